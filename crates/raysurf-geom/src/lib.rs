@@ -1,0 +1,2 @@
+//! Geometry that runs on both host and device.
+#![no_std]

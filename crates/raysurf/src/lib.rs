@@ -1,0 +1,1 @@
+//! Exact intersection of line segments with triangle surfaces.
