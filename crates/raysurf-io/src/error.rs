@@ -1,0 +1,83 @@
+//! What went wrong, in which file and where.
+
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+/// A failure to read or write a file. It displays as one line.
+#[derive(Debug)]
+pub struct Error {
+    path: PathBuf,
+    place: Option<Place>,
+    cause: io::Error,
+}
+
+/// A position in a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Place {
+    /// A line of a text file, from 1.
+    Line(u64),
+    /// A row of a binary file, from 0.
+    Row(u64),
+    /// A row of a text table.
+    Record {
+        /// The index that results use, from 0.
+        row: u64,
+        /// The line that an editor shows, from 1.
+        line: u64,
+    },
+}
+
+impl Error {
+    /// Reports that `action`, such as `"read"`, failed on `path`.
+    pub fn io(path: &Path, action: &str, cause: io::Error) -> Self {
+        let cause = io::Error::new(cause.kind(), format!("cannot {action}: {cause}"));
+        Self { path: path.into(), place: None, cause }
+    }
+
+    pub(crate) fn invalid(path: &Path, problem: impl Into<String>) -> Self {
+        let cause = io::Error::new(io::ErrorKind::InvalidData, problem.into());
+        Self { path: path.into(), place: None, cause }
+    }
+
+    pub(crate) fn at(self, place: Place) -> Self {
+        Self { place: Some(place), ..self }
+    }
+
+    /// The file at fault.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Where in the file, unless the fault concerns all of it.
+    pub fn place(&self) -> Option<Place> {
+        self.place
+    }
+
+    /// [`InvalidData`](io::ErrorKind::InvalidData) for bad content, or else the system's reason.
+    pub fn kind(&self) -> io::ErrorKind {
+        self.cause.kind()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: ", self.path.display())?;
+        match self.place {
+            Some(Place::Line(line)) => write!(f, "line {line}: ")?,
+            Some(Place::Row(row)) => write!(f, "row {row}: ")?,
+            Some(Place::Record { row, line }) => write!(f, "row {row} (line {line}): ")?,
+            None => {}
+        }
+        write!(f, "{}", self.cause)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Text from a file, made short and printable for a message.
+pub(crate) fn quoted(text: &[u8]) -> String {
+    const SHOWN: usize = 60;
+    let more = if text.len() > SHOWN { "..." } else { "" };
+    format!("{:?}{more}", String::from_utf8_lossy(&text[..text.len().min(SHOWN)]))
+}

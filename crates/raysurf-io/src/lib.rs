@@ -1,0 +1,43 @@
+//! The files of raysurf: surfaces and segments in, tables out.
+//!
+//! Readers keep the file's precision and check every value, so an [`Error`] can name the file and
+//! the line or row. Segments arrive in chunks, and an [`Output`] appears whole or not at all.
+//!
+//! ```no_run
+//! use raysurf_io::{Mesh, SegmentChunk, SegmentReader};
+//!
+//! let mesh = Mesh::read("fault.obj")?;
+//! let mut reader = SegmentReader::open("holes.csv")?;
+//! let mut chunk = SegmentChunk::default();
+//! while reader.read(&mut chunk, 100_000)? {
+//!     println!("{} segments against {} triangles", chunk.starts.len(), mesh.triangles.len());
+//! }
+//! # Ok::<(), raysurf_io::Error>(())
+//! ```
+
+pub mod binary;
+mod coordinates;
+mod csv;
+mod error;
+mod lines;
+mod mesh;
+mod npy;
+mod obj;
+mod off;
+mod output;
+mod polygon;
+mod segments;
+mod table;
+mod words;
+
+pub use coordinates::{Coordinates, MAX_MAGNITUDE};
+pub use error::{Error, Place};
+pub use mesh::Mesh;
+pub use output::{Output, abandon_outputs};
+pub use segments::{SegmentChunk, SegmentReader};
+pub use table::{Column, TableWriter, Value};
+
+/// The extension of `path` in lower case, or nothing.
+fn extension(path: &std::path::Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}

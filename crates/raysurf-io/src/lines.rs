@@ -1,0 +1,135 @@
+//! The one place where a text file becomes lines.
+
+use std::fs::File;
+use std::io::{Read, Seek};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use crate::{Error, Place};
+
+const BLOCK: usize = 128 << 10;
+/// Keeps a file without line ends from filling the memory.
+const LONGEST_LINE: usize = 16 << 20;
+
+/// Reads lines that end in LF, CRLF or CR, without copying them.
+#[derive(Debug)]
+pub(crate) struct Lines {
+    path: PathBuf,
+    file: File,
+    size: Option<u64>,
+    buffer: Vec<u8>,
+    unread: Range<usize>,
+    line: Range<usize>,
+    number: u64,
+    bytes_read: u64,
+}
+
+impl Lines {
+    pub(crate) fn open(path: &Path) -> Result<Self, Error> {
+        let file = File::open(path).map_err(|cause| Error::io(path, "open", cause))?;
+        let size = file.metadata().ok().filter(|meta| meta.is_file()).map(|meta| meta.len());
+        let (path, buffer) = (path.into(), vec![0; BLOCK]);
+        Ok(Self { path, file, size, buffer, unread: 0..0, line: 0..0, number: 0, bytes_read: 0 })
+    }
+
+    pub(crate) fn rewind(&mut self) -> Result<(), Error> {
+        (self.unread, self.number, self.bytes_read) = (0..0, 0, 0);
+        self.file.rewind().map_err(|cause| Error::io(&self.path, "read again", cause))
+    }
+
+    /// Moves to the next line, if there is one.
+    pub(crate) fn advance(&mut self) -> Result<bool, Error> {
+        let mut searched = 0;
+        let (length, ending) = loop {
+            let unread = &self.buffer[self.unread.clone()];
+            let found = memchr::memchr2(b'\n', b'\r', &unread[searched..]).map(|at| searched + at);
+            searched = found.unwrap_or(unread.len());
+            match unread[searched..] {
+                [b'\r', b'\n', ..] => break (searched, 2),
+                // A CR at the end of the buffer may be half of a CRLF.
+                [b'\n', ..] | [b'\r', _, ..] => break (searched, 1),
+                _ => {}
+            }
+            if !self.fill()? {
+                if self.unread.is_empty() {
+                    return Ok(false);
+                }
+                break (searched, self.unread.len() - searched);
+            }
+        };
+        self.line = self.unread.start..self.unread.start + length;
+        self.unread.start += length + ending;
+        self.number += 1;
+        if self.number == 1 {
+            self.check_encoding()?;
+        }
+        Ok(true)
+    }
+
+    fn check_encoding(&mut self) -> Result<(), Error> {
+        match self.text() {
+            [0xef, 0xbb, 0xbf, ..] => self.line.start += 3,
+            [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
+                return Err(self.error("the file is UTF-16 or UTF-32; save it as UTF-8"));
+            }
+            text if text.contains(&0) => {
+                return Err(self.error("the file is not UTF-8 text: it holds zero bytes"));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Reads more after the unread bytes. False at the end of the file.
+    fn fill(&mut self) -> Result<bool, Error> {
+        let kept = self.unread.len();
+        if kept >= LONGEST_LINE {
+            let problem = format!("the line is longer than {} MiB", LONGEST_LINE >> 20);
+            return Err(Error::invalid(&self.path, problem).at(Place::Line(self.number + 1)));
+        }
+        if self.unread.start > 0 {
+            self.buffer.copy_within(self.unread.clone(), 0);
+        }
+        if kept == self.buffer.len() {
+            self.buffer.resize(2 * kept, 0);
+        }
+        let added = loop {
+            match self.file.read(&mut self.buffer[kept..]) {
+                Err(cause) if cause.kind() == std::io::ErrorKind::Interrupted => {}
+                result => break result.map_err(|cause| Error::io(&self.path, "read", cause))?,
+            }
+        };
+        self.unread = 0..kept + added;
+        self.bytes_read += added as u64;
+        Ok(added > 0)
+    }
+
+    /// The current line, without its ending.
+    pub(crate) fn text(&self) -> &[u8] {
+        &self.buffer[self.line.clone()]
+    }
+
+    /// The current line's number, from 1.
+    pub(crate) fn number(&self) -> u64 {
+        self.number
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The size of the file, unless it is a pipe or a device.
+    pub(crate) fn size(&self) -> Option<u64> {
+        self.size
+    }
+
+    /// The bytes up to the end of the current line.
+    pub(crate) fn position(&self) -> u64 {
+        self.bytes_read - self.unread.len() as u64
+    }
+
+    /// An error at the current line.
+    pub(crate) fn error(&self, problem: impl Into<String>) -> Error {
+        Error::invalid(&self.path, problem).at(Place::Line(self.number.max(1)))
+    }
+}

@@ -1,0 +1,106 @@
+//! Wavefront OBJ: the `v` and `f` statements of all objects and groups.
+
+use crate::error::quoted;
+use crate::lines::Lines;
+use crate::{Coordinates, Error, Mesh, Place, polygon, words};
+
+pub(crate) fn read(mut lines: Lines) -> Result<Mesh, Error> {
+    let mut obj = Obj::default();
+    let mut joined = Vec::new();
+    while lines.advance()? {
+        let mut statement = words::uncommented(lines.text());
+        if let Some(part) = statement.strip_suffix(b"\\")
+            && !is_name(statement)
+        {
+            joined.extend_from_slice(part);
+            joined.push(b' ');
+            continue;
+        }
+        if !joined.is_empty() {
+            joined.extend_from_slice(statement);
+            statement = &joined;
+        }
+        obj.statement(statement, lines.number()).map_err(|problem| lines.error(problem))?;
+        joined.clear();
+    }
+    if !joined.is_empty() {
+        return Err(lines.error("the file ends in the middle of a statement"));
+    }
+    for face in std::mem::take(&mut obj.early_faces) {
+        obj.finish(&face)
+            .map_err(|problem| Error::invalid(lines.path(), problem).at(Place::Line(face.line)))?;
+    }
+    Ok(Mesh { vertices: Coordinates::F64(obj.vertices), triangles: obj.triangles })
+}
+
+/// A name or a Windows path may end in a backslash that does not continue the line.
+fn is_name(statement: &[u8]) -> bool {
+    matches!(words::split(statement).next(), Some(b"o" | b"g" | b"mtllib" | b"usemtl"))
+}
+
+#[derive(Default)]
+struct Obj {
+    vertices: Vec<[f64; 3]>,
+    triangles: Vec<[u32; 3]>,
+    corners: Vec<u32>,
+    early_faces: Vec<EarlyFace>,
+}
+
+/// A face that comes before one of its vertices. Its triangles' places are reserved.
+struct EarlyFace {
+    corners: Vec<u32>,
+    first_triangle: usize,
+    line: u64,
+}
+
+impl Obj {
+    fn statement(&mut self, statement: &[u8], line: u64) -> Result<(), String> {
+        let mut words = words::split(statement);
+        match words.next().unwrap_or_default() {
+            b"v" => self.vertices.push(words::vertex(words)?),
+            b"f" | b"fo" => self.face(words, line)?,
+            b"surf" => return Err("free-form surfaces are not supported; export a mesh".into()),
+            b"call" => return Err("including another file is not supported".into()),
+            b"curv2" => {}
+            // Exporters add statements of their own. Anything stranger may be a damaged vertex,
+            // and passing over that would shift every later index.
+            other if other.iter().all(|byte| matches!(byte, b'a'..=b'z' | b'_')) => {}
+            other => return Err(format!("{} is not an OBJ statement", quoted(other))),
+        }
+        Ok(())
+    }
+
+    fn face<'a>(&mut self, words: impl Iterator<Item = &'a [u8]>, line: u64) -> Result<(), String> {
+        let known = self.vertices.len();
+        self.corners.clear();
+        for word in words {
+            let vertex = word.split(|&byte| byte == b'/').next().unwrap_or_default();
+            let written = words::integer("a vertex index", vertex)?;
+            let index = if written < 0 { known as i64 + written } else { written - 1 };
+            self.corners.push(u32::try_from(index).map_err(|_| out_of_range(written, known))?);
+        }
+        let count = polygon::triangle_count(self.corners.len())?;
+        if self.corners.iter().all(|&corner| (corner as usize) < known) {
+            return polygon::triangulate(&self.vertices, &self.corners, &mut self.triangles);
+        }
+        let first_triangle = self.triangles.len();
+        self.triangles.resize(first_triangle + count, [0; 3]);
+        self.early_faces.push(EarlyFace { corners: self.corners.clone(), first_triangle, line });
+        Ok(())
+    }
+
+    fn finish(&mut self, face: &EarlyFace) -> Result<(), String> {
+        let known = self.vertices.len();
+        if let Some(&corner) = face.corners.iter().find(|&&corner| corner as usize >= known) {
+            return Err(out_of_range(i64::from(corner) + 1, known));
+        }
+        let mut triangles = Vec::new();
+        polygon::triangulate(&self.vertices, &face.corners, &mut triangles)?;
+        self.triangles[face.first_triangle..][..triangles.len()].copy_from_slice(&triangles);
+        Ok(())
+    }
+}
+
+fn out_of_range(index: i64, vertices: usize) -> String {
+    format!("index {index} is out of range for {vertices} vertices, from 1")
+}

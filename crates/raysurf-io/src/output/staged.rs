@@ -1,0 +1,86 @@
+//! Temporary files that wait beside their destination, and the renames that put them in place.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::Error;
+
+/// Every temporary file of the process. Holding the lock also keeps an interrupt out of a commit.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes the temporary files of all outputs, then calls `exit` to end the process.
+///
+/// This is for the thread that handles Ctrl-C. A commit under way finishes first, and no other
+/// can begin until `exit` returns.
+pub fn abandon_outputs(exit: impl FnOnce()) {
+    let paths = unfinished();
+    for path in paths.iter() {
+        let _ = fs::remove_file(path);
+    }
+    exit();
+}
+
+#[derive(Debug)]
+pub(super) struct Staged {
+    temporary: PathBuf,
+    target: PathBuf,
+}
+
+impl Staged {
+    pub(super) fn create(target: PathBuf) -> io::Result<(File, Self)> {
+        let mut paths = unfinished();
+        // Opened by hand, so that the file gets the usual permissions and not private ones.
+        let (file, temporary) = tempfile::Builder::new()
+            .prefix(".raysurf-")
+            .suffix(".partial")
+            .make_in(super::folder_of(&target), |path| File::create_new(path))?
+            .keep()?;
+        paths.push(temporary.clone());
+        Ok((file, Self { temporary, target }))
+    }
+
+    pub(super) fn target(&self) -> &Path {
+        &self.target
+    }
+
+    fn backup(&self) -> PathBuf {
+        self.temporary.with_extension("old")
+    }
+}
+
+impl Drop for Staged {
+    fn drop(&mut self) {
+        let mut paths = unfinished();
+        let _ = fs::remove_file(&self.temporary);
+        paths.retain(|path| *path != self.temporary);
+    }
+}
+
+/// One file is replaced in a single step. Of several, the old ones all step aside first, so that
+/// old and new are never seen together and a failure can be undone.
+pub(super) fn replace_together(files: &[Staged]) -> Result<(), Error> {
+    let _no_interrupt = unfinished();
+    let old: Vec<_> =
+        files.iter().filter(|file| files.len() > 1 && file.target.is_file()).collect();
+    let aside = old.iter().map(|&file| (file, file.target.clone(), file.backup()));
+    let into_place = files.iter().map(|file| (file, file.temporary.clone(), file.target.clone()));
+    let renames: Vec<_> = aside.chain(into_place).collect();
+    for (done, (file, from, to)) in renames.iter().enumerate() {
+        if let Err(cause) = fs::rename(from, to) {
+            for (_, from, to) in renames[..done].iter().rev() {
+                let _ = fs::rename(to, from);
+            }
+            return Err(Error::io(&file.target, "write", cause));
+        }
+    }
+    for file in old {
+        let _ = fs::remove_file(file.backup());
+    }
+    Ok(())
+}

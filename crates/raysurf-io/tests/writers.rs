@@ -1,0 +1,84 @@
+//! The bytes of each table format, and the replacement of files.
+
+use std::fs;
+
+use raysurf_io::{Column, Output, TableWriter, Value};
+
+fn table(name: &str, floats: &[f64]) -> Vec<u8> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(name);
+    let columns = [Column::integer("row"), Column::bool("odd"), Column::float("t")];
+    let mut table = TableWriter::new(Output::create(&path).unwrap(), &columns).unwrap();
+    for (row, &t) in (0..).zip(floats) {
+        table.push(&[Value::Integer(row), Value::Bool(row % 2 == 1), Value::Float(t)]).unwrap();
+    }
+    assert!(!path.exists());
+    table.finish().unwrap();
+    fs::read(path).unwrap()
+}
+
+#[test]
+fn csv_floats_are_short_and_round_trip() {
+    assert_eq!(table("a.csv", &[0.1, 1.0]), b"row,odd,t\n0,0,0.1\n1,1,1.0\n");
+
+    let mut random = fastrand::Rng::with_seed(3);
+    let floats = (0..20_000).map(|_| f64::from_bits(random.u64(..))).filter(|t| t.is_finite());
+    let floats: Vec<_> = floats.collect();
+    let text = String::from_utf8(table("a.csv", &floats)).unwrap();
+    let parse = |line: &str| line.rsplit(',').next().unwrap().parse().unwrap();
+    assert_eq!(text.lines().skip(1).map(parse).collect::<Vec<f64>>(), floats);
+}
+
+#[test]
+fn npy_is_a_structured_array() {
+    let description = "{'descr': [('row', '<i8'), ('odd', '|b1'), ('t', '<f8')], \
+                       'fortran_order': False, 'shape': (2,), }";
+    let expected = [
+        b"\x93NUMPY\x01\x00\x76\x00".as_slice(),
+        format!("{description:117}\n").as_bytes(),
+        b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\xe0\x3f",
+        b"\x01\0\0\0\0\0\0\0\x01\0\0\0\0\0\0\0\xc0",
+    ]
+    .concat();
+    assert_eq!(table("a.NPY", &[0.5, -2.0]), expected);
+}
+
+#[test]
+fn a_failed_commit_restores_every_old_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let [old, new, blocked] = ["old", "new", "blocked"].map(|name| folder.path().join(name));
+    fs::write(&old, "before").unwrap();
+    let mut outputs = [&old, &new, &blocked].map(|path| Output::create(path).unwrap());
+    outputs.iter_mut().for_each(|output| output.write(b"after").unwrap());
+    fs::create_dir(&blocked).unwrap();
+
+    assert_eq!(Output::commit(outputs).unwrap_err().path(), blocked);
+    assert_eq!(fs::read(&old).unwrap(), b"before");
+    assert!(!new.exists());
+    assert_eq!(folder.path().read_dir().unwrap().count(), 2);
+}
+
+#[cfg(unix)]
+#[test]
+fn links_and_permissions_survive() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    let folder = tempfile::tempdir().unwrap();
+    let [link, real, plain] = ["link", "real", "plain"].map(|name| folder.path().join(name));
+    let mode = |path| fs::metadata(path).unwrap().permissions().mode() & 0o777;
+    let write_through_link = |bytes: &[u8]| {
+        let mut output = Output::create(&link).unwrap();
+        output.write(bytes).unwrap();
+        Output::commit([output]).unwrap();
+        assert!(link.is_symlink());
+        assert_eq!(fs::read(&real).unwrap(), bytes);
+    };
+    symlink("real", &link).unwrap();
+    write_through_link(b"new");
+    fs::write(&plain, "").unwrap();
+    assert_eq!(mode(&real), mode(&plain));
+
+    fs::set_permissions(&real, fs::Permissions::from_mode(0o660)).unwrap();
+    write_through_link(b"newer");
+    assert_eq!(mode(&real), 0o660);
+}
