@@ -1,1 +1,41 @@
-//! Exact intersection of line segments with triangle surfaces.
+//! Tells, for millions of line segments, whether, where and how often each meets a triangle
+//! surface. The answers are exact.
+//!
+//! ```
+//! # fn main() -> Result<(), raysurf::Error> {
+//! let surface = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.]], &[[0, 1, 2]])?;
+//! let hits = surface.first(&[[[1., 1., 3.], [1., 1., -1.]]])?;
+//! assert_eq!(hits[0].unwrap().point, [1., 1., 0.]);
+//! # Ok(()) }
+//! ```
+//!
+//! # What the answers mean
+//!
+//! Each yes or no, count, triangle index and order is that of real-number arithmetic on the
+//! coordinates that you pass, whether f32 or f64. There is no tolerance to set.
+//!
+//! - A segment meets a triangle if the two have a point in common and the segment is not in the
+//!   triangle's plane. Ends, edges and corners are included, and so are both sides. A triangle
+//!   without area and a segment without length meet nothing.
+//! - The *hits* of a segment are its distinct meeting points, from its start onwards. A point that
+//!   several triangles share is one hit, and has the lowest of their indices.
+//! - No bit of a result depends on the engine, tree, instruction set, threads or order of a batch.
+
+mod builder;
+mod cpu;
+mod error;
+mod exact;
+mod hit;
+mod input;
+mod mesh;
+mod surface;
+mod workers;
+
+pub use builder::{Engine, InstructionSet, SurfaceBuilder, Tree};
+pub use error::{Error, Input};
+pub use glam;
+pub use hit::{Hit, Hits};
+pub use input::{Point, Points, Segments};
+pub use raysurf_geom as geom;
+pub use raysurf_geom::MAX_MAGNITUDE;
+pub use surface::Surface;

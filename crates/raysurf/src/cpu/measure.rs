@@ -1,0 +1,80 @@
+//! Turns pairs of segment and triangle that are known to meet into [`Hit`]s.
+
+use super::packet::{Column, LANES, Packet, PointColumns};
+use super::queries::Pair;
+use super::simd::Isa;
+use crate::mesh::Mesh;
+use crate::{Hit, exact};
+use fearless_simd::dispatch;
+use raysurf_geom::moller_trumbore::Determinants;
+
+/// Few enough for the columns to stay in the first-level cache.
+const BLOCK: usize = LANES / 4;
+
+/// Columns for the pairs, so that their arithmetic vectorises.
+#[derive(Default)]
+pub(super) struct Measurer {
+    segments: [PointColumns; 2],
+    corners: [PointColumns; 3],
+    parameters: PointColumns,
+    points: PointColumns,
+    distances: Column<f64>,
+    trusted: Column<u64>,
+}
+
+impl Measurer {
+    /// Gives `emit` each pair's lane and hit, in order.
+    pub fn measure(
+        &mut self,
+        isa: Isa,
+        mesh: &Mesh,
+        packet: &Packet,
+        pairs: &[Pair],
+        mut emit: impl FnMut(usize, Hit),
+    ) {
+        for block in pairs.chunks(BLOCK) {
+            self.compute(isa, mesh, packet, block);
+            for (row, &Pair { lane, triangle }) in block.iter().enumerate() {
+                let hit = if self.trusted.0[row] != 0 {
+                    let (t, u, v) = self.parameters.get(row).into();
+                    let (distance, point) = (self.distances.0[row], self.points.get(row).into());
+                    Hit { triangle, t, distance, point, u, v }
+                } else {
+                    let segment = packet.segment(lane as usize);
+                    Hit::new(triangle, segment, exact::parameters(segment, mesh.corners(triangle)))
+                };
+                emit(lane as usize, hit);
+            }
+        }
+    }
+
+    fn compute(&mut self, isa: Isa, mesh: &Mesh, packet: &Packet, block: &[Pair]) {
+        let Self {
+            segments: [starts, ends],
+            corners: [a, b, c],
+            parameters,
+            points,
+            distances,
+            trusted,
+        } = self;
+        dispatch!(isa.0, _ => {
+            for (row, pair) in block.iter().enumerate().take(BLOCK) {
+                let (segment, corners) = (packet.segment(pair.lane as usize % LANES), mesh.corners(pair.triangle));
+                starts.set(row, segment[0]);
+                ends.set(row, segment[1]);
+                a.set(row, corners[0]);
+                b.set(row, corners[1]);
+                c.set(row, corners[2]);
+            }
+            for row in 0..block.len().next_multiple_of(8).min(BLOCK) {
+                let segment = [starts.get(row), ends.get(row)];
+                let (found, is_trusted) = Determinants::new(segment, [a.get(row), b.get(row), c.get(row)]).parameters();
+                let hit = Hit::new(0, segment, found);
+                parameters.set(row, found.into());
+                points.set(row, hit.point.into());
+                distances.0[row] = hit.distance;
+                trusted.0[row] = is_trusted.into();
+            }
+        });
+    }
+}

@@ -1,0 +1,164 @@
+//! Gathers the binary tree into wide nodes with the least total area (Ylitie, Karras and Laine, 2017).
+
+use super::split::{Item, subdivide};
+use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree};
+use crate::mesh::Mesh;
+use crate::workers::Workers;
+use raysurf_geom::{Aabb, Link};
+use std::ops::Range;
+
+/// A part of the binary tree.
+pub(super) struct Subtree {
+    bounds: Aabb,
+    /// The least area of the wide nodes within it, if it takes 1, 2, … places in its parent.
+    costs: [f32; WIDTH],
+    content: Content,
+}
+
+enum Content {
+    Items(Range<usize>),
+    Halves {
+        axis: usize,
+        halves: Box<[Subtree; 2]>,
+        /// How many of 1, 2, … places go to the lower half. 0 if it is best to stay whole.
+        shares: [u8; WIDTH],
+    },
+}
+
+impl Subtree {
+    pub fn leaf(bounds: Aabb, items: Range<usize>) -> Self {
+        Self { bounds, costs: [0.0; WIDTH], content: Content::Items(items) }
+    }
+
+    pub fn join(axis: usize, halves: [Self; 2]) -> Self {
+        let [lower, upper] = &halves;
+        let bounds = lower.bounds.union(upper.bounds);
+        let (mut costs, mut shares) = ([f32::INFINITY; WIDTH], [0; WIDTH]);
+        for places in 2..=WIDTH {
+            for share in 1..places {
+                let cost = lower.costs[share - 1] + upper.costs[places - share - 1];
+                if cost < costs[places - 1] {
+                    (costs[places - 1], shares[places - 1]) = (cost, share as u8);
+                }
+            }
+        }
+        // Where boxes have no area, the small term still makes fewer nodes better.
+        costs[0] = costs[WIDTH - 1] + bounds.half_area() + 1e-30;
+        for places in 2..WIDTH {
+            if costs[0] < costs[places - 1] {
+                (costs[places - 1], shares[places - 1]) = (costs[0], 0);
+            }
+        }
+        Self { bounds, costs, content: Content::Halves { axis, halves: Box::new(halves), shares } }
+    }
+
+    /// Appends the subtrees that take this one's `places` to `children`. Returns their positions
+    /// there, for each octant from far to near.
+    fn spread<'a>(&'a self, places: usize, children: &mut Vec<&'a Self>) -> [u32; 8] {
+        let start = children.len();
+        match &self.content {
+            Content::Halves { axis, halves, shares } if shares[places - 1] > 0 => {
+                let share = usize::from(shares[places - 1]);
+                let lower = halves[0].spread(share, children);
+                let lower_bits = 4 * (children.len() - start);
+                let upper = halves[1].spread(places - share, children);
+                let upper_bits = 4 * (children.len() - start) - lower_bits;
+                std::array::from_fn(|octant| match octant >> axis & 1 {
+                    0 => upper[octant] | lower[octant] << upper_bits,
+                    _ => lower[octant] | upper[octant] << lower_bits,
+                })
+            }
+            _ => {
+                children.push(self);
+                [start as u32; 8]
+            }
+        }
+    }
+}
+
+/// The nodes so far, and what their leaves will hold.
+#[derive(Default)]
+struct Layout {
+    nodes: Vec<Node>,
+    leaves: Vec<Range<usize>>,
+    leaf_sizes: Vec<f32>,
+}
+
+impl Layout {
+    /// Adds a node for `subtree` and those below it. Returns the stack that they need.
+    fn add_node(&mut self, subtree: &Subtree) -> usize {
+        let index = self.nodes.len();
+        let mut children = Vec::with_capacity(WIDTH);
+        // The order's unused entries name the last place, which is then unused too.
+        let orders = subtree.spread(WIDTH, &mut children);
+        let unused = 0x7777_7777u32.checked_shl(4 * children.len() as u32).unwrap_or(0);
+        let empty =
+            std::array::from_fn(
+                |face| if face < WIDTH { f32::INFINITY } else { f32::NEG_INFINITY },
+            );
+        let mut node = Node {
+            faces: [empty; 3],
+            links: [Link::NONE; WIDTH],
+            orders: orders.map(|order| order | unused),
+        };
+        self.nodes.push(node);
+        let mut deepest = 0;
+        for (place, child) in children.iter().enumerate() {
+            let Aabb { min, max } = child.bounds;
+            for (axis, faces) in node.faces.iter_mut().enumerate() {
+                (faces[place], faces[WIDTH + place]) = (min[axis], max[axis]);
+            }
+            match &child.content {
+                Content::Items(items) if items.is_empty() => {}
+                Content::Items(items) => {
+                    node.links[place] = Link::leaf(self.leaves.len() as u32);
+                    self.leaves.push(items.clone());
+                    self.leaf_sizes.push((max - min).max_element());
+                }
+                Content::Halves { .. } => {
+                    node.links[place] = Link::node(self.nodes.len() as u32);
+                    deepest = deepest.max(self.add_node(child));
+                }
+            }
+        }
+        self.nodes[index] = node;
+        deepest + children.len()
+    }
+}
+
+impl WideTree {
+    pub fn new(mesh: &Mesh, workers: &Workers) -> Self {
+        let mut items = workers
+            .collect(mesh.len(), |index| Item::new(index as u32, mesh.local_bounds(index as u32)));
+        let mut layout = Layout::default();
+        let stack_size = layout.add_node(&subdivide(&mut items, 0, 0, workers));
+        let Layout { mut nodes, leaves, mut leaf_sizes } = layout;
+        nodes.shrink_to_fit();
+        let leaf_size = match leaf_sizes.len() {
+            0 => 0.0,
+            count => *leaf_sizes.select_nth_unstable_by(count / 2, f32::total_cmp).1,
+        };
+        let leaves =
+            workers.collect(leaves.len(), |leaf| Leaf::new(mesh, &items[leaves[leaf].clone()]));
+        Self { nodes, leaves, stack_size, leaf_size }
+    }
+}
+
+impl Leaf {
+    fn new(mesh: &Mesh, items: &[Item]) -> Self {
+        let mut leaf = Self { coordinates: [0.0; 9 * WIDTH], triangles: [NO_TRIANGLE; WIDTH] };
+        for (triangle, item) in leaf.triangles.iter_mut().zip(items) {
+            *triangle = item.triangle();
+        }
+        // The first to be confirmed at a shared point is then likely to be the one reported.
+        leaf.triangles.sort_unstable();
+        for (place, &triangle) in leaf.triangles.iter().enumerate().take(items.len()) {
+            for (corner, point) in mesh.local_corners(triangle).into_iter().enumerate() {
+                for axis in 0..3 {
+                    leaf.coordinates[(3 * axis + corner) * WIDTH + place] = point[axis];
+                }
+            }
+        }
+        leaf
+    }
+}

@@ -1,0 +1,52 @@
+//! The CPU's own tree: eight boxes a node and eight triangles a leaf, each tested at once.
+
+mod collapse;
+mod probes;
+mod queues;
+mod split;
+mod steps;
+mod traverse;
+mod validate;
+
+use super::simd::WIDTH;
+use raysurf_geom::Link;
+pub(super) use traverse::Scratch;
+
+/// Marks a leaf's unused places.
+const NO_TRIANGLE: u32 = u32::MAX;
+
+pub(crate) struct WideTree {
+    /// The root comes first. There is always one.
+    nodes: Vec<Node>,
+    leaves: Vec<Leaf>,
+    /// The most links that a depth-first traversal has waiting.
+    stack_size: usize,
+    /// The side of a typical leaf's box.
+    leaf_size: f32,
+}
+
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+struct Node {
+    /// For each axis, the children's lower faces and then their upper ones.
+    faces: [[f32; 2 * WIDTH]; 3],
+    /// An unused place has [`Link::NONE`] and an empty box.
+    links: [Link; WIDTH],
+    /// For each octant of directions, the children's places from far to near, four bits each.
+    orders: [u32; 8],
+}
+
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+struct Leaf {
+    /// Local coordinates, by axis, then corner, then triangle.
+    coordinates: [f32; 9 * WIDTH],
+    /// In ascending order.
+    triangles: [u32; WIDTH],
+}
+
+impl WideTree {
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.nodes.as_slice()) + size_of_val(self.leaves.as_slice())
+    }
+}

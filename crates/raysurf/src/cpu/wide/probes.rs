@@ -1,0 +1,133 @@
+//! A packet's segments, prepared for the f32 tests eight at a time.
+
+use super::WIDTH;
+use crate::cpu::packet::{Column, Packet};
+use crate::cpu::simd::{Floats, store};
+use fearless_simd::prelude::*;
+use fearless_simd::u32x8;
+use raysurf_geom::{Frame, Lanes, Probe, Shear, Slabs};
+
+#[derive(Default)]
+pub(super) struct Probes {
+    /// Origin, direction and slack.
+    raw: [Column<f32>; 7],
+    /// Inverse, entry and exit.
+    slabs: [[Column<f32>; 3]; 3],
+    /// Origin, slope, inverse and tolerance.
+    shears: [Column<f32>; 7],
+    /// For each axis, where in a node's faces the front ones start.
+    pub fronts: [Column<u32>; 3],
+    /// The direction's signs, as bits.
+    pub octants: Column<u32>,
+    /// Where in a leaf's coordinates the shear's x, y and z start.
+    pub rows: [Column<u32>; 3],
+    /// The parameter beyond which nothing matters. Negative for a lane that needs no more.
+    pub reach: Column<f32>,
+    /// The direction's largest component.
+    pub lengths: Column<f32>,
+}
+
+impl Probes {
+    #[inline(always)]
+    pub fn prepare<S: Simd>(&mut self, simd: S, frame: Frame, packet: &Packet) {
+        let mut are_near = true;
+        for lane in 0..packet.padded_len() {
+            let probe = frame.unclipped(packet.segment(lane));
+            are_near &= probe.is_near() | (lane >= packet.len());
+            self.set_raw(lane, probe);
+            self.reach.0[lane] = if lane < packet.len() { 1.0 } else { -1.0 };
+        }
+        if !are_near {
+            self.clip(frame, packet);
+        }
+        for start in (0..packet.padded_len()).step_by(WIDTH) {
+            self.derive(simd, start);
+        }
+    }
+
+    #[inline(never)]
+    fn clip(&mut self, frame: Frame, packet: &Packet) {
+        for lane in 0..packet.len() {
+            match frame.probe(packet.segment(lane)) {
+                Some(probe) => self.set_raw(lane, probe),
+                None => self.reach.0[lane] = -1.0,
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn set_raw(&mut self, lane: usize, Probe { origin, direction, slack }: Probe) {
+        for axis in 0..3 {
+            self.raw[axis].0[lane] = origin[axis];
+            self.raw[3 + axis].0[lane] = direction[axis];
+        }
+        self.raw[6].0[lane] = slack;
+    }
+
+    #[inline(always)]
+    fn derive<S: Simd>(&mut self, simd: S, start: usize) {
+        let mut raw = [Floats::all(simd, 0.0); 7];
+        for (vector, column) in raw.iter_mut().zip(&self.raw) {
+            *vector = Floats::load(simd, &column.0, start);
+        }
+        let [x, y, z, dx, dy, dz, slack] = raw;
+        let probe = Probe { origin: [x, y, z], direction: [dx, dy, dz], slack };
+        dx.abs().max(dy.abs()).max(dz.abs()).store(&mut self.lengths.0, start);
+
+        let Slabs { inverse, enter, exit } = Slabs::new(&probe);
+        let mut octant = u32x8::splat(simd, 0);
+        for axis in 0..3 {
+            inverse[axis].store(&mut self.slabs[0][axis].0, start);
+            enter[axis].store(&mut self.slabs[1][axis].0, start);
+            exit[axis].store(&mut self.slabs[2][axis].0, start);
+            let backwards = inverse[axis].bits() >> 31;
+            store(backwards * WIDTH as u32, &mut self.fronts[axis].0, start);
+            octant |= backwards << axis as u32;
+        }
+        store(octant, &mut self.octants.0, start);
+
+        let (Shear { origin: [x, y, z], slope: [sx, sy], inverse, tolerance }, depth) =
+            Shear::new(&probe);
+        for (vector, column) in
+            [x, y, z, sx, sy, inverse, tolerance].into_iter().zip(&mut self.shears)
+        {
+            vector.store(&mut column.0, start);
+        }
+        const AXIS: u32 = 3 * WIDTH as u32;
+        let mut row = depth.0.to_int::<fearless_simd::i32x8<S>>().bitcast::<u32x8<S>>() * AXIS;
+        for column in &mut self.rows {
+            // Past the last axis, the wrapping difference is the smaller.
+            row = (row + AXIS).min(row - 2 * AXIS);
+            store(row, &mut column.0, start);
+        }
+    }
+
+    #[inline(always)]
+    pub fn slabs<S: Simd>(&self, simd: S, lane: usize) -> Slabs<Floats<S>> {
+        let [inverse, enter, exit] = &self.slabs;
+        Slabs {
+            inverse: broadcast(simd, inverse, lane),
+            enter: broadcast(simd, enter, lane),
+            exit: broadcast(simd, exit, lane),
+        }
+    }
+
+    #[inline(always)]
+    pub fn shear<S: Simd>(&self, simd: S, lane: usize) -> Shear<Floats<S>> {
+        let [x, y, z, sx, sy, inverse, tolerance] = broadcast(simd, &self.shears, lane);
+        Shear { origin: [x, y, z], slope: [sx, sy], inverse, tolerance }
+    }
+}
+
+#[inline(always)]
+fn broadcast<S: Simd, const N: usize>(
+    simd: S,
+    columns: &[Column<f32>; N],
+    lane: usize,
+) -> [Floats<S>; N] {
+    let mut vectors = [Floats::all(simd, 0.0); N];
+    for index in 0..N {
+        vectors[index] = Floats::all(simd, columns[index].0[lane]);
+    }
+    vectors
+}

@@ -1,0 +1,186 @@
+//! Splits the triangles in two, again and again, by the binned surface area heuristic (Wald, 2007).
+
+use super::WIDTH;
+use super::collapse::Subtree;
+use crate::workers::Workers;
+use glam::{Vec3A, Vec4, Vec4Swizzles};
+use raysurf_geom::Aabb;
+
+const BINS: usize = 16;
+/// From this depth on, splits are by count, so that no input makes the tree much deeper.
+const MAX_SAH_DEPTH: usize = 48;
+/// Fewer items than this are not worth a thread.
+const PARALLEL_ITEMS: usize = 2048;
+/// The items that one thread bins, where a split is shared.
+const BINNING_CHUNK: usize = 1 << 15;
+
+/// A triangle's box as two vectors. Their spare lanes hold the halves of its index, as floats.
+#[derive(Clone, Copy)]
+pub(super) struct Item {
+    min: Vec4,
+    max: Vec4,
+}
+
+impl Item {
+    const EMPTY: Self = Self { min: Vec4::INFINITY, max: Vec4::NEG_INFINITY };
+
+    pub fn new(triangle: u32, bounds: Aabb) -> Self {
+        let (high, low) = ((triangle >> 16) as f32, (triangle & 0xffff) as f32);
+        Self { min: bounds.min.extend(high), max: bounds.max.extend(low) }
+    }
+
+    pub fn triangle(&self) -> u32 {
+        (self.min.w as u32) << 16 | self.max.w as u32
+    }
+
+    /// Twice the centre, which orders items just as well.
+    fn position(&self) -> Vec3A {
+        Vec3A::from_vec4(self.min + self.max)
+    }
+
+    fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    /// What `count` triangles in this box cost: a leaf is as quick to test full as nearly empty.
+    fn cost(&self, count: u32) -> f32 {
+        let size = self.max - self.min;
+        Vec3A::from_vec4(size).dot(Vec3A::from_vec4(size.yzxw()))
+            * count.div_ceil(WIDTH as u32) as f32
+    }
+}
+
+/// Builds the binary tree over `items`, which start at `offset` among all, and reorders them so
+/// that each leaf has a range.
+pub(super) fn subdivide(
+    items: &mut [Item],
+    offset: usize,
+    depth: usize,
+    workers: &Workers,
+) -> Subtree {
+    if items.len() <= WIDTH {
+        let Item { min, max } = items.iter().copied().fold(Item::EMPTY, Item::union);
+        return Subtree::leaf(
+            Aabb { min: min.xyz(), max: max.xyz() },
+            offset..offset + items.len(),
+        );
+    }
+    let is_large = items.len() >= PARALLEL_ITEMS;
+    let (axis, middle) = split(items, depth, workers);
+    let (left, right) = items.split_at_mut(middle);
+    let mut left = || subdivide(left, offset, depth + 1, workers);
+    let mut right = || subdivide(right, offset + middle, depth + 1, workers);
+    let halves = if is_large { workers.join(left, right) } else { (left(), right()) };
+    Subtree::join(axis, halves.into())
+}
+
+/// Reorders `items`, and returns the axis and the number on its lower side.
+fn split(items: &mut [Item], depth: usize, workers: &Workers) -> (usize, usize) {
+    let positions = items.iter().map(Item::position);
+    let (low, high) = positions
+        .fold((Vec3A::INFINITY, Vec3A::NEG_INFINITY), |(low, high), p| (low.min(p), high.max(p)));
+    let bins = BINS.min(4 + items.len() / 4);
+    // The factor keeps the highest item in the last bin, and the floor keeps the scale finite.
+    let grid = Grid { low, scale: 0.999 * bins as f32 / (high - low).max(Vec3A::splat(1e-30)) };
+    if depth < MAX_SAH_DEPTH {
+        let census = if items.len() > BINNING_CHUNK {
+            let parts =
+                workers.map_chunks(items, BINNING_CHUNK, |_, chunk| Census::of(chunk, &grid));
+            parts.iter().fold(Census::EMPTY, Census::merge)
+        } else {
+            Census::of(items, &grid)
+        };
+        if let Some((axis, bin)) = census.cheapest_split(bins, items.len() as u32) {
+            let (low, scale, limit) = (grid.low[axis], grid.scale[axis], bin as f32);
+            return (
+                axis,
+                partition(items, |item| (item.min[axis] + item.max[axis] - low) * scale < limit),
+            );
+        }
+    }
+    let axis = (high - low).max_position();
+    let middle = (items.len() / 2).next_multiple_of(WIDTH).min(items.len() - WIDTH / 2);
+    items.select_nth_unstable_by(middle, |a, b| a.position()[axis].total_cmp(&b.position()[axis]));
+    (axis, middle)
+}
+
+/// Moves the items that are `lower` to the front without a branch, and returns their number.
+fn partition(items: &mut [Item], lower: impl Fn(&Item) -> bool) -> usize {
+    let mut count = 0;
+    for index in 0..items.len() {
+        let is_lower = lower(&items[index]);
+        items.swap(count, index);
+        count += usize::from(is_lower);
+    }
+    count
+}
+
+/// Maps positions to bins.
+struct Grid {
+    low: Vec3A,
+    scale: Vec3A,
+}
+
+/// For each axis and bin, the box and the number of the items in it.
+struct Census {
+    boxes: [[Item; BINS]; 3],
+    counts: [[u32; BINS]; 3],
+}
+
+impl Census {
+    const EMPTY: Self = Self { boxes: [[Item::EMPTY; BINS]; 3], counts: [[0; BINS]; 3] };
+
+    fn of(items: &[Item], grid: &Grid) -> Self {
+        // Adding 2^23 leaves a small whole number in the low bits, without a conversion.
+        const SHIFT: f32 = (1 << 23) as f32;
+        let mut census = Self::EMPTY;
+        for item in items {
+            let place = (item.position() - grid.low) * grid.scale;
+            let rounded = place + SHIFT;
+            let floored =
+                rounded - Vec3A::select((rounded - SHIFT).cmpgt(place), Vec3A::ONE, Vec3A::ZERO);
+            for (axis, bin) in floored.to_array().into_iter().enumerate() {
+                census.add(axis, bin.to_bits() as usize % BINS, *item, 1);
+            }
+        }
+        census
+    }
+
+    fn add(&mut self, axis: usize, bin: usize, bounds: Item, count: u32) {
+        self.boxes[axis][bin] = self.boxes[axis][bin].union(bounds);
+        self.counts[axis][bin] += count;
+    }
+
+    fn merge(mut self, other: &Self) -> Self {
+        for axis in 0..3 {
+            for bin in 0..BINS {
+                self.add(axis, bin, other.boxes[axis][bin], other.counts[axis][bin]);
+            }
+        }
+        self
+    }
+
+    /// The axis and the first bin of the upper side. Each side fills half a leaf at least.
+    fn cheapest_split(&self, bins: usize, total: u32) -> Option<(usize, usize)> {
+        let least = WIDTH as u32 / 2;
+        let (mut lowest, mut best) = (f32::INFINITY, None);
+        for axis in 0..3 {
+            let (boxes, counts) = (&self.boxes[axis][..bins], &self.counts[axis][..bins]);
+            let mut upper_costs = [0.0; BINS];
+            let (mut bounds, mut count) = (Item::EMPTY, 0);
+            for bin in (1..bins).rev() {
+                (bounds, count) = (bounds.union(boxes[bin]), count + counts[bin]);
+                upper_costs[bin] = bounds.cost(count);
+            }
+            (bounds, count) = (Item::EMPTY, 0);
+            for bin in 1..bins {
+                (bounds, count) = (bounds.union(boxes[bin - 1]), count + counts[bin - 1]);
+                let cost = bounds.cost(count) + upper_costs[bin];
+                if (count >= least) & (total - count >= least) & (cost < lowest) {
+                    (lowest, best) = (cost, Some((axis, bin)));
+                }
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,161 @@
+//! Views of the caller's coordinates. They copy nothing, and keep the engines free of generics.
+
+use crate::{Error, Input};
+use glam::{DVec3, Vec3};
+use raysurf_geom::MAX_MAGNITUDE;
+use std::ops::Range;
+
+/// A type that holds a point: `[f32; 3]`, `[f64; 3]`, [`Vec3`] or [`DVec3`].
+pub trait Point: sealed::Sealed {}
+
+mod sealed {
+    /// Points in the precision that they came in.
+    #[derive(Clone, Copy, Debug)]
+    pub enum Rows<'a> {
+        Single(&'a [[f32; 3]]),
+        Double(&'a [[f64; 3]]),
+    }
+
+    pub trait Sealed: bytemuck::Pod {
+        fn rows(points: &[Self]) -> Rows<'_>;
+    }
+}
+pub(crate) use sealed::Rows;
+
+macro_rules! points {
+    ($($point:ty => $precision:ident),*) => {$(
+        impl Point for $point {}
+        impl sealed::Sealed for $point {
+            fn rows(points: &[Self]) -> Rows<'_> {
+                Rows::$precision(bytemuck::cast_slice(points))
+            }
+        }
+    )*};
+}
+points!([f32; 3] => Single, Vec3 => Single, [f64; 3] => Double, DVec3 => Double);
+
+/// A borrowed list of points. A slice, array or `Vec` of any [`Point`] converts into it.
+#[derive(Clone, Copy, Debug)]
+pub struct Points<'a> {
+    pub(crate) rows: Rows<'a>,
+    /// Point `i` is in row `i * step`.
+    pub(crate) step: usize,
+    len: usize,
+}
+
+impl<'a> Points<'a> {
+    /// `point`, `count` times over: one start for many ends, for example.
+    pub fn repeat<P: Point>(point: &'a P, count: usize) -> Self {
+        Self { rows: P::rows(std::slice::from_ref(point)), step: 0, len: count }
+    }
+
+    /// How many points there are.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The point at `index`, if there is one.
+    pub fn get(&self, index: usize) -> Option<[f64; 3]> {
+        (index < self.len).then(|| self.at(index).to_array())
+    }
+
+    #[inline(always)]
+    pub(crate) fn at(&self, index: usize) -> DVec3 {
+        match self.rows {
+            Rows::Single(rows) => Vec3::from(rows[index * self.step]).as_dvec3(),
+            Rows::Double(rows) => rows[index * self.step].into(),
+        }
+    }
+
+    /// Checks the point at `row`, which is one of `input`.
+    pub(crate) fn check(&self, row: usize, input: Input) -> Result<(), Error> {
+        let bad = self.at(row).to_array().into_iter().find(|&value| !is_coordinate(value));
+        bad.map_or(Ok(()), |value| Err(Error::Coordinate { input, row, value }))
+    }
+}
+
+/// False for NaN too.
+#[inline(always)]
+pub(crate) fn is_coordinate(value: f64) -> bool {
+    value.abs() <= MAX_MAGNITUDE
+}
+
+/// A borrowed batch of segments. A slice, array or `Vec` of `[start, end]` pairs of any [`Point`]
+/// converts into it, and [`between`](Self::between) takes starts and ends apart.
+#[derive(Clone, Copy, Debug)]
+pub struct Segments<'a> {
+    pub(crate) starts: Points<'a>,
+    pub(crate) ends: Points<'a>,
+}
+
+impl<'a> Segments<'a> {
+    /// The segments from each of `starts` to the point in the same row of `ends`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UnequalLengths`].
+    pub fn between(
+        starts: impl Into<Points<'a>>,
+        ends: impl Into<Points<'a>>,
+    ) -> Result<Self, Error> {
+        let (starts, ends) = (starts.into(), ends.into());
+        if starts.len != ends.len {
+            return Err(Error::UnequalLengths { starts: starts.len, ends: ends.len });
+        }
+        Ok(Self { starts, ends })
+    }
+
+    /// How many segments there are.
+    pub fn len(&self) -> usize {
+        self.starts.len
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.starts.is_empty()
+    }
+
+    /// Finds the first bad coordinate in `rows`.
+    pub(crate) fn check(&self, mut rows: Range<usize>) -> Result<(), Error> {
+        rows.try_for_each(|row| {
+            self.starts.check(row, Input::Starts)?;
+            self.ends.check(row, Input::Ends)
+        })
+    }
+}
+
+impl<'a, P: Point> From<&'a [P]> for Points<'a> {
+    fn from(points: &'a [P]) -> Self {
+        Self { rows: P::rows(points), step: 1, len: points.len() }
+    }
+}
+
+impl<'a, P: Point> From<&'a [[P; 2]]> for Segments<'a> {
+    fn from(pairs: &'a [[P; 2]]) -> Self {
+        let points = pairs.as_flattened();
+        let every_other = |points| Points { rows: P::rows(points), step: 2, len: pairs.len() };
+        Self { starts: every_other(points), ends: every_other(points.get(1..).unwrap_or_default()) }
+    }
+}
+
+/// Generic arguments are not coerced, so arrays and vectors need conversions of their own.
+macro_rules! from_containers {
+    ($($view:ident of $item:ty),*) => {$(
+        impl<'a, P: Point> From<&'a Vec<$item>> for $view<'a> {
+            fn from(items: &'a Vec<$item>) -> Self {
+                items.as_slice().into()
+            }
+        }
+        impl<'a, P: Point, const N: usize> From<&'a [$item; N]> for $view<'a> {
+            fn from(items: &'a [$item; N]) -> Self {
+                items.as_slice().into()
+            }
+        }
+    )*};
+}
+from_containers!(Points of P, Segments of [P; 2]);

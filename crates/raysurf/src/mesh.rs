@@ -1,0 +1,133 @@
+//! The caller's triangles, kept without loss for the later stages.
+
+use crate::exact::Exact;
+use crate::input::Rows;
+use crate::{Error, Input, Points};
+use glam::{DVec3, Vec3};
+use raysurf_geom::query::{LaterStages, Referee};
+use raysurf_geom::{Aabb, Frame, Link};
+use std::collections::HashMap;
+
+/// With more bytes of vertices than this for each triangle, a surface would exceed 120 in all.
+const VERTEX_BYTES_BEFORE_WELDING: usize = 48;
+
+pub(crate) struct Mesh {
+    vertices: Vertices,
+    triangles: Vec<[u32; 3]>,
+    /// Around the vertices that are in a triangle.
+    pub bounds: Option<[DVec3; 2]>,
+    pub frame: Frame,
+}
+
+enum Vertices {
+    Single(Vec<Vec3>),
+    Double(Vec<DVec3>),
+}
+
+impl Mesh {
+    pub fn new(points: Points<'_>, triangles: &[[u32; 3]]) -> Result<Self, Error> {
+        if triangles.len() > Link::MAX_LEAVES {
+            return Err(Error::TooManyTriangles { count: triangles.len() });
+        }
+        (0..points.len()).try_for_each(|row| points.check(row, Input::Vertices))?;
+        let mut is_used = vec![false; points.len()];
+        for (row, triangle) in triangles.iter().enumerate() {
+            for &index in triangle {
+                let error = || Error::Index { row, index, vertices: points.len() };
+                *is_used.get_mut(index as usize).ok_or_else(error)? = true;
+            }
+        }
+        let used = (0..points.len()).filter(|&row| is_used[row]).map(|row| points.at(row));
+        let bounds = used.map(|point| [point; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        let [min, max] = bounds.unwrap_or_default();
+        let frame = Frame::new(typical_point(points, triangles), min, max);
+
+        let (mut vertices, mut triangles) = (Vertices::new(points), triangles.to_vec());
+        if vertices.bytes() > VERTEX_BYTES_BEFORE_WELDING * triangles.len() {
+            vertices = Vertices::new((&weld(points, &mut triangles)).into());
+        }
+        Ok(Self { vertices, triangles, bounds, frame })
+    }
+
+    pub fn len(&self) -> usize {
+        self.triangles.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.vertices.bytes() + size_of_val(self.triangles.as_slice())
+    }
+
+    #[inline(always)]
+    pub fn corners(&self, triangle: u32) -> [DVec3; 3] {
+        let [a, b, c] = self.triangles[triangle as usize];
+        let (a, b, c) = (a as usize, b as usize, c as usize);
+        match &self.vertices {
+            Vertices::Single(all) => [all[a].as_dvec3(), all[b].as_dvec3(), all[c].as_dvec3()],
+            Vertices::Double(all) => [all[a], all[b], all[c]],
+        }
+    }
+
+    #[inline(always)]
+    pub fn local_corners(&self, triangle: u32) -> [Vec3; 3] {
+        let [a, b, c] = self.corners(triangle);
+        [self.frame.point(a), self.frame.point(b), self.frame.point(c)]
+    }
+
+    #[inline(always)]
+    pub fn local_bounds(&self, triangle: u32) -> Aabb {
+        let [a, b, c] = self.local_corners(triangle);
+        Aabb { min: a.min(b).min(c), max: a.max(b).max(c) }
+    }
+
+    #[inline(always)]
+    pub fn referee(&self, segment: [DVec3; 2]) -> impl Referee {
+        LaterStages { segment, corners: |triangle| self.corners(triangle), last_resort: Exact }
+    }
+}
+
+impl Vertices {
+    /// Takes f32 whenever that loses nothing.
+    fn new(points: Points<'_>) -> Self {
+        let all = (0..points.len()).map(|row| points.at(row));
+        if matches!(points.rows, Rows::Single(_))
+            || all.clone().all(|p| p.as_vec3().as_dvec3() == p)
+        {
+            Self::Single(all.map(|point| point.as_vec3()).collect())
+        } else {
+            Self::Double(all.collect())
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        match self {
+            Self::Single(all) => size_of_val(all.as_slice()),
+            Self::Double(all) => size_of_val(all.as_slice()),
+        }
+    }
+}
+
+/// The median of a sample of corners. Unlike the box's centre, it ignores a stray vertex far away.
+fn typical_point(points: Points<'_>, triangles: &[[u32; 3]]) -> DVec3 {
+    let sample = triangles.iter().step_by(triangles.len() / 251 + 1);
+    let mut sample: Vec<_> = sample.map(|triangle| points.at(triangle[0] as usize)).collect();
+    if sample.is_empty() {
+        return DVec3::ZERO;
+    }
+    let middle = sample.len() / 2;
+    DVec3::from([0, 1, 2].map(|axis| {
+        sample.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis])).1[axis]
+    }))
+}
+
+/// Renumbers `triangles` for the distinct points that they use, and returns those.
+fn weld(points: Points<'_>, triangles: &mut [[u32; 3]]) -> Vec<DVec3> {
+    let (mut distinct, mut numbers) = (Vec::new(), HashMap::new());
+    for index in triangles.as_flattened_mut() {
+        let point = points.at(*index as usize);
+        *index = *numbers.entry(point.to_array().map(f64::to_bits)).or_insert_with(|| {
+            distinct.push(point);
+            (distinct.len() - 1) as u32
+        });
+    }
+    distinct
+}

@@ -1,0 +1,175 @@
+use crate::cpu::CpuEngine;
+use crate::mesh::Mesh;
+use crate::{Engine, Error, Hit, Hits, Point, Points, Segments, SurfaceBuilder};
+use raysurf_geom::TreeFault;
+use std::fmt;
+
+/// A triangle surface, built once and ready for any number of queries from any thread.
+///
+/// Each query comes in three forms: for a batch, for a batch with the caller's buffer (`_into`),
+/// and for a single segment (`_one`). Batches are several times faster for each segment.
+///
+/// A query fails with [`Error::Coordinate`] for a bad coordinate, and with [`Error::OutputLength`]
+/// for a buffer of the wrong length. After the former, some of a buffer may have been written.
+pub struct Surface {
+    mesh: Mesh,
+    cpu: CpuEngine,
+}
+
+impl Surface {
+    /// Builds a surface with the default options. `triangles` has indices into `vertices`, from 0.
+    ///
+    /// The surface may be open, unwelded, self-intersecting or empty. It keeps its own copy.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Coordinate`], [`Error::Index`] or [`Error::TooManyTriangles`].
+    pub fn new<'a>(vertices: impl Into<Points<'a>>, triangles: &[[u32; 3]]) -> Result<Self, Error> {
+        Self::builder().build(vertices, triangles)
+    }
+
+    /// Starts a surface with other options.
+    pub fn builder() -> SurfaceBuilder {
+        SurfaceBuilder::default()
+    }
+
+    pub(crate) fn build(
+        options: &SurfaceBuilder,
+        vertices: Points<'_>,
+        triangles: &[[u32; 3]],
+    ) -> Result<Self, Error> {
+        if options.engine == Engine::Cuda {
+            return Err(Error::CudaNotCompiled);
+        }
+        let mesh = Mesh::new(vertices, triangles)?;
+        Ok(Self { cpu: CpuEngine::new(&mesh, options)?, mesh })
+    }
+
+    /// Whether each segment has a hit.
+    pub fn any<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<bool>, Error> {
+        collect(segments.into(), |segments, answers| self.any_into(segments, answers))
+    }
+
+    /// Each segment's hit nearest to its start.
+    pub fn first<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<Option<Hit>>, Error> {
+        collect(segments.into(), |segments, answers| self.first_into(segments, answers))
+    }
+
+    /// How many hits each segment has.
+    pub fn count<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<u32>, Error> {
+        collect(segments.into(), |segments, answers| self.count_into(segments, answers))
+    }
+
+    /// Every hit of each segment.
+    pub fn all<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Hits, Error> {
+        let mut hits = Hits::default();
+        self.all_into(segments, &mut hits)?;
+        Ok(hits)
+    }
+
+    /// [`any`](Self::any), into one place for each segment.
+    pub fn any_into<'a>(
+        &self,
+        segments: impl Into<Segments<'a>>,
+        answers: &mut [bool],
+    ) -> Result<(), Error> {
+        self.cpu.any(&self.mesh, fitting(segments.into(), answers)?, answers)
+    }
+
+    /// [`first`](Self::first), into one place for each segment.
+    pub fn first_into<'a>(
+        &self,
+        segments: impl Into<Segments<'a>>,
+        answers: &mut [Option<Hit>],
+    ) -> Result<(), Error> {
+        self.cpu.first(&self.mesh, fitting(segments.into(), answers)?, answers)
+    }
+
+    /// [`count`](Self::count), into one place for each segment.
+    pub fn count_into<'a>(
+        &self,
+        segments: impl Into<Segments<'a>>,
+        answers: &mut [u32],
+    ) -> Result<(), Error> {
+        self.cpu.count(&self.mesh, fitting(segments.into(), answers)?, answers)
+    }
+
+    /// [`all`](Self::all), replacing what `hits` held and reusing its memory. An error leaves it empty.
+    pub fn all_into<'a>(
+        &self,
+        segments: impl Into<Segments<'a>>,
+        hits: &mut Hits,
+    ) -> Result<(), Error> {
+        hits.clear();
+        self.cpu.all(&self.mesh, segments.into(), hits).inspect_err(|_| hits.clear())
+    }
+
+    /// Whether one segment has a hit.
+    pub fn any_one<P: Point>(&self, start: P, end: P) -> Result<bool, Error> {
+        one(|answer| self.cpu.any(&self.mesh, (&[[start, end]]).into(), answer))
+    }
+
+    /// The hit nearest to `start` of one segment.
+    pub fn first_one<P: Point>(&self, start: P, end: P) -> Result<Option<Hit>, Error> {
+        one(|answer| self.cpu.first(&self.mesh, (&[[start, end]]).into(), answer))
+    }
+
+    /// How many hits one segment has.
+    pub fn count_one<P: Point>(&self, start: P, end: P) -> Result<u32, Error> {
+        one(|answer| self.cpu.count(&self.mesh, (&[[start, end]]).into(), answer))
+    }
+
+    /// Every hit of one segment, nearest first.
+    pub fn all_one<P: Point>(&self, start: P, end: P) -> Result<Vec<Hit>, Error> {
+        Ok(self.all(&[[start, end]])?.flat)
+    }
+
+    /// How many triangles the surface was given.
+    pub fn triangle_count(&self) -> usize {
+        self.mesh.len()
+    }
+
+    /// The lowest and the highest corner of the box around the triangles, if there are any.
+    pub fn bounds(&self) -> Option<[[f64; 3]; 2]> {
+        self.mesh.bounds.map(|corners| corners.map(Into::into))
+    }
+
+    /// The bytes of main memory that the triangles and their tree take.
+    pub fn memory_bytes(&self) -> usize {
+        self.mesh.bytes() + self.cpu.bytes()
+    }
+
+    /// Checks that the tree has every triangle, inside all boxes above it. This is for tests: a
+    /// fault would be a bug in raysurf.
+    pub fn validate(&self) -> Result<(), TreeFault> {
+        self.cpu.validate(&self.mesh)
+    }
+}
+
+impl fmt::Debug for Surface {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Surface");
+        fields.field("triangles", &self.triangle_count()).field("bounds", &self.bounds());
+        fields.finish_non_exhaustive()
+    }
+}
+
+fn fitting<'a, T>(segments: Segments<'a>, answers: &[T]) -> Result<Segments<'a>, Error> {
+    let (expected, found) = (segments.len(), answers.len());
+    if expected == found { Ok(segments) } else { Err(Error::OutputLength { expected, found }) }
+}
+
+fn collect<'a, T: Clone + Default>(
+    segments: Segments<'a>,
+    query: impl FnOnce(Segments<'a>, &mut [T]) -> Result<(), Error>,
+) -> Result<Vec<T>, Error> {
+    let mut answers = vec![T::default(); segments.len()];
+    query(segments, &mut answers)?;
+    Ok(answers)
+}
+
+fn one<T: Copy + Default>(query: impl FnOnce(&mut [T]) -> Result<(), Error>) -> Result<T, Error> {
+    let mut answer = [T::default()];
+    query(&mut answer)?;
+    Ok(answer[0])
+}

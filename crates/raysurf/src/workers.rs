@@ -1,0 +1,84 @@
+//! The threads of a surface. Nothing else touches rayon, so one thread really means one.
+
+use crate::Error;
+use rayon::prelude::*;
+
+#[derive(Debug)]
+pub(crate) enum Workers {
+    Caller,
+    CurrentPool,
+    OwnPool(rayon::ThreadPool),
+}
+
+impl Workers {
+    pub fn new(count: usize) -> Result<Self, Error> {
+        Ok(match count {
+            0 => Self::CurrentPool,
+            1 => Self::Caller,
+            _ => Self::OwnPool(
+                rayon::ThreadPoolBuilder::new()
+                    .num_threads(count)
+                    .build()
+                    .map_err(|error| Error::Threads { count, reason: error.to_string() })?,
+            ),
+        })
+    }
+
+    pub fn is_parallel(&self) -> bool {
+        !matches!(self, Self::Caller)
+    }
+
+    /// Runs `work` on chunks of `size` items, each with the index of its first. Results keep their order.
+    pub fn map_chunks<T: Send, R: Send>(
+        &self,
+        items: &mut [T],
+        size: usize,
+        work: impl Fn(usize, &mut [T]) -> R + Sync,
+    ) -> Vec<R> {
+        let work = |(number, chunk)| work(number * size, chunk);
+        if self.is_parallel() && items.len() > size {
+            self.install(|| {
+                items.par_chunks_mut(size).with_max_len(1).enumerate().map(work).collect()
+            })
+        } else {
+            items.chunks_mut(size).enumerate().map(work).collect()
+        }
+    }
+
+    /// `item(0)`, `item(1)` and so on, for items that are quick to make.
+    pub fn collect<T: Send>(
+        &self,
+        count: usize,
+        item: impl Fn(usize) -> T + Sync + Send,
+    ) -> Vec<T> {
+        const GRAIN: usize = 1024;
+        if self.is_parallel() && count > GRAIN {
+            self.install(|| (0..count).into_par_iter().with_min_len(GRAIN).map(item).collect())
+        } else {
+            (0..count).map(item).collect()
+        }
+    }
+
+    pub fn join<R: Send>(
+        &self,
+        a: impl FnOnce() -> R + Send,
+        b: impl FnOnce() -> R + Send,
+    ) -> (R, R) {
+        if self.is_parallel() { self.install(|| rayon::join(a, b)) } else { (a(), b()) }
+    }
+
+    pub fn sort<T: Ord + Send>(&self, items: &mut [T]) {
+        if self.is_parallel() {
+            self.install(|| items.par_sort_unstable())
+        } else {
+            items.sort_unstable()
+        }
+    }
+
+    fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+        match self {
+            Self::OwnPool(pool) => pool.install(work),
+            Self::Caller | Self::CurrentPool => work(),
+        }
+    }
+}
