@@ -1,0 +1,122 @@
+use crate::Random;
+use raysurf_geom::glam::{DVec3, Vec3};
+use raysurf_geom::moller_trumbore::{Determinants, plain};
+use raysurf_geom::{Aabb, Frame, Shear, Signs, Slabs, Verdict};
+
+type Whole = [i64; 3];
+
+fn volume(a: Whole, b: Whole, c: Whole, d: Whole) -> i128 {
+    let [b, c, d] = [b, c, d].map(|point| [0, 1, 2].map(|axis| i128::from(point[axis] - a[axis])));
+    (0..3).map(|i| d[i] * (b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3])).sum()
+}
+
+struct Pair {
+    segment: [DVec3; 2],
+    triangle: [DVec3; 3],
+    weights: [i128; 3],
+    heights: [i128; 2],
+}
+
+impl Pair {
+    fn new([p, q]: [Whole; 2], [a, b, c]: [Whole; 3]) -> Self {
+        let real = |point: Whole| DVec3::from(point.map(|value| value as f64));
+        Self {
+            segment: [p, q].map(real),
+            triangle: [a, b, c].map(real),
+            weights: [volume(p, c, b, q), volume(p, a, c, q), volume(p, b, a, q)],
+            heights: [volume(a, b, c, p), volume(a, b, c, q)],
+        }
+    }
+
+    fn t(&self) -> Option<f64> {
+        let [start, end] = self.heights;
+        let inside = self.weights.iter().all(|&w| w >= 0) || self.weights.iter().all(|&w| w <= 0);
+        (inside && start.signum() != end.signum()).then(|| start as f64 / (start - end) as f64)
+    }
+}
+
+/// Segments of all lengths that pass through or close by a corner, an edge or the middle of
+/// triangles of all sizes. Every fourth is parallel to an axis.
+fn close_calls() -> impl Iterator<Item = Pair> {
+    let mut random = Random(1);
+    (0..200_000).map(move |number| {
+        let [far, size, length, error] =
+            [37, 34, 38, 24].map(|bits| (1 << (random.next() % bits)) - 1);
+        let centre = random.point(far);
+        let [a, b, c] = [(); 3]
+            .map(|()| random.point(size + 1))
+            .map(|p| [0, 1, 2].map(|i| centre[i] + 6 * p[i]));
+        let (miss, mut step) = (random.point(error * (number % 2)), random.point(length + 1));
+        let target = [0, 1, 2].map(|i| {
+            miss[i] + [a[i], (a[i] + b[i]) / 2, (a[i] + b[i] + c[i]) / 3][number as usize % 3]
+        });
+        if random.next().is_multiple_of(4) {
+            let kept = random.next() as usize % 3;
+            step = [0, 1, 2].map(|axis| if axis == kept { step[axis] } else { 0 });
+        }
+        let before = (random.next() % 3) as i64;
+        Pair::new(
+            [-before, 1].map(|times| [0, 1, 2].map(|i| target[i] + times * step[i])),
+            [a, b, c],
+        )
+    })
+}
+
+#[test]
+fn the_first_stage_is_never_wrong() {
+    let limit = DVec3::splat(2f64.powi(39));
+    let frame = Frame::new(DVec3::new(0.1, -7.0, 3.0), -limit, limit);
+    let mut verdicts = [0; 3];
+    for pair in close_calls() {
+        let probe = frame.probe(pair.segment).unwrap();
+        let corners = pair.triangle.map(|corner| frame.point(corner));
+        let (shear, depth) = Shear::new(&probe);
+        let rows = [1, 2, 0].map(|step| corners.map(|corner| corner[(depth as usize + step) % 3]));
+        let span = shear.project(rows).span();
+        match pair.t() {
+            Some(t) => {
+                let (enter, exit) = Slabs::new(&probe).overlap_box(Aabb::around(corners), 1.0);
+                assert!(!span.miss && f64::from(span.near) <= t && t <= f64::from(span.far));
+                assert!(f64::from(enter) <= t && t <= f64::from(exit));
+                assert!(!span.hit || !(pair.weights.contains(&0) || pair.heights.contains(&0)));
+            }
+            None => assert!(!span.hit),
+        }
+        verdicts[if span.hit { 0 } else { 1 + usize::from(span.miss) }] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 2000), "{verdicts:?}");
+}
+
+#[test]
+fn the_second_stage_is_never_wrong() {
+    let (mut zeros, mut unsure, mut measured) = (0, 0, 0);
+    for pair in close_calls() {
+        let signs = Signs::new(pair.segment, pair.triangle);
+        let exact = pair.weights.iter().chain(&pair.heights).map(|value| value.cmp(&0));
+        for (sign, exact) in signs.weights.iter().chain(&signs.heights).zip(exact) {
+            assert!(sign.is_none_or(|sign| sign == exact));
+            zeros += usize::from(sign.is_some() && exact.is_eq());
+        }
+        match signs.verdict() {
+            Verdict::Unsure => unsure += 1,
+            verdict => assert_eq!(verdict != Verdict::Miss, pair.t().is_some()),
+        }
+        let ([t, ..], trusted) = Determinants::new(pair.segment, pair.triangle).parameters();
+        if let Some(exact) = pair.t().filter(|_| trusted) {
+            assert!((t - exact).abs() <= Determinants::T_ACCURACY);
+            measured += 1;
+        }
+    }
+    assert!(zeros > 2000 && unsure > 2000 && measured > 2000, "{zeros} {unsure} {measured}");
+}
+
+#[test]
+fn the_plain_test_gives_the_parameters() {
+    let triangle = [Vec3::ZERO, 4.0 * Vec3::X, 4.0 * Vec3::Y];
+    let vertical = |x, y, top, bottom| [Vec3::new(x, y, top), Vec3::new(x, y, bottom)];
+    assert_eq!(plain(vertical(1.0, 2.0, 3.0, -1.0), triangle), Some([0.75, 0.25, 0.5]));
+    assert_eq!(plain(vertical(1.0, 2.0, -1.0, 3.0), triangle), Some([0.25, 0.25, 0.5]));
+    assert_eq!(plain(vertical(3.0, 2.0, 3.0, -1.0), triangle), None);
+    assert_eq!(plain(vertical(1.0, 2.0, 3.0, 1.0), triangle), None);
+    assert_eq!(plain([Vec3::NEG_X, Vec3::ONE.with_z(0.0)], triangle), None);
+}
