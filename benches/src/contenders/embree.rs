@@ -1,0 +1,144 @@
+//! Embree 3, through its single-ray calls.
+
+use super::embree_api::{self as rtc, Api, Context, Filter, FilterArguments, Handle};
+use super::single_ray::{Ray, Tracer, batched};
+use super::{Built, Library};
+use crate::{answers::Nearest, workloads::Workload};
+use anyhow::{Result, ensure};
+use std::{ffi::CString, sync::OnceLock};
+
+pub fn library(scene_flags: u32, threads: usize) -> Result<Box<dyn Library>> {
+    let api = Api::load()?;
+    let configuration = CString::new(format!("threads={threads}"))?;
+    // SAFETY: the configuration is a C string that outlives the call.
+    let device = unsafe { (api.new_device)(configuration.as_ptr()) };
+    ensure!(!device.0.is_null(), "Embree could not make a device");
+    Ok(Box::new(Embree { api, device, scene_flags, threads }))
+}
+
+struct Embree {
+    api: Api,
+    device: Handle,
+    scene_flags: u32,
+    threads: usize,
+}
+
+impl Drop for Embree {
+    fn drop(&mut self) {
+        // SAFETY: this is the only reference, since every scene borrows `self`.
+        unsafe { (self.api.release_device)(self.device) }
+    }
+}
+
+impl Library for Embree {
+    fn build<'a>(&'a self, workload: &'a Workload) -> Result<Box<dyn Built + 'a>> {
+        let plain = Scene::new(self, workload, None)?;
+        Ok(batched(Scenes { plain, counting: OnceLock::new(), workload }, workload, self.threads))
+    }
+}
+
+struct Scene<'a> {
+    embree: &'a Embree,
+    handle: Handle,
+}
+
+impl<'a> Scene<'a> {
+    fn new(embree: &'a Embree, workload: &Workload, filter: Option<Filter>) -> Result<Self> {
+        let Embree { api, device, .. } = embree;
+        let (vertices, triangles) = (&workload.in_f32.vertices, &workload.triangles);
+        // SAFETY: the handles come from a live device; Embree reports a null one as an error. Each
+        // buffer that is written has been allocated with the size of its source.
+        unsafe {
+            let scene = Self { embree, handle: (api.new_scene)(*device) };
+            (api.set_scene_flags)(scene.handle, embree.scene_flags);
+            let geometry = (api.new_geometry)(*device, rtc::GEOMETRY_TYPE_TRIANGLE);
+            let upload = |kind, format, rows: *const [u32; 3], count| {
+                let buffer = (api.new_buffer)(geometry, kind, 0, format, 12, count);
+                if !buffer.is_null() {
+                    rows.copy_to_nonoverlapping(buffer.cast(), count);
+                }
+            };
+            let coordinates = vertices.as_ptr().cast();
+            upload(rtc::BUFFER_TYPE_VERTEX, rtc::FORMAT_FLOAT3, coordinates, vertices.len());
+            upload(rtc::BUFFER_TYPE_INDEX, rtc::FORMAT_UINT3, triangles.as_ptr(), triangles.len());
+            (api.set_occluded_filter)(geometry, filter);
+            (api.commit_geometry)(geometry);
+            (api.attach_geometry)(scene.handle, geometry);
+            (api.release_geometry)(geometry);
+            (api.commit_scene)(scene.handle);
+            let error = (api.device_error)(*device);
+            ensure!(error == 0, "Embree could not build its scene: error {error}");
+            Ok(scene)
+        }
+    }
+
+    /// Whether a hit was accepted, and how many the filter saw.
+    #[inline]
+    fn occluded(&self, ray: Ray) -> (bool, u32) {
+        let (mut context, mut ray) = (new_context(), new_ray(ray));
+        // SAFETY: the scene is committed, and the arguments have Embree's layout and alignment.
+        unsafe { (self.embree.api.occluded)(self.handle, &mut context, &mut ray) };
+        (ray.far < 0.0, context.hits)
+    }
+}
+
+impl Drop for Scene<'_> {
+    fn drop(&mut self) {
+        // SAFETY: this is the only reference to the scene.
+        unsafe { (self.embree.api.release_scene)(self.handle) }
+    }
+}
+
+/// The filter has a scene of its own, so that it costs `any`, `first` and the build nothing.
+struct Scenes<'a> {
+    plain: Scene<'a>,
+    /// Built during the untimed first run.
+    counting: OnceLock<Scene<'a>>,
+    workload: &'a Workload,
+}
+
+impl Tracer for Scenes<'_> {
+    #[inline]
+    fn any(&self, ray: Ray) -> bool {
+        self.plain.occluded(ray).0
+    }
+
+    #[inline]
+    fn first(&self, ray: Ray) -> Option<Nearest> {
+        let Scene { embree, handle } = &self.plain;
+        let (geometry, instance) = (rtc::INVALID_ID, rtc::INVALID_ID);
+        let mut hit = rtc::RayHit { ray: new_ray(ray), geometry, instance, ..Default::default() };
+        // SAFETY: the scene is committed, and the arguments have Embree's layout and alignment.
+        unsafe { (embree.api.intersect)(*handle, &mut new_context(), &mut hit) };
+        let nearest = Nearest { triangle: hit.primitive, t: hit.ray.far };
+        (hit.geometry != rtc::INVALID_ID).then_some(nearest)
+    }
+
+    /// An occlusion query does not sort children, so it is the cheaper way to visit every hit.
+    #[inline]
+    fn count(&self, ray: Ray) -> u32 {
+        let scene = self.counting.get_or_init(|| {
+            Scene::new(self.plain.embree, self.workload, Some(count_and_reject))
+                .expect("Embree has built this surface before")
+        });
+        scene.occluded(ray).1
+    }
+}
+
+unsafe extern "C" fn count_and_reject(arguments: *const FilterArguments) {
+    // SAFETY: a single-ray call passes one valid flag, and the context that it was given.
+    unsafe {
+        (*(*arguments).context).hits += 1;
+        *(*arguments).valid = 0;
+    }
+}
+
+#[inline]
+fn new_context() -> Context {
+    Context { instance: rtc::INVALID_ID, ..Default::default() }
+}
+
+#[inline]
+fn new_ray(Ray { origin, direction }: Ray) -> rtc::Ray {
+    rtc::Ray { origin, direction, far: 1.0, mask: u32::MAX, ..Default::default() }
+}

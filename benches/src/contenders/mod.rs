@@ -1,0 +1,130 @@
+//! raysurf and its peers behind one interface, which keeps set-up apart from what is timed.
+
+mod embree;
+mod embree_api;
+#[cfg(feature = "obvhs")]
+mod obvhs;
+#[cfg(feature = "parry")]
+mod parry;
+mod raysurf;
+mod single_ray;
+
+use crate::answers::{Answer, Mode};
+use crate::options::{Options, name};
+use crate::workloads::Workload;
+use ::raysurf::Tree;
+use anyhow::Result;
+
+/// A library with its settings.
+pub trait Library {
+    /// Goes from the workload's vertices and triangles to a state that can answer.
+    fn build<'a>(&'a self, workload: &'a Workload) -> Result<Box<dyn Built + 'a>>;
+}
+
+/// A library's tree of one workload.
+pub trait Built {
+    /// Allocates the results for the workload's segments.
+    fn query(&self, mode: Mode) -> Box<dyn Query + '_>;
+
+    /// The memory that it holds, if the library tells.
+    fn memory_bytes(&self) -> Option<usize> {
+        None
+    }
+}
+
+/// A batch with room for its results.
+pub trait Query {
+    /// Answers every segment.
+    fn run(&mut self) -> Result<()>;
+    /// The results of the last run.
+    fn answers(&self) -> Vec<Answer>;
+}
+
+/// A [`Query`] that fills one buffer in the library's own result type.
+fn buffered<'a, T: Copy + Default + 'a>(
+    length: usize,
+    fill: impl FnMut(&mut [T]) -> Result<()> + 'a,
+    to_answer: fn(T) -> Answer,
+) -> Box<dyn Query + 'a> {
+    struct Buffered<T, F> {
+        results: Vec<T>,
+        fill: F,
+        to_answer: fn(T) -> Answer,
+    }
+
+    impl<T: Copy, F: FnMut(&mut [T]) -> Result<()>> Query for Buffered<T, F> {
+        fn run(&mut self) -> Result<()> {
+            (self.fill)(&mut self.results)
+        }
+
+        fn answers(&self) -> Vec<Answer> {
+            self.results.iter().copied().map(self.to_answer).collect()
+        }
+    }
+
+    Box::new(Buffered { results: vec![T::default(); length], fill, to_answer })
+}
+
+/// What can run beside raysurf.
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Peer {
+    /// raysurf with its LBVH tree
+    Lbvh,
+    /// Embree 3 with default flags
+    Embree,
+    /// Embree 3 in its robust mode
+    EmbreeRobust,
+    /// The obvhs crate
+    Obvhs,
+    /// The parry3d crate
+    Parry,
+}
+
+/// A row of the report.
+pub struct Contender {
+    /// Which peer it is; `None` for raysurf as it comes.
+    pub peer: Option<Peer>,
+    /// The code to measure.
+    pub library: Box<dyn Library>,
+}
+
+impl Contender {
+    /// raysurf with its default tree.
+    pub fn raysurf(options: &Options, threads: usize) -> Self {
+        Self { peer: None, library: raysurf::library(options, Tree::Auto, threads) }
+    }
+
+    /// Sets a peer up, or fails with [`Missing`](crate::Missing).
+    pub fn peer(peer: Peer, options: &Options) -> Result<Self> {
+        let threads = options.threads.get();
+        let library = match peer {
+            Peer::Lbvh => raysurf::library(options, Tree::Lbvh, threads),
+            Peer::Embree => embree::library(embree_api::SCENE_FLAG_NONE, threads)?,
+            Peer::EmbreeRobust => embree::library(embree_api::SCENE_FLAG_ROBUST, threads)?,
+            #[cfg(feature = "obvhs")]
+            Peer::Obvhs => Box::new(obvhs::Obvhs { threads }),
+            #[cfg(feature = "parry")]
+            Peer::Parry => Box::new(parry::Parry { threads }),
+            #[cfg(not(all(feature = "obvhs", feature = "parry")))]
+            _ => anyhow::bail!(crate::Missing {
+                what: format!("{} is not compiled in", name(peer)),
+                remedy: "cargo xtask bench",
+            }),
+        };
+        Ok(Self { peer: Some(peer), library })
+    }
+
+    /// Its name in the report.
+    pub fn name(&self) -> String {
+        match self.peer {
+            None => "raysurf".to_owned(),
+            Some(peer) if self.is_raysurf() => format!("raysurf {}", name(peer)),
+            Some(peer) => name(peer),
+        }
+    }
+
+    /// Whether it is raysurf in some setting, so that a wrong answer is a bug.
+    pub fn is_raysurf(&self) -> bool {
+        matches!(self.peer, None | Some(Peer::Lbvh))
+    }
+}

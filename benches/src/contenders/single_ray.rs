@@ -1,0 +1,79 @@
+//! Batches for the peers that take one ray at a time.
+
+use super::{Built, Query, buffered};
+use crate::answers::{Answer, Mode, Nearest};
+use crate::workloads::{Segment, Workload};
+
+/// A segment as the points `origin + t * direction` for `t` from 0 to 1.
+#[derive(Clone, Copy)]
+pub struct Ray {
+    pub origin: [f32; 3],
+    pub direction: [f32; 3],
+}
+
+/// A peer's three queries.
+pub trait Tracer: Sync {
+    fn any(&self, ray: Ray) -> bool;
+    fn first(&self, ray: Ray) -> Option<Nearest>;
+    fn count(&self, ray: Ray) -> u32;
+}
+
+/// Runs `tracer` over the workload's segments, an equal share on each thread.
+pub fn batched<'a>(
+    tracer: impl Tracer + 'a,
+    workload: &'a Workload,
+    threads: usize,
+) -> Box<dyn Built + 'a> {
+    Box::new(Batched { tracer, segments: &workload.in_f32.segments, threads })
+}
+
+struct Batched<'a, T> {
+    tracer: T,
+    segments: &'a [Segment<f32>],
+    threads: usize,
+}
+
+impl<T: Tracer> Built for Batched<'_, T> {
+    fn query(&self, mode: Mode) -> Box<dyn Query + '_> {
+        match mode {
+            Mode::Any => self.query_with(T::any, Answer::Any),
+            Mode::First => self.query_with(T::first, Answer::First),
+            Mode::Count => self.query_with(T::count, Answer::Count),
+        }
+    }
+}
+
+impl<T: Tracer> Batched<'_, T> {
+    fn query_with<'a, R: Copy + Default + Send + 'a>(
+        &'a self,
+        trace: impl Fn(&T, Ray) -> R + Copy + Send + 'a,
+        to_answer: fn(R) -> Answer,
+    ) -> Box<dyn Query + 'a> {
+        let share = self.segments.len().div_ceil(self.threads).max(1);
+        let fill = move |results: &mut [R]| {
+            let mut parts = self.segments.chunks(share).zip(results.chunks_mut(share));
+            let run = move |(segments, results)| trace_each(&self.tracer, trace, segments, results);
+            std::thread::scope(|scope| {
+                let own = parts.next();
+                for part in parts {
+                    scope.spawn(move || run(part));
+                }
+                own.map(run)
+            });
+            Ok(())
+        };
+        buffered(self.segments.len(), fill, to_answer)
+    }
+}
+
+fn trace_each<T, R>(
+    tracer: &T,
+    trace: impl Fn(&T, Ray) -> R,
+    segments: &[Segment<f32>],
+    results: &mut [R],
+) {
+    for (&[origin, end], result) in segments.iter().zip(results) {
+        let direction = [end[0] - origin[0], end[1] - origin[1], end[2] - origin[2]];
+        *result = trace(tracer, Ray { origin, direction });
+    }
+}

@@ -1,0 +1,92 @@
+//! The command line.
+
+use crate::{answers::Mode, contenders::Peer, timing::Clock, workloads::Kind};
+use clap::{Parser, ValueEnum};
+use raysurf::InstructionSet;
+use std::num::NonZeroUsize;
+
+/// Measures raysurf beside other ray tracers, and checks their answers.
+///
+/// Lists take commas: `--workloads paper,bunny --peers embree --sections speed`.
+#[derive(Debug, Parser)]
+#[command(name = "cargo xtask bench --", bin_name = "cargo xtask bench --")]
+pub struct Options {
+    /// Tables to print
+    #[arg(short, long, value_delimiter = ',', default_value = "speed,threads,leaks,scaling")]
+    pub sections: Vec<Section>,
+    /// Workloads of the speed and threads tables
+    #[arg(short, long, value_delimiter = ',', default_value = "paper,bunny,terrain,gridded,map")]
+    pub workloads: Vec<Kind>,
+    /// What runs beside raysurf; give no value for nothing
+    #[arg(short, long, value_delimiter = ',', num_args = 0..)]
+    #[arg(default_value = "lbvh,embree,embree-robust,obvhs,parry")]
+    pub peers: Vec<Peer>,
+    /// Queries to time
+    #[arg(short, long, value_delimiter = ',', default_value = "any,first,count")]
+    pub modes: Vec<Mode>,
+    /// Segments in a batch [default: 200000 for bunny and terrain, else 1000000]
+    #[arg(short = 'n', long)]
+    pub segments: Option<NonZeroUsize>,
+    /// Triangles of paper and map
+    #[arg(long, default_value_t = raysurf_synth::PAPER_TRIANGLES)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    pub triangles: u32,
+    /// Triangle counts of the scaling table
+    #[arg(long, value_delimiter = ',', default_value = "100000,1000000,10000000")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    pub sizes: Vec<u32>,
+    /// Timed rounds; the scaling table takes at most 3
+    #[arg(short, long, default_value = "5")]
+    pub rounds: NonZeroUsize,
+    /// Threads for everyone; the threads table compares this many, or 2, with 1
+    #[arg(short, long, default_value = "1")]
+    pub threads: NonZeroUsize,
+    /// raysurf's instruction set
+    #[arg(short, long, default_value = "auto")]
+    pub instruction_set: Instructions,
+    /// What to measure; the threads table always takes wall time
+    #[arg(long, default_value = "wall")]
+    pub clock: Clock,
+    /// Seed of the workloads
+    #[arg(long, default_value_t = 1)]
+    pub seed: u64,
+}
+
+/// A part of the report.
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Section {
+    /// Build and query speed, wrong answers and memory
+    Speed,
+    /// raysurf on several threads against one
+    Threads,
+    /// Segments from inside the bunny through its vertices and edges
+    Leaks,
+    /// Build time against the size of the surface
+    Scaling,
+}
+
+/// The names of raysurf's instruction sets.
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Instructions {
+    /// The best that the processor has
+    Auto,
+    /// At most AVX2
+    Avx2,
+    /// What every processor of the architecture has
+    Portable,
+}
+
+impl From<Instructions> for InstructionSet {
+    fn from(instructions: Instructions) -> Self {
+        match instructions {
+            Instructions::Auto => Self::Auto,
+            Instructions::Avx2 => Self::Avx2,
+            Instructions::Portable => Self::Portable,
+        }
+    }
+}
+
+/// How a value is spelt on the command line, which is also its name in the report.
+pub(crate) fn name(value: impl ValueEnum) -> String {
+    value.to_possible_value().expect("no variant is hidden").get_name().to_owned()
+}

@@ -1,0 +1,102 @@
+//! The tables of the report, and the measurements that they share.
+
+mod leaks;
+mod scaling;
+mod speed;
+mod threads;
+
+use crate::answers::{Answer, Mode, count_wrong};
+use crate::contenders::{Built, Contender, Peer};
+use crate::options::{Options, Section, name};
+use crate::timing::{Clock, Times, interleave};
+use crate::{skip_missing, workloads::Workload};
+use anyhow::{Result, ensure};
+
+/// Prints the report. Fails if raysurf gives a wrong answer.
+pub fn run(options: &Options) -> Result<()> {
+    println!(
+        "# raysurf benchmark\n\n{}; threads: {}; instruction set: {}; medians of {} rounds of {} time.",
+        processor(),
+        options.threads,
+        name(options.instruction_set),
+        options.rounds,
+        name(options.clock),
+    );
+    let mut contenders = vec![Contender::raysurf(options, options.threads.get())];
+    for &peer in &options.peers {
+        contenders.extend(skip_missing(Contender::peer(peer, options))?);
+    }
+    let contenders: Vec<_> = contenders.iter().collect();
+    options.sections.iter().try_for_each(|section| match section {
+        Section::Speed => speed::run(options, &contenders),
+        Section::Threads => threads::run(options),
+        Section::Leaks => leaks::run(options, &contenders),
+        Section::Scaling => scaling::run(options, &contenders),
+    })
+}
+
+fn processor() -> String {
+    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
+    model.map_or(std::env::consts::ARCH, |(_, model)| model).to_owned()
+}
+
+/// The contender that ratios refer to: Embree if it runs, or else raysurf.
+fn baseline(contenders: &[&Contender]) -> usize {
+    contenders.iter().position(|contender| contender.peer == Some(Peer::Embree)).unwrap_or(0)
+}
+
+/// A column of figures, each with its speed relative to the baseline's.
+fn with_ratios(times: &[Times], baseline: usize, figure: impl Fn(f64) -> String) -> Vec<String> {
+    let ratio = |own: &Times| own.speed_over(&times[baseline]);
+    times.iter().map(|own| format!("{} ({:.2}×)", figure(own.median()), ratio(own))).collect()
+}
+
+/// One workload, built by every contender. The first of them is raysurf.
+struct Field<'a> {
+    contenders: &'a [&'a Contender],
+    workload: &'a Workload,
+    built: Vec<Box<dyn Built + 'a>>,
+}
+
+impl<'a> Field<'a> {
+    fn new(contenders: &'a [&'a Contender], workload: &'a Workload) -> Result<Self> {
+        let built = contenders.iter().map(|contender| contender.library.build(workload));
+        Ok(Self { contenders, workload, built: built.collect::<Result<_>>()? })
+    }
+
+    /// Each contender's times and number of wrong answers. An untimed run comes first: it gives
+    /// the answers, and touches the buffers.
+    fn query(&self, mode: Mode, rounds: usize, clock: Clock) -> Result<(Vec<Times>, Vec<usize>)> {
+        let mut queries: Vec<_> = self.built.iter().map(|built| built.query(mode)).collect();
+        queries.iter_mut().try_for_each(|query| query.run())?;
+        let exact = queries[0].answers();
+        self.check_known_hits(&exact)?;
+        let wrong: Vec<_> = queries.iter().map(|q| count_wrong(&q.answers(), &exact)).collect();
+        for (contender, &wrong) in self.contenders.iter().zip(&wrong) {
+            let (who, mode) = (contender.name(), name(mode));
+            ensure!(wrong == 0 || !contender.is_raysurf(), "{who} differs on {wrong} of {mode}");
+        }
+        Ok((interleave(&mut queries, rounds, |query| clock.time(|| query.run()))?, wrong))
+    }
+
+    fn check_known_hits(&self, answers: &[Answer]) -> Result<()> {
+        let known_hits = self.workload.known_hits.iter().flatten();
+        for (segment, (answer, &hits)) in answers.iter().zip(known_hits).enumerate() {
+            let misses =
+                matches!(answer, Answer::Any(false) | Answer::First(None) | Answer::Count(0));
+            ensure!(hits != misses, "raysurf gives {answer:?} for segment {segment}, wrongly");
+        }
+        Ok(())
+    }
+}
+
+fn time_builds(
+    contenders: &[&Contender],
+    workload: &Workload,
+    rounds: usize,
+    clock: Clock,
+) -> Result<Vec<Times>> {
+    let build = |contender: &mut &Contender| clock.time(|| contender.library.build(workload));
+    interleave(&mut contenders.to_vec(), rounds, build)
+}

@@ -1,0 +1,43 @@
+//! Everyone on each workload.
+
+use super::{Field, baseline, time_builds, with_ratios};
+use crate::options::{Options, name};
+use crate::{contenders::Contender, skip_missing, table::Table, workloads::Workload};
+use anyhow::Result;
+
+pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
+    let (rounds, baseline) = (options.rounds.get(), baseline(contenders));
+    println!(
+        "\n## Speed\n\nQueries in million segments a second; in brackets, speed relative to {}.",
+        contenders[baseline].name()
+    );
+    for &kind in &options.workloads {
+        let Some(workload) = skip_missing(Workload::new(kind, options))? else { continue };
+        let (triangles, segments) = (workload.triangles.len(), workload.in_f32.segments.len());
+        println!("\n### {}: {triangles} triangles, {segments} segments", name(kind));
+
+        let field = Field::new(contenders, &workload)?;
+        let mut table = Table::new("", contenders.iter().map(|contender| contender.name()));
+        let builds = time_builds(contenders, &workload, rounds, options.clock)?;
+        table.column("build, ms", with_ratios(&builds, baseline, |s| format!("{:.1}", s * 1e3)));
+
+        let mut all_wrong = vec![Vec::new(); contenders.len()];
+        for &mode in &options.modes {
+            let (times, wrong) = field.query(mode, rounds, options.clock)?;
+            let rate = |seconds| format!("{:.2}", segments as f64 / seconds / 1e6);
+            table.column(&name(mode), with_ratios(&times, baseline, rate));
+            all_wrong.iter_mut().zip(wrong).for_each(|(all, wrong)| all.push(wrong.to_string()));
+        }
+        let modes: Vec<_> = options.modes.iter().copied().map(name).collect();
+        let heading = format!("wrong {}", modes.join(" / "));
+        table.column(&heading, all_wrong.iter().map(|wrong| wrong.join(" / ")));
+
+        let memory = field.built.iter().map(|built| match built.memory_bytes() {
+            Some(bytes) => format!("{:.1}", bytes as f64 / triangles as f64),
+            None => "–".to_owned(),
+        });
+        table.column("bytes a triangle", memory);
+        println!("{table}");
+    }
+    Ok(())
+}

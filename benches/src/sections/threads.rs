@@ -1,0 +1,28 @@
+//! raysurf on several threads against one.
+
+use super::{Field, time_builds};
+use crate::options::{Options, name};
+use crate::timing::{Clock, Times};
+use crate::{contenders::Contender, skip_missing, table::Table, workloads::Workload};
+use anyhow::Result;
+
+pub fn run(options: &Options) -> Result<()> {
+    let (rounds, threads) = (options.rounds.get(), options.threads.get().max(2));
+    println!("\n## Threads\n\nThe speed of raysurf on {threads} threads, relative to one.");
+    let contenders = [&Contender::raysurf(options, 1), &Contender::raysurf(options, threads)];
+    let gain = |times: Vec<Times>| format!("{:.2}×", times[1].speed_over(&times[0]));
+
+    let steps = options.modes.iter().copied().map(name);
+    let mut table = Table::new("", std::iter::once("build".to_owned()).chain(steps));
+    for &kind in &options.workloads {
+        let Some(workload) = skip_missing(Workload::new(kind, options))? else { continue };
+        let field = Field::new(&contenders, &workload)?;
+        let mut gains = vec![gain(time_builds(&contenders, &workload, rounds, Clock::Wall)?)];
+        for &mode in &options.modes {
+            gains.push(gain(field.query(mode, rounds, Clock::Wall)?.0));
+        }
+        table.column(&name(kind), gains);
+    }
+    println!("{table}");
+    Ok(())
+}

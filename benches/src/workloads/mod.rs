@@ -1,0 +1,145 @@
+//! The surfaces and segments that are measured.
+
+pub mod aimed;
+mod inside;
+pub mod meshes;
+
+use crate::options::Options;
+use anyhow::Result;
+use fastrand::Rng;
+use meshes::{Grid, Mesh};
+use raysurf::glam::DVec3;
+
+/// A start and an end.
+pub type Segment<T> = [[T; 3]; 2];
+
+/// The names of the workloads.
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Kind {
+    /// Short segments and a synthetic terrain
+    Paper,
+    /// Long chords through a closed scan
+    Bunny,
+    /// Long chords through a real elevation grid
+    Terrain,
+    /// Vertical segments through that grid's nodes and cell centres
+    Gridded,
+    /// paper in f64, at map coordinates
+    Map,
+}
+
+/// The numbers of a workload in one precision.
+pub struct Coordinates<T> {
+    /// The surface's vertices.
+    pub vertices: Vec<[T; 3]>,
+    /// The batch.
+    pub segments: Vec<Segment<T>>,
+}
+
+impl Coordinates<f64> {
+    fn map<T>(&self, convert: impl Fn(DVec3) -> [T; 3]) -> Coordinates<T> {
+        let convert = |point: [f64; 3]| convert(point.into());
+        Coordinates {
+            vertices: self.vertices.iter().copied().map(convert).collect(),
+            segments: self.segments.iter().map(|ends| ends.map(convert)).collect(),
+        }
+    }
+}
+
+/// A surface and a batch of segments.
+pub struct Workload {
+    /// The surface's triangles.
+    pub triangles: Vec<[u32; 3]>,
+    /// What the peers get, and raysurf too unless there is `in_f64`.
+    pub in_f32: Coordinates<f32>,
+    /// The original of a workload that f32 cannot hold.
+    pub in_f64: Option<Coordinates<f64>>,
+    /// Which segments hit, where their construction tells.
+    pub known_hits: Option<Vec<bool>>,
+}
+
+impl Workload {
+    /// Makes a workload, or fails with [`Missing`](crate::Missing).
+    pub fn new(kind: Kind, options: &Options) -> Result<Self> {
+        let usual = if matches!(kind, Kind::Bunny | Kind::Terrain) { 200_000 } else { 1_000_000 };
+        let (count, seed) = (options.segments.map_or(usual, Into::into), options.seed);
+        Ok(match kind {
+            Kind::Paper => Self::paper(options.triangles, count, seed),
+            Kind::Bunny => Self::chords(meshes::bunny()?, count, seed),
+            Kind::Terrain => Self::chords(meshes::jacksboro()?.mesh(), count, seed),
+            Kind::Gridded => Self::gridded(&meshes::jacksboro()?, count, seed),
+            Kind::Map => Self::map(options.triangles, count, seed),
+        })
+    }
+
+    /// Rounds a mesh and segments to f32.
+    pub fn rounded(mesh: Mesh, segments: Vec<Segment<f64>>, known_hits: Option<Vec<bool>>) -> Self {
+        let in_f32 = Coordinates { vertices: mesh.vertices, segments }.map(|p| p.as_vec3().into());
+        Self { triangles: mesh.triangles, in_f32, in_f64: None, known_hits }
+    }
+
+    /// The workload of `raysurf synth`.
+    pub fn paper(triangles: u32, count: usize, seed: u64) -> Self {
+        let (mesh, segments, hits) = synthesise(triangles, count, seed);
+        Self::rounded(mesh, segments, Some(hits))
+    }
+
+    fn map(triangles: u32, count: usize, seed: u64) -> Self {
+        const ORIGIN: DVec3 = DVec3::new(500_000.0, 7_000_000.0, 0.0);
+
+        let (mesh, segments, hits) = synthesise(triangles, count, seed);
+        let [low, high] = mesh.bounds();
+        let centre = ORIGIN + low.midpoint(high);
+        let moved = Coordinates { vertices: mesh.vertices, segments }.map(|p| (p + ORIGIN).into());
+        let in_f32 = moved.map(|point| (point - centre).as_vec3().into());
+        Self { triangles: mesh.triangles, in_f32, in_f64: Some(moved), known_hits: Some(hits) }
+    }
+
+    /// Segments between random points on two different faces of the bounding box.
+    pub fn chords(mesh: Mesh, count: usize, seed: u64) -> Self {
+        let (bounds, mut rng) = (mesh.bounds(), Rng::with_seed(seed));
+        let chord = || {
+            let from = rng.u8(..6);
+            [from, (from + rng.u8(1..6)) % 6].map(usize::from).map(|face| {
+                let mut point = bounds[0] + (bounds[1] - bounds[0]) * in_unit_cube(&mut rng);
+                point[face / 2] = bounds[face % 2][face / 2];
+                point.into()
+            })
+        };
+        Self::rounded(mesh, std::iter::repeat_with(chord).take(count).collect(), None)
+    }
+
+    /// Segments straight down through random nodes and cell centres, half of each. A centre lies on
+    /// its cell's diagonal, so every hit is on a corner or an edge.
+    pub fn gridded(grid: &Grid, count: usize, seed: u64) -> Self {
+        let (mesh, mut rng) = (grid.mesh(), Rng::with_seed(seed));
+        let [low, high] = mesh.bounds();
+        let drop = || {
+            let centred = u32::from(rng.bool());
+            let [x, y] = [0, 1].map(|axis| {
+                let node = rng.u32(..grid.nodes[axis] - centred);
+                f64::from(2 * node + centred) / 2.0 * grid.cell[axis]
+            });
+            [[x, y, high.z + 1.0], [x, y, low.z - 1.0]]
+        };
+        let segments = std::iter::repeat_with(drop).take(count).collect();
+        Self::rounded(mesh, segments, Some(vec![true; count]))
+    }
+
+    /// Each triangle's corners, in f32.
+    pub fn corners(&self) -> impl Iterator<Item = [[f32; 3]; 3]> {
+        self.triangles.iter().map(|corners| corners.map(|at| self.in_f32.vertices[at as usize]))
+    }
+}
+
+fn synthesise(triangles: u32, count: usize, seed: u64) -> (Mesh, Vec<Segment<f64>>, Vec<bool>) {
+    let source = raysurf_synth::Workload::new(triangles, seed);
+    let (segments, hits) =
+        source.segments().take(count).map(|s| ([s.start, s.end], s.hits)).unzip();
+    let mesh = Mesh { vertices: source.vertices().into(), triangles: source.triangles().into() };
+    (mesh, segments, hits)
+}
+
+fn in_unit_cube(rng: &mut Rng) -> DVec3 {
+    DVec3::new(rng.f64(), rng.f64(), rng.f64())
+}

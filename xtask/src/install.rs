@@ -1,0 +1,83 @@
+//! `cargo xtask check-install`: the last commit, as somebody gets it from its git URL.
+
+use crate::shell::{Result, cargo, command, output, root, run};
+use std::{fs, path::Path};
+
+pub fn check() -> Result {
+    // Outside the checkout, so that neither its workspace nor its cargo settings apply.
+    let scratch = std::env::temp_dir().join(format!("raysurf-install-{}", std::process::id()));
+    fs::create_dir(&scratch)?;
+    let url = format!("file://{}", root().display());
+    let outcome = as_dependency(&url, &scratch).and_then(|()| as_commands(&url, &scratch));
+    fs::remove_dir_all(&scratch)?;
+    outcome
+}
+
+/// Runs the README's first Rust example in a new crate.
+fn as_dependency(url: &str, scratch: &Path) -> Result {
+    let readme = output(&mut command("git", "show HEAD:README.md"))?;
+    let program = first_example(&readme).ok_or("README.md has no Rust example")?;
+    let user = scratch.join("user");
+    run(cargo("new --vcs none user").current_dir(scratch))?;
+    run(cargo("add raysurf --git").arg(url).current_dir(&user))?;
+    fs::write(user.join("src/main.rs"), program)?;
+    run(cargo("run").current_dir(&user))
+}
+
+fn first_example(markdown: &str) -> Option<String> {
+    let (_, block) = markdown.split_once("```rust")?;
+    let (code, _) = block.split_once('\n')?.1.split_once("```")?;
+    Some(if code.contains("fn main") {
+        code.to_owned()
+    } else {
+        format!("fn main() -> Result<(), Box<dyn std::error::Error>> {{\n{code}Ok(())\n}}\n")
+    })
+}
+
+/// Installs the commands, and checks each against a workload whose answers are known.
+fn as_commands(url: &str, scratch: &Path) -> Result {
+    run(cargo("install --locked raysurf-cli --root . --git").arg(url).current_dir(scratch))?;
+    let installed = |name, arguments| {
+        output(command(scratch.join("bin").join(name), arguments).current_dir(scratch))
+    };
+    let integers = |file| -> Result<Vec<i32>> {
+        let bytes = fs::read(scratch.join(file))?;
+        Ok(bytes.as_chunks().0.iter().copied().map(i32::from_le_bytes).collect())
+    };
+    let expect = |holds: bool, name: &str| -> Result {
+        if holds { Ok(()) } else { Err(format!("the installed {name} gave wrong results").into()) }
+    };
+
+    installed("raysurf", "synth input --triangles 1000 --segments 1000")?;
+    let truth = integers("input/ground_truth")?;
+    expect(truth.len() == 1000 && truth.contains(&0) && truth.contains(&1), "raysurf synth")?;
+
+    let table = installed("raysurf", "intersect input input --mode any")?;
+    let rows = truth.iter().enumerate().map(|(segment, hit)| format!("{segment},{hit}"));
+    expect(table.lines().skip(1).eq(rows), "raysurf intersect")?;
+
+    installed("gpu_ray_surface_intersect", "")?;
+    expect(integers("results_i32")? == truth, "gpu_ray_surface_intersect")?;
+
+    installed("sort_rays", "")?;
+    installed(
+        "gpu_ray_surface_intersect",
+        "input/vertices_f32 input/triangles_i32 input/sorted_rayFrom_f32 input/sorted_rayTo_f32",
+    )?;
+    let order = integers("input/sorted_rayPermutation_i32")?;
+    let reordered = order.iter().filter_map(|&original| truth.get(original as usize));
+    expect(order.len() == truth.len() && reordered.eq(&integers("results_i32")?), "sort_rays")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::first_example;
+
+    #[test]
+    fn the_first_rust_block_becomes_a_program() {
+        let markdown = "```sh\nls\n```\n```rust\none()?;\n```\n```rust\ntwo();\n```\n";
+        assert!(first_example(markdown).unwrap().ends_with("> {\none()?;\nOk(())\n}\n"));
+        assert_eq!(first_example("```rust\nfn main() {}\n```").unwrap(), "fn main() {}\n");
+        assert_eq!(first_example("```sh\nls\n```"), None);
+    }
+}

@@ -1,0 +1,33 @@
+//! `cargo xtask lint`.
+
+use crate::shell::{Result, cargo, command, output, root, run};
+
+pub fn all() -> Result {
+    run(&mut cargo("fmt --all --check"))?;
+    run(&mut cargo("clippy --locked --workspace --all-targets -- -D warnings"))?;
+    // Binaries are left out, because the `raysurf` command's pages would replace the library's.
+    run(cargo("doc --locked --workspace --lib --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
+    python()
+}
+
+fn python() -> Result {
+    let list = "ls-files -z --cached --others --exclude-standard *.py *.pyi";
+    let listed = output(&mut command("git", list))?;
+    let files: Vec<_> = listed.split('\0').filter(|file| root().join(file).is_file()).collect();
+    if files.is_empty() {
+        return Ok(());
+    }
+    for tool in ["ruff", "mypy"] {
+        run(&mut command(tool, "--version"))
+            .map_err(|error| format!("{error}; run `pip install -r .ci/requirements.txt`"))?;
+    }
+    run(command("ruff", "check").args(&files))?;
+    run(command("ruff", "format --check").args(&files))?;
+
+    let sources: Vec<_> = files.iter().filter(|file| is_source(file)).collect();
+    if sources.is_empty() { Ok(()) } else { run(command("mypy", "--strict").args(sources)) }
+}
+
+fn is_source(file: &str) -> bool {
+    !file.split('/').any(|part| part == "tests")
+}
