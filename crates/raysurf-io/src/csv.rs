@@ -4,6 +4,9 @@ use crate::error::quoted;
 use crate::lines::Lines;
 use crate::{Column, Error, Place, Value, coordinates};
 
+/// How spreadsheets label a row of sums, whose numbers would pass for coordinates.
+const TOTALS: [&[u8]; 5] = [b"total", b"totals", b"subtotal", b"grand total", b"sum"];
+
 /// Reads `N` named columns of coordinates, and passes over the others.
 #[derive(Debug)]
 pub(crate) struct Reader<const N: usize> {
@@ -70,9 +73,14 @@ impl<const N: usize> Reader<N> {
         let mut found = 0;
         while let Some(text) = rest {
             let field;
-            (field, rest) = split_field(text)?;
-            if let Some(&Some(slot)) = self.layout.get(found) {
-                values[slot] = coordinates::parse(self.names[slot], field)?;
+            match self.layout.get(found) {
+                Some(&Some(slot)) => (values[slot], rest) = split_number(self.names[slot], text)?,
+                _ => {
+                    (field, rest) = split_field(text)?;
+                    if found == 0 && TOTALS.iter().any(|label| field.eq_ignore_ascii_case(label)) {
+                        return Err(format!("{} marks a row of sums; remove it", quoted(field)));
+                    }
+                }
             }
             found += 1;
         }
@@ -120,6 +128,18 @@ fn named_layout(line: &[u8], names: &[&str]) -> Result<Option<Vec<Option<usize>>
         }
     }
     Ok(Some(layout))
+}
+
+/// Like [`split_field`], for the coordinate `name`. A bare number is read in a single pass.
+#[inline]
+fn split_number<'a>(name: &str, text: &'a [u8]) -> Result<(f64, Option<&'a [u8]>), String> {
+    if let Ok((value, end)) = fast_float2::parse_partial(text)
+        && let None | Some(b',') = text.get(end)
+    {
+        return Ok((coordinates::check(name, value)?, text.get(end + 1..)));
+    }
+    let (field, rest) = split_field(text)?;
+    Ok((coordinates::parse(name, field)?, rest))
 }
 
 /// The first field without its padding and quotes, and what follows its comma if it has one.

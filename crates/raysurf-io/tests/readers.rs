@@ -139,6 +139,7 @@ fn faults_in_a_table() {
         let text = format!("{HEADER}1,2,3,4,5,6\n\n{row}");
         assert_says(segments(text), &format!("row 1 (line 4): {expected}"));
     }
+    assert_says(segments(format!("hole,{HEADER}Total,1,2,3,4,5,6")), "marks a row of sums");
     assert_says(segments(""), "the file is empty");
     assert_says(segments("x0,y0,z0,x1,y1\n"), "line 1: no column z1");
     assert_says(segments("x0,y0,z0,x1,y1,z1,X0\n"), "more than one column is called x0");
