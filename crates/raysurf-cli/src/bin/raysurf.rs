@@ -1,0 +1,5 @@
+//! The `raysurf` command.
+
+fn main() -> std::process::ExitCode {
+    raysurf_cli::raysurf_main()
+}

@@ -1,0 +1,142 @@
+//! `gpu_ray_surface_intersect`: the arguments and files of Raymond Leung's CUDA program.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use raysurf::Hit;
+use raysurf_io::{Output, SegmentReader, binary};
+
+use crate::engine;
+use crate::pipeline::{Job, Timings};
+use crate::process::{report, say};
+
+/// What `barycentricT_f32` holds for a miss.
+const MISS_T: f32 = 2.5e8;
+
+/// Intersect segments with a surface, exactly, and write a value per segment to this folder
+///
+/// Inputs are little-endian rows of three 32-bit values, without a header.
+#[derive(clap::Parser)]
+#[command(name = "gpu_ray_surface_intersect", version)]
+pub(crate) struct Arguments {
+    /// The vertices
+    #[arg(default_value = "input/vertices_f32")]
+    vertices: PathBuf,
+    /// The triangles, with indices from 0
+    #[arg(default_value = "input/triangles_i32")]
+    triangles: PathBuf,
+    /// The segments' starts
+    #[arg(default_value = "input/rayFrom_f32")]
+    from: PathBuf,
+    /// The segments' ends
+    #[arg(default_value = "input/rayTo_f32")]
+    to: PathBuf,
+    /// "silent" turns off standard output; any other word leaves it on
+    #[arg(default_value = "default")]
+    silent: OsString,
+    /// "boolean" or "intercept_count" (both to results_i32), or "barycentric" (to
+    /// intersectTriangle_i32, barycentricT_f32, barycentricU_f32 and barycentricV_f32)
+    #[arg(default_value = "boolean")]
+    mode: String,
+    #[arg(hide = true)]
+    surplus: Vec<OsString>,
+}
+
+#[derive(Clone, Copy)]
+enum Mode {
+    Boolean,
+    Count,
+    Barycentric,
+}
+
+impl Mode {
+    fn named(name: &str) -> Self {
+        match name {
+            "boolean" => Self::Boolean,
+            "intercept_count" => Self::Count,
+            "barycentric" => Self::Barycentric,
+            _ => {
+                report(format_args!(
+                    "warning: unknown mode {name:?}, using boolean \
+                     (the others are intercept_count and barycentric)"
+                ));
+                Self::Boolean
+            }
+        }
+    }
+
+    fn files(self) -> &'static [&'static str] {
+        match self {
+            Self::Boolean | Self::Count => &["results_i32"],
+            Self::Barycentric => &[
+                "intersectTriangle_i32",
+                "barycentricT_f32",
+                "barycentricU_f32",
+                "barycentricV_f32",
+            ],
+        }
+    }
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { vertices, triangles, from, to, silent, mode, surplus } = arguments;
+    let (verbose, mode) = (silent != "silent", Mode::named(mode));
+    if !surplus.is_empty() {
+        report(format_args!("warning: ignoring the arguments after the mode: {surplus:?}"));
+    }
+
+    let mesh = binary::read_mesh(vertices, triangles)?;
+    let mut reader = SegmentReader::from(binary::Segments::open(from, to)?);
+    let mut outputs = mode.files().iter().map(Output::create).collect::<Result<Vec<_>, _>>()?;
+    for output in &outputs {
+        [vertices, triangles, from, to].iter().try_for_each(|input| output.protect(input))?;
+    }
+
+    let (options, mut timings) = (engine::Options::default(), Timings::default());
+    let triangle_count = mesh.triangles.len();
+    let job = Job {
+        surface: options.build(mesh)?,
+        reader: &mut reader,
+        chunk_len: options.chunk_len(),
+        show_progress: verbose,
+        timings: &mut timings,
+    };
+    write_results(job, mode, &mut outputs)?;
+    Output::commit(outputs)?;
+
+    if verbose {
+        say(format_args!("{triangle_count} triangles, {} segments", reader.position()));
+        say(format_args!("Wrote {}", mode.files().join(", ")));
+        say(format_args!("Processing time: {:.3} ms", timings.query.as_secs_f64() * 1e3));
+    }
+    Ok(())
+}
+
+fn write_results(job: Job, mode: Mode, outputs: &mut [Output]) -> Result<()> {
+    let mut words: Vec<u32> = Vec::new();
+    let mut write = |file: usize, fill: &dyn Fn(&mut Vec<u32>)| {
+        words.clear();
+        fill(&mut words);
+        anyhow::Ok(outputs[file].write(bytemuck::cast_slice(&words))?)
+    };
+    let bits = |value: f64| (value as f32).to_bits();
+    match mode {
+        Mode::Boolean => job.run(|_, hits: &Vec<bool>| {
+            write(0, &|words| words.extend(hits.iter().map(|&hit| u32::from(hit))))
+        }),
+        Mode::Count => job.run(|_, counts: &Vec<u32>| write(0, &|words| words.extend(counts))),
+        Mode::Barycentric => {
+            const MISS: [u32; 4] = [(-1i32).cast_unsigned(), MISS_T.to_bits(), 0, 0];
+            let row = |hit: &Hit| [hit.triangle, bits(hit.t), bits(hit.u), bits(hit.v)];
+            let mut rows = Vec::new();
+            job.run(|_, hits: &Vec<Option<Hit>>| {
+                rows.clear();
+                rows.extend(hits.iter().map(|hit| hit.as_ref().map_or(MISS, row)));
+                (0..MISS.len()).try_for_each(|file| {
+                    write(file, &|words| words.extend(rows.iter().map(|row| row[file])))
+                })
+            })
+        }
+    }
+}

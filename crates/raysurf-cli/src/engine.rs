@@ -1,0 +1,115 @@
+//! The options that choose how the work is done. None of them changes a result.
+
+use std::ops::Range;
+
+use raysurf::{Points, Segments, Surface};
+use raysurf_io::{Coordinates, Mesh, SegmentChunk};
+
+use crate::pipeline;
+
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Engine")]
+pub(crate) struct Options {
+    /// Where the queries run
+    #[arg(long, value_enum, default_value_t)]
+    engine: Engine,
+    /// The search tree over the triangles
+    #[arg(long, value_enum, default_value_t)]
+    tree: Tree,
+    /// Threads for the build and the queries [default: one per core]
+    #[arg(long, value_name = "N")]
+    threads: Option<u16>,
+    /// Memory for the segments and results in flight, such as 512K or 2G
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    memory_limit: Option<u64>,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Default)]
+enum Engine {
+    #[default]
+    Auto,
+    Cpu,
+    Cuda,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Default)]
+enum Tree {
+    #[default]
+    Auto,
+    Lbvh,
+    Sah,
+}
+
+impl Options {
+    pub(crate) fn build(&self, mesh: Mesh) -> Result<Surface, raysurf::Error> {
+        let engine = match self.engine {
+            Engine::Auto => raysurf::Engine::Auto,
+            Engine::Cpu => raysurf::Engine::Cpu,
+            Engine::Cuda => raysurf::Engine::Cuda,
+        };
+        let tree = match self.tree {
+            Tree::Auto => raysurf::Tree::Auto,
+            Tree::Lbvh => raysurf::Tree::Lbvh,
+            Tree::Sah => raysurf::Tree::Sah,
+        };
+        let threads = self.threads.unwrap_or(0).into();
+        let vertices = points(&mesh.vertices, 0..mesh.vertices.len());
+        Surface::builder()
+            .engine(engine)
+            .tree(tree)
+            .threads(threads)
+            .build(vertices, &mesh.triangles)
+    }
+
+    /// The most segments, and the most hits, in one chunk.
+    pub(crate) fn chunk_len(&self) -> usize {
+        let affordable = self.memory_limit.unwrap_or(u64::MAX) / pipeline::BYTES_PER_SEGMENT;
+        affordable.clamp(1, pipeline::LONGEST_CHUNK) as usize
+    }
+}
+
+fn points(coordinates: &Coordinates, range: Range<usize>) -> Points<'_> {
+    match coordinates {
+        Coordinates::F32(points) => points[range].into(),
+        Coordinates::F64(points) => points[range].into(),
+    }
+}
+
+/// A view of part of `chunk`.
+pub(crate) fn segments(chunk: &SegmentChunk, range: Range<usize>) -> Segments<'_> {
+    Segments::between(points(&chunk.starts, range.clone()), points(&chunk.ends, range))
+        .expect("one range gives equal lengths")
+}
+
+fn parse_size(text: &str) -> Result<u64, &'static str> {
+    const ADVICE: &str = "expected a size of at least 1K, such as 512K, 64M or 1.5G";
+    let text = text.to_ascii_uppercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let shift = match unit {
+        "" | "B" => 0,
+        "K" | "KB" | "KIB" => 10,
+        "M" | "MB" | "MIB" => 20,
+        "G" | "GB" | "GIB" => 30,
+        "T" | "TB" | "TIB" => 40,
+        _ => return Err(ADVICE),
+    };
+    let bytes = number.trim().parse::<f64>().map_err(|_| ADVICE)? * (1u64 << shift) as f64;
+    if bytes >= 1024.0 { Ok(bytes as u64) } else { Err(ADVICE) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_size;
+
+    #[test]
+    fn sizes_take_binary_units() {
+        for (text, bytes) in
+            [("4096", 4096), ("512K", 1 << 19), ("1.5g", 3 << 29), ("2MiB", 2 << 20)]
+        {
+            assert_eq!(parse_size(text), Ok(bytes));
+        }
+        for text in ["", "0", "-1G", "512", "K", "1X", "1e9", "nan"] {
+            assert!(parse_size(text).is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! How a command starts, speaks and ends.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+/// Parses the arguments and runs `command`. Bad usage exits with 2, and a failure with 1.
+pub(crate) fn run<A: clap::Parser>(command: impl FnOnce(A) -> anyhow::Result<()>) -> ExitCode {
+    let arguments = A::parse();
+    #[cfg(unix)]
+    if let Err(cause) = clean_up_on_signals() {
+        report(format_args!("warning: an interrupt will leave temporary files: {cause}"));
+    }
+    match command(arguments) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if error.is::<ReaderLeft>() => ExitCode::SUCCESS,
+        Err(error) => {
+            report(format_args!("error: {error:#}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Ends a command quietly: whoever read its only output, such as `head`, has seen enough.
+#[derive(Debug)]
+struct ReaderLeft;
+
+impl Display for ReaderLeft {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("the pipe was closed")
+    }
+}
+
+/// Converts a failure to write a command's only output.
+pub(crate) fn quiet_if_closed(error: raysurf_io::Error) -> anyhow::Error {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe => anyhow::Error::msg(ReaderLeft),
+        _ => error.into(),
+    }
+}
+
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+pub(crate) fn report(line: impl Display) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Writes a remark to standard output. The results are in files, so a failure here is harmless.
+pub(crate) fn say(line: impl Display) {
+    let _ = writeln!(io::stdout(), "{line}");
+}
+
+#[cfg(unix)]
+fn clean_up_on_signals() -> io::Result<()> {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+
+    // `nohup` and background jobs rely on an ignored signal staying ignored.
+    let wanted = [SIGHUP, SIGINT, SIGTERM, SIGXFSZ].into_iter().filter(|&signal| !ignored(signal));
+    let mut signals = signal_hook::iterator::Signals::new(wanted)?;
+    std::thread::Builder::new().spawn(move || {
+        // Once SIGXFSZ is caught, a write past the limit on file size fails like any other.
+        for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
+            raysurf_io::abandon_outputs(|| {
+                let _ = signal_hook::low_level::emulate_default_handler(signal);
+            });
+        }
+    })?;
+    Ok(())
+}
+
+#[cfg(unix)]
+fn ignored(signal: libc::c_int) -> bool {
+    // SAFETY: all zeros is a valid `sigaction`. With a null new action the call changes nothing,
+    // and only writes the current one to `action`.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
+}
