@@ -1,0 +1,67 @@
+//! The cases in the repository's `tests/cases`, whose answers were computed separately.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::check::check;
+use crate::oracle::solve;
+use crate::scene::{Scene, narrowed};
+
+fn folders() -> Vec<PathBuf> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/cases");
+    let folders = fs::read_dir(root).unwrap().map(|entry| entry.unwrap().path());
+    let folders: Vec<_> = folders.filter(|folder| folder.join("segments.csv").exists()).collect();
+    assert!(folders.len() >= 10, "cases are missing: {folders:?}");
+    folders
+}
+
+fn numbers<const N: usize>(text: &str, separator: char) -> [f64; N] {
+    let values: Vec<f64> = text.split(separator).map(|value| value.parse().unwrap()).collect();
+    values.try_into().unwrap()
+}
+
+fn table<const N: usize>(path: PathBuf) -> Vec<[f64; N]> {
+    fs::read_to_string(path).unwrap().lines().skip(1).map(|line| numbers(line, ',')).collect()
+}
+
+fn read_scene(folder: &Path) -> Scene {
+    let text = fs::read_to_string(folder.join("surface.obj")).unwrap();
+    let rows = |tag| {
+        text.lines().filter_map(move |line| line.strip_prefix(tag)).map(|row| numbers(row, ' '))
+    };
+    Scene {
+        vertices: rows("v ").collect(),
+        triangles: rows("f ").map(|row| row.map(|index| index as u32 - 1)).collect(),
+        segments: table(folder.join("segments.csv"))
+            .into_iter()
+            .map(|[x0, y0, z0, x1, y1, z1]| [[x0, y0, z0], [x1, y1, z1]])
+            .collect(),
+    }
+}
+
+#[test]
+fn the_oracle_gives_the_recorded_hits() {
+    for folder in folders() {
+        let recorded = table(folder.join("hits.csv"));
+        let truth = solve(&read_scene(&folder));
+        let hits =
+            truth.iter().enumerate().flat_map(|(row, hits)| hits.iter().map(move |hit| (row, hit)));
+        assert_eq!(hits.clone().count(), recorded.len(), "{folder:?}");
+        for ((row, hit), [segment, triangle, t]) in hits.zip(recorded) {
+            assert_eq!((row, hit.triangle), (segment as usize, triangle as u32), "{folder:?}");
+            assert!((hit.t - t).abs() <= 1e-15 * t, "{folder:?}, segment {row}: {hit:?}, not {t}");
+        }
+    }
+}
+
+#[test]
+fn the_library_answers_every_case() {
+    let mut exact_in_f32 = 0;
+    for folder in folders() {
+        let scene = read_scene(&folder);
+        check(&folder.display().to_string(), &scene);
+        let narrow = narrowed(&scene.vertices).and(narrowed(scene.segments.as_flattened()));
+        exact_in_f32 += usize::from(narrow.is_some());
+    }
+    assert!(exact_in_f32 >= 5, "only {exact_in_f32} cases ran in f32");
+}

@@ -1,0 +1,155 @@
+//! Holds the library to the oracle, and to itself.
+
+use raysurf::glam::{DVec3, Vec3};
+use raysurf::{Hit, Points, Segments, Surface};
+
+use crate::answers::{Answer, Batch};
+use crate::configurations::{Configuration, configurations};
+use crate::oracle::{TrueHit, solve};
+use crate::scene::{Point, Scene, Segment, bounds, length, narrowed};
+
+const T_TOLERANCE: f64 = 1e-9;
+const WEIGHT_TOLERANCE: f64 = 1e-7;
+
+/// Checks every mode, configuration, number type and way of asking. Returns the true hits.
+pub fn check(name: &str, scene: &Scene) -> Vec<Vec<TrueHit>> {
+    let truth = solve(scene);
+    let surface = Surface::new(&scene.vertices, &scene.triangles).unwrap();
+    let hits = surface.all(&scene.segments).unwrap();
+    assert_eq!(hits.len(), truth.len(), "{name}");
+    let judge = Judge { name, scene, expected: hits.iter().map(Answer::implied_by).collect() };
+    truth.iter().enumerate().for_each(|(row, truth)| judge.against_oracle(row, truth));
+    for (turn, configuration) in configurations().iter().enumerate() {
+        judge.in_f64(configuration, turn as u64);
+        judge.in_f32_and_mixed(configuration);
+    }
+    truth
+}
+
+/// Compares one run with the oracle, and every other run with that one.
+struct Judge<'a> {
+    name: &'a str,
+    scene: &'a Scene,
+    expected: Vec<Answer>,
+}
+
+impl Judge<'_> {
+    fn against_oracle(&self, row: usize, truth: &[TrueHit]) {
+        let found = &self.expected[row].all;
+        for place in 0..found.len().max(truth.len()) {
+            let (hit, true_hit) = (found.get(place), truth.get(place));
+            let fault = match (hit, true_hit) {
+                (Some(hit), _) if place > 0 && hit.t < found[place - 1].t => Some("order of t"),
+                (Some(hit), Some(true_hit)) => wrong_field(hit, true_hit, self.scene.segments[row]),
+                _ => Some("number of hits"),
+            };
+            if let Some(fault) = fault {
+                let triangles = [hit.map(|hit| hit.triangle), true_hit.map(|hit| hit.triangle)];
+                let input = self.describe(row, triangles.into_iter().flatten());
+                panic!("{input}wrong {fault} at hit {place}\nfound {hit:?}\ntruth {true_hit:?}");
+            }
+        }
+    }
+
+    fn in_f64(&self, configuration: &Configuration, seed: u64) {
+        let segments = &self.scene.segments;
+        let surface = self.build(configuration, (&self.scene.vertices).into());
+        let mut batch = Batch::new(&surface, segments.into());
+        self.same(configuration, "f64", 0..segments.len(), batch.answers());
+
+        // Each configuration takes another part of the batch, in another order.
+        let mut rows: Vec<usize> = (0..segments.len()).collect();
+        fastrand::Rng::with_seed(seed).shuffle(&mut rows);
+        rows.truncate(rows.len().div_ceil(3));
+        let shuffled: Vec<_> = rows.iter().map(|&row| segments[row].map(DVec3::from)).collect();
+        batch.overwrite(&surface, (&shuffled).into());
+        self.same(configuration, "shuffled, into buffers", rows.iter().copied(), batch.answers());
+
+        rows.truncate(64);
+        let singly = rows.iter().map(|&row| Answer::of_one(&surface, segments[row])).collect();
+        self.same(configuration, "one at a time", rows.into_iter(), singly);
+    }
+
+    /// Passes as f32 whatever that type holds exactly.
+    fn in_f32_and_mixed(&self, configuration: &Configuration) {
+        let Scene { vertices, segments, .. } = self.scene;
+        let narrow_vertices = narrowed(vertices);
+        let narrow_ends = narrowed(segments.as_flattened());
+        let run = |way: &str, surface: &Surface, batch: Segments| {
+            self.same(configuration, way, 0..segments.len(), Batch::new(surface, batch).answers());
+        };
+        if let Some(narrow_vertices) = &narrow_vertices {
+            let surface = self.build(configuration, narrow_vertices.into());
+            run("f32 vertices, f64 segments", &surface, segments.into());
+            if let Some(ends) = &narrow_ends {
+                run("f32", &surface, ends.as_chunks::<2>().0.into());
+            }
+        }
+        if let Some(ends) = &narrow_ends {
+            let surface = self.build(configuration, vertices.into());
+            run("f64 vertices, f32 segments", &surface, ends.as_chunks::<2>().0.into());
+            let starts: Vec<Vec3> = ends.iter().step_by(2).map(|&start| start.into()).collect();
+            let ends: Vec<Point> = segments.iter().map(|segment| segment[1]).collect();
+            run("f32 starts, f64 ends", &surface, Segments::between(&starts, &ends).unwrap());
+        }
+    }
+
+    fn build(&self, configuration: &Configuration, vertices: Points) -> Surface {
+        let Self { name, scene, .. } = self;
+        let surface = configuration.build(vertices, &scene.triangles).unwrap();
+        let validation = surface.validate();
+        assert!(validation.is_ok(), "{name}, {configuration:?}: {validation:?}");
+        assert_eq!(surface.triangle_count(), scene.triangles.len(), "{name}");
+        let corners: Vec<Point> =
+            (0..scene.triangles.len()).flat_map(|row| scene.corners(row)).collect();
+        let true_bounds = (!corners.is_empty()).then(|| bounds(&corners));
+        assert_eq!(surface.bounds(), true_bounds, "{name}, {configuration:?}");
+        surface
+    }
+
+    fn same(
+        &self,
+        configuration: &Configuration,
+        way: &str,
+        rows: impl ExactSizeIterator<Item = usize>,
+        answers: Vec<Answer>,
+    ) {
+        assert_eq!(answers.len(), rows.len(), "{}, {configuration:?}, {way}", self.name);
+        for (row, found) in rows.zip(answers) {
+            let expected = &self.expected[row];
+            assert!(
+                found.same_bits(expected),
+                "{}{configuration:?}, {way}\nfound    {found:?}\nexpected {expected:?}",
+                self.describe(row, expected.all.iter().chain(&found.all).map(|hit| hit.triangle)),
+            );
+        }
+    }
+
+    /// The numbers that are needed to repeat a failure.
+    fn describe(&self, row: usize, triangles: impl Iterator<Item = u32>) -> String {
+        let mut text = format!("{}, segment {row}: {:?}\n", self.name, self.scene.segments[row]);
+        for triangle in triangles.take(8) {
+            text += &format!("triangle {triangle}: {:?}\n", self.scene.corners(triangle as usize));
+        }
+        text
+    }
+}
+
+fn wrong_field(hit: &Hit, truth: &TrueHit, segment: Segment) -> Option<&'static str> {
+    let length = length(segment);
+    // A place on the segment inherits the error of t, and is then rounded.
+    let is_placed = |found: f64, exact: f64| {
+        let rounding = 8.0 * (exact.abs().next_up() - exact.abs());
+        (found - exact).abs() <= T_TOLERANCE * length + rounding
+    };
+    let t_tolerance = if truth.at_end { 0.0 } else { T_TOLERANCE };
+    let fields = [
+        ("triangle", hit.triangle == truth.triangle),
+        ("t", (0.0..=1.0).contains(&hit.t) && (hit.t - truth.t).abs() <= t_tolerance),
+        ("u", (hit.u - truth.u).abs() <= WEIGHT_TOLERANCE),
+        ("v", (hit.v - truth.v).abs() <= WEIGHT_TOLERANCE),
+        ("distance", hit.distance >= 0.0 && is_placed(hit.distance, truth.t * length)),
+        ("point", (0..3).all(|axis| is_placed(hit.point[axis], truth.point[axis]))),
+    ];
+    fields.into_iter().find(|(_, right)| !right).map(|(field, _)| field)
+}
