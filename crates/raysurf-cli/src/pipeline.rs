@@ -175,3 +175,24 @@ impl Job<'_> {
 fn join<T>(thread: ScopedJoinHandle<T>) -> T {
     thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
+
+#[cfg(test)]
+mod tests {
+    use raysurf_io::Coordinates;
+
+    use super::{Answers, Hits, SegmentChunk, Surface};
+
+    #[test]
+    fn parts_of_all_stay_within_the_limit() {
+        let sheet = |z| [[0.0, 0.0, z], [1.0, 0.0, z], [0.0, 1.0, z]];
+        let vertices: Vec<_> = (1..=9).map(f64::from).flat_map(sheet).collect();
+        let triangles: Vec<_> = (0..9).map(|at| [3 * at, 3 * at + 1, 3 * at + 2]).collect();
+        let surface = Surface::new(&vertices, &triangles).unwrap();
+
+        let hits = [0.0, 2.0, 0.0, 3.0, 1.0, 9.0, 0.0, 5.0, 0.0];
+        let mut chunk = SegmentChunk::default();
+        chunk.starts = Coordinates::F64(vec![[0.2, 0.2, 0.0]; hits.len()]);
+        chunk.ends = Coordinates::F64(hits.map(|z| [0.2, 0.2, z + 0.5]).into());
+        assert_eq!(Hits::parts(&surface, &chunk, 5).unwrap(), [1..4, 4..5, 5..6, 7..8]);
+    }
+}
