@@ -2,9 +2,11 @@
 
 use raysurf_geom::glam::{DVec3, dvec3};
 use raysurf_geom::moller_trumbore::Determinants;
-use raysurf_geom::{Aabb, BvhNode, Child, Frame, Signs, Slabs, Verdict, lbvh, morton, traverse};
+use raysurf_geom::{
+    Aabb, BvhNode, Child, Frame, Signs, Stack, StackFull, Verdict, Walk, lbvh, morton,
+};
 
-fn main() {
+fn main() -> Result<(), StackFull> {
     let base = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(|(x, y)| dvec3(x, y, 0.0));
     let faces = [0, 1, 2, 3].map(|side| [base[side], base[(side + 1) % 4], DVec3::Z]);
 
@@ -20,17 +22,16 @@ fn main() {
 
     let segment = [dvec3(-2.0, 0.1, 0.5), dvec3(2.0, 0.1, 0.5)];
     let probe = frame.probe(segment).expect("the segment is near the pyramid");
-    let mut hits = 0;
-    let visit = |face: u32| {
+    let (mut stack, mut hits) = (Stack::<8>::new(), 0);
+    let mut walk = Walk::new(root, &probe, &mut stack);
+    while let Some(face) = walk.next_leaf(|index| nodes[index as usize], 1.0)? {
         let corners = faces[face as usize];
         if let Verdict::Hit(_) = Signs::new(segment, corners).verdict() {
             let t = Determinants::new(segment, corners).position().value;
             println!("face {face} is met at t = {t}");
             hits += 1;
         }
-        1.0 // Go on to the segment's end.
-    };
-    traverse::<8, f32>(root, |index| nodes[index as usize], &Slabs::new(&probe), visit)
-        .expect("the tree is shallow");
+    }
     assert_eq!(hits, 2);
+    Ok(())
 }

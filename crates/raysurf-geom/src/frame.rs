@@ -1,5 +1,5 @@
 use crate::lanes::max_abs;
-use crate::{Lanes, power_of_two};
+use crate::{Lanes, ROUNDOFF_32, power_of_two};
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 
@@ -26,6 +26,14 @@ const LEAST_SLACK: f32 = power_of_two(-24) as f32;
 pub struct Frame {
     origin: DVec3,
     scale: f64,
+}
+
+/// A [`Frame`] for f32 segments on processors whose f64 is slow.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Frame32 {
+    origin: Vec3,
+    scale: f32,
 }
 
 /// A segment in local coordinates, rounded to f32.
@@ -77,6 +85,13 @@ impl Frame {
         }
     }
 
+    /// The same frame in f32, if that holds it exactly.
+    pub fn to_f32(&self) -> Option<Frame32> {
+        let (origin, scale) = (self.origin.as_vec3(), self.scale as f32);
+        let is_exact = origin.as_dvec3() == self.origin && f64::from(scale) == self.scale;
+        is_exact.then_some(Frame32 { origin, scale })
+    }
+
     /// Cuts a segment that reaches far beyond the scene, since its length would blunt every test.
     #[cold]
     fn clip(&self, start: DVec3, end: DVec3) -> Option<Probe> {
@@ -123,7 +138,26 @@ impl Frame {
     }
 }
 
+impl Frame32 {
+    /// As [`Frame::unclipped`]. Here too each number is rounded once.
+    #[inline(always)]
+    pub fn unclipped(&self, [start, end]: [Vec3; 2]) -> Probe {
+        Probe {
+            origin: ((start - self.origin) * self.scale).to_array(),
+            direction: ((end - start) * self.scale).to_array(),
+            slack: LEAST_SLACK,
+        }
+    }
+}
+
 impl<L: Lanes> Probe<L> {
+    /// How far boxes must be widened to allow for all rounding. [`Slabs`](crate::Slabs) derives it.
+    #[inline(always)]
+    pub(crate) fn padding(&self) -> L {
+        let size = max_abs(self.origin) + max_abs(self.direction);
+        size.mul_add(size.splat(8.0 * ROUNDOFF_32), self.slack + self.slack)
+    }
+
     /// Whether the probe is close enough to the scene to need no clipping.
     #[inline(always)]
     pub fn is_near(&self) -> L::Mask {

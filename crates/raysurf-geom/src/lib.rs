@@ -30,19 +30,19 @@ pub mod query;
 mod shear;
 mod signs;
 mod slabs;
-mod traverse;
 mod validate;
+mod walk;
 
 pub use aabb::Aabb;
-pub use frame::{Frame, Probe};
+pub use frame::{Frame, Frame32, Probe};
 pub use glam;
 pub use lanes::Lanes;
 pub use node::{BvhNode, Child, Link};
 pub use shear::{Projection, Shear, Span};
 pub use signs::{Signs, Support, Verdict};
 pub use slabs::Slabs;
-pub use traverse::{StackFull, traverse};
 pub use validate::{TreeFault, validate};
+pub use walk::{Stack, StackFull, Walk};
 
 /// The largest magnitude of a coordinate for which the error bounds of this crate hold.
 pub const MAX_MAGNITUDE: f64 = 1e18;

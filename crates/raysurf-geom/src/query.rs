@@ -4,7 +4,7 @@
 //! in a GPU kernel it may note that it could not, so that the segment is done again elsewhere.
 
 use crate::moller_trumbore::Determinants;
-use crate::{Signs, Span, Support, Verdict};
+use crate::{Lanes, Signs, Span, Support, Verdict};
 use core::cmp::Ordering;
 use glam::DVec3;
 
@@ -33,8 +33,9 @@ pub trait Referee {
 
 /// Decides what f64 could not: the third stage.
 pub trait LastResort {
-    /// The sign of `volume(a, b, c, d)` as [`Signs`] defines it.
-    fn volume(&mut self, points: [DVec3; 4]) -> Ordering;
+    /// The sign of `volume(a, b, c, d)` as [`Signs`] defines it. With `None`, a pair that is still
+    /// unsure counts as a miss.
+    fn volume(&mut self, points: [DVec3; 4]) -> Option<Ordering>;
     /// The order in which `segment` meets two triangles, both of which it does meet.
     fn order(&mut self, segment: [DVec3; 2], a: [DVec3; 3], b: [DVec3; 3]) -> Ordering;
 }
@@ -51,14 +52,13 @@ pub struct LaterStages<C, R> {
 }
 
 impl<C: Fn(u32) -> [DVec3; 3], R: LastResort> Referee for LaterStages<C, R> {
-    #[inline]
+    #[inline(always)]
     fn support(&mut self, triangle: u32) -> Option<Support> {
         let ([p, q], [a, b, c]) = (self.segment, (self.corners)(triangle));
         let mut signs = Signs::new([p, q], [a, b, c]);
         if signs.verdict() == Verdict::Unsure {
-            let mut exact = |sign: Option<Ordering>, points| {
-                sign.or_else(|| Some(self.last_resort.volume(points)))
-            };
+            let mut exact =
+                |sign: Option<Ordering>, points| sign.or_else(|| self.last_resort.volume(points));
             let Signs { weights: [wa, wb, wc], heights: [hp, hq] } = signs;
             signs = Signs {
                 weights: [
@@ -75,7 +75,7 @@ impl<C: Fn(u32) -> [DVec3; 3], R: LastResort> Referee for LaterStages<C, R> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn lies_on(&mut self, hit: &Crossing, triangle: u32) -> bool {
         // Coordinates are compared, not indices, so that an unwelded mesh gains as much.
         let (own, [a, b, c]) = ((self.corners)(hit.triangle), (self.corners)(triangle));
@@ -87,7 +87,7 @@ impl<C: Fn(u32) -> [DVec3; 3], R: LastResort> Referee for LaterStages<C, R> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn order(&mut self, a: &Crossing, b: &Crossing) -> Ordering {
         // A segment meets a triangle in one point at most.
         if self.lies_on(a, b.triangle) {
@@ -104,9 +104,17 @@ impl<C: Fn(u32) -> [DVec3; 3], R: LastResort> Referee for LaterStages<C, R> {
 impl Crossing {
     /// The result of the first stage for `triangle`, or `None` for a certain miss.
     #[inline(always)]
-    pub fn from_span(triangle: u32, span: Span<f32>) -> Option<Self> {
+    pub fn from_span<L: Lanes<Mask = bool> + Into<f32>>(
+        triangle: u32,
+        span: Span<L>,
+    ) -> Option<Self> {
         let support = span.hit.then_some(Support::FACE);
-        (!span.miss).then_some(Self { triangle, near: span.near, far: span.far, support })
+        (!span.miss).then_some(Self {
+            triangle,
+            near: span.near.into(),
+            far: span.far.into(),
+            support,
+        })
     }
 
     /// This crossing with its support known, or `None` if it is no hit.
@@ -164,7 +172,7 @@ impl Crossing {
 ///
 /// With `keep_lowest`, a point on several triangles gets the lowest of their indices. A count can
 /// do without that.
-#[inline]
+#[inline(always)]
 pub fn settle(crossings: &mut [Crossing], keep_lowest: bool, referee: &mut impl Referee) -> usize {
     let confirmed = retain(crossings, |kept, crossing| {
         let absorbed = kept.is_some_and(|hit| hit.absorb(crossing, keep_lowest, referee));

@@ -1,5 +1,4 @@
-use crate::lanes::max_abs;
-use crate::{Aabb, Lanes, Probe, ROUNDOFF_32, power_of_two};
+use crate::{Aabb, Lanes, Probe, power_of_two};
 
 /// Stands in for a smaller component of the direction, so that no test meets 0 × ∞.
 const LEAST_STEP: f32 = power_of_two(-60) as f32;
@@ -22,14 +21,13 @@ impl<L: Lanes> Slabs<L> {
     /// Prepares `probe`.
     #[inline(always)]
     pub fn new(probe: &Probe<L>) -> Self {
-        let Probe { origin, direction, slack } = *probe;
+        let Probe { origin, direction, .. } = *probe;
         // Rounding is monotonic, so it is enough to bound the error for a face through the meeting
         // point, whose coordinates are at most |origin| + |direction|. As lengths, the errors are:
         //   |origin|·u     for the probe, `base`, the offset, the face and `face * inverse`;
         //   |direction|·u  for the probe, `inverse`, the face, `face * inverse` and the sum.
-        // That is five of each and the slack. Eight leave room for the terms of higher order.
-        let size = max_abs(origin) + max_abs(direction);
-        let padding = size.mul_add(size.splat(8.0 * ROUNDOFF_32), slack + slack);
+        // That is five of each and the slack. The padding has eight, which leaves room for the terms of higher order.
+        let padding = probe.padding();
         let (x, y, z) = (
             slab(origin[0], direction[0], padding),
             slab(origin[1], direction[1], padding),

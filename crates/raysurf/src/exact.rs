@@ -15,15 +15,15 @@ const LEAST_FOR_EXPANSIONS: f64 = f64::from_bits((1023 - 250) << 52);
 pub(crate) struct Exact;
 
 impl LastResort for Exact {
-    fn volume(&mut self, points: [DVec3; 4]) -> Ordering {
+    fn volume(&mut self, points: [DVec3; 4]) -> Option<Ordering> {
         let is_safe = |value: f64| value == 0.0 || value.abs() >= LEAST_FOR_EXPANSIONS;
         if points.iter().flat_map(DVec3::to_array).all(is_safe) {
             let [a, b, c, d] = points.map(|DVec3 { x, y, z }| robust::Coord3D { x, y, z });
-            // Its sign is the opposite of ours. Adding 0 turns −0 into 0.
-            return 0f64.total_cmp(&(robust::orient3d(a, b, c, d) + 0.0));
+            // Its sign is the opposite of ours.
+            return 0f64.partial_cmp(&robust::orient3d(a, b, c, d));
         }
         let [a, b, c, d] = integers(points);
-        volume(&a, &b, &c, &d).sign().cmp(&Sign::NoSign)
+        Some(volume(&a, &b, &c, &d).sign().cmp(&Sign::NoSign))
     }
 
     fn order(
@@ -47,7 +47,7 @@ pub(crate) fn parameters([p, q]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> [f64; 3] 
     if determinants.is_accurate() {
         let [_, u, v] = determinants.parameters().0;
         for (end, t) in [(p, 0.0), (q, 1.0)] {
-            if Exact.volume([a, b, c, end]).is_eq() {
+            if Exact.volume([a, b, c, end]) == Some(Ordering::Equal) {
                 return [t, u, v];
             }
         }

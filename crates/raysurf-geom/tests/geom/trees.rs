@@ -3,7 +3,7 @@ use bytemuck::Zeroable;
 use raysurf_geom::glam::Vec3;
 use raysurf_geom::lbvh::{self, MAX_DEPTH};
 use raysurf_geom::{
-    Aabb, BvhNode, Child, Link, Probe, Slabs, StackFull, TreeFault, morton, traverse, validate,
+    Aabb, BvhNode, Child, Link, Probe, Stack, StackFull, TreeFault, Walk, morton, validate,
 };
 
 const UNIT: Aabb = Aabb { min: Vec3::ZERO, max: Vec3::ONE };
@@ -17,13 +17,12 @@ fn tree(mut codes: Vec<u64>) -> (Link, Vec<BvhNode>) {
 }
 
 fn visits<const STACK: usize>(root: Link, nodes: &[BvhNode]) -> Result<usize, StackFull> {
-    let slabs = Slabs::new(&Probe { origin: [0.5; 3], direction: [1.0, 0.0, 0.0], slack: 0.0 });
-    let mut count = 0;
-    let visit = |_| {
+    let probe = Probe { origin: [0.5; 3], direction: [9.0, 0.0, 0.0], slack: 0.0 };
+    let (mut stack, mut count) = (Stack::<STACK>::new(), 0);
+    let mut walk = Walk::new(root, &probe, &mut stack);
+    while walk.next_leaf(|index| nodes[index as usize], 1.0)?.is_some() {
         count += 1;
-        1.0
-    };
-    traverse::<STACK, f32>(root, |index| nodes[index as usize], &slabs, visit)?;
+    }
     Ok(count)
 }
 

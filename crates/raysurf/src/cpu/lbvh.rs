@@ -7,7 +7,7 @@ use crate::workers::Workers;
 use bytemuck::Zeroable;
 use raysurf_geom::query::Crossing;
 use raysurf_geom::{
-    Aabb, BvhNode, Child, Link, Shear, Slabs, TreeFault, lbvh, morton, traverse, validate,
+    Aabb, BvhNode, Child, Link, Shear, Stack, TreeFault, Walk, lbvh, morton, validate,
 };
 
 pub(crate) struct Lbvh {
@@ -46,8 +46,13 @@ impl Lbvh {
             let Some(probe) = mesh.frame.probe(packet.segment(lane)) else { continue };
             let (shear, depth) = Shear::new(&probe);
             let axes = [1, 2, 0].map(|step| (depth as usize + step) % 3);
-            let mut reach = 1.0;
-            let visit = |triangle| {
+            let (mut reach, mut stack) = (1.0, Stack::<{ lbvh::MAX_DEPTH }>::new());
+            let mut walk = Walk::new(self.root, &probe, &mut stack);
+            while reach >= 0.0
+                && let Some(triangle) = walk
+                    .next_leaf(|index| self.nodes[index as usize], reach)
+                    .expect("no linear BVH is deeper than MAX_DEPTH")
+            {
                 let corners = mesh.local_corners(triangle);
                 let projection = shear.project(axes.map(|axis| corners.map(|corner| corner[axis])));
                 if !projection.is_beside()
@@ -55,11 +60,7 @@ impl Lbvh {
                 {
                     query.offer(mesh, packet, lane, crossing, &mut reach);
                 }
-                reach
-            };
-            let node = |index: u32| self.nodes[index as usize];
-            traverse::<{ lbvh::MAX_DEPTH }, f32>(self.root, node, &Slabs::new(&probe), visit)
-                .expect("no linear BVH is deeper than MAX_DEPTH");
+            }
         }
     }
 }
