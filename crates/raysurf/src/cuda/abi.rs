@@ -1,0 +1,181 @@
+//! What the host and the kernels agree on. Both crates compile this file, and each kernel takes
+//! one of its structs.
+
+use bytemuck::{Pod, Zeroable};
+use raysurf_geom::{BvhNode, Frame, Frame32, Link};
+
+/// The threads of a warp.
+pub const WARP: u32 = 32;
+/// The threads of a block, for every kernel.
+pub const BLOCK: u32 = 128;
+/// The items that one warp takes in a scan or a sorting pass.
+pub const TILE: u32 = 1024;
+/// The bits of a key that one sorting pass orders by.
+pub const DIGIT_BITS: u32 = 8;
+/// The values of such a digit.
+pub const DIGITS: u32 = 1 << DIGIT_BITS;
+
+/// The answer for a segment that the device leaves to the host.
+pub const UNSURE: u32 = u32::MAX;
+
+/// An array in device memory, or null.
+#[repr(transparent)]
+pub struct Array<T>(pub *mut T);
+
+impl<T> Clone for Array<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+impl<T> Copy for Array<T> {}
+
+/// Points in the caller's precision, three numbers each.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Coordinates {
+    /// Aligned to 16 bytes.
+    pub numbers: Array<u8>,
+    /// 1 for f64, 0 for f32.
+    pub are_double: u32,
+}
+
+/// A triangle in local coordinates, a vector for each axis so that a thread can load the axes in
+/// the order that its segment needs.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(16))]
+pub struct PackedTriangle(pub [[f32; 4]; 3]);
+
+/// A box that atomics can grow from all zeros: the negated lower and then the upper faces, as
+/// integers that are ordered like the floats.
+pub type AtomicBox = [u32; 6];
+
+/// For `pack_triangles`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct PackTriangles {
+    pub frame: Frame,
+    /// Three for each triangle.
+    pub corners: Coordinates,
+    pub packed: Array<PackedTriangle>,
+    pub centres: Centres,
+}
+
+/// For `centre_segments`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct CentreSegments {
+    /// Two for each segment.
+    pub ends: Coordinates,
+    pub centres: Centres,
+}
+
+/// The points to sort by.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Centres {
+    pub points: Array<[f32; 3]>,
+    /// Around the things whose centres they are.
+    pub bounds: Array<AtomicBox>,
+    pub count: u32,
+}
+
+/// Morton codes, each with the index of what it belongs to.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Keyed {
+    pub codes: Array<u64>,
+    pub indices: Array<u32>,
+}
+
+/// For `encode_centres`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct EncodeCentres {
+    pub centres: Centres,
+    pub keyed: Keyed,
+}
+
+/// For `count_digits` and `scatter_digits`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct SortPass {
+    pub from: Keyed,
+    pub to: Keyed,
+    /// By digit and then by tile: counts, which a scan turns into positions.
+    pub table: Array<u32>,
+    pub count: u32,
+    /// The digit's lowest bit.
+    pub shift: u32,
+}
+
+/// For `scan_tiles` and `offset_tiles`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Scan {
+    /// [`UNSURE`] counts as 0.
+    pub values: Array<u32>,
+    /// The sum of the values before each. May be `values` itself.
+    pub sums: Array<u32>,
+    /// One for each tile.
+    pub totals: Array<u32>,
+    pub count: u32,
+}
+
+/// For `build_tree`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct BuildTree {
+    pub sorted: Keyed,
+    pub packed: Array<PackedTriangle>,
+    pub nodes: Array<BvhNode>,
+    /// How many children have come to each node; zero at the start.
+    pub arrivals: Array<u32>,
+    pub root: Array<Link>,
+    pub count: u32,
+}
+
+/// A surface on the device.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Scene {
+    pub frame: Frame,
+    /// The same frame, if `has_frame_32` is 1.
+    pub frame_32: Frame32,
+    pub has_frame_32: u32,
+    pub root: Link,
+    pub nodes: Array<BvhNode>,
+    pub packed: Array<PackedTriangle>,
+    pub corners: Coordinates,
+}
+
+/// For the traversal kernels. A mode's `quick` kernel has only the f32 stage, and queues the
+/// segments that it is unsure of for its `careful` kernel, which has the f64 stage too.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Trace {
+    pub scene: Scene,
+    pub ends: Coordinates,
+    /// The order in which threads take the segments, or null for their own.
+    pub order: Array<u32>,
+    /// The number of queued segments, zero at the start, and then their indices.
+    pub queue: Array<u32>,
+    /// For each segment: [`UNSURE`], 0 without a hit, and otherwise 1 (`any`), the triangle plus 1
+    /// (`first`) or the number of hits (`list`).
+    pub answers: Array<u32>,
+    pub count: u32,
+    /// 1 if `list` is to find the lowest triangle of each hit, as a later fill will.
+    pub names_triangles: u32,
+    pub fill: Fill,
+}
+
+/// Has `list` write triangles, after an earlier launch has counted them.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Fill {
+    /// The position of each segment's first hit among all, or null for no fill.
+    pub offsets: Array<u32>,
+    /// For the hits from position `start` up to `end`.
+    pub triangles: Array<u32>,
+    pub start: u32,
+    pub end: u32,
+}

@@ -1,0 +1,154 @@
+//! All that depends on the compiler: a binding for rustc's own NVPTX back end, one for Rust-CUDA,
+//! and inline PTX for what their libraries lack or spell differently from version to version.
+
+pub use binding::{block_index, fence, grid_size, mul_add, thread_index};
+
+/// Defines functions that only a GPU can run.
+macro_rules! on_device {
+    ($($(#[$doc:meta])* $visibility:vis unsafe fn $name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)? $body:block)*) => {$(
+        $(#[$doc])*
+        #[inline(always)]
+        $visibility unsafe fn $name($($argument: $type),*) $(-> $result)? {
+            #[cfg(target_arch = "nvptx64")]
+            $body
+            #[cfg(not(target_arch = "nvptx64"))]
+            {
+                $(let _ = $argument;)*
+                unreachable!("this is device code")
+            }
+        }
+    )*};
+}
+
+#[cfg(not(feature = "cuda_std"))]
+#[macro_use]
+mod binding {
+    /// Defines an entry point.
+    macro_rules! kernel {
+        ($(#[$doc:meta])* fn $name:ident($job:ident: $type:ty) $body:block) => {
+            $(#[$doc])*
+            #[cfg(target_arch = "nvptx64")]
+            #[unsafe(no_mangle)]
+            pub unsafe extern "ptx-kernel" fn $name($job: $type) $body
+
+            #[cfg(not(target_arch = "nvptx64"))]
+            #[unsafe(no_mangle)]
+            pub unsafe extern "C" fn $name($job: $type) $body
+        };
+    }
+
+    on_device! {
+        pub unsafe fn thread_index() -> u32 { core::arch::nvptx::_thread_idx_x() as u32 }
+        pub unsafe fn block_index() -> u32 { core::arch::nvptx::_block_idx_x() as u32 }
+        pub unsafe fn grid_size() -> u32 { core::arch::nvptx::_grid_dim_x() as u32 }
+        pub unsafe fn mul_add(a: f32, b: f32, c: f32) -> f32 { core::f32::math::mul_add(a, b, c) }
+        /// Rust's orderings give no fence on this target.
+        pub unsafe fn fence() { core::arch::asm!("membar.gl;") }
+    }
+
+    #[cfg(target_arch = "nvptx64")]
+    #[panic_handler]
+    fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
+        // SAFETY: a trap ends the launch with an error, and may happen anywhere.
+        unsafe { core::arch::nvptx::trap() }
+    }
+}
+
+#[cfg(feature = "cuda_std")]
+#[macro_use]
+mod binding {
+    pub use cuda_std::thread::{
+        block_idx_x as block_index, device_fence as fence, grid_dim_x as grid_size,
+        thread_idx_x as thread_index,
+    };
+
+    /// Defines an entry point.
+    macro_rules! kernel {
+        ($(#[$doc:meta])* fn $name:ident($job:ident: $type:ty) $body:block) => {
+            $(#[$doc])*
+            #[cuda_std::kernel]
+            pub unsafe fn $name($job: $type) $body
+        };
+    }
+
+    #[inline(always)]
+    pub unsafe fn mul_add(a: f32, b: f32, c: f32) -> f32 {
+        cuda_std::GpuFloat::mul_add(a, b, c)
+    }
+}
+
+/// One instruction with a 32-bit result.
+#[cfg(target_arch = "nvptx64")]
+macro_rules! ptx {
+    ($text:literal $(, $class:ident $operand:expr)*) => {{
+        let result;
+        core::arch::asm!($text, out(reg32) result $(, in($class) $operand)*);
+        result
+    }};
+}
+
+on_device! {
+    /// `value` of the lane whose number differs by the bits of `mask`. The whole warp must call.
+    pub unsafe fn exchange(value: u32, mask: u32) -> u32 {
+        ptx!("shfl.sync.bfly.b32 {}, {}, {}, 31, -1;", reg32 value, reg32 mask)
+    }
+
+    /// `value` of the given lane, modulo 32. The whole warp must call.
+    pub unsafe fn read_lane(value: u32, lane: u32) -> u32 {
+        ptx!("shfl.sync.idx.b32 {}, {}, {}, 31, -1;", reg32 value, reg32 lane)
+    }
+
+    /// The lanes that have the same `value`, as bits. The whole warp must call.
+    pub unsafe fn peers(value: u32) -> u32 {
+        ptx!("match.any.sync.b32 {}, {}, -1;", reg32 value)
+    }
+
+    /// Orders the memory accesses of a warp's lanes. The whole warp must call.
+    pub unsafe fn sync_warp() { core::arch::asm!("bar.warp.sync -1;") }
+
+    /// Adds 1 and returns the old value, with no ordering.
+    pub unsafe fn increment(counter: *mut u32) -> u32 {
+        ptx!("atom.add.u32 {}, [{}], 1;", reg64 counter)
+    }
+
+    /// Raises `*target` to `value`, atomically.
+    pub unsafe fn raise(target: *mut u32, value: u32) {
+        core::arch::asm!("red.max.u32 [{}], {};", in(reg64) target, in(reg32) value)
+    }
+
+    /// 1024 words that a block shares. Each place that calls this has its own.
+    pub unsafe fn shared_words() -> *mut u32 {
+        let address;
+        core::arch::asm!("{{ .shared .align 4 .b32 words[1024]; cvta.shared.u64 {}, words; }}", out(reg64) address);
+        address
+    }
+
+    /// Loads an aligned vector that no thread of this launch writes, through the read-only cache.
+    pub unsafe fn load_vector(address: *const [f32; 4]) -> [f32; 4] {
+        let (x, y, z, w);
+        core::arch::asm!(
+            "ld.global.nc.v4.b32 {{{}, {}, {}, {}}}, [{}];",
+            out(reg32) x, out(reg32) y, out(reg32) z, out(reg32) w, in(reg64) address,
+            options(pure, readonly),
+        );
+        [x, y, z, w]
+    }
+
+    /// Loads four such vectors in a row.
+    pub unsafe fn load_line(address: *const [f32; 16]) -> [f32; 16] {
+        let mut line = [0.0; 16];
+        core::arch::asm!(
+            "ld.global.nc.v4.b32 {{{1}, {2}, {3}, {4}}}, [{0}];",
+            "ld.global.nc.v4.b32 {{{5}, {6}, {7}, {8}}}, [{0}+16];",
+            "ld.global.nc.v4.b32 {{{9}, {10}, {11}, {12}}}, [{0}+32];",
+            "ld.global.nc.v4.b32 {{{13}, {14}, {15}, {16}}}, [{0}+48];",
+            in(reg64) address,
+            out(reg32) line[0], out(reg32) line[1], out(reg32) line[2], out(reg32) line[3],
+            out(reg32) line[4], out(reg32) line[5], out(reg32) line[6], out(reg32) line[7],
+            out(reg32) line[8], out(reg32) line[9], out(reg32) line[10], out(reg32) line[11],
+            out(reg32) line[12], out(reg32) line[13], out(reg32) line[14], out(reg32) line[15],
+            options(pure, readonly),
+        );
+        line
+    }
+}

@@ -1,0 +1,83 @@
+use crate::gpu;
+use core::ops::{Add, Div, Mul, Sub};
+use raysurf_geom::{Lanes, Probe};
+
+/// An f32 whose minimum, maximum and multiply-add are one instruction each on a GPU.
+#[derive(Clone, Copy)]
+pub struct Real(pub f32);
+
+impl Real {
+    #[inline(always)]
+    pub fn probe(
+        Probe { origin: [x, y, z], direction: [dx, dy, dz], slack }: Probe,
+    ) -> Probe<Self> {
+        Probe {
+            origin: [Self(x), Self(y), Self(z)],
+            direction: [Self(dx), Self(dy), Self(dz)],
+            slack: Self(slack),
+        }
+    }
+}
+
+impl From<Real> for f32 {
+    #[inline(always)]
+    fn from(real: Real) -> Self {
+        real.0
+    }
+}
+
+macro_rules! binary {
+    ($($method:ident),*) => {$(
+        #[inline(always)]
+        fn $method(self, other: Self) -> Self {
+            Self(self.0.$method(other.0))
+        }
+    )*};
+}
+
+macro_rules! operators {
+    ($($operator:ident $method:ident),*) => {$(
+        impl $operator for Real {
+            type Output = Self;
+            binary!($method);
+        }
+    )*};
+}
+operators!(Add add, Sub sub, Mul mul, Div div);
+
+impl Lanes for Real {
+    type Mask = bool;
+
+    binary!(min, max, copysign);
+
+    #[inline(always)]
+    fn splat(self, value: f32) -> Self {
+        Self(value)
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        // SAFETY: only kernels make a `Real`, so this runs on a GPU.
+        Self(unsafe { gpu::mul_add(self.0, factor.0, term.0) })
+    }
+
+    #[inline(always)]
+    fn mul_sub(self, factor: Self, term: Self) -> Self {
+        self.mul_add(factor, Self(-term.0))
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        Self(self.0.abs())
+    }
+
+    #[inline(always)]
+    fn less(self, other: Self) -> bool {
+        self.0 < other.0
+    }
+
+    #[inline(always)]
+    fn select(mask: bool, yes: Self, no: Self) -> Self {
+        if mask { yes } else { no }
+    }
+}
