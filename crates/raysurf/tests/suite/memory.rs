@@ -1,15 +1,17 @@
-//! What a built surface keeps.
+//! What a built surface keeps, and what a query takes.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use crate::configurations::configurations;
-use crate::generate::{Draw, surfaces};
-use crate::scene::narrowed;
+use crate::generate::{Draw, scaled, surfaces};
+use crate::scene::{Scene, narrowed};
 
 thread_local! {
     /// Bytes allocated less bytes freed. Other tests run meanwhile, so each thread has its own.
     static HELD: Cell<isize> = const { Cell::new(0) };
+    /// The most that `HELD` has been.
+    static PEAK: Cell<isize> = const { Cell::new(0) };
 }
 
 struct Counting;
@@ -18,6 +20,7 @@ struct Counting;
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         HELD.set(HELD.get() + layout.size() as isize);
+        PEAK.set(PEAK.get().max(HELD.get()));
         // SAFETY: the caller upholds the same contract.
         unsafe { System.alloc(layout) }
     }
@@ -65,4 +68,48 @@ fn the_reported_size_is_what_the_allocator_sees() {
         // The slack is for the struct itself, which is not on the heap.
         assert!(reported.abs_diff(freed) <= 1024, "{configuration:?}: {reported}, not {freed}");
     }
+}
+
+#[test]
+fn unwelded_quadrilaterals_take_at_most_120_bytes_a_triangle() {
+    let place = |x: u32, y: u32| [f64::from(x), f64::from(y), 0.1];
+    let mut mesh = Scene::default();
+    for (x, y) in (0..40).flat_map(|x| (0..40).map(move |y| (x, y))) {
+        let vertices = vec![place(x, y), place(x + 1, y), place(x + 1, y + 1), place(x, y + 1)];
+        mesh.append(Scene { vertices, triangles: vec![[0, 1, 2], [0, 2, 3]], segments: vec![] });
+    }
+    for configuration in configurations() {
+        let surface = configuration.build(&mesh.vertices, &mesh.triangles).unwrap();
+        let (bytes, triangles) = (surface.memory_bytes(), mesh.triangles.len());
+        assert!(bytes <= 120 * triangles, "{configuration:?}: {bytes} for {triangles}");
+    }
+}
+
+/// Counting a few hits for each segment must not keep every pair of segment and triangle.
+fn assert_counted_in_little_memory(scene: &Scene) {
+    for configuration in configurations().iter().filter(|choice| choice.threads == 1) {
+        let surface = configuration.build(&scene.vertices, &scene.triangles).unwrap();
+        // A new thread has no working memory left from an earlier query.
+        let count = || (surface.count(&scene.segments).unwrap().iter().sum::<u32>(), PEAK.get());
+        let (hits, taken) = std::thread::scope(|scope| scope.spawn(count).join().unwrap());
+        assert!(hits > 0 && taken < 8 << 20, "{configuration:?}: {taken} bytes for {hits} hits");
+    }
+}
+
+#[test]
+fn segments_from_very_far_away_take_little_memory() {
+    let draw = &mut Draw::new(0);
+    let mut scene = surfaces::ball(draw, 40);
+    let far_points = std::iter::repeat_with(|| scaled(draw.point(), 1e15));
+    scene.segments = far_points.take(256).map(|far| [far, scaled(far, -1.0)]).collect();
+    assert_counted_in_little_memory(&scene);
+}
+
+#[test]
+fn a_stray_vertex_does_not_make_queries_take_much_memory() {
+    let draw = &mut Draw::new(0);
+    let mut scene = surfaces::ball(draw, 40);
+    scene.vertices[0] = [1e18, 0.0, 0.0];
+    scene.segments = (0..256).map(|_| [draw.point(), scaled(draw.point(), 2.0)]).collect();
+    assert_counted_in_little_memory(&scene);
 }
