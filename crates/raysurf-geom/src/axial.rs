@@ -69,7 +69,7 @@ pub(crate) fn turn(point: DVec2, a: DVec2, b: DVec2) -> Option<Ordering> {
         return None;
     }
     // Rounding is monotonic, so only equal products need their lost parts.
-    let lost = || product_error(p.x, q.y, left).partial_cmp(&product_error(p.y, q.x, right));
+    let lost = || product_error(p.x, q.y).partial_cmp(&product_error(p.y, q.x));
     if left == right { lost() } else { left.partial_cmp(&right) }
 }
 
@@ -80,14 +80,14 @@ fn is_exact(a: DVec2, b: DVec2, difference: DVec2) -> bool {
     (a - (difference + b_part)) + (b_part - b) == DVec2::ZERO
 }
 
-/// `a·b − product` exactly, by Dekker's splitting into halves whose products do not round.
+/// What rounding takes from `a·b`, exactly, by Dekker's splitting into halves whose products do not round.
 #[inline(always)]
-fn product_error(a: f64, b: f64, product: f64) -> f64 {
+pub(crate) fn product_error(a: f64, b: f64) -> f64 {
     let split = |value: f64| {
         let scaled = value * (power_of_two(27) + 1.0);
         let high = scaled - (scaled - value);
         (high, value - high)
     };
     let ((a_high, a_low), (b_high, b_low)) = (split(a), split(b));
-    a_low * b_low - (((product - a_high * b_high) - a_low * b_high) - a_high * b_low)
+    a_low * b_low - (((a * b - a_high * b_high) - a_low * b_high) - a_high * b_low)
 }

@@ -1,20 +1,19 @@
+use crate::axial::product_error;
 use crate::lanes::max_abs;
-use crate::{Lanes, ROUNDOFF_32, power_of_two};
+use crate::{Lanes, ROUNDOFF_32, ROUNDOFF_64, power_of_two};
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec3, Vec3};
+use glam::{BVec3, DVec3, Vec3};
 
-/// Every vertex has local coordinates below 2^20.
-const SCENE_EXPONENT: i32 = 20;
-/// Keeps the products and quotients in [`Frame::clip`] clear of underflow.
+/// Every vertex has local coordinates below 2^34, so a product of three stays within f32.
+const SCENE_EXPONENT: i32 = 34;
+/// Keeps what underflows in f64 far below the least slack.
 const MAX_SCALE_EXPONENT: i32 = 900;
 /// Far segments are cut to this distance from the origin: twice the scene, as a margin for error.
 const CLIP_RADIUS: f64 = power_of_two(SCENE_EXPONENT + 1);
 /// No probe has a larger coordinate, so nothing that is computed from one overflows.
 const PROBE_LIMIT: f32 = power_of_two(SCENE_EXPONENT + 3) as f32;
-/// From further away than this, f64 cannot place a segment within the scene.
-const HORIZON: f64 = power_of_two(SCENE_EXPONENT + 45);
 /// The least slack. It outweighs every underflow, and the floors that keep divisors from zero.
-const LEAST_SLACK: f32 = power_of_two(-24) as f32;
+const LEAST_SLACK: f32 = power_of_two(-40) as f32;
 
 /// The local coordinates in which the f32 tests work: the caller's, moved to an origin in the
 /// scene and scaled by a power of two.
@@ -93,49 +92,61 @@ impl Frame {
     }
 
     /// Cuts a segment that reaches far beyond the scene, since its length would blunt every test.
-    #[cold]
+    #[inline(always)]
     fn clip(&self, start: DVec3, end: DVec3) -> Option<Probe> {
         let radius = CLIP_RADIUS / self.scale;
         let (from, to, direction) = (start - self.origin, end - self.origin, end - start);
+        // This also turns away every far segment without length, so `direction` is not zero below.
         if from.min(to).max_element() > radius || from.max(to).min_element() < -radius {
             return None;
         }
-        let moving = direction.cmpne(DVec3::ZERO).bitmask().count_ones();
-        if moving <= 1 {
-            // Along an axis the cut adds no error, however far the ends are.
-            let cut = |local: DVec3| local.clamp(DVec3::splat(-radius), DVec3::splat(radius));
-            let (low, high) = (cut(from), cut(to));
-            // A stretch that reaches the scene from a cut end is half a radius long, so the
-            // roundings of its ends are as good as relative to its direction.
-            return self.finish(low, high - low, radius);
-        }
-        let distance = from.abs().max_element();
-        if distance * self.scale > HORIZON {
+        // The stretch is the part that lies within the radius on the axis that changes most.
+        let axis = direction.abs().cmpeq(DVec3::splat(direction.abs().max_element()));
+        let axis = BVec3::new(axis.x, axis.y & !axis.x, axis.z & !axis.x & !axis.y);
+        let along = |vector: DVec3| DVec3::select(axis, vector, DVec3::ZERO).element_sum();
+        let across = |vector: DVec3| DVec3::select(axis, DVec3::ZERO, vector.abs()).max_element();
+        let cut = |point: DVec3| along(point).max(-radius).min(radius);
+        let (enter, exit, slope) = (cut(from), cut(to), direction / along(direction));
+        // Follows the line from a point on it, whose coordinates err by 5u·size at most, to where
+        // the stretch starts. That rounds at most six more times, on numbers within the new size.
+        let follow = |anchor: DVec3, size: f64| {
+            let step = slope * (enter - along(anchor));
+            let origin = DVec3::select(axis, DVec3::splat(enter), anchor + step);
+            (origin, size + across(step) + radius)
+        };
+        // From a far start that loses every digit. The line's point at 0 on the axis does not.
+        let (crossing, size) = zero_crossing(start, end, along);
+        let by_start = follow(from, across(from));
+        let by_crossing = follow(crossing - self.origin, size + self.origin.abs().max_element());
+        let (origin, size) = if by_crossing.1 < by_start.1 { by_crossing } else { by_start };
+        let slack = size * self.scale * (16.0 * ROUNDOFF_64);
+        if slack > CLIP_RADIUS / 4.0 {
             // Anywhere in the scene: every box is entered and every pair is unsure.
             return Some(Probe { origin: [0.0; 3], direction: [0.0; 3], slack: PROBE_LIMIT });
         }
-        let length = direction.abs();
-        let (position, speed) = match length.max_element() {
-            longest if longest == length.x => (from.x, direction.x),
-            longest if longest == length.y => (from.y, direction.y),
-            _ => (from.z, direction.z),
-        };
-        // Within the horizon these err by 2^-6 of the scene at most, which the margin absorbs.
-        let (a, b) = ((-radius - position) / speed, (radius - position) / speed);
-        let (enter, exit) = (a.min(b).clamp(0.0, 1.0), a.max(b).clamp(0.0, 1.0));
-        self.finish(from + direction * enter, direction * (exit - enter), distance + radius)
-    }
-
-    /// Rounds a stretch whose start took at most five f64 roundings of numbers up to `size`.
-    fn finish(&self, start: DVec3, direction: DVec3, size: f64) -> Option<Probe> {
+        // One end at least was cut, so a stretch that reaches the scene is half a radius long, and
+        // the rounding of its other end is as good as relative to its direction.
         let probe = Probe {
-            origin: (start * self.scale).as_vec3().to_array(),
-            direction: (direction * self.scale).as_vec3().to_array(),
-            slack: (size * self.scale * power_of_two(-50)) as f32 + LEAST_SLACK,
+            origin: (origin * self.scale).as_vec3().to_array(),
+            direction: (slope * ((exit - enter) * self.scale)).as_vec3().to_array(),
+            slack: slack as f32 + LEAST_SLACK,
         };
         // The stretch is no longer than two radii, so from further out it cannot reach the scene.
         probe.is_near().then_some(probe)
     }
+}
+
+/// The point of a segment's line whose coordinate `along` is 0, and a size such that it errs by
+/// 4u·size at most. The two products nearly cancel, so their lost parts are added back.
+#[inline(always)]
+fn zero_crossing(start: DVec3, end: DVec3, along: impl Fn(DVec3) -> f64) -> (DVec3, f64) {
+    let (from, to) = (along(start), along(end));
+    let (left, right) = (start * to, end * from);
+    let lost = |start: f64, end: f64| product_error(start, to) - product_error(end, from);
+    let lost = DVec3::new(lost(start.x, end.x), lost(start.y, end.y), lost(start.z, end.z));
+    let point = (left - right + lost) / (to - from);
+    let residue = (left.abs() + right.abs()).max_element() * ROUNDOFF_64 + power_of_two(-1000);
+    (point, point.abs().max_element() + residue / (to - from).abs())
 }
 
 impl Frame32 {

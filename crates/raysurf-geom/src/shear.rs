@@ -3,7 +3,7 @@ use crate::{Lanes, Probe, ROUNDOFF_32, power_of_two};
 
 /// Stands in for a shorter direction. Such a probe lies within its own slack, so the direction
 /// does not matter and no hit on it is certain.
-const LEAST_LENGTH: f32 = power_of_two(-40) as f32;
+const LEAST_LENGTH: f32 = power_of_two(-56) as f32;
 
 /// A probe prepared for the f32 triangle test, the first stage.
 ///

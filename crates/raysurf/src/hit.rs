@@ -1,3 +1,4 @@
+use crate::exact;
 use glam::DVec3;
 use std::ops::Index;
 
@@ -23,7 +24,12 @@ pub struct Hit {
 impl Hit {
     /// Every engine makes its hits here, so that they agree in every bit.
     #[inline(always)]
-    pub(crate) fn new(triangle: u32, [start, end]: [DVec3; 2], [t, u, v]: [f64; 3]) -> Self {
+    pub(crate) fn new(
+        triangle: u32,
+        [start, end]: [DVec3; 2],
+        [a, b, c]: [DVec3; 3],
+        [t, u, v]: [f64; 3],
+    ) -> Self {
         const TINY: f64 = f64::from_bits((1023 - 500) << 52);
         const HUGE: f64 = f64::from_bits((1023 + 600) << 52);
         let direction = end - start;
@@ -31,9 +37,22 @@ impl Hit {
         let is_tiny = direction.length_squared() < TINY;
         let (up, down) = if is_tiny { (HUGE, 1.0 / HUGE) } else { (1.0, 1.0) };
         let distance = t * (direction * up).length() * down;
-        // Going from the nearer end gives that end itself at 0 and 1.
+        // Going from the nearer end gives that end itself at 0 and 1. The true point is in the
+        // triangle's box, so the clamp can only help, and it puts a level sheet's hits right on it.
         let (base, step) = if t <= 0.5 { (start, t) } else { (end, t - 1.0) };
-        Self { triangle, t, distance, point: (base + direction * step).to_array(), u, v }
+        let point = (base + direction * step).max(a.min(b).min(c)).min(a.max(b).max(c));
+        Self { triangle, t, distance, point: point.into(), u, v }
+    }
+
+    /// The hit for a pair whose parameters f64 cannot be trusted with.
+    pub(crate) fn exactly(triangle: u32, [start, end]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> Self {
+        let [t, u, v] = exact::parameters([start, end], [a, b, c]);
+        let mut hit = Self::new(triangle, [start, end], [a, b, c], [t, u, v]);
+        // On a long segment the last bit of t can be more than the whole triangle.
+        let (along, across) = ((end - start).abs() * t.min(1.0 - t), (b - a).abs() + (c - a).abs());
+        let on_triangle = a + (b - a) * u + (c - a) * v;
+        hit.point = DVec3::select(along.cmpgt(across), on_triangle, hit.point.into()).into();
+        hit
     }
 }
 

@@ -9,7 +9,7 @@ use raysurf_geom::{Aabb, Frame, Link};
 use std::collections::HashMap;
 
 /// With more bytes of vertices than this for each triangle, a surface would exceed 120 in all.
-const VERTEX_BYTES_BEFORE_WELDING: usize = 48;
+const VERTEX_BYTES_BEFORE_WELDING: usize = 44;
 
 pub(crate) struct Mesh {
     vertices: Vertices,

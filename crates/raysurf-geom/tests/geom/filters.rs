@@ -120,3 +120,12 @@ fn the_plain_test_gives_the_parameters() {
     assert_eq!(plain(vertical(1.0, 2.0, 3.0, 1.0), triangle), None);
     assert_eq!(plain([Vec3::NEG_X, Vec3::ONE.with_z(0.0)], triangle), None);
 }
+
+#[test]
+fn a_line_from_very_far_away_keeps_a_sharp_probe() {
+    let frame = Frame::new(DVec3::splat(0.1), DVec3::NEG_ONE, DVec3::ONE);
+    let unit = frame.point(DVec3::splat(1.1)).x;
+    for far in [1e3, 1e15, 3e17].map(|size| DVec3::new(0.3, -1.7, 0.9) * size) {
+        assert!(frame.probe([far, -far]).unwrap().slack < 1e-9 * unit);
+    }
+}

@@ -3,8 +3,8 @@
 use super::packet::{Column, LANES, Packet, PointColumns};
 use super::queries::Pair;
 use super::simd::Isa;
+use crate::Hit;
 use crate::mesh::Mesh;
-use crate::{Hit, exact};
 use fearless_simd::dispatch;
 use raysurf_geom::moller_trumbore::Determinants;
 
@@ -23,7 +23,7 @@ pub(super) struct Measurer {
 }
 
 impl Measurer {
-    /// Gives `emit` each pair's lane and hit, in order.
+    /// Gives `emit` each pair's lane and hit, in order. A lane's pairs are nearest first.
     pub fn measure(
         &mut self,
         isa: Isa,
@@ -32,17 +32,22 @@ impl Measurer {
         pairs: &[Pair],
         mut emit: impl FnMut(usize, Hit),
     ) {
+        let mut previous = (u32::MAX, 0.0, 0.0);
         for block in pairs.chunks(BLOCK) {
             self.compute(isa, mesh, packet, block);
             for (row, &Pair { lane, triangle }) in block.iter().enumerate() {
-                let hit = if self.trusted.0[row] != 0 {
+                let mut hit = if self.trusted.0[row] != 0 {
                     let (t, u, v) = self.parameters.get(row).into();
                     let (distance, point) = (self.distances.0[row], self.points.get(row).into());
                     Hit { triangle, t, distance, point, u, v }
                 } else {
-                    let segment = packet.segment(lane as usize);
-                    Hit::new(triangle, segment, exact::parameters(segment, mesh.corners(triangle)))
+                    Hit::exactly(triangle, packet.segment(lane as usize), mesh.corners(triangle))
                 };
+                // Hits closer than the accuracy of t are in order, and t should not say otherwise.
+                if (lane == previous.0) & (hit.t < previous.1) {
+                    (hit.t, hit.distance) = (previous.1, previous.2);
+                }
+                previous = (lane, hit.t, hit.distance);
                 emit(lane as usize, hit);
             }
         }
@@ -68,8 +73,9 @@ impl Measurer {
             }
             for row in 0..block.len().next_multiple_of(8).min(BLOCK) {
                 let segment = [starts.get(row), ends.get(row)];
-                let (found, is_trusted) = Determinants::new(segment, [a.get(row), b.get(row), c.get(row)]).parameters();
-                let hit = Hit::new(0, segment, found);
+                let corners = [a.get(row), b.get(row), c.get(row)];
+                let (found, is_trusted) = Determinants::new(segment, corners).parameters();
+                let hit = Hit::new(0, segment, corners, found);
                 parameters.set(row, found.into());
                 points.set(row, hit.point.into());
                 distances.0[row] = hit.distance;

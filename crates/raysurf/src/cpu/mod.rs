@@ -14,7 +14,7 @@ use crate::{Error, Hit, Hits, Segments, SurfaceBuilder, Tree};
 use lbvh::Lbvh;
 use measure::Measurer;
 use packet::{LANES, Packet};
-use queries::{Any, Every, First, Lists, Query};
+use queries::{Any, Crowded, Every, First, Lists, Query};
 use raysurf_geom::TreeFault;
 use simd::Isa;
 use std::cell::Cell;
@@ -83,6 +83,7 @@ impl CpuEngine {
         self.answer_each(segments, answers, |scratch, answers| {
             answers.fill(false);
             self.traverse(mesh, &scratch.packet, &mut scratch.wide, &mut Any(answers));
+            Ok(())
         })
     }
 
@@ -97,8 +98,9 @@ impl CpuEngine {
             self.traverse(mesh, packet, wide, &mut first);
             answers.fill(None);
             measurer.measure(self.isa, mesh, packet, first.finish(), |lane, hit| {
-                answers[lane] = Some(hit)
+                answers[lane] = Some(hit);
             });
+            Ok(())
         })
     }
 
@@ -111,7 +113,8 @@ impl CpuEngine {
         self.answer_each(segments, answers, |Scratch { packet, wide, lists, .. }, answers| {
             let mut every = Every::new(lists, packet.len());
             self.traverse(mesh, packet, wide, &mut every);
-            every.count(mesh, packet, answers);
+            every.finish()?.count(mesh, packet, answers);
+            Ok(())
         })
     }
 
@@ -144,16 +147,9 @@ impl CpuEngine {
         self.for_packets(segments, rows, |Scratch { packet, wide, lists, measurer }, _| {
             let mut every = Every::new(lists, packet.len());
             self.traverse(mesh, packet, wide, &mut every);
-            let found = every.list(mesh, packet, &mut hits.offsets);
-            let mut previous = (usize::MAX, 0.0);
-            measurer.measure(self.isa, mesh, packet, found, |lane, mut hit| {
-                // Hits closer than the accuracy of t are in order, and t should not say otherwise.
-                if lane == previous.0 && hit.t < previous.1 {
-                    hit = Hit::new(hit.triangle, packet.segment(lane), [previous.1, hit.u, hit.v]);
-                }
-                previous = (lane, hit.t);
-                hits.flat.push(hit);
-            });
+            let found = every.finish()?.list(mesh, packet, &mut hits.offsets);
+            measurer.measure(self.isa, mesh, packet, found, |_, hit| hits.flat.push(hit));
+            Ok(())
         })
     }
 
@@ -162,11 +158,11 @@ impl CpuEngine {
         &self,
         segments: Segments<'_>,
         answers: &mut [T],
-        answer: impl Fn(&mut Scratch, &mut [T]) + Sync,
+        answer: impl Fn(&mut Scratch, &mut [T]) -> Result<(), Crowded> + Sync,
     ) -> Result<(), Error> {
         let chunk = |start: usize, answers: &mut [T]| {
             self.for_packets(segments, start..start + answers.len(), |scratch, rows| {
-                answer(scratch, &mut answers[rows.start - start..rows.end - start]);
+                answer(scratch, &mut answers[rows.start - start..rows.end - start])
             })
         };
         if !self.workers.is_parallel() || answers.len() <= CHUNK {
@@ -179,15 +175,21 @@ impl CpuEngine {
         &self,
         segments: Segments<'_>,
         rows: Range<usize>,
-        mut work: impl FnMut(&mut Scratch, Range<usize>),
+        mut work: impl FnMut(&mut Scratch, Range<usize>) -> Result<(), Crowded>,
     ) -> Result<(), Error> {
         // A thread that is ending has no storage any more, and makes do without.
         let mut scratch = SCRATCH.try_with(Cell::take).ok().flatten().unwrap_or_default();
-        let outcome = ranges(rows, LANES).try_for_each(|rows| {
-            scratch.packet.load(self.isa, segments, rows.clone())?;
-            work(&mut scratch, rows);
-            Ok(())
-        });
+        let (mut start, mut size, mut outcome) = (rows.start, LANES, Ok(()));
+        while start < rows.end && outcome.is_ok() {
+            let packet = start..rows.end.min(start + size);
+            outcome = scratch.packet.load(self.isa, segments, packet.clone()).map(|()| {
+                (start, size) = match work(&mut scratch, packet.clone()) {
+                    Ok(()) => (packet.end, LANES.min(size + size.div_ceil(8))),
+                    Err(Crowded) => (start, packet.len().div_ceil(8)),
+                };
+            });
+        }
+        scratch.lists.trim();
         let _ = SCRATCH.try_with(|slot| slot.set(Some(scratch)));
         outcome
     }

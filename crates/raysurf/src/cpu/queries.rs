@@ -43,6 +43,20 @@ pub(super) struct Lists {
 }
 
 const UNCONFIRMED: u32 = 1 << 31;
+/// The crossings that a packet of several segments may hold at a time.
+const MOST_CROSSINGS: usize = 1 << 16;
+
+/// A packet had too many crossings, and has to be done again in smaller ones.
+pub(super) struct Crowded;
+
+impl Lists {
+    /// Gives back what a single segment with very many crossings took.
+    pub fn trim(&mut self) {
+        if self.chained.capacity() > MOST_CROSSINGS {
+            *self = Self::default();
+        }
+    }
+}
 
 impl Default for Lists {
     fn default() -> Self {
@@ -124,18 +138,25 @@ impl Query for First<'_> {
 }
 
 /// Collects every crossing, for `count` and `all`.
-pub(super) struct Every<'a>(&'a mut Lists);
+pub(super) struct Every<'a> {
+    lists: &'a mut Lists,
+    limit: usize,
+}
 
 impl<'a> Every<'a> {
     pub fn new(lists: &'a mut Lists, lanes: usize) -> Self {
         lists.chained.clear();
         lists.tally.0[..lanes].fill(0);
-        Self(lists)
+        Self { lists, limit: if lanes > 1 { MOST_CROSSINGS } else { usize::MAX } }
+    }
+
+    pub fn finish(self) -> Result<Self, Crowded> {
+        if self.lists.chained.len() < self.limit { Ok(self) } else { Err(Crowded) }
     }
 
     pub fn count(mut self, mesh: &Mesh, packet: &Packet, answers: &mut [u32]) {
         for (lane, answer) in answers.iter_mut().enumerate() {
-            let tally = self.0.tally.0[lane];
+            let tally = self.lists.tally.0[lane];
             *answer =
                 if tally <= 1 { tally } else { self.settle(mesh, packet, lane, false) as u32 };
         }
@@ -144,21 +165,21 @@ impl<'a> Every<'a> {
     /// The hits by lane, nearest first. Each lane's end is appended to `offsets`.
     pub fn list(mut self, mesh: &Mesh, packet: &Packet, offsets: &mut Vec<usize>) -> &'a [Pair] {
         let base = offsets.last().copied().unwrap_or(0);
-        self.0.pairs.clear();
+        self.lists.pairs.clear();
         for lane in 0..packet.len() {
-            if self.0.tally.0[lane] > 0 {
+            if self.lists.tally.0[lane] > 0 {
                 let count = self.settle(mesh, packet, lane, true);
                 let pair = |hit: &Crossing| Pair { lane: lane as u32, triangle: hit.triangle };
-                self.0.pairs.extend(self.0.own[..count].iter().map(pair));
+                self.lists.pairs.extend(self.lists.own[..count].iter().map(pair));
             }
-            offsets.push(base + self.0.pairs.len());
+            offsets.push(base + self.lists.pairs.len());
         }
-        &self.0.pairs
+        &self.lists.pairs
     }
 
     /// Leaves a lane's hits at the start of `own`, and returns their number.
     fn settle(&mut self, mesh: &Mesh, packet: &Packet, lane: usize, keep_lowest: bool) -> usize {
-        let Lists { chained, latest, tally, own, .. } = self.0;
+        let Lists { chained, latest, tally, own, .. } = self.lists;
         let mut next = latest.0[lane];
         own.clear();
         own.extend((0..tally.0[lane] & !UNCONFIRMED).map(|_| {
@@ -175,8 +196,12 @@ impl Query for Every<'_> {
     const STOPS_EARLY: bool = false;
 
     #[inline(always)]
-    fn offer(&mut self, _: &Mesh, _: &Packet, lane: usize, crossing: Crossing, _: &mut f32) {
-        let Lists { chained, latest, tally, .. } = self.0;
+    fn offer(&mut self, _: &Mesh, _: &Packet, lane: usize, crossing: Crossing, reach: &mut f32) {
+        let Lists { chained, latest, tally, .. } = self.lists;
+        if chained.len() >= self.limit {
+            *reach = -1.0;
+            return;
+        }
         let previous = std::mem::replace(&mut latest.0[lane], chained.len());
         chained.push((crossing, previous));
         tally.0[lane] =

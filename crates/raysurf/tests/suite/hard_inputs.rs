@@ -78,3 +78,14 @@ fn a_surface_without_area_is_never_hit() {
         assert_counts_in_both_types(triangles, &[downward(0.0, 0.0, 1.0), [[0.0; 3]; 2]], &[0, 0]);
     }
 }
+
+#[test]
+fn the_point_stays_on_the_surface_however_long_the_segment() {
+    let vertices = [[0.0, 0.0, 0.3], [4.0, 0.0, 0.7], [0.0, 4.0, 0.3]];
+    let surface = raysurf::Surface::new(&vertices, &[[0, 1, 2]]).unwrap();
+    for reach in [1e3, 1e9, 1e12, 1e15, 1e18] {
+        let hit = surface.first_one([1.0, 1.0, reach], [1.0, 1.0, -reach]).unwrap().unwrap();
+        let [x, y, z] = hit.point;
+        assert!([x, y] == [1.0, 1.0] && (z - 0.4).abs() < 1e-12, "{reach}: {hit:?}");
+    }
+}

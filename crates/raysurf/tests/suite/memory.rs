@@ -113,3 +113,18 @@ fn a_stray_vertex_does_not_make_queries_take_much_memory() {
     scene.segments = (0..256).map(|_| [draw.point(), scaled(draw.point(), 2.0)]).collect();
     assert_counted_in_little_memory(&scene);
 }
+
+#[test]
+fn thousands_of_hits_on_each_segment_take_little_memory() {
+    let mut scene = Scene::default();
+    for level in (0..3000).map(f64::from) {
+        let vertices = vec![[0.0, 0.0, level], [9.0, 0.0, level], [0.0, 9.0, level]];
+        scene.append(Scene { vertices, triangles: vec![[0, 1, 2]], segments: vec![] });
+    }
+    scene.segments =
+        (0..256).map(|top| [[1.0, 2.0, -1.0], [2.0, 1.0, 2700.5 + f64::from(top)]]).collect();
+    assert_counted_in_little_memory(&scene);
+    let surface = raysurf::Surface::new(&scene.vertices, &scene.triangles).unwrap();
+    assert!(surface.count(&scene.segments).unwrap().into_iter().eq(2701..2957));
+    assert!(surface.all(&scene.segments).unwrap().iter().map(<[_]>::len).eq(2701..2957));
+}
