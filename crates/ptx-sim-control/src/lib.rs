@@ -1,0 +1,114 @@
+//! Lets a test set up and read `ptx-sim`, when that is the loaded CUDA driver. The simulator is
+//! looked up at run time, so the same test also links against a real driver.
+//!
+//! Every call acts on the calling thread's simulated machine: the one that the process shares, or
+//! after [`Simulator::isolate`] its own.
+//!
+//! ```
+//! if let Some(simulator) = ptx_sim_control::Simulator::find() {
+//!     simulator.isolate().set_seed(7).fail_allocation(3);
+//! }
+//! ```
+
+mod readings;
+
+pub use readings::{Counters, Usage};
+
+use std::collections::BTreeMap;
+use std::ffi::{CStr, CString, c_char, c_void};
+use std::fmt::Display;
+
+type Control = unsafe extern "C" fn(name: *const c_char, value: *const c_char) -> *const c_char;
+
+/// The loaded simulator.
+#[derive(Clone, Copy, Debug)]
+pub struct Simulator(Control);
+
+impl Simulator {
+    /// The simulator, or `None` if the process has a real driver or none.
+    pub fn find() -> Option<Self> {
+        #[cfg(unix)]
+        // SAFETY: the name ends in a zero byte.
+        let symbol = unsafe { libc::dlsym(libc::RTLD_DEFAULT, c"ptx_sim_control".as_ptr()) };
+        #[cfg(not(unix))]
+        let symbol = std::ptr::null_mut();
+        // SAFETY: the symbol is null, or the simulator's function of this type.
+        unsafe { std::mem::transmute::<*mut c_void, Option<Control>>(symbol) }.map(Self)
+    }
+
+    /// Gives the calling thread a fresh machine, with the environment's settings and no current
+    /// context. Devices and contexts that the thread then gets work on any thread.
+    pub fn isolate(self) -> Self {
+        self.set("isolate", "")
+    }
+
+    /// Chooses the interleaving of warps, blocks and streams.
+    pub fn set_seed(self, seed: u64) -> Self {
+        self.set("seed", seed)
+    }
+
+    /// Sets the number of devices, from 0 to 16.
+    pub fn set_device_count(self, count: u32) -> Self {
+        self.set("devices", count)
+    }
+
+    /// Sets the compute capability of every device.
+    pub fn set_compute_capability(self, major: u32, minor: u32) -> Self {
+        self.set("capability", format!("{major}.{minor}"))
+    }
+
+    /// Sets the memory of every device.
+    pub fn set_total_memory(self, bytes: u64) -> Self {
+        self.set("memory", bytes)
+    }
+
+    /// Has the `nth` device or pinned allocation from now run out of memory. 1 is the next, 0 none.
+    pub fn fail_allocation(self, nth: u64) -> Self {
+        self.set("fail_allocation", nth)
+    }
+
+    /// Has the `nth` launch from now fail when it runs, with a sticky error. 1 is the next, 0 none.
+    pub fn fail_launch(self, nth: u64) -> Self {
+        self.set("fail_launch", nth)
+    }
+
+    /// Replaces the `nth` occurrence of `from` in each module loaded from now. 1 is the first, and
+    /// 0 turns this off. A module without that occurrence fails to load. `from` has no `|`.
+    pub fn replace_in_ptx(self, nth: usize, from: &str, to: &str) -> Self {
+        self.set("replace", format!("{nth}|{from}|{to}"))
+    }
+
+    /// What each kernel has done since the last call, by name.
+    pub fn take_counters(self) -> BTreeMap<String, Counters> {
+        self.call("take_counters", "").lines().map(Counters::parse).collect()
+    }
+
+    /// What is in use now.
+    pub fn usage(self) -> Usage {
+        Usage::parse(&self.call("usage", ""))
+    }
+
+    /// Lowers the peak of device memory to what is in use now.
+    pub fn reset_peak(self) -> Self {
+        self.set("reset_peak", "")
+    }
+
+    /// The message of the latest fault or refused module.
+    pub fn last_fault(self) -> Option<String> {
+        Some(self.call("last_fault", "")).filter(|message| !message.is_empty())
+    }
+
+    fn set(self, name: &str, value: impl Display) -> Self {
+        self.call(name, &value.to_string());
+        self
+    }
+
+    fn call(self, name: &str, value: &str) -> String {
+        let text = |text| CString::new(text).expect("a setting has no zero byte");
+        // SAFETY: both arguments are C strings that outlive the call.
+        let reply = unsafe { self.0(text(name).as_ptr(), text(value).as_ptr()) };
+        assert!(!reply.is_null(), "ptx-sim refuses `{value}` for `{name}`");
+        // SAFETY: a reply is a C string that lasts until this thread's next call.
+        unsafe { CStr::from_ptr(reply) }.to_string_lossy().into_owned()
+    }
+}
