@@ -1,0 +1,63 @@
+//! Floating-point arithmetic, rounded to nearest. Approximate forms have no defined result, so
+//! they are refused.
+
+use super::{Formula, formula};
+use crate::ptx::Modifiers;
+use std::num::FpCategory::{Infinite, Nan, Normal, Subnormal, Zero};
+
+macro_rules! arithmetic {
+    ($function:ident, $float:ident, $bits:ident) => {
+        pub fn $function(name: &str, modifiers: &mut Modifiers) -> Option<Formula> {
+            const SIGN: u64 = 1 << ($bits::BITS - 1);
+            let get = |bits: u64| $float::from_bits(bits as $bits);
+            // The canonical NaN, so that no result depends on the host's choice of one.
+            let put =
+                |value: $float| if value.is_nan() { SIGN - 1 } else { value.to_bits().into() };
+            match (name, modifiers.take("rn")) {
+                ("add", _) => formula(move |[a, b]| put(get(a) + get(b))),
+                ("sub", _) => formula(move |[a, b]| put(get(a) - get(b))),
+                ("mul", _) => formula(move |[a, b]| put(get(a) * get(b))),
+                ("fma" | "mad", true) => {
+                    formula(move |[a, b, c]| put(get(a).mul_add(get(b), get(c))))
+                }
+                ("div", true) => formula(move |[a, b]| put(get(a) / get(b))),
+                ("rcp", true) => formula(move |[a]| put(1.0 / get(a))),
+                ("sqrt", true) => formula(move |[a]| put(get(a).sqrt())),
+                // Equal inputs differ at most in the sign of zero, and -0 is the lesser.
+                ("min", false) => {
+                    formula(
+                        move |[a, b]| {
+                            if get(a) == get(b) { a | b } else { put(get(a).min(get(b))) }
+                        },
+                    )
+                }
+                ("max", false) => {
+                    formula(
+                        move |[a, b]| {
+                            if get(a) == get(b) { a & b } else { put(get(a).max(get(b))) }
+                        },
+                    )
+                }
+                ("abs", false) => formula(|[a]| a & !SIGN),
+                ("neg", false) => formula(|[a]| a ^ SIGN),
+                ("copysign", false) => formula(|[sign, size]| sign & SIGN | size & !SIGN),
+                ("testp", false) => {
+                    let classes: &[_] = match modifiers.take_next()? {
+                        "finite" => &[Zero, Subnormal, Normal],
+                        "infinite" => &[Infinite],
+                        "number" => &[Zero, Subnormal, Normal, Infinite],
+                        "notanumber" => &[Nan],
+                        "normal" => &[Zero, Normal],
+                        "subnormal" => &[Subnormal],
+                        _ => return None,
+                    };
+                    formula(move |[a]| classes.contains(&get(a).classify()).into())
+                }
+                _ => None,
+            }
+        }
+    };
+}
+
+arithmetic!(single, f32, u32);
+arithmetic!(double, f64, u64);

@@ -1,0 +1,78 @@
+//! What a context owns.
+
+use super::tasks::{Queues, Task};
+use super::{Error, Handle};
+use crate::memory::{Heap, JUNK, Memory};
+use crate::ptx::Module;
+use std::cell::UnsafeCell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+#[derive(Default)]
+pub struct Context {
+    pub retains: usize,
+    pub sticky: Option<Error>,
+    /// A launch keeps the heap as it was when the launch was queued.
+    pub heap: Arc<Heap>,
+    /// By address.
+    pub pinned: BTreeMap<usize, Arc<Pinned>>,
+    pub queues: Queues,
+    /// Each with the work that it was last recorded after.
+    pub events: BTreeMap<Handle, Option<Arc<Task>>>,
+    /// A module's functions have the handles that follow its own.
+    pub modules: BTreeMap<Handle, Arc<Loaded>>,
+    pub launches: u64,
+}
+
+pub struct Loaded {
+    pub module: Arc<Module>,
+    pub variables: Memory,
+}
+
+impl Context {
+    pub fn device_bytes(&self) -> usize {
+        self.heap.values().map(|memory| memory.size()).sum()
+    }
+
+    pub fn pinned_bytes(&self) -> usize {
+        self.pinned.values().map(|pinned| pinned.size).sum()
+    }
+
+    /// How many things the host has yet to free.
+    pub fn objects(&self) -> usize {
+        let allocations = self.heap.len() + self.pinned.len();
+        allocations + self.queues.streams() + self.events.len() + self.modules.len()
+    }
+}
+
+/// The first of `count` handles that have never been used. Low values name default streams.
+pub fn new_handles(count: usize) -> Handle {
+    static NEXT: AtomicUsize = AtomicUsize::new(0x1000);
+    NEXT.fetch_add(count, Relaxed)
+}
+
+#[repr(align(4096))]
+struct Page(#[expect(dead_code, reason = "it is reached by address")] UnsafeCell<[u8; 4096]>);
+
+/// Page-locked host memory. A pending copy holds a reference to it.
+pub struct Pinned {
+    pages: Vec<Page>,
+    pub size: usize,
+}
+
+// SAFETY: the bytes are only reached through raw pointers, whose use the host has to order.
+unsafe impl Sync for Pinned {}
+
+impl Pinned {
+    pub fn new(size: usize) -> Option<Self> {
+        let (mut pages, count) = (Vec::new(), size.div_ceil(size_of::<Page>()));
+        pages.try_reserve_exact(count).ok()?;
+        pages.resize_with(count, || Page(UnsafeCell::new([JUNK; _])));
+        Some(Self { pages, size })
+    }
+
+    pub fn start(&self) -> *mut u8 {
+        self.pages.as_ptr().cast_mut().cast()
+    }
+}

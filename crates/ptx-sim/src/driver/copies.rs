@@ -1,0 +1,153 @@
+//! Copies and fills. Each waits for no more than the driver's documentation promises.
+
+use super::context::Pinned;
+use super::machine::{Device, with_context};
+use super::{Error, Handle, Status, require};
+use crate::memory::{Memory, WINDOW};
+use std::slice;
+use std::sync::Arc;
+
+const NULL_STREAM: Handle = 0;
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cuMemcpyHtoDAsync_v2(
+    to: u64,
+    from: *const u8,
+    size: usize,
+    stream: Handle,
+) -> Status {
+    let Some((memory, offset)) = on_device(to, size)? else { return Ok(()) };
+    if let Some((pinned, start)) = in_pinned(from, size)? {
+        return defer(stream, move || {
+            // SAFETY: the range lies in the pinned memory, which this task keeps alive.
+            let bytes = unsafe { slice::from_raw_parts(pinned.start().add(start), size) };
+            memory.write_bytes(offset, bytes);
+        });
+    }
+    // SAFETY: the caller has `size` bytes at `from`.
+    let staged = unsafe { slice::from_raw_parts(from, size) }.to_vec();
+    defer(stream, move || memory.write_bytes(offset, &staged))
+}
+
+/// From pageable memory this returns once the bytes are staged, before they reach the device.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cuMemcpyHtoD_v2(to: u64, from: *const u8, size: usize) -> Status {
+    let device = Device::current()?;
+    device.synchronise(NULL_STREAM)?;
+    // SAFETY: the caller promises the same.
+    unsafe { cuMemcpyHtoDAsync_v2(to, from, size, NULL_STREAM) }?;
+    if size > 0 && in_pinned(from, size)?.is_some() {
+        device.synchronise(NULL_STREAM)?;
+    }
+    Ok(())
+}
+
+/// To pageable memory this waits for the stream.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cuMemcpyDtoHAsync_v2(
+    to: *mut u8,
+    from: u64,
+    size: usize,
+    stream: Handle,
+) -> Status {
+    let Some((memory, offset)) = on_device(from, size)? else { return Ok(()) };
+    if let Some((pinned, start)) = in_pinned(to, size)? {
+        return defer(stream, move || {
+            // SAFETY: the range lies in the pinned memory, which this task keeps alive.
+            let bytes = unsafe { slice::from_raw_parts_mut(pinned.start().add(start), size) };
+            memory.read_bytes(offset, bytes);
+        });
+    }
+    // An empty task takes the copy's place in the order of the streams.
+    defer(stream, || ())?;
+    Device::current()?.synchronise(stream)?;
+    // SAFETY: the caller has `size` bytes at `to`, which the first line initialises.
+    memory.read_bytes(offset, unsafe {
+        to.write_bytes(0, size);
+        slice::from_raw_parts_mut(to, size)
+    });
+    Ok(())
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cuMemcpyDtoH_v2(to: *mut u8, from: u64, size: usize) -> Status {
+    // SAFETY: the caller promises the same.
+    unsafe { cuMemcpyDtoHAsync_v2(to, from, size, NULL_STREAM) }?;
+    Device::current()?.synchronise(NULL_STREAM)
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn cuMemcpyDtoDAsync_v2(to: u64, from: u64, size: usize, stream: Handle) -> Status {
+    let Some(((target, offset), (source, start))) =
+        on_device(to, size)?.zip(on_device(from, size)?)
+    else {
+        return Ok(());
+    };
+    defer(stream, move || target.copy_from(offset, &source, start, size))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn cuMemcpyDtoD_v2(to: u64, from: u64, size: usize) -> Status {
+    cuMemcpyDtoDAsync_v2(to, from, size, NULL_STREAM)
+}
+
+macro_rules! memset {
+    ($($type:ty: $in_null_stream:ident, $in_stream:ident;)*) => {$(
+        #[unsafe(no_mangle)]
+        pub extern "C" fn $in_stream(to: u64, value: $type, count: usize, stream: Handle) -> Status {
+            fill(to, value.into(), size_of::<$type>(), count, stream)
+        }
+
+        #[unsafe(no_mangle)]
+        pub extern "C" fn $in_null_stream(to: u64, value: $type, count: usize) -> Status {
+            $in_stream(to, value, count, NULL_STREAM)
+        }
+    )*};
+}
+
+memset! {
+    u8: cuMemsetD8_v2, cuMemsetD8Async;
+    u16: cuMemsetD16_v2, cuMemsetD16Async;
+    u32: cuMemsetD32_v2, cuMemsetD32Async;
+}
+
+fn fill(to: u64, value: u64, width: usize, count: usize, stream: Handle) -> Status {
+    let Some((memory, offset)) = on_device(to, count.saturating_mul(width))? else { return Ok(()) };
+    require(offset.is_multiple_of(width), Error::INVALID_VALUE)?;
+    defer(stream, move || {
+        (0..count).for_each(|index| memory.write(offset + index * width, width, value, true));
+    })
+}
+
+fn defer(stream: Handle, work: impl FnOnce() + Send + 'static) -> Status {
+    let work = || {
+        work();
+        Ok(())
+    };
+    with_context(|context| context.queues.push(stream, None, work).map(drop))
+}
+
+/// The allocation that holds a range, and the offset in it. `None` for an empty range.
+fn on_device(address: u64, size: usize) -> Result<Option<(Arc<Memory>, usize)>, Error> {
+    with_context(|context| {
+        let (found, offset) = (context.heap.get(&(address / WINDOW * WINDOW)), address % WINDOW);
+        let found = found.filter(|memory| size <= memory.size().saturating_sub(offset as usize));
+        let range = found.map(|memory| (memory.clone(), offset as usize));
+        (size > 0).then(|| range.ok_or(Error::INVALID_VALUE)).transpose()
+    })
+}
+
+/// The pinned allocation that holds a range, and the offset in it. `None` for pageable memory.
+fn in_pinned(start: *const u8, size: usize) -> Result<Option<(Arc<Pinned>, usize)>, Error> {
+    require(!start.is_null(), Error::INVALID_VALUE)?;
+    with_context(|context| {
+        let below = context.pinned.range(..=start.addr()).next_back();
+        match below.map(|(address, pinned)| (pinned, start.addr() - address)) {
+            Some((pinned, offset)) if offset < pinned.size => {
+                require(size <= pinned.size - offset, Error::INVALID_VALUE)?;
+                Ok(Some((pinned.clone(), offset)))
+            }
+            _ => Ok(None),
+        }
+    })
+}

@@ -1,0 +1,154 @@
+//! Modules, functions and launches.
+
+use super::context::{Context, Loaded, new_handles};
+use super::devices::{MAX_BLOCK, MAX_GRID, MAX_SHARED_BYTES, MAX_THREADS};
+use super::machine::{Device, with_context};
+use super::{Error, Handle, Out, Status, give, lock, require, string};
+use crate::error::Fault;
+use crate::memory::Memory;
+use crate::ptx::Module;
+use crate::run::Launch;
+use std::collections::BTreeMap;
+use std::ffi::{c_char, c_void};
+use std::sync::{Arc, Mutex};
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cuModuleLoadData(out: Out<Handle>, text: *const c_char) -> Status {
+    let device = Device::current()?;
+    // SAFETY: the caller passes a C string.
+    let text = unsafe { string(text) }?;
+    let (text, capability) =
+        device.with(|_, settings| Ok((settings.edit(text), settings.capability)))?;
+    let module = compile(text, capability).map_err(|fault| lock(device.machine).report(fault))?;
+    give(out, || {
+        let handle = new_handles(1 + module.kernels.len());
+        let loaded = Arc::new(Loaded { variables: Memory::holding(&module.variables), module });
+        with_context(|context| Ok(context.modules.insert(handle, loaded)))?;
+        Ok(handle)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cuModuleLoadDataEx(
+    out: Out<Handle>,
+    text: *const c_char,
+    _option_count: u32,
+    _options: *mut c_void,
+    _values: *mut c_void,
+) -> Status {
+    // SAFETY: the caller promises the same.
+    unsafe { cuModuleLoadData(out, text) }
+}
+
+fn compile(text: Result<String, String>, (major, minor): (u32, u32)) -> Result<Arc<Module>, Fault> {
+    static CACHE: Mutex<BTreeMap<String, Arc<Module>>> = Mutex::new(BTreeMap::new());
+    let invalid = |message| Error::INVALID_PTX.because(message);
+    let (text, mut cache) = (text.map_err(invalid)?, lock(&CACHE));
+    let module = match cache.get(&text) {
+        Some(module) => module.clone(),
+        None => {
+            let module = Arc::new(Module::parse(&text).map_err(invalid)?);
+            cache.entry(text).or_insert(module).clone()
+        }
+    };
+    if module.target > major * 10 + minor {
+        let message = format!("a module for sm_{} on a device of {major}.{minor}", module.target);
+        return Err(Error::NO_BINARY_FOR_GPU.because(message));
+    }
+    Ok(module)
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn cuModuleUnload(module: Handle) -> Status {
+    with_context(|context| context.modules.remove(&module).map(drop).ok_or(Error::INVALID_HANDLE))
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cuModuleGetFunction(
+    out: Out<Handle>,
+    module: Handle,
+    name: *const c_char,
+) -> Status {
+    // SAFETY: the caller passes a C string.
+    let name = unsafe { string(name) }?;
+    with_context(|context| {
+        let kernels = &context.modules.get(&module).ok_or(Error::INVALID_HANDLE)?.module.kernels;
+        let index = kernels.iter().position(|kernel| kernel.name == name);
+        give(out, || Ok(module + 1 + index.ok_or(Error::NOT_FOUND)?))
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn cuFuncGetAttribute(out: Out<u32>, attribute: u32, function: Handle) -> Status {
+    let (loaded, index) = with_context(|context| context.function(function))?;
+    give(out, || match attribute {
+        0 => Ok(MAX_THREADS),
+        1 => Ok(loaded.module.kernels[index].shared_size as u32),
+        3 => Ok(loaded.module.kernels[index].local_size as u32),
+        _ => Err(Error::NOT_SUPPORTED),
+    })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cuLaunchKernel(
+    function: Handle,
+    grid_x: u32,
+    grid_y: u32,
+    grid_z: u32,
+    block_x: u32,
+    block_y: u32,
+    block_z: u32,
+    shared_bytes: u32,
+    stream: Handle,
+    arguments: *const *const u8,
+    extra: *const c_void,
+) -> Status {
+    let (device, grid, block) =
+        (Device::current()?, [grid_x, grid_y, grid_z], [block_x, block_y, block_z]);
+    let (loaded, index) = with_context(|context| context.function(function))?;
+    let kernel = &loaded.module.kernels[index];
+    let fits =
+        |size: [u32; 3], most: [u32; 3]| (0..3).all(|axis| (1..=most[axis]).contains(&size[axis]));
+    let is_valid = fits(grid, MAX_GRID)
+        && fits(block, MAX_BLOCK)
+        && block_x * block_y * block_z <= MAX_THREADS
+        && kernel.shared_size + shared_bytes as usize <= MAX_SHARED_BYTES as usize
+        && (kernel.parameters.is_empty() || !arguments.is_null());
+    require(extra.is_null(), Error::NOT_SUPPORTED)?;
+    require(is_valid, Error::INVALID_VALUE)?;
+    let mut bytes = vec![0; kernel.parameters.last().map_or(0, |last| last.end)];
+    for (number, range) in kernel.parameters.iter().enumerate() {
+        let place = &mut bytes[range.clone()];
+        // SAFETY: the caller passes a pointer to each argument, which has the declared size.
+        unsafe { place.as_mut_ptr().copy_from(*arguments.add(number), place.len()) };
+    }
+    device.with(|context, settings| {
+        context.launches += 1;
+        let (heap, is_doomed) = (context.heap.clone(), settings.fail_launch.strikes());
+        let seed = settings.seed ^ context.launches.rotate_left(32);
+        let work = move || {
+            let (kernel, variables) = (&loaded.module.kernels[index], &loaded.variables);
+            if is_doomed {
+                let message = format!("kernel {}: this launch was told to fail", kernel.name);
+                return Err(Error::LAUNCH_FAILED.because(message));
+            }
+            let (parameters, heap) = (&Memory::holding(&bytes), &*heap);
+            let counters =
+                Launch { kernel, grid, block, parameters, variables, heap, seed }.run()?;
+            lock(device.machine).counters.entry(kernel.name.clone()).or_default().add(&counters);
+            Ok(())
+        };
+        context.queues.push(stream, None, work).map(drop)
+    })
+}
+
+impl Context {
+    /// A function's module, and its index there.
+    fn function(&self, function: Handle) -> Result<(Arc<Loaded>, usize), Error> {
+        let (module, loaded) =
+            self.modules.range(..function).next_back().ok_or(Error::INVALID_HANDLE)?;
+        let index = function - module - 1;
+        require(index < loaded.module.kernels.len(), Error::INVALID_HANDLE)?;
+        Ok((loaded.clone(), index))
+    }
+}

@@ -1,0 +1,87 @@
+//! What a test or the environment can choose.
+
+pub const MAX_DEVICES: usize = 16;
+
+pub struct Settings {
+    pub seed: u64,
+    pub devices: usize,
+    /// Major and minor.
+    pub capability: (u32, u32),
+    pub memory: usize,
+    pub fail_allocation: Countdown,
+    pub fail_launch: Countdown,
+    /// Which occurrence (0 for none), of what, by what.
+    replace: (usize, String, String),
+}
+
+/// The events up to and including the one that fails, or 0.
+pub struct Countdown(u64);
+
+impl Countdown {
+    pub fn strikes(&mut self) -> bool {
+        let left = self.0;
+        self.0 = left.saturating_sub(1);
+        left == 1
+    }
+}
+
+impl Settings {
+    /// Ends the process on a value that means nothing, since no call could report it.
+    pub fn from_environment() -> Self {
+        let mut settings = Self {
+            seed: 0,
+            devices: 1,
+            capability: (8, 6),
+            memory: 2 << 30,
+            fail_allocation: Countdown(0),
+            fail_launch: Countdown(0),
+            replace: Default::default(),
+        };
+        for name in "seed devices capability memory fail_allocation fail_launch replace".split(' ')
+        {
+            let variable = format!("PTX_SIM_{}", name.to_uppercase());
+            if let Ok(value) = std::env::var(&variable)
+                && settings.set(name, &value).is_none()
+            {
+                eprintln!("ptx-sim: {variable} cannot be `{value}`");
+                std::process::abort();
+            }
+        }
+        settings
+    }
+
+    pub fn set(&mut self, name: &str, value: &str) -> Option<()> {
+        match name {
+            "seed" => self.seed = value.parse().ok()?,
+            "devices" => self.devices = value.parse().ok().filter(|&count| count <= MAX_DEVICES)?,
+            "capability" => {
+                let (major, minor) = value.split_once('.')?;
+                self.capability = (major.parse().ok()?, minor.parse().ok()?);
+            }
+            "memory" => {
+                let scaled = |(unit, shift)| Some((value.strip_suffix(unit)?, shift));
+                let units = [("K", 10), ("M", 20), ("G", 30), ("", 0)];
+                let (digits, shift) = units.into_iter().find_map(scaled)?;
+                self.memory = digits.parse::<usize>().ok()?.checked_mul(1 << shift)?;
+            }
+            "fail_allocation" => self.fail_allocation = Countdown(value.parse().ok()?),
+            "fail_launch" => self.fail_launch = Countdown(value.parse().ok()?),
+            "replace" => {
+                let (nth, texts) = value.split_once('|')?;
+                let (from, to) = texts.split_once('|')?;
+                self.replace = (nth.parse().ok()?, from.into(), to.into());
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// The text of a module after the replacement.
+    pub fn edit(&self, text: &str) -> Result<String, String> {
+        let (nth, from, to) = &self.replace;
+        let Some(index) = nth.checked_sub(1) else { return Ok(text.to_owned()) };
+        let found = text.match_indices(from).nth(index);
+        let (start, _) = found.ok_or(format!("no occurrence {nth} of `{from}` to replace"))?;
+        Ok([&text[..start], to, &text[start + from.len()..]].concat())
+    }
+}

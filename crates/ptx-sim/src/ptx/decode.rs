@@ -1,0 +1,128 @@
+//! From an opcode and its arguments to an action.
+
+use super::operands::Argument;
+use super::{
+    Access, Action, Collective, Instruction, Kind, Modifiers, Operand, Space, Spread, Type, Update,
+};
+use crate::alu::{self, Shape};
+
+/// An action, with the numbers of outputs and inputs that it needs.
+type Decoded<T = Action> = Option<(T, usize, usize)>;
+
+/// `None` unless every modifier and argument is understood.
+pub fn instruction(opcode: &str, arguments: &[Argument], line: u32) -> Option<Instruction> {
+    let mut modifiers = Modifiers(opcode.split('.').collect());
+    let name = modifiers.take_next()?;
+    let has_output = !matches!(name, "st" | "red" | "bar" | "barrier") && !arguments.is_empty();
+    let (outputs, inputs) = arguments.split_at(has_output.into());
+    let register = |operand: &Operand| match *operand {
+        Operand::Register(register) => Some(register),
+        Operand::Constant(_) => None,
+    };
+    let outputs = outputs.iter().flat_map(|argument| &argument.operands);
+    let outputs: Vec<_> = outputs.map(register).collect::<Option<_>>()?;
+    let operands: Vec<_> = inputs.iter().flat_map(|argument| argument.operands.clone()).collect();
+    let negates = inputs.iter().any(|argument| argument.is_negated);
+    let shape = Shape { outputs: outputs.len(), inputs: operands.len(), negates };
+    let (action, wanted_outputs, wanted_inputs) = match name {
+        _ if negates && !matches!(name, "setp" | "vote") => None,
+        "ld" | "st" | "atom" | "red" => memory(name, &mut modifiers, inputs.first()?),
+        "ret" | "exit" => Some((Action::Exit, 0, 0)),
+        "trap" => Some((Action::Trap, 0, 0)),
+        "membar" | "fence" => {
+            modifiers.take_any(&["sc", "acq_rel"]);
+            // A fence for one block orders nothing that is checked.
+            let is_wide = modifiers.take_any(&["gl", "gpu", "sys", "cta"])? != "cta";
+            Some((if is_wide { Action::Fence } else { Action::Compute(vec![], Spread::Any) }, 0, 0))
+        }
+        "bar" | "barrier" if !modifiers.take("warp") => {
+            modifiers.take("aligned");
+            modifiers.take("sync").then_some((Action::Barrier, 0, 1))
+        }
+        "activemask" => modifiers.take("b32").then_some((Action::ActiveMask, 1, 0)),
+        "bar" | "shfl" | "vote" | "match" if modifiers.take("sync") => {
+            let (collective, outputs, inputs) = collective(name, &mut modifiers, shape)?;
+            Some((Action::Collective(collective, opcode.into()), outputs, inputs))
+        }
+        _ => {
+            let formula = alu::decode(name, &mut modifiers, shape)?;
+            let spread = match (opcode, name) {
+                ("and.pred" | "or.pred", _) => Spread::Unless(name == "or"),
+                (_, "selp") => Spread::Selected,
+                (_, "or" | "prmt" | "bfi" | "mov") if shape.inputs > 1 => Spread::Both,
+                _ => Spread::Any,
+            };
+            let outputs = formula.operations.len();
+            Some((Action::Compute(formula.operations, spread), outputs, formula.inputs))
+        }
+    }?;
+    let fits = (wanted_outputs, wanted_inputs) == (shape.outputs, shape.inputs);
+    let instruction = Instruction { outputs, inputs: operands, ..Instruction::bare(action, line) };
+    (fits && modifiers.0.is_empty()).then_some(instruction)
+}
+
+fn memory(name: &str, modifiers: &mut Modifiers, address: &Argument) -> Decoded {
+    let space = match (modifiers.take_space(), address.space) {
+        (Some(Space::Parameter) | None, Some(space)) => space,
+        (space, _) => space.unwrap_or(Space::Generic),
+    };
+    if space == Space::Parameter && name != "ld" {
+        return None;
+    }
+    let is_volatile = modifiers.take_any(&["volatile", "relaxed"]).is_some();
+    modifiers.take_any(&["gpu", "sys"]);
+    let elements = modifiers.take_any(&["v2", "v4"]).map_or(1, |v| if v == "v2" { 2 } else { 4 });
+    let (ty, offset, is_non_coherent) =
+        (modifiers.take_type()?, address.offset?, modifiers.take("nc"));
+    let access = Access { space, ty, elements, offset, is_volatile, is_non_coherent };
+    match name {
+        "ld" => Some((Action::Load(access), elements, 1)),
+        "st" => Some((Action::Store(access), 0, 1 + elements)),
+        _ if elements > 1 => None,
+        _ => {
+            let operation = modifiers.take_next()?;
+            let action = Action::Atomic(access, update(operation, ty)?);
+            Some((action, usize::from(name == "atom"), 2 + usize::from(operation == "cas")))
+        }
+    }
+}
+
+fn update(operation: &str, ty: Type) -> Option<Update> {
+    Some(match operation {
+        "add" if ty.kind == Kind::Float && ty.bits == 64 => {
+            |_, [old, a, _]| (f64::from_bits(old) + f64::from_bits(a)).to_bits()
+        }
+        _ if ty.kind == Kind::Float => return None,
+        "add" => |_, [old, a, _]| old.wrapping_add(a),
+        "min" => |ty, [old, a, _]| if ty.rank(a) < ty.rank(old) { a } else { old },
+        "max" => |ty, [old, a, _]| if ty.rank(a) > ty.rank(old) { a } else { old },
+        "and" => |_, [old, a, _]| old & a,
+        "or" => |_, [old, a, _]| old | a,
+        "xor" => |_, [old, a, _]| old ^ a,
+        "exch" => |_, [_, a, _]| a,
+        "cas" => |ty, [old, a, b]| if ty.rank(old) == ty.rank(a) { b } else { old },
+        "inc" => |ty, [old, a, _]| if old >= ty.rank(a) { 0 } else { old + 1 },
+        "dec" => |ty, [old, a, _]| if old == 0 || old > ty.rank(a) { a } else { old - 1 },
+        _ => return None,
+    })
+}
+
+fn collective(name: &str, modifiers: &mut Modifiers, shape: Shape) -> Decoded<Collective> {
+    let ty = modifiers.take_type();
+    let shuffle =
+        |source, is_up| (Collective::Shuffle { source, is_up }, shape.outputs.clamp(1, 2), 4);
+    let vote = |tally| (Collective::Vote { tally, negates: shape.negates }, 1, 2);
+    Some(match (name, modifiers.take_next()) {
+        ("bar", None) => (Collective::Sync, 0, 1),
+        ("match", Some("any")) => (Collective::Match(ty?), 1, 2),
+        ("shfl", Some("up")) => shuffle(|lane, b, _| lane - b, true),
+        ("shfl", Some("down")) => shuffle(|lane, b, _| lane + b, false),
+        ("shfl", Some("bfly")) => shuffle(|lane, b, _| lane ^ b, false),
+        ("shfl", Some("idx")) => shuffle(|lane, b, segment| lane & segment | b & !segment, false),
+        ("vote", Some("all")) => vote(|yes, all| (yes == all).into()),
+        ("vote", Some("any")) => vote(|yes, _| (yes != 0).into()),
+        ("vote", Some("uni")) => vote(|yes, all| (yes == 0 || yes == all).into()),
+        ("vote", Some("ballot")) => vote(|yes, _| yes),
+        _ => return None,
+    })
+}

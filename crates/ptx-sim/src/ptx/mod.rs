@@ -1,0 +1,131 @@
+//! PTX text, decoded once into a form that is quick to run.
+
+mod body;
+mod decode;
+mod flow;
+mod module;
+mod operands;
+mod tokens;
+mod types;
+
+pub use types::{Kind, Modifiers, Space, Type};
+
+use crate::alu::Operation;
+use crate::lanes::Lanes;
+use std::ops::Range;
+
+pub struct Module {
+    /// The lowest compute capability that can run it, times ten.
+    pub target: u32,
+    /// The initial bytes of its `.global` and `.const` variables.
+    pub variables: Vec<u8>,
+    pub kernels: Vec<Kernel>,
+}
+
+/// An entry point, with the functions that it calls inlined.
+#[derive(Default)]
+pub struct Kernel {
+    pub name: String,
+    pub code: Vec<Instruction>,
+    /// Where each argument lies in parameter space.
+    pub parameters: Vec<Range<usize>>,
+    pub registers: usize,
+    pub constants: Vec<Lanes>,
+    /// Registers to fill before a warp starts.
+    pub specials: Vec<(usize, Special)>,
+    pub local_size: usize,
+    pub shared_size: usize,
+}
+
+/// A special register. The numbers are axes.
+#[derive(Clone, Copy)]
+pub enum Special {
+    Thread(usize),
+    BlockSize(usize),
+    Block(usize),
+    GridSize(usize),
+    OfLane(fn(u64) -> u64),
+}
+
+#[derive(Clone, Copy)]
+pub enum Operand {
+    Register(usize),
+    Constant(usize),
+}
+
+pub struct Instruction {
+    pub action: Action,
+    /// A predicate, and the value that it must have.
+    pub guard: Option<(Operand, bool)>,
+    pub outputs: Vec<usize>,
+    /// An address comes first.
+    pub inputs: Vec<Operand>,
+    pub line: u32,
+}
+
+pub enum Action {
+    Compute(Vec<Operation>, Spread),
+    Load(Access),
+    Store(Access),
+    Atomic(Access, Update),
+    Fence,
+    /// An input, if there is one, chooses the target. Lanes that part here meet again at `join`.
+    Branch {
+        targets: Vec<usize>,
+        join: usize,
+    },
+    ActiveMask,
+    /// With its opcode, which lanes must share to meet.
+    Collective(Collective, String),
+    Barrier,
+    Exit,
+    Trap,
+}
+
+/// From the old value and an atomic's inputs to the new value.
+pub type Update = fn(Type, [u64; 3]) -> u64;
+
+/// The `join` of paths that do not meet before their end.
+pub const NOWHERE: usize = usize::MAX;
+
+/// When the result of a computation on undefined inputs is undefined.
+#[derive(Clone, Copy)]
+pub enum Spread {
+    /// If any input is.
+    Any,
+    /// If the first two are: the instruction may pack a field together with padding.
+    Both,
+    /// If the third is, or the one that it selects.
+    Selected,
+    /// Unless a defined predicate has this value, which settles the result.
+    Unless(bool),
+}
+
+#[derive(Clone, Copy)]
+pub struct Access {
+    pub space: Space,
+    /// Of each element.
+    pub ty: Type,
+    pub elements: usize,
+    pub offset: u64,
+    pub is_volatile: bool,
+    /// Through the read-only cache.
+    pub is_non_coherent: bool,
+}
+
+/// What the lanes of a warp do together. The last input names the lanes.
+#[derive(Clone, Copy)]
+pub enum Collective {
+    Sync,
+    /// The function takes a lane, the operand, and the bits that number a segment.
+    Shuffle {
+        source: fn(i32, i32, i32) -> i32,
+        is_up: bool,
+    },
+    /// The function takes the lanes that say yes, and all that vote.
+    Vote {
+        tally: fn(u32, u32) -> u32,
+        negates: bool,
+    },
+    Match(Type),
+}

@@ -1,0 +1,242 @@
+//! Loads, stores and atomics, with their checks and their count of transactions.
+
+use super::ordering::Read;
+use super::warp::Warp;
+use super::{Launch, Run, Step, fault};
+use crate::error::Error;
+use crate::lanes::{self, WARP};
+use crate::memory::{LOCAL_WINDOW, Memory, SHARED_WINDOW, VARIABLES_WINDOW, WINDOW};
+use crate::ptx::{Access, Instruction, Operand, Space, Update};
+use std::sync::Mutex;
+
+const SECTOR: u64 = 32;
+
+/// Launches on other host threads may update the same address.
+static ATOMICS: Mutex<()> = Mutex::new(());
+
+/// Where one lane's access goes.
+#[derive(Clone, Copy)]
+struct Place<'a> {
+    space: Space,
+    address: u64,
+    offset: usize,
+    /// `None` for local and shared memory, which do not last as long as the launch.
+    memory: Option<&'a Memory>,
+}
+
+impl<'a> Place<'a> {
+    #[inline(always)]
+    fn memory<'b>(&self, local: &'b Memory, shared: &'b Memory) -> &'b Memory
+    where
+        'a: 'b,
+    {
+        self.memory.unwrap_or(if self.space == Space::Local { local } else { shared })
+    }
+
+    #[cold]
+    fn refuse<T>(self, lane: usize, error: Error, problem: &str) -> Step<T> {
+        let space = format!("{:?}", self.space).to_lowercase();
+        fault(lane, error, format!("the access to {space} address {:#x} {problem}", self.address))
+    }
+}
+
+impl Warp {
+    pub(super) fn load(
+        &mut self,
+        run: &mut Run,
+        shared: &Memory,
+        instruction: &Instruction,
+        access: &Access,
+        mask: u32,
+    ) -> Step {
+        // All lanes read the same argument, so one can do it for them.
+        let is_uniform = access.space == Space::Parameter
+            && matches!(instruction.inputs[0], Operand::Constant(_));
+        let readers = if is_uniform { 1 << mask.trailing_zeros() } else { mask };
+        let places = self.places(run, instruction, access, readers)?;
+        let read = match access {
+            Access { is_non_coherent: true, .. } => Read::NonCoherent,
+            Access { is_volatile: true, .. } => Read::Strong,
+            _ => Read::Plain,
+        };
+        for lane in lanes::each(readers) {
+            self.check_order(run, lane, places[lane], access.size(), read)?;
+        }
+        let (ty, size) = (access.ty, access.ty.size());
+        for (element, &output) in instruction.outputs.iter().enumerate() {
+            let (values, mut undefined) = (self.registers.lanes_mut(output), 0);
+            for lane in lanes::each(readers) {
+                let place = &places[lane];
+                let memory = place.memory(&self.local, shared);
+                let (value, defined) = memory.read(place.offset + element * size, size);
+                if defined != (1 << size) - 1 {
+                    if place.space != Space::Local {
+                        return place.refuse(lane, Error::LAUNCH_FAILED, UNINITIALISED);
+                    }
+                    undefined |= u32::from(defined == 0) << lane;
+                }
+                values[lane] = ty.extend(value);
+            }
+            if is_uniform {
+                lanes::blend(values, &[values[mask.trailing_zeros() as usize]; WARP], mask);
+            }
+            self.registers.mark(output, mask, undefined);
+        }
+        Ok(())
+    }
+
+    /// Whether other warps can see the store.
+    pub(super) fn store(
+        &mut self,
+        run: &mut Run,
+        shared: &Memory,
+        instruction: &Instruction,
+        access: &Access,
+        mask: u32,
+    ) -> Step<bool> {
+        let places = self.places(run, instruction, access, mask)?;
+        let (size, mut public) = (access.ty.size(), 0);
+        for lane in lanes::each(mask) {
+            let Place { space, offset, memory, .. } = places[lane];
+            public |= u32::from(space != Space::Local) << lane;
+            if let Some(memory) = memory {
+                let words = memory.words(offset, access.size());
+                run.ordering.write(self.first_thread + lane as u64, words, false);
+            }
+        }
+        for (element, &input) in instruction.inputs[1..].iter().enumerate() {
+            let values = self.registers.defined(run.launch.kernel, input, public)?;
+            let undefined = self.registers.undefined(input);
+            for lane in lanes::each(mask) {
+                let (place, is_defined) = (&places[lane], undefined >> lane & 1 == 0);
+                let memory = place.memory(&self.local, shared);
+                memory.write(place.offset + element * size, size, values[lane], is_defined);
+            }
+        }
+        Ok(public != 0)
+    }
+
+    pub(super) fn atomic(
+        &mut self,
+        run: &mut Run,
+        shared: &Memory,
+        instruction: &Instruction,
+        (access, update): (&Access, Update),
+        mask: u32,
+    ) -> Step {
+        let Instruction { inputs, outputs, .. } = instruction;
+        let places = self.places(run, instruction, access, mask)?;
+        let a = self.registers.defined(run.launch.kernel, inputs[1], mask)?;
+        let b = self.registers.defined(run.launch.kernel, inputs[inputs.len() - 1], mask)?;
+        let (size, mut olds) = (access.size(), [0; WARP]);
+        let mut order: Vec<_> = lanes::each(mask).collect();
+        run.random.shuffle(&mut order);
+        let _alone = ATOMICS.lock();
+        for lane in order {
+            let (place, thread) = (places[lane], self.first_thread + lane as u64);
+            let memory = place.memory(&self.local, shared);
+            let (old, defined) = memory.read(place.offset, size);
+            if defined != (1 << size) - 1 {
+                return place.refuse(lane, Error::LAUNCH_FAILED, UNINITIALISED);
+            }
+            self.check_order(run, lane, place, size, Read::Strong)?;
+            memory.write(place.offset, size, update(access.ty, [old, a[lane], b[lane]]), true);
+            olds[lane] = old;
+            if let Some(memory) = place.memory {
+                run.ordering.atomic(thread, place.address, !outputs.is_empty());
+                run.ordering.write(thread, memory.words(place.offset, size), true);
+            }
+        }
+        outputs.iter().for_each(|&output| self.registers.set(output, &olds, mask, 0));
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn check_order(&self, run: &Run, lane: usize, place: Place, size: usize, read: Read) -> Step {
+        let words = place.memory.map_or(&[][..], |memory| memory.words(place.offset, size));
+        match run.ordering.objection(self.first_thread + lane as u64, words, read) {
+            Some(problem) => place.refuse(lane, Error::LAUNCH_FAILED, &problem),
+            None => Ok(()),
+        }
+    }
+
+    /// Finds and checks each lane's address, and counts the sectors.
+    #[inline(always)]
+    fn places<'a>(
+        &self,
+        run: &mut Run<'a>,
+        instruction: &Instruction,
+        access: &Access,
+        mask: u32,
+    ) -> Step<[Place<'a>; WARP]> {
+        let Launch { kernel, parameters, variables, heap, .. } = *run.launch;
+        let bases = self.registers.defined(kernel, instruction.inputs[0], mask)?;
+        let (size, frame) = (access.size(), self.local.size() / WARP);
+        let mut places = [Place { space: access.space, address: 0, offset: 0, memory: None }; WARP];
+        let (mut global, mut local, mut latest) =
+            (Sectors::default(), Sectors::default(), (0, None));
+        for lane in lanes::each(mask) {
+            let address = bases[lane].wrapping_add(access.offset);
+            let (window, mut offset) = (address & !(WINDOW - 1), (address % WINDOW) as usize);
+            let (space, memory, limit) = match (access.space, window) {
+                (Space::Parameter, 0) => (Space::Parameter, Some(parameters), parameters.size()),
+                (Space::Local, 0) | (Space::Generic, LOCAL_WINDOW) => {
+                    // A device interleaves the lanes' words, eight lanes to a sector.
+                    local.add((offset / 4 * WARP + lane) as u64 * 4 / SECTOR);
+                    (Space::Local, None, kernel.local_size)
+                }
+                (Space::Shared, 0) | (Space::Generic, SHARED_WINDOW) => {
+                    (Space::Shared, None, kernel.shared_size)
+                }
+                (Space::Generic | Space::Global, _) => {
+                    if latest.0 != window {
+                        let own = (window == VARIABLES_WINDOW).then_some(variables);
+                        latest = (window, own.or_else(|| heap.get(&window).map(|found| &**found)));
+                    }
+                    global.add(address / SECTOR);
+                    (Space::Global, latest.1, latest.1.map_or(0, Memory::size))
+                }
+                (space, _) => (space, None, 0),
+            };
+            let place = Place { space, address, offset, memory };
+            if offset + size > limit {
+                let problem = format!("is out of bounds: {size} bytes at {offset} of {limit}");
+                return place.refuse(lane, Error::ILLEGAL_ADDRESS, &problem);
+            }
+            if offset & (size - 1) != 0 {
+                let problem = format!("is misaligned for {size} bytes");
+                return place.refuse(lane, Error::MISALIGNED_ADDRESS, &problem);
+            }
+            offset += if space == Space::Local { lane * frame } else { 0 };
+            places[lane] = Place { offset, ..place };
+        }
+        run.counters.global_transactions += global.count as u64;
+        run.counters.local_transactions += (local.count * size.div_ceil(4)) as u64;
+        Ok(places)
+    }
+}
+
+const UNINITIALISED: &str = "reads uninitialised memory";
+
+impl Access {
+    fn size(&self) -> usize {
+        self.ty.size() * self.elements
+    }
+}
+
+/// The distinct sectors of one access.
+#[derive(Default)]
+struct Sectors {
+    seen: [u64; WARP],
+    count: usize,
+}
+
+impl Sectors {
+    #[inline(always)]
+    fn add(&mut self, sector: u64) {
+        if !self.seen[..self.count].iter().rev().any(|&seen| seen == sector) {
+            self.seen[self.count] = sector;
+            self.count += 1;
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! The control flow of a warp: lanes run together, part at branches and meet again.
+
+use super::collective::Meeting;
+use super::registers::Registers;
+use super::{Run, Step, fault};
+use crate::error::Error;
+use crate::lanes::{self, WARP};
+use crate::memory::Memory;
+use crate::ptx::{Action, Instruction, Kernel, NOWHERE};
+
+/// The most instructions in one turn, so that a warp that spins lets the others run.
+const TURN: usize = 4096;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum State {
+    #[default]
+    Ready,
+    /// At the barrier with this number.
+    Waiting(u32),
+    Ended,
+}
+
+/// Lanes that run together from `next` until they reach `join`.
+#[derive(Clone, Copy, Default)]
+struct Path {
+    next: usize,
+    lanes: u32,
+    join: usize,
+}
+
+#[derive(Default)]
+pub struct Warp {
+    pub state: State,
+    pub registers: Registers,
+    /// The frames of all lanes, one after another.
+    pub local: Memory,
+    pub meeting: Meeting,
+    /// The number in the grid of lane 0's thread.
+    pub first_thread: u64,
+    /// The lanes that have a thread.
+    pub present: u32,
+    /// Of the latest instruction.
+    pub line: u32,
+    exited: u32,
+    path: Path,
+    suspended: Vec<Path>,
+}
+
+impl Warp {
+    pub fn start(&mut self, kernel: &Kernel, first_thread: u64, threads: u64) {
+        self.registers.reset(kernel.registers);
+        self.local.reset(WARP * kernel.local_size.next_multiple_of(8));
+        (self.state, self.first_thread, self.exited) = (State::Ready, first_thread, 0);
+        self.present = ((1_u64 << threads) - 1) as u32;
+        self.path = Path { next: 0, lanes: self.present, join: NOWHERE };
+    }
+
+    /// Runs until the warp does something that others may see, or its turn is over.
+    pub(super) fn run(&mut self, run: &mut Run, shared: &Memory) -> Step {
+        let kernel = run.launch.kernel;
+        for _ in 0..TURN {
+            if (self.path.lanes == 0 || self.path.next == self.path.join) && !self.resume() {
+                return self.stall(kernel);
+            }
+            let instruction = &kernel.code[self.path.next];
+            self.path.next += 1;
+            self.line = instruction.line;
+            let mut mask = self.path.lanes;
+            if let Some((predicate, wanted)) = instruction.guard {
+                let truth = lanes::truth(self.registers.defined(kernel, predicate, mask)?);
+                mask &= if wanted { truth } else { !truth };
+            }
+            run.counters.warp_instructions += 1;
+            run.counters.active_lanes += u64::from(self.path.lanes.count_ones());
+            run.counters.instructions += u64::from(mask.count_ones());
+            if mask != 0 && self.execute(run, shared, instruction, mask)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the turn ends.
+    #[inline(always)]
+    fn execute(
+        &mut self,
+        run: &mut Run,
+        shared: &Memory,
+        instruction: &Instruction,
+        mask: u32,
+    ) -> Step<bool> {
+        let kernel = run.launch.kernel;
+        match &instruction.action {
+            Action::Compute(operations, spread) => {
+                self.registers.compute(kernel, instruction, (operations, *spread), mask);
+            }
+            Action::Load(access) => self.load(run, shared, instruction, access, mask)?,
+            Action::Store(access) => return self.store(run, shared, instruction, access, mask),
+            Action::Atomic(access, update) => {
+                self.atomic(run, shared, instruction, (access, *update), mask)?;
+                return Ok(true);
+            }
+            Action::Fence => {
+                lanes::each(mask)
+                    .for_each(|lane| run.ordering.fence(self.first_thread + lane as u64));
+                return Ok(true);
+            }
+            Action::Branch { targets, join } => {
+                self.branch(run, instruction, targets, *join, mask)?
+            }
+            Action::ActiveMask => {
+                self.registers.set(instruction.outputs[0], &[mask.into(); WARP], mask, 0);
+            }
+            Action::Collective(..) | Action::Barrier => {
+                self.arrive(kernel, self.path.next - 1, mask)?;
+                if let Action::Collective(collective, opcode) = &instruction.action {
+                    self.meet(kernel, *collective, opcode)?;
+                }
+                self.suspended.push(std::mem::take(&mut self.path));
+            }
+            Action::Exit => {
+                self.exited |= mask;
+                self.path.lanes &= !mask;
+            }
+            Action::Trap => {
+                return fault(mask.trailing_zeros() as usize, Error::LAUNCH_FAILED, "trap");
+            }
+        }
+        Ok(false)
+    }
+
+    fn branch(
+        &mut self,
+        run: &mut Run,
+        instruction: &Instruction,
+        targets: &[usize],
+        join: usize,
+        mask: u32,
+    ) -> Step {
+        let path = self.path;
+        if mask == path.lanes && instruction.inputs.is_empty() {
+            self.path.next = targets[0];
+            return Ok(());
+        }
+        if join != path.join && join != NOWHERE {
+            self.suspended.push(Path { next: join, ..path });
+        }
+        let first = self.suspended.len();
+        self.suspended.push(Path { lanes: path.lanes & !mask, join, ..path });
+        if let Some(&index) = instruction.inputs.first() {
+            let indices = self.registers.defined(run.launch.kernel, index, mask)?;
+            for lane in lanes::each(mask) {
+                let Some(&next) = targets.get(indices[lane] as u32 as usize) else {
+                    return fault(
+                        lane,
+                        Error::ILLEGAL_INSTRUCTION,
+                        "index beyond the branch table",
+                    );
+                };
+                match self.suspended[first..].iter_mut().find(|side| side.next == next) {
+                    Some(side) => side.lanes |= 1 << lane,
+                    None => self.suspended.push(Path { next, lanes: 1 << lane, join }),
+                }
+            }
+        } else {
+            self.suspended.push(Path { next: targets[0], lanes: mask, join });
+        }
+        run.random.shuffle(&mut self.suspended[first..]);
+        self.path.lanes = 0;
+        Ok(())
+    }
+
+    /// Takes up the latest path whose lanes have all reached it. Failing that, lanes go on from a
+    /// join without the others, since those may be waiting for them further on.
+    fn resume(&mut self) -> bool {
+        self.suspended.retain_mut(|path| {
+            path.lanes &= !self.exited;
+            path.lanes != 0 && path.next != path.join
+        });
+        for needs_all in [true, false] {
+            let mut elsewhere = self.meeting.waiting();
+            for path in self.suspended.iter_mut().rev() {
+                let free = path.lanes & !elsewhere;
+                if free == path.lanes || free != 0 && !needs_all {
+                    self.path = Path { lanes: free, ..*path };
+                    path.lanes &= !free;
+                    return true;
+                }
+                elsewhere |= path.lanes;
+            }
+        }
+        self.path.lanes = 0;
+        false
+    }
+}
