@@ -39,6 +39,11 @@ impl Word {
         self.0.store(rest | u64::from(stamp) << Self::STAMP, Relaxed);
     }
 
+    /// Unlike the other changes, this may coincide with another launch's atomic.
+    pub fn clear_stamp(&self) {
+        self.0.fetch_and((1 << Self::STAMP) - 1, Relaxed);
+    }
+
     /// The bytes, and which are defined.
     #[inline(always)]
     fn get(&self) -> (u64, u32) {

@@ -10,8 +10,7 @@ pub struct Ordering<'a> {
     /// Only for threads that have run a fence or an atomic.
     histories: HashMap<u64, History>,
     /// A word's stamp is its index here, plus 1.
-    writes: Vec<Write>,
-    stamped: Vec<&'a Word>,
+    writes: Vec<Write<'a>>,
     time: u64,
 }
 
@@ -29,8 +28,8 @@ struct Atomic {
     reads: bool,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-struct Write {
+struct Write<'a> {
+    words: &'a [Word],
     thread: u64,
     fences_before: u32,
     is_atomic: bool,
@@ -46,8 +45,7 @@ pub enum Read {
 
 impl<'a> Ordering<'a> {
     pub fn new(block_size: u64) -> Self {
-        let (histories, writes, stamped) = Default::default();
-        Self { block_size, histories, writes, stamped, time: 0 }
+        Self { block_size, histories: HashMap::new(), writes: Vec::new(), time: 0 }
     }
 
     pub fn fence(&mut self, thread: u64) {
@@ -62,26 +60,24 @@ impl<'a> Ordering<'a> {
 
     pub fn write(&mut self, thread: u64, words: &'a [Word], is_atomic: bool) {
         let fences_before = self.histories.get(&thread).map_or(0, |history| history.fences);
-        self.writes.push(Write { thread, fences_before, is_atomic });
+        self.writes.push(Write { words, thread, fences_before, is_atomic });
         assert!(self.writes.len() < Word::STAMPS, "ptx-sim: too many stores in one launch");
-        for word in words {
-            if word.stamp() == 0 {
-                self.stamped.push(word);
-            }
-            word.set_stamp(self.writes.len() as u32);
-        }
+        words.iter().for_each(|word| word.set_stamp(self.writes.len() as u32));
     }
 
     /// Why `thread` must not read these words, if there is a reason.
     #[inline(always)]
     pub fn objection(&self, thread: u64, words: &[Word], read: Read) -> Option<String> {
-        let mut stamps = words.iter().map(Word::stamp).filter(|&stamp| stamp != 0);
-        stamps.find_map(|stamp| self.judge(thread, stamp, read))
+        let mut written = words.iter().filter(|word| word.stamp() != 0);
+        written.find_map(|word| self.judge(thread, word, read))
     }
 
-    fn judge(&self, thread: u64, stamp: u32, read: Read) -> Option<String> {
-        let Some(write) = self.writes.get(stamp as usize - 1) else {
-            return Some("races with another launch".into());
+    fn judge(&self, thread: u64, word: &Word, read: Read) -> Option<String> {
+        // The stamp may be that of a launch on another host thread.
+        let write = self.writes.get(word.stamp().checked_sub(1)? as usize);
+        let is_own = |write: &&Write| write.words.as_ptr_range().contains(&(word as *const Word));
+        let Some(write) = write.filter(is_own) else {
+            return (read != Read::Strong).then(|| "races with another launch".into());
         };
         let (block, writer) = (write.thread / self.block_size, write.thread % self.block_size);
         let is_ordered = block == thread / self.block_size
@@ -113,6 +109,6 @@ impl<'a> Ordering<'a> {
 impl Drop for Ordering<'_> {
     /// The end of a launch publishes all its writes.
     fn drop(&mut self) {
-        self.stamped.iter().for_each(|word| word.set_stamp(0));
+        self.writes.iter().flat_map(|write| write.words).for_each(Word::clear_stamp);
     }
 }
