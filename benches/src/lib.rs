@@ -5,7 +5,7 @@ pub mod answers;
 pub mod contenders;
 pub mod options;
 pub mod sections;
-mod table;
+pub mod table;
 mod timing;
 pub mod workloads;
 

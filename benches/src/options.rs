@@ -63,6 +63,12 @@ pub enum Section {
     Leaks,
     /// Build time against the size of the surface
     Scaling,
+    /// The CUDA engine's counts on the simulator
+    #[cfg(feature = "cuda")]
+    Simulated,
+    /// The paper's Tables 2 and 3 on a real GPU
+    #[cfg(feature = "cuda")]
+    Gpu,
 }
 
 /// The names of raysurf's instruction sets.

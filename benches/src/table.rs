@@ -6,15 +6,26 @@ use std::fmt;
 pub struct Table(Vec<Vec<String>>);
 
 impl Table {
+    /// Starts with the column of row names.
     pub fn new(heading: &str, row_names: impl IntoIterator<Item = String>) -> Self {
         let mut table = Self(Vec::new());
         table.column(heading, row_names);
         table
     }
 
+    /// Adds a column on the right.
     pub fn column(&mut self, heading: &str, cells: impl IntoIterator<Item = String>) {
         self.0.push(std::iter::once(heading.to_owned()).chain(cells).collect());
     }
+}
+
+/// A table that is filled a row at a time.
+pub fn from_rows(headings: &[&str], rows: &[Vec<String>]) -> Table {
+    let mut table = Table(Vec::new());
+    for (index, heading) in headings.iter().enumerate() {
+        table.column(heading, rows.iter().map(|row| row[index].clone()));
+    }
+    table
 }
 
 impl fmt::Display for Table {

@@ -11,7 +11,7 @@ fn assert_watertight(target: Target, expected_segments: usize) {
             if error.is::<Missing>() && std::env::var_os("RAYSURF_REQUIRE_BUNNY").is_none() =>
         {
             // Written past the test runner's capture, so that the skip is seen.
-            return writeln!(std::io::stderr(), "skipped: {error}").unwrap();
+            return std::io::stderr().write_all(format!("skipped: {error}\n").as_bytes()).unwrap();
         }
         bunny => bunny.unwrap(),
     };

@@ -1,10 +1,18 @@
 //! `cargo xtask lint`.
 
+use crate::driver::Driver;
 use crate::shell::{Result, cargo, command, output, root, run};
 
 pub fn all() -> Result {
     run(&mut cargo("fmt --all --check"))?;
     run(&mut cargo("clippy --locked --workspace --all-targets -- -D warnings"))?;
+    let with_cuda = "clippy --locked --all-targets --no-default-features --features cuda \
+                     --package raysurf --package raysurf-cli --package raysurf-bench -- -D warnings";
+    run(&mut Driver::simulator()?.serve(cargo(with_cuda)))?;
+    run(&mut cargo(
+        "clippy --locked --package raysurf-kernels --features cuda_std -- -D warnings",
+    ))?;
+    run(&mut command("rustfmt", "--check --edition 2021 xtask/nvvm/src/main.rs"))?;
     // Binaries are left out, because the `raysurf` command's pages would replace the library's.
     run(cargo("doc --locked --workspace --lib --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
     python()

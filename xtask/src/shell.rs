@@ -1,6 +1,6 @@
 //! Running other programs.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
@@ -8,6 +8,11 @@ pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 /// The top of the checkout.
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies inside the checkout")
+}
+
+/// Where cargo builds.
+pub fn target() -> PathBuf {
+    root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
 }
 
 /// A program that runs at the top of the checkout, with arguments that contain no spaces.
@@ -24,6 +29,12 @@ pub fn cargo(arguments: &str) -> Command {
 /// Shows a command, runs it, and fails if it does.
 pub fn run(command: &mut Command) -> Result {
     output(command.stdout(Stdio::inherit())).map(drop)
+}
+
+/// The standard output of a command that may well fail, which is not shown.
+pub fn quietly(command: &mut Command) -> Option<String> {
+    let output = command.output().ok().filter(|output| output.status.success())?;
+    Some(String::from_utf8(output.stdout).ok()?.trim().to_owned())
 }
 
 /// Like [`run`], but returns the standard output.

@@ -4,7 +4,7 @@ use super::{Built, Library, Query, buffered};
 use crate::answers::{Answer, Mode, Nearest};
 use crate::{options::Options, workloads::Workload};
 use anyhow::Result;
-use raysurf::{Hit, Points, Segments, Surface, SurfaceBuilder, Tree};
+use raysurf::{Hit, Segments, Surface, SurfaceBuilder, Tree};
 
 pub fn library(options: &Options, tree: Tree, threads: usize) -> Box<dyn Library> {
     let builder = Surface::builder().engine(raysurf::Engine::Cpu).tree(tree).threads(threads);
@@ -13,10 +13,7 @@ pub fn library(options: &Options, tree: Tree, threads: usize) -> Box<dyn Library
 
 impl Library for SurfaceBuilder {
     fn build<'a>(&'a self, workload: &'a Workload) -> Result<Box<dyn Built + 'a>> {
-        let (vertices, segments): (Points, Segments) = match &workload.in_f64 {
-            Some(original) => ((&original.vertices).into(), (&original.segments).into()),
-            None => ((&workload.in_f32.vertices).into(), (&workload.in_f32.segments).into()),
-        };
+        let (vertices, segments) = workload.exact();
         let surface = SurfaceBuilder::clone(self).build(vertices, &workload.triangles)?;
         Ok(Box::new(Ready { surface, segments }))
     }

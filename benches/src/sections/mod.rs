@@ -1,7 +1,11 @@
 //! The tables of the report, and the measurements that they share.
 
+#[cfg(feature = "cuda")]
+mod gpu;
 mod leaks;
 mod scaling;
+#[cfg(feature = "cuda")]
+mod simulated;
 mod speed;
 mod threads;
 
@@ -32,6 +36,10 @@ pub fn run(options: &Options) -> Result<()> {
         Section::Threads => threads::run(options),
         Section::Leaks => leaks::run(options, &contenders),
         Section::Scaling => scaling::run(options, &contenders),
+        #[cfg(feature = "cuda")]
+        Section::Simulated => simulated::run(options),
+        #[cfg(feature = "cuda")]
+        Section::Gpu => gpu::run(options),
     })
 }
 

@@ -8,7 +8,7 @@ use crate::options::Options;
 use anyhow::Result;
 use fastrand::Rng;
 use meshes::{Grid, Mesh};
-use raysurf::glam::DVec3;
+use raysurf::{Points, Segments, glam::DVec3};
 
 /// A start and an end.
 pub type Segment<T> = [[T; 3]; 2];
@@ -62,7 +62,12 @@ impl Workload {
     /// Makes a workload, or fails with [`Missing`](crate::Missing).
     pub fn new(kind: Kind, options: &Options) -> Result<Self> {
         let usual = if matches!(kind, Kind::Bunny | Kind::Terrain) { 200_000 } else { 1_000_000 };
-        let (count, seed) = (options.segments.map_or(usual, Into::into), options.seed);
+        Self::sized(kind, options, options.segments.map_or(usual, Into::into))
+    }
+
+    /// The same with `count` segments.
+    pub fn sized(kind: Kind, options: &Options, count: usize) -> Result<Self> {
+        let seed = options.seed;
         Ok(match kind {
             Kind::Paper => Self::paper(options.triangles, count, seed),
             Kind::Bunny => Self::chords(meshes::bunny()?, count, seed),
@@ -124,6 +129,14 @@ impl Workload {
         };
         let segments = std::iter::repeat_with(drop).take(count).collect();
         Self::rounded(mesh, segments, Some(vec![true; count]))
+    }
+
+    /// The vertices and segments that raysurf gets.
+    pub fn exact(&self) -> (Points<'_>, Segments<'_>) {
+        match &self.in_f64 {
+            Some(original) => ((&original.vertices).into(), (&original.segments).into()),
+            None => ((&self.in_f32.vertices).into(), (&self.in_f32.segments).into()),
+        }
     }
 
     /// Each triangle's corners, in f32.

@@ -95,10 +95,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
 
     let (options, mut timings) = (engine::Options::default(), Timings::default());
     let triangle_count = mesh.triangles.len();
+    let surface = options.build(mesh)?;
     let job = Job {
-        surface: options.build(mesh)?,
+        chunk_len: options.chunk_len(&surface),
+        surface,
         reader: &mut reader,
-        chunk_len: options.chunk_len(),
         show_progress: verbose,
         timings: &mut timings,
     };

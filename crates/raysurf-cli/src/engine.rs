@@ -19,7 +19,13 @@ pub(crate) struct Options {
     /// Threads for the build and the queries [default: one per core]
     #[arg(long, value_name = "N")]
     threads: Option<u16>,
-    /// Memory for the segments and results in flight, such as 512K or 2G
+    /// The GPU, by CUDA's number for it [default: 0]
+    #[arg(long, value_name = "N")]
+    device: Option<u32>,
+    /// Sort the segments on the GPU before querying them
+    #[arg(long)]
+    sort_segments: bool,
+    /// Memory on the GPU, and for the segments and results in flight, such as 512K or 2G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory_limit: Option<u64>,
 }
@@ -54,17 +60,26 @@ impl Options {
         };
         let threads = self.threads.unwrap_or(0).into();
         let vertices = points(&mesh.vertices, 0..mesh.vertices.len());
-        Surface::builder()
+        let mut builder = Surface::builder()
             .engine(engine)
             .tree(tree)
             .threads(threads)
-            .build(vertices, &mesh.triangles)
+            .sort_segments(self.sort_segments);
+        if let Some(number) = self.device {
+            builder = builder.device(number);
+        }
+        if let Some(bytes) = self.memory_limit {
+            builder = builder.memory_limit(bytes);
+        }
+        builder.build(vertices, &mesh.triangles)
     }
 
     /// The most segments, and the most hits, in one chunk.
-    pub(crate) fn chunk_len(&self) -> usize {
+    pub(crate) fn chunk_len(&self, surface: &Surface) -> usize {
         let affordable = self.memory_limit.unwrap_or(u64::MAX) / pipeline::BYTES_PER_SEGMENT;
-        affordable.clamp(1, pipeline::LONGEST_CHUNK) as usize
+        // A GPU needs more segments at a time to be busy.
+        let factor = if surface.engine() == raysurf::Engine::Cuda { 2 } else { 1 };
+        affordable.clamp(1, factor * pipeline::LONGEST_CHUNK) as usize
     }
 }
 

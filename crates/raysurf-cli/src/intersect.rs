@@ -50,7 +50,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let mut output = open_output(arguments)?;
     let mesh = timed(&mut timings.read, || Mesh::read(&arguments.surface))?;
     let surface = timed(&mut timings.build, || arguments.engine.build(mesh))?;
-    let chunk_len = arguments.engine.chunk_len();
+    let chunk_len = arguments.engine.chunk_len(&surface);
 
     // Rows on a stream cannot be taken back, so none may leave before the input is known good.
     if output.is_visible_early() {

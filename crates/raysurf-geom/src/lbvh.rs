@@ -6,8 +6,8 @@
 
 use crate::{BvhNode, Child, Link};
 
-/// No path has more inner nodes than this: one for each bit of a code and of a position, which
-/// breaks ties. A stack of this size therefore cannot fill.
+/// Every path has fewer inner nodes than this: at most one for each bit of a code and of a
+/// position, which breaks ties. A stack of this size therefore cannot fill.
 pub const MAX_DEPTH: usize = 96;
 
 /// Where the climbers meet.

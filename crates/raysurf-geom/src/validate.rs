@@ -13,6 +13,8 @@ pub enum TreeFault {
     WrongLeaves,
     /// A path is longer than traversals allow for, or has no end.
     TooDeep,
+    /// Two builds that should agree do not.
+    Irreproducible,
 }
 
 impl fmt::Display for TreeFault {
@@ -22,6 +24,7 @@ impl fmt::Display for TreeFault {
             Self::LeakyBox => "a box in the tree does not enclose its contents",
             Self::WrongLeaves => "a triangle is missing from the tree or repeated in it",
             Self::TooDeep => "the tree is too deep",
+            Self::Irreproducible => "two builds of the tree differ",
         })
     }
 }

@@ -14,7 +14,7 @@ impl fmt::Display for StackFull {
 
 impl core::error::Error for StackFull {}
 
-/// Room for a [`Walk`] through a tree with up to `DEPTH` inner nodes on a path.
+/// Room for a [`Walk`] through a tree with fewer than `DEPTH` inner nodes on a path.
 ///
 /// It is apart from the walk so that a compiler can keep the rest of that in registers, and is not
 /// cleared because that would cost a GPU more than the walk does.
@@ -41,10 +41,11 @@ pub struct Walk<'a, L = f32> {
     slabs: Slabs<L>,
     /// The corners of the probe's own box.
     extent: [[L; 3]; 2],
-    /// The entries below `height` have been written.
+    /// The entries up to `height` have been written. The lowest is [`Link::NONE`].
     stack: &'a mut [MaybeUninit<Link>],
     height: u32,
     next: Link,
+    has_overflowed: bool,
 }
 
 impl<'a, L: Lanes<Mask = bool>> Walk<'a, L> {
@@ -63,7 +64,15 @@ impl<'a, L: Lanes<Mask = bool>> Walk<'a, L> {
         };
         let (x, y, z) = (range(0), range(1), range(2));
         let extent = [[x.0, y.0, z.0], [x.1, y.1, z.1]];
-        Self { slabs: Slabs::new(probe), extent, stack: &mut stack.0, height: 0, next: root }
+        stack.0[0].write(Link::NONE);
+        Self {
+            slabs: Slabs::new(probe),
+            extent,
+            stack: &mut stack.0,
+            height: 0,
+            next: root,
+            has_overflowed: false,
+        }
     }
 
     /// The next leaf that the probe may meet at a parameter up to `reach`, which is 1 for the whole
@@ -71,13 +80,14 @@ impl<'a, L: Lanes<Mask = bool>> Walk<'a, L> {
     ///
     /// # Errors
     ///
-    /// [`StackFull`], if the tree is deeper than the stack.
+    /// [`StackFull`] in place of the last `None`, if the tree was too deep for the stack.
     #[inline(always)]
     pub fn next_leaf(
         &mut self,
         node: impl Fn(u32) -> BvhNode,
         reach: f32,
     ) -> Result<Option<u32>, StackFull> {
+        // The loop has one exit, so that the threads of a GPU's warp stay together.
         while !self.next.is_leaf() {
             let [left, right] = node(self.next.index()).children;
             // Comparing boxes is three times cheaper, and mostly settles the way for a short probe.
@@ -91,7 +101,7 @@ impl<'a, L: Lanes<Mask = bool>> Walk<'a, L> {
                     (!left_end.less(left_start), !right_end.less(right_start));
                 if takes_left & takes_right {
                     takes_left = !right_start.less(left_start);
-                    self.push(if takes_left { right.link } else { left.link })?;
+                    self.push(if takes_left { right.link } else { left.link });
                 }
             }
             self.next = if takes_left { left.link } else { right.link };
@@ -101,7 +111,11 @@ impl<'a, L: Lanes<Mask = bool>> Walk<'a, L> {
         }
         let leaf = self.next;
         self.next = self.pop();
-        Ok((leaf != Link::NONE).then_some(leaf.index()))
+        match leaf {
+            Link::NONE if self.has_overflowed => Err(StackFull),
+            Link::NONE => Ok(None),
+            _ => Ok(Some(leaf.index())),
+        }
     }
 
     #[inline(always)]
@@ -115,19 +129,21 @@ impl<'a, L: Lanes<Mask = bool>> Walk<'a, L> {
     }
 
     #[inline(always)]
-    fn push(&mut self, link: Link) -> Result<(), StackFull> {
-        self.stack.get_mut(self.height as usize).ok_or(StackFull)?.write(link);
-        self.height += 1;
-        Ok(())
+    fn push(&mut self, link: Link) {
+        match self.stack.get_mut(self.height as usize + 1) {
+            Some(place) => {
+                place.write(link);
+                self.height += 1;
+            }
+            None => self.has_overflowed = true,
+        }
     }
 
     #[inline(always)]
     fn pop(&mut self) -> Link {
-        if self.height == 0 {
-            return Link::NONE;
-        }
-        self.height -= 1;
-        // SAFETY: `height` only grows past an entry that exists and has just been written.
-        unsafe { self.stack.get_unchecked(self.height as usize).assume_init() }
+        // SAFETY: `height` only grows to an entry that exists and has just been written.
+        let link = unsafe { self.stack.get_unchecked(self.height as usize).assume_init() };
+        self.height = self.height.saturating_sub(1);
+        link
     }
 }

@@ -54,6 +54,9 @@ pub struct SurfaceBuilder {
     pub(crate) tree: Tree,
     pub(crate) instruction_set: InstructionSet,
     pub(crate) threads: usize,
+    pub(crate) device: Option<u32>,
+    pub(crate) memory_limit: Option<u64>,
+    pub(crate) sort_segments: bool,
 }
 
 impl SurfaceBuilder {
@@ -76,6 +79,23 @@ impl SurfaceBuilder {
     /// With 1 all runs on the calling thread, and with more the surface has a pool of its own.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Chooses a GPU by CUDA's number for it, instead of the first. [`Engine::Auto`] then insists on it.
+    pub fn device(self, number: u32) -> Self {
+        Self { device: Some(number), ..self }
+    }
+
+    /// Limits the bytes that the surface and its queries take on a GPU. They always keep within
+    /// the memory that is free.
+    pub fn memory_limit(self, bytes: u64) -> Self {
+        Self { memory_limit: Some(bytes), ..self }
+    }
+
+    /// Has a GPU sort each batch by Morton code first, so that neighbouring threads take the same
+    /// way through the tree. Answers stay in your order. The default is not to.
+    pub fn sort_segments(self, sort_segments: bool) -> Self {
+        Self { sort_segments, ..self }
     }
 
     /// Builds the surface, as [`Surface::new`] does.

@@ -1,4 +1,4 @@
-use raysurf_geom::{Link, MAX_MAGNITUDE};
+use raysurf_geom::{Link, MAX_MAGNITUDE, TreeFault};
 use std::fmt;
 
 /// Why a surface could not be built or queried. Rows count from 0, and the lowest bad one is named.
@@ -58,8 +58,55 @@ pub enum Error {
         reason: String,
     },
     /// [`Engine::Cuda`](crate::Engine::Cuda) was asked of a build without it.
-    #[error("this build of raysurf has no CUDA engine; choose the engine cpu or auto")]
+    #[error(
+        "this build of raysurf has no CUDA engine; build it with the feature `cuda`, or choose the engine cpu"
+    )]
     CudaNotCompiled,
+    /// CUDA has no device of that number, or no working driver.
+    #[error(
+        "CUDA device {number} is not available ({reason}); check `nvidia-smi`, or choose the engine cpu"
+    )]
+    NoDevice {
+        /// The device that was asked for.
+        number: u32,
+        /// What the driver said.
+        reason: String,
+    },
+    /// The GPU cannot run the kernels.
+    #[error(
+        "{name} has compute capability {major}.{minor}, but 7.0 is needed; choose another device, or the engine cpu"
+    )]
+    DeviceTooOld {
+        /// The device's name.
+        name: String,
+        /// The major number of its compute capability.
+        major: u32,
+        /// The minor number.
+        minor: u32,
+    },
+    /// The GPU, or the main memory that is pinned for it, ran out. The surface can still be used.
+    #[error(
+        "CUDA ran out of memory; free some on the GPU, set a lower memory limit, or choose the engine cpu"
+    )]
+    OutOfDeviceMemory,
+    /// The work does not fit the memory limit.
+    #[error("the memory limit of {limit} bytes is too low; raise it to {needed} or more")]
+    MemoryLimit {
+        /// The limit.
+        limit: u64,
+        /// A limit that would do.
+        needed: u64,
+    },
+    /// A kernel or another call to the driver failed. After a kernel's failure, CUDA refuses the
+    /// process all further work on that device.
+    #[error("the GPU failed ({reason}); restart the program, or choose the engine cpu")]
+    DeviceFailed {
+        /// What the driver said.
+        reason: String,
+    },
+    /// [`Surface::validate`](crate::Surface::validate) found a bug in raysurf.
+    #[error(transparent)]
+    Tree(#[from] TreeFault),
 }
 
 /// One of the arrays of coordinates that a caller passes.

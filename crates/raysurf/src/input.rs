@@ -1,5 +1,6 @@
 //! Views of the caller's coordinates. They copy nothing, and keep the engines free of generics.
 
+use crate::backend::Resident;
 use crate::{Error, Input};
 use glam::{DVec3, Vec3};
 use raysurf_geom::MAX_MAGNITUDE;
@@ -91,6 +92,7 @@ pub(crate) fn is_coordinate(value: f64) -> bool {
 pub struct Segments<'a> {
     pub(crate) starts: Points<'a>,
     pub(crate) ends: Points<'a>,
+    pub(crate) resident: Option<&'a Resident>,
 }
 
 impl<'a> Segments<'a> {
@@ -107,7 +109,7 @@ impl<'a> Segments<'a> {
         if starts.len != ends.len {
             return Err(Error::UnequalLengths { starts: starts.len, ends: ends.len });
         }
-        Ok(Self { starts, ends })
+        Ok(Self { starts, ends, resident: None })
     }
 
     /// How many segments there are.
@@ -139,7 +141,8 @@ impl<'a, P: Point> From<&'a [[P; 2]]> for Segments<'a> {
     fn from(pairs: &'a [[P; 2]]) -> Self {
         let points = pairs.as_flattened();
         let every_other = |points| Points { rows: P::rows(points), step: 2, len: pairs.len() };
-        Self { starts: every_other(points), ends: every_other(points.get(1..).unwrap_or_default()) }
+        let ends = every_other(points.get(1..).unwrap_or_default());
+        Self { starts: every_other(points), ends, resident: None }
     }
 }
 

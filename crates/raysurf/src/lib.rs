@@ -21,8 +21,12 @@
 //!   several triangles share is one hit, and has the lowest of their indices.
 //! - No bit of a result depends on the engine, tree, instruction set, threads or order of a batch.
 
+mod backend;
+mod batch;
 mod builder;
 mod cpu;
+#[cfg(feature = "cuda")]
+mod cuda;
 mod error;
 mod exact;
 mod hit;
@@ -31,7 +35,11 @@ mod mesh;
 mod surface;
 mod workers;
 
+pub use batch::Batch;
 pub use builder::{Engine, InstructionSet, SurfaceBuilder, Tree};
+#[cfg(feature = "cuda")]
+#[doc(hidden)]
+pub use cuda::stopwatch::time_kernels;
 pub use error::{Error, Input};
 pub use glam;
 pub use hit::{Hit, Hits};

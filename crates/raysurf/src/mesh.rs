@@ -53,6 +53,12 @@ impl Mesh {
         self.triangles.len()
     }
 
+    /// Whether f32 cannot hold the vertices.
+    #[cfg(feature = "cuda")]
+    pub fn is_double(&self) -> bool {
+        matches!(self.vertices, Vertices::Double(_))
+    }
+
     pub fn bytes(&self) -> usize {
         self.vertices.bytes() + size_of_val(self.triangles.as_slice())
     }

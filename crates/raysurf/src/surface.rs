@@ -1,7 +1,6 @@
-use crate::cpu::CpuEngine;
+use crate::backend::{self, Backend};
 use crate::mesh::Mesh;
-use crate::{Engine, Error, Hit, Hits, Point, Points, Segments, SurfaceBuilder};
-use raysurf_geom::TreeFault;
+use crate::{Batch, Engine, Error, Hit, Hits, Point, Points, Segments, SurfaceBuilder};
 use std::fmt;
 
 /// A triangle surface, built once and ready for any number of queries from any thread.
@@ -11,9 +10,10 @@ use std::fmt;
 ///
 /// A query fails with [`Error::Coordinate`] for a bad coordinate, and with [`Error::OutputLength`]
 /// for a buffer of the wrong length. After the former, some of a buffer may have been written.
+/// The CUDA engine adds the errors of its device.
 pub struct Surface {
     mesh: Mesh,
-    cpu: CpuEngine,
+    backend: Box<dyn Backend>,
 }
 
 impl Surface {
@@ -38,11 +38,8 @@ impl Surface {
         vertices: Points<'_>,
         triangles: &[[u32; 3]],
     ) -> Result<Self, Error> {
-        if options.engine == Engine::Cuda {
-            return Err(Error::CudaNotCompiled);
-        }
         let mesh = Mesh::new(vertices, triangles)?;
-        Ok(Self { cpu: CpuEngine::new(&mesh, options)?, mesh })
+        Ok(Self { backend: backend::new(&mesh, options)?, mesh })
     }
 
     /// Whether each segment has a hit.
@@ -73,7 +70,7 @@ impl Surface {
         segments: impl Into<Segments<'a>>,
         answers: &mut [bool],
     ) -> Result<(), Error> {
-        self.cpu.any(&self.mesh, fitting(segments.into(), answers)?, answers)
+        self.backend.any(&self.mesh, fitting(segments.into(), answers)?, answers)
     }
 
     /// [`first`](Self::first), into one place for each segment.
@@ -82,7 +79,7 @@ impl Surface {
         segments: impl Into<Segments<'a>>,
         answers: &mut [Option<Hit>],
     ) -> Result<(), Error> {
-        self.cpu.first(&self.mesh, fitting(segments.into(), answers)?, answers)
+        self.backend.first(&self.mesh, fitting(segments.into(), answers)?, answers)
     }
 
     /// [`count`](Self::count), into one place for each segment.
@@ -91,7 +88,7 @@ impl Surface {
         segments: impl Into<Segments<'a>>,
         answers: &mut [u32],
     ) -> Result<(), Error> {
-        self.cpu.count(&self.mesh, fitting(segments.into(), answers)?, answers)
+        self.backend.count(&self.mesh, fitting(segments.into(), answers)?, answers)
     }
 
     /// [`all`](Self::all), replacing what `hits` held and reusing its memory. An error leaves it empty.
@@ -101,27 +98,53 @@ impl Surface {
         hits: &mut Hits,
     ) -> Result<(), Error> {
         hits.clear();
-        self.cpu.all(&self.mesh, segments.into(), hits).inspect_err(|_| hits.clear())
+        self.backend.all(&self.mesh, segments.into(), hits).inspect_err(|_| hits.clear())
     }
 
     /// Whether one segment has a hit.
     pub fn any_one<P: Point>(&self, start: P, end: P) -> Result<bool, Error> {
-        one(|answer| self.cpu.any(&self.mesh, (&[[start, end]]).into(), answer))
+        one(|answer| self.backend.any(&self.mesh, (&[[start, end]]).into(), answer))
     }
 
     /// The hit nearest to `start` of one segment.
     pub fn first_one<P: Point>(&self, start: P, end: P) -> Result<Option<Hit>, Error> {
-        one(|answer| self.cpu.first(&self.mesh, (&[[start, end]]).into(), answer))
+        one(|answer| self.backend.first(&self.mesh, (&[[start, end]]).into(), answer))
     }
 
     /// How many hits one segment has.
     pub fn count_one<P: Point>(&self, start: P, end: P) -> Result<u32, Error> {
-        one(|answer| self.cpu.count(&self.mesh, (&[[start, end]]).into(), answer))
+        one(|answer| self.backend.count(&self.mesh, (&[[start, end]]).into(), answer))
     }
 
     /// Every hit of one segment, nearest first.
     pub fn all_one<P: Point>(&self, start: P, end: P) -> Result<Vec<Hit>, Error> {
         Ok(self.all(&[[start, end]])?.flat)
+    }
+
+    /// Checks a batch that is to be queried many times. The CUDA engine also uploads and sorts it,
+    /// once for all surfaces on its device. That copy has a memory limit like the surface's to itself.
+    ///
+    /// ```
+    /// # let (vertices, triangles) = ([[0.0, 0.0, 0.0], [4.0, 0.0, 0.0], [0.0, 4.0, 0.0]], [[0, 1, 2]]);
+    /// # let (roof, floor) = (raysurf::Surface::new(&vertices, &triangles)?, raysurf::Surface::new(&vertices, &[])?);
+    /// let holes = [[[1.0, 1.0, 3.0], [1.0, 1.0, -1.0]]];
+    /// let batch = roof.prepare(&holes)?;
+    /// assert_eq!((roof.any(&batch)?, floor.any(&batch)?), (vec![true], vec![false]));
+    /// # Ok::<(), raysurf::Error>(())
+    /// ```
+    pub fn prepare<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Batch<'a>, Error> {
+        let segments = segments.into();
+        Ok(Batch { segments, resident: self.backend.prepare(segments)? })
+    }
+
+    /// The engine that answers, which is never [`Engine::Auto`].
+    pub fn engine(&self) -> Engine {
+        self.backend.engine()
+    }
+
+    /// How many segments the GPU has so far left for the CPU to finish.
+    pub fn finished_on_host(&self) -> u64 {
+        self.backend.finished_on_host()
     }
 
     /// How many triangles the surface was given.
@@ -136,13 +159,13 @@ impl Surface {
 
     /// The bytes of main memory that the triangles and their tree take.
     pub fn memory_bytes(&self) -> usize {
-        self.mesh.bytes() + self.cpu.bytes()
+        self.mesh.bytes() + self.backend.bytes()
     }
 
-    /// Checks that the tree has every triangle, inside all boxes above it. This is for tests: a
-    /// fault would be a bug in raysurf.
-    pub fn validate(&self) -> Result<(), TreeFault> {
-        self.cpu.validate(&self.mesh)
+    /// Checks that the tree has every triangle, inside all boxes above it. A tree that a GPU
+    /// built must also equal the CPU's. This is for tests.
+    pub fn validate(&self) -> Result<(), Error> {
+        self.backend.validate(&self.mesh)
     }
 }
 

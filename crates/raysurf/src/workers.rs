@@ -2,12 +2,13 @@
 
 use crate::Error;
 use rayon::prelude::*;
+use std::sync::Arc;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Workers {
     Caller,
     CurrentPool,
-    OwnPool(rayon::ThreadPool),
+    OwnPool(Arc<rayon::ThreadPool>),
 }
 
 impl Workers {
@@ -19,6 +20,7 @@ impl Workers {
                 rayon::ThreadPoolBuilder::new()
                     .num_threads(count)
                     .build()
+                    .map(Arc::new)
                     .map_err(|error| Error::Threads { count, reason: error.to_string() })?,
             ),
         })

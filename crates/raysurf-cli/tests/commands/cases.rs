@@ -1,6 +1,12 @@
-//! The cases with exact answers, in every mode and with both trees.
+//! The cases with exact answers, in every mode and with every engine and tree.
 
 use crate::support::{Folder, repository, rows};
+
+const OPTIONS: &[&str] = if cfg!(feature = "cuda") {
+    &["--engine cuda", "--engine cuda --device 0 --sort-segments --memory-limit 1M"]
+} else {
+    &["--tree sah", "--tree lbvh", "--threads 1 --memory-limit 4K"]
+};
 
 #[test]
 fn every_case_in_every_mode() {
@@ -12,7 +18,7 @@ fn every_case_in_every_mode() {
         for name in ["surface.obj", "segments.csv", "hits.csv"] {
             folder.copy(case.join(name));
         }
-        for options in ["--tree sah", "--tree lbvh", "--threads 1 --memory-limit 4K"] {
+        for options in OPTIONS {
             println!("{} {options}", case.display());
             check(&folder, options);
         }

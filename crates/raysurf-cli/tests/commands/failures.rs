@@ -94,7 +94,14 @@ fn an_input_is_never_overwritten() {
 
 #[test]
 fn asking_for_cuda_never_falls_back() {
-    Folder::with_triangle(1).fails("raysurf intersect a.obj a.csv --engine cuda -o b.csv", "CUDA");
+    let folder = Folder::with_triangle(1);
+    for choice in ["--engine cuda", "--device 0"] {
+        let mut command =
+            folder.command(&format!("raysurf intersect a.obj a.csv {choice} -o b.csv"));
+        // These hide the devices of the simulator and of a real driver.
+        command.env("PTX_SIM_DEVICES", "0").env("CUDA_VISIBLE_DEVICES", "-1");
+        folder.assert_fails(&mut command, "CUDA");
+    }
 }
 
 #[test]

@@ -10,9 +10,10 @@ use raysurf_geom::{
     Aabb, BvhNode, Child, Link, Shear, Stack, TreeFault, Walk, lbvh, morton, validate,
 };
 
+#[derive(PartialEq)]
 pub(crate) struct Lbvh {
-    root: Link,
-    nodes: Vec<BvhNode>,
+    pub root: Link,
+    pub nodes: Vec<BvhNode>,
 }
 
 impl Lbvh {

@@ -53,6 +53,19 @@ impl Measurer {
         }
     }
 
+    /// Gives each lane the hit of its one pair, or none.
+    pub fn fill(
+        &mut self,
+        isa: Isa,
+        mesh: &Mesh,
+        packet: &Packet,
+        pairs: &[Pair],
+        answers: &mut [Option<Hit>],
+    ) {
+        answers.fill(None);
+        self.measure(isa, mesh, packet, pairs, |lane, hit| answers[lane] = Some(hit));
+    }
+
     fn compute(&mut self, isa: Isa, mesh: &Mesh, packet: &Packet, block: &[Pair]) {
         let Self {
             segments: [starts, ends],

@@ -72,6 +72,7 @@ impl PointColumns {
 pub(super) struct Packet {
     starts: PointColumns,
     ends: PointColumns,
+    first_row: usize,
     len: usize,
 }
 
@@ -83,7 +84,7 @@ impl Packet {
         segments: Segments<'_>,
         rows: Range<usize>,
     ) -> Result<(), Error> {
-        self.len = rows.len();
+        (self.first_row, self.len) = (rows.start, rows.len());
         let is_valid = dispatch!(isa.0, _ => {
             self.starts.load(segments.starts, rows.clone()) & self.ends.load(segments.ends, rows.clone())
         });
@@ -93,6 +94,11 @@ impl Packet {
     #[inline(always)]
     pub fn len(&self) -> usize {
         self.len.min(LANES)
+    }
+
+    /// Where in the batch the segments are.
+    pub fn rows(&self) -> Range<usize> {
+        self.first_row..self.first_row + self.len
     }
 
     /// The length in whole vectors. The lanes beyond [`len`](Self::len) hold stale numbers.

@@ -1,7 +1,7 @@
 //! Holds the library to the oracle, and to itself.
 
 use raysurf::glam::{DVec3, Vec3};
-use raysurf::{Hit, Points, Segments, Surface};
+use raysurf::{Engine, Hit, Points, Segments, Surface};
 
 use crate::answers::{Answer, Batch};
 use crate::configurations::{Configuration, configurations};
@@ -14,7 +14,7 @@ const WEIGHT_TOLERANCE: f64 = 1e-7;
 /// Checks every mode, configuration, number type and way of asking. Returns the true hits.
 pub fn check(name: &str, scene: &Scene) -> Vec<Vec<TrueHit>> {
     let truth = solve(scene);
-    let surface = Surface::new(&scene.vertices, &scene.triangles).unwrap();
+    let surface = Configuration::reference().build(&scene.vertices, &scene.triangles).unwrap();
     let hits = surface.all(&scene.segments).unwrap();
     assert_eq!(hits.len(), truth.len(), "{name}");
     let judge = Judge { name, scene, expected: hits.iter().map(Answer::implied_by).collect() };
@@ -65,7 +65,12 @@ impl Judge<'_> {
         batch.overwrite(&surface, (&shuffled).into());
         self.same(configuration, "shuffled, into buffers", rows.iter().copied(), batch.answers());
 
-        rows.truncate(64);
+        if seed == 1 {
+            batch.overwrite(&surface, (&surface.prepare(&shuffled).unwrap()).into());
+            self.same(configuration, "prepared", rows.iter().copied(), batch.answers());
+        }
+
+        rows.truncate(if surface.engine() == Engine::Cuda { 4 } else { 64 });
         let singly = rows.iter().map(|&row| Answer::of_one(&surface, segments[row])).collect();
         self.same(configuration, "one at a time", rows.into_iter(), singly);
     }

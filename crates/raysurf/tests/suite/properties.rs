@@ -308,11 +308,22 @@ fn thousands_of_hits_on_one_segment() {
 }
 
 #[test]
-fn batches_around_the_sizes_of_vectors_and_chunks() {
-    let sizes = [1, 7, 8, 9, 15, 16, 17, 255, 256, 257, 4095, 4096, 4097];
-    let mut next_size = sizes.into_iter().cycle();
+fn batches_around_the_sizes_of_vectors_warps_blocks_and_chunks() {
+    let sizes =
+        [1, 8, 16, 32, 128, 256, 1024, 4096].map(|size| [size - 1, size, size + 1]).concat();
+    let mut next_size = sizes.iter().copied().cycle();
     property(sizes.len() as u64, &[], |draw| {
         let surface = surfaces::terrain(draw, 3);
         aimed(draw, surface, next_size.next().unwrap(), &[segments::nearby])
+    });
+}
+
+#[test]
+fn surfaces_around_the_sizes_of_warps_blocks_and_tiles() {
+    let sizes = [32, 128, 1024, 4096].map(|size| [size - 1, size, size + 1]).concat();
+    let mut next_size = sizes.iter().copied().cycle();
+    property(sizes.len() as u64, &[], |draw| {
+        let surface = surfaces::scattered(draw, next_size.next().unwrap(), 0.05);
+        aimed(draw, surface, 24, &[segments::nearby])
     });
 }

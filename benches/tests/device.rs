@@ -1,0 +1,19 @@
+//! The tables of the CUDA engine run, and give no time from the simulator.
+#![cfg(feature = "cuda")]
+
+use std::process::Command;
+
+#[test]
+fn both_sections_run_on_the_simulator() {
+    let arguments = "-s simulated,gpu -w paper,map -n 3000 --triangles 2000 -r 1 -p";
+    let output =
+        Command::new(env!("CARGO_BIN_EXE_bench")).args(arguments.split(' ')).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+    let report = String::from_utf8(output.stdout).unwrap();
+    let cell = |row: &str, column: usize| {
+        let line = report.lines().find(|line| line.contains(row)).expect(row);
+        line.split('|').nth(column).unwrap().trim()
+    };
+    assert!(cell("paper, sorted", 3).parse::<u32>().unwrap() > 100, "{report}");
+    assert_eq!([cell("+ radix tree", 2), cell("(v2.2)", 2)], ["–"; 2]);
+}

@@ -1,0 +1,118 @@
+//! Cuts a batch into chunks for the threads, and each chunk into packets.
+
+use super::measure::Measurer;
+use super::packet::{LANES, Packet};
+use super::queries::{Crowded, Lists};
+use super::simd::Isa;
+use super::wide;
+use crate::workers::Workers;
+use crate::{Error, Hits, Segments, SurfaceBuilder};
+use std::cell::Cell;
+use std::ops::Range;
+
+/// The segments that a thread takes at a time.
+const CHUNK: usize = 8 * LANES;
+/// The chunks whose hits wait in buffers of their own before they are joined.
+const CHUNKS_IN_FLIGHT: usize = 256;
+
+#[derive(Clone)]
+pub(crate) struct Runner {
+    pub(super) isa: Isa,
+    pub workers: Workers,
+}
+
+/// A thread's working memory, kept between calls so that a small batch allocates nothing.
+#[derive(Default)]
+pub(super) struct Scratch {
+    pub packet: Packet,
+    pub wide: wide::Scratch,
+    pub lists: Lists,
+    pub measurer: Measurer,
+}
+
+thread_local! {
+    static SCRATCH: Cell<Option<Box<Scratch>>> = const { Cell::new(None) };
+}
+
+impl Runner {
+    pub fn new(options: &SurfaceBuilder) -> Result<Self, Error> {
+        Ok(Self {
+            isa: Isa::detect(options.instruction_set),
+            workers: Workers::new(options.threads)?,
+        })
+    }
+
+    /// Has the threads fill `answers`, a packet at a time.
+    pub(super) fn answer_each<T: Send>(
+        &self,
+        segments: Segments<'_>,
+        answers: &mut [T],
+        answer: impl Fn(&mut Scratch, &mut [T]) -> Result<(), Crowded> + Sync,
+    ) -> Result<(), Error> {
+        let chunk = |start: usize, answers: &mut [T]| {
+            self.for_packets(segments, start..start + answers.len(), |scratch| {
+                let rows = scratch.packet.rows();
+                answer(scratch, &mut answers[rows.start - start..rows.end - start])
+            })
+        };
+        if !self.workers.is_parallel() || answers.len() <= CHUNK {
+            return chunk(0, answers);
+        }
+        self.workers.map_chunks(answers, CHUNK, chunk).into_iter().collect()
+    }
+
+    /// Has the threads append to `hits`, a packet at a time.
+    pub(super) fn list_each(
+        &self,
+        segments: Segments<'_>,
+        hits: &mut Hits,
+        list: impl Fn(&mut Scratch, &mut Hits) -> Result<(), Crowded> + Sync,
+    ) -> Result<(), Error> {
+        let chunk =
+            |rows, hits: &mut Hits| self.for_packets(segments, rows, |scratch| list(scratch, hits));
+        if !self.workers.is_parallel() || segments.len() <= CHUNK {
+            return chunk(0..segments.len(), hits);
+        }
+        let mut parts = Vec::new();
+        for wave in ranges(0..segments.len(), CHUNK * CHUNKS_IN_FLIGHT) {
+            parts.resize_with(wave.len().div_ceil(CHUNK), Hits::default);
+            let outcomes = self.workers.map_chunks(&mut parts, 1, |number, part| {
+                let start = wave.start + number * CHUNK;
+                part[0].clear();
+                chunk(start..wave.end.min(start + CHUNK), &mut part[0])
+            });
+            outcomes.into_iter().collect::<Result<(), Error>>()?;
+            parts.iter().for_each(|part| hits.append(part));
+        }
+        Ok(())
+    }
+
+    fn for_packets(
+        &self,
+        segments: Segments<'_>,
+        rows: Range<usize>,
+        mut work: impl FnMut(&mut Scratch) -> Result<(), Crowded>,
+    ) -> Result<(), Error> {
+        // A thread that is ending has no storage any more, and makes do without.
+        let mut scratch = SCRATCH.try_with(Cell::take).ok().flatten().unwrap_or_default();
+        let (mut start, mut size, mut outcome) = (rows.start, LANES, Ok(()));
+        while start < rows.end && outcome.is_ok() {
+            let packet = start..rows.end.min(start + size);
+            outcome = scratch.packet.load(self.isa, segments, packet.clone()).map(|()| {
+                (start, size) = match work(&mut scratch) {
+                    Ok(()) => (packet.end, LANES.min(size + size.div_ceil(8))),
+                    Err(Crowded) => (start, packet.len().div_ceil(8)),
+                };
+            });
+        }
+        scratch.lists.trim();
+        let _ = SCRATCH.try_with(|slot| slot.set(Some(scratch)));
+        outcome
+    }
+}
+
+/// Cuts `rows` into ranges of `size`.
+pub(crate) fn ranges(rows: Range<usize>, size: usize) -> impl Iterator<Item = Range<usize>> {
+    let end = rows.end;
+    rows.step_by(size).map(move |start| start..end.min(start + size))
+}
