@@ -33,7 +33,7 @@ pub fn read_mesh(vertices: &Path, triangles: &Path) -> Result<Mesh, Error> {
         check_index(index.cast_signed().into(), points.len())
             .map_err(|problem| Error::invalid(triangles, problem).at(Place::Row(at as u64 / 3)))?;
     }
-    Ok(Mesh { vertices: Coordinates::F32(points), triangles: indices })
+    Ok(Mesh::new(Coordinates::F32(points), indices))
 }
 
 /// Reads segments from a file of starts and a file of ends.

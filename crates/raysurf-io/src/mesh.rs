@@ -13,9 +13,15 @@ pub struct Mesh {
     pub vertices: Coordinates,
     /// The faces in the file's order, each of `n` corners as `n - 2` consecutive triangles.
     pub triangles: Vec<[u32; 3]>,
+    /// What the user should know about how the file was read: a line each, without its name.
+    pub notices: Vec<String>,
 }
 
 impl Mesh {
+    pub(crate) fn new(vertices: Coordinates, triangles: Vec<[u32; 3]>) -> Self {
+        Self { vertices, triangles, notices: Vec::new() }
+    }
+
     /// Reads an `.obj` or `.off` file, or a folder with `vertices_f32` and `triangles_i32`.
     ///
     /// A text file without faces is refused: it is a point cloud or a drawing, or was cut short.

@@ -30,7 +30,7 @@ pub(crate) fn read(mut lines: Lines) -> Result<Mesh, Error> {
         obj.finish(&face)
             .map_err(|problem| Error::invalid(lines.path(), problem).at(Place::Line(face.line)))?;
     }
-    Ok(Mesh { vertices: Coordinates::F64(obj.vertices), triangles: obj.triangles })
+    Ok(Mesh::new(Coordinates::F64(obj.vertices), obj.triangles))
 }
 
 /// A name or a Windows path may end in a backslash that does not continue the line.

@@ -25,7 +25,7 @@ pub(crate) fn read(mut lines: Lines) -> Result<Mesh, Error> {
     if advance(&mut lines)? {
         return Err(lines.error(format!("the file goes on after the header's {face_count} faces")));
     }
-    Ok(Mesh { vertices: Coordinates::F64(vertices), triangles })
+    Ok(Mesh::new(Coordinates::F64(vertices), triangles))
 }
 
 /// Moves to the next line that has more than a comment.
