@@ -38,6 +38,9 @@ macro_rules! arithmetic {
                         },
                     )
                 }
+                ("abs", false) if $bits::BITS == 64 => {
+                    formula(move |[a]| if get(a).is_nan() { a } else { a & !SIGN })
+                }
                 ("abs", false) => formula(|[a]| a & !SIGN),
                 ("neg", false) => formula(|[a]| a ^ SIGN),
                 ("copysign", false) => formula(|[sign, size]| sign & SIGN | size & !SIGN),

@@ -83,7 +83,7 @@ impl Warp {
         while here != 0 {
             let (named, members) = self.meeting.like_first(here);
             here &= !members;
-            if members == named & self.present {
+            if members == named & self.living {
                 done |= members;
                 for lane in lanes::each(members) {
                     let (value, flag) = self.meeting.result(collective, lane, members)?;
@@ -98,6 +98,17 @@ impl Warp {
             *lanes &= !done;
             *lanes != 0
         });
+        Ok(())
+    }
+
+    /// Ends the lanes in `mask`, which releases those that waited only for them.
+    pub(super) fn exit(&mut self, kernel: &Kernel, mask: u32) -> Step {
+        self.living &= !mask;
+        for (index, _) in self.meeting.parties.clone() {
+            if let Action::Collective(collective, opcode) = &kernel.code[index].action {
+                self.meet(kernel, *collective, opcode)?;
+            }
+        }
         Ok(())
     }
 

@@ -37,11 +37,10 @@ pub struct Warp {
     pub meeting: Meeting,
     /// The number in the grid of lane 0's thread.
     pub first_thread: u64,
-    /// The lanes that have a thread.
-    pub present: u32,
+    /// The lanes that have a thread that has not exited.
+    pub living: u32,
     /// Of the latest instruction.
     pub line: u32,
-    exited: u32,
     path: Path,
     suspended: Vec<Path>,
 }
@@ -50,9 +49,9 @@ impl Warp {
     pub fn start(&mut self, kernel: &Kernel, first_thread: u64, threads: u64) {
         self.registers.reset(kernel.registers);
         self.local.reset(WARP * kernel.local_size.next_multiple_of(8));
-        (self.state, self.first_thread, self.exited) = (State::Ready, first_thread, 0);
-        self.present = ((1_u64 << threads) - 1) as u32;
-        self.path = Path { next: 0, lanes: self.present, join: NOWHERE };
+        (self.state, self.first_thread) = (State::Ready, first_thread);
+        self.living = ((1_u64 << threads) - 1) as u32;
+        self.path = Path { next: 0, lanes: self.living, join: NOWHERE };
     }
 
     /// Runs until the warp does something that others may see, or its turn is over.
@@ -119,8 +118,8 @@ impl Warp {
                 self.suspended.push(std::mem::take(&mut self.path));
             }
             Action::Exit => {
-                self.exited |= mask;
                 self.path.lanes &= !mask;
+                self.exit(kernel, mask)?;
             }
             Action::Trap => {
                 return fault(mask.trailing_zeros() as usize, Error::LAUNCH_FAILED, "trap");
@@ -174,7 +173,7 @@ impl Warp {
     /// join without the others, since those may be waiting for them further on.
     fn resume(&mut self) -> bool {
         self.suspended.retain_mut(|path| {
-            path.lanes &= !self.exited;
+            path.lanes &= self.living;
             path.lanes != 0 && path.next != path.join
         });
         for needs_all in [true, false] {

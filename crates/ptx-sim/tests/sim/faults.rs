@@ -125,8 +125,8 @@ fn local_and_shared_memory_do_not_outlive_their_block() {
 fn lanes_that_never_come_fail() {
     let split = "setp.lt.u32 %p1, %laneid, 8;";
     for (body, message) in [
-        ("@%p1 bar.warp.sync -1;", "0xffffffff are named, but 0x000000ff come"),
-        ("@%p1 ret; match.any.sync.b32 %r1, %t, -1;", "but 0xffffff00 come"),
+        ("@%p1 bar.warp.sync -1; bar.sync 0;", "0xffffffff are named, but 0x000000ff come"),
+        ("@%p1 ret; shfl.sync.idx.b32 %r1, %t, 3, 31, -1;", "from lane 3"),
         ("@%p1 bar.warp.sync -1; vote.sync.any.pred %p2, %p1, -1;", "are named"),
         ("bar.warp.sync 0xff;", "0x000000ff are named"),
         ("@%p1 shfl.sync.idx.b32 %r1, %t, 9, 31, 0xff;", "from lane 9"),

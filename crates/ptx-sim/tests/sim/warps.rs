@@ -72,6 +72,21 @@ fn lanes_meet_at_different_copies_of_an_instruction() {
 }
 
 #[test]
+fn named_lanes_that_exit_are_not_waited_for() {
+    for (meeting, result) in [
+        ("match.any.sync.b32 %r1, 7, -1;", 0xaaaa_aaaa),
+        ("vote.sync.all.pred %p2, %p1, -1; selp.b32 %r1, 1, 0, %p2;", 1),
+        ("shfl.sync.idx.b32 %r1, %t, 5, 31, -1;", 5),
+        ("bar.warp.sync -1; mov.b32 %r1, 9;", 9),
+    ] {
+        let expected = |lane| lane % 2 * result;
+        // The even lanes exit before the others come, and then while those wait.
+        check(32, &format!("{ODD} st.b32 [%own], 0; @!%p1 ret; {meeting}"), expected);
+        check(32, &format!("{ODD} mov.b32 %r1, 0; @!%p1 bra E; {meeting} E:"), expected);
+    }
+}
+
+#[test]
 fn a_barrier_holds_warps_until_all_threads_come_or_end() {
     let body = ".shared .b32 words[100]; mul.wide.u32 %d1, %t, 4; st.shared.b32 [%d1], %t;
         setp.ge.u32 %p1, %t, 50; mov.b32 %r1, 0; @%p1 bra E; bar.sync 0;
