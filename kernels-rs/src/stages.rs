@@ -5,6 +5,7 @@ use crate::real::Real;
 use core::cell::Cell;
 use core::cmp::Ordering;
 use glam::DVec3;
+use raysurf_geom::parity::Location;
 use raysurf_geom::query::{Crossing, LastResort, LaterStages, Referee};
 use raysurf_geom::{Probe, Support};
 
@@ -77,6 +78,12 @@ impl Referee for GiveUp<'_> {
     fn order(&mut self, a: &Crossing, b: &Crossing) -> Ordering {
         self.0.set(self.0.get() | (a.triangle != b.triangle));
         Ordering::Equal
+    }
+
+    #[inline(always)]
+    fn locate(&mut self, _: u32) -> Location {
+        self.0.set(true);
+        Location::Outside
     }
 }
 

@@ -8,7 +8,7 @@ use crate::stages::{Careful, GiveUp, Quick, Stages};
 use core::cell::Cell;
 use core::mem::MaybeUninit;
 use raysurf_geom::query::{Crossing, settle};
-use raysurf_geom::{Shear, Stack, StackFull, Walk};
+use raysurf_geom::{Shear, Stack, StackFull, Walk, parity};
 
 /// The depth of tree that a thread's stack holds. Only crafted surfaces are deeper.
 const DEPTH: usize = 48;
@@ -46,6 +46,7 @@ macro_rules! mode {
 mode!(any: any_quick, any_careful);
 mode!(first: first_quick, first_careful);
 mode!(list: list_quick, list_careful);
+mode!(locate: locate_quick, locate_careful);
 
 #[inline(always)]
 unsafe fn any<S: Stages>(job: &Trace, segment: u32) -> u32 {
@@ -79,20 +80,8 @@ unsafe fn list<S: Stages>(job: &Trace, segment: u32) -> u32 {
             return counted;
         }
     }
-    let mut room = [const { MaybeUninit::<Crossing>::uninit() }; CROSSINGS];
-    let (unsure, mut found) = (Cell::new(false), 0);
-    search::<S>(job, segment, GiveUp(&unsure), |crossing| {
-        let place = room.get_mut(found);
-        unsure.set(place.is_none());
-        place?.write(crossing);
-        found += 1;
-        Some(1.0)
-    });
-    if unsure.get() {
-        return UNSURE;
-    }
-    // The first `found` places have been written.
-    let hits = core::slice::from_raw_parts_mut(room.as_mut_ptr().cast::<Crossing>(), found);
+    let (unsure, mut room) = (Cell::new(false), [const { MaybeUninit::uninit() }; CROSSINGS]);
+    let hits = gather::<S>(job, segment, GiveUp(&unsure), &mut room);
     let count =
         settle(hits, job.names_triangles != 0, &mut S::referee(job, segment, GiveUp(&unsure)));
     if !fill.offsets.0.is_null() && !unsure.get() {
@@ -101,6 +90,37 @@ unsafe fn list<S: Stages>(job: &Trace, segment: u32) -> u32 {
         }
     }
     unless(unsure.get(), count as u32)
+}
+
+#[inline(always)]
+unsafe fn locate<S: Stages>(job: &Trace, segment: u32) -> u32 {
+    let (unsure, mut room) = (Cell::new(false), [const { MaybeUninit::uninit() }; CROSSINGS]);
+    let crossings = gather::<S>(job, segment, GiveUp(&unsure), &mut room);
+    let location = parity::locate(crossings, &mut S::referee(job, segment, GiveUp(&unsure)));
+    unless(unsure.get(), location as u32)
+}
+
+/// All of a segment's crossings, or none if it is given up.
+#[inline(always)]
+unsafe fn gather<'a, S: Stages>(
+    job: &Trace,
+    segment: u32,
+    give_up: GiveUp<'_>,
+    room: &'a mut [MaybeUninit<Crossing>; CROSSINGS],
+) -> &'a mut [Crossing] {
+    let mut found = 0;
+    search::<S>(job, segment, give_up, |crossing| {
+        let place = room.get_mut(found);
+        give_up.0.set(place.is_none());
+        place?.write(crossing);
+        found += 1;
+        Some(1.0)
+    });
+    // The first `found` places have been written.
+    core::slice::from_raw_parts_mut(
+        room.as_mut_ptr().cast(),
+        if give_up.0.get() { 0 } else { found },
+    )
 }
 
 #[inline(always)]

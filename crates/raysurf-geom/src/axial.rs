@@ -31,7 +31,7 @@ pub(crate) fn signs([start, end]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> Option<S
 
 /// The sign of the normal's z, if the line is known to meet the triangle: the turns sum to it.
 #[inline(always)]
-fn facing([a, b, c]: [Option<Ordering>; 3]) -> Option<Ordering> {
+pub(crate) fn facing([a, b, c]: [Option<Ordering>; 3]) -> Option<Ordering> {
     let (a, b, c) = (a?, b?, c?);
     let (lowest, highest) = (a.min(b).min(c), a.max(b).max(c));
     (lowest.is_ge() || highest.is_le()).then(|| lowest.then(highest))
@@ -39,7 +39,7 @@ fn facing([a, b, c]: [Option<Ordering>; 3]) -> Option<Ordering> {
 
 /// The sign of the height over the plane of a point whose line meets the triangle.
 #[inline(always)]
-fn height(depth: f64, [a, b, c]: [f64; 3], facing: Ordering) -> Option<Ordering> {
+pub(crate) fn height(depth: f64, [a, b, c]: [f64; 3], facing: Ordering) -> Option<Ordering> {
     if facing.is_eq() || (depth == a && depth == b && depth == c) {
         Some(Ordering::Equal)
     } else if depth > a && depth > b && depth > c {

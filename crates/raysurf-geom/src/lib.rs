@@ -26,6 +26,7 @@ pub mod lbvh;
 pub mod moller_trumbore;
 pub mod morton;
 mod node;
+pub mod parity;
 pub mod query;
 mod shear;
 mod signs;

@@ -4,6 +4,7 @@
 //! in a GPU kernel it may note that it could not, so that the segment is done again elsewhere.
 
 use crate::moller_trumbore::Determinants;
+use crate::parity::{Location, locate_by};
 use crate::{Lanes, Signs, Span, Support, Verdict};
 use core::cmp::Ordering;
 use glam::DVec3;
@@ -29,6 +30,8 @@ pub trait Referee {
     fn lies_on(&mut self, hit: &Crossing, triangle: u32) -> bool;
     /// The order of two confirmed hits along the segment.
     fn order(&mut self, a: &Crossing, b: &Crossing) -> Ordering;
+    /// Where the segment's start is, relative to `triangle` alone.
+    fn locate(&mut self, triangle: u32) -> Location;
 }
 
 /// Decides what f64 could not: the third stage.
@@ -98,6 +101,11 @@ impl<C: Fn(u32) -> [DVec3; 3], R: LastResort> Referee for LaterStages<C, R> {
         (position(a) - position(b))
             .sign()
             .unwrap_or_else(|| self.last_resort.order(self.segment, a, b))
+    }
+
+    #[inline(always)]
+    fn locate(&mut self, triangle: u32) -> Location {
+        locate_by(self.segment[0], (self.corners)(triangle), &mut self.last_resort)
     }
 }
 
@@ -206,7 +214,10 @@ fn retain(
 /// The sort in `core` recurses, which a kernel cannot afford. On short lists this one is a plain
 /// insertion sort.
 #[inline(always)]
-fn shell_sort(items: &mut [Crossing], mut is_before: impl FnMut(&Crossing, &Crossing) -> bool) {
+pub(crate) fn shell_sort(
+    items: &mut [Crossing],
+    mut is_before: impl FnMut(&Crossing, &Crossing) -> bool,
+) {
     let mut gap = 1;
     while gap < items.len() / 9 {
         gap = 3 * gap + 1;

@@ -2,7 +2,8 @@
 
 use crate::cpu::{CpuEngine, Runner};
 use crate::mesh::Mesh;
-use crate::{Engine, Error, Hit, Hits, Segments, SurfaceBuilder};
+use crate::{Engine, Error, Grid, Hit, Hits, Location, Segments, SurfaceBuilder};
+use glam::DVec3;
 use std::any::Any;
 
 /// An engine's own copy of a batch.
@@ -20,6 +21,16 @@ pub(crate) trait Backend: Send + Sync {
     fn count(&self, mesh: &Mesh, segments: Segments, answers: &mut [u32]) -> Result<(), Error>;
     /// Appends to `hits`.
     fn all(&self, mesh: &Mesh, segments: Segments, hits: &mut Hits) -> Result<(), Error>;
+    /// Locates the starts of segments that come from [`Mesh::ray_from`].
+    fn locate(&self, mesh: &Mesh, rays: Segments, answers: &mut [Location]) -> Result<(), Error>;
+    /// Locates the cells from `first` on.
+    fn locate_cells(
+        &self,
+        mesh: &Mesh,
+        grid: &Grid,
+        first: usize,
+        answers: &mut [Location],
+    ) -> Result<(), Error>;
 
     fn prepare(&self, segments: Segments) -> Result<Option<Box<Resident>>, Error>;
     fn engine(&self) -> Engine;
@@ -27,6 +38,23 @@ pub(crate) trait Backend: Send + Sync {
     fn bytes(&self) -> usize;
     fn finished_on_host(&self) -> u64;
     fn validate(&self, mesh: &Mesh) -> Result<(), Error>;
+}
+
+/// Locates `point(0)`, `point(1)` and so on, which have been checked.
+pub(crate) fn locate_each(
+    backend: &dyn Backend,
+    mesh: &Mesh,
+    point: impl Fn(usize) -> DVec3,
+    answers: &mut [Location],
+) -> Result<(), Error> {
+    const CHUNK: usize = 1 << 18;
+    let mut rays = Vec::new();
+    for (first, answers) in (0..).step_by(CHUNK).zip(answers.chunks_mut(CHUNK)) {
+        rays.clear();
+        rays.extend((first..first + answers.len()).map(|row| mesh.ray_from(point(row))));
+        backend.locate(mesh, (&rays).into(), answers)?;
+    }
+    Ok(())
 }
 
 pub(crate) fn new(mesh: &Mesh, options: &SurfaceBuilder) -> Result<Box<dyn Backend>, Error> {

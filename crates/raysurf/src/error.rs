@@ -43,6 +43,18 @@ pub enum Error {
         /// The buffer's length.
         found: usize,
     },
+    /// There is not the main memory for a `Vec` of the answers.
+    #[error("there is not enough memory for {rows} answers; ask for them in parts")]
+    OutOfMemory {
+        /// How many were asked for.
+        rows: usize,
+    },
+    /// A grid cannot be made.
+    #[error("the grid is not valid: {problem}")]
+    Grid {
+        /// What is wrong with it.
+        problem: &'static str,
+    },
     /// A surface has more than 2³¹ − 1 triangles.
     #[error("{count} triangles are more than the {} that a surface can have", Link::MAX_LEAVES)]
     TooManyTriangles {
@@ -119,6 +131,8 @@ pub enum Input {
     Starts,
     /// The segments' ends.
     Ends,
+    /// The points to locate.
+    Points,
 }
 
 impl fmt::Display for Input {
@@ -127,6 +141,7 @@ impl fmt::Display for Input {
             Self::Vertices => "vertices",
             Self::Starts => "segment starts",
             Self::Ends => "segment ends",
+            Self::Points => "points",
         })
     }
 }

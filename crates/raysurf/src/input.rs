@@ -60,6 +60,11 @@ impl<'a> Points<'a> {
         self.len == 0
     }
 
+    /// Whether the points are held as f64, and not as f32.
+    pub fn is_double(&self) -> bool {
+        matches!(self.rows, Rows::Double(_))
+    }
+
     /// The point at `index`, if there is one.
     pub fn get(&self, index: usize) -> Option<[f64; 3]> {
         (index < self.len).then(|| self.at(index).to_array())

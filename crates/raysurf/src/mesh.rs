@@ -5,7 +5,7 @@ use crate::input::Rows;
 use crate::{Error, Input, Points};
 use glam::{DVec3, Vec3};
 use raysurf_geom::query::{LaterStages, Referee};
-use raysurf_geom::{Aabb, Frame, Link};
+use raysurf_geom::{Aabb, Frame, Link, MAX_MAGNITUDE};
 use std::collections::HashMap;
 
 /// With more bytes of vertices than this for each triangle, a surface would exceed 120 in all.
@@ -53,12 +53,6 @@ impl Mesh {
         self.triangles.len()
     }
 
-    /// Whether f32 cannot hold the vertices.
-    #[cfg(feature = "cuda")]
-    pub fn is_double(&self) -> bool {
-        matches!(self.vertices, Vertices::Double(_))
-    }
-
     pub fn bytes(&self) -> usize {
         self.vertices.bytes() + size_of_val(self.triangles.as_slice())
     }
@@ -83,6 +77,26 @@ impl Mesh {
     pub fn local_bounds(&self, triangle: u32) -> Aabb {
         let [a, b, c] = self.local_corners(triangle);
         Aabb { min: a.min(b).min(c), max: a.max(b).max(c) }
+    }
+
+    /// The segment from `point` straight up to beyond the surface. The margin keeps its end off a
+    /// flat top, where the first stage would be unsure.
+    #[inline(always)]
+    pub fn ray_from(&self, point: DVec3) -> [DVec3; 2] {
+        let [min, max] = self.bounds.unwrap_or_default();
+        let top = (max.z + (max - min).max_element() / 64.0).min(MAX_MAGNITUDE);
+        [point, point.with_z(top.max(point.z))]
+    }
+
+    pub fn triangles(&self) -> &[[u32; 3]] {
+        &self.triangles
+    }
+
+    pub fn vertices(&self) -> Points<'_> {
+        match &self.vertices {
+            Vertices::Single(all) => all.into(),
+            Vertices::Double(all) => all.into(),
+        }
     }
 
     #[inline(always)]

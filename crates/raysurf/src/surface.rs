@@ -1,6 +1,9 @@
 use crate::backend::{self, Backend};
 use crate::mesh::Mesh;
-use crate::{Batch, Engine, Error, Hit, Hits, Point, Points, Segments, SurfaceBuilder};
+use crate::{
+    Batch, Engine, Error, Grid, Hit, Hits, Input, Location, Point, Points, Segments,
+    SurfaceBuilder, Topology,
+};
 use std::fmt;
 
 /// A triangle surface, built once and ready for any number of queries from any thread.
@@ -44,17 +47,20 @@ impl Surface {
 
     /// Whether each segment has a hit.
     pub fn any<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<bool>, Error> {
-        collect(segments.into(), |segments, answers| self.any_into(segments, answers))
+        let segments = segments.into();
+        collect(segments.len(), |answers| self.any_into(segments, answers))
     }
 
     /// Each segment's hit nearest to its start.
     pub fn first<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<Option<Hit>>, Error> {
-        collect(segments.into(), |segments, answers| self.first_into(segments, answers))
+        let segments = segments.into();
+        collect(segments.len(), |answers| self.first_into(segments, answers))
     }
 
     /// How many hits each segment has.
     pub fn count<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<u32>, Error> {
-        collect(segments.into(), |segments, answers| self.count_into(segments, answers))
+        let segments = segments.into();
+        collect(segments.len(), |answers| self.count_into(segments, answers))
     }
 
     /// Every hit of each segment.
@@ -121,6 +127,63 @@ impl Surface {
         Ok(self.all(&[[start, end]])?.flat)
     }
 
+    /// Whether each point is inside the surface, outside it or on it.
+    ///
+    /// Inside means that a ray straight up (+z) from the point crosses an odd number of triangles,
+    /// where a ray through an edge or corner is thought of as moved aside. If the surface
+    /// [is closed](Topology::is_closed), any direction would give the same. If not, the answer is
+    /// still that parity, so under an open terrain is inside.
+    pub fn contains<'a>(&self, points: impl Into<Points<'a>>) -> Result<Vec<Location>, Error> {
+        let points = points.into();
+        collect(points.len(), |answers| self.contains_into(points, answers))
+    }
+
+    /// [`contains`](Self::contains), into one place for each point.
+    pub fn contains_into<'a>(
+        &self,
+        points: impl Into<Points<'a>>,
+        answers: &mut [Location],
+    ) -> Result<(), Error> {
+        let points = points.into();
+        check_length(points.len(), answers.len())?;
+        (0..points.len()).try_for_each(|row| points.check(row, Input::Points))?;
+        backend::locate_each(&*self.backend, &self.mesh, |row| points.at(row), answers)
+    }
+
+    /// [`contains`](Self::contains) for one point.
+    pub fn contains_one<P: Point>(&self, point: P) -> Result<Location, Error> {
+        one(|answer| self.contains_into(&[point], answer))
+    }
+
+    /// [`contains`](Self::contains) for the centre of each cell. The CPU does that a column at a
+    /// time, which is many times faster.
+    pub fn contains_grid(&self, grid: &Grid) -> Result<Vec<Location>, Error> {
+        collect(grid.len(), |answers| self.contains_grid_into(grid, 0, answers))
+    }
+
+    /// [`contains_grid`](Self::contains_grid) for as many cells from `first_cell` on as `answers`
+    /// has places. The more layers they span, the less each costs.
+    pub fn contains_grid_into(
+        &self,
+        grid: &Grid,
+        first_cell: usize,
+        answers: &mut [Location],
+    ) -> Result<(), Error> {
+        check_length(grid.len().saturating_sub(first_cell).min(answers.len()), answers.len())?;
+        self.backend.locate_cells(&self.mesh, grid, first_cell.min(grid.len()), answers)
+    }
+
+    /// Counts open edges and other flaws. This takes about as long as a build.
+    pub fn topology(&self) -> Topology {
+        Topology::of(&self.mesh)
+    }
+
+    /// Vertices and triangles that would build this surface again. The triangles have their order
+    /// and their coordinates, but vertices may have been merged, or left out if unused.
+    pub fn mesh(&self) -> (Points<'_>, &[[u32; 3]]) {
+        (self.mesh.vertices(), self.mesh.triangles())
+    }
+
     /// Checks a batch that is to be queried many times. The CUDA engine also uploads and sorts it,
     /// once for all surfaces on its device. That copy has a memory limit like the surface's to itself.
     ///
@@ -178,16 +241,22 @@ impl fmt::Debug for Surface {
 }
 
 fn fitting<'a, T>(segments: Segments<'a>, answers: &[T]) -> Result<Segments<'a>, Error> {
-    let (expected, found) = (segments.len(), answers.len());
-    if expected == found { Ok(segments) } else { Err(Error::OutputLength { expected, found }) }
+    check_length(segments.len(), answers.len()).map(|()| segments)
 }
 
-fn collect<'a, T: Clone + Default>(
-    segments: Segments<'a>,
-    query: impl FnOnce(Segments<'a>, &mut [T]) -> Result<(), Error>,
+fn check_length(expected: usize, found: usize) -> Result<(), Error> {
+    if expected == found { Ok(()) } else { Err(Error::OutputLength { expected, found }) }
+}
+
+fn collect<T: Clone + Default>(
+    len: usize,
+    query: impl FnOnce(&mut [T]) -> Result<(), Error>,
 ) -> Result<Vec<T>, Error> {
-    let mut answers = vec![T::default(); segments.len()];
-    query(segments, &mut answers)?;
+    // A grid or a repeated point can be longer than any memory.
+    let mut answers = Vec::new();
+    answers.try_reserve_exact(len).map_err(|_| Error::OutOfMemory { rows: len })?;
+    answers.resize(len, T::default());
+    query(&mut answers)?;
     Ok(answers)
 }
 

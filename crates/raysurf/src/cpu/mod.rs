@@ -1,5 +1,6 @@
 //! The CPU engine. The segments of a packet go through the tree together.
 
+mod columns;
 #[cfg(feature = "cuda")]
 mod known;
 pub(crate) mod lbvh;
@@ -12,10 +13,10 @@ mod wide;
 
 use crate::backend::{Backend, Resident};
 use crate::mesh::Mesh;
-use crate::{Engine, Error, Hit, Hits, Segments, Tree};
+use crate::{Engine, Error, Grid, Hit, Hits, Location, Segments, Tree};
 use lbvh::Lbvh;
 use packet::Packet;
-use queries::{Any, Every, First, Query};
+use queries::{Any, Crowded, Every, First, Lists, Query};
 pub(crate) use runner::Runner;
 use runner::Scratch;
 use wide::WideTree;
@@ -37,6 +38,19 @@ impl CpuEngine {
             Tree::Auto | Tree::Sah => Index::Wide(WideTree::new(mesh, &runner.workers)),
         };
         Self { index, runner }
+    }
+
+    /// Finds every crossing of a packet.
+    fn gather<'a>(
+        &self,
+        mesh: &Mesh,
+        packet: &Packet,
+        scratch: &mut wide::Scratch,
+        lists: &'a mut Lists,
+    ) -> Result<Every<'a>, Crowded> {
+        let mut every = Every::new(lists, packet.len());
+        self.traverse(mesh, packet, scratch, &mut every);
+        every.finish()
     }
 
     fn traverse(
@@ -85,9 +99,7 @@ impl Backend for CpuEngine {
             segments,
             answers,
             |Scratch { packet, wide, lists, .. }, answers| {
-                let mut every = Every::new(lists, packet.len());
-                self.traverse(mesh, packet, wide, &mut every);
-                every.finish()?.count(mesh, packet, answers);
+                self.gather(mesh, packet, wide, lists)?.count(mesh, packet, answers);
                 Ok(())
             },
         )
@@ -95,12 +107,28 @@ impl Backend for CpuEngine {
 
     fn all(&self, mesh: &Mesh, segments: Segments, hits: &mut Hits) -> Result<(), Error> {
         self.runner.list_each(segments, hits, |Scratch { packet, wide, lists, measurer }, hits| {
-            let mut every = Every::new(lists, packet.len());
-            self.traverse(mesh, packet, wide, &mut every);
-            let found = every.finish()?.list(mesh, packet, &mut hits.offsets);
+            let found =
+                self.gather(mesh, packet, wide, lists)?.list(mesh, packet, &mut hits.offsets);
             measurer.measure(self.runner.isa, mesh, packet, found, |_, hit| hits.flat.push(hit));
             Ok(())
         })
+    }
+
+    fn locate(&self, mesh: &Mesh, rays: Segments, answers: &mut [Location]) -> Result<(), Error> {
+        self.runner.answer_each(rays, answers, |Scratch { packet, wide, lists, .. }, answers| {
+            self.gather(mesh, packet, wide, lists)?.locate(mesh, packet, answers);
+            Ok(())
+        })
+    }
+
+    fn locate_cells(
+        &self,
+        mesh: &Mesh,
+        grid: &Grid,
+        first: usize,
+        answers: &mut [Location],
+    ) -> Result<(), Error> {
+        self.label(mesh, grid, first, answers)
     }
 
     fn prepare(&self, segments: Segments) -> Result<Option<Box<Resident>>, Error> {

@@ -2,6 +2,7 @@
 
 use super::packet::{Column, LANES, Packet};
 use crate::mesh::Mesh;
+use raysurf_geom::parity::{self, Location};
 use raysurf_geom::query::{Crossing, settle};
 
 /// A mode's state for one packet.
@@ -137,7 +138,7 @@ impl Query for First<'_> {
     }
 }
 
-/// Collects every crossing, for `count` and `all`.
+/// Collects every crossing, for `count`, `all` and `contains`.
 pub(super) struct Every<'a> {
     lists: &'a mut Lists,
     limit: usize,
@@ -177,8 +178,19 @@ impl<'a> Every<'a> {
         &self.lists.pairs
     }
 
+    pub fn locate(mut self, mesh: &Mesh, packet: &Packet, answers: &mut [Location]) {
+        for (lane, answer) in answers.iter_mut().enumerate() {
+            *answer = parity::locate(self.crossings(lane), &mut mesh.referee(packet.segment(lane)));
+        }
+    }
+
     /// Leaves a lane's hits at the start of `own`, and returns their number.
     fn settle(&mut self, mesh: &Mesh, packet: &Packet, lane: usize, keep_lowest: bool) -> usize {
+        settle(self.crossings(lane), keep_lowest, &mut mesh.referee(packet.segment(lane)))
+    }
+
+    /// A lane's crossings, in the order found.
+    pub fn crossings(&mut self, lane: usize) -> &mut [Crossing] {
         let Lists { chained, latest, tally, own, .. } = self.lists;
         let mut next = latest.0[lane];
         own.clear();
@@ -188,7 +200,7 @@ impl<'a> Every<'a> {
             crossing
         }));
         own.reverse();
-        settle(own, keep_lowest, &mut mesh.referee(packet.segment(lane)))
+        own
     }
 }
 

@@ -160,7 +160,7 @@ pub struct Trace {
     /// The number of queued segments, zero at the start, and then their indices.
     pub queue: Array<u32>,
     /// For each segment: [`UNSURE`], 0 without a hit, and otherwise 1 (`any`), the triangle plus 1
-    /// (`first`) or the number of hits (`list`).
+    /// (`first`) or the number of hits (`list`). For `locate`, a `Location`.
     pub answers: Array<u32>,
     pub count: u32,
     /// 1 if `list` is to find the lowest triangle of each hit, as a later fill will.

@@ -68,9 +68,10 @@ fn stage<T: bytemuck::Pod + Into<f64>>(
 }
 
 fn bytes_of_each(segments: Segments) -> usize {
-    match (segments.starts.rows, segments.ends.rows) {
-        (Rows::Single(_), Rows::Single(_)) => SEGMENT_BYTES / 2,
-        _ => SEGMENT_BYTES,
+    if segments.starts.is_double() || segments.ends.is_double() {
+        SEGMENT_BYTES
+    } else {
+        SEGMENT_BYTES / 2
     }
 }
 

@@ -4,7 +4,7 @@ use super::abi::UNSURE;
 use crate::backend::Backend;
 use crate::cpu::CpuEngine;
 use crate::mesh::Mesh;
-use crate::{Error, Hit, Hits, Segments};
+use crate::{Error, Hit, Hits, Location, Segments};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
@@ -12,6 +12,7 @@ pub(super) enum Mode {
     First,
     Count,
     All,
+    Locate,
 }
 
 impl Mode {
@@ -20,9 +21,14 @@ impl Mode {
             Self::Any => ["any_quick", "any_careful"],
             Self::First => ["first_quick", "first_careful"],
             Self::Count | Self::All => ["list_quick", "list_careful"],
+            Self::Locate => ["locate_quick", "locate_careful"],
         }
     }
 }
+
+/// What each answer of [`Mode::Locate`] stands for.
+pub(super) const LOCATIONS: [Location; 3] =
+    [Location::Outside, Location::Inside, Location::Surface];
 
 #[derive(Default)]
 pub(super) struct Found {
@@ -56,6 +62,7 @@ impl Found {
                 ask(rows, |answers| cpu.first(mesh, unsure, answers), answer)?
             }
             Mode::Count => ask(rows, |answers| cpu.count(mesh, unsure, answers), |count| count)?,
+            Mode::Locate => ask(rows, |answers| cpu.locate(mesh, unsure, answers), |at| at as u32)?,
             Mode::All => {
                 let mut hits = Hits::default();
                 cpu.all(mesh, unsure, &mut hits)?;

@@ -12,13 +12,13 @@ mod scene;
 mod sort;
 pub(crate) mod stopwatch;
 
-use crate::backend::{Backend, Resident};
+use crate::backend::{Backend, Resident, locate_each};
 use crate::cpu::lbvh::Lbvh;
 use crate::cpu::{CpuEngine, Runner};
 use crate::mesh::Mesh;
-use crate::{Engine, Error, Hit, Hits, Segments, SurfaceBuilder, Tree};
+use crate::{Engine, Error, Grid, Hit, Hits, Location, Segments, SurfaceBuilder, Tree};
 use chunks::Uploaded;
-use found::{Found, Mode};
+use found::{Found, LOCATIONS, Mode};
 use gpu::{Gpu, OnGpu, Outcome};
 use lane::Task;
 use lanes::{Lanes, free_bytes};
@@ -147,6 +147,25 @@ impl Backend for CudaEngine {
 
     fn all(&self, mesh: &Mesh, segments: Segments, hits: &mut Hits) -> Result<(), Error> {
         self.runner.measure_all(mesh, segments, self.find(mesh, Mode::All, segments)?.lists(), hits)
+    }
+
+    fn locate(&self, mesh: &Mesh, rays: Segments, answers: &mut [Location]) -> Result<(), Error> {
+        let found = self.find(mesh, Mode::Locate, rays)?;
+        answers
+            .iter_mut()
+            .zip(found.answers)
+            .for_each(|(answer, found)| *answer = LOCATIONS[found as usize]);
+        Ok(())
+    }
+
+    fn locate_cells(
+        &self,
+        mesh: &Mesh,
+        grid: &Grid,
+        first: usize,
+        answers: &mut [Location],
+    ) -> Result<(), Error> {
+        locate_each(self, mesh, |row| grid.centre(first + row).into(), answers)
     }
 
     fn prepare(&self, segments: Segments) -> Result<Option<Box<Resident>>, Error> {

@@ -21,7 +21,7 @@ pub(super) struct Scene {
 impl Scene {
     /// The bytes that stay on the device.
     pub fn bytes(mesh: &Mesh) -> usize {
-        let corners = if mesh.is_double() { 72 } else { 36 };
+        let corners = if mesh.vertices().is_double() { 72 } else { 36 };
         mesh.len() * (corners + size_of::<PackedTriangle>() + size_of::<BvhNode>())
     }
 
@@ -88,7 +88,7 @@ impl Scene {
             packed: self.packed.array(),
             corners: Coordinates {
                 numbers: self.corners.array(),
-                are_double: mesh.is_double().into(),
+                are_double: mesh.vertices().is_double().into(),
             },
         }
     }
@@ -96,7 +96,7 @@ impl Scene {
 
 fn upload_corners(mesh: &Mesh) -> CudaResult<Buffer<u8>> {
     let corners = (0..mesh.len() as u32).flat_map(|triangle| mesh.corners(triangle));
-    if mesh.is_double() {
+    if mesh.vertices().is_double() {
         Buffer::from_slice(bytemuck::cast_slice(&corners.collect::<Vec<_>>()))
     } else {
         Buffer::from_slice(bytemuck::cast_slice(

@@ -4,12 +4,16 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::check::check;
+use crate::inside::check_points;
 use crate::oracle::solve;
 use crate::scene::{Scene, narrowed};
 
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/cases")
+}
+
 fn folders() -> Vec<PathBuf> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/cases");
-    let folders = fs::read_dir(root).unwrap().map(|entry| entry.unwrap().path());
+    let folders = fs::read_dir(root()).unwrap().map(|entry| entry.unwrap().path());
     let folders: Vec<_> = folders.filter(|folder| folder.join("segments.csv").exists()).collect();
     assert!(folders.len() >= 10, "cases are missing: {folders:?}");
     folders
@@ -24,7 +28,7 @@ fn table<const N: usize>(path: PathBuf) -> Vec<[f64; N]> {
     fs::read_to_string(path).unwrap().lines().skip(1).map(|line| numbers(line, ',')).collect()
 }
 
-fn read_scene(folder: &Path) -> Scene {
+fn read_surface(folder: &Path) -> Scene {
     let text = fs::read_to_string(folder.join("surface.obj")).unwrap();
     let rows = |tag| {
         text.lines().filter_map(move |line| line.strip_prefix(tag)).map(|row| numbers(row, ' '))
@@ -32,11 +36,14 @@ fn read_scene(folder: &Path) -> Scene {
     Scene {
         vertices: rows("v ").collect(),
         triangles: rows("f ").map(|row| row.map(|index| index as u32 - 1)).collect(),
-        segments: table(folder.join("segments.csv"))
-            .into_iter()
-            .map(|[x0, y0, z0, x1, y1, z1]| [[x0, y0, z0], [x1, y1, z1]])
-            .collect(),
+        segments: Vec::new(),
     }
+}
+
+fn read_scene(folder: &Path) -> Scene {
+    let segment = |[x0, y0, z0, x1, y1, z1]: [f64; 6]| [[x0, y0, z0], [x1, y1, z1]];
+    let segments = table(folder.join("segments.csv")).into_iter().map(segment).collect();
+    Scene { segments, ..read_surface(folder) }
 }
 
 #[test]
@@ -64,4 +71,13 @@ fn the_library_answers_every_case() {
         exact_in_f32 += usize::from(narrow.is_some());
     }
     assert!(exact_in_f32 >= 5, "only {exact_in_f32} cases ran in f32");
+}
+
+#[test]
+fn the_library_and_the_oracle_label_the_block_model() {
+    let folder = root().join("block-model");
+    let (scene, points) = (read_surface(&folder), table(folder.join("points.csv")));
+    let recorded = fs::read_to_string(folder.join("locations.csv")).unwrap();
+    let recorded = recorded.lines().skip(1).map(|line| line.split_once(',').unwrap().1);
+    assert!(check_points("block model", &scene, &points).iter().map(|at| at.name()).eq(recorded));
 }

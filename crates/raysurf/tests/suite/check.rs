@@ -5,7 +5,7 @@ use raysurf::{Engine, Hit, Points, Segments, Surface};
 
 use crate::answers::{Answer, Batch};
 use crate::configurations::{Configuration, configurations};
-use crate::oracle::{TrueHit, solve};
+use crate::oracle::{TrueHit, locate, solve};
 use crate::scene::{Point, Scene, Segment, bounds, length, narrowed};
 
 const T_TOLERANCE: f64 = 1e-9;
@@ -19,8 +19,12 @@ pub fn check(name: &str, scene: &Scene) -> Vec<Vec<TrueHit>> {
     assert_eq!(hits.len(), truth.len(), "{name}");
     let judge = Judge { name, scene, expected: hits.iter().map(Answer::implied_by).collect() };
     truth.iter().enumerate().for_each(|(row, truth)| judge.against_oracle(row, truth));
+    let points = &scene.segments.as_flattened()[..scene.segments.len().min(32) * 2];
+    let locations = locate(scene, points);
     for (turn, configuration) in configurations().iter().enumerate() {
-        judge.in_f64(configuration, turn as u64);
+        let surface = judge.build(configuration, (&scene.vertices).into());
+        assert_eq!(surface.contains(points).unwrap(), locations, "{name}, {configuration:?}");
+        judge.in_f64(configuration, &surface, turn as u64);
         judge.in_f32_and_mixed(configuration);
     }
     truth
@@ -51,10 +55,9 @@ impl Judge<'_> {
         }
     }
 
-    fn in_f64(&self, configuration: &Configuration, seed: u64) {
+    fn in_f64(&self, configuration: &Configuration, surface: &Surface, seed: u64) {
         let segments = &self.scene.segments;
-        let surface = self.build(configuration, (&self.scene.vertices).into());
-        let mut batch = Batch::new(&surface, segments.into());
+        let mut batch = Batch::new(surface, segments.into());
         self.same(configuration, "f64", 0..segments.len(), batch.answers());
 
         // Each configuration takes another part of the batch, in another order.
@@ -62,16 +65,16 @@ impl Judge<'_> {
         fastrand::Rng::with_seed(seed).shuffle(&mut rows);
         rows.truncate(rows.len().div_ceil(3));
         let shuffled: Vec<_> = rows.iter().map(|&row| segments[row].map(DVec3::from)).collect();
-        batch.overwrite(&surface, (&shuffled).into());
+        batch.overwrite(surface, (&shuffled).into());
         self.same(configuration, "shuffled, into buffers", rows.iter().copied(), batch.answers());
 
         if seed == 1 {
-            batch.overwrite(&surface, (&surface.prepare(&shuffled).unwrap()).into());
+            batch.overwrite(surface, (&surface.prepare(&shuffled).unwrap()).into());
             self.same(configuration, "prepared", rows.iter().copied(), batch.answers());
         }
 
         rows.truncate(if surface.engine() == Engine::Cuda { 4 } else { 64 });
-        let singly = rows.iter().map(|&row| Answer::of_one(&surface, segments[row])).collect();
+        let singly = rows.iter().map(|&row| Answer::of_one(surface, segments[row])).collect();
         self.same(configuration, "one at a time", rows.into_iter(), singly);
     }
 

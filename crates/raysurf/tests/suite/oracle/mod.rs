@@ -4,11 +4,13 @@
 //! segment crosses a triangle's plane, and locates that point in a flat view of the triangle.
 
 mod dyadic;
+mod inside;
 
 use std::cmp::Ordering;
 
 use crate::scene::{Point, Scene, Segment, bounds};
 use dyadic::Dyadic;
+pub use inside::locate;
 
 type Vector = [Dyadic; 3];
 
@@ -30,9 +32,12 @@ pub struct TrueHit {
 
 /// Every hit of every segment, nearest first.
 pub fn solve(scene: &Scene) -> Vec<Vec<TrueHit>> {
-    let faces: Vec<Face> =
-        (0..scene.triangles.len()).filter_map(|row| Face::new(row, scene.corners(row))).collect();
+    let faces = faces(scene);
     scene.segments.iter().map(|segment| hits(&faces, segment)).collect()
+}
+
+fn faces(scene: &Scene) -> Vec<Face> {
+    (0..scene.triangles.len()).filter_map(|row| Face::new(row, scene.corners(row))).collect()
 }
 
 fn hits(faces: &[Face], segment: &Segment) -> Vec<TrueHit> {

@@ -1,0 +1,133 @@
+//! Whether a point is inside a surface, by the parity of the triangles above it.
+//!
+//! The ray from the point goes straight up. To keep it off edges and corners it is moved by ε in x
+//! and ε² in y, for an ε smaller than anything else (Edelsbrunner and Mücke, 1990).
+
+use crate::axial;
+use crate::moller_trumbore::Determinants;
+use crate::query::{Crossing, LastResort, Referee, shell_sort};
+use core::cmp::Ordering::{self, Equal};
+use glam::{DVec2, DVec3, Vec3Swizzles};
+
+/// Where a point is, relative to a surface.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[repr(u8)]
+pub enum Location {
+    /// An even number of triangles is above it.
+    #[default]
+    Outside = 0,
+    /// An odd number is.
+    Inside = 1,
+    /// It is on a triangle that has an area, edges and corners included.
+    Surface = 2,
+}
+
+impl Location {
+    /// `outside`, `inside` or `surface`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Outside => "outside",
+            Self::Inside => "inside",
+            Self::Surface => "surface",
+        }
+    }
+
+    /// From the locations relative to two sets of triangles, that relative to both together.
+    #[inline(always)]
+    #[must_use]
+    pub fn combine(self, other: Self) -> Self {
+        if self == Self::Surface || other == Self::Surface {
+            Self::Surface
+        } else if self == other {
+            Self::Outside
+        } else {
+            Self::Inside
+        }
+    }
+}
+
+/// The location of a segment's start, from all crossings of that segment. It must run straight up,
+/// to the top of the surface at least. A triangle that is listed twice counts once.
+#[inline(always)]
+pub fn locate(crossings: &mut [Crossing], referee: &mut impl Referee) -> Location {
+    shell_sort(crossings, |a, b| a.triangle < b.triangle);
+    let (mut location, mut previous) = (Location::Outside, u32::MAX);
+    for &mut Crossing { triangle, support, .. } in crossings {
+        if triangle != previous {
+            // The first stage is only sure of a hit that is clear of the edges and of the start.
+            location = location.combine(if support.is_some() {
+                Location::Inside
+            } else {
+                referee.locate(triangle)
+            });
+        }
+        previous = triangle;
+    }
+    location
+}
+
+/// The location of `point` relative to one triangle.
+#[inline(always)]
+pub fn locate_by(
+    point: DVec3,
+    [a, b, c]: [DVec3; 3],
+    last_resort: &mut impl LastResort,
+) -> Location {
+    let (mut view, mut rotations) = ([point, a, b, c], 0);
+    let (turns, facing) = loop {
+        let [point, a, b, c] = [view[0].xy(), view[1].xy(), view[2].xy(), view[3].xy()];
+        let turns = [
+            turn(point, b, c, last_resort),
+            turn(point, c, a, last_resort),
+            turn(point, a, b, last_resort),
+        ];
+        match axial::facing([Some(turns[0]), Some(turns[1]), Some(turns[2])]) {
+            // Seen edge on, with the point in the triangle's plane. Another view shows whether it
+            // is on it, and if none does then the triangle has no area.
+            Some(Equal) if rotations < 2 => {
+                view = [view[0].yzx(), view[1].yzx(), view[2].yzx(), view[3].yzx()];
+                rotations += 1;
+            }
+            None | Some(Equal) => return Location::Outside,
+            Some(_) if rotations > 0 => return Location::Surface,
+            Some(facing) => break (turns, facing),
+        }
+    };
+    let height = axial::height(point.z, [a.z, b.z, c.z], facing)
+        .or_else(|| Determinants::new([point; 2], [a, b, c]).heights()[0].sign())
+        .or_else(|| last_resort.volume([a, b, c, point]));
+    // On an edge's line, the turn takes the sign of its derivative in x, or else in y.
+    let is_within = |turn: Ordering, from: DVec3, to: DVec3| {
+        turn.then(compare(from.y, to.y)).then(compare(to.x, from.x)) == facing
+    };
+    if height == Some(Equal) {
+        Location::Surface
+    } else if height != Some(facing)
+        && is_within(turns[0], b, c)
+        && is_within(turns[1], c, a)
+        && is_within(turns[2], a, b)
+    {
+        Location::Inside
+    } else {
+        Location::Outside
+    }
+}
+
+/// Whether the corners are not on one line.
+pub fn has_area([a, b, c]: [DVec3; 3], last_resort: &mut impl LastResort) -> bool {
+    [DVec3::xy, DVec3::yz, DVec3::zx]
+        .iter()
+        .any(|view| turn(view(a), view(b), view(c), last_resort).is_ne())
+}
+
+#[inline(always)]
+fn turn(point: DVec2, a: DVec2, b: DVec2, last_resort: &mut impl LastResort) -> Ordering {
+    let exactly =
+        || last_resort.volume([point.extend(0.0), a.extend(0.0), b.extend(0.0), point.extend(1.0)]);
+    axial::turn(point, a, b).or_else(exactly).unwrap_or(Equal)
+}
+
+#[inline(always)]
+fn compare(a: f64, b: f64) -> Ordering {
+    a.partial_cmp(&b).unwrap_or(Equal)
+}
