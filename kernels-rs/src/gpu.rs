@@ -103,6 +103,13 @@ on_device! {
         ptx!("match.any.sync.b32 {}, {}, -1;", reg32 value)
     }
 
+    /// `value`, of which the compiler then knows nothing. It cannot merge branches across this.
+    pub unsafe fn opaque(value: u32) -> u32 {
+        let mut value = value;
+        core::arch::asm!("/* {} */", inout(reg32) value, options(nomem, nostack));
+        value
+    }
+
     /// Orders the memory accesses of a warp's lanes. The whole warp must call.
     pub unsafe fn sync_warp() { core::arch::asm!("bar.warp.sync -1;") }
 

@@ -65,9 +65,10 @@ impl Tile {
         while start < self.job.count.min((self.number + 1) * TILE) {
             let index = start + self.lane;
             let exists = index < self.job.count;
-            let code = if exists { self.job.from.codes.get(index) } else { 0 };
+            // No branch comes before the warp's calls, or the compiler would copy them into both arms.
+            let code = self.job.from.codes.get(index.min(self.job.count - 1));
             let digit = (code >> self.job.shift) as u32 % DIGITS;
-            let peers = gpu::peers(if exists { digit } else { DIGITS });
+            let peers = gpu::peers(digit | gpu::opaque(u32::from(!exists) * DIGITS));
             let ahead = (peers & ((1 << self.lane) - 1)).count_ones();
             let base = self.counters.get(digit);
             gpu::sync_warp();

@@ -49,6 +49,7 @@ pub enum InstructionSet {
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[cfg_attr(not(feature = "cuda"), allow(dead_code))]
 pub struct SurfaceBuilder {
     pub(crate) engine: Engine,
     pub(crate) tree: Tree,

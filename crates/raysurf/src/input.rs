@@ -97,6 +97,7 @@ pub(crate) fn is_coordinate(value: f64) -> bool {
 pub struct Segments<'a> {
     pub(crate) starts: Points<'a>,
     pub(crate) ends: Points<'a>,
+    #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
     pub(crate) resident: Option<&'a Resident>,
 }
 

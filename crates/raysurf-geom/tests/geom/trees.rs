@@ -78,8 +78,8 @@ fn the_order_of_the_climbers_does_not_matter() {
 #[test]
 fn a_full_stack_is_reported() {
     let (root, nodes) = tree((0..63).map(|bit| 1 << bit).chain([0; 64]).collect());
-    assert_eq!(visits::<68>(root, &nodes), Err(StackFull));
-    assert_eq!(visits::<69>(root, &nodes), Ok(127));
+    assert_eq!(visits::<69>(root, &nodes), Err(StackFull));
+    assert_eq!(visits::<70>(root, &nodes), Ok(127));
 }
 
 #[test]

@@ -1,21 +1,18 @@
 //! A device with the kernels loaded, and the rules of its context.
 
 use super::abi::BLOCK;
-use super::stopwatch;
+use super::{discover, stopwatch};
 use crate::Error;
 use cust::context::{Context, CurrentContext};
-use cust::device::{Device, DeviceAttribute};
 use cust::error::{CudaError, CudaResult};
 use cust::module::Module;
 use cust::stream::Stream;
-use cust::{CudaFlags, sys};
+use cust::sys;
 use std::mem::ManuallyDrop;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 /// `cargo xtask ptx` writes this.
 const PTX: &str = include_str!("kernels.ptx");
-/// The compute capability that it is compiled for.
-const LEAST_MAJOR: u32 = 7;
 
 /// The devices in use, by the address of their context, so that the PTX is compiled once for each.
 static OPEN: Mutex<Vec<(usize, Weak<Gpu>)>> = Mutex::new(Vec::new());
@@ -54,9 +51,8 @@ impl From<Failure> for Error {
 
 impl Gpu {
     pub fn open(number: u32) -> Outcome<Arc<Self>> {
-        let device = find(number)?;
         let _restore = Restore::current();
-        let context = Context::new(device)?;
+        let context = discover::primary_context(number)?;
         let address = context.as_raw().addr();
         let mut open = OPEN.lock().unwrap_or_else(PoisonError::into_inner);
         open.retain(|(_, gpu)| gpu.strong_count() > 0);
@@ -109,23 +105,6 @@ impl Drop for Gpu {
         // SAFETY: the module is not used again.
         unsafe { ManuallyDrop::drop(&mut self.module) }
     }
-}
-
-fn find(number: u32) -> Outcome<Device> {
-    let absent = |reason| Error::NoDevice { number, reason };
-    let count = cust::init(CudaFlags::empty())
-        .and_then(|()| Device::num_devices())
-        .map_err(|error| absent(format!("the driver reports {error:?}")))?;
-    if number >= count {
-        return Err(absent(format!("the driver has {count}, numbered from 0")).into());
-    }
-    let device = Device::get_device(number)?;
-    let major = device.get_attribute(DeviceAttribute::ComputeCapabilityMajor)? as u32;
-    let minor = device.get_attribute(DeviceAttribute::ComputeCapabilityMinor)? as u32;
-    if major < LEAST_MAJOR {
-        return Err(Error::DeviceTooOld { name: device.name()?, major, minor }.into());
-    }
-    Ok(device)
 }
 
 /// Gives the thread back the context that it had, which may be another library's or none.

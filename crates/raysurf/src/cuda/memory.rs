@@ -88,7 +88,8 @@ impl Pinned {
     ///
     /// # Safety
     ///
-    /// Until the stream has been synchronised, both sides live and the host leaves this alone.
+    /// Until the stream has been synchronised, both sides live and the host neither reads nor
+    /// writes this. It may queue further copies on the same stream.
     pub unsafe fn send<T: Pod>(
         &mut self,
         to: &Buffer<T>,

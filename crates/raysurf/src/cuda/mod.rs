@@ -3,6 +3,7 @@
 
 mod abi;
 mod chunks;
+mod discover;
 mod found;
 mod gpu;
 mod lane;
