@@ -22,11 +22,9 @@ mod error;
 mod lines;
 mod mesh;
 mod npy;
-mod obj;
-mod off;
 mod output;
-mod polygon;
 mod segments;
+mod surfaces;
 mod table;
 mod words;
 

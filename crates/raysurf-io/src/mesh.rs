@@ -2,14 +2,13 @@
 
 use std::path::Path;
 
-use crate::lines::Lines;
-use crate::{Coordinates, Error, binary, obj, off};
+use crate::{Coordinates, Error, binary, surfaces};
 
 /// A surface as its file has it. Every coordinate is valid and every index is in range.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Mesh {
-    /// The vertices, in the file's order.
+    /// The vertices, in the file's order. Equal ones are not merged.
     pub vertices: Coordinates,
     /// The faces in the file's order, each of `n` corners as `n - 2` consecutive triangles.
     pub triangles: Vec<[u32; 3]>,
@@ -22,31 +21,21 @@ impl Mesh {
         Self { vertices, triangles, notices: Vec::new() }
     }
 
-    /// Reads an `.obj` or `.off` file, or a folder with `vertices_f32` and `triangles_i32`.
+    /// Reads an OBJ, STL, PLY, OFF, GOCAD TSurf or DXF file, or a folder with `vertices_f32` and
+    /// `triangles_i32`. The content tells the format where it can, and otherwise the extension.
     ///
-    /// A text file without faces is refused: it is a point cloud or a drawing, or was cut short.
+    /// A file without faces is refused: it is a point cloud or a drawing, or was cut short.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         if path.metadata().map_err(|cause| Error::io(path, "open", cause))?.is_dir() {
             return binary::read_mesh(&path.join(binary::VERTICES), &path.join(binary::TRIANGLES));
         }
-        let mesh = match crate::extension(path).as_str() {
-            "obj" => obj::read(Lines::open(path)?)?,
-            "off" => off::read(Lines::open(path)?)?,
-            _ => {
-                let problem = "unsupported surface format: give an .obj or .off file, \
-                               or a folder with vertices_f32 and triangles_i32";
-                return Err(Error::invalid(path, problem));
-            }
-        };
-        if mesh.triangles.is_empty() {
-            return Err(Error::invalid(path, "the file has no faces"));
-        }
-        Ok(mesh)
+        surfaces::read(path)
     }
 }
 
 /// Passes an index that counts from 0, if it names one of `vertices` vertices.
+#[inline]
 pub(crate) fn check_index(index: i64, vertices: usize) -> Result<u32, String> {
     let valid = u32::try_from(index).ok().filter(|&index| (index as usize) < vertices);
     valid.ok_or_else(|| format!("index {index} is out of range for {vertices} vertices, from 0"))

@@ -2,6 +2,17 @@
 
 use crate::coordinates::{self, AXES};
 use crate::error::quoted;
+use crate::{Error, lines::Lines};
+
+/// Moves to the next line that has more than a comment.
+pub(crate) fn advance(lines: &mut Lines) -> Result<bool, Error> {
+    while lines.advance()? {
+        if !matches!(lines.text().trim_ascii_start(), [] | [b'#', ..]) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
 
 /// The part of `line` before any `#` comment, trimmed.
 pub(crate) fn uncommented(line: &[u8]) -> &[u8] {
@@ -12,10 +23,26 @@ pub(crate) fn split(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
+/// Room for the longest keyword of any format.
+pub(crate) type Keyword = [u8; 24];
+
+/// `word` in capitals, to match against keywords. It is empty if longer than any of them.
+#[inline]
+pub(crate) fn capitals<'a>(word: &[u8], room: &'a mut Keyword) -> &'a [u8] {
+    let Some(room) = room.get_mut(..word.len()) else { return &[] };
+    room.iter_mut().zip(word).for_each(|(to, from)| *to = from.to_ascii_uppercase());
+    room
+}
+
+/// Reads the next three words as coordinates.
+pub(crate) fn point<'a>(words: &mut impl Iterator<Item = &'a [u8]>) -> Result<[f64; 3], String> {
+    let mut next = |axis: usize| coordinates::parse(AXES[axis], words.next().unwrap_or_default());
+    Ok([next(0)?, next(1)?, next(2)?])
+}
+
 /// Reads three coordinates. Numbers after them (a weight, a normal, a colour) are passed over.
 pub(crate) fn vertex<'a>(mut words: impl Iterator<Item = &'a [u8]>) -> Result<[f64; 3], String> {
-    let mut next = |axis: usize| coordinates::parse(AXES[axis], words.next().unwrap_or_default());
-    let vertex = [next(0)?, next(1)?, next(2)?];
+    let vertex = point(&mut words)?;
     only_numbers(words).map(|()| vertex)
 }
 
@@ -27,6 +54,7 @@ pub(crate) fn only_numbers<'a>(mut words: impl Iterator<Item = &'a [u8]>) -> Res
     }
 }
 
+#[inline]
 pub(crate) fn integer(what: &str, word: &[u8]) -> Result<i64, String> {
     let (sign, digits) = match word {
         [] => return Err(format!("{what} is missing")),

@@ -91,7 +91,7 @@ fn faults_in_obj() {
         );
     }
     assert_says(mesh("a.obj", CORNERS), "a.obj: the file has no faces");
-    assert_says(mesh("a.3ds", CORNERS), "a.3ds: unsupported surface format");
+    assert_says(mesh("a.3ds", "MM"), "a.3ds: unsupported surface format");
 }
 
 #[test]

@@ -1,10 +1,11 @@
 //! Wavefront OBJ: the `v` and `f` statements of all objects and groups.
 
+use super::polygon::{self, Splitter};
 use crate::error::quoted;
 use crate::lines::Lines;
-use crate::{Coordinates, Error, Mesh, Place, polygon, words};
+use crate::{Coordinates, Error, Mesh, Place, words};
 
-pub(crate) fn read(mut lines: Lines) -> Result<Mesh, Error> {
+pub(super) fn read(mut lines: Lines) -> Result<Mesh, Error> {
     let mut obj = Obj::default();
     let mut joined = Vec::new();
     while lines.advance()? {
@@ -42,6 +43,7 @@ fn is_name(statement: &[u8]) -> bool {
 struct Obj {
     vertices: Vec<[f64; 3]>,
     triangles: Vec<[u32; 3]>,
+    splitter: Splitter,
     corners: Vec<u32>,
     early_faces: Vec<EarlyFace>,
 }
@@ -81,7 +83,7 @@ impl Obj {
         }
         let count = polygon::triangle_count(self.corners.len())?;
         if self.corners.iter().all(|&corner| (corner as usize) < known) {
-            return polygon::triangulate(&self.vertices, &self.corners, &mut self.triangles);
+            return self.splitter.split(&self.vertices, &self.corners, &mut self.triangles);
         }
         let first_triangle = self.triangles.len();
         self.triangles.resize(first_triangle + count, [0; 3]);
@@ -95,7 +97,7 @@ impl Obj {
             return Err(out_of_range(i64::from(corner) + 1, known));
         }
         let mut triangles = Vec::new();
-        polygon::triangulate(&self.vertices, &face.corners, &mut triangles)?;
+        self.splitter.split(&self.vertices, &face.corners, &mut triangles)?;
         self.triangles[face.first_triangle..][..triangles.len()].copy_from_slice(&triangles);
         Ok(())
     }

@@ -1,11 +1,13 @@
 //! The text form of Geomview's Object File Format, with a vertex or a face on each line.
 
+use super::check_claim;
+use super::polygon::Splitter;
 use crate::error::quoted;
 use crate::lines::Lines;
 use crate::mesh::check_index;
-use crate::{Coordinates, Error, Mesh, polygon, words};
+use crate::{Coordinates, Error, Mesh, words};
 
-pub(crate) fn read(mut lines: Lines) -> Result<Mesh, Error> {
+pub(super) fn read(mut lines: Lines) -> Result<Mesh, Error> {
     let [vertex_count, face_count] = header(&mut lines)?;
 
     let mut vertices = Vec::new();
@@ -15,31 +17,22 @@ pub(crate) fn read(mut lines: Lines) -> Result<Mesh, Error> {
     }
 
     let (mut triangles, mut corners) = (Vec::new(), Vec::new());
+    let mut splitter = Splitter::default();
     for done in 0..face_count {
         let line = promised(&mut lines, done, face_count, "faces")?;
         face(line, vertices.len(), &mut corners)
-            .and_then(|()| polygon::triangulate(&vertices, &corners, &mut triangles))
+            .and_then(|()| splitter.split(&vertices, &corners, &mut triangles))
             .map_err(|problem| lines.error(problem))?;
     }
 
-    if advance(&mut lines)? {
+    if words::advance(&mut lines)? {
         return Err(lines.error(format!("the file goes on after the header's {face_count} faces")));
     }
     Ok(Mesh::new(Coordinates::F64(vertices), triangles))
 }
 
-/// Moves to the next line that has more than a comment.
-fn advance(lines: &mut Lines) -> Result<bool, Error> {
-    while lines.advance()? {
-        if !words::uncommented(lines.text()).is_empty() {
-            return Ok(true);
-        }
-    }
-    Ok(false)
-}
-
 fn promised<'a>(lines: &'a mut Lines, done: u64, of: u64, what: &str) -> Result<&'a [u8], Error> {
-    if !advance(lines)? {
+    if !words::advance(lines)? {
         return Err(lines.error(format!("the file ends after {done} of its {of} {what}")));
     }
     Ok(words::uncommented(lines.text()))
@@ -47,7 +40,7 @@ fn promised<'a>(lines: &'a mut Lines, done: u64, of: u64, what: &str) -> Result<
 
 /// Reads the optional keyword, then the counts of vertices and faces on its line or the next.
 fn header(lines: &mut Lines) -> Result<[u64; 2], Error> {
-    while advance(lines)? {
+    while words::advance(lines)? {
         let line = without_keyword(words::uncommented(lines.text()));
         if !line.is_empty() {
             return counts(line, lines.size()).map_err(|problem| lines.error(problem));
@@ -57,7 +50,7 @@ fn header(lines: &mut Lines) -> Result<[u64; 2], Error> {
 }
 
 /// The prefixes announce texture coordinates, colours and normals after each vertex.
-fn without_keyword(line: &[u8]) -> &[u8] {
+pub(super) fn without_keyword(line: &[u8]) -> &[u8] {
     let prefix = line.iter().take_while(|letter| b"STCN".contains(letter)).count();
     line[prefix..].strip_prefix(b"OFF").unwrap_or(line).trim_ascii()
 }
@@ -70,13 +63,8 @@ fn counts(line: &[u8], file_size: Option<u64>) -> Result<[u64; 2], String> {
     };
     // The shortest lines are "0 0 0" and "3 0 0 0", each after a line end.
     let least = 6 * u128::from(vertices) + 8 * u128::from(faces);
-    match file_size {
-        Some(size) if least > size.into() => Err(format!(
-            "the header claims {vertices} vertices and {faces} faces, \
-             but the file ends after {size} bytes"
-        )),
-        _ => Ok([vertices, faces]),
-    }
+    check_claim(&format!("{vertices} vertices and {faces} faces"), least, file_size)?;
+    Ok([vertices, faces])
 }
 
 fn face(line: &[u8], vertices: usize, corners: &mut Vec<u32>) -> Result<(), String> {

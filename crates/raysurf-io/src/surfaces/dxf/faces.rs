@@ -1,0 +1,158 @@
+//! The DXF entities that have faces: 3DFACE, MESH, and the two kinds of mesh in a POLYLINE.
+
+use super::record::Record;
+use crate::mesh::check_index;
+use crate::surfaces::add_vertex;
+use crate::surfaces::polygon::Splitter;
+
+// The flags of a POLYLINE.
+const CLOSED_IN_M: i64 = 1;
+const POLYGON_MESH: i64 = 16;
+const CLOSED_IN_N: i64 = 32;
+const POLYFACE: i64 = 64;
+// The flags of a VERTEX.
+const FITTED: i64 = 8;
+const OF_MESH: i64 = 64;
+const OF_POLYFACE: i64 = 128;
+
+#[derive(Default)]
+pub(super) struct Faces {
+    pub(super) vertices: Vec<[f64; 3]>,
+    pub(super) triangles: Vec<[u32; 3]>,
+}
+
+impl Faces {
+    /// Adds vertices, and gives the index of the first.
+    pub(super) fn extend(&mut self, points: &[[f64; 3]]) -> Result<u32, String> {
+        let first = self.vertices.len() as u32;
+        points.iter().try_for_each(|&point| add_vertex(&mut self.vertices, point).map(drop))?;
+        Ok(first)
+    }
+
+    pub(super) fn add_3dface(&mut self, face: &Record, by: &mut Splitter) -> Result<(), String> {
+        let [a, b, c] =
+            [face.required_point(10)?, face.required_point(11)?, face.required_point(12)?];
+        let points = [a, b, c, face.point(13)?.unwrap_or(c)];
+        let count = if points[3] == c { 3 } else { 4 };
+        let first = self.extend(&points[..count])?;
+        self.add(&[0, 1, 2, 3].map(|corner| first + corner)[..count], by)
+    }
+
+    /// DXF writes a triangle as four corners, of which two neighbours are equal.
+    fn add(&mut self, corners: &[u32], by: &mut Splitter) -> Result<(), String> {
+        let point = |at: usize| self.vertices[corners[at % 4] as usize];
+        let mut candidates = (1..=4).rev().filter(|_| corners.len() == 4);
+        let Some(repeat) = candidates.find(|&at| point(at) == point(at - 1)) else {
+            return by.split(&self.vertices, corners, &mut self.triangles);
+        };
+        self.triangles.push([0, 1, 2].map(|at| corners[at + usize::from(at >= repeat.min(3))]));
+        Ok(())
+    }
+
+    /// After code 93 comes the list of faces, each as its number of corners and then their indices.
+    pub(super) fn add_mesh(&mut self, mesh: &Record, by: &mut Splitter) -> Result<(), String> {
+        let mut points = Vec::new();
+        for groups in mesh.reals.chunks(3) {
+            let &[(10, x), (20, y), (30, z)] = groups else {
+                return Err("a vertex of the MESH lacks a coordinate".into());
+            };
+            points.push([x, y, z]);
+        }
+        let first = self.extend(&points)?;
+        let list = mesh.integers.iter().skip_while(|group| group.0 != 93).skip(1);
+        let mut list = list.take_while(|group| group.0 == 90).map(|group| group.1);
+        let mut corners = Vec::new();
+        while let Some(count) = list.next() {
+            corners.clear();
+            for _ in 0..count {
+                let index = list.next().ok_or("the MESH's list of faces is incomplete")?;
+                corners.push(first + check_index(index, points.len())?);
+            }
+            // The count of overrides, usually 0, has the same code as the list.
+            if count != 0 {
+                self.add(&corners, by)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A POLYLINE that is a mesh, while its VERTEX records arrive.
+pub(super) struct Polyline {
+    pub(super) line: u64,
+    flags: i64,
+    /// The rows and columns of a polygon mesh, as drawn and as smoothed.
+    shapes: [[i64; 2]; 2],
+    points: Vec<[f64; 3]>,
+    fitted: Vec<[f64; 3]>,
+    faces: Vec<[i64; 4]>,
+}
+
+impl Polyline {
+    pub(super) fn begin(record: &Record) -> Option<Self> {
+        let flags = record.integer(70);
+        (flags & (POLYFACE | POLYGON_MESH) != 0).then(|| Self {
+            line: record.line,
+            flags,
+            shapes: [[71, 72], [73, 74]].map(|codes| codes.map(|code| record.integer(code))),
+            points: Vec::new(),
+            fitted: Vec::new(),
+            faces: Vec::new(),
+        })
+    }
+
+    pub(super) fn vertex(&mut self, record: &Record) -> Result<(), String> {
+        let (flags, face) = (record.integer(70), [71, 72, 73, 74].map(|code| record.integer(code)));
+        let is_polyface = self.flags & POLYFACE != 0;
+        if is_polyface && face != [0; 4] {
+            self.faces.push(face);
+        } else if !is_polyface && flags & FITTED != 0 {
+            self.fitted.push(record.required_point(10)?);
+        } else if flags & (OF_MESH | OF_POLYFACE) != OF_POLYFACE {
+            self.points.push(record.required_point(10)?);
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(&self, into: &mut Faces, by: &mut Splitter) -> Result<(), String> {
+        if self.flags & POLYFACE != 0 { self.polyface(into, by) } else { self.grid(into, by) }
+    }
+
+    /// Indices count from 1. A minus sign hides an edge, and 0 is no corner.
+    fn polyface(&self, into: &mut Faces, by: &mut Splitter) -> Result<(), String> {
+        let (first, count) = (into.extend(&self.points)?, self.points.len());
+        let mut corners = Vec::new();
+        for face in &self.faces {
+            corners.clear();
+            for index in face.iter().filter(|&&index| index != 0) {
+                let corner = check_index(index.abs() - 1, count).map_err(|_| {
+                    format!("index {index} is out of range for the polyface's {count} vertices")
+                })?;
+                corners.push(first + corner);
+            }
+            // Fewer corners draw a point or a line.
+            if corners.len() >= 3 {
+                into.add(&corners, by)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn grid(&self, into: &mut Faces, by: &mut Splitter) -> Result<(), String> {
+        let is_smoothed = !self.fitted.is_empty();
+        let points = if is_smoothed { &self.fitted } else { &self.points };
+        let ([m, n], count) = (self.shapes[usize::from(is_smoothed)], points.len());
+        if m < 1 || n < 1 || m.checked_mul(n) != Some(count as i64) {
+            return Err(format!("the polygon mesh claims {m} × {n} vertices, but has {count}"));
+        }
+        let first = into.extend(points)?;
+        let cells = |nodes: i64, closed| 0..nodes - i64::from(self.flags & closed == 0);
+        for row in cells(m, CLOSED_IN_M) {
+            for column in cells(n, CLOSED_IN_N) {
+                let node = |[down, along]: [i64; 2]| (row + down) % m * n + (column + along) % n;
+                into.add(&[[0, 0], [0, 1], [1, 1], [1, 0]].map(|at| first + node(at) as u32), by)?;
+            }
+        }
+        Ok(())
+    }
+}

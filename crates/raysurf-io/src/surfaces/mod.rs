@@ -1,0 +1,71 @@
+//! The files that hold a surface: a module for each format.
+
+mod dxf;
+mod format;
+mod obj;
+mod off;
+mod ply;
+mod polygon;
+mod stl;
+mod tsurf;
+
+use std::fs::File;
+use std::io::BufReader;
+use std::path::Path;
+
+use crate::lines::Lines;
+use crate::{Error, Mesh};
+use format::{Format, Head};
+
+pub(crate) fn read(path: &Path) -> Result<Mesh, Error> {
+    let head = Head::read(path)?;
+    let (named, found) = (Format::of_extension(path), head.format(path)?);
+    let format = found.or(named).ok_or_else(|| format::unsupported(path, ""))?;
+    let mut mesh = match format {
+        Format::Stl if head.is_binary() => stl::read_binary(path)?,
+        Format::Ply if ply::is_binary(head.bytes()) => ply::read_binary(path)?,
+        Format::Stl => stl::read_text(Lines::open(path)?)?,
+        Format::Ply => ply::read_text(Lines::open(path)?)?,
+        Format::Obj => obj::read(Lines::open(path)?)?,
+        Format::Off => off::read(Lines::open(path)?)?,
+        Format::TSurf => tsurf::read(Lines::open(path)?)?,
+        Format::Dxf => dxf::read(Lines::open(path)?)?,
+    };
+    if mesh.triangles.is_empty() {
+        // What was passed over is often the reason.
+        mesh.notices.insert(0, "the file has no faces".into());
+        return Err(Error::invalid(path, mesh.notices.join("; ")));
+    }
+    if named.is_some_and(|named| named != format) {
+        let notice = format!("read as {}, although its extension says otherwise", format.name());
+        mesh.notices.insert(0, notice);
+    }
+    Ok(mesh)
+}
+
+/// Opens a regular file, and gives its size.
+fn open_binary(path: &Path) -> Result<(BufReader<File>, u64), Error> {
+    let cannot_open = |cause| Error::io(path, "open", cause);
+    let file = File::open(path).map_err(cannot_open)?;
+    let size = file.metadata().map_err(cannot_open)?.len();
+    Ok((BufReader::with_capacity(128 << 10, file), size))
+}
+
+/// Refuses a header whose `claim` takes at least `least` bytes, if the file is smaller.
+fn check_claim(claim: &str, least: u128, file_size: Option<u64>) -> Result<(), String> {
+    match file_size {
+        Some(size) if least > size.into() => {
+            Err(format!("the header claims {claim}, but the file ends after {size} bytes"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Appends a vertex and gives its index, which is never `u32::MAX`.
+#[inline]
+fn add_vertex<T>(vertices: &mut Vec<T>, vertex: T) -> Result<u32, String> {
+    let count = u32::try_from(vertices.len() + 1)
+        .map_err(|_| format!("a surface may have at most {} vertices", u32::MAX))?;
+    vertices.push(vertex);
+    Ok(count - 1)
+}

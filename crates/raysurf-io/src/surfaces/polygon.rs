@@ -1,0 +1,134 @@
+//! Splits a face into triangles.
+//!
+//! The signed areas of any triangulation add up, point by point, to the outline's winding number.
+//! So one in which no triangle turns against the outline covers the face once and nothing else.
+//! Both methods here make that test exactly. They also keep every corner, even one on a straight
+//! edge, because dropping it could open a crack beside the next face.
+
+use robust::{Coord, orient2d};
+
+type Point = Coord<f64>;
+
+/// The work that ear clipping may do in any file, in comparisons of a corner with a box.
+const STEPS_PER_FILE: u64 = 1 << 30;
+/// What each corner adds to that, so that no number of ordinary faces exhausts it.
+const STEPS_PER_CORNER: u64 = 1 << 10;
+/// What an exact test of a triangle counts as.
+const STEPS_PER_TEST: u64 = 32;
+
+pub(super) fn triangle_count(corners: usize) -> Result<usize, String> {
+    match corners {
+        0..3 => Err(format!("a face needs at least 3 corners, and this has {corners}")),
+        _ => Ok(corners - 2),
+    }
+}
+
+/// Splits the faces of one file, in a time that is bounded by the file's size.
+#[derive(Default)]
+pub(super) struct Splitter {
+    outline: Vec<Point>,
+    steps_earned: u64,
+    steps_taken: u64,
+}
+
+impl Splitter {
+    /// Appends `corners.len() - 2` triangles: a fan from the first corner wherever that is right.
+    #[inline]
+    pub(super) fn split(
+        &mut self,
+        vertices: &[[f64; 3]],
+        corners: &[u32],
+        triangles: &mut Vec<[u32; 3]>,
+    ) -> Result<(), String> {
+        let count = triangle_count(corners.len())?;
+        if count > 1 && !self.fan_covers(vertices, corners) {
+            if let Some(ears) = self.clip_ears()? {
+                triangles.extend(ears.iter().map(|ear| ear.map(|at| corners[at])));
+                return Ok(());
+            }
+            // A twisted quadrilateral has no flat view, but is still two triangles to any viewer.
+            if count > 2 {
+                return Err("the outline of the face crosses itself".into());
+            }
+        }
+        triangles.extend((1..=count).map(|at| [corners[0], corners[at], corners[at + 1]]));
+        Ok(())
+    }
+
+    /// Also sets the outline: anticlockwise, seen along the axis that shows the most area.
+    fn fan_covers(&mut self, vertices: &[[f64; 3]], corners: &[u32]) -> bool {
+        let project = |corner: u32, [x, y]: [usize; 2]| {
+            let point = vertices[corner as usize];
+            Coord { x: point[x], y: point[y] }
+        };
+        let (mut best, mut most) = ([1, 2], 0.0);
+        for [x, y] in [[1, 2], [2, 0], [0, 1]] {
+            let seen = |corner| project(corner, [x, y]);
+            let fan = corners[1..].windows(2);
+            let area: f64 = fan.map(|e| orient2d(seen(corners[0]), seen(e[0]), seen(e[1]))).sum();
+            if area.abs() > most {
+                (best, most) = (if area > 0.0 { [x, y] } else { [y, x] }, area.abs());
+            }
+        }
+        let outline = &mut self.outline;
+        outline.clear();
+        outline.extend(corners.iter().map(|&corner| project(corner, best)));
+        outline[1..].windows(2).all(|edge| orient2d(outline[0], edge[0], edge[1]) >= 0.0)
+    }
+
+    /// Meisters' ear clipping. Gives nothing if the outline crosses itself.
+    fn clip_ears(&mut self) -> Result<Option<Vec<[usize; 3]>>, String> {
+        let corners = self.outline.len();
+        self.steps_earned += STEPS_PER_CORNER * corners as u64;
+        let mut ring: Vec<(usize, Point)> = self.outline.iter().copied().enumerate().collect();
+        let mut ears = Vec::with_capacity(corners - 2);
+        let mut start = 0;
+        while ring.len() > 2 {
+            let length = ring.len();
+            let corner = |at: usize| [length - 1, 0, 1].map(|step| ring[(at + step) % length]);
+            let points = |at| corner(at).map(|(_, point)| point);
+            let tips = || (0..length).map(|step| (start + step) % length);
+            let mut ear = None;
+            // Removing a corner moves the rest.
+            self.steps_taken += length as u64 / 2;
+            for at in tips() {
+                if self.steps_taken > STEPS_PER_FILE + self.steps_earned {
+                    return Err(format!(
+                        "splitting this concave face of {corners} corners would take too long; \
+                         export the surface as triangles"
+                    ));
+                }
+                if is_ear(points(at), &ring, &mut self.steps_taken) {
+                    ear = Some(at);
+                    break;
+                }
+            }
+            let is_flat = |[a, b, c]: [Point; 3]| orient2d(a, b, c) == 0.0;
+            let Some(tip) = ear.or_else(|| tips().find(|&at| is_flat(points(at)))) else {
+                return Ok(None);
+            };
+            ears.push(corner(tip).map(|(index, _)| index));
+            ring.remove(tip);
+            // Skipping a corner goes round the outline, which gives smaller ears than a fan.
+            start = tip + 1;
+        }
+        Ok(Some(ears))
+    }
+}
+
+/// Corners may coincide, as they do along the cut that joins a hole to the outline.
+fn is_ear([a, b, c]: [Point; 3], ring: &[(usize, Point)], steps: &mut u64) -> bool {
+    *steps += STEPS_PER_TEST;
+    if a == b || b == c || c == a {
+        return true;
+    }
+    let xs = a.x.min(b.x).min(c.x)..=a.x.max(b.x).max(c.x);
+    let ys = a.y.min(b.y).min(c.y)..=a.y.max(b.y).max(c.y);
+    let covers = |p| [(c, a), (a, b), (b, c)].iter().all(|&(s, e)| orient2d(s, e, p) >= 0.0);
+    let blocks = |&(_, p): &(usize, Point)| {
+        let near = xs.contains(&p.x) && ys.contains(&p.y);
+        *steps += if near { STEPS_PER_TEST } else { 1 };
+        near && p != a && p != b && p != c && covers(p)
+    };
+    orient2d(a, b, c) > 0.0 && !ring.iter().any(blocks)
+}
