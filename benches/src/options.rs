@@ -12,7 +12,8 @@ use std::num::NonZeroUsize;
 #[command(name = "cargo xtask bench --", bin_name = "cargo xtask bench --")]
 pub struct Options {
     /// Tables to print
-    #[arg(short, long, value_delimiter = ',', default_value = "speed,threads,leaks,scaling")]
+    #[arg(short, long, value_delimiter = ',')]
+    #[arg(default_value = "speed,threads,leaks,scaling,reading")]
     pub sections: Vec<Section>,
     /// Workloads of the speed and threads tables
     #[arg(short, long, value_delimiter = ',', default_value = "paper,bunny,terrain,gridded,map")]
@@ -63,6 +64,8 @@ pub enum Section {
     Leaks,
     /// Build time against the size of the surface
     Scaling,
+    /// Megabytes a second from each text format
+    Reading,
     /// The CUDA engine's counts on the simulator
     #[cfg(feature = "cuda")]
     Simulated,

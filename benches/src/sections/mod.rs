@@ -3,6 +3,7 @@
 #[cfg(feature = "cuda")]
 mod gpu;
 mod leaks;
+mod reading;
 mod scaling;
 #[cfg(feature = "cuda")]
 mod simulated;
@@ -36,6 +37,7 @@ pub fn run(options: &Options) -> Result<()> {
         Section::Threads => threads::run(options),
         Section::Leaks => leaks::run(options, &contenders),
         Section::Scaling => scaling::run(options, &contenders),
+        Section::Reading => reading::run(options),
         #[cfg(feature = "cuda")]
         Section::Simulated => simulated::run(options),
         #[cfg(feature = "cuda")]
