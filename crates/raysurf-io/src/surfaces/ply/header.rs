@@ -131,7 +131,9 @@ impl Header {
             [b"property", b"list", length, number, name] => {
                 self.last_element()?.add(Some(length), number, name)?;
             }
-            [b"property", number, name, ..] => self.last_element()?.add(None, number, name)?,
+            [b"property", number, name, ..] if number != b"list" => {
+                self.last_element()?.add(None, number, name)?
+            }
             [b"end_header"] => return Ok(true),
             [b"format" | b"element" | b"property" | b"end_header", ..] => {
                 return Err(format!("{} is not a valid line of a PLY header", quoted(line)));
