@@ -17,7 +17,9 @@ kernel! {
             job.packed.set(thread(), packed);
             bounds = packed.bounds();
         }
-        job.centres.record(bounds);
+        if !job.centres.points.0.is_null() {
+            job.centres.record(bounds);
+        }
     }
 }
 

@@ -28,3 +28,4 @@ mod scan;
 mod sort;
 mod stages;
 mod trace;
+mod trees;

@@ -66,6 +66,11 @@ impl Frame {
         ((point - self.origin) * self.scale).as_vec3()
     }
 
+    /// The caller's coordinates of a local `point`.
+    pub fn restore(&self, point: Vec3) -> DVec3 {
+        point.as_dvec3() / self.scale + self.origin
+    }
+
     /// The probe for a segment, or `None` for one that cannot meet the scene.
     #[inline]
     pub fn probe(&self, [start, end]: [DVec3; 2]) -> Option<Probe> {

@@ -31,6 +31,12 @@ pub trait Lanes:
     fn less(self, other: Self) -> Self::Mask;
     /// `yes` where `mask` holds, and `no` elsewhere.
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    /// `self`. On a GPU the compiler must learn nothing about the result, so that it neither hoists
+    /// what depends on it nor splits the place where a warp's branches meet again.
+    #[inline(always)]
+    fn opaque(self) -> Self {
+        self
+    }
 }
 
 impl Lanes for f32 {

@@ -32,7 +32,7 @@ mod shear;
 mod signs;
 mod slabs;
 mod validate;
-mod walk;
+pub mod walk;
 
 pub use aabb::Aabb;
 pub use frame::{Frame, Frame32, Probe};
@@ -43,7 +43,6 @@ pub use shear::{Projection, Shear, Span};
 pub use signs::{Signs, Support, Verdict};
 pub use slabs::Slabs;
 pub use validate::{TreeFault, validate};
-pub use walk::{Stack, StackFull, Walk};
 
 /// The largest magnitude of a coordinate for which the error bounds of this crate hold.
 pub const MAX_MAGNITUDE: f64 = 1e18;

@@ -2,7 +2,7 @@ use crate::Aabb;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-/// Leads to an inner node or to a leaf, by an index below 2³¹ − 1.
+/// Leads to an inner node or to a leaf, by an index below 2³¹ − 2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Link(u32);
@@ -11,7 +11,7 @@ impl Link {
     /// The root of a tree without leaves.
     pub const NONE: Self = Self(u32::MAX);
     /// The most leaves that a tree can have.
-    pub const MAX_LEAVES: usize = i32::MAX as usize;
+    pub const MAX_LEAVES: usize = i32::MAX as usize - 1;
     const LEAF: u32 = 1 << 31;
 
     /// A link to the inner node `index`.

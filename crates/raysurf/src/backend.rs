@@ -2,7 +2,7 @@
 
 use crate::cpu::{CpuEngine, Runner};
 use crate::mesh::Mesh;
-use crate::{Engine, Error, Grid, Hit, Hits, Location, Segments, SurfaceBuilder};
+use crate::{Engine, Error, Grid, Hit, Hits, Location, Outline, Segments, SurfaceBuilder};
 use glam::DVec3;
 use std::any::Any;
 
@@ -37,6 +37,7 @@ pub(crate) trait Backend: Send + Sync {
     /// Of main memory.
     fn bytes(&self) -> usize;
     fn finished_on_host(&self) -> u64;
+    fn outline(&self, mesh: &Mesh, max_depth: usize) -> Result<Outline, Error>;
     fn validate(&self, mesh: &Mesh) -> Result<(), Error>;
 }
 

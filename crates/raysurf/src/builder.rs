@@ -22,8 +22,13 @@ pub enum Tree {
     Auto,
     /// Leung's binary radix tree over Morton codes.
     Lbvh,
-    /// A BVH split by the surface area heuristic, which the CPU traverses eight boxes at a time.
+    /// A BVH split by the surface area heuristic: with eight children a node on the CPU, and two on
+    /// a GPU.
     Sah,
+    /// A kd-tree that is traversed without a stack.
+    Kd,
+    /// No tree. Each segment's box is compared with every triangle's.
+    None,
 }
 
 /// The most that the CPU engine may use. What the processor lacks is left out.
@@ -88,7 +93,7 @@ impl SurfaceBuilder {
     }
 
     /// Limits the bytes that the surface and its queries take on a GPU. They always keep within
-    /// the memory that is free.
+    /// the memory that is free. A surface that does not fit is streamed through in parts.
     pub fn memory_limit(self, bytes: u64) -> Self {
         Self { memory_limit: Some(bytes), ..self }
     }

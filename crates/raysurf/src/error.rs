@@ -55,7 +55,7 @@ pub enum Error {
         /// What is wrong with it.
         problem: &'static str,
     },
-    /// A surface has more than 2³¹ − 1 triangles.
+    /// A surface has more than 2³¹ − 2 triangles.
     #[error("{count} triangles are more than the {} that a surface can have", Link::MAX_LEAVES)]
     TooManyTriangles {
         /// How many it has.

@@ -128,6 +128,11 @@ impl<'a> Segments<'a> {
         self.starts.is_empty()
     }
 
+    #[cfg(feature = "cuda")]
+    pub(crate) fn at(&self, row: usize) -> [DVec3; 2] {
+        [self.starts.at(row), self.ends.at(row)]
+    }
+
     /// Finds the first bad coordinate in `rows`.
     pub(crate) fn check(&self, mut rows: Range<usize>) -> Result<(), Error> {
         rows.try_for_each(|row| {

@@ -33,8 +33,10 @@ mod grid;
 mod hit;
 mod input;
 mod mesh;
+mod outline;
 mod surface;
 mod topology;
+mod trees;
 mod workers;
 
 pub use batch::Batch;
@@ -47,6 +49,7 @@ pub use glam;
 pub use grid::Grid;
 pub use hit::{Hit, Hits};
 pub use input::{Point, Points, Segments};
+pub use outline::{Outline, TreeBox};
 pub use raysurf_geom as geom;
 pub use raysurf_geom::MAX_MAGNITUDE;
 pub use raysurf_geom::parity::Location;

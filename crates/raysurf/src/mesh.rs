@@ -2,6 +2,7 @@
 
 use crate::exact::Exact;
 use crate::input::Rows;
+use crate::workers::Workers;
 use crate::{Error, Input, Points};
 use glam::{DVec3, Vec3};
 use raysurf_geom::query::{LaterStages, Referee};
@@ -77,6 +78,10 @@ impl Mesh {
     pub fn local_bounds(&self, triangle: u32) -> Aabb {
         let [a, b, c] = self.local_corners(triangle);
         Aabb { min: a.min(b).min(c), max: a.max(b).max(c) }
+    }
+
+    pub fn local_boxes(&self, workers: &Workers) -> Vec<Aabb> {
+        workers.collect(self.len(), |triangle| self.local_bounds(triangle as u32))
     }
 
     /// The segment from `point` straight up to beyond the surface. The margin keeps its end off a

@@ -1,7 +1,7 @@
 use crate::backend::{self, Backend};
 use crate::mesh::Mesh;
 use crate::{
-    Batch, Engine, Error, Grid, Hit, Hits, Input, Location, Point, Points, Segments,
+    Batch, Engine, Error, Grid, Hit, Hits, Input, Location, Outline, Point, Points, Segments,
     SurfaceBuilder, Topology,
 };
 use std::fmt;
@@ -223,6 +223,11 @@ impl Surface {
     /// The bytes of main memory that the triangles and their tree take.
     pub fn memory_bytes(&self) -> usize {
         self.mesh.bytes() + self.backend.bytes()
+    }
+
+    /// Describes the tree, with its boxes down to `max_depth`.
+    pub fn outline(&self, max_depth: usize) -> Result<Outline, Error> {
+        self.backend.outline(&self.mesh, max_depth)
     }
 
     /// Checks that the tree has every triangle, inside all boxes above it. A tree that a GPU

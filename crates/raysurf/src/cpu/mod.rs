@@ -3,18 +3,19 @@
 mod columns;
 #[cfg(feature = "cuda")]
 mod known;
-pub(crate) mod lbvh;
 mod measure;
 mod packet;
 mod queries;
 pub(crate) mod runner;
+mod scalar;
 mod simd;
 mod wide;
 
 use crate::backend::{Backend, Resident};
 use crate::mesh::Mesh;
-use crate::{Engine, Error, Grid, Hit, Hits, Location, Segments, Tree};
-use lbvh::Lbvh;
+use crate::outline::Visitor;
+use crate::trees::FlatTree;
+use crate::{Engine, Error, Grid, Hit, Hits, Location, Outline, Segments, Tree};
 use packet::Packet;
 use queries::{Any, Crowded, Every, First, Lists, Query};
 pub(crate) use runner::Runner;
@@ -27,15 +28,18 @@ pub(crate) struct CpuEngine {
 }
 
 enum Index {
-    Lbvh(Lbvh),
+    Flat(Tree, FlatTree),
     Wide(WideTree),
 }
 
 impl CpuEngine {
     pub fn new(mesh: &Mesh, tree: Tree, runner: Runner) -> Self {
         let index = match tree {
-            Tree::Lbvh => Index::Lbvh(Lbvh::new(mesh, &runner.workers)),
             Tree::Auto | Tree::Sah => Index::Wide(WideTree::new(mesh, &runner.workers)),
+            _ => Index::Flat(
+                tree,
+                FlatTree::new(tree, mesh.local_boxes(&runner.workers), &runner.workers),
+            ),
         };
         Self { index, runner }
     }
@@ -61,7 +65,7 @@ impl CpuEngine {
         query: &mut impl Query,
     ) {
         match &self.index {
-            Index::Lbvh(tree) => tree.traverse(mesh, packet, query),
+            Index::Flat(_, tree) => scalar::traverse(tree, mesh, packet, query),
             Index::Wide(tree) => tree.traverse(self.runner.isa, mesh, packet, scratch, query),
         }
     }
@@ -141,7 +145,7 @@ impl Backend for CpuEngine {
 
     fn bytes(&self) -> usize {
         match &self.index {
-            Index::Lbvh(tree) => tree.bytes(),
+            Index::Flat(_, tree) => tree.bytes(),
             Index::Wide(tree) => tree.bytes(),
         }
     }
@@ -150,9 +154,21 @@ impl Backend for CpuEngine {
         0
     }
 
+    fn outline(&self, mesh: &Mesh, max_depth: usize) -> Result<Outline, Error> {
+        let kind = if let Index::Flat(kind, _) = self.index { kind } else { Tree::Sah };
+        let mut visitor = Visitor::new(mesh, kind, max_depth);
+        match &self.index {
+            Index::Flat(_, tree) => {
+                tree.visit(&mesh.local_boxes(&self.runner.workers), &mut visitor)
+            }
+            Index::Wide(tree) => tree.visit(&mut visitor),
+        }
+        Ok(visitor.outline)
+    }
+
     fn validate(&self, mesh: &Mesh) -> Result<(), Error> {
         Ok(match &self.index {
-            Index::Lbvh(tree) => tree.validate(mesh),
+            Index::Flat(_, tree) => tree.validate(&mesh.local_boxes(&self.runner.workers)),
             Index::Wide(tree) => tree.validate(mesh),
         }?)
     }

@@ -2,7 +2,8 @@
 //! one of its structs.
 
 use bytemuck::{Pod, Zeroable};
-use raysurf_geom::{BvhNode, Frame, Frame32, Link};
+use raysurf_geom::walk::KdNode;
+use raysurf_geom::{Aabb, BvhNode, Frame, Frame32, Link};
 
 /// The threads of a warp.
 pub const WARP: u32 = 32;
@@ -73,6 +74,7 @@ pub struct CentreSegments {
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Centres {
+    /// Null if nothing is to be sorted.
     pub points: Array<[f32; 3]>,
     /// Around the things whose centres they are.
     pub bounds: Array<AtomicBox>,
@@ -142,14 +144,27 @@ pub struct Scene {
     /// The same frame, if `has_frame_32` is 1.
     pub frame_32: Frame32,
     pub has_frame_32: u32,
+    /// [`BVH`], [`KD`] or [`LIST`].
+    pub layout: u32,
+    /// Of a BVH.
     pub root: Link,
+    /// Of triangles.
+    pub count: u32,
     pub nodes: Array<BvhNode>,
+    pub kd_nodes: Array<KdNode>,
+    /// Of a kd-tree's nodes, or a list's triangles. Aligned to 8 bytes.
+    pub boxes: Array<Aabb>,
+    pub references: Array<u32>,
     pub packed: Array<PackedTriangle>,
     pub corners: Coordinates,
 }
 
-/// For the traversal kernels. A mode's `quick` kernel has only the f32 stage, and queues the
-/// segments that it is unsure of for its `careful` kernel, which has the f64 stage too.
+pub const BVH: u32 = 0;
+pub const KD: u32 = 1;
+pub const LIST: u32 = 2;
+
+/// For the traversal kernels. A mode's kernel for each layout has only the f32 stage, and queues
+/// the segments that it is unsure of for the mode's `careful` kernel, which has the f64 stage too.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Trace {

@@ -16,13 +16,15 @@ pub(super) enum Mode {
 }
 
 impl Mode {
-    pub fn kernels(self) -> [&'static str; 2] {
-        match self {
-            Self::Any => ["any_quick", "any_careful"],
-            Self::First => ["first_quick", "first_careful"],
-            Self::Count | Self::All => ["list_quick", "list_careful"],
-            Self::Locate => ["locate_quick", "locate_careful"],
-        }
+    /// The kernel for the f32 stage, and the one with the f64 stage too.
+    pub fn kernels(self, layout: u32) -> [String; 2] {
+        let mode = match self {
+            Self::Any => "any",
+            Self::First => "first",
+            Self::Count | Self::All => "list",
+            Self::Locate => "locate",
+        };
+        [["bvh", "kd", "none"][layout as usize], "careful"].map(|kind| format!("{mode}_{kind}"))
     }
 }
 
@@ -52,8 +54,7 @@ impl Found {
         segments: Segments,
         rows: &[usize],
     ) -> Result<(), Error> {
-        let unsure: Vec<_> =
-            rows.iter().map(|&row| [segments.starts.at(row), segments.ends.at(row)]).collect();
+        let unsure: Vec<_> = rows.iter().map(|&row| segments.at(row)).collect();
         let unsure = Segments::from(&unsure);
         let answers = match mode {
             Mode::Any => ask(rows, |answers| cpu.any(mesh, unsure, answers), u32::from)?,

@@ -150,7 +150,7 @@ impl Lane {
     ///
     /// That of [`Gpu::launch`].
     unsafe fn trace(&self, task: Task, job: Trace) -> CudaResult<()> {
-        let ([quick, careful], stream) = (task.mode.kernels(), &self.queue.0);
+        let ([quick, careful], stream) = (&task.mode.kernels(task.scene.layout), &self.queue.0);
         // SAFETY: as above.
         unsafe {
             self.unsure.zero(1, stream)?;

@@ -31,13 +31,13 @@ impl Lanes {
         LANES * Lane::bytes(1, sorts)
     }
 
-    /// Appends the results of all the task's segments.
+    /// The results of all the task's segments.
     ///
     /// # Safety
     ///
     /// The task's scene is on the device, and its context is current.
-    pub unsafe fn run(&mut self, mut task: Task, found: &mut Found) -> Outcome {
-        let len = task.segments.len();
+    pub unsafe fn run(&mut self, mut task: Task) -> Outcome<Found> {
+        let (len, mut found) = (task.segments.len(), Found::default());
         let halved = len.div_ceil(LANES).max(LEAST_HALF).min(len);
         let wanted = task.uploaded.map_or(halved, |batch| batch.chunk_len);
         let capacity = self.make_room(wanted.clamp(1, self.longest))?;
@@ -58,10 +58,10 @@ impl Lanes {
                 busy.push_back((lane, started));
             } else if let Some((mut lane, started)) = busy.pop_front() {
                 // SAFETY: this is the lane that the chunk was started in.
-                unsafe { lane.finish(task, started, found) }?;
+                unsafe { lane.finish(task, started, &mut found) }?;
                 self.idle.push(lane);
             } else {
-                return Ok(());
+                return Ok(found);
             }
         }
     }
@@ -79,9 +79,21 @@ impl Lanes {
     }
 }
 
+/// The device memory that may be used, if that is `needed` at least.
+pub(super) fn allowance(limit: Option<u64>, needed: usize) -> Outcome<usize> {
+    let (limit, free) = (limit.unwrap_or(u64::MAX), free_bytes()?);
+    if limit < needed as u64 {
+        Err(Error::MemoryLimit { limit, needed: needed as u64 }.into())
+    } else if free < needed {
+        Err(Error::OutOfDeviceMemory.into())
+    } else {
+        Ok(limit.min(free as u64) as usize)
+    }
+}
+
 /// What raysurf may take of the free memory. The rest is for the driver's rounding, and for the
 /// threads' stacks, which it allocates at a launch.
-pub(super) fn free_bytes() -> Outcome<usize> {
+fn free_bytes() -> Outcome<usize> {
     let (free, _) = cust::memory::mem_get_info()?;
     Ok(free - free / 4)
 }

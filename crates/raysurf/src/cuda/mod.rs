@@ -9,29 +9,30 @@ mod gpu;
 mod lane;
 mod lanes;
 mod memory;
+mod parts;
+mod residence;
 mod scene;
 mod sort;
 pub(crate) mod stopwatch;
 
 use crate::backend::{Backend, Resident, locate_each};
-use crate::cpu::lbvh::Lbvh;
 use crate::cpu::{CpuEngine, Runner};
 use crate::mesh::Mesh;
-use crate::{Engine, Error, Grid, Hit, Hits, Location, Segments, SurfaceBuilder, Tree};
+use crate::outline::Visitor;
+use crate::{Engine, Error, Grid, Hit, Hits, Location, Outline, Segments, SurfaceBuilder, Tree};
 use chunks::Uploaded;
 use found::{Found, LOCATIONS, Mode};
 use gpu::{Gpu, OnGpu, Outcome};
 use lane::Task;
-use lanes::{Lanes, free_bytes};
-use raysurf_geom::TreeFault;
-use scene::Scene;
+use lanes::{Lanes, allowance};
+use parts::Findings;
+use residence::Residence;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 pub(crate) struct CudaEngine {
-    /// Queries take turns, so that together they keep the memory limit. Nothing may call rayon
-    /// under this lock: a waiting thread could pick up another query, and so wait for itself.
-    device: OnGpu<Mutex<State>>,
+    device: OnGpu<State>,
+    tree: Tree,
     limit: Option<u64>,
     runner: Runner,
     /// Built when the first segment is given up.
@@ -40,30 +41,25 @@ pub(crate) struct CudaEngine {
 }
 
 struct State {
-    scene: Scene,
-    lanes: Lanes,
+    /// Queries take turns, so that together they keep the memory limit. Nothing may call rayon
+    /// under this lock: a waiting thread could pick up another query, and so wait for itself.
+    lanes: Mutex<Lanes>,
+    residence: Residence,
 }
 
 impl CudaEngine {
     pub fn new(mesh: &Mesh, options: &SurfaceBuilder, runner: Runner) -> Outcome<Self> {
         let gpu = Gpu::open(options.device.unwrap_or(0))?;
-        let _entered = gpu.enter()?;
-        let (limit, sorts) = (options.memory_limit, options.sort_segments);
-        let needed = Scene::bytes(mesh) + Scene::scratch_bytes(mesh).max(Lanes::least_bytes(sorts));
-        let lanes = Lanes::new(allowance(limit, needed)? - Scene::bytes(mesh), sorts);
-        let state = State { scene: Scene::build(&gpu, mesh)?, lanes };
-        let (cpu, finished_on_host) = Default::default();
-        Ok(Self {
-            device: OnGpu::new(gpu, Mutex::new(state)),
-            limit,
-            runner,
-            cpu,
-            finished_on_host,
-        })
+        let tree = if options.tree == Tree::Auto { Tree::Lbvh } else { options.tree };
+        let (residence, left) = Residence::new(&gpu, mesh, tree, options, &runner.workers)?;
+        let lanes = Mutex::new(Lanes::new(left, options.sort_segments));
+        let (device, (cpu, finished_on_host)) =
+            (OnGpu::new(gpu, State { lanes, residence }), Default::default());
+        Ok(Self { device, tree, limit: options.memory_limit, runner, cpu, finished_on_host })
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.device.value.lock().unwrap_or_else(PoisonError::into_inner)
+    fn lanes(&self) -> MutexGuard<'_, Lanes> {
+        self.device.value.lanes.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn find(&self, mesh: &Mesh, mode: Mode, segments: Segments) -> Outcome<Found> {
@@ -81,13 +77,20 @@ impl CudaEngine {
         let uploaded = segments.resident.and_then(|batch| batch.downcast_ref::<OnGpu<Uploaded>>());
         let uploaded =
             uploaded.filter(|batch| Arc::ptr_eq(&batch.gpu, gpu)).map(|batch| &*batch.value);
-        let (_entered, mut found) = (gpu.enter()?, Found::default());
-        let State { scene, lanes } = &mut *self.state();
-        // SAFETY: the lock keeps the scene, and the context has been entered.
-        unsafe {
-            lanes.run(Task { gpu, scene: scene.abi(mesh), mode, segments, uploaded }, &mut found)
-        }?;
-        Ok(found)
+        let _entered = gpu.enter()?;
+        match &self.device.value.residence {
+            // SAFETY: the scene is on the device, and its context has been entered.
+            Residence::Device(scene) => unsafe {
+                self.lanes().run(Task { gpu, scene: scene.abi(mesh), mode, segments, uploaded })
+            },
+            Residence::Host(parts) => {
+                // SAFETY: the context has been entered.
+                let findings = unsafe {
+                    Findings::gather(gpu, &mut self.lanes(), mesh, parts, mode, segments)
+                }?;
+                Ok(findings.merge(mesh, segments))
+            }
+        }
     }
 
     fn cpu(&self, mesh: &Mesh) -> &CpuEngine {
@@ -101,26 +104,9 @@ impl CudaEngine {
     fn upload(&self, segments: Segments) -> Outcome<OnGpu<Uploaded>> {
         let gpu = &self.device.gpu;
         let _entered = gpu.enter()?;
-        let chunk_len = segments.len().clamp(1, self.state().lanes.longest);
+        let chunk_len = segments.len().clamp(1, self.lanes().longest);
         allowance(self.limit, Uploaded::bytes(segments, chunk_len))?;
         Ok(OnGpu::new(gpu.clone(), Uploaded::new(gpu, segments, chunk_len)?))
-    }
-
-    fn download(&self) -> Outcome<Lbvh> {
-        let _entered = self.device.gpu.enter()?;
-        Ok(self.state().scene.download()?)
-    }
-}
-
-/// The device memory that may be used, if that is `needed` at least.
-fn allowance(limit: Option<u64>, needed: usize) -> Outcome<usize> {
-    let (limit, free) = (limit.unwrap_or(u64::MAX), free_bytes()?);
-    if limit < needed as u64 {
-        Err(Error::MemoryLimit { limit, needed: needed as u64 }.into())
-    } else if free < needed {
-        Err(Error::OutOfDeviceMemory.into())
-    } else {
-        Ok(limit.min(free as u64) as usize)
     }
 }
 
@@ -170,7 +156,11 @@ impl Backend for CudaEngine {
     }
 
     fn prepare(&self, segments: Segments) -> Result<Option<Box<Resident>>, Error> {
-        Ok(Some(Box::new(self.upload(segments)?)))
+        match self.device.value.residence {
+            Residence::Device(_) => Ok(Some(Box::new(self.upload(segments)?))),
+            // Each part is sent only the segments near it, so a copy of all would not be used.
+            Residence::Host(_) => segments.check(0..segments.len()).map(|()| None),
+        }
     }
 
     fn engine(&self) -> Engine {
@@ -178,20 +168,25 @@ impl Backend for CudaEngine {
     }
 
     fn bytes(&self) -> usize {
-        self.cpu.get().map_or(0, CpuEngine::bytes)
+        self.device.value.residence.bytes() + self.cpu.get().map_or(0, CpuEngine::bytes)
     }
 
     fn finished_on_host(&self) -> u64 {
         self.finished_on_host.load(Ordering::Relaxed)
     }
 
+    fn outline(&self, mesh: &Mesh, max_depth: usize) -> Result<Outline, Error> {
+        let mut visitor = Visitor::new(mesh, self.tree, max_depth);
+        self.device.value.residence.visit(&self.device.gpu, mesh, &mut visitor)?;
+        Ok(visitor.outline)
+    }
+
     fn validate(&self, mesh: &Mesh) -> Result<(), Error> {
-        let tree = self.download()?;
-        tree.validate(mesh)?;
-        if tree == Lbvh::new(mesh, &self.runner.workers) {
-            Ok(())
-        } else {
-            Err(TreeFault::Irreproducible.into())
-        }
+        Ok(self.device.value.residence.validate(
+            &self.device.gpu,
+            mesh,
+            self.tree,
+            &self.runner.workers,
+        )?)
     }
 }

@@ -1,62 +1,60 @@
 //! Triangles and their tree on the device.
 
-use super::abi::{self, BuildTree, Coordinates, PackTriangles, PackedTriangle};
+use super::abi::{self, Array, BuildTree, Centres, Coordinates, PackTriangles, PackedTriangle};
 use super::gpu::Gpu;
 use super::memory::{Buffer, Queue};
 use super::sort::{ALL_BITS, Sorter};
-use crate::cpu::lbvh::Lbvh;
 use crate::mesh::Mesh;
+use crate::trees::{Bvh, FlatTree, KdTree};
 use bytemuck::Zeroable;
 use cust::error::CudaResult;
-use raysurf_geom::{BvhNode, Link};
+use cust::stream::Stream;
+use raysurf_geom::walk::KdNode;
+use raysurf_geom::{Aabb, BvhNode, Link};
 
+/// The arrays of [`abi::Scene`]. Those of other layouts are empty.
 pub(super) struct Scene {
+    layout: u32,
+    root: Link,
+    count: u32,
+    nodes: Buffer<BvhNode>,
+    kd_nodes: Buffer<KdNode>,
+    boxes: Buffer<Aabb>,
+    references: Buffer<u32>,
+    packed: Buffer<PackedTriangle>,
     /// As the caller gave them, for the f64 stage.
     corners: Buffer<u8>,
-    packed: Buffer<PackedTriangle>,
-    nodes: Buffer<BvhNode>,
-    root: Link,
 }
 
 impl Scene {
-    /// The bytes that stay on the device.
-    pub fn bytes(mesh: &Mesh) -> usize {
-        let corners = if mesh.vertices().is_double() { 72 } else { 36 };
-        mesh.len() * (corners + size_of::<PackedTriangle>() + size_of::<BvhNode>())
+    /// The bytes of a triangle on the device, without its tree.
+    pub fn triangle_bytes(mesh: &Mesh) -> usize {
+        size_of::<PackedTriangle>() + if mesh.vertices().is_double() { 72 } else { 36 }
     }
 
-    /// The bytes that [`build`](Self::build) needs besides.
-    pub fn scratch_bytes(mesh: &Mesh) -> usize {
-        Sorter::bytes(mesh.len()) + 4 * mesh.len() + size_of::<Link>()
+    /// The bytes that [`build`](Self::build) keeps, and those that it needs besides.
+    pub fn build_bytes(mesh: &Mesh) -> (usize, usize) {
+        let kept = mesh.len() * (Self::triangle_bytes(mesh) + size_of::<BvhNode>());
+        (kept, Sorter::bytes(mesh.len()) + 4 * mesh.len() + size_of::<Link>())
     }
 
     /// Runs the paper's pipeline: bounds, Morton codes, sort and the bottom-up build.
     pub fn build(gpu: &Gpu, mesh: &Mesh) -> CudaResult<Self> {
         let (count, inner) = (mesh.len() as u32, mesh.len().saturating_sub(1));
-        let mut scene = Self {
-            corners: upload_corners(mesh)?,
-            packed: Buffer::new(mesh.len())?,
-            nodes: Buffer::new(inner)?,
-            root: Link::NONE,
-        };
+        let mut scene = Self::without_tree(mesh, 0..count)?;
         if count == 0 {
             return Ok(scene);
         }
+        scene.nodes = Buffer::new(inner)?;
         let (sorter, arrivals, root) =
             (Sorter::new(mesh.len())?, Buffer::new(inner)?, Buffer::new(1)?);
         let Queue(stream) = &Queue::new()?;
-        let abi::Scene { frame, corners, packed, nodes, .. } = scene.abi(mesh);
+        let (packed, nodes) = (scene.packed.array(), scene.nodes.array());
         // SAFETY: every array has the length that `abi` asks for, and is dropped after the queue.
         unsafe {
-            let pack = |centres| {
-                gpu.launch(
-                    stream,
-                    "pack_triangles",
-                    count,
-                    PackTriangles { frame, corners, packed, centres },
-                )
-            };
-            let sorted = sorter.sort(gpu, stream, (count, ALL_BITS), None, pack)?;
+            let sorted = sorter.sort(gpu, stream, (count, ALL_BITS), None, |centres| {
+                scene.pack(gpu, stream, mesh, centres)
+            })?;
             arrivals.zero(inner, stream)?;
             let job = BuildTree {
                 sorted,
@@ -73,8 +71,88 @@ impl Scene {
         Ok(scene)
     }
 
-    pub fn download(&self) -> CudaResult<Lbvh> {
-        Ok(Lbvh { root: self.root, nodes: self.nodes.to_vec()? })
+    /// Takes a tree from the host, whose leaves number `triangles` from 0.
+    pub fn upload(gpu: &Gpu, mesh: &Mesh, triangles: &[u32], tree: &FlatTree) -> CudaResult<Self> {
+        let mut scene = Self::without_tree(mesh, triangles.iter().copied())?;
+        match tree {
+            FlatTree::Bvh(Bvh { root, nodes }) => {
+                (scene.root, scene.nodes) = (*root, Buffer::from_slice(nodes)?)
+            }
+            FlatTree::Kd(KdTree { nodes, cells, references }) => {
+                (scene.layout, scene.kd_nodes) = (abi::KD, Buffer::from_slice(nodes)?);
+                (scene.boxes, scene.references) =
+                    (Buffer::from_slice(cells)?, Buffer::from_slice(references)?);
+            }
+            FlatTree::List(boxes) => {
+                (scene.layout, scene.boxes) = (abi::LIST, Buffer::from_slice(boxes)?)
+            }
+        }
+        let Queue(stream) = &Queue::new()?;
+        let no_centres = Centres { points: Array::NULL, bounds: Array::NULL, count: scene.count };
+        // SAFETY: the scene is dropped after the queue.
+        unsafe { scene.pack(gpu, stream, mesh, no_centres) }?;
+        stream.synchronize()?;
+        Ok(scene)
+    }
+
+    fn without_tree(
+        mesh: &Mesh,
+        triangles: impl ExactSizeIterator<Item = u32>,
+    ) -> CudaResult<Self> {
+        let (count, corners) =
+            (triangles.len(), triangles.flat_map(|triangle| mesh.corners(triangle)));
+        let corners = if mesh.vertices().is_double() {
+            Buffer::from_slice(bytemuck::cast_slice(&corners.collect::<Vec<_>>()))
+        } else {
+            Buffer::from_slice(bytemuck::cast_slice(
+                &corners.map(|corner| corner.as_vec3()).collect::<Vec<_>>(),
+            ))
+        };
+        Ok(Self {
+            layout: abi::BVH,
+            root: Link::NONE,
+            count: count as u32,
+            nodes: Buffer::new(0)?,
+            kd_nodes: Buffer::new(0)?,
+            boxes: Buffer::new(0)?,
+            references: Buffer::new(0)?,
+            corners: corners?,
+            packed: Buffer::new(count)?,
+        })
+    }
+
+    /// # Safety
+    ///
+    /// That of [`Gpu::launch`], for the scene and `centres`.
+    unsafe fn pack(
+        &self,
+        gpu: &Gpu,
+        stream: &Stream,
+        mesh: &Mesh,
+        centres: Centres,
+    ) -> CudaResult<()> {
+        let abi::Scene { frame, corners, packed, .. } = self.abi(mesh);
+        // SAFETY: as above.
+        unsafe {
+            gpu.launch(
+                stream,
+                "pack_triangles",
+                self.count,
+                PackTriangles { frame, corners, packed, centres },
+            )
+        }
+    }
+
+    pub fn download(&self) -> CudaResult<FlatTree> {
+        Ok(match self.layout {
+            abi::BVH => FlatTree::Bvh(Bvh { root: self.root, nodes: self.nodes.to_vec()? }),
+            abi::KD => FlatTree::Kd(KdTree {
+                nodes: self.kd_nodes.to_vec()?,
+                cells: self.boxes.to_vec()?,
+                references: self.references.to_vec()?,
+            }),
+            _ => FlatTree::List(self.boxes.to_vec()?),
+        })
     }
 
     pub fn abi(&self, mesh: &Mesh) -> abi::Scene {
@@ -83,24 +161,18 @@ impl Scene {
             frame: mesh.frame,
             frame_32: frame_32.unwrap_or(Zeroable::zeroed()),
             has_frame_32: frame_32.is_some().into(),
+            layout: self.layout,
             root: self.root,
+            count: self.count,
             nodes: self.nodes.array(),
+            kd_nodes: self.kd_nodes.array(),
+            boxes: self.boxes.array(),
+            references: self.references.array(),
             packed: self.packed.array(),
             corners: Coordinates {
                 numbers: self.corners.array(),
                 are_double: mesh.vertices().is_double().into(),
             },
         }
-    }
-}
-
-fn upload_corners(mesh: &Mesh) -> CudaResult<Buffer<u8>> {
-    let corners = (0..mesh.len() as u32).flat_map(|triangle| mesh.corners(triangle));
-    if mesh.vertices().is_double() {
-        Buffer::from_slice(bytemuck::cast_slice(&corners.collect::<Vec<_>>()))
-    } else {
-        Buffer::from_slice(bytemuck::cast_slice(
-            &corners.map(|corner| corner.as_vec3()).collect::<Vec<_>>(),
-        ))
     }
 }

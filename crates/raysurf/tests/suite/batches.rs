@@ -36,7 +36,9 @@ fn the_hits_of_a_very_large_batch_stay_with_their_segments() {
     let x = |row| if row % 7 == 0 { 0.25 } else { 2.0 };
     let segments: Vec<_> =
         (0..ROWS).map(|row| [1.0 + row as f32, -1.0].map(|z| [x(row), 0.25, z])).collect();
-    for configuration in configurations().iter().filter(|choice| choice.engine != Engine::Auto) {
+    for configuration in
+        configurations().iter().filter(|choice| choice.engine != Engine::Auto && !choice.in_parts)
+    {
         let hits = configuration.build(&corners, &[[0, 1, 2]]).unwrap().all(&segments).unwrap();
         assert!(hits.offsets().iter().copied().eq((0..=ROWS).map(|row| row.div_ceil(7))));
         let rows = hits.flat().iter().map(|hit| hit.distance.round() as usize - 1);

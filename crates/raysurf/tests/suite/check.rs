@@ -1,5 +1,6 @@
 //! Holds the library to the oracle, and to itself.
 
+use ptx_sim_control::Simulator;
 use raysurf::glam::{DVec3, Vec3};
 use raysurf::{Engine, Hit, Points, Segments, Surface};
 
@@ -25,6 +26,12 @@ pub fn check(name: &str, scene: &Scene) -> Vec<Vec<TrueHit>> {
         let surface = judge.build(configuration, (&scene.vertices).into());
         assert_eq!(surface.contains(points).unwrap(), locations, "{name}, {configuration:?}");
         judge.in_f64(configuration, &surface, turn as u64);
+        if let (Some(simulator), Some(limit)) =
+            (Simulator::find(), configuration.memory_limit(scene.triangles.len()))
+        {
+            let peak = simulator.usage().peak_device_bytes;
+            assert!(peak <= limit, "{name}: {peak} bytes on the device, with a limit of {limit}");
+        }
         judge.in_f32_and_mixed(configuration);
     }
     truth

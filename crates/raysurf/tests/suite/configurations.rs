@@ -10,6 +10,8 @@ pub struct Configuration {
     pub instruction_set: InstructionSet,
     pub threads: usize,
     pub sort_segments: bool,
+    /// Limits the device's memory to a quarter of what the surface needs.
+    pub in_parts: bool,
     /// The simulator's order of warps and blocks.
     pub interleaving: u64,
 }
@@ -19,24 +21,47 @@ pub struct Configuration {
 pub fn configurations() -> Vec<Configuration> {
     let mut all = vec![Configuration::default()];
     if cfg!(feature = "cuda") {
-        for (interleaving, sort_segments) in [(1, false), (2, true)] {
-            all.push(Configuration { engine: Engine::Cuda, sort_segments, interleaving, ..all[0] });
+        let on_device = [
+            (Tree::Lbvh, true, false),
+            (Tree::Sah, false, false),
+            (Tree::Kd, false, false),
+            (Tree::None, false, false),
+            (Tree::Auto, false, true),
+        ];
+        for (interleaving, (tree, sort_segments, in_parts)) in (1..).zip(on_device) {
+            all.push(Configuration {
+                engine: Engine::Cuda,
+                tree,
+                sort_segments,
+                in_parts,
+                interleaving,
+                ..all[0]
+            });
         }
         return all;
     }
-    for tree in [Tree::Sah, Tree::Lbvh] {
-        for instruction_set in
-            [InstructionSet::Auto, InstructionSet::Avx2, InstructionSet::Portable]
+    for instruction_set in [InstructionSet::Auto, InstructionSet::Avx2, InstructionSet::Portable] {
+        for threads in [1, 3] {
+            all.push(Configuration {
+                engine: Engine::Cpu,
+                tree: Tree::Sah,
+                instruction_set,
+                threads,
+                ..all[0]
+            });
+        }
+    }
+    // These trees are traversed without vector instructions.
+    for tree in [Tree::Lbvh, Tree::Kd, Tree::None] {
+        for (instruction_set, threads) in [(InstructionSet::Portable, 1), (InstructionSet::Auto, 3)]
         {
-            for threads in [1, 3] {
-                all.push(Configuration {
-                    engine: Engine::Cpu,
-                    tree,
-                    instruction_set,
-                    threads,
-                    ..all[0]
-                });
-            }
+            all.push(Configuration {
+                engine: Engine::Cpu,
+                tree,
+                instruction_set,
+                threads,
+                ..all[0]
+            });
         }
     }
     all
@@ -56,12 +81,25 @@ impl Configuration {
         if let Some(simulator) = Simulator::find().filter(|_| self.engine != Engine::Cpu) {
             simulator.isolate().set_seed(self.interleaving);
         }
-        Surface::builder()
+        let builder = Surface::builder()
             .engine(self.engine)
             .tree(self.tree)
             .instruction_set(self.instruction_set)
             .threads(self.threads)
-            .sort_segments(self.sort_segments)
-            .build(vertices, triangles)
+            .sort_segments(self.sort_segments);
+        let Some(limit) = self.memory_limit(triangles.len()) else {
+            return builder.build(vertices, triangles);
+        };
+        // The scenes' sizes vary, so every tree gets its share of them.
+        let tree = [Tree::Lbvh, Tree::Sah, Tree::Kd, Tree::None][triangles.len() % 251 / 3 % 4];
+        let surface = builder.tree(tree).memory_limit(limit).build(vertices, triangles)?;
+        let parts = surface.outline(0)?.parts;
+        assert!(parts >= 4 || triangles.len() < 16, "{parts} parts of {}", triangles.len());
+        Ok(surface)
+    }
+
+    /// A triangle takes 108 bytes or more, and a part at most three quarters of the limit.
+    pub fn memory_limit(&self, triangles: usize) -> Option<u64> {
+        self.in_parts.then(|| 36 * triangles.max(16) as u64)
     }
 }

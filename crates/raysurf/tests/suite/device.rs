@@ -3,7 +3,7 @@
 
 use ptx_sim_control::{Simulator, Usage};
 use rayon::prelude::*;
-use raysurf::{Engine, Error, Surface, SurfaceBuilder};
+use raysurf::{Engine, Error, Surface, SurfaceBuilder, Tree};
 
 use crate::answers::{Answer, Batch};
 use crate::configurations::Configuration;
@@ -93,7 +93,7 @@ fn a_full_hit_buffer_or_stack_is_finished_on_the_host() {
         nested.push_triangle(corners);
     }
     for scene in [stacked, nested] {
-        let surface = build(cuda().tree(raysurf::Tree::Lbvh), &scene).unwrap();
+        let surface = build(cuda().tree(Tree::Lbvh), &scene).unwrap();
         surface.count(&scene.segments).unwrap();
         assert_eq!(surface.finished_on_host(), 1);
         assert_like_cpu(answers(&surface, &scene), &scene);
@@ -125,7 +125,7 @@ fn chunks_keep_within_the_limit_or_the_free_memory() {
             }
             let surface = build(builder, &scene).unwrap();
             surface.any(&scene.segments).unwrap();
-            assert!(launches(simulator, ["any_quick"; 2])[0] > 2);
+            assert!(launches(simulator, ["any_bvh"; 2])[0] > 2);
             let found = answers(&surface, &scene);
             let usage = simulator.usage();
             assert!(usage.streams == 2 && usage.pinned_bytes > 0, "{usage:?}");
@@ -141,6 +141,7 @@ fn batches_around_the_length_of_a_chunk() {
     let Err(Error::MemoryLimit { needed, .. }) = build(cuda().memory_limit(1), &scene) else {
         panic!("one byte was enough")
     };
+    assert_like_cpu(answers(&build(cuda().memory_limit(needed), &scene).unwrap(), &scene), &scene);
     assert!(matches!(
         build(cuda().memory_limit(needed - 1), &scene),
         Err(Error::MemoryLimit { .. })
@@ -165,7 +166,7 @@ fn a_prepared_batch_is_uploaded_and_sorted_once_for_all_surfaces() {
     let batch = surfaces[0].prepare(&scene.segments).unwrap();
     let found = surfaces.each_ref().map(|surface| Batch::new(surface, (&batch).into()).answers());
     if let Some(simulator) = simulator {
-        assert_eq!(launches(simulator, ["centre_segments", "any_quick"]), [1, 2]);
+        assert_eq!(launches(simulator, ["centre_segments", "any_bvh"]), [1, 2]);
     }
     found.into_iter().zip([&scene, &half]).for_each(|(found, scene)| assert_like_cpu(found, scene));
 
@@ -220,6 +221,7 @@ fn surfaces_on_two_devices_work_side_by_side() {
 fn everything(scene: &Scene) -> Result<usize, Error> {
     let surface = build(cuda().sort_segments(true).memory_limit(256 << 10), scene)?;
     surface.any(&surface.prepare(&scene.segments[..100])?)?;
+    build(cuda().tree(Tree::Kd).memory_limit(4000), scene)?.count(&scene.segments[..8])?;
     Ok(surface.all(&scene.segments)?.flat().len())
 }
 
@@ -269,6 +271,23 @@ fn the_build_needs_both_of_its_fences() {
             assert!(matches!(build(cuda(), &ball(1)), Err(Error::DeviceFailed { .. })));
             let fault = simulator.last_fault().unwrap();
             assert!(fault.contains("build_tree") && fault.contains("fence"), "{fault}");
+        });
+    }
+}
+
+#[test]
+fn a_hit_on_an_edge_between_parts_is_one_hit() {
+    let mut scene = surfaces::grid(&mut Draw::new(0), 16, |_, x, y| [x, y, x * y]);
+    scene.segments = scene.vertices.iter().map(|&[x, y, _]| [[x, y, 2.0], [x, y, -2.0]]).collect();
+    for tree in [Tree::Lbvh, Tree::Sah, Tree::Kd, Tree::None] {
+        simulated(|simulator| {
+            // No limit is set: the device itself is too small.
+            simulator.set_total_memory(20_000);
+            let surface = build(cuda().tree(tree), &scene).unwrap();
+            assert!(surface.outline(0).unwrap().parts >= 4);
+            assert_eq!(surface.count(&scene.segments).unwrap(), [1; 17 * 17]);
+            assert_like_cpu(answers(&surface, &scene), &scene);
+            assert_eq!(surface.finished_on_host(), 0);
         });
     }
 }

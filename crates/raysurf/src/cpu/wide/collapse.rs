@@ -1,14 +1,14 @@
 //! Gathers the binary tree into wide nodes with the least total area (Ylitie, Karras and Laine, 2017).
 
-use super::split::{Item, subdivide};
 use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree};
 use crate::mesh::Mesh;
+use crate::trees::split::{Item, PARALLEL_ITEMS, split};
 use crate::workers::Workers;
 use raysurf_geom::{Aabb, Link};
 use std::ops::Range;
 
 /// A part of the binary tree.
-pub(super) struct Subtree {
+struct Subtree {
     bounds: Aabb,
     /// The least area of the wide nodes within it, if it takes 1, 2, … places in its parent.
     costs: [f32; WIDTH],
@@ -26,11 +26,27 @@ enum Content {
 }
 
 impl Subtree {
-    pub fn leaf(bounds: Aabb, items: Range<usize>) -> Self {
-        Self { bounds, costs: [0.0; WIDTH], content: Content::Items(items) }
+    /// The binary tree over `items`, which start at `offset` among all. It reorders them so that
+    /// each leaf has a range.
+    fn over(items: &mut [Item], offset: usize, depth: usize, workers: &Workers) -> Self {
+        if items.len() <= WIDTH {
+            let bounds = items.iter().map(Item::bounds).fold(Aabb::EMPTY, Aabb::union);
+            return Self {
+                bounds,
+                costs: [0.0; WIDTH],
+                content: Content::Items(offset..offset + items.len()),
+            };
+        }
+        let is_large = items.len() >= PARALLEL_ITEMS;
+        let (axis, middle) = split::<WIDTH>(items, depth, workers);
+        let (left, right) = items.split_at_mut(middle);
+        let mut left = || Self::over(left, offset, depth + 1, workers);
+        let mut right = || Self::over(right, offset + middle, depth + 1, workers);
+        let halves = if is_large { workers.join(left, right) } else { (left(), right()) };
+        Self::join(axis, halves.into())
     }
 
-    pub fn join(axis: usize, halves: [Self; 2]) -> Self {
+    fn join(axis: usize, halves: [Self; 2]) -> Self {
         let [lower, upper] = &halves;
         let bounds = lower.bounds.union(upper.bounds);
         let (mut costs, mut shares) = ([f32::INFINITY; WIDTH], [0; WIDTH]);
@@ -131,7 +147,7 @@ impl WideTree {
         let mut items = workers
             .collect(mesh.len(), |index| Item::new(index as u32, mesh.local_bounds(index as u32)));
         let mut layout = Layout::default();
-        let stack_size = layout.add_node(&subdivide(&mut items, 0, 0, workers));
+        let stack_size = layout.add_node(&Subtree::over(&mut items, 0, 0, workers));
         let Layout { mut nodes, leaves, mut leaf_sizes } = layout;
         nodes.shrink_to_fit();
         let leaf_size = match leaf_sizes.len() {

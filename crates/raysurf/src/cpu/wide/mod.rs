@@ -1,12 +1,11 @@
 //! The CPU's own tree: eight boxes a node and eight triangles a leaf, each tested at once.
 
 mod collapse;
+mod inspect;
 mod probes;
 mod queues;
-mod split;
 mod steps;
 mod traverse;
-mod validate;
 
 use super::simd::WIDTH;
 use raysurf_geom::Link;

@@ -1,9 +1,48 @@
-use super::{NO_TRIANGLE, WIDTH, WideTree};
+//! Checks and describes a wide tree.
+
+use super::{NO_TRIANGLE, Node, WIDTH, WideTree};
 use crate::mesh::Mesh;
+use crate::outline::Visitor;
 use glam::Vec3;
 use raysurf_geom::{Aabb, Link, TreeFault};
 
+impl Node {
+    fn used_places(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..WIDTH).filter(|&place| self.links[place] != Link::NONE)
+    }
+
+    fn bounds(&self, place: usize) -> Aabb {
+        let corner = |offset: usize| Vec3::from(self.faces.map(|faces| faces[offset + place]));
+        Aabb { min: corner(0), max: corner(WIDTH) }
+    }
+}
+
 impl WideTree {
+    pub fn visit(&self, visitor: &mut Visitor) {
+        visitor.add_part(self.bytes());
+        let root = &self.nodes[0];
+        if let Some(bounds) = root.used_places().map(|place| root.bounds(place)).reduce(Aabb::union)
+        {
+            self.visit_below(Link::node(0), bounds, 0, visitor);
+        }
+    }
+
+    fn visit_below(&self, link: Link, bounds: Aabb, depth: usize, visitor: &mut Visitor) {
+        if link.is_leaf() {
+            let triangles = &self.leaves[link.index() as usize].triangles;
+            return visitor.add_node(
+                bounds,
+                depth,
+                Some(triangles.partition_point(|&triangle| triangle != NO_TRIANGLE)),
+            );
+        }
+        visitor.add_node(bounds, depth, None);
+        let node = &self.nodes[link.index() as usize];
+        for place in node.used_places() {
+            self.visit_below(node.links[place], node.bounds(place), depth + 1, visitor);
+        }
+    }
+
     pub fn validate(&self, mesh: &Mesh) -> Result<(), TreeFault> {
         let mut seen = vec![false; mesh.len()];
         self.bounds_below(Link::node(0), self.stack_size, mesh, &mut seen)?;
@@ -30,7 +69,7 @@ impl WideTree {
             return Ok(bounds);
         }
         let node = self.nodes.get(link.index() as usize).ok_or(TreeFault::BrokenLink)?;
-        let used = (0..WIDTH).filter(|&place| node.links[place] != Link::NONE);
+        let used = node.used_places();
         let stack = stack.checked_sub(used.clone().count()).ok_or(TreeFault::TooDeep)?;
         for place in used {
             let mentions = |order: u32| {
@@ -39,9 +78,8 @@ impl WideTree {
             if node.orders.iter().any(|&order| mentions(order) != 1) {
                 return Err(TreeFault::WrongLeaves);
             }
-            let corner = |offset: usize| Vec3::from(node.faces.map(|faces| faces[offset + place]));
             let below = self.bounds_below(node.links[place], stack, mesh, seen)?;
-            if !(Aabb { min: corner(0), max: corner(WIDTH) }).encloses(below) {
+            if !node.bounds(place).encloses(below) {
                 return Err(TreeFault::LeakyBox);
             }
             bounds = bounds.union(below);

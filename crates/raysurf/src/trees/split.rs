@@ -1,7 +1,5 @@
-//! Splits the triangles in two, again and again, by the binned surface area heuristic (Wald, 2007).
+//! Splits triangles in two by the binned surface area heuristic (Wald, 2007).
 
-use super::WIDTH;
-use super::collapse::Subtree;
 use crate::workers::Workers;
 use glam::{Vec3A, Vec4, Vec4Swizzles};
 use raysurf_geom::Aabb;
@@ -10,13 +8,13 @@ const BINS: usize = 16;
 /// From this depth on, splits are by count, so that no input makes the tree much deeper.
 const MAX_SAH_DEPTH: usize = 48;
 /// Fewer items than this are not worth a thread.
-const PARALLEL_ITEMS: usize = 2048;
+pub(crate) const PARALLEL_ITEMS: usize = 2048;
 /// The items that one thread bins, where a split is shared.
 const BINNING_CHUNK: usize = 1 << 15;
 
 /// A triangle's box as two vectors. Their spare lanes hold the halves of its index, as floats.
 #[derive(Clone, Copy)]
-pub(super) struct Item {
+pub(crate) struct Item {
     min: Vec4,
     max: Vec4,
 }
@@ -33,6 +31,10 @@ impl Item {
         (self.min.w as u32) << 16 | self.max.w as u32
     }
 
+    pub fn bounds(&self) -> Aabb {
+        Aabb { min: self.min.xyz(), max: self.max.xyz() }
+    }
+
     /// Twice the centre, which orders items just as well.
     fn position(&self) -> Vec3A {
         Vec3A::from_vec4(self.min + self.max)
@@ -43,39 +45,20 @@ impl Item {
     }
 
     /// What `count` triangles in this box cost: a leaf is as quick to test full as nearly empty.
-    fn cost(&self, count: u32) -> f32 {
+    fn cost<const LEAF: usize>(&self, count: u32) -> f32 {
         let size = self.max - self.min;
         Vec3A::from_vec4(size).dot(Vec3A::from_vec4(size.yzxw()))
-            * count.div_ceil(WIDTH as u32) as f32
+            * count.div_ceil(LEAF as u32) as f32
     }
 }
 
-/// Builds the binary tree over `items`, which start at `offset` among all, and reorders them so
-/// that each leaf has a range.
-pub(super) fn subdivide(
+/// Reorders `items`, which are more than the `LEAF` that a leaf holds. Returns the axis and the
+/// number on its lower side.
+pub(crate) fn split<const LEAF: usize>(
     items: &mut [Item],
-    offset: usize,
     depth: usize,
     workers: &Workers,
-) -> Subtree {
-    if items.len() <= WIDTH {
-        let Item { min, max } = items.iter().copied().fold(Item::EMPTY, Item::union);
-        return Subtree::leaf(
-            Aabb { min: min.xyz(), max: max.xyz() },
-            offset..offset + items.len(),
-        );
-    }
-    let is_large = items.len() >= PARALLEL_ITEMS;
-    let (axis, middle) = split(items, depth, workers);
-    let (left, right) = items.split_at_mut(middle);
-    let mut left = || subdivide(left, offset, depth + 1, workers);
-    let mut right = || subdivide(right, offset + middle, depth + 1, workers);
-    let halves = if is_large { workers.join(left, right) } else { (left(), right()) };
-    Subtree::join(axis, halves.into())
-}
-
-/// Reorders `items`, and returns the axis and the number on its lower side.
-fn split(items: &mut [Item], depth: usize, workers: &Workers) -> (usize, usize) {
+) -> (usize, usize) {
     let positions = items.iter().map(Item::position);
     let (low, high) = positions
         .fold((Vec3A::INFINITY, Vec3A::NEG_INFINITY), |(low, high), p| (low.min(p), high.max(p)));
@@ -90,7 +73,7 @@ fn split(items: &mut [Item], depth: usize, workers: &Workers) -> (usize, usize) 
         } else {
             Census::of(items, &grid)
         };
-        if let Some((axis, bin)) = census.cheapest_split(bins, items.len() as u32) {
+        if let Some((axis, bin)) = census.cheapest_split::<LEAF>(bins, items.len() as u32) {
             let (low, scale, limit) = (grid.low[axis], grid.scale[axis], bin as f32);
             return (
                 axis,
@@ -99,7 +82,7 @@ fn split(items: &mut [Item], depth: usize, workers: &Workers) -> (usize, usize) 
         }
     }
     let axis = (high - low).max_position();
-    let middle = (items.len() / 2).next_multiple_of(WIDTH).min(items.len() - WIDTH / 2);
+    let middle = (items.len() / 2).next_multiple_of(LEAF).min(items.len() - LEAF / 2);
     items.select_nth_unstable_by(middle, |a, b| a.position()[axis].total_cmp(&b.position()[axis]));
     (axis, middle)
 }
@@ -161,8 +144,8 @@ impl Census {
     }
 
     /// The axis and the first bin of the upper side. Each side fills half a leaf at least.
-    fn cheapest_split(&self, bins: usize, total: u32) -> Option<(usize, usize)> {
-        let least = WIDTH as u32 / 2;
+    fn cheapest_split<const LEAF: usize>(&self, bins: usize, total: u32) -> Option<(usize, usize)> {
+        let least = LEAF.div_ceil(2) as u32;
         let (mut lowest, mut best) = (f32::INFINITY, None);
         for axis in 0..3 {
             let (boxes, counts) = (&self.boxes[axis][..bins], &self.counts[axis][..bins]);
@@ -170,12 +153,12 @@ impl Census {
             let (mut bounds, mut count) = (Item::EMPTY, 0);
             for bin in (1..bins).rev() {
                 (bounds, count) = (bounds.union(boxes[bin]), count + counts[bin]);
-                upper_costs[bin] = bounds.cost(count);
+                upper_costs[bin] = bounds.cost::<LEAF>(count);
             }
             (bounds, count) = (Item::EMPTY, 0);
             for bin in 1..bins {
                 (bounds, count) = (bounds.union(boxes[bin - 1]), count + counts[bin - 1]);
-                let cost = bounds.cost(count) + upper_costs[bin];
+                let cost = bounds.cost::<LEAF>(count) + upper_costs[bin];
                 if (count >= least) & (total - count >= least) & (cost < lowest) {
                     (lowest, best) = (cost, Some((axis, bin)));
                 }

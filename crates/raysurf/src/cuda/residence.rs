@@ -1,0 +1,98 @@
+//! Where a surface's triangles and tree are kept, as the device's memory allows.
+
+use super::gpu::{Gpu, Outcome};
+use super::lanes::{Lanes, allowance};
+use super::parts::{Part, boxes};
+use super::scene::Scene;
+use crate::mesh::Mesh;
+use crate::outline::Visitor;
+use crate::trees::FlatTree;
+use crate::workers::Workers;
+use crate::{Error, SurfaceBuilder, Tree};
+use raysurf_geom::{Aabb, TreeFault};
+
+pub(super) enum Residence {
+    Device(Scene),
+    Host(Vec<Part>),
+}
+
+impl Residence {
+    /// Also returns the bytes that are left for the lanes, which is a quarter at least.
+    pub fn new(
+        gpu: &Gpu,
+        mesh: &Mesh,
+        tree: Tree,
+        options: &SurfaceBuilder,
+        workers: &Workers,
+    ) -> Outcome<(Self, usize)> {
+        let least_for_lanes = Lanes::least_bytes(options.sort_segments);
+        let _entered = gpu.enter()?;
+        let total = allowance(options.memory_limit, Part::LEAST_BYTES + least_for_lanes)?;
+        let room = total - least_for_lanes.max(total / 4);
+        let (kept, scratch) = Scene::build_bytes(mesh);
+        if tree == Tree::Lbvh && kept <= room && kept + scratch <= total {
+            return Ok((Self::Device(Scene::build(gpu, mesh)?), total - kept));
+        }
+        let parts = Part::split(mesh, (0..mesh.len() as u32).collect(), tree, room, workers);
+        let size =
+            |part: &Part| part.triangles.len() * Scene::triangle_bytes(mesh) + part.tree.bytes();
+        let left = total - parts.iter().map(size).max().unwrap_or(0);
+        let residence = match &parts[..] {
+            [whole] => Self::Device(Scene::upload(gpu, mesh, &whole.triangles, &whole.tree)?),
+            _ => Self::Host(parts),
+        };
+        Ok((residence, left))
+    }
+
+    /// Of main memory.
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Device(_) => 0,
+            Self::Host(parts) => parts.iter().map(Part::bytes).sum(),
+        }
+    }
+
+    pub fn visit(&self, gpu: &Gpu, mesh: &Mesh, visitor: &mut Visitor) -> Outcome {
+        self.for_each_tree(gpu, mesh, |tree, boxes| {
+            tree.visit(&boxes, visitor);
+            Ok(())
+        })
+    }
+
+    pub fn validate(&self, gpu: &Gpu, mesh: &Mesh, kind: Tree, workers: &Workers) -> Outcome {
+        if let Self::Host(parts) = self {
+            let mut all: Vec<_> = parts.iter().flat_map(|part| &part.triangles).copied().collect();
+            all.sort_unstable();
+            if !all.into_iter().eq(0..mesh.len() as u32) {
+                return Err(Error::Tree(TreeFault::WrongLeaves).into());
+            }
+        }
+        self.for_each_tree(gpu, mesh, |tree, boxes| {
+            tree.validate(&boxes)?;
+            if *tree == FlatTree::new(kind, boxes, workers) {
+                Ok(())
+            } else {
+                Err(TreeFault::Irreproducible)
+            }
+        })
+    }
+
+    /// Shows each tree with the boxes of its triangles.
+    fn for_each_tree(
+        &self,
+        gpu: &Gpu,
+        mesh: &Mesh,
+        mut show: impl FnMut(&FlatTree, Vec<Aabb>) -> Result<(), TreeFault>,
+    ) -> Outcome {
+        let outcome = match self {
+            Self::Device(scene) => {
+                let tree = gpu.enter().and_then(|_entered| scene.download())?;
+                show(&tree, mesh.local_boxes(&Workers::Caller))
+            }
+            Self::Host(parts) => {
+                parts.iter().try_for_each(|part| show(&part.tree, boxes(mesh, &part.triangles)))
+            }
+        };
+        Ok(outcome.map_err(Error::Tree)?)
+    }
+}

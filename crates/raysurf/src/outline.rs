@@ -1,0 +1,86 @@
+use crate::Tree;
+use crate::mesh::Mesh;
+use glam::Vec3;
+use raysurf_geom::{Aabb, Frame};
+
+/// The shape of a surface's tree, from [`Surface::outline`](crate::Surface::outline).
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Outline {
+    /// The kind of tree, which is never [`Tree::Auto`].
+    pub tree: Tree,
+    /// The sub-trees that are streamed through a GPU, or 1. The other figures are for all together.
+    pub parts: usize,
+    /// The nodes, leaves included.
+    pub nodes: usize,
+    /// The leaves.
+    pub leaves: usize,
+    /// The triangles of all leaves. In a kd-tree, one that planes cut is in several.
+    pub references: usize,
+    /// The steps from a root to the deepest leaf.
+    pub depth: usize,
+    /// The memory of the tree, without the surface's own triangles.
+    pub bytes: usize,
+    /// The inner nodes plus the triangles that a random line through the surface's box is expected
+    /// to visit.
+    pub sah_cost: f64,
+    /// The nodes down to the depth that was asked for, each before its children.
+    pub boxes: Vec<TreeBox>,
+}
+
+/// A node of a tree.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TreeBox {
+    /// The lowest and the highest corner, in the caller's coordinates but with the tree's precision.
+    pub bounds: [[f64; 3]; 2],
+    /// 0 for a root.
+    pub depth: usize,
+    /// A leaf's number of triangles, or `None` for an inner node.
+    pub triangles: Option<usize>,
+}
+
+/// Makes an [`Outline`] as a tree shows it its nodes.
+pub(crate) struct Visitor {
+    pub outline: Outline,
+    max_depth: usize,
+    frame: Frame,
+    whole_area: f64,
+}
+
+impl Visitor {
+    pub fn new(mesh: &Mesh, tree: Tree, max_depth: usize) -> Self {
+        let [min, max] = mesh.bounds.unwrap_or_default().map(|corner| mesh.frame.point(corner));
+        Self {
+            outline: Outline { tree, ..Outline::default() },
+            max_depth,
+            frame: mesh.frame,
+            whole_area: half_area(Aabb { min, max }),
+        }
+    }
+
+    pub fn add_part(&mut self, bytes: usize) {
+        self.outline.parts += 1;
+        self.outline.bytes += bytes;
+    }
+
+    pub fn add_node(&mut self, bounds: Aabb, depth: usize, triangles: Option<usize>) {
+        let outline = &mut self.outline;
+        outline.nodes += 1;
+        outline.leaves += usize::from(triangles.is_some());
+        outline.references += triangles.unwrap_or(0);
+        outline.depth = outline.depth.max(depth);
+        let chance = if self.whole_area > 0.0 { half_area(bounds) / self.whole_area } else { 1.0 };
+        outline.sah_cost += chance * triangles.unwrap_or(1) as f64;
+        if depth <= self.max_depth {
+            let bounds = [bounds.min, bounds.max].map(|corner| self.frame.restore(corner).into());
+            outline.boxes.push(TreeBox { bounds, depth, triangles });
+        }
+    }
+}
+
+/// Half the surface area, to which the chance of being met by a random line is proportional.
+pub(crate) fn half_area(bounds: Aabb) -> f64 {
+    let size = (bounds.max - bounds.min).max(Vec3::ZERO).as_dvec3();
+    size.x * size.y + size.z * (size.x + size.y)
+}

@@ -1,0 +1,65 @@
+//! The trees that both engines traverse one segment at a time, as the host builds them.
+
+mod bvh;
+mod kd;
+pub(crate) mod split;
+
+use crate::Tree;
+use crate::outline::Visitor;
+use crate::workers::Workers;
+pub(crate) use bvh::Bvh;
+pub(crate) use kd::KdTree;
+use raysurf_geom::{Aabb, TreeFault};
+
+#[derive(PartialEq)]
+pub(crate) enum FlatTree {
+    Bvh(Bvh),
+    Kd(KdTree),
+    /// Each triangle's box.
+    List(Vec<Aabb>),
+}
+
+impl FlatTree {
+    pub fn new(tree: Tree, boxes: Vec<Aabb>, workers: &Workers) -> Self {
+        match tree {
+            Tree::Auto | Tree::Lbvh => Self::Bvh(Bvh::linear(&boxes, workers)),
+            Tree::Sah => Self::Bvh(Bvh::by_area(&boxes, workers)),
+            Tree::Kd => Self::Kd(KdTree::new(&boxes)),
+            Tree::None => Self::List(boxes),
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Bvh(tree) => size_of_val(tree.nodes.as_slice()),
+            Self::Kd(tree) => tree.bytes(),
+            Self::List(boxes) => size_of_val(boxes.as_slice()),
+        }
+    }
+
+    /// `boxes` are the triangles', here and below.
+    pub fn validate(&self, boxes: &[Aabb]) -> Result<(), TreeFault> {
+        match self {
+            Self::Bvh(tree) => tree.validate(boxes),
+            Self::Kd(tree) => tree.validate(boxes),
+            Self::List(own) => {
+                if own == boxes {
+                    Ok(())
+                } else {
+                    Err(TreeFault::LeakyBox)
+                }
+            }
+        }
+    }
+
+    pub fn visit(&self, boxes: &[Aabb], visitor: &mut Visitor) {
+        let bounds = boxes.iter().copied().fold(Aabb::EMPTY, Aabb::union);
+        visitor.add_part(self.bytes());
+        match self {
+            _ if boxes.is_empty() => {}
+            Self::Bvh(tree) => tree.visit(tree.root, bounds, 0, visitor),
+            Self::Kd(tree) => tree.visit(0, 0, visitor),
+            Self::List(_) => visitor.add_node(bounds, 0, Some(boxes.len())),
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! The geometry crate's walks, over arrays in device memory.
+
+use crate::abi::{Array, BVH, KD, Scene};
+use crate::gpu;
+use crate::real::Real;
+use raysurf_geom::walk::{BvhWalk, KdWalk, ListWalk, StackFull, Walk};
+use raysurf_geom::{Aabb, Probe};
+
+/// It holds 47 branches that wait for a visit, which only crafted surfaces exceed.
+pub type Stack = raysurf_geom::walk::Stack<48>;
+
+pub trait Layout {
+    /// Whether a walk can give a triangle twice.
+    fn repeats(_: &Scene) -> bool {
+        false
+    }
+    unsafe fn walk(scene: &Scene, probe: &Probe<Real>, stack: &mut Stack) -> impl Walk;
+}
+
+pub struct Bvh;
+pub struct Kd;
+pub struct List;
+/// Whichever the scene has. One kernel for all keeps the bulky f64 stage from being repeated.
+pub struct AnyLayout;
+
+impl Layout for Bvh {
+    #[inline(always)]
+    unsafe fn walk(scene: &Scene, probe: &Probe<Real>, stack: &mut Stack) -> impl Walk {
+        let node = |index| bytemuck::cast(gpu::load_line(scene.nodes.at(index).cast()));
+        BvhWalk::new(probe, scene.root, node, stack)
+    }
+}
+
+impl Layout for Kd {
+    fn repeats(_: &Scene) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    unsafe fn walk(scene: &Scene, probe: &Probe<Real>, _: &mut Stack) -> impl Walk {
+        kd_walk(scene, probe)
+    }
+}
+
+impl Layout for List {
+    #[inline(always)]
+    unsafe fn walk(scene: &Scene, probe: &Probe<Real>, _: &mut Stack) -> impl Walk {
+        list_walk(scene, probe)
+    }
+}
+
+impl Layout for AnyLayout {
+    fn repeats(scene: &Scene) -> bool {
+        scene.layout == KD
+    }
+
+    #[inline(always)]
+    unsafe fn walk(scene: &Scene, probe: &Probe<Real>, stack: &mut Stack) -> impl Walk {
+        OneOf {
+            layout: scene.layout,
+            kd: (scene.layout == KD).then(|| kd_walk(scene, probe)),
+            list: list_walk(scene, probe),
+            bvh: Bvh::walk(scene, probe, stack),
+        }
+    }
+}
+
+struct OneOf<B, K, L> {
+    layout: u32,
+    bvh: B,
+    kd: Option<K>,
+    list: L,
+}
+
+impl<B: Walk, K: Walk, L: Walk> Walk for OneOf<B, K, L> {
+    #[inline(always)]
+    fn next_triangle(&mut self, reach: f32) -> Result<Option<u32>, StackFull> {
+        match &mut self.kd {
+            Some(kd) => kd.next_triangle(reach),
+            None if self.layout == BVH => self.bvh.next_triangle(reach),
+            None => self.list.next_triangle(reach),
+        }
+    }
+}
+
+#[inline(always)]
+unsafe fn kd_walk(scene: &Scene, probe: &Probe<Real>) -> impl Walk {
+    let node = |index| bytemuck::cast(gpu::load_vector(scene.kd_nodes.at(index).cast()));
+    KdWalk::new(probe, node, |index| bounds(scene, index), |index| scene.references.get(index))
+}
+
+#[inline(always)]
+unsafe fn list_walk(scene: &Scene, probe: &Probe<Real>) -> impl Walk {
+    ListWalk::new(probe, scene.count, |index| bounds(scene, index))
+}
+
+/// Aligned so that it takes three loads.
+#[repr(C, align(8))]
+struct AlignedBox(Aabb);
+
+#[inline(always)]
+unsafe fn bounds(scene: &Scene, index: u32) -> Aabb {
+    Array(scene.boxes.0.cast::<AlignedBox>()).get(index).0
+}
