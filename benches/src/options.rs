@@ -69,6 +69,9 @@ pub enum Section {
     /// The CUDA engine's counts on the simulator
     #[cfg(feature = "cuda")]
     Simulated,
+    /// Every tree, timed on the CPU and counted on the simulator
+    #[cfg(feature = "cuda")]
+    Trees,
     /// The paper's Tables 2 and 3 on a real GPU
     #[cfg(feature = "cuda")]
     Gpu,

@@ -4,8 +4,8 @@
 use std::process::Command;
 
 #[test]
-fn both_sections_run_on_the_simulator() {
-    let arguments = "-s simulated,gpu -w paper,map -n 3000 --triangles 2000 -r 1 -p";
+fn their_sections_run_on_the_simulator() {
+    let arguments = "-s simulated,trees,gpu -w paper,map -n 3000 --triangles 2000 -r 1 -p";
     let output =
         Command::new(env!("CARGO_BIN_EXE_bench")).args(arguments.split(' ')).output().unwrap();
     assert!(output.status.success(), "{output:?}");
@@ -15,5 +15,6 @@ fn both_sections_run_on_the_simulator() {
         line.split('|').nth(column).unwrap().trim()
     };
     assert!(cell("paper, sorted", 3).parse::<u32>().unwrap() > 100, "{report}");
+    assert!(cell(" none |", 7).parse::<u32>().unwrap() > 2000, "{report}");
     assert_eq!([cell("+ radix tree", 2), cell("(v2.2)", 2)], ["–"; 2]);
 }

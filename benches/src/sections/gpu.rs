@@ -61,9 +61,11 @@ fn query(workload: &Workload, rounds: usize) -> Result<()> {
     let [cpu, plain, sorting] = [on(Engine::Cpu), lbvh.clone(), lbvh.sort_segments(true)]
         .map(|builder| builder.build(vertices, &workload.triangles));
     let (cpu, plain, sorting) = (cpu?, plain?, sorting?);
+    let none = on(Engine::Cuda).tree(Tree::None).build(vertices, &workload.triangles)?;
     let sorted = plain.prepare(segments)?;
     let mut jobs: [(&str, &Surface, Segments, &str); _] = [
         ("CPU, all threads", &cpu, segments, "–"),
+        ("no tree (v1)", &none, segments, "23729"),
         ("LBVH (v2.1)", &plain, segments, "463"),
         ("LBVH, sorting included", &sorting, segments, "–"),
         ("LBVH, sorted and uploaded before (v2.2)", &plain, (&sorted).into(), "228"),

@@ -9,6 +9,8 @@ mod scaling;
 mod simulated;
 mod speed;
 mod threads;
+#[cfg(feature = "cuda")]
+mod trees;
 
 use crate::answers::{Answer, Mode, count_wrong};
 use crate::contenders::{Built, Contender, Peer};
@@ -40,6 +42,8 @@ pub fn run(options: &Options) -> Result<()> {
         Section::Reading => reading::run(options),
         #[cfg(feature = "cuda")]
         Section::Simulated => simulated::run(options),
+        #[cfg(feature = "cuda")]
+        Section::Trees => trees::run(options),
         #[cfg(feature = "cuda")]
         Section::Gpu => gpu::run(options),
     })

@@ -9,7 +9,7 @@ use ptx_sim_control::{Counters, Simulator};
 use raysurf::{Engine, Segments, Surface};
 
 /// As many as were simulated for the figure of the paper's own kernel.
-const SEGMENTS: usize = 16_384;
+pub const SEGMENTS: usize = 16_384;
 const MODES: [&str; 4] = ["any", "first", "count", "all"];
 const HEADINGS: [&str; 7] = [
     "",
@@ -21,9 +21,12 @@ const HEADINGS: [&str; 7] = [
     "on the host",
 ];
 
+pub fn simulator() -> Result<Simulator> {
+    Simulator::find().context("this needs the simulator: run `cargo xtask bench --sim`")
+}
+
 pub fn run(options: &Options) -> Result<()> {
-    let simulator =
-        Simulator::find().context("this needs the simulator: run `cargo xtask bench --sim`")?;
+    let simulator = simulator()?;
     println!(
         "\n## Simulated\n\nCounts for each segment, over all kernels of a query. They are not times."
     );
@@ -60,7 +63,7 @@ fn measure_workload(
 }
 
 /// Runs a query on both engines, and gives the device's figures if they agree.
-fn measure(
+pub fn measure(
     simulator: Simulator,
     device: &Surface,
     cpu: &Surface,

@@ -2,9 +2,8 @@
 
 use raysurf_geom::glam::{DVec3, dvec3};
 use raysurf_geom::moller_trumbore::Determinants;
-use raysurf_geom::{
-    Aabb, BvhNode, Child, Frame, Signs, Stack, StackFull, Verdict, Walk, lbvh, morton,
-};
+use raysurf_geom::walk::{BvhWalk, Stack, StackFull, Walk};
+use raysurf_geom::{Aabb, BvhNode, Child, Frame, Signs, Verdict, lbvh, morton};
 
 fn main() -> Result<(), StackFull> {
     let base = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(|(x, y)| dvec3(x, y, 0.0));
@@ -23,8 +22,8 @@ fn main() -> Result<(), StackFull> {
     let segment = [dvec3(-2.0, 0.1, 0.5), dvec3(2.0, 0.1, 0.5)];
     let probe = frame.probe(segment).expect("the segment is near the pyramid");
     let (mut stack, mut hits) = (Stack::<8>::new(), 0);
-    let mut walk = Walk::new(root, &probe, &mut stack);
-    while let Some(face) = walk.next_leaf(|index| nodes[index as usize], 1.0)? {
+    let mut walk = BvhWalk::new(&probe, root, |index| nodes[index as usize], &mut stack);
+    while let Some(face) = walk.next_triangle(1.0)? {
         let corners = faces[face as usize];
         if let Verdict::Hit(_) = Signs::new(segment, corners).verdict() {
             let t = Determinants::new(segment, corners).position().value;

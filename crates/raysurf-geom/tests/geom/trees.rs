@@ -2,9 +2,8 @@ use crate::Random;
 use bytemuck::Zeroable;
 use raysurf_geom::glam::Vec3;
 use raysurf_geom::lbvh::{self, MAX_DEPTH};
-use raysurf_geom::{
-    Aabb, BvhNode, Child, Link, Probe, Stack, StackFull, TreeFault, Walk, morton, validate,
-};
+use raysurf_geom::walk::{BvhWalk, Stack, StackFull, Walk};
+use raysurf_geom::{Aabb, BvhNode, Child, Link, Probe, TreeFault, morton, validate};
 
 const UNIT: Aabb = Aabb { min: Vec3::ZERO, max: Vec3::ONE };
 
@@ -19,8 +18,8 @@ fn tree(mut codes: Vec<u64>) -> (Link, Vec<BvhNode>) {
 fn visits<const STACK: usize>(root: Link, nodes: &[BvhNode]) -> Result<usize, StackFull> {
     let probe = Probe { origin: [0.5; 3], direction: [9.0, 0.0, 0.0], slack: 0.0 };
     let (mut stack, mut count) = (Stack::<STACK>::new(), 0);
-    let mut walk = Walk::new(root, &probe, &mut stack);
-    while walk.next_leaf(|index| nodes[index as usize], 1.0)?.is_some() {
+    let mut walk = BvhWalk::new(&probe, root, |index| nodes[index as usize], &mut stack);
+    while walk.next_triangle(1.0)?.is_some() {
         count += 1;
     }
     Ok(count)

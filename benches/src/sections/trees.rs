@@ -1,0 +1,77 @@
+//! The trees side by side, in mode `first`.
+
+use super::simulated::{SEGMENTS, measure, simulator};
+use crate::options::{Options, name};
+use crate::table::from_rows;
+use crate::timing::interleave;
+use crate::{skip_missing, workloads::Workload};
+use anyhow::Result;
+use raysurf::{Engine, Surface, Tree};
+
+const TREES: [Tree; 4] = [Tree::None, Tree::Lbvh, Tree::Sah, Tree::Kd];
+/// Without a tree, more than these would take minutes.
+const FEW_SEGMENTS: usize = 64;
+const HEADINGS: [&str; 8] = [
+    "",
+    "tree",
+    "CPU build, ms",
+    "CPU bytes a triangle",
+    "CPU first, ns",
+    "GPU bytes a triangle",
+    "instructions",
+    "global transactions",
+];
+
+pub fn run(options: &Options) -> Result<()> {
+    let (simulator, rounds, mut rows) = (simulator()?, options.rounds.get(), Vec::new());
+    println!(
+        "\n## Trees\n\nMode first, for each segment. The last two columns are the simulator's counts."
+    );
+    for &kind in &options.workloads {
+        let sized = |count| skip_missing(Workload::sized(kind, options, count));
+        let Some(many) = sized(options.segments.map_or(SEGMENTS, Into::into))? else { continue };
+        let Some(few) = sized(FEW_SEGMENTS)? else { continue };
+        let segments = |tree| if tree == Tree::None { few.exact().1 } else { many.exact().1 };
+        let build = |engine, tree| {
+            Ok(Surface::builder()
+                .engine(engine)
+                .tree(tree)
+                .threads(1)
+                .build(many.exact().0, &many.triangles)?)
+        };
+
+        let builds = interleave(&mut TREES.clone(), rounds, |&mut tree| {
+            options.clock.time(|| build(Engine::Cpu, tree))
+        })?;
+        let mut built = TREES
+            .iter()
+            .map(|&tree| Ok((tree, build(Engine::Cpu, tree)?)))
+            .collect::<Result<Vec<_>>>()?;
+        let queries = interleave(&mut built, rounds, |(tree, cpu)| {
+            // An untimed run brings the tree into the cache, as a longer batch would.
+            let mut answers = cpu.first(segments(*tree))?;
+            Ok(options.clock.time(|| Ok(cpu.first_into(segments(*tree), &mut answers)?))?
+                / answers.len() as f64)
+        })?;
+        for (((tree, cpu), building), query) in built.iter().zip(builds).zip(queries) {
+            let before = simulator.usage().device_bytes;
+            let device = build(Engine::Cuda, *tree)?;
+            let each = |bytes: u64| format!("{:.0}", bytes as f64 / many.triangles.len() as f64);
+            let on_device = each(simulator.usage().device_bytes - before);
+            let [instructions, _, transactions, ..] =
+                measure(simulator, &device, cpu, "first", segments(*tree))?;
+            rows.push(vec![
+                name(kind),
+                format!("{tree:?}").to_lowercase(),
+                format!("{:.1}", building.median() * 1e3),
+                each(cpu.memory_bytes() as u64),
+                format!("{:.0}", query.median() * 1e9),
+                on_device,
+                instructions,
+                transactions,
+            ]);
+        }
+    }
+    println!("{}", from_rows(&HEADINGS, &rows));
+    Ok(())
+}
