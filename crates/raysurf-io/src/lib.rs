@@ -18,20 +18,29 @@
 pub mod binary;
 mod coordinates;
 mod csv;
+mod delimited;
 mod error;
+mod kept;
 mod lines;
 mod mesh;
 mod npy;
+mod options;
 mod output;
+mod points;
+mod rows;
 mod segments;
+mod stream;
 mod surfaces;
 mod table;
 mod words;
 
 pub use coordinates::{Coordinates, MAX_MAGNITUDE};
 pub use error::{Error, Place};
+pub use kept::Kept;
 pub use mesh::Mesh;
+pub use options::{DecimalMark, Encoding, TableOptions};
 pub use output::{Output, abandon_outputs};
+pub use points::{PointChunk, PointReader};
 pub use segments::{SegmentChunk, SegmentReader};
 pub use table::{Column, TableWriter, Value};
 

@@ -1,40 +1,37 @@
 //! The one place where a text file becomes lines.
 
-use std::fs::File;
-use std::io::{Read, Seek};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use crate::stream::{Stream, Text};
 use crate::{Error, Place};
 
 const BLOCK: usize = 128 << 10;
 /// Keeps a file without line ends from filling the memory.
 const LONGEST_LINE: usize = 16 << 20;
 
-/// Reads lines that end in LF, CRLF or CR, without copying them.
+/// Reads lines that end in LF, CRLF or CR, without copying them. UTF-16 arrives as UTF-8.
 #[derive(Debug)]
 pub(crate) struct Lines {
-    path: PathBuf,
-    file: File,
-    size: Option<u64>,
+    source: Text,
     buffer: Vec<u8>,
     unread: Range<usize>,
     line: Range<usize>,
     number: u64,
-    bytes_read: u64,
 }
 
 impl Lines {
     pub(crate) fn open(path: &Path) -> Result<Self, Error> {
-        let file = File::open(path).map_err(|cause| Error::io(path, "open", cause))?;
-        let size = file.metadata().ok().filter(|meta| meta.is_file()).map(|meta| meta.len());
-        let (path, buffer) = (path.into(), vec![0; BLOCK]);
-        Ok(Self { path, file, size, buffer, unread: 0..0, line: 0..0, number: 0, bytes_read: 0 })
+        Text::new(Stream::open(path)?, None).map(Self::new)
+    }
+
+    pub(crate) fn new(source: Text) -> Self {
+        Self { source, buffer: vec![0; BLOCK], unread: 0..0, line: 0..0, number: 0 }
     }
 
     pub(crate) fn rewind(&mut self) -> Result<(), Error> {
-        (self.unread, self.number, self.bytes_read) = (0..0, 0, 0);
-        self.file.rewind().map_err(|cause| Error::io(&self.path, "read again", cause))
+        (self.unread, self.number) = (0..0, 0);
+        self.source.rewind()
     }
 
     /// Moves to the next line, if there is one.
@@ -69,11 +66,8 @@ impl Lines {
     fn check_encoding(&mut self) -> Result<(), Error> {
         match self.text() {
             [0xef, 0xbb, 0xbf, ..] => self.line.start += 3,
-            [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
-                return Err(self.error("the file is UTF-16 or UTF-32; save it as UTF-8"));
-            }
             text if text.contains(&0) => {
-                return Err(self.error("the file is not UTF-8 text: it holds zero bytes"));
+                return Err(self.error("the file is not text: it holds zero bytes"));
             }
             _ => {}
         }
@@ -85,7 +79,7 @@ impl Lines {
         let kept = self.unread.len();
         if kept >= LONGEST_LINE {
             let problem = format!("the line is longer than {} MiB", LONGEST_LINE >> 20);
-            return Err(Error::invalid(&self.path, problem).at(Place::Line(self.number + 1)));
+            return Err(Error::invalid(self.path(), problem).at(Place::Line(self.number + 1)));
         }
         if self.unread.start > 0 {
             self.buffer.copy_within(self.unread.clone(), 0);
@@ -93,14 +87,9 @@ impl Lines {
         if kept == self.buffer.len() {
             self.buffer.resize(2 * kept, 0);
         }
-        let added = loop {
-            match self.file.read(&mut self.buffer[kept..]) {
-                Err(cause) if cause.kind() == std::io::ErrorKind::Interrupted => {}
-                result => break result.map_err(|cause| Error::io(&self.path, "read", cause))?,
-            }
-        };
+        let added = self.source.read(&mut self.buffer[kept..]);
+        let added = added.map_err(|cause| Error::io(self.path(), "read", cause))?;
         self.unread = 0..kept + added;
-        self.bytes_read += added as u64;
         Ok(added > 0)
     }
 
@@ -115,21 +104,21 @@ impl Lines {
     }
 
     pub(crate) fn path(&self) -> &Path {
-        &self.path
+        &self.source.stream.path
     }
 
     /// The size of the file, unless it is a pipe or a device.
     pub(crate) fn size(&self) -> Option<u64> {
-        self.size
+        self.source.stream.size
     }
 
-    /// The bytes up to the end of the current line.
+    /// The bytes up to the end of the current line, or an estimate if the text is decoded.
     pub(crate) fn position(&self) -> u64 {
-        self.bytes_read - self.unread.len() as u64
+        self.source.position().saturating_sub(self.unread.len() as u64)
     }
 
     /// An error at the current line.
     pub(crate) fn error(&self, problem: impl Into<String>) -> Error {
-        Error::invalid(&self.path, problem).at(Place::Line(self.number.max(1)))
+        Error::invalid(self.path(), problem).at(Place::Line(self.number.max(1)))
     }
 }

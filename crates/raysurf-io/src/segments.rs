@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::lines::Lines;
-use crate::{Coordinates, Error, binary, csv};
+use crate::rows::{Rows, fraction};
+use crate::{Coordinates, Error, Kept, TableOptions, binary};
 
 const COLUMNS: [&str; 6] = ["x0", "y0", "z0", "x1", "y1", "z1"];
 
@@ -17,6 +17,8 @@ pub struct SegmentChunk {
     pub starts: Coordinates,
     /// Where each segment ends.
     pub ends: Coordinates,
+    /// Each segment's kept fields.
+    pub kept: Kept,
 }
 
 /// Reads a file of segments of any length in bounded memory.
@@ -29,7 +31,7 @@ pub struct SegmentReader {
 #[derive(Debug)]
 enum Source {
     Binary(binary::Segments),
-    Csv(csv::Reader<6>),
+    Rows(Rows<6>),
 }
 
 impl From<binary::Segments> for SegmentReader {
@@ -39,14 +41,29 @@ impl From<binary::Segments> for SegmentReader {
 }
 
 impl SegmentReader {
-    /// Opens a CSV file or pipe, or a folder with `rayFrom_f32` and `rayTo_f32`.
+    /// Opens a text table or a NumPy array, which may be a pipe, or a folder with `rayFrom_f32`
+    /// and `rayTo_f32`.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::open_with(path, &TableOptions::default())
+    }
+
+    /// Like [`open`](Self::open), with options for a text table.
+    pub fn open_with(path: impl AsRef<Path>, options: &TableOptions) -> Result<Self, Error> {
         let path = path.as_ref();
         if path.is_dir() {
+            options.refuse_columns(path)?;
             let (starts, ends) = (path.join(binary::STARTS), path.join(binary::ENDS));
             return binary::Segments::open(&starts, &ends).map(Self::from);
         }
-        Ok(Self { source: Source::Csv(csv::Reader::new(Lines::open(path)?, COLUMNS)?), next: 0 })
+        Ok(Self { source: Source::Rows(Rows::open(path, COLUMNS, options)?), next: 0 })
+    }
+
+    /// The names of the kept columns.
+    pub fn kept_names(&self) -> &[String] {
+        match &self.source {
+            Source::Binary(_) => &[],
+            Source::Rows(rows) => rows.kept_names(),
+        }
     }
 
     /// Refills `chunk` with up to `limit` more segments. False when none were left.
@@ -54,18 +71,11 @@ impl SegmentReader {
         let limit = limit.max(1);
         match &mut self.source {
             Source::Binary(files) => {
+                chunk.kept.reset(0);
                 files.read(chunk.starts.reuse_f32(), chunk.ends.reuse_f32(), limit)?;
             }
-            Source::Csv(table) => {
-                let (starts, ends) = (chunk.starts.reuse_f64(), chunk.ends.reuse_f64());
-                starts.clear();
-                ends.clear();
-                while starts.len() < limit
-                    && let Some([x0, y0, z0, x1, y1, z1]) = table.next_row()?
-                {
-                    starts.push([x0, y0, z0]);
-                    ends.push([x1, y1, z1]);
-                }
+            Source::Rows(rows) => {
+                rows.read(&mut [&mut chunk.starts, &mut chunk.ends], &mut chunk.kept, limit)?;
             }
         }
         chunk.first = self.next;
@@ -80,11 +90,10 @@ impl SegmentReader {
 
     /// How much has been read, from 0 to 1. Unknown for a pipe.
     pub fn fraction_read(&self) -> Option<f64> {
-        let (done, total) = match &self.source {
-            Source::Binary(files) => (files.position(), files.count()),
-            Source::Csv(table) => (table.lines().position(), table.lines().size()?),
-        };
-        Some(if done < total { done as f64 / total as f64 } else { 1.0 })
+        match &self.source {
+            Source::Binary(files) => Some(fraction(files.position(), files.count())),
+            Source::Rows(rows) => rows.fraction_read(),
+        }
     }
 
     /// Whether [`rewind`](Self::rewind) can work, which it cannot on a pipe.
@@ -97,7 +106,7 @@ impl SegmentReader {
         self.next = 0;
         match &mut self.source {
             Source::Binary(files) => files.rewind(),
-            Source::Csv(table) => table.rewind(),
+            Source::Rows(rows) => rows.rewind(),
         }
     }
 }

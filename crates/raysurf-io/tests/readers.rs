@@ -133,7 +133,7 @@ fn faults_in_a_table() {
         ("1,NaN,3,4,5,6", "y0 is NaN"),
         ("1,2,3,-1e999,5,6", "x1 is -inf"),
         ("1,2,3,4,5,6 m", "z1 is \"6 m\""),
-        ("\"1,234\",2,3,4,5,6", "x0 is \"1,234\""),
+        ("1.5,2,3,4,5,\"1,234\"", "z1, \"1,234\", may have a decimal mark or a thousands mark"),
         ("1,2,3,4,5,\"6", "a quote is not closed"),
     ] {
         let text = format!("{HEADER}1,2,3,4,5,6\n\n{row}");
@@ -142,9 +142,9 @@ fn faults_in_a_table() {
     assert_says(segments(format!("hole,{HEADER}Total,1,2,3,4,5,6")), "marks a row of sums");
     assert_says(segments(""), "the file is empty");
     assert_says(segments("x0,y0,z0,x1,y1\n"), "line 1: no column z1");
-    assert_says(segments("x0,y0,z0,x1,y1,z1,X0\n"), "more than one column is called x0");
+    assert_says(segments("x0,y0,z0,x1,y1,z1,X0\n"), "(columns 7,2,3,4,5,6); choose with --columns");
     assert_says(segments("0,1,2,3,4,5\n1,1,1,2,2,2\n"), "may be a header or a row");
-    assert_says(segments(b"\xff\xfex\x000\x00"), "UTF-16");
+    assert_says(segments(b"\xff\xfe\0\0x\0\0\0"), "UTF-32");
     assert_says(segments(vec![b'1'; 17 << 20]), "line 1: the line is longer than 16 MiB");
 }
 

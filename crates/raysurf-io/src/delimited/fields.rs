@@ -1,0 +1,152 @@
+//! A record of a text table, and its fields.
+
+use std::borrow::Cow;
+
+use crate::Error;
+use crate::lines::Lines;
+
+/// In the order that they are tried. A space stands for any run of spaces and tabs.
+pub(super) const SEPARATORS: [u8; 5] = *b"\t;|, ";
+pub(super) const UNCLOSED: &str = "a quote is not closed";
+/// These keep a stray quote from swallowing the file.
+const MOST_LINES: u64 = 1000;
+const MOST_BYTES: usize = 1 << 20;
+
+/// The lines that have a value in them, joined on request where a quoted field has a line break.
+#[derive(Debug)]
+pub(super) struct Records {
+    pub(super) lines: Lines,
+    joined: Vec<u8>,
+    /// The line on which the record starts.
+    pub(super) line: u64,
+}
+
+impl Records {
+    pub(super) fn new(lines: Lines) -> Self {
+        Self { lines, joined: Vec::new(), line: 0 }
+    }
+
+    #[inline]
+    pub(super) fn advance(&mut self) -> Result<bool, Error> {
+        self.joined.clear();
+        while self.lines.advance()? {
+            // DOS programs end a file with Ctrl-Z.
+            let is_filler = |byte| matches!(byte, b',' | b';' | b'|' | b' ' | b'\t' | b'"' | 0x1a);
+            if !self.lines.text().iter().copied().all(is_filler) {
+                self.line = self.lines.number();
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Adds lines to the record up to one that has a quote. False if there is none.
+    pub(super) fn extend(&mut self) -> Result<bool, Error> {
+        if self.joined.is_empty() {
+            self.joined.extend_from_slice(self.lines.text());
+        }
+        while self.lines.number() - self.line < MOST_LINES
+            && self.joined.len() < MOST_BYTES
+            && self.lines.advance()?
+        {
+            self.joined.push(b'\n');
+            self.joined.extend_from_slice(self.lines.text());
+            if self.lines.text().contains(&b'"') {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    #[inline]
+    pub(super) fn text(&self) -> &[u8] {
+        if self.joined.is_empty() { self.lines.text() } else { &self.joined }
+    }
+}
+
+/// A field without its padding and its outer quotes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Field<'a> {
+    pub(super) bytes: &'a [u8],
+    is_quoted: bool,
+}
+
+impl<'a> Field<'a> {
+    /// The field's text, unless it is not UTF-8.
+    pub(super) fn text(self) -> Option<Cow<'a, str>> {
+        // Exports of fixed width pad with zero bytes.
+        let text = str::from_utf8(self.bytes).ok()?.trim_end_matches('\0');
+        let has_quotes = self.is_quoted && text.contains('"');
+        Some(if has_quotes { text.replace("\"\"", "\"").into() } else { text.into() })
+    }
+}
+
+#[inline]
+pub(super) fn skip_padding(mut text: &[u8], separator: u8) -> &[u8] {
+    while let [first, rest @ ..] = text
+        && (*first == b' ' || (*first == b'\t' && separator != b'\t'))
+    {
+        text = rest;
+    }
+    text
+}
+
+/// Takes what follows a field, and gives what follows its separator if it has one. Gives nothing
+/// if the field does not end here.
+#[inline]
+pub(super) fn after_field(text: &[u8], separator: u8) -> Option<Option<&[u8]>> {
+    if separator != b' ' && text.first() == Some(&separator) {
+        return Some(Some(&text[1..]));
+    }
+    match skip_padding(text, separator) {
+        [] => Some(None),
+        rest if separator == b' ' => (rest.len() < text.len()).then_some(Some(rest)),
+        [first, rest @ ..] => (*first == separator).then_some(Some(rest)),
+    }
+}
+
+/// The first field, and what follows its separator if it has one.
+#[inline]
+pub(super) fn first(
+    text: &[u8],
+    separator: u8,
+) -> Result<(Field<'_>, Option<&[u8]>), &'static str> {
+    let text = skip_padding(text, separator);
+    let (bytes, rest, is_quoted) = if let Some(inside) = text.strip_prefix(b"\"") {
+        let mut end = 0;
+        loop {
+            end += memchr::memchr(b'"', &inside[end..]).ok_or(UNCLOSED)?;
+            if inside.get(end + 1) != Some(&b'"') {
+                break (&inside[..end], &inside[end + 1..], true);
+            }
+            end += 2;
+        }
+    } else {
+        let other = if separator == b' ' { b'\t' } else { separator };
+        let end = text.iter().position(|&byte| byte == separator || byte == other);
+        let (bytes, rest) = text.split_at(end.unwrap_or(text.len()));
+        (bytes, rest, false)
+    };
+    let rest =
+        after_field(rest, separator).ok_or("expected a separator after the closing quote")?;
+    Ok((Field { bytes: bytes.trim_ascii(), is_quoted }, rest))
+}
+
+pub(super) fn split(text: &[u8], separator: u8) -> Result<Vec<Field<'_>>, &'static str> {
+    const MOST_FIELDS: usize = 1 << 16;
+    let (mut fields, mut rest) = (Vec::new(), Some(text));
+    while let Some(text) = rest {
+        if fields.len() == MOST_FIELDS {
+            return Err("the line has too many fields");
+        }
+        let field;
+        (field, rest) = first(text, separator)?;
+        fields.push(field);
+    }
+    Ok(fields)
+}
+
+/// How many fields there are up to the last that is not empty.
+pub(super) fn filled_width(fields: &[Field]) -> usize {
+    fields.iter().rposition(|field| !field.bytes.is_empty()).map_or(0, |last| last + 1)
+}

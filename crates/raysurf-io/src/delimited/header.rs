@@ -1,0 +1,192 @@
+//! Finds where a table starts, what separates its fields and which columns are wanted.
+//!
+//! It looks at each line once and reads no further than the first row, so it works on a pipe.
+
+use super::fields::{self, Field, Records, SEPARATORS, UNCLOSED, filled_width};
+use super::layout::{Layout, Line};
+use super::names::{self, Mismatch};
+use super::numbers::is_number;
+use crate::error::quoted;
+use crate::{Error, Place, TableOptions};
+
+/// The most lines with text in them that may stand above the first row.
+const MOST_LINES: usize = 100;
+const LONGEST_HEADER: usize = 1 << 20;
+
+/// Gives the layout, and whether the current record is its first row.
+pub(super) fn find(
+    records: &mut Records,
+    wanted: &[&str],
+    options: &TableOptions,
+) -> Result<(Layout, bool), Error> {
+    let path = records.lines.path().to_owned();
+    let failure = |(line, problem)| Error::invalid(&path, problem).at(Place::Line(line));
+    let numbers = options.columns.iter().map(|choice| names::numbered(choice)).collect();
+    let mut search = Search {
+        wanted,
+        options,
+        numbers,
+        separators: SEPARATORS.into(),
+        above: Vec::new(),
+        nearest: None,
+    };
+    let mut found: Option<Layout> = None;
+    for _ in 0..MOST_LINES {
+        if !records.advance()? {
+            break;
+        }
+        while has_open_quote(records.text()) && records.extend()? {}
+        let line = Line { number: records.line, text: records.text().into() };
+        if let Some(layout) = &found {
+            if line.is_units(layout.separator, &layout.coordinates) {
+                continue;
+            }
+            // A title may have passed for the header, but then the real one follows.
+            match search.named(&line) {
+                Ok(Some(layout)) if !line.has_numbers(layout.separator) => found = Some(layout),
+                _ => return Ok((found.expect("the header was found"), true)),
+            }
+        } else if let Some(separator) = declared_separator(&line.text) {
+            search.separators = vec![separator];
+        } else if line.text.len() > LONGEST_HEADER {
+            return Err(failure((line.number, "the line is too long for a table's first".into())));
+        } else if let Some(layout) = search.named(&line).map_err(failure)? {
+            found = Some(layout);
+        } else if let Some((layout, is_row)) = search.unnamed(&line).map_err(failure)? {
+            if is_row {
+                return Ok((layout, true));
+            }
+            found = Some(layout);
+        } else {
+            search.above.push(line);
+        }
+    }
+    found.map(|layout| (layout, false)).ok_or_else(|| failure(search.give_up()))
+}
+
+fn has_open_quote(text: &[u8]) -> bool {
+    memchr::memchr_iter(b'"', text).count() % 2 == 1
+        && b",;\t".iter().any(|&separator| fields::split(text, separator).err() == Some(UNCLOSED))
+}
+
+/// Reads Excel's `sep=;`.
+fn declared_separator(text: &[u8]) -> Option<u8> {
+    match text.strip_prefix(b"\"").unwrap_or(text).split_at_checked(4)? {
+        (start, [separator, ..]) if start.eq_ignore_ascii_case(b"sep=") => Some(*separator),
+        _ => None,
+    }
+}
+
+/// A line's number, and what is wrong there.
+pub(super) type Problem = (u64, String);
+
+struct Search<'a> {
+    wanted: &'a [&'a str],
+    options: &'a TableOptions,
+    /// The chosen columns, unless one is chosen by name.
+    numbers: Option<Vec<usize>>,
+    separators: Vec<u8>,
+    /// The lines that were passed over.
+    above: Vec<Line>,
+    /// Of the line that came nearest to being the header: how near, and what it lacks.
+    nearest: Option<(usize, Problem)>,
+}
+
+impl Search<'_> {
+    /// The layout, if `line` has the names of the coordinates.
+    fn named(&mut self, line: &Line) -> Result<Option<Layout>, Problem> {
+        let choices = &self.options.columns;
+        if !choices.is_empty() && self.numbers.is_some() {
+            return Ok(None);
+        }
+        for separator in self.separators.clone() {
+            let Some(header) = line.names(separator) else { continue };
+            let columns = match choices[..] {
+                [] => names::recognise(&header, self.wanted),
+                _ => names::choose(&header, choices),
+            };
+            match columns {
+                Ok(columns) => {
+                    return Layout::new(line, true, separator, columns, self.options).map(Some);
+                }
+                Err(Mismatch::Ambiguous(problem)) => return Err((line.number, problem)),
+                Err(Mismatch::Missing { found, name }) => {
+                    if found > self.nearest.as_ref().map_or(0, |nearest| nearest.0) {
+                        self.nearest = Some((found, self.lacks(line, &name)));
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The layout, if `line` is a row whose coordinates need no names to be found, and whether
+    /// it counts as a row and not as the header.
+    fn unnamed(&mut self, line: &Line) -> Result<Option<(Layout, bool)>, Problem> {
+        let Some(chosen) = &self.numbers else { return Ok(None) };
+        let is_chosen = !chosen.is_empty();
+        let columns = if is_chosen { chosen.clone() } else { (0..self.wanted.len()).collect() };
+        let row = self.separators.iter().find_map(|&separator| {
+            let row = fields::split(&line.text, separator).ok()?;
+            let has_number = |&at: &usize| row.get(at).is_some_and(|field| is_number(field.bytes));
+            let fits = is_chosen || filled_width(&row) == columns.len();
+            (fits && !line.is_comment() && columns.iter().all(has_number))
+                .then_some((separator, row))
+        });
+        let Some((separator, row)) = row else { return Ok(None) };
+
+        let mut header = None;
+        for (at, above) in self.above.iter().enumerate() {
+            if above.is_units(separator, &columns) {
+                continue;
+            }
+            if above.is_header_of(&row, separator, &columns) {
+                header = Some(at);
+            } else if !above.is_comment() && (header.is_some() || above.has_numbers(separator)) {
+                let text = quoted(&above.text);
+                let problem =
+                    format!("{text} is neither a header nor a row like line {}", line.number);
+                return Err((above.number, problem));
+            }
+        }
+        if let Some(at) = header.filter(|_| is_chosen) {
+            let layout = Layout::new(&self.above[at], true, separator, columns, self.options)?;
+            return Ok(Some((layout, true)));
+        }
+        if header.is_some() || self.nearest.as_ref().is_some_and(|nearest| nearest.0 > 1) {
+            self.above.drain(..header.unwrap_or(0));
+            return Err(self.give_up());
+        }
+        if self.options.header.is_none() && counts_from_zero(&row) {
+            let text = quoted(&line.text);
+            let problem = format!("{text} may be a header or a row; give --header yes or no");
+            return Err((line.number, problem));
+        }
+        let is_header = self.options.header == Some(true);
+        Ok(Some((Layout::new(line, is_header, separator, columns, self.options)?, !is_header)))
+    }
+
+    fn lacks(&self, line: &Line, name: &str) -> Problem {
+        let (text, wanted) = (quoted(&line.text), self.wanted.join(","));
+        let advice = format!("give the names or numbers of {wanted} with --columns");
+        (line.number, format!("no column {name} in {text}; {advice}{}", line.encoding_advice()))
+    }
+
+    fn give_up(&mut self) -> Problem {
+        match (self.nearest.take(), self.above.first(), &self.options.columns[..]) {
+            (Some((_, problem)), ..) => problem,
+            (_, None, _) => (1, format!("the file is empty; expected {}", self.wanted.join(","))),
+            (_, Some(first), []) => self.lacks(first, self.wanted[0]),
+            (_, Some(first), choices) if self.numbers.is_some() => {
+                (first.number, format!("no row has numbers in columns {}", choices.join(",")))
+            }
+            (_, Some(first), choices) => self.lacks(first, &choices[0]),
+        }
+    }
+}
+
+/// Whether this is the header that pandas gives to unnamed columns, with or without its index.
+fn counts_from_zero(row: &[Field]) -> bool {
+    let filled = row.iter().filter(|field| !field.bytes.is_empty());
+    filled.enumerate().all(|(at, field)| field.bytes == at.to_string().as_bytes())
+}

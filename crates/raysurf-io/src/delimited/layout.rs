@@ -1,0 +1,146 @@
+//! A line at the top of a table, and the layout of the rows that follows from it.
+
+use std::ops::RangeInclusive;
+
+use super::fields::{self, Field, filled_width};
+use super::header::Problem;
+use super::names::{self, Mismatch};
+use super::numbers::is_number;
+use crate::TableOptions;
+use crate::error::quoted;
+
+pub(super) const NAME_THE_ENCODING: &str =
+    "give the file's code page with --encoding, such as windows-1252";
+
+/// A title, a header or a row.
+pub(super) struct Line {
+    pub(super) number: u64,
+    pub(super) text: Vec<u8>,
+}
+
+impl Line {
+    /// NumPy and CloudCompare write their headers as comments.
+    fn uncommented(&self) -> &[u8] {
+        self.text.strip_prefix(b"#").or(self.text.strip_prefix(b"//")).unwrap_or(&self.text)
+    }
+
+    pub(super) fn is_comment(&self) -> bool {
+        self.uncommented().len() < self.text.len()
+    }
+
+    /// Its fields as the names of columns.
+    fn fields(&self, separator: u8) -> Vec<Field<'_>> {
+        let mut fields = fields::split(self.uncommented(), separator).unwrap_or_default();
+        if separator == b' ' && !fields.iter().all(|field| names::is_unit(field.bytes)) {
+            // In `Easting (m)` the unit is no column.
+            fields.retain(|field| !matches!(field.bytes, [b'(', .., b')'] | [b'[', .., b']']));
+        }
+        fields
+    }
+
+    /// Nothing if the line cannot be a header with this separator.
+    pub(super) fn names(&self, separator: u8) -> Option<Vec<String>> {
+        let name =
+            |field: Field| field.text().unwrap_or(String::from_utf8_lossy(field.bytes)).into();
+        let names: Vec<String> = self.fields(separator).into_iter().map(name).collect();
+        // Words with commas between them are not a header that spaces separate.
+        let is_list = separator == b' ' && names.iter().any(|name| name.ends_with([',', ';']));
+        (names.len() > 1 && !is_list).then_some(names)
+    }
+
+    /// Whether it could be a damaged row. A title may have a year among its words.
+    pub(super) fn has_numbers(&self, separator: u8) -> bool {
+        let numbers: Vec<_> = self.fields(separator).iter().map(|f| is_number(f.bytes)).collect();
+        let starts_with_one = matches!(
+            self.text.trim_ascii_start(),
+            [b'0'..=b'9' | b'-', b'0'..=b'9' | b'.' | b',', ..]
+        );
+        starts_with_one
+            || numbers.first() == Some(&true)
+            || numbers.iter().filter(|&&is| is).count() > usize::from(separator == b' ')
+    }
+
+    pub(super) fn is_units(&self, separator: u8, columns: &[usize]) -> bool {
+        let fields = self.fields(separator);
+        columns.iter().all(|&at| fields.get(at).is_some_and(|field| names::is_unit(field.bytes)))
+    }
+
+    /// Whether it has names, whatever they are, above the coordinates of `row`.
+    pub(super) fn is_header_of(&self, row: &[Field], separator: u8, columns: &[usize]) -> bool {
+        let fields = self.fields(separator);
+        let name = |at: usize| fields.get(at).map_or(&[][..], |field| field.bytes);
+        (separator != b' ' || fields.len() == row.len())
+            && columns.iter().all(|&at| !name(at).is_empty() && !is_number(name(at)))
+            // A row may have the same word for each missing value.
+            && columns.iter().any(|&at| name(at) != name(columns[0]))
+    }
+
+    pub(super) fn encoding_advice(&self) -> String {
+        match str::from_utf8(&self.text) {
+            Ok(_) => String::new(),
+            Err(_) => format!("; the line is not UTF-8, so {NAME_THE_ENCODING}"),
+        }
+    }
+}
+
+/// Where the wanted columns are in each row.
+#[derive(Debug)]
+pub(super) struct Layout {
+    pub(super) separator: u8,
+    /// The column of each coordinate.
+    pub(super) coordinates: Vec<usize>,
+    /// What messages call each coordinate, if the file names it.
+    pub(super) names: Option<Vec<String>>,
+    pub(super) kept: Vec<usize>,
+    pub(super) kept_names: Vec<String>,
+    /// How many fields a row has, without and with the empty ones at the end of the first line.
+    pub(super) width: RangeInclusive<usize>,
+}
+
+impl Layout {
+    /// `line` is the header, or else the first row.
+    pub(super) fn new(
+        line: &Line,
+        is_header: bool,
+        separator: u8,
+        coordinates: Vec<usize>,
+        options: &TableOptions,
+    ) -> Result<Self, Problem> {
+        let row = || fields::split(&line.text, separator).unwrap_or_default();
+        let fields = if is_header { line.fields(separator) } else { row() };
+        if coordinates.iter().any(|&at| at >= fields.len()) {
+            return Err((line.number, "the header has too few columns".into()));
+        }
+        let header = line.names(separator).filter(|_| is_header);
+        let names =
+            header.as_ref().map(|all| coordinates.iter().map(|&at| all[at].clone()).collect());
+        let header = header.unwrap_or_else(|| vec![String::new(); fields.len()]);
+        let problem = |problem| (line.number, problem);
+
+        // Only a segment's two ends may share a column.
+        if coordinates.chunks(3).any(|at| at[0] == at[1] || at[1] == at[2] || at[0] == at[2]) {
+            return Err(problem("--columns has the same column for two axes".into()));
+        }
+        let kept = names::choose(&header, &options.keep).map_err(|mismatch| match mismatch {
+            Mismatch::Ambiguous(why) => problem(why),
+            Mismatch::Missing { name, .. } => problem(format!(
+                "no column {name} to keep in {}; --keep takes names from the header, \
+                 or numbers from 1{}",
+                quoted(&line.text),
+                line.encoding_advice()
+            )),
+        })?;
+        if let Some(at) = kept.iter().find(|&&at| is_header && fields[at].text().is_none()) {
+            let why = format!("the name of column {} is not UTF-8; {NAME_THE_ENCODING}", at + 1);
+            return Err(problem(why));
+        }
+        let name = |&at: &usize| match header[at].as_str() {
+            "" => format!("column_{}", at + 1),
+            name => name.to_owned(),
+        };
+        let kept_names = kept.iter().map(name).collect();
+        let needed = coordinates.iter().chain(&kept).map(|at| at + 1);
+        let width = needed.fold(filled_width(&fields), usize::max)..=fields.len();
+        Ok(Self { separator, coordinates, names, kept, kept_names, width })
+    }
+}

@@ -1,0 +1,182 @@
+//! Text tables of coordinates, as people and spreadsheets save them.
+
+mod fields;
+mod header;
+mod layout;
+mod names;
+mod numbers;
+
+use fields::{Records, UNCLOSED};
+use layout::{Layout, NAME_THE_ENCODING};
+use numbers::Notation;
+
+use crate::error::quoted;
+use crate::lines::Lines;
+use crate::{Error, Kept, Place, TableOptions, coordinates};
+
+/// How spreadsheets label a row of sums, whose numbers would pass for coordinates.
+const TOTALS: [&[u8]; 7] =
+    [b"total", b"totals", b"total:", b"subtotal", b"grand total", b"sum", b"summe"];
+
+/// Reads `N` columns of coordinates and the kept ones, and passes over the others.
+#[derive(Debug)]
+pub(crate) struct Reader<const N: usize> {
+    records: Records,
+    wanted: [&'static str; N],
+    options: TableOptions,
+    rows: Rows<N>,
+    /// The current record is a row that has yet to be returned.
+    row_waiting: bool,
+}
+
+impl<const N: usize> Reader<N> {
+    pub(crate) fn new(
+        lines: Lines,
+        wanted: [&'static str; N],
+        options: &TableOptions,
+    ) -> Result<Self, Error> {
+        if ![0, N].contains(&options.columns.len()) {
+            let problem = format!("--columns needs {N} columns, for {}", wanted.join(","));
+            return Err(Error::invalid(lines.path(), problem));
+        }
+        let mut records = Records::new(lines);
+        let (layout, row_waiting) = header::find(&mut records, &wanted, options)?;
+        let rows = Rows::new(layout, wanted, options);
+        Ok(Self { records, wanted, options: options.clone(), rows, row_waiting })
+    }
+
+    pub(crate) fn lines(&self) -> &Lines {
+        &self.records.lines
+    }
+
+    pub(crate) fn kept_names(&self) -> &[String] {
+        &self.rows.layout.kept_names
+    }
+
+    pub(crate) fn rewind(&mut self) -> Result<(), Error> {
+        self.records.lines.rewind()?;
+        let (layout, row_waiting) = header::find(&mut self.records, &self.wanted, &self.options)?;
+        (self.rows, self.row_waiting) =
+            (Rows::new(layout, self.wanted, &self.options), row_waiting);
+        Ok(())
+    }
+
+    /// Gives the next row's coordinates, and appends its kept fields.
+    #[inline]
+    pub(crate) fn next_row(&mut self, kept: &mut Kept) -> Result<Option<[f64; N]>, Error> {
+        let Self { records, rows, .. } = self;
+        while std::mem::take(&mut self.row_waiting) || records.advance()? {
+            let problem = loop {
+                match rows.parse(records.text(), records.line, kept) {
+                    Ok(row) => return Ok(Some(row)),
+                    Err(problem) if problem == UNCLOSED && records.extend()? => {}
+                    Err(problem) => break problem,
+                }
+            };
+            // Without the space it may be a hole's name, or a spreadsheet's #N/A.
+            if problem == UNCLOSED || !matches!(records.text(), [b'#'] | [b'#', b' ' | b'#', ..]) {
+                let place = Place::Record { row: rows.count, line: records.line };
+                return Err(Error::invalid(records.lines.path(), problem).at(place));
+            }
+        }
+        rows.notation.conclude().map_err(|why| Error::invalid(records.lines.path(), why))?;
+        Ok(None)
+    }
+}
+
+/// Turns records into rows.
+#[derive(Debug)]
+struct Rows<const N: usize> {
+    layout: Layout,
+    names: [String; N],
+    /// For each column of the file, the first coordinate that it holds.
+    slots: Vec<Option<usize>>,
+    /// For each coordinate, the first with the same column: vertical holes share their x and y.
+    sources: [usize; N],
+    notation: Notation,
+    /// The number of fields in the first row, which may end in separators that the header lacks.
+    first_width: Option<usize>,
+    count: u64,
+}
+
+impl<const N: usize> Rows<N> {
+    fn new(layout: Layout, wanted: [&str; N], options: &TableOptions) -> Self {
+        let slot = |column| layout.coordinates.iter().position(|&at| at == column);
+        let name = |at: usize| layout.names.as_ref().map_or(wanted[at], |names| &names[at]);
+        Self {
+            names: std::array::from_fn(|at| name(at).replace(char::is_control, " ")),
+            slots: (0..*layout.width.end()).map(slot).collect(),
+            sources: std::array::from_fn(|at| slot(layout.coordinates[at]).unwrap_or(at)),
+            notation: Notation::new(options.decimal, layout.separator),
+            first_width: None,
+            count: 0,
+            layout,
+        }
+    }
+
+    #[inline]
+    fn parse(&mut self, record: &[u8], line: u64, kept: &mut Kept) -> Result<[f64; N], String> {
+        let mut values = [0.0; N];
+        let (mut rest, mut found, mut has_surplus) = (Some(record), 0, false);
+        while let Some(text) = rest {
+            if let Some(&Some(slot)) = self.slots.get(found) {
+                (values[slot], rest) = self.number(slot, text, line)?;
+            } else {
+                let field;
+                (field, rest) = fields::first(text, self.layout.separator)?;
+                let label = field.bytes;
+                if found == 0 && TOTALS.iter().any(|total| label.eq_ignore_ascii_case(total)) {
+                    return Err(format!("{} marks a row of sums; remove it", quoted(label)));
+                }
+                has_surplus |= found >= self.slots.len() && !label.is_empty();
+            }
+            found += 1;
+        }
+        let expected = *self.layout.width.start();
+        let is_padded = found > expected && self.first_width.is_none_or(|first| first == found);
+        if has_surplus || !(self.layout.width.contains(&found) || is_padded) {
+            let advice = match self.layout.separator {
+                b',' if found > expected => "; a number or a text with a comma needs quotes",
+                _ => "",
+            };
+            return Err(format!("expected {expected} fields, but found {found}{advice}"));
+        }
+        if !self.layout.kept.is_empty() {
+            self.keep(record, kept)?;
+        }
+        self.first_width.get_or_insert(found);
+        self.count += 1;
+        Ok(self.sources.map(|slot| values[slot]))
+    }
+
+    /// Like [`fields::first`], for a coordinate. A bare number is read in a single pass.
+    #[inline]
+    fn number<'a>(
+        &mut self,
+        slot: usize,
+        text: &'a [u8],
+        line: u64,
+    ) -> Result<(f64, Option<&'a [u8]>), String> {
+        let (name, separator) = (&self.names[slot], self.layout.separator);
+        let text = fields::skip_padding(text, separator);
+        if let Ok((value, end)) = fast_float2::parse_partial(text)
+            && let Some(rest) = fields::after_field(&text[end..], separator)
+            && self.notation.is_plain(&text[..end])
+        {
+            return Ok((coordinates::check(name, value)?, rest));
+        }
+        let (field, rest) = fields::first(text, separator)?;
+        Ok((self.notation.parse(name, field.bytes, line)?, rest))
+    }
+
+    fn keep(&self, record: &[u8], kept: &mut Kept) -> Result<(), String> {
+        let fields = fields::split(record, self.layout.separator)?;
+        let mut columns = self.layout.kept.iter().zip(&self.layout.kept_names);
+        if let Some((&at, name)) = columns.find(|&(&at, _)| fields[at].text().is_none()) {
+            let (name, text) = (name.escape_debug(), quoted(fields[at].bytes));
+            return Err(format!("{name} is {text}, which cannot be decoded; {NAME_THE_ENCODING}"));
+        }
+        self.layout.kept.iter().flat_map(|&at| fields[at].text()).for_each(|text| kept.push(&text));
+        Ok(())
+    }
+}

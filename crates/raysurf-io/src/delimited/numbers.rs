@@ -1,0 +1,125 @@
+//! Numbers with either decimal mark, and with marks between thousands.
+
+use crate::DecimalMark::{self, Comma, Point};
+use crate::coordinates;
+use crate::error::quoted;
+
+const ADVICE: &str = "give --decimal point or --decimal comma";
+
+/// What a file has shown so far of how it writes numbers.
+#[derive(Debug)]
+pub(super) struct Notation {
+    mark: Option<DecimalMark>,
+    /// The other mark is known to separate thousands.
+    has_groups: bool,
+    /// Semicolons come from places where 1.234 is a whole number.
+    distrusts_points: bool,
+    /// A value like 1,234 that was read as a fraction, until another bears that out.
+    doubt: Option<String>,
+    /// The value that first showed the mark.
+    witness: String,
+    plain: Vec<u8>,
+}
+
+impl Notation {
+    pub(super) fn new(mark: Option<DecimalMark>, separator: u8) -> Self {
+        let (doubt, witness, plain) = (None, "--decimal".into(), Vec::new());
+        let (has_groups, distrusts_points) = (mark.is_some(), separator == b';');
+        Self { mark, has_groups, distrusts_points, doubt, witness, plain }
+    }
+
+    /// Whether `number`, which a plain parser accepts, means what that makes of it.
+    #[inline]
+    pub(super) fn is_plain(&self, number: &[u8]) -> bool {
+        (self.mark == Some(Point) && self.doubt.is_none()) || !number.contains(&b'.')
+    }
+
+    /// Reads and checks the coordinate called `name`.
+    pub(super) fn parse(&mut self, name: &str, text: &[u8], line: u64) -> Result<f64, String> {
+        let [point, comma] = [Point, Comma].map(|mark| read(text, mark, &mut self.plain));
+        let with = |mark| if mark == Point { point } else { comma };
+        let here = || format!("{} on line {line}", quoted(text));
+        let number = match (point, comma) {
+            (None, None) => return coordinates::parse(name, text),
+            (Some(number), Some(_)) if !text.iter().any(|byte| b".,".contains(byte)) => number,
+            (Some(_), Some(_)) => {
+                let own = if text.contains(&b'.') { Point } else { Comma };
+                if self.mark.is_none() {
+                    (self.mark, self.witness) = (Some(own), here());
+                    self.doubt = (own == Comma || self.distrusts_points).then(here);
+                }
+                let mark = self.mark.filter(|&mark| mark == own || self.has_groups);
+                mark.and_then(with)
+                    .ok_or_else(|| ambiguous(&format!("{name}, {},", quoted(text))))?
+            }
+            (Some(number), None) | (None, Some(number)) => {
+                let own = if point.is_some() { Point } else { Comma };
+                if self.mark.is_none() {
+                    (self.mark, self.witness) = (Some(own), here());
+                } else if self.mark != Some(own) {
+                    let (text, witness) = (quoted(text), &self.witness);
+                    return Err(format!(
+                        "{name} is {text}, whose decimal mark differs from that of {witness}; \
+                         use one mark throughout, and {ADVICE}"
+                    ));
+                }
+                self.doubt = None;
+                self.has_groups |= text.contains(if own == Point { &b',' } else { &b'.' });
+                number
+            }
+        };
+        coordinates::check(name, number)
+    }
+
+    /// Fails if the whole file has left the mark in doubt.
+    pub(super) fn conclude(&self) -> Result<(), String> {
+        self.doubt.as_deref().map_or(Ok(()), |value| Err(ambiguous(value)))
+    }
+}
+
+fn ambiguous(value: &str) -> String {
+    format!("{value} may have a decimal mark or a thousands mark; {ADVICE}")
+}
+
+/// Whether `text` is a number in any notation.
+pub(super) fn is_number(text: &[u8]) -> bool {
+    [Point, Comma].into_iter().any(|mark| read(text, mark, &mut Vec::new()).is_some())
+}
+
+/// Reads `text` with that decimal mark, by way of its `plain` spelling.
+fn read(text: &[u8], mark: DecimalMark, plain: &mut Vec<u8>) -> Option<f64> {
+    let (mark, other) = if mark == Point { (b'.', b',') } else { (b',', b'.') };
+    plain.clear();
+    let mut rest = match text {
+        // The longer one is Unicode's minus sign.
+        [b'-', rest @ ..] | [0xe2, 0x88, 0x92, rest @ ..] => {
+            plain.push(b'-');
+            rest
+        }
+        _ => text,
+    };
+    for group in 0.. {
+        let digits;
+        (digits, rest) = rest.split_at(rest.iter().take_while(|b| b.is_ascii_digit()).count());
+        plain.extend_from_slice(digits);
+        if group > 0 && digits.len() != 3 {
+            return None;
+        }
+        rest = match rest {
+            [first, rest @ ..] if *first == other => rest,
+            // Spaces and apostrophes: plain, no-break, thin, narrow and curly.
+            [b' ' | b'\'' | 0xa0, rest @ ..]
+            | [0xc2, 0xa0, rest @ ..]
+            | [0xe2, 0x80, 0x89 | 0xaf | 0x99, rest @ ..] => rest,
+            _ => break,
+        };
+        if group == 0 && (!(1..=3).contains(&digits.len()) || digits[0] == b'0') {
+            return None;
+        }
+    }
+    if rest.contains(&other) {
+        return None;
+    }
+    plain.extend(rest.iter().map(|&byte| if byte == mark { b'.' } else { byte }));
+    fast_float2::parse(&plain).ok()
+}

@@ -1,0 +1,37 @@
+//! The text of the columns that are carried from the input to the results.
+
+/// The kept fields of consecutive rows.
+#[derive(Clone, Debug, Default)]
+pub struct Kept {
+    columns: usize,
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Kept {
+    /// The fields of the row at `index` here, in the order that they were asked for.
+    ///
+    /// # Panics
+    /// If columns are kept and there is no such row.
+    #[inline]
+    pub fn row(&self, index: usize) -> impl Iterator<Item = &str> {
+        (index * self.columns..(index + 1) * self.columns).map(|at| {
+            &self.text[at.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[at]]
+        })
+    }
+
+    pub(crate) fn reset(&mut self, columns: usize) {
+        self.columns = columns;
+        self.text.clear();
+        self.ends.clear();
+    }
+
+    pub(crate) fn push(&mut self, field: &str) {
+        self.text.push_str(field);
+        self.ends.push(self.text.len());
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.text.len() + size_of_val(self.ends.as_slice())
+    }
+}

@@ -1,0 +1,10 @@
+//! NumPy's `.npy` format: coordinates in, result tables out.
+
+mod description;
+mod read;
+mod write;
+
+pub(crate) use read::Reader;
+pub(crate) use write::{Spool, header, push_row, push_text};
+
+pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";

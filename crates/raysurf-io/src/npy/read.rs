@@ -1,0 +1,120 @@
+//! Rows of `N` coordinates from an array, a block at a time.
+
+use std::io::Read;
+
+use super::description::Description;
+use crate::stream::Stream;
+use crate::{Coordinates, Error, Place, coordinates};
+
+const BLOCK_ROWS: usize = 8192;
+
+#[derive(Debug)]
+pub(crate) struct Reader<const N: usize> {
+    stream: Stream,
+    array: Description,
+    names: [&'static str; N],
+    count: u64,
+    next: u64,
+    block: Vec<u8>,
+}
+
+impl<const N: usize> Reader<N> {
+    pub(crate) fn new(mut stream: Stream, names: [&'static str; N]) -> Result<Self, Error> {
+        let array = Description::read(&mut stream);
+        let invalid = |problem| Err(Error::invalid(&stream.path, problem));
+        let array = array.map_err(|problem| Error::invalid(&stream.path, problem))?;
+        let count = match (N, &array.shape[..]) {
+            (3, &[count, 3]) | (6, &[count, 6] | &[count, 2, 3]) => count,
+            (_, shape) => {
+                let shape = format!("{shape:?}").replace('[', "(").replace(']', ")");
+                let needed =
+                    if N == 3 { "points need (n, 3)" } else { "segments need (n, 6) or (n, 2, 3)" };
+                return invalid(format!("the array's shape is {shape}, but {needed}"));
+            }
+        };
+        let claimed = u128::from(count) * (N * array.size) as u128;
+        match stream.size.map(|size| size.saturating_sub(array.offset)) {
+            Some(held) if claimed != held.into() => invalid(format!(
+                "the header claims {count} rows, or {claimed} bytes, but the file holds {held}"
+            )),
+            None if array.is_fortran => {
+                invalid("an array in Fortran order cannot be read from a pipe".into())
+            }
+            _ => Ok(Self { stream, array, names, count, next: 0, block: Vec::new() }),
+        }
+    }
+
+    /// How many rows have been read, and of how many, unless the array comes from a pipe.
+    pub(crate) fn progress(&self) -> Option<(u64, u64)> {
+        self.stream.size.map(|_| (self.next, self.count))
+    }
+
+    pub(crate) fn rewind(&mut self) -> Result<(), Error> {
+        self.next = 0;
+        self.stream.seek(self.array.offset)
+    }
+
+    /// Refills each of `lists` with its point of up to `limit` more rows.
+    pub(crate) fn read(
+        &mut self,
+        lists: &mut [&mut Coordinates],
+        limit: usize,
+    ) -> Result<(), Error> {
+        if self.array.size == 4 {
+            let lists = lists.iter_mut().map(|list| list.reuse_f32()).collect();
+            self.read_as(lists, limit, f32::from_le_bytes)
+        } else {
+            let lists = lists.iter_mut().map(|list| list.reuse_f64()).collect();
+            self.read_as(lists, limit, f64::from_le_bytes)
+        }
+    }
+
+    fn read_as<T: Copy + Default + Into<f64>, const SIZE: usize>(
+        &mut self,
+        mut lists: Vec<&mut Vec<[T; 3]>>,
+        limit: usize,
+        from_bytes: impl Fn([u8; SIZE]) -> T,
+    ) -> Result<(), Error> {
+        lists.iter_mut().for_each(|list| list.clear());
+        let end = self.count.min(self.next.saturating_add(limit as u64));
+        while self.next < end {
+            let rows = (end - self.next).min(BLOCK_ROWS as u64) as usize;
+            self.fill_block(rows)?;
+            let (numbers, _) = self.block.as_chunks_mut::<SIZE>();
+            if self.array.is_big_endian {
+                numbers.iter_mut().for_each(|number| number.reverse());
+            }
+            let (row_step, slot_step) = if self.array.is_fortran { (1, rows) } else { (N, 1) };
+            for row in 0..rows {
+                let mut values = [T::default(); N];
+                for (slot, value) in values.iter_mut().enumerate() {
+                    *value = from_bytes(numbers[row * row_step + slot * slot_step]);
+                    coordinates::check(self.names[slot], (*value).into()).map_err(|problem| {
+                        Error::invalid(&self.stream.path, problem).at(Place::Row(self.next))
+                    })?;
+                }
+                lists.iter_mut().zip(values.as_chunks().0).for_each(|(list, &at)| list.push(at));
+                self.next += 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads `rows` rows: one after another, or in Fortran order one coordinate after another.
+    fn fill_block(&mut self, rows: usize) -> Result<(), Error> {
+        let Self { stream, array, block, count, next, .. } = self;
+        block.resize(rows * N * array.size, 0);
+        let run = if array.is_fortran { rows * array.size } else { block.len() };
+        for (slot, run) in block.chunks_mut(run).enumerate() {
+            if array.is_fortran {
+                // In (n, 2, 3) the start's and the end's coordinates alternate.
+                let column = if array.shape.len() == 3 { slot / 3 + slot % 3 * 2 } else { slot };
+                stream.seek(array.offset + (column as u64 * *count + *next) * array.size as u64)?;
+            }
+            stream.read_exact(run).map_err(|cause| {
+                Error::io(&stream.path, &format!("read the {count} rows of the header"), cause)
+            })?;
+        }
+        Ok(())
+    }
+}

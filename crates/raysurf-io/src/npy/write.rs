@@ -1,0 +1,118 @@
+//! A table as a one-dimensional structured array.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, Write};
+
+use super::MAGIC;
+use crate::table::Kind;
+use crate::{Column, Error, Output, Value};
+
+/// Its length does not depend on `rows`, so it can be written again once they are counted.
+/// `widths` has the bytes of each column.
+pub(crate) fn header(columns: &[Column], widths: &[usize], rows: u64) -> Vec<u8> {
+    let field = |(column, width): (&Column, &usize)| {
+        let dtype = match column.kind {
+            Kind::Bool => "|b1".into(),
+            Kind::Integer => "<i8".into(),
+            Kind::Float => "<f8".into(),
+            Kind::Choice | Kind::Text => format!("<U{}", width / size_of::<char>()),
+        };
+        let escape = |letter| match letter {
+            ' '..='~' if letter != '\'' && letter != '\\' => letter.to_string(),
+            _ => format!("\\U{:08x}", u32::from(letter)),
+        };
+        format!("('{}', '{dtype}')", column.name.chars().map(escape).collect::<String>())
+    };
+    let fields = columns.iter().zip(widths).map(field).collect::<Vec<_>>().join(", ");
+    let describe =
+        |rows| format!("{{'descr': [{fields}], 'fortran_order': False, 'shape': ({rows},), }}");
+    let longest = describe(u64::MAX).len();
+    // Version 2 differs only in having four bytes for the length.
+    let (version, length_bytes) = if longest < 65_000 { (1, 2) } else { (2, 4) };
+    let prefix = MAGIC.len() + 2 + length_bytes;
+    let mut text = describe(rows).into_bytes();
+    text.resize((prefix + longest + 1).next_multiple_of(64) - prefix - 1, b' ');
+    text.push(b'\n');
+    [MAGIC, &[version, 0], &text.len().to_le_bytes()[..length_bytes], &text].concat()
+}
+
+/// Appends `text` as NumPy's Unicode, padded to `width` bytes.
+pub(crate) fn push_text(text: &str, width: usize, bytes: &mut Vec<u8>) {
+    let end = bytes.len() + width;
+    bytes.extend(text.chars().flat_map(|letter| u32::from(letter).to_le_bytes()));
+    bytes.resize(end, 0);
+}
+
+/// Text is appended as its length and its UTF-8, for a [`Spool`], and widens its column.
+#[inline]
+pub(crate) fn push_row(
+    row: &[Value],
+    choices: &[Vec<Vec<u8>>],
+    widths: &mut [usize],
+    bytes: &mut Vec<u8>,
+) {
+    for (at, value) in row.iter().enumerate() {
+        match *value {
+            Value::Bool(value) => bytes.push(value.into()),
+            Value::Integer(value) => bytes.extend_from_slice(&value.to_le_bytes()),
+            Value::Float(value) => bytes.extend_from_slice(&value.to_le_bytes()),
+            Value::Choice(index) => bytes.extend_from_slice(&choices[at][index]),
+            Value::Text(text) => {
+                widths[at] = widths[at].max(text.chars().count() * size_of::<char>());
+                bytes.extend_from_slice(&text.len().to_le_bytes());
+                bytes.extend_from_slice(text.as_bytes());
+            }
+        }
+    }
+}
+
+/// Rows that wait in a temporary file, because a text field is as wide as its longest value.
+#[derive(Debug)]
+pub(crate) struct Spool(File);
+
+impl Spool {
+    pub(crate) fn new() -> Result<Self, Error> {
+        tempfile::tempfile().map(Self).map_err(failure("write"))
+    }
+
+    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        self.0.write_all(bytes).map_err(failure("write"))
+    }
+
+    /// Writes the rows to `output` with their text padded.
+    pub(crate) fn pad_into(
+        mut self,
+        output: &mut Output,
+        columns: &[Column],
+        widths: &[usize],
+        rows: u64,
+    ) -> Result<(), Error> {
+        self.0.rewind().map_err(failure("read"))?;
+        let mut file = BufReader::with_capacity(Output::BUFFER, self.0);
+        let (mut field, mut row) = (Vec::new(), Vec::new());
+        let mut read = |field: &mut Vec<u8>, length| {
+            field.resize(length, 0);
+            file.read_exact(field).map_err(failure("read"))
+        };
+        for _ in 0..rows {
+            row.clear();
+            for (column, &width) in columns.iter().zip(widths) {
+                if column.kind == Kind::Text {
+                    read(&mut field, size_of::<usize>())?;
+                    let length = bytemuck::pod_read_unaligned(&field);
+                    read(&mut field, length)?;
+                    push_text(&String::from_utf8_lossy(&field), width, &mut row);
+                } else {
+                    read(&mut field, width)?;
+                    row.extend_from_slice(&field);
+                }
+            }
+            output.write(&row)?;
+        }
+        Ok(())
+    }
+}
+
+fn failure(action: &str) -> impl Fn(io::Error) -> Error {
+    move |cause| Error::io(&std::env::temp_dir(), action, cause)
+}

@@ -1,0 +1,65 @@
+//! What a caller can say about a table of segments or points.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use crate::Error;
+
+/// Settles what a text table leaves open. Errors name each field as the commands' option for it.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct TableOptions {
+    /// The columns of the coordinates, each by its name or its number from 1.
+    pub columns: Vec<String>,
+    /// Columns to read as text, given in the same way.
+    pub keep: Vec<String>,
+    /// The encoding of a file that is neither UTF-8 nor UTF-16.
+    pub encoding: Option<Encoding>,
+    /// The decimal mark. The other of the two may then separate thousands.
+    pub decimal: Option<DecimalMark>,
+    /// Whether a first row of numbers is the header.
+    pub header: Option<bool>,
+}
+
+impl TableOptions {
+    /// Fails if columns are asked of a binary file, which has no choice of them.
+    pub(crate) fn refuse_columns(&self, path: &Path) -> Result<(), Error> {
+        if self.columns.is_empty() && self.keep.is_empty() {
+            return Ok(());
+        }
+        Err(Error::invalid(path, "--columns and --keep need a text table, and this is binary"))
+    }
+}
+
+/// What stands between a number's whole part and its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DecimalMark {
+    /// As in `1234.5`.
+    Point,
+    /// As in `1234,5`.
+    Comma,
+}
+
+/// A text encoding, parsed from a name such as `windows-1252`, `cp1251`, `gbk` or `shift_jis`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Encoding(pub(crate) &'static encoding_rs::Encoding);
+
+impl FromStr for Encoding {
+    type Err = &'static str;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        let name = name.to_ascii_lowercase();
+        // Windows and Python have names that the Encoding Standard lacks.
+        let label = match name.as_str() {
+            "cp874" => "windows-874",
+            "cp932" => "shift_jis",
+            "cp936" => "gbk",
+            "cp949" => "euc-kr",
+            "cp950" => "big5",
+            "latin-1" => "latin1",
+            other => other,
+        };
+        let encoding = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
+        encoding.map(Self).ok_or("expected a name such as windows-1252, cp1251, gbk or shift_jis")
+    }
+}

@@ -1,0 +1,93 @@
+//! Rows of `N` coordinates from a text table or a NumPy array.
+
+use std::path::Path;
+
+use crate::lines::Lines;
+use crate::stream::{Stream, Text};
+use crate::{Coordinates, Error, Kept, TableOptions, delimited, npy};
+
+/// A chunk ends early once its kept text averages more than this for each row that was asked for.
+const KEPT_BYTES_PER_ROW: usize = 64;
+
+#[derive(Debug)]
+pub(crate) enum Rows<const N: usize> {
+    Array(Box<npy::Reader<N>>),
+    Table(Box<delimited::Reader<N>>),
+}
+
+impl<const N: usize> Rows<N> {
+    /// The content tells the format, since a pipe has no extension.
+    pub(crate) fn open(
+        path: &Path,
+        names: [&'static str; N],
+        options: &TableOptions,
+    ) -> Result<Self, Error> {
+        let stream = Stream::open(path)?;
+        let problem = match stream.start() {
+            start if start.starts_with(npy::MAGIC) => {
+                options.refuse_columns(path)?;
+                return Ok(Self::Array(npy::Reader::new(stream, names)?.into()));
+            }
+            [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                "the file is a workbook or an archive; save the table as CSV, or the array as .npy"
+            }
+            [0x1f, 0x8b, ..] => "the file is compressed; unpack it, or pipe it to /dev/stdin",
+            _ if crate::extension(path) == "npy" => "the file does not start as a NumPy array does",
+            _ => {
+                let text = Text::new(stream, options.encoding.map(|encoding| encoding.0))?;
+                let table = delimited::Reader::new(Lines::new(text), names, options)?;
+                return Ok(Self::Table(table.into()));
+            }
+        };
+        Err(Error::invalid(path, problem))
+    }
+
+    /// Refills each of `lists` with its point of up to `limit` more rows.
+    pub(crate) fn read(
+        &mut self,
+        lists: &mut [&mut Coordinates],
+        kept: &mut Kept,
+        limit: usize,
+    ) -> Result<(), Error> {
+        kept.reset(self.kept_names().len());
+        let table = match self {
+            Self::Array(array) => return array.read(lists, limit),
+            Self::Table(table) => table,
+        };
+        let mut lists: Vec<_> = lists.iter_mut().map(|list| list.reuse_f64()).collect();
+        lists.iter_mut().for_each(|list| list.clear());
+        while lists[0].len() < limit
+            && kept.bytes() / KEPT_BYTES_PER_ROW < limit
+            && let Some(row) = table.next_row(kept)?
+        {
+            lists.iter_mut().zip(row.as_chunks().0).for_each(|(list, &point)| list.push(point));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn kept_names(&self) -> &[String] {
+        match self {
+            Self::Array(_) => &[],
+            Self::Table(table) => table.kept_names(),
+        }
+    }
+
+    pub(crate) fn fraction_read(&self) -> Option<f64> {
+        let (done, total) = match self {
+            Self::Array(array) => array.progress()?,
+            Self::Table(table) => (table.lines().position(), table.lines().size()?),
+        };
+        Some(fraction(done, total))
+    }
+
+    pub(crate) fn rewind(&mut self) -> Result<(), Error> {
+        match self {
+            Self::Array(array) => array.rewind(),
+            Self::Table(table) => table.rewind(),
+        }
+    }
+}
+
+pub(crate) fn fraction(done: u64, total: u64) -> f64 {
+    if done < total { done as f64 / total as f64 } else { 1.0 }
+}

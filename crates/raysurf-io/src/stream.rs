@@ -1,0 +1,130 @@
+//! An open file or pipe whose first bytes have been seen, and its text as UTF-8.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read, Seek};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::Error;
+
+/// A file that can be told by its content even when it is a pipe.
+#[derive(Debug)]
+pub(crate) struct Stream {
+    pub(crate) path: PathBuf,
+    /// Unknown for a pipe or a device.
+    pub(crate) size: Option<u64>,
+    start: Cursor<Vec<u8>>,
+    file: File,
+}
+
+impl Stream {
+    pub(crate) fn open(path: &Path) -> Result<Self, Error> {
+        let file = File::open(path).map_err(|cause| Error::io(path, "open", cause))?;
+        let size = file.metadata().ok().filter(|meta| meta.is_file()).map(|meta| meta.len());
+        let mut start = Vec::new();
+        (&file).take(8).read_to_end(&mut start).map_err(|cause| Error::io(path, "read", cause))?;
+        Ok(Self { path: path.into(), size, start: Cursor::new(start), file })
+    }
+
+    /// The first eight bytes, if there are that many.
+    pub(crate) fn start(&self) -> &[u8] {
+        self.start.get_ref()
+    }
+
+    pub(crate) fn seek(&mut self, position: u64) -> Result<(), Error> {
+        self.start.set_position(self.start().len() as u64);
+        let moved = self.file.seek(io::SeekFrom::Start(position));
+        moved.map(drop).map_err(|cause| Error::io(&self.path, "read again", cause))
+    }
+}
+
+impl Read for Stream {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match (&mut self.start).chain(&self.file).read(buffer) {
+                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+                result => return result,
+            }
+        }
+    }
+}
+
+/// Turns UTF-16 or a named encoding into UTF-8, and passes other bytes as they are.
+#[derive(Debug)]
+pub(crate) struct Text {
+    pub(crate) stream: Stream,
+    /// Absent when nothing needs decoding, and after the end of the file.
+    decoder: Option<Box<Decoder>>,
+    encoding: Option<&'static Encoding>,
+    decoded: Cursor<Vec<u8>>,
+    bytes_read: u64,
+}
+
+impl Text {
+    /// What the file shows of its encoding goes before `named`.
+    pub(crate) fn new(stream: Stream, named: Option<&'static Encoding>) -> Result<Self, Error> {
+        let encoding = match stream.start() {
+            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+                return Err(Error::invalid(&stream.path, "the file is UTF-32; save it as UTF-8"));
+            }
+            [0xef, 0xbb, 0xbf, ..] => None,
+            [0xff, 0xfe, ..] | [1..0x80, 0, 1..0x80, 0, ..] => Some(UTF_16LE),
+            [0xfe, 0xff, ..] | [0, 1..0x80, 0, 1..0x80, ..] => Some(UTF_16BE),
+            _ => named.filter(|&encoding| encoding != UTF_8),
+        };
+        let decoder = new_decoder(encoding);
+        Ok(Self { stream, decoder, encoding, decoded: Cursor::default(), bytes_read: 0 })
+    }
+
+    pub(crate) fn rewind(&mut self) -> Result<(), Error> {
+        self.decoder = new_decoder(self.encoding);
+        (self.decoded, self.bytes_read) = Default::default();
+        self.stream.seek(0)
+    }
+
+    /// How far into the file reading has come. It is an estimate while decoded text waits.
+    pub(crate) fn position(&self) -> u64 {
+        let waiting = self.decoded.get_ref().len() as u64 - self.decoded.position();
+        self.bytes_read.saturating_sub(waiting)
+    }
+
+    pub(crate) fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let waiting = self.decoded.read(buffer)?;
+            if waiting > 0 {
+                return Ok(waiting);
+            }
+            let added = self.stream.read(buffer)?;
+            self.bytes_read += added as u64;
+            let Some(decoder) = &mut self.decoder else { return Ok(added) };
+            self.decoded.set_position(0);
+            decode(decoder, &buffer[..added], self.decoded.get_mut());
+            if added == 0 {
+                self.decoder = None;
+            }
+        }
+    }
+}
+
+fn new_decoder(encoding: Option<&'static Encoding>) -> Option<Box<Decoder>> {
+    encoding.map(|encoding| Box::new(encoding.new_decoder_without_bom_handling()))
+}
+
+/// Empty `bytes` end the file. What is malformed becomes a byte that UTF-8 lacks, so that it is
+/// an error only where the text is used.
+fn decode(decoder: &mut Decoder, mut bytes: &[u8], text: &mut Vec<u8>) {
+    let (is_last, mut block) = (bytes.is_empty(), [0; 4096]);
+    text.clear();
+    loop {
+        let (result, read, written) =
+            decoder.decode_to_utf8_without_replacement(bytes, &mut block, is_last);
+        text.extend_from_slice(&block[..written]);
+        bytes = &bytes[read..];
+        match result {
+            DecoderResult::InputEmpty => return,
+            DecoderResult::OutputFull => {}
+            DecoderResult::Malformed(..) => text.push(0xff),
+        }
+    }
+}
