@@ -8,8 +8,9 @@ use raysurf::Hit;
 use raysurf_io::{Output, SegmentReader, binary};
 
 use crate::engine;
-use crate::pipeline::{Job, Timings};
+use crate::pipeline::{Batch, Job, Timings};
 use crate::process::{report, say};
+use crate::surfaces::Surfaces;
 
 /// What `barycentricT_f32` holds for a miss.
 const MISS_T: f32 = 2.5e8;
@@ -95,14 +96,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
 
     let (options, mut timings) = (engine::Options::default(), Timings::default());
     let triangle_count = mesh.triangles.len();
-    let surface = options.build(mesh)?;
-    let job = Job {
-        chunk_len: options.chunk_len(&surface),
-        surface,
-        reader: &mut reader,
-        show_progress: verbose,
-        timings: &mut timings,
-    };
+    let surfaces = &Surfaces::build(vec![mesh], &options)?;
+    let job = Job { surfaces, source: &mut reader, show_progress: verbose, timings: &mut timings };
     write_results(job, mode, &mut outputs)?;
     Output::commit(outputs)?;
 
@@ -114,7 +109,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn write_results(job: Job, mode: Mode, outputs: &mut [Output]) -> Result<()> {
+fn write_results(job: Job<SegmentReader>, mode: Mode, outputs: &mut [Output]) -> Result<()> {
     let mut words: Vec<u32> = Vec::new();
     let mut write = |file: usize, fill: &dyn Fn(&mut Vec<u32>)| {
         words.clear();
@@ -123,21 +118,24 @@ fn write_results(job: Job, mode: Mode, outputs: &mut [Output]) -> Result<()> {
     };
     let bits = |value: f64| (value as f32).to_bits();
     match mode {
-        Mode::Boolean => job.run(|_, hits: &Vec<bool>| {
-            write(0, &|words| words.extend(hits.iter().map(|&hit| u32::from(hit))))
+        Mode::Boolean => job.run(|batch: &Batch<Vec<bool>, _>| {
+            write(0, &|words| words.extend(batch.answers[0].iter().map(|&hit| u32::from(hit))))
         }),
-        Mode::Count => job.run(|_, counts: &Vec<u32>| write(0, &|words| words.extend(counts))),
+        Mode::Count => {
+            job.run(|batch: &Batch<Vec<u32>, _>| write(0, &|words| words.extend(&batch.answers[0])))
+        }
         Mode::Barycentric => {
             const MISS: [u32; 4] = [(-1i32).cast_unsigned(), MISS_T.to_bits(), 0, 0];
             let row = |hit: &Hit| [hit.triangle, bits(hit.t), bits(hit.u), bits(hit.v)];
             let mut rows = Vec::new();
-            job.run(|_, hits: &Vec<Option<Hit>>| {
+            job.run(|batch: &Batch<Vec<Option<Hit>>, _>| {
                 rows.clear();
-                rows.extend(hits.iter().map(|hit| hit.as_ref().map_or(MISS, row)));
+                rows.extend(batch.answers[0].iter().map(|hit| hit.as_ref().map_or(MISS, row)));
                 (0..MISS.len()).try_for_each(|file| {
                     write(file, &|words| words.extend(rows.iter().map(|row| row[file])))
                 })
             })
         }
-    }
+    }?;
+    Ok(())
 }

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use raysurf::{Points, Segments, Surface};
-use raysurf_io::{Coordinates, Mesh, SegmentChunk};
-
-use crate::pipeline;
+use anyhow::{Context, Result};
+use raysurf::{Points, Segments, Surface, SurfaceBuilder};
+use raysurf_io::{Coordinates, SegmentChunk};
 
 #[derive(clap::Args, Default)]
+#[group(skip)]
 #[command(next_help_heading = "Engine")]
 pub(crate) struct Options {
     /// Where the queries run
@@ -27,7 +27,7 @@ pub(crate) struct Options {
     sort_segments: bool,
     /// Memory on the GPU, and for the segments and results in flight, such as 512K or 2G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    memory_limit: Option<u64>,
+    pub(crate) memory_limit: Option<u64>,
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, Default)]
@@ -47,7 +47,8 @@ enum Tree {
 }
 
 impl Options {
-    pub(crate) fn build(&self, mesh: Mesh) -> Result<Surface, raysurf::Error> {
+    /// The builder for each of `surfaces` surfaces. Call it once.
+    pub(crate) fn builder(&self, surfaces: usize) -> Result<SurfaceBuilder> {
         let engine = match self.engine {
             Engine::Auto => raysurf::Engine::Auto,
             Engine::Cpu => raysurf::Engine::Cpu,
@@ -58,8 +59,13 @@ impl Options {
             Tree::Lbvh => raysurf::Tree::Lbvh,
             Tree::Sah => raysurf::Tree::Sah,
         };
-        let threads = self.threads.unwrap_or(0).into();
-        let vertices = points(&mesh.vertices, 0..mesh.vertices.len());
+        let mut threads = self.threads.unwrap_or(0).into();
+        // Each surface would start that many of its own.
+        if threads > 1 && surfaces > 1 {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+            pool.with_context(|| format!("could not start {threads} threads"))?;
+            threads = 0;
+        }
         let mut builder = Surface::builder()
             .engine(engine)
             .tree(tree)
@@ -71,19 +77,12 @@ impl Options {
         if let Some(bytes) = self.memory_limit {
             builder = builder.memory_limit(bytes);
         }
-        builder.build(vertices, &mesh.triangles)
-    }
-
-    /// The most segments, and the most hits, in one chunk.
-    pub(crate) fn chunk_len(&self, surface: &Surface) -> usize {
-        let affordable = self.memory_limit.unwrap_or(u64::MAX) / pipeline::BYTES_PER_SEGMENT;
-        // A GPU needs more segments at a time to be busy.
-        let factor = if surface.engine() == raysurf::Engine::Cuda { 2 } else { 1 };
-        affordable.clamp(1, factor * pipeline::LONGEST_CHUNK) as usize
+        Ok(builder)
     }
 }
 
-fn points(coordinates: &Coordinates, range: Range<usize>) -> Points<'_> {
+/// A view of part of `coordinates`.
+pub(crate) fn points(coordinates: &Coordinates, range: Range<usize>) -> Points<'_> {
     match coordinates {
         Coordinates::F32(points) => points[range].into(),
         Coordinates::F64(points) => points[range].into(),

@@ -1,13 +1,22 @@
 //! The code that the three commands share. It is not an interface for other crates.
 
+mod answers;
+mod contains;
 mod drop_in;
 mod engine;
+mod grid;
+mod info;
 mod intersect;
+mod overlap;
 mod pipeline;
 mod process;
 mod progress;
+mod query;
 mod sort;
+mod source;
+mod surfaces;
 mod synth;
+mod table;
 
 use std::process::ExitCode;
 
@@ -16,12 +25,19 @@ use clap::Parser;
 // The readers refuse what the library would, because they know the file and the line.
 const _: () = assert!(raysurf_io::MAX_MAGNITUDE == raysurf::MAX_MAGNITUDE);
 
+const SURFACE_HELP: &str = "An OBJ, STL, PLY, OFF, GOCAD TSurf (.ts) or DXF file, \
+                            or a folder with vertices_f32 and triangles_i32";
+
 /// Exact intersection of line segments with triangle surfaces
 #[derive(Parser)]
 #[command(name = "raysurf", version)]
 enum Command {
-    /// Find whether, where or how often each segment meets a surface
+    /// Find whether, where or how often each segment meets surfaces
     Intersect(intersect::Arguments),
+    /// Find whether each point, or each cell of a grid, is inside solids
+    Contains(contains::Arguments),
+    /// Show a surface's size and bounds, whether it is closed, and its flaws
+    Info(info::Arguments),
     /// Write a test terrain, segments and their right answers as binary files
     Synth(synth::Arguments),
 }
@@ -30,6 +46,8 @@ enum Command {
 pub fn raysurf_main() -> ExitCode {
     process::run(|command| match command {
         Command::Intersect(arguments) => intersect::run(&arguments),
+        Command::Contains(arguments) => contains::run(&arguments),
+        Command::Info(arguments) => info::run(&arguments),
         Command::Synth(arguments) => synth::run(&arguments),
     })
 }

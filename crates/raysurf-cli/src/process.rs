@@ -16,7 +16,7 @@ pub(crate) fn run<A: clap::Parser>(command: impl FnOnce(A) -> anyhow::Result<()>
         Err(error) if error.is::<ReaderLeft>() => ExitCode::SUCCESS,
         Err(error) => {
             report(format_args!("error: {error:#}"));
-            ExitCode::FAILURE
+            if error.is::<BadUsage>() { ExitCode::from(2) } else { ExitCode::FAILURE }
         }
     }
 }
@@ -29,6 +29,20 @@ impl Display for ReaderLeft {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str("the pipe was closed")
     }
+}
+
+/// A fault in the arguments that their parser cannot see.
+#[derive(Debug)]
+struct BadUsage(String);
+
+impl Display for BadUsage {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+pub(crate) fn bad_usage(problem: impl Display) -> anyhow::Error {
+    anyhow::Error::msg(BadUsage(problem.to_string()))
 }
 
 /// Converts a failure to write a command's only output.

@@ -10,6 +10,7 @@ const STEPS: u64 = 10_000;
 /// Dropping it clears the bar.
 pub(crate) struct Progress {
     label: &'static str,
+    rows: &'static str,
     started: Instant,
     enabled: bool,
     bar: Option<ProgressBar>,
@@ -17,18 +18,23 @@ pub(crate) struct Progress {
 
 impl Progress {
     pub(crate) fn new(label: &'static str, enabled: bool) -> Self {
-        Self { label, started: Instant::now(), enabled, bar: None }
+        Self { label, rows: "segments", started: Instant::now(), enabled, bar: None }
     }
 
-    /// Shows that `segments` are done, which is `fraction` of the work if that is known.
-    pub(crate) fn update(&mut self, segments: u64, fraction: Option<f64>) {
+    /// Names what is counted, if not segments.
+    pub(crate) fn counting(self, rows: &'static str) -> Self {
+        Self { rows, ..self }
+    }
+
+    /// Shows that `done` rows are done, which is `fraction` of the work if that is known.
+    pub(crate) fn update(&mut self, done: u64, fraction: Option<f64>) {
         if !self.enabled || self.started.elapsed() < DELAY {
             return;
         }
         let bar = self.bar.get_or_insert_with(|| {
             let template = match fraction {
-                Some(_) => "{prefix} {wide_bar} {percent:>3}%  {msg} segments  {elapsed}",
-                None => "{prefix} {spinner} {msg} segments  {elapsed}",
+                Some(_) => "{prefix} {wide_bar} {percent:>3}%  {msg}  {elapsed}",
+                None => "{prefix} {spinner} {msg}  {elapsed}",
             };
             ProgressBar::new(STEPS)
                 .with_style(ProgressStyle::with_template(template).expect("a valid template"))
@@ -36,7 +42,7 @@ impl Progress {
                 .with_elapsed(self.started.elapsed())
                 .with_finish(ProgressFinish::AndClear)
         });
-        bar.set_message(indicatif::HumanCount(segments).to_string());
+        bar.set_message(format!("{} {}", indicatif::HumanCount(done), self.rows));
         bar.set_position((fraction.unwrap_or(0.0) * STEPS as f64) as u64);
     }
 

@@ -82,3 +82,43 @@ fn links_and_permissions_survive() {
     write_through_link(b"newer");
     assert_eq!(mode(&real), 0o660);
 }
+
+fn text_table(name: &str, texts: &[&str]) -> Vec<u8> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(name);
+    let columns = [Column::text("=é'"), Column::choice("side", ["up", "@"])];
+    let mut table = TableWriter::new(Output::create(&path).unwrap(), &columns).unwrap();
+    texts.iter().for_each(|text| table.push(&[Value::Text(text), Value::Choice(1)]).unwrap());
+    table.finish().unwrap();
+    fs::read(path).unwrap()
+}
+
+#[test]
+fn csv_text_is_quoted_and_never_a_formula() {
+    for (text, expected) in [
+        ("DH-01", "DH-01"),
+        ("", ""),
+        ("-12.5", "-12.5"),
+        ("+1e-3", "+1e-3"),
+        ("-12,5", "\"-12,5\""),
+        ("a \"b\"\nc", "\"a \"\"b\"\"\nc\""),
+        ("=1+1", "'=1+1"),
+        (" =A1", "' =A1"),
+        ("-1+A1", "'-1+A1"),
+        ("-inf", "'-inf"),
+        ("@SUM(A1,A2)", "\"'@SUM(A1,A2)\""),
+    ] {
+        let table = String::from_utf8(text_table("a.csv", &[text])).unwrap();
+        assert_eq!(table, format!("'=é',side\n{expected},'@\n"));
+    }
+}
+
+#[test]
+fn npy_text_is_as_wide_as_its_longest_value() {
+    let bytes = text_table("a.npy", &["=", "é𝄞x"]);
+    let (header, rows) = bytes.split_at(bytes.len() - 40);
+    let fields = r"[('=\U000000e9\U00000027', '<U3'), ('side', '<U2')], 'fortran_order': False, 'shape': (2,)";
+    assert!(String::from_utf8_lossy(header).contains(fields) && header.len() % 64 == 0);
+    let letters = "=\0\0@\0é𝄞x@\0".chars().flat_map(|letter| u32::from(letter).to_le_bytes());
+    assert_eq!(rows, letters.collect::<Vec<_>>());
+}

@@ -2,7 +2,7 @@
 
 use crate::support::{Folder, repository, rows};
 
-const OPTIONS: &[&str] = if cfg!(feature = "cuda") {
+pub const OPTIONS: &[&str] = if cfg!(feature = "cuda") {
     &["--engine cuda", "--engine cuda --device 0 --sort-segments --memory-limit 1M"]
 } else {
     &["--tree sah", "--tree lbvh", "--threads 1 --memory-limit 4K"]
@@ -47,4 +47,16 @@ fn check(folder: &Folder, options: &str) {
 
     counts.iter_mut().for_each(|row| row[1] = row[1].min(1.0));
     assert_eq!(answer("any"), counts);
+}
+
+#[test]
+fn the_block_model_is_exact() {
+    let folder = Folder::new();
+    for name in ["surface.obj", "points.csv", "locations.csv"] {
+        folder.copy(format!("tests/cases/block-model/{name}"));
+    }
+    for options in OPTIONS {
+        let table = folder.succeeds(&format!("raysurf contains surface.obj points.csv {options}"));
+        assert!(table.lines().eq(folder.text("locations.csv").lines()), "{options}");
+    }
 }

@@ -112,6 +112,13 @@ fn bad_usage_exits_with_2() {
         "raysurf intersect a.obj",
         "raysurf intersect a.obj a.csv --mode nearest",
         "raysurf intersect a.obj a.csv --memory-limit lots",
+        "raysurf contains a.obj",
+        "raysurf contains a.obj a.csv --encoding klingon",
+        "raysurf contains a.obj --corner 0,0,0 --counts 2",
+        "raysurf contains a.obj --corner 0,0 --cell-size 1 --counts 2",
+        "raysurf contains a.obj --corner 0,0,0 --cell-size -1 --counts 2",
+        "raysurf contains a.obj --corner 0,0,0 --cell-size 1 --counts 2 --keep hole",
+        "raysurf contains a.obj --corner 0,0,0 --cell-size 1 --counts 2 --columns x,y,z",
         "raysurf synth out --triangles 0",
     ] {
         assert_eq!(folder.run(line).status.code(), Some(2), "{line}");

@@ -38,6 +38,22 @@ fn segments_from_a_pipe_give_all_rows_or_none() {
 }
 
 #[test]
+fn arrays_and_utf16_come_through_a_pipe() {
+    let folder = Folder::with_triangle(1);
+    let expected = folder.succeeds("raysurf intersect a.obj a.csv");
+    let text = format!("\u{feff}Title\n{HEADER}{HIT}");
+    folder.write("text", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    let header = b"\x93NUMPY\x01\0\x33\0{'descr':'<f8','fortran_order':False,'shape':(1,6)}";
+    let row = [0.25f64, 0.5, 1.0, 0.25, 0.5, -3.0];
+    folder.write("array", [header, bytemuck::bytes_of(&row)].concat());
+    let piped = |feed| shell(&folder, &format!("{feed} | \"$0\" intersect a.obj /dev/stdin"));
+    for feed in ["cat text", "cat array"] {
+        assert_eq!(String::from_utf8(piped(feed).output().unwrap().stdout).unwrap(), expected);
+    }
+    folder.assert_fails(&mut piped("head -c 100 array"), "cannot read the 1 rows of the header");
+}
+
+#[test]
 fn streams_are_written_and_not_replaced() {
     let folder = Folder::with_triangle(1);
     let table = folder.succeeds("raysurf intersect a.obj a.csv");

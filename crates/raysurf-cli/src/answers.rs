@@ -1,0 +1,197 @@
+//! The queries, a chunk at a time and for all surfaces.
+
+use std::ops::Range;
+
+use raysurf::{Batch, Error, Hit, Hits, Location, Segments, Surface};
+use raysurf_io::{PointChunk, SegmentChunk};
+
+use crate::engine;
+use crate::pipeline::BUFFERS;
+use crate::source::Chunk;
+use crate::surfaces::Surfaces;
+
+const LONGEST_CHUNK: usize = 1 << 17;
+
+/// A copy of a chunk that is on the GPU, and the parts of the chunk to answer one after another.
+pub(crate) type Plan<'a> = (Option<Batch<'a>>, Vec<Range<usize>>);
+
+/// One surface's answers for consecutive rows of a chunk `C`.
+pub(crate) trait Answers<C: Chunk>: Default + Send {
+    /// What the progress bar calls the work.
+    const ACTIVITY: &str;
+
+    /// The most rows in a chunk.
+    fn chunk_len(surfaces: &Surfaces) -> usize;
+
+    fn plan<'a>(_: &Surfaces, chunk: &'a C, _chunk_len: usize) -> Result<Plan<'a>, Error> {
+        Ok((None, whole(chunk)))
+    }
+
+    /// Fills in each surface's answers. `prepared` holds exactly `rows`.
+    fn fill(
+        answers: &mut [Self],
+        surfaces: &Surfaces,
+        chunk: &C,
+        prepared: Option<&Batch>,
+        rows: Range<usize>,
+    ) -> Result<(), Error>;
+}
+
+fn whole(chunk: &impl Chunk) -> Vec<Range<usize>> {
+    std::iter::once(0..chunk.len()).collect()
+}
+
+/// The length of chunks that keeps within the memory limit, and within what one surface's hits
+/// take in the longest chunk however many surfaces there are.
+fn chunk_len(surfaces: &Surfaces, answer_bytes: usize) -> usize {
+    // A segment and its answers in each buffer, and as much again for growth and scratch.
+    let bytes = |answers: usize| 2 * BUFFERS * (size_of::<[f64; 6]>() + answers);
+    // A GPU needs more segments at a time to be busy.
+    let longest = LONGEST_CHUNK << u32::from(surfaces.are_on_gpu());
+    let budget = surfaces.affordable(longest * bytes(size_of::<Option<Hit>>()));
+    (budget / bytes(surfaces.all().len() * answer_bytes)).clamp(1, longest)
+}
+
+pub(crate) fn resized<T: Clone + Default>(answers: &mut Vec<T>, len: usize) -> &mut [T] {
+    answers.resize(len, T::default());
+    answers
+}
+
+impl Answers<PointChunk> for Vec<Location> {
+    const ACTIVITY: &str = "Locating";
+
+    fn chunk_len(surfaces: &Surfaces) -> usize {
+        chunk_len(surfaces, size_of::<Location>())
+    }
+
+    fn fill(
+        answers: &mut [Self],
+        surfaces: &Surfaces,
+        chunk: &PointChunk,
+        _: Option<&Batch>,
+        rows: Range<usize>,
+    ) -> Result<(), Error> {
+        let points = engine::points(&chunk.points, rows);
+        let mut each = surfaces.all().iter().zip(answers);
+        each.try_for_each(|(surface, found)| {
+            surface.contains_into(points, resized(found, points.len()))
+        })
+    }
+}
+
+/// The answers of one mode of `intersect`.
+pub(crate) trait Mode: Default + Send {
+    /// What a segment's answer takes, or is allowed to take on average.
+    const BYTES: usize;
+    /// Whether only a count can tell how large the answers are.
+    const IS_UNBOUNDED: bool = false;
+
+    fn query(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error>;
+}
+
+impl Mode for Vec<bool> {
+    const BYTES: usize = size_of::<bool>();
+
+    fn query(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {
+        surface.any_into(segments, resized(self, segments.len()))
+    }
+}
+
+impl Mode for Vec<u32> {
+    const BYTES: usize = size_of::<u32>();
+
+    fn query(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {
+        surface.count_into(segments, resized(self, segments.len()))
+    }
+}
+
+impl Mode for Vec<Option<Hit>> {
+    const BYTES: usize = size_of::<Option<Hit>>();
+
+    fn query(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {
+        surface.first_into(segments, resized(self, segments.len()))
+    }
+}
+
+impl Mode for Hits {
+    const BYTES: usize = size_of::<Option<Hit>>();
+    const IS_UNBOUNDED: bool = true;
+
+    fn query(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {
+        surface.all_into(segments, self)
+    }
+}
+
+impl<M: Mode> Answers<SegmentChunk> for M {
+    const ACTIVITY: &str = "Intersecting";
+
+    fn chunk_len(surfaces: &Surfaces) -> usize {
+        chunk_len(surfaces, M::BYTES)
+    }
+
+    /// Mode `all` counts first, because earlier chunks say nothing about how many hits this has.
+    fn plan<'a>(
+        surfaces: &Surfaces,
+        chunk: &'a SegmentChunk,
+        len: usize,
+    ) -> Result<Plan<'a>, Error> {
+        let segments = engine::segments(chunk, 0..chunk.len());
+        let prepared = surfaces.prepare(segments)?;
+        if !M::IS_UNBOUNDED {
+            return Ok((prepared, whole(chunk)));
+        }
+        // Each surface's buffer keeps the size that it once had, so the busiest one sets the parts.
+        let (mut most, mut counts) = (vec![0; chunk.len()], Vec::<u32>::new());
+        for surface in surfaces.all() {
+            counts.query(surface, prepared.as_ref().map_or(segments, Into::into))?;
+            most.iter_mut().zip(&counts).for_each(|(most, &count)| *most = count.max(*most));
+        }
+        Ok(match parts(&most, len) {
+            parts if parts.len() == 1 && prepared.is_some() => (prepared, whole(chunk)),
+            parts => (None, parts),
+        })
+    }
+
+    fn fill(
+        answers: &mut [Self],
+        surfaces: &Surfaces,
+        chunk: &SegmentChunk,
+        prepared: Option<&Batch>,
+        rows: Range<usize>,
+    ) -> Result<(), Error> {
+        let segments = engine::segments(chunk, rows);
+        let part =
+            if prepared.is_none() && M::IS_UNBOUNDED { surfaces.prepare(segments)? } else { None };
+        let segments = prepared.or(part.as_ref()).map_or(segments, Into::into);
+        surfaces
+            .all()
+            .iter()
+            .zip(answers)
+            .try_for_each(|(surface, found)| found.query(surface, segments))
+    }
+}
+
+/// Divides segments with these counts into parts with at most `limit` hits, or one segment.
+fn parts(counts: &[u32], limit: usize) -> Vec<Range<usize>> {
+    let mut parts: Vec<Range<usize>> = Vec::new();
+    let mut hits = 0;
+    for (at, &count) in counts.iter().enumerate().filter(|&(_, &count)| count > 0) {
+        hits += count as usize;
+        match parts.last_mut() {
+            Some(part) if hits <= limit => part.end = at + 1,
+            _ => {
+                parts.push(at..at + 1);
+                hits = count as usize;
+            }
+        }
+    }
+    parts
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn parts_of_all_stay_within_the_limit() {
+        assert_eq!(super::parts(&[0, 2, 0, 3, 1, 9, 0, 5, 0], 5), [1..4, 4..5, 5..6, 7..8]);
+    }
+}

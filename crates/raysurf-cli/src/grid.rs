@@ -1,0 +1,165 @@
+//! The cells of a regular grid, in place of a file of points.
+
+use std::ops::Range;
+use std::str::FromStr;
+
+use anyhow::Result;
+use raysurf::{Batch, Grid, Location};
+use raysurf_io::{Column, Value};
+
+use crate::answers::{Answers, resized};
+use crate::overlap::Extent;
+use crate::pipeline::BUFFERS;
+use crate::process::bad_usage;
+use crate::source::{Chunk, Kept, Source};
+use crate::surfaces::Surfaces;
+
+/// What `--keep` can add: a cell's centre, then its indices.
+const KEEPABLE: [&str; 6] = ["x", "y", "z", "i", "j", "k"];
+/// Labels in a chunk, over all surfaces. Each chunk passes over the surface anew, so they are long.
+const MOST_LABELS: usize = 1 << 25;
+
+#[derive(clap::Args)]
+#[group(id = "grid", requires_all = ["corner", "cell_size", "counts"])]
+#[group(conflicts_with_all = ["columns", "encoding", "decimal", "header"])]
+#[command(next_help_heading = "Grid, in place of POINTS")]
+pub(crate) struct Options {
+    /// The grid's lowest corner, which is half a cell from the first centre
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = triple::<f64>)]
+    corner: Option<[f64; 3]>,
+    /// The size of a cell; one number stands for all three
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = triple::<f64>)]
+    cell_size: Option<[f64; 3]>,
+    /// The cells along each axis. Their centres are labelled, x fastest, and --keep takes x,y,z,i,j,k
+    #[arg(long, value_name = "X,Y,Z", value_parser = triple::<usize>)]
+    counts: Option<[usize; 3]>,
+}
+
+fn triple<T: FromStr + Copy>(text: &str) -> Result<[T; 3], &'static str> {
+    let numbers: Result<Vec<T>, _> = text.split(',').map(|number| number.trim().parse()).collect();
+    match numbers.as_deref() {
+        Ok(&[all]) => Ok([all; 3]),
+        Ok(&[x, y, z]) => Ok([x, y, z]),
+        _ => Err("expected one number or three, such as 10,10,5"),
+    }
+}
+
+/// Consecutive cells of a grid: all of them as a source, or those of a chunk.
+#[derive(Clone, Default)]
+pub(crate) struct Cells {
+    /// Absent in a chunk that has not been filled yet.
+    grid: Option<Grid>,
+    range: Range<usize>,
+    /// Indices into `KEEPABLE`.
+    kept: Vec<usize>,
+}
+
+impl Cells {
+    /// Nothing if no grid was asked for.
+    pub(crate) fn new(options: &Options, keep: &[String]) -> Result<Option<Self>> {
+        let &Options { corner: Some(corner), cell_size: Some(size), counts: Some(counts) } =
+            options
+        else {
+            return Ok(None);
+        };
+        let grid = Grid::new(corner, size, counts).map_err(bad_usage)?;
+        let find = |name: &String| {
+            let at = KEEPABLE.iter().position(|known| name.trim().eq_ignore_ascii_case(known));
+            at.ok_or_else(|| bad_usage(format!("a grid has x,y,z,i,j,k to keep, but no {name}")))
+        };
+        let kept = keep.iter().map(find).collect::<Result<_>>()?;
+        Ok(Some(Self { range: 0..grid.len(), grid: Some(grid), kept }))
+    }
+
+    fn grid(&self) -> &Grid {
+        self.grid.as_ref().expect("the chunk has been filled")
+    }
+}
+
+impl Source for Cells {
+    type Chunk = Self;
+    const ROWS: &str = "cells";
+    const CAN_FAIL: bool = false;
+
+    fn read(&mut self, chunk: &mut Self, limit: usize) -> Result<bool, raysurf_io::Error> {
+        chunk.clone_from(self);
+        self.range.start += limit.min(self.range.len());
+        chunk.range.end = self.range.start;
+        Ok(!chunk.range.is_empty())
+    }
+
+    fn fraction_read(&self) -> Option<f64> {
+        Some(self.range.start as f64 / self.range.end.max(1) as f64)
+    }
+
+    fn rewind(&mut self) -> Result<(), raysurf_io::Error> {
+        self.range.start = 0;
+        Ok(())
+    }
+
+    fn kept_columns(&self, mut rename: impl FnMut(&str) -> String) -> Vec<Column> {
+        let column = |&at: &usize| {
+            let name = rename(KEEPABLE[at]);
+            if at < 3 { Column::float(&name) } else { Column::integer(&name) }
+        };
+        self.kept.iter().map(column).collect()
+    }
+}
+
+impl Chunk for Cells {
+    type Kept = Self;
+
+    fn first(&self) -> u64 {
+        self.range.start as u64
+    }
+
+    fn len(&self) -> usize {
+        self.range.len()
+    }
+
+    fn kept(&self) -> &Self {
+        self
+    }
+
+    /// Takes in the whole grid at once.
+    fn measure(&self, extent: &mut Extent) {
+        extent.add(self.grid().centre(0));
+        extent.add(self.grid().centre(self.grid().len() - 1));
+    }
+}
+
+impl Kept for Cells {
+    #[inline]
+    fn append_to(&self, index: usize, row: &mut Vec<Value>) {
+        if self.kept.is_empty() {
+            return;
+        }
+        let cell = self.range.start + index;
+        let (centre, indices) = (self.grid().centre(cell), self.grid().indices(cell));
+        row.extend(self.kept.iter().map(|&at| match at {
+            0..3 => Value::Float(centre[at]),
+            _ => Value::Integer(indices[at - 3] as i64),
+        }));
+    }
+}
+
+impl Answers<Cells> for Vec<Location> {
+    const ACTIVITY: &str = "Labelling";
+
+    fn chunk_len(surfaces: &Surfaces) -> usize {
+        (surfaces.affordable(BUFFERS * MOST_LABELS) / BUFFERS / surfaces.all().len()).max(1)
+    }
+
+    fn fill(
+        answers: &mut [Self],
+        surfaces: &Surfaces,
+        cells: &Cells,
+        _: Option<&Batch>,
+        rows: Range<usize>,
+    ) -> Result<(), raysurf::Error> {
+        let first = cells.range.start + rows.start;
+        surfaces.all().iter().zip(answers).try_for_each(|(surface, labels)| {
+            surface.contains_grid_into(cells.grid(), first, resized(labels, rows.len()))
+        })
+    }
+}

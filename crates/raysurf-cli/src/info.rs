@@ -1,0 +1,57 @@
+//! `raysurf info`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use raysurf::{Engine, Surface, Tree};
+use raysurf_io::Output;
+
+use crate::process::quiet_if_closed;
+use crate::surfaces;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    #[arg(help = crate::SURFACE_HELP)]
+    surface: PathBuf,
+    /// Print one line of JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let mesh = surfaces::read(&arguments.surface)?;
+    // The tree goes unused, and this one is the quickest to build.
+    let surface = surfaces::build(&Surface::builder().engine(Engine::Cpu).tree(Tree::Lbvh), &mesh)?;
+    let (topology, bounds) = (surface.topology(), surface.bounds());
+    let counts = [
+        ("triangles", surface.triangle_count()),
+        ("vertices", mesh.vertices.len()),
+        ("distinct vertices", topology.vertices),
+        ("open edges", topology.open_edges),
+        ("non-manifold edges", topology.non_manifold_edges),
+        ("zero-area triangles", topology.zero_area_triangles),
+        ("duplicate triangles", topology.duplicate_triangles),
+    ];
+
+    let text = if arguments.json {
+        let counts = counts.map(|(name, n)| format!("\"{}\":{n}", name.replace([' ', '-'], "_")));
+        let bounds = bounds.map_or("null".into(), |[low, high]| {
+            format!(r#"{{"min":{low:?},"max":{high:?}}}"#).replace(' ', "")
+        });
+        format!(
+            "{{{},\"closed\":{},\"bounds\":{bounds}}}\n",
+            counts.join(","),
+            topology.is_closed()
+        )
+    } else {
+        let mut facts = counts.map(|(name, count)| (name, count.to_string())).to_vec();
+        facts.push(("closed", if topology.is_closed() { "yes" } else { "no" }.into()));
+        if let Some([low, high]) = bounds {
+            let axes = ["x", "y", "z"].into_iter().enumerate();
+            facts.extend(axes.map(|(at, axis)| (axis, format!("{:?} to {:?}", low[at], high[at]))));
+        }
+        facts.iter().map(|(name, value)| format!("{name:21}{value}\n")).collect()
+    };
+    let mut output = Output::stdout()?;
+    output.write(text.as_bytes()).and_then(|()| Output::commit([output])).map_err(quiet_if_closed)
+}

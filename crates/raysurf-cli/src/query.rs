@@ -1,0 +1,172 @@
+//! What `intersect` and `contains` share: their options, and the way from files to a table.
+
+use std::io::{IsTerminal, stdout};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use raysurf::Surface;
+use raysurf_io::{Column, Output, TableWriter, Value, binary};
+
+use crate::answers::Answers;
+use crate::pipeline::{Batch, Job, Timings, timed};
+use crate::process::{quiet_if_closed, report};
+use crate::progress::Progress;
+use crate::source::{Chunk, Kept, Source};
+use crate::surfaces::{self, Surfaces};
+use crate::{engine, table};
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub(crate) struct Options {
+    /// Write to FILE instead of standard output: CSV, or a NumPy array if it ends in .npy
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Print the seconds spent in each stage as JSON on standard error
+    #[arg(long)]
+    timings: bool,
+    #[command(flatten)]
+    pub(crate) table: table::Options,
+    #[command(flatten)]
+    engine: engine::Options,
+}
+
+/// Answers as they appear in the table.
+pub(crate) trait Tabular {
+    /// The columns after the index and the surface.
+    fn columns() -> Vec<Column>;
+
+    /// Calls `row` with those columns' values for each row that the input at `index` gets.
+    fn rows(&self, index: usize, row: impl FnMut(&[Value<'static>]) -> Result<()>) -> Result<()>;
+}
+
+/// A run whose files are open and whose surfaces are built.
+pub(crate) struct Query<'a, S> {
+    options: &'a Options,
+    paths: &'a [PathBuf],
+    surfaces: Surfaces,
+    source: S,
+    output: Output,
+    timings: Timings,
+}
+
+impl<'a, S: Source> Query<'a, S> {
+    /// `files` are all the inputs, of which the first `surface_count` are surfaces.
+    pub(crate) fn open(
+        options: &'a Options,
+        files: &'a [PathBuf],
+        surface_count: usize,
+        open_source: impl FnOnce() -> Result<S>,
+    ) -> Result<Self> {
+        let (paths, mut timings) = (&files[..surface_count], Timings::default());
+        let source = timed(&mut timings.read, open_source)?;
+        let output = open_output(options.output.as_deref(), files)?;
+        let read = || paths.iter().map(|path| surfaces::read(path)).collect::<Result<_>>();
+        let meshes = timed(&mut timings.read, read)?;
+        let surfaces = timed(&mut timings.build, || Surfaces::build(meshes, &options.engine))?;
+        Ok(Self { options, paths, surfaces, source, output, timings })
+    }
+
+    /// Shows each surface to `inspect`, whose time counts as part of the build.
+    pub(crate) fn inspect(&mut self, mut inspect: impl FnMut(&Path, &Surface)) {
+        let each = self.paths.iter().zip(self.surfaces.all());
+        timed(&mut self.timings.build, || each.for_each(|(path, surface)| inspect(path, surface)));
+    }
+
+    /// Writes the table, whose first column is called `index`.
+    pub(crate) fn run<A: Answers<S::Chunk> + Tabular>(self, index: &str) -> Result<()> {
+        let Self { options, paths, surfaces, mut source, mut output, mut timings } = self;
+        // Rows on a stream cannot be taken back, so none may leave before the input is known good.
+        if S::CAN_FAIL && output.is_visible_early() {
+            if source.fraction_read().is_some() {
+                timed(&mut timings.read, || check(&mut source, A::chunk_len(&surfaces)))?;
+            } else {
+                output.hold_back()?;
+            }
+        }
+
+        // A bar would garble rows that go to the same terminal.
+        let show_progress = !(output.is_visible_early() && stdout().is_terminal());
+        let mut columns = vec![Column::integer(index)];
+        columns
+            .extend((paths.len() > 1).then(|| Column::choice("surface", surfaces::labels(paths))));
+        columns.extend(A::columns());
+        let mut taken = columns.iter().map(|column| column.name().to_lowercase()).collect();
+        columns.extend(source.kept_columns(|name| free_name(name, &mut taken)));
+        let mut table = TableWriter::new(output, &columns)?;
+
+        let job =
+            Job { surfaces: &surfaces, source: &mut source, show_progress, timings: &mut timings };
+        let overlap = job.run(|batch: &Batch<A, _>| write_rows(batch, &mut table))?;
+        timed(&mut timings.write, || table.finish()).map_err(quiet_if_closed)?;
+
+        for (path, surface) in paths.iter().zip(surfaces.all()) {
+            overlap.warn(S::ROWS, path.display(), surface);
+        }
+        if options.timings {
+            let Timings { read, build, query, write } = timings;
+            let [read, build, query, write] = [read, build, query, write].map(|t| t.as_secs_f64());
+            report(format_args!(
+                r#"{{"read_s":{read},"build_s":{build},"query_s":{query},"write_s":{write}}}"#
+            ));
+        }
+        Ok(())
+    }
+}
+
+fn open_output(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Output> {
+    let output = match path {
+        Some(path) if path != Path::new("-") => Output::create(path)?,
+        _ => Output::stdout()?,
+    };
+    for input in inputs {
+        output.protect(input)?;
+        for name in [binary::VERTICES, binary::TRIANGLES, binary::STARTS, binary::ENDS] {
+            output.protect(&input.join(name))?;
+        }
+    }
+    Ok(output)
+}
+
+/// Reads all the rows for their errors alone.
+fn check<S: Source>(source: &mut S, chunk_len: usize) -> Result<(), raysurf_io::Error> {
+    let mut progress = Progress::new("Checking", true).counting(S::ROWS);
+    let mut chunk = S::Chunk::default();
+    while source.read(&mut chunk, chunk_len)? {
+        progress.update(chunk.first() + chunk.len() as u64, source.fraction_read());
+    }
+    source.rewind()
+}
+
+/// Takes a name for a kept column. Letter case makes no difference to databases, so none here.
+fn free_name(name: &str, taken: &mut Vec<String>) -> String {
+    let mut free = name.to_owned();
+    while taken.contains(&free.to_lowercase()) {
+        free.insert_str(0, "input_");
+    }
+    if free != name {
+        report(format_args!(
+            "note: the results have a column {name:?}, so the kept one is {free:?}"
+        ));
+    }
+    taken.push(free.to_lowercase());
+    free
+}
+
+fn write_rows(batch: &Batch<impl Tabular, impl Kept>, table: &mut TableWriter) -> Result<()> {
+    let mut row = Vec::new();
+    for (at, in_chunk) in batch.rows.clone().enumerate() {
+        for (surface, answers) in batch.answers.iter().enumerate() {
+            answers.rows(at, |values| {
+                row.clear();
+                row.push(Value::Integer((batch.first + in_chunk as u64).cast_signed()));
+                if batch.answers.len() > 1 {
+                    row.push(Value::Choice(surface));
+                }
+                row.extend_from_slice(values);
+                batch.kept.append_to(in_chunk, &mut row);
+                table.push(&row).map_err(quiet_if_closed)
+            })?;
+        }
+    }
+    Ok(())
+}

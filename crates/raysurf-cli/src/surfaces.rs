@@ -1,0 +1,121 @@
+//! The surfaces of a run, and their shares of the threads and of the GPU's memory.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use raysurf::{Batch, Engine, Error, Segments, Surface, SurfaceBuilder};
+use raysurf_io::Mesh;
+
+use crate::engine;
+use crate::process::report;
+
+/// Reads a surface's file, and passes on what its reader has to say.
+pub(crate) fn read(path: &Path) -> Result<Mesh> {
+    let mesh = Mesh::read(path)?;
+    for notice in &mesh.notices {
+        report(format_args!("note: {}: {notice}", path.display()));
+    }
+    Ok(mesh)
+}
+
+pub(crate) fn build(builder: &SurfaceBuilder, mesh: &Mesh) -> Result<Surface, Error> {
+    builder.build(engine::points(&mesh.vertices, 0..mesh.vertices.len()), &mesh.triangles)
+}
+
+pub(crate) struct Surfaces {
+    all: Vec<Surface>,
+    /// The surface that uploads each chunk for all, if that is worth it and there is room.
+    uploader: Option<usize>,
+    memory_limit: Option<u64>,
+}
+
+impl Surfaces {
+    pub(crate) fn build(meshes: Vec<Mesh>, options: &engine::Options) -> Result<Self> {
+        let (builder, memory_limit) = (options.builder(meshes.len())?, options.memory_limit);
+        let mut uploader = (meshes.len() > 1).then_some(0);
+        let mut builders = vec![builder.clone(); meshes.len()];
+        if let Some(limit) = memory_limit.filter(|_| meshes.len() > 1)
+            && let Some(needs) = device_needs(builder, &meshes)?
+        {
+            let shares;
+            (shares, uploader) = share(limit, &needs)?;
+            builders =
+                builders.into_iter().zip(shares).map(|(b, bytes)| b.memory_limit(bytes)).collect();
+        }
+        let built = builders.iter().zip(meshes).map(|(builder, mesh)| build(builder, &mesh));
+        Ok(Self { all: built.collect::<Result<_, _>>()?, uploader, memory_limit })
+    }
+
+    pub(crate) fn all(&self) -> &[Surface] {
+        &self.all
+    }
+
+    pub(crate) fn are_on_gpu(&self) -> bool {
+        self.all.iter().any(|surface| surface.engine() == Engine::Cuda)
+    }
+
+    /// As many of `wanted` bytes as the memory limit allows.
+    pub(crate) fn affordable(&self, wanted: usize) -> usize {
+        self.memory_limit.map_or(wanted, |limit| limit.min(wanted as u64) as usize)
+    }
+
+    /// Uploads `segments` once for all surfaces. Without that, each streams them for itself.
+    pub(crate) fn prepare<'a>(&self, segments: Segments<'a>) -> Result<Option<Batch<'a>>, Error> {
+        let Some(uploader) = self.uploader.filter(|_| self.are_on_gpu()) else { return Ok(None) };
+        match self.all[uploader].prepare(segments) {
+            Err(Error::MemoryLimit { .. } | Error::OutOfDeviceMemory) => Ok(None),
+            result => result.map(Some),
+        }
+    }
+}
+
+/// The least memory that each mesh needs on the GPU, or nothing if the engine is the CPU.
+fn device_needs(builder: SurfaceBuilder, meshes: &[Mesh]) -> Result<Option<Vec<u64>>, Error> {
+    // A build that is refused names a limit that would do, before it allocates anything.
+    let builder = builder.memory_limit(0);
+    if builder.build(&[[0.0f32; 3]; 0], &[]).is_ok() {
+        return Ok(None);
+    }
+    let need = |mesh| match build(&builder, mesh) {
+        Err(Error::MemoryLimit { needed, .. }) => Ok(needed),
+        result => result.map(|_| 0),
+    };
+    meshes.iter().map(need).collect::<Result<_, _>>().map(Some)
+}
+
+/// Gives each surface its need and an equal part of the rest. An uploaded chunk may take as much
+/// as the surface that uploads it, so that is the smallest, and its share is counted twice.
+fn share(limit: u64, needs: &[u64]) -> Result<(Vec<u64>, Option<usize>), Error> {
+    let (needed, count) = (needs.iter().sum(), needs.len() as u64);
+    let spare = limit.checked_sub(needed).ok_or(Error::MemoryLimit { limit, needed })?;
+    let uploader = (0..needs.len()).min_by_key(|&at| needs[at]).filter(|&at| needs[at] <= spare);
+    let extra = uploader.map_or(spare / count, |at| (spare - needs[at]) / (count + 1));
+    Ok((needs.iter().map(|need| need + extra).collect(), uploader))
+}
+
+/// What the `surface` column calls each: its file's name without the extension, or its whole path
+/// where two would be alike.
+pub(crate) fn labels(paths: &[PathBuf]) -> Vec<String> {
+    let stem = |path: &PathBuf| path.file_stem().unwrap_or(path.as_os_str()).display().to_string();
+    let stems: Vec<_> = paths.iter().map(stem).collect();
+    let mut labels: Vec<String> = Vec::new();
+    for (path, stem) in paths.iter().zip(&stems) {
+        let is_shared = stems.iter().filter(|other| other.eq_ignore_ascii_case(stem)).count() > 1;
+        let name = if is_shared { path.display().to_string() } else { stem.clone() };
+        let mut names = (1..).map(|n| if n == 1 { name.clone() } else { format!("{name} ({n})") });
+        labels.extend(names.find(|name| !labels.contains(name)));
+    }
+    labels
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Error, share};
+
+    #[test]
+    fn shares_and_the_uploaded_chunk_fit_the_limit() {
+        assert_eq!(share(1000, &[500, 100]), Ok((vec![600, 200], Some(1))));
+        assert_eq!(share(680, &[500, 100]), Ok((vec![540, 140], None)));
+        assert_eq!(share(599, &[500, 100]), Err(Error::MemoryLimit { limit: 599, needed: 600 }));
+    }
+}

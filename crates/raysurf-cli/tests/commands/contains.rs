@@ -1,0 +1,59 @@
+//! `raysurf contains`.
+
+use crate::support::{Folder, TETRAHEDRON, TRIANGLE};
+
+#[test]
+fn a_grid_is_labelled_x_fastest_in_chunks_of_any_length() {
+    let folder = Folder::new();
+    folder.write("a.obj", TETRAHEDRON);
+    let mut expected = String::from("point,location,k,j,i,x,y,z\n");
+    for cell in 0..23 * 11 * 7 {
+        let (i, j, k) = (cell % 23, cell / 23 % 11, cell / 253);
+        let [x, y, z] = [f64::from(i) * 0.25 - 1.0, f64::from(j) * 0.5 - 0.5, f64::from(k) - 1.0];
+        let location = match x.min(y).min(z).min(4.0 - x - y - z) {
+            0.0 => "surface",
+            ..0.0 => "outside",
+            _ => "inside",
+        };
+        expected += &format!("{cell},{location},{k},{j},{i},{x:?},{y:?},{z:?}\n");
+    }
+    let line = "raysurf contains a.obj --corner -1.125,-.75,-1.5 --cell-size 0.25,0.5,1 \
+                --counts 23,11,7 --keep k,j,i,x,y,z";
+    for options in ["", " --engine cpu --memory-limit 1K"] {
+        assert!(folder.succeeds(&format!("{line}{options}")) == expected, "{options}");
+    }
+}
+
+#[test]
+fn an_open_surface_gets_a_warning_with_the_count() {
+    let folder = Folder::new();
+    folder.write("a.obj", TRIANGLE);
+    folder.write("a.csv", "x,y,z\n0.2,0.2,-1\n0.2,0.2,1\n");
+    let [table, warning] = folder.warns("raysurf contains a.obj a.csv");
+    assert_eq!(table, "point,location\n0,inside\n1,outside\n");
+    assert!(warning.starts_with("warning: a.obj: the surface is not closed: it has 3 open edges"));
+}
+
+#[test]
+fn input_that_misses_the_surface_gets_a_warning_with_both_boxes() {
+    let folder = Folder::new();
+    folder.write("a.obj", TETRAHEDRON.replace("v ", "v 1"));
+    folder.write("points.csv", "x,y,z\n1,11,1\n2,12,3\n");
+    folder.write("segments.csv", "11,1,50,12,2,70\n");
+    let [_, warning] = folder.warns("raysurf contains a.obj points.csv");
+    assert!(
+        warning.contains("points:   x 1.0 to 2.0, y 11.0 to 12.0, z 1.0 to 3.0\n"),
+        "{warning}"
+    );
+    assert!(
+        warning.contains("surface:  x 10.0 to 14.0, y 0.0 to 4.0, z 0.0 to 4.0\n"),
+        "{warning}"
+    );
+    assert!(warning.contains("x and y swapped"));
+    folder.succeeds("raysurf contains a.obj points.csv --columns y,x,z");
+
+    let [_, warning] = folder.warns("raysurf intersect a.obj segments.csv");
+    assert!(warning.contains("z 50.0 to 70.0") && warning.contains("coordinate systems"));
+    let [_, warning] = folder.warns("raysurf contains a.obj --corner 0 --cell-size 1 --counts 2");
+    assert!(warning.contains("cells:    x 0.5 to 1.5"), "{warning}");
+}

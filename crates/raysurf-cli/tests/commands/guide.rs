@@ -1,0 +1,32 @@
+//! The commands of docs/guide.md print what the page shows.
+
+use std::fs;
+
+use crate::support::{Folder, repository};
+
+#[test]
+fn the_guide_shows_what_its_commands_print() {
+    let folder = Folder::new();
+    for entry in repository().join("examples").read_dir().unwrap().map(Result::unwrap) {
+        let name = format!("examples/{}", entry.file_name().display());
+        if entry.path().is_file() {
+            folder.write(&name, fs::read(entry.path()).unwrap());
+        }
+    }
+    let page = fs::read_to_string(repository().join("docs/guide.md")).unwrap();
+    let page = page.replace("\r\n", "\n").replace("\\\n    ", "");
+    let blocks = page.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap());
+    let steps: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
+    assert!(steps.len() >= 8);
+    for step in steps {
+        let (line, shown) = step.split_once('\n').unwrap_or((step, ""));
+        let printed = match line.split(' ').collect::<Vec<_>>()[..] {
+            ["cat", file] => folder.text(file),
+            ["head", "-n", count, file] => {
+                folder.text(file).split_inclusive('\n').take(count.parse().unwrap()).collect()
+            }
+            _ => folder.warns(line).concat(),
+        };
+        assert_eq!(printed.replace("\r\n", "\n").trim_end(), shown, "{line}");
+    }
+}

@@ -1,0 +1,22 @@
+//! `raysurf info`.
+
+use crate::support::{Folder, TETRAHEDRON};
+
+#[test]
+fn flaws_are_counted() {
+    let folder = Folder::new();
+    folder.write("a.obj", format!("{TETRAHEDRON}v 4 0 0\nv 0 -2.5 0\nf 1 5 6\nf 1 1 1\n"));
+    assert_eq!(
+        folder.succeeds("raysurf info a.obj --json"),
+        "{\"triangles\":6,\"vertices\":6,\"distinct_vertices\":5,\"open_edges\":2,\
+         \"non_manifold_edges\":1,\"zero_area_triangles\":1,\"duplicate_triangles\":0,\
+         \"closed\":false,\"bounds\":{\"min\":[0.0,-2.5,0.0],\"max\":[4.0,4.0,4.0]}}\n"
+    );
+}
+
+#[test]
+fn an_empty_surface_has_no_bounds() {
+    let folder = Folder::new();
+    folder.write_binary(&[], &[]);
+    assert!(folder.succeeds("raysurf info input --json").ends_with("\"bounds\":null}\n"));
+}
