@@ -20,3 +20,15 @@ fn an_empty_surface_has_no_bounds() {
     folder.write_binary(&[], &[]);
     assert!(folder.succeeds("raysurf info input --json").ends_with("\"bounds\":null}\n"));
 }
+
+#[test]
+fn a_readers_notice_names_its_file() {
+    let folder = Folder::new();
+    let text = "GOCAD TSurf 1\nGOCAD_ORIGINAL_COORDINATE_SYSTEM\nZPOSITIVE Depth\n\
+                END_ORIGINAL_COORDINATE_SYSTEM\nTFACE\n\
+                VRTX 1 0 0 5\nVRTX 2 1 0 5\nVRTX 3 0 1 7\nTRGL 1 2 3\nEND\n";
+    folder.write("a.ts", text);
+    let [facts, note] = folder.warns("raysurf info a.ts");
+    assert!(facts.ends_with(" -7.0 to -5.0\n"), "{facts}");
+    assert!(note.starts_with("note: a.ts: ") && note.contains("elevation"), "{note}");
+}

@@ -62,7 +62,14 @@ impl Line {
 
     pub(super) fn is_units(&self, separator: u8, columns: &[usize]) -> bool {
         let fields = self.fields(separator);
-        columns.iter().all(|&at| fields.get(at).is_some_and(|field| names::is_unit(field.bytes)))
+        let is_blank = |field: &Field| matches!(field.bytes, b"" | b"-");
+        let mut filled =
+            columns.iter().flat_map(|&at| fields.get(at)).filter(|f| !is_blank(f)).peekable();
+        match filled.peek() {
+            Some(_) => filled.all(|field| names::is_unit(field.bytes)),
+            // Dashes beside a hole's name are missing values.
+            None => !fields.is_empty() && fields.iter().all(is_blank),
+        }
     }
 
     /// Whether it has names, whatever they are, above the coordinates of `row`.

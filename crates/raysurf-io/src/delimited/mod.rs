@@ -73,8 +73,7 @@ impl<const N: usize> Reader<N> {
                     Err(problem) => break problem,
                 }
             };
-            // Without the space it may be a hole's name, or a spreadsheet's #N/A.
-            if problem == UNCLOSED || !matches!(records.text(), [b'#'] | [b'#', b' ' | b'#', ..]) {
+            if problem == UNCLOSED || !is_remark(records.text()) {
                 let place = Place::Record { row: rows.count, line: records.line };
                 return Err(Error::invalid(records.lines.path(), problem).at(place));
             }
@@ -82,6 +81,12 @@ impl<const N: usize> Reader<N> {
         rows.notation.conclude().map_err(|why| Error::invalid(records.lines.path(), why))?;
         Ok(None)
     }
+}
+
+/// A comment, or the fence around a table that was pasted from Markdown. A `#` without a space may
+/// start a hole's name, or a spreadsheet's #N/A.
+fn is_remark(text: &[u8]) -> bool {
+    matches!(text, b"#" | [b'#', b' ' | b'#', ..] | b"```")
 }
 
 /// Turns records into rows.

@@ -60,7 +60,7 @@ impl Notation {
                     let (text, witness) = (quoted(text), &self.witness);
                     return Err(format!(
                         "{name} is {text}, whose decimal mark differs from that of {witness}; \
-                         use one mark throughout, and {ADVICE}"
+                         use one mark throughout, or if one separates thousands {ADVICE}"
                     ));
                 }
                 self.doubt = None;
