@@ -9,7 +9,7 @@ use raysurf_io::{Column, PointReader, Value};
 use crate::answers::Answers;
 use crate::grid::{self, Cells};
 use crate::process::{bad_usage, report};
-use crate::query::{self, Query, Tabular};
+use crate::query::{self, Query, Row, Tabular};
 use crate::source::Source;
 
 /// In the order of their discriminants, which index the column's choices.
@@ -71,11 +71,7 @@ impl Tabular for Vec<Location> {
         vec![Column::choice("location", LOCATIONS.map(|location| location.name()))]
     }
 
-    fn rows(
-        &self,
-        index: usize,
-        mut row: impl FnMut(&[Value<'static>]) -> Result<()>,
-    ) -> Result<()> {
+    fn rows(&self, index: usize, mut row: impl Row) -> Result<()> {
         row(&[Value::Choice(self[index] as usize)])
     }
 }

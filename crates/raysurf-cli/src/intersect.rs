@@ -7,7 +7,7 @@ use raysurf::{Hit, Hits};
 use raysurf_io::Value::{Bool, Float, Integer};
 use raysurf_io::{Column, SegmentReader, Value};
 
-use crate::query::{self, Query, Tabular};
+use crate::query::{self, Query, Row, Tabular};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -54,11 +54,7 @@ impl Tabular for Vec<bool> {
         vec![Column::bool("hit")]
     }
 
-    fn rows(
-        &self,
-        index: usize,
-        mut row: impl FnMut(&[Value<'static>]) -> Result<()>,
-    ) -> Result<()> {
+    fn rows(&self, index: usize, mut row: impl Row) -> Result<()> {
         row(&[Bool(self[index])])
     }
 }
@@ -68,11 +64,7 @@ impl Tabular for Vec<u32> {
         vec![Column::integer("count")]
     }
 
-    fn rows(
-        &self,
-        index: usize,
-        mut row: impl FnMut(&[Value<'static>]) -> Result<()>,
-    ) -> Result<()> {
+    fn rows(&self, index: usize, mut row: impl Row) -> Result<()> {
         row(&[Integer(self[index].into())])
     }
 }
@@ -82,11 +74,7 @@ impl Tabular for Vec<Option<Hit>> {
         Hits::columns()
     }
 
-    fn rows(
-        &self,
-        index: usize,
-        mut row: impl FnMut(&[Value<'static>]) -> Result<()>,
-    ) -> Result<()> {
+    fn rows(&self, index: usize, mut row: impl Row) -> Result<()> {
         self[index].iter().try_for_each(|hit| row(&values(hit)))
     }
 }
@@ -97,11 +85,7 @@ impl Tabular for Hits {
         [Column::integer("triangle")].into_iter().chain(floats).collect()
     }
 
-    fn rows(
-        &self,
-        index: usize,
-        mut row: impl FnMut(&[Value<'static>]) -> Result<()>,
-    ) -> Result<()> {
+    fn rows(&self, index: usize, mut row: impl Row) -> Result<()> {
         self[index].iter().try_for_each(|hit| row(&values(hit)))
     }
 }

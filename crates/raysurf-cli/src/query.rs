@@ -30,13 +30,17 @@ pub(crate) struct Options {
     engine: engine::Options,
 }
 
+/// Takes the values of one row.
+pub(crate) trait Row: FnMut(&[Value<'static>]) -> Result<()> {}
+impl<F: FnMut(&[Value<'static>]) -> Result<()>> Row for F {}
+
 /// Answers as they appear in the table.
 pub(crate) trait Tabular {
     /// The columns after the index and the surface.
     fn columns() -> Vec<Column>;
 
     /// Calls `row` with those columns' values for each row that the input at `index` gets.
-    fn rows(&self, index: usize, row: impl FnMut(&[Value<'static>]) -> Result<()>) -> Result<()>;
+    fn rows(&self, index: usize, row: impl Row) -> Result<()>;
 }
 
 /// A run whose files are open and whose surfaces are built.
