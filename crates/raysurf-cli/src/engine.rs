@@ -41,9 +41,16 @@ enum Engine {
 #[derive(clap::ValueEnum, Clone, Copy, Default)]
 enum Tree {
     #[default]
+    /// The fastest for the engine
     Auto,
+    /// A BVH over Morton codes, which is the quickest to build
     Lbvh,
+    /// A BVH split by the surface area heuristic
     Sah,
+    /// A kd-tree that needs no stack
+    Kd,
+    /// Every segment against every triangle's box
+    None,
 }
 
 impl Options {
@@ -58,6 +65,8 @@ impl Options {
             Tree::Auto => raysurf::Tree::Auto,
             Tree::Lbvh => raysurf::Tree::Lbvh,
             Tree::Sah => raysurf::Tree::Sah,
+            Tree::Kd => raysurf::Tree::Kd,
+            Tree::None => raysurf::Tree::None,
         };
         let mut threads = self.threads.unwrap_or(0).into();
         // Each surface would start that many of its own.

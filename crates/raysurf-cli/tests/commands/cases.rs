@@ -3,9 +3,15 @@
 use crate::support::{Folder, repository, rows};
 
 pub const OPTIONS: &[&str] = if cfg!(feature = "cuda") {
-    &["--engine cuda", "--engine cuda --device 0 --sort-segments --memory-limit 1M"]
+    &[
+        "--engine cuda --tree lbvh",
+        "--engine cuda --tree sah",
+        "--engine cuda --tree kd",
+        "--engine cuda --tree none",
+        "--engine cuda --device 0 --sort-segments --memory-limit 1M",
+    ]
 } else {
-    &["--tree sah", "--tree lbvh", "--threads 1 --memory-limit 4K"]
+    &["--tree sah", "--tree lbvh", "--tree kd", "--tree none", "--threads 1 --memory-limit 4K"]
 };
 
 #[test]
