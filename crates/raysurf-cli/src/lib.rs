@@ -17,6 +17,7 @@ mod source;
 mod surfaces;
 mod synth;
 mod table;
+mod tree;
 
 use std::process::ExitCode;
 
@@ -38,6 +39,8 @@ enum Command {
     Contains(contains::Arguments),
     /// Show a surface's size and bounds, whether it is closed, and its flaws
     Info(info::Arguments),
+    /// Write the boxes of a surface's tree as OBJ, and show its depth, size and cost
+    Tree(tree::Arguments),
     /// Write a test terrain, segments and their right answers as binary files
     Synth(synth::Arguments),
 }
@@ -48,6 +51,7 @@ pub fn raysurf_main() -> ExitCode {
         Command::Intersect(arguments) => intersect::run(&arguments),
         Command::Contains(arguments) => contains::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
+        Command::Tree(arguments) => tree::run(&arguments),
         Command::Synth(arguments) => synth::run(&arguments),
     })
 }

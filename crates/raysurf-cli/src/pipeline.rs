@@ -28,6 +28,17 @@ pub(crate) struct Timings {
     pub(crate) write: Duration,
 }
 
+impl Timings {
+    /// Prints the line that `--timings` asks for.
+    pub(crate) fn report(&self) {
+        let [read, build, query, write] =
+            [self.read, self.build, self.query, self.write].map(|time| time.as_secs_f64());
+        crate::process::report(format_args!(
+            r#"{{"read_s":{read},"build_s":{build},"query_s":{query},"write_s":{write}}}"#
+        ));
+    }
+}
+
 /// Adds the time that `work` takes to `total`.
 pub(crate) fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
     let started = Instant::now();

@@ -107,17 +107,14 @@ impl<'a, S: Source> Query<'a, S> {
             overlap.warn(S::ROWS, path.display(), surface);
         }
         if options.timings {
-            let Timings { read, build, query, write } = timings;
-            let [read, build, query, write] = [read, build, query, write].map(|t| t.as_secs_f64());
-            report(format_args!(
-                r#"{{"read_s":{read},"build_s":{build},"query_s":{query},"write_s":{write}}}"#
-            ));
+            timings.report();
         }
         Ok(())
     }
 }
 
-fn open_output(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Output> {
+/// Opens FILE or standard output, and refuses to write over one of `inputs`.
+pub(crate) fn open_output(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Output> {
     let output = match path {
         Some(path) if path != Path::new("-") => Output::create(path)?,
         _ => Output::stdout()?,

@@ -1,0 +1,67 @@
+//! `raysurf tree`.
+
+use crate::cases::OPTIONS;
+use crate::support::Folder;
+
+fn fact(facts: &str, name: &str) -> f64 {
+    facts.lines().find_map(|line| line.strip_prefix(name)).unwrap().trim().parse().unwrap()
+}
+
+fn statements<'a>(obj: &'a str, keyword: &'a str) -> impl Iterator<Item = Vec<f64>> {
+    let numbers = |rest: &str| rest.split(' ').map(|number| number.parse().unwrap()).collect();
+    obj.lines().filter_map(move |line| line.strip_prefix(keyword)).map(numbers)
+}
+
+#[test]
+fn the_innermost_boxes_of_every_tree_hold_the_surface() {
+    let folder = Folder::new();
+    folder.copy("examples/seam.obj");
+    for options in OPTIONS {
+        let facts = folder
+            .succeeds(&format!("raysurf tree seam.obj -o a.obj --depth 2 --innermost {options}"));
+        if let Some((_, tree)) = options.split_once("--tree ") {
+            assert!(facts.starts_with(&format!("tree           {tree}\n")), "{facts}");
+        }
+        assert!(fact(&facts, "references") >= 288.0 && fact(&facts, "SAH cost") > 1.0, "{facts}");
+
+        let corners: Vec<_> = statements(&folder.text("a.obj"), "v ").collect();
+        assert_eq!(corners.len() as f64, 8.0 * fact(&facts, "boxes written"));
+        for vertex in statements(&folder.text("seam.obj"), "v ") {
+            // The boxes have the precision of f32 around the surface's centre.
+            let holds = |corners: &[Vec<f64>]| {
+                (0..3)
+                    .all(|at| (corners[0][at] - 1e-4..corners[7][at] + 1e-4).contains(&vertex[at]))
+            };
+            assert!(corners.chunks(8).any(holds), "{options}: {vertex:?}");
+        }
+    }
+}
+
+#[test]
+fn depth_chooses_the_levels_and_changes_no_fact_of_the_tree() {
+    let folder = Folder::new();
+    folder.copy("examples/seam.obj");
+    let run = |more| folder.succeeds(&format!("raysurf tree seam.obj -o a.obj --tree kd {more}"));
+    let whole = run("--depth 999");
+    assert_eq!(fact(&whole, "boxes written"), fact(&whole, "nodes"));
+    let levels = folder.text("a.obj").matches("\no depth_").count();
+    assert_eq!(levels as f64, fact(&whole, "depth") + 1.0);
+    assert_eq!(fact(&run("--depth 999 --innermost"), "boxes written"), fact(&whole, "leaves"));
+
+    let root = run("--depth 0");
+    assert!(root.lines().take(10).eq(whole.lines().take(10)));
+    let info = folder.succeeds("raysurf info a.obj --json");
+    assert!(info.starts_with(r#"{"triangles":12,"vertices":8,"#), "{info}");
+    assert!(info.contains(r#""closed":true"#), "{info}");
+
+    run("--depth 0 --lines");
+    let obj = folder.text("a.obj");
+    let axes = statements(&obj, "l ").map(|ends| (ends[0] as u8 - 1) ^ (ends[1] as u8 - 1));
+    assert_eq!(axes.map(u8::count_ones).collect::<Vec<_>>(), [1; 12]);
+    assert_eq!(folder.succeeds("raysurf tree seam.obj -o - --tree kd --depth 0 --lines"), obj);
+}
+
+#[test]
+fn the_surface_is_not_overwritten() {
+    Folder::with_triangle(0).fails("raysurf tree a.obj -o a.obj", "would overwrite the input");
+}
