@@ -54,6 +54,12 @@ enum Tree {
 }
 
 impl Options {
+    /// As many threads as were asked for, to do a command's own work on.
+    pub(crate) fn pool(&self) -> Result<rayon::ThreadPool> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
+        pool.build().context("could not start the threads")
+    }
+
     /// The builder for each of `surfaces` surfaces. Call it once.
     pub(crate) fn builder(&self, surfaces: usize) -> Result<SurfaceBuilder> {
         let engine = match self.engine {

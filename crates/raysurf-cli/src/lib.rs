@@ -12,6 +12,7 @@ mod pipeline;
 mod process;
 mod progress;
 mod query;
+mod render;
 mod sort;
 mod source;
 mod surfaces;
@@ -39,6 +40,8 @@ enum Command {
     Contains(contains::Arguments),
     /// Show a surface's size and bounds, whether it is closed, and its flaws
     Info(info::Arguments),
+    /// Draw surfaces, and segments with their hits, as a ray-traced PNG
+    Render(render::Arguments),
     /// Write the boxes of a surface's tree as OBJ, and show its depth, size and cost
     Tree(tree::Arguments),
     /// Write a test terrain, segments and their right answers as binary files
@@ -51,6 +54,7 @@ pub fn raysurf_main() -> ExitCode {
         Command::Intersect(arguments) => intersect::run(&arguments),
         Command::Contains(arguments) => contains::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
+        Command::Render(arguments) => render::run(&arguments),
         Command::Tree(arguments) => tree::run(&arguments),
         Command::Synth(arguments) => synth::run(&arguments),
     })

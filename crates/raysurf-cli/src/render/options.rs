@@ -1,0 +1,116 @@
+//! The options that say how a picture is taken.
+
+use raysurf_render::{Axis, Colour, Settings};
+
+/// The bounces that `--samples` brings with it.
+const BOUNCES: u32 = 2;
+
+#[derive(clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Picture")]
+pub(super) struct Options {
+    /// The size in pixels
+    #[arg(long, value_name = "WxH", default_value = "640x480", value_parser = size)]
+    size: [u32; 2],
+    /// A colour for each surface in turn: hex digits such as d9a441, or a name such as teal
+    #[arg(long, value_name = "A,B", value_delimiter = ',', aliases = ["colors", "colour", "color"])]
+    colours: Vec<Colour>,
+    /// A plain colour behind the scene
+    #[arg(long, value_name = "COLOUR")]
+    background: Option<Colour>,
+    /// Trace N rays for each pixel and follow their diffuse bounces [default: 16 without bounces]
+    #[arg(long, value_name = "N")]
+    samples: Option<u32>,
+    /// The diffuse bounces of each ray [default: 2 with --samples, or else 0]
+    #[arg(long, value_name = "N")]
+    bounces: Option<u32>,
+    /// Show every triangle flat, instead of smoothing gentle bends
+    #[arg(long)]
+    flat: bool,
+    /// Leave out shadows, which is faster
+    #[arg(long)]
+    no_shadows: bool,
+    #[command(flatten)]
+    camera: Camera,
+}
+
+#[derive(clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Camera")]
+struct Camera {
+    /// The side to look from, clockwise from north (+y) [default: 205, unless that is edge-on]
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
+    azimuth: Option<f64>,
+    /// The angle above the horizon to look from
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
+    #[arg(default_value_t = Settings::default().elevation)]
+    elevation: f64,
+    /// The point to look from, in the surfaces' coordinates
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
+    #[arg(conflicts_with_all = ["azimuth", "elevation"])]
+    eye: Option<[f64; 3]>,
+    /// The point to look at [default: the middle of the scene]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
+    target: Option<[f64; 3]>,
+    /// The vertical field of view, or 0 for a parallel projection
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
+    #[arg(default_value_t = Settings::default().field_of_view)]
+    fov: f64,
+    /// Magnify the picture about its middle
+    #[arg(long, value_name = "FACTOR", allow_negative_numbers = true, default_value_t = 1.0)]
+    zoom: f64,
+    /// The axis that points up
+    #[arg(long, value_enum, value_name = "AXIS", default_value = "z", ignore_case = true)]
+    up: Up,
+    /// Stretch heights
+    #[arg(long, value_name = "FACTOR", allow_negative_numbers = true, default_value_t = 1.0)]
+    exaggerate: f64,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy)]
+enum Up {
+    X,
+    Y,
+    Z,
+}
+
+impl Options {
+    pub(super) fn settings(&self) -> Settings {
+        let (camera, usual) = (&self.camera, Settings::default());
+        Settings {
+            size: self.size,
+            azimuth: camera.azimuth,
+            elevation: camera.elevation,
+            eye: camera.eye,
+            target: camera.target,
+            field_of_view: camera.fov,
+            zoom: camera.zoom,
+            up: match camera.up {
+                Up::X => Axis::X,
+                Up::Y => Axis::Y,
+                Up::Z => Axis::Z,
+            },
+            exaggeration: camera.exaggerate,
+            colours: self.colours.clone(),
+            background: self.background,
+            smooth: !self.flat,
+            shadows: !self.no_shadows,
+            samples: self.samples.unwrap_or(usual.samples),
+            bounces: self.bounces.or(self.samples.map(|_| BOUNCES)).unwrap_or(usual.bounces),
+            ..usual
+        }
+    }
+}
+
+fn size(text: &str) -> Result<[u32; 2], &'static str> {
+    numbers(text, &['x', 'X', '×', ',']).ok_or("expected a width and a height, such as 1280x720")
+}
+
+fn point(text: &str) -> Result<[f64; 3], &'static str> {
+    numbers(text, &[',']).ok_or("expected three numbers, such as 512300,7431200,250")
+}
+
+fn numbers<T: std::str::FromStr, const N: usize>(text: &str, between: &[char]) -> Option<[T; N]> {
+    let numbers = text.split(between).map(|number| number.trim().parse().ok());
+    numbers.collect::<Option<Vec<T>>>()?.try_into().ok()
+}

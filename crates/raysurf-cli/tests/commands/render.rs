@@ -1,0 +1,153 @@
+//! `raysurf render`.
+
+use std::fs;
+
+use crate::cases::OPTIONS;
+use crate::support::{Folder, HEADER, HIT};
+
+fn decode(folder: &Folder, name: &str) -> ([u32; 2], Vec<u8>) {
+    let bytes = std::io::Cursor::new(fs::read(folder.path(name)).unwrap());
+    let mut reader = png::Decoder::new(bytes).read_info().unwrap();
+    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+    let frame = reader.next_frame(&mut pixels).unwrap();
+    reader.finish().unwrap();
+    ([frame.width, frame.height], pixels)
+}
+
+#[test]
+fn every_engine_and_tree_writes_the_same_bytes() {
+    let folder = Folder::new();
+    for name in ["seam.obj", "fault.obj", "drillholes.csv"] {
+        folder.copy(format!("examples/{name}"));
+    }
+    let render = |options| {
+        let scene = "seam.obj fault.obj --segments drillholes.csv --size 24x18 --samples 2";
+        folder.succeeds(&format!("raysurf render {scene} -o a.png {options}"));
+        fs::read(folder.path("a.png")).unwrap()
+    };
+    let expected = render("--engine cpu --threads 3");
+    let (size, pixels) = decode(&folder, "a.png");
+    assert_eq!(size, [24, 18]);
+    assert!(pixels.chunks(3).filter(|pixel| pixel[0].abs_diff(pixel[2]) > 40).count() > 40);
+    for options in OPTIONS {
+        assert!(render(options) == expected, "{options}");
+    }
+}
+
+#[cfg(not(feature = "cuda"))]
+#[test]
+fn the_picture_in_the_docs_is_what_its_command_makes() {
+    let folder = Folder::new();
+    for name in
+        ["examples/seam.obj", "examples/drillholes.csv", "docs/images/seam.png", "docs/pictures.md"]
+    {
+        folder.copy(name);
+    }
+    let page = folder.text("pictures.md").replace("\r\n", "\n").replace("\\\n    ", "");
+    let line = page.lines().find(|line| line.ends_with("-o docs/images/seam.png")).unwrap();
+    // Half the size and fewer samples are much quicker, and show the same.
+    let quick = line.replace("800x450 --samples 64", "400x225 --samples 8");
+    folder.succeeds(&quick.replace("examples/", "").replace("docs/images/seam", "new"));
+
+    let [(size, old), (half, new)] = ["seam.png", "new.png"].map(|name| decode(&folder, name));
+    assert_eq!([size, half], [[800, 450], [400, 225]]);
+    let shrunk = (0..new.len()).map(|at| {
+        let first = at / 1200 * 4800 + at % 1200 / 3 * 6 + at % 3;
+        [0, 3, 2400, 2403].map(|step| u32::from(old[first + step])).iter().sum::<u32>().div_ceil(2)
+            / 2
+    });
+    let errors: u32 = shrunk.zip(&new).map(|(old, &new)| old.abs_diff(new.into())).sum();
+    assert!(errors < new.len() as u32 / 2, "{errors}");
+}
+
+#[test]
+fn a_picture_is_640_by_480_and_may_go_to_a_pipe() {
+    let folder = Folder::with_triangle(0);
+    let line = "raysurf render a.obj --samples 1 --bounces 0 --engine cpu -o";
+    folder.succeeds(&format!("{line} a.png"));
+    assert_eq!(decode(&folder, "a.png").0, [640, 480]);
+    assert!(folder.run(&format!("{line} -")).stdout == fs::read(folder.path("a.png")).unwrap());
+}
+
+#[test]
+fn each_option_changes_the_picture() {
+    let folder = Folder::new();
+    folder.copy("examples/seam.obj");
+    let mut seen = Vec::new();
+    for option in [
+        "--engine cpu",
+        "--colours teal",
+        "--background #000",
+        "--samples 16",
+        "--bounces 1",
+        "--flat",
+        "--no-shadows",
+        "--azimuth -30",
+        "--elevation -20",
+        "--eye 511000,7430000,900",
+        "--target 512100,7431200,250",
+        "--fov 0",
+        "--zoom 2",
+        "--up y",
+        "--exaggerate 3",
+    ] {
+        let engine = if option.contains("engine") { "" } else { " --engine cpu" };
+        folder.succeeds(&format!("raysurf render seam.obj -o a.png --size 40x30 {option}{engine}"));
+        let (_, pixels) = decode(&folder, "a.png");
+        assert!(!seen.contains(&pixels), "{option}");
+        seen.push(pixels);
+    }
+}
+
+#[test]
+fn too_many_segments_are_thinned_evenly_with_a_note() {
+    let folder = Folder::with_triangle(0);
+    let rows = |step| (0..10).step_by(step).map(|x| format!("0.{x},0.1,1,0.{x},0.1,-1\n"));
+    folder.write("all.csv", HEADER.to_owned() + &rows(1).collect::<String>());
+    folder.write("few.csv", HEADER.to_owned() + &rows(4).collect::<String>());
+    let line = "raysurf render a.obj --size 40x30 --engine cpu --max-segments 4 --segments";
+    let [_, note] = folder.warns(&format!("{line} all.csv -o all.png"));
+    assert!(note.contains("one segment in 4, which is 3 of 10"), "{note}");
+    folder.succeeds(&format!("{line} few.csv -o few.png"));
+    assert!(decode(&folder, "all.png") == decode(&folder, "few.png"));
+
+    folder.write("far.csv", "9,9,9,8,8,8\n");
+    assert!(folder.warns(&format!("{line} far.csv -o far.png"))[1].contains("do not overlap"));
+}
+
+#[test]
+fn bad_options_and_bad_input_leave_an_older_picture_alone() {
+    let folder = Folder::with_triangle(1);
+    folder.write("a.png", "older");
+    let before = folder.snapshot();
+    for (options, expected) in [
+        ("--size 640", "a width and a height"),
+        ("--size 0x480", "from 1 to 65535"),
+        ("--samples 0", "from 1 to 4096"),
+        ("--bounces 17", "at most 16"),
+        ("--elevation 91", "from -90 to 90"),
+        ("--azimuth nan", "finite"),
+        ("--fov 180", "field of view"),
+        ("--zoom -1", "zoom"),
+        ("--exaggerate 0", "exaggeration"),
+        ("--eye 1,2", "three numbers"),
+        ("--eye 1,2,3 --target 1,2,3", "another target"),
+        ("--eye 1e17,0,0", "too far"),
+        ("--eye 1,2,3 --azimuth 4", "cannot be used with"),
+        ("--colours mauve", "sand, teal"),
+        ("--colours red,blue", "more colours (2) than surfaces (1)"),
+        ("--segments a.csv --keep 1", "no columns"),
+    ] {
+        let output = folder.run(&format!("raysurf render a.obj -o a.png {options}"));
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(2) && message.contains(expected), "{output:?}");
+    }
+    assert_eq!(folder.run("raysurf render a.obj -o a.jpg").status.code(), Some(2));
+    assert!(folder.snapshot() == before);
+
+    folder.write("a.csv", format!("{HEADER}{HIT}1,2,3,4,5,nan\n"));
+    folder.fails("raysurf render a.obj -o a.png --segments a.csv", "a.csv: row 1 (line 3)");
+    folder.fails("raysurf render a.obj -o no/a.png", "no/a.png: cannot write");
+    #[cfg(target_os = "linux")]
+    folder.fails("raysurf render a.obj --size 8x8 -o /dev/full", "/dev/full: cannot write");
+}

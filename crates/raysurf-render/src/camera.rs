@@ -1,0 +1,43 @@
+//! From places in the picture to rays, and from points back to places.
+
+use crate::stage::Ray;
+use raysurf::glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
+
+/// A camera on the stage. Places in its picture are in pixels from the top left corner.
+pub(crate) struct Camera {
+    pub eye: DVec3,
+    /// Unit vectors to the right, upwards and forwards.
+    pub axes: DMat3,
+    /// The size of a pixel at a depth of 1, or at any depth if the projection is parallel.
+    pub pixel: f64,
+    pub is_parallel: bool,
+    pub size: DVec2,
+}
+
+impl Camera {
+    pub fn ray(&self, place: DVec2) -> Ray {
+        let aside = (place - self.size / 2.0) * DVec2::new(self.pixel, -self.pixel);
+        if self.is_parallel {
+            Ray { origin: self.eye + self.axes * aside.extend(0.0), direction: self.axes.z_axis }
+        } else {
+            Ray { origin: self.eye, direction: (self.axes * aside.extend(1.0)).normalize() }
+        }
+    }
+
+    /// How far `point` is in front of the camera.
+    pub fn depth(&self, point: DVec3) -> f64 {
+        (point - self.eye).dot(self.axes.z_axis)
+    }
+
+    /// A measure that falls with depth, and changes evenly along the picture of a straight line.
+    pub fn nearness(&self, point: DVec3) -> f64 {
+        if self.is_parallel { -self.depth(point) } else { self.depth(point).recip() }
+    }
+
+    /// Where a point in front of the camera appears.
+    pub fn place(&self, point: DVec3) -> DVec2 {
+        let seen = self.axes.transpose() * (point - self.eye);
+        let pixel = if self.is_parallel { self.pixel } else { self.pixel * seen.z };
+        self.size / 2.0 + seen.xy() / DVec2::new(pixel, -pixel)
+    }
+}

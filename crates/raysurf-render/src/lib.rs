@@ -1,0 +1,42 @@
+//! Pictures of surfaces, and of segments with their hits. Every ray is a segment in a batch query,
+//! so a picture is the same on every engine, with every tree and any number of threads.
+//!
+//! ```
+//! use raysurf_render::{Picture, Settings};
+//!
+//! let surfaces = [raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.]], &[[0, 1, 2]])?];
+//! let settings = Settings { size: [32, 24], ..Settings::default() };
+//! let picture = Picture::new(&surfaces, &[[[1., 1., 3.], [1., 1., -1.]]], &settings)?;
+//! let strips = picture.strips().collect::<Result<Vec<_>, _>>()?;
+//! assert_eq!(strips.concat().len(), 32 * 24);
+//! # Ok::<(), raysurf_render::Error>(())
+//! ```
+
+mod camera;
+mod colour;
+mod framing;
+mod light;
+mod marks;
+mod normals;
+mod overlay;
+mod picture;
+mod sampling;
+mod scene;
+mod settings;
+mod stage;
+
+pub use colour::Colour;
+pub use picture::Picture;
+pub use settings::{Axis, Settings};
+
+/// Why there is no picture.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The settings make no sense.
+    #[error("{0}")]
+    Settings(&'static str),
+    /// A query failed.
+    #[error(transparent)]
+    Query(#[from] raysurf::Error),
+}
