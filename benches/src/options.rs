@@ -13,7 +13,7 @@ use std::num::NonZeroUsize;
 pub struct Options {
     /// Tables to print
     #[arg(short, long, value_delimiter = ',')]
-    #[arg(default_value = "speed,threads,leaks,scaling,reading")]
+    #[arg(default_value = "speed,threads,leaks,scaling,frame,grid,reading")]
     pub sections: Vec<Section>,
     /// Workloads of the speed and threads tables
     #[arg(short, long, value_delimiter = ',', default_value = "paper,bunny,terrain,gridded,map")]
@@ -64,6 +64,10 @@ pub enum Section {
     Leaks,
     /// Build time against the size of the surface
     Scaling,
+    /// The primary rays of a picture of terrain, and pinholes in the bunny
+    Frame,
+    /// A block model labelled against the bunny
+    Grid,
     /// Megabytes a second from each text format
     Reading,
     /// The CUDA engine's counts on the simulator

@@ -1,7 +1,9 @@
 //! The tables of the report, and the measurements that they share.
 
+mod frame;
 #[cfg(feature = "cuda")]
 mod gpu;
+mod grid;
 mod leaks;
 mod reading;
 mod scaling;
@@ -39,6 +41,8 @@ pub fn run(options: &Options) -> Result<()> {
         Section::Threads => threads::run(options),
         Section::Leaks => leaks::run(options, &contenders),
         Section::Scaling => scaling::run(options, &contenders),
+        Section::Frame => frame::run(options, &contenders),
+        Section::Grid => grid::run(options, &contenders),
         Section::Reading => reading::run(options),
         #[cfg(feature = "cuda")]
         Section::Simulated => simulated::run(options),

@@ -1,7 +1,7 @@
 //! The surfaces and segments that are measured.
 
 pub mod aimed;
-mod inside;
+pub(crate) mod inside;
 pub mod meshes;
 
 use crate::options::Options;

@@ -1,0 +1,65 @@
+//! The renderer's primary rays: their speed on terrain, and who lets one through a closed mesh.
+
+use super::{Field, baseline, with_ratios};
+use crate::workloads::meshes::{self, Mesh};
+use crate::workloads::{Workload, inside::Solid};
+use crate::{answers::Mode, contenders::Contender, options::Options, skip_missing, table::Table};
+use anyhow::{Result, ensure};
+use raysurf::{Engine, Surface, glam::DVec3};
+use raysurf_render::{Picture, Settings};
+
+pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
+    let baseline = baseline(contenders);
+    println!(
+        "\n## Frame\n\nOne ray for each pixel of 640×480; in brackets, speed relative to {}.",
+        contenders[baseline].name()
+    );
+    let mut table = Table::new("", contenders.iter().map(|contender| contender.name()));
+    if let Some(terrain) = skip_missing(meshes::jacksboro())? {
+        // The usual view has much background, so the second is filled with terrain.
+        for (view, zoom) in [("whole", 1.0), ("close", 4.0)] {
+            let workload = frames(terrain.mesh(), &[Settings { zoom, ..Settings::default() }])?;
+            let field = Field::new(contenders, &workload)?;
+            let (times, wrong) = field.query(Mode::First, options.rounds.get(), options.clock)?;
+            let cells = with_ratios(&times, baseline, |seconds| format!("{:.1}", seconds * 1e3));
+            table.column(&format!("{view} terrain, ms"), cells);
+            table.column("wrong pixels", wrong.iter().map(usize::to_string));
+        }
+    }
+    if let Some(bunny) = skip_missing(meshes::bunny())? {
+        let workload = from_inside(bunny)?;
+        let (_, misses) = Field::new(contenders, &workload)?.query(Mode::Any, 0, options.clock)?;
+        let heading =
+            format!("pinholes in {} pixels inside the bunny", workload.in_f32.segments.len());
+        table.column(&heading, misses.iter().map(usize::to_string));
+    }
+    println!("{table}");
+    Ok(())
+}
+
+/// Six frames that look all around from within a closed mesh, so that every ray must hit.
+fn from_inside(mesh: Mesh) -> Result<Workload> {
+    let eye =
+        mesh.vertices.iter().copied().map(DVec3::from).sum::<DVec3>() / mesh.vertices.len() as f64;
+    ensure!(Solid::new(&mesh).contains(eye.into()) == Some(true), "the eye is not inside the mesh");
+    let views = DVec3::AXES.map(|axis| {
+        [eye + axis, eye - axis].map(|target| Settings {
+            eye: Some(eye.into()),
+            target: Some(target.into()),
+            field_of_view: 90.0,
+            ..Settings::default()
+        })
+    });
+    let workload = frames(mesh, views.as_flattened())?;
+    Ok(Workload { known_hits: Some(vec![true; workload.in_f32.segments.len()]), ..workload })
+}
+
+fn frames(mesh: Mesh, views: &[Settings]) -> Result<Workload> {
+    let surfaces =
+        [Surface::builder().engine(Engine::Cpu).build(&mesh.vertices, &mesh.triangles)?];
+    let mut segments = Vec::new();
+    for view in views {
+        segments.extend(Picture::new(&surfaces, &[], view)?.primary_rays());
+    }
+    Ok(Workload::rounded(mesh, segments, None))
+}
