@@ -45,11 +45,11 @@ fn locate<S: Source>(mut query: Query<S>) -> Result<()>
 where
     Vec<Location>: Answers<S::Chunk>,
 {
-    query.inspect(warn_if_open);
+    query.inspect(warn_if_flawed);
     query.run::<Vec<Location>>("point")
 }
 
-fn warn_if_open(path: &Path, surface: &Surface) {
+fn warn_if_flawed(path: &Path, surface: &Surface) {
     let topology = surface.topology();
     if !topology.is_closed() {
         let edges =
@@ -62,6 +62,13 @@ fn warn_if_open(path: &Path, surface: &Surface) {
             "warning: {}: the surface is not closed: it has {flaws}. A point counts as inside \
              if the line straight up from it crosses the surface an odd number of times.",
             path.display()
+        ));
+    } else if topology.duplicate_triangles > 0 {
+        report(format_args!(
+            "warning: {}: {} of the triangles are duplicates. Each copy counts as a crossing, so \
+             a solid that is in the file twice has no inside.",
+            path.display(),
+            topology.duplicate_triangles
         ));
     }
 }

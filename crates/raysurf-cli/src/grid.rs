@@ -33,6 +33,14 @@ pub(crate) struct Options {
     /// The cells along each axis. Their centres are labelled, x fastest, and --keep takes x,y,z,i,j,k
     #[arg(long, value_name = "X,Y,Z", value_parser = triple::<usize>)]
     counts: Option<[usize; 3]>,
+    #[arg(long, hide = true, allow_hyphen_values = true, value_parser = refuse_origin)]
+    origin: Option<bool>,
+}
+
+/// Programs disagree on what a grid's origin is, and a guess would be half a cell out.
+fn refuse_origin(_: &str) -> Result<bool, &'static str> {
+    Err("give --corner, the grid's lowest corner; if your origin is the first cell's centre, \
+         subtract half a cell")
 }
 
 fn triple<T: FromStr + Copy>(text: &str) -> Result<[T; 3], &'static str> {
@@ -57,7 +65,7 @@ pub(crate) struct Cells {
 impl Cells {
     /// Nothing if no grid was asked for.
     pub(crate) fn new(options: &Options, keep: &[String]) -> Result<Option<Self>> {
-        let &Options { corner: Some(corner), cell_size: Some(size), counts: Some(counts) } =
+        let &Options { corner: Some(corner), cell_size: Some(size), counts: Some(counts), .. } =
             options
         else {
             return Ok(None);

@@ -9,7 +9,7 @@ use raysurf_io::{Column, Output, TableWriter, Value, binary};
 
 use crate::answers::Answers;
 use crate::pipeline::{Batch, Job, Timings, timed};
-use crate::process::{quiet_if_closed, report};
+use crate::process::{bad_usage, quiet_if_closed, report};
 use crate::progress::Progress;
 use crate::source::{Chunk, Kept, Source};
 use crate::surfaces::{self, Surfaces};
@@ -61,6 +61,7 @@ impl<'a, S: Source> Query<'a, S> {
         surface_count: usize,
         open_source: impl FnOnce() -> Result<S>,
     ) -> Result<Self> {
+        options.output.as_deref().map_or(Ok(()), check_extension)?;
         let (paths, mut timings) = (&files[..surface_count], Timings::default());
         let source = timed(&mut timings.read, open_source)?;
         let output = open_output(options.output.as_deref(), files)?;
@@ -110,6 +111,19 @@ impl<'a, S: Source> Query<'a, S> {
             timings.report();
         }
         Ok(())
+    }
+}
+
+/// CSV under one of these names would be a file that its program cannot open.
+fn check_extension(path: &Path) -> Result<()> {
+    const FOREIGN: [&str; 9] = ["xlsx", "xls", "ods", "json", "parquet", "npz", "gz", "zip", "dxf"];
+    let extension = path.extension().unwrap_or_default();
+    match FOREIGN.iter().find(|foreign| extension.eq_ignore_ascii_case(foreign)) {
+        Some(foreign) => Err(bad_usage(format!(
+            "{}: results cannot be written as .{foreign}; name a .csv or an .npy file",
+            path.display()
+        ))),
+        None => Ok(()),
     }
 }
 

@@ -34,9 +34,15 @@ impl<const N: usize> Rows<N> {
             [0x1f, 0x8b, ..] => "the file is compressed; unpack it, or pipe it to /dev/stdin",
             _ if crate::extension(path) == "npy" => "the file does not start as a NumPy array does",
             _ => {
-                let text = Text::new(stream, options.encoding.map(|encoding| encoding.0))?;
-                let table = delimited::Reader::new(Lines::new(text), names, options)?;
-                return Ok(Self::Table(table.into()));
+                let text = Text::new(stream, options.encoding.map(|encoding| encoding.0));
+                match text.and_then(|text| delimited::Reader::new(Lines::new(text), names, options))
+                {
+                    Err(_) if crate::surfaces::has_extension(path) => {
+                        "the file is a surface, where a table or an array is expected; \
+                         give the surfaces first, and the segments or points last"
+                    }
+                    table => return Ok(Self::Table(table?.into())),
+                }
             }
         };
         Err(Error::invalid(path, problem))

@@ -57,3 +57,28 @@ fn input_that_misses_the_surface_gets_a_warning_with_both_boxes() {
     let [_, warning] = folder.warns("raysurf contains a.obj --corner 0 --cell-size 1 --counts 2");
     assert!(warning.contains("cells:    x 0.5 to 1.5"), "{warning}");
 }
+
+#[test]
+fn a_solid_that_is_in_its_file_twice_gets_a_warning() {
+    let folder = Folder::new();
+    folder.write("a.obj", TETRAHEDRON.repeat(2));
+    folder.write("a.csv", "1,1,1\n");
+    let [table, warning] = folder.warns("raysurf contains a.obj a.csv");
+    assert_eq!(table, "point,location\n0,outside\n");
+    assert!(warning.starts_with("warning: a.obj: 4 of the triangles are duplicates"), "{warning}");
+}
+
+#[test]
+fn slips_in_the_arguments_are_named() {
+    let folder = Folder::with_triangle(1);
+    folder.fails("raysurf intersect a.csv a.obj", "a.obj: the file is a surface");
+    folder.fails("raysurf contains a.obj a.obj", "a.obj: the file is a surface");
+    for (line, expected) in [
+        ("raysurf contains a.obj --origin -1,0,0 --cell-size 1 --counts 2", "half a cell"),
+        ("raysurf intersect a.obj a.csv -o hits.XLSX", "name a .csv or an .npy file"),
+    ] {
+        let output = folder.run(line);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(2) && message.contains(expected), "{output:?}");
+    }
+}

@@ -173,7 +173,12 @@ impl Search<'_> {
     }
 
     fn give_up(&mut self) -> Problem {
-        match (self.nearest.take(), self.above.first(), &self.options.columns[..]) {
+        // Under a title, the header is the line on which the numbers follow.
+        let has_numbers = |line: &Line| self.separators.iter().any(|&at| line.has_numbers(at));
+        let header =
+            self.above.windows(2).find(|two| !has_numbers(&two[0]) && has_numbers(&two[1]));
+        let header = header.map(|two| &two[0]).or(self.above.first());
+        match (self.nearest.take(), header, &self.options.columns[..]) {
             (Some((_, problem)), ..) => problem,
             (_, None, _) => (1, format!("the file is empty; expected {}", self.wanted.join(","))),
             (_, Some(first), []) => self.lacks(first, self.wanted[0]),

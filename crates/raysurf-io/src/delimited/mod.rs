@@ -70,6 +70,7 @@ impl<const N: usize> Reader<N> {
                 match rows.parse(records.text(), records.line, kept) {
                     Ok(row) => return Ok(Some(row)),
                     Err(problem) if problem == UNCLOSED && records.extend()? => {}
+                    Err(_) if rows.reconsider(records.text(), records.line) => {}
                     Err(problem) => break problem,
                 }
             };
@@ -172,6 +173,13 @@ impl<const N: usize> Rows<N> {
         }
         let (field, rest) = fields::first(text, separator)?;
         Ok((self.notation.parse(name, field.bytes, line)?, rest))
+    }
+
+    /// Whether one of the record's coordinates overturns what an earlier one made of the notation.
+    fn reconsider(&mut self, record: &[u8], line: u64) -> bool {
+        let fields = fields::split(record, self.layout.separator).unwrap_or_default();
+        let mut coordinates = self.layout.coordinates.iter().flat_map(|&at| fields.get(at));
+        coordinates.any(|field| self.notation.reconsider(field.bytes, line))
     }
 
     fn keep(&self, record: &[u8], kept: &mut Kept) -> Result<(), String> {

@@ -18,6 +18,7 @@ pub(super) struct Notation {
     doubt: Option<String>,
     /// The value that first showed the mark.
     witness: String,
+    witness_line: u64,
     plain: Vec<u8>,
 }
 
@@ -25,7 +26,7 @@ impl Notation {
     pub(super) fn new(mark: Option<DecimalMark>, separator: u8) -> Self {
         let (doubt, witness, plain) = (None, "--decimal".into(), Vec::new());
         let (has_groups, distrusts_points) = (mark.is_some(), separator == b';');
-        Self { mark, has_groups, distrusts_points, doubt, witness, plain }
+        Self { mark, has_groups, distrusts_points, doubt, witness, witness_line: 0, plain }
     }
 
     /// Whether `number`, which a plain parser accepts, means what that makes of it.
@@ -45,7 +46,7 @@ impl Notation {
             (Some(_), Some(_)) => {
                 let own = if text.contains(&b'.') { Point } else { Comma };
                 if self.mark.is_none() {
-                    (self.mark, self.witness) = (Some(own), here());
+                    (self.mark, self.witness, self.witness_line) = (Some(own), here(), line);
                     self.doubt = (own == Comma || self.distrusts_points).then(here);
                 }
                 let mark = self.mark.filter(|&mark| mark == own || self.has_groups);
@@ -55,7 +56,7 @@ impl Notation {
             (Some(number), None) | (None, Some(number)) => {
                 let own = if point.is_some() { Point } else { Comma };
                 if self.mark.is_none() {
-                    (self.mark, self.witness) = (Some(own), here());
+                    (self.mark, self.witness, self.witness_line) = (Some(own), here(), line);
                 } else if self.mark != Some(own) {
                     let (text, witness) = (quoted(text), &self.witness);
                     return Err(format!(
@@ -69,6 +70,24 @@ impl Notation {
             }
         };
         coordinates::check(name, number)
+    }
+
+    /// Drops a guess that was made on this `line`, if `text` from the same line shows that the mark
+    /// separates thousands, as in `512.295;7.431.195`. True if the line should be read again.
+    pub(super) fn reconsider(&mut self, text: &[u8], line: u64) -> bool {
+        let (other, guessed) = if self.mark == Some(Point) { (Comma, b'.') } else { (Point, b',') };
+        let shows_groups = self.witness_line == line
+            && !self.has_groups
+            && text.contains(&guessed)
+            && [Point, Comma]
+                .into_iter()
+                .filter(|&mark| read(text, mark, &mut self.plain).is_some())
+                .eq([other]);
+        if shows_groups {
+            (self.mark, self.has_groups, self.doubt) = (Some(other), true, None);
+            self.witness = format!("{} on line {line}", quoted(text));
+        }
+        shows_groups
     }
 
     /// Fails if the whole file has left the mark in doubt.

@@ -69,3 +69,8 @@ fn add_vertex<T>(vertices: &mut Vec<T>, vertex: T) -> Result<u32, String> {
     vertices.push(vertex);
     Ok(count - 1)
 }
+
+/// Whether `path` is named as a surface would be.
+pub(crate) fn has_extension(path: &Path) -> bool {
+    Format::of_extension(path).is_some()
+}

@@ -93,6 +93,25 @@ fn a_doubt_names_the_option_that_settles_it() {
 }
 
 #[test]
+fn a_later_number_of_the_row_shows_that_a_mark_separates_thousands() {
+    for text in [
+        "x;y;z\n512.295;7.431.195;-22,5",
+        "512.295\t7.431.195,0\t-22,5",
+        "x,y,z\n\"512,295\",\"7,431,195\",-22.5",
+    ] {
+        assert_eq!(
+            read(text, "").map(|all| all.0),
+            Ok(vec![[512295.0, 7431195.0, -22.5]]),
+            "{text}"
+        );
+    }
+    // An earlier row has been handed on as a fraction, and 512.29 is nothing else.
+    for text in ["x;y;z\n512.295;1;2\n1;7.431.195;2", "x;y;z\n512.29;7.431.195;2"] {
+        assert!(read(text, "").unwrap_err().contains("--decimal"), "{text}");
+    }
+}
+
+#[test]
 fn no_damaged_row_is_passed_over() {
     for (text, with, expected) in [
         ("1,2,oops\n1,2,3", "", "line 1: \"1,2,oops\" is neither a header nor a row"),
@@ -107,6 +126,7 @@ fn no_damaged_row_is_passed_over() {
         ("x,y,z\n1,2,3", "keep=hole", "no column hole to keep"),
         ("x,y,z\n1,2,3", "columns=x,y", "--columns needs 3 columns"),
         ("x,y,z\n1,2,3", "columns=x,y,h", "no column h in"),
+        ("Collars\nh;a;b\nA;1;2", "", "line 2: no column x in \"h;a;b\""),
         ("PK\x03\x04", "", "workbook"),
     ] {
         let message = read(text, with).unwrap_err();
