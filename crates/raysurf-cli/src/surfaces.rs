@@ -35,10 +35,11 @@ impl Surfaces {
         let mut uploader = (meshes.len() > 1).then_some(0);
         let mut builders = vec![builder.clone(); meshes.len()];
         if let Some(limit) = memory_limit.filter(|_| meshes.len() > 1)
-            && let Some(needs) = device_needs(builder, &meshes)?
+            && let Some(least) = least_on_gpu(builder)?
         {
+            let triangles: Vec<_> = meshes.iter().map(|mesh| mesh.triangles.len() as u64).collect();
             let shares;
-            (shares, uploader) = share(limit, &needs)?;
+            (shares, uploader) = share(limit, least, &triangles)?;
             builders =
                 builders.into_iter().zip(shares).map(|(b, bytes)| b.memory_limit(bytes)).collect();
         }
@@ -69,28 +70,28 @@ impl Surfaces {
     }
 }
 
-/// The least memory that each mesh needs on the GPU, or nothing if the engine is the CPU.
-fn device_needs(builder: SurfaceBuilder, meshes: &[Mesh]) -> Result<Option<Vec<u64>>, Error> {
+/// The least memory in which a GPU can take any surface in parts, or nothing for the CPU.
+fn least_on_gpu(builder: SurfaceBuilder) -> Result<Option<u64>, Error> {
     // A build that is refused names a limit that would do, before it allocates anything.
-    let builder = builder.memory_limit(0);
-    if builder.build(&[[0.0f32; 3]; 0], &[]).is_ok() {
-        return Ok(None);
+    match builder.memory_limit(0).build(&[[0.0f32; 3]; 0], &[]) {
+        Err(Error::MemoryLimit { needed, .. }) => Ok(Some(needed)),
+        result => result.map(|_| None),
     }
-    let need = |mesh| match build(&builder, mesh) {
-        Err(Error::MemoryLimit { needed, .. }) => Ok(needed),
-        result => result.map(|_| 0),
-    };
-    meshes.iter().map(need).collect::<Result<_, _>>().map(Some)
 }
 
-/// Gives each surface its need and an equal part of the rest. An uploaded chunk may take as much
-/// as the surface that uploads it, so that is the smallest, and its share is counted twice.
-fn share(limit: u64, needs: &[u64]) -> Result<(Vec<u64>, Option<usize>), Error> {
-    let (needed, count) = (needs.iter().sum(), needs.len() as u64);
+/// Gives each surface the `least`. Of the rest, three quarters go by `triangles`, so that a large
+/// surface is not split for the sake of small ones, and one evenly, for their segments. An uploaded
+/// chunk may take as much as the surface that uploads it, so that is the smallest, counted twice.
+fn share(limit: u64, least: u64, triangles: &[u64]) -> Result<(Vec<u64>, Option<usize>), Error> {
+    let (total, count) = (triangles.iter().sum::<u64>().max(1), triangles.len() as u64);
+    let needed = least * count;
     let spare = limit.checked_sub(needed).ok_or(Error::MemoryLimit { limit, needed })?;
-    let uploader = (0..needs.len()).min_by_key(|&at| needs[at]).filter(|&at| needs[at] <= spare);
-    let extra = uploader.map_or(spare / count, |at| (spare - needs[at]) / (count + 1));
-    Ok((needs.iter().map(|need| need + extra).collect(), uploader))
+    let uploader = (0..triangles.len()).min_by_key(|&at| triangles[at]).filter(|_| least <= spare);
+    let spare = u128::from(spare - uploader.map_or(0, |_| least));
+    let weight = |at: usize| u128::from(3 * count * triangles[at] + total);
+    let whole: u128 = (0..triangles.len()).chain(uploader).map(weight).sum();
+    let shares = (0..triangles.len()).map(|at| least + (spare * weight(at) / whole) as u64);
+    Ok((shares.collect(), uploader))
 }
 
 /// What the `surface` column calls each: its file's name without the extension, or its whole path
@@ -114,8 +115,9 @@ mod tests {
 
     #[test]
     fn shares_and_the_uploaded_chunk_fit_the_limit() {
-        assert_eq!(share(1000, &[500, 100]), Ok((vec![600, 200], Some(1))));
-        assert_eq!(share(680, &[500, 100]), Ok((vec![540, 140], None)));
-        assert_eq!(share(599, &[500, 100]), Err(Error::MemoryLimit { limit: 599, needed: 600 }));
+        assert_eq!(share(930, 10, &[500, 0]), Ok((vec![710, 110], Some(1))));
+        assert_eq!(share(330, 10, &[0, 0]), Ok((vec![110, 110], Some(0))));
+        assert_eq!(share(28, 10, &[500, 0]), Ok((vec![17, 11], None)));
+        assert_eq!(share(19, 10, &[500, 0]), Err(Error::MemoryLimit { limit: 19, needed: 20 }));
     }
 }

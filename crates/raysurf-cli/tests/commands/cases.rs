@@ -9,6 +9,7 @@ pub const OPTIONS: &[&str] = if cfg!(feature = "cuda") {
         "--engine cuda --tree kd",
         "--engine cuda --tree none",
         "--engine cuda --device 0 --sort-segments --memory-limit 1M",
+        "--engine cuda --memory-limit 8K",
     ]
 } else {
     &["--tree sah", "--tree lbvh", "--tree kd", "--tree none", "--threads 1 --memory-limit 4K"]

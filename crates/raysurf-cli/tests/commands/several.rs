@@ -71,9 +71,12 @@ fn the_least_memory_limit_covers_all_surfaces() {
         let message = String::from_utf8(folder.run(&line(files, 1024)).stderr).unwrap();
         message.split("raise it to ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap()
     };
-    let (one, files) = (needed("seam.obj"), "seam.obj seam.obj a.obj");
+    let (files, twice) = (
+        "seam.obj seam.obj seam.obj a.obj",
+        "seam.obj seam.obj seam.obj a.obj seam.obj seam.obj seam.obj a.obj",
+    );
     let all = needed(files);
-    assert!(2 * one < all && all < 3 * one);
+    assert_eq!(needed(twice), 2 * all);
     assert_eq!(folder.warns(&line(files, all))[0].lines().count(), 6);
     folder.fails(&line(files, all - 1), "too low");
 }

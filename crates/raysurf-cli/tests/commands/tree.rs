@@ -65,3 +65,14 @@ fn depth_chooses_the_levels_and_changes_no_fact_of_the_tree() {
 fn the_surface_is_not_overwritten() {
     Folder::with_triangle(0).fails("raysurf tree a.obj -o a.obj", "would overwrite the input");
 }
+
+#[cfg(feature = "cuda")]
+#[test]
+fn a_surface_in_parts_has_a_root_for_each() {
+    let folder = Folder::new();
+    folder.copy("examples/seam.obj");
+    let facts =
+        folder.succeeds("raysurf tree seam.obj -o a.obj --depth 0 --engine cuda --memory-limit 8K");
+    assert!(fact(&facts, "parts") >= 4.0, "{facts}");
+    assert_eq!(fact(&facts, "boxes written"), fact(&facts, "parts"));
+}
