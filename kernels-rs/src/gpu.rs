@@ -103,6 +103,11 @@ on_device! {
         ptx!("match.any.sync.b32 {}, {}, -1;", reg32 value)
     }
 
+    /// Within one unit in the last place. The exact one is a subroutine that costs six registers.
+    pub unsafe fn rough_reciprocal(value: f32) -> f32 {
+        ptx!("rcp.approx.ftz.f32 {}, {};", reg32 value)
+    }
+
     /// `value`, of which the compiler then knows nothing. It cannot merge branches across this.
     pub unsafe fn opaque(value: u32) -> u32 {
         let mut value = value;

@@ -67,6 +67,12 @@ impl Lanes for Real {
     }
 
     #[inline(always)]
+    fn rough_reciprocal(self) -> Self {
+        // SAFETY: only kernels make a `Real`, so this runs on a GPU.
+        Self(unsafe { gpu::rough_reciprocal(self.0) })
+    }
+
+    #[inline(always)]
     fn opaque(self) -> Self {
         // SAFETY: only kernels make a `Real`, so this runs on a GPU.
         Self(f32::from_bits(unsafe { gpu::opaque(self.0.to_bits()) }))

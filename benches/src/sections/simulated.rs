@@ -36,8 +36,9 @@ pub fn run(options: &Options) -> Result<()> {
         rows.extend(measure_workload(simulator, &name(kind), &workload, false)?);
     }
     if options.workloads.contains(&Kind::Paper) {
-        // Sorting brings segments as close as their number allows, so this row needs a large batch.
-        let workload = Workload::new(Kind::Paper, options)?;
+        // Sorting brings segments as close as their number allows, so this row has the paper's.
+        let workload =
+            Workload::sized(Kind::Paper, options, options.segments.map_or(10_000_000, Into::into))?;
         rows.extend(measure_workload(simulator, "paper, sorted", &workload, true)?);
     }
     println!("{}", from_rows(&HEADINGS, &rows));

@@ -31,6 +31,11 @@ pub trait Lanes:
     fn less(self, other: Self) -> Self::Mask;
     /// `yes` where `mask` holds, and `no` elsewhere.
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    /// `1 / self`, within one and a half units in the last place. Both are normal numbers.
+    #[inline(always)]
+    fn rough_reciprocal(self) -> Self {
+        self.splat(1.0) / self
+    }
     /// `self`. On a GPU the compiler must learn nothing about the result, so that it neither hoists
     /// what depends on it nor splits the place where a warp's branches meet again.
     #[inline(always)]

@@ -125,11 +125,11 @@ impl<L: Lanes> Projection<L> {
         // most weight_error·Σ|depth − z| ≤ 2·weight_error·spread about it. Where their sum is too
         // small to divide by, the clamp still leaves an error of one spread at most.
         let (sum, doubt) = (u + v + w, weight_error + weight_error);
-        let share = one / L::select(doubt.less(sum.abs()), sum, doubt);
+        let share = L::select(doubt.less(sum.abs()), sum, doubt).rough_reciprocal();
         let depth = (u.mul_add(a, v.mul_add(b, w * c)) * share).max(shallowest).min(deepest);
         // The depths' own errors add 0.4·error. Since Σ|weight| ≤ 4·|sum|, the roundings of the
-        // mean add 21u|z|, and those from here on 4u|z|: 2.5·error together.
-        let margin = (doubt * share.abs()).mul_add(deepest - shallowest, error * one.splat(3.0));
+        // mean add 23u|z|, and those from here on 4u|z|: 2.7·error together.
+        let margin = (doubt * share.abs()).mul_add(deepest - shallowest, error * one.splat(3.25));
         let (middle, radius) = (depth * inverse, margin * inverse.abs());
         let (near, far) = (middle - radius, middle + radius);
         let (highest, negated_lowest) = self.weight_extremes();

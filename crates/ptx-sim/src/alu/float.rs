@@ -1,8 +1,9 @@
 //! Floating-point arithmetic, rounded to nearest. Approximate forms have no defined result, so
-//! they are refused.
+//! they are refused, but for the reciprocal.
 
 use super::{Formula, formula};
 use crate::ptx::Modifiers;
+use std::cmp::Ordering::{Greater, Less};
 use std::num::FpCategory::{Infinite, Nan, Normal, Subnormal, Zero};
 
 macro_rules! arithmetic {
@@ -64,3 +65,20 @@ macro_rules! arithmetic {
 
 arithmetic!(single, f32, u32);
 arithmetic!(double, f64, u64);
+
+/// `rcp.approx.ftz.f32` may err by one unit in the last place. For an input with an odd mantissa
+/// this is the farther of the two numbers around the true value, so no code can rely on the nearer.
+pub fn rough_reciprocal() -> Option<Formula> {
+    let flush = |value: f32| if value.is_subnormal() { 0f32.copysign(value) } else { value };
+    formula(move |[a]| {
+        let exact = 1.0 / f64::from(flush(f32::from_bits(a as u32)));
+        let nearer = exact as f32;
+        let result = match exact.partial_cmp(&nearer.into()) {
+            None => return 0x7fff_ffff,
+            Some(Greater) if a & 1 == 1 => nearer.next_up(),
+            Some(Less) if a & 1 == 1 => nearer.next_down(),
+            _ => nearer,
+        };
+        flush(result).to_bits().into()
+    })
+}

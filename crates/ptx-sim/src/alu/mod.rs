@@ -39,6 +39,9 @@ pub fn decode(name: &str, modifiers: &mut Modifiers, shape: Shape) -> Option<For
             let shift = if is_from_generic { window.wrapping_neg() } else { window };
             formula(move |[address]| address.wrapping_add(shift))
         }
+        "rcp" if ty.bits == 32 && modifiers.take("approx") => {
+            modifiers.take("ftz").then(float::rough_reciprocal)?
+        }
         _ if ty.kind != Kind::Float => integer::decode(name, ty, modifiers),
         _ if ty.bits == 32 => float::single(name, modifiers),
         _ => float::double(name, modifiers),

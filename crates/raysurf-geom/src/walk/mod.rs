@@ -59,8 +59,14 @@ pub fn search<L: Lanes<Mask = bool> + Into<f32>>(
         match walk.next_triangle(reach) {
             Ok(Some(triangle)) => {
                 // Working the axes out anew for each triangle spares a GPU three registers.
-                let z = u32::from(depth.opaque().into() as u8);
-                let (x, y) = (if z == 2 { 0 } else { z + 1 }, if z == 0 { 2 } else { z - 1 });
+                let depth: f32 = depth.opaque().into();
+                let [x, y, z] = if depth > 1.0 {
+                    [0, 1, 2]
+                } else if depth > 0.0 {
+                    [2, 0, 1]
+                } else {
+                    [1, 2, 0]
+                };
                 let projection = shear.project([
                     coordinates(triangle, x),
                     coordinates(triangle, y),

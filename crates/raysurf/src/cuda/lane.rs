@@ -12,8 +12,9 @@ use crate::cpu::runner::ranges;
 use cust::error::CudaResult;
 use std::ops::Range;
 
-/// The most threads that work off the queue of unsure segments. It is mostly short.
-const CAREFUL_THREADS: u32 = 1 << 15;
+/// The most threads that work off the queue of unsure segments, which is mostly short. With their
+/// many registers, these fill a GPU.
+const CAREFUL_THREADS: u32 = 1 << 16;
 
 /// The same for every chunk of a query.
 #[derive(Clone, Copy)]
@@ -25,10 +26,25 @@ pub(super) struct Task<'a> {
     pub uploaded: Option<&'a Uploaded>,
 }
 
+/// How a lane gets its segments.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Feed {
+    Streamed,
+    StreamedAndSorted,
+    Uploaded,
+}
+
+impl Feed {
+    fn segment_bytes(self) -> usize {
+        if self == Self::Uploaded { 0 } else { SEGMENT_BYTES }
+    }
+}
+
 pub(super) struct Lane {
     /// First, so that it is dropped before the memory.
     queue: Queue,
     pub capacity: usize,
+    pub feed: Feed,
     /// For the segments going up, and then for what comes down.
     pinned: Pinned,
     ends: Buffer<u8>,
@@ -44,25 +60,26 @@ pub(super) struct Lane {
 pub(super) struct Started(Trace);
 
 impl Lane {
-    pub fn new(capacity: usize, sorts: bool) -> CudaResult<Self> {
+    pub fn new(capacity: usize, feed: Feed) -> CudaResult<Self> {
         Ok(Self {
             queue: Queue::new()?,
             capacity,
-            pinned: Pinned::new(capacity * SEGMENT_BYTES)?,
-            ends: Buffer::new(capacity * SEGMENT_BYTES)?,
+            feed,
+            pinned: Pinned::new(capacity * feed.segment_bytes().max(4))?,
+            ends: Buffer::new(capacity * feed.segment_bytes())?,
             unsure: Buffer::new(1 + capacity)?,
             answers: Buffer::new(capacity)?,
             offsets: Buffer::new(capacity)?,
             triangles: Buffer::new(capacity)?,
             scanner: Scanner::new(capacity)?,
-            sorter: sorts.then(|| Sorter::new(capacity)).transpose()?,
+            sorter: (feed == Feed::StreamedAndSorted).then(|| Sorter::new(capacity)).transpose()?,
         })
     }
 
     /// What [`new`](Self::new) takes on the device.
-    pub fn bytes(capacity: usize, sorts: bool) -> usize {
-        let sorter = if sorts { Sorter::bytes(capacity) } else { 0 };
-        capacity * (SEGMENT_BYTES + 4 * 4) + 4 + Scanner::bytes(capacity) + sorter
+    pub fn bytes(capacity: usize, feed: Feed) -> usize {
+        let sorter = if feed == Feed::StreamedAndSorted { Sorter::bytes(capacity) } else { 0 };
+        capacity * (feed.segment_bytes() + 4 * 4) + 4 + Scanner::bytes(capacity) + sorter
     }
 
     /// Queues the work for `rows`, which are within the capacity.
@@ -155,7 +172,7 @@ impl Lane {
         unsafe {
             self.unsure.zero(1, stream)?;
             task.gpu.launch(stream, quick, job.count, job)?;
-            task.gpu.launch(stream, careful, job.count.min(CAREFUL_THREADS), job)
+            task.gpu.launch(stream, careful, job.count.div_ceil(4).min(CAREFUL_THREADS), job)
         }
     }
 }

@@ -104,8 +104,12 @@ impl CudaEngine {
     fn upload(&self, segments: Segments) -> Outcome<OnGpu<Uploaded>> {
         let gpu = &self.device.gpu;
         let _entered = gpu.enter()?;
-        let chunk_len = segments.len().clamp(1, self.lanes().longest);
-        allowance(self.limit, Uploaded::bytes(segments, chunk_len))?;
+        // Sorting takes memory by the length of a chunk, so that shrinks until all fits.
+        let room = allowance(self.limit, Uploaded::bytes(segments, 1))?;
+        let mut chunk_len = segments.len().clamp(1, self.lanes().longest_uploaded());
+        while Uploaded::bytes(segments, chunk_len) > room {
+            chunk_len /= 2;
+        }
         Ok(OnGpu::new(gpu.clone(), Uploaded::new(gpu, segments, chunk_len)?))
     }
 }
