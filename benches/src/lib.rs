@@ -2,6 +2,7 @@
 //! describes the method.
 
 pub mod answers;
+mod chart;
 pub mod contenders;
 pub mod options;
 pub mod sections;

@@ -13,14 +13,14 @@ use std::num::NonZeroUsize;
 pub struct Options {
     /// Tables to print
     #[arg(short, long, value_delimiter = ',')]
-    #[arg(default_value = "speed,threads,leaks,scaling,frame,grid,reading")]
+    #[arg(default_value = "speed,sorted,threads,leaks,growth,scaling,process,frame,grid,reading")]
     pub sections: Vec<Section>,
-    /// Workloads of the speed and threads tables
+    /// Workloads of the tables that have several
     #[arg(short, long, value_delimiter = ',', default_value = "paper,bunny,terrain,gridded,map")]
     pub workloads: Vec<Kind>,
     /// What runs beside raysurf; give no value for nothing
     #[arg(short, long, value_delimiter = ',', num_args = 0..)]
-    #[arg(default_value = "lbvh,embree,embree-robust,obvhs,parry")]
+    #[arg(default_value = "lbvh,embree,embree-streams,embree-robust,obvhs,parry")]
     pub peers: Vec<Peer>,
     /// Queries to time
     #[arg(short, long, value_delimiter = ',', default_value = "any,first,count")]
@@ -36,7 +36,7 @@ pub struct Options {
     #[arg(long, value_delimiter = ',', default_value = "100000,1000000,10000000")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     pub sizes: Vec<u32>,
-    /// Timed rounds; the scaling table takes at most 3
+    /// Timed rounds; the growth and scaling tables take at most 3
     #[arg(short, long, default_value = "5")]
     pub rounds: NonZeroUsize,
     /// Threads for everyone; the threads table compares this many, or 2, with 1
@@ -48,6 +48,9 @@ pub struct Options {
     /// What to measure; the threads table always takes wall time
     #[arg(long, default_value = "wall")]
     pub clock: Clock,
+    /// Draw the speed tables into this SVG file
+    #[arg(long)]
+    pub chart: Option<std::path::PathBuf>,
     /// Seed of the workloads
     #[arg(long, default_value_t = 1)]
     pub seed: u64,
@@ -58,10 +61,16 @@ pub struct Options {
 pub enum Section {
     /// Build and query speed, wrong answers and memory
     Speed,
+    /// Sorted segments, with Embree's streams and packets
+    Sorted,
     /// raysurf on several threads against one
     Threads,
     /// Segments from inside the bunny through its vertices and edges
     Leaks,
+    /// The cost of a segment with ten times the triangles and segments
+    Growth,
+    /// The whole drop-in process against its queries
+    Process,
     /// Build time against the size of the surface
     Scaling,
     /// The primary rays of a picture of terrain, and pinholes in the bunny

@@ -29,6 +29,10 @@ impl Clock {
 pub struct Times(Vec<f64>);
 
 impl Times {
+    pub fn push(&mut self, seconds: f64) {
+        self.0.push(seconds);
+    }
+
     pub fn median(&self) -> f64 {
         median(self.0.clone())
     }
@@ -54,7 +58,7 @@ pub fn interleave<J>(
     for round in 0..rounds {
         for turn in 0..jobs.len() {
             let job = (round + turn) % jobs.len();
-            times[job].0.push(measure(&mut jobs[job])?);
+            times[job].push(measure(&mut jobs[job])?);
         }
     }
     Ok(times)

@@ -1,13 +1,12 @@
 //! raysurf and its peers behind one interface, which keeps set-up apart from what is timed.
 
+mod batches;
 mod embree;
-mod embree_api;
 #[cfg(feature = "obvhs")]
 mod obvhs;
 #[cfg(feature = "parry")]
 mod parry;
 mod raysurf;
-mod single_ray;
 
 use crate::answers::{Answer, Mode};
 use crate::options::{Options, name};
@@ -74,6 +73,12 @@ pub enum Peer {
     Embree,
     /// Embree 3 in its robust mode
     EmbreeRobust,
+    /// Embree 3 with streams of 256 rays
+    EmbreeStreams,
+    /// The same, told that the rays are coherent
+    EmbreeCoherent,
+    /// Embree 3 with packets of 8 rays
+    EmbreePackets,
     /// The obvhs crate
     Obvhs,
     /// The parry3d crate
@@ -99,8 +104,11 @@ impl Contender {
         let threads = options.threads.get();
         let library = match peer {
             Peer::Lbvh => raysurf::library(options, Tree::Lbvh, threads),
-            Peer::Embree => embree::library(embree_api::SCENE_FLAG_NONE, threads)?,
-            Peer::EmbreeRobust => embree::library(embree_api::SCENE_FLAG_ROBUST, threads)?,
+            Peer::Embree
+            | Peer::EmbreeRobust
+            | Peer::EmbreeStreams
+            | Peer::EmbreeCoherent
+            | Peer::EmbreePackets => embree::library(peer, threads)?,
             #[cfg(feature = "obvhs")]
             Peer::Obvhs => Box::new(obvhs::Obvhs { threads }),
             #[cfg(feature = "parry")]

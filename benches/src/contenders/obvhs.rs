@@ -1,6 +1,6 @@
 //! obvhs: its compressed 8-wide tree, over precomputed triangles in the order of the leaves.
 
-use super::single_ray::{Ray, Tracer, batched};
+use super::batches::{Ray, Tracer, batched};
 use super::{Built, Library};
 use crate::{answers::Nearest, workloads::Workload};
 use anyhow::Result;

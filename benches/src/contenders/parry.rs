@@ -1,7 +1,7 @@
 //! parry3d: the tree and triangle test of its `TriMesh`, called directly so that `any` can stop
 //! early and `count` can go on.
 
-use super::single_ray::{Ray, Tracer, batched};
+use super::batches::{Ray, Tracer, batched};
 use super::{Built, Library};
 use crate::{answers::Nearest, workloads::Workload};
 use anyhow::Result;

@@ -4,11 +4,14 @@ mod frame;
 #[cfg(feature = "cuda")]
 mod gpu;
 mod grid;
+mod growth;
 mod leaks;
+mod process;
 mod reading;
 mod scaling;
 #[cfg(feature = "cuda")]
 mod simulated;
+mod sorted;
 mod speed;
 mod threads;
 #[cfg(feature = "cuda")]
@@ -38,6 +41,9 @@ pub fn run(options: &Options) -> Result<()> {
     let contenders: Vec<_> = contenders.iter().collect();
     options.sections.iter().try_for_each(|section| match section {
         Section::Speed => speed::run(options, &contenders),
+        Section::Sorted => sorted::run(options),
+        Section::Growth => growth::run(options, &contenders),
+        Section::Process => process::run(options),
         Section::Threads => threads::run(options),
         Section::Leaks => leaks::run(options, &contenders),
         Section::Scaling => scaling::run(options, &contenders),
@@ -96,6 +102,11 @@ impl<'a> Field<'a> {
             ensure!(wrong == 0 || !contender.is_raysurf(), "{who} differs on {wrong} of {mode}");
         }
         Ok((interleave(&mut queries, rounds, |query| clock.time(|| query.run()))?, wrong))
+    }
+
+    /// Million segments a second.
+    fn rate(&self, seconds: f64) -> String {
+        format!("{:.2}", self.workload.in_f32.segments.len() as f64 / seconds / 1e6)
     }
 
     fn check_known_hits(&self, answers: &[Answer]) -> Result<()> {

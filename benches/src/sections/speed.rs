@@ -1,9 +1,10 @@
 //! Everyone on each workload.
 
 use super::{Field, baseline, time_builds, with_ratios};
+use crate::chart::{self, Panel};
 use crate::options::{Options, name};
 use crate::{contenders::Contender, skip_missing, table::Table, workloads::Workload};
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
     let (rounds, baseline) = (options.rounds.get(), baseline(contenders));
@@ -11,6 +12,7 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
         "\n## Speed\n\nQueries in million segments a second; in brackets, speed relative to {}.",
         contenders[baseline].name()
     );
+    let mut panels = Vec::new();
     for &kind in &options.workloads {
         let Some(workload) = skip_missing(Workload::new(kind, options))? else { continue };
         let (triangles, segments) = (workload.triangles.len(), workload.in_f32.segments.len());
@@ -22,10 +24,14 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
         table.column("build, ms", with_ratios(&builds, baseline, |s| format!("{:.1}", s * 1e3)));
 
         let mut all_wrong = vec![Vec::new(); contenders.len()];
+        let mut groups = Vec::new();
         for &mode in &options.modes {
             let (times, wrong) = field.query(mode, rounds, options.clock)?;
-            let rate = |seconds| format!("{:.2}", segments as f64 / seconds / 1e6);
-            table.column(&name(mode), with_ratios(&times, baseline, rate));
+            table.column(&name(mode), with_ratios(&times, baseline, |seconds| field.rate(seconds)));
+            groups.push((
+                name(mode),
+                times.iter().map(|own| own.speed_over(&times[baseline])).collect(),
+            ));
             all_wrong.iter_mut().zip(wrong).for_each(|(all, wrong)| all.push(wrong.to_string()));
         }
         let modes: Vec<_> = options.modes.iter().copied().map(name).collect();
@@ -38,6 +44,14 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
         });
         table.column("bytes a triangle", memory);
         println!("{table}");
+        panels.push(Panel { title: name(kind), groups });
     }
-    Ok(())
+    let Some(path) = &options.chart else { return Ok(()) };
+    let names: Vec<_> = contenders.iter().map(|contender| contender.name()).collect();
+    let title = format!(
+        "Speed relative to {}; threads: {}; higher is faster",
+        names[baseline], options.threads
+    );
+    std::fs::write(path, chart::draw(&title, &names, &panels))
+        .with_context(|| format!("cannot write {}", path.display()))
 }

@@ -8,7 +8,9 @@ use crate::options::Options;
 use anyhow::Result;
 use fastrand::Rng;
 use meshes::{Grid, Mesh};
-use raysurf::{Points, Segments, glam::DVec3};
+use raysurf::geom::{Aabb, morton};
+use raysurf::glam::{DVec3, Vec3};
+use raysurf::{Points, Segments};
 
 /// A start and an end.
 pub type Segment<T> = [[T; 3]; 2];
@@ -129,6 +131,23 @@ impl Workload {
         };
         let segments = std::iter::repeat_with(drop).take(count).collect();
         Self::rounded(mesh, segments, Some(vec![true; count]))
+    }
+
+    /// The same with its segments in the Morton order of their midpoints, as `sort_rays` has them.
+    pub fn sorted(mut self) -> Self {
+        let midpoint = |&[start, end]: &Segment<f32>| Vec3::from(start).midpoint(end.into());
+        let midpoints: Vec<_> = self.in_f32.segments.iter().map(midpoint).collect();
+        let bounds =
+            midpoints.iter().map(|&min| Aabb { min, max: min }).fold(Aabb::EMPTY, Aabb::union);
+        let mut order: Vec<_> = (0..midpoints.len()).collect();
+        order.sort_by_cached_key(|&row| morton::encode(midpoints[row], bounds));
+        fn reorder<T: Copy>(items: &mut Vec<T>, order: &[usize]) {
+            *items = order.iter().map(|&row| items[row]).collect();
+        }
+        reorder(&mut self.in_f32.segments, &order);
+        self.in_f64.iter_mut().for_each(|original| reorder(&mut original.segments, &order));
+        self.known_hits.iter_mut().for_each(|hits| reorder(hits, &order));
+        self
     }
 
     /// The vertices and segments that raysurf gets.

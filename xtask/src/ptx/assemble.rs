@@ -4,8 +4,10 @@ use crate::shell::{Result, command, quietly, target};
 use std::{collections::BTreeMap, path::Path};
 
 const ARCHITECTURES: [&str; 4] = ["sm_70", "sm_86", "sm_90", "sm_120"];
+/// The kernel that matters most, and the most registers that it may take.
+const BUDGET: (&str, u32) = ("any_bvh", 48);
 
-/// Prints each kernel's registers, and fails if one spills.
+/// Prints each kernel's registers, and fails if one spills or is over its budget.
 pub fn for_every_architecture(ptx: &Path) -> Result {
     let (ptxas, mut table) = (find_ptxas()?, BTreeMap::<String, String>::new());
     for architecture in ARCHITECTURES {
@@ -19,6 +21,13 @@ pub fn for_every_architecture(ptx: &Path) -> Result {
             return Err(format!("ptxas failed for {architecture}:\n{log}").into());
         }
         for (kernel, count) in registers(&log) {
+            if kernel == BUDGET.0 && count > BUDGET.1 {
+                return Err(format!(
+                    "{kernel} takes {count} registers on {architecture}, not {}",
+                    BUDGET.1
+                )
+                .into());
+            }
             *table.entry(kernel.to_owned()).or_default() += &format!("{count:>8}");
         }
     }

@@ -5,7 +5,8 @@ use crate::Missing;
 use anyhow::Result;
 use std::ffi::{c_char, c_void};
 
-pub const SCENE_FLAG_NONE: u32 = 0;
+pub const CONTEXT_FLAG_INCOHERENT: u32 = 0;
+pub const CONTEXT_FLAG_COHERENT: u32 = 1;
 pub const SCENE_FLAG_ROBUST: u32 = 1 << 2;
 pub const GEOMETRY_TYPE_TRIANGLE: u32 = 0;
 pub const BUFFER_TYPE_INDEX: u32 = 0;
@@ -49,7 +50,35 @@ pub struct RayHit {
     pub instance: u32,
 }
 
-/// `RTCIntersectContext`, and after it a field of our own for the filter callback.
+#[derive(Default)]
+#[repr(C, align(32))]
+pub struct Ray8 {
+    pub origin: [[f32; 8]; 3],
+    pub near: [f32; 8],
+    pub direction: [[f32; 8]; 3],
+    pub time: [f32; 8],
+    pub far: [f32; 8],
+    pub mask: [u32; 8],
+    pub id: [u32; 8],
+    pub flags: [u32; 8],
+}
+
+#[derive(Default)]
+#[repr(C, align(32))]
+pub struct RayHit8 {
+    pub ray: Ray8,
+    pub normal: [[f32; 8]; 3],
+    pub uv: [[f32; 8]; 2],
+    pub primitive: [u32; 8],
+    pub geometry: [u32; 8],
+    pub instance: [u32; 8],
+}
+
+/// −1 for each ray of a packet that takes part.
+#[repr(C, align(32))]
+pub struct Valid8(pub [i32; 8]);
+
+/// `RTCIntersectContext`, and after it fields of our own for the filter callbacks.
 #[derive(Default)]
 #[repr(C)]
 pub struct Context {
@@ -57,6 +86,8 @@ pub struct Context {
     pub filter: Option<Filter>,
     pub instance: u32,
     pub hits: u32,
+    /// The hits of several rays, by their ids.
+    pub counts: *mut u32,
 }
 
 #[repr(C)]
@@ -64,7 +95,8 @@ pub struct FilterArguments {
     pub valid: *mut i32,
     pub user_data: *mut c_void,
     pub context: *mut Context,
-    pub ray: *mut c_void,
+    /// Each field of a [`Ray`] in turn, for all rays.
+    pub ray: *mut u32,
     pub hit: *mut c_void,
     pub rays: u32,
 }
@@ -104,6 +136,10 @@ api! {
     release_geometry = rtcReleaseGeometry(Handle);
     intersect = rtcIntersect1(Handle, *mut Context, *mut RayHit);
     occluded = rtcOccluded1(Handle, *mut Context, *mut Ray);
+    intersect_stream = rtcIntersect1M(Handle, *mut Context, *mut RayHit, u32, usize);
+    occluded_stream = rtcOccluded1M(Handle, *mut Context, *mut Ray, u32, usize);
+    intersect_packet = rtcIntersect8(*const Valid8, Handle, *mut Context, *mut RayHit8);
+    occluded_packet = rtcOccluded8(*const Valid8, Handle, *mut Context, *mut Ray8);
 }
 
 /// Opens the library for good, since its worker threads may outlive the last device.

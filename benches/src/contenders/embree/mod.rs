@@ -1,25 +1,29 @@
-//! Embree 3, through its single-ray calls.
+//! Embree 3: its scenes, and its single-ray calls.
 
-use super::embree_api::{self as rtc, Api, Context, Filter, FilterArguments, Handle};
-use super::single_ray::{Ray, Tracer, batched};
-use super::{Built, Library};
+mod api;
+mod groups;
+
+use super::batches::{Ray, Tracer, batched};
+use super::{Built, Library, Peer};
 use crate::{answers::Nearest, workloads::Workload};
 use anyhow::{Result, ensure};
+use api::{self as rtc, Api, Context, Filter, FilterArguments, Handle};
+use groups::{Packets, Streams};
 use std::{ffi::CString, sync::OnceLock};
 
-pub fn library(scene_flags: u32, threads: usize) -> Result<Box<dyn Library>> {
+pub fn library(peer: Peer, threads: usize) -> Result<Box<dyn Library>> {
     let api = Api::load()?;
     let configuration = CString::new(format!("threads={threads}"))?;
     // SAFETY: the configuration is a C string that outlives the call.
     let device = unsafe { (api.new_device)(configuration.as_ptr()) };
     ensure!(!device.0.is_null(), "Embree could not make a device");
-    Ok(Box::new(Embree { api, device, scene_flags, threads }))
+    Ok(Box::new(Embree { api, device, peer, threads }))
 }
 
 struct Embree {
     api: Api,
     device: Handle,
-    scene_flags: u32,
+    peer: Peer,
     threads: usize,
 }
 
@@ -33,7 +37,18 @@ impl Drop for Embree {
 impl Library for Embree {
     fn build<'a>(&'a self, workload: &'a Workload) -> Result<Box<dyn Built + 'a>> {
         let plain = Scene::new(self, workload, None)?;
-        Ok(batched(Scenes { plain, counting: OnceLock::new(), workload }, workload, self.threads))
+        let (scenes, threads) =
+            (Scenes { plain, counting: OnceLock::new(), workload }, self.threads);
+        Ok(match self.peer {
+            Peer::EmbreeStreams => {
+                batched(Streams(scenes, rtc::CONTEXT_FLAG_INCOHERENT), workload, threads)
+            }
+            Peer::EmbreeCoherent => {
+                batched(Streams(scenes, rtc::CONTEXT_FLAG_COHERENT), workload, threads)
+            }
+            Peer::EmbreePackets => batched(Packets(scenes), workload, threads),
+            _ => batched(scenes, workload, threads),
+        })
     }
 }
 
@@ -50,7 +65,9 @@ impl<'a> Scene<'a> {
         // buffer that is written has been allocated with the size of its source.
         unsafe {
             let scene = Self { embree, handle: (api.new_scene)(*device) };
-            (api.set_scene_flags)(scene.handle, embree.scene_flags);
+            if embree.peer == Peer::EmbreeRobust {
+                (api.set_scene_flags)(scene.handle, rtc::SCENE_FLAG_ROBUST);
+            }
             let geometry = (api.new_geometry)(*device, rtc::GEOMETRY_TYPE_TRIANGLE);
             let upload = |kind, format, rows: *const [u32; 3], count| {
                 let buffer = (api.new_buffer)(geometry, kind, 0, format, 12, count);
@@ -90,11 +107,21 @@ impl Drop for Scene<'_> {
 }
 
 /// The filter has a scene of its own, so that it costs `any`, `first` and the build nothing.
-struct Scenes<'a> {
+pub struct Scenes<'a> {
     plain: Scene<'a>,
     /// Built during the untimed first run.
     counting: OnceLock<Scene<'a>>,
     workload: &'a Workload,
+}
+
+impl Scenes<'_> {
+    #[inline]
+    fn counting(&self, filter: Filter) -> &Scene<'_> {
+        self.counting.get_or_init(|| {
+            Scene::new(self.plain.embree, self.workload, Some(filter))
+                .expect("Embree has built this surface before")
+        })
+    }
 }
 
 impl Tracer for Scenes<'_> {
@@ -106,22 +133,16 @@ impl Tracer for Scenes<'_> {
     #[inline]
     fn first(&self, ray: Ray) -> Option<Nearest> {
         let Scene { embree, handle } = &self.plain;
-        let (geometry, instance) = (rtc::INVALID_ID, rtc::INVALID_ID);
-        let mut hit = rtc::RayHit { ray: new_ray(ray), geometry, instance, ..Default::default() };
+        let mut hit = new_ray_hit(ray);
         // SAFETY: the scene is committed, and the arguments have Embree's layout and alignment.
         unsafe { (embree.api.intersect)(*handle, &mut new_context(), &mut hit) };
-        let nearest = Nearest { triangle: hit.primitive, t: hit.ray.far };
-        (hit.geometry != rtc::INVALID_ID).then_some(nearest)
+        nearest(hit.geometry, hit.primitive, hit.ray.far)
     }
 
     /// An occlusion query does not sort children, so it is the cheaper way to visit every hit.
     #[inline]
     fn count(&self, ray: Ray) -> u32 {
-        let scene = self.counting.get_or_init(|| {
-            Scene::new(self.plain.embree, self.workload, Some(count_and_reject))
-                .expect("Embree has built this surface before")
-        });
-        scene.occluded(ray).1
+        self.counting(count_and_reject).occluded(ray).1
     }
 }
 
@@ -141,4 +162,15 @@ fn new_context() -> Context {
 #[inline]
 fn new_ray(Ray { origin, direction }: Ray) -> rtc::Ray {
     rtc::Ray { origin, direction, far: 1.0, mask: u32::MAX, ..Default::default() }
+}
+
+#[inline]
+fn new_ray_hit(ray: Ray) -> rtc::RayHit {
+    let (geometry, instance) = (rtc::INVALID_ID, rtc::INVALID_ID);
+    rtc::RayHit { ray: new_ray(ray), geometry, instance, ..Default::default() }
+}
+
+#[inline]
+fn nearest(geometry: u32, triangle: u32, t: f32) -> Option<Nearest> {
+    (geometry != rtc::INVALID_ID).then_some(Nearest { triangle, t })
 }

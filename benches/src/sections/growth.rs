@@ -1,0 +1,37 @@
+//! The cost of a segment as the surface and the batch grow.
+
+use super::{Field, baseline, with_ratios};
+use crate::contenders::{Contender, Peer};
+use crate::options::{Options, name};
+use crate::{table::from_rows, workloads::Workload};
+use anyhow::Result;
+
+pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
+    let chosen = |entry: &&Contender| matches!(entry.peer, None | Some(Peer::Embree));
+    let contenders: Vec<_> = contenders.iter().copied().filter(chosen).collect();
+    let (rounds, baseline) = (options.rounds.get().min(3), baseline(&contenders));
+    println!(
+        "\n## Growth\n\nNanoseconds a segment of paper, median of {rounds} rounds; \
+         in brackets, speed relative to {}.",
+        contenders[baseline].name()
+    );
+    let (usual, mut rows) = (options.segments.map_or(1_000_000, Into::into), Vec::new());
+    for (more_triangles, more_segments) in [(1, 1), (10, 1), (1, 10), (10, 10)] {
+        let (triangles, segments) =
+            (options.triangles.saturating_mul(more_triangles), usual * more_segments);
+        let workload = Workload::paper(triangles, segments, options.seed);
+        let field = Field::new(&contenders, &workload)?;
+        let mut row = vec![triangles.to_string(), segments.to_string()];
+        for &mode in &options.modes {
+            let (times, _) = field.query(mode, rounds, options.clock)?;
+            let each = |seconds| format!("{:.1}", seconds * 1e9 / segments as f64);
+            row.push(with_ratios(&times, baseline, each).swap_remove(0));
+        }
+        rows.push(row);
+    }
+    let modes: Vec<_> = options.modes.iter().copied().map(name).collect();
+    let headings: Vec<_> =
+        ["triangles", "segments"].into_iter().chain(modes.iter().map(String::as_str)).collect();
+    println!("{}", from_rows(&headings, &rows));
+    Ok(())
+}

@@ -1,0 +1,64 @@
+//! The whole drop-in process, against the time of its queries alone.
+
+use crate::timing::{Clock, Times};
+use crate::{Missing, options::Options, skip_missing, table::from_rows};
+use anyhow::{Context, Result, ensure};
+use std::path::PathBuf;
+use std::process::Command;
+
+pub fn run(options: &Options) -> Result<()> {
+    let segments = options.segments.map_or(10_000_000, Into::into);
+    println!(
+        "\n## Process\n\n`gpu_ray_surface_intersect` on paper with {segments} segments, from the page cache."
+    );
+    let programs = ["raysurf", "gpu_ray_surface_intersect"].into_iter().map(program).collect();
+    let Some(programs): Option<Vec<_>> = skip_missing(programs)? else { return Ok(()) };
+    let folder = tempfile::tempdir()?;
+    let mut synth = Command::new(&programs[0]);
+    synth.args(["synth", "input", "--segments", &segments.to_string()]);
+    output(synth.args(["--triangles", &options.triangles.to_string()]).current_dir(&folder))?;
+
+    let mut rows = Vec::new();
+    for mode in ["boolean", "intercept_count", "barycentric"] {
+        let mut command = Command::new(&programs[1]);
+        command.args(["vertices_f32", "triangles_i32", "rayFrom_f32", "rayTo_f32"]);
+        command.args(["default", mode]).current_dir(folder.path().join("input"));
+        command.env("RAYON_NUM_THREADS", options.threads.to_string());
+        let (mut whole, mut query) = (Times::default(), Times::default());
+        for _ in 0..options.rounds.get() {
+            let mut report = String::new();
+            whole.push(Clock::Wall.time(|| output(&mut command).map(|text| report = text))?);
+            query.push(query_seconds(&report).context("the command reported no processing time")?);
+        }
+        let milliseconds = |times: &Times| format!("{:.0}", times.median() * 1e3);
+        let ratio = format!("{:.2}×", query.speed_over(&whole));
+        rows.push(vec![mode.to_owned(), milliseconds(&whole), milliseconds(&query), ratio]);
+    }
+    println!("{}", from_rows(&["mode", "process, ms", "queries, ms", "ratio"], &rows));
+    Ok(())
+}
+
+/// A command that cargo has built beside the benchmark.
+fn program(name: &str) -> Result<PathBuf> {
+    let path =
+        std::env::current_exe()?.with_file_name(format!("{name}{}", std::env::consts::EXE_SUFFIX));
+    let remedy = "cargo build --release -p raysurf-cli";
+    ensure!(path.is_file(), Missing { what: format!("{name} has not been built"), remedy });
+    Ok(path)
+}
+
+fn output(command: &mut Command) -> Result<String> {
+    let output = command.output()?;
+    ensure!(
+        output.status.success(),
+        "{command:?} failed: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    Ok(String::from_utf8(output.stdout)?)
+}
+
+fn query_seconds(report: &str) -> Option<f64> {
+    let milliseconds =
+        report.lines().last()?.strip_prefix("Processing time: ")?.strip_suffix(" ms")?;
+    Some(milliseconds.parse::<f64>().ok()? / 1e3)
+}
