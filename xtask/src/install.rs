@@ -1,5 +1,6 @@
 //! `cargo xtask check-install`: the last commit, as somebody gets it from its git URL.
 
+use crate::python::Environment;
 use crate::shell::{Result, cargo, command, output, root, run};
 use std::{fs, path::Path};
 
@@ -8,7 +9,9 @@ pub fn check() -> Result {
     let scratch = std::env::temp_dir().join(format!("raysurf-install-{}", std::process::id()));
     fs::create_dir(&scratch)?;
     let url = format!("file://{}", root().display());
-    let outcome = as_dependency(&url, &scratch).and_then(|()| as_commands(&url, &scratch));
+    let outcome = as_dependency(&url, &scratch)
+        .and_then(|()| as_commands(&url, &scratch))
+        .and_then(|()| as_python_package(&url, &scratch));
     fs::remove_dir_all(&scratch)?;
     outcome
 }
@@ -25,13 +28,40 @@ fn as_dependency(url: &str, scratch: &Path) -> Result {
 }
 
 fn first_example(markdown: &str) -> Option<String> {
-    let (_, block) = markdown.split_once("```rust")?;
-    let (code, _) = block.split_once('\n')?.1.split_once("```")?;
+    let code = first_block(markdown, "rust")?;
     Some(if code.contains("fn main") {
         code.to_owned()
     } else {
         format!("fn main() -> Result<(), Box<dyn std::error::Error>> {{\n{code}Ok(())\n}}\n")
     })
+}
+
+fn first_block<'a>(markdown: &'a str, language: &str) -> Option<&'a str> {
+    let (_, block) = markdown.split_once(&format!("```{language}"))?;
+    Some(block.split_once('\n')?.1.split_once("```")?.0)
+}
+
+/// Has pip build a wheel and install it in a clean environment, and runs the manual's example.
+fn as_python_package(url: &str, scratch: &Path) -> Result {
+    let manual = output(&mut command("git", "show HEAD:docs/python.md"))?;
+    let example = first_block(&manual, "python").ok_or("docs/python.md has no example")?;
+    fs::write(scratch.join("example.py"), example)?;
+    let environment = Environment::at(scratch.join("python"))?;
+    let python = |arguments| {
+        let mut python = environment.python(arguments);
+        python.current_dir(scratch);
+        python
+    };
+    run(python("-m pip install --quiet").arg(format!("git+{url}")))?;
+    // Before anything else is installed, which could hide a dependency that is not declared.
+    run(python("-c").arg("import gpu_ray_surface_intersect, pycuda_ray_surface_intersect"))?;
+    run(&mut python("-m pip install --quiet matplotlib"))?;
+    run(&mut python("example.py"))?;
+    if scratch.join("holes.png").is_file() {
+        Ok(())
+    } else {
+        Err("the example drew nothing".into())
+    }
 }
 
 /// Installs the commands, and checks each against a workload whose answers are known.

@@ -1,8 +1,8 @@
 //! `cargo xtask test`.
 
 use crate::driver::Driver;
-use crate::ptx;
 use crate::shell::{Result, cargo, root, run};
+use crate::{ptx, python};
 
 /// Every test, with the CUDA engine on the simulator.
 pub fn all() -> Result {
@@ -23,7 +23,7 @@ pub fn all() -> Result {
         let name = path.file_stem().unwrap_or_default();
         run(cargo("run --locked --package raysurf-geom --example").arg(name))?;
     }
-    Ok(())
+    python::test(&[])
 }
 
 /// The library's and the commands' tests, with the CUDA engine.

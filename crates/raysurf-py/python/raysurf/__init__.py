@@ -1,0 +1,21 @@
+"""Exact intersection of line segments with triangle surfaces.
+
+>>> import raysurf
+>>> surface = raysurf.Surface([[0, 0, 0], [4, 0, 0], [0, 4, 0]], [[0, 1, 2]])
+>>> surface.first([[1, 1, 3]], [[1, 1, -1]]).point
+array([[1., 1., 0.]])
+"""
+
+from . import _native
+from ._results import Hits, LazyHits, Location, OpenSurfaceWarning, Topology
+from ._surface import Surface
+
+__all__ = ["HAS_CUDA", "Hits", "LazyHits", "Location", "OpenSurfaceWarning", "Surface", "Topology"]
+__version__: str = _native.VERSION
+
+HAS_CUDA: bool = _native.HAS_CUDA
+"""Whether this build has the CUDA engine."""
+
+# Pickles name a class by its module, and only the public one is sure to last.
+for _public in Hits, LazyHits, Location, OpenSurfaceWarning, Surface, Topology:
+    _public.__module__ = __name__

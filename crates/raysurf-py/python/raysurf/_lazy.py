@@ -1,0 +1,78 @@
+"""Queries of Dask arrays, as a task for each chunk.
+
+The surface is one key of the graph, so Dask sends it to each worker once, and still has it if a
+worker is lost.
+"""
+
+import math
+from functools import partial
+from itertools import accumulate
+from operator import getitem
+from typing import Any
+
+import dask.array as da
+import numpy as np
+from dask.base import tokenize
+from dask.highlevelgraph import HighLevelGraph
+
+from . import _arrays
+from ._parcel import Parcel
+from ._results import COLUMNS, LazyHits
+from ._surface import Surface
+
+ANSWER_TYPES = {"any": np.bool_, "count": np.int32, "contains": np.uint8}
+
+
+def ask(surface: Surface, query: str, arguments: dict[str, Any]) -> Any:
+    arrays, lengths = _aligned(arguments)
+    parcel = f"raysurf-surface-{surface._token}"
+    name = f"raysurf_{query}-{tokenize(parcel, {key: rows.name for key, rows in arrays.items()})}"
+    tasks = {}
+    for chunk, first_row in enumerate(accumulate(lengths[:-1], initial=0)):
+        # A single point is in one chunk, which goes with every chunk of the other array.
+        blocks = [
+            (rows.name, chunk % rows.numblocks[0], *[0] * (rows.ndim - 1))
+            for rows in arrays.values()
+        ]
+        tasks[name, chunk] = (partial(_answer, query, tuple(arrays), first_row), parcel, *blocks)
+
+    inputs = HighLevelGraph.merge(*(rows.dask for rows in arrays.values()))
+    needs = {parcel, *(layer for rows in arrays.values() for layer in rows.__dask_layers__())}
+    graph = HighLevelGraph(
+        {**inputs.layers, parcel: {parcel: Parcel(surface._token, surface)}, name: tasks},
+        {**inputs.dependencies, parcel: set(), name: needs},
+    )
+    if query in ANSWER_TYPES:
+        return da.Array(graph, name, (lengths,), dtype=ANSWER_TYPES[query])
+    return LazyHits({field: _column(graph, name, len(lengths), field) for field in COLUMNS})
+
+
+def _answer(query: str, names: tuple[str, ...], first_row: int, parcel: Parcel, *rows: Any) -> Any:
+    return parcel.open()._answer(query, dict(zip(names, rows, strict=True)), first_row)
+
+
+def _column(graph: Any, hits: str, chunk_count: int, field: str) -> Any:
+    name = f"{field}-{hits}"
+    tasks = {(name, chunk): (getitem, (hits, chunk), field) for chunk in range(chunk_count)}
+    graph = HighLevelGraph({**graph.layers, name: tasks}, {**graph.dependencies, name: {hits}})
+    return da.Array(graph, name, ((math.nan,) * chunk_count,), dtype=COLUMNS[field])
+
+
+def _aligned(arguments: dict[str, Any]) -> tuple[dict[str, Any], tuple[int, ...]]:
+    """Dask arrays that are cut only between rows and at the same ones, and the chunks' lengths."""
+    arrays: dict[str, Any] = {}
+    for name, value in arguments.items():
+        rows = value if isinstance(value, da.Array) else _arrays.as_array(name, value)
+        if any(math.isnan(length) for length in rows.shape):
+            raise ValueError(f"{name}: its rows cannot be numbered; call compute_chunk_sizes()")
+        arrays[name] = rows
+    length = _arrays.batch_length({name: rows.shape for name, rows in arrays.items()})
+    arrays = {name: rows[None] if rows.shape == (3,) else rows for name, rows in arrays.items()}
+    leaders = [rows for rows in arrays.values() if isinstance(rows, da.Array)]
+    lengths = next((rows.chunks[0] for rows in leaders if len(rows) == length), (length,))
+
+    def cut(rows: Any) -> Any:
+        chunks = (lengths if len(rows) == length else -1, *[-1] * (rows.ndim - 1))
+        return rows.rechunk(chunks) if isinstance(rows, da.Array) else da.from_array(rows, chunks)
+
+    return {name: cut(rows) for name, rows in arrays.items()}, lengths

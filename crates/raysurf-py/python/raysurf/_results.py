@@ -1,0 +1,123 @@
+"""What the queries return."""
+
+from enum import IntEnum
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+COLUMNS: dict[str, type[np.generic]] = {
+    "segment": np.int64,
+    "triangle": np.int32,
+    **dict.fromkeys(["t", "distance", "x", "y", "z", "u", "v"], np.float64),
+}
+
+Column = TypeVar("Column")
+
+
+class _Columns(dict[str, Column]):
+    __slots__ = ()
+
+    @property
+    def segment(self) -> Column:
+        """The row of each hit's segment in the batch, in ascending order."""
+        return self["segment"]
+
+    @property
+    def triangle(self) -> Column:
+        """The triangle's index. A point on several triangles has the lowest."""
+        return self["triangle"]
+
+    @property
+    def t(self) -> Column:
+        """From a segment's start (0) to its end (1), or along a ray in units of its direction."""
+        return self["t"]
+
+    @property
+    def distance(self) -> Column:
+        """The Euclidean distance from the start."""
+        return self["distance"]
+
+    @property
+    def x(self) -> Column:
+        """The point's first coordinate."""
+        return self["x"]
+
+    @property
+    def y(self) -> Column:
+        """The point's second coordinate."""
+        return self["y"]
+
+    @property
+    def z(self) -> Column:
+        """The point's third coordinate."""
+        return self["z"]
+
+    @property
+    def u(self) -> Column:
+        """The weight of the triangle's second corner."""
+        return self["u"]
+
+    @property
+    def v(self) -> Column:
+        """The weight of the triangle's third corner."""
+        return self["v"]
+
+
+class Hits(_Columns[NDArray[Any]]):
+    """A dict of columns, with a row for each hit and none for a miss.
+
+    Each column is also an attribute. `pandas.DataFrame(hits)` makes a table of them, and
+    `len(hits.segment)` is the number of hits.
+    """
+
+    __slots__ = ()
+
+    @property
+    def point(self) -> NDArray[np.float64]:
+        """x, y and z as a new array of shape (hits, 3)."""
+        return np.column_stack([self.x, self.y, self.z])
+
+
+class LazyHits(_Columns[Any]):
+    """The columns of `Hits` as Dask arrays, whose lengths are unknown until they are computed."""
+
+    __slots__ = ()
+
+    def compute(self, **options: Any) -> Hits:
+        """Runs the query once for all columns. The options are those of `dask.compute`."""
+        import dask
+
+        return Hits(dask.compute(dict(self), **options)[0])
+
+    def persist(self, **options: Any) -> "LazyHits":
+        """Runs the query and keeps the columns on the workers, as `dask.persist` does."""
+        import dask
+
+        return LazyHits(dask.persist(dict(self), **options)[0])
+
+
+class Location(IntEnum):
+    """The values in the result of `Surface.contains`."""
+
+    OUTSIDE = 0
+    INSIDE = 1
+    SURFACE = 2
+
+
+class Topology(NamedTuple):
+    """How the triangles fit together. Corners with equal coordinates are one vertex.
+
+    A surface is closed, and so has an inside, if every edge has an even number of triangles.
+    """
+
+    is_closed: bool
+    vertices: int
+    open_edges: int
+    non_manifold_edges: int
+    zero_area_triangles: int
+    duplicate_triangles: int
+
+
+class OpenSurfaceWarning(UserWarning):
+    """Points were located against a surface that is not closed."""

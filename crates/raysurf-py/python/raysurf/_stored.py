@@ -1,0 +1,34 @@
+"""The state of a pickled surface. docs/python.md has the format; every version must stay readable."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import Floats
+from ._options import Options, portable
+
+VERSION = 1
+
+
+def write(vertices: Floats, triangles: NDArray[np.uint32], options: Options) -> dict[str, Any]:
+    # Bytes, because NumPy's own pickles depend on its version.
+    vertex_type = f"<f{vertices.itemsize}"
+    return {
+        "version": VERSION,
+        "vertex_type": vertex_type,
+        "vertices": vertices.astype(vertex_type, copy=False).tobytes(),
+        "triangles": triangles.astype("<u4", copy=False).tobytes(),
+        "options": portable(options),
+    }
+
+
+def read(state: dict[str, Any]) -> tuple[Floats, NDArray[np.uint32], Options]:
+    if state.get("version") != VERSION:
+        raise ValueError(
+            f"the pickled Surface has version {state.get('version')!r}, but this raysurf reads "
+            f"only up to {VERSION}; upgrade raysurf"
+        )
+    vertices = np.frombuffer(state["vertices"], state["vertex_type"])
+    triangles = np.frombuffer(state["triangles"], "<u4")
+    return vertices.reshape(-1, 3), triangles.reshape(-1, 3), state["options"]

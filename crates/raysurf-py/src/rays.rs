@@ -1,0 +1,68 @@
+//! Turns rays into segments that reach past the surface.
+
+use pyo3::PyResult;
+use pyo3::exceptions::PyValueError;
+use raysurf::glam::DVec3;
+use raysurf::{MAX_MAGNITUDE, Points};
+
+/// Each ray's end, and how many times its direction that is from its origin.
+pub fn cut(
+    origins: Points,
+    directions: Points,
+    bounds: Option<[[f64; 3]; 2]>,
+    first_row: usize,
+) -> PyResult<(Vec<DVec3>, Vec<f64>)> {
+    let bounds = bounds.unwrap_or_default().map(DVec3::from);
+    let mut cuts = (Vec::with_capacity(origins.len()), Vec::with_capacity(origins.len()));
+    for row in 0..origins.len() {
+        let at = |points: Points| DVec3::from(points.get(row).expect("the lengths are equal"));
+        let (end, scale) =
+            cut_one(at(origins), at(directions), bounds).map_err(|(name, why)| {
+                PyValueError::new_err(format!("{name}, row {}: {why}", first_row + row))
+            })?;
+        cuts.0.push(end);
+        cuts.1.push(scale);
+    }
+    Ok(cuts)
+}
+
+/// The direction is scaled by powers of two, which is exact. Its longest component then exceeds the
+/// distance to every face of the box, and rounding the sum cannot bring the end back inside,
+/// because the face's coordinate is itself a float.
+fn cut_one(
+    origin: DVec3,
+    direction: DVec3,
+    [low, high]: [DVec3; 2],
+) -> Result<(DVec3, f64), (&'static str, &'static str)> {
+    let limit = DVec3::splat(MAX_MAGNITUDE);
+    if !origin.abs().cmple(limit).all() {
+        return Err(("starts", "a ray's origin must be finite and within ±1e18"));
+    }
+    if !direction.is_finite() || direction == DVec3::ZERO {
+        return Err(("directions", "a direction must be finite and not zero"));
+    }
+    let unit = power_of_two_below(direction.abs().max_element());
+    let heading = direction / unit;
+    let reach = (high - origin).max(origin - low).max_element();
+    let length = 2.0 * power_of_two_below(reach.max(f64::MIN_POSITIVE));
+    let end = origin + heading * length;
+    if end.abs().cmple(limit).all() {
+        return Ok((end, length / unit));
+    }
+    // No surface goes beyond the range of coordinates, so the ray may stop where it leaves that.
+    let walls = limit.copysign(heading);
+    let exits =
+        DVec3::select(heading.cmpeq(DVec3::ZERO), DVec3::INFINITY, (walls - origin) / heading);
+    let length = exits.min_element();
+    if length == 0.0 {
+        return Err(("starts", "a ray cannot leave the range of ±1e18 at its origin"));
+    }
+    let end = DVec3::select(exits.cmpeq(DVec3::splat(length)), walls, origin + heading * length);
+    Ok((end.clamp(-limit, limit), length / unit))
+}
+
+/// The greatest power of two that is at most `value`, which is positive and finite.
+fn power_of_two_below(value: f64) -> f64 {
+    let (bits, exponent) = (value.to_bits(), f64::INFINITY.to_bits());
+    f64::from_bits(if value.is_normal() { bits & exponent } else { 1 << bits.ilog2() })
+}

@@ -1,0 +1,241 @@
+//! The class behind `raysurf.Surface`.
+
+use crate::batch::{Arguments, Array, triples};
+use crate::columns::{All, Columns, Finder, First};
+use crate::errors::{from_library, from_part};
+use crate::schedule::{Schedule, Workers};
+use crate::{MeshArrays, mesh_arrays};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use raysurf::{Engine, Error, Grid, Location, Segments, SurfaceBuilder, Tree};
+use raysurf_io::Coordinates;
+use std::mem::ManuallyDrop;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+const ENGINES: &[(&str, Engine)] =
+    &[("auto", Engine::Auto), ("cpu", Engine::Cpu), ("cuda", Engine::Cuda)];
+const TREES: &[(&str, Tree)] = &[
+    ("auto", Tree::Auto),
+    ("lbvh", Tree::Lbvh),
+    ("sah", Tree::Sah),
+    ("kd", Tree::Kd),
+    ("none", Tree::None),
+];
+
+/// The process that has used CUDA, or 0. Its forked descendants must not call the driver.
+static CUDA_PROCESS: AtomicU32 = AtomicU32::new(0);
+
+fn is_cuda_inherited() -> bool {
+    ![0, std::process::id()].contains(&CUDA_PROCESS.load(Relaxed))
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Options {
+    engine: String,
+    tree: String,
+    threads: Option<usize>,
+    device: Option<u32>,
+    memory_limit: Option<u64>,
+    sort_segments: bool,
+}
+
+impl Options {
+    fn builder(&self) -> PyResult<SurfaceBuilder> {
+        let mut engine = choose("engine", &self.engine, ENGINES)?;
+        if engine != Engine::Cpu && is_cuda_inherited() {
+            if engine == Engine::Cuda || self.device.is_some() {
+                return Err(PyRuntimeError::new_err(
+                    "CUDA cannot be used in a process that was forked after its parent used it; \
+                     start processes with the method 'spawn', or choose the engine auto or cpu",
+                ));
+            }
+            engine = Engine::Cpu;
+        }
+        let mut builder = raysurf::Surface::builder()
+            .engine(engine)
+            .tree(choose("tree", &self.tree, TREES)?)
+            // A pool of the surface's own would not survive a fork.
+            .threads(usize::from(self.threads == Some(1)))
+            .sort_segments(self.sort_segments);
+        if let Some(number) = self.device {
+            builder = builder.device(number);
+        }
+        Ok(self.memory_limit.into_iter().fold(builder, SurfaceBuilder::memory_limit))
+    }
+}
+
+fn choose<T: Copy>(option: &str, name: &str, choices: &[(&str, T)]) -> PyResult<T> {
+    choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or_else(|| {
+        let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
+        PyValueError::new_err(format!("{option}: expected one of {names:?}, not {name:?}"))
+    })
+}
+
+#[pyclass(frozen, module = "raysurf._native")]
+pub struct Surface {
+    inner: ManuallyDrop<raysurf::Surface>,
+    threads: usize,
+}
+
+type Vector<'py, T> = PyResult<Bound<'py, PyArray1<T>>>;
+
+#[pymethods]
+impl Surface {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        vertices: Array,
+        triangles: PyReadonlyArray2<u32>,
+        options: Options,
+    ) -> PyResult<Self> {
+        let (vertices, triangles) = (vertices.rows()?, triples(&triangles)?);
+        let (builder, threads) = (options.builder()?, options.threads.unwrap_or(0));
+        let workers = Workers::get(py, threads)?;
+        let build = || builder.build(vertices.points(0..vertices.len()), triangles);
+        let inner = py.detach(|| workers.install(build)).map_err(from_library)?;
+        if inner.engine() == Engine::Cuda {
+            CUDA_PROCESS.store(std::process::id(), Relaxed);
+        }
+        Ok(Self { inner: ManuallyDrop::new(inner), threads })
+    }
+
+    fn any<'py>(&self, py: Python<'py>, batch: Arguments) -> Vector<'py, bool> {
+        let answers = self.answers(py, batch, |rows, out| self.inner.any_into(rows, out))?;
+        Ok(answers.into_pyarray(py))
+    }
+
+    fn count<'py>(&self, py: Python<'py>, batch: Arguments) -> Vector<'py, i32> {
+        // There are fewer than 2³¹ triangles, and differences of signed counts do not wrap.
+        let count = |rows: Segments, out: &mut [i32]| {
+            self.inner.count_into(rows, bytemuck::cast_slice_mut(out))
+        };
+        Ok(self.answers(py, batch, count)?.into_pyarray(py))
+    }
+
+    fn first<'py>(&self, py: Python<'py>, batch: Arguments) -> PyResult<Bound<'py, PyDict>> {
+        self.hits::<First>(py, batch)
+    }
+
+    fn all<'py>(&self, py: Python<'py>, batch: Arguments) -> PyResult<Bound<'py, PyDict>> {
+        self.hits::<All>(py, batch)
+    }
+
+    fn contains<'py>(&self, py: Python<'py>, points: Array, first_row: usize) -> Vector<'py, u8> {
+        let points = points.rows()?;
+        let locations = self.schedule(py)?.answers(py, points.len(), |rows, out| {
+            let located = self.inner.contains_into(points.points(rows.clone()), out);
+            located.map_err(|error| from_part(error, first_row + rows.start))
+        })?;
+        Ok(codes(locations).into_pyarray(py))
+    }
+
+    fn contains_grid<'py>(
+        &self,
+        py: Python<'py>,
+        corner: [f64; 3],
+        cell_size: [f64; 3],
+        counts: [usize; 3],
+    ) -> Vector<'py, u8> {
+        let grid = Grid::new(corner, cell_size, counts).map_err(from_library)?;
+        // Each call follows a ray for each column, so it should span many layers.
+        let cells = counts[0].saturating_mul(counts[1]).saturating_mul(128).max(1 << 22);
+        let (schedule, mut locations) = (self.schedule(py)?, Vec::new());
+        let schedule = Schedule { shortest_wave: cells, longest_wave: cells, ..schedule };
+        crate::errors::reserve(&mut locations, grid.len())?;
+        schedule.run(py, grid.len(), |wave| {
+            locations.resize(wave.end, Location::Outside);
+            let places = &mut locations[wave.start..];
+            self.inner.contains_grid_into(&grid, wave.start, places).map_err(from_library)
+        })?;
+        Ok(codes(locations).into_pyarray(py))
+    }
+
+    /// The fields of `raysurf.Topology`.
+    fn topology(&self, py: Python<'_>) -> PyResult<(bool, usize, usize, usize, usize, usize)> {
+        let workers = Workers::get(py, self.threads)?;
+        let found = py.detach(|| workers.install(|| self.inner.topology()));
+        Ok((
+            found.is_closed(),
+            found.vertices,
+            found.open_edges,
+            found.non_manifold_edges,
+            found.zero_area_triangles,
+            found.duplicate_triangles,
+        ))
+    }
+
+    fn mesh<'py>(&self, py: Python<'py>) -> PyResult<MeshArrays<'py>> {
+        let (vertices, triangles) = self.inner.mesh();
+        let points = (0..).map_while(|row| vertices.get(row));
+        let vertices = if vertices.is_double() {
+            Coordinates::F64(points.collect())
+        } else {
+            Coordinates::F32(points.map(|point| point.map(|value| value as f32)).collect())
+        };
+        mesh_arrays(py, vertices, triangles.to_vec())
+    }
+
+    fn bounds(&self) -> Option<[[f64; 3]; 2]> {
+        self.inner.bounds()
+    }
+
+    fn triangle_count(&self) -> usize {
+        self.inner.triangle_count()
+    }
+
+    fn is_on_gpu(&self) -> bool {
+        self.inner.engine() == Engine::Cuda
+    }
+
+    /// Whether a fork has cut this surface off from its GPU.
+    fn is_stranded(&self) -> bool {
+        self.is_on_gpu() && is_cuda_inherited()
+    }
+}
+
+impl Surface {
+    fn schedule(&self, py: Python<'_>) -> PyResult<Schedule> {
+        let workers = Workers::get(py, self.threads)?;
+        Ok(if self.is_on_gpu() { Schedule::for_gpu(workers) } else { Schedule::for_cpu(workers) })
+    }
+
+    fn answers<T: Clone + Default + Send>(
+        &self,
+        py: Python<'_>,
+        arguments: Arguments,
+        query: impl Fn(Segments, &mut [T]) -> Result<(), Error> + Sync,
+    ) -> PyResult<Vec<T>> {
+        let batch = arguments.batch(&self.inner)?;
+        // Nothing has to stay in the cache, so the threads need to meet less often.
+        let schedule = Schedule { longest_wave: 1 << 21, ..self.schedule(py)? };
+        schedule.answers(py, batch.len, |rows, answers| {
+            batch.query(rows, |segments| query(segments, answers)).map(drop)
+        })
+    }
+
+    fn hits<'py, F: Finder>(
+        &self,
+        py: Python<'py>,
+        arguments: Arguments,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let batch = arguments.batch(&self.inner)?;
+        Columns::find::<F>(py, &self.inner, &batch, self.schedule(py)?)?.into_dict(py)
+    }
+}
+
+impl Drop for Surface {
+    fn drop(&mut self) {
+        // Freeing the parent's device memory would call the driver.
+        if !self.is_stranded() {
+            // SAFETY: the surface is not used again.
+            unsafe { ManuallyDrop::drop(&mut self.inner) }
+        }
+    }
+}
+
+fn codes(locations: Vec<Location>) -> Vec<u8> {
+    locations.into_iter().map(|location| location as u8).collect()
+}

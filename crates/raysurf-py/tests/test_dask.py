@@ -1,0 +1,127 @@
+import os
+import subprocess
+import sys
+import time
+
+import dask.array as da
+import numpy as np
+import pytest
+from dask.distributed import Client, LocalCluster, get_worker
+
+from raysurf import LazyHits, OpenSurfaceWarning, Surface, _parcel
+from support import ENGINES, QUERIES, TRIANGLE, assert_same, chords, cube
+
+
+@pytest.fixture
+def client():
+    cluster = LocalCluster(
+        n_workers=2, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
+    )
+    with cluster, Client(cluster) as client:
+        yield client
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("query", QUERIES)
+def test_lazy_results_equal_eager_ones(query, engine):
+    ask, (starts, ends) = getattr(cube(engine=engine), query), chords(500)
+    lazy_starts, lazy_ends = da.from_array(starts, (130, 2)), da.from_array(ends, 70)
+    expected = ask(starts, ends)
+    pairs = da.stack([lazy_starts, lazy_ends], axis=1)
+    for batch in (lazy_starts, lazy_ends), (starts, lazy_ends), (pairs,), (pairs.reshape(-1, 6),):
+        assert_same(ask(*batch).compute(), expected)
+    for one in starts[0].tolist(), lazy_starts[0], lazy_starts[:1]:
+        assert_same(ask(one, directions=lazy_ends).compute(), ask(starts[0], directions=ends))
+    assert_same(ask(lazy_starts[0], ends).compute(), ask(starts[0], ends))
+    assert_same(ask(lazy_starts[:0], lazy_ends[:0]).compute(), ask([], []))
+
+
+def test_columns_are_dask_arrays():
+    starts, ends = chords(500)
+    lazy, hits = cube().all(da.from_array(starts, 100), ends), cube().all(starts, ends)
+    assert isinstance(lazy, LazyHits)
+    assert [column.dtype for column in lazy.values()] == [column.dtype for column in hits.values()]
+    assert lazy.segment[lazy.distance > 1].sum().compute() == hits.segment[hits.distance > 1].sum()
+    assert_same(lazy.persist().compute(), hits)
+
+
+def test_threads_use_the_surface_itself(monkeypatch):
+    surface, points = cube(), chords(500)[0]
+    monkeypatch.delattr(Surface, "_build")
+    assert_same(surface.contains(da.from_array(points, 70)).compute(), surface.contains(points))
+
+
+def test_errors_are_early_or_name_the_row_in_the_whole_array():
+    starts, ends = chords(500)
+    ends[333] = np.nan
+    lazy = da.from_array(ends, 100)
+    for result in cube().first(starts, lazy), cube().contains(lazy):
+        with pytest.raises(ValueError, match="row 333: NaN"):
+            result.compute()
+    with pytest.raises(ValueError, match="499 starts but 500 ends"):
+        cube().any(starts[1:], lazy)
+    with pytest.raises(ValueError, match="points: expected the shape"):
+        cube().contains(lazy[:, :2])
+    with pytest.raises(ValueError, match="compute_chunk_sizes"):
+        cube().contains(lazy[lazy[:, 0] > 0])
+    with pytest.warns(OpenSurfaceWarning):
+        Surface(*TRIANGLE).contains(lazy)
+
+
+def test_dask_is_optional():
+    script = f"""
+import sys, raysurf
+raysurf.Surface(*{TRIANGLE}).any([0, 0, 0], [1, 1, 1])
+print("dask" in sys.modules)"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+
+
+def test_each_worker_gets_and_builds_the_surface_once(client, monkeypatch):
+    def start_counting():
+        _parcel.counts = {"received": 0, "built": 0}
+
+        def counted(name, method):
+            def call(*arguments):
+                _parcel.counts[name] += 1
+                return method(*arguments)
+
+            return call
+
+        _parcel.Parcel.__init__ = counted("received", _parcel.Parcel.__init__)
+        Surface._build = counted("built", Surface._build)
+
+    def slowly(block):
+        time.sleep(0.02)
+        return block
+
+    surface, (starts, ends) = cube(), chords(8000)
+    lazy = da.from_array(starts, (100, 3)).map_blocks(slowly)
+    client.run(start_counting)
+    # The scheduler is in this process, and must not build.
+    monkeypatch.delattr(Surface, "_build")
+    assert_same(surface.all(lazy, ends).compute(), surface.all(starts, ends))
+    assert list(client.run(lambda: _parcel.counts).values()) == [{"received": 1, "built": 1}] * 2
+    assert_same(surface.contains(lazy).compute(), surface.contains(starts))
+    assert list(client.run(lambda: _parcel.counts["built"]).values()) == [1, 1]
+
+
+def test_a_worker_is_killed_midway(client, tmp_path):
+    death = tmp_path / "death"
+
+    def die_once(block):
+        # Only a worker that holds the surface and finished chunks has anything to lose.
+        if len(get_worker().data) > 10 and _parcel._recent:
+            try:
+                death.touch(exist_ok=False)
+            except FileExistsError:
+                return block
+            os.kill(os.getpid(), 9)
+        return block
+
+    surface, (starts, ends) = cube(engine="auto"), chords(4000)
+    lazy = da.from_array(starts, (50, 3)).map_blocks(die_once, meta=starts[:0])
+    before = set(client.run(os.getpid).values())
+    assert_same(surface.all(lazy, ends).compute(), cube().all(starts, ends))
+    assert death.exists()
+    client.wait_for_workers(2, timeout=60)
+    assert len(before & set(client.run(os.getpid).values())) == 1

@@ -1,0 +1,37 @@
+"""The installed wheel, and the manual's example."""
+
+import importlib.metadata
+import runpy
+
+import matplotlib.image
+
+from raysurf import _native
+from support import ROOT
+
+
+def test_the_wheel_has_types_and_no_driver():
+    distribution = importlib.metadata.distribution("raysurf")
+    files = {file.as_posix() for file in distribution.files}
+    assert {
+        "raysurf/py.typed",
+        "raysurf/_native.pyi",
+        "gpu_ray_surface_intersect/py.typed",
+    } <= files
+    assert not [file for file in files if "libcuda" in file]
+    assert "-abi3-" in distribution.read_text("WHEEL")
+    assert distribution.version == _native.VERSION
+
+
+def test_the_example_draws_its_result(tmp_path, monkeypatch):
+    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    (tmp_path / "example.py").write_text(manual.split("```python\n")[1].split("```")[0])
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("agg")
+    names = runpy.run_path("example.py")
+    assert {0, 1, 3} <= set(names["counts"])
+    assert len(names["dots"].get_offsets()) == names["counts"].sum()
+    drawn, shown = (
+        matplotlib.image.imread(folder / "holes.png") for folder in (tmp_path, ROOT / "docs")
+    )
+    assert drawn.shape == shown.shape
+    assert abs(drawn - shown).mean() < 0.005, "docs/holes.png is not the example's picture"

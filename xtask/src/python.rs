@@ -1,0 +1,88 @@
+//! The Python package's tests and benchmark, each in a virtual environment of its own.
+
+use crate::driver::Driver;
+use crate::shell::{Result, cargo, command, quietly, root, run, target};
+use std::path::PathBuf;
+use std::process::Command;
+use std::{env, fs};
+
+/// `cargo xtask test --python`.
+pub fn test(arguments: &[&str]) -> Result {
+    let environment = Environment::with("test", "crates/raysurf-py/tests/requirements.txt")?;
+    let pytest = |has_cuda: bool| {
+        let mut pytest = environment.python("-m pytest --quiet");
+        pytest.args(arguments).env("RAYSURF_EXPECT_CUDA", has_cuda.to_string());
+        pytest
+    };
+    // This comes first, so that the package left in the environment is not the simulator's.
+    if cfg!(target_os = "linux") {
+        let simulator = Driver::simulator()?;
+        run(&mut simulator.serve(environment.install("--profile dev --features cuda")))?;
+        run(&mut simulator.serve(pytest(true)))?;
+    }
+    run(&mut environment.install("--profile dev"))?;
+    run(&mut pytest(false))
+}
+
+/// `cargo xtask bench --python`.
+pub fn bench(arguments: &[&str]) -> Result {
+    let environment = Environment::with("bench", "benches/python/requirements.txt")?;
+    run(&mut environment.install("--profile release"))?;
+    run(&mut cargo("build --locked --release --package raysurf-bench-python"))?;
+    let mut bench = environment.python("benches/python/bench.py");
+    bench.arg(target().join(format!("release/rust-call{}", env::consts::EXE_SUFFIX)));
+    run(bench.args(arguments.iter().filter(|&&argument| argument != "--")))
+}
+
+/// A virtual environment.
+pub struct Environment {
+    programs: PathBuf,
+}
+
+impl Environment {
+    /// The one in `folder`, which is made if need be.
+    pub fn at(folder: PathBuf) -> Result<Self> {
+        let environment =
+            Self { programs: folder.join(if cfg!(windows) { "Scripts" } else { "bin" }) };
+        if quietly(&mut environment.python("-m pip --version")).is_none() {
+            let check = "import sys, ensurepip; sys.exit(sys.version_info < (3, 11))";
+            let is_usable = |name: &&str| quietly(command(name, "-c").arg(check)).is_some();
+            let python = ["python3", "python"].into_iter().find(is_usable).ok_or(
+                "this needs python3, 3.11 or later, with venv; on Debian, install python3-venv",
+            )?;
+            run(command(python, "-m venv --clear").arg(folder))?;
+        }
+        Ok(environment)
+    }
+
+    /// The one called `name` in the target folder, with the packages that `requirements` lists.
+    fn with(name: &str, requirements: &str) -> Result<Self> {
+        let folder = target().join("python").join(name);
+        let (record, wanted) = (folder.join("installed.txt"), fs::read(root().join(requirements))?);
+        let environment = Self::at(folder)?;
+        if fs::read(&record).ok().as_ref() != Some(&wanted) {
+            run(environment.python("-m pip install --quiet --no-compile -r").arg(requirements))?;
+            fs::write(record, wanted)?;
+        }
+        Ok(environment)
+    }
+
+    /// Its Python, as if it had been activated.
+    pub fn python(&self, arguments: &str) -> Command {
+        let others = env::var_os("PATH").unwrap_or_default();
+        let path = [self.programs.clone()].into_iter().chain(env::split_paths(&others));
+        let mut python = command(self.programs.join("python"), arguments);
+        python.env("PATH", env::join_paths(path).unwrap_or(others));
+        python.env("PIP_DISABLE_PIP_VERSION_CHECK", "1").env_remove("PYTHONPATH");
+        python
+    }
+
+    /// Installs the checkout's package as users do, but with the environment's own maturin, whose
+    /// lasting path lets cargo reuse what it has compiled.
+    fn install(&self, for_cargo: &str) -> Command {
+        let mut pip = self
+            .python("-m pip install --quiet --no-build-isolation --no-deps --force-reinstall .");
+        pip.arg("--config-settings").arg(format!("build-args=--locked {for_cargo}"));
+        pip
+    }
+}
