@@ -7,14 +7,14 @@ import sys
 import time
 from collections.abc import Callable
 from functools import partial
-from importlib.metadata import version
+from importlib.metadata import packages_distributions, version
 from statistics import median
 from typing import Any
 
 import numpy as np
 
 import raysurf
-from peers import PEERS, Array, Call, Workload, by_segment
+from peers import MODULES, PEERS, Array, Call, Workload, by_segment
 
 QUERIES = ["any", "first", "all", "count"]
 
@@ -94,18 +94,13 @@ def beside_peers(
             lambda: surface.first(work.starts, directions=directions), triangles
         ),
     }
-    versions = {}
     for peer in (peer for peer in PEERS if peer.is_threaded or threads == 1):
         try:
             calls[peer.name] = peer.prepare(
                 work.head(subset) if peer.is_on_subset else work, threads
             )
-            versions |= {name: version(name) for name in peer.packages.split()}
         except ImportError as error:
-            install = f"{sys.executable} -m pip install {peer.packages}"
-            print(f"Skipped {peer.name} ({error}): `{install}`\n")
-    if versions:
-        print(f"With {', '.join(' '.join(pair) for pair in versions.items())}.\n")
+            sys.exit(f"{peer.name} cannot be loaded, perhaps for want of a system library: {error}")
 
     answers = [call.triangles(call.run()) for call in calls.values()]
     seconds = interleave([partial(timed, call.run) for call in calls.values()], rounds)
@@ -136,6 +131,8 @@ def main() -> None:
     parser.add_argument("--threads", type=positive, nargs="+", default=[1, os.cpu_count() or 1])
     options = parser.parse_args()
 
+    packages = [packages_distributions()[module][0] for module in MODULES]
+    print(f"With {', '.join(f'{name} {version(name)}' for name in packages)}.")
     print("Million segments a second; in brackets, how many times as fast the first row is.\n")
     for threads in dict.fromkeys(options.threads):
         print(f"### Python on {threads} thread{'s' * (threads > 1)}\n")

@@ -126,17 +126,17 @@ def by_segment(work: Workload, segments: Array, triangles: Array) -> Array:
 
 class Peer(NamedTuple):
     name: str
-    packages: str
     prepare: Callable[[Workload, int], Call]
     is_threaded: bool = False
     is_on_subset: bool = False
 
 
+MODULES = ["numpy", "open3d", "trimesh", "embreex", "pyvista", "vtkmodules"]
 PEERS = [
-    Peer("Open3D `cast_rays`", "open3d", open3d_cast_rays, is_threaded=True),
-    Peer("trimesh `intersects_location`", "trimesh embreex", trimesh_locations),
-    Peer("trimesh `intersects_first`", "trimesh embreex", trimesh_first),
-    Peer("PyVista `multi_ray_trace`", "pyvista trimesh embreex", pyvista_multi_ray_trace),
-    Peer("PyVista `ray_trace`", "pyvista", pyvista_ray_trace, is_on_subset=True),
-    Peer("VTK `IntersectWithLine`", "vtk pyvista", vtk_obb_tree, is_on_subset=True),
+    Peer("Open3D `cast_rays`", open3d_cast_rays, is_threaded=True),
+    Peer("trimesh `intersects_location`", trimesh_locations),
+    Peer("trimesh `intersects_first`", trimesh_first),
+    Peer("PyVista `multi_ray_trace`", pyvista_multi_ray_trace),
+    Peer("PyVista `ray_trace`", pyvista_ray_trace, is_on_subset=True),
+    Peer("VTK `IntersectWithLine`", vtk_obb_tree, is_on_subset=True),
 ]

@@ -6,22 +6,17 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::{env, fs};
 
-/// `cargo xtask test --python`.
+/// `cargo xtask test --python`. The build with CUDA has the CPU engine too, so one is enough;
+/// `check-install` tries the plain one.
 pub fn test(arguments: &[&str]) -> Result {
     let environment = Environment::with("test", "crates/raysurf-py/tests/requirements.txt")?;
-    let pytest = |has_cuda: bool| {
-        let mut pytest = environment.python("-m pytest --quiet");
-        pytest.args(arguments).env("RAYSURF_EXPECT_CUDA", has_cuda.to_string());
-        pytest
-    };
-    // This comes first, so that the package left in the environment is not the simulator's.
-    if cfg!(target_os = "linux") {
-        let simulator = Driver::simulator()?;
-        run(&mut simulator.serve(environment.install("--profile dev --features cuda")))?;
-        run(&mut simulator.serve(pytest(true)))?;
-    }
-    run(&mut environment.install("--profile dev"))?;
-    run(&mut pytest(false))
+    let has_cuda = cfg!(target_os = "linux") && !arguments.contains(&"--no-cuda");
+    let (driver, features) =
+        if has_cuda { (Driver::simulator()?, "--features cuda") } else { (Driver::Real, "") };
+    run(&mut driver.serve(environment.install(&format!("--profile dev {features}"))))?;
+    let mut pytest = driver.serve(environment.python("-m pytest --quiet"));
+    pytest.args(arguments.iter().filter(|&&argument| !["--no-cuda", "--"].contains(&argument)));
+    run(pytest.env("RAYSURF_EXPECT_CUDA", has_cuda.to_string()))
 }
 
 /// `cargo xtask bench --python`.

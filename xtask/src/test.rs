@@ -15,7 +15,8 @@ pub fn all() -> Result {
         eprintln!("The simulator needs Linux, so the CUDA engine's tests are skipped.");
     }
     let simulator = if cfg!(target_os = "linux") { "" } else { "--exclude ptx-sim" };
-    run(&mut cargo(&format!("test --locked --workspace --exclude raysurf-bench {simulator}")))?;
+    let apart = "--exclude raysurf-bench --exclude raysurf-bench-python --exclude raysurf-py";
+    run(&mut cargo(&format!("test --locked --workspace {apart} {simulator}")))?;
     // The default features are the Rust peers, which take long to compile.
     run(&mut cargo("test --locked --package raysurf-bench --no-default-features"))?;
     for example in root().join("crates/raysurf-geom/examples").read_dir()? {

@@ -102,8 +102,11 @@ impl Columns {
         schedule: Schedule,
     ) -> PyResult<Self> {
         let (mut columns, mut parts) = (Self::default(), Vec::<Part<F>>::new());
-        // Pages that no hit reaches cost nothing, whereas growing may copy.
-        columns.reserve(batch.len.min(1 << 24))?;
+        // Pages that no hit reaches cost nothing, whereas growing may copy. Under a limit on
+        // address space this may fail although the hits fit.
+        if columns.reserve(batch.len.min(1 << 24)).is_err() {
+            columns = Self::default();
+        }
         schedule.run(py, batch.len, |wave| {
             let part_len = schedule.part_len(&wave);
             parts.resize_with(wave.len().div_ceil(part_len), Part::default);

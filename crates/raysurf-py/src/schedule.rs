@@ -125,7 +125,13 @@ impl Schedule {
     ) -> PyResult<Vec<T>> {
         let mut answers = Vec::new();
         errors::reserve(&mut answers, len)?;
-        self.run(py, len, |wave| {
+        // Nothing has to stay in the cache, so the threads may meet less often; but Ctrl-C must
+        // still be heard where quick rows give way to slow ones.
+        let longest_wave = match self.workers.count() {
+            1 => self.longest_wave,
+            threads => self.longest_wave.max(threads << 15),
+        };
+        Self { longest_wave, ..self }.run(py, len, |wave| {
             answers.resize(wave.end, T::default());
             let part_len = self.part_len(&wave);
             let mut parts: Vec<_> = answers[wave.start..].chunks_mut(part_len).collect();

@@ -209,9 +209,7 @@ impl Surface {
         query: impl Fn(Segments, &mut [T]) -> Result<(), Error> + Sync,
     ) -> PyResult<Vec<T>> {
         let batch = arguments.batch(&self.inner)?;
-        // Nothing has to stay in the cache, so the threads need to meet less often.
-        let schedule = Schedule { longest_wave: 1 << 21, ..self.schedule(py)? };
-        schedule.answers(py, batch.len, |rows, answers| {
+        self.schedule(py)?.answers(py, batch.len, |rows, answers| {
             batch.query(rows, |segments| query(segments, answers)).map(drop)
         })
     }

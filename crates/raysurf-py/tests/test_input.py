@@ -115,7 +115,7 @@ def test_meshes_that_are_no_surface():
         Surface(pyvista.ImageData(dimensions=(2, 2, 2)))
     with pytest.raises(ValueError, match="no faces"):
         Surface(pyvista.PolyData(CUBE[0]))
-    with pytest.raises(TypeError, match="not Scene alone"):
+    with pytest.raises(TypeError, match="not Scene alone; pass its to_mesh"):
         Surface(trimesh.Scene())
 
 

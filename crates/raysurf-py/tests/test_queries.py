@@ -114,3 +114,15 @@ def test_facts_about_a_surface():
     }
     vertices, triangles = cube().mesh()
     assert_same(vertices[triangles], CUBE[0][CUBE[1]])
+
+
+def test_a_reader_s_notices_become_warnings(tmp_path):
+    path = tmp_path / "triangle.stl"
+    path.write_text("OFF\n3 1 0\n0 0 0\n4 0 0\n0 4 0\n3 0 1 2\n")
+    with pytest.warns(UserWarning, match="triangle.stl: read as OFF") as caught:
+        surface = Surface.load(path, tree="kd")
+    assert [each.filename for each in caught] == [__file__]
+    assert surface.any([1, 1, 1], [1, 1, -1]).tolist() == [True]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        Surface.load(path.rename(path.with_suffix(".off")))

@@ -85,3 +85,14 @@ def test_unknown_modes():
         assert with_gpu_rsi("count", *TRIANGLE, STARTS, ENDS).tolist() == [0, 1]
     with pytest.raises(ValueError, match="not 'count'"):
         with_cuda_rsi("count", *TRIANGLE, STARTS, ENDS)
+
+
+@pytest.mark.parametrize(
+    ("run", "starts", "ends"),
+    [(with_gpu_rsi, "rayfrom", "rayto"), (with_cuda_rsi, "raysFrom", "raysTo")],
+)
+def test_errors_have_the_old_names(run, starts, ends):
+    with pytest.raises(ValueError, match=f"^{ends}, row 1: NaN"):
+        run("boolean", *TRIANGLE, STARTS, ENDS + [[0], [np.nan]])
+    with pytest.raises(ValueError, match=f"^2 {starts} but 4 {ends}"):
+        run("boolean", *TRIANGLE, STARTS, [*ENDS, *ENDS])

@@ -62,6 +62,7 @@ class PyGpuRSI(_reference.Session):
         elif self._rays is None:
             raise ValueError("there are no rays to reuse; pass rayfrom and rayto")
         precision = np.result_type(*self._rays).type
-        return _reference.intersect(
-            self.mode, vertices, triangles, *self._rays, precision, np.float64
-        )
+        with _reference.rays_named("rayfrom", "rayto"):
+            return _reference.intersect(
+                self.mode, vertices, triangles, *self._rays, precision, np.float64
+            )

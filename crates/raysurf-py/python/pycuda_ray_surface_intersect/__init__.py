@@ -34,6 +34,7 @@ class PyCudaRSI(_reference.Session):
         mode = cfg.get("mode", "boolean")
         if mode not in _reference.MODES:
             raise ValueError(f"cfg: expected a mode among {_reference.MODES}, not {mode!r}")
-        return _reference.intersect(
-            mode, vertices, triangles, raysFrom, raysTo, np.float32, np.float32
-        )
+        with _reference.rays_named("raysFrom", "raysTo"):
+            return _reference.intersect(
+                mode, vertices, triangles, raysFrom, raysTo, np.float32, np.float32
+            )

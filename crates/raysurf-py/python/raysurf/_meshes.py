@@ -10,10 +10,12 @@ def unpack(mesh: Any) -> tuple[Any, Any]:
     for faces in "faces", "triangles":
         if hasattr(mesh, "vertices") and hasattr(mesh, faces):
             return mesh.vertices, getattr(mesh, faces)
+    if hasattr(mesh, "to_legacy") and hasattr(mesh, "triangle"):
+        return unpack(mesh.to_legacy())
+    advice = "pass its to_mesh()" if hasattr(mesh, "to_mesh") else "Surface.load reads a file"
     raise TypeError(
-        "expected vertices and triangles, or a trimesh.Trimesh, a pyvista.PolyData or an "
-        f"open3d.geometry.TriangleMesh, not {type(mesh).__name__} alone; "
-        "Surface.load reads a file"
+        "expected vertices and triangles, or a trimesh.Trimesh, a pyvista.PolyData or Open3D's "
+        f"TriangleMesh, not {type(mesh).__name__} alone; {advice}"
     )
 
 

@@ -1,5 +1,7 @@
 """What the two classes from Leung's tool have in common."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import TracebackType
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +30,16 @@ class Session:
         traceback: TracebackType | None,
     ) -> None:
         pass
+
+
+@contextmanager
+def rays_named(starts: str, ends: str) -> Iterator[None]:
+    """Has errors use the old scripts' names for these two arguments."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        error.args = (str(error).replace("starts", starts).replace("ends", ends),)
+        raise
 
 
 def intersect(
