@@ -49,13 +49,18 @@ fn as_python_package(url: &str, scratch: &Path) -> Result {
     let environment = Environment::at(scratch.join("python"))?;
     let python = |arguments| {
         let mut python = environment.python(arguments);
-        python.current_dir(scratch);
+        python.current_dir(scratch).env("CARGO_TARGET_DIR", scratch.join("target"));
         python
     };
     run(python("-m pip install --quiet").arg(format!("git+{url}")))?;
     // Before anything else is installed, which could hide a dependency that is not declared.
     run(python("-c").arg("import gpu_ray_surface_intersect, pycuda_ray_surface_intersect"))?;
-    run(&mut python("-m pip install --quiet matplotlib"))?;
+    let refusal =
+        python("-c").arg("import raysurf; raysurf.Surface([], [], engine='cuda')").output()?;
+    if !String::from_utf8_lossy(&refusal.stderr).contains("no CUDA engine") {
+        return Err("the plain Python package did not say that it has no CUDA engine".into());
+    }
+    run(&mut python("-m pip install --quiet --no-compile matplotlib"))?;
     run(&mut python("example.py"))?;
     if scratch.join("holes.png").is_file() {
         Ok(())
@@ -66,7 +71,9 @@ fn as_python_package(url: &str, scratch: &Path) -> Result {
 
 /// Installs the commands, and checks each against a workload whose answers are known.
 fn as_commands(url: &str, scratch: &Path) -> Result {
-    run(cargo("install --locked raysurf-cli --root . --git").arg(url).current_dir(scratch))?;
+    // The Python package is built in the same target folder, and shares dependencies.
+    let install = "install --locked raysurf-cli --root . --target-dir target --git";
+    run(cargo(install).arg(url).current_dir(scratch))?;
     let installed = |name, arguments| {
         output(command(scratch.join("bin").join(name), arguments).current_dir(scratch))
     };

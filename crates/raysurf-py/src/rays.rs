@@ -44,6 +44,8 @@ fn cut_one(
     let unit = power_of_two_below(direction.abs().max_element());
     let heading = direction / unit;
     let reach = (high - origin).max(origin - low).max_element();
+    // A step that is lost in the origin's last bit would leave a segment without length.
+    let reach = reach.max(origin.abs().max_element() * f64::EPSILON);
     let length = 2.0 * power_of_two_below(reach.max(f64::MIN_POSITIVE));
     let end = origin + heading * length;
     if end.abs().cmple(limit).all() {

@@ -11,10 +11,6 @@ CASES = ROOT / "tests/cases"
 WITH_SEGMENTS = sorted(path.parent.name for path in CASES.glob("*/segments.csv"))
 
 
-def table(path):
-    return pd.read_csv(path, float_precision="round_trip")
-
-
 def test_no_case_is_missing():
     assert len(WITH_SEGMENTS) >= 10
 
@@ -23,8 +19,8 @@ def test_no_case_is_missing():
 @pytest.mark.parametrize("case", WITH_SEGMENTS)
 def test_segments(case, engine):
     mesh = Surface.load(CASES / case / "surface.obj", engine="cpu").mesh()
-    segments = table(CASES / case / "segments.csv").to_numpy(np.float64)
-    truth = table(CASES / case / "hits.csv")
+    segments = np.loadtxt(CASES / case / "segments.csv", delimiter=",", skiprows=1, ndmin=2)
+    truth = pd.read_csv(CASES / case / "hits.csv")
     counts = np.bincount(truth.segment, minlength=len(segments))
     for precision in np.float64, np.float32:
         vertices, batch = mesh[0].astype(precision), segments.astype(precision)
@@ -44,6 +40,6 @@ def test_segments(case, engine):
 @pytest.mark.parametrize("engine", ENGINES)
 def test_block_model(engine):
     surface = Surface.load(CASES / "block-model/surface.obj", engine=engine)
-    found = surface.contains(table(CASES / "block-model/points.csv"))
-    expected = table(CASES / "block-model/locations.csv").location
+    found = surface.contains(pd.read_csv(CASES / "block-model/points.csv"))
+    expected = pd.read_csv(CASES / "block-model/locations.csv").location
     assert [Location(code).name.lower() for code in found] == expected.tolist()

@@ -106,8 +106,9 @@ def test_pyvista(mesh):
     points, cells = mesh.triangulate().ray_trace(*segment)
     hits = Surface(mesh).all(*segment)
     assert len(cells) == 2
-    assert hits.triangle.tolist() == cells.tolist()
-    np.testing.assert_allclose(hits.point, points, atol=1e-6)
+    upwards = np.argsort(points[:, 2])
+    assert hits.triangle.tolist() == cells[upwards].tolist()
+    np.testing.assert_allclose(hits.point, points[upwards], atol=1e-6)
 
 
 def test_meshes_that_are_no_surface():

@@ -15,6 +15,7 @@ import pytest
 from raysurf import Surface
 from support import CUBE, ENGINES, assert_same, chords, cube, needs_cuda
 
+# Written by the first release. It must never be made again: users have files like it.
 STORED = Path(__file__).with_name("surface-v1.pickle")
 
 forks = pytest.mark.skipif(not hasattr(os, "fork"), reason="the system has no fork")
@@ -46,8 +47,9 @@ def in_fork(work):
 def test_threads_share_a_surface(engine):
     surface, batches = cube(engine=engine), [chords(2000, seed) for seed in range(6)]
     with ThreadPoolExecutor(3) as pool:
-        for batch, hits in zip(batches, pool.map(lambda batch: surface.all(*batch), batches)):
-            assert_same(hits, cube().all(*batch))
+        found = list(pool.map(lambda batch: surface.all(*batch), batches))
+    for batch, hits in zip(batches, found, strict=True):
+        assert_same(hits, cube().all(*batch))
 
 
 @pytest.mark.parametrize("threads", [1, 2])

@@ -9,8 +9,9 @@ from support import CUBE, ENGINES, TRIANGLE, chords, cube
 @pytest.mark.parametrize("length", [1, 3, 1e-300, 1e300])
 def test_t_is_in_units_of_the_direction(engine, length):
     hits = cube(engine=engine).all([0.25, 0.5, 7], directions=[0, 0, -length])
-    assert hits.distance.tolist() == [6, 7]
-    assert hits.point.tolist() == [[0.25, 0.5, 1], [0.25, 0.5, 0]]
+    # Where a hit is, unlike whether there is one, is rounded.
+    np.testing.assert_allclose(hits.distance, [6, 7], rtol=1e-15)
+    np.testing.assert_allclose(hits.point, [[0.25, 0.5, 1], [0.25, 0.5, 0]], rtol=1e-15)
     np.testing.assert_allclose(hits.t, np.array([6, 7]) / length, rtol=1e-15)
 
 
@@ -58,6 +59,13 @@ def test_rays_at_the_limits():
     assert Surface(*TRIANGLE).first([1, 1, 0], directions=[0, 0, 1]).t.tolist() == [0]
     with pytest.raises(ValueError, match="starts, row 0: a ray cannot leave"):
         far.any([1, 1, 1e18], directions=[0, 0, 1])
+
+
+@pytest.mark.parametrize("height", [1e9, 1e17, -9e17])
+def test_a_ray_from_a_surface_that_is_smaller_than_the_last_bit_of_its_place(height):
+    surface = Surface(np.multiply(TRIANGLE[0], 1e-9) + [0, 0, height], TRIANGLE[1])
+    hits = surface.all([1e-9, 1e-9, height], directions=[[0, 0, 1], [0, 0, -1]])
+    assert hits.t.tolist() == [0, 0]
 
 
 def test_bad_rays():

@@ -1,5 +1,6 @@
 """What the two classes from Leung's tool have in common."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import TracebackType
@@ -38,7 +39,8 @@ def rays_named(starts: str, ends: str) -> Iterator[None]:
     try:
         yield
     except (TypeError, ValueError) as error:
-        error.args = (str(error).replace("starts", starts).replace("ends", ends),)
+        message = re.sub(r"\b(segment )?starts\b", starts, str(error))
+        error.args = (re.sub(r"\b(segment )?ends\b", ends, message),)
         raise
 
 

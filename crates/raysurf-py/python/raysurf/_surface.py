@@ -107,12 +107,13 @@ class Surface(Queries):
             self._topology = Topology(*self._built.topology())
         return self._topology
 
-    def mesh(self) -> tuple[_arrays.Floats, NDArray[np.uint32]]:
+    def mesh(self) -> tuple[NDArray[np.float64], NDArray[np.uint32]]:
         """Copies of the vertices and triangles.
 
         The triangles have their order and coordinates, but vertices may be merged or left out.
         """
-        return self._built.mesh()
+        vertices, triangles = self._built.mesh()
+        return vertices.astype(np.float64, copy=False), triangles
 
     @property
     def bounds(self) -> NDArray[np.float64] | None:
@@ -134,14 +135,14 @@ class Surface(Queries):
         return f"<raysurf.Surface of {self.triangle_count} triangles>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return _stored.write(*self.mesh(), self._options)
+        return _stored.write(*self._built.mesh(), self._options)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._build(*_stored.read(state))
 
     def _usable(self) -> _native.Surface:
         if self._built.is_stranded():
-            self._built = _native.Surface(*self.mesh(), _options.portable(self._options))
+            self._built = _native.Surface(*self._built.mesh(), _options.portable(self._options))
         return self._built
 
     def _ask(self, query: str, arguments: dict[str, Any]) -> Any:
