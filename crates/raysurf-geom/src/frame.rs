@@ -174,6 +174,19 @@ impl<L: Lanes> Probe<L> {
         size.mul_add(size.splat(8.0 * ROUNDOFF_32), self.slack + self.slack)
     }
 
+    /// The lower and upper corners of a box that overlaps the box of every triangle that is met.
+    #[inline(always)]
+    pub fn bounds(&self) -> [[L; 3]; 2] {
+        // The probe, the end, the triangle's box and the widening each err by
+        // 1.01u·(|origin| + |direction|) at most, and the padding has eight of those.
+        let (padding, [x, y, z], [dx, dy, dz]) = (self.padding(), self.origin, self.direction);
+        let (ex, ey, ez) = (x + dx, y + dy, z + dz);
+        [
+            [x.min(ex) - padding, y.min(ey) - padding, z.min(ez) - padding],
+            [x.max(ex) + padding, y.max(ey) + padding, z.max(ez) + padding],
+        ]
+    }
+
     /// Whether the probe is close enough to the scene to need no clipping.
     #[inline(always)]
     pub fn is_near(&self) -> L::Mask {

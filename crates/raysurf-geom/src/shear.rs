@@ -29,12 +29,15 @@ pub struct Shear<L = f32> {
 #[derive(Clone, Copy, Debug)]
 pub struct Projection<L> {
     /// The corners' barycentric weights, not normalised.
-    weights: [L; 3],
-    weight_error: L,
-    depths: [L; 3],
+    pub weights: [L; 3],
+    /// Bounds the error of each weight.
+    pub weight_error: L,
+    /// The corners' z, from the probe's origin.
+    pub depths: [L; 3],
     /// Bounds the error of any projected coordinate.
-    error: L,
-    inverse: L,
+    pub error: L,
+    /// As in [`Shear`].
+    pub inverse: L,
 }
 
 /// Where along a probe a triangle is met, if it is.

@@ -1,9 +1,10 @@
 use crate::exact;
 use glam::DVec3;
+use std::fmt;
 use std::ops::Index;
 
 /// A point at which a segment meets the surface.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Hit {
     /// The triangle's index. A point on several triangles has the lowest.
@@ -19,6 +20,23 @@ pub struct Hit {
     pub u: f64,
     /// The weight of its third corner, within 1e-7.
     pub v: f64,
+    pub(crate) niche: Niche,
+}
+
+/// Turns padding into room for the tag of an `Option<Hit>`, which so takes 64 bytes and not 72.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(u32)]
+pub(crate) enum Niche {
+    Only = 1,
+}
+
+impl fmt::Debug for Hit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { triangle, t, distance, point, u, v, niche: _ } = self;
+        let mut fields = f.debug_struct("Hit");
+        fields.field("triangle", triangle).field("t", t).field("distance", distance);
+        fields.field("point", point).field("u", u).field("v", v).finish()
+    }
 }
 
 impl Hit {
@@ -41,7 +59,7 @@ impl Hit {
         // triangle's box, so the clamp can only help, and it puts a level sheet's hits right on it.
         let (base, step) = if t <= 0.5 { (start, t) } else { (end, t - 1.0) };
         let point = (base + direction * step).max(a.min(b).min(c)).min(a.max(b).max(c));
-        Self { triangle, t, distance, point: point.into(), u, v }
+        Self { triangle, t, distance, point: point.into(), u, v, niche: Niche::Only }
     }
 
     /// The hit for a pair whose parameters f64 cannot be trusted with.

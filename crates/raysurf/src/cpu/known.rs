@@ -36,7 +36,7 @@ impl Runner {
                 pairs.extend(triangles(row).iter().map(|&triangle| Pair { lane, triangle }));
                 hits.offsets.push(hits.flat.len() + pairs.len());
             }
-            measurer.measure(self.isa, mesh, packet, &pairs, |_, hit| hits.flat.push(hit));
+            measurer.list(self.isa, mesh, packet, &pairs, &mut hits.flat);
             Ok(())
         })
     }

@@ -4,6 +4,7 @@ use super::packet::{Column, LANES, Packet, PointColumns};
 use super::queries::Pair;
 use super::simd::Isa;
 use crate::Hit;
+use crate::hit::Niche;
 use crate::mesh::Mesh;
 use fearless_simd::dispatch;
 use raysurf_geom::moller_trumbore::Determinants;
@@ -23,32 +24,29 @@ pub(super) struct Measurer {
 }
 
 impl Measurer {
-    /// Gives `emit` each pair's lane and hit, in order. A lane's pairs are nearest first.
-    pub fn measure(
+    /// Appends the pairs' hits to `hits`. A lane's pairs are nearest first.
+    pub fn list(
         &mut self,
         isa: Isa,
         mesh: &Mesh,
         packet: &Packet,
         pairs: &[Pair],
-        mut emit: impl FnMut(usize, Hit),
+        hits: &mut Vec<Hit>,
     ) {
-        let mut previous = (u32::MAX, 0.0, 0.0);
-        for block in pairs.chunks(BLOCK) {
-            self.compute(isa, mesh, packet, block);
-            for (row, &Pair { lane, triangle }) in block.iter().enumerate() {
-                let mut hit = if self.trusted.0[row] != 0 {
-                    let (t, u, v) = self.parameters.get(row).into();
-                    let (distance, point) = (self.distances.0[row], self.points.get(row).into());
-                    Hit { triangle, t, distance, point, u, v }
-                } else {
-                    Hit::exactly(triangle, packet.segment(lane as usize), mesh.corners(triangle))
-                };
-                // Hits closer than the accuracy of t are in order, and t should not say otherwise.
-                if (lane == previous.0) & (hit.t < previous.1) {
-                    (hit.t, hit.distance) = (previous.1, previous.2);
-                }
-                previous = (lane, hit.t, hit.distance);
-                emit(lane as usize, hit);
+        let start = hits.len();
+        self.measure(
+            isa,
+            mesh,
+            packet,
+            pairs,
+            #[inline(always)]
+            |_, hit| hits.push(hit),
+        );
+        // Hits closer than the accuracy of t are in order, and t should not say otherwise.
+        for (index, pairs) in (start + 1..).zip(pairs.windows(2)) {
+            let Hit { t, distance, .. } = hits[index - 1];
+            if (pairs[0].lane == pairs[1].lane) & (hits[index].t < t) {
+                (hits[index].t, hits[index].distance) = (t, distance);
             }
         }
     }
@@ -63,7 +61,43 @@ impl Measurer {
         answers: &mut [Option<Hit>],
     ) {
         answers.fill(None);
-        self.measure(isa, mesh, packet, pairs, |lane, hit| answers[lane] = Some(hit));
+        self.measure(
+            isa,
+            mesh,
+            packet,
+            pairs,
+            #[inline(always)]
+            |lane, hit| answers[lane] = Some(hit),
+        );
+    }
+
+    /// Gives `emit` each pair's lane and hit, in order.
+    #[inline(always)]
+    fn measure(
+        &mut self,
+        isa: Isa,
+        mesh: &Mesh,
+        packet: &Packet,
+        pairs: &[Pair],
+        mut emit: impl FnMut(usize, Hit),
+    ) {
+        for block in pairs.chunks(BLOCK) {
+            self.compute(isa, mesh, packet, block);
+            for (row, &Pair { lane, triangle }) in (0..BLOCK).zip(block) {
+                let lane = lane as usize;
+                // With one call for both, the hit would take a slow detour through the stack.
+                if self.trusted.0[row] != 0 {
+                    let [t, u, v] = self.parameters.get(row);
+                    let (distance, point) = (self.distances.0[row], self.points.get(row));
+                    emit(lane, Hit { triangle, t, distance, point, u, v, niche: Niche::Only });
+                } else {
+                    emit(
+                        lane,
+                        Hit::exactly(triangle, packet.segment(lane), mesh.corners(triangle)),
+                    );
+                }
+            }
+        }
     }
 
     fn compute(&mut self, isa: Isa, mesh: &Mesh, packet: &Packet, block: &[Pair]) {
@@ -89,8 +123,8 @@ impl Measurer {
                 let corners = [a.get(row), b.get(row), c.get(row)];
                 let (found, is_trusted) = Determinants::new(segment, corners).parameters();
                 let hit = Hit::new(0, segment, corners, found);
-                parameters.set(row, found.into());
-                points.set(row, hit.point.into());
+                parameters.set(row, found);
+                points.set(row, hit.point);
                 distances.0[row] = hit.distance;
                 trusted.0[row] = is_trusted.into();
             }

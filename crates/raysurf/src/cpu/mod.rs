@@ -5,6 +5,7 @@ mod columns;
 mod known;
 mod measure;
 mod packet;
+mod prefetch;
 mod queries;
 pub(crate) mod runner;
 mod scalar;
@@ -103,7 +104,12 @@ impl Backend for CpuEngine {
             segments,
             answers,
             |Scratch { packet, wide, lists, .. }, answers| {
-                self.gather(mesh, packet, wide, lists)?.count(mesh, packet, answers);
+                self.gather(mesh, packet, wide, lists)?.count(
+                    self.runner.isa,
+                    mesh,
+                    packet,
+                    answers,
+                );
                 Ok(())
             },
         )
@@ -113,7 +119,7 @@ impl Backend for CpuEngine {
         self.runner.list_each(segments, hits, |Scratch { packet, wide, lists, measurer }, hits| {
             let found =
                 self.gather(mesh, packet, wide, lists)?.list(mesh, packet, &mut hits.offsets);
-            measurer.measure(self.runner.isa, mesh, packet, found, |_, hit| hits.flat.push(hit));
+            measurer.list(self.runner.isa, mesh, packet, found, &mut hits.flat);
             Ok(())
         })
     }

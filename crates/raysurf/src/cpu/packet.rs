@@ -1,8 +1,9 @@
+use super::prefetch::Errand;
 use super::simd::{Isa, WIDTH};
 use crate::input::{Rows, is_coordinate};
-use crate::{Error, Points, Segments};
+use crate::{Error, MAX_MAGNITUDE, Points, Segments};
 use fearless_simd::dispatch;
-use glam::{DVec3, dvec3};
+use glam::{DVec3, Vec3};
 use std::ops::Range;
 
 /// The most segments in a packet. A segment's place in it is its lane.
@@ -21,59 +22,60 @@ impl<T: Copy + Default> Default for Column<T> {
 
 /// A point for each lane, an axis at a time so that loops over the lanes vectorise.
 #[derive(Default)]
-pub(super) struct PointColumns(pub [Column<f64>; 3]);
+pub(super) struct PointColumns<T: Copy + Default = f64>([Column<T>; 3]);
 
-impl PointColumns {
+impl<T: Copy + Default> PointColumns<T> {
     #[inline(always)]
-    pub fn get(&self, lane: usize) -> DVec3 {
+    pub fn get<P: From<[T; 3]>>(&self, lane: usize) -> P {
         let [x, y, z] = &self.0;
-        dvec3(x.0[lane], y.0[lane], z.0[lane])
+        [x.0[lane], y.0[lane], z.0[lane]].into()
     }
 
     #[inline(always)]
-    pub fn set(&mut self, lane: usize, point: DVec3) {
+    pub fn set(&mut self, lane: usize, point: impl Into<[T; 3]>) {
         let [x, y, z] = &mut self.0;
-        (x.0[lane], y.0[lane], z.0[lane]) = point.into();
+        [x.0[lane], y.0[lane], z.0[lane]] = point.into();
     }
 
-    /// Returns whether all coordinates are valid.
+    /// Takes `rows` of the points in `all`, which are `step` apart.
     #[inline(always)]
-    fn load(&mut self, points: Points<'_>, rows: Range<usize>) -> bool {
-        let first = rows.start * points.step;
+    fn load(&mut self, all: &[[T; 3]], step: usize, rows: Range<usize>) {
+        let (all, count) = (&all[rows.start * step..], rows.len().min(LANES));
         // A step that is a constant lets the loop vectorise.
-        match (points.rows, points.step) {
-            (Rows::Single(all), 1) => self.copy(&all[first..], 1, rows.len()),
-            (Rows::Single(all), 2) => self.copy(&all[first..], 2, rows.len()),
-            (Rows::Double(all), 1) => self.copy(&all[first..], 1, rows.len()),
-            (Rows::Double(all), 2) => self.copy(&all[first..], 2, rows.len()),
-            _ => rows.clone().enumerate().for_each(|(lane, row)| self.set(lane, points.at(row))),
+        match step {
+            1 => (0..count).zip(all).for_each(|(lane, &point)| self.set(lane, point)),
+            2 => {
+                let (pairs, _) = all[..2 * (count - 1)].as_chunks::<2>();
+                (0..LANES).zip(pairs).for_each(|(lane, &[point, _])| self.set(lane, point));
+                self.set(count - 1, all[2 * (count - 1)]);
+            }
+            _ => (0..count).for_each(|lane| self.set(lane, all[lane * step])),
         }
-        let mut is_valid = true;
+    }
+
+    #[inline(always)]
+    fn are_all(&self, count: usize, is_valid: impl Fn(T) -> bool) -> bool {
+        let mut are_valid = true;
         for column in &self.0 {
-            for &value in &column.0[..rows.len()] {
-                is_valid &= is_coordinate(value);
+            for &value in &column.0[..count] {
+                are_valid &= is_valid(value);
             }
         }
-        is_valid
-    }
-
-    #[inline(always)]
-    fn copy<T: Copy + Into<f64>>(&mut self, rows: &[[T; 3]], step: usize, count: usize) {
-        let rows = &rows[..(count - 1) * step + 1];
-        for lane in 0..count.min(LANES) {
-            let [x, y, z] = rows[lane * step];
-            self.set(lane, dvec3(x.into(), y.into(), z.into()));
-        }
+        are_valid
     }
 }
 
 /// Up to [`LANES`] checked segments in the caller's coordinates.
 #[derive(Default)]
 pub(super) struct Packet {
-    starts: PointColumns,
-    ends: PointColumns,
+    /// Starts and ends, if both came as f32.
+    singles: [PointColumns<f32>; 2],
+    doubles: [PointColumns; 2],
+    is_single: bool,
     first_row: usize,
     len: usize,
+    /// This packet's answers, and the next one's starts and ends.
+    pub errands: [Errand; 3],
 }
 
 impl Packet {
@@ -84,11 +86,29 @@ impl Packet {
         segments: Segments<'_>,
         rows: Range<usize>,
     ) -> Result<(), Error> {
-        (self.first_row, self.len) = (rows.start, rows.len());
-        let is_valid = dispatch!(isa.0, _ => {
-            self.starts.load(segments.starts, rows.clone()) & self.ends.load(segments.ends, rows.clone())
+        let (sides, count) = ([segments.starts, segments.ends], rows.len());
+        (self.first_row, self.len) = (rows.start, count);
+        self.is_single = !sides.iter().any(Points::is_double);
+        let next = rows.end..segments.len().min(rows.end + count);
+        let [starts, ends] = sides.map(|points| errand(points, next.clone()));
+        self.errands = [Errand::default(), starts, ends];
+
+        let mut are_valid = true;
+        dispatch!(isa.0, _ => {
+            for ((points, singles), doubles) in sides.iter().zip(&mut self.singles).zip(&mut self.doubles) {
+                match points.rows {
+                    Rows::Single(all) if self.is_single => singles.load(all, points.step, rows.clone()),
+                    Rows::Single(_) => rows.clone().enumerate().for_each(|(lane, row)| doubles.set(lane, points.at(row))),
+                    Rows::Double(all) => doubles.load(all, points.step, rows.clone()),
+                }
+                // The limit rounds down to f32, so both tests agree.
+                are_valid &= match self.is_single {
+                    true => singles.are_all(count, |value| value.abs() <= MAX_MAGNITUDE as f32),
+                    false => doubles.are_all(count, is_coordinate),
+                };
+            }
         });
-        if is_valid { Ok(()) } else { segments.check(rows) }
+        if are_valid { Ok(()) } else { segments.check(rows) }
     }
 
     #[inline(always)]
@@ -108,7 +128,31 @@ impl Packet {
     }
 
     #[inline(always)]
+    pub fn is_single(&self) -> bool {
+        self.is_single
+    }
+
+    /// A segment of a packet that [`is_single`](Self::is_single).
+    #[inline(always)]
+    pub fn single(&self, lane: usize) -> [Vec3; 2] {
+        [self.singles[0].get(lane), self.singles[1].get(lane)]
+    }
+
+    #[inline(always)]
     pub fn segment(&self, lane: usize) -> [DVec3; 2] {
-        [self.starts.get(lane), self.ends.get(lane)]
+        if self.is_single {
+            let [start, end] = self.single(lane);
+            [start.as_dvec3(), end.as_dvec3()]
+        } else {
+            [self.doubles[0].get(lane), self.doubles[1].get(lane)]
+        }
+    }
+}
+
+fn errand(points: Points<'_>, rows: Range<usize>) -> Errand {
+    let rows = rows.start * points.step..(rows.end * points.step).saturating_sub(1);
+    match points.rows {
+        Rows::Single(all) => Errand::for_items(all.get(rows).unwrap_or_default()),
+        Rows::Double(all) => Errand::for_items(all.get(rows).unwrap_or_default()),
     }
 }

@@ -1,7 +1,11 @@
 //! What each mode does with the crossings that a traversal finds.
 
 use super::packet::{Column, LANES, Packet};
+use super::prefetch::prefetch;
+use super::simd::{Isa, WIDTH};
 use crate::mesh::Mesh;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x16};
 use raysurf_geom::parity::{self, Location};
 use raysurf_geom::query::{Crossing, settle};
 
@@ -31,7 +35,8 @@ pub(super) struct Pair {
 
 /// The queries' memory.
 pub(super) struct Lists {
-    best: [Option<Crossing>; LANES],
+    /// A lane's is unconfirmed until it has a hit.
+    best: [Crossing; LANES],
     /// Crossings in the order found, each with the index of its lane's previous one.
     chained: Vec<(Crossing, usize)>,
     /// The index of each lane's latest crossing.
@@ -43,6 +48,7 @@ pub(super) struct Lists {
     pairs: Vec<Pair>,
 }
 
+const NO_HIT: Crossing = Crossing { triangle: 0, near: 1.0, far: 1.0, support: None };
 const UNCONFIRMED: u32 = 1 << 31;
 /// The crossings that a packet of several segments may hold at a time.
 const MOST_CROSSINGS: usize = 1 << 16;
@@ -62,7 +68,7 @@ impl Lists {
 impl Default for Lists {
     fn default() -> Self {
         let (chained, latest, tally, own, pairs) = Default::default();
-        Self { best: [None; LANES], chained, latest, tally, own, pairs }
+        Self { best: [NO_HIT; LANES], chained, latest, tally, own, pairs }
     }
 }
 
@@ -89,24 +95,23 @@ impl Query for Any<'_> {
 }
 
 pub(super) struct First<'a> {
-    best: &'a mut [Option<Crossing>],
+    best: &'a mut [Crossing],
     pairs: &'a mut Vec<Pair>,
 }
 
 impl<'a> First<'a> {
     pub fn new(lists: &'a mut Lists, lanes: usize) -> Self {
-        lists.best[..lanes].fill(None);
+        lists.best[..lanes].fill(NO_HIT);
         Self { best: &mut lists.best[..lanes], pairs: &mut lists.pairs }
     }
 
     pub fn finish(self) -> &'a [Pair] {
         self.pairs.resize(self.best.len(), Pair::default());
-        let mut count = 0;
-        for (lane, best) in self.best.iter().enumerate() {
+        let (pairs, mut count) = (self.pairs.as_mut_slice(), 0);
+        for (best, lane) in self.best.iter().zip(0..) {
             // Written whether it is kept or not, since hit or miss cannot be predicted.
-            self.pairs[count] =
-                Pair { lane: lane as u32, triangle: best.map_or(0, |hit| hit.triangle) };
-            count += usize::from(best.is_some());
+            pairs[count] = Pair { lane, triangle: best.triangle };
+            count += usize::from(best.support.is_some());
         }
         &self.pairs[..count]
     }
@@ -124,17 +129,17 @@ impl Query for First<'_> {
         crossing: Crossing,
         reach: &mut f32,
     ) {
+        // For measuring the hit.
+        prefetch(mesh.triangles(), crossing.triangle as usize);
         let best = &mut self.best[lane];
-        if best.is_none() && crossing.support.is_some() {
-            *best = Some(crossing);
+        if best.support.is_none() & crossing.support.is_some() {
+            *best = crossing;
         } else {
-            crossing.compete(best, &mut mesh.referee(packet.segment(lane)));
+            let mut known = best.support.map(|_| *best);
+            crossing.compete(&mut known, &mut mesh.referee(packet.segment(lane)));
+            *best = known.unwrap_or(NO_HIT);
         }
-        if let Some(hit) = best
-            && hit.far < *reach
-        {
-            *reach = hit.far;
-        }
+        *reach = if best.far < *reach { best.far } else { *reach };
     }
 }
 
@@ -155,12 +160,45 @@ impl<'a> Every<'a> {
         if self.lists.chained.len() < self.limit { Ok(self) } else { Err(Crowded) }
     }
 
-    pub fn count(mut self, mesh: &Mesh, packet: &Packet, answers: &mut [u32]) {
-        for (lane, answer) in answers.iter_mut().enumerate() {
-            let tally = self.lists.tally.0[lane];
-            *answer =
-                if tally <= 1 { tally } else { self.settle(mesh, packet, lane, false) as u32 };
+    pub fn count(mut self, isa: Isa, mesh: &Mesh, packet: &Packet, answers: &mut [u32]) {
+        // Only a lane with several crossings, or an unconfirmed one, can have fewer hits.
+        let (mut doubtful, mut count) = ([0u8; LANES], 0);
+        for (lane, (answer, &tally)) in answers.iter_mut().zip(&self.lists.tally.0).enumerate() {
+            (*answer, doubtful[count % LANES]) = (tally, lane as u8);
+            count += usize::from(tally > 1);
         }
+        let mut kept = 0;
+        dispatch!(isa.0, simd => {
+            for index in 0..count {
+                doubtful[kept % LANES] = doubtful[index];
+                kept += usize::from(!self.are_apart(simd, doubtful[index].into()));
+            }
+        });
+        for lane in doubtful[..kept].iter().copied().map(usize::from) {
+            answers[lane] = self.settle(mesh, packet, lane, false) as u32;
+        }
+    }
+
+    /// Whether a lane's crossings are seen to be distinct hits, without a sort.
+    #[inline(always)]
+    fn are_apart<S: Simd>(&self, simd: S, lane: usize) -> bool {
+        let (tally, mut next) = (self.lists.tally.0[lane], self.lists.latest.0[lane]);
+        if tally as usize > 2 * WIDTH {
+            return false;
+        }
+        let nowhere = f32x16::splat(simd, f32::INFINITY);
+        let (mut nears, mut fars, mut overlaps) = (nowhere, nowhere, 0);
+        let places = f32x16::from_fn(simd, |place| place as f32);
+        let mut place = f32x16::splat(simd, 0.0);
+        for _ in 0..tally {
+            let (Crossing { near, far, .. }, previous) = self.lists.chained[next];
+            let (near, far) = (f32x16::splat(simd, near), f32x16::splat(simd, far));
+            overlaps |= (nears.simd_le(far) & near.simd_le(fars)).to_bitmask();
+            let is_free = places.simd_eq(place);
+            (nears, fars) = (is_free.select(near, nears), is_free.select(far, fars));
+            (next, place) = (previous, place + 1.0);
+        }
+        overlaps == 0
     }
 
     /// The hits by lane, nearest first. Each lane's end is appended to `offsets`.

@@ -2,6 +2,7 @@
 
 use super::measure::Measurer;
 use super::packet::{LANES, Packet};
+use super::prefetch::Errand;
 use super::queries::{Crowded, Lists};
 use super::simd::Isa;
 use super::wide;
@@ -52,7 +53,9 @@ impl Runner {
         let chunk = |start: usize, answers: &mut [T]| {
             self.for_packets(segments, start..start + answers.len(), |scratch| {
                 let rows = scratch.packet.rows();
-                answer(scratch, &mut answers[rows.start - start..rows.end - start])
+                let answers = &mut answers[rows.start - start..rows.end - start];
+                scratch.packet.errands[0] = Errand::for_items(answers);
+                answer(scratch, answers)
             })
         };
         if !self.workers.is_parallel() || answers.len() <= CHUNK {

@@ -122,15 +122,22 @@ pub(super) fn first_lanes(count: usize) -> u8 {
 #[derive(Clone, Copy)]
 pub(super) struct Picks<S: Simd>(u32x8<S>);
 
-/// For each set of lanes, their numbers in ascending order, four bits each.
-static SET_LANES: [u32; 256] = {
-    let mut table = [0; 256];
-    let mut set = 1;
+#[repr(align(32))]
+struct Table([[u32; WIDTH]; 256]);
+
+/// For each set of lanes, their numbers in ascending order.
+static SET_LANES: Table = {
+    let mut table = [[0; WIDTH]; 256];
+    let mut set = 1usize;
     while set < 256 {
-        table[set] = table[set & (set - 1)] << 4 | set.trailing_zeros();
+        let (mut rest, mut place) = (set, 0);
+        while rest > 0 {
+            table[set][place] = rest.trailing_zeros();
+            (rest, place) = (rest & (rest - 1), place + 1);
+        }
         set += 1;
     }
-    table
+    Table(table)
 };
 
 impl<S: Simd> Picks<S> {
@@ -143,13 +150,13 @@ impl<S: Simd> Picks<S> {
     /// The lanes whose bits are set, and their number.
     #[inline(always)]
     pub fn of(simd: S, set: u8) -> (Self, usize) {
-        (Self::unpack(simd, SET_LANES[usize::from(set)]), set.count_ones() as usize)
+        (Self(u32x8::simd_from(simd, SET_LANES.0[usize::from(set)])), set.count_ones() as usize)
     }
 
-    /// These picks from what `earlier` picked.
+    /// The lanes' numbers, for picks that are [`of`](Self::of) a set.
     #[inline(always)]
-    pub fn after(self, earlier: Self) -> Self {
-        Self(self.apply(earlier.0))
+    pub fn numbers(self) -> u32x8<S> {
+        self.0
     }
 
     #[inline(always)]
@@ -172,17 +179,3 @@ fearless_simd::kernel!(
         cast(std::arch::x86_64::_mm256_permutevar8x32_epi32(cast(values), cast(lanes)))
     }
 );
-
-/// Asks for the cache lines of `items[index]`, which need not exist.
-#[inline(always)]
-pub(super) fn prefetch<T>(items: &[T], index: usize) {
-    let start = items.as_ptr().wrapping_add(index).cast::<i8>();
-    for line in 0..size_of::<T>().div_ceil(64) {
-        let _address = start.wrapping_add(64 * line);
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: every x86-64 processor has SSE, and a prefetch neither reads nor faults.
-        unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address);
-        }
-    }
-}

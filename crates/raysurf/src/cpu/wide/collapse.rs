@@ -98,11 +98,14 @@ struct Layout {
     nodes: Vec<Node>,
     leaves: Vec<Range<usize>>,
     leaf_sizes: Vec<f32>,
+    /// For each level, the sum of its boxes' sides and their number.
+    levels: Vec<(f64, usize)>,
 }
 
 impl Layout {
     /// Adds a node for `subtree` and those below it. Returns the stack that they need.
-    fn add_node(&mut self, subtree: &Subtree) -> usize {
+    fn add_node(&mut self, subtree: &Subtree, level: usize) -> usize {
+        self.levels.resize(self.levels.len().max(level + 1), (0.0, 0));
         let index = self.nodes.len();
         let mut children = Vec::with_capacity(WIDTH);
         // The order's unused entries name the last place, which is then unused too.
@@ -124,16 +127,18 @@ impl Layout {
             for (axis, faces) in node.faces.iter_mut().enumerate() {
                 (faces[place], faces[WIDTH + place]) = (min[axis], max[axis]);
             }
+            let (size, (sum, count)) = ((max - min).max_element(), &mut self.levels[level]);
+            (*sum, *count) = (*sum + f64::from(size), *count + 1);
             match &child.content {
                 Content::Items(items) if items.is_empty() => {}
                 Content::Items(items) => {
                     node.links[place] = Link::leaf(self.leaves.len() as u32);
                     self.leaves.push(items.clone());
-                    self.leaf_sizes.push((max - min).max_element());
+                    self.leaf_sizes.push(size);
                 }
                 Content::Halves { .. } => {
                     node.links[place] = Link::node(self.nodes.len() as u32);
-                    deepest = deepest.max(self.add_node(child));
+                    deepest = deepest.max(self.add_node(child, level + 1));
                 }
             }
         }
@@ -147,8 +152,8 @@ impl WideTree {
         let mut items = workers
             .collect(mesh.len(), |index| Item::new(index as u32, mesh.local_bounds(index as u32)));
         let mut layout = Layout::default();
-        let stack_size = layout.add_node(&Subtree::over(&mut items, 0, 0, workers));
-        let Layout { mut nodes, leaves, mut leaf_sizes } = layout;
+        let stack_size = layout.add_node(&Subtree::over(&mut items, 0, 0, workers), 0);
+        let Layout { mut nodes, leaves, mut leaf_sizes, levels } = layout;
         nodes.shrink_to_fit();
         let leaf_size = match leaf_sizes.len() {
             0 => 0.0,
@@ -156,7 +161,8 @@ impl WideTree {
         };
         let leaves =
             workers.collect(leaves.len(), |leaf| Leaf::new(mesh, &items[leaves[leaf].clone()]));
-        Self { nodes, leaves, stack_size, leaf_size }
+        let level_sizes = levels.iter().map(|&(sum, count)| (sum / count as f64) as f32).collect();
+        Self { nodes, leaves, stack_size, leaf_size, level_sizes }
     }
 }
 

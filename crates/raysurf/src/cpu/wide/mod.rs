@@ -2,9 +2,11 @@
 
 mod collapse;
 mod inspect;
+mod leaves;
+mod nodes;
 mod probes;
 mod queues;
-mod steps;
+mod stacks;
 mod traverse;
 
 use super::simd::WIDTH;
@@ -22,6 +24,8 @@ pub(crate) struct WideTree {
     stack_size: usize,
     /// The side of a typical leaf's box.
     leaf_size: f32,
+    /// For each level of nodes from the root down, the mean side of their children's boxes.
+    level_sizes: Vec<f32>,
 }
 
 #[derive(Clone, Copy)]
@@ -45,6 +49,11 @@ struct Leaf {
 }
 
 impl WideTree {
+    /// Boxes much wider than a segment's own are told apart from it as well without slabs.
+    fn levels_wider_than(&self, breadth: f32) -> usize {
+        self.level_sizes.iter().take_while(|&&size| size > breadth).count()
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(self.nodes.as_slice()) + size_of_val(self.leaves.as_slice())
     }

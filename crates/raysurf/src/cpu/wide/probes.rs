@@ -7,10 +7,22 @@ use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 use raysurf_geom::{Frame, Lanes, Probe, Shear, Slabs};
 
+/// Where among a leaf's coordinates those of an axis start. The type spares the bounds checks.
+#[derive(Clone, Copy, Default)]
+#[repr(u32)]
+pub(super) enum Row {
+    #[default]
+    X = 0,
+    Y = 3 * WIDTH as u32,
+    Z = 6 * WIDTH as u32,
+}
+
 #[derive(Default)]
 pub(super) struct Probes {
     /// Origin, direction and slack.
     raw: [Column<f32>; 7],
+    /// The lower and the upper corner of the box around the probe.
+    corners: [[Column<f32>; 3]; 2],
     /// Inverse, entry and exit.
     slabs: [[Column<f32>; 3]; 3],
     /// Origin, slope, inverse and tolerance.
@@ -19,23 +31,31 @@ pub(super) struct Probes {
     pub fronts: [Column<u32>; 3],
     /// The direction's signs, as bits.
     pub octants: Column<u32>,
-    /// Where in a leaf's coordinates the shear's x, y and z start.
-    pub rows: [Column<u32>; 3],
+    /// The shear's x, y and z.
+    pub rows: [Column<Row>; 3],
     /// The parameter beyond which nothing matters. Negative for a lane that needs no more.
     pub reach: Column<f32>,
     /// The direction's largest component.
     pub lengths: Column<f32>,
+    /// The second longest side of the box around the probe.
+    pub breadths: Column<f32>,
 }
 
 impl Probes {
     #[inline(always)]
     pub fn prepare<S: Simd>(&mut self, simd: S, frame: Frame, packet: &Packet) {
         let mut are_near = true;
-        for lane in 0..packet.padded_len() {
-            let probe = frame.unclipped(packet.segment(lane));
-            are_near &= probe.is_near() | (lane >= packet.len());
-            self.set_raw(lane, probe);
-            self.reach.0[lane] = if lane < packet.len() { 1.0 } else { -1.0 };
+        match frame.to_f32() {
+            Some(frame) if packet.is_single() => {
+                for lane in 0..packet.padded_len() {
+                    are_near &= self.start(packet, lane, frame.unclipped(packet.single(lane)));
+                }
+            }
+            _ => {
+                for lane in 0..packet.padded_len() {
+                    are_near &= self.start(packet, lane, frame.unclipped(packet.segment(lane)));
+                }
+            }
         }
         if !are_near {
             self.clip(frame, packet);
@@ -43,6 +63,14 @@ impl Probes {
         for start in (0..packet.padded_len()).step_by(WIDTH) {
             self.derive(simd, start);
         }
+    }
+
+    /// Returns whether the probe will do as it is.
+    #[inline(always)]
+    fn start(&mut self, packet: &Packet, lane: usize, probe: Probe) -> bool {
+        self.set_raw(lane, probe);
+        self.reach.0[lane] = if lane < packet.len() { 1.0 } else { -1.0 };
+        probe.is_near() | (lane >= packet.len())
     }
 
     #[inline(never)]
@@ -74,6 +102,14 @@ impl Probes {
         let probe = Probe { origin: [x, y, z], direction: [dx, dy, dz], slack };
         dx.abs().max(dy.abs()).max(dz.abs()).store(&mut self.lengths.0, start);
 
+        let [low, high] = probe.bounds();
+        for axis in 0..3 {
+            low[axis].store(&mut self.corners[0][axis].0, start);
+            high[axis].store(&mut self.corners[1][axis].0, start);
+        }
+        let (x, y, z) = (high[0] - low[0], high[1] - low[1], high[2] - low[2]);
+        x.min(y).max(x.max(y).min(z)).store(&mut self.breadths.0, start);
+
         let Slabs { inverse, enter, exit } = Slabs::new(&probe);
         let mut octant = u32x8::splat(simd, 0);
         for axis in 0..3 {
@@ -93,13 +129,21 @@ impl Probes {
         {
             vector.store(&mut column.0, start);
         }
-        const AXIS: u32 = 3 * WIDTH as u32;
-        let mut row = depth.0.to_int::<fearless_simd::i32x8<S>>().bitcast::<u32x8<S>>() * AXIS;
-        for column in &mut self.rows {
-            // Past the last axis, the wrapping difference is the smaller.
-            row = (row + AXIS).min(row - 2 * AXIS);
-            store(row, &mut column.0, start);
+        for (column, [after_x, after_y, after_z]) in self.rows.iter_mut().zip([
+            [Row::Y, Row::Z, Row::X],
+            [Row::Z, Row::X, Row::Y],
+            [Row::X, Row::Y, Row::Z],
+        ]) {
+            for (row, depth) in column.0[start..][..WIDTH].iter_mut().zip(depth.0.to_array()) {
+                let not_z = if depth > 0.0 { after_y } else { after_x };
+                *row = if depth > 1.0 { after_z } else { not_z };
+            }
         }
+    }
+
+    #[inline(always)]
+    pub fn bounds<S: Simd>(&self, simd: S, lane: usize) -> [[Floats<S>; 3]; 2] {
+        [broadcast(simd, &self.corners[0], lane), broadcast(simd, &self.corners[1], lane)]
     }
 
     #[inline(always)]
@@ -110,6 +154,12 @@ impl Probes {
             enter: broadcast(simd, enter, lane),
             exit: broadcast(simd, exit, lane),
         }
+    }
+
+    /// That of the lane's shear.
+    #[inline(always)]
+    pub fn inverse(&self, lane: usize) -> f32 {
+        self.shears[5].0[lane]
     }
 
     #[inline(always)]

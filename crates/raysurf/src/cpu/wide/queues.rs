@@ -1,14 +1,17 @@
 //! Where a traversal keeps the work that it has yet to do.
 
 use super::WIDTH;
-use crate::cpu::packet::{Column, LANES};
-use crate::cpu::simd::{Floats, Picks, first_lanes, load, store};
-use fearless_simd::prelude::*;
-use fearless_simd::u32x8;
-use raysurf_geom::{Lanes, Link};
+use crate::cpu::simd::store;
+use fearless_simd::{Simd, u32x8};
+use raysurf_geom::Link;
 
+/// How many pairs ahead memory is asked for.
+pub(super) const LOOKAHEAD: usize = 8;
 /// [`Link::NONE`] as the queues hold it.
 pub(super) const NO_LINK: u32 = u32::MAX;
+
+/// The rows of a [`Buffer`]. A power of two, so that no store needs a check.
+pub(super) const ROOM: usize = 4096;
 
 /// The index in a link as the queues hold it.
 #[inline(always)]
@@ -16,22 +19,17 @@ pub(super) fn index(link: u32) -> usize {
     bytemuck::cast::<u32, Link>(link).index() as usize
 }
 
-/// Rows of `N` numbers, stored by column so that a vector of rows is appended at once.
-pub(super) struct Queue<const N: usize> {
-    columns: [Vec<u32>; N],
+/// Pairs of lane and link, stored by column so that a vector of them is appended at once.
+#[derive(Default)]
+pub(super) struct Queue {
+    columns: [Vec<u32>; 2],
     pub len: usize,
 }
 
-impl<const N: usize> Default for Queue<N> {
-    fn default() -> Self {
-        Self { columns: std::array::from_fn(|_| Vec::new()), len: 0 }
-    }
-}
-
-impl<const N: usize> Queue<N> {
+impl Queue {
     /// The columns from row `start` on, with `count` rows and two vectors of stale ones after them.
     #[inline(always)]
-    pub fn window(&mut self, start: usize, count: usize) -> [&mut [u32]; N] {
+    pub fn window(&mut self, start: usize, count: usize) -> [&mut [u32]; 2] {
         let size = count + 2 * WIDTH;
         if self.columns[0].len() < start + size {
             self.grow(start + size);
@@ -44,28 +42,78 @@ impl<const N: usize> Queue<N> {
         self.columns.iter_mut().for_each(|column| column.resize(size.next_power_of_two(), 0));
     }
 
-    /// Makes room for `count` more rows.
+    /// Makes room for `count` more rows, which is at most [`ROOM`].
     #[inline(always)]
-    pub fn appender(&mut self, count: usize) -> Appender<'_, N> {
-        let size = count + 2 * WIDTH;
-        self.window(self.len, count);
-        let columns = self.columns.each_mut().map(|column| &mut column[self.len..][..size]);
-        Appender { columns, added: 0, len: &mut self.len }
+    pub fn appender(&mut self, count: usize) -> Appender<'_, 2> {
+        assert!(count <= ROOM);
+        self.window(self.len, ROOM);
+        let columns = self
+            .columns
+            .each_mut()
+            .map(|column| column[self.len..].first_chunk_mut().expect("the window has made room"));
+        Appender { columns, next: 0, start: self.len, len: &mut self.len }
     }
 
-    /// Removes up to `limit` rows from the end. Returns their number, and a window on them.
+    /// Removes up to `limit` rows from the end.
     #[inline(always)]
-    pub fn take(&mut self, limit: usize) -> (usize, [&mut [u32]; N]) {
+    pub fn take(&mut self, limit: usize) -> Round<'_> {
         let count = self.len.min(limit);
         self.len -= count;
-        (count, self.window(self.len, count))
+        let [lanes, links] = self.window(self.len, count);
+        Round { lanes: &lanes[..count], links }
     }
 }
 
-/// Appends to a queue. It holds its own count, which so stays in a register.
+/// The pairs that are tested together.
+#[derive(Clone, Copy)]
+pub(super) struct Round<'a> {
+    pub lanes: &'a [u32],
+    /// With two vectors of stale ones after the last lane's.
+    pub links: &'a [u32],
+}
+
+impl<'a> Round<'a> {
+    #[inline(always)]
+    pub fn blocks(self, size: usize) -> impl Iterator<Item = Round<'a>> {
+        let block = move |(number, lanes)| Round { lanes, links: &self.links[number * size..] };
+        self.lanes.chunks(size).enumerate().map(block)
+    }
+}
+
+/// What a round yields: rows of `N` numbers, by column.
+pub(super) struct Buffer<const N: usize> {
+    columns: Box<[[u32; ROOM + WIDTH]; N]>,
+    len: usize,
+}
+
+impl<const N: usize> Default for Buffer<N> {
+    fn default() -> Self {
+        let columns = vec![[0; ROOM + WIDTH]; N].try_into().expect("there are N columns");
+        Self { columns, len: 0 }
+    }
+}
+
+impl<const N: usize> Buffer<N> {
+    /// For at most `count` more rows.
+    #[inline(always)]
+    pub fn appender(&mut self, count: usize) -> Appender<'_, N> {
+        assert!(self.len + count <= ROOM);
+        Appender { columns: self.columns.each_mut(), next: self.len, start: 0, len: &mut self.len }
+    }
+
+    /// Removes all rows. Returns their number, and the columns that start with them.
+    #[inline(always)]
+    pub fn take(&mut self) -> (usize, &[[u32; ROOM + WIDTH]; N]) {
+        (std::mem::take(&mut self.len).min(ROOM), &self.columns)
+    }
+}
+
+/// Appends rows. It holds its own count, which so stays in a register.
 pub(super) struct Appender<'a, const N: usize> {
-    columns: [&'a mut [u32]; N],
-    added: usize,
+    columns: [&'a mut [u32; ROOM + WIDTH]; N],
+    next: usize,
+    /// The rows before `columns`.
+    start: usize,
     len: &'a mut usize,
 }
 
@@ -73,91 +121,25 @@ impl<const N: usize> Appender<'_, N> {
     #[inline(always)]
     pub fn push(&mut self, row: [u32; N]) {
         for (column, value) in self.columns.iter_mut().zip(row) {
-            column[self.added] = value;
+            column[self.next % ROOM] = value;
         }
-        self.added += 1;
+        self.next += 1;
     }
 
     /// Appends the first `count` lanes of `rows`.
     #[inline(always)]
     pub fn extend<S: Simd>(&mut self, rows: [u32x8<S>; N], count: usize) {
+        debug_assert!(self.next < ROOM);
         for (column, vector) in self.columns.iter_mut().zip(rows) {
-            store(vector, column, self.added);
+            store(vector, *column, self.next % ROOM);
         }
-        self.added += count;
+        self.next += count;
     }
 }
 
 impl<const N: usize> Drop for Appender<'_, N> {
     #[inline(always)]
     fn drop(&mut self) {
-        *self.len += self.added;
-    }
-}
-
-/// A stack for each lane, of links with the parameters at which their boxes are entered.
-#[derive(Default)]
-pub(super) struct Stacks {
-    links: Vec<u32>,
-    entries: Vec<u32>,
-    /// Where each lane's topmost link is. Under its lowest lies [`NO_LINK`].
-    tops: Column<u32>,
-    stride: usize,
-}
-
-impl Stacks {
-    /// Empties the first `lanes` stacks, and gives them room for `size` links.
-    pub fn reset(&mut self, lanes: usize, size: usize) {
-        // An odd number of cache lines spreads the stacks over all cache sets.
-        self.stride = ((1 + size + WIDTH).div_ceil(16) | 1) * 16;
-        if self.links.len() < LANES * self.stride {
-            self.links.resize(LANES * self.stride, 0);
-            self.entries.resize(LANES * self.stride, 0);
-        }
-        for (lane, top) in self.tops.0[..lanes].iter_mut().enumerate() {
-            *top = (lane * self.stride) as u32;
-            self.links[lane * self.stride] = NO_LINK;
-        }
-    }
-
-    /// Pushes the first `count` lanes of the vectors.
-    #[inline(always)]
-    pub fn push<S: Simd>(&mut self, lane: usize, links: u32x8<S>, entries: u32x8<S>, count: usize) {
-        let top = self.tops.0[lane] as usize;
-        store(links, &mut self.links, top + 1);
-        store(entries, &mut self.entries, top + 1);
-        self.tops.0[lane] = (top + count) as u32;
-    }
-
-    /// A stack that has given [`NO_LINK`] must not be used again.
-    #[inline(always)]
-    pub fn pop(&mut self, lane: usize) -> u32 {
-        let top = self.tops.0[lane];
-        self.tops.0[lane] = top.wrapping_sub(1);
-        self.links[top as usize]
-    }
-
-    /// Drops the links whose boxes lie beyond `reach`.
-    #[inline(always)]
-    pub fn cull<S: Simd>(&mut self, simd: S, lane: usize, reach: f32) {
-        let (bottom, end) = (lane * self.stride + 1, self.tops.0[lane] as usize + 1);
-        self.tops.0[lane] = (bottom - 1) as u32;
-        if reach < 0.0 {
-            return;
-        }
-        for start in (bottom..end).step_by(WIDTH) {
-            let (links, entries) =
-                (load(simd, &self.links, start), load(simd, &self.entries, start));
-            let beyond = Floats::all(simd, reach).less(Floats(entries.bitcast()));
-            let (picks, count) =
-                Picks::of(simd, !beyond.to_bitmask() as u8 & first_lanes(end - start));
-            self.push(lane, picks.apply(links), picks.apply(entries), count);
-        }
-    }
-
-    /// The links on a lane's stack.
-    #[inline(always)]
-    pub fn waiting(&self, lane: usize) -> &[u32] {
-        &self.links[lane * self.stride + 1..self.tops.0[lane] as usize + 1]
+        *self.len = self.start + self.next;
     }
 }
