@@ -80,8 +80,12 @@ impl OpenStacks<'_> {
     pub fn cull<S: Simd>(&mut self, simd: S, lane: usize, reach: f32) {
         let (bottom, end) = (lane * self.stride + 1, self.tops.0[lane] as usize + 1);
         let (mut start, mut kept) = (bottom, bottom);
+        if reach < 0.0 {
+            self.tops.0[lane] = (bottom - 1) as u32;
+            return;
+        }
         // One vector is nearly always enough, and testing it even if it is empty spares a branch.
-        while reach >= 0.0 {
+        loop {
             let (links, entries) = (load(simd, self.links, start), load(simd, self.entries, start));
             let beyond = Floats::all(simd, reach).less(Floats(entries.bitcast()));
             let (picks, count) =

@@ -47,9 +47,11 @@ struct Traversal<'a> {
     tree: &'a WideTree,
     packet: &'a Packet,
     errands: std::slice::Iter<'a, Errand>,
-    /// Gives a query some rows of crossings, and lets it lower reaches.
-    deliver: &'a mut dyn FnMut([&[u32]; 4], &mut Column<f32>),
+    deliver: &'a mut Delivery<'a>,
 }
+
+/// Gives a query some rows of crossings, and lets it lower reaches.
+type Delivery<'a> = dyn FnMut([&[u32]; 4], &mut Column<f32>) + 'a;
 
 impl WideTree {
     pub(in crate::cpu) fn traverse<Q: Query>(
