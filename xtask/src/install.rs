@@ -49,7 +49,8 @@ fn as_python_package(url: &str, scratch: &Path) -> Result {
     let environment = Environment::at(scratch.join("python"))?;
     let python = |arguments| {
         let mut python = environment.python(arguments);
-        python.current_dir(scratch).env("CARGO_TARGET_DIR", scratch.join("target"));
+        // The commands have shown that an optimised build works.
+        python.current_dir(scratch).env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0");
         python
     };
     run(python("-m pip install --quiet").arg(format!("git+{url}")))?;
@@ -71,9 +72,7 @@ fn as_python_package(url: &str, scratch: &Path) -> Result {
 
 /// Installs the commands, and checks each against a workload whose answers are known.
 fn as_commands(url: &str, scratch: &Path) -> Result {
-    // The Python package is built in the same target folder, and shares dependencies.
-    let install = "install --locked raysurf-cli --root . --target-dir target --git";
-    run(cargo(install).arg(url).current_dir(scratch))?;
+    run(cargo("install --locked raysurf-cli --root . --git").arg(url).current_dir(scratch))?;
     let installed = |name, arguments| {
         output(command(scratch.join("bin").join(name), arguments).current_dir(scratch))
     };

@@ -18,7 +18,9 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
     if let Some(terrain) = skip_missing(meshes::jacksboro())? {
         // The usual view has much background, so the second is filled with terrain.
         for (view, zoom) in [("whole", 1.0), ("close", 4.0)] {
-            let workload = frames(terrain.mesh(), &[Settings { zoom, ..Settings::default() }])?;
+            let mut settings = Settings::default();
+            settings.zoom = zoom;
+            let workload = frames(terrain.mesh(), &[settings])?;
             let field = Field::new(contenders, &workload)?;
             let (times, wrong) = field.query(Mode::First, options.rounds.get(), options.clock)?;
             let cells = with_ratios(&times, baseline, |seconds| format!("{:.1}", seconds * 1e3));
@@ -43,11 +45,11 @@ fn from_inside(mesh: Mesh) -> Result<Workload> {
         mesh.vertices.iter().copied().map(DVec3::from).sum::<DVec3>() / mesh.vertices.len() as f64;
     ensure!(Solid::new(&mesh).contains(eye.into()) == Some(true), "the eye is not inside the mesh");
     let views = DVec3::AXES.map(|axis| {
-        [eye + axis, eye - axis].map(|target| Settings {
-            eye: Some(eye.into()),
-            target: Some(target.into()),
-            field_of_view: 90.0,
-            ..Settings::default()
+        [eye + axis, eye - axis].map(|target| {
+            let mut settings = Settings::default();
+            (settings.eye, settings.target) = (Some(eye.into()), Some(target.into()));
+            settings.field_of_view = 90.0;
+            settings
         })
     });
     let workload = frames(mesh, views.as_flattened())?;

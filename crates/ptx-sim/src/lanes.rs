@@ -24,9 +24,15 @@ pub fn truth(predicate: &Lanes) -> u32 {
 
 /// Copies the lanes in `mask`.
 pub fn blend(target: &mut Lanes, source: &Lanes, mask: u32) {
+    if mask.count_ones() <= 4 {
+        return each(mask).for_each(|lane| target[lane] = source[lane]);
+    }
     vectorised(
         #[inline(always)]
         || {
+            if mask == u32::MAX {
+                return *target = *source;
+            }
             for lane in 0..WARP {
                 let chosen = (u64::from(mask) >> lane & 1).wrapping_neg();
                 target[lane] = source[lane] & chosen | target[lane] & !chosen;

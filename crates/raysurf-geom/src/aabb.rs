@@ -44,8 +44,8 @@ impl Aabb {
 
     /// Half the surface area, to which the chance of being met by a random line is proportional.
     #[inline]
-    pub fn half_area(self) -> f32 {
-        let size = (self.max - self.min).max(Vec3::ZERO);
+    pub fn half_area(self) -> f64 {
+        let size = (self.max - self.min).max(Vec3::ZERO).as_dvec3();
         size.x * size.y + size.z * (size.x + size.y)
     }
 }

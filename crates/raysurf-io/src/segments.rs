@@ -96,12 +96,7 @@ impl SegmentReader {
         }
     }
 
-    /// Whether [`rewind`](Self::rewind) can work, which it cannot on a pipe.
-    pub fn can_rewind(&self) -> bool {
-        self.fraction_read().is_some()
-    }
-
-    /// Goes back to the first segment.
+    /// Goes back to the first segment, which fails on a pipe.
     pub fn rewind(&mut self) -> Result<(), Error> {
         self.next = 0;
         match &mut self.source {

@@ -5,7 +5,8 @@
 //! use raysurf_render::{Picture, Settings};
 //!
 //! let surfaces = [raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.]], &[[0, 1, 2]])?];
-//! let settings = Settings { size: [32, 24], ..Settings::default() };
+//! let mut settings = Settings::default();
+//! settings.size = [32, 24];
 //! let picture = Picture::new(&surfaces, &[[[1., 1., 3.], [1., 1., -1.]]], &settings)?;
 //! let strips = picture.strips().collect::<Result<Vec<_>, _>>()?;
 //! assert_eq!(strips.concat().len(), 32 * 24);

@@ -11,6 +11,7 @@ pub enum Axis {
 
 /// How a picture is taken. Angles are in degrees, and points in the surfaces' coordinates.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Settings {
     /// Width and height in pixels.
     pub size: [u32; 2],

@@ -11,14 +11,23 @@ const MAP: DVec3 = DVec3::new(512_000.0, 7_431_000.0, 300.0);
 const MAGENTA: [u8; 3] = [255, 0, 255];
 const SIDE: usize = 65;
 
+/// Struct update syntax, which `Settings` does not allow outside its crate.
+macro_rules! with {
+    ($base:expr; $($field:ident $(: $value:expr)?),*) => {{
+        let mut settings: Settings = $base;
+        $($(let $field = $value;)? settings.$field = $field;)*
+        settings
+    }};
+}
+
 /// Green on magenta, so that red in a pixel is background or a mark.
 fn plain() -> Settings {
     let (colours, background) = (vec![Colour([0, 200, 0])], Some(Colour(MAGENTA)));
-    Settings { size: [SIDE as u32; 2], samples: 4, colours, background, ..Settings::default() }
+    with!(Settings::default(); size: [SIDE as u32; 2], samples: 4, colours, background)
 }
 
 fn from_above() -> Settings {
-    Settings { azimuth: Some(180.0), elevation: 90.0, field_of_view: 0.0, ..plain() }
+    with!(plain(); azimuth: Some(180.0), elevation: 90.0, field_of_view: 0.0)
 }
 
 fn build_with(builder: &SurfaceBuilder, corners: &[DVec3]) -> Surface {
@@ -74,12 +83,11 @@ fn a_closed_mesh_has_no_pinholes_for_the_camera_or_the_sun() {
     for offset in [DVec3::ZERO, MAP] {
         for (aim, bounces) in [(DVec3::Y, 0), (DVec3::NEG_Z, 0), (DVec3::ONE, 2)] {
             let (eye, target) = (Some(offset.into()), Some((offset + aim).into()));
-            let settings =
-                Settings { eye, target, field_of_view: 120.0, samples: 1, bounces, ..plain() };
+            let settings = with!(plain(); eye, target, field_of_view: 120.0, samples: 1, bounces);
             let meshes = [moved(&cube(), |p| p + offset)];
             let pixels = render(&meshes, &[], &settings);
             assert!(pixels.iter().all(|&[red, green, _]| red == 0 && green > 0));
-            let sunlit = render(&meshes, &[], &Settings { shadows: false, ..settings });
+            let sunlit = render(&meshes, &[], &with!(settings; shadows: false));
             let dark = pixels.iter().zip(&sunlit).filter(|(shaded, lit)| shaded[1] < lit[1]);
             assert!(dark.count() > SIDE * SIDE / 2);
         }
@@ -93,8 +101,8 @@ fn a_convex_surface_does_not_shadow_itself() {
         for (scale, offset) in [(1.0, DVec3::ZERO), (0.001, MAP), (1e17, MAP), (1e-30, DVec3::ZERO)]
         {
             let meshes = [moved(mesh, |p| p * scale + offset)];
-            let [with, without] = [true, false]
-                .map(|shadows| render(&meshes, &[], &Settings { shadows, smooth, ..plain() }));
+            let [with, without] =
+                [true, false].map(|shadows| render(&meshes, &[], &with!(plain(); shadows, smooth)));
             assert!(with.iter().filter(|&&pixel| pixel != MAGENTA).count() > SIDE * SIDE / 8);
             assert!(with == without, "{} triangles at {scale}", mesh.len() / 3);
         }
@@ -104,9 +112,9 @@ fn a_convex_surface_does_not_shadow_itself() {
 #[test]
 fn one_surface_shadows_another_and_bounces_its_colour_onto_it() {
     let colours = vec![Colour([200, 200, 200]), Colour([255, 0, 0])];
-    let settings = Settings { colours, samples: 16, ..plain() };
+    let settings = with!(plain(); colours, samples: 16);
     let direct = render(&table(), &[], &settings);
-    let unshadowed = render(&table(), &[], &Settings { shadows: false, ..settings.clone() });
+    let unshadowed = render(&table(), &[], &with!(settings.clone(); shadows: false));
     assert!(direct.iter().zip(&unshadowed).all(|(shaded, lit)| shaded[1] <= lit[1]));
     assert!(
         direct.iter().zip(&unshadowed).filter(|(shaded, lit)| lit[1] - shaded[1] > 30).count() > 20
@@ -116,7 +124,7 @@ fn one_surface_shadows_another_and_bounces_its_colour_onto_it() {
     let corner =
         [sheet(1.0, 0.0, 1), moved(&sheet(1.0, 0.0, 1), |p| DVec3::new(1.0, p.y, p.x + 1.0))];
     let [direct, bounced] =
-        [0, 1].map(|bounces| render(&corner, &[], &Settings { bounces, ..settings.clone() }));
+        [0, 1].map(|bounces| render(&corner, &[], &with!(settings.clone(); bounces)));
     let redness = |pixel: &[u8; 3]| i32::from(pixel[0]) - i32::from(pixel[1]);
     let floor = direct.iter().zip(&bounced).filter(|(pixel, _)| redness(pixel).abs() < 20);
     assert!(floor.filter(|(before, after)| redness(after) > redness(before) + 8).count() > 20);
@@ -126,7 +134,7 @@ fn one_surface_shadows_another_and_bounces_its_colour_onto_it() {
 fn map_coordinates_units_and_the_upward_axis_leave_the_picture_as_it_is() {
     let hole = [DVec3::new(0.25, 0.125, 3.0), DVec3::new(-0.25, 0.0, -1.0)];
     let picture = |change: &dyn Fn(DVec3) -> DVec3, up, exaggeration| {
-        let settings = Settings { up, exaggeration, bounces: 1, ..plain() };
+        let settings = with!(plain(); up, exaggeration, bounces: 1);
         render(
             &table().map(|mesh| moved(&mesh, change)),
             &[hole.map(|p| change(p).into())],
@@ -146,7 +154,7 @@ fn trees_threads_and_batches_change_no_byte() {
     let picture = |tree, threads, batch_bytes| {
         let surfaces = table().map(|mesh| build_with(&Surface::builder().tree(tree), &mesh));
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| trace(&surfaces, &holes, &Settings { batch_bytes, bounces: 2, ..plain() }))
+        pool.install(|| trace(&surfaces, &holes, &with!(plain(); batch_bytes, bounces: 2)))
     };
     let expected = picture(Tree::Sah, 1, usize::MAX);
     assert!(picture(Tree::Lbvh, 3, 100_000) == expected);
@@ -157,7 +165,7 @@ fn trees_threads_and_batches_change_no_byte() {
 #[test]
 fn the_scene_fills_the_frame_and_stays_within_it() {
     for (size, field_of_view) in [([90, 30], 30.0), ([30, 90], 100.0), ([60, 60], 0.0)] {
-        let pixels = render(&table(), &[], &Settings { size, field_of_view, ..plain() });
+        let pixels = render(&table(), &[], &with!(plain(); size, field_of_view));
         let drawn = (0..).zip(pixels).filter(|&(_, pixel)| pixel != MAGENTA);
         let places: Vec<_> = drawn.map(|(at, _)| [at % size[0], at / size[0]]).collect();
         let shares = [0, 1].map(|axis| {
@@ -182,7 +190,7 @@ fn a_wall_is_not_shown_edge_on_and_nothing_is_a_background() {
 #[test]
 fn from_above_north_is_up_and_edges_are_blended() {
     let north_east = vec![DVec3::new(1.0, 0.0, 0.0), DVec3::new(1.0, 1.0, 0.0), DVec3::Y];
-    let pixels = render(&[north_east], &[], &Settings { samples: 16, ..from_above() });
+    let pixels = render(&[north_east], &[], &with!(from_above(); samples: 16));
     let red = |x: usize, y: usize| pixels[y * SIDE + x][0];
     assert!(red(50, 15) < 50 && red(15, 50) == 255);
     assert!((10..50).all(|at| (100..230).contains(&red(at, at))));
@@ -190,7 +198,7 @@ fn from_above_north_is_up_and_edges_are_blended() {
 
 #[test]
 fn marks_are_where_they_belong_and_fainter_when_hidden() {
-    let settings = Settings { size: [241, 241], samples: 1, shadows: false, ..from_above() };
+    let settings = with!(from_above(); size: [241, 241], samples: 1, shadows: false);
     let middle_row = |meshes: &[Corners], segments: &[_]| {
         render(meshes, segments, &settings)[120 * 241..][..241].to_vec()
     };
@@ -215,7 +223,7 @@ fn segments_that_are_endless_pointlike_or_behind_the_camera_are_drawn_as_far_as_
         [[0.5, 0.5, 0.5]; 2],
         [[0.0, -9.0, 1.0], [0.0, 0.5, -0.5]],
     ];
-    let settings = Settings { eye: Some([0.2, -3.0, 2.0]), ..plain() };
+    let settings = with!(plain(); eye: Some([0.2, -3.0, 2.0]));
     let meshes = [sheet(1.0, 0.0, 1)];
     let bare = render(&meshes, &[], &settings);
     for segment in segments {

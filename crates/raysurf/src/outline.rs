@@ -1,6 +1,5 @@
 use crate::Tree;
 use crate::mesh::Mesh;
-use glam::Vec3;
 use raysurf_geom::{Aabb, Frame};
 
 /// The shape of a surface's tree, from [`Surface::outline`](crate::Surface::outline).
@@ -55,7 +54,7 @@ impl Visitor {
             outline: Outline { tree, ..Outline::default() },
             max_depth,
             frame: mesh.frame,
-            whole_area: half_area(Aabb { min, max }),
+            whole_area: Aabb { min, max }.half_area(),
         }
     }
 
@@ -70,17 +69,11 @@ impl Visitor {
         outline.leaves += usize::from(triangles.is_some());
         outline.references += triangles.unwrap_or(0);
         outline.depth = outline.depth.max(depth);
-        let chance = if self.whole_area > 0.0 { half_area(bounds) / self.whole_area } else { 1.0 };
+        let chance = if self.whole_area > 0.0 { bounds.half_area() / self.whole_area } else { 1.0 };
         outline.sah_cost += chance * triangles.unwrap_or(1) as f64;
         if depth <= self.max_depth {
             let bounds = [bounds.min, bounds.max].map(|corner| self.frame.restore(corner).into());
             outline.boxes.push(TreeBox { bounds, depth, triangles });
         }
     }
-}
-
-/// Half the surface area, to which the chance of being met by a random line is proportional.
-pub(crate) fn half_area(bounds: Aabb) -> f64 {
-    let size = (bounds.max - bounds.min).max(Vec3::ZERO).as_dvec3();
-    size.x * size.y + size.z * (size.x + size.y)
 }

@@ -20,8 +20,8 @@ impl Streams<'_> {
     ///
     /// If the scene has a filter, `counts` has a place for each segment.
     unsafe fn occluded(
-        &self,
         scene: &Scene,
+        flags: u32,
         segments: &[Segment<f32>],
         counts: *mut u32,
         rays: &mut Vec<rtc::Ray>,
@@ -33,7 +33,7 @@ impl Streams<'_> {
                 .zip(0..)
                 .map(|(segment, id)| rtc::Ray { id, ..new_ray(segment.into()) }),
         );
-        let mut context = Context { flags: self.1, counts, ..new_context() };
+        let mut context = Context { flags, counts, ..new_context() };
         let (count, stride) = (rays.len() as u32, size_of::<rtc::Ray>());
         // SAFETY: the scene is committed, and there are `count` rays in Embree's layout.
         unsafe {
@@ -53,7 +53,7 @@ impl GroupTracer for Streams<'_> {
         let mut rays = Vec::new();
         for (segments, results) in segments.chunks(STREAM).zip(results.chunks_mut(STREAM)) {
             // SAFETY: this scene has no filter.
-            unsafe { self.occluded(&self.0.plain, segments, null_mut(), &mut rays) };
+            unsafe { Self::occluded(&self.0.plain, self.1, segments, null_mut(), &mut rays) };
             results.iter_mut().zip(&rays).for_each(|(result, ray)| *result = ray.far < 0.0);
         }
     }
@@ -83,11 +83,19 @@ impl GroupTracer for Streams<'_> {
 
     fn count(&self, segments: &[Segment<f32>], results: &mut [u32]) {
         let (scene, mut rays) = (self.0.counting(count_by_id), Vec::new());
+        // A coherent stream can show the filter one hit several times.
+        let flags = rtc::CONTEXT_FLAG_INCOHERENT;
         for (segments, counts) in segments.chunks(STREAM).zip(results.chunks_mut(STREAM)) {
             counts.fill(0);
             // SAFETY: there are no more segments than counts.
             unsafe {
-                self.occluded(scene, &segments[..counts.len()], counts.as_mut_ptr(), &mut rays)
+                Self::occluded(
+                    scene,
+                    flags,
+                    &segments[..counts.len()],
+                    counts.as_mut_ptr(),
+                    &mut rays,
+                )
             };
         }
     }

@@ -76,29 +76,28 @@ enum Up {
 
 impl Options {
     pub(super) fn settings(&self) -> Settings {
-        let (camera, usual) = (&self.camera, Settings::default());
-        Settings {
-            size: self.size,
-            azimuth: camera.azimuth,
-            elevation: camera.elevation,
-            eye: camera.eye,
-            target: camera.target,
-            field_of_view: camera.fov,
-            zoom: camera.zoom,
-            up: match camera.up {
-                Up::X => Axis::X,
-                Up::Y => Axis::Y,
-                Up::Z => Axis::Z,
-            },
-            exaggeration: camera.exaggerate,
-            colours: self.colours.clone(),
-            background: self.background,
-            smooth: !self.flat,
-            shadows: !self.no_shadows,
-            samples: self.samples.unwrap_or(usual.samples),
-            bounces: self.bounces.or(self.samples.map(|_| BOUNCES)).unwrap_or(usual.bounces),
-            ..usual
-        }
+        let (camera, mut settings) = (&self.camera, Settings::default());
+        settings.size = self.size;
+        settings.azimuth = camera.azimuth;
+        settings.elevation = camera.elevation;
+        settings.eye = camera.eye;
+        settings.target = camera.target;
+        settings.field_of_view = camera.fov;
+        settings.zoom = camera.zoom;
+        settings.up = match camera.up {
+            Up::X => Axis::X,
+            Up::Y => Axis::Y,
+            Up::Z => Axis::Z,
+        };
+        settings.exaggeration = camera.exaggerate;
+        settings.colours = self.colours.clone();
+        settings.background = self.background;
+        settings.smooth = !self.flat;
+        settings.shadows = !self.no_shadows;
+        settings.samples = self.samples.unwrap_or(settings.samples);
+        let bounces = self.bounces.or(self.samples.map(|_| BOUNCES));
+        settings.bounces = bounces.unwrap_or(settings.bounces);
+        settings
     }
 }
 

@@ -1,6 +1,6 @@
 //! A kd-tree by the surface area heuristic, flattened into arrays as in Edde's path tracer.
 
-use crate::outline::{Visitor, half_area};
+use crate::outline::Visitor;
 use raysurf_geom::walk::KdNode;
 use raysurf_geom::{Aabb, TreeFault};
 
@@ -153,8 +153,8 @@ impl Plane {
 
     /// The triangle tests to expect for a line through `cell`.
     fn tests(self, cell: Aabb, counts: [usize; 2]) -> f64 {
-        let [lower, upper] = self.cut(cell).map(half_area);
-        (lower * counts[0] as f64 + upper * counts[1] as f64) / half_area(cell)
+        let [lower, upper] = self.cut(cell).map(Aabb::half_area);
+        (lower * counts[0] as f64 + upper * counts[1] as f64) / cell.half_area()
     }
 }
 

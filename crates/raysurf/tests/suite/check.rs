@@ -32,7 +32,7 @@ pub fn check(name: &str, scene: &Scene) -> Vec<Vec<TrueHit>> {
             let peak = simulator.usage().peak_device_bytes;
             assert!(peak <= limit, "{name}: {peak} bytes on the device, with a limit of {limit}");
         }
-        judge.in_f32_and_mixed(configuration);
+        judge.in_f32_and_mixed(configuration, turn > 0 && surface.engine() == Engine::Cuda);
     }
     truth
 }
@@ -85,10 +85,11 @@ impl Judge<'_> {
         self.same(configuration, "one at a time", rows.into_iter(), singly);
     }
 
-    /// Passes as f32 whatever that type holds exactly.
-    fn in_f32_and_mixed(&self, configuration: &Configuration) {
+    /// Passes as f32 whatever that type holds exactly. The simulator is slow, and only f32 segments
+    /// reach a device as other bytes, so after its first configuration it takes `only_segments`.
+    fn in_f32_and_mixed(&self, configuration: &Configuration, only_segments: bool) {
         let Scene { vertices, segments, .. } = self.scene;
-        let narrow_vertices = narrowed(vertices);
+        let narrow_vertices = narrowed(vertices).filter(|_| !only_segments);
         let narrow_ends = narrowed(segments.as_flattened());
         let run = |way: &str, surface: &Surface, batch: Segments| {
             self.same(configuration, way, 0..segments.len(), Batch::new(surface, batch).answers());
@@ -103,6 +104,9 @@ impl Judge<'_> {
         if let Some(ends) = &narrow_ends {
             let surface = self.build(configuration, vertices.into());
             run("f64 vertices, f32 segments", &surface, ends.as_chunks::<2>().0.into());
+            if only_segments {
+                return;
+            }
             let starts: Vec<Vec3> = ends.iter().step_by(2).map(|&start| start.into()).collect();
             let ends: Vec<Point> = segments.iter().map(|segment| segment[1]).collect();
             run("f32 starts, f64 ends", &surface, Segments::between(&starts, &ends).unwrap());

@@ -59,7 +59,7 @@ impl Subtree {
             }
         }
         // Where boxes have no area, the small term still makes fewer nodes better.
-        costs[0] = costs[WIDTH - 1] + bounds.half_area() + 1e-30;
+        costs[0] = costs[WIDTH - 1] + bounds.half_area() as f32 + 1e-30;
         for places in 2..WIDTH {
             if costs[0] < costs[places - 1] {
                 (costs[places - 1], shares[places - 1]) = (costs[0], 0);
