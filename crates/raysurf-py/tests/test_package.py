@@ -31,7 +31,7 @@ def test_the_example_draws_its_result(tmp_path, monkeypatch):
     assert {0, 1, 3} <= set(names["counts"])
     assert len(names["dots"].get_offsets()) == names["counts"].sum()
     drawn, shown = (
-        matplotlib.image.imread(folder / "holes.png") for folder in (tmp_path, ROOT / "docs")
+        matplotlib.image.imread(folder / "holes.png") for folder in (tmp_path, ROOT / "docs/images")
     )
     assert drawn.shape == shown.shape
-    assert abs(drawn - shown).mean() < 0.005, "docs/holes.png is not the example's picture"
+    assert abs(drawn - shown).mean() < 0.005, "docs/images/holes.png is not the example's picture"
