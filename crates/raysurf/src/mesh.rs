@@ -3,10 +3,11 @@
 use crate::exact::Exact;
 use crate::input::Rows;
 use crate::workers::Workers;
-use crate::{Error, Input, Points};
+use crate::{Error, Input, Location, Points};
 use glam::{DVec3, Vec3};
-use raysurf_geom::query::{LaterStages, Referee};
-use raysurf_geom::{Aabb, Frame, Link, MAX_MAGNITUDE};
+use raysurf_geom::query::{Crossing, LaterStages, Referee};
+use raysurf_geom::{Aabb, Frame, Link, MAX_MAGNITUDE, Support};
+use std::cmp::Ordering;
 use std::collections::HashMap;
 
 /// With more bytes of vertices than this for each triangle, a surface would exceed 120 in all.
@@ -106,7 +107,42 @@ impl Mesh {
 
     #[inline(always)]
     pub fn referee(&self, segment: [DVec3; 2]) -> impl Referee {
-        LaterStages { segment, corners: |triangle| self.corners(triangle), last_resort: Exact }
+        let corners = |triangle| self.corners(triangle);
+        let stages = LaterStages { segment, corners, last_resort: Exact };
+        Welded { stages, triangles: &self.triangles }
+    }
+}
+
+/// A referee that sees from their indices, where it can, that triangles share a corner or an edge.
+struct Welded<'a, R> {
+    stages: R,
+    triangles: &'a [[u32; 3]],
+}
+
+impl<R: Referee> Referee for Welded<'_, R> {
+    #[inline(always)]
+    fn support(&mut self, triangle: u32) -> Option<Support> {
+        self.stages.support(triangle)
+    }
+
+    #[inline(always)]
+    fn lies_on(&mut self, hit: &Crossing, triangle: u32) -> bool {
+        let Some(support) = hit.support else { return false };
+        let (own, [a, b, c]) =
+            (self.triangles[hit.triangle as usize], self.triangles[triangle as usize]);
+        let is_shared =
+            |at: usize| !support.has(at) | (own[at] == a) | (own[at] == b) | (own[at] == c);
+        is_shared(0) & is_shared(1) & is_shared(2) || self.stages.lies_on(hit, triangle)
+    }
+
+    #[inline(always)]
+    fn order(&mut self, a: &Crossing, b: &Crossing) -> Ordering {
+        self.stages.order(a, b)
+    }
+
+    #[inline(always)]
+    fn locate(&mut self, triangle: u32) -> Location {
+        self.stages.locate(triangle)
     }
 }
 

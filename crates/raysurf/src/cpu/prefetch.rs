@@ -1,5 +1,8 @@
 //! Asks for memory before it is needed.
 
+use crate::input::Rows;
+use crate::mesh::Mesh;
+
 const LINE: usize = 64;
 
 /// Asks for the cache lines of `items[index]`, which need not exist.
@@ -8,6 +11,21 @@ pub(super) fn prefetch<T>(items: &[T], index: usize) {
     let start = items.as_ptr().wrapping_add(index).addr();
     for line in 0..size_of::<T>().div_ceil(LINE) {
         prefetch_line(start.wrapping_add(LINE * line));
+    }
+}
+
+/// Asks for the corners of `triangles`. A test that meets them cold waits twice, for the indices
+/// and then for the vertices, while here the waits of many triangles overlap.
+#[inline(always)]
+pub(super) fn prefetch_corners(mesh: &Mesh, triangles: impl Iterator<Item = u32>) {
+    let (start, size) = match mesh.vertices().rows {
+        Rows::Single(all) => (all.as_ptr().addr(), size_of::<[f32; 3]>()),
+        Rows::Double(all) => (all.as_ptr().addr(), size_of::<[f64; 3]>()),
+    };
+    for triangle in triangles {
+        for vertex in mesh.triangles()[triangle as usize] {
+            prefetch_line(start + vertex as usize * size + size / 2);
+        }
     }
 }
 

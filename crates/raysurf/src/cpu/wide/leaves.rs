@@ -154,3 +154,12 @@ pub(super) fn crossing(marked: u32, near: u32, far: u32) -> Crossing {
         support: (marked & CERTAIN != 0).then_some(Support::FACE),
     }
 }
+
+/// The triangles among rows of [`Block::test`] that need a later stage.
+#[inline(always)]
+pub(super) fn unconfirmed(marked: &[u32]) -> impl Iterator<Item = u32> {
+    // Usually there are none, which a vector loop tells at once.
+    let are_certain = marked.iter().fold(CERTAIN, |all, marked| all & marked) != 0;
+    let doubtful = if are_certain { &[] } else { marked };
+    doubtful.iter().copied().filter(|marked| marked & CERTAIN == 0)
+}

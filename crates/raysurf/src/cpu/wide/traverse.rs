@@ -7,14 +7,14 @@
 //! queues. A long segment whose query can stop early instead *dives*: its children wait on a stack
 //! of its own, and only the nearest is queued.
 
-use super::leaves::{self, crossing};
+use super::leaves::{self, crossing, unconfirmed};
 use super::nodes::{self, NodeRound};
 use super::probes::Probes;
 use super::queues::{Buffer, NO_LINK, Queue, ROOM};
 use super::stacks::Stacks;
 use super::{WIDTH, WideTree};
 use crate::cpu::packet::{Column, LANES, Packet};
-use crate::cpu::prefetch::Errand;
+use crate::cpu::prefetch::{Errand, prefetch_corners};
 use crate::cpu::queries::Query;
 use crate::cpu::simd::{Floats, Isa, Picks, first_lanes, load};
 use crate::mesh::Mesh;
@@ -63,6 +63,7 @@ impl WideTree {
         query: &mut Q,
     ) {
         let deliver = &mut |[lanes, marked, nears, fars]: [&[u32]; 4], reach: &mut Column<f32>| {
+            prefetch_corners(mesh, unconfirmed(marked));
             for (((&lane, &marked), &near), &far) in lanes.iter().zip(marked).zip(nears).zip(fars) {
                 let lane = lane as usize % LANES;
                 query.offer(mesh, packet, lane, crossing(marked, near, far), &mut reach.0[lane]);
