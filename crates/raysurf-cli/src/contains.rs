@@ -32,6 +32,9 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(Arguments { files, options, grid }: &Arguments) -> Result<()> {
     match (Cells::new(grid, &options.table.keep)?, &files[..]) {
+        (Some(_), _) if files.iter().any(|file| is_stray_number(file)) => {
+            Err(bad_usage("join a grid's numbers by commas without spaces, as in --counts 10,10,5"))
+        }
         (Some(cells), _) => locate(Query::open(options, files, files.len(), || Ok(cells))?),
         (None, [_, .., points]) => {
             let open = || Ok(PointReader::open_with(points, &options.table.for_reader())?);
@@ -39,6 +42,11 @@ pub(crate) fn run(Arguments { files, options, grid }: &Arguments) -> Result<()> 
         }
         _ => Err(bad_usage("give POINTS after the surface, or --corner, --cell-size and --counts")),
     }
+}
+
+/// What `--counts 10 10 5` leaves among the files.
+fn is_stray_number(file: &Path) -> bool {
+    file.to_str().is_some_and(|word| word.parse::<f64>().is_ok()) && !file.exists()
 }
 
 fn locate<S: Source>(mut query: Query<S>) -> Result<()>

@@ -7,16 +7,18 @@ use raysurf::{Hit, Hits};
 use raysurf_io::Value::{Bool, Float, Integer};
 use raysurf_io::{Column, SegmentReader, Value};
 
+use crate::process::bad_usage;
 use crate::query::{self, Query, Row, Tabular};
 
 #[derive(clap::Args)]
+#[command(override_usage = "raysurf intersect [OPTIONS] <SURFACE>... <SEGMENTS>")]
 pub(crate) struct Arguments {
-    #[arg(value_name = "SURFACE", required = true, help = crate::SURFACE_HELP)]
-    surfaces: Vec<PathBuf>,
-    /// A table with columns such as x0,y0,z0,x1,y1,z1, an .npy array, or a folder with rayFrom_f32
-    /// and rayTo_f32
-    #[arg(required = true)]
-    segments: PathBuf,
+    #[arg(value_name = "FILE", required = true, help = format!(
+        "SURFACE: {}\nSEGMENTS: A table with columns such as x0,y0,z0,x1,y1,z1, an .npy array, \
+         or a folder with rayFrom_f32 and rayTo_f32",
+        crate::SURFACE_HELP
+    ))]
+    files: Vec<PathBuf>,
     /// What to report
     #[arg(long, value_enum, default_value = "first")]
     mode: Mode,
@@ -37,8 +39,10 @@ enum Mode {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { surfaces, segments, mode, options } = arguments;
-    let files = [surfaces, std::slice::from_ref(segments)].concat();
+    let Arguments { files, mode, options } = arguments;
+    let [_, .., segments] = &files[..] else {
+        return Err(bad_usage("give two files or more: each SURFACE, and then SEGMENTS"));
+    };
     let open = || Ok(SegmentReader::open_with(segments, &options.table.for_reader())?);
     let run = match mode {
         Mode::Any => Query::run::<Vec<bool>>,
@@ -46,7 +50,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         Mode::First => Query::run::<Vec<Option<Hit>>>,
         Mode::All => Query::run::<Hits>,
     };
-    run(Query::open(options, &files, surfaces.len(), open)?, "segment")
+    run(Query::open(options, files, files.len() - 1, open)?, "segment")
 }
 
 impl Tabular for Vec<bool> {

@@ -61,12 +61,16 @@ impl<'a, S: Source> Query<'a, S> {
         surface_count: usize,
         open_source: impl FnOnce() -> Result<S>,
     ) -> Result<Self> {
-        options.output.as_deref().map_or(Ok(()), check_extension)?;
         let (paths, mut timings) = (&files[..surface_count], Timings::default());
         let source = timed(&mut timings.read, open_source)?;
         let output = open_output(options.output.as_deref(), files)?;
-        let read = || paths.iter().map(|path| surfaces::read(path)).collect::<Result<_>>();
-        let meshes = timed(&mut timings.read, read)?;
+        options.output.as_deref().map_or(Ok(()), check_extension)?;
+        let advice = if surface_count == files.len() {
+            "give either POINTS or a grid".into()
+        } else {
+            format!("give the surfaces first, and one file of {} last", S::ROWS)
+        };
+        let meshes = timed(&mut timings.read, || surfaces::read_all(paths, &advice))?;
         let surfaces = timed(&mut timings.build, || Surfaces::build(meshes, &options.engine))?;
         Ok(Self { options, paths, surfaces, source, output, timings })
     }
@@ -116,9 +120,10 @@ impl<'a, S: Source> Query<'a, S> {
 
 /// CSV under one of these names would be a file that its program cannot open.
 fn check_extension(path: &Path) -> Result<()> {
-    const FOREIGN: [&str; 9] = ["xlsx", "xls", "ods", "json", "parquet", "npz", "gz", "zip", "dxf"];
+    const FOREIGN: &str = "xlsx xls ods tsv json parquet npz gz zip shp gpkg png \
+                           obj stl ply off ts tsurf mx gocad dxf vtk vtp";
     let extension = path.extension().unwrap_or_default();
-    match FOREIGN.iter().find(|foreign| extension.eq_ignore_ascii_case(foreign)) {
+    match FOREIGN.split(' ').find(|foreign| extension.eq_ignore_ascii_case(foreign)) {
         Some(foreign) => Err(bad_usage(format!(
             "{}: results cannot be written as .{foreign}; name a .csv or an .npy file",
             path.display()

@@ -1,8 +1,9 @@
 //! The surfaces of a run, and their shares of the threads and of the GPU's memory.
 
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use raysurf::{Batch, Engine, Error, Segments, Surface, SurfaceBuilder};
 use raysurf_io::Mesh;
 
@@ -16,6 +17,22 @@ pub(crate) fn read(path: &Path) -> Result<Mesh> {
         report(format_args!("note: {}: {notice}", path.display()));
     }
     Ok(mesh)
+}
+
+/// Reads several, and gives `advice` if one is a table that was put among them.
+pub(crate) fn read_all(paths: &[PathBuf], advice: &str) -> Result<Vec<Mesh>> {
+    let explain = |path: &Path, error: anyhow::Error| {
+        let extension = path.extension().unwrap_or_default();
+        let is_table = ["csv", "tsv", "npy"].iter().any(|e| extension.eq_ignore_ascii_case(e));
+        match error.downcast_ref().map(raysurf_io::Error::kind) {
+            Some(ErrorKind::InvalidData) if is_table => anyhow!(
+                "{}: the file is a table or an array, where a surface is expected; {advice}",
+                path.display()
+            ),
+            _ => error,
+        }
+    };
+    paths.iter().map(|path| read(path).map_err(|error| explain(path, error))).collect()
 }
 
 pub(crate) fn build(builder: &SurfaceBuilder, mesh: &Mesh) -> Result<Surface, Error> {

@@ -7,7 +7,7 @@ use anyhow::Result;
 use raysurf::{Outline, Surface, TreeBox};
 use raysurf_io::Output;
 
-use crate::process::{quiet_if_closed, say};
+use crate::process::{bad_usage, quiet_if_closed, say};
 use crate::query::open_output;
 use crate::{engine, surfaces};
 
@@ -37,6 +37,10 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let &Arguments { ref surface, depth, innermost, lines, .. } = arguments;
+    if arguments.output.extension().is_some_and(|e| !e.eq_ignore_ascii_case("obj")) {
+        let path = arguments.output.display();
+        return Err(bad_usage(format!("{path}: boxes are OBJ, so the name should end in .obj")));
+    }
     let output = open_output(Some(&arguments.output), std::slice::from_ref(surface))?;
     let mesh = surfaces::read(surface)?;
     let surface = surfaces::build(&arguments.engine.builder(1)?, &mesh)?;

@@ -77,8 +77,8 @@ fn render(arguments: &Arguments, mut settings: Settings) -> Result<()> {
     }
     let open = |path| SegmentReader::open_with(path, &arguments.table.for_reader());
     let reader = arguments.segments.as_ref().map(open).transpose()?;
-    let read = || paths.iter().map(|path| surfaces::read(path)).collect::<Result<_>>();
-    let meshes = timed(&mut timings.read, read)?;
+    let advice = "to draw its segments, put --segments before it";
+    let meshes = timed(&mut timings.read, || surfaces::read_all(paths, advice))?;
     let surfaces = timed(&mut timings.build, || Surfaces::build(meshes, &arguments.engine))?;
 
     let (mut drawn, mut overlap) = (Vec::new(), Overlap::new());

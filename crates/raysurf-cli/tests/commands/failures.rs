@@ -124,3 +124,33 @@ fn bad_usage_exits_with_2() {
         assert_eq!(folder.run(line).status.code(), Some(2), "{line}");
     }
 }
+
+#[test]
+fn a_table_among_the_surfaces_is_told_where_to_go() {
+    let folder = Folder::with_triangle(1);
+    folder.fails("raysurf render a.obj a.csv -o a.png", "put --segments before it");
+    folder.fails("raysurf intersect a.obj a.csv a.csv", "one file of segments last");
+    let grid = "raysurf contains a.obj a.csv --corner 0 --cell-size 1 --counts 2";
+    folder.fails(grid, "a.csv: the file is a table or an array, where a surface is expected");
+    folder.fails("raysurf render b.csv -o a.png", "b.csv: cannot open");
+}
+
+#[test]
+fn bad_usage_says_what_to_change_and_keeps_other_files() {
+    let folder = Folder::with_triangle(1);
+    folder.write("b.obj", TRIANGLE);
+    let before = folder.snapshot();
+    for (line, expected) in [
+        ("intersect a.obj", "and then SEGMENTS"),
+        ("contains a.obj --corner 0 0 0 --cell-size 1 --counts 2", "by commas"),
+        ("intersect a.obj a.csv -o b.obj", "cannot be written as .obj"),
+        ("intersect a.obj a.csv -o b.PNG", "cannot be written as .png"),
+        ("intersect a.obj a.csv -o b.tsv", "cannot be written as .tsv"),
+        ("tree a.obj -o a.csv", "should end in .obj"),
+    ] {
+        let output = folder.run(&format!("raysurf {line}"));
+        assert_eq!(output.status.code(), Some(2), "{line}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains(expected), "{output:?}");
+    }
+    assert!(folder.snapshot() == before);
+}
