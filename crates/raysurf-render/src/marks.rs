@@ -13,6 +13,8 @@ const HIT: Colour = Colour::hex(0xe0301e);
 const RIM: Colour = Colour::hex(0xffffff);
 /// Takes the place of `HITTING` before a dark background.
 const HITTING_IN_THE_DARK: Colour = Colour::hex(0xf0f2f5);
+/// Of the dot for a miss that is seen end-on, as a vertical hole is in a plan.
+const END_ON_RADIUS: f64 = 3.0;
 /// What is nearer to the camera than this, or farther from the scene than that, is left out.
 const NEAR: f64 = 1e-4;
 const FAR: f64 = 1e4;
@@ -52,17 +54,32 @@ pub(crate) fn of(
     let scale = (camera.size.min_element() / 480.0).max(0.5) * crowding;
 
     let hitting = if background.element_sum() < 0.4 { HITTING_IN_THE_DARK } else { HITTING };
-    let line = |(ends, has_hit): (&[[f64; 3]; 2], bool)| {
-        let ends = clip(ends.map(|end| scene.stage.enter(end)), DVec3::splat(FAR))?;
-        let ends = in_front(ends, camera)?;
-        Some(Mark {
-            ends: ends.map(|end| camera.place(end)),
-            radius: 1.1 * scale,
-            colour: if has_hit { hitting } else { MISSING },
-            cover: Cover::Line(ends.map(|end| camera.nearness(end))),
-        })
-    };
-    let mut marks: Vec<_> = segments.iter().zip(has_hit).filter_map(line).collect();
+    let (mut marks, mut end_on) = (Vec::new(), Vec::new());
+    for (ends, has_hit) in segments.iter().zip(has_hit) {
+        let clipped = clip(ends.map(|end| scene.stage.enter(end)), DVec3::splat(FAR));
+        let Some(ends) = clipped.and_then(|ends| in_front(ends, camera)) else { continue };
+        let (places, nearness) =
+            (ends.map(|end| camera.place(end)), ends.map(|end| camera.nearness(end)));
+        // A line this short would be a speck, or nothing if it fell between dashes.
+        if !has_hit && places[0].distance(places[1]) < END_ON_RADIUS * scale {
+            end_on.push(ends[usize::from(nearness[1] > nearness[0])]);
+        } else {
+            marks.push(Mark {
+                ends: places,
+                radius: 1.1 * scale,
+                colour: if has_hit { hitting } else { MISSING },
+                cover: Cover::Line(nearness),
+            });
+        }
+    }
+    for (&point, is_hidden) in end_on.iter().zip(are_hidden(&end_on, scene, camera)?) {
+        marks.push(Mark {
+            ends: [camera.place(point); 2],
+            radius: END_ON_RADIUS * scale,
+            colour: MISSING,
+            cover: Cover::Dot { is_hidden },
+        });
+    }
 
     points.retain(|&point| camera.depth(point) >= NEAR);
     points.sort_by(|&a, &b| camera.depth(b).total_cmp(&camera.depth(a)));

@@ -232,3 +232,17 @@ fn segments_that_are_endless_pointlike_or_behind_the_camera_are_drawn_as_far_as_
         assert!((1..4 * SIDE).contains(&changed), "{segment:?}: {changed}");
     }
 }
+
+#[test]
+fn a_miss_seen_end_on_is_a_dot_even_behind_a_surface() {
+    let settings = with!(from_above(); size: [241, 241], samples: 1, shadows: false);
+    let meshes = [sheet(1.0, 0.0, 1)];
+    let bare = render(&meshes, &[], &settings);
+    let [above, below] = [[1.0, 0.5], [-0.5, -1.0]].map(|heights| {
+        let drawn = render(&meshes, &[heights.map(|z| [0.0, 0.0, z])], &settings);
+        assert!(drawn.iter().zip(&bare).filter(|(a, b)| a != b).count() >= 9, "{heights:?}");
+        drawn[120 * 241 + 120]
+    });
+    assert_eq!(above, [0x2f, 0x6f, 0xd6]);
+    assert!((bare[120 * 241 + 120][2] + 40..above[2] - 40).contains(&below[2]));
+}
