@@ -3,6 +3,7 @@ import subprocess
 import sys
 import time
 
+import dask
 import dask.array as da
 import numpy as np
 import pytest
@@ -43,6 +44,22 @@ def test_columns_are_dask_arrays():
     assert [column.dtype for column in lazy.values()] == [column.dtype for column in hits.values()]
     assert lazy.segment[lazy.distance > 1].sum().compute() == hits.segment[hits.distance > 1].sum()
     assert_same(lazy.persist().compute(), hits)
+
+
+@pytest.mark.parametrize("is_distributed", [False, True])
+def test_dask_itself_computes_lazy_hits(is_distributed, request):
+    client = request.getfixturevalue("client") if is_distributed else None
+    surface, (starts, ends) = cube(engine="cpu"), chords(500)
+    lazy, hits = surface.all(da.from_array(starts, 100), ends), surface.all(starts, ends)
+    computed, points = dask.compute(lazy, lazy.point)
+    assert_same(computed, hits)
+    assert_same(points, hits.point)
+    assert_same(dask.persist(lazy)[0].compute(), hits)
+    assert_same(dask.compute(lazy.persist())[0], hits)
+    assert_same(dask.delayed(lambda found: found.t)(lazy).compute(), hits.t)
+    if client:
+        assert_same(client.compute(lazy).result(), hits)
+        assert_same(client.persist(lazy).compute(), hits)
 
 
 def test_threads_use_the_surface_itself(monkeypatch):

@@ -84,6 +84,14 @@ class LazyHits(_Columns[Any]):
 
     __slots__ = ()
 
+    @property
+    def point(self) -> Any:
+        """x, y and z as a Dask array of shape (hits, 3)."""
+        import dask.array as da
+
+        columns = [self[axis][:, None] for axis in "xyz"]
+        return da.concatenate(columns, axis=1, allow_unknown_chunksizes=True).rechunk({1: 3})
+
     def compute(self, **options: Any) -> Hits:
         """Runs the query once for all columns. The options are those of `dask.compute`."""
         import dask
@@ -95,6 +103,47 @@ class LazyHits(_Columns[Any]):
         import dask
 
         return LazyHits(dask.persist(dict(self), **options)[0])
+
+    # Dask looks inside plain dicts only, so without its protocol for collections `dask.compute`
+    # and `Client.compute` would hand this one back as it is.
+
+    def __dask_graph__(self) -> Any:
+        from dask.highlevelgraph import HighLevelGraph
+
+        return HighLevelGraph.merge(*(column.dask for column in self.values()))
+
+    def __dask_keys__(self) -> list[Any]:
+        return [column.__dask_keys__() for column in self.values()]
+
+    def __dask_layers__(self) -> list[str]:
+        return [column.name for column in self.values()]
+
+    def __dask_tokenize__(self) -> Any:
+        return [(field, column.name) for field, column in self.items()]
+
+    @property
+    def __dask_scheduler__(self) -> Any:
+        return self.segment.__dask_scheduler__
+
+    @property
+    def __dask_optimize__(self) -> Any:
+        return self.segment.__dask_optimize__
+
+    def __dask_postcompute__(self) -> tuple[Any, ...]:
+        return _joined, (list(self),)
+
+    def __dask_postpersist__(self) -> tuple[Any, ...]:
+        return _rebuilt, ({field: column.__dask_postpersist__() for field, column in self.items()},)
+
+
+def _joined(chunks: list[Any], fields: list[str]) -> Hits:
+    return Hits(zip(fields, map(np.concatenate, chunks), strict=True))
+
+
+def _rebuilt(graph: Any, recipes: dict[str, Any], **options: Any) -> LazyHits:
+    return LazyHits(
+        {field: make(graph, *extra, **options) for field, (make, extra) in recipes.items()}
+    )
 
 
 class Location(IntEnum):
