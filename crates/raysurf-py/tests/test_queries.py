@@ -81,6 +81,11 @@ def test_a_grid_is_indexed_by_axis(engine):
     assert_same(cube(engine=engine).contains_grid(corner, size, counts), expected)
 
 
+def test_one_number_stands_for_three_in_a_grid():
+    expected = cube().contains_grid([-1, -1, -1], [0.5, 0.5, 0.5], [5, 5, 5])
+    assert_same(cube().contains_grid(-1, np.array(0.5), 5), expected)
+
+
 def test_a_grid_of_several_waves():
     labels = cube().contains_grid([-0.5] * 3, 1 / 128, [160, 160, 256])
     assert labels.sum() == labels[64:, 64:, 64:192].sum() == 96 * 96 * 128

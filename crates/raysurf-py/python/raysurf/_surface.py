@@ -88,14 +88,14 @@ class Surface(Queries):
     ) -> NDArray[np.uint8]:
         """`contains` for the cell centres of a block model, many times faster.
 
-        `corner` is the grid's lowest point, and `cell_size` one number or three. The result has
-        the shape `counts`, and its `[i, j, k]` is for `corner + ((i, j, k) + 0.5) * cell_size`.
+        `corner` is the grid's lowest point. In each argument, one number stands for three equal
+        ones. The result has the shape `counts`, and its `[i, j, k]` is for
+        `corner + ((i, j, k) + 0.5) * cell_size`.
         """
-        size = [cell_size] * 3 if np.ndim(cell_size) == 0 else cell_size
         shape = [_options.integer("counts", count, 63) for count in _three("counts", counts)]
         locations = self._usable().contains_grid(
             _arrays.points("corner", _three("corner", corner))[0].tolist(),
-            _arrays.points("cell_size", _three("cell_size", size))[0].tolist(),
+            _arrays.points("cell_size", _three("cell_size", cell_size))[0].tolist(),
             shape,
         )
         self._warn_if_open(stacklevel=3)
@@ -176,7 +176,8 @@ class Surface(Queries):
 
 
 def _three(name: str, value: Any) -> NDArray[Any]:
-    array = _arrays.as_array(name, value)
+    is_one = np.isscalar(value) or getattr(value, "ndim", None) == 0
+    array = _arrays.as_array(name, np.full(3, value) if is_one else value)
     if array.shape != (3,):
         raise ValueError(f"{name}: expected three numbers, not the shape {array.shape}")
     return array
