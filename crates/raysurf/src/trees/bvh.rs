@@ -69,7 +69,7 @@ fn subdivide(
         return Child::leaf(item.triangle(), item.bounds());
     }
     let is_large = items.len() >= PARALLEL_ITEMS;
-    let middle = if items.len() == 2 { 1 } else { split::<1>(items, depth, workers).1 };
+    let middle = if items.len() == 2 { 1 } else { split::<1>(items, depth).1 };
     let ((left, right), (left_nodes, right_nodes)) =
         (items.split_at_mut(middle), nodes.split_at_mut(middle));
     let mut left = || subdivide(left, &mut left_nodes[..middle - 1], offset, depth + 1, workers);

@@ -1,6 +1,5 @@
 //! Splits triangles in two by the binned surface area heuristic (Wald, 2007).
 
-use crate::workers::Workers;
 use glam::{Vec3A, Vec4, Vec4Swizzles};
 use raysurf_geom::Aabb;
 
@@ -9,8 +8,8 @@ const BINS: usize = 16;
 const MAX_SAH_DEPTH: usize = 48;
 /// Fewer items than this are not worth a thread.
 pub(crate) const PARALLEL_ITEMS: usize = 2048;
-/// The items that one thread bins, where a split is shared.
-const BINNING_CHUNK: usize = 1 << 15;
+/// This many items, or more, stand for a larger set when its split is chosen.
+const SAMPLE: usize = 1024;
 
 /// A triangle's box as two vectors. Their spare lanes hold the halves of its index, as floats.
 #[derive(Clone, Copy)]
@@ -54,11 +53,7 @@ impl Item {
 
 /// Reorders `items`, which are more than the `LEAF` that a leaf holds. Returns the axis and the
 /// number on its lower side.
-pub(crate) fn split<const LEAF: usize>(
-    items: &mut [Item],
-    depth: usize,
-    workers: &Workers,
-) -> (usize, usize) {
+pub(crate) fn split<const LEAF: usize>(items: &mut [Item], depth: usize) -> (usize, usize) {
     let positions = items.iter().map(Item::position);
     let (low, high) = positions
         .fold((Vec3A::INFINITY, Vec3A::NEG_INFINITY), |(low, high), p| (low.min(p), high.max(p)));
@@ -66,14 +61,12 @@ pub(crate) fn split<const LEAF: usize>(
     // The factor keeps the highest item in the last bin, and the floor keeps the scale finite.
     let grid = Grid { low, scale: 0.999 * bins as f32 / (high - low).max(Vec3A::splat(1e-30)) };
     if depth < MAX_SAH_DEPTH {
-        let census = if items.len() > BINNING_CHUNK {
-            let parts =
-                workers.map_chunks(items, BINNING_CHUNK, |_, chunk| Census::of(chunk, &grid));
-            parts.iter().fold(Census::EMPTY, Census::merge)
-        } else {
-            Census::of(items, &grid)
+        let cheapest = |items: &[Item]| {
+            Census::of(items, &grid).cheapest_split::<LEAF>(bins, items.len() as u32)
         };
-        if let Some((axis, bin)) = census.cheapest_split::<LEAF>(bins, items.len() as u32) {
+        // A sample may miss the few items that lie far from the rest, and then find no split.
+        let guess = sample(items).and_then(|sample| cheapest(&sample));
+        if let Some((axis, bin)) = guess.or_else(|| cheapest(items)) {
             let (low, scale, limit) = (grid.low[axis], grid.scale[axis], bin as f32);
             return (
                 axis,
@@ -85,6 +78,16 @@ pub(crate) fn split<const LEAF: usize>(
     let middle = (items.len() / 2).next_multiple_of(LEAF).min(items.len() - LEAF / 2);
     items.select_nth_unstable_by(middle, |a, b| a.position()[axis].total_cmp(&b.position()[axis]));
     (axis, middle)
+}
+
+/// One item of each stretch, at places that vary, so that the rows of a grid form no pattern.
+fn sample(items: &[Item]) -> Option<Vec<Item>> {
+    let stretch = items.len() / SAMPLE;
+    let pick = |(stretch, number): (&[Item], u32)| {
+        stretch
+            [((u64::from(number.wrapping_mul(0x9e37_79b9)) * stretch.len() as u64) >> 32) as usize]
+    };
+    (stretch > 1).then(|| items.chunks(stretch).zip(0..).map(pick).collect())
 }
 
 /// Moves the items that are `lower` to the front without a branch, and returns their number.
@@ -123,24 +126,12 @@ impl Census {
             let floored =
                 rounded - Vec3A::select((rounded - SHIFT).cmpgt(place), Vec3A::ONE, Vec3A::ZERO);
             for (axis, bin) in floored.to_array().into_iter().enumerate() {
-                census.add(axis, bin.to_bits() as usize % BINS, *item, 1);
+                let bin = bin.to_bits() as usize % BINS;
+                census.boxes[axis][bin] = census.boxes[axis][bin].union(*item);
+                census.counts[axis][bin] += 1;
             }
         }
         census
-    }
-
-    fn add(&mut self, axis: usize, bin: usize, bounds: Item, count: u32) {
-        self.boxes[axis][bin] = self.boxes[axis][bin].union(bounds);
-        self.counts[axis][bin] += count;
-    }
-
-    fn merge(mut self, other: &Self) -> Self {
-        for axis in 0..3 {
-            for bin in 0..BINS {
-                self.add(axis, bin, other.boxes[axis][bin], other.counts[axis][bin]);
-            }
-        }
-        self
     }
 
     /// The axis and the first bin of the upper side. Each side fills half a leaf at least.

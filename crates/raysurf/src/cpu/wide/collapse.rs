@@ -38,7 +38,7 @@ impl Subtree {
             };
         }
         let is_large = items.len() >= PARALLEL_ITEMS;
-        let (axis, middle) = split::<WIDTH>(items, depth, workers);
+        let (axis, middle) = split::<WIDTH>(items, depth);
         let (left, right) = items.split_at_mut(middle);
         let mut left = || Self::over(left, offset, depth + 1, workers);
         let mut right = || Self::over(right, offset + middle, depth + 1, workers);
