@@ -1,7 +1,7 @@
 //! Hits as columns. Each wave is found in parts, which are then copied to their places in parallel.
 
 use crate::batch::Batch;
-use crate::errors::reserve;
+use crate::room::reserve;
 use crate::schedule::Schedule;
 use numpy::IntoPyArray;
 use pyo3::prelude::*;

@@ -32,9 +32,3 @@ pub fn from_reader(error: raysurf_io::Error) -> PyErr {
         kind => io::Error::new(kind, error.to_string()).into(),
     }
 }
-
-/// Makes room for `more` answers, or raises `MemoryError` where a `Vec` would abort.
-pub fn reserve<T>(answers: &mut Vec<T>, more: usize) -> Result<(), PyErr> {
-    let rows = answers.len().saturating_add(more);
-    answers.try_reserve(more).map_err(|_| from_library(Error::OutOfMemory { rows }))
-}

@@ -4,6 +4,7 @@ mod batch;
 mod columns;
 mod errors;
 mod rays;
+mod room;
 mod schedule;
 mod surface;
 

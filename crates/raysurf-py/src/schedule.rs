@@ -1,6 +1,6 @@
 //! Runs a batch in waves without the GIL, and each wave in parts on this process's threads.
 
-use crate::errors;
+use crate::{errors, room};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -124,7 +124,7 @@ impl Schedule {
         query: impl Fn(Range<usize>, &mut [T]) -> PyResult<()> + Sync,
     ) -> PyResult<Vec<T>> {
         let mut answers = Vec::new();
-        errors::reserve(&mut answers, len)?;
+        room::reserve(&mut answers, len)?;
         // Nothing has to stay in the cache, so the threads may meet less often; but Ctrl-C must
         // still be heard where quick rows give way to slow ones.
         let longest_wave = match self.workers.count() {

@@ -144,7 +144,7 @@ impl Surface {
         let cells = counts[0].saturating_mul(counts[1]).saturating_mul(128).max(1 << 22);
         let (schedule, mut locations) = (self.schedule(py)?, Vec::new());
         let schedule = Schedule { shortest_wave: cells, longest_wave: cells, ..schedule };
-        crate::errors::reserve(&mut locations, grid.len())?;
+        crate::room::reserve(&mut locations, grid.len())?;
         schedule.run(py, grid.len(), |wave| {
             locations.resize(wave.end, Location::Outside);
             let places = &mut locations[wave.start..];

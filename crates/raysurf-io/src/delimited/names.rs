@@ -36,6 +36,7 @@ const SEGMENTS: &[&[&str]] = &[
     &["collar", "toe"],
     &["collar", "eoh"],
     &["top", "bottom"],
+    &["top", "base"],
     &["a", "b"],
 ];
 const UNITS: &[&str] = &[

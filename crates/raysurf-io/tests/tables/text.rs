@@ -58,6 +58,7 @@ fn names_of_segments() {
         ("From X (m),From Y (m),From Z (m),to_x,to_y,to_z", ""),
         ("xstart,ystart,zstart,xend,yend,zend", ""),
         ("CollarEast,CollarNorth,CollarRL,ToeEast,ToeNorth,ToeRL", ""),
+        ("top_x,top_y,top_z,base_x,base_y,base_z", ""),
         ("a,b,c,d,e,f", "columns=A,b,3,4,e,f"),
     ] {
         let found = segments(format!("{header}\n1,2,3,4,5,6"), with).unwrap();
