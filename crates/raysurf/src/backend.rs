@@ -58,8 +58,11 @@ pub(crate) fn locate_each(
     Ok(())
 }
 
-pub(crate) fn new(mesh: &Mesh, options: &SurfaceBuilder) -> Result<Box<dyn Backend>, Error> {
-    let runner = Runner::new(options)?;
+pub(crate) fn new(
+    mesh: &Mesh,
+    options: &SurfaceBuilder,
+    runner: Runner,
+) -> Result<Box<dyn Backend>, Error> {
     if options.engine != Engine::Cpu {
         let is_optional = options.engine == Engine::Auto && options.device.is_none();
         match cuda(mesh, options, &runner) {

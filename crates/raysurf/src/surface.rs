@@ -1,5 +1,7 @@
 use crate::backend::{self, Backend};
+use crate::cpu::Runner;
 use crate::mesh::Mesh;
+use crate::workers::Workers;
 use crate::{
     Batch, Engine, Error, Grid, Hit, Hits, Input, Location, Outline, Point, Points, Segments,
     SurfaceBuilder, Topology,
@@ -17,6 +19,7 @@ use std::fmt;
 pub struct Surface {
     mesh: Mesh,
     backend: Box<dyn Backend>,
+    workers: Workers,
 }
 
 impl Surface {
@@ -42,25 +45,27 @@ impl Surface {
         triangles: &[[u32; 3]],
     ) -> Result<Self, Error> {
         let mesh = Mesh::new(vertices, triangles)?;
-        Ok(Self { backend: backend::new(&mesh, options)?, mesh })
+        let runner = Runner::new(options)?;
+        let workers = runner.workers.clone();
+        Ok(Self { backend: backend::new(&mesh, options, runner)?, mesh, workers })
     }
 
     /// Whether each segment has a hit.
     pub fn any<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<bool>, Error> {
         let segments = segments.into();
-        collect(segments.len(), |answers| self.any_into(segments, answers))
+        self.collect(segments.len(), |answers| self.any_into(segments, answers))
     }
 
     /// Each segment's hit nearest to its start.
     pub fn first<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<Option<Hit>>, Error> {
         let segments = segments.into();
-        collect(segments.len(), |answers| self.first_into(segments, answers))
+        self.collect(segments.len(), |answers| self.first_into(segments, answers))
     }
 
     /// How many hits each segment has.
     pub fn count<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<u32>, Error> {
         let segments = segments.into();
-        collect(segments.len(), |answers| self.count_into(segments, answers))
+        self.collect(segments.len(), |answers| self.count_into(segments, answers))
     }
 
     /// Every hit of each segment.
@@ -135,7 +140,7 @@ impl Surface {
     /// still that parity, so under an open terrain is inside.
     pub fn contains<'a>(&self, points: impl Into<Points<'a>>) -> Result<Vec<Location>, Error> {
         let points = points.into();
-        collect(points.len(), |answers| self.contains_into(points, answers))
+        self.collect(points.len(), |answers| self.contains_into(points, answers))
     }
 
     /// [`contains`](Self::contains), into one place for each point.
@@ -158,7 +163,7 @@ impl Surface {
     /// [`contains`](Self::contains) for the centre of each cell. The CPU does that a column at a
     /// time, which is many times faster.
     pub fn contains_grid(&self, grid: &Grid) -> Result<Vec<Location>, Error> {
-        collect(grid.len(), |answers| self.contains_grid_into(grid, 0, answers))
+        self.collect(grid.len(), |answers| self.contains_grid_into(grid, 0, answers))
     }
 
     /// [`contains_grid`](Self::contains_grid) for as many cells from `first_cell` on as `answers`
@@ -235,6 +240,19 @@ impl Surface {
     pub fn validate(&self) -> Result<(), Error> {
         self.backend.validate(&self.mesh)
     }
+
+    fn collect<T: Clone + Default + Send>(
+        &self,
+        len: usize,
+        query: impl FnOnce(&mut [T]) -> Result<(), Error>,
+    ) -> Result<Vec<T>, Error> {
+        // A grid or a repeated point can be longer than any memory.
+        let mut answers = Vec::new();
+        answers.try_reserve_exact(len).map_err(|_| Error::OutOfMemory { rows: len })?;
+        self.workers.extend_with_default(&mut answers, len);
+        query(&mut answers)?;
+        Ok(answers)
+    }
 }
 
 impl fmt::Debug for Surface {
@@ -251,18 +269,6 @@ fn fitting<'a, T>(segments: Segments<'a>, answers: &[T]) -> Result<Segments<'a>,
 
 fn check_length(expected: usize, found: usize) -> Result<(), Error> {
     if expected == found { Ok(()) } else { Err(Error::OutputLength { expected, found }) }
-}
-
-fn collect<T: Clone + Default>(
-    len: usize,
-    query: impl FnOnce(&mut [T]) -> Result<(), Error>,
-) -> Result<Vec<T>, Error> {
-    // A grid or a repeated point can be longer than any memory.
-    let mut answers = Vec::new();
-    answers.try_reserve_exact(len).map_err(|_| Error::OutOfMemory { rows: len })?;
-    answers.resize(len, T::default());
-    query(&mut answers)?;
-    Ok(answers)
 }
 
 fn one<T: Copy + Default>(query: impl FnOnce(&mut [T]) -> Result<(), Error>) -> Result<T, Error> {

@@ -61,6 +61,17 @@ impl Workers {
         }
     }
 
+    /// Fills the room that `items` has for `count` more. Fresh memory is slow to touch, so threads help.
+    pub fn extend_with_default<T: Clone + Default + Send>(&self, items: &mut Vec<T>, count: usize) {
+        const GRAIN: usize = 1 << 16;
+        if self.is_parallel() && count > GRAIN {
+            let more = rayon::iter::repeat_n(T::default(), count).with_min_len(GRAIN);
+            self.install(|| items.par_extend(more));
+        } else {
+            items.resize(items.len() + count, T::default());
+        }
+    }
+
     pub fn join<R: Send>(
         &self,
         a: impl FnOnce() -> R + Send,
