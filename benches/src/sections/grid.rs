@@ -1,8 +1,8 @@
 //! A block model labelled by `contains_grid`, beside one count of crossings for each cell.
 
-use super::{baseline, with_ratios};
+use super::{baseline, raysurf_and_embree, with_ratios};
 use crate::answers::{Answer, Mode};
-use crate::contenders::{Contender, Peer};
+use crate::contenders::Contender;
 use crate::workloads::meshes::{self, Mesh};
 use crate::workloads::{Workload, inside::Solid};
 use crate::{options::Options, skip_missing, table::Table, timing::interleave};
@@ -34,8 +34,7 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
     let mut workload = Workload::rounded(bunny, Vec::new(), None);
     workload.in_f32.segments = upwards.map(|ends| ends.map(|end| end.map(|v| v as f32))).collect();
 
-    let is_wanted = |contender: &&Contender| matches!(contender.peer, None | Some(Peer::Embree));
-    let counters: Vec<_> = contenders.iter().copied().filter(is_wanted).collect();
+    let counters = raysurf_and_embree(contenders);
     let built = counters.iter().map(|counter| counter.library.build(&workload));
     let built = built.collect::<Result<Vec<_>>>()?;
     let mut names: Vec<_> =

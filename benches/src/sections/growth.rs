@@ -1,14 +1,13 @@
 //! The cost of a segment as the surface and the batch grow.
 
-use super::{Field, baseline, with_ratios};
-use crate::contenders::{Contender, Peer};
+use super::{Field, baseline, raysurf_and_embree, with_ratios};
+use crate::contenders::Contender;
 use crate::options::{Options, name};
 use crate::{table::from_rows, workloads::Workload};
 use anyhow::Result;
 
 pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
-    let chosen = |entry: &&Contender| matches!(entry.peer, None | Some(Peer::Embree));
-    let contenders: Vec<_> = contenders.iter().copied().filter(chosen).collect();
+    let contenders = raysurf_and_embree(contenders);
     let (rounds, baseline) = (options.rounds.get().min(3), baseline(&contenders));
     println!(
         "\n## Growth\n\nNanoseconds a segment of paper, median of {rounds} rounds; \

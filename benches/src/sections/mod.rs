@@ -129,3 +129,9 @@ fn time_builds(
     let build = |contender: &mut &Contender| clock.time(|| contender.library.build(workload));
     interleave(&mut contenders.to_vec(), rounds, build)
 }
+
+/// For the tables that would take too long with every peer.
+fn raysurf_and_embree<'a>(contenders: &[&'a Contender]) -> Vec<&'a Contender> {
+    let is_wanted = |contender: &&Contender| matches!(contender.peer, None | Some(Peer::Embree));
+    contenders.iter().copied().filter(is_wanted).collect()
+}

@@ -35,6 +35,10 @@ pub(super) enum Feed {
 }
 
 impl Feed {
+    pub fn streamed(sorts: bool) -> Self {
+        if sorts { Self::StreamedAndSorted } else { Self::Streamed }
+    }
+
     fn segment_bytes(self) -> usize {
         if self == Self::Uploaded { 0 } else { SEGMENT_BYTES }
     }

@@ -28,15 +28,11 @@ pub(super) struct Lanes {
 impl Lanes {
     /// `bytes` is at least [`least_bytes`](Self::least_bytes).
     pub fn new(bytes: usize, sorts: bool) -> Self {
-        Self {
-            idle: Vec::new(),
-            bytes,
-            streaming: if sorts { Feed::StreamedAndSorted } else { Feed::Streamed },
-        }
+        Self { idle: Vec::new(), bytes, streaming: Feed::streamed(sorts) }
     }
 
     pub fn least_bytes(sorts: bool) -> usize {
-        LANES * Lane::bytes(1, Self::new(0, sorts).streaming)
+        LANES * Lane::bytes(1, Feed::streamed(sorts))
     }
 
     /// The longest chunk of an uploaded batch that these lanes can take.

@@ -10,7 +10,7 @@
 use super::leaves::{self, crossing, unconfirmed};
 use super::nodes::{self, NodeRound};
 use super::probes::Probes;
-use super::queues::{Buffer, NO_LINK, Queue, ROOM};
+use super::queues::{Buffer, NO_LINK, Queue, ROOM, Round};
 use super::stacks::Stacks;
 use super::{WIDTH, WideTree};
 use crate::cpu::packet::{Column, LANES, Packet};
@@ -36,10 +36,16 @@ pub(in crate::cpu) struct Scratch {
     leaves: Queue,
     /// Pairs on their way to `nodes` or `leaves`.
     mixed: Buffer<2>,
-    found: Buffer<4>,
     stacks: Stacks,
     node_block: nodes::Block,
-    leaf_block: leaves::Block,
+    leaf_round: LeafRound,
+}
+
+/// The memory for a round of leaves.
+#[derive(Default)]
+struct LeafRound {
+    block: leaves::Block,
+    found: Buffer<4>,
 }
 
 /// One packet's way through the tree.
@@ -128,14 +134,7 @@ impl Scratch {
             self.sort_mixed(simd);
             while self.leaves.len >= if self.nodes.len > 0 { ROUND } else { 1 } {
                 let pairs = self.leaves.take(ROUND);
-                self.leaf_block.test(
-                    simd,
-                    pairs,
-                    &traversal.tree.leaves,
-                    &self.probes,
-                    &mut self.found,
-                );
-                traversal.deliver(&mut self.found, &mut self.probes);
+                traversal.test_leaves(simd, pairs, &mut self.leaf_round, &mut self.probes);
             }
         }
     }
@@ -156,14 +155,8 @@ impl Scratch {
             );
 
             let (pairs, mut stacks) = (self.leaves.take(ROUND), self.stacks.open());
-            self.leaf_block.test(
-                simd,
-                pairs,
-                &traversal.tree.leaves,
-                &self.probes,
-                &mut self.found,
-            );
-            for &lane in traversal.deliver(&mut self.found, &mut self.probes) {
+            for &lane in traversal.test_leaves(simd, pairs, &mut self.leaf_round, &mut self.probes)
+            {
                 let lane = lane as usize % LANES;
                 stacks.cull(simd, lane, self.probes.reach.0[lane]);
             }
@@ -217,9 +210,16 @@ impl<'a> Traversal<'a> {
         NodeRound { pairs, nodes: &self.tree.nodes, probes, block, errand }
     }
 
-    /// Hands what was found to the query, and returns its lanes.
+    /// Hands what is found in the leaves to the query, and returns its lanes.
     #[inline(always)]
-    fn deliver<'b>(&mut self, found: &'b mut Buffer<4>, probes: &mut Probes) -> &'b [u32] {
+    fn test_leaves<'b, S: Simd>(
+        &mut self,
+        simd: S,
+        pairs: Round,
+        LeafRound { block, found }: &'b mut LeafRound,
+        probes: &mut Probes,
+    ) -> &'b [u32] {
+        block.test(simd, pairs, &self.tree.leaves, probes, found);
         let (count, columns) = found.take();
         let columns = columns.each_ref().map(|column| &column[..count]);
         (self.deliver)(columns, &mut probes.reach);
