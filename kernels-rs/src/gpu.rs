@@ -1,7 +1,7 @@
 //! All that depends on the compiler: a binding for rustc's own NVPTX back end, one for Rust-CUDA,
 //! and inline PTX for what their libraries lack or spell differently from version to version.
 
-pub use binding::{block_index, fence, grid_size, mul_add, thread_index};
+pub use binding::{block_index, copysign, fence, grid_size, mul_add, thread_index};
 
 /// Defines functions that only a GPU can run.
 macro_rules! on_device {
@@ -46,6 +46,11 @@ mod binding {
         pub unsafe fn fence() { core::arch::asm!("membar.gl;") }
     }
 
+    #[inline(always)]
+    pub fn copysign(magnitude: f32, sign: f32) -> f32 {
+        magnitude.copysign(sign)
+    }
+
     #[cfg(target_arch = "nvptx64")]
     #[panic_handler]
     fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
@@ -74,6 +79,13 @@ mod binding {
     #[inline(always)]
     pub unsafe fn mul_add(a: f32, b: f32, c: f32) -> f32 {
         cuda_std::GpuFloat::mul_add(a, b, c)
+    }
+
+    /// By bits, because libNVVM 12.9's verifier refuses the intrinsic behind `f32::copysign`.
+    #[inline(always)]
+    pub fn copysign(magnitude: f32, sign: f32) -> f32 {
+        const SIGN: u32 = 1 << 31;
+        f32::from_bits((magnitude.to_bits() & !SIGN) | (sign.to_bits() & SIGN))
     }
 }
 

@@ -48,7 +48,12 @@ operators!(Add add, Sub sub, Mul mul, Div div);
 impl Lanes for Real {
     type Mask = bool;
 
-    binary!(min, max, copysign);
+    binary!(min, max);
+
+    #[inline(always)]
+    fn copysign(self, sign: Self) -> Self {
+        Self(gpu::copysign(self.0, sign.0))
+    }
 
     #[inline(always)]
     fn splat(self, value: f32) -> Self {
