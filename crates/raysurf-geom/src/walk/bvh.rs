@@ -14,7 +14,8 @@ impl<const DEPTH: usize> Stack<DEPTH> {
     /// An empty stack.
     #[inline(always)]
     pub const fn new() -> Self {
-        Self([const { MaybeUninit::uninit() }; DEPTH])
+        // One constant for the whole array: Rust-CUDA turns a repeated one into a loop of stores.
+        const { Self([MaybeUninit::uninit(); DEPTH]) }
     }
 }
 
