@@ -10,6 +10,7 @@
 //! }
 //! ```
 
+mod lookup;
 mod readings;
 
 pub use readings::{Counters, Usage};
@@ -25,15 +26,25 @@ type Control = unsafe extern "C" fn(name: *const c_char, value: *const c_char) -
 pub struct Simulator(Control);
 
 impl Simulator {
-    /// The simulator, or `None` if the process has a real driver or none.
+    /// The simulator, or `None` if the process has a real driver or none. Unless the simulator is
+    /// already linked, this opens `libcuda.so.1` by name and keeps it loaded.
     pub fn find() -> Option<Self> {
-        #[cfg(unix)]
-        // SAFETY: the name ends in a zero byte.
-        let symbol = unsafe { libc::dlsym(libc::RTLD_DEFAULT, c"ptx_sim_control".as_ptr()) };
-        #[cfg(not(unix))]
-        let symbol = std::ptr::null_mut();
+        let symbol = lookup::control_symbol();
         // SAFETY: the symbol is null, or the simulator's function of this type.
         unsafe { std::mem::transmute::<*mut c_void, Option<Control>>(symbol) }.map(Self)
+    }
+
+    /// The simulator, for a test that must not pass without it.
+    ///
+    /// # Panics
+    ///
+    /// If [`Simulator::find`] finds none.
+    #[track_caller]
+    pub fn require() -> Self {
+        Self::find().expect(
+            "this needs the PTX simulator, but `libcuda.so.1` is missing or is another driver: \
+             run it through `cargo xtask test`",
+        )
     }
 
     /// Gives the calling thread a fresh machine, with the environment's settings and no current
