@@ -93,3 +93,12 @@ fn recursion_an_old_device_and_a_replacement_that_finds_nothing_are_refused() {
     assert_eq!(load(HEADER), Err(Error::INVALID_PTX));
     assert_reported(simulator, "no occurrence 2");
 }
+
+#[test]
+fn one_generic_access_is_local_in_some_lanes_and_global_in_others() {
+    start();
+    let body = ".local .b32 x; st.local.b32 [x], 0x100; cvta.local.u64 %d1, x;
+        and.b32 %r1, %t, 1; setp.eq.b32 %p1, %r1, 0; selp.b64 %d1, %d1, %own, %p1;
+        st.u8 [%d1], %t; ld.b32 %r1, [%d1]; st.b32 [%own], %r1;";
+    assert_eq!(run(1, 4, body), Ok(vec![0x100, 1, 0x102, 3]));
+}
