@@ -1,12 +1,17 @@
 //! Queued work. It runs only when the host waits for it, or for work that comes after it.
 
+use super::context::new_handles;
 use super::machine::Device;
-use super::{Error, Handle, Status, lock};
+use super::{Error, Handle, Status, lock, require};
 use crate::error::Fault;
 use fastrand::Rng;
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
+
+const LEGACY_STREAM: Handle = 1;
+const PER_THREAD_STREAM: Handle = 2;
 
 type Work = Box<dyn FnOnce() -> Result<(), Fault> + Send>;
 
@@ -28,6 +33,8 @@ struct Stream {
     /// Whether it takes turns with the null stream.
     is_blocking: bool,
     is_destroyed: bool,
+    /// Whether it is a thread's default stream, which the host neither creates nor destroys.
+    is_per_thread: bool,
 }
 
 /// The streams of a context.
@@ -44,6 +51,7 @@ impl Queues {
 
     /// The stream's work stays pending.
     pub fn destroy(&mut self, stream: Handle) -> Status {
+        require(stream != PER_THREAD_STREAM, Error::INVALID_HANDLE)?;
         self.find(stream)?.is_destroyed = true;
         let is_busy = |stream: &Stream| stream.last.as_ref().is_some_and(|last| !last.is_done());
         self.streams.retain(|_, stream| !stream.is_destroyed || is_busy(stream));
@@ -51,7 +59,7 @@ impl Queues {
     }
 
     pub fn streams(&self) -> usize {
-        self.streams.values().filter(|stream| !stream.is_destroyed).count()
+        self.streams.values().filter(|stream| !stream.is_destroyed && !stream.is_per_thread).count()
     }
 
     /// The last task of every stream.
@@ -86,14 +94,19 @@ impl Queues {
     }
 
     fn find(&mut self, stream: Handle) -> Result<&mut Stream, Error> {
+        if stream == PER_THREAD_STREAM {
+            thread_local!(static HANDLE: OnceCell<Handle> = const { OnceCell::new() });
+            let handle = HANDLE.with(|handle| *handle.get_or_init(|| new_handles(1)));
+            let fresh = Stream { is_blocking: true, is_per_thread: true, ..Stream::default() };
+            return Ok(self.streams.entry(handle).or_insert(fresh));
+        }
         let found = self.streams.get_mut(&stream);
         found.filter(|stream| !stream.is_destroyed).ok_or(Error::INVALID_HANDLE)
     }
 }
 
-/// 1 is `CU_STREAM_LEGACY`.
 fn is_null(stream: Handle) -> bool {
-    stream <= 1
+    stream <= LEGACY_STREAM
 }
 
 impl Device {

@@ -35,6 +35,8 @@ impl Pinned {
 
 const BLOCKING: u32 = 0;
 const NON_BLOCKING: u32 = 1;
+const LEGACY: Handle = 1;
+const PER_THREAD: Handle = 2;
 
 fn stream(flags: u32) -> Handle {
     get(|out| cuStreamCreateWithPriority(out, flags, 0)).unwrap()
@@ -107,6 +109,35 @@ fn the_null_stream_takes_turns_with_blocking_streams_only() {
     assert_eq!(download(data, 1), Ok(vec![3]));
     cuCtxSynchronize().unwrap();
     assert_eq!(download(data, 1), Ok(vec![4]));
+}
+
+#[test]
+fn an_event_can_be_destroyed_once_a_wait_for_it_is_queued() {
+    start();
+    for first in [stream(NON_BLOCKING), LEGACY, PER_THREAD] {
+        let (data, second) = (word(1), stream(NON_BLOCKING));
+        let event = get(|out| cuEventCreate(out, 0)).unwrap();
+        cuMemsetD32Async(data, 2, 1, first).and(cuEventRecord(event, first)).unwrap();
+        assert_eq!(seen(data, second), 1);
+        cuStreamWaitEvent(second, event, 0).and(cuEventDestroy_v2(event)).unwrap();
+        assert_eq!(seen(data, second), 2);
+    }
+}
+
+#[test]
+fn each_thread_has_a_default_stream_that_takes_turns_with_the_legacy_one() {
+    let simulator = start();
+    let (data, context) = (word(1), get(|out| cuCtxGetCurrent(out)).unwrap());
+    launch(kernel("st.b32 [%data], 2;"), grid(1, 1), PER_THREAD, data).unwrap();
+    let other =
+        std::thread::spawn(move || cuCtxSetCurrent(context).map(|()| seen(data, PER_THREAD)));
+    assert_eq!((other.join().unwrap(), seen(data, LEGACY)), (Ok(1), 2));
+    cuMemsetD32Async(data, 3, 1, LEGACY).unwrap();
+    assert_eq!((seen(data, PER_THREAD), simulator.usage().streams), (3, 0));
+    assert_eq!(
+        [LEGACY, PER_THREAD].map(|stream| cuStreamDestroy_v2(stream)),
+        [Err(Error::INVALID_HANDLE); 2]
+    );
 }
 
 #[test]
