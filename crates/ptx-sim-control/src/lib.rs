@@ -13,7 +13,7 @@
 mod lookup;
 mod readings;
 
-pub use readings::{Counters, Usage};
+pub use readings::{Counters, Totals, Usage};
 
 use std::collections::BTreeMap;
 use std::ffi::{CStr, CString, c_char, c_void};
@@ -83,6 +83,28 @@ impl Simulator {
         self.set("fail_launch", nth)
     }
 
+    /// Has every call of the exported function `name` fail with `code`, without doing its work.
+    /// 0 turns this off for that function. A failed synchronise is sticky, and drops queued work.
+    ///
+    /// # Panics
+    ///
+    /// If the simulator exports no such function. A suffix such as `_v2` is part of the name.
+    pub fn fail_function(self, name: &str, code: u32) -> Self {
+        self.set("fail_function", format!("{name}:{code}"))
+    }
+
+    /// Has the `nth` driver call from now fail once with `code`, without doing its work. 1 is the
+    /// next, 0 none. Calls that give things back, name errors, or get or set the current context
+    /// are not counted. A failed synchronise is sticky, and drops queued work.
+    pub fn fail_call(self, nth: u64, code: u32) -> Self {
+        self.set("fail_call", format!("{nth}:{code}"))
+    }
+
+    /// Flips the lowest bit of the first byte in every copy of 64 bytes or more to the host.
+    pub fn corrupt_downloads(self, corrupt: bool) -> Self {
+        self.set("corrupt", u8::from(corrupt))
+    }
+
     /// Replaces the `nth` occurrence of `from` in each module loaded from now. 1 is the first, and
     /// 0 turns this off. A module without that occurrence fails to load. `from` has no `|`.
     pub fn replace_in_ptx(self, nth: usize, from: &str, to: &str) -> Self {
@@ -99,12 +121,17 @@ impl Simulator {
         Usage::parse(&self.call("usage", ""))
     }
 
+    /// What the machine has done since it began.
+    pub fn totals(self) -> Totals {
+        Totals::parse(&self.call("totals", ""))
+    }
+
     /// Lowers the peak of device memory to what is in use now.
     pub fn reset_peak(self) -> Self {
         self.set("reset_peak", "")
     }
 
-    /// The message of the latest fault or refused module.
+    /// The message of the latest fault, refused module or injected failure.
     pub fn last_fault(self) -> Option<String> {
         Some(self.call("last_fault", "")).filter(|message| !message.is_empty())
     }

@@ -1,5 +1,7 @@
 //! The simulator's figures, which it sends as words of the form `name=number`.
 
+use std::time::Duration;
+
 /// What the launches of one kernel have done.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -74,6 +76,44 @@ impl Usage {
             modules: figure(line, "modules"),
             context_retains: figure(line, "context_retains"),
             abandoned: figure(line, "abandoned"),
+        }
+    }
+}
+
+/// What a machine has done since it began.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Totals {
+    /// Calls of any driver function, failed ones too.
+    pub calls: u64,
+    /// Calls of `cuInit`, failed ones too.
+    pub inits: u64,
+    /// Retains of a primary context that had none.
+    pub contexts_made: u64,
+    /// Modules loaded.
+    pub modules_loaded: u64,
+    /// Device and pinned allocations made.
+    pub allocations: u64,
+    /// Bytes of the copies from host to device, counted as they are queued.
+    pub bytes_up: u64,
+    /// The same from device to host.
+    pub bytes_down: u64,
+    /// Wall time inside driver functions, summed over threads. It is the interpreter's time, and
+    /// says nothing about a GPU's.
+    pub driver_time: Duration,
+}
+
+impl Totals {
+    pub(crate) fn parse(line: &str) -> Self {
+        Self {
+            calls: figure(line, "calls"),
+            inits: figure(line, "inits"),
+            contexts_made: figure(line, "contexts_made"),
+            modules_loaded: figure(line, "modules_loaded"),
+            allocations: figure(line, "allocations"),
+            bytes_up: figure(line, "bytes_up"),
+            bytes_down: figure(line, "bytes_down"),
+            driver_time: Duration::from_nanos(figure(line, "driver_time_ns")),
         }
     }
 }

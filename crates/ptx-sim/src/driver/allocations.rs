@@ -7,16 +7,14 @@ use crate::memory::{FIRST_FREE_WINDOW, Memory, WINDOW};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuMemGetInfo_v2(free: Out<usize>, total: Out<usize>) -> Status {
+pub fn cuMemGetInfo_v2(free: Out<usize>, total: Out<usize>) -> Status {
     Device::current()?.with(|context, settings| {
         give(free, || Ok(settings.memory.saturating_sub(context.device_bytes())))?;
         give(total, || Ok(settings.memory))
     })
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuMemAlloc_v2(out: Out<u64>, size: usize) -> Status {
+pub fn cuMemAlloc_v2(out: Out<u64>, size: usize) -> Status {
     static NEXT: AtomicU64 = AtomicU64::new(FIRST_FREE_WINDOW);
     let device = Device::current()?;
     device.with(|context, settings| {
@@ -33,22 +31,22 @@ pub extern "C" fn cuMemAlloc_v2(out: Out<u64>, size: usize) -> Status {
     let mut machine = lock(device.machine);
     let used = machine.total(|context| context.device_bytes());
     machine.peak_device_bytes = machine.peak_device_bytes.max(used);
+    machine.totals.allocations += 1;
     Ok(())
 }
 
 /// A driver may wait here, but a host cannot count on it. So nothing runs, and work that is
 /// already queued keeps the memory.
-#[unsafe(no_mangle)]
-pub extern "C" fn cuMemFree_v2(address: u64) -> Status {
+pub fn cuMemFree_v2(address: u64) -> Status {
     with_context(|context| {
         let existed = Arc::make_mut(&mut context.heap).remove(&address).is_some();
         require(existed || address == 0, Error::INVALID_VALUE)
     })
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuMemAllocHost_v2(out: Out<*mut u8>, size: usize) -> Status {
-    Device::current()?.with(|context, settings| {
+pub fn cuMemAllocHost_v2(out: Out<*mut u8>, size: usize) -> Status {
+    let device = Device::current()?;
+    device.with(|context, settings| {
         give(out, || {
             require(size > 0, Error::INVALID_VALUE)?;
             require(!settings.fail_allocation.strikes(), Error::OUT_OF_MEMORY)?;
@@ -57,16 +55,16 @@ pub extern "C" fn cuMemAllocHost_v2(out: Out<*mut u8>, size: usize) -> Status {
             context.pinned.insert(start.addr(), Arc::new(pinned));
             Ok(start)
         })
-    })
+    })?;
+    device.count(|totals| totals.allocations += 1);
+    Ok(())
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuMemHostAlloc(out: Out<*mut u8>, size: usize, _flags: u32) -> Status {
+pub fn cuMemHostAlloc(out: Out<*mut u8>, size: usize, _flags: u32) -> Status {
     cuMemAllocHost_v2(out, size)
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuMemFreeHost(start: *mut u8) -> Status {
+pub fn cuMemFreeHost(start: *mut u8) -> Status {
     let pinned = with_context(|context| Ok(context.pinned.remove(&start.addr())))?;
     if Arc::strong_count(&pinned.ok_or(Error::INVALID_VALUE)?) > 1 {
         let message = format!("pinned memory at {start:p} is freed while a copy is pending");

@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::machine::Machine;
-use super::{lock, string};
+use super::{fork, lock, string};
 use std::cell::RefCell;
 use std::ffi::{CString, c_char};
 
@@ -28,6 +28,7 @@ fn answer(name: &str, value: &str) -> Option<String> {
     let mut machine = lock(Machine::own());
     match name {
         "usage" => return Some(machine.usage()),
+        "totals" => return Some(machine.totals.to_string()),
         "take_counters" => return Some(machine.take_counters().join("\n")),
         "last_fault" => return Some(machine.last_fault.clone()),
         "reset_peak" => machine.peak_device_bytes = machine.total(Context::device_bytes),
@@ -63,11 +64,16 @@ pub fn arrange_report() {
     }
 
     extern "C" fn report() {
+        // The figures are the parent's, and their locks may be held for ever.
+        if fork::is_child() {
+            return;
+        }
         for machine in Machine::all() {
             let mut machine = lock(machine);
             for line in machine.take_counters().into_iter().chain([machine.usage()]) {
                 eprintln!("ptx-sim: {line}");
             }
+            eprintln!("ptx-sim totals: {}", machine.totals);
         }
     }
 

@@ -2,15 +2,17 @@
 
 use super::context::Pinned;
 use super::machine::{Device, with_context};
-use super::{Error, Handle, Status, require};
+use super::{Error, Handle, Status, lock, require};
 use crate::memory::{Memory, WINDOW};
 use std::slice;
 use std::sync::Arc;
 
 const NULL_STREAM: Handle = 0;
 
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn cuMemcpyHtoDAsync_v2(
+/// Shorter downloads are never corrupted: they hold counts and flags that steer the host.
+const LEAST_CORRUPTED_BYTES: usize = 64;
+
+pub unsafe fn cuMemcpyHtoDAsync_v2(
     to: u64,
     from: *const u8,
     size: usize,
@@ -18,20 +20,22 @@ pub unsafe extern "C" fn cuMemcpyHtoDAsync_v2(
 ) -> Status {
     let Some((memory, offset)) = on_device(to, size)? else { return Ok(()) };
     if let Some((pinned, start)) = in_pinned(from, size)? {
-        return defer(stream, move || {
+        defer(stream, move || {
             // SAFETY: the range lies in the pinned memory, which this task keeps alive.
             let bytes = unsafe { slice::from_raw_parts(pinned.start().add(start), size) };
             memory.write_bytes(offset, bytes);
-        });
+        })?;
+    } else {
+        // SAFETY: the caller has `size` bytes at `from`.
+        let staged = unsafe { slice::from_raw_parts(from, size) }.to_vec();
+        defer(stream, move || memory.write_bytes(offset, &staged))?;
     }
-    // SAFETY: the caller has `size` bytes at `from`.
-    let staged = unsafe { slice::from_raw_parts(from, size) }.to_vec();
-    defer(stream, move || memory.write_bytes(offset, &staged))
+    Device::current()?.count(|totals| totals.bytes_up += size as u64);
+    Ok(())
 }
 
 /// From pageable memory this returns once the bytes are staged, before they reach the device.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn cuMemcpyHtoD_v2(to: u64, from: *const u8, size: usize) -> Status {
+pub unsafe fn cuMemcpyHtoD_v2(to: u64, from: *const u8, size: usize) -> Status {
     let device = Device::current()?;
     device.synchronise(NULL_STREAM)?;
     // SAFETY: the caller promises the same.
@@ -43,41 +47,41 @@ pub unsafe extern "C" fn cuMemcpyHtoD_v2(to: u64, from: *const u8, size: usize) 
 }
 
 /// To pageable memory this waits for the stream.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn cuMemcpyDtoHAsync_v2(
-    to: *mut u8,
-    from: u64,
-    size: usize,
-    stream: Handle,
-) -> Status {
+pub unsafe fn cuMemcpyDtoHAsync_v2(to: *mut u8, from: u64, size: usize, stream: Handle) -> Status {
     let Some((memory, offset)) = on_device(from, size)? else { return Ok(()) };
+    let device = Device::current()?;
+    let corrupts = size >= LEAST_CORRUPTED_BYTES && lock(device.machine).settings.corrupt;
+    let read = move |bytes: &mut [u8]| {
+        memory.read_bytes(offset, bytes);
+        bytes[0] ^= u8::from(corrupts);
+    };
     if let Some((pinned, start)) = in_pinned(to, size)? {
-        return defer(stream, move || {
+        defer(stream, move || {
             // SAFETY: the range lies in the pinned memory, which this task keeps alive.
             let bytes = unsafe { slice::from_raw_parts_mut(pinned.start().add(start), size) };
-            memory.read_bytes(offset, bytes);
+            read(bytes);
+        })?;
+    } else {
+        // An empty task takes the copy's place in the order of the streams.
+        defer(stream, || ())?;
+        device.synchronise(stream)?;
+        // SAFETY: the caller has `size` bytes at `to`, which the first line initialises.
+        read(unsafe {
+            to.write_bytes(0, size);
+            slice::from_raw_parts_mut(to, size)
         });
     }
-    // An empty task takes the copy's place in the order of the streams.
-    defer(stream, || ())?;
-    Device::current()?.synchronise(stream)?;
-    // SAFETY: the caller has `size` bytes at `to`, which the first line initialises.
-    memory.read_bytes(offset, unsafe {
-        to.write_bytes(0, size);
-        slice::from_raw_parts_mut(to, size)
-    });
+    device.count(|totals| totals.bytes_down += size as u64);
     Ok(())
 }
 
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn cuMemcpyDtoH_v2(to: *mut u8, from: u64, size: usize) -> Status {
+pub unsafe fn cuMemcpyDtoH_v2(to: *mut u8, from: u64, size: usize) -> Status {
     // SAFETY: the caller promises the same.
     unsafe { cuMemcpyDtoHAsync_v2(to, from, size, NULL_STREAM) }?;
     Device::current()?.synchronise(NULL_STREAM)
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuMemcpyDtoDAsync_v2(to: u64, from: u64, size: usize, stream: Handle) -> Status {
+pub fn cuMemcpyDtoDAsync_v2(to: u64, from: u64, size: usize, stream: Handle) -> Status {
     let Some(((target, offset), (source, start))) =
         on_device(to, size)?.zip(on_device(from, size)?)
     else {
@@ -86,20 +90,17 @@ pub extern "C" fn cuMemcpyDtoDAsync_v2(to: u64, from: u64, size: usize, stream: 
     defer(stream, move || target.copy_from(offset, &source, start, size))
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuMemcpyDtoD_v2(to: u64, from: u64, size: usize) -> Status {
+pub fn cuMemcpyDtoD_v2(to: u64, from: u64, size: usize) -> Status {
     cuMemcpyDtoDAsync_v2(to, from, size, NULL_STREAM)
 }
 
 macro_rules! memset {
     ($($type:ty: $in_null_stream:ident, $in_stream:ident;)*) => {$(
-        #[unsafe(no_mangle)]
-        pub extern "C" fn $in_stream(to: u64, value: $type, count: usize, stream: Handle) -> Status {
+        pub fn $in_stream(to: u64, value: $type, count: usize, stream: Handle) -> Status {
             fill(to, value.into(), size_of::<$type>(), count, stream)
         }
 
-        #[unsafe(no_mangle)]
-        pub extern "C" fn $in_null_stream(to: u64, value: $type, count: usize) -> Status {
+        pub fn $in_null_stream(to: u64, value: $type, count: usize) -> Status {
             $in_stream(to, value, count, NULL_STREAM)
         }
     )*};

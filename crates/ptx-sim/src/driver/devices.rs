@@ -1,7 +1,7 @@
 //! Initialisation, devices and contexts.
 
 use super::machine::{CONTEXTS, Device, IS_INITIALISED, Machine, initialised};
-use super::{Error, Handle, Out, Status, control, give, lock, require};
+use super::{Error, Handle, Out, Status, fork, give, lock, require};
 use std::ffi::c_char;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -10,28 +10,24 @@ pub(super) const MAX_BLOCK: [u32; 3] = [1024, 1024, 64];
 pub(super) const MAX_GRID: [u32; 3] = [i32::MAX as u32, 65535, 65535];
 pub(super) const MAX_SHARED_BYTES: u32 = 48 << 10;
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuInit(flags: u32) -> Status {
+pub fn cuInit(flags: u32) -> Status {
     require(flags == 0, Error::INVALID_VALUE)?;
     require(lock(Machine::own()).settings.devices > 0, Error::NO_DEVICE)?;
     if !IS_INITIALISED.swap(true, Relaxed) {
-        control::arrange_report();
+        fork::watch();
     }
     Ok(())
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuDriverGetVersion(out: Out<i32>) -> Status {
+pub fn cuDriverGetVersion(out: Out<i32>) -> Status {
     give(out, || Ok(12_000))
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuGetErrorName(code: u32, out: Out<*const c_char>) -> Status {
+pub fn cuGetErrorName(code: u32, out: Out<*const c_char>) -> Status {
     describe(code, 0, out)
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuGetErrorString(code: u32, out: Out<*const c_char>) -> Status {
+pub fn cuGetErrorString(code: u32, out: Out<*const c_char>) -> Status {
     describe(code, 1, out)
 }
 
@@ -41,19 +37,16 @@ fn describe(code: u32, which: usize, out: Out<*const c_char>) -> Status {
     require(texts.is_some(), Error::INVALID_VALUE)
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuDeviceGetCount(out: Out<i32>) -> Status {
+pub fn cuDeviceGetCount(out: Out<i32>) -> Status {
     initialised()?;
     give(out, || Ok(lock(Machine::own()).settings.devices as i32))
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuDeviceGet(out: Out<i32>, ordinal: i32) -> Status {
+pub fn cuDeviceGet(out: Out<i32>, ordinal: i32) -> Status {
     give(out, || Ok(Device::with_ordinal(ordinal)?.number))
 }
 
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn cuDeviceGetName(out: *mut u8, room: i32, device: i32) -> Status {
+pub unsafe fn cuDeviceGetName(out: *mut u8, room: i32, device: i32) -> Status {
     let mut name = format!("ptx-sim {}", Device::with_number(device)?.ordinal).into_bytes();
     require(!out.is_null() && room > 0, Error::INVALID_VALUE)?;
     name.truncate(room as usize - 1);
@@ -63,8 +56,7 @@ pub unsafe extern "C" fn cuDeviceGetName(out: *mut u8, room: i32, device: i32) -
     Ok(())
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuDeviceGetAttribute(out: Out<u32>, attribute: u32, device: i32) -> Status {
+pub fn cuDeviceGetAttribute(out: Out<u32>, attribute: u32, device: i32) -> Status {
     let (major, minor) = lock(Device::with_number(device)?.machine).settings.capability;
     give(out, || match attribute {
         1 => Ok(MAX_THREADS),
@@ -75,33 +67,34 @@ pub extern "C" fn cuDeviceGetAttribute(out: Out<u32>, attribute: u32, device: i3
         // Multiprocessors, and the threads of each.
         16 => Ok(crate::run::RESIDENT_BLOCKS as u32),
         39 => Ok(MAX_THREADS),
+        // No watchdog limits a kernel's time.
+        17 => Ok(0),
         75 => Ok(major),
         76 => Ok(minor),
         _ => Err(Error::NOT_SUPPORTED),
     })
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuDeviceTotalMem_v2(out: Out<usize>, device: i32) -> Status {
+pub fn cuDeviceTotalMem_v2(out: Out<usize>, device: i32) -> Status {
     give(out, || Ok(lock(Device::with_number(device)?.machine).settings.memory))
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuDevicePrimaryCtxRetain(out: Out<Handle>, device: i32) -> Status {
+pub fn cuDevicePrimaryCtxRetain(out: Out<Handle>, device: i32) -> Status {
     give(out, || {
         let device = Device::with_number(device)?;
-        lock(device.machine).contexts[device.ordinal].retains += 1;
+        let Machine { contexts, totals, .. } = &mut *lock(device.machine);
+        let retains = &mut contexts[device.ordinal].retains;
+        totals.contexts_made += u64::from(*retains == 0);
+        *retains += 1;
         Ok(device.context())
     })
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuDevicePrimaryCtxSetFlags_v2(device: i32, _flags: u32) -> Status {
+pub fn cuDevicePrimaryCtxSetFlags_v2(device: i32, _flags: u32) -> Status {
     Device::with_number(device).map(drop)
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuDevicePrimaryCtxRelease_v2(device: i32) -> Status {
+pub fn cuDevicePrimaryCtxRelease_v2(device: i32) -> Status {
     let device = Device::with_number(device)?;
     let mut machine = lock(device.machine);
     let context = &mut machine.contexts[device.ordinal];
@@ -115,8 +108,7 @@ pub extern "C" fn cuDevicePrimaryCtxRelease_v2(device: i32) -> Status {
     Ok(())
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuCtxSetCurrent(context: Handle) -> Status {
+pub fn cuCtxSetCurrent(context: Handle) -> Status {
     initialised()?;
     let device = (context != 0).then(|| Device::with_context(context)).transpose()?;
     change_stack(|stack| {
@@ -125,20 +117,17 @@ pub extern "C" fn cuCtxSetCurrent(context: Handle) -> Status {
     })
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuCtxGetCurrent(out: Out<Handle>) -> Status {
+pub fn cuCtxGetCurrent(out: Out<Handle>) -> Status {
     initialised()?;
     give(out, || Ok(Device::current().map_or(0, Device::context)))
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuCtxPushCurrent_v2(context: Handle) -> Status {
+pub fn cuCtxPushCurrent_v2(context: Handle) -> Status {
     let device = Device::with_context(context)?;
     change_stack(|stack| stack.push(device))
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuCtxPopCurrent_v2(out: Out<Handle>) -> Status {
+pub fn cuCtxPopCurrent_v2(out: Out<Handle>) -> Status {
     let context = Device::current()?.context();
     if let Some(out) = out {
         out.write(context);
@@ -146,8 +135,7 @@ pub extern "C" fn cuCtxPopCurrent_v2(out: Out<Handle>) -> Status {
     change_stack(|stack| stack.truncate(stack.len() - 1))
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuCtxGetDevice(out: Out<i32>) -> Status {
+pub fn cuCtxGetDevice(out: Out<i32>) -> Status {
     give(out, || Ok(Device::current()?.number))
 }
 

@@ -3,43 +3,47 @@
 use super::context::{Context, Loaded, new_handles};
 use super::devices::{MAX_BLOCK, MAX_GRID, MAX_SHARED_BYTES, MAX_THREADS};
 use super::machine::{Device, with_context};
-use super::{Error, Handle, Out, Status, give, lock, require, string};
+use super::{Error, Handle, Out, Status, give, jit_log, lock, require, string};
 use crate::error::Fault;
 use crate::memory::Memory;
 use crate::ptx::Module;
 use crate::run::Launch;
 use std::collections::BTreeMap;
 use std::ffi::{c_char, c_void};
+use std::ptr::null_mut;
 use std::sync::{Arc, Mutex};
 
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn cuModuleLoadData(out: Out<Handle>, text: *const c_char) -> Status {
+pub unsafe fn cuModuleLoadData(out: Out<Handle>, text: *const c_char) -> Status {
+    // SAFETY: the caller passes a C string, and there are no options.
+    unsafe { cuModuleLoadDataEx(out, text, 0, null_mut(), null_mut()) }
+}
+
+pub unsafe fn cuModuleLoadDataEx(
+    out: Out<Handle>,
+    text: *const c_char,
+    option_count: u32,
+    options: *mut c_void,
+    values: *mut c_void,
+) -> Status {
     let device = Device::current()?;
     // SAFETY: the caller passes a C string.
     let text = unsafe { string(text) }?;
     let (text, capability) =
         device.with(|_, settings| Ok((settings.edit(text), settings.capability)))?;
-    let module = compile(text, capability).map_err(|fault| lock(device.machine).report(fault))?;
+    let module = compile(text, capability);
+    // SAFETY: the caller passes that many options and values.
+    unsafe { jit_log::write(option_count, options, values, module.as_ref().err()) };
+    let module = module.map_err(|fault| lock(device.machine).report(fault))?;
     give(out, || {
         let handle = new_handles(1 + module.kernels.len());
         let loaded = Arc::new(Loaded { variables: Memory::holding(&module.variables), module });
         with_context(|context| Ok(context.modules.insert(handle, loaded)))?;
+        device.count(|totals| totals.modules_loaded += 1);
         Ok(handle)
     })
 }
 
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn cuModuleLoadDataEx(
-    out: Out<Handle>,
-    text: *const c_char,
-    _option_count: u32,
-    _options: *mut c_void,
-    _values: *mut c_void,
-) -> Status {
-    // SAFETY: the caller promises the same.
-    unsafe { cuModuleLoadData(out, text) }
-}
-
+/// Equal texts share one parsed module, across all machines.
 fn compile(text: Result<String, String>, (major, minor): (u32, u32)) -> Result<Arc<Module>, Fault> {
     static CACHE: Mutex<BTreeMap<String, Arc<Module>>> = Mutex::new(BTreeMap::new());
     let invalid = |message| Error::INVALID_PTX.because(message);
@@ -58,17 +62,11 @@ fn compile(text: Result<String, String>, (major, minor): (u32, u32)) -> Result<A
     Ok(module)
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuModuleUnload(module: Handle) -> Status {
+pub fn cuModuleUnload(module: Handle) -> Status {
     with_context(|context| context.modules.remove(&module).map(drop).ok_or(Error::INVALID_HANDLE))
 }
 
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn cuModuleGetFunction(
-    out: Out<Handle>,
-    module: Handle,
-    name: *const c_char,
-) -> Status {
+pub unsafe fn cuModuleGetFunction(out: Out<Handle>, module: Handle, name: *const c_char) -> Status {
     // SAFETY: the caller passes a C string.
     let name = unsafe { string(name) }?;
     with_context(|context| {
@@ -78,8 +76,7 @@ pub unsafe extern "C" fn cuModuleGetFunction(
     })
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuFuncGetAttribute(out: Out<u32>, attribute: u32, function: Handle) -> Status {
+pub fn cuFuncGetAttribute(out: Out<u32>, attribute: u32, function: Handle) -> Status {
     let (loaded, index) = with_context(|context| context.function(function))?;
     give(out, || match attribute {
         0 => Ok(MAX_THREADS),
@@ -89,8 +86,8 @@ pub extern "C" fn cuFuncGetAttribute(out: Out<u32>, attribute: u32, function: Ha
     })
 }
 
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn cuLaunchKernel(
+#[expect(clippy::too_many_arguments, reason = "the driver API has them")]
+pub unsafe fn cuLaunchKernel(
     function: Handle,
     grid_x: u32,
     grid_y: u32,

@@ -2,7 +2,8 @@
 
 use super::context::Context;
 use super::settings::{MAX_DEVICES, Settings};
-use super::{Error, Handle, Status, lock, require};
+use super::totals::Totals;
+use super::{Error, Handle, Status, control, lock, require};
 use crate::error::Fault;
 use crate::run::Counters;
 use std::cell::{Cell, RefCell};
@@ -13,8 +14,10 @@ use std::sync::{LazyLock, Mutex};
 pub static IS_INITIALISED: AtomicBool = AtomicBool::new(false);
 
 /// The first is the one that the process shares. Handles name them, so they last for ever.
-static MACHINES: LazyLock<Mutex<Vec<&'static Mutex<Machine>>>> =
-    LazyLock::new(|| Mutex::new(vec![Machine::create()]));
+static MACHINES: LazyLock<Mutex<Vec<&'static Mutex<Machine>>>> = LazyLock::new(|| {
+    control::arrange_report();
+    Mutex::new(vec![Machine::create()])
+});
 
 thread_local! {
     static OWN_MACHINE: Cell<usize> = const { Cell::new(0) };
@@ -28,6 +31,7 @@ pub struct Machine {
     /// The primary context of each device.
     pub contexts: [Context; MAX_DEVICES],
     pub counters: BTreeMap<String, Counters>,
+    pub totals: Totals,
     pub peak_device_bytes: usize,
     pub abandoned: usize,
     pub last_fault: String,
@@ -39,6 +43,7 @@ impl Machine {
             settings: Settings::from_environment(),
             contexts: Default::default(),
             counters: BTreeMap::new(),
+            totals: Totals::default(),
             peak_device_bytes: 0,
             abandoned: 0,
             last_fault: String::new(),
@@ -86,6 +91,11 @@ pub fn initialised() -> Status {
 }
 
 impl Device {
+    /// `index` is the machine's place in [`Machine::all`].
+    pub fn new(index: usize, machine: &'static Mutex<Machine>, ordinal: usize) -> Self {
+        Self { machine, ordinal, number: (index * MAX_DEVICES + ordinal) as i32 }
+    }
+
     pub fn with_ordinal(ordinal: i32) -> Result<Self, Error> {
         initialised()?;
         require((0..MAX_DEVICES as i32).contains(&ordinal), Error::INVALID_DEVICE)?;
@@ -97,7 +107,7 @@ impl Device {
         let (index, ordinal) = (number as usize / MAX_DEVICES, number as usize % MAX_DEVICES);
         let machine = *lock(&MACHINES).get(index).ok_or(Error::INVALID_DEVICE)?;
         require(ordinal < lock(machine).settings.devices, Error::INVALID_DEVICE)?;
-        Ok(Self { machine, ordinal, number })
+        Ok(Self::new(index, machine, ordinal))
     }
 
     pub fn with_context(context: Handle) -> Result<Self, Error> {
@@ -126,6 +136,10 @@ impl Device {
         let context = &mut contexts[self.ordinal];
         require(context.retains > 0, Error::CONTEXT_IS_DESTROYED)?;
         context.sticky.map_or_else(|| act(context, settings), Err)
+    }
+
+    pub fn count(self, add: impl FnOnce(&mut Totals)) {
+        add(&mut lock(self.machine).totals);
     }
 
     /// Makes the fault's error the answer to every later call in the context.

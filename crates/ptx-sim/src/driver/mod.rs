@@ -6,18 +6,20 @@ mod context;
 mod control;
 mod copies;
 mod devices;
+mod entry;
+mod exports;
+mod fork;
+mod jit_log;
 mod launches;
 mod machine;
+mod pointers;
 mod settings;
 mod streams;
 mod tasks;
+mod totals;
 
 pub use crate::error::{Error, Status};
-pub use allocations::*;
-pub use copies::*;
-pub use devices::*;
-pub use launches::*;
-pub use streams::*;
+pub use exports::*;
 
 use std::ffi::{CStr, c_char};
 use std::mem::MaybeUninit;

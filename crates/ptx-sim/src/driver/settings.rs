@@ -1,5 +1,8 @@
 //! What a test or the environment can choose.
 
+use super::{Error, exports};
+use std::collections::BTreeMap;
+
 pub const MAX_DEVICES: usize = 16;
 
 pub struct Settings {
@@ -10,6 +13,12 @@ pub struct Settings {
     pub memory: usize,
     pub fail_allocation: Countdown,
     pub fail_launch: Countdown,
+    /// The error is `None` for a code of 0.
+    pub fail_call: (Countdown, Option<Error>),
+    /// By the exported function's name.
+    pub fail_function: BTreeMap<&'static str, Error>,
+    /// Whether downloads are wrong.
+    pub corrupt: bool,
     /// Which occurrence (0 for none), of what, by what.
     replace: (usize, String, String),
 }
@@ -35,10 +44,14 @@ impl Settings {
             memory: 2 << 30,
             fail_allocation: Countdown(0),
             fail_launch: Countdown(0),
+            fail_call: (Countdown(0), None),
+            fail_function: BTreeMap::new(),
+            corrupt: false,
             replace: Default::default(),
         };
-        for name in "seed devices capability memory fail_allocation fail_launch replace".split(' ')
-        {
+        let names = "seed devices capability memory fail_allocation fail_launch fail_call \
+                     fail_function corrupt replace";
+        for name in names.split(' ') {
             let variable = format!("PTX_SIM_{}", name.to_uppercase());
             if let Ok(value) = std::env::var(&variable)
                 && settings.set(name, &value).is_none()
@@ -66,6 +79,20 @@ impl Settings {
             }
             "fail_allocation" => self.fail_allocation = Countdown(value.parse().ok()?),
             "fail_launch" => self.fail_launch = Countdown(value.parse().ok()?),
+            "fail_call" => {
+                let (nth, code) = value.split_once(':')?;
+                self.fail_call =
+                    (Countdown(nth.parse().ok()?), Error::from_code(code.parse().ok()?));
+            }
+            "fail_function" => {
+                let (function, code) = value.split_once(':')?;
+                let function = *exports::NAMES.iter().find(|&&name| name == function)?;
+                match Error::from_code(code.parse().ok()?) {
+                    Some(error) => self.fail_function.insert(function, error),
+                    None => self.fail_function.remove(function),
+                };
+            }
+            "corrupt" => self.corrupt = ["0", "1"].iter().position(|&digit| digit == value)? == 1,
             "replace" => {
                 let (nth, texts) = value.split_once('|')?;
                 let (from, to) = texts.split_once('|')?;

@@ -8,8 +8,7 @@ use std::sync::Arc;
 
 const NON_BLOCKING: u32 = 1;
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuStreamCreate(out: Out<Handle>, flags: u32) -> Status {
+pub fn cuStreamCreate(out: Out<Handle>, flags: u32) -> Status {
     give(out, || {
         with_context(|context| {
             require(flags <= NON_BLOCKING, Error::INVALID_VALUE)?;
@@ -20,41 +19,34 @@ pub extern "C" fn cuStreamCreate(out: Out<Handle>, flags: u32) -> Status {
     })
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuStreamCreateWithPriority(out: Out<Handle>, flags: u32, _: i32) -> Status {
+pub fn cuStreamCreateWithPriority(out: Out<Handle>, flags: u32, _: i32) -> Status {
     cuStreamCreate(out, flags)
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuStreamDestroy_v2(stream: Handle) -> Status {
+pub fn cuStreamDestroy_v2(stream: Handle) -> Status {
     with_context(|context| context.queues.destroy(stream))
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuStreamSynchronize(stream: Handle) -> Status {
+pub fn cuStreamSynchronize(stream: Handle) -> Status {
     Device::current()?.synchronise(stream)
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuStreamQuery(stream: Handle) -> Status {
+pub fn cuStreamQuery(stream: Handle) -> Status {
     poll(with_context(|context| context.queues.ahead(stream))?)
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuStreamWaitEvent(stream: Handle, event: Handle, _flags: u32) -> Status {
+pub fn cuStreamWaitEvent(stream: Handle, event: Handle, _flags: u32) -> Status {
     with_context(|context| {
         let recorded = context.event(event)?.clone();
         context.queues.push(stream, recorded, || Ok(())).map(drop)
     })
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuCtxSynchronize() -> Status {
+pub fn cuCtxSynchronize() -> Status {
     Device::current()?.finish(with_context(|context| Ok(context.queues.all()))?)
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuEventCreate(out: Out<Handle>, _flags: u32) -> Status {
+pub fn cuEventCreate(out: Out<Handle>, _flags: u32) -> Status {
     give(out, || {
         let event = new_handles(1);
         with_context(|context| Ok(context.events.insert(event, None)))?;
@@ -62,13 +54,11 @@ pub extern "C" fn cuEventCreate(out: Out<Handle>, _flags: u32) -> Status {
     })
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuEventDestroy_v2(event: Handle) -> Status {
+pub fn cuEventDestroy_v2(event: Handle) -> Status {
     with_context(|context| context.events.remove(&event).map(drop).ok_or(Error::INVALID_HANDLE))
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuEventRecord(event: Handle, stream: Handle) -> Status {
+pub fn cuEventRecord(event: Handle, stream: Handle) -> Status {
     with_context(|context| {
         let mark = context.queues.push(stream, None, || Ok(()))?;
         *context.event(event)? = Some(mark);
@@ -76,19 +66,16 @@ pub extern "C" fn cuEventRecord(event: Handle, stream: Handle) -> Status {
     })
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuEventSynchronize(event: Handle) -> Status {
+pub fn cuEventSynchronize(event: Handle) -> Status {
     Device::current()?.finish(recorded(event)?)
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn cuEventQuery(event: Handle) -> Status {
+pub fn cuEventQuery(event: Handle) -> Status {
     poll(recorded(event)?)
 }
 
 /// There is no clock, and a made-up time could be taken for a device's.
-#[unsafe(no_mangle)]
-pub extern "C" fn cuEventElapsedTime(_: Out<f32>, _start: Handle, _end: Handle) -> Status {
+pub fn cuEventElapsedTime(_: Out<f32>, _start: Handle, _end: Handle) -> Status {
     Err(Error::NOT_SUPPORTED)
 }
 

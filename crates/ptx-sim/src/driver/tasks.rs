@@ -134,6 +134,15 @@ impl Device {
         health()
     }
 
+    /// Makes `error` sticky and drops the queued work, as a fault in that work would.
+    pub fn abort(self, error: Error) {
+        let queued = self.with(|context, _| {
+            context.sticky = Some(error);
+            Ok(context.queues.all())
+        });
+        discard(queued.unwrap_or_default());
+    }
+
     pub fn synchronise(self, stream: Handle) -> Status {
         self.finish(self.with(|context, _| context.queues.ahead(stream))?)
     }

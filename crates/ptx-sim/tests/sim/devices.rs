@@ -14,6 +14,8 @@ fn devices_are_as_set() {
         (Ok(2), Ok(9), Ok(1))
     );
     assert_eq!(get(|out| cuDeviceTotalMem_v2(out, device)), Ok(100));
+    assert_eq!((attribute(16), attribute(17)), (Ok(4), Ok(0)));
+    assert_eq!(get(|out| cuDriverGetVersion(out)), Ok(12_000));
     assert_eq!(get(|out| cuDeviceGet(out, 2)), Err(Error::INVALID_DEVICE));
     simulator.set_device_count(0);
     assert_eq!(cuInit(0), Err(Error::NO_DEVICE));

@@ -4,7 +4,9 @@ use cuda::driver::*;
 use ptx_sim_control::Simulator;
 use std::ffi::CString;
 use std::mem::MaybeUninit;
+use std::process::Command;
 
+const RERUN: &str = "PTX_SIM_TEST_RERUN";
 pub const HEADER: &str = ".version 6.4 .target sm_70 .address_size 64";
 
 /// The result that a call puts in its first argument.
@@ -17,7 +19,7 @@ pub fn get<T>(call: impl FnOnce(Out<T>) -> Status) -> Result<T, Error> {
 
 /// Gives this thread its own machine, and a current context there.
 pub fn start() -> Simulator {
-    let simulator = Simulator::find().unwrap().isolate();
+    let simulator = Simulator::require().isolate();
     cuInit(0).unwrap();
     let device = get(|out| cuDeviceGet(out, 0)).unwrap();
     cuCtxSetCurrent(get(|out| cuDevicePrimaryCtxRetain(out, device)).unwrap()).unwrap();
@@ -96,4 +98,21 @@ pub fn run(blocks: u32, threads: u32, body: &str) -> Result<Vec<u32>, Error> {
 pub fn assert_reported(simulator: Simulator, part: &str) {
     let message = simulator.last_fault().unwrap();
     assert!(message.contains(part), "`{part}` is not in `{message}`");
+}
+
+pub fn failure(code: u32) -> Status {
+    Err(Error::from_code(code).unwrap())
+}
+
+/// Runs the test `name` alone in a new process, where `is_rerun` holds. Gives its standard error.
+pub fn rerun(name: &str, variables: &[(&str, &str)]) -> String {
+    let mut child = Command::new(std::env::current_exe().unwrap());
+    let output = child.arg(name).env(RERUN, "").envs(variables.iter().copied()).output().unwrap();
+    let stdout = String::from_utf8_lossy(&output.stdout);
+    assert!(output.status.success() && stdout.contains(" 1 passed"), "{stdout}");
+    String::from_utf8_lossy(&output.stderr).into_owned()
+}
+
+pub fn is_rerun() -> bool {
+    std::env::var_os(RERUN).is_some()
 }
