@@ -1,7 +1,9 @@
 //! `cargo xtask ptx`: from `kernels-rs` to the PTX that the library embeds.
 
 mod assemble;
-mod compile;
+mod nvvm;
+mod report;
+mod rustc;
 
 use crate::shell::{Result, root};
 use std::{fs, path::PathBuf};
@@ -15,16 +17,24 @@ const SOURCES: [&str; 4] = [
     "crates/raysurf/src/cuda/abi.rs",
 ];
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Backend {
+    Rustc,
+    Nvvm,
+}
+
 /// Compiled kernels.
 struct Module {
-    compiler: String,
+    /// The output of `rustc --version`.
+    rustc: String,
+    backend: Backend,
     text: String,
 }
 
 pub fn task(arguments: &[&str]) -> Result {
     match arguments {
-        [] | ["--backend", "rustc"] => ship(&compile::with_rustc()?),
-        ["--backend", "nvvm", for_cargo @ ..] => ship(&compile::with_nvvm(for_cargo)?),
+        [] | ["--backend", "rustc"] => ship(&rustc::compile()?),
+        ["--backend", "nvvm", for_cargo @ ..] => ship(&nvvm::compile(for_cargo)?),
         ["--check"] => check(),
         _ => {
             Err("usage: cargo xtask ptx [--check | --backend rustc | --backend nvvm [CARGO ARGS]]"
@@ -40,17 +50,23 @@ fn ship(module: &Module) -> Result {
 }
 
 fn check() -> Result {
-    let (shipped, rebuilt) = (shipped()?, compile::with_rustc()?);
-    let is_same_compiler = shipped.lines().any(|line| line == rebuilt.compiler_line());
-    if !is_current()? || (is_same_compiler && shipped != rebuilt.stamped()?) {
+    let shipped = shipped()?;
+    let backend = Backend::of(&shipped).ok_or(format!("{SHIPPED} does not name its compiler"))?;
+    // Repeating Rust-CUDA's build would need the toolchain and settings of whoever ran it.
+    let rebuilt = (backend == Backend::Rustc).then(rustc::compile).transpose()?;
+    let comparable = rebuilt.filter(|module| shipped.lines().any(|l| l == module.compiler_line()));
+    let expected = comparable.map(|module| module.stamped()).transpose()?;
+    if !is_current()? || expected.as_ref().is_some_and(|expected| *expected != shipped) {
         return Err(format!("{SHIPPED} is stale; run `cargo xtask ptx`").into());
     }
-    if !is_same_compiler {
+    if expected.is_none() {
         eprintln!(
             "{SHIPPED} is from another compiler, so only the hash of its sources was compared"
         );
     }
-    assemble::for_every_architecture(&root().join(SHIPPED))
+    assemble::for_every_architecture(&root().join(SHIPPED), |kernels| {
+        report::check_limits(kernels, backend)
+    })
 }
 
 /// Whether the shipped PTX names the hash that its sources have now.
@@ -63,9 +79,24 @@ fn shipped() -> Result<String> {
     Ok(fs::read_to_string(root().join(SHIPPED))?.replace('\r', ""))
 }
 
+impl Backend {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Rustc => "NVPTX back end",
+            Self::Nvvm => "NVVM back end",
+        }
+    }
+
+    /// The one that the stamp on `ptx` names.
+    fn of(ptx: &str) -> Option<Self> {
+        let line = ptx.lines().find(|line| line.starts_with("// Compiler: "))?;
+        [Self::Rustc, Self::Nvvm].into_iter().find(|backend| line.ends_with(backend.name()))
+    }
+}
+
 impl Module {
     fn compiler_line(&self) -> String {
-        format!("// Compiler: {}", self.compiler)
+        format!("// Compiler: {}, {}", self.rustc, self.backend.name())
     }
 
     fn stamped(&self) -> Result<String> {
@@ -92,4 +123,18 @@ fn sources_line() -> Result<String> {
     let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
     let hash = texts.concat().bytes().fold(0xcbf2_9ce4_8422_2325, step);
     Ok(format!("// Sources: {hash:016x}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Backend, Module};
+
+    #[test]
+    fn the_stamp_tells_the_back_end() {
+        for backend in [Backend::Rustc, Backend::Nvvm] {
+            let module = Module { rustc: "rustc 1.96.0".into(), backend, text: String::new() };
+            assert_eq!(Backend::of(&module.stamped().unwrap()), Some(backend));
+        }
+        assert_eq!(Backend::of(".version 6.0\n"), None);
+    }
 }
