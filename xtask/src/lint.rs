@@ -13,6 +13,8 @@ pub fn all() -> Result {
         "clippy --locked --package raysurf-kernels --features cuda_std -- -D warnings",
     ))?;
     run(&mut command("rustfmt", "--check --edition 2021 xtask/nvvm/src/main.rs"))?;
+    run(&mut command("rustfmt", "--check --edition 2024 xtask/tests/stand-ins/cuda_builder.rs"))?;
+    crate::ptx::type_check_nvvm()?;
     // Binaries are left out, because the `raysurf` command's pages would replace the library's.
     run(cargo("doc --locked --workspace --lib --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
     python()

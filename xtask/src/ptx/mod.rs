@@ -5,6 +5,8 @@ mod nvvm;
 mod report;
 mod rustc;
 
+pub use nvvm::type_check as type_check_nvvm;
+
 use crate::shell::{Result, root};
 use std::{fs, path::PathBuf};
 

@@ -8,8 +8,10 @@ mod needs;
 mod settings;
 #[cfg(test)]
 mod tests;
+mod type_check;
 
 pub use needs::toolkits;
+pub use type_check::type_check;
 
 use super::{Backend, Module};
 use crate::shell::{Result, root, run, target};
