@@ -3,6 +3,7 @@
 mod assemble;
 mod nvvm;
 mod report;
+mod rounding;
 mod rustc;
 
 pub use nvvm::type_check as type_check_nvvm;
@@ -66,6 +67,7 @@ fn check() -> Result {
             "{SHIPPED} is from another compiler, so only the hash of its sources was compared"
         );
     }
+    rounding::check(&shipped).map_err(|error| format!("{SHIPPED}, {error}"))?;
     assemble::for_every_architecture(&root().join(SHIPPED), |kernels| {
         report::check_limits(kernels, backend)
     })
