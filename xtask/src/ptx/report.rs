@@ -5,10 +5,13 @@ use crate::shell::Result;
 
 /// The kernel that matters most, and the most registers that rustc's back end may give it.
 const BUDGET: (&str, u32) = ("any_bvh", 48);
+/// The driver's default stack size. For a larger frame it grows the stack of every resident thread.
+const STACK_BYTES: u32 = 1024;
 
 pub struct Kernel<'a> {
     pub name: &'a str,
     pub registers: u32,
+    stack_bytes: u32,
 }
 
 /// Reads the log of `ptxas --verbose`.
@@ -21,7 +24,14 @@ pub fn kernels(log: &str) -> Result<Vec<Kernel<'_>>> {
 }
 
 fn kernel(report: &str) -> Option<Kernel<'_>> {
-    Some(Kernel { name: report.split_once('\'')?.0, registers: figure(report, " registers")? })
+    let frame = figure(report, " bytes stack frame")?;
+    // This includes the functions that the kernel calls, and is not always given.
+    let with_calls = figure(report, " bytes cumulative stack size").unwrap_or(0);
+    Some(Kernel {
+        name: report.split_once('\'')?.0,
+        registers: figure(report, " registers")?,
+        stack_bytes: frame.max(with_calls),
+    })
 }
 
 /// The number before the first `unit`.
@@ -35,6 +45,13 @@ pub fn check_limits(kernels: &[Kernel<'_>], backend: Backend) -> Result {
     let registers = kernel.ok_or(format!("there is no kernel {name}"))?.registers;
     if backend == Backend::Rustc && registers > most {
         return Err(format!("{name} takes {registers} registers, more than {most}").into());
+    }
+    let too_deep: Vec<_> = (kernels.iter().filter(|kernel| kernel.stack_bytes > STACK_BYTES))
+        .map(|kernel| format!("{} ({})", kernel.name, kernel.stack_bytes))
+        .collect();
+    if !too_deep.is_empty() {
+        let names = too_deep.join(", ");
+        return Err(format!("the stack is over {STACK_BYTES} bytes in {names}").into());
     }
     Ok(())
 }
@@ -64,6 +81,20 @@ ptxas info    : Used {registers} registers, used 0 barriers, 544 bytes cmem[0]
         assert_eq!(refusal(&log(48), Backend::Rustc), None);
         assert!(refusal(&log(49), Backend::Rustc).unwrap().contains("any_bvh takes 49"));
         assert_eq!(refusal(&log(53), Backend::Nvvm), None);
+    }
+
+    #[test]
+    fn a_stack_above_the_drivers_default_is_refused() {
+        let with = |old, new| report("any_bvh", 48) + &report("list_kd", 56).replace(old, new);
+        for backend in [Backend::Rustc, Backend::Nvvm] {
+            assert_eq!(refusal(&with("0 bytes stack", "1024 bytes stack"), backend), None);
+            for log in [
+                with("0 bytes stack", "1025 bytes stack"),
+                with("barriers,", "barriers, 1025 bytes cumulative stack size,"),
+            ] {
+                assert!(refusal(&log, backend).unwrap().ends_with("in list_kd (1025)"));
+            }
+        }
     }
 
     #[test]
