@@ -1,7 +1,7 @@
 //! All that depends on the compiler: a binding for rustc's own NVPTX back end, one for Rust-CUDA,
 //! and inline PTX for what their libraries lack or spell differently from version to version.
 
-pub use binding::{block_index, copysign, fence, grid_size, mul_add, thread_index};
+pub use binding::{block_index, copysign, fence, mul_add, thread_index};
 
 /// Defines functions that only a GPU can run.
 macro_rules! on_device {
@@ -40,7 +40,6 @@ mod binding {
     on_device! {
         pub unsafe fn thread_index() -> u32 { core::arch::nvptx::_thread_idx_x() as u32 }
         pub unsafe fn block_index() -> u32 { core::arch::nvptx::_block_idx_x() as u32 }
-        pub unsafe fn grid_size() -> u32 { core::arch::nvptx::_grid_dim_x() as u32 }
         pub unsafe fn mul_add(a: f32, b: f32, c: f32) -> f32 { core::f32::math::mul_add(a, b, c) }
         /// Rust's orderings give no fence on this target.
         pub unsafe fn fence() { core::arch::asm!("membar.gl;") }
@@ -63,8 +62,7 @@ mod binding {
 #[macro_use]
 mod binding {
     pub use cuda_std::thread::{
-        block_idx_x as block_index, device_fence as fence, grid_dim_x as grid_size,
-        thread_idx_x as thread_index,
+        block_idx_x as block_index, device_fence as fence, thread_idx_x as thread_index,
     };
 
     /// Defines an entry point.
@@ -118,6 +116,13 @@ on_device! {
     /// Within one unit in the last place. The exact one is a subroutine that costs six registers.
     pub unsafe fn rough_reciprocal(value: f32) -> f32 {
         ptx!("rcp.approx.ftz.f32 {}, {};", reg32 value)
+    }
+
+    /// Correctly rounded, as on the host.
+    pub unsafe fn square_root(value: f64) -> f64 {
+        let root;
+        core::arch::asm!("sqrt.rn.f64 {}, {};", out(reg64) root, in(reg64) value, options(pure, nomem));
+        root
     }
 
     /// `value`, of which the compiler then knows nothing. It cannot merge branches across this.

@@ -22,6 +22,8 @@ mod gpu;
 
 mod build;
 mod centres;
+mod gather;
+mod measure;
 mod memory;
 mod real;
 mod scan;

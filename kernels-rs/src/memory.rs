@@ -1,6 +1,6 @@
 //! Which item a thread has, and how it reaches it.
 
-use crate::abi::{Array, BLOCK, Coordinates, WARP};
+use crate::abi::{Array, BLOCK, Coordinates, Queue, WARP};
 use crate::gpu;
 use glam::{DVec3, Vec3};
 
@@ -30,6 +30,29 @@ impl<T> Array<T> {
     #[inline(always)]
     pub(crate) unsafe fn set(self, index: u32, value: T) {
         self.at(index).write(value);
+    }
+
+    /// Writes `value`, unless the array is null because nobody wants it.
+    #[inline(always)]
+    pub(crate) unsafe fn offer(self, index: u32, value: T) {
+        if !self.0.is_null() {
+            self.set(index, value);
+        }
+    }
+}
+
+impl Array<u32> {
+    /// The index in place `place`. A null array stands for the indices in order.
+    #[inline(always)]
+    pub(crate) unsafe fn index_at(self, place: u32) -> u32 {
+        if self.0.is_null() { place } else { self.get(place) }
+    }
+}
+
+impl Queue {
+    #[inline(always)]
+    pub(crate) unsafe fn push(self, segment: u32) {
+        self.rows.set(gpu::increment(self.len.0), segment);
     }
 }
 

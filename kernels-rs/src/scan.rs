@@ -1,7 +1,7 @@
 //! An exclusive prefix sum. Each warp sums a tile, the tiles' totals are scanned in the same way,
 //! and each tile is then offset by the total before it.
 
-use crate::abi::{Scan, TILE, UNSURE, WARP};
+use crate::abi::{Scan, TILE, UNMEASURED, UNSURE, WARP};
 use crate::gpu;
 use crate::memory::{thread, warp_and_lane};
 
@@ -16,7 +16,7 @@ kernel! {
         while start < job.count.min((tile + 1) * TILE) {
             let index = start + lane;
             let value = if index < job.count { job.values.get(index) } else { 0 };
-            let value = if value == UNSURE { 0 } else { value };
+            let value = if value == UNSURE { 0 } else { (value & !UNMEASURED).min(job.most) };
             let mut sum = value;
             for step in 0..WARP.ilog2() {
                 let earlier = gpu::read_lane(sum, lane.wrapping_sub(1 << step) % WARP);

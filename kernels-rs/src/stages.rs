@@ -14,6 +14,9 @@ use raysurf_geom::{Probe, Support};
 pub struct GiveUp<'a>(pub &'a Cell<bool>);
 
 pub trait Stages {
+    /// Whether a launch may bring room for crossings in global memory.
+    const MAY_SPILL: bool;
+
     /// A segment's probe. `None` if it meets nothing, or is given up.
     unsafe fn probe(job: &Trace, segment: u32, give_up: GiveUp<'_>) -> Option<Probe<Real>>;
     /// What decides the pairs that f32 cannot.
@@ -27,6 +30,8 @@ pub struct Quick;
 pub struct Careful;
 
 impl Stages for Quick {
+    const MAY_SPILL: bool = false;
+
     #[inline(always)]
     unsafe fn probe(job: &Trace, segment: u32, give_up: GiveUp<'_>) -> Option<Probe<Real>> {
         let Scene { frame, frame_32, has_frame_32, .. } = job.scene;
@@ -46,6 +51,8 @@ impl Stages for Quick {
 }
 
 impl Stages for Careful {
+    const MAY_SPILL: bool = true;
+
     #[inline(always)]
     unsafe fn probe(job: &Trace, segment: u32, _: GiveUp<'_>) -> Option<Probe<Real>> {
         job.scene.frame.probe(job.ends.points(segment)).map(Real::probe)

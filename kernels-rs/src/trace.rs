@@ -1,6 +1,6 @@
 //! The traversal kernels, a thread for each segment.
 
-use crate::abi::{BLOCK, Trace, UNSURE};
+use crate::abi::{Spill, Trace, UNMEASURED, UNSURE};
 use crate::gpu;
 use crate::memory::thread;
 use crate::real::Real;
@@ -11,8 +11,10 @@ use core::mem::MaybeUninit;
 use raysurf_geom::query::{Crossing, settle};
 use raysurf_geom::{parity, walk};
 
-/// The crossings of one segment that a thread holds.
-const CROSSINGS: usize = 96;
+/// The crossings that a thread holds on its stack. With more, the stack would pass the 1 KB that
+/// the driver sets aside for every thread that the device can hold.
+type Crossings = MaybeUninit<[Crossing; 32]>;
+const _: () = assert!(size_of::<Crossing>() == 16, "a `Spill` has four words for each");
 /// The reach that ends a search.
 const STOP: f32 = -1.0;
 
@@ -22,9 +24,9 @@ macro_rules! mode {
             /// Answers what f32 can, and queues the rest.
             fn $quick(job: Trace) {
                 if thread() < job.count {
-                    let segment = if job.order.0.is_null() { thread() } else { job.order.get(thread()) };
+                    let segment = job.order.index_at(thread());
                     match $mode::<Quick, $layout>(&job, segment) {
-                        UNSURE => job.queue.set(1 + gpu::increment(job.queue.0), segment),
+                        UNSURE => job.left.push(segment),
                         answer => job.answers.set(segment, answer),
                     }
                 }
@@ -34,11 +36,19 @@ macro_rules! mode {
         kernel! {
             /// Works off the queue. The host does not know its length, so any grid will do.
             fn $careful(job: Trace) {
-                let (mut place, queued) = (thread(), job.queue.get(0));
+                let queued = if thread() < job.count { job.queued.len.get(0) } else { 0 };
+                let mut place = thread();
                 while place < queued {
-                    let segment = job.queue.get(1 + place);
-                    job.answers.set(segment, $mode::<Careful, AnyLayout>(&job, segment));
-                    place += gpu::grid_size() * BLOCK;
+                    let segment = job.queued.rows.get(place);
+                    let answer = $mode::<Careful, AnyLayout>(&job, segment);
+                    if answer == UNSURE {
+                        job.left.push(segment);
+                    }
+                    // In a fill, the next launch still needs the segment's count.
+                    if answer != UNSURE || job.is_last != 0 {
+                        job.answers.set(segment, answer);
+                    }
+                    place += job.count;
                 }
             }
         }
@@ -77,12 +87,13 @@ unsafe fn list<S: Stages, T: Layout>(job: &Trace, segment: u32) -> u32 {
     if !fill.offsets.0.is_null() {
         let counted = job.answers.get(segment);
         offset = fill.offsets.get(segment);
-        if counted == UNSURE || offset.max(fill.start) >= (offset + counted).min(fill.end) {
+        if counted >= UNMEASURED || offset.max(fill.start) >= (offset + counted).min(fill.end) {
             return counted;
         }
     }
-    let (unsure, mut room) = (Cell::new(false), [const { MaybeUninit::uninit() }; CROSSINGS]);
-    let hits = gather::<S, T>(job, segment, GiveUp(&unsure), &mut room);
+    let unsure = Cell::new(false);
+    let mut on_stack = Crossings::uninit();
+    let hits = gather::<S, T>(job, segment, GiveUp(&unsure), &mut on_stack);
     let count =
         settle(hits, job.names_triangles != 0, &mut S::referee(job, segment, GiveUp(&unsure)));
     if !fill.offsets.0.is_null() && !unsure.get() {
@@ -95,8 +106,9 @@ unsafe fn list<S: Stages, T: Layout>(job: &Trace, segment: u32) -> u32 {
 
 #[inline(always)]
 unsafe fn locate<S: Stages, T: Layout>(job: &Trace, segment: u32) -> u32 {
-    let (unsure, mut room) = (Cell::new(false), [const { MaybeUninit::uninit() }; CROSSINGS]);
-    let crossings = gather::<S, T>(job, segment, GiveUp(&unsure), &mut room);
+    let unsure = Cell::new(false);
+    let mut on_stack = Crossings::uninit();
+    let crossings = gather::<S, T>(job, segment, GiveUp(&unsure), &mut on_stack);
     let location = parity::locate(crossings, &mut S::referee(job, segment, GiveUp(&unsure)));
     unless(unsure.get(), location as u32)
 }
@@ -107,8 +119,15 @@ unsafe fn gather<'a, S: Stages, T: Layout>(
     job: &Trace,
     segment: u32,
     give_up: GiveUp<'_>,
-    room: &'a mut [MaybeUninit<Crossing>; CROSSINGS],
+    on_stack: &'a mut Crossings,
 ) -> &'a mut [Crossing] {
+    let (first, bytes) = if S::MAY_SPILL && !job.spills.0.is_null() {
+        (job.spills.at(thread()).cast(), size_of::<Spill>())
+    } else {
+        (on_stack.as_mut_ptr().cast(), size_of::<Crossings>())
+    };
+    let room: &mut [MaybeUninit<Crossing>] =
+        core::slice::from_raw_parts_mut(first, bytes / size_of::<Crossing>());
     let mut found = 0;
     search::<S, T>(job, segment, give_up, |crossing| {
         let is_listed = |earlier: &MaybeUninit<Crossing>| {

@@ -1,14 +1,15 @@
 //! `cargo xtask lint`.
 
-use crate::driver::Driver;
 use crate::shell::{Result, cargo, command, output, root, run};
 
 pub fn all() -> Result {
     run(&mut cargo("fmt --all --check"))?;
-    run(&mut cargo("clippy --locked --workspace --all-targets -- -D warnings"))?;
-    let with_cuda = "clippy --locked --all-targets --no-default-features --features cuda \
-                     --package raysurf --package raysurf-cli --package raysurf-bench -- -D warnings";
-    run(&mut Driver::simulator()?.serve(cargo(with_cuda)))?;
+    let with_cuda = "--workspace --features raysurf-bench/cuda";
+    let without_cuda =
+        "--no-default-features --package raysurf --package raysurf-cli --package raysurf-py";
+    for packages in [with_cuda, without_cuda] {
+        run(&mut cargo(&format!("clippy --locked --all-targets {packages} -- -D warnings")))?;
+    }
     run(&mut cargo(
         "clippy --locked --package raysurf-kernels --features cuda_std -- -D warnings",
     ))?;

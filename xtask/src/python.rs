@@ -6,15 +6,16 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::{env, fs};
 
-/// `cargo xtask test --python`. The build with CUDA has the CPU engine too, so one is enough;
-/// `check-install` tries the plain one.
+/// `cargo xtask test --python`.
 pub fn test(arguments: &[&str]) -> Result {
     let environment = Environment::with("test", "crates/raysurf-py/tests/requirements.txt")?;
-    let has_cuda = cfg!(target_os = "linux") && !arguments.contains(&"--no-cuda");
-    let (driver, features) =
-        if has_cuda { (Driver::simulator()?, "--features cuda") } else { (Driver::Real, "") };
-    run(&mut driver.serve(environment.install(&format!("--profile dev {features}"))))?;
-    let mut pytest = driver.serve(environment.python("-m pytest --quiet"));
+    let has_cuda = !arguments.contains(&"--no-cuda");
+    let features = if has_cuda { "" } else { "--no-default-features" };
+    run(&mut environment.install(&format!("--profile dev {features}")))?;
+    let mut pytest = environment.python("-m pytest --quiet");
+    if has_cuda && cfg!(target_os = "linux") {
+        pytest = Driver::simulator()?.serve(pytest);
+    }
     pytest.args(arguments.iter().filter(|&&argument| !["--no-cuda", "--"].contains(&argument)));
     run(pytest.env("RAYSURF_EXPECT_CUDA", has_cuda.to_string()))
 }

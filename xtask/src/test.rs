@@ -6,19 +6,21 @@ use crate::{ptx, python};
 
 /// Every test, with the CUDA engine on the simulator.
 pub fn all() -> Result {
-    // These come first, so that the programs left in the target folder are not the simulator's.
-    if cfg!(target_os = "linux") {
-        let simulator = Driver::simulator()?;
-        on_device(&simulator)?;
-        run(&mut simulator.serve(cargo("test --locked --package raysurf-bench --no-default-features --features cuda --test device")))?;
-    } else {
-        eprintln!("The simulator needs Linux, so the CUDA engine's tests are skipped.");
-    }
     let simulator = if cfg!(target_os = "linux") { "" } else { "--exclude ptx-sim" };
     let apart = "--exclude raysurf-bench --exclude raysurf-bench-python --exclude raysurf-py";
-    run(&mut cargo(&format!("test --locked --workspace {apart} {simulator}")))?;
+    let workspace = format!("test --locked --workspace {apart} {simulator}");
+    run(cargo(&workspace).env_remove("RAYSURF_TEST_DRIVER"))?;
     // The default features are the Rust peers, which take long to compile.
-    run(&mut cargo("test --locked --package raysurf-bench --no-default-features"))?;
+    let bench = "test --locked --package raysurf-bench --no-default-features --features cuda";
+    if cfg!(target_os = "linux") {
+        let simulator = Driver::simulator()?;
+        // With the same packages, cargo has nothing to build anew.
+        on_device(&simulator, &workspace)?;
+        run(simulator.serve(cargo(bench)).args(["--", "--include-ignored"]))?;
+    } else {
+        eprintln!("The simulator needs Linux, so the CUDA engine's tests are skipped.");
+        run(&mut cargo(bench))?;
+    }
     for example in root().join("crates/raysurf-geom/examples").read_dir()? {
         let path = example?.path();
         let name = path.file_stem().unwrap_or_default();
@@ -27,13 +29,18 @@ pub fn all() -> Result {
     python::test(&[])
 }
 
-/// The library's and the commands' tests, with the CUDA engine.
-pub fn on_device(driver: &Driver) -> Result {
+/// `cargo xtask test --gpu`.
+pub fn on_gpu() -> Result {
+    on_device(&Driver::Real, "test --locked --package raysurf --package raysurf-cli")
+}
+
+/// The library's and the commands' tests with the CUDA engine, from cargo's arguments `test`.
+fn on_device(driver: &Driver, test: &str) -> Result {
     if !ptx::is_current()? {
         eprintln!(
             "warning: the kernels' sources have changed; run `cargo xtask ptx` to test those"
         );
     }
-    let arguments = "test --locked --package raysurf --package raysurf-cli --features cuda --test suite --test commands";
-    run(&mut driver.serve(cargo(arguments)))
+    run(&mut driver
+        .serve(cargo(&format!("{test} --test suite --test commands -- --include-ignored"))))
 }

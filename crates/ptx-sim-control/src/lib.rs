@@ -10,9 +10,11 @@
 //! }
 //! ```
 
+mod driver;
 mod lookup;
 mod readings;
 
+pub use driver::TestDriver;
 pub use readings::{Counters, Totals, Usage};
 
 use std::collections::BTreeMap;

@@ -23,6 +23,7 @@ mod axial;
 mod frame;
 mod lanes;
 pub mod lbvh;
+pub mod measure;
 pub mod moller_trumbore;
 pub mod morton;
 mod node;

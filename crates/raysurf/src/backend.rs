@@ -2,60 +2,46 @@
 
 use crate::cpu::{CpuEngine, Runner};
 use crate::mesh::Mesh;
-use crate::{Engine, Error, Grid, Hit, Hits, Location, Outline, Segments, SurfaceBuilder};
-use glam::DVec3;
+use crate::query::Query;
+use crate::{Engine, Error, Outline, Segments, SurfaceBuilder};
 use std::any::Any;
 
 /// An engine's own copy of a batch.
 pub(crate) type Resident = dyn Any + Send + Sync;
 
-/// Each query is given as many places as segments, and checks the coordinates itself.
 pub(crate) trait Backend: Send + Sync {
-    fn any(&self, mesh: &Mesh, segments: Segments, answers: &mut [bool]) -> Result<(), Error>;
-    fn first(
+    /// Checks the query's coordinates, and answers it.
+    fn answer(&self, mesh: &Mesh, query: Query<'_>) -> Result<(), Error>;
+
+    /// Answers a query whose rows and results are on a GPU. `None` leaves it to the caller, who
+    /// copies the rows to the host and the results back.
+    #[cfg(feature = "cuda")]
+    fn answer_on_device(
         &self,
-        mesh: &Mesh,
-        segments: Segments,
-        answers: &mut [Option<Hit>],
-    ) -> Result<(), Error>;
-    fn count(&self, mesh: &Mesh, segments: Segments, answers: &mut [u32]) -> Result<(), Error>;
-    /// Appends to `hits`.
-    fn all(&self, mesh: &Mesh, segments: Segments, hits: &mut Hits) -> Result<(), Error>;
-    /// Locates the starts of segments that come from [`Mesh::ray_from`].
-    fn locate(&self, mesh: &Mesh, rays: Segments, answers: &mut [Location]) -> Result<(), Error>;
-    /// Locates the cells from `first` on.
-    fn locate_cells(
-        &self,
-        mesh: &Mesh,
-        grid: &Grid,
-        first: usize,
-        answers: &mut [Location],
-    ) -> Result<(), Error>;
+        _: &Mesh,
+        _: &mut crate::cuda::DeviceQuery<'_>,
+    ) -> Option<Result<(), Error>> {
+        None
+    }
 
     fn prepare(&self, segments: Segments) -> Result<Option<Box<Resident>>, Error>;
     fn engine(&self) -> Engine;
     /// Of main memory.
     fn bytes(&self) -> usize;
-    fn finished_on_host(&self) -> u64;
     fn outline(&self, mesh: &Mesh, max_depth: usize) -> Result<Outline, Error>;
     fn validate(&self, mesh: &Mesh) -> Result<(), Error>;
-}
 
-/// Locates `point(0)`, `point(1)` and so on, which have been checked.
-pub(crate) fn locate_each(
-    backend: &dyn Backend,
-    mesh: &Mesh,
-    point: impl Fn(usize) -> DVec3,
-    answers: &mut [Location],
-) -> Result<(), Error> {
-    const CHUNK: usize = 1 << 18;
-    let mut rays = Vec::new();
-    for (first, answers) in (0..).step_by(CHUNK).zip(answers.chunks_mut(CHUNK)) {
-        rays.clear();
-        rays.extend((first..first + answers.len()).map(|row| mesh.ray_from(point(row))));
-        backend.locate(mesh, (&rays).into(), answers)?;
+    fn finished_on_host(&self) -> u64 {
+        0
     }
-    Ok(())
+
+    fn preferred_batch_len(&self) -> Option<usize> {
+        None
+    }
+
+    fn notices(&self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 pub(crate) fn new(
@@ -63,23 +49,16 @@ pub(crate) fn new(
     options: &SurfaceBuilder,
     runner: Runner,
 ) -> Result<Box<dyn Backend>, Error> {
-    if options.engine != Engine::Cpu {
-        let is_optional = options.engine == Engine::Auto && options.device.is_none();
-        match cuda(mesh, options, &runner) {
-            Err(Error::CudaNotCompiled | Error::NoDevice { .. } | Error::DeviceTooOld { .. })
-                if is_optional => {}
-            outcome => return outcome,
+    Ok(match options.chosen_engine()? {
+        #[cfg(feature = "cuda")]
+        Engine::Cuda => {
+            let number = options.device.unwrap_or(0);
+            Box::new(crate::cuda::CudaEngine::new(mesh, number, options, runner, None)?)
         }
-    }
-    Ok(Box::new(CpuEngine::new(mesh, options.tree, runner)))
-}
-
-#[cfg(feature = "cuda")]
-fn cuda(mesh: &Mesh, options: &SurfaceBuilder, runner: &Runner) -> Result<Box<dyn Backend>, Error> {
-    Ok(Box::new(crate::cuda::CudaEngine::new(mesh, options, runner.clone())?))
-}
-
-#[cfg(not(feature = "cuda"))]
-fn cuda(_: &Mesh, _: &SurfaceBuilder, _: &Runner) -> Result<Box<dyn Backend>, Error> {
-    Err(Error::CudaNotCompiled)
+        #[cfg(not(feature = "cuda"))]
+        Engine::Cuda => return Err(Error::CudaNotCompiled),
+        #[cfg(feature = "cuda")]
+        Engine::Auto => Box::new(crate::auto::AutoEngine::new(mesh, options, runner)?),
+        _ => Box::new(CpuEngine::new(mesh, options.tree, runner)),
+    })
 }

@@ -4,13 +4,48 @@ use crate::{Error, Points, Surface};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Engine {
-    /// CUDA if it is compiled in and has a device, and otherwise the CPU.
+    /// The CPU at first, and a GPU once there is enough work to repay starting it. Its first answers
+    /// are checked against the CPU's, and after any failure the CPU takes over with a
+    /// [notice](Surface::notices).
     #[default]
     Auto,
     /// The CPU.
     Cpu,
-    /// An NVIDIA GPU. Without one the build fails.
+    /// An NVIDIA GPU. Without one the build fails, and nothing falls back to the CPU.
     Cuda,
+}
+
+impl Engine {
+    /// The engine that the environment variable `RAYSURF_ENGINE` names, or else [`Auto`](Self::Auto).
+    /// A surface takes this unless it is given another.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Name`].
+    pub fn from_environment() -> Result<Self, Error> {
+        let parse = |name: &str| match name.to_ascii_lowercase().as_str() {
+            "auto" => Some(Self::Auto),
+            "cpu" => Some(Self::Cpu),
+            "cuda" => Some(Self::Cuda),
+            _ => None,
+        };
+        Ok(setting("RAYSURF_ENGINE", "auto, cpu, cuda", parse)?.unwrap_or_default())
+    }
+}
+
+/// The value of an environment variable, unless that is unset or empty.
+fn setting<T>(
+    variable: &'static str,
+    known: &str,
+    parse: impl Fn(&str) -> Option<T>,
+) -> Result<Option<T>, Error> {
+    let text = std::env::var_os(variable).unwrap_or_default();
+    let text = text.to_string_lossy();
+    let refusal = || Error::Name { what: variable, found: text.to_string(), known: known.into() };
+    match text.trim() {
+        "" => Ok(None),
+        text => parse(text).map(Some).ok_or_else(refusal),
+    }
 }
 
 /// How the triangles are indexed.
@@ -56,7 +91,8 @@ pub enum InstructionSet {
 #[must_use]
 #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
 pub struct SurfaceBuilder {
-    pub(crate) engine: Engine,
+    engine: Option<Engine>,
+    prefer_gpu: Option<bool>,
     pub(crate) tree: Tree,
     pub(crate) instruction_set: InstructionSet,
     pub(crate) threads: usize,
@@ -66,9 +102,16 @@ pub struct SurfaceBuilder {
 }
 
 impl SurfaceBuilder {
-    /// Chooses the engine.
+    /// Chooses the engine, instead of [the environment's](Engine::from_environment).
     pub fn engine(self, engine: Engine) -> Self {
-        Self { engine, ..self }
+        Self { engine: Some(engine), ..self }
+    }
+
+    /// Has [`Engine::Auto`] try the GPU at the first query, however little work that is and however
+    /// fast the CPU. It still checks the GPU and falls back. The default is not to, unless the
+    /// environment variable `RAYSURF_PREFER_GPU` is 1.
+    pub fn prefer_gpu(self, prefer_gpu: bool) -> Self {
+        Self { prefer_gpu: Some(prefer_gpu), ..self }
     }
 
     /// Chooses the tree.
@@ -102,6 +145,34 @@ impl SurfaceBuilder {
     /// way through the tree. Answers stay in your order. The default is not to.
     pub fn sort_segments(self, sort_segments: bool) -> Self {
         Self { sort_segments, ..self }
+    }
+
+    /// The lowest [`memory_limit`](Self::memory_limit) with which a GPU can take any surface. It is
+    /// 0 in a build without the CUDA engine.
+    pub fn least_memory_limit(&self) -> u64 {
+        #[cfg(feature = "cuda")]
+        return crate::cuda::least_bytes(self.sort_segments) as u64;
+        #[cfg(not(feature = "cuda"))]
+        0
+    }
+
+    /// The engine that surfaces will be built for, given the options and the environment.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Name`].
+    pub fn chosen_engine(&self) -> Result<Engine, Error> {
+        Ok(match self.engine.map_or_else(Engine::from_environment, Ok)? {
+            Engine::Auto if self.device.is_some() => Engine::Cuda,
+            engine => engine,
+        })
+    }
+
+    #[cfg(feature = "cuda")]
+    pub(crate) fn prefers_gpu(&self) -> Result<bool, Error> {
+        let parse = |text: &str| ["0", "1"].contains(&text).then_some(text == "1");
+        let by_default = || Ok(setting("RAYSURF_PREFER_GPU", "0, 1", parse)?.unwrap_or(false));
+        self.prefer_gpu.map_or_else(by_default, Ok)
     }
 
     /// Builds the surface, as [`Surface::new`] does.

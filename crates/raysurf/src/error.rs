@@ -74,7 +74,7 @@ pub enum Error {
         "this build of raysurf has no CUDA engine; build it with the feature `cuda`, or choose the engine cpu"
     )]
     CudaNotCompiled,
-    /// CUDA has no device of that number, or no working driver.
+    /// CUDA has no device of that number, no working driver, or cannot compile the kernels.
     #[error(
         "CUDA device {number} is not available ({reason}); check `nvidia-smi`, or choose the engine cpu"
     )]
@@ -86,7 +86,8 @@ pub enum Error {
     },
     /// The GPU cannot run the kernels.
     #[error(
-        "{name} has compute capability {major}.{minor}, but 7.0 is needed; choose another device, or the engine cpu"
+        "{name} has compute capability {major}.{minor}, but {} is needed; choose another device, or the engine cpu",
+        least_capability()
     )]
     DeviceTooOld {
         /// The device's name.
@@ -98,7 +99,7 @@ pub enum Error {
     },
     /// The GPU, or the main memory that is pinned for it, ran out. The surface can still be used.
     #[error(
-        "CUDA ran out of memory; free some on the GPU, set a lower memory limit, or choose the engine cpu"
+        "CUDA ran out of memory (CUDA_ERROR_OUT_OF_MEMORY); free some on the GPU, set a lower memory limit, or choose the engine cpu"
     )]
     OutOfDeviceMemory,
     /// The work does not fit the memory limit.
@@ -116,9 +117,70 @@ pub enum Error {
         /// What the driver said.
         reason: String,
     },
+    /// An array that should be on the surface's GPU is not.
+    #[error("{array}: {problem}")]
+    DeviceArray {
+        /// Which array it is.
+        array: String,
+        /// What is wrong with it.
+        problem: String,
+    },
+    /// A name, such as that of a field or an engine, is not one of those known.
+    #[error("{what}: expected one of {known}, not {found:?}")]
+    Name {
+        /// What was being named.
+        what: &'static str,
+        /// The name that was given.
+        found: String,
+        /// What would have done.
+        known: String,
+    },
     /// [`Surface::validate`](crate::Surface::validate) found a bug in raysurf.
     #[error(transparent)]
     Tree(#[from] TreeFault),
+}
+
+impl Error {
+    /// For a part of a batch: the error with its row counted from the start of the whole.
+    pub(crate) fn after_rows(mut self, rows_before: usize) -> Self {
+        if let Self::Coordinate { row, .. } = &mut self {
+            *row += rows_before;
+        }
+        self
+    }
+
+    /// Whether the CPU engine would have had no such error.
+    #[cfg(feature = "cuda")]
+    pub(crate) fn is_of_device(&self) -> bool {
+        use Error::{DeviceFailed, DeviceTooOld, MemoryLimit, NoDevice, OutOfDeviceMemory};
+        matches!(
+            self,
+            NoDevice { .. }
+                | DeviceTooOld { .. }
+                | OutOfDeviceMemory
+                | MemoryLimit { .. }
+                | DeviceFailed { .. }
+        )
+    }
+
+    /// The message without its advice, which is what follows the last semicolon.
+    #[cfg(feature = "cuda")]
+    pub(crate) fn cause(&self) -> String {
+        let message = self.to_string();
+        message.rsplit_once("; ").map_or(&*message, |(cause, _)| cause).to_owned()
+    }
+}
+
+#[cfg(feature = "cuda")]
+fn least_capability() -> String {
+    let [major, minor] = crate::gpu::least_capability();
+    format!("{major}.{minor}")
+}
+
+/// A build without kernels has no target to name.
+#[cfg(not(feature = "cuda"))]
+fn least_capability() -> &'static str {
+    "a later one"
 }
 
 /// One of the arrays of coordinates that a caller passes.

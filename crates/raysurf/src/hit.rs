@@ -1,5 +1,8 @@
-use crate::exact;
+use crate::fields::NUMBERS;
+use crate::workers::Workers;
+use crate::{Error, exact};
 use glam::DVec3;
+use raysurf_geom::measure;
 use std::fmt;
 use std::ops::Index;
 
@@ -40,26 +43,32 @@ impl fmt::Debug for Hit {
 }
 
 impl Hit {
-    /// Every engine makes its hits here, so that they agree in every bit.
     #[inline(always)]
     pub(crate) fn new(
         triangle: u32,
-        [start, end]: [DVec3; 2],
-        [a, b, c]: [DVec3; 3],
+        segment: [DVec3; 2],
+        corners: [DVec3; 3],
         [t, u, v]: [f64; 3],
     ) -> Self {
-        const TINY: f64 = f64::from_bits((1023 - 500) << 52);
-        const HUGE: f64 = f64::from_bits((1023 + 600) << 52);
-        let direction = end - start;
-        // The square of a tiny length would underflow.
-        let is_tiny = direction.length_squared() < TINY;
-        let (up, down) = if is_tiny { (HUGE, 1.0 / HUGE) } else { (1.0, 1.0) };
-        let distance = t * (direction * up).length() * down;
-        // Going from the nearer end gives that end itself at 0 and 1. The true point is in the
-        // triangle's box, so the clamp can only help, and it puts a level sheet's hits right on it.
-        let (base, step) = if t <= 0.5 { (start, t) } else { (end, t - 1.0) };
-        let point = (base + direction * step).max(a.min(b).min(c)).min(a.max(b).max(c));
+        let distance = measure::distance(segment, t, f64::sqrt);
+        let point = measure::point(segment, corners, t);
         Self { triangle, t, distance, point: point.into(), u, v, niche: Niche::Only }
+    }
+
+    /// The hit with these [`numbers`](Self::numbers).
+    #[inline(always)]
+    pub(crate) fn from_numbers(
+        triangle: u32,
+        [t, distance, x, y, z, u, v]: [f64; NUMBERS],
+    ) -> Self {
+        Self { triangle, t, distance, point: [x, y, z], u, v, niche: Niche::Only }
+    }
+
+    /// The values of [`Field::NUMBERS`](crate::Field::NUMBERS).
+    #[inline(always)]
+    pub(crate) fn numbers(&self) -> [f64; NUMBERS] {
+        let [x, y, z] = self.point;
+        [self.t, self.distance, x, y, z, self.u, self.v]
     }
 
     /// The hit for a pair whose parameters f64 cannot be trusted with.
@@ -106,16 +115,35 @@ impl Hits {
     pub fn offsets(&self) -> &[usize] {
         &self.offsets
     }
+}
 
-    pub(crate) fn clear(&mut self) {
-        self.flat.clear();
-        self.offsets.truncate(1);
+/// Hits that grow as a batch is answered, a segment after another.
+pub(crate) trait Listing: Send + Sync + Sized {
+    /// An empty one of the same form.
+    fn blank(&self) -> Self;
+    /// Keeps the hits of the first `segments` segments.
+    fn truncate(&mut self, segments: usize);
+    /// Appends the hits of the segments that come next, which `parts` have in turn.
+    fn append(&mut self, parts: &[Self], workers: &Workers) -> Result<(), Error>;
+}
+
+impl Listing for Hits {
+    fn blank(&self) -> Self {
+        Self::default()
     }
 
-    pub(crate) fn append(&mut self, more: &Self) {
-        let base = self.flat.len();
-        self.offsets.extend(more.offsets[1..].iter().map(|offset| base + offset));
-        self.flat.extend_from_slice(&more.flat);
+    fn truncate(&mut self, segments: usize) {
+        self.offsets.truncate(segments + 1);
+        self.flat.truncate(self.offsets[self.len()]);
+    }
+
+    fn append(&mut self, parts: &[Self], _: &Workers) -> Result<(), Error> {
+        for part in parts {
+            let base = self.flat.len();
+            self.offsets.extend(part.offsets[1..].iter().map(|offset| base + offset));
+            self.flat.extend_from_slice(&part.flat);
+        }
+        Ok(())
     }
 }
 

@@ -78,6 +78,18 @@ impl<'a> Points<'a> {
         }
     }
 
+    pub(crate) fn part(&self, rows: &Range<usize>) -> Self {
+        fn from<T>(all: &[T], first: usize) -> &[T] {
+            all.get(first..).unwrap_or_default()
+        }
+        let first = rows.start * self.step;
+        let part = match self.rows {
+            Rows::Single(all) => Rows::Single(from(all, first)),
+            Rows::Double(all) => Rows::Double(from(all, first)),
+        };
+        Self { rows: part, step: self.step, len: rows.len() }
+    }
+
     /// Checks the point at `row`, which is one of `input`.
     pub(crate) fn check(&self, row: usize, input: Input) -> Result<(), Error> {
         let bad = self.at(row).to_array().into_iter().find(|&value| !is_coordinate(value));
@@ -131,6 +143,12 @@ impl<'a> Segments<'a> {
     #[cfg(feature = "cuda")]
     pub(crate) fn at(&self, row: usize) -> [DVec3; 2] {
         [self.starts.at(row), self.ends.at(row)]
+    }
+
+    /// An engine's copy is of the whole batch, so a smaller part goes without.
+    pub(crate) fn part(&self, rows: &Range<usize>) -> Self {
+        let resident = self.resident.filter(|_| rows.len() == self.len());
+        Self { starts: self.starts.part(rows), ends: self.ends.part(rows), resident }
     }
 
     /// Finds the first bad coordinate in `rows`.

@@ -21,6 +21,8 @@
 //!   several triangles share is one hit, and has the lowest of their indices.
 //! - No bit of a result depends on the engine, tree, instruction set, threads or order of a batch.
 
+#[cfg(feature = "cuda")]
+mod auto;
 mod backend;
 mod batch;
 mod builder;
@@ -29,11 +31,14 @@ mod cpu;
 mod cuda;
 mod error;
 mod exact;
+mod fields;
 mod grid;
 mod hit;
+mod hit_columns;
 mod input;
 mod mesh;
 mod outline;
+mod query;
 mod surface;
 mod topology;
 mod trees;
@@ -45,9 +50,11 @@ pub use builder::{Engine, InstructionSet, SurfaceBuilder, Tree};
 #[doc(hidden)]
 pub use cuda::stopwatch::time_kernels;
 pub use error::{Error, Input};
+pub use fields::{Field, Fields};
 pub use glam;
 pub use grid::Grid;
 pub use hit::{Hit, Hits};
+pub use hit_columns::{HitColumns, OwnedColumns};
 pub use input::{Point, Points, Segments};
 pub use outline::{Outline, TreeBox};
 pub use raysurf_geom as geom;
@@ -55,3 +62,13 @@ pub use raysurf_geom::MAX_MAGNITUDE;
 pub use raysurf_geom::parity::Location;
 pub use surface::Surface;
 pub use topology::Topology;
+
+/// The machine's GPUs, and queries on data that is already on one. This needs the feature `cuda`.
+#[cfg(feature = "cuda")]
+pub mod gpu {
+    pub use crate::cuda::{
+        DeviceArray, DeviceHits, DeviceInfo, DevicePoints, DeviceSegments, OnDevice, devices,
+        is_inherited, least_capability, release,
+    };
+    pub use cust;
+}

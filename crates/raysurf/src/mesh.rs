@@ -85,13 +85,18 @@ impl Mesh {
         workers.collect(self.len(), |triangle| self.local_bounds(triangle as u32))
     }
 
-    /// The segment from `point` straight up to beyond the surface. The margin keeps its end off a
-    /// flat top, where the first stage would be unsure.
+    /// The segment from `point` straight up to beyond the surface.
     #[inline(always)]
     pub fn ray_from(&self, point: DVec3) -> [DVec3; 2] {
+        [point, point.with_z(self.ceiling().max(point.z))]
+    }
+
+    /// A height above the surface. The margin keeps a ray's end off a flat top, where the first
+    /// stage would be unsure.
+    #[inline(always)]
+    pub fn ceiling(&self) -> f64 {
         let [min, max] = self.bounds.unwrap_or_default();
-        let top = (max.z + (max - min).max_element() / 64.0).min(MAX_MAGNITUDE);
-        [point, point.with_z(top.max(point.z))]
+        (max.z + (max - min).max_element() / 64.0).min(MAX_MAGNITUDE)
     }
 
     pub fn triangles(&self) -> &[[u32; 3]] {

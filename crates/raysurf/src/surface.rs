@@ -1,10 +1,12 @@
 use crate::backend::{self, Backend};
 use crate::cpu::Runner;
+use crate::hit::Listing;
 use crate::mesh::Mesh;
+use crate::query::{Query, Which};
 use crate::workers::Workers;
 use crate::{
-    Batch, Engine, Error, Grid, Hit, Hits, Input, Location, Outline, Point, Points, Segments,
-    SurfaceBuilder, Topology,
+    Batch, Engine, Error, Fields, Grid, Hit, HitColumns, Hits, Location, Outline, Point, Points,
+    Segments, SurfaceBuilder, Topology,
 };
 use std::fmt;
 
@@ -17,8 +19,8 @@ use std::fmt;
 /// for a buffer of the wrong length. After the former, some of a buffer may have been written.
 /// The CUDA engine adds the errors of its device.
 pub struct Surface {
-    mesh: Mesh,
-    backend: Box<dyn Backend>,
+    pub(crate) mesh: Mesh,
+    pub(crate) backend: Box<dyn Backend>,
     workers: Workers,
 }
 
@@ -81,7 +83,7 @@ impl Surface {
         segments: impl Into<Segments<'a>>,
         answers: &mut [bool],
     ) -> Result<(), Error> {
-        self.backend.any(&self.mesh, fitting(segments.into(), answers)?, answers)
+        self.answer(Query::Any(fitting(segments.into(), answers)?, answers))
     }
 
     /// [`first`](Self::first), into one place for each segment.
@@ -90,7 +92,7 @@ impl Surface {
         segments: impl Into<Segments<'a>>,
         answers: &mut [Option<Hit>],
     ) -> Result<(), Error> {
-        self.backend.first(&self.mesh, fitting(segments.into(), answers)?, answers)
+        self.answer(Query::First(fitting(segments.into(), answers)?, answers))
     }
 
     /// [`count`](Self::count), into one place for each segment.
@@ -99,7 +101,7 @@ impl Surface {
         segments: impl Into<Segments<'a>>,
         answers: &mut [u32],
     ) -> Result<(), Error> {
-        self.backend.count(&self.mesh, fitting(segments.into(), answers)?, answers)
+        self.answer(Query::Count(fitting(segments.into(), answers)?, answers))
     }
 
     /// [`all`](Self::all), replacing what `hits` held and reusing its memory. An error leaves it empty.
@@ -108,23 +110,65 @@ impl Surface {
         segments: impl Into<Segments<'a>>,
         hits: &mut Hits,
     ) -> Result<(), Error> {
-        hits.clear();
-        self.backend.all(&self.mesh, segments.into(), hits).inspect_err(|_| hits.clear())
+        hits.truncate(0);
+        self.answer(Query::All(segments.into(), hits)).inspect_err(|_| hits.truncate(0))
+    }
+
+    /// [`first`](Self::first) as columns, with only the `fields` that you need. That is faster, and
+    /// on a GPU there is less to copy.
+    pub fn first_columns<'a>(
+        &self,
+        segments: impl Into<Segments<'a>>,
+        fields: impl Into<Fields>,
+    ) -> Result<HitColumns, Error> {
+        let mut columns = HitColumns::new(fields);
+        self.append_first(segments, &mut columns)?;
+        Ok(columns)
+    }
+
+    /// [`all`](Self::all) as columns, with only the `fields` that you need.
+    pub fn all_columns<'a>(
+        &self,
+        segments: impl Into<Segments<'a>>,
+        fields: impl Into<Fields>,
+    ) -> Result<HitColumns, Error> {
+        let mut columns = HitColumns::new(fields);
+        self.append_all(segments, &mut columns)?;
+        Ok(columns)
+    }
+
+    /// [`first_columns`](Self::first_columns), after the rows that `columns` has. The segments are
+    /// numbered on from those before. An error leaves the columns as they were.
+    pub fn append_first<'a>(
+        &self,
+        segments: impl Into<Segments<'a>>,
+        columns: &mut HitColumns,
+    ) -> Result<(), Error> {
+        self.append(Which::First, segments.into(), columns)
+    }
+
+    /// [`all_columns`](Self::all_columns), appended as in [`append_first`](Self::append_first).
+    pub fn append_all<'a>(
+        &self,
+        segments: impl Into<Segments<'a>>,
+        columns: &mut HitColumns,
+    ) -> Result<(), Error> {
+        self.append(Which::All, segments.into(), columns)
     }
 
     /// Whether one segment has a hit.
     pub fn any_one<P: Point>(&self, start: P, end: P) -> Result<bool, Error> {
-        one(|answer| self.backend.any(&self.mesh, (&[[start, end]]).into(), answer))
+        one(|answer| self.answer(Query::Any((&[[start, end]]).into(), answer)))
     }
 
     /// The hit nearest to `start` of one segment.
     pub fn first_one<P: Point>(&self, start: P, end: P) -> Result<Option<Hit>, Error> {
-        one(|answer| self.backend.first(&self.mesh, (&[[start, end]]).into(), answer))
+        one(|answer| self.answer(Query::First((&[[start, end]]).into(), answer)))
     }
 
     /// How many hits one segment has.
     pub fn count_one<P: Point>(&self, start: P, end: P) -> Result<u32, Error> {
-        one(|answer| self.backend.count(&self.mesh, (&[[start, end]]).into(), answer))
+        one(|answer| self.answer(Query::Count((&[[start, end]]).into(), answer)))
     }
 
     /// Every hit of one segment, nearest first.
@@ -151,8 +195,7 @@ impl Surface {
     ) -> Result<(), Error> {
         let points = points.into();
         check_length(points.len(), answers.len())?;
-        (0..points.len()).try_for_each(|row| points.check(row, Input::Points))?;
-        backend::locate_each(&*self.backend, &self.mesh, |row| points.at(row), answers)
+        self.answer(Query::Contains(points, answers))
     }
 
     /// [`contains`](Self::contains) for one point.
@@ -175,7 +218,7 @@ impl Surface {
         answers: &mut [Location],
     ) -> Result<(), Error> {
         check_length(grid.len().saturating_sub(first_cell).min(answers.len()), answers.len())?;
-        self.backend.locate_cells(&self.mesh, grid, first_cell.min(grid.len()), answers)
+        self.answer(Query::Cells(grid, first_cell.min(grid.len()), answers))
     }
 
     /// Counts open edges and other flaws. This takes about as long as a build.
@@ -205,9 +248,23 @@ impl Surface {
         Ok(Batch { segments, resident: self.backend.prepare(segments)? })
     }
 
-    /// The engine that answers, which is never [`Engine::Auto`].
+    /// The engine that answers long batches now, which is never [`Engine::Auto`]. For a surface
+    /// that was built with that, it can change from one query to the next.
     pub fn engine(&self) -> Engine {
         self.backend.engine()
+    }
+
+    /// What the user should be told so far: that [`Engine::Auto`] gave up on a GPU, and why.
+    pub fn notices(&self) -> Vec<String> {
+        self.backend.notices()
+    }
+
+    /// For a caller that divides its work: how many rows to pass at a time, if it can afford them.
+    /// `None` means that a thousand or so are enough, as on the CPU. A GPU needs millions to be busy,
+    /// and a surface in parts goes through it again for each batch. Ask before each batch, since
+    /// [`Engine::Auto`] changes its mind.
+    pub fn preferred_batch_len(&self) -> Option<usize> {
+        self.backend.preferred_batch_len()
     }
 
     /// How many segments the GPU has so far left for the CPU to finish.
@@ -239,6 +296,21 @@ impl Surface {
     /// built must also equal the CPU's. This is for tests.
     pub fn validate(&self) -> Result<(), Error> {
         self.backend.validate(&self.mesh)
+    }
+
+    fn answer(&self, query: Query<'_>) -> Result<(), Error> {
+        self.backend.answer(&self.mesh, query)
+    }
+
+    fn append(
+        &self,
+        which: Which,
+        segments: Segments<'_>,
+        columns: &mut HitColumns,
+    ) -> Result<(), Error> {
+        let before = columns.segment_count();
+        let outcome = self.answer(Query::Columns(which, segments, columns));
+        outcome.inspect_err(|_| columns.truncate(before))
     }
 
     fn collect<T: Clone + Default + Send>(

@@ -1,43 +1,46 @@
 //! Hits for segments whose triangles another engine has found.
 
+use super::packet::Packet;
 use super::queries::Pair;
 use super::runner::{Runner, Scratch};
+use crate::Error;
 use crate::mesh::Mesh;
-use crate::{Error, Hit, Hits, Segments};
+use crate::query::Query;
 
 impl Runner {
-    /// `triangle` gives the one that a row meets first.
-    pub fn measure_first(
+    /// Answers a query for hits. `triangles` gives those of a row's hits, nearest first.
+    pub fn measure_known<T: IntoIterator<Item = u32>>(
         &self,
         mesh: &Mesh,
-        segments: Segments<'_>,
-        triangle: impl Fn(usize) -> Option<u32> + Sync,
-        answers: &mut [Option<Hit>],
+        query: Query<'_>,
+        triangles: impl Fn(usize) -> T + Sync,
     ) -> Result<(), Error> {
-        self.answer_each(segments, answers, |Scratch { packet, measurer, .. }, answers| {
-            let pair = |(lane, row)| Some(Pair { lane, triangle: triangle(row)? });
-            let pairs: Vec<_> = (0..).zip(packet.rows()).filter_map(pair).collect();
-            measurer.fill(self.isa, mesh, packet, &pairs, answers);
-            Ok(())
-        })
-    }
-
-    /// `triangles` gives those of a row's hits, nearest first.
-    pub fn measure_all<'a>(
-        &self,
-        mesh: &Mesh,
-        segments: Segments<'_>,
-        triangles: impl Fn(usize) -> &'a [u32] + Sync,
-        hits: &mut Hits,
-    ) -> Result<(), Error> {
-        self.list_each(segments, hits, |Scratch { packet, measurer, .. }, hits| {
-            let mut pairs = Vec::new();
+        let pairs = |packet: &Packet| {
+            let mut pairs = Vec::with_capacity(packet.len());
             for (lane, row) in (0..).zip(packet.rows()) {
-                pairs.extend(triangles(row).iter().map(|&triangle| Pair { lane, triangle }));
-                hits.offsets.push(hits.flat.len() + pairs.len());
+                pairs.extend(triangles(row).into_iter().map(|triangle| Pair { lane, triangle }));
             }
-            measurer.list(self.isa, mesh, packet, &pairs, &mut hits.flat);
-            Ok(())
-        })
+            pairs
+        };
+        match query {
+            Query::First(segments, answers) => {
+                self.answer_each(segments, answers, |Scratch { packet, measurer, .. }, answers| {
+                    measurer.fill(self.isa, mesh, packet, &pairs(packet), answers);
+                    Ok(())
+                })
+            }
+            Query::All(segments, hits) => {
+                self.list_each(segments, hits, |Scratch { packet, measurer, .. }, hits| {
+                    measurer.list(self.isa, mesh, packet, &pairs(packet), hits);
+                    Ok(())
+                })
+            }
+            Query::Columns(_, segments, columns) => {
+                self.list_each(segments, columns, |Scratch { packet, measurer, .. }, columns| {
+                    Ok(measurer.tabulate(self.isa, mesh, packet, &pairs(packet), columns)?)
+                })
+            }
+            _ => unreachable!("the query has no hits to measure"),
+        }
     }
 }

@@ -3,9 +3,9 @@
 use super::packet::{Column, LANES, Packet, PointColumns};
 use super::queries::Pair;
 use super::simd::Isa;
-use crate::Hit;
 use crate::hit::Niche;
 use crate::mesh::Mesh;
+use crate::{Error, Field, Hit, HitColumns, Hits};
 use fearless_simd::dispatch;
 use raysurf_geom::moller_trumbore::Determinants;
 
@@ -24,16 +24,21 @@ pub(super) struct Measurer {
 }
 
 impl Measurer {
-    /// Appends the pairs' hits to `hits`. A lane's pairs are nearest first.
+    /// Appends the packet's segments to `hits`. The pairs are by lane, and then nearest first.
     pub fn list(
         &mut self,
         isa: Isa,
         mesh: &Mesh,
         packet: &Packet,
         pairs: &[Pair],
-        hits: &mut Vec<Hit>,
+        Hits { flat: hits, offsets }: &mut Hits,
     ) {
-        let start = hits.len();
+        let (start, first_lane) = (hits.len(), offsets.len());
+        // Each lane's end is that of its last pair, or else the end of the lane before.
+        offsets.resize(first_lane + packet.len(), start);
+        let ends = &mut offsets[first_lane..];
+        (start + 1..).zip(pairs).for_each(|(end, pair)| ends[pair.lane as usize] = end);
+        (1..ends.len()).for_each(|lane| ends[lane] = ends[lane].max(ends[lane - 1]));
         self.measure(
             isa,
             mesh,
@@ -47,6 +52,67 @@ impl Measurer {
             let Hit { t, distance, .. } = hits[index - 1];
             if (pairs[0].lane == pairs[1].lane) & (hits[index].t < t) {
                 (hits[index].t, hits[index].distance) = (t, distance);
+            }
+        }
+    }
+
+    /// [`list`](Self::list) for columns. Only what they want is computed.
+    pub fn tabulate(
+        &mut self,
+        isa: Isa,
+        mesh: &Mesh,
+        packet: &Packet,
+        pairs: &[Pair],
+        columns: &mut HitColumns,
+    ) -> Result<(), Error> {
+        columns.reserve(pairs.len())?;
+        let (fields, first_segment, start) =
+            (columns.fields(), columns.segment_count, columns.len());
+        columns.segment_count += packet.len();
+        columns.segments.extend(pairs.iter().map(|pair| first_segment + pair.lane as usize));
+        if fields.contains(Field::Triangle) {
+            columns.triangles.extend(pairs.iter().map(|pair| pair.triangle));
+        }
+        let wanted @ [_, distance, x, y, z, _, _] = fields.numbers();
+        if !wanted.contains(&true) {
+            return Ok(());
+        }
+        for block in pairs.chunks(BLOCK) {
+            match distance | x | y | z {
+                true => self.compute::<true>(isa, mesh, packet, block),
+                false => self.compute::<false>(isa, mesh, packet, block),
+            }
+            self.mend_untrusted(mesh, packet, block);
+            let ([t, u, v], [x, y, z]) = (self.parameters.axes(), self.points.axes());
+            let computed = [t, &self.distances, x, y, z, u, v];
+            for (at, column) in columns.wanted_numbers() {
+                column.extend_from_slice(&computed[at].0[..block.len()]);
+            }
+        }
+        // Hits closer than the accuracy of t are in order, and neither t nor distance should say
+        // otherwise. Distance never falls as t grows, so each can be mended by itself.
+        if pairs.windows(2).fold(false, |any, pairs| any | (pairs[0].lane == pairs[1].lane)) {
+            let [t, distance, ..] = &mut columns.numbers;
+            for column in [t, distance].into_iter().filter(|column| !column.is_empty()) {
+                for (index, pairs) in (start + 1..).zip(pairs.windows(2)) {
+                    if (pairs[0].lane == pairs[1].lane) & (column[index] < column[index - 1]) {
+                        column[index] = column[index - 1];
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Replaces the numbers that f64 could not be trusted with by exact ones.
+    fn mend_untrusted(&mut self, mesh: &Mesh, packet: &Packet, block: &[Pair]) {
+        for (row, &Pair { lane, triangle }) in (0..BLOCK).zip(block) {
+            if self.trusted.0[row] == 0 {
+                let hit =
+                    Hit::exactly(triangle, packet.segment(lane as usize), mesh.corners(triangle));
+                self.parameters.set(row, [hit.t, hit.u, hit.v]);
+                self.points.set(row, hit.point);
+                self.distances.0[row] = hit.distance;
             }
         }
     }
@@ -82,7 +148,7 @@ impl Measurer {
         mut emit: impl FnMut(usize, Hit),
     ) {
         for block in pairs.chunks(BLOCK) {
-            self.compute(isa, mesh, packet, block);
+            self.compute::<true>(isa, mesh, packet, block);
             for (row, &Pair { lane, triangle }) in (0..BLOCK).zip(block) {
                 let lane = lane as usize;
                 // With one call for both, the hit would take a slow detour through the stack.
@@ -100,7 +166,14 @@ impl Measurer {
         }
     }
 
-    fn compute(&mut self, isa: Isa, mesh: &Mesh, packet: &Packet, block: &[Pair]) {
+    /// Fills in the parameters, and with `PLACES` the points and distances too.
+    fn compute<const PLACES: bool>(
+        &mut self,
+        isa: Isa,
+        mesh: &Mesh,
+        packet: &Packet,
+        block: &[Pair],
+    ) {
         let Self {
             segments: [starts, ends],
             corners: [a, b, c],
@@ -122,11 +195,13 @@ impl Measurer {
                 let segment = [starts.get(row), ends.get(row)];
                 let corners = [a.get(row), b.get(row), c.get(row)];
                 let (found, is_trusted) = Determinants::new(segment, corners).parameters();
-                let hit = Hit::new(0, segment, corners, found);
                 parameters.set(row, found);
-                points.set(row, hit.point);
-                distances.0[row] = hit.distance;
                 trusted.0[row] = is_trusted.into();
+                if PLACES {
+                    let hit = Hit::new(0, segment, corners, found);
+                    points.set(row, hit.point);
+                    distances.0[row] = hit.distance;
+                }
             }
         });
     }

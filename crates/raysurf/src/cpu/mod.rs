@@ -15,10 +15,14 @@ mod wide;
 use crate::backend::{Backend, Resident};
 use crate::mesh::Mesh;
 use crate::outline::Visitor;
+use crate::query::{Query, Which};
 use crate::trees::FlatTree;
-use crate::{Engine, Error, Grid, Hit, Hits, Location, Outline, Segments, Tree};
+use crate::workers::Workers;
+use crate::{
+    Engine, Error, Hit, HitColumns, Hits, Input, Location, Outline, Points, Segments, Tree,
+};
 use packet::Packet;
-use queries::{Any, Crowded, Every, First, Lists, Query};
+use queries::{Any, Crowded, Every, First, Lists, Pair};
 pub(crate) use runner::Runner;
 use runner::Scratch;
 use wide::WideTree;
@@ -35,14 +39,29 @@ enum Index {
 
 impl CpuEngine {
     pub fn new(mesh: &Mesh, tree: Tree, runner: Runner) -> Self {
+        Self::built_by(&runner.workers.clone(), mesh, tree, runner)
+    }
+
+    /// Has other threads build the tree than those that answer the queries.
+    pub fn built_by(builders: &Workers, mesh: &Mesh, tree: Tree, runner: Runner) -> Self {
         let index = match tree {
-            Tree::Auto | Tree::Sah => Index::Wide(WideTree::new(mesh, &runner.workers)),
-            _ => Index::Flat(
-                tree,
-                FlatTree::new(tree, mesh.local_boxes(&runner.workers), &runner.workers),
-            ),
+            Tree::Auto | Tree::Sah => Index::Wide(WideTree::new(mesh, builders)),
+            _ => Index::Flat(tree, FlatTree::new(tree, mesh.local_boxes(builders), builders)),
         };
         Self { index, runner }
+    }
+
+    /// Finds the nearest hit of each segment of a packet that has one.
+    fn nearest<'a>(
+        &self,
+        mesh: &Mesh,
+        packet: &Packet,
+        scratch: &mut wide::Scratch,
+        lists: &'a mut Lists,
+    ) -> &'a [Pair] {
+        let mut first = First::new(lists, packet.len());
+        self.traverse(mesh, packet, scratch, &mut first);
+        first.finish()
     }
 
     /// Finds every crossing of a packet.
@@ -63,16 +82,14 @@ impl CpuEngine {
         mesh: &Mesh,
         packet: &Packet,
         scratch: &mut wide::Scratch,
-        query: &mut impl Query,
+        query: &mut impl queries::Query,
     ) {
         match &self.index {
             Index::Flat(_, tree) => scalar::traverse(tree, mesh, packet, query),
             Index::Wide(tree) => tree.traverse(self.runner.isa, mesh, packet, scratch, query),
         }
     }
-}
 
-impl Backend for CpuEngine {
     fn any(&self, mesh: &Mesh, segments: Segments, answers: &mut [bool]) -> Result<(), Error> {
         self.runner.answer_each(segments, answers, |scratch, answers| {
             answers.fill(false);
@@ -91,9 +108,8 @@ impl Backend for CpuEngine {
             segments,
             answers,
             |Scratch { packet, wide, lists, measurer }, answers| {
-                let mut first = First::new(lists, packet.len());
-                self.traverse(mesh, packet, wide, &mut first);
-                measurer.fill(self.runner.isa, mesh, packet, first.finish(), answers);
+                let pairs = self.nearest(mesh, packet, wide, lists);
+                measurer.fill(self.runner.isa, mesh, packet, pairs, answers);
                 Ok(())
             },
         )
@@ -117,28 +133,59 @@ impl Backend for CpuEngine {
 
     fn all(&self, mesh: &Mesh, segments: Segments, hits: &mut Hits) -> Result<(), Error> {
         self.runner.list_each(segments, hits, |Scratch { packet, wide, lists, measurer }, hits| {
-            let found =
-                self.gather(mesh, packet, wide, lists)?.list(mesh, packet, &mut hits.offsets);
-            measurer.list(self.runner.isa, mesh, packet, found, &mut hits.flat);
+            let pairs = self.gather(mesh, packet, wide, lists)?.list(mesh, packet);
+            measurer.list(self.runner.isa, mesh, packet, pairs, hits);
             Ok(())
         })
     }
 
-    fn locate(&self, mesh: &Mesh, rays: Segments, answers: &mut [Location]) -> Result<(), Error> {
-        self.runner.answer_each(rays, answers, |Scratch { packet, wide, lists, .. }, answers| {
-            self.gather(mesh, packet, wide, lists)?.locate(mesh, packet, answers);
-            Ok(())
-        })
-    }
-
-    fn locate_cells(
+    fn columns(
         &self,
         mesh: &Mesh,
-        grid: &Grid,
-        first: usize,
-        answers: &mut [Location],
+        which: Which,
+        segments: Segments,
+        columns: &mut HitColumns,
     ) -> Result<(), Error> {
-        self.label(mesh, grid, first, answers)
+        self.runner.list_each(segments, columns, |scratch, columns| {
+            let Scratch { packet, wide, lists, measurer } = scratch;
+            let pairs = match which {
+                Which::First => self.nearest(mesh, packet, wide, lists),
+                Which::All => self.gather(mesh, packet, wide, lists)?.list(mesh, packet),
+            };
+            Ok(measurer.tabulate(self.runner.isa, mesh, packet, pairs, columns)?)
+        })
+    }
+
+    fn contains(&self, mesh: &Mesh, points: Points, answers: &mut [Location]) -> Result<(), Error> {
+        const RAYS_AT_ONCE: usize = 1 << 18;
+        (0..points.len()).try_for_each(|row| points.check(row, Input::Points))?;
+        let mut rays = Vec::new();
+        for (first, answers) in (0..).step_by(RAYS_AT_ONCE).zip(answers.chunks_mut(RAYS_AT_ONCE)) {
+            rays.clear();
+            rays.extend((first..first + answers.len()).map(|row| mesh.ray_from(points.at(row))));
+            self.runner.answer_each((&rays).into(), answers, |scratch, answers| {
+                let Scratch { packet, wide, lists, .. } = scratch;
+                self.gather(mesh, packet, wide, lists)?.locate(mesh, packet, answers);
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+}
+
+impl Backend for CpuEngine {
+    fn answer(&self, mesh: &Mesh, query: Query<'_>) -> Result<(), Error> {
+        match query {
+            Query::Any(segments, answers) => self.any(mesh, segments, answers),
+            Query::Count(segments, answers) => self.count(mesh, segments, answers),
+            Query::First(segments, answers) => self.first(mesh, segments, answers),
+            Query::All(segments, hits) => self.all(mesh, segments, hits),
+            Query::Columns(which, segments, columns) => {
+                self.columns(mesh, which, segments, columns)
+            }
+            Query::Contains(points, answers) => self.contains(mesh, points, answers),
+            Query::Cells(grid, first, answers) => self.label(mesh, grid, first, answers),
+        }
     }
 
     fn prepare(&self, segments: Segments) -> Result<Option<Box<Resident>>, Error> {
@@ -154,10 +201,6 @@ impl Backend for CpuEngine {
             Index::Flat(_, tree) => tree.bytes(),
             Index::Wide(tree) => tree.bytes(),
         }
-    }
-
-    fn finished_on_host(&self) -> u64 {
-        0
     }
 
     fn outline(&self, mesh: &Mesh, max_depth: usize) -> Result<Outline, Error> {

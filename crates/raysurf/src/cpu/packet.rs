@@ -37,6 +37,10 @@ impl<T: Copy + Default> PointColumns<T> {
         [x.0[lane], y.0[lane], z.0[lane]] = point.into();
     }
 
+    pub fn axes(&self) -> [&Column<T>; 3] {
+        self.0.each_ref()
+    }
+
     /// Takes `rows` of the points in `all`, which are `step` apart.
     #[inline(always)]
     fn load(&mut self, all: &[[T; 3]], step: usize, rows: Range<usize>) {

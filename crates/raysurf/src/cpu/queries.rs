@@ -201,9 +201,8 @@ impl<'a> Every<'a> {
         overlaps == 0
     }
 
-    /// The hits by lane, nearest first. Each lane's end is appended to `offsets`.
-    pub fn list(mut self, mesh: &Mesh, packet: &Packet, offsets: &mut Vec<usize>) -> &'a [Pair] {
-        let base = offsets.last().copied().unwrap_or(0);
+    /// The hits by lane, nearest first.
+    pub fn list(mut self, mesh: &Mesh, packet: &Packet) -> &'a [Pair] {
         self.lists.pairs.clear();
         for lane in 0..packet.len() {
             if self.lists.tally.0[lane] > 0 {
@@ -211,7 +210,6 @@ impl<'a> Every<'a> {
                 let pair = |hit: &Crossing| Pair { lane: lane as u32, triangle: hit.triangle };
                 self.lists.pairs.extend(self.lists.own[..count].iter().map(pair));
             }
-            offsets.push(base + self.lists.pairs.len());
         }
         &self.lists.pairs
     }

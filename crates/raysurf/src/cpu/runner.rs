@@ -6,8 +6,9 @@ use super::prefetch::Errand;
 use super::queries::{Crowded, Lists};
 use super::simd::Isa;
 use super::wide;
+use crate::hit::Listing;
 use crate::workers::Workers;
-use crate::{Error, Hits, Segments, SurfaceBuilder};
+use crate::{Error, Segments, SurfaceBuilder};
 use std::cell::Cell;
 use std::ops::Range;
 
@@ -18,7 +19,7 @@ const CHUNKS_IN_FLIGHT: usize = 256;
 
 #[derive(Clone)]
 pub(crate) struct Runner {
-    pub(super) isa: Isa,
+    pub isa: Isa,
     pub workers: Workers,
 }
 
@@ -29,6 +30,24 @@ pub(super) struct Scratch {
     pub wide: wide::Scratch,
     pub lists: Lists,
     pub measurer: Measurer,
+}
+
+/// Why the work on a packet stopped.
+pub(super) enum Halt {
+    Crowded,
+    Failed(Box<Error>),
+}
+
+impl From<Crowded> for Halt {
+    fn from(_: Crowded) -> Self {
+        Self::Crowded
+    }
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Failed(Box::new(error))
+    }
 }
 
 thread_local! {
@@ -48,7 +67,7 @@ impl Runner {
         &self,
         segments: Segments<'_>,
         answers: &mut [T],
-        answer: impl Fn(&mut Scratch, &mut [T]) -> Result<(), Crowded> + Sync,
+        answer: impl Fn(&mut Scratch, &mut [T]) -> Result<(), Halt> + Sync,
     ) -> Result<(), Error> {
         let chunk = |start: usize, answers: &mut [T]| {
             self.for_packets(segments, start..start + answers.len(), |scratch| {
@@ -61,31 +80,30 @@ impl Runner {
         if !self.workers.is_parallel() || answers.len() <= CHUNK {
             return chunk(0, answers);
         }
-        self.workers.map_chunks(answers, CHUNK, chunk).into_iter().collect()
+        self.workers.share_chunks(answers, CHUNK, chunk)
     }
 
     /// Has the threads append to `hits`, a packet at a time.
-    pub(super) fn list_each(
+    pub(super) fn list_each<L: Listing>(
         &self,
         segments: Segments<'_>,
-        hits: &mut Hits,
-        list: impl Fn(&mut Scratch, &mut Hits) -> Result<(), Crowded> + Sync,
+        hits: &mut L,
+        list: impl Fn(&mut Scratch, &mut L) -> Result<(), Halt> + Sync,
     ) -> Result<(), Error> {
         let chunk =
-            |rows, hits: &mut Hits| self.for_packets(segments, rows, |scratch| list(scratch, hits));
+            |rows, hits: &mut L| self.for_packets(segments, rows, |scratch| list(scratch, hits));
         if !self.workers.is_parallel() || segments.len() <= CHUNK {
             return chunk(0..segments.len(), hits);
         }
         let mut parts = Vec::new();
         for wave in ranges(0..segments.len(), CHUNK * CHUNKS_IN_FLIGHT) {
-            parts.resize_with(wave.len().div_ceil(CHUNK), Hits::default);
-            let outcomes = self.workers.map_chunks(&mut parts, 1, |number, part| {
+            parts.resize_with(wave.len().div_ceil(CHUNK), || hits.blank());
+            self.workers.share_chunks(&mut parts, 1, |number, part| {
                 let start = wave.start + number * CHUNK;
-                part[0].clear();
+                part[0].truncate(0);
                 chunk(start..wave.end.min(start + CHUNK), &mut part[0])
-            });
-            outcomes.into_iter().collect::<Result<(), Error>>()?;
-            parts.iter().for_each(|part| hits.append(part));
+            })?;
+            hits.append(&parts, &self.workers)?;
         }
         Ok(())
     }
@@ -94,18 +112,20 @@ impl Runner {
         &self,
         segments: Segments<'_>,
         rows: Range<usize>,
-        mut work: impl FnMut(&mut Scratch) -> Result<(), Crowded>,
+        mut work: impl FnMut(&mut Scratch) -> Result<(), Halt>,
     ) -> Result<(), Error> {
         // A thread that is ending has no storage any more, and makes do without.
         let mut scratch = SCRATCH.try_with(Cell::take).ok().flatten().unwrap_or_default();
         let (mut start, mut size, mut outcome) = (rows.start, LANES, Ok(()));
         while start < rows.end && outcome.is_ok() {
             let packet = start..rows.end.min(start + size);
-            outcome = scratch.packet.load(self.isa, segments, packet.clone()).map(|()| {
+            outcome = scratch.packet.load(self.isa, segments, packet.clone()).and_then(|()| {
                 (start, size) = match work(&mut scratch) {
                     Ok(()) => (packet.end, LANES.min(size + size.div_ceil(8))),
-                    Err(Crowded) => (start, packet.len().div_ceil(8)),
+                    Err(Halt::Crowded) => (start, packet.len().div_ceil(8)),
+                    Err(Halt::Failed(error)) => return Err(*error),
                 };
+                Ok(())
             });
         }
         scratch.lists.trim();

@@ -11,7 +11,7 @@ pub(super) const WIDTH: usize = 8;
 
 /// The instructions that were chosen for this processor.
 #[derive(Clone, Copy)]
-pub(super) struct Isa(pub Level);
+pub(crate) struct Isa(pub Level);
 
 impl Isa {
     pub fn detect(limit: InstructionSet) -> Self {

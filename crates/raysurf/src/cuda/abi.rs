@@ -18,6 +18,14 @@ pub const DIGITS: u32 = 1 << DIGIT_BITS;
 
 /// The answer for a segment that the device leaves to the host.
 pub const UNSURE: u32 = u32::MAX;
+/// Set in an answer that is right, but whose hits the host has to measure. [`UNSURE`] has it too.
+pub const UNMEASURED: u32 = 1 << 31;
+
+/// The numbers of a hit: t, distance, x, y, z, u and v.
+pub const NUMBERS: usize = 7;
+
+/// Room in global memory for the crossings of a segment that has too many for a thread's stack.
+pub type Spill = [[u32; 4]; 128];
 
 /// An array in device memory, or null.
 #[repr(transparent)]
@@ -114,8 +122,10 @@ pub struct SortPass {
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Scan {
-    /// [`UNSURE`] counts as 0.
+    /// [`UNSURE`] counts as 0, and the flag [`UNMEASURED`] is left out.
     pub values: Array<u32>,
+    /// A larger value counts as this.
+    pub most: u32,
     /// The sum of the values before each. May be `values` itself.
     pub sums: Array<u32>,
     /// One for each tile.
@@ -163,6 +173,16 @@ pub const BVH: u32 = 0;
 pub const KD: u32 = 1;
 pub const LIST: u32 = 2;
 
+/// Segments that one kernel leaves for the next kernel, or for the host.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Queue {
+    /// One word, which is zero at the start.
+    pub len: Array<u32>,
+    /// The segments' indices, in no order.
+    pub rows: Array<u32>,
+}
+
 /// For the traversal kernels. A mode's kernel for each layout has only the f32 stage, and queues
 /// the segments that it is unsure of for the mode's `careful` kernel, which has the f64 stage too.
 #[derive(Clone, Copy)]
@@ -172,12 +192,19 @@ pub struct Trace {
     pub ends: Coordinates,
     /// The order in which threads take the segments, or null for their own.
     pub order: Array<u32>,
-    /// The number of queued segments, zero at the start, and then their indices.
-    pub queue: Array<u32>,
+    /// The segments for a `careful` kernel.
+    pub queued: Queue,
+    /// Where this launch puts those that it cannot answer.
+    pub left: Queue,
     /// For each segment: [`UNSURE`], 0 without a hit, and otherwise 1 (`any`), the triangle plus 1
     /// (`first`) or the number of hits (`list`). For `locate`, a `Location`.
     pub answers: Array<u32>,
+    /// One for each thread of a `careful` kernel, or null to keep crossings on the stack.
+    pub spills: Array<Spill>,
+    /// Of threads. In the f32 kernels that is also the number of segments.
     pub count: u32,
+    /// 1 if no kernel takes up what this one leaves, so that it has to write [`UNSURE`].
+    pub is_last: u32,
     /// 1 if `list` is to find the lowest triangle of each hit, as a later fill will.
     pub names_triangles: u32,
     pub fill: Fill,
@@ -193,4 +220,77 @@ pub struct Fill {
     pub triangles: Array<u32>,
     pub start: u32,
     pub end: u32,
+}
+
+/// For `measure_hits`. Any array of results may be null, if it is not wanted.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Measure {
+    pub ends: Coordinates,
+    pub corners: Coordinates,
+    /// As `first` or `list` gave them. Each segment that is left gets the flag [`UNMEASURED`].
+    pub answers: Array<u32>,
+    /// The position of each segment's first hit in the results, or null for the segment's own index.
+    pub offsets: Array<u32>,
+    /// Each hit's segment, counted from `first_row`.
+    pub segments: Array<u64>,
+    /// Each hit's triangle. With `lists`, a fill has written these.
+    pub triangles: Array<u32>,
+    pub numbers: [Array<f64>; NUMBERS],
+    /// For the segments with a hit that f64 cannot measure, and those that had the flag before.
+    pub left: Queue,
+    pub first_row: u64,
+    pub count: u32,
+    /// 1 for the answers of `list`, 0 for those of `first`.
+    pub lists: u32,
+}
+
+/// Points in a caller's array on the device, however it is laid out.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Strided {
+    /// The x of the first point.
+    pub first: Array<u8>,
+    /// The bytes from one point to the next.
+    pub row_stride: i64,
+    /// The bytes from one coordinate of a point to the next.
+    pub axis_stride: i64,
+    /// 1 for f64, 0 for f32.
+    pub are_double: u32,
+}
+
+/// For `gather_segments`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct GatherSegments {
+    pub starts: Strided,
+    /// If this is null, each segment goes straight up from its start, at least as far as `top`.
+    pub ends: Strided,
+    pub top: f64,
+    /// The rows to take, or null for the first `count`.
+    pub rows: Array<u32>,
+    pub gathered: Coordinates,
+    /// One word, zero at the start: the complement of the lowest row with a bad coordinate.
+    pub bad_row: Array<u32>,
+    pub count: u32,
+}
+
+/// For `move_items`, which gathers, scatters and narrows.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct MoveItems {
+    pub from: Items,
+    pub to: Items,
+    pub count: u32,
+}
+
+/// One side of [`MoveItems`].
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Items {
+    pub bytes: Array<u8>,
+    /// The index of each item that is moved, or null for the first ones in order.
+    pub indices: Array<u32>,
+    /// Of an item: 4 or 8, and in a target 1 too.
+    pub size: u32,
 }

@@ -1,109 +1,220 @@
-//! What the kernels find, and how the CPU completes it.
+//! What the device has found for some rows, and its way into the caller's buffer.
 
-use super::abi::UNSURE;
-use crate::backend::Backend;
-use crate::cpu::CpuEngine;
+use super::abi::{NUMBERS, UNMEASURED, UNSURE};
+use super::finisher::{Finished, Finisher};
+use super::mode::Mode;
+use super::source::Source;
+use crate::hit_columns::HitBlock;
 use crate::mesh::Mesh;
-use crate::{Error, Hit, Hits, Location, Segments};
+use crate::query::Query;
+use crate::workers::Workers;
+use crate::{Error, Hit, Location};
+use std::ops::Range;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Mode {
-    Any,
-    First,
-    Count,
-    All,
-    Locate,
-}
-
-impl Mode {
-    /// The kernel for the f32 stage, and the one with the f64 stage too.
-    pub fn kernels(self, layout: u32) -> [String; 2] {
-        let mode = match self {
-            Self::Any => "any",
-            Self::First => "first",
-            Self::Count | Self::All => "list",
-            Self::Locate => "locate",
-        };
-        [["bvh", "kd", "none"][layout as usize], "careful"].map(|kind| format!("{mode}_{kind}"))
-    }
-}
+/// The rows that a thread takes at a time.
+const SHARE: usize = 1 << 14;
 
 /// What each answer of [`Mode::Locate`] stands for.
 pub(super) const LOCATIONS: [Location; 3] =
     [Location::Outside, Location::Inside, Location::Surface];
 
-#[derive(Default)]
-pub(super) struct Found {
+pub(super) struct Found<'a> {
     /// As [`Trace::answers`](super::abi::Trace::answers).
-    pub answers: Vec<u32>,
+    pub answers: &'a mut [u32],
+    /// False if no answer is [`UNSURE`] or [`UNMEASURED`].
+    pub may_have_left: bool,
     /// In [`Mode::All`], the triangles of each sure segment's hits in turn.
     pub triangles: Vec<u32>,
+    /// If the device has measured the first hits: a column for each number, with a place for each
+    /// row. Those that are not wanted are empty.
+    pub numbers: Option<[&'a mut [f64]; NUMBERS]>,
 }
 
-impl Found {
-    pub fn unsure_rows(&self) -> Vec<usize> {
-        (0..self.answers.len()).filter(|&row| self.answers[row] == UNSURE).collect()
-    }
-
-    /// Has `cpu` answer the [`unsure_rows`](Self::unsure_rows).
-    pub fn complete(
-        &mut self,
-        cpu: &CpuEngine,
-        mesh: &Mesh,
-        mode: Mode,
-        segments: Segments,
-        rows: &[usize],
-    ) -> Result<(), Error> {
-        let unsure: Vec<_> = rows.iter().map(|&row| segments.at(row)).collect();
-        let unsure = Segments::from(&unsure);
-        let answers = match mode {
-            Mode::Any => ask(rows, |answers| cpu.any(mesh, unsure, answers), u32::from)?,
-            Mode::First => {
-                let answer = |hit: Option<Hit>| hit.map_or(0, |hit| hit.triangle + 1);
-                ask(rows, |answers| cpu.first(mesh, unsure, answers), answer)?
+impl Found<'_> {
+    /// Has the CPU do what the device left, and answers `query`, which has just these rows.
+    pub fn deliver(mut self, mesh: &Mesh, query: Query<'_>, host: &Finisher) -> Result<(), Error> {
+        let (mode, workers) = (Mode::of(&query), &host.runner.workers);
+        if self.may_have_left {
+            self.complete(mesh, mode, Source::of(&query, mesh), host)?;
+        }
+        let answers = &*self.answers;
+        match (query, &self.numbers) {
+            (Query::Any(_, places), _) => decode(answers, places, workers, |answer| answer != 0),
+            (Query::Count(_, places), _) => decode(answers, places, workers, |count| count),
+            (Query::Contains(_, places) | Query::Cells(_, _, places), _) => {
+                decode(answers, places, workers, |answer| LOCATIONS[answer.min(2) as usize])
             }
-            Mode::Count => ask(rows, |answers| cpu.count(mesh, unsure, answers), |count| count)?,
-            Mode::Locate => ask(rows, |answers| cpu.locate(mesh, unsure, answers), |at| at as u32)?,
-            Mode::All => {
-                let mut hits = Hits::default();
-                cpu.all(mesh, unsure, &mut hits)?;
-                self.insert_triangles(&hits);
-                hits.iter().map(|hits| hits.len() as u32).collect()
+            (Query::First(_, places), Some(numbers)) => {
+                workers.share_chunks(places, SHARE, |start, places| {
+                    places.fill(None);
+                    let block = FirstHits::new(answers, numbers, start..start + places.len());
+                    block.rows.iter().for_each(|&row| places[row as usize] = Some(block.hit(row)));
+                    Ok(())
+                })
             }
-        };
-        rows.iter().zip(answers).for_each(|(&row, answer)| self.answers[row] = answer);
-        Ok(())
-    }
-
-    /// `late` has the hits of the unsure rows.
-    fn insert_triangles(&mut self, late: &Hits) {
-        let (mut early, mut late) = (std::mem::take(&mut self.triangles).into_iter(), late.iter());
-        for &answer in &self.answers {
-            match answer {
-                UNSURE => {
-                    self.triangles.extend(late.next().into_iter().flatten().map(|hit| hit.triangle))
-                }
-                count => self.triangles.extend(early.by_ref().take(count as usize)),
+            (Query::Columns(_, _, columns), Some(numbers)) => {
+                let mut blocks: Vec<_> =
+                    answers.chunks(SHARE).map(|_| FirstHits::default()).collect();
+                workers.share_chunks(&mut blocks, 1, |number, block| {
+                    let rows = number * SHARE..answers.len().min((number + 1) * SHARE);
+                    block[0] = FirstHits::new(answers, numbers, rows);
+                    Ok(())
+                })?;
+                columns.extend(&blocks, workers)
+            }
+            (query, _) if mode == Mode::First => {
+                host.runner.measure_known(mesh, query, |row| answers[row].checked_sub(1))
+            }
+            (query, _) => {
+                let mut end = 0;
+                let ends = answers.iter().map(|&count| {
+                    end += count as usize;
+                    end
+                });
+                let ends: Vec<_> = ends.collect();
+                let own =
+                    |row: usize| &self.triangles[ends[row] - answers[row] as usize..ends[row]];
+                host.runner.measure_known(mesh, query, |row| own(row).iter().copied())
             }
         }
     }
 
-    /// Gives a row's triangles, once none is unsure.
-    pub fn lists<'a>(&'a self) -> impl Fn(usize) -> &'a [u32] {
-        let mut ends = Vec::with_capacity(self.answers.len());
-        self.answers
-            .iter()
-            .for_each(|&count| ends.push(ends.last().unwrap_or(&0) + count as usize));
-        move |row| &self.triangles[ends[row] - self.answers[row] as usize..ends[row]]
+    fn complete(
+        &mut self,
+        mesh: &Mesh,
+        mode: Mode,
+        source: Source,
+        host: &Finisher,
+    ) -> Result<(), Error> {
+        let left = (0..self.answers.len()).filter(|&row| self.answers[row] >= UNMEASURED);
+        let (unsure, unmeasured): (Vec<_>, Vec<_>) =
+            left.partition(|&row| self.answers[row] == UNSURE);
+
+        let mut measured: Vec<_> = unmeasured.into_iter().map(|row| (row, None)).collect();
+        host.runner.workers.share_chunks(&mut measured, 1 << 8, |_, rows| {
+            for (row, hit) in rows {
+                let triangle = self.answers[*row] - UNMEASURED - 1;
+                *hit = Some(Hit::exactly(triangle, source.at(*row), mesh.corners(triangle)));
+            }
+            Ok(())
+        })?;
+        for (row, hit) in measured {
+            self.answers[row] -= UNMEASURED;
+            hit.iter().for_each(|hit| self.set_numbers(row, hit));
+        }
+
+        if unsure.is_empty() {
+            return Ok(());
+        }
+        host.count(unsure.len());
+        let segments: Vec<_> = unsure.iter().map(|&row| source.at(row)).collect();
+        let finished = host.answer(mesh, mode, &segments)?;
+        if mode == Mode::All {
+            self.insert_triangles(&finished);
+        }
+        let mut hits = finished.hits.iter();
+        for (row, answer) in unsure.into_iter().zip(finished.answers) {
+            self.answers[row] = answer;
+            if mode == Mode::First && answer != 0 {
+                self.set_numbers(
+                    row,
+                    hits.next().expect("the CPU has a hit for each that it names"),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn set_numbers(&mut self, row: usize, hit: &Hit) {
+        for (column, number) in self.numbers.iter_mut().flatten().zip(hit.numbers()) {
+            if let Some(place) = column.get_mut(row) {
+                *place = number;
+            }
+        }
+    }
+
+    /// `finished` has the hits of the unsure rows.
+    fn insert_triangles(&mut self, finished: &Finished) {
+        let mut from_device = std::mem::take(&mut self.triangles).into_iter();
+        let mut from_host = finished.hits.iter().map(|hit| hit.triangle);
+        let mut host_counts = finished.answers.iter().map(|&count| count as usize);
+        for &answer in &*self.answers {
+            match answer {
+                UNSURE => {
+                    self.triangles.extend(from_host.by_ref().take(host_counts.next().unwrap_or(0)))
+                }
+                count => self.triangles.extend(from_device.by_ref().take(count as usize)),
+            }
+        }
     }
 }
 
-fn ask<T: Clone + Default>(
-    rows: &[usize],
-    query: impl FnOnce(&mut [T]) -> Result<(), Error>,
-    encode: impl Fn(T) -> u32,
-) -> Result<Vec<u32>, Error> {
-    let mut answers = vec![T::default(); rows.len()];
-    query(&mut answers)?;
-    Ok(answers.into_iter().map(encode).collect())
+fn decode<T: Send>(
+    answers: &[u32],
+    places: &mut [T],
+    workers: &Workers,
+    meaning: impl Fn(u32) -> T + Sync,
+) -> Result<(), Error> {
+    workers.share_chunks(places, 4 * SHARE, |start, places| {
+        places
+            .iter_mut()
+            .zip(&answers[start..])
+            .for_each(|(place, &answer)| *place = meaning(answer));
+        Ok(())
+    })
+}
+
+/// Consecutive rows whose first hits the device has measured.
+#[derive(Default)]
+struct FirstHits<'a> {
+    answers: &'a [u32],
+    numbers: [&'a [f64]; NUMBERS],
+    /// Those that have a hit.
+    rows: Vec<u32>,
+}
+
+impl<'a> FirstHits<'a> {
+    fn new(answers: &'a [u32], numbers: &'a [&mut [f64]; NUMBERS], rows: Range<usize>) -> Self {
+        let numbers = numbers.each_ref().map(|column| column.get(rows.clone()).unwrap_or_default());
+        let answers = &answers[rows];
+        let mut rows = vec![0; answers.len()];
+        let mut count = 0;
+        for (row, &answer) in (0..).zip(answers) {
+            // Written whether it is kept or not, since hit or miss cannot be predicted.
+            rows[count] = row;
+            count += usize::from(answer != 0);
+        }
+        rows.truncate(count);
+        Self { answers, numbers, rows }
+    }
+
+    /// This needs every column.
+    fn hit(&self, row: u32) -> Hit {
+        let row = row as usize;
+        Hit::from_numbers(self.answers[row] - 1, self.numbers.map(|column| column[row]))
+    }
+}
+
+impl HitBlock for FirstHits<'_> {
+    fn segment_count(&self) -> usize {
+        self.answers.len()
+    }
+
+    fn hit_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    fn segments(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.rows.iter().map(|&row| row as usize)
+    }
+
+    fn triangles(&self) -> impl ExactSizeIterator<Item = u32> {
+        let answers = self.answers;
+        self.rows.iter().map(move |&row| answers[row as usize] - 1)
+    }
+
+    fn numbers(&self, at: usize) -> impl ExactSizeIterator<Item = f64> {
+        let column = self.numbers[at];
+        self.rows.iter().map(move |&row| column[row as usize])
+    }
 }

@@ -1,170 +1,229 @@
-//! The CUDA engine. The device finds each segment's triangles. The host finishes the few segments
-//! that the device gives up, and computes the hits' numbers with the CPU engine's own code.
+//! The CUDA engine. The device finds and measures the hits, and the CPU engine finishes the few
+//! segments that the device leaves.
 
 mod abi;
-mod chunks;
+mod context;
 mod discover;
+mod driver;
+mod finisher;
+mod forward;
 mod found;
 mod gpu;
-mod lane;
-mod lanes;
 mod memory;
+mod merger;
+mod mode;
+mod on_device;
 mod parts;
 mod residence;
 mod scene;
+mod sizes;
+mod slot;
+mod slots;
 mod sort;
+mod source;
 pub(crate) mod stopwatch;
+mod streaming;
+mod uploaded;
 
-use crate::backend::{Backend, Resident, locate_each};
+pub(crate) use discover::has_no_gpu;
+pub use discover::{DeviceInfo, devices, least_capability};
+pub use driver::is_inherited;
+pub(crate) use gpu::is_any_open;
+pub use gpu::release;
+pub(crate) use mode::Mode;
+pub(crate) use on_device::DeviceQuery;
+pub use on_device::{DeviceArray, DeviceHits, DevicePoints, DeviceSegments, OnDevice};
+pub(crate) use residence::least_bytes;
+
+use crate::backend::{Backend, Resident};
 use crate::cpu::{CpuEngine, Runner};
 use crate::mesh::Mesh;
 use crate::outline::Visitor;
-use crate::{Engine, Error, Grid, Hit, Hits, Location, Outline, Segments, SurfaceBuilder, Tree};
-use chunks::Uploaded;
-use found::{Found, LOCATIONS, Mode};
-use gpu::{Gpu, OnGpu, Outcome};
-use lane::Task;
-use lanes::{Lanes, allowance};
-use parts::Findings;
+use crate::query::{Query, Which};
+use crate::{Engine, Error, Fields, Outline, Segments, SurfaceBuilder, Tree};
+use context::OnGpu;
+use driver::Outcome;
+use finisher::Finisher;
+use found::Found;
+use gpu::Gpu;
+use merger::Merger;
+use parts::Part;
 use residence::Residence;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use scene::Scene;
+use slot::Tracer;
+use slots::Slots;
+use source::Source;
+use std::ops::Range;
+use std::sync::Arc;
+use streaming::Streaming;
+use uploaded::Uploaded;
+
+/// Enough chunks for the first upload and the last download, which nothing overlaps, to matter little.
+pub(crate) const PREFERRED_BATCH_LEN: usize = 1 << 23;
 
 pub(crate) struct CudaEngine {
-    device: OnGpu<State>,
+    residence: OnGpu<Residence>,
+    gpu: Arc<Gpu>,
+    /// The bytes that a query's slots may take.
+    budget: usize,
     tree: Tree,
     limit: Option<u64>,
-    runner: Runner,
-    /// Built when the first segment is given up.
-    cpu: OnceLock<CpuEngine>,
-    finished_on_host: AtomicU64,
-}
-
-struct State {
-    /// Queries take turns, so that together they keep the memory limit. Nothing may call rayon
-    /// under this lock: a waiting thread could pick up another query, and so wait for itself.
-    lanes: Mutex<Lanes>,
-    residence: Residence,
+    sorts: bool,
+    host: Finisher,
 }
 
 impl CudaEngine {
-    pub fn new(mesh: &Mesh, options: &SurfaceBuilder, runner: Runner) -> Outcome<Self> {
-        let gpu = Gpu::open(options.device.unwrap_or(0))?;
+    /// `cpu` spares it building a CPU engine of its own.
+    pub fn new(
+        mesh: &Mesh,
+        number: u32,
+        options: &SurfaceBuilder,
+        runner: Runner,
+        cpu: Option<Arc<CpuEngine>>,
+    ) -> Result<Self, Error> {
+        let gpu = Gpu::open(number)?;
         let tree = if options.tree == Tree::Auto { Tree::Lbvh } else { options.tree };
-        let (residence, left) = Residence::new(&gpu, mesh, tree, options, &runner.workers)?;
-        let lanes = Mutex::new(Lanes::new(left, options.sort_segments));
-        let (device, (cpu, finished_on_host)) =
-            (OnGpu::new(gpu, State { lanes, residence }), Default::default());
-        Ok(Self { device, tree, limit: options.memory_limit, runner, cpu, finished_on_host })
-    }
-
-    fn lanes(&self) -> MutexGuard<'_, Lanes> {
-        self.device.value.lanes.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn find(&self, mesh: &Mesh, mode: Mode, segments: Segments) -> Outcome<Found> {
-        let mut found = self.find_on_device(mesh, mode, segments)?;
-        let rows = found.unsure_rows();
-        if !rows.is_empty() {
-            self.finished_on_host.fetch_add(rows.len() as u64, Ordering::Relaxed);
-            found.complete(self.cpu(mesh), mesh, mode, segments, &rows)?;
-        }
-        Ok(found)
-    }
-
-    fn find_on_device(&self, mesh: &Mesh, mode: Mode, segments: Segments) -> Outcome<Found> {
-        let gpu = &self.device.gpu;
-        let uploaded = segments.resident.and_then(|batch| batch.downcast_ref::<OnGpu<Uploaded>>());
-        let uploaded =
-            uploaded.filter(|batch| Arc::ptr_eq(&batch.gpu, gpu)).map(|batch| &*batch.value);
-        let _entered = gpu.enter()?;
-        match &self.device.value.residence {
-            // SAFETY: the scene is on the device, and its context has been entered.
-            Residence::Device(scene) => unsafe {
-                self.lanes().run(Task { gpu, scene: scene.abi(mesh), mode, segments, uploaded })
-            },
-            Residence::Host(parts) => {
-                // SAFETY: the context has been entered.
-                let findings = unsafe {
-                    Findings::gather(gpu, &mut self.lanes(), mesh, parts, mode, segments)
-                }?;
-                Ok(findings.merge(mesh, segments))
-            }
-        }
-    }
-
-    fn cpu(&self, mesh: &Mesh) -> &CpuEngine {
-        // The build calls rayon, so it stays outside the cell's lock.
-        self.cpu.get().unwrap_or_else(|| {
-            let built = CpuEngine::new(mesh, Tree::Auto, self.runner.clone());
-            self.cpu.get_or_init(|| built)
+        let (residence, budget) =
+            gpu.enter(|| Residence::new(&gpu, mesh, tree, options, &runner.workers))?;
+        Ok(Self {
+            residence: OnGpu::new(gpu.primary(), residence),
+            gpu,
+            budget,
+            tree,
+            limit: options.memory_limit,
+            sorts: options.sort_segments,
+            host: Finisher::new(runner, cpu),
         })
     }
 
-    fn upload(&self, segments: Segments) -> Outcome<OnGpu<Uploaded>> {
-        let gpu = &self.device.gpu;
-        let _entered = gpu.enter()?;
+    pub fn is_in_parts(&self) -> bool {
+        matches!(*self.residence, Residence::Host(_))
+    }
+
+    pub fn device_number(&self) -> u32 {
+        self.gpu.primary().number
+    }
+
+    fn tracer(&self, mesh: &Mesh, scene: &Scene, mode: Mode) -> Tracer<'_> {
+        Tracer { gpu: &self.gpu, scene: scene.abi(mesh), mode, sorts: self.sorts }
+    }
+
+    fn answer_whole(&self, mesh: &Mesh, scene: &Scene, mut query: Query<'_>) -> Outcome {
+        let source = Source::of(&query, mesh);
+        let streaming = Streaming {
+            tracer: self.tracer(mesh, scene, Mode::of(&query)),
+            source,
+            uploaded: self.uploaded(source),
+            measured: match &query {
+                Query::First(..) => Some(Fields::HIT.numbers()),
+                Query::Columns(Which::First, _, columns) => Some(columns.fields().numbers()),
+                _ => None,
+            },
+            runner: &self.host.runner,
+        };
+        // SAFETY: the scene is on the device, whose context has been entered.
+        self.gpu.enter(|| unsafe {
+            streaming.run(&mut self.gpu.take_turn(), self.budget, &mut |rows, found| {
+                found.deliver(mesh, query.part(rows), &self.host)
+            })
+        })
+    }
+
+    fn answer_in_parts(&self, mesh: &Mesh, parts: &[Part], query: Query<'_>) -> Outcome {
+        let source = Source::of(&query, mesh);
+        source.check(0..source.len())?;
+        let mut merger = Merger::new(Mode::of(&query), source);
+        self.gpu.enter(|| {
+            let mut slots = self.gpu.take_turn();
+            // Slots that another surface made may have taken the room of a part.
+            if slots.bytes() > self.budget {
+                slots.clear();
+            }
+            parts.iter().try_for_each(|part| self.visit(mesh, part, &mut slots, &mut merger))
+        })?;
+        Ok(merger.deliver(mesh, query, &self.host)?)
+    }
+
+    /// Sends a part to the device once, with the segments that come near it. The device's context
+    /// must be current.
+    fn visit(&self, mesh: &Mesh, part: &Part, slots: &mut Slots, merger: &mut Merger) -> Outcome {
+        let mut on_device = None;
+        merger.next_part();
+        for wave in merger.waves() {
+            let (rows, near) = merger.near(part, wave);
+            let scene = match &on_device {
+                _ if rows.is_empty() => continue,
+                Some(scene) => scene,
+                None => {
+                    on_device.insert(Scene::upload(&self.gpu, mesh, &part.triangles, &part.tree)?)
+                }
+            };
+            let streaming = Streaming {
+                tracer: self.tracer(mesh, scene, merger.mode_of_parts()),
+                source: Source::Segments((&near).into()),
+                uploaded: None,
+                measured: None,
+                runner: &self.host.runner,
+            };
+            let mut deliver = |sent: Range<usize>, found: Found<'_>| {
+                merger.add(part, &rows[sent], &found);
+                Ok(())
+            };
+            // SAFETY: the scene is on the device until after this call.
+            unsafe { streaming.run(slots, self.budget, &mut deliver) }?;
+        }
+        Ok(())
+    }
+
+    /// The copy of a prepared batch, if that is on this device.
+    fn uploaded<'a>(&self, source: Source<'a>) -> Option<&'a Uploaded> {
+        let Source::Segments(segments) = source else { return None };
+        let batch = segments.resident?.downcast_ref::<OnGpu<Uploaded>>()?;
+        (batch.primary.handle() == self.gpu.primary().handle()).then_some(batch)
+    }
+
+    fn upload(&self, source: Source) -> Outcome<OnGpu<Uploaded>> {
         // Sorting takes memory by the length of a chunk, so that shrinks until all fits.
-        let room = allowance(self.limit, Uploaded::bytes(segments, 1))?;
-        let mut chunk_len = segments.len().clamp(1, self.lanes().longest_uploaded());
-        while Uploaded::bytes(segments, chunk_len) > room {
+        let room = slots::allowance(self.limit, Uploaded::bytes(source, 1))?;
+        let mut chunk_len = source.len().clamp(1, Uploaded::longest_chunk(self.budget));
+        while Uploaded::bytes(source, chunk_len) > room {
             chunk_len /= 2;
         }
-        Ok(OnGpu::new(gpu.clone(), Uploaded::new(gpu, segments, chunk_len)?))
+        let batch = Uploaded::new(&self.gpu, source, chunk_len, &self.host.runner)?;
+        Ok(OnGpu::new(self.gpu.primary(), batch))
     }
 }
 
 impl Backend for CudaEngine {
-    fn any(&self, mesh: &Mesh, segments: Segments, answers: &mut [bool]) -> Result<(), Error> {
-        let found = self.find(mesh, Mode::Any, segments)?;
-        answers.iter_mut().zip(found.answers).for_each(|(answer, found)| *answer = found != 0);
-        Ok(())
+    fn answer(&self, mesh: &Mesh, query: Query<'_>) -> Result<(), Error> {
+        Ok(match &*self.residence {
+            Residence::Device(scene) => self.answer_whole(mesh, scene, query),
+            Residence::Host(parts) => self.answer_in_parts(mesh, parts, query),
+        }?)
     }
 
-    fn first(
+    fn answer_on_device(
         &self,
         mesh: &Mesh,
-        segments: Segments,
-        answers: &mut [Option<Hit>],
-    ) -> Result<(), Error> {
-        let found = self.find(mesh, Mode::First, segments)?;
-        self.runner.measure_first(mesh, segments, |row| found.answers[row].checked_sub(1), answers)
-    }
-
-    fn count(&self, mesh: &Mesh, segments: Segments, answers: &mut [u32]) -> Result<(), Error> {
-        answers.copy_from_slice(&self.find(mesh, Mode::Count, segments)?.answers);
-        Ok(())
-    }
-
-    fn all(&self, mesh: &Mesh, segments: Segments, hits: &mut Hits) -> Result<(), Error> {
-        self.runner.measure_all(mesh, segments, self.find(mesh, Mode::All, segments)?.lists(), hits)
-    }
-
-    fn locate(&self, mesh: &Mesh, rays: Segments, answers: &mut [Location]) -> Result<(), Error> {
-        let found = self.find(mesh, Mode::Locate, rays)?;
-        answers
-            .iter_mut()
-            .zip(found.answers)
-            .for_each(|(answer, found)| *answer = LOCATIONS[found as usize]);
-        Ok(())
-    }
-
-    fn locate_cells(
-        &self,
-        mesh: &Mesh,
-        grid: &Grid,
-        first: usize,
-        answers: &mut [Location],
-    ) -> Result<(), Error> {
-        locate_each(self, mesh, |row| grid.centre(first + row).into(), answers)
+        query: &mut DeviceQuery<'_>,
+    ) -> Option<Result<(), Error>> {
+        if let Err(error) = query.check_device(self.device_number()) {
+            return Some(Err(error));
+        }
+        let Residence::Device(scene) = &*self.residence else { return None };
+        let tracer = self.tracer(mesh, scene, query.mode);
+        // SAFETY: the scene is on the device, whose context has been entered.
+        let outcome =
+            self.gpu.enter(|| unsafe { query.run(tracer, self.budget, mesh, &self.host) });
+        Some(outcome.map_err(Error::from))
     }
 
     fn prepare(&self, segments: Segments) -> Result<Option<Box<Resident>>, Error> {
-        match self.device.value.residence {
-            Residence::Device(_) => Ok(Some(Box::new(self.upload(segments)?))),
+        if self.is_in_parts() {
             // Each part is sent only the segments near it, so a copy of all would not be used.
-            Residence::Host(_) => segments.check(0..segments.len()).map(|()| None),
+            return segments.check(0..segments.len()).map(|()| None);
         }
+        Ok(Some(Box::new(self.gpu.enter(|| self.upload(Source::Segments(segments)))?)))
     }
 
     fn engine(&self) -> Engine {
@@ -172,25 +231,24 @@ impl Backend for CudaEngine {
     }
 
     fn bytes(&self) -> usize {
-        self.device.value.residence.bytes() + self.cpu.get().map_or(0, CpuEngine::bytes)
+        self.residence.bytes() + self.host.bytes()
     }
 
     fn finished_on_host(&self) -> u64 {
-        self.finished_on_host.load(Ordering::Relaxed)
+        self.host.finished()
+    }
+
+    fn preferred_batch_len(&self) -> Option<usize> {
+        Some(if self.is_in_parts() { usize::MAX } else { PREFERRED_BATCH_LEN })
     }
 
     fn outline(&self, mesh: &Mesh, max_depth: usize) -> Result<Outline, Error> {
         let mut visitor = Visitor::new(mesh, self.tree, max_depth);
-        self.device.value.residence.visit(&self.device.gpu, mesh, &mut visitor)?;
+        self.residence.visit(&self.gpu, mesh, &mut visitor)?;
         Ok(visitor.outline)
     }
 
     fn validate(&self, mesh: &Mesh) -> Result<(), Error> {
-        Ok(self.device.value.residence.validate(
-            &self.device.gpu,
-            mesh,
-            self.tree,
-            &self.runner.workers,
-        )?)
+        Ok(self.residence.validate(&self.gpu, mesh, self.tree, &self.host.runner.workers)?)
     }
 }

@@ -1,9 +1,10 @@
 //! Where a surface's triangles and tree are kept, as the device's memory allows.
 
-use super::gpu::{Gpu, Outcome};
-use super::lanes::{Lanes, allowance};
+use super::driver::Outcome;
+use super::gpu::Gpu;
 use super::parts::{Part, boxes};
 use super::scene::Scene;
+use super::slots::{self, allowance, free_bytes};
 use crate::mesh::Mesh;
 use crate::outline::Visitor;
 use crate::trees::FlatTree;
@@ -16,8 +17,14 @@ pub(super) enum Residence {
     Host(Vec<Part>),
 }
 
+/// The least memory in which any surface can be queried, a triangle and a segment at a time.
+pub(crate) fn least_bytes(sorts: bool) -> usize {
+    Part::LEAST_BYTES + slots::least_bytes(sorts)
+}
+
 impl Residence {
-    /// Also returns the bytes that are left for the lanes, which is a quarter at least.
+    /// Also returns the bytes that are left for the slots, which is a quarter at least. The device's
+    /// context must be current.
     pub fn new(
         gpu: &Gpu,
         mesh: &Mesh,
@@ -25,11 +32,13 @@ impl Residence {
         options: &SurfaceBuilder,
         workers: &Workers,
     ) -> Outcome<(Self, usize)> {
-        let least_for_lanes = Lanes::least_bytes(options.sort_segments);
-        let _entered = gpu.enter()?;
-        let total = allowance(options.memory_limit, Part::LEAST_BYTES + least_for_lanes)?;
-        let room = total - least_for_lanes.max(total / 4);
         let (kept, scratch) = Scene::build_bytes(mesh);
+        // Idle slots give way, unless there is plenty of room for any kind of tree beside them.
+        if free_bytes()? < 4 * kept + gpu.take_turn().bytes() {
+            gpu.take_turn().clear();
+        }
+        let total = allowance(options.memory_limit, least_bytes(options.sort_segments))?;
+        let room = total - slots::least_bytes(options.sort_segments).max(total / 4);
         if tree == Tree::Lbvh && kept <= room && kept + scratch <= total {
             return Ok((Self::Device(Scene::build(gpu, mesh)?), total - kept));
         }
@@ -86,7 +95,7 @@ impl Residence {
     ) -> Outcome {
         let outcome = match self {
             Self::Device(scene) => {
-                let tree = gpu.enter().and_then(|_entered| scene.download())?;
+                let tree = gpu.enter(|| Ok(scene.download()?))?;
                 show(&tree, mesh.local_boxes(&Workers::Caller))
             }
             Self::Host(parts) => {

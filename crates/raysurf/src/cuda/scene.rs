@@ -2,7 +2,7 @@
 
 use super::abi::{self, Array, BuildTree, Centres, Coordinates, PackTriangles, PackedTriangle};
 use super::gpu::Gpu;
-use super::memory::{Buffer, Queue};
+use super::memory::{Buffer, OwnedStream};
 use super::sort::{ALL_BITS, Sorter};
 use crate::mesh::Mesh;
 use crate::trees::{Bvh, FlatTree, KdTree};
@@ -11,6 +11,20 @@ use cust::error::CudaResult;
 use cust::stream::Stream;
 use raysurf_geom::walk::KdNode;
 use raysurf_geom::{Aabb, BvhNode, Link};
+
+/// Without a tree, a thread looks at every triangle. A GPU that drives a display ends any launch
+/// after two seconds, so a list is cut into parts of this length.
+pub(super) const LONGEST_LIST: usize = 1 << 20;
+/// The pairs of segment and listed triangle in one launch, for the same reason.
+const MOST_PAIRS: u64 = 1 << 33;
+
+/// The most segments that one launch may take through `scene`.
+pub(super) fn longest_launch(scene: &abi::Scene) -> usize {
+    match scene.layout {
+        abi::LIST => (MOST_PAIRS / u64::from(scene.count.max(1))).try_into().unwrap_or(usize::MAX),
+        _ => usize::MAX,
+    }
+}
 
 /// The arrays of [`abi::Scene`]. Those of other layouts are empty.
 pub(super) struct Scene {
@@ -48,9 +62,9 @@ impl Scene {
         scene.nodes = Buffer::new(inner)?;
         let (sorter, arrivals, root) =
             (Sorter::new(mesh.len())?, Buffer::new(inner)?, Buffer::new(1)?);
-        let Queue(stream) = &Queue::new()?;
+        let stream = &OwnedStream::new()?;
         let (packed, nodes) = (scene.packed.array(), scene.nodes.array());
-        // SAFETY: every array has the length that `abi` asks for, and is dropped after the queue.
+        // SAFETY: every array has the length that `abi` asks for, and is dropped after the stream.
         unsafe {
             let sorted = sorter.sort(gpu, stream, (count, ALL_BITS), None, |centres| {
                 scene.pack(gpu, stream, mesh, centres)
@@ -87,9 +101,9 @@ impl Scene {
                 (scene.layout, scene.boxes) = (abi::LIST, Buffer::from_slice(boxes)?)
             }
         }
-        let Queue(stream) = &Queue::new()?;
+        let stream = &OwnedStream::new()?;
         let no_centres = Centres { points: Array::NULL, bounds: Array::NULL, count: scene.count };
-        // SAFETY: the scene is dropped after the queue.
+        // SAFETY: the scene is dropped after the stream.
         unsafe { scene.pack(gpu, stream, mesh, no_centres) }?;
         stream.synchronize()?;
         Ok(scene)

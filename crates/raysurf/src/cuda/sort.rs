@@ -30,6 +30,9 @@ impl Scanner {
         4 * levels(capacity).sum::<usize>()
     }
 
+    /// Writes to `sums` the sum of the values before each, counting none as more than `most`.
+    /// Returns where the sum of all will be.
+    ///
     /// # Safety
     ///
     /// Both arrays have `count` items, which is within the capacity. They and the scanner live
@@ -38,15 +41,16 @@ impl Scanner {
         &self,
         gpu: &Gpu,
         stream: &Stream,
-        values: Array<u32>,
+        (values, most): (Array<u32>, u32),
         sums: Array<u32>,
         count: u32,
-    ) -> CudaResult<()> {
-        let mut jobs = vec![Scan { values, sums, totals: self.totals[0].array(), count }];
+    ) -> CudaResult<Array<u32>> {
+        let mut jobs = vec![Scan { values, most, sums, totals: self.totals[0].array(), count }];
         for totals in &self.totals[1..levels(count as usize).count()] {
             let Scan { totals: values, count, .. } = jobs[jobs.len() - 1];
             jobs.push(Scan {
                 values,
+                most: u32::MAX,
                 sums: values,
                 totals: totals.array(),
                 count: count.div_ceil(TILE),
@@ -60,8 +64,9 @@ impl Scanner {
             jobs.iter()
                 .rev()
                 .skip(1)
-                .try_for_each(|&job| gpu.launch(stream, "offset_tiles", job.count, job))
+                .try_for_each(|&job| gpu.launch(stream, "offset_tiles", job.count, job))?;
         }
+        Ok(jobs[jobs.len() - 1].totals)
     }
 }
 
@@ -129,7 +134,13 @@ impl Sorter {
                 }
                 let pass = SortPass { from, to, table, count, shift };
                 gpu.launch(stream, "count_digits", threads, pass)?;
-                self.scanner.scan(gpu, stream, table, table, table_len(count as usize) as u32)?;
+                self.scanner.scan(
+                    gpu,
+                    stream,
+                    (table, u32::MAX),
+                    table,
+                    table_len(count as usize) as u32,
+                )?;
                 gpu.launch(stream, "scatter_digits", threads, pass)?;
                 (from, to) = (to, from);
             }

@@ -1,11 +1,12 @@
 //! Holds the library to the oracle, and to itself.
 
-use ptx_sim_control::Simulator;
+use ptx_sim_control::TestDriver;
 use raysurf::glam::{DVec3, Vec3};
-use raysurf::{Engine, Hit, Points, Segments, Surface};
+use raysurf::{Engine, Fields, Hit, Points, Segments, Surface};
 
 use crate::answers::{Answer, Batch};
 use crate::configurations::{Configuration, configurations};
+use crate::fields::assert_columns;
 use crate::oracle::{TrueHit, locate, solve};
 use crate::scene::{Point, Scene, Segment, bounds, length, narrowed};
 
@@ -26,8 +27,8 @@ pub fn check(name: &str, scene: &Scene) -> Vec<Vec<TrueHit>> {
         let surface = judge.build(configuration, (&scene.vertices).into());
         assert_eq!(surface.contains(points).unwrap(), locations, "{name}, {configuration:?}");
         judge.in_f64(configuration, &surface, turn as u64);
-        if let (Some(simulator), Some(limit)) =
-            (Simulator::find(), configuration.memory_limit(scene.triangles.len()))
+        if let (TestDriver::Simulator(simulator), Some(limit)) =
+            (TestDriver::get(), configuration.memory_limit(scene.triangles.len()))
         {
             let peak = simulator.usage().peak_device_bytes;
             assert!(peak <= limit, "{name}: {peak} bytes on the device, with a limit of {limit}");
@@ -74,6 +75,11 @@ impl Judge<'_> {
         let shuffled: Vec<_> = rows.iter().map(|&row| segments[row].map(DVec3::from)).collect();
         batch.overwrite(surface, (&shuffled).into());
         self.same(configuration, "shuffled, into buffers", rows.iter().copied(), batch.answers());
+
+        // And other fields.
+        let fields = Fields::HIT.iter().filter(|&field| (seed >> (field as u64 % 3)) & 1 == 0);
+        let expected: Vec<_> = rows.iter().map(|&row| self.expected[row].clone()).collect();
+        assert_columns(surface, (&shuffled).into(), fields.collect(), &expected);
 
         if seed == 1 {
             batch.overwrite(surface, (&surface.prepare(&shuffled).unwrap()).into());

@@ -1,6 +1,6 @@
 //! The ways to run the library. They must all give the same bits.
 
-use ptx_sim_control::Simulator;
+use ptx_sim_control::TestDriver;
 use raysurf::{Engine, Error, InstructionSet, Points, Surface, Tree};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -17,29 +17,35 @@ pub struct Configuration {
 }
 
 /// Every test runs on each of these: a new engine or tree is added here, and nowhere else.
-/// `cargo xtask test` builds the suite with and without the feature `cuda`.
+/// `cargo xtask test` runs the suite twice: for the CPU engine, and on the simulator.
 pub fn configurations() -> Vec<Configuration> {
-    let mut all = vec![Configuration::default()];
-    if cfg!(feature = "cuda") {
-        let on_device = [
-            (Tree::Lbvh, true, false),
-            (Tree::Sah, false, false),
-            (Tree::Kd, false, false),
-            (Tree::None, false, false),
-            (Tree::Auto, false, true),
-        ];
-        for (interleaving, (tree, sort_segments, in_parts)) in (1..).zip(on_device) {
-            all.push(Configuration {
-                engine: Engine::Cuda,
-                tree,
-                sort_segments,
-                in_parts,
-                interleaving,
-                ..all[0]
-            });
-        }
-        return all;
+    if !TestDriver::get().is_for_device() {
+        return on_cpu();
     }
+    let mut all = Vec::new();
+    let on_device = [
+        (Tree::Auto, false, false),
+        (Tree::Lbvh, true, false),
+        (Tree::Sah, false, false),
+        (Tree::Kd, false, false),
+        (Tree::None, false, false),
+        (Tree::Auto, false, true),
+    ];
+    for (interleaving, (tree, sort_segments, in_parts)) in (0..).zip(on_device) {
+        all.push(Configuration {
+            engine: Engine::Cuda,
+            tree,
+            sort_segments,
+            in_parts,
+            interleaving,
+            ..Configuration::default()
+        });
+    }
+    all
+}
+
+pub fn on_cpu() -> Vec<Configuration> {
+    let mut all = vec![Configuration::default()];
     for instruction_set in [InstructionSet::Auto, InstructionSet::Avx2, InstructionSet::Portable] {
         for threads in [1, 3] {
             all.push(Configuration {
@@ -78,7 +84,7 @@ impl Configuration {
         vertices: impl Into<Points<'a>>,
         triangles: &[[u32; 3]],
     ) -> Result<Surface, Error> {
-        if let Some(simulator) = Simulator::find().filter(|_| self.engine != Engine::Cpu) {
+        if let (TestDriver::Simulator(simulator), Engine::Cuda) = (TestDriver::get(), self.engine) {
             simulator.isolate().set_seed(self.interleaving);
         }
         let builder = Surface::builder()

@@ -3,7 +3,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use crate::configurations::configurations;
+use crate::configurations::on_cpu;
 use crate::generate::{Draw, scaled, surfaces};
 use crate::scene::{Scene, narrowed};
 
@@ -47,7 +47,7 @@ fn an_indexed_mesh_takes_at_most_120_bytes_a_triangle() {
             let narrow = narrowed(&mesh.vertices);
             let vertices =
                 narrow.as_ref().map_or(raysurf::Points::from(&mesh.vertices), Into::into);
-            for configuration in configurations() {
+            for configuration in on_cpu() {
                 let surface = configuration.build(vertices, &mesh.triangles).unwrap();
                 let (bytes, triangles) = (surface.memory_bytes(), mesh.triangles.len());
                 assert!(bytes <= 120 * triangles, "{configuration:?}: {bytes} for {triangles}");
@@ -59,8 +59,7 @@ fn an_indexed_mesh_takes_at_most_120_bytes_a_triangle() {
 #[test]
 fn the_reported_size_is_what_the_allocator_sees() {
     let mesh = surfaces::terrain(&mut Draw::new(0), 60);
-    for configuration in configurations().iter().filter(|configuration| configuration.threads == 1)
-    {
+    for configuration in on_cpu().iter().filter(|configuration| configuration.threads == 1) {
         let surface = configuration.build(&mesh.vertices, &mesh.triangles).unwrap();
         let (reported, before) = (surface.memory_bytes(), HELD.get());
         drop(surface);
@@ -78,7 +77,7 @@ fn unwelded_quadrilaterals_take_at_most_120_bytes_a_triangle() {
         let vertices = vec![place(x, y), place(x + 1, y), place(x + 1, y + 1), place(x, y + 1)];
         mesh.append(Scene { vertices, triangles: vec![[0, 1, 2], [0, 2, 3]], segments: vec![] });
     }
-    for configuration in configurations() {
+    for configuration in on_cpu() {
         let surface = configuration.build(&mesh.vertices, &mesh.triangles).unwrap();
         let (bytes, triangles) = (surface.memory_bytes(), mesh.triangles.len());
         assert!(bytes <= 120 * triangles, "{configuration:?}: {bytes} for {triangles}");
@@ -87,7 +86,7 @@ fn unwelded_quadrilaterals_take_at_most_120_bytes_a_triangle() {
 
 /// Counting a few hits for each segment must not keep every pair of segment and triangle.
 fn assert_counted_in_little_memory(scene: &Scene) {
-    for configuration in configurations().iter().filter(|choice| choice.threads == 1) {
+    for configuration in on_cpu().iter().filter(|choice| choice.threads == 1) {
         let surface = configuration.build(&scene.vertices, &scene.triangles).unwrap();
         // A new thread has no working memory left from an earlier query.
         let count = || (surface.count(&scene.segments).unwrap().iter().sum::<u32>(), PEAK.get());

@@ -1,8 +1,10 @@
 //! The threads of a surface. Nothing else touches rayon, so one thread really means one.
 
+mod share;
+
 use crate::Error;
 use rayon::prelude::*;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Workers {
@@ -44,6 +46,63 @@ impl Workers {
             })
         } else {
             items.chunks_mut(size).enumerate().map(work).collect()
+        }
+    }
+
+    /// Runs `work` on each item. The calling thread takes part, and may hold a lock meanwhile.
+    pub fn share<T: Send>(&self, items: &mut [T], work: impl Fn(&mut T) + Sync) {
+        let helpers = if items.len() > 1 { self.count().min(items.len()) - 1 } else { 0 };
+        if helpers == 0 {
+            return items.iter_mut().for_each(work);
+        }
+        // Each lock is taken once, by the one thread that has drawn its index.
+        let items: Vec<_> = items.iter_mut().map(Mutex::new).collect();
+        let work = |at: usize| work(&mut items[at].lock().unwrap_or_else(PoisonError::into_inner));
+        share::run(items.len(), &work, helpers, |task| match self {
+            Self::OwnPool(pool) => pool.spawn(task),
+            _ => rayon::spawn(task),
+        });
+    }
+
+    /// [`share`](Self::share) for chunks of `size` items, each with the index of its first. Returns
+    /// the error of the first chunk that fails.
+    pub fn share_chunks<T: Send>(
+        &self,
+        items: &mut [T],
+        size: usize,
+        work: impl Fn(usize, &mut [T]) -> Result<(), Error> + Sync,
+    ) -> Result<(), Error> {
+        if !self.is_parallel() || items.len() <= size {
+            let mut chunks = items.chunks_mut(size).enumerate();
+            return chunks.try_for_each(|(number, chunk)| work(number * size, chunk));
+        }
+        let chunks = items.chunks_mut(size).enumerate();
+        let mut jobs: Vec<_> = chunks.map(|(number, chunk)| (number * size, chunk, None)).collect();
+        self.share(&mut jobs, |(start, chunk, error)| {
+            *error = work(*start, chunk).err().map(Box::new)
+        });
+        jobs.into_iter().find_map(|(.., error)| error).map_or(Ok(()), |error| Err(*error))
+    }
+
+    /// Runs `work` with as many threads as these, but fresh ones. The calling thread only waits, so
+    /// it may hold a lock although `work` uses rayon.
+    #[cfg(feature = "cuda")]
+    pub fn apart<R: Send>(&self, work: impl Fn(&Self) -> R + Sync) -> R {
+        let on_fresh_threads = |fresh: Self| {
+            std::thread::scope(|scope| {
+                let thread = std::thread::Builder::new().spawn_scoped(scope, || work(&fresh));
+                Some(thread.ok()?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            })
+        };
+        let fresh = Self::new(self.count()).ok().filter(Self::is_parallel);
+        fresh.and_then(on_fresh_threads).unwrap_or_else(|| work(&Self::Caller))
+    }
+
+    fn count(&self) -> usize {
+        match self {
+            Self::Caller => 1,
+            Self::CurrentPool => rayon::current_num_threads(),
+            Self::OwnPool(pool) => pool.current_num_threads(),
         }
     }
 

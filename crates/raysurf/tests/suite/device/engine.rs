@@ -1,72 +1,25 @@
-//! What only the CUDA engine does. Most of it needs the simulator's controls, and is
-//! skipped on a real device.
+//! How the engine divides its work between the device and the host.
 
-use ptx_sim_control::{Simulator, Usage};
 use rayon::prelude::*;
-use raysurf::{Engine, Error, Surface, SurfaceBuilder, Tree};
+use raysurf::{Engine, Error, Tree};
 
-use crate::answers::{Answer, Batch};
-use crate::configurations::Configuration;
-use crate::generate::segments::{self, EVERY_AIM, aimed};
-use crate::generate::{Draw, surfaces};
-use crate::scene::Scene;
-
-fn simulated(test: impl FnOnce(Simulator)) {
-    if let Some(simulator) = Simulator::find() {
-        test(simulator.isolate());
-    }
-}
-
-fn cuda() -> SurfaceBuilder {
-    Surface::builder().engine(Engine::Cuda)
-}
-
-fn ball(segments: usize) -> Scene {
-    let draw = &mut Draw::new(0);
-    let ball = surfaces::ball(draw, 12);
-    aimed(draw, ball, segments, &EVERY_AIM)
-}
-
-fn build(builder: SurfaceBuilder, scene: &Scene) -> Result<Surface, Error> {
-    builder.build(&scene.vertices, &scene.triangles)
-}
-
-#[track_caller]
-fn assert_like_cpu(found: Vec<Answer>, scene: &Scene) {
-    let cpu = Configuration::reference().build(&scene.vertices, &scene.triangles).unwrap();
-    let expected = Batch::new(&cpu, (&scene.segments).into()).answers();
-    assert!(expected.iter().any(|answer| answer.any) && found.len() == expected.len());
-    assert_eq!(found.iter().zip(&expected).position(|(a, b)| !a.same_bits(b)), None);
-}
-
-fn answers(surface: &Surface, scene: &Scene) -> Vec<Answer> {
-    Batch::new(surface, (&scene.segments).into()).answers()
-}
-
-#[track_caller]
-fn assert_nothing_is_left(simulator: Simulator) {
-    let mut usage = simulator.usage();
-    usage.peak_device_bytes = 0;
-    assert_eq!(usage, Usage::default());
-}
-
-fn launches(simulator: Simulator, kernels: [&str; 2]) -> [u64; 2] {
-    let counters = simulator.take_counters();
-    kernels.map(|kernel| counters.get(kernel).map_or(0, |counters| counters.launches))
-}
+use super::*;
+use crate::generate::segments;
 
 #[test]
-fn auto_takes_the_device_and_the_device_does_the_work() {
+#[ignore = "needs a driver"]
+fn the_device_does_the_work() {
     let draw = &mut Draw::new(0);
     let mut scene = surfaces::terrain(draw, 20);
     scene.segments = (0..2000).map(|_| [draw.point(), draw.point()]).collect();
-    let surface = build(Surface::builder(), &scene).unwrap();
+    let surface = build(cuda(), &scene).unwrap();
     assert_like_cpu(answers(&surface, &scene), &scene);
     assert_eq!(surface.engine(), Engine::Cuda);
     assert!(surface.finished_on_host() <= 8, "{}", surface.finished_on_host());
 }
 
 #[test]
+#[ignore = "needs a driver"]
 fn gridded_hits_are_settled_on_the_device() {
     let place = |_: &mut Draw, x: f64, y: f64| [x * 64.0, y * 64.0, (x * 50.0 + y * 31.0).sin()];
     let mut scene = surfaces::grid(&mut Draw::new(0), 16, place);
@@ -77,6 +30,7 @@ fn gridded_hits_are_settled_on_the_device() {
 }
 
 #[test]
+#[ignore = "needs a driver"]
 fn a_full_hit_buffer_or_stack_is_finished_on_the_host() {
     let flat =
         |x: f64, z: f64, side: f64| [[x - side, -side, z], [x + side, -side, z], [x, side, z]];
@@ -101,9 +55,10 @@ fn a_full_hit_buffer_or_stack_is_finished_on_the_host() {
 }
 
 #[test]
+#[ignore = "needs a driver"]
 fn threads_share_a_surface_and_any_of_them_may_drop_it() {
     let scene = ball(3000);
-    let simulator = Simulator::find().map(Simulator::isolate);
+    let simulator = isolated();
     let surface = build(cuda(), &scene).unwrap();
     // The host's part of each query uses the same pool.
     let all: Vec<_> = (0..6).into_par_iter().map(|_| answers(&surface, &scene)).collect();
@@ -113,6 +68,7 @@ fn threads_share_a_surface_and_any_of_them_may_drop_it() {
 }
 
 #[test]
+#[ignore = "needs a driver"]
 fn chunks_keep_within_the_limit_or_the_free_memory() {
     const BYTES: u64 = 400 << 10;
     let scene = ball(7000);
@@ -136,6 +92,7 @@ fn chunks_keep_within_the_limit_or_the_free_memory() {
 }
 
 #[test]
+#[ignore = "needs a driver"]
 fn batches_around_the_length_of_a_chunk() {
     let mut scene = ball(40);
     let Err(Error::MemoryLimit { needed, .. }) = build(cuda().memory_limit(1), &scene) else {
@@ -156,11 +113,12 @@ fn batches_around_the_length_of_a_chunk() {
 }
 
 #[test]
+#[ignore = "needs a driver"]
 fn a_prepared_batch_is_uploaded_and_sorted_once_for_all_surfaces() {
     let scene = ball(3000);
     let half =
         Scene { triangles: scene.triangles.iter().copied().step_by(2).collect(), ..scene.clone() };
-    let simulator = Simulator::find().map(Simulator::isolate);
+    let simulator = isolated();
     let surfaces = [&scene, &half].map(|scene| build(cuda().sort_segments(true), scene).unwrap());
     let small = build(cuda().memory_limit(512 << 10), &scene).unwrap();
     let batch = surfaces[0].prepare(&scene.segments).unwrap();
@@ -171,7 +129,7 @@ fn a_prepared_batch_is_uploaded_and_sorted_once_for_all_surfaces() {
     found.into_iter().zip([&scene, &half]).for_each(|(found, scene)| assert_like_cpu(found, scene));
 
     drop(surfaces);
-    let cpu = Configuration::reference().build(&scene.vertices, &scene.triangles).unwrap();
+    let cpu = on_cpu(&scene);
     for surface in [&small, &cpu] {
         assert_like_cpu(Batch::new(surface, (&batch).into()).answers(), &scene);
     }
@@ -180,30 +138,7 @@ fn a_prepared_batch_is_uploaded_and_sorted_once_for_all_surfaces() {
 }
 
 #[test]
-fn a_missing_or_old_device_is_an_error_only_if_asked_for() {
-    let scene = ball(1);
-    let automatic = || build(Surface::builder(), &scene).unwrap().engine();
-    simulated(|simulator| {
-        simulator.set_device_count(0);
-        assert!(matches!(build(cuda(), &scene), Err(Error::NoDevice { number: 0, .. })));
-        assert_eq!(automatic(), Engine::Cpu);
-    });
-    simulated(|simulator| {
-        simulator.set_compute_capability(6, 1);
-        assert!(matches!(
-            build(cuda(), &scene),
-            Err(Error::DeviceTooOld { major: 6, minor: 1, .. })
-        ));
-        assert_eq!(automatic(), Engine::Cpu);
-        assert_nothing_is_left(simulator);
-    });
-    assert!(matches!(
-        build(Surface::builder().device(99), &scene),
-        Err(Error::NoDevice { number: 99, .. })
-    ));
-}
-
-#[test]
+#[ignore = "needs a driver"]
 fn surfaces_on_two_devices_work_side_by_side() {
     let scene = ball(200);
     simulated(|simulator| {
@@ -217,65 +152,8 @@ fn surfaces_on_two_devices_work_side_by_side() {
     });
 }
 
-/// Builds, prepares and queries in several chunks.
-fn everything(scene: &Scene) -> Result<usize, Error> {
-    let surface = build(cuda().sort_segments(true).memory_limit(256 << 10), scene)?;
-    surface.any(&surface.prepare(&scene.segments[..100])?)?;
-    build(cuda().tree(Tree::Kd).memory_limit(4000), scene)?.count(&scene.segments[..8])?;
-    Ok(surface.all(&scene.segments)?.flat().len())
-}
-
 #[test]
-fn every_failed_allocation_or_launch_is_a_typed_error_that_leaks_nothing() {
-    let draw = &mut Draw::new(0);
-    let terrain = surfaces::terrain(draw, 4);
-    let scene = aimed(draw, terrain, 2600, &[segments::nearby]);
-    type Sabotage = (fn(Simulator, u64) -> Simulator, fn(&Error) -> bool);
-    let sabotages: [Sabotage; 2] = [
-        (Simulator::fail_allocation, |error| *error == Error::OutOfDeviceMemory),
-        (Simulator::fail_launch, |error| matches!(error, Error::DeviceFailed { .. })),
-    ];
-    for (fail, is_expected) in sabotages {
-        simulated(|simulator| {
-            let failures = (1..).map_while(|nth| {
-                fail(simulator.isolate(), nth);
-                let outcome = everything(&scene);
-                assert_nothing_is_left(simulator);
-                outcome.err()
-            });
-            let count = failures.inspect(|error| assert!(is_expected(error), "{error}")).count();
-            assert!(count > 40, "only {count} calls could fail");
-        });
-    }
-}
-
-#[test]
-fn a_surface_outlives_a_lack_of_memory_and_a_bad_coordinate() {
-    let scene = ball(5000);
-    let mut bad = scene.segments.clone();
-    bad[4000][1][2] = f64::NAN;
-    simulated(|simulator| {
-        let surface = build(cuda().memory_limit(512 << 10), &scene).unwrap();
-        simulator.fail_allocation(9);
-        assert_eq!(surface.any(&scene.segments), Err(Error::OutOfDeviceMemory));
-        assert!(matches!(surface.all(&bad), Err(Error::Coordinate { row: 4000, .. })));
-        assert_like_cpu(answers(&surface, &scene), &scene);
-    });
-}
-
-#[test]
-fn the_build_needs_both_of_its_fences() {
-    for fence in [1, 2] {
-        simulated(|simulator| {
-            simulator.replace_in_ptx(fence, "membar.gl;", "");
-            assert!(matches!(build(cuda(), &ball(1)), Err(Error::DeviceFailed { .. })));
-            let fault = simulator.last_fault().unwrap();
-            assert!(fault.contains("build_tree") && fault.contains("fence"), "{fault}");
-        });
-    }
-}
-
-#[test]
+#[ignore = "needs a driver"]
 fn a_hit_on_an_edge_between_parts_is_one_hit() {
     let mut scene = surfaces::grid(&mut Draw::new(0), 16, |_, x, y| [x, y, x * y]);
     scene.segments = scene.vertices.iter().map(|&[x, y, _]| [[x, y, 2.0], [x, y, -2.0]]).collect();
@@ -290,4 +168,33 @@ fn a_hit_on_an_edge_between_parts_is_one_hit() {
             assert_eq!(surface.finished_on_host(), 0);
         });
     }
+}
+
+#[test]
+#[ignore = "needs a driver"]
+fn crossings_beyond_the_stack_stay_on_the_device() {
+    for sheets in [32, 33, 128] {
+        let scene = stack(sheets, 50);
+        let surface = build(cuda(), &scene).unwrap();
+        assert_like_cpu(answers(&surface, &scene), &scene);
+        let below: Vec<_> = scene.segments.iter().map(|segment| segment[0]).collect();
+        assert_eq!(surface.contains(&below), on_cpu(&scene).contains(&below));
+        assert_eq!(surface.finished_on_host(), 0);
+    }
+}
+
+#[test]
+#[ignore = "needs a driver"]
+fn a_prepared_batch_comes_back_in_windows() {
+    const ROWS: usize = (1 << 20) + 1500;
+    let mut scene = stack(2, 0);
+    // Only the last few thousand come near, so that the simulator is quick. Some end on a sheet.
+    let x = |row: usize| if row + 3000 > ROWS && !row.is_multiple_of(3) { 0.0 } else { 9.0 };
+    let top = |row: usize| (row % 5) as f64 / 2.0;
+    scene.segments = (0..ROWS).map(|row| [-1.0, top(row)].map(|z| [x(row), 0.0, z])).collect();
+    let (surface, cpu) = (build(cuda(), &scene).unwrap(), on_cpu(&scene));
+    let batch = surface.prepare(&scene.segments).unwrap();
+    assert!(surface.first(&batch) == cpu.first(&batch));
+    let hits = surface.all(&batch).unwrap();
+    assert!(hits.flat().len() > 3000 && hits == cpu.all(&batch).unwrap());
 }

@@ -1,0 +1,209 @@
+//! The rows of a query as segments, and their one copy into pinned memory.
+
+use crate::cpu::Runner;
+use crate::input::{Rows, is_coordinate};
+use crate::mesh::Mesh;
+use crate::query::Query;
+use crate::{Error, Grid, Input, MAX_MAGNITUDE, Points, Segments};
+use bytemuck::Pod;
+use fearless_simd::dispatch;
+use glam::DVec3;
+use std::ops::Range;
+
+/// The rows that a thread copies at a time.
+const SHARE: usize = 1 << 14;
+/// The rows that are checked at a time, while they are still in the first-level cache.
+const BLOCK: usize = 1 << 7;
+
+/// The bytes of a segment on the device.
+pub(super) fn segment_bytes(is_double: bool) -> usize {
+    if is_double { size_of::<[f64; 6]>() } else { size_of::<[f32; 6]>() }
+}
+
+/// An f32 at or above `ceiling`, if there is one that is a valid coordinate.
+pub(super) fn single_ceiling(ceiling: f64) -> Option<f32> {
+    Some((ceiling as f32).next_up()).filter(|&ceiling| is_coordinate(ceiling.into()))
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Source<'a> {
+    Segments(Segments<'a>),
+    /// A ray straight up from each point.
+    Points(Points<'a>, &'a Mesh),
+    /// A ray straight up from the centre of each of `len` cells.
+    Cells {
+        grid: &'a Grid,
+        first: usize,
+        len: usize,
+        mesh: &'a Mesh,
+    },
+}
+
+impl<'a> Source<'a> {
+    pub fn of(query: &Query<'a>, mesh: &'a Mesh) -> Self {
+        match *query {
+            Query::Any(segments, _)
+            | Query::Count(segments, _)
+            | Query::First(segments, _)
+            | Query::All(segments, _)
+            | Query::Columns(_, segments, _) => Self::Segments(segments),
+            Query::Contains(points, _) => Self::Points(points, mesh),
+            Query::Cells(grid, first, _) => Self::Cells { grid, first, len: query.len(), mesh },
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Segments(segments) => segments.len(),
+            Self::Points(points, _) => points.len(),
+            Self::Cells { len, .. } => *len,
+        }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, row: usize) -> [DVec3; 2] {
+        match self {
+            Self::Segments(segments) => segments.at(row),
+            Self::Points(points, mesh) => mesh.ray_from(points.at(row)),
+            Self::Cells { grid, first, mesh, .. } => mesh.ray_from(grid.centre(first + row).into()),
+        }
+    }
+
+    /// Finds the first bad coordinate in `rows`.
+    pub fn check(&self, mut rows: Range<usize>) -> Result<(), Error> {
+        match self {
+            Self::Segments(segments) => segments.check(rows),
+            Self::Points(points, _) => rows.try_for_each(|row| points.check(row, Input::Points)),
+            Self::Cells { .. } => Ok(()),
+        }
+    }
+
+    /// Whether the segments go to the device in f64.
+    pub fn is_double(&self) -> bool {
+        match self {
+            Self::Segments(segments) => segments.starts.is_double() || segments.ends.is_double(),
+            Self::Points(points, mesh) => {
+                points.is_double() || single_ceiling(mesh.ceiling()).is_none()
+            }
+            Self::Cells { .. } => true,
+        }
+    }
+
+    /// Has the threads write the segments from `first_row` on into `bytes`, and check them.
+    pub fn stage(&self, first_row: usize, bytes: &mut [u8], runner: &Runner) -> Result<(), Error> {
+        let stager = Stager { source: self, first_row, runner };
+        if let Self::Segments(Segments { starts, ends, .. }) = self {
+            match (starts.rows, ends.rows) {
+                (Rows::Single(from), Rows::Single(to)) => {
+                    return stager.copy(bytes, [from, to], [starts.step, ends.step]);
+                }
+                (Rows::Double(from), Rows::Double(to)) => {
+                    return stager.copy(bytes, [from, to], [starts.step, ends.step]);
+                }
+                _ => {}
+            }
+        }
+        if let Self::Points(Points { rows: Rows::Single(points), step, .. }, mesh) = self
+            && let Some(ceiling) = single_ceiling(mesh.ceiling())
+        {
+            return stager.each(bytes, |row| {
+                let point @ [x, y, z] = points[row * step];
+                [point, [x, y, if z < ceiling { ceiling } else { z }]]
+            });
+        }
+        stager.each(bytes, |row| self.at(row).map(|point| point.to_array()))
+    }
+}
+
+/// A coordinate in either precision.
+trait Number: Pod + Send + Sync {
+    /// False for NaN too.
+    fn is_valid(self) -> bool;
+}
+
+impl Number for f32 {
+    #[inline(always)]
+    fn is_valid(self) -> bool {
+        // The limit rounds down to f32, so this agrees with the test in f64.
+        self.abs() <= MAX_MAGNITUDE as f32
+    }
+}
+
+impl Number for f64 {
+    #[inline(always)]
+    fn is_valid(self) -> bool {
+        is_coordinate(self)
+    }
+}
+
+type Segment<T> = [[T; 3]; 2];
+
+struct Stager<'a> {
+    source: &'a Source<'a>,
+    first_row: usize,
+    runner: &'a Runner,
+}
+
+impl Stager<'_> {
+    /// For starts and ends that have the precision in which they are sent.
+    fn copy<T: Number>(
+        &self,
+        bytes: &mut [u8],
+        [starts, ends]: [&[[T; 3]]; 2],
+        steps: [usize; 2],
+    ) -> Result<(), Error> {
+        match steps {
+            // The starts are every other point of the caller's pairs, which are laid out like ours.
+            [2, 2] => self.blocks(
+                bytes,
+                #[inline(always)]
+                |first, block: &mut [Segment<T>]| {
+                    block.copy_from_slice(&starts.as_chunks().0[first..][..block.len()]);
+                },
+            ),
+            [1, 1] => self.blocks(
+                bytes,
+                #[inline(always)]
+                |first, block: &mut [Segment<T>]| {
+                    let given = starts[first..].iter().zip(&ends[first..]);
+                    block.iter_mut().zip(given).for_each(|(to, (&start, &end))| *to = [start, end]);
+                },
+            ),
+            _ => self.each(bytes, |row| [starts[row * steps[0]], ends[row * steps[1]]]),
+        }
+    }
+
+    fn each<T: Number>(
+        &self,
+        bytes: &mut [u8],
+        segment: impl Fn(usize) -> Segment<T> + Sync,
+    ) -> Result<(), Error> {
+        self.blocks(
+            bytes,
+            #[inline(always)]
+            |first, block| (first..).zip(block).for_each(|(row, place)| *place = segment(row)),
+        )
+    }
+
+    /// `fill` is given a block's first row and its places.
+    fn blocks<T: Number>(
+        &self,
+        bytes: &mut [u8],
+        fill: impl Fn(usize, &mut [Segment<T>]) + Sync,
+    ) -> Result<(), Error> {
+        let places = bytemuck::cast_slice_mut::<u8, Segment<T>>(bytes);
+        self.runner.workers.share_chunks(places, SHARE, |start, places| {
+            let rows = self.first_row + start..self.first_row + start + places.len();
+            let mut is_valid = true;
+            dispatch!(self.runner.isa.0, _ => {
+                for (first, block) in rows.clone().step_by(BLOCK).zip(places.chunks_mut(BLOCK)) {
+                    fill(first, block);
+                    for &number in block.as_flattened().as_flattened() {
+                        is_valid &= number.is_valid();
+                    }
+                }
+            });
+            if is_valid { Ok(()) } else { self.source.check(rows) }
+        })
+    }
+}

@@ -1,0 +1,127 @@
+//! The fields of a hit by name, for callers that need only some.
+
+use crate::Error;
+use std::fmt;
+use std::str::FromStr;
+
+/// How many fields are floating-point numbers.
+pub(crate) const NUMBERS: usize = 7;
+
+/// One field of a [`Hit`](crate::Hit). Its name in lower case is that of its column in the commands
+/// and in Python.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Field {
+    /// The triangle's index.
+    Triangle,
+    /// The position from the segment's start (0) to its end (1).
+    T,
+    /// The distance from the segment's start.
+    Distance,
+    /// The point's x.
+    X,
+    /// The point's y.
+    Y,
+    /// The point's z.
+    Z,
+    /// The weight of the triangle's second corner.
+    U,
+    /// The weight of its third corner.
+    V,
+}
+
+impl Field {
+    /// Every field that can be asked for. Later releases may add to them.
+    pub const KNOWN: &[Self] =
+        &[Self::Triangle, Self::T, Self::Distance, Self::X, Self::Y, Self::Z, Self::U, Self::V];
+
+    /// The floating-point fields, in the order in which their columns are kept.
+    pub(crate) const NUMBERS: [Self; NUMBERS] =
+        [Self::T, Self::Distance, Self::X, Self::Y, Self::Z, Self::U, Self::V];
+
+    /// `triangle`, `t`, `distance` and so on.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Triangle => "triangle",
+            Self::T => "t",
+            Self::Distance => "distance",
+            Self::X => "x",
+            Self::Y => "y",
+            Self::Z => "z",
+            Self::U => "u",
+            Self::V => "v",
+        }
+    }
+
+    /// Its place in [`NUMBERS`](Self::NUMBERS).
+    pub(crate) fn number(self) -> Option<usize> {
+        Self::NUMBERS.iter().position(|&field| field == self)
+    }
+}
+
+impl fmt::Display for Field {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
+impl FromStr for Field {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let known = || Self::KNOWN.iter().copied();
+        known().find(|field| field.name() == name).ok_or_else(|| Error::Name {
+            what: "field",
+            found: name.to_owned(),
+            known: known().map(Self::name).collect::<Vec<_>>().join(", "),
+        })
+    }
+}
+
+/// A set of fields. An array or a slice of [`Field`] converts into it.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Fields(u32);
+
+impl Fields {
+    /// All that a [`Hit`](crate::Hit) has: `triangle`, `t`, `distance`, `x`, `y`, `z`, `u` and `v`.
+    pub const HIT: Self = Self(0xff);
+
+    /// Whether `field` is one of them.
+    pub const fn contains(self, field: Field) -> bool {
+        self.0 & (1 << field as u32) != 0
+    }
+
+    /// The fields, in the order of [`Field::KNOWN`].
+    pub fn iter(self) -> impl Iterator<Item = Field> {
+        Field::KNOWN.iter().copied().filter(move |&field| self.contains(field))
+    }
+
+    /// For each of [`Field::NUMBERS`], whether it is in the set.
+    pub(crate) fn numbers(self) -> [bool; NUMBERS] {
+        Field::NUMBERS.map(|field| self.contains(field))
+    }
+}
+
+impl FromIterator<Field> for Fields {
+    fn from_iter<I: IntoIterator<Item = Field>>(fields: I) -> Self {
+        Self(fields.into_iter().fold(0, |bits, field| bits | 1 << field as u32))
+    }
+}
+
+impl From<&[Field]> for Fields {
+    fn from(fields: &[Field]) -> Self {
+        fields.iter().copied().collect()
+    }
+}
+
+impl<const N: usize> From<[Field; N]> for Fields {
+    fn from(fields: [Field; N]) -> Self {
+        fields.into_iter().collect()
+    }
+}
+
+impl fmt::Debug for Fields {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_set().entries(self.iter()).finish()
+    }
+}

@@ -1,0 +1,79 @@
+//! Moves data between a caller's arrays on the device and the kernels' own, a thread for each item.
+
+use crate::abi::{Array, GatherSegments, Items, MoveItems, Strided};
+use crate::gpu;
+use crate::memory::thread;
+use glam::DVec3;
+use raysurf_geom::MAX_MAGNITUDE;
+
+kernel! {
+    /// Checks the segments, and lays them out as the traversal takes them.
+    fn gather_segments(job: GatherSegments) {
+        if thread() < job.count {
+            let row = job.rows.index_at(thread());
+            let mut start = job.starts.point(row);
+            let mut end = if job.ends.first.0.is_null() {
+                start.with_z(if start.z < job.top { job.top } else { start.z })
+            } else {
+                job.ends.point(row)
+            };
+            if !(is_valid(start) & is_valid(end)) {
+                gpu::raise(job.bad_row.0, !row);
+                // The host will report it. Until then it is a segment without length.
+                (start, end) = (DVec3::ZERO, DVec3::ZERO);
+            }
+            if job.gathered.are_double != 0 {
+                Array(job.gathered.numbers.0.cast()).set(thread(), [start, end]);
+            } else {
+                Array(job.gathered.numbers.0.cast()).set(thread(), [start.as_vec3(), end.as_vec3()]);
+            }
+        }
+    }
+}
+
+kernel! {
+    /// Copies items. One that is narrowed keeps its lowest bits.
+    fn move_items(job: MoveItems) {
+        if thread() < job.count {
+            let (from, to) = (job.from.address(), job.to.address());
+            let item = match job.from.size {
+                4 => from.cast::<u32>().read().into(),
+                _ => from.cast::<u64>().read(),
+            };
+            match job.to.size {
+                1 => to.write(item as u8),
+                4 => to.cast::<u32>().write(item as u32),
+                _ => to.cast::<u64>().write(item),
+            }
+        }
+    }
+}
+
+/// False for NaN too.
+#[inline(always)]
+fn is_valid(point: DVec3) -> bool {
+    point.abs().cmple(DVec3::splat(MAX_MAGNITUDE)).all()
+}
+
+impl Strided {
+    #[inline(always)]
+    unsafe fn point(self, row: u32) -> DVec3 {
+        let coordinate = |axis: i64| {
+            let offset = i64::from(row) * self.row_stride + axis * self.axis_stride;
+            let address = self.first.0.offset(offset as isize);
+            match self.are_double {
+                0 => address.cast::<f32>().read().into(),
+                _ => address.cast::<f64>().read(),
+            }
+        };
+        DVec3::new(coordinate(0), coordinate(1), coordinate(2))
+    }
+}
+
+impl Items {
+    /// Of this thread's item.
+    #[inline(always)]
+    unsafe fn address(self) -> *mut u8 {
+        self.bytes.0.add(self.indices.index_at(thread()) as usize * self.size as usize)
+    }
+}

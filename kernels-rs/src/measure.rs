@@ -1,0 +1,61 @@
+//! From the triangles that segments meet to their hits' numbers, a thread for each segment.
+
+use crate::abi::{Measure, UNMEASURED, UNSURE};
+use crate::gpu;
+use crate::memory::thread;
+use raysurf_geom::measure;
+use raysurf_geom::moller_trumbore::Determinants;
+
+kernel! {
+    /// Writes the fields that are wanted, with the bits that the host would compute.
+    fn measure_hits(job: Measure) {
+        let segment = thread();
+        let answer = if segment < job.count { job.answers.get(segment) } else { 0 };
+        if answer != 0 && answer != UNSURE && !measure_segment(&job, segment, answer) {
+            job.answers.set(segment, answer | UNMEASURED);
+            job.left.push(segment);
+        }
+    }
+}
+
+/// Returns whether all of the segment's hits could be measured.
+#[inline(always)]
+unsafe fn measure_segment(job: &Measure, segment: u32, answer: u32) -> bool {
+    let [ts, distances, xs, ys, zs, us, vs] = job.numbers;
+    let wants_point = !(xs.0.is_null() & ys.0.is_null() & zs.0.is_null());
+    let wants_numbers =
+        wants_point | !(ts.0.is_null() & distances.0.is_null() & us.0.is_null() & vs.0.is_null());
+    let hits = if job.lists != 0 { answer & !UNMEASURED } else { 1 };
+    let first_place = job.offsets.index_at(segment);
+    let mut is_measured = answer < UNMEASURED;
+    let mut latest_t = 0.0;
+    for place in first_place..first_place + hits {
+        job.segments.offer(place, job.first_row + u64::from(segment));
+        if is_measured && job.lists == 0 {
+            job.triangles.offer(place, answer - 1);
+        }
+        if is_measured && wants_numbers {
+            let triangle = if job.lists != 0 { job.triangles.get(place) } else { answer - 1 };
+            let ends = job.ends.points(segment);
+            let corners = job.corners.points(triangle);
+            let ([t, u, v], is_trusted) = Determinants::new(ends, corners).parameters();
+            is_measured = is_trusted;
+            // Hits closer than the accuracy of t are in order, and t should not say otherwise.
+            latest_t = if t < latest_t { latest_t } else { t };
+            ts.offer(place, latest_t);
+            us.offer(place, u);
+            vs.offer(place, v);
+            if !distances.0.is_null() {
+                let square_root = |value| gpu::square_root(value);
+                distances.set(place, measure::distance(ends, latest_t, square_root));
+            }
+            if wants_point {
+                let point = measure::point(ends, corners, t);
+                xs.offer(place, point.x);
+                ys.offer(place, point.y);
+                zs.offer(place, point.z);
+            }
+        }
+    }
+    is_measured
+}
