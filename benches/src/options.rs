@@ -85,6 +85,9 @@ pub enum Section {
     /// Every tree, timed on the CPU and counted on the simulator
     #[cfg(feature = "cuda")]
     Trees,
+    /// The host's time in a query of the CUDA engine, without the driver's
+    #[cfg(feature = "cuda")]
+    Host,
     /// The paper's Tables 2 and 3 on a real GPU
     #[cfg(feature = "cuda")]
     Gpu,

@@ -4,8 +4,9 @@
 use std::process::Command;
 
 #[test]
+#[ignore = "needs the simulator"]
 fn their_sections_run_on_the_simulator() {
-    let arguments = "-s simulated,trees,gpu -w paper,map -n 3000 --triangles 2000 -r 1 -p";
+    let arguments = "-s simulated,trees,host,gpu -w paper,map -n 3000 --triangles 2000 -r 1 -p";
     let output =
         Command::new(env!("CARGO_BIN_EXE_bench")).args(arguments.split(' ')).output().unwrap();
     assert!(output.status.success(), "{output:?}");
@@ -16,5 +17,6 @@ fn their_sections_run_on_the_simulator() {
     };
     assert!(cell("paper, sorted", 3).parse::<u32>().unwrap() > 100, "{report}");
     assert!(cell(" none |", 7).parse::<u32>().unwrap() > 2000, "{report}");
+    assert!(cell("first, triangle and t  ", 3).ends_with(')'), "{report}");
     assert_eq!([cell("+ radix tree", 2), cell("(v2.2)", 2)], ["–"; 2]);
 }

@@ -1,5 +1,6 @@
 //! `cargo xtask check-install`: the last commit, as somebody gets it from its git URL.
 
+use crate::driver::Driver;
 use crate::python::Environment;
 use crate::shell::{Result, cargo, command, output, root, run};
 use std::{fs, path::Path};
@@ -56,10 +57,9 @@ fn as_python_package(url: &str, scratch: &Path) -> Result {
     run(python("-m pip install --quiet").arg(format!("git+{url}")))?;
     // Before anything else is installed, which could hide a dependency that is not declared.
     run(python("-c").arg("import gpu_ray_surface_intersect, pycuda_ray_surface_intersect"))?;
-    let refusal =
-        python("-c").arg("import raysurf; raysurf.Surface([], [], engine='cuda')").output()?;
-    if !String::from_utf8_lossy(&refusal.stderr).contains("no CUDA engine") {
-        return Err("the plain Python package did not say that it has no CUDA engine".into());
+    let on_gpu = "import raysurf; raysurf.Surface([], [], engine='cuda')";
+    if cfg!(target_os = "linux") {
+        run(Driver::simulator()?.serve(python("-c")).arg(on_gpu))?;
     }
     run(&mut python("-m pip install --quiet --no-compile matplotlib"))?;
     run(&mut python("example.py"))?;
@@ -91,6 +91,13 @@ fn as_commands(url: &str, scratch: &Path) -> Result {
     let table = installed("raysurf", "intersect input input --mode any")?;
     let rows = truth.iter().enumerate().map(|(segment, hit)| format!("{segment},{hit}"));
     expect(table.lines().skip(1).eq(rows), "raysurf intersect")?;
+
+    if cfg!(target_os = "linux") {
+        let raysurf =
+            command(scratch.join("bin/raysurf"), "intersect input input --mode any --engine cuda");
+        let on_gpu = output(Driver::simulator()?.serve(raysurf).current_dir(scratch))?;
+        expect(on_gpu == table, "raysurf intersect --engine cuda")?;
+    }
 
     installed("gpu_ray_surface_intersect", "")?;
     expect(integers("results_i32")? == truth, "gpu_ray_surface_intersect")?;

@@ -5,6 +5,8 @@ mod frame;
 mod gpu;
 mod grid;
 mod growth;
+#[cfg(feature = "cuda")]
+mod host;
 mod leaks;
 mod process;
 mod reading;
@@ -54,6 +56,8 @@ pub fn run(options: &Options) -> Result<()> {
         Section::Simulated => simulated::run(options),
         #[cfg(feature = "cuda")]
         Section::Trees => trees::run(options),
+        #[cfg(feature = "cuda")]
+        Section::Host => host::run(options),
         #[cfg(feature = "cuda")]
         Section::Gpu => gpu::run(options),
     })

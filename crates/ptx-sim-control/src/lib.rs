@@ -107,6 +107,21 @@ impl Simulator {
         self.set("corrupt", u8::from(corrupt))
     }
 
+    /// Keeps the bytes of every download from now on `tape`, in place of what that had.
+    pub fn record(self, tape: u64) -> Self {
+        self.set("record", tape)
+    }
+
+    /// From now, each download gets the next bytes of `tape`. Kernels, uploads and fills are left out.
+    pub fn replay(self, tape: u64) -> Self {
+        self.set("replay", tape)
+    }
+
+    /// Ends a recording or a replay.
+    pub fn stop_tape(self) -> Self {
+        self.set("stop_tape", "")
+    }
+
     /// Replaces the `nth` occurrence of `from` in each module loaded from now. 1 is the first, and
     /// 0 turns this off. A module without that occurrence fails to load. `from` has no `|`.
     pub fn replace_in_ptx(self, nth: usize, from: &str, to: &str) -> Self {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use raysurf::{Batch, Error, Hit, Hits, Location, Segments, Surface};
+use raysurf::{Batch, Error, Hit, Location, Segments, Surface};
 use raysurf_io::{PointChunk, SegmentChunk};
 
 use crate::engine;
@@ -16,11 +16,11 @@ const LONGEST_CHUNK: usize = 1 << 17;
 pub(crate) type Plan<'a> = (Option<Batch<'a>>, Vec<Range<usize>>);
 
 /// One surface's answers for consecutive rows of a chunk `C`.
-pub(crate) trait Answers<C: Chunk>: Default + Send {
+pub(crate) trait Answers<C: Chunk>: Clone + Send {
     /// What the progress bar calls the work.
     const ACTIVITY: &str;
 
-    /// The most rows in a chunk.
+    /// The most rows in the next chunk.
     fn chunk_len(surfaces: &Surfaces) -> usize;
 
     fn plan<'a>(_: &Surfaces, chunk: &'a C, _chunk_len: usize) -> Result<Plan<'a>, Error> {
@@ -46,9 +46,17 @@ fn whole(chunk: &impl Chunk) -> Vec<Range<usize>> {
 fn chunk_len(surfaces: &Surfaces, answer_bytes: usize) -> usize {
     // A segment and its answers in each buffer, and as much again for growth and scratch.
     let bytes = |answers: usize| 2 * BUFFERS * (size_of::<[f64; 6]>() + answers);
-    // A GPU needs more segments at a time to be busy.
-    let longest = LONGEST_CHUNK << u32::from(surfaces.are_on_gpu());
-    let budget = surfaces.affordable(longest * bytes(size_of::<Option<Hit>>()));
+    let with_hits = bytes(size_of::<Option<Hit>>());
+    let longest = match surfaces.preferred_batch_len() {
+        None => LONGEST_CHUNK,
+        // A GPU needs more rows at a time to be busy. A surface in parts goes through it again for
+        // each chunk, so the chunks may take as much memory as the surfaces do.
+        Some(preferred) => {
+            let of_surfaces: usize = surfaces.all().iter().map(Surface::memory_bytes).sum();
+            (of_surfaces / with_hits).max(2 * LONGEST_CHUNK).min(preferred)
+        }
+    };
+    let budget = surfaces.affordable(longest * with_hits);
     (budget / bytes(surfaces.all().len() * answer_bytes)).clamp(1, longest)
 }
 
@@ -80,7 +88,7 @@ impl Answers<PointChunk> for Vec<Location> {
 }
 
 /// The answers of one mode of `intersect`.
-pub(crate) trait Mode: Default + Send {
+pub(crate) trait Mode: Clone + Send {
     /// What a segment's answer takes, or is allowed to take on average.
     const BYTES: usize;
     /// Whether only a count can tell how large the answers are.
@@ -102,23 +110,6 @@ impl Mode for Vec<u32> {
 
     fn query(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {
         surface.count_into(segments, resized(self, segments.len()))
-    }
-}
-
-impl Mode for Vec<Option<Hit>> {
-    const BYTES: usize = size_of::<Option<Hit>>();
-
-    fn query(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {
-        surface.first_into(segments, resized(self, segments.len()))
-    }
-}
-
-impl Mode for Hits {
-    const BYTES: usize = size_of::<Option<Hit>>();
-    const IS_UNBOUNDED: bool = true;
-
-    fn query(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {
-        surface.all_into(segments, self)
     }
 }
 

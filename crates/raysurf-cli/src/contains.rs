@@ -54,7 +54,7 @@ where
     Vec<Location>: Answers<S::Chunk>,
 {
     query.inspect(warn_if_flawed);
-    query.run::<Vec<Location>>("point")
+    query.run("point", Vec::<Location>::new())
 }
 
 fn warn_if_flawed(path: &Path, surface: &Surface) {
@@ -82,7 +82,7 @@ fn warn_if_flawed(path: &Path, surface: &Surface) {
 }
 
 impl Tabular for Vec<Location> {
-    fn columns() -> Vec<Column> {
+    fn columns(&self) -> Vec<Column> {
         vec![Column::choice("location", LOCATIONS.map(|location| location.name()))]
     }
 

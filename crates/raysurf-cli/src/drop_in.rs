@@ -4,11 +4,12 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use raysurf::Hit;
+use raysurf::Field;
 use raysurf_io::{Output, SegmentReader, binary};
 
 use crate::engine;
-use crate::pipeline::{Batch, Job, Timings};
+use crate::hits::HitTable;
+use crate::pipeline::{Job, Timings};
 use crate::process::{report, say};
 use crate::surfaces::Surfaces;
 
@@ -118,21 +119,26 @@ fn write_results(job: Job<SegmentReader>, mode: Mode, outputs: &mut [Output]) ->
     };
     let bits = |value: f64| (value as f32).to_bits();
     match mode {
-        Mode::Boolean => job.run(|batch: &Batch<Vec<bool>, _>| {
+        Mode::Boolean => job.run(Vec::<bool>::new(), |batch| {
             write(0, &|words| words.extend(batch.answers[0].iter().map(|&hit| u32::from(hit))))
         }),
         Mode::Count => {
-            job.run(|batch: &Batch<Vec<u32>, _>| write(0, &|words| words.extend(&batch.answers[0])))
+            job.run(Vec::<u32>::new(), |batch| write(0, &|words| words.extend(&batch.answers[0])))
         }
         Mode::Barycentric => {
+            const FIELDS: [Field; 4] = [Field::Triangle, Field::T, Field::U, Field::V];
             const MISS: [u32; 4] = [(-1i32).cast_unsigned(), MISS_T.to_bits(), 0, 0];
-            let row = |hit: &Hit| [hit.triangle, bits(hit.t), bits(hit.u), bits(hit.v)];
-            let mut rows = Vec::new();
-            job.run(|batch: &Batch<Vec<Option<Hit>>, _>| {
-                rows.clear();
-                rows.extend(batch.answers[0].iter().map(|hit| hit.as_ref().map_or(MISS, row)));
-                (0..MISS.len()).try_for_each(|file| {
-                    write(file, &|words| words.extend(rows.iter().map(|row| row[file])))
+            job.run(HitTable::<false>::new(&FIELDS), |batch| {
+                let hits = batch.answers[0].hits();
+                let triangles = hits.triangles().unwrap_or_default();
+                (0..FIELDS.len()).try_for_each(|file| {
+                    let numbers = hits.numbers(FIELDS[file]);
+                    let word = |hit: usize| numbers.map_or(triangles[hit], |all| bits(all[hit]));
+                    write(file, &|words| {
+                        words.resize(hits.segment_count(), MISS[file]);
+                        let rows = hits.segments().iter().enumerate();
+                        rows.for_each(|(hit, &segment)| words[segment] = word(hit));
+                    })
                 })
             })
         }

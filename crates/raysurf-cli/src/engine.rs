@@ -10,9 +10,9 @@ use raysurf_io::{Coordinates, SegmentChunk};
 #[group(skip)]
 #[command(next_help_heading = "Engine")]
 pub(crate) struct Options {
-    /// Where the queries run
-    #[arg(long, value_enum, default_value_t)]
-    engine: Engine,
+    /// Where the queries run [default: the variable RAYSURF_ENGINE, or else auto]
+    #[arg(long, value_enum)]
+    engine: Option<Engine>,
     /// The search tree over the triangles
     #[arg(long, value_enum, default_value_t)]
     tree: Tree,
@@ -30,11 +30,13 @@ pub(crate) struct Options {
     pub(crate) memory_limit: Option<u64>,
 }
 
-#[derive(clap::ValueEnum, Clone, Copy, Default)]
+#[derive(clap::ValueEnum, Clone, Copy)]
 enum Engine {
-    #[default]
+    /// The CPU, and a GPU once the work is long enough to repay starting it
     Auto,
+    /// The CPU alone
     Cpu,
+    /// An NVIDIA GPU, or else an error
     Cuda,
 }
 
@@ -63,9 +65,10 @@ impl Options {
     /// The builder for each of `surfaces` surfaces. Call it once.
     pub(crate) fn builder(&self, surfaces: usize) -> Result<SurfaceBuilder> {
         let engine = match self.engine {
-            Engine::Auto => raysurf::Engine::Auto,
-            Engine::Cpu => raysurf::Engine::Cpu,
-            Engine::Cuda => raysurf::Engine::Cuda,
+            None => raysurf::Engine::from_environment()?,
+            Some(Engine::Auto) => raysurf::Engine::Auto,
+            Some(Engine::Cpu) => raysurf::Engine::Cpu,
+            Some(Engine::Cuda) => raysurf::Engine::Cuda,
         };
         let tree = match self.tree {
             Tree::Auto => raysurf::Tree::Auto,

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use raysurf::{Hit, Hits};
-use raysurf_io::Value::{Bool, Float, Integer};
-use raysurf_io::{Column, SegmentReader, Value};
+use raysurf::{Field, Fields};
+use raysurf_io::Value::{Bool, Integer};
+use raysurf_io::{Column, SegmentReader};
 
+use crate::hits::HitTable;
 use crate::process::bad_usage;
 use crate::query::{self, Query, Row, Tabular};
 
@@ -22,6 +23,10 @@ pub(crate) struct Arguments {
     /// What to report
     #[arg(long, value_enum, default_value = "first")]
     mode: Mode,
+    /// For first and all: only these columns after `segment`, such as triangle,t [default:
+    /// triangle,t,distance,x,y,z,u,v]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    fields: Option<Vec<String>>,
     #[command(flatten)]
     options: query::Options,
 }
@@ -39,22 +44,41 @@ enum Mode {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { files, mode, options } = arguments;
+    let Arguments { files, mode, fields, options } = arguments;
     let [_, .., segments] = &files[..] else {
         return Err(bad_usage("give two files or more: each SURFACE, and then SEGMENTS"));
     };
     let open = || Ok(SegmentReader::open_with(segments, &options.table.for_reader())?);
-    let run = match mode {
-        Mode::Any => Query::run::<Vec<bool>>,
-        Mode::Count => Query::run::<Vec<u32>>,
-        Mode::First => Query::run::<Vec<Option<Hit>>>,
-        Mode::All => Query::run::<Hits>,
+    let fields = match (fields, mode) {
+        (None, _) => Fields::HIT.iter().collect(),
+        (Some(names), Mode::First | Mode::All) => parse_fields(names)?,
+        (Some(_), _) => return Err(bad_usage("only the modes first and all have --fields")),
     };
-    run(Query::open(options, files, files.len() - 1, open)?, "segment")
+    let query = Query::open(options, files, files.len() - 1, open)?;
+    match mode {
+        Mode::Any => query.run("segment", Vec::<bool>::new()),
+        Mode::Count => query.run("segment", Vec::<u32>::new()),
+        Mode::First => query.run("segment", HitTable::<false>::new(&fields)),
+        Mode::All => query.run("segment", HitTable::<true>::new(&fields)),
+    }
+}
+
+/// `segment` is always the first column, so naming it changes nothing.
+fn parse_fields(names: &[String]) -> Result<Vec<Field>> {
+    let mut fields = Vec::new();
+    let names = names.iter().map(|name| name.trim().to_lowercase());
+    for name in names.filter(|name| name != "segment") {
+        let field = name.parse().map_err(bad_usage)?;
+        if fields.contains(&field) {
+            return Err(bad_usage(format!("--fields has {field} twice")));
+        }
+        fields.push(field);
+    }
+    Ok(fields)
 }
 
 impl Tabular for Vec<bool> {
-    fn columns() -> Vec<Column> {
+    fn columns(&self) -> Vec<Column> {
         vec![Column::bool("hit")]
     }
 
@@ -64,38 +88,11 @@ impl Tabular for Vec<bool> {
 }
 
 impl Tabular for Vec<u32> {
-    fn columns() -> Vec<Column> {
+    fn columns(&self) -> Vec<Column> {
         vec![Column::integer("count")]
     }
 
     fn rows(&self, index: usize, mut row: impl Row) -> Result<()> {
         row(&[Integer(self[index].into())])
     }
-}
-
-impl Tabular for Vec<Option<Hit>> {
-    fn columns() -> Vec<Column> {
-        Hits::columns()
-    }
-
-    fn rows(&self, index: usize, mut row: impl Row) -> Result<()> {
-        self[index].iter().try_for_each(|hit| row(&values(hit)))
-    }
-}
-
-impl Tabular for Hits {
-    fn columns() -> Vec<Column> {
-        let floats = ["t", "distance", "x", "y", "z", "u", "v"].map(Column::float);
-        [Column::integer("triangle")].into_iter().chain(floats).collect()
-    }
-
-    fn rows(&self, index: usize, mut row: impl Row) -> Result<()> {
-        self[index].iter().try_for_each(|hit| row(&values(hit)))
-    }
-}
-
-fn values(hit: &Hit) -> [Value<'static>; 8] {
-    let [x, y, z] = hit.point.map(Float);
-    let [t, distance, u, v] = [hit.t, hit.distance, hit.u, hit.v].map(Float);
-    [Integer(hit.triangle.into()), t, distance, x, y, z, u, v]
 }

@@ -2,9 +2,11 @@
 
 mod answers;
 mod contains;
+mod devices;
 mod drop_in;
 mod engine;
 mod grid;
+mod hits;
 mod info;
 mod intersect;
 mod overlap;
@@ -46,6 +48,8 @@ enum Command {
     Tree(tree::Arguments),
     /// Write a test terrain, segments and their right answers as binary files
     Synth(synth::Arguments),
+    /// List the GPUs, or check that they give the answers of the CPU
+    Devices(devices::Arguments),
 }
 
 /// Runs `raysurf`.
@@ -57,6 +61,7 @@ pub fn raysurf_main() -> ExitCode {
         Command::Render(arguments) => render::run(&arguments),
         Command::Tree(arguments) => tree::run(&arguments),
         Command::Synth(arguments) => synth::run(&arguments),
+        Command::Devices(arguments) => devices::run(&arguments),
     })
 }
 

@@ -9,7 +9,6 @@ use std::thread::ScopedJoinHandle;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use raysurf::Surface;
 
 use crate::answers::Answers;
 use crate::overlap::Overlap;
@@ -48,7 +47,6 @@ pub(crate) fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
 }
 
 /// The answers for part of a chunk.
-#[derive(Default)]
 pub(crate) struct Batch<A, K> {
     /// The index in the input of the chunk's first row.
     pub(crate) first: u64,
@@ -67,10 +65,10 @@ struct Link<T> {
 }
 
 /// The end that fills the buffers, and the end that empties them.
-fn link<T: Default>() -> (Link<T>, Link<T>) {
+fn link<T>(buffer: impl Fn() -> T) -> (Link<T>, Link<T>) {
     let ((give_full, take_full), (give_empty, take_empty)) = (channel(), channel());
     for _ in 0..BUFFERS {
-        give_empty.send(T::default()).expect("the receiver is alive");
+        give_empty.send(buffer()).expect("the receiver is alive");
     }
     (Link { give: give_full, take: take_empty }, Link { give: give_empty, take: take_full })
 }
@@ -85,21 +83,28 @@ pub(crate) struct Job<'a, S> {
 
 impl<S: Source> Job<'_, S> {
     /// Calls `write` with each batch of answers, and gives what was seen of the input's extent.
+    /// Each surface's answers start as a copy of `blank`.
     pub(crate) fn run<A: Answers<S::Chunk>>(
         self,
+        blank: A,
         mut write: impl FnMut(&Batch<A, <S::Chunk as Chunk>::Kept>) -> Result<()> + Send,
     ) -> Result<Overlap> {
         let Self { surfaces, source, show_progress, timings } = self;
-        let (chunk_len, all): (_, &[Surface]) = (A::chunk_len(surfaces), surfaces.all());
+        let all = surfaces.all();
         // A chunk goes with the share of the input up to its end.
-        let (to_query, questions) = link::<(S::Chunk, Option<f64>)>();
-        let (to_write, answers) = link::<Batch<A, <S::Chunk as Chunk>::Kept>>();
+        let (to_query, questions) = link::<(S::Chunk, Option<f64>)>(Default::default);
+        let (to_write, answers) = link(|| Batch {
+            first: 0,
+            rows: 0..0,
+            answers: vec![blank.clone(); all.len()],
+            kept: <S::Chunk as Chunk>::Kept::default(),
+        });
         let mut overlap = Overlap::new();
 
         let read_all = || -> Result<()> {
             let link = to_query;
             while let Ok((mut chunk, _)) = link.take.recv()
-                && timed(&mut timings.read, || source.read(&mut chunk, chunk_len))?
+                && timed(&mut timings.read, || source.read(&mut chunk, A::chunk_len(surfaces)))?
             {
                 overlap.observe(&chunk, all);
                 if link.give.send((chunk, source.fraction_read())).is_err() {
@@ -113,11 +118,11 @@ impl<S: Source> Job<'_, S> {
             let mut progress = Progress::new(A::ACTIVITY, show_progress).counting(S::ROWS);
             for (chunk, fraction) in &questions.take {
                 let query = &mut timings.query;
-                let (prepared, parts) = timed(query, || A::plan(surfaces, &chunk, chunk_len))?;
+                let (prepared, parts) =
+                    timed(query, || A::plan(surfaces, &chunk, A::chunk_len(surfaces)))?;
                 for rows in parts {
                     let Ok(mut batch) = to_write.take.recv() else { return Ok(()) };
                     let answers = &mut batch.answers;
-                    answers.resize_with(all.len(), A::default);
                     let prepared = prepared.as_ref();
                     timed(query, || A::fill(answers, surfaces, &chunk, prepared, rows.clone()))?;
                     (batch.first, batch.rows) = (chunk.first(), rows);
@@ -143,6 +148,7 @@ impl<S: Source> Job<'_, S> {
             let (reading, writing) = (scope.spawn(read_all), scope.spawn(write_all));
             query_all().and(join(reading)).and(join(writing))
         })?;
+        surfaces.report_notices();
         Ok(overlap)
     }
 }

@@ -37,7 +37,7 @@ impl<F: FnMut(&[Value<'static>]) -> Result<()>> Row for F {}
 /// Answers as they appear in the table.
 pub(crate) trait Tabular {
     /// The columns after the index and the surface.
-    fn columns() -> Vec<Column>;
+    fn columns(&self) -> Vec<Column>;
 
     /// Calls `row` with those columns' values for each row that the input at `index` gets.
     fn rows(&self, index: usize, row: impl Row) -> Result<()>;
@@ -81,8 +81,8 @@ impl<'a, S: Source> Query<'a, S> {
         timed(&mut self.timings.build, || each.for_each(|(path, surface)| inspect(path, surface)));
     }
 
-    /// Writes the table, whose first column is called `index`.
-    pub(crate) fn run<A: Answers<S::Chunk> + Tabular>(self, index: &str) -> Result<()> {
+    /// Writes the table, whose first column is called `index`. `blank` holds no answers yet.
+    pub(crate) fn run<A: Answers<S::Chunk> + Tabular>(self, index: &str, blank: A) -> Result<()> {
         let Self { options, paths, surfaces, mut source, mut output, mut timings } = self;
         // Rows on a stream cannot be taken back, so none may leave before the input is known good.
         if S::CAN_FAIL && output.is_visible_early() {
@@ -98,14 +98,14 @@ impl<'a, S: Source> Query<'a, S> {
         let mut columns = vec![Column::integer(index)];
         columns
             .extend((paths.len() > 1).then(|| Column::choice("surface", surfaces::labels(paths))));
-        columns.extend(A::columns());
+        columns.extend(blank.columns());
         let mut taken = columns.iter().map(|column| column.name().to_lowercase()).collect();
         columns.extend(source.kept_columns(|name| free_name(name, &mut taken)));
         let mut table = TableWriter::new(output, &columns)?;
 
         let job =
             Job { surfaces: &surfaces, source: &mut source, show_progress, timings: &mut timings };
-        let overlap = job.run(|batch: &Batch<A, _>| write_rows(batch, &mut table))?;
+        let overlap = job.run(blank, |batch: &Batch<A, _>| write_rows(batch, &mut table))?;
         timed(&mut timings.write, || table.finish()).map_err(quiet_if_closed)?;
 
         for (path, surface) in paths.iter().zip(surfaces.all()) {

@@ -1,5 +1,6 @@
 //! The surfaces of a run, and their shares of the threads and of the GPU's memory.
 
+use std::collections::BTreeSet;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
@@ -51,12 +52,17 @@ impl Surfaces {
         let (builder, memory_limit) = (options.builder(meshes.len())?, options.memory_limit);
         let mut uploader = (meshes.len() > 1).then_some(0);
         let mut builders = vec![builder.clone(); meshes.len()];
-        if let Some(limit) = memory_limit.filter(|_| meshes.len() > 1)
-            && let Some(least) = least_on_gpu(builder)?
-        {
+        let engine = builder.chosen_engine()?;
+        if let Some(limit) = memory_limit.filter(|_| meshes.len() > 1 && engine != Engine::Cpu) {
             let triangles: Vec<_> = meshes.iter().map(|mesh| mesh.triangles.len() as u64).collect();
             let shares;
-            (shares, uploader) = share(limit, least, &triangles)?;
+            (shares, uploader) = match share(limit, builder.least_memory_limit(), &triangles) {
+                // The CPU needs no share, and will answer if a GPU finds its own too small.
+                Err(_) if engine == Engine::Auto => {
+                    (vec![limit / meshes.len() as u64; meshes.len()], None)
+                }
+                shared => shared?,
+            };
             builders =
                 builders.into_iter().zip(shares).map(|(b, bytes)| b.memory_limit(bytes)).collect();
         }
@@ -68,8 +74,15 @@ impl Surfaces {
         &self.all
     }
 
-    pub(crate) fn are_on_gpu(&self) -> bool {
-        self.all.iter().any(|surface| surface.engine() == Engine::Cuda)
+    /// The longest batch that any of them prefers.
+    pub(crate) fn preferred_batch_len(&self) -> Option<usize> {
+        self.all.iter().filter_map(Surface::preferred_batch_len).max()
+    }
+
+    /// Tells the user if `auto` has given up on a GPU. Surfaces often share a cause.
+    pub(crate) fn report_notices(&self) {
+        let notices: BTreeSet<_> = self.all.iter().flat_map(Surface::notices).collect();
+        notices.iter().for_each(|notice| report(format_args!("note: {notice}")));
     }
 
     /// As many of `wanted` bytes as the memory limit allows.
@@ -79,20 +92,12 @@ impl Surfaces {
 
     /// Uploads `segments` once for all surfaces. Without that, each streams them for itself.
     pub(crate) fn prepare<'a>(&self, segments: Segments<'a>) -> Result<Option<Batch<'a>>, Error> {
-        let Some(uploader) = self.uploader.filter(|_| self.are_on_gpu()) else { return Ok(None) };
+        let is_on_gpu = |&uploader: &usize| self.all[uploader].engine() == Engine::Cuda;
+        let Some(uploader) = self.uploader.filter(is_on_gpu) else { return Ok(None) };
         match self.all[uploader].prepare(segments) {
             Err(Error::MemoryLimit { .. } | Error::OutOfDeviceMemory) => Ok(None),
             result => result.map(Some),
         }
-    }
-}
-
-/// The least memory in which a GPU can take any surface in parts, or nothing for the CPU.
-fn least_on_gpu(builder: SurfaceBuilder) -> Result<Option<u64>, Error> {
-    // A build that is refused names a limit that would do, before it allocates anything.
-    match builder.memory_limit(0).build(&[[0.0f32; 3]; 0], &[]) {
-        Err(Error::MemoryLimit { needed, .. }) => Ok(Some(needed)),
-        result => result.map(|_| None),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Views of the caller's arrays, of which any range of rows can be queried.
 
+use crate::schedule::Workers;
 use crate::{errors, rays};
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
@@ -108,6 +109,7 @@ impl Batch<'_> {
     pub fn query(
         &self,
         range: Range<usize>,
+        workers: Workers,
         query: impl FnOnce(Segments) -> Result<(), Error>,
     ) -> PyResult<Option<Vec<f64>>> {
         let first_row = self.first_row + range.start;
@@ -119,7 +121,7 @@ impl Batch<'_> {
                 .map(|()| None),
             Form::Rays(directions, bounds) => {
                 let directions = directions.points(range.clone());
-                let (ends, scales) = rays::cut(starts(), directions, bounds, first_row)?;
+                let (ends, scales) = rays::cut([starts(), directions], bounds, first_row, workers)?;
                 Segments::between(starts(), &ends).and_then(query).map(|()| Some(scales))
             }
         }

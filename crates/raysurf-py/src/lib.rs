@@ -2,6 +2,8 @@
 
 mod batch;
 mod columns;
+#[cfg(feature = "cuda")]
+mod device;
 mod errors;
 mod rays;
 mod room;
@@ -18,6 +20,8 @@ use std::path::PathBuf;
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("HAS_CUDA", cfg!(feature = "cuda"))?;
+    #[cfg(feature = "cuda")]
+    device::register(module)?;
     module.add_class::<surface::Surface>()?;
     module.add_function(wrap_pyfunction!(read_mesh, module)?)
 }

@@ -1,5 +1,7 @@
 //! Turns rays into segments that reach past the surface.
 
+use crate::room::reserve;
+use crate::schedule::Workers;
 use pyo3::PyResult;
 use pyo3::exceptions::PyValueError;
 use raysurf::glam::DVec3;
@@ -7,23 +9,30 @@ use raysurf::{MAX_MAGNITUDE, Points};
 
 /// Each ray's end, and how many times its direction that is from its origin.
 pub fn cut(
-    origins: Points,
-    directions: Points,
+    [origins, directions]: [Points; 2],
     bounds: Option<[[f64; 3]; 2]>,
     first_row: usize,
+    workers: Workers,
 ) -> PyResult<(Vec<DVec3>, Vec<f64>)> {
+    const SHARE: usize = 1 << 10;
     let bounds = bounds.unwrap_or_default().map(DVec3::from);
-    let mut cuts = (Vec::with_capacity(origins.len()), Vec::with_capacity(origins.len()));
-    for row in 0..origins.len() {
-        let at = |points: Points| DVec3::from(points.get(row).expect("the lengths are equal"));
-        let (end, scale) =
-            cut_one(at(origins), at(directions), bounds).map_err(|(name, why)| {
-                PyValueError::new_err(format!("{name}, row {}: {why}", first_row + row))
-            })?;
-        cuts.0.push(end);
-        cuts.1.push(scale);
-    }
-    Ok(cuts)
+    let (mut ends, mut scales) = (Vec::new(), Vec::new());
+    reserve(&mut ends, origins.len())?;
+    reserve(&mut scales, origins.len())?;
+    ends.resize(origins.len(), DVec3::ZERO);
+    scales.resize(origins.len(), 0.0);
+    let mut shares: Vec<_> = ends.chunks_mut(SHARE).zip(scales.chunks_mut(SHARE)).collect();
+    workers.each(&mut shares, |(number, (ends, scales))| {
+        for (row, (end, scale)) in (number * SHARE..).zip(ends.iter_mut().zip(scales.iter_mut())) {
+            let at = |points: Points| DVec3::from(points.get(row).expect("the lengths are equal"));
+            (*end, *scale) =
+                cut_one(at(origins), at(directions), bounds).map_err(|(name, why)| {
+                    PyValueError::new_err(format!("{name}, row {}: {why}", first_row + row))
+                })?;
+        }
+        Ok(())
+    })?;
+    Ok((ends, scales))
 }
 
 /// The direction is scaled by powers of two, which is exact. Its longest component then exceeds the

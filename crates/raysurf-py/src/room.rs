@@ -9,23 +9,26 @@ pub fn reserve<T>(answers: &mut Vec<T>, more: usize) -> PyResult<()> {
     let (rows, before) = (answers.len().saturating_add(more), answers.capacity());
     answers.try_reserve(more).map_err(|_| from_library(Error::OutOfMemory { rows }))?;
     if answers.capacity() > before {
-        prefer_huge_pages(answers.spare_capacity_mut());
+        let spare = answers.spare_capacity_mut();
+        prefer_huge_pages(spare.as_ptr(), spare.len());
     }
     Ok(())
 }
 
 /// NumPy asks the same for its own arrays. Small pages take a quarter of a query's time to map.
-fn prefer_huge_pages<T>(_room: &mut [T]) {
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub fn prefer_huge_pages<T>(first: *const T, len: usize) {
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;
-        let start = _room.as_mut_ptr().cast::<u8>();
+        let start = first.cast::<u8>().cast_mut();
         let skipped = start.align_offset(HUGE_PAGE);
-        let bytes = size_of_val(_room).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+        let bytes = (len * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
         if bytes > 0 {
-            // SAFETY: the pages lie within `_room`, and the advice changes none of their bytes. A
-            // refusal only costs time.
-            unsafe { libc::madvise(start.add(skipped).cast(), bytes, libc::MADV_HUGEPAGE) };
+            // SAFETY: the advice changes no byte of any page, and a refusal only costs time.
+            unsafe {
+                libc::madvise(start.wrapping_add(skipped).cast(), bytes, libc::MADV_HUGEPAGE)
+            };
         }
     }
 }

@@ -1,10 +1,10 @@
-//! Runs a batch in waves without the GIL, and each wave in parts on this process's threads.
+//! Runs a batch in waves without the GIL, on this process's threads.
 
 use crate::{errors, room};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use raysurf::Error;
+use raysurf::{Error, Surface};
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -64,29 +64,28 @@ impl Workers {
     }
 }
 
-/// How a batch is divided. All lengths are in rows.
+/// How a batch is divided into waves, each of which is one call to the library.
 #[derive(Clone, Copy)]
-pub struct Schedule {
+pub struct Schedule<'a> {
+    pub surface: &'a Surface,
     pub workers: Workers,
-    pub shortest_wave: usize,
-    pub longest_wave: usize,
-    pub longest_part: usize,
+    /// The rows of every wave, if that is not to follow their speed.
+    pub fixed_len: Option<usize>,
 }
 
-impl Schedule {
-    /// A part's hits, and a thread's share of a wave's, stay in the cache until they are columns.
-    pub fn for_cpu(workers: Workers) -> Self {
-        let threads = workers.count();
-        let longest_wave = if threads == 1 { 1 << 10 } else { threads << 14 };
-        Self { workers, shortest_wave: threads << 8, longest_wave, longest_part: 1 << 10 }
-    }
-
-    pub fn for_gpu(workers: Workers) -> Self {
-        Self { workers, shortest_wave: 1 << 16, longest_wave: 1 << 21, longest_part: 1 << 19 }
-    }
-
-    pub fn part_len(self, wave: &Range<usize>) -> usize {
-        wave.len().div_ceil(self.workers.count()).max(self.longest_part / 4).min(self.longest_part)
+impl Schedule<'_> {
+    /// The fewest and the most rows in the next wave.
+    fn limits(self) -> (usize, usize) {
+        let threads = self.workers.count();
+        match (self.fixed_len, self.surface.preferred_batch_len()) {
+            (Some(len), _) => (len, len),
+            // A surface in parts goes through the GPU again for each wave.
+            (_, Some(usize::MAX)) => (usize::MAX, usize::MAX),
+            (_, Some(preferred)) => (preferred.min(1 << 16), preferred),
+            // Ctrl-C must still be heard where quick rows give way to slow ones.
+            (_, None) if threads == 1 => (1 << 8, 1 << 10),
+            (_, None) => (threads << 8, threads << 15),
+        }
     }
 
     /// Calls `wave` on consecutive ranges of `len` rows, which grow for as long as they are quick.
@@ -96,17 +95,18 @@ impl Schedule {
         len: usize,
         mut wave: impl FnMut(Range<usize>) -> PyResult<()> + Send,
     ) -> PyResult<()> {
-        let (mut done, mut size) = (0, self.shortest_wave);
+        let (mut done, mut size) = (0, 0usize);
         while done < len {
             let spell = || {
                 let deadline = Instant::now() + PATIENCE;
                 while done < len && Instant::now() < deadline {
+                    let (shortest, longest) = self.limits();
+                    size = size.clamp(shortest, longest);
                     let (start, end) = (Instant::now(), done + size.min(len - done));
                     wave(done..end)?;
                     done = end;
                     size =
                         if start.elapsed() < PATIENCE { size.saturating_mul(2) } else { size / 2 };
-                    size = size.clamp(self.shortest_wave, self.longest_wave);
                 }
                 PyResult::Ok(())
             };
@@ -125,20 +125,9 @@ impl Schedule {
     ) -> PyResult<Vec<T>> {
         let mut answers = Vec::new();
         room::reserve(&mut answers, len)?;
-        // Nothing has to stay in the cache, so the threads may meet less often; but Ctrl-C must
-        // still be heard where quick rows give way to slow ones.
-        let longest_wave = match self.workers.count() {
-            1 => self.longest_wave,
-            threads => self.longest_wave.max(threads << 15),
-        };
-        Self { longest_wave, ..self }.run(py, len, |wave| {
+        self.run(py, len, |wave| {
             answers.resize(wave.end, T::default());
-            let part_len = self.part_len(&wave);
-            let mut parts: Vec<_> = answers[wave.start..].chunks_mut(part_len).collect();
-            self.workers.each(&mut parts, |(number, part)| {
-                let start = wave.start + number * part_len;
-                query(start..start + part.len(), part)
-            })
+            query(wave.clone(), &mut answers[wave])
         })?;
         Ok(answers)
     }

@@ -1,7 +1,7 @@
 //! The class behind `raysurf.Surface`.
 
 use crate::batch::{Arguments, Array, triples};
-use crate::columns::{All, Columns, Finder, First};
+use crate::columns::{self, Append, parse_fields};
 use crate::errors::{from_library, from_part};
 use crate::schedule::{Schedule, Workers};
 use crate::{MeshArrays, mesh_arrays};
@@ -11,8 +11,6 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use raysurf::{Engine, Error, Grid, Location, Segments, SurfaceBuilder, Tree};
 use raysurf_io::Coordinates;
-use std::mem::ManuallyDrop;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 const ENGINES: &[(&str, Engine)] =
     &[("auto", Engine::Auto), ("cpu", Engine::Cpu), ("cuda", Engine::Cuda)];
@@ -24,17 +22,17 @@ const TREES: &[(&str, Tree)] = &[
     ("none", Tree::None),
 ];
 
-/// The process that has used CUDA, or 0. Its forked descendants must not call the driver.
-static CUDA_PROCESS: AtomicU32 = AtomicU32::new(0);
-
 fn is_cuda_inherited() -> bool {
-    ![0, std::process::id()].contains(&CUDA_PROCESS.load(Relaxed))
+    #[cfg(feature = "cuda")]
+    return raysurf::gpu::is_inherited();
+    #[cfg(not(feature = "cuda"))]
+    false
 }
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 struct Options {
-    engine: String,
+    engine: Option<String>,
     tree: String,
     threads: Option<usize>,
     device: Option<u32>,
@@ -44,16 +42,10 @@ struct Options {
 
 impl Options {
     fn builder(&self) -> PyResult<SurfaceBuilder> {
-        let mut engine = choose("engine", &self.engine, ENGINES)?;
-        if engine != Engine::Cpu && is_cuda_inherited() {
-            if engine == Engine::Cuda || self.device.is_some() {
-                return Err(PyRuntimeError::new_err(
-                    "CUDA cannot be used in a process that was forked after its parent used it; \
-                     start processes with the method 'spawn', or choose the engine auto or cpu",
-                ));
-            }
-            engine = Engine::Cpu;
-        }
+        let engine = match &self.engine {
+            Some(name) => choose("engine", name, ENGINES)?,
+            None => Engine::from_environment().map_err(from_library)?,
+        };
         let mut builder = raysurf::Surface::builder()
             .engine(engine)
             .tree(choose("tree", &self.tree, TREES)?)
@@ -62,6 +54,12 @@ impl Options {
             .sort_segments(self.sort_segments);
         if let Some(number) = self.device {
             builder = builder.device(number);
+        }
+        if builder.chosen_engine() == Ok(Engine::Cuda) && is_cuda_inherited() {
+            return Err(PyRuntimeError::new_err(
+                "CUDA cannot be used in a process that was forked after its parent used it; \
+                 start processes with the method 'spawn', or choose the engine auto or cpu",
+            ));
         }
         Ok(self.memory_limit.into_iter().fold(builder, SurfaceBuilder::memory_limit))
     }
@@ -76,10 +74,11 @@ fn choose<T: Copy>(option: &str, name: &str, choices: &[(&str, T)]) -> PyResult<
 
 #[pyclass(frozen, module = "raysurf._native")]
 pub struct Surface {
-    inner: ManuallyDrop<raysurf::Surface>,
+    inner: raysurf::Surface,
     threads: usize,
 }
 
+type Table<'py> = PyResult<Bound<'py, PyDict>>;
 type Vector<'py, T> = PyResult<Bound<'py, PyArray1<T>>>;
 
 #[pymethods]
@@ -96,10 +95,7 @@ impl Surface {
         let workers = Workers::get(py, threads)?;
         let build = || builder.build(vertices.points(0..vertices.len()), triangles);
         let inner = py.detach(|| workers.install(build)).map_err(from_library)?;
-        if inner.engine() == Engine::Cuda {
-            CUDA_PROCESS.store(std::process::id(), Relaxed);
-        }
-        Ok(Self { inner: ManuallyDrop::new(inner), threads })
+        Ok(Self { inner, threads })
     }
 
     fn any<'py>(&self, py: Python<'py>, batch: Arguments) -> Vector<'py, bool> {
@@ -115,12 +111,31 @@ impl Surface {
         Ok(self.answers(py, batch, count)?.into_pyarray(py))
     }
 
-    fn first<'py>(&self, py: Python<'py>, batch: Arguments) -> PyResult<Bound<'py, PyDict>> {
-        self.hits::<First>(py, batch)
+    fn first<'py>(&self, py: Python<'py>, batch: Arguments, fields: Vec<String>) -> Table<'py> {
+        self.hits(py, batch, &fields, |surface, rows, hits| surface.append_first(rows, hits))
     }
 
-    fn all<'py>(&self, py: Python<'py>, batch: Arguments) -> PyResult<Bound<'py, PyDict>> {
-        self.hits::<All>(py, batch)
+    fn all<'py>(&self, py: Python<'py>, batch: Arguments, fields: Vec<String>) -> Table<'py> {
+        self.hits(py, batch, &fields, |surface, rows, hits| surface.append_all(rows, hits))
+    }
+
+    #[cfg(feature = "cuda")]
+    fn answer_on_device<'py>(
+        &self,
+        py: Python<'py>,
+        query: &str,
+        sides: Vec<crate::device::Argument>,
+        length: usize,
+        fields: Vec<String>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let workers = Workers::get(py, self.threads)?;
+        crate::device::answer(
+            py,
+            (&self.inner, workers),
+            query,
+            (&sides, length),
+            parse_fields(&fields)?,
+        )
     }
 
     fn contains<'py>(&self, py: Python<'py>, points: Array, first_row: usize) -> Vector<'py, u8> {
@@ -142,12 +157,9 @@ impl Surface {
         let grid = Grid::new(corner, cell_size, counts).map_err(from_library)?;
         // Each call follows a ray for each column, so it should span many layers.
         let cells = counts[0].saturating_mul(counts[1]).saturating_mul(128).max(1 << 22);
-        let (schedule, mut locations) = (self.schedule(py)?, Vec::new());
-        let schedule = Schedule { shortest_wave: cells, longest_wave: cells, ..schedule };
-        crate::room::reserve(&mut locations, grid.len())?;
-        schedule.run(py, grid.len(), |wave| {
-            locations.resize(wave.end, Location::Outside);
-            let places = &mut locations[wave.start..];
+        let fixed_len = Some(self.inner.preferred_batch_len().unwrap_or(0).max(cells));
+        let schedule = Schedule { fixed_len, ..self.schedule(py)? };
+        let locations = schedule.answers(py, grid.len(), |wave, places| {
             self.inner.contains_grid_into(&grid, wave.start, places).map_err(from_library)
         })?;
         Ok(codes(locations).into_pyarray(py))
@@ -190,6 +202,10 @@ impl Surface {
         self.inner.engine() == Engine::Cuda
     }
 
+    fn notices(&self) -> Vec<String> {
+        self.inner.notices()
+    }
+
     /// Whether a fork has cut this surface off from its GPU.
     fn is_stranded(&self) -> bool {
         self.is_on_gpu() && is_cuda_inherited()
@@ -197,9 +213,12 @@ impl Surface {
 }
 
 impl Surface {
-    fn schedule(&self, py: Python<'_>) -> PyResult<Schedule> {
-        let workers = Workers::get(py, self.threads)?;
-        Ok(if self.is_on_gpu() { Schedule::for_gpu(workers) } else { Schedule::for_cpu(workers) })
+    fn schedule(&self, py: Python<'_>) -> PyResult<Schedule<'_>> {
+        Ok(Schedule {
+            surface: &self.inner,
+            workers: Workers::get(py, self.threads)?,
+            fixed_len: None,
+        })
     }
 
     fn answers<T: Clone + Default + Send>(
@@ -209,28 +228,21 @@ impl Surface {
         query: impl Fn(Segments, &mut [T]) -> Result<(), Error> + Sync,
     ) -> PyResult<Vec<T>> {
         let batch = arguments.batch(&self.inner)?;
-        self.schedule(py)?.answers(py, batch.len, |rows, answers| {
-            batch.query(rows, |segments| query(segments, answers)).map(drop)
+        let schedule = self.schedule(py)?;
+        schedule.answers(py, batch.len, |rows, answers| {
+            batch.query(rows, schedule.workers, |segments| query(segments, answers)).map(drop)
         })
     }
 
-    fn hits<'py, F: Finder>(
+    fn hits<'py>(
         &self,
         py: Python<'py>,
         arguments: Arguments,
-    ) -> PyResult<Bound<'py, PyDict>> {
+        fields: &[String],
+        append: Append,
+    ) -> Table<'py> {
         let batch = arguments.batch(&self.inner)?;
-        Columns::find::<F>(py, &self.inner, &batch, self.schedule(py)?)?.into_dict(py)
-    }
-}
-
-impl Drop for Surface {
-    fn drop(&mut self) {
-        // Freeing the parent's device memory would call the driver.
-        if !self.is_stranded() {
-            // SAFETY: the surface is not used again.
-            unsafe { ManuallyDrop::drop(&mut self.inner) }
-        }
+        columns::find(py, self.schedule(py)?, &batch, parse_fields(fields)?, append)
     }
 }
 

@@ -142,3 +142,10 @@ def test_a_worker_is_killed_midway(client, tmp_path):
     assert death.exists()
     client.wait_for_workers(2, timeout=60)
     assert len(before & set(client.run(os.getpid).values())) == 1
+
+
+def test_lazy_hits_have_only_the_fields_asked_for():
+    surface, (starts, ends) = cube(), chords(300)
+    lazy = [surface.all(da.from_array(starts, 70), ends, fields=own) for own in ("t", "u,t")]
+    for found, own in zip(dask.compute(*lazy), ("t", "u,t"), strict=True):
+        assert_same(found, surface.all(starts, ends, fields=own))

@@ -118,7 +118,7 @@ def test_the_build_is_the_one_that_was_asked_for():
     if "RAYSURF_EXPECT_CUDA" not in os.environ:
         pytest.skip("cargo xtask test says which build to expect")
     assert raysurf.HAS_CUDA == (os.environ["RAYSURF_EXPECT_CUDA"] == "true")
-    assert Surface(*CUBE).engine == ENGINES[-1]
+    assert Surface(*CUBE, engine=ENGINES[-1]).engine == ENGINES[-1]
 
 
 def test_a_missing_gpu_is_no_quiet_fall_back():

@@ -131,3 +131,22 @@ def test_a_reader_s_notices_become_warnings(tmp_path):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         Surface.load(path.rename(path.with_suffix(".off")))
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("query", ["first", "all"])
+def test_fields_select_columns_in_the_order_given(query, engine):
+    ask, (starts, ends) = getattr(cube(engine=engine), query), chords(200)
+    for arguments in {"ends": ends}, {"directions": ends + 9}:
+        whole = ask(starts, **arguments)
+        for fields, names in [
+            (["t", "triangle"], ["t", "triangle"]),
+            ("v, point,segment,x", ["v", "x", "y", "z"]),
+            ([], []),
+        ]:
+            expected = type(whole)({name: whole[name] for name in ["segment", *names]})
+            assert_same(ask(starts, **arguments, fields=fields), expected)
+    with pytest.raises(AttributeError, match="no column 'x'"):
+        _ = ask(starts, ends, fields="t").point
+    with pytest.raises(ValueError, match="fields: expected some of .* not 'depth'"):
+        ask(starts, ends, fields=["depth"])

@@ -57,6 +57,7 @@ impl Hit {
 
     /// The hit with these [`numbers`](Self::numbers).
     #[inline(always)]
+    #[cfg(feature = "cuda")]
     pub(crate) fn from_numbers(
         triangle: u32,
         [t, distance, x, y, z, u, v]: [f64; NUMBERS],

@@ -20,7 +20,7 @@ pub unsafe fn cuMemcpyHtoDAsync_v2(
 ) -> Status {
     let Some((memory, offset)) = on_device(to, size)? else { return Ok(()) };
     if let Some((pinned, start)) = in_pinned(from, size)? {
-        defer(stream, move || {
+        write_later(stream, move || {
             // SAFETY: the range lies in the pinned memory, which this task keeps alive.
             let bytes = unsafe { slice::from_raw_parts(pinned.start().add(start), size) };
             memory.write_bytes(offset, bytes);
@@ -28,7 +28,7 @@ pub unsafe fn cuMemcpyHtoDAsync_v2(
     } else {
         // SAFETY: the caller has `size` bytes at `from`.
         let staged = unsafe { slice::from_raw_parts(from, size) }.to_vec();
-        defer(stream, move || memory.write_bytes(offset, &staged))?;
+        write_later(stream, move || memory.write_bytes(offset, &staged))?;
     }
     Device::current()?.count(|totals| totals.bytes_up += size as u64);
     Ok(())
@@ -51,8 +51,9 @@ pub unsafe fn cuMemcpyDtoHAsync_v2(to: *mut u8, from: u64, size: usize, stream: 
     let Some((memory, offset)) = on_device(from, size)? else { return Ok(()) };
     let device = Device::current()?;
     let corrupts = size >= LEAST_CORRUPTED_BYTES && lock(device.machine).settings.corrupt;
+    let download = lock(device.machine).settings.tapes.next_download(size)?;
     let read = move |bytes: &mut [u8]| {
-        memory.read_bytes(offset, bytes);
+        download.fill(bytes, |bytes| memory.read_bytes(offset, bytes));
         bytes[0] ^= u8::from(corrupts);
     };
     if let Some((pinned, start)) = in_pinned(to, size)? {
@@ -87,7 +88,7 @@ pub fn cuMemcpyDtoDAsync_v2(to: u64, from: u64, size: usize, stream: Handle) -> 
     else {
         return Ok(());
     };
-    defer(stream, move || target.copy_from(offset, &source, start, size))
+    write_later(stream, move || target.copy_from(offset, &source, start, size))
 }
 
 pub fn cuMemcpyDtoD_v2(to: u64, from: u64, size: usize) -> Status {
@@ -115,9 +116,15 @@ memset! {
 fn fill(to: u64, value: u64, width: usize, count: usize, stream: Handle) -> Status {
     let Some((memory, offset)) = on_device(to, count.saturating_mul(width))? else { return Ok(()) };
     require(offset.is_multiple_of(width), Error::INVALID_VALUE)?;
-    defer(stream, move || {
+    write_later(stream, move || {
         (0..count).for_each(|index| memory.write(offset + index * width, width, value, true));
     })
+}
+
+/// Queues work that writes to the device, which a replay leaves out.
+fn write_later(stream: Handle, work: impl FnOnce() + Send + 'static) -> Status {
+    let is_replaying = lock(Device::current()?.machine).settings.tapes.is_replaying();
+    if is_replaying { Ok(()) } else { defer(stream, work) }
 }
 
 fn defer(stream: Handle, work: impl FnOnce() + Send + 'static) -> Status {

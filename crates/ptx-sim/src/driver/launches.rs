@@ -120,6 +120,9 @@ pub unsafe fn cuLaunchKernel(
         unsafe { place.as_mut_ptr().copy_from(*arguments.add(number), place.len()) };
     }
     device.with(|context, settings| {
+        if settings.tapes.is_replaying() {
+            return Ok(());
+        }
         context.launches += 1;
         let (heap, is_doomed) = (context.heap.clone(), settings.fail_launch.strikes());
         let seed = settings.seed ^ context.launches.rotate_left(32);

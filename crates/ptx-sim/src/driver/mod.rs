@@ -15,6 +15,7 @@ mod machine;
 mod pointers;
 mod settings;
 mod streams;
+mod tapes;
 mod tasks;
 mod totals;
 

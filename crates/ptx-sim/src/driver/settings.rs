@@ -1,5 +1,6 @@
 //! What a test or the environment can choose.
 
+use super::tapes::Tapes;
 use super::{Error, exports};
 use std::collections::BTreeMap;
 
@@ -19,6 +20,7 @@ pub struct Settings {
     pub fail_function: BTreeMap<&'static str, Error>,
     /// Whether downloads are wrong.
     pub corrupt: bool,
+    pub tapes: Tapes,
     /// Which occurrence (0 for none), of what, by what.
     replace: (usize, String, String),
 }
@@ -47,6 +49,7 @@ impl Settings {
             fail_call: (Countdown(0), None),
             fail_function: BTreeMap::new(),
             corrupt: false,
+            tapes: Tapes::default(),
             replace: Default::default(),
         };
         let names = "seed devices capability memory fail_allocation fail_launch fail_call \
@@ -93,6 +96,9 @@ impl Settings {
                 };
             }
             "corrupt" => self.corrupt = ["0", "1"].iter().position(|&digit| digit == value)? == 1,
+            "record" => self.tapes.record(value.parse().ok()?),
+            "replay" => self.tapes.replay(value.parse().ok()?)?,
+            "stop_tape" => self.tapes.stop(),
             "replace" => {
                 let (nth, texts) = value.split_once('|')?;
                 let (from, to) = texts.split_once('|')?;

@@ -101,3 +101,17 @@ fn the_environment_injects_failures() {
     assert_eq!(load(HEADER), Err(Error::JIT_COMPILER_NOT_FOUND));
     assert_eq!(download(upload(&[0; 16]), 16).unwrap()[0], 1);
 }
+
+#[test]
+fn a_replay_gives_the_recorded_downloads_and_does_no_work() {
+    let simulator = start().record(5);
+    let numbered = "st.u32 [%own], %t;";
+    assert_eq!(run(1, 3, numbered), Ok(vec![0, 1, 2]));
+    simulator.take_counters();
+    simulator.replay(5);
+    assert_eq!(run(1, 2, numbered), Err(Error::INVALID_VALUE));
+    assert_eq!(run(1, 3, "trap;"), Ok(vec![0, 1, 2]));
+    assert_eq!(run(1, 3, numbered), Err(Error::INVALID_VALUE));
+    assert!(simulator.stop_tape().take_counters().is_empty());
+    assert_eq!(run(1, 2, numbered), Ok(vec![0, 1]));
+}

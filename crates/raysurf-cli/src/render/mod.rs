@@ -98,6 +98,7 @@ fn render(arguments: &Arguments, mut settings: Settings) -> Result<()> {
         other => other.into(),
     })?;
     png::write(&picture, settings.size, output, &mut timings)?;
+    surfaces.report_notices();
     if arguments.timings {
         timings.report();
     }

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::cases::OPTIONS;
+use crate::cases::options;
 use crate::support::{Folder, HEADER, HIT};
 
 fn decode(folder: &Folder, name: &str) -> ([u32; 2], Vec<u8>) {
@@ -29,12 +29,11 @@ fn every_engine_and_tree_writes_the_same_bytes() {
     let (size, pixels) = decode(&folder, "a.png");
     assert_eq!(size, [24, 18]);
     assert!(pixels.chunks(3).filter(|pixel| pixel[0].abs_diff(pixel[2]) > 40).count() > 40);
-    for options in OPTIONS {
+    for options in options() {
         assert!(render(options) == expected, "{options}");
     }
 }
 
-#[cfg(not(feature = "cuda"))]
 #[test]
 fn the_picture_in_the_docs_is_what_its_command_makes() {
     let folder = Folder::new();

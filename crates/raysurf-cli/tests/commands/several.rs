@@ -1,6 +1,6 @@
 //! Several surfaces in one run, and kept columns.
 
-use crate::cases::OPTIONS;
+use crate::cases::options;
 use crate::support::{Folder, HEADER, HIT, TETRAHEDRON, TRIANGLE};
 
 #[test]
@@ -27,7 +27,7 @@ fn rows_are_those_of_single_runs_by_segment_then_surface() {
         assert!(
             expected.iter().all(|row| row.ends_with(&format!(",DH-0{}", segment(row) % 6 + 1)))
         );
-        for options in OPTIONS.iter().chain(&["--threads 2"]) {
+        for options in options().iter().chain(&["--threads 2"]) {
             let table = run("seam.obj fault.obj a.csv", options);
             assert!(table.starts_with("segment,surface,"));
             assert!(table.lines().skip(1).eq(&expected), "{mode} {options}");
@@ -59,8 +59,8 @@ fn a_kept_name_that_is_taken_gets_a_prefix() {
     assert!(notes.contains("a column \"Hit\", so the kept one is \"input_Hit\""), "{notes}");
 }
 
-#[cfg(feature = "cuda")]
 #[test]
+#[ignore = "needs a driver"]
 fn the_least_memory_limit_covers_all_surfaces() {
     let folder = Folder::with_triangle(5);
     folder.copy("examples/seam.obj");

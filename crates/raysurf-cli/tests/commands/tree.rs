@@ -1,6 +1,6 @@
 //! `raysurf tree`.
 
-use crate::cases::OPTIONS;
+use crate::cases::options;
 use crate::support::Folder;
 
 fn fact(facts: &str, name: &str) -> f64 {
@@ -16,7 +16,7 @@ fn statements<'a>(obj: &'a str, keyword: &'a str) -> impl Iterator<Item = Vec<f6
 fn the_innermost_boxes_of_every_tree_hold_the_surface() {
     let folder = Folder::new();
     folder.copy("examples/seam.obj");
-    for options in OPTIONS {
+    for options in options() {
         let facts = folder
             .succeeds(&format!("raysurf tree seam.obj -o a.obj --depth 2 --innermost {options}"));
         if let Some((_, tree)) = options.split_once("--tree ") {
@@ -66,8 +66,8 @@ fn the_surface_is_not_overwritten() {
     Folder::with_triangle(0).fails("raysurf tree a.obj -o a.obj", "would overwrite the input");
 }
 
-#[cfg(feature = "cuda")]
 #[test]
+#[ignore = "needs a driver"]
 fn a_surface_in_parts_has_a_root_for_each() {
     let folder = Folder::new();
     folder.copy("examples/seam.obj");

@@ -7,15 +7,30 @@ array([[1., 1., 0.]])
 """
 
 from . import _native
-from ._results import Hits, LazyHits, Location, OpenSurfaceWarning, Topology
+from ._device import on_device
+from ._device_results import DeviceArray, DeviceHits
+from ._results import EngineWarning, Hits, LazyHits, Location, OpenSurfaceWarning, Topology
 from ._surface import Surface
 
-__all__ = ["HAS_CUDA", "Hits", "LazyHits", "Location", "OpenSurfaceWarning", "Surface", "Topology"]
+__all__ = [
+    "HAS_CUDA",
+    "DeviceArray",
+    "DeviceHits",
+    "EngineWarning",
+    "Hits",
+    "LazyHits",
+    "Location",
+    "OpenSurfaceWarning",
+    "Surface",
+    "Topology",
+    "on_device",
+]
 __version__: str = _native.VERSION
 
 HAS_CUDA: bool = _native.HAS_CUDA
 """Whether this build has the CUDA engine."""
 
 # Pickles name a class by its module, and only the public one is sure to last.
-for _public in Hits, LazyHits, Location, OpenSurfaceWarning, Surface, Topology:
-    _public.__module__ = __name__
+for _name in __all__:
+    if isinstance(_public := globals()[_name], type):
+        _public.__module__ = __name__

@@ -23,10 +23,11 @@ from ._surface import Surface
 ANSWER_TYPES = {"any": np.bool_, "count": np.int32, "contains": np.uint8}
 
 
-def ask(surface: Surface, query: str, arguments: dict[str, Any]) -> Any:
+def ask(surface: Surface, query: str, arguments: dict[str, Any], fields: tuple[str, ...]) -> Any:
     arrays, lengths = _aligned(arguments)
     parcel = f"raysurf-surface-{surface._token}"
-    name = f"raysurf_{query}-{tokenize(parcel, {key: rows.name for key, rows in arrays.items()})}"
+    token = tokenize(parcel, fields, {key: rows.name for key, rows in arrays.items()})
+    name = f"raysurf_{query}-{token}"
     tasks = {}
     for chunk, first_row in enumerate(accumulate(lengths[:-1], initial=0)):
         # A single point is in one chunk, which goes with every chunk of the other array.
@@ -34,7 +35,8 @@ def ask(surface: Surface, query: str, arguments: dict[str, Any]) -> Any:
             (rows.name, chunk % rows.numblocks[0], *[0] * (rows.ndim - 1))
             for rows in arrays.values()
         ]
-        tasks[name, chunk] = (partial(_answer, query, tuple(arrays), first_row), parcel, *blocks)
+        task = partial(_answer, query, tuple(arrays), fields, first_row)
+        tasks[name, chunk] = (task, parcel, *blocks)
 
     inputs = HighLevelGraph.merge(*(rows.dask for rows in arrays.values()))
     needs = {parcel, *(layer for rows in arrays.values() for layer in rows.__dask_layers__())}
@@ -44,11 +46,23 @@ def ask(surface: Surface, query: str, arguments: dict[str, Any]) -> Any:
     )
     if query in ANSWER_TYPES:
         return da.Array(graph, name, (lengths,), dtype=ANSWER_TYPES[query])
-    return LazyHits({field: _column(graph, name, len(lengths), field) for field in COLUMNS})
+    return LazyHits(
+        {field: _column(graph, name, len(lengths), field) for field in ("segment", *fields)}
+    )
 
 
-def _answer(query: str, names: tuple[str, ...], first_row: int, parcel: Parcel, *rows: Any) -> Any:
-    return parcel.open()._answer(query, dict(zip(names, rows, strict=True)), first_row)
+def _answer(
+    query: str,
+    names: tuple[str, ...],
+    fields: tuple[str, ...],
+    first_row: int,
+    parcel: Parcel,
+    *rows: Any,
+) -> Any:
+    surface = parcel.open()
+    answer = surface._answer(query, dict(zip(names, rows, strict=True)), fields, first_row)
+    surface._pass_on_notices(stacklevel=1)
+    return answer
 
 
 def _column(graph: Any, hits: str, chunk_count: int, field: str) -> Any:

@@ -10,7 +10,8 @@ Tree = Literal["auto", "sah", "lbvh", "kd", "none"]
 
 
 class Options(TypedDict):
-    engine: Engine
+    # None is for the default of the process that builds the surface.
+    engine: Engine | None
     tree: Tree
     threads: int | None
     device: int | None
@@ -23,7 +24,7 @@ def checked(options: Options) -> Options:
     if not isinstance(options["sort_segments"], bool | np.bool_):
         raise TypeError(f"sort_segments: expected True or False, not {options['sort_segments']!r}")
     return Options(
-        engine=_word("engine", options["engine"]),
+        engine=None if options["engine"] is None else _word("engine", options["engine"]),
         tree=_word("tree", options["tree"]),
         threads=_optional_integer("threads", options["threads"], 16),
         device=_optional_integer("device", options["device"], 32),
@@ -34,7 +35,7 @@ def checked(options: Options) -> Options:
 
 def portable(options: Options) -> Options:
     """For another process, where the engine auto must not insist on this one's device."""
-    return {**options, "device": None} if options["engine"] == "auto" else options.copy()
+    return {**options, "device": None} if options["engine"] in ("auto", None) else options.copy()
 
 
 def integer(name: str, value: Any, bits: int) -> int:

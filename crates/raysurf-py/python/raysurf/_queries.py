@@ -1,21 +1,30 @@
-"""The five queries' signatures, which differ for Dask arrays."""
+"""The five queries' signatures, which differ for Dask arrays and for arrays on a GPU."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any, Protocol, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._results import Hits, LazyHits
+from ._device_results import DeviceArray, DeviceHits
+from ._results import COLUMNS, HIT_FIELDS, Hits, LazyHits
+
+Fields = str | Iterable[str] | None
 
 
 class DaskArray(Protocol):
     def __dask_graph__(self) -> Any: ...
 
 
+class GpuArray(Protocol):
+    @property
+    def __cuda_array_interface__(self) -> Any: ...
+
+
 class Queries(ABC):
     @abstractmethod
-    def _ask(self, query: str, arguments: dict[str, Any]) -> Any: ...
+    def _ask(self, query: str, arguments: dict[str, Any], fields: tuple[str, ...] = ()) -> Any: ...
 
     @overload
     def any(
@@ -29,6 +38,10 @@ class Queries(ABC):
     def any(self, starts: ArrayLike, ends: DaskArray) -> Any: ...
     @overload
     def any(self, starts: ArrayLike, *, directions: DaskArray) -> Any: ...
+    @overload
+    def any(self, starts: GpuArray, ends: GpuArray | ArrayLike | None = None) -> DeviceArray: ...
+    @overload
+    def any(self, starts: ArrayLike, ends: GpuArray) -> DeviceArray: ...
     @overload
     def any(
         self,
@@ -51,11 +64,20 @@ class Queries(ABC):
         ends: ArrayLike | None = None,
         *,
         directions: ArrayLike | None = None,
+        fields: Fields = None,
     ) -> LazyHits: ...
     @overload
-    def first(self, starts: ArrayLike, ends: DaskArray) -> LazyHits: ...
+    def first(self, starts: ArrayLike, ends: DaskArray, *, fields: Fields = None) -> LazyHits: ...
     @overload
-    def first(self, starts: ArrayLike, *, directions: DaskArray) -> LazyHits: ...
+    def first(
+        self, starts: ArrayLike, *, directions: DaskArray, fields: Fields = None
+    ) -> LazyHits: ...
+    @overload
+    def first(
+        self, starts: GpuArray, ends: GpuArray | ArrayLike | None = None, *, fields: Fields = None
+    ) -> DeviceHits: ...
+    @overload
+    def first(self, starts: ArrayLike, ends: GpuArray, *, fields: Fields = None) -> DeviceHits: ...
     @overload
     def first(
         self,
@@ -63,13 +85,17 @@ class Queries(ABC):
         ends: ArrayLike | None = None,
         *,
         directions: ArrayLike | None = None,
+        fields: Fields = None,
     ) -> Hits: ...
-    def first(self, starts: Any, ends: Any = None, *, directions: Any = None) -> Any:
+    def first(
+        self, starts: Any, ends: Any = None, *, directions: Any = None, fields: Fields = None
+    ) -> Any:
         """The hit nearest to the start, for each segment that has one.
 
         Takes starts and ends, starts and directions, or whole segments: see `Surface`.
+        `fields` names the only columns to compute besides `segment`, such as ["triangle", "t"].
         """
-        return self._ask("first", _named(starts, ends, directions))
+        return self._ask("first", _named(starts, ends, directions), _chosen(fields))
 
     @overload
     def all(
@@ -78,11 +104,20 @@ class Queries(ABC):
         ends: ArrayLike | None = None,
         *,
         directions: ArrayLike | None = None,
+        fields: Fields = None,
     ) -> LazyHits: ...
     @overload
-    def all(self, starts: ArrayLike, ends: DaskArray) -> LazyHits: ...
+    def all(self, starts: ArrayLike, ends: DaskArray, *, fields: Fields = None) -> LazyHits: ...
     @overload
-    def all(self, starts: ArrayLike, *, directions: DaskArray) -> LazyHits: ...
+    def all(
+        self, starts: ArrayLike, *, directions: DaskArray, fields: Fields = None
+    ) -> LazyHits: ...
+    @overload
+    def all(
+        self, starts: GpuArray, ends: GpuArray | ArrayLike | None = None, *, fields: Fields = None
+    ) -> DeviceHits: ...
+    @overload
+    def all(self, starts: ArrayLike, ends: GpuArray, *, fields: Fields = None) -> DeviceHits: ...
     @overload
     def all(
         self,
@@ -90,13 +125,17 @@ class Queries(ABC):
         ends: ArrayLike | None = None,
         *,
         directions: ArrayLike | None = None,
+        fields: Fields = None,
     ) -> Hits: ...
-    def all(self, starts: Any, ends: Any = None, *, directions: Any = None) -> Any:
+    def all(
+        self, starts: Any, ends: Any = None, *, directions: Any = None, fields: Fields = None
+    ) -> Any:
         """Every hit, by segment and then nearest first.
 
         Takes starts and ends, starts and directions, or whole segments: see `Surface`.
+        `fields` names the only columns to compute besides `segment`, such as ["triangle", "t"].
         """
-        return self._ask("all", _named(starts, ends, directions))
+        return self._ask("all", _named(starts, ends, directions), _chosen(fields))
 
     @overload
     def count(
@@ -110,6 +149,10 @@ class Queries(ABC):
     def count(self, starts: ArrayLike, ends: DaskArray) -> Any: ...
     @overload
     def count(self, starts: ArrayLike, *, directions: DaskArray) -> Any: ...
+    @overload
+    def count(self, starts: GpuArray, ends: GpuArray | ArrayLike | None = None) -> DeviceArray: ...
+    @overload
+    def count(self, starts: ArrayLike, ends: GpuArray) -> DeviceArray: ...
     @overload
     def count(
         self,
@@ -128,6 +171,8 @@ class Queries(ABC):
     @overload
     def contains(self, points: DaskArray) -> Any: ...
     @overload
+    def contains(self, points: GpuArray) -> DeviceArray: ...
+    @overload
     def contains(self, points: ArrayLike) -> NDArray[np.uint8]: ...
     def contains(self, points: Any) -> Any:
         """The `Location` of each point. For a mask, compare the result with `Location.INSIDE`.
@@ -144,3 +189,16 @@ def _named(starts: Any, ends: Any, directions: Any) -> dict[str, Any]:
     if directions is not None:
         return {"starts": starts, "directions": directions}
     return {"segments": starts} if ends is None else {"starts": starts, "ends": ends}
+
+
+def _chosen(fields: Fields) -> tuple[str, ...]:
+    """The columns after `segment`. "point" stands for x, y and z."""
+    if fields is None:
+        return HIT_FIELDS
+    names = [name.strip() for name in fields.split(",")] if isinstance(fields, str) else fields
+    chosen: list[str] = []
+    for name in names:
+        if name != "point" and name not in list(COLUMNS):
+            raise ValueError(f"fields: expected some of {[*COLUMNS, 'point']}, not {name!r}")
+        chosen += "xyz" if name == "point" else [str(name)]
+    return tuple(name for name in dict.fromkeys(chosen) if name != "segment")

@@ -58,7 +58,7 @@ def intersect(
         return surface.any(starts, ends).astype(np.int32)
     if mode == "intercept_count":
         return surface.count(starts, ends)
-    hits = surface.first(starts, ends)
+    hits = surface.first(starts, ends, fields=["triangle", "distance", "point"])
     distances = hits.distance.astype(distance_type, copy=False)
     return hits.segment, distances, hits.triangle, hits.point.astype(point_type, copy=False)
 

@@ -12,59 +12,66 @@ COLUMNS: dict[str, type[np.generic]] = {
     **dict.fromkeys(["t", "distance", "x", "y", "z", "u", "v"], np.float64),
 }
 
+HIT_FIELDS = ("triangle", "t", "distance", "x", "y", "z", "u", "v")
+
 Column = TypeVar("Column")
 
 
-class _Columns(dict[str, Column]):
+class Columns(dict[str, Column]):
     __slots__ = ()
+
+    def _column(self, name: str) -> Column:
+        if name not in self:
+            raise AttributeError(f"these hits have no column {name!r}; ask for it in `fields`")
+        return self[name]
 
     @property
     def segment(self) -> Column:
         """The row of each hit's segment in the batch, in ascending order."""
-        return self["segment"]
+        return self._column("segment")
 
     @property
     def triangle(self) -> Column:
         """The triangle's index. A point on several triangles has the lowest."""
-        return self["triangle"]
+        return self._column("triangle")
 
     @property
     def t(self) -> Column:
         """From a segment's start (0) to its end (1), or along a ray in units of its direction."""
-        return self["t"]
+        return self._column("t")
 
     @property
     def distance(self) -> Column:
         """The Euclidean distance from the start."""
-        return self["distance"]
+        return self._column("distance")
 
     @property
     def x(self) -> Column:
         """The point's first coordinate."""
-        return self["x"]
+        return self._column("x")
 
     @property
     def y(self) -> Column:
         """The point's second coordinate."""
-        return self["y"]
+        return self._column("y")
 
     @property
     def z(self) -> Column:
         """The point's third coordinate."""
-        return self["z"]
+        return self._column("z")
 
     @property
     def u(self) -> Column:
         """The weight of the triangle's second corner."""
-        return self["u"]
+        return self._column("u")
 
     @property
     def v(self) -> Column:
         """The weight of the triangle's third corner."""
-        return self["v"]
+        return self._column("v")
 
 
-class Hits(_Columns[NDArray[Any]]):
+class Hits(Columns[NDArray[Any]]):
     """A dict of columns, with a row for each hit and none for a miss.
 
     Each column is also an attribute. `pandas.DataFrame(hits)` makes a table of them, and
@@ -79,7 +86,7 @@ class Hits(_Columns[NDArray[Any]]):
         return np.column_stack([self.x, self.y, self.z])
 
 
-class LazyHits(_Columns[Any]):
+class LazyHits(Columns[Any]):
     """The columns of `Hits` as Dask arrays, whose lengths are unknown until they are computed."""
 
     __slots__ = ()
@@ -89,7 +96,7 @@ class LazyHits(_Columns[Any]):
         """x, y and z as a Dask array of shape (hits, 3)."""
         import dask.array as da
 
-        columns = [self[axis][:, None] for axis in "xyz"]
+        columns = [self._column(axis)[:, None] for axis in "xyz"]
         return da.concatenate(columns, axis=1, allow_unknown_chunksizes=True).rechunk({1: 3})
 
     def compute(self, **options: Any) -> Hits:
@@ -170,3 +177,7 @@ class Topology(NamedTuple):
 
 class OpenSurfaceWarning(UserWarning):
     """Points were located against a surface that is not closed."""
+
+
+class EngineWarning(RuntimeWarning):
+    """The engine "auto" gave up on a GPU. The answers are still right."""

@@ -19,7 +19,8 @@ def write(vertices: Floats, triangles: NDArray[np.uint32], options: Options) -> 
         "vertex_type": vertex_type,
         "vertices": vertices.astype(vertex_type, copy=False).tobytes(),
         "triangles": triangles.astype("<u4", copy=False).tobytes(),
-        "options": portable(options),
+        "options": {**portable(options), "engine": options["engine"] or "auto"},
+        "engine_is_default": options["engine"] is None,
     }
 
 
@@ -31,4 +32,7 @@ def read(state: dict[str, Any]) -> tuple[Floats, NDArray[np.uint32], Options]:
         )
     vertices = np.frombuffer(state["vertices"], state["vertex_type"])
     triangles = np.frombuffer(state["triangles"], "<u4")
-    return vertices.reshape(-1, 3), triangles.reshape(-1, 3), state["options"]
+    options: Options = state["options"].copy()
+    if state.get("engine_is_default"):
+        options["engine"] = None
+    return vertices.reshape(-1, 3), triangles.reshape(-1, 3), options

@@ -7,10 +7,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _meshes, _native, _options, _stored
+from . import _arrays, _device, _meshes, _native, _options, _stored
 from ._options import Engine, Options, Tree
 from ._queries import Queries
-from ._results import Hits, OpenSurfaceWarning, Topology
+from ._results import EngineWarning, Hits, OpenSurfaceWarning, Topology
 
 
 class Surface(Queries):
@@ -23,12 +23,14 @@ class Surface(Queries):
     - `(starts, directions=...)` likewise, for rays without an end;
     - `(segments)`, of shape (n, 2, 3) or (n, 6).
 
-    With a Dask array among them the result is lazy. Bad input raises ValueError or TypeError.
+    With a Dask array among them the result is lazy, and with an array of CuPy or PyTorch it stays
+    on the GPU. Bad input raises ValueError or TypeError.
 
     Args:
         vertices: Of shape (n, 3); or a trimesh, PyVista or Open3D mesh, without `triangles`.
         triangles: Indices into `vertices` from 0, of shape (m, 3). The surface keeps copies.
-        engine: "auto" takes a GPU if the build has CUDA and the machine has a device.
+        engine: "auto" starts on the CPU, and takes a GPU for work that is long enough to repay
+            it. The default is the environment variable RAYSURF_ENGINE, or else "auto".
         tree: How the triangles are indexed. No option changes an answer.
         threads: For the build and the queries; by default one for each core.
         device: The GPU, by CUDA's number for it.
@@ -41,7 +43,7 @@ class Surface(Queries):
         vertices: ArrayLike | object,
         triangles: ArrayLike | None = None,
         *,
-        engine: Engine = "auto",
+        engine: Engine | None = None,
         tree: Tree = "auto",
         threads: int | None = None,
         device: int | None = None,
@@ -69,6 +71,7 @@ class Surface(Queries):
         self._token = uuid.uuid4().hex
         self._topology: Topology | None = None
         self._has_warned = False
+        self._notices_given = 0
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], **options: Any) -> "Surface":
@@ -98,6 +101,7 @@ class Surface(Queries):
             _arrays.points("cell_size", _three("cell_size", cell_size))[0].tolist(),
             shape,
         )
+        self._pass_on_notices(stacklevel=3)
         self._warn_if_open(stacklevel=3)
         return locations.reshape(shape, order="F")
 
@@ -128,7 +132,7 @@ class Surface(Queries):
 
     @property
     def engine(self) -> Literal["cpu", "cuda"]:
-        """The engine that answers."""
+        """The engine that answers long batches now. Under "auto" that can change."""
         return "cuda" if self._usable().is_on_gpu() else "cpu"
 
     def __repr__(self) -> str:
@@ -145,25 +149,38 @@ class Surface(Queries):
             self._built = _native.Surface(*self._built.mesh(), _options.portable(self._options))
         return self._built
 
-    def _ask(self, query: str, arguments: dict[str, Any]) -> Any:
+    def _ask(self, query: str, arguments: dict[str, Any], fields: tuple[str, ...] = ()) -> Any:
         dask = sys.modules.get("dask.array")
         lazy_type = getattr(dask, "Array", ())
         if any(isinstance(value, lazy_type) for value in arguments.values()):
             from . import _lazy
 
-            answer = _lazy.ask(self, query, arguments)
+            answer = _lazy.ask(self, query, arguments, fields)
+        elif any(map(_device.stays, arguments.values())):
+            answer = _device.answer(self._usable(), query, arguments, fields)
         else:
-            answer = self._answer(query, arguments)
+            answer = self._answer(query, arguments, fields)
+        self._pass_on_notices(stacklevel=4)
         if query == "contains":
             self._warn_if_open(stacklevel=4)
         return answer
 
-    def _answer(self, query: str, arguments: dict[str, Any], first_row: int = 0) -> Any:
+    def _answer(
+        self, query: str, arguments: dict[str, Any], fields: tuple[str, ...], first_row: int = 0
+    ) -> Any:
         if query == "contains":
             points = _arrays.points("points", arguments["points"], first_row)
             return self._usable().contains(points, first_row)
-        answer = getattr(self._usable(), query)(_arrays.batch(arguments, first_row))
-        return Hits(answer) if isinstance(answer, dict) else answer
+        ask, batch = getattr(self._usable(), query), _arrays.batch(arguments, first_row)
+        if query in ("any", "count"):
+            return ask(batch)
+        columns = ask(batch, list(fields))
+        return Hits({name: columns[name] for name in ("segment", *fields)})
+
+    def _pass_on_notices(self, stacklevel: int) -> None:
+        for notice in self._built.notices()[self._notices_given :]:
+            self._notices_given += 1
+            warnings.warn(notice, EngineWarning, stacklevel)
 
     def _warn_if_open(self, stacklevel: int) -> None:
         if not self._has_warned and not self.topology().is_closed:

@@ -157,19 +157,17 @@ impl CpuEngine {
     }
 
     fn contains(&self, mesh: &Mesh, points: Points, answers: &mut [Location]) -> Result<(), Error> {
-        const RAYS_AT_ONCE: usize = 1 << 18;
-        (0..points.len()).try_for_each(|row| points.check(row, Input::Points))?;
-        let mut rays = Vec::new();
-        for (first, answers) in (0..).step_by(RAYS_AT_ONCE).zip(answers.chunks_mut(RAYS_AT_ONCE)) {
-            rays.clear();
-            rays.extend((first..first + answers.len()).map(|row| mesh.ray_from(points.at(row))));
-            self.runner.answer_each((&rays).into(), answers, |scratch, answers| {
+        let chunk_len = self.runner.chunk_len(answers.len());
+        self.runner.workers.share_chunks(answers, chunk_len, |first, answers| {
+            let rows = first..first + answers.len();
+            rows.clone().try_for_each(|row| points.check(row, Input::Points))?;
+            let rays: Vec<_> = rows.map(|row| mesh.ray_from(points.at(row))).collect();
+            self.runner.alone().answer_each((&rays).into(), answers, |scratch, answers| {
                 let Scratch { packet, wide, lists, .. } = scratch;
                 self.gather(mesh, packet, wide, lists)?.locate(mesh, packet, answers);
                 Ok(())
-            })?;
-        }
-        Ok(())
+            })
+        })
     }
 }
 

@@ -12,7 +12,7 @@ use crate::{Error, Segments, SurfaceBuilder};
 use std::cell::Cell;
 use std::ops::Range;
 
-/// The segments that a thread takes at a time.
+/// The most segments that a thread takes at a time.
 const CHUNK: usize = 8 * LANES;
 /// The chunks whose hits wait in buffers of their own before they are joined.
 const CHUNKS_IN_FLIGHT: usize = 256;
@@ -62,6 +62,19 @@ impl Runner {
         })
     }
 
+    /// The same, but with no other thread than the caller's.
+    pub(super) fn alone(&self) -> Self {
+        Self { isa: self.isa, workers: Workers::Caller }
+    }
+
+    /// The rows of a batch of `len` that a thread takes at a time, so that all threads get some.
+    pub(super) fn chunk_len(&self, len: usize) -> usize {
+        if len <= LANES {
+            return LANES;
+        }
+        len.div_ceil(self.workers.count()).next_multiple_of(LANES).min(CHUNK)
+    }
+
     /// Has the threads fill `answers`, a packet at a time.
     pub(super) fn answer_each<T: Send>(
         &self,
@@ -77,10 +90,10 @@ impl Runner {
                 answer(scratch, answers)
             })
         };
-        if !self.workers.is_parallel() || answers.len() <= CHUNK {
+        if !self.workers.is_parallel() || answers.len() <= LANES {
             return chunk(0, answers);
         }
-        self.workers.share_chunks(answers, CHUNK, chunk)
+        self.workers.share_chunks(answers, self.chunk_len(answers.len()), chunk)
     }
 
     /// Has the threads append to `hits`, a packet at a time.
@@ -92,16 +105,17 @@ impl Runner {
     ) -> Result<(), Error> {
         let chunk =
             |rows, hits: &mut L| self.for_packets(segments, rows, |scratch| list(scratch, hits));
-        if !self.workers.is_parallel() || segments.len() <= CHUNK {
+        if !self.workers.is_parallel() || segments.len() <= LANES {
             return chunk(0..segments.len(), hits);
         }
+        let size = self.chunk_len(segments.len());
         let mut parts = Vec::new();
-        for wave in ranges(0..segments.len(), CHUNK * CHUNKS_IN_FLIGHT) {
-            parts.resize_with(wave.len().div_ceil(CHUNK), || hits.blank());
+        for wave in ranges(0..segments.len(), size * CHUNKS_IN_FLIGHT) {
+            parts.resize_with(wave.len().div_ceil(size), || hits.blank());
             self.workers.share_chunks(&mut parts, 1, |number, part| {
-                let start = wave.start + number * CHUNK;
+                let start = wave.start + number * size;
                 part[0].truncate(0);
-                chunk(start..wave.end.min(start + CHUNK), &mut part[0])
+                chunk(start..wave.end.min(start + size), &mut part[0])
             })?;
             hits.append(&parts, &self.workers)?;
         }

@@ -114,8 +114,8 @@ impl Slot {
     ) -> CudaResult<Chunk> {
         let ends = Coordinates { numbers: self.ends.array(), are_double: is_double.into() };
         let order = match self.sorter.as_ref().filter(|_| tracer.sorts) {
-            // SAFETY: the sorter has room for the chunk, and both outlive the stream.
             Some(sorter) => {
+                // SAFETY: the sorter has room for the chunk, and both outlive the stream.
                 unsafe { sorter.sort_segments(tracer.gpu, &self.stream, ends, count, None) }?
             }
             None => Array::NULL,

@@ -98,7 +98,7 @@ impl Workers {
         fresh.and_then(on_fresh_threads).unwrap_or_else(|| work(&Self::Caller))
     }
 
-    fn count(&self) -> usize {
+    pub fn count(&self) -> usize {
         match self {
             Self::Caller => 1,
             Self::CurrentPool => rayon::current_num_threads(),

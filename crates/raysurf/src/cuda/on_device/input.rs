@@ -63,6 +63,15 @@ impl<'a> DevicePoints<'a> {
         self.is_double
     }
 
+    /// CUDA's number for the GPU that has the points, unless there are none.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::DeviceArray`], and those of the device.
+    pub fn device(&self) -> Result<Option<u32>, Error> {
+        Ok(self.locate("points")?.map(|primary| primary.number))
+    }
+
     /// Waits for the work on a stream that cust does not own, such as another library's.
     ///
     /// # Safety
@@ -73,14 +82,14 @@ impl<'a> DevicePoints<'a> {
     ///
     /// [`Error::DeviceArray`], and those of the device.
     pub unsafe fn wait_for(&self, stream: CUstream) -> Result<(), Error> {
-        let Some(primary) = self.device("points")? else { return Ok(()) };
+        let Some(primary) = self.locate("points")? else { return Ok(()) };
         let _entered = primary.enter()?;
         // SAFETY: the caller vouches for the stream, and its context is current.
         Ok(Code::of(unsafe { sys::cuStreamSynchronize(stream) }).check()?)
     }
 
     /// Checks the array that is called `name`, and gives its device unless it is empty.
-    pub(super) fn device(&self, name: &str) -> Outcome<Option<std::sync::Arc<Primary>>> {
+    pub(super) fn locate(&self, name: &str) -> Outcome<Option<std::sync::Arc<Primary>>> {
         let size = self.number_bytes();
         if self.is_empty() {
             return Ok(None);

@@ -199,9 +199,9 @@ impl Rows<'_> {
 
     /// The one device that has them all, unless there are none.
     fn device(&self) -> Outcome<Option<Arc<Primary>>> {
-        let primary = self.starts.device(self.name())?;
+        let primary = self.starts.locate(self.name())?;
         if let (Some(of_starts), Some(ends)) = (&primary, self.ends)
-            && let Some(of_ends) = ends.device("segment ends")?
+            && let Some(of_ends) = ends.locate("segment ends")?
         {
             expect_device("segment ends", of_ends.number, "their starts", of_starts.number)?;
         }

@@ -11,11 +11,25 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
-/// An array on a GPU that a query has finished writing. It dereferences to cust's slice, and keeps
+/// An array on a GPU, with no work pending on it. It dereferences to cust's slice, and keeps
 /// its context alive. Any thread may drop it.
 pub struct DeviceArray<T: DeviceCopy>(OnGpu<DeviceBuffer<T>>);
 
 impl<T: DeviceCopy> DeviceArray<T> {
+    /// A copy of `items` on the GPU with this number.
+    ///
+    /// # Errors
+    ///
+    /// Those of the device.
+    pub fn from_slice(device: u32, items: &[T]) -> Result<Self, Error> {
+        let primary = Primary::retain(device)?;
+        let _entered = primary.enter()?;
+        let buffer = DeviceBuffer::from_slice(items).map_err(Failure::from)?;
+        // SAFETY: null is the default stream, on which the copy may still be on its way.
+        Code::of(unsafe { sys::cuStreamSynchronize(std::ptr::null_mut()) }).check()?;
+        Ok(Self(OnGpu::new(&primary, buffer)))
+    }
+
     /// CUDA's number for the GPU.
     pub fn device(&self) -> u32 {
         self.0.primary.number

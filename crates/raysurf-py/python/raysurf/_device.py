@@ -1,0 +1,141 @@
+"""Takes arrays that are on a GPU, by DLPack or the CUDA array interface."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import _arrays, _native
+from ._device_results import CUDA, DeviceArray, DeviceHits
+
+CUDA_MANAGED = 13
+# Both protocols' number for CUDA's legacy default stream.
+DEFAULT_STREAM = 1
+
+
+class Rows(NamedTuple):
+    """Points on a GPU. The strides are in bytes."""
+
+    address: int
+    length: int
+    strides: tuple[int, int]
+    is_double: bool
+    stream: int | None
+
+
+class _Layout(NamedTuple):
+    address: int
+    shape: tuple[int, ...]
+    strides: tuple[int, ...]
+    is_double: bool
+    stream: int | None
+    # The memory lives as long as this.
+    keeper: object
+
+
+class _Marked(NamedTuple):
+    array: Any
+
+
+def on_device(array: Any) -> Any:
+    """Has a query leave `array` on its GPU although NumPy can copy it, as with Numba and JAX.
+
+    CuPy's and PyTorch's arrays need no such mark.
+    """
+    if not _is_on_gpu(array):
+        raise TypeError(f"expected an array on a CUDA device, not {type(array).__name__}")
+    return _Marked(array)
+
+
+def stays(value: Any) -> bool:
+    """Whether `value` is to be read on its GPU. Whatever NumPy can read gives NumPy's arrays."""
+    if isinstance(value, _Marked):
+        return True
+    if isinstance(value, np.ndarray | list | tuple) or not _is_on_gpu(value):
+        return False
+    try:
+        value.__array__()
+    except Exception:  # noqa: BLE001 - each library refuses in its own way.
+        return True
+    return False
+
+
+def answer(surface: _native.Surface, query: str, arguments: dict[str, Any], fields: Any) -> Any:
+    if not _native.HAS_CUDA:
+        raise RuntimeError(
+            "this build of raysurf has no CUDA engine, so it needs arrays on the host"
+        )
+    if "directions" in arguments:
+        raise TypeError("directions: rays need arrays on the host; on a GPU, pass starts and ends")
+    arrays = {
+        name: _layout(name, value) if stays(value) else _arrays.as_array(name, value)
+        for name, value in arguments.items()
+    }
+    shapes = {name: array.shape for name, array in arrays.items()}
+    if query == "contains":
+        length = _arrays.point_count("points", shapes["points"])
+    else:
+        length = _arrays.batch_length(shapes)
+    sides = [side for name, array in arrays.items() for side in _sides(name, array)]
+    found = surface.answer_on_device(query, sides, length, list(fields))
+    if isinstance(found, dict):
+        return DeviceHits({name: DeviceArray(found[name]) for name in ("segment", *fields)})
+    return DeviceArray(found)
+
+
+def _is_on_gpu(value: Any) -> bool:
+    return _has_dlpack_on_gpu(value) or hasattr(value, "__cuda_array_interface__")
+
+
+def _has_dlpack_on_gpu(value: Any) -> bool:
+    has_dlpack = hasattr(value, "__dlpack__") and hasattr(value, "__dlpack_device__")
+    return has_dlpack and value.__dlpack_device__()[0] in (CUDA, CUDA_MANAGED)
+
+
+def _layout(name: str, value: Any) -> _Layout:
+    array = value.array if isinstance(value, _Marked) else value
+    # DLPack comes first, because PyTorch's other interface does not say which stream it is on.
+    read = _by_dlpack if _has_dlpack_on_gpu(array) else _by_interface
+    address, shape, strides, type_name, stream, keeper = read(name, array)
+    item = np.dtype(type_name)
+    if item not in (np.float32, np.float64):
+        raise TypeError(f"{name}: on a GPU, expected float32 or float64, not {item}")
+    if not shape:
+        raise TypeError(f"{name}: expected an array, not a single number")
+    if strides is None:
+        strides = [item.itemsize * math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+    return _Layout(address, tuple(shape), tuple(strides), item.itemsize == 8, stream, keeper)
+
+
+def _by_dlpack(_name: str, array: Any) -> tuple[Any, ...]:
+    # The array's library has this stream wait for its own work, and the query waits for this stream.
+    try:
+        capsule = array.__dlpack__(stream=DEFAULT_STREAM, max_version=(1, 0))
+    except TypeError:
+        capsule = array.__dlpack__(stream=DEFAULT_STREAM)
+    return *_native.read_capsule(capsule), DEFAULT_STREAM, capsule
+
+
+def _by_interface(name: str, array: Any) -> tuple[Any, ...]:
+    interface = array.__cuda_array_interface__
+    if interface.get("mask") is not None:
+        raise ValueError(f"{name}: the array is masked")
+    # Before version 3 there was no stream to name, and libraries worked on the default one.
+    stream = interface.get("stream") if interface["version"] >= 3 else DEFAULT_STREAM
+    if stream == 0:
+        raise ValueError(f"{name}: its stream is 0, which the CUDA array interface forbids")
+    address, shape, type_name = interface["data"][0], interface["shape"], interface["typestr"]
+    return address or 0, shape, interface.get("strides"), type_name, stream, array
+
+
+def _sides(name: str, array: Any) -> list[Any]:
+    """The points of one argument, or the starts and the ends of whole segments."""
+    if not isinstance(array, _Layout):
+        return [_arrays.points(name, array)]
+    address, shape, strides, is_double, stream, _ = array
+    length, row_stride = (1, 0) if shape == (3,) else (shape[0], strides[0])
+    starts = Rows(address, length, (row_stride, strides[-1]), is_double, stream)
+    if name != "segments":
+        return [starts]
+    to_end = strides[1] if len(shape) == 3 else 3 * strides[-1]
+    return [starts, starts._replace(address=address + to_end if length else 0)]

@@ -1,0 +1,107 @@
+//! Queries of arrays that are on a GPU.
+
+mod dlpack;
+mod results;
+
+use crate::batch::Array;
+use crate::errors::from_library;
+use crate::schedule::Workers;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use raysurf::gpu::{DeviceArray, DevicePoints, DeviceSegments};
+use raysurf::{Error, Fields, Surface};
+use results::DeviceMemory;
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<DeviceMemory>()?;
+    module.add_function(wrap_pyfunction!(dlpack::read_capsule, module)?)
+}
+
+/// The fields of `raysurf._device.Rows`.
+#[derive(FromPyObject)]
+pub struct Described {
+    address: u64,
+    length: usize,
+    strides: [i64; 2],
+    is_double: bool,
+    /// The stream whose work must end before the rows are read.
+    stream: Option<usize>,
+}
+
+/// One argument of a query. At least one of them is on the GPU.
+#[derive(FromPyObject)]
+pub enum Argument<'py> {
+    OnHost(Array<'py>),
+    OnDevice(Described),
+}
+
+impl Described {
+    fn points(&self) -> DevicePoints<'_> {
+        // SAFETY: the array's own library has described it, and the Python caller holds the array
+        // until the query has ended.
+        unsafe {
+            DevicePoints::from_raw_parts(self.address, self.length, self.strides, self.is_double)
+        }
+    }
+
+    /// This must run on the caller's thread, since a handle may mean that thread's own stream.
+    fn wait(&self) -> Result<(), Error> {
+        let Some(stream) = self.stream else { return Ok(()) };
+        // SAFETY: the array's library has named this stream, and keeps it alive with the array.
+        unsafe { self.points().wait_for(std::ptr::without_provenance_mut(stream)) }
+    }
+}
+
+/// Answers `query` for `len` rows. An argument with one row stands for all.
+pub fn answer<'py>(
+    py: Python<'py>,
+    (surface, workers): (&Surface, Workers),
+    query: &str,
+    (arguments, len): (&[Argument], usize),
+    fields: Fields,
+) -> PyResult<Bound<'py, PyAny>> {
+    let mut device = None;
+    for argument in arguments {
+        if let Argument::OnDevice(rows) = argument {
+            py.detach(|| rows.wait()).map_err(from_library)?;
+            device = device.or(rows.points().device().map_err(from_library)?);
+        }
+    }
+    let mut uploaded = None;
+    if let Some(Argument::OnHost(array)) =
+        arguments.iter().find(|own| matches!(own, Argument::OnHost(_)))
+    {
+        let rows = array.rows()?;
+        let points = rows.points(0..rows.len());
+        let points: Vec<_> = (0..).map_while(|row| points.get(row)).collect();
+        uploaded =
+            Some(DeviceArray::from_slice(device.unwrap_or(0), &points).map_err(from_library)?);
+    }
+    let sides = arguments.iter().filter_map(|argument| match argument {
+        Argument::OnDevice(rows) => Some(rows.points()),
+        Argument::OnHost(_) => uploaded.as_deref().map(DevicePoints::from),
+    });
+    let sides: Vec<_> =
+        sides.map(|side| if side.len() == 1 { side.repeat_first(len) } else { side }).collect();
+
+    let queries = surface.on_device(None);
+    let segments = || DeviceSegments::between(sides[0], sides[1]);
+    let answers = |query: &(dyn Fn() -> Result<DeviceMemory, Error> + Sync)| {
+        let memory = py.detach(|| workers.install(query)).map_err(from_library)?;
+        Ok(Bound::new(py, memory)?.into_any())
+    };
+    match (query, sides.len()) {
+        ("contains", 1) => answers(&|| Ok(DeviceMemory::whole(queries.contains(sides[0])?, 'u'))),
+        ("any", 2) => answers(&|| Ok(DeviceMemory::whole(queries.any(segments()?)?, 'b'))),
+        ("count", 2) => answers(&|| Ok(DeviceMemory::whole(queries.count(segments()?)?, 'i'))),
+        ("first" | "all", 2) => {
+            let hits = || match query {
+                "first" => queries.first_columns(segments()?, fields),
+                _ => queries.all_columns(segments()?, fields),
+            };
+            let hits = py.detach(|| workers.install(hits)).map_err(from_library)?;
+            Ok(DeviceMemory::columns(py, hits)?.into_any())
+        }
+        _ => Err(PyValueError::new_err(format!("no query {query} takes these arguments"))),
+    }
+}

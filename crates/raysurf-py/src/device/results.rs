@@ -1,0 +1,80 @@
+//! The memory behind `raysurf.DeviceArray`.
+
+use super::dlpack::{self, Column};
+use crate::errors::from_library;
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use raysurf::Error;
+use raysurf::gpu::cust::memory::DeviceCopy;
+use raysurf::gpu::{DeviceArray, DeviceHits};
+use std::sync::Arc;
+
+type Download = dyn Fn() -> Result<Vec<u8>, Error> + Send + Sync;
+
+#[pyclass(frozen, module = "raysurf._native")]
+pub struct DeviceMemory {
+    column: Column,
+    download: Box<Download>,
+}
+
+#[pymethods]
+impl DeviceMemory {
+    /// The address, the length, NumPy's name for the type, and CUDA's number for the GPU.
+    fn layout(&self) -> (u64, usize, String, u32) {
+        let Column { address, len, item: (kind, size), device, .. } = self.column;
+        (address, len, format!("={kind}{size}"), device)
+    }
+
+    fn download<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<u8>>> {
+        Ok(py.detach(|| (self.download)()).map_err(from_library)?.into_pyarray(py))
+    }
+
+    fn capsule<'py>(&self, py: Python<'py>, is_versioned: bool) -> PyResult<Bound<'py, PyAny>> {
+        dlpack::capsule(py, self.column.clone(), is_versioned)
+    }
+}
+
+pub trait Item: DeviceCopy + Default + bytemuck::NoUninit + Send + Sync + 'static {}
+impl<T: DeviceCopy + Default + bytemuck::NoUninit + Send + Sync + 'static> Item for T {}
+
+impl DeviceMemory {
+    /// `kind` is NumPy's letter for how the items are to be read.
+    pub fn whole<T: Item>(array: DeviceArray<T>, kind: char) -> Self {
+        Self::within(Arc::new(array), kind, |array| array)
+    }
+
+    /// The columns by name, with the types that they have on the host.
+    pub fn columns(py: Python<'_>, hits: DeviceHits) -> PyResult<Bound<'_, PyDict>> {
+        const WANTED: &str = "the field was asked for";
+        let (hits, dict) = (Arc::new(hits), PyDict::new(py));
+        dict.set_item("segment", Self::within(hits.clone(), 'i', DeviceHits::segments))?;
+        for field in hits.fields().iter() {
+            let column = match hits.numbers(field) {
+                Some(_) => {
+                    Self::within(hits.clone(), 'f', move |hits| hits.numbers(field).expect(WANTED))
+                }
+                None => Self::within(hits.clone(), 'i', |hits| hits.triangles().expect(WANTED)),
+            };
+            dict.set_item(field.name(), column)?;
+        }
+        Ok(dict)
+    }
+
+    fn within<O: Send + Sync + 'static, T: Item>(
+        owner: Arc<O>,
+        kind: char,
+        pick: impl Fn(&O) -> &DeviceArray<T> + Send + Sync + 'static,
+    ) -> Self {
+        let array = pick(&owner);
+        let column = Column {
+            address: array.as_device_ptr().as_raw(),
+            len: array.len(),
+            item: (kind, size_of::<T>() as u8),
+            device: array.device(),
+            _owner: owner.clone(),
+        };
+        let download = move || Ok(bytemuck::cast_slice(&pick(&owner).to_vec()?).to_vec());
+        Self { column, download: Box::new(download) }
+    }
+}
