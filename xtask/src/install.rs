@@ -17,7 +17,7 @@ pub fn check() -> Result {
     outcome
 }
 
-/// Runs the README's first Rust example in a new crate.
+/// Runs the README's first Rust example in a new crate, and then with the CUDA engine.
 fn as_dependency(url: &str, scratch: &Path) -> Result {
     let readme = output(&mut command("git", "show HEAD:README.md"))?;
     let program = first_example(&readme).ok_or("README.md has no Rust example")?;
@@ -25,7 +25,16 @@ fn as_dependency(url: &str, scratch: &Path) -> Result {
     run(cargo("new --vcs none user").current_dir(scratch))?;
     run(cargo("add raysurf --git").arg(url).current_dir(&user))?;
     fs::write(user.join("src/main.rs"), program)?;
-    run(cargo("run").current_dir(&user))
+    run(cargo("run").current_dir(&user))?;
+    if !cfg!(target_os = "linux") {
+        return Ok(());
+    }
+    // The way of docs/cuda.md to build with no CUDA installed.
+    let manifest = fs::read_to_string(user.join("Cargo.toml"))?;
+    let patch = format!("[patch.crates-io]\nfind_cuda_helper = {{ git = {url:?} }}\n");
+    fs::write(user.join("Cargo.toml"), format!("{manifest}\n{patch}"))?;
+    let mut on_gpu = Driver::simulator()?.serve(cargo("run --features raysurf/cuda"));
+    run(on_gpu.current_dir(&user).env("RAYSURF_ENGINE", "cuda"))
 }
 
 fn first_example(markdown: &str) -> Option<String> {

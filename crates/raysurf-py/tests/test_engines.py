@@ -106,10 +106,13 @@ def test_a_surface_in_parts_goes_up_once_for_a_batch():
     script = """
 sheets = [[[x, y, z] for x, y in [(0, 0), (4, 0), (0, 4)]] for z in range(64)]
 surface = raysurf.Surface(np.reshape(sheets, (-1, 3)), np.arange(192).reshape(-1, 3), engine="cuda", memory_limit=3000)
-ends = np.full((3_000_000, 3), -5.0)
-ends[::100_000] = [1, 1, 99]
+ends = np.full((ROWS, 3), -5.0)
+ends[:: ROWS // 30] = [1, 1, 99]
 print(surface.count([1, 1, -1], ends).sum())
 """
-    ended = run(script, PTX_SIM_REPORT="1")
-    assert ended.stdout == f"{30 * 64}\n"
-    assert "pack_triangles launches=4 " in ended.stderr
+    uploads = []
+    for rows in "30", "3_000_000":
+        ended = run(script.replace("ROWS", rows), PTX_SIM_REPORT="1")
+        assert ended.stdout == f"{30 * 64}\n"
+        uploads.append(int(ended.stderr.split("pack_triangles launches=")[1].split()[0]))
+    assert uploads[0] == uploads[1] >= 4
