@@ -1,13 +1,14 @@
 //! What the host spends on a query of the CUDA engine, with the driver's time taken out.
 //!
-//! Each query runs once on the simulator, which records its downloads. The timed rounds replay
-//! those, and the time inside the driver's calls is subtracted.
+//! The simulator is slow, so it answers a short batch once and records its downloads. The timed
+//! batch is that one several times over. Its rounds replay the downloads, and the time inside the
+//! driver's calls is subtracted.
 
 use super::simulated::simulator;
 use crate::options::Options;
 use crate::table::from_rows;
 use crate::timing::{Times, interleave};
-use crate::workloads::Workload;
+use crate::workloads::{Segment, Workload};
 use anyhow::{Result, ensure};
 use ptx_sim_control::Simulator;
 use raysurf::gpu::{DeviceArray, DeviceSegments};
@@ -16,15 +17,21 @@ use std::time::Instant;
 
 const NEAREST: [Field; 2] = [Field::Triangle, Field::T];
 
+/// Two of the engine's longest chunks, so that each of its streams gets the same again and again.
+const RECORDED: usize = 1 << 21;
+/// With data on the device only counters come down, so a short recording serves every length.
+const RECORDED_ON_DEVICE: usize = 1 << 14;
+
 pub fn run(options: &Options) -> Result<()> {
     let count = options.segments.map_or(10_000_000, Into::into);
-    let workload = Workload::paper(options.triangles, count, options.seed);
+    let workload = Workload::paper(options.triangles, count.min(RECORDED), options.seed);
+    let input = workload.in_f32.segments.repeat(count.div_ceil(RECORDED));
     let timer = Timer { simulator: simulator()?, rounds: options.rounds.get() };
     println!(
         "\n## The host's share\n\nThe driver's time is taken out. These are not a GPU's times."
     );
-    from_host(&timer, &workload, options.threads.get().max(2))?;
-    on_device(&timer, &workload)
+    from_host(&timer, &workload, &input, options.threads.get().max(2))?;
+    on_device(&timer, &workload, &input)
 }
 
 /// Something to time, and the tape that has its downloads.
@@ -78,17 +85,22 @@ impl Answers {
             columns.clear();
         }
         Ok(match self {
-            Self::Any(answers) => surface.any_into(segments, answers),
-            Self::Count(answers) => surface.count_into(segments, answers),
+            Self::Any(answers) => surface.any_into(segments, &mut answers[..segments.len()]),
+            Self::Count(answers) => surface.count_into(segments, &mut answers[..segments.len()]),
             Self::First(columns) => surface.append_first(segments, columns),
             Self::All(columns) => surface.append_all(segments, columns),
         }?)
     }
 }
 
-fn from_host(timer: &Timer, workload: &Workload, threads: usize) -> Result<()> {
-    let (vertices, pairs) = workload.exact();
-    let input = &workload.in_f32.segments;
+fn from_host(
+    timer: &Timer,
+    workload: &Workload,
+    input: &[Segment<f32>],
+    threads: usize,
+) -> Result<()> {
+    let (vertices, recorded) = workload.exact();
+    let pairs = Segments::from(input);
     let build = |engine, threads| {
         Surface::builder().engine(engine).threads(threads).build(vertices, &workload.triangles)
     };
@@ -104,11 +116,14 @@ fn from_host(timer: &Timer, workload: &Workload, threads: usize) -> Result<()> {
         ("first, every field", Answers::First(HitColumns::new(Fields::HIT).into()), pairs),
         ("all, every field", Answers::All(HitColumns::new(Fields::HIT).into()), pairs),
     ];
-    let mut copy = input.clone();
+    let mut copy = input.to_vec();
     let mut rows = Vec::new();
     for (name, blank, segments) in queries {
         let mut buffers = [blank.clone(), blank.clone(), blank];
-        timer.record(0, || buffers[1].ask(&surfaces[0], segments))?;
+        // Starts and ends apart have the downloads of the row before.
+        if !name.ends_with("apart") {
+            timer.record(0, || buffers[1].ask(&surfaces[0], recorded))?;
+        }
         let plain_copy = || {
             std::hint::black_box(&mut copy).copy_from_slice(input);
             Ok(())
@@ -147,25 +162,26 @@ fn from_host(timer: &Timer, workload: &Workload, threads: usize) -> Result<()> {
     Ok(())
 }
 
-fn on_device(timer: &Timer, workload: &Workload) -> Result<()> {
-    let input = &workload.in_f32.segments;
+fn on_device(timer: &Timer, workload: &Workload, input: &[Segment<f32>]) -> Result<()> {
     let surface = Surface::builder()
         .engine(Engine::Cuda)
         .threads(1)
         .build(workload.exact().0, &workload.triangles)?;
     let queries = surface.on_device(None);
+    let short = DeviceArray::from_slice(0, &input[..input.len().min(RECORDED_ON_DEVICE)])?;
+    let answers = timer.record(0, || Ok(queries.any(&*short)?))?.to_vec()?;
+    let hits = timer.record(1, || Ok(queries.first_columns(&*short, NEAREST)?))?;
+    ensure!(
+        workload.known_hits.as_ref().is_some_and(|known| known.starts_with(&answers)),
+        "any is wrong"
+    );
+    ensure!(hits.len() == answers.iter().filter(|&&hit| hit).count(), "first is wrong");
     let mut rows = Vec::new();
     for len in [1000, 100, 10, 1].map(|share| input.len().div_ceil(share)) {
         let uploaded = DeviceArray::from_slice(0, &input[..len])?;
         let segments = DeviceSegments::from(&*uploaded);
-        let any = || Ok(queries.any(segments)?);
-        let first = || Ok(queries.first_columns(segments, NEAREST)?);
-        let (answers, hits) = (timer.record(0, any)?.to_vec()?, timer.record(1, first)?.len());
-        ensure!(
-            workload.known_hits.as_ref().is_some_and(|known| known[..len] == answers),
-            "any is wrong"
-        );
-        ensure!(hits == answers.iter().filter(|&&hit| hit).count(), "first is wrong");
+        let any = || anyhow::Ok(queries.any(segments)?);
+        let first = || anyhow::Ok(queries.first_columns(segments, NEAREST)?);
         let times = timer.time(&mut [
             Job { tape: Some(0), work: Box::new(|| any().map(drop)) },
             Job { tape: Some(1), work: Box::new(|| first().map(drop)) },

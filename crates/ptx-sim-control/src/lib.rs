@@ -112,7 +112,8 @@ impl Simulator {
         self.set("record", tape)
     }
 
-    /// From now, each download gets the next bytes of `tape`. Kernels, uploads and fills are left out.
+    /// From now, each download gets its stream's next bytes on `tape`, which goes round and round.
+    /// Kernels, uploads and fills are left out.
     pub fn replay(self, tape: u64) -> Self {
         self.set("replay", tape)
     }

@@ -51,7 +51,7 @@ pub unsafe fn cuMemcpyDtoHAsync_v2(to: *mut u8, from: u64, size: usize, stream: 
     let Some((memory, offset)) = on_device(from, size)? else { return Ok(()) };
     let device = Device::current()?;
     let corrupts = size >= LEAST_CORRUPTED_BYTES && lock(device.machine).settings.corrupt;
-    let download = lock(device.machine).settings.tapes.next_download(size)?;
+    let download = lock(device.machine).settings.tapes.next_download(stream, size)?;
     let read = move |bytes: &mut [u8]| {
         download.fill(bytes, |bytes| memory.read_bytes(offset, bytes));
         bytes[0] ^= u8::from(corrupts);

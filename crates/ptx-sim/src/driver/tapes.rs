@@ -1,7 +1,7 @@
 //! Records what some work downloads, and later gives the same bytes without doing the work. A
 //! benchmark can so run the host's side of a long query many times.
 
-use super::Error;
+use super::{Error, Handle};
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
@@ -10,10 +10,12 @@ type Recording = Arc<OnceLock<Vec<u8>>>;
 
 #[derive(Default)]
 pub struct Tapes {
-    all: BTreeMap<u64, Vec<Recording>>,
+    /// Each tape has a track of downloads for each stream, in the order of their first ones.
+    all: BTreeMap<u64, Vec<Vec<Recording>>>,
     recording: Option<u64>,
-    /// The tape, and how many of its downloads have been given.
-    playing: Option<(u64, usize)>,
+    playing: Option<u64>,
+    /// The streams since the tape was started, and how many downloads each has had.
+    streams: Vec<(Handle, usize)>,
 }
 
 /// What one download has to do besides, or instead of, reading the device.
@@ -33,13 +35,14 @@ impl Tapes {
     /// `None` if there is no such tape.
     pub fn replay(&mut self, tape: u64) -> Option<()> {
         self.stop();
-        self.playing = Some((self.all.contains_key(&tape).then_some(tape)?, 0));
+        self.playing = Some(self.all.contains_key(&tape).then_some(tape)?);
         Some(())
     }
 
     pub fn stop(&mut self) {
         self.recording = None;
         self.playing = None;
+        self.streams.clear();
     }
 
     /// Whether the device's work is left out.
@@ -47,18 +50,25 @@ impl Tapes {
         self.playing.is_some()
     }
 
-    /// Fails if a replay asks for another download than the one that was recorded next.
-    pub fn next_download(&mut self, size: usize) -> Result<Download, Error> {
-        if let Some((tape, given)) = &mut self.playing {
-            let fits = |next: &&Recording| next.get().is_some_and(|bytes| bytes.len() == size);
-            let next = self.all[tape].get(*given).filter(fits).ok_or(Error::INVALID_VALUE)?;
-            *given += 1;
-            return Ok(Download::Replayed(next.clone()));
+    /// A track that has ended starts again. This fails if a replay asks for another size than the
+    /// one that was recorded next.
+    pub fn next_download(&mut self, stream: Handle, size: usize) -> Result<Download, Error> {
+        let Some(tape) = self.recording.or(self.playing) else { return Ok(Download::Plain) };
+        let tracks = self.all.entry(tape).or_default();
+        let known = self.streams.iter().position(|&(handle, _)| handle == stream);
+        let track = known.unwrap_or(self.streams.len());
+        self.streams.extend(known.is_none().then_some((stream, 0)));
+        if self.recording.is_some() {
+            let recording = Recording::default();
+            tracks.resize(self.streams.len(), Vec::new());
+            tracks[track].push(recording.clone());
+            return Ok(Download::Recorded(recording));
         }
-        let Some(tape) = self.recording else { return Ok(Download::Plain) };
-        let recording = Recording::default();
-        self.all.entry(tape).or_default().push(recording.clone());
-        Ok(Download::Recorded(recording))
+        let given = &mut self.streams[track].1;
+        let fits = |next: &&Recording| next.get().is_some_and(|bytes| bytes.len() == size);
+        let next = tracks.get(track).map(|track| &track[*given % track.len()]).filter(fits);
+        *given += usize::from(next.is_some());
+        next.cloned().map(Download::Replayed).ok_or(Error::INVALID_VALUE)
     }
 }
 

@@ -5,7 +5,7 @@ mod columns;
 mod known;
 mod measure;
 mod packet;
-mod prefetch;
+pub(crate) mod prefetch;
 mod queries;
 pub(crate) mod runner;
 mod scalar;

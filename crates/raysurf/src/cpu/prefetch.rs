@@ -7,7 +7,7 @@ const LINE: usize = 64;
 
 /// Asks for the cache lines of `items[index]`, which need not exist.
 #[inline(always)]
-pub(super) fn prefetch<T>(items: &[T], index: usize) {
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
     let start = items.as_ptr().wrapping_add(index).addr();
     for line in 0..size_of::<T>().div_ceil(LINE) {
         prefetch_line(start.wrapping_add(LINE * line));

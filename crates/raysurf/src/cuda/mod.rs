@@ -23,6 +23,7 @@ mod sort;
 mod source;
 pub(crate) mod stopwatch;
 mod streaming;
+mod uncached;
 mod uploaded;
 
 pub(crate) use discover::has_no_gpu;

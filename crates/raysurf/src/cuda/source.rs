@@ -1,19 +1,23 @@
 //! The rows of a query as segments, and their one copy into pinned memory.
 
+use super::uncached::UncachedWriter;
 use crate::cpu::Runner;
+use crate::cpu::prefetch::prefetch;
 use crate::input::{Rows, is_coordinate};
 use crate::mesh::Mesh;
 use crate::query::Query;
 use crate::{Error, Grid, Input, MAX_MAGNITUDE, Points, Segments};
-use bytemuck::Pod;
+use bytemuck::{Pod, Zeroable};
 use fearless_simd::dispatch;
 use glam::DVec3;
 use std::ops::Range;
 
 /// The rows that a thread copies at a time.
 const SHARE: usize = 1 << 14;
-/// The rows that are checked at a time, while they are still in the first-level cache.
-const BLOCK: usize = 1 << 7;
+/// The rows that are checked at a time, in the first-level cache.
+const BLOCK: usize = 32;
+/// How many blocks ahead the caller's memory is asked for.
+const LOOKAHEAD: usize = 4;
 
 /// The bytes of a segment on the device.
 pub(super) fn segment_bytes(is_double: bool) -> usize {
@@ -158,6 +162,7 @@ impl Stager<'_> {
                 bytes,
                 #[inline(always)]
                 |first, block: &mut [Segment<T>]| {
+                    prefetch(starts.as_chunks::<{ 2 * BLOCK }>().0, first / BLOCK + LOOKAHEAD);
                     block.copy_from_slice(&starts.as_chunks().0[first..][..block.len()]);
                 },
             ),
@@ -165,6 +170,8 @@ impl Stager<'_> {
                 bytes,
                 #[inline(always)]
                 |first, block: &mut [Segment<T>]| {
+                    prefetch(starts.as_chunks::<BLOCK>().0, first / BLOCK + LOOKAHEAD);
+                    prefetch(ends.as_chunks::<BLOCK>().0, first / BLOCK + LOOKAHEAD);
                     let given = starts[first..].iter().zip(&ends[first..]);
                     block.iter_mut().zip(given).for_each(|(to, (&start, &end))| *to = [start, end]);
                 },
@@ -194,16 +201,34 @@ impl Stager<'_> {
         let places = bytemuck::cast_slice_mut::<u8, Segment<T>>(bytes);
         self.runner.workers.share_chunks(places, SHARE, |start, places| {
             let rows = self.first_row + start..self.first_row + start + places.len();
-            let mut is_valid = true;
-            dispatch!(self.runner.isa.0, _ => {
-                for (first, block) in rows.clone().step_by(BLOCK).zip(places.chunks_mut(BLOCK)) {
-                    fill(first, block);
-                    for &number in block.as_flattened().as_flattened() {
-                        is_valid &= number.is_valid();
-                    }
+            let is_valid = dispatch!(self.runner.isa.0, _ => {
+                let mut writer = UncachedWriter::new(bytemuck::cast_slice_mut(places));
+                let mut block: [Segment<T>; BLOCK] = [Zeroable::zeroed(); BLOCK];
+                let mut is_valid = true;
+                // Whole blocks come apart from the last, so that their loops have a known length.
+                let whole_end = rows.end - rows.len() % BLOCK;
+                for first in (rows.start..whole_end).step_by(BLOCK) {
+                    fill(first, &mut block);
+                    is_valid &= pass_on(&block, &mut writer);
                 }
+                let last = &mut block[..rows.end - whole_end];
+                if !last.is_empty() {
+                    fill(whole_end, last);
+                }
+                is_valid & pass_on(last, &mut writer)
             });
             if is_valid { Ok(()) } else { self.source.check(rows) }
         })
     }
+}
+
+/// Writes `block`, and returns whether its coordinates are valid.
+#[inline(always)]
+fn pass_on<T: Number>(block: &[Segment<T>], writer: &mut UncachedWriter) -> bool {
+    writer.write(bytemuck::cast_slice(block));
+    let mut is_valid = true;
+    for &number in block.as_flattened().as_flattened() {
+        is_valid &= number.is_valid();
+    }
+    is_valid
 }
