@@ -34,6 +34,12 @@ impl Word {
         (self.0.load(Relaxed) >> Self::STAMP) as u32
     }
 
+    /// Whether all four bytes were written before the running launch.
+    #[inline(always)]
+    pub fn is_settled(&self) -> bool {
+        self.0.load(Relaxed) >> Self::DEFINED == 0b1111
+    }
+
     pub fn set_stamp(&self, stamp: u32) {
         let rest = self.0.load(Relaxed) & ((1 << Self::STAMP) - 1);
         self.0.store(rest | u64::from(stamp) << Self::STAMP, Relaxed);

@@ -6,10 +6,10 @@ use super::{Launch, Run, Step, fault};
 use crate::error::Error;
 use crate::lanes::{self, WARP};
 use crate::memory::{LOCAL_WINDOW, Memory, SHARED_WINDOW, VARIABLES_WINDOW, WINDOW};
-use crate::ptx::{Access, Instruction, Operand, Space, Update};
+use crate::ptx::{Access, Instruction, Space, Update};
 use std::sync::Mutex;
 
-const SECTOR: u64 = 32;
+pub(super) const SECTOR: u64 = 32;
 
 /// Launches on other host threads may update the same address.
 static ATOMICS: Mutex<()> = Mutex::new(());
@@ -25,6 +25,9 @@ struct Place<'a> {
 }
 
 impl<'a> Place<'a> {
+    const NONE: [Self; WARP] =
+        [Self { space: Space::Generic, address: 0, offset: 0, memory: None }; WARP];
+
     #[inline(always)]
     fn memory<'b>(&self, local: &'b Memory, shared: &'b Memory) -> &'b Memory
     where
@@ -49,23 +52,23 @@ impl Warp {
         access: &Access,
         mask: u32,
     ) -> Step {
-        // All lanes read the same argument, so one can do it for them.
-        let is_uniform = access.space == Space::Parameter
-            && matches!(instruction.inputs[0], Operand::Constant(_));
-        let readers = if is_uniform { 1 << mask.trailing_zeros() } else { mask };
-        let places = self.places(run, instruction, access, readers)?;
+        if self.load_plainly(run, instruction, access, mask) {
+            return Ok(());
+        }
+        let mut places = Place::NONE;
+        self.find_places(run, instruction, access, mask, &mut places)?;
         let read = match access {
             Access { is_non_coherent: true, .. } => Read::NonCoherent,
             Access { is_volatile: true, .. } => Read::Strong,
             _ => Read::Plain,
         };
-        for lane in lanes::each(readers) {
+        for lane in lanes::each(mask) {
             self.check_order(run, lane, places[lane], access.size(), read)?;
         }
         let (ty, size) = (access.ty, access.ty.size());
         for (element, &output) in instruction.outputs.iter().enumerate() {
             let (values, mut undefined) = (self.registers.lanes_mut(output), 0);
-            for lane in lanes::each(readers) {
+            for lane in lanes::each(mask) {
                 let place = &places[lane];
                 let memory = place.memory(&self.local, shared);
                 let (value, defined) = memory.read(place.offset + element * size, size);
@@ -76,9 +79,6 @@ impl Warp {
                     undefined |= u32::from(defined == 0) << lane;
                 }
                 values[lane] = ty.extend(value);
-            }
-            if is_uniform {
-                lanes::blend(values, &[values[mask.trailing_zeros() as usize]; WARP], mask);
             }
             self.registers.mark(output, mask, undefined);
         }
@@ -94,7 +94,8 @@ impl Warp {
         access: &Access,
         mask: u32,
     ) -> Step<bool> {
-        let places = self.places(run, instruction, access, mask)?;
+        let mut places = Place::NONE;
+        self.find_places(run, instruction, access, mask, &mut places)?;
         let (size, mut public) = (access.ty.size(), 0);
         for lane in lanes::each(mask) {
             let Place { space, offset, memory, .. } = places[lane];
@@ -125,7 +126,8 @@ impl Warp {
         mask: u32,
     ) -> Step {
         let Instruction { inputs, outputs, .. } = instruction;
-        let places = self.places(run, instruction, access, mask)?;
+        let mut places = Place::NONE;
+        self.find_places(run, instruction, access, mask, &mut places)?;
         let a = self.registers.defined(run.launch.kernel, inputs[1], mask)?;
         let b = self.registers.defined(run.launch.kernel, inputs[inputs.len() - 1], mask)?;
         let (size, mut olds) = (access.size(), [0; WARP]);
@@ -162,17 +164,17 @@ impl Warp {
 
     /// Finds and checks each lane's address, and counts the sectors.
     #[inline(always)]
-    fn places<'a>(
+    fn find_places<'a>(
         &self,
         run: &mut Run<'a>,
         instruction: &Instruction,
         access: &Access,
         mask: u32,
-    ) -> Step<[Place<'a>; WARP]> {
+        places: &mut [Place<'a>; WARP],
+    ) -> Step {
         let Launch { kernel, parameters, variables, heap, .. } = *run.launch;
         let bases = self.registers.defined(kernel, instruction.inputs[0], mask)?;
         let (size, frame) = (access.size(), self.local.size() / WARP);
-        let mut places = [Place { space: access.space, address: 0, offset: 0, memory: None }; WARP];
         let (mut global, mut local, mut latest) =
             (Sectors::default(), Sectors::default(), (0, None));
         for lane in lanes::each(mask) {
@@ -212,28 +214,28 @@ impl Warp {
         }
         run.counters.global_transactions += global.count as u64;
         run.counters.local_transactions += (local.count * size.div_ceil(4)) as u64;
-        Ok(places)
+        Ok(())
     }
 }
 
 const UNINITIALISED: &str = "reads uninitialised memory";
 
 impl Access {
-    fn size(&self) -> usize {
+    pub(super) fn size(&self) -> usize {
         self.ty.size() * self.elements
     }
 }
 
 /// The distinct sectors of one access.
 #[derive(Default)]
-struct Sectors {
+pub(super) struct Sectors {
     seen: [u64; WARP],
-    count: usize,
+    pub count: usize,
 }
 
 impl Sectors {
     #[inline(always)]
-    fn add(&mut self, sector: u64) {
+    pub fn add(&mut self, sector: u64) {
         if !self.seen[..self.count].iter().rev().any(|&seen| seen == sector) {
             self.seen[self.count] = sector;
             self.count += 1;

@@ -4,6 +4,7 @@ mod access;
 mod collective;
 mod counters;
 mod ordering;
+mod plain_load;
 mod registers;
 mod warp;
 
