@@ -1,8 +1,8 @@
 //! Apetrei's bottom-up build, a thread for each leaf.
 
-use crate::abi::BuildTree;
 use crate::gpu;
-use crate::memory::thread;
+use crate::thread::thread;
+use raysurf_abi::BuildTree;
 use raysurf_geom::Child;
 use raysurf_geom::lbvh::{self, Nodes};
 

@@ -1,9 +1,9 @@
 //! From triangles or segments to their bounds and Morton codes, a thread for each.
 
-use crate::abi::{CentreSegments, Centres, EncodeCentres, PackTriangles, PackedTriangle, WARP};
 use crate::gpu;
-use crate::memory::{thread, warp_and_lane};
+use crate::thread::{thread, warp_and_rank};
 use glam::Vec3;
+use raysurf_abi::{CentreSegments, Centres, EncodeCentres, PackTriangles, PackedTriangle, WARP};
 use raysurf_geom::{Aabb, morton};
 
 kernel! {
@@ -18,7 +18,7 @@ kernel! {
             bounds = packed.bounds();
         }
         if !job.centres.points.0.is_null() {
-            job.centres.record(bounds);
+            record(job.centres, bounds);
         }
     }
 }
@@ -33,7 +33,7 @@ kernel! {
             let middle = ((start + end) * 0.5 - origin).as_vec3();
             bounds = Aabb { min: middle, max: middle };
         }
-        job.centres.record(bounds);
+        record(job.centres, bounds);
     }
 }
 
@@ -50,34 +50,20 @@ kernel! {
     }
 }
 
-impl PackedTriangle {
-    #[inline(always)]
-    pub(crate) fn bounds(&self) -> Aabb {
-        let [x, y, z] = self.0;
-        let corner = |index: usize| Vec3::new(x[index], y[index], z[index]);
-        Aabb {
-            min: corner(0).min(corner(1)).min(corner(2)),
-            max: corner(0).max(corner(1)).max(corner(2)),
-        }
+/// Stores the centre of this thread's box, and grows the bounds. The whole warp must call.
+#[inline(always)]
+unsafe fn record(centres: Centres, own: Aabb) {
+    if thread() < centres.count {
+        centres.points.set(thread(), own.centre().into());
     }
-}
-
-impl Centres {
-    /// Stores the centre of this thread's box, and grows the bounds. The whole warp must call.
-    #[inline(always)]
-    unsafe fn record(self, own: Aabb) {
-        if thread() < self.count {
-            self.points.set(thread(), own.centre().into());
+    let faces = [-own.min.x, -own.min.y, -own.min.z, own.max.x, own.max.y, own.max.z];
+    for (index, &face) in faces.iter().enumerate() {
+        let mut outermost = to_ordered(face);
+        for step in 0..WARP.ilog2() {
+            outermost = outermost.max(gpu::exchange(outermost, 1 << step));
         }
-        let faces = [-own.min.x, -own.min.y, -own.min.z, own.max.x, own.max.y, own.max.z];
-        for (index, &face) in faces.iter().enumerate() {
-            let mut outermost = to_ordered(face);
-            for step in 0..WARP.ilog2() {
-                outermost = outermost.max(gpu::exchange(outermost, 1 << step));
-            }
-            if warp_and_lane().1 == 0 {
-                gpu::raise(self.bounds.0.cast::<u32>().add(index), outermost);
-            }
+        if warp_and_rank().1 == 0 {
+            gpu::raise(centres.bounds.0.cast::<u32>().add(index), outermost);
         }
     }
 }

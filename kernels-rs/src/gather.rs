@@ -1,9 +1,9 @@
 //! Moves data between a caller's arrays on the device and the kernels' own, a thread for each item.
 
-use crate::abi::{Array, GatherSegments, Items, MoveItems, Strided};
 use crate::gpu;
-use crate::memory::thread;
+use crate::thread::thread;
 use glam::DVec3;
+use raysurf_abi::{Array, GatherSegments, Items, MoveItems};
 use raysurf_geom::MAX_MAGNITUDE;
 
 kernel! {
@@ -35,7 +35,7 @@ kernel! {
     /// Copies items. One that is narrowed keeps its lowest bits.
     fn move_items(job: MoveItems) {
         if thread() < job.count {
-            let (from, to) = (job.from.address(), job.to.address());
+            let (from, to) = (address(job.from), address(job.to));
             let item = match job.from.size {
                 4 => from.cast::<u32>().read().into(),
                 _ => from.cast::<u64>().read(),
@@ -55,25 +55,8 @@ fn is_valid(point: DVec3) -> bool {
     point.abs().cmple(DVec3::splat(MAX_MAGNITUDE)).all()
 }
 
-impl Strided {
-    #[inline(always)]
-    unsafe fn point(self, row: u32) -> DVec3 {
-        let coordinate = |axis: i64| {
-            let offset = i64::from(row) * self.row_stride + axis * self.axis_stride;
-            let address = self.first.0.offset(offset as isize);
-            match self.are_double {
-                0 => address.cast::<f32>().read().into(),
-                _ => address.cast::<f64>().read(),
-            }
-        };
-        DVec3::new(coordinate(0), coordinate(1), coordinate(2))
-    }
-}
-
-impl Items {
-    /// Of this thread's item.
-    #[inline(always)]
-    unsafe fn address(self) -> *mut u8 {
-        self.bytes.0.add(self.indices.index_at(thread()) as usize * self.size as usize)
-    }
+/// Of this thread's item.
+#[inline(always)]
+unsafe fn address(items: Items) -> *mut u8 {
+    items.bytes.0.add(items.indices.index_at(thread()) as usize * items.size as usize)
 }

@@ -98,17 +98,17 @@ macro_rules! ptx {
 }
 
 on_device! {
-    /// `value` of the lane whose number differs by the bits of `mask`. The whole warp must call.
+    /// `value` of the thread whose rank in the warp differs by the bits of `mask`. The whole warp must call.
     pub unsafe fn exchange(value: u32, mask: u32) -> u32 {
         ptx!("shfl.sync.bfly.b32 {}, {}, {}, 31, -1;", reg32 value, reg32 mask)
     }
 
-    /// `value` of the given lane, modulo 32. The whole warp must call.
-    pub unsafe fn read_lane(value: u32, lane: u32) -> u32 {
-        ptx!("shfl.sync.idx.b32 {}, {}, {}, 31, -1;", reg32 value, reg32 lane)
+    /// `value` of the thread with this rank in the warp, modulo 32. The whole warp must call.
+    pub unsafe fn shuffle(value: u32, rank: u32) -> u32 {
+        ptx!("shfl.sync.idx.b32 {}, {}, {}, 31, -1;", reg32 value, reg32 rank)
     }
 
-    /// The lanes that have the same `value`, as bits. The whole warp must call.
+    /// The threads that have the same `value`, as bits. The whole warp must call.
     pub unsafe fn peers(value: u32) -> u32 {
         ptx!("match.any.sync.b32 {}, {}, -1;", reg32 value)
     }
@@ -132,7 +132,7 @@ on_device! {
         value
     }
 
-    /// Orders the memory accesses of a warp's lanes. The whole warp must call.
+    /// Orders the memory accesses of a warp's threads. The whole warp must call.
     pub unsafe fn sync_warp() { core::arch::asm!("bar.warp.sync -1;") }
 
     /// Adds 1 and returns the old value, with no ordering.

@@ -4,8 +4,8 @@
 //!
 //! # Safety
 //!
-//! Every kernel trusts its launch: blocks have [`abi::BLOCK`] threads, there are enough of them,
-//! and the arrays in its parameter have the lengths and contents that `abi` describes.
+//! Every kernel trusts its launch: blocks have [`raysurf_abi::BLOCK`] threads, there are enough of them,
+//! and the arrays in its parameter have the lengths and contents that `raysurf_abi` describes.
 #![cfg_attr(target_arch = "nvptx64", no_std, feature(asm_experimental_arch))]
 #![cfg_attr(
     all(target_arch = "nvptx64", not(feature = "cuda_std")),
@@ -14,9 +14,6 @@
 // The contract above covers every access in these kernels, so it is not repeated at each.
 #![allow(unsafe_op_in_unsafe_fn, clippy::missing_safety_doc)]
 
-#[path = "../../crates/raysurf/src/cuda/abi.rs"]
-#[allow(missing_docs)]
-pub mod abi;
 #[macro_use]
 mod gpu;
 
@@ -24,10 +21,11 @@ mod build;
 mod centres;
 mod gather;
 mod measure;
-mod memory;
+mod queries;
 mod real;
 mod scan;
 mod sort;
 mod stages;
+mod thread;
 mod trace;
 mod trees;

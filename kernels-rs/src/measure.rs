@@ -1,8 +1,8 @@
 //! From the triangles that segments meet to their hits' numbers, a thread for each segment.
 
-use crate::abi::{Measure, UNMEASURED, UNSURE};
 use crate::gpu;
-use crate::memory::thread;
+use crate::thread::{enqueue, thread};
+use raysurf_abi::{Measure, UNMEASURED, UNSURE};
 use raysurf_geom::measure;
 use raysurf_geom::moller_trumbore::Determinants;
 
@@ -13,7 +13,7 @@ kernel! {
         let answer = if segment < job.count { job.answers.get(segment) } else { 0 };
         if answer != 0 && answer != UNSURE && !measure_segment(&job, segment, answer) {
             job.answers.set(segment, answer | UNMEASURED);
-            job.left.push(segment);
+            enqueue(job.left, segment);
         }
     }
 }

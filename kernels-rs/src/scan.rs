@@ -1,34 +1,34 @@
 //! An exclusive prefix sum. Each warp sums a tile, the tiles' totals are scanned in the same way,
 //! and each tile is then offset by the total before it.
 
-use crate::abi::{Scan, TILE, UNMEASURED, UNSURE, WARP};
 use crate::gpu;
-use crate::memory::{thread, warp_and_lane};
+use crate::thread::{thread, warp_and_rank};
+use raysurf_abi::{Scan, TILE, UNMEASURED, UNSURE, WARP};
 
 kernel! {
     /// Scans within each tile and writes its total, a warp for each.
     fn scan_tiles(job: Scan) {
-        let (tile, lane) = warp_and_lane();
+        let (tile, rank) = warp_and_rank();
         if tile >= job.count.div_ceil(TILE) {
             return;
         }
         let (mut start, mut total) = (tile * TILE, 0);
         while start < job.count.min((tile + 1) * TILE) {
-            let index = start + lane;
+            let index = start + rank;
             let value = if index < job.count { job.values.get(index) } else { 0 };
             let value = if value == UNSURE { 0 } else { (value & !UNMEASURED).min(job.most) };
             let mut sum = value;
             for step in 0..WARP.ilog2() {
-                let earlier = gpu::read_lane(sum, lane.wrapping_sub(1 << step) % WARP);
-                sum += if lane >= 1 << step { earlier } else { 0 };
+                let earlier = gpu::shuffle(sum, rank.wrapping_sub(1 << step) % WARP);
+                sum += if rank >= 1 << step { earlier } else { 0 };
             }
             if index < job.count {
                 job.sums.set(index, total + sum - value);
             }
-            total += gpu::read_lane(sum, WARP - 1);
+            total += gpu::shuffle(sum, WARP - 1);
             start += WARP;
         }
-        if lane == 0 {
+        if rank == 0 {
             job.totals.set(tile, total);
         }
     }

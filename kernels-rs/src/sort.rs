@@ -3,9 +3,9 @@
 //! Each warp counts the digits of a tile. After a scan of those counts it goes through the tile
 //! again, in order, and moves each key to the next place for its digit, so the sort is stable.
 
-use crate::abi::{Array, BLOCK, DIGITS, SortPass, TILE, WARP};
 use crate::gpu;
-use crate::memory::warp_and_lane;
+use crate::thread::warp_and_rank;
+use raysurf_abi::{Array, BLOCK, DIGITS, SortPass, TILE, WARP};
 
 const _: () = assert!(BLOCK / WARP * DIGITS <= 1024, "the counters must fit the shared words");
 
@@ -14,7 +14,7 @@ kernel! {
     fn count_digits(job: SortPass) {
         let Some(tile) = Tile::new(job) else { return };
         tile.for_own_digits(|digit, _| tile.counters.set(digit, 0));
-        tile.rank(|_, _, _| {});
+        tile.position_keys(|_, _, _| {});
         tile.for_own_digits(|digit, entry| job.table.set(entry, tile.counters.get(digit)));
     }
 }
@@ -24,7 +24,7 @@ kernel! {
     fn scatter_digits(job: SortPass) {
         let Some(tile) = Tile::new(job) else { return };
         tile.for_own_digits(|digit, entry| tile.counters.set(digit, job.table.get(entry)));
-        tile.rank(|index, code, position| {
+        tile.position_keys(|index, code, position| {
             job.to.codes.set(position, code);
             job.to.indices.set(position, job.from.indices.get(index));
         });
@@ -35,7 +35,7 @@ kernel! {
 struct Tile {
     job: SortPass,
     number: u32,
-    lane: u32,
+    rank: u32,
     /// One for each digit, shared by the warp.
     counters: Array<u32>,
 }
@@ -43,16 +43,16 @@ struct Tile {
 impl Tile {
     #[inline(always)]
     unsafe fn new(job: SortPass) -> Option<Self> {
-        let (number, lane) = warp_and_lane();
+        let (number, rank) = warp_and_rank();
         let counters = Array(Array(gpu::shared_words()).at(gpu::thread_index() / WARP * DIGITS));
-        (number < job.count.div_ceil(TILE)).then_some(Self { job, number, lane, counters })
+        (number < job.count.div_ceil(TILE)).then_some(Self { job, number, rank, counters })
     }
 
-    /// Visits this lane's share of the digits, each with its place in the table.
+    /// Visits this thread's share of the digits, each with its place in the table.
     #[inline(always)]
     unsafe fn for_own_digits(&self, visit: impl Fn(u32, u32)) {
         for round in 0..DIGITS / WARP {
-            let digit = round * WARP + self.lane;
+            let digit = round * WARP + self.rank;
             visit(digit, digit * self.job.count.div_ceil(TILE) + self.number);
         }
         gpu::sync_warp();
@@ -60,16 +60,16 @@ impl Tile {
 
     /// Gives `place` each key's index, its code, and the next value of its digit's counter.
     #[inline(always)]
-    unsafe fn rank(&self, place: impl Fn(u32, u64, u32)) {
+    unsafe fn position_keys(&self, place: impl Fn(u32, u64, u32)) {
         let mut start = self.number * TILE;
         while start < self.job.count.min((self.number + 1) * TILE) {
-            let index = start + self.lane;
+            let index = start + self.rank;
             let exists = index < self.job.count;
             // No branch comes before the warp's calls, or the compiler would copy them into both arms.
             let code = self.job.from.codes.get(index.min(self.job.count - 1));
             let digit = (code >> self.job.shift) as u32 % DIGITS;
             let peers = gpu::peers(digit | gpu::opaque(u32::from(!exists) * DIGITS));
-            let ahead = (peers & ((1 << self.lane) - 1)).count_ones();
+            let ahead = (peers & ((1 << self.rank) - 1)).count_ones();
             let base = self.counters.get(digit);
             gpu::sync_warp();
             if exists {

@@ -1,8 +1,8 @@
 //! The geometry crate's walks, over arrays in device memory.
 
-use crate::abi::{Array, BVH, KD, Scene};
 use crate::gpu;
 use crate::real::Real;
+use raysurf_abi::{Array, BVH, KD, Scene};
 use raysurf_geom::walk::{BvhWalk, KdWalk, ListWalk, StackFull, Walk};
 use raysurf_geom::{Aabb, Probe};
 

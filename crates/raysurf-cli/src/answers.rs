@@ -6,10 +6,11 @@ use raysurf::{Batch, Error, Hit, Location, Segments, Surface};
 use raysurf_io::{PointChunk, SegmentChunk};
 
 use crate::engine;
-use crate::pipeline::BUFFERS;
 use crate::source::Chunk;
 use crate::surfaces::Surfaces;
 
+/// The chunks that may be in flight between two stages.
+pub(crate) const BUFFERS: usize = 2;
 const LONGEST_CHUNK: usize = 1 << 17;
 
 /// A copy of a chunk that is on the GPU, and the parts of the chunk to answer one after another.

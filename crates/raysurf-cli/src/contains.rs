@@ -12,16 +12,13 @@ use crate::process::{bad_usage, report};
 use crate::query::{self, Query, Row, Tabular};
 use crate::source::Source;
 
-/// In the order of their discriminants, which index the column's choices.
-const LOCATIONS: [Location; 3] = [Location::Outside, Location::Inside, Location::Surface];
-
 #[derive(clap::Args)]
 #[command(override_usage = "raysurf contains [OPTIONS] <SURFACE>... <POINTS>\n       \
     raysurf contains [OPTIONS] <SURFACE>... --corner <X,Y,Z> --cell-size <X,Y,Z> --counts <X,Y,Z>")]
 pub(crate) struct Arguments {
     #[arg(value_name = "FILE", required = true, help = format!(
         "SURFACE: {}\nPOINTS: A table with columns such as x,y,z, or an .npy array",
-        crate::SURFACE_HELP
+        raysurf_io::surface_formats()
     ))]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -58,32 +55,14 @@ where
 }
 
 fn warn_if_flawed(path: &Path, surface: &Surface) {
-    let topology = surface.topology();
-    if !topology.is_closed() {
-        let edges =
-            |count, kind| format!("{count} {kind} edge{}", if count == 1 { "" } else { "s" });
-        let mut flaws = edges(topology.open_edges, "open");
-        if topology.non_manifold_edges > 0 {
-            flaws += &format!(" and {}", edges(topology.non_manifold_edges, "non-manifold"));
-        }
-        report(format_args!(
-            "warning: {}: the surface is not closed: it has {flaws}. A point counts as inside \
-             if the line straight up from it crosses the surface an odd number of times.",
-            path.display()
-        ));
-    } else if topology.duplicate_triangles > 0 {
-        report(format_args!(
-            "warning: {}: {} of the triangles are duplicates. Each copy counts as a crossing, so \
-             a solid that is in the file twice has no inside.",
-            path.display(),
-            topology.duplicate_triangles
-        ));
+    if let Some(warning) = surface.topology().parity_warning() {
+        report(format_args!("warning: {}: {warning}", path.display()));
     }
 }
 
 impl Tabular for Vec<Location> {
     fn columns(&self) -> Vec<Column> {
-        vec![Column::choice("location", LOCATIONS.map(|location| location.name()))]
+        vec![Column::choice("location", Location::ALL.map(Location::name))]
     }
 
     fn rows(&self, index: usize, mut row: impl Row) -> Result<()> {

@@ -1,9 +1,11 @@
 //! The options that choose how the work is done. None of them changes a result.
 
 use std::ops::Range;
+use std::str::FromStr;
 
 use anyhow::{Context, Result};
-use raysurf::{Points, Segments, Surface, SurfaceBuilder};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use raysurf::{Engine, Points, Segments, Surface, SurfaceBuilder, Tree};
 use raysurf_io::{Coordinates, SegmentChunk};
 
 #[derive(clap::Args, Default)]
@@ -11,10 +13,11 @@ use raysurf_io::{Coordinates, SegmentChunk};
 #[command(next_help_heading = "Engine")]
 pub(crate) struct Options {
     /// Where the queries run [default: the variable RAYSURF_ENGINE, or else auto]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = one_of(Engine::KNOWN, |engine| (engine.name(), engine.summary())))]
     engine: Option<Engine>,
     /// The search tree over the triangles
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, default_value = Tree::default().name())]
+    #[arg(value_parser = one_of(Tree::KNOWN, |tree| (tree.name(), tree.summary())))]
     tree: Tree,
     /// Threads for the build and the queries [default: one per core]
     #[arg(long, value_name = "N")]
@@ -30,31 +33,6 @@ pub(crate) struct Options {
     pub(crate) memory_limit: Option<u64>,
 }
 
-#[derive(clap::ValueEnum, Clone, Copy)]
-enum Engine {
-    /// The CPU, and a GPU once the work is long enough to repay starting it
-    Auto,
-    /// The CPU alone
-    Cpu,
-    /// An NVIDIA GPU, or else an error
-    Cuda,
-}
-
-#[derive(clap::ValueEnum, Clone, Copy, Default)]
-enum Tree {
-    #[default]
-    /// The fastest for the engine
-    Auto,
-    /// A BVH over Morton codes, which is the quickest to build
-    Lbvh,
-    /// A BVH split by the surface area heuristic
-    Sah,
-    /// A kd-tree that needs no stack
-    Kd,
-    /// Every segment against every triangle's box
-    None,
-}
-
 impl Options {
     /// As many threads as were asked for, to do a command's own work on.
     pub(crate) fn pool(&self) -> Result<rayon::ThreadPool> {
@@ -64,19 +42,6 @@ impl Options {
 
     /// The builder for each of `surfaces` surfaces. Call it once.
     pub(crate) fn builder(&self, surfaces: usize) -> Result<SurfaceBuilder> {
-        let engine = match self.engine {
-            None => raysurf::Engine::from_environment()?,
-            Some(Engine::Auto) => raysurf::Engine::Auto,
-            Some(Engine::Cpu) => raysurf::Engine::Cpu,
-            Some(Engine::Cuda) => raysurf::Engine::Cuda,
-        };
-        let tree = match self.tree {
-            Tree::Auto => raysurf::Tree::Auto,
-            Tree::Lbvh => raysurf::Tree::Lbvh,
-            Tree::Sah => raysurf::Tree::Sah,
-            Tree::Kd => raysurf::Tree::Kd,
-            Tree::None => raysurf::Tree::None,
-        };
         let mut threads = self.threads.unwrap_or(0).into();
         // Each surface would start that many of its own.
         if threads > 1 && surfaces > 1 {
@@ -85,8 +50,8 @@ impl Options {
             threads = 0;
         }
         let mut builder = Surface::builder()
-            .engine(engine)
-            .tree(tree)
+            .engine(self.engine.map_or_else(Engine::from_environment, Ok)?)
+            .tree(self.tree)
             .threads(threads)
             .sort_segments(self.sort_segments);
         if let Some(number) = self.device {
@@ -111,6 +76,19 @@ pub(crate) fn points(coordinates: &Coordinates, range: Range<usize>) -> Points<'
 pub(crate) fn segments(chunk: &SegmentChunk, range: Range<usize>) -> Segments<'_> {
     Segments::between(points(&chunk.starts, range.clone()), points(&chunk.ends, range))
         .expect("one range gives equal lengths")
+}
+
+/// Parses one of the library's choices. `describe` gives its name and its line of help.
+fn one_of<T>(
+    known: &[T],
+    describe: fn(T) -> (&'static str, &'static str),
+) -> impl TypedValueParser<Value = T> + use<T>
+where
+    T: Copy + FromStr<Err = raysurf::Error> + Send + Sync + 'static,
+{
+    let described = known.iter().copied().map(describe);
+    let values = described.map(|(name, help)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(values).try_map(|name| name.parse())
 }
 
 fn parse_size(text: &str) -> Result<u64, &'static str> {

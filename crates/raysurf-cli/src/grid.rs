@@ -7,9 +7,8 @@ use anyhow::Result;
 use raysurf::{Batch, Grid, Location};
 use raysurf_io::{Column, Value};
 
-use crate::answers::{Answers, resized};
+use crate::answers::{Answers, BUFFERS, resized};
 use crate::overlap::Extent;
-use crate::pipeline::BUFFERS;
 use crate::process::bad_usage;
 use crate::source::{Chunk, Kept, Source};
 use crate::surfaces::Surfaces;

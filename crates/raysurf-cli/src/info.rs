@@ -11,7 +11,7 @@ use crate::surfaces;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    #[arg(help = crate::SURFACE_HELP)]
+    #[arg(help = raysurf_io::surface_formats())]
     surface: PathBuf,
     /// Print one line of JSON
     #[arg(long)]

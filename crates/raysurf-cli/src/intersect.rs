@@ -17,7 +17,7 @@ pub(crate) struct Arguments {
     #[arg(value_name = "FILE", required = true, help = format!(
         "SURFACE: {}\nSEGMENTS: A table with columns such as x0,y0,z0,x1,y1,z1, an .npy array, \
          or a folder with rayFrom_f32 and rayTo_f32",
-        crate::SURFACE_HELP
+        raysurf_io::surface_formats()
     ))]
     files: Vec<PathBuf>,
     /// What to report

@@ -29,9 +29,6 @@ use clap::Parser;
 // The readers refuse what the library would, because they know the file and the line.
 const _: () = assert!(raysurf_io::MAX_MAGNITUDE == raysurf::MAX_MAGNITUDE);
 
-const SURFACE_HELP: &str = "An OBJ, STL, PLY, OFF, GOCAD TSurf (.ts) or DXF file, \
-                            or a folder with vertices_f32 and triangles_i32";
-
 /// Exact intersection of line segments with triangle surfaces
 #[derive(Parser)]
 #[command(name = "raysurf", version)]

@@ -10,13 +10,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use crate::answers::Answers;
+use crate::answers::{Answers, BUFFERS};
 use crate::overlap::Overlap;
 use crate::progress::Progress;
 use crate::source::{Chunk, Source};
 use crate::surfaces::Surfaces;
-
-pub(crate) const BUFFERS: usize = 2;
 
 /// The time that each stage spent working. Stages overlap, so the sum may exceed the run's time.
 #[derive(Default)]
@@ -47,7 +45,7 @@ pub(crate) fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
 }
 
 /// The answers for part of a chunk.
-pub(crate) struct Batch<A, K> {
+pub(crate) struct Answered<A, K> {
     /// The index in the input of the chunk's first row.
     pub(crate) first: u64,
     /// Which of the chunk's rows are answered.
@@ -87,13 +85,13 @@ impl<S: Source> Job<'_, S> {
     pub(crate) fn run<A: Answers<S::Chunk>>(
         self,
         blank: A,
-        mut write: impl FnMut(&Batch<A, <S::Chunk as Chunk>::Kept>) -> Result<()> + Send,
+        mut write: impl FnMut(&Answered<A, <S::Chunk as Chunk>::Kept>) -> Result<()> + Send,
     ) -> Result<Overlap> {
         let Self { surfaces, source, show_progress, timings } = self;
         let all = surfaces.all();
         // A chunk goes with the share of the input up to its end.
         let (to_query, questions) = link::<(S::Chunk, Option<f64>)>(Default::default);
-        let (to_write, answers) = link(|| Batch {
+        let (to_write, answers) = link(|| Answered {
             first: 0,
             rows: 0..0,
             answers: vec![blank.clone(); all.len()],

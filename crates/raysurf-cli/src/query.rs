@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use raysurf::Surface;
-use raysurf_io::{Column, Output, TableWriter, Value, binary};
+use raysurf_io::{Column, Output, TableWriter, Value, binary, has_surface_extension};
 
 use crate::answers::Answers;
-use crate::pipeline::{Batch, Job, Timings, timed};
+use crate::pipeline::{Answered, Job, Timings, timed};
 use crate::process::{bad_usage, quiet_if_closed, report};
 use crate::progress::Progress;
 use crate::source::{Chunk, Kept, Source};
@@ -105,7 +105,7 @@ impl<'a, S: Source> Query<'a, S> {
 
         let job =
             Job { surfaces: &surfaces, source: &mut source, show_progress, timings: &mut timings };
-        let overlap = job.run(blank, |batch: &Batch<A, _>| write_rows(batch, &mut table))?;
+        let overlap = job.run(blank, |batch: &Answered<A, _>| write_rows(batch, &mut table))?;
         timed(&mut timings.write, || table.finish()).map_err(quiet_if_closed)?;
 
         for (path, surface) in paths.iter().zip(surfaces.all()) {
@@ -120,16 +120,15 @@ impl<'a, S: Source> Query<'a, S> {
 
 /// CSV under one of these names would be a file that its program cannot open.
 fn check_extension(path: &Path) -> Result<()> {
-    const FOREIGN: &str = "xlsx xls ods tsv json parquet npz gz zip shp gpkg png \
-                           obj stl ply off ts tsurf mx gocad dxf vtk vtp";
-    let extension = path.extension().unwrap_or_default();
-    match FOREIGN.split(' ').find(|foreign| extension.eq_ignore_ascii_case(foreign)) {
-        Some(foreign) => Err(bad_usage(format!(
-            "{}: results cannot be written as .{foreign}; name a .csv or an .npy file",
+    const FOREIGN: &str = "xlsx xls ods tsv json parquet npz gz zip shp gpkg png vtk vtp";
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    if has_surface_extension(path) || FOREIGN.split(' ').any(|foreign| foreign == extension) {
+        return Err(bad_usage(format!(
+            "{}: results cannot be written as .{extension}; name a .csv or an .npy file",
             path.display()
-        ))),
-        None => Ok(()),
+        )));
     }
+    Ok(())
 }
 
 /// Opens FILE or standard output, and refuses to write over one of `inputs`.
@@ -172,7 +171,7 @@ fn free_name(name: &str, taken: &mut Vec<String>) -> String {
     free
 }
 
-fn write_rows(batch: &Batch<impl Tabular, impl Kept>, table: &mut TableWriter) -> Result<()> {
+fn write_rows(batch: &Answered<impl Tabular, impl Kept>, table: &mut TableWriter) -> Result<()> {
     let mut row = Vec::new();
     for (at, in_chunk) in batch.rows.clone().enumerate() {
         for (surface, answers) in batch.answers.iter().enumerate() {

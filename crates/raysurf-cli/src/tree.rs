@@ -17,7 +17,7 @@ const SIDES: [[usize; 4]; 6] =
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    #[arg(help = crate::SURFACE_HELP)]
+    #[arg(help = raysurf_io::surface_formats())]
     surface: PathBuf,
     /// The OBJ file to write, with an object for each depth
     #[arg(short, long, value_name = "FILE.obj")]
@@ -59,8 +59,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
 
 fn facts(surface: &Surface, outline: &Outline) -> [String; 11] {
     [
-        ("tree", format!("{:?}", outline.tree).to_lowercase()),
-        ("engine", format!("{:?}", surface.engine()).to_lowercase()),
+        ("tree", outline.tree.name().to_owned()),
+        ("engine", surface.engine().name().to_owned()),
         ("parts", outline.parts.to_string()),
         ("triangles", surface.triangle_count().to_string()),
         ("references", outline.references.to_string()),

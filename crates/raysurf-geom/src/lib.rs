@@ -1,49 +1,52 @@
-//! The geometry of raysurf: boxes, Morton codes, a linear BVH and segment–triangle tests whose
-//! errors are bounded. It needs neither `std` nor an allocator, so the same code runs on a CPU
-//! and in a GPU kernel.
+//! The geometry of raysurf: exact queries of segments against triangles. It needs neither `std` nor
+//! an allocator, so the same code runs on a CPU and in a GPU kernel.
 //!
-//! A pair of segment and triangle passes through up to three stages, and leaves at the first that
-//! is sure of it:
-//!
-//! 1. [`Shear`], in f32 and in the coordinates of a [`Frame`];
-//! 2. [`Signs`], in f64 and on the caller's coordinates;
-//! 3. a [`query::LastResort`], which the caller supplies. The `raysurf` crate has an exact one.
-//!
-//! # Example
-//!
-//! This builds a tree and queries it with this crate alone.
+//! [`Bvh`] is all that it takes to use this crate alone:
 //!
 //! ```
 #![doc = include_str!("../examples/pyramid.rs")]
 //! ```
+//!
+//! # The parts
+//!
+//! Engines are made of three layers, each of which knows only those before it:
+//!
+//! 1. [`tree`]: boxes, Morton codes and the linear BVH;
+//! 2. [`walk`]: a segment's way through a tree, which gives the triangles that it may cross;
+//! 3. [`query`]: the rules that turn those crossings into answers.
+//!
+//! A pair of segment and triangle passes through up to three stages, and leaves at the first that
+//! is sure of it. Only the last is sure of every pair:
+//!
+//! 1. [`Shear`], in f32 and in the coordinates of a [`Frame`];
+//! 2. [`Signs`], in f64 and on the caller's coordinates;
+//! 3. [`Exact`], or another [`query::LastResort`].
 #![no_std]
 
-mod aabb;
 mod axial;
+mod bvh;
+mod crossing;
+mod exact;
 mod frame;
 mod lanes;
-pub mod lbvh;
 pub mod measure;
 pub mod moller_trumbore;
-pub mod morton;
-mod node;
 pub mod parity;
 pub mod query;
 mod shear;
 mod signs;
-mod slabs;
-mod validate;
+pub mod tree;
 pub mod walk;
 
-pub use aabb::Aabb;
+pub use bvh::{Bvh, Hit, InputError};
+pub use exact::Exact;
 pub use frame::{Frame, Frame32, Probe};
 pub use glam;
 pub use lanes::Lanes;
-pub use node::{BvhNode, Child, Link};
 pub use shear::{Projection, Shear, Span};
 pub use signs::{Signs, Support, Verdict};
-pub use slabs::Slabs;
-pub use validate::{TreeFault, validate};
+pub use tree::{Aabb, BvhNode, Child, Link, TreeFault, lbvh, morton, validate};
+pub use walk::slabs::Slabs;
 
 /// The largest magnitude of a coordinate for which the error bounds of this crate hold.
 pub const MAX_MAGNITUDE: f64 = 1e18;

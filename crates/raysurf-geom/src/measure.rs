@@ -1,8 +1,37 @@
-//! A hit's distance and point. Host and device both compute them here, with no fused operations,
-//! so that they agree in every bit.
+//! A hit's numbers. Host and device both compute them here, with no fused operations, so that they
+//! agree in every bit.
 
-use crate::power_of_two;
+use crate::moller_trumbore::Determinants;
+use crate::{exact, power_of_two};
 use glam::DVec3;
+
+/// Where a segment meets a triangle.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Measures {
+    /// The position from the segment's start (0) to its end (1).
+    pub t: f64,
+    /// The weight of the triangle's second corner.
+    pub u: f64,
+    /// The weight of its third corner.
+    pub v: f64,
+    /// The point.
+    pub point: DVec3,
+}
+
+/// Measures a pair that is known to meet: in f64 where that can be trusted, and otherwise exactly.
+pub fn hit(segment @ [start, end]: [DVec3; 2], corners @ [a, b, c]: [DVec3; 3]) -> Measures {
+    if let ([t, u, v], true) = Determinants::new(segment, corners).parameters() {
+        return Measures { t, u, v, point: point(segment, corners, t) };
+    }
+    let [t, u, v] = exact::parameters(segment, corners);
+    // On a long segment the last bit of t can be more than the whole triangle.
+    let along = (end - start).abs() * t.min(1.0 - t);
+    let across = (b - a).abs() + (c - a).abs();
+    let on_triangle = a + (b - a) * u + (c - a) * v;
+    let point = DVec3::select(along.cmpgt(across), on_triangle, point(segment, corners, t));
+    Measures { t, u, v, point }
+}
 
 /// The distance from the segment's start to its parameter `t`.
 ///

@@ -4,8 +4,8 @@
 //! and ε² in y, for an ε smaller than anything else (Edelsbrunner and Mücke, 1990).
 
 use crate::axial;
+use crate::crossing::{Crossing, LastResort, Referee, shell_sort};
 use crate::moller_trumbore::Determinants;
-use crate::query::{Crossing, LastResort, Referee, shell_sort};
 use core::cmp::Ordering::{self, Equal};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
@@ -23,6 +23,19 @@ pub enum Location {
 }
 
 impl Location {
+    /// Every location, in the order of their numbers.
+    pub const ALL: [Self; 3] = [Self::Outside, Self::Inside, Self::Surface];
+
+    /// The location with this number. A higher one counts as the last.
+    #[inline(always)]
+    pub const fn from_number(number: u32) -> Self {
+        match number {
+            0 => Self::Outside,
+            1 => Self::Inside,
+            _ => Self::Surface,
+        }
+    }
+
     /// `outside`, `inside` or `surface`.
     pub const fn name(self) -> &'static str {
         match self {

@@ -42,6 +42,7 @@ pub use options::{DecimalMark, Encoding, TableOptions};
 pub use output::{Output, abandon_outputs};
 pub use points::{PointChunk, PointReader};
 pub use segments::{SegmentChunk, SegmentReader};
+pub use surfaces::{has_surface_extension, surface_formats};
 pub use table::{Column, TableWriter, Value};
 
 /// The extension of `path` in lower case, or nothing.

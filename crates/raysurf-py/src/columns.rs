@@ -1,8 +1,8 @@
 //! Hits as columns. Each wave is appended to the library's own, whose memory NumPy then takes over.
 
+use crate::allocation::prefer_huge_pages;
 use crate::batch::Batch;
 use crate::errors::from_library;
-use crate::room::prefer_huge_pages;
 use crate::schedule::Schedule;
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
@@ -23,7 +23,7 @@ pub fn find<'py>(
     fields: Fields,
     append: Append,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let mut columns = with_room(fields, batch.len.min(1 << 24));
+    let mut columns = reserved(fields, batch.len.min(1 << 24));
     // For rays, the factor that makes each hit's t that of its ray.
     let mut scales = Vec::new();
     schedule.run(py, batch.len, |wave| {
@@ -59,7 +59,7 @@ pub fn find<'py>(
 
 /// Pages that no hit reaches cost nothing, whereas growing may copy. Under a limit on address space
 /// the room may be refused although the hits fit, so then there is none.
-fn with_room(fields: Fields, hits: usize) -> HitColumns {
+fn reserved(fields: Fields, hits: usize) -> HitColumns {
     let mut columns = HitColumns::new(fields);
     if columns.reserve(hits).is_err() {
         return HitColumns::new(fields);

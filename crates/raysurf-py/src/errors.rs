@@ -19,11 +19,8 @@ pub fn from_library(error: Error) -> PyErr {
 }
 
 /// For a part of a batch that begins at `first_row`.
-pub fn from_part(mut error: Error, first_row: usize) -> PyErr {
-    if let Error::Coordinate { row, .. } = &mut error {
-        *row += first_row;
-    }
-    from_library(error)
+pub fn from_part(error: Error, first_row: usize) -> PyErr {
+    from_library(error.after_rows(first_row))
 }
 
 pub fn from_reader(error: raysurf_io::Error) -> PyErr {

@@ -1,6 +1,6 @@
 //! Turns rays into segments that reach past the surface.
 
-use crate::room::reserve;
+use crate::allocation::reserve;
 use crate::schedule::Workers;
 use pyo3::PyResult;
 use pyo3::exceptions::PyValueError;

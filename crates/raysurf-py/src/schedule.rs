@@ -1,6 +1,6 @@
 //! Runs a batch in waves without the GIL, on this process's threads.
 
-use crate::{errors, room};
+use crate::{allocation, errors};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -97,7 +97,7 @@ impl Schedule<'_> {
     ) -> PyResult<()> {
         let (mut done, mut size) = (0, 0usize);
         while done < len {
-            let spell = || {
+            let without_gil = || {
                 let deadline = Instant::now() + PATIENCE;
                 while done < len && Instant::now() < deadline {
                     let (shortest, longest) = self.limits();
@@ -110,7 +110,7 @@ impl Schedule<'_> {
                 }
                 PyResult::Ok(())
             };
-            py.detach(|| self.workers.install(spell))?;
+            py.detach(|| self.workers.install(without_gil))?;
             py.check_signals()?;
         }
         Ok(())
@@ -124,7 +124,7 @@ impl Schedule<'_> {
         query: impl Fn(Range<usize>, &mut [T]) -> PyResult<()> + Sync,
     ) -> PyResult<Vec<T>> {
         let mut answers = Vec::new();
-        room::reserve(&mut answers, len)?;
+        allocation::reserve(&mut answers, len)?;
         self.run(py, len, |wave| {
             answers.resize(wave.end, T::default());
             query(wave.clone(), &mut answers[wave])

@@ -3,24 +3,14 @@
 use crate::batch::{Arguments, Array, triples};
 use crate::columns::{self, Append, parse_fields};
 use crate::errors::{from_library, from_part};
+use crate::meshes::{MeshArrays, mesh_arrays};
 use crate::schedule::{Schedule, Workers};
-use crate::{MeshArrays, mesh_arrays};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use raysurf::{Engine, Error, Grid, Location, Segments, SurfaceBuilder, Tree};
+use raysurf::{Engine, Error, Grid, Location, Segments, SurfaceBuilder};
 use raysurf_io::Coordinates;
-
-const ENGINES: &[(&str, Engine)] =
-    &[("auto", Engine::Auto), ("cpu", Engine::Cpu), ("cuda", Engine::Cuda)];
-const TREES: &[(&str, Tree)] = &[
-    ("auto", Tree::Auto),
-    ("lbvh", Tree::Lbvh),
-    ("sah", Tree::Sah),
-    ("kd", Tree::Kd),
-    ("none", Tree::None),
-];
 
 fn is_cuda_inherited() -> bool {
     #[cfg(feature = "cuda")]
@@ -42,13 +32,10 @@ struct Options {
 
 impl Options {
     fn builder(&self) -> PyResult<SurfaceBuilder> {
-        let engine = match &self.engine {
-            Some(name) => choose("engine", name, ENGINES)?,
-            None => Engine::from_environment().map_err(from_library)?,
-        };
+        let engine = self.engine.as_deref().map_or_else(Engine::from_environment, str::parse);
         let mut builder = raysurf::Surface::builder()
-            .engine(engine)
-            .tree(choose("tree", &self.tree, TREES)?)
+            .engine(engine.map_err(from_library)?)
+            .tree(self.tree.parse().map_err(from_library)?)
             // A pool of the surface's own would not survive a fork.
             .threads(usize::from(self.threads == Some(1)))
             .sort_segments(self.sort_segments);
@@ -65,19 +52,13 @@ impl Options {
     }
 }
 
-fn choose<T: Copy>(option: &str, name: &str, choices: &[(&str, T)]) -> PyResult<T> {
-    choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or_else(|| {
-        let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
-        PyValueError::new_err(format!("{option}: expected one of {names:?}, not {name:?}"))
-    })
-}
-
 #[pyclass(frozen, module = "raysurf._native")]
 pub struct Surface {
     inner: raysurf::Surface,
     threads: usize,
 }
 
+type Topology = (bool, usize, usize, usize, usize, usize);
 type Table<'py> = PyResult<Bound<'py, PyDict>>;
 type Vector<'py, T> = PyResult<Bound<'py, PyArray1<T>>>;
 
@@ -165,18 +146,19 @@ impl Surface {
         Ok(codes(locations).into_pyarray(py))
     }
 
-    /// The fields of `raysurf.Topology`.
-    fn topology(&self, py: Python<'_>) -> PyResult<(bool, usize, usize, usize, usize, usize)> {
+    /// The fields of `raysurf.Topology`, and what to warn of when points are located.
+    fn topology(&self, py: Python<'_>) -> PyResult<(Topology, Option<String>)> {
         let workers = Workers::get(py, self.threads)?;
         let found = py.detach(|| workers.install(|| self.inner.topology()));
-        Ok((
+        let fields = (
             found.is_closed(),
             found.vertices,
             found.open_edges,
             found.non_manifold_edges,
             found.zero_area_triangles,
             found.duplicate_triangles,
-        ))
+        );
+        Ok((fields, found.parity_warning()))
     }
 
     fn mesh<'py>(&self, py: Python<'py>) -> PyResult<MeshArrays<'py>> {

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from dask.distributed import Client, LocalCluster, get_worker
 
-from raysurf import LazyHits, OpenSurfaceWarning, Surface, _parcel
+from raysurf import LazyHits, OpenSurfaceWarning, Surface, _shared_surface
 from support import ENGINES, QUERIES, TRIANGLE, assert_same, chords, cube
 
 
@@ -95,16 +95,18 @@ print("dask" in sys.modules)"""
 
 def test_each_worker_gets_and_builds_the_surface_once(client, monkeypatch):
     def start_counting():
-        _parcel.counts = {"received": 0, "built": 0}
+        _shared_surface.counts = {"received": 0, "built": 0}
 
         def counted(name, method):
             def call(*arguments):
-                _parcel.counts[name] += 1
+                _shared_surface.counts[name] += 1
                 return method(*arguments)
 
             return call
 
-        _parcel.Parcel.__init__ = counted("received", _parcel.Parcel.__init__)
+        _shared_surface.SharedSurface.__init__ = counted(
+            "received", _shared_surface.SharedSurface.__init__
+        )
         Surface._build = counted("built", Surface._build)
 
     def slowly(block):
@@ -117,9 +119,12 @@ def test_each_worker_gets_and_builds_the_surface_once(client, monkeypatch):
     # The scheduler is in this process, and must not build.
     monkeypatch.delattr(Surface, "_build")
     assert_same(surface.all(lazy, ends).compute(), surface.all(starts, ends))
-    assert list(client.run(lambda: _parcel.counts).values()) == [{"received": 1, "built": 1}] * 2
+    assert (
+        list(client.run(lambda: _shared_surface.counts).values())
+        == [{"received": 1, "built": 1}] * 2
+    )
     assert_same(surface.contains(lazy).compute(), surface.contains(starts))
-    assert list(client.run(lambda: _parcel.counts["built"]).values()) == [1, 1]
+    assert list(client.run(lambda: _shared_surface.counts["built"]).values()) == [1, 1]
 
 
 def test_a_worker_is_killed_midway(client, tmp_path):
@@ -127,7 +132,7 @@ def test_a_worker_is_killed_midway(client, tmp_path):
 
     def die_once(block):
         # Only a worker that holds the surface and finished chunks has anything to lose.
-        if len(get_worker().data) > 10 and _parcel._recent:
+        if len(get_worker().data) > 10 and _shared_surface._recent:
             try:
                 death.touch(exist_ok=False)
             except FileExistsError:

@@ -2,10 +2,11 @@
 
 import importlib.metadata
 import runpy
+from typing import get_args
 
 import matplotlib.image
 
-from raysurf import _native
+from raysurf import _native, _options
 from support import ROOT
 
 
@@ -35,3 +36,8 @@ def test_the_example_draws_its_result(tmp_path, monkeypatch):
     )
     assert drawn.shape == shown.shape
     assert abs(drawn - shown).mean() < 0.005, "docs/images/holes.png is not the example's picture"
+
+
+def test_the_types_name_the_choices_of_the_library():
+    assert set(get_args(_options.Engine)) == set(_native.ENGINES)
+    assert set(get_args(_options.Tree)) == set(_native.TREES)

@@ -1,5 +1,5 @@
 use crate::Segments;
-use crate::backend::Resident;
+use crate::input::Resident;
 use std::fmt;
 
 /// Segments that [`Surface::prepare`](crate::Surface::prepare) has made ready for many queries.

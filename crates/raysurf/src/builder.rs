@@ -1,4 +1,5 @@
-use crate::{Error, Points, Surface};
+use crate::Error;
+use crate::names::{self, named};
 
 /// Where queries run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -6,13 +7,20 @@ use crate::{Error, Points, Surface};
 pub enum Engine {
     /// The CPU at first, and a GPU once there is enough work to repay starting it. Its first answers
     /// are checked against the CPU's, and after any failure the CPU takes over with a
-    /// [notice](Surface::notices).
+    /// [notice](crate::Surface::notices).
     #[default]
     Auto,
     /// The CPU.
     Cpu,
     /// An NVIDIA GPU. Without one the build fails, and nothing falls back to the CPU.
     Cuda,
+}
+
+named! {
+    Engine, "engine":
+    Auto, "auto", "The CPU, and a GPU once the work is long enough to repay starting it";
+    Cpu, "cpu", "The CPU alone";
+    Cuda, "cuda", "An NVIDIA GPU, or else an error";
 }
 
 impl Engine {
@@ -23,29 +31,19 @@ impl Engine {
     ///
     /// [`Error::Name`].
     pub fn from_environment() -> Result<Self, Error> {
-        let parse = |name: &str| match name.to_ascii_lowercase().as_str() {
-            "auto" => Some(Self::Auto),
-            "cpu" => Some(Self::Cpu),
-            "cuda" => Some(Self::Cuda),
-            _ => None,
-        };
-        Ok(setting("RAYSURF_ENGINE", "auto, cpu, cuda", parse)?.unwrap_or_default())
+        Ok(setting("RAYSURF_ENGINE", Self::KNOWN, Self::name)?.unwrap_or_default())
     }
 }
 
-/// The value of an environment variable, unless that is unset or empty.
-fn setting<T>(
+/// The one of `known` that an environment variable names, unless that is unset or empty.
+fn setting<T: Copy>(
     variable: &'static str,
-    known: &str,
-    parse: impl Fn(&str) -> Option<T>,
+    known: &[T],
+    name_of: fn(T) -> &'static str,
 ) -> Result<Option<T>, Error> {
     let text = std::env::var_os(variable).unwrap_or_default();
-    let text = text.to_string_lossy();
-    let refusal = || Error::Name { what: variable, found: text.to_string(), known: known.into() };
-    match text.trim() {
-        "" => Ok(None),
-        text => parse(text).map(Some).ok_or_else(refusal),
-    }
+    let name = text.to_string_lossy().trim().to_ascii_lowercase();
+    (!name.is_empty()).then(|| names::parse(variable, &name, known, name_of)).transpose()
 }
 
 /// How the triangles are indexed.
@@ -66,6 +64,15 @@ pub enum Tree {
     None,
 }
 
+named! {
+    Tree, "tree":
+    Auto, "auto", "The fastest for the engine";
+    Lbvh, "lbvh", "A BVH over Morton codes, which is the quickest to build";
+    Sah, "sah", "A BVH split by the surface area heuristic";
+    Kd, "kd", "A kd-tree that needs no stack";
+    None, "none", "Every segment against every triangle's box";
+}
+
 /// The most that the CPU engine may use. What the processor lacks is left out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -79,7 +86,7 @@ pub enum InstructionSet {
     Portable,
 }
 
-/// Options for a [`Surface`]. They change its speed and size, and never its answers.
+/// Options for a [`Surface`](crate::Surface). They change its speed and size, and never its answers.
 ///
 /// ```
 /// # use raysurf::{Surface, Tree};
@@ -147,15 +154,6 @@ impl SurfaceBuilder {
         Self { sort_segments, ..self }
     }
 
-    /// The lowest [`memory_limit`](Self::memory_limit) with which a GPU can take any surface. It is
-    /// 0 in a build without the CUDA engine.
-    pub fn least_memory_limit(&self) -> u64 {
-        #[cfg(feature = "cuda")]
-        return crate::cuda::least_bytes(self.sort_segments) as u64;
-        #[cfg(not(feature = "cuda"))]
-        0
-    }
-
     /// The engine that surfaces will be built for, given the options and the environment.
     ///
     /// # Errors
@@ -170,21 +168,9 @@ impl SurfaceBuilder {
 
     #[cfg(feature = "cuda")]
     pub(crate) fn prefers_gpu(&self) -> Result<bool, Error> {
-        let parse = |text: &str| ["0", "1"].contains(&text).then_some(text == "1");
-        let by_default = || Ok(setting("RAYSURF_PREFER_GPU", "0, 1", parse)?.unwrap_or(false));
+        let digit = |prefers| if prefers { "1" } else { "0" };
+        let by_default =
+            || Ok(setting("RAYSURF_PREFER_GPU", &[false, true], digit)?.unwrap_or(false));
         self.prefer_gpu.map_or_else(by_default, Ok)
-    }
-
-    /// Builds the surface, as [`Surface::new`] does.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`Surface::new`], and if the engine or the threads are not to be had.
-    pub fn build<'a>(
-        &self,
-        vertices: impl Into<Points<'a>>,
-        triangles: &[[u32; 3]],
-    ) -> Result<Surface, Error> {
-        Surface::build(self, vertices.into(), triangles)
     }
 }

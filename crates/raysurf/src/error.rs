@@ -141,8 +141,10 @@ pub enum Error {
 }
 
 impl Error {
-    /// For a part of a batch: the error with its row counted from the start of the whole.
-    pub(crate) fn after_rows(mut self, rows_before: usize) -> Self {
+    /// For a caller that divides a batch: the error of a part, with its row counted from the start
+    /// of the whole.
+    #[must_use]
+    pub fn after_rows(mut self, rows_before: usize) -> Self {
         if let Self::Coordinate { row, .. } = &mut self {
             *row += rows_before;
         }
@@ -173,7 +175,7 @@ impl Error {
 
 #[cfg(feature = "cuda")]
 fn least_capability() -> String {
-    let [major, minor] = crate::gpu::least_capability();
+    let [major, minor] = crate::ptx::least_capability();
     format!("{major}.{minor}")
 }
 

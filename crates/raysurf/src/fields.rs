@@ -1,8 +1,7 @@
 //! The fields of a hit by name, for callers that need only some.
 
-use crate::Error;
+use crate::names::named;
 use std::fmt;
-use std::str::FromStr;
 
 /// How many fields are floating-point numbers.
 pub(crate) const NUMBERS: usize = 7;
@@ -30,28 +29,22 @@ pub enum Field {
     V,
 }
 
-impl Field {
-    /// Every field that can be asked for. Later releases may add to them.
-    pub const KNOWN: &[Self] =
-        &[Self::Triangle, Self::T, Self::Distance, Self::X, Self::Y, Self::Z, Self::U, Self::V];
+named! {
+    Field, "field":
+    Triangle, "triangle", "The triangle's index";
+    T, "t", "The position from the segment's start (0) to its end (1)";
+    Distance, "distance", "The distance from the segment's start";
+    X, "x", "The point's x";
+    Y, "y", "The point's y";
+    Z, "z", "The point's z";
+    U, "u", "The weight of the triangle's second corner";
+    V, "v", "The weight of its third corner";
+}
 
+impl Field {
     /// The floating-point fields, in the order in which their columns are kept.
     pub(crate) const NUMBERS: [Self; NUMBERS] =
         [Self::T, Self::Distance, Self::X, Self::Y, Self::Z, Self::U, Self::V];
-
-    /// `triangle`, `t`, `distance` and so on.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Triangle => "triangle",
-            Self::T => "t",
-            Self::Distance => "distance",
-            Self::X => "x",
-            Self::Y => "y",
-            Self::Z => "z",
-            Self::U => "u",
-            Self::V => "v",
-        }
-    }
 
     /// Its place in [`NUMBERS`](Self::NUMBERS).
     pub(crate) fn number(self) -> Option<usize> {
@@ -62,19 +55,6 @@ impl Field {
 impl fmt::Display for Field {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(self.name())
-    }
-}
-
-impl FromStr for Field {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        let known = || Self::KNOWN.iter().copied();
-        known().find(|field| field.name() == name).ok_or_else(|| Error::Name {
-            what: "field",
-            found: name.to_owned(),
-            known: known().map(Self::name).collect::<Vec<_>>().join(", "),
-        })
     }
 }
 

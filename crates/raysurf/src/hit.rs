@@ -1,8 +1,9 @@
+use crate::Error;
+#[cfg(feature = "cuda")]
 use crate::fields::NUMBERS;
 use crate::workers::Workers;
-use crate::{Error, exact};
 use glam::DVec3;
-use raysurf_geom::measure;
+use raysurf_geom::measure::{self, Measures};
 use std::fmt;
 use std::ops::Index;
 
@@ -67,20 +68,18 @@ impl Hit {
 
     /// The values of [`Field::NUMBERS`](crate::Field::NUMBERS).
     #[inline(always)]
+    #[cfg(feature = "cuda")]
     pub(crate) fn numbers(&self) -> [f64; NUMBERS] {
         let [x, y, z] = self.point;
         [self.t, self.distance, x, y, z, self.u, self.v]
     }
 
-    /// The hit for a pair whose parameters f64 cannot be trusted with.
-    pub(crate) fn exactly(triangle: u32, [start, end]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> Self {
-        let [t, u, v] = exact::parameters([start, end], [a, b, c]);
-        let mut hit = Self::new(triangle, [start, end], [a, b, c], [t, u, v]);
-        // On a long segment the last bit of t can be more than the whole triangle.
-        let (along, across) = ((end - start).abs() * t.min(1.0 - t), (b - a).abs() + (c - a).abs());
-        let on_triangle = a + (b - a) * u + (c - a) * v;
-        hit.point = DVec3::select(along.cmpgt(across), on_triangle, hit.point.into()).into();
-        hit
+    /// The hit of any pair that meets. It is slower than [`new`](Self::new), but also right where
+    /// f64 cannot be trusted with the parameters.
+    pub(crate) fn measure(triangle: u32, segment: [DVec3; 2], corners: [DVec3; 3]) -> Self {
+        let Measures { t, u, v, point, .. } = measure::hit(segment, corners);
+        let distance = measure::distance(segment, t, f64::sqrt);
+        Self { triangle, t, distance, point: point.into(), u, v, niche: Niche::Only }
     }
 }
 

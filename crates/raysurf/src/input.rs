@@ -1,10 +1,12 @@
 //! Views of the caller's coordinates. They copy nothing, and keep the engines free of generics.
 
-use crate::backend::Resident;
 use crate::{Error, Input};
 use glam::{DVec3, Vec3};
 use raysurf_geom::MAX_MAGNITUDE;
 use std::ops::Range;
+
+/// An engine's own copy of a batch.
+pub(crate) type Resident = dyn std::any::Any + Send + Sync;
 
 /// A type that holds a point: `[f32; 3]`, `[f64; 3]`, [`Vec3`] or [`DVec3`].
 pub trait Point: sealed::Sealed {}
@@ -78,6 +80,7 @@ impl<'a> Points<'a> {
         }
     }
 
+    #[cfg(feature = "cuda")]
     pub(crate) fn part(&self, rows: &Range<usize>) -> Self {
         fn from<T>(all: &[T], first: usize) -> &[T] {
             all.get(first..).unwrap_or_default()
@@ -140,12 +143,12 @@ impl<'a> Segments<'a> {
         self.starts.is_empty()
     }
 
-    #[cfg(feature = "cuda")]
     pub(crate) fn at(&self, row: usize) -> [DVec3; 2] {
         [self.starts.at(row), self.ends.at(row)]
     }
 
     /// An engine's copy is of the whole batch, so a smaller part goes without.
+    #[cfg(feature = "cuda")]
     pub(crate) fn part(&self, rows: &Range<usize>) -> Self {
         let resident = self.resident.filter(|_| rows.len() == self.len());
         Self { starts: self.starts.part(rows), ends: self.ends.part(rows), resident }

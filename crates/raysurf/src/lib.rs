@@ -21,24 +21,23 @@
 //!   several triangles share is one hit, and has the lowest of their indices.
 //! - No bit of a result depends on the engine, tree, instruction set, threads or order of a batch.
 
-#[cfg(feature = "cuda")]
-mod auto;
-mod backend;
 mod batch;
 mod builder;
-mod cpu;
-#[cfg(feature = "cuda")]
-mod cuda;
+mod engines;
 mod error;
-mod exact;
 mod fields;
 mod grid;
 mod hit;
 mod hit_columns;
 mod input;
 mod mesh;
+mod names;
+#[cfg(feature = "cuda")]
+mod on_device;
 mod outline;
-mod query;
+#[cfg(feature = "cuda")]
+mod ptx;
+mod queries;
 mod surface;
 mod topology;
 mod trees;
@@ -48,7 +47,7 @@ pub use batch::Batch;
 pub use builder::{Engine, InstructionSet, SurfaceBuilder, Tree};
 #[cfg(feature = "cuda")]
 #[doc(hidden)]
-pub use cuda::stopwatch::time_kernels;
+pub use engines::cuda::stopwatch::time_kernels;
 pub use error::{Error, Input};
 pub use fields::{Field, Fields};
 pub use glam;
@@ -66,9 +65,11 @@ pub use topology::Topology;
 /// The machine's GPUs, and queries on data that is already on one. This needs the feature `cuda`.
 #[cfg(feature = "cuda")]
 pub mod gpu {
-    pub use crate::cuda::{
-        DeviceArray, DeviceHits, DeviceInfo, DevicePoints, DeviceSegments, OnDevice, devices,
-        is_inherited, least_capability, release,
+    pub use crate::engines::cuda::{
+        DeviceArray, DeviceHits, DeviceInfo, DevicePoints, DeviceSegments, devices, is_inherited,
+        release,
     };
+    pub use crate::on_device::OnDevice;
+    pub use crate::ptx::least_capability;
     pub use cust;
 }

@@ -1,10 +1,10 @@
 //! The caller's triangles, kept without loss for the later stages.
 
-use crate::exact::Exact;
 use crate::input::Rows;
 use crate::workers::Workers;
 use crate::{Error, Input, Location, Points};
 use glam::{DVec3, Vec3};
+use raysurf_geom::Exact;
 use raysurf_geom::query::{Crossing, LaterStages, Referee};
 use raysurf_geom::{Aabb, Frame, Link, MAX_MAGNITUDE, Support};
 use std::cmp::Ordering;

@@ -1,12 +1,10 @@
-use crate::backend::{self, Backend};
-use crate::cpu::Runner;
+use crate::engines::cpu::Runner;
+use crate::engines::{self, Answer, Backend, Output, Request, Rule, Source};
 use crate::hit::Listing;
 use crate::mesh::Mesh;
-use crate::query::{Query, Which};
 use crate::workers::Workers;
 use crate::{
-    Batch, Engine, Error, Fields, Grid, Hit, HitColumns, Hits, Location, Outline, Point, Points,
-    Segments, SurfaceBuilder, Topology,
+    Batch, Engine, Error, Fields, HitColumns, Outline, Points, Segments, SurfaceBuilder, Topology,
 };
 use std::fmt;
 
@@ -41,7 +39,7 @@ impl Surface {
         SurfaceBuilder::default()
     }
 
-    pub(crate) fn build(
+    fn build(
         options: &SurfaceBuilder,
         vertices: Points<'_>,
         triangles: &[[u32; 3]],
@@ -49,176 +47,7 @@ impl Surface {
         let mesh = Mesh::new(vertices, triangles)?;
         let runner = Runner::new(options)?;
         let workers = runner.workers.clone();
-        Ok(Self { backend: backend::new(&mesh, options, runner)?, mesh, workers })
-    }
-
-    /// Whether each segment has a hit.
-    pub fn any<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<bool>, Error> {
-        let segments = segments.into();
-        self.collect(segments.len(), |answers| self.any_into(segments, answers))
-    }
-
-    /// Each segment's hit nearest to its start.
-    pub fn first<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<Option<Hit>>, Error> {
-        let segments = segments.into();
-        self.collect(segments.len(), |answers| self.first_into(segments, answers))
-    }
-
-    /// How many hits each segment has.
-    pub fn count<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<u32>, Error> {
-        let segments = segments.into();
-        self.collect(segments.len(), |answers| self.count_into(segments, answers))
-    }
-
-    /// Every hit of each segment.
-    pub fn all<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Hits, Error> {
-        let mut hits = Hits::default();
-        self.all_into(segments, &mut hits)?;
-        Ok(hits)
-    }
-
-    /// [`any`](Self::any), into one place for each segment.
-    pub fn any_into<'a>(
-        &self,
-        segments: impl Into<Segments<'a>>,
-        answers: &mut [bool],
-    ) -> Result<(), Error> {
-        self.answer(Query::Any(fitting(segments.into(), answers)?, answers))
-    }
-
-    /// [`first`](Self::first), into one place for each segment.
-    pub fn first_into<'a>(
-        &self,
-        segments: impl Into<Segments<'a>>,
-        answers: &mut [Option<Hit>],
-    ) -> Result<(), Error> {
-        self.answer(Query::First(fitting(segments.into(), answers)?, answers))
-    }
-
-    /// [`count`](Self::count), into one place for each segment.
-    pub fn count_into<'a>(
-        &self,
-        segments: impl Into<Segments<'a>>,
-        answers: &mut [u32],
-    ) -> Result<(), Error> {
-        self.answer(Query::Count(fitting(segments.into(), answers)?, answers))
-    }
-
-    /// [`all`](Self::all), replacing what `hits` held and reusing its memory. An error leaves it empty.
-    pub fn all_into<'a>(
-        &self,
-        segments: impl Into<Segments<'a>>,
-        hits: &mut Hits,
-    ) -> Result<(), Error> {
-        hits.truncate(0);
-        self.answer(Query::All(segments.into(), hits)).inspect_err(|_| hits.truncate(0))
-    }
-
-    /// [`first`](Self::first) as columns, with only the `fields` that you need. That is faster, and
-    /// on a GPU there is less to copy.
-    pub fn first_columns<'a>(
-        &self,
-        segments: impl Into<Segments<'a>>,
-        fields: impl Into<Fields>,
-    ) -> Result<HitColumns, Error> {
-        let mut columns = HitColumns::new(fields);
-        self.append_first(segments, &mut columns)?;
-        Ok(columns)
-    }
-
-    /// [`all`](Self::all) as columns, with only the `fields` that you need.
-    pub fn all_columns<'a>(
-        &self,
-        segments: impl Into<Segments<'a>>,
-        fields: impl Into<Fields>,
-    ) -> Result<HitColumns, Error> {
-        let mut columns = HitColumns::new(fields);
-        self.append_all(segments, &mut columns)?;
-        Ok(columns)
-    }
-
-    /// [`first_columns`](Self::first_columns), after the rows that `columns` has. The segments are
-    /// numbered on from those before. An error leaves the columns as they were.
-    pub fn append_first<'a>(
-        &self,
-        segments: impl Into<Segments<'a>>,
-        columns: &mut HitColumns,
-    ) -> Result<(), Error> {
-        self.append(Which::First, segments.into(), columns)
-    }
-
-    /// [`all_columns`](Self::all_columns), appended as in [`append_first`](Self::append_first).
-    pub fn append_all<'a>(
-        &self,
-        segments: impl Into<Segments<'a>>,
-        columns: &mut HitColumns,
-    ) -> Result<(), Error> {
-        self.append(Which::All, segments.into(), columns)
-    }
-
-    /// Whether one segment has a hit.
-    pub fn any_one<P: Point>(&self, start: P, end: P) -> Result<bool, Error> {
-        one(|answer| self.answer(Query::Any((&[[start, end]]).into(), answer)))
-    }
-
-    /// The hit nearest to `start` of one segment.
-    pub fn first_one<P: Point>(&self, start: P, end: P) -> Result<Option<Hit>, Error> {
-        one(|answer| self.answer(Query::First((&[[start, end]]).into(), answer)))
-    }
-
-    /// How many hits one segment has.
-    pub fn count_one<P: Point>(&self, start: P, end: P) -> Result<u32, Error> {
-        one(|answer| self.answer(Query::Count((&[[start, end]]).into(), answer)))
-    }
-
-    /// Every hit of one segment, nearest first.
-    pub fn all_one<P: Point>(&self, start: P, end: P) -> Result<Vec<Hit>, Error> {
-        Ok(self.all(&[[start, end]])?.flat)
-    }
-
-    /// Whether each point is inside the surface, outside it or on it.
-    ///
-    /// Inside means that a ray straight up (+z) from the point crosses an odd number of triangles,
-    /// where a ray through an edge or corner is thought of as moved aside. If the surface
-    /// [is closed](Topology::is_closed), any direction would give the same. If not, the answer is
-    /// still that parity, so under an open terrain is inside.
-    pub fn contains<'a>(&self, points: impl Into<Points<'a>>) -> Result<Vec<Location>, Error> {
-        let points = points.into();
-        self.collect(points.len(), |answers| self.contains_into(points, answers))
-    }
-
-    /// [`contains`](Self::contains), into one place for each point.
-    pub fn contains_into<'a>(
-        &self,
-        points: impl Into<Points<'a>>,
-        answers: &mut [Location],
-    ) -> Result<(), Error> {
-        let points = points.into();
-        check_length(points.len(), answers.len())?;
-        self.answer(Query::Contains(points, answers))
-    }
-
-    /// [`contains`](Self::contains) for one point.
-    pub fn contains_one<P: Point>(&self, point: P) -> Result<Location, Error> {
-        one(|answer| self.contains_into(&[point], answer))
-    }
-
-    /// [`contains`](Self::contains) for the centre of each cell. The CPU does that a column at a
-    /// time, which is many times faster.
-    pub fn contains_grid(&self, grid: &Grid) -> Result<Vec<Location>, Error> {
-        self.collect(grid.len(), |answers| self.contains_grid_into(grid, 0, answers))
-    }
-
-    /// [`contains_grid`](Self::contains_grid) for as many cells from `first_cell` on as `answers`
-    /// has places. The more layers they span, the less each costs.
-    pub fn contains_grid_into(
-        &self,
-        grid: &Grid,
-        first_cell: usize,
-        answers: &mut [Location],
-    ) -> Result<(), Error> {
-        check_length(grid.len().saturating_sub(first_cell).min(answers.len()), answers.len())?;
-        self.answer(Query::Cells(grid, first_cell.min(grid.len()), answers))
+        Ok(Self { backend: engines::build(&mesh, options, runner)?, mesh, workers })
     }
 
     /// Counts open edges and other flaws. This takes about as long as a build.
@@ -245,7 +74,7 @@ impl Surface {
     /// ```
     pub fn prepare<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Batch<'a>, Error> {
         let segments = segments.into();
-        Ok(Batch { segments, resident: self.backend.prepare(segments)? })
+        Ok(Batch { segments, resident: self.backend.prepare(&self.mesh, segments)? })
     }
 
     /// The engine that answers long batches now, which is never [`Engine::Auto`]. For a surface
@@ -297,33 +126,93 @@ impl Surface {
     pub fn validate(&self) -> Result<(), Error> {
         self.backend.validate(&self.mesh)
     }
+}
 
-    fn answer(&self, query: Query<'_>) -> Result<(), Error> {
-        self.backend.answer(&self.mesh, query)
+/// The forms in which any query can be asked.
+impl Surface {
+    pub(crate) fn ask(
+        &self,
+        rule: &'static Rule,
+        source: Source<'_>,
+        output: Output<'_>,
+    ) -> Result<(), Error> {
+        self.backend.answer(&self.mesh, Request { rule, source, output })
     }
 
-    fn append(
+    pub(crate) fn answers<T: Answer + Default>(
         &self,
-        which: Which,
+        rule: &'static Rule,
+        source: Source<'_>,
+    ) -> Result<Vec<T>, Error> {
+        let mut answers = self.places(source.len())?;
+        self.answers_into(rule, source, &mut answers)?;
+        Ok(answers)
+    }
+
+    pub(crate) fn answers_into<T: Answer>(
+        &self,
+        rule: &'static Rule,
+        source: Source<'_>,
+        answers: &mut [T],
+    ) -> Result<(), Error> {
+        check_length(source.len(), answers.len())?;
+        self.ask(rule, source, Output::Answers(T::among(answers)))
+    }
+
+    pub(crate) fn one_answer<T: Answer + Default>(
+        &self,
+        rule: &'static Rule,
+        source: Source<'_>,
+    ) -> Result<T, Error> {
+        let mut answer = [T::default()];
+        self.answers_into(rule, source, &mut answer)?;
+        Ok(answer[0])
+    }
+
+    pub(crate) fn columns(
+        &self,
+        rule: &'static Rule,
+        segments: Segments<'_>,
+        fields: Fields,
+    ) -> Result<HitColumns, Error> {
+        let mut columns = HitColumns::new(fields);
+        self.append(rule, segments, &mut columns)?;
+        Ok(columns)
+    }
+
+    pub(crate) fn append(
+        &self,
+        rule: &'static Rule,
         segments: Segments<'_>,
         columns: &mut HitColumns,
     ) -> Result<(), Error> {
         let before = columns.segment_count();
-        let outcome = self.answer(Query::Columns(which, segments, columns));
+        let outcome = self.ask(rule, Source::Segments(segments), Output::Columns(columns));
         outcome.inspect_err(|_| columns.truncate(before))
     }
 
-    fn collect<T: Clone + Default + Send>(
-        &self,
-        len: usize,
-        query: impl FnOnce(&mut [T]) -> Result<(), Error>,
-    ) -> Result<Vec<T>, Error> {
+    /// A place for each of `len` results.
+    pub(crate) fn places<T: Clone + Default + Send>(&self, len: usize) -> Result<Vec<T>, Error> {
         // A grid or a repeated point can be longer than any memory.
-        let mut answers = Vec::new();
-        answers.try_reserve_exact(len).map_err(|_| Error::OutOfMemory { rows: len })?;
-        self.workers.extend_with_default(&mut answers, len);
-        query(&mut answers)?;
-        Ok(answers)
+        let mut places = Vec::new();
+        places.try_reserve_exact(len).map_err(|_| Error::OutOfMemory { rows: len })?;
+        self.workers.extend_with_default(&mut places, len);
+        Ok(places)
+    }
+}
+
+impl SurfaceBuilder {
+    /// Builds the surface, as [`Surface::new`] does.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Surface::new`], and if the engine or the threads are not to be had.
+    pub fn build<'a>(
+        &self,
+        vertices: impl Into<Points<'a>>,
+        triangles: &[[u32; 3]],
+    ) -> Result<Surface, Error> {
+        Surface::build(self, vertices.into(), triangles)
     }
 }
 
@@ -335,16 +224,6 @@ impl fmt::Debug for Surface {
     }
 }
 
-fn fitting<'a, T>(segments: Segments<'a>, answers: &[T]) -> Result<Segments<'a>, Error> {
-    check_length(segments.len(), answers.len()).map(|()| segments)
-}
-
-fn check_length(expected: usize, found: usize) -> Result<(), Error> {
+pub(crate) fn check_length(expected: usize, found: usize) -> Result<(), Error> {
     if expected == found { Ok(()) } else { Err(Error::OutputLength { expected, found }) }
-}
-
-fn one<T: Copy + Default>(query: impl FnOnce(&mut [T]) -> Result<(), Error>) -> Result<T, Error> {
-    let mut answer = [T::default()];
-    query(&mut answer)?;
-    Ok(answer[0])
 }

@@ -1,5 +1,5 @@
-use crate::exact::Exact;
 use crate::mesh::Mesh;
+use raysurf_geom::Exact;
 use raysurf_geom::parity::has_area;
 use std::collections::HashMap;
 
@@ -25,6 +25,30 @@ impl Topology {
     /// Whether every edge has an even number of triangles, so that the surface has an inside.
     pub fn is_closed(&self) -> bool {
         self.odd_edges == 0
+    }
+
+    /// Why the answers of [`contains`](crate::Surface::contains) may not be those that a user
+    /// expects, if they may not.
+    pub fn parity_warning(&self) -> Option<String> {
+        if self.is_closed() {
+            let duplicates = self.duplicate_triangles;
+            return (duplicates > 0).then(|| {
+                format!(
+                    "{duplicates} of the triangles are duplicates. Each copy counts as a crossing, \
+                     so a solid that is there twice has no inside."
+                )
+            });
+        }
+        let edges =
+            |count, kind| format!("{count} {kind} edge{}", if count == 1 { "" } else { "s" });
+        let mut flaws = edges(self.open_edges, "open");
+        if self.non_manifold_edges > 0 {
+            flaws += &format!(" and {}", edges(self.non_manifold_edges, "non-manifold"));
+        }
+        Some(format!(
+            "the surface is not closed: it has {flaws}. A point counts as inside if the line \
+             straight up from it crosses the surface an odd number of times."
+        ))
     }
 
     pub(crate) fn of(mesh: &Mesh) -> Self {

@@ -11,13 +11,13 @@ pub use nvvm::type_check as type_check_nvvm;
 use crate::shell::{Result, root};
 use std::{fs, path::PathBuf};
 
-const SHIPPED: &str = "crates/raysurf/src/cuda/kernels.ptx";
+const SHIPPED: &str = "crates/raysurf/src/engines/cuda/kernels.ptx";
 /// The files, and folders of files, that the PTX is made from.
 const SOURCES: [&str; 4] = [
     "kernels-rs/Cargo.toml",
     "kernels-rs/src",
     "crates/raysurf-geom/src",
-    "crates/raysurf/src/cuda/abi.rs",
+    "crates/raysurf-abi/src",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -20,7 +20,7 @@ use crate::{engine, table};
 #[derive(clap::Args)]
 #[command(mut_arg("keep", |keep| keep.hide(true)))]
 pub(crate) struct Arguments {
-    #[arg(value_name = "SURFACE", required = true, help = crate::SURFACE_HELP)]
+    #[arg(value_name = "SURFACE", required = true, help = raysurf_io::surface_formats())]
     surfaces: Vec<PathBuf>,
     /// The picture to write
     #[arg(short, long, value_name = "FILE.png")]

@@ -1,4 +1,4 @@
-//! Scalar traversal, the same on a CPU and on a GPU: a [`Walk`] for each kind of tree, and one
+//! The second layer: scalar traversal, the same on a CPU and on a GPU: a [`Walk`] for each kind of tree, and one
 //! [`search`] over any of them.
 //!
 //! Each loop here has a single exit, so that the threads of a GPU's warp stay together.
@@ -6,12 +6,13 @@
 mod bvh;
 mod kd;
 mod list;
+pub(crate) mod slabs;
 
 pub use bvh::{BvhWalk, Stack};
 pub use kd::{KdNode, KdWalk};
 pub use list::ListWalk;
 
-use crate::query::Crossing;
+use crate::crossing::Crossing;
 use crate::{Lanes, Probe, Shear};
 use core::fmt;
 

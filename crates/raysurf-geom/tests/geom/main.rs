@@ -1,5 +1,6 @@
 //! The geometry crate on its own, against integer arithmetic.
 
+mod alone;
 mod filters;
 mod trees;
 

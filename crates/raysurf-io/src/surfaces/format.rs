@@ -31,16 +31,22 @@ pub(super) enum Format {
 }
 
 impl Format {
+    const ALL: [Self; 6] = [Self::Obj, Self::Stl, Self::Ply, Self::Off, Self::TSurf, Self::Dxf];
+
+    fn extensions(self) -> &'static [&'static str] {
+        match self {
+            Self::Obj => &["obj"],
+            Self::Stl => &["stl"],
+            Self::Ply => &["ply"],
+            Self::Off => &["off"],
+            Self::TSurf => &["ts", "tsurf", "mx", "gocad"],
+            Self::Dxf => &["dxf"],
+        }
+    }
+
     pub(super) fn of_extension(path: &Path) -> Option<Self> {
-        Some(match crate::extension(path).as_str() {
-            "obj" => Self::Obj,
-            "stl" => Self::Stl,
-            "ply" => Self::Ply,
-            "off" => Self::Off,
-            "ts" | "tsurf" | "mx" | "gocad" => Self::TSurf,
-            "dxf" => Self::Dxf,
-            _ => return None,
-        })
+        let extension = crate::extension(path);
+        Self::ALL.into_iter().find(|format| format.extensions().contains(&extension.as_str()))
     }
 
     pub(super) fn name(self) -> &'static str {
@@ -55,10 +61,20 @@ impl Format {
     }
 }
 
+/// What [`Mesh::read`](crate::Mesh::read) takes, as words for a help text.
+pub fn surface_formats() -> String {
+    let [others @ .., last] = Format::ALL.map(Format::name);
+    format!("{} or {last}, or a folder with vertices_f32 and triangles_i32", others.join(", "))
+}
+
+/// Whether `path` has the extension of one of the [`surface_formats`].
+pub fn has_surface_extension(path: &Path) -> bool {
+    Format::of_extension(path).is_some()
+}
+
 pub(super) fn unsupported(path: &Path, advice: &str) -> Error {
-    let formats = "give OBJ, STL, PLY, OFF, GOCAD TSurf or DXF, \
-                   or a folder with vertices_f32 and triangles_i32";
-    let advice = if advice.is_empty() { formats } else { advice };
+    let formats = format!("give {}", surface_formats());
+    let advice = if advice.is_empty() { &formats } else { advice };
     Error::invalid(path, format!("unsupported surface format: {advice}"))
 }
 

@@ -9,6 +9,8 @@ mod polygon;
 mod stl;
 mod tsurf;
 
+pub use format::{has_surface_extension, surface_formats};
+
 use std::fs::File;
 use std::io::BufReader;
 use std::path::Path;

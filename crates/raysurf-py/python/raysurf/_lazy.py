@@ -16,8 +16,8 @@ from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 
 from . import _arrays
-from ._parcel import Parcel
 from ._results import COLUMNS, LazyHits
+from ._shared_surface import SharedSurface
 from ._surface import Surface
 
 ANSWER_TYPES = {"any": np.bool_, "count": np.int32, "contains": np.uint8}
@@ -25,8 +25,8 @@ ANSWER_TYPES = {"any": np.bool_, "count": np.int32, "contains": np.uint8}
 
 def ask(surface: Surface, query: str, arguments: dict[str, Any], fields: tuple[str, ...]) -> Any:
     arrays, lengths = _aligned(arguments)
-    parcel = f"raysurf-surface-{surface._token}"
-    token = tokenize(parcel, fields, {key: rows.name for key, rows in arrays.items()})
+    surface_key = f"raysurf-surface-{surface._token}"
+    token = tokenize(surface_key, fields, {key: rows.name for key, rows in arrays.items()})
     name = f"raysurf_{query}-{token}"
     tasks = {}
     for chunk, first_row in enumerate(accumulate(lengths[:-1], initial=0)):
@@ -36,13 +36,17 @@ def ask(surface: Surface, query: str, arguments: dict[str, Any], fields: tuple[s
             for rows in arrays.values()
         ]
         task = partial(_answer, query, tuple(arrays), fields, first_row)
-        tasks[name, chunk] = (task, parcel, *blocks)
+        tasks[name, chunk] = (task, surface_key, *blocks)
 
     inputs = HighLevelGraph.merge(*(rows.dask for rows in arrays.values()))
-    needs = {parcel, *(layer for rows in arrays.values() for layer in rows.__dask_layers__())}
+    needs = {surface_key, *(layer for rows in arrays.values() for layer in rows.__dask_layers__())}
     graph = HighLevelGraph(
-        {**inputs.layers, parcel: {parcel: Parcel(surface._token, surface)}, name: tasks},
-        {**inputs.dependencies, parcel: set(), name: needs},
+        {
+            **inputs.layers,
+            surface_key: {surface_key: SharedSurface(surface._token, surface)},
+            name: tasks,
+        },
+        {**inputs.dependencies, surface_key: set(), name: needs},
     )
     if query in ANSWER_TYPES:
         return da.Array(graph, name, (lengths,), dtype=ANSWER_TYPES[query])
@@ -56,10 +60,10 @@ def _answer(
     names: tuple[str, ...],
     fields: tuple[str, ...],
     first_row: int,
-    parcel: Parcel,
+    shared: SharedSurface,
     *rows: Any,
 ) -> Any:
-    surface = parcel.open()
+    surface = shared.open()
     answer = surface._answer(query, dict(zip(names, rows, strict=True)), fields, first_row)
     surface._pass_on_notices(stacklevel=1)
     return answer

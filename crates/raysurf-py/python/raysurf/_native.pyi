@@ -6,10 +6,25 @@ from numpy.typing import NDArray
 from ._arrays import Batch, Floats
 from ._options import Options
 
-__all__ = ["HAS_CUDA", "VERSION", "DeviceMemory", "Surface", "read_capsule", "read_mesh"]
+__all__ = [
+    "ENGINES",
+    "FIELDS",
+    "HAS_CUDA",
+    "HIT_FIELDS",
+    "TREES",
+    "VERSION",
+    "DeviceMemory",
+    "Surface",
+    "read_capsule",
+    "read_mesh",
+]
 
 VERSION: str
 HAS_CUDA: bool
+ENGINES: list[str]
+TREES: list[str]
+FIELDS: list[str]
+HIT_FIELDS: list[str]
 
 def read_mesh(path: str) -> tuple[tuple[Floats, NDArray[np.uint32]], list[str]]: ...
 def read_capsule(capsule: object) -> tuple[int, list[int], list[int] | None, str]: ...
@@ -36,7 +51,7 @@ class Surface:
     def contains_grid(
         self, corner: list[float], cell_size: list[float], counts: list[int]
     ) -> NDArray[np.uint8]: ...
-    def topology(self) -> tuple[bool, int, int, int, int, int]: ...
+    def topology(self) -> tuple[tuple[bool, int, int, int, int, int], str | None]: ...
     def mesh(self) -> tuple[Floats, NDArray[np.uint32]]: ...
     def bounds(self) -> list[list[float]] | None: ...
     def triangle_count(self) -> int: ...

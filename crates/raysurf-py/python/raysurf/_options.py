@@ -5,6 +5,7 @@ from typing import Any, Literal, TypedDict
 
 import numpy as np
 
+# Only for type checkers, which cannot read the library's lists. A test holds these to those.
 Engine = Literal["auto", "cpu", "cuda"]
 Tree = Literal["auto", "sah", "lbvh", "kd", "none"]
 

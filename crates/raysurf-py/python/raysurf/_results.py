@@ -6,13 +6,14 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _native
+
 COLUMNS: dict[str, type[np.generic]] = {
     "segment": np.int64,
+    **dict.fromkeys(_native.FIELDS, np.float64),
     "triangle": np.int32,
-    **dict.fromkeys(["t", "distance", "x", "y", "z", "u", "v"], np.float64),
 }
-
-HIT_FIELDS = ("triangle", "t", "distance", "x", "y", "z", "u", "v")
+HIT_FIELDS = tuple(_native.HIT_FIELDS)
 
 Column = TypeVar("Column")
 

@@ -70,7 +70,7 @@ class Surface(Queries):
         )
         self._token = uuid.uuid4().hex
         self._topology: Topology | None = None
-        self._has_warned = False
+        self._parity_warning: str | None = None
         self._notices_given = 0
 
     @classmethod
@@ -102,13 +102,14 @@ class Surface(Queries):
             shape,
         )
         self._pass_on_notices(stacklevel=3)
-        self._warn_if_open(stacklevel=3)
+        self._warn_of_parity(stacklevel=3)
         return locations.reshape(shape, order="F")
 
     def topology(self) -> Topology:
         """Tells whether the surface is closed, and counts its open edges and other flaws."""
         if self._topology is None:
-            self._topology = Topology(*self._built.topology())
+            fields, self._parity_warning = self._built.topology()
+            self._topology = Topology(*fields)
         return self._topology
 
     def mesh(self) -> tuple[NDArray[np.float64], NDArray[np.uint32]]:
@@ -162,7 +163,7 @@ class Surface(Queries):
             answer = self._answer(query, arguments, fields)
         self._pass_on_notices(stacklevel=4)
         if query == "contains":
-            self._warn_if_open(stacklevel=4)
+            self._warn_of_parity(stacklevel=4)
         return answer
 
     def _answer(
@@ -182,14 +183,11 @@ class Surface(Queries):
             self._notices_given += 1
             warnings.warn(notice, EngineWarning, stacklevel)
 
-    def _warn_if_open(self, stacklevel: int) -> None:
-        if not self._has_warned and not self.topology().is_closed:
-            message = (
-                f"the surface is not closed ({self.topology().open_edges} open edges), so inside "
-                "only means that an odd number of triangles is straight above (+z)"
-            )
-            warnings.warn(message, OpenSurfaceWarning, stacklevel)
-            self._has_warned = True
+    def _warn_of_parity(self, stacklevel: int) -> None:
+        # A closed surface with a face twice is not warned of, as programs may make this an error.
+        if not self.topology().is_closed and self._parity_warning:
+            warnings.warn(self._parity_warning, OpenSurfaceWarning, stacklevel)
+            self._parity_warning = None
 
 
 def _three(name: str, value: Any) -> NDArray[Any]:

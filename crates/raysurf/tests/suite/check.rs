@@ -1,8 +1,9 @@
 //! Holds the library to the oracle, and to itself.
 
 use ptx_sim_control::TestDriver;
+use raysurf::geom::{self, Bvh, BvhNode};
 use raysurf::glam::{DVec3, Vec3};
-use raysurf::{Engine, Fields, Hit, Points, Segments, Surface};
+use raysurf::{Engine, Fields, Hit, Location, Points, Segments, Surface};
 
 use crate::answers::{Answer, Batch};
 use crate::configurations::{Configuration, configurations};
@@ -23,6 +24,9 @@ pub fn check(name: &str, scene: &Scene) -> Vec<Vec<TrueHit>> {
     truth.iter().enumerate().for_each(|(row, truth)| judge.against_oracle(row, truth));
     let points = &scene.segments.as_flattened()[..scene.segments.len().min(32) * 2];
     let locations = locate(scene, points);
+    if !TestDriver::get().is_for_device() {
+        judge.geometry_crate_alone(points, &locations);
+    }
     for (turn, configuration) in configurations().iter().enumerate() {
         let surface = judge.build(configuration, (&scene.vertices).into());
         assert_eq!(surface.contains(points).unwrap(), locations, "{name}, {configuration:?}");
@@ -61,6 +65,29 @@ impl Judge<'_> {
                 panic!("{input}wrong {fault} at hit {place}\nfound {hit:?}\ntruth {true_hit:?}");
             }
         }
+    }
+
+    fn geometry_crate_alone(&self, points: &[Point], locations: &[Location]) {
+        let Scene { vertices, triangles, segments, .. } = self.scene;
+        let mut memory = vec![BvhNode::EMPTY; Bvh::nodes_needed(triangles.len())];
+        let bvh = Bvh::build(vertices, triangles, &mut memory).unwrap();
+        let bits = |triangle: u32, [x, y, z]: Point, [t, u, v]: [f64; 3]| {
+            (triangle, [x, y, z, t, u, v].map(f64::to_bits))
+        };
+        let own_bits = |hit: geom::Hit| bits(hit.triangle, hit.point, [hit.t, hit.u, hit.v]);
+        for (row, (&[start, end], expected)) in segments.iter().zip(&self.expected).enumerate() {
+            let hits = || {
+                expected.all.iter().map(|hit| bits(hit.triangle, hit.point, [hit.t, hit.u, hit.v]))
+            };
+            // Each hit takes a traversal, so of a deep stack only the nearest are compared.
+            let is_same = bvh.all(start, end).unwrap().map(own_bits).take(40).eq(hits().take(40))
+                && bvh.first(start, end).unwrap().map(own_bits) == hits().next()
+                && bvh.any(start, end) == Ok(expected.any)
+                && bvh.count(start, end) == Ok(expected.count);
+            assert!(is_same, "{}the geometry crate differs", self.describe(row, [].into_iter()));
+        }
+        let found = points.iter().map(|&point| bvh.contains(point).unwrap());
+        assert!(found.eq(locations.iter().copied()), "{}", self.name);
     }
 
     fn in_f64(&self, configuration: &Configuration, surface: &Surface, seed: u64) {

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 const COPIED: [&str; 5] = [
     "kernels-rs",
     "crates/raysurf-geom",
-    "crates/raysurf/src/cuda/abi.rs",
+    "crates/raysurf-abi",
     "xtask/nvvm/Cargo.toml",
     "xtask/nvvm/src",
 ];

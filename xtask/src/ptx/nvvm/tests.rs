@@ -27,7 +27,7 @@ fn write_checkout(top: &Path) {
     let tables = "[dependencies]\ncuda_std = { workspace = true, optional = true }";
     write_crate(&top.join("kernels-rs"), "kernels", "0.1.0", tables, "");
     write_crate(&top.join("crates/raysurf-geom"), "geom", "0.1.0", "", "");
-    write(&top.join("crates/raysurf/src/cuda/abi.rs"), "");
+    write_crate(&top.join("crates/raysurf-abi"), "abi", "0.1.0", "", "");
     for path in ["xtask/nvvm/Cargo.toml", "xtask/nvvm/src"] {
         copy::recursively(&root().join(path), &top.join(path)).unwrap();
     }

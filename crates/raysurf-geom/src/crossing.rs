@@ -1,0 +1,255 @@
+//! From the triangles that the first stage lets through to a segment's distinct hits.
+//!
+//! The logic is the same everywhere. Only the [`Referee`] differs: on a CPU it always decides, and
+//! in a GPU kernel it may note that it could not, so that the segment is done again elsewhere.
+
+use crate::moller_trumbore::Determinants;
+use crate::parity::{Location, locate_by};
+use crate::{Lanes, Signs, Span, Support, Verdict};
+use core::cmp::Ordering;
+use glam::DVec3;
+
+/// A triangle that a segment meets or may meet.
+#[derive(Clone, Copy, Debug)]
+pub struct Crossing {
+    /// The triangle's index.
+    pub triangle: u32,
+    /// A lower bound on the probe's parameter at the meeting point.
+    pub near: f32,
+    /// An upper bound on it.
+    pub far: f32,
+    /// Where on the triangle the point is, or `None` while the meeting is not confirmed.
+    pub support: Option<Support>,
+}
+
+/// Decides, for one segment, what the first stage could not.
+pub trait Referee {
+    /// Where the segment meets `triangle`, if it does.
+    fn support(&mut self, triangle: u32) -> Option<Support>;
+    /// Whether the point of the confirmed `hit` is seen to lie on `triangle` too. No is always safe.
+    fn lies_on(&mut self, hit: &Crossing, triangle: u32) -> bool;
+    /// The order of two confirmed hits along the segment.
+    fn order(&mut self, a: &Crossing, b: &Crossing) -> Ordering;
+    /// Where the segment's start is, relative to `triangle` alone.
+    fn locate(&mut self, triangle: u32) -> Location;
+}
+
+/// Decides what f64 could not: the third stage.
+pub trait LastResort {
+    /// The sign of `volume(a, b, c, d)` as [`Signs`] defines it. With `None`, a pair that is still
+    /// unsure counts as a miss.
+    fn volume(&mut self, points: [DVec3; 4]) -> Option<Ordering>;
+    /// The order in which `segment` meets two triangles, both of which it does meet.
+    fn order(&mut self, segment: [DVec3; 2], a: [DVec3; 3], b: [DVec3; 3]) -> Ordering;
+}
+
+/// The referee that tries f64 on the caller's coordinates, and then a last resort.
+#[derive(Debug)]
+pub struct LaterStages<C, R> {
+    /// The segment's start and end.
+    pub segment: [DVec3; 2],
+    /// Gives a triangle's corners.
+    pub corners: C,
+    /// The third stage.
+    pub last_resort: R,
+}
+
+impl<C: Fn(u32) -> [DVec3; 3], R: LastResort> Referee for LaterStages<C, R> {
+    #[inline(always)]
+    fn support(&mut self, triangle: u32) -> Option<Support> {
+        let ([p, q], [a, b, c]) = (self.segment, (self.corners)(triangle));
+        let mut signs = Signs::new([p, q], [a, b, c]);
+        if signs.verdict() == Verdict::Unsure {
+            let mut exact =
+                |sign: Option<Ordering>, points| sign.or_else(|| self.last_resort.volume(points));
+            let Signs { weights: [wa, wb, wc], heights: [hp, hq] } = signs;
+            signs = Signs {
+                weights: [
+                    exact(wa, [p, c, b, q]),
+                    exact(wb, [p, a, c, q]),
+                    exact(wc, [p, b, a, q]),
+                ],
+                heights: [exact(hp, [a, b, c, p]), exact(hq, [a, b, c, q])],
+            };
+        }
+        match signs.verdict() {
+            Verdict::Hit(support) => Some(support),
+            Verdict::Miss | Verdict::Unsure => None,
+        }
+    }
+
+    #[inline(always)]
+    fn lies_on(&mut self, hit: &Crossing, triangle: u32) -> bool {
+        // Coordinates are compared, not indices, so that an unwelded mesh gains as much.
+        let (own, [a, b, c]) = ((self.corners)(hit.triangle), (self.corners)(triangle));
+        hit.support.is_some_and(|support| {
+            let is_shared = |corner: usize| {
+                !support.has(corner) || own[corner] == a || own[corner] == b || own[corner] == c
+            };
+            is_shared(0) && is_shared(1) && is_shared(2)
+        })
+    }
+
+    #[inline(always)]
+    fn order(&mut self, a: &Crossing, b: &Crossing) -> Ordering {
+        // A segment meets a triangle in one point at most.
+        if self.lies_on(a, b.triangle) {
+            return Ordering::Equal;
+        }
+        let (a, b) = ((self.corners)(a.triangle), (self.corners)(b.triangle));
+        let position = |triangle| Determinants::new(self.segment, triangle).position();
+        (position(a) - position(b))
+            .sign()
+            .unwrap_or_else(|| self.last_resort.order(self.segment, a, b))
+    }
+
+    #[inline(always)]
+    fn locate(&mut self, triangle: u32) -> Location {
+        locate_by(self.segment[0], (self.corners)(triangle), &mut self.last_resort)
+    }
+}
+
+impl Crossing {
+    /// A triangle of which nothing is known yet.
+    #[inline(always)]
+    pub const fn anywhere(triangle: u32) -> Self {
+        Self { triangle, near: 0.0, far: 1.0, support: None }
+    }
+
+    /// Whether this is a hit that comes after the confirmed `hit`.
+    pub(crate) fn is_beyond(self, hit: &Self, referee: &mut impl Referee) -> bool {
+        self.far >= hit.near
+            && self.confirm(referee).is_some_and(|own| own.compare(hit, referee).is_gt())
+    }
+
+    /// The result of the first stage for `triangle`, or `None` for a certain miss.
+    #[inline(always)]
+    pub fn from_span<L: Lanes<Mask = bool> + Into<f32>>(
+        triangle: u32,
+        span: Span<L>,
+    ) -> Option<Self> {
+        let support = span.hit.then_some(Support::FACE);
+        (!span.miss).then_some(Self {
+            triangle,
+            near: span.near.into(),
+            far: span.far.into(),
+            support,
+        })
+    }
+
+    /// This crossing with its support known, or `None` if it is no hit.
+    #[inline(always)]
+    pub fn confirm(self, referee: &mut impl Referee) -> Option<Self> {
+        let support = self.support.or_else(|| referee.support(self.triangle))?;
+        Some(Self { support: Some(support), ..self })
+    }
+
+    /// [`confirm`](Self::confirm), which makes a referee only if it needs one.
+    #[inline(always)]
+    pub fn confirm_lazily<R: Referee>(self, referee: impl FnOnce() -> R) -> Option<Self> {
+        let support = self.support.or_else(|| referee().support(self.triangle))?;
+        Some(Self { support: Some(support), ..self })
+    }
+
+    /// Replaces `best` if this is a hit that comes before it, or at its point with a lower index.
+    #[inline(always)]
+    pub fn compete(self, best: &mut Option<Self>, referee: &mut impl Referee) {
+        let Some(known) = best else {
+            *best = self.confirm(referee);
+            return;
+        };
+        if self.near > known.far || known.absorb(self, true, referee) {
+            return;
+        }
+        if let Some(hit) = self.confirm(referee)
+            && hit.compare(known, referee).then(hit.triangle.cmp(&known.triangle)).is_lt()
+        {
+            *known = hit;
+        }
+    }
+
+    /// Takes in an unconfirmed `other` that has this hit's point, and so can add no point of its
+    /// own. At a shared edge or corner that spares all but one of the triangles their test.
+    #[inline(always)]
+    fn absorb(&mut self, other: Self, keep_lowest: bool, referee: &mut impl Referee) -> bool {
+        let absorbed = other.support.is_none() && referee.lies_on(self, other.triangle);
+        if absorbed
+            && keep_lowest
+            && other.triangle < self.triangle
+            && let Some(hit) = other.confirm(referee)
+        {
+            *self = hit;
+        }
+        absorbed
+    }
+
+    #[inline(always)]
+    fn compare(&self, other: &Self, referee: &mut impl Referee) -> Ordering {
+        if self.far < other.near {
+            Ordering::Less
+        } else if other.far < self.near {
+            Ordering::Greater
+        } else {
+            referee.order(self, other)
+        }
+    }
+}
+
+/// Reduces a segment's crossings to its hits, nearest first, and returns how many there are.
+///
+/// With `keep_lowest`, a point on several triangles gets the lowest of their indices. A count can
+/// do without that.
+#[inline(always)]
+pub fn settle(crossings: &mut [Crossing], keep_lowest: bool, referee: &mut impl Referee) -> usize {
+    let confirmed = retain(crossings, |kept, crossing| {
+        let absorbed = kept.is_some_and(|hit| hit.absorb(crossing, keep_lowest, referee));
+        if absorbed { None } else { crossing.confirm(referee) }
+    });
+    let hits = &mut crossings[..confirmed];
+    shell_sort(hits, |a, b| a.compare(b, referee).then(a.triangle.cmp(&b.triangle)).is_lt());
+    retain(hits, |kept, hit| {
+        let repeated = kept.is_some_and(|previous| previous.compare(&hit, referee).is_eq());
+        (!repeated).then_some(hit)
+    })
+}
+
+/// Moves what `keep` returns to the front, showing it the last item kept. Returns their number.
+#[inline(always)]
+fn retain(
+    items: &mut [Crossing],
+    mut keep: impl FnMut(Option<&mut Crossing>, Crossing) -> Option<Crossing>,
+) -> usize {
+    let mut kept = 0;
+    for index in 0..items.len() {
+        let item = items[index];
+        if let Some(item) = keep(items[..kept].last_mut(), item) {
+            items[kept] = item;
+            kept += 1;
+        }
+    }
+    kept
+}
+
+/// The sort in `core` recurses, which a kernel cannot afford. On short lists this one is a plain
+/// insertion sort.
+#[inline(always)]
+pub(crate) fn shell_sort(
+    items: &mut [Crossing],
+    mut is_before: impl FnMut(&Crossing, &Crossing) -> bool,
+) {
+    let mut gap = 1;
+    while gap < items.len() / 9 {
+        gap = 3 * gap + 1;
+    }
+    while gap > 0 {
+        for index in gap..items.len() {
+            let (item, mut place) = (items[index], index);
+            while place >= gap && is_before(&item, &items[place - gap]) {
+                items[place] = items[place - gap];
+                place -= gap;
+            }
+            items[place] = item;
+        }
+        gap /= 3;
+    }
+}

@@ -1,0 +1,158 @@
+//! The third stage, which is never unsure and allocates nothing.
+//!
+//! Every f64 is an integer times a power of two. Scaled by one such power, a few points are so all
+//! integers, whose determinants are exact. A coordinate within [`MAX_MAGNITUDE`](crate::MAX_MAGNITUDE)
+//! then has at most 60 + 1,074 bits, and usual ones have about 60.
+
+mod integer;
+
+use crate::crossing::LastResort;
+use crate::moller_trumbore::Determinants;
+use core::cmp::Ordering;
+use glam::DVec3;
+use integer::Integer;
+
+/// Shewchuk's predicate assumes that nothing underflows. Coordinates of this size or more are
+/// multiples of 2^-302, so its products of three and their error bounds stay above 2^-1022.
+const LEAST_FOR_EXPANSIONS: f64 = crate::power_of_two(-250);
+
+/// The exact [`LastResort`]: floating-point expansions where they are safe, and integers for the
+/// rest. Coordinates must be finite and within [`MAX_MAGNITUDE`](crate::MAX_MAGNITUDE).
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Exact;
+
+/// With coordinates of b bits, a volume has at most 3b + 6, and a product of two twice that. Each
+/// size has a limb to spare for each factor, and one for a carry.
+const USUAL_BITS: u32 = 126;
+const USUAL_LIMBS: usize = 15;
+const MOST_LIMBS: usize = 111;
+
+/// Calls a generic function with the narrowest integers that will do for the points.
+macro_rules! with_integers {
+    ($function:ident($points:expr)) => {{
+        let scaled = Scaled::new($points);
+        if scaled.bits <= USUAL_BITS {
+            $function::<USUAL_LIMBS>(&scaled)
+        } else {
+            $function::<MOST_LIMBS>(&scaled)
+        }
+    }};
+}
+
+impl LastResort for Exact {
+    fn volume(&mut self, points: [DVec3; 4]) -> Option<Ordering> {
+        let is_safe = |value: f64| value == 0.0 || value.abs() >= LEAST_FOR_EXPANSIONS;
+        if points.iter().flat_map(DVec3::to_array).all(is_safe) {
+            let [a, b, c, d] = points.map(|DVec3 { x, y, z }| robust::Coord3D { x, y, z });
+            // Its sign is the opposite of ours.
+            return 0f64.partial_cmp(&robust::orient3d(a, b, c, d));
+        }
+        Some(with_integers!(volume_sign(points)))
+    }
+
+    fn order(
+        &mut self,
+        [p, q]: [DVec3; 2],
+        [a, b, c]: [DVec3; 3],
+        [d, e, f]: [DVec3; 3],
+    ) -> Ordering {
+        with_integers!(order([p, q, a, b, c, d, e, f]))
+    }
+}
+
+/// `[t, u, v]` for a pair that meets, where [`Determinants::parameters`] is not to be trusted.
+pub(crate) fn parameters([p, q]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> [f64; 3] {
+    // The usual cause is an end on the surface, which needs no integers.
+    let determinants = Determinants::new([p, q], [a, b, c]);
+    if determinants.is_accurate() {
+        let [_, u, v] = determinants.parameters().0;
+        for (end, t) in [(p, 0.0), (q, 1.0)] {
+            if Exact.volume([a, b, c, end]) == Some(Ordering::Equal) {
+                return [t, u, v];
+            }
+        }
+    }
+    with_integers!(quotients([p, q, a, b, c]))
+}
+
+// These stay out of line, so that only a call with wide integers pays for their stack.
+
+#[inline(never)]
+fn volume_sign<const LIMBS: usize>(points: &Scaled<4>) -> Ordering {
+    let [a, b, c, d] = &points.integers::<LIMBS>();
+    volume(a, b, c, d).sign()
+}
+
+#[inline(never)]
+fn order<const LIMBS: usize>(points: &Scaled<8>) -> Ordering {
+    let [p, q, a, b, c, d, e, f] = &points.integers::<LIMBS>();
+    // t / (1 − t) is the ratio of the ends' distances from the plane, and grows with t.
+    let first = volume(a, b, c, p) * volume(d, e, f, q);
+    let second = volume(d, e, f, p) * volume(a, b, c, q);
+    first.compare_magnitudes(&second)
+}
+
+#[inline(never)]
+fn quotients<const LIMBS: usize>(points: &Scaled<5>) -> [f64; 3] {
+    let [p, q, a, b, c] = &points.integers::<LIMBS>();
+    let height = volume(a, b, c, p);
+    let divisor = height - volume(a, b, c, q);
+    // No part is larger than the divisor, so without these bits all are within f64's range.
+    let excess = divisor.bits().saturating_sub(1000);
+    let parts = [height, volume(p, a, c, q), volume(p, b, a, q)];
+    let [t, u, v] = parts.map(|part| part.magnitude(excess) / divisor.magnitude(excess));
+    [t, u, v.min(1.0 - u)]
+}
+
+type Vector<const LIMBS: usize> = [Integer<LIMBS>; 3];
+
+fn volume<const LIMBS: usize>(
+    a: &Vector<LIMBS>,
+    b: &Vector<LIMBS>,
+    c: &Vector<LIMBS>,
+    d: &Vector<LIMBS>,
+) -> Integer<LIMBS> {
+    let [b, c, d] = [b, c, d].map(|point| [0, 1, 2].map(|axis| point[axis] - a[axis]));
+    let term = |i: usize, j: usize, k: usize| (b[j] * c[k] - b[k] * c[j]) * d[i];
+    term(0, 1, 2) + term(1, 2, 0) + term(2, 0, 1)
+}
+
+/// Points, all scaled by the one power of two that just makes them integers.
+struct Scaled<const N: usize> {
+    /// Each coordinate as an odd number or 0, and how far that is shifted left.
+    parts: [[(i64, u32); 3]; N],
+    /// Of the longest coordinate.
+    bits: u32,
+}
+
+impl<const N: usize> Scaled<N> {
+    fn new(points: [DVec3; N]) -> Self {
+        let mut parts = points.map(|point| point.to_array().map(odd_part));
+        let nonzero = parts.as_flattened().iter().filter(|&&(odd, _)| odd != 0);
+        let lowest = nonzero.map(|&(_, exponent)| exponent).min().unwrap_or(0);
+        let mut bits = 0;
+        for (odd, shift) in parts.as_flattened_mut().iter_mut().filter(|(odd, _)| *odd != 0) {
+            *shift -= lowest;
+            bits = bits.max(*shift + odd.unsigned_abs().ilog2() + 1);
+        }
+        Self { parts, bits }
+    }
+
+    fn integers<const LIMBS: usize>(&self) -> [Vector<LIMBS>; N] {
+        self.parts.map(|point| point.map(|(odd, shift)| Integer::shifted(odd, shift)))
+    }
+}
+
+/// An odd number or 0, and an exponent such that `value` is that number times 2^(exponent − 1075).
+fn odd_part(value: f64) -> (i64, u32) {
+    const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    let biased = (value.abs().to_bits() >> FRACTION_BITS) as u32;
+    let fraction = value.to_bits() & ((1 << FRACTION_BITS) - 1);
+    let mantissa = (fraction | u64::from(biased > 0) << FRACTION_BITS) as i64;
+    if mantissa == 0 {
+        return (0, 0);
+    }
+    let zeros = mantissa.trailing_zeros();
+    let sign = if value < 0.0 { -1 } else { 1 };
+    (sign * (mantissa >> zeros), biased.max(1) + zeros)
+}

@@ -1,0 +1,30 @@
+use super::{Crossing, Keeps, Query, Referee, STOP};
+
+/// Whether a segment has a hit: 1 or 0.
+#[derive(Clone, Copy, Debug)]
+pub struct Any;
+
+impl Query for Any {
+    const NAME: &'static str = "any";
+    const KEEPS: Keeps = Keeps::Best;
+    const DECISIVE: Option<u32> = Some(1);
+    const COMBINE: Option<fn(u32, u32) -> u32> = Some(u32::max);
+
+    #[inline(always)]
+    fn offer<R: Referee>(
+        best: &mut Option<Crossing>,
+        crossing: Crossing,
+        referee: impl FnOnce() -> R,
+    ) -> f32 {
+        // A vector of crossings may bring more after the first hit, and those need no test.
+        if crossing.support.is_some() || best.is_none() {
+            *best = crossing.confirm_lazily(referee);
+        }
+        if best.is_some() { STOP } else { 1.0 }
+    }
+
+    #[inline(always)]
+    fn answer<R: Referee>(kept: &mut [Crossing], _: impl FnOnce() -> R) -> u32 {
+        kept.len() as u32
+    }
+}

@@ -1,0 +1,58 @@
+//! A surface's GPU engine, which is started once at most and may be given up.
+
+use crate::engines::cuda::{self, CudaEngine};
+use std::sync::atomic::{AtomicU8, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+const WAITING: u8 = 0;
+const STARTING: u8 = 1;
+const TAKEN: u8 = 2;
+const CLOSED: u8 = 3;
+
+#[derive(Default)]
+pub(super) struct LazyGpu {
+    /// Read without a lock, since a fork may leave the child with a lock that nobody will release.
+    stage: AtomicU8,
+    engine: Mutex<Option<Arc<CudaEngine>>>,
+    notice: OnceLock<String>,
+}
+
+impl LazyGpu {
+    /// Whether no GPU has been tried yet.
+    pub fn is_waiting(&self) -> bool {
+        self.stage.load(SeqCst) == WAITING && !cuda::is_inherited()
+    }
+
+    /// Whether the CPU answers everything from now on.
+    pub fn is_closed(&self) -> bool {
+        self.stage.load(SeqCst) == CLOSED || cuda::is_inherited()
+    }
+
+    pub fn engine(&self) -> Option<Arc<CudaEngine>> {
+        let is_taken = self.stage.load(SeqCst) == TAKEN && !cuda::is_inherited();
+        is_taken.then(|| self.engine.lock().unwrap_or_else(PoisonError::into_inner).clone())?
+    }
+
+    /// Calls `start`, unless another thread has. That one is not waited for: the CPU can answer
+    /// meanwhile.
+    pub fn start(&self, start: impl FnOnce() -> Option<CudaEngine>) {
+        if self.stage.compare_exchange(WAITING, STARTING, SeqCst, SeqCst).is_ok() {
+            let engine = start().map(Arc::new);
+            let stage = if engine.is_some() { TAKEN } else { CLOSED };
+            *self.engine.lock().unwrap_or_else(PoisonError::into_inner) = engine;
+            self.stage.store(stage, SeqCst);
+        }
+    }
+
+    /// Lets go of the GPU for good, and keeps the first `cause` for the user.
+    pub fn give_up(&self, cause: &str) {
+        self.notice.get_or_init(|| format!("the CPU answers instead of the GPU: {cause}"));
+        self.stage.store(CLOSED, SeqCst);
+        let engine = self.engine.lock().unwrap_or_else(PoisonError::into_inner).take();
+        drop(engine);
+    }
+
+    pub fn notice(&self) -> Option<&String> {
+        self.notice.get()
+    }
+}

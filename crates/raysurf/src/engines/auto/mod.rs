@@ -1,0 +1,283 @@
+//! The engine `auto`. It starts on the CPU, and moves long batches to a GPU once the work repays
+//! that. Whatever goes wrong with the GPU, the CPU answers.
+
+mod lazy_gpu;
+mod records;
+mod timing;
+
+use super::backend::Backend;
+use super::request::Request;
+use super::source::Source;
+use crate::engines::cpu::{CpuEngine, Runner};
+use crate::engines::cuda::{self, CudaEngine, DeviceRequest};
+use crate::input::Resident;
+use crate::mesh::Mesh;
+use crate::{Engine, Error, Outline, Segments, SurfaceBuilder};
+use lazy_gpu::LazyGpu;
+use records::{CHECKED, Records};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+use timing::{BusyTime, Work};
+
+/// For a shorter batch, reading the clock would cost more than it tells.
+const LEAST_TIMED: usize = 1 << 8;
+/// A shorter batch cannot keep a GPU busy.
+const LEAST_FOR_GPU: usize = 1 << 16;
+/// A long batch is answered in slices, so that the choice of engine can follow the times.
+const LONGEST_SLICE: usize = 1 << 22;
+
+static PROCESS_BUSY: BusyTime = BusyTime::new();
+
+pub(crate) struct AutoEngine {
+    cpu: Arc<CpuEngine>,
+    runner: Runner,
+    options: SurfaceBuilder,
+    prefers_gpu: bool,
+    triangles: usize,
+    gpu: LazyGpu,
+    busy: BusyTime,
+    records: Records,
+    /// By a GPU engine that has been given up.
+    finished_on_host: AtomicU64,
+}
+
+impl AutoEngine {
+    pub fn new(mesh: &Mesh, options: &SurfaceBuilder, runner: Runner) -> Result<Self, Error> {
+        Ok(Self {
+            prefers_gpu: options.prefers_gpu()?,
+            cpu: Arc::new(CpuEngine::new(mesh, options.tree, runner.clone())),
+            runner,
+            options: options.clone(),
+            triangles: mesh.len(),
+            gpu: LazyGpu::default(),
+            busy: BusyTime::new(),
+            records: Records::default(),
+            finished_on_host: AtomicU64::new(0),
+        })
+    }
+
+    /// Whether the CPU's work so far, with `ahead` more, is enough to try a GPU for.
+    fn is_worth_starting(&self, ahead: Duration) -> bool {
+        let work = Work { of_process: PROCESS_BUSY.total(), of_surface: self.busy.total(), ahead };
+        self.prefers_gpu || work.repays_a_gpu(cuda::is_any_open(), self.triangles)
+    }
+
+    fn start(&self, mesh: &Mesh, number: u32) {
+        self.gpu.start(|| {
+            if cuda::has_no_gpu() {
+                return None;
+            }
+            let cpu = Some(self.cpu.clone());
+            match CudaEngine::new(mesh, number, &self.options, self.runner.clone(), cpu) {
+                // The host's share of a query in parts is about as slow as the whole CPU engine.
+                Ok(gpu) => Some(gpu).filter(|gpu| self.prefers_gpu || !gpu.is_in_parts()),
+                Err(error) => {
+                    // Otherwise each further surface would pay for a failed start of its own.
+                    PROCESS_BUSY.reset();
+                    self.gpu.give_up(&error.cause());
+                    None
+                }
+            }
+        });
+    }
+
+    fn give_up(&self, gpu: &CudaEngine, cause: &str) {
+        self.finished_on_host.fetch_max(gpu.finished_on_host(), Relaxed);
+        self.gpu.give_up(cause);
+    }
+
+    /// `None` for a failure of the GPU, which is then given up. Other errors are the caller's.
+    fn unless_failed<T>(
+        &self,
+        gpu: &CudaEngine,
+        outcome: Result<T, Error>,
+    ) -> Option<Result<T, Error>> {
+        match outcome {
+            Err(error) if error.is_of_device() => {
+                self.give_up(gpu, &error.cause());
+                None
+            }
+            outcome => Some(outcome),
+        }
+    }
+
+    /// Answers some of the request's first rows, and returns how many.
+    fn answer_some(
+        &self,
+        mesh: &Mesh,
+        mut request: Request<'_>,
+        slice: usize,
+    ) -> Result<usize, Error> {
+        let record = self.records.of(request.rule.name);
+        let is_checked = record.is_checked();
+        let speeds = &record.speeds;
+        let len = request.len();
+        let is_long = self.prefers_gpu || len >= LEAST_FOR_GPU;
+        if is_long && self.gpu.is_waiting() && self.is_worth_starting(speeds.cpu_time(len)) {
+            self.start(mesh, 0);
+        }
+        let is_timed = self.prefers_gpu || !speeds.cpu_time(len).is_zero();
+        let gpu = self.gpu.engine().filter(|_| is_long && is_timed && !speeds.has_gpu_lost());
+        let rows = match &gpu {
+            None if self.gpu.is_closed() || speeds.has_gpu_lost() || len < 2 * slice => len,
+            None => slice,
+            Some(_) if !is_checked => len.min(CHECKED),
+            Some(_) if self.prefers_gpu || speeds.is_gpu_ahead() => len,
+            Some(_) => len.min(LONGEST_SLICE),
+        };
+        let part = request.part(0..rows);
+        match gpu {
+            None => self.on_cpu(mesh, part),
+            Some(gpu) if !is_checked => self.check(&gpu, mesh, part),
+            Some(gpu) => self.on_gpu(&gpu, mesh, part),
+        }?;
+        Ok(rows)
+    }
+
+    fn on_cpu(&self, mesh: &Mesh, request: Request<'_>) -> Result<(), Error> {
+        let record = self.records.of(request.rule.name);
+        let rows = request.len();
+        let start = Instant::now();
+        self.cpu.answer(mesh, request)?;
+        let end = Instant::now();
+        self.busy.add(start, end);
+        PROCESS_BUSY.add(start, end);
+        // A short batch does not keep all threads busy, so its pace would flatter the GPU.
+        if rows >= LEAST_FOR_GPU {
+            record.speeds.cpu_took(end - start, rows);
+        }
+        Ok(())
+    }
+
+    fn on_gpu(&self, gpu: &CudaEngine, mesh: &Mesh, mut request: Request<'_>) -> Result<(), Error> {
+        let rows = request.len();
+        let listed = request.output.listed();
+        let start = Instant::now();
+        let Some(outcome) = self.unless_failed(gpu, gpu.answer(mesh, request.part(0..rows))) else {
+            request.output.rewind(listed);
+            return self.cpu.answer(mesh, request);
+        };
+        if outcome.is_ok() && !self.prefers_gpu {
+            self.records.of(request.rule.name).speeds.gpu_took(start.elapsed(), rows);
+        }
+        outcome
+    }
+
+    /// Has both engines answer, and gives the GPU up unless they agree. The caller gets the
+    /// CPU's answers.
+    fn check(&self, gpu: &CudaEngine, mesh: &Mesh, mut request: Request<'_>) -> Result<(), Error> {
+        let rows = request.len();
+        let listed = request.output.listed();
+        let outcome =
+            self.unless_failed(gpu, gpu.answer(mesh, request.part(0..rows))).transpose()?;
+        let of_gpu = outcome.map(|()| request.output.bits(listed));
+        request.output.rewind(listed);
+        self.cpu.answer(mesh, request.part(0..rows))?;
+        match of_gpu {
+            Some(bits) if bits == request.output.bits(listed) => {
+                self.records.of(request.rule.name).checked.fetch_add(rows, Relaxed);
+            }
+            Some(_) => self.give_up(gpu, "its answers differ from the CPU's; please report what `raysurf devices --check` prints"),
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Checks the GPU on a copy of the request's first rows, if its query has not been checked yet.
+    fn check_on_device(
+        &self,
+        gpu: &CudaEngine,
+        mesh: &Mesh,
+        request: &DeviceRequest<'_>,
+    ) -> Result<(), Error> {
+        if self.records.of(request.rule.name).is_checked() {
+            return Ok(());
+        }
+        self.check(gpu, mesh, request.download(0..request.len().min(CHECKED))?.request())
+    }
+}
+
+impl Backend for AutoEngine {
+    fn answer(&self, mesh: &Mesh, mut request: Request<'_>) -> Result<(), Error> {
+        let len = request.len();
+        // The CPU labels a grid with a ray for each column, where a GPU takes one for each cell.
+        let suits_cpu = len < LEAST_TIMED || matches!(request.source, Source::Cells { .. });
+        if suits_cpu && !self.prefers_gpu {
+            return self.cpu.answer(mesh, request);
+        }
+        let mut done = 0;
+        let mut slice = LEAST_FOR_GPU;
+        while done < len {
+            done += self
+                .answer_some(mesh, request.part(done..len), slice)
+                .map_err(|error| error.after_rows(done))?;
+            slice = LONGEST_SLICE.min(8 * slice);
+        }
+        Ok(())
+    }
+
+    fn answer_on_device(
+        &self,
+        mesh: &Mesh,
+        request: &mut DeviceRequest<'_>,
+    ) -> Option<Result<(), Error>> {
+        self.start(mesh, request.device_number());
+        let gpu = self.gpu.engine().filter(|gpu| gpu.device_number() == request.device_number())?;
+        if let Err(error) = self.unless_failed(&gpu, self.check_on_device(&gpu, mesh, request))? {
+            return Some(Err(error));
+        }
+        let gpu = self.gpu.engine()?;
+        self.unless_failed(&gpu, gpu.answer_on_device(mesh, request)?)
+    }
+
+    fn prepare(&self, mesh: &Mesh, segments: Segments) -> Result<Option<Box<Resident>>, Error> {
+        let is_long = self.prefers_gpu || segments.len() >= LEAST_FOR_GPU;
+        let Some(gpu) = self.gpu.engine().filter(|_| is_long) else {
+            return self.cpu.prepare(mesh, segments);
+        };
+        match gpu.prepare(mesh, segments) {
+            // The batch can still be streamed.
+            Err(Error::MemoryLimit { .. } | Error::OutOfDeviceMemory) => {
+                self.cpu.prepare(mesh, segments)
+            }
+            outcome => self
+                .unless_failed(&gpu, outcome)
+                .unwrap_or_else(|| self.cpu.prepare(mesh, segments)),
+        }
+    }
+
+    fn engine(&self) -> Engine {
+        let has_lost = self.records.iter().any(|record| record.speeds.has_gpu_lost())
+            && !self.records.iter().any(|record| record.speeds.is_gpu_ahead());
+        if self.gpu.engine().is_some() && !has_lost { Engine::Cuda } else { Engine::Cpu }
+    }
+
+    fn bytes(&self) -> usize {
+        self.cpu.bytes() + self.gpu.engine().map_or(0, |gpu| gpu.bytes())
+    }
+
+    fn finished_on_host(&self) -> u64 {
+        let given_up = || self.finished_on_host.load(Relaxed);
+        self.gpu.engine().map_or_else(given_up, |gpu| gpu.finished_on_host())
+    }
+
+    fn preferred_batch_len(&self) -> Option<usize> {
+        if self.gpu.is_waiting() {
+            return self.is_worth_starting(Duration::ZERO).then_some(cuda::PREFERRED_BATCH_LEN);
+        }
+        self.gpu.engine().filter(|_| self.engine() == Engine::Cuda)?.preferred_batch_len()
+    }
+
+    fn notices(&self) -> Vec<String> {
+        self.gpu.notice().into_iter().cloned().collect()
+    }
+
+    fn outline(&self, mesh: &Mesh, max_depth: usize) -> Result<Outline, Error> {
+        Ok(self.cpu.outline(mesh, max_depth))
+    }
+
+    fn validate(&self, mesh: &Mesh) -> Result<(), Error> {
+        self.cpu.validate(mesh)
+    }
+}

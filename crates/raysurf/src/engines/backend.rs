@@ -1,0 +1,72 @@
+//! What a [`Surface`](crate::Surface) asks of an engine.
+
+use super::cpu::CpuEngine;
+use super::request::Request;
+use crate::input::Resident;
+use crate::mesh::Mesh;
+use crate::{Engine, Error, Outline, Segments};
+
+pub(crate) trait Backend: Send + Sync {
+    /// Checks the request's coordinates, and answers it.
+    fn answer(&self, mesh: &Mesh, request: Request<'_>) -> Result<(), Error>;
+
+    /// Answers a request whose rows and results are on a GPU. `None` leaves it to the caller, who
+    /// copies the rows to the host and the results back.
+    #[cfg(feature = "cuda")]
+    fn answer_on_device(
+        &self,
+        _: &Mesh,
+        _: &mut crate::engines::cuda::DeviceRequest<'_>,
+    ) -> Option<Result<(), Error>> {
+        None
+    }
+
+    fn prepare(&self, mesh: &Mesh, segments: Segments) -> Result<Option<Box<Resident>>, Error>;
+    fn engine(&self) -> Engine;
+    /// Of main memory.
+    fn bytes(&self) -> usize;
+    fn outline(&self, mesh: &Mesh, max_depth: usize) -> Result<Outline, Error>;
+    fn validate(&self, mesh: &Mesh) -> Result<(), Error>;
+
+    fn finished_on_host(&self) -> u64 {
+        0
+    }
+
+    fn preferred_batch_len(&self) -> Option<usize> {
+        None
+    }
+
+    fn notices(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+impl Backend for CpuEngine {
+    fn answer(
+        &self,
+        mesh: &Mesh,
+        Request { rule, source, output }: Request<'_>,
+    ) -> Result<(), Error> {
+        (rule.on_cpu)(self, mesh, source, output)
+    }
+
+    fn prepare(&self, _: &Mesh, segments: Segments) -> Result<Option<Box<Resident>>, Error> {
+        segments.check(0..segments.len()).map(|()| None)
+    }
+
+    fn engine(&self) -> Engine {
+        Engine::Cpu
+    }
+
+    fn bytes(&self) -> usize {
+        self.bytes()
+    }
+
+    fn outline(&self, mesh: &Mesh, max_depth: usize) -> Result<Outline, Error> {
+        Ok(self.outline(mesh, max_depth))
+    }
+
+    fn validate(&self, mesh: &Mesh) -> Result<(), Error> {
+        self.validate(mesh)
+    }
+}

@@ -1,0 +1,244 @@
+//! What a packet keeps of the crossings that a traversal finds, for each kind of query.
+
+use super::packet::{Column, PACKET, Packet};
+use super::prefetch::prefetch;
+use super::simd::{Isa, WIDTH};
+use crate::mesh::Mesh;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x16};
+use raysurf_geom::query::{Crossing, Query, Reports, STOP};
+use std::marker::PhantomData;
+
+/// Takes the crossings of one packet.
+pub(super) trait Keeper {
+    /// Whether a hit can spare the rest of a segment, so that near boxes should come first.
+    const STOPS_EARLY: bool;
+
+    /// Takes a crossing, and may lower the member's `reach`: the parameter beyond which nothing
+    /// matters any more, negative once the answer is known.
+    fn offer(
+        &mut self,
+        mesh: &Mesh,
+        packet: &Packet,
+        member: usize,
+        crossing: Crossing,
+        reach: &mut f32,
+    );
+}
+
+/// A hit whose parameters are yet to be computed.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pair {
+    pub member: u32,
+    pub triangle: u32,
+}
+
+/// The keepers' memory, and their results.
+pub(super) struct Kept {
+    best: [Option<Crossing>; PACKET],
+    /// Crossings in the order found, each with the index of its member's previous one.
+    chained: Vec<(Crossing, usize)>,
+    /// The index of each member's latest crossing.
+    latest: Column<usize>,
+    /// Each member's number of crossings, with [`UNCONFIRMED`] set if one of them is.
+    tally: Column<u32>,
+    /// One member's crossings.
+    own: Vec<Crossing>,
+    /// The rule's answer for each member.
+    pub answers: Column<u32>,
+    /// The hits that those report: by member, and then nearest first.
+    pub pairs: Vec<Pair>,
+}
+
+const UNCONFIRMED: u32 = 1 << 31;
+/// The crossings that a packet of several segments may hold at a time.
+const MOST_CROSSINGS: usize = 1 << 16;
+
+/// A packet had too many crossings, and has to be done again in smaller ones.
+pub(super) struct Overflow;
+
+impl Kept {
+    /// Gives back what a single segment with very many crossings took.
+    pub fn trim(&mut self) {
+        if self.chained.capacity() > MOST_CROSSINGS {
+            *self = Self::default();
+        }
+    }
+}
+
+impl Default for Kept {
+    fn default() -> Self {
+        Self {
+            best: [None; PACKET],
+            chained: Vec::new(),
+            latest: Column::default(),
+            tally: Column::default(),
+            own: Vec::new(),
+            answers: Column::default(),
+            pairs: Vec::new(),
+        }
+    }
+}
+
+/// Keeps the crossing that the rule `Q` chooses.
+pub(super) struct Best<'a, Q>(&'a mut Kept, PhantomData<Q>);
+
+impl<'a, Q: Query> Best<'a, Q> {
+    pub fn new(kept: &'a mut Kept, members: usize) -> Self {
+        kept.best[..members].fill(None);
+        Self(kept, PhantomData)
+    }
+
+    pub fn answer(self, mesh: &Mesh, packet: &Packet) {
+        let Kept { best, answers, pairs, .. } = self.0;
+        let answers = &mut answers.0[..packet.len()];
+        for (member, (answer, best)) in answers.iter_mut().zip(best).enumerate() {
+            *answer = Q::answer(best.as_mut_slice(), || mesh.referee(packet.segment(member)));
+        }
+        if Q::REPORTS == Reports::OneHit {
+            pairs.resize(packet.len(), Pair::default());
+            let mut count = 0;
+            for (member, &answer) in (0..).zip(&*answers) {
+                // Written whether it is kept or not, since hit or miss cannot be predicted.
+                pairs[count] = Pair { member, triangle: answer.wrapping_sub(1) };
+                count += usize::from(answer != 0);
+            }
+            pairs.truncate(count);
+        }
+    }
+}
+
+impl<Q: Query> Keeper for Best<'_, Q> {
+    const STOPS_EARLY: bool = true;
+
+    #[inline(always)]
+    fn offer(
+        &mut self,
+        mesh: &Mesh,
+        packet: &Packet,
+        member: usize,
+        crossing: Crossing,
+        reach: &mut f32,
+    ) {
+        if Q::REPORTS == Reports::OneHit {
+            // Measuring the hit will need this.
+            prefetch(mesh.triangles(), crossing.triangle as usize);
+        }
+        let referee = || mesh.referee(packet.segment(member));
+        *reach = Q::offer(&mut self.0.best[member], crossing, referee);
+    }
+}
+
+/// Keeps every crossing.
+pub(super) struct Every<'a> {
+    kept: &'a mut Kept,
+    limit: usize,
+}
+
+impl<'a> Every<'a> {
+    pub fn new(kept: &'a mut Kept, members: usize) -> Self {
+        kept.chained.clear();
+        kept.tally.0[..members].fill(0);
+        Self { kept, limit: if members > 1 { MOST_CROSSINGS } else { usize::MAX } }
+    }
+
+    pub fn finish(self) -> Result<Self, Overflow> {
+        if self.kept.chained.len() < self.limit { Ok(self) } else { Err(Overflow) }
+    }
+
+    pub fn answer<Q: Query>(mut self, isa: Isa, mesh: &Mesh, packet: &Packet) {
+        // The rule itself is only needed for crossings that its shortcut does not cover.
+        let most_for_shortcut = u32::from(Q::OF_DISTINCT.is_some());
+        let mut pending = [0u8; PACKET];
+        let mut count = 0;
+        let Kept { answers, tally, pairs, .. } = self.kept;
+        for (member, (answer, &tally)) in
+            answers.0[..packet.len()].iter_mut().zip(&tally.0).enumerate()
+        {
+            *answer = Q::OF_DISTINCT.map_or(0, |of_distinct| of_distinct(tally & !UNCONFIRMED));
+            pending[count % PACKET] = member as u8;
+            count += usize::from(tally > most_for_shortcut);
+        }
+        pairs.clear();
+        if Q::OF_DISTINCT.is_some() {
+            count = self.drop_distinct(isa, &mut pending[..count]);
+        }
+        for member in pending[..count].iter().copied().map(usize::from) {
+            let answer = Q::answer(self.crossings(member), || mesh.referee(packet.segment(member)));
+            self.kept.answers.0[member] = answer;
+            if Q::REPORTS == Reports::EveryHit {
+                let pair = |hit: &Crossing| Pair { member: member as u32, triangle: hit.triangle };
+                self.kept.pairs.extend(self.kept.own[..answer as usize].iter().map(pair));
+            }
+        }
+    }
+
+    /// Moves the members whose crossings may not be distinct hits to the front, and counts them.
+    fn drop_distinct(&self, isa: Isa, members: &mut [u8]) -> usize {
+        dispatch!(isa.0, simd => {
+            let mut count = 0;
+            for index in 0..members.len() {
+                members[count] = members[index];
+                count += usize::from(!self.are_apart(simd, members[index].into()));
+            }
+            count
+        })
+    }
+
+    /// Whether a member's crossings are seen to be distinct hits, without a sort.
+    #[inline(always)]
+    fn are_apart<S: Simd>(&self, simd: S, member: usize) -> bool {
+        let tally = self.kept.tally.0[member];
+        if tally as usize > 2 * WIDTH {
+            return false;
+        }
+        // Each crossing is compared with all before it at once, and then joins them in its lane.
+        let mut nears = f32x16::splat(simd, f32::INFINITY);
+        let mut fars = nears;
+        let lanes = f32x16::from_fn(simd, |lane| lane as f32);
+        let mut lane = f32x16::splat(simd, 0.0);
+        let mut next = self.kept.latest.0[member];
+        let mut overlaps = 0;
+        for _ in 0..tally {
+            let (Crossing { near, far, .. }, previous) = self.kept.chained[next];
+            let (near, far) = (f32x16::splat(simd, near), f32x16::splat(simd, far));
+            overlaps |= (nears.simd_le(far) & near.simd_le(fars)).to_bitmask();
+            let is_own = lanes.simd_eq(lane);
+            (nears, fars) = (is_own.select(near, nears), is_own.select(far, fars));
+            next = previous;
+            lane += 1.0;
+        }
+        overlaps == 0
+    }
+
+    /// A member's crossings, in the order found.
+    pub fn crossings(&mut self, member: usize) -> &mut [Crossing] {
+        let Kept { chained, latest, tally, own, .. } = self.kept;
+        let mut next = latest.0[member];
+        own.clear();
+        own.extend((0..tally.0[member] & !UNCONFIRMED).map(|_| {
+            let (crossing, previous) = chained[next];
+            next = previous;
+            crossing
+        }));
+        own.reverse();
+        own
+    }
+}
+
+impl Keeper for Every<'_> {
+    const STOPS_EARLY: bool = false;
+
+    #[inline(always)]
+    fn offer(&mut self, _: &Mesh, _: &Packet, member: usize, crossing: Crossing, reach: &mut f32) {
+        let Kept { chained, latest, tally, .. } = self.kept;
+        if chained.len() >= self.limit {
+            *reach = STOP;
+            return;
+        }
+        let previous = std::mem::replace(&mut latest.0[member], chained.len());
+        chained.push((crossing, previous));
+        tally.0[member] =
+            (tally.0[member] + 1) | if crossing.support.is_none() { UNCONFIRMED } else { 0 };
+    }
+}

@@ -1,0 +1,208 @@
+//! Turns pairs of segment and triangle that are known to meet into [`Hit`]s.
+
+use super::keepers::Pair;
+use super::packet::{Column, PACKET, Packet, PointColumns};
+use super::simd::Isa;
+use crate::hit::Niche;
+use crate::mesh::Mesh;
+use crate::{Error, Field, Hit, HitColumns, Hits};
+use fearless_simd::dispatch;
+use raysurf_geom::moller_trumbore::Determinants;
+
+/// Few enough for the columns to stay in the first-level cache.
+const BLOCK: usize = PACKET / 4;
+
+/// Columns for the pairs, so that their arithmetic vectorises.
+#[derive(Default)]
+pub(super) struct Measurer {
+    segments: [PointColumns; 2],
+    corners: [PointColumns; 3],
+    parameters: PointColumns,
+    points: PointColumns,
+    distances: Column<f64>,
+    trusted: Column<u64>,
+}
+
+impl Measurer {
+    /// Appends the packet's segments to `hits`. The pairs are by member, and then nearest first.
+    pub fn list(
+        &mut self,
+        isa: Isa,
+        mesh: &Mesh,
+        packet: &Packet,
+        pairs: &[Pair],
+        Hits { flat: hits, offsets }: &mut Hits,
+    ) {
+        let (start, first_member) = (hits.len(), offsets.len());
+        // Each member's end is that of its last pair, or else the end of the member before.
+        offsets.resize(first_member + packet.len(), start);
+        let ends = &mut offsets[first_member..];
+        (start + 1..).zip(pairs).for_each(|(end, pair)| ends[pair.member as usize] = end);
+        (1..ends.len()).for_each(|member| ends[member] = ends[member].max(ends[member - 1]));
+        self.measure(
+            isa,
+            mesh,
+            packet,
+            pairs,
+            #[inline(always)]
+            |_, hit| hits.push(hit),
+        );
+        // Hits closer than the accuracy of t are in order, and t should not say otherwise.
+        for (index, pairs) in (start + 1..).zip(pairs.windows(2)) {
+            let Hit { t, distance, .. } = hits[index - 1];
+            if (pairs[0].member == pairs[1].member) & (hits[index].t < t) {
+                (hits[index].t, hits[index].distance) = (t, distance);
+            }
+        }
+    }
+
+    /// [`list`](Self::list) for columns. Only what they want is computed.
+    pub fn tabulate(
+        &mut self,
+        isa: Isa,
+        mesh: &Mesh,
+        packet: &Packet,
+        pairs: &[Pair],
+        columns: &mut HitColumns,
+    ) -> Result<(), Error> {
+        columns.reserve(pairs.len())?;
+        let (fields, first_segment, start) =
+            (columns.fields(), columns.segment_count, columns.len());
+        columns.segment_count += packet.len();
+        columns.segments.extend(pairs.iter().map(|pair| first_segment + pair.member as usize));
+        if fields.contains(Field::Triangle) {
+            columns.triangles.extend(pairs.iter().map(|pair| pair.triangle));
+        }
+        let wanted @ [_, distance, x, y, z, _, _] = fields.numbers();
+        if !wanted.contains(&true) {
+            return Ok(());
+        }
+        for block in pairs.chunks(BLOCK) {
+            match distance | x | y | z {
+                true => self.compute::<true>(isa, mesh, packet, block),
+                false => self.compute::<false>(isa, mesh, packet, block),
+            }
+            self.mend_untrusted(mesh, packet, block);
+            let ([t, u, v], [x, y, z]) = (self.parameters.axes(), self.points.axes());
+            let computed = [t, &self.distances, x, y, z, u, v];
+            for (at, column) in columns.wanted_numbers() {
+                column.extend_from_slice(&computed[at].0[..block.len()]);
+            }
+        }
+        // Hits closer than the accuracy of t are in order, and neither t nor distance should say
+        // otherwise. Distance never falls as t grows, so each can be mended by itself.
+        if pairs.windows(2).fold(false, |any, pairs| any | (pairs[0].member == pairs[1].member)) {
+            let [t, distance, ..] = &mut columns.numbers;
+            for column in [t, distance].into_iter().filter(|column| !column.is_empty()) {
+                for (index, pairs) in (start + 1..).zip(pairs.windows(2)) {
+                    if (pairs[0].member == pairs[1].member) & (column[index] < column[index - 1]) {
+                        column[index] = column[index - 1];
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Replaces the numbers that f64 could not be trusted with by exact ones.
+    fn mend_untrusted(&mut self, mesh: &Mesh, packet: &Packet, block: &[Pair]) {
+        for (row, &Pair { member, triangle }) in (0..BLOCK).zip(block) {
+            if self.trusted.0[row] == 0 {
+                let hit =
+                    Hit::measure(triangle, packet.segment(member as usize), mesh.corners(triangle));
+                self.parameters.set(row, [hit.t, hit.u, hit.v]);
+                self.points.set(row, hit.point);
+                self.distances.0[row] = hit.distance;
+            }
+        }
+    }
+
+    /// Gives each member the hit of its one pair, or none.
+    pub fn fill(
+        &mut self,
+        isa: Isa,
+        mesh: &Mesh,
+        packet: &Packet,
+        pairs: &[Pair],
+        answers: &mut [Option<Hit>],
+    ) {
+        answers.fill(None);
+        self.measure(
+            isa,
+            mesh,
+            packet,
+            pairs,
+            #[inline(always)]
+            |member, hit| answers[member] = Some(hit),
+        );
+    }
+
+    /// Gives `emit` each pair's member and hit, in order.
+    #[inline(always)]
+    fn measure(
+        &mut self,
+        isa: Isa,
+        mesh: &Mesh,
+        packet: &Packet,
+        pairs: &[Pair],
+        mut emit: impl FnMut(usize, Hit),
+    ) {
+        for block in pairs.chunks(BLOCK) {
+            self.compute::<true>(isa, mesh, packet, block);
+            for (row, &Pair { member, triangle }) in (0..BLOCK).zip(block) {
+                let member = member as usize;
+                // With one call for both, the hit would take a slow detour through the stack.
+                if self.trusted.0[row] != 0 {
+                    let [t, u, v] = self.parameters.get(row);
+                    let (distance, point) = (self.distances.0[row], self.points.get(row));
+                    emit(member, Hit { triangle, t, distance, point, u, v, niche: Niche::Only });
+                } else {
+                    emit(
+                        member,
+                        Hit::measure(triangle, packet.segment(member), mesh.corners(triangle)),
+                    );
+                }
+            }
+        }
+    }
+
+    /// Fills in the parameters, and with `PLACES` the points and distances too.
+    fn compute<const PLACES: bool>(
+        &mut self,
+        isa: Isa,
+        mesh: &Mesh,
+        packet: &Packet,
+        block: &[Pair],
+    ) {
+        let Self {
+            segments: [starts, ends],
+            corners: [a, b, c],
+            parameters,
+            points,
+            distances,
+            trusted,
+        } = self;
+        dispatch!(isa.0, _ => {
+            for (row, pair) in block.iter().enumerate().take(BLOCK) {
+                let (segment, corners) = (packet.segment(pair.member as usize % PACKET), mesh.corners(pair.triangle));
+                starts.set(row, segment[0]);
+                ends.set(row, segment[1]);
+                a.set(row, corners[0]);
+                b.set(row, corners[1]);
+                c.set(row, corners[2]);
+            }
+            for row in 0..block.len().next_multiple_of(8).min(BLOCK) {
+                let segment = [starts.get(row), ends.get(row)];
+                let corners = [a.get(row), b.get(row), c.get(row)];
+                let (found, is_trusted) = Determinants::new(segment, corners).parameters();
+                parameters.set(row, found);
+                trusted.0[row] = is_trusted.into();
+                if PLACES {
+                    let hit = Hit::new(0, segment, corners, found);
+                    points.set(row, hit.point);
+                    distances.0[row] = hit.distance;
+                }
+            }
+        });
+    }
+}

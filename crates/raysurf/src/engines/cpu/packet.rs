@@ -1,0 +1,162 @@
+use super::prefetch::Readahead;
+use super::simd::{Isa, WIDTH};
+use crate::input::{Rows, is_coordinate};
+use crate::{Error, MAX_MAGNITUDE, Points, Segments};
+use fearless_simd::dispatch;
+use glam::{DVec3, Vec3};
+use std::ops::Range;
+
+/// The most segments in a packet. They are its members, numbered from 0.
+pub(super) const PACKET: usize = 256;
+
+/// One number for each member. The padding keeps the columns of a struct in different cache sets.
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub(super) struct Column<T>(pub [T; PACKET], [u8; 64]);
+
+impl<T: Copy + Default> Default for Column<T> {
+    fn default() -> Self {
+        Self([T::default(); PACKET], [0; 64])
+    }
+}
+
+/// A point for each member, an axis at a time so that loops over the members vectorise.
+#[derive(Default)]
+pub(super) struct PointColumns<T: Copy + Default = f64>([Column<T>; 3]);
+
+impl<T: Copy + Default> PointColumns<T> {
+    #[inline(always)]
+    pub fn get<P: From<[T; 3]>>(&self, member: usize) -> P {
+        let [x, y, z] = &self.0;
+        [x.0[member], y.0[member], z.0[member]].into()
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, member: usize, point: impl Into<[T; 3]>) {
+        let [x, y, z] = &mut self.0;
+        [x.0[member], y.0[member], z.0[member]] = point.into();
+    }
+
+    pub fn axes(&self) -> [&Column<T>; 3] {
+        self.0.each_ref()
+    }
+
+    /// Takes `rows` of the points in `all`, which are `step` apart.
+    #[inline(always)]
+    fn load(&mut self, all: &[[T; 3]], step: usize, rows: Range<usize>) {
+        let (all, count) = (&all[rows.start * step..], rows.len().min(PACKET));
+        // A step that is a constant lets the loop vectorise.
+        match step {
+            1 => (0..count).zip(all).for_each(|(member, &point)| self.set(member, point)),
+            2 => {
+                let (pairs, _) = all[..2 * (count - 1)].as_chunks::<2>();
+                (0..PACKET).zip(pairs).for_each(|(member, &[point, _])| self.set(member, point));
+                self.set(count - 1, all[2 * (count - 1)]);
+            }
+            _ => (0..count).for_each(|member| self.set(member, all[member * step])),
+        }
+    }
+
+    #[inline(always)]
+    fn are_all(&self, count: usize, is_valid: impl Fn(T) -> bool) -> bool {
+        let mut are_valid = true;
+        for column in &self.0 {
+            for &value in &column.0[..count] {
+                are_valid &= is_valid(value);
+            }
+        }
+        are_valid
+    }
+}
+
+/// Up to [`PACKET`] checked segments in the caller's coordinates.
+#[derive(Default)]
+pub(super) struct Packet {
+    /// Starts and ends, if both came as f32.
+    singles: [PointColumns<f32>; 2],
+    doubles: [PointColumns; 2],
+    is_single: bool,
+    first_row: usize,
+    len: usize,
+    /// This packet's answers, and the next one's starts and ends.
+    pub readaheads: [Readahead; 3],
+}
+
+impl Packet {
+    /// Takes `rows`, of which there is at least one.
+    pub fn load(
+        &mut self,
+        isa: Isa,
+        segments: Segments<'_>,
+        rows: Range<usize>,
+    ) -> Result<(), Error> {
+        let (sides, count) = ([segments.starts, segments.ends], rows.len());
+        (self.first_row, self.len) = (rows.start, count);
+        self.is_single = !sides.iter().any(Points::is_double);
+        let next = rows.end..segments.len().min(rows.end + count);
+        let [starts, ends] = sides.map(|points| readahead(points, next.clone()));
+        self.readaheads = [Readahead::default(), starts, ends];
+
+        let mut are_valid = true;
+        dispatch!(isa.0, _ => {
+            for ((points, singles), doubles) in sides.iter().zip(&mut self.singles).zip(&mut self.doubles) {
+                match points.rows {
+                    Rows::Single(all) if self.is_single => singles.load(all, points.step, rows.clone()),
+                    Rows::Single(_) => rows.clone().enumerate().for_each(|(member, row)| doubles.set(member, points.at(row))),
+                    Rows::Double(all) => doubles.load(all, points.step, rows.clone()),
+                }
+                // The limit rounds down to f32, so both tests agree.
+                are_valid &= match self.is_single {
+                    true => singles.are_all(count, |value| value.abs() <= MAX_MAGNITUDE as f32),
+                    false => doubles.are_all(count, is_coordinate),
+                };
+            }
+        });
+        if are_valid { Ok(()) } else { segments.check(rows) }
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.len.min(PACKET)
+    }
+
+    /// Where in the batch the segments are.
+    pub fn rows(&self) -> Range<usize> {
+        self.first_row..self.first_row + self.len
+    }
+
+    /// The length in whole vectors. The members beyond [`len`](Self::len) hold stale numbers.
+    #[inline(always)]
+    pub fn padded_len(&self) -> usize {
+        self.len().next_multiple_of(WIDTH).min(PACKET)
+    }
+
+    #[inline(always)]
+    pub fn is_single(&self) -> bool {
+        self.is_single
+    }
+
+    /// A segment of a packet that [`is_single`](Self::is_single).
+    #[inline(always)]
+    pub fn single(&self, member: usize) -> [Vec3; 2] {
+        [self.singles[0].get(member), self.singles[1].get(member)]
+    }
+
+    #[inline(always)]
+    pub fn segment(&self, member: usize) -> [DVec3; 2] {
+        if self.is_single {
+            let [start, end] = self.single(member);
+            [start.as_dvec3(), end.as_dvec3()]
+        } else {
+            [self.doubles[0].get(member), self.doubles[1].get(member)]
+        }
+    }
+}
+
+fn readahead(points: Points<'_>, rows: Range<usize>) -> Readahead {
+    let rows = rows.start * points.step..(rows.end * points.step).saturating_sub(1);
+    match points.rows {
+        Rows::Single(all) => Readahead::for_items(all.get(rows).unwrap_or_default()),
+        Rows::Double(all) => Readahead::for_items(all.get(rows).unwrap_or_default()),
+    }
+}

@@ -1,0 +1,65 @@
+//! Asks for memory before it is needed.
+
+use crate::input::Rows;
+use crate::mesh::Mesh;
+
+const LINE: usize = 64;
+
+/// Asks for the cache lines of `items[index]`, which need not exist.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    let start = items.as_ptr().wrapping_add(index).addr();
+    for line in 0..size_of::<T>().div_ceil(LINE) {
+        prefetch_line(start.wrapping_add(LINE * line));
+    }
+}
+
+/// Asks for the corners of `triangles`. A test that meets them cold waits twice, for the indices
+/// and then for the vertices, while here the waits of many triangles overlap.
+#[inline(always)]
+pub(super) fn prefetch_corners(mesh: &Mesh, triangles: impl Iterator<Item = u32>) {
+    let (start, size) = match mesh.vertices().rows {
+        Rows::Single(all) => (all.as_ptr().addr(), size_of::<[f32; 3]>()),
+        Rows::Double(all) => (all.as_ptr().addr(), size_of::<[f64; 3]>()),
+    };
+    for triangle in triangles {
+        for vertex in mesh.triangles()[triangle as usize] {
+            prefetch_line(start + vertex as usize * size + size / 2);
+        }
+    }
+}
+
+#[inline(always)]
+fn prefetch_line(_address: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE, and a prefetch neither reads nor faults.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::without_provenance(_address));
+    }
+}
+
+/// A stretch of the caller's memory that a loop fetches on the side. All at once, it would stall.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Readahead {
+    address: usize,
+    /// What a step covers.
+    bytes: usize,
+}
+
+impl Readahead {
+    pub fn for_items<T>(items: &[T]) -> Self {
+        Self { address: items.as_ptr().addr(), bytes: size_of_val(items) }
+    }
+
+    /// Spreads the stretch over `steps`, or as many lines of it.
+    pub fn in_steps(self, steps: usize) -> Self {
+        Self { bytes: (self.bytes / steps.max(1)).min(LINE), ..self }
+    }
+
+    #[inline(always)]
+    pub fn step(&mut self) {
+        prefetch_line(self.address);
+        self.address = self.address.wrapping_add(self.bytes);
+    }
+}

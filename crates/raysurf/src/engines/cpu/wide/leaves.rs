@@ -1,0 +1,167 @@
+//! Tests a round of (member, leaf) pairs.
+//!
+//! Half of the triangle test rules out most of a leaf. The triangles that remain, of many leaves,
+//! are gathered into full vectors for the other half.
+
+use super::probes::Probes;
+use super::queues::{Buffer, LOOKAHEAD, Round, index};
+use super::{Leaf, NO_TRIANGLE, WIDTH};
+use crate::engines::cpu::packet::{Column, PACKET};
+use crate::engines::cpu::prefetch::prefetch;
+use crate::engines::cpu::simd::{Floats, Permutation, first_lanes, load, store};
+use fearless_simd::prelude::*;
+use fearless_simd::u32x8;
+use raysurf_geom::query::Crossing;
+use raysurf_geom::{Projection, Support};
+
+/// As many leaves as have one [`Column`] of triangles.
+const BLOCK: usize = PACKET / WIDTH;
+/// Set in a found triangle's index if the first stage is sure of the hit.
+const CERTAIN: u32 = 1 << 31;
+/// A triangle's index, then its three weights and three depths, and the errors of both.
+const FIELDS: usize = 9;
+
+/// What each pass over a block of pairs leaves for the next.
+#[derive(Default)]
+pub(super) struct Block {
+    projections: [Column<u32>; FIELDS],
+    /// For each pair, the triangles that are not ruled out, as bits.
+    remaining: [u8; BLOCK],
+    /// The rows of `projections` that remain, and room for a whole vector after them.
+    rows: [[u32; BLOCK]; WIDTH + 1],
+    gathered: [Column<u32>; FIELDS],
+    members: Column<u32>,
+    inverses: Column<f32>,
+}
+
+impl Block {
+    /// Yields a row for [`crossing`] for each triangle that a member may meet, after that member.
+    #[inline(never)]
+    pub fn test<S: Simd>(
+        &mut self,
+        simd: S,
+        round: Round,
+        leaves: &[Leaf],
+        probes: &Probes,
+        found: &mut Buffer<4>,
+    ) {
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                for pairs in round.blocks(BLOCK) {
+                    self.project(simd, pairs, leaves, probes);
+                    let count = self.gather(simd, pairs.members, probes);
+                    self.finish(simd, count, found);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn project<S: Simd>(
+        &mut self,
+        simd: S,
+        Round { members, links }: Round,
+        leaves: &[Leaf],
+        probes: &Probes,
+    ) {
+        for (((pair, &member), &link), &ahead) in
+            (0..BLOCK).zip(members).zip(links).zip(&links[LOOKAHEAD..])
+        {
+            prefetch(leaves, index(ahead));
+            let (leaf, member) = (&leaves[index(link)], member as usize % PACKET);
+            let projection =
+                probes.shear(simd, member).project(leaf.coordinates(simd, probes, member));
+            let Projection { weights: [u, v, w], depths: [a, b, c], weight_error, error, .. } =
+                projection;
+            let triangles = u32x8::simd_from(simd, leaf.triangles);
+            store(triangles, &mut self.projections[0].0, pair * WIDTH);
+            for (column, field) in
+                self.projections[1..].iter_mut().zip([u, v, w, a, b, c, weight_error, error])
+            {
+                store(field.bits(), &mut column.0, pair * WIDTH);
+            }
+            self.remaining[pair] =
+                !(projection.is_beside() | triangles.simd_eq(NO_TRIANGLE)).to_bitmask() as u8;
+        }
+    }
+
+    /// Returns the number of triangles that remain.
+    #[inline(always)]
+    fn gather<S: Simd>(&mut self, simd: S, members: &[u32], probes: &Probes) -> usize {
+        let (rows, mut count) = (self.rows.as_flattened_mut(), 0);
+        for (pair, &remaining) in (0..members.len() as u32).zip(&self.remaining) {
+            let (permutation, added) = Permutation::of(simd, remaining);
+            store(permutation.numbers() + pair * WIDTH as u32, rows, count % PACKET);
+            count += added;
+        }
+        for (place, &row) in (0..PACKET).zip(&rows[..count]) {
+            let row = row as usize % PACKET;
+            for (gathered, column) in self.gathered.iter_mut().zip(&self.projections) {
+                gathered.0[place] = column.0[row];
+            }
+            let member = members[row / WIDTH];
+            (self.members.0[place], self.inverses.0[place]) =
+                (member, probes.inverse(member as usize % PACKET));
+        }
+        count.min(PACKET)
+    }
+
+    #[inline(always)]
+    fn finish<S: Simd>(&self, simd: S, count: usize, found: &mut Buffer<4>) {
+        let mut found = found.appender(count);
+        for vector in 0..count.div_ceil(WIDTH).min(BLOCK) {
+            let (start, mut fields) = (vector * WIDTH, [Floats::all(simd, 0.0); FIELDS]);
+            for (field, column) in fields.iter_mut().zip(&self.gathered) {
+                *field = Floats(load(simd, &column.0, start).bitcast());
+            }
+            let [triangles, u, v, w, a, b, c, weight_error, error] = fields;
+            let inverse = Floats::load(simd, &self.inverses.0, start);
+            let span =
+                Projection { weights: [u, v, w], depths: [a, b, c], weight_error, error, inverse }
+                    .span();
+            let (permutation, added) =
+                Permutation::of(simd, !span.miss.to_bitmask() as u8 & first_lanes(count - start));
+            let marked = span.hit.select(triangles.bits() | CERTAIN, triangles.bits());
+            let members = load(simd, &self.members.0, start);
+            let (near, far) =
+                (permutation.apply(span.near.bits()), permutation.apply(span.far.bits()));
+            found.extend([permutation.apply(members), permutation.apply(marked), near, far], added);
+        }
+    }
+}
+
+impl Leaf {
+    /// In the order of axes that a member's shear takes.
+    #[inline(always)]
+    fn coordinates<S: Simd>(&self, simd: S, probes: &Probes, member: usize) -> [[Floats<S>; 3]; 3] {
+        let mut coordinates = [[Floats::all(simd, 0.0); 3]; 3];
+        for (corners, rows) in coordinates.iter_mut().zip(&probes.rows) {
+            let row = &self.coordinates[rows.0[member] as usize..][..3 * WIDTH];
+            for (corner, vector) in corners.iter_mut().enumerate() {
+                *vector = Floats::load(simd, row, corner * WIDTH);
+            }
+        }
+        coordinates
+    }
+}
+
+/// Reads a row of [`Block::test`].
+#[inline(always)]
+pub(super) fn crossing(marked: u32, near: u32, far: u32) -> Crossing {
+    Crossing {
+        triangle: marked & !CERTAIN,
+        near: f32::from_bits(near),
+        far: f32::from_bits(far),
+        support: (marked & CERTAIN != 0).then_some(Support::FACE),
+    }
+}
+
+/// The triangles among rows of [`Block::test`] that need a later stage.
+#[inline(always)]
+pub(super) fn unconfirmed(marked: &[u32]) -> impl Iterator<Item = u32> {
+    // Usually there are none, which a vector loop tells at once.
+    let are_certain = marked.iter().fold(CERTAIN, |all, marked| all & marked) != 0;
+    let doubtful = if are_certain { &[] } else { marked };
+    doubtful.iter().copied().filter(|marked| marked & CERTAIN == 0)
+}

@@ -1,0 +1,174 @@
+//! Tests a round of (member, node) pairs.
+//!
+//! A round goes in blocks, and each block in two passes: one tests the boxes, and one queues the
+//! children. Two short chains of dependent instructions let the processor overlap more pairs than
+//! one long chain. Each kind of round is a function of its own, and so has every register.
+
+use super::probes::Probes;
+use super::queues::{Buffer, LOOKAHEAD, Round};
+use super::stacks::Stacks;
+use super::{Node, WIDTH};
+use crate::engines::cpu::packet::PACKET;
+use crate::engines::cpu::prefetch::{Readahead, prefetch};
+use crate::engines::cpu::simd::{Floats, Permutation};
+use fearless_simd::prelude::*;
+use fearless_simd::{mask32x8, u32x8};
+
+const BLOCK: usize = 64;
+
+/// What the first pass leaves for the second.
+#[repr(C, align(64))]
+pub(super) struct Block {
+    links: [[u32; WIDTH]; BLOCK],
+    entries: [[u32; WIDTH]; BLOCK],
+    /// The children that a member goes on to, as bits.
+    chosen: [u8; BLOCK],
+}
+
+impl Default for Block {
+    fn default() -> Self {
+        Self { links: [[0; WIDTH]; BLOCK], entries: [[0; WIDTH]; BLOCK], chosen: [0; BLOCK] }
+    }
+}
+
+pub(super) struct NodeRound<'a> {
+    pub pairs: Round<'a>,
+    pub nodes: &'a [Node],
+    pub probes: &'a Probes,
+    pub block: &'a mut Block,
+    /// The top nodes are in the cache, so a packet's first rounds fetch the caller's memory instead.
+    pub readahead: Option<Readahead>,
+}
+
+impl NodeRound<'_> {
+    /// Yields the children that a member enters, or without `SLABS` those that are near it.
+    #[inline(never)]
+    pub fn breadth_first<S: Simd, const SLABS: bool>(mut self, simd: S, mixed: &mut Buffer<2>) {
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                let (mut mixed, probes) =
+                    (mixed.appender(self.pairs.members.len() * WIDTH), self.probes);
+                for pairs in self.pairs.blocks(BLOCK) {
+                    self.first_pass(
+                        pairs,
+                        #[inline(always)]
+                        |block, row, member, node| {
+                            block.links[row] = bytemuck::cast(node.links);
+                            block.chosen[row] = if SLABS {
+                                let (entry, exit) = node.overlap(simd, probes, member);
+                                entry.0.simd_le(exit.0).to_bitmask() as u8
+                            } else {
+                                node.near(simd, probes, member)
+                            };
+                        },
+                    );
+                    for (row, &member) in (0..BLOCK).zip(pairs.members) {
+                        let (permutation, count) = Permutation::of(simd, self.block.chosen[row]);
+                        let links = permutation.apply(self.block.links[row].simd_into(simd));
+                        mixed.extend([u32x8::splat(simd, member), links], count);
+                    }
+                }
+            },
+        );
+    }
+
+    /// Stacks the children that a member enters, from far to near, and yields the top of its stack.
+    #[inline(never)]
+    pub fn depth_first<S: Simd>(mut self, simd: S, stacks: &mut Stacks, mixed: &mut Buffer<2>) {
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                let (mut stacks, probes) = (stacks.open(), self.probes);
+                for pairs in self.pairs.blocks(BLOCK) {
+                    self.first_pass(
+                        pairs,
+                        #[inline(always)]
+                        |block, row, member, node| {
+                            let (entry, exit) = node.overlap(simd, probes, member);
+                            let order = Permutation::unpack(
+                                simd,
+                                node.orders[probes.octants.0[member] as usize % 8],
+                            );
+                            let links: [u32; WIDTH] = bytemuck::cast(node.links);
+                            block.links[row] = order.apply(links.simd_into(simd)).to_array();
+                            // The sign bit marks a box that is missed, since no entry is negative.
+                            let marked = entry.0.abs().bitcast::<u32x8<S>>()
+                                | exit
+                                    .0
+                                    .simd_lt(entry.0)
+                                    .select(u32x8::splat(simd, 1 << 31), u32x8::splat(simd, 0));
+                            block.entries[row] = order.apply(marked).to_array();
+                        },
+                    );
+                    for (row, &member) in (0..BLOCK).zip(pairs.members) {
+                        let entries: u32x8<S> = self.block.entries[row].simd_into(simd);
+                        let missed =
+                            entries.bitcast::<fearless_simd::i32x8<S>>().simd_lt(0).to_bitmask()
+                                as u8;
+                        let (permutation, count) = Permutation::of(simd, !missed);
+                        let links = permutation.apply(self.block.links[row].simd_into(simd));
+                        stacks.push(
+                            member as usize % PACKET,
+                            [links, permutation.apply(entries)],
+                            count,
+                        );
+                    }
+                    stacks.pop_each(pairs.members, mixed);
+                }
+            },
+        );
+    }
+
+    /// Gives `test` the block, and each pair's row in it, member and node.
+    #[inline(always)]
+    fn first_pass(
+        &mut self,
+        Round { members, links }: Round,
+        mut test: impl FnMut(&mut Block, usize, usize, &Node),
+    ) {
+        let (nodes, block, pairs) =
+            (self.nodes, &mut *self.block, (0..BLOCK).zip(members).zip(links));
+        if let Some(readahead) = &mut self.readahead {
+            let mut going = *readahead;
+            for ((row, &member), &link) in pairs {
+                going.step();
+                test(block, row, member as usize % PACKET, &nodes[link as usize]);
+            }
+            *readahead = going;
+        } else {
+            for (((row, &member), &link), &ahead) in pairs.zip(&links[LOOKAHEAD..]) {
+                prefetch(nodes, ahead as usize);
+                test(block, row, member as usize % PACKET, &nodes[link as usize]);
+            }
+        }
+    }
+}
+
+impl Node {
+    /// The children whose boxes overlap the one around a member, as bits. It takes half the work of
+    /// [`overlap`](Self::overlap), and tells nearly as much unless the member's box is broad.
+    #[inline(always)]
+    fn near<S: Simd>(&self, simd: S, probes: &Probes, member: usize) -> u8 {
+        let ([low, high], mut overlaps) =
+            (probes.bounds(simd, member), mask32x8::splat(simd, true));
+        for (axis, faces) in self.faces.iter().enumerate() {
+            overlaps &= high[axis].0.simd_ge(Floats::load(simd, faces, 0).0)
+                & low[axis].0.simd_le(Floats::load(simd, faces, WIDTH).0);
+        }
+        overlaps.to_bitmask() as u8
+    }
+
+    /// The parameters at which a member enters and leaves each child's box.
+    #[inline(always)]
+    fn overlap<S: Simd>(&self, simd: S, probes: &Probes, member: usize) -> (Floats<S>, Floats<S>) {
+        let reach = Floats::all(simd, probes.reach.0[member]);
+        let (mut front, mut back) = ([reach; 3], [reach; 3]);
+        for axis in 0..3 {
+            let start = probes.fronts[axis].0[member] as usize & WIDTH;
+            front[axis] = Floats::load(simd, &self.faces[axis], start);
+            back[axis] = Floats::load(simd, &self.faces[axis], start ^ WIDTH);
+        }
+        probes.slabs(simd, member).overlap(front, back, reach)
+    }
+}

@@ -1,0 +1,183 @@
+//! A packet's segments, prepared for the f32 tests eight at a time.
+
+use super::WIDTH;
+use crate::engines::cpu::packet::{Column, Packet};
+use crate::engines::cpu::simd::{Floats, store};
+use fearless_simd::prelude::*;
+use fearless_simd::u32x8;
+use raysurf_geom::{Frame, Lanes, Probe, Shear, Slabs};
+
+/// Where among a leaf's coordinates those of an axis start. The type spares the bounds checks.
+#[derive(Clone, Copy, Default)]
+#[repr(u32)]
+pub(super) enum Row {
+    #[default]
+    X = 0,
+    Y = 3 * WIDTH as u32,
+    Z = 6 * WIDTH as u32,
+}
+
+#[derive(Default)]
+pub(super) struct Probes {
+    /// Origin, direction and slack.
+    raw: [Column<f32>; 7],
+    /// The lower and the upper corner of the box around the probe.
+    corners: [[Column<f32>; 3]; 2],
+    /// Inverse, entry and exit.
+    slabs: [[Column<f32>; 3]; 3],
+    /// Origin, slope, inverse and tolerance.
+    shears: [Column<f32>; 7],
+    /// For each axis, where in a node's faces the front ones start.
+    pub fronts: [Column<u32>; 3],
+    /// The direction's signs, as bits.
+    pub octants: Column<u32>,
+    /// The shear's x, y and z.
+    pub rows: [Column<Row>; 3],
+    /// The parameter beyond which nothing matters. Negative for a member that needs no more.
+    pub reach: Column<f32>,
+    /// The direction's largest component.
+    pub lengths: Column<f32>,
+    /// The second longest side of the box around the probe.
+    pub breadths: Column<f32>,
+}
+
+impl Probes {
+    #[inline(always)]
+    pub fn prepare<S: Simd>(&mut self, simd: S, frame: Frame, packet: &Packet) {
+        let mut are_near = true;
+        match frame.to_f32() {
+            Some(frame) if packet.is_single() => {
+                for member in 0..packet.padded_len() {
+                    are_near &= self.start(packet, member, frame.unclipped(packet.single(member)));
+                }
+            }
+            _ => {
+                for member in 0..packet.padded_len() {
+                    are_near &= self.start(packet, member, frame.unclipped(packet.segment(member)));
+                }
+            }
+        }
+        if !are_near {
+            self.clip(frame, packet);
+        }
+        for start in (0..packet.padded_len()).step_by(WIDTH) {
+            self.derive(simd, start);
+        }
+    }
+
+    /// Returns whether the probe will do as it is.
+    #[inline(always)]
+    fn start(&mut self, packet: &Packet, member: usize, probe: Probe) -> bool {
+        self.set_raw(member, probe);
+        self.reach.0[member] = if member < packet.len() { 1.0 } else { -1.0 };
+        probe.is_near() | (member >= packet.len())
+    }
+
+    #[inline(never)]
+    fn clip(&mut self, frame: Frame, packet: &Packet) {
+        for member in 0..packet.len() {
+            match frame.probe(packet.segment(member)) {
+                Some(probe) => self.set_raw(member, probe),
+                None => self.reach.0[member] = -1.0,
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn set_raw(&mut self, member: usize, Probe { origin, direction, slack }: Probe) {
+        for axis in 0..3 {
+            self.raw[axis].0[member] = origin[axis];
+            self.raw[3 + axis].0[member] = direction[axis];
+        }
+        self.raw[6].0[member] = slack;
+    }
+
+    #[inline(always)]
+    fn derive<S: Simd>(&mut self, simd: S, start: usize) {
+        let mut raw = [Floats::all(simd, 0.0); 7];
+        for (vector, column) in raw.iter_mut().zip(&self.raw) {
+            *vector = Floats::load(simd, &column.0, start);
+        }
+        let [x, y, z, dx, dy, dz, slack] = raw;
+        let probe = Probe { origin: [x, y, z], direction: [dx, dy, dz], slack };
+        dx.abs().max(dy.abs()).max(dz.abs()).store(&mut self.lengths.0, start);
+
+        let [low, high] = probe.bounds();
+        for axis in 0..3 {
+            low[axis].store(&mut self.corners[0][axis].0, start);
+            high[axis].store(&mut self.corners[1][axis].0, start);
+        }
+        let (x, y, z) = (high[0] - low[0], high[1] - low[1], high[2] - low[2]);
+        x.min(y).max(x.max(y).min(z)).store(&mut self.breadths.0, start);
+
+        let Slabs { inverse, enter, exit } = Slabs::new(&probe);
+        let mut octant = u32x8::splat(simd, 0);
+        for axis in 0..3 {
+            inverse[axis].store(&mut self.slabs[0][axis].0, start);
+            enter[axis].store(&mut self.slabs[1][axis].0, start);
+            exit[axis].store(&mut self.slabs[2][axis].0, start);
+            let backwards = inverse[axis].bits() >> 31;
+            store(backwards * WIDTH as u32, &mut self.fronts[axis].0, start);
+            octant |= backwards << axis as u32;
+        }
+        store(octant, &mut self.octants.0, start);
+
+        let (Shear { origin: [x, y, z], slope: [sx, sy], inverse, tolerance }, depth) =
+            Shear::new(&probe);
+        for (vector, column) in
+            [x, y, z, sx, sy, inverse, tolerance].into_iter().zip(&mut self.shears)
+        {
+            vector.store(&mut column.0, start);
+        }
+        for (column, [after_x, after_y, after_z]) in self.rows.iter_mut().zip([
+            [Row::Y, Row::Z, Row::X],
+            [Row::Z, Row::X, Row::Y],
+            [Row::X, Row::Y, Row::Z],
+        ]) {
+            for (row, depth) in column.0[start..][..WIDTH].iter_mut().zip(depth.0.to_array()) {
+                let not_z = if depth > 0.0 { after_y } else { after_x };
+                *row = if depth > 1.0 { after_z } else { not_z };
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn bounds<S: Simd>(&self, simd: S, member: usize) -> [[Floats<S>; 3]; 2] {
+        [broadcast(simd, &self.corners[0], member), broadcast(simd, &self.corners[1], member)]
+    }
+
+    #[inline(always)]
+    pub fn slabs<S: Simd>(&self, simd: S, member: usize) -> Slabs<Floats<S>> {
+        let [inverse, enter, exit] = &self.slabs;
+        Slabs {
+            inverse: broadcast(simd, inverse, member),
+            enter: broadcast(simd, enter, member),
+            exit: broadcast(simd, exit, member),
+        }
+    }
+
+    /// The reciprocal of the member's direction along its depth axis.
+    #[inline(always)]
+    pub fn inverse(&self, member: usize) -> f32 {
+        self.shears[5].0[member]
+    }
+
+    #[inline(always)]
+    pub fn shear<S: Simd>(&self, simd: S, member: usize) -> Shear<Floats<S>> {
+        let [x, y, z, sx, sy, inverse, tolerance] = broadcast(simd, &self.shears, member);
+        Shear { origin: [x, y, z], slope: [sx, sy], inverse, tolerance }
+    }
+}
+
+#[inline(always)]
+fn broadcast<S: Simd, const N: usize>(
+    simd: S,
+    columns: &[Column<f32>; N],
+    member: usize,
+) -> [Floats<S>; N] {
+    let mut vectors = [Floats::all(simd, 0.0); N];
+    for index in 0..N {
+        vectors[index] = Floats::all(simd, columns[index].0[member]);
+    }
+    vectors
+}

@@ -1,0 +1,247 @@
+//! Takes a packet through the tree by way of queues of (member, link) pairs.
+//!
+//! One segment's steps depend on each other and branch at random. Steps of different segments do
+//! neither, so a loop over a queue of them keeps the processor busy and its memory prefetched.
+//!
+//! A round tests the queued nodes and leaves. Ordinarily the order is breadth first: every child
+//! that is entered joins the queues. A long segment whose query can stop early goes depth first
+//! instead: its children wait on a stack
+//! of its own, and only the nearest is queued.
+
+use super::leaves::{self, crossing, unconfirmed};
+use super::nodes::{self, NodeRound};
+use super::probes::Probes;
+use super::queues::{Buffer, CAPACITY, NO_LINK, Queue, Round};
+use super::stacks::Stacks;
+use super::{WIDTH, WideTree};
+use crate::engines::cpu::keepers::Keeper;
+use crate::engines::cpu::packet::{Column, PACKET, Packet};
+use crate::engines::cpu::prefetch::{Readahead, prefetch_corners};
+use crate::engines::cpu::simd::{Floats, Isa, Permutation, first_lanes, load};
+use crate::mesh::Mesh;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, i32x8, u32x8};
+use raysurf_geom::Lanes;
+
+/// The most pairs that a round takes from a queue. Taking the latest bounds the queue's length.
+const ROUND: usize = CAPACITY / WIDTH;
+/// A segment goes depth first if it is longer than this many leaves.
+const DEPTH_FIRST_LENGTH: f32 = 4.0;
+/// Rounds with fewer depth-first members than this cost more than stopping early saves.
+const LEAST_DEPTH_FIRST: usize = 8;
+
+#[derive(Default)]
+pub(in crate::engines::cpu) struct Scratch {
+    probes: Probes,
+    nodes: Queue,
+    leaves: Queue,
+    /// Pairs on their way to `nodes` or `leaves`.
+    mixed: Buffer<2>,
+    stacks: Stacks,
+    node_block: nodes::Block,
+    leaf_round: LeafRound,
+}
+
+/// The memory for a round of leaves.
+#[derive(Default)]
+struct LeafRound {
+    block: leaves::Block,
+    found: Buffer<4>,
+}
+
+/// One packet's way through the tree.
+struct Traversal<'a> {
+    tree: &'a WideTree,
+    packet: &'a Packet,
+    readaheads: std::slice::Iter<'a, Readahead>,
+    deliver: &'a mut Delivery<'a>,
+}
+
+/// Gives a keeper some rows of crossings, and lets it lower reaches.
+type Delivery<'a> = dyn FnMut([&[u32]; 4], &mut Column<f32>) + 'a;
+
+impl WideTree {
+    pub(in crate::engines::cpu) fn traverse<K: Keeper>(
+        &self,
+        isa: Isa,
+        mesh: &Mesh,
+        packet: &Packet,
+        scratch: &mut Scratch,
+        keeper: &mut K,
+    ) {
+        let deliver = &mut |[members, marked, nears, fars]: [&[u32]; 4],
+                            reach: &mut Column<f32>| {
+            prefetch_corners(mesh, unconfirmed(marked));
+            for (((&member, &marked), &near), &far) in
+                members.iter().zip(marked).zip(nears).zip(fars)
+            {
+                let member = member as usize % PACKET;
+                keeper.offer(
+                    mesh,
+                    packet,
+                    member,
+                    crossing(marked, near, far),
+                    &mut reach.0[member],
+                );
+            }
+        };
+        let traversal =
+            &mut Traversal { tree: self, packet, readaheads: packet.readaheads.iter(), deliver };
+        scratch.run(isa, mesh, traversal, K::STOPS_EARLY);
+    }
+}
+
+impl Scratch {
+    fn run(&mut self, isa: Isa, mesh: &Mesh, traversal: &mut Traversal, stops_early: bool) {
+        let Traversal { tree, packet, .. } = *traversal;
+        let long_from =
+            if stops_early { DEPTH_FIRST_LENGTH * tree.leaf_size } else { f32::INFINITY };
+        dispatch!(isa.0, simd => {
+            self.probes.prepare(simd, mesh.frame, packet);
+            let mut breadth = 0.0;
+            if stops_early {
+                breadth = self.start(simd, packet, long_from, true);
+                self.depth_first(simd, traversal);
+            }
+            if self.nodes.len == 0 {
+                breadth = 0.0;
+            }
+            let breadth = self.start(simd, packet, long_from, false).max(breadth);
+            self.breadth_first(simd, traversal, tree.levels_wider_than(breadth));
+        });
+    }
+
+    /// Queues the root for the members that are longer than `length`, or for the others. Returns the
+    /// greatest of their breadths.
+    #[inline(always)]
+    fn start<S: Simd>(&mut self, simd: S, packet: &Packet, length: f32, longer: bool) -> f32 {
+        let (mut nodes, zero) = (self.nodes.appender(PACKET), Floats::all(simd, 0.0));
+        let mut broadest = zero;
+        for start in (0..packet.padded_len()).step_by(WIDTH) {
+            let is_long =
+                Floats::all(simd, length).less(Floats::load(simd, &self.probes.lengths.0, start));
+            let is_live = zero.less(Floats::load(simd, &self.probes.reach.0, start));
+            let chosen = is_live & if longer { is_long } else { !is_long };
+            let (permutation, count) = Permutation::of(simd, chosen.to_bitmask() as u8);
+            let members = u32x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]) + start as u32;
+            nodes.extend([permutation.apply(members), u32x8::splat(simd, 0)], count);
+            let breadths = Floats::load(simd, &self.probes.breadths.0, start);
+            broadest = broadest.max(Floats::select(chosen, breadths, zero));
+        }
+        broadest.0.to_array().into_iter().fold(0.0, Lanes::max)
+    }
+
+    /// Works off the queues, entering every box. The first `rough_rounds` do without slabs.
+    #[inline(always)]
+    fn breadth_first<S: Simd>(
+        &mut self,
+        simd: S,
+        traversal: &mut Traversal,
+        mut rough_rounds: usize,
+    ) {
+        while self.nodes.len + self.leaves.len > 0 {
+            let round = traversal.round(&mut self.nodes, &self.probes, &mut self.node_block);
+            if rough_rounds > 0 {
+                round.breadth_first::<S, false>(simd, &mut self.mixed);
+                rough_rounds -= 1;
+            } else {
+                round.breadth_first::<S, true>(simd, &mut self.mixed);
+            }
+            self.sort_mixed(simd);
+            while self.leaves.len >= if self.nodes.len > 0 { ROUND } else { 1 } {
+                let pairs = self.leaves.take(ROUND);
+                traversal.test_leaves(simd, pairs, &mut self.leaf_round, &mut self.probes);
+            }
+        }
+    }
+
+    /// Takes the queued members through the tree from near to far, one pair each in a round. The
+    /// last few are left in the queues with all that they have waiting.
+    #[inline(always)]
+    fn depth_first<S: Simd>(&mut self, simd: S, traversal: &mut Traversal) {
+        if self.nodes.len < LEAST_DEPTH_FIRST {
+            return;
+        }
+        self.stacks.reset(traversal.packet.len(), traversal.tree.stack_size);
+        while self.nodes.len + self.leaves.len >= LEAST_DEPTH_FIRST {
+            traversal.round(&mut self.nodes, &self.probes, &mut self.node_block).depth_first(
+                simd,
+                &mut self.stacks,
+                &mut self.mixed,
+            );
+
+            let (pairs, mut stacks) = (self.leaves.take(ROUND), self.stacks.open());
+            for &member in
+                traversal.test_leaves(simd, pairs, &mut self.leaf_round, &mut self.probes)
+            {
+                let member = member as usize % PACKET;
+                stacks.cull(simd, member, self.probes.reach.0[member]);
+            }
+            stacks.pop_each(pairs.members, &mut self.mixed);
+            self.sort_mixed(simd);
+        }
+        let (mut stragglers, nodes, leaves) =
+            ([0; LEAST_DEPTH_FIRST], self.nodes.len, self.leaves.len);
+        stragglers[..nodes].copy_from_slice(&self.nodes.window(0, nodes)[0][..nodes]);
+        stragglers[nodes..][..leaves].copy_from_slice(&self.leaves.window(0, leaves)[0][..leaves]);
+        for &member in &stragglers[..nodes + leaves] {
+            let waiting = self.stacks.waiting(member as usize);
+            let mut mixed = self.mixed.appender(waiting.len());
+            waiting.iter().for_each(|&link| mixed.push([member, link]));
+            drop(mixed);
+            self.sort_mixed(simd);
+        }
+    }
+
+    /// Moves the mixed pairs to the queues for nodes and for leaves.
+    #[inline(always)]
+    fn sort_mixed<S: Simd>(&mut self, simd: S) {
+        let (count, [all_members, all_links]) = self.mixed.take();
+        let (mut nodes, mut leaves) = (self.nodes.appender(count), self.leaves.appender(count));
+        for start in (0..count).step_by(WIDTH) {
+            let (members, links) = (load(simd, all_members, start), load(simd, all_links, start));
+            let signed: i32x8<S> = links.bitcast();
+            let (is_node, is_leaf) =
+                (signed.simd_gt(NO_LINK as i32), signed.simd_lt(NO_LINK as i32));
+            for (queue, belongs) in [(&mut nodes, is_node), (&mut leaves, is_leaf)] {
+                let (permutation, added) =
+                    Permutation::of(simd, belongs.to_bitmask() as u8 & first_lanes(count - start));
+                queue.extend([permutation.apply(members), permutation.apply(links)], added);
+            }
+        }
+    }
+}
+
+impl<'a> Traversal<'a> {
+    #[inline(always)]
+    fn round<'b>(
+        &mut self,
+        queue: &'b mut Queue,
+        probes: &'b Probes,
+        block: &'b mut nodes::Block,
+    ) -> NodeRound<'b>
+    where
+        'a: 'b,
+    {
+        let pairs = queue.take(ROUND);
+        let readahead =
+            self.readaheads.next().map(|readahead| readahead.in_steps(pairs.members.len()));
+        NodeRound { pairs, nodes: &self.tree.nodes, probes, block, readahead }
+    }
+
+    /// Hands what is found in the leaves to the keeper, and returns its members.
+    #[inline(always)]
+    fn test_leaves<'b, S: Simd>(
+        &mut self,
+        simd: S,
+        pairs: Round,
+        LeafRound { block, found }: &'b mut LeafRound,
+        probes: &mut Probes,
+    ) -> &'b [u32] {
+        block.test(simd, pairs, &self.tree.leaves, probes, found);
+        let (count, columns) = found.take();
+        let columns = columns.each_ref().map(|column| &column[..count]);
+        (self.deliver)(columns, &mut probes.reach);
+        columns[0]
+    }
+}

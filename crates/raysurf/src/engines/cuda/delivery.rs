@@ -1,0 +1,212 @@
+//! What the device has found for some rows, and its way into the caller's buffer.
+
+use super::fallback::{CpuFallback, CpuResults};
+use crate::engines::output::Output;
+use crate::engines::request::{Request, Rule};
+use crate::engines::source::Source;
+use crate::hit_columns::HitBlock;
+use crate::mesh::Mesh;
+use crate::{Error, Hit};
+use raysurf_abi::{NUMBERS, UNMEASURED, UNSURE};
+use raysurf_geom::query::Reports;
+use std::ops::Range;
+
+/// The rows that a thread takes at a time.
+const SHARE: usize = 1 << 14;
+
+pub(super) struct Downloaded<'a> {
+    /// For each row: the answer of the rule, perhaps [`UNMEASURED`], or else [`UNSURE`].
+    pub answers: &'a mut [u32],
+    /// False if no answer is [`UNSURE`] or [`UNMEASURED`].
+    pub may_have_left: bool,
+    /// For a query that reports every hit, the triangles of each sure segment's hits in turn.
+    pub triangles: Vec<u32>,
+    /// If the device has measured the first hits: a column for each number, with a place for each
+    /// row. Those that are not wanted are empty.
+    pub numbers: Option<[&'a mut [f64]; NUMBERS]>,
+}
+
+impl Downloaded<'_> {
+    /// Has the CPU do what the device left, and answers `request`, which has just these rows.
+    pub fn deliver(
+        mut self,
+        mesh: &Mesh,
+        request: Request<'_>,
+        host: &CpuFallback,
+    ) -> Result<(), Error> {
+        let Request { rule, source, output } = request;
+        let workers = &host.runner.workers;
+        if self.may_have_left {
+            self.complete(mesh, rule, source, host)?;
+        }
+        let answers = &*self.answers;
+        match (output, &self.numbers) {
+            (Output::Answers(places), _) => {
+                places.share_chunks(workers, 4 * SHARE, |first, mut places| {
+                    places.write(0, &answers[first..][..places.len()]);
+                    Ok(())
+                })
+            }
+            (Output::OneHit(places), Some(numbers)) => {
+                workers.share_chunks(places, SHARE, |start, places| {
+                    places.fill(None);
+                    let block = FirstHits::new(answers, numbers, start..start + places.len());
+                    block.rows.iter().for_each(|&row| places[row as usize] = Some(block.hit(row)));
+                    Ok(())
+                })
+            }
+            (Output::Columns(columns), Some(numbers)) => {
+                let mut blocks: Vec<_> =
+                    answers.chunks(SHARE).map(|_| FirstHits::default()).collect();
+                workers.share_chunks(&mut blocks, 1, |number, block| {
+                    let rows = number * SHARE..answers.len().min((number + 1) * SHARE);
+                    block[0] = FirstHits::new(answers, numbers, rows);
+                    Ok(())
+                })?;
+                columns.extend(&blocks, workers)
+            }
+            (output, _) if rule.reports == Reports::OneHit => {
+                host.runner.measure_known(mesh, source, output, |row| answers[row].checked_sub(1))
+            }
+            (output, _) => {
+                let mut end = 0;
+                let ends = answers.iter().map(|&count| {
+                    end += count as usize;
+                    end
+                });
+                let ends: Vec<_> = ends.collect();
+                let own =
+                    |row: usize| &self.triangles[ends[row] - answers[row] as usize..ends[row]];
+                host.runner.measure_known(mesh, source, output, |row| own(row).iter().copied())
+            }
+        }
+    }
+
+    fn complete(
+        &mut self,
+        mesh: &Mesh,
+        rule: &'static Rule,
+        source: Source,
+        host: &CpuFallback,
+    ) -> Result<(), Error> {
+        let left = (0..self.answers.len()).filter(|&row| self.answers[row] >= UNMEASURED);
+        let (unsure, unmeasured): (Vec<_>, Vec<_>) =
+            left.partition(|&row| self.answers[row] == UNSURE);
+
+        let mut measured: Vec<_> = unmeasured.into_iter().map(|row| (row, None)).collect();
+        host.runner.workers.share_chunks(&mut measured, 1 << 8, |_, rows| {
+            for (row, hit) in rows {
+                let triangle = self.answers[*row] - UNMEASURED - 1;
+                *hit = Some(Hit::measure(
+                    triangle,
+                    source.segment(mesh, *row),
+                    mesh.corners(triangle),
+                ));
+            }
+            Ok(())
+        })?;
+        for (row, hit) in measured {
+            self.answers[row] -= UNMEASURED;
+            hit.iter().for_each(|hit| self.set_numbers(row, hit));
+        }
+
+        if unsure.is_empty() {
+            return Ok(());
+        }
+        host.count(unsure.len());
+        let segments: Vec<_> = unsure.iter().map(|&row| source.segment(mesh, row)).collect();
+        let finished = host.answer(mesh, rule, &segments)?;
+        if rule.reports == Reports::EveryHit {
+            self.insert_triangles(&finished);
+        }
+        let mut hits = finished.hits.iter();
+        for (row, answer) in unsure.into_iter().zip(finished.answers) {
+            self.answers[row] = answer;
+            if rule.reports == Reports::OneHit && answer != 0 {
+                self.set_numbers(
+                    row,
+                    hits.next().expect("the CPU has a hit for each that it names"),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn set_numbers(&mut self, row: usize, hit: &Hit) {
+        for (column, number) in self.numbers.iter_mut().flatten().zip(hit.numbers()) {
+            if let Some(place) = column.get_mut(row) {
+                *place = number;
+            }
+        }
+    }
+
+    /// `finished` has the hits of the unsure rows.
+    fn insert_triangles(&mut self, finished: &CpuResults) {
+        let mut from_device = std::mem::take(&mut self.triangles).into_iter();
+        let mut from_host = finished.hits.iter().map(|hit| hit.triangle);
+        let mut host_counts = finished.answers.iter().map(|&count| count as usize);
+        for &answer in &*self.answers {
+            match answer {
+                UNSURE => {
+                    self.triangles.extend(from_host.by_ref().take(host_counts.next().unwrap_or(0)))
+                }
+                count => self.triangles.extend(from_device.by_ref().take(count as usize)),
+            }
+        }
+    }
+}
+
+/// Consecutive rows whose first hits the device has measured.
+#[derive(Default)]
+struct FirstHits<'a> {
+    answers: &'a [u32],
+    numbers: [&'a [f64]; NUMBERS],
+    /// Those that have a hit.
+    rows: Vec<u32>,
+}
+
+impl<'a> FirstHits<'a> {
+    fn new(answers: &'a [u32], numbers: &'a [&mut [f64]; NUMBERS], rows: Range<usize>) -> Self {
+        let numbers = numbers.each_ref().map(|column| column.get(rows.clone()).unwrap_or_default());
+        let answers = &answers[rows];
+        let mut rows = vec![0; answers.len()];
+        let mut count = 0;
+        for (row, &answer) in (0..).zip(answers) {
+            // Written whether it is kept or not, since hit or miss cannot be predicted.
+            rows[count] = row;
+            count += usize::from(answer != 0);
+        }
+        rows.truncate(count);
+        Self { answers, numbers, rows }
+    }
+
+    /// This needs every column.
+    fn hit(&self, row: u32) -> Hit {
+        let row = row as usize;
+        Hit::from_numbers(self.answers[row] - 1, self.numbers.map(|column| column[row]))
+    }
+}
+
+impl HitBlock for FirstHits<'_> {
+    fn segment_count(&self) -> usize {
+        self.answers.len()
+    }
+
+    fn hit_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    fn segments(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.rows.iter().map(|&row| row as usize)
+    }
+
+    fn triangles(&self) -> impl ExactSizeIterator<Item = u32> {
+        let answers = self.answers;
+        self.rows.iter().map(move |&row| answers[row as usize] - 1)
+    }
+
+    fn numbers(&self, at: usize) -> impl ExactSizeIterator<Item = f64> {
+        let column = self.numbers[at];
+        self.rows.iter().map(move |&row| column[row as usize])
+    }
+}

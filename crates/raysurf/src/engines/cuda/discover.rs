@@ -1,0 +1,73 @@
+//! Finds the devices, and says why one cannot run the kernels.
+
+use super::driver::{self, Absence, Code, Outcome};
+use crate::Error;
+use crate::ptx::least_capability;
+use cust::device::{Device, DeviceAttribute};
+
+/// A GPU, as its driver describes it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DeviceInfo {
+    /// CUDA's number for it.
+    pub number: u32,
+    /// Its model.
+    pub name: String,
+    /// The major and minor number of its compute capability.
+    pub capability: [u32; 2],
+    /// Its memory.
+    pub total_bytes: u64,
+    /// The major and minor number of the newest CUDA that its driver supports.
+    pub cuda_version: [u32; 2],
+}
+
+/// The GPUs of this machine, of which there is at least one. This starts CUDA.
+///
+/// # Errors
+///
+/// [`Error::NoDevice`], which says why there is none.
+pub fn devices() -> Result<Vec<DeviceInfo>, Error> {
+    find(0)?;
+    let count = Device::num_devices().map_err(driver::Failure::from)?;
+    (0..count).map(|number| Ok(describe(number, find(number)?)?)).collect()
+}
+
+/// Whether the machine or the process simply has no GPU, as against one that does not work.
+pub(crate) fn has_no_gpu() -> bool {
+    matches!(driver::start(), Err(Absence::Natural(_)))
+}
+
+pub(super) fn find(number: u32) -> Outcome<Device> {
+    let absent = |reason| Error::NoDevice { number, reason };
+    driver::start().map_err(|(Absence::Natural(why) | Absence::Faulty(why))| absent(why))?;
+    let count = Device::num_devices().map_err(|error| absent(Code::from(error).to_string()))?;
+    if number >= count {
+        return Err(absent(format!("the driver has {count}, numbered from 0")).into());
+    }
+    Ok(Device::get_device(number)?)
+}
+
+pub(super) fn check_capability(device: Device) -> Outcome {
+    let [major, minor] = capability(device)?;
+    if [major, minor] < least_capability() {
+        return Err(Error::DeviceTooOld { name: device.name()?, major, minor }.into());
+    }
+    Ok(())
+}
+
+fn capability(device: Device) -> Outcome<[u32; 2]> {
+    let major = device.get_attribute(DeviceAttribute::ComputeCapabilityMajor)?;
+    let minor = device.get_attribute(DeviceAttribute::ComputeCapabilityMinor)?;
+    Ok([major as u32, minor as u32])
+}
+
+fn describe(number: u32, device: Device) -> Outcome<DeviceInfo> {
+    let version = cust::CudaApiVersion::get()?;
+    Ok(DeviceInfo {
+        number,
+        name: device.name()?,
+        capability: capability(device)?,
+        total_bytes: device.total_memory()? as u64,
+        cuda_version: [version.major() as u32, version.minor() as u32],
+    })
+}

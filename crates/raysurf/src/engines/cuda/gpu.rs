@@ -1,0 +1,78 @@
+//! A device with the kernels loaded. It is kept for the life of the process, since the driver takes
+//! seconds to make a context and compile the PTX.
+
+use super::context::{OnGpu, Primary};
+use super::discover;
+use super::driver::{self, Outcome};
+use super::kernels::Kernels;
+use super::slots::Slots;
+use crate::Error;
+use cust::sys::CUdevice;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+static KEPT: Mutex<Vec<(CUdevice, Arc<Gpu>)>> = Mutex::new(Vec::new());
+
+fn kept() -> MutexGuard<'static, Vec<(CUdevice, Arc<Gpu>)>> {
+    KEPT.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(super) struct Gpu {
+    pub kernels: Kernels,
+    /// All surfaces on the device share these, and their queries take turns.
+    slots: OnGpu<Mutex<Slots>>,
+}
+
+/// Lets go of what raysurf keeps on a GPU between surfaces: its context, the kernels and the buffers
+/// for queries. They are freed once the surfaces and results that are on it have been dropped too.
+pub fn release(number: u32) {
+    if driver::is_inherited() || kept().is_empty() {
+        return;
+    }
+    if let Ok(device) = discover::find(number) {
+        kept().retain(|(handle, _)| *handle != device.as_raw());
+    }
+}
+
+/// Whether some device has been opened, so that most of the cost of starting is paid.
+pub(crate) fn is_any_open() -> bool {
+    // The lock may be held for seconds by a thread that opens one, or for ever after a fork.
+    KEPT.try_lock().is_ok_and(|kept| !kept.is_empty())
+}
+
+impl Gpu {
+    pub fn open(number: u32) -> Outcome<Arc<Self>> {
+        let device = discover::find(number)?;
+        let mut kept = kept();
+        if let Some((_, gpu)) = kept.iter().find(|(handle, _)| *handle == device.as_raw()) {
+            return Ok(gpu.clone());
+        }
+        discover::check_capability(device)?;
+        let primary = Primary::retain(number)?;
+        let kernels = Kernels::load(&primary)?;
+        let gpu = Arc::new(Self { kernels, slots: OnGpu::new(&primary, Mutex::default()) });
+        kept.push((device.as_raw(), gpu.clone()));
+        Ok(gpu)
+    }
+
+    pub fn primary(&self) -> &Arc<Primary> {
+        &self.slots.primary
+    }
+
+    /// Runs `work` in the device's context.
+    pub fn enter<T>(&self, work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+        let outcome = self.primary().enter().and_then(|_entered| work());
+        if let Err(driver::Failure(Error::DeviceFailed { .. })) = outcome {
+            // A failed kernel spoils the context until its last holder lets go.
+            kept().retain(|(_, gpu)| !std::ptr::eq(&**gpu, self));
+        }
+        outcome
+    }
+
+    /// Waits for this thread's turn with the slots.
+    ///
+    /// Until the turn ends, the thread must not wait inside rayon. It could steal another query
+    /// there, which would wait for this turn for ever. `Workers::share` is safe.
+    pub fn take_turn(&self) -> MutexGuard<'_, Slots> {
+        self.slots.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,81 @@
+//! The kernels on one device: loading them, and launching one.
+
+use super::context::{OnGpu, Primary};
+use super::driver::{Code, Outcome};
+use super::stopwatch;
+use crate::Error;
+use crate::ptx::PTX;
+use cust::error::CudaResult;
+use cust::module::Module;
+use cust::stream::Stream;
+use cust::sys::{self, CUjit_option};
+use raysurf_abi::BLOCK;
+use std::ffi::{CStr, CString, c_void};
+use std::sync::Arc;
+
+pub(crate) struct Kernels(OnGpu<Module>);
+
+impl Kernels {
+    /// Has the driver compile the PTX, unless it has the result in its own cache.
+    pub fn load(primary: &Arc<Primary>) -> Outcome<Self> {
+        let _entered = primary.enter()?;
+        Ok(Self(OnGpu::new(primary, compile(primary.number)?)))
+    }
+
+    /// Queues `kernel` with at least `threads` threads.
+    ///
+    /// # Safety
+    ///
+    /// `job` is the kernel's own struct. Its arrays are as `raysurf_abi` describes them when the kernel
+    /// runs, and live until the stream has been synchronised.
+    pub unsafe fn launch<J>(
+        &self,
+        stream: &Stream,
+        kernel: &str,
+        threads: u32,
+        mut job: J,
+    ) -> CudaResult<()> {
+        // The driver refuses an empty grid.
+        if threads == 0 {
+            return Ok(());
+        }
+        let function = self.0.get_function(kernel)?;
+        // SAFETY: the driver copies `job` before it returns, and the caller answers for the rest.
+        stopwatch::lap(kernel, stream, || unsafe {
+            stream.launch(&function, threads.div_ceil(BLOCK), BLOCK, 0, &[(&raw mut job).cast()])
+        })
+    }
+}
+
+fn compile(number: u32) -> Result<Module, Error> {
+    Module::from_ptx(PTX, &[]).map_err(|error| {
+        let mut reason = format!("the driver cannot compile the kernels: {}", Code::from(error));
+        if let Some(log) = compiler_log() {
+            reason = format!("{reason}; {log}");
+        }
+        Error::NoDevice { number, reason }
+    })
+}
+
+/// What the driver's compiler has against the PTX, in one line. cust cannot ask for that, so the
+/// module is loaded a second time.
+fn compiler_log() -> Option<String> {
+    let ptx = CString::new(PTX).ok()?;
+    let mut log = [0u8; 1024];
+    let mut options =
+        [CUjit_option::CU_JIT_ERROR_LOG_BUFFER, CUjit_option::CU_JIT_ERROR_LOG_BUFFER_SIZE_BYTES];
+    let mut values: [*mut c_void; 2] =
+        [log.as_mut_ptr().cast(), std::ptr::without_provenance_mut(log.len() - 1)];
+    let mut module = std::ptr::null_mut();
+    // SAFETY: there are two options with their values, the log has the size given, and only a
+    // module that did load is unloaded.
+    unsafe {
+        let (options, values) = (options.as_mut_ptr(), values.as_mut_ptr());
+        let result = sys::cuModuleLoadDataEx(&mut module, ptx.as_ptr().cast(), 2, options, values);
+        if Code::of(result) == Code::SUCCESS {
+            sys::cuModuleUnload(module);
+        }
+    }
+    let log = CStr::from_bytes_until_nul(&log).ok()?.to_string_lossy();
+    Some(log.split_whitespace().collect::<Vec<_>>().join(" ")).filter(|log| !log.is_empty())
+}

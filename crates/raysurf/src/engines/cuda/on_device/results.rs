@@ -1,0 +1,177 @@
+//! Results that stay in a GPU's memory.
+
+use crate::engines::cuda::context::{OnGpu, Primary};
+use crate::engines::cuda::driver::{Code, Failure, Outcome};
+use crate::{Error, Field, Fields};
+use cust::memory::{DeviceBuffer, DeviceCopy, DeviceSlice};
+use cust::stream::Stream;
+use cust::sys;
+use raysurf_abi::{Array, NUMBERS};
+use std::fmt;
+use std::ops::Deref;
+use std::sync::Arc;
+
+/// An array on a GPU, with no work pending on it. It dereferences to cust's slice, and keeps
+/// its context alive. Any thread may drop it.
+pub struct DeviceArray<T: DeviceCopy>(OnGpu<DeviceBuffer<T>>);
+
+impl<T: DeviceCopy> DeviceArray<T> {
+    /// A copy of `items` on the GPU with this number.
+    ///
+    /// # Errors
+    ///
+    /// Those of the device.
+    pub fn from_slice(device: u32, items: &[T]) -> Result<Self, Error> {
+        let primary = Primary::retain(device)?;
+        let _entered = primary.enter()?;
+        let buffer = DeviceBuffer::from_slice(items).map_err(Failure::from)?;
+        // SAFETY: null is the default stream, on which the copy may still be on its way.
+        Code::of(unsafe { sys::cuStreamSynchronize(std::ptr::null_mut()) }).check()?;
+        Ok(Self(OnGpu::new(&primary, buffer)))
+    }
+
+    /// CUDA's number for the GPU.
+    pub fn device(&self) -> u32 {
+        self.0.primary.number
+    }
+
+    /// A copy in main memory.
+    ///
+    /// # Errors
+    ///
+    /// Those of the device.
+    pub fn to_vec(&self) -> Result<Vec<T>, Error>
+    where
+        T: Default,
+    {
+        let _entered = self.0.primary.enter()?;
+        Ok(self.as_host_vec().map_err(Failure::from)?)
+    }
+
+    /// # Safety
+    ///
+    /// Every item is written before the array is handed to the user.
+    pub(crate) unsafe fn unwritten(primary: &Arc<Primary>, len: usize) -> Outcome<Self> {
+        let _entered = primary.enter()?;
+        // SAFETY: the caller promises that nothing reads it before it is written.
+        Ok(Self(OnGpu::new(primary, unsafe { DeviceBuffer::uninitialized(len) }?)))
+    }
+
+    pub(super) fn abi(&self) -> Array<T> {
+        Array::at_address(self.as_device_ptr().as_raw())
+    }
+}
+
+impl<T: DeviceCopy> Deref for DeviceArray<T> {
+    type Target = DeviceSlice<T>;
+
+    fn deref(&self) -> &DeviceSlice<T> {
+        &self.0
+    }
+}
+
+impl<T: DeviceCopy> fmt::Debug for DeviceArray<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("DeviceArray");
+        fields.field("device", &self.device()).field("len", &self.len()).finish()
+    }
+}
+
+/// [`HitColumns`](crate::HitColumns) on a GPU: a row for each hit, in the order of the segments.
+#[derive(Debug)]
+pub struct DeviceHits {
+    fields: Fields,
+    pub(super) segments: DeviceArray<u64>,
+    /// This and the numbers are empty unless their field is wanted.
+    pub(super) triangles: DeviceArray<u32>,
+    pub(super) numbers: Vec<DeviceArray<f64>>,
+}
+
+impl DeviceHits {
+    /// The fields that have a column.
+    pub fn fields(&self) -> Fields {
+        self.fields
+    }
+
+    /// How many hits there are.
+    pub fn len(&self) -> usize {
+        self.segments.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.segments.is_empty()
+    }
+
+    /// Each hit's segment.
+    pub fn segments(&self) -> &DeviceArray<u64> {
+        &self.segments
+    }
+
+    /// Each hit's triangle, if that was asked for.
+    pub fn triangles(&self) -> Option<&DeviceArray<u32>> {
+        self.fields.contains(Field::Triangle).then_some(&self.triangles)
+    }
+
+    /// The column of a floating-point field, if that was asked for.
+    pub fn numbers(&self, field: Field) -> Option<&DeviceArray<f64>> {
+        field.number().filter(|_| self.fields.contains(field)).map(|at| &self.numbers[at])
+    }
+
+    /// # Safety
+    ///
+    /// Every row of each wanted column is written before the hits are handed to the user.
+    pub(crate) unsafe fn unwritten(
+        primary: &Arc<Primary>,
+        fields: Fields,
+        len: usize,
+    ) -> Outcome<Self> {
+        let len_of = |field| if fields.contains(field) { len } else { 0 };
+        // SAFETY: the caller writes the wanted columns, and the others have no items.
+        unsafe {
+            let numbers =
+                Field::NUMBERS.iter().map(|&field| DeviceArray::unwritten(primary, len_of(field)));
+            Ok(Self {
+                fields,
+                segments: DeviceArray::unwritten(primary, len)?,
+                triangles: DeviceArray::unwritten(primary, len_of(Field::Triangle))?,
+                numbers: numbers.collect::<Outcome<_>>()?,
+            })
+        }
+    }
+
+    /// An empty column is null.
+    pub(super) fn number_arrays(&self) -> [Array<f64>; NUMBERS] {
+        std::array::from_fn(|at| self.numbers[at].abi())
+    }
+
+    /// Queues a copy of `piece` to the rows from `first_hit` on.
+    ///
+    /// # Safety
+    ///
+    /// The piece fits there and has these fields at least. Both live until the stream has been
+    /// synchronised.
+    pub(super) unsafe fn copy_from(
+        &self,
+        first_hit: usize,
+        piece: &Self,
+        stream: &Stream,
+    ) -> Outcome {
+        let copy = |to: u64, from: u64, size: usize| {
+            if to == 0 || piece.is_empty() {
+                return Ok(());
+            }
+            let (to, bytes) = (to + (first_hit * size) as u64, piece.len() * size);
+            // SAFETY: the caller promises that both columns have these rows, and outlive the copy.
+            Code::of(unsafe { sys::cuMemcpyDtoDAsync_v2(to, from, bytes, stream.as_inner()) })
+                .check()
+        };
+        fn address<T: DeviceCopy>(array: &DeviceArray<T>) -> u64 {
+            array.as_device_ptr().as_raw()
+        }
+        copy(address(&self.segments), address(&piece.segments), 8)?;
+        copy(address(&self.triangles), address(&piece.triangles), 4)?;
+        let mut columns = self.numbers.iter().zip(&piece.numbers);
+        columns.try_for_each(|(to, from)| copy(address(to), address(from), 8))
+    }
+}

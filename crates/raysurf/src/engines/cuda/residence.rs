@@ -1,0 +1,109 @@
+//! Where a surface's triangles and tree are kept, as the device's memory allows.
+
+use super::driver::Outcome;
+use super::gpu::Gpu;
+use super::parts::{Part, boxes};
+use super::scene::Scene;
+use super::slots::{self, allowance, free_bytes};
+use crate::mesh::Mesh;
+use crate::outline::Visitor;
+use crate::trees::FlatTree;
+use crate::workers::Workers;
+use crate::{Error, SurfaceBuilder, Tree};
+use raysurf_geom::{Aabb, TreeFault};
+
+pub(super) enum Residence {
+    Device(Scene),
+    Host(Vec<Part>),
+}
+
+/// The least memory in which any surface can be queried, a triangle and a segment at a time.
+pub(crate) fn least_bytes(sorts: bool) -> usize {
+    Part::LEAST_BYTES + slots::least_bytes(sorts)
+}
+
+impl Residence {
+    /// Also returns the bytes that are left for the slots, which is a quarter at least. The device's
+    /// context must be current.
+    pub fn new(
+        gpu: &Gpu,
+        mesh: &Mesh,
+        tree: Tree,
+        options: &SurfaceBuilder,
+        workers: &Workers,
+    ) -> Outcome<(Self, usize)> {
+        let (kept, scratch) = Scene::build_bytes(mesh);
+        // Idle slots give way, unless there is plenty of room for any kind of tree beside them.
+        if free_bytes()? < 4 * kept + gpu.take_turn().bytes() {
+            gpu.take_turn().clear();
+        }
+        let total = allowance(options.memory_limit, least_bytes(options.sort_segments))?;
+        let for_surface = total - slots::least_bytes(options.sort_segments).max(total / 4);
+        if tree == Tree::Lbvh && kept <= for_surface && kept + scratch <= total {
+            return Ok((Self::Device(Scene::build(&gpu.kernels, mesh)?), total - kept));
+        }
+        let parts = Part::split(mesh, (0..mesh.len() as u32).collect(), tree, for_surface, workers);
+        let size =
+            |part: &Part| part.triangles.len() * Scene::triangle_bytes(mesh) + part.tree.bytes();
+        let left = total - parts.iter().map(size).max().unwrap_or(0);
+        let residence = match &parts[..] {
+            [whole] => {
+                Self::Device(Scene::upload(&gpu.kernels, mesh, &whole.triangles, &whole.tree)?)
+            }
+            _ => Self::Host(parts),
+        };
+        Ok((residence, left))
+    }
+
+    /// Of main memory.
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Device(_) => 0,
+            Self::Host(parts) => parts.iter().map(Part::bytes).sum(),
+        }
+    }
+
+    pub fn visit(&self, gpu: &Gpu, mesh: &Mesh, visitor: &mut Visitor) -> Outcome {
+        self.for_each_tree(gpu, mesh, |tree, boxes| {
+            tree.visit(&boxes, visitor);
+            Ok(())
+        })
+    }
+
+    pub fn validate(&self, gpu: &Gpu, mesh: &Mesh, kind: Tree, workers: &Workers) -> Outcome {
+        if let Self::Host(parts) = self {
+            let mut all: Vec<_> = parts.iter().flat_map(|part| &part.triangles).copied().collect();
+            all.sort_unstable();
+            if !all.into_iter().eq(0..mesh.len() as u32) {
+                return Err(Error::Tree(TreeFault::WrongLeaves).into());
+            }
+        }
+        self.for_each_tree(gpu, mesh, |tree, boxes| {
+            tree.validate(&boxes)?;
+            if *tree == FlatTree::new(kind, boxes, workers) {
+                Ok(())
+            } else {
+                Err(TreeFault::Irreproducible)
+            }
+        })
+    }
+
+    /// Shows each tree with the boxes of its triangles.
+    fn for_each_tree(
+        &self,
+        gpu: &Gpu,
+        mesh: &Mesh,
+        mut show: impl FnMut(&FlatTree, Vec<Aabb>) -> Result<(), TreeFault>,
+    ) -> Outcome {
+        let outcome = match self {
+            Self::Device(scene) => {
+                let tree = gpu.enter(|| Ok(scene.download()?))?;
+                show(&tree, mesh.local_boxes(&Workers::Caller))
+            }
+            Self::Host(parts) => {
+                parts.iter().try_for_each(|part| show(&part.tree, boxes(mesh, &part.triangles)))
+            }
+        };
+        Ok(outcome.map_err(Error::Tree)?)
+    }
+}

@@ -1,0 +1,199 @@
+//! Triangles and their tree on the device.
+
+use super::kernels::Kernels;
+use super::memory::{Buffer, OwnedStream};
+use super::sort::{ALL_BITS, Sorter};
+use crate::mesh::Mesh;
+use crate::trees::{Bvh, FlatTree, KdTree};
+use bytemuck::Zeroable;
+use cust::error::CudaResult;
+use cust::stream::Stream;
+use raysurf_abi::{
+    self as abi, Array, BuildTree, Centres, Coordinates, PackTriangles, PackedTriangle,
+};
+use raysurf_geom::walk::KdNode;
+use raysurf_geom::{Aabb, BvhNode, Link};
+
+/// Without a tree, a thread looks at every triangle. A GPU that drives a display ends any launch
+/// after two seconds, so a list is cut into parts of this length.
+pub(super) const LONGEST_LIST: usize = 1 << 20;
+/// The pairs of segment and listed triangle in one launch, for the same reason.
+const MOST_PAIRS: u64 = 1 << 33;
+
+/// The most segments that one launch may take through `scene`.
+pub(super) fn longest_launch(scene: &abi::Scene) -> usize {
+    match scene.layout {
+        abi::LIST => (MOST_PAIRS / u64::from(scene.count.max(1))).try_into().unwrap_or(usize::MAX),
+        _ => usize::MAX,
+    }
+}
+
+/// The arrays of [`abi::Scene`]. Those of other layouts are empty.
+pub(super) struct Scene {
+    layout: u32,
+    root: Link,
+    count: u32,
+    nodes: Buffer<BvhNode>,
+    kd_nodes: Buffer<KdNode>,
+    boxes: Buffer<Aabb>,
+    references: Buffer<u32>,
+    packed: Buffer<PackedTriangle>,
+    /// As the caller gave them, for the f64 stage.
+    corners: Buffer<u8>,
+}
+
+impl Scene {
+    /// The bytes of a triangle on the device, without its tree.
+    pub fn triangle_bytes(mesh: &Mesh) -> usize {
+        size_of::<PackedTriangle>() + if mesh.vertices().is_double() { 72 } else { 36 }
+    }
+
+    /// The bytes that [`build`](Self::build) keeps, and those that it needs besides.
+    pub fn build_bytes(mesh: &Mesh) -> (usize, usize) {
+        let kept = mesh.len() * (Self::triangle_bytes(mesh) + size_of::<BvhNode>());
+        (kept, Sorter::bytes(mesh.len()) + 4 * mesh.len() + size_of::<Link>())
+    }
+
+    /// Runs the paper's pipeline: bounds, Morton codes, sort and the bottom-up build.
+    pub fn build(kernels: &Kernels, mesh: &Mesh) -> CudaResult<Self> {
+        let (count, inner) = (mesh.len() as u32, mesh.len().saturating_sub(1));
+        let mut scene = Self::without_tree(mesh, 0..count)?;
+        if count == 0 {
+            return Ok(scene);
+        }
+        scene.nodes = Buffer::new(inner)?;
+        let (sorter, arrivals, root) =
+            (Sorter::new(mesh.len())?, Buffer::new(inner)?, Buffer::new(1)?);
+        let stream = &OwnedStream::new()?;
+        let (packed, nodes) = (scene.packed.array(), scene.nodes.array());
+        // SAFETY: every array has the length that `raysurf_abi` asks for, and is dropped after the stream.
+        unsafe {
+            let sorted = sorter.sort(kernels, stream, (count, ALL_BITS), None, |centres| {
+                scene.pack(kernels, stream, mesh, centres)
+            })?;
+            arrivals.zero(inner, stream)?;
+            let job = BuildTree {
+                sorted,
+                packed,
+                nodes,
+                arrivals: arrivals.array(),
+                root: root.array(),
+                count,
+            };
+            kernels.launch(stream, "build_tree", count, job)?;
+        }
+        stream.synchronize()?;
+        scene.root = root.to_vec()?[0];
+        Ok(scene)
+    }
+
+    /// Takes a tree from the host, whose leaves number `triangles` from 0.
+    pub fn upload(
+        kernels: &Kernels,
+        mesh: &Mesh,
+        triangles: &[u32],
+        tree: &FlatTree,
+    ) -> CudaResult<Self> {
+        let mut scene = Self::without_tree(mesh, triangles.iter().copied())?;
+        match tree {
+            FlatTree::Bvh(Bvh { root, nodes }) => {
+                (scene.root, scene.nodes) = (*root, Buffer::from_slice(nodes)?)
+            }
+            FlatTree::Kd(KdTree { nodes, cells, references }) => {
+                (scene.layout, scene.kd_nodes) = (abi::KD, Buffer::from_slice(nodes)?);
+                (scene.boxes, scene.references) =
+                    (Buffer::from_slice(cells)?, Buffer::from_slice(references)?);
+            }
+            FlatTree::List(boxes) => {
+                (scene.layout, scene.boxes) = (abi::LIST, Buffer::from_slice(boxes)?)
+            }
+        }
+        let stream = &OwnedStream::new()?;
+        let no_centres = Centres { points: Array::NULL, bounds: Array::NULL, count: scene.count };
+        // SAFETY: the scene is dropped after the stream.
+        unsafe { scene.pack(kernels, stream, mesh, no_centres) }?;
+        stream.synchronize()?;
+        Ok(scene)
+    }
+
+    fn without_tree(
+        mesh: &Mesh,
+        triangles: impl ExactSizeIterator<Item = u32>,
+    ) -> CudaResult<Self> {
+        let (count, corners) =
+            (triangles.len(), triangles.flat_map(|triangle| mesh.corners(triangle)));
+        let corners = if mesh.vertices().is_double() {
+            Buffer::from_slice(bytemuck::cast_slice(&corners.collect::<Vec<_>>()))
+        } else {
+            Buffer::from_slice(bytemuck::cast_slice(
+                &corners.map(|corner| corner.as_vec3()).collect::<Vec<_>>(),
+            ))
+        };
+        Ok(Self {
+            layout: abi::BVH,
+            root: Link::NONE,
+            count: count as u32,
+            nodes: Buffer::new(0)?,
+            kd_nodes: Buffer::new(0)?,
+            boxes: Buffer::new(0)?,
+            references: Buffer::new(0)?,
+            corners: corners?,
+            packed: Buffer::new(count)?,
+        })
+    }
+
+    /// # Safety
+    ///
+    /// That of [`Kernels::launch`], for the scene and `centres`.
+    unsafe fn pack(
+        &self,
+        kernels: &Kernels,
+        stream: &Stream,
+        mesh: &Mesh,
+        centres: Centres,
+    ) -> CudaResult<()> {
+        let abi::Scene { frame, corners, packed, .. } = self.abi(mesh);
+        // SAFETY: as above.
+        unsafe {
+            kernels.launch(
+                stream,
+                "pack_triangles",
+                self.count,
+                PackTriangles { frame, corners, packed, centres },
+            )
+        }
+    }
+
+    pub fn download(&self) -> CudaResult<FlatTree> {
+        Ok(match self.layout {
+            abi::BVH => FlatTree::Bvh(Bvh { root: self.root, nodes: self.nodes.to_vec()? }),
+            abi::KD => FlatTree::Kd(KdTree {
+                nodes: self.kd_nodes.to_vec()?,
+                cells: self.boxes.to_vec()?,
+                references: self.references.to_vec()?,
+            }),
+            _ => FlatTree::List(self.boxes.to_vec()?),
+        })
+    }
+
+    pub fn abi(&self, mesh: &Mesh) -> abi::Scene {
+        let frame_32 = mesh.frame.to_f32();
+        abi::Scene {
+            frame: mesh.frame,
+            frame_32: frame_32.unwrap_or(Zeroable::zeroed()),
+            has_frame_32: frame_32.is_some().into(),
+            layout: self.layout,
+            root: self.root,
+            count: self.count,
+            nodes: self.nodes.array(),
+            kd_nodes: self.kd_nodes.array(),
+            boxes: self.boxes.array(),
+            references: self.references.array(),
+            packed: self.packed.array(),
+            corners: Coordinates {
+                numbers: self.corners.array(),
+                are_double: mesh.vertices().is_double().into(),
+            },
+        }
+    }
+}

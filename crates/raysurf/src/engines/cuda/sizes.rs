@@ -1,0 +1,103 @@
+//! How much memory a query needs in each slot, for chunks of a given length.
+
+use super::sort::{Scanner, Sorter};
+use super::staging::segment_bytes;
+use raysurf_abi::{NUMBERS, Spill};
+
+/// While the device works on the chunk in one slot, the host fills the other.
+pub(super) const SLOTS: usize = 2;
+/// The most rows whose results come back from the device at a time.
+pub(super) const WINDOW: usize = 1 << 20;
+/// The lengths of three queues, and the lowest bad row.
+pub(super) const COUNTERS: usize = 4;
+/// One row in this many gets a spill, which so costs 16 bytes a row.
+const ROWS_FOR_A_SPILL: usize = 128;
+const MOST_SPILLS: usize = 1 << 14;
+
+/// What a query does with each chunk.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Needs {
+    /// 0 for a batch that has its own copy on the device.
+    pub segment_bytes: usize,
+    pub sorts: bool,
+    /// Whether the answers are summed into the positions of hits.
+    pub scans: bool,
+    pub spills: bool,
+    /// Whether segments and results pass through pinned memory.
+    pub is_on_host: bool,
+    /// The numbers of a hit that are measured on the device, for the host.
+    pub numbers: usize,
+}
+
+impl Needs {
+    /// The queries from the host that take the most memory: `all`, and `first` with every number.
+    pub fn greatest(is_uploaded: bool, sorts: bool) -> [Self; 2] {
+        let segment_bytes = if is_uploaded { 0 } else { segment_bytes(true) };
+        let common = Self { segment_bytes, sorts, is_on_host: true, ..Self::default() };
+        [Self { scans: true, spills: true, ..common }, Self { numbers: NUMBERS, ..common }]
+    }
+
+    pub fn sizes(self, rows: usize) -> Sizes {
+        let when = |is_needed: bool, len: usize| if is_needed { len } else { 0 };
+        let window = when(self.is_on_host, rows.min(WINDOW));
+        let triangles = when(self.scans, window);
+        let down =
+            4 * (COUNTERS + window.next_multiple_of(2) + triangles) + 8 * self.numbers * window;
+        Sizes {
+            rows,
+            end_bytes: rows * self.segment_bytes,
+            sorted: when(self.sorts, rows),
+            scanned: when(self.scans, rows),
+            triangles,
+            numbers: self.numbers * window,
+            spills: when(self.spills, (rows / ROWS_FOR_A_SPILL).min(MOST_SPILLS)),
+            pinned_bytes: when(self.is_on_host, down.max(rows * self.segment_bytes)),
+        }
+    }
+
+    /// The longest chunk, up to `wanted` rows, for which a slot takes at most `bytes` on the device.
+    pub fn longest(self, wanted: usize, bytes: usize) -> usize {
+        let bits = (0..=wanted.max(1).ilog2()).rev().map(|bit| 1 << bit);
+        bits.fold(0, |most, bit| {
+            let fits = most + bit <= wanted && self.sizes(most + bit).device_bytes() <= bytes;
+            if fits { most + bit } else { most }
+        })
+    }
+}
+
+/// The lengths of a slot's buffers.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Sizes {
+    pub rows: usize,
+    pub end_bytes: usize,
+    pub sorted: usize,
+    pub scanned: usize,
+    pub triangles: usize,
+    pub numbers: usize,
+    pub spills: usize,
+    pub pinned_bytes: usize,
+}
+
+impl Sizes {
+    pub fn device_bytes(self) -> usize {
+        // A row has an answer, and a place in each of two queues.
+        let words = COUNTERS + 3 * self.rows + self.scanned + self.triangles;
+        let sorter = if self.sorted > 0 { Sorter::bytes(self.sorted) } else { 0 };
+        let arrays = self.end_bytes + 8 * self.numbers + size_of::<Spill>() * self.spills;
+        4 * words + arrays + Scanner::bytes(self.scanned) + sorter
+    }
+
+    /// The least that is enough for both.
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            rows: self.rows.max(other.rows),
+            end_bytes: self.end_bytes.max(other.end_bytes),
+            sorted: self.sorted.max(other.sorted),
+            scanned: self.scanned.max(other.scanned),
+            triangles: self.triangles.max(other.triangles),
+            numbers: self.numbers.max(other.numbers),
+            spills: self.spills.max(other.spills),
+            pinned_bytes: self.pinned_bytes.max(other.pinned_bytes),
+        }
+    }
+}

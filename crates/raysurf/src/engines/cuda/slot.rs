@@ -1,0 +1,181 @@
+//! A stream with the memory for one chunk, and the launches that trace the chunk.
+
+use super::kernels::Kernels;
+use super::memory::{Buffer, OwnedStream, Pinned};
+use super::sizes::{COUNTERS, Sizes};
+use super::sort::{Scanner, Sorter};
+use crate::engines::request::Rule;
+use cust::error::CudaResult;
+use raysurf_abi::{Array, Coordinates, Fill, LIST, Queue, Scene, Spill, Trace};
+use raysurf_geom::query::Keeps;
+
+/// The most threads that work off the queue of unsure segments, which is mostly short. With their
+/// many registers, these fill a GPU.
+const F64_THREADS: u32 = 1 << 16;
+
+/// The counter of the segments that are left for the host.
+pub(super) const LEFT_FOR_HOST: usize = 2;
+/// The counter that is `GatherSegments::bad_row`.
+pub(super) const BAD_ROW: usize = 3;
+
+/// The same for every chunk of a query.
+#[derive(Clone, Copy)]
+pub(super) struct Tracer<'a> {
+    pub kernels: &'a Kernels,
+    pub scene: Scene,
+    pub rule: &'static Rule,
+    pub sorts: bool,
+}
+
+impl Tracer<'_> {
+    /// The query's kernel for the f32 stage, and the one with the f64 stage too.
+    fn kernel_names(&self) -> [String; 2] {
+        let tree = ["bvh", "kd", "none"][self.scene.layout as usize];
+        [tree, "f64"].map(|kind| format!("{}_{kind}", self.rule.name))
+    }
+
+    /// Whether segments with too many crossings for the stack get another launch. That has few
+    /// threads, which without a tree would take longer than a display's watchdog allows.
+    pub fn spills(&self) -> bool {
+        self.rule.keeps == Keeps::Every && self.scene.layout != LIST
+    }
+}
+
+/// Segments as the kernels take them.
+#[derive(Clone, Copy)]
+pub(super) struct Chunk {
+    pub ends: Coordinates,
+    pub order: Array<u32>,
+    pub count: u32,
+}
+
+pub(super) struct Slot {
+    /// First, so that it is dropped before the memory.
+    pub stream: OwnedStream,
+    /// Whether work may have been queued since the last [`wait`](Self::wait).
+    pub is_busy: bool,
+    /// For the segments going up, and then for what comes down.
+    pub pinned: Pinned,
+    pub ends: Buffer<u8>,
+    pub counters: Buffer<u32>,
+    /// Launches read one and write the other. The host's segments always end up in the first.
+    queues: [Buffer<u32>; 2],
+    pub answers: Buffer<u32>,
+    pub offsets: Buffer<u32>,
+    pub triangles: Buffer<u32>,
+    pub numbers: Buffer<f64>,
+    spills: Buffer<Spill>,
+    pub scanner: Scanner,
+    sorter: Option<Sorter>,
+}
+
+impl Slot {
+    pub fn new(sizes: Sizes) -> CudaResult<Self> {
+        let slot = Self {
+            stream: OwnedStream::new()?,
+            is_busy: false,
+            pinned: Pinned::new(sizes.pinned_bytes)?,
+            ends: Buffer::new(sizes.end_bytes)?,
+            counters: Buffer::new(COUNTERS)?,
+            queues: [Buffer::new(sizes.rows)?, Buffer::new(sizes.rows)?],
+            answers: Buffer::new(sizes.rows)?,
+            offsets: Buffer::new(sizes.scanned)?,
+            triangles: Buffer::new(sizes.triangles)?,
+            numbers: Buffer::new(sizes.numbers)?,
+            spills: Buffer::new(sizes.spills)?,
+            scanner: Scanner::new(sizes.scanned)?,
+            sorter: (sizes.sorted > 0).then(|| Sorter::new(sizes.sorted)).transpose()?,
+        };
+        if sizes.spills > 0 {
+            // The kernels copy a crossing's padding with it, which checkers of memory would report.
+            // SAFETY: the slot's buffers outlive its stream.
+            unsafe { slot.spills.zero(sizes.spills, &slot.stream) }?;
+        }
+        Ok(slot)
+    }
+
+    /// Queues the zeroing of the counters, with which each piece of work starts.
+    pub fn begin(&mut self) -> CudaResult<()> {
+        self.is_busy = true;
+        // SAFETY: the slot's buffers outlive its stream.
+        unsafe { self.counters.zero(COUNTERS, &self.stream) }
+    }
+
+    pub fn wait(&mut self) -> CudaResult<()> {
+        self.stream.synchronize()?;
+        self.is_busy = false;
+        Ok(())
+    }
+
+    /// The segments that the kernels have left for the host.
+    pub fn left_for_host(&self) -> Queue {
+        self.queue(LEFT_FOR_HOST)
+    }
+
+    fn queue(&self, counter: usize) -> Queue {
+        Queue { len: self.counters.array().skip(counter), rows: self.queues[counter % 2].array() }
+    }
+
+    /// The first `count` segments of the slot's own buffer, queued for sorting if that is wanted.
+    ///
+    /// # Safety
+    ///
+    /// Work that is already queued writes those segments, and the slot is sized for the query.
+    pub unsafe fn own_chunk(
+        &self,
+        tracer: Tracer,
+        count: u32,
+        is_double: bool,
+    ) -> CudaResult<Chunk> {
+        let ends = Coordinates { numbers: self.ends.array(), are_double: is_double.into() };
+        let order = match self.sorter.as_ref().filter(|_| tracer.sorts) {
+            Some(sorter) => {
+                // SAFETY: the sorter has room for the chunk, and both outlive the stream.
+                unsafe { sorter.sort_segments(tracer.kernels, &self.stream, ends, count, None) }?
+            }
+            None => Array::NULL,
+        };
+        Ok(Chunk { ends, order, count })
+    }
+
+    /// Queues the launches that write each segment's answer, or with a `fill` its triangles.
+    ///
+    /// # Safety
+    ///
+    /// [`begin`](Self::begin) came after the last trace, and the slot is sized for the query. The
+    /// scene, the chunk and the fill's arrays live until the stream has been synchronised.
+    pub unsafe fn trace(&self, tracer: Tracer, chunk: Chunk, fill: Option<Fill>) -> CudaResult<()> {
+        let Tracer { kernels, scene, .. } = tracer;
+        let [in_f32, in_f64] = &tracer.kernel_names();
+        let spills = if tracer.spills() { self.spills.len() as u32 } else { 0 };
+        let first_queue = if spills > 0 { 0 } else { 1 };
+        let no_fill = Fill { offsets: Array::NULL, triangles: Array::NULL, start: 0, end: 0 };
+        let mut job = Trace {
+            scene,
+            ends: chunk.ends,
+            order: chunk.order,
+            queued: Queue { len: Array::NULL, rows: Array::NULL },
+            left: self.queue(first_queue),
+            answers: self.answers.array(),
+            spills: Array::NULL,
+            count: chunk.count,
+            is_last: 0,
+            fill: fill.unwrap_or(no_fill),
+        };
+        // SAFETY: each queue has room for the whole chunk, and the caller answers for the rest.
+        unsafe { kernels.launch(&self.stream, in_f32, job.count, job) }?;
+        for counter in first_queue + 1..=LEFT_FOR_HOST {
+            job.queued = job.left;
+            job.left = self.queue(counter);
+            job.is_last = (counter == LEFT_FOR_HOST).into();
+            job.count = chunk.count.div_ceil(4).min(F64_THREADS);
+            if counter == LEFT_FOR_HOST && spills > 0 {
+                job.spills = self.spills.array();
+                job.count = job.count.min(spills);
+            }
+            // SAFETY: the launch before wrote the queue, and each thread that spills has a spill.
+            unsafe { kernels.launch(&self.stream, in_f64, job.count, job) }?;
+        }
+        Ok(())
+    }
+}

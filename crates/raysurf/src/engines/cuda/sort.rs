@@ -1,0 +1,181 @@
+//! The launches of a prefix sum, and of a sort by Morton code.
+
+use super::kernels::Kernels;
+use super::memory::Buffer;
+use cust::error::CudaResult;
+use cust::stream::Stream;
+use raysurf_abi::{
+    Array, AtomicBox, CentreSegments, Centres, Coordinates, DIGIT_BITS, DIGITS, EncodeCentres,
+    Keyed, Scan, SortPass, TILE, WARP,
+};
+use raysurf_geom::morton;
+
+/// The bits of a whole code, which triangles are sorted by.
+pub(super) const ALL_BITS: u32 = 3 * morton::BITS;
+/// Segments only have to be near their neighbours, so the highest bits will do.
+const SEGMENT_BITS: u32 = 32;
+
+/// The memory for prefix sums.
+pub(super) struct Scanner {
+    /// The totals of the values' tiles, then those of the totals' tiles, and so on.
+    totals: Vec<Buffer<u32>>,
+}
+
+impl Scanner {
+    pub fn new(capacity: usize) -> CudaResult<Self> {
+        Ok(Self { totals: levels(capacity).map(Buffer::new).collect::<CudaResult<_>>()? })
+    }
+
+    pub fn bytes(capacity: usize) -> usize {
+        4 * levels(capacity).sum::<usize>()
+    }
+
+    /// Writes to `sums` the sum of the values before each, counting none as more than `most`.
+    /// Returns where the sum of all will be.
+    ///
+    /// # Safety
+    ///
+    /// Both arrays have `count` items, which is within the capacity. They and the scanner live
+    /// until the stream has been synchronised.
+    pub unsafe fn scan(
+        &self,
+        kernels: &Kernels,
+        stream: &Stream,
+        (values, most): (Array<u32>, u32),
+        sums: Array<u32>,
+        count: u32,
+    ) -> CudaResult<Array<u32>> {
+        let mut jobs = vec![Scan { values, most, sums, totals: self.totals[0].array(), count }];
+        for totals in &self.totals[1..levels(count as usize).count()] {
+            let Scan { totals: values, count, .. } = jobs[jobs.len() - 1];
+            jobs.push(Scan {
+                values,
+                most: u32::MAX,
+                sums: values,
+                totals: totals.array(),
+                count: count.div_ceil(TILE),
+            });
+        }
+        // SAFETY: each level has a total for each of its tiles, and the caller answers for the rest.
+        unsafe {
+            jobs.iter().try_for_each(|&job| {
+                kernels.launch(stream, "scan_tiles", job.count.div_ceil(TILE) * WARP, job)
+            })?;
+            jobs.iter()
+                .rev()
+                .skip(1)
+                .try_for_each(|&job| kernels.launch(stream, "offset_tiles", job.count, job))?;
+        }
+        Ok(jobs[jobs.len() - 1].totals)
+    }
+}
+
+/// The tiles of each level of a scan, down to one.
+fn levels(count: usize) -> impl Iterator<Item = usize> {
+    let tiles = |count: usize| count.div_ceil(TILE as usize);
+    std::iter::successors(Some(tiles(count)), move |&count| (count > 1).then(|| tiles(count)))
+}
+
+/// The memory for sorting points.
+pub(super) struct Sorter {
+    points: Buffer<[f32; 3]>,
+    bounds: Buffer<AtomicBox>,
+    /// Passes go back and forth between the two.
+    keyed: [(Buffer<u64>, Buffer<u32>); 2],
+    table: Buffer<u32>,
+    scanner: Scanner,
+}
+
+impl Sorter {
+    pub fn new(capacity: usize) -> CudaResult<Self> {
+        let keyed = || Ok((Buffer::new(capacity)?, Buffer::new(capacity)?));
+        Ok(Self {
+            points: Buffer::new(capacity)?,
+            bounds: Buffer::new(1)?,
+            keyed: [keyed()?, keyed()?],
+            table: Buffer::new(table_len(capacity))?,
+            scanner: Scanner::new(table_len(capacity))?,
+        })
+    }
+
+    pub fn bytes(capacity: usize) -> usize {
+        let table = table_len(capacity);
+        (12 + 2 * 12) * capacity + size_of::<AtomicBox>() + 4 * table + Scanner::bytes(table)
+    }
+
+    /// Sorts the `count` points that `find_centres` queues a kernel for, by the highest `bits` of
+    /// their codes. Their indices end up in `order` if that is given, and are returned.
+    ///
+    /// # Safety
+    ///
+    /// `count` is within the capacity and `order`, and all lives until the stream has been synchronised.
+    pub unsafe fn sort(
+        &self,
+        kernels: &Kernels,
+        stream: &Stream,
+        (count, bits): (u32, u32),
+        order: Option<Array<u32>>,
+        find_centres: impl FnOnce(Centres) -> CudaResult<()>,
+    ) -> CudaResult<Keyed> {
+        let centres = Centres { points: self.points.array(), bounds: self.bounds.array(), count };
+        let [mut from, mut to] = self
+            .keyed
+            .each_ref()
+            .map(|(codes, indices)| Keyed { codes: codes.array(), indices: indices.array() });
+        let (table, threads) = (self.table.array(), count.div_ceil(TILE) * WARP);
+        // SAFETY: each launch reads what those before it wrote, in arrays sized for the capacity.
+        unsafe {
+            self.bounds.zero(1, stream)?;
+            find_centres(centres)?;
+            kernels.launch(
+                stream,
+                "encode_centres",
+                count,
+                EncodeCentres { centres, keyed: from },
+            )?;
+            for shift in (ALL_BITS - bits..ALL_BITS).step_by(DIGIT_BITS as usize) {
+                if shift + DIGIT_BITS >= ALL_BITS {
+                    to.indices = order.unwrap_or(to.indices);
+                }
+                let pass = SortPass { from, to, table, count, shift };
+                kernels.launch(stream, "count_digits", threads, pass)?;
+                self.scanner.scan(
+                    kernels,
+                    stream,
+                    (table, u32::MAX),
+                    table,
+                    table_len(count as usize) as u32,
+                )?;
+                kernels.launch(stream, "scatter_digits", threads, pass)?;
+                (from, to) = (to, from);
+            }
+        }
+        Ok(from)
+    }
+
+    /// [`sort`](Self::sort) for segments, by their midpoints.
+    ///
+    /// # Safety
+    ///
+    /// The same, and `ends` has `count` segments.
+    pub unsafe fn sort_segments(
+        &self,
+        kernels: &Kernels,
+        stream: &Stream,
+        ends: Coordinates,
+        count: u32,
+        order: Option<Array<u32>>,
+    ) -> CudaResult<Array<u32>> {
+        // SAFETY: as above.
+        unsafe {
+            let find_centres = |centres| {
+                kernels.launch(stream, "centre_segments", count, CentreSegments { ends, centres })
+            };
+            Ok(self.sort(kernels, stream, (count, SEGMENT_BITS), order, find_centres)?.indices)
+        }
+    }
+}
+
+fn table_len(count: usize) -> usize {
+    DIGITS as usize * count.div_ceil(TILE as usize)
+}

@@ -1,0 +1,9 @@
+//! The queries, a file for each: the methods with which users ask it. Its rule is in
+//! `raysurf_geom::query`, and the engines run that without knowing the query.
+
+mod all;
+mod any;
+mod contains;
+mod count;
+mod first;
+mod grid_columns;
