@@ -1,0 +1,6 @@
+//! `raysurf-geom`.
+
+mod implementors;
+mod predicates;
+mod programs;
+mod trees;

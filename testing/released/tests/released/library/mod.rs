@@ -1,0 +1,4 @@
+//! `raysurf`.
+
+mod items;
+mod programs;
