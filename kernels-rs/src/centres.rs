@@ -29,7 +29,8 @@ kernel! {
         let mut bounds = Aabb::EMPTY;
         if thread() < job.centres.count {
             // Relative to the first segment, so that map coordinates keep their digits.
-            let ([start, end], [origin, _]) = (job.ends.points(thread()), job.ends.points(0));
+            let [start, end] = job.ends.points(thread());
+            let [origin, _] = job.ends.points(0);
             let middle = ((start + end) * 0.5 - origin).as_vec3();
             bounds = Aabb { min: middle, max: middle };
         }

@@ -12,7 +12,8 @@ kernel! {
         if tile >= job.count.div_ceil(TILE) {
             return;
         }
-        let (mut start, mut total) = (tile * TILE, 0);
+        let mut start = tile * TILE;
+        let mut total = 0;
         while start < job.count.min((tile + 1) * TILE) {
             let index = start + rank;
             let value = if index < job.count { job.values.get(index) } else { 0 };

@@ -133,7 +133,8 @@ impl<M: Mode> Answers<SegmentChunk> for M {
             return Ok((prepared, whole(chunk)));
         }
         // Each surface's buffer keeps the size that it once had, so the busiest one sets the parts.
-        let (mut most, mut counts) = (vec![0; chunk.len()], Vec::<u32>::new());
+        let mut most = vec![0; chunk.len()];
+        let mut counts = Vec::<u32>::new();
         for surface in surfaces.all() {
             counts.query(surface, prepared.as_ref().map_or(segments, Into::into))?;
             most.iter_mut().zip(&counts).for_each(|(most, &count)| *most = count.max(*most));

@@ -83,7 +83,8 @@ impl Mode {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { vertices, triangles, from, to, silent, mode, surplus } = arguments;
-    let (verbose, mode) = (silent != "silent", Mode::named(mode));
+    let verbose = silent != "silent";
+    let mode = Mode::named(mode);
     if !surplus.is_empty() {
         report(format_args!("warning: ignoring the arguments after the mode: {surplus:?}"));
     }
@@ -95,7 +96,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         [vertices, triangles, from, to].iter().try_for_each(|input| output.protect(input))?;
     }
 
-    let (options, mut timings) = (engine::Options::default(), Timings::default());
+    let options = engine::Options::default();
+    let mut timings = Timings::default();
     let triangle_count = mesh.triangles.len();
     let surfaces = &Surfaces::build(vec![mesh], &options)?;
     let job = Job { surfaces, source: &mut reader, show_progress: verbose, timings: &mut timings };

@@ -8,7 +8,7 @@ use raysurf::{Batch, Grid, Location};
 use raysurf_io::{Column, Value};
 
 use crate::answers::{Answers, BUFFERS, resized};
-use crate::overlap::Extent;
+use crate::extent::Extent;
 use crate::process::bad_usage;
 use crate::source::{Chunk, Kept, Source};
 use crate::surfaces::Surfaces;
@@ -142,7 +142,8 @@ impl Kept for Cells {
             return;
         }
         let cell = self.range.start + index;
-        let (centre, indices) = (self.grid().centre(cell), self.grid().indices(cell));
+        let centre = self.grid().centre(cell);
+        let indices = self.grid().indices(cell);
         row.extend(self.kept.iter().map(|&at| match at {
             0..3 => Value::Float(centre[at]),
             _ => Value::Integer(indices[at - 3] as i64),

@@ -22,7 +22,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let mesh = surfaces::read(&arguments.surface)?;
     // The tree goes unused, and this one is the quickest to build.
     let surface = surfaces::build(&Surface::builder().engine(Engine::Cpu).tree(Tree::Lbvh), &mesh)?;
-    let (topology, bounds) = (surface.topology(), surface.bounds());
+    let topology = surface.topology();
+    let bounds = surface.bounds();
     let counts = [
         ("triangles", surface.triangle_count()),
         ("vertices", mesh.vertices.len()),

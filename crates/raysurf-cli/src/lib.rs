@@ -5,6 +5,7 @@ mod contains;
 mod devices;
 mod drop_in;
 mod engine;
+mod extent;
 mod grid;
 mod hits;
 mod info;

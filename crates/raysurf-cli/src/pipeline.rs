@@ -112,7 +112,8 @@ impl<S: Source> Job<'_, S> {
             Ok(())
         };
         let query_all = || -> Result<()> {
-            let (questions, to_write) = (questions, to_write);
+            let questions = questions;
+            let to_write = to_write;
             let mut progress = Progress::new(A::ACTIVITY, show_progress).counting(S::ROWS);
             for (chunk, fraction) in &questions.take {
                 let query = &mut timings.query;
@@ -123,7 +124,8 @@ impl<S: Source> Job<'_, S> {
                     let answers = &mut batch.answers;
                     let prepared = prepared.as_ref();
                     timed(query, || A::fill(answers, surfaces, &chunk, prepared, rows.clone()))?;
-                    (batch.first, batch.rows) = (chunk.first(), rows);
+                    batch.first = chunk.first();
+                    batch.rows = rows;
                     batch.kept.clone_from(chunk.kept());
                     let _ = to_write.give.send(batch);
                 }

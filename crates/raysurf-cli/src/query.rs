@@ -61,7 +61,8 @@ impl<'a, S: Source> Query<'a, S> {
         surface_count: usize,
         open_source: impl FnOnce() -> Result<S>,
     ) -> Result<Self> {
-        let (paths, mut timings) = (&files[..surface_count], Timings::default());
+        let paths = &files[..surface_count];
+        let mut timings = Timings::default();
         let source = timed(&mut timings.read, open_source)?;
         let output = open_output(options.output.as_deref(), files)?;
         options.output.as_deref().map_or(Ok(()), check_extension)?;

@@ -3,7 +3,7 @@
 use raysurf_io::{Column, Coordinates, Error, PointChunk, PointReader, Value};
 use raysurf_io::{SegmentChunk, SegmentReader};
 
-use crate::overlap::Extent;
+use crate::extent::Extent;
 
 /// Consecutive rows of the input.
 pub(crate) trait Chunk: Default + Send {

@@ -49,7 +49,8 @@ pub(crate) struct Surfaces {
 
 impl Surfaces {
     pub(crate) fn build(meshes: Vec<Mesh>, options: &engine::Options) -> Result<Self> {
-        let (builder, memory_limit) = (options.builder(meshes.len())?, options.memory_limit);
+        let builder = options.builder(meshes.len())?;
+        let memory_limit = options.memory_limit;
         let mut uploader = (meshes.len() > 1).then_some(0);
         let mut builders = vec![builder.clone(); meshes.len()];
         let engine = builder.chosen_engine()?;
@@ -105,7 +106,8 @@ impl Surfaces {
 /// surface is not split for the sake of small ones, and one evenly, for their segments. An uploaded
 /// chunk may take as much as the surface that uploads it, so that is the smallest, counted twice.
 fn share(limit: u64, least: u64, triangles: &[u64]) -> Result<(Vec<u64>, Option<usize>), Error> {
-    let (total, count) = (triangles.iter().sum::<u64>().max(1), triangles.len() as u64);
+    let total = triangles.iter().sum::<u64>().max(1);
+    let count = triangles.len() as u64;
     let needed = least * count;
     let spare = limit.checked_sub(needed).ok_or(Error::MemoryLimit { limit, needed })?;
     let uploader = (0..triangles.len()).min_by_key(|&at| triangles[at]).filter(|_| least <= spare);

@@ -29,7 +29,8 @@ pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let workload = Workload::new(triangles, seed);
     std::fs::create_dir_all(dir).map_err(|cause| Error::io(dir, "create the folder", cause))?;
     let create = |name| Output::create(dir.join(name));
-    let (mut vertices, mut triangles) = (create(binary::VERTICES)?, create(binary::TRIANGLES)?);
+    let mut vertices = create(binary::VERTICES)?;
+    let mut triangles = create(binary::TRIANGLES)?;
     let (mut starts, mut ends) = (create(binary::STARTS)?, create(binary::ENDS)?);
     let mut truth = create("ground_truth")?;
 

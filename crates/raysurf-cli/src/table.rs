@@ -38,7 +38,8 @@ enum Answer {
 impl Options {
     pub(crate) fn for_reader(&self) -> TableOptions {
         let mut options = TableOptions::default();
-        (options.columns, options.keep) = (self.columns.clone(), self.keep.clone());
+        options.columns = self.columns.clone();
+        options.keep = self.keep.clone();
         options.encoding = self.encoding;
         options.header = self.header.map(|answer| answer == Answer::Yes);
         options.decimal = self.decimal.map(|mark| match mark {

@@ -49,7 +49,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     outline.boxes.sort_by_key(|node| node.depth);
 
     // A stream may be standard output, and has the facts as comments already.
-    let (facts, is_stream) = (facts(&surface, &outline), output.is_visible_early());
+    let facts = facts(&surface, &outline);
+    let is_stream = output.is_visible_early();
     write_obj(output, &facts, &outline.boxes, lines).map_err(quiet_if_closed)?;
     if !is_stream {
         say(facts.join("\n"));

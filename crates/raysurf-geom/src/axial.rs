@@ -1,33 +1,12 @@
 //! Exact signs in f64 for segments parallel to an axis, which gridded data puts on edges and
 //! corners all the time. Seen along such a segment, the triangle test is two-dimensional.
 
-use crate::{ROUNDOFF_64, Signs, power_of_two};
+use crate::{ROUNDOFF_64, power_of_two};
 use core::cmp::Ordering;
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::DVec2;
 
 /// Above this, a product of two numbers and its rounding error are both clear of underflow.
 const LEAST_PRODUCT: f64 = power_of_two(-900);
-
-/// The signs that can be told without the third dimension, or `None` for an oblique segment.
-#[inline(always)]
-pub(crate) fn signs([start, end]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> Option<Signs> {
-    let [start, end, a, b, c] = match (start.x == end.x, start.y == end.y, start.z == end.z) {
-        (true, true, false) => [start, end, a, b, c],
-        (false, true, true) => [start.yzx(), end.yzx(), a.yzx(), b.yzx(), c.yzx()],
-        (true, false, true) => [start.zxy(), end.zxy(), a.zxy(), b.zxy(), c.zxy()],
-        _ => return None,
-    };
-    let (from, to, depths) = (start.z, end.z, [a.z, b.z, c.z]);
-    let (point, a, b, c) = (start.xy(), a.xy(), b.xy(), c.xy());
-    let turns = [turn(point, b, c), turn(point, c, a), turn(point, a, b)];
-    let heights = match facing(turns) {
-        Some(facing) => [height(from, depths, facing), height(to, depths, facing)],
-        None => [None; 2],
-    };
-    let weight =
-        |turn: Option<Ordering>| if from > to { turn } else { turn.map(Ordering::reverse) };
-    Some(Signs { weights: [weight(turns[0]), weight(turns[1]), weight(turns[2])], heights })
-}
 
 /// The sign of the normal's z, if the line is known to meet the triangle: the turns sum to it.
 #[inline(always)]

@@ -126,7 +126,8 @@ impl<'a> Bvh<'a> {
         start: [f64; 3],
         end: [f64; 3],
     ) -> Result<impl Iterator<Item = Hit> + use<'a>, InputError> {
-        let (bvh, segment) = (*self, [checked(start)?, checked(end)?]);
+        let bvh = *self;
+        let segment = [checked(start)?, checked(end)?];
         let mut least_t = 0.0;
         Ok(self.hits(segment).map(move |Crossing { triangle, .. }| {
             let Measures { t, u, v, point } = measure::hit(segment, bvh.corners(triangle));

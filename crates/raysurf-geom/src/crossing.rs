@@ -3,9 +3,8 @@
 //! The logic is the same everywhere. Only the [`Referee`] differs: on a CPU it always decides, and
 //! in a GPU kernel it may note that it could not, so that the segment is done again elsewhere.
 
-use crate::moller_trumbore::Determinants;
-use crate::parity::{Location, locate_by};
-use crate::{Lanes, Signs, Span, Support, Verdict};
+use crate::location::Location;
+use crate::{Lanes, Span, Support};
 use core::cmp::Ordering;
 use glam::DVec3;
 
@@ -36,77 +35,11 @@ pub trait Referee {
 
 /// Decides what f64 could not: the third stage.
 pub trait LastResort {
-    /// The sign of `volume(a, b, c, d)` as [`Signs`] defines it. With `None`, a pair that is still
+    /// The sign of `volume(a, b, c, d)` as [`Signs`](crate::Signs) defines it. With `None`, a pair that is still
     /// unsure counts as a miss.
     fn volume(&mut self, points: [DVec3; 4]) -> Option<Ordering>;
     /// The order in which `segment` meets two triangles, both of which it does meet.
     fn order(&mut self, segment: [DVec3; 2], a: [DVec3; 3], b: [DVec3; 3]) -> Ordering;
-}
-
-/// The referee that tries f64 on the caller's coordinates, and then a last resort.
-#[derive(Debug)]
-pub struct LaterStages<C, R> {
-    /// The segment's start and end.
-    pub segment: [DVec3; 2],
-    /// Gives a triangle's corners.
-    pub corners: C,
-    /// The third stage.
-    pub last_resort: R,
-}
-
-impl<C: Fn(u32) -> [DVec3; 3], R: LastResort> Referee for LaterStages<C, R> {
-    #[inline(always)]
-    fn support(&mut self, triangle: u32) -> Option<Support> {
-        let ([p, q], [a, b, c]) = (self.segment, (self.corners)(triangle));
-        let mut signs = Signs::new([p, q], [a, b, c]);
-        if signs.verdict() == Verdict::Unsure {
-            let mut exact =
-                |sign: Option<Ordering>, points| sign.or_else(|| self.last_resort.volume(points));
-            let Signs { weights: [wa, wb, wc], heights: [hp, hq] } = signs;
-            signs = Signs {
-                weights: [
-                    exact(wa, [p, c, b, q]),
-                    exact(wb, [p, a, c, q]),
-                    exact(wc, [p, b, a, q]),
-                ],
-                heights: [exact(hp, [a, b, c, p]), exact(hq, [a, b, c, q])],
-            };
-        }
-        match signs.verdict() {
-            Verdict::Hit(support) => Some(support),
-            Verdict::Miss | Verdict::Unsure => None,
-        }
-    }
-
-    #[inline(always)]
-    fn lies_on(&mut self, hit: &Crossing, triangle: u32) -> bool {
-        // Coordinates are compared, not indices, so that an unwelded mesh gains as much.
-        let (own, [a, b, c]) = ((self.corners)(hit.triangle), (self.corners)(triangle));
-        hit.support.is_some_and(|support| {
-            let is_shared = |corner: usize| {
-                !support.has(corner) || own[corner] == a || own[corner] == b || own[corner] == c
-            };
-            is_shared(0) && is_shared(1) && is_shared(2)
-        })
-    }
-
-    #[inline(always)]
-    fn order(&mut self, a: &Crossing, b: &Crossing) -> Ordering {
-        // A segment meets a triangle in one point at most.
-        if self.lies_on(a, b.triangle) {
-            return Ordering::Equal;
-        }
-        let (a, b) = ((self.corners)(a.triangle), (self.corners)(b.triangle));
-        let position = |triangle| Determinants::new(self.segment, triangle).position();
-        (position(a) - position(b))
-            .sign()
-            .unwrap_or_else(|| self.last_resort.order(self.segment, a, b))
-    }
-
-    #[inline(always)]
-    fn locate(&mut self, triangle: u32) -> Location {
-        locate_by(self.segment[0], (self.corners)(triangle), &mut self.last_resort)
-    }
 }
 
 impl Crossing {
@@ -243,7 +176,8 @@ pub(crate) fn shell_sort(
     }
     while gap > 0 {
         for index in gap..items.len() {
-            let (item, mut place) = (items[index], index);
+            let item = items[index];
+            let mut place = index;
             while place >= gap && is_before(&item, &items[place - gap]) {
                 items[place] = items[place - gap];
                 place -= gap;

@@ -91,7 +91,8 @@ impl Frame {
 
     /// The same frame in f32, if that holds it exactly.
     pub fn to_f32(&self) -> Option<Frame32> {
-        let (origin, scale) = (self.origin.as_vec3(), self.scale as f32);
+        let origin = self.origin.as_vec3();
+        let scale = self.scale as f32;
         let is_exact = origin.as_dvec3() == self.origin && f64::from(scale) == self.scale;
         is_exact.then_some(Frame32 { origin, scale })
     }
@@ -100,7 +101,9 @@ impl Frame {
     #[inline(always)]
     fn clip(&self, start: DVec3, end: DVec3) -> Option<Probe> {
         let radius = CLIP_RADIUS / self.scale;
-        let (from, to, direction) = (start - self.origin, end - self.origin, end - start);
+        let from = start - self.origin;
+        let to = end - self.origin;
+        let direction = end - start;
         // This also turns away every far segment without length, so `direction` is not zero below.
         if from.min(to).max_element() > radius || from.max(to).min_element() < -radius {
             return None;
@@ -111,7 +114,9 @@ impl Frame {
         let along = |vector: DVec3| DVec3::select(axis, vector, DVec3::ZERO).element_sum();
         let across = |vector: DVec3| DVec3::select(axis, DVec3::ZERO, vector.abs()).max_element();
         let cut = |point: DVec3| along(point).max(-radius).min(radius);
-        let (enter, exit, slope) = (cut(from), cut(to), direction / along(direction));
+        let enter = cut(from);
+        let exit = cut(to);
+        let slope = direction / along(direction);
         // Follows the line from a point on it, whose coordinates err by 5u·size at most, to where
         // the stretch starts. That rounds at most six more times, on numbers within the new size.
         let follow = |anchor: DVec3, size: f64| {
@@ -179,7 +184,9 @@ impl<L: Lanes> Probe<L> {
     pub fn bounds(&self) -> [[L; 3]; 2] {
         // The probe, the end, the triangle's box and the widening each err by
         // 1.01u·(|origin| + |direction|) at most, and the padding has eight of those.
-        let (padding, [x, y, z], [dx, dy, dz]) = (self.padding(), self.origin, self.direction);
+        let padding = self.padding();
+        let [x, y, z] = self.origin;
+        let [dx, dy, dz] = self.direction;
         let (ex, ey, ez) = (x + dx, y + dy, z + dz);
         [
             [x.min(ex) - padding, y.min(ey) - padding, z.min(ez) - padding],

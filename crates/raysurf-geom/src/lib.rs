@@ -29,6 +29,8 @@ mod crossing;
 mod exact;
 mod frame;
 mod lanes;
+mod later_stages;
+mod location;
 pub mod measure;
 pub mod moller_trumbore;
 pub mod parity;

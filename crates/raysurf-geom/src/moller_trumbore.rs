@@ -11,7 +11,10 @@ use glam::{DVec3, Vec3};
 /// [`Determinants`] knows when it cannot tell.
 #[inline]
 pub fn plain([start, end]: [Vec3; 2], [a, b, c]: [Vec3; 3]) -> Option<[f32; 3]> {
-    let (direction, offset, ab, ac) = (end - start, start - a, b - a, c - a);
+    let direction = end - start;
+    let offset = start - a;
+    let ab = b - a;
+    let ac = c - a;
     let (p, q) = (direction.cross(ac), offset.cross(ab));
     let divisor = ab.dot(p);
     let [t, u, v] = [ac.dot(q) / divisor, offset.dot(p) / divisor, direction.dot(q) / divisor];
@@ -82,7 +85,10 @@ impl Determinants {
     /// Evaluates the test. No multiply and add are fused, so every processor gets the same bits.
     #[inline(always)]
     pub fn new([start, end]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> Self {
-        let (direction, offset, ab, ac) = (end - start, start - a, b - a, c - a);
+        let direction = end - start;
+        let offset = start - a;
+        let ab = b - a;
+        let ac = c - a;
         let (p, q) = (direction.cross(ac), offset.cross(ab));
         let (p_size, q_size) = (norm(direction) * norm(ac), norm(offset) * norm(ab));
         Self {

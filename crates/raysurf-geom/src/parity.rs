@@ -5,66 +5,18 @@
 
 use crate::axial;
 use crate::crossing::{Crossing, LastResort, Referee, shell_sort};
+pub use crate::location::Location;
 use crate::moller_trumbore::Determinants;
 use core::cmp::Ordering::{self, Equal};
 use glam::{DVec2, DVec3, Vec3Swizzles};
-
-/// Where a point is, relative to a surface.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[repr(u8)]
-pub enum Location {
-    /// An even number of triangles is above it.
-    #[default]
-    Outside = 0,
-    /// An odd number is.
-    Inside = 1,
-    /// It is on a triangle that has an area, edges and corners included.
-    Surface = 2,
-}
-
-impl Location {
-    /// Every location, in the order of their numbers.
-    pub const ALL: [Self; 3] = [Self::Outside, Self::Inside, Self::Surface];
-
-    /// The location with this number. A higher one counts as the last.
-    #[inline(always)]
-    pub const fn from_number(number: u32) -> Self {
-        match number {
-            0 => Self::Outside,
-            1 => Self::Inside,
-            _ => Self::Surface,
-        }
-    }
-
-    /// `outside`, `inside` or `surface`.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Outside => "outside",
-            Self::Inside => "inside",
-            Self::Surface => "surface",
-        }
-    }
-
-    /// From the locations relative to two sets of triangles, that relative to both together.
-    #[inline(always)]
-    #[must_use]
-    pub fn combine(self, other: Self) -> Self {
-        if self == Self::Surface || other == Self::Surface {
-            Self::Surface
-        } else if self == other {
-            Self::Outside
-        } else {
-            Self::Inside
-        }
-    }
-}
 
 /// The location of a segment's start, from all crossings of that segment. It must run straight up,
 /// to the top of the surface at least. A triangle that is listed twice counts once.
 #[inline(always)]
 pub fn locate(crossings: &mut [Crossing], referee: &mut impl Referee) -> Location {
     shell_sort(crossings, |a, b| a.triangle < b.triangle);
-    let (mut location, mut previous) = (Location::Outside, u32::MAX);
+    let mut location = Location::Outside;
+    let mut previous = u32::MAX;
     for &mut Crossing { triangle, support, .. } in crossings {
         if triangle != previous {
             // The first stage is only sure of a hit that is clear of the edges and of the start.
@@ -86,7 +38,8 @@ pub fn locate_by(
     [a, b, c]: [DVec3; 3],
     last_resort: &mut impl LastResort,
 ) -> Location {
-    let (mut view, mut rotations) = ([point, a, b, c], 0);
+    let mut view = [point, a, b, c];
+    let mut rotations = 0;
     let (turns, facing) = loop {
         let [point, a, b, c] = [view[0].xy(), view[1].xy(), view[2].xy(), view[3].xy()];
         let turns = [

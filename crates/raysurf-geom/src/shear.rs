@@ -127,13 +127,15 @@ impl<L: Lanes> Projection<L> {
         // The true weights balance at the true depth z, so the computed ones leave a moment of at
         // most weight_error·Σ|depth − z| ≤ 2·weight_error·spread about it. Where their sum is too
         // small to divide by, the clamp still leaves an error of one spread at most.
-        let (sum, doubt) = (u + v + w, weight_error + weight_error);
+        let sum = u + v + w;
+        let doubt = weight_error + weight_error;
         let share = L::select(doubt.less(sum.abs()), sum, doubt).rough_reciprocal();
         let depth = (u.mul_add(a, v.mul_add(b, w * c)) * share).max(shallowest).min(deepest);
         // The depths' own errors add 0.4·error. Since Σ|weight| ≤ 4·|sum|, the roundings of the
         // mean add 23u|z|, and those from here on 4u|z|: 2.7·error together.
         let margin = (doubt * share.abs()).mul_add(deepest - shallowest, error * one.splat(3.25));
-        let (middle, radius) = (depth * inverse, margin * inverse.abs());
+        let middle = depth * inverse;
+        let radius = margin * inverse.abs();
         let (near, far) = (middle - radius, middle + radius);
         let (highest, negated_lowest) = self.weight_extremes();
         let inside = (highest.min(negated_lowest) + weight_error).less(zero);

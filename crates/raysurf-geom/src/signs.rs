@@ -1,7 +1,7 @@
 use crate::axial;
 use crate::moller_trumbore::Determinants;
 use core::cmp::Ordering;
-use glam::DVec3;
+use glam::{DVec3, Vec3Swizzles};
 
 /// The five signs that decide whether a segment meets a triangle, as far as f64 can tell them:
 /// the second stage.
@@ -48,13 +48,14 @@ impl Signs {
     /// Evaluates the signs on the caller's coordinates.
     #[inline(always)]
     pub fn new(segment: [DVec3; 2], triangle: [DVec3; 3]) -> Self {
-        let known = match axial::signs(segment, triangle) {
+        let known = match axial_signs(segment, triangle) {
             Some(signs) if signs.verdict() != Verdict::Unsure => return signs,
             Some(signs) => signs,
             None => Self { weights: [None; 3], heights: [None; 2] },
         };
         let determinants = Determinants::new(segment, triangle);
-        let (weights, heights) = (determinants.weights(), determinants.heights());
+        let weights = determinants.weights();
+        let heights = determinants.heights();
         let weight = |corner: usize| known.weights[corner].or(weights[corner].sign());
         let height = |end: usize| known.heights[end].or(heights[end].sign());
         Self { weights: [weight(0), weight(1), weight(2)], heights: [height(0), height(1)] }
@@ -79,4 +80,27 @@ impl Signs {
             Verdict::Unsure
         }
     }
+}
+
+/// The signs that can be told without the third dimension, or `None` for an oblique segment.
+#[inline(always)]
+fn axial_signs([start, end]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> Option<Signs> {
+    let [start, end, a, b, c] = match (start.x == end.x, start.y == end.y, start.z == end.z) {
+        (true, true, false) => [start, end, a, b, c],
+        (false, true, true) => [start.yzx(), end.yzx(), a.yzx(), b.yzx(), c.yzx()],
+        (true, false, true) => [start.zxy(), end.zxy(), a.zxy(), b.zxy(), c.zxy()],
+        _ => return None,
+    };
+    let from = start.z;
+    let to = end.z;
+    let depths = [a.z, b.z, c.z];
+    let (point, a, b, c) = (start.xy(), a.xy(), b.xy(), c.xy());
+    let turns = [axial::turn(point, b, c), axial::turn(point, c, a), axial::turn(point, a, b)];
+    let heights = match axial::facing(turns) {
+        Some(facing) => [axial::height(from, depths, facing), axial::height(to, depths, facing)],
+        None => [None; 2],
+    };
+    let weight =
+        |turn: Option<Ordering>| if from > to { turn } else { turn.map(Ordering::reverse) };
+    Some(Signs { weights: [weight(turns[0]), weight(turns[1]), weight(turns[2])], heights })
 }

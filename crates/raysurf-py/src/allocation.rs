@@ -6,7 +6,8 @@ use raysurf::Error;
 
 /// Makes room for `more` answers, or raises `MemoryError` where a `Vec` would abort.
 pub fn reserve<T>(answers: &mut Vec<T>, more: usize) -> PyResult<()> {
-    let (rows, before) = (answers.len().saturating_add(more), answers.capacity());
+    let rows = answers.len().saturating_add(more);
+    let before = answers.capacity();
     answers.try_reserve(more).map_err(|_| from_library(Error::OutOfMemory { rows }))?;
     if answers.capacity() > before {
         let spare = answers.spare_capacity_mut();

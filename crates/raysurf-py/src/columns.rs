@@ -27,7 +27,8 @@ pub fn find<'py>(
     // For rays, the factor that makes each hit's t that of its ray.
     let mut scales = Vec::new();
     schedule.run(py, batch.len, |wave| {
-        let (first_row, first_hit) = (wave.start, columns.len());
+        let first_row = wave.start;
+        let first_hit = columns.len();
         let query = |segments: Segments| append(schedule.surface, segments, &mut columns);
         if let Some(of_rows) = batch.query(wave, schedule.workers, query)? {
             let segments = &columns.segments()[first_hit..];

@@ -16,7 +16,8 @@ pub fn cut(
 ) -> PyResult<(Vec<DVec3>, Vec<f64>)> {
     const SHARE: usize = 1 << 10;
     let bounds = bounds.unwrap_or_default().map(DVec3::from);
-    let (mut ends, mut scales) = (Vec::new(), Vec::new());
+    let mut ends = Vec::new();
+    let mut scales = Vec::new();
     reserve(&mut ends, origins.len())?;
     reserve(&mut scales, origins.len())?;
     ends.resize(origins.len(), DVec3::ZERO);
@@ -74,6 +75,7 @@ fn cut_one(
 
 /// The greatest power of two that is at most `value`, which is positive and finite.
 fn power_of_two_below(value: f64) -> f64 {
-    let (bits, exponent) = (value.to_bits(), f64::INFINITY.to_bits());
+    let bits = value.to_bits();
+    let exponent = f64::INFINITY.to_bits();
     f64::from_bits(if value.is_normal() { bits & exponent } else { 1 << bits.ilog2() })
 }

@@ -95,14 +95,16 @@ impl Schedule<'_> {
         len: usize,
         mut wave: impl FnMut(Range<usize>) -> PyResult<()> + Send,
     ) -> PyResult<()> {
-        let (mut done, mut size) = (0, 0usize);
+        let mut done = 0;
+        let mut size = 0usize;
         while done < len {
             let without_gil = || {
                 let deadline = Instant::now() + PATIENCE;
                 while done < len && Instant::now() < deadline {
                     let (shortest, longest) = self.limits();
                     size = size.clamp(shortest, longest);
-                    let (start, end) = (Instant::now(), done + size.min(len - done));
+                    let start = Instant::now();
+                    let end = done + size.min(len - done);
                     wave(done..end)?;
                     done = end;
                     size =

@@ -71,8 +71,10 @@ impl Surface {
         triangles: PyReadonlyArray2<u32>,
         options: Options,
     ) -> PyResult<Self> {
-        let (vertices, triangles) = (vertices.rows()?, triples(&triangles)?);
-        let (builder, threads) = (options.builder()?, options.threads.unwrap_or(0));
+        let vertices = vertices.rows()?;
+        let triangles = triples(&triangles)?;
+        let builder = options.builder()?;
+        let threads = options.threads.unwrap_or(0);
         let workers = Workers::get(py, threads)?;
         let build = || builder.build(vertices.points(0..vertices.len()), triangles);
         let inner = py.detach(|| workers.install(build)).map_err(from_library)?;

@@ -135,7 +135,8 @@ impl HitColumns {
     ) -> Result<(), Error> {
         let hits = blocks.iter().map(HitBlock::hit_count).sum();
         self.reserve(hits)?;
-        let (fields, len) = (self.fields, self.len() + hits);
+        let fields = self.fields;
+        let len = self.len() + hits;
         let mut spare = Places {
             segments: self.segments.spare_capacity_mut(),
             triangles: self.triangles.spare_capacity_mut(),

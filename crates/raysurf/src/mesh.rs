@@ -44,7 +44,8 @@ impl Mesh {
         let [min, max] = bounds.unwrap_or_default();
         let frame = Frame::new(typical_point(points, triangles), min, max);
 
-        let (mut vertices, mut triangles) = (Vertices::new(points), triangles.to_vec());
+        let mut vertices = Vertices::new(points);
+        let mut triangles = triangles.to_vec();
         if vertices.bytes() > VERTEX_BYTES_BEFORE_WELDING * triangles.len() {
             vertices = Vertices::new((&weld(points, &mut triangles)).into());
         }
@@ -133,8 +134,8 @@ impl<R: Referee> Referee for Welded<'_, R> {
     #[inline(always)]
     fn lies_on(&mut self, hit: &Crossing, triangle: u32) -> bool {
         let Some(support) = hit.support else { return false };
-        let (own, [a, b, c]) =
-            (self.triangles[hit.triangle as usize], self.triangles[triangle as usize]);
+        let own = self.triangles[hit.triangle as usize];
+        let [a, b, c] = self.triangles[triangle as usize];
         let is_shared =
             |at: usize| !support.has(at) | (own[at] == a) | (own[at] == b) | (own[at] == c);
         is_shared(0) & is_shared(1) & is_shared(2) || self.stages.lies_on(hit, triangle)
@@ -187,7 +188,8 @@ fn typical_point(points: Points<'_>, triangles: &[[u32; 3]]) -> DVec3 {
 
 /// Renumbers `triangles` for the distinct points that they use, and returns those.
 fn weld(points: Points<'_>, triangles: &mut [[u32; 3]]) -> Vec<DVec3> {
-    let (mut distinct, mut numbers) = (Vec::new(), HashMap::new());
+    let mut distinct = Vec::new();
+    let mut numbers = HashMap::new();
     for index in triangles.as_flattened_mut() {
         let point = points.at(*index as usize);
         *index = *numbers.entry(point.to_array().map(f64::to_bits)).or_insert_with(|| {

@@ -76,11 +76,13 @@ impl Topology {
 /// The number of distinct corners, and each triangle's in ascending order.
 fn welded(mesh: &Mesh) -> (usize, Vec<[u32; 3]>) {
     let vertices = mesh.vertices();
-    let (mut by_place, mut by_index) = (HashMap::new(), vec![None; vertices.len()]);
+    let mut by_place = HashMap::new();
+    let mut by_index = vec![None; vertices.len()];
     let mut number = |index: u32| {
         *by_index[index as usize].get_or_insert_with(|| {
             // Adding zero makes the two zeros one.
-            let (place, next) = (vertices.at(index as usize) + 0.0, by_place.len() as u32);
+            let place = vertices.at(index as usize) + 0.0;
+            let next = by_place.len() as u32;
             *by_place.entry(place.to_array().map(f64::to_bits)).or_insert(next)
         })
     };

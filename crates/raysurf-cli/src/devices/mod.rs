@@ -31,7 +31,8 @@ pub(crate) struct Arguments {
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     if arguments.check {
         use std::env::consts::{ARCH, OS};
-        let (version, threads) = (env!("CARGO_PKG_VERSION"), rayon::current_num_threads());
+        let version = env!("CARGO_PKG_VERSION");
+        let threads = rayon::current_num_threads();
         say(format_args!("raysurf {version} on {OS} {ARCH}, {threads} threads"));
     }
     let mut devices = match raysurf::gpu::devices() {

@@ -51,7 +51,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
 
 fn check(arguments: &Arguments, settings: &Settings) -> Result<()> {
     settings.check().map_err(bad_usage)?;
-    let (colours, surfaces) = (settings.colours.len(), arguments.surfaces.len());
+    let colours = settings.colours.len();
+    let surfaces = arguments.surfaces.len();
     let problem = if arguments.output.extension().is_some_and(|e| !e.eq_ignore_ascii_case("png")) {
         format!("{}: pictures are PNG, so the name should end in .png", arguments.output.display())
     } else if colours > surfaces {
@@ -69,7 +70,8 @@ fn check(arguments: &Arguments, settings: &Settings) -> Result<()> {
 }
 
 fn render(arguments: &Arguments, mut settings: Settings) -> Result<()> {
-    let (paths, mut timings) = (&arguments.surfaces, Timings::default());
+    let paths = &arguments.surfaces;
+    let mut timings = Timings::default();
     let inputs: Vec<_> = paths.iter().chain(&arguments.segments).cloned().collect();
     let mut output = open_output(Some(&arguments.output), &inputs)?;
     if output.is_visible_early() {
@@ -81,7 +83,8 @@ fn render(arguments: &Arguments, mut settings: Settings) -> Result<()> {
     let meshes = timed(&mut timings.read, || surfaces::read_all(paths, advice))?;
     let surfaces = timed(&mut timings.build, || Surfaces::build(meshes, &arguments.engine))?;
 
-    let (mut drawn, mut overlap) = (Vec::new(), Overlap::new());
+    let mut drawn = Vec::new();
+    let mut overlap = Overlap::new();
     if let Some(reader) = reader {
         let observe = |chunk: &_| overlap.observe(chunk, surfaces.all());
         let most = arguments.max_segments as usize;

@@ -76,7 +76,8 @@ enum Up {
 
 impl Options {
     pub(super) fn settings(&self) -> Settings {
-        let (camera, mut settings) = (&self.camera, Settings::default());
+        let camera = &self.camera;
+        let mut settings = Settings::default();
         settings.size = self.size;
         settings.azimuth = camera.azimuth;
         settings.elevation = camera.elevation;

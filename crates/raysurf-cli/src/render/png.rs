@@ -30,7 +30,8 @@ fn encode(picture: &Picture, size: [u32; 2], sink: &mut Sink, timings: &mut Timi
     let mut stream = file.stream_writer_with_size(1 << 16)?;
 
     let mut progress = Progress::new("Rendering", true).counting("pixels");
-    let (mut strips, mut done) = (picture.strips(), 0);
+    let mut strips = picture.strips();
+    let mut done = 0;
     while let Some(strip) = timed(&mut timings.query, || strips.next()).transpose()? {
         timed(&mut timings.write, || stream.write_all(strip.as_flattened()))?;
         done += strip.len() as u64;

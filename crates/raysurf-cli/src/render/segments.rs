@@ -14,7 +14,9 @@ pub(super) fn select(
     most: usize,
     mut observe: impl FnMut(&SegmentChunk),
 ) -> Result<Vec<[[f64; 3]; 2]>, Error> {
-    let (mut chunk, mut selected, mut stride) = (SegmentChunk::default(), Vec::new(), 1);
+    let mut chunk = SegmentChunk::default();
+    let mut selected = Vec::new();
+    let mut stride = 1;
     let mut progress = Progress::new("Reading", true);
     while reader.read(&mut chunk, CHUNK)? {
         observe(&chunk);
@@ -24,7 +26,8 @@ pub(super) fn select(
                 selected.push(ends.map(|ends| ends.get(at).expect("a row of the chunk")));
             }
             if selected.len() > most {
-                (selected, stride) = (selected.into_iter().step_by(2).collect(), 2 * stride);
+                selected = selected.into_iter().step_by(2).collect();
+                stride = 2 * stride;
             }
         }
         progress.update(reader.position(), reader.fraction_read());

@@ -44,7 +44,9 @@ pub(crate) fn run(Arguments { from, to, prefix }: &Arguments) -> Result<()> {
     let paths = ["From_f32", "To_f32", "Permutation_i32"]
         .map(|suffix| PathBuf::from(OsString::from_iter([prefix.as_os_str(), suffix.as_ref()])));
     let [starts, ends, permutation] = paths.each_ref().map(Output::create);
-    let (mut starts, mut ends, mut permutation) = (starts?, ends?, permutation?);
+    let mut starts = starts?;
+    let mut ends = ends?;
+    let mut permutation = permutation?;
 
     let (mut low, mut high) = (DVec3::INFINITY, DVec3::NEG_INFINITY);
     for_each(&mut segments, "Measuring", |_, ends| {
@@ -63,7 +65,8 @@ pub(crate) fn run(Arguments { from, to, prefix }: &Arguments) -> Result<()> {
         sorter.push(Record { code: morton::interleave(cell), index, ends })
     })?;
 
-    let (mut progress, mut done) = (Progress::new("Merging", true), 0);
+    let mut progress = Progress::new("Merging", true);
+    let mut done = 0;
     sorter.drain(|record| {
         starts.write(bytes_of(&record.ends[0]))?;
         ends.write(bytes_of(&record.ends[1]))?;

@@ -1,6 +1,6 @@
 //! The third stage, which is never unsure and allocates nothing.
 //!
-//! Every f64 is an integer times a power of two. Scaled by one such power, a few points are so all
+//! Every f64 is an integer times a power of two. Scaled by such powers, a few points are so all
 //! integers, whose determinants are exact. A coordinate within [`MAX_MAGNITUDE`](crate::MAX_MAGNITUDE)
 //! then has at most 60 + 1,074 bits, and usual ones have about 60.
 
@@ -21,23 +21,23 @@ const LEAST_FOR_EXPANSIONS: f64 = crate::power_of_two(-250);
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Exact;
 
-/// With coordinates of b bits, a volume has at most 3b + 6, and a product of two twice that. Each
-/// size has a limb to spare for each factor, and one for a carry.
-const USUAL_BITS: u32 = 126;
-const USUAL_LIMBS: usize = 15;
-const MOST_LIMBS: usize = 111;
-
-/// Calls a generic function with the narrowest integers that will do for the points.
+/// Calls a generic function with the narrowest integers that hold a product of `$volumes` volumes.
 macro_rules! with_integers {
-    ($function:ident($points:expr)) => {{
-        let scaled = Scaled::new($points);
-        if scaled.bits <= USUAL_BITS {
-            $function::<USUAL_LIMBS>(&scaled)
-        } else {
-            $function::<MOST_LIMBS>(&scaled)
+    ($function:ident, $scaled:expr, $volumes:literal) => {{
+        let scaled = $scaled;
+        match $volumes * scaled.volume_limbs() + SPARE_LIMBS {
+            ..=8 => $function::<8>(&scaled),
+            ..=16 => $function::<16>(&scaled),
+            ..=48 => $function::<48>(&scaled),
+            _ => $function::<{ 2 * MOST_VOLUME_LIMBS + SPARE_LIMBS }>(&scaled),
         }
     }};
 }
+
+/// A volume is a sum of six products of three differences, so it has at most 3 · 1,134 + 6 bits.
+const MOST_VOLUME_LIMBS: usize = 54;
+/// The factors of a product round up to whole limbs, and a sum looks one limb further.
+const SPARE_LIMBS: usize = 2;
 
 impl LastResort for Exact {
     fn volume(&mut self, points: [DVec3; 4]) -> Option<Ordering> {
@@ -47,7 +47,7 @@ impl LastResort for Exact {
             // Its sign is the opposite of ours.
             return 0f64.partial_cmp(&robust::orient3d(a, b, c, d));
         }
-        Some(with_integers!(volume_sign(points)))
+        Some(with_integers!(volume_sign, Scaled::by_axis(points), 1))
     }
 
     fn order(
@@ -56,7 +56,7 @@ impl LastResort for Exact {
         [a, b, c]: [DVec3; 3],
         [d, e, f]: [DVec3; 3],
     ) -> Ordering {
-        with_integers!(order([p, q, a, b, c, d, e, f]))
+        with_integers!(order, Scaled::by_axis([p, q, a, b, c, d, e, f]), 2)
     }
 }
 
@@ -72,7 +72,7 @@ pub(crate) fn parameters([p, q]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> [f64; 3] 
             }
         }
     }
-    with_integers!(quotients([p, q, a, b, c]))
+    with_integers!(quotients, Scaled::by_axis([p, q, a, b, c]), 1)
 }
 
 // These stay out of line, so that only a call with wide integers pays for their stack.
@@ -117,25 +117,37 @@ fn volume<const LIMBS: usize>(
     term(0, 1, 2) + term(1, 2, 0) + term(2, 0, 1)
 }
 
-/// Points, all scaled by the one power of two that just makes them integers.
+/// Points whose coordinates on each axis are scaled by the power of two that just makes them
+/// integers. That multiplies every volume by the same positive number.
 struct Scaled<const N: usize> {
     /// Each coordinate as an odd number or 0, and how far that is shifted left.
     parts: [[(i64, u32); 3]; N],
-    /// Of the longest coordinate.
-    bits: u32,
+    /// Of each axis's longest coordinate.
+    bits: [u32; 3],
 }
 
 impl<const N: usize> Scaled<N> {
-    fn new(points: [DVec3; N]) -> Self {
+    fn by_axis(points: [DVec3; N]) -> Self {
         let mut parts = points.map(|point| point.to_array().map(odd_part));
-        let nonzero = parts.as_flattened().iter().filter(|&&(odd, _)| odd != 0);
-        let lowest = nonzero.map(|&(_, exponent)| exponent).min().unwrap_or(0);
-        let mut bits = 0;
-        for (odd, shift) in parts.as_flattened_mut().iter_mut().filter(|(odd, _)| *odd != 0) {
-            *shift -= lowest;
-            bits = bits.max(*shift + odd.unsigned_abs().ilog2() + 1);
-        }
+        let bits = [0, 1, 2].map(|axis| {
+            let nonzero = parts.iter().map(|point| point[axis]).filter(|&(odd, _)| odd != 0);
+            let lowest = nonzero.map(|(_, exponent)| exponent).min().unwrap_or(0);
+            let mut bits = 0;
+            for (odd, shift) in parts.iter_mut().map(|point| &mut point[axis]) {
+                if *odd != 0 {
+                    *shift -= lowest;
+                    bits = bits.max(*shift + odd.unsigned_abs().ilog2() + 1);
+                }
+            }
+            bits
+        });
         Self { parts, bits }
+    }
+
+    /// A difference has one bit more than its axis. Summing a volume's six products, and then
+    /// subtracting two volumes, adds four more.
+    fn volume_limbs(&self) -> usize {
+        (self.bits.iter().sum::<u32>() + 7).div_ceil(64) as usize
     }
 
     fn integers<const LIMBS: usize>(&self) -> [Vector<LIMBS>; N] {

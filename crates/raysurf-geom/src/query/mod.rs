@@ -7,7 +7,8 @@ mod contains;
 mod count;
 mod first;
 
-pub use crate::crossing::{Crossing, LastResort, LaterStages, Referee, settle};
+pub use crate::crossing::{Crossing, LastResort, Referee, settle};
+pub use crate::later_stages::LaterStages;
 pub use all::All;
 pub use any::Any;
 pub use contains::Contains;

@@ -42,7 +42,8 @@ pub fn climb(
 ) -> Option<Link> {
     // How unlike the leaves on either side of a node are.
     let gap = |node: u32| (code(node) ^ code(node + 1), node ^ (node + 1));
-    let (mut first, mut subtree) = (position, leaf);
+    let mut first = position;
+    let mut subtree = leaf;
     while subtree.leaves < count {
         let last = first + subtree.leaves - 1;
         let is_left = first == 0 || (last + 1 < count && gap(last) < gap(first - 1));

@@ -46,7 +46,7 @@ impl core::error::Error for StackFull {}
 ///
 /// # Errors
 ///
-/// That of the walk.
+/// [`StackFull`] if the tree was too deep for the walk, so that `take` may have missed triangles.
 #[inline(always)]
 pub fn search<L: Lanes<Mask = bool> + Into<f32>>(
     probe: &Probe<L>,
@@ -55,7 +55,8 @@ pub fn search<L: Lanes<Mask = bool> + Into<f32>>(
     mut take: impl FnMut(Crossing) -> f32,
 ) -> Result<(), StackFull> {
     let (shear, depth) = Shear::new(probe);
-    let (mut reach, mut outcome) = (1.0, Ok(()));
+    let mut reach = 1.0;
+    let mut outcome = Ok(());
     while reach >= 0.0 {
         match walk.next_triangle(reach) {
             Ok(Some(triangle)) => {

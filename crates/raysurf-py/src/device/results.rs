@@ -47,7 +47,8 @@ impl DeviceMemory {
     /// The columns by name, with the types that they have on the host.
     pub fn columns(py: Python<'_>, hits: DeviceHits) -> PyResult<Bound<'_, PyDict>> {
         const WANTED: &str = "the field was asked for";
-        let (hits, dict) = (Arc::new(hits), PyDict::new(py));
+        let hits = Arc::new(hits);
+        let dict = PyDict::new(py);
         dict.set_item("segment", Self::within(hits.clone(), 'i', DeviceHits::segments))?;
         for field in hits.fields().iter() {
             let column = match hits.numbers(field) {

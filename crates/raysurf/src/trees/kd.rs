@@ -52,7 +52,8 @@ impl KdTree {
         depth_left: usize,
         budget: usize,
     ) {
-        let (parent, cell) = (self.nodes[index].parent, self.cells[index]);
+        let parent = self.nodes[index].parent;
+        let cell = self.cells[index];
         let is_affordable = |references: usize| 2 * NODE_BYTES + 4 * references <= budget;
         if depth_left > 0
             && is_affordable(triangles.len())
@@ -97,7 +98,8 @@ impl KdTree {
         triangles: Vec<u32>,
         depth_left: usize,
     ) -> Result<(), TreeFault> {
-        let (node, first) = (self.nodes[index], self.nodes[index].first as usize);
+        let node = self.nodes[index];
+        let first = self.nodes[index].first as usize;
         let plane = match node.axis_or_count() {
             Ok(axis) => Plane { axis, at: node.plane },
             Err(count)
@@ -120,7 +122,8 @@ impl KdTree {
     }
 
     pub(super) fn visit(&self, index: usize, depth: usize, visitor: &mut Visitor) {
-        let (first, kind) = (self.nodes[index].first as usize, self.nodes[index].axis_or_count());
+        let first = self.nodes[index].first as usize;
+        let kind = self.nodes[index].axis_or_count();
         visitor.add_node(self.cells[index], depth, kind.err().map(|count| count as usize));
         if kind.is_ok() {
             (first..first + 2).for_each(|child| self.visit(child, depth + 1, visitor));
@@ -162,7 +165,9 @@ impl Plane {
 fn cheapest_plane(boxes: &[Aabb], triangles: &[u32], cell: Aabb) -> Option<Plane> {
     let sample =
         triangles.iter().step_by(triangles.len() / SAMPLE + 1).map(|&index| boxes[index as usize]);
-    let (mut lowest, mut best, mut faces) = (f64::INFINITY, None, Vec::new());
+    let mut lowest = f64::INFINITY;
+    let mut best = None;
+    let mut faces = Vec::new();
     for axis in 0..3 {
         faces.clear();
         faces.extend(
@@ -171,8 +176,8 @@ fn cheapest_plane(boxes: &[Aabb], triangles: &[u32], cell: Aabb) -> Option<Plane
         faces.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let (mut below, mut above) = (0, sample.len());
         for level in faces.chunk_by(|a, b| a.0 == b.0) {
-            let (plane, starting) =
-                (Plane { axis, at: level[0].0 }, level.iter().filter(|face| face.1).count());
+            let plane = Plane { axis, at: level[0].0 };
+            let starting = level.iter().filter(|face| face.1).count();
             above -= level.len() - starting;
             let tests = plane.tests(cell, [below.max(sample.len() - above), above]);
             if cell.min[axis] < plane.at && plane.at < cell.max[axis] && tests < lowest {

@@ -67,7 +67,9 @@ pub(crate) fn split<const LEAF: usize>(items: &mut [Item], depth: usize) -> (usi
         // A sample may miss the few items that lie far from the rest, and then find no split.
         let guess = sample(items).and_then(|sample| cheapest(&sample));
         if let Some((axis, bin)) = guess.or_else(|| cheapest(items)) {
-            let (low, scale, limit) = (grid.low[axis], grid.scale[axis], bin as f32);
+            let low = grid.low[axis];
+            let scale = grid.scale[axis];
+            let limit = bin as f32;
             return (
                 axis,
                 partition(items, |item| (item.min[axis] + item.max[axis] - low) * scale < limit),
@@ -139,7 +141,8 @@ impl Census {
         let least = LEAF.div_ceil(2) as u32;
         let (mut lowest, mut best) = (f32::INFINITY, None);
         for axis in 0..3 {
-            let (boxes, counts) = (&self.boxes[axis][..bins], &self.counts[axis][..bins]);
+            let boxes = &self.boxes[axis][..bins];
+            let counts = &self.counts[axis][..bins];
             let mut upper_costs = [0.0; BINS];
             let (mut bounds, mut count) = (Item::EMPTY, 0);
             for bin in (1..bins).rev() {

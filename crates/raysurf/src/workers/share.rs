@@ -90,7 +90,8 @@ mod tests {
 
     #[test]
     fn helpers_that_start_too_late_do_nothing() {
-        let (calls, late) = (AtomicUsize::new(0), RefCell::new(Vec::new()));
+        let calls = AtomicUsize::new(0);
+        let late = RefCell::new(Vec::new());
         let work = |_| _ = calls.fetch_add(1, Relaxed);
         run(5, &work, 3, |task| late.borrow_mut().push(task));
         late.into_inner().into_iter().for_each(|task| task());

@@ -14,7 +14,8 @@ fn result(preamble: &str, body: &str, threads: u32) -> Vec<u32> {
 #[test]
 fn the_shipped_module_loads() {
     start();
-    let module = load(include_str!("../../../raysurf/src/cuda/kernels.ptx")).unwrap();
+    let module =
+        load(include_str!("../../../../crates/raysurf/src/engines/cuda/kernels.ptx")).unwrap();
     assert!(function(module, "build_tree").is_ok());
     assert_eq!(function(module, "missing"), Err(Error::NOT_FOUND));
 }

@@ -33,7 +33,8 @@ impl Measurer {
         pairs: &[Pair],
         Hits { flat: hits, offsets }: &mut Hits,
     ) {
-        let (start, first_member) = (hits.len(), offsets.len());
+        let start = hits.len();
+        let first_member = offsets.len();
         // Each member's end is that of its last pair, or else the end of the member before.
         offsets.resize(first_member + packet.len(), start);
         let ends = &mut offsets[first_member..];
@@ -66,8 +67,9 @@ impl Measurer {
         columns: &mut HitColumns,
     ) -> Result<(), Error> {
         columns.reserve(pairs.len())?;
-        let (fields, first_segment, start) =
-            (columns.fields(), columns.segment_count, columns.len());
+        let fields = columns.fields();
+        let first_segment = columns.segment_count;
+        let start = columns.len();
         columns.segment_count += packet.len();
         columns.segments.extend(pairs.iter().map(|pair| first_segment + pair.member as usize));
         if fields.contains(Field::Triangle) {
@@ -83,7 +85,8 @@ impl Measurer {
                 false => self.compute::<false>(isa, mesh, packet, block),
             }
             self.mend_untrusted(mesh, packet, block);
-            let ([t, u, v], [x, y, z]) = (self.parameters.axes(), self.points.axes());
+            let [t, u, v] = self.parameters.axes();
+            let [x, y, z] = self.points.axes();
             let computed = [t, &self.distances, x, y, z, u, v];
             for (at, column) in columns.wanted_numbers() {
                 column.extend_from_slice(&computed[at].0[..block.len()]);
@@ -154,7 +157,8 @@ impl Measurer {
                 // With one call for both, the hit would take a slow detour through the stack.
                 if self.trusted.0[row] != 0 {
                     let [t, u, v] = self.parameters.get(row);
-                    let (distance, point) = (self.distances.0[row], self.points.get(row));
+                    let distance = self.distances.0[row];
+                    let point = self.points.get(row);
                     emit(member, Hit { triangle, t, distance, point, u, v, niche: Niche::Only });
                 } else {
                     emit(
@@ -184,7 +188,8 @@ impl Measurer {
         } = self;
         dispatch!(isa.0, _ => {
             for (row, pair) in block.iter().enumerate().take(BLOCK) {
-                let (segment, corners) = (packet.segment(pair.member as usize % PACKET), mesh.corners(pair.triangle));
+                let segment = packet.segment(pair.member as usize % PACKET);
+                let corners = mesh.corners(pair.triangle);
                 starts.set(row, segment[0]);
                 ends.set(row, segment[1]);
                 a.set(row, corners[0]);

@@ -44,7 +44,8 @@ impl<T: Copy + Default> PointColumns<T> {
     /// Takes `rows` of the points in `all`, which are `step` apart.
     #[inline(always)]
     fn load(&mut self, all: &[[T; 3]], step: usize, rows: Range<usize>) {
-        let (all, count) = (&all[rows.start * step..], rows.len().min(PACKET));
+        let all = &all[rows.start * step..];
+        let count = rows.len().min(PACKET);
         // A step that is a constant lets the loop vectorise.
         match step {
             1 => (0..count).zip(all).for_each(|(member, &point)| self.set(member, point)),
@@ -90,8 +91,10 @@ impl Packet {
         segments: Segments<'_>,
         rows: Range<usize>,
     ) -> Result<(), Error> {
-        let (sides, count) = ([segments.starts, segments.ends], rows.len());
-        (self.first_row, self.len) = (rows.start, count);
+        let sides = [segments.starts, segments.ends];
+        let count = rows.len();
+        self.first_row = rows.start;
+        self.len = count;
         self.is_single = !sides.iter().any(Points::is_double);
         let next = rows.end..segments.len().min(rows.end + count);
         let [starts, ends] = sides.map(|points| readahead(points, next.clone()));

@@ -130,10 +130,12 @@ static SET_LANES: Table = {
     let mut table = [[0; WIDTH]; 256];
     let mut set = 1usize;
     while set < 256 {
-        let (mut rest, mut place) = (set, 0);
+        let mut rest = set;
+        let mut place = 0;
         while rest > 0 {
             table[set][place] = rest.trailing_zeros();
-            (rest, place) = (rest & (rest - 1), place + 1);
+            rest = rest & (rest - 1);
+            place = place + 1;
         }
         set += 1;
     }

@@ -70,7 +70,8 @@ fn compiler_log() -> Option<String> {
     // SAFETY: there are two options with their values, the log has the size given, and only a
     // module that did load is unloaded.
     unsafe {
-        let (options, values) = (options.as_mut_ptr(), values.as_mut_ptr());
+        let options = options.as_mut_ptr();
+        let values = values.as_mut_ptr();
         let result = sys::cuModuleLoadDataEx(&mut module, ptx.as_ptr().cast(), 2, options, values);
         if Code::of(result) == Code::SUCCESS {
             sys::cuModuleUnload(module);

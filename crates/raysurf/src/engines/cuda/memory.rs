@@ -42,7 +42,8 @@ impl OwnedStream {
         if to.is_empty() {
             return Ok(());
         }
-        let (address, stream) = (from.0.addr() as u64, self.as_inner());
+        let address = from.0.addr() as u64;
+        let stream = self.as_inner();
         // SAFETY: the caller promises all that the copy needs.
         Code::of(unsafe {
             sys::cuMemcpyDtoHAsync_v2(to.as_mut_ptr().cast(), address, to.len(), stream)
@@ -106,7 +107,7 @@ impl<T: Pod> Buffer<T> {
     ///
     /// The buffer lives until the stream has been synchronised.
     pub unsafe fn zero(&self, len: usize, stream: &Stream) -> CudaResult<()> {
-        // SAFETY: as above.
+        // SAFETY: the range is checked against the buffer, which the caller keeps alive.
         unsafe { self.bytes.index(0..len * size_of::<T>()).set_8_async(0, stream) }
     }
 }

@@ -48,7 +48,8 @@ impl Part {
         }
         let centre = |&triangle: &u32| mesh.local_bounds(triangle).centre();
         let spread = Aabb::around(triangles.iter().map(centre));
-        let (axis, middle) = ((spread.max - spread.min).max_position(), triangles.len() / 2);
+        let axis = (spread.max - spread.min).max_position();
+        let middle = triangles.len() / 2;
         triangles
             .select_nth_unstable_by(middle, |a, b| centre(a)[axis].total_cmp(&centre(b)[axis]));
         let half = |triangles: &[u32]| Self::split(mesh, triangles.to_vec(), tree, budget, workers);

@@ -56,16 +56,19 @@ impl Scene {
 
     /// Runs the paper's pipeline: bounds, Morton codes, sort and the bottom-up build.
     pub fn build(kernels: &Kernels, mesh: &Mesh) -> CudaResult<Self> {
-        let (count, inner) = (mesh.len() as u32, mesh.len().saturating_sub(1));
+        let count = mesh.len() as u32;
+        let inner = mesh.len().saturating_sub(1);
         let mut scene = Self::without_tree(mesh, 0..count)?;
         if count == 0 {
             return Ok(scene);
         }
         scene.nodes = Buffer::new(inner)?;
-        let (sorter, arrivals, root) =
-            (Sorter::new(mesh.len())?, Buffer::new(inner)?, Buffer::new(1)?);
+        let sorter = Sorter::new(mesh.len())?;
+        let arrivals = Buffer::new(inner)?;
+        let root = Buffer::new(1)?;
         let stream = &OwnedStream::new()?;
-        let (packed, nodes) = (scene.packed.array(), scene.nodes.array());
+        let packed = scene.packed.array();
+        let nodes = scene.nodes.array();
         // SAFETY: every array has the length that `raysurf_abi` asks for, and is dropped after the stream.
         unsafe {
             let sorted = sorter.sort(kernels, stream, (count, ALL_BITS), None, |centres| {
@@ -100,9 +103,10 @@ impl Scene {
                 (scene.root, scene.nodes) = (*root, Buffer::from_slice(nodes)?)
             }
             FlatTree::Kd(KdTree { nodes, cells, references }) => {
-                (scene.layout, scene.kd_nodes) = (abi::KD, Buffer::from_slice(nodes)?);
-                (scene.boxes, scene.references) =
-                    (Buffer::from_slice(cells)?, Buffer::from_slice(references)?);
+                scene.layout = abi::KD;
+                scene.kd_nodes = Buffer::from_slice(nodes)?;
+                scene.boxes = Buffer::from_slice(cells)?;
+                scene.references = Buffer::from_slice(references)?;
             }
             FlatTree::List(boxes) => {
                 (scene.layout, scene.boxes) = (abi::LIST, Buffer::from_slice(boxes)?)
@@ -120,8 +124,8 @@ impl Scene {
         mesh: &Mesh,
         triangles: impl ExactSizeIterator<Item = u32>,
     ) -> CudaResult<Self> {
-        let (count, corners) =
-            (triangles.len(), triangles.flat_map(|triangle| mesh.corners(triangle)));
+        let count = triangles.len();
+        let corners = triangles.flat_map(|triangle| mesh.corners(triangle));
         let corners = if mesh.vertices().is_double() {
             Buffer::from_slice(bytemuck::cast_slice(&corners.collect::<Vec<_>>()))
         } else {
@@ -144,7 +148,8 @@ impl Scene {
 
     /// # Safety
     ///
-    /// That of [`Kernels::launch`], for the scene and `centres`.
+    /// `centres` has a place for each triangle, or is null. It and the scene live until the stream has
+    /// been synchronised.
     unsafe fn pack(
         &self,
         kernels: &Kernels,
@@ -153,7 +158,7 @@ impl Scene {
         centres: Centres,
     ) -> CudaResult<()> {
         let abi::Scene { frame, corners, packed, .. } = self.abi(mesh);
-        // SAFETY: as above.
+        // SAFETY: the scene's arrays have an item for each triangle, and the caller keeps them alive.
         unsafe {
             kernels.launch(
                 stream,

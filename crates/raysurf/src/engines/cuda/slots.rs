@@ -97,7 +97,8 @@ pub(super) fn least_bytes(sorts: bool) -> usize {
 
 /// The device memory that may be used, if that is `needed` at least.
 pub(super) fn allowance(limit: Option<u64>, needed: usize) -> Outcome<usize> {
-    let (limit, free) = (limit.unwrap_or(u64::MAX), free_bytes()?);
+    let limit = limit.unwrap_or(u64::MAX);
+    let free = free_bytes()?;
     if limit < needed as u64 {
         Err(Error::MemoryLimit { limit, needed: needed as u64 }.into())
     } else if free < needed {

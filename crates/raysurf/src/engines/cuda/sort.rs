@@ -122,7 +122,8 @@ impl Sorter {
             .keyed
             .each_ref()
             .map(|(codes, indices)| Keyed { codes: codes.array(), indices: indices.array() });
-        let (table, threads) = (self.table.array(), count.div_ceil(TILE) * WARP);
+        let table = self.table.array();
+        let threads = count.div_ceil(TILE) * WARP;
         // SAFETY: each launch reads what those before it wrote, in arrays sized for the capacity.
         unsafe {
             self.bounds.zero(1, stream)?;
@@ -157,7 +158,8 @@ impl Sorter {
     ///
     /// # Safety
     ///
-    /// The same, and `ends` has `count` segments.
+    /// `count` is within the capacity, `ends` and `order`. They and the sorter live until the stream
+    /// has been synchronised.
     pub unsafe fn sort_segments(
         &self,
         kernels: &Kernels,
@@ -166,7 +168,8 @@ impl Sorter {
         count: u32,
         order: Option<Array<u32>>,
     ) -> CudaResult<Array<u32>> {
-        // SAFETY: as above.
+        // SAFETY: the kernel reads `count` segments and writes as many centres, for which both
+        // arrays have room, and the caller keeps them alive.
         unsafe {
             let find_centres = |centres| {
                 kernels.launch(stream, "centre_segments", count, CentreSegments { ends, centres })

@@ -122,7 +122,8 @@ impl Streaming<'_> {
     /// The slot is idle and sized for this query. The scene and the uploaded batch live until its
     /// stream has been synchronised.
     unsafe fn start(&self, slot: &mut Slot, rows: Range<usize>) -> Outcome<Chunk> {
-        let (count, is_double) = (rows.len() as u32, self.source.is_double(self.mesh));
+        let count = rows.len() as u32;
+        let is_double = self.source.is_double(self.mesh);
         slot.begin()?;
         // SAFETY: the slot's memory outlives its stream, and the host does not touch the pinned
         // memory again until `finish` has waited. The caller answers for the rest.
@@ -143,7 +144,8 @@ impl Streaming<'_> {
             };
             slot.trace(self.tracer, chunk, None)?;
             if self.tracer.rule.reports == Reports::EveryHit {
-                let (answers, offsets) = (slot.answers.array(), slot.offsets.array());
+                let answers = slot.answers.array();
+                let offsets = slot.offsets.array();
                 slot.scanner.scan(
                     self.tracer.kernels,
                     &slot.stream,
@@ -165,7 +167,8 @@ impl Streaming<'_> {
     /// The chunk was traced in this slot, and the window is no longer than [`WINDOW`]. The host does
     /// not touch the pinned memory until it has waited.
     unsafe fn fetch(&self, slot: &mut Slot, chunk: Chunk, window: Range<usize>) -> Outcome {
-        let (len, numbers) = (window.len(), self.number_count());
+        let len = window.len();
+        let numbers = self.number_count();
         let answers = slot.answers.array().skip(window.start);
         slot.is_busy = true;
         if let Some(wanted) = self.measured.filter(|_| numbers > 0) {

@@ -49,7 +49,8 @@ impl Subtree {
     fn join(axis: usize, halves: [Self; 2]) -> Self {
         let [lower, upper] = &halves;
         let bounds = lower.bounds.union(upper.bounds);
-        let (mut costs, mut shares) = ([f32::INFINITY; WIDTH], [0; WIDTH]);
+        let mut costs = [f32::INFINITY; WIDTH];
+        let mut shares = [0; WIDTH];
         for places in 2..=WIDTH {
             for share in 1..places {
                 let cost = lower.costs[share - 1] + upper.costs[places - share - 1];
@@ -127,7 +128,8 @@ impl Layout {
             for (axis, faces) in node.faces.iter_mut().enumerate() {
                 (faces[place], faces[WIDTH + place]) = (min[axis], max[axis]);
             }
-            let (size, (sum, count)) = ((max - min).max_element(), &mut self.levels[level]);
+            let size = (max - min).max_element();
+            let (sum, count) = &mut self.levels[level];
             (*sum, *count) = (*sum + f64::from(size), *count + 1);
             match &child.content {
                 Content::Items(items) if items.is_empty() => {}

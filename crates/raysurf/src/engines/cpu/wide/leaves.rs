@@ -69,7 +69,8 @@ impl Block {
             (0..BLOCK).zip(members).zip(links).zip(&links[LOOKAHEAD..])
         {
             prefetch(leaves, index(ahead));
-            let (leaf, member) = (&leaves[index(link)], member as usize % PACKET);
+            let leaf = &leaves[index(link)];
+            let member = member as usize % PACKET;
             let projection =
                 probes.shear(simd, member).project(leaf.coordinates(simd, probes, member));
             let Projection { weights: [u, v, w], depths: [a, b, c], weight_error, error, .. } =
@@ -89,7 +90,8 @@ impl Block {
     /// Returns the number of triangles that remain.
     #[inline(always)]
     fn gather<S: Simd>(&mut self, simd: S, members: &[u32], probes: &Probes) -> usize {
-        let (rows, mut count) = (self.rows.as_flattened_mut(), 0);
+        let rows = self.rows.as_flattened_mut();
+        let mut count = 0;
         for (pair, &remaining) in (0..members.len() as u32).zip(&self.remaining) {
             let (permutation, added) = Permutation::of(simd, remaining);
             store(permutation.numbers() + pair * WIDTH as u32, rows, count % PACKET);
@@ -101,8 +103,8 @@ impl Block {
                 gathered.0[place] = column.0[row];
             }
             let member = members[row / WIDTH];
-            (self.members.0[place], self.inverses.0[place]) =
-                (member, probes.inverse(member as usize % PACKET));
+            self.members.0[place] = member;
+            self.inverses.0[place] = probes.inverse(member as usize % PACKET);
         }
         count.min(PACKET)
     }
@@ -111,7 +113,8 @@ impl Block {
     fn finish<S: Simd>(&self, simd: S, count: usize, found: &mut Buffer<4>) {
         let mut found = found.appender(count);
         for vector in 0..count.div_ceil(WIDTH).min(BLOCK) {
-            let (start, mut fields) = (vector * WIDTH, [Floats::all(simd, 0.0); FIELDS]);
+            let start = vector * WIDTH;
+            let mut fields = [Floats::all(simd, 0.0); FIELDS];
             for (field, column) in fields.iter_mut().zip(&self.gathered) {
                 *field = Floats(load(simd, &column.0, start).bitcast());
             }

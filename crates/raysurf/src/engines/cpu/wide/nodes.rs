@@ -47,8 +47,8 @@ impl NodeRound<'_> {
         simd.vectorize(
             #[inline(always)]
             move || {
-                let (mut mixed, probes) =
-                    (mixed.appender(self.pairs.members.len() * WIDTH), self.probes);
+                let mut mixed = mixed.appender(self.pairs.members.len() * WIDTH);
+                let probes = self.probes;
                 for pairs in self.pairs.blocks(BLOCK) {
                     self.first_pass(
                         pairs,
@@ -79,7 +79,8 @@ impl NodeRound<'_> {
         simd.vectorize(
             #[inline(always)]
             move || {
-                let (mut stacks, probes) = (stacks.open(), self.probes);
+                let mut stacks = stacks.open();
+                let probes = self.probes;
                 for pairs in self.pairs.blocks(BLOCK) {
                     self.first_pass(
                         pairs,
@@ -127,8 +128,9 @@ impl NodeRound<'_> {
         Round { members, links }: Round,
         mut test: impl FnMut(&mut Block, usize, usize, &Node),
     ) {
-        let (nodes, block, pairs) =
-            (self.nodes, &mut *self.block, (0..BLOCK).zip(members).zip(links));
+        let nodes = self.nodes;
+        let block = &mut *self.block;
+        let pairs = (0..BLOCK).zip(members).zip(links);
         if let Some(readahead) = &mut self.readahead {
             let mut going = *readahead;
             for ((row, &member), &link) in pairs {
@@ -150,8 +152,8 @@ impl Node {
     /// [`overlap`](Self::overlap), and tells nearly as much unless the member's box is broad.
     #[inline(always)]
     fn near<S: Simd>(&self, simd: S, probes: &Probes, member: usize) -> u8 {
-        let ([low, high], mut overlaps) =
-            (probes.bounds(simd, member), mask32x8::splat(simd, true));
+        let [low, high] = probes.bounds(simd, member);
+        let mut overlaps = mask32x8::splat(simd, true);
         for (axis, faces) in self.faces.iter().enumerate() {
             overlaps &= high[axis].0.simd_ge(Floats::load(simd, faces, 0).0)
                 & low[axis].0.simd_le(Floats::load(simd, faces, WIDTH).0);

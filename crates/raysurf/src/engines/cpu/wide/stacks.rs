@@ -78,21 +78,25 @@ impl OpenStacks<'_> {
     /// Drops the links whose boxes lie beyond `reach`.
     #[inline(always)]
     pub fn cull<S: Simd>(&mut self, simd: S, member: usize, reach: f32) {
-        let (bottom, end) = (member * self.stride + 1, self.tops.0[member] as usize + 1);
-        let (mut start, mut kept) = (bottom, bottom);
+        let bottom = member * self.stride + 1;
+        let end = self.tops.0[member] as usize + 1;
+        let mut start = bottom;
+        let mut kept = bottom;
         if reach < 0.0 {
             self.tops.0[member] = (bottom - 1) as u32;
             return;
         }
         // One vector is nearly always enough, and testing it even if it is empty spares a branch.
         loop {
-            let (links, entries) = (load(simd, self.links, start), load(simd, self.entries, start));
+            let links = load(simd, self.links, start);
+            let entries = load(simd, self.entries, start);
             let beyond = Floats::all(simd, reach).less(Floats(entries.bitcast()));
             let (permutation, count) =
                 Permutation::of(simd, !beyond.to_bitmask() as u8 & first_lanes(end - start));
             store(permutation.apply(links), self.links, kept);
             store(permutation.apply(entries), self.entries, kept);
-            (start, kept) = (start + WIDTH, kept + count);
+            start = start + WIDTH;
+            kept = kept + count;
             if start >= end {
                 break;
             }

@@ -115,7 +115,8 @@ impl Scratch {
     /// greatest of their breadths.
     #[inline(always)]
     fn start<S: Simd>(&mut self, simd: S, packet: &Packet, length: f32, longer: bool) -> f32 {
-        let (mut nodes, zero) = (self.nodes.appender(PACKET), Floats::all(simd, 0.0));
+        let mut nodes = self.nodes.appender(PACKET);
+        let zero = Floats::all(simd, 0.0);
         let mut broadest = zero;
         for start in (0..packet.padded_len()).step_by(WIDTH) {
             let is_long =
@@ -170,7 +171,8 @@ impl Scratch {
                 &mut self.mixed,
             );
 
-            let (pairs, mut stacks) = (self.leaves.take(ROUND), self.stacks.open());
+            let pairs = self.leaves.take(ROUND);
+            let mut stacks = self.stacks.open();
             for &member in
                 traversal.test_leaves(simd, pairs, &mut self.leaf_round, &mut self.probes)
             {
@@ -180,8 +182,9 @@ impl Scratch {
             stacks.pop_each(pairs.members, &mut self.mixed);
             self.sort_mixed(simd);
         }
-        let (mut stragglers, nodes, leaves) =
-            ([0; LEAST_DEPTH_FIRST], self.nodes.len, self.leaves.len);
+        let mut stragglers = [0; LEAST_DEPTH_FIRST];
+        let nodes = self.nodes.len;
+        let leaves = self.leaves.len;
         stragglers[..nodes].copy_from_slice(&self.nodes.window(0, nodes)[0][..nodes]);
         stragglers[nodes..][..leaves].copy_from_slice(&self.leaves.window(0, leaves)[0][..leaves]);
         for &member in &stragglers[..nodes + leaves] {
@@ -197,9 +200,11 @@ impl Scratch {
     #[inline(always)]
     fn sort_mixed<S: Simd>(&mut self, simd: S) {
         let (count, [all_members, all_links]) = self.mixed.take();
-        let (mut nodes, mut leaves) = (self.nodes.appender(count), self.leaves.appender(count));
+        let mut nodes = self.nodes.appender(count);
+        let mut leaves = self.leaves.appender(count);
         for start in (0..count).step_by(WIDTH) {
-            let (members, links) = (load(simd, all_members, start), load(simd, all_links, start));
+            let members = load(simd, all_members, start);
+            let links = load(simd, all_links, start);
             let signed: i32x8<S> = links.bitcast();
             let (is_node, is_leaf) =
                 (signed.simd_gt(NO_LINK as i32), signed.simd_lt(NO_LINK as i32));

@@ -161,7 +161,8 @@ impl DeviceHits {
             if to == 0 || piece.is_empty() {
                 return Ok(());
             }
-            let (to, bytes) = (to + (first_hit * size) as u64, piece.len() * size);
+            let to = to + (first_hit * size) as u64;
+            let bytes = piece.len() * size;
             // SAFETY: the caller promises that both columns have these rows, and outlive the copy.
             Code::of(unsafe { sys::cuMemcpyDtoDAsync_v2(to, from, bytes, stream.as_inner()) })
                 .check()

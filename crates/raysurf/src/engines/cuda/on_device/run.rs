@@ -187,7 +187,8 @@ impl Run<'_> {
         pieces: &mut Vec<DeviceHits>,
     ) -> Outcome {
         let Tracer { kernels, rule, scene, .. } = self.tracer;
-        let (answers, offsets) = (self.slot.answers.array(), self.slot.offsets.array());
+        let answers = self.slot.answers.array();
+        let offsets = self.slot.offsets.array();
         let lists = rule.reports == Reports::EveryHit;
         let most = if lists { u32::MAX } else { 1 };
         // The hits of `all` are measured from their triangles, so those are listed in any case.

@@ -101,7 +101,8 @@ unsafe fn write<T: bytemuck::Pod>(address: u64, items: &[T], stream: &OwnedStrea
     if items.is_empty() {
         return Ok(());
     }
-    let (from, bytes) = (items.as_ptr().cast(), size_of_val(items));
+    let from = items.as_ptr().cast();
+    let bytes = size_of_val(items);
     // SAFETY: the caller promises the budget, and the items are borrowed until the copy has ended.
     Code::of(unsafe { sys::cuMemcpyHtoDAsync_v2(address, from, bytes, stream.as_inner()) })
         .check()?;

@@ -1,0 +1,49 @@
+/// Where a point is, relative to a surface.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[repr(u8)]
+pub enum Location {
+    /// An even number of triangles is above it.
+    #[default]
+    Outside = 0,
+    /// An odd number is.
+    Inside = 1,
+    /// It is on a triangle that has an area, edges and corners included.
+    Surface = 2,
+}
+
+impl Location {
+    /// Every location, in the order of their numbers.
+    pub const ALL: [Self; 3] = [Self::Outside, Self::Inside, Self::Surface];
+
+    /// The location with this number. A higher one counts as the last.
+    #[inline(always)]
+    pub const fn from_number(number: u32) -> Self {
+        match number {
+            0 => Self::Outside,
+            1 => Self::Inside,
+            _ => Self::Surface,
+        }
+    }
+
+    /// `outside`, `inside` or `surface`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Outside => "outside",
+            Self::Inside => "inside",
+            Self::Surface => "surface",
+        }
+    }
+
+    /// From the locations relative to two sets of triangles, that relative to both together.
+    #[inline(always)]
+    #[must_use]
+    pub fn combine(self, other: Self) -> Self {
+        if self == Self::Surface || other == Self::Surface {
+            Self::Surface
+        } else if self == other {
+            Self::Outside
+        } else {
+            Self::Inside
+        }
+    }
+}
