@@ -23,7 +23,8 @@ const ROW_BYTES: u64 = 12;
 
 /// Reads a surface from its two files, which may be empty.
 pub fn read_mesh(vertices: &Path, triangles: &Path) -> Result<Mesh, Error> {
-    let (mut points, mut indices) = (Vec::new(), Vec::<[u32; 3]>::new());
+    let mut points = Vec::new();
+    let mut indices = Vec::<[u32; 3]>::new();
     Rows::open(vertices)?.read(&mut points, usize::MAX)?;
     if let Some((row, problem)) = first_invalid(&points) {
         return Err(Error::invalid(vertices, problem).at(Place::Row(row)));
@@ -102,7 +103,8 @@ impl Segments {
 /// The first bad row, and what is wrong with it.
 fn first_invalid(points: &[[f32; 3]]) -> Option<(u64, String)> {
     let values = points.as_flattened();
-    // Without an early exit this loop is vectorised. The cast rounds the limit down.
+    // The fold has no early exit, so that the compiler vectorises it. The cast to `f32` rounds the
+    // limit down, so no invalid value passes.
     if values.iter().fold(true, |valid, value| valid & (value.abs() <= MAX_MAGNITUDE as f32)) {
         return None;
     }

@@ -55,7 +55,7 @@ impl Coordinates {
 
 pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
 
-/// Passes `value`, or says what is wrong with the coordinate called `name`.
+/// Returns `value` if it is valid, or says what is wrong with the coordinate called `name`.
 #[inline]
 pub(crate) fn check(name: &str, value: f64) -> Result<f64, String> {
     if value.abs() <= MAX_MAGNITUDE {

@@ -12,7 +12,8 @@ pub(crate) fn header(columns: &[Column]) -> Vec<u8> {
 /// Floats take the fewest digits that read back as the same value.
 #[inline]
 pub(crate) fn push_row(row: &[Value], choices: &[Vec<Vec<u8>>], bytes: &mut Vec<u8>) {
-    let (mut integer, mut float) = (itoa::Buffer::new(), zmij::Buffer::new());
+    let mut integer = itoa::Buffer::new();
+    let mut float = zmij::Buffer::new();
     for (at, value) in row.iter().enumerate() {
         match *value {
             Value::Bool(value) => bytes.push(b'0' + u8::from(value)),

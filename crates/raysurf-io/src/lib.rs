@@ -16,6 +16,7 @@
 //! ```
 
 pub mod binary;
+mod column;
 mod coordinates;
 mod csv;
 mod delimited;
@@ -34,6 +35,7 @@ mod surfaces;
 mod table;
 mod words;
 
+pub use column::{Column, Value};
 pub use coordinates::{Coordinates, MAX_MAGNITUDE};
 pub use error::{Error, Place};
 pub use kept::Kept;
@@ -43,7 +45,7 @@ pub use output::{Output, abandon_outputs};
 pub use points::{PointChunk, PointReader};
 pub use segments::{SegmentChunk, SegmentReader};
 pub use surfaces::{has_surface_extension, surface_formats};
-pub use table::{Column, TableWriter, Value};
+pub use table::TableWriter;
 
 /// The extension of `path` in lower case, or nothing.
 fn extension(path: &std::path::Path) -> String {

@@ -30,7 +30,8 @@ impl Lines {
     }
 
     pub(crate) fn rewind(&mut self) -> Result<(), Error> {
-        (self.unread, self.number) = (0..0, 0);
+        self.unread = 0..0;
+        self.number = 0;
         self.source.rewind()
     }
 

@@ -16,7 +16,7 @@ pub(crate) enum Rows<const N: usize> {
 }
 
 impl<const N: usize> Rows<N> {
-    /// The content tells the format, since a pipe has no extension.
+    /// Opens `path` and tells the format from its content, since a pipe has no extension.
     pub(crate) fn open(
         path: &Path,
         names: [&'static str; N],
@@ -48,7 +48,7 @@ impl<const N: usize> Rows<N> {
         Err(Error::invalid(path, problem))
     }
 
-    /// Refills each of `lists` with its point of up to `limit` more rows.
+    /// Reads up to `limit` more rows. A row has one point for each of `lists`, which are refilled.
     pub(crate) fn read(
         &mut self,
         lists: &mut [&mut Coordinates],

@@ -8,7 +8,7 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::Error;
 
-/// A file that can be told by its content even when it is a pipe.
+/// A file whose first bytes are kept, so that its format can be detected even if it is a pipe.
 #[derive(Debug)]
 pub(crate) struct Stream {
     pub(crate) path: PathBuf,
@@ -62,7 +62,7 @@ pub(crate) struct Text {
 }
 
 impl Text {
-    /// What the file shows of its encoding goes before `named`.
+    /// An encoding that the file's first bytes show takes precedence over `named`.
     pub(crate) fn new(stream: Stream, named: Option<&'static Encoding>) -> Result<Self, Error> {
         let encoding = match stream.start() {
             [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
@@ -79,7 +79,8 @@ impl Text {
 
     pub(crate) fn rewind(&mut self) -> Result<(), Error> {
         self.decoder = new_decoder(self.encoding);
-        (self.decoded, self.bytes_read) = Default::default();
+        self.decoded = Cursor::default();
+        self.bytes_read = 0;
         self.stream.seek(0)
     }
 
@@ -111,10 +112,11 @@ fn new_decoder(encoding: Option<&'static Encoding>) -> Option<Box<Decoder>> {
     encoding.map(|encoding| Box::new(encoding.new_decoder_without_bom_handling()))
 }
 
-/// Empty `bytes` end the file. What is malformed becomes a byte that UTF-8 lacks, so that it is
-/// an error only where the text is used.
+/// Decodes `bytes` into `text`; empty `bytes` mean the end of the file. Malformed input becomes a
+/// byte that is invalid in UTF-8, so that it is an error only where the text is used.
 fn decode(decoder: &mut Decoder, mut bytes: &[u8], text: &mut Vec<u8>) {
-    let (is_last, mut block) = (bytes.is_empty(), [0; 4096]);
+    let is_last = bytes.is_empty();
+    let mut block = [0; 4096];
     text.clear();
     loop {
         let (result, read, written) =

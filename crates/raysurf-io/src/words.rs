@@ -23,15 +23,15 @@ pub(crate) fn split(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
-/// Room for the longest keyword of any format.
+/// A buffer that holds the longest keyword of any format.
 pub(crate) type Keyword = [u8; 24];
 
 /// `word` in capitals, to match against keywords. It is empty if longer than any of them.
 #[inline]
-pub(crate) fn capitals<'a>(word: &[u8], room: &'a mut Keyword) -> &'a [u8] {
-    let Some(room) = room.get_mut(..word.len()) else { return &[] };
-    room.iter_mut().zip(word).for_each(|(to, from)| *to = from.to_ascii_uppercase());
-    room
+pub(crate) fn capitals<'a>(word: &[u8], buffer: &'a mut Keyword) -> &'a [u8] {
+    let Some(buffer) = buffer.get_mut(..word.len()) else { return &[] };
+    buffer.iter_mut().zip(word).for_each(|(to, from)| *to = from.to_ascii_uppercase());
+    buffer
 }
 
 /// Reads the next three words as coordinates.
@@ -46,7 +46,7 @@ pub(crate) fn vertex<'a>(mut words: impl Iterator<Item = &'a [u8]>) -> Result<[f
     only_numbers(words).map(|()| vertex)
 }
 
-/// Anything but numbers at the end of a line would mean that it has been misunderstood.
+/// Checks that only numbers are left, since anything else would mean that the line was misread.
 pub(crate) fn only_numbers<'a>(mut words: impl Iterator<Item = &'a [u8]>) -> Result<(), String> {
     match words.find(|word| fast_float2::parse::<f64, _>(word).is_err()) {
         Some(word) => Err(format!("{} is not a number", quoted(word))),

@@ -5,10 +5,10 @@ use std::borrow::Cow;
 use crate::Error;
 use crate::lines::Lines;
 
-/// In the order that they are tried. A space stands for any run of spaces and tabs.
+/// The separators, in the order that they are tried. A space stands for any run of spaces and tabs.
 pub(super) const SEPARATORS: [u8; 5] = *b"\t;|, ";
 pub(super) const UNCLOSED: &str = "a quote is not closed";
-/// These keep a stray quote from swallowing the file.
+/// Limits on one record, so that a stray quote cannot join the rest of the file to it.
 const MOST_LINES: u64 = 1000;
 const MOST_BYTES: usize = 1 << 20;
 
@@ -91,8 +91,8 @@ pub(super) fn skip_padding(mut text: &[u8], separator: u8) -> &[u8] {
     text
 }
 
-/// Takes what follows a field, and gives what follows its separator if it has one. Gives nothing
-/// if the field does not end here.
+/// Skips the separator at the start of `text`, which follows a field. Gives `Some(Some(rest))`
+/// after a separator, `Some(None)` at the record's end, and `None` if the field does not end here.
 #[inline]
 pub(super) fn after_field(text: &[u8], separator: u8) -> Option<Option<&[u8]>> {
     if separator != b' ' && text.first() == Some(&separator) {
@@ -134,7 +134,8 @@ pub(super) fn first(
 
 pub(super) fn split(text: &[u8], separator: u8) -> Result<Vec<Field<'_>>, &'static str> {
     const MOST_FIELDS: usize = 1 << 16;
-    let (mut fields, mut rest) = (Vec::new(), Some(text));
+    let mut fields = Vec::new();
+    let mut rest = Some(text);
     while let Some(text) = rest {
         if fields.len() == MOST_FIELDS {
             return Err("the line has too many fields");

@@ -3,7 +3,7 @@
 //! It looks at each line once and reads no further than the first row, so it works on a pipe.
 
 use super::fields::{self, Field, Records, SEPARATORS, UNCLOSED, filled_width};
-use super::layout::{Layout, Line};
+use super::layout::{Layout, Line, Problem};
 use super::names::{self, Mismatch};
 use super::numbers::is_number;
 use crate::error::quoted;
@@ -41,7 +41,7 @@ pub(super) fn find(
             if line.is_units(layout.separator, &layout.coordinates) {
                 continue;
             }
-            // A title may have passed for the header, but then the real one follows.
+            // A title may have been mistaken for the header, so a second header replaces the first.
             match search.named(&line) {
                 Ok(Some(layout)) if !line.has_numbers(layout.separator) => found = Some(layout),
                 _ => return Ok((found.expect("the header was found"), true)),
@@ -61,7 +61,7 @@ pub(super) fn find(
             search.above.push(line);
         }
     }
-    found.map(|layout| (layout, false)).ok_or_else(|| failure(search.give_up()))
+    found.map(|layout| (layout, false)).ok_or_else(|| failure(search.no_header_error()))
 }
 
 fn has_open_quote(text: &[u8]) -> bool {
@@ -77,9 +77,6 @@ fn declared_separator(text: &[u8]) -> Option<u8> {
     }
 }
 
-/// A line's number, and what is wrong there.
-pub(super) type Problem = (u64, String);
-
 struct Search<'a> {
     wanted: &'a [&'a str],
     options: &'a TableOptions,
@@ -88,7 +85,8 @@ struct Search<'a> {
     separators: Vec<u8>,
     /// The lines that were passed over.
     above: Vec<Line>,
-    /// Of the line that came nearest to being the header: how near, and what it lacks.
+    /// For the line that came nearest to being the header: how many of the wanted columns it has,
+    /// and the error that names a missing one.
     nearest: Option<(usize, Problem)>,
 }
 
@@ -155,7 +153,7 @@ impl Search<'_> {
         }
         if header.is_some() || self.nearest.as_ref().is_some_and(|nearest| nearest.0 > 1) {
             self.above.drain(..header.unwrap_or(0));
-            return Err(self.give_up());
+            return Err(self.no_header_error());
         }
         if self.options.header.is_none() && counts_from_zero(&row) {
             let text = quoted(&line.text);
@@ -167,13 +165,15 @@ impl Search<'_> {
     }
 
     fn lacks(&self, line: &Line, name: &str) -> Problem {
-        let (text, wanted) = (quoted(&line.text), self.wanted.join(","));
+        let text = quoted(&line.text);
+        let wanted = self.wanted.join(",");
         let advice = format!("give the names or numbers of {wanted} with --columns");
         (line.number, format!("no column {name} in {text}; {advice}{}", line.encoding_advice()))
     }
 
-    fn give_up(&mut self) -> Problem {
-        // Under a title, the header is the line on which the numbers follow.
+    fn no_header_error(&mut self) -> Problem {
+        // The error should quote the header and not a title, so look for a line without numbers
+        // that is followed by one with numbers.
         let has_numbers = |line: &Line| self.separators.iter().any(|&at| line.has_numbers(at));
         let header =
             self.above.windows(2).find(|two| !has_numbers(&two[0]) && has_numbers(&two[1]));

@@ -3,7 +3,6 @@
 use std::ops::RangeInclusive;
 
 use super::fields::{self, Field, filled_width};
-use super::header::Problem;
 use super::names::{self, Mismatch};
 use super::numbers::is_number;
 use crate::TableOptions;
@@ -12,6 +11,9 @@ use crate::error::quoted;
 pub(super) const NAME_THE_ENCODING: &str =
     "give the file's code page with --encoding, such as windows-1252";
 
+/// A line's number, and what is wrong there.
+pub(super) type Problem = (u64, String);
+
 /// A title, a header or a row.
 pub(super) struct Line {
     pub(super) number: u64,
@@ -19,7 +21,7 @@ pub(super) struct Line {
 }
 
 impl Line {
-    /// NumPy and CloudCompare write their headers as comments.
+    /// The text without a comment mark, since NumPy and CloudCompare write headers as comments.
     fn uncommented(&self) -> &[u8] {
         self.text.strip_prefix(b"#").or(self.text.strip_prefix(b"//")).unwrap_or(&self.text)
     }
@@ -38,7 +40,7 @@ impl Line {
         fields
     }
 
-    /// Nothing if the line cannot be a header with this separator.
+    /// The names of the columns, or `None` if the line cannot be a header with this separator.
     pub(super) fn names(&self, separator: u8) -> Option<Vec<String>> {
         let name =
             |field: Field| field.text().unwrap_or(String::from_utf8_lossy(field.bytes)).into();
@@ -48,7 +50,8 @@ impl Line {
         (names.len() > 1 && !is_list).then_some(names)
     }
 
-    /// Whether it could be a damaged row. A title may have a year among its words.
+    /// Whether the line has enough numbers to be a damaged row. One number among words that spaces
+    /// separate is not enough, since a title may have a year in it.
     pub(super) fn has_numbers(&self, separator: u8) -> bool {
         let numbers: Vec<_> = self.fields(separator).iter().map(|f| is_number(f.bytes)).collect();
         let starts_with_one = matches!(
@@ -67,7 +70,8 @@ impl Line {
             columns.iter().flat_map(|&at| fields.get(at)).filter(|f| !is_blank(f)).peekable();
         match filled.peek() {
             Some(_) => filled.all(|field| names::is_unit(field.bytes)),
-            // Dashes beside a hole's name are missing values.
+            // A line of units is blank throughout. Dashes beside a hole's name are a row with
+            // missing values.
             None => !fields.is_empty() && fields.iter().all(is_blank),
         }
     }
@@ -78,7 +82,7 @@ impl Line {
         let name = |at: usize| fields.get(at).map_or(&[][..], |field| field.bytes);
         (separator != b' ' || fields.len() == row.len())
             && columns.iter().all(|&at| !name(at).is_empty() && !is_number(name(at)))
-            // A row may have the same word for each missing value.
+            // One word repeated for every coordinate marks missing values in a row.
             && columns.iter().any(|&at| name(at) != name(columns[0]))
     }
 
@@ -105,7 +109,7 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    /// `line` is the header, or else the first row.
+    /// Works out the layout from `line`, which is the header or else the first row.
     pub(super) fn new(
         line: &Line,
         is_header: bool,

@@ -56,8 +56,8 @@ impl<const N: usize> Reader<N> {
     pub(crate) fn rewind(&mut self) -> Result<(), Error> {
         self.records.lines.rewind()?;
         let (layout, row_waiting) = header::find(&mut self.records, &self.wanted, &self.options)?;
-        (self.rows, self.row_waiting) =
-            (Rows::new(layout, self.wanted, &self.options), row_waiting);
+        self.rows = Rows::new(layout, self.wanted, &self.options);
+        self.row_waiting = row_waiting;
         Ok(())
     }
 
@@ -123,7 +123,9 @@ impl<const N: usize> Rows<N> {
     #[inline]
     fn parse(&mut self, record: &[u8], line: u64, kept: &mut Kept) -> Result<[f64; N], String> {
         let mut values = [0.0; N];
-        let (mut rest, mut found, mut has_surplus) = (Some(record), 0, false);
+        let mut rest = Some(record);
+        let mut found = 0;
+        let mut has_surplus = false;
         while let Some(text) = rest {
             if let Some(&Some(slot)) = self.slots.get(found) {
                 (values[slot], rest) = self.number(slot, text, line)?;
@@ -163,7 +165,8 @@ impl<const N: usize> Rows<N> {
         text: &'a [u8],
         line: u64,
     ) -> Result<(f64, Option<&'a [u8]>), String> {
-        let (name, separator) = (&self.names[slot], self.layout.separator);
+        let name = &self.names[slot];
+        let separator = self.layout.separator;
         let text = fields::skip_padding(text, separator);
         if let Ok((value, end)) = fast_float2::parse_partial(text)
             && let Some(rest) = fields::after_field(&text[end..], separator)
@@ -175,7 +178,8 @@ impl<const N: usize> Rows<N> {
         Ok((self.notation.parse(name, field.bytes, line)?, rest))
     }
 
-    /// Whether one of the record's coordinates overturns what an earlier one made of the notation.
+    /// Whether one of the record's coordinates shows that the decimal mark was guessed wrongly from
+    /// an earlier one, so that the record should be parsed again.
     fn reconsider(&mut self, record: &[u8], line: u64) -> bool {
         let fields = fields::split(record, self.layout.separator).unwrap_or_default();
         let mut coordinates = self.layout.coordinates.iter().flat_map(|&at| fields.get(at));
@@ -186,7 +190,8 @@ impl<const N: usize> Rows<N> {
         let fields = fields::split(record, self.layout.separator)?;
         let mut columns = self.layout.kept.iter().zip(&self.layout.kept_names);
         if let Some((&at, name)) = columns.find(|&(&at, _)| fields[at].text().is_none()) {
-            let (name, text) = (name.escape_debug(), quoted(fields[at].bytes));
+            let name = name.escape_debug();
+            let text = quoted(fields[at].bytes);
             return Err(format!("{name} is {text}, which cannot be decoded; {NAME_THE_ENCODING}"));
         }
         self.layout.kept.iter().flat_map(|&at| fields[at].text()).for_each(|text| kept.push(&text));

@@ -24,7 +24,7 @@ const POINTS: &[&[&str]] = &[
     &["utm"],
     &["world"],
 ];
-/// The same for a segment's start and end.
+/// What may stand before or after the axis in the names of a segment's start and end.
 const SEGMENTS: &[&[&str]] = &[
     &["0", "1"],
     &["1", "2"],

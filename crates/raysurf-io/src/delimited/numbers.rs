@@ -12,24 +12,29 @@ pub(super) struct Notation {
     mark: Option<DecimalMark>,
     /// The other mark is known to separate thousands.
     has_groups: bool,
-    /// Semicolons come from places where 1.234 is a whole number.
+    /// Set if semicolons separate the fields, since such files come from locales where 1.234 is a
+    /// whole number.
     distrusts_points: bool,
-    /// A value like 1,234 that was read as a fraction, until another bears that out.
+    /// A value like 1,234 that was read as a fraction, until another value confirms the mark.
     doubt: Option<String>,
     /// The value that first showed the mark.
-    witness: String,
-    witness_line: u64,
+    evidence: String,
+    evidence_line: u64,
     plain: Vec<u8>,
 }
 
 impl Notation {
     pub(super) fn new(mark: Option<DecimalMark>, separator: u8) -> Self {
-        let (doubt, witness, plain) = (None, "--decimal".into(), Vec::new());
-        let (has_groups, distrusts_points) = (mark.is_some(), separator == b';');
-        Self { mark, has_groups, distrusts_points, doubt, witness, witness_line: 0, plain }
+        let doubt = None;
+        let evidence = "--decimal".into();
+        let plain = Vec::new();
+        let has_groups = mark.is_some();
+        let distrusts_points = separator == b';';
+        Self { mark, has_groups, distrusts_points, doubt, evidence, evidence_line: 0, plain }
     }
 
-    /// Whether `number`, which a plain parser accepts, means what that makes of it.
+    /// Whether `number`, which an ordinary float parser accepts, has that value in this notation
+    /// too.
     #[inline]
     pub(super) fn is_plain(&self, number: &[u8]) -> bool {
         (self.mark == Some(Point) && self.doubt.is_none()) || !number.contains(&b'.')
@@ -46,7 +51,9 @@ impl Notation {
             (Some(_), Some(_)) => {
                 let own = if text.contains(&b'.') { Point } else { Comma };
                 if self.mark.is_none() {
-                    (self.mark, self.witness, self.witness_line) = (Some(own), here(), line);
+                    self.mark = Some(own);
+                    self.evidence = here();
+                    self.evidence_line = line;
                     self.doubt = (own == Comma || self.distrusts_points).then(here);
                 }
                 let mark = self.mark.filter(|&mark| mark == own || self.has_groups);
@@ -56,11 +63,14 @@ impl Notation {
             (Some(number), None) | (None, Some(number)) => {
                 let own = if point.is_some() { Point } else { Comma };
                 if self.mark.is_none() {
-                    (self.mark, self.witness, self.witness_line) = (Some(own), here(), line);
+                    self.mark = Some(own);
+                    self.evidence = here();
+                    self.evidence_line = line;
                 } else if self.mark != Some(own) {
-                    let (text, witness) = (quoted(text), &self.witness);
+                    let text = quoted(text);
+                    let evidence = &self.evidence;
                     return Err(format!(
-                        "{name} is {text}, whose decimal mark differs from that of {witness}; \
+                        "{name} is {text}, whose decimal mark differs from that of {evidence}; \
                          use one mark throughout, or if one separates thousands {ADVICE}"
                     ));
                 }
@@ -76,7 +86,7 @@ impl Notation {
     /// separates thousands, as in `512.295;7.431.195`. True if the line should be read again.
     pub(super) fn reconsider(&mut self, text: &[u8], line: u64) -> bool {
         let (other, guessed) = if self.mark == Some(Point) { (Comma, b'.') } else { (Point, b',') };
-        let shows_groups = self.witness_line == line
+        let shows_groups = self.evidence_line == line
             && !self.has_groups
             && text.contains(&guessed)
             && [Point, Comma]
@@ -84,8 +94,10 @@ impl Notation {
                 .filter(|&mark| read(text, mark, &mut self.plain).is_some())
                 .eq([other]);
         if shows_groups {
-            (self.mark, self.has_groups, self.doubt) = (Some(other), true, None);
-            self.witness = format!("{} on line {line}", quoted(text));
+            self.mark = Some(other);
+            self.has_groups = true;
+            self.doubt = None;
+            self.evidence = format!("{} on line {line}", quoted(text));
         }
         shows_groups
     }
@@ -105,7 +117,8 @@ pub(super) fn is_number(text: &[u8]) -> bool {
     [Point, Comma].into_iter().any(|mark| read(text, mark, &mut Vec::new()).is_some())
 }
 
-/// Reads `text` with that decimal mark, by way of its `plain` spelling.
+/// Reads `text` with that decimal mark. `plain` is a buffer for its spelling with a point and no
+/// marks between thousands.
 fn read(text: &[u8], mark: DecimalMark, plain: &mut Vec<u8>) -> Option<f64> {
     let (mark, other) = if mark == Point { (b'.', b',') } else { (b',', b'.') };
     plain.clear();

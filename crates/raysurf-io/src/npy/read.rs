@@ -54,7 +54,7 @@ impl<const N: usize> Reader<N> {
         self.stream.seek(self.array.offset)
     }
 
-    /// Refills each of `lists` with its point of up to `limit` more rows.
+    /// Reads up to `limit` more rows. A row has one point for each of `lists`, which are refilled.
     pub(crate) fn read(
         &mut self,
         lists: &mut [&mut Coordinates],

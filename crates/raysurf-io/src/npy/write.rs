@@ -4,11 +4,11 @@ use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, Write};
 
 use super::MAGIC;
-use crate::table::Kind;
+use crate::column::Kind;
 use crate::{Column, Error, Output, Value};
 
-/// Its length does not depend on `rows`, so it can be written again once they are counted.
-/// `widths` has the bytes of each column.
+/// The file's header. Its length does not depend on `rows`, so it can be written again once they
+/// are counted. `widths` has the bytes of each column.
 pub(crate) fn header(columns: &[Column], widths: &[usize], rows: u64) -> Vec<u8> {
     let field = |(column, width): (&Column, &usize)| {
         let dtype = match column.kind {
@@ -43,7 +43,8 @@ pub(crate) fn push_text(text: &str, width: usize, bytes: &mut Vec<u8>) {
     bytes.resize(end, 0);
 }
 
-/// Text is appended as its length and its UTF-8, for a [`Spool`], and widens its column.
+/// Appends a row. Text is stored as its length and its UTF-8, for a [`Spool`] to pad later, and
+/// widens its column in `widths`.
 #[inline]
 pub(crate) fn push_row(
     row: &[Value],
@@ -89,7 +90,8 @@ impl Spool {
     ) -> Result<(), Error> {
         self.0.rewind().map_err(failure("read"))?;
         let mut file = BufReader::with_capacity(Output::BUFFER, self.0);
-        let (mut field, mut row) = (Vec::new(), Vec::new());
+        let mut field = Vec::new();
+        let mut row = Vec::new();
         let mut read = |field: &mut Vec<u8>, length| {
             field.resize(length, 0);
             file.read_exact(field).map_err(failure("read"))

@@ -139,7 +139,8 @@ fn open(path: &Path) -> io::Result<(File, Delivery)> {
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
         other => Some(other?),
     };
-    // A rename would pass over the old file's own permissions, so ask for them here.
+    // A rename would replace even a read-only file, so open the old file to check that it may be
+    // written.
     let old_file =
         existing.as_ref().map(|_| File::options().append(true).open(path)).transpose()?;
     let target = follow_links(path)?;
@@ -167,7 +168,8 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
     Ok(path)
 }
 
-/// A name such as `/dev/fd/3` stands for a file that another program has open, so it must stay.
+/// Whether `path` is a name such as `/dev/fd/3`. That stands for a file that another program has
+/// open, so it must not be replaced.
 fn is_descriptor(path: &Path) -> bool {
     let folder = folder_of(path).canonicalize().unwrap_or_default();
     folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"))

@@ -35,7 +35,7 @@ pub(super) struct Staged {
 impl Staged {
     pub(super) fn create(target: PathBuf) -> io::Result<(File, Self)> {
         let mut paths = unfinished();
-        // Opened by hand, so that the file gets the usual permissions and not private ones.
+        // `tempfile` would make the file private, so it is created here with the usual permissions.
         let (file, temporary) = tempfile::Builder::new()
             .prefix(".raysurf-")
             .suffix(".partial")
@@ -62,8 +62,8 @@ impl Drop for Staged {
     }
 }
 
-/// One file is replaced in a single step. Of several, the old ones all step aside first, so that
-/// old and new are never seen together and a failure can be undone.
+/// Renames the files into place. One file takes a single rename. With several, the old ones are all
+/// moved to backups first, so that old and new are never seen together and a failure can be undone.
 pub(super) fn replace_together(files: &[Staged]) -> Result<(), Error> {
     let _no_interrupt = unfinished();
     let old: Vec<_> =

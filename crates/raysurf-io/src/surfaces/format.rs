@@ -90,7 +90,8 @@ impl Head {
         if !path.is_file() {
             return Ok(Self::default());
         }
-        let ((file, file_size), mut bytes) = (open_binary(path)?, Vec::new());
+        let (file, file_size) = open_binary(path)?;
+        let mut bytes = Vec::new();
         let read = file.take(HEAD_BYTES).read_to_end(&mut bytes);
         match read.map_err(|cause| Error::io(path, "read", cause))? {
             0 => Err(Error::invalid(path, "the file is empty, so it has no faces")),
@@ -116,7 +117,8 @@ impl Head {
 
     /// The format that the content shows beyond doubt.
     pub(super) fn format(&self, path: &Path) -> Result<Option<Format>, Error> {
-        // Its header is free text, and may look like the start of any other format.
+        // Binary STL comes first, because its header is free text and may look like the start of
+        // any other format.
         if stl::size_fits(&self.bytes, self.file_size) {
             return Ok(Some(Format::Stl));
         }
@@ -135,14 +137,14 @@ impl Head {
 }
 
 fn text_format(mut lines: Lines) -> Result<Option<Format>, Error> {
-    let mut room = words::Keyword::default();
+    let mut buffer = words::Keyword::default();
     let mut after_zero = false;
     for _ in 0..HEAD_LINES {
         if !words::advance(&mut lines)? {
             break;
         }
         let line = words::uncommented(lines.text());
-        let first = words::capitals(words::split(line).next().unwrap_or_default(), &mut room);
+        let first = words::capitals(words::split(line).next().unwrap_or_default(), &mut buffer);
         let format = match first {
             b"PLY" => Some(Format::Ply),
             b"GOCAD" => Some(Format::TSurf),

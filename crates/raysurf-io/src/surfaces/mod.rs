@@ -16,10 +16,24 @@ use std::io::BufReader;
 use std::path::Path;
 
 use crate::lines::Lines;
-use crate::{Error, Mesh};
+use crate::{Error, Mesh, binary};
 use format::{Format, Head};
 
-pub(crate) fn read(path: &Path) -> Result<Mesh, Error> {
+impl Mesh {
+    /// Reads an OBJ, STL, PLY, OFF, GOCAD TSurf or DXF file, or a folder with `vertices_f32` and
+    /// `triangles_i32`. The content tells the format where it can, and otherwise the extension.
+    ///
+    /// A file without faces is refused: it is a point cloud or a drawing, or was cut short.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        if path.metadata().map_err(|cause| Error::io(path, "open", cause))?.is_dir() {
+            return binary::read_mesh(&path.join(binary::VERTICES), &path.join(binary::TRIANGLES));
+        }
+        read_file(path)
+    }
+}
+
+fn read_file(path: &Path) -> Result<Mesh, Error> {
     let head = Head::read(path)?;
     let (named, found) = (Format::of_extension(path), head.format(path)?);
     let format = found.or(named).ok_or_else(|| format::unsupported(path, ""))?;
@@ -34,7 +48,7 @@ pub(crate) fn read(path: &Path) -> Result<Mesh, Error> {
         Format::Dxf => dxf::read(Lines::open(path)?)?,
     };
     if mesh.triangles.is_empty() {
-        // What was passed over is often the reason.
+        // The notices go into the error, since what was skipped often explains the lack of faces.
         mesh.notices.insert(0, "the file has no faces".into());
         return Err(Error::invalid(path, mesh.notices.join("; ")));
     }

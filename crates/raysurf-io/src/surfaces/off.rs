@@ -12,14 +12,15 @@ pub(super) fn read(mut lines: Lines) -> Result<Mesh, Error> {
 
     let mut vertices = Vec::new();
     for done in 0..vertex_count {
-        let line = promised(&mut lines, done, vertex_count, "vertices")?;
+        let line = expect_line(&mut lines, done, vertex_count, "vertices")?;
         vertices.push(words::vertex(words::split(line)).map_err(|problem| lines.error(problem))?);
     }
 
-    let (mut triangles, mut corners) = (Vec::new(), Vec::new());
+    let mut triangles = Vec::new();
+    let mut corners = Vec::new();
     let mut splitter = Splitter::default();
     for done in 0..face_count {
-        let line = promised(&mut lines, done, face_count, "faces")?;
+        let line = expect_line(&mut lines, done, face_count, "faces")?;
         face(line, vertices.len(), &mut corners)
             .and_then(|()| splitter.split(&vertices, &corners, &mut triangles))
             .map_err(|problem| lines.error(problem))?;
@@ -31,7 +32,12 @@ pub(super) fn read(mut lines: Lines) -> Result<Mesh, Error> {
     Ok(Mesh::new(Coordinates::F64(vertices), triangles))
 }
 
-fn promised<'a>(lines: &'a mut Lines, done: u64, of: u64, what: &str) -> Result<&'a [u8], Error> {
+fn expect_line<'a>(
+    lines: &'a mut Lines,
+    done: u64,
+    of: u64,
+    what: &str,
+) -> Result<&'a [u8], Error> {
     if !words::advance(lines)? {
         return Err(lines.error(format!("the file ends after {done} of its {of} {what}")));
     }
@@ -49,7 +55,8 @@ fn header(lines: &mut Lines) -> Result<[u64; 2], Error> {
     Err(lines.error("the file ends before the counts of vertices and faces"))
 }
 
-/// The prefixes announce texture coordinates, colours and normals after each vertex.
+/// Strips the keyword `OFF` and its prefixes, which announce texture coordinates, colours and
+/// normals after each vertex.
 pub(super) fn without_keyword(line: &[u8]) -> &[u8] {
     let prefix = line.iter().take_while(|letter| b"STCN".contains(letter)).count();
     line[prefix..].strip_prefix(b"OFF").unwrap_or(line).trim_ascii()

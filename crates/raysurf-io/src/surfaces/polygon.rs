@@ -55,7 +55,8 @@ impl Splitter {
         Ok(())
     }
 
-    /// Also sets the outline: anticlockwise, seen along the axis that shows the most area.
+    /// Whether a fan from the first corner covers the face exactly. Also sets the outline:
+    /// anticlockwise, seen along the axis that shows the most area.
     fn fan_covers(&mut self, vertices: &[[f64; 3]], corners: &[u32]) -> bool {
         let project = |corner: u32, [x, y]: [usize; 2]| {
             let point = vertices[corner as usize];
@@ -89,7 +90,7 @@ impl Splitter {
             let points = |at| corner(at).map(|(_, point)| point);
             let tips = || (0..length).map(|step| (start + step) % length);
             let mut ear = None;
-            // Removing a corner moves the rest.
+            // Removing a corner shifts the rest of the ring, which counts as work too.
             self.steps_taken += length as u64 / 2;
             for at in tips() {
                 if self.steps_taken > STEPS_PER_FILE + self.steps_earned {
@@ -109,14 +110,16 @@ impl Splitter {
             };
             ears.push(corner(tip).map(|(index, _)| index));
             ring.remove(tip);
-            // Skipping a corner goes round the outline, which gives smaller ears than a fan.
+            // Starting one corner further on clips ears all round the outline, which gives smaller
+            // triangles than a fan.
             start = tip + 1;
         }
         Ok(Some(ears))
     }
 }
 
-/// Corners may coincide, as they do along the cut that joins a hole to the outline.
+/// Whether the triangle can be clipped from `ring`. Corners may coincide, as they do along the cut
+/// that joins a hole to the outline.
 fn is_ear([a, b, c]: [Point; 3], ring: &[(usize, Point)], steps: &mut u64) -> bool {
     *steps += STEPS_PER_TEST;
     if a == b || b == c || c == a {

@@ -49,8 +49,9 @@ impl Gocad {
             self.in_braces = !line.contains(&b'}');
             return Ok(());
         }
-        let (mut words, mut room) = (words::split(line), words::Keyword::default());
-        let keyword = words::capitals(words.next().unwrap_or_default(), &mut room);
+        let mut words = words::split(line);
+        let mut buffer = words::Keyword::default();
+        let keyword = words::capitals(words.next().unwrap_or_default(), &mut buffer);
         let mut id = || words::integer("a vertex id", words.next().unwrap_or_default());
         match (keyword, &mut self.surface) {
             (b"TRGL", Some(TSurf { ids, .. })) => {
@@ -60,8 +61,9 @@ impl Gocad {
                 surface.add(id()?, words::point(&mut words)?, &mut self.vertices)?;
             }
             (b"ATOM" | b"PATOM", Some(surface)) => {
-                let (id, twin) = (id()?, surface.ids.index(id()?)?);
-                surface.add(id, self.vertices[twin as usize], &mut self.vertices)?;
+                let new_id = id()?;
+                let original = surface.ids.index(id()?)?;
+                surface.add(new_id, self.vertices[original as usize], &mut self.vertices)?;
             }
             (b"TFACE", Some(surface)) => surface.first_vertex_of_part = self.vertices.len(),
             (b"ZPOSITIVE", Some(surface)) => {
@@ -105,7 +107,7 @@ impl Gocad {
     fn end(&mut self) {
         self.is_open = false;
         if let Some(surface) = self.surface.take().filter(|surface| surface.z_is_depth) {
-            // Subtracting leaves no negative zero.
+            // Subtracting from zero, unlike negating, never gives a negative zero.
             self.vertices[surface.first_vertex..].iter_mut().for_each(|[_, _, z]| *z = 0.0 - *z);
             self.notices.insert("ZPOSITIVE is Depth, so z was negated to give elevations".into());
         }

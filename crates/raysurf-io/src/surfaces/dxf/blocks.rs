@@ -67,7 +67,7 @@ pub(super) fn expand(mut model: Block, blocks: &HashMap<Vec<u8>, Block>) -> Resu
 
 struct Expansion<'a> {
     blocks: &'a HashMap<Vec<u8>, Block>,
-    /// Of each block that the model reaches.
+    /// The extent of each block that the model inserts, directly or through other blocks.
     extents: HashMap<&'a [u8], Extent>,
     notices: BTreeSet<&'static str>,
     missing: Option<&'a [u8]>,

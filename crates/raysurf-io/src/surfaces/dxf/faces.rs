@@ -68,7 +68,8 @@ impl Faces {
                 let index = list.next().ok_or("the MESH's list of faces is incomplete")?;
                 corners.push(first + check_index(index, points.len())?);
             }
-            // The count of overrides, usually 0, has the same code as the list.
+            // The count of overrides follows the list under the same group code. It is usually 0,
+            // and must not be taken for a face.
             if count != 0 {
                 self.add(&corners, by)?;
             }
@@ -102,7 +103,8 @@ impl Polyline {
     }
 
     pub(super) fn vertex(&mut self, record: &Record) -> Result<(), String> {
-        let (flags, face) = (record.integer(70), [71, 72, 73, 74].map(|code| record.integer(code)));
+        let flags = record.integer(70);
+        let face = [71, 72, 73, 74].map(|code| record.integer(code));
         let is_polyface = self.flags & POLYFACE != 0;
         if is_polyface && face != [0; 4] {
             self.faces.push(face);
@@ -120,7 +122,8 @@ impl Polyline {
 
     /// Indices count from 1. A minus sign hides an edge, and 0 is no corner.
     fn polyface(&self, into: &mut Faces, by: &mut Splitter) -> Result<(), String> {
-        let (first, count) = (into.extend(&self.points)?, self.points.len());
+        let first = into.extend(&self.points)?;
+        let count = self.points.len();
         let mut corners = Vec::new();
         for face in &self.faces {
             corners.clear();
@@ -141,7 +144,8 @@ impl Polyline {
     fn grid(&self, into: &mut Faces, by: &mut Splitter) -> Result<(), String> {
         let is_smoothed = !self.fitted.is_empty();
         let points = if is_smoothed { &self.fitted } else { &self.points };
-        let ([m, n], count) = (self.shapes[usize::from(is_smoothed)], points.len());
+        let [m, n] = self.shapes[usize::from(is_smoothed)];
+        let count = points.len();
         if m < 1 || n < 1 || m.checked_mul(n) != Some(count as i64) {
             return Err(format!("the polygon mesh claims {m} × {n} vertices, but has {count}"));
         }

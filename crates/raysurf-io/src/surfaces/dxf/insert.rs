@@ -56,9 +56,11 @@ impl Insert {
         })
     }
 
-    /// Row by row, for a block whose base point is `base`. The spacing is turned but not scaled.
+    /// The placement of each copy, row by row, for a block whose base point is `base`. The spacing
+    /// is rotated but not scaled.
     pub(super) fn placements(&self, base: Vector) -> impl Iterator<Item = Placement> {
-        let ([columns, rows], [x, y, z]) = (self.counts, self.scale);
+        let [columns, rows] = self.counts;
+        let [x, y, z] = self.scale;
         let cells = (0..rows).flat_map(move |row| (0..columns).map(move |column| (column, row)));
         cells.map(move |(column, row)| {
             let offset = [column as f64 * self.spacing[0], row as f64 * self.spacing[1], 0.0];

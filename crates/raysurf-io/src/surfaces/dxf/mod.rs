@@ -22,7 +22,8 @@ const EXTERNAL: i64 = 4;
 pub(super) fn read(lines: Lines) -> Result<Mesh, Error> {
     let path = lines.path().to_owned();
     let at = |line, problem: String| Error::invalid(&path, problem).at(Place::Line(line));
-    let (mut records, mut record) = (Records::new(lines), Record::default());
+    let mut records = Records::new(lines);
+    let mut record = Record::default();
     let mut drawing = Drawing::default();
     loop {
         let more = records.read(&mut record)?;

@@ -152,7 +152,7 @@ impl Records {
         Err(lines.error("the file ends before EOF, so it may be cut short"))
     }
 
-    /// Padding may follow the end, but a second drawing would be lost.
+    /// Checks what follows `EOF`: padding is allowed, but a second drawing would be lost.
     fn check_rest(&mut self) -> Result<(), Error> {
         while self.lines.advance()? {
             if self.lines.text().trim_ascii() == b"SECTION" {

@@ -78,7 +78,8 @@ impl Element {
         if role != Role::Other && self.has(role) {
             return Err(format!("{} repeats an earlier property", quoted(name)));
         }
-        let (length, number) = (length.map(Number::named).transpose()?, Number::named(number)?);
+        let length = length.map(Number::named).transpose()?;
+        let number = Number::named(number)?;
         self.properties.push(Property { role, length, number });
         Ok(())
     }

@@ -49,7 +49,8 @@ pub(super) fn read_text(mut lines: Lines) -> Result<Mesh, Error> {
     let mut body = Body::new(&header);
     for (element, row) in rows(&header) {
         if !words::advance(&mut lines)? {
-            let (rows, name) = (element.rows, quoted(&element.name));
+            let rows = element.rows;
+            let name = quoted(&element.name);
             return Err(lines.error(format!("the file ends after {row} of {rows} rows of {name}")));
         }
         let mut values = Text(words::split(lines.text()));
@@ -94,7 +95,8 @@ pub(super) fn read_binary(path: &Path) -> Result<Mesh, Error> {
     body.finish(&header, path)
 }
 
-/// Rows without properties take no room, so a header could claim any number of them.
+/// Every row of the body, with its element. Rows without properties are skipped: they take no
+/// bytes, so a header could claim any number of them.
 fn rows(header: &Header) -> impl Iterator<Item = (&Element, u64)> {
     let elements = header.elements.iter().filter(|element| !element.properties.is_empty());
     elements.flat_map(|element| (0..element.rows).map(move |row| (element, row)))
@@ -148,26 +150,30 @@ impl Body {
 
     /// An index of -1 begins a new strip. Every second triangle is turned to keep the winding.
     fn strips(&mut self, length: usize, of: Number, from: &mut impl Values) -> Result<(), String> {
-        let (mut last, mut seen) = ([0; 2], 0usize);
+        let mut last = [0; 2];
+        let mut seen = 0usize;
         for _ in 0..length {
             let index = from.integer("a vertex index", of)?;
             if index == -1 {
                 seen = 0;
                 continue;
             }
-            let ([a, b], c) = (last, check_index(index, self.vertex_count)?);
+            let [a, b] = last;
+            let c = check_index(index, self.vertex_count)?;
             if seen >= 2 {
-                self.corners.extend(if seen % 2 == 0 { [a, b, c] } else { [b, a, c] });
+                self.corners.extend(if seen.is_multiple_of(2) { [a, b, c] } else { [b, a, c] });
                 self.face_ends.push(self.corners.len());
             }
-            (last, seen) = ([b, c], seen + 1);
+            last = [b, c];
+            seen += 1;
         }
         Ok(())
     }
 
     fn finish(self, header: &Header, path: &Path) -> Result<Mesh, Error> {
         let mut triangles = Vec::with_capacity(self.face_ends.len());
-        let (mut splitter, mut start) = (Splitter::default(), 0);
+        let mut splitter = Splitter::default();
+        let mut start = 0;
         for (face, &end) in self.face_ends.iter().enumerate() {
             splitter
                 .split(&self.vertices, &self.corners[start..end], &mut triangles)

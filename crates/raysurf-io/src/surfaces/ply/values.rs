@@ -40,7 +40,8 @@ pub(super) struct Binary<R> {
 }
 
 impl<R: Read> Binary<R> {
-    /// Integers beyond 2^53 are rounded, which leaves them just as useless as indices.
+    /// Reads the next number as an `f64`. Integers beyond 2^53 are rounded, which is harmless
+    /// because they are too large to be indices anyway.
     #[inline]
     fn next(&mut self, number: Number) -> Result<f64, String> {
         let bits = match number.size() {
