@@ -1,9 +1,9 @@
 //! From places in the picture to rays, and from points back to places.
 
-use crate::stage::Ray;
+use crate::space::Ray;
 use raysurf::glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
 
-/// A camera on the stage. Places in its picture are in pixels from the top left corner.
+/// A camera in scene space. Places in its picture are in pixels from the top left corner.
 pub(crate) struct Camera {
     pub eye: DVec3,
     /// Unit vectors to the right, upwards and forwards.

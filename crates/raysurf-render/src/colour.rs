@@ -5,7 +5,7 @@ use std::str::FromStr;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Colour(pub [u8; 3]);
 
-/// The first `PALETTE` are what surfaces get in turn.
+/// The named colours. Surfaces get the first `PALETTE` of them in turn.
 const NAMED: [(&str, u32); 13] = [
     ("sand", 0xdfb877),
     ("teal", 0x5fb0b7),
@@ -33,7 +33,7 @@ impl Colour {
         Self::hex(NAMED[index % PALETTE].1)
     }
 
-    /// In units of light, which can be added and averaged.
+    /// The colour in linear RGB, in which light can be added and averaged.
     pub(crate) fn linear(self) -> DVec3 {
         let decode =
             |v: f64| if v <= 0.04045 { v / 12.92 } else { ((v + 0.055) / 1.055).powf(2.4) };
@@ -41,7 +41,7 @@ impl Colour {
     }
 }
 
-/// From units of light to sRGB between 0 and 1.
+/// Converts linear RGB to sRGB between 0 and 1.
 pub(crate) fn encode(light: DVec3) -> DVec3 {
     light.map(|v| if v <= 0.003_130_8 { v * 12.92 } else { 1.055 * v.powf(1.0 / 2.4) - 0.055 })
 }

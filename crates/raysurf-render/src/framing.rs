@@ -2,17 +2,18 @@
 
 use crate::camera::Camera;
 use crate::scene::Scene;
-use crate::stage::clip;
+use crate::space::clip;
 use crate::{Error, Settings};
 use raysurf::glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
 
 /// The share of the picture's width or height that the scene takes.
 const FILL: f64 = 0.9;
-/// The usual azimuth, and those to turn to when it shows little.
+/// The default azimuth, and the alternatives for when it shows a surface nearly edge-on.
 const AZIMUTHS: [f64; 3] = [205.0, 145.0, 265.0];
 /// How far beyond the surfaces a segment still counts, so that a long one does not dwarf them.
 const SEGMENT_REACH: f64 = 2.0;
-/// From farther away f64 could not aim at the scene.
+/// The limit on the eye and the target. From farther away, f64 is too coarse to aim rays at the
+/// scene.
 const FARTHEST: f64 = 1e9;
 
 pub(crate) fn camera(
@@ -20,15 +21,17 @@ pub(crate) fn camera(
     segments: &[[[f64; 3]; 2]],
     settings: &Settings,
 ) -> Result<Camera, Error> {
-    let stage = &scene.stage;
-    let [eye, target] = [settings.eye, settings.target].map(|point| point.map(|p| stage.enter(p)));
+    let space = &scene.space;
+    let [eye, target] =
+        [settings.eye, settings.target].map(|point| point.map(|p| space.to_scene(p)));
     if eye.iter().chain(&target).any(|point| point.abs().max_element() > FARTHEST) {
         return Err(Error::Settings("the eye or the target is too far from the surfaces"));
     }
     let axes = match eye {
         Some(eye) => axes_along(target.unwrap_or_default() - eye)?,
         None => {
-            let azimuth = settings.azimuth.unwrap_or_else(|| open_side(scene, settings.elevation));
+            let azimuth =
+                settings.azimuth.unwrap_or_else(|| best_azimuth(scene, settings.elevation));
             axes_from(azimuth, settings.elevation)
         }
     };
@@ -38,7 +41,7 @@ pub(crate) fn camera(
     let slopes = size / size.y * tangent * FILL;
     let ends = segments
         .iter()
-        .filter_map(|ends| clip(ends.map(|end| stage.enter(end)), stage.reach + SEGMENT_REACH));
+        .filter_map(|ends| clip(ends.map(|end| space.to_scene(end)), space.reach + SEGMENT_REACH));
     let seen = |point| axes.transpose() * point;
     let points = scene.triangles().flatten().chain(ends.flatten()).map(seen);
     // Each side of the view is a plane, which is pushed in until it touches the scene.
@@ -78,11 +81,11 @@ fn axes(right: DVec3, forward: DVec3) -> DMat3 {
 }
 
 /// The first of `AZIMUTHS` from which no surface is much nearer to edge-on than it has to be.
-fn open_side(scene: &Scene, elevation: f64) -> f64 {
+fn best_azimuth(scene: &Scene, elevation: f64) -> f64 {
     let views = AZIMUTHS.map(|azimuth| axes_from(azimuth, elevation).z_axis);
     let shown = |[a, b, c]: [DVec3; 3]| views.map(|view| view.dot((b - a).cross(c - a)).abs());
     let worst_shares = scene.surfaces.iter().fold(DVec3::ONE, |worst, surface| {
-        let triangles = (0..surface.triangle_count()).map(scene.stage.triangles(surface));
+        let triangles = (0..surface.triangle_count()).map(scene.space.triangles(surface));
         let areas: DVec3 = triangles.map(shown).map(DVec3::from).sum();
         if areas == DVec3::ZERO { worst } else { worst.min(areas / areas.max_element()) }
     });

@@ -24,7 +24,7 @@ mod picture;
 mod sampling;
 mod scene;
 mod settings;
-mod stage;
+mod space;
 
 pub use colour::Colour;
 pub use picture::Picture;

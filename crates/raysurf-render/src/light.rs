@@ -3,8 +3,8 @@
 use crate::Settings;
 use crate::camera::Camera;
 use crate::sampling::{Sample, around};
-use crate::scene::{Scene, Spot};
-use crate::stage::Ray;
+use crate::scene::{Scene, ShadingPoint};
+use crate::space::Ray;
 use rayon::prelude::*;
 use raysurf::Error;
 use raysurf::glam::DVec3;
@@ -15,11 +15,13 @@ const SUN_SIZE: f64 = 0.05;
 /// The sky's light at the horizon, and what it gains towards the zenith.
 const SKY: DVec3 = DVec3::new(0.25, 0.275, 0.33);
 const SKY_GAIN: DVec3 = DVec3::new(0.15, 0.18, 0.24);
-/// The lamp casts no shadow that the camera could see, so it keeps shape in the darkest corner.
+/// The strength of the lamp at the camera. It casts no shadow that the camera could see, so shapes
+/// show even in the darkest corner.
 const LAMP: f64 = 0.14;
 const GLOSS: f64 = 0.09;
-/// Stands for the bounces that are not followed: a surface gives this share of the sky that it hides.
-const ECHO: f64 = 0.25;
+/// Approximates the bounces that are not traced: a surface that blocks the sky gives this share of
+/// the sky's light.
+const INDIRECT: f64 = 0.25;
 
 pub(crate) struct Light {
     sun: DVec3,
@@ -28,13 +30,13 @@ pub(crate) struct Light {
     bounces: u32,
 }
 
-/// The way from the camera to a spot.
+/// A light path from the camera to a shading point.
 struct Path {
-    /// The camera's ray that it began as.
+    /// The index of the camera's ray that it began as.
     row: usize,
-    spot: Spot,
-    /// The share of the light that leaves the spot which reaches the camera.
-    share: DVec3,
+    hit: ShadingPoint,
+    /// The share of the light leaving the shading point that reaches the camera.
+    throughput: DVec3,
 }
 
 impl Light {
@@ -44,36 +46,36 @@ impl Light {
         Self { sun, zenith, shadows: settings.shadows, bounces: settings.bounces }
     }
 
-    /// The light that comes back along each of the camera's `rays`, which landed on `spots`.
+    /// The light that comes back along each of the camera's `rays`, whose first hits are `hits`.
     pub fn gather(
         &self,
         scene: &Scene,
         rays: &[Ray],
-        spots: Vec<Option<Spot>>,
+        hits: Vec<Option<ShadingPoint>>,
         sample: impl Fn(usize) -> Sample + Sync,
     ) -> Result<Vec<DVec3>, Error> {
         let mut light = vec![DVec3::ZERO; rays.len()];
-        let landed = spots.into_iter().enumerate();
+        let landed = hits.into_iter().enumerate();
         let mut paths: Vec<_> = landed
-            .filter_map(|(row, spot)| Some(Path { row, spot: spot?, share: DVec3::ONE }))
+            .filter_map(|(row, hit)| Some(Path { row, hit: hit?, throughput: DVec3::ONE }))
             .collect();
         for bounce in 0..=self.bounces {
             let to_sun = |path: &Path| {
                 let aim = around(self.sun, sample(path.row).in_disc(2 * bounce) * SUN_SIZE);
-                (path.spot.normal.dot(self.sun) > 0.0).then(|| leaving(&path.spot, aim))
+                (path.hit.normal.dot(self.sun) > 0.0).then(|| leaving(&path.hit, aim))
             };
             for (path, is_shaded) in paths.iter().zip(self.shaded(scene, &paths, to_sun)?) {
-                let Path { row, spot, share } = path;
-                let sun = SUN * if is_shaded { 0.0 } else { spot.normal.dot(self.sun).max(0.0) };
-                light[*row] += share * spot.colour * sun;
+                let Path { row, hit, throughput } = path;
+                let sun = SUN * if is_shaded { 0.0 } else { hit.normal.dot(self.sun).max(0.0) };
+                light[*row] += throughput * hit.colour * sun;
                 if bounce == 0 {
-                    light[*row] += self.towards_camera(spot, sun, -rays[*row].direction);
+                    light[*row] += self.towards_camera(hit, sun, -rays[*row].direction);
                 }
             }
 
             let scatter = |path: &Path| {
-                let aim = around(path.spot.normal, sample(path.row).in_disc(2 * bounce + 1));
-                leaving(&path.spot, aim)
+                let aim = around(path.hit.normal, sample(path.row).in_disc(2 * bounce + 1));
+                leaving(&path.hit, aim)
             };
             if bounce < self.bounces {
                 let onward: Vec<_> = paths.par_iter().map(scatter).collect();
@@ -81,22 +83,23 @@ impl Light {
                 continue;
             }
             let shaded = self.shaded(scene, &paths, |path| Some(scatter(path)))?;
-            for (Path { row, spot, share }, is_shaded) in paths.iter().zip(shaded) {
-                // The sky's mean over a hemisphere has no noise, as the ray's own sample would.
-                let sky = self.sky(spot.normal * 2.0 / 3.0) * if is_shaded { ECHO } else { 1.0 };
-                light[*row] += share * spot.colour * sky;
+            for (Path { row, hit, throughput }, is_shaded) in paths.iter().zip(shaded) {
+                // Use the sky's mean over the hemisphere, since sampling it along the ray would add
+                // noise.
+                let sky = self.sky(hit.normal * 2.0 / 3.0) * if is_shaded { INDIRECT } else { 1.0 };
+                light[*row] += throughput * hit.colour * sky;
             }
         }
         Ok(light)
     }
 
     /// The lamp's light and the sun's glint, which only the camera sees.
-    fn towards_camera(&self, spot: &Spot, sun: DVec3, back: DVec3) -> DVec3 {
-        let glint = spot.normal.dot((back + self.sun).normalize()).max(0.0).powi(40);
-        spot.colour * LAMP * spot.normal.dot(back).abs() + sun * GLOSS * glint
+    fn towards_camera(&self, hit: &ShadingPoint, sun: DVec3, back: DVec3) -> DVec3 {
+        let glint = hit.normal.dot((back + self.sun).normalize()).max(0.0).powi(40);
+        hit.colour * LAMP * hit.normal.dot(back).abs() + sun * GLOSS * glint
     }
 
-    /// Extends the paths whose `onward` rays land, and adds the sky's light to the others.
+    /// Extends the paths whose `onward` rays hit a surface, and adds the sky's light to the others.
     fn follow(
         &self,
         scene: &Scene,
@@ -106,11 +109,11 @@ impl Light {
     ) -> Result<Vec<Path>, Error> {
         let each = paths.into_iter().zip(onward.iter().zip(scene.trace(onward)?));
         let extended = each.filter_map(|(path, (ray, next))| {
-            let share = path.share * path.spot.colour;
+            let throughput = path.throughput * path.hit.colour;
             if next.is_none() {
-                light[path.row] += share * self.sky(ray.direction);
+                light[path.row] += throughput * self.sky(ray.direction);
             }
-            Some(Path { row: path.row, spot: next?, share })
+            Some(Path { row: path.row, hit: next?, throughput })
         });
         Ok(extended.collect())
     }
@@ -134,10 +137,10 @@ impl Light {
     }
 }
 
-/// A ray from `spot`. One that would dive into its own triangle is raised to skim it.
-fn leaving(spot: &Spot, direction: DVec3) -> Ray {
-    let lacking = (1e-3 - direction.dot(spot.face)).max(0.0);
-    Ray { origin: spot.lifted, direction: direction + spot.face * lacking }
+/// A ray from `hit`. A direction that points into its own triangle is tilted to just above it.
+fn leaving(hit: &ShadingPoint, direction: DVec3) -> Ray {
+    let lacking = (1e-3 - direction.dot(hit.face)).max(0.0);
+    Ray { origin: hit.ray_origin, direction: direction + hit.face * lacking }
 }
 
 /// Rolls off the brightest light, so that a white surface keeps its shape.

@@ -3,7 +3,7 @@
 use crate::Colour;
 use crate::camera::Camera;
 use crate::scene::Scene;
-use crate::stage::clip;
+use crate::space::clip;
 use raysurf::Error;
 use raysurf::glam::{DVec2, DVec3};
 
@@ -11,11 +11,12 @@ const HITTING: Colour = Colour::hex(0x1b2333);
 const MISSING: Colour = Colour::hex(0x2f6fd6);
 const HIT: Colour = Colour::hex(0xe0301e);
 const RIM: Colour = Colour::hex(0xffffff);
-/// Takes the place of `HITTING` before a dark background.
+/// Replaces `HITTING` on a dark background.
 const HITTING_IN_THE_DARK: Colour = Colour::hex(0xf0f2f5);
-/// Of the dot for a miss that is seen end-on, as a vertical hole is in a plan.
+/// The radius of the dot for a missing segment that is seen end-on, as a vertical hole is in a
+/// plan.
 const END_ON_RADIUS: f64 = 3.0;
-/// What is nearer to the camera than this, or farther from the scene than that, is left out.
+/// Marks nearer to the camera than `NEAR`, or farther from the scene than `FAR`, are left out.
 const NEAR: f64 = 1e-4;
 const FAR: f64 = 1e4;
 
@@ -43,23 +44,25 @@ pub(crate) fn of(
     camera: &Camera,
     background: DVec3,
 ) -> Result<Vec<Mark>, Error> {
-    let (mut has_hit, mut points) = (vec![false; segments.len()], Vec::new());
+    let mut has_hit = vec![false; segments.len()];
+    let mut points = Vec::new();
     for surface in scene.surfaces {
         let hits = surface.all(segments)?;
         has_hit.iter_mut().zip(hits.iter()).for_each(|(any, hits)| *any |= !hits.is_empty());
-        points.extend(hits.flat().iter().map(|hit| scene.stage.enter(hit.point)));
+        points.extend(hits.flat().iter().map(|hit| scene.space.to_scene(hit.point)));
     }
-    // Marks grow with the picture, and shrink in a crowd.
+    // Marks grow with the picture, and shrink when there are many segments.
     let crowding = (40.0 / segments.len() as f64).powf(0.25).clamp(0.3, 1.0);
     let scale = (camera.size.min_element() / 480.0).max(0.5) * crowding;
 
     let hitting = if background.element_sum() < 0.4 { HITTING_IN_THE_DARK } else { HITTING };
-    let (mut marks, mut end_on) = (Vec::new(), Vec::new());
+    let mut marks = Vec::new();
+    let mut end_on = Vec::new();
     for (ends, has_hit) in segments.iter().zip(has_hit) {
-        let clipped = clip(ends.map(|end| scene.stage.enter(end)), DVec3::splat(FAR));
+        let clipped = clip(ends.map(|end| scene.space.to_scene(end)), DVec3::splat(FAR));
         let Some(ends) = clipped.and_then(|ends| in_front(ends, camera)) else { continue };
-        let (places, nearness) =
-            (ends.map(|end| camera.place(end)), ends.map(|end| camera.nearness(end)));
+        let places = ends.map(|end| camera.place(end));
+        let nearness = ends.map(|end| camera.nearness(end));
         // A line this short would be a speck, or nothing if it fell between dashes.
         if !has_hit && places[0].distance(places[1]) < END_ON_RADIUS * scale {
             end_on.push(ends[usize::from(nearness[1] > nearness[0])]);
@@ -110,9 +113,9 @@ fn are_hidden(points: &[DVec3], scene: &Scene, camera: &Camera) -> Result<Vec<bo
     for points in points.chunks(1 << 14) {
         let rays: Vec<_> = points.iter().map(|&point| camera.ray(camera.place(point))).collect();
         let each = points.iter().zip(scene.trace(&rays)?);
-        let margin = 100.0 * scene.stage.clearance;
+        let margin = 100.0 * scene.space.clearance;
         hidden.extend(each.map(|(&point, seen)| {
-            seen.is_some_and(|spot| camera.depth(spot.point) < camera.depth(point) - margin)
+            seen.is_some_and(|hit| camera.depth(hit.point) < camera.depth(point) - margin)
         }));
     }
     Ok(hidden)

@@ -22,7 +22,8 @@ pub(crate) fn of_corners(count: usize, corners: impl Fn(usize) -> [DVec3; 3] + S
     let mut order: Vec<_> = (0..3 * count).into_par_iter().map(|at| (position(at), at)).collect();
     order.par_sort_unstable();
 
-    let (mut normals, mut weighted) = (vec![Vec3::ZERO; 3 * count], Vec::new());
+    let mut normals = vec![Vec3::ZERO; 3 * count];
+    let mut weighted = Vec::new();
     for around in order.chunk_by(|a, b| a.0 == b.0) {
         weighted.clear();
         if around.len() <= MOST_NEIGHBOURS {
@@ -40,8 +41,8 @@ pub(crate) fn of_corners(count: usize, corners: impl Fn(usize) -> [DVec3; 3] + S
     normals
 }
 
-/// The corner's angle evens out how polygons were split. The area keeps a wide floor flat where it
-/// meets a narrow ramp.
+/// The weight of a face's normal at one corner: angle times area. The angle evens out how polygons
+/// were split, and the area keeps a wide floor flat where it meets a narrow ramp.
 fn weight(corners: [DVec3; 3], corner: usize) -> f32 {
     let [a, b] = [1, 2].map(|step| corners[(corner + step) % 3] - corners[corner % 3]);
     let area = a.cross(b).length();

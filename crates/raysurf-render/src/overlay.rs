@@ -12,7 +12,7 @@ const DASH: f64 = 7.0;
 pub(crate) struct Strip<'a> {
     pub pixels: Range<u32>,
     pub width: u32,
-    /// In sRGB from 0 to 1, where a blend of ink and paper looks even.
+    /// The pixels in sRGB from 0 to 1, in which blending a mark with its background looks even.
     pub colours: &'a mut [DVec3],
     /// The nearness of what each ray of each pixel met.
     pub nearness: &'a [f64],
@@ -27,13 +27,13 @@ pub(crate) fn draw(marks: &[Mark], strip: Strip) {
     // Hidden marks share a layer, so that many of them together are still faint.
     let mut layers = vec![[DVec4::ZERO; 2]; colours.len()];
     for mark in marks {
-        let ink = (DVec3::from(mark.colour.0.map(f64::from)) / 255.0).extend(1.0);
+        let rgba = (DVec3::from(mark.colour.0.map(f64::from)) / 255.0).extend(1.0);
         for pixel in candidates(mark, &pixels, width) {
             let at = (pixel - pixels.start) as usize;
             let centre = DVec2::new((pixel % width).into(), (pixel / width).into()) + 0.5;
             let opacities = opacities(mark, centre, &nearness[at * samples..][..samples]);
             for (layer, opacity) in layers[at].iter_mut().zip(opacities) {
-                *layer = layer.lerp(ink, opacity);
+                *layer = layer.lerp(rgba, opacity);
             }
         }
     }
@@ -46,7 +46,8 @@ pub(crate) fn draw(marks: &[Mark], strip: Strip) {
 
 /// Those of `pixels` that are near enough for `mark` to touch.
 fn candidates(mark: &Mark, pixels: &Range<u32>, width: u32) -> impl Iterator<Item = u32> {
-    let ([a, b], reach) = (mark.ends, mark.radius + 1.0);
+    let [a, b] = mark.ends;
+    let reach = mark.radius + 1.0;
     let span = move |p: f64, q: f64| (p.min(q) - reach) as u32..(p.max(q) + reach).ceil() as u32;
     let rows = span(a.y, b.y);
     (rows.start.max(pixels.start / width)..rows.end.min(pixels.end.div_ceil(width))).flat_map(

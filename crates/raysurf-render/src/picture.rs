@@ -3,16 +3,16 @@ use crate::light::{Light, expose};
 use crate::marks::{self, Mark};
 use crate::overlay::{self, Strip};
 use crate::sampling::Sample;
-use crate::scene::{Scene, Spot};
+use crate::scene::{Scene, ShadingPoint};
 use crate::{Colour, Error, Settings, colour, framing};
 use rayon::prelude::*;
 use raysurf::Surface;
 use raysurf::glam::{DVec2, DVec3};
 use std::ops::Range;
 
-/// At the top of the picture and at the bottom.
+/// The default background's colours, at the top of the picture and at the bottom.
 const BACKGROUND: [Colour; 2] = [Colour::hex(0xdde4ec), Colour::hex(0xf8f9fa)];
-/// What a ray takes at the most, with its hit, its path and the ray after it.
+/// The most memory that a ray takes, with its hit, its path and the ray after it.
 const BYTES_PER_RAY: usize = 640;
 
 /// A scene with its camera and light, ready to be traced a strip at a time.
@@ -51,7 +51,8 @@ impl<'a> Picture<'a> {
     /// traced when it is asked for, on rayon's current pool.
     pub fn strips(&self) -> impl Iterator<Item = Result<Vec<[u8; 3]>, Error>> {
         let &Settings { size: [width, height], samples, batch_bytes, .. } = self.settings;
-        let (total, step) = (width * height, batch_bytes / BYTES_PER_RAY / samples as usize);
+        let total = width * height;
+        let step = batch_bytes / BYTES_PER_RAY / samples as usize;
         let step = step.clamp(1, total as usize);
         let strip =
             move |first: u32| self.strip(first..total.min(first.saturating_add(step as u32)));
@@ -60,11 +61,12 @@ impl<'a> Picture<'a> {
 
     /// The camera's ray through the middle of each pixel, from the eye to beyond the surfaces.
     pub fn primary_rays(&self) -> impl Iterator<Item = [[f64; 3]; 2]> {
-        let ([width, height], stage) = (self.settings.size, &self.scene.stage);
+        let [width, height] = self.settings.size;
+        let space = &self.scene.space;
         (0..width * height).map(move |pixel| {
             let ray = self.camera.ray(self.place(Sample { pixel, index: 0, count: 1 }));
-            let length = ray.origin.length() + 1.01 * stage.reach.length();
-            [ray.origin, ray.origin + ray.direction * length].map(|end| stage.leave(end).into())
+            let length = ray.origin.length() + 1.01 * space.reach.length();
+            [ray.origin, ray.origin + ray.direction * length].map(|end| space.to_caller(end).into())
         })
     }
 
@@ -82,22 +84,22 @@ impl<'a> Picture<'a> {
         };
         let rows = (0..pixels.len() * count as usize).into_par_iter();
         let rays: Vec<_> = rows.map(|row| self.camera.ray(self.place(sample(row)))).collect();
-        let spots = self.scene.trace(&rays)?;
-        let nearness = |spot: &Option<Spot>| {
-            spot.as_ref().map_or(f64::NEG_INFINITY, |spot| self.camera.nearness(spot.point))
+        let hits = self.scene.trace(&rays)?;
+        let nearness = |hit: &Option<ShadingPoint>| {
+            hit.as_ref().map_or(f64::NEG_INFINITY, |hit| self.camera.nearness(hit.point))
         };
-        let nearness: Vec<_> = spots.iter().map(nearness).collect();
-        let light = self.light.gather(&self.scene, &rays, spots, sample)?;
+        let nearness: Vec<_> = hits.iter().map(nearness).collect();
+        let light = self.light.gather(&self.scene, &rays, hits, sample)?;
 
         let each = light.par_chunks(count as usize).zip(nearness.par_chunks(count as usize));
-        let develop = |(pixel, (light, nearness)): (u32, (&[DVec3], &[f64]))| {
+        let resolve = |(pixel, (light, nearness)): (u32, (&[DVec3], &[f64]))| {
             let [top, bottom] = self.background;
             let background = top.lerp(bottom, f64::from(pixel / width) / f64::from(height));
             let landed = nearness.iter().filter(|&&met| met > f64::NEG_INFINITY).count() as f64;
             let surface = expose(light.iter().sum::<DVec3>() / landed.max(1.0));
             colour::encode(background.lerp(surface, landed / f64::from(count)))
         };
-        let mut colours: Vec<_> = pixels.clone().into_par_iter().zip(each).map(develop).collect();
+        let mut colours: Vec<_> = pixels.clone().into_par_iter().zip(each).map(resolve).collect();
         overlay::draw(
             &self.marks,
             Strip { pixels, width, colours: &mut colours, nearness: &nearness },

@@ -30,10 +30,11 @@ impl Sample {
     }
 }
 
-/// Raises a point of a disc around `axis` onto the unit sphere. An even spread over the whole disc
-/// becomes that of diffuse reflection.
+/// Projects a point of the unit disc onto the hemisphere around `axis`. Uniform points give the
+/// cosine-weighted directions of diffuse reflection.
 pub(crate) fn around(axis: DVec3, point: DVec2) -> DVec3 {
-    // No wall or floor is likely to face this way, where the two tangents would jump.
+    // The tangents are discontinuous where `axis` is parallel to this vector, so it is one that no
+    // wall or floor is likely to face.
     let tangent = axis.cross(DVec3::new(0.53, 0.31, 0.79)).normalize_or(DVec3::X);
     let height = (1.0 - point.length_squared()).max(0.0).sqrt();
     tangent * point.x + axis.cross(tangent) * point.y + axis * height

@@ -1,6 +1,6 @@
 //! The surfaces as one thing to send batches of rays at.
 
-use crate::stage::{Ray, Stage};
+use crate::space::{Ray, SceneSpace};
 use crate::{Colour, Settings, normals};
 use rayon::prelude::*;
 use raysurf::glam::{DVec3, Vec3};
@@ -11,9 +11,9 @@ const TIE: f64 = 1e-7;
 
 pub(crate) struct Scene<'a> {
     pub surfaces: &'a [Surface],
-    pub stage: Stage,
+    pub space: SceneSpace,
     colours: Vec<DVec3>,
-    /// For each surface three to a triangle, or none at all for flat shading.
+    /// For each surface, three normals for each triangle. Empty for flat shading.
     normals: Vec<Vec<Vec3>>,
 }
 
@@ -21,11 +21,11 @@ pub(crate) struct Scene<'a> {
 pub(crate) trait Rays: IndexedParallelIterator<Item = Option<Ray>> {}
 impl<T: IndexedParallelIterator<Item = Option<Ray>>> Rays for T {}
 
-/// Where a ray lands. Both normals are on the side that it came from.
-pub(crate) struct Spot {
+/// Where a ray hits a surface. Both normals are on the side that it came from.
+pub(crate) struct ShadingPoint {
     pub point: DVec3,
-    /// Where rays that leave start.
-    pub lifted: DVec3,
+    /// The origin of secondary rays, just off the surface.
+    pub ray_origin: DVec3,
     pub face: DVec3,
     pub normal: DVec3,
     pub colour: DVec3,
@@ -33,21 +33,21 @@ pub(crate) struct Spot {
 
 impl<'a> Scene<'a> {
     pub fn new(surfaces: &'a [Surface], settings: &Settings) -> Self {
-        let stage = Stage::new(surfaces, settings);
+        let space = SceneSpace::new(surfaces, settings);
         let colour = |at| settings.colours.get(at).copied().unwrap_or(Colour::of_surface(at));
         let colours = (0..surfaces.len()).map(|at| colour(at).linear()).collect();
         let smooth = surfaces.iter().filter(|_| settings.smooth);
         let normals =
-            smooth.map(|s| normals::of_corners(s.triangle_count(), stage.triangles(s))).collect();
-        Self { surfaces, stage, colours, normals }
+            smooth.map(|s| normals::of_corners(s.triangle_count(), space.triangles(s))).collect();
+        Self { surfaces, space, colours, normals }
     }
 
     pub fn triangles(&self) -> impl Iterator<Item = [DVec3; 3]> {
-        self.surfaces.iter().flat_map(|s| (0..s.triangle_count()).map(self.stage.triangles(s)))
+        self.surfaces.iter().flat_map(|s| (0..s.triangle_count()).map(self.space.triangles(s)))
     }
 
-    /// Where each ray first lands.
-    pub fn trace(&self, rays: &[Ray]) -> Result<Vec<Option<Spot>>, Error> {
+    /// The first hit of each ray, over all surfaces.
+    pub fn trace(&self, rays: &[Ray]) -> Result<Vec<Option<ShadingPoint>>, Error> {
         let (rows, segments) = self.segments(rays.par_iter().copied().map(Some));
         let mut nearest = vec![None::<(usize, Hit)>; rays.len()];
         for (index, surface) in self.surfaces.iter().enumerate() {
@@ -59,7 +59,9 @@ impl<'a> Scene<'a> {
             }
         }
         let each = nearest.par_iter().zip(rays);
-        Ok(each.map(|(found, ray)| found.map(|(at, hit)| self.spot(at, &hit, ray))).collect())
+        Ok(each
+            .map(|(found, ray)| found.map(|(at, hit)| self.shading_point(at, &hit, ray)))
+            .collect())
     }
 
     /// Whether each ray meets anything.
@@ -74,29 +76,31 @@ impl<'a> Scene<'a> {
 
     /// The rays that come near the surfaces: their indices, and the segments to ask about.
     fn segments(&self, rays: impl Rays) -> (Vec<usize>, Vec<[DVec3; 2]>) {
-        rays.enumerate().filter_map(|(row, ray)| Some((row, self.stage.segment(ray?)?))).unzip()
+        rays.enumerate().filter_map(|(row, ray)| Some((row, self.space.segment(ray?)?))).unzip()
     }
 
-    fn spot(&self, surface: usize, hit: &Hit, ray: &Ray) -> Spot {
+    fn shading_point(&self, surface: usize, hit: &Hit, ray: &Ray) -> ShadingPoint {
         let triangle = hit.triangle as usize;
-        let corners = self.stage.triangles(&self.surfaces[surface])(triangle);
-        let (point, wound) = (self.stage.enter(hit.point), normals::of_face(corners));
+        let corners = self.space.triangles(&self.surfaces[surface])(triangle);
+        let point = self.space.to_scene(hit.point);
+        let wound = normals::of_face(corners);
         let side = -wound.dot(ray.direction).signum();
         let face = if wound == DVec3::ZERO { -ray.direction } else { wound * side };
 
-        let (mut normal, mut lifted) = (DVec3::ZERO, point + face * self.stage.clearance);
+        let mut normal = DVec3::ZERO;
+        let mut ray_origin = point + face * self.space.clearance;
         if let Some(normals) = self.normals.get(surface) {
             for (at, weight) in [1.0 - hit.u - hit.v, hit.u, hit.v].into_iter().enumerate() {
                 let own = normals[3 * triangle + at].as_dvec3() * side;
                 normal += own * weight;
                 // Rays leave from the curve that the normals suggest, or the facets would shadow
                 // each other where the light grazes them.
-                lifted += own * (weight * (corners[at] - point).dot(own).max(0.0));
+                ray_origin += own * (weight * (corners[at] - point).dot(own).max(0.0));
             }
         }
-        Spot {
+        ShadingPoint {
             point,
-            lifted,
+            ray_origin,
             face,
             normal: normal.normalize_or(face),
             colour: self.colours[surface],

@@ -1,15 +1,16 @@
-//! The coordinates that camera and light work in, and the way between them and the caller's.
+//! Scene space, which camera and light work in, and conversions to and from the caller's
+//! coordinates.
 
 use crate::{Axis, Settings};
 use raysurf::glam::{DVec3, Vec3Swizzles};
 use raysurf::{MAX_MAGNITUDE, Surface};
 
-/// On the stage z is up, and the surfaces are centred and reach 1 along their longest axis. So
+/// In scene space z is up, and the surfaces are centred and reach 1 along their longest axis. So
 /// neither map coordinates nor units have any bearing on a picture.
-pub(crate) struct Stage {
+pub(crate) struct SceneSpace {
     centre: DVec3,
     up: Axis,
-    /// The caller's units in one of the stage's, along each of its axes.
+    /// The length of one unit of scene space in the caller's units, along each axis.
     unit: DVec3,
     /// Half the size of the surfaces' box.
     pub reach: DVec3,
@@ -17,11 +18,12 @@ pub(crate) struct Stage {
     pub clearance: f64,
 }
 
-impl Stage {
+impl SceneSpace {
     pub fn new(surfaces: &[Surface], settings: &Settings) -> Self {
         let boxes = surfaces.iter().filter_map(Surface::bounds).map(|b| b.map(DVec3::from));
         let [low, high] = boxes.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default();
-        let (up, stretch) = (settings.up, DVec3::new(1.0, 1.0, settings.exaggeration));
+        let up = settings.up;
+        let stretch = DVec3::new(1.0, 1.0, settings.exaggeration);
         let half = upright((high - low) / 2.0, up).abs();
         let longest = (half * stretch).max_element();
         let unit = if longest > 1e-290 { longest } else { 1.0 } / stretch;
@@ -30,11 +32,11 @@ impl Stage {
         Self { centre: low.midpoint(high), up, unit, reach: half / unit, clearance }
     }
 
-    pub fn enter(&self, point: [f64; 3]) -> DVec3 {
+    pub fn to_scene(&self, point: [f64; 3]) -> DVec3 {
         upright(DVec3::from(point) - self.centre, self.up) / self.unit
     }
 
-    pub fn leave(&self, point: DVec3) -> DVec3 {
+    pub fn to_caller(&self, point: DVec3) -> DVec3 {
         let turned = point * self.unit;
         let offset = match self.up {
             Axis::X => turned.zxy(),
@@ -48,14 +50,15 @@ impl Stage {
     pub fn triangles<'a>(&'a self, surface: &'a Surface) -> impl Fn(usize) -> [DVec3; 3] + Sync {
         let (vertices, triangles) = surface.mesh();
         move |index| {
-            triangles[index].map(|at| self.enter(vertices.get(at as usize).expect("a valid index")))
+            triangles[index]
+                .map(|at| self.to_scene(vertices.get(at as usize).expect("a valid index")))
         }
     }
 
     /// The part of `ray` that can meet a surface, in the caller's coordinates.
     pub fn segment(&self, ray: Ray) -> Option<[DVec3; 2]> {
         let ends = ray.within(self.reach + 1e-3 + self.clearance, f64::INFINITY)?;
-        Some(ends.map(|end| self.leave(end)))
+        Some(ends.map(|end| self.to_caller(end)))
     }
 }
 
@@ -68,7 +71,7 @@ fn upright(vector: DVec3, up: Axis) -> DVec3 {
     }
 }
 
-/// A half-line on the stage.
+/// A half-line in scene space.
 #[derive(Clone, Copy)]
 pub(crate) struct Ray {
     pub origin: DVec3,
@@ -85,7 +88,7 @@ impl Ray {
     }
 }
 
-/// The part of a segment on the stage that lies within `reach` of the centre.
+/// The part of a segment in scene space that lies within `reach` of the centre.
 pub(crate) fn clip([start, end]: [DVec3; 2], reach: DVec3) -> Option<[DVec3; 2]> {
     Ray { origin: start, direction: end - start }.within(reach, 1.0)
 }
