@@ -12,7 +12,8 @@ const PAPER_ROWS: f64 = 110.0;
 pub(crate) const CELL_WIDTH: f64 = 3000.0 / PAPER_COLUMNS;
 const CELL_DEPTH: f64 = 2500.0 / PAPER_ROWS;
 
-/// Amplitude, then frequency and phase (in half turns) along x and along y.
+/// The waves that add up to the height. Each has an amplitude, then a frequency and a phase (in
+/// half turns) along x, and the same two along y.
 const WAVES: [[f64; 5]; 6] = [
     [1.0, 0.0487, 0.0, 0.0912, 0.0],
     [2.0, 0.0125, -0.3, 0.0318, -0.7],
