@@ -19,8 +19,8 @@ pub const JUNK: u8 = 0xA5;
 /// Allocations by their address.
 pub type Heap = BTreeMap<u64, Arc<Memory>>;
 
-/// Four bytes. Above them are a bit for each that has been written, and then a stamp: zero, or
-/// the running launch's number for the last write.
+/// Four bytes of memory in the low 32 bits. The next 4 bits say which of them have been written.
+/// The rest is a stamp: the number of the running launch's last write here, or zero.
 #[derive(Default)]
 pub struct Word(AtomicU64);
 
@@ -45,7 +45,8 @@ impl Word {
         self.0.store(rest | u64::from(stamp) << Self::STAMP, Relaxed);
     }
 
-    /// Unlike the other changes, this may coincide with another launch's atomic.
+    /// This is one atomic operation, unlike the other changes, because another launch's atomic may
+    /// update the word at the same time.
     pub fn clear_stamp(&self) {
         self.0.fetch_and((1 << Self::STAMP) - 1, Relaxed);
     }

@@ -16,7 +16,7 @@ pub fn decode(ty: Type, modifiers: &mut Modifiers, shape: Shape) -> Option<Formu
         (name, Kind::Float) if name.len() == 3 => outcomes(name.strip_suffix('u')?)? | UNORDERED,
         (name, _) => outcomes(name)?,
     };
-    // Bit `2 * comparison + third input` is the result.
+    // A truth table: the result is its bit number `2 * comparison + third input`.
     let table: u64 = match (logic, shape.negates) {
         (Some("and"), false) => 0b1000,
         (Some("and"), true) => 0b0100,

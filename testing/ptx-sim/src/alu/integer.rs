@@ -4,7 +4,8 @@ use super::{Formula, formula};
 use crate::ptx::{Kind, Modifiers, Type};
 
 pub fn decode(name: &str, ty: Type, modifiers: &mut Modifiers) -> Option<Formula> {
-    let (bits, is_signed) = (ty.bits, ty.kind == Kind::Signed);
+    let bits = ty.bits;
+    let is_signed = ty.kind == Kind::Signed;
     match name {
         "add" => formula(|[a, b]| a.wrapping_add(b)),
         "sub" => formula(|[a, b]| a.wrapping_sub(b)),

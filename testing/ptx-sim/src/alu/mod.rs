@@ -83,7 +83,8 @@ fn lanewise<const N: usize>(
             #[inline(always)]
             || {
                 // Working on copies tells the compiler that nothing overlaps.
-                let (compute, inputs, mut results) = (compute, inputs, [0; WARP]);
+                let (compute, inputs) = (compute, inputs);
+                let mut results = [0; WARP];
                 for (lane, result) in results.iter_mut().enumerate() {
                     *result = compute(std::array::from_fn(|input| inputs[input][lane]));
                 }

@@ -2,15 +2,15 @@
 
 use super::context::Pinned;
 use super::machine::{Device, with_context};
-use super::{Error, Out, Status, give, lock, require};
+use super::{Error, Out, Status, lock, require, write_out};
 use crate::memory::{FIRST_FREE_WINDOW, Memory, WINDOW};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub fn cuMemGetInfo_v2(free: Out<usize>, total: Out<usize>) -> Status {
     Device::current()?.with(|context, settings| {
-        give(free, || Ok(settings.memory.saturating_sub(context.device_bytes())))?;
-        give(total, || Ok(settings.memory))
+        write_out(free, || Ok(settings.memory.saturating_sub(context.device_bytes())))?;
+        write_out(total, || Ok(settings.memory))
     })
 }
 
@@ -18,11 +18,11 @@ pub fn cuMemAlloc_v2(out: Out<u64>, size: usize) -> Status {
     static NEXT: AtomicU64 = AtomicU64::new(FIRST_FREE_WINDOW);
     let device = Device::current()?;
     device.with(|context, settings| {
-        give(out, || {
+        write_out(out, || {
             require(size > 0, Error::INVALID_VALUE)?;
             let free = settings.memory.saturating_sub(context.device_bytes());
             let fits = size <= free && (size as u64) < WINDOW;
-            require(!settings.fail_allocation.strikes() && fits, Error::OUT_OF_MEMORY)?;
+            require(!settings.fail_allocation.fires() && fits, Error::OUT_OF_MEMORY)?;
             let address = NEXT.fetch_add(WINDOW, Relaxed);
             Arc::make_mut(&mut context.heap).insert(address, Arc::new(Memory::undefined(size)));
             Ok(address)
@@ -35,8 +35,8 @@ pub fn cuMemAlloc_v2(out: Out<u64>, size: usize) -> Status {
     Ok(())
 }
 
-/// A driver may wait here, but a host cannot count on it. So nothing runs, and work that is
-/// already queued keeps the memory.
+/// A real driver may wait for queued work here, but a host cannot count on that. So no work runs,
+/// and work that is already queued keeps the memory alive.
 pub fn cuMemFree_v2(address: u64) -> Status {
     with_context(|context| {
         let existed = Arc::make_mut(&mut context.heap).remove(&address).is_some();
@@ -47,9 +47,9 @@ pub fn cuMemFree_v2(address: u64) -> Status {
 pub fn cuMemAllocHost_v2(out: Out<*mut u8>, size: usize) -> Status {
     let device = Device::current()?;
     device.with(|context, settings| {
-        give(out, || {
+        write_out(out, || {
             require(size > 0, Error::INVALID_VALUE)?;
-            require(!settings.fail_allocation.strikes(), Error::OUT_OF_MEMORY)?;
+            require(!settings.fail_allocation.fires(), Error::OUT_OF_MEMORY)?;
             let pinned = Pinned::new(size).ok_or(Error::OUT_OF_MEMORY)?;
             let start = pinned.start();
             context.pinned.insert(start.addr(), Arc::new(pinned));

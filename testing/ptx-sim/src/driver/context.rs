@@ -7,7 +7,6 @@ use crate::ptx::Module;
 use std::cell::UnsafeCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 #[derive(Default)]
 pub struct Context {
@@ -15,10 +14,10 @@ pub struct Context {
     pub sticky: Option<Error>,
     /// A launch keeps the heap as it was when the launch was queued.
     pub heap: Arc<Heap>,
-    /// By address.
+    /// The page-locked allocations, by address.
     pub pinned: BTreeMap<usize, Arc<Pinned>>,
     pub queues: Queues,
-    /// Each with the work that it was last recorded after.
+    /// The events, each with the work that it was last recorded after.
     pub events: BTreeMap<Handle, Option<Arc<Task>>>,
     /// A module's functions have the handles that follow its own.
     pub modules: BTreeMap<Handle, Arc<Loaded>>,
@@ -46,12 +45,6 @@ impl Context {
     }
 }
 
-/// The first of `count` handles that have never been used. Low values name default streams.
-pub fn new_handles(count: usize) -> Handle {
-    static NEXT: AtomicUsize = AtomicUsize::new(0x1000);
-    NEXT.fetch_add(count, Relaxed)
-}
-
 #[repr(align(4096))]
 struct Page(#[expect(dead_code, reason = "it is reached by address")] UnsafeCell<[u8; 4096]>);
 
@@ -66,7 +59,8 @@ unsafe impl Sync for Pinned {}
 
 impl Pinned {
     pub fn new(size: usize) -> Option<Self> {
-        let (mut pages, count) = (Vec::new(), size.div_ceil(size_of::<Page>()));
+        let mut pages = Vec::new();
+        let count = size.div_ceil(size_of::<Page>());
         pages.try_reserve_exact(count).ok()?;
         pages.resize_with(count, || Page(UnsafeCell::new([JUNK; _])));
         Some(Self { pages, size })

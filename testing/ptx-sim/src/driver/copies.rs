@@ -26,7 +26,8 @@ pub unsafe fn cuMemcpyHtoDAsync_v2(
             memory.write_bytes(offset, bytes);
         })?;
     } else {
-        // SAFETY: the caller has `size` bytes at `from`.
+        // SAFETY: `in_pinned` refused a null `from`, and the API requires `size` readable bytes
+        // there. They are copied before this call returns.
         let staged = unsafe { slice::from_raw_parts(from, size) }.to_vec();
         write_later(stream, move || memory.write_bytes(offset, &staged))?;
     }
@@ -38,7 +39,8 @@ pub unsafe fn cuMemcpyHtoDAsync_v2(
 pub unsafe fn cuMemcpyHtoD_v2(to: u64, from: *const u8, size: usize) -> Status {
     let device = Device::current()?;
     device.synchronise(NULL_STREAM)?;
-    // SAFETY: the caller promises the same.
+    // SAFETY: the API requires `size` readable bytes at `from`. Pageable bytes are copied at once,
+    // and pinned ones are kept alive by the queued task.
     unsafe { cuMemcpyHtoDAsync_v2(to, from, size, NULL_STREAM) }?;
     if size > 0 && in_pinned(from, size)?.is_some() {
         device.synchronise(NULL_STREAM)?;
@@ -66,7 +68,8 @@ pub unsafe fn cuMemcpyDtoHAsync_v2(to: *mut u8, from: u64, size: usize, stream: 
         // An empty task takes the copy's place in the order of the streams.
         defer(stream, || ())?;
         device.synchronise(stream)?;
-        // SAFETY: the caller has `size` bytes at `to`, which the first line initialises.
+        // SAFETY: `in_pinned` refused a null `to`, and the API requires `size` writable bytes
+        // there. They are zeroed before the slice is made, so it is initialised.
         read(unsafe {
             to.write_bytes(0, size);
             slice::from_raw_parts_mut(to, size)
@@ -77,7 +80,8 @@ pub unsafe fn cuMemcpyDtoHAsync_v2(to: *mut u8, from: u64, size: usize, stream: 
 }
 
 pub unsafe fn cuMemcpyDtoH_v2(to: *mut u8, from: u64, size: usize) -> Status {
-    // SAFETY: the caller promises the same.
+    // SAFETY: the API requires `size` writable bytes at `to`, and the copy has ended by the time
+    // that this call succeeds.
     unsafe { cuMemcpyDtoHAsync_v2(to, from, size, NULL_STREAM) }?;
     Device::current()?.synchronise(NULL_STREAM)
 }
@@ -138,7 +142,8 @@ fn defer(stream: Handle, work: impl FnOnce() + Send + 'static) -> Status {
 /// The allocation that holds a range, and the offset in it. `None` for an empty range.
 fn on_device(address: u64, size: usize) -> Result<Option<(Arc<Memory>, usize)>, Error> {
     with_context(|context| {
-        let (found, offset) = (context.heap.get(&(address / WINDOW * WINDOW)), address % WINDOW);
+        let found = context.heap.get(&(address / WINDOW * WINDOW));
+        let offset = address % WINDOW;
         let found = found.filter(|memory| size <= memory.size().saturating_sub(offset as usize));
         let range = found.map(|memory| (memory.clone(), offset as usize));
         (size > 0).then(|| range.ok_or(Error::INVALID_VALUE)).transpose()

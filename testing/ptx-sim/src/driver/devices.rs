@@ -1,7 +1,7 @@
 //! Initialisation, devices and contexts.
 
 use super::machine::{CONTEXTS, Device, IS_INITIALISED, Machine, initialised};
-use super::{Error, Handle, Out, Status, fork, give, lock, require};
+use super::{Error, Handle, Out, Status, fork, lock, require, write_out};
 use std::ffi::c_char;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -20,7 +20,7 @@ pub fn cuInit(flags: u32) -> Status {
 }
 
 pub fn cuDriverGetVersion(out: Out<i32>) -> Status {
-    give(out, || Ok(12_000))
+    write_out(out, || Ok(12_000))
 }
 
 pub fn cuGetErrorName(code: u32, out: Out<*const c_char>) -> Status {
@@ -33,32 +33,33 @@ pub fn cuGetErrorString(code: u32, out: Out<*const c_char>) -> Status {
 
 fn describe(code: u32, which: usize, out: Out<*const c_char>) -> Status {
     let texts = Error::describe(code);
-    give(out, || Ok(texts.map_or(std::ptr::null(), |texts| texts[which].as_ptr())))?;
+    write_out(out, || Ok(texts.map_or(std::ptr::null(), |texts| texts[which].as_ptr())))?;
     require(texts.is_some(), Error::INVALID_VALUE)
 }
 
 pub fn cuDeviceGetCount(out: Out<i32>) -> Status {
     initialised()?;
-    give(out, || Ok(lock(Machine::own()).settings.devices as i32))
+    write_out(out, || Ok(lock(Machine::own()).settings.devices as i32))
 }
 
 pub fn cuDeviceGet(out: Out<i32>, ordinal: i32) -> Status {
-    give(out, || Ok(Device::with_ordinal(ordinal)?.number))
+    write_out(out, || Ok(Device::with_ordinal(ordinal)?.number))
 }
 
-pub unsafe fn cuDeviceGetName(out: *mut u8, room: i32, device: i32) -> Status {
+pub unsafe fn cuDeviceGetName(out: *mut u8, capacity: i32, device: i32) -> Status {
     let mut name = format!("ptx-sim {}", Device::with_number(device)?.ordinal).into_bytes();
-    require(!out.is_null() && room > 0, Error::INVALID_VALUE)?;
-    name.truncate(room as usize - 1);
+    require(!out.is_null() && capacity > 0, Error::INVALID_VALUE)?;
+    name.truncate(capacity as usize - 1);
     name.push(0);
-    // SAFETY: the caller has `room` bytes at `out`.
+    // SAFETY: `out` is not null and the API requires `capacity` writable bytes there. The name,
+    // with its zero, was cut to fit.
     unsafe { out.copy_from(name.as_ptr(), name.len()) };
     Ok(())
 }
 
 pub fn cuDeviceGetAttribute(out: Out<u32>, attribute: u32, device: i32) -> Status {
     let (major, minor) = lock(Device::with_number(device)?.machine).settings.capability;
-    give(out, || match attribute {
+    write_out(out, || match attribute {
         1 => Ok(MAX_THREADS),
         2..=4 => Ok(MAX_BLOCK[attribute as usize - 2]),
         5..=7 => Ok(MAX_GRID[attribute as usize - 5]),
@@ -76,11 +77,11 @@ pub fn cuDeviceGetAttribute(out: Out<u32>, attribute: u32, device: i32) -> Statu
 }
 
 pub fn cuDeviceTotalMem_v2(out: Out<usize>, device: i32) -> Status {
-    give(out, || Ok(lock(Device::with_number(device)?.machine).settings.memory))
+    write_out(out, || Ok(lock(Device::with_number(device)?.machine).settings.memory))
 }
 
 pub fn cuDevicePrimaryCtxRetain(out: Out<Handle>, device: i32) -> Status {
-    give(out, || {
+    write_out(out, || {
         let device = Device::with_number(device)?;
         let Machine { contexts, totals, .. } = &mut *lock(device.machine);
         let retains = &mut contexts[device.ordinal].retains;
@@ -119,7 +120,7 @@ pub fn cuCtxSetCurrent(context: Handle) -> Status {
 
 pub fn cuCtxGetCurrent(out: Out<Handle>) -> Status {
     initialised()?;
-    give(out, || Ok(Device::current().map_or(0, Device::context)))
+    write_out(out, || Ok(Device::current().map_or(0, Device::context)))
 }
 
 pub fn cuCtxPushCurrent_v2(context: Handle) -> Status {
@@ -136,7 +137,7 @@ pub fn cuCtxPopCurrent_v2(out: Out<Handle>) -> Status {
 }
 
 pub fn cuCtxGetDevice(out: Out<i32>) -> Status {
-    give(out, || Ok(Device::current()?.number))
+    write_out(out, || Ok(Device::current()?.number))
 }
 
 fn change_stack(change: impl FnOnce(&mut Vec<Device>)) -> Status {

@@ -6,14 +6,14 @@ use crate::error::Fault;
 use std::sync::Mutex;
 use std::time::Instant;
 
-/// How failures treat a call.
+/// How injected failures apply to a call.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
     Work,
     /// It waits for queued work, so its failure is that work's, and sticks to the context.
     Wait,
     /// A host needs it to clean up after a failure, so `fail_call` passes over it.
-    Tidy,
+    Cleanup,
     /// It names an error. `fail_call` passes over it, and it works in a forked child.
     Explain,
 }
@@ -22,9 +22,9 @@ pub enum Role {
 /// that gave it a device or a context.
 #[derive(Clone, Copy)]
 pub enum Target {
-    /// The calling thread's.
+    /// The calling thread's machine.
     Own,
-    /// The current context's.
+    /// The machine of the current context.
     Current,
     Device(i32),
     Context(Handle),
@@ -80,8 +80,8 @@ impl Call {
         machine.totals.calls += 1;
         machine.totals.inits += u64::from(self.name == "cuInit");
         let (countdown, error) = &mut machine.settings.fail_call;
-        let strikes = matches!(self.role, Role::Work | Role::Wait) && countdown.strikes();
-        let once = error.filter(|_| strikes);
+        let fires = matches!(self.role, Role::Work | Role::Wait) && countdown.fires();
+        let once = error.filter(|_| fires);
         let error = once.or_else(|| machine.settings.fail_function.get(self.name).copied())?;
         let fault = error.because(format!("{} was told to fail with {}", self.name, error.code()));
         machine.last_fault.clone_from(&fault.message);

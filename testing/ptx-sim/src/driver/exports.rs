@@ -2,7 +2,7 @@
 //! that does its work. Those functions call each other directly, so a call is counted only once.
 
 use super::entry::Call;
-use super::entry::Role::{Explain, Tidy, Wait, Work};
+use super::entry::Role::{Cleanup, Explain, Wait, Work};
 use super::entry::Target::{Context, Current, Device, Own};
 use super::{Handle, Out, Status};
 use super::{allocations, copies, devices, jit_log, launches, pointers, streams};
@@ -32,7 +32,8 @@ macro_rules! export {
     (unsafe $module:ident::$name:ident($($argument:ident: $type:ty),*), $call:expr, $hook:expr) => {
         #[unsafe(no_mangle)]
         pub unsafe extern "C" fn $name($($argument: $type),*) -> Status {
-            // SAFETY: the caller promises what the inner function needs.
+            // SAFETY: the arguments pass unchanged to the function that implements this call, which
+            // needs only that its pointers are valid as `cuda.h` requires of C callers.
             $call.run(|| unsafe { $module::$name($($argument),*) }, $hook)
         }
     };
@@ -55,26 +56,26 @@ exports! {
     [Explain, Current] safe devices::cuGetErrorString(code: u32, out: Out<*const c_char>);
     [Work, Own] safe devices::cuDeviceGetCount(out: Out<i32>);
     [Work, Own] safe devices::cuDeviceGet(out: Out<i32>, ordinal: i32);
-    [Work, Device(device)] unsafe devices::cuDeviceGetName(out: *mut u8, room: i32, device: i32);
+    [Work, Device(device)] unsafe devices::cuDeviceGetName(out: *mut u8, capacity: i32, device: i32);
     [Work, Device(device)] safe devices::cuDeviceGetAttribute(
         out: Out<u32>, attribute: u32, device: i32
     );
     [Work, Device(device)] safe devices::cuDeviceTotalMem_v2(out: Out<usize>, device: i32);
     [Work, Device(device)] safe devices::cuDevicePrimaryCtxRetain(out: Out<Handle>, device: i32);
     [Work, Device(device)] safe devices::cuDevicePrimaryCtxSetFlags_v2(device: i32, flags: u32);
-    [Tidy, Device(device)] safe devices::cuDevicePrimaryCtxRelease_v2(device: i32);
-    [Tidy, Context(context)] safe devices::cuCtxSetCurrent(context: Handle);
-    [Tidy, Current] safe devices::cuCtxGetCurrent(out: Out<Handle>);
+    [Cleanup, Device(device)] safe devices::cuDevicePrimaryCtxRelease_v2(device: i32);
+    [Cleanup, Context(context)] safe devices::cuCtxSetCurrent(context: Handle);
+    [Cleanup, Current] safe devices::cuCtxGetCurrent(out: Out<Handle>);
     [Work, Context(context)] safe devices::cuCtxPushCurrent_v2(context: Handle);
     [Work, Current] safe devices::cuCtxPopCurrent_v2(out: Out<Handle>);
     [Work, Current] safe devices::cuCtxGetDevice(out: Out<i32>);
 
     [Work, Current] safe allocations::cuMemGetInfo_v2(free: Out<usize>, total: Out<usize>);
     [Work, Current] safe allocations::cuMemAlloc_v2(out: Out<u64>, size: usize);
-    [Tidy, Current] safe allocations::cuMemFree_v2(address: u64);
+    [Cleanup, Current] safe allocations::cuMemFree_v2(address: u64);
     [Work, Current] safe allocations::cuMemAllocHost_v2(out: Out<*mut u8>, size: usize);
     [Work, Current] safe allocations::cuMemHostAlloc(out: Out<*mut u8>, size: usize, flags: u32);
-    [Tidy, Current] safe allocations::cuMemFreeHost(start: *mut u8);
+    [Cleanup, Current] safe allocations::cuMemFreeHost(start: *mut u8);
     [Work, Current] unsafe pointers::cuPointerGetAttribute(
         out: *mut c_void, attribute: u32, address: u64
     );
@@ -107,10 +108,11 @@ exports! {
         out: Out<Handle>, text: *const c_char, option_count: u32, options: *mut c_void,
         values: *mut c_void
     ) if_injected |fault| {
-        // SAFETY: the caller passes that many options and values.
+        // SAFETY: the API requires `option_count` entries in `options` and `values`, and a log
+        // buffer among them to have the size that they give.
         unsafe { jit_log::write(option_count, options, values, Some(fault)) }
     };
-    [Tidy, Current] safe launches::cuModuleUnload(module: Handle);
+    [Cleanup, Current] safe launches::cuModuleUnload(module: Handle);
     [Work, Current] unsafe launches::cuModuleGetFunction(
         out: Out<Handle>, module: Handle, name: *const c_char
     );
@@ -127,13 +129,13 @@ exports! {
     [Work, Current] safe streams::cuStreamCreateWithPriority(
         out: Out<Handle>, flags: u32, priority: i32
     );
-    [Tidy, Current] safe streams::cuStreamDestroy_v2(stream: Handle);
+    [Cleanup, Current] safe streams::cuStreamDestroy_v2(stream: Handle);
     [Wait, Current] safe streams::cuStreamSynchronize(stream: Handle);
     [Work, Current] safe streams::cuStreamQuery(stream: Handle);
     [Work, Current] safe streams::cuStreamWaitEvent(stream: Handle, event: Handle, flags: u32);
     [Wait, Current] safe streams::cuCtxSynchronize();
     [Work, Current] safe streams::cuEventCreate(out: Out<Handle>, flags: u32);
-    [Tidy, Current] safe streams::cuEventDestroy_v2(event: Handle);
+    [Cleanup, Current] safe streams::cuEventDestroy_v2(event: Handle);
     [Work, Current] safe streams::cuEventRecord(event: Handle, stream: Handle);
     [Wait, Current] safe streams::cuEventSynchronize(event: Handle);
     [Work, Current] safe streams::cuEventQuery(event: Handle);

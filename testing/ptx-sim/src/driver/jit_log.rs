@@ -9,6 +9,8 @@ const ERROR_LOG_BUFFER_SIZE_BYTES: u32 = 6;
 
 /// Writes the fault as one line, or an empty log for none, and sets the size option to its length.
 ///
+/// # Safety
+///
 /// `options` and `values` must be null or have `count` entries, and a buffer among them must have
 /// the size that they give.
 pub unsafe fn write(count: u32, options: *mut c_void, values: *mut c_void, fault: Option<&Fault>) {
@@ -25,15 +27,16 @@ pub unsafe fn write(count: u32, options: *mut c_void, values: *mut c_void, fault
         return;
     };
     // The size is an `unsigned int` in a pointer's place, so the upper bits mean nothing.
-    let (buffer, room) = (values[buffer], values[size].addr() as u32 as usize);
-    if buffer.is_null() || room == 0 {
+    let buffer = values[buffer];
+    let capacity = values[size].addr() as u32 as usize;
+    if buffer.is_null() || capacity == 0 {
         return;
     }
     let line = fault.map_or_else(String::new, |fault| format!("ptx-sim: {}", fault.message));
     let mut log = line.replace(['\r', '\n'], " ").into_bytes();
-    log.truncate(room - 1);
+    log.truncate(capacity - 1);
     values[size] = std::ptr::without_provenance_mut(log.len());
     log.push(0);
-    // SAFETY: the buffer has `room` bytes, and the log has no more.
+    // SAFETY: the buffer has `capacity` bytes, and the log has no more.
     unsafe { buffer.copy_from(log.as_ptr(), log.len()) };
 }

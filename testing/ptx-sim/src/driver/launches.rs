@@ -1,9 +1,9 @@
 //! Modules, functions and launches.
 
-use super::context::{Context, Loaded, new_handles};
+use super::context::{Context, Loaded};
 use super::devices::{MAX_BLOCK, MAX_GRID, MAX_SHARED_BYTES, MAX_THREADS};
 use super::machine::{Device, with_context};
-use super::{Error, Handle, Out, Status, give, jit_log, lock, require, string};
+use super::{Error, Handle, Out, Status, jit_log, lock, new_handles, require, string, write_out};
 use crate::error::Fault;
 use crate::memory::Memory;
 use crate::ptx::Module;
@@ -14,7 +14,8 @@ use std::ptr::null_mut;
 use std::sync::{Arc, Mutex};
 
 pub unsafe fn cuModuleLoadData(out: Out<Handle>, text: *const c_char) -> Status {
-    // SAFETY: the caller passes a C string, and there are no options.
+    // SAFETY: the API requires `text` to be a C string, and with a count of 0 the null options and
+    // values are never read.
     unsafe { cuModuleLoadDataEx(out, text, 0, null_mut(), null_mut()) }
 }
 
@@ -26,15 +27,16 @@ pub unsafe fn cuModuleLoadDataEx(
     values: *mut c_void,
 ) -> Status {
     let device = Device::current()?;
-    // SAFETY: the caller passes a C string.
+    // SAFETY: the API requires `text` to be a C string for this call, and `edit` copies it.
     let text = unsafe { string(text) }?;
     let (text, capability) =
         device.with(|_, settings| Ok((settings.edit(text), settings.capability)))?;
     let module = compile(text, capability);
-    // SAFETY: the caller passes that many options and values.
+    // SAFETY: the API requires `option_count` entries in `options` and `values`, and a log buffer
+    // among them to have the size that they give.
     unsafe { jit_log::write(option_count, options, values, module.as_ref().err()) };
     let module = module.map_err(|fault| lock(device.machine).report(fault))?;
-    give(out, || {
+    write_out(out, || {
         let handle = new_handles(1 + module.kernels.len());
         let loaded = Arc::new(Loaded { variables: Memory::holding(&module.variables), module });
         with_context(|context| Ok(context.modules.insert(handle, loaded)))?;
@@ -47,7 +49,8 @@ pub unsafe fn cuModuleLoadDataEx(
 fn compile(text: Result<String, String>, (major, minor): (u32, u32)) -> Result<Arc<Module>, Fault> {
     static CACHE: Mutex<BTreeMap<String, Arc<Module>>> = Mutex::new(BTreeMap::new());
     let invalid = |message| Error::INVALID_PTX.because(message);
-    let (text, mut cache) = (text.map_err(invalid)?, lock(&CACHE));
+    let text = text.map_err(invalid)?;
+    let mut cache = lock(&CACHE);
     let module = match cache.get(&text) {
         Some(module) => module.clone(),
         None => {
@@ -67,18 +70,18 @@ pub fn cuModuleUnload(module: Handle) -> Status {
 }
 
 pub unsafe fn cuModuleGetFunction(out: Out<Handle>, module: Handle, name: *const c_char) -> Status {
-    // SAFETY: the caller passes a C string.
+    // SAFETY: the API requires `name` to be a C string for this call, and it is not kept.
     let name = unsafe { string(name) }?;
     with_context(|context| {
         let kernels = &context.modules.get(&module).ok_or(Error::INVALID_HANDLE)?.module.kernels;
         let index = kernels.iter().position(|kernel| kernel.name == name);
-        give(out, || Ok(module + 1 + index.ok_or(Error::NOT_FOUND)?))
+        write_out(out, || Ok(module + 1 + index.ok_or(Error::NOT_FOUND)?))
     })
 }
 
 pub fn cuFuncGetAttribute(out: Out<u32>, attribute: u32, function: Handle) -> Status {
     let (loaded, index) = with_context(|context| context.function(function))?;
-    give(out, || match attribute {
+    write_out(out, || match attribute {
         0 => Ok(MAX_THREADS),
         1 => Ok(loaded.module.kernels[index].shared_size as u32),
         3 => Ok(loaded.module.kernels[index].local_size as u32),
@@ -100,8 +103,9 @@ pub unsafe fn cuLaunchKernel(
     arguments: *const *const u8,
     extra: *const c_void,
 ) -> Status {
-    let (device, grid, block) =
-        (Device::current()?, [grid_x, grid_y, grid_z], [block_x, block_y, block_z]);
+    let device = Device::current()?;
+    let grid = [grid_x, grid_y, grid_z];
+    let block = [block_x, block_y, block_z];
     let (loaded, index) = with_context(|context| context.function(function))?;
     let kernel = &loaded.module.kernels[index];
     let fits =
@@ -124,15 +128,18 @@ pub unsafe fn cuLaunchKernel(
             return Ok(());
         }
         context.launches += 1;
-        let (heap, is_doomed) = (context.heap.clone(), settings.fail_launch.strikes());
+        let heap = context.heap.clone();
+        let must_fail = settings.fail_launch.fires();
         let seed = settings.seed ^ context.launches.rotate_left(32);
         let work = move || {
-            let (kernel, variables) = (&loaded.module.kernels[index], &loaded.variables);
-            if is_doomed {
+            let kernel = &loaded.module.kernels[index];
+            let variables = &loaded.variables;
+            if must_fail {
                 let message = format!("kernel {}: this launch was told to fail", kernel.name);
                 return Err(Error::LAUNCH_FAILED.because(message));
             }
-            let (parameters, heap) = (&Memory::holding(&bytes), &*heap);
+            let parameters = &Memory::holding(&bytes);
+            let heap = &*heap;
             let counters =
                 Launch { kernel, grid, block, parameters, variables, heap, seed }.run()?;
             lock(device.machine).counters.entry(kernel.name.clone()).or_default().add(&counters);

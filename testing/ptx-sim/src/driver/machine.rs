@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::settings::{MAX_DEVICES, Settings};
 use super::totals::Totals;
-use super::{Error, Handle, Status, control, lock, require};
+use super::{Error, Handle, Status, fork, lock, require};
 use crate::error::Fault;
 use crate::run::Counters;
 use std::cell::{Cell, RefCell};
@@ -13,19 +13,20 @@ use std::sync::{LazyLock, Mutex};
 
 pub static IS_INITIALISED: AtomicBool = AtomicBool::new(false);
 
-/// The first is the one that the process shares. Handles name them, so they last for ever.
+/// Every machine; the first is the one that the process shares. Handles refer to them, so they are
+/// never freed.
 static MACHINES: LazyLock<Mutex<Vec<&'static Mutex<Machine>>>> = LazyLock::new(|| {
-    control::arrange_report();
+    arrange_report();
     Mutex::new(vec![Machine::create()])
 });
 
 thread_local! {
     static OWN_MACHINE: Cell<usize> = const { Cell::new(0) };
-    /// The last is current.
+    /// The thread's stack of contexts, of which the last is current.
     pub static CONTEXTS: RefCell<Vec<Device>> = const { RefCell::new(Vec::new()) };
 }
 
-/// Its lock is never held while work runs.
+/// A simulated computer and its devices. Its lock is never held while queued work runs.
 pub struct Machine {
     pub settings: Settings,
     /// The primary context of each device.
@@ -54,7 +55,7 @@ impl Machine {
         lock(&MACHINES).clone()
     }
 
-    /// The calling thread's.
+    /// The calling thread's machine.
     pub fn own() -> &'static Mutex<Self> {
         lock(&MACHINES)[OWN_MACHINE.get()]
     }
@@ -70,10 +71,55 @@ impl Machine {
         self.contexts.iter().map(figure).sum()
     }
 
+    pub fn take_counters(&mut self) -> Vec<String> {
+        let counters = std::mem::take(&mut self.counters);
+        counters.iter().map(|(kernel, counters)| format!("{kernel} {counters}")).collect()
+    }
+
+    pub fn usage(&self) -> String {
+        let figures = [
+            ("peak_device_bytes", self.peak_device_bytes),
+            ("device_bytes", self.total(Context::device_bytes)),
+            ("pinned_bytes", self.total(Context::pinned_bytes)),
+            ("streams", self.total(|context| context.queues.streams())),
+            ("events", self.total(|context| context.events.len())),
+            ("modules", self.total(|context| context.modules.len())),
+            ("context_retains", self.total(|context| context.retains)),
+            ("abandoned", self.abandoned),
+        ];
+        figures.map(|(name, figure)| format!("{name}={figure}")).join(" ")
+    }
+
     pub fn report(&mut self, fault: Fault) -> Error {
         eprintln!("ptx-sim: {}", fault.message);
         self.last_fault = fault.message;
         fault.error
+    }
+}
+
+/// Has the figures of every machine printed at exit, if `PTX_SIM_REPORT` is 1.
+fn arrange_report() {
+    unsafe extern "C" {
+        safe fn atexit(function: extern "C" fn()) -> i32;
+    }
+
+    extern "C" fn report() {
+        // A forked child reports nothing: the figures are its parent's, and their locks may be held
+        // by threads that did not survive the fork.
+        if fork::is_child() {
+            return;
+        }
+        for machine in Machine::all() {
+            let mut machine = lock(machine);
+            for line in machine.take_counters().into_iter().chain([machine.usage()]) {
+                eprintln!("ptx-sim: {line}");
+            }
+            eprintln!("ptx-sim totals: {}", machine.totals);
+        }
+    }
+
+    if std::env::var_os("PTX_SIM_REPORT").is_some_and(|value| value == "1") {
+        atexit(report);
     }
 }
 
@@ -122,7 +168,7 @@ impl Device {
 
     pub fn current() -> Result<Self, Error> {
         initialised()?;
-        // The stack is gone if a thread-local value is being dropped.
+        // A call from a thread-local's destructor may find the stack already destroyed.
         let current = CONTEXTS.try_with(|contexts| contexts.borrow().last().copied());
         current.ok().flatten().ok_or(Error::INVALID_CONTEXT)
     }

@@ -39,7 +39,8 @@ pub unsafe fn cuPointerGetAttribute(out: *mut c_void, attribute: u32, address: u
         RANGE_SIZE => &allocation.size.to_ne_bytes(),
         _ => return Err(Error::NOT_SUPPORTED),
     };
-    // SAFETY: the caller has room at `out` for the attribute's type.
+    // SAFETY: `out` is not null, and the API requires it to point to a value of the attribute's
+    // type, which is as long as `bytes`.
     unsafe { out.cast::<u8>().copy_from(bytes.as_ptr(), bytes.len()) };
     Ok(())
 }

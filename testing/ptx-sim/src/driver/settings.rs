@@ -14,22 +14,23 @@ pub struct Settings {
     pub memory: usize,
     pub fail_allocation: Countdown,
     pub fail_launch: Countdown,
-    /// The error is `None` for a code of 0.
+    /// Which call fails, and with what error. The error is `None` for a code of 0.
     pub fail_call: (Countdown, Option<Error>),
-    /// By the exported function's name.
+    /// The error that every call of a function gives, by its exported name.
     pub fail_function: BTreeMap<&'static str, Error>,
     /// Whether downloads are wrong.
     pub corrupt: bool,
     pub tapes: Tapes,
-    /// Which occurrence (0 for none), of what, by what.
+    /// An edit to each module's text: which occurrence (0 for none), the old text and the new.
     replace: (usize, String, String),
 }
 
-/// The events up to and including the one that fails, or 0.
+/// How many events are left up to and including the one that fails, or 0 if none will.
 pub struct Countdown(u64);
 
 impl Countdown {
-    pub fn strikes(&mut self) -> bool {
+    /// Counts one event, and returns whether it is the one that fails.
+    pub fn fires(&mut self) -> bool {
         let left = self.0;
         self.0 = left.saturating_sub(1);
         left == 1

@@ -1,15 +1,15 @@
 //! Streams and events.
 
-use super::context::{Context, new_handles};
+use super::context::Context;
 use super::machine::{Device, with_context};
 use super::tasks::Task;
-use super::{Error, Handle, Out, Status, give, require};
+use super::{Error, Handle, Out, Status, new_handles, require, write_out};
 use std::sync::Arc;
 
 const NON_BLOCKING: u32 = 1;
 
 pub fn cuStreamCreate(out: Out<Handle>, flags: u32) -> Status {
-    give(out, || {
+    write_out(out, || {
         with_context(|context| {
             require(flags <= NON_BLOCKING, Error::INVALID_VALUE)?;
             let stream = new_handles(1);
@@ -47,7 +47,7 @@ pub fn cuCtxSynchronize() -> Status {
 }
 
 pub fn cuEventCreate(out: Out<Handle>, _flags: u32) -> Status {
-    give(out, || {
+    write_out(out, || {
         let event = new_handles(1);
         with_context(|context| Ok(context.events.insert(event, None)))?;
         Ok(event)
@@ -74,7 +74,8 @@ pub fn cuEventQuery(event: Handle) -> Status {
     poll(recorded(event)?)
 }
 
-/// There is no clock, and a made-up time could be taken for a device's.
+/// Unsupported, because the simulator has no clock and a made-up time could be taken for a
+/// device's.
 pub fn cuEventElapsedTime(_: Out<f32>, _start: Handle, _end: Handle) -> Status {
     Err(Error::NOT_SUPPORTED)
 }
@@ -89,7 +90,7 @@ fn recorded(event: Handle) -> Result<Vec<Arc<Task>>, Error> {
     with_context(|context| Ok(context.event(event)?.iter().cloned().collect()))
 }
 
-/// Pending work is not ready, but it runs now so that a host that polls gets on.
+/// Reports pending work as not ready, but also runs it, so that a host that polls makes progress.
 fn poll(tasks: Vec<Arc<Task>>) -> Status {
     let was_done = tasks.iter().all(|task| task.is_done());
     Device::current()?.finish(tasks)?;

@@ -50,8 +50,8 @@ impl Tapes {
         self.playing.is_some()
     }
 
-    /// A track that has ended starts again. This fails if a replay asks for another size than the
-    /// one that was recorded next.
+    /// Says how to treat the next download on `stream`. In a replay a track that has ended starts
+    /// again, and asking for another size than the one recorded next is an error.
     pub fn next_download(&mut self, stream: Handle, size: usize) -> Result<Download, Error> {
         let Some(tape) = self.recording.or(self.playing) else { return Ok(Download::Plain) };
         let tracks = self.all.entry(tape).or_default();

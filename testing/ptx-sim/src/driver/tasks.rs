@@ -1,10 +1,7 @@
 //! Queued work. It runs only when the host waits for it, or for work that comes after it.
 
-use super::context::new_handles;
-use super::machine::Device;
-use super::{Error, Handle, Status, lock, require};
+use super::{Error, Handle, Status, lock, new_handles, require};
 use crate::error::Fault;
-use fastrand::Rng;
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -17,11 +14,15 @@ type Work = Box<dyn FnOnce() -> Result<(), Fault> + Send>;
 
 pub struct Task {
     /// What must run first, and the work. It is locked while the work runs.
-    pending: Mutex<(Vec<Arc<Task>>, Option<Work>)>,
+    pub pending: Mutex<(Vec<Arc<Task>>, Option<Work>)>,
     is_done: AtomicBool,
 }
 
 impl Task {
+    pub fn mark_done(&self) {
+        self.is_done.store(true, Ordering::Release);
+    }
+
     pub fn is_done(&self) -> bool {
         self.is_done.load(Ordering::Acquire)
     }
@@ -30,7 +31,7 @@ impl Task {
 #[derive(Default)]
 struct Stream {
     last: Option<Arc<Task>>,
-    /// Whether it takes turns with the null stream.
+    /// Whether its work and the null stream's wait for each other.
     is_blocking: bool,
     is_destroyed: bool,
     /// Whether it is a thread's default stream, which the host neither creates nor destroys.
@@ -49,7 +50,7 @@ impl Queues {
         self.streams.insert(stream, Stream { is_blocking, ..Stream::default() });
     }
 
-    /// The stream's work stays pending.
+    /// Destroys a stream. Work that is queued on it stays pending.
     pub fn destroy(&mut self, stream: Handle) -> Status {
         require(stream != PER_THREAD_STREAM, Error::INVALID_HANDLE)?;
         self.find(stream)?.is_destroyed = true;
@@ -107,45 +108,6 @@ impl Queues {
 
 fn is_null(stream: Handle) -> bool {
     stream <= LEGACY_STREAM
-}
-
-impl Device {
-    /// Runs `tasks` and what they come after, and nothing else. After a fault, work is dropped.
-    pub fn finish(self, mut tasks: Vec<Arc<Task>>) -> Status {
-        let mut random = Rng::with_seed(lock(self.machine).settings.seed);
-        let health = || self.with(|_, _| Ok(()));
-        random.shuffle(&mut tasks);
-        while let Some(task) = tasks.last().cloned() {
-            let (first, work) = &mut *lock(&task.pending);
-            first.retain(|earlier| !earlier.is_done());
-            if let Some(earlier) = random.choice(&*first) {
-                tasks.push(earlier.clone());
-                continue;
-            }
-            if let Some(work) = work.take()
-                && health().is_ok()
-                && let Err(fault) = work()
-            {
-                self.fail(fault);
-            }
-            task.is_done.store(true, Ordering::Release);
-            tasks.pop();
-        }
-        health()
-    }
-
-    /// Makes `error` sticky and drops the queued work, as a fault in that work would.
-    pub fn abort(self, error: Error) {
-        let queued = self.with(|context, _| {
-            context.sticky = Some(error);
-            Ok(context.queues.all())
-        });
-        discard(queued.unwrap_or_default());
-    }
-
-    pub fn synchronise(self, stream: Handle) -> Status {
-        self.finish(self.with(|context, _| context.queues.ahead(stream))?)
-    }
 }
 
 /// Drops pending work link by link, since dropping a long chain whole would overflow the stack.

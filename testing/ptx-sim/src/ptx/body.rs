@@ -1,7 +1,7 @@
 //! The statements of a kernel: declarations, labels, branches and calls.
 
-use super::module::{Function, Outline};
 use super::operands::{Names, Scope};
+use super::outline::{Function, Outline};
 use super::tokens::{Parsed, Symbol, Tokens};
 use super::{Action, Instruction, Kernel, NOWHERE, Operand, Space, decode, flow};
 use std::collections::HashMap;
@@ -16,7 +16,9 @@ pub fn compile<'a>(
     outline: &Outline<'a>,
     entry: &Function<'a>,
 ) -> Parsed<Kernel> {
-    let (mut names, mut used, mut arguments) = (Names::default(), 0, Vec::new());
+    let mut names = Names::default();
+    let mut used = 0;
+    let mut arguments = Vec::new();
     names.kernel.name = entry.name.to_owned();
     names.kernel.shared_size = outline.shared_size;
     names.scopes.push(Scope::with(outline.symbols.clone()));
@@ -56,7 +58,9 @@ impl<'a, 'b> Body<'a, 'b> {
         names: &'b mut Names<'a>,
         depth: usize,
     ) -> Self {
-        let (labels, tables, branches) = Default::default();
+        let labels = HashMap::new();
+        let tables = HashMap::new();
+        let branches = Vec::new();
         Self { tokens, outline, names, depth, labels, tables, branches }
     }
 
@@ -92,7 +96,8 @@ impl<'a, 'b> Body<'a, 'b> {
             ".shared" => self.variable(Space::Shared)?,
             "@" => {
                 let wanted = !self.tokens.eat("!");
-                let (predicate, opcode) = (self.names.operand(self.tokens)?, self.tokens.take()?);
+                let predicate = self.names.operand(self.tokens)?;
+                let opcode = self.tokens.take()?;
                 self.instruction(opcode, Some((predicate, wanted)))?;
             }
             label if self.tokens.eat(":") => {
@@ -129,7 +134,8 @@ impl<'a, 'b> Body<'a, 'b> {
     }
 
     fn instruction(&mut self, opcode: &str, guard: Option<(Operand, bool)>) -> Parsed<()> {
-        let (line, mut inputs) = (self.tokens.line(), Vec::new());
+        let line = self.tokens.line();
+        let mut inputs = Vec::new();
         let labels = match opcode {
             "call" | "call.uni" if guard.is_none() => return self.call(),
             "ret" | "ret.uni" if self.depth > 0 => vec![END],
@@ -150,7 +156,7 @@ impl<'a, 'b> Body<'a, 'b> {
         };
         let code = &mut self.names.kernel.code;
         self.branches.push((code.len(), labels, self.tokens.position));
-        // It becomes a branch once its labels are known.
+        // The trap is a placeholder, which becomes a branch once its labels are known.
         code.push(Instruction { guard, inputs, ..Instruction::bare(Action::Trap, line) });
         self.tokens.expect(";")
     }

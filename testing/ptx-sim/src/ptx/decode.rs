@@ -2,7 +2,8 @@
 
 use super::operands::Argument;
 use super::{
-    Access, Action, Collective, Instruction, Kind, Modifiers, Operand, Space, Spread, Type, Update,
+    Access, Action, Collective, Instruction, Kind, Modifiers, Operand, Propagation, Space, Type,
+    Update,
 };
 use crate::alu::{self, Shape};
 
@@ -33,7 +34,11 @@ pub fn instruction(opcode: &str, arguments: &[Argument], line: u32) -> Option<In
             modifiers.take_any(&["sc", "acq_rel"]);
             // A fence for one block orders nothing that is checked.
             let is_wide = modifiers.take_any(&["gl", "gpu", "sys", "cta"])? != "cta";
-            Some((if is_wide { Action::Fence } else { Action::Compute(vec![], Spread::Any) }, 0, 0))
+            Some((
+                if is_wide { Action::Fence } else { Action::Compute(vec![], Propagation::Any) },
+                0,
+                0,
+            ))
         }
         "bar" | "barrier" if !modifiers.take("warp") => {
             modifiers.take("aligned");
@@ -46,14 +51,14 @@ pub fn instruction(opcode: &str, arguments: &[Argument], line: u32) -> Option<In
         }
         _ => {
             let formula = alu::decode(name, &mut modifiers, shape)?;
-            let spread = match (opcode, name) {
-                ("and.pred" | "or.pred", _) => Spread::Unless(name == "or"),
-                (_, "selp") => Spread::Selected,
-                (_, "or" | "prmt" | "bfi" | "mov") if shape.inputs > 1 => Spread::Both,
-                _ => Spread::Any,
+            let propagation = match (opcode, name) {
+                ("and.pred" | "or.pred", _) => Propagation::Unless(name == "or"),
+                (_, "selp") => Propagation::Selected,
+                (_, "or" | "prmt" | "bfi" | "mov") if shape.inputs > 1 => Propagation::Both,
+                _ => Propagation::Any,
             };
             let outputs = formula.operations.len();
-            Some((Action::Compute(formula.operations, spread), outputs, formula.inputs))
+            Some((Action::Compute(formula.operations, propagation), outputs, formula.inputs))
         }
     }?;
     let fits = (wanted_outputs, wanted_inputs) == (shape.outputs, shape.inputs);
@@ -72,8 +77,9 @@ fn memory(name: &str, modifiers: &mut Modifiers, address: &Argument) -> Decoded 
     let is_volatile = modifiers.take_any(&["volatile", "relaxed"]).is_some();
     modifiers.take_any(&["gpu", "sys"]);
     let elements = modifiers.take_any(&["v2", "v4"]).map_or(1, |v| if v == "v2" { 2 } else { 4 });
-    let (ty, offset, is_non_coherent) =
-        (modifiers.take_type()?, address.offset?, modifiers.take("nc"));
+    let ty = modifiers.take_type()?;
+    let offset = address.offset?;
+    let is_non_coherent = modifiers.take("nc");
     let access = Access { space, ty, elements, offset, is_volatile, is_non_coherent };
     match name {
         "ld" => Some((Action::Load(access), elements, 1)),

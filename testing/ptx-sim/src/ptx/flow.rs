@@ -54,7 +54,9 @@ fn postorder_from_end(successors: &[Vec<usize>]) -> Vec<usize> {
     for (node, nexts) in successors.iter().enumerate() {
         nexts.iter().for_each(|&next| unvisited[next].push(node));
     }
-    let (mut order, mut path, mut is_seen) = (Vec::new(), vec![end], vec![false; end]);
+    let mut order = Vec::new();
+    let mut path = vec![end];
+    let mut is_seen = vec![false; end];
     while let Some(&node) = path.last() {
         match unvisited[node].pop() {
             Some(earlier) if !std::mem::replace(&mut is_seen[earlier], true) => path.push(earlier),

@@ -5,6 +5,7 @@ mod decode;
 mod flow;
 mod module;
 mod operands;
+mod outline;
 mod tokens;
 mod types;
 
@@ -58,13 +59,13 @@ pub struct Instruction {
     /// A predicate, and the value that it must have.
     pub guard: Option<(Operand, bool)>,
     pub outputs: Vec<usize>,
-    /// An address comes first.
+    /// The operands that it reads. For a memory access, the address comes first.
     pub inputs: Vec<Operand>,
     pub line: u32,
 }
 
 pub enum Action {
-    Compute(Vec<Operation>, Spread),
+    Compute(Vec<Operation>, Propagation),
     Load(Access),
     Store(Access),
     Atomic(Access, Update),
@@ -75,7 +76,7 @@ pub enum Action {
         join: usize,
     },
     ActiveMask,
-    /// With its opcode, which lanes must share to meet.
+    /// A warp-wide operation and its opcode. Only lanes at the same opcode complete it together.
     Collective(Collective, String),
     Barrier,
     Exit,
@@ -90,12 +91,13 @@ pub const NOWHERE: usize = usize::MAX;
 
 /// When the result of a computation on undefined inputs is undefined.
 #[derive(Clone, Copy)]
-pub enum Spread {
-    /// If any input is.
+pub enum Propagation {
+    /// If any input is undefined.
     Any,
-    /// If the first two are: the instruction may pack a field together with padding.
+    /// If both of the first two inputs are undefined, since the instruction may pack a field
+    /// together with padding.
     Both,
-    /// If the third is, or the one that it selects.
+    /// If the third input is undefined, or the input that it selects is.
     Selected,
     /// Unless a defined predicate has this value, which settles the result.
     Unless(bool),
@@ -104,12 +106,12 @@ pub enum Spread {
 #[derive(Clone, Copy)]
 pub struct Access {
     pub space: Space,
-    /// Of each element.
+    /// The type of each element.
     pub ty: Type,
     pub elements: usize,
     pub offset: u64,
     pub is_volatile: bool,
-    /// Through the read-only cache.
+    /// Whether the load goes through the read-only cache.
     pub is_non_coherent: bool,
 }
 

@@ -1,28 +1,12 @@
 //! The top level of a module: its variables and the headers of its functions.
 
-use super::tokens::{Declaration, Parsed, Symbol, Tokens};
+use super::outline::{Function, Outline};
+use super::tokens::{Parsed, Symbol, Tokens};
 use super::{Module, Space, body};
 use crate::memory::VARIABLES_WINDOW;
-use std::collections::HashMap;
-
-/// What every kernel of a module can name.
-#[derive(Default)]
-pub struct Outline<'a> {
-    pub symbols: HashMap<&'a str, Symbol>,
-    pub functions: HashMap<&'a str, Function<'a>>,
-    pub shared_size: usize,
-}
-
-pub struct Function<'a> {
-    pub name: &'a str,
-    /// Results come first.
-    pub parameters: Vec<Declaration<'a>>,
-    /// The position of its opening brace.
-    pub body: usize,
-}
 
 impl Module {
-    /// The error names the line.
+    /// Parses PTX text. An error names the line at fault.
     pub fn parse(text: &str) -> Result<Self, String> {
         let mut tokens = Tokens::new(text);
         Self::read(&mut tokens).map_err(|problem| {
@@ -33,7 +17,8 @@ impl Module {
 
     fn read(tokens: &mut Tokens) -> Parsed<Self> {
         let mut module = Self { target: 0, variables: Vec::new(), kernels: Vec::new() };
-        let (mut outline, mut entries) = (Outline::default(), Vec::new());
+        let mut outline = Outline::default();
+        let mut entries = Vec::new();
         tokens.expect(".version")?;
         tokens.take()?;
         tokens.expect(".target")?;
@@ -63,7 +48,8 @@ impl Module {
     }
 
     fn variable<'a>(&mut self, tokens: &mut Tokens<'a>, outline: &mut Outline<'a>) -> Parsed<()> {
-        let (variable, mut used) = (tokens.declaration()?, self.variables.len());
+        let variable = tokens.declaration()?;
+        let mut used = self.variables.len();
         let start = variable.place(Space::Global, &mut used).address;
         let symbol = Symbol { space: Space::Global, address: VARIABLES_WINDOW + start };
         outline.symbols.insert(variable.name, symbol);
@@ -116,7 +102,8 @@ fn function<'a>(tokens: &mut Tokens<'a>) -> Parsed<Option<Function<'a>>> {
     if tokens.eat(";") {
         return Ok(None);
     }
-    let (body, mut depth) = (tokens.position, 1);
+    let body = tokens.position;
+    let mut depth = 1;
     tokens.expect("{")?;
     while depth > 0 {
         match tokens.take()? {

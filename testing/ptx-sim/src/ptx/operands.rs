@@ -17,16 +17,16 @@ pub struct Scope<'a> {
 /// What stands between two commas of an instruction.
 #[derive(Default)]
 pub struct Argument {
-    /// Several for `{a, b}` and `p|q`.
+    /// One operand, or several for `{a, b}` and `p|q`.
     pub operands: Vec<Operand>,
     pub is_negated: bool,
-    /// For an address, in square brackets.
+    /// The offset, if the argument is an address in square brackets.
     pub offset: Option<u64>,
-    /// For the name of a variable.
+    /// The variable's space, if the argument names a variable.
     pub space: Option<Space>,
 }
 
-/// A kernel in the making, with the names that are in sight.
+/// The kernel that is being compiled, and the names that are in scope.
 #[derive(Default)]
 pub struct Names<'a> {
     pub kernel: Kernel,

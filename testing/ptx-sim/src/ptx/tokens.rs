@@ -6,7 +6,7 @@ use super::{Space, Type};
 pub type Parsed<T> = Result<T, String>;
 
 pub struct Tokens<'a> {
-    /// Each with its line.
+    /// Each token with the number of its line.
     tokens: Vec<(&'a str, u32)>,
     pub position: usize,
 }
@@ -37,7 +37,9 @@ impl Declaration<'_> {
 impl<'a> Tokens<'a> {
     pub fn new(text: &'a str) -> Self {
         let in_word = |c: char| c.is_ascii_alphanumeric() || "_$%.".contains(c);
-        let (mut tokens, mut rest, mut line) = (Vec::new(), text, 1);
+        let mut tokens = Vec::new();
+        let mut rest = text;
+        let mut line = 1;
         while let Some(first) = rest.chars().next() {
             let through =
                 |end: &str| rest[1..].find(end).map_or(rest.len(), |at| 1 + at + end.len());
@@ -139,7 +141,8 @@ impl<'a> Tokens<'a> {
             self.expect(".align")?;
             self.number()?;
         }
-        let (name, mut size) = (self.take()?, ty.size());
+        let name = self.take()?;
+        let mut size = ty.size();
         while self.eat("[") {
             size *= self.number()? as usize;
             self.expect("]")?;

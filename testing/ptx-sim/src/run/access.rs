@@ -11,7 +11,7 @@ use std::sync::Mutex;
 
 pub(super) const SECTOR: u64 = 32;
 
-/// Launches on other host threads may update the same address.
+/// Serialises atomics, since launches on other host threads may update the same address.
 static ATOMICS: Mutex<()> = Mutex::new(());
 
 /// Where one lane's access goes.
@@ -65,9 +65,11 @@ impl Warp {
         for lane in lanes::each(mask) {
             self.check_order(run, lane, places[lane], access.size(), read)?;
         }
-        let (ty, size) = (access.ty, access.ty.size());
+        let ty = access.ty;
+        let size = access.ty.size();
         for (element, &output) in instruction.outputs.iter().enumerate() {
-            let (values, mut undefined) = (self.registers.lanes_mut(output), 0);
+            let values = self.registers.lanes_mut(output);
+            let mut undefined = 0;
             for lane in lanes::each(mask) {
                 let place = &places[lane];
                 let memory = place.memory(&self.local, shared);
@@ -85,7 +87,7 @@ impl Warp {
         Ok(())
     }
 
-    /// Whether other warps can see the store.
+    /// Does a store, and returns whether other warps can see it.
     pub(super) fn store(
         &mut self,
         run: &mut Run,
@@ -96,7 +98,8 @@ impl Warp {
     ) -> Step<bool> {
         let mut places = Place::NONE;
         self.find_places(run, instruction, access, mask, &mut places)?;
-        let (size, mut public) = (access.ty.size(), 0);
+        let size = access.ty.size();
+        let mut public = 0;
         for lane in lanes::each(mask) {
             let Place { space, offset, memory, .. } = places[lane];
             public |= u32::from(space != Space::Local) << lane;
@@ -109,7 +112,8 @@ impl Warp {
             let values = self.registers.defined(run.launch.kernel, input, public)?;
             let undefined = self.registers.undefined(input);
             for lane in lanes::each(mask) {
-                let (place, is_defined) = (&places[lane], undefined >> lane & 1 == 0);
+                let place = &places[lane];
+                let is_defined = undefined >> lane & 1 == 0;
                 let memory = place.memory(&self.local, shared);
                 memory.write(place.offset + element * size, size, values[lane], is_defined);
             }
@@ -130,12 +134,14 @@ impl Warp {
         self.find_places(run, instruction, access, mask, &mut places)?;
         let a = self.registers.defined(run.launch.kernel, inputs[1], mask)?;
         let b = self.registers.defined(run.launch.kernel, inputs[inputs.len() - 1], mask)?;
-        let (size, mut olds) = (access.size(), [0; WARP]);
+        let size = access.size();
+        let mut olds = [0; WARP];
         let mut order: Vec<_> = lanes::each(mask).collect();
         run.random.shuffle(&mut order);
         let _alone = ATOMICS.lock();
         for lane in order {
-            let (place, thread) = (places[lane], self.first_thread + lane as u64);
+            let place = places[lane];
+            let thread = self.first_thread + lane as u64;
             let memory = place.memory(&self.local, shared);
             let (old, defined) = memory.read(place.offset, size);
             if defined != (1 << size) - 1 {
@@ -156,7 +162,7 @@ impl Warp {
     #[inline(always)]
     fn check_order(&self, run: &Run, lane: usize, place: Place, size: usize, read: Read) -> Step {
         let words = place.memory.map_or(&[][..], |memory| memory.words(place.offset, size));
-        match run.ordering.objection(self.first_thread + lane as u64, words, read) {
+        match run.ordering.violation(self.first_thread + lane as u64, words, read) {
             Some(problem) => place.refuse(lane, Error::LAUNCH_FAILED, &problem),
             None => Ok(()),
         }
@@ -174,9 +180,11 @@ impl Warp {
     ) -> Step {
         let Launch { kernel, parameters, variables, heap, .. } = *run.launch;
         let bases = self.registers.defined(kernel, instruction.inputs[0], mask)?;
-        let (size, frame) = (access.size(), self.local.size() / WARP);
-        let (mut global, mut local, mut latest) =
-            (Sectors::default(), Sectors::default(), (0, None));
+        let size = access.size();
+        let frame = self.local.size() / WARP;
+        let mut global = Sectors::default();
+        let mut local = Sectors::default();
+        let mut latest = (0, None);
         for lane in lanes::each(mask) {
             let address = bases[lane].wrapping_add(access.offset);
             let (window, mut offset) = (address & !(WINDOW - 1), (address % WINDOW) as usize);

@@ -6,6 +6,7 @@ mod counters;
 mod ordering;
 mod plain_load;
 mod registers;
+mod rendezvous;
 mod warp;
 
 pub use counters::Counters;
@@ -22,7 +23,7 @@ use warp::{State, Warp};
 pub const RESIDENT_BLOCKS: usize = 4;
 
 thread_local! {
-    /// Registers take too long to allocate for each launch.
+    /// Warps kept for reuse, since their registers take too long to allocate for each launch.
     static SPARE_WARPS: RefCell<Vec<Warp>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -51,7 +52,7 @@ struct Block {
     warps: Vec<Warp>,
 }
 
-/// A fault of one lane, before it is known where.
+/// A lane and its fault, before the kernel, line and thread are added to the message.
 struct LaneFault(usize, Fault);
 
 type Step<T = ()> = Result<T, Box<LaneFault>>;
@@ -136,7 +137,8 @@ impl Run<'_> {
 
     fn locate(&self, LaneFault(lane, fault): LaneFault, warp: &Warp, block: u64) -> Fault {
         let Launch { kernel, block: size, .. } = self.launch;
-        let (line, thread) = (warp.line, (warp.first_thread + lane as u64) % volume(*size));
+        let line = warp.line;
+        let thread = (warp.first_thread + lane as u64) % volume(*size);
         let place =
             format!("kernel {}, PTX line {line}, block {block}, thread {thread}", kernel.name);
         fault.error.because(format!("{place}: {}", fault.message))
@@ -154,7 +156,8 @@ fn coordinate(index: u64, size: [u32; 3], axis: usize) -> u64 {
 /// Each number below `count` once, by steps of a prime that divides no side of a grid.
 fn shuffled(count: u64, random: &mut Rng) -> impl Iterator<Item = u64> + use<> {
     const PRIMES: [u64; 4] = [2_654_435_761, 2_246_822_519, 3_266_489_917, 4_294_967_291];
-    let (mut number, step) = (random.u64(..count), PRIMES[random.usize(..PRIMES.len())]);
+    let mut number = random.u64(..count);
+    let step = PRIMES[random.usize(..PRIMES.len())];
     (0..count).map(move |_| {
         number = (number + step) % count;
         number

@@ -7,9 +7,9 @@ use std::collections::HashMap;
 
 pub struct Ordering<'a> {
     block_size: u64,
-    /// Only for threads that have run a fence or an atomic.
+    /// The history of each thread that has run a fence or an atomic.
     histories: HashMap<u64, History>,
-    /// A word's stamp is its index here, plus 1.
+    /// Every write of the launch. A word's stamp is the index here of its last write, plus 1.
     writes: Vec<Write<'a>>,
     time: u64,
 }
@@ -24,7 +24,8 @@ struct Atomic {
     address: u64,
     time: u64,
     fences_before: u32,
-    /// A `red` returns nothing, so it tells its thread nothing.
+    /// Whether the thread gets the old value. A `red` does not, so it cannot acquire another
+    /// thread's writes.
     reads: bool,
 }
 
@@ -67,12 +68,12 @@ impl<'a> Ordering<'a> {
 
     /// Why `thread` must not read these words, if there is a reason.
     #[inline(always)]
-    pub fn objection(&self, thread: u64, words: &[Word], read: Read) -> Option<String> {
+    pub fn violation(&self, thread: u64, words: &[Word], read: Read) -> Option<String> {
         let mut written = words.iter().filter(|word| word.stamp() != 0);
-        written.find_map(|word| self.judge(thread, word, read))
+        written.find_map(|word| self.violation_at(thread, word, read))
     }
 
-    fn judge(&self, thread: u64, word: &Word, read: Read) -> Option<String> {
+    fn violation_at(&self, thread: u64, word: &Word, read: Read) -> Option<String> {
         // The stamp may be that of a launch on another host thread.
         let write = self.writes.get(word.stamp().checked_sub(1)? as usize);
         let is_own = |write: &&Write| write.words.as_ptr_range().contains(&(word as *const Word));

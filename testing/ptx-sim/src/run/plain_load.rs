@@ -9,7 +9,8 @@ use crate::memory::{Memory, WINDOW};
 use crate::ptx::{Access, Instruction, Operand, Space};
 
 impl Warp {
-    /// Returns false, and changes nothing, unless the load is such a one for every lane.
+    /// Does the load if it is of the usual kind in every lane. Otherwise it returns false, and
+    /// changes nothing.
     pub(super) fn load_plainly(
         &mut self,
         run: &mut Run,
@@ -51,7 +52,8 @@ impl Warp {
         }
         run.counters.global_transactions += if is_uniform { 0 } else { sectors.count as u64 };
 
-        let (ty, step) = (access.ty, access.ty.size());
+        let ty = access.ty;
+        let step = access.ty.size();
         for (element, &output) in outputs.iter().enumerate() {
             let read = |lane: usize| ty.extend(memory.read(offsets[lane] + element * step, step).0);
             let values = self.registers.lanes_mut(output);

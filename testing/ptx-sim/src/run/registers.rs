@@ -7,18 +7,18 @@ use super::{Step, fault};
 use crate::alu::Operation;
 use crate::error::Error;
 use crate::lanes::{self, Lanes, WARP};
-use crate::ptx::{Instruction, Kernel, Operand, Spread};
+use crate::ptx::{Instruction, Kernel, Operand, Propagation};
 
 #[derive(Default)]
 pub struct Registers {
     values: Vec<Lanes>,
-    /// Empty for as long as all is defined.
+    /// For each register, the mask of its undefined lanes. Empty as long as all are defined.
     undefined: Vec<u32>,
     results: [Lanes; 4],
 }
 
 impl Registers {
-    /// The values of an earlier warp stay, as they would on a device.
+    /// Prepares for a new warp. The values of an earlier warp stay, as they would on a device.
     pub fn reset(&mut self, count: usize) {
         self.values.resize(count.max(self.values.len()), [0; WARP]);
         self.undefined.clear();
@@ -79,11 +79,14 @@ impl Registers {
         &mut self,
         kernel: &Kernel,
         Instruction { inputs, outputs, .. }: &Instruction,
-        (operations, spread): (&[Operation], Spread),
+        (operations, propagation): (&[Operation], Propagation),
         mask: u32,
     ) {
-        let undefined =
-            if self.undefined.is_empty() { 0 } else { self.spread(kernel, inputs, spread) };
+        let undefined = if self.undefined.is_empty() {
+            0
+        } else {
+            self.propagation(kernel, inputs, propagation)
+        };
         let mut values = [&[0; WARP]; 4];
         for (value, &input) in values.iter_mut().zip(inputs) {
             *value = lookup(&self.values, kernel, input);
@@ -97,16 +100,18 @@ impl Registers {
         }
     }
 
-    fn spread(&self, kernel: &Kernel, inputs: &[Operand], spread: Spread) -> u32 {
+    fn propagation(&self, kernel: &Kernel, inputs: &[Operand], propagation: Propagation) -> u32 {
         let undefined = |index: usize| self.undefined(inputs[index]);
         let truth = |index: usize| lanes::truth(self.get(kernel, inputs[index]));
         let any = (0..inputs.len()).fold(0, |any, index| any | undefined(index));
-        match spread {
+        match propagation {
             _ if any == 0 => 0,
-            Spread::Any => any,
-            Spread::Both => undefined(0) & undefined(1),
-            Spread::Selected => undefined(2) | undefined(0) & truth(2) | undefined(1) & !truth(2),
-            Spread::Unless(value) => {
+            Propagation::Any => any,
+            Propagation::Both => undefined(0) & undefined(1),
+            Propagation::Selected => {
+                undefined(2) | undefined(0) & truth(2) | undefined(1) & !truth(2)
+            }
+            Propagation::Unless(value) => {
                 let settles =
                     |index| !undefined(index) & if value { truth(index) } else { !truth(index) };
                 any & !settles(0) & !settles(1)

@@ -1,7 +1,7 @@
 //! The control flow of a warp: lanes run together, part at branches and meet again.
 
-use super::collective::Meeting;
 use super::registers::Registers;
+use super::rendezvous::Rendezvous;
 use super::{Run, Step, fault};
 use crate::error::Error;
 use crate::lanes::{self, WARP};
@@ -34,12 +34,12 @@ pub struct Warp {
     pub registers: Registers,
     /// The frames of all lanes, one after another.
     pub local: Memory,
-    pub meeting: Meeting,
+    pub rendezvous: Rendezvous,
     /// The number in the grid of lane 0's thread.
     pub first_thread: u64,
     /// The lanes that have a thread that has not exited.
-    pub living: u32,
-    /// Of the latest instruction.
+    pub live: u32,
+    /// The PTX line of the latest instruction.
     pub line: u32,
     path: Path,
     suspended: Vec<Path>,
@@ -49,9 +49,10 @@ impl Warp {
     pub fn start(&mut self, kernel: &Kernel, first_thread: u64, threads: u64) {
         self.registers.reset(kernel.registers);
         self.local.reset(WARP * kernel.local_size.next_multiple_of(8));
-        (self.state, self.first_thread) = (State::Ready, first_thread);
-        self.living = ((1_u64 << threads) - 1) as u32;
-        self.path = Path { next: 0, lanes: self.living, join: NOWHERE };
+        self.state = State::Ready;
+        self.first_thread = first_thread;
+        self.live = ((1_u64 << threads) - 1) as u32;
+        self.path = Path { next: 0, lanes: self.live, join: NOWHERE };
     }
 
     /// Runs until the warp does something that others may see, or its turn is over.
@@ -79,7 +80,7 @@ impl Warp {
         Ok(())
     }
 
-    /// Whether the turn ends.
+    /// Executes one instruction, and returns whether the warp's turn ends.
     #[inline(always)]
     fn execute(
         &mut self,
@@ -90,8 +91,8 @@ impl Warp {
     ) -> Step<bool> {
         let kernel = run.launch.kernel;
         match &instruction.action {
-            Action::Compute(operations, spread) => {
-                self.registers.compute(kernel, instruction, (operations, *spread), mask);
+            Action::Compute(operations, propagation) => {
+                self.registers.compute(kernel, instruction, (operations, *propagation), mask);
             }
             Action::Load(access) => self.load(run, shared, instruction, access, mask)?,
             Action::Store(access) => return self.store(run, shared, instruction, access, mask),
@@ -173,11 +174,11 @@ impl Warp {
     /// join without the others, since those may be waiting for them further on.
     fn resume(&mut self) -> bool {
         self.suspended.retain_mut(|path| {
-            path.lanes &= self.living;
+            path.lanes &= self.live;
             path.lanes != 0 && path.next != path.join
         });
         for needs_all in [true, false] {
-            let mut elsewhere = self.meeting.waiting();
+            let mut elsewhere = self.rendezvous.waiting();
             for path in self.suspended.iter_mut().rev() {
                 let free = path.lanes & !elsewhere;
                 if free == path.lanes || free != 0 && !needs_all {
