@@ -6,9 +6,9 @@ use crate::Simulator;
 pub enum TestDriver {
     /// The variable is not set, and the run is for the CPU engine.
     None,
-    /// It is `simulator`.
+    /// The variable is `simulator`.
     Simulator(Simulator),
-    /// It is `gpu`.
+    /// The variable is `gpu`.
     Real,
 }
 

@@ -112,7 +112,7 @@ impl Simulator {
         self.set("record", tape)
     }
 
-    /// From now, each download gets its stream's next bytes on `tape`, which goes round and round.
+    /// From now, each download gets its stream's next bytes on `tape`, which restarts when it ends.
     /// Kernels, uploads and fills are left out.
     pub fn replay(self, tape: u64) -> Self {
         self.set("replay", tape)

@@ -18,7 +18,7 @@ pub struct Counters {
     pub warp_instructions: u64,
     /// Distinct 32-byte sectors of global memory, summed over warp accesses.
     pub global_transactions: u64,
-    /// The same for local memory, which interleaves the words of a warp's lanes.
+    /// Sectors of local memory, counted likewise. It interleaves the words of a warp's lanes.
     pub local_transactions: u64,
 }
 
@@ -96,7 +96,7 @@ pub struct Totals {
     pub allocations: u64,
     /// Bytes of the copies from host to device, counted as they are queued.
     pub bytes_up: u64,
-    /// The same from device to host.
+    /// Bytes of the copies from device to host, counted as they are queued.
     pub bytes_down: u64,
     /// Wall time inside driver functions, summed over threads. It is the interpreter's time, and
     /// says nothing about a GPU's.
