@@ -23,11 +23,11 @@ pub struct Nearest {
 /// One segment's answer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Answer {
-    /// Of [`Mode::Any`].
+    /// The answer in [`Mode::Any`].
     Any(bool),
-    /// Of [`Mode::First`].
+    /// The answer in [`Mode::First`].
     First(Option<Nearest>),
-    /// Of [`Mode::Count`].
+    /// The answer in [`Mode::Count`].
     Count(u32),
 }
 

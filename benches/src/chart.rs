@@ -35,7 +35,8 @@ pub fn draw(title: &str, contenders: &[String], panels: &[Panel]) -> String {
         x += 32.0 + 7.0 * name.len() as f64;
     }
     for ratio in 0..=highest as u32 {
-        let (y, colour) = (height_of(ratio.into()), if ratio == 1 { "#777777" } else { "#dddddd" });
+        let y = height_of(ratio.into());
+        let colour = if ratio == 1 { "#777777" } else { "#dddddd" };
         svg.push(rectangle([LEFT, y - 0.5], [width - LEFT - 8.0, 1.0], colour));
         svg.push(text([LEFT - 6.0, y + 4.0], r#"text-anchor="end""#, &format!("{ratio}×")));
     }
@@ -46,8 +47,8 @@ pub fn draw(title: &str, contenders: &[String], panels: &[Panel]) -> String {
         svg.push(text([left + PANEL_WIDTH / 2.0 - 4.0, BOTTOM + 36.0], &title_style, &panel.title));
         let pitch = (PANEL_WIDTH - 16.0) / panel.groups.len() as f64;
         for (index, (mode, ratios)) in panel.groups.iter().enumerate() {
-            let (left, bar) =
-                (left + 8.0 + pitch * index as f64, (pitch - 8.0) / ratios.len() as f64);
+            let left = left + 8.0 + pitch * index as f64;
+            let bar = (pitch - 8.0) / ratios.len() as f64;
             for (index, (&ratio, colour)) in ratios.iter().zip(COLOURS).enumerate() {
                 let top = height_of(ratio);
                 svg.push(rectangle(

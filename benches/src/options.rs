@@ -1,6 +1,6 @@
 //! The command line.
 
-use crate::{answers::Mode, contenders::Peer, timing::Clock, workloads::Kind};
+use crate::{answers::Mode, timing::Clock};
 use clap::{Parser, ValueEnum};
 use raysurf::InstructionSet;
 use std::num::NonZeroUsize;
@@ -91,6 +91,42 @@ pub enum Section {
     /// The paper's Tables 2 and 3 on a real GPU
     #[cfg(feature = "cuda")]
     Gpu,
+}
+
+/// What can run beside raysurf.
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Peer {
+    /// raysurf with its LBVH tree
+    Lbvh,
+    /// Embree 3 with default flags
+    Embree,
+    /// Embree 3 in its robust mode
+    EmbreeRobust,
+    /// Embree 3 with streams of 256 rays
+    EmbreeStreams,
+    /// The same, told that the rays are coherent
+    EmbreeCoherent,
+    /// Embree 3 with packets of 8 rays
+    EmbreePackets,
+    /// The obvhs crate
+    Obvhs,
+    /// The parry3d crate
+    Parry,
+}
+
+/// The names of the workloads.
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Kind {
+    /// Short segments and a synthetic terrain
+    Paper,
+    /// Long chords through a closed scan
+    Bunny,
+    /// Long chords through a real elevation grid
+    Terrain,
+    /// Vertical segments through that grid's nodes and cell centres
+    Gridded,
+    /// paper in f64, at map coordinates
+    Map,
 }
 
 /// The names of raysurf's instruction sets.

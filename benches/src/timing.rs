@@ -81,7 +81,8 @@ mod tests {
 
     #[test]
     fn a_ratio_pairs_the_times_of_one_round() {
-        let (own, other) = (Times(vec![1.0, 10.0, 3.0]), Times(vec![2.0, 20.0, 30.0]));
+        let own = Times(vec![1.0, 10.0, 3.0]);
+        let other = Times(vec![2.0, 20.0, 30.0]);
         assert_eq!(own.speed_over(&other), 2.0);
         assert_eq!(Times(vec![4.0, 1.0, 100.0, 2.0]).median(), 3.0);
     }

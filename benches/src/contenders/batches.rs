@@ -25,7 +25,7 @@ pub trait Tracer: Sync {
     fn count(&self, ray: Ray) -> u32;
 }
 
-/// The same for many segments, each with a place for its result.
+/// A peer's three queries for many segments at once, each writing one result for each segment.
 pub trait GroupTracer: Sync {
     fn any(&self, segments: &[Segment<f32>], results: &mut [bool]);
     fn first(&self, segments: &[Segment<f32>], results: &mut [Option<Nearest>]);

@@ -8,6 +8,8 @@ mod obvhs;
 mod parry;
 mod raysurf;
 
+pub use crate::options::Peer;
+
 use crate::answers::{Answer, Mode};
 use crate::options::{Options, name};
 use crate::workloads::Workload;
@@ -31,7 +33,7 @@ pub trait Built {
     }
 }
 
-/// A batch with room for its results.
+/// A batch with a buffer for its results.
 pub trait Query {
     /// Answers every segment.
     fn run(&mut self) -> Result<()>;
@@ -62,27 +64,6 @@ fn buffered<'a, T: Copy + Default + 'a>(
     }
 
     Box::new(Buffered { results: vec![T::default(); length], fill, to_answer })
-}
-
-/// What can run beside raysurf.
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub enum Peer {
-    /// raysurf with its LBVH tree
-    Lbvh,
-    /// Embree 3 with default flags
-    Embree,
-    /// Embree 3 in its robust mode
-    EmbreeRobust,
-    /// Embree 3 with streams of 256 rays
-    EmbreeStreams,
-    /// The same, told that the rays are coherent
-    EmbreeCoherent,
-    /// Embree 3 with packets of 8 rays
-    EmbreePackets,
-    /// The obvhs crate
-    Obvhs,
-    /// The parry3d crate
-    Parry,
 }
 
 /// A row of the report.

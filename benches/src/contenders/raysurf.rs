@@ -26,7 +26,9 @@ struct Ready<'a> {
 
 impl Built for Ready<'_> {
     fn query(&self, mode: Mode) -> Box<dyn Query + '_> {
-        let (surface, segments, length) = (&self.surface, self.segments, self.segments.len());
+        let surface = &self.surface;
+        let segments = self.segments;
+        let length = self.segments.len();
         match mode {
             Mode::Any => {
                 buffered(length, move |out| Ok(surface.any_into(segments, out)?), Answer::Any)

@@ -1,6 +1,6 @@
 //! The renderer's primary rays: their speed on terrain, and who lets one through a closed mesh.
 
-use super::{Field, baseline, with_ratios};
+use super::{Comparison, baseline, with_ratios};
 use crate::workloads::meshes::{self, Mesh};
 use crate::workloads::{Workload, inside::Solid};
 use crate::{answers::Mode, contenders::Contender, options::Options, skip_missing, table::Table};
@@ -21,8 +21,9 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
             let mut settings = Settings::default();
             settings.zoom = zoom;
             let workload = frames(terrain.mesh(), &[settings])?;
-            let field = Field::new(contenders, &workload)?;
-            let (times, wrong) = field.query(Mode::First, options.rounds.get(), options.clock)?;
+            let comparison = Comparison::new(contenders, &workload)?;
+            let (times, wrong) =
+                comparison.query(Mode::First, options.rounds.get(), options.clock)?;
             let cells = with_ratios(&times, baseline, |seconds| format!("{:.1}", seconds * 1e3));
             table.column(&format!("{view} terrain, ms"), cells);
             table.column("wrong pixels", wrong.iter().map(usize::to_string));
@@ -30,7 +31,8 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
     }
     if let Some(bunny) = skip_missing(meshes::bunny())? {
         let workload = from_inside(bunny)?;
-        let (_, misses) = Field::new(contenders, &workload)?.query(Mode::Any, 0, options.clock)?;
+        let (_, misses) =
+            Comparison::new(contenders, &workload)?.query(Mode::Any, 0, options.clock)?;
         let heading =
             format!("pinholes in {} pixels inside the bunny", workload.in_f32.segments.len());
         table.column(&heading, misses.iter().map(usize::to_string));
@@ -47,7 +49,8 @@ fn from_inside(mesh: Mesh) -> Result<Workload> {
     let views = DVec3::AXES.map(|axis| {
         [eye + axis, eye - axis].map(|target| {
             let mut settings = Settings::default();
-            (settings.eye, settings.target) = (Some(eye.into()), Some(target.into()));
+            settings.eye = Some(eye.into());
+            settings.target = Some(target.into());
             settings.field_of_view = 90.0;
             settings
         })

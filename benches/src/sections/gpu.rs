@@ -38,12 +38,13 @@ fn build(workload: &Workload) -> Result<()> {
     let build = || Ok(builder.build(workload.exact().0, &workload.triangles)?);
     // The first surface starts the driver and has it compile the PTX.
     let _first = build()?;
-    let (surface, laps) = time_kernels(build);
+    let (surface, kernel_times) = time_kernels(build);
     surface?.validate()?;
-    let (mut rows, mut seconds) = (Vec::new(), 0.0);
+    let mut rows = Vec::new();
+    let mut seconds = 0.0;
     for (stage, kernels, paper) in STAGES {
         let mut own =
-            laps.iter().filter(|(kernel, _)| kernels.contains(&kernel.as_str())).peekable();
+            kernel_times.iter().filter(|(kernel, _)| kernels.contains(&kernel.as_str())).peekable();
         ensure!(own.peek().is_some(), "no kernel ran for `{stage}`");
         seconds += own.map(|(_, time)| time.as_secs_f64()).sum::<f64>();
         rows.push(vec![stage.to_owned(), milliseconds(seconds), paper.to_string()]);

@@ -39,7 +39,8 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
     let built = built.collect::<Result<Vec<_>>>()?;
     let mut names: Vec<_> =
         counters.iter().map(|c| format!("{}, a count a cell", c.name())).collect();
-    let (mut jobs, mut wrong) = (Vec::<Box<dyn FnMut() -> Result<()>>>::new(), Vec::new());
+    let mut jobs = Vec::<Box<dyn FnMut() -> Result<()>>>::new();
+    let mut wrong = Vec::new();
     for built in &built {
         let mut query = built.query(Mode::Count);
         query.run()?;

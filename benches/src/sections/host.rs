@@ -17,7 +17,8 @@ use std::time::Instant;
 
 const NEAREST: [Field; 2] = [Field::Triangle, Field::T];
 
-/// Two of the engine's longest chunks, so that each of its streams gets the same again and again.
+/// The segments that are recorded: two of the engine's longest chunks, so that in a replay each of
+/// its streams gets the same chunk every time.
 const RECORDED: usize = 1 << 21;
 /// With data on the device only counters come down, so a short recording serves every length.
 const RECORDED_ON_DEVICE: usize = 1 << 14;
@@ -54,7 +55,7 @@ impl Timer {
         outcome
     }
 
-    /// A first round, which touches the buffers, is not counted.
+    /// The host's seconds for each job. A first round, which touches the buffers, is not counted.
     fn time(&self, jobs: &mut [Job]) -> Result<Vec<Times>> {
         let mut host_seconds = |job: &mut Job| {
             job.tape.inspect(|&tape| _ = self.simulator.replay(tape));
@@ -120,7 +121,8 @@ fn from_host(
     let mut rows = Vec::new();
     for (name, blank, segments) in queries {
         let mut buffers = [blank.clone(), blank.clone(), blank];
-        // Starts and ends apart have the downloads of the row before.
+        // The query with starts and ends apart downloads the same as the one before, so it reuses
+        // that recording.
         if !name.ends_with("apart") {
             timer.record(0, || buffers[1].ask(&surfaces[0], recorded))?;
         }

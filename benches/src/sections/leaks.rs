@@ -1,6 +1,6 @@
 //! Who lets a segment out of a closed mesh unnoticed.
 
-use super::Field;
+use super::Comparison;
 use crate::workloads::aimed::{Aimed, Precision, Target};
 use crate::workloads::{Workload, meshes};
 use crate::{answers::Mode, contenders::Contender, options::Options, skip_missing, table::Table};
@@ -16,10 +16,10 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
         let aimed = Aimed::new(bunny.clone(), target, Precision::Single, options.seed)?;
         let count = aimed.segments.len();
         let workload = Workload::rounded(aimed.mesh, aimed.segments, Some(vec![true; count]));
-        let field = Field::new(contenders, &workload)?;
+        let comparison = Comparison::new(contenders, &workload)?;
         let share = |wrong| format!("{wrong} ({:.2}%)", 100.0 * wrong as f64 / count as f64);
         let wrong =
-            |mode| anyhow::Ok(field.query(mode, 0, options.clock)?.1.into_iter().map(share));
+            |mode| anyhow::Ok(comparison.query(mode, 0, options.clock)?.1.into_iter().map(share));
         table.column(&format!("leaks at {count} {label}"), wrong(Mode::Any)?);
         table.column("wrong counts", wrong(Mode::Count)?);
     }

@@ -81,13 +81,13 @@ fn with_ratios(times: &[Times], baseline: usize, figure: impl Fn(f64) -> String)
 }
 
 /// One workload, built by every contender. The first of them is raysurf.
-struct Field<'a> {
+struct Comparison<'a> {
     contenders: &'a [&'a Contender],
     workload: &'a Workload,
     built: Vec<Box<dyn Built + 'a>>,
 }
 
-impl<'a> Field<'a> {
+impl<'a> Comparison<'a> {
     fn new(contenders: &'a [&'a Contender], workload: &'a Workload) -> Result<Self> {
         let built = contenders.iter().map(|contender| contender.library.build(workload));
         Ok(Self { contenders, workload, built: built.collect::<Result<_>>()? })
@@ -102,7 +102,8 @@ impl<'a> Field<'a> {
         self.check_known_hits(&exact)?;
         let wrong: Vec<_> = queries.iter().map(|q| count_wrong(&q.answers(), &exact)).collect();
         for (contender, &wrong) in self.contenders.iter().zip(&wrong) {
-            let (who, mode) = (contender.name(), name(mode));
+            let who = contender.name();
+            let mode = name(mode);
             ensure!(wrong == 0 || !contender.is_raysurf(), "{who} differs on {wrong} of {mode}");
         }
         Ok((interleave(&mut queries, rounds, |query| clock.time(|| query.run()))?, wrong))

@@ -57,7 +57,8 @@ pub fn run(options: &Options) -> Result<()> {
 fn read(path: &Path) -> Result<()> {
     let mut rows = 0;
     if path.extension().is_some_and(|extension| extension == "csv") {
-        let (mut reader, mut chunk) = (SegmentReader::open(path)?, SegmentChunk::default());
+        let mut reader = SegmentReader::open(path)?;
+        let mut chunk = SegmentChunk::default();
         while reader.read(&mut chunk, 1 << 16)? {
             rows += chunk.starts.len();
         }

@@ -9,7 +9,8 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
     // The other peers would add minutes at ten million triangles.
     let chosen = |entry: &&Contender| entry.is_raysurf() || entry.peer == Some(Peer::Embree);
     let contenders: Vec<_> = contenders.iter().copied().filter(chosen).collect();
-    let (rounds, baseline) = (options.rounds.get().min(3), baseline(&contenders));
+    let rounds = options.rounds.get().min(3);
+    let baseline = baseline(&contenders);
     println!(
         "\n## Scaling\n\nBuild time in nanoseconds a triangle, median of {rounds} rounds; \
          in brackets, speed relative to {}.",

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use ptx_sim_control::{Counters, Simulator};
 use raysurf::{Engine, Segments, Surface};
 
-/// As many as were simulated for the figure of the paper's own kernel.
+/// The default batch, which is as long as the one that the paper's own kernel was simulated with.
 pub const SEGMENTS: usize = 16_384;
 const MODES: [&str; 4] = ["any", "first", "count", "all"];
 const HEADINGS: [&str; 7] = [
@@ -30,13 +30,15 @@ pub fn run(options: &Options) -> Result<()> {
     println!(
         "\n## Simulated\n\nCounts for each segment, over all kernels of a query. They are not times."
     );
-    let (mut rows, count) = (Vec::new(), options.segments.map_or(SEGMENTS, Into::into));
+    let mut rows = Vec::new();
+    let count = options.segments.map_or(SEGMENTS, Into::into);
     for &kind in &options.workloads {
         let Some(workload) = skip_missing(Workload::sized(kind, options, count))? else { continue };
         rows.extend(measure_workload(simulator, &name(kind), &workload, false)?);
     }
     if options.workloads.contains(&Kind::Paper) {
-        // Sorting brings segments as close as their number allows, so this row has the paper's.
+        // The more segments there are, the closer sorting brings neighbours, so this row uses as
+        // many as the paper.
         let workload =
             Workload::sized(Kind::Paper, options, options.segments.map_or(10_000_000, Into::into))?;
         rows.extend(measure_workload(simulator, "paper, sorted", &workload, true)?);

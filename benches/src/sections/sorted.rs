@@ -1,6 +1,6 @@
 //! Embree at its best: on sorted segments, with its calls for several rays.
 
-use super::{Field, baseline, with_ratios};
+use super::{Comparison, baseline, with_ratios};
 use crate::contenders::{Contender, Peer};
 use crate::options::{Options, name};
 use crate::{skip_missing, table::Table, workloads::Workload};
@@ -23,10 +23,11 @@ pub fn run(options: &Options) -> Result<()> {
     for &kind in &options.workloads {
         let Some(workload) = skip_missing(Workload::new(kind, options))? else { continue };
         let workload = workload.sorted();
-        let field = Field::new(&contenders, &workload)?;
+        let comparison = Comparison::new(&contenders, &workload)?;
         for &mode in &options.modes {
-            let (times, _) = field.query(mode, options.rounds.get(), options.clock)?;
-            let cells = with_ratios(&times, baseline(&contenders), |seconds| field.rate(seconds));
+            let (times, _) = comparison.query(mode, options.rounds.get(), options.clock)?;
+            let cells =
+                with_ratios(&times, baseline(&contenders), |seconds| comparison.rate(seconds));
             rows.push((format!("{} {}", name(kind), name(mode)), cells));
         }
     }

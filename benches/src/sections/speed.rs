@@ -1,13 +1,14 @@
 //! Everyone on each workload.
 
-use super::{Field, baseline, time_builds, with_ratios};
+use super::{Comparison, baseline, time_builds, with_ratios};
 use crate::chart::{self, Panel};
 use crate::options::{Options, name};
 use crate::{contenders::Contender, skip_missing, table::Table, workloads::Workload};
 use anyhow::{Context, Result};
 
 pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
-    let (rounds, baseline) = (options.rounds.get(), baseline(contenders));
+    let rounds = options.rounds.get();
+    let baseline = baseline(contenders);
     println!(
         "\n## Speed\n\nQueries in million segments a second; in brackets, speed relative to {}.",
         contenders[baseline].name()
@@ -18,7 +19,7 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
         let (triangles, segments) = (workload.triangles.len(), workload.in_f32.segments.len());
         println!("\n### {}: {triangles} triangles, {segments} segments", name(kind));
 
-        let field = Field::new(contenders, &workload)?;
+        let comparison = Comparison::new(contenders, &workload)?;
         let mut table = Table::new("", contenders.iter().map(|contender| contender.name()));
         let builds = time_builds(contenders, &workload, rounds, options.clock)?;
         table.column("build, ms", with_ratios(&builds, baseline, |s| format!("{:.1}", s * 1e3)));
@@ -26,8 +27,11 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
         let mut all_wrong = vec![Vec::new(); contenders.len()];
         let mut groups = Vec::new();
         for &mode in &options.modes {
-            let (times, wrong) = field.query(mode, rounds, options.clock)?;
-            table.column(&name(mode), with_ratios(&times, baseline, |seconds| field.rate(seconds)));
+            let (times, wrong) = comparison.query(mode, rounds, options.clock)?;
+            table.column(
+                &name(mode),
+                with_ratios(&times, baseline, |seconds| comparison.rate(seconds)),
+            );
             groups.push((
                 name(mode),
                 times.iter().map(|own| own.speed_over(&times[baseline])).collect(),
@@ -38,7 +42,7 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
         let heading = format!("wrong {}", modes.join(" / "));
         table.column(&heading, all_wrong.iter().map(|wrong| wrong.join(" / ")));
 
-        let memory = field.built.iter().map(|built| match built.memory_bytes() {
+        let memory = comparison.built.iter().map(|built| match built.memory_bytes() {
             Some(bytes) => format!("{:.1}", bytes as f64 / triangles as f64),
             None => "–".to_owned(),
         });

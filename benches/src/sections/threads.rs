@@ -1,13 +1,14 @@
 //! raysurf on several threads against one.
 
-use super::{Field, time_builds};
+use super::{Comparison, time_builds};
 use crate::options::{Options, name};
 use crate::timing::{Clock, Times};
 use crate::{contenders::Contender, skip_missing, table::Table, workloads::Workload};
 use anyhow::Result;
 
 pub fn run(options: &Options) -> Result<()> {
-    let (rounds, threads) = (options.rounds.get(), options.threads.get().max(2));
+    let rounds = options.rounds.get();
+    let threads = options.threads.get().max(2);
     println!("\n## Threads\n\nThe speed of raysurf on {threads} threads, relative to one.");
     let contenders = [&Contender::raysurf(options, 1), &Contender::raysurf(options, threads)];
     let gain = |times: Vec<Times>| format!("{:.2}×", times[1].speed_over(&times[0]));
@@ -16,10 +17,10 @@ pub fn run(options: &Options) -> Result<()> {
     let mut table = Table::new("", std::iter::once("build".to_owned()).chain(steps));
     for &kind in &options.workloads {
         let Some(workload) = skip_missing(Workload::new(kind, options))? else { continue };
-        let field = Field::new(&contenders, &workload)?;
+        let comparison = Comparison::new(&contenders, &workload)?;
         let mut gains = vec![gain(time_builds(&contenders, &workload, rounds, Clock::Wall)?)];
         for &mode in &options.modes {
-            gains.push(gain(field.query(mode, rounds, Clock::Wall)?.0));
+            gains.push(gain(comparison.query(mode, rounds, Clock::Wall)?.0));
         }
         table.column(&name(kind), gains);
     }

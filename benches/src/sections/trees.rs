@@ -9,7 +9,7 @@ use anyhow::Result;
 use raysurf::{Engine, Surface, Tree};
 
 const TREES: [Tree; 4] = [Tree::None, Tree::Lbvh, Tree::Sah, Tree::Kd];
-/// Without a tree, more than these would take minutes.
+/// The batch for `Tree::None`, with which more segments would take minutes.
 const FEW_SEGMENTS: usize = 64;
 const HEADINGS: [&str; 8] = [
     "",
@@ -23,7 +23,9 @@ const HEADINGS: [&str; 8] = [
 ];
 
 pub fn run(options: &Options) -> Result<()> {
-    let (simulator, rounds, mut rows) = (simulator()?, options.rounds.get(), Vec::new());
+    let simulator = simulator()?;
+    let rounds = options.rounds.get();
+    let mut rows = Vec::new();
     println!(
         "\n## Trees\n\nMode first, for each segment. The last two columns are the simulator's counts."
     );

@@ -51,9 +51,11 @@ impl Aimed {
         const ATTEMPTS: usize = 10_000;
 
         mesh.vertices.as_flattened_mut().iter_mut().for_each(|x| *x = precision.round(*x));
-        let (solid, mut rng) = (Solid::new(&mesh), Rng::with_seed(seed));
+        let solid = Solid::new(&mesh);
+        let mut rng = Rng::with_seed(seed);
         let [low, high] = mesh.bounds();
-        let (mut segments, mut triangles) = (Vec::new(), Vec::new());
+        let mut segments = Vec::new();
+        let mut triangles = Vec::new();
         for (ends, triangle) in targets(&mesh, target) {
             let [a, b] = ends.map(|index| mesh.vertices[index as usize]);
             let attempt = |_| {

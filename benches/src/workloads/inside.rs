@@ -1,10 +1,10 @@
-//! An exact inside test that owes nothing to raysurf.
+//! An exact inside test that is independent of raysurf's.
 
 use super::meshes::Mesh;
 use raysurf::glam::{DVec2, DVec3, Vec3Swizzles};
 use robust::{Coord, Coord3D, orient2d, orient3d};
 
-/// Columns along x and along y.
+/// The number of columns along x and along y.
 const SIDE: usize = 256;
 
 /// A closed mesh, with its triangles sorted into vertical columns.
@@ -32,7 +32,8 @@ impl<'a> Solid<'a> {
         solid
     }
 
-    /// Rounding keeps this monotonic, so a triangle is in the column of every point below it.
+    /// The column that holds `point`. It is monotonic despite rounding, so a triangle is in the
+    /// column of every point below it.
     fn column(&self, point: DVec3) -> [usize; 2] {
         ((point.xy() - self.low) * self.scale).to_array().map(|at| (at as usize).min(SIDE - 1))
     }

@@ -4,6 +4,8 @@ pub mod aimed;
 pub(crate) mod inside;
 pub mod meshes;
 
+pub use crate::options::Kind;
+
 use crate::options::Options;
 use anyhow::Result;
 use fastrand::Rng;
@@ -14,21 +16,6 @@ use raysurf::{Points, Segments};
 
 /// A start and an end.
 pub type Segment<T> = [[T; 3]; 2];
-
-/// The names of the workloads.
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub enum Kind {
-    /// Short segments and a synthetic terrain
-    Paper,
-    /// Long chords through a closed scan
-    Bunny,
-    /// Long chords through a real elevation grid
-    Terrain,
-    /// Vertical segments through that grid's nodes and cell centres
-    Gridded,
-    /// paper in f64, at map coordinates
-    Map,
-}
 
 /// The numbers of a workload in one precision.
 pub struct Coordinates<T> {
@@ -67,7 +54,7 @@ impl Workload {
         Self::sized(kind, options, options.segments.map_or(usual, Into::into))
     }
 
-    /// The same with `count` segments.
+    /// Like [`new`](Self::new), with `count` segments.
     pub fn sized(kind: Kind, options: &Options, count: usize) -> Result<Self> {
         let seed = options.seed;
         Ok(match kind {
@@ -104,7 +91,8 @@ impl Workload {
 
     /// Segments between random points on two different faces of the bounding box.
     pub fn chords(mesh: Mesh, count: usize, seed: u64) -> Self {
-        let (bounds, mut rng) = (mesh.bounds(), Rng::with_seed(seed));
+        let bounds = mesh.bounds();
+        let mut rng = Rng::with_seed(seed);
         let chord = || {
             let from = rng.u8(..6);
             [from, (from + rng.u8(1..6)) % 6].map(usize::from).map(|face| {
@@ -119,7 +107,8 @@ impl Workload {
     /// Segments straight down through random nodes and cell centres, half of each. A centre lies on
     /// its cell's diagonal, so every hit is on a corner or an edge.
     pub fn gridded(grid: &Grid, count: usize, seed: u64) -> Self {
-        let (mesh, mut rng) = (grid.mesh(), Rng::with_seed(seed));
+        let mesh = grid.mesh();
+        let mut rng = Rng::with_seed(seed);
         let [low, high] = mesh.bounds();
         let drop = || {
             let centred = u32::from(rng.bool());
@@ -133,7 +122,7 @@ impl Workload {
         Self::rounded(mesh, segments, Some(vec![true; count]))
     }
 
-    /// The same with its segments in the Morton order of their midpoints, as `sort_rays` has them.
+    /// Sorts the segments into the Morton order of their midpoints, as `sort_rays` does.
     pub fn sorted(mut self) -> Self {
         let midpoint = |&[start, end]: &Segment<f32>| Vec3::from(start).midpoint(end.into());
         let midpoints: Vec<_> = self.in_f32.segments.iter().map(midpoint).collect();

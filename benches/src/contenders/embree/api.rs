@@ -142,7 +142,7 @@ api! {
     occluded_packet = rtcOccluded8(*const Valid8, Handle, *mut Context, *mut Ray8);
 }
 
-/// Opens the library for good, since its worker threads may outlive the last device.
+/// Opens the library and never unloads it, since its worker threads may outlive the last device.
 fn open() -> Result<&'static libloading::Library, Missing> {
     // SAFETY: Embree's initialisers only set up its own state.
     match unsafe { libloading::Library::new(libloading::library_filename("embree3")) } {

@@ -10,7 +10,7 @@ use std::ptr::null_mut;
 const STREAM: usize = 256;
 const PACKET: usize = 8;
 
-/// With the flags for their context.
+/// Traces streams of rays. The number holds the flags for their context.
 pub struct Streams<'a>(pub Scenes<'a>, pub u32);
 
 impl Streams<'_> {
@@ -52,14 +52,15 @@ impl GroupTracer for Streams<'_> {
     fn any(&self, segments: &[Segment<f32>], results: &mut [bool]) {
         let mut rays = Vec::new();
         for (segments, results) in segments.chunks(STREAM).zip(results.chunks_mut(STREAM)) {
-            // SAFETY: this scene has no filter.
+            // SAFETY: the plain scene has no filter, so the null `counts` is never used.
             unsafe { Self::occluded(&self.0.plain, self.1, segments, null_mut(), &mut rays) };
             results.iter_mut().zip(&rays).for_each(|(result, ray)| *result = ray.far < 0.0);
         }
     }
 
     fn first(&self, segments: &[Segment<f32>], results: &mut [Option<Nearest>]) {
-        let (Scene { embree, handle }, mut hits) = (&self.0.plain, Vec::new());
+        let Scene { embree, handle } = &self.0.plain;
+        let mut hits = Vec::new();
         for (segments, results) in segments.chunks(STREAM).zip(results.chunks_mut(STREAM)) {
             hits.clear();
             hits.extend(segments.iter().map(|segment| new_ray_hit(segment.into())));
@@ -82,12 +83,14 @@ impl GroupTracer for Streams<'_> {
     }
 
     fn count(&self, segments: &[Segment<f32>], results: &mut [u32]) {
-        let (scene, mut rays) = (self.0.counting(count_by_id), Vec::new());
+        let scene = self.0.counting(count_by_id);
+        let mut rays = Vec::new();
         // A coherent stream can show the filter one hit several times.
         let flags = rtc::CONTEXT_FLAG_INCOHERENT;
         for (segments, counts) in segments.chunks(STREAM).zip(results.chunks_mut(STREAM)) {
             counts.fill(0);
-            // SAFETY: there are no more segments than counts.
+            // SAFETY: the segments are cut to the length of `counts`, so the filter has a count for
+            // each.
             unsafe {
                 Self::occluded(
                     scene,
@@ -107,7 +110,8 @@ impl Packets<'_> {
     /// Each ray's far end, which is negative after a hit, and the hits that the filter saw.
     #[inline]
     fn occluded(scene: &Scene, segments: &[Segment<f32>]) -> ([f32; PACKET], [u32; PACKET]) {
-        let ((valid, mut rays), mut counts) = (new_packet(segments), [0; PACKET]);
+        let (valid, mut rays) = new_packet(segments);
+        let mut counts = [0; PACKET];
         let mut context = Context { counts: counts.as_mut_ptr(), ..new_context() };
         // SAFETY: the scene is committed, the rays have Embree's layout, and each id has a count.
         unsafe {
@@ -128,7 +132,8 @@ impl GroupTracer for Packets<'_> {
     fn first(&self, segments: &[Segment<f32>], results: &mut [Option<Nearest>]) {
         let Scene { embree, handle } = &self.0.plain;
         for (segments, results) in segments.chunks(PACKET).zip(results.chunks_mut(PACKET)) {
-            let ((valid, ray), none) = (new_packet(segments), [rtc::INVALID_ID; PACKET]);
+            let (valid, ray) = new_packet(segments);
+            let none = [rtc::INVALID_ID; PACKET];
             let mut hits = RayHit8 { ray, geometry: none, instance: none, ..Default::default() };
             // SAFETY: the scene is committed, and the arguments have Embree's layout and alignment.
             unsafe {
@@ -150,7 +155,8 @@ impl GroupTracer for Packets<'_> {
 
 #[inline]
 fn new_packet(segments: &[Segment<f32>]) -> (Valid8, Ray8) {
-    let (mut valid, id) = (Valid8([0; PACKET]), std::array::from_fn(|lane| lane as u32));
+    let mut valid = Valid8([0; PACKET]);
+    let id = std::array::from_fn(|lane| lane as u32);
     let mut rays = Ray8 { far: [1.0; PACKET], mask: [u32::MAX; PACKET], id, ..Default::default() };
     for (lane, segment) in segments.iter().enumerate() {
         let Ray { origin, direction } = segment.into();

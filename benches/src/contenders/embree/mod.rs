@@ -37,8 +37,8 @@ impl Drop for Embree {
 impl Library for Embree {
     fn build<'a>(&'a self, workload: &'a Workload) -> Result<Box<dyn Built + 'a>> {
         let plain = Scene::new(self, workload, None)?;
-        let (scenes, threads) =
-            (Scenes { plain, counting: OnceLock::new(), workload }, self.threads);
+        let scenes = Scenes { plain, counting: OnceLock::new(), workload };
+        let threads = self.threads;
         Ok(match self.peer {
             Peer::EmbreeStreams => {
                 batched(Streams(scenes, rtc::CONTEXT_FLAG_INCOHERENT), workload, threads)
@@ -60,7 +60,8 @@ struct Scene<'a> {
 impl<'a> Scene<'a> {
     fn new(embree: &'a Embree, workload: &Workload, filter: Option<Filter>) -> Result<Self> {
         let Embree { api, device, .. } = embree;
-        let (vertices, triangles) = (&workload.in_f32.vertices, &workload.triangles);
+        let vertices = &workload.in_f32.vertices;
+        let triangles = &workload.triangles;
         // SAFETY: the handles come from a live device; Embree reports a null one as an error. Each
         // buffer that is written has been allocated with the size of its source.
         unsafe {
@@ -92,7 +93,8 @@ impl<'a> Scene<'a> {
     /// Whether a hit was accepted, and how many the filter saw.
     #[inline]
     fn occluded(&self, ray: Ray) -> (bool, u32) {
-        let (mut context, mut ray) = (new_context(), new_ray(ray));
+        let mut context = new_context();
+        let mut ray = new_ray(ray);
         // SAFETY: the scene is committed, and the arguments have Embree's layout and alignment.
         unsafe { (self.embree.api.occluded)(self.handle, &mut context, &mut ray) };
         (ray.far < 0.0, context.hits)
@@ -106,7 +108,8 @@ impl Drop for Scene<'_> {
     }
 }
 
-/// The filter has a scene of its own, so that it costs `any`, `first` and the build nothing.
+/// Two scenes of one surface. Only `count` uses the one with the filter, so that the filter costs
+/// `any`, `first` and the build nothing.
 pub struct Scenes<'a> {
     plain: Scene<'a>,
     /// Built during the untimed first run.
