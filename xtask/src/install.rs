@@ -29,7 +29,7 @@ fn as_dependency(url: &str, scratch: &Path) -> Result {
     if !cfg!(target_os = "linux") {
         return Ok(());
     }
-    // The way of docs/cuda.md to build with no CUDA installed.
+    // This patch is how docs/cuda.md says to build with no CUDA installed.
     let manifest = fs::read_to_string(user.join("Cargo.toml"))?;
     let patch = format!("[patch.crates-io]\nfind_cuda_helper = {{ git = {url:?} }}\n");
     fs::write(user.join("Cargo.toml"), format!("{manifest}\n{patch}"))?;
@@ -59,12 +59,13 @@ fn as_python_package(url: &str, scratch: &Path) -> Result {
     let environment = Environment::at(scratch.join("python"))?;
     let python = |arguments| {
         let mut python = environment.python(arguments);
-        // The commands have shown that an optimised build works.
+        // Skip optimisation to save time: installing the commands has shown that an optimised build
+        // works.
         python.current_dir(scratch).env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0");
         python
     };
     run(python("-m pip install --quiet").arg(format!("git+{url}")))?;
-    // Before anything else is installed, which could hide a dependency that is not declared.
+    // Import before anything else is installed, since that could hide an undeclared dependency.
     run(python("-c").arg("import gpu_ray_surface_intersect, pycuda_ray_surface_intersect"))?;
     let on_gpu = "import raysurf; raysurf.Surface([], [], engine='cuda')";
     if cfg!(target_os = "linux") {

@@ -54,7 +54,8 @@ impl Environment {
     /// The one called `name` in the target folder, with the packages that `requirements` lists.
     fn with(name: &str, requirements: &str) -> Result<Self> {
         let folder = target().join("python").join(name);
-        let (record, wanted) = (folder.join("installed.txt"), fs::read(root().join(requirements))?);
+        let record = folder.join("installed.txt");
+        let wanted = fs::read(root().join(requirements))?;
         let environment = Self::at(folder)?;
         if fs::read(&record).ok().as_ref() != Some(&wanted) {
             run(environment.python("-m pip install --quiet --no-compile -r").arg(requirements))?;

@@ -15,7 +15,8 @@ pub fn for_every_architecture(file: &Path, judge: impl Fn(&[Kernel<'_>]) -> Resu
     let architectures = architectures(&ptx)?;
     let folder = target().join("ptx");
     fs::create_dir_all(&folder)?;
-    let (ptxas, mut table) = (find_ptxas(&ptx, &folder)?, BTreeMap::<String, String>::new());
+    let ptxas = find_ptxas(&ptx, &folder)?;
+    let mut table = BTreeMap::<String, String>::new();
     for architecture in &architectures {
         let mut assemble = command(
             &ptxas,

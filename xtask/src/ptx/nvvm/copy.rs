@@ -61,8 +61,9 @@ fn inherited_tables(manifest: &str) -> String {
     lines.collect()
 }
 
-/// The current `cuda_std` accepts almost any glam, and cargo may give it any that is locked. It
-/// compiles only with the kernels' own, for which they turn on a feature that it needs.
+/// Removes from the lock file every glam but the kernels' own. The current `cuda_std` accepts
+/// almost any, so cargo may give it any that is locked, but it compiles only with the kernels', for
+/// which they turn on a feature that it needs.
 fn without_other_glams(lock: &str) -> String {
     const PACKAGE: &str = "[[package]]";
     let packages = || lock.split(PACKAGE);

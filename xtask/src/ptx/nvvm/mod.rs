@@ -23,7 +23,8 @@ const OUTPUT: &str = "kernels.ptx";
 
 /// `for_cargo` holds the user's toolchain and Cargo settings.
 pub fn compile(for_cargo: &[&str]) -> Result<Module> {
-    let (settings, folder) = (Settings::parse(for_cargo)?, target().join("nvvm"));
+    let settings = Settings::parse(for_cargo)?;
+    let folder = target().join("nvvm");
     run(&mut prepare(root(), &folder, &settings)?)
         .map_err(|error| format!("{error}\n{}Its guide is at {GUIDE}", needs::hint(&settings)))?;
     Ok(Module {

@@ -11,8 +11,8 @@ pub fn toolkits() -> impl Iterator<Item = PathBuf> {
     named.map(PathBuf::from).chain(["/usr/local/cuda".into(), "/opt/cuda".into()])
 }
 
-/// Sentences on what may be why a build failed. They forbid no build, because Rust-CUDA can be set
-/// up in ways that these guesses miss.
+/// Hints on why a build may have failed. They are not checked before a build, because Rust-CUDA can
+/// be set up in ways that these guesses miss.
 pub fn hint(settings: &Settings<'_>) -> String {
     let libraries = settings.ask_rustc("--print=target-libdir");
     let mut libraries =
@@ -33,7 +33,7 @@ pub fn hint(settings: &Settings<'_>) -> String {
             libraries.any(|file| file.file_name().to_string_lossy().starts_with("librustc_middle")),
             "the component rustc-dev",
         ),
-        // On Windows it downloads its own.
+        // On Windows, Rust-CUDA downloads its own LLVM.
         (has_llvm || cfg!(windows), "LLVM 7 (set LLVM_CONFIG)"),
     ];
     let missing: String = (needs.into_iter().filter(|(is_there, _)| !is_there))

@@ -5,7 +5,7 @@ use std::process::Command;
 
 #[derive(Debug, Default)]
 pub struct Settings<'a> {
-    /// With its `+`.
+    /// The rustup toolchain, with its leading `+`.
     pub toolchain: Option<&'a str>,
     pub outer: Vec<String>,
     pub inner: Vec<String>,
@@ -35,7 +35,7 @@ impl<'a> Settings<'a> {
         Ok(settings)
     }
 
-    /// A cargo refuses the features of a package that it does not build, so each goes to one.
+    /// Gives each feature to the cargo that builds its package, since the other would refuse it.
     fn add_features(&mut self, list: &str) {
         for feature in list.split([',', ' ']).filter(|feature| !feature.is_empty()) {
             let is_outer = feature.starts_with("cuda_builder/");

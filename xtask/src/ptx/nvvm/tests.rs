@@ -58,7 +58,8 @@ fn both_cargos_get_the_users_toolchain_and_settings() {
     if top.exists() {
         fs::remove_dir_all(&top).unwrap();
     }
-    let (checkout, folder) = (top.join("checkout"), top.join("build"));
+    let checkout = top.join("checkout");
+    let folder = top.join("build");
     write_checkout(&checkout);
     write_rust_cuda(&top.join("rust cuda"));
     // Keeps the stand-ins out of raysurf's workspace, which lies above them.
