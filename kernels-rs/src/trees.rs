@@ -85,13 +85,16 @@ impl<B: Walk, K: Walk, L: Walk> Walk for OneOf<B, K, L> {
 
 #[inline(always)]
 unsafe fn kd_walk(scene: &Scene, probe: &Probe<Real>) -> impl Walk {
-    let node = |index| bytemuck::cast(gpu::load_vector(scene.kd_nodes.at(index).cast()));
-    KdWalk::new(probe, node, |index| bounds(scene, index), |index| scene.references.get(index))
+    // This walk may be put in an `Option`. If it borrowed the scene, the compiler would then copy
+    // the whole job to every thread's stack.
+    let Scene { kd_nodes, boxes, references, .. } = *scene;
+    let node = move |index| bytemuck::cast(gpu::load_vector(kd_nodes.at(index).cast()));
+    KdWalk::new(probe, node, move |index| bounds(boxes, index), move |index| references.get(index))
 }
 
 #[inline(always)]
 unsafe fn list_walk(scene: &Scene, probe: &Probe<Real>) -> impl Walk {
-    ListWalk::new(probe, scene.count, |index| bounds(scene, index))
+    ListWalk::new(probe, scene.count, |index| bounds(scene.boxes, index))
 }
 
 /// Aligned so that it takes three loads.
@@ -99,6 +102,6 @@ unsafe fn list_walk(scene: &Scene, probe: &Probe<Real>) -> impl Walk {
 struct AlignedBox(Aabb);
 
 #[inline(always)]
-unsafe fn bounds(scene: &Scene, index: u32) -> Aabb {
-    Array(scene.boxes.0.cast::<AlignedBox>()).get(index).0
+unsafe fn bounds(boxes: Array<Aabb>, index: u32) -> Aabb {
+    Array(boxes.0.cast::<AlignedBox>()).get(index).0
 }

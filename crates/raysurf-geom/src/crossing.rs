@@ -134,16 +134,29 @@ impl Crossing {
 /// do without that.
 #[inline(always)]
 pub fn settle(crossings: &mut [Crossing], keep_lowest: bool, referee: &mut impl Referee) -> usize {
-    let confirmed = retain(crossings, |kept, crossing| {
-        let absorbed = kept.is_some_and(|hit| hit.absorb(crossing, keep_lowest, referee));
-        if absorbed { None } else { crossing.confirm(referee) }
-    });
+    // In a kernel, a closure that is called instead of inlined takes all that it uses to the stack.
+    let confirmed = retain(
+        crossings,
+        #[inline(always)]
+        |kept, crossing| {
+            let absorbed = kept.is_some_and(|hit| hit.absorb(crossing, keep_lowest, referee));
+            if absorbed { None } else { crossing.confirm(referee) }
+        },
+    );
     let hits = &mut crossings[..confirmed];
-    shell_sort(hits, |a, b| a.compare(b, referee).then(a.triangle.cmp(&b.triangle)).is_lt());
-    retain(hits, |kept, hit| {
-        let repeated = kept.is_some_and(|previous| previous.compare(&hit, referee).is_eq());
-        (!repeated).then_some(hit)
-    })
+    shell_sort(
+        hits,
+        #[inline(always)]
+        |a, b| a.compare(b, referee).then(a.triangle.cmp(&b.triangle)).is_lt(),
+    );
+    retain(
+        hits,
+        #[inline(always)]
+        |kept, hit| {
+            let repeated = kept.is_some_and(|previous| previous.compare(&hit, referee).is_eq());
+            (!repeated).then_some(hit)
+        },
+    )
 }
 
 /// Moves what `keep` returns to the front, showing it the last item kept. Returns their number.

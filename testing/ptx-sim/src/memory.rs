@@ -95,6 +95,12 @@ impl Memory {
         self.words.resize_with(size.div_ceil(4), Word::default);
     }
 
+    /// Makes this `size` bytes. Any that it has ever had stay as they were, and new ones are undefined.
+    pub fn resize(&mut self, size: usize) {
+        self.size = size;
+        self.words.resize_with(size.div_ceil(4).max(self.words.len()), Word::default);
+    }
+
     pub fn size(&self) -> usize {
         self.size
     }

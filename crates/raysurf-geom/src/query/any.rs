@@ -16,10 +16,7 @@ impl Query for Any {
         crossing: Crossing,
         referee: impl FnOnce() -> R,
     ) -> f32 {
-        // A vector of crossings may bring more after the first hit, and those need no test.
-        if crossing.support.is_some() || best.is_none() {
-            *best = crossing.confirm_lazily(referee);
-        }
+        *best = crossing.confirm_lazily(referee);
         if best.is_some() { STOP } else { 1.0 }
     }
 

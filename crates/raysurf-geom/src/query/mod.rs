@@ -39,7 +39,7 @@ pub trait Query {
     const OF_DISTINCT: Option<fn(u32) -> u32> = None;
 
     /// For [`Keeps::Best`]: weighs a crossing against the best so far. Returns how far along the
-    /// probe to search on, from 0 to 1, or [`STOP`].
+    /// probe to search on, from 0 to 1, or [`STOP`]. After that it is not called again.
     #[inline(always)]
     fn offer<R: Referee>(_best: &mut Option<Crossing>, _: Crossing, _: impl FnOnce() -> R) -> f32 {
         1.0

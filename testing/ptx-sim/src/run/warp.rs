@@ -34,6 +34,8 @@ pub struct Warp {
     pub registers: Registers,
     /// The frames of all lanes, one after another.
     pub local: Memory,
+    /// Whether it may have written to its local memory.
+    has_stored: bool,
     pub rendezvous: Rendezvous,
     /// The number in the grid of lane 0's thread.
     pub first_thread: u64,
@@ -48,7 +50,12 @@ pub struct Warp {
 impl Warp {
     pub fn start(&mut self, kernel: &Kernel, first_thread: u64, threads: u64) {
         self.registers.reset(kernel.registers);
-        self.local.reset(WARP * kernel.local_size.next_multiple_of(8));
+        // Most warps of a short launch have nothing to do, and clearing their memory would take longest.
+        let local_size = WARP * kernel.local_size.next_multiple_of(8);
+        match std::mem::take(&mut self.has_stored) {
+            true => self.local.reset(local_size),
+            false => self.local.resize(local_size),
+        }
         self.state = State::Ready;
         self.first_thread = first_thread;
         self.live = ((1_u64 << threads) - 1) as u32;
@@ -95,7 +102,10 @@ impl Warp {
                 self.registers.compute(kernel, instruction, (operations, *propagation), mask);
             }
             Action::Load(access) => self.load(run, shared, instruction, access, mask)?,
-            Action::Store(access) => return self.store(run, shared, instruction, access, mask),
+            Action::Store(access) => {
+                self.has_stored = true;
+                return self.store(run, shared, instruction, access, mask);
+            }
             Action::Atomic(access, update) => {
                 self.atomic(run, shared, instruction, (access, *update), mask)?;
                 return Ok(true);

@@ -120,6 +120,10 @@ impl<Q: Query> Keeper for Best<'_, Q> {
         crossing: Crossing,
         reach: &mut f32,
     ) {
+        // A round may have found more crossings after the one that ended the search.
+        if *reach < 0.0 {
+            return;
+        }
         if Q::REPORTS == Reports::OneHit {
             // Measuring the hit will need this.
             prefetch(mesh.triangles(), crossing.triangle as usize);
