@@ -27,7 +27,7 @@ pub(super) fn select(
             }
             if selected.len() > most {
                 selected = selected.into_iter().step_by(2).collect();
-                stride = 2 * stride;
+                stride *= 2;
             }
         }
         progress.update(reader.position(), reader.fraction_read());

@@ -91,20 +91,19 @@ impl<'a, Q: Query> Best<'a, Q> {
 
     pub fn answer(self, mesh: &Mesh, packet: &Packet) {
         let Kept { best, answers, pairs, .. } = self.0;
-        let answers = &mut answers.0[..packet.len()];
-        for (member, (answer, best)) in answers.iter_mut().zip(best).enumerate() {
+        let mut found = [Pair::default(); PACKET];
+        let mut count = 0;
+        for (member, (answer, best)) in answers.0[..packet.len()].iter_mut().zip(best).enumerate() {
             *answer = Q::answer(best.as_mut_slice(), || mesh.referee(packet.segment(member)));
-        }
-        if Q::REPORTS == Reports::OneHit {
-            pairs.resize(packet.len(), Pair::default());
-            let mut count = 0;
-            for (member, &answer) in (0..).zip(&*answers) {
+            if Q::REPORTS == Reports::OneHit {
                 // Written whether it is kept or not, since hit or miss cannot be predicted.
-                pairs[count] = Pair { member, triangle: answer.wrapping_sub(1) };
-                count += usize::from(answer != 0);
+                found[count % PACKET] =
+                    Pair { member: member as u32, triangle: answer.wrapping_sub(1) };
+                count += usize::from(*answer != 0);
             }
-            pairs.truncate(count);
         }
+        pairs.clear();
+        pairs.extend_from_slice(&found[..count]);
     }
 }
 

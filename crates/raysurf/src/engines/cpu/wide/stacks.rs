@@ -95,8 +95,8 @@ impl OpenStacks<'_> {
                 Permutation::of(simd, !beyond.to_bitmask() as u8 & first_lanes(end - start));
             store(permutation.apply(links), self.links, kept);
             store(permutation.apply(entries), self.entries, kept);
-            start = start + WIDTH;
-            kept = kept + count;
+            start += WIDTH;
+            kept += count;
             if start >= end {
                 break;
             }
