@@ -36,6 +36,8 @@ pub(super) struct Pair {
 /// The keepers' memory, and their results.
 pub(super) struct Kept {
     best: [Option<Crossing>; PACKET],
+    /// Whether a member's `best` is from this packet. Clearing these is cheaper than clearing those.
+    has_best: [bool; PACKET],
     /// Crossings in the order found, each with the index of its member's previous one.
     chained: Vec<(Crossing, usize)>,
     /// The index of each member's latest crossing.
@@ -70,6 +72,7 @@ impl Default for Kept {
     fn default() -> Self {
         Self {
             best: [None; PACKET],
+            has_best: [false; PACKET],
             chained: Vec::new(),
             latest: Column::default(),
             tally: Column::default(),
@@ -84,26 +87,29 @@ impl Default for Kept {
 pub(super) struct Best<'a, Q>(&'a mut Kept, PhantomData<Q>);
 
 impl<'a, Q: Query> Best<'a, Q> {
-    pub fn new(kept: &'a mut Kept, members: usize) -> Self {
-        kept.best[..members].fill(None);
+    pub fn new(kept: &'a mut Kept, mesh: &Mesh, packet: &Packet) -> Self {
+        // Answers are kept up to date from here on, so that a miss costs nothing more.
+        for (member, answer) in kept.answers.0[..packet.len()].iter_mut().enumerate() {
+            *answer = Q::answer(&mut [], || mesh.referee(packet.segment(member)));
+        }
+        kept.has_best[..packet.len()].fill(false);
         Self(kept, PhantomData)
     }
 
-    pub fn answer(self, mesh: &Mesh, packet: &Packet) {
-        let Kept { best, answers, pairs, .. } = self.0;
-        let mut found = [Pair::default(); PACKET];
-        let mut count = 0;
-        for (member, (answer, best)) in answers.0[..packet.len()].iter_mut().zip(best).enumerate() {
-            *answer = Q::answer(best.as_mut_slice(), || mesh.referee(packet.segment(member)));
-            if Q::REPORTS == Reports::OneHit {
-                // Written whether it is kept or not, since hit or miss cannot be predicted.
-                found[count % PACKET] =
-                    Pair { member: member as u32, triangle: answer.wrapping_sub(1) };
-                count += usize::from(*answer != 0);
-            }
+    pub fn list_hits(self, members: usize) {
+        if Q::REPORTS != Reports::OneHit {
+            return;
         }
-        pairs.clear();
-        pairs.extend_from_slice(&found[..count]);
+        let Kept { answers, pairs, .. } = self.0;
+        pairs.resize(members, Pair::default());
+        let places = pairs.as_mut_slice();
+        let mut count = 0;
+        for (member, &answer) in (0..).zip(&answers.0[..members]) {
+            // Written whether it is kept or not, since hit or miss cannot be predicted.
+            places[count] = Pair { member, triangle: answer.wrapping_sub(1) };
+            count += usize::from(answer != 0);
+        }
+        pairs.truncate(count);
     }
 }
 
@@ -128,7 +134,14 @@ impl<Q: Query> Keeper for Best<'_, Q> {
             prefetch(mesh.triangles(), crossing.triangle as usize);
         }
         let referee = || mesh.referee(packet.segment(member));
-        *reach = Q::offer(&mut self.0.best[member], crossing, referee);
+        let kept = &mut *self.0;
+        let mut best = if kept.has_best[member] { kept.best[member] } else { None };
+        *reach = Q::offer(&mut best, crossing, referee);
+        if *reach >= 0.0 {
+            kept.best[member] = best;
+            kept.has_best[member] = true;
+        }
+        kept.answers.0[member] = Q::answer(best.as_mut_slice(), referee);
     }
 }
 

@@ -61,9 +61,9 @@ impl CpuEngine {
     ) -> Result<(), Error> {
         self.runner.fill(mesh, source, output, &|Scratch { packet, wide, kept, .. }| {
             if Q::KEEPS == Keeps::Best {
-                let mut best = Best::<Q>::new(kept, packet.len());
+                let mut best = Best::<Q>::new(kept, mesh, packet);
                 self.traverse(mesh, packet, wide, &mut best);
-                best.answer(mesh, packet);
+                best.list_hits(packet.len());
             } else {
                 let mut every = Every::new(kept, packet.len());
                 self.traverse(mesh, packet, wide, &mut every);
