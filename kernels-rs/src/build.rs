@@ -2,9 +2,9 @@
 
 use crate::gpu;
 use crate::thread::thread;
-use raysurf_abi::BuildTree;
-use raysurf_geom::Child;
+use raysurf_abi::{Array, BuildTree};
 use raysurf_geom::lbvh::{self, Nodes};
+use raysurf_geom::{BvhNode, Child};
 
 kernel! {
     /// Links the sorted triangles into a tree and writes its root.
@@ -13,26 +13,30 @@ kernel! {
             let triangle = job.sorted.indices.get(thread());
             let leaf = Child::leaf(triangle, job.packed.get(triangle).bounds());
             let code = |position| job.sorted.codes.get(position);
-            if let Some(root) = lbvh::climb(thread(), leaf, job.count, code, &mut SharedNodes(job)) {
+            if let Some(root) = lbvh::climb(thread(), leaf, job.count, code, &mut SharedNodes { nodes: job.nodes, arrivals: job.arrivals }) {
                 job.root.set(0, root);
             }
         }
     }
 }
 
-struct SharedNodes(BuildTree);
+/// The nodes of a tree that many threads climb.
+pub struct SharedNodes {
+    pub nodes: Array<BvhNode>,
+    pub arrivals: Array<u32>,
+}
 
 impl Nodes for SharedNodes {
     #[inline(always)]
     fn arrive(&mut self, index: u32, side: usize, child: Child) -> Option<Child> {
-        // SAFETY: `climb` names only nodes that exist, and each side of a node has one writer. The
+        // SAFETY: a climb names only nodes that exist, and each side of a node has one writer. The
         // first fence publishes that write before the counter says so. The second, and the volatile
         // load, keep the sibling's box from being read early or from a stale cache.
         unsafe {
-            let children = self.0.nodes.at(index).cast::<Child>();
+            let children = self.nodes.at(index).cast::<Child>();
             children.add(side).write(child);
             gpu::fence();
-            if gpu::increment(self.0.arrivals.at(index)) == 0 {
+            if gpu::increment(self.arrivals.at(index)) == 0 {
                 return None;
             }
             gpu::fence();

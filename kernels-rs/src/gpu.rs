@@ -125,6 +125,11 @@ on_device! {
         root
     }
 
+    /// Correctly rounded too.
+    pub unsafe fn single_square_root(value: f32) -> f32 {
+        ptx!("sqrt.rn.f32 {}, {};", reg32 value)
+    }
+
     /// `value`, of which the compiler then knows nothing. It cannot merge branches across this.
     pub unsafe fn opaque(value: u32) -> u32 {
         let mut value = value;

@@ -21,10 +21,16 @@ kernel! {
 /// Returns whether all of the segment's hits could be measured.
 #[inline(always)]
 unsafe fn measure_segment(job: &Measure, segment: u32, answer: u32) -> bool {
-    let [ts, distances, xs, ys, zs, us, vs] = job.numbers;
+    let [ts, distances, xs, ys, zs, us, vs, sides, nxs, nys, nzs] = job.numbers;
     let wants_point = !(xs.0.is_null() & ys.0.is_null() & zs.0.is_null());
-    let wants_numbers =
-        wants_point | !(ts.0.is_null() & distances.0.is_null() & us.0.is_null() & vs.0.is_null());
+    let wants_normal = !(nxs.0.is_null() & nys.0.is_null() & nzs.0.is_null());
+    let wants_others = !(ts.0.is_null()
+        & distances.0.is_null()
+        & us.0.is_null()
+        & vs.0.is_null()
+        & sides.0.is_null());
+    let wants_numbers = wants_point | wants_normal | wants_others;
+    let square_root = |value| gpu::square_root(value);
     let hits = if job.lists != 0 { answer & !UNMEASURED } else { 1 };
     let first_place = job.offsets.index_at(segment);
     let mut is_measured = answer < UNMEASURED;
@@ -38,15 +44,16 @@ unsafe fn measure_segment(job: &Measure, segment: u32, answer: u32) -> bool {
             let triangle = if job.lists != 0 { job.triangles.get(place) } else { answer - 1 };
             let ends = job.ends.points(segment);
             let corners = job.corners.points(triangle);
-            let ([t, u, v], is_trusted) = Determinants::new(ends, corners).parameters();
+            let determinants = Determinants::new(ends, corners);
+            let ([t, u, v], is_trusted) = determinants.parameters();
             is_measured = is_trusted;
             // Hits closer than the accuracy of t are in order, and t should not say otherwise.
             latest_t = if t < latest_t { latest_t } else { t };
             ts.offer(place, latest_t);
             us.offer(place, u);
             vs.offer(place, v);
+            sides.offer(place, determinants.side().sign());
             if !distances.0.is_null() {
-                let square_root = |value| gpu::square_root(value);
                 distances.set(place, measure::distance(ends, latest_t, square_root));
             }
             if wants_point {
@@ -54,6 +61,13 @@ unsafe fn measure_segment(job: &Measure, segment: u32, answer: u32) -> bool {
                 xs.offer(place, point.x);
                 ys.offer(place, point.y);
                 zs.offer(place, point.z);
+            }
+            if wants_normal {
+                let (normal, is_trusted) = measure::quick_normal(corners, square_root);
+                is_measured &= is_trusted;
+                nxs.offer(place, normal.x);
+                nys.offer(place, normal.y);
+                nzs.offer(place, normal.z);
             }
         }
     }

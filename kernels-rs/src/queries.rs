@@ -21,4 +21,5 @@ kernels! {
     Count: count_bvh, count_kd, count_none, count_f64;
     All: all_bvh, all_kd, all_none, all_f64;
     Contains: contains_bvh, contains_kd, contains_none, contains_f64;
+    Winding: winding_bvh, winding_kd, winding_none, winding_f64;
 }

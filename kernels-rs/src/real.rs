@@ -1,6 +1,6 @@
 use crate::gpu;
 use core::ops::{Add, Div, Mul, Sub};
-use raysurf_geom::{Lanes, Probe};
+use raysurf_geom::{Lanes, Probe, Roots};
 
 /// An f32 whose minimum, maximum and multiply-add are one instruction each on a GPU.
 #[derive(Clone, Copy)]
@@ -96,5 +96,13 @@ impl Lanes for Real {
     #[inline(always)]
     fn select(mask: bool, yes: Self, no: Self) -> Self {
         if mask { yes } else { no }
+    }
+}
+
+impl Roots for Real {
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        // SAFETY: only kernels make a `Real`, so this runs on a GPU.
+        Self(unsafe { gpu::single_square_root(self.0) })
     }
 }

@@ -4,7 +4,7 @@ use crate::real::Real;
 use core::cell::Cell;
 use core::cmp::Ordering;
 use glam::DVec3;
-use raysurf_abi::{Scene, Trace};
+use raysurf_abi::{Array, Scene, Trace};
 use raysurf_geom::parity::Location;
 use raysurf_geom::query::{Crossing, LastResort, LaterStages, Referee};
 use raysurf_geom::{Probe, Support};
@@ -35,18 +35,19 @@ impl Stages for F32Stage {
     #[inline(always)]
     unsafe fn probe(job: &Trace, segment: u32, doubt: Doubt<'_>) -> Option<Probe<Real>> {
         let Scene { frame, frame_32, has_frame_32, .. } = job.scene;
-        let probe = Real::probe(if has_frame_32 > job.ends.are_double {
+        let probe = if has_frame_32 > job.ends.are_double {
             frame_32.unclipped(job.ends.single_segment(segment))
         } else {
             frame.unclipped(job.ends.points(segment))
-        });
+        };
+        let probe = Real::probe(Probe { slack: probe.slack + job.slack, ..probe });
         doubt.0.set(!probe.is_near());
         probe.is_near().then_some(probe)
     }
 
     #[inline(always)]
-    unsafe fn referee(_: &Trace, _: u32, doubt: Doubt<'_>) -> impl Referee {
-        doubt
+    unsafe fn referee(job: &Trace, _: u32, doubt: Doubt<'_>) -> impl Referee {
+        Oriented { referee: doubt, facings: job.scene.facings }
     }
 }
 
@@ -61,11 +62,46 @@ impl Stages for F64Stage {
     #[inline(always)]
     unsafe fn referee(job: &Trace, segment: u32, doubt: Doubt<'_>) -> impl Referee {
         let corners = job.scene.corners;
-        LaterStages {
+        let referee = LaterStages {
             segment: job.ends.points(segment),
             corners: move |triangle| corners.points(triangle),
             last_resort: doubt,
-        }
+        };
+        Oriented { referee, facings: job.scene.facings }
+    }
+}
+
+/// A referee that also knows which way the triangles face.
+struct Oriented<R> {
+    referee: R,
+    facings: Array<i8>,
+}
+
+impl<R: Referee> Referee for Oriented<R> {
+    #[inline(always)]
+    fn support(&mut self, triangle: u32) -> Option<Support> {
+        self.referee.support(triangle)
+    }
+
+    #[inline(always)]
+    fn lies_on(&mut self, hit: &Crossing, triangle: u32) -> bool {
+        self.referee.lies_on(hit, triangle)
+    }
+
+    #[inline(always)]
+    fn order(&mut self, a: &Crossing, b: &Crossing) -> Ordering {
+        self.referee.order(a, b)
+    }
+
+    #[inline(always)]
+    fn locate(&mut self, triangle: u32) -> Location {
+        self.referee.locate(triangle)
+    }
+
+    #[inline(always)]
+    fn facing(&mut self, triangle: u32) -> i32 {
+        // SAFETY: a query that asks is launched with the array, and only asks of triangles that exist.
+        unsafe { self.facings.get(triangle).into() }
     }
 }
 

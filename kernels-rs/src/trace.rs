@@ -1,15 +1,14 @@
 //! The traversal kernels, a thread for each segment. They run any query's rule.
 
 use crate::gpu;
-use crate::real::Real;
 use crate::stages::{Doubt, F32Stage, F64Stage, Stages};
 use crate::thread::{enqueue, thread};
-use crate::trees::{AnyLayout, Layout, Stack};
+use crate::trees::{AnyLayout, Layout, Stack, coordinates};
 use core::cell::Cell;
 use core::mem::MaybeUninit;
-use raysurf_abi::{Spill, Trace, UNMEASURED, UNSURE};
+use raysurf_abi::{Array, Spill, Trace, UNMEASURED, UNSURE};
 use raysurf_geom::query::{Crossing, Keeps, Query, Reports, STOP};
-use raysurf_geom::walk;
+use raysurf_geom::walk::{self, StackFull, Walk};
 
 /// The crossings that a thread holds on its stack. With more, the stack would pass the 1 KB that
 /// the driver sets aside for every thread that the device can hold.
@@ -35,7 +34,8 @@ pub unsafe fn in_f64<Q: Query>(job: &Trace) {
     let mut place = thread();
     while place < queued {
         let segment = job.queued.rows.get(place);
-        let answer = answer::<Q, F64Stage, AnyLayout>(job, segment);
+        let answer =
+            if job.slack > 0.0 { UNSURE } else { answer::<Q, F64Stage, AnyLayout>(job, segment) };
         if answer == UNSURE {
             enqueue(job.left, segment);
         }
@@ -149,14 +149,32 @@ unsafe fn search<S: Stages, T: Layout>(
     take: impl FnMut(Crossing) -> f32,
 ) {
     let Some(probe) = S::probe(job, segment, doubt) else { return };
-    let coordinates = |triangle, axis: u32| {
-        let [a, b, c, _] =
-            gpu::load_vector(job.scene.packed.at(triangle).cast::<[f32; 4]>().add(axis as usize));
-        [Real(a), Real(b), Real(c)]
-    };
-    if walk::search(&probe, T::walk(&job.scene, &probe, &mut Stack::new()), coordinates, take)
-        .is_err()
-    {
+    let coordinates = |triangle, axis| coordinates(job.scene.packed, triangle, axis);
+    let stack = &mut Stack::new();
+    let way = Skipping { walk: T::walk(&job.scene, &probe, stack), skips: job.skips, segment };
+    if walk::search(&probe, way, coordinates, take).is_err() {
         doubt.0.set(true);
+    }
+}
+
+/// A walk without the triangle that its segment ignores.
+struct Skipping<W> {
+    walk: W,
+    skips: Array<u32>,
+    segment: u32,
+}
+
+impl<W: Walk> Walk for Skipping<W> {
+    #[inline(always)]
+    fn next_triangle(&mut self, reach: f32) -> Result<Option<u32>, StackFull> {
+        loop {
+            let next = self.walk.next_triangle(reach);
+            // SAFETY: this runs in a kernel, and an array that is not null has a row for the segment.
+            // An opaque index keeps its address from being held in registers all along.
+            let skipped = || unsafe { self.skips.get(gpu::opaque(self.segment)) };
+            if self.skips.0.is_null() || next != Ok(Some(skipped())) {
+                return next;
+            }
+        }
     }
 }

@@ -2,9 +2,9 @@
 
 use crate::gpu;
 use crate::real::Real;
-use raysurf_abi::{Array, BVH, KD, Scene};
-use raysurf_geom::walk::{BvhWalk, KdWalk, ListWalk, StackFull, Walk};
-use raysurf_geom::{Aabb, Probe};
+use raysurf_abi::{Array, BVH, KD, PackedTriangle, Scene};
+use raysurf_geom::walk::{BvhWalk, KdNode, KdWalk, ListWalk, StackFull, Walk};
+use raysurf_geom::{Aabb, BvhNode, Probe};
 
 /// It holds 47 branches that wait for a visit, which only crafted surfaces exceed.
 pub type Stack = raysurf_geom::walk::Stack<48>;
@@ -26,8 +26,7 @@ pub struct AnyLayout;
 impl Layout for Bvh {
     #[inline(always)]
     unsafe fn walk(scene: &Scene, probe: &Probe<Real>, stack: &mut Stack) -> impl Walk {
-        let node = |index| bytemuck::cast(gpu::load_line(scene.nodes.at(index).cast()));
-        BvhWalk::new(probe, scene.root, node, stack)
+        BvhWalk::new(probe, scene.root, |index| bvh_node(scene.nodes, index), stack)
     }
 }
 
@@ -88,7 +87,7 @@ unsafe fn kd_walk(scene: &Scene, probe: &Probe<Real>) -> impl Walk {
     // This walk may be put in an `Option`. If it borrowed the scene, the compiler would then copy
     // the whole job to every thread's stack.
     let Scene { kd_nodes, boxes, references, .. } = *scene;
-    let node = move |index| bytemuck::cast(gpu::load_vector(kd_nodes.at(index).cast()));
+    let node = move |index| kd_node(kd_nodes, index);
     KdWalk::new(probe, node, move |index| bounds(boxes, index), move |index| references.get(index))
 }
 
@@ -97,11 +96,28 @@ unsafe fn list_walk(scene: &Scene, probe: &Probe<Real>) -> impl Walk {
     ListWalk::new(probe, scene.count, |index| bounds(scene.boxes, index))
 }
 
+#[inline(always)]
+pub unsafe fn bvh_node(nodes: Array<BvhNode>, index: u32) -> BvhNode {
+    bytemuck::cast(gpu::load_line(nodes.at(index).cast()))
+}
+
+#[inline(always)]
+pub unsafe fn kd_node(nodes: Array<KdNode>, index: u32) -> KdNode {
+    bytemuck::cast(gpu::load_vector(nodes.at(index).cast()))
+}
+
+/// A triangle's three local coordinates on one axis.
+#[inline(always)]
+pub unsafe fn coordinates(packed: Array<PackedTriangle>, triangle: u32, axis: u32) -> [Real; 3] {
+    let [a, b, c, _] = gpu::load_vector(packed.at(triangle).cast::<[f32; 4]>().add(axis as usize));
+    [Real(a), Real(b), Real(c)]
+}
+
 /// Aligned so that it takes three loads.
 #[repr(C, align(8))]
 struct AlignedBox(Aabb);
 
 #[inline(always)]
-unsafe fn bounds(boxes: Array<Aabb>, index: u32) -> Aabb {
+pub unsafe fn bounds(boxes: Array<Aabb>, index: u32) -> Aabb {
     Array(boxes.0.cast::<AlignedBox>()).get(index).0
 }

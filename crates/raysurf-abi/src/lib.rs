@@ -27,8 +27,8 @@ pub const UNSURE: u32 = u32::MAX;
 /// Set in an answer that is right, but whose hits the host has to measure. [`UNSURE`] has it too.
 pub const UNMEASURED: u32 = 1 << 31;
 
-/// The numbers of a hit: t, distance, x, y, z, u and v.
-pub const NUMBERS: usize = 7;
+/// The numbers of a hit: t, distance, x, y, z, u, v, the side's sign, and the normal.
+pub const NUMBERS: usize = 11;
 
 /// Room in global memory for the crossings of a segment that has too many for a thread's stack.
 pub type Spill = [[u32; 4]; 128];
@@ -152,6 +152,23 @@ pub struct BuildTree {
     pub count: u32,
 }
 
+/// For `link_parents`, `refit_tree` and `sum_areas`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct RefitTree {
+    pub packed: Array<PackedTriangle>,
+    pub nodes: Array<BvhNode>,
+    /// For each triangle and then each node: twice its parent's index, plus its side in that.
+    pub parents: Array<u32>,
+    /// As in [`BuildTree`].
+    pub arrivals: Array<u32>,
+    /// For each warp of nodes: the half areas of the root, of other nodes and of triangles.
+    pub areas: Array<[f32; 3]>,
+    pub root: Link,
+    /// Of triangles, which are two at least.
+    pub count: u32,
+}
+
 /// A surface on the device.
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -173,6 +190,8 @@ pub struct Scene {
     pub references: Array<u32>,
     pub packed: Array<PackedTriangle>,
     pub corners: Coordinates,
+    /// Each triangle's part in a winding number. It may be null for any other query.
+    pub facings: Array<i8>,
 }
 
 pub const BVH: u32 = 0;
@@ -196,6 +215,8 @@ pub struct Queue {
 pub struct Trace {
     pub scene: Scene,
     pub ends: Coordinates,
+    /// The triangle that each segment ignores, or null.
+    pub skips: Array<u32>,
     /// The order in which threads take the segments, or null for their own.
     pub order: Array<u32>,
     /// The segments for an `f64` kernel.
@@ -210,6 +231,11 @@ pub struct Trace {
     pub count: u32,
     /// 1 if no kernel takes up what this one leaves, so that it has to write [`UNSURE`].
     pub is_last: u32,
+    /// Added to each probe's. If it is not 0, the segments only stand in for others, of which f64
+    /// can tell nothing.
+    pub slack: f32,
+    /// For `nearest`: how far from each start to look, in local units.
+    pub reach: f32,
     pub fill: Fill,
 }
 

@@ -1,10 +1,11 @@
 //! All three layers in one type, for using this crate alone.
 
 use crate::measure::{self, Measures};
+use crate::nearest::{Ball, Contest, Nearest};
 use crate::parity::{self, Location};
 use crate::query::{self, Crossing, Keeps, LaterStages, Query, Referee, STOP};
-use crate::walk::{self, BvhWalk, Stack};
-use crate::{Aabb, BvhNode, Child, Exact, Frame, Link, MAX_MAGNITUDE, lbvh, morton};
+use crate::walk::{self, BvhWalk, Fork, Stack};
+use crate::{Aabb, BvhNode, Child, Exact, Frame, Link, MAX_MAGNITUDE, Side, lbvh, morton};
 use core::fmt;
 use glam::DVec3;
 
@@ -38,6 +39,8 @@ pub struct Hit {
     pub u: f64,
     /// The weight of its third corner.
     pub v: f64,
+    /// The side that the segment comes from.
+    pub side: Side,
 }
 
 /// Why a [`Bvh`] could not be built or queried.
@@ -130,10 +133,10 @@ impl<'a> Bvh<'a> {
         let segment = [checked(start)?, checked(end)?];
         let mut least_t = 0.0;
         Ok(self.hits(segment).map(move |Crossing { triangle, .. }| {
-            let Measures { t, u, v, point } = measure::hit(segment, bvh.corners(triangle));
+            let Measures { t, u, v, point, side } = measure::hit(segment, bvh.corners(triangle));
             // Hits closer than the accuracy of t are in order, and t should not say otherwise.
             least_t = t.max(least_t);
-            Hit { triangle, t: least_t, point: point.into(), u, v }
+            Hit { triangle, t: least_t, point: point.into(), u, v, side }
         }))
     }
 
@@ -166,6 +169,24 @@ impl<'a> Bvh<'a> {
             1.0
         });
         Ok(location)
+    }
+
+    /// The nearest point of the triangles, unless none of them has an area.
+    pub fn nearest(&self, point: [f64; 3]) -> Result<Option<Nearest>, InputError> {
+        let point = checked(point)?;
+        let mut contest = Contest::<_, true>::new(point, |triangle| self.corners(triangle));
+        walk::search_around(
+            (Ball::new(&self.frame, point), f32::INFINITY),
+            (self.root, &mut Stack::<{ lbvh::MAX_DEPTH }>::new()),
+            |index| Fork::of_bvh(self.nodes[index as usize]),
+            |triangle| triangle,
+            |triangle, axis| self.coordinates(triangle, axis),
+            &mut contest,
+        )
+        .expect("no linear BVH is as deep as MAX_DEPTH");
+        Ok(contest
+            .best()
+            .and_then(|foot| foot.measure(point, self.corners(foot.triangle), f64::INFINITY)))
     }
 
     /// Finds each hit as the first of those beyond the one before.
@@ -204,14 +225,16 @@ impl<'a> Bvh<'a> {
         let Some(probe) = &self.frame.probe(segment) else { return };
         let stack = &mut Stack::<{ lbvh::MAX_DEPTH }>::new();
         let way = BvhWalk::new(probe, self.root, |index| self.nodes[index as usize], stack);
-        let coordinates = |triangle, axis: u32| {
-            self.corners(triangle).map(|corner| self.frame.point(corner)[axis as usize])
-        };
+        let coordinates = |triangle, axis| self.coordinates(triangle, axis);
         walk::search(probe, way, coordinates, take).expect("no linear BVH is as deep as MAX_DEPTH");
     }
 
     fn referee(&self, segment: [DVec3; 2]) -> impl Referee {
         LaterStages { segment, corners: |triangle| self.corners(triangle), last_resort: Exact }
+    }
+
+    fn coordinates(&self, triangle: u32, axis: u32) -> [f32; 3] {
+        self.corners(triangle).map(|corner| self.frame.point(corner)[axis as usize])
     }
 
     fn corners(&self, triangle: u32) -> [DVec3; 3] {

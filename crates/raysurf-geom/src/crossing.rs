@@ -31,6 +31,12 @@ pub trait Referee {
     fn order(&mut self, a: &Crossing, b: &Crossing) -> Ordering;
     /// Where the segment's start is, relative to `triangle` alone.
     fn locate(&mut self, triangle: u32) -> Location;
+    /// What passing up through `triangle` adds to a [winding number](crate::winding): 1 if it is
+    /// taken to face up, and −1 if down. Unless a referee knows better, all face up.
+    #[inline(always)]
+    fn facing(&mut self, _triangle: u32) -> i32 {
+        1
+    }
 }
 
 /// Decides what f64 could not: the third stage.

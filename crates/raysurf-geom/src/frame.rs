@@ -13,7 +13,9 @@ const CLIP_RADIUS: f64 = power_of_two(SCENE_EXPONENT + 1);
 /// No probe has a larger coordinate, so nothing that is computed from one overflows.
 const PROBE_LIMIT: f32 = power_of_two(SCENE_EXPONENT + 3) as f32;
 /// The least slack. It outweighs every underflow, and the floors that keep divisors from zero.
-const LEAST_SLACK: f32 = power_of_two(-40) as f32;
+pub(crate) const LEAST_SLACK: f32 = power_of_two(-40) as f32;
+/// A probe that may be anywhere in the scene: every box is entered and every pair is unsure.
+const ANYWHERE: Probe = Probe { origin: [0.0; 3], direction: [0.0; 3], slack: PROBE_LIMIT };
 
 /// The local coordinates in which the f32 tests work: the caller's, moved to an origin in the
 /// scene and scaled by a power of two.
@@ -63,7 +65,7 @@ impl Frame {
     /// The local coordinates of `point`. A tree's boxes are those of its vertices as given here.
     #[inline(always)]
     pub fn point(&self, point: DVec3) -> Vec3 {
-        ((point - self.origin) * self.scale).as_vec3()
+        self.unrounded(point).as_vec3()
     }
 
     /// The caller's coordinates of a local `point`.
@@ -76,6 +78,42 @@ impl Frame {
     pub fn probe(&self, [start, end]: [DVec3; 2]) -> Option<Probe> {
         let probe = self.unclipped([start, end]);
         if probe.is_near() { Some(probe) } else { self.clip(start, end) }
+    }
+
+    /// The probe for a stretch whose ends are within `error` of the segment's, on each axis.
+    ///
+    /// Each point of the stretch is then that close to the segment's point with the same parameter.
+    /// What the first stage proves for every segment moved by that much so holds for the stretch.
+    pub fn rough_probe(&self, segment: [DVec3; 2], error: f64) -> Option<Probe> {
+        let slack = self.slack(error);
+        if f64::from(slack) > CLIP_RADIUS / 8.0 {
+            return Some(ANYWHERE);
+        }
+        self.probe(segment).map(|probe| Probe { slack: probe.slack + slack, ..probe })
+    }
+
+    /// What to add to the slack of an [`unclipped`](Self::unclipped) probe to make it a
+    /// [`rough_probe`](Self::rough_probe).
+    pub fn slack(&self, error: f64) -> f32 {
+        // With this much, every pair is unsure already.
+        self.length(error).min(4.0 * PROBE_LIMIT)
+    }
+
+    /// The most that rounding can move a coordinate of a segment that needs no clipping.
+    pub fn near_rounding(&self) -> f64 {
+        (self.origin.abs().max_element() + 4.0 * f64::from(PROBE_LIMIT) / self.scale) * ROUNDOFF_64
+    }
+
+    /// A length in local units, rounded up.
+    #[inline(always)]
+    pub fn length(&self, length: f64) -> f32 {
+        (length * self.scale * (1.0 + 4.0 * f64::from(ROUNDOFF_32))) as f32
+    }
+
+    /// The local coordinates of `point`, before they are rounded to f32.
+    #[inline(always)]
+    pub(crate) fn unrounded(&self, point: DVec3) -> DVec3 {
+        (point - self.origin) * self.scale
     }
 
     /// [`probe`](Self::probe) without its branch, for vectorised loops. The result is a valid probe
@@ -131,8 +169,7 @@ impl Frame {
         let (origin, size) = if by_crossing.1 < by_start.1 { by_crossing } else { by_start };
         let slack = size * self.scale * (16.0 * ROUNDOFF_64);
         if slack > CLIP_RADIUS / 4.0 {
-            // Anywhere in the scene: every box is entered and every pair is unsure.
-            return Some(Probe { origin: [0.0; 3], direction: [0.0; 3], slack: PROBE_LIMIT });
+            return Some(ANYWHERE);
         }
         // One end at least was cut, so a stretch that reaches the scene is half a radius long, and
         // the rounding of its other end is as good as relative to its direction.

@@ -90,3 +90,16 @@ impl Lanes for f32 {
 pub(crate) fn max_abs<L: Lanes>([a, b, c]: [L; 3]) -> L {
     a.abs().max(b.abs()).max(c.abs())
 }
+
+/// [`Lanes`] with a square root, which distances need.
+pub trait Roots: Lanes {
+    /// The square root, within one unit in the last place. No lane is negative.
+    fn sqrt(self) -> Self;
+}
+
+impl Roots for f32 {
+    #[inline(always)]
+    fn sqrt(self) -> f32 {
+        libm::sqrtf(self)
+    }
+}

@@ -21,6 +21,9 @@
 //! 1. [`Shear`], in f32 and in the coordinates of a [`Frame`];
 //! 2. [`Signs`], in f64 and on the caller's coordinates;
 //! 3. [`Exact`], or another [`query::LastResort`].
+//!
+//! A [`Ray`] and a [`Middle`] have later stages of their own, and [`nearest`] has all three for
+//! distances.
 #![no_std]
 
 mod axial;
@@ -32,20 +35,29 @@ mod lanes;
 mod later_stages;
 mod location;
 pub mod measure;
+mod middle;
 pub mod moller_trumbore;
+pub mod nearest;
+mod number;
 pub mod parity;
 pub mod query;
+mod ray;
 mod shear;
+mod side;
 mod signs;
 pub mod tree;
 pub mod walk;
+pub mod winding;
 
 pub use bvh::{Bvh, Hit, InputError};
 pub use exact::Exact;
 pub use frame::{Frame, Frame32, Probe};
 pub use glam;
-pub use lanes::Lanes;
+pub use lanes::{Lanes, Roots};
+pub use middle::Middle;
+pub use ray::Ray;
 pub use shear::{Projection, Shear, Span};
+pub use side::Side;
 pub use signs::{Signs, Support, Verdict};
 pub use tree::{Aabb, BvhNode, Child, Link, TreeFault, lbvh, morton, validate};
 pub use walk::slabs::Slabs;

@@ -2,10 +2,10 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[repr(u8)]
 pub enum Location {
-    /// An even number of triangles is above it.
+    /// By parity, an even number of triangles is above it.
     #[default]
     Outside = 0,
-    /// An odd number is.
+    /// By parity, an odd number is.
     Inside = 1,
     /// It is on a triangle that has an area, edges and corners included.
     Surface = 2,

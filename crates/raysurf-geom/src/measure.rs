@@ -1,9 +1,20 @@
 //! A hit's numbers. Host and device both compute them here, with no fused operations, so that they
 //! agree in every bit.
 
+use crate::exact::dyadic::{ExactNumber, exactly};
+use crate::exact::meeting::Meeting;
 use crate::moller_trumbore::Determinants;
-use crate::{exact, power_of_two};
-use glam::DVec3;
+use crate::number::{self, Vector};
+use crate::query::LastResort;
+use crate::{Exact, ROUNDOFF_64, Side, power_of_two};
+use core::cmp::Ordering;
+use glam::{DVec3, Vec3Swizzles};
+
+/// The most by which a coordinate of a hit's point errs, as a share of the longest side of the
+/// triangle's box. Four units in the coordinate's last place come on top.
+pub const POINT_ACCURACY: f64 = 1e-7;
+/// The most by which a component of a unit normal errs.
+pub const NORMAL_ACCURACY: f64 = 1e-9;
 
 /// Where a segment meets a triangle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,20 +28,69 @@ pub struct Measures {
     pub v: f64,
     /// The point.
     pub point: DVec3,
+    /// The side that the segment comes from.
+    pub side: Side,
 }
 
 /// Measures a pair that is known to meet: in f64 where that can be trusted, and otherwise exactly.
-pub fn hit(segment @ [start, end]: [DVec3; 2], corners @ [a, b, c]: [DVec3; 3]) -> Measures {
-    if let ([t, u, v], true) = Determinants::new(segment, corners).parameters() {
-        return Measures { t, u, v, point: point(segment, corners, t) };
+pub fn hit(segment @ [start, end]: [DVec3; 2], corners: [DVec3; 3]) -> Measures {
+    let determinants = Determinants::new(segment, corners);
+    let ([t, u, v], is_trusted) = determinants.parameters();
+    let side = determinants.side();
+    if is_trusted {
+        return Measures { t, u, v, point: point(segment, corners, t), side };
     }
-    let [t, u, v] = exact::parameters(segment, corners);
-    // On a long segment the last bit of t can be more than the whole triangle.
-    let along = (end - start).abs() * t.min(1.0 - t);
-    let across = (b - a).abs() + (c - a).abs();
-    let on_triangle = a + (b - a) * u + (c - a) * v;
-    let point = DVec3::select(along.cmpgt(across), on_triangle, point(segment, corners, t));
-    Measures { t, u, v, point }
+    // The usual cause is an end on the surface, which needs no integers.
+    if determinants.is_accurate() {
+        for (point, t) in [(start, 0.0), (end, 1.0)] {
+            if is_on_plane(corners, point) {
+                return Measures { t, u, v, point, side };
+            }
+        }
+    }
+    let measures = exactly!(exact_hit(segment, corners));
+    let point = match measures.t {
+        0.0 if is_on_plane(corners, start) => start,
+        1.0 if is_on_plane(corners, end) => end,
+        _ => into_box(measures.point.clamp(start.min(end), start.max(end)), corners),
+    };
+    Measures { point, ..measures }
+}
+
+fn exact_hit<N: ExactNumber>([start, end]: [DVec3; 2], corners: [DVec3; 3]) -> Option<Measures> {
+    Meeting::<N>::new(start, Vector::between(start, end), corners).measures()
+}
+
+/// Whether `point` is in the triangle's plane, exactly.
+pub fn is_on_plane([a, b, c]: [DVec3; 3], point: DVec3) -> bool {
+    Exact.volume([a, b, c, point]) == Some(Ordering::Equal)
+}
+
+/// A triangle's unit normal, or zero if it has no area.
+pub fn normal(corners: [DVec3; 3]) -> DVec3 {
+    if let (normal, true) = quick_normal(corners, libm::sqrt) {
+        return normal;
+    }
+    match exactly!(exact_normal(corners)) {
+        DVec3::ZERO => DVec3::ZERO,
+        direction => direction / libm::sqrt(direction.length_squared()) + 0.0,
+    }
+}
+
+fn exact_normal<N: ExactNumber>(corners: [DVec3; 3]) -> Option<DVec3> {
+    number::normal::<N>(corners).direction()
+}
+
+/// The unit normal in f64, and whether that is [`normal`]. `square_root` is as in [`distance`].
+#[inline(always)]
+pub fn quick_normal([a, b, c]: [DVec3; 3], square_root: impl Fn(f64) -> f64) -> (DVec3, bool) {
+    let (ab, ac) = (b - a, c - a);
+    let (left, right) = (ab.yzx() * ac.zxy(), ab.zxy() * ac.yzx());
+    let length = square_root((left - right).length_squared());
+    // Each product carries four roundings. A quarter of the accuracy leaves room for the division.
+    let error = (left.abs() + right.abs()).element_sum() * (4.0 * ROUNDOFF_64) + power_of_two(-500);
+    // Adding zero turns −0 into 0.
+    ((left - right) / length + 0.0, error < length * (0.25 * NORMAL_ACCURACY))
 }
 
 /// The distance from the segment's start to its parameter `t`.
@@ -45,11 +105,20 @@ pub fn distance([start, end]: [DVec3; 2], t: f64, square_root: impl Fn(f64) -> f
     t * square_root((direction * up).length_squared()) * down
 }
 
-/// The point at which the segment meets a triangle, given its parameter `t` there.
+/// The point at which the segment meets a triangle, given its trusted parameter `t` there.
+///
+/// Trust in `u` and `v` bounds the start's distance in units of the triangle. That keeps the error
+/// of `t`, times the segment's length, within [`POINT_ACCURACY`].
 #[inline(always)]
-pub fn point([start, end]: [DVec3; 2], [a, b, c]: [DVec3; 3], t: f64) -> DVec3 {
-    // Going from the nearer end gives that end itself at 0 and 1. The true point is in the
-    // triangle's box, so the clamp can only help, and it puts a level sheet's hits right on it.
+pub fn point([start, end]: [DVec3; 2], corners: [DVec3; 3], t: f64) -> DVec3 {
+    // Going from the nearer end gives that end itself at 0 and 1.
     let (base, step) = if t <= 0.5 { (start, t) } else { (end, t - 1.0) };
-    (base + (end - start) * step).max(a.min(b).min(c)).min(a.max(b).max(c))
+    into_box(base + (end - start) * step, corners)
+}
+
+/// For a point that is truly in the triangle's box. The clamp can then only help, and it puts a
+/// level sheet's hits right on it.
+#[inline(always)]
+pub(crate) fn into_box(point: DVec3, [a, b, c]: [DVec3; 3]) -> DVec3 {
+    point.max(a.min(b).min(c)).min(a.max(b).max(c))
 }

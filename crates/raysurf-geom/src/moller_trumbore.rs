@@ -1,6 +1,6 @@
 //! The segment–triangle test of Möller and Trumbore (1997), plain and with error bounds.
 
-use crate::{ROUNDOFF_64, power_of_two};
+use crate::{ROUNDOFF_64, Side, power_of_two};
 use core::cmp::Ordering;
 use core::ops::Sub;
 use glam::{DVec3, Vec3};
@@ -84,8 +84,13 @@ impl Determinants {
 
     /// Evaluates the test. No multiply and add are fused, so every processor gets the same bits.
     #[inline(always)]
-    pub fn new([start, end]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> Self {
-        let direction = end - start;
+    pub fn new([start, end]: [DVec3; 2], corners: [DVec3; 3]) -> Self {
+        Self::along(start, end - start, corners)
+    }
+
+    /// The same for the line `start + t·direction`, whose direction is within 2⁶³ in magnitude.
+    #[inline(always)]
+    pub(crate) fn along(start: DVec3, direction: DVec3, [a, b, c]: [DVec3; 3]) -> Self {
         let offset = start - a;
         let ab = b - a;
         let ac = c - a;
@@ -121,15 +126,26 @@ impl Determinants {
         Bounded { value: self.t.value / self.divisor.value, error }
     }
 
+    /// The side that the segment comes from, if the divisor's sign is certain.
+    #[inline(always)]
+    pub fn side(&self) -> Side {
+        Side::of_divisor(self.divisor.value > 0.0)
+    }
+
     /// For a pair that is known to meet: whether [`parameters`](Self::parameters) are within
     /// [`T_ACCURACY`](Self::T_ACCURACY) and [`UV_ACCURACY`](Self::UV_ACCURACY).
     #[inline(always)]
     pub fn is_accurate(&self) -> bool {
-        let Self { divisor, t, u, v } = *self;
+        let Self { divisor, t, .. } = *self;
         // A quarter of the accuracy is spent here. The rest covers rounding and clamping.
-        let size = divisor.value.abs() * 0.25;
-        (t.error + divisor.error < size * Self::T_ACCURACY)
-            & (u.error + v.error + divisor.error < size * Self::UV_ACCURACY)
+        (t.error + divisor.error < divisor.value.abs() * 0.25 * Self::T_ACCURACY)
+            & self.has_accurate_weights()
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_accurate_weights(&self) -> bool {
+        let Self { divisor, u, v, .. } = *self;
+        u.error + v.error + divisor.error < divisor.value.abs() * 0.25 * Self::UV_ACCURACY
     }
 
     /// For a pair that is known to meet: `[t, u, v]`, and whether they are accurate and neither end

@@ -14,21 +14,34 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 /// to the top of the surface at least. A triangle that is listed twice counts once.
 #[inline(always)]
 pub fn locate(crossings: &mut [Crossing], referee: &mut impl Referee) -> Location {
-    shell_sort(crossings, |a, b| a.triangle < b.triangle);
     let mut location = Location::Outside;
+    locate_by_each(
+        crossings,
+        referee,
+        #[inline(always)]
+        |_, _, own| location = location.combine(own),
+    );
+    location
+}
+
+/// Gives `take` each distinct triangle, with the start's location relative to that alone.
+#[inline(always)]
+pub(crate) fn locate_by_each<R: Referee>(
+    crossings: &mut [Crossing],
+    referee: &mut R,
+    mut take: impl FnMut(&mut R, u32, Location),
+) {
+    shell_sort(crossings, |a, b| a.triangle < b.triangle);
     let mut previous = u32::MAX;
     for &mut Crossing { triangle, support, .. } in crossings {
         if triangle != previous {
             // The first stage is only sure of a hit that is clear of the edges and of the start.
-            location = location.combine(if support.is_some() {
-                Location::Inside
-            } else {
-                referee.locate(triangle)
-            });
+            let location =
+                if support.is_some() { Location::Inside } else { referee.locate(triangle) };
+            take(referee, triangle, location);
         }
         previous = triangle;
     }
-    location
 }
 
 /// The location of `point` relative to one triangle.
@@ -62,10 +75,7 @@ pub fn locate_by(
     let height = axial::height(point.z, [a.z, b.z, c.z], facing)
         .or_else(|| Determinants::new([point; 2], [a, b, c]).heights()[0].sign())
         .or_else(|| last_resort.volume([a, b, c, point]));
-    // On an edge's line, the turn takes the sign of its derivative in x, or else in y.
-    let is_within = |turn: Ordering, from: DVec3, to: DVec3| {
-        turn.then(compare(from.y, to.y)).then(compare(to.x, from.x)) == facing
-    };
+    let is_within = |turn: Ordering, from, to| turn.then(tie_break(from, to)) == facing;
     if height == Some(Equal) {
         Location::Surface
     } else if height != Some(facing)
@@ -79,6 +89,17 @@ pub fn locate_by(
     }
 }
 
+/// On an edge's line, the turn takes the sign of its derivative in x, or else in y.
+#[inline(always)]
+pub(crate) fn tie_break(from: DVec3, to: DVec3) -> Ordering {
+    compare(from.y, to.y).then(compare(to.x, from.x))
+}
+
+/// The sign of the z of a triangle's normal.
+pub fn facing([a, b, c]: [DVec3; 3], last_resort: &mut impl LastResort) -> Ordering {
+    turn(a.xy(), b.xy(), c.xy(), last_resort)
+}
+
 /// Whether the corners are not on one line.
 pub fn has_area([a, b, c]: [DVec3; 3], last_resort: &mut impl LastResort) -> bool {
     [DVec3::xy, DVec3::yz, DVec3::zx]
@@ -87,7 +108,12 @@ pub fn has_area([a, b, c]: [DVec3; 3], last_resort: &mut impl LastResort) -> boo
 }
 
 #[inline(always)]
-fn turn(point: DVec2, a: DVec2, b: DVec2, last_resort: &mut impl LastResort) -> Ordering {
+pub(crate) fn turn(
+    point: DVec2,
+    a: DVec2,
+    b: DVec2,
+    last_resort: &mut impl LastResort,
+) -> Ordering {
     let exactly =
         || last_resort.volume([point.extend(0.0), a.extend(0.0), b.extend(0.0), point.extend(1.0)]);
     axial::turn(point, a, b).or_else(exactly).unwrap_or(Equal)

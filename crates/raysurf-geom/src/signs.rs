@@ -37,6 +37,18 @@ impl Support {
     /// A point away from the edges.
     pub const FACE: Self = Self(0b111);
 
+    /// The corners whose bits are set.
+    #[inline(always)]
+    pub(crate) const fn of(corners: u8) -> Self {
+        Self(corners)
+    }
+
+    /// How many corners have a weight.
+    #[inline(always)]
+    pub(crate) fn len(self) -> u32 {
+        self.0.count_ones()
+    }
+
     /// Whether `corner` (0, 1 or 2) has a weight.
     #[inline(always)]
     pub fn has(self, corner: usize) -> bool {

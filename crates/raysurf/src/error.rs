@@ -35,6 +35,68 @@ pub enum Error {
         /// How many ends there are.
         ends: usize,
     },
+    /// An array that goes with a batch does not have a row for each of the batch's.
+    #[error("{what}: there are {found} rows, but the batch has {expected}")]
+    RowCount {
+        /// What the array holds.
+        what: &'static str,
+        /// The batch's length.
+        expected: usize,
+        /// The array's length.
+        found: usize,
+    },
+    /// A ray has no direction, or no range of t.
+    #[error("{array}, row {row}: {problem}")]
+    Ray {
+        /// The array that is at fault.
+        array: &'static str,
+        /// The ray.
+        row: usize,
+        /// What is wrong with it.
+        problem: &'static str,
+    },
+    /// A segment is to skip a triangle that does not exist.
+    #[error(
+        "triangles to skip, row {row}: index {index} is out of range for {triangles} triangles"
+    )]
+    Skip {
+        /// The segment.
+        row: usize,
+        /// The triangle that it names.
+        index: u32,
+        /// How many triangles there are.
+        triangles: usize,
+    },
+    /// The offsets of [`Polylines`](crate::Polylines) do not divide their points.
+    #[error("offsets, row {row}: they must rise from 0 to the number of points, which is {points}")]
+    Offsets {
+        /// The first that does not.
+        row: usize,
+        /// How many points there are.
+        points: usize,
+    },
+    /// A query has no meaning for this kind of batch.
+    #[error("{query} cannot take {input}")]
+    Unsupported {
+        /// The query.
+        query: &'static str,
+        /// What it was given.
+        input: &'static str,
+    },
+    /// The greatest distance is negative or NaN.
+    #[error("the greatest distance must be 0 or more, not {value}")]
+    Distance {
+        /// The distance that was given.
+        value: f64,
+    },
+    /// A surface was to be moved to more or fewer vertices than it has.
+    #[error("vertices: there are {found} rows, but the surface was built with {expected}")]
+    VertexCount {
+        /// How many it has.
+        expected: usize,
+        /// How many were given.
+        found: usize,
+    },
     /// The caller's buffer does not have one place for each answer.
     #[error("the output has {found} rows, but the batch has {expected}")]
     OutputLength {
@@ -145,7 +207,9 @@ impl Error {
     /// of the whole.
     #[must_use]
     pub fn after_rows(mut self, rows_before: usize) -> Self {
-        if let Self::Coordinate { row, .. } = &mut self {
+        if let Self::Coordinate { row, .. } | Self::Ray { row, .. } | Self::Skip { row, .. } =
+            &mut self
+        {
             *row += rows_before;
         }
         self
@@ -195,7 +259,7 @@ pub enum Input {
     Starts,
     /// The segments' ends.
     Ends,
-    /// The points to locate.
+    /// The points to locate or to measure from, or those of polylines.
     Points,
 }
 

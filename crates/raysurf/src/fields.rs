@@ -4,9 +4,12 @@ use crate::names::named;
 use std::fmt;
 
 /// How many fields are floating-point numbers.
-pub(crate) const NUMBERS: usize = 7;
+pub(crate) const NUMBERS: usize = 11;
+/// How many of those, from the first on, a [`Hit`](crate::Hit) holds. The rest are the normal.
+#[cfg(feature = "cuda")]
+pub(crate) const HIT_NUMBERS: usize = 8;
 
-/// One field of a [`Hit`](crate::Hit). Its name in lower case is that of its column in the commands
+/// One field of a [`Hit`](crate::Hit), or of its triangle. Its name in lower case is that of its column in the commands
 /// and in Python.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -27,6 +30,14 @@ pub enum Field {
     U,
     /// The weight of its third corner.
     V,
+    /// The [side](crate::Side) that the segment comes from, as 1 for the front and −1 for the back.
+    Side,
+    /// The x of the triangle's [unit normal](crate::Surface::normal).
+    Nx,
+    /// Its y.
+    Ny,
+    /// Its z.
+    Nz,
 }
 
 named! {
@@ -39,12 +50,27 @@ named! {
     Z, "z", "The point's z";
     U, "u", "The weight of the triangle's second corner";
     V, "v", "The weight of its third corner";
+    Side, "side", "The side of the triangle that the segment comes from";
+    Nx, "nx", "The x of the triangle's unit normal";
+    Ny, "ny", "The normal's y";
+    Nz, "nz", "The normal's z";
 }
 
 impl Field {
     /// The floating-point fields, in the order in which their columns are kept.
-    pub(crate) const NUMBERS: [Self; NUMBERS] =
-        [Self::T, Self::Distance, Self::X, Self::Y, Self::Z, Self::U, Self::V];
+    pub(crate) const NUMBERS: [Self; NUMBERS] = [
+        Self::T,
+        Self::Distance,
+        Self::X,
+        Self::Y,
+        Self::Z,
+        Self::U,
+        Self::V,
+        Self::Side,
+        Self::Nx,
+        Self::Ny,
+        Self::Nz,
+    ];
 
     /// Its place in [`NUMBERS`](Self::NUMBERS).
     pub(crate) fn number(self) -> Option<usize> {
@@ -63,7 +89,7 @@ impl fmt::Display for Field {
 pub struct Fields(u32);
 
 impl Fields {
-    /// All that a [`Hit`](crate::Hit) has: `triangle`, `t`, `distance`, `x`, `y`, `z`, `u` and `v`.
+    /// Those that the commands and Python give by default: `triangle`, `t`, `distance`, `x`, `y`, `z`, `u` and `v`.
     pub const HIT: Self = Self(0xff);
 
     /// Whether `field` is one of them.

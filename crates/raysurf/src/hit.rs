@@ -1,14 +1,14 @@
-use crate::Error;
 #[cfg(feature = "cuda")]
-use crate::fields::NUMBERS;
+use crate::fields::{HIT_NUMBERS, NUMBERS};
+use crate::lists::lists;
 use crate::workers::Workers;
+use crate::{Error, Side};
 use glam::DVec3;
+use raysurf_geom::Ray;
 use raysurf_geom::measure::{self, Measures};
-use std::fmt;
-use std::ops::Index;
 
 /// A point at which a segment meets the surface.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Hit {
     /// The triangle's index. A point on several triangles has the lowest.
@@ -18,103 +18,64 @@ pub struct Hit {
     pub t: f64,
     /// The distance from the segment's start.
     pub distance: f64,
-    /// The point, in the caller's coordinates.
+    /// The point, in the caller's coordinates. Each is within 1e-7 of the triangle's size, however far
+    /// away the segment starts, and within 1e-9 of the segment's length, apart from its own rounding.
     pub point: [f64; 3],
     /// The weight of the triangle's second corner, within 1e-7.
     pub u: f64,
     /// The weight of its third corner, within 1e-7.
     pub v: f64,
-    pub(crate) niche: Niche,
-}
-
-/// Turns padding into room for the tag of an `Option<Hit>`, which so takes 64 bytes and not 72.
-#[derive(Clone, Copy, PartialEq)]
-#[repr(u32)]
-pub(crate) enum Niche {
-    Only = 1,
-}
-
-impl fmt::Debug for Hit {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { triangle, t, distance, point, u, v, niche: _ } = self;
-        let mut fields = f.debug_struct("Hit");
-        fields.field("triangle", triangle).field("t", t).field("distance", distance);
-        fields.field("point", point).field("u", u).field("v", v).finish()
-    }
+    /// The side of the triangle that the segment comes from, exactly.
+    pub side: Side,
 }
 
 impl Hit {
-    #[inline(always)]
-    pub(crate) fn new(
-        triangle: u32,
-        segment: [DVec3; 2],
-        corners: [DVec3; 3],
-        [t, u, v]: [f64; 3],
-    ) -> Self {
-        let distance = measure::distance(segment, t, f64::sqrt);
-        let point = measure::point(segment, corners, t);
-        Self { triangle, t, distance, point: point.into(), u, v, niche: Niche::Only }
-    }
-
     /// The hit with these [`numbers`](Self::numbers).
     #[inline(always)]
     #[cfg(feature = "cuda")]
     pub(crate) fn from_numbers(
         triangle: u32,
-        [t, distance, x, y, z, u, v]: [f64; NUMBERS],
+        [t, distance, x, y, z, u, v, side]: [f64; HIT_NUMBERS],
     ) -> Self {
-        Self { triangle, t, distance, point: [x, y, z], u, v, niche: Niche::Only }
+        Self { triangle, t, distance, point: [x, y, z], u, v, side: Side::of_divisor(side > 0.0) }
     }
 
-    /// The values of [`Field::NUMBERS`](crate::Field::NUMBERS).
+    /// The values of the first of [`Field::NUMBERS`](crate::Field::NUMBERS).
     #[inline(always)]
     #[cfg(feature = "cuda")]
-    pub(crate) fn numbers(&self) -> [f64; NUMBERS] {
+    pub(crate) fn numbers(&self) -> [f64; HIT_NUMBERS] {
         let [x, y, z] = self.point;
-        [self.t, self.distance, x, y, z, self.u, self.v]
+        [self.t, self.distance, x, y, z, self.u, self.v, self.side.sign()]
     }
 
-    /// The hit of any pair that meets. It is slower than [`new`](Self::new), but also right where
-    /// f64 cannot be trusted with the parameters.
+    /// The values of all of them.
+    #[cfg(feature = "cuda")]
+    pub(crate) fn numbers_with_normal(&self, mesh: &crate::mesh::Mesh) -> [f64; NUMBERS] {
+        let (own, normal) = (self.numbers(), measure::normal(mesh.corners(self.triangle)));
+        std::array::from_fn(|at| if at < HIT_NUMBERS { own[at] } else { normal[at - HIT_NUMBERS] })
+    }
+
+    /// The hit of any pair that meets, also where f64 cannot be trusted with the parameters.
     pub(crate) fn measure(triangle: u32, segment: [DVec3; 2], corners: [DVec3; 3]) -> Self {
-        let Measures { t, u, v, point, .. } = measure::hit(segment, corners);
-        let distance = measure::distance(segment, t, f64::sqrt);
-        Self { triangle, t, distance, point: point.into(), u, v, niche: Niche::Only }
+        let measures = measure::hit(segment, corners);
+        Self::new(triangle, measures, measure::distance(segment, measures.t, f64::sqrt))
+    }
+
+    #[inline]
+    pub(crate) fn on_ray(triangle: u32, ray: &Ray, corners: [DVec3; 3]) -> Self {
+        let measures = ray.measure(corners);
+        Self::new(triangle, measures, ray.distance(&measures))
+    }
+
+    #[inline(always)]
+    fn new(triangle: u32, Measures { t, u, v, point, side, .. }: Measures, distance: f64) -> Self {
+        Self { triangle, t, distance, point: point.into(), u, v, side }
     }
 }
 
-/// All hits of a batch. `hits[i]` has those of segment `i`, nearest first.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Hits {
-    pub(crate) flat: Vec<Hit>,
-    pub(crate) offsets: Vec<usize>,
-}
-
-impl Hits {
-    /// How many segments the batch had.
-    pub fn len(&self) -> usize {
-        self.offsets.len() - 1
-    }
-
-    /// Whether the batch had no segments.
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
-    /// Each segment's hits in turn.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Hit]> + DoubleEndedIterator {
-        self.offsets.windows(2).map(|range| &self.flat[range[0]..range[1]])
-    }
-
-    /// The hits of all segments, one after the other.
-    pub fn flat(&self) -> &[Hit] {
-        &self.flat
-    }
-
-    /// Where each segment's hits start in [`flat`](Self::flat), and lastly where they end.
-    pub fn offsets(&self) -> &[usize] {
-        &self.offsets
-    }
+lists! {
+    /// All hits of a batch. `hits[i]` has those of segment `i`, nearest first.
+    Hits of Hit
 }
 
 /// Hits that grow as a batch is answered, a segment after another.
@@ -144,19 +105,5 @@ impl Listing for Hits {
             self.flat.extend_from_slice(&part.flat);
         }
         Ok(())
-    }
-}
-
-impl Default for Hits {
-    fn default() -> Self {
-        Self { flat: Vec::new(), offsets: vec![0] }
-    }
-}
-
-impl Index<usize> for Hits {
-    type Output = [Hit];
-
-    fn index(&self, segment: usize) -> &[Hit] {
-        &self.flat[self.offsets[segment]..self.offsets[segment + 1]]
     }
 }

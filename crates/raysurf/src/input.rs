@@ -1,8 +1,9 @@
 //! Views of the caller's coordinates. They copy nothing, and keep the engines free of generics.
 
+use crate::rays::{self, Ranges};
 use crate::{Error, Input};
 use glam::{DVec3, Vec3};
-use raysurf_geom::MAX_MAGNITUDE;
+use raysurf_geom::{MAX_MAGNITUDE, Ray};
 use std::ops::Range;
 
 /// An engine's own copy of a batch.
@@ -80,7 +81,6 @@ impl<'a> Points<'a> {
         }
     }
 
-    #[cfg(feature = "cuda")]
     pub(crate) fn part(&self, rows: &Range<usize>) -> Self {
         fn from<T>(all: &[T], first: usize) -> &[T] {
             all.get(first..).unwrap_or_default()
@@ -107,11 +107,16 @@ pub(crate) fn is_coordinate(value: f64) -> bool {
 }
 
 /// A borrowed batch of segments. A slice, array or `Vec` of `[start, end]` pairs of any [`Point`]
-/// converts into it, and [`between`](Self::between) takes starts and ends apart.
+/// converts into it, and [`between`](Self::between) takes starts and ends apart. So do
+/// [`Rays`](crate::Rays).
 #[derive(Clone, Copy, Debug)]
 pub struct Segments<'a> {
     pub(crate) starts: Points<'a>,
+    /// For rays, their directions.
     pub(crate) ends: Points<'a>,
+    /// For rays, the range of t.
+    pub(crate) ranges: Option<Ranges<'a>>,
+    pub(crate) skips: Option<&'a [u32]>,
     #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
     pub(crate) resident: Option<&'a Resident>,
 }
@@ -130,7 +135,43 @@ impl<'a> Segments<'a> {
         if starts.len != ends.len {
             return Err(Error::UnequalLengths { starts: starts.len, ends: ends.len });
         }
-        Ok(Self { starts, ends, resident: None })
+        Ok(Self::new(starts, ends))
+    }
+
+    /// In place of a triangle to skip: none.
+    pub const SKIP_NONE: u32 = u32::MAX;
+
+    /// Has each segment ignore the triangle in its row of `triangles`, such as the one that it starts
+    /// on. Another triangle at the same point still counts.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::RowCount`]. A query fails with [`Error::Skip`] for a triangle that does not exist.
+    pub fn skipping(self, triangles: &'a [u32]) -> Result<Self, Error> {
+        self.expect_rows("triangles to skip", triangles.len())?;
+        Ok(Self { skips: Some(triangles), resident: None, ..self })
+    }
+
+    /// `starts` and `ends` have one length.
+    pub(crate) fn new(starts: Points<'a>, ends: Points<'a>) -> Self {
+        Self { starts, ends, ranges: None, skips: None, resident: None }
+    }
+
+    pub(crate) fn expect_rows(&self, what: &'static str, found: usize) -> Result<(), Error> {
+        let expected = self.len();
+        if found == expected { Ok(()) } else { Err(Error::RowCount { what, expected, found }) }
+    }
+
+    /// Fails for rays, which `query` cannot take.
+    pub(crate) fn expect_ends(&self, query: &'static str) -> Result<(), Error> {
+        self.ranges.map_or(Ok(()), |_| Err(Error::Unsupported { query, input: "rays" }))
+    }
+
+    pub(crate) fn check_skips(&self, triangles: usize) -> Result<(), Error> {
+        let skips = self.skips.unwrap_or_default();
+        let is_stray = |&index: &u32| index != Self::SKIP_NONE && index as usize >= triangles;
+        let row = skips.iter().position(is_stray);
+        row.map_or(Ok(()), |row| Err(Error::Skip { row, index: skips[row], triangles }))
     }
 
     /// How many segments there are.
@@ -147,18 +188,32 @@ impl<'a> Segments<'a> {
         [self.starts.at(row), self.ends.at(row)]
     }
 
+    /// The row as a ray, if these are rays.
+    #[inline(always)]
+    pub(crate) fn ray(&self, row: usize) -> Option<Ray> {
+        let range = self.ranges?.at(row);
+        Some(Ray { origin: self.starts.at(row), direction: self.ends.at(row), range })
+    }
+
     /// An engine's copy is of the whole batch, so a smaller part goes without.
-    #[cfg(feature = "cuda")]
     pub(crate) fn part(&self, rows: &Range<usize>) -> Self {
-        let resident = self.resident.filter(|_| rows.len() == self.len());
-        Self { starts: self.starts.part(rows), ends: self.ends.part(rows), resident }
+        Self {
+            starts: self.starts.part(rows),
+            ends: self.ends.part(rows),
+            ranges: self.ranges.map(|ranges| ranges.part(rows)),
+            skips: self.skips.map(|skips| &skips[rows.clone()]),
+            resident: self.resident.filter(|_| rows.len() == self.len()),
+        }
     }
 
     /// Finds the first bad coordinate in `rows`.
     pub(crate) fn check(&self, mut rows: Range<usize>) -> Result<(), Error> {
         rows.try_for_each(|row| {
             self.starts.check(row, Input::Starts)?;
-            self.ends.check(row, Input::Ends)
+            match self.ray(row) {
+                Some(ray) => rays::check(&ray, row),
+                None => self.ends.check(row, Input::Ends),
+            }
         })
     }
 }
@@ -174,7 +229,7 @@ impl<'a, P: Point> From<&'a [[P; 2]]> for Segments<'a> {
         let points = pairs.as_flattened();
         let every_other = |points| Points { rows: P::rows(points), step: 2, len: pairs.len() };
         let ends = every_other(points.get(1..).unwrap_or_default());
-        Self { starts: every_other(points), ends, resident: None }
+        Self::new(every_other(points), ends)
     }
 }
 

@@ -26,10 +26,12 @@ mod builder;
 mod engines;
 mod error;
 mod fields;
+mod figure;
 mod grid;
 mod hit;
 mod hit_columns;
 mod input;
+mod lists;
 mod mesh;
 mod names;
 #[cfg(feature = "cuda")]
@@ -38,9 +40,13 @@ mod outline;
 #[cfg(feature = "cuda")]
 mod ptx;
 mod queries;
+mod rays;
+mod referee;
+mod solid;
 mod surface;
 mod topology;
 mod trees;
+mod view;
 mod workers;
 
 pub use batch::Batch;
@@ -56,11 +62,17 @@ pub use hit::{Hit, Hits};
 pub use hit_columns::{HitColumns, OwnedColumns};
 pub use input::{Point, Points, Segments};
 pub use outline::{Outline, TreeBox};
+pub use queries::{Advanced, Piece, Pieces, Polylines};
+pub use rays::Rays;
 pub use raysurf_geom as geom;
 pub use raysurf_geom::MAX_MAGNITUDE;
+pub use raysurf_geom::Side;
+pub use raysurf_geom::nearest::Nearest;
 pub use raysurf_geom::parity::Location;
 pub use surface::Surface;
-pub use topology::Topology;
+pub use topology::{Gap, Topology};
+pub use trees::TreeUpdate;
+pub use view::{InsideRule, View};
 
 /// The machine's GPUs, and queries on data that is already on one. This needs the feature `cuda`.
 #[cfg(feature = "cuda")]

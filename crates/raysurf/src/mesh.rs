@@ -1,14 +1,13 @@
 //! The caller's triangles, kept without loss for the later stages.
 
 use crate::input::Rows;
+use crate::solid::{Adjacency, Orientation};
 use crate::workers::Workers;
-use crate::{Error, Input, Location, Points};
+use crate::{Error, Input, Points};
 use glam::{DVec3, Vec3};
-use raysurf_geom::Exact;
-use raysurf_geom::query::{Crossing, LaterStages, Referee};
-use raysurf_geom::{Aabb, Frame, Link, MAX_MAGNITUDE, Support};
-use std::cmp::Ordering;
+use raysurf_geom::{Aabb, Frame, Link, MAX_MAGNITUDE};
 use std::collections::HashMap;
+use std::sync::OnceLock;
 
 /// With more bytes of vertices than this for each triangle, a surface would exceed 120 in all.
 const VERTEX_BYTES_BEFORE_WELDING: usize = 44;
@@ -19,6 +18,15 @@ pub(crate) struct Mesh {
     /// Around the vertices that are in a triangle.
     pub bounds: Option<[DVec3; 2]>,
     pub frame: Frame,
+    /// How the caller numbered the vertices, if they have been merged since.
+    given: Option<Numbering>,
+    orientation: OnceLock<Orientation>,
+}
+
+struct Numbering {
+    vertices: usize,
+    /// `None` if each corner was the next vertex, as in STL.
+    triangles: Option<Vec<[u32; 3]>>,
 }
 
 enum Vertices {
@@ -31,25 +39,58 @@ impl Mesh {
         if triangles.len() > Link::MAX_LEAVES {
             return Err(Error::TooManyTriangles { count: triangles.len() });
         }
-        (0..points.len()).try_for_each(|row| points.check(row, Input::Vertices))?;
-        let mut is_used = vec![false; points.len()];
-        for (row, triangle) in triangles.iter().enumerate() {
-            for &index in triangle {
-                let error = || Error::Index { row, index, vertices: points.len() };
-                *is_used.get_mut(index as usize).ok_or_else(error)? = true;
+        let (bounds, frame) = survey(points, triangles)?;
+        let mut mesh = Self {
+            vertices: Vertices::new(points),
+            triangles: triangles.to_vec(),
+            bounds,
+            frame,
+            given: None,
+            orientation: OnceLock::new(),
+        };
+        if mesh.vertices.bytes() > VERTEX_BYTES_BEFORE_WELDING * triangles.len() {
+            let (distinct, renumbered) = weld(points, triangles);
+            // With as many vertices as before, a move could not tell which numbering it is given.
+            if distinct.len() < points.len() {
+                mesh.vertices = Vertices::new((&distinct).into());
+                mesh.triangles = renumbered;
+                mesh.given = Some(Numbering::new(points.len(), triangles));
             }
         }
-        let used = (0..points.len()).filter(|&row| is_used[row]).map(|row| points.at(row));
-        let bounds = used.map(|point| [point; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
-        let [min, max] = bounds.unwrap_or_default();
-        let frame = Frame::new(typical_point(points, triangles), min, max);
+        Ok(mesh)
+    }
 
-        let mut vertices = Vertices::new(points);
-        let mut triangles = triangles.to_vec();
-        if vertices.bytes() > VERTEX_BYTES_BEFORE_WELDING * triangles.len() {
-            vertices = Vertices::new((&weld(points, &mut triangles)).into());
+    /// Takes new places for the vertices, numbered as they were given or as they are held. An error
+    /// changes nothing.
+    pub fn move_vertices(&mut self, points: Points<'_>) -> Result<(), Error> {
+        let as_given = match &self.given {
+            _ if points.len() == self.vertices().len() => None,
+            Some(given) if points.len() == given.vertices => Some(given.triangles(self.len())),
+            _ => {
+                return Err(Error::VertexCount { expected: self.given_len(), found: points.len() });
+            }
+        };
+        (self.bounds, self.frame) = survey(points, as_given.as_deref().unwrap_or(&self.triangles))?;
+        // Vertices that were merged may have parted.
+        if let Some(triangles) = as_given {
+            self.triangles = triangles;
+            self.given = None;
         }
-        Ok(Self { vertices, triangles, bounds, frame })
+        self.vertices = Vertices::new(points);
+        self.orientation = OnceLock::new();
+        Ok(())
+    }
+
+    /// How many vertices the caller gave.
+    pub fn given_len(&self) -> usize {
+        self.given.as_ref().map_or(self.vertices().len(), |given| given.vertices)
+    }
+
+    /// The triangles by the caller's numbers for the vertices.
+    pub fn given_triangles(&self) -> Vec<[u32; 3]> {
+        self.given
+            .as_ref()
+            .map_or_else(|| self.triangles.clone(), |given| given.triangles(self.len()))
     }
 
     pub fn len(&self) -> usize {
@@ -57,7 +98,9 @@ impl Mesh {
     }
 
     pub fn bytes(&self) -> usize {
-        self.vertices.bytes() + size_of_val(self.triangles.as_slice())
+        let given = self.given.as_ref().and_then(|given| given.triangles.as_deref());
+        let indices = size_of_val(self.triangles.as_slice()) + given.map_or(0, size_of_val);
+        self.vertices.bytes() + indices + self.orientation.get().map_or(0, Orientation::bytes)
     }
 
     #[inline(always)]
@@ -111,44 +154,15 @@ impl Mesh {
         }
     }
 
+    /// Which way each triangle is taken to face, and what is open. The first call works that out.
     #[inline(always)]
-    pub fn referee(&self, segment: [DVec3; 2]) -> impl Referee {
-        let corners = |triangle| self.corners(triangle);
-        let stages = LaterStages { segment, corners, last_resort: Exact };
-        Welded { stages, triangles: &self.triangles }
-    }
-}
-
-/// A referee that sees from their indices, where it can, that triangles share a corner or an edge.
-struct Welded<'a, R> {
-    stages: R,
-    triangles: &'a [[u32; 3]],
-}
-
-impl<R: Referee> Referee for Welded<'_, R> {
-    #[inline(always)]
-    fn support(&mut self, triangle: u32) -> Option<Support> {
-        self.stages.support(triangle)
+    pub fn orientation(&self) -> &Orientation {
+        self.orientation.get_or_init(|| Orientation::new(self, &Adjacency::new(self)))
     }
 
-    #[inline(always)]
-    fn lies_on(&mut self, hit: &Crossing, triangle: u32) -> bool {
-        let Some(support) = hit.support else { return false };
-        let own = self.triangles[hit.triangle as usize];
-        let [a, b, c] = self.triangles[triangle as usize];
-        let is_shared =
-            |at: usize| !support.has(at) | (own[at] == a) | (own[at] == b) | (own[at] == c);
-        is_shared(0) & is_shared(1) & is_shared(2) || self.stages.lies_on(hit, triangle)
-    }
-
-    #[inline(always)]
-    fn order(&mut self, a: &Crossing, b: &Crossing) -> Ordering {
-        self.stages.order(a, b)
-    }
-
-    #[inline(always)]
-    fn locate(&mut self, triangle: u32) -> Location {
-        self.stages.locate(triangle)
+    /// The same, for a caller that has the adjacency anyway.
+    pub fn orientation_by(&self, adjacency: &Adjacency) -> &Orientation {
+        self.orientation.get_or_init(|| Orientation::new(self, adjacency))
     }
 }
 
@@ -173,6 +187,43 @@ impl Vertices {
     }
 }
 
+impl Numbering {
+    fn new(vertices: usize, triangles: &[[u32; 3]]) -> Self {
+        let is_in_turn =
+            (0..).zip(triangles.as_flattened()).all(|(place, &index)| index as usize == place);
+        Self { vertices, triangles: (!is_in_turn).then(|| triangles.to_vec()) }
+    }
+
+    fn triangles(&self, count: usize) -> Vec<[u32; 3]> {
+        let in_turn =
+            || (0..count as u32).map(|row| [0, 1, 2].map(|corner| 3 * row + corner)).collect();
+        self.triangles.clone().unwrap_or_else(in_turn)
+    }
+}
+
+/// Checks a mesh, and gives the box around its triangles and a frame for them.
+fn survey(
+    points: Points<'_>,
+    triangles: &[[u32; 3]],
+) -> Result<(Option<[DVec3; 2]>, Frame), Error> {
+    (0..points.len()).try_for_each(|row| points.check(row, Input::Vertices))?;
+    let mut is_used = vec![false; points.len()];
+    for (row, triangle) in triangles.iter().enumerate() {
+        for &index in triangle {
+            let error = || Error::Index { row, index, vertices: points.len() };
+            *is_used.get_mut(index as usize).ok_or_else(error)? = true;
+        }
+    }
+    let bounds = bounds_of((0..points.len()).filter(|&row| is_used[row]).map(|row| points.at(row)));
+    let [min, max] = bounds.unwrap_or_default();
+    Ok((bounds, Frame::new(typical_point(points, triangles), min, max)))
+}
+
+/// The lowest and the highest corner of the box around `points`, if there are any.
+pub(crate) fn bounds_of(points: impl IntoIterator<Item = DVec3>) -> Option<[DVec3; 2]> {
+    points.into_iter().map(|point| [point; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+}
+
 /// The median of a sample of corners. Unlike the box's centre, it ignores a stray vertex far away.
 fn typical_point(points: Points<'_>, triangles: &[[u32; 3]]) -> DVec3 {
     let sample = triangles.iter().step_by(triangles.len() / 251 + 1);
@@ -186,8 +237,9 @@ fn typical_point(points: Points<'_>, triangles: &[[u32; 3]]) -> DVec3 {
     }))
 }
 
-/// Renumbers `triangles` for the distinct points that they use, and returns those.
-fn weld(points: Points<'_>, triangles: &mut [[u32; 3]]) -> Vec<DVec3> {
+/// The distinct points that `triangles` use, and the triangles numbered for those.
+fn weld(points: Points<'_>, triangles: &[[u32; 3]]) -> (Vec<DVec3>, Vec<[u32; 3]>) {
+    let mut triangles = triangles.to_vec();
     let mut distinct = Vec::new();
     let mut numbers = HashMap::new();
     for index in triangles.as_flattened_mut() {
@@ -197,5 +249,5 @@ fn weld(points: Points<'_>, triangles: &mut [[u32; 3]]) -> Vec<DVec3> {
             (distinct.len() - 1) as u32
         });
     }
-    distinct
+    (distinct, triangles)
 }

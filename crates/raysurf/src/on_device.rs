@@ -6,7 +6,7 @@ use crate::engines::cuda::driver::Failure;
 use crate::engines::cuda::on_device::{
     DeviceArray, DeviceHits, DeviceOutput, DeviceRequest, DeviceRows, device_of, expect_device,
 };
-use crate::{Error, Fields, Surface};
+use crate::{Error, Fields, InsideRule, Surface};
 use cust::memory::{DeviceCopy, DeviceSlice};
 use cust::stream::Stream;
 
@@ -29,8 +29,9 @@ use cust::stream::Stream;
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct OnDevice<'a> {
-    surface: &'a Surface,
-    stream: Option<&'a Stream>,
+    pub(crate) surface: &'a Surface,
+    pub(crate) stream: Option<&'a Stream>,
+    pub(crate) rule: InsideRule,
 }
 
 impl Surface {
@@ -40,7 +41,7 @@ impl Surface {
     /// [`Engine::Auto`](crate::Engine::Auto) takes that GPU at once. Whenever the CPU has to answer,
     /// or the surface is in parts, the data goes to the host and the results come back.
     pub fn on_device<'a>(&'a self, stream: impl Into<Option<&'a Stream>>) -> OnDevice<'a> {
-        OnDevice { surface: self, stream: stream.into() }
+        OnDevice { surface: self, stream: stream.into(), rule: InsideRule::Parity }
     }
 }
 
@@ -102,7 +103,8 @@ impl OnDevice<'_> {
             let _entered = request.primary.enter()?;
             stream.synchronize().map_err(Failure::from)?;
         }
-        match backend.answer_on_device(mesh, &mut request) {
+        let can_stay = request.rule.finish.is_none();
+        match can_stay.then(|| backend.answer_on_device(mesh, &mut request)).flatten() {
             Some(outcome) => outcome?,
             None => request.through_host(|on_host| backend.answer(mesh, on_host))?,
         }

@@ -1,12 +1,14 @@
 use crate::engines::cpu::Runner;
+use crate::engines::cpu::runner::ranges;
 use crate::engines::{self, Answer, Backend, Output, Request, Rule, Source};
 use crate::hit::Listing;
 use crate::mesh::Mesh;
 use crate::workers::Workers;
 use crate::{
-    Batch, Engine, Error, Fields, HitColumns, Outline, Points, Segments, SurfaceBuilder, Topology,
+    Batch, Engine, Error, Fields, HitColumns, Outline, Points, Segments, SurfaceBuilder, TreeUpdate,
 };
 use std::fmt;
+use std::ops::Range;
 
 /// A triangle surface, built once and ready for any number of queries from any thread.
 ///
@@ -19,7 +21,7 @@ use std::fmt;
 pub struct Surface {
     pub(crate) mesh: Mesh,
     pub(crate) backend: Box<dyn Backend>,
-    workers: Workers,
+    pub(crate) workers: Workers,
 }
 
 impl Surface {
@@ -50,9 +52,37 @@ impl Surface {
         Ok(Self { backend: engines::build(&mesh, options, runner)?, mesh, workers })
     }
 
-    /// Counts open edges and other flaws. This takes about as long as a build.
-    pub fn topology(&self) -> Topology {
-        Topology::of(&self.mesh)
+    /// Moves the vertices, and fits the tree to them without a new build. `vertices` has a row for each
+    /// that the surface was built with, or for each of [`mesh`](Self::mesh).
+    ///
+    /// The answers are then those of a new surface. A tree that has grown half as costly again as it
+    /// was is built anew, and so is any that is no BVH.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::VertexCount`] and [`Error::Coordinate`] leave the surface as it was. After an error of
+    /// the device the vertices have moved, and queries give that error until a move succeeds.
+    pub fn move_vertices<'a>(
+        &mut self,
+        vertices: impl Into<Points<'a>>,
+    ) -> Result<TreeUpdate, Error> {
+        self.mesh.move_vertices(vertices.into())?;
+        self.backend.follow(&self.mesh)
+    }
+
+    /// How many vertices the surface was built with, and its triangles by their numbers.
+    pub fn numbering(&self) -> (usize, Vec<[u32; 3]>) {
+        (self.mesh.given_len(), self.mesh.given_triangles())
+    }
+
+    /// A triangle's unit normal, within 1e-9. It points to the side from which the corners are seen
+    /// anticlockwise, and is zero if the triangle has no area.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such triangle.
+    pub fn normal(&self, triangle: u32) -> [f64; 3] {
+        raysurf_geom::measure::normal(self.mesh.corners(triangle)).into()
     }
 
     /// Vertices and triangles that would build this surface again. The triangles have their order
@@ -136,6 +166,9 @@ impl Surface {
         source: Source<'_>,
         output: Output<'_>,
     ) -> Result<(), Error> {
+        if let Source::Segments(segments) = source {
+            segments.check_skips(self.mesh.len())?;
+        }
         self.backend.answer(&self.mesh, Request { rule, source, output })
     }
 
@@ -189,6 +222,11 @@ impl Surface {
         let before = columns.segment_count();
         let outcome = self.ask(rule, Source::Segments(segments), Output::Columns(columns));
         outcome.inspect_err(|_| columns.truncate(before))
+    }
+
+    /// Divides a batch for a query that takes several steps, and needs memory for each row meanwhile.
+    pub(crate) fn waves(&self, len: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+        ranges(0..len, self.preferred_batch_len().unwrap_or(1 << 17).min(len.max(1)))
     }
 
     /// A place for each of `len` results.

@@ -1,7 +1,10 @@
-use crate::mesh::Mesh;
+//! A surface's flaws, and what they mean for its inside.
+
+use crate::mesh::{Mesh, bounds_of};
+use crate::solid::{Adjacency, Sets};
+use crate::{Error, Surface};
 use raysurf_geom::Exact;
 use raysurf_geom::parity::has_area;
-use std::collections::HashMap;
 
 /// How a surface's triangles fit together. Corners with equal coordinates are one vertex, whatever
 /// their indices, and a triangle with two equal corners has no edges.
@@ -18,7 +21,19 @@ pub struct Topology {
     pub zero_area_triangles: usize,
     /// The triangles with the same corners as an earlier one, in any order.
     pub duplicate_triangles: usize,
+    /// The sets of triangles that are joined through their edges.
+    pub shells: usize,
     odd_edges: usize,
+}
+
+/// Open edges that are joined at their ends, such as those around one hole.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Gap {
+    /// The two ends of each edge.
+    pub edges: Vec<[[f64; 3]; 2]>,
+    /// The lowest and the highest corner of the box around them.
+    pub bounds: [[f64; 3]; 2],
 }
 
 impl Topology {
@@ -27,66 +42,100 @@ impl Topology {
         self.odd_edges == 0
     }
 
-    /// Why the answers of [`contains`](crate::Surface::contains) may not be those that a user
-    /// expects, if they may not.
-    pub fn parity_warning(&self) -> Option<String> {
-        if self.is_closed() {
-            let duplicates = self.duplicate_triangles;
-            return (duplicates > 0).then(|| {
-                format!(
-                    "{duplicates} of the triangles are duplicates. Each copy counts as a crossing, \
-                     so a solid that is there twice has no inside."
-                )
-            });
+    fn of(mesh: &Mesh, adjacency: &Adjacency) -> Self {
+        let is_flat = |&triangle: &u32| !has_area(mesh.corners(triangle), &mut Exact);
+        let mut faces = adjacency.faces.clone();
+        faces.iter_mut().for_each(|face| face.sort_unstable());
+        faces.sort_unstable();
+        faces.dedup();
+        let mut topology = Self {
+            vertices: adjacency.vertices,
+            zero_area_triangles: (0..mesh.len() as u32).filter(is_flat).count(),
+            duplicate_triangles: mesh.len() - faces.len(),
+            shells: adjacency.shells().0,
+            ..Self::default()
+        };
+        for uses in adjacency.edges().map(<[_]>::len) {
+            topology.open_edges += usize::from(uses == 1);
+            topology.non_manifold_edges += usize::from(uses > 2);
+            topology.odd_edges += uses % 2;
         }
+        topology
+    }
+
+    fn open_warning(&self) -> String {
         let edges =
             |count, kind| format!("{count} {kind} edge{}", if count == 1 { "" } else { "s" });
         let mut flaws = edges(self.open_edges, "open");
         if self.non_manifold_edges > 0 {
             flaws += &format!(" and {}", edges(self.non_manifold_edges, "non-manifold"));
         }
-        Some(format!(
+        format!(
             "the surface is not closed: it has {flaws}. A point counts as inside if the line \
-             straight up from it crosses the surface an odd number of times."
-        ))
-    }
-
-    pub(crate) fn of(mesh: &Mesh) -> Self {
-        let (vertices, mut faces) = welded(mesh);
-        let is_flat = |&triangle: &u32| !has_area(mesh.corners(triangle), &mut Exact);
-        let zero_area_triangles = (0..mesh.len() as u32).filter(is_flat).count();
-        let mut topology = Self { vertices, zero_area_triangles, ..Self::default() };
-
-        let edge = |from: u32, to: u32| u64::from(from) << 32 | u64::from(to);
-        let proper = faces.iter().filter(|[a, b, c]| a < b && b < c);
-        let mut edges: Vec<_> =
-            proper.flat_map(|&[a, b, c]| [edge(a, b), edge(a, c), edge(b, c)]).collect();
-        edges.sort_unstable();
-        for uses in edges.chunk_by(u64::eq).map(<[_]>::len) {
-            topology.open_edges += usize::from(uses == 1);
-            topology.non_manifold_edges += usize::from(uses > 2);
-            topology.odd_edges += uses % 2;
-        }
-        faces.sort_unstable();
-        faces.dedup();
-        Self { duplicate_triangles: mesh.len() - faces.len(), ..topology }
+             straight up from it crosses the surface an odd number of times. If the surface is \
+             meant as a solid, the rule winding keeps a gap from changing all that is below it."
+        )
     }
 }
 
-/// The number of distinct corners, and each triangle's in ascending order.
-fn welded(mesh: &Mesh) -> (usize, Vec<[u32; 3]>) {
-    let vertices = mesh.vertices();
-    let mut by_place = HashMap::new();
-    let mut by_index = vec![None; vertices.len()];
-    let mut number = |index: u32| {
-        *by_index[index as usize].get_or_insert_with(|| {
-            // Adding zero makes the two zeros one.
-            let place = vertices.at(index as usize) + 0.0;
-            let next = by_place.len() as u32;
-            *by_place.entry(place.to_array().map(f64::to_bits)).or_insert(next)
-        })
-    };
-    let mut faces: Vec<_> = mesh.triangles().iter().map(|face| face.map(&mut number)).collect();
-    faces.iter_mut().for_each(|face| face.sort_unstable());
-    (by_place.len(), faces)
+impl Surface {
+    /// Counts open edges and other flaws. This takes about as long as a build.
+    pub fn topology(&self) -> Topology {
+        Topology::of(&self.mesh, &Adjacency::new(&self.mesh))
+    }
+
+    /// Where the open edges are. The gap with the most edges comes first.
+    pub fn gaps(&self) -> Vec<Gap> {
+        let adjacency = Adjacency::new(&self.mesh);
+        let mut open: Vec<_> =
+            adjacency.edges().filter(|edge| edge.len() == 1).map(|edge| edge[0]).collect();
+        let vertices = self.mesh.vertices();
+        let mut sets = Sets::new(vertices.len());
+        open.iter().for_each(|half| sets.join(half.from, half.to, false));
+        let roots: Vec<_> = (0..vertices.len()).map(|vertex| sets.find(vertex as u32).0).collect();
+        open.sort_by_key(|half| roots[half.from as usize]);
+        let joined = open.chunk_by(|a, b| roots[a.from as usize] == roots[b.from as usize]);
+        let gaps = joined.map(|halves| {
+            let ends =
+                halves.iter().map(|half| [half.from, half.to].map(|at| vertices.at(at as usize)));
+            Gap {
+                bounds: bounds_of(ends.clone().flatten()).unwrap_or_default().map(Into::into),
+                edges: ends.map(|ends| ends.map(Into::into)).collect(),
+            }
+        });
+        let mut gaps: Vec<_> = gaps.collect();
+        gaps.sort_by_key(|gap| std::cmp::Reverse(gap.edges.len()));
+        gaps
+    }
+
+    /// Why [parity](crate::InsideRule::Parity) may not give the inside that a user expects, if it may
+    /// not: the surface is open, has duplicates, or has shells that overlap.
+    ///
+    /// An overlap is sought just inside the edges, wherever two shells' boxes meet. One that is
+    /// thinner than a hundredth of its triangles may go unnoticed, and a shell that runs through itself
+    /// is only sampled.
+    ///
+    /// # Errors
+    ///
+    /// Those of the engine's device.
+    pub fn parity_warning(&self) -> Result<Option<String>, Error> {
+        let adjacency = Adjacency::new(&self.mesh);
+        let topology = Topology::of(&self.mesh, &adjacency);
+        if !topology.is_closed() {
+            return Ok(Some(topology.open_warning()));
+        }
+        if let duplicates @ 1.. = topology.duplicate_triangles {
+            return Ok(Some(format!(
+                "{duplicates} of the triangles are duplicates. Each copy counts as a crossing, so a \
+                 solid that is there twice has no inside. The rule winding gives it one."
+            )));
+        }
+        Ok(self.find_overlap(&adjacency)?.map(|point| {
+            format!(
+                "shells overlap, as at {:?}. By parity, what two of them enclose is outside. The \
+                 rule winding unites them.",
+                point.to_array()
+            )
+        }))
+    }
 }

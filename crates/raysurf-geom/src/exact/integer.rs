@@ -27,6 +27,22 @@ impl<const LIMBS: usize> Integer<LIMBS> {
         number.trimmed(low + 2)
     }
 
+    /// The number times two to the power `shift`. The result must leave a limb free.
+    pub fn shifted_left(&self, shift: u32) -> Self {
+        let low = shift as usize / 64;
+        let mut number = Self { is_negative: self.is_negative, ..Self::ZERO };
+        for (at, &limb) in self.used().iter().enumerate() {
+            let wide = u128::from(limb) << (shift % 64);
+            number.limbs[low + at] |= wide as u64;
+            number.limbs[low + at + 1] = (wide >> 64) as u64;
+        }
+        number.trimmed(low + self.len + 1)
+    }
+
+    pub fn negate(&mut self) {
+        self.is_negative = !self.is_negative;
+    }
+
     pub fn sign(&self) -> Ordering {
         match (self.len, self.is_negative) {
             (0, _) => Ordering::Equal,

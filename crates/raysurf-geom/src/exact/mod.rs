@@ -4,10 +4,11 @@
 //! integers, whose determinants are exact. A coordinate within [`MAX_MAGNITUDE`](crate::MAX_MAGNITUDE)
 //! then has at most 60 + 1,074 bits, and usual ones have about 60.
 
+pub(crate) mod dyadic;
 mod integer;
+pub(crate) mod meeting;
 
 use crate::crossing::LastResort;
-use crate::moller_trumbore::Determinants;
 use core::cmp::Ordering;
 use glam::DVec3;
 use integer::Integer;
@@ -60,21 +61,6 @@ impl LastResort for Exact {
     }
 }
 
-/// `[t, u, v]` for a pair that meets, where [`Determinants::parameters`] is not to be trusted.
-pub(crate) fn parameters([p, q]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> [f64; 3] {
-    // The usual cause is an end on the surface, which needs no integers.
-    let determinants = Determinants::new([p, q], [a, b, c]);
-    if determinants.is_accurate() {
-        let [_, u, v] = determinants.parameters().0;
-        for (end, t) in [(p, 0.0), (q, 1.0)] {
-            if Exact.volume([a, b, c, end]) == Some(Ordering::Equal) {
-                return [t, u, v];
-            }
-        }
-    }
-    with_integers!(quotients, Scaled::by_axis([p, q, a, b, c]), 1)
-}
-
 // These stay out of line, so that only a call with wide integers pays for their stack.
 
 #[inline(never)]
@@ -90,18 +76,6 @@ fn order<const LIMBS: usize>(points: &Scaled<8>) -> Ordering {
     let first = volume(a, b, c, p) * volume(d, e, f, q);
     let second = volume(d, e, f, p) * volume(a, b, c, q);
     first.compare_magnitudes(&second)
-}
-
-#[inline(never)]
-fn quotients<const LIMBS: usize>(points: &Scaled<5>) -> [f64; 3] {
-    let [p, q, a, b, c] = &points.integers::<LIMBS>();
-    let height = volume(a, b, c, p);
-    let divisor = height - volume(a, b, c, q);
-    // No part is larger than the divisor, so without these bits all are within f64's range.
-    let excess = divisor.bits().saturating_sub(1000);
-    let parts = [height, volume(p, a, c, q), volume(p, b, a, q)];
-    let [t, u, v] = parts.map(|part| part.magnitude(excess) / divisor.magnitude(excess));
-    [t, u, v.min(1.0 - u)]
 }
 
 type Vector<const LIMBS: usize> = [Integer<LIMBS>; 3];

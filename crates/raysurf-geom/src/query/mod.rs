@@ -6,6 +6,7 @@ mod any;
 mod contains;
 mod count;
 mod first;
+mod winding;
 
 pub use crate::crossing::{Crossing, LastResort, Referee, settle};
 pub use crate::later_stages::LaterStages;
@@ -14,6 +15,7 @@ pub use any::Any;
 pub use contains::Contains;
 pub use count::Count;
 pub use first::First;
+pub use winding::Winding;
 
 /// The reach that ends a search.
 pub const STOP: f32 = -1.0;

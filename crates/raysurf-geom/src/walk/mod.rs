@@ -1,16 +1,20 @@
 //! The second layer: scalar traversal, the same on a CPU and on a GPU: a [`Walk`] for each kind of tree, and one
-//! [`search`] over any of them.
+//! [`search`] over any of them. [`search_around`] does the same for a point.
 //!
 //! Each loop here has a single exit, so that the threads of a GPU's warp stay together.
 
+mod around;
 mod bvh;
 mod kd;
 mod list;
 pub(crate) mod slabs;
+mod stack;
 
-pub use bvh::{BvhWalk, Stack};
+pub use around::{Fork, search_around};
+pub use bvh::BvhWalk;
 pub use kd::{KdNode, KdWalk};
 pub use list::ListWalk;
+pub use stack::Stack;
 
 use crate::crossing::Crossing;
 use crate::{Lanes, Probe, Shear};

@@ -4,7 +4,7 @@ use super::cpu::CpuEngine;
 use super::request::Request;
 use crate::input::Resident;
 use crate::mesh::Mesh;
-use crate::{Engine, Error, Outline, Segments};
+use crate::{Engine, Error, Outline, Segments, TreeUpdate};
 
 pub(crate) trait Backend: Send + Sync {
     /// Checks the request's coordinates, and answers it.
@@ -20,6 +20,10 @@ pub(crate) trait Backend: Send + Sync {
     ) -> Option<Result<(), Error>> {
         None
     }
+
+    /// Makes its trees those of `mesh`, whose vertices have moved. Even after an error, it gives no
+    /// answer for the old ones.
+    fn follow(&mut self, mesh: &Mesh) -> Result<TreeUpdate, Error>;
 
     fn prepare(&self, mesh: &Mesh, segments: Segments) -> Result<Option<Box<Resident>>, Error>;
     fn engine(&self) -> Engine;
@@ -42,12 +46,12 @@ pub(crate) trait Backend: Send + Sync {
 }
 
 impl Backend for CpuEngine {
-    fn answer(
-        &self,
-        mesh: &Mesh,
-        Request { rule, source, output }: Request<'_>,
-    ) -> Result<(), Error> {
-        (rule.on_cpu)(self, mesh, source, output)
+    fn answer(&self, mesh: &Mesh, request: Request<'_>) -> Result<(), Error> {
+        (request.rule.on_cpu)(self, mesh, request)
+    }
+
+    fn follow(&mut self, mesh: &Mesh) -> Result<TreeUpdate, Error> {
+        Ok(self.refit(mesh))
     }
 
     fn prepare(&self, _: &Mesh, segments: Segments) -> Result<Option<Box<Resident>>, Error> {

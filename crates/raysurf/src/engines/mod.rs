@@ -13,7 +13,7 @@ mod source;
 pub(crate) use backend::Backend;
 pub(crate) use output::{Answer, Answers, Output};
 pub(crate) use request::{Request, Rule};
-pub(crate) use source::Source;
+pub(crate) use source::{Sites, Source};
 
 use crate::mesh::Mesh;
 use crate::{Engine, Error, SurfaceBuilder};

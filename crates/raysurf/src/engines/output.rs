@@ -1,7 +1,7 @@
 //! Where a query's results go.
 
 use crate::workers::Workers;
-use crate::{Error, Hit, HitColumns, Hits, Location};
+use crate::{Error, Hit, HitColumns, Hits, Location, Nearest};
 
 /// A slice has a place for each row. Lists of hits are appended to.
 pub(crate) enum Output<'a> {
@@ -10,6 +10,9 @@ pub(crate) enum Output<'a> {
     OneHit(&'a mut [Option<Hit>]),
     Lists(&'a mut Hits),
     Columns(&'a mut HitColumns),
+    Nearest(&'a mut [Option<Nearest>]),
+    /// Those of the nearest points, or infinity.
+    Distances(&'a mut [f64]),
 }
 
 /// The types that the word of a query's rule can be read as.
@@ -53,7 +56,8 @@ macro_rules! answers {
 answers! {
     bool, Flags, |word| word != 0;
     u32, Numbers, std::convert::identity;
-    Location, Locations, Location::from_number;
+    // A winding number keeps its crossings above the lowest byte.
+    Location, Locations, |word| Location::from_number(word & 0xff);
 }
 
 impl Answers<'_> {
@@ -99,6 +103,8 @@ mod pieces {
                     with_places!(answers, places => Answer::among(&mut places[rows])),
                 ),
                 Self::OneHit(places) => Output::OneHit(&mut places[rows]),
+                Self::Nearest(places) => Output::Nearest(&mut places[rows]),
+                Self::Distances(places) => Output::Distances(&mut places[rows]),
                 Self::Lists(hits) => Output::Lists(hits),
                 Self::Columns(columns) => Output::Columns(columns),
             }
@@ -130,6 +136,14 @@ mod pieces {
                 }
                 Self::OneHit(places) => {
                     places.iter().flat_map(|hit| bits_of(hit.as_slice())).collect()
+                }
+                // The host measures these from their triangles, whichever engine has found them.
+                Self::Nearest(places) => places
+                    .iter()
+                    .map(|found| found.map_or(u64::MAX, |own| own.triangle.into()))
+                    .collect(),
+                Self::Distances(places) => {
+                    places.iter().map(|distance| distance.to_bits()).collect()
                 }
                 Self::Lists(hits) => hits.iter().skip(listed).flat_map(bits_of).collect(),
                 Self::Columns(columns) => {

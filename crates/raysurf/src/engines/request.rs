@@ -1,11 +1,10 @@
 //! One call to a surface: a query's rule, the rows to apply it to, and where the results go.
 
-use super::cpu::CpuEngine;
+use super::cpu::{CpuEngine, Isa};
 use super::output::Output;
 use super::source::Source;
 use crate::Error;
 use crate::mesh::Mesh;
-use glam::DVec3;
 use raysurf_geom::query::{self, Crossing, Keeps, Query, Reports};
 
 /// A [`Query`] as a value, so that only its innermost loops are compiled for each query.
@@ -18,10 +17,17 @@ pub(crate) struct Rule {
     pub decisive: Option<u32>,
     pub combine: Option<fn(u32, u32) -> u32>,
     pub of_distinct: Option<fn(u32) -> u32>,
-    /// The answer for crossings of a segment that have been collected already.
-    pub decide: fn(&Mesh, [DVec3; 2], &mut [Crossing]) -> u32,
-    pub on_cpu: fn(&CpuEngine, &Mesh, Source<'_>, Output<'_>) -> Result<(), Error>,
+    /// Whether it asks its referee which way triangles face.
+    pub needs_facings: bool,
+    /// The answer for crossings of a row that have been collected already.
+    pub decide: fn(&Mesh, Source<'_>, usize, &mut [Crossing]) -> u32,
+    pub finish: Option<Finish>,
+    pub on_cpu: fn(&CpuEngine, &Mesh, Request<'_>) -> Result<(), Error>,
 }
+
+/// What the host does to the answers of any engine, for the rows from the given one on. Doing it
+/// twice must do no harm.
+pub(crate) type Finish = fn(Isa, &Mesh, Source<'_>, usize, &mut [u32]);
 
 impl Rule {
     pub const fn of<Q: Query>() -> Self {
@@ -32,9 +38,12 @@ impl Rule {
             decisive: Q::DECISIVE,
             combine: Q::COMBINE,
             of_distinct: Q::OF_DISTINCT,
-            decide: |mesh, segment, crossings| {
-                query::decide::<Q, _>(crossings, || mesh.referee(segment))
+            needs_facings: false,
+            decide: |mesh, source, row, crossings| {
+                let (segment, figure) = (source.segment(mesh, row), source.figure(row));
+                query::decide::<Q, _>(crossings, || mesh.referee(segment, figure.as_ref()))
             },
+            finish: None,
             on_cpu: CpuEngine::run::<Q>,
         }
     }

@@ -1,5 +1,6 @@
 //! Binary BVHs with a triangle in each leaf.
 
+use super::Areas;
 use super::split::{Item, PARALLEL_ITEMS, split};
 use crate::outline::Visitor;
 use crate::workers::Workers;
@@ -40,6 +41,35 @@ impl Bvh {
             subdivide(&mut items, &mut nodes, 0, 0, workers).link
         };
         Self { root, nodes }
+    }
+
+    /// Takes the triangles' new boxes.
+    pub fn refit(&mut self, boxes: &[Aabb]) {
+        if !self.nodes.is_empty() {
+            self.refit_below(self.root, boxes);
+        }
+    }
+
+    fn refit_below(&mut self, link: Link, boxes: &[Aabb]) -> Child {
+        let index = link.index();
+        if link.is_leaf() {
+            return Child::leaf(index, boxes[index as usize]);
+        }
+        let children =
+            self.nodes[index as usize].children.map(|child| self.refit_below(child.link, boxes));
+        self.nodes[index as usize] = BvhNode { children };
+        BvhNode { children }.as_child(index)
+    }
+
+    pub fn areas(&self) -> Areas {
+        let root = self.nodes.get(self.root.index() as usize);
+        let root = root.map_or(0.0, |node| node.as_child(0).bounds().half_area());
+        let mut areas = Areas { root, ..Areas::default() };
+        for child in self.nodes.iter().flat_map(|node| node.children) {
+            let sum = if child.link.is_leaf() { &mut areas.triangles } else { &mut areas.nodes };
+            *sum += child.bounds().half_area();
+        }
+        areas
     }
 
     pub(super) fn validate(&self, boxes: &[Aabb]) -> Result<(), TreeFault> {

@@ -3,6 +3,7 @@
 mod bvh;
 mod kd;
 pub(crate) mod split;
+mod wear;
 
 use crate::Tree;
 use crate::outline::Visitor;
@@ -10,6 +11,8 @@ use crate::workers::Workers;
 pub(crate) use bvh::Bvh;
 pub(crate) use kd::KdTree;
 use raysurf_geom::{Aabb, TreeFault};
+pub use wear::TreeUpdate;
+pub(crate) use wear::{Areas, Wear};
 
 #[derive(PartialEq)]
 pub(crate) enum FlatTree {
@@ -27,6 +30,16 @@ impl FlatTree {
             Tree::Kd => Self::Kd(KdTree::new(&boxes)),
             Tree::None => Self::List(boxes),
         }
+    }
+
+    /// Fits a BVH to the triangles' new `boxes`. Returns false if the tree has to be built anew.
+    pub fn refit(&mut self, boxes: &[Aabb], wear: &mut Wear) -> bool {
+        let Self::Bvh(tree) = self else { return false };
+        if wear.is_new() {
+            wear.start(tree.areas());
+        }
+        tree.refit(boxes);
+        !wear.is_poor(tree.areas())
     }
 
     pub fn bytes(&self) -> usize {

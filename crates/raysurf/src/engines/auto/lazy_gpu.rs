@@ -33,6 +33,12 @@ impl LazyGpu {
         is_taken.then(|| self.engine.lock().unwrap_or_else(PoisonError::into_inner).clone())?
     }
 
+    /// No query can be running, so nothing else holds the engine.
+    pub fn engine_mut(&mut self) -> Option<&mut CudaEngine> {
+        let engine = self.engine.get_mut().unwrap_or_else(PoisonError::into_inner);
+        engine.as_mut().filter(|_| !cuda::is_inherited()).and_then(Arc::get_mut)
+    }
+
     /// Calls `start`, unless another thread has. That one is not waited for: the CPU can answer
     /// meanwhile.
     pub fn start(&self, start: impl FnOnce() -> Option<CudaEngine>) {

@@ -7,12 +7,12 @@ mod timing;
 
 use super::backend::Backend;
 use super::request::Request;
-use super::source::Source;
+use super::source::{Sites, Source};
 use crate::engines::cpu::{CpuEngine, Runner};
 use crate::engines::cuda::{self, CudaEngine, DeviceRequest};
 use crate::input::Resident;
 use crate::mesh::Mesh;
-use crate::{Engine, Error, Outline, Segments, SurfaceBuilder};
+use crate::{Engine, Error, Outline, Segments, SurfaceBuilder, TreeUpdate};
 use lazy_gpu::LazyGpu;
 use records::{CHECKED, Records};
 use std::sync::Arc;
@@ -202,7 +202,8 @@ impl Backend for AutoEngine {
     fn answer(&self, mesh: &Mesh, mut request: Request<'_>) -> Result<(), Error> {
         let len = request.len();
         // The CPU labels a grid with a ray for each column, where a GPU takes one for each cell.
-        let suits_cpu = len < LEAST_TIMED || matches!(request.source, Source::Cells { .. });
+        let suits_cpu =
+            len < LEAST_TIMED || matches!(request.source, Source::Above(Sites::Cells { .. }));
         if suits_cpu && !self.prefers_gpu {
             return self.cpu.answer(mesh, request);
         }
@@ -229,6 +230,27 @@ impl Backend for AutoEngine {
         }
         let gpu = self.gpu.engine()?;
         self.unless_failed(&gpu, gpu.answer_on_device(mesh, request)?)
+    }
+
+    fn follow(&mut self, mesh: &Mesh) -> Result<TreeUpdate, Error> {
+        // The GPU's engine shares the CPU's, and has to let go of it meanwhile.
+        let mut gpu = self.gpu.engine_mut();
+        gpu.iter_mut().for_each(|gpu| gpu.share_cpu(None));
+        let update = match Arc::get_mut(&mut self.cpu) {
+            Some(cpu) => cpu.refit(mesh),
+            None => {
+                self.cpu = Arc::new(CpuEngine::new(mesh, self.options.tree, self.runner.clone()));
+                TreeUpdate::Rebuilt
+            }
+        };
+        if let Some(gpu) = gpu {
+            let outcome = gpu.follow(mesh);
+            gpu.share_cpu(Some(self.cpu.clone()));
+            if let (Err(error), Some(gpu)) = (outcome, self.gpu.engine()) {
+                self.give_up(&gpu, &error.cause());
+            }
+        }
+        Ok(update)
     }
 
     fn prepare(&self, mesh: &Mesh, segments: Segments) -> Result<Option<Box<Resident>>, Error> {

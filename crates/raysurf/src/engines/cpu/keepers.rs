@@ -90,7 +90,7 @@ impl<'a, Q: Query> Best<'a, Q> {
     pub fn new(kept: &'a mut Kept, mesh: &Mesh, packet: &Packet) -> Self {
         // Answers are kept up to date from here on, so that a miss costs nothing more.
         for (member, answer) in kept.answers.0[..packet.len()].iter_mut().enumerate() {
-            *answer = Q::answer(&mut [], || mesh.referee(packet.segment(member)));
+            *answer = Q::answer(&mut [], || packet.referee(mesh, member));
         }
         kept.has_best[..packet.len()].fill(false);
         Self(kept, PhantomData)
@@ -133,7 +133,7 @@ impl<Q: Query> Keeper for Best<'_, Q> {
             // Measuring the hit will need this.
             prefetch(mesh.triangles(), crossing.triangle as usize);
         }
-        let referee = || mesh.referee(packet.segment(member));
+        let referee = || packet.referee(mesh, member);
         let kept = &mut *self.0;
         let mut best = if kept.has_best[member] { kept.best[member] } else { None };
         *reach = Q::offer(&mut best, crossing, referee);
@@ -180,7 +180,7 @@ impl<'a> Every<'a> {
             count = self.drop_distinct(isa, &mut pending[..count]);
         }
         for member in pending[..count].iter().copied().map(usize::from) {
-            let answer = Q::answer(self.crossings(member), || mesh.referee(packet.segment(member)));
+            let answer = Q::answer(self.crossings(member), || packet.referee(mesh, member));
             self.kept.answers.0[member] = answer;
             if Q::REPORTS == Reports::EveryHit {
                 let pair = |hit: &Crossing| Pair { member: member as u32, triangle: hit.triangle };

@@ -3,10 +3,10 @@
 use super::keepers::Pair;
 use super::packet::{Column, PACKET, Packet, PointColumns};
 use super::simd::Isa;
-use crate::hit::Niche;
 use crate::mesh::Mesh;
-use crate::{Error, Field, Hit, HitColumns, Hits};
+use crate::{Error, Field, Hit, HitColumns, Hits, Side};
 use fearless_simd::dispatch;
+use raysurf_geom::measure;
 use raysurf_geom::moller_trumbore::Determinants;
 
 /// Few enough for the columns to stay in the first-level cache.
@@ -20,6 +20,8 @@ pub(super) struct Measurer {
     parameters: PointColumns,
     points: PointColumns,
     distances: Column<f64>,
+    sides: Column<f64>,
+    normals: PointColumns,
     trusted: Column<u64>,
 }
 
@@ -75,7 +77,7 @@ impl Measurer {
         if fields.contains(Field::Triangle) {
             columns.triangles.extend(pairs.iter().map(|pair| pair.triangle));
         }
-        let wanted @ [_, distance, x, y, z, _, _] = fields.numbers();
+        let wanted @ [_, distance, x, y, z, _, _, _, nx, ny, nz] = fields.numbers();
         if !wanted.contains(&true) {
             return Ok(());
         }
@@ -85,9 +87,15 @@ impl Measurer {
                 false => self.compute::<false>(isa, mesh, packet, block),
             }
             self.mend_untrusted(mesh, packet, block);
+            if nx | ny | nz {
+                for (row, pair) in block.iter().enumerate() {
+                    self.normals.set(row, measure::normal(mesh.corners(pair.triangle)));
+                }
+            }
             let [t, u, v] = self.parameters.axes();
             let [x, y, z] = self.points.axes();
-            let computed = [t, &self.distances, x, y, z, u, v];
+            let [nx, ny, nz] = self.normals.axes();
+            let computed = [t, &self.distances, x, y, z, u, v, &self.sides, nx, ny, nz];
             for (at, column) in columns.wanted_numbers() {
                 column.extend_from_slice(&computed[at].0[..block.len()]);
             }
@@ -111,11 +119,11 @@ impl Measurer {
     fn mend_untrusted(&mut self, mesh: &Mesh, packet: &Packet, block: &[Pair]) {
         for (row, &Pair { member, triangle }) in (0..BLOCK).zip(block) {
             if self.trusted.0[row] == 0 {
-                let hit =
-                    Hit::measure(triangle, packet.segment(member as usize), mesh.corners(triangle));
+                let hit = packet.hit(mesh, member as usize, triangle);
                 self.parameters.set(row, [hit.t, hit.u, hit.v]);
                 self.points.set(row, hit.point);
                 self.distances.0[row] = hit.distance;
+                self.sides.0[row] = hit.side.sign();
             }
         }
     }
@@ -159,12 +167,10 @@ impl Measurer {
                     let [t, u, v] = self.parameters.get(row);
                     let distance = self.distances.0[row];
                     let point = self.points.get(row);
-                    emit(member, Hit { triangle, t, distance, point, u, v, niche: Niche::Only });
+                    let side = Side::of_divisor(self.sides.0[row] > 0.0);
+                    emit(member, Hit { triangle, t, distance, point, u, v, side });
                 } else {
-                    emit(
-                        member,
-                        Hit::measure(triangle, packet.segment(member), mesh.corners(triangle)),
-                    );
+                    emit(member, packet.hit(mesh, member, triangle));
                 }
             }
         }
@@ -184,8 +190,13 @@ impl Measurer {
             parameters,
             points,
             distances,
+            sides,
             trusted,
+            ..
         } = self;
+        if packet.has_figures() {
+            return trusted.0[..block.len()].fill(0);
+        }
         dispatch!(isa.0, _ => {
             for (row, pair) in block.iter().enumerate().take(BLOCK) {
                 let segment = packet.segment(pair.member as usize % PACKET);
@@ -199,13 +210,14 @@ impl Measurer {
             for row in 0..block.len().next_multiple_of(8).min(BLOCK) {
                 let segment = [starts.get(row), ends.get(row)];
                 let corners = [a.get(row), b.get(row), c.get(row)];
-                let (found, is_trusted) = Determinants::new(segment, corners).parameters();
+                let determinants = Determinants::new(segment, corners);
+                let (found @ [t, _, _], is_trusted) = determinants.parameters();
                 parameters.set(row, found);
+                sides.0[row] = determinants.side().sign();
                 trusted.0[row] = is_trusted.into();
                 if PLACES {
-                    let hit = Hit::new(0, segment, corners, found);
-                    points.set(row, hit.point);
-                    distances.0[row] = hit.distance;
+                    points.set(row, measure::point(segment, corners, t));
+                    distances.0[row] = measure::distance(segment, t, f64::sqrt);
                 }
             }
         });

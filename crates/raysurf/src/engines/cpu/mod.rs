@@ -2,6 +2,7 @@
 
 mod keepers;
 mod measure;
+pub(crate) mod nearest;
 mod packet;
 pub(crate) mod prefetch;
 mod results;
@@ -10,22 +11,24 @@ mod scalar;
 mod simd;
 mod wide;
 
-use super::output::Output;
+use super::request::Request;
 use super::source::Source;
 use crate::mesh::Mesh;
 use crate::outline::Visitor;
-use crate::trees::FlatTree;
+use crate::trees::{FlatTree, Wear};
 use crate::workers::Workers;
-use crate::{Error, Outline, Segments, Tree};
+use crate::{Error, Outline, Segments, Tree, TreeUpdate};
 use keepers::{Best, Every, Keeper};
 use packet::Packet;
 use raysurf_geom::query::{Crossing, Keeps, Query};
 pub(crate) use runner::Runner;
 use runner::Scratch;
+pub(crate) use simd::Isa;
 use wide::WideTree;
 
 pub(crate) struct CpuEngine {
     index: Index,
+    wear: Wear,
     runner: Runner,
 }
 
@@ -45,7 +48,29 @@ impl CpuEngine {
             Tree::Auto | Tree::Sah => Index::Wide(WideTree::new(mesh, builders)),
             _ => Index::Flat(tree, FlatTree::new(tree, mesh.local_boxes(builders), builders)),
         };
-        Self { index, runner }
+        Self { index, wear: Wear::default(), runner }
+    }
+
+    /// Follows a move of the mesh's vertices.
+    pub fn refit(&mut self, mesh: &Mesh) -> TreeUpdate {
+        let workers = &self.runner.workers;
+        let is_fit = match &mut self.index {
+            Index::Flat(_, tree) => tree.refit(&mesh.local_boxes(workers), &mut self.wear),
+            Index::Wide(tree) => tree.refit(mesh, &self.runner, &mut self.wear),
+        };
+        if is_fit {
+            return TreeUpdate::Refitted;
+        }
+        *self = Self::new(mesh, self.tree(), self.runner.clone());
+        TreeUpdate::Rebuilt
+    }
+
+    fn tree(&self) -> Tree {
+        if let Index::Flat(kind, _) = self.index { kind } else { Tree::Sah }
+    }
+
+    pub fn isa(&self) -> Isa {
+        self.runner.isa
     }
 
     pub fn workers(&self) -> &Workers {
@@ -53,12 +78,8 @@ impl CpuEngine {
     }
 
     /// Applies the rule `Q` to each row.
-    pub fn run<Q: Query>(
-        &self,
-        mesh: &Mesh,
-        source: Source<'_>,
-        output: Output<'_>,
-    ) -> Result<(), Error> {
+    pub fn run<Q: Query>(&self, mesh: &Mesh, request: Request<'_>) -> Result<(), Error> {
+        let Request { rule, source, output } = request;
         self.runner.fill(mesh, source, output, &|Scratch { packet, wide, kept, .. }| {
             if Q::KEEPS == Keeps::Best {
                 let mut best = Best::<Q>::new(kept, mesh, packet);
@@ -69,28 +90,38 @@ impl CpuEngine {
                 self.traverse(mesh, packet, wide, &mut every);
                 every.finish()?.answer::<Q>(self.runner.isa, mesh, packet);
             }
+            if let Some(finish) = rule.finish {
+                let answers = &mut kept.answers.0[..packet.len()];
+                finish(self.runner.isa, mesh, source, packet.rows().start, answers);
+            }
             Ok(())
         })
     }
 
-    /// Gives `take` each segment's row, its item, and all its crossings. This is for the queries
-    /// that make more of one traversal than one answer.
-    pub fn for_crossings<T: Send>(
+    /// Gives `take` each segment's row, its item, all its crossings, and some working memory. This is
+    /// for the queries that make more of one traversal than one answer.
+    pub fn for_crossings<T: Send, M: Default>(
         &self,
         mesh: &Mesh,
         segments: Segments<'_>,
         items: &mut [T],
-        take: impl Fn(usize, &mut T, &mut [Crossing]) + Sync,
+        take: impl Fn(usize, &mut T, &mut [Crossing], &mut M) + Sync,
     ) -> Result<(), Error> {
-        self.runner.answer_each(segments, items, |Scratch { packet, wide, kept, .. }, items| {
-            let mut every = Every::new(kept, packet.len());
-            self.traverse(mesh, packet, wide, &mut every);
-            let mut every = every.finish()?;
-            for ((member, row), item) in packet.rows().enumerate().zip(items) {
-                take(row, item, every.crossings(member));
-            }
-            Ok(())
-        })
+        self.runner.answer_each(
+            mesh,
+            Source::Segments(segments),
+            items,
+            |Scratch { packet, wide, kept, .. }, items| {
+                let mut every = Every::new(kept, packet.len());
+                self.traverse(mesh, packet, wide, &mut every);
+                let mut every = every.finish()?;
+                let mut memory = M::default();
+                for ((member, row), item) in packet.rows().enumerate().zip(items) {
+                    take(row, item, every.crossings(member), &mut memory);
+                }
+                Ok(())
+            },
+        )
     }
 
     fn traverse(
@@ -114,8 +145,7 @@ impl CpuEngine {
     }
 
     pub fn outline(&self, mesh: &Mesh, max_depth: usize) -> Outline {
-        let kind = if let Index::Flat(kind, _) = self.index { kind } else { Tree::Sah };
-        let mut visitor = Visitor::new(mesh, kind, max_depth);
+        let mut visitor = Visitor::new(mesh, self.tree(), max_depth);
         match &self.index {
             Index::Flat(_, tree) => {
                 tree.visit(&mesh.local_boxes(&self.runner.workers), &mut visitor)

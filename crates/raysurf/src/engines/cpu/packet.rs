@@ -1,9 +1,14 @@
 use super::prefetch::Readahead;
 use super::simd::{Isa, WIDTH};
+use crate::engines::source::Source;
+use crate::figure::Figure;
 use crate::input::{Rows, is_coordinate};
-use crate::{Error, MAX_MAGNITUDE, Points, Segments};
+use crate::mesh::Mesh;
+use crate::{Error, Hit, MAX_MAGNITUDE, Points, Segments};
 use fearless_simd::dispatch;
 use glam::{DVec3, Vec3};
+use raysurf_geom::query::Referee;
+use raysurf_geom::{Frame, Probe};
 use std::ops::Range;
 
 /// The most segments in a packet. They are its members, numbered from 0.
@@ -79,6 +84,9 @@ pub(super) struct Packet {
     is_single: bool,
     first_row: usize,
     len: usize,
+    /// What the segments stand in for. This and the triangles to skip are empty if there are none.
+    figures: Vec<Figure>,
+    skips: Vec<u32>,
     /// This packet's answers, and the next one's starts and ends.
     pub readaheads: [Readahead; 3],
 }
@@ -88,13 +96,43 @@ impl Packet {
     pub fn load(
         &mut self,
         isa: Isa,
+        mesh: &Mesh,
+        source: Source<'_>,
+        rows: Range<usize>,
+    ) -> Result<(), Error> {
+        self.first_row = rows.start;
+        self.len = rows.len();
+        self.figures.clear();
+        self.skips.clear();
+        self.skips.extend(source.skips().map_or(&[][..], |skips| &skips[rows.clone()]));
+        if let Source::Segments(segments @ Segments { ranges: None, .. }) = source {
+            return self.load_segments(isa, segments, rows);
+        }
+        source.check(rows.clone())?;
+        self.is_single = false;
+        self.readaheads = Default::default();
+        if source.has_figures() {
+            self.figures.extend(rows.clone().filter_map(|row| source.figure(row)));
+        }
+        let [starts, ends] = &mut self.doubles;
+        dispatch!(isa.0, _ => {
+            for (member, row) in (0..PACKET).zip(rows) {
+                let [start, end] = source.segment(mesh, row);
+                starts.set(member, start);
+                ends.set(member, end);
+            }
+        });
+        Ok(())
+    }
+
+    fn load_segments(
+        &mut self,
+        isa: Isa,
         segments: Segments<'_>,
         rows: Range<usize>,
     ) -> Result<(), Error> {
         let sides = [segments.starts, segments.ends];
         let count = rows.len();
-        self.first_row = rows.start;
-        self.len = count;
         self.is_single = !sides.iter().any(Points::is_double);
         let next = rows.end..segments.len().min(rows.end + count);
         let [starts, ends] = sides.map(|points| readahead(points, next.clone()));
@@ -152,6 +190,39 @@ impl Packet {
             [start.as_dvec3(), end.as_dvec3()]
         } else {
             [self.doubles[0].get(member), self.doubles[1].get(member)]
+        }
+    }
+
+    pub fn has_figures(&self) -> bool {
+        !self.figures.is_empty()
+    }
+
+    /// A member's probe, or `None` if it cannot meet the scene.
+    #[inline]
+    pub fn probe(&self, frame: &Frame, member: usize) -> Option<Probe> {
+        let segment = self.segment(member);
+        match self.figures.get(member) {
+            Some(figure) => frame.rough_probe(segment, figure.error(segment)),
+            None => frame.probe(segment),
+        }
+    }
+
+    #[inline(always)]
+    pub fn skips(&self, member: usize, triangle: u32) -> bool {
+        self.skips.get(member) == Some(&triangle)
+    }
+
+    #[inline(always)]
+    pub fn referee(&self, mesh: &Mesh, member: usize) -> impl Referee {
+        mesh.referee(self.segment(member), self.figures.get(member))
+    }
+
+    /// Measures any hit of a member, without vector instructions.
+    #[inline]
+    pub fn hit(&self, mesh: &Mesh, member: usize, triangle: u32) -> Hit {
+        match self.figures.get(member) {
+            Some(Figure::Ray(ray)) => Hit::on_ray(triangle, ray, mesh.corners(triangle)),
+            _ => Hit::measure(triangle, self.segment(member), mesh.corners(triangle)),
         }
     }
 }

@@ -5,10 +5,10 @@ use super::keepers::Overflow;
 use super::keepers::Pair;
 use super::prefetch::Readahead;
 use super::runner::{Runner, Scratch};
-use crate::engines::output::{Answers, Output};
+use crate::Error;
+use crate::engines::output::Output;
 use crate::engines::source::Source;
 use crate::mesh::Mesh;
-use crate::{Error, Segments};
 
 /// Leaves a packet's answers and hits in its scratch memory.
 type Find<'a> = dyn Fn(&mut Scratch) -> Result<(), Overflow> + Sync + 'a;
@@ -21,15 +21,39 @@ impl Runner {
         output: Output,
         find: &Find,
     ) -> Result<(), Error> {
-        match (source, output) {
-            (_, Output::Answers(answers)) => {
+        match output {
+            Output::Answers(answers) => {
                 let size = self.chunk_len(answers.len());
-                answers.share_chunks(&self.workers, size, |first, answers| {
-                    self.answer_chunk(mesh, source, first, answers, find)
+                answers.share_chunks(&self.workers, size, |first, mut answers| {
+                    self.for_packets(mesh, source, first..first + answers.len(), |scratch| {
+                        find(scratch)?;
+                        let rows = scratch.packet.rows();
+                        answers.write(rows.start - first, &scratch.kept.answers.0[..rows.len()]);
+                        Ok(())
+                    })
                 })
             }
-            (Source::Segments(segments), output) => self.measure(mesh, segments, output, find),
-            _ => unreachable!("only segments have hits"),
+            Output::OneHit(places) => self.answer_each(mesh, source, places, |scratch, places| {
+                scratch.packet.readaheads[0] = Readahead::for_items(places);
+                find(scratch)?;
+                let Scratch { packet, kept, measurer, .. } = scratch;
+                measurer.fill(self.isa, mesh, packet, &kept.pairs, places);
+                Ok(())
+            }),
+            Output::Lists(hits) => self.list_each(mesh, source, hits, |scratch, hits| {
+                find(scratch)?;
+                let Scratch { packet, kept, measurer, .. } = scratch;
+                measurer.list(self.isa, mesh, packet, &kept.pairs, hits);
+                Ok(())
+            }),
+            Output::Columns(columns) => {
+                self.list_each(mesh, source, columns, |scratch, columns| {
+                    find(scratch)?;
+                    let Scratch { packet, kept, measurer, .. } = scratch;
+                    Ok(measurer.tabulate(self.isa, mesh, packet, &kept.pairs, columns)?)
+                })
+            }
+            Output::Nearest(_) | Output::Distances(_) => unreachable!("no segment has a distance"),
         }
     }
 
@@ -50,61 +74,5 @@ impl Runner {
             }
             Ok(())
         })
-    }
-
-    fn answer_chunk(
-        &self,
-        mesh: &Mesh,
-        source: Source,
-        first: usize,
-        mut answers: Answers,
-        find: &Find,
-    ) -> Result<(), Error> {
-        let rows = first..first + answers.len();
-        let rays: Vec<_>;
-        let (segments, rows) = match source {
-            Source::Segments(segments) => (segments, rows),
-            _ => {
-                source.check(rows.clone())?;
-                rays = rows.map(|row| source.segment(mesh, row)).collect();
-                ((&rays).into(), 0..rays.len())
-            }
-        };
-        self.for_packets(segments, rows.clone(), |scratch| {
-            find(scratch)?;
-            let packet = scratch.packet.rows();
-            answers.write(packet.start - rows.start, &scratch.kept.answers.0[..packet.len()]);
-            Ok(())
-        })
-    }
-
-    fn measure(
-        &self,
-        mesh: &Mesh,
-        segments: Segments,
-        output: Output,
-        find: &Find,
-    ) -> Result<(), Error> {
-        match output {
-            Output::OneHit(places) => self.answer_each(segments, places, |scratch, places| {
-                scratch.packet.readaheads[0] = Readahead::for_items(places);
-                find(scratch)?;
-                let Scratch { packet, kept, measurer, .. } = scratch;
-                measurer.fill(self.isa, mesh, packet, &kept.pairs, places);
-                Ok(())
-            }),
-            Output::Lists(hits) => self.list_each(segments, hits, |scratch, hits| {
-                find(scratch)?;
-                let Scratch { packet, kept, measurer, .. } = scratch;
-                measurer.list(self.isa, mesh, packet, &kept.pairs, hits);
-                Ok(())
-            }),
-            Output::Columns(columns) => self.list_each(segments, columns, |scratch, columns| {
-                find(scratch)?;
-                let Scratch { packet, kept, measurer, .. } = scratch;
-                Ok(measurer.tabulate(self.isa, mesh, packet, &kept.pairs, columns)?)
-            }),
-            Output::Answers(_) => unreachable!("answers are not measured"),
-        }
     }
 }

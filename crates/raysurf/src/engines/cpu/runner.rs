@@ -5,9 +5,11 @@ use super::measure::Measurer;
 use super::packet::{PACKET, Packet};
 use super::simd::Isa;
 use super::wide;
+use crate::engines::source::Source;
 use crate::hit::Listing;
+use crate::mesh::Mesh;
 use crate::workers::Workers;
-use crate::{Error, Segments, SurfaceBuilder};
+use crate::{Error, SurfaceBuilder};
 use std::cell::Cell;
 use std::ops::Range;
 
@@ -72,12 +74,13 @@ impl Runner {
     /// Has the threads fill `answers`, a packet at a time.
     pub(super) fn answer_each<T: Send>(
         &self,
-        segments: Segments<'_>,
+        mesh: &Mesh,
+        source: Source<'_>,
         answers: &mut [T],
         answer: impl Fn(&mut Scratch, &mut [T]) -> Result<(), Halt> + Sync,
     ) -> Result<(), Error> {
         let chunk = |start: usize, answers: &mut [T]| {
-            self.for_packets(segments, start..start + answers.len(), |scratch| {
+            self.for_packets(mesh, source, start..start + answers.len(), |scratch| {
                 let rows = scratch.packet.rows();
                 let answers = &mut answers[rows.start - start..rows.end - start];
                 answer(scratch, answers)
@@ -89,18 +92,20 @@ impl Runner {
     /// Has the threads append to `hits`, a packet at a time.
     pub(super) fn list_each<L: Listing>(
         &self,
-        segments: Segments<'_>,
+        mesh: &Mesh,
+        source: Source<'_>,
         hits: &mut L,
         list: impl Fn(&mut Scratch, &mut L) -> Result<(), Halt> + Sync,
     ) -> Result<(), Error> {
-        let chunk =
-            |rows, hits: &mut L| self.for_packets(segments, rows, |scratch| list(scratch, hits));
-        if !self.workers.is_parallel() || segments.len() <= PACKET {
-            return chunk(0..segments.len(), hits);
+        let chunk = |rows, hits: &mut L| {
+            self.for_packets(mesh, source, rows, |scratch| list(scratch, hits))
+        };
+        if !self.workers.is_parallel() || source.len() <= PACKET {
+            return chunk(0..source.len(), hits);
         }
-        let size = self.chunk_len(segments.len());
+        let size = self.chunk_len(source.len());
         let mut parts = Vec::new();
-        for wave in ranges(0..segments.len(), size * CHUNKS_IN_FLIGHT) {
+        for wave in ranges(0..source.len(), size * CHUNKS_IN_FLIGHT) {
             parts.resize_with(wave.len().div_ceil(size), || hits.blank());
             self.workers.share_chunks(&mut parts, 1, |number, part| {
                 let start = wave.start + number * size;
@@ -114,7 +119,8 @@ impl Runner {
 
     pub(super) fn for_packets(
         &self,
-        segments: Segments<'_>,
+        mesh: &Mesh,
+        source: Source<'_>,
         rows: Range<usize>,
         mut work: impl FnMut(&mut Scratch) -> Result<(), Halt>,
     ) -> Result<(), Error> {
@@ -126,7 +132,7 @@ impl Runner {
         let mut outcome = Ok(());
         while start < rows.end && outcome.is_ok() {
             let packet = start..rows.end.min(start + size);
-            outcome = scratch.packet.load(self.isa, segments, packet.clone()).and_then(|()| {
+            outcome = scratch.packet.load(self.isa, mesh, source, packet.clone()).and_then(|()| {
                 (start, size) = match work(&mut scratch) {
                     Ok(()) => (packet.end, PACKET.min(size + size.div_ceil(8))),
                     Err(Halt::Overflow) => (start, packet.len().div_ceil(8)),

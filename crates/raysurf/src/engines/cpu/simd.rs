@@ -3,7 +3,7 @@
 use crate::InstructionSet;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f32x8, mask32x8, u32x8};
-use raysurf_geom::Lanes;
+use raysurf_geom::{Lanes, Roots};
 use std::ops::{Add, Div, Mul, Sub};
 
 /// The lanes of a vector.
@@ -99,6 +99,10 @@ impl<S: Simd> Lanes for Floats<S> {
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
         Self(mask.select(yes.0, no.0))
     }
+}
+
+impl<S: Simd> Roots for Floats<S> {
+    forward!(sqrt());
 }
 
 #[inline(always)]

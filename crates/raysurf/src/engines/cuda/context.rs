@@ -6,7 +6,7 @@ use crate::Error;
 use cust::context::{Context, CurrentContext};
 use cust::sys;
 use std::mem::ManuallyDrop;
-use std::ops::Deref;
+use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 /// A hold on a primary context.
@@ -87,6 +87,12 @@ impl<T> Deref for OnGpu<T> {
 
     fn deref(&self) -> &T {
         &self.value
+    }
+}
+
+impl<T> DerefMut for OnGpu<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.value
     }
 }
 

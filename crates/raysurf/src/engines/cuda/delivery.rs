@@ -1,6 +1,8 @@
 //! What the device has found for some rows, and its way into the caller's buffer.
 
 use super::fallback::{CpuFallback, CpuResults};
+use super::selection::Selection;
+use crate::engines::cpu::nearest::foot_among;
 use crate::engines::output::Output;
 use crate::engines::request::{Request, Rule};
 use crate::engines::source::Source;
@@ -39,7 +41,20 @@ impl Downloaded<'_> {
         if self.may_have_left {
             self.complete(mesh, rule, source, host)?;
         }
+        if let Some(finish) = rule.finish {
+            workers.share_chunks(self.answers, 1 << 10, |first, words| {
+                finish(host.runner.isa, mesh, source, first, words);
+                Ok(())
+            })?;
+        }
         let answers = &*self.answers;
+        if let Source::Around(sites, radius) = source {
+            return host.runner.fill_nearest(mesh, (sites, radius), output, &|rows, take| {
+                rows.for_each(|row| {
+                    take(foot_among(mesh, sites.at(row), answers[row].checked_sub(1)))
+                });
+            });
+        }
         match (output, &self.numbers) {
             (Output::Answers(places), _) => {
                 places.share_chunks(workers, 4 * SHARE, |first, mut places| {
@@ -107,15 +122,14 @@ impl Downloaded<'_> {
         })?;
         for (row, hit) in measured {
             self.answers[row] -= UNMEASURED;
-            hit.iter().for_each(|hit| self.set_numbers(row, hit));
+            hit.iter().for_each(|hit| self.set_numbers(mesh, row, hit));
         }
 
         if unsure.is_empty() {
             return Ok(());
         }
         host.count(unsure.len());
-        let segments: Vec<_> = unsure.iter().map(|&row| source.segment(mesh, row)).collect();
-        let finished = host.answer(mesh, rule, &segments)?;
+        let finished = host.answer(mesh, rule, Selection::new(source, &unsure).source())?;
         if rule.reports == Reports::EveryHit {
             self.insert_triangles(&finished);
         }
@@ -124,6 +138,7 @@ impl Downloaded<'_> {
             self.answers[row] = answer;
             if rule.reports == Reports::OneHit && answer != 0 {
                 self.set_numbers(
+                    mesh,
                     row,
                     hits.next().expect("the CPU has a hit for each that it names"),
                 );
@@ -132,8 +147,9 @@ impl Downloaded<'_> {
         Ok(())
     }
 
-    fn set_numbers(&mut self, row: usize, hit: &Hit) {
-        for (column, number) in self.numbers.iter_mut().flatten().zip(hit.numbers()) {
+    fn set_numbers(&mut self, mesh: &Mesh, row: usize, hit: &Hit) {
+        let Some(columns) = &mut self.numbers else { return };
+        for (column, number) in columns.iter_mut().zip(hit.numbers_with_normal(mesh)) {
             if let Some(place) = column.get_mut(row) {
                 *place = number;
             }
@@ -180,10 +196,10 @@ impl<'a> FirstHits<'a> {
         Self { answers, numbers, rows }
     }
 
-    /// This needs every column.
+    /// This needs every column but the normal's.
     fn hit(&self, row: u32) -> Hit {
         let row = row as usize;
-        Hit::from_numbers(self.answers[row] - 1, self.numbers.map(|column| column[row]))
+        Hit::from_numbers(self.answers[row] - 1, std::array::from_fn(|at| self.numbers[at][row]))
     }
 }
 

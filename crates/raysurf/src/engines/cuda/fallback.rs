@@ -2,11 +2,10 @@
 
 use crate::engines::cpu::{CpuEngine, Runner};
 use crate::engines::output::{Answers, Output};
-use crate::engines::request::Rule;
+use crate::engines::request::{Request, Rule};
 use crate::engines::source::Source;
 use crate::mesh::Mesh;
 use crate::{Error, Hit, Hits, Tree};
-use glam::DVec3;
 use raysurf_geom::query::Reports;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -32,21 +31,34 @@ impl CpuFallback {
         Self { runner, cpu, finished: AtomicU64::new(0) }
     }
 
+    /// Takes another engine, or lets go of the one that it has.
+    pub fn share(&mut self, cpu: Option<Arc<CpuEngine>>) {
+        self.cpu = cpu.map_or_else(OnceLock::new, OnceLock::from);
+    }
+
+    /// Follows a move of the mesh's vertices.
+    pub fn follow(&mut self, mesh: &Mesh) {
+        match self.cpu.get_mut().and_then(Arc::get_mut) {
+            Some(cpu) => _ = cpu.refit(mesh),
+            None => self.share(None),
+        }
+    }
+
     /// This may be called during a turn on the device.
     pub fn answer(
         &self,
         mesh: &Mesh,
         rule: &'static Rule,
-        ends: &[[DVec3; 2]],
+        source: Source<'_>,
     ) -> Result<CpuResults, Error> {
         let cpu = self.cpu.get_or_init(|| {
             let build =
                 |fresh: &_| CpuEngine::built_by(fresh, mesh, Tree::Auto, self.runner.clone());
             Arc::new(self.runner.workers.apart(build))
         });
-        let ask = |output: Output| (rule.on_cpu)(cpu, mesh, Source::Segments(ends.into()), output);
+        let ask = |output: Output| (rule.on_cpu)(cpu, mesh, Request { rule, source, output });
         if rule.reports == Reports::Nothing {
-            let mut answers = vec![0; ends.len()];
+            let mut answers = vec![0; source.len()];
             ask(Output::Answers(Answers::Numbers(&mut answers)))?;
             return Ok(CpuResults { answers, hits: Vec::new() });
         }

@@ -87,6 +87,11 @@ impl<T: Pod> Buffer<T> {
         })
     }
 
+    /// Replaces the items with as many others, in the same way.
+    pub fn overwrite(&mut self, items: &[T]) -> CudaResult<()> {
+        self.bytes.copy_from(bytemuck::cast_slice::<T, u8>(items))
+    }
+
     pub fn len(&self) -> usize {
         self.bytes.len() / size_of::<T>()
     }

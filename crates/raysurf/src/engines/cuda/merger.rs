@@ -3,13 +3,16 @@
 use super::delivery::Downloaded;
 use super::fallback::CpuFallback;
 use super::parts::Part;
+use super::selection::Selection;
 use crate::Error;
+use crate::engines::cpu::nearest;
 use crate::engines::cpu::runner::ranges;
 use crate::engines::request::{Request, Rule};
 use crate::engines::source::Source;
 use crate::mesh::Mesh;
 use glam::DVec3;
 use raysurf_abi::UNSURE;
+use raysurf_geom::nearest::DISTANCE_ACCURACY;
 use raysurf_geom::query::{self, Crossing, Keeps, Reports};
 use std::ops::Range;
 
@@ -25,6 +28,8 @@ pub(super) struct Merger<'a> {
     part: u32,
     answers: Vec<u32>,
     hits: Vec<PartHit>,
+    /// For the nearest triangles: the distance beyond which a part no longer matters to each row.
+    reaches: Vec<f64>,
 }
 
 struct PartHit {
@@ -35,7 +40,11 @@ struct PartHit {
 
 impl<'a> Merger<'a> {
     pub fn new(rule: &'static Rule, source: Source<'a>) -> Self {
-        Self { rule, source, part: 0, answers: vec![0; source.len()], hits: Vec::new() }
+        let reaches = match source {
+            Source::Around(sites, radius) => vec![radius; sites.len()],
+            _ => Vec::new(),
+        };
+        Self { rule, source, part: 0, answers: vec![0; source.len()], hits: Vec::new(), reaches }
     }
 
     /// What each part is asked. A point on an edge between two parts is found by both, so a rule
@@ -56,20 +65,47 @@ impl<'a> Merger<'a> {
         ranges(0..self.answers.len(), WAVE)
     }
 
-    /// The rows of `wave` whose answers `part` could change, and their segments.
+    /// The rows of `wave` whose answers `part` could change, and a copy of them to send to it.
     pub fn near(
         &self,
         mesh: &Mesh,
         part: &Part,
         wave: Range<usize>,
-    ) -> (Vec<usize>, Vec<[DVec3; 2]>) {
-        let is_open = |&row: &usize| Some(self.answers[row]) != self.rule.decisive;
-        let open = wave.filter(is_open).map(|row| (row, self.source.segment(mesh, row)));
-        open.filter(|&(_, ends)| part.may_meet(ends)).unzip()
+    ) -> (Vec<usize>, Selection<'a>) {
+        let is_near = |&row: &usize| {
+            let segment = self.source.segment(mesh, row);
+            match self.reaches.get(row) {
+                Some(reach) => {
+                    part.least_distance(segment[0]) * (1.0 - DISTANCE_ACCURACY) <= *reach
+                }
+                None => part.may_meet(
+                    segment,
+                    self.source.figure(row).map_or(0.0, |own| own.error(segment)),
+                ),
+            }
+        };
+        let is_open =
+            |&row: &usize| ![self.rule.decisive, Some(UNSURE)].contains(&Some(self.answers[row]));
+        let rows: Vec<_> = wave.filter(is_open).filter(is_near).collect();
+        let mut selection = Selection::new(self.source, &rows);
+        selection.skips.iter_mut().for_each(|triangle| *triangle = part.number_of(*triangle));
+        (rows, selection)
     }
 
     /// Takes in what the current part has found for `rows`.
-    pub fn add(&mut self, part: &Part, rows: &[usize], found: &Downloaded) {
+    pub fn add(&mut self, mesh: &Mesh, part: &Part, rows: &[usize], found: &Downloaded) {
+        if let Source::Around(sites, _) = self.source {
+            return rows.iter().zip(&*found.answers).for_each(|(&row, &answer)| match answer {
+                0 => {}
+                UNSURE => self.answers[row] = UNSURE,
+                _ => self.take_if_nearer(
+                    mesh,
+                    row,
+                    sites.at(row),
+                    part.triangles[answer as usize - 1],
+                ),
+            });
+        }
         let mut listed = found.triangles.iter().copied();
         for (&row, &answer) in rows.iter().zip(&*found.answers) {
             let so_far = &mut self.answers[row];
@@ -83,6 +119,19 @@ impl<'a> Merger<'a> {
                 None if self.rule.keeps == Keeps::Best => self.hits.push(hit(answer - 1)),
                 None => self.hits.extend(listed.by_ref().take(answer as usize).map(hit)),
             }
+        }
+    }
+
+    fn take_if_nearer(&mut self, mesh: &Mesh, row: usize, point: DVec3, triangle: u32) {
+        let rivals = self.answers[row].checked_sub(1).into_iter().chain([triangle]);
+        let foot = nearest::foot_among(mesh, point, rivals);
+        if let Some(found) =
+            foot.and_then(|foot| nearest::measure(mesh, point, foot, f64::INFINITY))
+        {
+            let [min, max] = mesh.bounds.unwrap_or_default();
+            let error = DISTANCE_ACCURACY * (found.distance + (max - min).max_element());
+            self.answers[row] = found.triangle + 1;
+            self.reaches[row] = self.reaches[row].min(found.distance + error + f64::MIN_POSITIVE);
         }
     }
 
@@ -110,7 +159,7 @@ impl<'a> Merger<'a> {
                 (Reports::OneHit, _) if is_settled => own[0].triangle + 1,
                 (Reports::EveryHit, _) if is_settled => own.len() as u32,
                 (_, Some(of_distinct)) if is_settled => of_distinct(own.len() as u32),
-                _ => (rule.decide)(mesh, source.segment(mesh, row), &mut crossings),
+                _ => (rule.decide)(mesh, source, row, &mut crossings),
             };
             if rule.reports == Reports::EveryHit {
                 triangles.extend(crossings[..answers[row] as usize].iter().map(|hit| hit.triangle));

@@ -13,8 +13,10 @@ mod memory;
 mod merger;
 pub(crate) mod on_device;
 mod parts;
+mod refit;
 mod residence;
 mod scene;
+mod selection;
 mod sizes;
 mod slot;
 mod slots;
@@ -39,10 +41,12 @@ use super::output::Output;
 use super::request::{Request, Rule};
 use super::source::Source;
 use crate::engines::cpu::{CpuEngine, Runner};
+use crate::fields::HIT_NUMBERS;
 use crate::input::Resident;
 use crate::mesh::Mesh;
 use crate::outline::Visitor;
-use crate::{Engine, Error, Fields, Outline, Segments, SurfaceBuilder, Tree};
+use crate::trees::Wear;
+use crate::{Engine, Error, Outline, Segments, SurfaceBuilder, Tree, TreeUpdate};
 use context::OnGpu;
 use delivery::Downloaded;
 use driver::Outcome;
@@ -69,8 +73,9 @@ pub(crate) struct CudaEngine {
     /// The bytes that a query's slots may take.
     budget: usize,
     tree: Tree,
-    limit: Option<u64>,
-    sorts: bool,
+    /// Of the tree, or of all parts' trees together.
+    wear: Wear,
+    options: SurfaceBuilder,
     host: CpuFallback,
 }
 
@@ -92,8 +97,8 @@ impl CudaEngine {
             gpu,
             budget,
             tree,
-            limit: options.memory_limit,
-            sorts: options.sort_segments,
+            wear: Wear::default(),
+            options: options.clone(),
             host: CpuFallback::new(runner, cpu),
         })
     }
@@ -106,31 +111,57 @@ impl CudaEngine {
         self.gpu.primary().number
     }
 
-    fn tracer(&self, mesh: &Mesh, scene: &Scene, rule: &'static Rule) -> Tracer<'_> {
-        Tracer { kernels: &self.gpu.kernels, scene: scene.abi(mesh), rule, sorts: self.sorts }
+    /// Takes another CPU engine to finish segments with, or lets go of the one that it has.
+    pub fn share_cpu(&mut self, cpu: Option<Arc<CpuEngine>>) {
+        self.host.share(cpu);
+    }
+
+    /// `triangles` are the scene's. The device's context must be current, and the turn taken.
+    fn tracer(
+        &self,
+        mesh: &Mesh,
+        (scene, triangles): (&Scene, impl Iterator<Item = u32>),
+        rule: &'static Rule,
+    ) -> Outcome<Tracer<'_>> {
+        if rule.needs_facings {
+            scene.orient(mesh, triangles)?;
+        }
+        Ok(Tracer {
+            kernels: &self.gpu.kernels,
+            scene: scene.abi(mesh),
+            rule,
+            sorts: self.options.sort_segments,
+            slack: 0.0,
+            reach: None,
+        })
     }
 
     fn answer_whole(&self, mesh: &Mesh, scene: &Scene, mut request: Request<'_>) -> Outcome {
         let source = request.source;
-        let streaming = Streaming {
-            tracer: self.tracer(mesh, scene, request.rule),
-            mesh,
-            source,
-            uploaded: self.uploaded(source),
-            measured: match &request.output {
-                Output::OneHit(_) => Some(Fields::HIT.numbers()),
-                Output::Columns(columns) if request.rule.reports == Reports::OneHit => {
-                    Some(columns.fields().numbers())
-                }
-                _ => None,
-            },
-            runner: &self.host.runner,
+        let measured = match &request.output {
+            _ if source.has_figures() => None,
+            Output::OneHit(_) => Some(std::array::from_fn(|at| at < HIT_NUMBERS)),
+            Output::Columns(columns) if request.rule.reports == Reports::OneHit => {
+                Some(columns.fields().numbers())
+            }
+            _ => None,
         };
-        // SAFETY: the scene is on the device, whose context has been entered.
-        self.gpu.enter(|| unsafe {
-            streaming.run(&mut self.gpu.take_turn(), self.budget, &mut |rows, found| {
-                found.deliver(mesh, request.part(rows), &self.host)
-            })
+        self.gpu.enter(|| {
+            let mut slots = self.gpu.take_turn();
+            let streaming = Streaming {
+                tracer: self.tracer(mesh, (scene, 0..mesh.len() as u32), request.rule)?,
+                mesh,
+                source,
+                uploaded: self.uploaded(source),
+                measured,
+                runner: &self.host.runner,
+            };
+            // SAFETY: the scene is on the device, whose context has been entered.
+            unsafe {
+                streaming.run(&mut slots, self.budget, &mut |rows, found| {
+                    found.deliver(mesh, request.part(rows), &self.host)
+                })
+            }
         })
     }
 
@@ -167,15 +198,19 @@ impl CudaEngine {
                 )?),
             };
             let streaming = Streaming {
-                tracer: self.tracer(mesh, scene, merger.rule_for_parts()),
+                tracer: self.tracer(
+                    mesh,
+                    (scene, part.triangles.iter().copied()),
+                    merger.rule_for_parts(),
+                )?,
                 mesh,
-                source: Source::Segments((&near).into()),
+                source: near.source(),
                 uploaded: None,
                 measured: None,
                 runner: &self.host.runner,
             };
             let mut deliver = |sent: Range<usize>, found: Downloaded<'_>| {
-                merger.add(part, &rows[sent], &found);
+                merger.add(mesh, part, &rows[sent], &found);
                 Ok(())
             };
             // SAFETY: the scene is on the device until after this call.
@@ -193,7 +228,7 @@ impl CudaEngine {
 
     fn upload(&self, mesh: &Mesh, source: Source) -> Outcome<OnGpu<Uploaded>> {
         // Sorting takes memory by the length of a chunk, so that shrinks until all fits.
-        let budget = slots::allowance(self.limit, Uploaded::bytes(mesh, source, 1))?;
+        let budget = slots::allowance(self.options.memory_limit, Uploaded::bytes(mesh, source, 1))?;
         let mut chunk_len = source.len().clamp(1, Uploaded::longest_chunk(self.budget));
         while Uploaded::bytes(mesh, source, chunk_len) > budget {
             chunk_len /= 2;
@@ -208,6 +243,7 @@ impl Backend for CudaEngine {
         Ok(match &*self.residence {
             Residence::Device(scene) => self.answer_whole(mesh, scene, request),
             Residence::Host(parts) => self.answer_in_parts(mesh, parts, request),
+            Residence::Lost(error) => return Err(error.clone()),
         }?)
     }
 
@@ -220,17 +256,24 @@ impl Backend for CudaEngine {
             return Some(Err(error));
         }
         let Residence::Device(scene) = &*self.residence else { return None };
-        let tracer = self.tracer(mesh, scene, request.rule);
-        // SAFETY: the scene is on the device, whose context has been entered.
-        let outcome = self.gpu.enter(|| unsafe {
-            request.run(tracer, &mut self.gpu.take_turn(), self.budget, mesh, &self.host)
+        let outcome = self.gpu.enter(|| {
+            let mut slots = self.gpu.take_turn();
+            let tracer = self.tracer(mesh, (scene, 0..mesh.len() as u32), request.rule)?;
+            // SAFETY: the scene is on the device, whose context has been entered.
+            unsafe { request.run(tracer, &mut slots, self.budget, mesh, &self.host) }
         });
         Some(outcome.map_err(Error::from))
     }
 
+    fn follow(&mut self, mesh: &Mesh) -> Result<TreeUpdate, Error> {
+        self.host.follow(mesh);
+        self.refit(mesh)
+    }
+
     fn prepare(&self, mesh: &Mesh, segments: Segments) -> Result<Option<Box<Resident>>, Error> {
-        if self.is_in_parts() {
-            // Each part is sent only the segments near it, so a copy of all would not be used.
+        // Each part is sent only the segments near it, and rays are cut to each surface. The copy
+        // has no room for triangles to skip.
+        if self.is_in_parts() || segments.ranges.is_some() || segments.skips.is_some() {
             return segments.check(0..segments.len()).map(|()| None);
         }
         Ok(Some(Box::new(self.gpu.enter(|| self.upload(mesh, Source::Segments(segments)))?)))
@@ -259,6 +302,7 @@ impl Backend for CudaEngine {
     }
 
     fn validate(&self, mesh: &Mesh) -> Result<(), Error> {
-        Ok(self.residence.validate(&self.gpu, mesh, self.tree, &self.host.runner.workers)?)
+        let built = self.wear.is_new().then_some(self.tree);
+        Ok(self.residence.validate(&self.gpu, mesh, built, &self.host.runner.workers)?)
     }
 }

@@ -1,10 +1,10 @@
 //! A surface that does not fit the device, as sub-trees that take turns there.
 
 use super::scene::{LONGEST_LIST, Scene};
-use crate::Tree;
-use crate::mesh::Mesh;
-use crate::trees::FlatTree;
+use crate::mesh::{Mesh, bounds_of};
+use crate::trees::{Areas, FlatTree};
 use crate::workers::Workers;
+use crate::{Segments, Tree};
 use glam::DVec3;
 use raysurf_geom::{Aabb, BvhNode};
 
@@ -12,12 +12,14 @@ pub(super) struct Part {
     /// Ascending, so that the lowest triangle at a point is the same by either numbering.
     pub triangles: Vec<u32>,
     pub tree: FlatTree,
+    /// What it takes on the device.
+    pub device_bytes: usize,
     bounds: [DVec3; 2],
 }
 
 impl Part {
     /// The device memory in which a part of one triangle fits, with any tree.
-    pub const LEAST_BYTES: usize = 256;
+    pub const LEAST_BYTES: usize = 192;
 
     /// Halves `triangles` until each part takes at most `budget` on the device.
     pub fn split(
@@ -37,13 +39,14 @@ impl Part {
         if is_quick && own_bytes + triangles.len() * least_each <= budget {
             triangles.sort_unstable();
             let built = FlatTree::new(tree, boxes(mesh, &triangles), workers);
-            if own_bytes + built.bytes() <= budget {
-                let corners = triangles.iter().flat_map(|&triangle| mesh.corners(triangle));
-                let bounds = corners
-                    .fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[min, max], at| {
-                        [min.min(at), max.max(at)]
-                    });
-                return vec![Self { triangles, tree: built, bounds }];
+            let device_bytes = own_bytes + built.bytes();
+            if device_bytes <= budget {
+                return vec![Self {
+                    bounds: bounds(mesh, &triangles),
+                    triangles,
+                    tree: built,
+                    device_bytes,
+                }];
             }
         }
         let centre = |&triangle: &u32| mesh.local_bounds(triangle).centre();
@@ -63,9 +66,45 @@ impl Part {
         size_of_val(self.triangles.as_slice()) + self.tree.bytes()
     }
 
-    pub fn may_meet(&self, [start, end]: [DVec3; 2]) -> bool {
-        start.min(end).cmple(self.bounds[1]).all() && start.max(end).cmpge(self.bounds[0]).all()
+    /// Whether a segment may meet it, or one whose ends are within `error` of these.
+    pub fn may_meet(&self, [start, end]: [DVec3; 2], error: f64) -> bool {
+        // The second `error` covers the rounding of these differences.
+        let gap = (start.min(end) - self.bounds[1]).max(self.bounds[0] - start.max(end));
+        gap.max_element() <= 2.0 * error
     }
+
+    /// The distance from `point` to its box, to the last few bits or less.
+    pub fn least_distance(&self, point: DVec3) -> f64 {
+        let gap = (point - self.bounds[1]).max(self.bounds[0] - point).max(DVec3::ZERO);
+        // The squares of a tiny gap could be rounded up by much.
+        if gap.max_element() < 1e-100 { gap.max_element() } else { gap.length() }
+    }
+
+    /// A triangle's number in this part, or [`Segments::SKIP_NONE`] if it is in another.
+    pub fn number_of(&self, triangle: u32) -> u32 {
+        self.triangles.binary_search(&triangle).map_or(Segments::SKIP_NONE, |place| place as u32)
+    }
+
+    /// Whether it has a BVH, and takes as much of the device as before.
+    pub fn can_refit(&self, mesh: &Mesh) -> bool {
+        let device_bytes = self.triangles.len() * Scene::triangle_bytes(mesh) + self.tree.bytes();
+        matches!(self.tree, FlatTree::Bvh(_)) && device_bytes == self.device_bytes
+    }
+
+    pub fn refit(&mut self, mesh: &Mesh) {
+        self.bounds = bounds(mesh, &self.triangles);
+        if let FlatTree::Bvh(tree) = &mut self.tree {
+            tree.refit(&boxes(mesh, &self.triangles));
+        }
+    }
+
+    pub fn areas(&self) -> Areas {
+        if let FlatTree::Bvh(tree) = &self.tree { tree.areas() } else { Areas::default() }
+    }
+}
+
+fn bounds(mesh: &Mesh, triangles: &[u32]) -> [DVec3; 2] {
+    bounds_of(triangles.iter().flat_map(|&triangle| mesh.corners(triangle))).unwrap_or_default()
 }
 
 pub(super) fn boxes(mesh: &Mesh, triangles: &[u32]) -> Vec<Aabb> {

@@ -15,6 +15,8 @@ use raysurf_geom::{Aabb, TreeFault};
 pub(super) enum Residence {
     Device(Scene),
     Host(Vec<Part>),
+    /// The vertices have moved, and the device failed to follow with this error.
+    Lost(Error),
 }
 
 /// The least memory in which any surface can be queried, a triangle and a segment at a time.
@@ -43,9 +45,7 @@ impl Residence {
             return Ok((Self::Device(Scene::build(&gpu.kernels, mesh)?), total - kept));
         }
         let parts = Part::split(mesh, (0..mesh.len() as u32).collect(), tree, for_surface, workers);
-        let size =
-            |part: &Part| part.triangles.len() * Scene::triangle_bytes(mesh) + part.tree.bytes();
-        let left = total - parts.iter().map(size).max().unwrap_or(0);
+        let left = total - parts.iter().map(|part| part.device_bytes).max().unwrap_or(0);
         let residence = match &parts[..] {
             [whole] => {
                 Self::Device(Scene::upload(&gpu.kernels, mesh, &whole.triangles, &whole.tree)?)
@@ -58,7 +58,7 @@ impl Residence {
     /// Of main memory.
     pub fn bytes(&self) -> usize {
         match self {
-            Self::Device(_) => 0,
+            Self::Device(_) | Self::Lost(_) => 0,
             Self::Host(parts) => parts.iter().map(Part::bytes).sum(),
         }
     }
@@ -70,7 +70,14 @@ impl Residence {
         })
     }
 
-    pub fn validate(&self, gpu: &Gpu, mesh: &Mesh, kind: Tree, workers: &Workers) -> Outcome {
+    /// Each tree must also equal a new one of the kind `built`, unless it has been refitted.
+    pub fn validate(
+        &self,
+        gpu: &Gpu,
+        mesh: &Mesh,
+        built: Option<Tree>,
+        workers: &Workers,
+    ) -> Outcome {
         if let Self::Host(parts) = self {
             let mut all: Vec<_> = parts.iter().flat_map(|part| &part.triangles).copied().collect();
             all.sort_unstable();
@@ -80,7 +87,7 @@ impl Residence {
         }
         self.for_each_tree(gpu, mesh, |tree, boxes| {
             tree.validate(&boxes)?;
-            if *tree == FlatTree::new(kind, boxes, workers) {
+            if built.is_none_or(|kind| *tree == FlatTree::new(kind, boxes, workers)) {
                 Ok(())
             } else {
                 Err(TreeFault::Irreproducible)
@@ -103,6 +110,7 @@ impl Residence {
             Self::Host(parts) => {
                 parts.iter().try_for_each(|part| show(&part.tree, boxes(mesh, &part.triangles)))
             }
+            Self::Lost(error) => return Err(error.clone().into()),
         };
         Ok(outcome.map_err(Error::Tree)?)
     }

@@ -4,15 +4,17 @@ use super::kernels::Kernels;
 use super::memory::{Buffer, OwnedStream};
 use super::sort::{ALL_BITS, Sorter};
 use crate::mesh::Mesh;
-use crate::trees::{Bvh, FlatTree, KdTree};
+use crate::trees::{Areas, Bvh, FlatTree, KdTree, Wear};
 use bytemuck::Zeroable;
 use cust::error::CudaResult;
 use cust::stream::Stream;
 use raysurf_abi::{
-    self as abi, Array, BuildTree, Centres, Coordinates, PackTriangles, PackedTriangle,
+    self as abi, Array, BuildTree, Centres, Coordinates, PackTriangles, PackedTriangle, RefitTree,
+    WARP,
 };
 use raysurf_geom::walk::KdNode;
 use raysurf_geom::{Aabb, BvhNode, Link};
+use std::sync::OnceLock;
 
 /// Without a tree, a thread looks at every triangle. A GPU that drives a display ends any launch
 /// after two seconds, so a list is cut into parts of this length.
@@ -40,12 +42,14 @@ pub(super) struct Scene {
     packed: Buffer<PackedTriangle>,
     /// As the caller gave them, for the f64 stage.
     corners: Buffer<u8>,
+    /// Uploaded for the first query that needs them.
+    facings: OnceLock<Buffer<i8>>,
 }
 
 impl Scene {
     /// The bytes of a triangle on the device, without its tree.
     pub fn triangle_bytes(mesh: &Mesh) -> usize {
-        size_of::<PackedTriangle>() + if mesh.vertices().is_double() { 72 } else { 36 }
+        size_of::<PackedTriangle>() + corner_bytes(mesh) + size_of::<i8>()
     }
 
     /// The bytes that [`build`](Self::build) keeps, and those that it needs besides.
@@ -113,11 +117,75 @@ impl Scene {
             }
         }
         let stream = &OwnedStream::new()?;
-        let no_centres = Centres { points: Array::NULL, bounds: Array::NULL, count: scene.count };
         // SAFETY: the scene is dropped after the stream.
-        unsafe { scene.pack(kernels, stream, mesh, no_centres) }?;
+        unsafe { scene.pack(kernels, stream, mesh, scene.no_centres()) }?;
         stream.synchronize()?;
         Ok(scene)
+    }
+
+    /// Gives the device the facings of the scene's `triangles`, unless it has them.
+    pub fn orient(&self, mesh: &Mesh, triangles: impl Iterator<Item = u32>) -> CudaResult<()> {
+        if self.facings.get().is_none() {
+            let all = &mesh.orientation().facings;
+            let own: Vec<_> = triangles.map(|triangle| all[triangle as usize]).collect();
+            let uploaded = Buffer::from_slice(&own)?;
+            self.facings.get_or_init(|| uploaded);
+        }
+        Ok(())
+    }
+
+    /// Whether this is a BVH of the whole mesh, whose corners are still in the same precision.
+    pub fn can_refit(&self, mesh: &Mesh) -> bool {
+        self.nodes.len() > 0 && self.corners.len() == mesh.len() * corner_bytes(mesh)
+    }
+
+    /// The bytes that [`refit`](Self::refit) needs meanwhile.
+    pub fn refit_bytes(mesh: &Mesh) -> usize {
+        12 * mesh.len() + size_of::<[f32; 3]>() * mesh.len().div_ceil(WARP as usize)
+    }
+
+    /// Follows a move of the vertices. Returns false if the tree has grown poor.
+    pub fn refit(&mut self, kernels: &Kernels, mesh: &Mesh, wear: &mut Wear) -> CudaResult<bool> {
+        let inner = self.count - 1;
+        self.facings = OnceLock::new();
+        with_corners(mesh, 0..self.count, |bytes| self.corners.overwrite(bytes))?;
+        let parents = Buffer::new(mesh.len() + inner as usize)?;
+        let arrivals = Buffer::new(inner as usize)?;
+        let sums = Buffer::<[f32; 3]>::new(inner.div_ceil(WARP) as usize)?;
+        let stream = &OwnedStream::new()?;
+        let job = RefitTree {
+            packed: self.packed.array(),
+            nodes: self.nodes.array(),
+            parents: parents.array(),
+            arrivals: arrivals.array(),
+            areas: sums.array(),
+            root: self.root,
+            count: self.count,
+        };
+        let areas = || {
+            // SAFETY: every array has the length that `raysurf_abi` asks for, and outlives the stream.
+            unsafe { kernels.launch(stream, "sum_areas", inner, job) }?;
+            stream.synchronize()?;
+            let each = sums.to_vec()?.into_iter().map(|sums| sums.map(f64::from));
+            CudaResult::Ok(
+                each.map(|[root, nodes, triangles]| Areas { root, nodes, triangles }).sum(),
+            )
+        };
+        if wear.is_new() {
+            wear.start(areas()?);
+        }
+        // SAFETY: the same arrays, and each launch reads what those before it wrote.
+        unsafe {
+            self.pack(kernels, stream, mesh, self.no_centres())?;
+            kernels.launch(stream, "link_parents", inner, job)?;
+            arrivals.zero(inner as usize, stream)?;
+            kernels.launch(stream, "refit_tree", self.count, job)?;
+        }
+        Ok(!wear.is_poor(areas()?))
+    }
+
+    fn no_centres(&self) -> Centres {
+        Centres { points: Array::NULL, bounds: Array::NULL, count: self.count }
     }
 
     fn without_tree(
@@ -125,14 +193,6 @@ impl Scene {
         triangles: impl ExactSizeIterator<Item = u32>,
     ) -> CudaResult<Self> {
         let count = triangles.len();
-        let corners = triangles.flat_map(|triangle| mesh.corners(triangle));
-        let corners = if mesh.vertices().is_double() {
-            Buffer::from_slice(bytemuck::cast_slice(&corners.collect::<Vec<_>>()))
-        } else {
-            Buffer::from_slice(bytemuck::cast_slice(
-                &corners.map(|corner| corner.as_vec3()).collect::<Vec<_>>(),
-            ))
-        };
         Ok(Self {
             layout: abi::BVH,
             root: Link::NONE,
@@ -141,7 +201,8 @@ impl Scene {
             kd_nodes: Buffer::new(0)?,
             boxes: Buffer::new(0)?,
             references: Buffer::new(0)?,
-            corners: corners?,
+            corners: with_corners(mesh, triangles, Buffer::from_slice)?,
+            facings: OnceLock::new(),
             packed: Buffer::new(count)?,
         })
     }
@@ -199,6 +260,28 @@ impl Scene {
                 numbers: self.corners.array(),
                 are_double: mesh.vertices().is_double().into(),
             },
+            facings: self.facings.get().map_or(Array::NULL, Buffer::array),
         }
+    }
+}
+
+/// The bytes of a triangle's corners.
+fn corner_bytes(mesh: &Mesh) -> usize {
+    if mesh.vertices().is_double() { size_of::<[f64; 9]>() } else { size_of::<[f32; 9]>() }
+}
+
+/// Gives `take` the corners of `triangles`, as the kernels read them.
+fn with_corners<T>(
+    mesh: &Mesh,
+    triangles: impl Iterator<Item = u32>,
+    take: impl FnOnce(&[u8]) -> T,
+) -> T {
+    let corners = triangles.map(|triangle| mesh.corners(triangle));
+    if mesh.vertices().is_double() {
+        take(bytemuck::cast_slice(&corners.collect::<Vec<_>>()))
+    } else {
+        take(bytemuck::cast_slice(
+            &corners.map(|own| own.map(|at| at.as_vec3())).collect::<Vec<_>>(),
+        ))
     }
 }

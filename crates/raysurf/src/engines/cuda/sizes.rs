@@ -1,7 +1,7 @@
 //! How much memory a query needs in each slot, for chunks of a given length.
 
 use super::sort::{Scanner, Sorter};
-use super::staging::segment_bytes;
+use super::staging::{SKIP_BYTES, segment_bytes};
 use raysurf_abi::{NUMBERS, Spill};
 
 /// While the device works on the chunk in one slot, the host fills the other.
@@ -32,7 +32,7 @@ pub(super) struct Needs {
 impl Needs {
     /// The queries from the host that take the most memory: `all`, and `first` with every number.
     pub fn greatest(is_uploaded: bool, sorts: bool) -> [Self; 2] {
-        let segment_bytes = if is_uploaded { 0 } else { segment_bytes(true) };
+        let segment_bytes = if is_uploaded { 0 } else { segment_bytes(true) + SKIP_BYTES };
         let common = Self { segment_bytes, sorts, is_on_host: true, ..Self::default() };
         [Self { scans: true, spills: true, ..common }, Self { numbers: NUMBERS, ..common }]
     }

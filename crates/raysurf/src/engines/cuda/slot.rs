@@ -25,6 +25,10 @@ pub(super) struct Tracer<'a> {
     pub scene: Scene,
     pub rule: &'static Rule,
     pub sorts: bool,
+    /// As in [`Trace`].
+    pub slack: f32,
+    /// For the nearest triangles, how far to look.
+    pub reach: Option<f32>,
 }
 
 impl Tracer<'_> {
@@ -37,7 +41,7 @@ impl Tracer<'_> {
     /// Whether segments with too many crossings for the stack get another launch. That has few
     /// threads, which without a tree would take longer than a display's watchdog allows.
     pub fn spills(&self) -> bool {
-        self.rule.keeps == Keeps::Every && self.scene.layout != LIST
+        self.rule.keeps == Keeps::Every && self.scene.layout != LIST && self.slack == 0.0
     }
 }
 
@@ -45,6 +49,7 @@ impl Tracer<'_> {
 #[derive(Clone, Copy)]
 pub(super) struct Chunk {
     pub ends: Coordinates,
+    pub skips: Array<u32>,
     pub order: Array<u32>,
     pub count: u32,
 }
@@ -135,7 +140,7 @@ impl Slot {
             }
             None => Array::NULL,
         };
-        Ok(Chunk { ends, order, count })
+        Ok(Chunk { ends, skips: Array::NULL, order, count })
     }
 
     /// Queues the launches that write each segment's answer, or with a `fill` its triangles.
@@ -153,6 +158,7 @@ impl Slot {
         let mut job = Trace {
             scene,
             ends: chunk.ends,
+            skips: chunk.skips,
             order: chunk.order,
             queued: Queue { len: Array::NULL, rows: Array::NULL },
             left: self.queue(first_queue),
@@ -160,8 +166,15 @@ impl Slot {
             spills: Array::NULL,
             count: chunk.count,
             is_last: 0,
+            slack: tracer.slack,
+            reach: tracer.reach.unwrap_or_default(),
             fill: fill.unwrap_or(no_fill),
         };
+        if tracer.reach.is_some() {
+            job.left = self.left_for_host();
+            // SAFETY: the queue has room for the whole chunk, and the caller answers for the rest.
+            return unsafe { kernels.launch(&self.stream, tracer.rule.name, job.count, job) };
+        }
         // SAFETY: each queue has room for the whole chunk, and the caller answers for the rest.
         unsafe { kernels.launch(&self.stream, in_f32, job.count, job) }?;
         for counter in first_queue + 1..=LEFT_FOR_HOST {

@@ -3,7 +3,7 @@
 use super::uncached::UncachedWriter;
 use crate::engines::cpu::Runner;
 use crate::engines::cpu::prefetch::prefetch;
-use crate::engines::source::Source;
+use crate::engines::source::{Sites, Source};
 use crate::input::{Rows, is_coordinate};
 use crate::mesh::Mesh;
 use crate::{Error, MAX_MAGNITUDE, Points, Segments};
@@ -16,6 +16,9 @@ const SHARE: usize = 1 << 14;
 const BLOCK: usize = 32;
 /// How many blocks ahead the caller's memory is asked for.
 const LOOKAHEAD: usize = 4;
+
+/// The bytes of a triangle to skip. Those of a chunk follow its segments.
+pub(super) const SKIP_BYTES: usize = size_of::<u32>();
 
 /// The bytes of a segment on the device.
 pub(super) fn segment_bytes(is_double: bool) -> usize {
@@ -31,13 +34,34 @@ impl Source<'_> {
     /// Whether the segments go to the device in f64.
     pub(super) fn is_double(&self, mesh: &Mesh) -> bool {
         match self {
+            _ if self.has_figures() => true,
             Self::Segments(segments) => segments.starts.is_double() || segments.ends.is_double(),
-            Self::Points(points) => points.is_double() || single_ceiling(mesh.ceiling()).is_none(),
-            Self::Cells { .. } => true,
+            Self::Above(Sites::Points(points)) => {
+                points.is_double() || single_ceiling(mesh.ceiling()).is_none()
+            }
+            Self::Around(Sites::Points(points), _) => points.is_double(),
+            _ => true,
         }
     }
 
-    /// Has the threads write the segments from `first_row` on into `bytes`, and check them.
+    /// The bytes of a row on the device.
+    pub(super) fn row_bytes(&self, mesh: &Mesh) -> usize {
+        segment_bytes(self.is_double(mesh)) + self.skips().map_or(0, |_| SKIP_BYTES)
+    }
+
+    /// What a kernel adds to each probe's slack, for the rows whose segments only stand in.
+    pub(super) fn slack(&self, mesh: &Mesh) -> f32 {
+        let error = match self {
+            Self::AboveMiddles(stretches) => {
+                stretches.iter().map(|own| own.error).fold(0.0, f64::max)
+            }
+            _ if self.has_figures() => mesh.frame.near_rounding(),
+            _ => return 0.0,
+        };
+        mesh.frame.slack(error).max(f32::MIN_POSITIVE)
+    }
+
+    /// Has the threads write the rows from `first_row` on into `bytes`, and check them.
     pub(super) fn stage(
         &self,
         mesh: &Mesh,
@@ -45,8 +69,17 @@ impl Source<'_> {
         bytes: &mut [u8],
         runner: &Runner,
     ) -> Result<(), Error> {
+        let rows = first_row..first_row + bytes.len() / self.row_bytes(mesh);
+        let (bytes, skips) = bytes.split_at_mut(rows.len() * segment_bytes(self.is_double(mesh)));
+        if let Some(all) = self.skips() {
+            skips.copy_from_slice(bytemuck::cast_slice(&all[rows.clone()]));
+        }
+        if self.has_figures() {
+            // A bad ray may have a stand-in that looks good.
+            self.check(rows)?;
+        }
         let stager = Stager { source: self, first_row, runner };
-        if let Self::Segments(Segments { starts, ends, .. }) = self {
+        if let Self::Segments(Segments { starts, ends, ranges: None, .. }) = self {
             match (starts.rows, ends.rows) {
                 (Rows::Single(from), Rows::Single(to)) => {
                     return stager.copy(bytes, [from, to], [starts.step, ends.step]);
@@ -57,7 +90,12 @@ impl Source<'_> {
                 _ => {}
             }
         }
-        if let Self::Points(Points { rows: Rows::Single(points), step, .. }) = self
+        if let Self::Around(Sites::Points(Points { rows: Rows::Single(points), step, .. }), _) =
+            self
+        {
+            return stager.each(bytes, |row| [points[row * step]; 2]);
+        }
+        if let Self::Above(Sites::Points(Points { rows: Rows::Single(points), step, .. })) = self
             && let Some(ceiling) = single_ceiling(mesh.ceiling())
         {
             return stager.each(bytes, |row| {

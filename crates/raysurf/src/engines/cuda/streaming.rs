@@ -54,6 +54,10 @@ impl Streaming<'_> {
         if self.source.len() == 0 {
             return Ok(());
         }
+        self.tracer.slack = self.source.slack(self.mesh);
+        if let Source::Around(_, radius) = self.source {
+            self.tracer.reach = Some(self.mesh.frame.length(radius));
+        }
         let mut lease = self.lease(slots, budget)?;
         let mut chunks = ranges(0..self.source.len(), lease.chunk_len).enumerate();
         let mut started = VecDeque::new();
@@ -98,11 +102,7 @@ impl Streaming<'_> {
         let Tracer { rule, sorts, .. } = self.tracer;
         let is_sent = self.uploaded.is_none();
         Needs {
-            segment_bytes: if is_sent {
-                segment_bytes(self.source.is_double(self.mesh))
-            } else {
-                0
-            },
+            segment_bytes: if is_sent { self.source.row_bytes(self.mesh) } else { 0 },
             sorts: sorts && is_sent,
             scans: rule.reports == Reports::EveryHit,
             spills: self.tracer.spills(),
@@ -131,7 +131,7 @@ impl Streaming<'_> {
             let chunk = match self.uploaded {
                 Some(batch) => batch.chunk(rows),
                 None => {
-                    let bytes = rows.len() * segment_bytes(is_double);
+                    let bytes = rows.len() * self.source.row_bytes(self.mesh);
                     self.source.stage(
                         self.mesh,
                         rows.start,
@@ -139,7 +139,13 @@ impl Streaming<'_> {
                         self.runner,
                     )?;
                     slot.pinned.send(&slot.ends, bytes, &slot.stream)?;
-                    slot.own_chunk(self.tracer, count, is_double)?
+                    let mut chunk = slot.own_chunk(self.tracer, count, is_double)?;
+                    if self.source.skips().is_some() {
+                        let after_ends =
+                            slot.ends.array().skip(rows.len() * segment_bytes(is_double));
+                        chunk.skips = Array(after_ends.0.cast());
+                    }
+                    chunk
                 }
             };
             slot.trace(self.tracer, chunk, None)?;
@@ -258,7 +264,7 @@ impl Streaming<'_> {
 
     /// The host uses some answers as indices, so a faulty device must not get those past it.
     fn check_answers(&self, answers: &[u32]) -> Result<(), Error> {
-        if self.tracer.rule.reports == Reports::Nothing {
+        if self.tracer.rule.reports == Reports::Nothing && self.tracer.reach.is_none() {
             return Ok(());
         }
         let greatest = self.tracer.scene.count;

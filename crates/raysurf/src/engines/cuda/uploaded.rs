@@ -11,7 +11,7 @@ use crate::engines::cpu::Runner;
 use crate::engines::cpu::runner::ranges;
 use crate::engines::source::Source;
 use crate::mesh::Mesh;
-use raysurf_abi::Coordinates;
+use raysurf_abi::{Array, Coordinates};
 use std::ops::Range;
 
 /// The more segments are sorted together, the closer neighbours get. These few still number their
@@ -55,7 +55,7 @@ impl Uploaded {
             source.stage(mesh, rows.start, &mut pinned.bytes()[..bytes], runner)?;
             batch.chunks.push((Buffer::new(bytes)?, Buffer::new(rows.len())?));
             let (buffer, _) = &batch.chunks[batch.chunks.len() - 1];
-            let Chunk { ends, order, count } = batch.chunk(rows);
+            let Chunk { ends, order, count, .. } = batch.chunk(rows);
             // SAFETY: all memory is dropped after the stream, and the wait below comes before the
             // next chunk is written to `pinned`.
             unsafe {
@@ -71,6 +71,6 @@ impl Uploaded {
     pub fn chunk(&self, rows: Range<usize>) -> Chunk {
         let (ends, order) = &self.chunks[rows.start / self.chunk_len];
         let ends = Coordinates { numbers: ends.array(), are_double: self.is_double.into() };
-        Chunk { ends, order: order.array(), count: rows.len() as u32 }
+        Chunk { ends, skips: Array::NULL, order: order.array(), count: rows.len() as u32 }
     }
 }

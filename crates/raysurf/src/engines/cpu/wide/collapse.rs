@@ -1,5 +1,6 @@
 //! Gathers the binary tree into wide nodes with the least total area (Ylitie, Karras and Laine, 2017).
 
+use super::refit::median_size;
 use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree};
 use crate::mesh::Mesh;
 use crate::trees::split::{Item, PARALLEL_ITEMS, split};
@@ -109,9 +110,8 @@ impl Layout {
         self.levels.resize(self.levels.len().max(level + 1), (0.0, 0));
         let index = self.nodes.len();
         let mut children = Vec::with_capacity(WIDTH);
-        // The order's unused entries name the last place, which is then unused too.
         let orders = subtree.spread(WIDTH, &mut children);
-        let unused = 0x7777_7777u32.checked_shl(4 * children.len() as u32).unwrap_or(0);
+        let unused = Node::unused_order(children.len());
         let empty =
             std::array::from_fn(
                 |face| if face < WIDTH { f32::INFINITY } else { f32::NEG_INFINITY },
@@ -155,12 +155,9 @@ impl WideTree {
             .collect(mesh.len(), |index| Item::new(index as u32, mesh.local_bounds(index as u32)));
         let mut layout = Layout::default();
         let stack_size = layout.add_node(&Subtree::over(&mut items, 0, 0, workers), 0);
-        let Layout { mut nodes, leaves, mut leaf_sizes, levels } = layout;
+        let Layout { mut nodes, leaves, leaf_sizes, levels } = layout;
         nodes.shrink_to_fit();
-        let leaf_size = match leaf_sizes.len() {
-            0 => 0.0,
-            count => *leaf_sizes.select_nth_unstable_by(count / 2, f32::total_cmp).1,
-        };
+        let leaf_size = median_size(leaf_sizes);
         let leaves =
             workers.collect(leaves.len(), |leaf| Leaf::new(mesh, &items[leaves[leaf].clone()]));
         let level_sizes = levels.iter().map(|&(sum, count)| (sum / count as f64) as f32).collect();

@@ -7,11 +7,11 @@ use glam::Vec3;
 use raysurf_geom::{Aabb, Link, TreeFault};
 
 impl Node {
-    fn used_places(&self) -> impl Iterator<Item = usize> + Clone {
+    pub(super) fn used_places(&self) -> impl Iterator<Item = usize> + Clone {
         (0..WIDTH).filter(|&place| self.links[place] != Link::NONE)
     }
 
-    fn bounds(&self, place: usize) -> Aabb {
+    pub(super) fn bounds(&self, place: usize) -> Aabb {
         let corner = |offset: usize| Vec3::from(self.faces.map(|faces| faces[offset + place]));
         Aabb { min: corner(0), max: corner(WIDTH) }
     }

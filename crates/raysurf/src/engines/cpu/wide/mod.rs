@@ -1,11 +1,13 @@
 //! The CPU's own tree: eight boxes a node and eight triangles a leaf, each tested at once.
 
+mod around;
 mod collapse;
 mod inspect;
 mod leaves;
 mod nodes;
 mod probes;
 mod queues;
+mod refit;
 mod stacks;
 mod traverse;
 
@@ -46,6 +48,13 @@ struct Leaf {
     coordinates: [f32; 9 * WIDTH],
     /// In ascending order.
     triangles: [u32; WIDTH],
+}
+
+impl Node {
+    /// An order's entries after the `used` ones. They name the last place, which is then unused too.
+    fn unused_order(used: usize) -> u32 {
+        0x7777_7777u32.checked_shl(4 * used as u32).unwrap_or(0)
+    }
 }
 
 impl WideTree {

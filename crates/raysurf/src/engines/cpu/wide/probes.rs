@@ -57,7 +57,7 @@ impl Probes {
                 }
             }
         }
-        if !are_near {
+        if !are_near || packet.has_figures() {
             self.clip(frame, packet);
         }
         for start in (0..packet.padded_len()).step_by(WIDTH) {
@@ -76,7 +76,7 @@ impl Probes {
     #[inline(never)]
     fn clip(&mut self, frame: Frame, packet: &Packet) {
         for member in 0..packet.len() {
-            match frame.probe(packet.segment(member)) {
+            match packet.probe(&frame, member) {
                 Some(probe) => self.set_raw(member, probe),
                 None => self.reach.0[member] = -1.0,
             }

@@ -76,13 +76,10 @@ impl WideTree {
                 members.iter().zip(marked).zip(nears).zip(fars)
             {
                 let member = member as usize % PACKET;
-                keeper.offer(
-                    mesh,
-                    packet,
-                    member,
-                    crossing(marked, near, far),
-                    &mut reach.0[member],
-                );
+                let crossing = crossing(marked, near, far);
+                if !packet.skips(member, crossing.triangle) {
+                    keeper.offer(mesh, packet, member, crossing, &mut reach.0[member]);
+                }
             }
         };
         let traversal =

@@ -12,6 +12,7 @@ use crate::engines::cuda::sizes::{COUNTERS, Needs};
 use crate::engines::cuda::slot::{BAD_ROW, Chunk, LEFT_FOR_HOST, Slot, Tracer};
 use crate::engines::cuda::slots::Slots;
 use crate::engines::cuda::staging::{segment_bytes, single_ceiling};
+use crate::engines::source::Source;
 use crate::mesh::Mesh;
 use crate::{Error, Field, Fields};
 use bytemuck::Pod;
@@ -259,8 +260,9 @@ impl Run<'_> {
         unsafe {
             let triangles: Vec<_> = hits.iter().map(|hit| hit.triangle).collect();
             self.scatter(&triangles, places.array(), piece.triangles.abi())?;
+            let rows: Vec<_> = hits.iter().map(|hit| hit.numbers_with_normal(self.mesh)).collect();
             for (at, column) in piece.number_arrays().into_iter().enumerate() {
-                let numbers: Vec<_> = hits.iter().map(|hit| hit.numbers()[at]).collect();
+                let numbers: Vec<_> = rows.iter().map(|row| row[at]).collect();
                 self.scatter(&numbers, places.array(), column)?;
             }
         }
@@ -276,7 +278,7 @@ impl Run<'_> {
             self.gather(self.slot.left_for_host().rows, left, ends)?;
             self.slot.stream.read(gathered.array(), left as usize)?
         };
-        Ok(self.host.answer(self.mesh, self.tracer.rule, &segments)?)
+        Ok(self.host.answer(self.mesh, self.tracer.rule, Source::Segments((&segments).into()))?)
     }
 
     /// Queues the copy of `count` of the chunk's segments, which `rows` names unless it is null.

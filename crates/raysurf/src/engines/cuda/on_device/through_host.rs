@@ -27,8 +27,8 @@ impl HostCopy {
     pub fn request(&mut self) -> Request<'_> {
         let starts = (&self.starts).into();
         let source = match &self.ends {
-            Some(ends) => Source::Segments(Segments { starts, ends: ends.into(), resident: None }),
-            None => Source::Points(starts),
+            Some(ends) => Source::Segments(Segments::new(starts, ends.into())),
+            None => Source::above(starts),
         };
         let output = match &mut self.columns {
             Some(columns) => Output::Columns(columns),

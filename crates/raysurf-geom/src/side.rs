@@ -1,0 +1,32 @@
+/// The side from which a segment comes to a triangle. The front is the one from which the corners
+/// are seen anticlockwise, and to which the normal points.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(i32)]
+pub enum Side {
+    /// It passes from the front to the back, and so enters a solid whose normals point outwards.
+    Front = 1,
+    /// It passes from the back to the front.
+    Back = -1,
+}
+
+impl Side {
+    /// From the sign of the divisor in [`Determinants`](crate::moller_trumbore::Determinants).
+    #[inline(always)]
+    pub const fn of_divisor(is_positive: bool) -> Self {
+        if is_positive { Self::Front } else { Self::Back }
+    }
+
+    /// 1 for the front and −1 for the back. Times the normal, it points back to the segment's start.
+    #[inline(always)]
+    pub const fn sign(self) -> f64 {
+        self as i32 as f64
+    }
+
+    /// `front` or `back`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Front => "front",
+            Self::Back => "back",
+        }
+    }
+}

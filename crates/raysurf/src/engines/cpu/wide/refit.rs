@@ -1,0 +1,141 @@
+//! Fits a wide tree's boxes to vertices that have moved.
+
+use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree};
+use crate::engines::cpu::Runner;
+use crate::engines::cpu::simd::{Floats, Isa};
+use crate::mesh::Mesh;
+use crate::trees::{Areas, Wear};
+use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
+use glam::{Vec3, Vec3A};
+use raysurf_geom::{Aabb, Lanes, Link};
+
+/// The leaves that a thread takes at a time.
+const SHARE: usize = 1 << 11;
+
+impl WideTree {
+    /// Returns false if the tree has to be built anew.
+    pub(in crate::engines::cpu) fn refit(
+        &mut self,
+        mesh: &Mesh,
+        runner: &Runner,
+        wear: &mut Wear,
+    ) -> bool {
+        if wear.is_new() {
+            wear.start(self.areas(runner.isa));
+        }
+        let vertices = mesh.vertices();
+        let local = |row| Vec3A::from(mesh.frame.point(vertices.at(row)));
+        let local = runner.workers.collect(vertices.len(), local);
+        let boxes = runner.workers.map_chunks(&mut self.leaves, SHARE, |_, leaves| {
+            leaves.iter_mut().map(|leaf| leaf.refit(mesh.triangles(), &local)).collect::<Vec<_>>()
+        });
+
+        // Children come after their parents.
+        let mut node_boxes = vec![Aabb::EMPTY; self.nodes.len()];
+        for (index, node) in self.nodes.iter_mut().enumerate().rev() {
+            node_boxes[index] = node.refit(|link| match link.index() as usize {
+                leaf if link.is_leaf() => boxes[leaf / SHARE][leaf % SHARE],
+                node => node_boxes[node],
+            });
+        }
+
+        let leaf_size = median_size(
+            boxes.iter().flatten().map(|own| (own.max - own.min).max_element()).collect(),
+        );
+        if self.leaf_size > 0.0 {
+            self.level_sizes.iter_mut().for_each(|size| *size *= leaf_size / self.leaf_size);
+        }
+        self.leaf_size = leaf_size;
+        !wear.is_poor(self.areas(runner.isa))
+    }
+
+    fn areas(&self, isa: Isa) -> Areas {
+        let boxes =
+            |node: &Node| node.used_places().map(|place| node.bounds(place)).collect::<Vec<_>>();
+        let root = boxes(&self.nodes[0]).into_iter().fold(Aabb::EMPTY, Aabb::union).half_area();
+        let mut areas = Areas { root, ..Areas::default() };
+        dispatch!(isa.0, simd => {
+            for Node { faces: [x, y, z], .. } in &self.nodes {
+                let side = |faces| Floats::load(simd, faces, WIDTH) - Floats::load(simd, faces, 0);
+                areas.nodes += half_areas([side(x), side(y), side(z)]);
+            }
+            for leaf in &self.leaves {
+                let side = |[a, b, c]: [Floats<_>; 3]| a.max(b).max(c) - a.min(b).min(c);
+                let [x, y, z] = leaf.corners(simd);
+                areas.triangles += half_areas([side(x), side(y), side(z)]);
+            }
+        });
+        areas
+    }
+}
+
+/// The middle one of the leaves' sizes, or 0.
+pub(super) fn median_size(mut sizes: Vec<f32>) -> f32 {
+    match sizes.len() {
+        0 => 0.0,
+        count => *sizes.select_nth_unstable_by(count / 2, f32::total_cmp).1,
+    }
+}
+
+/// The sum for eight boxes with these sides, which are negative in an empty one.
+#[inline(always)]
+fn half_areas<S: Simd>([x, y, z]: [Floats<S>; 3]) -> f64 {
+    let zero = x.splat(0.0);
+    let (x, y, z) = (x.max(zero), y.max(zero), z.max(zero));
+    (x * y + z * (x + y)).0.to_array().into_iter().sum::<f32>().into()
+}
+
+impl Leaf {
+    fn refit(&mut self, triangles: &[[u32; 3]], vertices: &[Vec3A]) -> Aabb {
+        let (mut min, mut max) = (Vec3A::INFINITY, Vec3A::NEG_INFINITY);
+        let used = self.triangles.iter().take_while(|&&triangle| triangle != NO_TRIANGLE);
+        for (place, &triangle) in (0..WIDTH).zip(used) {
+            for (corner, vertex) in triangles[triangle as usize].into_iter().enumerate() {
+                let point = vertices[vertex as usize];
+                (min, max) = (min.min(point), max.max(point));
+                for axis in 0..3 {
+                    self.coordinates[(3 * axis + corner) * WIDTH + place] = point[axis];
+                }
+            }
+        }
+        Aabb { min: min.into(), max: max.into() }
+    }
+}
+
+impl Node {
+    /// Takes its children's boxes from `bounds_of`, and returns its own.
+    fn refit(&mut self, bounds_of: impl Fn(Link) -> Aabb) -> Aabb {
+        let mut all = Aabb::EMPTY;
+        let mut centres = [Vec3::ZERO; WIDTH];
+        let used = self.used_places().count();
+        for place in 0..used {
+            let bounds = bounds_of(self.links[place]);
+            for (axis, faces) in self.faces.iter_mut().enumerate() {
+                (faces[place], faces[WIDTH + place]) = (bounds.min[axis], bounds.max[axis]);
+            }
+            all = all.union(bounds);
+            centres[place] = bounds.centre();
+        }
+        // A turned surface has other children in front. Opposite octants have opposite orders.
+        let unused = Self::unused_order(used);
+        for octant in 0..4 {
+            let sign = |axis: usize| if octant >> axis & 1 == 0 { 1.0 } else { -1.0 };
+            let depths = centres.map(|centre| centre.dot(Vec3::new(sign(0), sign(1), 1.0)));
+            let mut orders = [unused; 2];
+            for place in 0..used {
+                let is_further = |other: usize| {
+                    (depths[other] > depths[place])
+                        | (depths[other] == depths[place]) & (other < place)
+                };
+                let rank = (0..WIDTH)
+                    .map(|other| usize::from((other < used) & is_further(other)))
+                    .sum::<usize>();
+                orders[0] |= (place as u32) << (4 * rank);
+                orders[1] |= (place as u32) << (4 * (used - 1 - rank));
+            }
+            [self.orders[octant], self.orders[7 - octant]] = orders;
+        }
+        all
+    }
+}

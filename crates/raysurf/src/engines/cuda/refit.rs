@@ -1,0 +1,68 @@
+//! Has the trees of the CUDA engine follow vertices that have moved.
+
+use super::CudaEngine;
+use super::context::OnGpu;
+use super::driver::Outcome;
+use super::parts::Part;
+use super::residence::Residence;
+use super::scene::Scene;
+use crate::mesh::Mesh;
+use crate::trees::{Areas, Wear};
+use crate::{Error, TreeUpdate};
+
+impl CudaEngine {
+    pub(super) fn refit(&mut self, mesh: &Mesh) -> Result<TreeUpdate, Error> {
+        let outcome = match self.try_refit(mesh) {
+            Ok(true) => Ok(TreeUpdate::Refitted),
+            Ok(false) => self.rebuild(mesh).map(|()| TreeUpdate::Rebuilt),
+            Err(failure) => Err(failure),
+        };
+        outcome
+            .map_err(Error::from)
+            .inspect_err(|error| self.reside(Residence::Lost(error.clone())))
+    }
+
+    /// Returns false if the trees have to be built anew.
+    fn try_refit(&mut self, mesh: &Mesh) -> Outcome<bool> {
+        let Self { residence, gpu, budget, wear, .. } = self;
+        match &mut **residence {
+            Residence::Device(scene) if scene.can_refit(mesh) => gpu.enter(|| {
+                let scratch = Scene::refit_bytes(mesh);
+                let mut slots = gpu.take_turn();
+                if slots.bytes() + scratch > *budget {
+                    slots.clear();
+                }
+                Ok(scratch <= *budget && scene.refit(&gpu.kernels, mesh, wear)?)
+            }),
+            Residence::Host(parts) if parts.iter().all(|part| part.can_refit(mesh)) => {
+                let areas = |parts: &[Part]| parts.iter().map(Part::areas).sum::<Areas>();
+                if wear.is_new() {
+                    wear.start(areas(parts));
+                }
+                self.host.runner.workers.share(parts, |part| part.refit(mesh));
+                Ok(!wear.is_poor(areas(parts)))
+            }
+            _ => Ok(false),
+        }
+    }
+
+    fn rebuild(&mut self, mesh: &Mesh) -> Outcome {
+        // The old one is freed first, since the memory may not hold both.
+        self.reside(Residence::Lost(Error::OutOfDeviceMemory));
+        let workers = &self.host.runner.workers;
+        let (residence, budget) = self.gpu.enter(|| {
+            if self.options.memory_limit.is_some() {
+                self.gpu.take_turn().clear();
+            }
+            Residence::new(&self.gpu, mesh, self.tree, &self.options, workers)
+        })?;
+        self.reside(residence);
+        self.budget = budget;
+        Ok(())
+    }
+
+    fn reside(&mut self, residence: Residence) {
+        self.residence = OnGpu::new(self.gpu.primary(), residence);
+        self.wear = Wear::default();
+    }
+}

@@ -1,0 +1,56 @@
+//! A copy of some rows of a batch: those that go to a part of a surface, or to the CPU.
+
+use crate::Segments;
+use crate::engines::source::{Sites, Source};
+use crate::figure::Stretch;
+use crate::rays::Ranges;
+use glam::DVec3;
+
+pub(super) struct Selection<'a> {
+    /// What kind of rows they are.
+    whole: Source<'a>,
+    pairs: Vec<[DVec3; 2]>,
+    ranges: Vec<[f64; 2]>,
+    pub skips: Vec<u32>,
+    points: Vec<DVec3>,
+    stretches: Vec<Stretch>,
+}
+
+impl<'a> Selection<'a> {
+    pub fn new(whole: Source<'a>, rows: &[usize]) -> Self {
+        fn pick<T>(rows: &[usize], item: Option<impl Fn(usize) -> T>) -> Vec<T> {
+            item.map_or_else(Vec::new, |item| rows.iter().copied().map(item).collect())
+        }
+        let (mut segments, mut sites, mut stretches) = (None, None, None);
+        match whole {
+            Source::Segments(own) => segments = Some(own),
+            Source::Above(own) | Source::Around(own, _) => sites = Some(own),
+            Source::AboveMiddles(own) => stretches = Some(own),
+        }
+        Self {
+            whole,
+            pairs: pick(rows, segments.map(|all| move |row| all.at(row))),
+            ranges: pick(
+                rows,
+                segments.and_then(|all| all.ranges).map(|all| move |row| all.at(row)),
+            ),
+            skips: pick(rows, whole.skips().map(|all| move |row: usize| all[row])),
+            points: pick(rows, sites.map(|all| move |row| all.at(row))),
+            stretches: pick(rows, stretches.map(|all| move |row: usize| all[row])),
+        }
+    }
+
+    pub fn source(&self) -> Source<'_> {
+        let sites = Sites::Points((&self.points).into());
+        match self.whole {
+            Source::Segments(whole) => Source::Segments(Segments {
+                ranges: whole.ranges.map(|_| Ranges::Each(&self.ranges)),
+                skips: whole.skips.map(|_| &self.skips[..]),
+                ..(&self.pairs).into()
+            }),
+            Source::Above(_) => Source::Above(sites),
+            Source::AboveMiddles(_) => Source::AboveMiddles(&self.stretches),
+            Source::Around(_, radius) => Source::Around(sites, radius),
+        }
+    }
+}

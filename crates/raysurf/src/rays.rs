@@ -1,0 +1,117 @@
+use crate::{Error, Points, Segments};
+use glam::DVec3;
+use raysurf_geom::Ray;
+use std::ops::{Range, RangeInclusive};
+
+/// A borrowed batch of rays: the points `origin + t·direction`, for t from 0 on or in a range. It
+/// goes wherever [`Segments`] do for `any`, `first`, `all` and `count`.
+///
+/// The answers are exact for the rays themselves, and not for segments with rounded ends. A hit's
+/// `t` is in units of the direction, and within 1e-9 of its own magnitude. Its `distance` has the
+/// sign of `t`.
+///
+/// ```
+/// # let surface = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.]], &[[0, 1, 2]])?;
+/// let rays = raysurf::Rays::new(&[[1., 1., 3.]], &[[0., 0., -2.]])?;
+/// assert_eq!(surface.first(rays)?[0].unwrap().t, 1.5);
+/// assert_eq!(surface.any(rays.range(0.0..=1.0))?, [false]);
+/// # Ok::<(), raysurf::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Rays<'a>(Segments<'a>);
+
+/// The least and the greatest t of each ray.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Ranges<'a> {
+    Shared([f64; 2]),
+    Each(&'a [[f64; 2]]),
+}
+
+impl<'a> Rays<'a> {
+    /// The rays from each of `origins` along the vector in the same row of `directions`. That may
+    /// have any finite length but 0; otherwise a query fails with [`Error::Ray`].
+    ///
+    /// # Errors
+    ///
+    /// [`Error::RowCount`].
+    pub fn new(
+        origins: impl Into<Points<'a>>,
+        directions: impl Into<Points<'a>>,
+    ) -> Result<Self, Error> {
+        let segments = Segments::new(origins.into(), directions.into());
+        segments.expect_rows("directions", segments.ends.len())?;
+        Ok(Self(segments).range(0.0..=f64::INFINITY))
+    }
+
+    /// Keeps every ray to these values of t. Either end may be negative or infinite.
+    #[must_use]
+    pub fn range(self, t: RangeInclusive<f64>) -> Self {
+        Self(Segments { ranges: Some(Ranges::Shared([*t.start(), *t.end()])), ..self.0 })
+    }
+
+    /// Gives each ray its own least and greatest t.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::RowCount`].
+    pub fn ranges(self, t: &'a [[f64; 2]]) -> Result<Self, Error> {
+        self.0.expect_rows("ranges of t", t.len())?;
+        Ok(Self(Segments { ranges: Some(Ranges::Each(t)), ..self.0 }))
+    }
+
+    /// As [`Segments::skipping`].
+    ///
+    /// # Errors
+    ///
+    /// [`Error::RowCount`].
+    pub fn skipping(self, triangles: &'a [u32]) -> Result<Self, Error> {
+        self.0.skipping(triangles).map(Self)
+    }
+
+    /// How many rays there are.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+impl<'a> From<Rays<'a>> for Segments<'a> {
+    fn from(rays: Rays<'a>) -> Self {
+        rays.0
+    }
+}
+
+impl Ranges<'_> {
+    #[inline(always)]
+    pub fn at(self, row: usize) -> [f64; 2] {
+        match self {
+            Self::Shared(range) => range,
+            Self::Each(ranges) => ranges[row],
+        }
+    }
+
+    pub fn part(self, rows: &Range<usize>) -> Self {
+        match self {
+            Self::Shared(_) => self,
+            Self::Each(ranges) => Self::Each(&ranges[rows.clone()]),
+        }
+    }
+}
+
+/// Checks all of a ray but its origin.
+#[inline]
+pub(crate) fn check(ray: &Ray, row: usize) -> Result<(), Error> {
+    let [least, greatest] = ray.range;
+    let (array, problem) = if !ray.direction.is_finite() || ray.direction == DVec3::ZERO {
+        ("directions", "a direction must be finite and not zero")
+    } else if least.is_nan() || greatest.is_nan() || least > greatest {
+        ("ranges of t", "the least t must be a number that is not above the greatest")
+    } else {
+        return Ok(());
+    };
+    Err(Error::Ray { array, row, problem })
+}

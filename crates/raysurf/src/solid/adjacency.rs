@@ -1,0 +1,95 @@
+//! Which triangles share each edge. Corners with equal coordinates are one vertex.
+
+use super::Sets;
+use crate::mesh::Mesh;
+use std::collections::HashMap;
+
+pub(crate) struct Adjacency {
+    /// Each triangle's corners, by the first of the mesh's vertices that is seen at their place.
+    pub faces: Vec<[u32; 3]>,
+    /// How many places those are.
+    pub vertices: usize,
+    /// Sorted by edge. A triangle with two equal corners has none.
+    half_edges: Vec<HalfEdge>,
+}
+
+/// One triangle's side of an edge.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct HalfEdge {
+    pub from: u32,
+    pub to: u32,
+    pub triangle: u32,
+}
+
+impl HalfEdge {
+    fn ends(&self) -> [u32; 2] {
+        [self.from.min(self.to), self.from.max(self.to)]
+    }
+}
+
+impl Adjacency {
+    pub fn new(mesh: &Mesh) -> Self {
+        let (vertices, faces) = welded(mesh);
+        let proper = (0..).zip(&faces).filter(|(_, [a, b, c])| a != b && b != c && c != a);
+        let unsorted = proper.flat_map(|(triangle, &[a, b, c])| {
+            [[a, b], [b, c], [c, a]].map(|[from, to]| HalfEdge { from, to, triangle })
+        });
+        // A counting sort by the lower end leaves only a few at each vertex to be sorted.
+        let mut places = vec![0; mesh.vertices().len() + 1];
+        unsorted.clone().for_each(|half| places[half.ends()[0] as usize + 1] += 1);
+        (1..places.len()).for_each(|vertex| places[vertex] += places[vertex - 1]);
+        let mut half_edges = vec![HalfEdge::default(); places[places.len() - 1]];
+        unsorted.for_each(|half| {
+            let place = &mut places[half.ends()[0] as usize];
+            half_edges[*place] = half;
+            *place += 1;
+        });
+        for at_vertex in half_edges.chunk_by_mut(|a, b| a.ends()[0] == b.ends()[0]) {
+            at_vertex.sort_by_key(|half| half.ends()[1]);
+        }
+        Self { faces, vertices, half_edges }
+    }
+
+    /// Each edge, as the sides that its triangles have of it.
+    pub fn edges(&self) -> impl Iterator<Item = &[HalfEdge]> {
+        self.half_edges.chunk_by(|a, b| a.ends() == b.ends())
+    }
+
+    /// How many shells there are, and each triangle's. One without edges has `u32::MAX`.
+    pub fn shells(&self) -> (usize, Vec<u32>) {
+        let mut sets = Sets::new(self.faces.len());
+        let mut shells = vec![u32::MAX; self.faces.len()];
+        for edge in self.edges() {
+            for half in edge {
+                sets.join(edge[0].triangle, half.triangle, false);
+                shells[half.triangle as usize] = 0;
+            }
+        }
+        let mut count = 0;
+        for triangle in 0..shells.len() {
+            let root = sets.find(triangle as u32).0 as usize;
+            if root < triangle {
+                shells[triangle] = shells[root];
+            } else if shells[triangle] == 0 {
+                shells[triangle] = count;
+                count += 1;
+            }
+        }
+        (count as usize, shells)
+    }
+}
+
+fn welded(mesh: &Mesh) -> (usize, Vec<[u32; 3]>) {
+    let vertices = mesh.vertices();
+    let mut by_place = HashMap::with_capacity(vertices.len().min(mesh.len()));
+    let mut by_index = vec![None; vertices.len()];
+    let mut first_at_place = |index: u32| {
+        *by_index[index as usize].get_or_insert_with(|| {
+            // Adding zero makes the two zeros one.
+            let place = vertices.at(index as usize) + 0.0;
+            *by_place.entry(place.to_array().map(f64::to_bits)).or_insert(index)
+        })
+    };
+    let faces = mesh.triangles().iter().map(|face| face.map(&mut first_at_place)).collect();
+    (by_place.len(), faces)
+}

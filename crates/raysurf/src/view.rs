@@ -1,0 +1,73 @@
+use crate::Surface;
+use crate::names::named;
+
+/// What counts as inside a surface. By either rule, a point on a triangle is
+/// [`Surface`](crate::Location::Surface).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum InsideRule {
+    /// The ray straight up from the point crosses an odd number of triangles. Under an open terrain
+    /// is inside, and so is all that is under a gap in a solid's floor.
+    Parity,
+    /// The generalised winding number is above ½ in magnitude, once each patch has been turned to
+    /// agree with the larger part of its area. A small gap changes only what is next to it,
+    /// overlapping and doubled shells unite, an inward shell is a cavity, and flipped faces do no harm.
+    ///
+    /// On a closed surface this is exact. On an open one, a number within 0.01 of ½ may give either
+    /// answer, but the same on every engine.
+    Winding,
+}
+
+named! {
+    InsideRule, "rule":
+    Parity, "parity", "An odd number of triangles is straight above; under a terrain is inside";
+    Winding, "winding", "The triangles surround the point; for solids with gaps, overlaps or duplicates";
+}
+
+/// A surface with settings for its queries, from [`Surface::with_rule`] or [`Surface::within`].
+///
+/// ```
+/// use raysurf::{InsideRule, Location, Surface};
+/// let roof = Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.]], &[[0, 1, 2]])?;
+/// let below = [[1., 1., -3.]];
+/// assert_eq!(roof.with_rule(InsideRule::Winding).contains(&below)?, [Location::Outside]);
+/// assert_eq!(roof.with_rule(InsideRule::Parity).signed_distance(&below)?, [-3.0]);
+/// assert_eq!(roof.within(2.0).nearest(&below)?, [None]);
+/// # Ok::<(), raysurf::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct View<'a> {
+    pub(crate) surface: &'a Surface,
+    pub(crate) rule: InsideRule,
+    pub(crate) radius: f64,
+}
+
+impl Surface {
+    /// The queries that tell inside from outside, by `rule`.
+    pub fn with_rule(&self, rule: InsideRule) -> View<'_> {
+        self.view().with_rule(rule)
+    }
+
+    /// The queries for distances, which look no further than `distance`. That is included, exactly.
+    pub fn within(&self, distance: f64) -> View<'_> {
+        self.view().within(distance)
+    }
+
+    /// With the default settings.
+    pub(crate) fn view(&self) -> View<'_> {
+        View { surface: self, rule: InsideRule::Winding, radius: f64::INFINITY }
+    }
+}
+
+impl View<'_> {
+    /// As [`Surface::with_rule`]. Without this, the rule is [`InsideRule::Winding`].
+    pub fn with_rule(self, rule: InsideRule) -> Self {
+        Self { rule, ..self }
+    }
+
+    /// As [`Surface::within`].
+    pub fn within(self, distance: f64) -> Self {
+        Self { radius: distance, ..self }
+    }
+}

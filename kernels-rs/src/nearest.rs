@@ -1,0 +1,50 @@
+//! The triangle that is nearest to each segment's start, a thread for each.
+//!
+//! Most points are nearest to an edge or a corner that several triangles share. So f64 is in this one
+//! kernel, and not in a second that would traverse again.
+
+use crate::real::Real;
+use crate::thread::{enqueue, thread};
+use crate::trees::{Stack, bounds, bvh_node, coordinates, kd_node};
+use raysurf_abi::{BVH, KD, Scene, Trace, UNSURE};
+use raysurf_geom::Link;
+use raysurf_geom::nearest::{Ball, Contest};
+use raysurf_geom::walk::{Fork, search_around};
+
+kernel! {
+    /// Writes the triangle plus 1, or 0 if none is within reach, or leaves the point to the host.
+    fn nearest(job: Trace) {
+        if thread() < job.count {
+            let row = job.order.index_at(thread());
+            let answer = answer(&job, row);
+            job.answers.set(row, answer);
+            if answer == UNSURE {
+                enqueue(job.left, row);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+unsafe fn answer(job: &Trace, row: u32) -> u32 {
+    let Scene { layout, count, nodes, kd_nodes, boxes, references, packed, corners, .. } =
+        job.scene;
+    let [point, _] = job.ends.points(row);
+    let mut contest = Contest::<_, false>::new(point, move |triangle| corners.points(triangle));
+    let outcome = search_around(
+        (Ball::new(&job.scene.frame, point).widen(Real), Real(job.reach)),
+        (if layout == BVH { job.scene.root } else { Link::node(0) }, &mut Stack::new()),
+        move |index| match layout {
+            BVH => Fork::of_bvh(bvh_node(nodes, index)),
+            KD => Fork::of_kd(kd_node(kd_nodes, index), move |index| bounds(boxes, index)),
+            _ => Fork::References(0, count),
+        },
+        move |index| references.index_at(index),
+        move |triangle, axis| coordinates(packed, triangle, axis),
+        &mut contest,
+    );
+    match contest.best() {
+        _ if outcome.is_err() || contest.is_unsure() => UNSURE,
+        best => best.map_or(0, |foot| foot.triangle + 1),
+    }
+}
