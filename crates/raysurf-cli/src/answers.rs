@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use raysurf::{Batch, Error, Hit, Location, Segments, Surface};
-use raysurf_io::{PointChunk, SegmentChunk};
+use raysurf::{Batch, Error, Hit, Segments, Surface};
+use raysurf_io::SegmentChunk;
 
 use crate::engine;
 use crate::source::Chunk;
@@ -20,6 +20,8 @@ pub(crate) type Plan<'a> = (Option<Batch<'a>>, Vec<Range<usize>>);
 pub(crate) trait Answers<C: Chunk>: Clone + Send {
     /// What the progress bar calls the work.
     const ACTIVITY: &str;
+    /// Whether input that lies outside a surface's box is worth a warning.
+    const EXPECTS_OVERLAP: bool = true;
 
     /// The most rows in the next chunk.
     fn chunk_len(surfaces: &Surfaces) -> usize;
@@ -44,7 +46,7 @@ fn whole(chunk: &impl Chunk) -> Vec<Range<usize>> {
 
 /// The length of chunks that keeps within the memory limit, and within what one surface's hits
 /// take in the longest chunk however many surfaces there are.
-fn chunk_len(surfaces: &Surfaces, answer_bytes: usize) -> usize {
+pub(crate) fn chunk_len(surfaces: &Surfaces, answer_bytes: usize) -> usize {
     // A segment and its answers in each buffer, and as much again for growth and scratch.
     let bytes = |answers: usize| 2 * BUFFERS * (size_of::<[f64; 6]>() + answers);
     let with_hits = bytes(size_of::<Option<Hit>>());
@@ -66,34 +68,14 @@ pub(crate) fn resized<T: Clone + Default>(answers: &mut Vec<T>, len: usize) -> &
     answers
 }
 
-impl Answers<PointChunk> for Vec<Location> {
-    const ACTIVITY: &str = "Locating";
-
-    fn chunk_len(surfaces: &Surfaces) -> usize {
-        chunk_len(surfaces, size_of::<Location>())
-    }
-
-    fn fill(
-        answers: &mut [Self],
-        surfaces: &Surfaces,
-        chunk: &PointChunk,
-        _: Option<&Batch>,
-        rows: Range<usize>,
-    ) -> Result<(), Error> {
-        let points = engine::points(&chunk.points, rows);
-        let mut each = surfaces.all().iter().zip(answers);
-        each.try_for_each(|(surface, found)| {
-            surface.contains_into(points, resized(found, points.len()))
-        })
-    }
-}
-
 /// The answers of one mode of `intersect`.
 pub(crate) trait Mode: Clone + Send {
     /// What a segment's answer takes, or is allowed to take on average.
     const BYTES: usize;
     /// Whether only a count can tell how large the answers are.
     const IS_UNBOUNDED: bool = false;
+    /// If so, the rows that a segment may get besides one for each hit.
+    const ROWS_WITHOUT_HITS: u32 = 0;
 
     fn query(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error>;
 }
@@ -137,7 +119,9 @@ impl<M: Mode> Answers<SegmentChunk> for M {
         let mut counts = Vec::<u32>::new();
         for surface in surfaces.all() {
             counts.query(surface, prepared.as_ref().map_or(segments, Into::into))?;
-            most.iter_mut().zip(&counts).for_each(|(most, &count)| *most = count.max(*most));
+            most.iter_mut()
+                .zip(&counts)
+                .for_each(|(most, &count)| *most = (count + M::ROWS_WITHOUT_HITS).max(*most));
         }
         Ok(match parts(&most, len) {
             parts if parts.len() == 1 && prepared.is_some() => (prepared, whole(chunk)),

@@ -1,71 +1,71 @@
 //! `raysurf contains`.
 
-use std::path::{Path, PathBuf};
+use std::ops::Range;
 
 use anyhow::Result;
-use raysurf::{Location, Surface};
-use raysurf_io::{Column, PointReader, Value};
+use raysurf::{Error, Grid, InsideRule, Location, Points, Surface};
+use raysurf_io::{Column, Value};
 
-use crate::answers::Answers;
-use crate::grid::{self, Cells};
-use crate::process::{bad_usage, report};
-use crate::query::{self, Query, Row, Tabular};
-use crate::source::Source;
+use crate::answers::resized;
+use crate::engine::rule_parser;
+use crate::points::{self, PointQuery};
+use crate::query::{Row, Tabular};
 
 #[derive(clap::Args)]
 #[command(override_usage = "raysurf contains [OPTIONS] <SURFACE>... <POINTS>\n       \
     raysurf contains [OPTIONS] <SURFACE>... --corner <X,Y,Z> --cell-size <X,Y,Z> --counts <X,Y,Z>")]
 pub(crate) struct Arguments {
-    #[arg(value_name = "FILE", required = true, help = format!(
-        "SURFACE: {}\nPOINTS: A table with columns such as x,y,z, or an .npy array",
-        raysurf_io::surface_formats()
-    ))]
-    files: Vec<PathBuf>,
+    /// What counts as inside
+    #[arg(long, default_value = InsideRule::Parity.name(), value_parser = rule_parser())]
+    rule: InsideRule,
     #[command(flatten)]
-    options: query::Options,
-    #[command(flatten)]
-    grid: grid::Options,
+    points: points::Arguments,
 }
 
-pub(crate) fn run(Arguments { files, options, grid }: &Arguments) -> Result<()> {
-    match (Cells::new(grid, &options.table.keep)?, &files[..]) {
-        (Some(_), _) if files.iter().any(|file| is_stray_number(file)) => {
-            Err(bad_usage("join a grid's numbers by commas without spaces, as in --counts 10,10,5"))
-        }
-        (Some(cells), _) => locate(Query::open(options, files, files.len(), || Ok(cells))?),
-        (None, [_, .., points]) => {
-            let open = || Ok(PointReader::open_with(points, &options.table.for_reader())?);
-            locate(Query::open(options, files, files.len() - 1, open)?)
-        }
-        _ => Err(bad_usage("give POINTS after the surface, or --corner, --cell-size and --counts")),
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    points::run(&arguments.points, Locations { rule: arguments.rule, found: Vec::new() })
+}
+
+#[derive(Clone)]
+pub(crate) struct Locations {
+    pub(crate) rule: InsideRule,
+    pub(crate) found: Vec<Location>,
+}
+
+pub(crate) fn location_column() -> Column {
+    Column::choice("location", Location::ALL.map(Location::name))
+}
+
+impl PointQuery for Locations {
+    const ACTIVITY: &str = "Locating";
+    const BYTES: usize = size_of::<Location>();
+    const EXPECTS_OVERLAP: bool = true;
+
+    fn rule(&self) -> Option<InsideRule> {
+        Some(self.rule)
+    }
+
+    fn of_points(&mut self, surface: &Surface, points: Points) -> Result<(), Error> {
+        surface.with_rule(self.rule).contains_into(points, resized(&mut self.found, points.len()))
+    }
+
+    fn of_cells(
+        &mut self,
+        surface: &Surface,
+        grid: &Grid,
+        cells: Range<usize>,
+    ) -> Result<(), Error> {
+        let labels = resized(&mut self.found, cells.len());
+        surface.with_rule(self.rule).contains_grid_into(grid, cells.start, labels)
     }
 }
 
-/// What `--counts 10 10 5` leaves among the files.
-fn is_stray_number(file: &Path) -> bool {
-    file.to_str().is_some_and(|word| word.parse::<f64>().is_ok()) && !file.exists()
-}
-
-fn locate<S: Source>(mut query: Query<S>) -> Result<()>
-where
-    Vec<Location>: Answers<S::Chunk>,
-{
-    query.inspect(warn_if_flawed);
-    query.run("point", Vec::<Location>::new())
-}
-
-fn warn_if_flawed(path: &Path, surface: &Surface) {
-    if let Some(warning) = surface.topology().parity_warning() {
-        report(format_args!("warning: {}: {warning}", path.display()));
-    }
-}
-
-impl Tabular for Vec<Location> {
+impl Tabular for Locations {
     fn columns(&self) -> Vec<Column> {
-        vec![Column::choice("location", Location::ALL.map(Location::name))]
+        vec![location_column()]
     }
 
     fn rows(&self, index: usize, mut row: impl Row) -> Result<()> {
-        row(&[Value::Choice(self[index] as usize)])
+        row(&[Value::Choice(self.found[index] as usize)])
     }
 }

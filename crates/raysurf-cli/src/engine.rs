@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use anyhow::{Context, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use raysurf::{Engine, Points, Segments, Surface, SurfaceBuilder, Tree};
+use raysurf::{Engine, InsideRule, Points, Segments, Surface, SurfaceBuilder, Tree};
 use raysurf_io::{Coordinates, SegmentChunk};
 
 #[derive(clap::Args, Default)]
@@ -76,6 +76,11 @@ pub(crate) fn points(coordinates: &Coordinates, range: Range<usize>) -> Points<'
 pub(crate) fn segments(chunk: &SegmentChunk, range: Range<usize>) -> Segments<'_> {
     Segments::between(points(&chunk.starts, range.clone()), points(&chunk.ends, range))
         .expect("one range gives equal lengths")
+}
+
+/// Parses `--rule`.
+pub(crate) fn rule_parser() -> impl TypedValueParser<Value = InsideRule> {
+    one_of(InsideRule::KNOWN, |rule| (rule.name(), rule.summary()))
 }
 
 /// Parses one of the library's choices. `describe` gives its name and its line of help.

@@ -4,19 +4,20 @@ use std::ops::Range;
 use std::str::FromStr;
 
 use anyhow::Result;
-use raysurf::{Batch, Grid, Location};
+use raysurf::{Batch, Grid};
 use raysurf_io::{Column, Value};
 
-use crate::answers::{Answers, BUFFERS, resized};
+use crate::answers::{Answers, BUFFERS};
 use crate::extent::Extent;
+use crate::points::PointQuery;
 use crate::process::bad_usage;
 use crate::source::{Chunk, Kept, Source};
 use crate::surfaces::Surfaces;
 
 /// What `--keep` can add: a cell's centre, then its indices.
 const KEEPABLE: [&str; 6] = ["x", "y", "z", "i", "j", "k"];
-/// Labels in a chunk, over all surfaces. Each chunk passes over the surface anew, so they are long.
-const MOST_LABELS: usize = 1 << 25;
+/// Of a chunk's answers, over all surfaces. Each chunk passes over the surface anew, so they are long.
+const MOST_BYTES: usize = 1 << 25;
 
 #[derive(clap::Args)]
 #[group(id = "grid", requires_all = ["corner", "cell_size", "counts"])]
@@ -29,7 +30,7 @@ pub(crate) struct Options {
     /// The size of a cell; one number stands for all three
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = triple::<f64>)]
     cell_size: Option<[f64; 3]>,
-    /// The cells along each axis. Their centres are labelled, x fastest, and --keep takes x,y,z,i,j,k
+    /// The cells along each axis. Their centres are the points, x fastest, and --keep takes x,y,z,i,j,k
     #[arg(long, value_name = "X,Y,Z", value_parser = triple::<usize>)]
     counts: Option<[usize; 3]>,
     #[arg(long, hide = true, allow_hyphen_values = true, value_parser = refuse_origin)]
@@ -151,11 +152,13 @@ impl Kept for Cells {
     }
 }
 
-impl Answers<Cells> for Vec<Location> {
-    const ACTIVITY: &str = "Labelling";
+impl<Q: PointQuery> Answers<Cells> for Q {
+    const ACTIVITY: &str = Q::ACTIVITY;
+    const EXPECTS_OVERLAP: bool = Q::EXPECTS_OVERLAP;
 
     fn chunk_len(surfaces: &Surfaces) -> usize {
-        (surfaces.affordable(BUFFERS * MOST_LABELS) / BUFFERS / surfaces.all().len()).max(1)
+        (surfaces.affordable(BUFFERS * MOST_BYTES) / BUFFERS / Q::BYTES / surfaces.all().len())
+            .max(1)
     }
 
     fn fill(
@@ -165,9 +168,8 @@ impl Answers<Cells> for Vec<Location> {
         _: Option<&Batch>,
         rows: Range<usize>,
     ) -> Result<(), raysurf::Error> {
-        let first = cells.range.start + rows.start;
-        surfaces.all().iter().zip(answers).try_for_each(|(surface, labels)| {
-            surface.contains_grid_into(cells.grid(), first, resized(labels, rows.len()))
-        })
+        let own = cells.range.start + rows.start..cells.range.start + rows.end;
+        let mut each = surfaces.all().iter().zip(answers);
+        each.try_for_each(|(surface, found)| found.of_cells(surface, cells.grid(), own.clone()))
     }
 }

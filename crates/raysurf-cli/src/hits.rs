@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use anyhow::Result;
-use raysurf::{Error, Field, HitColumns, Segments, Surface};
+use raysurf::{Error, Field, HitColumns, Segments, Side, Surface};
 use raysurf_io::{Column, Value};
 
 use crate::answers::Mode;
@@ -34,6 +34,7 @@ impl<const ALL: bool> HitTable<ALL> {
 
     fn value(&self, field: Field, hit: usize) -> Value<'static> {
         match self.columns.numbers(field) {
+            Some(signs) if field == Field::Side => Value::Choice(usize::from(signs[hit] < 0.0)),
             Some(numbers) => Value::Float(numbers[hit]),
             None => Value::Integer(self.columns.triangles().expect("it was asked for")[hit].into()),
         }
@@ -42,7 +43,7 @@ impl<const ALL: bool> HitTable<ALL> {
 
 impl<const ALL: bool> Mode for HitTable<ALL> {
     /// An offset, and a hit with its segment and every field.
-    const BYTES: usize = 8 + 8 + 4 + 7 * 8;
+    const BYTES: usize = 8 + 8 + 4 + (Field::KNOWN.len() - 1) * 8;
     const IS_UNBOUNDED: bool = ALL;
 
     fn query(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {
@@ -63,6 +64,7 @@ impl<const ALL: bool> Tabular for HitTable<ALL> {
     fn columns(&self) -> Vec<Column> {
         let column = |&field: &Field| match field {
             Field::Triangle => Column::integer(field.name()),
+            Field::Side => Column::choice(field.name(), [Side::Front, Side::Back].map(Side::name)),
             _ => Column::float(field.name()),
         };
         self.fields.iter().map(column).collect()

@@ -3,11 +3,14 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use raysurf::{Engine, Surface, Tree};
+use raysurf::{Engine, Gap, Surface, Tree};
 use raysurf_io::Output;
 
+use crate::extent::Extent;
 use crate::process::quiet_if_closed;
 use crate::surfaces;
+
+const GAPS_SHOWN: usize = 10;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -33,16 +36,22 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         ("zero-area triangles", topology.zero_area_triangles),
         ("duplicate triangles", topology.duplicate_triangles),
     ];
+    let gaps = if topology.open_edges > 0 { surface.gaps() } else { Vec::new() };
 
     let text = if arguments.json {
         let counts = counts.map(|(name, n)| format!("\"{}\":{n}", name.replace([' ', '-'], "_")));
-        let bounds = bounds.map_or("null".into(), |[low, high]| {
-            format!(r#"{{"min":{low:?},"max":{high:?}}}"#).replace(' ', "")
-        });
+        let corners = |[low, high]: [[f64; 3]; 2]| {
+            format!(r#""min":{low:?},"max":{high:?}"#).replace(' ', "")
+        };
+        let bounds = bounds.map_or("null".into(), |bounds| format!("{{{}}}", corners(bounds)));
+        let gap =
+            |gap: &Gap| format!(r#"{{"open_edges":{},{}}}"#, gap.edges.len(), corners(gap.bounds));
         format!(
-            "{{{},\"closed\":{},\"bounds\":{bounds}}}\n",
+            "{{{},\"closed\":{},\"bounds\":{bounds},\"shells\":{},\"gaps\":[{}]}}\n",
             counts.join(","),
-            topology.is_closed()
+            topology.is_closed(),
+            topology.shells,
+            gaps.iter().map(gap).collect::<Vec<_>>().join(","),
         )
     } else {
         let mut facts = counts.map(|(name, count)| (name, count.to_string())).to_vec();
@@ -51,8 +60,18 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             let axes = ["x", "y", "z"].into_iter().enumerate();
             facts.extend(axes.map(|(at, axis)| (axis, format!("{:?} to {:?}", low[at], high[at]))));
         }
+        facts.push(("shells", topology.shells.to_string()));
+        facts.extend(gaps.iter().take(GAPS_SHOWN).map(|gap| ("gap", describe(gap))));
+        if gaps.len() > GAPS_SHOWN {
+            facts.push(("more gaps", format!("{}, which --json lists", gaps.len() - GAPS_SHOWN)));
+        }
         facts.iter().map(|(name, value)| format!("{name:21}{value}\n")).collect()
     };
     let mut output = Output::stdout()?;
     output.write(text.as_bytes()).and_then(|()| Output::commit([output])).map_err(quiet_if_closed)
+}
+
+fn describe(gap: &Gap) -> String {
+    let count = gap.edges.len();
+    format!("{count} open edge{} in {}", if count == 1 { "" } else { "s" }, Extent(gap.bounds))
 }

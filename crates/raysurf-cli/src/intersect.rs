@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use raysurf::{Field, Fields};
+use raysurf::{Field, Fields, InsideRule};
 use raysurf_io::Value::{Bool, Integer};
 use raysurf_io::{Column, SegmentReader};
 
+use crate::engine::rule_parser;
 use crate::hits::HitTable;
+use crate::pieces::PieceTable;
 use crate::process::bad_usage;
 use crate::query::{self, Query, Row, Tabular};
 
@@ -24,9 +26,12 @@ pub(crate) struct Arguments {
     #[arg(long, value_enum, default_value = "first")]
     mode: Mode,
     /// For first and all: only these columns after `segment`, such as triangle,t [default:
-    /// triangle,t,distance,x,y,z,u,v]
+    /// triangle,t,distance,x,y,z,u,v]. There are also side and the normal's nx,ny,nz
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     fields: Option<Vec<String>>,
+    /// For pieces: what counts as inside [default: winding]
+    #[arg(long, value_parser = rule_parser())]
+    rule: Option<InsideRule>,
     #[command(flatten)]
     options: query::Options,
 }
@@ -41,10 +46,12 @@ enum Mode {
     All,
     /// How many hits each segment has
     Count,
+    /// The stretches of each segment that are inside, outside or in the surface
+    Pieces,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { files, mode, fields, options } = arguments;
+    let Arguments { files, mode, fields, rule, options } = arguments;
     let [_, .., segments] = &files[..] else {
         return Err(bad_usage("give two files or more: each SURFACE, and then SEGMENTS"));
     };
@@ -54,12 +61,16 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         (Some(names), Mode::First | Mode::All) => parse_fields(names)?,
         (Some(_), _) => return Err(bad_usage("only the modes first and all have --fields")),
     };
-    let query = Query::open(options, files, files.len() - 1, open)?;
+    if rule.is_some() && !matches!(mode, Mode::Pieces) {
+        return Err(bad_usage("only the mode pieces has --rule"));
+    }
+    let query = Query::open(options, files, files.len() - 1, open)?.warned(*rule)?;
     match mode {
         Mode::Any => query.run("segment", Vec::<bool>::new()),
         Mode::Count => query.run("segment", Vec::<u32>::new()),
         Mode::First => query.run("segment", HitTable::<false>::new(&fields)),
         Mode::All => query.run("segment", HitTable::<true>::new(&fields)),
+        Mode::Pieces => query.run("segment", PieceTable::new(rule.unwrap_or(InsideRule::Winding))),
     }
 }
 

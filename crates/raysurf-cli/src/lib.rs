@@ -10,8 +10,11 @@ mod grid;
 mod hits;
 mod info;
 mod intersect;
+mod nearest;
 mod overlap;
+mod pieces;
 mod pipeline;
+mod points;
 mod process;
 mod progress;
 mod query;
@@ -38,6 +41,8 @@ enum Command {
     Intersect(intersect::Arguments),
     /// Find whether each point, or each cell of a grid, is inside solids
     Contains(contains::Arguments),
+    /// Find the point of each surface that is nearest to each point, or to each cell of a grid
+    Nearest(nearest::Arguments),
     /// Show a surface's size and bounds, whether it is closed, and its flaws
     Info(info::Arguments),
     /// Draw surfaces, and segments with their hits, as a ray-traced PNG
@@ -55,6 +60,7 @@ pub fn raysurf_main() -> ExitCode {
     process::run(|command| match command {
         Command::Intersect(arguments) => intersect::run(&arguments),
         Command::Contains(arguments) => contains::run(&arguments),
+        Command::Nearest(arguments) => nearest::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
         Command::Render(arguments) => render::run(&arguments),
         Command::Tree(arguments) => tree::run(&arguments),

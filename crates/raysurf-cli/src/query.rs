@@ -1,10 +1,10 @@
-//! What `intersect` and `contains` share: their options, and the way from files to a table.
+//! What the commands that query share: their options, and the way from files to a table.
 
 use std::io::{IsTerminal, stdout};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use raysurf::Surface;
+use raysurf::InsideRule;
 use raysurf_io::{Column, Output, TableWriter, Value, binary, has_surface_extension};
 
 use crate::answers::Answers;
@@ -76,10 +76,20 @@ impl<'a, S: Source> Query<'a, S> {
         Ok(Self { options, paths, surfaces, source, output, timings })
     }
 
-    /// Shows each surface to `inspect`, whose time counts as part of the build.
-    pub(crate) fn inspect(&mut self, mut inspect: impl FnMut(&Path, &Surface)) {
-        let each = self.paths.iter().zip(self.surfaces.all());
-        timed(&mut self.timings.build, || each.for_each(|(path, surface)| inspect(path, surface)));
+    /// Warns of each surface that `rule` may mislead about. That counts as part of the build.
+    pub(crate) fn warned(mut self, rule: Option<InsideRule>) -> Result<Self> {
+        if rule == Some(InsideRule::Parity) {
+            for (path, surface) in self.paths.iter().zip(self.surfaces.all()) {
+                if let Some(warning) = timed(&mut self.timings.build, || surface.parity_warning())?
+                {
+                    report(format_args!(
+                        "warning: {}: {warning} Choose it with --rule winding.",
+                        path.display()
+                    ));
+                }
+            }
+        }
+        Ok(self)
     }
 
     /// Writes the table, whose first column is called `index`. `blank` holds no answers yet.
@@ -109,7 +119,7 @@ impl<'a, S: Source> Query<'a, S> {
         let overlap = job.run(blank, |batch: &Answered<A, _>| write_rows(batch, &mut table))?;
         timed(&mut timings.write, || table.finish()).map_err(quiet_if_closed)?;
 
-        for (path, surface) in paths.iter().zip(surfaces.all()) {
+        for (path, surface) in paths.iter().zip(surfaces.all()).filter(|_| A::EXPECTS_OVERLAP) {
             overlap.warn(S::ROWS, path.display(), surface);
         }
         if options.timings {

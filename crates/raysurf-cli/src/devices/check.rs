@@ -104,8 +104,8 @@ impl Check {
             let start = Instant::now();
             builder.build(&vertices, workload.triangles()).map(|surface| (surface, start.elapsed()))
         };
-        let (cpu, cpu_time) = build(Surface::builder().engine(Engine::Cpu))?;
-        let (gpu, gpu_time) = build(self.gpu())?;
+        let (mut cpu, cpu_time) = build(Surface::builder().engine(Engine::Cpu))?;
+        let (mut gpu, gpu_time) = build(self.gpu())?;
         // The build relies on the device's fences, which no simulator models in full.
         let mut agrees = gpu.validate().is_ok();
         self.row("build", cpu_time, [Some(gpu_time), None], agrees);
@@ -124,7 +124,16 @@ impl Check {
             );
             agrees &= from_host.1 && on_device.1;
         }
-        Ok(agrees)
+
+        let raised: Vec<_> = vertices.iter().map(|&[x, y, z]| [x, y, z + x / 100.0]).collect();
+        let time_move = |surface: &mut Surface| {
+            let start = Instant::now();
+            surface.move_vertices(&raised).map(|_| start.elapsed())
+        };
+        let (cpu_time, gpu_time) = (time_move(&mut cpu)?, time_move(&mut gpu)?);
+        let has_followed = gpu.validate().is_ok();
+        self.row("move the vertices", cpu_time, [Some(gpu_time), None], has_followed);
+        Ok(agrees && has_followed)
     }
 
     /// The better time of two runs, since the first also allocates buffers.

@@ -3,20 +3,20 @@
 use std::time::{Duration, Instant};
 
 use raysurf::gpu::{DeviceHits, DeviceSegments};
-use raysurf::{Error, Field, Fields, HitColumns, Points, Segments, Surface};
+use raysurf::{Error, Field, Fields, HitColumns, InsideRule, Nearest, Points, Segments, Surface};
 
 #[derive(Clone, Copy)]
 pub(super) enum Query {
     Any,
     Count,
     /// With only the triangle and t.
-    Nearest,
+    FirstBriefly,
     First,
     All,
 }
 
 pub(super) const QUERIES: [Query; 5] =
-    [Query::Any, Query::Count, Query::Nearest, Query::First, Query::All];
+    [Query::Any, Query::Count, Query::FirstBriefly, Query::First, Query::All];
 
 /// A column of bits for each field, and the time from the call to the result.
 pub(super) struct Outcome {
@@ -29,14 +29,17 @@ impl Query {
         match self {
             Self::Any => "any",
             Self::Count => "count",
-            Self::Nearest => "first, triangle and t",
+            Self::FirstBriefly => "first, triangle and t",
             Self::First => "first",
             Self::All => "all",
         }
     }
 
     fn fields(self) -> Fields {
-        if matches!(self, Self::Nearest) { [Field::Triangle, Field::T].into() } else { Fields::HIT }
+        match self {
+            Self::FirstBriefly => [Field::Triangle, Field::T].into(),
+            _ => Fields::HIT,
+        }
     }
 
     pub fn on_host(self, surface: &Surface, segments: Segments) -> Result<Outcome, Error> {
@@ -49,7 +52,7 @@ impl Query {
         match self {
             Self::Any => timed(|| surface.any(segments), |answers| Ok(vec![widened(answers)])),
             Self::Count => timed(|| surface.count(segments), |answers| Ok(vec![widened(answers)])),
-            Self::Nearest | Self::First => {
+            Self::FirstBriefly | Self::First => {
                 timed(|| surface.first_columns(segments, self.fields()), table)
             }
             Self::All => timed(|| surface.all_columns(segments, self.fields()), table),
@@ -71,7 +74,7 @@ impl Query {
             Self::Count => {
                 timed(|| surface.count(segments), |answers| Ok(vec![widened(answers.to_vec()?)]))
             }
-            Self::Nearest | Self::First => {
+            Self::FirstBriefly | Self::First => {
                 timed(|| surface.first_columns(segments, self.fields()), table)
             }
             Self::All => timed(|| surface.all_columns(segments, self.fields()), table),
@@ -79,15 +82,21 @@ impl Query {
     }
 }
 
-/// The answers of every query, and the locations of `points`.
+/// The answers of every query, with the locations and nearest triangles of `points`.
 pub(super) fn of_everything(
     surface: &Surface,
     segments: Segments,
     points: Points,
 ) -> Result<Vec<Vec<Vec<u64>>>, Error> {
-    let locations = surface.contains(points)?.into_iter().map(|location| location as u64).collect();
+    let mut of_points = Vec::new();
+    for &rule in InsideRule::KNOWN {
+        let locations = surface.with_rule(rule).contains(points)?;
+        of_points.push(locations.into_iter().map(|location| location as u64).collect());
+    }
+    let triangle = |found: Option<Nearest>| found.map_or(u64::MAX, |own| own.triangle.into());
+    of_points.push(surface.nearest(points)?.into_iter().map(triangle).collect());
     let answers = QUERIES.iter().map(|query| Ok(query.on_host(surface, segments)?.bits));
-    answers.chain([Ok(vec![locations])]).collect()
+    answers.chain([Ok(of_points)]).collect()
 }
 
 fn timed<T>(

@@ -96,7 +96,10 @@ fn fields_select_columns_in_the_order_given() {
         }
     }
     for (arguments, problem) in [
-        ("--fields t,depth", "expected one of triangle, t, distance, x, y, z, u, v, not \"depth\""),
+        (
+            "--fields t,depth",
+            "expected one of triangle, t, distance, x, y, z, u, v, side, nx, ny, nz, not \"depth\"",
+        ),
         ("--fields t,t", "t twice"),
         ("--fields t --mode any", "only the modes first and all"),
     ] {

@@ -110,7 +110,7 @@ fn auto_notes_a_failure_and_cuda_ends_with_it() {
 fn the_check_passes_a_good_gpu_and_gives_no_simulated_time() {
     let report = Folder::new().succeeds("raysurf devices --check --device 0 --segments 2000");
     assert!(report.contains("\nGPU 0: ") && report.contains("\nPassed: "), "{report}");
-    assert_eq!(report.matches("  agree\n").count(), 11 + 6, "{report}");
+    assert_eq!(report.matches("  agree\n").count(), 11 + 7, "{report}");
     let row = report.lines().find(|line| line.starts_with("count ")).unwrap();
     let times = row.split_whitespace().filter(|word| word.parse::<f64>().is_ok()).count();
     assert_eq!(times, if is_simulated() { 1 } else { 3 }, "{row}");
