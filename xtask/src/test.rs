@@ -1,7 +1,7 @@
 //! `cargo xtask test`.
 
 use crate::driver::Driver;
-use crate::shell::{Result, cargo, root, run};
+use crate::shell::{Result, cargo, command, root, run, target};
 use crate::{ptx, python};
 
 /// Every test, with the CUDA engine on the simulator.
@@ -21,10 +21,14 @@ pub fn all() -> Result {
         eprintln!("The simulator needs Linux, so the CUDA engine's tests are skipped.");
         run(&mut cargo(bench))?;
     }
-    for example in root().join("crates/raysurf-geom/examples").read_dir()? {
-        let path = example?.path();
-        let name = path.file_stem().unwrap_or_default();
-        run(cargo("run --locked --package raysurf-geom --example").arg(name))?;
+    // The workspace's tests have built these.
+    for package in ["raysurf", "raysurf-geom"] {
+        for example in root().join("crates").join(package).join("examples").read_dir()? {
+            let name = example?.path().with_extension(std::env::consts::EXE_EXTENSION);
+            let program =
+                target().join("debug/examples").join(name.file_name().unwrap_or_default());
+            run(&mut command(program, ""))?;
+        }
     }
     python::test(&[])
 }

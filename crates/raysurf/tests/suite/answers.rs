@@ -36,9 +36,9 @@ impl Answer {
     }
 }
 
-fn bits(hit: &Hit) -> (u32, [u64; 7]) {
+fn bits(hit: &Hit) -> (u32, [u64; 8]) {
     let [x, y, z] = hit.point;
-    (hit.triangle, [hit.t, hit.distance, hit.u, hit.v, x, y, z].map(f64::to_bits))
+    (hit.triangle, [hit.t, hit.distance, hit.u, hit.v, x, y, z, hit.side.sign()].map(f64::to_bits))
 }
 
 /// The results of one batch.

@@ -8,6 +8,11 @@ use crate::inside::check_points;
 use crate::oracle::solve;
 use crate::scene::{Scene, narrowed};
 
+/// A folder in the repository's `tests/solids`.
+pub fn solid(name: &str) -> PathBuf {
+    root().join("../solids").join(name)
+}
+
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/cases")
 }
@@ -24,11 +29,11 @@ fn numbers<const N: usize>(text: &str, separator: char) -> [f64; N] {
     values.try_into().unwrap()
 }
 
-fn table<const N: usize>(path: PathBuf) -> Vec<[f64; N]> {
+pub fn table<const N: usize>(path: PathBuf) -> Vec<[f64; N]> {
     fs::read_to_string(path).unwrap().lines().skip(1).map(|line| numbers(line, ',')).collect()
 }
 
-fn read_surface(folder: &Path) -> Scene {
+pub fn read_surface(folder: &Path) -> Scene {
     let text = fs::read_to_string(folder.join("surface.obj")).unwrap();
     let rows = |tag| {
         text.lines().filter_map(move |line| line.strip_prefix(tag)).map(|row| numbers(row, ' '))
@@ -40,7 +45,7 @@ fn read_surface(folder: &Path) -> Scene {
     }
 }
 
-fn read_scene(folder: &Path) -> Scene {
+pub fn read_scene(folder: &Path) -> Scene {
     let segment = |[x0, y0, z0, x1, y1, z1]: [f64; 6]| [[x0, y0, z0], [x1, y1, z1]];
     let segments = table(folder.join("segments.csv")).into_iter().map(segment).collect();
     Scene { segments, ..read_surface(folder) }

@@ -9,7 +9,7 @@ use crate::answers::{Answer, Batch};
 use crate::configurations::{Configuration, configurations};
 use crate::fields::assert_columns;
 use crate::oracle::{TrueHit, locate, solve};
-use crate::scene::{Point, Scene, Segment, bounds, length, narrowed};
+use crate::scene::{Point, Scene, bounds, length, narrowed};
 
 const T_TOLERANCE: f64 = 1e-9;
 const WEIGHT_TOLERANCE: f64 = 1e-7;
@@ -56,7 +56,7 @@ impl Judge<'_> {
             let (hit, true_hit) = (found.get(place), truth.get(place));
             let fault = match (hit, true_hit) {
                 (Some(hit), _) if place > 0 && hit.t < found[place - 1].t => Some("order of t"),
-                (Some(hit), Some(true_hit)) => wrong_field(hit, true_hit, self.scene.segments[row]),
+                (Some(hit), Some(true_hit)) => wrong_field(self.scene, row, hit, true_hit),
                 _ => Some("number of hits"),
             };
             if let Some(fault) = fault {
@@ -187,21 +187,41 @@ impl Judge<'_> {
     }
 }
 
-fn wrong_field(hit: &Hit, truth: &TrueHit, segment: Segment) -> Option<&'static str> {
-    let length = length(segment);
+fn wrong_field(scene: &Scene, row: usize, hit: &Hit, truth: &TrueHit) -> Option<&'static str> {
+    let length = length(scene.segments[row]);
     // A place on the segment inherits the error of t, and is then rounded.
-    let is_placed = |found: f64, exact: f64| {
-        let rounding = 8.0 * (exact.abs().next_up() - exact.abs());
-        (found - exact).abs() <= T_TOLERANCE * length + rounding
-    };
+    let is_placed =
+        |found: f64, exact: f64| (found - exact).abs() <= T_TOLERANCE * length + rounding(exact);
     let t_tolerance = if truth.at_end { 0.0 } else { T_TOLERANCE };
     let fields = [
-        ("triangle", hit.triangle == truth.triangle),
         ("t", (0.0..=1.0).contains(&hit.t) && (hit.t - truth.t).abs() <= t_tolerance),
-        ("u", (hit.u - truth.u).abs() <= WEIGHT_TOLERANCE),
-        ("v", (hit.v - truth.v).abs() <= WEIGHT_TOLERANCE),
         ("distance", hit.distance >= 0.0 && is_placed(hit.distance, truth.t * length)),
         ("point", (0..3).all(|axis| is_placed(hit.point[axis], truth.point[axis]))),
     ];
+    wrong_on_triangle(scene, hit, truth).or(first_wrong(fields))
+}
+
+/// The fields whose accuracy does not depend on how far away the start is.
+pub fn wrong_on_triangle(scene: &Scene, hit: &Hit, truth: &TrueHit) -> Option<&'static str> {
+    let size = scene.size_of(truth.triangle);
+    let is_placed = |axis: usize| {
+        let exact = truth.point[axis];
+        (hit.point[axis] - exact).abs() <= WEIGHT_TOLERANCE * size + rounding(exact)
+    };
+    first_wrong([
+        ("triangle", hit.triangle == truth.triangle),
+        ("u", (hit.u - truth.u).abs() <= WEIGHT_TOLERANCE),
+        ("v", (hit.v - truth.v).abs() <= WEIGHT_TOLERANCE),
+        ("point on the triangle", (0..3).all(is_placed)),
+        ("side", hit.side == truth.side),
+    ])
+}
+
+/// Eight units in the last place.
+pub fn rounding(exact: f64) -> f64 {
+    8.0 * (exact.abs().next_up() - exact.abs())
+}
+
+pub fn first_wrong<const N: usize>(fields: [(&'static str, bool); N]) -> Option<&'static str> {
     fields.into_iter().find(|(_, right)| !right).map(|(field, _)| field)
 }

@@ -3,6 +3,8 @@
 use ptx_sim_control::TestDriver;
 use raysurf::{Engine, Error, InstructionSet, Points, Surface, Tree};
 
+use crate::scene::Scene;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Configuration {
     pub engine: Engine,
@@ -73,10 +75,20 @@ pub fn on_cpu() -> Vec<Configuration> {
     all
 }
 
+/// The scene's surface in each configuration.
+pub fn each_build(scene: &Scene) -> impl Iterator<Item = (Configuration, Surface)> {
+    let build = |choice: Configuration| (choice, choice.surface(scene));
+    configurations().into_iter().map(build)
+}
+
 impl Configuration {
     /// What every other configuration is compared with.
     pub fn reference() -> Self {
         Self { engine: Engine::Cpu, ..Self::default() }
+    }
+
+    pub fn surface(&self, scene: &Scene) -> Surface {
+        self.build(&scene.vertices, &scene.triangles).unwrap()
     }
 
     pub fn build<'a>(

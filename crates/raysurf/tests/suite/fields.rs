@@ -6,7 +6,8 @@ use crate::answers::{Answer, Batch};
 use crate::configurations::{Configuration, configurations};
 use crate::generate::segments::{EVERY_AIM, aimed};
 use crate::generate::{Draw, surfaces};
-use crate::scene::Scene;
+use crate::oracle::solve;
+use crate::scene::{Scene, length};
 
 /// A column for the segments and then for each field, as bits.
 pub type Table = Vec<Vec<u64>>;
@@ -21,6 +22,7 @@ fn bits(hit: &Hit, field: Field) -> u64 {
         ("z", z),
         ("u", hit.u),
         ("v", hit.v),
+        ("side", hit.side.sign()),
     ];
     let number = numbers.iter().find(|(name, _)| *name == field.name());
     number.map_or(hit.triangle.into(), |(_, number)| number.to_bits())
@@ -120,4 +122,22 @@ fn fields_are_parsed_by_the_names_of_their_columns() {
         message.contains("\"depth\"") && message.contains("triangle, t, distance"),
         "{message}"
     );
+}
+
+#[test]
+fn sides_and_normals_come_as_columns_too() {
+    let (scene, answers) = ball(150);
+    let true_hits = solve(&scene).concat();
+    for configuration in configurations() {
+        let surface = configuration.build(&scene.vertices, &scene.triangles).unwrap();
+        assert_columns(&surface, (&scene.segments).into(), [Field::Side].into(), &answers);
+        let fields = [Field::Nx, Field::Ny, Field::Nz];
+        let columns = surface.all_columns(&scene.segments, fields).unwrap();
+        assert_eq!(columns.len(), true_hits.len());
+        for (row, hit) in true_hits.iter().enumerate() {
+            let found = fields.map(|field| columns.numbers(field).unwrap()[row]);
+            assert_eq!(found, surface.normal(hit.triangle), "{configuration:?}");
+            assert!(length([found, hit.normal]) <= 1e-9, "{found:?} for {hit:?}");
+        }
+    }
 }

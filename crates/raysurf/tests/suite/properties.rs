@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::check::check;
 use crate::generate::segments::{self, Aim, EVERY_AIM, aimed};
-use crate::generate::{Draw, Precision, along, moved, scaled, surfaces};
+use crate::generate::{self, Draw, Precision, along, moved, scaled, surfaces};
 use crate::oracle::TrueHit;
 use crate::scene::{Point, Scene};
 
@@ -22,10 +22,8 @@ const THOUSANDS: Outcome = ("hit thousands of times", |hits| hits.len() >= 2000)
 const COINCIDENCES: &[Outcome] = &[SEVERAL, BOUNDARY, SHARED, END];
 
 fn property(seeds: u64, outcomes: &[Outcome], mut kind: impl FnMut(&mut Draw) -> Scene) {
-    let multiplier = std::env::var("RAYSURF_SEEDS")
-        .map_or(1, |text| text.parse().expect("RAYSURF_SEEDS must be a whole number"));
     let mut missing = [&[HIT, MISS], outcomes].concat();
-    for seed in 0..seeds * multiplier {
+    for seed in generate::seeds(seeds) {
         let draw = &mut Draw::new(seed);
         let scene = kind(draw);
         let truth = check(&format!("seed {seed}"), &draw.rounded(scene));
@@ -120,6 +118,15 @@ fn near_edges_corners_and_planes() {
     property(16, &[BOUNDARY, END], |draw| {
         let surface = surfaces::any(draw);
         aimed(draw, surface, 96, &[segments::nudged, segments::through, segments::grazing])
+    });
+}
+
+#[test]
+fn within_a_few_f32_roundings_of_edges_and_faces() {
+    property(2, &[], |draw| {
+        draw.use_f64();
+        let surface = surfaces::tiles(draw, 100);
+        aimed(draw, surface, 1500, &[segments::barely_past_an_edge, segments::barely_at_a_face])
     });
 }
 

@@ -28,6 +28,12 @@ impl Scene {
         self.triangles[triangle].map(|index| self.vertices[index as usize])
     }
 
+    /// The longest side of a triangle's box.
+    pub fn size_of(&self, triangle: u32) -> f64 {
+        let [low, high] = bounds(&self.corners(triangle as usize));
+        (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max)
+    }
+
     /// Adds the triangles and segments of `other`.
     pub fn append(&mut self, other: Self) {
         let first = self.vertices.len() as u32;

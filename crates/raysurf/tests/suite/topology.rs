@@ -38,3 +38,15 @@ fn a_tetrahedron_with_each_kind_of_flaw() {
     assert_eq!(flaws(&[&solid[1..], &split].concat()), ([5, 0, 0, 1, 0], true));
     assert_eq!(flaws(&[[a, [1.0, 5e-324, 0.0], b]]).0[3], 0);
 }
+
+#[test]
+fn shells_are_counted_and_gaps_are_found() {
+    let [a, b, c, d] = [[0.0; 3], [2.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.0, 0.0, 2.0]];
+    let [p, q, r, s] = [[5.0, 0.0, 7.0], [6.0, 0.0, 7.0], [6.0, 1.0, 8.0], [5.0, 1.0, 8.0]];
+    let scene = Scene::soup(&[[a, b, d], [a, c, d], [b, c, d], [p, q, r], [p, r, s]], &[]);
+    let surface = Configuration::reference().surface(&scene);
+    assert_eq!(surface.topology().shells, 2);
+    let gaps: Vec<_> = surface.gaps().iter().map(|gap| (gap.edges.len(), gap.bounds)).collect();
+    assert_eq!(gaps, [(4, [p, r]), (3, [a, [2.0, 2.0, 0.0]])]);
+    assert!(surface.gaps()[1].edges.contains(&[a, b]));
+}

@@ -1,11 +1,21 @@
 //! Seeded inputs.
 
 pub mod segments;
+pub mod solids;
 pub mod surfaces;
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use crate::scene::{Point, Scene};
+
+/// The first `count` seeds, or as many times more as `RAYSURF_SEEDS` says.
+pub fn seeds(count: u64) -> Range<u64> {
+    let multiplier = std::env::var("RAYSURF_SEEDS")
+        .map_or(1, |text| text.parse().expect("RAYSURF_SEEDS must be a whole number"));
+    0..count * multiplier
+}
+
+pub const MAP_ORIGIN: Point = [512_345.678, 7_456_789.012, 408.25];
 
 #[derive(Clone, Copy)]
 pub enum Precision {
@@ -79,6 +89,22 @@ impl Draw {
     /// Moves about half of the coordinates by a few units in the last place.
     pub fn nudge(&mut self, point: Point, precision: Precision) -> Point {
         point.map(|value| precision.step(value, self.pick(&[0, 0, 0, 0, 0, 1, -1, 2, -3])))
+    }
+
+    /// A way to place the cube from -1 to 1: where it is, in map coordinates, tiny or huge.
+    pub fn placement(&mut self) -> impl Fn(Point) -> Point + Copy + use<> {
+        let (origin, size) = self.pick(&[
+            ([0.0; 3], 1.0),
+            ([0.0; 3], 1.0),
+            (MAP_ORIGIN, 30.1),
+            (MAP_ORIGIN.map(f64::round), 32.0),
+            ([0.0; 3], 2f64.powi(-600)),
+            ([0.0; 3], 3e16),
+        ]);
+        if origin != [0.0; 3] || size < 1.0 {
+            self.use_f64();
+        }
+        move |point| moved(origin, point, size)
     }
 
     /// Rounds the scene to this draw's precisions.

@@ -61,6 +61,26 @@ pub fn nudged(draw: &mut Draw, corners: [Point; 3]) -> Segment {
     aim(draw, corners).map(|end| draw.nudge(end, precision))
 }
 
+/// Passes an edge within a few f32 roundings of a scene of size 1. The first stage's error is of that
+/// size, so only such segments can tell whether its bounds hold.
+pub fn barely_past_an_edge(draw: &mut Draw, corners: [Point; 3]) -> Segment {
+    let target = along(corners[0], corners[1], draw.rng.f64());
+    let target = within_roundings(draw, target);
+    let direction = scaled(draw.point(), length(bounds(&corners)));
+    [-0.5, 0.5].map(|amount| moved(target, direction, amount))
+}
+
+/// Ends as close to the middle of a face.
+pub fn barely_at_a_face(draw: &mut Draw, corners @ [a, b, c]: [Point; 3]) -> Segment {
+    let target = along(along(a, b, 0.25 + 0.5 * draw.rng.f64()), c, 0.2 + 0.3 * draw.rng.f64());
+    let target = within_roundings(draw, target);
+    [moved(target, draw.point(), length(bounds(&corners)) / 2.0), target]
+}
+
+fn within_roundings(draw: &mut Draw, point: Point) -> Point {
+    moved(point, draw.point(), draw.power_of_two(-27..=-22))
+}
+
 /// In the triangle's plane, or tilted out of it by very little.
 pub fn grazing(draw: &mut Draw, corners: [Point; 3]) -> Segment {
     let (from, to) =

@@ -17,6 +17,21 @@ pub fn scattered(draw: &mut Draw, count: usize, size: f64) -> Scene {
     })
 }
 
+/// Small triangles that are the worst for f32. They are on a cube just beyond a power of two, where
+/// rounding is largest for its size. Half lie flat on it, so that all their corners round one way.
+pub fn tiles(draw: &mut Draw, count: usize) -> Scene {
+    soup_of(count, || {
+        let (axis, is_flat) = (draw.rng.usize(..3), draw.rng.bool());
+        let mut centre = scaled(draw.point(), 0.5);
+        centre[axis] = draw.pick(&[-1.0, 1.0]) * (0.503 + 0.001 * draw.rng.f64());
+        [(); 3].map(|()| {
+            let mut offset = draw.point();
+            offset[axis] *= f64::from(!is_flat);
+            moved(centre, offset, 0.002)
+        })
+    })
+}
+
 /// A sheet of `cells` by `cells` squares, each cut along either diagonal.
 pub fn grid(draw: &mut Draw, cells: u32, place: impl Fn(&mut Draw, f64, f64) -> Point) -> Scene {
     let mut scene = Scene::default();

@@ -41,6 +41,12 @@ impl Dyadic {
         Self { mantissa: self.mantissa.abs(), exponent: self.exponent }
     }
 
+    /// The square root, to 400 bits.
+    pub fn root(&self) -> Self {
+        let shift = 800 + self.exponent.rem_euclid(2);
+        Self { mantissa: (&self.mantissa << shift).sqrt(), exponent: (self.exponent - shift) / 2 }
+    }
+
     /// The quotient, to a few units in the last place.
     pub fn over(&self, divisor: &Self) -> f64 {
         if self.is_zero() {

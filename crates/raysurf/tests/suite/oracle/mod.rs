@@ -5,14 +5,47 @@
 
 mod dyadic;
 mod inside;
+mod nearest;
+mod pieces;
+mod rays;
+mod winding;
 
 use std::cmp::Ordering;
+
+use raysurf::Side;
 
 use crate::scene::{Point, Scene, Segment, bounds};
 use dyadic::Dyadic;
 pub use inside::locate;
+pub use nearest::{TrueNearest, nearest};
+pub use pieces::{TruePiece, pieces};
+pub use rays::along_ray;
+pub use winding::Winding;
 
 type Vector = [Dyadic; 3];
+
+/// The point `parts / scale`, where `scale` is positive.
+struct Rational {
+    parts: Vector,
+    scale: Dyadic,
+}
+
+impl From<Point> for Rational {
+    fn from(point: Point) -> Self {
+        Self { parts: point.map(Dyadic::from), scale: 1.0.into() }
+    }
+}
+
+impl Rational {
+    /// The vector to `point`, times `scale`.
+    fn to(&self, point: Point) -> Vector {
+        [0, 1, 2].map(|axis| &self.scale * &Dyadic::from(point[axis]) - self.parts[axis].clone())
+    }
+
+    fn rounded(&self) -> Point {
+        self.parts.each_ref().map(|part| part.over(&self.scale))
+    }
+}
 
 /// A hit. Its floats are the exact values, to a few units in the last place.
 #[derive(Clone, Debug)]
@@ -22,6 +55,9 @@ pub struct TrueHit {
     pub u: f64,
     pub v: f64,
     pub point: Point,
+    pub side: Side,
+    /// The triangle's unit normal.
+    pub normal: Point,
     /// The point is the segment's start or its end.
     pub at_end: bool,
     /// The point is on an edge or a corner of the triangle.
@@ -33,29 +69,35 @@ pub struct TrueHit {
 /// Every hit of every segment, nearest first.
 pub fn solve(scene: &Scene) -> Vec<Vec<TrueHit>> {
     let faces = faces(scene);
-    scene.segments.iter().map(|segment| hits(&faces, segment)).collect()
+    let hits = |segment| crossings(&faces, segment).into_iter().map(|own| own.hit).collect();
+    scene.segments.iter().map(hits).collect()
 }
 
 fn faces(scene: &Scene) -> Vec<Face> {
     (0..scene.triangles.len()).filter_map(|row| Face::new(row, scene.corners(row))).collect()
 }
 
-fn hits(faces: &[Face], segment: &Segment) -> Vec<TrueHit> {
+fn crossings(faces: &[Face], segment: &Segment) -> Vec<Crossing> {
     let [low, high] = bounds(segment);
-    let ends = segment.map(|point| point.map(Dyadic::from));
-    let mut crossings: Vec<Crossing> = faces
-        .iter()
-        .filter(|face| {
-            (0..3).all(|axis| low[axis] <= face.high[axis] && face.low[axis] <= high[axis])
-        })
-        .filter_map(|face| face.crossing(&ends))
-        .collect();
+    let near = faces.iter().filter(|face| {
+        (0..3).all(|axis| low[axis] <= face.high[axis] && face.low[axis] <= high[axis])
+    });
+    distinct_crossings(near, &segment.map(|point| point.map(Dyadic::from)))
+}
+
+fn distinct_crossings<'a>(
+    faces: impl Iterator<Item = &'a Face>,
+    ends: &[Vector; 2],
+) -> Vec<Crossing> {
+    let mut crossings: Vec<_> = faces.filter_map(|face| face.crossing(ends)).collect();
     // The sort is stable, so the lowest index comes first among the triangles at one point.
     crossings.sort_by(Crossing::order);
+    crossings.dedup_by(|later, kept| {
+        let is_same = kept.order(later).is_eq();
+        kept.hit.shared |= is_same;
+        is_same
+    });
     crossings
-        .chunk_by(|a, b| a.order(b).is_eq())
-        .map(|same| TrueHit { shared: same.len() > 1, ..same[0].hit.clone() })
-        .collect()
 }
 
 /// A hit that divides its segment in the ratio `before : after`.
@@ -91,11 +133,19 @@ impl Face {
             [0, 1, 2].map(|axis| Dyadic::from(to[axis]) - Dyadic::from(corners[0][axis]))
         };
         let edges = [edge_to(corners[1]), edge_to(corners[2])];
-        let normal = [0, 1, 2].map(|axis| area_along(axis, &edges[0], &edges[1]));
+        let normal = cross(&edges[0], &edges[1]);
         let view = normal.iter().position(|part| !part.is_zero())?;
         let corner = corners[0].map(Dyadic::from);
         let offset = dot(&normal, &corner);
         Some(Self { index: index as u32, low, high, corner, edges, normal, offset, view })
+    }
+
+    /// The same in coordinates that are `factor` times as large, apart from its box.
+    fn scaled(&self, factor: &Dyadic) -> Self {
+        let times = |vector: &Vector| vector.each_ref().map(|part| part * factor);
+        let (corner, normal) = (times(&self.corner), times(&times(&self.normal)));
+        let edges = self.edges.each_ref().map(times);
+        Self { offset: dot(&normal, &corner), corner, edges, normal, ..*self }
     }
 
     fn crossing(&self, ends: &[Vector; 2]) -> Option<Crossing> {
@@ -104,6 +154,7 @@ impl Face {
         if heights[0].sign() == heights[1].sign() {
             return None;
         }
+        let side = if heights[0].sign() > heights[1].sign() { Side::Front } else { Side::Back };
         let [before, after] = heights.map(|height| height.abs());
         // The crossing is `point / scale`, and `relative / scale` from the first corner.
         let scale = before.clone() + after.clone();
@@ -124,6 +175,8 @@ impl Face {
             u: second.over(&whole),
             v: third.over(&whole),
             point: point.map(|part| part.over(&scale)),
+            side,
+            normal: unit(&self.normal),
             at_end: before.is_zero() || after.is_zero(),
             on_boundary: signs.contains(&Ordering::Equal),
             shared: false,
@@ -134,6 +187,22 @@ impl Face {
 
 fn dot(a: &Vector, b: &Vector) -> Dyadic {
     &a[0] * &b[0] + &a[1] * &b[1] + &a[2] * &b[2]
+}
+
+fn cross(a: &Vector, b: &Vector) -> Vector {
+    [0, 1, 2].map(|axis| area_along(axis, a, b))
+}
+
+fn minus(a: &Vector, b: &Vector) -> Vector {
+    [0, 1, 2].map(|axis| a[axis].clone() - b[axis].clone())
+}
+
+fn unit(vector: &Vector) -> Point {
+    let longer = |a: &&Dyadic, b: &&Dyadic| (a.abs() - b.abs()).sign();
+    let longest = vector.iter().max_by(longer).unwrap().abs();
+    let direction = vector.each_ref().map(|part| part.over(&longest));
+    let length = direction.iter().copied().fold(0.0, f64::hypot);
+    direction.map(|part| part / length)
 }
 
 /// The signed area of the parallelogram of `a` and `b`, seen along `axis`.
@@ -149,5 +218,6 @@ fn a_worked_example_has_its_weights_and_point() {
     let hit = &solve(&scene)[0][0];
     assert_eq!([hit.t, hit.u, hit.v], [5.0 / 16.0, 5.0 / 32.0, 3.0 / 16.0]);
     assert_eq!(hit.point, [2.25, 0.75, 1.25]);
+    assert_eq!(hit.side, Side::Front);
     assert!(!hit.at_end && !hit.on_boundary && !hit.shared);
 }
