@@ -4,16 +4,12 @@ use crate::errors::from_library;
 use pyo3::PyResult;
 use raysurf::Error;
 
-/// Makes room for `more` answers, or raises `MemoryError` where a `Vec` would abort.
-pub fn reserve<T>(answers: &mut Vec<T>, more: usize) -> PyResult<()> {
-    let rows = answers.len().saturating_add(more);
-    let before = answers.capacity();
-    answers.try_reserve(more).map_err(|_| from_library(Error::OutOfMemory { rows }))?;
-    if answers.capacity() > before {
-        let spare = answers.spare_capacity_mut();
-        prefer_huge_pages(spare.as_ptr(), spare.len());
-    }
-    Ok(())
+/// An empty vector with room for `rows` answers. Raises `MemoryError` where a `Vec` would abort.
+pub fn reserved<T>(rows: usize) -> PyResult<Vec<T>> {
+    let mut answers = Vec::new();
+    answers.try_reserve(rows).map_err(|_| from_library(Error::OutOfMemory { rows }))?;
+    prefer_huge_pages(answers.as_ptr(), answers.capacity());
+    Ok(answers)
 }
 
 /// NumPy asks the same for its own arrays. Small pages take a quarter of a query's time to map.

@@ -1,11 +1,10 @@
 //! Views of the caller's arrays, of which any range of rows can be queried.
 
-use crate::schedule::Workers;
-use crate::{errors, rays};
-use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
+use crate::errors;
+use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use raysurf::{Error, Point, Points, Segments};
+use raysurf::{Error, Point, Points, Rays, Segments};
 use std::ops::Range;
 
 #[derive(FromPyObject)]
@@ -72,24 +71,35 @@ pub struct Arguments<'py> {
     starts: Array<'py>,
     ends: Option<Array<'py>>,
     directions: Option<Array<'py>>,
+    ranges: Option<PyReadonlyArray2<'py, f64>>,
+    skip: Option<PyReadonlyArray1<'py, u32>>,
     length: usize,
     first_row: usize,
 }
 
 impl Arguments<'_> {
-    pub fn batch(&self, surface: &raysurf::Surface) -> PyResult<Batch<'_>> {
-        let form = match (&self.ends, &self.directions) {
-            (Some(ends), _) => Form::Ends(ends.rows()?),
-            (_, Some(directions)) => Form::Rays(directions.rows()?, surface.bounds()),
+    pub fn batch(&self) -> PyResult<Batch<'_>> {
+        let form = match (&self.ends, &self.directions, &self.ranges) {
+            (Some(ends), ..) => Form::Ends(ends.rows()?),
+            (_, Some(directions), Some(ranges)) => {
+                Form::Rays(directions.rows()?, ranges.as_slice()?.as_chunks().0)
+            }
             _ => Form::Pairs,
         };
-        Ok(Batch { starts: self.starts.rows()?, form, len: self.length, first_row: self.first_row })
+        Ok(Batch {
+            starts: self.starts.rows()?,
+            form,
+            skips: self.skip.as_ref().map(|skips| skips.as_slice()).transpose()?,
+            len: self.length,
+            first_row: self.first_row,
+        })
     }
 }
 
 pub struct Batch<'a> {
     starts: Rows<'a>,
     form: Form<'a>,
+    skips: Option<&'a [u32]>,
     pub len: usize,
     /// The number of its first row, which is not 0 in a chunk of a Dask array.
     pub first_row: usize,
@@ -99,32 +109,34 @@ enum Form<'a> {
     /// Each start is followed by its end.
     Pairs,
     Ends(Rows<'a>),
-    /// The directions, and the surface's bounds.
-    Rays(Rows<'a>, Option<[[f64; 3]; 2]>),
+    /// The directions, and a range of t for each ray or one for all.
+    Rays(Rows<'a>, &'a [[f64; 2]]),
 }
 
-impl Batch<'_> {
-    /// Runs `query` on the segments in `range`. For rays, returns the factor that makes each
-    /// segment's `t` that of its ray.
-    pub fn query(
+impl<'a> Batch<'a> {
+    /// Runs `query` on the segments in `range`.
+    pub fn query<T>(
         &self,
         range: Range<usize>,
-        workers: Workers,
-        query: impl FnOnce(Segments) -> Result<(), Error>,
-    ) -> PyResult<Option<Vec<f64>>> {
+        query: impl FnOnce(Segments) -> Result<T, Error>,
+    ) -> PyResult<T> {
         let first_row = self.first_row + range.start;
+        self.segments(range).and_then(query).map_err(|error| errors::from_part(error, first_row))
+    }
+
+    fn segments(&self, range: Range<usize>) -> Result<Segments<'a>, Error> {
         let starts = || self.starts.points(range.clone());
-        match self.form {
-            Form::Pairs => query(self.starts.pairs(range)).map(|()| None),
-            Form::Ends(ends) => Segments::between(starts(), ends.points(range.clone()))
-                .and_then(query)
-                .map(|()| None),
-            Form::Rays(directions, bounds) => {
-                let directions = directions.points(range.clone());
-                let (ends, scales) = rays::cut([starts(), directions], bounds, first_row, workers)?;
-                Segments::between(starts(), &ends).and_then(query).map(|()| Some(scales))
+        let segments = match self.form {
+            Form::Pairs => self.starts.pairs(range.clone()),
+            Form::Ends(ends) => Segments::between(starts(), ends.points(range.clone()))?,
+            Form::Rays(directions, ranges) => {
+                let rays = Rays::new(starts(), directions.points(range.clone()))?;
+                match ranges {
+                    [[least, greatest]] => rays.range(*least..=*greatest).into(),
+                    _ => rays.ranges(&ranges[range.clone()])?.into(),
+                }
             }
-        }
-        .map_err(|error| errors::from_part(error, first_row))
+        };
+        self.skips.map_or(Ok(segments), |skips| segments.skipping(&skips[range]))
     }
 }

@@ -2,19 +2,14 @@
 
 use crate::allocation::prefer_huge_pages;
 use crate::batch::Batch;
-use crate::errors::from_library;
 use crate::schedule::Schedule;
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use raysurf::{Error, Field, Fields, HitColumns, Segments, Surface};
+use raysurf::{Error, Fields, HitColumns, Segments, Surface};
 
 /// `Surface::append_first` or `Surface::append_all`.
 pub type Append = fn(&Surface, Segments, &mut HitColumns) -> Result<(), Error>;
-
-pub fn parse_fields(names: &[String]) -> PyResult<Fields> {
-    names.iter().map(|name| name.parse()).collect::<Result<_, _>>().map_err(from_library)
-}
 
 pub fn find<'py>(
     py: Python<'py>,
@@ -24,17 +19,8 @@ pub fn find<'py>(
     append: Append,
 ) -> PyResult<Bound<'py, PyDict>> {
     let mut columns = reserved(fields, batch.len.min(1 << 24));
-    // For rays, the factor that makes each hit's t that of its ray.
-    let mut scales = Vec::new();
     schedule.run(py, batch.len, |wave| {
-        let first_row = wave.start;
-        let first_hit = columns.len();
-        let query = |segments: Segments| append(schedule.surface, segments, &mut columns);
-        if let Some(of_rows) = batch.query(wave, schedule.workers, query)? {
-            let segments = &columns.segments()[first_hit..];
-            scales.extend(segments.iter().map(|segment| of_rows[segment - first_row]));
-        }
-        Ok(())
+        batch.query(wave, |segments| append(schedule.surface, segments, &mut columns))
     })?;
 
     let owned = columns.into_owned();
@@ -47,12 +33,7 @@ pub fn find<'py>(
         let triangles: Vec<_> = triangles.into_iter().map(u32::cast_signed).collect();
         dict.set_item("triangle", triangles.into_boxed_slice().into_pyarray(py))?;
     }
-    for (field, mut column) in owned.numbers {
-        if field == Field::T {
-            // A scale can overflow, and 0 times that is still 0.
-            let nonzero = column.iter_mut().zip(&scales).filter(|(t, _)| **t != 0.0);
-            nonzero.for_each(|(t, scale)| *t *= scale);
-        }
+    for (field, column) in owned.numbers {
         dict.set_item(field.name(), column.into_boxed_slice().into_pyarray(py))?;
     }
     Ok(dict)

@@ -7,12 +7,15 @@ mod columns;
 mod device;
 mod errors;
 mod meshes;
-mod rays;
+mod options;
+mod polylines;
 mod schedule;
+mod sites;
 mod surface;
+mod tables;
 
 use pyo3::prelude::*;
-use raysurf::{Engine, Field, Fields, Tree};
+use raysurf::{Engine, Field, Fields, InsideRule, Tree};
 
 // The GIL is what keeps a fork out of the lock on the thread pools.
 #[pymodule(gil_used = true)]
@@ -21,6 +24,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("HAS_CUDA", cfg!(feature = "cuda"))?;
     module.add("ENGINES", Vec::from_iter(Engine::KNOWN.iter().map(|engine| engine.name())))?;
     module.add("TREES", Vec::from_iter(Tree::KNOWN.iter().map(|tree| tree.name())))?;
+    module.add("RULES", Vec::from_iter(InsideRule::KNOWN.iter().map(|rule| rule.name())))?;
     module.add("FIELDS", Vec::from_iter(Field::KNOWN.iter().map(|field| field.name())))?;
     module.add("HIT_FIELDS", Vec::from_iter(Fields::HIT.iter().map(Field::name)))?;
     #[cfg(feature = "cuda")]

@@ -3,6 +3,7 @@
 use crate::errors;
 use numpy::{IntoPyArray, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
+use raysurf::Points;
 use raysurf_io::{Coordinates, Mesh};
 use std::path::PathBuf;
 
@@ -16,7 +17,36 @@ pub fn read_mesh(py: Python<'_>, path: PathBuf) -> PyResult<(MeshArrays<'_>, Vec
     Ok((mesh_arrays(py, mesh.vertices, mesh.triangles)?, mesh.notices))
 }
 
-pub fn mesh_arrays(
+/// The surface's own vertices and triangles.
+pub fn as_held<'py>(py: Python<'py>, surface: &raysurf::Surface) -> PyResult<MeshArrays<'py>> {
+    let (vertices, triangles) = surface.mesh();
+    let points = (0..).map_while(|row| vertices.get(row)).collect();
+    mesh_arrays(py, in_precision_of(vertices, points), triangles.to_vec())
+}
+
+/// The same with the caller's numbers for the vertices, so that a copy can be moved as the surface
+/// can. A vertex that is in no triangle may become zero.
+pub fn as_given<'py>(py: Python<'py>, surface: &raysurf::Surface) -> PyResult<MeshArrays<'py>> {
+    let (vertices, held) = surface.mesh();
+    let (count, given) = surface.numbering();
+    if count == vertices.len() {
+        return as_held(py, surface);
+    }
+    let mut points = vec![[0.0; 3]; count];
+    for (&given, &held) in given.as_flattened().iter().zip(held.as_flattened()) {
+        points[given as usize] = vertices.get(held as usize).unwrap_or_default();
+    }
+    mesh_arrays(py, in_precision_of(vertices, points), given)
+}
+
+fn in_precision_of(source: Points, points: Vec<[f64; 3]>) -> Coordinates {
+    if source.is_double() {
+        return Coordinates::F64(points);
+    }
+    Coordinates::F32(points.iter().map(|point| point.map(|value| value as f32)).collect())
+}
+
+fn mesh_arrays(
     py: Python<'_>,
     vertices: Coordinates,
     triangles: Vec<[u32; 3]>,
@@ -28,7 +58,7 @@ pub fn mesh_arrays(
     Ok((vertices, matrix(py, triangles)?))
 }
 
-fn matrix<T: numpy::Element>(
+pub fn matrix<T: numpy::Element>(
     py: Python<'_>,
     rows: Vec<[T; 3]>,
 ) -> PyResult<Bound<'_, PyArray2<T>>> {

@@ -2,7 +2,6 @@
 
 use crate::{allocation, errors};
 use pyo3::prelude::*;
-use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use raysurf::{Error, Surface};
 use std::ops::Range;
@@ -48,19 +47,6 @@ impl Workers {
             Some(pool) => pool.install(work),
             None => work(),
         }
-    }
-
-    /// Runs `work` on each item and its index, and returns the error of the first that fails.
-    pub fn each<T: Send>(
-        self,
-        items: &mut [T],
-        work: impl Fn((usize, &mut T)) -> PyResult<()> + Send + Sync,
-    ) -> PyResult<()> {
-        if self.0.is_none() {
-            return items.iter_mut().enumerate().try_for_each(work);
-        }
-        let outcomes = items.par_iter_mut().with_max_len(1).enumerate().map(work);
-        self.install(|| outcomes.reduce(|| Ok(()), Result::and))
     }
 }
 
@@ -125,8 +111,7 @@ impl Schedule<'_> {
         len: usize,
         query: impl Fn(Range<usize>, &mut [T]) -> PyResult<()> + Sync,
     ) -> PyResult<Vec<T>> {
-        let mut answers = Vec::new();
-        allocation::reserve(&mut answers, len)?;
+        let mut answers = allocation::reserved(len)?;
         self.run(py, len, |wave| {
             answers.resize(wave.end, T::default());
             query(wave.clone(), &mut answers[wave])

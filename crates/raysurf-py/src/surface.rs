@@ -1,65 +1,28 @@
 //! The class behind `raysurf.Surface`.
 
+use crate::allocation::reserved;
 use crate::batch::{Arguments, Array, triples};
-use crate::columns::{self, Append, parse_fields};
-use crate::errors::{from_library, from_part};
-use crate::meshes::{MeshArrays, mesh_arrays};
+use crate::columns::{self, Append};
+use crate::errors::from_library;
+use crate::meshes::{self, MeshArrays, matrix};
+use crate::options::{Options, Query, is_cuda_inherited};
+use crate::polylines;
 use crate::schedule::{Schedule, Workers};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
-use pyo3::exceptions::PyRuntimeError;
+use crate::sites::{Sites, Wave};
+use crate::tables::{HitTable, NearestTable, PieceTable, Table};
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray2};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
-use raysurf::{Engine, Error, Grid, Location, Segments, SurfaceBuilder};
-use raysurf_io::Coordinates;
+use raysurf::{Engine, Error, Segments, TreeUpdate};
 
-fn is_cuda_inherited() -> bool {
-    #[cfg(feature = "cuda")]
-    return raysurf::gpu::is_inherited();
-    #[cfg(not(feature = "cuda"))]
-    false
-}
-
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct Options {
-    engine: Option<String>,
-    tree: String,
-    threads: Option<usize>,
-    device: Option<u32>,
-    memory_limit: Option<u64>,
-    sort_segments: bool,
-}
-
-impl Options {
-    fn builder(&self) -> PyResult<SurfaceBuilder> {
-        let engine = self.engine.as_deref().map_or_else(Engine::from_environment, str::parse);
-        let mut builder = raysurf::Surface::builder()
-            .engine(engine.map_err(from_library)?)
-            .tree(self.tree.parse().map_err(from_library)?)
-            // A pool of the surface's own would not survive a fork.
-            .threads(usize::from(self.threads == Some(1)))
-            .sort_segments(self.sort_segments);
-        if let Some(number) = self.device {
-            builder = builder.device(number);
-        }
-        if builder.chosen_engine() == Ok(Engine::Cuda) && is_cuda_inherited() {
-            return Err(PyRuntimeError::new_err(
-                "CUDA cannot be used in a process that was forked after its parent used it; \
-                 start processes with the method 'spawn', or choose the engine auto or cpu",
-            ));
-        }
-        Ok(self.memory_limit.into_iter().fold(builder, SurfaceBuilder::memory_limit))
-    }
-}
-
-#[pyclass(frozen, module = "raysurf._native")]
+#[pyclass(module = "raysurf._native")]
 pub struct Surface {
     inner: raysurf::Surface,
     threads: usize,
 }
 
 type Topology = (bool, usize, usize, usize, usize, usize);
-type Table<'py> = PyResult<Bound<'py, PyDict>>;
+/// The ends of its edges in turn, and its bounds.
+type Gap<'py> = (Bound<'py, PyArray2<f64>>, [[f64; 3]; 2]);
 type Vector<'py, T> = PyResult<Bound<'py, PyArray1<T>>>;
 
 #[pymethods]
@@ -81,12 +44,24 @@ impl Surface {
         Ok(Self { inner, threads })
     }
 
-    fn any<'py>(&self, py: Python<'py>, batch: Arguments) -> Vector<'py, bool> {
+    /// Returns what became of the tree, or `None` if another thread's query is using the surface. It
+    /// keeps the GIL, so that no query starts meanwhile.
+    fn move_vertices(this: &Bound<Self>, vertices: Array) -> PyResult<Option<&'static str>> {
+        let vertices = vertices.rows()?;
+        let Ok(mut borrowed) = this.try_borrow_mut() else { return Ok(None) };
+        let workers = Workers::get(this.py(), borrowed.threads)?;
+        let surface = &mut borrowed.inner;
+        let update = workers.install(|| surface.move_vertices(vertices.points(0..vertices.len())));
+        let is_refitted = update.map_err(from_library)? == TreeUpdate::Refitted;
+        Ok(Some(if is_refitted { "refitted" } else { "rebuilt" }))
+    }
+
+    fn any<'py>(&self, py: Python<'py>, batch: Arguments, _query: Query) -> Vector<'py, bool> {
         let answers = self.answers(py, batch, |rows, out| self.inner.any_into(rows, out))?;
         Ok(answers.into_pyarray(py))
     }
 
-    fn count<'py>(&self, py: Python<'py>, batch: Arguments) -> Vector<'py, i32> {
+    fn count<'py>(&self, py: Python<'py>, batch: Arguments, _query: Query) -> Vector<'py, i32> {
         // There are fewer than 2³¹ triangles, and differences of signed counts do not wrap.
         let count = |rows: Segments, out: &mut [i32]| {
             self.inner.count_into(rows, bytemuck::cast_slice_mut(out))
@@ -94,64 +69,138 @@ impl Surface {
         Ok(self.answers(py, batch, count)?.into_pyarray(py))
     }
 
-    fn first<'py>(&self, py: Python<'py>, batch: Arguments, fields: Vec<String>) -> Table<'py> {
-        self.hits(py, batch, &fields, |surface, rows, hits| surface.append_first(rows, hits))
+    fn first<'py>(&self, py: Python<'py>, batch: Arguments, query: Query) -> Table<'py> {
+        self.hits(py, batch, &query, |surface, rows, hits| surface.append_first(rows, hits))
     }
 
-    fn all<'py>(&self, py: Python<'py>, batch: Arguments, fields: Vec<String>) -> Table<'py> {
-        self.hits(py, batch, &fields, |surface, rows, hits| surface.append_all(rows, hits))
+    fn all<'py>(&self, py: Python<'py>, batch: Arguments, query: Query) -> Table<'py> {
+        self.hits(py, batch, &query, |surface, rows, hits| surface.append_all(rows, hits))
+    }
+
+    /// The hits, and the particles' places as the column `points`.
+    fn advance<'py>(&self, py: Python<'py>, batch: Arguments, query: Query) -> Table<'py> {
+        let batch = batch.batch()?;
+        let mut points = reserved(batch.len)?;
+        let mut hits = HitTable::new(query.fields()?);
+        self.schedule(py)?.run(py, batch.len, |wave| {
+            let rows = batch.first_row + wave.start..;
+            for (row, own) in rows.zip(batch.query(wave, |rows| self.inner.advance(rows))?) {
+                points.push(own.point);
+                own.hit.inspect(|hit| hits.push(&self.inner, row, hit));
+            }
+            Ok(())
+        })?;
+        let table = hits.finish(py, "segment")?;
+        table.set_item("points", matrix(py, points)?)?;
+        Ok(table)
+    }
+
+    fn pieces<'py>(&self, py: Python<'py>, batch: Arguments, query: Query) -> Table<'py> {
+        let batch = batch.batch()?;
+        let view = query.view(&self.inner)?;
+        let mut pieces = PieceTable::default();
+        self.schedule(py)?.run(py, batch.len, |wave| {
+            let first_row = batch.first_row + wave.start;
+            pieces.append(first_row, &batch.query(wave, |rows| view.pieces(rows))?);
+            Ok(())
+        })?;
+        pieces.finish(py, "segment")
+    }
+
+    fn polyline_hits<'py>(
+        &self,
+        py: Python<'py>,
+        polylines: polylines::Arguments,
+        query: Query,
+    ) -> Table<'py> {
+        let mut hits = HitTable::new(query.fields()?);
+        polylines.run(py, self.schedule(py)?, |first_row, wave| {
+            for (row, own) in (first_row..).zip(self.inner.polyline_hits(wave)?.iter()) {
+                own.iter().for_each(|hit| hits.push(&self.inner, row, hit));
+            }
+            Ok(())
+        })?;
+        hits.finish(py, "polyline")
+    }
+
+    fn polyline_pieces<'py>(
+        &self,
+        py: Python<'py>,
+        polylines: polylines::Arguments,
+        query: Query,
+    ) -> Table<'py> {
+        let view = query.view(&self.inner)?;
+        let mut pieces = PieceTable::default();
+        polylines.run(py, self.schedule(py)?, |first_row, wave| {
+            pieces.append(first_row, &view.polyline_pieces(wave)?);
+            Ok(())
+        })?;
+        pieces.finish(py, "polyline")
+    }
+
+    fn contains<'py>(&self, py: Python<'py>, sites: Sites, query: Query) -> Vector<'py, u8> {
+        let view = query.view(&self.inner)?;
+        // Each call follows a ray for each column of a grid, so it should span many layers.
+        let fixed_len = sites.layer_len().map(|cells| {
+            let preferred = self.inner.preferred_batch_len().unwrap_or(0);
+            cells.saturating_mul(128).max(1 << 22).max(preferred)
+        });
+        let schedule = Schedule { fixed_len, ..self.schedule(py)? };
+        let locations = sites.answers(py, schedule, |wave, places| match wave {
+            Wave::Points(points) => view.contains_into(points, places),
+            Wave::Cells(grid, cells) => view.contains_grid_into(grid, cells.start, places),
+        })?;
+        let codes: Vec<_> = locations.into_iter().map(|location| location as u8).collect();
+        Ok(codes.into_pyarray(py))
+    }
+
+    fn nearest<'py>(&self, py: Python<'py>, sites: Sites, query: Query) -> Table<'py> {
+        let view = query.view(&self.inner)?;
+        let mut table = NearestTable::with_capacity(sites.len()?)?;
+        let mut places = Vec::new();
+        sites.run(py, self.schedule(py)?, |wave| {
+            places.resize(wave.len(), None);
+            match wave {
+                Wave::Points(points) => view.nearest_into(points, &mut places)?,
+                Wave::Cells(grid, cells) => {
+                    view.nearest_grid_into(grid, cells.start, &mut places)?
+                }
+            }
+            places.iter().for_each(|&nearest| table.push(nearest));
+            Ok(())
+        })?;
+        table.finish(py)
+    }
+
+    fn signed_distance<'py>(
+        &self,
+        py: Python<'py>,
+        sites: Sites,
+        query: Query,
+    ) -> Vector<'py, f64> {
+        let view = query.view(&self.inner)?;
+        let distances = sites.answers(py, self.schedule(py)?, |wave, places| match wave {
+            Wave::Points(points) => view.signed_distance_into(points, places),
+            Wave::Cells(grid, cells) => view.signed_distance_grid_into(grid, cells.start, places),
+        })?;
+        Ok(distances.into_pyarray(py))
     }
 
     #[cfg(feature = "cuda")]
     fn answer_on_device<'py>(
         &self,
         py: Python<'py>,
-        query: &str,
+        query: Query,
         sides: Vec<crate::device::Argument>,
         length: usize,
-        fields: Vec<String>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let workers = Workers::get(py, self.threads)?;
-        crate::device::answer(
-            py,
-            (&self.inner, workers),
-            query,
-            (&sides, length),
-            parse_fields(&fields)?,
-        )
+        crate::device::answer(py, (&self.inner, workers), &query, (&sides, length))
     }
 
-    fn contains<'py>(&self, py: Python<'py>, points: Array, first_row: usize) -> Vector<'py, u8> {
-        let points = points.rows()?;
-        let locations = self.schedule(py)?.answers(py, points.len(), |rows, out| {
-            let located = self.inner.contains_into(points.points(rows.clone()), out);
-            located.map_err(|error| from_part(error, first_row + rows.start))
-        })?;
-        Ok(codes(locations).into_pyarray(py))
-    }
-
-    fn contains_grid<'py>(
-        &self,
-        py: Python<'py>,
-        corner: [f64; 3],
-        cell_size: [f64; 3],
-        counts: [usize; 3],
-    ) -> Vector<'py, u8> {
-        let grid = Grid::new(corner, cell_size, counts).map_err(from_library)?;
-        // Each call follows a ray for each column, so it should span many layers.
-        let cells = counts[0].saturating_mul(counts[1]).saturating_mul(128).max(1 << 22);
-        let fixed_len = Some(self.inner.preferred_batch_len().unwrap_or(0).max(cells));
-        let schedule = Schedule { fixed_len, ..self.schedule(py)? };
-        let locations = schedule.answers(py, grid.len(), |wave, places| {
-            self.inner.contains_grid_into(&grid, wave.start, places).map_err(from_library)
-        })?;
-        Ok(codes(locations).into_pyarray(py))
-    }
-
-    /// The fields of `raysurf.Topology`, and what to warn of when points are located.
-    fn topology(&self, py: Python<'_>) -> PyResult<(Topology, Option<String>)> {
-        let workers = Workers::get(py, self.threads)?;
-        let found = py.detach(|| workers.install(|| self.inner.topology()));
+    /// The fields of `raysurf.Topology`, and the number of shells.
+    fn topology(&self, py: Python<'_>) -> PyResult<(Topology, usize)> {
+        let found = self.without_gil(py, raysurf::Surface::topology)?;
         let fields = (
             found.is_closed(),
             found.vertices,
@@ -160,18 +209,24 @@ impl Surface {
             found.zero_area_triangles,
             found.duplicate_triangles,
         );
-        Ok((fields, found.parity_warning()))
+        Ok((fields, found.shells))
+    }
+
+    fn gaps<'py>(&self, py: Python<'py>) -> PyResult<Vec<Gap<'py>>> {
+        let gaps = self.without_gil(py, raysurf::Surface::gaps)?.into_iter();
+        gaps.map(|gap| Ok((matrix(py, gap.edges.into_flattened())?, gap.bounds))).collect()
+    }
+
+    fn parity_warning(&self, py: Python<'_>) -> PyResult<Option<String>> {
+        self.without_gil(py, raysurf::Surface::parity_warning)?.map_err(from_library)
     }
 
     fn mesh<'py>(&self, py: Python<'py>) -> PyResult<MeshArrays<'py>> {
-        let (vertices, triangles) = self.inner.mesh();
-        let points = (0..).map_while(|row| vertices.get(row));
-        let vertices = if vertices.is_double() {
-            Coordinates::F64(points.collect())
-        } else {
-            Coordinates::F32(points.map(|point| point.map(|value| value as f32)).collect())
-        };
-        mesh_arrays(py, vertices, triangles.to_vec())
+        meshes::as_held(py, &self.inner)
+    }
+
+    fn mesh_as_given<'py>(&self, py: Python<'py>) -> PyResult<MeshArrays<'py>> {
+        meshes::as_given(py, &self.inner)
     }
 
     fn bounds(&self) -> Option<[[f64; 3]; 2]> {
@@ -205,16 +260,24 @@ impl Surface {
         })
     }
 
+    fn without_gil<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: fn(&raysurf::Surface) -> T,
+    ) -> PyResult<T> {
+        let workers = Workers::get(py, self.threads)?;
+        Ok(py.detach(|| workers.install(|| work(&self.inner))))
+    }
+
     fn answers<T: Clone + Default + Send>(
         &self,
         py: Python<'_>,
         arguments: Arguments,
         query: impl Fn(Segments, &mut [T]) -> Result<(), Error> + Sync,
     ) -> PyResult<Vec<T>> {
-        let batch = arguments.batch(&self.inner)?;
-        let schedule = self.schedule(py)?;
-        schedule.answers(py, batch.len, |rows, answers| {
-            batch.query(rows, schedule.workers, |segments| query(segments, answers)).map(drop)
+        let batch = arguments.batch()?;
+        self.schedule(py)?.answers(py, batch.len, |rows, answers| {
+            batch.query(rows, |segments| query(segments, answers))
         })
     }
 
@@ -222,14 +285,9 @@ impl Surface {
         &self,
         py: Python<'py>,
         arguments: Arguments,
-        fields: &[String],
+        query: &Query,
         append: Append,
     ) -> Table<'py> {
-        let batch = arguments.batch(&self.inner)?;
-        columns::find(py, self.schedule(py)?, &batch, parse_fields(fields)?, append)
+        columns::find(py, self.schedule(py)?, &arguments.batch()?, query.fields()?, append)
     }
-}
-
-fn codes(locations: Vec<Location>) -> Vec<u8> {
-    locations.into_iter().map(|location| location as u8).collect()
 }

@@ -38,6 +38,15 @@ def test_the_example_draws_its_result(tmp_path, monkeypatch):
     assert abs(drawn - shown).mean() < 0.005, "docs/images/holes.png is not the example's picture"
 
 
+def test_no_particle_of_the_example_gets_out(capsys):
+    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    names = {}
+    exec(manual.split("### Particles")[1].split("```python\n")[1].split("```")[0], names)  # noqa: S102
+    assert len(names["hits"].segment) > 1000
+    assert capsys.readouterr().out == "0 got out\n"
+
+
 def test_the_types_name_the_choices_of_the_library():
     assert set(get_args(_options.Engine)) == set(_native.ENGINES)
+    assert set(get_args(_options.Rule)) == set(_native.RULES)
     assert set(get_args(_options.Tree)) == set(_native.TREES)

@@ -9,7 +9,19 @@ array([[1., 1., 0.]])
 from . import _native
 from ._device import on_device
 from ._device_results import DeviceArray, DeviceHits
-from ._results import EngineWarning, Hits, LazyHits, Location, OpenSurfaceWarning, Topology
+from ._lazy_results import LazyHits, LazyNearest, LazyPieces
+from ._results import (
+    EngineWarning,
+    Gap,
+    Hits,
+    Location,
+    Nearest,
+    OpenSurfaceWarning,
+    ParityWarning,
+    Pieces,
+    Side,
+    Topology,
+)
 from ._surface import Surface
 
 __all__ = [
@@ -17,10 +29,17 @@ __all__ = [
     "DeviceArray",
     "DeviceHits",
     "EngineWarning",
+    "Gap",
     "Hits",
     "LazyHits",
+    "LazyNearest",
+    "LazyPieces",
     "Location",
+    "Nearest",
     "OpenSurfaceWarning",
+    "ParityWarning",
+    "Pieces",
+    "Side",
     "Surface",
     "Topology",
     "on_device",

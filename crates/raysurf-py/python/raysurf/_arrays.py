@@ -9,8 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _options
+
 Floats = NDArray[np.floating[Any]]
 Shape = tuple[int, ...]
+
+# The arguments that have one number for each row, or one for all.
+PER_ROW = ("skip", "t_min", "t_max")
 
 
 class Batch(NamedTuple):
@@ -19,23 +24,59 @@ class Batch(NamedTuple):
     starts: Floats
     ends: Floats | None
     directions: Floats | None
+    # For rays, the least and the greatest t.
+    ranges: Floats | None
+    skip: NDArray[np.uint32] | None
     length: int
     first_row: int
 
 
+class Polylines(NamedTuple):
+    """The points of all polylines in turn; where each one's start, and lastly where they end."""
+
+    points: Floats
+    offsets: NDArray[np.uintp]
+    first_row: int
+
+
+class Grid(NamedTuple):
+    corner: list[float]
+    cell_size: list[float]
+    counts: list[int]
+
+
 def batch(arguments: dict[str, Any], first_row: int = 0) -> Batch:
-    """`arguments` has "segments", or "starts" and either "ends" or "directions"."""
+    """`arguments` has "segments", or "starts" and either "ends" or "directions"; and any `PER_ROW`."""
     arrays = {name: as_array(name, value, first_row) for name, value in arguments.items()}
     length = batch_length({name: array.shape for name, array in arrays.items()})
+    numbers = {name: arrays.pop(name) for name in PER_ROW if name in arrays}
+    skip = _skips(numbers["skip"], length, first_row) if "skip" in numbers else None
     if "segments" in arrays:
         pairs = _floats("segments", arrays["segments"].reshape(length, 6), first_row)
-        return Batch(pairs.reshape(-1, 3), None, None, length, first_row)
+        return Batch(pairs.reshape(-1, 3), None, None, None, skip, length, first_row)
     rows = {name: points(name, _unrepeated(array), first_row) for name, array in arrays.items()}
-    return Batch(rows["starts"], rows.get("ends"), rows.get("directions"), length, first_row)
+    ranges = _ranges(numbers, first_row) if "directions" in rows else None
+    ends, directions = rows.get("ends"), rows.get("directions")
+    return Batch(rows["starts"], ends, directions, ranges, skip, length, first_row)
 
 
 def batch_length(shapes: dict[str, Shape]) -> int:
-    """The rows of a batch, in which a single point goes with any number of others."""
+    """The rows of a batch, in which a single point or number goes with any number of others."""
+    length = _row_count({name: shape for name, shape in shapes.items() if name not in PER_ROW})
+    for name in PER_ROW:
+        if shapes.get(name, (1,)) not in [(1,), (length,)]:
+            raise ValueError(
+                f"{name}: expected one number or the shape ({length},), not {shapes[name]}"
+            )
+    return length
+
+
+def _row_count(shapes: dict[str, Shape]) -> int:
+    if "polylines" in shapes:
+        shape = shapes["polylines"]
+        if shape[2:] != (3,):
+            raise ValueError(f"polylines: expected the shape (n, k, 3), not {shape}")
+        return shape[0]
     if "segments" in shapes:
         shape = shapes["segments"]
         if shape != (0,) and shape[1:] not in [(2, 3), (6,)]:
@@ -64,6 +105,38 @@ def points(name: str, value: Any, first_row: int = 0) -> Floats:
     """A C-contiguous array of shape (n, 3), which shares the memory of `value` if that is one."""
     array = as_array(name, value, first_row)
     return _floats(name, array.reshape(point_count(name, array.shape), 3), first_row)
+
+
+def polylines(value: Any, first_row: int = 0) -> Polylines:
+    """From an array of shape (n, k, 3), or any number of arrays of shape (k, 3), or one of those."""
+    if getattr(value, "ndim", None) == 3:
+        count = _row_count({"polylines": value.shape})
+        if type(value) is np.ndarray and value.dtype in (np.float32, np.float64):
+            offsets = np.arange(count + 1, dtype=np.uintp) * np.uintp(value.shape[1])
+            return Polylines(points("polylines", value.reshape(-1, 3)), offsets, first_row)
+    try:
+        lines = [value] if getattr(value, "ndim", None) == 2 else list(value)
+    except TypeError:
+        raise TypeError(f"polylines: expected arrays, not {type(value).__name__}") from None
+    if lines and as_array(f"polyline {first_row}", lines[0]).shape == (3,):
+        lines = [lines]
+    arrays = [points(f"polyline {row}", line) for row, line in enumerate(lines, first_row)]
+    offsets = np.cumsum([0, *map(len, arrays)], dtype=np.uintp)
+    return Polylines(np.concatenate(arrays or [np.empty((0, 3))]), offsets, first_row)
+
+
+def grid(corner: Any, cell_size: Any, counts: Any) -> Grid:
+    """In each argument, one number stands for three equal ones."""
+    shape = [_options.integer("counts", count, 63) for count in _three("counts", counts)]
+    return Grid(
+        points("corner", _three("corner", corner))[0].tolist(),
+        points("cell_size", _three("cell_size", cell_size))[0].tolist(),
+        shape,
+    )
+
+
+def is_one_number(value: Any) -> bool:
+    return np.isscalar(value) or getattr(value, "ndim", None) == 0
 
 
 def indices(value: Any, vertex_count: int) -> NDArray[np.uint32]:
@@ -96,6 +169,33 @@ def as_array(name: str, value: Any, first_row: int = 0) -> NDArray[Any]:
     if array.ndim == 0:
         raise TypeError(f"{name}: expected an array, not {type(value).__name__}")
     return array
+
+
+def _three(name: str, value: Any) -> NDArray[Any]:
+    array = as_array(name, np.full(3, value) if is_one_number(value) else value)
+    if array.shape != (3,):
+        raise ValueError(f"{name}: expected three numbers, not the shape {array.shape}")
+    return array
+
+
+def _skips(array: NDArray[Any], length: int, first_row: int) -> NDArray[np.uint32]:
+    """-1 wraps to the library's number for no triangle."""
+    if array.dtype.kind not in "iu" and array.size:
+        raise TypeError(f"skip: expected integers, not {array.dtype}")
+    if array.size and not -1 <= int(array.min()) <= int(array.max()) < 1 << 31:
+        row = next(row for row, own in enumerate(array.tolist()) if not -1 <= own < 1 << 31)
+        raise ValueError(
+            f"skip, row {first_row + row}: expected a triangle's index or -1, not {array[row]}"
+        )
+    return np.ascontiguousarray(np.broadcast_to(array.astype(np.uint32), length))
+
+
+def _ranges(numbers: dict[str, NDArray[Any]], first_row: int) -> Floats:
+    least, greatest = (
+        _floats(name, numbers.get(name, np.array([default]))[:, None], first_row)
+        for name, default in [("t_min", 0.0), ("t_max", np.inf)]
+    )
+    return np.hstack(np.broadcast_arrays(least, greatest)).astype(np.float64, order="C")
 
 
 def _ragged_row(rows: Any) -> int:

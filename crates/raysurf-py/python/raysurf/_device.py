@@ -7,6 +7,7 @@ import numpy as np
 
 from . import _arrays, _native
 from ._device_results import CUDA, DeviceArray, DeviceHits
+from ._options import Query
 
 CUDA_MANAGED = 13
 # Both protocols' number for CUDA's legacy default stream.
@@ -60,11 +61,15 @@ def stays(value: Any) -> bool:
     return False
 
 
-def answer(surface: _native.Surface, query: str, arguments: dict[str, Any], fields: Any) -> Any:
+def answer(surface: _native.Surface, query: Query, arguments: dict[str, Any]) -> Any:
     if not _native.HAS_CUDA:
         raise RuntimeError(
             "this build of raysurf has no CUDA engine, so it needs arrays on the host"
         )
+    if query.name not in ("any", "count", "first", "all", "contains"):
+        raise TypeError(f"{query.name} needs arrays on the host")
+    if "skip" in arguments:
+        raise TypeError("skip: skipping triangles needs arrays on the host")
     if "directions" in arguments:
         raise TypeError("directions: rays need arrays on the host; on a GPU, pass starts and ends")
     arrays = {
@@ -72,14 +77,14 @@ def answer(surface: _native.Surface, query: str, arguments: dict[str, Any], fiel
         for name, value in arguments.items()
     }
     shapes = {name: array.shape for name, array in arrays.items()}
-    if query == "contains":
+    if query.name == "contains":
         length = _arrays.point_count("points", shapes["points"])
     else:
         length = _arrays.batch_length(shapes)
     sides = [side for name, array in arrays.items() for side in _sides(name, array)]
-    found = surface.answer_on_device(query, sides, length, list(fields))
+    found = surface.answer_on_device(query, sides, length)
     if isinstance(found, dict):
-        return DeviceHits({name: DeviceArray(found[name]) for name in ("segment", *fields)})
+        return DeviceHits({name: DeviceArray(found[name]) for name in ("segment", *query.fields)})
     return DeviceArray(found)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._results import Columns, Hits
+from ._results import HitColumns, Hits
 
 # DLPack's number for the kind of device.
 CUDA = 2
@@ -73,7 +73,7 @@ class DeviceArray:
         return self._memory.capsule(max_version is not None and max_version[0] >= 1)
 
 
-class DeviceHits(Columns[DeviceArray]):
+class DeviceHits(HitColumns[DeviceArray]):
     """The columns of `Hits` on a GPU."""
 
     __slots__ = ()

@@ -11,23 +11,23 @@ from operator import getitem
 from typing import Any
 
 import dask.array as da
-import numpy as np
 from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 
-from . import _arrays
-from ._results import COLUMNS, LazyHits
+from . import _answers, _arrays
+from ._lazy_results import LazyHits, LazyNearest, LazyPieces
+from ._options import Query
 from ._shared_surface import SharedSurface
 from ._surface import Surface
 
-ANSWER_TYPES = {"any": np.bool_, "count": np.int32, "contains": np.uint8}
+LAZY_TABLES: dict[Any, Any] = {kind._computed: kind for kind in (LazyHits, LazyNearest, LazyPieces)}
 
 
-def ask(surface: Surface, query: str, arguments: dict[str, Any], fields: tuple[str, ...]) -> Any:
+def ask(surface: Surface, query: Query, arguments: dict[str, Any]) -> Any:
     arrays, lengths = _aligned(arguments)
     surface_key = f"raysurf-surface-{surface._token}"
-    token = tokenize(surface_key, fields, {key: rows.name for key, rows in arrays.items()})
-    name = f"raysurf_{query}-{token}"
+    token = tokenize(surface_key, tuple(query), {key: rows.name for key, rows in arrays.items()})
+    name = f"raysurf_{query.name}-{token}"
     tasks = {}
     for chunk, first_row in enumerate(accumulate(lengths[:-1], initial=0)):
         # A single point is in one chunk, which goes with every chunk of the other array.
@@ -35,7 +35,7 @@ def ask(surface: Surface, query: str, arguments: dict[str, Any], fields: tuple[s
             (rows.name, chunk % rows.numblocks[0], *[0] * (rows.ndim - 1))
             for rows in arrays.values()
         ]
-        task = partial(_answer, query, tuple(arrays), fields, first_row)
+        task = partial(_answer, query, tuple(arrays), first_row)
         tasks[name, chunk] = (task, surface_key, *blocks)
 
     inputs = HighLevelGraph.merge(*(rows.dask for rows in arrays.values()))
@@ -43,37 +43,42 @@ def ask(surface: Surface, query: str, arguments: dict[str, Any], fields: tuple[s
     graph = HighLevelGraph(
         {
             **inputs.layers,
-            surface_key: {surface_key: SharedSurface(surface._token, surface)},
+            surface_key: {surface_key: SharedSurface.of(surface)},
             name: tasks,
         },
         {**inputs.dependencies, surface_key: set(), name: needs},
     )
-    if query in ANSWER_TYPES:
-        return da.Array(graph, name, (lengths,), dtype=ANSWER_TYPES[query])
-    return LazyHits(
-        {field: _column(graph, name, len(lengths), field) for field in ("segment", *fields)}
+    if query.name in _answers.ARRAYS:
+        return da.Array(graph, name, (lengths,), dtype=_answers.ARRAYS[query.name])
+    rows = lengths if query.name == "nearest" else (math.nan,) * len(lengths)
+    return LAZY_TABLES[_answers.TABLES[query.name]](
+        {
+            field: _column(
+                graph, name, field, (lengths, (3,)) if field == "points" else (rows,), dtype
+            )
+            for field, dtype in _answers.columns(query).items()
+        }
     )
 
 
 def _answer(
-    query: str,
-    names: tuple[str, ...],
-    fields: tuple[str, ...],
-    first_row: int,
-    shared: SharedSurface,
-    *rows: Any,
+    query: Query, names: tuple[str, ...], first_row: int, shared: SharedSurface, *rows: Any
 ) -> Any:
     surface = shared.open()
-    answer = surface._answer(query, dict(zip(names, rows, strict=True)), fields, first_row)
+    arguments = dict(zip(names, rows, strict=True))
+    answer = _answers.answer(surface._usable(), query, arguments, first_row)
     surface._pass_on_notices(stacklevel=1)
     return answer
 
 
-def _column(graph: Any, hits: str, chunk_count: int, field: str) -> Any:
-    name = f"{field}-{hits}"
-    tasks = {(name, chunk): (getitem, (hits, chunk), field) for chunk in range(chunk_count)}
-    graph = HighLevelGraph({**graph.layers, name: tasks}, {**graph.dependencies, name: {hits}})
-    return da.Array(graph, name, ((math.nan,) * chunk_count,), dtype=COLUMNS[field])
+def _column(graph: Any, table: str, field: str, chunks: tuple[Any, ...], dtype: Any) -> Any:
+    name = f"{field}-{table}"
+    tasks = {
+        (name, chunk, *[0] * (len(chunks) - 1)): (getitem, (table, chunk), field)
+        for chunk in range(len(chunks[0]))
+    }
+    graph = HighLevelGraph({**graph.layers, name: tasks}, {**graph.dependencies, name: {table}})
+    return da.Array(graph, name, chunks, dtype=dtype)
 
 
 def _aligned(arguments: dict[str, Any]) -> tuple[dict[str, Any], tuple[int, ...]]:
@@ -85,7 +90,10 @@ def _aligned(arguments: dict[str, Any]) -> tuple[dict[str, Any], tuple[int, ...]
             raise ValueError(f"{name}: its rows cannot be numbered; call compute_chunk_sizes()")
         arrays[name] = rows
     length = _arrays.batch_length({name: rows.shape for name, rows in arrays.items()})
-    arrays = {name: rows[None] if rows.shape == (3,) else rows for name, rows in arrays.items()}
+    arrays = {
+        name: rows[None] if rows.shape == (3,) and name not in _arrays.PER_ROW else rows
+        for name, rows in arrays.items()
+    }
     leaders = [rows for rows in arrays.values() if isinstance(rows, da.Array)]
     lengths = next((rows.chunks[0] for rows in leaders if len(rows) == length), (length,))
 

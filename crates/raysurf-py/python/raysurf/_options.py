@@ -1,13 +1,24 @@
-"""The keywords that choose how a surface works."""
+"""The keywords that choose how a surface and its queries work."""
 
+import math
 import operator
-from typing import Any, Literal, TypedDict
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any, Literal, NamedTuple, TypedDict
 
 import numpy as np
+
+from . import _native
 
 # Only for type checkers, which cannot read the library's lists. A test holds these to those.
 Engine = Literal["auto", "cpu", "cuda"]
 Tree = Literal["auto", "sah", "lbvh", "kd", "none"]
+Rule = Literal["parity", "winding"]
+
+Fields = str | Iterable[str] | None
+HIT_FIELDS = tuple(_native.HIT_FIELDS)
+# Names that stand for several fields.
+_VECTORS = {"point": ("x", "y", "z"), "normal": ("nx", "ny", "nz")}
 
 
 class Options(TypedDict):
@@ -18,6 +29,15 @@ class Options(TypedDict):
     device: int | None
     memory_limit: int | None
     sort_segments: bool
+
+
+class Query(NamedTuple):
+    """A method of the extension module's `Surface`, and its settings."""
+
+    name: str
+    fields: tuple[str, ...] = ()
+    rule: str = "winding"
+    within: float = math.inf
 
 
 def checked(options: Options) -> Options:
@@ -37,6 +57,39 @@ def checked(options: Options) -> Options:
 def portable(options: Options) -> Options:
     """For another process, where the engine auto must not insist on this one's device."""
     return {**options, "device": None} if options["engine"] in ("auto", None) else options.copy()
+
+
+def rule(value: Any) -> str:
+    word: str = _word("rule", value)
+    if word not in _native.RULES:
+        raise ValueError(f"rule: expected one of {_native.RULES}, not {word!r}")
+    return word
+
+
+def within(value: Any) -> float:
+    if value is None:
+        return math.inf
+    if not isinstance(value, Real):
+        raise TypeError(f"within: expected a number, not {value!r}")
+    if not float(value) >= 0:
+        raise ValueError(f"within: expected a distance of 0 or more, not {value}")
+    return float(value)
+
+
+def fields(
+    value: Fields, default: tuple[str, ...] = HIT_FIELDS, first: str = "segment"
+) -> tuple[str, ...]:
+    """The columns after the `first`, which has the rows' numbers."""
+    if value is None:
+        return default
+    names = [name.strip() for name in value.split(",")] if isinstance(value, str) else value
+    known = [first, *_native.FIELDS, *_VECTORS]
+    chosen: list[str] = []
+    for name in names:
+        if name not in known:
+            raise ValueError(f"fields: expected some of {known}, not {name!r}")
+        chosen += _VECTORS.get(name, [str(name)])
+    return tuple(name for name in dict.fromkeys(chosen) if name != first)
 
 
 def integer(name: str, value: Any, bits: int) -> int:

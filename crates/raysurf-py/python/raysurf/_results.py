@@ -6,30 +6,34 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
-
-COLUMNS: dict[str, type[np.generic]] = {
-    "segment": np.int64,
-    **dict.fromkeys(_native.FIELDS, np.float64),
-    "triangle": np.int32,
-}
-HIT_FIELDS = tuple(_native.HIT_FIELDS)
-
 Column = TypeVar("Column")
 
 
-class Columns(dict[str, Column]):
+class Table(dict[str, Column]):
     __slots__ = ()
 
     def _column(self, name: str) -> Column:
         if name not in self:
-            raise AttributeError(f"these hits have no column {name!r}; ask for it in `fields`")
+            raise AttributeError(f"this result has no column {name!r}, only {', '.join(self)}")
         return self[name]
+
+
+class AlongRows(Table[Column]):
+    __slots__ = ()
 
     @property
     def segment(self) -> Column:
-        """The row of each hit's segment in the batch, in ascending order."""
+        """The segment's row in the batch, in ascending order."""
         return self._column("segment")
+
+    @property
+    def polyline(self) -> Column:
+        """The polyline's row in the batch, in ascending order."""
+        return self._column("polyline")
+
+
+class OnTriangles(Table[Column]):
+    __slots__ = ()
 
     @property
     def triangle(self) -> Column:
@@ -37,13 +41,8 @@ class Columns(dict[str, Column]):
         return self._column("triangle")
 
     @property
-    def t(self) -> Column:
-        """From a segment's start (0) to its end (1), or along a ray in units of its direction."""
-        return self._column("t")
-
-    @property
     def distance(self) -> Column:
-        """The Euclidean distance from the start."""
+        """The Euclidean distance from the start or the given point; along a polyline, its length."""
         return self._column("distance")
 
     @property
@@ -72,7 +71,63 @@ class Columns(dict[str, Column]):
         return self._column("v")
 
 
-class Hits(Columns[NDArray[Any]]):
+class HitColumns(AlongRows[Column], OnTriangles[Column]):
+    __slots__ = ()
+
+    def _column(self, name: str) -> Column:
+        if name not in self and name not in ("segment", "polyline"):
+            raise AttributeError(f"these hits have no column {name!r}; ask for it in `fields`")
+        return super()._column(name)
+
+    @property
+    def t(self) -> Column:
+        """From a segment's start (0) to its end (1), or along a ray in units of its direction.
+
+        Along a polyline it counts the links.
+        """
+        return self._column("t")
+
+    @property
+    def side(self) -> Column:
+        """The `Side` of the triangle that the segment comes from."""
+        return self._column("side")
+
+    @property
+    def nx(self) -> Column:
+        """The first coordinate of the triangle's unit normal."""
+        return self._column("nx")
+
+    @property
+    def ny(self) -> Column:
+        """The normal's second coordinate."""
+        return self._column("ny")
+
+    @property
+    def nz(self) -> Column:
+        """The normal's third coordinate."""
+        return self._column("nz")
+
+
+class PieceColumns(AlongRows[Column]):
+    __slots__ = ()
+
+    @property
+    def t0(self) -> Column:
+        """Where the piece starts: 0, or the `t` of a hit."""
+        return self._column("t0")
+
+    @property
+    def t1(self) -> Column:
+        """Where it ends, and the next one starts."""
+        return self._column("t1")
+
+    @property
+    def location(self) -> Column:
+        """Its `Location`."""
+        return self._column("location")
+
+
+class Hits(HitColumns[NDArray[Any]]):
     """A dict of columns, with a row for each hit and none for a miss.
 
     Each column is also an attribute. `pandas.DataFrame(hits)` makes a table of them, and
@@ -86,72 +141,30 @@ class Hits(Columns[NDArray[Any]]):
         """x, y and z as a new array of shape (hits, 3)."""
         return np.column_stack([self.x, self.y, self.z])
 
+    @property
+    def normal(self) -> NDArray[np.float64]:
+        """nx, ny and nz as a new array of shape (hits, 3)."""
+        return np.column_stack([self.nx, self.ny, self.nz])
 
-class LazyHits(Columns[Any]):
-    """The columns of `Hits` as Dask arrays, whose lengths are unknown until they are computed."""
+
+class Pieces(PieceColumns[NDArray[Any]]):
+    """A dict of columns, with a row for each piece. Each column is also an attribute."""
+
+    __slots__ = ()
+
+
+class Nearest(OnTriangles[NDArray[Any]]):
+    """A dict of columns, with a row for each point. Each column is also an attribute.
+
+    Where nothing is near enough, `triangle` is -1, `distance` is infinite and the rest are NaN.
+    """
 
     __slots__ = ()
 
     @property
-    def point(self) -> Any:
-        """x, y and z as a Dask array of shape (hits, 3)."""
-        import dask.array as da
-
-        columns = [self._column(axis)[:, None] for axis in "xyz"]
-        return da.concatenate(columns, axis=1, allow_unknown_chunksizes=True).rechunk({1: 3})
-
-    def compute(self, **options: Any) -> Hits:
-        """Runs the query once for all columns. The options are those of `dask.compute`."""
-        import dask
-
-        return Hits(dask.compute(dict(self), **options)[0])
-
-    def persist(self, **options: Any) -> "LazyHits":
-        """Runs the query and keeps the columns on the workers, as `dask.persist` does."""
-        import dask
-
-        return LazyHits(dask.persist(dict(self), **options)[0])
-
-    # Dask looks inside plain dicts only, so without its protocol for collections `dask.compute`
-    # and `Client.compute` would hand this one back as it is.
-
-    def __dask_graph__(self) -> Any:
-        from dask.highlevelgraph import HighLevelGraph
-
-        return HighLevelGraph.merge(*(column.dask for column in self.values()))
-
-    def __dask_keys__(self) -> list[Any]:
-        return [column.__dask_keys__() for column in self.values()]
-
-    def __dask_layers__(self) -> list[str]:
-        return [column.name for column in self.values()]
-
-    def __dask_tokenize__(self) -> Any:
-        return [(field, column.name) for field, column in self.items()]
-
-    @property
-    def __dask_scheduler__(self) -> Any:
-        return self.segment.__dask_scheduler__
-
-    @property
-    def __dask_optimize__(self) -> Any:
-        return self.segment.__dask_optimize__
-
-    def __dask_postcompute__(self) -> tuple[Any, ...]:
-        return _joined, (list(self),)
-
-    def __dask_postpersist__(self) -> tuple[Any, ...]:
-        return _rebuilt, ({field: column.__dask_postpersist__() for field, column in self.items()},)
-
-
-def _joined(chunks: list[Any], fields: list[str]) -> Hits:
-    return Hits(zip(fields, map(np.concatenate, chunks), strict=True))
-
-
-def _rebuilt(graph: Any, recipes: dict[str, Any], **options: Any) -> LazyHits:
-    return LazyHits(
-        {field: make(graph, *extra, **options) for field, (make, extra) in recipes.items()}
-    )
+    def point(self) -> NDArray[np.float64]:
+        """x, y and z as a new array, along its last axis."""
+        return np.stack([self.x, self.y, self.z], axis=-1)
 
 
 class Location(IntEnum):
@@ -160,6 +173,20 @@ class Location(IntEnum):
     OUTSIDE = 0
     INSIDE = 1
     SURFACE = 2
+
+
+class Side(IntEnum):
+    """The values in a hit's `side`. From the front, a triangle's corners are seen anticlockwise."""
+
+    FRONT = 1
+    BACK = -1
+
+
+class Gap(NamedTuple):
+    """Open edges that are joined at their ends, of shape (n, 2, 3), and the box around them."""
+
+    edges: NDArray[np.float64]
+    bounds: NDArray[np.float64]
 
 
 class Topology(NamedTuple):
@@ -176,8 +203,12 @@ class Topology(NamedTuple):
     duplicate_triangles: int
 
 
-class OpenSurfaceWarning(UserWarning):
-    """Points were located against a surface that is not closed."""
+class ParityWarning(UserWarning):
+    """Points were located by parity, against a surface on which that may mislead."""
+
+
+class OpenSurfaceWarning(ParityWarning):
+    """Points were located by parity, against a surface that is not closed."""
 
 
 class EngineWarning(RuntimeWarning):

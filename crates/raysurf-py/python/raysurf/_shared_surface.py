@@ -30,6 +30,16 @@ class SharedSurface:
         self._token = token
         self._content = content
 
+    @classmethod
+    def of(cls, surface: Surface) -> "SharedSurface":
+        shared = cls(surface._token, surface)
+        surface._shares.add(shared)
+        return shared
+
+    def keep(self, unmoved: Surface) -> None:
+        """A lazy result is for the surface as it was when the query was made."""
+        self._content = unmoved
+
     def open(self) -> Surface:
         with _building:
             if not isinstance(self._content, Surface):

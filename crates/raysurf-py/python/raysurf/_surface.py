@@ -2,26 +2,35 @@ import os
 import sys
 import uuid
 import warnings
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
+from weakref import WeakSet
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _device, _meshes, _native, _options, _stored
-from ._options import Engine, Options, Tree
-from ._queries import Queries
-from ._results import EngineWarning, Hits, OpenSurfaceWarning, Topology
+from . import _answers, _arrays, _device, _meshes, _native, _options, _stored
+from ._hit_queries import HitQueries
+from ._options import Engine, Options, Query, Tree
+from ._path_queries import PathQueries
+from ._point_queries import PointQueries
+from ._results import EngineWarning, Gap, OpenSurfaceWarning, ParityWarning, Topology
+
+if TYPE_CHECKING:
+    from ._shared_surface import SharedSurface
 
 
-class Surface(Queries):
+class Surface(HitQueries, PathQueries, PointQueries):
     """A triangle surface, built once and ready for any number of queries from any thread.
 
     Every yes or no, count, triangle index and order is exact for the coordinates passed.
     `any`, `first`, `all` and `count` take their batch in three ways:
 
     - `(starts, ends)`, each of shape (n, 3) or a single point;
-    - `(starts, directions=...)` likewise, for rays without an end;
+    - `(starts, directions=...)` likewise, for rays, whose t is from `t_min` (0) to `t_max`;
     - `(segments)`, of shape (n, 2, 3) or (n, 6).
+
+    `skip` is a triangle that a row is not to meet, or -1. Like `t_min` and `t_max`, it is one number
+    or one for each row.
 
     With a Dask array among them the result is lazy, and with an array of CuPy or PyTorch it stays
     on the GPU. Bad input raises ValueError or TypeError.
@@ -68,10 +77,15 @@ class Surface(Queries):
         self._built = _native.Surface(
             points, _arrays.indices(triangles, len(points)), self._options
         )
-        self._token = uuid.uuid4().hex
-        self._topology: Topology | None = None
-        self._parity_warning: str | None = None
         self._notices_given = 0
+        self._forget_shape()
+
+    def _forget_shape(self) -> None:
+        self._token = uuid.uuid4().hex
+        self._topology: tuple[Topology, int] | None = None
+        self._is_parity_checked = False
+        # What Dask's graphs hold of the surface in this shape.
+        self._shares: WeakSet[SharedSurface] = WeakSet()
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], **options: Any) -> "Surface":
@@ -86,31 +100,37 @@ class Surface(Queries):
             warnings.warn(f"{name}: {notice}", stacklevel=2)
         return cls(vertices, triangles, **options)
 
-    def contains_grid(
-        self, corner: ArrayLike, cell_size: ArrayLike, counts: ArrayLike
-    ) -> NDArray[np.uint8]:
-        """`contains` for the cell centres of a block model, many times faster.
+    def move_vertices(self, vertices: ArrayLike) -> Literal["refitted", "rebuilt"]:
+        """Gives the vertices new places, and tells whether the tree was fitted to them or built anew.
 
-        `corner` is the grid's lowest point. In each argument, one number stands for three equal
-        ones. The result has the shape `counts`, and its `[i, j, k]` is for
-        `corner + ((i, j, k) + 0.5) * cell_size`.
+        `vertices` has a row for each that the surface was built with, or for each of `mesh()`.
+        Queries that are running, and lazy results, keep the surface as it was.
         """
-        shape = [_options.integer("counts", count, 63) for count in _three("counts", counts)]
-        locations = self._usable().contains_grid(
-            _arrays.points("corner", _three("corner", corner))[0].tolist(),
-            _arrays.points("cell_size", _three("cell_size", cell_size))[0].tolist(),
-            shape,
-        )
-        self._pass_on_notices(stacklevel=3)
-        self._warn_of_parity(stacklevel=3)
-        return locations.reshape(shape, order="F")
+        points = _arrays.points("vertices", vertices)
+        update = None if self._shares else self._usable().move_vertices(points)
+        if update is None:
+            moved = _native.Surface(*self._built.mesh_as_given(), self._options)
+            moved.move_vertices(points)
+            unmoved = Surface.__new__(Surface)
+            unmoved.__dict__.update(self.__dict__)
+            for shared in self._shares:
+                shared.keep(unmoved)
+            self._built = moved
+            self._notices_given = 0
+        self._forget_shape()
+        return update or "rebuilt"
 
     def topology(self) -> Topology:
         """Tells whether the surface is closed, and counts its open edges and other flaws."""
-        if self._topology is None:
-            fields, self._parity_warning = self._built.topology()
-            self._topology = Topology(*fields)
-        return self._topology
+        return self._surveyed()[0]
+
+    def shell_count(self) -> int:
+        """How many sets of triangles are joined through their edges."""
+        return self._surveyed()[1]
+
+    def gaps(self) -> list[Gap]:
+        """Where the open edges are. The gap with the most edges comes first."""
+        return [Gap(ends.reshape(-1, 2, 3), np.array(box)) for ends, box in self._built.gaps()]
 
     def mesh(self) -> tuple[NDArray[np.float64], NDArray[np.uint32]]:
         """Copies of the vertices and triangles.
@@ -140,43 +160,38 @@ class Surface(Queries):
         return f"<raysurf.Surface of {self.triangle_count} triangles>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return _stored.write(*self._built.mesh(), self._options)
+        return _stored.write(*self._built.mesh_as_given(), self._options)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._build(*_stored.read(state))
 
     def _usable(self) -> _native.Surface:
         if self._built.is_stranded():
-            self._built = _native.Surface(*self._built.mesh(), _options.portable(self._options))
+            options = _options.portable(self._options)
+            self._built = _native.Surface(*self._built.mesh_as_given(), options)
         return self._built
 
-    def _ask(self, query: str, arguments: dict[str, Any], fields: tuple[str, ...] = ()) -> Any:
+    def _surveyed(self) -> tuple[Topology, int]:
+        if self._topology is None:
+            fields, shells = self._built.topology()
+            self._topology = Topology(*fields), shells
+        return self._topology
+
+    def _ask(self, query: Query, arguments: dict[str, Any]) -> Any:
         dask = sys.modules.get("dask.array")
         lazy_type = getattr(dask, "Array", ())
         if any(isinstance(value, lazy_type) for value in arguments.values()):
             from . import _lazy
 
-            answer = _lazy.ask(self, query, arguments, fields)
+            answer = _lazy.ask(self, query, arguments)
         elif any(map(_device.stays, arguments.values())):
-            answer = _device.answer(self._usable(), query, arguments, fields)
+            answer = _device.answer(self._usable(), query, arguments)
         else:
-            answer = self._answer(query, arguments, fields)
+            answer = _answers.answer(self._usable(), query, arguments, first_row=0)
         self._pass_on_notices(stacklevel=4)
-        if query == "contains":
+        if query.rule == "parity":
             self._warn_of_parity(stacklevel=4)
         return answer
-
-    def _answer(
-        self, query: str, arguments: dict[str, Any], fields: tuple[str, ...], first_row: int = 0
-    ) -> Any:
-        if query == "contains":
-            points = _arrays.points("points", arguments["points"], first_row)
-            return self._usable().contains(points, first_row)
-        ask, batch = getattr(self._usable(), query), _arrays.batch(arguments, first_row)
-        if query in ("any", "count"):
-            return ask(batch)
-        columns = ask(batch, list(fields))
-        return Hits({name: columns[name] for name in ("segment", *fields)})
 
     def _pass_on_notices(self, stacklevel: int) -> None:
         for notice in self._built.notices()[self._notices_given :]:
@@ -184,15 +199,10 @@ class Surface(Queries):
             warnings.warn(notice, EngineWarning, stacklevel)
 
     def _warn_of_parity(self, stacklevel: int) -> None:
-        # A closed surface with a face twice is not warned of, as programs may make this an error.
-        if not self.topology().is_closed and self._parity_warning:
-            warnings.warn(self._parity_warning, OpenSurfaceWarning, stacklevel)
-            self._parity_warning = None
-
-
-def _three(name: str, value: Any) -> NDArray[Any]:
-    is_one = np.isscalar(value) or getattr(value, "ndim", None) == 0
-    array = _arrays.as_array(name, np.full(3, value) if is_one else value)
-    if array.shape != (3,):
-        raise ValueError(f"{name}: expected three numbers, not the shape {array.shape}")
-    return array
+        if self._is_parity_checked:
+            return
+        warning = self._usable().parity_warning()
+        if warning:
+            kind = ParityWarning if self.topology().is_closed else OpenSurfaceWarning
+            warnings.warn(f'{warning} Choose it with rule="winding".', kind, stacklevel)
+        self._is_parity_checked = True

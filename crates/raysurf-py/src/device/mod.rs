@@ -5,11 +5,12 @@ mod results;
 
 use crate::batch::Array;
 use crate::errors::from_library;
+use crate::options::Query;
 use crate::schedule::Workers;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use raysurf::gpu::{DeviceArray, DevicePoints, DeviceSegments};
-use raysurf::{Error, Fields, Surface};
+use raysurf::{Error, Surface};
 use results::DeviceMemory;
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -56,9 +57,8 @@ impl Described {
 pub fn answer<'py>(
     py: Python<'py>,
     (surface, workers): (&Surface, Workers),
-    query: &str,
+    query: &Query,
     (arguments, len): (&[Argument], usize),
-    fields: Fields,
 ) -> PyResult<Bound<'py, PyAny>> {
     let mut device = None;
     for argument in arguments {
@@ -84,7 +84,9 @@ pub fn answer<'py>(
     let sides: Vec<_> =
         sides.map(|side| if side.len() == 1 { side.repeat_first(len) } else { side }).collect();
 
-    let queries = surface.on_device(None);
+    let queries = surface.on_device(None).with_rule(query.rule()?);
+    let fields = query.fields()?;
+    let query = query.name.as_str();
     let segments = || DeviceSegments::between(sides[0], sides[1]);
     let answers = |query: &(dyn Fn() -> Result<DeviceMemory, Error> + Sync)| {
         let memory = py.detach(|| workers.install(query)).map_err(from_library)?;

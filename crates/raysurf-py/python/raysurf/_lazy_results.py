@@ -1,0 +1,112 @@
+"""Results whose columns are Dask arrays."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from typing_extensions import Self
+
+from ._results import HitColumns, Hits, Nearest, OnTriangles, PieceColumns, Pieces, Table
+
+Computed = TypeVar("Computed")
+Lazy = TypeVar("Lazy", bound="LazyTable[Any]")
+
+
+class LazyTable(Table[Any], Generic[Computed]):
+    __slots__ = ()
+    _computed: type[Computed]
+
+    def compute(self, **options: Any) -> Computed:
+        """Runs the query once for all columns. The options are those of `dask.compute`."""
+        import dask
+
+        make: Callable[..., Computed] = self._computed
+        return make(dask.compute(dict(self), **options)[0])
+
+    def persist(self, **options: Any) -> Self:
+        """Runs the query and keeps the columns on the workers, as `dask.persist` does."""
+        import dask
+
+        return type(self)(dask.persist(dict(self), **options)[0])
+
+    def _stacked(self, names: Iterable[str]) -> Any:
+        import dask.array as da
+
+        columns = [self._column(name)[:, None] for name in names]
+        return da.concatenate(columns, axis=1, allow_unknown_chunksizes=True).rechunk({1: 3})
+
+    # Dask looks inside plain dicts only, so without its protocol for collections `dask.compute`
+    # and `Client.compute` would hand this one back as it is.
+
+    def __dask_graph__(self) -> Any:
+        from dask.highlevelgraph import HighLevelGraph
+
+        return HighLevelGraph.merge(*(column.dask for column in self.values()))
+
+    def __dask_keys__(self) -> list[Any]:
+        return [column.__dask_keys__() for column in self.values()]
+
+    def __dask_layers__(self) -> list[str]:
+        return [column.name for column in self.values()]
+
+    def __dask_tokenize__(self) -> Any:
+        return [(field, column.name) for field, column in self.items()]
+
+    @property
+    def __dask_scheduler__(self) -> Any:
+        return next(iter(self.values())).__dask_scheduler__
+
+    @property
+    def __dask_optimize__(self) -> Any:
+        return next(iter(self.values())).__dask_optimize__
+
+    def __dask_postcompute__(self) -> tuple[Any, ...]:
+        return _joined, (self._computed, list(self))
+
+    def __dask_postpersist__(self) -> tuple[Any, ...]:
+        recipes = {field: column.__dask_postpersist__() for field, column in self.items()}
+        return _rebuilt, (type(self), recipes)
+
+
+class LazyHits(HitColumns[Any], LazyTable[Hits]):
+    """The columns of `Hits` as Dask arrays, whose lengths are unknown until they are computed."""
+
+    __slots__ = ()
+    _computed = Hits
+
+    @property
+    def point(self) -> Any:
+        """x, y and z as a Dask array of shape (hits, 3)."""
+        return self._stacked("xyz")
+
+    @property
+    def normal(self) -> Any:
+        """nx, ny and nz as a Dask array of shape (hits, 3)."""
+        return self._stacked(["nx", "ny", "nz"])
+
+
+class LazyPieces(PieceColumns[Any], LazyTable[Pieces]):
+    """The columns of `Pieces` as Dask arrays, whose lengths are unknown until they are computed."""
+
+    __slots__ = ()
+    _computed = Pieces
+
+
+class LazyNearest(OnTriangles[Any], LazyTable[Nearest]):
+    """The columns of `Nearest` as Dask arrays."""
+
+    __slots__ = ()
+    _computed = Nearest
+
+    @property
+    def point(self) -> Any:
+        """x, y and z as a Dask array of shape (points, 3)."""
+        return self._stacked("xyz")
+
+
+def _joined(chunks: list[Any], kind: Any, fields: list[str]) -> Any:
+    return kind(zip(fields, map(np.concatenate, chunks), strict=True))
+
+
+def _rebuilt(graph: Any, kind: Any, recipes: dict[str, Any], **options: Any) -> Any:
+    return kind({field: make(graph, *extra, **options) for field, (make, extra) in recipes.items()})

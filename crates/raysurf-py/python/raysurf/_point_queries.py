@@ -1,0 +1,99 @@
+"""Queries of points and of grids: inside or outside, and how far from the surface."""
+
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arrays, _options
+from ._device_results import DeviceArray
+from ._lazy_results import LazyNearest
+from ._options import Query, Rule
+from ._queries import DaskArray, GpuArray, Queries
+from ._results import Nearest
+
+
+class PointQueries(Queries):
+    @overload
+    def contains(self, points: DaskArray, *, rule: Rule = "parity") -> Any: ...
+    @overload
+    def contains(self, points: GpuArray, *, rule: Rule = "parity") -> DeviceArray: ...
+    @overload
+    def contains(self, points: ArrayLike, *, rule: Rule = "parity") -> NDArray[np.uint8]: ...
+    def contains(self, points: Any, *, rule: Rule = "parity") -> Any:
+        """The `Location` of each point. For a mask, compare the result with `Location.INSIDE`.
+
+        By "parity", inside means that an odd number of triangles is straight above (+z). Where that
+        may mislead, there is a `ParityWarning` the first time. By "winding", it means that the
+        triangles surround the point, which suits solids with gaps, overlaps or duplicates.
+        """
+        return self._ask(Query("contains", rule=_options.rule(rule)), {"points": points})
+
+    def contains_grid(
+        self, corner: ArrayLike, cell_size: ArrayLike, counts: ArrayLike, *, rule: Rule = "parity"
+    ) -> NDArray[np.uint8]:
+        """`contains` for the cell centres of a block model, many times faster.
+
+        `corner` is the grid's lowest point. In each argument, one number stands for three equal
+        ones. The result has the shape `counts`, and its `[i, j, k]` is for
+        `corner + ((i, j, k) + 0.5) * cell_size`.
+        """
+        query = Query("contains", rule=_options.rule(rule))
+        return np.asarray(self._ask(query, {"grid": _arrays.grid(corner, cell_size, counts)}))
+
+    @overload
+    def nearest(self, points: DaskArray, *, within: float | None = None) -> LazyNearest: ...
+    @overload
+    def nearest(self, points: ArrayLike, *, within: float | None = None) -> Nearest: ...
+    def nearest(self, points: Any, *, within: float | None = None) -> Any:
+        """The point of the surface that is nearest to each point, if it is no further than `within`.
+
+        The triangle is the lowest of those that are exactly nearest.
+        """
+        return self._ask(Query("nearest", within=_options.within(within)), {"points": points})
+
+    def nearest_grid(
+        self,
+        corner: ArrayLike,
+        cell_size: ArrayLike,
+        counts: ArrayLike,
+        *,
+        within: float | None = None,
+    ) -> Nearest:
+        """`nearest` for a grid, as in `contains_grid`. Each column has the shape `counts`."""
+        query = Query("nearest", within=_options.within(within))
+        return Nearest(self._ask(query, {"grid": _arrays.grid(corner, cell_size, counts)}))
+
+    @overload
+    def signed_distance(
+        self, points: DaskArray, *, rule: Rule = "winding", within: float | None = None
+    ) -> Any: ...
+    @overload
+    def signed_distance(
+        self, points: ArrayLike, *, rule: Rule = "winding", within: float | None = None
+    ) -> NDArray[np.float64]: ...
+    def signed_distance(
+        self, points: Any, *, rule: Rule = "winding", within: float | None = None
+    ) -> Any:
+        """Each point's distance from the surface, which is negative inside by `rule`.
+
+        Beyond `within` it is infinite, and still has its sign.
+        """
+        return self._ask(_signed(rule, within), {"points": points})
+
+    def signed_distance_grid(
+        self,
+        corner: ArrayLike,
+        cell_size: ArrayLike,
+        counts: ArrayLike,
+        *,
+        rule: Rule = "winding",
+        within: float | None = None,
+    ) -> NDArray[np.float64]:
+        """`signed_distance` for a grid, as in `contains_grid`."""
+        grid = _arrays.grid(corner, cell_size, counts)
+        return np.asarray(self._ask(_signed(rule, within), {"grid": grid}))
+
+
+def _signed(rule: Rule, within: float | None) -> Query:
+    return Query("signed_distance", rule=_options.rule(rule), within=_options.within(within))

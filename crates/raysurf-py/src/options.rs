@@ -1,0 +1,70 @@
+//! The keywords of a surface and of its queries.
+
+use crate::errors::from_library;
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use raysurf::{Engine, Fields, InsideRule, Surface, SurfaceBuilder, View};
+
+pub fn is_cuda_inherited() -> bool {
+    #[cfg(feature = "cuda")]
+    return raysurf::gpu::is_inherited();
+    #[cfg(not(feature = "cuda"))]
+    false
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Options {
+    engine: Option<String>,
+    tree: String,
+    pub threads: Option<usize>,
+    device: Option<u32>,
+    memory_limit: Option<u64>,
+    sort_segments: bool,
+}
+
+impl Options {
+    pub fn builder(&self) -> PyResult<SurfaceBuilder> {
+        let engine = self.engine.as_deref().map_or_else(Engine::from_environment, str::parse);
+        let mut builder = Surface::builder()
+            .engine(engine.map_err(from_library)?)
+            .tree(self.tree.parse().map_err(from_library)?)
+            // A pool of the surface's own would not survive a fork.
+            .threads(usize::from(self.threads == Some(1)))
+            .sort_segments(self.sort_segments);
+        if let Some(number) = self.device {
+            builder = builder.device(number);
+        }
+        if builder.chosen_engine() == Ok(Engine::Cuda) && is_cuda_inherited() {
+            return Err(PyRuntimeError::new_err(
+                "CUDA cannot be used in a process that was forked after its parent used it; \
+                 start processes with the method 'spawn', or choose the engine auto or cpu",
+            ));
+        }
+        Ok(self.memory_limit.into_iter().fold(builder, SurfaceBuilder::memory_limit))
+    }
+}
+
+/// The fields of `raysurf._options.Query`.
+#[derive(FromPyObject)]
+pub struct Query {
+    #[cfg(feature = "cuda")]
+    pub name: String,
+    fields: Vec<String>,
+    rule: String,
+    within: f64,
+}
+
+impl Query {
+    pub fn fields(&self) -> PyResult<Fields> {
+        self.fields.iter().map(|name| name.parse()).collect::<Result<_, _>>().map_err(from_library)
+    }
+
+    pub fn rule(&self) -> PyResult<InsideRule> {
+        self.rule.parse().map_err(from_library)
+    }
+
+    pub fn view<'a>(&self, surface: &'a Surface) -> PyResult<View<'a>> {
+        Ok(surface.with_rule(self.rule()?).within(self.within))
+    }
+}
