@@ -4,19 +4,19 @@ import argparse
 import os
 import subprocess
 import sys
-import time
-from collections.abc import Callable
 from functools import partial
 from importlib.metadata import packages_distributions, version
 from statistics import median
-from typing import Any
 
 import numpy as np
 
 import raysurf
+import solids
 from peers import MODULES, PEERS, Array, Call, Workload, by_segment
+from timing import interleave, print_table, timed
 
 QUERIES = ["any", "first", "all", "count"]
+SECTIONS = ["hits", "nearest", "winding"]
 
 
 class Rust:
@@ -40,29 +40,6 @@ class Rust:
         if int(hits) != expected_hits:
             sys.exit(f"{query}: Rust has {int(hits)} hits, but Python has {expected_hits}")
         return float(seconds)
-
-
-def timed(run: Callable[[], Any]) -> float:
-    start = time.perf_counter()
-    result = run()
-    seconds = time.perf_counter() - start
-    del result
-    return seconds
-
-
-def interleave(clocks: list[Callable[[], float]], rounds: int) -> Array:
-    """Each clock's seconds in each round, after an untimed one. Rounds take turns to begin."""
-    seconds = np.empty((len(clocks), rounds + 1))
-    for turn in range(rounds + 1):
-        for index in np.roll(np.arange(len(clocks)), -turn):
-            seconds[index, turn] = clocks[index]()
-    return seconds[:, 1:]
-
-
-def print_table(header: list[str], rows: list[list[str]]) -> None:
-    for row in [header, ["---"] + ["---:"] * (len(header) - 1), *rows]:
-        print("|", " | ".join(row), "|")
-    print(flush=True)
 
 
 def beside_rust(rust: Rust, surface: raysurf.Surface, rounds: int) -> list[list[str]]:
@@ -129,10 +106,21 @@ def main() -> None:
     parser.add_argument("--subset", type=positive, default=5000, help="for one-at-a-time calls")
     parser.add_argument("--rounds", type=positive, default=5, help="five times as many with Rust")
     parser.add_argument("--threads", type=positive, nargs="+", default=[1, os.cpu_count() or 1])
+    parser.add_argument("--points", type=positive, default=200_000, help="for the bunny")
+    parser.add_argument("--sections", nargs="+", choices=SECTIONS, default=SECTIONS)
     options = parser.parse_args()
 
     packages = [packages_distributions()[module][0] for module in MODULES]
     print(f"With {', '.join(f'{name} {version(name)}' for name in packages)}.")
+    if "hits" in options.sections:
+        hit_tables(options)
+    if "nearest" in options.sections:
+        solids.nearest_table(options.points, options.rounds)
+    if "winding" in options.sections:
+        solids.winding_table(options.points, options.rounds)
+
+
+def hit_tables(options: argparse.Namespace) -> None:
     print("Million segments a second; in brackets, how many times as fast the first row is.\n")
     for threads in dict.fromkeys(options.threads):
         print(f"### Python on {threads} thread{'s' * (threads > 1)}\n")

@@ -131,7 +131,7 @@ class Peer(NamedTuple):
     is_on_subset: bool = False
 
 
-MODULES = ["numpy", "open3d", "trimesh", "embreex", "pyvista", "vtkmodules"]
+MODULES = ["numpy", "open3d", "trimesh", "embreex", "pyvista", "vtkmodules", "igl"]
 PEERS = [
     Peer("Open3D `cast_rays`", open3d_cast_rays, is_threaded=True),
     Peer("trimesh `intersects_location`", trimesh_locations),

@@ -13,7 +13,9 @@ use std::num::NonZeroUsize;
 pub struct Options {
     /// Tables to print
     #[arg(short, long, value_delimiter = ',')]
-    #[arg(default_value = "speed,sorted,threads,leaks,growth,scaling,process,frame,grid,reading")]
+    #[arg(
+        default_value = "speed,sorted,threads,leaks,growth,scaling,process,frame,grid,moving,reading"
+    )]
     pub sections: Vec<Section>,
     /// Workloads of the tables that have several
     #[arg(short, long, value_delimiter = ',', default_value = "paper,bunny,terrain,gridded,map")]
@@ -77,6 +79,8 @@ pub enum Section {
     Frame,
     /// A block model labelled against the bunny
     Grid,
+    /// Moving the vertices of 100,000 triangles
+    Moving,
     /// Megabytes a second from each text format
     Reading,
     /// The CUDA engine's counts on the simulator

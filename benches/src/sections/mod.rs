@@ -8,6 +8,7 @@ mod growth;
 #[cfg(feature = "cuda")]
 mod host;
 mod leaks;
+mod moving;
 mod process;
 mod reading;
 mod scaling;
@@ -51,6 +52,7 @@ pub fn run(options: &Options) -> Result<()> {
         Section::Scaling => scaling::run(options, &contenders),
         Section::Frame => frame::run(options, &contenders),
         Section::Grid => grid::run(options, &contenders),
+        Section::Moving => moving::run(options),
         Section::Reading => reading::run(options),
         #[cfg(feature = "cuda")]
         Section::Simulated => simulated::run(options),

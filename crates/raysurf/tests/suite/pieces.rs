@@ -7,6 +7,7 @@ use raysurf::{Error, Input, InsideRule, Piece, Polylines, Rays};
 
 use crate::cases::{read_scene, solid};
 use crate::configurations::{Configuration, each_build};
+use crate::generate::segments::{aimed, nudged};
 use crate::generate::{Draw, seeds, solids};
 use crate::oracle::{TruePiece, Winding, pieces, solve};
 use crate::scene::{Point, Scene, length};
@@ -59,7 +60,9 @@ fn the_library_and_the_oracle_give_the_recorded_pieces() {
 fn segments_through_solids_with_several_flaws() {
     let mut all = Vec::new();
     for seed in seeds(15) {
-        let scene = solids::flawed(&mut Draw::new(seed), seed % 3 != 0, 48);
+        let draw = &mut Draw::new(seed);
+        let scene = solids::flawed(draw, seed % 3 != 0, 40);
+        let scene = aimed(draw, scene, 24, &[nudged]);
         let rule = if seed % 5 == 4 { InsideRule::Parity } else { InsideRule::Winding };
         all.extend(check(&format!("seed {seed}"), &scene, rule).into_iter().flatten());
     }
