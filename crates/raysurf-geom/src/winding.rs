@@ -91,24 +91,66 @@ impl<'a> Curtains<'a> {
 
     /// Adds the three edges of a triangle. They come to its own winding number less its crossing.
     #[inline]
-    pub fn add_triangle(&mut self, corners @ [a, b, c]: [DVec3; 3]) {
-        let error = self.viewpoint.error();
-        let [p, q, r] = corners.map(|corner| Bearing::new(corner - self.viewpoint.point, error));
-        for (edge, bearings) in [([a, b], [p, q]), ([b, c], [q, r]), ([c, a], [r, p])] {
-            let factor =
-                self.quick_factor(edge, bearings).unwrap_or_else(|| self.careful_factor(edge));
-            let product = self.product.rotate(factor);
-            let [old, added, new] =
-                [self.product.y, factor.y, product.y].map(f64::is_sign_negative);
-            self.turns += i32::from(!old & !added & new) - i32::from(old & added & !new);
-            self.product = product;
+    pub fn add_triangle(&mut self, corners: [DVec3; 3]) {
+        match self.seen_clearly(corners) {
+            Some((factor, crossing)) => {
+                self.multiply(factor);
+                self.turns -= crossing;
+            }
+            None => self.add_edges(corners),
         }
         self.product /= self.product.abs().max_element();
     }
 
     /// The sum so far.
+    #[inline]
     pub fn total(&self) -> f64 {
-        f64::from(self.turns) + libm::atan2(self.product.y, self.product.x) / TAU
+        let is_empty = self.product == DVec2::X;
+        let angle = if is_empty { 0.0 } else { libm::atan2(self.product.y, self.product.x) };
+        f64::from(self.turns) + angle / TAU
+    }
+
+    /// A number whose angle is half the triangle's solid angle (Van Oosterom and Strackee, 1983), and
+    /// its crossing. `None` if the viewpoint is close to its plane, or the ray to the line of an edge.
+    #[inline(always)]
+    fn seen_clearly(&self, [a, b, c]: [DVec3; 3]) -> Option<(DVec2, i32)> {
+        let point = self.viewpoint.point;
+        let (a, b, c) = (a - point, b - point, c - point);
+        let scale = a.abs().max(b.abs()).max(c.abs()).max_element().recip();
+        let (a, b, c) = (a * scale, b * scale, c * scale);
+        let turns = DVec3::new(b.xy().perp_dot(c.xy()), c.xy().perp_dot(a.xy()), a.xy().perp_dot(b.xy()));
+        let volume = turns.dot(DVec3::new(a.z, b.z, c.z));
+        let length = |offset: DVec3| libm::sqrt(offset.length_squared());
+        let (to_a, to_b, to_c) = (length(a), length(b), length(c));
+        let along = to_a * to_b * to_c + a.dot(b) * to_c + b.dot(c) * to_a + c.dot(a) * to_b;
+        // Each of these is a sum of products of numbers up to 1, and errs by this at most.
+        let wobble = 1e-14 + 64.0 * self.viewpoint.error() * scale;
+        let is_clear = (turns.abs().min_element().min(volume.abs()) > wobble)
+            & (MOST_WOBBLE * volume.abs().max(along.abs()) > wobble);
+        let faces_up = turns.min_element().min(volume) > 0.0;
+        let faces_down = turns.max_element().max(volume) < 0.0;
+        is_clear.then_some((DVec2::new(along, volume), i32::from(faces_up) - i32::from(faces_down)))
+    }
+
+    #[inline(never)]
+    fn add_edges(&mut self, [a, b, c]: [DVec3; 3]) {
+        let error = self.viewpoint.error();
+        let bearing = |corner: DVec3| Bearing::new(corner - self.viewpoint.point, error);
+        let (p, q, r) = (bearing(a), bearing(b), bearing(c));
+        for (edge, bearings) in [([a, b], [p, q]), ([b, c], [q, r]), ([c, a], [r, p])] {
+            let factor = self.quick_factor(edge, bearings);
+            self.multiply(factor.unwrap_or_else(|| self.careful_factor(edge)));
+        }
+    }
+
+    #[inline(always)]
+    fn multiply(&mut self, factor: DVec2) {
+        let product = self.product.rotate(factor);
+        let old = self.product.y.is_sign_negative();
+        let added = factor.y.is_sign_negative();
+        let new = product.y.is_sign_negative();
+        self.turns += i32::from(!old & !added & new) - i32::from(old & added & !new);
+        self.product = product;
     }
 
     #[inline(always)]

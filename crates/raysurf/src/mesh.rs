@@ -20,6 +20,8 @@ pub(crate) struct Mesh {
     pub frame: Frame,
     /// How the caller numbered the vertices, if they have been merged since.
     given: Option<Numbering>,
+    /// Which vertices are in a triangle, from the first move on.
+    used: Option<Vec<bool>>,
     orientation: OnceLock<Orientation>,
 }
 
@@ -39,13 +41,15 @@ impl Mesh {
         if triangles.len() > Link::MAX_LEAVES {
             return Err(Error::TooManyTriangles { count: triangles.len() });
         }
-        let (bounds, frame) = survey(points, triangles)?;
+        check_vertices(points)?;
+        let (bounds, frame) = survey(points, triangles, &used_by(triangles, points.len())?);
         let mut mesh = Self {
             vertices: Vertices::new(points),
             triangles: triangles.to_vec(),
             bounds,
             frame,
             given: None,
+            used: None,
             orientation: OnceLock::new(),
         };
         if mesh.vertices.bytes() > VERTEX_BYTES_BEFORE_WELDING * triangles.len() {
@@ -70,12 +74,16 @@ impl Mesh {
                 return Err(Error::VertexCount { expected: self.given_len(), found: points.len() });
             }
         };
-        (self.bounds, self.frame) = survey(points, as_given.as_deref().unwrap_or(&self.triangles))?;
+        check_vertices(points)?;
         // Vertices that were merged may have parted.
         if let Some(triangles) = as_given {
             self.triangles = triangles;
             self.given = None;
+            self.used = None;
         }
+        let used = self.used.take().map_or_else(|| used_by(&self.triangles, points.len()), Ok)?;
+        (self.bounds, self.frame) = survey(points, &self.triangles, &used);
+        self.used = Some(used);
         self.vertices = Vertices::new(points);
         self.orientation = OnceLock::new();
         Ok(())
@@ -100,12 +108,17 @@ impl Mesh {
     pub fn bytes(&self) -> usize {
         let given = self.given.as_ref().and_then(|given| given.triangles.as_deref());
         let indices = size_of_val(self.triangles.as_slice()) + given.map_or(0, size_of_val);
-        self.vertices.bytes() + indices + self.orientation.get().map_or(0, Orientation::bytes)
+        let used = self.used.as_ref().map_or(0, Vec::len);
+        self.vertices.bytes() + indices + used + self.orientation.get().map_or(0, Orientation::bytes)
     }
 
     #[inline(always)]
     pub fn corners(&self, triangle: u32) -> [DVec3; 3] {
-        let [a, b, c] = self.triangles[triangle as usize];
+        self.points(self.triangles[triangle as usize])
+    }
+
+    #[inline(always)]
+    pub fn points(&self, [a, b, c]: [u32; 3]) -> [DVec3; 3] {
         let (a, b, c) = (a as usize, b as usize, c as usize);
         match &self.vertices {
             Vertices::Single(all) => [all[a].as_dvec3(), all[b].as_dvec3(), all[c].as_dvec3()],
@@ -201,22 +214,26 @@ impl Numbering {
     }
 }
 
-/// Checks a mesh, and gives the box around its triangles and a frame for them.
-fn survey(
-    points: Points<'_>,
-    triangles: &[[u32; 3]],
-) -> Result<(Option<[DVec3; 2]>, Frame), Error> {
-    (0..points.len()).try_for_each(|row| points.check(row, Input::Vertices))?;
-    let mut is_used = vec![false; points.len()];
+fn check_vertices(points: Points<'_>) -> Result<(), Error> {
+    (0..points.len()).try_for_each(|row| points.check(row, Input::Vertices))
+}
+
+/// Checks the indices, and tells which vertices have one.
+fn used_by(triangles: &[[u32; 3]], vertices: usize) -> Result<Vec<bool>, Error> {
+    let mut used = vec![false; vertices];
     for (row, triangle) in triangles.iter().enumerate() {
         for &index in triangle {
-            let error = || Error::Index { row, index, vertices: points.len() };
-            *is_used.get_mut(index as usize).ok_or_else(error)? = true;
+            *used.get_mut(index as usize).ok_or_else(|| Error::Index { row, index, vertices })? = true;
         }
     }
-    let bounds = bounds_of((0..points.len()).filter(|&row| is_used[row]).map(|row| points.at(row)));
+    Ok(used)
+}
+
+/// The box around the triangles, and a frame for them.
+fn survey(points: Points<'_>, triangles: &[[u32; 3]], used: &[bool]) -> (Option<[DVec3; 2]>, Frame) {
+    let bounds = bounds_of((0..points.len()).filter(|&row| used[row]).map(|row| points.at(row)));
     let [min, max] = bounds.unwrap_or_default();
-    Ok((bounds, Frame::new(typical_point(points, triangles), min, max)))
+    (bounds, Frame::new(typical_point(points, triangles), min, max))
 }
 
 /// The lowest and the highest corner of the box around `points`, if there are any.

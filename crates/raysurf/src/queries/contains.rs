@@ -117,7 +117,7 @@ impl View<'_> {
 /// second call changes nothing.
 fn add_open_edges(isa: Isa, mesh: &Mesh, source: Source<'_>, first_row: usize, words: &mut [u32]) {
     let Some(cap) = &mesh.orientation().cap else { return };
-    dispatch!(isa.0, _ => {
+    dispatch!(isa.0, simd => {
         for (row, word) in (first_row..).zip(words) {
             let mut tally = Tally::from_word(*word);
             if tally.location != Location::Surface {
@@ -127,7 +127,7 @@ fn add_open_edges(isa: Isa, mesh: &Mesh, source: Source<'_>, first_row: usize, w
                 };
                 let exact = middle.as_ref().map(|(middle, error)| (middle, *error));
                 let viewpoint = Viewpoint { point: source.segment(mesh, row)[0], exact };
-                tally.location = cap.locate(mesh, viewpoint, tally.crossings);
+                tally.location = cap.locate(simd, mesh, viewpoint, tally.crossings);
                 *word = tally.to_word();
             }
         }

@@ -6,7 +6,7 @@ use crate::engines::{Answers, Output, Request, Sites, Source};
 use crate::mesh::Mesh;
 use crate::solid::Orientation;
 use crate::{Error, Grid, Location};
-use fearless_simd::dispatch;
+use fearless_simd::{Simd, dispatch};
 use glam::DVec3;
 use raysurf_geom::Exact;
 use raysurf_geom::parity::locate_by;
@@ -69,7 +69,7 @@ fn label_cells(
             let heights = &heights[lowest..][..tallest];
             let column = Column { mesh, orientation, foot: rays[row][0], heights };
             column.cast_shadows(crossings, stack, shadows);
-            dispatch!(cpu.isa().0, _ => column.label(shadows, stack));
+            dispatch!(cpu.isa().0, simd => column.label(simd, shadows, stack));
         })?;
         // A few layers at a time, so that each line of the columns' labels is fetched once.
         cpu.workers().map_chunks(answers, layer.saturating_mul(16), |start, layers| {
@@ -138,8 +138,9 @@ impl Column<'_> {
     /// Labels the other cells, which are outside so far. Those between two shadows' ends have the
     /// same triangles above them.
     #[inline(always)]
-    fn label(&self, shadows: &[Shadow], labels: &mut [Location]) {
+    fn label<S: Simd>(&self, simd: S, shadows: &[Shadow], labels: &mut [Location]) {
         let cap = self.orientation.and_then(|own| own.cap.as_ref());
+        let cap = cap.filter(|cap| cap.footprint.may_matter(Viewpoint { point: self.foot, exact: None }));
         let mut crossings = 0;
         let mut top = labels.len();
         for shadow in shadows.iter().chain([&Shadow { cells: 0, facing: 0 }]) {
@@ -150,7 +151,7 @@ impl Column<'_> {
                 for (label, &height) in alike.iter_mut().zip(&self.heights[shadow.cells..]) {
                     if *label != Location::Surface {
                         let viewpoint = Viewpoint { point: self.foot.with_z(height), exact: None };
-                        *label = cap.locate(self.mesh, viewpoint, crossings);
+                        *label = cap.locate(simd, self.mesh, viewpoint, crossings);
                     }
                 }
             } else if is_inside {

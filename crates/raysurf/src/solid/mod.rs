@@ -3,6 +3,8 @@
 mod adjacency;
 mod cap;
 mod cap_tree;
+mod cluster;
+mod footprint;
 mod orientation;
 mod overlap;
 mod sets;

@@ -7,8 +7,10 @@ use crate::mesh::Mesh;
 use crate::trees::{Areas, Wear};
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
-use glam::{Vec3, Vec3A};
+use fearless_simd::u32x8;
+use glam::Vec3A;
 use raysurf_geom::{Aabb, Lanes, Link};
+use std::ops::BitOr;
 
 /// The leaves that a thread takes at a time.
 const SHARE: usize = 1 << 11;
@@ -33,12 +35,14 @@ impl WideTree {
 
         // Children come after their parents.
         let mut node_boxes = vec![Aabb::EMPTY; self.nodes.len()];
-        for (index, node) in self.nodes.iter_mut().enumerate().rev() {
-            node_boxes[index] = node.refit(|link| match link.index() as usize {
-                leaf if link.is_leaf() => boxes[leaf / SHARE][leaf % SHARE],
-                node => node_boxes[node],
-            });
-        }
+        dispatch!(runner.isa.0, simd => {
+            for (index, node) in self.nodes.iter_mut().enumerate().rev() {
+                node_boxes[index] = node.refit(simd, |link| match link.index() as usize {
+                    leaf if link.is_leaf() => boxes[leaf / SHARE][leaf % SHARE],
+                    node => node_boxes[node],
+                });
+            }
+        });
 
         let leaf_size = median_size(
             boxes.iter().flatten().map(|own| (own.max - own.min).max_element()).collect(),
@@ -105,9 +109,9 @@ impl Leaf {
 
 impl Node {
     /// Takes its children's boxes from `bounds_of`, and returns its own.
-    fn refit(&mut self, bounds_of: impl Fn(Link) -> Aabb) -> Aabb {
+    #[inline(always)]
+    fn refit<S: Simd>(&mut self, simd: S, bounds_of: impl Fn(Link) -> Aabb) -> Aabb {
         let mut all = Aabb::EMPTY;
-        let mut centres = [Vec3::ZERO; WIDTH];
         let used = self.used_places().count();
         for place in 0..used {
             let bounds = bounds_of(self.links[place]);
@@ -115,27 +119,35 @@ impl Node {
                 (faces[place], faces[WIDTH + place]) = (bounds.min[axis], bounds.max[axis]);
             }
             all = all.union(bounds);
-            centres[place] = bounds.centre();
         }
-        // A turned surface has other children in front. Opposite octants have opposite orders.
-        let unused = Self::unused_order(used);
-        for octant in 0..4 {
-            let sign = |axis: usize| if octant >> axis & 1 == 0 { 1.0 } else { -1.0 };
-            let depths = centres.map(|centre| centre.dot(Vec3::new(sign(0), sign(1), 1.0)));
-            let mut orders = [unused; 2];
-            for place in 0..used {
-                let is_further = |other: usize| {
-                    (depths[other] > depths[place])
-                        | (depths[other] == depths[place]) & (other < place)
-                };
-                let rank = (0..WIDTH)
-                    .map(|other| usize::from((other < used) & is_further(other)))
-                    .sum::<usize>();
-                orders[0] |= (place as u32) << (4 * rank);
-                orders[1] |= (place as u32) << (4 * (used - 1 - rank));
-            }
-            [self.orders[octant], self.orders[7 - octant]] = orders;
-        }
+        self.order_children(simd, used);
         all
+    }
+
+    /// A turned surface has other children in front. Opposite octants have opposite orders.
+    #[inline(always)]
+    fn order_children<S: Simd>(&mut self, simd: S, used: usize) {
+        let [x, y, z] = &self.faces;
+        let x = Floats::load(simd, x, 0) + Floats::load(simd, x, WIDTH);
+        let y = Floats::load(simd, y, 0) + Floats::load(simd, y, WIDTH);
+        let z = Floats::load(simd, z, 0) + Floats::load(simd, z, WIDTH);
+        let places = u32x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
+        let (zero, one) = (u32x8::splat(simd, 0), u32x8::splat(simd, 1));
+        let is_used = places.simd_lt(used as u32);
+        for (octant, depths) in [z + x + y, z - x + y, z + x - y, z - x - y].into_iter().enumerate() {
+            // These are in the depths' order, and no two are equal.
+            let bits = depths.bits();
+            let ordered = bits ^ ((zero - (bits >> 31)) | (1 << 31));
+            let keys = is_used.select((ordered & !7) | places, zero);
+            let mut ranks = zero;
+            for other in keys.to_array() {
+                ranks += keys.simd_lt(other).select(one, zero);
+            }
+            let reversed = u32x8::splat(simd, (used as u32).wrapping_sub(1)) - ranks;
+            for (octant, ranks) in [(octant, ranks), (7 - octant, reversed)] {
+                let entries = is_used.select(places << ((ranks & 7) << 2), zero).to_array();
+                self.orders[octant] = entries.into_iter().fold(Self::unused_order(used), u32::bitor);
+            }
+        }
     }
 }
