@@ -118,7 +118,8 @@ impl<'a> Curtains<'a> {
         let (a, b, c) = (a - point, b - point, c - point);
         let scale = a.abs().max(b.abs()).max(c.abs()).max_element().recip();
         let (a, b, c) = (a * scale, b * scale, c * scale);
-        let turns = DVec3::new(b.xy().perp_dot(c.xy()), c.xy().perp_dot(a.xy()), a.xy().perp_dot(b.xy()));
+        let turns =
+            DVec3::new(b.xy().perp_dot(c.xy()), c.xy().perp_dot(a.xy()), a.xy().perp_dot(b.xy()));
         let volume = turns.dot(DVec3::new(a.z, b.z, c.z));
         let length = |offset: DVec3| libm::sqrt(offset.length_squared());
         let (to_a, to_b, to_c) = (length(a), length(b), length(c));

@@ -109,7 +109,10 @@ impl Mesh {
         let given = self.given.as_ref().and_then(|given| given.triangles.as_deref());
         let indices = size_of_val(self.triangles.as_slice()) + given.map_or(0, size_of_val);
         let used = self.used.as_ref().map_or(0, Vec::len);
-        self.vertices.bytes() + indices + used + self.orientation.get().map_or(0, Orientation::bytes)
+        self.vertices.bytes()
+            + indices
+            + used
+            + self.orientation.get().map_or(0, Orientation::bytes)
     }
 
     #[inline(always)]
@@ -223,14 +226,19 @@ fn used_by(triangles: &[[u32; 3]], vertices: usize) -> Result<Vec<bool>, Error> 
     let mut used = vec![false; vertices];
     for (row, triangle) in triangles.iter().enumerate() {
         for &index in triangle {
-            *used.get_mut(index as usize).ok_or_else(|| Error::Index { row, index, vertices })? = true;
+            *used.get_mut(index as usize).ok_or_else(|| Error::Index { row, index, vertices })? =
+                true;
         }
     }
     Ok(used)
 }
 
 /// The box around the triangles, and a frame for them.
-fn survey(points: Points<'_>, triangles: &[[u32; 3]], used: &[bool]) -> (Option<[DVec3; 2]>, Frame) {
+fn survey(
+    points: Points<'_>,
+    triangles: &[[u32; 3]],
+    used: &[bool],
+) -> (Option<[DVec3; 2]>, Frame) {
     let bounds = bounds_of((0..points.len()).filter(|&row| used[row]).map(|row| points.at(row)));
     let [min, max] = bounds.unwrap_or_default();
     (bounds, Frame::new(typical_point(points, triangles), min, max))

@@ -3,6 +3,7 @@ use crate::engines::cpu::Isa;
 use crate::engines::{Rule, Sites, Source};
 use crate::figure::Figure;
 use crate::mesh::Mesh;
+use crate::solid::Queues;
 use crate::{Error, Grid, InsideRule, Location, Point, Points, Surface, View};
 use fearless_simd::dispatch;
 use raysurf_geom::query;
@@ -117,6 +118,7 @@ impl View<'_> {
 /// second call changes nothing.
 fn add_open_edges(isa: Isa, mesh: &Mesh, source: Source<'_>, first_row: usize, words: &mut [u32]) {
     let Some(cap) = &mesh.orientation().cap else { return };
+    let mut queues = Queues::default();
     dispatch!(isa.0, simd => {
         for (row, word) in (first_row..).zip(words) {
             let mut tally = Tally::from_word(*word);
@@ -127,7 +129,7 @@ fn add_open_edges(isa: Isa, mesh: &Mesh, source: Source<'_>, first_row: usize, w
                 };
                 let exact = middle.as_ref().map(|(middle, error)| (middle, *error));
                 let viewpoint = Viewpoint { point: source.segment(mesh, row)[0], exact };
-                tally.location = cap.locate(simd, mesh, viewpoint, tally.crossings);
+                tally.location = cap.locate(simd, mesh, viewpoint, tally.crossings, &mut queues);
                 *word = tally.to_word();
             }
         }

@@ -4,7 +4,7 @@ use crate::engines::cpu::CpuEngine;
 use crate::engines::cpu::runner::ranges;
 use crate::engines::{Answers, Output, Request, Sites, Source};
 use crate::mesh::Mesh;
-use crate::solid::Orientation;
+use crate::solid::{Orientation, Queues};
 use crate::{Error, Grid, Location};
 use fearless_simd::{Simd, dispatch};
 use glam::DVec3;
@@ -140,7 +140,9 @@ impl Column<'_> {
     #[inline(always)]
     fn label<S: Simd>(&self, simd: S, shadows: &[Shadow], labels: &mut [Location]) {
         let cap = self.orientation.and_then(|own| own.cap.as_ref());
-        let cap = cap.filter(|cap| cap.footprint.may_matter(Viewpoint { point: self.foot, exact: None }));
+        let cap =
+            cap.filter(|cap| cap.footprint.may_matter(Viewpoint { point: self.foot, exact: None }));
+        let mut queues = Queues::default();
         let mut crossings = 0;
         let mut top = labels.len();
         for shadow in shadows.iter().chain([&Shadow { cells: 0, facing: 0 }]) {
@@ -151,7 +153,7 @@ impl Column<'_> {
                 for (label, &height) in alike.iter_mut().zip(&self.heights[shadow.cells..]) {
                     if *label != Location::Surface {
                         let viewpoint = Viewpoint { point: self.foot.with_z(height), exact: None };
-                        *label = cap.locate(simd, self.mesh, viewpoint, crossings);
+                        *label = cap.locate(simd, self.mesh, viewpoint, crossings, &mut queues);
                     }
                 }
             } else if is_inside {

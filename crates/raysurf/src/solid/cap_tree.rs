@@ -7,14 +7,14 @@
 use super::cluster::{Cluster, unit_scale};
 use super::footprint::Footprint;
 use crate::Location;
+use crate::engines::cpu::simd::{Permutation, WIDTH, store};
 use crate::mesh::{Mesh, bounds_of};
-use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, u32x8};
 use glam::DVec3;
 use raysurf_geom::Link;
 use raysurf_geom::winding::{Curtains, Viewpoint};
 
-const WIDTH: usize = 8;
 /// The error that one cluster may have at first, and how much less in each further try.
 const FIRST_TOLERANCE: f32 = 8e-3;
 const TIGHTENING: f32 = 4.0;
@@ -27,9 +27,9 @@ const LEAST_RADIUS: f64 = 1.0 / 128.0;
 /// sensitive.
 const ROUNDING: f64 = 2e-3;
 /// A viewpoint further from a node, in its units, sees nothing of it and is moved in to here.
-const FURTHEST: f64 = 1e6;
-/// A tree over 2³³ triangles has 11 levels.
-const STACK: usize = 12 * WIDTH;
+const FURTHEST: f32 = 1e6;
+/// The nodes that are summed in f32, before that is added to the f64 sum.
+const BATCH: usize = 64;
 
 pub(crate) struct CapTree {
     /// The root comes first.
@@ -51,10 +51,20 @@ struct Node {
     forms: [[f32; WIDTH]; 6],
     spreads: [f32; WIDTH],
     roundings: [f32; WIDTH],
-    /// A leaf is one triangle.
-    links: [u32; WIDTH],
-    /// A bit for each place that has a cluster.
-    used: u32,
+    /// The index of a node or of a triangle.
+    children: [u32; WIDTH],
+    /// A bit for each place that is a node, and for each that is one triangle.
+    are_nodes: u8,
+    are_triangles: u8,
+}
+
+/// The nodes and triangles that are too near a viewpoint for their series. Only the memory is kept
+/// from one viewpoint to the next.
+#[derive(Default)]
+pub(crate) struct Queues {
+    nodes: Vec<u32>,
+    triangles: Vec<u32>,
+    corners: Vec<[DVec3; 3]>,
 }
 
 impl CapTree {
@@ -63,8 +73,7 @@ impl CapTree {
         if triangles.is_empty() {
             return None;
         }
-        let mut items: Vec<_> =
-            triangles.into_iter().map(|own| (own, mesh.points(own))).collect();
+        let mut items: Vec<_> = triangles.into_iter().map(|own| (own, mesh.points(own))).collect();
         let footprint = Box::new(Footprint::new(items.iter().map(|item| item.1)));
         let mut nodes = Vec::new();
         add_node(&mut items, 0, &mut nodes);
@@ -85,12 +94,13 @@ impl CapTree {
         mesh: &Mesh,
         viewpoint: Viewpoint<'_>,
         crossings: i32,
+        queues: &mut Queues,
     ) -> Location {
         let mut winding = f64::from(crossings);
         let mut tolerance = FIRST_TOLERANCE;
         let mut is_known = !self.footprint.may_matter(viewpoint);
         while !is_known {
-            let [sum, doubt] = self.sum(simd, mesh, viewpoint, tolerance);
+            let [sum, doubt] = self.sum(simd, mesh, viewpoint, tolerance, queues);
             winding = f64::from(crossings) + sum;
             is_known = doubt < ACCEPTED_DOUBT.max((winding.abs() - 0.5).abs());
             tolerance /= TIGHTENING;
@@ -98,35 +108,60 @@ impl CapTree {
         if winding.abs() > 0.5 { Location::Inside } else { Location::Outside }
     }
 
-    /// The sum, and a bound on its error.
+    /// The sum, and a bound on its error. It goes breadth first, so that the processor can work on
+    /// several nodes at once.
     #[inline(always)]
-    fn sum<S: Simd>(&self, simd: S, mesh: &Mesh, viewpoint: Viewpoint<'_>, tolerance: f32) -> [f64; 2] {
-        let mut sums = [[0.0; WIDTH]; 2];
+    fn sum<S: Simd>(
+        &self,
+        simd: S,
+        mesh: &Mesh,
+        viewpoint: Viewpoint<'_>,
+        tolerance: f32,
+        queues: &mut Queues,
+    ) -> [f64; 2] {
+        let mut totals = [0.0; 2];
         let mut curtains = Curtains::new(viewpoint);
-        let mut stack = [0; STACK];
-        let mut height = 1;
-        while height > 0 {
-            height -= 1;
-            let node = &self.nodes[stack[height] as usize];
-            let mut near = node.add_far(simd, viewpoint, tolerance, &mut sums);
-            while near != 0 {
-                let link: Link = bytemuck::cast(node.links[near.trailing_zeros() as usize % WIDTH]);
-                near &= near - 1;
-                if link.is_leaf() {
-                    curtains.add_triangle(mesh.points(self.triangles[link.index() as usize]));
-                } else {
-                    stack[height] = link.index();
-                    height += 1;
-                }
+        let Queues { nodes, triangles, corners } = queues;
+        triangles.resize(BATCH * WIDTH, 0);
+        let (mut done, mut queued) = (0, 1);
+        while done < queued {
+            let batch = done..queued.min(done + BATCH);
+            // The first is the root, and stays 0.
+            nodes.resize(nodes.len().max(queued + BATCH * WIDTH), 0);
+            done = batch.end;
+            let mut sums = [f32x8::splat(simd, 0.0); 2];
+            let mut near_triangles = 0;
+            for place in batch {
+                let node = &self.nodes[nodes[place] as usize];
+                let near = node.add_far(simd, viewpoint, tolerance, &mut sums);
+                let children = u32x8::simd_from(simd, node.children);
+                queued += append(children, near & node.are_nodes, nodes, queued);
+                near_triangles +=
+                    append(children, near & node.are_triangles, triangles, near_triangles);
             }
+            totals = [totals[0] + total(sums[0]), totals[1] + total(sums[1])];
+            corners.clear();
+            let near_triangles = triangles[..near_triangles].iter();
+            corners
+                .extend(near_triangles.map(|&index| mesh.points(self.triangles[index as usize])));
+            corners.iter().for_each(|&corners| curtains.add_triangle(corners));
         }
-        [total(sums[0]) + curtains.total(), total(sums[1])]
+        [totals[0] + curtains.total(), totals[1]]
     }
 }
 
+/// Writes the `chosen` lanes from `start` on, and returns their number.
 #[inline(always)]
-fn total([a, b, c, d, e, f, g, h]: [f64; WIDTH]) -> f64 {
-    ((a + e) + (b + f)) + ((c + g) + (d + h))
+fn append<S: Simd>(values: u32x8<S>, chosen: u8, queue: &mut [u32], start: usize) -> usize {
+    let (permutation, count) = Permutation::of(values.simd, chosen);
+    store(permutation.apply(values), queue, start);
+    count
+}
+
+#[inline(always)]
+fn total<S: Simd>(lanes: f32x8<S>) -> f64 {
+    let [a, b, c, d, e, f, g, h] = lanes.to_array();
+    (((a + e) + (b + f)) + ((c + g) + (d + h))).into()
 }
 
 impl Node {
@@ -137,15 +172,16 @@ impl Node {
         simd: S,
         viewpoint: Viewpoint<'_>,
         tolerance: f32,
-        [sums, doubts]: &mut [[f64; WIDTH]; 2],
-    ) -> u32 {
+        [sums, doubts]: &mut [f32x8<S>; 2],
+    ) -> u8 {
         let load = |values: [f32; WIDTH]| f32x8::simd_from(simd, values);
-        let local = (viewpoint.point - self.origin) * self.scale;
-        let point = local.clamp(DVec3::splat(-FURTHEST), DVec3::splat(FURTHEST)).as_vec3();
+        let point = ((viewpoint.point - self.origin) * self.scale).as_vec3();
+        let offset =
+            |centres, value| load(centres) - f32x8::splat(simd, value).max(-FURTHEST).min(FURTHEST);
         let error = (viewpoint.error() * self.scale) as f32;
-        let x = load(self.centres[0]) - point.x;
-        let y = load(self.centres[1]) - point.y;
-        let z = load(self.centres[2]) - point.z;
+        let x = offset(self.centres[0], point.x);
+        let y = offset(self.centres[1], point.y);
+        let z = offset(self.centres[2], point.z);
         let radius = load(self.radii) + 2.0 * error;
         let across = x * x + y * y;
         let distance = (across + z * z).sqrt();
@@ -156,7 +192,8 @@ impl Node {
         let inverse_cube = inverse_square * inverse;
 
         let [xx, yy, zz, xy, yz, zx] = self.forms;
-        let first = x * load(self.dipoles[0]) + y * load(self.dipoles[1]) + z * load(self.dipoles[2]);
+        let first =
+            x * load(self.dipoles[0]) + y * load(self.dipoles[1]) + z * load(self.dipoles[2]);
         let second = x * (x * load(xx) + y * load(xy))
             + y * (y * load(yy) + z * load(yz))
             + z * (z * load(zz) + x * load(zx));
@@ -167,21 +204,19 @@ impl Node {
         // If the ray straight up may pass through a cluster, its crossings there count too, which no
         // series tells.
         let is_in_the_way = across.simd_le(radius * radius) & z.simd_ge(-radius);
-        let is_far = gap.simd_gt(radius * 0.25 + 1e4 * error) & doubt.simd_le(tolerance) & !is_in_the_way;
+        let is_far =
+            gap.simd_gt(radius * 0.25 + 1e4 * error) & doubt.simd_le(tolerance) & !is_in_the_way;
         let zero = f32x8::splat(simd, 0.0);
-        let value = is_far.select(value, zero).to_array();
-        let doubt = is_far.select(doubt, zero).to_array();
-        for lane in 0..WIDTH {
-            sums[lane] += f64::from(value[lane]);
-            doubts[lane] += f64::from(doubt[lane]);
-        }
-        !is_far.to_bitmask() as u32 & self.used
+        *sums += is_far.select(value, zero);
+        *doubts += is_far.select(doubt, zero);
+        !is_far.to_bitmask() as u8
     }
 
     fn set(&mut self, lane: usize, items: &[Item], link: Link) {
         let (origin, scale) = (self.origin, self.scale);
         let local = |corner: DVec3| (corner - origin) * scale;
-        let cluster = Cluster::of(items.iter().map(|&(_, [a, b, c])| [local(a), local(b), local(c)]));
+        let cluster =
+            Cluster::of(items.iter().map(|&(_, [a, b, c])| [local(a), local(b), local(c)]));
         for axis in 0..3 {
             self.centres[axis][lane] = cluster.centre[axis] as f32;
             self.dipoles[axis][lane] = cluster.dipole[axis] as f32;
@@ -191,8 +226,9 @@ impl Node {
         self.radii[lane] = (cluster.radius + 1e-5).max(LEAST_RADIUS) as f32;
         self.spreads[lane] = cluster.spread as f32;
         self.roundings[lane] = (cluster.area * ROUNDING) as f32;
-        self.links[lane] = bytemuck::cast(link);
-        self.used |= 1 << lane;
+        self.children[lane] = link.index();
+        let kind = if link.is_leaf() { &mut self.are_triangles } else { &mut self.are_nodes };
+        *kind |= 1 << lane;
     }
 }
 
@@ -231,4 +267,3 @@ fn divide(items: &mut [Item], size: usize) {
     divide(lower, size);
     divide(upper, size);
 }
-

@@ -10,5 +10,6 @@ mod overlap;
 mod sets;
 
 pub(crate) use adjacency::Adjacency;
+pub(crate) use cap_tree::Queues;
 pub(crate) use orientation::Orientation;
 pub(crate) use sets::Sets;

@@ -8,7 +8,7 @@ pub(crate) mod prefetch;
 mod results;
 pub(crate) mod runner;
 mod scalar;
-mod simd;
+pub(crate) mod simd;
 mod wide;
 
 use super::request::Request;

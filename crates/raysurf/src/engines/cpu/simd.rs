@@ -7,7 +7,7 @@ use raysurf_geom::{Lanes, Roots};
 use std::ops::{Add, Div, Mul, Sub};
 
 /// The lanes of a vector.
-pub(super) const WIDTH: usize = 8;
+pub(crate) const WIDTH: usize = 8;
 
 /// The instructions that were chosen for this processor.
 #[derive(Clone, Copy)]
@@ -111,7 +111,7 @@ pub(super) fn load<S: Simd>(simd: S, values: &[u32], start: usize) -> u32x8<S> {
 }
 
 #[inline(always)]
-pub(super) fn store<S: Simd>(vector: u32x8<S>, values: &mut [u32], start: usize) {
+pub(crate) fn store<S: Simd>(vector: u32x8<S>, values: &mut [u32], start: usize) {
     vector.store_slice(&mut values[start..start + WIDTH]);
 }
 
@@ -124,7 +124,7 @@ pub(super) fn first_lanes(count: usize) -> u8 {
 /// A choice of lanes, in some order. It appends to a queue without a branch: all eight lanes are
 /// stored, the chosen ones first, and the queue grows by their number.
 #[derive(Clone, Copy)]
-pub(super) struct Permutation<S: Simd>(u32x8<S>);
+pub(crate) struct Permutation<S: Simd>(u32x8<S>);
 
 #[repr(align(32))]
 struct Table([[u32; WIDTH]; 256]);

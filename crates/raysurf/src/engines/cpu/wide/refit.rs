@@ -134,7 +134,8 @@ impl Node {
         let places = u32x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
         let (zero, one) = (u32x8::splat(simd, 0), u32x8::splat(simd, 1));
         let is_used = places.simd_lt(used as u32);
-        for (octant, depths) in [z + x + y, z - x + y, z + x - y, z - x - y].into_iter().enumerate() {
+        for (octant, depths) in [z + x + y, z - x + y, z + x - y, z - x - y].into_iter().enumerate()
+        {
             // These are in the depths' order, and no two are equal.
             let bits = depths.bits();
             let ordered = bits ^ ((zero - (bits >> 31)) | (1 << 31));
@@ -146,7 +147,8 @@ impl Node {
             let reversed = u32x8::splat(simd, (used as u32).wrapping_sub(1)) - ranks;
             for (octant, ranks) in [(octant, ranks), (7 - octant, reversed)] {
                 let entries = is_used.select(places << ((ranks & 7) << 2), zero).to_array();
-                self.orders[octant] = entries.into_iter().fold(Self::unused_order(used), u32::bitor);
+                self.orders[octant] =
+                    entries.into_iter().fold(Self::unused_order(used), u32::bitor);
             }
         }
     }
