@@ -30,5 +30,3 @@ def print_table(header: list[str], rows: list[list[str]]) -> None:
     for row in [header, ["---"] + ["---:"] * (len(header) - 1), *rows]:
         print("|", " | ".join(row), "|")
     print(flush=True)
-
-

@@ -166,7 +166,7 @@ impl Surface {
                     view.nearest_grid_into(grid, cells.start, &mut places)?
                 }
             }
-            places.iter().for_each(|&nearest| table.push(nearest));
+            table.append(&places);
             Ok(())
         })?;
         table.finish(py)

@@ -107,14 +107,16 @@ impl NearestTable {
         Ok(Self { triangles: reserved(rows)?, numbers })
     }
 
-    pub fn push(&mut self, nearest: Option<Nearest>) {
-        self.triangles.push(nearest.map_or(-1, |own| own.triangle.cast_signed()));
-        let nan = f64::NAN;
-        let numbers = match nearest {
+    pub fn append(&mut self, found: &[Option<Nearest>]) {
+        let triangle = |own: &Option<Nearest>| own.map_or(-1, |own| own.triangle.cast_signed());
+        self.triangles.extend(found.iter().map(triangle));
+        let numbers = |own: &Option<Nearest>| match *own {
             Some(Nearest { distance, point: [x, y, z], u, v, .. }) => [distance, x, y, z, u, v],
-            None => [f64::INFINITY, nan, nan, nan, nan, nan],
+            None => [f64::INFINITY, f64::NAN, f64::NAN, f64::NAN, f64::NAN, f64::NAN],
         };
-        self.numbers.iter_mut().zip(numbers).for_each(|(column, number)| column.push(number));
+        for (place, column) in self.numbers.iter_mut().enumerate() {
+            column.extend(found.iter().map(|own| numbers(own)[place]));
+        }
     }
 
     pub fn finish(self, py: Python<'_>) -> Table<'_> {

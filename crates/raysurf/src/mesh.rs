@@ -226,8 +226,10 @@ fn used_by(triangles: &[[u32; 3]], vertices: usize) -> Result<Vec<bool>, Error> 
     let mut used = vec![false; vertices];
     for (row, triangle) in triangles.iter().enumerate() {
         for &index in triangle {
-            *used.get_mut(index as usize).ok_or_else(|| Error::Index { row, index, vertices })? =
-                true;
+            match used.get_mut(index as usize) {
+                Some(is_used) => *is_used = true,
+                None => return Err(Error::Index { row, index, vertices }),
+            }
         }
     }
     Ok(used)

@@ -1,3 +1,4 @@
+use super::face::over_face;
 use super::foot::{Feature, order, support};
 use crate::Support;
 use crate::exact::dyadic::exactly;
@@ -37,7 +38,14 @@ impl<C: Fn(u32) -> [DVec3; 3], const EXACT: bool> Contest<C, EXACT> {
     #[inline(always)]
     pub fn enter(&mut self, triangle: u32) -> bool {
         let corners = (self.corners)(triangle);
-        let support = match support::<Estimate>(self.point, corners) {
+        // A kernel has no registers to spare for the shortcut.
+        let is_face = EXACT && over_face(self.point, corners).is_some();
+        let quickly = if is_face {
+            Some(Some(Support::FACE))
+        } else {
+            support::<Estimate>(self.point, corners)
+        };
+        let support = match quickly {
             Some(support) => support,
             None if EXACT => exact_support(self.point, corners),
             None => {

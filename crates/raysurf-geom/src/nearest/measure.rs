@@ -1,6 +1,7 @@
 //! A foot's numbers.
 
 use super::Foot;
+use super::face::over_face;
 use super::foot::{Feature, Gap, is_within};
 use crate::MAX_MAGNITUDE;
 use crate::exact::dyadic::{ExactNumber, exactly};
@@ -37,8 +38,9 @@ impl Foot {
         if radius < 4.0 * MAX_MAGNITUDE && !is_in_reach(point, feature, radius) {
             return None;
         }
+        let numbers = if feature.len == 3 { over_face(point, feature.corners) } else { None };
         let [distance, second, third] =
-            quickly(point, feature).unwrap_or_else(|| slowly(point, feature));
+            numbers.or_else(|| quickly(point, feature)).unwrap_or_else(|| slowly(point, feature));
         let second = second.clamp(0.0, 1.0) + 0.0;
         let third = third.clamp(0.0, 1.0 - second) + 0.0;
         let [a, b, c] = feature.corners;
@@ -48,8 +50,12 @@ impl Foot {
         } else if feature.len > 1 {
             foot = keep_coordinates(point, foot, feature);
         }
-        let weights = [1.0 - second - third, second, third];
-        let [u, v] = [1, 2].map(|corner| weights[(corner + 3 - feature.first) % 3]);
+        let first = 1.0 - second - third;
+        let (u, v) = match feature.first {
+            0 => (second, third),
+            1 => (first, second),
+            _ => (third, first),
+        };
         Some(Nearest {
             triangle: self.triangle,
             distance: distance.min(radius),

@@ -5,6 +5,7 @@
 
 mod ball;
 mod contest;
+mod face;
 mod foot;
 mod measure;
 mod shortlist;

@@ -27,6 +27,12 @@ impl Shortlist {
         Self { entries: const { [MaybeUninit::uninit(); ROOM] }, len: 0, reach }
     }
 
+    /// Empties it for another point.
+    #[inline(always)]
+    pub fn restart(&mut self, reach: f32) {
+        (self.len, self.reach) = (0, reach);
+    }
+
     /// The distance beyond which no triangle matters any more.
     #[inline(always)]
     pub fn reach(&self) -> f32 {

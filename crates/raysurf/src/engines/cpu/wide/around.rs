@@ -1,4 +1,6 @@
 //! Takes points through the tree from near to far, for their nearest triangles.
+//!
+//! A group of searches take turns. Each stops before a leaf, which is fetched while the others go on.
 
 use super::queues::index;
 use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree};
@@ -14,14 +16,19 @@ use raysurf_geom::nearest::{Ball, Contest, Foot, Shortlist};
 use raysurf_geom::{Lanes, Link};
 use std::ops::Range;
 
-/// The points whose f64 stage waits until all have been through the tree. Their triangles' corners
-/// are then fetched together.
-const GROUP: usize = 16;
+const GROUP: usize = 8;
 
-/// The subtrees that a search has put off, with the squares of their distances.
-struct Stack {
-    links: Vec<u32>,
-    squares: Vec<u32>,
+/// One point's way through the tree.
+struct Search<'a, C> {
+    ball: Ball,
+    /// The leaf that is being fetched, unless the search has ended.
+    leaf: Option<&'a Leaf>,
+    /// The subtrees that have been put off, and the squares of their distances.
+    links: &'a mut [u32],
+    squares: &'a mut [u32],
+    height: usize,
+    shortlist: Shortlist,
+    contest: Contest<C, true>,
 }
 
 impl WideTree {
@@ -34,90 +41,87 @@ impl WideTree {
         reach: f32,
         take: &mut dyn FnMut(Option<Foot>),
     ) {
-        let room = self.stack_size + WIDTH;
-        let mut stack = Stack { links: vec![0; room], squares: vec![0; room] };
         let corners = |triangle| mesh.corners(triangle);
-        let mut group = Vec::with_capacity(GROUP.min(rows.len()));
+        let room = self.stack_size + WIDTH;
+        let mut stacks = vec![0; 2 * room * GROUP.min(rows.len())];
+        let searches = stacks.chunks_mut(2 * room).map(|stack| {
+            let (links, squares) = stack.split_at_mut(room);
+            let ball = Ball::new(&mesh.frame, DVec3::ZERO);
+            let (shortlist, contest) = (Shortlist::new(reach), Contest::new(DVec3::ZERO, corners));
+            Search { ball, leaf: None, links, squares, height: 0, shortlist, contest }
+        });
+        let mut searches: Vec<_> = searches.collect();
         for rows in ranges(rows, GROUP) {
-            group.clear();
+            let group = &mut searches[..rows.len()];
             dispatch!(isa.0, simd => {
-                for row in rows {
+                for (search, row) in group.iter_mut().zip(rows) {
                     let point = sites.at(row);
-                    group.push((Shortlist::new(reach), Contest::new(point, corners)));
-                    let (shortlist, contest) = group.last_mut().expect("one was just pushed");
-                    self.search(simd, Ball::new(&mesh.frame, point), &mut stack, shortlist, contest);
-                    shortlist.triangles().for_each(|index| prefetch(mesh.triangles(), index as usize));
+                    search.ball = Ball::new(&mesh.frame, point);
+                    search.shortlist.restart(reach);
+                    search.contest = Contest::new(point, corners);
+                    (search.links[0], search.squares[0], search.height) = (0, 0, 1);
+                }
+                let mut is_going = true;
+                while std::mem::take(&mut is_going) {
+                    for search in group.iter_mut().filter(|own| own.leaf.is_some() | (own.height > 0)) {
+                        search.step(simd, self);
+                        is_going |= search.leaf.is_some();
+                    }
                 }
             });
-            prefetch_corners(mesh, group.iter().flat_map(|(shortlist, _)| shortlist.triangles()));
-            for (shortlist, contest) in &mut group {
+            prefetch_corners(mesh, group.iter().flat_map(|own| own.shortlist.triangles()));
+            for Search { shortlist, contest, .. } in group {
                 settle(shortlist, contest);
                 take(contest.best());
             }
         }
     }
+}
 
-    /// Goes to each node's nearest child first.
+impl<'a, C: Fn(u32) -> [DVec3; 3]> Search<'a, C> {
+    /// Tests its leaf, and goes on to the next one that matters, by each node's nearest child first.
     #[inline(always)]
-    fn search<S: Simd>(
-        &self,
-        simd: S,
-        ball: Ball,
-        stack: &mut Stack,
-        shortlist: &mut Shortlist,
-        contest: &mut Contest<impl Fn(u32) -> [DVec3; 3], true>,
-    ) {
-        let ball = ball.widen(|value| Floats::all(simd, value));
-        let mut limit = ball.limit(Floats::all(simd, shortlist.reach()));
-        let mut link = 0u32;
-        let mut height = 0;
-        loop {
-            if bytemuck::cast::<u32, Link>(link).is_leaf() {
-                self.leaves[index(link)].offer(simd, &ball, shortlist, contest);
-                limit = ball.limit(Floats::all(simd, shortlist.reach()));
-            } else {
-                let node = &self.nodes[link as usize];
+    fn step<S: Simd>(&mut self, simd: S, tree: &'a WideTree) {
+        let ball = self.ball.widen(|value| Floats::all(simd, value));
+        if let Some(leaf) = self.leaf.take() {
+            leaf.offer(simd, &ball, &mut self.shortlist, &mut self.contest);
+        }
+        let limit = ball.limit(Floats::all(simd, self.shortlist.reach()));
+        let is_within = |&square: &u32| f32::from_bits(square) <= limit.0[0];
+        let mut height = std::mem::take(&mut self.height);
+        'popping: while let Some(place) = self.squares[..height].iter().rposition(is_within) {
+            let mut link = self.links[place];
+            height = place;
+            while !bytemuck::cast::<u32, Link>(link).is_leaf() {
+                let node = &tree.nodes[link as usize];
                 let squares = node.squared_distances(simd, &ball);
-                let links: [u32; WIDTH] = bytemuck::cast(node.links);
-                let children: u32x8<_> = links.simd_into(simd);
+                let children =
+                    u32x8::simd_from(simd, bytemuck::cast::<_, [u32; WIDTH]>(node.links));
                 let within =
                     (squares.0.simd_le(limit.0) & !children.simd_eq(u32::MAX)).to_bitmask() as u8;
-                if within != 0 {
-                    let nearest = nearest_place(squares, within);
-                    link = links[nearest];
-                    let others = within & !(1 << nearest);
-                    let (permutation, count) = Permutation::of(simd, others);
-                    store(permutation.apply(children), &mut stack.links, height);
-                    store(permutation.apply(squares.bits()), &mut stack.squares, height);
-                    height += count;
-                    self.prefetch(links[nearest_place(squares, others)]);
-                    continue;
+                if within == 0 {
+                    continue 'popping;
                 }
+                let nearest = nearest_place(squares);
+                link = bytemuck::cast(node.links[nearest]);
+                let (permutation, count) = Permutation::of(simd, within & !(1 << nearest));
+                store(permutation.apply(children), self.links, height);
+                store(permutation.apply(squares.bits()), self.squares, height);
+                height += count;
             }
-            let is_within = |&square: &u32| f32::from_bits(square) <= limit.0[0];
-            let Some(place) = stack.squares[..height].iter().rposition(is_within) else { return };
-            (link, height) = (stack.links[place], place);
-        }
-    }
-
-    #[inline(always)]
-    fn prefetch(&self, link: u32) {
-        if bytemuck::cast::<u32, Link>(link).is_leaf() {
-            prefetch(&self.leaves, index(link));
-        } else {
-            prefetch(&self.nodes, index(link));
+            prefetch(&tree.leaves, index(link));
+            (self.leaf, self.height) = (Some(&tree.leaves[index(link)]), height);
+            return;
         }
     }
 }
 
-/// The place with the least square, or nearly so, of those in `places`. Any place if there are none.
+/// The place with the least square, or nearly so. That of an unused place is infinite, and they come last.
 #[inline(always)]
-fn nearest_place<S: Simd>(squares: Floats<S>, places: u8) -> usize {
-    let simd = squares.0.simd;
-    let numbers = u32x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
-    let is_out = ((u32x8::splat(simd, places.into()) >> numbers) & 1) - 1;
+fn nearest_place<S: Simd>(squares: Floats<S>) -> usize {
+    let numbers = u32x8::simd_from(squares.0.simd, [0, 1, 2, 3, 4, 5, 6, 7]);
     // Squares have no sign, so their bits are in their order.
-    let keys = (squares.bits() & !7) | numbers | is_out;
+    let keys = (squares.bits() & !7) | numbers;
     keys.to_array().into_iter().fold(u32::MAX, u32::min) as usize % WIDTH
 }
 
