@@ -63,32 +63,58 @@ impl Ray {
 
     /// The order in which the ray meets two triangles, both of which it does meet.
     pub fn order(&self, a: [DVec3; 3], b: [DVec3; 3]) -> Ordering {
-        let position = |corners| position(&self.determinants(corners)?);
+        let position = |corners| {
+            let (position, is_bounded) = position(&self.determinants(corners)?);
+            is_bounded.then_some(position)
+        };
         let quickly = || (position(a)? - position(b)?).sign();
         quickly().unwrap_or_else(|| exactly!(exact_order(self, a, b)))
     }
 
-    /// Measures a triangle that the ray is known to meet. `t` is within 1e-9 of its own magnitude,
-    /// and is an end of the range if that end is on the triangle.
+    /// Measures a triangle that the ray is known to meet, and gives the distance, which is negative
+    /// behind the origin. `t` is within 1e-9 of its own magnitude, and is an end of the range if that
+    /// end is on the triangle.
     #[inline]
-    pub fn measure(&self, corners: [DVec3; 3]) -> Measures {
-        let measures = self.quick_measures(corners);
-        let Measures { t, u, v, point, side } =
-            measures.unwrap_or_else(|| exactly!(exact_measures(self, corners)));
-        let t = t.max(self.range[0]).min(self.range[1]) + 0.0;
-        let is_still = self.direction.cmpeq(DVec3::ZERO);
-        Measures {
-            t,
-            u,
-            v,
-            point: into_box(DVec3::select(is_still, self.origin, point), corners),
-            side,
+    pub fn measure(&self, corners: [DVec3; 3]) -> (Measures, f64) {
+        if let (measures, distance, true) = self.estimate(corners, libm::sqrt) {
+            return (measures, distance);
         }
+        let mut measures = exactly!(exact_measures(self, corners));
+        measures.t = measures.t.max(self.range[0]).min(self.range[1]) + 0.0;
+        measures.point = self.settled(measures.point, corners);
+        (measures, self.distance(&measures))
     }
 
-    /// The distance from the origin to a hit, which is negative behind the origin.
-    #[inline]
-    pub fn distance(&self, hit: &Measures) -> f64 {
+    /// [`measure`](Self::measure) without a branch, for vectorised loops, and whether f64 could be
+    /// trusted with it.
+    #[inline(always)]
+    pub fn estimate(
+        &self,
+        corners: [DVec3; 3],
+        sqrt: impl Fn(f64) -> f64,
+    ) -> (Measures, f64, bool) {
+        let determinants = Determinants::along(self.origin, self.direction, corners);
+        let (Bounded { value: t, error }, is_bounded) = position(&determinants);
+        let square = self.direction.length_squared();
+        let is_trusted = is_bounded
+            & (square > 1e-200)
+            & (square <= MAX_MAGNITUDE * MAX_MAGNITUDE)
+            & determinants.has_accurate_weights()
+            & (error < t.abs() * (0.25 * Determinants::T_ACCURACY))
+            & (t - self.range[0] > 2.0 * error)
+            & (self.range[1] - t > 2.0 * error);
+        let ([_, u, v], _) = determinants.parameters();
+        let point = self.settled(self.origin + self.direction * t, corners);
+        (Measures { t, u, v, point, side: determinants.side() }, t * sqrt(square), is_trusted)
+    }
+
+    /// Keeps a hit's point on the ray's line along any axis that it is square to, and in its triangle's box.
+    #[inline(always)]
+    fn settled(&self, point: DVec3, corners: [DVec3; 3]) -> DVec3 {
+        into_box(DVec3::select(self.direction.cmpeq(DVec3::ZERO), self.origin, point), corners)
+    }
+
+    fn distance(&self, hit: &Measures) -> f64 {
         // A t that has left the normal numbers has lost digits, which the point still has.
         let (way, factor) = match hit.t.is_normal() {
             true => (self.direction, hit.t),
@@ -146,32 +172,18 @@ impl Ray {
         [first, height(if is_point_on_plane { f64::INFINITY } else { greatest })]
     }
 
-    #[inline(always)]
-    fn quick_measures(&self, corners: [DVec3; 3]) -> Option<Measures> {
-        let determinants = self.determinants(corners)?;
-        let Bounded { value: t, error } = position(&determinants)?;
-        let is_clear = |end: f64| (t - end).abs() > 2.0 * error;
-        let is_trusted = determinants.has_accurate_weights()
-            & (error < t.abs() * (0.25 * Determinants::T_ACCURACY))
-            & is_clear(self.range[0])
-            & is_clear(self.range[1]);
-        let ([_, u, v], _) = determinants.parameters();
-        let point = self.origin + self.direction * t;
-        is_trusted.then_some(Measures { t, u, v, point, side: determinants.side() })
-    }
-
     fn meeting<N: Number>(&self, corners: [DVec3; 3]) -> Meeting<N> {
         Meeting::new(self.origin, Vector(self.direction.to_array().map(N::new)), corners)
     }
 }
 
-/// A line's t at the triangle's plane. Unlike a segment's, it can have any magnitude.
+/// A line's t at the triangle's plane, and whether its bound holds. Unlike a segment's, it can have any magnitude.
 #[inline(always)]
-fn position(&Determinants { divisor, t, .. }: &Determinants) -> Option<Bounded> {
+fn position(&Determinants { divisor, t, .. }: &Determinants) -> (Bounded, bool) {
     let least_divisor = divisor.value.abs() - divisor.error;
     let value = t.value / divisor.value;
     let error = (t.error + value.abs() * divisor.error) / least_divisor + f64::MIN_POSITIVE;
-    (least_divisor > 0.0).then_some(Bounded { value, error })
+    (Bounded { value, error }, least_divisor > 0.0)
 }
 
 /// The sign of the height over the plane at `end`, which may be infinite.

@@ -63,8 +63,8 @@ impl Hit {
 
     #[inline]
     pub(crate) fn on_ray(triangle: u32, ray: &Ray, corners: [DVec3; 3]) -> Self {
-        let measures = ray.measure(corners);
-        Self::new(triangle, measures, ray.distance(&measures))
+        let (measures, distance) = ray.measure(corners);
+        Self::new(triangle, measures, distance)
     }
 
     #[inline(always)]

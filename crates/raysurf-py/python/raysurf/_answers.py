@@ -16,7 +16,12 @@ TABLES: dict[str, Any] = {
     **dict.fromkeys(["pieces", "polyline_pieces"], Pieces),
     "nearest": Nearest,
 }
-_INTEGERS = {"segment": np.int64, "polyline": np.int64, "triangle": np.int32, "location": np.uint8}
+_INTEGERS: dict[str, type[np.generic]] = {
+    "segment": np.int64,
+    "polyline": np.int64,
+    "triangle": np.int32,
+    "location": np.uint8,
+}
 
 
 def columns(query: Query) -> dict[str, type[np.generic]]:

@@ -6,8 +6,8 @@ use super::simd::Isa;
 use crate::mesh::Mesh;
 use crate::{Error, Field, Hit, HitColumns, Hits, Side};
 use fearless_simd::dispatch;
-use raysurf_geom::measure;
 use raysurf_geom::moller_trumbore::Determinants;
+use raysurf_geom::{Ray, measure};
 
 /// Few enough for the columns to stay in the first-level cache.
 const BLOCK: usize = PACKET / 4;
@@ -15,7 +15,9 @@ const BLOCK: usize = PACKET / 4;
 /// Columns for the pairs, so that their arithmetic vectorises.
 #[derive(Default)]
 pub(super) struct Measurer {
+    /// Starts and ends, or origins and directions.
     segments: [PointColumns; 2],
+    ranges: [Column<f64>; 2],
     corners: [PointColumns; 3],
     parameters: PointColumns,
     points: PointColumns,
@@ -184,6 +186,9 @@ impl Measurer {
         packet: &Packet,
         block: &[Pair],
     ) {
+        if packet.has_figures() {
+            return self.compute_for_rays(isa, mesh, packet, block);
+        }
         let Self {
             segments: [starts, ends],
             corners: [a, b, c],
@@ -194,9 +199,6 @@ impl Measurer {
             trusted,
             ..
         } = self;
-        if packet.has_figures() {
-            return trusted.0[..block.len()].fill(0);
-        }
         dispatch!(isa.0, _ => {
             for (row, pair) in block.iter().enumerate().take(BLOCK) {
                 let segment = packet.segment(pair.member as usize % PACKET);
@@ -219,6 +221,37 @@ impl Measurer {
                     points.set(row, measure::point(segment, corners, t));
                     distances.0[row] = measure::distance(segment, t, f64::sqrt);
                 }
+            }
+        });
+    }
+
+    fn compute_for_rays(&mut self, isa: Isa, mesh: &Mesh, packet: &Packet, block: &[Pair]) {
+        let Self {
+            segments: [origins, directions],
+            ranges: [least, greatest],
+            corners: [a, b, c],
+            ..
+        } = self;
+        dispatch!(isa.0, _ => {
+            for (row, pair) in block.iter().enumerate().take(BLOCK) {
+                let ray = packet.ray(pair.member as usize).expect("no other figure has hits");
+                let corners = mesh.corners(pair.triangle);
+                origins.set(row, ray.origin);
+                directions.set(row, ray.direction);
+                [least.0[row], greatest.0[row]] = ray.range;
+                a.set(row, corners[0]);
+                b.set(row, corners[1]);
+                c.set(row, corners[2]);
+            }
+            for row in 0..block.len().next_multiple_of(8).min(BLOCK) {
+                let range = [least.0[row], greatest.0[row]];
+                let ray = Ray { origin: origins.get(row), direction: directions.get(row), range };
+                let (found, distance, is_trusted) = ray.estimate([a.get(row), b.get(row), c.get(row)], f64::sqrt);
+                self.parameters.set(row, [found.t, found.u, found.v]);
+                self.points.set(row, found.point);
+                self.distances.0[row] = distance;
+                self.sides.0[row] = found.side.sign();
+                self.trusted.0[row] = is_trusted.into();
             }
         });
     }

@@ -8,7 +8,7 @@ use crate::{Error, Hit, MAX_MAGNITUDE, Points, Segments};
 use fearless_simd::dispatch;
 use glam::{DVec3, Vec3};
 use raysurf_geom::query::Referee;
-use raysurf_geom::{Frame, Probe};
+use raysurf_geom::{Frame, Probe, Ray};
 use std::ops::Range;
 
 /// The most segments in a packet. They are its members, numbered from 0.
@@ -197,6 +197,11 @@ impl Packet {
         !self.figures.is_empty()
     }
 
+    #[inline(always)]
+    pub fn ray(&self, member: usize) -> Option<&Ray> {
+        if let Some(Figure::Ray(ray)) = self.figures.get(member) { Some(ray) } else { None }
+    }
+
     /// A member's probe, or `None` if it cannot meet the scene.
     #[inline]
     pub fn probe(&self, frame: &Frame, member: usize) -> Option<Probe> {
@@ -220,9 +225,9 @@ impl Packet {
     /// Measures any hit of a member, without vector instructions.
     #[inline]
     pub fn hit(&self, mesh: &Mesh, member: usize, triangle: u32) -> Hit {
-        match self.figures.get(member) {
-            Some(Figure::Ray(ray)) => Hit::on_ray(triangle, ray, mesh.corners(triangle)),
-            _ => Hit::measure(triangle, self.segment(member), mesh.corners(triangle)),
+        match self.ray(member) {
+            Some(ray) => Hit::on_ray(triangle, ray, mesh.corners(triangle)),
+            None => Hit::measure(triangle, self.segment(member), mesh.corners(triangle)),
         }
     }
 }
