@@ -1,15 +1,16 @@
 """Results whose columns are Dask arrays."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
-from typing_extensions import Self
 
 from ._results import HitColumns, Hits, Nearest, OnTriangles, PieceColumns, Pieces, Table
 
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
 Computed = TypeVar("Computed")
-Lazy = TypeVar("Lazy", bound="LazyTable[Any]")
 
 
 class LazyTable(Table[Any], Generic[Computed]):
@@ -23,7 +24,7 @@ class LazyTable(Table[Any], Generic[Computed]):
         make: Callable[..., Computed] = self._computed
         return make(dask.compute(dict(self), **options)[0])
 
-    def persist(self, **options: Any) -> Self:
+    def persist(self, **options: Any) -> "Self":
         """Runs the query and keeps the columns on the workers, as `dask.persist` does."""
         import dask
 
