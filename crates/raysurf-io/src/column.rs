@@ -76,6 +76,8 @@ pub enum Value<'a> {
     Integer(i64),
     /// `float64` in NumPy, and enough digits in CSV to read back the same.
     Float(f64),
+    /// In a column of floats: an empty cell in CSV, and NaN in NumPy.
+    Missing,
     /// The column's choice with this index, written as text.
     Choice(usize),
     /// Unicode in NumPy. In CSV, what a spreadsheet would run as a formula gets a `'` before it.
@@ -88,7 +90,7 @@ impl Value<'_> {
         match self {
             Self::Bool(_) => Kind::Bool,
             Self::Integer(_) => Kind::Integer,
-            Self::Float(_) => Kind::Float,
+            Self::Float(_) | Self::Missing => Kind::Float,
             Self::Choice(_) => Kind::Choice,
             Self::Text(_) => Kind::Text,
         }

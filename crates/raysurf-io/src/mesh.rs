@@ -1,9 +1,10 @@
 //! Surfaces, whatever their format.
 
 use crate::Coordinates;
+use crate::parts::Parts;
 
 /// A surface as its file has it. Every coordinate is valid and every index is in range.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Mesh {
     /// The vertices, in the file's order. Equal ones are not merged.
@@ -12,11 +13,20 @@ pub struct Mesh {
     pub triangles: Vec<[u32; 3]>,
     /// What the user should know about how the file was read: a line each, without its name.
     pub notices: Vec<String>,
+    pub(crate) parts: Parts,
+}
+
+/// How the file divides its faces into parts makes no difference.
+impl PartialEq for Mesh {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.vertices, &self.triangles, &self.notices)
+            == (&other.vertices, &other.triangles, &other.notices)
+    }
 }
 
 impl Mesh {
     pub(crate) fn new(vertices: Coordinates, triangles: Vec<[u32; 3]>) -> Self {
-        Self { vertices, triangles, notices: Vec::new() }
+        Self { vertices, triangles, notices: Vec::new(), parts: Parts::default() }
     }
 }
 

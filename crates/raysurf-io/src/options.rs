@@ -9,9 +9,11 @@ use crate::Error;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct TableOptions {
-    /// The columns of the coordinates, each by its name or its number from 1.
+    /// The columns of the coordinates, each by its name or its number from 1. A
+    /// [`RecordReader`](crate::RecordReader) also takes `ROLE=NAME`.
     pub columns: Vec<String>,
-    /// Columns to read as text, given in the same way.
+    /// Columns to read as text, given in the same way. `all` stands for every column, unless one has
+    /// that name.
     pub keep: Vec<String>,
     /// The encoding of a file that is neither UTF-8 nor UTF-16.
     pub encoding: Option<Encoding>,

@@ -7,7 +7,7 @@ use crate::stream::{Stream, Text};
 use crate::{Coordinates, Error, Kept, TableOptions, delimited, npy};
 
 /// A chunk ends early once its kept text averages more than this for each row that was asked for.
-const KEPT_BYTES_PER_ROW: usize = 64;
+pub(crate) const KEPT_BYTES_PER_ROW: usize = 64;
 
 #[derive(Debug)]
 pub(crate) enum Rows<const N: usize> {
@@ -23,29 +23,13 @@ impl<const N: usize> Rows<N> {
         options: &TableOptions,
     ) -> Result<Self, Error> {
         let stream = Stream::open(path)?;
-        let problem = match stream.start() {
-            start if start.starts_with(npy::MAGIC) => {
-                options.refuse_columns(path)?;
-                return Ok(Self::Array(npy::Reader::new(stream, names)?.into()));
-            }
-            [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-                "the file is a workbook or an archive; save the table as CSV, or the array as .npy"
-            }
-            [0x1f, 0x8b, ..] => "the file is compressed; unpack it, or pipe it to /dev/stdin",
-            _ if crate::extension(path) == "npy" => "the file does not start as a NumPy array does",
-            _ => {
-                let text = Text::new(stream, options.encoding.map(|encoding| encoding.0));
-                match text.and_then(|text| delimited::Reader::new(Lines::new(text), names, options))
-                {
-                    Err(_) if crate::surfaces::has_extension(path) => {
-                        "the file is a surface, where a table or an array is expected; \
-                         give the surfaces first, and the segments or points last"
-                    }
-                    table => return Ok(Self::Table(table?.into())),
-                }
-            }
-        };
-        Err(Error::invalid(path, problem))
+        if stream.start().starts_with(npy::MAGIC) {
+            options.refuse_columns(path)?;
+            return Ok(Self::Array(npy::Reader::new(stream, names)?.into()));
+        }
+        let table =
+            open_table(stream, options, |lines| delimited::Reader::new(lines, names, options));
+        Ok(Self::Table(table?.into()))
     }
 
     /// Reads up to `limit` more rows. A row has one point for each of `lists`, which are refilled.
@@ -92,6 +76,33 @@ impl<const N: usize> Rows<N> {
             Self::Table(table) => table.rewind(),
         }
     }
+}
+
+/// Gives `start` the lines of a text table, or says what else the file is.
+pub(crate) fn open_table<T>(
+    stream: Stream,
+    options: &TableOptions,
+    start: impl FnOnce(Lines) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let path = stream.path.clone();
+    let problem = match stream.start() {
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            "the file is a workbook or an archive; save the table as CSV, or the array as .npy"
+        }
+        [0x1f, 0x8b, ..] => "the file is compressed; unpack it, or pipe it to /dev/stdin",
+        _ if crate::extension(&path) == "npy" => "the file does not start as a NumPy array does",
+        _ => {
+            let text = Text::new(stream, options.encoding.map(|encoding| encoding.0));
+            match text.and_then(|text| start(Lines::new(text))) {
+                Err(_) if crate::surfaces::has_extension(&path) => {
+                    "the file is a surface, where a table or an array is expected; \
+                     give the surfaces first, and the segments or points last"
+                }
+                table => return table,
+            }
+        }
+    };
+    Err(Error::invalid(&path, problem))
 }
 
 pub(crate) fn fraction(done: u64, total: u64) -> f64 {

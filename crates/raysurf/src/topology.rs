@@ -3,6 +3,7 @@
 use crate::mesh::{Mesh, bounds_of};
 use crate::solid::{Adjacency, Sets};
 use crate::{Error, Surface};
+use glam::DVec3;
 use raysurf_geom::Exact;
 use raysurf_geom::parity::has_area;
 
@@ -106,6 +107,19 @@ impl Surface {
         let mut gaps: Vec<_> = gaps.collect();
         gaps.sort_by_key(|gap| std::cmp::Reverse(gap.edges.len()));
         gaps
+    }
+
+    /// Whether it looks like a terrain or a fault, and not like a solid with gaps: one gap reaches
+    /// across nine tenths of both longer sides of its box. This takes about as long as a build.
+    pub fn is_sheet(&self) -> bool {
+        let size = |[low, high]: [[f64; 3]; 2]| DVec3::from(high) - DVec3::from(low);
+        let whole = size(self.bounds().unwrap_or_default());
+        let least = 0.9 * whole;
+        let shortest = whole.min_position();
+        let spans = |gap: &Gap| {
+            (0..3).all(|axis| axis == shortest || size(gap.bounds)[axis] >= least[axis])
+        };
+        self.gaps().iter().any(spans)
     }
 
     /// Why [parity](crate::InsideRule::Parity) may not give the inside that a user expects, if it may

@@ -10,8 +10,8 @@ use crate::error::quoted;
 use crate::{Error, Place, TableOptions};
 
 /// The most lines with text in them that may stand above the first row.
-const MOST_LINES: usize = 100;
-const LONGEST_HEADER: usize = 1 << 20;
+pub(super) const MOST_LINES: usize = 100;
+pub(super) const LONGEST_HEADER: usize = 1 << 20;
 
 /// Gives the layout, and whether the current record is its first row.
 pub(super) fn find(
@@ -64,13 +64,13 @@ pub(super) fn find(
     found.map(|layout| (layout, false)).ok_or_else(|| failure(search.no_header_error()))
 }
 
-fn has_open_quote(text: &[u8]) -> bool {
+pub(super) fn has_open_quote(text: &[u8]) -> bool {
     memchr::memchr_iter(b'"', text).count() % 2 == 1
         && b",;\t".iter().any(|&separator| fields::split(text, separator).err() == Some(UNCLOSED))
 }
 
 /// Reads Excel's `sep=;`.
-fn declared_separator(text: &[u8]) -> Option<u8> {
+pub(super) fn declared_separator(text: &[u8]) -> Option<u8> {
     match text.strip_prefix(b"\"").unwrap_or(text).split_at_checked(4)? {
         (start, [separator, ..]) if start.eq_ignore_ascii_case(b"sep=") => Some(*separator),
         _ => None,

@@ -1,12 +1,13 @@
 //! A line at the top of a table, and the layout of the rows that follows from it.
 
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use super::fields::{self, Field, filled_width};
 use super::names::{self, Mismatch};
 use super::numbers::is_number;
-use crate::TableOptions;
 use crate::error::quoted;
+use crate::{Kept, TableOptions};
 
 pub(super) const NAME_THE_ENCODING: &str =
     "give the file's code page with --encoding, such as windows-1252";
@@ -129,14 +130,21 @@ impl Layout {
         let problem = |problem| (line.number, problem);
 
         // Only a segment's two ends may share a column.
-        if coordinates.chunks(3).any(|at| at[0] == at[1] || at[1] == at[2] || at[0] == at[2]) {
+        if coordinates.chunks_exact(3).any(|at| at[0] == at[1] || at[1] == at[2] || at[0] == at[2])
+        {
             return Err(problem("--columns has the same column for two axes".into()));
         }
-        let kept = names::choose(&header, &options.keep).map_err(|mismatch| match mismatch {
+        let kept = match (names::choose(&header, &options.keep), &options.keep[..]) {
+            (Err(Mismatch::Missing { .. }), [word]) if word.trim().eq_ignore_ascii_case("all") => {
+                Ok((0..filled_width(&fields)).collect())
+            }
+            (chosen, _) => chosen,
+        };
+        let kept = kept.map_err(|mismatch| match mismatch {
             Mismatch::Ambiguous(why) => problem(why),
             Mismatch::Missing { name, .. } => problem(format!(
                 "no column {name} to keep in {}; --keep takes names from the header, \
-                 or numbers from 1{}",
+                 numbers from 1, or all{}",
                 quoted(&line.text),
                 line.encoding_advice()
             )),
@@ -154,4 +162,42 @@ impl Layout {
         let width = needed.fold(filled_width(&fields), usize::max)..=fields.len();
         Ok(Self { separator, coordinates, names, kept, kept_names, width })
     }
+
+    /// Checks a row's number of fields. It `has_surplus` if one beyond the header's has a value. The
+    /// first row, if this is not it, may have ended in separators that the header lacks.
+    #[inline]
+    pub(super) fn check_width(
+        &self,
+        found: usize,
+        has_surplus: bool,
+        first_width: Option<usize>,
+    ) -> Result<(), String> {
+        let expected = *self.width.start();
+        let is_padded = found > expected && first_width.is_none_or(|first| first == found);
+        if !has_surplus && (self.width.contains(&found) || is_padded) {
+            return Ok(());
+        }
+        let advice = match self.separator {
+            b',' if found > expected => "; a number or a text with a comma needs quotes",
+            _ => "",
+        };
+        Err(format!("expected {expected} fields, but found {found}{advice}"))
+    }
+
+    /// Appends a row's kept fields, or none if one is bad.
+    pub(super) fn keep(&self, fields: &[Field], kept: &mut Kept) -> Result<(), String> {
+        for (&at, name) in self.kept.iter().zip(&self.kept_names) {
+            text_of(name, fields[at])?;
+        }
+        self.kept.iter().flat_map(|&at| fields[at].text()).for_each(|text| kept.push(&text));
+        Ok(())
+    }
+}
+
+/// The text of the field in the column `name`.
+pub(super) fn text_of<'a>(name: &str, field: Field<'a>) -> Result<Cow<'a, str>, String> {
+    field.text().ok_or_else(|| {
+        let (name, text) = (name.escape_debug(), quoted(field.bytes));
+        format!("{name} is {text}, which cannot be decoded; {NAME_THE_ENCODING}")
+    })
 }

@@ -2,13 +2,18 @@
 
 mod fields;
 mod header;
+mod kinds;
 mod layout;
 mod names;
 mod numbers;
+mod roles;
 
 use fields::{Records, UNCLOSED};
-use layout::{Layout, NAME_THE_ENCODING};
+use layout::Layout;
 use numbers::Notation;
+
+pub use kinds::TableKind;
+pub(crate) use roles::RoleReader;
 
 use crate::error::quoted;
 use crate::lines::Lines;
@@ -70,7 +75,12 @@ impl<const N: usize> Reader<N> {
                 match rows.parse(records.text(), records.line, kept) {
                     Ok(row) => return Ok(Some(row)),
                     Err(problem) if problem == UNCLOSED && records.extend()? => {}
-                    Err(_) if rows.reconsider(records.text(), records.line) => {}
+                    Err(_)
+                        if rows.notation.reconsider_row(
+                            &rows.layout,
+                            records.text(),
+                            records.line,
+                        ) => {}
                     Err(problem) => break problem,
                 }
             };
@@ -88,6 +98,15 @@ impl<const N: usize> Reader<N> {
 /// start a hole's name, or a spreadsheet's #N/A.
 fn is_remark(text: &[u8]) -> bool {
     matches!(text, b"#" | [b'#', b' ' | b'#', ..] | b"```")
+}
+
+/// `label` is a row's first field.
+#[inline]
+fn refuse_totals(label: &[u8]) -> Result<(), String> {
+    match TOTALS.iter().any(|total| label.eq_ignore_ascii_case(total)) {
+        true => Err(format!("{} marks a row of sums; remove it", quoted(label))),
+        false => Ok(()),
+    }
 }
 
 /// Turns records into rows.
@@ -132,25 +151,16 @@ impl<const N: usize> Rows<N> {
             } else {
                 let field;
                 (field, rest) = fields::first(text, self.layout.separator)?;
-                let label = field.bytes;
-                if found == 0 && TOTALS.iter().any(|total| label.eq_ignore_ascii_case(total)) {
-                    return Err(format!("{} marks a row of sums; remove it", quoted(label)));
+                if found == 0 {
+                    refuse_totals(field.bytes)?;
                 }
-                has_surplus |= found >= self.slots.len() && !label.is_empty();
+                has_surplus |= found >= self.slots.len() && !field.bytes.is_empty();
             }
             found += 1;
         }
-        let expected = *self.layout.width.start();
-        let is_padded = found > expected && self.first_width.is_none_or(|first| first == found);
-        if has_surplus || !(self.layout.width.contains(&found) || is_padded) {
-            let advice = match self.layout.separator {
-                b',' if found > expected => "; a number or a text with a comma needs quotes",
-                _ => "",
-            };
-            return Err(format!("expected {expected} fields, but found {found}{advice}"));
-        }
+        self.layout.check_width(found, has_surplus, self.first_width)?;
         if !self.layout.kept.is_empty() {
-            self.keep(record, kept)?;
+            self.layout.keep(&fields::split(record, self.layout.separator)?, kept)?;
         }
         self.first_width.get_or_insert(found);
         self.count += 1;
@@ -176,25 +186,5 @@ impl<const N: usize> Rows<N> {
         }
         let (field, rest) = fields::first(text, separator)?;
         Ok((self.notation.parse(name, field.bytes, line)?, rest))
-    }
-
-    /// Whether one of the record's coordinates shows that the decimal mark was guessed wrongly from
-    /// an earlier one, so that the record should be parsed again.
-    fn reconsider(&mut self, record: &[u8], line: u64) -> bool {
-        let fields = fields::split(record, self.layout.separator).unwrap_or_default();
-        let mut coordinates = self.layout.coordinates.iter().flat_map(|&at| fields.get(at));
-        coordinates.any(|field| self.notation.reconsider(field.bytes, line))
-    }
-
-    fn keep(&self, record: &[u8], kept: &mut Kept) -> Result<(), String> {
-        let fields = fields::split(record, self.layout.separator)?;
-        let mut columns = self.layout.kept.iter().zip(&self.layout.kept_names);
-        if let Some((&at, name)) = columns.find(|&(&at, _)| fields[at].text().is_none()) {
-            let name = name.escape_debug();
-            let text = quoted(fields[at].bytes);
-            return Err(format!("{name} is {text}, which cannot be decoded; {NAME_THE_ENCODING}"));
-        }
-        self.layout.kept.iter().flat_map(|&at| fields[at].text()).for_each(|text| kept.push(&text));
-        Ok(())
     }
 }

@@ -41,7 +41,7 @@ const SEGMENTS: &[&[&str]] = &[
 ];
 const UNITS: &[&str] = &[
     "m", "metre", "metres", "meter", "meters", "mm", "cm", "km", "ft", "feet", "foot", "usft",
-    "masl", "mrl", "unit", "units",
+    "masl", "mrl", "unit", "units", "deg", "degree", "degrees", "°",
 ];
 
 /// The words of a name in lower case, without what it has in brackets.
@@ -52,7 +52,7 @@ fn words(name: &str) -> Vec<String> {
 }
 
 /// A name without its letter case, punctuation and unit: `From X (m)` is `fromx`.
-fn bare(name: &str) -> String {
+pub(super) fn bare(name: &str) -> String {
     let mut words = words(name);
     if words.len() > 1 && words.last().is_some_and(|last| UNITS.contains(&last.as_str())) {
         words.pop();
@@ -112,6 +112,17 @@ pub(super) fn recognise(header: &[String], wanted: &[&str]) -> Result<Vec<usize>
     });
     let problem = format!("the coordinates may be {one} or {other}; choose with --columns");
     Err(Mismatch::Ambiguous(problem))
+}
+
+/// The only column with one of the usual names for a point's `axis`, if there is just one.
+pub(super) fn lone_axis(header: &[String], axis: usize) -> Option<usize> {
+    let fits = |name: &str| {
+        let tags =
+            AXES[axis][0].iter().flat_map(|own| [name.strip_prefix(own), name.strip_suffix(own)]);
+        tags.flatten().any(|tag| POINTS.contains(&&[tag][..]))
+    };
+    let mut columns = (0..header.len()).filter(|&at| fits(&bare(&header[at])));
+    columns.next().filter(|_| columns.next().is_none())
 }
 
 /// The column that `choice` means, if that is a number from 1.

@@ -1,5 +1,7 @@
 //! Numbers with either decimal mark, and with marks between thousands.
 
+use super::fields;
+use super::layout::Layout;
 use crate::DecimalMark::{self, Comma, Point};
 use crate::coordinates;
 use crate::error::quoted;
@@ -82,9 +84,31 @@ impl Notation {
         coordinates::check(name, number)
     }
 
+    /// [`parse`](Self::parse), with a shortcut for a plain number.
+    #[inline]
+    pub(super) fn parse_quickly(
+        &mut self,
+        name: &str,
+        text: &[u8],
+        line: u64,
+    ) -> Result<f64, String> {
+        match fast_float2::parse(text) {
+            Ok(value) if self.is_plain(text) => coordinates::check(name, value),
+            _ => self.parse(name, text, line),
+        }
+    }
+
+    /// Whether one of the record's coordinates shows that the decimal mark was guessed wrongly from
+    /// an earlier one, so that the record should be parsed again.
+    pub(super) fn reconsider_row(&mut self, layout: &Layout, record: &[u8], line: u64) -> bool {
+        let fields = fields::split(record, layout.separator).unwrap_or_default();
+        let mut coordinates = layout.coordinates.iter().flat_map(|&at| fields.get(at));
+        coordinates.any(|field| self.reconsider(field.bytes, line))
+    }
+
     /// Drops a guess that was made on this `line`, if `text` from the same line shows that the mark
     /// separates thousands, as in `512.295;7.431.195`. True if the line should be read again.
-    pub(super) fn reconsider(&mut self, text: &[u8], line: u64) -> bool {
+    fn reconsider(&mut self, text: &[u8], line: u64) -> bool {
         let (other, guessed) = if self.mark == Some(Point) { (Comma, b'.') } else { (Point, b',') };
         let shows_groups = self.evidence_line == line
             && !self.has_groups

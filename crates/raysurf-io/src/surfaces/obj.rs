@@ -3,6 +3,7 @@
 use super::polygon::{self, Splitter};
 use crate::error::quoted;
 use crate::lines::Lines;
+use crate::parts::Parts;
 use crate::{Coordinates, Error, Mesh, Place, words};
 
 pub(super) fn read(mut lines: Lines) -> Result<Mesh, Error> {
@@ -31,7 +32,11 @@ pub(super) fn read(mut lines: Lines) -> Result<Mesh, Error> {
         obj.finish(&face)
             .map_err(|problem| Error::invalid(lines.path(), problem).at(Place::Line(face.line)))?;
     }
-    Ok(Mesh::new(Coordinates::F64(obj.vertices), obj.triangles))
+    let len = obj.triangles.len();
+    let is_by_group = !obj.objects.are_several(len)
+        && (obj.groups.are_several(len) || obj.objects.runs(len).all(|run| run.0.is_none()));
+    let parts = if is_by_group { obj.groups } else { obj.objects };
+    Ok(Mesh { parts, ..Mesh::new(Coordinates::F64(obj.vertices), obj.triangles) })
 }
 
 /// A name or a Windows path may end in a backslash that does not continue the line.
@@ -46,6 +51,8 @@ struct Obj {
     splitter: Splitter,
     corners: Vec<u32>,
     early_faces: Vec<EarlyFace>,
+    objects: Parts,
+    groups: Parts,
 }
 
 /// A face that comes before one of its vertices. Its triangles' places are reserved.
@@ -63,6 +70,8 @@ impl Obj {
             b"f" | b"fo" => self.face(words, line)?,
             b"surf" => return Err("free-form surfaces are not supported; export a mesh".into()),
             b"call" => return Err("including another file is not supported".into()),
+            b"o" => self.objects.resume(statement[1..].trim_ascii(), self.triangles.len()),
+            b"g" => self.groups.resume(statement[1..].trim_ascii(), self.triangles.len()),
             b"curv2" => {}
             // Exporters add statements of their own. Anything stranger may be a damaged vertex,
             // and passing over that would shift every later index.

@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::add_vertex;
 use crate::error::quoted;
 use crate::lines::Lines;
+use crate::parts::Parts;
 use crate::{Coordinates, Error, Mesh, words};
 
 /// Keeps the notices few, whatever the file holds.
@@ -19,7 +20,7 @@ pub(super) fn read(mut lines: Lines) -> Result<Mesh, Error> {
         return Err(lines.error("the file ends before END, so it may be cut short"));
     }
     let mesh = Mesh::new(Coordinates::F64(file.vertices), file.triangles);
-    Ok(Mesh { notices: file.notices.into_iter().collect(), ..mesh })
+    Ok(Mesh { notices: file.notices.into_iter().collect(), parts: file.objects, ..mesh })
 }
 
 #[derive(Default)]
@@ -33,6 +34,7 @@ struct Gocad {
     in_braces: bool,
     surface: Option<TSurf>,
     first_units: Option<String>,
+    objects: Parts,
 }
 
 #[derive(Default)]
@@ -45,6 +47,9 @@ struct TSurf {
 
 impl Gocad {
     fn line(&mut self, line: &[u8]) -> Result<(), String> {
+        if let Some(name) = object_name(line, self.in_braces).filter(|_| self.surface.is_some()) {
+            self.objects.rename(name);
+        }
         if self.in_braces {
             self.in_braces = !line.contains(&b'}');
             return Ok(());
@@ -96,6 +101,7 @@ impl Gocad {
         self.is_open = true;
         let name = bare(kind);
         if name == "tsurf" {
+            self.objects.begin(b"", self.triangles.len());
             let first_vertex = self.vertices.len();
             let first_vertex_of_part = first_vertex;
             self.surface = Some(TSurf { first_vertex, first_vertex_of_part, ..TSurf::default() });
@@ -129,6 +135,20 @@ impl Gocad {
             self.notices.insert(notice);
         }
     }
+}
+
+/// What follows `name:` in a header, which may be in braces over several lines, or on one after HDR.
+fn object_name(line: &[u8], in_braces: bool) -> Option<&[u8]> {
+    let line = line.trim_ascii();
+    let after = |keyword: &[u8]| line.strip_prefix(keyword).map(<[u8]>::trim_ascii_start);
+    let entry = if in_braces {
+        line
+    } else {
+        after(b"HDR").or_else(|| after(b"HEADER")?.strip_prefix(b"{"))?
+    };
+    let name =
+        entry.trim_ascii_start().strip_prefix(b"name")?.trim_ascii_start().strip_prefix(b":")?;
+    Some(name.strip_suffix(b"}").unwrap_or(name))
 }
 
 /// A word in lower case, without quotes.

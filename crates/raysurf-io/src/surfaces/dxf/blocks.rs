@@ -47,9 +47,10 @@ pub(super) fn expand(mut model: Block, blocks: &HashMap<Vec<u8>, Block>) -> Resu
              explode the blocks that you need"
         ));
     }
-    expansion.place(&model, &Placement::UNMOVED, &mut faces)?;
+    expansion.place(&model, &Placement::UNMOVED, b"0", &mut faces)?;
 
     let mut mesh = Mesh::new(Coordinates::F64(faces.vertices), faces.triangles);
+    mesh.parts = faces.layers;
     mesh.notices.extend(expansion.notices.iter().map(|&notice| notice.into()));
     if let Some(name) = expansion.missing {
         mesh.notices.push(format!("the block {} is inserted, but not in the file", quoted(name)));
@@ -102,7 +103,14 @@ impl<'a> Expansion<'a> {
         Ok(extent)
     }
 
-    fn place(&self, block: &Block, at: &Placement, into: &mut Faces) -> Result<(), String> {
+    /// What a block has on layer 0 goes to the `layer` that it is inserted on.
+    fn place(
+        &self,
+        block: &Block,
+        at: &Placement,
+        layer: &[u8],
+        into: &mut Faces,
+    ) -> Result<(), String> {
         let first = into.extend(&block.faces.vertices)?;
         for vertex in &mut into.vertices[first as usize..] {
             *vertex = at.apply(*vertex);
@@ -111,15 +119,28 @@ impl<'a> Expansion<'a> {
                     .map_err(|fault| format!("after an INSERT, {fault}"))?;
             }
         }
-        into.triangles.extend(block.faces.triangles.iter().map(|t| t.map(|index| first + index)));
+        let Faces { triangles, layers, .. } = &block.faces;
+        for (own, run) in layers.runs(triangles.len()) {
+            into.enter_layer(inherited(layers.name(own).as_bytes(), layer));
+            into.triangles.extend(triangles[run].iter().map(|t| t.map(|index| first + index)));
+        }
         for insert in &block.inserts {
             if self.extents.get(&insert.block[..]).is_some_and(|extent| extent.items > 0) {
                 let child = &self.blocks[&insert.block];
                 for placement in insert.placements(child.base) {
-                    self.place(child, &at.after(&placement), into)?;
+                    self.place(
+                        child,
+                        &at.after(&placement),
+                        inherited(&insert.layer, layer),
+                        into,
+                    )?;
                 }
             }
         }
         Ok(())
     }
+}
+
+fn inherited<'a>(own: &'a [u8], outer: &'a [u8]) -> &'a [u8] {
+    if matches!(own, b"" | b"0") { outer } else { own }
 }

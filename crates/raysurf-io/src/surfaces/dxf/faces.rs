@@ -2,6 +2,7 @@
 
 use super::record::Record;
 use crate::mesh::check_index;
+use crate::parts::Parts;
 use crate::surfaces::add_vertex;
 use crate::surfaces::polygon::Splitter;
 
@@ -19,9 +20,15 @@ const OF_POLYFACE: i64 = 128;
 pub(super) struct Faces {
     pub(super) vertices: Vec<[f64; 3]>,
     pub(super) triangles: Vec<[u32; 3]>,
+    pub(super) layers: Parts,
 }
 
 impl Faces {
+    /// Puts the faces that follow on a layer. An entity that names none is on layer 0.
+    pub(super) fn enter_layer(&mut self, layer: &[u8]) {
+        self.layers.resume(if layer.is_empty() { b"0" } else { layer }, self.triangles.len());
+    }
+
     /// Adds vertices, and gives the index of the first.
     pub(super) fn extend(&mut self, points: &[[f64; 3]]) -> Result<u32, String> {
         let first = self.vertices.len() as u32;

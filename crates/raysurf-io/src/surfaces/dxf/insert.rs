@@ -32,6 +32,7 @@ impl Placement {
 
 pub(super) struct Insert {
     pub(super) block: Vec<u8>,
+    pub(super) layer: Vec<u8>,
     /// The columns and rows of an array of copies.
     pub(super) counts: [u64; 2],
     spacing: [f64; 2],
@@ -48,6 +49,7 @@ impl Insert {
         let normal = [(210, 0.0), (220, 0.0), (230, 1.0)];
         let plane = plane(normal.map(|(code, default)| record.real(code).unwrap_or(default)))?;
         Ok(Self {
+            layer: record.layer.clone(),
             block: record.name.clone(),
             counts: [70, 71].map(|code| record.integer(code).max(1).cast_unsigned()),
             spacing: [44, 45].map(|code| record.real(code).unwrap_or(0.0)),

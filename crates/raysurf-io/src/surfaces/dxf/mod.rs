@@ -63,6 +63,9 @@ impl Drawing {
     fn take(&mut self, record: &Record) -> Result<(), String> {
         let Block { faces, inserts, notices, .. } = &mut self.current;
         let on_paper = record.in_paper_space && self.open_block.is_none();
+        if matches!(record.kind, Kind::Face | Kind::Mesh | Kind::Polyline) {
+            faces.enter_layer(&record.layer);
+        }
         match record.kind {
             Kind::Polyline if Polyline::begin(record).is_none() => {}
             Kind::Face | Kind::Mesh | Kind::Polyline | Kind::Insert if on_paper => {

@@ -56,6 +56,8 @@ pub(super) struct Record {
     pub(super) line: u64,
     /// Code 2, in capitals.
     pub(super) name: Vec<u8>,
+    /// Code 8.
+    pub(super) layer: Vec<u8>,
     pub(super) in_paper_space: bool,
     /// The other numbers, with their codes, in the file's order.
     pub(super) reals: Vec<(u8, f64)>,
@@ -95,6 +97,7 @@ impl Record {
                 self.integers.push((code as u8, words::integer("the value", value)?))
             }
             2 => self.name = value.to_ascii_uppercase(),
+            8 => self.layer.extend_from_slice(value),
             67 => self.in_paper_space = value == b"1",
             _ => {}
         }
@@ -121,6 +124,7 @@ impl Records {
         }
         record.in_paper_space = false;
         record.name.clear();
+        record.layer.clear();
         record.reals.clear();
         record.integers.clear();
         let is_wanted = !matches!(record.kind, Kind::Other | Kind::Unread(_));

@@ -1,0 +1,192 @@
+//! The tables of drillholes and blocks, and the usual names of their columns.
+
+use super::names::{self, Mismatch};
+
+/// A table whose columns have roles, which their names tell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TableKind {
+    /// `hole`, `x`, `y`, `z`, and perhaps `azimuth`, `dip` and `length`.
+    Collars,
+    /// `hole`, `depth`, `azimuth` and `dip`.
+    Surveys,
+    /// `hole`, `from` and `to`.
+    Samples,
+    /// `x`, `y`, `z`, and perhaps `dx`, `dy` and `dz`.
+    Blocks,
+}
+
+/// A role's usual names, and then vaguer ones that count only when those before are absent.
+fn usual_names(role: &str) -> &'static [&'static str] {
+    match role {
+        "hole" => &[
+            "holeid bhid dhid drillholeid boreholeid wellid",
+            "hole holename holeno holenumber drillhole borehole ddh dh bh well wellname siteid",
+            "id name",
+        ],
+        "azimuth" => &["azimuth azi azim azm az collarazimuth", "bearing brg trend"],
+        // An inclination may be from the vertical, so it is taken only if the user names it.
+        "dip" => &["dip collardip", "plunge"],
+        "length" => &[
+            "maxdepth totaldepth finaldepth holedepth enddepth eohdepth eoh td holelength totallength",
+            "length",
+            "depth",
+        ],
+        "depth" => {
+            &["depth at md measureddepth surveydepth downholedepth", "distance dist from depthfrom"]
+        }
+        "from" => &[
+            "from depthfrom fromdepth mfrom sampfrom samplefrom geolfrom",
+            "top topdepth start startdepth",
+        ],
+        "to" => &[
+            "to depthto todepth mto sampto sampleto geolto",
+            "bottom bottomdepth base basedepth end enddepth",
+        ],
+        "dx" => &["dx xinc dimx xdim sizex xsize lengthx xlength xlen"],
+        "dy" => &["dy yinc dimy ydim sizey ysize lengthy ylength ylen"],
+        "dz" => &["dz zinc dimz zdim sizez zsize lengthz zlength zlen"],
+        _ => &[],
+    }
+}
+
+impl TableKind {
+    /// Its roles. Those that a table must have come first.
+    pub fn roles(self) -> &'static [&'static str] {
+        match self {
+            Self::Collars => &["hole", "x", "y", "z", "azimuth", "dip", "length"],
+            Self::Surveys => &["hole", "depth", "azimuth", "dip"],
+            Self::Samples => &["hole", "from", "to"],
+            Self::Blocks => &["x", "y", "z", "dx", "dy", "dz"],
+        }
+    }
+
+    /// The column of `header` for each role, if it has one. Each of `choices` is `ROLE=NAME`, or a
+    /// name for the role in its place. A name may be a number from 1, or nothing for no column.
+    ///
+    /// # Errors
+    ///
+    /// What is missing or ambiguous.
+    pub fn find_columns(
+        self,
+        header: &[String],
+        choices: &[String],
+    ) -> Result<Vec<Option<usize>>, String> {
+        self.columns(header, choices).map_err(|mismatch| match mismatch {
+            Mismatch::Missing { name, .. } => {
+                format!("no column {name} among {}", header.join(", "))
+            }
+            Mismatch::Ambiguous(why) => why,
+        })
+    }
+
+    pub(super) fn required(self) -> usize {
+        if matches!(self, Self::Collars | Self::Surveys) { 4 } else { 3 }
+    }
+
+    pub(super) fn columns(
+        self,
+        header: &[String],
+        choices: &[String],
+    ) -> Result<Vec<Option<usize>>, Mismatch> {
+        let roles = self.roles();
+        let chosen = self.chosen(choices)?;
+        let bare: Vec<_> = header.iter().map(|name| names::bare(name)).collect();
+        let mut columns = Vec::new();
+        let mut ambiguity = None;
+        for (&role, choice) in roles.iter().zip(&chosen) {
+            let found = match (choice, "xyz".find(role)) {
+                (Some(name), _) if name.is_empty() => Ok(None),
+                (Some(name), _) => {
+                    names::choose(header, std::slice::from_ref(name)).map(|at| Some(at[0]))
+                }
+                (None, Some(axis)) => axis_column(header, axis),
+                (None, None) => by_name(role, header, &bare),
+            };
+            columns.push(match found {
+                Ok(column) => column,
+                Err(Mismatch::Missing { .. }) => None,
+                // It counts as found, so that a title with such words is still passed over.
+                Err(ambiguous) => {
+                    ambiguity.get_or_insert(ambiguous);
+                    Some(usize::MAX)
+                }
+            });
+        }
+        let is_wanted = |at: usize| {
+            at < self.required() || chosen[at].as_ref().is_some_and(|name| !name.is_empty())
+        };
+        // A table has all three sizes or none.
+        let has_a_size = self == Self::Blocks && columns[3..].iter().any(Option::is_some);
+        if let Some(at) =
+            (0..roles.len()).find(|&at| columns[at].is_none() && (is_wanted(at) || has_a_size))
+        {
+            let name =
+                chosen[at].clone().filter(|name| !name.is_empty()).unwrap_or(roles[at].into());
+            return Err(Mismatch::Missing { found: columns.iter().flatten().count(), name });
+        }
+        if let Some(ambiguous) = ambiguity {
+            return Err(ambiguous);
+        }
+        match (1..roles.len())
+            .find(|&at| columns[at].is_some() && columns[..at].contains(&columns[at]))
+        {
+            Some(at) => Err(Mismatch::Ambiguous(format!(
+                "the column of {} has another role too",
+                roles[at]
+            ))),
+            None => Ok(columns),
+        }
+    }
+
+    /// The name that the user gave for each role.
+    fn chosen(self, choices: &[String]) -> Result<Vec<Option<String>>, Mismatch> {
+        let roles = self.roles();
+        let mut chosen = vec![None; roles.len()];
+        for (place, choice) in choices.iter().enumerate() {
+            let (at, name) = match choice.split_once('=') {
+                Some((role, name)) => {
+                    (roles.iter().position(|own| role.trim().eq_ignore_ascii_case(own)), name)
+                }
+                None => (Some(place).filter(|&place| place < roles.len()), choice.as_str()),
+            };
+            let unknown = || {
+                Mismatch::Ambiguous(format!(
+                    "{choice:?} is for none of the roles {}",
+                    roles.join(",")
+                ))
+            };
+            chosen[at.ok_or_else(unknown)?] = Some(name.trim().to_owned());
+        }
+        Ok(chosen)
+    }
+}
+
+/// The three axes are found together, and else one at a time, since the user may have named the others.
+fn axis_column(header: &[String], axis: usize) -> Result<Option<usize>, Mismatch> {
+    match names::recognise(header, &crate::coordinates::AXES) {
+        Ok(columns) => Ok(Some(columns[axis])),
+        Err(Mismatch::Missing { .. }) => Ok(names::lone_axis(header, axis)),
+        Err(Mismatch::Ambiguous(why)) => {
+            Err(Mismatch::Ambiguous(why.replace("with --columns", "as x=NAME,y=NAME,z=NAME")))
+        }
+    }
+}
+
+fn by_name(role: &str, header: &[String], bare: &[String]) -> Result<Option<usize>, Mismatch> {
+    for names in usual_names(role) {
+        let mut columns =
+            (0..bare.len()).filter(|&at| names.split(' ').any(|name| name == bare[at]));
+        match (columns.next(), columns.next()) {
+            (Some(one), Some(other)) => {
+                let (one, other) = (&header[one], &header[other]);
+                return Err(Mismatch::Ambiguous(format!(
+                    "{role} may be {one:?} or {other:?}; choose as {role}=NAME"
+                )));
+            }
+            (Some(one), None) => return Ok(Some(one)),
+            _ => {}
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,106 @@
+use super::region::Block;
+use crate::{Error, angles};
+use raysurf::glam::{DMat2, DVec2, DVec3, Vec3Swizzles};
+use raysurf::{Grid, Location, View};
+use std::ops::Range;
+
+/// A regular block model, which may be turned about the vertical. Its cells are numbered with x
+/// fastest, then y, then z.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BlockGrid {
+    unturned: Grid,
+    pub(super) corner: DVec3,
+    pub(super) cell_size: DVec3,
+    /// Its x and y axes.
+    pub(super) axes: DMat2,
+}
+
+impl BlockGrid {
+    /// As [`Grid::new`], and then turned about `corner` until its y axis has the bearing `azimuth`, in
+    /// degrees clockwise from north.
+    pub fn new(
+        corner: [f64; 3],
+        cell_size: [f64; 3],
+        counts: [usize; 3],
+        azimuth: f64,
+    ) -> Result<Self, Error> {
+        let unturned = Grid::new(corner, cell_size, counts)?;
+        if u32::try_from(counts[2]).is_err() {
+            return Err(Error::Setting("a grid must have fewer than 2³² layers"));
+        }
+        Ok(Self {
+            unturned,
+            corner: corner.into(),
+            cell_size: cell_size.into(),
+            axes: axes(azimuth)?,
+        })
+    }
+
+    /// How many cells there are.
+    pub fn len(&self) -> usize {
+        self.unturned.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.unturned.is_empty()
+    }
+
+    /// The cells along its own axes.
+    pub fn counts(&self) -> [usize; 3] {
+        self.unturned.counts()
+    }
+
+    /// A cell's place along those, from 0.
+    pub fn indices(&self, cell: usize) -> [usize; 3] {
+        self.unturned.indices(cell)
+    }
+
+    /// A cell's centre in the surfaces' coordinates.
+    pub fn centre(&self, cell: usize) -> [f64; 3] {
+        let place = DVec3::from(self.indices(cell).map(|index| index as f64));
+        let offset = (place + 0.5) * self.cell_size;
+        (self.corner + (self.axes * offset.xy()).extend(offset.z)).into()
+    }
+
+    /// The lowest and the highest corner of the box around it.
+    pub fn bounds(&self) -> [[f64; 3]; 2] {
+        let size = self.cell_size * DVec3::from(self.counts().map(|count| count as f64));
+        let (x, y) = (self.axes.x_axis * size.x, self.axes.y_axis * size.y);
+        let low = (x.min(DVec2::ZERO) + y.min(DVec2::ZERO)).extend(0.0);
+        let high = (x.max(DVec2::ZERO) + y.max(DVec2::ZERO)).extend(size.z);
+        [low, high].map(|offset| (self.corner + offset).into())
+    }
+
+    pub(super) fn block(&self, cell: usize) -> Block {
+        Block { centre: self.centre(cell).into(), size: self.cell_size }
+    }
+
+    /// The columns along each axis that a box may reach.
+    pub(super) fn columns_under(&self, [low, high]: [[f64; 3]; 2]) -> [Range<usize>; 2] {
+        let corners = [[low, low], [low, high], [high, low], [high, high]];
+        let places = corners.map(|[x, y]| {
+            self.axes.transpose() * (DVec2::new(x[0], y[1]) - self.corner.xy())
+                / self.cell_size.xy()
+        });
+        let least = places.into_iter().fold(DVec2::INFINITY, DVec2::min).floor();
+        let most = places.into_iter().fold(DVec2::NEG_INFINITY, DVec2::max).floor() + 1.0;
+        let counts = self.counts();
+        [0, 1].map(|at| (least[at] as usize).min(counts[at])..(most[at] as usize).min(counts[at]))
+    }
+
+    pub(super) fn locate(&self, view: View, cells: Range<usize>) -> Result<Vec<Location>, Error> {
+        if self.axes != DMat2::IDENTITY {
+            return Ok(view.contains(&cells.map(|cell| self.centre(cell)).collect::<Vec<_>>())?);
+        }
+        let mut locations = vec![Location::Outside; cells.len()];
+        view.contains_grid_into(&self.unturned, cells.start, &mut locations)?;
+        Ok(locations)
+    }
+}
+
+pub(super) fn axes(azimuth: f64) -> Result<DMat2, Error> {
+    let (sin, cos) = angles::sin_cos(azimuth);
+    let axes = DMat2::from_cols(DVec2::new(cos, -sin), DVec2::new(sin, cos));
+    azimuth.is_finite().then_some(axes).ok_or(Error::Setting("the azimuth must be finite"))
+}

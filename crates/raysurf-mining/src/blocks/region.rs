@@ -1,0 +1,117 @@
+//! The inside of a solid or the underside of a sheet, and the shares of single blocks in it.
+
+use super::needles::{Needles, Pattern};
+use crate::Error;
+use raysurf::glam::{DVec3, Vec3Swizzles};
+use raysurf::{InsideRule, Location, MAX_MAGNITUDE, Surface, View};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Block {
+    pub centre: DVec3,
+    pub size: DVec3,
+}
+
+#[derive(Debug)]
+pub(super) struct Region<'a> {
+    pub surface: &'a Surface,
+    pub is_sheet: bool,
+}
+
+impl Region<'_> {
+    /// Below a sheet is what has an odd number of its triangles above it.
+    pub fn view(&self) -> View<'_> {
+        self.surface.with_rule(if self.is_sheet { InsideRule::Parity } else { InsideRule::Winding })
+    }
+
+    /// The share of a block that has none of the surface above or below it.
+    pub fn share_beside(&self) -> f64 {
+        if self.is_sheet { f64::NAN } else { 0.0 }
+    }
+
+    /// From below the surface to above it. For a sheet they also reach down to `floor`.
+    pub fn heights(&self, floor: f64) -> [f64; 2] {
+        let [low, high] = self.surface.bounds().unwrap_or_default().map(DVec3::from);
+        let margin = (high - low).max_element() / 64.0;
+        let bottom = if self.is_sheet { floor.min(low.z - margin) } else { low.z - margin };
+        [bottom.max(-MAX_MAGNITUDE), (high.z + margin).min(MAX_MAGNITUDE)]
+    }
+
+    /// `centres` has the location of each block's centre, which holds for all of a block that the
+    /// surface does not touch.
+    pub fn shares(
+        &self,
+        blocks: &[Block],
+        centres: &[Location],
+        pattern: &Pattern,
+    ) -> Result<Vec<f64>, Error> {
+        let mut shares: Vec<_> =
+            centres.iter().map(|&at| f64::from(at == Location::Inside)).collect();
+        let mut doubtful = self.touched(blocks, pattern)?;
+        let floor =
+            blocks.iter().map(|own| own.centre.z - own.size.z).fold(f64::INFINITY, f64::min);
+        let heights = self.is_sheet.then(|| self.heights(floor));
+        if let Some([low, high]) = heights {
+            let verticals: Vec<_> =
+                blocks.iter().map(|own| [low, high].map(|z| own.centre.with_z(z))).collect();
+            let are_covered = self.surface.any(&verticals)?;
+            for row in (0..blocks.len()).filter(|&row| !are_covered[row]) {
+                shares[row] = f64::NAN;
+                doubtful.extend(self.may_cover(&blocks[row], pattern).then_some(row));
+            }
+        }
+        let mut needles = Needles::new();
+        for rows in doubtful.chunks(pattern.blocks_at_once()) {
+            needles.cut(self, pattern, rows.iter().map(|&row| blocks[row]), heights)?;
+            for (&row, (stretches, met)) in rows.iter().zip(needles.by_block()) {
+                let Block { centre, size } = blocks[row];
+                let (low, high) = (centre.z - size.z / 2.0, centre.z + size.z / 2.0);
+                let inside = stretches.fold(0.0, |sum, own| {
+                    sum + own.weight
+                        * ((own.high.min(high) - own.low.max(low)) / (high - low)).max(0.0)
+                });
+                shares[row] = self.mean(inside, met, pattern);
+            }
+        }
+        Ok(shares)
+    }
+
+    /// The mean of the needles' shares. Of a sheet's, only the `met` ones that meet it count.
+    pub fn mean(&self, sum: f64, met: usize, pattern: &Pattern) -> f64 {
+        (sum / if self.is_sheet { met } else { pattern.len() } as f64).clamp(0.0, 1.0)
+    }
+
+    /// Whether the surface's box is above or below some of the block.
+    fn may_cover(&self, block: &Block, pattern: &Pattern) -> bool {
+        self.gap_to(block, pattern).xy().max_element() <= 0.0
+    }
+
+    /// How far the surface's box is from the block's, along each axis.
+    fn gap_to(&self, block: &Block, pattern: &Pattern) -> DVec3 {
+        let Some([low, high]) = self.surface.bounds() else { return DVec3::INFINITY };
+        (DVec3::from(low) - block.centre).max(block.centre - DVec3::from(high))
+            - pattern.reach(block)
+    }
+
+    /// The rows of the blocks that have some of the surface within the sphere around them.
+    fn touched(&self, blocks: &[Block], pattern: &Pattern) -> Result<Vec<usize>, Error> {
+        let radius = |row: usize| blocks[row].size.length() * 0.5001;
+        // A query has one radius, so blocks go together if theirs are within a quarter.
+        let mut classes = BTreeMap::<_, Vec<_>>::new();
+        for row in
+            (0..blocks.len()).filter(|&row| self.gap_to(&blocks[row], pattern).max_element() <= 0.0)
+        {
+            classes.entry(radius(row).to_bits() >> 50).or_default().push(row);
+        }
+        let mut touched = Vec::new();
+        for rows in classes.values().flat_map(|rows| rows.chunks(1 << 16)) {
+            let centres: Vec<_> = rows.iter().map(|&row| blocks[row].centre).collect();
+            let greatest = rows.iter().map(|&row| radius(row)).fold(0.0, f64::max);
+            let found = rows.iter().zip(self.surface.within(greatest).nearest(&centres)?);
+            let near =
+                found.filter(|(row, own)| own.is_some_and(|own| own.distance <= radius(**row)));
+            touched.extend(near.map(|(&row, _)| row));
+        }
+        Ok(touched)
+    }
+}

@@ -1,0 +1,73 @@
+use std::fmt;
+
+/// Why there is no result.
+#[derive(Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A row of the holes' tables allows no answer.
+    #[error("{0}")]
+    Hole(Problem),
+    /// Dips have both signs, and the caller has not said which is down. It names a row with the
+    /// rarer sign.
+    #[error("{0}")]
+    MixedDips(Problem),
+    /// A block has no place or no size.
+    #[error("blocks, row {row}: {problem}")]
+    Block {
+        /// The block.
+        row: usize,
+        /// What is wrong with it.
+        problem: &'static str,
+    },
+    /// An argument makes no sense.
+    #[error("{0}")]
+    Setting(&'static str),
+    /// A query failed.
+    #[error(transparent)]
+    Query(#[from] raysurf::Error),
+}
+
+/// One of the holes' tables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Table {
+    Collars,
+    Surveys,
+    Samples,
+}
+
+/// Something about a row that the user should know.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The table that has the row.
+    pub table: Table,
+    /// The row, from 0 in the order in which they were added.
+    pub row: usize,
+    /// What is wrong. It starts with the hole's name.
+    pub message: String,
+}
+
+impl Problem {
+    pub(crate) fn new(table: Table, row: usize, hole: &str, what: impl fmt::Display) -> Self {
+        Self { table, row, message: format!("hole {hole:?} {what}") }
+    }
+}
+
+impl Table {
+    /// Its name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Collars => "collars",
+            Self::Surveys => "surveys",
+            Self::Samples => "samples",
+        }
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}, row {}: {}", self.table.name(), self.row, self.message)
+    }
+}

@@ -1,0 +1,75 @@
+//! Drillholes: from their tables to curved traces, and from those to what they meet.
+
+mod desurvey;
+mod queries;
+mod tables;
+mod trace;
+
+pub use queries::{Interval, Pierce, SampleTag};
+pub use tables::{Collar, Down, HoleTables};
+pub use trace::Trace;
+
+use crate::Problem;
+
+/// Holes whose traces are known, in the order of their collars. [`HoleTables::desurvey`] makes them.
+#[derive(Clone, Debug)]
+pub struct Holes {
+    holes: Vec<Hole>,
+    samples: Vec<Sample>,
+    down: Option<Down>,
+    warnings: Vec<Problem>,
+}
+
+#[derive(Clone, Debug)]
+struct Hole {
+    name: String,
+    collar_row: usize,
+    trace: Trace,
+    /// The depth of its deepest sample, if that is more than its length. Otherwise that.
+    sampled_length: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Sample {
+    /// `None` if it has no collar.
+    hole: Option<u32>,
+    from: f64,
+    to: f64,
+}
+
+impl Holes {
+    /// How many there are. A repeated collar counts once.
+    pub fn len(&self) -> usize {
+        self.holes.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.holes.is_empty()
+    }
+
+    /// A hole's name.
+    pub fn name(&self, hole: usize) -> &str {
+        &self.holes[hole].name
+    }
+
+    /// The row of a hole's collar.
+    pub fn collar_row(&self, hole: usize) -> usize {
+        self.holes[hole].collar_row
+    }
+
+    /// A hole's course.
+    pub fn trace(&self, hole: usize) -> &Trace {
+        &self.holes[hole].trace
+    }
+
+    /// The sign of a dip that was taken to be down. `None` if none was given and no dip has a sign.
+    pub fn down(&self) -> Option<Down> {
+        self.down
+    }
+
+    /// What is doubtful in the tables, and what was done about it, by table and row.
+    pub fn warnings(&self) -> &[Problem] {
+        &self.warnings
+    }
+}

@@ -1,0 +1,108 @@
+//! A hole's course by minimum curvature: a circular arc from each station to the next.
+
+use crate::angles;
+use libm::sin;
+use raysurf::glam::DVec3;
+
+/// The most by which a chord strays from its arc, as a share of the hole's length.
+const STRAY: f64 = 1e-6;
+
+/// A hole's course. It goes straight before its first station and past its last.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    collar: DVec3,
+    length: f64,
+    /// From depth 0 on. Two at one depth are a kink.
+    stations: Vec<Station>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Station {
+    depth: f64,
+    /// From the collar, so that map coordinates are rounded only once.
+    offset: DVec3,
+    direction: DVec3,
+    /// The angle in radians through which the hole turns before the next one.
+    dogleg: f64,
+}
+
+impl Trace {
+    /// `surveyed` has at least one depth with its direction, in order.
+    pub(super) fn new(collar: DVec3, length: f64, surveyed: &[(f64, DVec3)]) -> Self {
+        let mut last =
+            Station { depth: 0.0, offset: DVec3::ZERO, direction: surveyed[0].1, dogleg: 0.0 };
+        let mut stations = Vec::with_capacity(surveyed.len() + 1);
+        for &(depth, direction) in surveyed {
+            last.dogleg = angles::between(last.direction, direction);
+            let mut next = Station { depth, offset: last.offset, direction, dogleg: 0.0 };
+            if depth > last.depth {
+                next.offset = last.towards(&next, depth).0;
+                stations.push(last);
+            } else {
+                stations.extend((last.dogleg > 0.0).then_some(last));
+            }
+            last = next;
+        }
+        stations.push(last);
+        Self { collar, length, stations }
+    }
+
+    /// From the collar table, or else the deepest sample, or else the last station.
+    pub fn length(&self) -> f64 {
+        self.length
+    }
+
+    /// The point at a depth of 0 or more.
+    pub fn position(&self, depth: f64) -> [f64; 3] {
+        (self.collar + self.at(depth).0).into()
+    }
+
+    /// The unit vector along the hole there.
+    pub fn direction(&self, depth: f64) -> [f64; 3] {
+        self.at(depth).1.into()
+    }
+
+    /// The ends of the chords that stand for the hole in queries, from the collar down.
+    pub fn points(&self) -> Vec<[f64; 3]> {
+        self.joints(self.length).map(|depth| self.position(depth)).collect()
+    }
+
+    /// The depths of the chords' ends, down to `end`.
+    pub(super) fn joints(&self, end: f64) -> impl Iterator<Item = f64> {
+        let nexts = self.stations[1..].iter().map(|next| next.depth).chain([f64::INFINITY]);
+        let arcs = self.stations.iter().zip(nexts);
+        let drilled = arcs.filter(move |(station, next)| station.depth < end.min(*next));
+        let joints = drilled.flat_map(move |(station, next)| {
+            let span = next.min(end) - station.depth;
+            let curvature = station.dogleg / (next - station.depth);
+            // A chord of length c strays by less than c²·curvature / 8.
+            let chords = (span * (curvature / (8.0 * STRAY * end)).sqrt()).ceil().max(1.0);
+            (0..chords as u32).map(move |chord| station.depth + span * f64::from(chord) / chords)
+        });
+        joints.chain([end])
+    }
+
+    fn at(&self, depth: f64) -> (DVec3, DVec3) {
+        let index = self.stations.partition_point(|station| station.depth <= depth).max(1) - 1;
+        let station = &self.stations[index];
+        station.towards(self.stations.get(index + 1).unwrap_or(station), depth)
+    }
+}
+
+impl Station {
+    /// The offset and the direction at a depth on the arc to `next`.
+    fn towards(&self, next: &Self, depth: f64) -> (DVec3, DVec3) {
+        let along = depth - self.depth;
+        if self.dogleg < 1e-12 || next.depth == self.depth {
+            return (self.offset + self.direction * along, self.direction);
+        }
+        let (whole, span) = (self.dogleg, next.depth - self.depth);
+        let turned = whole * along / span;
+        let heading = |angle: f64| {
+            (self.direction * sin(whole - angle) + next.direction * sin(angle)) / sin(whole)
+        };
+        // An arc's chord has the direction of its middle.
+        let chord = 2.0 * (span / whole) * sin(turned / 2.0);
+        (self.offset + heading(turned / 2.0) * chord, heading(turned))
+    }
+}

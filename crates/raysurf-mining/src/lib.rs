@@ -1,0 +1,22 @@
+//! Drillholes and block models against solids and surfaces.
+//!
+//! ```
+//! use raysurf_mining::{Collar, HoleTables};
+//!
+//! let seam = raysurf::Surface::new(&[[0., 0., 0.], [90., 0., 0.], [0., 90., 0.]], &[[0, 1, 2]])?;
+//! let mut tables = HoleTables::default();
+//! tables.add_collar("DH-1", Collar::at([10., 10., 40.]).with_length(100.));
+//! tables.add_station("DH-1", 0., 90., -90.);
+//! let holes = tables.desurvey(None)?;
+//! assert_eq!(holes.pierces(&[&seam])?[0].depth, 40.);
+//! # Ok::<(), raysurf_mining::Error>(())
+//! ```
+
+mod angles;
+mod blocks;
+mod error;
+mod holes;
+
+pub use blocks::{BlockGrid, BlockTags, DEFAULT_NEEDLES, Domains, GridTagger};
+pub use error::{Error, Problem, Table};
+pub use holes::{Collar, Down, HoleTables, Holes, Interval, Pierce, SampleTag, Trace};
