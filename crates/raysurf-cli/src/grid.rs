@@ -26,13 +26,13 @@ const MOST_BYTES: usize = 1 << 25;
 pub(crate) struct Options {
     /// The grid's lowest corner, which is half a cell from the first centre
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = triple::<f64>)]
-    corner: Option<[f64; 3]>,
+    pub(crate) corner: Option<[f64; 3]>,
     /// The size of a cell; one number stands for all three
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = triple::<f64>)]
-    cell_size: Option<[f64; 3]>,
+    pub(crate) cell_size: Option<[f64; 3]>,
     /// The cells along each axis. Their centres are the points, x fastest, and --keep takes x,y,z,i,j,k
     #[arg(long, value_name = "X,Y,Z", value_parser = triple::<usize>)]
-    counts: Option<[usize; 3]>,
+    pub(crate) counts: Option<[usize; 3]>,
     #[arg(long, hide = true, allow_hyphen_values = true, value_parser = refuse_origin)]
     origin: Option<bool>,
 }
@@ -50,6 +50,38 @@ fn triple<T: FromStr + Copy>(text: &str) -> Result<[T; 3], &'static str> {
         Ok(&[x, y, z]) => Ok([x, y, z]),
         _ => Err("expected one number or three, such as 10,10,5"),
     }
+}
+
+/// What `--keep` names, as indices into `KEEPABLE`.
+pub(crate) fn kept_of_cells(keep: &[String]) -> Result<Vec<usize>> {
+    if matches!(keep, [word] if word.trim().eq_ignore_ascii_case("all")) {
+        return Ok((0..KEEPABLE.len()).collect());
+    }
+    let find = |name: &String| {
+        let at = KEEPABLE.iter().position(|known| name.trim().eq_ignore_ascii_case(known));
+        at.ok_or_else(|| bad_usage(format!("a grid has x,y,z,i,j,k to keep, but no {name}")))
+    };
+    keep.iter().map(find).collect()
+}
+
+pub(crate) fn kept_columns(kept: &[usize], mut rename: impl FnMut(&str) -> String) -> Vec<Column> {
+    let column = |&at: &usize| {
+        let name = rename(KEEPABLE[at]);
+        if at < 3 { Column::float(&name) } else { Column::integer(&name) }
+    };
+    kept.iter().map(column).collect()
+}
+
+#[inline]
+pub(crate) fn kept_values<'a>(
+    kept: &[usize],
+    centre: [f64; 3],
+    indices: [usize; 3],
+) -> impl Iterator<Item = Value<'a>> {
+    kept.iter().map(move |&at| match at {
+        0..3 => Value::Float(centre[at]),
+        _ => Value::Integer(indices[at - 3] as i64),
+    })
 }
 
 /// Consecutive cells of a grid: all of them as a source, or those of a chunk.
@@ -71,11 +103,7 @@ impl Cells {
             return Ok(None);
         };
         let grid = Grid::new(corner, size, counts).map_err(bad_usage)?;
-        let find = |name: &String| {
-            let at = KEEPABLE.iter().position(|known| name.trim().eq_ignore_ascii_case(known));
-            at.ok_or_else(|| bad_usage(format!("a grid has x,y,z,i,j,k to keep, but no {name}")))
-        };
-        let kept = keep.iter().map(find).collect::<Result<_>>()?;
+        let kept = kept_of_cells(keep)?;
         Ok(Some(Self { range: 0..grid.len(), grid: Some(grid), kept }))
     }
 
@@ -105,12 +133,8 @@ impl Source for Cells {
         Ok(())
     }
 
-    fn kept_columns(&self, mut rename: impl FnMut(&str) -> String) -> Vec<Column> {
-        let column = |&at: &usize| {
-            let name = rename(KEEPABLE[at]);
-            if at < 3 { Column::float(&name) } else { Column::integer(&name) }
-        };
-        self.kept.iter().map(column).collect()
+    fn kept_columns(&self, rename: impl FnMut(&str) -> String) -> Vec<Column> {
+        kept_columns(&self.kept, rename)
     }
 }
 
@@ -143,12 +167,7 @@ impl Kept for Cells {
             return;
         }
         let cell = self.range.start + index;
-        let centre = self.grid().centre(cell);
-        let indices = self.grid().indices(cell);
-        row.extend(self.kept.iter().map(|&at| match at {
-            0..3 => Value::Float(centre[at]),
-            _ => Value::Integer(indices[at - 3] as i64),
-        }));
+        row.extend(kept_values(&self.kept, self.grid().centre(cell), self.grid().indices(cell)));
     }
 }
 

@@ -64,7 +64,7 @@ impl<const ALL: bool> Tabular for HitTable<ALL> {
     fn columns(&self) -> Vec<Column> {
         let column = |&field: &Field| match field {
             Field::Triangle => Column::integer(field.name()),
-            Field::Side => Column::choice(field.name(), [Side::Front, Side::Back].map(Side::name)),
+            Field::Side => side_column(),
             _ => Column::float(field.name()),
         };
         self.fields.iter().map(column).collect()
@@ -78,4 +78,9 @@ impl<const ALL: bool> Tabular for HitTable<ALL> {
             row(&values[..self.fields.len()])
         })
     }
+}
+
+/// Its first choice is the front.
+pub(crate) fn side_column() -> Column {
+    Column::choice(Field::Side.name(), [Side::Front, Side::Back].map(Side::name))
 }

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use raysurf::{Engine, Gap, Surface, Tree};
-use raysurf_io::Output;
+use raysurf_io::{Mesh, Output};
 
 use crate::extent::Extent;
 use crate::process::quiet_if_closed;
-use crate::surfaces;
+use crate::{meshes, surfaces};
 
 const GAPS_SHOWN: usize = 10;
 
@@ -16,15 +16,31 @@ const GAPS_SHOWN: usize = 10;
 pub(crate) struct Arguments {
     #[arg(help = raysurf_io::surface_formats())]
     surface: PathBuf,
-    /// Print one line of JSON
+    /// Print one line of JSON for each surface
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    meshes: meshes::Options,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let mesh = surfaces::read(&arguments.surface)?;
+    let Arguments { surface, json, meshes } = arguments;
+    let texts = if meshes.split {
+        let (names, parts) = meshes.read_all(std::slice::from_ref(surface), "give a mesh")?;
+        let each =
+            names.iter().zip(&parts).map(|(name, part)| facts(part, Some(&name.label), *json));
+        each.collect::<Result<_>>()?
+    } else {
+        vec![facts(&meshes::read(surface)?, None, *json)?]
+    };
+    let text = texts.join(if *json { "" } else { "\n" });
+    let mut output = Output::stdout()?;
+    output.write(text.as_bytes()).and_then(|()| Output::commit([output])).map_err(quiet_if_closed)
+}
+
+fn facts(mesh: &Mesh, name: Option<&str>, as_json: bool) -> Result<String> {
     // The tree goes unused, and this one is the quickest to build.
-    let surface = surfaces::build(&Surface::builder().engine(Engine::Cpu).tree(Tree::Lbvh), &mesh)?;
+    let surface = surfaces::build(&Surface::builder().engine(Engine::Cpu).tree(Tree::Lbvh), mesh)?;
     let topology = surface.topology();
     let bounds = surface.bounds();
     let counts = [
@@ -38,8 +54,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     ];
     let gaps = if topology.open_edges > 0 { surface.gaps() } else { Vec::new() };
 
-    let text = if arguments.json {
+    Ok(if as_json {
         let counts = counts.map(|(name, n)| format!("\"{}\":{n}", name.replace([' ', '-'], "_")));
+        let name =
+            name.map(|name| format!("\"surface\":{},", json_string(name))).unwrap_or_default();
         let corners = |[low, high]: [[f64; 3]; 2]| {
             format!(r#""min":{low:?},"max":{high:?}"#).replace(' ', "")
         };
@@ -47,14 +65,15 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         let gap =
             |gap: &Gap| format!(r#"{{"open_edges":{},{}}}"#, gap.edges.len(), corners(gap.bounds));
         format!(
-            "{{{},\"closed\":{},\"bounds\":{bounds},\"shells\":{},\"gaps\":[{}]}}\n",
+            "{{{name}{},\"closed\":{},\"bounds\":{bounds},\"shells\":{},\"gaps\":[{}]}}\n",
             counts.join(","),
             topology.is_closed(),
             topology.shells,
             gaps.iter().map(gap).collect::<Vec<_>>().join(","),
         )
     } else {
-        let mut facts = counts.map(|(name, count)| (name, count.to_string())).to_vec();
+        let mut facts = Vec::from_iter(name.map(|name| ("surface", name.to_owned())));
+        facts.extend(counts.map(|(name, count)| (name, count.to_string())));
         facts.push(("closed", if topology.is_closed() { "yes" } else { "no" }.into()));
         if let Some([low, high]) = bounds {
             let axes = ["x", "y", "z"].into_iter().enumerate();
@@ -66,9 +85,15 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             facts.push(("more gaps", format!("{}, which --json lists", gaps.len() - GAPS_SHOWN)));
         }
         facts.iter().map(|(name, value)| format!("{name:21}{value}\n")).collect()
+    })
+}
+
+fn json_string(text: &str) -> String {
+    let escape = |letter: char| match letter {
+        '"' | '\\' | '\0'..' ' => format!("\\u{:04x}", u32::from(letter)),
+        _ => letter.into(),
     };
-    let mut output = Output::stdout()?;
-    output.write(text.as_bytes()).and_then(|()| Output::commit([output])).map_err(quiet_if_closed)
+    format!("\"{}\"", text.chars().map(escape).collect::<String>())
 }
 
 fn describe(gap: &Gap) -> String {

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use raysurf::{Field, Fields, InsideRule};
+use raysurf_io::Column;
 use raysurf_io::Value::{Bool, Integer};
-use raysurf_io::{Column, SegmentReader};
 
 use crate::engine::rule_parser;
 use crate::hits::HitTable;
+use crate::holes;
 use crate::pieces::PieceTable;
 use crate::process::bad_usage;
 use crate::query::{self, Query, Row, Tabular};
@@ -55,7 +56,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let [_, .., segments] = &files[..] else {
         return Err(bad_usage("give two files or more: each SURFACE, and then SEGMENTS"));
     };
-    let open = || Ok(SegmentReader::open_with(segments, &options.table.for_reader())?);
+    let open = || holes::open_segments(segments, &options.table, "raysurf holes");
     let fields = match (fields, mode) {
         (None, _) => Fields::HIT.iter().collect(),
         (Some(names), Mode::First | Mode::All) => parse_fields(names)?,

@@ -1,6 +1,7 @@
 //! The code that the three commands share. It is not an interface for other crates.
 
 mod answers;
+mod blocks;
 mod contains;
 mod devices;
 mod drop_in;
@@ -8,8 +9,10 @@ mod engine;
 mod extent;
 mod grid;
 mod hits;
+mod holes;
 mod info;
 mod intersect;
+mod meshes;
 mod nearest;
 mod overlap;
 mod pieces;
@@ -43,6 +46,10 @@ enum Command {
     Contains(contains::Arguments),
     /// Find the point of each surface that is nearest to each point, or to each cell of a grid
     Nearest(nearest::Arguments),
+    /// Find where curved drillholes pierce surfaces, their intervals in solids, or their samples' domains
+    Holes(holes::Arguments),
+    /// Give each block of a model its domain, and its share in each solid and below each sheet
+    Blocks(blocks::Arguments),
     /// Show a surface's size and bounds, whether it is closed, and its flaws
     Info(info::Arguments),
     /// Draw surfaces, and segments with their hits, as a ray-traced PNG
@@ -61,6 +68,8 @@ pub fn raysurf_main() -> ExitCode {
         Command::Intersect(arguments) => intersect::run(&arguments),
         Command::Contains(arguments) => contains::run(&arguments),
         Command::Nearest(arguments) => nearest::run(&arguments),
+        Command::Holes(arguments) => holes::run(&arguments),
+        Command::Blocks(arguments) => blocks::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
         Command::Render(arguments) => render::run(&arguments),
         Command::Tree(arguments) => tree::run(&arguments),

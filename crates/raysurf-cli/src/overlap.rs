@@ -16,6 +16,11 @@ impl Overlap {
         Self(Extent::EMPTY)
     }
 
+    /// For input whose box is known.
+    pub(crate) fn of(extent: Extent) -> Self {
+        Self(extent)
+    }
+
     pub(crate) fn observe(&mut self, chunk: &impl Chunk, surfaces: &[Surface]) {
         if surfaces.iter().any(|surface| self.0.misses(surface).is_some()) {
             chunk.measure(&mut self.0);

@@ -14,6 +14,9 @@ use crate::process::bad_usage;
 use crate::query::{self, Query, Tabular};
 use crate::surfaces::Surfaces;
 
+pub(crate) const JOIN_THE_NUMBERS: &str =
+    "join a grid's numbers by commas without spaces, as in --counts 10,10,5";
+
 #[derive(clap::Args)]
 #[group(skip)]
 pub(crate) struct Arguments {
@@ -56,7 +59,7 @@ pub(crate) fn run(
     let rule = blank.rule();
     match (Cells::new(grid, &options.table.keep)?, &files[..]) {
         (Some(_), _) if files.iter().any(|file| is_stray_number(file)) => {
-            Err(bad_usage("join a grid's numbers by commas without spaces, as in --counts 10,10,5"))
+            Err(bad_usage(JOIN_THE_NUMBERS))
         }
         (Some(cells), _) => Query::open(options, files, files.len(), || Ok(cells))?
             .warned(rule)?
@@ -70,7 +73,7 @@ pub(crate) fn run(
 }
 
 /// What `--counts 10 10 5` leaves among the files.
-fn is_stray_number(file: &Path) -> bool {
+pub(crate) fn is_stray_number(file: &Path) -> bool {
     file.to_str().is_some_and(|word| word.parse::<f64>().is_ok()) && !file.exists()
 }
 

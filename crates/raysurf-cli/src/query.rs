@@ -8,11 +8,12 @@ use raysurf::InsideRule;
 use raysurf_io::{Column, Output, TableWriter, Value, binary, has_surface_extension};
 
 use crate::answers::Answers;
+use crate::meshes::{self, Name};
 use crate::pipeline::{Answered, Job, Timings, timed};
 use crate::process::{bad_usage, quiet_if_closed, report};
 use crate::progress::Progress;
 use crate::source::{Chunk, Kept, Source};
-use crate::surfaces::{self, Surfaces};
+use crate::surfaces::Surfaces;
 use crate::{engine, table};
 
 #[derive(clap::Args)]
@@ -20,14 +21,36 @@ use crate::{engine, table};
 pub(crate) struct Options {
     /// Write to FILE instead of standard output: CSV, or a NumPy array if it ends in .npy
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    pub(crate) output: Option<PathBuf>,
     /// Print the seconds spent in each stage as JSON on standard error
     #[arg(long)]
-    timings: bool,
+    pub(crate) timings: bool,
+    #[command(flatten)]
+    pub(crate) meshes: meshes::Options,
     #[command(flatten)]
     pub(crate) table: table::Options,
     #[command(flatten)]
-    engine: engine::Options,
+    pub(crate) engine: engine::Options,
+}
+
+impl Options {
+    /// Opens the table's file or standard output, and refuses to write over one of `inputs`.
+    pub(crate) fn open_output(&self, inputs: &[PathBuf]) -> Result<Output> {
+        let output = open_output(self.output.as_deref(), inputs)?;
+        self.output.as_deref().map_or(Ok(()), check_extension)?;
+        Ok(output)
+    }
+
+    /// Reads and builds the surfaces. `advice` is for a table that was put among them.
+    pub(crate) fn surfaces(
+        &self,
+        paths: &[PathBuf],
+        advice: &str,
+        timings: &mut Timings,
+    ) -> Result<(Vec<Name>, Surfaces)> {
+        let (names, meshes) = timed(&mut timings.read, || self.meshes.read_all(paths, advice))?;
+        Ok((names, timed(&mut timings.build, || Surfaces::build(meshes, &self.engine))?))
+    }
 }
 
 /// Takes the values of one row.
@@ -46,7 +69,7 @@ pub(crate) trait Tabular {
 /// A run whose files are open and whose surfaces are built.
 pub(crate) struct Query<'a, S> {
     options: &'a Options,
-    paths: &'a [PathBuf],
+    names: Vec<Name>,
     surfaces: Surfaces,
     source: S,
     output: Output,
@@ -57,44 +80,34 @@ impl<'a, S: Source> Query<'a, S> {
     /// `files` are all the inputs, of which the first `surface_count` are surfaces.
     pub(crate) fn open(
         options: &'a Options,
-        files: &'a [PathBuf],
+        files: &[PathBuf],
         surface_count: usize,
         open_source: impl FnOnce() -> Result<S>,
     ) -> Result<Self> {
         let paths = &files[..surface_count];
         let mut timings = Timings::default();
         let source = timed(&mut timings.read, open_source)?;
-        let output = open_output(options.output.as_deref(), files)?;
-        options.output.as_deref().map_or(Ok(()), check_extension)?;
+        let output = options.open_output(files)?;
         let advice = if surface_count == files.len() {
             "give either POINTS or a grid".into()
         } else {
             format!("give the surfaces first, and one file of {} last", S::ROWS)
         };
-        let meshes = timed(&mut timings.read, || surfaces::read_all(paths, &advice))?;
-        let surfaces = timed(&mut timings.build, || Surfaces::build(meshes, &options.engine))?;
-        Ok(Self { options, paths, surfaces, source, output, timings })
+        let (names, surfaces) = options.surfaces(paths, &advice, &mut timings)?;
+        Ok(Self { options, names, surfaces, source, output, timings })
     }
 
     /// Warns of each surface that `rule` may mislead about. That counts as part of the build.
     pub(crate) fn warned(mut self, rule: Option<InsideRule>) -> Result<Self> {
         if rule == Some(InsideRule::Parity) {
-            for (path, surface) in self.paths.iter().zip(self.surfaces.all()) {
-                if let Some(warning) = timed(&mut self.timings.build, || surface.parity_warning())?
-                {
-                    report(format_args!(
-                        "warning: {}: {warning} Choose it with --rule winding.",
-                        path.display()
-                    ));
-                }
-            }
+            timed(&mut self.timings.build, || warn_of_parity(&self.names, &self.surfaces))?;
         }
         Ok(self)
     }
 
     /// Writes the table, whose first column is called `index`. `blank` holds no answers yet.
     pub(crate) fn run<A: Answers<S::Chunk> + Tabular>(self, index: &str, blank: A) -> Result<()> {
-        let Self { options, paths, surfaces, mut source, mut output, mut timings } = self;
+        let Self { options, names, surfaces, mut source, mut output, mut timings } = self;
         // Rows on a stream cannot be taken back, so none may leave before the input is known good.
         if S::CAN_FAIL && output.is_visible_early() {
             if source.fraction_read().is_some() {
@@ -107,8 +120,8 @@ impl<'a, S: Source> Query<'a, S> {
         // A bar would garble rows that go to the same terminal.
         let show_progress = !(output.is_visible_early() && stdout().is_terminal());
         let mut columns = vec![Column::integer(index)];
-        columns
-            .extend((paths.len() > 1).then(|| Column::choice("surface", surfaces::labels(paths))));
+        let has_surface = names.len() > 1 || options.meshes.split;
+        columns.extend(has_surface.then(|| Column::choice("surface", meshes::labels(&names))));
         columns.extend(blank.columns());
         let mut taken = columns.iter().map(|column| column.name().to_lowercase()).collect();
         columns.extend(source.kept_columns(|name| free_name(name, &mut taken)));
@@ -116,17 +129,30 @@ impl<'a, S: Source> Query<'a, S> {
 
         let job =
             Job { surfaces: &surfaces, source: &mut source, show_progress, timings: &mut timings };
-        let overlap = job.run(blank, |batch: &Answered<A, _>| write_rows(batch, &mut table))?;
+        let overlap =
+            job.run(blank, |batch: &Answered<A, _>| write_rows(batch, has_surface, &mut table))?;
         timed(&mut timings.write, || table.finish()).map_err(quiet_if_closed)?;
 
-        for (path, surface) in paths.iter().zip(surfaces.all()).filter(|_| A::EXPECTS_OVERLAP) {
-            overlap.warn(S::ROWS, path.display(), surface);
+        for (name, surface) in names.iter().zip(surfaces.all()).filter(|_| A::EXPECTS_OVERLAP) {
+            overlap.warn(S::ROWS, &name.origin, surface);
         }
         if options.timings {
             timings.report();
         }
         Ok(())
     }
+}
+
+pub(crate) fn warn_of_parity(names: &[Name], surfaces: &Surfaces) -> Result<()> {
+    for (name, surface) in names.iter().zip(surfaces.all()) {
+        if let Some(warning) = surface.parity_warning()? {
+            report(format_args!(
+                "warning: {}: {warning} Choose it with --rule winding.",
+                name.origin
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// CSV under one of these names would be a file that its program cannot open.
@@ -168,7 +194,7 @@ fn check<S: Source>(source: &mut S, chunk_len: usize) -> Result<(), raysurf_io::
 }
 
 /// Takes a name for a kept column. Letter case makes no difference to databases, so none here.
-fn free_name(name: &str, taken: &mut Vec<String>) -> String {
+pub(crate) fn free_name(name: &str, taken: &mut Vec<String>) -> String {
     let mut free = name.to_owned();
     while taken.contains(&free.to_lowercase()) {
         free.insert_str(0, "input_");
@@ -182,14 +208,18 @@ fn free_name(name: &str, taken: &mut Vec<String>) -> String {
     free
 }
 
-fn write_rows(batch: &Answered<impl Tabular, impl Kept>, table: &mut TableWriter) -> Result<()> {
+fn write_rows(
+    batch: &Answered<impl Tabular, impl Kept>,
+    has_surface: bool,
+    table: &mut TableWriter,
+) -> Result<()> {
     let mut row = Vec::new();
     for (at, in_chunk) in batch.rows.clone().enumerate() {
         for (surface, answers) in batch.answers.iter().enumerate() {
             answers.rows(at, |values| {
                 row.clear();
                 row.push(Value::Integer((batch.first + in_chunk as u64).cast_signed()));
-                if batch.answers.len() > 1 {
+                if has_surface {
                     row.push(Value::Choice(surface));
                 }
                 row.extend_from_slice(values);

@@ -1,40 +1,13 @@
 //! The surfaces of a run, and their shares of the threads and of the GPU's memory.
 
 use std::collections::BTreeSet;
-use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use raysurf::{Batch, Engine, Error, Segments, Surface, SurfaceBuilder};
 use raysurf_io::Mesh;
 
 use crate::engine;
 use crate::process::report;
-
-/// Reads a surface's file, and passes on what its reader has to say.
-pub(crate) fn read(path: &Path) -> Result<Mesh> {
-    let mesh = Mesh::read(path)?;
-    for notice in &mesh.notices {
-        report(format_args!("note: {}: {notice}", path.display()));
-    }
-    Ok(mesh)
-}
-
-/// Reads several, and gives `advice` if one is a table that was put among them.
-pub(crate) fn read_all(paths: &[PathBuf], advice: &str) -> Result<Vec<Mesh>> {
-    let explain = |path: &Path, error: anyhow::Error| {
-        let extension = path.extension().unwrap_or_default();
-        let is_table = ["csv", "tsv", "npy"].iter().any(|e| extension.eq_ignore_ascii_case(e));
-        match error.downcast_ref().map(raysurf_io::Error::kind) {
-            Some(ErrorKind::InvalidData) if is_table => anyhow!(
-                "{}: the file is a table or an array, where a surface is expected; {advice}",
-                path.display()
-            ),
-            _ => error,
-        }
-    };
-    paths.iter().map(|path| read(path).map_err(|error| explain(path, error))).collect()
-}
 
 pub(crate) fn build(builder: &SurfaceBuilder, mesh: &Mesh) -> Result<Surface, Error> {
     builder.build(engine::points(&mesh.vertices, 0..mesh.vertices.len()), &mesh.triangles)
@@ -116,21 +89,6 @@ fn share(limit: u64, least: u64, triangles: &[u64]) -> Result<(Vec<u64>, Option<
     let whole: u128 = (0..triangles.len()).chain(uploader).map(weight).sum();
     let shares = (0..triangles.len()).map(|at| least + (spare * weight(at) / whole) as u64);
     Ok((shares.collect(), uploader))
-}
-
-/// What the `surface` column calls each: its file's name without the extension, or its whole path
-/// where two would be alike.
-pub(crate) fn labels(paths: &[PathBuf]) -> Vec<String> {
-    let stem = |path: &PathBuf| path.file_stem().unwrap_or(path.as_os_str()).display().to_string();
-    let stems: Vec<_> = paths.iter().map(stem).collect();
-    let mut labels: Vec<String> = Vec::new();
-    for (path, stem) in paths.iter().zip(&stems) {
-        let is_shared = stems.iter().filter(|other| other.eq_ignore_ascii_case(stem)).count() > 1;
-        let name = if is_shared { path.display().to_string() } else { stem.clone() };
-        let mut names = (1..).map(|n| if n == 1 { name.clone() } else { format!("{name} ({n})") });
-        labels.extend(names.find(|name| !labels.contains(name)));
-    }
-    labels
 }
 
 #[cfg(test)]

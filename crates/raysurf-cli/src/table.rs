@@ -8,8 +8,8 @@ use raysurf_io::{DecimalMark, Encoding, TableOptions};
 pub(crate) struct Options {
     /// The columns of x0,y0,z0,x1,y1,z1 or of x,y,z: names from the header, or numbers from 1
     #[arg(long, value_name = "A,B,C", value_delimiter = ',')]
-    columns: Vec<String>,
-    /// Copy these columns to the output as text: names from the header, or numbers from 1
+    pub(crate) columns: Vec<String>,
+    /// Copy these columns to the output as text: names from the header, numbers from 1, or all
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub(crate) keep: Vec<String>,
     /// The code page of a file that is not UTF-8 or UTF-16, such as windows-1252 or shift_jis

@@ -9,7 +9,7 @@ use raysurf_io::Output;
 
 use crate::process::{bad_usage, quiet_if_closed, say};
 use crate::query::open_output;
-use crate::{engine, surfaces};
+use crate::{engine, meshes, surfaces};
 
 /// Bits 0, 1 and 2 of a corner's number say whether it is high in x, y and z. Sides face outwards.
 const SIDES: [[usize; 4]; 6] =
@@ -42,7 +42,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         return Err(bad_usage(format!("{path}: boxes are OBJ, so the name should end in .obj")));
     }
     let output = open_output(Some(&arguments.output), std::slice::from_ref(surface))?;
-    let mesh = surfaces::read(surface)?;
+    let mesh = meshes::read(surface)?;
     let surface = surfaces::build(&arguments.engine.builder(1)?, &mesh)?;
     let mut outline = surface.outline(depth)?;
     outline.boxes.retain(|node| !innermost || node.depth == depth || node.triangles.is_some());

@@ -24,6 +24,11 @@ impl Camera {
         }
     }
 
+    /// How much larger than in a picture of 640 × 480 its marks are drawn.
+    pub fn mark_scale(&self) -> f64 {
+        (self.size.min_element() / 480.0).max(0.5)
+    }
+
     /// How far `point` is in front of the camera.
     pub fn depth(&self, point: DVec3) -> f64 {
         (point - self.eye).dot(self.axes.z_axis)

@@ -3,6 +3,7 @@
 use crate::camera::Camera;
 use crate::scene::Scene;
 use crate::space::clip;
+use crate::traces::Traces;
 use crate::{Error, Settings};
 use raysurf::glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
 
@@ -16,11 +17,7 @@ const SEGMENT_REACH: f64 = 2.0;
 /// scene.
 const FARTHEST: f64 = 1e9;
 
-pub(crate) fn camera(
-    scene: &Scene,
-    segments: &[[[f64; 3]; 2]],
-    settings: &Settings,
-) -> Result<Camera, Error> {
+pub(crate) fn camera(scene: &Scene, traces: &Traces, settings: &Settings) -> Result<Camera, Error> {
     let space = &scene.space;
     let [eye, target] =
         [settings.eye, settings.target].map(|point| point.map(|p| space.to_scene(p)));
@@ -39,8 +36,8 @@ pub(crate) fn camera(
     let size = DVec2::from(settings.size.map(f64::from));
     let tangent = (settings.field_of_view.to_radians() / 2.0).tan();
     let slopes = size / size.y * tangent * FILL;
-    let ends = segments
-        .iter()
+    let ends = traces
+        .links()
         .filter_map(|ends| clip(ends.map(|end| space.to_scene(end)), space.reach + SEGMENT_REACH));
     let seen = |point| axes.transpose() * point;
     let points = scene.triangles().flatten().chain(ends.flatten()).map(seen);

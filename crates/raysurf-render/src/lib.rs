@@ -16,6 +16,7 @@
 mod camera;
 mod colour;
 mod framing;
+mod legend;
 mod light;
 mod marks;
 mod normals;
@@ -25,6 +26,7 @@ mod sampling;
 mod scene;
 mod settings;
 mod space;
+mod traces;
 
 pub use colour::Colour;
 pub use picture::Picture;

@@ -43,7 +43,13 @@ impl Light {
     pub fn new(camera: &Camera, settings: &Settings) -> Self {
         let sun = (camera.axes * DVec3::new(-0.66, 0.62, -0.40)).normalize();
         let zenith = (camera.axes * DVec3::new(0.15, 0.88, -0.45)).normalize();
-        Self { sun, zenith, shadows: settings.shadows, bounces: settings.bounces }
+        let is_opaque = settings.opacity == 1.0;
+        Self {
+            sun,
+            zenith,
+            shadows: settings.shadows && is_opaque,
+            bounces: if is_opaque { settings.bounces } else { 0 },
+        }
     }
 
     /// The light that comes back along each of the camera's `rays`, whose first hits are `hits`.

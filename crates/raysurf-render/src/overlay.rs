@@ -1,4 +1,5 @@
-//! Draws marks over a strip of pixels. What a surface hides is fainter, and dashed if it is a line.
+//! Draws marks over a strip of pixels. What a surface hides is fainter, and a line that an opaque one
+//! hides is dashed.
 
 use crate::marks::{Cover, Mark};
 use raysurf::glam::{DVec2, DVec3, DVec4};
@@ -16,13 +17,17 @@ pub(crate) struct Strip<'a> {
     pub colours: &'a mut [DVec3],
     /// The nearness of what each ray of each pixel met.
     pub nearness: &'a [f64],
+    /// That of the surfaces.
+    pub opacity: f64,
 }
 
 pub(crate) fn draw(marks: &[Mark], strip: Strip) {
     if marks.is_empty() {
         return;
     }
-    let Strip { pixels, width, colours, nearness } = strip;
+    let Strip { pixels, width, colours, nearness, opacity } = strip;
+    let is_dashed = opacity == 1.0;
+    let hidden_opacity = 1.0 - (1.0 - HIDDEN_OPACITY) * opacity;
     let samples = nearness.len() / colours.len();
     // Hidden marks share a layer, so that many of them together are still faint.
     let mut layers = vec![[DVec4::ZERO; 2]; colours.len()];
@@ -31,14 +36,15 @@ pub(crate) fn draw(marks: &[Mark], strip: Strip) {
         for pixel in candidates(mark, &pixels, width) {
             let at = (pixel - pixels.start) as usize;
             let centre = DVec2::new((pixel % width).into(), (pixel / width).into()) + 0.5;
-            let opacities = opacities(mark, centre, &nearness[at * samples..][..samples]);
+            let opacities =
+                opacities(mark, centre, &nearness[at * samples..][..samples], is_dashed);
             for (layer, opacity) in layers[at].iter_mut().zip(opacities) {
                 *layer = layer.lerp(rgba, opacity);
             }
         }
     }
     for (colour, [hidden, shown]) in colours.iter_mut().zip(layers) {
-        for layer in [hidden * HIDDEN_OPACITY, shown] {
+        for layer in [hidden * hidden_opacity, shown] {
             *colour = *colour * (1.0 - layer.w) + layer.truncate();
         }
     }
@@ -66,19 +72,21 @@ fn candidates(mark: &Mark, pixels: &Range<u32>, width: u32) -> impl Iterator<Ite
 }
 
 /// How much of the pixel at `centre` the mark covers from behind a surface, and in the open.
-fn opacities(mark: &Mark, centre: DVec2, surface: &[f64]) -> [f64; 2] {
+fn opacities(mark: &Mark, centre: DVec2, surface: &[f64], is_dashed: bool) -> [f64; 2] {
     let [a, b] = mark.ends;
     let share = ((centre - a).dot(b - a) / a.distance_squared(b).max(1e-18)).clamp(0.0, 1.0);
     let covered = overlap(centre.distance(a.lerp(b, share)), mark.radius);
     match mark.cover {
         Cover::Dot { is_hidden: true } => [covered, 0.0],
         Cover::Dot { is_hidden: false } => [0.0, covered],
-        Cover::Line([from, to]) => {
+        Cover::Line { nearness: [from, to], travelled } => {
             let own = from + (to - from) * share;
             let hidden =
                 surface.iter().filter(|&&met| met > own).count() as f64 / surface.len() as f64;
             let period = DASH * mark.radius.max(0.8);
-            let dash = overlap((share * a.distance(b) % period - period / 2.0).abs(), period / 3.0);
+            let phase = (travelled + share * a.distance(b)) % period;
+            let dash =
+                if is_dashed { overlap((phase - period / 2.0).abs(), period / 3.0) } else { 1.0 };
             [covered * hidden * dash, covered * (1.0 - hidden)]
         }
     }

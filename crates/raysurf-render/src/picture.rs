@@ -4,16 +4,21 @@ use crate::marks::{self, Mark};
 use crate::overlay::{self, Strip};
 use crate::sampling::Sample;
 use crate::scene::{Scene, ShadingPoint};
-use crate::{Colour, Error, Settings, colour, framing};
+use crate::space::Ray;
+use crate::traces::Traces;
+use crate::{Colour, Error, Settings, colour, framing, legend};
 use rayon::prelude::*;
 use raysurf::Surface;
-use raysurf::glam::{DVec2, DVec3};
+use raysurf::glam::{DVec2, DVec3, DVec4};
 use std::ops::Range;
 
 /// The default background's colours, at the top of the picture and at the bottom.
 const BACKGROUND: [Colour; 2] = [Colour::hex(0xdde4ec), Colour::hex(0xf8f9fa)];
 /// The most memory that a ray takes, with its hit, its path and the ray after it.
 const BYTES_PER_RAY: usize = 640;
+
+/// A ray is followed through this many see-through surfaces at most.
+const MOST_LAYERS: usize = 12;
 
 /// A scene with its camera and light, ready to be traced a strip at a time.
 pub struct Picture<'a> {
@@ -26,17 +31,45 @@ pub struct Picture<'a> {
 }
 
 impl<'a> Picture<'a> {
-    /// Frames `surfaces` and `segments`, and finds the hits that will be drawn.
+    /// Frames `surfaces` and `segments`, and finds the hits that will be drawn. Segments that follow on
+    /// from each other are drawn as one line.
     pub fn new(
         surfaces: &'a [Surface],
         segments: &[[[f64; 3]; 2]],
         settings: &'a Settings,
     ) -> Result<Self, Error> {
+        Self::of_traces(surfaces, &Traces::joining(segments), settings)
+    }
+
+    /// The same for polylines, such as curved drillholes.
+    pub fn with_polylines(
+        surfaces: &'a [Surface],
+        polylines: &[Vec<[f64; 3]>],
+        settings: &'a Settings,
+    ) -> Result<Self, Error> {
+        Self::of_traces(surfaces, &Traces::new(polylines), settings)
+    }
+
+    fn of_traces(
+        surfaces: &'a [Surface],
+        traces: &Traces,
+        settings: &'a Settings,
+    ) -> Result<Self, Error> {
         settings.check()?;
         let scene = Scene::new(surfaces, settings);
-        let camera = framing::camera(&scene, segments, settings)?;
-        let background = settings.background.map_or(BACKGROUND, |c| [c; 2]).map(Colour::linear);
-        let marks = marks::of(segments, &scene, &camera, background[0])?;
+        let camera = framing::camera(&scene, traces, settings)?;
+        let [top, bottom] = settings.background.map_or(BACKGROUND, |colour| [colour; 2]);
+        let background = [top, bottom].map(Colour::linear);
+        let ink = marks::ink(background[0]);
+        let mut marks = marks::of(traces, &scene, &camera, ink)?;
+        if settings.scale_bar {
+            marks.extend(legend::marks(
+                &camera,
+                &scene.space,
+                settings.exaggeration,
+                [ink, bottom],
+            ));
+        }
         Ok(Self {
             light: Light::new(&camera, settings),
             scene,
@@ -76,7 +109,7 @@ impl<'a> Picture<'a> {
     }
 
     fn strip(&self, pixels: Range<u32>) -> Result<Vec<[u8; 3]>, Error> {
-        let &Settings { size: [width, height], samples: count, .. } = self.settings;
+        let &Settings { size: [width, height], samples: count, opacity, .. } = self.settings;
         let sample = |row: usize| Sample {
             pixel: pixels.start + row as u32 / count,
             index: row as u32 % count,
@@ -89,24 +122,58 @@ impl<'a> Picture<'a> {
             hit.as_ref().map_or(f64::NEG_INFINITY, |hit| self.camera.nearness(hit.point))
         };
         let nearness: Vec<_> = hits.iter().map(nearness).collect();
-        let light = self.light.gather(&self.scene, &rays, hits, sample)?;
+        let light = self.through_layers(rays, hits, sample)?;
 
-        let each = light.par_chunks(count as usize).zip(nearness.par_chunks(count as usize));
-        let resolve = |(pixel, (light, nearness)): (u32, (&[DVec3], &[f64]))| {
+        let resolve = |(pixel, light): (u32, &[DVec4])| {
             let [top, bottom] = self.background;
             let background = top.lerp(bottom, f64::from(pixel / width) / f64::from(height));
-            let landed = nearness.iter().filter(|&&met| met > f64::NEG_INFINITY).count() as f64;
-            let surface = expose(light.iter().sum::<DVec3>() / landed.max(1.0));
-            colour::encode(background.lerp(surface, landed / f64::from(count)))
+            let sum: DVec4 = light.iter().sum();
+            let surface = expose(sum.truncate() / sum.w.max(1e-9));
+            colour::encode(background.lerp(surface, sum.w / f64::from(count)))
         };
-        let mut colours: Vec<_> = pixels.clone().into_par_iter().zip(each).map(resolve).collect();
+        let each = pixels.clone().into_par_iter().zip(light.par_chunks(count as usize));
+        let mut colours: Vec<_> = each.map(resolve).collect();
         overlay::draw(
             &self.marks,
-            Strip { pixels, width, colours: &mut colours, nearness: &nearness },
+            Strip { pixels, width, colours: &mut colours, nearness: &nearness, opacity },
         );
         Ok(colours
             .iter()
             .map(|c| c.to_array().map(|value| (value * 255.0).round() as u8))
             .collect())
+    }
+
+    /// For each ray whose first hits are `hits`: the light from all surfaces along it, and lastly the
+    /// share of the background that they hide.
+    fn through_layers(
+        &self,
+        mut rays: Vec<Ray>,
+        mut hits: Vec<Option<ShadingPoint>>,
+        sample: impl Fn(usize) -> Sample + Sync,
+    ) -> Result<Vec<DVec4>, Error> {
+        let opacity = self.settings.opacity;
+        let mut sums = vec![DVec4::ZERO; rays.len()];
+        let mut rows: Vec<_> = (0..rays.len()).collect();
+        for _ in 0..MOST_LAYERS {
+            let landed = hits.iter().zip(&rays).enumerate().filter_map(
+                |(at, (hit, &Ray { direction, .. }))| {
+                    let origin = hit.as_ref()?.point + direction * self.scene.space.clearance;
+                    Some((at, Ray { origin, direction }))
+                },
+            );
+            let (landed, onward): (Vec<_>, Vec<_>) = landed.unzip();
+            let light = self.light.gather(&self.scene, &rays, hits, |at| sample(rows[at]))?;
+            for &at in &landed {
+                let sum = &mut sums[rows[at]];
+                *sum += light[at].extend(1.0) * (opacity * (1.0 - sum.w));
+            }
+            if opacity == 1.0 || landed.is_empty() {
+                break;
+            }
+            rows = landed.iter().map(|&at| rows[at]).collect();
+            rays = onward;
+            hits = self.scene.trace(&rays)?;
+        }
+        Ok(sums)
     }
 }

@@ -36,6 +36,11 @@ pub struct Settings {
     pub colours: Vec<Colour>,
     /// A plain colour instead of the usual gradient.
     pub background: Option<Colour>,
+    /// The share of the light from behind that a surface stops. Below 1 it is see-through, and casts
+    /// no shadows.
+    pub opacity: f64,
+    /// Whether to draw a scale bar and a north arrow.
+    pub scale_bar: bool,
     /// Whether gentle bends between triangles are shaded as curves.
     pub smooth: bool,
     /// Whether surfaces keep the sun and the sky from each other.
@@ -62,6 +67,8 @@ impl Default for Settings {
             exaggeration: 1.0,
             colours: Vec::new(),
             background: None,
+            opacity: 1.0,
+            scale_bar: false,
             smooth: true,
             shadows: true,
             samples: 16,
@@ -95,6 +102,7 @@ impl Settings {
                 (1e-6..=1e6).contains(&self.exaggeration),
                 "the exaggeration must be from 0.000001 to 1000000",
             ),
+            ((0.0..=1.0).contains(&self.opacity), "the opacity must be from 0 to 1"),
             ((1..=4096).contains(&self.samples), "the samples must be from 1 to 4096"),
             (self.bounces <= 16, "the bounces must be at most 16"),
         ];

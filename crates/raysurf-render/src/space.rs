@@ -36,6 +36,11 @@ impl SceneSpace {
         upright(DVec3::from(point) - self.centre, self.up) / self.unit
     }
 
+    /// The length of one unit of scene space along the ground, in the caller's units.
+    pub fn ground_unit(&self) -> f64 {
+        self.unit.x
+    }
+
     pub fn to_caller(&self, point: DVec3) -> DVec3 {
         let turned = point * self.unit;
         let offset = match self.up {

@@ -7,18 +7,20 @@ mod segments;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use raysurf_io::SegmentReader;
 use raysurf_render::{Picture, Settings};
 
 use crate::overlap::Overlap;
 use crate::pipeline::{Timings, timed};
 use crate::process::bad_usage;
 use crate::query::open_output;
-use crate::surfaces::{self, Surfaces};
-use crate::{engine, table};
+use crate::surfaces::Surfaces;
+use crate::{engine, holes, meshes, table};
 
 #[derive(clap::Args)]
 #[command(mut_arg("keep", |keep| keep.hide(true)))]
+// Here `--samples` is the rays of a pixel.
+#[command(mut_arg("sample_table", |table| table.long("sample-table")))]
+#[command(group(clap::ArgGroup::new("lines").args(["segments", "collars"]).multiple(true)))]
 pub(crate) struct Arguments {
     #[arg(value_name = "SURFACE", required = true, help = raysurf_io::surface_formats())]
     surfaces: Vec<PathBuf>,
@@ -28,15 +30,19 @@ pub(crate) struct Arguments {
     /// Draw these segments and their hits: a table, an .npy array or a folder, as for intersect
     #[arg(long, value_name = "FILE")]
     segments: Option<PathBuf>,
-    /// Of more segments than this, draw an even selection
-    #[arg(long, value_name = "N", default_value_t = 5000, requires = "segments")]
+    /// Of more segments or holes than this, draw an even selection. Joined segments count as one
+    #[arg(long, value_name = "N", default_value_t = 5000, requires = "lines")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     max_segments: u32,
     /// Print the seconds spent in each stage as JSON on standard error
     #[arg(long)]
     timings: bool,
     #[command(flatten)]
+    meshes: meshes::Options,
+    #[command(flatten)]
     picture: options::Options,
+    #[command(flatten)]
+    holes: holes::Options,
     #[command(flatten)]
     table: table::Options,
     #[command(flatten)]
@@ -44,7 +50,7 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let settings = arguments.picture.settings();
+    let settings = arguments.picture.settings(arguments.holes.collars.is_some());
     check(arguments, &settings)?;
     arguments.engine.pool()?.install(|| render(arguments, settings))
 }
@@ -55,7 +61,7 @@ fn check(arguments: &Arguments, settings: &Settings) -> Result<()> {
     let surfaces = arguments.surfaces.len();
     let problem = if arguments.output.extension().is_some_and(|e| !e.eq_ignore_ascii_case("png")) {
         format!("{}: pictures are PNG, so the name should end in .png", arguments.output.display())
-    } else if colours > surfaces {
+    } else if colours > surfaces && !arguments.meshes.split {
         format!("there are more colours ({colours}) than surfaces ({surfaces})")
     } else if !arguments.table.keep.is_empty() {
         "a picture has no columns to --keep".into()
@@ -72,30 +78,42 @@ fn check(arguments: &Arguments, settings: &Settings) -> Result<()> {
 fn render(arguments: &Arguments, mut settings: Settings) -> Result<()> {
     let paths = &arguments.surfaces;
     let mut timings = Timings::default();
-    let inputs: Vec<_> = paths.iter().chain(&arguments.segments).cloned().collect();
+    let inputs: Vec<_> =
+        paths.iter().chain(&arguments.segments).cloned().chain(arguments.holes.paths()).collect();
     let mut output = open_output(Some(&arguments.output), &inputs)?;
     if output.is_visible_early() {
         output.hold_back()?;
     }
-    let open = |path| SegmentReader::open_with(path, &arguments.table.for_reader());
-    let reader = arguments.segments.as_ref().map(open).transpose()?;
+    let open = |path| holes::open_segments(path, &arguments.table, "raysurf render");
+    let reader = arguments.segments.as_deref().map(open).transpose()?;
     let advice = "to draw its segments, put --segments before it";
-    let meshes = timed(&mut timings.read, || surfaces::read_all(paths, advice))?;
+    let (names, meshes) = timed(&mut timings.read, || arguments.meshes.read_all(paths, advice))?;
     let surfaces = timed(&mut timings.build, || Surfaces::build(meshes, &arguments.engine))?;
 
     let mut drawn = Vec::new();
-    let mut overlap = Overlap::new();
+    let most = arguments.max_segments as usize;
+    let warn = |overlap: Overlap, rows| {
+        names
+            .iter()
+            .zip(surfaces.all())
+            .for_each(|(name, own)| overlap.warn(rows, &name.origin, own));
+    };
     if let Some(reader) = reader {
+        let mut overlap = Overlap::new();
         let observe = |chunk: &_| overlap.observe(chunk, surfaces.all());
-        let most = arguments.max_segments as usize;
         drawn = timed(&mut timings.read, || segments::select(reader, most, observe))?;
+        warn(overlap, "segments");
     }
-    for (path, surface) in paths.iter().zip(surfaces.all()) {
-        overlap.warn("segments", path.display(), surface);
+    if let Some(drillholes) =
+        timed(&mut timings.read, || arguments.holes.read(&arguments.table, false))?
+    {
+        drawn.extend(segments::select_holes(&drillholes.holes, most));
+        warn(Overlap::of(drillholes.extent()), "holes");
     }
 
     settings.batch_bytes = surfaces.affordable(settings.batch_bytes);
-    let picture = timed(&mut timings.build, || Picture::new(surfaces.all(), &drawn, &settings));
+    let picture =
+        timed(&mut timings.build, || Picture::with_polylines(surfaces.all(), &drawn, &settings));
     let picture = picture.map_err(|error| match error {
         raysurf_render::Error::Settings(problem) => bad_usage(problem),
         other => other.into(),

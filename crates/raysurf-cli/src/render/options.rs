@@ -2,6 +2,8 @@
 
 use raysurf_render::{Axis, Colour, Settings};
 
+/// How much of what is behind them surfaces hide in a picture of drillholes.
+const OPACITY_WITH_HOLES: f64 = 0.4;
 /// The bounces that `--samples` brings with it.
 const BOUNCES: u32 = 2;
 
@@ -18,6 +20,15 @@ pub(super) struct Options {
     /// A plain colour behind the scene
     #[arg(long, value_name = "COLOUR")]
     background: Option<Colour>,
+    /// From 0, for unseen surfaces, to 1 for opaque ones [default: 1, or 0.4 with --collars]
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
+    opacity: Option<f64>,
+    /// Draw a scale bar and a north arrow [default with --collars]
+    #[arg(long)]
+    scale_bar: bool,
+    /// Leave them out
+    #[arg(long, conflicts_with = "scale_bar")]
+    no_scale_bar: bool,
     /// Trace N rays for each pixel and follow their diffuse bounces [default: 16 without bounces]
     #[arg(long, value_name = "N")]
     samples: Option<u32>,
@@ -52,10 +63,9 @@ struct Camera {
     /// The point to look at [default: the middle of the scene]
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
     target: Option<[f64; 3]>,
-    /// The vertical field of view, or 0 for a parallel projection
+    /// The vertical field of view, or 0 for a parallel projection [default: 30, or 0 with --collars]
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
-    #[arg(default_value_t = Settings::default().field_of_view)]
-    fov: f64,
+    fov: Option<f64>,
     /// Magnify the picture about its middle
     #[arg(long, value_name = "FACTOR", allow_negative_numbers = true, default_value_t = 1.0)]
     zoom: f64,
@@ -75,7 +85,8 @@ enum Up {
 }
 
 impl Options {
-    pub(super) fn settings(&self) -> Settings {
+    /// A picture that `has_holes` is for measuring, so it has other defaults.
+    pub(super) fn settings(&self, has_holes: bool) -> Settings {
         let camera = &self.camera;
         let mut settings = Settings::default();
         settings.size = self.size;
@@ -83,7 +94,11 @@ impl Options {
         settings.elevation = camera.elevation;
         settings.eye = camera.eye;
         settings.target = camera.target;
-        settings.field_of_view = camera.fov;
+        let is_parallel = has_holes && camera.eye.is_none();
+        settings.field_of_view =
+            camera.fov.unwrap_or(if is_parallel { 0.0 } else { settings.field_of_view });
+        settings.opacity = self.opacity.unwrap_or(if has_holes { OPACITY_WITH_HOLES } else { 1.0 });
+        settings.scale_bar = self.scale_bar || (has_holes && !self.no_scale_bar);
         settings.zoom = camera.zoom;
         settings.up = match camera.up {
             Up::X => Axis::X,

@@ -1,44 +1,86 @@
-//! The segments to draw, out of a file of any length.
+//! The lines to draw, out of any number of segments or holes.
 
 use raysurf_io::{Error, SegmentChunk, SegmentReader};
+use raysurf_mining::Holes;
 
 use crate::engine::points;
 use crate::process::report;
 use crate::progress::Progress;
 
 const CHUNK: usize = 1 << 16;
+/// A longer chain of segments counts as several lines, so that the memory stays bounded.
+const MOST_LINKS: usize = 2000;
 
-/// Takes every segment, or every second, fourth and so on until they are at most `most`.
+type Line = Vec<[f64; 3]>;
+
+/// Joins segments that follow on from each other into lines. Takes every line, or every second, fourth
+/// and so on until they are at most `most`.
 pub(super) fn select(
     mut reader: SegmentReader,
     most: usize,
     mut observe: impl FnMut(&SegmentChunk),
-) -> Result<Vec<[[f64; 3]; 2]>, Error> {
+) -> Result<Vec<Line>, Error> {
     let mut chunk = SegmentChunk::default();
-    let mut selected = Vec::new();
-    let mut stride = 1;
+    let mut selection = Selection { lines: Vec::new(), most, stride: 1, offered: 0 };
+    let mut line = Line::new();
     let mut progress = Progress::new("Reading", true);
     while reader.read(&mut chunk, CHUNK)? {
         observe(&chunk);
         let ends = [&chunk.starts, &chunk.ends].map(|ends| points(ends, 0..ends.len()));
-        for (at, row) in (0..chunk.starts.len()).zip(chunk.first..) {
-            if row % stride == 0 {
-                selected.push(ends.map(|ends| ends.get(at).expect("a row of the chunk")));
+        for at in 0..chunk.starts.len() {
+            let [start, end] = ends.map(|ends| ends.get(at).expect("a row of the chunk"));
+            if line.last() != Some(&start) || line.len() > MOST_LINKS {
+                selection.offer(&line);
+                line.clear();
+                line.push(start);
             }
-            if selected.len() > most {
-                selected = selected.into_iter().step_by(2).collect();
-                stride *= 2;
-            }
+            line.push(end);
         }
         progress.update(reader.position(), reader.fraction_read());
     }
     drop(progress);
-    if stride > 1 {
-        report(format_args!(
-            "note: drawing one segment in {stride}, which is {} of {}; --max-segments allows more",
-            selected.len(),
-            reader.position()
-        ));
+    selection.offer(&line);
+    let noun = if selection.offered == reader.position() { "segment" } else { "line" };
+    Ok(selection.finish(noun))
+}
+
+/// The same for the holes' traces.
+pub(super) fn select_holes(holes: &Holes, most: usize) -> Vec<Line> {
+    let mut selection = Selection { lines: Vec::new(), most, stride: 1, offered: 0 };
+    (0..holes.len()).for_each(|hole| selection.offer(&holes.trace(hole).points()));
+    selection.finish("hole")
+}
+
+struct Selection {
+    lines: Vec<Line>,
+    most: usize,
+    stride: u64,
+    offered: u64,
+}
+
+impl Selection {
+    fn offer(&mut self, line: &[[f64; 3]]) {
+        if line.is_empty() {
+            return;
+        }
+        if self.offered.is_multiple_of(self.stride) {
+            self.lines.push(line.into());
+        }
+        self.offered += 1;
+        if self.lines.len() > self.most {
+            self.lines = self.lines.drain(..).step_by(2).collect();
+            self.stride *= 2;
+        }
     }
-    Ok(selected)
+
+    fn finish(self, noun: &str) -> Vec<Line> {
+        let Self { lines, stride, offered, .. } = self;
+        if stride > 1 {
+            report(format_args!(
+                "note: drawing one {noun} in {stride}, which is {} of {offered}; --max-segments allows more",
+                lines.len()
+            ));
+        }
+        lines
+    }
 }

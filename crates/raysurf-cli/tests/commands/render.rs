@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::cases::options;
-use crate::support::{Folder, HEADER, HIT};
+use crate::support::{CUBE, Folder, HEADER, HIT};
 
 fn decode(folder: &Folder, name: &str) -> ([u32; 2], Vec<u8>) {
     let bytes = std::io::Cursor::new(fs::read(folder.path(name)).unwrap());
@@ -149,4 +149,57 @@ fn bad_options_and_bad_input_leave_an_older_picture_alone() {
     folder.fails("raysurf render a.obj -o no/a.png", "no/a.png: cannot write");
     #[cfg(target_os = "linux")]
     folder.fails("raysurf render a.obj --size 8x8 -o /dev/full", "/dev/full: cannot write");
+}
+
+/// How many pixels are close to `colour`.
+fn count(pixels: &[u8], colour: [u8; 3]) -> usize {
+    pixels
+        .chunks(3)
+        .filter(|pixel| pixel.iter().zip(colour).all(|(a, b)| a.abs_diff(b) < 45))
+        .count()
+}
+
+const MISS_BLUE: [u8; 3] = [0x2f, 0x6f, 0xd6];
+const INSIDE_GREEN: [u8; 3] = [0x00, 0xa0, 0x3c];
+
+#[test]
+fn a_finely_cut_hole_is_drawn_as_the_whole_one_is() {
+    let folder = Folder::new();
+    folder.write("a.obj", CUBE);
+    let links = |count: u32| {
+        let point = |at: u32| format!("{0},5,{0}", -8.0 + 26.0 * f64::from(at) / f64::from(count));
+        (0..count).map(|at| format!("{},{}\n", point(at), point(at + 1))).collect::<String>()
+    };
+    let [whole, cut] = [1, 1024].map(|count| {
+        folder.write("a.csv", links(count));
+        let line =
+            "raysurf render a.obj --segments a.csv --max-segments 9 --opacity 0.2 --samples 1";
+        folder.succeeds(&format!("{line} --engine cpu -o a.png"));
+        decode(&folder, "a.png").1
+    });
+    assert!(count(&cut, MISS_BLUE) == 0 && count(&cut, INSIDE_GREEN) > 300);
+    assert!(whole.iter().zip(&cut).all(|(a, b)| a.abs_diff(*b) < 90));
+}
+
+#[test]
+fn holes_come_with_see_through_surfaces_and_a_true_scale_bar() {
+    let folder = Folder::new();
+    folder.write("a.obj", CUBE);
+    folder.write("c.csv", "hole,x,y,z,azimuth,dip,length\nA,-1,5,5,90,0,12\n");
+    let plan = |options: &str| {
+        let line = "raysurf render a.obj --collars c.csv --azimuth 180 --elevation 90 --samples 1";
+        folder.warns(&format!("{line} --engine cpu -o a.png{options}"));
+        decode(&folder, "a.png").1
+    };
+    let [plain, bare, opaque] = ["", " --no-scale-bar", " --opacity 1"].map(plan);
+    // The hole is under the roof, which lets four fifths of its colour through, or else half.
+    let green =
+        |pixels: &[u8]| pixels.chunks(3).filter(|own| own[1].saturating_sub(own[0]) > 100).count();
+    assert!(green(&plain) > 1000 && green(&opaque) < 50, "{} {}", green(&plain), green(&opaque));
+    // The cube fills nine tenths of the height, so the bar's 2 units are 86 pixels.
+    let bar = |pixels: &[u8]| count(&pixels[3 * 640 * 461..][..3 * 200], [0x1b, 0x23, 0x33]);
+    assert!(bar(&plain).abs_diff(87) <= 2 && bar(&bare) == 0, "{}", bar(&plain));
+    // The arrow's head is at its top.
+    let arrow = |row: usize| count(&plain[3 * (640 * row + 580)..][..3 * 40], [0x1b, 0x23, 0x33]);
+    assert!(arrow(428) > arrow(448) && arrow(448) > 0, "{} {}", arrow(428), arrow(448));
 }

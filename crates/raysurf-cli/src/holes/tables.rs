@@ -1,0 +1,224 @@
+//! Reads the collar, survey and sample tables, and tells the user what was made of them.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use raysurf_io::{Place, RecordChunk, RecordReader, SegmentReader, TableKind, TableOptions};
+use raysurf_mining::{Collar, Down, Error, HoleTables, Holes, Problem, Table};
+
+use crate::extent::Extent;
+use crate::process::report;
+use crate::table;
+
+#[derive(clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Drillholes")]
+pub(crate) struct Options {
+    /// A table with hole, x, y and z, and perhaps azimuth, dip and length
+    #[arg(long, value_name = "FILE")]
+    pub(crate) collars: Option<PathBuf>,
+    /// A table with hole, depth, azimuth and dip
+    #[arg(long, value_name = "FILE", requires = "collars")]
+    surveys: Option<PathBuf>,
+    /// A table with hole, from and to. A hole without a length ends at its last sample
+    #[arg(id = "sample_table", long = "samples", value_name = "FILE", requires = "collars")]
+    pub(crate) samples: Option<PathBuf>,
+    /// The sign of a dip that points down [default: the sign that all dips have]
+    #[arg(long, value_enum, value_name = "SIGN", requires = "collars")]
+    down: Option<Sign>,
+    /// The collars' columns that lack the usual names, as in hole=NUMBER,length=METRES
+    #[arg(long, value_name = "ROLE=NAME", value_delimiter = ',', requires = "collars")]
+    collar_columns: Vec<String>,
+    /// The same for the surveys
+    #[arg(long, value_name = "ROLE=NAME", value_delimiter = ',', requires = "surveys")]
+    survey_columns: Vec<String>,
+    /// The same for the samples
+    #[arg(long, value_name = "ROLE=NAME", value_delimiter = ',', requires = "sample_table")]
+    sample_columns: Vec<String>,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy)]
+enum Sign {
+    Positive,
+    Negative,
+}
+
+/// A whole table.
+pub(crate) struct Records {
+    path: PathBuf,
+    /// Which column was taken for each role.
+    summary: String,
+    pub(crate) kept_names: Vec<String>,
+    pub(crate) rows: RecordChunk,
+}
+
+pub(crate) struct Drillholes {
+    pub(crate) holes: Holes,
+    pub(crate) collars: Records,
+    pub(crate) samples: Option<Records>,
+}
+
+impl Options {
+    pub(crate) fn paths(&self) -> impl Iterator<Item = PathBuf> {
+        [&self.collars, &self.surveys, &self.samples].into_iter().flatten().cloned()
+    }
+
+    /// `--keep` is for the collars. With `keeps_samples`, every column of the samples is kept.
+    pub(crate) fn read(
+        &self,
+        table: &table::Options,
+        keeps_samples: bool,
+    ) -> Result<Option<Drillholes>> {
+        let read = |path: &Option<PathBuf>, kind, columns: &[String], flag, keep: &[String]| {
+            let mut options = table.for_reader();
+            (options.columns, options.keep) = (columns.into(), keep.into());
+            path.as_ref().map(|path| Records::read(path, kind, &options, flag)).transpose()
+        };
+        let all = Vec::from_iter(keeps_samples.then(|| "all".into()));
+        let collars = read(
+            &self.collars,
+            TableKind::Collars,
+            &self.collar_columns,
+            "--collar-columns",
+            &table.keep,
+        )?;
+        let Some(collars) = collars else { return Ok(None) };
+        let surveys =
+            read(&self.surveys, TableKind::Surveys, &self.survey_columns, "--survey-columns", &[])?;
+        let samples = read(
+            &self.samples,
+            TableKind::Samples,
+            &self.sample_columns,
+            "--sample-columns",
+            &all,
+        )?;
+
+        let describe = |problem: &Problem| {
+            let records = match problem.table {
+                Table::Surveys => surveys.as_ref(),
+                Table::Samples => samples.as_ref(),
+                _ => None,
+            };
+            let records = records.unwrap_or(&collars);
+            let (row, line) = (problem.row, records.rows.line(problem.row));
+            format!("{}: row {row} (line {line}): {}", records.path.display(), problem.message)
+        };
+        let down = self.down.map(|sign| match sign {
+            Sign::Positive => Down::Positive,
+            Sign::Negative => Down::Negative,
+        });
+        let holes = joined(&collars, surveys.as_ref(), samples.as_ref()).desurvey(down);
+        let holes = holes.map_err(|error| match error {
+            Error::Hole(problem) => anyhow!(describe(&problem)),
+            Error::MixedDips(problem) => {
+                anyhow!(
+                    "{}; say which is down with --down positive or --down negative",
+                    describe(&problem)
+                )
+            }
+            other => other.into(),
+        })?;
+
+        let tables = [Some(&collars), surveys.as_ref(), samples.as_ref()].into_iter().flatten();
+        let mut taken: Vec<_> = tables.map(|records| records.summary.clone()).collect();
+        taken.extend(holes.down().map(|down| format!("a {} dip is down", down.name())));
+        report(format_args!("note: {}", taken.join("; ")));
+        holes
+            .warnings()
+            .iter()
+            .for_each(|warning| report(format_args!("warning: {}", describe(warning))));
+        Ok(Some(Drillholes { holes, collars, samples }))
+    }
+}
+
+fn joined(collars: &Records, surveys: Option<&Records>, samples: Option<&Records>) -> HoleTables {
+    let mut tables = HoleTables::default();
+    for (hole, [x, y, z, azimuth, dip, length]) in collars.each() {
+        tables.add_collar(
+            hole,
+            Collar::at([x, y, z]).with_direction(azimuth, dip).with_length(length),
+        );
+    }
+    for (hole, [depth, azimuth, dip]) in surveys.into_iter().flat_map(Records::each) {
+        tables.add_station(hole, depth, azimuth, dip);
+    }
+    for (hole, [from, to]) in samples.into_iter().flat_map(Records::each) {
+        tables.add_sample(hole, from, to);
+    }
+    tables
+}
+
+impl Records {
+    fn read(path: &Path, kind: TableKind, options: &TableOptions, flag: &str) -> Result<Self> {
+        let mut reader = open_records(path, kind, options, flag)?;
+        let mut rows = RecordChunk::default();
+        reader.read(&mut rows, usize::MAX)?;
+        Ok(Self {
+            path: path.into(),
+            summary: summary(path, &reader),
+            kept_names: reader.kept_names().into(),
+            rows,
+        })
+    }
+
+    fn each<const N: usize>(&self) -> impl Iterator<Item = (&str, [f64; N])> {
+        (0..self.rows.len()).map(|row| (self.rows.hole(row), self.rows.numbers(row)))
+    }
+}
+
+impl Drillholes {
+    /// The box around all traces.
+    pub(crate) fn extent(&self) -> Extent {
+        let mut extent = Extent::EMPTY;
+        let points = (0..self.holes.len()).flat_map(|hole| self.holes.trace(hole).points());
+        points.for_each(|point| extent.add(point));
+        extent
+    }
+}
+
+/// If the header will not do, the error names the `flag` that chooses columns.
+pub(crate) fn open_records(
+    path: &Path,
+    kind: TableKind,
+    options: &TableOptions,
+    flag: &str,
+) -> Result<RecordReader> {
+    RecordReader::open(path, kind, options).map_err(|error| match error.place() {
+        Some(Place::Line(_)) => {
+            anyhow!("{error}; {flag} takes ROLE=NAME for {}", kind.roles().join(","))
+        }
+        _ => error.into(),
+    })
+}
+
+/// Which column of a file was taken for each role.
+pub(crate) fn summary(path: &Path, reader: &RecordReader) -> String {
+    let columns: Vec<_> =
+        reader.columns().map(|(role, name)| format!("{role}={}", name.escape_debug())).collect();
+    format!("{} has {}", path.display(), columns.join(", "))
+}
+
+/// Opens a file of segments. If it is a table of drillholes instead, the error names the `remedy`.
+pub(crate) fn open_segments(
+    path: &Path,
+    table: &table::Options,
+    remedy: &str,
+) -> Result<SegmentReader> {
+    let mut options = table.for_reader();
+    SegmentReader::open_with(path, &options).map_err(|error| {
+        (options.columns, options.keep) = Default::default();
+        let kinds = [
+            (TableKind::Collars, "collars"),
+            (TableKind::Surveys, "surveys"),
+            (TableKind::Samples, "samples"),
+        ];
+        // A pipe cannot be read again.
+        let fits = |kind| path.is_file() && RecordReader::open(path, kind, &options).is_ok();
+        match kinds.into_iter().find(|&(kind, _)| fits(kind)) {
+            Some((_, name)) => {
+                anyhow!("{error}; or if it has drillholes' {name}, see {remedy} --help")
+            }
+            None => error.into(),
+        }
+    })
+}
