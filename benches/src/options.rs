@@ -14,7 +14,7 @@ pub struct Options {
     /// Tables to print
     #[arg(short, long, value_delimiter = ',')]
     #[arg(
-        default_value = "speed,sorted,threads,leaks,growth,scaling,process,frame,grid,moving,reading"
+        default_value = "speed,sorted,threads,leaks,growth,scaling,process,frame,grid,moving,mining,reading"
     )]
     pub sections: Vec<Section>,
     /// Workloads of the tables that have several
@@ -81,6 +81,8 @@ pub enum Section {
     Grid,
     /// Moving the vertices of 100,000 triangles
     Moving,
+    /// Drillholes and block models; it takes two threads, or more if told
+    Mining,
     /// Megabytes a second from each text format
     Reading,
     /// The CUDA engine's counts on the simulator

@@ -8,6 +8,7 @@ mod growth;
 #[cfg(feature = "cuda")]
 mod host;
 mod leaks;
+mod mining;
 mod moving;
 mod process;
 mod reading;
@@ -53,6 +54,7 @@ pub fn run(options: &Options) -> Result<()> {
         Section::Frame => frame::run(options, &contenders),
         Section::Grid => grid::run(options, &contenders),
         Section::Moving => moving::run(options),
+        Section::Mining => mining::run(options),
         Section::Reading => reading::run(options),
         #[cfg(feature = "cuda")]
         Section::Simulated => simulated::run(options),

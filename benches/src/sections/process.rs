@@ -39,7 +39,7 @@ pub fn run(options: &Options) -> Result<()> {
 }
 
 /// A command that cargo has built beside the benchmark.
-fn program(name: &str) -> Result<PathBuf> {
+pub(super) fn program(name: &str) -> Result<PathBuf> {
     let path =
         std::env::current_exe()?.with_file_name(format!("{name}{}", std::env::consts::EXE_SUFFIX));
     let remedy = "cargo build --release -p raysurf-cli";
@@ -47,7 +47,7 @@ fn program(name: &str) -> Result<PathBuf> {
     Ok(path)
 }
 
-fn output(command: &mut Command) -> Result<String> {
+pub(super) fn output(command: &mut Command) -> Result<String> {
     let output = command.output()?;
     ensure!(
         output.status.success(),

@@ -23,6 +23,16 @@ pub fn from_part(error: Error, first_row: usize) -> PyErr {
     from_library(error.after_rows(first_row))
 }
 
+pub fn from_mining(error: raysurf_mining::Error) -> PyErr {
+    match error {
+        raysurf_mining::Error::Query(error) => from_library(error),
+        raysurf_mining::Error::MixedDips(problem) => PyValueError::new_err(format!(
+            r#"{problem}; say which is down with down="positive" or down="negative""#
+        )),
+        other => PyValueError::new_err(other.to_string()),
+    }
+}
+
 pub fn from_reader(error: raysurf_io::Error) -> PyErr {
     match error.kind() {
         io::ErrorKind::InvalidData => PyValueError::new_err(error.to_string()),

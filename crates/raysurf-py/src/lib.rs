@@ -7,8 +7,10 @@ mod columns;
 mod device;
 mod errors;
 mod meshes;
+mod mining;
 mod options;
 mod polylines;
+mod records;
 mod schedule;
 mod sites;
 mod surface;
@@ -30,5 +32,11 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     #[cfg(feature = "cuda")]
     device::register(module)?;
     module.add_class::<surface::Surface>()?;
+    module.add("DEFAULT_NEEDLES", raysurf_mining::DEFAULT_NEEDLES)?;
+    module.add_function(wrap_pyfunction!(mining::holes, module)?)?;
+    module.add_function(wrap_pyfunction!(mining::blocks, module)?)?;
+    module.add_function(wrap_pyfunction!(records::find_columns, module)?)?;
+    module.add_function(wrap_pyfunction!(records::read_table, module)?)?;
+    module.add_function(wrap_pyfunction!(meshes::read_parts, module)?)?;
     module.add_function(wrap_pyfunction!(meshes::read_mesh, module)?)
 }

@@ -10,11 +10,22 @@ use std::path::PathBuf;
 /// Vertices in either precision, and triangles.
 pub type MeshArrays<'py> = (Bound<'py, PyAny>, Bound<'py, PyArray2<u32>>);
 
+type Part<'py> = (String, MeshArrays<'py>);
+
 /// A file's mesh, and its reader's notices.
 #[pyfunction]
 pub fn read_mesh(py: Python<'_>, path: PathBuf) -> PyResult<(MeshArrays<'_>, Vec<String>)> {
     let mesh = py.detach(|| Mesh::read(path)).map_err(errors::from_reader)?;
     Ok((mesh_arrays(py, mesh.vertices, mesh.triangles)?, mesh.notices))
+}
+
+/// The same for each of a file's parts, with its name.
+#[pyfunction]
+pub fn read_parts(py: Python<'_>, path: PathBuf) -> PyResult<(Vec<Part<'_>>, Vec<String>)> {
+    let mesh = py.detach(|| Mesh::read(path)).map_err(errors::from_reader)?;
+    let arrays =
+        |(name, part): (String, Mesh)| Ok((name, mesh_arrays(py, part.vertices, part.triangles)?));
+    Ok((mesh.split().into_iter().map(arrays).collect::<PyResult<_>>()?, mesh.notices))
 }
 
 /// The surface's own vertices and triangles.

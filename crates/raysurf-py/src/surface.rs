@@ -16,8 +16,8 @@ use raysurf::{Engine, Error, Segments, TreeUpdate};
 
 #[pyclass(module = "raysurf._native")]
 pub struct Surface {
-    inner: raysurf::Surface,
-    threads: usize,
+    pub inner: raysurf::Surface,
+    pub threads: usize,
 }
 
 type Topology = (bool, usize, usize, usize, usize, usize);
@@ -215,6 +215,10 @@ impl Surface {
     fn gaps<'py>(&self, py: Python<'py>) -> PyResult<Vec<Gap<'py>>> {
         let gaps = self.without_gil(py, raysurf::Surface::gaps)?.into_iter();
         gaps.map(|gap| Ok((matrix(py, gap.edges.into_flattened())?, gap.bounds))).collect()
+    }
+
+    fn is_sheet(&self, py: Python<'_>) -> PyResult<bool> {
+        self.without_gil(py, raysurf::Surface::is_sheet)
     }
 
     fn parity_warning(&self, py: Python<'_>) -> PyResult<Option<String>> {

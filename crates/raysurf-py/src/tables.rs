@@ -8,7 +8,7 @@ use raysurf::{Field, Fields, Hit, Nearest, Pieces, Surface};
 
 pub type Table<'py> = PyResult<Bound<'py, PyDict>>;
 
-fn put<T: numpy::Element>(table: &Bound<PyDict>, name: &str, column: Vec<T>) -> PyResult<()> {
+pub fn put<T: numpy::Element>(table: &Bound<PyDict>, name: &str, column: Vec<T>) -> PyResult<()> {
     table.set_item(name, column.into_boxed_slice().into_pyarray(table.py()))
 }
 

@@ -10,6 +10,8 @@ from . import _native
 from ._device import on_device
 from ._device_results import DeviceArray, DeviceHits
 from ._lazy_results import LazyHits, LazyNearest, LazyPieces
+from ._mining import HoleWarning, SheetWarning, blocks, holes
+from ._records import ResultTable
 from ._results import (
     EngineWarning,
     Gap,
@@ -31,6 +33,7 @@ __all__ = [
     "EngineWarning",
     "Gap",
     "Hits",
+    "HoleWarning",
     "LazyHits",
     "LazyNearest",
     "LazyPieces",
@@ -39,9 +42,13 @@ __all__ = [
     "OpenSurfaceWarning",
     "ParityWarning",
     "Pieces",
+    "ResultTable",
+    "SheetWarning",
     "Side",
     "Surface",
     "Topology",
+    "blocks",
+    "holes",
     "on_device",
 ]
 __version__: str = _native.VERSION

@@ -7,6 +7,7 @@ from ._arrays import Batch, Floats, Grid, Polylines
 from ._options import Options, Query
 
 __all__ = [
+    "DEFAULT_NEEDLES",
     "ENGINES",
     "FIELDS",
     "HAS_CUDA",
@@ -16,12 +17,18 @@ __all__ = [
     "VERSION",
     "DeviceMemory",
     "Surface",
+    "blocks",
+    "find_columns",
+    "holes",
     "read_capsule",
     "read_mesh",
+    "read_parts",
+    "read_table",
 ]
 
 VERSION: str
 HAS_CUDA: bool
+DEFAULT_NEEDLES: int
 ENGINES: list[str]
 TREES: list[str]
 RULES: list[str]
@@ -32,6 +39,29 @@ _Table: TypeAlias = dict[str, NDArray[Any]]
 _Sites: TypeAlias = tuple[Floats, int] | Grid
 
 def read_mesh(path: str) -> tuple[tuple[Floats, NDArray[np.uint32]], list[str]]: ...
+def read_parts(
+    path: str,
+) -> tuple[list[tuple[str, tuple[Floats, NDArray[np.uint32]]]], list[str]]: ...
+def find_columns(
+    kind: str, header: list[str], choices: list[str]
+) -> list[tuple[str, int | None]]: ...
+def read_table(
+    kind: str, path: str, choices: list[str], keeps_text: bool
+) -> tuple[list[tuple[str, str]], list[str], NDArray[np.float64], list[tuple[str, list[str]]]]: ...
+def holes(
+    surfaces: list[Surface],
+    records: list[tuple[list[str], NDArray[np.float64]]],
+    mode: str,
+    down: str | None,
+    rule: str,
+) -> tuple[_Table, str | None, list[str]]: ...
+def blocks(
+    surfaces: list[Surface],
+    solids: int,
+    model: NDArray[np.float64] | Grid,
+    azimuth: float,
+    needles: int,
+) -> tuple[NDArray[np.int32], list[NDArray[np.float64]], list[float]]: ...
 def read_capsule(capsule: object) -> tuple[int, list[int], list[int] | None, str]: ...
 
 @final
@@ -62,6 +92,7 @@ class Surface:
     ) -> DeviceMemory | dict[str, DeviceMemory]: ...
     def topology(self) -> tuple[tuple[bool, int, int, int, int, int], int]: ...
     def gaps(self) -> list[tuple[NDArray[np.float64], list[list[float]]]]: ...
+    def is_sheet(self) -> bool: ...
     def parity_warning(self) -> str | None: ...
     def mesh(self) -> tuple[Floats, NDArray[np.uint32]]: ...
     def mesh_as_given(self) -> tuple[Floats, NDArray[np.uint32]]: ...

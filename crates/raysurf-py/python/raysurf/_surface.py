@@ -1,7 +1,9 @@
+import itertools
 import os
 import sys
 import uuid
 import warnings
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 from weakref import WeakSet
 
@@ -99,6 +101,21 @@ class Surface(HitQueries, PathQueries, PointQueries):
         for notice in notices:
             warnings.warn(f"{name}: {notice}", stacklevel=2)
         return cls(vertices, triangles, **options)
+
+    @classmethod
+    def load_split(cls, path: str | os.PathLike[str], **options: Any) -> dict[str, "Surface"]:
+        """`load` for each object, layer or solid of a file, by its name or else the file's."""
+        name = os.fsdecode(path)
+        parts, notices = _native.read_parts(name)
+        for notice in notices:
+            warnings.warn(f"{name}: {notice}", stacklevel=2)
+        surfaces: dict[str, Surface] = {}
+        for own, (vertices, triangles) in parts:
+            base = own or Path(name).stem
+            labels = (f"{base} ({number})" if number > 1 else base for number in itertools.count(1))
+            label = next(label for label in labels if label not in surfaces)
+            surfaces[label] = cls(vertices, triangles, **options)
+        return surfaces
 
     def move_vertices(self, vertices: ArrayLike) -> Literal["refitted", "rebuilt"]:
         """Gives the vertices new places, and tells whether the tree was fitted to them or built anew.

@@ -1,0 +1,151 @@
+//! The Babbitt drillholes and a block model of their solid, at one size and at ten times that.
+
+use super::process::{output, program};
+use crate::timing::{Clock, interleave};
+use crate::{Missing, options::Options, skip_missing, table::from_rows};
+use anyhow::{Result, ensure};
+use raysurf::glam::DVec3;
+use raysurf::{Engine, Grid, InsideRule, Surface};
+use raysurf_mining::{BlockGrid, DEFAULT_NEEDLES, Domains};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+/// The cells along each side of about 10 million blocks, and of 100 million.
+const SIDES: [usize; 2] = [216, 465];
+
+pub fn run(options: &Options) -> Result<()> {
+    let threads = options.threads.get().max(2);
+    println!("\n## Mining\n\nThe Babbitt data on {threads} threads.");
+    let Some(folder) = skip_missing(babbitt())? else { return Ok(()) };
+    let Some(raysurf) = skip_missing(program("raysurf"))? else { return Ok(()) };
+    let mesh = raysurf_io::Mesh::read(folder.join("Mpz.stl"))?;
+    let raysurf_io::Coordinates::F32(vertices) = &mesh.vertices else {
+        anyhow::bail!("Mpz.stl is not binary")
+    };
+    let solid =
+        Surface::builder().engine(Engine::Cpu).threads(threads).build(vertices, &mesh.triangles)?;
+    commands(options, (&raysurf, threads), &folder, &solid)?;
+    library(options, &solid)
+}
+
+fn babbitt() -> Result<PathBuf> {
+    let folder =
+        std::env::var_os("RAYSURF_SAMPLES").map(|samples| Path::new(&samples).join("babbitt"));
+    let remedy = "export RAYSURF_SAMPLES=a folder that has pygslib's Babbitt data in babbitt/";
+    Ok(folder
+        .filter(|own| own.is_dir())
+        .ok_or(Missing { what: "the Babbitt data is not there".into(), remedy })?)
+}
+
+/// The corner and the cell size of a grid over the solid's box.
+fn around(solid: &Surface, side: usize) -> [[f64; 3]; 2] {
+    let [low, high] = solid.bounds().unwrap_or_default().map(DVec3::from);
+    [low.into(), ((high - low) / side as f64).into()]
+}
+
+fn commands(
+    options: &Options,
+    (raysurf, threads): (&Path, usize),
+    folder: &Path,
+    solid: &Surface,
+) -> Result<()> {
+    let scratch = tempfile::tempdir()?;
+    fs::copy(folder.join("Mpz.stl"), scratch.path().join("Mpz.stl"))?;
+    let mut lines = vec![("info".to_owned(), "info Mpz.stl".to_owned())];
+    for copies in [1, 10] {
+        for table in ["collar", "survey", "assay"] {
+            let text = fs::read_to_string(folder.join(format!("{table}_BABBITT.csv")))?;
+            fs::write(
+                scratch.path().join(format!("{table}{copies}.csv")),
+                repeated(&text, copies),
+            )?;
+        }
+        let tables = format!(
+            "--collars collar{copies}.csv --surveys survey{copies}.csv --samples assay{copies}.csv"
+        );
+        lines.push((
+            format!("holes, the samples × {copies}"),
+            format!("holes Mpz.stl {tables} --mode samples -o out.csv"),
+        ));
+    }
+    for side in SIDES {
+        let [corner, size] = around(solid, side).map(|[x, y, z]| format!("{x},{y},{z}"));
+        let line = format!("blocks Mpz.stl --corner {corner} --cell-size {size} --counts {side}");
+        lines.push((format!("blocks, {side}³"), line));
+    }
+    let command = |(_, line): &(String, String)| {
+        let mut command = Command::new(raysurf);
+        command.args(line.split(' ')).current_dir(&scratch).stdout(Stdio::null());
+        command.env("RAYON_NUM_THREADS", threads.to_string()).env("RAYSURF_ENGINE", "cpu");
+        command
+    };
+    let mut commands: Vec<_> = lines.iter().map(command).collect();
+    let peaks =
+        lines.iter().map(|line| peak_megabytes(command(line))).collect::<Result<Vec<_>>>()?;
+    let times =
+        interleave(&mut commands, options.rounds.get(), |own| Clock::Wall.time(|| output(own)))?;
+    let row = |at: usize| {
+        let (milliseconds, ratio) = (times[at].median() * 1e3, times[0].speed_over(&times[at]));
+        vec![
+            lines[at].0.clone(),
+            format!("{milliseconds:.0}"),
+            format!("{ratio:.1}×"),
+            peaks[at].to_string(),
+        ]
+    };
+    let rows: Vec<_> = (0..lines.len()).map(row).collect();
+    println!("{}", from_rows(&["command", "ms", "of info's time", "peak MB"], &rows));
+    Ok(())
+}
+
+/// The table with each of its holes there that many times, under other names.
+fn repeated(table: &str, copies: usize) -> String {
+    let (header, rows) = table.split_once('\n').unwrap_or_default();
+    let rows = (0..copies).flat_map(|copy| rows.lines().map(move |row| format!("{copy}{row}\n")));
+    format!("{header}\n{}", rows.collect::<String>())
+}
+
+/// The most resident memory that Linux reports while the command runs, or 0 elsewhere.
+fn peak_megabytes(mut command: Command) -> Result<u64> {
+    let mut child = command.stderr(Stdio::null()).spawn()?;
+    let mut peak = 0;
+    while child.try_wait()?.is_none() {
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let kibibytes = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
+        peak = peak.max(kibibytes.unwrap_or(0));
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+    ensure!(child.wait()?.success(), "{command:?} failed");
+    Ok(peak * 1024 / 1_000_000)
+}
+
+fn library(options: &Options, solid: &Surface) -> Result<()> {
+    let domains = Domains::new(&[solid], &[], DEFAULT_NEEDLES)?;
+    let mut rows = Vec::new();
+    for side in SIDES {
+        let [corner, size] = around(solid, side);
+        let (plain, grid) =
+            (Grid::new(corner, size, [side; 3])?, BlockGrid::new(corner, size, [side; 3], 0.0)?);
+        let label = || Ok(solid.with_rule(InsideRule::Winding).contains_grid(&plain).map(drop)?);
+        let share = || {
+            let tagger = domains.for_grid(&grid)?;
+            let mut starts = (0..grid.len()).step_by(1 << 21);
+            starts.try_for_each(|first| Ok(tagger.tags(first..first + (1 << 21)).map(drop)?))
+        };
+        let mut jobs: [&dyn Fn() -> Result<()>; 2] = [&label, &share];
+        label()?;
+        let times = interleave(&mut jobs, options.rounds.get(), |job| Clock::Wall.time(job))?;
+        let [labels, shares] = [0, 1].map(|at| format!("{:.0}", times[at].median() * 1e3));
+        rows.push(vec![
+            format!("{side}³"),
+            labels,
+            shares,
+            format!("{:.1}×", times[0].speed_over(&times[1])),
+        ]);
+    }
+    println!("{}", from_rows(&["blocks", "centres, ms", "domains and shares, ms", "ratio"], &rows));
+    Ok(())
+}
