@@ -6,7 +6,7 @@ use crate::{Missing, options::Options, skip_missing, table::from_rows};
 use anyhow::{Result, ensure};
 use raysurf::glam::DVec3;
 use raysurf::{Engine, Grid, InsideRule, Surface};
-use raysurf_mining::{BlockGrid, DEFAULT_NEEDLES, Domains};
+use raysurf_mining::{BlockGrid, BlockTags, DEFAULT_NEEDLES, Domains};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -132,8 +132,9 @@ fn library(options: &Options, solid: &Surface) -> Result<()> {
         let label = || Ok(solid.with_rule(InsideRule::Winding).contains_grid(&plain).map(drop)?);
         let share = || {
             let tagger = domains.for_grid(&grid)?;
+            let mut tags = BlockTags::default();
             let mut starts = (0..grid.len()).step_by(1 << 21);
-            starts.try_for_each(|first| Ok(tagger.tags(first..first + (1 << 21)).map(drop)?))
+            starts.try_for_each(|first| Ok(tagger.tags_into(first..first + (1 << 21), &mut tags)?))
         };
         let mut jobs: [&dyn Fn() -> Result<()>; 2] = [&label, &share];
         label()?;

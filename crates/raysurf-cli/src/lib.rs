@@ -53,7 +53,7 @@ enum Command {
     /// Show a surface's size and bounds, whether it is closed, and its flaws
     Info(info::Arguments),
     /// Draw surfaces, and segments with their hits, as a ray-traced PNG
-    Render(render::Arguments),
+    Render(Box<render::Arguments>),
     /// Write the boxes of a surface's tree as OBJ, and show its depth, size and cost
     Tree(tree::Arguments),
     /// Write a test terrain, segments and their right answers as binary files

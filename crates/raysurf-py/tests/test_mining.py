@@ -114,10 +114,8 @@ def test_the_babbitt_stations_agree_with_wellpathpy():
 
 
 def test_doubtful_rows_are_warned_of_and_bad_ones_refused():
+    samples = {name: [*column, "9" if name == "hole" else 1] for name, column in SAMPLES.items()}
     with pytest.warns(HoleWarning, match='samples, row 3: hole "9" has no collar') as caught:
-        samples = {
-            name: [*column, "9" if name == "hole" else 1] for name, column in SAMPLES.items()
-        }
         assert np.isnan(raysurf.holes(box(), COLLARS, None, samples, mode="samples")["x"][3])
     assert [own.filename for own in caught] == [__file__]
     with pytest.warns(SheetWarning):

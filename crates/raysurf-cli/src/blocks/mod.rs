@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use raysurf::Surface;
-use raysurf_io::{Column, RecordChunk, RecordReader, TableKind, Value};
-use raysurf_mining::{BlockGrid, DEFAULT_NEEDLES, Domains, Error};
+use raysurf_io::{Column, Output, RecordChunk, RecordReader, TableKind, Value};
+use raysurf_mining::{BlockGrid, BlockTags, DEFAULT_NEEDLES, Domains, Error};
 
 use crate::extent::Extent;
 use crate::holes::{open_records, summary, warn_of_sheets};
+use crate::meshes::Name;
 use crate::overlap::Overlap;
 use crate::pipeline::{Timings, timed};
 use crate::points::{JOIN_THE_NUMBERS, is_stray_number};
@@ -61,7 +62,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { files, below, needles, options, .. } = arguments;
     let mut timings = Timings::default();
     let (solid_paths, model) = timed(&mut timings.read, || open(arguments))?;
-    let mut output = options.open_output(&[&files[..], below].concat())?;
+    let output = options.open_output(&[&files[..], below].concat())?;
     let advice = "give the solids first, and then either a TABLE or a grid";
     let (names, surfaces) =
         options.surfaces(&[solid_paths, below].concat(), advice, &mut timings)?;
@@ -73,58 +74,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let at_once =
         SHARES_AT_ONCE.map(|shares| (surfaces.affordable(64 * shares) / 64 / all.len()).max(1));
 
+    let job = Job { domains, names: &names, solids: solids.len(), timings: &mut timings };
     let (volumes, extent) = match model {
-        Model::Grid(grid, kept) => {
-            let mut writer = Writer::new(output, &names, solids.len(), |rename| {
-                grid::kept_columns(&kept, rename)
-            })?;
-            let tagger = timed(&mut timings.query, || domains.for_grid(&grid))?;
-            for first in (0..grid.len()).step_by(at_once[0]) {
-                let tags = timed(&mut timings.query, || {
-                    tagger.tags(first..first.saturating_add(at_once[0]))
-                })?;
-                let keep = |at: usize, row: &mut Vec<Value>| {
-                    if !kept.is_empty() {
-                        row.extend(grid::kept_values(
-                            &kept,
-                            grid.centre(first + at),
-                            grid.indices(first + at),
-                        ));
-                    }
-                };
-                timed(&mut timings.write, || writer.push(&tags, keep))?;
-                writer.show_progress(Some((first + tags.domains.len()) as f64 / grid.len() as f64));
-            }
-            (timed(&mut timings.write, || writer.finish())?, Extent(grid.bounds()))
-        }
-        Model::Table(path, mut reader) => {
-            // Rows on a stream cannot be taken back, so none may leave before the input is known good.
-            if output.is_visible_early() {
-                output.hold_back()?;
-            }
-            let kept = |rename: &mut dyn FnMut(&str) -> String| {
-                reader.kept_names().iter().map(|name| Column::text(&rename(name))).collect()
-            };
-            let mut writer = Writer::new(output, &names, solids.len(), kept)?;
-            let mut extent = Extent::EMPTY;
-            let mut chunk = RecordChunk::default();
-            while timed(&mut timings.read, || reader.read(&mut chunk, at_once[1]))? {
-                let (centres, sizes) = blocks_of(&chunk, arguments.grid.cell_size);
-                let tags = timed(&mut timings.query, || {
-                    domains.tag_blocks(&centres, &sizes, arguments.azimuth)
-                });
-                let tags = tags.map_err(|error| in_file(error, path, &chunk))?;
-                for (centre, size) in centres.iter().zip(&sizes) {
-                    [-0.5, 0.5].into_iter().for_each(|way| {
-                        extent.add([0, 1, 2].map(|at| centre[at] + way * size[at]))
-                    });
-                }
-                timed(&mut timings.write, || {
-                    writer.push(&tags, |at, row| row.extend(chunk.kept().row(at).map(Value::Text)))
-                })?;
-                writer.show_progress(reader.fraction_read());
-            }
-            (timed(&mut timings.write, || writer.finish())?, extent)
+        Model::Grid(grid, kept) => job.write_grid(output, &grid, &kept, at_once[0])?,
+        Model::Table(path, reader) => {
+            job.write_table(output, (path, *reader), arguments, at_once[1])?
         }
     };
 
@@ -146,6 +100,86 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         timings.report();
     }
     Ok(())
+}
+
+struct Job<'a> {
+    domains: Domains<'a>,
+    /// The first of these are `solids`.
+    names: &'a [Name],
+    solids: usize,
+    timings: &'a mut Timings,
+}
+
+/// Each surface's volume in the blocks, and the box around them.
+type Totals = (Vec<f64>, Extent);
+
+impl Job<'_> {
+    fn write_grid(
+        self,
+        output: Output,
+        grid: &BlockGrid,
+        kept: &[usize],
+        at_once: usize,
+    ) -> Result<Totals> {
+        let Self { domains, names, solids, timings } = self;
+        let mut writer =
+            Writer::new(output, names, solids, |rename| grid::kept_columns(kept, rename))?;
+        let tagger = timed(&mut timings.query, || domains.for_grid(grid))?;
+        let mut tags = BlockTags::default();
+        for first in (0..grid.len()).step_by(at_once) {
+            let cells = first..first.saturating_add(at_once);
+            timed(&mut timings.query, || tagger.tags_into(cells, &mut tags))?;
+            let keep = |at: usize, row: &mut Vec<Value>| {
+                if !kept.is_empty() {
+                    row.extend(grid::kept_values(
+                        kept,
+                        grid.centre(first + at),
+                        grid.indices(first + at),
+                    ));
+                }
+            };
+            timed(&mut timings.write, || writer.push(&tags, keep))?;
+            writer.show_progress(Some((first + tags.domains.len()) as f64 / grid.len() as f64));
+        }
+        Ok((timed(&mut timings.write, || writer.finish())?, Extent(grid.bounds())))
+    }
+
+    fn write_table(
+        self,
+        mut output: Output,
+        (path, mut reader): (&Path, RecordReader),
+        arguments: &Arguments,
+        at_once: usize,
+    ) -> Result<Totals> {
+        let Self { domains, names, solids, timings } = self;
+        // Rows on a stream cannot be taken back, so none may leave before the input is known good.
+        if output.is_visible_early() {
+            output.hold_back()?;
+        }
+        let kept = |rename: &mut dyn FnMut(&str) -> String| {
+            reader.kept_names().iter().map(|name| Column::text(&rename(name))).collect()
+        };
+        let mut writer = Writer::new(output, names, solids, kept)?;
+        let mut extent = Extent::EMPTY;
+        let mut chunk = RecordChunk::default();
+        while timed(&mut timings.read, || reader.read(&mut chunk, at_once))? {
+            let (centres, sizes) = blocks_of(&chunk, arguments.grid.cell_size);
+            let tags = timed(&mut timings.query, || {
+                domains.tag_blocks(&centres, &sizes, arguments.azimuth)
+            });
+            let tags = tags.map_err(|error| in_file(error, path, &chunk))?;
+            for (centre, size) in centres.iter().zip(&sizes) {
+                [-0.5, 0.5]
+                    .into_iter()
+                    .for_each(|way| extent.add([0, 1, 2].map(|at| centre[at] + way * size[at])));
+            }
+            timed(&mut timings.write, || {
+                writer.push(&tags, |at, row| row.extend(chunk.kept().row(at).map(Value::Text)))
+            })?;
+            writer.show_progress(reader.fraction_read());
+        }
+        Ok((timed(&mut timings.write, || writer.finish())?, extent))
+    }
 }
 
 /// The solids' files, and the blocks.

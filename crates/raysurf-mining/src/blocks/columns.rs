@@ -2,8 +2,10 @@
 //! have the share of the block below, so they are kept as runs.
 
 use super::BlockGrid;
-use super::needles::{Needles, Pattern, Stretch};
+use super::needles::{Needles, Pattern};
+use super::raster::Raster;
 use super::region::Region;
+use super::stack::Stack;
 use crate::Error;
 use std::ops::Range;
 
@@ -43,28 +45,51 @@ impl ColumnShares {
         };
         let has_gap = found.under_gaps(region, grid);
         let (leaky, sound): (Vec<_>, Vec<_>) = (0..count).partition(|&column| has_gap[column]);
-        found.add_whole_columns(region, grid, pattern, &sound)?;
+        let left = found.add_by_raster(region, grid, pattern, sound)?;
+        found.add_whole_columns(region, grid, pattern, &left)?;
         found.add_block_by_block(region, grid, pattern, &leaky)?;
         Ok(Some(found))
     }
 
-    pub fn of_cells(&self, grid: &BlockGrid, cells: Range<usize>) -> Vec<f64> {
-        let mut shares = Vec::with_capacity(cells.len());
+    /// Refills `shares`.
+    pub fn of_cells(
+        &self,
+        grid: &BlockGrid,
+        cells: Range<usize>,
+        mut shares: Vec<f64>,
+    ) -> Vec<f64> {
+        shares.clear();
+        shares.reserve(cells.len());
         let [xs, ys] = &self.window;
+        // For each column, its share in the layer last seen, and the layer at which that changes.
+        let mut current = vec![0.0; self.runs.len()];
+        let mut changes = vec![0; self.runs.len()];
         while shares.len() < cells.len() {
-            let [i, j, k] = grid.indices(cells.start + shares.len());
-            let row = i..grid.counts()[0].min(i + cells.len() - shares.len());
-            shares.extend(row.map(|i| {
-                if !(xs.contains(&i) && ys.contains(&j)) {
-                    return self.beside;
+            let [first, j, k] = grid.indices(cells.start + shares.len());
+            let row_end = cells.len().min(shares.len() + grid.counts()[0] - first);
+            let within = first.max(xs.start)..xs.end.min(first + row_end - shares.len());
+            if ys.contains(&j) && !within.is_empty() {
+                shares.resize(shares.len() + within.start - first, self.beside);
+                let start = self.column([within.start, j]);
+                let columns = start..start + within.len();
+                for (column, change) in columns.clone().zip(&mut changes[columns.clone()]) {
+                    if *change <= k as u32 {
+                        (current[column], *change) = self.run_at(column, k as u32);
+                    }
                 }
-                let Range { start, end } = self.runs[self.column([i, j])];
-                let layers = &self.layers[start as usize..end as usize];
-                self.shares
-                    [start as usize + layers.partition_point(|&layer| layer as usize <= k) - 1]
-            }));
+                shares.extend_from_slice(&current[columns]);
+            }
+            shares.resize(row_end, self.beside);
         }
         shares
+    }
+
+    /// The share in a layer, and the layer at which the next run starts.
+    fn run_at(&self, column: usize, layer: u32) -> (f64, u32) {
+        let Range { start, end } = self.runs[column];
+        let layers = &self.layers[start as usize..end as usize];
+        let next = layers.partition_point(|&own| own <= layer);
+        (self.shares[start as usize + next - 1], layers.get(next).copied().unwrap_or(u32::MAX))
     }
 
     fn column(&self, [i, j]: [usize; 2]) -> usize {
@@ -93,6 +118,46 @@ impl ColumnShares {
         has_gap
     }
 
+    /// Returns those of `columns`, which are in order, that it leaves to be done.
+    fn add_by_raster(
+        &mut self,
+        region: &Region,
+        grid: &BlockGrid,
+        pattern: &Pattern,
+        columns: Vec<usize>,
+    ) -> Result<Vec<usize>, Error> {
+        let [xs, ys] = self.window.clone();
+        let mut raster = Raster::new(region.surface, grid, pattern.side, xs.clone());
+        if !raster.is_worthwhile() {
+            return Ok(columns);
+        }
+        let mut needles = Needles::default();
+        needles.heights = Some(region.heights(grid.corner.z));
+        let mut stack = Stack::new(grid);
+        let mut left = Vec::new();
+        for wanted in columns.chunk_by(|a, b| a / xs.len() == b / xs.len()) {
+            let row = wanted[0] / xs.len();
+            let all = row * xs.len()..(row + 1) * xs.len();
+            needles.blocks =
+                all.clone().map(|column| grid.block(self.foot(grid, column))).collect();
+            raster.scan(ys.start + row, &mut needles);
+            needles.cut(region, pattern)?;
+            for ((column, stretches), &is_doubtful) in
+                all.zip(needles.by_block()).zip(&raster.are_doubtful)
+            {
+                match (wanted.binary_search(&column).is_ok(), is_doubtful) {
+                    (false, _) => {}
+                    (true, true) => left.push(column),
+                    (true, false) => self.push(
+                        column,
+                        stack.shares(stretches.clone(), region.mean(stretches, pattern)),
+                    )?,
+                }
+            }
+        }
+        Ok(left)
+    }
+
     fn add_whole_columns(
         &mut self,
         region: &Region,
@@ -101,16 +166,15 @@ impl ColumnShares {
         columns: &[usize],
     ) -> Result<(), Error> {
         let heights = region.heights(grid.corner.z);
-        let mut needles = Needles::new();
+        let mut needles = Needles::default();
         let mut stack = Stack::new(grid);
         for columns in columns.chunks(pattern.blocks_at_once()) {
             let blocks = columns.iter().map(|&column| grid.block(self.foot(grid, column)));
-            needles.cut(region, pattern, blocks, Some(heights))?;
-            for (&column, (stretches, met)) in columns.iter().zip(needles.by_block()) {
-                stretches.for_each(|stretch| stack.add(stretch));
+            needles.trace(region, pattern, blocks, Some(heights))?;
+            for (&column, stretches) in columns.iter().zip(needles.by_block()) {
                 self.push(
                     column,
-                    stack.drain().map(|(layer, sum)| (layer, region.mean(sum, met, pattern))),
+                    stack.shares(stretches.clone(), region.mean(stretches, pattern)),
                 )?;
             }
         }
@@ -156,60 +220,5 @@ impl ColumnShares {
         let end = u32::try_from(rows).map_err(|_| raysurf::Error::OutOfMemory { rows })?;
         self.runs[column] = start as u32..end;
         Ok(())
-    }
-}
-
-/// Sums the stretches of one column's needles, in layers.
-struct Stack {
-    floor: f64,
-    layer_height: f64,
-    /// For each layer, the sum of the stretches that end in it.
-    partial: Vec<f64>,
-    /// How many more stretches fill each layer than fill the one below.
-    steps: Vec<f64>,
-    /// The layers outside this have nothing.
-    used: Range<usize>,
-}
-
-impl Stack {
-    fn new(grid: &BlockGrid) -> Self {
-        let zeros = vec![0.0; grid.counts()[2] + 1];
-        Self {
-            floor: grid.corner.z,
-            layer_height: grid.cell_size.z,
-            partial: zeros.clone(),
-            steps: zeros,
-            used: 0..0,
-        }
-    }
-
-    fn add(&mut self, &Stretch { low, high, weight }: &Stretch) {
-        let top = (self.steps.len() - 1) as f64;
-        let level = |z: f64| ((z - self.floor) / self.layer_height).clamp(0.0, top);
-        let (low, high) = (level(low), level(high));
-        let (first, last) = (low as usize, high as usize);
-        if first == last {
-            self.partial[first] += weight * (high - low);
-        } else {
-            self.partial[first] += weight * ((first + 1) as f64 - low);
-            self.partial[last] += weight * (high - last as f64);
-            self.steps[first + 1] += weight;
-            self.steps[last] -= weight;
-        }
-        let start = if self.used.is_empty() { first } else { self.used.start.min(first) };
-        self.used = start..self.used.end.max(last + 1);
-    }
-
-    /// Empties it, and gives each layer's sum wherever that may change.
-    fn drain(&mut self) -> impl Iterator<Item = (usize, f64)> {
-        let used = std::mem::take(&mut self.used);
-        let below = (used.start > 0).then_some((0, 0.0));
-        let above = (used.end, 0.0);
-        let mut filling = 0.0;
-        let sums = used.map(move |layer| {
-            filling += std::mem::take(&mut self.steps[layer]);
-            (layer, filling + std::mem::take(&mut self.partial[layer]))
-        });
-        below.into_iter().chain(sums).chain([above])
     }
 }

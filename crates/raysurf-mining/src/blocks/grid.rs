@@ -76,13 +76,15 @@ impl BlockGrid {
         Block { centre: self.centre(cell).into(), size: self.cell_size }
     }
 
+    /// A point's place in plan, in cells from the corner along the grid's own axes.
+    pub(super) fn place(&self, point: DVec2) -> DVec2 {
+        self.axes.transpose() * (point - self.corner.xy()) / self.cell_size.xy()
+    }
+
     /// The columns along each axis that a box may reach.
     pub(super) fn columns_under(&self, [low, high]: [[f64; 3]; 2]) -> [Range<usize>; 2] {
         let corners = [[low, low], [low, high], [high, low], [high, high]];
-        let places = corners.map(|[x, y]| {
-            self.axes.transpose() * (DVec2::new(x[0], y[1]) - self.corner.xy())
-                / self.cell_size.xy()
-        });
+        let places = corners.map(|[x, y]| self.place(DVec2::new(x[0], y[1])));
         let least = places.into_iter().fold(DVec2::INFINITY, DVec2::min).floor();
         let most = places.into_iter().fold(DVec2::NEG_INFINITY, DVec2::max).floor() + 1.0;
         let counts = self.counts();

@@ -5,7 +5,9 @@
 mod columns;
 mod grid;
 mod needles;
+mod raster;
 mod region;
+mod stack;
 
 pub use grid::BlockGrid;
 
@@ -129,10 +131,19 @@ impl<'a> Domains<'a> {
 impl GridTagger<'_> {
     /// The tags of those of `cells` that the grid has. A million or more at a time are quickest.
     pub fn tags(&self, cells: Range<usize>) -> Result<BlockTags, Error> {
+        let mut tags = BlockTags::default();
+        self.tags_into(cells, &mut tags).map(|()| tags)
+    }
+
+    /// The same in place of other `tags`, whose memory it reuses.
+    pub fn tags_into(&self, cells: Range<usize>, tags: &mut BlockTags) -> Result<(), Error> {
         let grid = &self.grid;
         let cells = cells.start.min(grid.len())..cells.end.min(grid.len());
         let pattern = Pattern::new(self.domains.needles, grid.axes);
-        let mut tags = BlockTags { domains: vec![None; cells.len()], ..BlockTags::default() };
+        tags.domains.clear();
+        tags.domains.resize(cells.len(), None);
+        tags.volumes.clear();
+        let mut spare = std::mem::take(&mut tags.shares);
         for (index, (region, columns)) in self.domains.regions.iter().zip(&self.columns).enumerate()
         {
             let mut locations = Vec::new();
@@ -143,7 +154,9 @@ impl GridTagger<'_> {
                 tags.claim(index, &locations);
             }
             let shares = match columns {
-                Some(columns) => columns.of_cells(grid, cells.clone()),
+                Some(columns) => {
+                    columns.of_cells(grid, cells.clone(), spare.pop().unwrap_or_default())
+                }
                 None => {
                     let blocks: Vec<_> = cells.clone().map(|cell| grid.block(cell)).collect();
                     region.shares(&blocks, &locations, &pattern)?
@@ -152,7 +165,7 @@ impl GridTagger<'_> {
             let volume = grid.cell_size.element_product();
             tags.push(shares, |_| volume);
         }
-        Ok(tags)
+        Ok(())
     }
 }
 
@@ -165,8 +178,14 @@ impl BlockTags {
     }
 
     fn push(&mut self, shares: Vec<f64>, volume_of: impl Fn(usize) -> f64) {
-        let inside = shares.iter().enumerate().filter(|&(_, &share)| share > 0.0);
-        self.volumes.push(inside.fold(0.0, |sum, (row, share)| sum + share * volume_of(row)));
+        // Several sums, so that each addition need not wait for the last. `max` takes NaN as 0.
+        let mut sums = [0.0; 8];
+        for (first, own) in (0..).step_by(sums.len()).zip(shares.chunks(sums.len())) {
+            for ((row, sum), share) in (first..).zip(&mut sums).zip(own) {
+                *sum += share.max(0.0) * volume_of(row);
+            }
+        }
+        self.volumes.push(sums.iter().sum());
         self.shares.push(shares);
     }
 }

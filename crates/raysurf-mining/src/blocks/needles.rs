@@ -3,23 +3,26 @@
 use super::region::{Block, Region};
 use crate::Error;
 use raysurf::glam::{DMat2, DVec2, DVec3, Vec3Swizzles};
-use raysurf::{Field, HitColumns, Location};
+use raysurf::{Field, Location};
 
 /// About this many needles are in memory at a time.
 const AT_ONCE: usize = 1 << 16;
+/// A hit whose weights are all above this is certainly off its triangle's edges.
+const CLEAR_OF_EDGES: f64 = 1e-6;
 
 /// Where in a block's plan its needles stand.
 pub(super) struct Pattern {
     /// From the centre, as shares of the block's size.
     places: Vec<DVec2>,
     axes: DMat2,
+    pub side: usize,
 }
 
 impl Pattern {
     pub fn new(side: u32, axes: DMat2) -> Self {
         let place = |index: u32| (f64::from(index) + 0.5) / f64::from(side) - 0.5;
         let places = (0..side * side).map(|at| DVec2::new(place(at % side), place(at / side)));
-        Self { places: places.collect(), axes }
+        Self { places: places.collect(), axes, side: side as usize }
     }
 
     pub fn len(&self) -> usize {
@@ -29,6 +32,10 @@ impl Pattern {
     /// How many blocks' needles go into one batch.
     pub fn blocks_at_once(&self) -> usize {
         (AT_ONCE / self.len()).max(1)
+    }
+
+    fn foot(&self, block: &Block, needle: usize) -> DVec2 {
+        block.centre.xy() + self.axes * (self.places[needle] * block.size.xy())
     }
 
     /// How far a block reaches from its centre along x, y and z.
@@ -45,60 +52,89 @@ pub(super) struct Stretch {
     pub high: f64,
     /// 1, or ½ for one that runs in a wall, since half of what it stands for is then inside.
     pub weight: f64,
+    /// The middle that gives its location.
+    middle: usize,
+    /// Its needle's place in the block.
+    needle: usize,
+}
+
+/// A point where a needle meets the surface.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Hit {
+    pub z: f64,
+    pub triangle: u32,
+    /// It is certainly off the triangle's edges.
+    pub is_clear: bool,
 }
 
 /// The needles of some blocks or columns of blocks. The memory serves one batch after another.
+#[derive(Default)]
 pub(super) struct Needles {
-    /// Each goes upwards.
-    segments: Vec<[DVec3; 2]>,
-    hits: HitColumns,
+    pub blocks: Vec<Block>,
+    /// The needles span these, whose ends are outside. Without them, each spans just its block.
+    pub heights: Option<[f64; 2]>,
+    /// Those of each needle in turn, upwards.
+    pub hits: Vec<Hit>,
+    /// Where each needle's start, and lastly where they end.
+    pub offsets: Vec<usize>,
     middles: Vec<DVec3>,
-    locations: Vec<Location>,
     stretches: Vec<Stretch>,
-    /// For each block: where its stretches end, and how many of its needles meet the surface.
-    ends: Vec<(usize, usize)>,
+    /// Where each block's stretches end.
+    ends: Vec<usize>,
 }
 
 impl Needles {
-    pub fn new() -> Self {
-        Self {
-            segments: Vec::new(),
-            hits: HitColumns::new([Field::Z]),
-            middles: Vec::new(),
-            locations: Vec::new(),
-            stretches: Vec::new(),
-            ends: Vec::new(),
-        }
-    }
-
-    /// Cuts each block's needles at their hits, and locates the middle of each stretch. They span the
-    /// `heights`, whose ends are outside, or else just the block.
-    pub fn cut(
+    /// Takes other blocks, has the library find their hits, and [cuts](Self::cut) them.
+    pub fn trace(
         &mut self,
         region: &Region,
         pattern: &Pattern,
         blocks: impl Iterator<Item = Block>,
         heights: Option<[f64; 2]>,
     ) -> Result<(), Error> {
-        self.segments.clear();
-        for Block { centre, size } in blocks {
-            let [low, high] = heights.unwrap_or([centre.z - size.z / 2.0, centre.z + size.z / 2.0]);
-            self.segments.extend(pattern.places.iter().map(|place| {
-                let foot = centre.xy() + pattern.axes * (place * size.xy());
-                [foot.extend(low), foot.extend(high)]
-            }));
+        self.blocks.clear();
+        self.blocks.extend(blocks);
+        self.heights = heights;
+        let mut segments = Vec::with_capacity(self.blocks.len() * pattern.len());
+        for block in &self.blocks {
+            let [low, high] = span(block, heights);
+            let feet = (0..pattern.len()).map(|needle| pattern.foot(block, needle));
+            segments.extend(feet.map(|foot| [foot.extend(low), foot.extend(high)]));
         }
+        let found = region
+            .surface
+            .all_columns(&segments, [Field::Triangle, Field::Z, Field::U, Field::V])?;
+        let [zs, us, vs] =
+            [Field::Z, Field::U, Field::V].map(|field| found.numbers(field).unwrap_or_default());
         self.hits.clear();
-        region.surface.append_all(&self.segments, &mut self.hits)?;
-        self.list_stretches(
-            pattern.len(),
-            [heights.is_none() || region.is_sheet, heights.is_none()],
-        );
+        self.hits.extend(found.triangles().unwrap_or_default().iter().enumerate().map(
+            |(at, &triangle)| {
+                let is_clear = us[at].min(vs[at]).min(1.0 - us[at] - vs[at]) > CLEAR_OF_EDGES;
+                Hit { z: zs[at], triangle, is_clear }
+            },
+        ));
+        self.count(segments.len(), found.segments().iter().copied());
+        self.cut(region, pattern)
+    }
 
-        self.locations.resize(self.middles.len(), Location::Outside);
-        region.view().contains_into(&self.middles, &mut self.locations)?;
-        for (stretch, location) in self.stretches.iter_mut().zip(&self.locations) {
-            stretch.weight = match location {
+    /// Sets the offsets from the needle of each hit.
+    pub fn count(&mut self, needles: usize, of_hits: impl Iterator<Item = usize>) {
+        self.offsets.clear();
+        self.offsets.resize(needles + 1, 0);
+        of_hits.for_each(|needle| self.offsets[needle + 1] += 1);
+        let mut sum = 0;
+        for offset in &mut self.offsets {
+            sum += *offset;
+            *offset = sum;
+        }
+    }
+
+    /// Cuts the needles at their hits, and locates the middle of each stretch.
+    pub fn cut(&mut self, region: &Region, pattern: &Pattern) -> Result<(), Error> {
+        self.list_stretches(pattern, region.is_sheet);
+        let locations = region.view().contains(&self.middles)?;
+        for stretch in &mut self.stretches {
+            stretch.weight = match locations[stretch.middle] {
                 Location::Outside => 0.0,
                 Location::Inside => 1.0,
                 Location::Surface => 0.5,
@@ -107,45 +143,73 @@ impl Needles {
         Ok(())
     }
 
-    /// For each block in turn: its stretches, and how many of its needles meet the surface.
-    pub fn by_block(&self) -> impl Iterator<Item = (impl Iterator<Item = &Stretch>, usize)> {
-        let starts = [0].into_iter().chain(self.ends.iter().map(|own| own.0));
-        starts.zip(&self.ends).map(|(start, &(end, met))| {
-            (self.stretches[start..end].iter().filter(|stretch| stretch.weight > 0.0), met)
+    /// For each block in turn, its stretches that are not outside.
+    pub fn by_block(&self) -> impl Iterator<Item = impl Iterator<Item = &Stretch> + Clone> {
+        let starts = [&0].into_iter().chain(&self.ends);
+        starts.zip(&self.ends).map(|(&start, &end)| {
+            self.stretches[start..end].iter().filter(|stretch| stretch.weight > 0.0)
         })
     }
 
-    /// The stretch below a needle's hits, and the one above, are listed only if they may be inside.
-    fn list_stretches(&mut self, per_block: usize, [lists_lowest, lists_highest]: [bool; 2]) {
-        let Self { segments, hits, middles, stretches, ends, .. } = self;
-        let (rows, heights) = (hits.segments(), hits.numbers(Field::Z).expect("it was asked for"));
+    /// A whole needle is outside above its hits, and below them too unless the surface `is_sheet`.
+    fn list_stretches(&mut self, pattern: &Pattern, is_sheet: bool) {
+        let Self { blocks, heights, hits, offsets, middles, stretches, ends } = self;
+        let are_whole = heights.is_some();
         middles.clear();
         stretches.clear();
         ends.clear();
-        let mut hit = 0;
-        for (block, needles) in segments.chunks(per_block).enumerate() {
-            let mut met = 0;
-            for (row, &[bottom, top]) in (block * per_block..).zip(needles) {
+        // Whole needles through the insides of the same triangles have the same locations in turn. These
+        // are the hits of the last such needle whose middles were taken, and the first of those.
+        let mut model: (&[Hit], usize) = (&[], 0);
+        for (index, block) in blocks.iter().enumerate() {
+            let [bottom, top] = span(block, *heights);
+            let own_offsets = &offsets[index * pattern.len()..=(index + 1) * pattern.len()];
+            for (needle, range) in own_offsets.windows(2).enumerate() {
+                let own = &hits[range[0]..range[1]];
+                if are_whole && own.is_empty() {
+                    continue;
+                }
+                let is_plain = are_whole && are_plain(own, bottom);
+                let is_known = is_plain
+                    && own.len() == model.0.len()
+                    && own.iter().zip(model.0).all(|(a, b)| a.triangle == b.triangle);
+                let mut middle = if is_known { model.1 } else { middles.len() };
+                if is_plain {
+                    model = (own, middle);
+                }
                 let mut add = |low: f64, high: f64| {
                     if low < high {
-                        middles.push(bottom.with_z((low + high) / 2.0));
-                        stretches.push(Stretch { low, high, weight: 0.0 });
+                        if !is_known {
+                            middles.push(pattern.foot(block, needle).extend((low + high) / 2.0));
+                        }
+                        stretches.push(Stretch { low, high, weight: 0.0, middle, needle });
+                        middle += 1;
                     }
                 };
-                let (first_hit, mut low) = (hit, bottom.z);
-                while rows.get(hit) == Some(&row) {
-                    if hit > first_hit || lists_lowest {
-                        add(low, heights[hit]);
-                    }
-                    low = heights[hit];
-                    hit += 1;
+                if !are_whole || is_sheet {
+                    add(bottom, own.first().map_or(top, |hit| hit.z));
                 }
-                if lists_highest {
-                    add(low, top.z);
+                own.windows(2).for_each(|pair| add(pair[0].z, pair[1].z));
+                if let Some(last) = own.last().filter(|_| !are_whole) {
+                    add(last.z, top);
                 }
-                met += usize::from(hit > first_hit);
             }
-            ends.push((stretches.len(), met));
+            ends.push(stretches.len());
         }
     }
+}
+
+/// How many needles a block's `stretches` are of.
+pub(super) fn needles_among<'a>(stretches: impl Iterator<Item = &'a Stretch>) -> usize {
+    let mut last = None;
+    stretches.filter(|stretch| last.replace(stretch.needle) != Some(stretch.needle)).count()
+}
+
+fn span(&Block { centre, size }: &Block, heights: Option<[f64; 2]>) -> [f64; 2] {
+    heights.unwrap_or([centre.z - size.z / 2.0, centre.z + size.z / 2.0])
+}
+
+/// Whether each hit is clear of edges, and above the one before.
+fn are_plain(hits: &[Hit], mut below: f64) -> bool {
+    hits.iter().all(|hit| hit.is_clear && std::mem::replace(&mut below, hit.z) < hit.z)
 }

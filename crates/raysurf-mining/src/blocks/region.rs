@@ -1,6 +1,6 @@
 //! The inside of a solid or the underside of a sheet, and the shares of single blocks in it.
 
-use super::needles::{Needles, Pattern};
+use super::needles::{Needles, Pattern, Stretch, needles_among};
 use crate::Error;
 use raysurf::glam::{DVec3, Vec3Swizzles};
 use raysurf::{InsideRule, Location, MAX_MAGNITUDE, Surface, View};
@@ -51,34 +51,41 @@ impl Region<'_> {
         let floor =
             blocks.iter().map(|own| own.centre.z - own.size.z).fold(f64::INFINITY, f64::min);
         let heights = self.is_sheet.then(|| self.heights(floor));
-        if let Some([low, high]) = heights {
-            let verticals: Vec<_> =
-                blocks.iter().map(|own| [low, high].map(|z| own.centre.with_z(z))).collect();
-            let are_covered = self.surface.any(&verticals)?;
-            for row in (0..blocks.len()).filter(|&row| !are_covered[row]) {
+        if let Some([low, _]) = heights {
+            let feet: Vec<_> = blocks.iter().map(|own| own.centre.with_z(low)).collect();
+            let under_centres = self.view().contains(&feet)?;
+            for row in (0..blocks.len()).filter(|&row| under_centres[row] != Location::Inside) {
                 shares[row] = f64::NAN;
                 doubtful.extend(self.may_cover(&blocks[row], pattern).then_some(row));
             }
         }
-        let mut needles = Needles::new();
+        let mut needles = Needles::default();
         for rows in doubtful.chunks(pattern.blocks_at_once()) {
-            needles.cut(self, pattern, rows.iter().map(|&row| blocks[row]), heights)?;
-            for (&row, (stretches, met)) in rows.iter().zip(needles.by_block()) {
+            needles.trace(self, pattern, rows.iter().map(|&row| blocks[row]), heights)?;
+            for (&row, stretches) in rows.iter().zip(needles.by_block()) {
                 let Block { centre, size } = blocks[row];
                 let (low, high) = (centre.z - size.z / 2.0, centre.z + size.z / 2.0);
+                let mean = self.mean(stretches.clone(), pattern);
                 let inside = stretches.fold(0.0, |sum, own| {
                     sum + own.weight
                         * ((own.high.min(high) - own.low.max(low)) / (high - low)).max(0.0)
                 });
-                shares[row] = self.mean(inside, met, pattern);
+                shares[row] = mean(inside);
             }
         }
         Ok(shares)
     }
 
-    /// The mean of the needles' shares. Of a sheet's, only the `met` ones that meet it count.
-    pub fn mean(&self, sum: f64, met: usize, pattern: &Pattern) -> f64 {
-        (sum / if self.is_sheet { met } else { pattern.len() } as f64).clamp(0.0, 1.0)
+    /// Makes a sum over a block's needles their mean. For a sheet, only those count that have some of
+    /// these `stretches` under it.
+    pub fn mean<'a>(
+        &self,
+        stretches: impl Iterator<Item = &'a Stretch>,
+        pattern: &Pattern,
+    ) -> impl Fn(f64) -> f64 {
+        let count = if self.is_sheet { needles_among(stretches) } else { pattern.len() } as f64;
+        // Every NaN must have the same bits, whatever the processor's own.
+        move |sum| if count > 0.0 { (sum / count).clamp(0.0, 1.0) } else { f64::NAN }
     }
 
     /// Whether the surface's box is above or below some of the block.

@@ -37,7 +37,8 @@ fn tag(
     let part = tagger.tags(middle.clone()).unwrap();
     assert!(as_table.domains == tags.domains && part.domains == tags.domains[middle.clone()]);
     for (at, shares) in tags.shares.iter().enumerate() {
-        assert_near(&as_table.shares[at], shares, 1e-9);
+        // A table's needles are rounded to map coordinates, by 1e-9, and a steep face multiplies that.
+        assert_near(&as_table.shares[at], shares, 1e-7);
         assert_near(&part.shares[at], &shares[middle.clone()], 0.0);
     }
     tags
@@ -143,4 +144,38 @@ fn a_grid_with_too_many_columns_to_keep_is_done_block_by_block() {
     let domains = Domains::new(&[&solid], &[], 2).unwrap();
     let tags = domains.for_grid(&grid).unwrap().tags(8_999_999..9_000_001).unwrap();
     assert_eq!(tags.shares, [[1.0, 0.5]]);
+}
+
+#[test]
+fn a_grid_agrees_with_its_table_on_overlapping_solids_and_steep_sheets() {
+    for seed in 0..12u32 {
+        // Every third has its corners on needles, and its edges through them.
+        let number = |at: u32| {
+            let value = 5.0 * f64::from(seed * 1000 + at).powi(2).sin();
+            if seed % 3 == 0 { (value * 5.0).round() / 5.0 + 0.1 } else { value }
+        };
+        let point = |at: u32| [0, 1, 2].map(|axis| number(3 * at * at + axis * axis));
+        let tetrahedron = |first: u32| {
+            let [a, b, c, d] = [0, 1, 2, 3].map(|at| point(first + at));
+            [[a, c, b], [a, b, d], [b, c, d], [a, d, c]]
+        };
+        let faces = [0, 4, 8].map(tetrahedron);
+        let (solid, sheet) = (surface(faces.as_flattened()), surface(&faces[1][..1]));
+        let azimuth = if seed % 3 == 1 { 25.0 } else { 0.0 };
+        let tags =
+            tag(&[&solid], &[&sheet], ([-4.0, -6.0, -4.0], [2.0, 2.0, 1.5], [5, 6, 6], azimuth));
+        assert!(tags.volumes.iter().all(|&volume| volume > 0.1), "{seed}: {:?}", tags.volumes);
+    }
+}
+
+#[test]
+fn needles_on_the_edge_of_a_sheet_do_not_spoil_the_share_below_it() {
+    // Its edges run through the centres of two blocks, and so through their middle needles.
+    let [a, b, c, d] = [[0.5, -1.0, 9.0], [2.5, -1.0, 9.0], [2.5, 3.0, 9.0], [0.5, 3.0, 9.0]];
+    let sheet = surface(&[[a, b, c], [a, c, d]]);
+    let domains = Domains::new(&[], &[&sheet], 5).unwrap();
+    let grid = BlockGrid::new(on_map([0.0; 3]), [1.0; 3], [3, 1, 1], 0.0).unwrap();
+    assert_eq!(domains.for_grid(&grid).unwrap().tags(0..3).unwrap().shares, [[1.0; 3]]);
+    let centres = [0, 1, 2].map(|cell| grid.centre(cell));
+    assert_eq!(domains.tag_blocks(&centres, &[[1.0; 3]], 0.0).unwrap().shares, [[1.0; 3]]);
 }
