@@ -1,5 +1,6 @@
 //! Gathers the binary tree into wide nodes with the least total area (Ylitie, Karras and Laine, 2017).
 
+use super::crowding::crowding;
 use super::refit::median_size;
 use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree};
 use crate::mesh::Mesh;
@@ -161,7 +162,8 @@ impl WideTree {
         let leaves =
             workers.collect(leaves.len(), |leaf| Leaf::new(mesh, &items[leaves[leaf].clone()]));
         let level_sizes = levels.iter().map(|&(sum, count)| (sum / count as f64) as f32).collect();
-        Self { nodes, leaves, stack_size, leaf_size, level_sizes }
+        let crowding = crowding(&nodes, leaf_size);
+        Self { nodes, leaves, stack_size, leaf_size, crowding, level_sizes }
     }
 }
 

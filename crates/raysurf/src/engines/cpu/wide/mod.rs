@@ -2,6 +2,7 @@
 
 mod around;
 mod collapse;
+mod crowding;
 mod inspect;
 mod leaves;
 mod nodes;
@@ -12,6 +13,7 @@ mod stacks;
 mod traverse;
 
 use super::simd::WIDTH;
+use glam::Vec3;
 use raysurf_geom::Link;
 pub(super) use traverse::Scratch;
 
@@ -26,6 +28,8 @@ pub(crate) struct WideTree {
     stack_size: usize,
     /// The side of a typical leaf's box.
     leaf_size: f32,
+    /// See [`crowding::crowding`].
+    crowding: Vec3,
     /// For each level of nodes from the root down, the mean side of their children's boxes.
     level_sizes: Vec<f32>,
 }

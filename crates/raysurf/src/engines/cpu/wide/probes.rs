@@ -5,6 +5,7 @@ use crate::engines::cpu::packet::{Column, Packet};
 use crate::engines::cpu::simd::{Floats, store};
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
+use glam::Vec3;
 use raysurf_geom::{Frame, Lanes, Probe, Shear, Slabs};
 
 /// Where among a leaf's coordinates those of an axis start. The type spares the bounds checks.
@@ -35,7 +36,7 @@ pub(super) struct Probes {
     pub rows: [Column<Row>; 3],
     /// The parameter beyond which nothing matters. Negative for a member that needs no more.
     pub reach: Column<f32>,
-    /// The direction's largest component.
+    /// The direction's largest component, after each is multiplied by the tree's crowding.
     pub lengths: Column<f32>,
     /// The second longest side of the box around the probe.
     pub breadths: Column<f32>,
@@ -43,7 +44,7 @@ pub(super) struct Probes {
 
 impl Probes {
     #[inline(always)]
-    pub fn prepare<S: Simd>(&mut self, simd: S, frame: Frame, packet: &Packet) {
+    pub fn prepare<S: Simd>(&mut self, simd: S, frame: Frame, crowding: Vec3, packet: &Packet) {
         let mut are_near = true;
         match frame.to_f32() {
             Some(frame) if packet.is_single() => {
@@ -61,7 +62,7 @@ impl Probes {
             self.clip(frame, packet);
         }
         for start in (0..packet.padded_len()).step_by(WIDTH) {
-            self.derive(simd, start);
+            self.derive(simd, crowding, start);
         }
     }
 
@@ -93,14 +94,17 @@ impl Probes {
     }
 
     #[inline(always)]
-    fn derive<S: Simd>(&mut self, simd: S, start: usize) {
+    fn derive<S: Simd>(&mut self, simd: S, crowding: Vec3, start: usize) {
         let mut raw = [Floats::all(simd, 0.0); 7];
         for (vector, column) in raw.iter_mut().zip(&self.raw) {
             *vector = Floats::load(simd, &column.0, start);
         }
         let [x, y, z, dx, dy, dz, slack] = raw;
         let probe = Probe { origin: [x, y, z], direction: [dx, dy, dz], slack };
-        dx.abs().max(dy.abs()).max(dz.abs()).store(&mut self.lengths.0, start);
+        let along_x = dx.abs() * Floats::all(simd, crowding.x);
+        let along_y = dy.abs() * Floats::all(simd, crowding.y);
+        let along_z = dz.abs() * Floats::all(simd, crowding.z);
+        along_x.max(along_y).max(along_z).store(&mut self.lengths.0, start);
 
         let [low, high] = probe.bounds();
         for axis in 0..3 {

@@ -1,5 +1,6 @@
 //! Fits a wide tree's boxes to vertices that have moved.
 
+use super::crowding::crowding;
 use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree};
 use crate::engines::cpu::Runner;
 use crate::engines::cpu::simd::{Floats, Isa};
@@ -51,6 +52,7 @@ impl WideTree {
             self.level_sizes.iter_mut().for_each(|size| *size *= leaf_size / self.leaf_size);
         }
         self.leaf_size = leaf_size;
+        self.crowding = crowding(&self.nodes, leaf_size);
         !wear.is_poor(self.areas(runner.isa))
     }
 

@@ -94,7 +94,7 @@ impl Scratch {
         let long_from =
             if stops_early { DEPTH_FIRST_LENGTH * tree.leaf_size } else { f32::INFINITY };
         dispatch!(isa.0, simd => {
-            self.probes.prepare(simd, mesh.frame, packet);
+            self.probes.prepare(simd, mesh.frame, tree.crowding, packet);
             let mut breadth = 0.0;
             if stops_early {
                 breadth = self.start(simd, packet, long_from, true);
