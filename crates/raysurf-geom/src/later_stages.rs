@@ -26,13 +26,18 @@ impl<C: Fn(u32) -> [DVec3; 3], R: LastResort> Referee for LaterStages<C, R> {
             let mut exact =
                 |sign: Option<Ordering>, points| sign.or_else(|| self.last_resort.volume(points));
             let Signs { weights: [wa, wb, wc], heights: [hp, hq] } = signs;
+            let heights = [exact(hp, [a, b, c, p]), exact(hq, [a, b, c, q])];
+            // A segment in the triangle's plane is a miss, whatever the weights are.
+            if heights == [Some(Ordering::Equal); 2] {
+                return None;
+            }
             signs = Signs {
                 weights: [
                     exact(wa, [p, c, b, q]),
                     exact(wb, [p, a, c, q]),
                     exact(wc, [p, b, a, q]),
                 ],
-                heights: [exact(hp, [a, b, c, p]), exact(hq, [a, b, c, q])],
+                heights,
             };
         }
         match signs.verdict() {

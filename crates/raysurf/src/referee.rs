@@ -3,7 +3,7 @@
 use crate::Location;
 use crate::figure::Figure;
 use crate::mesh::Mesh;
-use glam::DVec3;
+use glam::{BVec3, DVec3};
 use raysurf_geom::query::{Crossing, LaterStages, Referee};
 use raysurf_geom::{Exact, Support};
 use std::cmp::Ordering;
@@ -17,17 +17,32 @@ impl Mesh {
     }
 }
 
-struct OnHost<'a, 'b, R> {
-    stages: R,
+struct OnHost<'a, 'b, C> {
+    stages: LaterStages<C, Exact>,
     mesh: &'a Mesh,
     figure: Option<&'b Figure>,
 }
 
-impl<R: Referee> Referee for OnHost<'_, '_, R> {
+impl<C> OnHost<'_, '_, C> {
+    /// Whether the points and the triangle all have the same x, y or z, as in a floor or in the
+    /// wall of a block. Arithmetic would need its last stage to find that they share a plane.
+    #[inline(always)]
+    fn is_level_with<const N: usize>(&self, points: [DVec3; N], triangle: u32) -> bool {
+        let shared_axes = |others: &[DVec3]| {
+            others.iter().fold(BVec3::TRUE, |axes, other| axes & other.cmpeq(points[0]))
+        };
+        let axes = shared_axes(&points[1..]);
+        axes.any() && (axes & shared_axes(&self.mesh.corners(triangle))).any()
+    }
+}
+
+impl<C: Fn(u32) -> [DVec3; 3]> Referee for OnHost<'_, '_, C> {
     #[inline(always)]
     fn support(&mut self, triangle: u32) -> Option<Support> {
         match self.figure {
             Some(Figure::Ray(ray)) => ray.support(self.mesh.corners(triangle)),
+            // A segment in the triangle's plane is a miss.
+            _ if self.is_level_with(self.stages.segment, triangle) => None,
             _ => self.stages.support(triangle),
         }
     }
@@ -45,6 +60,10 @@ impl<R: Referee> Referee for OnHost<'_, '_, R> {
 
     #[inline(always)]
     fn order(&mut self, a: &Crossing, b: &Crossing) -> Ordering {
+        // A plane is met once.
+        if self.is_level_with(self.mesh.corners(a.triangle), b.triangle) {
+            return Ordering::Equal;
+        }
         let Some(Figure::Ray(ray)) = self.figure else { return self.stages.order(a, b) };
         if self.lies_on(a, b.triangle) {
             return Ordering::Equal;
@@ -58,6 +77,9 @@ impl<R: Referee> Referee for OnHost<'_, '_, R> {
             Some(Figure::Middle(stretch)) => {
                 stretch.middle(self.mesh).locate_by(self.mesh.corners(triangle))
             }
+            _ if is_clear_of_wall(self.stages.segment[0], self.mesh.corners(triangle)) => {
+                Location::Outside
+            }
             _ => self.stages.locate(triangle),
         }
     }
@@ -66,4 +88,12 @@ impl<R: Referee> Referee for OnHost<'_, '_, R> {
     fn facing(&mut self, triangle: u32) -> i32 {
         self.mesh.orientation().facings[triangle as usize].into()
     }
+}
+
+/// Whether a triangle has one x or one y, so that no ray up passes through it, and `point` is
+/// outside its box, and so not on it.
+#[inline(always)]
+fn is_clear_of_wall(point: DVec3, [a, b, c]: [DVec3; 3]) -> bool {
+    let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+    (low.x == high.x || low.y == high.y) && (point.cmplt(low) | point.cmpgt(high)).any()
 }

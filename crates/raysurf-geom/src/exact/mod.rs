@@ -4,6 +4,7 @@
 //! integers, whose determinants are exact. A coordinate within [`MAX_MAGNITUDE`](crate::MAX_MAGNITUDE)
 //! then has at most 60 + 1,074 bits, and usual ones have about 60.
 
+mod coincidence;
 pub(crate) mod dyadic;
 mod integer;
 pub(crate) mod meeting;
@@ -42,6 +43,9 @@ const SPARE_LIMBS: usize = 2;
 
 impl LastResort for Exact {
     fn volume(&mut self, points: [DVec3; 4]) -> Option<Ordering> {
+        if coincidence::are_seen_coplanar(points) {
+            return Some(Ordering::Equal);
+        }
         let is_safe = |value: f64| value == 0.0 || value.abs() >= LEAST_FOR_EXPANSIONS;
         if points.iter().flat_map(DVec3::to_array).all(is_safe) {
             let [a, b, c, d] = points.map(|DVec3 { x, y, z }| robust::Coord3D { x, y, z });
@@ -57,6 +61,10 @@ impl LastResort for Exact {
         [a, b, c]: [DVec3; 3],
         [d, e, f]: [DVec3; 3],
     ) -> Ordering {
+        // The segment meets a plane once. Solids that share a wall tie like this on every hit.
+        if [d, e, f].iter().all(|&corner| self.volume([a, b, c, corner]) == Some(Ordering::Equal)) {
+            return Ordering::Equal;
+        }
         with_integers!(order, Scaled::by_axis([p, q, a, b, c, d, e, f]), 2)
     }
 }

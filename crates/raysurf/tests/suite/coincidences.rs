@@ -1,0 +1,78 @@
+//! Floors, walls, collars and stacks: inputs that the engines have shortcuts for, each beside a
+//! twin that is one rounding away from the shortcut.
+
+use crate::check::check;
+use crate::scene::{Point, Scene, Segment};
+
+const MAP: Point = [512_345.678, 7_456_789.012, 400.1];
+
+/// A quadrilateral cut along one diagonal, and again along the other.
+fn both_cuts([a, b, c, d]: [Point; 4]) -> [[Point; 3]; 4] {
+    [[a, b, c], [a, c, d], [a, b, d], [b, c, d]]
+}
+
+fn square(z: f64) -> [Point; 4] {
+    [[0.0, 0.0, z], [9.3, 0.0, z], [9.3, 9.3, z], [0.0, 9.3, z]]
+}
+
+/// The same scene with each axis in turn as its z.
+fn assert_counts(triangles: &[[Point; 3]], segments: &[Segment], expected: &[usize]) {
+    for turn in 0..3 {
+        let scene = Scene::soup(triangles, segments).map(|mut point| {
+            point.rotate_left(turn);
+            point
+        });
+        let counts: Vec<_> = check("coincidence", &scene).iter().map(Vec::len).collect();
+        assert_eq!(counts, expected, "turn {turn}");
+    }
+}
+
+#[test]
+fn a_segment_in_a_floor_misses_until_an_end_leaves_it() {
+    let z = 400.1f64;
+    let heights = [[z, z], [z, z.next_up()], [z.next_down(), z.next_up()], [z.next_up(); 2]];
+    let segments = heights.map(|[from, to]| [[1.1, 2.3, from], [7.7, 3.1, to]]);
+    assert_counts(&both_cuts(square(z)), &segments, &[0, 1, 1, 0]);
+}
+
+#[test]
+fn a_floor_of_two_solids_is_one_hit_until_they_part() {
+    let z = 400.1f64;
+    let segment = [[1.1, 2.3, 405.0], [7.7, 3.1, 393.0]];
+    for (other, count) in [(z, 1), (z.next_up(), 2)] {
+        let ([a, b, ..], [.., c, d]) = (both_cuts(square(z)), both_cuts(square(other)));
+        assert_counts(&[a, b, c, d], &[segment], &[count]);
+    }
+}
+
+#[test]
+fn an_upright_wall_of_two_solids_is_one_hit_until_it_twists() {
+    let on_map = |point: Point| [0, 1, 2].map(|axis| point[axis] + MAP[axis]);
+    let mut wall = [[0.0, 0.0, 0.0], [9.1, 3.7, 0.3], [9.1, 3.7, 8.2], [0.0, 0.0, 7.9]].map(on_map);
+    let segment = [[3.0, -4.0, 2.0], [2.0, 6.0, 3.0]].map(on_map);
+    assert_counts(&both_cuts(wall), &[segment], &[1]);
+    wall[2][1] = wall[2][1].next_up();
+    assert_counts(&both_cuts(wall), &[segment], &[2]);
+}
+
+#[test]
+fn a_collar_on_a_vertex_is_a_hit_until_it_sinks() {
+    let top = [4.1, 4.7, 1.3f64];
+    let [a, b, c, d] = square(0.1);
+    let pyramid = [[a, b, top], [b, c, top], [c, d, top], [d, a, top]];
+    let segments = [top[2], top[2].next_down()].map(|z| [[4.1, 4.7, z], [5.0, 3.0, -20.0]]);
+    assert_counts(&pyramid, &segments, &[1, 0]);
+}
+
+#[test]
+fn a_thin_stack_gives_every_sheet_in_order() {
+    let sheets: Vec<_> = (0..100).map(|sheet| both_cuts(square(f64::from(sheet) / 50.0))).collect();
+    let segments: Vec<_> = (0..16)
+        .map(|row| {
+            let x = 1.0 + f64::from(row) * 0.37;
+            let ends = [[x, 2.3, -1.0], [x + 0.3, 2.5, 3.0]];
+            [ends[row as usize % 2], ends[1 - row as usize % 2]]
+        })
+        .collect();
+    assert_counts(sheets.as_flattened(), &segments, &[100; 16]);
+}
