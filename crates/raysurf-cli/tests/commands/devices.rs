@@ -68,15 +68,19 @@ fn without_a_driver_the_cpu_answers_and_cuda_names_it() {
 #[ignore = "needs a driver"]
 fn the_cuda_engine_writes_the_bytes_of_the_cpu() {
     let folder = Folder::new();
-    folder.copy("examples/seam.obj");
-    folder.copy("examples/drillholes.csv");
+    for name in ["seam.obj", "drillholes.csv", "orebody.obj", "collars.csv", "surveys.csv"] {
+        folder.copy(format!("examples/{name}"));
+    }
     let readme = std::fs::read_to_string(repository().join("README.md")).unwrap();
-    let example = readme.lines().find(|line| line.contains("-- intersect examples/")).unwrap();
-    let line =
+    let readme = readme.replace("\\\n    ", "");
+    let example = readme.lines().find(|line| line.contains("-p raysurf-cli -- ")).unwrap();
+    let example =
         format!("raysurf {}", example.split_once(" -- ").unwrap().1.replace("examples/", ""));
-    let [cpu, cuda] =
-        ["cpu", "cuda"].map(|engine| folder.warns(&format!("{line} --engine {engine}")));
-    assert!(cpu == cuda && cpu[0].lines().count() > 2, "{cpu:?}");
+    for line in [&example, "raysurf intersect seam.obj drillholes.csv --mode all"] {
+        let [cpu, cuda] =
+            ["cpu", "cuda"].map(|engine| folder.warns(&format!("{line} --engine {engine}")));
+        assert!(cpu == cuda && cpu[0].lines().count() > 2, "{line}: {cpu:?}");
+    }
 }
 
 #[test]
