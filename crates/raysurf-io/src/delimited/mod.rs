@@ -7,17 +7,19 @@ mod layout;
 mod names;
 mod numbers;
 mod roles;
+mod row_parser;
 
-use fields::{Records, UNCLOSED};
+use fields::Records;
 use layout::Layout;
 use numbers::Notation;
+use row_parser::{Progress, RowParser};
 
 pub use kinds::TableKind;
 pub(crate) use roles::RoleReader;
 
 use crate::error::quoted;
 use crate::lines::Lines;
-use crate::{Error, Kept, Place, TableOptions, coordinates};
+use crate::{Error, Kept, TableOptions, coordinates};
 
 /// How spreadsheets label a row of sums, whose numbers would pass for coordinates.
 const TOTALS: [&[u8]; 7] =
@@ -69,28 +71,9 @@ impl<const N: usize> Reader<N> {
     /// Gives the next row's coordinates, and appends its kept fields.
     #[inline]
     pub(crate) fn next_row(&mut self, kept: &mut Kept) -> Result<Option<[f64; N]>, Error> {
-        let Self { records, rows, .. } = self;
-        while std::mem::take(&mut self.row_waiting) || records.advance()? {
-            let problem = loop {
-                match rows.parse(records.text(), records.line, kept) {
-                    Ok(row) => return Ok(Some(row)),
-                    Err(problem) if problem == UNCLOSED && records.extend()? => {}
-                    Err(_)
-                        if rows.notation.reconsider_row(
-                            &rows.layout,
-                            records.text(),
-                            records.line,
-                        ) => {}
-                    Err(problem) => break problem,
-                }
-            };
-            if problem == UNCLOSED || !is_remark(records.text()) {
-                let place = Place::Record { row: rows.count, line: records.line };
-                return Err(Error::invalid(records.lines.path(), problem).at(place));
-            }
-        }
-        rows.notation.conclude().map_err(|why| Error::invalid(records.lines.path(), why))?;
-        Ok(None)
+        self.rows.next_row(&mut self.records, &mut self.row_waiting, |rows, record, line| {
+            rows.parse(record, line, kept)
+        })
     }
 }
 
@@ -122,6 +105,12 @@ struct Rows<const N: usize> {
     /// The number of fields in the first row, which may end in separators that the header lacks.
     first_width: Option<usize>,
     count: u64,
+}
+
+impl<const N: usize> RowParser for Rows<N> {
+    fn progress(&mut self) -> Progress<'_> {
+        Progress { layout: &self.layout, notation: &mut self.notation, rows: self.count }
+    }
 }
 
 impl<const N: usize> Rows<N> {

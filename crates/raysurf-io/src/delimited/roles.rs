@@ -1,11 +1,12 @@
 //! Reads a text table whose columns have roles: a hole's name, and numbers of which some may be empty.
 
-use super::fields::{self, Records, SEPARATORS, UNCLOSED};
+use super::fields::{self, Records, SEPARATORS};
 use super::header::{LONGEST_HEADER, MOST_LINES, declared_separator, has_open_quote};
 use super::layout::{Layout, Line, Problem, text_of};
 use super::names::Mismatch;
 use super::numbers::Notation;
-use super::{TableKind, is_remark, refuse_totals};
+use super::row_parser::{Progress, RowParser};
+use super::{TableKind, refuse_totals};
 use crate::error::quoted;
 use crate::lines::Lines;
 use crate::{Error, Place, RecordChunk, TableOptions};
@@ -70,28 +71,18 @@ impl RoleReader {
 
     /// Appends the next row, if there is one.
     pub(crate) fn next_row(&mut self, chunk: &mut RecordChunk) -> Result<bool, Error> {
-        let Self { records, rows, .. } = self;
-        while std::mem::take(&mut self.row_waiting) || records.advance()? {
-            let problem = loop {
-                match rows.parse(records.text(), records.line, chunk) {
-                    Ok(()) => return Ok(true),
-                    Err(problem) if problem == UNCLOSED && records.extend()? => {}
-                    Err(_)
-                        if rows.notation.reconsider_row(
-                            &rows.layout,
-                            records.text(),
-                            records.line,
-                        ) => {}
-                    Err(problem) => break problem,
-                }
-            };
-            if problem == UNCLOSED || !is_remark(records.text()) {
-                let place = Place::Record { row: rows.count, line: records.line };
-                return Err(Error::invalid(records.lines.path(), problem).at(place));
-            }
-        }
-        rows.notation.conclude().map_err(|why| Error::invalid(records.lines.path(), why))?;
-        Ok(false)
+        let row = self.rows.next_row(
+            &mut self.records,
+            &mut self.row_waiting,
+            |rows, record, line| rows.parse(record, line, chunk),
+        )?;
+        Ok(row.is_some())
+    }
+}
+
+impl RowParser for Rows {
+    fn progress(&mut self) -> Progress<'_> {
+        Progress { layout: &self.layout, notation: &mut self.notation, rows: self.count }
     }
 }
 
