@@ -20,8 +20,7 @@ pub(super) fn crowding(nodes: &[Node], leaf_size: f32) -> Vec3 {
             leaf_faces += faces(sides(node.bounds(place)));
         }
     }
-    let root = nodes[0].used_places().map(|place| nodes[0].bounds(place));
-    let extent = sides(root.fold(Aabb::EMPTY, Aabb::union));
+    let extent = sides(nodes[0].own_bounds().unwrap_or(Aabb::EMPTY));
     // A line along an axis meets a box with a chance in proportion to the box's face.
     let layers = leaf_faces / faces(extent);
     let crowding = (layers * f64::from(leaf_size) / extent).as_vec3();

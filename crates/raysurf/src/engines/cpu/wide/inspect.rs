@@ -15,14 +15,17 @@ impl Node {
         let corner = |offset: usize| Vec3::from(self.faces.map(|faces| faces[offset + place]));
         Aabb { min: corner(0), max: corner(WIDTH) }
     }
+
+    /// The box around its children, if it has any.
+    pub(super) fn own_bounds(&self) -> Option<Aabb> {
+        self.used_places().map(|place| self.bounds(place)).reduce(Aabb::union)
+    }
 }
 
 impl WideTree {
     pub fn visit(&self, visitor: &mut Visitor) {
         visitor.add_part(self.bytes());
-        let root = &self.nodes[0];
-        if let Some(bounds) = root.used_places().map(|place| root.bounds(place)).reduce(Aabb::union)
-        {
+        if let Some(bounds) = self.nodes[0].own_bounds() {
             self.visit_below(Link::node(0), bounds, 0, visitor);
         }
     }

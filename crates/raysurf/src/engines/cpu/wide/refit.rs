@@ -57,9 +57,7 @@ impl WideTree {
     }
 
     fn areas(&self, isa: Isa) -> Areas {
-        let boxes =
-            |node: &Node| node.used_places().map(|place| node.bounds(place)).collect::<Vec<_>>();
-        let root = boxes(&self.nodes[0]).into_iter().fold(Aabb::EMPTY, Aabb::union).half_area();
+        let root = self.nodes[0].own_bounds().unwrap_or(Aabb::EMPTY).half_area();
         let mut areas = Areas { root, ..Areas::default() };
         dispatch!(isa.0, simd => {
             for Node { faces: [x, y, z], .. } in &self.nodes {
