@@ -11,9 +11,7 @@ kernel! {
     fn pack_triangles(job: PackTriangles) {
         let mut bounds = Aabb::EMPTY;
         if thread() < job.centres.count {
-            let [a, b, c] = job.corners.points(thread());
-            let [a, b, c] = [job.frame.point(a), job.frame.point(b), job.frame.point(c)];
-            let packed = PackedTriangle([[a.x, b.x, c.x, 0.0], [a.y, b.y, c.y, 0.0], [a.z, b.z, c.z, 0.0]]);
+            let packed = PackedTriangle::new(&job.frame, job.corners.points(thread()));
             job.packed.set(thread(), packed);
             bounds = packed.bounds();
         }

@@ -26,6 +26,7 @@ mod queries;
 mod real;
 mod refit;
 mod scan;
+mod search;
 mod sort;
 mod stages;
 mod thread;

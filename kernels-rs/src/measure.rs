@@ -45,8 +45,13 @@ unsafe fn measure_segment(job: &Measure, segment: u32, answer: u32) -> bool {
             let ends = job.ends.points(segment);
             let corners = job.corners.points(triangle);
             let determinants = Determinants::new(ends, corners);
-            let ([t, u, v], is_trusted) = determinants.parameters();
-            is_measured = is_trusted;
+            let ([mut t, u, v], is_trusted) = determinants.parameters();
+            let mut close_point = None;
+            if !is_trusted {
+                let place = measure::place_closely(ends, corners, &determinants);
+                is_measured = place.is_some();
+                (t, close_point) = place.map_or((t, None), |(t, point)| (t, Some(point)));
+            }
             // Hits closer than the accuracy of t are in order, and t should not say otherwise.
             latest_t = if t < latest_t { latest_t } else { t };
             ts.offer(place, latest_t);
@@ -57,7 +62,7 @@ unsafe fn measure_segment(job: &Measure, segment: u32, answer: u32) -> bool {
                 distances.set(place, measure::distance(ends, latest_t, square_root));
             }
             if wants_point {
-                let point = measure::point(ends, corners, t);
+                let point = close_point.unwrap_or_else(|| measure::point(ends, corners, t));
                 xs.offer(place, point.x);
                 ys.offer(place, point.y);
                 zs.offer(place, point.z);

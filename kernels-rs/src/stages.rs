@@ -1,13 +1,14 @@
 //! How far a kernel goes to decide a pair before it gives the segment up.
 
-use crate::real::Real;
+use crate::trees::Layout;
+use crate::{gpu, search};
 use core::cell::Cell;
 use core::cmp::Ordering;
 use glam::DVec3;
-use raysurf_abi::{Array, Scene, Trace};
+use raysurf_abi::{Array, Trace};
+use raysurf_geom::Support;
 use raysurf_geom::parity::Location;
 use raysurf_geom::query::{Crossing, LastResort, LaterStages, Referee};
-use raysurf_geom::{Probe, Support};
 
 /// Notes that a question could not be answered, and answers anything.
 #[derive(Clone, Copy)]
@@ -16,9 +17,16 @@ pub struct Doubt<'a>(pub &'a Cell<bool>);
 pub trait Stages {
     /// Whether a launch may bring room for crossings in global memory.
     const MAY_SPILL: bool;
+    /// Whether its referee can settle a crossing that f32 is unsure of.
+    const CAN_CONFIRM: bool;
 
-    /// A segment's probe. `None` if it meets nothing, or is given up.
-    unsafe fn probe(job: &Trace, segment: u32, doubt: Doubt<'_>) -> Option<Probe<Real>>;
+    /// Gives `take` a segment's crossings. It returns how far to search on.
+    unsafe fn search<T: Layout>(
+        job: &Trace,
+        segment: u32,
+        doubt: Doubt<'_>,
+        take: impl FnMut(Crossing) -> f32,
+    );
     /// What decides the pairs that f32 cannot.
     unsafe fn referee(job: &Trace, segment: u32, doubt: Doubt<'_>) -> impl Referee;
 }
@@ -31,56 +39,76 @@ pub struct F64Stage;
 
 impl Stages for F32Stage {
     const MAY_SPILL: bool = false;
+    const CAN_CONFIRM: bool = false;
 
     #[inline(always)]
-    unsafe fn probe(job: &Trace, segment: u32, doubt: Doubt<'_>) -> Option<Probe<Real>> {
-        let Scene { frame, frame_32, has_frame_32, .. } = job.scene;
-        let probe = if has_frame_32 > job.ends.are_double {
-            frame_32.unclipped(job.ends.single_segment(segment))
-        } else {
-            frame.unclipped(job.ends.points(segment))
-        };
-        let probe = Real::probe(Probe { slack: probe.slack + job.slack, ..probe });
-        doubt.0.set(!probe.is_near());
-        probe.is_near().then_some(probe)
+    unsafe fn search<T: Layout>(
+        job: &Trace,
+        segment: u32,
+        doubt: Doubt<'_>,
+        take: impl FnMut(Crossing) -> f32,
+    ) {
+        search::nearby::<T>(job, segment, doubt, take)
     }
 
     #[inline(always)]
     unsafe fn referee(job: &Trace, _: u32, doubt: Doubt<'_>) -> impl Referee {
-        Oriented { referee: doubt, facings: job.scene.facings }
+        OnDevice { referee: doubt, facings: job.scene.facings, stand_in: None }
     }
 }
 
 impl Stages for F64Stage {
     const MAY_SPILL: bool = true;
+    const CAN_CONFIRM: bool = true;
 
     #[inline(always)]
-    unsafe fn probe(job: &Trace, segment: u32, _: Doubt<'_>) -> Option<Probe<Real>> {
-        job.scene.frame.probe(job.ends.points(segment)).map(Real::probe)
+    unsafe fn search<T: Layout>(
+        job: &Trace,
+        segment: u32,
+        doubt: Doubt<'_>,
+        take: impl FnMut(Crossing) -> f32,
+    ) {
+        search::anywhere(job, segment, doubt, take)
     }
 
     #[inline(always)]
     unsafe fn referee(job: &Trace, segment: u32, doubt: Doubt<'_>) -> impl Referee {
         let corners = job.scene.corners;
         let referee = LaterStages {
-            segment: job.ends.points(segment),
+            segment: job.ends.points(gpu::opaque(segment)),
             corners: move |triangle| corners.points(triangle),
             last_resort: doubt,
         };
-        Oriented { referee, facings: job.scene.facings }
+        OnDevice {
+            referee,
+            facings: job.scene.facings,
+            stand_in: (job.slack > 0.0).then_some(doubt),
+        }
     }
 }
 
-/// A referee that also knows which way the triangles face.
-struct Oriented<R> {
+/// A referee that also knows which way the triangles face, and when not to judge.
+struct OnDevice<'a, R> {
     referee: R,
     facings: Array<i8>,
+    /// For a segment that only stands in for a row, so that nothing found about it holds.
+    stand_in: Option<Doubt<'a>>,
 }
 
-impl<R: Referee> Referee for Oriented<R> {
+impl<R> OnDevice<'_, R> {
+    #[inline(always)]
+    fn judge(&mut self) -> &mut R {
+        if let Some(doubt) = self.stand_in {
+            doubt.0.set(true);
+        }
+        &mut self.referee
+    }
+}
+
+impl<R: Referee> Referee for OnDevice<'_, R> {
     #[inline(always)]
     fn support(&mut self, triangle: u32) -> Option<Support> {
-        self.referee.support(triangle)
+        self.judge().support(triangle)
     }
 
     #[inline(always)]
@@ -90,12 +118,12 @@ impl<R: Referee> Referee for Oriented<R> {
 
     #[inline(always)]
     fn order(&mut self, a: &Crossing, b: &Crossing) -> Ordering {
-        self.referee.order(a, b)
+        self.judge().order(a, b)
     }
 
     #[inline(always)]
     fn locate(&mut self, triangle: u32) -> Location {
-        self.referee.locate(triangle)
+        self.judge().locate(triangle)
     }
 
     #[inline(always)]

@@ -1,14 +1,12 @@
 //! The traversal kernels, a thread for each segment. They run any query's rule.
 
-use crate::gpu;
 use crate::stages::{Doubt, F32Stage, F64Stage, Stages};
 use crate::thread::{enqueue, thread};
-use crate::trees::{AnyLayout, Layout, Stack, coordinates};
+use crate::trees::{AnyLayout, Layout};
 use core::cell::Cell;
 use core::mem::MaybeUninit;
-use raysurf_abi::{Array, Spill, Trace, UNMEASURED, UNSURE};
+use raysurf_abi::{Spill, Trace, UNMEASURED, UNSURE};
 use raysurf_geom::query::{Crossing, Keeps, Query, Reports, STOP};
-use raysurf_geom::walk::{self, StackFull, Walk};
 
 /// The crossings that a thread holds on its stack. With more, the stack would pass the 1 KB that
 /// the driver sets aside for every thread that the device can hold.
@@ -30,12 +28,18 @@ pub unsafe fn in_f32<Q: Query, T: Layout>(job: &Trace) {
 /// Works off the queue. The host does not know its length, so any number of threads will do.
 #[inline(always)]
 pub unsafe fn in_f64<Q: Query>(job: &Trace) {
-    let queued = if thread() < job.count { job.queued.len.get(0) } else { 0 };
+    let takes_all = job.queued.len.0.is_null();
+    let mut queued = 0;
+    if thread() < job.count {
+        queued = if takes_all { job.count } else { job.queued.len.get(0) };
+    }
     let mut place = thread();
     while place < queued {
-        let segment = job.queued.rows.get(place);
+        let segment = if takes_all { job.order } else { job.queued.rows }.index_at(place);
+        // A stand-in gets nothing from a second try.
+        let is_hopeless = job.slack > 0.0 && !takes_all;
         let answer =
-            if job.slack > 0.0 { UNSURE } else { answer::<Q, F64Stage, AnyLayout>(job, segment) };
+            if is_hopeless { UNSURE } else { answer::<Q, F64Stage, AnyLayout>(job, segment) };
         if answer == UNSURE {
             enqueue(job.left, segment);
         }
@@ -65,7 +69,7 @@ unsafe fn keep_best<Q: Query, S: Stages, T: Layout>(
 ) -> u32 {
     let referee = || S::referee(job, segment, doubt);
     let mut best = None;
-    search::<S, T>(job, segment, doubt, |crossing| {
+    S::search::<T>(job, segment, doubt, |crossing| {
         let reach = Q::offer(&mut best, crossing, referee);
         // After an unsure pair, only a decisive answer is worth searching on for.
         if Q::DECISIVE.is_none() && doubt.0.get() { STOP } else { reach }
@@ -118,14 +122,15 @@ unsafe fn gather<'a, S: Stages, T: Layout>(
     let places: &mut [MaybeUninit<Crossing>] =
         core::slice::from_raw_parts_mut(first, bytes / size_of::<Crossing>());
     let mut found = 0;
-    search::<S, T>(job, segment, doubt, |crossing| {
+    S::search::<T>(job, segment, doubt, |crossing| {
         let is_listed = |earlier: &MaybeUninit<Crossing>| {
             earlier.assume_init_ref().triangle == crossing.triangle
         };
         if T::repeats(&job.scene) && places[..found].iter().any(is_listed) {
             return 1.0;
         }
-        let Some(place) = places.get_mut(found) else {
+        let is_of_use = S::CAN_CONFIRM || crossing.support.is_some();
+        let Some(place) = places.get_mut(found).filter(|_| is_of_use) else {
             doubt.0.set(true);
             return STOP;
         };
@@ -138,43 +143,4 @@ unsafe fn gather<'a, S: Stages, T: Layout>(
         places.as_mut_ptr().cast(),
         if doubt.0.get() { 0 } else { found },
     )
-}
-
-/// [`walk::search`] for a segment of the job.
-#[inline(always)]
-unsafe fn search<S: Stages, T: Layout>(
-    job: &Trace,
-    segment: u32,
-    doubt: Doubt<'_>,
-    take: impl FnMut(Crossing) -> f32,
-) {
-    let Some(probe) = S::probe(job, segment, doubt) else { return };
-    let coordinates = |triangle, axis| coordinates(job.scene.packed, triangle, axis);
-    let stack = &mut Stack::new();
-    let way = Skipping { walk: T::walk(&job.scene, &probe, stack), skips: job.skips, segment };
-    if walk::search(&probe, way, coordinates, take).is_err() {
-        doubt.0.set(true);
-    }
-}
-
-/// A walk without the triangle that its segment ignores.
-struct Skipping<W> {
-    walk: W,
-    skips: Array<u32>,
-    segment: u32,
-}
-
-impl<W: Walk> Walk for Skipping<W> {
-    #[inline(always)]
-    fn next_triangle(&mut self, reach: f32) -> Result<Option<u32>, StackFull> {
-        loop {
-            let next = self.walk.next_triangle(reach);
-            // SAFETY: this runs in a kernel, and an array that is not null has a row for the segment.
-            // An opaque index keeps its address from being held in registers all along.
-            let skipped = || unsafe { self.skips.get(gpu::opaque(self.segment)) };
-            if self.skips.0.is_null() || next != Ok(Some(skipped())) {
-                return next;
-            }
-        }
-    }
 }

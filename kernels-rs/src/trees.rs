@@ -2,19 +2,24 @@
 
 use crate::gpu;
 use crate::real::Real;
+use glam::BVec3;
 use raysurf_abi::{Array, BVH, KD, PackedTriangle, Scene};
+use raysurf_geom::level::Pruner;
 use raysurf_geom::walk::{BvhWalk, KdNode, KdWalk, ListWalk, StackFull, Walk};
-use raysurf_geom::{Aabb, BvhNode, Probe};
+use raysurf_geom::{Aabb, BvhNode, Link, Probe};
 
 /// It holds 47 branches that wait for a visit, which only crafted surfaces exceed.
 pub type Stack = raysurf_geom::walk::Stack<48>;
+
+/// A probe, a BVH's root, and the axes on which the segment is level.
+pub type Start<'a> = (&'a Probe<Real>, Link, BVec3);
 
 pub trait Layout {
     /// Whether a walk can give a triangle twice.
     fn repeats(_: &Scene) -> bool {
         false
     }
-    unsafe fn walk(scene: &Scene, probe: &Probe<Real>, stack: &mut Stack) -> impl Walk;
+    unsafe fn walk(scene: &Scene, start: Start, stack: &mut Stack) -> impl Walk;
 }
 
 pub struct Bvh;
@@ -25,8 +30,9 @@ pub struct AnyLayout;
 
 impl Layout for Bvh {
     #[inline(always)]
-    unsafe fn walk(scene: &Scene, probe: &Probe<Real>, stack: &mut Stack) -> impl Walk {
-        BvhWalk::new(probe, scene.root, |index| bvh_node(scene.nodes, index), stack)
+    unsafe fn walk(scene: &Scene, (probe, root, axes): Start, stack: &mut Stack) -> impl Walk {
+        let (nodes, pruner) = (scene.nodes, Pruner::new(probe, axes));
+        BvhWalk::new(probe, root, move |index| pruner.prune(bvh_node(nodes, index)), stack)
     }
 }
 
@@ -36,14 +42,14 @@ impl Layout for Kd {
     }
 
     #[inline(always)]
-    unsafe fn walk(scene: &Scene, probe: &Probe<Real>, _: &mut Stack) -> impl Walk {
+    unsafe fn walk(scene: &Scene, (probe, ..): Start, _: &mut Stack) -> impl Walk {
         kd_walk(scene, probe)
     }
 }
 
 impl Layout for List {
     #[inline(always)]
-    unsafe fn walk(scene: &Scene, probe: &Probe<Real>, _: &mut Stack) -> impl Walk {
+    unsafe fn walk(scene: &Scene, (probe, ..): Start, _: &mut Stack) -> impl Walk {
         list_walk(scene, probe)
     }
 }
@@ -54,12 +60,12 @@ impl Layout for AnyLayout {
     }
 
     #[inline(always)]
-    unsafe fn walk(scene: &Scene, probe: &Probe<Real>, stack: &mut Stack) -> impl Walk {
+    unsafe fn walk(scene: &Scene, start @ (probe, ..): Start, stack: &mut Stack) -> impl Walk {
         OneOf {
             layout: scene.layout,
             kd: (scene.layout == KD).then(|| kd_walk(scene, probe)),
             list: list_walk(scene, probe),
-            bvh: Bvh::walk(scene, probe, stack),
+            bvh: Bvh::walk(scene, start, stack),
         }
     }
 }

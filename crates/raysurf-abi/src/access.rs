@@ -7,7 +7,7 @@
 
 use crate::{Array, Coordinates, PackedTriangle, Strided};
 use glam::{DVec3, Vec3};
-use raysurf_geom::Aabb;
+use raysurf_geom::{Aabb, Frame, level};
 
 impl<T> Array<T> {
     pub const NULL: Self = Self(core::ptr::null_mut());
@@ -100,12 +100,16 @@ impl Strided {
 
 impl PackedTriangle {
     #[inline(always)]
+    pub fn new(frame: &Frame, corners @ [a, b, c]: [DVec3; 3]) -> Self {
+        let [a, b, c] = [frame.point(a), frame.point(b), frame.point(c)];
+        let max = level::bounds(frame, corners).max;
+        Self([[a.x, b.x, c.x, max.x], [a.y, b.y, c.y, max.y], [a.z, b.z, c.z, max.z]])
+    }
+
+    #[inline(always)]
     pub fn bounds(&self) -> Aabb {
         let [x, y, z] = self.0;
-        let corner = |index: usize| Vec3::new(x[index], y[index], z[index]);
-        Aabb {
-            min: corner(0).min(corner(1)).min(corner(2)),
-            max: corner(0).max(corner(1)).max(corner(2)),
-        }
+        let point = |index: usize| Vec3::new(x[index], y[index], z[index]);
+        Aabb { min: point(0).min(point(1)).min(point(2)), max: point(3) }
     }
 }

@@ -8,6 +8,7 @@
 mod access;
 
 use bytemuck::{Pod, Zeroable};
+use raysurf_geom::cluster::Cluster;
 use raysurf_geom::walk::KdNode;
 use raysurf_geom::{Aabb, BvhNode, Frame, Frame32, Link};
 
@@ -55,7 +56,7 @@ pub struct Coordinates {
 }
 
 /// A triangle in local coordinates, a vector for each axis so that a thread can load the axes in
-/// the order that its segment needs.
+/// the order that its segment needs. Each vector ends with the upper face of the triangle's box.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(16))]
 pub struct PackedTriangle(pub [[f32; 4]; 3]);
@@ -183,6 +184,9 @@ pub struct Scene {
     pub root: Link,
     /// Of triangles.
     pub count: u32,
+    /// 0 for a surface with one tree. Otherwise the clusters have the BVHs' frames and roots.
+    pub cluster_count: u32,
+    pub clusters: Array<Cluster>,
     pub nodes: Array<BvhNode>,
     pub kd_nodes: Array<KdNode>,
     /// Of a kd-tree's nodes, or a list's triangles. Aligned to 8 bytes.
@@ -210,6 +214,7 @@ pub struct Queue {
 
 /// For the traversal kernels. A query's kernel for each layout has only the f32 stage. It queues the
 /// segments that it is unsure of for the query's `f64` kernel, which has the second stage too.
+/// Only that kernel knows clusters.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Trace {
@@ -219,7 +224,7 @@ pub struct Trace {
     pub skips: Array<u32>,
     /// The order in which threads take the segments, or null for their own.
     pub order: Array<u32>,
-    /// The segments for an `f64` kernel.
+    /// The segments for an `f64` kernel. If its arrays are null, that kernel takes them all.
     pub queued: Queue,
     /// Where this launch puts those that it cannot answer.
     pub left: Queue,
@@ -234,8 +239,10 @@ pub struct Trace {
     /// Added to each probe's. If it is not 0, the segments only stand in for others, of which f64
     /// can tell nothing.
     pub slack: f32,
-    /// For `nearest`: how far from each start to look, in local units.
-    pub reach: f32,
+    /// The same in the caller's units.
+    pub error: f64,
+    /// For `nearest`: how far from each start to look.
+    pub radius: f64,
     pub fill: Fill,
 }
 

@@ -110,6 +110,12 @@ impl Frame {
         (length * self.scale * (1.0 + 4.0 * f64::from(ROUNDOFF_32))) as f32
     }
 
+    /// A length in local units, in the caller's.
+    #[inline(always)]
+    pub fn restore_length(&self, length: f32) -> f64 {
+        f64::from(length) / self.scale
+    }
+
     /// The local coordinates of `point`, before they are rounded to f32.
     #[inline(always)]
     pub(crate) fn unrounded(&self, point: DVec3) -> DVec3 {

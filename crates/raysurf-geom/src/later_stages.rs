@@ -1,7 +1,8 @@
+use crate::compensated::fine_height;
 use crate::crossing::{Crossing, LastResort, Referee};
 use crate::moller_trumbore::Determinants;
 use crate::parity::{Location, locate_by};
-use crate::{Signs, Support, Verdict};
+use crate::{Signs, Support, Verdict, level};
 use core::cmp::Ordering;
 use glam::DVec3;
 
@@ -21,16 +22,24 @@ impl<C: Fn(u32) -> [DVec3; 3], R: LastResort> Referee for LaterStages<C, R> {
     fn support(&mut self, triangle: u32) -> Option<Support> {
         let [p, q] = self.segment;
         let [a, b, c] = (self.corners)(triangle);
+        // A segment in the triangle's plane is a miss, whatever the weights are.
+        if level::is_level_with([p, q], [a, b, c]) {
+            return None;
+        }
+        if let Some(support) = support_at_corner([p, q], [a, b, c]) {
+            return Some(support);
+        }
         let mut signs = Signs::new([p, q], [a, b, c]);
         if signs.verdict() == Verdict::Unsure {
-            let mut exact =
-                |sign: Option<Ordering>, points| sign.or_else(|| self.last_resort.volume(points));
-            let Signs { weights: [wa, wb, wc], heights: [hp, hq] } = signs;
-            let heights = [exact(hp, [a, b, c, p]), exact(hq, [a, b, c, q])];
-            // A segment in the triangle's plane is a miss, whatever the weights are.
+            let Signs { weights: [wa, wb, wc], mut heights } = signs;
+            for (height, point) in heights.iter_mut().zip([p, q]) {
+                *height = height.or_else(|| fine_height([a, b, c], point, &mut self.last_resort));
+            }
             if heights == [Some(Ordering::Equal); 2] {
                 return None;
             }
+            let mut exact =
+                |sign: Option<Ordering>, points| sign.or_else(|| self.last_resort.volume(points));
             signs = Signs {
                 weights: [
                     exact(wa, [p, c, b, q]),
@@ -61,11 +70,14 @@ impl<C: Fn(u32) -> [DVec3; 3], R: LastResort> Referee for LaterStages<C, R> {
 
     #[inline(always)]
     fn order(&mut self, a: &Crossing, b: &Crossing) -> Ordering {
-        // A segment meets a triangle in one point at most.
+        // A segment meets a triangle, or a plane, in one point at most.
         if self.lies_on(a, b.triangle) {
             return Ordering::Equal;
         }
         let (a, b) = ((self.corners)(a.triangle), (self.corners)(b.triangle));
+        if level::is_level_with(a, b) {
+            return Ordering::Equal;
+        }
         let position = |triangle| Determinants::new(self.segment, triangle).position();
         (position(a) - position(b))
             .sign()
@@ -76,4 +88,16 @@ impl<C: Fn(u32) -> [DVec3; 3], R: LastResort> Referee for LaterStages<C, R> {
     fn locate(&mut self, triangle: u32) -> Location {
         locate_by(self.segment[0], (self.corners)(triangle), &mut self.last_resort)
     }
+}
+
+/// The hit of a segment that has one end on a corner, and the other clear of the plane.
+#[inline(always)]
+fn support_at_corner([p, q]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> Option<Support> {
+    let corners_at = |end| u8::from(end == a) | u8::from(end == b) << 1 | u8::from(end == c) << 2;
+    let (corners, other) = match corners_at(p) {
+        0 => (corners_at(q), p),
+        corners => (corners, q),
+    };
+    let is_clear = || Determinants::new([other; 2], [a, b, c]).heights()[0].sign().is_some();
+    (corners != 0 && is_clear()).then(|| Support::of(corners))
 }

@@ -23,16 +23,19 @@
 //! 3. [`Exact`], or another [`query::LastResort`].
 //!
 //! A [`Ray`] and a [`Middle`] have later stages of their own, and [`nearest`] has all three for
-//! distances.
+//! distances. A surface that is too wide for one frame is divided into [`cluster`]s.
 #![no_std]
 
 mod axial;
 mod bvh;
+pub mod cluster;
+mod compensated;
 mod crossing;
 mod exact;
 mod frame;
 mod lanes;
 mod later_stages;
+pub mod level;
 mod location;
 pub mod measure;
 mod middle;

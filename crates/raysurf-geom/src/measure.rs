@@ -1,6 +1,8 @@
 //! A hit's numbers. Host and device both compute them here, with no fused operations, so that they
 //! agree in every bit.
 
+use crate::compensated::Plane;
+use crate::exact::coincidence::are_seen_coplanar;
 use crate::exact::dyadic::{ExactNumber, exactly};
 use crate::exact::meeting::Meeting;
 use crate::moller_trumbore::Determinants;
@@ -40,7 +42,10 @@ pub fn hit(segment @ [start, end]: [DVec3; 2], corners: [DVec3; 3]) -> Measures 
     if is_trusted {
         return Measures { t, u, v, point: point(segment, corners, t), side };
     }
-    // The usual cause is an end on the surface, which needs no integers.
+    if let Some((t, point)) = place_closely(segment, corners, &determinants) {
+        return Measures { t, u, v, point, side };
+    }
+    // An end in the plane needs no integers.
     if determinants.is_accurate() {
         for (point, t) in [(start, 0.0), (end, 1.0)] {
             if is_on_plane(corners, point) {
@@ -55,6 +60,40 @@ pub fn hit(segment @ [start, end]: [DVec3; 2], corners: [DVec3; 3]) -> Measures 
         _ => into_box(measures.point.clamp(start.min(end), start.max(end)), corners),
     };
     Measures { point, ..measures }
+}
+
+/// A hit's `t` and point where [`Determinants::parameters`] are not trusted, if they can be had
+/// without exact arithmetic. Its `u` and `v` and the side then stand.
+#[inline(always)]
+pub fn place_closely(
+    segment @ [start, end]: [DVec3; 2],
+    corners @ [a, b, c]: [DVec3; 3],
+    determinants: &Determinants,
+) -> Option<(f64, DVec3)> {
+    if !determinants.has_accurate_weights() {
+        return None;
+    }
+    let [plain_start, plain_end] = determinants.heights();
+    if plain_start.sign().is_none() && are_seen_coplanar([a, b, c, start]) {
+        return Some((0.0, start));
+    }
+    if plain_end.sign().is_none() && are_seen_coplanar([a, b, c, end]) {
+        return Some((1.0, end));
+    }
+    let (t, is_trusted) = fine_position(segment, corners);
+    is_trusted.then(|| (t, point(segment, corners, t)))
+}
+
+/// A hit's `t` from compensated heights, and whether it is accurate and neither end can be on the
+/// triangle.
+#[inline(always)]
+fn fine_position([start, end]: [DVec3; 2], corners: [DVec3; 3]) -> (f64, bool) {
+    let plane = Plane::new(corners);
+    let (start, end) = (plane.height(start), plane.height(end));
+    // The heights have opposite signs, so nothing cancels here.
+    let divisor = start.value.abs() + end.value.abs();
+    let is_accurate = start.error + end.error < divisor * (0.25 * Determinants::T_ACCURACY);
+    (start.value.abs() / divisor, is_accurate & start.sign().is_some() & end.sign().is_some())
 }
 
 fn exact_hit<N: ExactNumber>([start, end]: [DVec3; 2], corners: [DVec3; 3]) -> Option<Measures> {

@@ -4,6 +4,7 @@
 //! and ε² in y, for an ε smaller than anything else (Edelsbrunner and Mücke, 1990).
 
 use crate::axial;
+use crate::compensated::fine_height;
 use crate::crossing::{Crossing, LastResort, Referee, shell_sort};
 pub use crate::location::Location;
 use crate::moller_trumbore::Determinants;
@@ -51,8 +52,18 @@ pub fn locate_by(
     [a, b, c]: [DVec3; 3],
     last_resort: &mut impl LastResort,
 ) -> Location {
+    let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+    // No ray up passes through a wall that has one x or one y. The point can only be on it, which a
+    // view from the side shows.
     let mut view = [point, a, b, c];
     let mut rotations = 0;
+    if low.x == high.x || low.y == high.y {
+        if (point.cmplt(low) | point.cmpgt(high)).any() {
+            return Location::Outside;
+        }
+        view = [point.yzx(), a.yzx(), b.yzx(), c.yzx()];
+        rotations = 1;
+    }
     let (turns, facing) = loop {
         let [point, a, b, c] = [view[0].xy(), view[1].xy(), view[2].xy(), view[3].xy()];
         let turns = [
@@ -74,7 +85,7 @@ pub fn locate_by(
     };
     let height = axial::height(point.z, [a.z, b.z, c.z], facing)
         .or_else(|| Determinants::new([point; 2], [a, b, c]).heights()[0].sign())
-        .or_else(|| last_resort.volume([a, b, c, point]));
+        .or_else(|| fine_height([a, b, c], point, last_resort));
     let is_within = |turn: Ordering, from, to| turn.then(tie_break(from, to)) == facing;
     if height == Some(Equal) {
         Location::Surface

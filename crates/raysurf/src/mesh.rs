@@ -2,10 +2,9 @@
 
 use crate::input::Rows;
 use crate::solid::{Adjacency, Orientation};
-use crate::workers::Workers;
 use crate::{Error, Input, Points};
 use glam::{DVec3, Vec3};
-use raysurf_geom::{Aabb, Frame, Link, MAX_MAGNITUDE};
+use raysurf_geom::{Frame, Link, MAX_MAGNITUDE};
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
@@ -129,22 +128,6 @@ impl Mesh {
         }
     }
 
-    #[inline(always)]
-    pub fn local_corners(&self, triangle: u32) -> [Vec3; 3] {
-        let [a, b, c] = self.corners(triangle);
-        [self.frame.point(a), self.frame.point(b), self.frame.point(c)]
-    }
-
-    #[inline(always)]
-    pub fn local_bounds(&self, triangle: u32) -> Aabb {
-        let [a, b, c] = self.local_corners(triangle);
-        Aabb { min: a.min(b).min(c), max: a.max(b).max(c) }
-    }
-
-    pub fn local_boxes(&self, workers: &Workers) -> Vec<Aabb> {
-        workers.collect(self.len(), |triangle| self.local_bounds(triangle as u32))
-    }
-
     /// The segment from `point` straight up to beyond the surface.
     #[inline(always)]
     pub fn ray_from(&self, point: DVec3) -> [DVec3; 2] {
@@ -243,7 +226,8 @@ fn survey(
 ) -> (Option<[DVec3; 2]>, Frame) {
     let bounds = bounds_of((0..points.len()).filter(|&row| used[row]).map(|row| points.at(row)));
     let [min, max] = bounds.unwrap_or_default();
-    (bounds, Frame::new(typical_point(points, triangles), min, max))
+    let origin = typical_point(triangles.len(), |row| points.at(triangles[row][0] as usize));
+    (bounds, Frame::new(origin, min, max))
 }
 
 /// The lowest and the highest corner of the box around `points`, if there are any.
@@ -251,10 +235,9 @@ pub(crate) fn bounds_of(points: impl IntoIterator<Item = DVec3>) -> Option<[DVec
     points.into_iter().map(|point| [point; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }
 
-/// The median of a sample of corners. Unlike the box's centre, it ignores a stray vertex far away.
-fn typical_point(points: Points<'_>, triangles: &[[u32; 3]]) -> DVec3 {
-    let sample = triangles.iter().step_by(triangles.len() / 251 + 1);
-    let mut sample: Vec<_> = sample.map(|triangle| points.at(triangle[0] as usize)).collect();
+/// The median of a sample of `count` points. Unlike the box's centre, it ignores a stray one far away.
+pub(crate) fn typical_point(count: usize, point: impl Fn(usize) -> DVec3) -> DVec3 {
+    let mut sample: Vec<_> = (0..count).step_by(count / 251 + 1).map(point).collect();
     if sample.is_empty() {
         return DVec3::ZERO;
     }

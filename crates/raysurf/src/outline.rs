@@ -1,5 +1,6 @@
 use crate::Tree;
 use crate::mesh::Mesh;
+use glam::{DVec3, Vec3Swizzles};
 use raysurf_geom::{Aabb, Frame};
 
 /// The shape of a surface's tree, from [`Surface::outline`](crate::Surface::outline).
@@ -43,37 +44,60 @@ pub struct TreeBox {
 pub(crate) struct Visitor {
     pub outline: Outline,
     max_depth: usize,
+    /// That of the boxes which it is shown now.
     frame: Frame,
+    /// Of the root of the tree which it is shown now.
+    root_depth: usize,
+    /// The longest side of the surface's box. Areas are in this unit, so that none underflows.
+    unit: f64,
     whole_area: f64,
 }
 
 impl Visitor {
     pub fn new(mesh: &Mesh, tree: Tree, max_depth: usize) -> Self {
-        let [min, max] = mesh.bounds.unwrap_or_default().map(|corner| mesh.frame.point(corner));
+        let [min, max] = mesh.bounds.unwrap_or_default();
+        let unit = (max - min).max_element();
         Self {
-            outline: Outline { tree, ..Outline::default() },
+            outline: Outline { tree, parts: 1, ..Outline::default() },
             max_depth,
             frame: mesh.frame,
-            whole_area: Aabb { min, max }.half_area(),
+            root_depth: 0,
+            unit,
+            whole_area: half_area((max - min) / unit),
         }
     }
 
-    pub fn add_part(&mut self, bytes: usize) {
-        self.outline.parts += 1;
-        self.outline.bytes += bytes;
+    /// Takes the next nodes to be those of a cluster or group.
+    pub fn enter(&mut self, frame: Frame, depth: usize) {
+        (self.frame, self.root_depth) = (frame, depth);
     }
 
-    pub fn add_node(&mut self, bounds: Aabb, depth: usize, triangles: Option<usize>) {
+    pub fn add_group(&mut self, bounds @ [min, max]: [DVec3; 2]) {
+        self.add(bounds, max - min, 0, None);
+    }
+
+    pub fn add_node(&mut self, Aabb { min, max }: Aabb, depth: usize, triangles: Option<usize>) {
+        let sides = (max - min).to_array().map(|side| self.frame.restore_length(side));
+        let bounds = [min, max].map(|corner| self.frame.restore(corner));
+        self.add(bounds, sides.into(), depth, triangles);
+    }
+
+    fn add(&mut self, bounds: [DVec3; 2], sides: DVec3, depth: usize, triangles: Option<usize>) {
+        let depth = self.root_depth + depth;
         let outline = &mut self.outline;
         outline.nodes += 1;
         outline.leaves += usize::from(triangles.is_some());
         outline.references += triangles.unwrap_or(0);
         outline.depth = outline.depth.max(depth);
-        let chance = if self.whole_area > 0.0 { bounds.half_area() / self.whole_area } else { 1.0 };
+        let area = half_area(sides.max(DVec3::ZERO) / self.unit);
+        let chance = if self.whole_area > 0.0 { area / self.whole_area } else { 1.0 };
         outline.sah_cost += chance * triangles.unwrap_or(1) as f64;
         if depth <= self.max_depth {
-            let bounds = [bounds.min, bounds.max].map(|corner| self.frame.restore(corner).into());
-            outline.boxes.push(TreeBox { bounds, depth, triangles });
+            outline.boxes.push(TreeBox { bounds: bounds.map(Into::into), depth, triangles });
         }
     }
+}
+
+fn half_area(sides: DVec3) -> f64 {
+    sides.dot(sides.yzx())
 }

@@ -4,17 +4,17 @@
 use glam::DVec3;
 
 /// Whether comparisons alone show four points to lie in one plane.
-#[inline]
-pub(super) fn are_seen_coplanar([a, b, c, d]: [DVec3; 4]) -> bool {
+#[inline(always)]
+pub(crate) fn are_seen_coplanar([a, b, c, d]: [DVec3; 4]) -> bool {
     // For each pair, a bit for each axis on which the two agree.
     let agree = |p: DVec3, q: DVec3| p.cmpeq(q).bitmask();
     let [ab, ac, ad] = [agree(a, b), agree(a, c), agree(a, d)];
     let [bc, bd, cd] = [agree(b, c), agree(b, d), agree(c, d)];
     let share_a_coordinate = ab & ac & ad != 0;
-    let has_a_point_twice = [ab, ac, ad, bc, bd, cd].contains(&0b111);
+    let has_a_point_twice = ab.max(ac).max(ad).max(bc).max(bd).max(cd) == 0b111;
     // Two lines along the same axis are parallel.
-    let lie_on_two_lines =
-        [ab & cd, ac & bd, ad & bc].iter().any(|axes| matches!(axes, 0b011 | 0b101 | 0b110));
+    let are_two = |axes: u32| axes.count_ones() == 2;
+    let lie_on_two_lines = are_two(ab & cd) | are_two(ac & bd) | are_two(ad & bc);
     share_a_coordinate || has_a_point_twice || lie_on_two_lines
 }
 

@@ -4,7 +4,7 @@
 //! integers, whose determinants are exact. A coordinate within [`MAX_MAGNITUDE`](crate::MAX_MAGNITUDE)
 //! then has at most 60 + 1,074 bits, and usual ones have about 60.
 
-mod coincidence;
+pub(crate) mod coincidence;
 pub(crate) mod dyadic;
 mod integer;
 pub(crate) mod meeting;

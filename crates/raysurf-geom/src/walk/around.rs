@@ -35,6 +35,7 @@ impl Fork {
 }
 
 /// Has each triangle that may be the nearest to `ball`, and within `reach` of it, enter `contest`.
+/// Returns the reach that is left.
 ///
 /// `open` gives a node's fork, and `reference` a reference's triangle. `coordinates` is as in
 /// [`search`](super::search).
@@ -50,7 +51,7 @@ pub fn search_around<L: Roots<Mask = bool> + Into<f32>, const DEPTH: usize, cons
     reference: impl Fn(u32) -> u32,
     coordinates: impl Fn(u32, u32) -> [L; 3],
     contest: &mut Contest<impl Fn(u32) -> [DVec3; 3], EXACT>,
-) -> Result<(), StackFull> {
+) -> Result<f32, StackFull> {
     let mut walk = Outwards { ball, pending: Pending::new(stack), next: root, references: (0, 0) };
     let mut shortlist = Shortlist::new(reach.into());
     loop {
@@ -72,7 +73,7 @@ pub fn search_around<L: Roots<Mask = bool> + Into<f32>, const DEPTH: usize, cons
             shortlist.settle(contest);
         }
         if has_ended {
-            return next.map(drop);
+            return next.map(|_| shortlist.reach());
         }
     }
 }

@@ -1,6 +1,8 @@
 //! The trees that both engines traverse one segment at a time, as the host builds them.
 
 mod bvh;
+mod clusters;
+mod framed;
 mod kd;
 pub(crate) mod split;
 mod wear;
@@ -9,6 +11,8 @@ use crate::Tree;
 use crate::outline::Visitor;
 use crate::workers::Workers;
 pub(crate) use bvh::Bvh;
+pub(crate) use clusters::Clusters;
+pub(crate) use framed::Framed;
 pub(crate) use kd::KdTree;
 use raysurf_geom::{Aabb, TreeFault};
 pub use wear::TreeUpdate;
@@ -67,7 +71,7 @@ impl FlatTree {
 
     pub fn visit(&self, boxes: &[Aabb], visitor: &mut Visitor) {
         let bounds = boxes.iter().copied().fold(Aabb::EMPTY, Aabb::union);
-        visitor.add_part(self.bytes());
+        visitor.outline.bytes += self.bytes();
         match self {
             _ if boxes.is_empty() => {}
             Self::Bvh(tree) => tree.visit(tree.root, bounds, 0, visitor),

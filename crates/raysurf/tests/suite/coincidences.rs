@@ -1,7 +1,11 @@
 //! Floors, walls, collars and stacks: inputs that the engines have shortcuts for, each beside a
 //! twin that is one rounding away from the shortcut.
 
+use raysurf::Location;
+
 use crate::check::check;
+use crate::generate::{Draw, along, moved, surfaces};
+use crate::inside::check_points;
 use crate::scene::{Point, Scene, Segment};
 
 const MAP: Point = [512_345.678, 7_456_789.012, 400.1];
@@ -62,6 +66,47 @@ fn a_collar_on_a_vertex_is_a_hit_until_it_sinks() {
     let pyramid = [[a, b, top], [b, c, top], [c, d, top], [d, a, top]];
     let segments = [top[2], top[2].next_down()].map(|z| [[4.1, 4.7, z], [5.0, 3.0, -20.0]]);
     assert_counts(&pyramid, &segments, &[1, 0]);
+}
+
+#[test]
+fn a_wide_floor_or_wall_matters_only_where_a_row_starts() {
+    for turn in 0..3 {
+        let draw = &mut Draw::new(0);
+        // One corner is a rounding above the floor, which f32 cannot see.
+        let mut floor = surfaces::grid(draw, 12, |_, x, y| [x * 6.0, y * 6.0, 400.1]);
+        floor.vertices[84][2] = 400.1f64.next_up();
+        floor.append(surfaces::ball(draw, 5).map(|[x, y, z]| [x + 3.0, y + 3.0, z + 400.3]));
+        let in_floor = |draw: &mut Draw| {
+            [draw.rng.i32(-14..14), draw.rng.i32(-14..14)].map(|at| f64::from(at) / 2.0)
+        };
+        floor.segments =
+            (0..96).map(|_| [in_floor(draw), in_floor(draw)].map(|[x, y]| [x, y, 400.1])).collect();
+        let scene = floor.map(|mut point| {
+            point.rotate_left(turn);
+            point
+        });
+        let counts: Vec<_> = check("floor", &scene).iter().map(Vec::len).collect();
+        assert!(counts.contains(&0) && counts.contains(&2), "{counts:?}");
+        let locations = check_points("floor", &scene, scene.segments.as_flattened());
+        assert!(locations.contains(&Location::Surface) && locations.contains(&Location::Outside));
+    }
+}
+
+#[test]
+fn collars_draped_on_faces_and_on_long_slivers() {
+    let draw = &mut Draw::new(0);
+    let terrain = surfaces::terrain(draw, 6);
+    for stretch in [1.0, 3000.0] {
+        let mut scene = terrain.clone().map(|[x, y, z]| [x * stretch + y, y - x * stretch, z]);
+        for triangle in 0..scene.triangles.len() {
+            let [a, b, c] = scene.corners(triangle);
+            let collar = along(along(a, b, draw.rng.f64()), c, draw.rng.f64());
+            let [toe, above] = [-0.1, 0.1].map(|step| moved(collar, [0.1, 0.2, 1.0], step));
+            scene.segments.extend([[collar, toe], [toe, collar], [above, toe]]);
+        }
+        let hits = check("draped", &scene).iter().filter(|hits| !hits.is_empty()).count();
+        assert!((90..200).contains(&hits), "{hits}");
+    }
 }
 
 #[test]

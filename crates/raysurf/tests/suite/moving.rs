@@ -11,7 +11,7 @@ use crate::scene::{Scene, narrowed};
 
 /// Holds a surface to a new one of `scene`.
 #[track_caller]
-fn assert_like_new(surface: &Surface, scene: &Scene, context: &str) {
+pub fn assert_like_new(surface: &Surface, scene: &Scene, context: &str) {
     assert_eq!(surface.validate(), Ok(()), "{context}");
     let new = Configuration::reference().surface(scene);
     let [found, expected] =

@@ -29,7 +29,7 @@ fn wrong_field(scene: &Scene, found: &Nearest, truth: &TrueNearest) -> Option<&'
     ])
 }
 
-fn check(name: &str, scene: &Scene, points: &[Point]) -> Vec<TrueNearest> {
+pub fn check(name: &str, scene: &Scene, points: &[Point]) -> Vec<TrueNearest> {
     let truth: Vec<_> = nearest(scene, points).into_iter().map(Option::unwrap).collect();
     let reference = Configuration::reference().surface(scene);
     let expected = reference.nearest(points).unwrap();

@@ -24,7 +24,7 @@ fn is_right(found: &[Piece], truth: &[TruePiece]) -> bool {
 }
 
 /// Returns the true pieces, where there is only one answer.
-fn check(name: &str, scene: &Scene, rule: InsideRule) -> Vec<Option<Vec<TruePiece>>> {
+pub fn check(name: &str, scene: &Scene, rule: InsideRule) -> Vec<Option<Vec<TruePiece>>> {
     let Some(oracle) = Winding::new(scene) else { return Vec::new() };
     let reference = Configuration::reference().surface(scene);
     let expected = reference.with_rule(rule).pieces(&scene.segments).unwrap();

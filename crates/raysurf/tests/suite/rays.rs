@@ -18,7 +18,7 @@ fn any_scene(draw: &mut Draw) -> Scene {
 }
 
 /// Returns the answers, whose triangles and points are true and which every configuration gives.
-fn check(name: &str, scene: &Scene, batch: Segments, truth: &[Vec<TrueHit>]) -> Vec<Answer> {
+pub fn check(name: &str, scene: &Scene, batch: Segments, truth: &[Vec<TrueHit>]) -> Vec<Answer> {
     let hits = Configuration::reference().surface(scene).all(batch).unwrap();
     let expected: Vec<_> = hits.iter().map(Answer::implied_by).collect();
     for (row, (found, truth)) in hits.iter().zip(truth).enumerate() {

@@ -24,6 +24,21 @@ pub(super) trait Keeper {
         crossing: Crossing,
         reach: &mut f32,
     );
+
+    /// [`offer`](Self::offer), unless the member ignores that triangle.
+    #[inline(always)]
+    fn take(
+        &mut self,
+        mesh: &Mesh,
+        packet: &Packet,
+        member: usize,
+        own: Crossing,
+        reach: &mut f32,
+    ) {
+        if !packet.skips(member, own.triangle) {
+            self.offer(mesh, packet, member, own, reach);
+        }
+    }
 }
 
 /// A hit whose parameters are yet to be computed.

@@ -1,5 +1,7 @@
 //! The CPU engine. The segments of a packet go through the tree together.
 
+mod clustered;
+mod index;
 mod keepers;
 mod measure;
 pub(crate) mod nearest;
@@ -15,26 +17,25 @@ use super::request::Request;
 use super::source::Source;
 use crate::mesh::Mesh;
 use crate::outline::Visitor;
-use crate::trees::{FlatTree, Wear};
+use crate::trees::{Clusters, Framed, Wear};
 use crate::workers::Workers;
 use crate::{Error, Outline, Segments, Tree, TreeUpdate};
+use clustered::Clustered;
+use index::Index;
 use keepers::{Best, Every, Keeper};
 use packet::Packet;
 use raysurf_geom::query::{Crossing, Keeps, Query};
 pub(crate) use runner::Runner;
-use runner::Scratch;
+use runner::{Scratch, Ways};
 pub(crate) use simd::Isa;
-use wide::WideTree;
 
 pub(crate) struct CpuEngine {
-    index: Index,
+    tree: Tree,
+    clusters: Option<Clusters>,
+    /// One for each cluster, or for the whole surface.
+    indices: Vec<Index>,
     wear: Wear,
     runner: Runner,
-}
-
-enum Index {
-    Flat(Tree, FlatTree),
-    Wide(WideTree),
 }
 
 impl CpuEngine {
@@ -44,29 +45,31 @@ impl CpuEngine {
 
     /// Has other threads build the tree than those that answer the queries.
     pub fn built_by(builders: &Workers, mesh: &Mesh, tree: Tree, runner: Runner) -> Self {
-        let index = match tree {
-            Tree::Auto | Tree::Sah => Index::Wide(WideTree::new(mesh, builders)),
-            _ => Index::Flat(tree, FlatTree::new(tree, mesh.local_boxes(builders), builders)),
+        let tree = if tree == Tree::Auto { Tree::Sah } else { tree };
+        let clusters = Clusters::of(mesh, tree);
+        let index = |framed| Index::new(framed, tree, builders);
+        let indices = match &clusters {
+            Some(clusters) => clusters.each(mesh).map(index).collect(),
+            None => vec![index(Framed::whole(mesh))],
         };
-        Self { index, wear: Wear::default(), runner }
+        Self { tree, clusters, indices, wear: Wear::default(), runner }
     }
 
     /// Follows a move of the mesh's vertices.
     pub fn refit(&mut self, mesh: &Mesh) -> TreeUpdate {
-        let workers = &self.runner.workers;
-        let is_fit = match &mut self.index {
-            Index::Flat(_, tree) => tree.refit(&mesh.local_boxes(workers), &mut self.wear),
-            Index::Wide(tree) => tree.refit(mesh, &self.runner, &mut self.wear),
-        };
-        if is_fit {
+        if let [whole] = &mut self.indices[..]
+            && Clusters::of(mesh, self.tree).is_none()
+            && whole.refit(Framed::whole(mesh), &self.runner, &mut self.wear)
+        {
             return TreeUpdate::Refitted;
         }
-        *self = Self::new(mesh, self.tree(), self.runner.clone());
+        *self = Self::new(mesh, self.tree, self.runner.clone());
         TreeUpdate::Rebuilt
     }
 
-    fn tree(&self) -> Tree {
-        if let Index::Flat(kind, _) = self.index { kind } else { Tree::Sah }
+    /// The triangles of the index with this number.
+    fn framed<'a>(&'a self, mesh: &'a Mesh, number: usize) -> Framed<'a> {
+        self.clusters.as_ref().map_or(Framed::whole(mesh), |own| own.framed(mesh, number))
     }
 
     pub fn isa(&self) -> Isa {
@@ -80,14 +83,14 @@ impl CpuEngine {
     /// Applies the rule `Q` to each row.
     pub fn run<Q: Query>(&self, mesh: &Mesh, request: Request<'_>) -> Result<(), Error> {
         let Request { rule, source, output } = request;
-        self.runner.fill(mesh, source, output, &|Scratch { packet, wide, kept, .. }| {
+        self.runner.fill(mesh, source, output, &|Scratch { packet, ways, kept, .. }| {
             if Q::KEEPS == Keeps::Best {
                 let mut best = Best::<Q>::new(kept, mesh, packet);
-                self.traverse(mesh, packet, wide, &mut best);
+                self.traverse(mesh, packet, ways, &mut best);
                 best.list_hits(packet.len());
             } else {
                 let mut every = Every::new(kept, packet.len());
-                self.traverse(mesh, packet, wide, &mut every);
+                self.traverse(mesh, packet, ways, &mut every);
                 every.finish()?.answer::<Q>(self.runner.isa, mesh, packet);
             }
             if let Some(finish) = rule.finish {
@@ -99,7 +102,8 @@ impl CpuEngine {
     }
 
     /// Gives `take` each segment's row, its item, all its crossings, and some working memory. This is
-    /// for the queries that make more of one traversal than one answer.
+    /// for the queries that make more of one traversal than one answer, so the walls that a segment
+    /// runs in are among them.
     pub fn for_crossings<T: Send, M: Default>(
         &self,
         mesh: &Mesh,
@@ -111,9 +115,10 @@ impl CpuEngine {
             mesh,
             Source::Segments(segments),
             items,
-            |Scratch { packet, wide, kept, .. }, items| {
+            |Scratch { packet, ways, kept, .. }, items| {
+                packet.keeps_parallel = true;
                 let mut every = Every::new(kept, packet.len());
-                self.traverse(mesh, packet, wide, &mut every);
+                self.traverse(mesh, packet, ways, &mut every);
                 let mut every = every.finish()?;
                 let mut memory = M::default();
                 for ((member, row), item) in packet.rows().enumerate().zip(items) {
@@ -124,41 +129,51 @@ impl CpuEngine {
         )
     }
 
-    fn traverse(
-        &self,
-        mesh: &Mesh,
-        packet: &Packet,
-        scratch: &mut wide::Scratch,
-        keeper: &mut impl Keeper,
-    ) {
-        match &self.index {
-            Index::Flat(_, tree) => scalar::traverse(tree, mesh, packet, keeper),
-            Index::Wide(tree) => tree.traverse(self.runner.isa, mesh, packet, scratch, keeper),
+    fn traverse(&self, mesh: &Mesh, packet: &Packet, ways: &mut Ways, keeper: &mut impl Keeper) {
+        let Ways { wide, clustered } = ways;
+        let isa = self.runner.isa;
+        match (&self.clusters, &self.indices[0]) {
+            (Some(clusters), _) => {
+                Clustered { isa, mesh, clusters, indices: &self.indices, packet, wide, keeper }
+                    .traverse(clustered)
+            }
+            (None, Index::Wide(tree)) => tree.traverse(isa, mesh, packet, wide, keeper),
+            (None, Index::Flat(tree)) => {
+                for member in 0..packet.len() {
+                    let Some(probe) = &packet.probe(&mesh.frame, member) else { continue };
+                    let axes = packet.level_axes(member);
+                    scalar::traverse(tree, Framed::whole(mesh), probe, axes, |own, reach| {
+                        keeper.take(mesh, packet, member, own, reach)
+                    });
+                }
+            }
         }
     }
 
     pub fn bytes(&self) -> usize {
-        match &self.index {
-            Index::Flat(_, tree) => tree.bytes(),
-            Index::Wide(tree) => tree.bytes(),
-        }
+        let trees = self.indices.iter().map(Index::bytes).sum::<usize>();
+        trees + self.clusters.as_ref().map_or(0, Clusters::bytes)
     }
 
     pub fn outline(&self, mesh: &Mesh, max_depth: usize) -> Outline {
-        let mut visitor = Visitor::new(mesh, self.tree(), max_depth);
-        match &self.index {
-            Index::Flat(_, tree) => {
-                tree.visit(&mesh.local_boxes(&self.runner.workers), &mut visitor)
-            }
-            Index::Wide(tree) => tree.visit(&mut visitor),
+        let mut visitor = Visitor::new(mesh, self.tree, max_depth);
+        let visit_tree = |number: usize, visitor: &mut Visitor| {
+            self.indices[number].visit(self.framed(mesh, number), self.workers(), visitor)
+        };
+        match &self.clusters {
+            Some(clusters) => clusters.visit(&mut visitor, visit_tree),
+            None => visit_tree(0, &mut visitor),
         }
         visitor.outline
     }
 
     pub fn validate(&self, mesh: &Mesh) -> Result<(), Error> {
-        Ok(match &self.index {
-            Index::Flat(_, tree) => tree.validate(&mesh.local_boxes(&self.runner.workers)),
-            Index::Wide(tree) => tree.validate(mesh),
-        }?)
+        if let Some(clusters) = &self.clusters {
+            clusters.validate(mesh)?;
+        }
+        for (number, index) in self.indices.iter().enumerate() {
+            index.validate(self.framed(mesh, number), self.workers())?;
+        }
+        Ok(())
     }
 }

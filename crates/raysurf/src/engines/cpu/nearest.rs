@@ -1,13 +1,15 @@
 //! The nearest point of the surface to each site.
 
-use super::{CpuEngine, Index, Runner, scalar};
+use super::{CpuEngine, Index, Runner, scalar, wide};
 use crate::engines::output::{Answers, Output};
 use crate::engines::request::Request;
 use crate::engines::source::{Sites, Source};
 use crate::mesh::Mesh;
+use crate::trees::Clusters;
 use crate::{Error, Nearest};
 use glam::DVec3;
-use raysurf_geom::nearest::{Ball, Contest, Foot};
+use raysurf_geom::cluster::Tour;
+use raysurf_geom::nearest::{Contest, Foot};
 use std::ops::Range;
 
 /// Gives its second argument the foot of each of some rows, in turn.
@@ -18,22 +20,39 @@ impl CpuEngine {
         let Source::Around(sites, radius) = request.source else {
             unreachable!("only a site has a nearest point")
         };
-        let reach = mesh.frame.length(radius);
-        self.runner.fill_nearest(mesh, (sites, radius), request.output, &|rows, take| match &self
-            .index
-        {
-            Index::Wide(tree) => tree.surround(self.runner.isa, mesh, (sites, rows), reach, take),
-            Index::Flat(_, tree) => rows.for_each(|row| {
-                let mut contest = Contest::new(sites.at(row), |triangle| mesh.corners(triangle));
-                scalar::surround(
-                    tree,
-                    mesh,
-                    (Ball::new(&mesh.frame, sites.at(row)), reach),
-                    &mut contest,
-                );
-                take(contest.best());
-            }),
+        self.runner.fill_nearest(mesh, (sites, radius), request.output, &|rows, take| {
+            if let Index::Flat(_) = self.indices[0] {
+                return rows
+                    .for_each(|row| take(self.foot_by_flat_trees(mesh, sites.at(row), radius)));
+            }
+            let next_tree = |tour: &mut Tour, point, reach| {
+                let number = self.next_index(tour, point, reach)?;
+                let Index::Wide(tree) = &self.indices[number] else { return None };
+                Some((tree, self.framed(mesh, number).frame))
+            };
+            wide::surround(self.runner.isa, mesh, (sites, rows), radius, next_tree, take)
         })
+    }
+
+    fn foot_by_flat_trees(&self, mesh: &Mesh, point: DVec3, mut reach: f64) -> Option<Foot> {
+        let mut contest = Contest::new(point, |triangle| mesh.corners(triangle));
+        let mut tour = Tour::default();
+        while let Some(number) = self.next_index(&mut tour, point, reach)
+            && let Index::Flat(tree) = &self.indices[number]
+        {
+            reach = scalar::surround(tree, self.framed(mesh, number), (point, reach), &mut contest);
+        }
+        contest.best()
+    }
+
+    /// The number of the next index that may have a triangle within `reach` of `point`.
+    #[inline(always)]
+    fn next_index(&self, tour: &mut Tour, point: DVec3, reach: f64) -> Option<usize> {
+        let Some(Clusters { list, .. }) = &self.clusters else {
+            return tour.next_of_one().then_some(0);
+        };
+        let place = tour.next(point, reach, |place| list[place as usize])?;
+        Some(list[place as usize].root.index() as usize)
     }
 }
 

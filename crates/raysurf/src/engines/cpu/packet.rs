@@ -6,9 +6,9 @@ use crate::input::{Rows, is_coordinate};
 use crate::mesh::Mesh;
 use crate::{Error, Hit, MAX_MAGNITUDE, Points, Segments};
 use fearless_simd::dispatch;
-use glam::{DVec3, Vec3};
+use glam::{BVec3, DVec3, Vec3};
 use raysurf_geom::query::Referee;
-use raysurf_geom::{Frame, Probe, Ray};
+use raysurf_geom::{Frame, Probe, Ray, level};
 use std::ops::Range;
 
 /// The most segments in a packet. They are its members, numbered from 0.
@@ -87,6 +87,8 @@ pub(super) struct Packet {
     /// What the segments stand in for. This and the triangles to skip are empty if there are none.
     figures: Vec<Figure>,
     skips: Vec<u32>,
+    /// Whether the triangles that a member runs along matter away from its start too.
+    pub keeps_parallel: bool,
     /// This packet's answers, and the next one's starts and ends.
     pub readaheads: [Readahead; 3],
 }
@@ -102,6 +104,7 @@ impl Packet {
     ) -> Result<(), Error> {
         self.first_row = rows.start;
         self.len = rows.len();
+        self.keeps_parallel = false;
         self.figures.clear();
         self.skips.clear();
         self.skips.extend(source.skips().map_or(&[][..], |skips| &skips[rows.clone()]));
@@ -205,10 +208,27 @@ impl Packet {
     /// A member's probe, or `None` if it cannot meet the scene.
     #[inline]
     pub fn probe(&self, frame: &Frame, member: usize) -> Option<Probe> {
-        let segment = self.segment(member);
-        match self.figures.get(member) {
-            Some(figure) => frame.rough_probe(segment, figure.error(segment)),
-            None => frame.probe(segment),
+        match self.has_figures() {
+            true => frame.rough_probe(self.segment(member), self.error(member)),
+            false => frame.probe(self.segment(member)),
+        }
+    }
+
+    /// The most by which a coordinate of a member's segment errs.
+    #[inline(always)]
+    pub fn error(&self, member: usize) -> f64 {
+        self.figures.get(member).map_or(0.0, |figure| figure.error(self.segment(member)))
+    }
+
+    /// The axes on which a member does not move at all, if its floors and walls may be left out.
+    #[inline(always)]
+    pub fn level_axes(&self, member: usize) -> BVec3 {
+        match self.ray(member) {
+            _ if self.keeps_parallel => BVec3::FALSE,
+            Some(ray) => ray.direction.cmpeq(DVec3::ZERO),
+            // The ray up from a middle may stand in with no length, and is no less upright for that.
+            None if self.has_figures() => BVec3::new(true, true, false),
+            None => level::axes(self.segment(member)),
         }
     }
 

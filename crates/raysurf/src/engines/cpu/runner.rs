@@ -4,7 +4,7 @@ use super::keepers::{Kept, Overflow};
 use super::measure::Measurer;
 use super::packet::{PACKET, Packet};
 use super::simd::Isa;
-use super::wide;
+use super::{clustered, wide};
 use crate::engines::source::Source;
 use crate::hit::Listing;
 use crate::mesh::Mesh;
@@ -28,9 +28,16 @@ pub(crate) struct Runner {
 #[derive(Default)]
 pub(super) struct Scratch {
     pub packet: Packet,
-    pub wide: wide::Scratch,
+    pub ways: Ways,
     pub kept: Kept,
     pub measurer: Measurer,
+}
+
+/// The part of that which the traversals use.
+#[derive(Default)]
+pub(super) struct Ways {
+    pub wide: wide::Scratch,
+    pub clustered: clustered::Scratch,
 }
 
 /// Why the work on a packet stopped.

@@ -6,6 +6,7 @@ mod delivery;
 mod discover;
 pub(crate) mod driver;
 mod fallback;
+mod forest;
 mod forward;
 mod gpu;
 mod kernels;
@@ -132,7 +133,8 @@ impl CudaEngine {
             rule,
             sorts: self.options.sort_segments,
             slack: 0.0,
-            reach: None,
+            error: 0.0,
+            radius: None,
         })
     }
 
@@ -241,7 +243,9 @@ impl CudaEngine {
 impl Backend for CudaEngine {
     fn answer(&self, mesh: &Mesh, request: Request<'_>) -> Result<(), Error> {
         Ok(match &*self.residence {
-            Residence::Device(scene) => self.answer_whole(mesh, scene, request),
+            Residence::Device(scene) | Residence::Clustered(scene, _) => {
+                self.answer_whole(mesh, scene, request)
+            }
             Residence::Host(parts) => self.answer_in_parts(mesh, parts, request),
             Residence::Lost(error) => return Err(error.clone()),
         }?)
@@ -255,7 +259,9 @@ impl Backend for CudaEngine {
         if let Err(error) = request.check_device(self.device_number()) {
             return Some(Err(error));
         }
-        let Residence::Device(scene) = &*self.residence else { return None };
+        let (Residence::Device(scene) | Residence::Clustered(scene, _)) = &*self.residence else {
+            return None;
+        };
         let outcome = self.gpu.enter(|| {
             let mut slots = self.gpu.take_turn();
             let tracer = self.tracer(mesh, (scene, 0..mesh.len() as u32), request.rule)?;

@@ -2,7 +2,7 @@
 
 use super::scene::{LONGEST_LIST, Scene};
 use crate::mesh::{Mesh, bounds_of};
-use crate::trees::{Areas, FlatTree};
+use crate::trees::{Areas, FlatTree, Framed};
 use crate::workers::Workers;
 use crate::{Segments, Tree};
 use glam::DVec3;
@@ -49,7 +49,7 @@ impl Part {
                 }];
             }
         }
-        let centre = |&triangle: &u32| mesh.local_bounds(triangle).centre();
+        let centre = |&triangle: &u32| Framed::whole(mesh).bounds(triangle).centre();
         let spread = Aabb::around(triangles.iter().map(centre));
         let axis = (spread.max - spread.min).max_position();
         let middle = triangles.len() / 2;
@@ -108,5 +108,5 @@ fn bounds(mesh: &Mesh, triangles: &[u32]) -> [DVec3; 2] {
 }
 
 pub(super) fn boxes(mesh: &Mesh, triangles: &[u32]) -> Vec<Aabb> {
-    triangles.iter().map(|&triangle| mesh.local_bounds(triangle)).collect()
+    Framed::new(mesh, mesh.frame, Some(triangles)).boxes(&Workers::Caller)
 }

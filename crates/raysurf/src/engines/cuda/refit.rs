@@ -7,7 +7,7 @@ use super::parts::Part;
 use super::residence::Residence;
 use super::scene::Scene;
 use crate::mesh::Mesh;
-use crate::trees::{Areas, Wear};
+use crate::trees::{Areas, Clusters, Wear};
 use crate::{Error, TreeUpdate};
 
 impl CudaEngine {
@@ -26,14 +26,18 @@ impl CudaEngine {
     fn try_refit(&mut self, mesh: &Mesh) -> Outcome<bool> {
         let Self { residence, gpu, budget, wear, .. } = self;
         match &mut **residence {
-            Residence::Device(scene) if scene.can_refit(mesh) => gpu.enter(|| {
-                let scratch = Scene::refit_bytes(mesh);
-                let mut slots = gpu.take_turn();
-                if slots.bytes() + scratch > *budget {
-                    slots.clear();
-                }
-                Ok(scratch <= *budget && scene.refit(&gpu.kernels, mesh, wear)?)
-            }),
+            Residence::Device(scene)
+                if scene.can_refit(mesh) && Clusters::of(mesh, self.tree).is_none() =>
+            {
+                gpu.enter(|| {
+                    let scratch = Scene::refit_bytes(mesh);
+                    let mut slots = gpu.take_turn();
+                    if slots.bytes() + scratch > *budget {
+                        slots.clear();
+                    }
+                    Ok(scratch <= *budget && scene.refit(&gpu.kernels, mesh, wear)?)
+                })
+            }
             Residence::Host(parts) if parts.iter().all(|part| part.can_refit(mesh)) => {
                 let areas = |parts: &[Part]| parts.iter().map(Part::areas).sum::<Areas>();
                 if wear.is_new() {

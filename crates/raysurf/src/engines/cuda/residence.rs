@@ -1,19 +1,22 @@
 //! Where a surface's triangles and tree are kept, as the device's memory allows.
 
 use super::driver::Outcome;
+use super::forest::Forest;
 use super::gpu::Gpu;
 use super::parts::{Part, boxes};
 use super::scene::Scene;
 use super::slots::{self, allowance, free_bytes};
 use crate::mesh::Mesh;
 use crate::outline::Visitor;
-use crate::trees::FlatTree;
+use crate::trees::{FlatTree, Framed};
 use crate::workers::Workers;
 use crate::{Error, SurfaceBuilder, Tree};
 use raysurf_geom::{Aabb, TreeFault};
 
 pub(super) enum Residence {
     Device(Scene),
+    /// On the device too. The host has built the trees, and keeps them.
+    Clustered(Scene, Forest),
     Host(Vec<Part>),
     /// The vertices have moved, and the device failed to follow with this error.
     Lost(Error),
@@ -41,6 +44,10 @@ impl Residence {
         }
         let total = allowance(options.memory_limit, least_bytes(options.sort_segments))?;
         let for_surface = total - slots::least_bytes(options.sort_segments).max(total / 4);
+        if let Some(forest) = Forest::new(mesh, tree, for_surface, workers) {
+            let left = total - forest.device_bytes(mesh);
+            return Ok((Self::Clustered(Scene::upload_forest(mesh, &forest)?, forest), left));
+        }
         if tree == Tree::Lbvh && kept <= for_surface && kept + scratch <= total {
             return Ok((Self::Device(Scene::build(&gpu.kernels, mesh)?), total - kept));
         }
@@ -59,11 +66,17 @@ impl Residence {
     pub fn bytes(&self) -> usize {
         match self {
             Self::Device(_) | Self::Lost(_) => 0,
+            Self::Clustered(_, forest) => forest.bytes(),
             Self::Host(parts) => parts.iter().map(Part::bytes).sum(),
         }
     }
 
     pub fn visit(&self, gpu: &Gpu, mesh: &Mesh, visitor: &mut Visitor) -> Outcome {
+        match self {
+            Self::Clustered(_, forest) => forest.visit(mesh, visitor),
+            Self::Host(parts) => visitor.outline.parts = parts.len(),
+            Self::Device(_) | Self::Lost(_) => {}
+        }
         self.for_each_tree(gpu, mesh, |tree, boxes| {
             tree.visit(&boxes, visitor);
             Ok(())
@@ -78,6 +91,9 @@ impl Residence {
         built: Option<Tree>,
         workers: &Workers,
     ) -> Outcome {
+        if let Self::Clustered(_, forest) = self {
+            forest.validate(mesh, workers).map_err(Error::Tree)?;
+        }
         if let Self::Host(parts) = self {
             let mut all: Vec<_> = parts.iter().flat_map(|part| &part.triangles).copied().collect();
             all.sort_unstable();
@@ -95,7 +111,7 @@ impl Residence {
         })
     }
 
-    /// Shows each tree with the boxes of its triangles.
+    /// Shows each tree that is in the mesh's own frame, with the boxes of its triangles.
     fn for_each_tree(
         &self,
         gpu: &Gpu,
@@ -105,11 +121,12 @@ impl Residence {
         let outcome = match self {
             Self::Device(scene) => {
                 let tree = gpu.enter(|| Ok(scene.download()?))?;
-                show(&tree, mesh.local_boxes(&Workers::Caller))
+                show(&tree, Framed::whole(mesh).boxes(&Workers::Caller))
             }
             Self::Host(parts) => {
                 parts.iter().try_for_each(|part| show(&part.tree, boxes(mesh, &part.triangles)))
             }
+            Self::Clustered(..) => Ok(()),
             Self::Lost(error) => return Err(error.clone().into()),
         };
         Ok(outcome.map_err(Error::Tree)?)

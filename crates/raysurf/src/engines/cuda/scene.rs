@@ -1,5 +1,6 @@
 //! Triangles and their tree on the device.
 
+use super::forest::Forest;
 use super::kernels::Kernels;
 use super::memory::{Buffer, OwnedStream};
 use super::sort::{ALL_BITS, Sorter};
@@ -12,6 +13,7 @@ use raysurf_abi::{
     self as abi, Array, BuildTree, Centres, Coordinates, PackTriangles, PackedTriangle, RefitTree,
     WARP,
 };
+use raysurf_geom::cluster::Cluster;
 use raysurf_geom::walk::KdNode;
 use raysurf_geom::{Aabb, BvhNode, Link};
 use std::sync::OnceLock;
@@ -35,6 +37,7 @@ pub(super) struct Scene {
     layout: u32,
     root: Link,
     count: u32,
+    clusters: Buffer<Cluster>,
     nodes: Buffer<BvhNode>,
     kd_nodes: Buffer<KdNode>,
     boxes: Buffer<Aabb>,
@@ -123,6 +126,16 @@ impl Scene {
         Ok(scene)
     }
 
+    /// Takes the trees of a surface in clusters from the host.
+    pub fn upload_forest(mesh: &Mesh, forest: &Forest) -> CudaResult<Self> {
+        let mut scene = Self::without_tree(mesh, 0..mesh.len() as u32)?;
+        let (nodes, clusters) = forest.joined(mesh);
+        scene.nodes = Buffer::from_slice(&nodes)?;
+        scene.clusters = Buffer::from_slice(&clusters)?;
+        scene.packed.overwrite(&forest.packed(mesh))?;
+        Ok(scene)
+    }
+
     /// Gives the device the facings of the scene's `triangles`, unless it has them.
     pub fn orient(&self, mesh: &Mesh, triangles: impl Iterator<Item = u32>) -> CudaResult<()> {
         if self.facings.get().is_none() {
@@ -197,6 +210,7 @@ impl Scene {
             layout: abi::BVH,
             root: Link::NONE,
             count: count as u32,
+            clusters: Buffer::new(0)?,
             nodes: Buffer::new(0)?,
             kd_nodes: Buffer::new(0)?,
             boxes: Buffer::new(0)?,
@@ -251,6 +265,8 @@ impl Scene {
             layout: self.layout,
             root: self.root,
             count: self.count,
+            cluster_count: self.clusters.len() as u32,
+            clusters: self.clusters.array(),
             nodes: self.nodes.array(),
             kd_nodes: self.kd_nodes.array(),
             boxes: self.boxes.array(),

@@ -27,8 +27,9 @@ pub(super) struct Tracer<'a> {
     pub sorts: bool,
     /// As in [`Trace`].
     pub slack: f32,
+    pub error: f64,
     /// For the nearest triangles, how far to look.
-    pub reach: Option<f32>,
+    pub radius: Option<f64>,
 }
 
 impl Tracer<'_> {
@@ -167,16 +168,18 @@ impl Slot {
             count: chunk.count,
             is_last: 0,
             slack: tracer.slack,
-            reach: tracer.reach.unwrap_or_default(),
+            error: tracer.error,
+            radius: tracer.radius.unwrap_or_default(),
             fill: fill.unwrap_or(no_fill),
         };
-        if tracer.reach.is_some() {
+        if tracer.radius.is_some() {
             job.left = self.left_for_host();
             // SAFETY: the queue has room for the whole chunk, and the caller answers for the rest.
             return unsafe { kernels.launch(&self.stream, tracer.rule.name, job.count, job) };
         }
+        let first_kernel = if scene.cluster_count > 0 { in_f64 } else { in_f32 };
         // SAFETY: each queue has room for the whole chunk, and the caller answers for the rest.
-        unsafe { kernels.launch(&self.stream, in_f32, job.count, job) }?;
+        unsafe { kernels.launch(&self.stream, first_kernel, job.count, job) }?;
         for counter in first_queue + 1..=LEFT_FOR_HOST {
             job.queued = job.left;
             job.left = self.queue(counter);

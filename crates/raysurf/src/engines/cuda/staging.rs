@@ -49,16 +49,14 @@ impl Source<'_> {
         segment_bytes(self.is_double(mesh)) + self.skips().map_or(0, |_| SKIP_BYTES)
     }
 
-    /// What a kernel adds to each probe's slack, for the rows whose segments only stand in.
-    pub(super) fn slack(&self, mesh: &Mesh) -> f32 {
-        let error = match self {
+    /// If the rows' segments only stand in, the most by which a coordinate of one errs.
+    pub(super) fn error(&self, mesh: &Mesh) -> Option<f64> {
+        match self {
             Self::AboveMiddles(stretches) => {
-                stretches.iter().map(|own| own.error).fold(0.0, f64::max)
+                Some(stretches.iter().map(|own| own.error).fold(0.0, f64::max))
             }
-            _ if self.has_figures() => mesh.frame.near_rounding(),
-            _ => return 0.0,
-        };
-        mesh.frame.slack(error).max(f32::MIN_POSITIVE)
+            _ => self.has_figures().then(|| mesh.frame.near_rounding()),
+        }
     }
 
     /// Has the threads write the rows from `first_row` on into `bytes`, and check them.

@@ -54,9 +54,12 @@ impl Streaming<'_> {
         if self.source.len() == 0 {
             return Ok(());
         }
-        self.tracer.slack = self.source.slack(self.mesh);
+        if let Some(error) = self.source.error(self.mesh) {
+            self.tracer.error = error;
+            self.tracer.slack = self.mesh.frame.slack(error).max(f32::MIN_POSITIVE);
+        }
         if let Source::Around(_, radius) = self.source {
-            self.tracer.reach = Some(self.mesh.frame.length(radius));
+            self.tracer.radius = Some(radius);
         }
         let mut lease = self.lease(slots, budget)?;
         let mut chunks = ranges(0..self.source.len(), lease.chunk_len).enumerate();
@@ -264,7 +267,7 @@ impl Streaming<'_> {
 
     /// The host uses some answers as indices, so a faulty device must not get those past it.
     fn check_answers(&self, answers: &[u32]) -> Result<(), Error> {
-        if self.tracer.rule.reports == Reports::Nothing && self.tracer.reach.is_none() {
+        if self.tracer.rule.reports == Reports::Nothing && self.tracer.radius.is_none() {
             return Ok(());
         }
         let greatest = self.tracer.scene.count;

@@ -12,76 +12,108 @@ use crate::mesh::Mesh;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u32x8};
 use glam::DVec3;
+use raysurf_geom::cluster::Tour;
 use raysurf_geom::nearest::{Ball, Contest, Foot, Shortlist};
-use raysurf_geom::{Lanes, Link};
+use raysurf_geom::{Frame, Lanes, Link};
 use std::ops::Range;
 
 const GROUP: usize = 8;
 
-/// One point's way through the tree.
+/// One point's way through the trees.
 struct Search<'a, C> {
+    point: DVec3,
+    tour: Tour,
+    /// The tree that it is in, with its frame, until the search has ended.
+    tree: Option<(&'a WideTree, Frame)>,
     ball: Ball,
-    /// The leaf that is being fetched, unless the search has ended.
+    /// The leaf that is being fetched, unless the search of this tree has ended.
     leaf: Option<&'a Leaf>,
     /// The subtrees that have been put off, and the squares of their distances.
-    links: &'a mut [u32],
-    squares: &'a mut [u32],
+    links: Vec<u32>,
+    squares: Vec<u32>,
     height: usize,
     shortlist: Shortlist,
     contest: Contest<C, true>,
 }
 
-impl WideTree {
-    /// Gives `take` the foot of each row in turn. One beyond `reach` may be left out.
-    pub(in crate::engines::cpu) fn surround(
-        &self,
-        isa: Isa,
-        mesh: &Mesh,
-        (sites, rows): (Sites<'_>, Range<usize>),
-        reach: f32,
-        take: &mut dyn FnMut(Option<Foot>),
-    ) {
-        let corners = |triangle| mesh.corners(triangle);
-        let room = self.stack_size + WIDTH;
-        let mut stacks = vec![0; 2 * room * GROUP.min(rows.len())];
-        let searches = stacks.chunks_mut(2 * room).map(|stack| {
-            let (links, squares) = stack.split_at_mut(room);
-            let ball = Ball::new(&mesh.frame, DVec3::ZERO);
-            let (shortlist, contest) = (Shortlist::new(reach), Contest::new(DVec3::ZERO, corners));
-            Search { ball, leaf: None, links, squares, height: 0, shortlist, contest }
-        });
-        let mut searches: Vec<_> = searches.collect();
-        for rows in ranges(rows, GROUP) {
-            let group = &mut searches[..rows.len()];
+/// Gives `take` the foot of each row in turn. One beyond `radius` may be left out.
+///
+/// `next_tree` gives the trees that may have a triangle within some reach of a point.
+pub(in crate::engines::cpu) fn surround<'a>(
+    isa: Isa,
+    mesh: &Mesh,
+    (sites, rows): (Sites<'_>, Range<usize>),
+    radius: f64,
+    next_tree: impl Fn(&mut Tour, DVec3, f64) -> Option<(&'a WideTree, Frame)>,
+    take: &mut dyn FnMut(Option<Foot>),
+) {
+    let corners = |triangle| mesh.corners(triangle);
+    let searches = (0..GROUP.min(rows.len())).map(|_| Search {
+        point: DVec3::ZERO,
+        tour: Tour::default(),
+        tree: None,
+        ball: Ball::new(&mesh.frame, DVec3::ZERO),
+        leaf: None,
+        links: Vec::new(),
+        squares: Vec::new(),
+        height: 0,
+        shortlist: Shortlist::new(0.0),
+        contest: Contest::new(DVec3::ZERO, corners),
+    });
+    let mut searches: Vec<_> = searches.collect();
+    for rows in ranges(rows, GROUP) {
+        let group = &mut searches[..rows.len()];
+        for (search, row) in group.iter_mut().zip(rows) {
+            search.point = sites.at(row);
+            search.tour = Tour::default();
+            search.contest = Contest::new(search.point, corners);
+            search.enter(&next_tree, radius);
+        }
+        while group.iter().any(|search| search.tree.is_some()) {
             dispatch!(isa.0, simd => {
-                for (search, row) in group.iter_mut().zip(rows) {
-                    let point = sites.at(row);
-                    search.ball = Ball::new(&mesh.frame, point);
-                    search.shortlist.restart(reach);
-                    search.contest = Contest::new(point, corners);
-                    (search.links[0], search.squares[0], search.height) = (0, 0, 1);
-                }
                 let mut is_going = true;
                 while std::mem::take(&mut is_going) {
                     for search in group.iter_mut().filter(|own| own.leaf.is_some() | (own.height > 0)) {
-                        search.step(simd, self);
+                        search.step(simd);
                         is_going |= search.leaf.is_some();
                     }
                 }
             });
             prefetch_corners(mesh, group.iter().flat_map(|own| own.shortlist.triangles()));
-            for Search { shortlist, contest, .. } in group {
-                settle(shortlist, contest);
-                take(contest.best());
+            for search in group.iter_mut() {
+                let Some((_, frame)) = search.tree else { continue };
+                settle(&mut search.shortlist, &mut search.contest);
+                search
+                    .enter(&next_tree, frame.restore_length(search.shortlist.reach()).min(radius));
             }
         }
+        group.iter().for_each(|search| take(search.contest.best()));
     }
 }
 
 impl<'a, C: Fn(u32) -> [DVec3; 3]> Search<'a, C> {
+    /// Starts on the next tree, if there is one within `reach`.
+    #[inline(always)]
+    fn enter(
+        &mut self,
+        next_tree: impl Fn(&mut Tour, DVec3, f64) -> Option<(&'a WideTree, Frame)>,
+        reach: f64,
+    ) {
+        self.tree = next_tree(&mut self.tour, self.point, reach);
+        let Some((tree, frame)) = &self.tree else { return };
+        self.ball = Ball::new(frame, self.point);
+        self.shortlist.restart(frame.length(reach));
+        if self.links.len() < tree.stack_size + WIDTH {
+            self.links.resize(tree.stack_size + WIDTH, 0);
+            self.squares.resize(tree.stack_size + WIDTH, 0);
+        }
+        (self.links[0], self.squares[0], self.height) = (0, 0, 1);
+    }
+
     /// Tests its leaf, and goes on to the next one that matters, by each node's nearest child first.
     #[inline(always)]
-    fn step<S: Simd>(&mut self, simd: S, tree: &'a WideTree) {
+    fn step<S: Simd>(&mut self, simd: S) {
+        let Some((tree, _)) = self.tree else { return };
         let ball = self.ball.widen(|value| Floats::all(simd, value));
         if let Some(leaf) = self.leaf.take() {
             leaf.offer(simd, &ball, &mut self.shortlist, &mut self.contest);
@@ -105,8 +137,8 @@ impl<'a, C: Fn(u32) -> [DVec3; 3]> Search<'a, C> {
                 let nearest = nearest_place(squares);
                 link = bytemuck::cast(node.links[nearest]);
                 let (permutation, count) = Permutation::of(simd, within & !(1 << nearest));
-                store(permutation.apply(children), self.links, height);
-                store(permutation.apply(squares.bits()), self.squares, height);
+                store(permutation.apply(children), &mut self.links, height);
+                store(permutation.apply(squares.bits()), &mut self.squares, height);
                 height += count;
             }
             prefetch(&tree.leaves, index(link));

@@ -1,9 +1,10 @@
 //! Gathers the binary tree into wide nodes with the least total area (Ylitie, Karras and Laine, 2017).
 
 use super::crowding::crowding;
+use super::levels::Levels;
 use super::refit::median_size;
 use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree};
-use crate::mesh::Mesh;
+use crate::trees::Framed;
 use crate::trees::split::{Item, PARALLEL_ITEMS, split};
 use crate::workers::Workers;
 use raysurf_geom::{Aabb, Link};
@@ -151,24 +152,27 @@ impl Layout {
 }
 
 impl WideTree {
-    pub fn new(mesh: &Mesh, workers: &Workers) -> Self {
-        let mut items = workers
-            .collect(mesh.len(), |index| Item::new(index as u32, mesh.local_bounds(index as u32)));
+    pub fn new(framed: Framed, workers: &Workers) -> Self {
+        let mut items = workers.collect(framed.len(), |place| {
+            let triangle = framed.triangle(place as u32);
+            Item::new(triangle, framed.bounds(triangle))
+        });
         let mut layout = Layout::default();
         let stack_size = layout.add_node(&Subtree::over(&mut items, 0, 0, workers), 0);
         let Layout { mut nodes, leaves, leaf_sizes, levels } = layout;
         nodes.shrink_to_fit();
         let leaf_size = median_size(leaf_sizes);
         let leaves =
-            workers.collect(leaves.len(), |leaf| Leaf::new(mesh, &items[leaves[leaf].clone()]));
+            workers.collect(leaves.len(), |leaf| Leaf::new(framed, &items[leaves[leaf].clone()]));
         let level_sizes = levels.iter().map(|&(sum, count)| (sum / count as f64) as f32).collect();
         let crowding = crowding(&nodes, leaf_size);
-        Self { nodes, leaves, stack_size, leaf_size, crowding, level_sizes }
+        let levels = Levels::new(framed.mesh, &nodes, &leaves);
+        Self { nodes, leaves, stack_size, leaf_size, crowding, level_sizes, levels }
     }
 }
 
 impl Leaf {
-    fn new(mesh: &Mesh, items: &[Item]) -> Self {
+    fn new(framed: Framed, items: &[Item]) -> Self {
         let mut leaf = Self { coordinates: [0.0; 9 * WIDTH], triangles: [NO_TRIANGLE; WIDTH] };
         for (triangle, item) in leaf.triangles.iter_mut().zip(items) {
             *triangle = item.triangle();
@@ -176,7 +180,7 @@ impl Leaf {
         // The first to be confirmed at a shared point is then likely to be the one reported.
         leaf.triangles.sort_unstable();
         for (place, &triangle) in leaf.triangles.iter().enumerate().take(items.len()) {
-            for (corner, point) in mesh.local_corners(triangle).into_iter().enumerate() {
+            for (corner, point) in framed.corners(triangle).into_iter().enumerate() {
                 for axis in 0..3 {
                     leaf.coordinates[(3 * axis + corner) * WIDTH + place] = point[axis];
                 }

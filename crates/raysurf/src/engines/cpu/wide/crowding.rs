@@ -43,7 +43,7 @@ mod tests {
         let triangles: Vec<_> =
             (0..8 * sheets).map(|at| [0, 1, 2].map(|k| at / 8 * 3 + k)).collect();
         let mesh = Mesh::new((&vertices).into(), &triangles).unwrap();
-        WideTree::new(&mesh, &Workers::new(1).unwrap()).crowding
+        WideTree::new(crate::trees::Framed::whole(&mesh), &Workers::new(1).unwrap()).crowding
     }
 
     #[test]

@@ -1,8 +1,8 @@
 //! Checks and describes a wide tree.
 
 use super::{NO_TRIANGLE, Node, WIDTH, WideTree};
-use crate::mesh::Mesh;
 use crate::outline::Visitor;
+use crate::trees::Framed;
 use glam::Vec3;
 use raysurf_geom::{Aabb, Link, TreeFault};
 
@@ -24,7 +24,7 @@ impl Node {
 
 impl WideTree {
     pub fn visit(&self, visitor: &mut Visitor) {
-        visitor.add_part(self.bytes());
+        visitor.outline.bytes += self.bytes();
         if let Some(bounds) = self.nodes[0].own_bounds() {
             self.visit_below(Link::node(0), bounds, 0, visitor);
         }
@@ -32,12 +32,7 @@ impl WideTree {
 
     fn visit_below(&self, link: Link, bounds: Aabb, depth: usize, visitor: &mut Visitor) {
         if link.is_leaf() {
-            let triangles = &self.leaves[link.index() as usize].triangles;
-            return visitor.add_node(
-                bounds,
-                depth,
-                Some(triangles.partition_point(|&triangle| triangle != NO_TRIANGLE)),
-            );
+            return visitor.add_node(bounds, depth, Some(self.leaves[link.index() as usize].len()));
         }
         visitor.add_node(bounds, depth, None);
         let node = &self.nodes[link.index() as usize];
@@ -46,9 +41,11 @@ impl WideTree {
         }
     }
 
-    pub fn validate(&self, mesh: &Mesh) -> Result<(), TreeFault> {
-        let mut seen = vec![false; mesh.len()];
-        self.bounds_below(Link::node(0), self.stack_size, mesh, &mut seen)?;
+    pub fn validate(&self, framed: Framed) -> Result<(), TreeFault> {
+        // The triangles of other clusters count as seen, so that they are faults here.
+        let mut seen = vec![true; framed.mesh.len()];
+        (0..framed.len() as u32).for_each(|place| seen[framed.triangle(place) as usize] = false);
+        self.bounds_below(Link::node(0), self.stack_size, framed, &mut seen)?;
         if seen.contains(&false) { Err(TreeFault::WrongLeaves) } else { Ok(()) }
     }
 
@@ -56,7 +53,7 @@ impl WideTree {
         &self,
         link: Link,
         stack: usize,
-        mesh: &Mesh,
+        framed: Framed,
         seen: &mut [bool],
     ) -> Result<Aabb, TreeFault> {
         let mut bounds = Aabb::EMPTY;
@@ -67,7 +64,7 @@ impl WideTree {
                     Some(seen @ false) => *seen = true,
                     _ => return Err(TreeFault::WrongLeaves),
                 }
-                bounds = bounds.union(mesh.local_bounds(triangle));
+                bounds = bounds.union(framed.bounds(triangle));
             }
             return Ok(bounds);
         }
@@ -81,7 +78,7 @@ impl WideTree {
             if node.orders.iter().any(|&order| mentions(order) != 1) {
                 return Err(TreeFault::WrongLeaves);
             }
-            let below = self.bounds_below(node.links[place], stack, mesh, seen)?;
+            let below = self.bounds_below(node.links[place], stack, framed, seen)?;
             if !node.bounds(place).encloses(below) {
                 return Err(TreeFault::LeakyBox);
             }

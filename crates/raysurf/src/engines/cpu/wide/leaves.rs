@@ -5,7 +5,7 @@
 
 use super::probes::Probes;
 use super::queues::{Buffer, LOOKAHEAD, Round, index};
-use super::{Leaf, NO_TRIANGLE, WIDTH};
+use super::{Leaf, NO_TRIANGLE, WIDTH, WideTree};
 use crate::engines::cpu::packet::{Column, PACKET};
 use crate::engines::cpu::prefetch::prefetch;
 use crate::engines::cpu::simd::{Floats, Permutation, first_lanes, load, store};
@@ -41,7 +41,7 @@ impl Block {
         &mut self,
         simd: S,
         round: Round,
-        leaves: &[Leaf],
+        tree: &WideTree,
         probes: &Probes,
         found: &mut Buffer<4>,
     ) {
@@ -49,7 +49,10 @@ impl Block {
             #[inline(always)]
             move || {
                 for pairs in round.blocks(BLOCK) {
-                    self.project(simd, pairs, leaves, probes);
+                    self.project(simd, pairs, &tree.leaves, probes);
+                    if probes.has_levels {
+                        self.drop_parallel(simd, pairs, tree, probes);
+                    }
                     let count = self.gather(simd, pairs.members, probes);
                     self.finish(simd, count, found);
                 }
@@ -84,6 +87,21 @@ impl Block {
             }
             self.remaining[pair] =
                 !(projection.is_beside() | triangles.simd_eq(NO_TRIANGLE)).to_bitmask() as u8;
+        }
+    }
+
+    /// Rules out the floors and walls that a member runs along, unless it starts near them.
+    #[inline(always)]
+    fn drop_parallel<S: Simd>(&mut self, simd: S, pairs: Round, tree: &WideTree, probes: &Probes) {
+        for ((remaining, &member), &link) in
+            self.remaining.iter_mut().zip(pairs.members).zip(pairs.links)
+        {
+            let member = member as usize % PACKET;
+            let parallel = tree.levels.leaves[index(link)].shared_with(probes.levels.0[member]);
+            if parallel != 0 {
+                let around_start = probes.around_start(simd, member);
+                *remaining &= !(parallel & tree.leaves[index(link)].clear_of(simd, around_start));
+            }
         }
     }
 

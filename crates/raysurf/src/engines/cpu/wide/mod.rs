@@ -5,6 +5,7 @@ mod collapse;
 mod crowding;
 mod inspect;
 mod leaves;
+mod levels;
 mod nodes;
 mod probes;
 mod queues;
@@ -13,7 +14,9 @@ mod stacks;
 mod traverse;
 
 use super::simd::WIDTH;
+pub(super) use around::surround;
 use glam::Vec3;
+use levels::Levels;
 use raysurf_geom::Link;
 pub(super) use traverse::Scratch;
 
@@ -32,6 +35,7 @@ pub(crate) struct WideTree {
     crowding: Vec3,
     /// For each level of nodes from the root down, the mean side of their children's boxes.
     level_sizes: Vec<f32>,
+    levels: Levels,
 }
 
 #[derive(Clone, Copy)]
@@ -68,6 +72,8 @@ impl WideTree {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(self.nodes.as_slice()) + size_of_val(self.leaves.as_slice())
+        size_of_val(self.nodes.as_slice())
+            + size_of_val(self.leaves.as_slice())
+            + self.levels.bytes()
     }
 }

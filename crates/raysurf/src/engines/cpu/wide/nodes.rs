@@ -4,6 +4,7 @@
 //! children. Two short chains of dependent instructions let the processor overlap more pairs than
 //! one long chain. Each kind of round is a function of its own, and so has every register.
 
+use super::levels::{LevelSet, reaches};
 use super::probes::Probes;
 use super::queues::{Buffer, LOOKAHEAD, Round};
 use super::stacks::Stacks;
@@ -34,6 +35,8 @@ impl Default for Block {
 pub(super) struct NodeRound<'a> {
     pub pairs: Round<'a>,
     pub nodes: &'a [Node],
+    /// For each node, or empty if no member is level with a triangle.
+    pub levels: &'a [LevelSet],
     pub probes: &'a Probes,
     pub block: &'a mut Block,
     /// The top nodes are in the cache, so a packet's first rounds fetch the caller's memory instead.
@@ -53,10 +56,10 @@ impl NodeRound<'_> {
                     self.first_pass(
                         pairs,
                         #[inline(always)]
-                        |block, row, member, node| {
+                        |block, row, member, node, parallel| {
                             block.links[row] = bytemuck::cast(node.links);
                             block.chosen[row] = if SLABS {
-                                let (entry, exit) = node.overlap(simd, probes, member);
+                                let (entry, exit) = node.overlap(simd, probes, member, parallel);
                                 entry.0.simd_le(exit.0).to_bitmask() as u8
                             } else {
                                 node.near(simd, probes, member)
@@ -85,8 +88,8 @@ impl NodeRound<'_> {
                     self.first_pass(
                         pairs,
                         #[inline(always)]
-                        |block, row, member, node| {
-                            let (entry, exit) = node.overlap(simd, probes, member);
+                        |block, row, member, node, parallel| {
+                            let (entry, exit) = node.overlap(simd, probes, member, parallel);
                             let order = Permutation::unpack(
                                 simd,
                                 node.orders[probes.octants.0[member] as usize % 8],
@@ -121,27 +124,34 @@ impl NodeRound<'_> {
         );
     }
 
-    /// Gives `test` the block, and each pair's row in it, member and node.
+    /// Gives `test` the block, and each pair's row in it, member and node, and the children that are
+    /// parallel to the member.
     #[inline(always)]
     fn first_pass(
         &mut self,
         Round { members, links }: Round,
-        mut test: impl FnMut(&mut Block, usize, usize, &Node),
+        mut test: impl FnMut(&mut Block, usize, usize, &Node, u8),
     ) {
         let nodes = self.nodes;
         let block = &mut *self.block;
         let pairs = (0..BLOCK).zip(members).zip(links);
-        if let Some(readahead) = &mut self.readahead {
+        if !self.levels.is_empty() {
+            for ((row, &member), &link) in pairs {
+                let member = member as usize % PACKET;
+                let parallel = self.levels[link as usize].shared_with(self.probes.levels.0[member]);
+                test(block, row, member, &nodes[link as usize], parallel);
+            }
+        } else if let Some(readahead) = &mut self.readahead {
             let mut going = *readahead;
             for ((row, &member), &link) in pairs {
                 going.step();
-                test(block, row, member as usize % PACKET, &nodes[link as usize]);
+                test(block, row, member as usize % PACKET, &nodes[link as usize], 0);
             }
             *readahead = going;
         } else {
             for (((row, &member), &link), &ahead) in pairs.zip(&links[LOOKAHEAD..]) {
                 prefetch(nodes, ahead as usize);
-                test(block, row, member as usize % PACKET, &nodes[link as usize]);
+                test(block, row, member as usize % PACKET, &nodes[link as usize], 0);
             }
         }
     }
@@ -163,8 +173,14 @@ impl Node {
 
     /// The parameters at which a member enters and leaves each child's box.
     #[inline(always)]
-    fn overlap<S: Simd>(&self, simd: S, probes: &Probes, member: usize) -> (Floats<S>, Floats<S>) {
-        let reach = Floats::all(simd, probes.reach.0[member]);
+    fn overlap<S: Simd>(
+        &self,
+        simd: S,
+        probes: &Probes,
+        member: usize,
+        parallel: u8,
+    ) -> (Floats<S>, Floats<S>) {
+        let reach = reaches(simd, probes.reach.0[member], parallel);
         let (mut front, mut back) = ([reach; 3], [reach; 3]);
         for axis in 0..3 {
             let start = probes.fronts[axis].0[member] as usize & WIDTH;

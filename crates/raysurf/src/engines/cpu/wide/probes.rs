@@ -1,11 +1,12 @@
 //! A packet's segments, prepared for the f32 tests eight at a time.
 
-use super::WIDTH;
-use crate::engines::cpu::packet::{Column, Packet};
+use super::levels::LevelSet;
+use super::{WIDTH, WideTree};
+use crate::engines::cpu::packet::{Column, PACKET, Packet};
 use crate::engines::cpu::simd::{Floats, store};
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
-use glam::Vec3;
+use glam::{BVec3, Vec3};
 use raysurf_geom::{Frame, Lanes, Probe, Shear, Slabs};
 
 /// Where among a leaf's coordinates those of an axis start. The type spares the bounds checks.
@@ -40,11 +41,17 @@ pub(super) struct Probes {
     pub lengths: Column<f32>,
     /// The second longest side of the box around the probe.
     pub breadths: Column<f32>,
+    /// The axes on which a member is level, if `has_levels`.
+    pub levels: Column<LevelSet>,
+    /// Whether some member is level on an axis on which some triangle is.
+    pub has_levels: bool,
+    pub len: usize,
 }
 
 impl Probes {
     #[inline(always)]
-    pub fn prepare<S: Simd>(&mut self, simd: S, frame: Frame, crowding: Vec3, packet: &Packet) {
+    pub fn prepare<S: Simd>(&mut self, simd: S, frame: Frame, tree: &WideTree, packet: &Packet) {
+        self.len = packet.len();
         let mut are_near = true;
         match frame.to_f32() {
             Some(frame) if packet.is_single() => {
@@ -61,8 +68,46 @@ impl Probes {
         if !are_near || packet.has_figures() {
             self.clip(frame, packet);
         }
-        for start in (0..packet.padded_len()).step_by(WIDTH) {
-            self.derive(simd, crowding, start);
+        if tree.levels.any != LevelSet::NONE {
+            for member in 0..packet.len() {
+                self.levels.0[member] = LevelSet::on(packet.level_axes(member));
+            }
+        }
+        self.finish(simd, tree);
+    }
+
+    /// [`prepare`](Self::prepare) for probes that are at hand, each with its level axes.
+    #[inline(always)]
+    pub fn adopt<S: Simd>(
+        &mut self,
+        simd: S,
+        tree: &WideTree,
+        probes: impl ExactSizeIterator<Item = (Probe, BVec3)>,
+    ) {
+        self.len = probes.len();
+        for (member, (probe, axes)) in (0..PACKET).zip(probes) {
+            self.set_raw(member, probe);
+            self.levels.0[member] = LevelSet::on(axes);
+        }
+        let padded_len = self.padded_len();
+        self.reach.0[..self.len].fill(1.0);
+        self.reach.0[self.len..padded_len].fill(-1.0);
+        self.finish(simd, tree);
+    }
+
+    /// The length in whole vectors.
+    #[inline(always)]
+    pub fn padded_len(&self) -> usize {
+        self.len.next_multiple_of(WIDTH).min(PACKET)
+    }
+
+    #[inline(always)]
+    fn finish<S: Simd>(&mut self, simd: S, tree: &WideTree) {
+        let any = tree.levels.any;
+        self.has_levels = any != LevelSet::NONE
+            && self.levels.0[..self.len].iter().fold(0, |all, own| all | own.shared_with(any)) != 0;
+        for start in (0..self.padded_len()).step_by(WIDTH) {
+            self.derive(simd, tree.crowding, start);
         }
     }
 
@@ -148,6 +193,13 @@ impl Probes {
     #[inline(always)]
     pub fn bounds<S: Simd>(&self, simd: S, member: usize) -> [[Floats<S>; 3]; 2] {
         [broadcast(simd, &self.corners[0], member), broadcast(simd, &self.corners[1], member)]
+    }
+
+    /// A box that overlaps the box of every triangle on which the member starts.
+    #[inline(always)]
+    pub fn around_start<S: Simd>(&self, simd: S, member: usize) -> [[Floats<S>; 3]; 2] {
+        let [x, y, z, .., slack] = broadcast(simd, &self.raw, member);
+        Probe { origin: [x, y, z], direction: [slack.splat(0.0); 3], slack }.bounds()
     }
 
     #[inline(always)]

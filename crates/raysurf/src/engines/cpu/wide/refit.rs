@@ -1,6 +1,7 @@
 //! Fits a wide tree's boxes to vertices that have moved.
 
 use super::crowding::crowding;
+use super::levels::Levels;
 use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree};
 use crate::engines::cpu::Runner;
 use crate::engines::cpu::simd::{Floats, Isa};
@@ -53,6 +54,7 @@ impl WideTree {
         }
         self.leaf_size = leaf_size;
         self.crowding = crowding(&self.nodes, leaf_size);
+        self.levels = Levels::new(mesh, &self.nodes, &self.leaves);
         !wear.is_poor(self.areas(runner.isa))
     }
 

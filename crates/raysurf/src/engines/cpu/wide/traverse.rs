@@ -5,8 +5,7 @@
 //!
 //! A round tests the queued nodes and leaves. Ordinarily the order is breadth first: every child
 //! that is entered joins the queues. A long segment whose query can stop early goes depth first
-//! instead: its children wait on a stack
-//! of its own, and only the nearest is queued.
+//! instead: its children wait on a stack of its own, and only the nearest is queued.
 
 use super::leaves::{self, crossing, unconfirmed};
 use super::nodes::{self, NodeRound};
@@ -21,7 +20,9 @@ use crate::engines::cpu::simd::{Floats, Isa, Permutation, first_lanes, load};
 use crate::mesh::Mesh;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, i32x8, u32x8};
-use raysurf_geom::Lanes;
+use glam::BVec3;
+use raysurf_geom::query::Crossing;
+use raysurf_geom::{Lanes, Probe};
 
 /// The most pairs that a round takes from a queue. Taking the latest bounds the queue's length.
 const ROUND: usize = CAPACITY / WIDTH;
@@ -52,7 +53,7 @@ struct LeafRound {
 /// One packet's way through the tree.
 struct Traversal<'a> {
     tree: &'a WideTree,
-    packet: &'a Packet,
+    stops_early: bool,
     readaheads: std::slice::Iter<'a, Readahead>,
     deliver: &'a mut Delivery<'a>,
 }
@@ -69,53 +70,78 @@ impl WideTree {
         scratch: &mut Scratch,
         keeper: &mut K,
     ) {
-        let deliver = &mut |[members, marked, nears, fars]: [&[u32]; 4],
-                            reach: &mut Column<f32>| {
-            prefetch_corners(mesh, unconfirmed(marked));
-            for (((&member, &marked), &near), &far) in
-                members.iter().zip(marked).zip(nears).zip(fars)
-            {
-                let member = member as usize % PACKET;
-                let crossing = crossing(marked, near, far);
-                if !packet.skips(member, crossing.triangle) {
-                    keeper.offer(mesh, packet, member, crossing, &mut reach.0[member]);
-                }
-            }
-        };
-        let traversal =
-            &mut Traversal { tree: self, packet, readaheads: packet.readaheads.iter(), deliver };
-        scratch.run(isa, mesh, traversal, K::STOPS_EARLY);
+        dispatch!(isa.0, simd => scratch.probes.prepare(simd, mesh.frame, self, packet));
+        let deliver = &mut delivery(
+            mesh,
+            #[inline(always)]
+            |member, crossing, reach| keeper.take(mesh, packet, member, crossing, reach),
+        );
+        let readaheads = packet.readaheads.iter();
+        let stops_early = K::STOPS_EARLY;
+        scratch.run(isa, &mut Traversal { tree: self, stops_early, readaheads, deliver });
+    }
+
+    /// [`traverse`](Self::traverse) for up to a packet of probes, each with its level axes. `take`
+    /// gets a probe's place among them, a crossing, and the reach.
+    pub(in crate::engines::cpu) fn traverse_probes(
+        &self,
+        isa: Isa,
+        mesh: &Mesh,
+        probes: impl ExactSizeIterator<Item = (Probe, BVec3)>,
+        scratch: &mut Scratch,
+        stops_early: bool,
+        take: impl FnMut(usize, Crossing, &mut f32),
+    ) {
+        dispatch!(isa.0, simd => scratch.probes.adopt(simd, self, probes));
+        let deliver = &mut delivery(mesh, take);
+        scratch
+            .run(isa, &mut Traversal { tree: self, stops_early, readaheads: [].iter(), deliver });
+    }
+}
+
+#[inline(always)]
+fn delivery(
+    mesh: &Mesh,
+    mut take: impl FnMut(usize, Crossing, &mut f32),
+) -> impl FnMut([&[u32]; 4], &mut Column<f32>) {
+    move |[members, marked, nears, fars], reach| {
+        prefetch_corners(mesh, unconfirmed(marked));
+        for (((&member, &marked), &near), &far) in members.iter().zip(marked).zip(nears).zip(fars) {
+            let member = member as usize % PACKET;
+            take(member, crossing(marked, near, far), &mut reach.0[member]);
+        }
     }
 }
 
 impl Scratch {
-    fn run(&mut self, isa: Isa, mesh: &Mesh, traversal: &mut Traversal, stops_early: bool) {
-        let Traversal { tree, packet, .. } = *traversal;
+    fn run(&mut self, isa: Isa, traversal: &mut Traversal) {
+        let Traversal { tree, stops_early, .. } = *traversal;
         let long_from =
             if stops_early { DEPTH_FIRST_LENGTH * tree.leaf_size } else { f32::INFINITY };
         dispatch!(isa.0, simd => {
-            self.probes.prepare(simd, mesh.frame, tree.crowding, packet);
             let mut breadth = 0.0;
             if stops_early {
-                breadth = self.start(simd, packet, long_from, true);
+                breadth = self.start(simd, long_from, true);
                 self.depth_first(simd, traversal);
             }
             if self.nodes.len == 0 {
                 breadth = 0.0;
             }
-            let breadth = self.start(simd, packet, long_from, false).max(breadth);
-            self.breadth_first(simd, traversal, tree.levels_wider_than(breadth));
+            let breadth = self.start(simd, long_from, false).max(breadth);
+            // Only slabs tell where a box is entered, which floors and walls need.
+            let rough_rounds = if self.probes.has_levels { 0 } else { tree.levels_wider_than(breadth) };
+            self.breadth_first(simd, traversal, rough_rounds);
         });
     }
 
     /// Queues the root for the members that are longer than `length`, or for the others. Returns the
     /// greatest of their breadths.
     #[inline(always)]
-    fn start<S: Simd>(&mut self, simd: S, packet: &Packet, length: f32, longer: bool) -> f32 {
+    fn start<S: Simd>(&mut self, simd: S, length: f32, longer: bool) -> f32 {
         let mut nodes = self.nodes.appender(PACKET);
         let zero = Floats::all(simd, 0.0);
         let mut broadest = zero;
-        for start in (0..packet.padded_len()).step_by(WIDTH) {
+        for start in (0..self.probes.padded_len()).step_by(WIDTH) {
             let is_long =
                 Floats::all(simd, length).less(Floats::load(simd, &self.probes.lengths.0, start));
             let is_live = zero.less(Floats::load(simd, &self.probes.reach.0, start));
@@ -160,7 +186,7 @@ impl Scratch {
         if self.nodes.len < LEAST_DEPTH_FIRST {
             return;
         }
-        self.stacks.reset(traversal.packet.len(), traversal.tree.stack_size);
+        self.stacks.reset(self.probes.len, traversal.tree.stack_size);
         while self.nodes.len + self.leaves.len >= LEAST_DEPTH_FIRST {
             traversal.round(&mut self.nodes, &self.probes, &mut self.node_block).depth_first(
                 simd,
@@ -228,7 +254,8 @@ impl<'a> Traversal<'a> {
         let pairs = queue.take(ROUND);
         let readahead =
             self.readaheads.next().map(|readahead| readahead.in_steps(pairs.members.len()));
-        NodeRound { pairs, nodes: &self.tree.nodes, probes, block, readahead }
+        let levels = if probes.has_levels { &self.tree.levels.nodes[..] } else { &[] };
+        NodeRound { pairs, nodes: &self.tree.nodes, levels, probes, block, readahead }
     }
 
     /// Hands what is found in the leaves to the keeper, and returns its members.
@@ -240,7 +267,7 @@ impl<'a> Traversal<'a> {
         LeafRound { block, found }: &'b mut LeafRound,
         probes: &mut Probes,
     ) -> &'b [u32] {
-        block.test(simd, pairs, &self.tree.leaves, probes, found);
+        block.test(simd, pairs, self.tree, probes, found);
         let (count, columns) = found.take();
         let columns = columns.each_ref().map(|column| &column[..count]);
         (self.deliver)(columns, &mut probes.reach);

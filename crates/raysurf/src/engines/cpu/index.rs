@@ -1,0 +1,52 @@
+//! A tree of either kind, over all of a surface or one of its clusters.
+
+use super::Runner;
+use super::wide::WideTree;
+use crate::Tree;
+use crate::outline::Visitor;
+use crate::trees::{FlatTree, Framed, Wear};
+use crate::workers::Workers;
+use raysurf_geom::TreeFault;
+
+pub(super) enum Index {
+    Flat(FlatTree),
+    Wide(WideTree),
+}
+
+impl Index {
+    pub fn new(framed: Framed, tree: Tree, workers: &Workers) -> Self {
+        match tree {
+            Tree::Auto | Tree::Sah => Self::Wide(WideTree::new(framed, workers)),
+            _ => Self::Flat(FlatTree::new(tree, framed.boxes(workers), workers)),
+        }
+    }
+
+    /// For a tree over all triangles. Returns false if it has to be built anew.
+    pub fn refit(&mut self, framed: Framed, runner: &Runner, wear: &mut Wear) -> bool {
+        match self {
+            Self::Flat(tree) => tree.refit(&framed.boxes(&runner.workers), wear),
+            Self::Wide(tree) => tree.refit(framed.mesh, runner, wear),
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Flat(tree) => tree.bytes(),
+            Self::Wide(tree) => tree.bytes(),
+        }
+    }
+
+    pub fn visit(&self, framed: Framed, workers: &Workers, visitor: &mut Visitor) {
+        match self {
+            Self::Flat(tree) => tree.visit(&framed.boxes(workers), visitor),
+            Self::Wide(tree) => tree.visit(visitor),
+        }
+    }
+
+    pub fn validate(&self, framed: Framed, workers: &Workers) -> Result<(), TreeFault> {
+        match self {
+            Self::Flat(tree) => tree.validate(&framed.boxes(workers)),
+            Self::Wide(tree) => tree.validate(framed),
+        }
+    }
+}

@@ -1,0 +1,221 @@
+//! Divides a surface whose triangles one f32 frame cannot tell apart into [`Cluster`]s.
+
+use super::Framed;
+use crate::Tree;
+use crate::mesh::{Mesh, bounds_of, typical_point};
+use crate::outline::Visitor;
+use glam::DVec3;
+use raysurf_geom::cluster::Cluster;
+use raysurf_geom::{Frame, Link, TreeFault};
+
+/// A cell is this share of a set's longest side. That is about a hundred times what the first stage
+/// widens boxes by.
+const CELL: f64 = 1.0 / 16384.0;
+/// A cell with this many triangles that are smaller than itself is crowded.
+const CROWD: usize = 16;
+/// Fewer triangles than this in crowded cells are not worth a cluster.
+const LEAST_CROWDED: usize = 64;
+/// The most by which a set's side must shrink for a division to help.
+const SHRINKAGE: f64 = 4.0;
+const MAX_DEPTH: usize = 32;
+
+/// Two clusters at least.
+pub(crate) struct Clusters {
+    /// A cluster's root is a leaf, whose index is the cluster's number.
+    pub list: Vec<Cluster>,
+    /// For each number: the cluster's frame, and its triangles in ascending order.
+    contents: Vec<(Frame, Vec<u32>)>,
+}
+
+impl Clusters {
+    /// `None` if the mesh's own frame will do, as it nearly always does. Only BVHs get clusters.
+    pub fn of(mesh: &Mesh, tree: Tree) -> Option<Self> {
+        if matches!(tree, Tree::Kd | Tree::None)
+            || mesh.fine_count(side(mesh.bounds?) * CELL) < LEAST_CROWDED
+        {
+            return None;
+        }
+        let mut clusters = Self { list: Vec::new(), contents: Vec::new() };
+        clusters.add(mesh, (0..mesh.len() as u32).collect(), 0);
+        Some(clusters).filter(|clusters| clusters.contents.len() > 1)
+    }
+
+    fn add(&mut self, mesh: &Mesh, triangles: Vec<u32>, depth: usize) {
+        let bounds @ [min, max] = bounds_around(mesh, &triangles);
+        let origin = typical_point(triangles.len(), |place| mesh.corners(triangles[place])[0]);
+        let frame = Frame::new(origin, min, max);
+        let place = self.list.len();
+        self.list.push(Cluster { frame, bounds, root: Link::NONE, end: 0 });
+        match (depth < MAX_DEPTH).then(|| divide(mesh, &triangles, bounds)).flatten() {
+            Some(halves) => {
+                drop(triangles);
+                halves.into_iter().for_each(|half| self.add(mesh, half, depth + 1));
+            }
+            None => {
+                self.list[place].root = Link::leaf(self.contents.len() as u32);
+                self.contents.push((frame, triangles));
+            }
+        }
+        self.list[place].end = self.list.len() as u32;
+    }
+
+    /// The triangles of the cluster with this number.
+    pub fn framed<'a>(&'a self, mesh: &'a Mesh, number: usize) -> Framed<'a> {
+        let (frame, triangles) = &self.contents[number];
+        Framed::new(mesh, *frame, Some(triangles))
+    }
+
+    /// Those of each cluster in turn.
+    pub fn each<'a>(&'a self, mesh: &'a Mesh) -> impl Iterator<Item = Framed<'a>> {
+        (0..self.contents.len()).map(|number| self.framed(mesh, number))
+    }
+
+    pub fn bytes(&self) -> usize {
+        let triangles = self.contents.iter().map(|(_, own)| size_of_val(own.as_slice()));
+        size_of_val(self.list.as_slice()) + triangles.sum::<usize>()
+    }
+
+    /// Checks that each triangle is in one cluster, and within all boxes above it.
+    pub fn validate(&self, mesh: &Mesh) -> Result<(), TreeFault> {
+        let mut all: Vec<_> = self.contents.iter().flat_map(|(_, own)| own).copied().collect();
+        all.sort_unstable();
+        if !all.into_iter().eq(0..mesh.len() as u32) {
+            return Err(TreeFault::WrongLeaves);
+        }
+        for (place, &Cluster { bounds: [low, high], end, .. }) in self.list.iter().enumerate() {
+            for below in self.list[place..end as usize].iter().filter(|own| !own.is_group()) {
+                let [min, max] = bounds_around(mesh, &self.contents[below.root.index() as usize].1);
+                if (min.cmplt(low) | max.cmpgt(high)).any() {
+                    return Err(TreeFault::LeakyBox);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Shows the groups, and has `visit_tree` show the tree for each cluster's number.
+    pub fn visit(&self, visitor: &mut Visitor, mut visit_tree: impl FnMut(usize, &mut Visitor)) {
+        let mut open_ends = Vec::new();
+        for (place, cluster) in (0..).zip(&self.list) {
+            open_ends.retain(|&end| end > place);
+            visitor.enter(cluster.frame, open_ends.len());
+            if cluster.is_group() {
+                visitor.add_group(cluster.bounds);
+                open_ends.push(cluster.end);
+            } else {
+                visit_tree(cluster.root.index() as usize, visitor);
+            }
+        }
+    }
+}
+
+/// Two halves of a set that has crowded cells.
+fn divide(mesh: &Mesh, triangles: &[u32], bounds: [DVec3; 2]) -> Option<[Vec<u32>; 2]> {
+    let cell = side(bounds) * CELL;
+    let crowded = crowded(mesh, triangles, bounds[0], cell);
+    if crowded.len() < LEAST_CROWDED {
+        return None;
+    }
+    let by = |is_first: &dyn Fn([DVec3; 2]) -> bool| {
+        let (first, second): (Vec<u32>, Vec<u32>) =
+            triangles.iter().partition(|&&triangle| is_first(bounds_around(mesh, &[triangle])));
+        (!first.is_empty() && !second.is_empty()).then_some([first, second])
+    };
+    let is_small = |own| side(own) * SHRINKAGE < side(bounds);
+    // One spot of detail is taken out of its surroundings. Several are parted, once the triangles that
+    // would stretch both halves are out of the way.
+    let spot @ [low, high] = bounds_around(mesh, &crowded);
+    let is_in_spot =
+        |[min, max]: [DVec3; 2]| (min.cmpge(low - cell) & max.cmple(high + cell)).all();
+    let axis = (bounds[1] - bounds[0]).max_position();
+    let middle = |[min, max]: [DVec3; 2]| min[axis].midpoint(max[axis]);
+    is_small(spot)
+        .then(|| by(&is_in_spot))
+        .flatten()
+        .or_else(|| by(&is_small))
+        .or_else(|| by(&|own| middle(own) < middle(bounds)))
+}
+
+/// The triangles that crowd the cells of a grid from `corner`.
+fn crowded(mesh: &Mesh, triangles: &[u32], corner: DVec3, cell: f64) -> Vec<u32> {
+    let placed = triangles.iter().filter_map(|&triangle| {
+        let own = bounds_around(mesh, &[triangle]);
+        let [x, y, z] = ((own[0] - corner) / cell).to_array().map(|index| index as u64);
+        (side(own) < cell).then_some((x << 32 | y << 16 | z, triangle))
+    });
+    let mut placed: Vec<_> = placed.collect();
+    placed.sort_unstable_by_key(|&(cell, _)| cell);
+    let crowds = placed.chunk_by(|a, b| a.0 == b.0).filter(|crowd| crowd.len() >= CROWD);
+    crowds.flatten().map(|&(_, triangle)| triangle).collect()
+}
+
+#[inline]
+fn bounds_around(mesh: &Mesh, triangles: &[u32]) -> [DVec3; 2] {
+    bounds_of(triangles.iter().flat_map(|&triangle| mesh.corners(triangle))).unwrap_or_default()
+}
+
+fn side([min, max]: [DVec3; 2]) -> f64 {
+    (max - min).max_element()
+}
+
+impl Mesh {
+    /// About how many triangles are smaller than `size`. A crowd that matters shows in a sample.
+    fn fine_count(&self, size: f64) -> usize {
+        // A prime, so that it keeps in step with no grid's rows.
+        const STEP: usize = 7;
+        let is_fine = |&triangle: &u32| side(bounds_around(self, &[triangle])) < size;
+        STEP * (0..self.len() as u32).step_by(STEP).filter(is_fine).count()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The corners of a wavy sheet with `cells` squares along each side.
+    fn sheet(corner: [f64; 3], cells: u32, step: f64) -> Vec<DVec3> {
+        let point = |x: u32, y: u32| {
+            DVec3::from(corner) + DVec3::new(x.into(), y.into(), f64::from(x + y).sin()) * step
+        };
+        let square = |(x, y)| {
+            [(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)].map(|(i, j)| point(x + i, y + j))
+        };
+        (0..cells * cells).flat_map(|cell| square((cell % cells, cell / cells))).collect()
+    }
+
+    /// The numbers of triangles in the clusters, in ascending order.
+    fn sizes(parts: &[Vec<DVec3>]) -> Vec<usize> {
+        let corners = parts.concat();
+        let triangles: Vec<_> =
+            (0..corners.len() as u32 / 3).map(|at| [3 * at, 3 * at + 1, 3 * at + 2]).collect();
+        let mesh = Mesh::new((&corners).into(), &triangles).unwrap();
+        let Some(clusters) = Clusters::of(&mesh, Tree::Sah) else { return Vec::new() };
+        clusters.validate(&mesh).unwrap();
+        let mut sizes: Vec<_> = clusters.each(&mesh).map(|own| own.len()).collect();
+        sizes.sort_unstable();
+        sizes
+    }
+
+    #[test]
+    fn a_surface_is_divided_only_where_one_frame_would_blur_it() {
+        let pit = |x: f64| sheet([x, 7e6, 400.0], 20, 0.1);
+        assert_eq!(sizes(&[pit(0.0)]), []);
+        assert_eq!(sizes(&[pit(0.0), pit(100.0)]), []);
+        assert_eq!(sizes(&[pit(0.0), pit(1e6), pit(3e6)]), [800; 3]);
+
+        let mut stray = pit(5e5);
+        stray[0] = DVec3::ZERO;
+        assert_eq!(sizes(&[stray]), [1, 799]);
+
+        let ground = |cells| sheet([-1e5, 6.9e6, 0.0], cells, 2e5 / f64::from(cells));
+        assert_eq!(sizes(&[pit(0.0), ground(1)]), [2, 800]);
+        assert_eq!(sizes(&[pit(0.0), ground(100)]), [800, 20_000]);
+    }
+
+    #[test]
+    fn scattered_specks_and_one_point_repeated_need_no_clusters() {
+        let specks: Vec<_> = (0..500).map(|at| sheet([f64::from(at), 0.0, 0.0], 1, 1e-6)).collect();
+        assert_eq!(sizes(&specks), []);
+        assert_eq!(sizes(&[vec![DVec3::ONE; 3000]]), []);
+    }
+}
