@@ -14,7 +14,7 @@ pub struct Options {
     /// Tables to print
     #[arg(short, long, value_delimiter = ',')]
     #[arg(
-        default_value = "speed,sorted,threads,leaks,growth,scaling,process,frame,grid,moving,mining,reading"
+        default_value = "speed,sorted,cliffs,threads,leaks,growth,scaling,process,frame,grid,moving,mining,reading"
     )]
     pub sections: Vec<Section>,
     /// Workloads of the tables that have several
@@ -22,7 +22,7 @@ pub struct Options {
     pub workloads: Vec<Kind>,
     /// What runs beside raysurf; give no value for nothing
     #[arg(short, long, value_delimiter = ',', num_args = 0..)]
-    #[arg(default_value = "lbvh,embree,embree-streams,embree-robust,obvhs,parry")]
+    #[arg(default_value = "columns,single,lbvh,embree,embree-streams,embree-robust,obvhs,parry")]
     pub peers: Vec<Peer>,
     /// Queries to time
     #[arg(short, long, value_delimiter = ',', default_value = "any,first,count")]
@@ -65,6 +65,8 @@ pub enum Section {
     Speed,
     /// Sorted segments, with Embree's streams and packets
     Sorted,
+    /// Awkward input against its plain twin
+    Cliffs,
     /// raysurf on several threads against one
     Threads,
     /// Segments from inside the bunny through its vertices and edges
@@ -102,6 +104,10 @@ pub enum Section {
 /// What can run beside raysurf.
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum Peer {
+    /// raysurf, whose first hits have only a triangle and t
+    Columns,
+    /// raysurf, with a call for each segment
+    Single,
     /// raysurf with its LBVH tree
     Lbvh,
     /// Embree 3 with default flags

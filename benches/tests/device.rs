@@ -6,7 +6,7 @@ use std::process::Command;
 #[test]
 #[ignore = "needs the simulator"]
 fn their_sections_run_on_the_simulator() {
-    let arguments = "-s simulated,trees,host,gpu -w paper,map -n 3000 --triangles 2000 -r 1 -p";
+    let arguments = "-s simulated,cliffs,trees,host,gpu -w paper,map -n 3000 --triangles 2000 -r 1 -p";
     let output =
         Command::new(env!("CARGO_BIN_EXE_bench")).args(arguments.split(' ')).output().unwrap();
     assert!(output.status.success(), "{output:?}");
@@ -16,6 +16,9 @@ fn their_sections_run_on_the_simulator() {
         line.split('|').nth(column).unwrap().trim()
     };
     assert!(cell("paper, sorted", 3).parse::<u32>().unwrap() > 100, "{report}");
+    for kind in ["pits", "wide ground", "in a floor", "on a wall", "at vertices", "draped"] {
+        assert!(cell(kind, 6).trim_end_matches('%').parse::<f64>().unwrap() < 1.0, "{report}");
+    }
     assert!(cell(" none |", 7).parse::<u32>().unwrap() > 2000, "{report}");
     assert!(cell("first, triangle and t  ", 3).ends_with(')'), "{report}");
     assert_eq!([cell("+ radix tree", 2), cell("(v2.2)", 2)], ["–"; 2]);

@@ -13,7 +13,6 @@ pub use crate::options::Peer;
 use crate::answers::{Answer, Mode};
 use crate::options::{Options, name};
 use crate::workloads::Workload;
-use ::raysurf::Tree;
 use anyhow::Result;
 
 /// A library with its settings.
@@ -77,14 +76,14 @@ pub struct Contender {
 impl Contender {
     /// raysurf with its default tree.
     pub fn raysurf(options: &Options, threads: usize) -> Self {
-        Self { peer: None, library: raysurf::library(options, Tree::Auto, threads) }
+        Self { peer: None, library: raysurf::library(options, None, threads) }
     }
 
     /// Sets a peer up, or fails with [`Missing`](crate::Missing).
     pub fn peer(peer: Peer, options: &Options) -> Result<Self> {
         let threads = options.threads.get();
         let library = match peer {
-            Peer::Lbvh => raysurf::library(options, Tree::Lbvh, threads),
+            Peer::Columns | Peer::Single | Peer::Lbvh => raysurf::library(options, Some(peer), threads),
             Peer::Embree
             | Peer::EmbreeRobust
             | Peer::EmbreeStreams
@@ -114,6 +113,6 @@ impl Contender {
 
     /// Whether it is raysurf in some setting, so that a wrong answer is a bug.
     pub fn is_raysurf(&self) -> bool {
-        matches!(self.peer, None | Some(Peer::Lbvh))
+        matches!(self.peer, None | Some(Peer::Columns | Peer::Single | Peer::Lbvh))
     }
 }

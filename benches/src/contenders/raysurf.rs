@@ -1,42 +1,58 @@
-//! raysurf, through its batch calls.
+//! raysurf, through each kind of call.
 
 use super::{Built, Library, Query, buffered};
 use crate::answers::{Answer, Mode, Nearest};
-use crate::{options::Options, workloads::Workload};
+use crate::options::{Options, Peer};
+use crate::workloads::{Segment, Workload};
 use anyhow::Result;
-use raysurf::{Hit, Segments, Surface, SurfaceBuilder, Tree};
+use raysurf::{Field, Hit, HitColumns, Point, Segments, Surface, SurfaceBuilder, Tree};
 
-pub fn library(options: &Options, tree: Tree, threads: usize) -> Box<dyn Library> {
-    let builder = Surface::builder().engine(raysurf::Engine::Cpu).tree(tree).threads(threads);
-    Box::new(builder.instruction_set(options.instruction_set.into()))
+struct Raysurf {
+    builder: SurfaceBuilder,
+    variant: Option<Peer>,
 }
 
-impl Library for SurfaceBuilder {
+/// `variant` is one of the peers that are raysurf itself, or `None` for raysurf as it comes.
+pub fn library(options: &Options, variant: Option<Peer>, threads: usize) -> Box<dyn Library> {
+    let tree = if variant == Some(Peer::Lbvh) { Tree::Lbvh } else { Tree::Auto };
+    let builder = Surface::builder().engine(raysurf::Engine::Cpu).tree(tree).threads(threads);
+    Box::new(Raysurf { builder: builder.instruction_set(options.instruction_set.into()), variant })
+}
+
+impl Library for Raysurf {
     fn build<'a>(&'a self, workload: &'a Workload) -> Result<Box<dyn Built + 'a>> {
-        let (vertices, segments) = workload.exact();
-        let surface = SurfaceBuilder::clone(self).build(vertices, &workload.triangles)?;
-        Ok(Box::new(Ready { surface, segments }))
+        let surface = self.builder.build(workload.exact().0, &workload.triangles)?;
+        Ok(Box::new(Ready { surface, workload, variant: self.variant }))
     }
 }
 
 struct Ready<'a> {
     surface: Surface,
-    segments: Segments<'a>,
+    workload: &'a Workload,
+    variant: Option<Peer>,
 }
 
 impl Built for Ready<'_> {
     fn query(&self, mode: Mode) -> Box<dyn Query + '_> {
-        let surface = &self.surface;
-        let segments = self.segments;
-        let length = self.segments.len();
-        match mode {
-            Mode::Any => {
+        let Self { surface, workload, variant } = self;
+        let segments = workload.exact().1;
+        let length = segments.len();
+        match (variant, mode) {
+            (Some(Peer::Single), _) => match &workload.in_f64 {
+                Some(original) => one_by_one(surface, &original.segments, mode),
+                None => one_by_one(surface, &workload.in_f32.segments, mode),
+            },
+            (Some(Peer::Columns), Mode::First) => {
+                let columns = HitColumns::new([Field::Triangle, Field::T]);
+                Box::new(InColumns { surface, segments, columns })
+            }
+            (_, Mode::Any) => {
                 buffered(length, move |out| Ok(surface.any_into(segments, out)?), Answer::Any)
             }
-            Mode::First => {
+            (_, Mode::First) => {
                 buffered(length, move |out| Ok(surface.first_into(segments, out)?), nearest)
             }
-            Mode::Count => {
+            (_, Mode::Count) => {
                 buffered(length, move |out| Ok(surface.count_into(segments, out)?), Answer::Count)
             }
         }
@@ -44,6 +60,54 @@ impl Built for Ready<'_> {
 
     fn memory_bytes(&self) -> Option<usize> {
         Some(self.surface.memory_bytes())
+    }
+}
+
+fn one_by_one<'a, T>(surface: &'a Surface, segments: &'a [Segment<T>], mode: Mode) -> Box<dyn Query + 'a>
+where
+    [T; 3]: Point,
+{
+    fn each<'a, P: Copy, A: Copy + Default + 'a>(
+        segments: &'a [[P; 2]],
+        ask: impl Fn(P, P) -> Result<A, raysurf::Error> + 'a,
+        to_answer: fn(A) -> Answer,
+    ) -> Box<dyn Query + 'a> {
+        let fill = move |out: &mut [A]| {
+            for (place, &[start, end]) in out.iter_mut().zip(segments) {
+                *place = ask(start, end)?;
+            }
+            Ok(())
+        };
+        buffered(segments.len(), fill, to_answer)
+    }
+    match mode {
+        Mode::Any => each(segments, |start, end| surface.any_one(start, end), Answer::Any),
+        Mode::First => each(segments, |start, end| surface.first_one(start, end), nearest),
+        Mode::Count => each(segments, |start, end| surface.count_one(start, end), Answer::Count),
+    }
+}
+
+/// First hits with only the fields that the other libraries store.
+struct InColumns<'a> {
+    surface: &'a Surface,
+    segments: Segments<'a>,
+    columns: HitColumns,
+}
+
+impl Query for InColumns<'_> {
+    fn run(&mut self) -> Result<()> {
+        self.columns.clear();
+        Ok(self.surface.append_first(self.segments, &mut self.columns)?)
+    }
+
+    fn answers(&self) -> Vec<Answer> {
+        let mut answers = vec![Answer::First(None); self.segments.len()];
+        let triangles = self.columns.triangles().unwrap_or_default();
+        let ts = self.columns.numbers(Field::T).unwrap_or_default();
+        for ((&row, &triangle), &t) in self.columns.segments().iter().zip(triangles).zip(ts) {
+            answers[row] = Answer::First(Some(Nearest { triangle, t: t as f32 }));
+        }
+        answers
     }
 }
 

@@ -1,5 +1,6 @@
 //! The tables of the report, and the measurements that they share.
 
+mod cliffs;
 mod frame;
 #[cfg(feature = "cuda")]
 mod gpu;
@@ -46,6 +47,7 @@ pub fn run(options: &Options) -> Result<()> {
     options.sections.iter().try_for_each(|section| match section {
         Section::Speed => speed::run(options, &contenders),
         Section::Sorted => sorted::run(options),
+        Section::Cliffs => cliffs::run(options),
         Section::Growth => growth::run(options, &contenders),
         Section::Process => process::run(options),
         Section::Threads => threads::run(options),

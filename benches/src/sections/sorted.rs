@@ -1,9 +1,10 @@
 //! Embree at its best: on sorted segments, with its calls for several rays.
 
-use super::{Comparison, baseline, with_ratios};
+use super::{Comparison, with_ratios};
 use crate::contenders::{Contender, Peer};
 use crate::options::{Options, name};
-use crate::{skip_missing, table::Table, workloads::Workload};
+use crate::workloads::{Kind, Workload, meshes};
+use crate::{skip_missing, table::Table};
 use anyhow::Result;
 
 const PEERS: [Peer; 4] =
@@ -11,24 +12,31 @@ const PEERS: [Peer; 4] =
 
 pub fn run(options: &Options) -> Result<()> {
     println!(
-        "\n## Sorted\n\nMillion segments a second after a Morton sort that is not timed; \
-         in brackets, speed relative to embree."
+        "\n## Sorted\n\nMillion segments a second after a Morton sort that is not timed, or in the \
+         grid's rows; in brackets, speed relative to the fastest of Embree's."
     );
     let peers = PEERS.iter().map(|&peer| Contender::peer(peer, options)).collect();
     let Some(peers): Option<Vec<_>> = skip_missing(peers)? else { return Ok(()) };
-    let raysurf = Contender::raysurf(options, options.threads.get());
+    let raysurf = Contender::peer(Peer::Columns, options)?;
     let contenders: Vec<_> = std::iter::once(&raysurf).chain(&peers).collect();
 
     let mut rows = Vec::new();
     for &kind in &options.workloads {
         let Some(workload) = skip_missing(Workload::new(kind, options))? else { continue };
-        let workload = workload.sorted();
-        let comparison = Comparison::new(&contenders, &workload)?;
-        for &mode in &options.modes {
-            let (times, _) = comparison.query(mode, options.rounds.get(), options.clock)?;
-            let cells =
-                with_ratios(&times, baseline(&contenders), |seconds| comparison.rate(seconds));
-            rows.push((format!("{} {}", name(kind), name(mode)), cells));
+        let count = workload.in_f32.segments.len();
+        let mut orders = vec![(name(kind), workload.sorted())];
+        if kind == Kind::Gridded {
+            let in_rows = Workload::gridded_in_rows(&meshes::jacksboro()?, count);
+            orders.push(("gridded in rows,".to_owned(), in_rows));
+        }
+        for (label, workload) in &orders {
+            let comparison = Comparison::new(&contenders, workload)?;
+            for &mode in &options.modes {
+                let (times, _) = comparison.query(mode, options.rounds.get(), options.clock)?;
+                let fastest = (1..times.len()).min_by(|&a, &b| times[a].median().total_cmp(&times[b].median()));
+                let cells = with_ratios(&times, fastest.unwrap_or(0), |seconds| comparison.rate(seconds));
+                rows.push((format!("{label} {}", name(mode)), cells));
+            }
         }
     }
     let mut table = Table::new("", rows.iter().map(|(label, _)| label.clone()));

@@ -1,6 +1,7 @@
 //! The surfaces and segments that are measured.
 
 pub mod aimed;
+pub mod awkward;
 pub(crate) mod inside;
 pub mod meshes;
 
@@ -107,19 +108,33 @@ impl Workload {
     /// Segments straight down through random nodes and cell centres, half of each. A centre lies on
     /// its cell's diagonal, so every hit is on a corner or an edge.
     pub fn gridded(grid: &Grid, count: usize, seed: u64) -> Self {
-        let mesh = grid.mesh();
         let mut rng = Rng::with_seed(seed);
-        let [low, high] = mesh.bounds();
-        let drop = || {
+        let place = || {
             let centred = u32::from(rng.bool());
-            let [x, y] = [0, 1].map(|axis| {
-                let node = rng.u32(..grid.nodes[axis] - centred);
-                f64::from(2 * node + centred) / 2.0 * grid.cell[axis]
-            });
+            grid.nodes.map(|nodes| 2 * rng.u32(..nodes - centred) + centred)
+        };
+        Self::straight_down(grid, std::iter::repeat_with(place).take(count))
+    }
+
+    /// The same row by row: a row of nodes, then a row of centres, and again from the start if
+    /// `count` is more than there are.
+    pub fn gridded_in_rows(grid: &Grid, count: usize) -> Self {
+        let [columns, rows] = grid.nodes.map(|nodes| 2 * nodes - 1);
+        let row = |y| (y % 2..columns).step_by(2).map(move |x| [x, y]);
+        Self::straight_down(grid, (0..rows).flat_map(row).cycle().take(count))
+    }
+
+    /// `places` are in half cells.
+    fn straight_down(grid: &Grid, places: impl Iterator<Item = [u32; 2]>) -> Self {
+        let mesh = grid.mesh();
+        let [low, high] = mesh.bounds();
+        let drop = |place: [u32; 2]| {
+            let [x, y] = [0, 1].map(|axis| f64::from(place[axis]) / 2.0 * grid.cell[axis]);
             [[x, y, high.z + 1.0], [x, y, low.z - 1.0]]
         };
-        let segments = std::iter::repeat_with(drop).take(count).collect();
-        Self::rounded(mesh, segments, Some(vec![true; count]))
+        let segments: Vec<_> = places.map(drop).collect();
+        let known_hits = Some(vec![true; segments.len()]);
+        Self::rounded(mesh, segments, known_hits)
     }
 
     /// Sorts the segments into the Morton order of their midpoints, as `sort_rays` does.
