@@ -6,7 +6,8 @@ use std::process::Command;
 #[test]
 #[ignore = "needs the simulator"]
 fn their_sections_run_on_the_simulator() {
-    let arguments = "-s simulated,cliffs,trees,host,gpu -w paper,map -n 3000 --triangles 2000 -r 1 -p";
+    let arguments =
+        "-s simulated,cliffs,trees,host,gpu -w paper,map -n 3000 --triangles 2000 -r 1 -p";
     let output =
         Command::new(env!("CARGO_BIN_EXE_bench")).args(arguments.split(' ')).output().unwrap();
     assert!(output.status.success(), "{output:?}");

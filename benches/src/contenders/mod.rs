@@ -83,7 +83,9 @@ impl Contender {
     pub fn peer(peer: Peer, options: &Options) -> Result<Self> {
         let threads = options.threads.get();
         let library = match peer {
-            Peer::Columns | Peer::Single | Peer::Lbvh => raysurf::library(options, Some(peer), threads),
+            Peer::Columns | Peer::Single | Peer::Lbvh => {
+                raysurf::library(options, Some(peer), threads)
+            }
             Peer::Embree
             | Peer::EmbreeRobust
             | Peer::EmbreeStreams

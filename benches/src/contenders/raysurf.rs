@@ -63,7 +63,11 @@ impl Built for Ready<'_> {
     }
 }
 
-fn one_by_one<'a, T>(surface: &'a Surface, segments: &'a [Segment<T>], mode: Mode) -> Box<dyn Query + 'a>
+fn one_by_one<'a, T>(
+    surface: &'a Surface,
+    segments: &'a [Segment<T>],
+    mode: Mode,
+) -> Box<dyn Query + 'a>
 where
     [T; 3]: Point,
 {

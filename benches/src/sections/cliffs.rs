@@ -18,7 +18,9 @@ pub fn run(options: &Options) -> Result<()> {
     #[cfg(feature = "cuda")]
     if let Some(simulator) = ptx_sim_control::Simulator::find() {
         let counts = pairs.iter().map(|pair| count(pair, simulator)).collect::<Result<Vec<_>>>()?;
-        for (column, heading) in ["ratio of warp instructions", "on the host"].into_iter().enumerate() {
+        for (column, heading) in
+            ["ratio of warp instructions", "on the host"].into_iter().enumerate()
+        {
             table.column(heading, counts.iter().map(|cells| cells[column].clone()));
         }
     }
@@ -29,8 +31,10 @@ pub fn run(options: &Options) -> Result<()> {
 fn time(pair: &Pair, options: &Options) -> Result<[String; 3]> {
     let mut jobs = Job::both(pair, Engine::Cpu)?;
     jobs.iter().try_for_each(|job| job.run().map(drop))?;
-    let times = interleave(&mut jobs, options.rounds.get(), |job| options.clock.time(|| job.run()))?;
-    let each = |case: usize| format!("{:.0}", times[case].median() * 1e9 / jobs[case].starts.len() as f64);
+    let times =
+        interleave(&mut jobs, options.rounds.get(), |job| options.clock.time(|| job.run()))?;
+    let each =
+        |case: usize| format!("{:.0}", times[case].median() * 1e9 / jobs[case].starts.len() as f64);
     Ok([each(0), each(1), format!("{:.1}×", times[0].speed_over(&times[1]))])
 }
 
@@ -68,7 +72,8 @@ enum Answers {
 impl<'a> Job<'a> {
     fn both(pair: &'a Pair, engine: Engine) -> Result<Vec<Self>> {
         let builder = Surface::builder().engine(engine).tree(pair.tree).threads(1);
-        let ray = |&[start, end]: &[[f64; 3]; 2]| (start, [0, 1, 2].map(|axis| end[axis] - start[axis]));
+        let ray =
+            |&[start, end]: &[[f64; 3]; 2]| (start, [0, 1, 2].map(|axis| end[axis] - start[axis]));
         let job = |case: &'a Case| {
             let (starts, directions) = case.segments.iter().map(ray).unzip();
             let surface = builder.build(&case.mesh.vertices, &case.mesh.triangles)?;

@@ -33,8 +33,10 @@ pub fn run(options: &Options) -> Result<()> {
             let comparison = Comparison::new(&contenders, workload)?;
             for &mode in &options.modes {
                 let (times, _) = comparison.query(mode, options.rounds.get(), options.clock)?;
-                let fastest = (1..times.len()).min_by(|&a, &b| times[a].median().total_cmp(&times[b].median()));
-                let cells = with_ratios(&times, fastest.unwrap_or(0), |seconds| comparison.rate(seconds));
+                let fastest = (1..times.len())
+                    .min_by(|&a, &b| times[a].median().total_cmp(&times[b].median()));
+                let cells =
+                    with_ratios(&times, fastest.unwrap_or(0), |seconds| comparison.rate(seconds));
                 rows.push((format!("{label} {}", name(mode)), cells));
             }
         }

@@ -51,7 +51,10 @@ pub fn pairs(count: usize, seed: u64) -> Vec<Pair> {
     vec![
         pair("rays, a vertex at zero", FirstOfRays, maker.stray_vertex(DVec3::ZERO)),
         pair("points, a no-data height", Contains, maker.stray_vertex(no_data)),
-        Pair { tree: Tree::Lbvh, ..pair("lbvh, a no-data height", First, maker.stray_vertex(no_data)) },
+        Pair {
+            tree: Tree::Lbvh,
+            ..pair("lbvh, a no-data height", First, maker.stray_vertex(no_data))
+        },
         pair("pits 1,000 km apart", First, maker.distant_pits()),
         pair("a small object on wide ground", First, maker.wide_ground()),
         pair("segments in a floor", Count, maker.floor()),
@@ -92,7 +95,9 @@ impl Maker {
 
     fn distant_pits(&mut self) -> [Case; 2] {
         let pit = |at: DVec3| placed(hills(100, 0.1), |point| point + MAP + at);
-        [1e2, 1e6].map(|gap| self.holes(joined([pit(DVec3::ZERO), pit(DVec3::new(0.8, 0.6, 0.0) * gap)]), 2.0))
+        [1e2, 1e6].map(|gap| {
+            self.holes(joined([pit(DVec3::ZERO), pit(DVec3::new(0.8, 0.6, 0.0) * gap)]), 2.0)
+        })
     }
 
     fn wide_ground(&mut self) -> [Case; 2] {
@@ -125,8 +130,9 @@ impl Maker {
     /// In the awkward case, the second solid's squares are cut along their other diagonals.
     fn shared_floor(&mut self) -> [Case; 2] {
         let mirrored = placed(flat(60, 1.0), |point| point.with_x(59.0 - point.x));
-        [flat(60, 1.0), mirrored]
-            .map(|twin| self.holes(placed(joined([flat(60, 1.0), twin]), |point| point + MAP), 12.0))
+        [flat(60, 1.0), mirrored].map(|twin| {
+            self.holes(placed(joined([flat(60, 1.0), twin]), |point| point + MAP), 12.0)
+        })
     }
 
     fn collars(&mut self, at_vertices: bool) -> [Case; 2] {
@@ -169,7 +175,8 @@ impl Maker {
 
 fn sheet(nodes: u32, step: f64, height: impl Fn(f64, f64) -> f64) -> Mesh {
     let at = |node: u32| step * height((node % nodes).into(), (node / nodes).into());
-    Grid { nodes: [nodes; 2], cell: [step; 2], heights: (0..nodes * nodes).map(at).collect() }.mesh()
+    Grid { nodes: [nodes; 2], cell: [step; 2], heights: (0..nodes * nodes).map(at).collect() }
+        .mesh()
 }
 
 fn hills(nodes: u32, step: f64) -> Mesh {

@@ -79,15 +79,16 @@ impl Crossing {
     /// This crossing with its support known, or `None` if it is no hit.
     #[inline(always)]
     pub fn confirm(self, referee: &mut impl Referee) -> Option<Self> {
-        let support = self.support.or_else(|| referee.support(self.triangle))?;
-        Some(Self { support: Some(support), ..self })
+        match self.support {
+            Some(_) => Some(self),
+            None => Some(Self { support: Some(referee.support(self.triangle)?), ..self }),
+        }
     }
 
     /// [`confirm`](Self::confirm), which makes a referee only if it needs one.
     #[inline(always)]
     pub fn confirm_lazily<R: Referee>(self, referee: impl FnOnce() -> R) -> Option<Self> {
-        let support = self.support.or_else(|| referee().support(self.triangle))?;
-        Some(Self { support: Some(support), ..self })
+        if self.support.is_some() { Some(self) } else { self.confirm(&mut referee()) }
     }
 
     /// Replaces `best` if this is a hit that comes before it, or at its point with a lower index.

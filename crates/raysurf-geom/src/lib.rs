@@ -26,7 +26,7 @@
 //! distances. A surface that is too wide for one frame is divided into [`cluster`]s.
 #![no_std]
 
-mod axial;
+pub mod axial;
 mod bvh;
 pub mod cluster;
 mod compensated;

@@ -38,12 +38,7 @@ impl Location {
     #[inline(always)]
     #[must_use]
     pub fn combine(self, other: Self) -> Self {
-        if self == Self::Surface || other == Self::Surface {
-            Self::Surface
-        } else if self == other {
-            Self::Outside
-        } else {
-            Self::Inside
-        }
+        let (a, b) = (self as u32, other as u32);
+        Self::from_number((a ^ b) & 1 | (a | b) & 2)
     }
 }

@@ -10,7 +10,7 @@ use crate::number::{self, Vector};
 use crate::query::LastResort;
 use crate::{Exact, ROUNDOFF_64, Side, power_of_two};
 use core::cmp::Ordering;
-use glam::{DVec3, Vec3Swizzles};
+use glam::{BVec3, DVec3, Vec3Swizzles};
 
 /// The most by which a coordinate of a hit's point errs, as a share of the longest side of the
 /// triangle's box. Four units in the coordinate's last place come on top.
@@ -60,6 +60,30 @@ pub fn hit(segment @ [start, end]: [DVec3; 2], corners: [DVec3; 3]) -> Measures 
         _ => into_box(measures.point.clamp(start.min(end), start.max(end)), corners),
     };
     Measures { point, ..measures }
+}
+
+/// [`hit`] without a branch, so that a loop over it vectorises, and whether it holds. It does for
+/// nearly all pairs, and for an end on a corner, which collars often are.
+#[inline(always)]
+pub fn quick_hit(
+    segment @ [start, end]: [DVec3; 2],
+    corners @ [a, b, c]: [DVec3; 3],
+) -> (Measures, bool) {
+    let determinants = Determinants::new(segment, corners);
+    let ([t, u, v], is_trusted) = determinants.parameters();
+    let (starts_on_corner, ends_on_corner) = (is_among(start, [a, b, c]), is_among(end, [a, b, c]));
+    let is_on_corner = starts_on_corner | ends_on_corner;
+    let t = if is_on_corner { f64::from(u8::from(ends_on_corner)) } else { t };
+    let corner = DVec3::select(BVec3::splat(ends_on_corner), end, start);
+    let point = DVec3::select(BVec3::splat(is_on_corner), corner, point(segment, corners, t));
+    let holds = is_trusted | (is_on_corner & determinants.has_accurate_weights());
+    (Measures { t, u, v, point, side: determinants.side() }, holds)
+}
+
+#[inline(always)]
+fn is_among(point: DVec3, [a, b, c]: [DVec3; 3]) -> bool {
+    let is = |other: DVec3| (point.x == other.x) & (point.y == other.y) & (point.z == other.z);
+    is(a) | is(b) | is(c)
 }
 
 /// A hit's `t` and point where [`Determinants::parameters`] are not trusted, if they can be had

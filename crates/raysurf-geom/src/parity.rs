@@ -52,13 +52,21 @@ pub fn locate_by(
     [a, b, c]: [DVec3; 3],
     last_resort: &mut impl LastResort,
 ) -> Location {
-    let (low, high) = (a.min(b).min(c), a.max(b).max(c));
     // No ray up passes through a wall that has one x or one y. The point can only be on it, which a
     // view from the side shows.
     let mut view = [point, a, b, c];
     let mut rotations = 0;
-    if low.x == high.x || low.y == high.y {
-        if (point.cmplt(low) | point.cmpgt(high)).any() {
+    let is_across_x = (a.x == b.x) & (a.x == c.x);
+    if is_across_x | ((a.y == b.y) & (a.y == c.y)) {
+        let side = |own: DVec3| if is_across_x { own.yzx() } else { own.xzy() };
+        if side(point).z != side(a).z {
+            return Location::Outside;
+        }
+        let corners = [side(a).xy(), side(b).xy(), side(c).xy()];
+        if let Some(is_on) = axial::is_clearly_within(side(point).xy(), corners) {
+            return if is_on { Location::Surface } else { Location::Outside };
+        }
+        if (point.cmplt(a.min(b).min(c)) | point.cmpgt(a.max(b).max(c))).any() {
             return Location::Outside;
         }
         view = [point.yzx(), a.yzx(), b.yzx(), c.yzx()];

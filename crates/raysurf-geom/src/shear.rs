@@ -57,7 +57,7 @@ impl<L: Lanes> Shear<L> {
     /// Prepares `probe`, and gives its depth axis as 0.0, 1.0 or 2.0.
     #[inline(always)]
     pub fn new(probe: &Probe<L>) -> (Self, L) {
-        let Probe { origin, direction, slack } = *probe;
+        let Probe { origin, direction, .. } = *probe;
         let [x, y, z] = direction;
         let (along_y, along_z) = (x.abs().less(y.abs()), x.abs().max(y.abs()).less(z.abs()));
         let [dx, dy, dz] = depth_last(direction, along_y, along_z);
@@ -67,9 +67,26 @@ impl<L: Lanes> Shear<L> {
             origin: depth_last(origin, along_y, along_z),
             slope: [dx * backwards, dy * backwards],
             inverse,
-            tolerance: max_abs(origin).mul_add(x.splat(5.0 * ROUNDOFF_32), slack * x.splat(3.0)),
+            tolerance: tolerance(probe),
         };
         (shear, depth_last([x.splat(0.0), x.splat(1.0), x.splat(2.0)], along_y, along_z)[2])
+    }
+
+    /// For the line through the probe's origin along `axis`, which is then the depth axis.
+    #[inline(always)]
+    pub fn along_axis(probe: &Probe<L>, axis: usize) -> Self {
+        let [x, y, z] = probe.origin;
+        let origin = match axis {
+            0 => [y, z, x],
+            1 => [z, x, y],
+            _ => [x, y, z],
+        };
+        Self {
+            origin,
+            slope: [x.splat(0.0); 2],
+            inverse: x.splat(1.0),
+            tolerance: tolerance(probe),
+        }
     }
 
     /// Projects a triangle, given as the three corners' x, then their y, then their z.
@@ -152,6 +169,11 @@ impl<L: Lanes> Projection<L> {
         let [u, v, w] = self.weights;
         (u.max(v).max(w), u.splat(0.0) - u.min(v).min(w))
     }
+}
+
+#[inline(always)]
+fn tolerance<L: Lanes>(&Probe { origin, slack, .. }: &Probe<L>) -> L {
+    max_abs(origin).mul_add(slack.splat(5.0 * ROUNDOFF_32), slack * slack.splat(3.0))
 }
 
 /// Rotates the axes so that the depth axis comes last. `along_z` overrides `along_y`.

@@ -12,6 +12,7 @@ mod options;
 mod polylines;
 mod records;
 mod schedule;
+mod single;
 mod sites;
 mod surface;
 mod tables;

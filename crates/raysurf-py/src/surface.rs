@@ -12,12 +12,15 @@ use crate::sites::{Sites, Wave};
 use crate::tables::{HitTable, NearestTable, PieceTable, Table};
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray2};
 use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple};
 use raysurf::{Engine, Error, Segments, TreeUpdate};
 
 #[pyclass(module = "raysurf._native")]
 pub struct Surface {
     pub inner: raysurf::Surface,
     pub threads: usize,
+    /// Then even one row may start a GPU, which takes threads.
+    prefers_gpu: bool,
 }
 
 type Topology = (bool, usize, usize, usize, usize, usize);
@@ -41,7 +44,7 @@ impl Surface {
         let workers = Workers::get(py, threads)?;
         let build = || builder.build(vertices.points(0..vertices.len()), triangles);
         let inner = py.detach(|| workers.install(build)).map_err(from_library)?;
-        Ok(Self { inner, threads })
+        Ok(Self { inner, threads, prefers_gpu: builder.prefers_gpu() == Ok(true) })
     }
 
     /// Returns what became of the tree, or `None` if another thread's query is using the surface. It
@@ -54,6 +57,17 @@ impl Surface {
         let update = workers.install(|| surface.move_vertices(vertices.points(0..vertices.len())));
         let is_refitted = update.map_err(from_library)? == TreeUpdate::Refitted;
         Ok(Some(if is_refitted { "refitted" } else { "rebuilt" }))
+    }
+
+    /// The answer for one plain row on the CPU, or `None` for any other arguments.
+    fn answer_one<'py>(
+        &self,
+        name: &str,
+        fields: &Bound<'py, PyTuple>,
+        arguments: &Bound<'py, PyDict>,
+    ) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let answer = || crate::single::answer(&self.inner, name, fields, arguments);
+        (!self.prefers_gpu && !self.is_on_gpu()).then(answer).flatten().transpose()
     }
 
     fn any<'py>(&self, py: Python<'py>, batch: Arguments, _query: Query) -> Vector<'py, bool> {

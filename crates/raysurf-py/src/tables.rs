@@ -12,6 +12,24 @@ pub fn put<T: numpy::Element>(table: &Bound<PyDict>, name: &str, column: Vec<T>)
     table.set_item(name, column.into_boxed_slice().into_pyarray(table.py()))
 }
 
+/// Any field but the triangle.
+pub fn number(field: Field, hit: &Hit, normal: impl Fn() -> [f64; 3]) -> f64 {
+    match field {
+        Field::T => hit.t,
+        Field::Distance => hit.distance,
+        Field::X => hit.point[0],
+        Field::Y => hit.point[1],
+        Field::Z => hit.point[2],
+        Field::U => hit.u,
+        Field::V => hit.v,
+        Field::Side => hit.side.sign(),
+        Field::Nx => normal()[0],
+        Field::Ny => normal()[1],
+        Field::Nz => normal()[2],
+        _ => unreachable!("the tests ask for every field"),
+    }
+}
+
 pub struct HitTable {
     rows: Vec<i64>,
     triangles: Vec<i32>,
@@ -35,20 +53,7 @@ impl HitTable {
         self.triangles.push(hit.triangle.cast_signed());
         let normal = if self.needs_normal { surface.normal(hit.triangle) } else { [0.0; 3] };
         for (field, column) in &mut self.numbers {
-            column.push(match field {
-                Field::T => hit.t,
-                Field::Distance => hit.distance,
-                Field::X => hit.point[0],
-                Field::Y => hit.point[1],
-                Field::Z => hit.point[2],
-                Field::U => hit.u,
-                Field::V => hit.v,
-                Field::Side => hit.side.sign(),
-                Field::Nx => normal[0],
-                Field::Ny => normal[1],
-                Field::Nz => normal[2],
-                _ => unreachable!("the tests ask for every field"),
-            });
+            column.push(number(*field, hit, || normal));
         }
     }
 

@@ -166,8 +166,8 @@ impl SurfaceBuilder {
         })
     }
 
-    #[cfg(feature = "cuda")]
-    pub(crate) fn prefers_gpu(&self) -> Result<bool, Error> {
+    /// What [`prefer_gpu`](Self::prefer_gpu) has set, or else the environment.
+    pub fn prefers_gpu(&self) -> Result<bool, Error> {
         let digit = |prefers| if prefers { "1" } else { "0" };
         let by_default =
             || Ok(setting("RAYSURF_PREFER_GPU", &[false, true], digit)?.unwrap_or(false));

@@ -100,6 +100,12 @@ impl<'a> Points<'a> {
     }
 }
 
+/// The coordinates of `point`.
+#[inline(always)]
+pub(crate) fn widen<P: Point>(point: P) -> DVec3 {
+    Points::repeat(&point, 1).at(0)
+}
+
 /// False for NaN too.
 #[inline(always)]
 pub(crate) fn is_coordinate(value: f64) -> bool {

@@ -12,8 +12,13 @@ impl Mesh {
     /// For `segment`, or for the `figure` that it stands in for.
     #[inline(always)]
     pub fn referee(&self, segment: [DVec3; 2], figure: Option<&Figure>) -> impl Referee {
-        let corners = |triangle| self.corners(triangle);
-        OnHost { stages: LaterStages { segment, corners, last_resort: Exact }, mesh: self, figure }
+        let with = |corners| LaterStages { segment, corners, last_resort: Exact };
+        // Corners that are returned through memory are read back in other pieces, which stalls.
+        let stages = with(
+            #[inline(always)]
+            |triangle| self.corners(triangle),
+        );
+        OnHost { stages, mesh: self, figure }
     }
 }
 

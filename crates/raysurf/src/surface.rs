@@ -1,3 +1,4 @@
+use crate::MAX_MAGNITUDE;
 use crate::engines::cpu::Runner;
 use crate::engines::cpu::runner::ranges;
 use crate::engines::{self, Answer, Backend, Output, Request, Rule, Source};
@@ -7,6 +8,8 @@ use crate::workers::Workers;
 use crate::{
     Batch, Engine, Error, Fields, HitColumns, Outline, Points, Segments, SurfaceBuilder, TreeUpdate,
 };
+use glam::DVec3;
+use raysurf_geom::query::Query;
 use std::fmt;
 use std::ops::Range;
 
@@ -200,6 +203,14 @@ impl Surface {
         let mut answer = [T::default()];
         self.answers_into(rule, source, &mut answer)?;
         Ok(answer[0])
+    }
+
+    /// The word of the rule `Q` for one segment, by the CPU's shortest way. With `None`, the caller
+    /// asks as for a batch, which also names any bad coordinate.
+    #[inline]
+    pub(crate) fn quick_word<Q: Query>(&self, segment: [DVec3; 2]) -> Option<u32> {
+        let [start, end] = segment.map(|point| point.abs().cmple(DVec3::splat(MAX_MAGNITUDE)));
+        self.backend.cpu().filter(|_| (start & end).all())?.answer_one::<Q>(&self.mesh, segment)
     }
 
     pub(crate) fn columns(

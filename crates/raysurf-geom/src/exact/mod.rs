@@ -41,32 +41,38 @@ const MOST_VOLUME_LIMBS: usize = 54;
 /// The factors of a product round up to whole limbs, and a sum looks one limb further.
 const SPARE_LIMBS: usize = 2;
 
+// A call that took `self` along would keep the whole referee around it out of registers.
 impl LastResort for Exact {
+    #[inline(always)]
     fn volume(&mut self, points: [DVec3; 4]) -> Option<Ordering> {
-        if coincidence::are_seen_coplanar(points) {
-            return Some(Ordering::Equal);
-        }
-        let is_safe = |value: f64| value == 0.0 || value.abs() >= LEAST_FOR_EXPANSIONS;
-        if points.iter().flat_map(DVec3::to_array).all(is_safe) {
-            let [a, b, c, d] = points.map(|DVec3 { x, y, z }| robust::Coord3D { x, y, z });
-            // Its sign is the opposite of ours.
-            return 0f64.partial_cmp(&robust::orient3d(a, b, c, d));
-        }
-        Some(with_integers!(volume_sign, Scaled::by_axis(points), 1))
+        exact_volume(points)
     }
 
-    fn order(
-        &mut self,
-        [p, q]: [DVec3; 2],
-        [a, b, c]: [DVec3; 3],
-        [d, e, f]: [DVec3; 3],
-    ) -> Ordering {
-        // The segment meets a plane once. Solids that share a wall tie like this on every hit.
-        if [d, e, f].iter().all(|&corner| self.volume([a, b, c, corner]) == Some(Ordering::Equal)) {
-            return Ordering::Equal;
-        }
-        with_integers!(order, Scaled::by_axis([p, q, a, b, c, d, e, f]), 2)
+    #[inline(always)]
+    fn order(&mut self, segment: [DVec3; 2], a: [DVec3; 3], b: [DVec3; 3]) -> Ordering {
+        exact_order(segment, a, b)
     }
+}
+
+fn exact_volume(points: [DVec3; 4]) -> Option<Ordering> {
+    if coincidence::are_seen_coplanar(points) {
+        return Some(Ordering::Equal);
+    }
+    let is_safe = |value: f64| value == 0.0 || value.abs() >= LEAST_FOR_EXPANSIONS;
+    if points.iter().flat_map(DVec3::to_array).all(is_safe) {
+        let [a, b, c, d] = points.map(|DVec3 { x, y, z }| robust::Coord3D { x, y, z });
+        // Its sign is the opposite of ours.
+        return 0f64.partial_cmp(&robust::orient3d(a, b, c, d));
+    }
+    Some(with_integers!(volume_sign, Scaled::by_axis(points), 1))
+}
+
+fn exact_order([p, q]: [DVec3; 2], [a, b, c]: [DVec3; 3], [d, e, f]: [DVec3; 3]) -> Ordering {
+    // The segment meets a plane once. Solids that share a wall tie like this on every hit.
+    if [d, e, f].iter().all(|&corner| exact_volume([a, b, c, corner]) == Some(Ordering::Equal)) {
+        return Ordering::Equal;
+    }
+    with_integers!(order, Scaled::by_axis([p, q, a, b, c, d, e, f]), 2)
 }
 
 // These stay out of line, so that only a call with wide integers pays for their stack.

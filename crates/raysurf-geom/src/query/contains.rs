@@ -9,6 +9,7 @@ pub struct Contains;
 impl Query for Contains {
     const NAME: &'static str = "contains";
     const KEEPS: Keeps = Keeps::Every;
+    const LOCATES: bool = true;
     const COMBINE: Option<fn(u32, u32) -> u32> =
         Some(|a, b| Location::from_number(a).combine(Location::from_number(b)) as u32);
     const OF_DISTINCT: Option<fn(u32) -> u32> = Some(|hits| hits % 2);

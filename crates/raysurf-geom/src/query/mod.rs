@@ -31,6 +31,8 @@ pub trait Query {
     const KEEPS: Keeps;
     /// Which hits its answer stands for.
     const REPORTS: Reports = Reports::Nothing;
+    /// Whether it is about the segment's start, and so needs every crossing as the first stage left it.
+    const LOCATES: bool = false;
     /// An answer that no further triangle can change, so that it stands even if some were unsure.
     const DECISIVE: Option<u32> = None;
     /// From the answers for two sets of triangles, the answer for both. Without this, a surface in

@@ -10,6 +10,7 @@ pub struct Winding;
 impl Query for Winding {
     const NAME: &'static str = "winding";
     const KEEPS: Keeps = Keeps::Every;
+    const LOCATES: bool = true;
     const COMBINE: Option<fn(u32, u32) -> u32> =
         Some(|a, b| Tally::from_word(a).combine(Tally::from_word(b)).to_word());
 

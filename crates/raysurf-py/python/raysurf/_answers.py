@@ -50,6 +50,15 @@ def answer(
     return TABLES[query.name]({name: shaped(found[name]) for name in columns(query)})
 
 
+def answer_one(surface: _native.Surface, query: Query, arguments: dict[str, Any]) -> Any:
+    """`answer` by a shorter way, or None unless the arguments are one plain row."""
+    # The first winding number of a surface takes a survey, which needs the surface's threads.
+    if query.name == "contains" and query.rule != "parity":
+        return None
+    found = surface.answer_one(query.name, query.fields, arguments)
+    return Hits(found) if type(found) is dict else found
+
+
 def _rows(arguments: dict[str, Any], first_row: int) -> Any:
     if "grid" in arguments:
         return arguments["grid"]

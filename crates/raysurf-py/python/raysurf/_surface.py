@@ -195,20 +195,24 @@ class Surface(HitQueries, PathQueries, PointQueries):
         return self._topology
 
     def _ask(self, query: Query, arguments: dict[str, Any]) -> Any:
+        answer = _answers.answer_one(self._built, query, arguments)
+        if answer is None:
+            answer = self._ask_batch(query, arguments)
+        self._pass_on_notices(stacklevel=4)
+        if query.rule == "parity":
+            self._warn_of_parity(stacklevel=4)
+        return answer
+
+    def _ask_batch(self, query: Query, arguments: dict[str, Any]) -> Any:
         dask = sys.modules.get("dask.array")
         lazy_type = getattr(dask, "Array", ())
         if any(isinstance(value, lazy_type) for value in arguments.values()):
             from . import _lazy
 
-            answer = _lazy.ask(self, query, arguments)
-        elif any(map(_device.stays, arguments.values())):
-            answer = _device.answer(self._usable(), query, arguments)
-        else:
-            answer = _answers.answer(self._usable(), query, arguments, first_row=0)
-        self._pass_on_notices(stacklevel=4)
-        if query.rule == "parity":
-            self._warn_of_parity(stacklevel=4)
-        return answer
+            return _lazy.ask(self, query, arguments)
+        if any(map(_device.stays, arguments.values())):
+            return _device.answer(self._usable(), query, arguments)
+        return _answers.answer(self._usable(), query, arguments, first_row=0)
 
     def _pass_on_notices(self, stacklevel: int) -> None:
         for notice in self._built.notices()[self._notices_given :]:

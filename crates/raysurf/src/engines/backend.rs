@@ -32,6 +32,11 @@ pub(crate) trait Backend: Send + Sync {
     fn outline(&self, mesh: &Mesh, max_depth: usize) -> Result<Outline, Error>;
     fn validate(&self, mesh: &Mesh) -> Result<(), Error>;
 
+    /// The engine that answers its single queries, if that is the CPU's.
+    fn cpu(&self) -> Option<&CpuEngine> {
+        None
+    }
+
     fn finished_on_host(&self) -> u64 {
         0
     }
@@ -48,6 +53,10 @@ pub(crate) trait Backend: Send + Sync {
 impl Backend for CpuEngine {
     fn answer(&self, mesh: &Mesh, request: Request<'_>) -> Result<(), Error> {
         (request.rule.on_cpu)(self, mesh, request)
+    }
+
+    fn cpu(&self) -> Option<&CpuEngine> {
+        Some(self)
     }
 
     fn follow(&mut self, mesh: &Mesh) -> Result<TreeUpdate, Error> {

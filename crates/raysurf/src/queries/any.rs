@@ -1,5 +1,7 @@
 use crate::engines::{Rule, Source};
+use crate::input::widen;
 use crate::{Error, Point, Segments, Surface};
+use glam::DVec3;
 use raysurf_geom::query;
 
 static ANY: Rule = Rule::of::<query::Any>();
@@ -21,7 +23,16 @@ impl Surface {
 
     /// Whether one segment has a hit.
     pub fn any_one<P: Point>(&self, start: P, end: P) -> Result<bool, Error> {
-        self.one_answer(&ANY, Source::Segments((&[[start, end]]).into()))
+        match self.quick_any([widen(start), widen(end)]) {
+            Some(word) => Ok(word != 0),
+            None => self.one_answer(&ANY, Source::Segments((&[[start, end]]).into())),
+        }
+    }
+
+    /// It is not generic, so that the caller's crate need not compile the search.
+    #[inline(never)]
+    fn quick_any(&self, segment: [DVec3; 2]) -> Option<u32> {
+        self.quick_word::<query::Any>(segment)
     }
 }
 

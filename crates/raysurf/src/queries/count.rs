@@ -1,5 +1,7 @@
 use crate::engines::{Rule, Source};
+use crate::input::widen;
 use crate::{Error, Point, Segments, Surface};
+use glam::DVec3;
 use raysurf_geom::query;
 
 static COUNT: Rule = Rule::of::<query::Count>();
@@ -21,7 +23,15 @@ impl Surface {
 
     /// How many hits one segment has.
     pub fn count_one<P: Point>(&self, start: P, end: P) -> Result<u32, Error> {
-        self.one_answer(&COUNT, Source::Segments((&[[start, end]]).into()))
+        match self.quick_count([widen(start), widen(end)]) {
+            Some(count) => Ok(count),
+            None => self.one_answer(&COUNT, Source::Segments((&[[start, end]]).into())),
+        }
+    }
+
+    #[inline(never)]
+    fn quick_count(&self, segment: [DVec3; 2]) -> Option<u32> {
+        self.quick_word::<query::Count>(segment)
     }
 }
 

@@ -1,6 +1,8 @@
 use crate::engines::{Output, Rule, Source};
+use crate::input::widen;
 use crate::surface::check_length;
 use crate::{Error, Fields, Hit, HitColumns, Point, Segments, Surface};
+use glam::DVec3;
 use raysurf_geom::query;
 
 static FIRST: Rule = Rule::of::<query::First>();
@@ -27,9 +29,18 @@ impl Surface {
 
     /// The hit nearest to `start` of one segment.
     pub fn first_one<P: Point>(&self, start: P, end: P) -> Result<Option<Hit>, Error> {
+        if let Some(hit) = self.quick_first([widen(start), widen(end)]) {
+            return Ok(hit);
+        }
         let mut answer = [None];
         self.first_into(&[[start, end]], &mut answer)?;
         Ok(answer[0])
+    }
+
+    #[inline(never)]
+    fn quick_first(&self, segment: [DVec3; 2]) -> Option<Option<Hit>> {
+        let triangle = self.quick_word::<query::First>(segment)?.checked_sub(1);
+        Some(triangle.map(|triangle| Hit::measure(triangle, segment, self.mesh.corners(triangle))))
     }
 
     /// [`first`](Self::first) as columns, with only the `fields` that you need. That is faster, and

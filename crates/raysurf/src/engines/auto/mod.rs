@@ -232,6 +232,10 @@ impl Backend for AutoEngine {
         self.unless_failed(&gpu, gpu.answer_on_device(mesh, request)?)
     }
 
+    fn cpu(&self) -> Option<&CpuEngine> {
+        (!self.prefers_gpu).then_some(&self.cpu)
+    }
+
     fn follow(&mut self, mesh: &Mesh) -> Result<TreeUpdate, Error> {
         // The GPU's engine shares the CPU's, and has to let go of it meanwhile.
         let mut gpu = self.gpu.engine_mut();

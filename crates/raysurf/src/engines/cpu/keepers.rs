@@ -6,6 +6,7 @@ use super::simd::{Isa, WIDTH};
 use crate::mesh::Mesh;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
+use raysurf_geom::Support;
 use raysurf_geom::query::{Crossing, Query, Reports, STOP};
 use std::marker::PhantomData;
 
@@ -111,6 +112,33 @@ impl<'a, Q: Query> Best<'a, Q> {
         Self(kept, PhantomData)
     }
 
+    /// Returns the member's new reach.
+    #[inline(always)]
+    fn weigh(&mut self, mesh: &Mesh, packet: &Packet, member: usize, crossing: Crossing) -> f32 {
+        let referee = || packet.referee(mesh, member);
+        let Kept { best, has_best, answers, .. } = self.0;
+        let reach = Q::offer(&mut best[member], crossing, referee);
+        has_best[member] = true;
+        answers.0[member] = Q::answer(best[member].as_mut_slice(), referee);
+        reach
+    }
+
+    /// The crossing comes in pairs, which travel in registers. A struct would be written to memory
+    /// field by field and read back whole, and that stalls.
+    #[inline(never)]
+    fn weigh_apart(
+        &mut self,
+        (mesh, packet): (&Mesh, &Packet),
+        member: usize,
+        (triangle, support): (u32, Option<Support>),
+        (near, far): (f32, f32),
+    ) -> f32 {
+        if !self.0.has_best[member] {
+            self.0.best[member] = None;
+        }
+        self.weigh(mesh, packet, member, Crossing { triangle, near, far, support })
+    }
+
     pub fn list_hits(self, members: usize) {
         if Q::REPORTS != Reports::OneHit {
             return;
@@ -148,15 +176,17 @@ impl<Q: Query> Keeper for Best<'_, Q> {
             // Measuring the hit will need this.
             prefetch(mesh.triangles(), crossing.triangle as usize);
         }
-        let referee = || packet.referee(mesh, member);
-        let kept = &mut *self.0;
-        let mut best = if kept.has_best[member] { kept.best[member] } else { None };
-        *reach = Q::offer(&mut best, crossing, referee);
-        if *reach >= 0.0 {
-            kept.best[member] = best;
-            kept.has_best[member] = true;
-        }
-        kept.answers.0[member] = Q::answer(best.as_mut_slice(), referee);
+        // The usual crossing is a member's first and is certain. For that the rule is a few
+        // instructions, and all else stays out of the caller's loop.
+        *reach = match crossing {
+            Crossing { support: Some(_), .. } if !self.0.has_best[member] => {
+                self.0.best[member] = None;
+                self.weigh(mesh, packet, member, crossing)
+            }
+            Crossing { triangle, near, far, support } => {
+                self.weigh_apart((mesh, packet), member, (triangle, support), (near, far))
+            }
+        };
     }
 }
 

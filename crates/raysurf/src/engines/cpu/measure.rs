@@ -6,7 +6,6 @@ use super::simd::Isa;
 use crate::mesh::Mesh;
 use crate::{Error, Field, Hit, HitColumns, Hits, Side};
 use fearless_simd::dispatch;
-use raysurf_geom::moller_trumbore::Determinants;
 use raysurf_geom::{Ray, measure};
 
 /// Few enough for the columns to stay in the first-level cache.
@@ -212,14 +211,13 @@ impl Measurer {
             for row in 0..block.len().next_multiple_of(8).min(BLOCK) {
                 let segment = [starts.get(row), ends.get(row)];
                 let corners = [a.get(row), b.get(row), c.get(row)];
-                let determinants = Determinants::new(segment, corners);
-                let (found @ [t, _, _], is_trusted) = determinants.parameters();
-                parameters.set(row, found);
-                sides.0[row] = determinants.side().sign();
-                trusted.0[row] = is_trusted.into();
+                let (found, holds) = measure::quick_hit(segment, corners);
+                parameters.set(row, [found.t, found.u, found.v]);
+                sides.0[row] = found.side.sign();
+                trusted.0[row] = holds.into();
                 if PLACES {
-                    points.set(row, measure::point(segment, corners, t));
-                    distances.0[row] = measure::distance(segment, t, f64::sqrt);
+                    points.set(row, found.point);
+                    distances.0[row] = measure::distance(segment, found.t, f64::sqrt);
                 }
             }
         });

@@ -11,6 +11,7 @@ mod results;
 pub(crate) mod runner;
 mod scalar;
 pub(crate) mod simd;
+mod single;
 mod wide;
 
 use super::request::Request;
@@ -23,7 +24,7 @@ use crate::{Error, Outline, Segments, Tree, TreeUpdate};
 use clustered::Clustered;
 use index::Index;
 use keepers::{Best, Every, Keeper};
-use packet::Packet;
+use packet::{Need, Packet};
 use raysurf_geom::query::{Crossing, Keeps, Query};
 pub(crate) use runner::Runner;
 use runner::{Scratch, Ways};
@@ -84,6 +85,7 @@ impl CpuEngine {
     pub fn run<Q: Query>(&self, mesh: &Mesh, request: Request<'_>) -> Result<(), Error> {
         let Request { rule, source, output } = request;
         self.runner.fill(mesh, source, output, &|Scratch { packet, ways, kept, .. }| {
+            packet.need = if Q::LOCATES { Need::AroundStart } else { Need::Hits };
             if Q::KEEPS == Keeps::Best {
                 let mut best = Best::<Q>::new(kept, mesh, packet);
                 self.traverse(mesh, packet, ways, &mut best);
@@ -116,7 +118,7 @@ impl CpuEngine {
             Source::Segments(segments),
             items,
             |Scratch { packet, ways, kept, .. }, items| {
-                packet.keeps_parallel = true;
+                packet.need = Need::All;
                 let mut every = Every::new(kept, packet.len());
                 self.traverse(mesh, packet, ways, &mut every);
                 let mut every = every.finish()?;

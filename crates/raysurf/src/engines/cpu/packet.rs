@@ -1,5 +1,6 @@
 use super::prefetch::Readahead;
 use super::simd::{Isa, WIDTH};
+use super::wide::Line;
 use crate::engines::source::Source;
 use crate::figure::Figure;
 use crate::input::{Rows, is_coordinate};
@@ -9,6 +10,7 @@ use fearless_simd::dispatch;
 use glam::{BVec3, DVec3, Vec3};
 use raysurf_geom::query::Referee;
 use raysurf_geom::{Frame, Probe, Ray, level};
+use std::cell::OnceCell;
 use std::ops::Range;
 
 /// The most segments in a packet. They are its members, numbered from 0.
@@ -75,6 +77,17 @@ impl<T: Copy + Default> PointColumns<T> {
     }
 }
 
+/// Which crossings a query needs. The less that is, the more a traversal may leave out.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Need {
+    /// For each hit, that of its lowest triangle.
+    Hits,
+    /// All, but for floors and walls that a segment runs along away from its start.
+    #[default]
+    AroundStart,
+    All,
+}
+
 /// Up to [`PACKET`] checked segments in the caller's coordinates.
 #[derive(Default)]
 pub(super) struct Packet {
@@ -87,8 +100,9 @@ pub(super) struct Packet {
     /// What the segments stand in for. This and the triangles to skip are empty if there are none.
     figures: Vec<Figure>,
     skips: Vec<u32>,
-    /// Whether the triangles that a member runs along matter away from its start too.
-    pub keeps_parallel: bool,
+    pub need: Need,
+    /// Worked out when they are first asked for. They end before the first member that has none.
+    lines: OnceCell<Vec<Line>>,
     /// This packet's answers, and the next one's starts and ends.
     pub readaheads: [Readahead; 3],
 }
@@ -104,7 +118,7 @@ impl Packet {
     ) -> Result<(), Error> {
         self.first_row = rows.start;
         self.len = rows.len();
-        self.keeps_parallel = false;
+        self.lines.take();
         self.figures.clear();
         self.skips.clear();
         self.skips.extend(source.skips().map_or(&[][..], |skips| &skips[rows.clone()]));
@@ -224,12 +238,35 @@ impl Packet {
     #[inline(always)]
     pub fn level_axes(&self, member: usize) -> BVec3 {
         match self.ray(member) {
-            _ if self.keeps_parallel => BVec3::FALSE,
+            _ if self.need == Need::All => BVec3::FALSE,
             Some(ray) => ray.direction.cmpeq(DVec3::ZERO),
             // The ray up from a middle may stand in with no length, and is no less upright for that.
             None if self.has_figures() => BVec3::new(true, true, false),
             None => level::axes(self.segment(member)),
         }
+    }
+
+    /// Each member's line, if all run along axes and only their hits are needed.
+    pub fn lines(&self) -> Option<&[Line]> {
+        let line = |member| {
+            let segment @ [start, _] = self.segment(member);
+            let across = match level::axes(segment).bitmask() {
+                0b011 => [0, 1],
+                0b110 => [1, 2],
+                0b101 => [2, 0],
+                _ => return None,
+            };
+            Some(Line { across, place: across.map(|axis| start[usize::from(axis)]) })
+        };
+        let is_plain = self.need == Need::Hits && self.figures.is_empty() && self.skips.is_empty();
+        let lines = is_plain.then(|| {
+            self.lines.get_or_init(|| {
+                let mut lines = Vec::with_capacity(self.len());
+                lines.extend((0..self.len()).map_while(line));
+                lines
+            })
+        });
+        lines.map(Vec::as_slice).filter(|lines| lines.len() == self.len())
     }
 
     #[inline(always)]

@@ -114,15 +114,7 @@ impl Layout {
         let mut children = Vec::with_capacity(WIDTH);
         let orders = subtree.spread(WIDTH, &mut children);
         let unused = Node::unused_order(children.len());
-        let empty =
-            std::array::from_fn(
-                |face| if face < WIDTH { f32::INFINITY } else { f32::NEG_INFINITY },
-            );
-        let mut node = Node {
-            faces: [empty; 3],
-            links: [Link::NONE; WIDTH],
-            orders: orders.map(|order| order | unused),
-        };
+        let mut node = Node { orders: orders.map(|order| order | unused), ..Node::EMPTY };
         self.nodes.push(node);
         let mut deepest = 0;
         for (place, child) in children.iter().enumerate() {
@@ -167,7 +159,16 @@ impl WideTree {
         let level_sizes = levels.iter().map(|&(sum, count)| (sum / count as f64) as f32).collect();
         let crowding = crowding(&nodes, leaf_size);
         let levels = Levels::new(framed.mesh, &nodes, &leaves);
-        Self { nodes, leaves, stack_size, leaf_size, crowding, level_sizes, levels }
+        Self {
+            nodes,
+            leaves,
+            stack_size,
+            leaf_size,
+            crowding,
+            level_sizes,
+            levels,
+            grid: Default::default(),
+        }
     }
 }
 

@@ -4,13 +4,16 @@
 //! as coal seams, it enters hundreds, and should take the nearest first.
 
 use super::Node;
-use glam::{DVec3, Vec3, Vec3Swizzles};
+use glam::{BVec3, DVec3, Vec3, Vec3Swizzles};
 use raysurf_geom::Aabb;
 
 /// With fewer leaves behind each other, stopping early saves nothing.
 const LEAST_LAYERS: f64 = 4.0;
+/// Leaves that lie side by side overlap a little.
+const ONE_LAYER: f64 = 1.5;
 
 /// For each axis, how many leaves a segment along it enters within `leaf_size`, or 1 if that is more.
+/// It is 0 if the leaves lie side by side, as a terrain's do from above.
 pub(super) fn crowding(nodes: &[Node], leaf_size: f32) -> Vec3 {
     let sides = |Aabb { min, max }: Aabb| (max - min).as_dvec3();
     let faces = |sides: DVec3| sides.yzx() * sides.zxy();
@@ -26,7 +29,14 @@ pub(super) fn crowding(nodes: &[Node], leaf_size: f32) -> Vec3 {
     let crowding = (layers * f64::from(leaf_size) / extent).as_vec3();
     // A flat or empty tree gives NaN or infinity.
     let is_stacked = layers.cmpgt(DVec3::splat(LEAST_LAYERS)) & crowding.is_finite_mask();
-    Vec3::select(is_stacked, crowding, Vec3::ONE).max(Vec3::ONE)
+    // From the side, a slope's leaves do not hide each other either, but a line passes by many.
+    let is_front = BVec3::from(std::array::from_fn(|axis| axis == leaf_faces.max_position()));
+    let is_one_layer = layers.cmplt(DVec3::splat(ONE_LAYER)) & is_front;
+    Vec3::select(
+        is_one_layer,
+        Vec3::ZERO,
+        Vec3::select(is_stacked, crowding, Vec3::ONE).max(Vec3::ONE),
+    )
 }
 
 #[cfg(test)]
@@ -49,8 +59,13 @@ mod tests {
     #[test]
     fn only_the_axis_across_many_close_sheets_is_crowded() {
         assert!(of_stack(101, 0.1).abs_diff_eq(Vec3::new(1.0, 1.0, 101.0), 0.01));
-        for (sheets, gap) in [(0, 0.1), (1, 0.1), (3, 0.1), (101, 20.0), (101, 0.0)] {
+        for (sheets, gap) in [(0, 0.1), (3, 0.1), (101, 20.0), (101, 0.0)] {
             assert_eq!(of_stack(sheets, gap), Vec3::ONE, "{sheets} sheets, {gap} apart");
         }
+    }
+
+    #[test]
+    fn one_sheet_hides_nothing_from_above() {
+        assert_eq!(of_stack(1, 0.1), Vec3::new(1.0, 1.0, 0.0));
     }
 }

@@ -3,8 +3,9 @@
 //! Half of the triangle test rules out most of a leaf. The triangles that remain, of many leaves,
 //! are gathered into full vectors for the other half.
 
-use super::probes::Probes;
-use super::queues::{Buffer, LOOKAHEAD, Round, index};
+use super::levels::LevelSet;
+use super::probes::{Probes, Row};
+use super::queues::{Appender, Buffer, LOOKAHEAD, Round, index};
 use super::{Leaf, NO_TRIANGLE, WIDTH, WideTree};
 use crate::engines::cpu::packet::{Column, PACKET};
 use crate::engines::cpu::prefetch::prefetch;
@@ -12,7 +13,7 @@ use crate::engines::cpu::simd::{Floats, Permutation, first_lanes, load, store};
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 use raysurf_geom::query::Crossing;
-use raysurf_geom::{Projection, Support};
+use raysurf_geom::{Projection, Span, Support};
 
 /// As many leaves as have one [`Column`] of triangles.
 const BLOCK: usize = PACKET / WIDTH;
@@ -20,6 +21,9 @@ const BLOCK: usize = PACKET / WIDTH;
 const CERTAIN: u32 = 1 << 31;
 /// A triangle's index, then its three weights and three depths, and the errors of both.
 const FIELDS: usize = 9;
+
+/// The columns that [`Block::test`] yields: members, marked triangles, nears and fars.
+pub(super) type Found<'a> = [&'a [u32]; 4];
 
 /// What each pass over a block of pairs leaves for the next.
 #[derive(Default)]
@@ -32,6 +36,9 @@ pub(super) struct Block {
     gathered: [Column<u32>; FIELDS],
     members: Column<u32>,
     inverses: Column<f32>,
+    /// Whether the last block left more than a triangle a leaf, as edges and corners do. Gathering
+    /// those costs more than it saves.
+    is_dense: bool,
 }
 
 impl Block {
@@ -49,12 +56,18 @@ impl Block {
             #[inline(always)]
             move || {
                 for pairs in round.blocks(BLOCK) {
-                    self.project(simd, pairs, &tree.leaves, probes);
-                    if probes.has_levels {
-                        self.drop_parallel(simd, pairs, tree, probes);
-                    }
-                    let count = self.gather(simd, pairs.members, probes);
-                    self.finish(simd, count, found);
+                    let count = if self.is_dense && !probes.has_levels {
+                        test_whole(simd, pairs, &tree.leaves, probes, found)
+                    } else {
+                        self.project(simd, pairs, &tree.leaves, probes);
+                        if probes.has_levels {
+                            self.drop_parallel(simd, pairs, tree, probes);
+                        }
+                        let count = self.gather(simd, pairs.members, probes);
+                        self.finish(simd, count, found);
+                        count
+                    };
+                    self.is_dense = count > pairs.members.len();
                 }
             },
         );
@@ -73,9 +86,7 @@ impl Block {
         {
             prefetch(leaves, index(ahead));
             let leaf = &leaves[index(link)];
-            let member = member as usize % PACKET;
-            let projection =
-                probes.shear(simd, member).project(leaf.coordinates(simd, probes, member));
+            let projection = leaf.project(simd, probes, member);
             let Projection { weights: [u, v, w], depths: [a, b, c], weight_error, error, .. } =
                 projection;
             let triangles = u32x8::simd_from(simd, leaf.triangles);
@@ -97,10 +108,10 @@ impl Block {
             self.remaining.iter_mut().zip(pairs.members).zip(pairs.links)
         {
             let member = member as usize % PACKET;
-            let parallel = tree.levels.leaves[index(link)].shared_with(probes.levels.0[member]);
-            if parallel != 0 {
-                let around_start = probes.around_start(simd, member);
-                *remaining &= !(parallel & tree.leaves[index(link)].clear_of(simd, around_start));
+            let parallel = tree.levels.leaves[index(link)].and(probes.levels.0[member]);
+            if parallel != LevelSet::NONE {
+                let start = probes.start_of(simd, member);
+                *remaining &= !tree.leaves[index(link)].away_from(simd, &start, parallel);
             }
         }
     }
@@ -141,24 +152,63 @@ impl Block {
             let span =
                 Projection { weights: [u, v, w], depths: [a, b, c], weight_error, error, inverse }
                     .span();
-            let (permutation, added) =
-                Permutation::of(simd, !span.miss.to_bitmask() as u8 & first_lanes(count - start));
-            let marked = span.hit.select(triangles.bits() | CERTAIN, triangles.bits());
             let members = load(simd, &self.members.0, start);
-            let (near, far) =
-                (permutation.apply(span.near.bits()), permutation.apply(span.far.bits()));
-            found.extend([permutation.apply(members), permutation.apply(marked), near, far], added);
+            append(span, first_lanes(count - start), [members, triangles.bits()], &mut found);
         }
     }
 }
 
+/// Both halves of the test for each pair. Returns the number of rows that it yields.
+#[inline(always)]
+fn test_whole<S: Simd>(
+    simd: S,
+    Round { members, links }: Round,
+    leaves: &[Leaf],
+    probes: &Probes,
+    found: &mut Buffer<4>,
+) -> usize {
+    let mut found = found.appender(members.len() * WIDTH);
+    let mut count = 0;
+    for ((&member, &link), &ahead) in members.iter().zip(links).zip(&links[LOOKAHEAD..]) {
+        prefetch(leaves, index(ahead));
+        let leaf = &leaves[index(link)];
+        let triangles = u32x8::simd_from(simd, leaf.triangles);
+        let used = !triangles.simd_eq(NO_TRIANGLE).to_bitmask() as u8;
+        let span = leaf.project(simd, probes, member).span();
+        count += append(span, used, [u32x8::splat(simd, member), triangles], &mut found);
+    }
+    count
+}
+
+/// Appends those of `lanes` that are no certain miss, and returns their number.
+#[inline(always)]
+fn append<S: Simd>(
+    span: Span<Floats<S>>,
+    lanes: u8,
+    [members, triangles]: [u32x8<S>; 2],
+    found: &mut Appender<4>,
+) -> usize {
+    let (permutation, added) = Permutation::of(members.simd, !span.miss.to_bitmask() as u8 & lanes);
+    let marked = span.hit.select(triangles | CERTAIN, triangles);
+    let (near, far) = (permutation.apply(span.near.bits()), permutation.apply(span.far.bits()));
+    found.extend([permutation.apply(members), permutation.apply(marked), near, far], added);
+    added
+}
+
 impl Leaf {
+    #[inline(always)]
+    fn project<S: Simd>(&self, simd: S, probes: &Probes, member: u32) -> Projection<Floats<S>> {
+        let member = member as usize % PACKET;
+        let rows = probes.rows.each_ref().map(|rows| rows.0[member]);
+        probes.shear(simd, member).project(self.coordinates(simd, rows))
+    }
+
     /// In the order of axes that a member's shear takes.
     #[inline(always)]
-    fn coordinates<S: Simd>(&self, simd: S, probes: &Probes, member: usize) -> [[Floats<S>; 3]; 3] {
+    pub(super) fn coordinates<S: Simd>(&self, simd: S, rows: [Row; 3]) -> [[Floats<S>; 3]; 3] {
         let mut coordinates = [[Floats::all(simd, 0.0); 3]; 3];
-        for (corners, rows) in coordinates.iter_mut().zip(&probes.rows) {
-            let row = &self.coordinates[rows.0[member] as usize..][..3 * WIDTH];
+        for (corners, row) in coordinates.iter_mut().zip(rows) {
+            let row = &self.coordinates[row as usize..][..3 * WIDTH];
             for (corner, vector) in corners.iter_mut().enumerate() {
                 *vector = Floats::load(simd, row, corner * WIDTH);
             }
@@ -176,6 +226,13 @@ pub(super) fn crossing(marked: u32, near: u32, far: u32) -> Crossing {
         far: f32::from_bits(far),
         support: (marked & CERTAIN != 0).then_some(Support::FACE),
     }
+}
+
+/// Whether a good share of these rows of [`Block::test`] need a later stage.
+#[inline(always)]
+pub(super) fn are_many_unconfirmed(marked: &[u32]) -> bool {
+    let certain: u32 = marked.iter().map(|marked| marked / CERTAIN).sum();
+    marked.len() - certain as usize > WIDTH.max(marked.len() / 4)
 }
 
 /// The triangles among rows of [`Block::test`] that need a later stage.

@@ -1,13 +1,14 @@
 //! Which branches of a wide tree hold only floors, or only upright walls. A segment that is
 //! [level](raysurf_geom::level) on the same axis enters those only at its start.
 
+use super::probes::Row;
 use super::{Leaf, NO_TRIANGLE, Node, WIDTH};
 use crate::engines::cpu::simd::Floats;
 use crate::mesh::Mesh;
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 use glam::BVec3;
-use raysurf_geom::{Lanes, level};
+use raysurf_geom::{Lanes, Probe, Shear, level};
 
 /// For x, y and z a byte each, with a bit for each place of a node or leaf that is level on that axis.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -22,10 +23,15 @@ impl LevelSet {
         Self((u32::from(axes.x) | u32::from(axes.y) << 8 | u32::from(axes.z) << 16) * 0xff)
     }
 
+    #[inline(always)]
+    pub fn and(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
     /// The places that are level on an axis on which `other` is too.
     #[inline(always)]
     pub fn shared_with(self, other: Self) -> u8 {
-        let [x, y, z, _] = (self.0 & other.0).to_le_bytes();
+        let [x, y, z, _] = self.and(other).0.to_le_bytes();
         x | y | z
     }
 
@@ -81,9 +87,35 @@ impl Leaf {
         self.triangles.partition_point(|&triangle| triangle != NO_TRIANGLE)
     }
 
+    /// Those of the `level` triangles that `point` is certainly not on, as bits.
+    #[inline(always)]
+    pub(super) fn away_from<S: Simd>(
+        &self,
+        simd: S,
+        point: &Probe<Floats<S>>,
+        level: LevelSet,
+    ) -> u8 {
+        let mut are_away = 0;
+        for (axis, &places) in level.0.to_le_bytes()[..3].iter().enumerate() {
+            if places != 0 {
+                // Seen from the front, such a triangle is no longer edge on.
+                let corners = self.coordinates(simd, Row::of_depth(axis as f32));
+                let projection = Shear::along_axis(point, axis).project(corners);
+                are_away |= places & projection.is_beside().to_bitmask() as u8;
+            }
+        }
+        // One without area has no front.
+        let left = level.shared_with(level) & !are_away;
+        if left.count_ones() > 1 {
+            are_away | left & self.clear_of(simd, point.bounds())
+        } else {
+            are_away
+        }
+    }
+
     /// The triangles whose boxes are clear of the box from `low` to `high`, as bits.
     #[inline(always)]
-    pub(super) fn clear_of<S: Simd>(&self, simd: S, [low, high]: [[Floats<S>; 3]; 2]) -> u8 {
+    fn clear_of<S: Simd>(&self, simd: S, [low, high]: [[Floats<S>; 3]; 2]) -> u8 {
         let mut are_clear = 0;
         for (axis, [a, b, c]) in self.corners(simd).into_iter().enumerate() {
             let is_clear = a.max(b).max(c).less(low[axis]) | high[axis].less(a.min(b).min(c));

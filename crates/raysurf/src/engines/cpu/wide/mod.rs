@@ -1,20 +1,26 @@
 //! The CPU's own tree: eight boxes a node and eight triangles a leaf, each tested at once.
 
 mod around;
+mod axial;
 mod collapse;
 mod crowding;
+mod entries;
 mod inspect;
 mod leaves;
 mod levels;
+mod neighbours;
 mod nodes;
 mod probes;
 mod queues;
 mod refit;
+mod single;
 mod stacks;
 mod traverse;
 
 use super::simd::WIDTH;
 pub(super) use around::surround;
+pub(super) use axial::Line;
+use entries::LazyGrid;
 use glam::Vec3;
 use levels::Levels;
 use raysurf_geom::Link;
@@ -36,6 +42,7 @@ pub(crate) struct WideTree {
     /// For each level of nodes from the root down, the mean side of their children's boxes.
     level_sizes: Vec<f32>,
     levels: Levels,
+    grid: LazyGrid,
 }
 
 #[derive(Clone, Copy)]
@@ -59,6 +66,16 @@ struct Leaf {
 }
 
 impl Node {
+    const EMPTY: Self = {
+        let mut faces = [f32::INFINITY; 2 * WIDTH];
+        let mut place = WIDTH;
+        while place < 2 * WIDTH {
+            faces[place] = f32::NEG_INFINITY;
+            place += 1;
+        }
+        Self { faces: [faces; 3], links: [Link::NONE; WIDTH], orders: [0; 8] }
+    };
+
     /// An order's entries after the `used` ones. They name the last place, which is then unused too.
     fn unused_order(used: usize) -> u32 {
         0x7777_7777u32.checked_shl(4 * used as u32).unwrap_or(0)
@@ -75,5 +92,6 @@ impl WideTree {
         size_of_val(self.nodes.as_slice())
             + size_of_val(self.leaves.as_slice())
             + self.levels.bytes()
+            + self.grid.bytes()
     }
 }

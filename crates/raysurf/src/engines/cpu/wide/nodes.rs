@@ -62,7 +62,7 @@ impl NodeRound<'_> {
                                 let (entry, exit) = node.overlap(simd, probes, member, parallel);
                                 entry.0.simd_le(exit.0).to_bitmask() as u8
                             } else {
-                                node.near(simd, probes, member)
+                                node.touching(simd, probes.bounds(simd, member))
                             };
                         },
                     );
@@ -158,11 +158,10 @@ impl NodeRound<'_> {
 }
 
 impl Node {
-    /// The children whose boxes overlap the one around a member, as bits. It takes half the work of
+    /// The children whose boxes touch another, as bits. For the box around a member that takes half the work of
     /// [`overlap`](Self::overlap), and tells nearly as much unless the member's box is broad.
     #[inline(always)]
-    fn near<S: Simd>(&self, simd: S, probes: &Probes, member: usize) -> u8 {
-        let [low, high] = probes.bounds(simd, member);
+    pub(super) fn touching<S: Simd>(&self, simd: S, [low, high]: [[Floats<S>; 3]; 2]) -> u8 {
         let mut overlaps = mask32x8::splat(simd, true);
         for (axis, faces) in self.faces.iter().enumerate() {
             overlaps &= high[axis].0.simd_ge(Floats::load(simd, faces, 0).0)
@@ -181,12 +180,25 @@ impl Node {
         parallel: u8,
     ) -> (Floats<S>, Floats<S>) {
         let reach = reaches(simd, probes.reach.0[member], parallel);
-        let (mut front, mut back) = ([reach; 3], [reach; 3]);
+        let [x, y, z] = &probes.fronts;
+        let (front, back) =
+            self.fronts_and_backs(simd, [x, y, z].map(|own| own.0[member] as usize));
+        probes.slabs(simd, member).overlap(front, back, reach)
+    }
+
+    /// The faces by which the boxes are entered, which start at `starts`, and the others.
+    #[inline(always)]
+    pub(super) fn fronts_and_backs<S: Simd>(
+        &self,
+        simd: S,
+        starts: [usize; 3],
+    ) -> ([Floats<S>; 3], [Floats<S>; 3]) {
+        let (mut front, mut back) = ([Floats::all(simd, 0.0); 3], [Floats::all(simd, 0.0); 3]);
         for axis in 0..3 {
-            let start = probes.fronts[axis].0[member] as usize & WIDTH;
+            let start = starts[axis] & WIDTH;
             front[axis] = Floats::load(simd, &self.faces[axis], start);
             back[axis] = Floats::load(simd, &self.faces[axis], start ^ WIDTH);
         }
-        probes.slabs(simd, member).overlap(front, back, reach)
+        (front, back)
     }
 }

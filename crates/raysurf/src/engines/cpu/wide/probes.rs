@@ -7,7 +7,8 @@ use crate::engines::cpu::simd::{Floats, store};
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 use glam::{BVec3, Vec3};
-use raysurf_geom::{Frame, Lanes, Probe, Shear, Slabs};
+use raysurf_geom::{Aabb, Frame, Lanes, Probe, Shear, Slabs};
+use std::ops::Range;
 
 /// Where among a leaf's coordinates those of an axis start. The type spares the bounds checks.
 #[derive(Clone, Copy, Default)]
@@ -17,6 +18,22 @@ pub(super) enum Row {
     X = 0,
     Y = 3 * WIDTH as u32,
     Z = 6 * WIDTH as u32,
+}
+
+impl Row {
+    /// The x, y and z of a shear with this depth axis.
+    #[inline(always)]
+    pub fn of_depth(depth: f32) -> [Self; 3] {
+        let pick = |after_x, after_y, after_z| {
+            let not_z = if depth > 0.0 { after_y } else { after_x };
+            if depth > 1.0 { after_z } else { not_z }
+        };
+        [
+            pick(Self::Y, Self::Z, Self::X),
+            pick(Self::Z, Self::X, Self::Y),
+            pick(Self::X, Self::Y, Self::Z),
+        ]
+    }
 }
 
 #[derive(Default)]
@@ -178,16 +195,37 @@ impl Probes {
         {
             vector.store(&mut column.0, start);
         }
-        for (column, [after_x, after_y, after_z]) in self.rows.iter_mut().zip([
-            [Row::Y, Row::Z, Row::X],
-            [Row::Z, Row::X, Row::Y],
-            [Row::X, Row::Y, Row::Z],
-        ]) {
+        for (axis, column) in self.rows.iter_mut().enumerate() {
             for (row, depth) in column.0[start..][..WIDTH].iter_mut().zip(depth.0.to_array()) {
-                let not_z = if depth > 0.0 { after_y } else { after_x };
-                *row = if depth > 1.0 { after_z } else { not_z };
+                *row = Row::of_depth(depth)[axis];
             }
         }
+    }
+
+    /// The lower and the upper faces on `axis` of eight members' boxes.
+    #[inline(always)]
+    pub fn faces<S: Simd>(&self, simd: S, axis: usize, start: usize) -> [Floats<S>; 2] {
+        let [low, high] = &self.corners;
+        [Floats::load(simd, &low[axis].0, start), Floats::load(simd, &high[axis].0, start)]
+    }
+
+    /// The box around the boxes of some members, of which the first starts a vector.
+    #[inline(always)]
+    pub fn around<S: Simd>(&self, simd: S, members: Range<usize>) -> Aabb {
+        let mut around = Aabb::EMPTY;
+        for axis in 0..3 {
+            let (mut min, mut max) =
+                (Floats::all(simd, f32::INFINITY), Floats::all(simd, f32::NEG_INFINITY));
+            for start in members.clone().step_by(WIDTH) {
+                let is_live = Floats::all(simd, 0.0).less(Floats::load(simd, &self.reach.0, start));
+                let [low, high] = self.faces(simd, axis, start);
+                min = Floats::select(is_live, min.min(low), min);
+                max = Floats::select(is_live, max.max(high), max);
+            }
+            around.min[axis] = min.0.to_array().into_iter().fold(f32::INFINITY, Lanes::min);
+            around.max[axis] = max.0.to_array().into_iter().fold(f32::NEG_INFINITY, Lanes::max);
+        }
+        around
     }
 
     #[inline(always)]
@@ -195,11 +233,11 @@ impl Probes {
         [broadcast(simd, &self.corners[0], member), broadcast(simd, &self.corners[1], member)]
     }
 
-    /// A box that overlaps the box of every triangle on which the member starts.
+    /// The member's start, as a probe without length.
     #[inline(always)]
-    pub fn around_start<S: Simd>(&self, simd: S, member: usize) -> [[Floats<S>; 3]; 2] {
+    pub fn start_of<S: Simd>(&self, simd: S, member: usize) -> Probe<Floats<S>> {
         let [x, y, z, .., slack] = broadcast(simd, &self.raw, member);
-        Probe { origin: [x, y, z], direction: [slack.splat(0.0); 3], slack }.bounds()
+        Probe { origin: [x, y, z], direction: [slack.splat(0.0); 3], slack }
     }
 
     #[inline(always)]
@@ -210,6 +248,19 @@ impl Probes {
             enter: broadcast(simd, enter, member),
             exit: broadcast(simd, exit, member),
         }
+    }
+
+    /// The slabs of eight members.
+    #[inline(always)]
+    pub fn slabs_from<S: Simd>(&self, simd: S, start: usize) -> Slabs<Floats<S>> {
+        let mut vectors = [[Floats::all(simd, 0.0); 3]; 3];
+        for (own, columns) in vectors.iter_mut().zip(&self.slabs) {
+            for axis in 0..3 {
+                own[axis] = Floats::load(simd, &columns[axis].0, start);
+            }
+        }
+        let [inverse, enter, exit] = vectors;
+        Slabs { inverse, enter, exit }
     }
 
     /// The reciprocal of the member's direction along its depth axis.

@@ -55,6 +55,7 @@ impl WideTree {
         self.leaf_size = leaf_size;
         self.crowding = crowding(&self.nodes, leaf_size);
         self.levels = Levels::new(mesh, &self.nodes, &self.leaves);
+        self.grid = Default::default();
         !wear.is_poor(self.areas(runner.isa))
     }
 

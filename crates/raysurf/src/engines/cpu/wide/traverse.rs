@@ -7,7 +7,9 @@
 //! that is entered joins the queues. A long segment whose query can stop early goes depth first
 //! instead: its children wait on a stack of its own, and only the nearest is queued.
 
-use super::leaves::{self, crossing, unconfirmed};
+use super::axial::Settler;
+use super::leaves::{self, Found, are_many_unconfirmed, crossing, unconfirmed};
+use super::neighbours::{MemberSet, Neighbours};
 use super::nodes::{self, NodeRound};
 use super::probes::Probes;
 use super::queues::{Buffer, CAPACITY, NO_LINK, Queue, Round};
@@ -30,10 +32,25 @@ const ROUND: usize = CAPACITY / WIDTH;
 const DEPTH_FIRST_LENGTH: f32 = 4.0;
 /// Rounds with fewer depth-first members than this cost more than stopping early saves.
 const LEAST_DEPTH_FIRST: usize = 8;
+/// A packet with no more members than this takes them one by one.
+const MOST_ONE_BY_ONE: usize = 8;
+/// In leaves: slabs tell no more than its box about a member that is thinner than this.
+const THIN: f32 = 0.25;
 
 #[derive(Default)]
 pub(in crate::engines::cpu) struct Scratch {
+    queues: Queues,
+    settler: Settler,
+}
+
+#[derive(Default)]
+struct Queues {
     probes: Probes,
+    /// The members that were queued last.
+    started: MemberSet,
+    neighbours: Neighbours,
+    /// Each member's entry in the grid.
+    entries: Column<u32>,
     nodes: Queue,
     leaves: Queue,
     /// Pairs on their way to `nodes` or `leaves`.
@@ -59,7 +76,7 @@ struct Traversal<'a> {
 }
 
 /// Gives a keeper some rows of crossings, and lets it lower reaches.
-type Delivery<'a> = dyn FnMut([&[u32]; 4], &mut Column<f32>) + 'a;
+type Delivery<'a> = dyn FnMut(Found, &mut Column<f32>) + 'a;
 
 impl WideTree {
     pub(in crate::engines::cpu) fn traverse<K: Keeper>(
@@ -70,15 +87,47 @@ impl WideTree {
         scratch: &mut Scratch,
         keeper: &mut K,
     ) {
-        dispatch!(isa.0, simd => scratch.probes.prepare(simd, mesh.frame, self, packet));
-        let deliver = &mut delivery(
-            mesh,
-            #[inline(always)]
-            |member, crossing, reach| keeper.take(mesh, packet, member, crossing, reach),
-        );
+        let Scratch { queues, settler } = scratch;
+        if packet.len() <= MOST_ONE_BY_ONE && self.takes_single() {
+            return self.traverse_one_by_one(isa, mesh, packet, keeper);
+        }
+        dispatch!(isa.0, simd => queues.probes.prepare(simd, mesh.frame, self, packet));
+        let deliver = &mut |found: Found, reach: &mut Column<f32>| {
+            deliver(
+                (isa, mesh, packet),
+                settler,
+                found,
+                reach,
+                #[inline(always)]
+                |member, own, reach| keeper.take(mesh, packet, member, own, reach),
+            )
+        };
         let readaheads = packet.readaheads.iter();
         let stops_early = K::STOPS_EARLY;
-        scratch.run(isa, &mut Traversal { tree: self, stops_early, readaheads, deliver });
+        queues.run(isa, &mut Traversal { tree: self, stops_early, readaheads, deliver });
+    }
+
+    fn traverse_one_by_one(
+        &self,
+        isa: Isa,
+        mesh: &Mesh,
+        packet: &Packet,
+        keeper: &mut impl Keeper,
+    ) {
+        for member in 0..packet.len() {
+            let Some(probe) = &packet.probe(&mesh.frame, member) else { continue };
+            let mut reach = 1.0;
+            let take: &mut dyn FnMut(Crossing) -> f32 = &mut |own| {
+                keeper.take(mesh, packet, member, own, &mut reach);
+                reach
+            };
+            self.search_any(isa, (probe, packet.level_axes(member)), take);
+        }
+    }
+
+    /// [`search_one`](Self::search_one), compiled once for all keepers.
+    fn search_any(&self, isa: Isa, start: (&Probe, BVec3), take: &mut dyn FnMut(Crossing) -> f32) {
+        dispatch!(isa.0, simd => self.search_one(simd, start, take));
     }
 
     /// [`traverse`](Self::traverse) for up to a packet of probes, each with its level axes. `take`
@@ -90,30 +139,45 @@ impl WideTree {
         probes: impl ExactSizeIterator<Item = (Probe, BVec3)>,
         scratch: &mut Scratch,
         stops_early: bool,
-        take: impl FnMut(usize, Crossing, &mut f32),
+        mut take: impl FnMut(usize, Crossing, &mut f32),
     ) {
-        dispatch!(isa.0, simd => scratch.probes.adopt(simd, self, probes));
-        let deliver = &mut delivery(mesh, take);
-        scratch
-            .run(isa, &mut Traversal { tree: self, stops_early, readaheads: [].iter(), deliver });
+        let queues = &mut scratch.queues;
+        dispatch!(isa.0, simd => queues.probes.adopt(simd, self, probes));
+        let deliver =
+            &mut |found: Found, reach: &mut _| deliver_each(mesh, found, reach, &mut take);
+        queues.run(isa, &mut Traversal { tree: self, stops_early, readaheads: [].iter(), deliver });
     }
 }
 
 #[inline(always)]
-fn delivery(
-    mesh: &Mesh,
-    mut take: impl FnMut(usize, Crossing, &mut f32),
-) -> impl FnMut([&[u32]; 4], &mut Column<f32>) {
-    move |[members, marked, nears, fars], reach| {
-        prefetch_corners(mesh, unconfirmed(marked));
-        for (((&member, &marked), &near), &far) in members.iter().zip(marked).zip(nears).zip(fars) {
-            let member = member as usize % PACKET;
-            take(member, crossing(marked, near, far), &mut reach.0[member]);
-        }
+fn deliver(
+    (isa, mesh, packet): (Isa, &Mesh, &Packet),
+    settler: &mut Settler,
+    found: Found,
+    reach: &mut Column<f32>,
+    take: impl FnMut(usize, Crossing, &mut f32),
+) {
+    match are_many_unconfirmed(found[1]).then(|| packet.lines()).flatten() {
+        Some(lines) => settler.deliver((isa, mesh), found, lines, reach, take),
+        None => deliver_each(mesh, found, reach, take),
     }
 }
 
-impl Scratch {
+#[inline(always)]
+fn deliver_each(
+    mesh: &Mesh,
+    [members, marked, nears, fars]: Found,
+    reach: &mut Column<f32>,
+    mut take: impl FnMut(usize, Crossing, &mut f32),
+) {
+    prefetch_corners(mesh, unconfirmed(marked));
+    for (((&member, &marked), &near), &far) in members.iter().zip(marked).zip(nears).zip(fars) {
+        let member = member as usize % PACKET;
+        take(member, crossing(marked, near, far), &mut reach.0[member]);
+    }
+}
+
+impl Queues {
     fn run(&mut self, isa: Isa, traversal: &mut Traversal) {
         let Traversal { tree, stops_early, .. } = *traversal;
         let long_from =
@@ -124,14 +188,54 @@ impl Scratch {
                 breadth = self.start(simd, long_from, true);
                 self.depth_first(simd, traversal);
             }
-            if self.nodes.len == 0 {
+            let is_fresh = self.nodes.len == 0;
+            if is_fresh {
                 breadth = 0.0;
             }
             let breadth = self.start(simd, long_from, false).max(breadth);
-            // Only slabs tell where a box is entered, which floors and walls need.
-            let rough_rounds = if self.probes.has_levels { 0 } else { tree.levels_wider_than(breadth) };
+            let mut rough_rounds = tree.levels_wider_than(breadth);
+            if self.probes.has_levels {
+                // Only slabs tell where a box is entered, which floors and walls need.
+                rough_rounds = 0;
+            } else if is_fresh && self.enter(simd, traversal, breadth) {
+                rough_rounds = if breadth < THIN * tree.leaf_size { usize::MAX } else { 0 };
+            }
             self.breadth_first(simd, traversal, rough_rounds);
         });
+    }
+
+    /// Takes the members that wait at the root through their entries instead, if they have any.
+    #[inline(always)]
+    fn enter<S: Simd>(&mut self, simd: S, traversal: &mut Traversal, breadth: f32) -> bool {
+        let Self { probes, started, neighbours, entries, nodes, leaves, node_block, mixed, .. } =
+            self;
+        let tree = traversal.tree;
+        let count = nodes.len;
+        if count < probes.len.div_ceil(2) {
+            return false;
+        }
+        if Neighbours::are_in(simd, tree, probes) {
+            nodes.len = 0;
+            match breadth < THIN * tree.leaf_size {
+                true => {
+                    neighbours.enter::<S, false>(simd, tree, (probes, started), [nodes, leaves])
+                }
+                false => {
+                    neighbours.enter::<S, true>(simd, tree, (probes, started), [nodes, leaves])
+                }
+            }
+            return true;
+        }
+        let Some(grid) = tree.grid.get(simd, tree, count, breadth) else { return false };
+        grid.look_up(simd, probes, entries);
+        let [members, links] = nodes.window(0, count);
+        for (link, &member) in links.iter_mut().zip(&members[..count]) {
+            *link = entries.0[member as usize % PACKET];
+        }
+        NodeRound { nodes: &grid.nodes, ..traversal.round(nodes, probes, node_block) }
+            .breadth_first::<S, false>(simd, mixed);
+        self.sort_mixed(simd);
+        true
     }
 
     /// Queues the root for the members that are longer than `length`, or for the others. Returns the
@@ -146,6 +250,7 @@ impl Scratch {
                 Floats::all(simd, length).less(Floats::load(simd, &self.probes.lengths.0, start));
             let is_live = zero.less(Floats::load(simd, &self.probes.reach.0, start));
             let chosen = is_live & if longer { is_long } else { !is_long };
+            self.started[start / WIDTH] = chosen.to_bitmask() as u8;
             let (permutation, count) = Permutation::of(simd, chosen.to_bitmask() as u8);
             let members = u32x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]) + start as u32;
             nodes.extend([permutation.apply(members), u32x8::splat(simd, 0)], count);

@@ -1,0 +1,45 @@
+//! Answers one segment without a packet, where the surface has one wide tree.
+
+use super::CpuEngine;
+use super::index::Index;
+use crate::mesh::Mesh;
+use fearless_simd::dispatch;
+use glam::DVec3;
+use raysurf_geom::level;
+use raysurf_geom::query::{Crossing, Keeps, Query, STOP};
+
+/// A segment with more crossings goes the usual way.
+const MOST_CROSSINGS: usize = 16;
+
+impl CpuEngine {
+    /// The answer of the rule `Q` for a segment that has been checked, if it can be had this way.
+    #[inline]
+    pub fn answer_one<Q: Query>(&self, mesh: &Mesh, segment: [DVec3; 2]) -> Option<u32> {
+        let [Index::Wide(tree)] = &self.indices[..] else { return None };
+        if !tree.takes_single() {
+            return None;
+        }
+        let referee = || mesh.referee(segment, None);
+        dispatch!(self.runner.isa.0, simd => {
+            let Some(probe) = &mesh.frame.probe(segment) else { return Some(0) };
+            let start = (probe, level::axes(segment));
+            if Q::KEEPS == Keeps::Best {
+                let mut best = None;
+                tree.search_one(simd, start, #[inline(always)] |own| Q::offer(&mut best, own, referee));
+                return Some(Q::answer(best.as_mut_slice(), referee));
+            }
+            let mut crossings = [Crossing::anywhere(0); MOST_CROSSINGS];
+            let mut count = 0;
+            tree.search_one(simd, start, #[inline(always)] |own| {
+                crossings[count % MOST_CROSSINGS] = own;
+                count += 1;
+                if count > MOST_CROSSINGS { STOP } else { 1.0 }
+            });
+            match (crossings.get_mut(..count)?, Q::OF_DISTINCT) {
+                ([], _) => Some(0),
+                ([only], Some(of_distinct)) if only.support.is_some() => Some(of_distinct(1)),
+                (several, _) => Some(Q::answer(several, referee)),
+            }
+        })
+    }
+}

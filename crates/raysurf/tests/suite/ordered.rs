@@ -1,0 +1,113 @@
+//! Batches that take the CPU's shortcuts through the top of its tree: neighbours in order, short
+//! segments at random, and rows of a grid that pass through corners and edges.
+
+use raysurf::{Surface, Tree};
+
+use crate::answers::{Answer, Batch};
+use crate::configurations::on_cpu;
+use crate::generate::{Draw, moved, surfaces};
+use crate::oracle::solve;
+use crate::scene::{Point, Scene};
+
+const CELLS: u32 = 32;
+
+/// Returns how many segments have a hit.
+fn check_on_cpu(name: &str, scene: &Scene) -> usize {
+    let truth = solve(scene);
+    for configuration in on_cpu().iter().filter(|own| own.tree == Tree::Sah && own.threads == 1) {
+        let surface = configuration.surface(scene);
+        let answers = Batch::new(&surface, (&scene.segments).into()).answers();
+        for (row, (answer, truth)) in answers.iter().zip(&truth).enumerate() {
+            let is_right =
+                answer.all.iter().map(|hit| hit.triangle).eq(truth.iter().map(|hit| hit.triangle))
+                    && answer.same_bits(&Answer::implied_by(&answer.all))
+                    && answer.same_bits(&Answer::of_one(&surface, scene.segments[row]));
+            assert!(is_right, "{name}, {configuration:?}, row {row}: {answer:?} for {truth:?}");
+        }
+    }
+    truth.iter().filter(|hits| !hits.is_empty()).count()
+}
+
+fn height(x: f64, y: f64) -> f64 {
+    0.3 * (3.0 * x + y).sin()
+}
+
+fn sheet(draw: &mut Draw) -> Scene {
+    surfaces::grid(draw, CELLS, |_, x, y| [x, y, height(x, y)])
+}
+
+/// A segment near the sheet, of about this many cells in length.
+fn near(draw: &mut Draw, [x, y]: [f64; 2], cells: f64) -> [Point; 2] {
+    let step = cells / f64::from(CELLS);
+    let middle = [x, y, height(x, y) + step * (draw.rng.f64() - 0.5)];
+    let direction = draw.point();
+    [moved(middle, direction, step), moved(middle, direction, -step)]
+}
+
+#[test]
+fn rows_through_corners_and_edges_along_each_axis() {
+    for (turn, cell, origin) in [(0, 0.25, 0.0), (1, 0.1, 0.3), (2, 12.7, 7_456_789.012)] {
+        let draw = &mut Draw::new(turn);
+        let mut scene = sheet(draw);
+        // A second sheet above a part of it, whose triangles share no vertex.
+        let cover = surfaces::grid(draw, CELLS / 4, |_, x, y| [x / 4.0, y / 4.0, 0.5 + x / 8.0]);
+        (0..cover.triangles.len()).for_each(|own| scene.push_triangle(cover.corners(own)));
+        let at = |step: i32| f64::from(step) / f64::from(CELLS);
+        for (row, column) in (-6..10).flat_map(|row| (-34..35).map(move |column| (row, column))) {
+            let (x, y) = (at(column), at(row));
+            // Some stop short of a sheet, or right on its corner.
+            let bottom = draw.pick(&[-1.0, -1.0, height(x, y), 0.45]);
+            scene.segments.push([[x, y, 1.0], [x, y, bottom]]);
+        }
+        let scene = scene.map(|point| {
+            let mut point = point.map(|own| origin + own * cell * 16.0);
+            point.rotate_left(turn as usize);
+            point
+        });
+        let hits = check_on_cpu("rows", &scene);
+        assert!((700..1000).contains(&hits), "{hits}");
+    }
+}
+
+#[test]
+fn neighbours_of_every_density_with_strangers_among_them() {
+    let draw = &mut Draw::new(0);
+    let mut scene = sheet(draw);
+    // Groups grow over the dense stretches, and are too large for what follows.
+    for (spacing, cells) in [(0.0001, 0.05), (0.004, 0.5), (0.0001, 1.5), (0.001, 0.05)] {
+        let y = draw.rng.f64() - 0.5;
+        for step in 0..1000 {
+            let x = (f64::from(step) * spacing) % 2.1 - 1.05;
+            let (place, cells) = match draw.rng.u32(..200) {
+                0 => ([-x, -y], cells),
+                1 => ([x, y], 40.0),
+                _ => ([x + 0.1, y], cells),
+            };
+            scene.segments.push(near(draw, place, cells));
+        }
+    }
+    let hits = check_on_cpu("neighbours", &scene);
+    assert!((1000..3500).contains(&hits), "{hits}");
+}
+
+#[test]
+fn short_segments_at_random_before_and_after_a_move() {
+    let draw = &mut Draw::new(0);
+    let mut scene = sheet(draw);
+    for _ in 0..2000 {
+        let [x, y, _] = draw.point().map(|own| own * 1.1);
+        let cells = draw.pick(&[0.1, 0.5, 2.0, 4.0]);
+        scene.segments.push(near(draw, [x, y], cells));
+    }
+    let hits = check_on_cpu("short", &scene);
+    assert!((400..1600).contains(&hits), "{hits}");
+
+    let mut surface = Surface::new(&scene.vertices, &scene.triangles).unwrap();
+    let without_grid = surface.memory_bytes();
+    surface.count(&scene.segments).unwrap();
+    assert!(surface.memory_bytes() > without_grid, "the segments should earn an entry grid");
+    let scene = scene.map(|[x, y, z]| [x + 0.2 * y, y, z + 0.1]);
+    surface.move_vertices(&scene.vertices).unwrap();
+    let truth = solve(&scene).into_iter().map(|hits| hits.len() as u32);
+    assert!(surface.count(&scene.segments).unwrap().into_iter().eq(truth));
+}
