@@ -7,6 +7,7 @@ import sys
 from functools import partial
 from importlib.metadata import packages_distributions, version
 from statistics import median
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from peers import MODULES, PEERS, Array, Call, Workload, by_segment
 from timing import interleave, print_table, timed
 
 QUERIES = ["any", "first", "all", "count"]
-SECTIONS = ["hits", "nearest", "winding"]
+SECTIONS = ["hits", "single", "nearest", "winding"]
 
 
 class Rust:
@@ -114,10 +115,38 @@ def main() -> None:
     print(f"With {', '.join(f'{name} {version(name)}' for name in packages)}.")
     if "hits" in options.sections:
         hit_tables(options)
+    if "single" in options.sections:
+        single_table(options)
     if "nearest" in options.sections:
         solids.nearest_table(options.points, options.rounds)
     if "winding" in options.sections:
         solids.winding_table(options.points, options.rounds)
+
+
+def single_table(options: argparse.Namespace) -> None:
+    rust = Rust(options.rust_call, options.subset, 1)
+    with rust.process:
+        work = rust.work
+    surface = raysurf.Surface(work.vertices, work.triangles)
+    arrays = np.stack([work.starts, work.ends], axis=1)
+    forms = {
+        "f32 arrays": [tuple(pair) for pair in arrays],
+        "f64 arrays": [tuple(pair) for pair in arrays.astype(np.float64)],
+        "lists": arrays.tolist(),
+    }
+
+    def ask_each(query: str, pairs: list[Any]) -> None:
+        ask = getattr(surface, query)
+        for start, end in pairs:
+            ask(start, end)
+
+    rows = []
+    for form, pairs in forms.items():
+        clocks = [partial(timed, partial(ask_each, query, pairs)) for query in QUERIES]
+        seconds = interleave(list(clocks), options.rounds)
+        rows.append([form, *(f"{median(own) / len(pairs) * 1e6:.1f}" for own in seconds)])
+    print("### One segment a call\n\nMicroseconds a call.\n")
+    print_table(["", *QUERIES], rows)
 
 
 def hit_tables(options: argparse.Namespace) -> None:

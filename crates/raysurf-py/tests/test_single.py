@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from support import QUERIES, assert_same, chords, cube
 
 import raysurf
+from support import QUERIES, assert_same, chords, cube
 
 FORMS = {
     "f64": np.array,

@@ -94,7 +94,7 @@ impl Passage {
     /// A crossing of the probe as one of the segment.
     #[inline(always)]
     pub fn on_segment(&self, crossing: Crossing) -> Crossing {
-        let along = |own: f32| f64::from(own.max(0.0).min(1.0)) * self.length;
+        let along = |own: f32| if own > 0.0 { f64::from(own.min(1.0)) * self.length } else { 0.0 };
         let near = ((self.starts[0] + along(crossing.near)) * (1.0 - WIDENING)) as f32;
         let far = ((self.starts[1] + along(crossing.far)) * (1.0 + WIDENING)) as f32;
         Crossing { near: near - f32::MIN_POSITIVE, far: far + f32::MIN_POSITIVE, ..crossing }

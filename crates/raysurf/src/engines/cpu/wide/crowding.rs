@@ -31,7 +31,7 @@ pub(super) fn crowding(nodes: &[Node], leaf_size: f32) -> Vec3 {
     let is_stacked = layers.cmpgt(DVec3::splat(LEAST_LAYERS)) & crowding.is_finite_mask();
     // From the side, a slope's leaves do not hide each other either, but a line passes by many.
     let is_front = BVec3::from(std::array::from_fn(|axis| axis == leaf_faces.max_position()));
-    let is_one_layer = layers.cmplt(DVec3::splat(ONE_LAYER)) & is_front;
+    let is_one_layer = is_front & layers.cmpgt(DVec3::ZERO) & layers.cmplt(DVec3::splat(ONE_LAYER));
     Vec3::select(
         is_one_layer,
         Vec3::ZERO,

@@ -94,8 +94,7 @@ fn enter_box<S: Simd, const SLABS: bool>(
     let all = |value| Floats::all(simd, value);
     let link = u32x8::splat(simd, bytemuck::cast(link));
     let mut queue = queue.appender(PACKET);
-    for vector in group.start / WIDTH..group.end.div_ceil(WIDTH).min(members.len()) {
-        let start = vector * WIDTH;
+    for start in (group.start..group.end.min(PACKET)).step_by(WIDTH) {
         let enters = if SLABS {
             let (entry, exit) = probes.slabs_from(simd, start).overlap_box(bounds, all(1.0));
             entry.0.simd_le(exit.0)
@@ -108,7 +107,8 @@ fn enter_box<S: Simd, const SLABS: bool>(
             }
             touches
         };
-        let (lanes, count) = Permutation::of(simd, enters.to_bitmask() as u8 & members[vector]);
+        let (lanes, count) =
+            Permutation::of(simd, enters.to_bitmask() as u8 & members[start / WIDTH]);
         queue.extend([lanes.numbers() + start as u32, link], count);
     }
 }
