@@ -3,7 +3,7 @@
 use crate::gpu;
 use crate::thread::thread;
 use glam::DVec3;
-use raysurf_abi::{Array, GatherSegments, Items, MoveItems};
+use raysurf_abi::{Array, GatherSegments, Items, MoveItems, MoveSegments};
 use raysurf_geom::MAX_MAGNITUDE;
 
 kernel! {
@@ -26,6 +26,22 @@ kernel! {
                 Array(job.gathered.numbers.0.cast()).set(thread(), [start, end]);
             } else {
                 Array(job.gathered.numbers.0.cast()).set(thread(), [start.as_vec3(), end.as_vec3()]);
+            }
+        }
+    }
+}
+
+kernel! {
+    /// Puts the segments in their sorted order, so that a warp loads neighbours.
+    fn move_segments(job: MoveSegments) {
+        if thread() < job.count {
+            let segment = job.order.get(thread());
+            job.places.set(segment, thread());
+            let from = job.from.numbers.0;
+            if job.from.are_double != 0 {
+                Array(job.to.0.cast()).set(thread(), Array(from.cast::<[u64; 6]>()).get(segment));
+            } else {
+                Array(job.to.0.cast()).set(thread(), Array(from.cast::<[u64; 3]>()).get(segment));
             }
         }
     }

@@ -5,10 +5,10 @@ pub use binding::{block_index, copysign, fence, mul_add, thread_index};
 
 /// Defines functions that only a GPU can run.
 macro_rules! on_device {
-    ($($(#[$doc:meta])* $visibility:vis unsafe fn $name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)? $body:block)*) => {$(
+    ($($(#[$doc:meta])* $visibility:vis unsafe fn $name:ident $(<const $constant:ident: u32>)? ($($argument:ident: $type:ty),*) $(-> $result:ty)? $body:block)*) => {$(
         $(#[$doc])*
         #[inline(always)]
-        $visibility unsafe fn $name($($argument: $type),*) $(-> $result)? {
+        $visibility unsafe fn $name $(<const $constant: u32>)? ($($argument: $type),*) $(-> $result)? {
             #[cfg(target_arch = "nvptx64")]
             $body
             #[cfg(not(target_arch = "nvptx64"))]
@@ -97,7 +97,62 @@ macro_rules! ptx {
     }};
 }
 
+/// The same for one that only computes, which the compiler may move or drop.
+#[cfg(target_arch = "nvptx64")]
+macro_rules! pure_ptx {
+    ($text:literal, $operand:expr $(, $constant:expr)*) => {{
+        let result;
+        core::arch::asm!($text, out(reg32) result, in(reg32) $operand $(, const $constant)*, options(pure, nomem));
+        result
+    }};
+}
+
 on_device! {
+    /// The f32 from 1 to 2 whose mantissa starts with the low seven bits of a byte of `word`. That
+    /// byte's top bit must be set.
+    pub unsafe fn byte_as_mantissa<const BYTE: u32>(word: u32) -> f32 {
+        pure_ptx!("prmt.b32 {}, {}, 0x3f00, {};", word, 0x5044 | BYTE << 8)
+    }
+
+    /// The span of the [`Lattice`](raysurf_abi::wide::Lattice) with these bits.
+    pub unsafe fn span(lattice: u32) -> f32 {
+        use raysurf_abi::wide::Lattice;
+        pure_ptx!("bfi.b32 {}, {}, {}, {}, 8;", lattice, Lattice::LEAST_SPAN, Lattice::CODE_SHIFT)
+    }
+
+    /// `bits` moved up by one, with the sign bit of `value` below them.
+    pub unsafe fn shift_in_sign(bits: u32, value: f32) -> u32 {
+        let shifted;
+        core::arch::asm!("shf.l.wrap.b32 {}, {}, {}, 1;", out(reg32) shifted, in(reg32) value, in(reg32) bits, options(pure, nomem));
+        shifted
+    }
+
+    /// The position of the highest bit that is set.
+    pub unsafe fn highest_bit(bits: u32) -> u32 { pure_ptx!("bfind.u32 {}, {};", bits) }
+
+    /// Rounds down, to the nearest number that the result can hold.
+    pub unsafe fn floor(value: f32) -> u32 { pure_ptx!("cvt.rmi.u32.f32 {}, {};", value) }
+
+    /// Rounds up, to the nearest number that the result can hold.
+    pub unsafe fn ceiling(value: f32) -> u32 { pure_ptx!("cvt.rpi.u32.f32 {}, {};", value) }
+
+    /// The threads of the warp whose `value` is not 0, as bits. The whole warp must call.
+    pub unsafe fn ballot(value: u32) -> u32 {
+        ptx!("{{ .reg .pred p; setp.ne.u32 p, {1}, 0; vote.sync.ballot.b32 {0}, p, -1; }}", reg32 value)
+    }
+
+    /// Adds `amount` and returns the old value, with no ordering.
+    pub unsafe fn add(counter: *mut u32, amount: u32) -> u32 {
+        ptx!("atom.add.u32 {}, [{}], {};", reg64 counter, reg32 amount)
+    }
+
+    /// Loads a word that no thread of this launch writes, through the read-only cache.
+    pub unsafe fn load_word(address: *const u32) -> u32 {
+        let word;
+        core::arch::asm!("ld.global.nc.b32 {}, [{}];", out(reg32) word, in(reg64) address, options(pure, readonly));
+        word
+    }
+
     /// `value` of the thread whose rank in the warp differs by the bits of `mask`. The whole warp must call.
     pub unsafe fn exchange(value: u32, mask: u32) -> u32 {
         ptx!("shfl.sync.bfly.b32 {}, {}, {}, 31, -1;", reg32 value, reg32 mask)

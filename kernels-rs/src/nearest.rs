@@ -31,7 +31,7 @@ kernel! {
 unsafe fn answer(job: &Trace, row: u32) -> u32 {
     let Scene { layout, count, nodes, kd_nodes, boxes, references, packed, corners, .. } =
         job.scene;
-    let [point, _] = job.ends.points(row);
+    let [point, _] = job.segment(row);
     let mut contest = Contest::<_, false>::new(point, move |triangle| corners.points(triangle));
     let mut tour = Tour::default();
     let mut reach = job.radius;

@@ -1,11 +1,13 @@
 //! One segment's search for crossings, in a surface with one tree or in clusters.
 
 use crate::gpu;
+use crate::lists::{self, Listed};
 use crate::real::Real;
 use crate::stages::Doubt;
+use crate::thread::thread;
 use crate::trees::{AnyLayout, Layout, Stack, coordinates};
 use glam::{BVec3, DVec3};
-use raysurf_abi::{Array, Scene, Trace};
+use raysurf_abi::{Array, NO_LIST, Scene, Trace};
 use raysurf_geom::cluster::{Cluster, Course, Passage};
 use raysurf_geom::query::Crossing;
 use raysurf_geom::walk::{self, StackFull, Walk};
@@ -19,17 +21,29 @@ pub unsafe fn nearby<T: Layout>(
     doubt: Doubt<'_>,
     take: impl FnMut(Crossing) -> f32,
 ) {
-    let Scene { frame, frame_32, has_frame_32, root, .. } = job.scene;
-    let probe = if has_frame_32 > job.ends.are_double {
-        frame_32.unclipped(job.ends.single_segment(segment))
-    } else {
-        frame.unclipped(job.ends.points(segment))
-    };
-    let probe = Real::probe(Probe { slack: probe.slack + job.slack, ..probe });
+    let probe = own_probe(job, segment);
     doubt.0.set(!probe.is_near());
     if probe.is_near() {
-        in_tree::<T>(job, segment, (&probe, root, BVec3::FALSE), doubt, take);
+        in_tree::<T>(job, (segment, NO_LIST), (&probe, job.scene.root, BVec3::FALSE), doubt, take);
     }
+}
+
+/// The probe of the segment that has this thread's place in the order.
+#[inline(always)]
+pub unsafe fn own_probe(job: &Trace, segment: u32) -> Probe<Real> {
+    probe_at(job, if job.places.0.is_null() { segment } else { thread() })
+}
+
+/// The probe of the ends in `place`. It is valid only if it is near.
+#[inline(always)]
+pub unsafe fn probe_at(job: &Trace, place: u32) -> Probe<Real> {
+    let Scene { frame, frame_32, has_frame_32, .. } = job.scene;
+    let probe = if has_frame_32 > job.ends.are_double {
+        frame_32.unclipped(job.ends.single_segment(place))
+    } else {
+        frame.unclipped(job.ends.points(place))
+    };
+    Real::probe(Probe { slack: probe.slack + job.slack, ..probe })
 }
 
 /// For any segment and surface.
@@ -44,7 +58,7 @@ pub unsafe fn anywhere(
     let mut place = 0;
     let is_rough = job.slack > 0.0;
     // The bound on a stand-in's error holds only near the surface.
-    if is_rough && !job.scene.frame.unclipped(job.ends.points(segment)).is_near() {
+    if is_rough && !job.scene.frame.unclipped(job.segment(segment)).is_near() {
         return doubt.0.set(true);
     }
     while reach >= 0.0 && place < job.scene.cluster_count.max(1) {
@@ -53,17 +67,17 @@ pub unsafe fn anywhere(
         let Some((passage, root)) = next_passage(
             (job.scene.frame, job.scene.root),
             (job.scene.clusters, job.error),
-            job.ends.points(segment),
+            job.segment(segment),
             reach,
             &mut place,
         ) else {
             continue;
         };
         // Rounding may have made a stand-in level.
-        let axes = if is_rough { BVec3::FALSE } else { level::axes::<2>(job.ends.points(segment)) };
+        let axes = if is_rough { BVec3::FALSE } else { level::axes::<2>(job.segment(segment)) };
         in_tree::<AnyLayout>(
             job,
-            segment,
+            (segment, lists::left_for(job, segment)),
             (&Real::probe(passage.probe), root, axes),
             doubt,
             #[inline(always)]
@@ -96,18 +110,18 @@ unsafe fn next_passage(
     Some((course.passage(cluster, range.filter(|_| !cluster.is_group())?)?, cluster.root))
 }
 
-/// [`walk::search`] from `root`, for a probe that is level on `axes`.
+/// [`walk::search`] from `root`, for a probe that is level on `axes`. A `list` replaces the tree.
 #[inline(always)]
 unsafe fn in_tree<T: Layout>(
     job: &Trace,
-    segment: u32,
+    (segment, list): (u32, u32),
     (probe, root, axes): (&Probe<Real>, Link, BVec3),
     doubt: Doubt<'_>,
     take: impl FnMut(Crossing) -> f32,
 ) {
     let coordinates = |triangle, axis| coordinates(job.scene.packed, triangle, axis);
     let stack = &mut Stack::new();
-    let walk = T::walk(&job.scene, (probe, root, axes), stack);
+    let walk = Listed::new(job.lists, list, T::walk(&job.scene, (probe, root, axes), stack));
     if walk::search(probe, Skipping { walk, skips: job.skips, segment }, coordinates, take).is_err()
     {
         doubt.0.set(true);

@@ -75,7 +75,7 @@ impl Stages for F64Stage {
     unsafe fn referee(job: &Trace, segment: u32, doubt: Doubt<'_>) -> impl Referee {
         let corners = job.scene.corners;
         let referee = LaterStages {
-            segment: job.ends.points(gpu::opaque(segment)),
+            segment: job.segment(gpu::opaque(segment)),
             corners: move |triangle| corners.points(triangle),
             last_resort: doubt,
         };

@@ -1,16 +1,18 @@
-//! The traversal kernels, a thread for each segment. They run any query's rule.
+//! The kernels that give each segment a thread, in any tree but the wide one. They run any query's
+//! rule.
 
+use crate::lists;
 use crate::stages::{Doubt, F32Stage, F64Stage, Stages};
 use crate::thread::{enqueue, thread};
 use crate::trees::{AnyLayout, Layout};
 use core::cell::Cell;
 use core::mem::MaybeUninit;
-use raysurf_abi::{Spill, Trace, UNMEASURED, UNSURE};
-use raysurf_geom::query::{Crossing, Keeps, Query, Reports, STOP};
+use raysurf_abi::{NO_LIST, Spill, Trace, UNSURE};
+use raysurf_geom::query::{Crossing, Keeps, Query, STOP};
 
 /// The crossings that a thread holds on its stack. With more, the stack would pass the 1 KB that
 /// the driver sets aside for every thread that the device can hold.
-type Crossings = MaybeUninit<[Crossing; 32]>;
+pub type Crossings = MaybeUninit<[Crossing; 32]>;
 const _: () = assert!(size_of::<Crossing>() == 16, "a `Spill` has four words for each");
 
 /// Answers what f32 can, and queues the rest.
@@ -18,8 +20,11 @@ const _: () = assert!(size_of::<Crossing>() == 16, "a `Spill` has four words for
 pub unsafe fn in_f32<Q: Query, T: Layout>(job: &Trace) {
     if thread() < job.count {
         let segment = job.order.index_at(thread());
+        if lists::is_fill::<Q>(job) && lists::fill(job, segment) {
+            return;
+        }
         match answer::<Q, F32Stage, T>(job, segment) {
-            UNSURE => enqueue(job.left, segment),
+            UNSURE => lists::leave::<Q>(job, segment, &[]),
             answer => job.answers.set(segment, answer),
         }
     }
@@ -36,18 +41,23 @@ pub unsafe fn in_f64<Q: Query>(job: &Trace) {
     let mut place = thread();
     while place < queued {
         let segment = if takes_all { job.order } else { job.queued.rows }.index_at(place);
+        place += job.count;
+        if takes_all && lists::is_fill::<Q>(job) && lists::fill(job, segment) {
+            continue;
+        }
         // A stand-in gets nothing from a second try.
         let is_hopeless = job.slack > 0.0 && !takes_all;
         let answer =
             if is_hopeless { UNSURE } else { answer::<Q, F64Stage, AnyLayout>(job, segment) };
-        if answer == UNSURE {
-            enqueue(job.left, segment);
+        match answer {
+            UNSURE if takes_all => lists::leave::<Q>(job, segment, &[]),
+            UNSURE => enqueue(job.left, segment),
+            _ => {}
         }
         // In a fill, the next launch still needs the segment's count.
         if answer != UNSURE || job.is_last != 0 {
             job.answers.set(segment, answer);
         }
-        place += job.count;
     }
 }
 
@@ -77,31 +87,19 @@ unsafe fn keep_best<Q: Query, S: Stages, T: Layout>(
     Q::answer(best.as_mut_slice(), referee)
 }
 
-/// In a fill, this also writes the triangles of the hits that fall within it.
+/// This also reports the hits, if the query does.
 #[inline(always)]
 unsafe fn keep_every<Q: Query, S: Stages, T: Layout>(
     job: &Trace,
     segment: u32,
     doubt: Doubt<'_>,
 ) -> u32 {
-    let fill = job.fill;
-    let is_fill = Q::REPORTS == Reports::EveryHit && !fill.offsets.0.is_null();
-    let mut offset = 0;
-    if is_fill {
-        let counted = job.answers.get(segment);
-        offset = fill.offsets.get(segment);
-        if counted >= UNMEASURED || offset.max(fill.start) >= (offset + counted).min(fill.end) {
-            return counted;
-        }
-    }
     let mut on_stack = Crossings::uninit();
     let crossings = gather::<S, T>(job, segment, doubt, &mut on_stack);
     let answer = Q::answer(crossings, || S::referee(job, segment, doubt));
-    if is_fill && !doubt.0.get() {
-        for position in offset.max(fill.start)..(offset + answer).min(fill.end) {
-            let hit = crossings[(position - offset) as usize];
-            fill.triangles.set(position - fill.start, hit.triangle);
-        }
+    if !doubt.0.get() {
+        let list = if S::CAN_CONFIRM { lists::left_for(job, segment) } else { NO_LIST };
+        lists::report::<Q>(job, segment, list, crossings.get(..answer as usize).unwrap_or(&[]));
     }
     answer
 }

@@ -8,7 +8,7 @@ use crate::{skip_missing, workloads::Workload};
 use anyhow::Result;
 use raysurf::{Engine, Surface, Tree};
 
-const TREES: [Tree; 4] = [Tree::None, Tree::Lbvh, Tree::Sah, Tree::Kd];
+const TREES: [Tree; 5] = [Tree::None, Tree::Lbvh, Tree::Auto, Tree::Sah, Tree::Kd];
 /// The batch for `Tree::None`, with which more segments would take minutes.
 const FEW_SEGMENTS: usize = 64;
 const HEADINGS: [&str; 8] = [
@@ -18,8 +18,8 @@ const HEADINGS: [&str; 8] = [
     "CPU bytes a triangle",
     "CPU first, ns",
     "GPU bytes a triangle",
-    "instructions",
-    "global transactions",
+    "warp instructions",
+    "global sectors",
 ];
 
 pub fn run(options: &Options) -> Result<()> {

@@ -5,7 +5,7 @@
 //! Each unsafe method here must run on the device, and be given an index that the array has.
 #![allow(unsafe_op_in_unsafe_fn, clippy::missing_safety_doc)]
 
-use crate::{Array, Coordinates, PackedTriangle, Strided};
+use crate::{Array, Coordinates, PackedTriangle, Strided, Trace};
 use glam::{DVec3, Vec3};
 use raysurf_geom::{Aabb, Frame, level};
 
@@ -80,6 +80,14 @@ impl Coordinates {
     #[inline(always)]
     pub unsafe fn single_segment(self, index: u32) -> [Vec3; 2] {
         Array(self.numbers.0.cast::<SingleSegment>()).get(index).0
+    }
+}
+
+impl Trace {
+    /// A segment's start and end.
+    #[inline(always)]
+    pub unsafe fn segment(&self, segment: u32) -> [DVec3; 2] {
+        self.ends.points(self.places.index_at(segment))
     }
 }
 

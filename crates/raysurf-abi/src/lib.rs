@@ -6,11 +6,13 @@
 #![allow(missing_docs)]
 
 mod access;
+pub mod wide;
 
 use bytemuck::{Pod, Zeroable};
 use raysurf_geom::cluster::Cluster;
 use raysurf_geom::walk::KdNode;
 use raysurf_geom::{Aabb, BvhNode, Frame, Frame32, Link};
+use wide::{WideLinks, WideNode, WideTree};
 
 /// The threads of a warp.
 pub const WARP: u32 = 32;
@@ -170,6 +172,23 @@ pub struct RefitTree {
     pub count: u32,
 }
 
+/// For `collapse_level`, which makes the wide nodes from `start` up to `end`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct CollapseLevel {
+    pub binary: Array<BvhNode>,
+    /// Of the binary tree. It is not a leaf.
+    pub root: Link,
+    /// For each wide node but the root: the binary node that it stands for.
+    pub sources: Array<u32>,
+    pub nodes: Array<WideNode>,
+    pub links: Array<WideLinks>,
+    /// One word, zero before the first level: how many nodes have been made children.
+    pub made: Array<u32>,
+    pub start: u32,
+    pub end: u32,
+}
+
 /// A surface on the device.
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -188,6 +207,8 @@ pub struct Scene {
     pub cluster_count: u32,
     pub clusters: Array<Cluster>,
     pub nodes: Array<BvhNode>,
+    /// The same BVH, collapsed.
+    pub wide: WideTree,
     pub kd_nodes: Array<KdNode>,
     /// Of a kd-tree's nodes, or a list's triangles. Aligned to 8 bytes.
     pub boxes: Array<Aabb>,
@@ -212,14 +233,36 @@ pub struct Queue {
     pub rows: Array<u32>,
 }
 
+/// Lists of triangles that spare a later kernel its traversal: those that f32 was unsure of, and
+/// then a segment's hits.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Lists {
+    /// For each segment that is queued for f64 or has hits to report: where its list starts, or
+    /// [`NO_LIST`].
+    pub starts: Array<u32>,
+    /// Each list's length, and then its triangles.
+    pub words: Array<u32>,
+    /// One word, zero at the start: how many have been asked for.
+    pub used: Array<u32>,
+    pub capacity: u32,
+}
+
+pub const NO_LIST: u32 = u32::MAX;
+
 /// For the traversal kernels. A query's kernel for each layout has only the f32 stage. It queues the
 /// segments that it is unsure of for the query's `f64` kernel, which has the second stage too.
 /// Only that kernel knows clusters.
+///
+/// A wide tree has two kernels in f32. The `narrow` one queues the segments whose boxes are too
+/// large to stand for them, and the `broad` one takes those.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Trace {
     pub scene: Scene,
     pub ends: Coordinates,
+    /// If the ends have been moved into `order`: each segment's place among them. Otherwise null.
+    pub places: Array<u32>,
     /// The triangle that each segment ignores, or null.
     pub skips: Array<u32>,
     /// The order in which threads take the segments, or null for their own.
@@ -228,11 +271,17 @@ pub struct Trace {
     pub queued: Queue,
     /// Where this launch puts those that it cannot answer.
     pub left: Queue,
+    /// The segments for a `broad` kernel.
+    pub broad: Queue,
+    /// One word, zero at the start: how many of those have been taken.
+    pub taken: Array<u32>,
+    pub lists: Lists,
+    pub tuning: [u32; 4],
     /// For each segment: the answer of the query's rule, or [`UNSURE`].
     pub answers: Array<u32>,
     /// One for each thread of an `f64` kernel, or null to keep crossings on the stack.
     pub spills: Array<Spill>,
-    /// Of threads. In the f32 kernels that is also the number of segments.
+    /// Of threads. In the f32 kernels but `broad`, that is also the number of segments.
     pub count: u32,
     /// 1 if no kernel takes up what this one leaves, so that it has to write [`UNSURE`].
     pub is_last: u32,
@@ -263,6 +312,8 @@ pub struct Fill {
 #[repr(C)]
 pub struct Measure {
     pub ends: Coordinates,
+    /// As in [`Trace`].
+    pub places: Array<u32>,
     pub corners: Coordinates,
     /// As `first` or `all` gave them. Each segment that is left gets the flag [`UNMEASURED`].
     pub answers: Array<u32>,
@@ -308,6 +359,20 @@ pub struct GatherSegments {
     pub gathered: Coordinates,
     /// One word, zero at the start: the complement of the lowest row with a bad coordinate.
     pub bad_row: Array<u32>,
+    pub count: u32,
+}
+
+/// For `move_segments`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct MoveSegments {
+    pub from: Coordinates,
+    /// In the same precision.
+    pub to: Array<u8>,
+    /// The segment for each place.
+    pub order: Array<u32>,
+    /// Gets the place of each segment.
+    pub places: Array<u32>,
     pub count: u32,
 }
 

@@ -28,6 +28,9 @@ pub fn decode(name: &str, ty: Type, modifiers: &mut Modifiers) -> Option<Formula
         "shr" => formula(move |[a, by]| ty.extend(a).unbounded_shr(by as u32)),
         "popc" => formula(move |[a]| ty.extend(a).count_ones().into()),
         "clz" => formula(move |[a]| (ty.extend(a).leading_zeros() - (64 - bits)).into()),
+        "bfind" if ty.kind == Kind::Unsigned => {
+            formula(move |[a]| ty.extend(a).checked_ilog2().unwrap_or(u32::MAX).into())
+        }
         "brev" => formula(move |[a]| a.reverse_bits() >> (64 - bits)),
         "bfe" => formula(move |[a, start, length]| {
             let field = (ty.number(a) >> (start & 255).min(64)) as u64;

@@ -55,6 +55,11 @@ pub(super) fn check_capability(device: Device) -> Outcome {
     Ok(())
 }
 
+pub(super) fn resident_threads(device: Device) -> Outcome<u32> {
+    let each = device.get_attribute(DeviceAttribute::MaxThreadsPerMultiprocessor)?;
+    Ok((each * device.get_attribute(DeviceAttribute::MultiprocessorCount)?) as u32)
+}
+
 fn capability(device: Device) -> Outcome<[u32; 2]> {
     let major = device.get_attribute(DeviceAttribute::ComputeCapabilityMajor)?;
     let minor = device.get_attribute(DeviceAttribute::ComputeCapabilityMinor)?;

@@ -2,7 +2,7 @@
 
 use super::context::{OnGpu, Primary};
 use super::driver::{Code, Outcome};
-use super::stopwatch;
+use super::{discover, stopwatch};
 use crate::Error;
 use crate::ptx::PTX;
 use cust::error::CudaResult;
@@ -13,13 +13,18 @@ use raysurf_abi::BLOCK;
 use std::ffi::{CStr, CString, c_void};
 use std::sync::Arc;
 
-pub(crate) struct Kernels(OnGpu<Module>);
+pub(crate) struct Kernels {
+    module: OnGpu<Module>,
+    /// The most threads that the device can hold at once.
+    pub resident_threads: u32,
+}
 
 impl Kernels {
     /// Has the driver compile the PTX, unless it has the result in its own cache.
     pub fn load(primary: &Arc<Primary>) -> Outcome<Self> {
         let _entered = primary.enter()?;
-        Ok(Self(OnGpu::new(primary, compile(primary.number)?)))
+        let resident_threads = discover::resident_threads(discover::find(primary.number)?)?;
+        Ok(Self { module: OnGpu::new(primary, compile(primary.number)?), resident_threads })
     }
 
     /// Queues `kernel` with at least `threads` threads.
@@ -39,7 +44,7 @@ impl Kernels {
         if threads == 0 {
             return Ok(());
         }
-        let function = self.0.get_function(kernel)?;
+        let function = self.module.get_function(kernel)?;
         // SAFETY: the driver copies `job` before it returns, and the caller answers for the rest.
         stopwatch::lap(kernel, stream, || unsafe {
             stream.launch(&function, threads.div_ceil(BLOCK), BLOCK, 0, &[(&raw mut job).cast()])
@@ -48,7 +53,7 @@ impl Kernels {
 }
 
 fn compile(number: u32) -> Result<Module, Error> {
-    Module::from_ptx(PTX, &[]).map_err(|error| {
+    Module::from_ptx(std::env::var("TUNE_PTX").map_or(PTX.to_owned(), |p| std::fs::read_to_string(p).unwrap()), &[]).map_err(|error| {
         let mut reason = format!("the driver cannot compile the kernels: {}", Code::from(error));
         if let Some(log) = compiler_log() {
             reason = format!("{reason}; {log}");

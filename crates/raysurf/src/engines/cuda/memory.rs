@@ -106,6 +106,19 @@ impl<T: Pod> Buffer<T> {
         Array(self.bytes.as_device_ptr().as_mut_ptr().cast())
     }
 
+    /// Queues a copy of the first `len` items of `from`.
+    ///
+    /// # Safety
+    ///
+    /// Both buffers live until the stream has been synchronised.
+    pub unsafe fn copy_from(&self, from: &Self, len: usize, stream: &Stream) -> Outcome {
+        assert!(len <= self.len().min(from.len()));
+        let [to, from] = [self, from].map(|buffer| buffer.array().0.addr() as u64);
+        let bytes = len * size_of::<T>();
+        // SAFETY: both buffers have that many bytes, and the caller keeps them alive.
+        Code::of(unsafe { sys::cuMemcpyDtoDAsync_v2(to, from, bytes, stream.as_inner()) }).check()
+    }
+
     /// Queues the zeroing of the first `len` items.
     ///
     /// # Safety

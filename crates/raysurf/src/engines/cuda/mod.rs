@@ -27,6 +27,7 @@ pub(crate) mod stopwatch;
 mod streaming;
 mod uncached;
 mod uploaded;
+mod wide;
 
 pub(crate) use discover::has_no_gpu;
 pub use discover::{DeviceInfo, devices};

@@ -6,6 +6,7 @@ use super::driver::Outcome;
 use super::parts::Part;
 use super::residence::Residence;
 use super::scene::Scene;
+use super::wide::Wide;
 use crate::mesh::Mesh;
 use crate::trees::{Areas, Clusters, Wear};
 use crate::{Error, TreeUpdate};
@@ -30,12 +31,19 @@ impl CudaEngine {
                 if scene.can_refit(mesh) && Clusters::of(mesh, self.tree).is_none() =>
             {
                 gpu.enter(|| {
+                    // A wide tree is collapsed anew, which takes about as long as fitting it would.
+                    let was_wide = scene.wide.take().map(|wide| *budget += wide.bytes()).is_some();
+                    let (kept, besides) = Wide::most_bytes(mesh.len());
                     let scratch = Scene::refit_bytes(mesh);
                     let mut slots = gpu.take_turn();
-                    if slots.bytes() + scratch > *budget {
+                    if slots.bytes() + if was_wide { kept + besides } else { scratch } > *budget {
                         slots.clear();
                     }
-                    Ok(scratch <= *budget && scene.refit(&gpu.kernels, mesh, wear)?)
+                    let is_fit = scratch <= *budget && scene.refit(&gpu.kernels, mesh, wear)?;
+                    if is_fit && was_wide {
+                        *budget = scene.widen(&gpu.kernels, mesh, (*budget, 0))?;
+                    }
+                    Ok(is_fit)
                 })
             }
             Residence::Host(parts) if parts.iter().all(|part| part.can_refit(mesh)) => {

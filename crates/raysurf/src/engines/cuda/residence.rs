@@ -48,18 +48,22 @@ impl Residence {
             let left = total - forest.device_bytes(mesh);
             return Ok((Self::Clustered(Scene::upload_forest(mesh, &forest)?, forest), left));
         }
+        let whole = |mut scene: Scene, mut left| {
+            // `Tree::Lbvh` by name is the paper's pipeline, traversal included.
+            if options.tree != Tree::Lbvh {
+                left = scene.widen(&gpu.kernels, mesh, (left, total - for_surface))?;
+            }
+            Ok((Self::Device(scene), left))
+        };
         if tree == Tree::Lbvh && kept <= for_surface && kept + scratch <= total {
-            return Ok((Self::Device(Scene::build(&gpu.kernels, mesh)?), total - kept));
+            return whole(Scene::build(&gpu.kernels, mesh)?, total - kept);
         }
         let parts = Part::split(mesh, (0..mesh.len() as u32).collect(), tree, for_surface, workers);
         let left = total - parts.iter().map(|part| part.device_bytes).max().unwrap_or(0);
-        let residence = match &parts[..] {
-            [whole] => {
-                Self::Device(Scene::upload(&gpu.kernels, mesh, &whole.triangles, &whole.tree)?)
-            }
-            _ => Self::Host(parts),
-        };
-        Ok((residence, left))
+        match &parts[..] {
+            [all] => whole(Scene::upload(&gpu.kernels, mesh, &all.triangles, &all.tree)?, left),
+            _ => Ok((Self::Host(parts), left)),
+        }
     }
 
     /// Of main memory.
@@ -93,6 +97,10 @@ impl Residence {
     ) -> Outcome {
         if let Self::Clustered(_, forest) = self {
             forest.validate(mesh, workers).map_err(Error::Tree)?;
+        }
+        if let Self::Device(Scene { wide: Some(wide), .. }) = self {
+            let boxes = Framed::whole(mesh).boxes(workers);
+            gpu.enter(|| wide.validate(&boxes))?.map_err(Error::Tree)?;
         }
         if let Self::Host(parts) = self {
             let mut all: Vec<_> = parts.iter().flat_map(|part| &part.triangles).copied().collect();

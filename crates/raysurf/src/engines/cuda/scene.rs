@@ -1,9 +1,11 @@
 //! Triangles and their tree on the device.
 
+use super::driver::Outcome;
 use super::forest::Forest;
 use super::kernels::Kernels;
 use super::memory::{Buffer, OwnedStream};
 use super::sort::{ALL_BITS, Sorter};
+use super::wide::Wide;
 use crate::mesh::Mesh;
 use crate::trees::{Areas, Bvh, FlatTree, KdTree, Wear};
 use bytemuck::Zeroable;
@@ -39,6 +41,7 @@ pub(super) struct Scene {
     count: u32,
     clusters: Buffer<Cluster>,
     nodes: Buffer<BvhNode>,
+    pub wide: Option<Wide>,
     kd_nodes: Buffer<KdNode>,
     boxes: Buffer<Aabb>,
     references: Buffer<u32>,
@@ -136,6 +139,20 @@ impl Scene {
         Ok(scene)
     }
 
+    /// Adds a wide tree, if it leaves `spare` bytes of `room` unused. Returns the bytes that are left.
+    pub fn widen(
+        &mut self,
+        kernels: &Kernels,
+        mesh: &Mesh,
+        (room, spare): (usize, usize),
+    ) -> Outcome<usize> {
+        let (kept, scratch) = Wide::most_bytes(self.count as usize);
+        if kept + scratch.max(spare) <= room {
+            self.wide = Wide::collapse(kernels, &self.abi(mesh))?;
+        }
+        Ok(room - self.wide.as_ref().map_or(0, Wide::bytes))
+    }
+
     /// Gives the device the facings of the scene's `triangles`, unless it has them.
     pub fn orient(&self, mesh: &Mesh, triangles: impl Iterator<Item = u32>) -> CudaResult<()> {
         if self.facings.get().is_none() {
@@ -212,6 +229,7 @@ impl Scene {
             count: count as u32,
             clusters: Buffer::new(0)?,
             nodes: Buffer::new(0)?,
+            wide: None,
             kd_nodes: Buffer::new(0)?,
             boxes: Buffer::new(0)?,
             references: Buffer::new(0)?,
@@ -268,6 +286,7 @@ impl Scene {
             cluster_count: self.clusters.len() as u32,
             clusters: self.clusters.array(),
             nodes: self.nodes.array(),
+            wide: Wide::abi(self.wide.as_ref()),
             kd_nodes: self.kd_nodes.array(),
             boxes: self.boxes.array(),
             references: self.references.array(),

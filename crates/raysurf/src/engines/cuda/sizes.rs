@@ -10,6 +10,10 @@ pub(super) const SLOTS: usize = 2;
 pub(super) const WINDOW: usize = 1 << 20;
 /// The lengths of three queues, and the lowest bad row.
 pub(super) const COUNTERS: usize = 4;
+/// Those that follow, which only the kernels read: of broad segments, those taken, and listed words.
+pub(super) const KERNEL_COUNTERS: usize = 3;
+/// The words of lists for each row. A hit on a corner takes about seven.
+const LIST_WORDS: usize = 8;
 /// One row in this many gets a spill, which so costs 16 bytes a row.
 const ROWS_FOR_A_SPILL: usize = 128;
 const MOST_SPILLS: usize = 1 << 14;
@@ -79,9 +83,14 @@ pub(super) struct Sizes {
 }
 
 impl Sizes {
+    pub fn list_words(self) -> usize {
+        LIST_WORDS * self.rows
+    }
+
     pub fn device_bytes(self) -> usize {
-        // A row has an answer, and a place in each of two queues.
-        let words = COUNTERS + 3 * self.rows + self.scanned + self.triangles;
+        // A row has an answer, a list's start, and a place in each of three queues.
+        let counters = COUNTERS + KERNEL_COUNTERS;
+        let words = counters + 5 * self.rows + self.list_words() + self.scanned + self.triangles;
         let sorter = if self.sorted > 0 { Sorter::bytes(self.sorted) } else { 0 };
         let arrays = self.end_bytes + 8 * self.numbers + size_of::<Spill>() * self.spills;
         4 * words + arrays + Scanner::bytes(self.scanned) + sorter

@@ -2,11 +2,11 @@
 
 use super::kernels::Kernels;
 use super::memory::{Buffer, OwnedStream, Pinned};
-use super::sizes::{COUNTERS, Sizes};
+use super::sizes::{COUNTERS, KERNEL_COUNTERS, Sizes};
 use super::sort::{Scanner, Sorter};
 use crate::engines::request::Rule;
 use cust::error::CudaResult;
-use raysurf_abi::{Array, Coordinates, Fill, LIST, Queue, Scene, Spill, Trace};
+use raysurf_abi::{Array, Coordinates, Fill, LIST, Lists, Queue, Scene, Spill, Trace};
 use raysurf_geom::query::Keeps;
 
 /// The most threads that work off the queue of unsure segments, which is mostly short. With their
@@ -17,6 +17,11 @@ const F64_THREADS: u32 = 1 << 16;
 pub(super) const LEFT_FOR_HOST: usize = 2;
 /// The counter that is `GatherSegments::bad_row`.
 pub(super) const BAD_ROW: usize = 3;
+
+/// The counters of `Trace::broad`, `Trace::taken` and `Lists::used`.
+const BROAD: usize = COUNTERS;
+const TAKEN: usize = COUNTERS + 1;
+const LISTED: usize = COUNTERS + 2;
 
 /// The same for every chunk of a query.
 #[derive(Clone, Copy)]
@@ -33,10 +38,21 @@ pub(super) struct Tracer<'a> {
 }
 
 impl Tracer<'_> {
-    /// The query's kernel for the f32 stage, and the one with the f64 stage too.
-    fn kernel_names(&self) -> [String; 2] {
-        let tree = ["bvh", "kd", "none"][self.scene.layout as usize];
-        [tree, "f64"].map(|kind| format!("{}_{kind}", self.rule.name))
+    fn kernel(&self, kind: &str) -> String {
+        format!("{}_{kind}", self.rule.name)
+    }
+
+    fn is_wide(&self) -> bool {
+        !self.scene.wide.nodes.0.is_null()
+    }
+
+    /// The kind of kernel that takes every segment.
+    fn first_kind(&self) -> &'static str {
+        match self.scene.cluster_count {
+            0 if self.is_wide() => "narrow",
+            0 => ["bvh", "kd", "none"][self.scene.layout as usize],
+            _ => "f64",
+        }
     }
 
     /// Whether segments with too many crossings for the stack get another launch. That has few
@@ -52,6 +68,8 @@ pub(super) struct Chunk {
     pub ends: Coordinates,
     pub skips: Array<u32>,
     pub order: Array<u32>,
+    /// As in [`Trace`].
+    pub places: Array<u32>,
     pub count: u32,
 }
 
@@ -66,6 +84,9 @@ pub(super) struct Slot {
     pub counters: Buffer<u32>,
     /// Launches read one and write the other. The host's segments always end up in the first.
     queues: [Buffer<u32>; 2],
+    broad: Buffer<u32>,
+    list_starts: Buffer<u32>,
+    list_words: Buffer<u32>,
     pub answers: Buffer<u32>,
     pub offsets: Buffer<u32>,
     pub triangles: Buffer<u32>,
@@ -82,8 +103,11 @@ impl Slot {
             is_busy: false,
             pinned: Pinned::new(sizes.pinned_bytes)?,
             ends: Buffer::new(sizes.end_bytes)?,
-            counters: Buffer::new(COUNTERS)?,
+            counters: Buffer::new(COUNTERS + KERNEL_COUNTERS)?,
             queues: [Buffer::new(sizes.rows)?, Buffer::new(sizes.rows)?],
+            broad: Buffer::new(sizes.rows)?,
+            list_starts: Buffer::new(sizes.rows)?,
+            list_words: Buffer::new(sizes.list_words())?,
             answers: Buffer::new(sizes.rows)?,
             offsets: Buffer::new(sizes.scanned)?,
             triangles: Buffer::new(sizes.triangles)?,
@@ -104,7 +128,7 @@ impl Slot {
     pub fn begin(&mut self) -> CudaResult<()> {
         self.is_busy = true;
         // SAFETY: the slot's buffers outlive its stream.
-        unsafe { self.counters.zero(COUNTERS, &self.stream) }
+        unsafe { self.counters.zero(self.counters.len(), &self.stream) }
     }
 
     pub fn wait(&mut self) -> CudaResult<()> {
@@ -141,7 +165,7 @@ impl Slot {
             }
             None => Array::NULL,
         };
-        Ok(Chunk { ends, skips: Array::NULL, order, count })
+        Ok(Chunk { ends, skips: Array::NULL, order, places: Array::NULL, count })
     }
 
     /// Queues the launches that write each segment's answer, or with a `fill` its triangles.
@@ -152,17 +176,27 @@ impl Slot {
     /// scene, the chunk and the fill's arrays live until the stream has been synchronised.
     pub unsafe fn trace(&self, tracer: Tracer, chunk: Chunk, fill: Option<Fill>) -> CudaResult<()> {
         let Tracer { kernels, scene, .. } = tracer;
-        let [in_f32, in_f64] = &tracer.kernel_names();
+        let counter = |index| self.counters.array().skip(index);
         let spills = if tracer.spills() { self.spills.len() as u32 } else { 0 };
         let first_queue = if spills > 0 { 0 } else { 1 };
         let no_fill = Fill { offsets: Array::NULL, triangles: Array::NULL, start: 0, end: 0 };
         let mut job = Trace {
             scene,
             ends: chunk.ends,
+            places: chunk.places,
             skips: chunk.skips,
             order: chunk.order,
             queued: Queue { len: Array::NULL, rows: Array::NULL },
             left: self.queue(first_queue),
+            broad: Queue { len: counter(BROAD), rows: self.broad.array() },
+            taken: counter(TAKEN),
+            lists: Lists {
+                starts: self.list_starts.array(),
+                words: self.list_words.array(),
+                used: counter(LISTED),
+                capacity: self.list_words.len() as u32,
+            },
+            tuning: std::env::var("TUNE").unwrap_or("8,12,2,4".into()).split(',').map(|v| v.parse().unwrap()).collect::<Vec<u32>>().try_into().unwrap(),
             answers: self.answers.array(),
             spills: Array::NULL,
             count: chunk.count,
@@ -177,9 +211,14 @@ impl Slot {
             // SAFETY: the queue has room for the whole chunk, and the caller answers for the rest.
             return unsafe { kernels.launch(&self.stream, tracer.rule.name, job.count, job) };
         }
-        let first_kernel = if scene.cluster_count > 0 { in_f64 } else { in_f32 };
         // SAFETY: each queue has room for the whole chunk, and the caller answers for the rest.
-        unsafe { kernels.launch(&self.stream, first_kernel, job.count, job) }?;
+        unsafe {
+            kernels.launch(&self.stream, &tracer.kernel(tracer.first_kind()), job.count, job)?;
+            if tracer.is_wide() {
+                job.count = chunk.count.min(kernels.resident_threads);
+                kernels.launch(&self.stream, &tracer.kernel("broad"), job.count, job)?;
+            }
+        }
         for counter in first_queue + 1..=LEFT_FOR_HOST {
             job.queued = job.left;
             job.left = self.queue(counter);
@@ -190,7 +229,7 @@ impl Slot {
                 job.count = job.count.min(spills);
             }
             // SAFETY: the launch before wrote the queue, and each thread that spills has a spill.
-            unsafe { kernels.launch(&self.stream, in_f64, job.count, job) }?;
+            unsafe { kernels.launch(&self.stream, &tracer.kernel("f64"), job.count, job) }?;
         }
         Ok(())
     }

@@ -14,7 +14,7 @@ use crate::engines::cpu::Runner;
 use crate::engines::cpu::runner::ranges;
 use crate::engines::source::Source;
 use crate::mesh::Mesh;
-use raysurf_abi::{Array, Coordinates, Fill, Measure, NUMBERS, UNMEASURED, UNSURE};
+use raysurf_abi::{Array, Fill, Measure, NUMBERS, UNMEASURED, UNSURE};
 use raysurf_geom::query::Reports;
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -182,9 +182,15 @@ impl Streaming<'_> {
         slot.is_busy = true;
         if let Some(wanted) = self.measured.filter(|_| numbers > 0) {
             let mut columns = (0..).map(|column| slot.numbers.array().skip(column * len));
-            let skipped = window.start * segment_bytes(chunk.ends.are_double != 0);
+            let Chunk { mut ends, mut places, .. } = chunk;
+            if places.0.is_null() {
+                ends.numbers = ends.numbers.skip(window.start * segment_bytes(ends.are_double != 0));
+            } else {
+                places = places.skip(window.start);
+            }
             let job = Measure {
-                ends: Coordinates { numbers: chunk.ends.numbers.skip(skipped), ..chunk.ends },
+                ends,
+                places,
                 corners: self.tracer.scene.corners,
                 answers,
                 offsets: Array::NULL,

@@ -1,4 +1,4 @@
-//! A whole batch that is kept on the device, each chunk with its order by Morton code.
+//! A whole batch that is kept on the device, each chunk in the order of its Morton codes.
 
 use super::driver::Outcome;
 use super::kernels::Kernels;
@@ -11,7 +11,7 @@ use crate::engines::cpu::Runner;
 use crate::engines::cpu::runner::ranges;
 use crate::engines::source::Source;
 use crate::mesh::Mesh;
-use raysurf_abi::{Array, Coordinates};
+use raysurf_abi::{Array, Coordinates, MoveSegments};
 use std::ops::Range;
 
 /// The more segments are sorted together, the closer neighbours get. These few still number their
@@ -19,16 +19,24 @@ use std::ops::Range;
 const LONGEST_CHUNK: usize = 1 << 24;
 
 pub(super) struct Uploaded {
-    chunks: Vec<(Buffer<u8>, Buffer<u32>)>,
+    chunks: Vec<Sorted>,
     pub chunk_len: usize,
     is_double: bool,
+}
+
+/// The arrays of a [`Chunk`].
+struct Sorted {
+    ends: Buffer<u8>,
+    order: Buffer<u32>,
+    places: Buffer<u32>,
 }
 
 impl Uploaded {
     /// What [`new`](Self::new) takes on the device.
     pub fn bytes(mesh: &Mesh, source: Source, chunk_len: usize) -> usize {
-        let each = segment_bytes(source.is_double(mesh)) + 4;
-        source.len().saturating_mul(each).saturating_add(Sorter::bytes(chunk_len))
+        let size = segment_bytes(source.is_double(mesh));
+        let meanwhile = Sorter::bytes(chunk_len) + chunk_len * size;
+        source.len().saturating_mul(size + 8).saturating_add(meanwhile)
     }
 
     /// The longest chunk that every query can take, with `budget` bytes for its slots.
@@ -48,19 +56,26 @@ impl Uploaded {
         let size = segment_bytes(source.is_double(mesh));
         let mut batch = Self { chunks: Vec::new(), chunk_len, is_double: source.is_double(mesh) };
         let sorter = Sorter::new(chunk_len)?;
+        let unsorted = Buffer::new(chunk_len * size)?;
         let mut pinned = Pinned::new(chunk_len * size)?;
         let stream = OwnedStream::new()?;
         for rows in ranges(0..source.len(), chunk_len) {
             let bytes = rows.len() * size;
             source.stage(mesh, rows.start, &mut pinned.bytes()[..bytes], runner)?;
-            batch.chunks.push((Buffer::new(bytes)?, Buffer::new(rows.len())?));
-            let (buffer, _) = &batch.chunks[batch.chunks.len() - 1];
-            let Chunk { ends, order, count, .. } = batch.chunk(rows);
+            batch.chunks.push(Sorted {
+                ends: Buffer::new(bytes)?,
+                order: Buffer::new(rows.len())?,
+                places: Buffer::new(rows.len())?,
+            });
+            let Chunk { ends, order, places, count, .. } = batch.chunk(rows);
+            let from = Coordinates { numbers: unsorted.array(), ..ends };
             // SAFETY: all memory is dropped after the stream, and the wait below comes before the
             // next chunk is written to `pinned`.
             unsafe {
-                pinned.send(buffer, bytes, &stream)?;
-                sorter.sort_segments(kernels, &stream, ends, count, Some(order))?;
+                pinned.send(&unsorted, bytes, &stream)?;
+                sorter.sort_segments(kernels, &stream, from, count, Some(order))?;
+                let job = MoveSegments { from, to: ends.numbers, order, places, count };
+                kernels.launch(&stream, "move_segments", count, job)?;
             }
             stream.synchronize()?;
         }
@@ -69,8 +84,9 @@ impl Uploaded {
 
     /// `rows` are those of one whole chunk.
     pub fn chunk(&self, rows: Range<usize>) -> Chunk {
-        let (ends, order) = &self.chunks[rows.start / self.chunk_len];
+        let Sorted { ends, order, places } = &self.chunks[rows.start / self.chunk_len];
         let ends = Coordinates { numbers: ends.array(), are_double: self.is_double.into() };
-        Chunk { ends, skips: Array::NULL, order: order.array(), count: rows.len() as u32 }
+        let (order, places) = (order.array(), places.array());
+        Chunk { ends, skips: Array::NULL, order, places, count: rows.len() as u32 }
     }
 }

@@ -218,6 +218,7 @@ impl Run<'_> {
             self.slot.begin()?;
             let job = Measure {
                 ends: chunk.ends,
+                places: chunk.places,
                 corners: scene.corners,
                 answers,
                 offsets,

@@ -1,0 +1,147 @@
+//! A scene's wide tree, which the device collapses from its binary one.
+
+use super::driver::Outcome;
+use super::kernels::Kernels;
+use super::memory::{Buffer, OwnedStream};
+use bytemuck::Zeroable;
+use raysurf_abi::wide::{Entries, MOST_LEVELS, MOST_NODES, WIDTH, WideLinks, WideNode, WideTree};
+use raysurf_abi::{self as abi, Array, CollapseLevel};
+use raysurf_geom::{Aabb, Link, TreeFault};
+
+const TRIANGLES_FOR_AN_ENTRY: u32 = 8;
+const NODE_BYTES: usize = size_of::<WideNode>() + size_of::<WideLinks>();
+
+pub(super) struct Wide {
+    /// The tree's, and then the entries'.
+    nodes: Buffer<WideNode>,
+    links: Buffer<WideLinks>,
+    entries: Entries,
+}
+
+impl Wide {
+    /// The most bytes that a tree over `triangles` keeps, and those that building it takes besides.
+    pub fn most_bytes(triangles: usize) -> (usize, usize) {
+        let (nodes, entries) = (most_nodes(triangles), 3 * entry_count(triangles as u32) + 1);
+        ((nodes + entries as usize) * NODE_BYTES, nodes * (NODE_BYTES + 4) + 4)
+    }
+
+    /// `None` for a scene without a BVH, or one that is too deep or too large for the traversal.
+    pub fn collapse(kernels: &Kernels, scene: &abi::Scene) -> Outcome<Option<Self>> {
+        let too_large = Self::most_bytes(scene.count as usize).0 > MOST_NODES * NODE_BYTES;
+        if scene.layout != abi::BVH || scene.root.is_leaf() || too_large {
+            return Ok(None);
+        }
+        let capacity = most_nodes(scene.count as usize);
+        let (nodes, links) = (Buffer::new(capacity)?, Buffer::new(capacity)?);
+        let (sources, made) = (Buffer::new(capacity)?, Buffer::from_slice(&[0])?);
+        let wide;
+        let stream = &OwnedStream::new()?;
+        let mut level = CollapseLevel {
+            binary: scene.nodes,
+            root: scene.root,
+            sources: sources.array(),
+            nodes: nodes.array(),
+            links: links.array(),
+            made: made.array(),
+            start: 0,
+            end: 1,
+        };
+        for _ in 0..MOST_LEVELS {
+            if level.start < level.end {
+                // SAFETY: the arrays have room for any tree, and are dropped after the stream.
+                let made = unsafe {
+                    kernels.launch(stream, "collapse_level", level.end - level.start, level)?;
+                    stream.read(level.made, 1)?[0]
+                };
+                (level.start, level.end) = (level.end, 1 + made);
+            }
+        }
+        let count = level.end;
+        if level.start < count || count as usize > capacity {
+            return Ok(None);
+        }
+        // SAFETY: the root is a node of the binary tree.
+        let root = unsafe { stream.read(scene.nodes.skip(scene.root.index() as usize), 1) }?[0];
+        let entries = Entries::over(root.as_child(0).bounds(), entry_count(scene.count), count);
+        let len = (count + entries.count()) as usize;
+        wide = Self { nodes: Buffer::new(len)?, links: Buffer::new(len)?, entries };
+        // SAFETY: both sides have the tree's nodes, the entries follow them, and all is dropped after
+        // the stream.
+        unsafe {
+            wide.nodes.copy_from(&nodes, count as usize, stream)?;
+            wide.links.copy_from(&links, count as usize, stream)?;
+            kernels.launch(stream, "make_entries", entries.count(), Self::abi(Some(&wide)))?;
+        }
+        stream.synchronize()?;
+        Ok(Some(wide))
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.nodes.len() * NODE_BYTES
+    }
+
+    pub fn abi(wide: Option<&Self>) -> WideTree {
+        WideTree {
+            nodes: wide.map_or(Array::NULL, |wide| wide.nodes.array()),
+            links: wide.map_or(Array::NULL, |wide| wide.links.array()),
+            entries: wide.map_or(Entries::zeroed(), |wide| wide.entries),
+        }
+    }
+
+    /// Checks that the tree has each triangle once, within all boxes above it. `boxes` are theirs.
+    pub fn validate(&self, boxes: &[Aabb]) -> Outcome<Result<(), TreeFault>> {
+        let (nodes, links) = (self.nodes.to_vec()?, self.links.to_vec()?);
+        let mut check = Check { nodes: &nodes, links: &links, boxes, seen: vec![false; boxes.len()] };
+        let is_complete = |check: &Check| !check.seen.contains(&false);
+        Ok(check.bounds(Link::node(0), MOST_LEVELS).and_then(|_| {
+            if is_complete(&check) { Ok(()) } else { Err(TreeFault::WrongLeaves) }
+        }))
+    }
+}
+
+/// The worst tree has two triangles in each lowest node, under nodes that are full.
+fn most_nodes(triangles: usize) -> usize {
+    triangles * WIDTH / (2 * (WIDTH - 1)) + 1
+}
+
+fn entry_count(triangles: u32) -> u32 {
+    let tuned = std::env::var("TUNE_E").map_or(TRIANGLES_FOR_AN_ENTRY, |v| v.parse().unwrap());
+    triangles.div_ceil(tuned)
+}
+
+struct Check<'a> {
+    nodes: &'a [WideNode],
+    links: &'a [WideLinks],
+    boxes: &'a [Aabb],
+    seen: Vec<bool>,
+}
+
+impl Check<'_> {
+    /// The box around a subtree's triangles.
+    fn bounds(&mut self, link: Link, levels_left: usize) -> Result<Aabb, TreeFault> {
+        let index = link.index() as usize;
+        if link.is_leaf() {
+            let seen = self.seen.get_mut(index).ok_or(TreeFault::BrokenLink)?;
+            let is_repeated = std::mem::replace(seen, true);
+            return if is_repeated { Err(TreeFault::WrongLeaves) } else { Ok(self.boxes[index]) };
+        }
+        let node = self.nodes.get(index).ok_or(TreeFault::BrokenLink)?;
+        let levels_left = levels_left.checked_sub(1).ok_or(TreeFault::TooDeep)?;
+        let (mut all, mut next) = (Aabb::EMPTY, node.children >> WIDTH);
+        for (slot, link) in (0..).zip(self.links[index]) {
+            let is_inner = node.children >> slot & 1 != 0;
+            if is_inner == link.is_leaf() || (is_inner && link != Link::node(next)) {
+                return Err(TreeFault::BrokenLink);
+            }
+            next += u32::from(is_inner);
+            if link != Link::NONE {
+                let found = self.bounds(link, levels_left)?;
+                if !node.bounds(slot).encloses(found) {
+                    return Err(TreeFault::LeakyBox);
+                }
+                all = all.union(found);
+            }
+        }
+        Ok(all)
+    }
+}

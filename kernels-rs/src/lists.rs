@@ -1,0 +1,138 @@
+//! Keeps triangles in global memory, so that a later kernel need not traverse again to find them.
+
+use crate::gpu;
+use crate::thread::enqueue;
+use raysurf_abi::{Array, Fill, Lists, NO_LIST, Trace, UNMEASURED};
+use raysurf_geom::query::{Crossing, Query, Reports};
+use raysurf_geom::walk::{StackFull, Walk};
+
+/// Whether this launch writes the triangles of hits that an earlier one has counted.
+#[inline(always)]
+pub fn is_fill<Q: Query>(job: &Trace) -> bool {
+    Q::REPORTS == Reports::EveryHit && !job.fill.offsets.0.is_null()
+}
+
+/// Queues a segment for f64, with the crossings that matter. Without any, it is traversed again.
+#[inline(always)]
+pub unsafe fn leave<Q: Query>(job: &Trace, segment: u32, crossings: &[Crossing]) {
+    // In a fill the lists are in use, and a segment that is traversed has none.
+    if !is_fill::<Q>(job) {
+        // A hit is named by its lowest triangle. If that comes first, the others need no test.
+        let in_order = Q::REPORTS != Reports::Nothing;
+        let position = |index| if in_order { rank(crossings, index) } else { index };
+        write(job.lists, (segment, NO_LIST), crossings, position);
+    }
+    enqueue(job.left, segment);
+}
+
+/// Keeps a segment's hits for the fill, or in a fill writes those that fall within it. `list` is the
+/// one that they were found in, or [`NO_LIST`].
+#[inline(always)]
+pub unsafe fn report<Q: Query>(job: &Trace, segment: u32, list: u32, hits: &[Crossing]) {
+    if Q::REPORTS != Reports::EveryHit || hits.is_empty() {
+        return;
+    }
+    if is_fill::<Q>(job) {
+        let triangle = |hit: u32| hits.get_unchecked(hit as usize).triangle;
+        write_hits(job.fill, job.fill.offsets.get(segment), hits.len() as u32, triangle);
+    } else {
+        write(job.lists, (segment, list), hits, |index| index);
+    }
+}
+
+/// Does a segment's part of a fill, unless that takes a traversal. Returns whether it is done.
+#[inline(always)]
+pub unsafe fn fill(job: &Trace, segment: u32) -> bool {
+    let Trace { fill, lists, .. } = *job;
+    let (counted, offset) = (job.answers.get(segment), fill.offsets.get(segment));
+    if counted >= UNMEASURED || offset.max(fill.start) >= (offset + counted).min(fill.end) {
+        return true;
+    }
+    let list = lists.starts.get(segment);
+    if list != NO_LIST {
+        write_hits(fill, offset, counted, |hit| lists.words.get(list + 1 + hit));
+    }
+    list != NO_LIST
+}
+
+#[inline(always)]
+unsafe fn write_hits(fill: Fill, offset: u32, count: u32, triangle: impl Fn(u32) -> u32) {
+    let mut position = offset.max(fill.start);
+    while position < (offset + count).min(fill.end) {
+        fill.triangles.set(position - fill.start, triangle(position - offset));
+        // An opaque counter keeps a loop that is nearly always short from being unrolled.
+        position = gpu::opaque(position + 1);
+    }
+}
+
+/// Gives a segment a list, over the longer one at `start` or else where there is room.
+#[inline(always)]
+unsafe fn write(
+    lists: Lists,
+    (segment, mut start): (u32, u32),
+    crossings: &[Crossing],
+    position: impl Fn(u32) -> u32,
+) {
+    let len = crossings.len() as u32;
+    if start == NO_LIST && len > 0 {
+        let free = gpu::add(lists.used.0, 1 + len);
+        start = if free + len < lists.capacity { free } else { NO_LIST };
+    }
+    lists.starts.set(segment, start);
+    if start != NO_LIST {
+        lists.words.set(start, len);
+        let mut index = 0;
+        while index < len {
+            let triangle = crossings.get_unchecked(index as usize).triangle;
+            lists.words.set(start + 1 + position(index), triangle);
+            index = gpu::opaque(index + 1);
+        }
+    }
+}
+
+/// The position of a crossing in a stable sort by triangle.
+#[inline(always)]
+unsafe fn rank(crossings: &[Crossing], index: u32) -> u32 {
+    let triangle = |index: u32| crossings.get_unchecked(index as usize).triangle;
+    let (mut rank, mut other) = (0, 0);
+    while other < crossings.len() as u32 {
+        rank += u32::from(triangle(other) < triangle(index) + u32::from(other < index));
+        other = gpu::opaque(other + 1);
+    }
+    rank
+}
+
+/// The list that an earlier kernel has left for a segment, or [`NO_LIST`].
+#[inline(always)]
+pub unsafe fn left_for(job: &Trace, segment: u32) -> u32 {
+    if job.queued.len.0.is_null() { NO_LIST } else { job.lists.starts.get(segment) }
+}
+
+/// The triangles of a list, or those of `walk` if there is none.
+pub struct Listed<W> {
+    walk: W,
+    words: Array<u32>,
+    /// The word before the next triangle, or [`NO_LIST`].
+    latest: u32,
+    last: u32,
+}
+
+impl<W> Listed<W> {
+    #[inline(always)]
+    pub unsafe fn new(Lists { words, .. }: Lists, list: u32, walk: W) -> Self {
+        let last = if list == NO_LIST { 0 } else { list + words.get(list) };
+        Self { walk, words, latest: list, last }
+    }
+}
+
+impl<W: Walk> Walk for Listed<W> {
+    #[inline(always)]
+    fn next_triangle(&mut self, reach: f32) -> Result<Option<u32>, StackFull> {
+        if self.latest == NO_LIST {
+            return self.walk.next_triangle(reach);
+        }
+        self.latest += 1;
+        // SAFETY: this runs in a kernel, and the words up to `last` are the list's.
+        Ok((self.latest <= self.last).then(|| unsafe { self.words.get(self.latest) }))
+    }
+}

@@ -1,0 +1,138 @@
+//! What a traversal has found so far. If f32 cannot tell the answer from that, f64 gets the
+//! triangles, and does not have to search for them again.
+
+use crate::real::Real;
+use crate::stages::{Doubt, F32Stage, Stages};
+use crate::trace::Crossings;
+use crate::{gpu, lists};
+use core::cell::Cell;
+use core::marker::PhantomData;
+use raysurf_abi::{NO_LIST, Trace};
+use raysurf_geom::Projection;
+use raysurf_geom::query::{Crossing, Keeps, Query, STOP};
+
+/// Two are left for the best crossing.
+const MOST_LISTED: u32 = (size_of::<Crossings>() / size_of::<Crossing>()) as u32 - 2;
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[repr(u32)]
+enum Certainty {
+    Sure,
+    /// f64 has to judge the crossings.
+    Unsure,
+    /// f64 has to search for them too.
+    Incomplete,
+}
+
+pub struct Findings<Q> {
+    /// Every crossing, or for a query that keeps the best, those that may beat it.
+    listed: *mut Crossing,
+    len: u32,
+    best: Option<Crossing>,
+    reach: f32,
+    certainty: Certainty,
+    query: PhantomData<Q>,
+}
+
+impl<Q: Query> Findings<Q> {
+    #[inline(always)]
+    pub fn new(room: *mut Crossings) -> Self {
+        let certainty = Certainty::Sure;
+        Self { listed: room.cast(), len: 0, best: None, reach: 1.0, certainty, query: PhantomData }
+    }
+
+    /// Takes a triangle that the probe's line may meet. Returns how far to search on, or [`STOP`].
+    #[inline(always)]
+    pub unsafe fn take(
+        &mut self,
+        job: &Trace,
+        segment: u32,
+        triangle: u32,
+        projection: &Projection<Real>,
+    ) -> f32 {
+        let Some(crossing) = Crossing::from_span(triangle, projection.span()) else {
+            return self.reach;
+        };
+        if !job.skips.0.is_null() && job.skips.get(gpu::opaque(segment)) == triangle {
+            return self.reach;
+        }
+        let mut is_sure = crossing.support.is_some();
+        if Q::KEEPS == Keeps::Best && is_sure {
+            let (is_unsure, rival) = (Cell::new(false), self.best);
+            self.reach = Q::offer(&mut self.best, crossing, || Doubt(&is_unsure));
+            let Some(rival) = rival.filter(|_| is_unsure.get()) else { return self.reach };
+            if self.len < MOST_LISTED {
+                self.push(rival);
+            }
+            is_sure = false;
+        } else if Q::KEEPS == Keeps::Every && !Q::LOCATES {
+            is_sure &= self.is_apart(&crossing);
+        }
+        // A segment in the plane of a floor would list all of it, where f64 passes it over. And a
+        // stand-in goes to the host in any case.
+        let is_futile = !is_sure && (is_edge_on(projection) | (job.slack > 0.0));
+        if is_futile | (self.len >= MOST_LISTED) {
+            self.certainty = Certainty::Incomplete;
+            return if Q::DECISIVE.is_some() { self.reach } else { STOP };
+        }
+        if !is_sure & (self.certainty == Certainty::Sure) {
+            self.certainty = Certainty::Unsure;
+        }
+        self.push(crossing);
+        self.reach
+    }
+
+    #[inline(always)]
+    unsafe fn push(&mut self, crossing: Crossing) {
+        self.listed.add(self.len as usize).write(crossing);
+        self.len += 1;
+    }
+
+    /// Whether `crossing` is certainly at another point than each that is listed.
+    #[inline(always)]
+    unsafe fn is_apart(&self, crossing: &Crossing) -> bool {
+        let (mut is_apart, mut index) = (true, 0);
+        while index < self.len {
+            let other = &*self.listed.add(index as usize);
+            is_apart &= (other.far < crossing.near) | (crossing.far < other.near);
+            // An opaque counter keeps a loop that is nearly always short from being unrolled.
+            index = gpu::opaque(index + 1);
+        }
+        is_apart
+    }
+
+    /// Writes the answer, or queues the segment for f64.
+    #[inline(always)]
+    pub unsafe fn finish(&mut self, job: &Trace, segment: u32) {
+        let is_unsure = Cell::new(false);
+        let referee = || F32Stage::referee(job, segment, Doubt(&is_unsure));
+        let is_sure = self.certainty == Certainty::Sure;
+        if Q::KEEPS == Keeps::Best {
+            let answer = Q::answer(self.best.as_mut_slice(), referee);
+            if is_sure | (Q::DECISIVE == Some(answer)) {
+                return job.answers.set(segment, answer);
+            }
+            if let Some(best) = self.best {
+                self.push(best);
+            }
+        } else if is_sure {
+            // Each is a hit of its own, so the referee is not asked to judge.
+            let hits = core::slice::from_raw_parts_mut(self.listed, self.len as usize);
+            let answer = match Q::OF_DISTINCT {
+                Some(of_distinct) => of_distinct(self.len),
+                None if self.len <= 1 && !Q::LOCATES => self.len,
+                None => Q::answer(hits, referee),
+            };
+            lists::report::<Q>(job, segment, NO_LIST, hits);
+            return job.answers.set(segment, answer);
+        }
+        let len = if self.certainty == Certainty::Incomplete { 0 } else { self.len };
+        lists::leave::<Q>(job, segment, core::slice::from_raw_parts(self.listed, len as usize));
+    }
+}
+
+/// Whether the triangle cannot be told from a line through the probe.
+#[inline(always)]
+fn is_edge_on(&Projection { weights: [u, v, w], weight_error, .. }: &Projection<Real>) -> bool {
+    u.0.abs().max(v.0.abs()).max(w.0.abs()) <= weight_error.0
+}

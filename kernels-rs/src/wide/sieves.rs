@@ -1,0 +1,161 @@
+//! The two ways to test a segment against the eight boxes of a node.
+
+use crate::gpu;
+use crate::real::Real;
+use glam::Vec3;
+use raysurf_abi::wide::{Lattice, WIDTH, WideNode, WideTree};
+use raysurf_geom::{Aabb, Lanes, Link, Probe, Slabs};
+
+pub trait Sieve {
+    fn new(probe: &Probe<Real>) -> Self;
+    /// Leaves out what lies beyond `reach`.
+    fn shorten(&mut self, reach: f32);
+    /// A bit for each slot whose box the segment may meet. Empty slots can be among them.
+    unsafe fn passes(&self, node: &WideNode) -> u32;
+    /// What [`child`](Self::child) needs to know of the node at `index`.
+    fn key(index: u32, node: &WideNode) -> u32;
+    /// The node in a slot.
+    unsafe fn child(tree: &WideTree, key: u32, slot: u32) -> u32;
+}
+
+/// Compares the segment's own box, four slots to an instruction. That takes a third of the work of
+/// slabs, and tells as much about a segment that is short or runs along an axis.
+pub struct BoxSieve {
+    probe: Probe<Real>,
+    pub bounds: Aabb,
+}
+
+impl Sieve for BoxSieve {
+    #[inline(always)]
+    fn new(probe: &Probe<Real>) -> Self {
+        let [low, high] = probe.bounds();
+        let corner = |[x, y, z]: [Real; 3]| Vec3::new(x.0, y.0, z.0);
+        Self { probe: *probe, bounds: Aabb { min: corner(low), max: corner(high) } }
+    }
+
+    #[inline(always)]
+    fn shorten(&mut self, reach: f32) {
+        // The padding has room for this further rounding.
+        let ([x, y, z], reach) = (self.probe.direction, Real(reach));
+        let direction = [x * reach, y * reach, z * reach];
+        self.bounds = Self::new(&Probe { direction, ..self.probe }).bounds;
+    }
+
+    #[inline(always)]
+    unsafe fn passes(&self, node: &WideNode) -> u32 {
+        touching(node, self.bounds)
+    }
+
+    #[inline(always)]
+    fn key(index: u32, _: &WideNode) -> u32 {
+        index
+    }
+
+    #[inline(always)]
+    unsafe fn child(tree: &WideTree, key: u32, slot: u32) -> u32 {
+        bytemuck::cast(link(tree, key, slot))
+    }
+}
+
+/// A bit for each slot whose box may touch `bounds`. No empty slot is among them.
+#[inline(always)]
+pub unsafe fn touching(node: &WideNode, bounds: Aabb) -> u32 {
+        // A face has its top bit set, and keeps it after a subtraction only if it is no less.
+        let (mut reaches_start, mut is_past_end) = ([u32::MAX; 2], [0; 2]);
+        for axis in 0..3 {
+            let Lattice(lattice) = node.lattices[axis];
+            let rate = gpu::rough_reciprocal(gpu::span(lattice)) * 128.0;
+            let offset = gpu::mul_add(f32::from_bits(lattice), -rate, -128.0);
+            let steps = |coordinate: f32| gpu::mul_add(coordinate, rate, offset);
+            let in_each_byte = |steps: u32| steps.min(127) * 0x0101_0101;
+            let start = in_each_byte(gpu::ceiling(steps(bounds.min[axis])));
+            // Rounding up gives the first face past the end, since faces are padded and cannot tie.
+            let past_end = in_each_byte(gpu::ceiling(steps(bounds.max[axis])));
+            for half in 0..2 {
+                is_past_end[half] |= node.faces[axis][half] - past_end;
+                reaches_start[half] &= node.faces[axis][2 + half] - start;
+            }
+        }
+        let tops = |half: usize| reaches_start[half] & !is_past_end[half] & 0x8080_8080;
+        // The product moves each of the eight bits to its place in the highest byte.
+        (tops(0) >> 4 | tops(1)).wrapping_mul(0x0020_4081) >> 24
+}
+
+/// The slab test, for any segment. It cannot start at an entry.
+pub struct SlabSieve {
+    slabs: Slabs<Real>,
+    reach: f32,
+}
+
+impl Sieve for SlabSieve {
+    #[inline(always)]
+    fn new(probe: &Probe<Real>) -> Self {
+        Self { slabs: Slabs::new(probe), reach: 1.0 }
+    }
+
+    #[inline(always)]
+    fn shorten(&mut self, reach: f32) {
+        self.reach = reach;
+    }
+
+    #[inline(always)]
+    unsafe fn passes(&self, node: &WideNode) -> u32 {
+        // The same slabs in the node's lattices, where each face is a number from 1 to 2.
+        let mut slabs = self.slabs;
+        let (mut fronts, mut backs) = ([[0; 3]; 2], [[0; 3]; 2]);
+        for axis in 0..3 {
+            let (Lattice(lattice), inverse) = (node.lattices[axis], self.slabs.inverse[axis]);
+            let origin = Real(f32::from_bits(lattice));
+            slabs.inverse[axis] = Real(gpu::span(lattice)) * inverse;
+            slabs.enter[axis] = origin.mul_add(inverse, self.slabs.enter[axis]);
+            slabs.exit[axis] = origin.mul_add(inverse, self.slabs.exit[axis]);
+            for half in 0..2 {
+                let (low, high) = (node.faces[axis][half], node.faces[axis][2 + half]);
+                (fronts[half][axis], backs[half][axis]) =
+                    if inverse.0 < 0.0 { (high, low) } else { (low, high) };
+            }
+        }
+        let mut misses = 0;
+        for half in [1, 0] {
+            let words = [fronts[half], backs[half]];
+            self.add_miss::<3>(&slabs, words, &mut misses);
+            self.add_miss::<2>(&slabs, words, &mut misses);
+            self.add_miss::<1>(&slabs, words, &mut misses);
+            self.add_miss::<0>(&slabs, words, &mut misses);
+        }
+        misses ^ 0xff
+    }
+
+    #[inline(always)]
+    fn key(_: u32, node: &WideNode) -> u32 {
+        node.children
+    }
+
+    /// Counting spares a load.
+    #[inline(always)]
+    unsafe fn child(_: &WideTree, key: u32, slot: u32) -> u32 {
+        (key >> WIDTH) + (key & ((1 << slot) - 1)).count_ones()
+    }
+}
+
+impl SlabSieve {
+    /// Shifts a bit into `misses` for the box that one byte of each word gives.
+    #[inline(always)]
+    unsafe fn add_miss<const BYTE: u32>(
+        &self,
+        slabs: &Slabs<Real>,
+        [fronts, backs]: [[u32; 3]; 2],
+        misses: &mut u32,
+    ) {
+        let face = |word| Real(gpu::byte_as_mantissa::<BYTE>(word));
+        let faces = |[x, y, z]: [u32; 3]| [face(x), face(y), face(z)];
+        let (start, end) = slabs.overlap(faces(fronts), faces(backs), Real(self.reach));
+        *misses = gpu::shift_in_sign(*misses, (end - start).0);
+    }
+}
+
+#[inline(always)]
+pub unsafe fn link(tree: &WideTree, node: u32, slot: u32) -> Link {
+    let index = node * WIDTH as u32 + slot;
+    bytemuck::cast(gpu::load_word(tree.links.0.cast::<u32>().add(index as usize)))
+}
