@@ -16,11 +16,11 @@ fn their_sections_run_on_the_simulator() {
         let line = report.lines().find(|line| line.contains(row)).expect(row);
         line.split('|').nth(column).unwrap().trim()
     };
-    assert!(cell("paper, sorted", 3).parse::<u32>().unwrap() > 100, "{report}");
+    assert!(cell("paper, sorted", 2).parse::<f64>().unwrap() > 100.0 / 32.0, "{report}");
     for kind in ["pits", "wide ground", "in a floor", "on a wall", "at vertices", "draped"] {
         assert!(cell(kind, 6).trim_end_matches('%').parse::<f64>().unwrap() < 1.0, "{report}");
     }
-    assert!(cell(" none |", 7).parse::<u32>().unwrap() > 2000, "{report}");
+    assert!(cell(" none |", 7).parse::<f64>().unwrap() > 2000.0 / 32.0, "{report}");
     assert!(cell("first, triangle and t  ", 3).ends_with(')'), "{report}");
     assert_eq!([cell("+ radix tree", 2), cell("(v2.2)", 2)], ["–"; 2]);
 }

@@ -120,6 +120,13 @@ on_device! {
         pure_ptx!("bfi.b32 {}, {}, {}, {}, 8;", lattice, Lattice::LEAST_SPAN, Lattice::CODE_SHIFT)
     }
 
+    /// `a · b + c`, clamped to the range from 0 to 1.
+    pub unsafe fn saturating_mul_add(a: f32, b: f32, c: f32) -> f32 {
+        let sum;
+        core::arch::asm!("fma.rn.sat.f32 {}, {}, {}, {};", out(reg32) sum, in(reg32) a, in(reg32) b, in(reg32) c, options(pure, nomem));
+        sum
+    }
+
     /// `bits` moved up by one, with the sign bit of `value` below them.
     pub unsafe fn shift_in_sign(bits: u32, value: f32) -> u32 {
         let shifted;

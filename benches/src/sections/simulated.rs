@@ -72,7 +72,7 @@ fn measure_workload(
         let rest = [format!("{:.4}%", 100.0 * on_host), instructions, sectors];
         Ok([label, mode].map(str::to_owned).into_iter().chain(own).chain(rest).collect())
     };
-    MODES.iter().filter(|m| std::env::var("TUNE_M").map_or(true, |v| v.contains(**m))).map(row).collect()
+    MODES.iter().map(row).collect()
 }
 
 fn measure_builds(simulator: Simulator, label: &str, workload: &Workload) -> Result<Vec<String>> {
@@ -124,10 +124,10 @@ pub fn measure(
 /// The [`COUNTS`] since they were last taken, for each of `items`.
 fn counts(simulator: Simulator, items: usize) -> [String; 4] {
     let kernels = simulator.take_counters();
-    if std::env::var("TUNE_V").is_ok() { for (name, k) in &kernels { eprint!("{name} {:.1} ({:.0}) s{:.1}; ", k.warp_instructions as f64 / items as f64, k.active_lanes as f64 / items as f64, k.global_transactions as f64 / items as f64); } eprintln!(); }
     let total = |counter: fn(&Counters) -> u64| kernels.values().map(counter).sum::<u64>() as f64;
     let each = |counter| format!("{:.1}", total(counter) / items as f64);
-    let active = total(|kernel| kernel.active_lanes) / total(|kernel| 32 * kernel.warp_instructions);
+    let active =
+        total(|kernel| kernel.active_lanes) / total(|kernel| 32 * kernel.warp_instructions);
     [
         each(|kernel| kernel.warp_instructions),
         format!("{:.0}%", 100.0 * active),

@@ -276,7 +276,6 @@ pub struct Trace {
     /// One word, zero at the start: how many of those have been taken.
     pub taken: Array<u32>,
     pub lists: Lists,
-    pub tuning: [u32; 4],
     /// For each segment: the answer of the query's rule, or [`UNSURE`].
     pub answers: Array<u32>,
     /// One for each thread of an `f64` kernel, or null to keep crossings on the stack.

@@ -53,7 +53,11 @@ unsafe fn choose(binary: Array<BvhNode>, source: u32) -> Children {
                 let opened = children.remove(index);
                 is_half_open = is_small(&opened);
                 for child in bvh_node(binary, opened.link.index()).children {
-                    children.push(if is_half_open { Child { leaves: PART, ..child } } else { child });
+                    children.push(if is_half_open {
+                        Child { leaves: PART, ..child }
+                    } else {
+                        child
+                    });
                 }
             }
             None if is_half_open => is_half_open = false,

@@ -24,11 +24,17 @@ enum Certainty {
     Incomplete,
 }
 
+/// Most steps find nothing, so this is not worth registers.
+pub struct Room {
+    listed: Crossings,
+    best: Option<Crossing>,
+}
+
 pub struct Findings<Q> {
     /// Every crossing, or for a query that keeps the best, those that may beat it.
     listed: *mut Crossing,
     len: u32,
-    best: Option<Crossing>,
+    best: *mut Option<Crossing>,
     reach: f32,
     certainty: Certainty,
     query: PhantomData<Q>,
@@ -36,9 +42,12 @@ pub struct Findings<Q> {
 
 impl<Q: Query> Findings<Q> {
     #[inline(always)]
-    pub fn new(room: *mut Crossings) -> Self {
-        let certainty = Certainty::Sure;
-        Self { listed: room.cast(), len: 0, best: None, reach: 1.0, certainty, query: PhantomData }
+    pub unsafe fn new(room: *mut Room) -> Self {
+        let (listed, best) = ((&raw mut (*room).listed).cast(), &raw mut (*room).best);
+        if Q::KEEPS == Keeps::Best {
+            best.write(None);
+        }
+        Self { listed, len: 0, best, reach: 1.0, certainty: Certainty::Sure, query: PhantomData }
     }
 
     /// Takes a triangle that the probe's line may meet. Returns how far to search on, or [`STOP`].
@@ -58,8 +67,8 @@ impl<Q: Query> Findings<Q> {
         }
         let mut is_sure = crossing.support.is_some();
         if Q::KEEPS == Keeps::Best && is_sure {
-            let (is_unsure, rival) = (Cell::new(false), self.best);
-            self.reach = Q::offer(&mut self.best, crossing, || Doubt(&is_unsure));
+            let (is_unsure, rival) = (Cell::new(false), *self.best);
+            self.reach = Q::offer(&mut *self.best, crossing, || Doubt(&is_unsure));
             let Some(rival) = rival.filter(|_| is_unsure.get()) else { return self.reach };
             if self.len < MOST_LISTED {
                 self.push(rival);
@@ -108,11 +117,11 @@ impl<Q: Query> Findings<Q> {
         let referee = || F32Stage::referee(job, segment, Doubt(&is_unsure));
         let is_sure = self.certainty == Certainty::Sure;
         if Q::KEEPS == Keeps::Best {
-            let answer = Q::answer(self.best.as_mut_slice(), referee);
+            let answer = Q::answer((*self.best).as_mut_slice(), referee);
             if is_sure | (Q::DECISIVE == Some(answer)) {
                 return job.answers.set(segment, answer);
             }
-            if let Some(best) = self.best {
+            if let Some(best) = *self.best {
                 self.push(best);
             }
         } else if is_sure {

@@ -60,42 +60,43 @@ impl Sieve for BoxSieve {
 /// A bit for each slot whose box may touch `bounds`. No empty slot is among them.
 #[inline(always)]
 pub unsafe fn touching(node: &WideNode, bounds: Aabb) -> u32 {
-        // A face has its top bit set, and keeps it after a subtraction only if it is no less.
-        let (mut reaches_start, mut is_past_end) = ([u32::MAX; 2], [0; 2]);
-        for axis in 0..3 {
-            let Lattice(lattice) = node.lattices[axis];
-            let rate = gpu::rough_reciprocal(gpu::span(lattice)) * 128.0;
-            let offset = gpu::mul_add(f32::from_bits(lattice), -rate, -128.0);
-            let steps = |coordinate: f32| gpu::mul_add(coordinate, rate, offset);
-            let in_each_byte = |steps: u32| steps.min(127) * 0x0101_0101;
-            let start = in_each_byte(gpu::ceiling(steps(bounds.min[axis])));
-            // Rounding up gives the first face past the end, since faces are padded and cannot tie.
-            let past_end = in_each_byte(gpu::ceiling(steps(bounds.max[axis])));
-            for half in 0..2 {
-                is_past_end[half] |= node.faces[axis][half] - past_end;
-                reaches_start[half] &= node.faces[axis][2 + half] - start;
-            }
+    // A face has its top bit set, and keeps it after a subtraction only if it is no less.
+    let (mut reaches_start, mut is_past_end) = ([u32::MAX; 2], [0; 2]);
+    for axis in 0..3 {
+        let Lattice(lattice) = node.lattices[axis];
+        let rate = gpu::rough_reciprocal(gpu::span(lattice)) * 128.0;
+        let offset = gpu::mul_add(f32::from_bits(lattice), -rate, -128.0);
+        let steps = |coordinate: f32| gpu::mul_add(coordinate, rate, offset);
+        let in_each_byte = |steps: u32| steps.min(127) * 0x0101_0101;
+        let start = in_each_byte(gpu::ceiling(steps(bounds.min[axis])));
+        // Rounding up gives the first face past the end, since faces are padded and cannot tie.
+        let past_end = in_each_byte(gpu::ceiling(steps(bounds.max[axis])));
+        for half in 0..2 {
+            is_past_end[half] |= node.faces[axis][half] - past_end;
+            reaches_start[half] &= node.faces[axis][2 + half] - start;
         }
-        let tops = |half: usize| reaches_start[half] & !is_past_end[half] & 0x8080_8080;
-        // The product moves each of the eight bits to its place in the highest byte.
-        (tops(0) >> 4 | tops(1)).wrapping_mul(0x0020_4081) >> 24
+    }
+    let tops = |half: usize| reaches_start[half] & !is_past_end[half] & 0x8080_8080;
+    // The product moves each of the eight bits to its place in the highest byte.
+    (tops(0) >> 4 | tops(1)).wrapping_mul(0x0020_4081) >> 24
 }
 
 /// The slab test, for any segment. It cannot start at an entry.
 pub struct SlabSieve {
     slabs: Slabs<Real>,
-    reach: f32,
+    /// `None` spares a query that never shortens the probe its test.
+    reach: Option<f32>,
 }
 
 impl Sieve for SlabSieve {
     #[inline(always)]
     fn new(probe: &Probe<Real>) -> Self {
-        Self { slabs: Slabs::new(probe), reach: 1.0 }
+        Self { slabs: Slabs::new(probe), reach: None }
     }
 
     #[inline(always)]
     fn shorten(&mut self, reach: f32) {
-        self.reach = reach;
+        self.reach = Some(reach);
     }
 
     #[inline(always)]
@@ -115,15 +116,15 @@ impl Sieve for SlabSieve {
                     if inverse.0 < 0.0 { (high, low) } else { (low, high) };
             }
         }
-        let mut misses = 0;
+        let mut passed = 0;
         for half in [1, 0] {
             let words = [fronts[half], backs[half]];
-            self.add_miss::<3>(&slabs, words, &mut misses);
-            self.add_miss::<2>(&slabs, words, &mut misses);
-            self.add_miss::<1>(&slabs, words, &mut misses);
-            self.add_miss::<0>(&slabs, words, &mut misses);
+            self.add_bit::<3>(&slabs, words, &mut passed);
+            self.add_bit::<2>(&slabs, words, &mut passed);
+            self.add_bit::<1>(&slabs, words, &mut passed);
+            self.add_bit::<0>(&slabs, words, &mut passed);
         }
-        misses ^ 0xff
+        passed
     }
 
     #[inline(always)]
@@ -139,18 +140,25 @@ impl Sieve for SlabSieve {
 }
 
 impl SlabSieve {
-    /// Shifts a bit into `misses` for the box that one byte of each word gives.
+    /// Shifts a bit into `passed` for the box that one byte of each word gives.
     #[inline(always)]
-    unsafe fn add_miss<const BYTE: u32>(
+    unsafe fn add_bit<const BYTE: u32>(
         &self,
         slabs: &Slabs<Real>,
         [fronts, backs]: [[u32; 3]; 2],
-        misses: &mut u32,
+        passed: &mut u32,
     ) {
-        let face = |word| Real(gpu::byte_as_mantissa::<BYTE>(word));
-        let faces = |[x, y, z]: [u32; 3]| [face(x), face(y), face(z)];
-        let (start, end) = slabs.overlap(faces(fronts), faces(backs), Real(self.reach));
-        *misses = gpu::shift_in_sign(*misses, (end - start).0);
+        let at = |words: [u32; 3], offsets: &[Real; 3]| {
+            let face = |axis: usize| Real(gpu::byte_as_mantissa::<BYTE>(words[axis]));
+            let on = |axis: usize| face(axis).mul_add(slabs.inverse[axis], offsets[axis]).0;
+            // Clamping one axis to the probe is free, and does for all three.
+            [gpu::saturating_mul_add(face(0).0, slabs.inverse[0].0, offsets[0].0), on(1), on(2)]
+        };
+        let ([x, y, z], [far_x, far_y, far_z]) = (at(fronts, &slabs.enter), at(backs, &slabs.exit));
+        let (start, end) = (x.max(y).max(z), far_x.min(far_y).min(far_z));
+        // The padding has a box that is met entered strictly before it is left.
+        *passed =
+            gpu::shift_in_sign(*passed, start - self.reach.map_or(end, |reach| end.min(reach)));
     }
 }
 

@@ -1,10 +1,9 @@
 //! One segment's way through the wide tree, in steps that a scheduler can take in any order.
 
-use super::findings::Findings;
+use super::findings::{Findings, Room};
 use super::sieves::{Sieve, link};
 use crate::gpu;
 use crate::real::Real;
-use crate::trace::Crossings;
 use crate::trees::coordinates;
 use core::mem::MaybeUninit;
 use raysurf_abi::Trace;
@@ -13,7 +12,7 @@ use raysurf_geom::query::{Keeps, Query};
 use raysurf_geom::{Link, Probe, Shear};
 
 /// The most nodes whose triangles can wait for their test, besides the one in a register.
-const MOST_PUT_OFF: u32 = 8;
+pub const MOST_PUT_OFF: u32 = 4;
 const NO_NODE: u32 = u32::MAX;
 const SLOTS: u32 = (1 << WIDTH) - 1;
 
@@ -21,7 +20,7 @@ const SLOTS: u32 = (1 << WIDTH) - 1;
 pub struct Memory {
     branches: [MaybeUninit<Branches>; MOST_LEVELS],
     leaves: [MaybeUninit<u32>; MOST_PUT_OFF as usize],
-    crossings: Crossings,
+    findings: Room,
 }
 
 /// The children of one node that are yet to be visited.
@@ -60,9 +59,12 @@ impl<Q: Query, S: Sieve> Traversal<Q, S> {
     pub unsafe fn new(
         memory: *mut Memory,
         segment: u32,
-        (probe, sieve): (&Probe<Real>, S),
+        (probe, mut sieve): (&Probe<Real>, S),
         node: u32,
     ) -> Self {
+        if Self::IS_ORDERED {
+            sieve.shorten(1.0);
+        }
         let (shear, Real(depth)) = Shear::new(probe);
         let axis = |along_z, along_y, along_x| match (depth > 1.0, depth > 0.0) {
             (true, _) => along_z,
@@ -82,11 +84,11 @@ impl<Q: Query, S: Sieve> Traversal<Q, S> {
             height: 0,
             leaves: 0,
             put_off: 0,
-            findings: Findings::new(&raw mut (*memory).crossings),
+            findings: Findings::new(&raw mut (*memory).findings),
         }
     }
 
-    /// Not 0 if a node waits, and fewer than `most_put_off` others have triangles that do.
+    /// Whether a node waits, and fewer than `most_put_off` others have triangles put off.
     #[inline(always)]
     pub fn can_visit(&self, most_put_off: u32) -> bool {
         (self.node != NO_NODE) & (self.put_off < most_put_off.min(MOST_PUT_OFF))
@@ -124,14 +126,17 @@ impl<Q: Query, S: Sieve> Traversal<Q, S> {
         }
         if inner != 0 {
             if self.branches.waiting != 0 {
-                memory.branches.get_unchecked_mut(self.height as usize).write(self.branches);
+                // Word by word, or the compiler would pack the two in every step.
+                let top = memory.branches.get_unchecked_mut(self.height as usize).as_mut_ptr();
+                ((*top).key, (*top).waiting) = (self.branches.key, self.branches.waiting);
                 self.height += 1;
             }
-            let waiting = flip_positions(inner, self.flips);
-            self.branches = Branches { key: S::key(self.node, &node), waiting };
+            self.branches.key = S::key(self.node, &node);
+            self.branches.waiting = flip_positions(inner, self.flips);
         } else if (self.branches.waiting == 0) & (self.height != 0) {
             self.height -= 1;
-            self.branches = memory.branches.get_unchecked(self.height as usize).assume_init();
+            let top = memory.branches.get_unchecked(self.height as usize).as_ptr();
+            (self.branches.key, self.branches.waiting) = ((*top).key, (*top).waiting);
         }
         self.node = NO_NODE;
         if gpu::opaque(self.branches.waiting) != 0 {
@@ -151,15 +156,15 @@ impl<Q: Query, S: Sieve> Traversal<Q, S> {
             self.put_off -= 1;
             self.leaves = (*self.memory).leaves.get_unchecked(self.put_off as usize).assume_init();
         }
-        if leaf == Link::NONE {
-            return;
-        }
-        let on = |axis: usize| coordinates(job.scene.packed, leaf.index(), self.axes[axis]);
+        // Only a much widened probe passes an empty slot. Any triangle will do in its place, so
+        // that there is one way out of this step for most threads.
+        let triangle = if leaf == Link::NONE { 0 } else { leaf.index() };
+        let on = |axis: usize| coordinates(job.scene.packed, triangle, self.axes[axis]);
         let projection = self.shear.project([on(0), on(1), on(2)]);
-        if projection.is_beside() {
+        if projection.is_beside() | (leaf == Link::NONE) {
             return;
         }
-        match self.findings.take(job, self.segment, leaf.index(), &projection) {
+        match self.findings.take(job, self.segment, triangle, &projection) {
             reach if reach < 0.0 => self.stop(),
             reach if Self::IS_ORDERED => self.sieve.shorten(reach),
             _ => {}

@@ -3,8 +3,8 @@
 use super::Backend;
 use crate::shell::Result;
 
-/// The kernel that matters most, and the most registers that rustc's back end may give it.
-const BUDGET: (&str, u32) = ("any_bvh", 48);
+/// The kernels that matter most, and the most registers that rustc's back end may give each.
+const BUDGETS: [(&str, u32); 3] = [("any_bvh", 48), ("any_narrow", 56), ("any_broad", 72)];
 /// The driver's default stack size. For a larger frame it grows the stack of every resident thread.
 const STACK_BYTES: u32 = 1024;
 
@@ -40,11 +40,12 @@ fn figure(report: &str, unit: &str) -> Option<u32> {
 }
 
 pub fn check_limits(kernels: &[Kernel<'_>], backend: Backend) -> Result {
-    let (name, most) = BUDGET;
-    let kernel = kernels.iter().find(|kernel| kernel.name == name);
-    let registers = kernel.ok_or(format!("there is no kernel {name}"))?.registers;
-    if backend == Backend::Rustc && registers > most {
-        return Err(format!("{name} takes {registers} registers, more than {most}").into());
+    for (name, most) in BUDGETS {
+        let kernel = kernels.iter().find(|kernel| kernel.name == name);
+        let registers = kernel.ok_or(format!("there is no kernel {name}"))?.registers;
+        if backend == Backend::Rustc && registers > most {
+            return Err(format!("{name} takes {registers} registers, more than {most}").into());
+        }
     }
     let too_deep: Vec<_> = (kernels.iter().filter(|kernel| kernel.stack_bytes > STACK_BYTES))
         .map(|kernel| format!("{} ({})", kernel.name, kernel.stack_bytes))
@@ -70,6 +71,10 @@ ptxas info    : Used {registers} registers, used 0 barriers, 544 bytes cmem[0]
         )
     }
 
+    fn wide() -> String {
+        report("any_narrow", 56) + &report("any_broad", 72)
+    }
+
     fn refusal(log: &str, backend: Backend) -> Option<String> {
         let verdict = kernels(log).and_then(|kernels| check_limits(&kernels, backend));
         verdict.err().map(|error| error.to_string())
@@ -77,15 +82,18 @@ ptxas info    : Used {registers} registers, used 0 barriers, 544 bytes cmem[0]
 
     #[test]
     fn the_register_budget_binds_only_rustcs_back_end() {
-        let log = |registers| report("any_careful", 122) + &report("any_bvh", registers);
+        let log = |registers| report("any_f64", 122) + &report("any_bvh", registers) + &wide();
         assert_eq!(refusal(&log(48), Backend::Rustc), None);
         assert!(refusal(&log(49), Backend::Rustc).unwrap().contains("any_bvh takes 49"));
+        let broader = log(48).replace("72", "73");
+        assert!(refusal(&broader, Backend::Rustc).unwrap().contains("any_broad takes 73"));
         assert_eq!(refusal(&log(53), Backend::Nvvm), None);
     }
 
     #[test]
     fn a_stack_above_the_drivers_default_is_refused() {
-        let with = |old, new| report("any_bvh", 48) + &report("list_kd", 56).replace(old, new);
+        let with =
+            |old, new| wide() + &report("any_bvh", 48) + &report("list_kd", 56).replace(old, new);
         for backend in [Backend::Rustc, Backend::Nvvm] {
             assert_eq!(refusal(&with("0 bytes stack", "1024 bytes stack"), backend), None);
             for log in [

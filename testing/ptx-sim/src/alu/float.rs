@@ -18,6 +18,12 @@ macro_rules! arithmetic {
                 ("add", _) => formula(move |[a, b]| put(get(a) + get(b))),
                 ("sub", _) => formula(move |[a, b]| put(get(a) - get(b))),
                 ("mul", _) => formula(move |[a, b]| put(get(a) * get(b))),
+                ("fma", true) if $bits::BITS == 32 && modifiers.take("sat") => {
+                    formula(move |[a, b, c]| match get(a).mul_add(get(b), get(c)) {
+                        sum if sum > 0.0 => put(sum.min(1.0)),
+                        _ => 0,
+                    })
+                }
                 ("fma" | "mad", true) => {
                     formula(move |[a, b, c]| put(get(a).mul_add(get(b), get(c))))
                 }

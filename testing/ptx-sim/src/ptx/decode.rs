@@ -32,13 +32,8 @@ pub fn instruction(opcode: &str, arguments: &[Argument], line: u32) -> Option<In
         "trap" => Some((Action::Trap, 0, 0)),
         "membar" | "fence" => {
             modifiers.take_any(&["sc", "acq_rel"]);
-            // A fence for one block orders nothing that is checked.
             let is_wide = modifiers.take_any(&["gl", "gpu", "sys", "cta"])? != "cta";
-            Some((
-                if is_wide { Action::Fence } else { Action::Compute(vec![], Propagation::Any) },
-                0,
-                0,
-            ))
+            Some((Action::Fence { is_wide }, 0, 0))
         }
         "bar" | "barrier" if !modifiers.take("warp") => {
             modifiers.take("aligned");

@@ -69,7 +69,10 @@ pub enum Action {
     Load(Access),
     Store(Access),
     Atomic(Access, Update),
-    Fence,
+    Fence {
+        /// Whether it reaches beyond the block.
+        is_wide: bool,
+    },
     /// An input, if there is one, chooses the target. Lanes that part here meet again at `join`.
     Branch {
         targets: Vec<usize>,

@@ -1,6 +1,6 @@
 //! Loads, stores and atomics, with their checks and their count of transactions.
 
-use super::ordering::Read;
+use super::ordering::{Event, Kind};
 use super::warp::Warp;
 use super::{Launch, Run, Step, fault};
 use crate::error::Error;
@@ -36,6 +36,10 @@ impl<'a> Place<'a> {
         self.memory.unwrap_or(if self.space == Space::Local { local } else { shared })
     }
 
+    fn generic_address(&self) -> u64 {
+        if self.space == Space::Shared { SHARED_WINDOW + self.offset as u64 } else { self.address }
+    }
+
     #[cold]
     fn refuse<T>(self, lane: usize, error: Error, problem: &str) -> Step<T> {
         let space = format!("{:?}", self.space).to_lowercase();
@@ -57,13 +61,8 @@ impl Warp {
         }
         let mut places = Place::NONE;
         self.find_places(run, instruction, access, mask, &mut places)?;
-        let read = match access {
-            Access { is_non_coherent: true, .. } => Read::NonCoherent,
-            Access { is_volatile: true, .. } => Read::Strong,
-            _ => Read::Plain,
-        };
         for lane in lanes::each(mask) {
-            self.check_order(run, lane, places[lane], access.size(), read)?;
+            self.check_order(run, lane, places[lane], access.size(), access.kind_of_load())?;
         }
         let ty = access.ty;
         let size = access.ty.size();
@@ -101,12 +100,8 @@ impl Warp {
         let size = access.ty.size();
         let mut public = 0;
         for lane in lanes::each(mask) {
-            let Place { space, offset, memory, .. } = places[lane];
-            public |= u32::from(space != Space::Local) << lane;
-            if let Some(memory) = memory {
-                let words = memory.words(offset, access.size());
-                run.ordering.write(self.first_thread + lane as u64, words, false);
-            }
+            public |= u32::from(places[lane].space != Space::Local) << lane;
+            self.check_order(run, lane, places[lane], access.size(), Kind::Store)?;
         }
         for (element, &input) in instruction.inputs[1..].iter().enumerate() {
             let values = self.registers.defined(run.launch.kernel, input, public)?;
@@ -141,31 +136,45 @@ impl Warp {
         let _alone = ATOMICS.lock();
         for lane in order {
             let place = places[lane];
-            let thread = self.first_thread + lane as u64;
             let memory = place.memory(&self.local, shared);
             let (old, defined) = memory.read(place.offset, size);
             if defined != (1 << size) - 1 {
                 return place.refuse(lane, Error::LAUNCH_FAILED, UNINITIALISED);
             }
-            self.check_order(run, lane, place, size, Read::Strong)?;
+            let event = self.check_order(run, lane, place, size, Kind::Atomic)?;
             memory.write(place.offset, size, update(access.ty, [old, a[lane], b[lane]]), true);
             olds[lane] = old;
-            if let Some(memory) = place.memory {
-                run.ordering.atomic(thread, place.address, !outputs.is_empty());
-                run.ordering.write(thread, memory.words(place.offset, size), true);
-            }
+            run.ordering.atomic(event, place.generic_address(), !outputs.is_empty());
         }
         outputs.iter().for_each(|&output| self.registers.set(output, &olds, mask, 0));
         Ok(())
     }
 
+    /// Checks that an access is in no race, and notes it for later ones.
     #[inline(always)]
-    fn check_order(&self, run: &Run, lane: usize, place: Place, size: usize, read: Read) -> Step {
-        let words = place.memory.map_or(&[][..], |memory| memory.words(place.offset, size));
-        match run.ordering.violation(self.first_thread + lane as u64, words, read) {
-            Some(problem) => place.refuse(lane, Error::LAUNCH_FAILED, &problem),
-            None => Ok(()),
+    fn check_order<'a>(
+        &self,
+        run: &mut Run<'a>,
+        lane: usize,
+        place: Place<'a>,
+        size: usize,
+        kind: Kind,
+    ) -> Step<Event> {
+        let event =
+            Event { thread: self.first_thread + lane as u64, time: run.ordering.tick(), kind };
+        if !matches!(place.space, Space::Global | Space::Shared) {
+            return Ok(event);
         }
+        let words = place.memory.map_or(&[][..], |memory| memory.words(place.offset, size));
+        let across = if kind == Kind::Store { None } else { run.ordering.violation(event, words) };
+        let within = || run.races.add(&run.ordering, event, (place.generic_address(), size));
+        if let Some(problem) = across.or_else(within) {
+            return place.refuse(lane, Error::LAUNCH_FAILED, &problem);
+        }
+        if kind.writes() && !words.is_empty() {
+            run.ordering.write(event, words);
+        }
+        Ok(event)
     }
 
     /// Finds and checks each lane's address, and counts the sectors.
@@ -229,6 +238,14 @@ impl Warp {
 const UNINITIALISED: &str = "reads uninitialised memory";
 
 impl Access {
+    pub(super) fn kind_of_load(&self) -> Kind {
+        match self {
+            Self { is_non_coherent: true, .. } => Kind::NonCoherentLoad,
+            Self { is_volatile: true, .. } => Kind::VolatileLoad,
+            _ => Kind::Load,
+        }
+    }
+
     pub(super) fn size(&self) -> usize {
         self.ty.size() * self.elements
     }

@@ -5,7 +5,7 @@
 
 use super::rendezvous::Rendezvous;
 use super::warp::{State, Warp};
-use super::{Step, fault};
+use super::{Run, Step, fault};
 use crate::error::Error;
 use crate::lanes::{self, WARP};
 use crate::ptx::{Action, Collective, Instruction, Kernel};
@@ -27,7 +27,8 @@ impl Warp {
     }
 
     /// Completes `opcode` for each set of named lanes that is now all there.
-    pub(super) fn meet(&mut self, kernel: &Kernel, collective: Collective, opcode: &str) -> Step {
+    pub(super) fn meet(&mut self, run: &mut Run, collective: Collective, opcode: &str) -> Step {
+        let kernel = run.launch.kernel;
         let is_alike = |group: &&(usize, u32)| matches!(&kernel.code[group.0].action, Action::Collective(_, other) if other == opcode);
         let mut here = self.rendezvous.groups.iter().filter(is_alike).fold(0, |all, p| all | p.1);
         let mut values = [0; WARP];
@@ -38,6 +39,9 @@ impl Warp {
             here &= !members;
             if members == named & self.live {
                 done |= members;
+                if let Collective::Sync = collective {
+                    run.races.synchronise(self.first_thread, members, run.ordering.tick());
+                }
                 for lane in lanes::each(members) {
                     let (value, flag) = self.rendezvous.result(collective, lane, members)?;
                     values[lane] = value;
@@ -56,11 +60,12 @@ impl Warp {
     }
 
     /// Ends the lanes in `mask`, which releases those that waited only for them.
-    pub(super) fn exit(&mut self, kernel: &Kernel, mask: u32) -> Step {
+    pub(super) fn exit(&mut self, run: &mut Run, mask: u32) -> Step {
+        let kernel = run.launch.kernel;
         self.live &= !mask;
         for (index, _) in self.rendezvous.groups.clone() {
             if let Action::Collective(collective, opcode) = &kernel.code[index].action {
-                self.meet(kernel, *collective, opcode)?;
+                self.meet(run, *collective, opcode)?;
             }
         }
         Ok(())

@@ -5,6 +5,7 @@ mod collective;
 mod counters;
 mod ordering;
 mod plain_load;
+mod races;
 mod registers;
 mod rendezvous;
 mod warp;
@@ -17,6 +18,7 @@ use crate::memory::{Heap, Memory};
 use crate::ptx::{Kernel, Special};
 use fastrand::Rng;
 use ordering::Ordering;
+use races::Races;
 use std::cell::RefCell;
 use warp::{State, Warp};
 
@@ -41,6 +43,8 @@ pub struct Launch<'a> {
 struct Run<'a> {
     launch: &'a Launch<'a>,
     ordering: Ordering<'a>,
+    /// Those of the block whose turn it is.
+    races: Races,
     counters: Counters,
     random: Rng,
 }
@@ -49,6 +53,7 @@ struct Run<'a> {
 struct Block {
     number: u64,
     shared: Memory,
+    races: Races,
     warps: Vec<Warp>,
 }
 
@@ -67,7 +72,8 @@ impl Launch<'_> {
         let (blocks, threads) = (volume(self.grid), volume(self.block));
         let counters = Counters { launches: 1, threads: blocks * threads, ..Counters::default() };
         let random = Rng::with_seed(self.seed);
-        let mut run = Run { launch: self, ordering: Ordering::new(threads), counters, random };
+        let ordering = Ordering::new(threads);
+        let mut run = Run { launch: self, ordering, races: Races::default(), counters, random };
         let mut waiting = shuffled(blocks, &mut run.random);
         let mut resident = Vec::new();
         for number in waiting.by_ref().take(RESIDENT_BLOCKS) {
@@ -93,6 +99,7 @@ impl Launch<'_> {
     fn start(&self, block: &mut Block, number: u64) {
         let threads = volume(self.block);
         block.number = number;
+        block.races.reset(threads);
         block.shared.reset(self.kernel.shared_size);
         for (warp, first) in block.warps.iter_mut().zip((0..threads).step_by(WARP)) {
             warp.start(self.kernel, number * threads + first, (threads - first).min(WARP as u64));
@@ -119,8 +126,10 @@ impl Run<'_> {
         let ready = block.warps.iter_mut().filter(is_ready).count();
         let turn = self.random.usize(..ready.max(1));
         if let Some(warp) = block.warps.iter_mut().filter(is_ready).nth(turn) {
+            std::mem::swap(&mut self.races, &mut block.races);
             warp.run(self, &block.shared)
                 .map_err(|fault| self.locate(*fault, warp, block.number))?;
+            std::mem::swap(&mut self.races, &mut block.races);
             return Ok(true);
         }
         let mut barrier = None;
@@ -132,6 +141,7 @@ impl Run<'_> {
             }
             warp.state = State::Ready;
         }
+        block.races.reset(volume(self.launch.block));
         Ok(barrier.is_some())
     }
 

@@ -1,6 +1,6 @@
-//! Whether a thread may read what another block wrote in the same launch. It may if the writer
-//! went on to a fence and then an atomic, and the reader to a later atomic on the same address and
-//! then a fence.
+//! Whether a thread may use what another wrote in the same launch. It may if the writer went on to
+//! a fence and then an atomic, and the reader to a later atomic on the same address and then a
+//! fence. Within a block there are barriers too, which `races` knows.
 
 use crate::memory::Word;
 use std::collections::HashMap;
@@ -16,14 +16,14 @@ pub struct Ordering<'a> {
 
 #[derive(Default)]
 struct History {
-    fences: u32,
+    /// When each was run, and whether it reaches beyond the block.
+    fences: Vec<(u64, bool)>,
     atomics: Vec<Atomic>,
 }
 
 struct Atomic {
     address: u64,
     time: u64,
-    fences_before: u32,
     /// Whether the thread gets the old value. A `red` does not, so it cannot acquire another
     /// thread's writes.
     reads: bool,
@@ -31,17 +31,35 @@ struct Atomic {
 
 struct Write<'a> {
     words: &'a [Word],
-    thread: u64,
-    fences_before: u32,
-    is_atomic: bool,
+    event: Event,
+}
+
+/// One thread's access to memory.
+#[derive(Clone, Copy)]
+pub struct Event {
+    pub thread: u64,
+    pub time: u64,
+    pub kind: Kind,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Read {
-    Plain,
-    /// Volatile or atomic: it may race with atomics.
-    Strong,
-    NonCoherent,
+pub enum Kind {
+    Load,
+    VolatileLoad,
+    NonCoherentLoad,
+    Store,
+    Atomic,
+}
+
+impl Kind {
+    /// Whether it may race with atomics.
+    pub fn is_strong(self) -> bool {
+        matches!(self, Self::VolatileLoad | Self::Atomic)
+    }
+
+    pub fn writes(self) -> bool {
+        matches!(self, Self::Store | Self::Atomic)
+    }
 }
 
 impl<'a> Ordering<'a> {
@@ -49,60 +67,73 @@ impl<'a> Ordering<'a> {
         Self { block_size, histories: HashMap::new(), writes: Vec::new(), time: 0 }
     }
 
-    pub fn fence(&mut self, thread: u64) {
-        self.histories.entry(thread).or_default().fences += 1;
-    }
-
-    pub fn atomic(&mut self, thread: u64, address: u64, reads: bool) {
+    /// A time that is later than all before it.
+    #[inline(always)]
+    pub fn tick(&mut self) -> u64 {
         self.time += 1;
-        let History { fences, atomics } = self.histories.entry(thread).or_default();
-        atomics.push(Atomic { address, time: self.time, fences_before: *fences, reads });
+        self.time
     }
 
-    pub fn write(&mut self, thread: u64, words: &'a [Word], is_atomic: bool) {
-        let fences_before = self.histories.get(&thread).map_or(0, |history| history.fences);
-        self.writes.push(Write { words, thread, fences_before, is_atomic });
+    pub fn fence(&mut self, thread: u64, is_wide: bool) {
+        let time = self.tick();
+        self.histories.entry(thread).or_default().fences.push((time, is_wide));
+    }
+
+    pub fn atomic(&mut self, Event { thread, time, .. }: Event, address: u64, reads: bool) {
+        self.histories.entry(thread).or_default().atomics.push(Atomic { address, time, reads });
+    }
+
+    pub fn write(&mut self, event: Event, words: &'a [Word]) {
+        self.writes.push(Write { words, event });
         assert!(self.writes.len() < Word::STAMPS, "ptx-sim: too many stores in one launch");
         words.iter().for_each(|word| word.set_stamp(self.writes.len() as u32));
     }
 
-    /// Why `thread` must not read these words, if there is a reason.
+    /// Why `read` must not take these words of global memory, if there is a reason.
     #[inline(always)]
-    pub fn violation(&self, thread: u64, words: &[Word], read: Read) -> Option<String> {
+    pub fn violation(&self, read: Event, words: &[Word]) -> Option<String> {
         let mut written = words.iter().filter(|word| word.stamp() != 0);
-        written.find_map(|word| self.violation_at(thread, word, read))
+        written.find_map(|word| self.violation_at(read, word))
     }
 
-    fn violation_at(&self, thread: u64, word: &Word, read: Read) -> Option<String> {
+    fn violation_at(&self, read: Event, word: &Word) -> Option<String> {
         // The stamp may be that of a launch on another host thread.
         let write = self.writes.get(word.stamp().checked_sub(1)? as usize);
         let is_own = |write: &&Write| write.words.as_ptr_range().contains(&(word as *const Word));
-        let Some(write) = write.filter(is_own) else {
-            return (read != Read::Strong).then(|| "races with another launch".into());
+        let Some(&Write { event: write, .. }) = write.filter(is_own) else {
+            return (!read.kind.is_strong()).then(|| "races with another launch".into());
         };
         let (block, writer) = (write.thread / self.block_size, write.thread % self.block_size);
-        let is_ordered = block == thread / self.block_size
-            || write.is_atomic && read == Read::Strong
-            || self.is_handed_over(write, thread);
-        let problem = match read {
-            Read::NonCoherent => "through the read-only cache",
+        let is_ordered = block == read.thread / self.block_size
+            || write.kind.is_strong() && read.kind.is_strong()
+            || self.is_handed_over(write, read.thread);
+        let problem = match read.kind {
+            Kind::NonCoherentLoad => "through the read-only cache",
             _ if is_ordered => return None,
             _ => "without a fence on both sides of an atomic",
         };
         Some(format!("reads what block {block}, thread {writer} wrote in this launch, {problem}"))
     }
 
-    fn is_handed_over(&self, write: &Write, reader: u64) -> bool {
-        let [Some(writer), Some(reader)] = [write.thread, reader].map(|t| self.histories.get(&t))
+    /// Whether fences and atomics put `earlier` before what `thread` does now.
+    pub fn is_handed_over(&self, earlier: Event, thread: u64) -> bool {
+        let [Some(giver), Some(taker)] = [earlier.thread, thread].map(|t| self.histories.get(&t))
         else {
             return false;
         };
-        let publishes =
-            |atomic: &&Atomic| write.is_atomic || atomic.fences_before > write.fences_before;
-        let acquires = |atomic: &&Atomic| atomic.reads && atomic.fences_before < reader.fences;
-        reader.atomics.iter().rev().filter(acquires).any(|later| {
-            let mut published = writer.atomics.iter().rev().filter(publishes);
-            published.any(|earlier| earlier.address == later.address && earlier.time < later.time)
+        let is_in_block = earlier.thread / self.block_size == thread / self.block_size;
+        let is_fenced = |history: &History, after: u64, before: u64| {
+            let mut between =
+                history.fences.iter().filter(|fence| (after..before).contains(&fence.0));
+            between.any(|&(_, is_wide)| is_wide || is_in_block)
+        };
+        let publishes = |atomic: &&Atomic| {
+            atomic.time == earlier.time || is_fenced(giver, earlier.time, atomic.time)
+        };
+        let acquires = |atomic: &&Atomic| atomic.reads && is_fenced(taker, atomic.time, u64::MAX);
+        taker.atomics.iter().rev().filter(acquires).any(|later| {
+            let mut published = giver.atomics.iter().rev().filter(publishes);
+            published.any(|first| first.address == later.address && first.time < later.time)
         })
     }
 }

@@ -3,6 +3,7 @@
 
 use super::Run;
 use super::access::{SECTOR, Sectors};
+use super::ordering::Event;
 use super::warp::Warp;
 use crate::lanes::{self, WARP};
 use crate::memory::{Memory, WINDOW};
@@ -50,7 +51,15 @@ impl Warp {
             offsets[lane] = offset;
             sectors.add(address(lane) / SECTOR);
         }
-        run.counters.global_transactions += if is_uniform { 0 } else { sectors.count as u64 };
+        if !is_uniform {
+            run.counters.global_transactions += sectors.count as u64;
+            // Nothing has written these words, so only a later write can race with this.
+            let (time, kind) = (run.ordering.tick(), access.kind_of_load());
+            for lane in lanes::each(mask) {
+                let event = Event { thread: self.first_thread + lane as u64, time, kind };
+                run.races.add(&run.ordering, event, (address(lane), size));
+            }
+        }
 
         let ty = access.ty;
         let step = access.ty.size();

@@ -110,9 +110,9 @@ impl Warp {
                 self.atomic(run, shared, instruction, (access, *update), mask)?;
                 return Ok(true);
             }
-            Action::Fence => {
+            &Action::Fence { is_wide } => {
                 lanes::each(mask)
-                    .for_each(|lane| run.ordering.fence(self.first_thread + lane as u64));
+                    .for_each(|lane| run.ordering.fence(self.first_thread + lane as u64, is_wide));
                 return Ok(true);
             }
             Action::Branch { targets, join } => {
@@ -124,13 +124,13 @@ impl Warp {
             Action::Collective(..) | Action::Barrier => {
                 self.arrive(kernel, self.path.next - 1, mask)?;
                 if let Action::Collective(collective, opcode) = &instruction.action {
-                    self.meet(kernel, *collective, opcode)?;
+                    self.meet(run, *collective, opcode)?;
                 }
                 self.suspended.push(std::mem::take(&mut self.path));
             }
             Action::Exit => {
                 self.path.lanes &= !mask;
-                self.exit(kernel, mask)?;
+                self.exit(run, mask)?;
             }
             Action::Trap => {
                 return fault(mask.trailing_zeros() as usize, Error::LAUNCH_FAILED, "trap");

@@ -11,6 +11,7 @@ mod jit_log;
 mod modules;
 mod ordering;
 mod pointers;
+mod races;
 mod streams;
 mod support;
 mod totals;

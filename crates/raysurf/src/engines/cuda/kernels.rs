@@ -53,7 +53,7 @@ impl Kernels {
 }
 
 fn compile(number: u32) -> Result<Module, Error> {
-    Module::from_ptx(std::env::var("TUNE_PTX").map_or(PTX.to_owned(), |p| std::fs::read_to_string(p).unwrap()), &[]).map_err(|error| {
+    Module::from_ptx(PTX, &[]).map_err(|error| {
         let mut reason = format!("the driver cannot compile the kernels: {}", Code::from(error));
         if let Some(log) = compiler_log() {
             reason = format!("{reason}; {log}");

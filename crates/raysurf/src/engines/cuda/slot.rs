@@ -196,7 +196,6 @@ impl Slot {
                 used: counter(LISTED),
                 capacity: self.list_words.len() as u32,
             },
-            tuning: std::env::var("TUNE").unwrap_or("8,12,2,4".into()).split(',').map(|v| v.parse().unwrap()).collect::<Vec<u32>>().try_into().unwrap(),
             answers: self.answers.array(),
             spills: Array::NULL,
             count: chunk.count,

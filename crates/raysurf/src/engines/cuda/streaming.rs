@@ -184,7 +184,8 @@ impl Streaming<'_> {
             let mut columns = (0..).map(|column| slot.numbers.array().skip(column * len));
             let Chunk { mut ends, mut places, .. } = chunk;
             if places.0.is_null() {
-                ends.numbers = ends.numbers.skip(window.start * segment_bytes(ends.are_double != 0));
+                ends.numbers =
+                    ends.numbers.skip(window.start * segment_bytes(ends.are_double != 0));
             } else {
                 places = places.skip(window.start);
             }

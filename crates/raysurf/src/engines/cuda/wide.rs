@@ -91,11 +91,12 @@ impl Wide {
     /// Checks that the tree has each triangle once, within all boxes above it. `boxes` are theirs.
     pub fn validate(&self, boxes: &[Aabb]) -> Outcome<Result<(), TreeFault>> {
         let (nodes, links) = (self.nodes.to_vec()?, self.links.to_vec()?);
-        let mut check = Check { nodes: &nodes, links: &links, boxes, seen: vec![false; boxes.len()] };
+        let mut check =
+            Check { nodes: &nodes, links: &links, boxes, seen: vec![false; boxes.len()] };
         let is_complete = |check: &Check| !check.seen.contains(&false);
-        Ok(check.bounds(Link::node(0), MOST_LEVELS).and_then(|_| {
-            if is_complete(&check) { Ok(()) } else { Err(TreeFault::WrongLeaves) }
-        }))
+        Ok(check
+            .bounds(Link::node(0), MOST_LEVELS)
+            .and_then(|_| if is_complete(&check) { Ok(()) } else { Err(TreeFault::WrongLeaves) }))
     }
 }
 
@@ -105,8 +106,7 @@ fn most_nodes(triangles: usize) -> usize {
 }
 
 fn entry_count(triangles: u32) -> u32 {
-    let tuned = std::env::var("TUNE_E").map_or(TRIANGLES_FOR_AN_ENTRY, |v| v.parse().unwrap());
-    triangles.div_ceil(tuned)
+    triangles.div_ceil(TRIANGLES_FOR_AN_ENTRY)
 }
 
 struct Check<'a> {

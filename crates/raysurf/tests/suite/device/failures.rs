@@ -95,6 +95,17 @@ fn the_build_needs_both_of_its_fences() {
 
 #[test]
 #[ignore = "needs a driver"]
+fn the_sort_needs_its_warps_barriers() {
+    simulated(|simulator| {
+        simulator.replace_in_ptx(1, "bar.warp.sync -1;", "");
+        assert!(matches!(build(cuda(), &ball(1)), Err(Error::DeviceFailed { .. })));
+        let fault = simulator.last_fault().unwrap();
+        assert!(fault.contains("_digits") && fault.contains("of the same block"), "{fault}");
+    });
+}
+
+#[test]
+#[ignore = "needs a driver"]
 fn a_gpu_that_cannot_be_used_is_named_in_the_words_of_the_driver() {
     let scene = ball(300);
     for (function, code, words) in [

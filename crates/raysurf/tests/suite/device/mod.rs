@@ -7,6 +7,7 @@ mod engine;
 mod failures;
 mod resident;
 mod resources;
+mod wide;
 
 use ptx_sim_control::{Simulator, TestDriver, Usage};
 use raysurf::{Engine, Error, Surface, SurfaceBuilder};
