@@ -42,7 +42,7 @@ unsafe fn measure_segment(job: &Measure, segment: u32, answer: u32) -> bool {
         }
         if is_measured && wants_numbers {
             let triangle = if job.lists != 0 { job.triangles.get(place) } else { answer - 1 };
-            let ends = job.ends.points(job.places.index_at(segment));
+            let ends = job.ends.segment(job.places.index_at(segment));
             let corners = job.corners.points(triangle);
             let determinants = Determinants::new(ends, corners);
             let ([mut t, u, v], is_trusted) = determinants.parameters();

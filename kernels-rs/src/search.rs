@@ -41,7 +41,7 @@ pub unsafe fn probe_at(job: &Trace, place: u32) -> Probe<Real> {
     let probe = if has_frame_32 > job.ends.are_double {
         frame_32.unclipped(job.ends.single_segment(place))
     } else {
-        frame.unclipped(job.ends.points(place))
+        frame.unclipped(job.ends.segment(place))
     };
     Real::probe(Probe { slack: probe.slack + job.slack, ..probe })
 }

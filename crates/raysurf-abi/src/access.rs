@@ -61,6 +61,10 @@ impl Array<u32> {
 #[repr(C, align(8))]
 struct SingleSegment([Vec3; 2]);
 
+/// The same in f64.
+#[repr(C, align(16))]
+struct DoubleSegment([DVec3; 2]);
+
 impl Coordinates {
     /// The points of item `index`, where each item has `N`.
     #[inline(always)]
@@ -76,6 +80,16 @@ impl Coordinates {
         points
     }
 
+    /// Segment `index`, in either precision.
+    #[inline(always)]
+    pub unsafe fn segment(self, index: u32) -> [DVec3; 2] {
+        if self.are_double != 0 {
+            return Array(self.numbers.0.cast::<DoubleSegment>()).get(index).0;
+        }
+        let [start, end] = self.single_segment(index);
+        [start.as_dvec3(), end.as_dvec3()]
+    }
+
     /// Segment `index`, which must be in f32.
     #[inline(always)]
     pub unsafe fn single_segment(self, index: u32) -> [Vec3; 2] {
@@ -87,7 +101,7 @@ impl Trace {
     /// A segment's start and end.
     #[inline(always)]
     pub unsafe fn segment(&self, segment: u32) -> [DVec3; 2] {
-        self.ends.points(self.places.index_at(segment))
+        self.ends.segment(self.places.index_at(segment))
     }
 }
 

@@ -66,7 +66,8 @@ fn misaligned_accesses_fail() {
 
 #[test]
 fn reads_of_uninitialised_global_or_shared_memory_fail() {
-    let partly = ".shared .b32 x; st.shared.b16 [x], 0; ld.shared.b32 %r1, [x];";
+    let partly = ".shared .b32 x; setp.ne.u32 %p1, %t, 0; @%p1 ret;
+        st.shared.b16 [x], 0; ld.shared.b32 %r1, [x];";
     fails(partly, Error::LAUNCH_FAILED, "uninitialised");
     for body in ["ld.b32 %r1, [%data];", "red.add.u32 [%data], 1;"] {
         let simulator = start();

@@ -126,7 +126,7 @@ fn a_seed_fixes_the_interleaving_and_another_changes_it() {
 fn counters_count_instructions_lanes_and_sectors() {
     let simulator = start();
     let body = ".local .b64 x; setp.lt.u32 %p1, %t, 8; @!%p1 bra E;
-        st.local.b64 [x], 0; ld.b32 %r1, [%data]; E: st.b32 [%own], 1;";
+        st.local.b64 [x], 0; ld.b32 %r1, [%own]; E: st.b32 [%own], 1;";
     for _ in 0..2 {
         run(1, 40, body).unwrap();
     }

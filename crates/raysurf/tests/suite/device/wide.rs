@@ -142,13 +142,16 @@ fn a_box_that_is_large_for_the_triangles_in_it_is_given_up() {
 #[ignore = "needs a driver"]
 fn a_prepared_batch_is_read_in_one_sweep() {
     let scene = mixed(4000);
+    // A sector has more than one segment only in f32.
+    let single = |ends: &[[f64; 3]; 2]| ends.map(|end| end.map(|value| value as f32));
+    let segments: Vec<_> = scene.segments.iter().map(single).collect();
     simulated(|simulator| {
         let surface = build(cuda(), &scene).unwrap();
         let sorting = build(cuda().sort_segments(true), &scene).unwrap();
-        let batch = surface.prepare(&scene.segments).unwrap();
+        let batch = surface.prepare(&segments).unwrap();
         let sectors = ("_narrow", (|kernel| kernel.global_transactions) as fn(&Counters) -> u64);
         let moved = counted(simulator, sectors, || surface.any(&batch));
-        let indexed = counted(simulator, sectors, || sorting.any(&scene.segments));
+        let indexed = counted(simulator, sectors, || sorting.any(&segments));
         assert!(moved < indexed, "{moved} against {indexed}");
     });
 }
