@@ -31,7 +31,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             names.iter().zip(&parts).map(|(name, part)| facts(part, Some(&name.label), *json));
         each.collect::<Result<_>>()?
     } else {
-        vec![facts(&meshes::read(surface)?, None, *json)?]
+        vec![facts(&meshes.reader.read(surface)?, None, *json)?]
     };
     let text = texts.join(if *json { "" } else { "\n" });
     let mut output = Output::stdout()?;

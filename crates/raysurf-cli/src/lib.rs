@@ -12,6 +12,7 @@ mod hits;
 mod holes;
 mod info;
 mod intersect;
+mod memory;
 mod meshes;
 mod nearest;
 mod overlap;

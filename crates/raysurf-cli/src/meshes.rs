@@ -5,9 +5,9 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
-use raysurf_io::Mesh;
+use raysurf_io::{Mesh, MeshOptions};
 
-use crate::process::report;
+use crate::process::report_notices;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -15,6 +15,16 @@ pub(crate) struct Options {
     /// Take each object, layer or solid of a file as a surface, with its own name
     #[arg(long)]
     pub(crate) split: bool,
+    #[command(flatten)]
+    pub(crate) reader: Reader,
+}
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub(crate) struct Reader {
+    /// Refuse a surface's file for any blemish, such as a stray line or a face of two corners
+    #[arg(long)]
+    strict: bool,
 }
 
 /// What a surface is called.
@@ -27,13 +37,15 @@ pub(crate) struct Name {
     pub(crate) file: usize,
 }
 
-/// Reads a surface's file, and passes on what its reader has to say.
-pub(crate) fn read(path: &Path) -> Result<Mesh> {
-    let mesh = Mesh::read(path)?;
-    for notice in &mesh.notices {
-        report(format_args!("note: {}: {notice}", path.display()));
+impl Reader {
+    /// Reads a surface's file, and passes on what its reader has to say.
+    pub(crate) fn read(&self, path: &Path) -> Result<Mesh> {
+        let mut options = MeshOptions::default();
+        options.strict = self.strict;
+        let mesh = Mesh::read_with(path, &options)?;
+        report_notices(path, &mesh.notices);
+        Ok(mesh)
     }
-    Ok(mesh)
 }
 
 impl Options {
@@ -46,7 +58,7 @@ impl Options {
         let mut parts = Vec::new();
         let mut meshes = Vec::new();
         for (file, path) in paths.iter().enumerate() {
-            let mesh = read(path).map_err(|error| explain(path, error, advice))?;
+            let mesh = self.reader.read(path).map_err(|error| explain(path, error, advice))?;
             let mut own = if self.split { mesh.split() } else { Vec::new() };
             if own.is_empty() {
                 own.push((String::new(), mesh));
@@ -62,7 +74,7 @@ impl Options {
 
 fn explain(path: &Path, error: anyhow::Error, advice: &str) -> anyhow::Error {
     let extension = path.extension().unwrap_or_default();
-    let is_table = ["csv", "tsv", "npy"].iter().any(|e| extension.eq_ignore_ascii_case(e));
+    let is_table = ["csv", "tsv", "npy", "xlsx"].iter().any(|e| extension.eq_ignore_ascii_case(e));
     match error.downcast_ref().map(raysurf_io::Error::kind) {
         Some(ErrorKind::InvalidData) if is_table => anyhow!(
             "{}: the file is a table or an array, where a surface is expected; {advice}",

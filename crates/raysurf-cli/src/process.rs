@@ -2,11 +2,13 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 /// Parses the arguments and runs `command`. Bad usage exits with 2, and a failure with 1.
 pub(crate) fn run<A: clap::Parser>(command: impl FnOnce(A) -> anyhow::Result<()>) -> ExitCode {
     let arguments = A::parse();
+    crate::memory::exit_when_exhausted();
     #[cfg(unix)]
     if let Err(cause) = clean_up_on_signals() {
         report(format_args!("warning: an interrupt will leave temporary files: {cause}"));
@@ -56,6 +58,11 @@ pub(crate) fn quiet_if_closed(error: raysurf_io::Error) -> anyhow::Error {
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 pub(crate) fn report(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Passes on what a file's reader has to say.
+pub(crate) fn report_notices(path: &Path, notices: &[String]) {
+    notices.iter().for_each(|notice| report(format_args!("note: {}: {notice}", path.display())));
 }
 
 /// Writes a remark to standard output. The results are in files, so a failure here is harmless.

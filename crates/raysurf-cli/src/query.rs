@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use raysurf::InsideRule;
-use raysurf_io::{Column, Output, TableWriter, Value, binary, has_surface_extension};
+use raysurf_io::{Column, Output, TableWriter, Value, binary};
 
 use crate::answers::Answers;
 use crate::meshes::{self, Name};
 use crate::pipeline::{Answered, Job, Timings, timed};
-use crate::process::{bad_usage, quiet_if_closed, report};
+use crate::process::{bad_usage, quiet_if_closed, report, report_notices};
 use crate::progress::Progress;
 use crate::source::{Chunk, Kept, Source};
 use crate::surfaces::Surfaces;
@@ -72,6 +72,8 @@ pub(crate) struct Query<'a, S> {
     names: Vec<Name>,
     surfaces: Surfaces,
     source: S,
+    /// The last of the inputs, which the source's notices are about.
+    path: PathBuf,
     output: Output,
     timings: Timings,
 }
@@ -94,7 +96,8 @@ impl<'a, S: Source> Query<'a, S> {
             format!("give the surfaces first, and one file of {} last", S::ROWS)
         };
         let (names, surfaces) = options.surfaces(paths, &advice, &mut timings)?;
-        Ok(Self { options, names, surfaces, source, output, timings })
+        let path = files.last().cloned().unwrap_or_default();
+        Ok(Self { options, names, surfaces, source, path, output, timings })
     }
 
     /// Warns of each surface that `rule` may mislead about. That counts as part of the build.
@@ -107,7 +110,9 @@ impl<'a, S: Source> Query<'a, S> {
 
     /// Writes the table, whose first column is called `index`. `blank` holds no answers yet.
     pub(crate) fn run<A: Answers<S::Chunk> + Tabular>(self, index: &str, blank: A) -> Result<()> {
-        let Self { options, names, surfaces, mut source, mut output, mut timings } = self;
+        let Self { options, names, surfaces, mut source, path, mut output, mut timings } = self;
+        let early_notices = source.notices();
+        report_notices(&path, &early_notices);
         // Rows on a stream cannot be taken back, so none may leave before the input is known good.
         if S::CAN_FAIL && output.is_visible_early() {
             if source.fraction_read().is_some() {
@@ -133,6 +138,7 @@ impl<'a, S: Source> Query<'a, S> {
             job.run(blank, |batch: &Answered<A, _>| write_rows(batch, has_surface, &mut table))?;
         timed(&mut timings.write, || table.finish()).map_err(quiet_if_closed)?;
 
+        report_notices(&path, &source.notices()[early_notices.len()..]);
         for (name, surface) in names.iter().zip(surfaces.all()).filter(|_| A::EXPECTS_OVERLAP) {
             overlap.warn(S::ROWS, &name.origin, surface);
         }
@@ -157,9 +163,10 @@ pub(crate) fn warn_of_parity(names: &[Name], surfaces: &Surfaces) -> Result<()> 
 
 /// CSV under one of these names would be a file that its program cannot open.
 fn check_extension(path: &Path) -> Result<()> {
-    const FOREIGN: &str = "xlsx xls ods tsv json parquet npz gz zip shp gpkg png vtk vtp";
+    const FOREIGN: &str = "xlsx xls ods tsv json parquet npz gz zip shp gpkg png \
+                           obj stl ply off ts tsurf mx gocad dxf vtk vtp";
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-    if has_surface_extension(path) || FOREIGN.split(' ').any(|foreign| foreign == extension) {
+    if FOREIGN.split(' ').any(|foreign| foreign == extension) {
         return Err(bad_usage(format!(
             "{}: results cannot be written as .{extension}; name a .csv or an .npy file",
             path.display()

@@ -44,6 +44,11 @@ pub(crate) trait Source: Send {
     fn rewind(&mut self) -> Result<(), Error>;
     /// The kept columns, each with the name that `rename` makes of its own.
     fn kept_columns(&self, rename: impl FnMut(&str) -> String) -> Vec<Column>;
+
+    /// What its reader has had to say so far.
+    fn notices(&self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 /// The two readers have the same methods, and their chunks differ only in their lists of points.
@@ -80,6 +85,10 @@ macro_rules! file_source {
 
             fn fraction_read(&self) -> Option<f64> {
                 Self::fraction_read(self)
+            }
+
+            fn notices(&self) -> Vec<String> {
+                self.notices()
             }
 
             fn rewind(&mut self) -> Result<(), Error> {

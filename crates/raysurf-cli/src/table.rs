@@ -21,6 +21,9 @@ pub(crate) struct Options {
     /// Whether a first row of numbers is the header
     #[arg(long, value_enum, value_name = "ANSWER")]
     header: Option<Answer>,
+    /// The sheet of a workbook that has the table; several for the tables of drillholes
+    #[arg(long, value_name = "NAME")]
+    sheet: Vec<String>,
 }
 
 #[derive(clap::ValueEnum, Clone, Copy)]
@@ -40,6 +43,7 @@ impl Options {
         let mut options = TableOptions::default();
         options.columns = self.columns.clone();
         options.keep = self.keep.clone();
+        options.sheets = self.sheet.clone();
         options.encoding = self.encoding;
         options.header = self.header.map(|answer| answer == Answer::Yes);
         options.decimal = self.decimal.map(|mark| match mark {

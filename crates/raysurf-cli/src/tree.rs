@@ -32,6 +32,8 @@ pub(crate) struct Arguments {
     #[arg(long)]
     lines: bool,
     #[command(flatten)]
+    reader: meshes::Reader,
+    #[command(flatten)]
     engine: engine::Options,
 }
 
@@ -42,7 +44,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         return Err(bad_usage(format!("{path}: boxes are OBJ, so the name should end in .obj")));
     }
     let output = open_output(Some(&arguments.output), std::slice::from_ref(surface))?;
-    let mesh = meshes::read(surface)?;
+    let mesh = arguments.reader.read(surface)?;
     let surface = surfaces::build(&arguments.engine.builder(1)?, &mesh)?;
     let mut outline = surface.outline(depth)?;
     outline.boxes.retain(|node| !innermost || node.depth == depth || node.triangles.is_some());

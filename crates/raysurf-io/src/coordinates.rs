@@ -34,6 +34,14 @@ impl Coordinates {
         self.len() == 0
     }
 
+    /// Points that were widened from `f32` if `are_single`.
+    pub(crate) fn narrowed(points: Vec<[f64; 3]>, are_single: bool) -> Self {
+        match are_single {
+            true => Self::F32(points.iter().map(|point| point.map(|x| x as f32)).collect()),
+            false => Self::F64(points),
+        }
+    }
+
     /// The `f32` storage for a reader to overwrite; `f64` storage is dropped.
     pub(crate) fn reuse_f32(&mut self) -> &mut Vec<[f32; 3]> {
         if let Self::F64(_) = self {
@@ -65,12 +73,35 @@ pub(crate) fn check(name: &str, value: f64) -> Result<f64, String> {
     }
 }
 
+/// Checks each coordinate of `point`.
+#[inline]
+pub(crate) fn check_point([x, y, z]: [f64; 3]) -> Result<[f64; 3], String> {
+    Ok([check(AXES[0], x)?, check(AXES[1], y)?, check(AXES[2], z)?])
+}
+
 /// Reads `text` as the nearest `f64`, and checks it.
 #[inline]
 pub(crate) fn parse(name: &str, text: &[u8]) -> Result<f64, String> {
+    check(name, parse_unchecked(name, text)?)
+}
+
+/// Reads any number, and takes what Windows prints for one that is not finite as NaN.
+#[inline]
+pub(crate) fn parse_unchecked(name: &str, text: &[u8]) -> Result<f64, String> {
     match fast_float2::parse(text) {
-        Ok(value) => check(name, value),
+        Ok(value) => Ok(value),
+        Err(_) if is_windows_nan(text) => Ok(f64::NAN),
         Err(_) if text.is_empty() => Err(format!("{name} is missing")),
         Err(_) => Err(format!("{name} is {}, which is not a number like -1234.5", quoted(text))),
     }
+}
+
+/// Such as `-1.#IND00`, `1.#INF` or `-nan(ind)`. Rounded to few digits they become `1.#J` or `1.$`.
+pub(crate) fn is_windows_nan(text: &[u8]) -> bool {
+    let unsigned = text.strip_prefix(b"-").or(text.strip_prefix(b"+")).unwrap_or(text);
+    let starts = |start: &[u8]| {
+        unsigned.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start))
+    };
+    matches!(unsigned, [b'1', b'.', b'#', b'I' | b'J' | b'Q' | b'R' | b'S' | b'T', ..] | b"1.$")
+        || [&b"nan("[..], b"1.#ind", b"1.#inf", b"1.#qnan", b"1.#snan"].into_iter().any(starts)
 }

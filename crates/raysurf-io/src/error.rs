@@ -44,6 +44,16 @@ impl Error {
         Self { place: Some(place), ..self }
     }
 
+    /// For a fault in a temporary copy of `path`.
+    pub(crate) fn about(self, copy: &Path, path: &Path) -> Self {
+        if self.path == copy { Self { path: path.into(), ..self } } else { self }
+    }
+
+    /// What is wrong, without the file and the place.
+    pub(crate) fn problem(self) -> String {
+        self.cause.to_string()
+    }
+
     /// The file at fault.
     pub fn path(&self) -> &Path {
         &self.path
@@ -60,20 +70,30 @@ impl Error {
     }
 }
 
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Line(line) => write!(f, "line {line}"),
+            Self::Row(row) => write!(f, "row {row}"),
+            Self::Record { row, line } => write!(f, "row {row} (line {line})"),
+        }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ", self.path.display())?;
-        match self.place {
-            Some(Place::Line(line)) => write!(f, "line {line}: ")?,
-            Some(Place::Row(row)) => write!(f, "row {row}: ")?,
-            Some(Place::Record { row, line }) => write!(f, "row {row} (line {line}): ")?,
-            None => {}
-        }
+        self.place.iter().try_for_each(|place| write!(f, "{place}: "))?;
         write!(f, "{}", self.cause)
     }
 }
 
 impl std::error::Error for Error {}
+
+/// Another crate's error, which may have several lines, as one.
+pub(crate) fn one_line(error: impl fmt::Display) -> String {
+    error.to_string().replace(char::is_control, " ")
+}
 
 /// Text from a file, made short and printable for a message.
 pub(crate) fn quoted(text: &[u8]) -> String {

@@ -3,6 +3,8 @@
 //! Readers keep the file's precision and check every value, so an [`Error`] can name the file and
 //! the line or row. Segments arrive in chunks, and an [`Output`] appears whole or not at all.
 //!
+//! The features `geotiff` and `xlsx` add those two formats, whose readers are slow to compile.
+//!
 //! ```no_run
 //! use raysurf_io::{Mesh, SegmentChunk, SegmentReader};
 //!
@@ -17,6 +19,7 @@
 
 pub mod binary;
 mod column;
+mod compressed;
 mod coordinates;
 mod csv;
 mod delimited;
@@ -25,10 +28,12 @@ mod kept;
 mod lines;
 mod mesh;
 mod npy;
+mod number_type;
 mod options;
 mod output;
 mod parts;
 mod points;
+mod precision;
 mod records;
 mod rows;
 mod segments;
@@ -36,6 +41,8 @@ mod stream;
 mod surfaces;
 mod table;
 mod words;
+#[cfg(feature = "xlsx")]
+mod workbook;
 
 pub use column::{Column, Value};
 pub use coordinates::{Coordinates, MAX_MAGNITUDE};
@@ -43,12 +50,12 @@ pub use delimited::TableKind;
 pub use error::{Error, Place};
 pub use kept::Kept;
 pub use mesh::Mesh;
-pub use options::{DecimalMark, Encoding, TableOptions};
-pub use output::{Output, abandon_outputs};
+pub use options::{DecimalMark, Encoding, MeshOptions, TableOptions};
+pub use output::{Output, abandon_outputs, abandon_outputs_at_once};
 pub use points::{PointChunk, PointReader};
 pub use records::{RecordChunk, RecordReader};
 pub use segments::{SegmentChunk, SegmentReader};
-pub use surfaces::{has_surface_extension, surface_formats};
+pub use surfaces::surface_formats;
 pub use table::TableWriter;
 
 /// The extension of `path` in lower case, or nothing.

@@ -10,6 +10,9 @@ const BLOCK: usize = 128 << 10;
 /// Keeps a file without line ends from filling the memory.
 const LONGEST_LINE: usize = 16 << 20;
 
+/// Ctrl-Z, with which DOS programs end a file.
+pub(crate) const END_MARK: u8 = 0x1a;
+
 /// Reads lines that end in LF, CRLF or CR, without copying them. UTF-16 arrives as UTF-8.
 #[derive(Debug)]
 pub(crate) struct Lines {
@@ -18,6 +21,11 @@ pub(crate) struct Lines {
     unread: Range<usize>,
     line: Range<usize>,
     number: u64,
+    has_ending: bool,
+    /// Whether a zero byte or an end-of-file mark has come into the buffer.
+    has_seen_marks: bool,
+    /// Unless this is set, a first line with a zero byte shows that the file is not text.
+    pub(crate) allows_zeros: bool,
 }
 
 impl Lines {
@@ -26,7 +34,16 @@ impl Lines {
     }
 
     pub(crate) fn new(source: Text) -> Self {
-        Self { source, buffer: vec![0; BLOCK], unread: 0..0, line: 0..0, number: 0 }
+        Self {
+            source,
+            buffer: vec![0; BLOCK],
+            unread: 0..0,
+            line: 0..0,
+            number: 0,
+            has_ending: false,
+            has_seen_marks: false,
+            allows_zeros: false,
+        }
     }
 
     pub(crate) fn rewind(&mut self) -> Result<(), Error> {
@@ -58,6 +75,7 @@ impl Lines {
         self.line = self.unread.start..self.unread.start + length;
         self.unread.start += length + ending;
         self.number += 1;
+        self.has_ending = ending > 0;
         if self.number == 1 {
             self.check_encoding()?;
         }
@@ -67,7 +85,7 @@ impl Lines {
     fn check_encoding(&mut self) -> Result<(), Error> {
         match self.text() {
             [0xef, 0xbb, 0xbf, ..] => self.line.start += 3,
-            text if text.contains(&0) => {
+            text if text.contains(&0) && !self.allows_zeros => {
                 return Err(self.error("the file is not text: it holds zero bytes"));
             }
             _ => {}
@@ -91,12 +109,39 @@ impl Lines {
         let added = self.source.read(&mut self.buffer[kept..]);
         let added = added.map_err(|cause| Error::io(self.path(), "read", cause))?;
         self.unread = 0..kept + added;
+        self.has_seen_marks |=
+            memchr::memchr2(0, END_MARK, &self.buffer[kept..][..added]).is_some();
         Ok(added > 0)
     }
 
     /// The current line, without its ending.
     pub(crate) fn text(&self) -> &[u8] {
         &self.buffer[self.line.clone()]
+    }
+
+    /// False for a last line that may have been cut short.
+    pub(crate) fn has_ending(&self) -> bool {
+        self.has_ending
+    }
+
+    /// Whether the current line has a zero byte or an [`END_MARK`].
+    #[inline]
+    pub(crate) fn has_marks(&self) -> bool {
+        self.has_seen_marks && memchr::memchr2(0, END_MARK, self.text()).is_some()
+    }
+
+    /// Keeps only this part of the current line.
+    pub(crate) fn narrow(&mut self, part: Range<usize>) {
+        self.line = self.line.start + part.start..self.line.start + part.end;
+    }
+
+    /// The text that is to come: this many lines, if they fit in a block. It waits for no more than
+    /// that from a pipe. This loses the current line.
+    pub(crate) fn peek(&mut self, lines: usize) -> Result<&[u8], Error> {
+        let has = |text: &[u8]| memchr::memchr_iter(b'\n', text).nth(lines - 1).is_some();
+        while self.unread.len() < BLOCK && !has(&self.buffer[self.unread.clone()]) && self.fill()? {
+        }
+        Ok(&self.buffer[self.unread.clone()])
     }
 
     /// The current line's number, from 1.

@@ -36,3 +36,10 @@ pub(crate) fn check_index(index: i64, vertices: usize) -> Result<u32, String> {
     let valid = u32::try_from(index).ok().filter(|&index| (index as usize) < vertices);
     valid.ok_or_else(|| format!("index {index} is out of range for {vertices} vertices, from 0"))
 }
+
+/// A number from a file that should be whole.
+#[inline]
+pub(crate) fn whole(what: &str, value: f64) -> Result<i64, String> {
+    let whole = Some(value as i64).filter(|&whole| whole as f64 == value);
+    whole.ok_or_else(|| format!("{what} is {value:e}, which is not a usable whole number"))
+}

@@ -1,9 +1,17 @@
-//! What a caller can say about a table of segments or points.
+//! What a caller can say about a file.
 
 use std::path::Path;
 use std::str::FromStr;
 
 use crate::Error;
+
+/// How a surface's file is read.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct MeshOptions {
+    /// Refuses a blemish that would otherwise be passed over with a notice.
+    pub strict: bool,
+}
 
 /// Settles what a text table leaves open. Errors name each field as the commands' option for it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -21,6 +29,8 @@ pub struct TableOptions {
     pub decimal: Option<DecimalMark>,
     /// Whether a first row of numbers is the header.
     pub header: Option<bool>,
+    /// The sheets of a workbook to look in. Without any, all that are visible.
+    pub sheets: Vec<String>,
 }
 
 impl TableOptions {

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use crate::coordinates::AXES;
-use crate::rows::Rows;
-use crate::{Coordinates, Error, Kept, TableOptions};
+use crate::rows::{Rows, SAMPLED_POINTS};
+use crate::{Coordinates, Error, Kept, TableOptions, precision};
 
 /// Consecutive points of a file, with valid coordinates.
 #[derive(Clone, Debug, Default)]
@@ -23,25 +23,35 @@ pub struct PointChunk {
 pub struct PointReader {
     rows: Rows<3>,
     next: u64,
+    coarseness: Option<String>,
 }
 
 impl PointReader {
-    /// Opens a text table or a NumPy array, which may be a pipe.
+    /// Opens a table or a NumPy array, which may be a pipe, packed by gzip, or `-` for standard input.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::open_with(path, &TableOptions::default())
     }
 
     /// Like [`open`](Self::open), with options for a text table.
     pub fn open_with(path: impl AsRef<Path>, options: &TableOptions) -> Result<Self, Error> {
-        Ok(Self { rows: Rows::open(path.as_ref(), AXES, options)?, next: 0 })
+        Ok(Self { rows: Rows::open(path.as_ref(), AXES, options)?, next: 0, coarseness: None })
     }
 
     /// Refills `chunk` with up to `limit` more points. False when none were left.
     pub fn read(&mut self, chunk: &mut PointChunk, limit: usize) -> Result<bool, Error> {
         self.rows.read(&mut [&mut chunk.points], &mut chunk.kept, limit.max(1))?;
+        if self.next == 0 {
+            self.coarseness = precision::notice(&chunk.points, SAMPLED_POINTS);
+        }
         chunk.first = self.next;
         self.next += chunk.points.len() as u64;
         Ok(!chunk.points.is_empty())
+    }
+
+    /// What the user should know about how the file is read: a line each, without its name. More may
+    /// come with the first chunk.
+    pub fn notices(&self) -> Vec<String> {
+        self.rows.notices().into_iter().chain(self.coarseness.clone()).collect()
     }
 
     /// The names of the kept columns.

@@ -63,6 +63,7 @@ pub struct RecordReader {
     kind: TableKind,
     rows: RoleReader,
     next: u64,
+    notice: Option<String>,
 }
 
 impl RecordReader {
@@ -80,9 +81,20 @@ impl RecordReader {
                 "the file is a NumPy array, where a text table is expected",
             ));
         }
-        let rows =
-            rows::open_table(stream, options, |lines| RoleReader::new(lines, kind, options))?;
-        Ok(Self { kind, rows, next: 0 })
+        let hints: &[&str] = match kind {
+            TableKind::Collars => &["collar"],
+            TableKind::Surveys => &["survey"],
+            TableKind::Samples => &["sample", "assay"],
+            TableKind::Blocks => &["block"],
+        };
+        let start = |lines| RoleReader::new(lines, kind, options);
+        let (rows, notice) = rows::open_table(stream, (options, hints), start)?;
+        Ok(Self { kind, rows, next: 0, notice })
+    }
+
+    /// What the user should know besides the [`columns`](Self::columns): a line each, without the file's name.
+    pub fn notices(&self) -> Vec<String> {
+        self.notice.iter().cloned().collect()
     }
 
     /// Each role that the table has, and the name of its column.

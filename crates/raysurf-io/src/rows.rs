@@ -12,7 +12,8 @@ pub(crate) const KEPT_BYTES_PER_ROW: usize = 64;
 #[derive(Debug)]
 pub(crate) enum Rows<const N: usize> {
     Array(Box<npy::Reader<N>>),
-    Table(Box<delimited::Reader<N>>),
+    /// With the notice about its sheet, if it has one.
+    Table(Box<delimited::Reader<N>>, Option<String>),
 }
 
 impl<const N: usize> Rows<N> {
@@ -27,9 +28,16 @@ impl<const N: usize> Rows<N> {
             options.refuse_columns(path)?;
             return Ok(Self::Array(npy::Reader::new(stream, names)?.into()));
         }
-        let table =
-            open_table(stream, options, |lines| delimited::Reader::new(lines, names, options));
-        Ok(Self::Table(table?.into()))
+        let start = |lines| delimited::Reader::new(lines, names, options);
+        let (table, notice) = open_table(stream, (options, &[]), start)?;
+        Ok(Self::Table(table.into(), notice))
+    }
+
+    pub(crate) fn notices(&self) -> Vec<String> {
+        match self {
+            Self::Array(_) => Vec::new(),
+            Self::Table(table, sheet) => sheet.iter().chain(table.notice()).cloned().collect(),
+        }
     }
 
     /// Reads up to `limit` more rows. A row has one point for each of `lists`, which are refilled.
@@ -42,7 +50,7 @@ impl<const N: usize> Rows<N> {
         kept.reset(self.kept_names().len());
         let table = match self {
             Self::Array(array) => return array.read(lists, limit),
-            Self::Table(table) => table,
+            Self::Table(table, _) => table,
         };
         let mut lists: Vec<_> = lists.iter_mut().map(|list| list.reuse_f64()).collect();
         lists.iter_mut().for_each(|list| list.clear());
@@ -58,14 +66,14 @@ impl<const N: usize> Rows<N> {
     pub(crate) fn kept_names(&self) -> &[String] {
         match self {
             Self::Array(_) => &[],
-            Self::Table(table) => table.kept_names(),
+            Self::Table(table, _) => table.kept_names(),
         }
     }
 
     pub(crate) fn fraction_read(&self) -> Option<f64> {
         let (done, total) = match self {
             Self::Array(array) => array.progress()?,
-            Self::Table(table) => (table.lines().position(), table.lines().size()?),
+            Self::Table(table, _) => (table.lines().position(), table.lines().size()?),
         };
         Some(fraction(done, total))
     }
@@ -73,23 +81,39 @@ impl<const N: usize> Rows<N> {
     pub(crate) fn rewind(&mut self) -> Result<(), Error> {
         match self {
             Self::Array(array) => array.rewind(),
-            Self::Table(table) => table.rewind(),
+            Self::Table(table, _) => table.rewind(),
         }
     }
 }
 
-/// Gives `start` the lines of a text table, or says what else the file is.
+/// Gives `start` the lines of a table, or says what else the file is. With a workbook there may be a
+/// notice too, and `hints` are words in the name of a likely sheet.
 pub(crate) fn open_table<T>(
     stream: Stream,
-    options: &TableOptions,
-    start: impl FnOnce(Lines) -> Result<T, Error>,
-) -> Result<T, Error> {
+    (options, hints): (&TableOptions, &[&str]),
+    start: impl Fn(Lines) -> Result<T, Error>,
+) -> Result<(T, Option<String>), Error> {
     let path = stream.path.clone();
     let problem = match stream.start() {
-        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            "the file is a workbook or an archive; save the table as CSV, or the array as .npy"
+        #[cfg(feature = "xlsx")]
+        [b'P', b'K', 3, 4, ..] => return crate::workbook::open(stream, (options, hints), start),
+        #[cfg(not(feature = "xlsx"))]
+        [b'P', b'K', 3, 4, ..] => {
+            let _ = hints;
+            "the file is a workbook or an archive; save the table as CSV, or use raysurf-io's feature `xlsx`"
         }
-        [0x1f, 0x8b, ..] => "the file is compressed; unpack it, or pipe it to /dev/stdin",
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            "the file is an old or locked workbook; save the table as .xlsx or CSV"
+        }
+        [b'P', b'A', b'R', b'1', 0x15, ..] => {
+            "the file is Parquet; save the table as CSV, or the array as .npy"
+        }
+        [0x1f, 0x8b, ..]
+        | [0xfd, b'7', b'z', ..]
+        | [0x28, 0xb5, 0x2f, 0xfd, ..]
+        | [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => {
+            "the file is compressed, and not just once by gzip; unpack it, or pipe it to -"
+        }
         _ if crate::extension(&path) == "npy" => "the file does not start as a NumPy array does",
         _ => {
             let text = Text::new(stream, options.encoding.map(|encoding| encoding.0));
@@ -98,12 +122,15 @@ pub(crate) fn open_table<T>(
                     "the file is a surface, where a table or an array is expected; \
                      give the surfaces first, and the segments or points last"
                 }
-                table => return table,
+                table => return table.map(|table| (table, None)),
             }
         }
     };
     Err(Error::invalid(&path, problem))
 }
+
+/// How many of a file's first points tell whether its precision is too coarse.
+pub(crate) const SAMPLED_POINTS: usize = 1 << 12;
 
 pub(crate) fn fraction(done: u64, total: u64) -> f64 {
     if done < total { done as f64 / total as f64 } else { 1.0 }

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::rows::{Rows, fraction};
-use crate::{Coordinates, Error, Kept, TableOptions, binary};
+use crate::rows::{Rows, SAMPLED_POINTS, fraction};
+use crate::{Coordinates, Error, Kept, TableOptions, binary, precision};
 
 const COLUMNS: [&str; 6] = ["x0", "y0", "z0", "x1", "y1", "z1"];
 
@@ -26,6 +26,7 @@ pub struct SegmentChunk {
 pub struct SegmentReader {
     source: Source,
     next: u64,
+    coarseness: Option<String>,
 }
 
 #[derive(Debug)]
@@ -36,13 +37,13 @@ enum Source {
 
 impl From<binary::Segments> for SegmentReader {
     fn from(segments: binary::Segments) -> Self {
-        Self { next: segments.position(), source: Source::Binary(segments) }
+        Self { next: segments.position(), source: Source::Binary(segments), coarseness: None }
     }
 }
 
 impl SegmentReader {
-    /// Opens a text table or a NumPy array, which may be a pipe, or a folder with `rayFrom_f32`
-    /// and `rayTo_f32`.
+    /// Opens a table or a NumPy array, which may be a pipe, packed by gzip, or `-` for standard input;
+    /// or a folder with `rayFrom_f32` and `rayTo_f32`.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::open_with(path, &TableOptions::default())
     }
@@ -55,7 +56,21 @@ impl SegmentReader {
             let (starts, ends) = (path.join(binary::STARTS), path.join(binary::ENDS));
             return binary::Segments::open(&starts, &ends).map(Self::from);
         }
-        Ok(Self { source: Source::Rows(Rows::open(path, COLUMNS, options)?), next: 0 })
+        Ok(Self {
+            source: Source::Rows(Rows::open(path, COLUMNS, options)?),
+            next: 0,
+            coarseness: None,
+        })
+    }
+
+    /// What the user should know about how the file is read: a line each, without its name. More may
+    /// come with the first chunk.
+    pub fn notices(&self) -> Vec<String> {
+        let of_table = match &self.source {
+            Source::Binary(_) => Vec::new(),
+            Source::Rows(rows) => rows.notices(),
+        };
+        of_table.into_iter().chain(self.coarseness.clone()).collect()
     }
 
     /// The names of the kept columns.
@@ -77,6 +92,9 @@ impl SegmentReader {
             Source::Rows(rows) => {
                 rows.read(&mut [&mut chunk.starts, &mut chunk.ends], &mut chunk.kept, limit)?;
             }
+        }
+        if self.next == 0 {
+            self.coarseness = precision::notice(&chunk.starts, SAMPLED_POINTS);
         }
         chunk.first = self.next;
         self.next += chunk.starts.len() as u64;

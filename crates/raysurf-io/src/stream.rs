@@ -1,30 +1,69 @@
 //! An open file or pipe whose first bytes have been seen, and its text as UTF-8.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek};
+use std::io::{self, Chain, Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::Error;
+use crate::compressed::{GZIP_MAGIC, Gunzip};
 
 /// A file whose first bytes are kept, so that its format can be detected even if it is a pipe.
+/// What gzip has packed arrives unpacked.
 #[derive(Debug)]
 pub(crate) struct Stream {
     pub(crate) path: PathBuf,
-    /// Unknown for a pipe or a device.
+    /// Unknown for a pipe, a device or a packed file.
     pub(crate) size: Option<u64>,
     start: Cursor<Vec<u8>>,
     file: File,
+    gunzip: Option<Box<Gunzip<Chain<Cursor<Vec<u8>>, File>>>>,
+}
+
+/// Whether `path` is `-`, and there is no file of that name.
+pub(crate) fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-") && !path.exists()
+}
+
+fn standard_input() -> io::Result<File> {
+    #[cfg(unix)]
+    let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned();
+    #[cfg(windows)]
+    let handle = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned();
+    handle.map(File::from)
 }
 
 impl Stream {
     pub(crate) fn open(path: &Path) -> Result<Self, Error> {
-        let file = File::open(path).map_err(|cause| Error::io(path, "open", cause))?;
+        let is_input = is_standard_input(path);
+        let name = if is_input { Path::new("standard input") } else { path };
+        let file = if is_input { standard_input() } else { File::open(path) };
+        let stream = Self::of(name, file.map_err(|cause| Error::io(name, "open", cause))?)?;
+        // A file that the shell has opened may have been read in part.
+        Ok(Self { size: stream.size.filter(|_| !is_input), ..stream })
+    }
+
+    /// Errors will name `path`.
+    pub(crate) fn of(path: &Path, file: File) -> Result<Self, Error> {
         let size = file.metadata().ok().filter(|meta| meta.is_file()).map(|meta| meta.len());
+        let mut stream =
+            Self { path: path.into(), size, start: Cursor::default(), file, gunzip: None };
+        stream.begin().map_err(|cause| Error::io(path, "read", cause))?;
+        Ok(stream)
+    }
+
+    /// Reads the first bytes.
+    fn begin(&mut self) -> io::Result<()> {
         let mut start = Vec::new();
-        (&file).take(8).read_to_end(&mut start).map_err(|cause| Error::io(path, "read", cause))?;
-        Ok(Self { path: path.into(), size, start: Cursor::new(start), file })
+        (&self.file).take(8).read_to_end(&mut start)?;
+        if start.starts_with(GZIP_MAGIC) {
+            let packed = Cursor::new(std::mem::take(&mut start)).chain(self.file.try_clone()?);
+            self.gunzip.insert(Box::new(Gunzip::new(packed))).take(8).read_to_end(&mut start)?;
+            self.size = None;
+        }
+        self.start = Cursor::new(start);
+        Ok(())
     }
 
     /// The first eight bytes, if there are that many.
@@ -32,17 +71,53 @@ impl Stream {
         self.start.get_ref()
     }
 
+    pub(crate) fn is_packed(&self) -> bool {
+        self.gunzip.is_some()
+    }
+
     pub(crate) fn seek(&mut self, position: u64) -> Result<(), Error> {
-        self.start.set_position(self.start().len() as u64);
-        let moved = self.file.seek(io::SeekFrom::Start(position));
+        let moved = if self.gunzip.is_some() {
+            let restarted = self.file.rewind().and_then(|()| self.begin());
+            restarted.and_then(|()| io::copy(&mut self.take(position), &mut io::sink()))
+        } else {
+            self.start.set_position(self.start().len() as u64);
+            self.file.seek(io::SeekFrom::Start(position))
+        };
         moved.map(drop).map_err(|cause| Error::io(&self.path, "read again", cause))
     }
+
+    /// Copies the rest into a temporary file, for a reader that has to seek.
+    pub(crate) fn copy_to(&mut self, mut copy: &File) -> Result<(), Error> {
+        let mut block = vec![0; 128 << 10];
+        let mut is_first = true;
+        loop {
+            block.clear();
+            let read = self.take(128 << 10).read_to_end(&mut block);
+            read.map_err(|cause| Error::io(&self.path, "read", cause))?;
+            // No format starts with so many zeros, and /dev/zero would fill the disk.
+            if block.is_empty()
+                || (is_first && block.len() > 4096 && block.iter().all(|&byte| byte == 0))
+            {
+                return copy.rewind().map_err(cannot_copy);
+            }
+            copy.write_all(&block).map_err(cannot_copy)?;
+            is_first = false;
+        }
+    }
+}
+
+pub(crate) fn cannot_copy(cause: io::Error) -> Error {
+    Error::io(&std::env::temp_dir(), "write", cause)
 }
 
 impl Read for Stream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
-            match (&mut self.start).chain(&self.file).read(buffer) {
+            let result = match &mut self.gunzip {
+                Some(gunzip) => (&mut self.start).chain(gunzip).read(buffer),
+                None => (&mut self.start).chain(&self.file).read(buffer),
+            };
+            match result {
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
                 result => return result,
             }

@@ -2,25 +2,30 @@
 
 use crate::coordinates::{self, AXES};
 use crate::error::quoted;
-use crate::{Error, lines::Lines};
 
-/// Moves to the next line that has more than a comment.
-pub(crate) fn advance(lines: &mut Lines) -> Result<bool, Error> {
-    while lines.advance()? {
-        if !matches!(lines.text().trim_ascii_start(), [] | [b'#', ..]) {
-            return Ok(true);
-        }
-    }
-    Ok(false)
+/// How much of `line` comes before any `#` comment. Windows prints that sign within a NaN.
+#[inline]
+pub(crate) fn before_comment(line: &[u8]) -> usize {
+    let is_comment = |&at: &usize| {
+        let start = at.saturating_sub(2);
+        !(line[start..at] == *b"1." && coordinates::is_windows_nan(&line[start..]))
+    };
+    memchr::memchr_iter(b'#', line).find(is_comment).unwrap_or(line.len())
 }
 
-/// The part of `line` before any `#` comment, trimmed.
+/// The part of `line` before any comment, trimmed.
 pub(crate) fn uncommented(line: &[u8]) -> &[u8] {
-    line[..memchr::memchr(b'#', line).unwrap_or(line.len())].trim_ascii()
+    line[..before_comment(line)].trim_ascii()
 }
 
-pub(crate) fn split(line: &[u8]) -> impl Iterator<Item = &[u8]> {
-    line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+pub(crate) fn split(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+    line.split(|&byte| is_space(byte)).filter(|word| !word.is_empty())
+}
+
+/// As in C, which has the vertical tab too.
+#[inline]
+pub(crate) fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
 /// A buffer that holds the longest keyword of any format.
@@ -34,24 +39,40 @@ pub(crate) fn capitals<'a>(word: &[u8], buffer: &'a mut Keyword) -> &'a [u8] {
     buffer
 }
 
-/// Reads the next three words as coordinates.
+/// Reads the next three words as numbers, which may not be finite.
 pub(crate) fn point<'a>(words: &mut impl Iterator<Item = &'a [u8]>) -> Result<[f64; 3], String> {
-    let mut next = |axis: usize| coordinates::parse(AXES[axis], words.next().unwrap_or_default());
+    let mut next =
+        |axis: usize| coordinates::parse_unchecked(AXES[axis], words.next().unwrap_or_default());
     Ok([next(0)?, next(1)?, next(2)?])
 }
 
-/// Reads three coordinates. Numbers after them (a weight, a normal, a colour) are passed over.
+/// The same. Numbers after them (a weight, a normal, a colour) are passed over.
 pub(crate) fn vertex<'a>(mut words: impl Iterator<Item = &'a [u8]>) -> Result<[f64; 3], String> {
     let vertex = point(&mut words)?;
     only_numbers(words).map(|()| vertex)
 }
 
+pub(crate) fn is_number(word: &[u8]) -> bool {
+    fast_float2::parse::<f64, _>(word).is_ok() || coordinates::is_windows_nan(word)
+}
+
 /// Checks that only numbers are left, since anything else would mean that the line was misread.
 pub(crate) fn only_numbers<'a>(mut words: impl Iterator<Item = &'a [u8]>) -> Result<(), String> {
-    match words.find(|word| fast_float2::parse::<f64, _>(word).is_err()) {
+    match words.find(|word| !is_number(word)) {
         Some(word) => Err(format!("{} is not a number", quoted(word))),
         None => Ok(()),
     }
+}
+
+/// Whether a line that is no statement could be what is left of a vertex or a face.
+pub(crate) fn may_be_geometry(line: &[u8]) -> bool {
+    let is_numeric = |word: &[u8]| {
+        matches!(word, [b'0'..=b'9', ..] | [b'-' | b'+' | b'.', b'0'..=b'9' | b'.', ..])
+    };
+    let words: Vec<_> = split(line).collect();
+    let numbers_at_end = words.iter().rev().take_while(|word| is_numeric(word)).count();
+    let is_binary = line.iter().any(|&byte| byte < b' ' && !is_space(byte));
+    is_binary || numbers_at_end >= words.len().clamp(1, 2)
 }
 
 #[inline]

@@ -4,7 +4,7 @@ use crate::errors;
 use numpy::{IntoPyArray, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 use raysurf::Points;
-use raysurf_io::{Coordinates, Mesh};
+use raysurf_io::{Coordinates, Mesh, MeshOptions};
 use std::path::PathBuf;
 
 /// Vertices in either precision, and triangles.
@@ -12,17 +12,31 @@ pub type MeshArrays<'py> = (Bound<'py, PyAny>, Bound<'py, PyArray2<u32>>);
 
 type Part<'py> = (String, MeshArrays<'py>);
 
+fn read(py: Python<'_>, path: PathBuf, strict: bool) -> PyResult<Mesh> {
+    let mut options = MeshOptions::default();
+    options.strict = strict;
+    py.detach(|| Mesh::read_with(path, &options)).map_err(errors::from_reader)
+}
+
 /// A file's mesh, and its reader's notices.
 #[pyfunction]
-pub fn read_mesh(py: Python<'_>, path: PathBuf) -> PyResult<(MeshArrays<'_>, Vec<String>)> {
-    let mesh = py.detach(|| Mesh::read(path)).map_err(errors::from_reader)?;
+pub fn read_mesh(
+    py: Python<'_>,
+    path: PathBuf,
+    strict: bool,
+) -> PyResult<(MeshArrays<'_>, Vec<String>)> {
+    let mesh = read(py, path, strict)?;
     Ok((mesh_arrays(py, mesh.vertices, mesh.triangles)?, mesh.notices))
 }
 
 /// The same for each of a file's parts, with its name.
 #[pyfunction]
-pub fn read_parts(py: Python<'_>, path: PathBuf) -> PyResult<(Vec<Part<'_>>, Vec<String>)> {
-    let mesh = py.detach(|| Mesh::read(path)).map_err(errors::from_reader)?;
+pub fn read_parts(
+    py: Python<'_>,
+    path: PathBuf,
+    strict: bool,
+) -> PyResult<(Vec<Part<'_>>, Vec<String>)> {
+    let mesh = read(py, path, strict)?;
     let arrays =
         |(name, part): (String, Mesh)| Ok((name, mesh_arrays(py, part.vertices, part.triangles)?));
     Ok((mesh.split().into_iter().map(arrays).collect::<PyResult<_>>()?, mesh.notices))

@@ -7,7 +7,7 @@ use raysurf_io::{Place, RecordChunk, RecordReader, SegmentReader, TableKind, Tab
 use raysurf_mining::{Collar, Down, Error, HoleTables, Holes, Problem, Table};
 
 use crate::extent::Extent;
-use crate::process::report;
+use crate::process::{report, report_notices};
 use crate::table;
 
 #[derive(clap::Args)]
@@ -183,11 +183,14 @@ pub(crate) fn open_records(
     options: &TableOptions,
     flag: &str,
 ) -> Result<RecordReader> {
-    RecordReader::open(path, kind, options).map_err(|error| match error.place() {
-        Some(Place::Line(_)) => {
-            anyhow!("{error}; {flag} takes ROLE=NAME for {}", kind.roles().join(","))
+    let reader = RecordReader::open(path, kind, options);
+    reader.inspect(|reader| report_notices(path, &reader.notices())).map_err(|error| {
+        match error.place() {
+            Some(Place::Line(_)) => {
+                anyhow!("{error}; {flag} takes ROLE=NAME for {}", kind.roles().join(","))
+            }
+            _ => error.into(),
         }
-        _ => error.into(),
     })
 }
 

@@ -98,7 +98,8 @@ fn render(arguments: &Arguments, mut settings: Settings) -> Result<()> {
             .zip(surfaces.all())
             .for_each(|(name, own)| overlap.warn(rows, &name.origin, own));
     };
-    if let Some(reader) = reader {
+    if let (Some(reader), Some(path)) = (reader, &arguments.segments) {
+        crate::process::report_notices(path, &reader.notices());
         let mut overlap = Overlap::new();
         let observe = |chunk: &_| overlap.observe(chunk, surfaces.all());
         drawn = timed(&mut timings.read, || segments::select(reader, most, observe))?;

@@ -29,10 +29,19 @@ impl Records {
     #[inline]
     pub(super) fn advance(&mut self) -> Result<bool, Error> {
         self.joined.clear();
+        if self.lines.number() == 0
+            && let Some((lines, names)) = super::gslib::header(&mut self.lines)?
+        {
+            (0..lines).try_for_each(|_| self.lines.advance().map(drop))?;
+            (self.joined, self.line) = (names, 3);
+            return Ok(true);
+        }
         while self.lines.advance()? {
             // DOS programs end a file with Ctrl-Z.
             let is_filler = |byte| matches!(byte, b',' | b';' | b'|' | b' ' | b'\t' | b'"' | 0x1a);
-            if !self.lines.text().iter().copied().all(is_filler) {
+            // Others pad it with zeros.
+            let is_padding = |byte| byte == 0 && !self.lines.has_ending();
+            if !self.lines.text().iter().all(|&byte| is_filler(byte) || is_padding(byte)) {
                 self.line = self.lines.number();
                 return Ok(true);
             }

@@ -38,7 +38,7 @@ pub(super) fn find(
         while has_open_quote(records.text()) && records.extend()? {}
         let line = Line { number: records.line, text: records.text().into() };
         if let Some(layout) = &found {
-            if line.is_units(layout.separator, &layout.coordinates) {
+            if line.is_subheading(layout.separator, &layout.coordinates) {
                 continue;
             }
             // A title may have been mistaken for the header, so a second header replaces the first.
@@ -105,7 +105,17 @@ impl Search<'_> {
             };
             match columns {
                 Ok(columns) => {
-                    return Layout::new(line, true, separator, columns, self.options).map(Some);
+                    let notice = (choices.is_empty() && names::is_a_choice(&header, &columns))
+                        .then(|| {
+                            let taken: Vec<_> = columns
+                                .iter()
+                                .map(|&at| header[at].escape_debug().to_string())
+                                .collect();
+                            let (wanted, taken) = (self.wanted.join(","), taken.join(","));
+                            format!("{wanted} are taken from {taken}; --columns chooses others")
+                        });
+                    let layout = Layout::new(line, true, separator, columns, self.options)?;
+                    return Ok(Some(Layout { notice, ..layout }));
                 }
                 Err(Mismatch::Ambiguous(problem)) => return Err((line.number, problem)),
                 Err(Mismatch::Missing { found, name }) => {
@@ -135,7 +145,7 @@ impl Search<'_> {
 
         let mut header = None;
         for (at, above) in self.above.iter().enumerate() {
-            if above.is_units(separator, &columns) {
+            if above.is_subheading(separator, &columns) {
                 continue;
             }
             if above.is_header_of(&row, separator, &columns) {

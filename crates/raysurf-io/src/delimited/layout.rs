@@ -64,8 +64,17 @@ impl Line {
             || numbers.iter().filter(|&&is| is).count() > usize::from(separator == b' ')
     }
 
-    pub(super) fn is_units(&self, separator: u8, columns: &[usize]) -> bool {
+    /// Whether it only describes the columns: their units, or one of the rows that Vulcan adds.
+    pub(super) fn is_subheading(&self, separator: u8, columns: &[usize]) -> bool {
         let fields = self.fields(separator);
+        let label =
+            fields.first().map(|field| field.bytes.to_ascii_lowercase()).unwrap_or_default();
+        if matches!(
+            label.strip_prefix(b"variable "),
+            Some([.., b':'] | b"descriptions" | b"types" | b"defaults")
+        ) {
+            return true;
+        }
         let is_blank = |field: &Field| matches!(field.bytes, b"" | b"-");
         let mut filled =
             columns.iter().flat_map(|&at| fields.get(at)).filter(|f| !is_blank(f)).peekable();
@@ -103,6 +112,8 @@ pub(super) struct Layout {
     pub(super) coordinates: Vec<usize>,
     /// What messages call each coordinate, if the file names it.
     pub(super) names: Option<Vec<String>>,
+    /// Says which columns were taken, if others could have been.
+    pub(super) notice: Option<String>,
     pub(super) kept: Vec<usize>,
     pub(super) kept_names: Vec<String>,
     /// How many fields a row has, without and with the empty ones at the end of the first line.
@@ -160,7 +171,7 @@ impl Layout {
         let kept_names = kept.iter().map(name).collect();
         let needed = coordinates.iter().chain(&kept).map(|at| at + 1);
         let width = needed.fold(filled_width(&fields), usize::max)..=fields.len();
-        Ok(Self { separator, coordinates, names, kept, kept_names, width })
+        Ok(Self { separator, coordinates, names, notice: None, kept, kept_names, width })
     }
 
     /// Checks a row's number of fields. It `has_surplus` if one beyond the header's has a value. The

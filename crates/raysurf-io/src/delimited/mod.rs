@@ -1,6 +1,7 @@
 //! Text tables of coordinates, as people and spreadsheets save them.
 
 mod fields;
+mod gslib;
 mod header;
 mod kinds;
 mod layout;
@@ -58,6 +59,10 @@ impl<const N: usize> Reader<N> {
 
     pub(crate) fn kept_names(&self) -> &[String] {
         &self.rows.layout.kept_names
+    }
+
+    pub(crate) fn notice(&self) -> Option<&String> {
+        self.rows.layout.notice.as_ref()
     }
 
     pub(crate) fn rewind(&mut self) -> Result<(), Error> {

@@ -39,6 +39,32 @@ const SEGMENTS: &[&[&str]] = &[
     &["top", "base"],
     &["a", "b"],
 ];
+/// These count only if none of the above is there.
+const RARER_POINTS: &[&[&str]] =
+    &[&["location"], &["loc"], &["mga"], &["grid"], &["local"], &["mine"], &["map"]];
+/// The same for segments: one end has a tag, and the other has none.
+const HALF_TAGGED: &[&[&str]] = &[
+    &["", "toe"],
+    &["", "end"],
+    &["", "to"],
+    &["", "eoh"],
+    &["", "bottom"],
+    &["", "base"],
+    &["", "2"],
+    &["", "1"],
+    &["collar", ""],
+    &["start", ""],
+    &["from", ""],
+    &["begin", ""],
+    &["origin", ""],
+    &["top", ""],
+    &["0", ""],
+];
+/// With one of these, a name is about an elevation and is not one.
+const DERIVED: &[&str] = &[
+    "accuracy", "change", "d", "delta", "diff", "dim", "err", "error", "gain", "inc", "len",
+    "length", "n", "normal", "offset", "score", "size", "source", "std", "type",
+];
 const UNITS: &[&str] = &[
     "m", "metre", "metres", "meter", "meters", "mm", "cm", "km", "ft", "feet", "foot", "usft",
     "masl", "mrl", "unit", "units", "deg", "degree", "degrees", "°",
@@ -76,27 +102,120 @@ pub(super) enum Mismatch {
     Ambiguous(String),
 }
 
+/// Whether a name has a word for an elevation, as `Collar_RL` and `GroundElevation` do.
+fn looks_like_elevation(name: &str) -> bool {
+    let (words, bare) = (words(name), bare(name));
+    let has = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
+    let is_tagged = tags(&bare, AXES[2][0]).any(is_known_tag);
+    is_tagged
+        || (has(&["z", "rl", "mrl", "masl", "asl", "amsl"])
+            || bare.contains("elev")
+            || name.ends_with("RL"))
+            && !has(DERIVED)
+}
+
+/// What stands before or after one of `axes` in a bare name.
+fn tags<'a>(name: &'a str, axes: &'a [&str]) -> impl Iterator<Item = &'a str> {
+    axes.iter().flat_map(move |axis| [name.strip_prefix(axis), name.strip_suffix(axis)]).flatten()
+}
+
+fn is_known_tag(tag: &str) -> bool {
+    [POINTS, RARER_POINTS, SEGMENTS]
+        .iter()
+        .flat_map(|sets| sets.iter())
+        .any(|set| set.contains(&tag))
+}
+
+/// Whether it took judgement to find these columns: others could have been meant, or one has a vague
+/// or rare name.
+pub(super) fn is_a_choice(header: &[String], taken: &[usize]) -> bool {
+    let (bare, usual) = (header.iter().map(|name| bare(name)).collect(), usual_tags(taken.len()));
+    let header = Header { names: header, bare };
+    let is_rival = |at: usize| {
+        let mut axes = AXES.iter().flatten();
+        axes.any(|names| {
+            tags(&header.bare[at], names).any(is_known_tag) && header.bare[at].len() > 1
+        }) || AXES.iter().any(|names| names[0].contains(&header.bare[at].as_str()))
+            || looks_like_elevation(&header.names[at])
+    };
+    let is_plain =
+        usual.iter().any(|tags| header.columns(tags, Elevation::Usual).concat() == taken);
+    !is_plain || (0..header.names.len()).any(|at| !taken.contains(&at) && is_rival(at))
+}
+
+fn usual_tags(coordinates: usize) -> &'static [&'static [&'static str]] {
+    if coordinates == 3 { POINTS } else { SEGMENTS }
+}
+
+/// Which columns may be a z.
+#[derive(Clone, Copy, PartialEq)]
+enum Elevation {
+    /// Those with a usual name, and the tag of their x and y.
+    Usual,
+    /// Failing those, any that look like an elevation, and only then vague names.
+    Likeliest,
+}
+
+struct Header<'a> {
+    names: &'a [String],
+    bare: Vec<String>,
+}
+
+impl Header<'_> {
+    fn named(&self, tag: &str, axes: &[&str]) -> Vec<usize> {
+        (0..self.bare.len())
+            .filter(|&at| tags(&self.bare[at], axes).any(|own| own == tag))
+            .collect()
+    }
+
+    /// The candidates for each coordinate of the points with these tags.
+    fn columns(&self, tags: &[&str], elevation: Elevation) -> Vec<Vec<usize>> {
+        let candidates = |end: usize, axis: usize| {
+            let mut lists = Vec::from(AXES[axis].map(|names| self.named(tags[end], names)));
+            if axis == 2 && elevation == Elevation::Usual {
+                lists.truncate(1);
+            } else if axis == 2 {
+                lists.insert(1, self.elevations(tags, end));
+                lists.extend((end == 0).then(|| self.named("", AXES[2][1])));
+            }
+            lists.into_iter().find(|columns| !columns.is_empty()).unwrap_or_default()
+        };
+        (0..3 * tags.len()).map(|at| candidates(at / 3, at % 3)).collect()
+    }
+
+    /// The columns that look like the elevation of this end. One without a tag is the start's, unless
+    /// only the start has a tag.
+    fn elevations(&self, tags: &[&str], end: usize) -> Vec<usize> {
+        let has =
+            |at: usize, tag: &str| self.bare[at].starts_with(tag) || self.bare[at].ends_with(tag);
+        let end_of = |at: usize| match *tags {
+            [start, ""] => usize::from(!has(at, start)),
+            [_, end] => usize::from(has(at, end)),
+            _ => 0,
+        };
+        (0..self.names.len())
+            .filter(|&at| looks_like_elevation(&self.names[at]) && end_of(at) == end)
+            .collect()
+    }
+}
+
 /// Finds the columns with one of the usual sets of names for `wanted`.
 pub(super) fn recognise(header: &[String], wanted: &[&str]) -> Result<Vec<usize>, Mismatch> {
-    let bare: Vec<_> = header.iter().map(|name| bare(name)).collect();
-    let named = |tag: &str, axes: &[&str]| -> Vec<usize> {
-        let fits = |name: &str, axis: &&str| {
-            name.strip_prefix(axis) == Some(tag) || name.strip_suffix(axis) == Some(tag)
-        };
-        (0..bare.len()).filter(|&at| axes.iter().any(|axis| fits(&bare[at], axis))).collect()
-    };
-    let candidates = |tag, names: [&[&str]; 2]| {
-        let mut lists = names.into_iter().map(|axes| named(tag, axes));
-        lists.find(|columns| !columns.is_empty()).unwrap_or_default()
-    };
-    let sets: Vec<Vec<Vec<usize>>> = (if wanted.len() == 3 { POINTS } else { SEGMENTS })
-        .iter()
-        .map(|tags| tags.iter().flat_map(|tag| AXES.map(|names| candidates(tag, names))).collect())
-        .collect();
+    let columns = Header { names: header, bare: header.iter().map(|name| bare(name)).collect() };
+    let (usual, rarer) =
+        (usual_tags(wanted.len()), if wanted.len() == 3 { RARER_POINTS } else { HALF_TAGGED });
+    let ranks =
+        [(usual, Elevation::Usual), (usual, Elevation::Likeliest), (rarer, Elevation::Likeliest)]
+            .map(|(sets, elevation)| {
+                Vec::from_iter(sets.iter().map(|tags| columns.columns(tags, elevation)))
+            });
     let found = |set: &&Vec<Vec<usize>>| set.iter().filter(|columns| !columns.is_empty()).count();
-    let complete: Vec<_> = sets.iter().filter(|set| found(set) == wanted.len()).collect();
+    let mut complete = ranks
+        .iter()
+        .map(|sets| Vec::from_iter(sets.iter().filter(|set| found(set) == wanted.len())));
+    let complete = complete.find(|sets| !sets.is_empty()).unwrap_or_default();
     let (Some(one), Some(other)) = (complete.first(), complete.last()) else {
-        let best = sets.iter().rev().max_by_key(found).expect("there are sets");
+        let best = ranks[0].iter().rev().max_by_key(found).expect("there are sets");
         let slot = best.iter().position(Vec::is_empty).expect("no set is complete");
         return Err(Mismatch::Missing { found: found(&best), name: wanted[slot].into() });
     };
@@ -116,11 +235,7 @@ pub(super) fn recognise(header: &[String], wanted: &[&str]) -> Result<Vec<usize>
 
 /// The only column with one of the usual names for a point's `axis`, if there is just one.
 pub(super) fn lone_axis(header: &[String], axis: usize) -> Option<usize> {
-    let fits = |name: &str| {
-        let tags =
-            AXES[axis][0].iter().flat_map(|own| [name.strip_prefix(own), name.strip_suffix(own)]);
-        tags.flatten().any(|tag| POINTS.contains(&&[tag][..]))
-    };
+    let fits = |name: &str| tags(name, AXES[axis][0]).any(|tag| POINTS.contains(&&[tag][..]));
     let mut columns = (0..header.len()).filter(|&at| fits(&bare(&header[at])));
     columns.next().filter(|_| columns.next().is_none())
 }

@@ -45,7 +45,7 @@ impl RoleReader {
         while !row_waiting && records.advance()? {
             let line = Line { number: records.line, text: records.text().into() };
             let numbers = &layout.coordinates[usize::from(kind.roles()[0] == "hole")..];
-            row_waiting = !line.is_units(layout.separator, numbers);
+            row_waiting = !line.is_subheading(layout.separator, numbers);
         }
         let mut names = layout.names.clone().into_iter().flatten();
         let column = |at: &Option<usize>| {

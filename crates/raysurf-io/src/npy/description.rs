@@ -4,6 +4,7 @@ use std::io::Read;
 
 use super::MAGIC;
 use crate::error::quoted;
+use crate::number_type::NumberType;
 
 /// NumPy itself reads no more than 10,000 bytes unless told to.
 const LONGEST: u32 = 1 << 16;
@@ -12,8 +13,7 @@ const LONGEST: u32 = 1 << 16;
 pub(super) struct Description {
     /// The bytes before the first number.
     pub(super) offset: u64,
-    /// The bytes of each number: 4 or 8.
-    pub(super) size: usize,
+    pub(super) kind: NumberType,
     pub(super) is_big_endian: bool,
     pub(super) is_fortran: bool,
     pub(super) shape: Vec<u64>,
@@ -43,17 +43,11 @@ impl Description {
         let after = |key| text.split_once(key).map(|(_, rest)| rest).ok_or_else(damaged);
 
         let dtype = after("'descr':")?.strip_prefix('\'').and_then(|rest| rest.split('\'').next());
-        let (size, is_big_endian) = match dtype {
-            Some("<f4") => (4, false),
-            Some("<f8") => (8, false),
-            Some(">f4") => (4, true),
-            Some(">f8") => (8, true),
-            _ => {
-                let dtype = dtype.map_or("named fields".into(), |name| quoted(name.as_bytes()));
-                return Err(format!(
-                    "the array has {dtype}; save a plain one of float32 or float64"
-                ));
-            }
+        let Some((kind, is_big_endian)) = dtype.and_then(NumberType::of_numpy) else {
+            let dtype = dtype.map_or("named fields".into(), |name| quoted(name.as_bytes()));
+            return Err(format!(
+                "the array has {dtype}; save a plain one of integers, float32 or float64"
+            ));
         };
         let is_fortran = match after("'fortran_order':")? {
             order if order.starts_with("True") => true,
@@ -65,6 +59,6 @@ impl Description {
         let shape = shape.split_terminator(',').map(|length| length.trim_end_matches('L').parse());
         let shape = shape.collect::<Result<_, _>>().map_err(|_| damaged())?;
         let offset = (MAGIC.len() + 2 + width + bytes.len()) as u64;
-        Ok(Self { offset, size, is_big_endian, is_fortran, shape })
+        Ok(Self { offset, kind, is_big_endian, is_fortran, shape })
     }
 }

@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use super::description::Description;
+use crate::number_type::{self, NumberType};
 use crate::stream::Stream;
 use crate::{Coordinates, Error, Place, coordinates};
 
@@ -32,13 +33,13 @@ impl<const N: usize> Reader<N> {
                 return invalid(format!("the array's shape is {shape}, but {needed}"));
             }
         };
-        let claimed = u128::from(count) * (N * array.size) as u128;
+        let claimed = u128::from(count) * (N * array.kind.size()) as u128;
         match stream.size.map(|size| size.saturating_sub(array.offset)) {
             Some(held) if claimed != held.into() => invalid(format!(
                 "the header claims {count} rows, or {claimed} bytes, but the file holds {held}"
             )),
             None if array.is_fortran => {
-                invalid("an array in Fortran order cannot be read from a pipe".into())
+                invalid("an array in Fortran order cannot be read from a pipe or from gzip".into())
             }
             _ => Ok(Self { stream, array, names, count, next: 0, block: Vec::new() }),
         }
@@ -60,20 +61,34 @@ impl<const N: usize> Reader<N> {
         lists: &mut [&mut Coordinates],
         limit: usize,
     ) -> Result<(), Error> {
-        if self.array.size == 4 {
+        let kind = self.array.kind;
+        if kind == NumberType::F32 {
             let lists = lists.iter_mut().map(|list| list.reuse_f32()).collect();
-            self.read_as(lists, limit, f32::from_le_bytes)
-        } else {
-            let lists = lists.iter_mut().map(|list| list.reuse_f64()).collect();
-            self.read_as(lists, limit, f64::from_le_bytes)
+            return self.read_as(lists, limit, |bytes| Some(f32::from_le_bytes(bytes)));
+        }
+        let lists = lists.iter_mut().map(|list| list.reuse_f64()).collect();
+        let integer = |bytes: &[u8]| {
+            Some(number_type::bits(bytes, false))
+                .filter(|&bits| kind.is_exact(bits))
+                .map(|bits| kind.value(bits))
+        };
+        match kind.size() {
+            1 => self.read_as(lists, limit, |bytes: [u8; 1]| integer(&bytes)),
+            2 => self.read_as(lists, limit, |bytes: [u8; 2]| integer(&bytes)),
+            4 => self.read_as(lists, limit, |bytes: [u8; 4]| integer(&bytes)),
+            _ if kind == NumberType::F64 => {
+                self.read_as(lists, limit, |bytes| Some(f64::from_le_bytes(bytes)))
+            }
+            _ => self.read_as(lists, limit, |bytes: [u8; 8]| integer(&bytes)),
         }
     }
 
+    /// `from_bytes` gives `None` for a number that it would have to round.
     fn read_as<T: Copy + Default + Into<f64>, const SIZE: usize>(
         &mut self,
         mut lists: Vec<&mut Vec<[T; 3]>>,
         limit: usize,
-        from_bytes: impl Fn([u8; SIZE]) -> T,
+        from_bytes: impl Fn([u8; SIZE]) -> Option<T>,
     ) -> Result<(), Error> {
         lists.iter_mut().for_each(|list| list.clear());
         let end = self.count.min(self.next.saturating_add(limit as u64));
@@ -88,8 +103,11 @@ impl<const N: usize> Reader<N> {
             for row in 0..rows {
                 let mut values = [T::default(); N];
                 for (slot, value) in values.iter_mut().enumerate() {
-                    *value = from_bytes(numbers[row * row_step + slot * slot_step]);
-                    coordinates::check(self.names[slot], (*value).into()).map_err(|problem| {
+                    let name = self.names[slot];
+                    let checked = from_bytes(numbers[row * row_step + slot * slot_step])
+                        .ok_or_else(|| format!("{name} is an integer that float64 cannot hold"))
+                        .and_then(|own| coordinates::check(name, own.into()).map(|_| own));
+                    *value = checked.map_err(|problem| {
                         Error::invalid(&self.stream.path, problem).at(Place::Row(self.next))
                     })?;
                 }
@@ -97,19 +115,26 @@ impl<const N: usize> Reader<N> {
                 self.next += 1;
             }
         }
+        // Only at its end does gzip compare its checksum.
+        if self.next == self.count && self.stream.is_packed() {
+            let rest = std::io::copy(&mut self.stream, &mut std::io::sink());
+            rest.map_err(|cause| Error::io(&self.stream.path, "read", cause))?;
+        }
         Ok(())
     }
 
     /// Reads `rows` rows: one after another, or in Fortran order one coordinate after another.
     fn fill_block(&mut self, rows: usize) -> Result<(), Error> {
         let Self { stream, array, block, count, next, .. } = self;
-        block.resize(rows * N * array.size, 0);
-        let run = if array.is_fortran { rows * array.size } else { block.len() };
+        block.resize(rows * N * array.kind.size(), 0);
+        let run = if array.is_fortran { rows * array.kind.size() } else { block.len() };
         for (slot, run) in block.chunks_mut(run).enumerate() {
             if array.is_fortran {
                 // In (n, 2, 3) the start's and the end's coordinates alternate.
                 let column = if array.shape.len() == 3 { slot / 3 + slot % 3 * 2 } else { slot };
-                stream.seek(array.offset + (column as u64 * *count + *next) * array.size as u64)?;
+                stream.seek(
+                    array.offset + (column as u64 * *count + *next) * array.kind.size() as u64,
+                )?;
             }
             stream.read_exact(run).map_err(|cause| {
                 Error::io(&stream.path, &format!("read the {count} rows of the header"), cause)

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 use staged::Staged;
-pub use staged::abandon_outputs;
+pub use staged::{abandon_outputs, abandon_outputs_at_once};
 
 use crate::Error;
 
@@ -121,7 +121,11 @@ impl Output {
         for mut output in outputs {
             output.writer.flush().map_err(|cause| output.cannot_write(cause))?;
             match output.delivery {
-                Delivery::Rename(staged) => files.push(staged),
+                Delivery::Rename(staged) => {
+                    sync(output.writer.get_ref())
+                        .map_err(|cause| Error::io(&output.name, "write", cause))?;
+                    files.push(staged);
+                }
                 Delivery::Direct => {}
                 Delivery::Copy(mut stream) => {
                     let spool = output.writer.get_mut();
@@ -132,6 +136,16 @@ impl Output {
         }
         staged::replace_together(&files)
     }
+}
+
+/// Waits until a file is on the disk. Without that, a power cut after the rename could leave neither
+/// the old content nor the new.
+fn sync(file: &File) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, Unsupported};
+    // Some file systems cannot.
+    file.sync_all().or_else(|cause| {
+        if matches!(cause.kind(), InvalidInput | Unsupported) { Ok(()) } else { Err(cause) }
+    })
 }
 
 fn open(path: &Path) -> io::Result<(File, Delivery)> {

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use crate::Error;
 
@@ -21,6 +22,19 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
 pub fn abandon_outputs(exit: impl FnOnce()) {
     let paths = unfinished();
     for path in paths.iter() {
+        let _ = fs::remove_file(path);
+    }
+    exit();
+}
+
+/// [`abandon_outputs`] for a thread that has run out of memory, perhaps within a commit of its own. It
+/// waits for a commit only briefly.
+pub fn abandon_outputs_at_once(exit: impl FnOnce()) {
+    let attempt = |_| {
+        UNFINISHED.try_lock().inspect_err(|_| std::thread::sleep(Duration::from_millis(10))).ok()
+    };
+    let paths = (0..100).find_map(attempt);
+    for path in paths.iter().flat_map(|paths| paths.iter()) {
         let _ = fs::remove_file(path);
     }
     exit();
@@ -65,12 +79,14 @@ impl Drop for Staged {
 /// Renames the files into place. One file takes a single rename. With several, the old ones are all
 /// moved to backups first, so that old and new are never seen together and a failure can be undone.
 pub(super) fn replace_together(files: &[Staged]) -> Result<(), Error> {
-    let _no_interrupt = unfinished();
     let old: Vec<_> =
         files.iter().filter(|file| files.len() > 1 && file.target.is_file()).collect();
     let aside = old.iter().map(|&file| (file, file.target.clone(), file.backup()));
     let into_place = files.iter().map(|file| (file, file.temporary.clone(), file.target.clone()));
     let renames: Vec<_> = aside.chain(into_place).collect();
+    let backups: Vec<_> = old.iter().map(|file| file.backup()).collect();
+    // Nothing is allocated from here on, so running out of memory cannot come between the renames.
+    let _no_interrupt = unfinished();
     for (done, (file, from, to)) in renames.iter().enumerate() {
         if let Err(cause) = fs::rename(from, to) {
             for (_, from, to) in renames[..done].iter().rev() {
@@ -79,8 +95,8 @@ pub(super) fn replace_together(files: &[Staged]) -> Result<(), Error> {
             return Err(Error::io(&file.target, "write", cause));
         }
     }
-    for file in old {
-        let _ = fs::remove_file(file.backup());
+    for backup in backups {
+        let _ = fs::remove_file(backup);
     }
     Ok(())
 }

@@ -3,22 +3,15 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::{off, open_binary, ply, stl};
-use crate::lines::Lines;
+use super::blemishes::Blemishes;
+use super::text::Text;
+use super::{foreign, off, omf, open_binary, ply, stl, vtk};
+use crate::lines::END_MARK;
 use crate::{Error, words};
 
 const HEAD_BYTES: u64 = 64 << 10;
 /// How many lines that settle nothing may come before one that does.
 const HEAD_LINES: usize = 200;
-
-/// The starts of files that people mistake for a readable surface, and what to do about them.
-const FOREIGN: [(&[u8], &str); 5] = [
-    (b"AutoCAD Binary DXF", "this is a binary DXF, so save it as an ASCII DXF"),
-    (b"AC10", "this is a DWG drawing, so save it as an ASCII DXF"),
-    (b"PK\x03\x04", "this is a ZIP archive, so unpack or convert it"),
-    (b"\x1f\x8b\x08", "this is compressed by gzip, so unpack it"),
-    (b"version https://git-lfs", "this is a Git LFS pointer, so run `git lfs pull`"),
-];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Format {
@@ -28,10 +21,27 @@ pub(super) enum Format {
     Off,
     TSurf,
     Dxf,
+    Vtk,
+    Surpac,
+    Omf,
+    EsriGrid,
+    GeoTiff,
 }
 
 impl Format {
-    const ALL: [Self; 6] = [Self::Obj, Self::Stl, Self::Ply, Self::Off, Self::TSurf, Self::Dxf];
+    const ALL: [Self; 11] = [
+        Self::Obj,
+        Self::Stl,
+        Self::Ply,
+        Self::Off,
+        Self::TSurf,
+        Self::Dxf,
+        Self::Vtk,
+        Self::Surpac,
+        Self::Omf,
+        Self::EsriGrid,
+        Self::GeoTiff,
+    ];
 
     fn extensions(self) -> &'static [&'static str] {
         match self {
@@ -41,11 +51,19 @@ impl Format {
             Self::Off => &["off"],
             Self::TSurf => &["ts", "tsurf", "mx", "gocad"],
             Self::Dxf => &["dxf"],
+            Self::Vtk => &["vtk", "vtp", "vtu"],
+            Self::Surpac => &["dtm", "str"],
+            Self::Omf => &["omf"],
+            Self::EsriGrid => &["asc"],
+            Self::GeoTiff => &["tif", "tiff"],
         }
     }
 
     pub(super) fn of_extension(path: &Path) -> Option<Self> {
-        let extension = crate::extension(path);
+        let mut extension = crate::extension(path);
+        if extension == "gz" {
+            extension = crate::extension(&path.with_extension(""));
+        }
         Self::ALL.into_iter().find(|format| format.extensions().contains(&extension.as_str()))
     }
 
@@ -57,6 +75,11 @@ impl Format {
             Self::Off => "OFF",
             Self::TSurf => "GOCAD TSurf",
             Self::Dxf => "DXF",
+            Self::Vtk => "VTK",
+            Self::Surpac => "Surpac DTM",
+            Self::Omf => "OMF 1",
+            Self::EsriGrid => "ESRI ASCII grid",
+            Self::GeoTiff => "GeoTIFF",
         }
     }
 }
@@ -67,19 +90,7 @@ pub fn surface_formats() -> String {
     format!("{} or {last}, or a folder with vertices_f32 and triangles_i32", others.join(", "))
 }
 
-/// Whether `path` has the extension of one of the [`surface_formats`].
-pub fn has_surface_extension(path: &Path) -> bool {
-    Format::of_extension(path).is_some()
-}
-
-pub(super) fn unsupported(path: &Path, advice: &str) -> Error {
-    let formats = format!("give {}", surface_formats());
-    let advice = if advice.is_empty() { &formats } else { advice };
-    Error::invalid(path, format!("unsupported surface format: {advice}"))
-}
-
-/// The start of a file. That of a pipe is empty, because a pipe can be read only once.
-#[derive(Default)]
+/// The start of a file.
 pub(super) struct Head {
     bytes: Vec<u8>,
     file_size: u64,
@@ -87,9 +98,6 @@ pub(super) struct Head {
 
 impl Head {
     pub(super) fn read(path: &Path) -> Result<Self, Error> {
-        if !path.is_file() {
-            return Ok(Self::default());
-        }
         let (file, file_size) = open_binary(path)?;
         let mut bytes = Vec::new();
         let read = file.take(HEAD_BYTES).read_to_end(&mut bytes);
@@ -103,8 +111,8 @@ impl Head {
         &self.bytes
     }
 
-    /// Text has no zero bytes, unless it is UTF-16 or UTF-32.
-    pub(super) fn is_binary(&self) -> bool {
+    /// Whether it has zero bytes, and not because it is UTF-16 or UTF-32.
+    fn has_zeros(&self) -> bool {
         let is_wide = matches!(
             self.bytes[..],
             [0xff, 0xfe, ..]
@@ -112,42 +120,67 @@ impl Head {
                 | [1..=127, 0, 1..=127, 0, ..]
                 | [0, 1..=127, 0, 1..=127, ..]
         );
-        stl::size_fits(&self.bytes, self.file_size) || self.bytes.contains(&0) && !is_wide
+        self.bytes.contains(&0) && !is_wide
+    }
+
+    /// Text may be padded with zeros, but then has lines and no other control codes.
+    pub(super) fn is_binary(&self) -> bool {
+        let is_code =
+            |&byte: &u8| byte < b' ' && ![0, END_MARK].contains(&byte) && !words::is_space(byte);
+        let has_lines = memchr::memchr2(b'\n', b'\r', &self.bytes).is_some();
+        self.has_zeros() && (!has_lines || self.bytes.iter().any(is_code))
+    }
+
+    /// For a file that is an STL of one kind or the other.
+    pub(super) fn is_binary_stl(&self) -> bool {
+        let has_vertex = || self.bytes.windows(6).any(|word| word.eq_ignore_ascii_case(b"vertex"));
+        stl::size_fits(&self.bytes, self.file_size)
+            || self.is_binary()
+            || (self.has_zeros() && !has_vertex())
     }
 
     /// The format that the content shows beyond doubt.
-    pub(super) fn format(&self, path: &Path) -> Result<Option<Format>, Error> {
-        // Binary STL comes first, because its header is free text and may look like the start of
+    pub(super) fn format(&self, path: &Path, name: &Path) -> Result<Option<Format>, Error> {
+        // Surpac's files have no mark of their own, and their zeros may pass for a count of facets.
+        if Format::of_extension(name) == Some(Format::Surpac) && super::surpac::is_pair(name) {
+            return Ok(None);
+        }
+        // Binary STL comes next, because its header is free text and may look like the start of
         // any other format.
         if stl::size_fits(&self.bytes, self.file_size) {
             return Ok(Some(Format::Stl));
         }
-        if let Some((_, advice)) = FOREIGN.iter().find(|(start, _)| self.bytes.starts_with(start)) {
-            return Err(unsupported(path, advice));
+        if let Some(refusal) = foreign::by_start(path, name, &self.bytes) {
+            return Err(refusal);
         }
-        if ply::is_binary(&self.bytes) {
-            return Ok(Some(Format::Ply));
-        }
-        if self.bytes.is_empty() || self.is_binary() {
-            return Ok(None);
-        }
-        // A fault in the text is for the reader to report, if the extension names one.
-        Ok(text_format(Lines::open(path)?).unwrap_or(None))
+        Ok(match &self.bytes[..] {
+            [b'I', b'I', b'*' | b'+', 0, ..] | [b'M', b'M', 0, b'*' | b'+', ..] => {
+                Some(Format::GeoTiff)
+            }
+            bytes if bytes.starts_with(omf::MAGIC) => Some(Format::Omf),
+            bytes if vtk::is_vtk(bytes) => Some(Format::Vtk),
+            bytes if ply::is_binary(bytes) => Some(Format::Ply),
+            // A Surpac file starts with its name, which may be any keyword.
+            _ if self.is_binary() || Format::of_extension(name) == Some(Format::Surpac) => None,
+            // A fault in the text is for the reader to report, if the extension names one.
+            _ => text_format(Text::open(path, true, &mut Blemishes::default())?).unwrap_or(None),
+        })
     }
 }
 
-fn text_format(mut lines: Lines) -> Result<Option<Format>, Error> {
+fn text_format(mut text: Text) -> Result<Option<Format>, Error> {
     let mut buffer = words::Keyword::default();
     let mut after_zero = false;
     for _ in 0..HEAD_LINES {
-        if !words::advance(&mut lines)? {
+        if !text.advance_to_content()? {
             break;
         }
-        let line = words::uncommented(lines.text());
+        let line = words::uncommented(text.lines.text());
         let first = words::capitals(words::split(line).next().unwrap_or_default(), &mut buffer);
         let format = match first {
             b"PLY" => Some(Format::Ply),
             b"GOCAD" => Some(Format::TSurf),
+            b"NCOLS" | b"NROWS" => Some(Format::EsriGrid),
             b"SOLID" => Some(Format::Stl),
             b"SECTION" if after_zero => Some(Format::Dxf),
             b"V" if words::vertex(words::split(line).skip(1)).is_ok() => Some(Format::Obj),
@@ -162,7 +195,7 @@ fn text_format(mut lines: Lines) -> Result<Option<Format>, Error> {
         after_zero = first == b"0";
         // A DXF comment has its text on the next line.
         if first == b"999" {
-            lines.advance()?;
+            text.advance()?;
         }
     }
     Ok(None)

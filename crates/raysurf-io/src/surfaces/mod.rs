@@ -1,52 +1,97 @@
 //! The files that hold a surface: a module for each format.
 
+mod blemishes;
 mod dxf;
+mod elevations;
+mod esri;
+mod foreign;
 mod format;
+#[cfg(feature = "geotiff")]
+mod geotiff;
 mod obj;
 mod off;
+mod omf;
 mod ply;
 mod polygon;
 mod stl;
+mod surpac;
+mod text;
 mod tsurf;
+mod vtk;
 
-pub use format::{has_surface_extension, surface_formats};
+pub use format::surface_formats;
 
 use std::fs::File;
 use std::io::BufReader;
 use std::path::Path;
 
-use crate::lines::Lines;
-use crate::{Error, Mesh, binary};
+use crate::stream::{self, Stream};
+use crate::{Error, Mesh, MeshOptions, binary, precision};
+use blemishes::Blemishes;
 use format::{Format, Head};
+use text::Text;
 
 impl Mesh {
-    /// Reads an OBJ, STL, PLY, OFF, GOCAD TSurf or DXF file, or a folder with `vertices_f32` and
-    /// `triangles_i32`. The content tells the format where it can, and otherwise the extension.
+    /// Reads a file in one of the [`surface_formats`], which may be packed by gzip, or `-` for
+    /// standard input. The content tells the format where it can, and otherwise the extension.
     ///
     /// A file without faces is refused: it is a point cloud or a drawing, or was cut short.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::read_with(path, &MeshOptions::default())
+    }
+
+    /// Like [`read`](Self::read), with options.
+    pub fn read_with(path: impl AsRef<Path>, options: &MeshOptions) -> Result<Self, Error> {
         let path = path.as_ref();
-        if path.metadata().map_err(|cause| Error::io(path, "open", cause))?.is_dir() {
-            return binary::read_mesh(&path.join(binary::VERTICES), &path.join(binary::TRIANGLES));
-        }
-        read_file(path)
+        let mut mesh = if path.is_dir() {
+            binary::read_mesh(&path.join(binary::VERTICES), &path.join(binary::TRIANGLES))?
+        } else {
+            read_stream(path, options)?
+        };
+        mesh.notices.extend(precision::notice(&mesh.vertices, usize::MAX));
+        Ok(mesh)
     }
 }
 
-fn read_file(path: &Path) -> Result<Mesh, Error> {
+fn read_stream(path: &Path, options: &MeshOptions) -> Result<Mesh, Error> {
+    let mut stream = Stream::open(path)?;
+    if stream.size.is_some() {
+        return read_file(path, path, options);
+    }
+    let copy = tempfile::NamedTempFile::new().map_err(stream::cannot_copy)?;
+    stream.copy_to(copy.as_file())?;
+    read_file(copy.path(), path, options).map_err(|error| error.about(copy.path(), &stream.path))
+}
+
+/// `path` is a regular file, which the user knows as `name`.
+fn read_file(path: &Path, name: &Path, options: &MeshOptions) -> Result<Mesh, Error> {
     let head = Head::read(path)?;
-    let (named, found) = (Format::of_extension(path), head.format(path)?);
-    let format = found.or(named).ok_or_else(|| format::unsupported(path, ""))?;
+    let (named, found) = (Format::of_extension(name), head.format(path, name)?);
+    let format = found.or(named).ok_or_else(|| foreign::unsupported(path, name))?;
+    let mut blemishes = Blemishes::default();
+    let noted = &mut blemishes;
+    let text = |blemishes| Text::open(path, !head.is_binary(), blemishes);
     let mut mesh = match format {
-        Format::Stl if head.is_binary() => stl::read_binary(path)?,
-        Format::Ply if ply::is_binary(head.bytes()) => ply::read_binary(path)?,
-        Format::Stl => stl::read_text(Lines::open(path)?)?,
-        Format::Ply => ply::read_text(Lines::open(path)?)?,
-        Format::Obj => obj::read(Lines::open(path)?)?,
-        Format::Off => off::read(Lines::open(path)?)?,
-        Format::TSurf => tsurf::read(Lines::open(path)?)?,
-        Format::Dxf => dxf::read(Lines::open(path)?)?,
+        Format::Stl if head.is_binary_stl() => stl::read_binary(path)?,
+        Format::Ply if ply::is_binary(head.bytes()) => ply::read_binary(path, noted)?,
+        Format::Stl => stl::read_text(&mut text(noted)?)?,
+        Format::Ply => ply::read_text(&mut text(noted)?)?,
+        Format::Obj => obj::read(&mut text(noted)?)?,
+        Format::Off => off::read(&mut text(noted)?)?,
+        Format::TSurf => tsurf::read(&mut text(noted)?)?,
+        Format::Dxf => dxf::read(&mut text(noted)?)?,
+        Format::EsriGrid => esri::read(&mut text(noted)?)?,
+        Format::Vtk => vtk::read(path, noted)?,
+        Format::Omf => omf::read(path, noted)?,
+        Format::Surpac => surpac::read(path, name, noted)?,
+        #[cfg(feature = "geotiff")]
+        Format::GeoTiff => geotiff::read(path)?,
+        #[cfg(not(feature = "geotiff"))]
+        Format::GeoTiff => {
+            return Err(Error::invalid(path, "GeoTIFF needs raysurf-io's feature `geotiff`"));
+        }
     };
+    blemishes.judge(&mut mesh, path, options.strict)?;
     if mesh.triangles.is_empty() {
         // The notices go into the error, since what was skipped often explains the lack of faces.
         mesh.notices.insert(0, "the file has no faces".into());
@@ -57,6 +102,10 @@ fn read_file(path: &Path) -> Result<Mesh, Error> {
         mesh.notices.insert(0, notice);
     }
     Ok(mesh)
+}
+
+fn read_whole(path: &Path) -> Result<Vec<u8>, Error> {
+    std::fs::read(path).map_err(|cause| Error::io(path, "read", cause))
 }
 
 /// Opens a regular file, and gives its size.
@@ -88,5 +137,6 @@ fn add_vertex<T>(vertices: &mut Vec<T>, vertex: T) -> Result<u32, String> {
 
 /// Whether `path` is named as a surface would be.
 pub(crate) fn has_extension(path: &Path) -> bool {
-    Format::of_extension(path).is_some()
+    // Tables of points are called .asc too.
+    Format::of_extension(path).is_some_and(|format| format != Format::EsriGrid)
 }

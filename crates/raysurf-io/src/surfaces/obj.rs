@@ -1,15 +1,21 @@
 //! Wavefront OBJ: the `v` and `f` statements of all objects and groups.
 
-use super::polygon::{self, Splitter};
+use super::blemishes::{Blemish, Blemishes};
+use super::polygon::Splitter;
+use super::text::Text;
 use crate::error::quoted;
-use crate::lines::Lines;
 use crate::parts::Parts;
 use crate::{Coordinates, Error, Mesh, Place, words};
 
-pub(super) fn read(mut lines: Lines) -> Result<Mesh, Error> {
+/// The statements of the specification that have no faces, and those that exporters often add.
+const OTHERS: &str = "vn vt vp vc l p s mg usemtl mtllib usemap maplib cstype deg bmat step curv curv2 \
+    parm trim hole scrv sp end con bevel c_interp d_interp lod shadow_obj trace_obj ctech stech csh";
+
+pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
     let mut obj = Obj::default();
     let mut joined = Vec::new();
-    while lines.advance()? {
+    while text.advance()? {
+        let Text { lines, blemishes, .. } = text;
         let mut statement = words::uncommented(lines.text());
         if let Some(part) = statement.strip_suffix(b"\\")
             && !is_name(statement)
@@ -22,15 +28,19 @@ pub(super) fn read(mut lines: Lines) -> Result<Mesh, Error> {
             joined.extend_from_slice(statement);
             statement = &joined;
         }
-        obj.statement(statement, lines.number()).map_err(|problem| lines.error(problem))?;
+        obj.may_be_cut = !lines.has_ending();
+        obj.statement(statement, lines.number(), blemishes)
+            .map_err(|problem| lines.error(problem))?;
         joined.clear();
     }
     if !joined.is_empty() {
-        return Err(lines.error("the file ends in the middle of a statement"));
+        return Err(text.error("the file ends in the middle of a statement"));
     }
     for face in std::mem::take(&mut obj.early_faces) {
-        obj.finish(&face)
-            .map_err(|problem| Error::invalid(lines.path(), problem).at(Place::Line(face.line)))?;
+        let place = Place::Line(face.line);
+        text.blemishes.place = Some(place);
+        obj.finish(&face, text.blemishes)
+            .map_err(|problem| Error::invalid(text.lines.path(), problem).at(place))?;
     }
     let len = obj.triangles.len();
     let is_by_group = !obj.objects.are_several(len)
@@ -53,6 +63,8 @@ struct Obj {
     early_faces: Vec<EarlyFace>,
     objects: Parts,
     groups: Parts,
+    /// Whether the statement ends with the file, and not with a line end.
+    may_be_cut: bool,
 }
 
 /// A face that comes before one of its vertices. Its triangles' places are reserved.
@@ -63,36 +75,60 @@ struct EarlyFace {
 }
 
 impl Obj {
-    fn statement(&mut self, statement: &[u8], line: u64) -> Result<(), String> {
+    fn statement(
+        &mut self,
+        statement: &[u8],
+        line: u64,
+        blemishes: &mut Blemishes,
+    ) -> Result<(), String> {
         let mut words = words::split(statement);
         match words.next().unwrap_or_default() {
-            b"v" => self.vertices.push(words::vertex(words)?),
-            b"f" | b"fo" => self.face(words, line)?,
+            b"v" => _ = blemishes.add_vertex(&mut self.vertices, words::vertex(words)?)?,
+            b"f" | b"fo" => self.face(words, line, blemishes)?,
             b"surf" => return Err("free-form surfaces are not supported; export a mesh".into()),
             b"call" => return Err("including another file is not supported".into()),
             b"o" => self.objects.resume(statement[1..].trim_ascii(), self.triangles.len()),
             b"g" => self.groups.resume(statement[1..].trim_ascii(), self.triangles.len()),
-            b"curv2" => {}
-            // Exporters add statements of their own. Anything stranger may be a damaged vertex,
-            // and passing over that would shift every later index.
-            other if other.iter().all(|byte| matches!(byte, b'a'..=b'z' | b'_')) => {}
+            b"" | b"vn" | b"vt" => {}
+            other if OTHERS.split(' ').any(|known| known.as_bytes() == other) => {}
+            // Exporters add statements of their own. Anything stranger with numbers may be a damaged
+            // vertex, and passing over that would shift every later index.
+            other
+                if other.iter().all(|byte| matches!(byte, b'a'..=b'z' | b'_'))
+                    || !words::may_be_geometry(statement) =>
+            {
+                blemishes.note(Blemish::StrayLine)
+            }
             other => return Err(format!("{} is not an OBJ statement", quoted(other))),
         }
         Ok(())
     }
 
-    fn face<'a>(&mut self, words: impl Iterator<Item = &'a [u8]>, line: u64) -> Result<(), String> {
+    fn face<'a>(
+        &mut self,
+        words: impl Iterator<Item = &'a [u8]>,
+        line: u64,
+        blemishes: &mut Blemishes,
+    ) -> Result<(), String> {
         let known = self.vertices.len();
         self.corners.clear();
         for word in words {
             let vertex = word.split(|&byte| byte == b'/').next().unwrap_or_default();
-            let written = words::integer("a vertex index", vertex)?;
+            let written = blemishes.integer("a vertex index", vertex)?;
             let index = if written < 0 { known as i64 + written } else { written - 1 };
             self.corners.push(u32::try_from(index).map_err(|_| out_of_range(written, known))?);
         }
-        let count = polygon::triangle_count(self.corners.len())?;
-        if self.corners.iter().all(|&corner| (corner as usize) < known) {
-            return self.splitter.split(&self.vertices, &self.corners, &mut self.triangles);
+        let count = self.corners.len().saturating_sub(2);
+        if count == 0 && self.may_be_cut {
+            return Err("a face needs at least 3 corners, so the file may be cut short".into());
+        }
+        if count == 0 || self.corners.iter().all(|&corner| (corner as usize) < known) {
+            return self.splitter.split(
+                &self.vertices,
+                &self.corners,
+                &mut self.triangles,
+                blemishes,
+            );
         }
         let first_triangle = self.triangles.len();
         self.triangles.resize(first_triangle + count, [0; 3]);
@@ -100,13 +136,13 @@ impl Obj {
         Ok(())
     }
 
-    fn finish(&mut self, face: &EarlyFace) -> Result<(), String> {
+    fn finish(&mut self, face: &EarlyFace, blemishes: &mut Blemishes) -> Result<(), String> {
         let known = self.vertices.len();
         if let Some(&corner) = face.corners.iter().find(|&&corner| corner as usize >= known) {
             return Err(out_of_range(i64::from(corner) + 1, known));
         }
         let mut triangles = Vec::new();
-        self.splitter.split(&self.vertices, &face.corners, &mut triangles)?;
+        self.splitter.split(&self.vertices, &face.corners, &mut triangles, blemishes)?;
         self.triangles[face.first_triangle..][..triangles.len()].copy_from_slice(&triangles);
         Ok(())
     }

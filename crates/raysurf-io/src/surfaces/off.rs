@@ -1,85 +1,123 @@
-//! The text form of Geomview's Object File Format, with a vertex or a face on each line.
+//! The text form of Geomview's Object File Format.
 
 use super::check_claim;
 use super::polygon::Splitter;
+use super::text::Text;
 use crate::error::quoted;
-use crate::lines::Lines;
 use crate::mesh::check_index;
 use crate::{Coordinates, Error, Mesh, words};
 
-pub(super) fn read(mut lines: Lines) -> Result<Mesh, Error> {
-    let [vertex_count, face_count] = header(&mut lines)?;
+/// The format is free but for a face's colour, which ends with its line. Many programs also add
+/// values to a vertex that the keyword does not announce, so no one reading suits all files.
+#[derive(Clone, Copy, PartialEq)]
+enum Layout {
+    /// A vertex or a face on each line, with any numbers after it.
+    Rows,
+    /// Line ends mean nothing.
+    Free,
+    /// They mean nothing among the vertices, and end each face.
+    FreeVertices,
+}
+
+pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
+    text.in_any_layout(&[Layout::Rows, Layout::Free, Layout::FreeVertices], |text, layout| {
+        read_as(text, layout).map_err(|problem| text.error(problem))
+    })
+}
+
+fn read_as(text: &mut Text, layout: Layout) -> Result<Mesh, String> {
+    let (extras, [vertex_count, face_count]) = header(text, layout)?;
 
     let mut vertices = Vec::new();
+    text.is_by_rows = layout == Layout::Rows;
     for done in 0..vertex_count {
-        let line = expect_line(&mut lines, done, vertex_count, "vertices")?;
-        vertices.push(words::vertex(words::split(line)).map_err(|problem| lines.error(problem))?);
+        expect_more(text, done, vertex_count, "vertices")?;
+        let point = text.point()?;
+        text.blemishes.add_vertex(&mut vertices, point)?;
+        match layout {
+            Layout::Rows => end_line(text)?,
+            _ => (0..extras).try_for_each(|_| text.number("a value").map(drop))?,
+        }
+    }
+    if layout == Layout::FreeVertices && !text.rest().is_empty() {
+        return Err("the faces do not start on a line of their own".into());
     }
 
     let mut triangles = Vec::new();
     let mut corners = Vec::new();
     let mut splitter = Splitter::default();
     for done in 0..face_count {
-        let line = expect_line(&mut lines, done, face_count, "faces")?;
-        face(line, vertices.len(), &mut corners)
-            .and_then(|()| splitter.split(&vertices, &corners, &mut triangles))
-            .map_err(|problem| lines.error(problem))?;
+        expect_more(text, done, face_count, "faces")?;
+        corners.clear();
+        let count = text.integer("the number of corners")?;
+        for _ in 0..u64::try_from(count).map_err(|_| "the number of corners is negative")? {
+            corners.push(check_index(text.integer("a vertex index")?, vertices.len())?);
+        }
+        splitter.split(&vertices, &corners, &mut triangles, text.blemishes)?;
+        if layout != Layout::Free {
+            end_line(text)?;
+        }
     }
 
-    if words::advance(&mut lines)? {
-        return Err(lines.error(format!("the file goes on after the header's {face_count} faces")));
+    if text.has_more().map_err(Error::problem)? {
+        return Err(format!("the file goes on after the header's {face_count} faces"));
     }
     Ok(Mesh::new(Coordinates::F64(vertices), triangles))
 }
 
-fn expect_line<'a>(
-    lines: &'a mut Lines,
-    done: u64,
-    of: u64,
-    what: &str,
-) -> Result<&'a [u8], Error> {
-    if !words::advance(lines)? {
-        return Err(lines.error(format!("the file ends after {done} of its {of} {what}")));
+fn expect_more(text: &mut Text, done: u64, of: u64, what: &str) -> Result<(), String> {
+    match text.has_more().map_err(Error::problem)? {
+        true => Ok(()),
+        false => Err(format!("the file ends after {done} of its {of} {what}")),
     }
-    Ok(words::uncommented(lines.text()))
 }
 
-/// Reads the optional keyword, then the counts of vertices and faces on its line or the next.
-fn header(lines: &mut Lines) -> Result<[u64; 2], Error> {
-    while words::advance(lines)? {
-        let line = without_keyword(words::uncommented(lines.text()));
-        if !line.is_empty() {
-            return counts(line, lines.size()).map_err(|problem| lines.error(problem));
-        }
+fn end_line(text: &mut Text) -> Result<(), String> {
+    words::only_numbers(words::split(text.rest()))?;
+    text.skip(usize::MAX);
+    Ok(())
+}
+
+/// Reads the optional keyword and the counts. Gives the values that follow each vertex, and the
+/// numbers of vertices and faces.
+fn header(text: &mut Text, layout: Layout) -> Result<(usize, [u64; 2]), String> {
+    const NO_COUNTS: &str = "the file ends before the counts of vertices and faces";
+    text.is_by_rows = false;
+    text.has_more().map_err(Error::problem)?;
+    let keyword = &text.rest()[..text.rest().len() - without_keyword(text.rest()).len()];
+    let values = |letter: &u8| match letter {
+        b'S' => 2,
+        b'C' => 4,
+        b'N' => 3,
+        _ => 0,
+    };
+    let extras = keyword.iter().map(values).sum();
+    text.skip(keyword.len());
+    if !text.has_more().map_err(Error::problem)? {
+        return Err(NO_COUNTS.into());
     }
-    Err(lines.error("the file ends before the counts of vertices and faces"))
+    let refusal =
+        format!("{} is not the header of a three-dimensional text OFF", quoted(text.rest()));
+    let on_line = words::split(text.rest()).count();
+    if layout == Layout::Rows && !(2..=3).contains(&on_line) {
+        return Err(refusal);
+    }
+    let mut count = || text.integer("").ok().and_then(|count| u64::try_from(count).ok());
+    // The count of edges means nothing, and may be left out.
+    let counts = [count(), count(), if on_line == 2 { Some(0) } else { count() }];
+    let [Some(vertices), Some(faces), Some(_)] = counts else { return Err(refusal) };
+    // The shortest are "0 0 0" and "0", each after a space.
+    let least = 6 * u128::from(vertices) + 2 * u128::from(faces);
+    check_claim(&format!("{vertices} vertices and {faces} faces"), least, text.lines.size())?;
+    Ok((extras, [vertices, faces]))
 }
 
 /// Strips the keyword `OFF` and its prefixes, which announce texture coordinates, colours and
 /// normals after each vertex.
 pub(super) fn without_keyword(line: &[u8]) -> &[u8] {
     let prefix = line.iter().take_while(|letter| b"STCN".contains(letter)).count();
-    line[prefix..].strip_prefix(b"OFF").unwrap_or(line).trim_ascii()
-}
-
-fn counts(line: &[u8], file_size: Option<u64>) -> Result<[u64; 2], String> {
-    let numbers: Option<Vec<u64>> =
-        words::split(line).map(|word| str::from_utf8(word).ok()?.parse().ok()).collect();
-    let Some(&([vertices, faces] | [vertices, faces, _])) = numbers.as_deref() else {
-        return Err(format!("{} is not the header of a three-dimensional text OFF", quoted(line)));
-    };
-    // The shortest lines are "0 0 0" and "3 0 0 0", each after a line end.
-    let least = 6 * u128::from(vertices) + 8 * u128::from(faces);
-    check_claim(&format!("{vertices} vertices and {faces} faces"), least, file_size)?;
-    Ok([vertices, faces])
-}
-
-fn face(line: &[u8], vertices: usize, corners: &mut Vec<u32>) -> Result<(), String> {
-    let mut words = words::split(line);
-    let mut next = |what| words::integer(what, words.next().unwrap_or_default());
-    corners.clear();
-    for _ in 0..next("the number of corners")? {
-        corners.push(check_index(next("a vertex index")?, vertices)?);
+    match line[prefix..].split_at_checked(3) {
+        Some((keyword, rest)) if keyword.eq_ignore_ascii_case(b"OFF") => rest.trim_ascii(),
+        _ => line,
     }
-    words::only_numbers(words)
 }

@@ -7,6 +7,8 @@
 
 use robust::{Coord, orient2d};
 
+use super::blemishes::{Blemish, Blemishes};
+
 type Point = Coord<f64>;
 
 /// The work that ear clipping may do in any file, in comparisons of a corner with a box.
@@ -16,11 +18,10 @@ const STEPS_PER_CORNER: u64 = 1 << 10;
 /// What an exact test of a triangle counts as.
 const STEPS_PER_TEST: u64 = 32;
 
-pub(super) fn triangle_count(corners: usize) -> Result<usize, String> {
-    match corners {
-        0..3 => Err(format!("a face needs at least 3 corners, and this has {corners}")),
-        _ => Ok(corners - 2),
-    }
+/// Appends the triangles of a strip. Every second one is turned to keep the winding.
+pub(super) fn split_strip(strip: &[u32], triangles: &mut Vec<[u32; 3]>) {
+    let turned = |(at, own): (usize, &[u32])| [own[at % 2], own[1 - at % 2], own[2]];
+    triangles.extend(strip.windows(3).enumerate().map(turned));
 }
 
 /// Splits the faces of one file, in a time that is bounded by the file's size.
@@ -39,16 +40,20 @@ impl Splitter {
         vertices: &[[f64; 3]],
         corners: &[u32],
         triangles: &mut Vec<[u32; 3]>,
+        blemishes: &mut Blemishes,
     ) -> Result<(), String> {
-        let count = triangle_count(corners.len())?;
-        if count > 1 && !self.fan_covers(vertices, corners) {
-            if let Some(ears) = self.clip_ears()? {
+        let count = corners.len().saturating_sub(2);
+        if count == 0 {
+            blemishes.note(Blemish::ShortFace);
+        } else if count > 1 && !self.fan_covers(vertices, corners) {
+            let (ears, is_crossed) = self.clip_ears()?;
+            if is_crossed {
+                blemishes.note(Blemish::CrossedFace);
+            }
+            // A twisted quadrilateral has no flat view, and every viewer shows it as the fan.
+            if !is_crossed || count > 2 {
                 triangles.extend(ears.iter().map(|ear| ear.map(|at| corners[at])));
                 return Ok(());
-            }
-            // A twisted quadrilateral has no flat view, but is still two triangles to any viewer.
-            if count > 2 {
-                return Err("the outline of the face crosses itself".into());
             }
         }
         triangles.extend((1..=count).map(|at| [corners[0], corners[at], corners[at + 1]]));
@@ -77,13 +82,14 @@ impl Splitter {
         outline[1..].windows(2).all(|edge| orient2d(outline[0], edge[0], edge[1]) >= 0.0)
     }
 
-    /// Meisters' ear clipping. Gives nothing if the outline crosses itself.
-    fn clip_ears(&mut self) -> Result<Option<Vec<[usize; 3]>>, String> {
+    /// Meisters' ear clipping. Also tells whether the outline crosses itself.
+    fn clip_ears(&mut self) -> Result<(Vec<[usize; 3]>, bool), String> {
         let corners = self.outline.len();
         self.steps_earned += STEPS_PER_CORNER * corners as u64;
         let mut ring: Vec<(usize, Point)> = self.outline.iter().copied().enumerate().collect();
         let mut ears = Vec::with_capacity(corners - 2);
         let mut start = 0;
+        let mut is_crossed = false;
         while ring.len() > 2 {
             let length = ring.len();
             let corner = |at: usize| [length - 1, 0, 1].map(|step| ring[(at + step) % length]);
@@ -104,17 +110,23 @@ impl Splitter {
                     break;
                 }
             }
-            let is_flat = |[a, b, c]: [Point; 3]| orient2d(a, b, c) == 0.0;
-            let Some(tip) = ear.or_else(|| tips().find(|&at| is_flat(points(at)))) else {
-                return Ok(None);
+            // Without an ear, the smallest corner does the least harm, and a flat one does none.
+            let area = |at| {
+                let [a, b, c] = points(at);
+                orient2d(a, b, c).abs()
             };
+            let tip = ear.unwrap_or_else(|| {
+                let smallest = tips().min_by(|&a, &b| area(a).total_cmp(&area(b))).unwrap_or(0);
+                is_crossed |= area(smallest) > 0.0;
+                smallest
+            });
             ears.push(corner(tip).map(|(index, _)| index));
             ring.remove(tip);
             // Starting one corner further on clips ears all round the outline, which gives smaller
             // triangles than a fan.
             start = tip + 1;
         }
-        Ok(Some(ears))
+        Ok((ears, is_crossed))
     }
 }
 

@@ -2,25 +2,29 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::add_vertex;
+use super::blemishes::{Blemish, Blemishes};
+use super::text::Text;
 use crate::error::quoted;
-use crate::lines::Lines;
 use crate::parts::Parts;
 use crate::{Coordinates, Error, Mesh, words};
 
 /// Keeps the notices few, whatever the file holds.
 const MOST_NOTICES: usize = 10;
 
-pub(super) fn read(mut lines: Lines) -> Result<Mesh, Error> {
+pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
     let mut file = Gocad::default();
-    while words::advance(&mut lines)? {
-        file.line(lines.text()).map_err(|problem| lines.error(problem))?;
+    while text.advance_to_content()? {
+        file.line(text.lines.text(), text.blemishes).map_err(|problem| text.error(problem))?;
     }
-    if file.is_open || file.open_groups > 0 {
-        return Err(lines.error("the file ends before END, so it may be cut short"));
+    // A surface's borders come after its last triangle.
+    if file.is_open && file.is_at_borders && file.open_groups.is_empty() {
+        text.blemishes.note(Blemish::Unclosed);
+    } else if file.is_open || !file.open_groups.is_empty() {
+        return Err(text.error("the file ends before END, so it may be cut short"));
     }
+    file.turn_depths();
     let mesh = Mesh::new(Coordinates::F64(file.vertices), file.triangles);
-    Ok(Mesh { notices: file.notices.into_iter().collect(), parts: file.objects, ..mesh })
+    Ok(Mesh { notices: file.notices.into_iter().collect(), parts: file.parts, ..mesh })
 }
 
 #[derive(Default)]
@@ -28,27 +32,39 @@ struct Gocad {
     vertices: Vec<[f64; 3]>,
     triangles: Vec<[u32; 3]>,
     notices: BTreeSet<String>,
+    objects: Vec<Object>,
+    /// The object that a header's line is about.
+    current: usize,
+    open_groups: Vec<usize>,
+    /// A Model3d, whose members follow its END.
+    model: Option<usize>,
     /// Whether an object of any type awaits its END.
     is_open: bool,
-    open_groups: usize,
+    is_at_borders: bool,
     in_braces: bool,
     surface: Option<TSurf>,
     first_units: Option<String>,
-    objects: Parts,
+    parts: Parts,
+}
+
+struct Object {
+    group: Option<usize>,
+    /// Its vertices go up to the next object's.
+    first_vertex: usize,
+    /// `None` leaves it to the group.
+    z_is_depth: Option<bool>,
 }
 
 #[derive(Default)]
 struct TSurf {
-    first_vertex: usize,
     first_vertex_of_part: usize,
-    z_is_depth: bool,
     ids: Ids,
 }
 
 impl Gocad {
-    fn line(&mut self, line: &[u8]) -> Result<(), String> {
+    fn line(&mut self, line: &[u8], blemishes: &mut Blemishes) -> Result<(), String> {
         if let Some(name) = object_name(line, self.in_braces).filter(|_| self.surface.is_some()) {
-            self.objects.rename(name);
+            self.parts.rename(name);
         }
         if self.in_braces {
             self.in_braces = !line.contains(&b'}');
@@ -57,65 +73,99 @@ impl Gocad {
         let mut words = words::split(line);
         let mut buffer = words::Keyword::default();
         let keyword = words::capitals(words.next().unwrap_or_default(), &mut buffer);
-        let mut id = || words::integer("a vertex id", words.next().unwrap_or_default());
+        let mut id = || blemishes.integer("a vertex id", words.next().unwrap_or_default());
+        self.is_at_borders = matches!(keyword, b"BSTONE" | b"BORDER")
+            || (self.is_at_borders && b"END".starts_with(keyword));
+        let is_outside = !self.is_open && self.open_groups.is_empty();
         match (keyword, &mut self.surface) {
             (b"TRGL", Some(TSurf { ids, .. })) => {
                 self.triangles.push([ids.index(id()?)?, ids.index(id()?)?, ids.index(id()?)?]);
             }
             (b"VRTX" | b"PVRTX", Some(surface)) => {
-                surface.add(id()?, words::point(&mut words)?, &mut self.vertices)?;
+                let new_id = id()?;
+                let index = blemishes.add_vertex(&mut self.vertices, words::point(&mut words)?)?;
+                surface.add(new_id, index, &self.vertices)?;
             }
             (b"ATOM" | b"PATOM", Some(surface)) => {
-                let new_id = id()?;
-                let original = surface.ids.index(id()?)?;
-                surface.add(new_id, self.vertices[original as usize], &mut self.vertices)?;
+                let (new_id, original) = (id()?, surface.ids.index(id()?)?);
+                let point = self.vertices[original as usize];
+                let index = blemishes.add_vertex(&mut self.vertices, point)?;
+                blemishes.copy_vertex(original, index);
+                surface.add(new_id, index, &self.vertices)?;
             }
             (b"TFACE", Some(surface)) => surface.first_vertex_of_part = self.vertices.len(),
-            (b"ZPOSITIVE", Some(surface)) => {
-                surface.z_is_depth = match &bare(words.next().unwrap_or_default())[..] {
-                    "depth" => true,
-                    "elevation" => false,
-                    _ => return Err("ZPOSITIVE must be Elevation or Depth".into()),
-                };
+            (b"ZPOSITIVE", _) if !self.objects.is_empty() => {
+                self.objects[self.current].z_is_depth =
+                    Some(match &bare(words.next().unwrap_or_default())[..] {
+                        "depth" => true,
+                        "elevation" => false,
+                        _ => return Err("ZPOSITIVE must be Elevation or Depth".into()),
+                    });
             }
-            (b"AXIS_UNIT", Some(_)) => self.units(&words.take(3).map(bare).collect::<Vec<_>>()),
-            (b"GOCAD", Some(_)) => return Err("an object begins before the last one's END".into()),
-            (b"GOCAD", None) => self.begin(words.next().unwrap_or_default()),
-            (b"END", _) => self.end(),
-            (b"BEGIN_MEMBERS", None) => self.open_groups += 1,
-            (b"END_MEMBERS", None) => self.open_groups = self.open_groups.saturating_sub(1),
+            (b"AXIS_UNIT", _) if !is_outside => {
+                self.units(&words.take(3).map(bare).collect::<Vec<_>>())
+            }
+            (b"GOCAD", surface) => {
+                if surface.take().is_some() {
+                    blemishes.note(Blemish::Unclosed);
+                }
+                self.begin(words.next().unwrap_or_default());
+            }
+            (b"END", _) => (self.is_open, self.surface) = (false, None),
+            (b"BEGIN_MEMBERS", None) if !self.objects.is_empty() => {
+                self.open_groups.push(self.current)
+            }
+            (b"END_MEMBERS", surface) => {
+                if surface.take().is_some() {
+                    blemishes.note(Blemish::Unclosed);
+                }
+                self.current = self.open_groups.pop().unwrap_or(self.current);
+            }
             (b"FILE", None) => self.notice("members in other files are passed over".into()),
             (b"HDR", _) => {}
             ([b'0'..=b'9' | b'-', ..], Some(_)) => {
                 return Err(format!("{} lacks a keyword such as VRTX or TRGL", quoted(line)));
             }
-            _ if !self.is_open && self.open_groups == 0 => {
+            _ if is_outside && (keyword == b"ZPOSITIVE" || words::may_be_geometry(line)) => {
                 return Err(format!("expected \"GOCAD TSurf\", but found {}", quoted(line)));
             }
+            _ if is_outside => blemishes.note(Blemish::StrayLine),
             _ => self.in_braces = line.contains(&b'{') && !line.contains(&b'}'),
         }
         Ok(())
     }
 
     fn begin(&mut self, kind: &[u8]) {
+        let (name, first_vertex) = (bare(kind), self.vertices.len());
         self.is_open = true;
-        let name = bare(kind);
+        self.current = self.objects.len();
+        let group = self.open_groups.last().copied().or(self.model.filter(|_| name != "model3d"));
+        self.objects.push(Object { group, first_vertex, z_is_depth: None });
         if name == "tsurf" {
-            self.objects.begin(b"", self.triangles.len());
-            let first_vertex = self.vertices.len();
-            let first_vertex_of_part = first_vertex;
-            self.surface = Some(TSurf { first_vertex, first_vertex_of_part, ..TSurf::default() });
-        } else if !name.ends_with("group") && name != "model3d" {
+            self.parts.begin(b"", self.triangles.len());
+            self.surface = Some(TSurf { first_vertex_of_part: first_vertex, ..TSurf::default() });
+        } else if name == "model3d" {
+            self.model = Some(self.current);
+        } else if !name.ends_with("group") {
             self.notice(format!("objects of type {} are passed over", quoted(kind)));
         }
     }
 
-    fn end(&mut self) {
-        self.is_open = false;
-        if let Some(surface) = self.surface.take().filter(|surface| surface.z_is_depth) {
-            // Subtracting from zero, unlike negating, never gives a negative zero.
-            self.vertices[surface.first_vertex..].iter_mut().for_each(|[_, _, z]| *z = 0.0 - *z);
-            self.notices.insert("ZPOSITIVE is Depth, so z was negated to give elevations".into());
+    /// Makes elevations of the depths.
+    fn turn_depths(&mut self) {
+        for index in 0..self.objects.len() {
+            let Object { group, first_vertex, z_is_depth } = self.objects[index];
+            // A group comes before its members, so it has been settled.
+            let z_is_depth = z_is_depth.or(group.and_then(|group| self.objects[group].z_is_depth));
+            self.objects[index].z_is_depth = z_is_depth;
+            let end =
+                self.objects.get(index + 1).map_or(self.vertices.len(), |next| next.first_vertex);
+            if z_is_depth == Some(true) && first_vertex < end {
+                // Subtracting from zero, unlike negating, never gives a negative zero.
+                self.vertices[first_vertex..end].iter_mut().for_each(|[_, _, z]| *z = 0.0 - *z);
+                self.notices
+                    .insert("ZPOSITIVE is Depth, so z was negated to give elevations".into());
+            }
         }
     }
 
@@ -158,13 +208,14 @@ fn bare(word: &[u8]) -> String {
 
 impl TSurf {
     /// Some programs restart the ids in each part. Within a part, a repeated id is ambiguous.
-    fn add(&mut self, id: i64, at: [f64; 3], vertices: &mut Vec<[f64; 3]>) -> Result<(), String> {
-        let earlier = self.ids.find(id).map(|index| index as usize);
+    fn add(&mut self, id: i64, index: u32, vertices: &[[f64; 3]]) -> Result<(), String> {
+        let (earlier, at) =
+            (self.ids.find(id).map(|index| index as usize), vertices[index as usize]);
         if earlier.is_some_and(|index| index >= self.first_vertex_of_part && vertices[index] != at)
         {
             return Err(format!("two different vertices of one TFACE have the id {id}"));
         }
-        self.ids.insert(id, add_vertex(vertices, at)?);
+        self.ids.insert(id, index);
         Ok(())
     }
 }

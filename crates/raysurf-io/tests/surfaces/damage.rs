@@ -1,7 +1,7 @@
 //! Cut and mutated files of every format give an error or a valid mesh, and never a panic.
 
 use crate::support::*;
-use crate::{dxf, ply, stl, tsurf};
+use crate::{dxf, grids, omf, ply, stl, surpac, tsurf, vtk};
 
 fn files() -> Vec<(&'static str, Vec<u8>)> {
     let mut files = Vec::from(TEXTS.map(|(extension, text)| (extension, text.into())));
@@ -11,7 +11,16 @@ fn files() -> Vec<(&'static str, Vec<u8>)> {
         ("ply", ply::binary(false, false)),
         ("ts", tsurf::PARTS.into()),
         ("dxf", dxf::with_everything().into()),
+        ("vtk", vtk::BINARY.into()),
+        ("vtp", vtk::PACKED.into()),
+        ("omf", omf::project()),
+        ("dtm", surpac::text().into()),
+        ("dtm", surpac::binary()),
+        ("asc", grids::ESRI.into()),
+        ("stl.gz", crate::formats::gzip(STL.as_bytes())),
     ]);
+    #[cfg(feature = "geotiff")]
+    files.push(("tif", grids::GEOTIFF.into()));
     files
 }
 
@@ -21,8 +30,15 @@ fn a_cut_that_loses_anything_is_refused() {
     for (extension, bytes) in files().into_iter().filter(|file| file.0 != "obj") {
         let whole = read(extension, &bytes).unwrap();
         for length in 0..bytes.len() {
-            if let Ok(mesh) = read(extension, &bytes[..length]) {
-                assert_eq!(mesh, whole, "{extension} cut to {length} bytes");
+            let Ok(mesh) = read(extension, &bytes[..length]) else { continue };
+            let cut = format!("{extension} cut to {length} bytes");
+            assert_eq!(
+                (&mesh.vertices, &mesh.triangles),
+                (&whole.vertices, &whole.triangles),
+                "{cut}"
+            );
+            if let Ok(mesh) = read_with(extension, &bytes[..length], true) {
+                assert_eq!(mesh, whole, "{cut}");
             }
         }
     }

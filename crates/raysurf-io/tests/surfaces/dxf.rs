@@ -2,10 +2,10 @@
 
 use crate::support::*;
 
-const FACE: &str = "0 3DFACE 10 1 20 0 30 0 11 2 21 0 31 0 12 1 22 1 32 1";
-const PLACED: Corners = [[1.0, 0.0, 0.0], [2.0, 0.0, 0.0], [1.0, 1.0, 1.0]];
+pub const FACE: &str = "0 3DFACE 10 1 20 0 30 0 11 2 21 0 31 0 12 1 22 1 32 1";
+pub const PLACED: Corners = [[1.0, 0.0, 0.0], [2.0, 0.0, 0.0], [1.0, 1.0, 1.0]];
 
-fn drawing(blocks: &str, entities: &str) -> String {
+pub fn drawing(blocks: &str, entities: &str) -> String {
     let text = format!(
         "0 SECTION 2 BLOCKS {blocks} 0 ENDSEC 0 SECTION 2 ENTITIES {entities} 0 ENDSEC 0 EOF"
     );
@@ -16,7 +16,7 @@ fn each_vertex(before: &str) -> String {
     VERTICES.map(|[x, y, z]| format!("{before} 10 {x} 20 {y} 30 {z} ")).concat()
 }
 
-fn polyface() -> String {
+pub fn polyface() -> String {
     let (vertices, face) = (each_vertex("0 VERTEX 70 192"), "0 VERTEX 10 0 20 0 30 0 70 128");
     format!(
         "0 POLYLINE 70 64 {vertices} {face} 71 1 72 -2 73 3 74 -4 {face} 71 1 72 2 \
@@ -24,7 +24,7 @@ fn polyface() -> String {
     )
 }
 
-fn mesh() -> String {
+pub fn mesh() -> String {
     let faces = "93 9 90 4 90 0 90 1 90 2 90 3 90 3 90 1 90 4 90 2";
     format!("0 MESH 91 0 92 5 {} {faces} 94 1 90 0 90 1 95 0 90 0", each_vertex(""))
 }
@@ -124,4 +124,12 @@ fn inserts_cannot_take_unbounded_time_or_memory() {
     let array =
         |count| tower(0, FACE).replacen("INSERT", &format!("INSERT\n70\n{count}\n71\n{count}"), 1);
     refused("dxf", array(1u64 << 32), "would add more than");
+}
+
+#[test]
+fn the_block_of_model_space_is_the_model() {
+    for name in ["*Model_Space", "$MODEL_SPACE"] {
+        let block = format!("0 BLOCK 2 {name} {FACE} 0 ENDBLK");
+        assert_eq!(triangles("dxf", drawing(&block, FACE)), [PLACED; 2]);
+    }
 }

@@ -1,6 +1,6 @@
 //! Files that other programs wrote, read in place from the folder that `RAYSURF_SAMPLES` names.
 //!
-//! The figures in `samples.txt` come from trimesh, from ezdxf, and for TSurf from a Python script.
+//! The figures in `samples.txt` come from trimesh, from ezdxf, and for TSurf, OMF and Surpac from Python scripts.
 
 use std::io::Write;
 use std::path::Path;
@@ -31,4 +31,10 @@ fn samples_have_the_right_count_and_bounds() {
         let expected: Vec<f64> = figures.split(' ').map(|word| word.parse().unwrap()).collect();
         assert_eq!(found, expected, "{name}");
     }
+    let twin = |extension| {
+        let path =
+            Path::new(&folder).join("surpac/24m-west-wall-presplits").with_extension(extension);
+        corners(&Mesh::read(path).unwrap())
+    };
+    assert_eq!(twin("dtm"), twin("dxf"));
 }

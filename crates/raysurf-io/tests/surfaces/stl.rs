@@ -30,18 +30,18 @@ fn spellings_of_text() {
 #[test]
 fn faults_in_text() {
     refused("stl", STL.replace("endsolid roof", ""), "ends before endsolid");
-    refused("stl", STL.replacen("endfacet", "", 1), "line 9: \"facet\" does not belong");
+    refused("stl", STL.replacen("vertex", "", 1), "line 4: \"512000.125\" does not belong");
     refused("stl", STL.replacen("-41", "", 1), "line 5: z is missing");
-    refused("stl", STL.replacen("-41", "-41 7", 1), "line 5: \"7\" does not belong");
+    refused("stl", STL.replacen("-41", "-41 7 8 9", 1), "line 5: \"7\" does not belong");
 }
 
 #[test]
 fn binary_files_stay_f32_whatever_their_title() {
     for title in ["", "solid roof\nfacet normal", "AC1032"] {
-        assert_eq!(triangles("stl", binary(title)), roof_in_f32());
+        assert_eq!(noticed("stl", binary(title), COARSE), roof_in_f32());
     }
     assert!(matches!(read("stl", binary("")).unwrap().vertices, Coordinates::F32(_)));
-    assert_eq!(triangles("stl", [binary("solid"), vec![0, 0]].concat()), roof_in_f32());
+    assert_eq!(noticed("stl", [binary("solid"), vec![0, 0]].concat(), COARSE), roof_in_f32());
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! One surface, the roof, in every format, and ways to compare what is read.
 
-use raysurf_io::{Coordinates, Error, Mesh};
+use raysurf_io::{Coordinates, Error, Mesh, MeshOptions};
 
 pub type Corners = [[f64; 3]; 3];
 
@@ -19,8 +19,18 @@ pub const STL: &str = include_str!("fixtures/roof.stl");
 pub const PLY: &str = include_str!("fixtures/roof.ply");
 pub const TSURF: &str = include_str!("fixtures/roof.ts");
 pub const DXF: &str = include_str!("fixtures/roof.dxf");
-pub const TEXTS: [(&str, &str); 6] =
-    [("obj", OBJ), ("off", OFF), ("stl", STL), ("ply", PLY), ("ts", TSURF), ("dxf", DXF)];
+pub const VTK: &str = include_str!("fixtures/roof.vtk");
+pub const VTP: &str = include_str!("fixtures/roof.vtp");
+pub const TEXTS: [(&str, &str); 8] = [
+    ("obj", OBJ),
+    ("off", OFF),
+    ("stl", STL),
+    ("ply", PLY),
+    ("ts", TSURF),
+    ("dxf", DXF),
+    ("vtk", VTK),
+    ("vtp", VTP),
+];
 
 pub fn roof() -> Vec<Corners> {
     TRIANGLES.map(|triangle| triangle.map(|at| VERTICES[at])).into()
@@ -31,9 +41,23 @@ pub fn roof_in_f32() -> Vec<Corners> {
 }
 
 pub fn read(extension: &str, content: impl AsRef<[u8]>) -> Result<Mesh, Error> {
-    let file = tempfile::NamedTempFile::with_suffix(format!(".{extension}")).unwrap();
-    std::fs::write(&file, content).unwrap();
-    Mesh::read(&file)
+    read_with(extension, content.as_ref(), false)
+}
+
+/// A Surpac pair is given as its string file, a `~`, and its DTM, which begins with `r`.
+pub fn read_with(extension: &str, mut content: &[u8], strict: bool) -> Result<Mesh, Error> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(format!("a.{extension}"));
+    if extension.eq_ignore_ascii_case("dtm")
+        && let Some(at) = content.windows(2).position(|pair| pair == b"~r")
+    {
+        std::fs::write(path.with_extension("str"), &content[..at]).unwrap();
+        content = &content[at + 1..];
+    }
+    std::fs::write(&path, content).unwrap();
+    let mut options = MeshOptions::default();
+    options.strict = strict;
+    Mesh::read_with(path, &options)
 }
 
 pub fn corners(mesh: &Mesh) -> Vec<Corners> {
@@ -65,3 +89,14 @@ pub fn refused(extension: &str, content: impl AsRef<[u8]>, expected: &str) {
     let message = read(extension, content).unwrap_err().to_string();
     assert!(message.contains(expected), "{message:?} lacks {expected:?}");
 }
+
+/// The triangles of a file with one kind of blemish, which is refused if the reader is strict.
+#[track_caller]
+pub fn blemished(extension: &str, content: impl AsRef<[u8]>, expected: &str) -> Vec<Corners> {
+    let message = read_with(extension, content.as_ref(), true).unwrap_err().to_string();
+    assert!(message.contains("--strict refuses"), "{message}");
+    noticed(extension, content, expected)
+}
+
+/// What a file of the roof in f32 is told.
+pub const COARSE: &str = "has steps of 0.5 near 7431011";

@@ -40,9 +40,22 @@ fn faults() {
         ("TRGL 2 5 3", "2 5 3", "lacks a keyword"),
         ("VRTX 5", "VRTX 4", "line 14: two different vertices"),
         ("Elevation", "Down", "ZPOSITIVE must be"),
-        ("END\n", "GOCAD TSurf 1\nEND\n", "before the last one's END"),
+        ("END\n", "", "ends before END"),
         ("GOCAD TSurf 1\n", "", "expected \"GOCAD TSurf\""),
     ] {
         refused("ts", TSURF.replace(from, to), expected);
     }
+}
+
+#[test]
+fn a_member_without_a_direction_of_z_has_its_groups() {
+    let bare = TSURF.replace("ZPOSITIVE Elevation", "").replace(" -4", " 4");
+    let group = |own: &str, members: &str| {
+        format!("GOCAD HeterogeneousGroup 1\n{own}\nBEGIN_MEMBERS\n{members}END_MEMBERS\nEND\n")
+    };
+    let nested = group("ZPOSITIVE Depth", &format!("{bare}{TSURF}{}", group("", &bare)));
+    let after = TSURF.replace("ZPOSITIVE Elevation", "");
+    assert_eq!(noticed("ts", nested + &after, "ZPOSITIVE is Depth"), roof().repeat(4));
+    let model = format!("GOCAD Model3d 1\nZPOSITIVE Depth\nEND\n{bare}");
+    assert_eq!(noticed("ts", model, "ZPOSITIVE is Depth"), roof());
 }

@@ -11,6 +11,9 @@ fn damaged_files_give_an_error_or_valid_data() {
         utf16(&format!("\u{feff}{table}"), u16::to_be_bytes),
         "# a b c d\nA 1 2 3\n\"B\" 4 5,5 6\n".into(),
         CLEAN.into(),
+        "Title\n3\nX\nY\nZ\n1 2 3\n".into(),
+        crate::programs::gzip(CLEAN.as_bytes()),
+        array("<i8", "False", "2, 3", 0..6),
         array("<f4", "True", "2, 3", 0..6),
         array(">f8", "False", "2, 2, 3", 0..12),
     ];

@@ -2,5 +2,6 @@
 
 mod arrays;
 mod damage;
+mod programs;
 mod support;
 mod text;

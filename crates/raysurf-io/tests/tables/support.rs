@@ -14,6 +14,7 @@ fn options(text: &str) -> TableOptions {
         let list = value.split(',').map(String::from).collect();
         match (name, value) {
             ("columns", _) => options.columns = list,
+            ("sheet", _) => options.sheets = list,
             ("keep", _) => options.keep = list,
             ("encoding", _) => options.encoding = Some(value.parse().unwrap()),
             ("decimal", "point") => options.decimal = Some(DecimalMark::Point),
@@ -25,7 +26,7 @@ fn options(text: &str) -> TableOptions {
     options
 }
 
-fn saved(content: impl AsRef<[u8]>) -> tempfile::NamedTempFile {
+pub fn saved(content: impl AsRef<[u8]>) -> tempfile::NamedTempFile {
     let file = tempfile::NamedTempFile::new().unwrap();
     fs::write(&file, content).unwrap();
     file

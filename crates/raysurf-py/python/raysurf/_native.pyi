@@ -38,9 +38,9 @@ HIT_FIELDS: list[str]
 _Table: TypeAlias = dict[str, NDArray[Any]]
 _Sites: TypeAlias = tuple[Floats, int] | Grid
 
-def read_mesh(path: str) -> tuple[tuple[Floats, NDArray[np.uint32]], list[str]]: ...
+def read_mesh(path: str, strict: bool) -> tuple[tuple[Floats, NDArray[np.uint32]], list[str]]: ...
 def read_parts(
-    path: str,
+    path: str, strict: bool
 ) -> tuple[list[tuple[str, tuple[Floats, NDArray[np.uint32]]]], list[str]]: ...
 def find_columns(
     kind: str, header: list[str], choices: list[str]

@@ -90,23 +90,23 @@ class Surface(HitQueries, PathQueries, PointQueries):
         self._shares: WeakSet[SharedSurface] = WeakSet()
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], **options: Any) -> "Surface":
+    def load(cls, path: str | os.PathLike[str], *, strict: bool = False, **options: Any) -> "Surface":
         """Reads any surface file that the `raysurf` command does. The options are `Surface`'s.
 
         Raises OSError if the file cannot be read, and ValueError if its content is bad. What the
-        reader has to say about a good file becomes warnings.
+        reader has to say about a good file becomes warnings. With `strict`, a blemish is an error.
         """
         name = os.fsdecode(path)
-        (vertices, triangles), notices = _native.read_mesh(name)
+        (vertices, triangles), notices = _native.read_mesh(name, strict)
         for notice in notices:
             warnings.warn(f"{name}: {notice}", stacklevel=2)
         return cls(vertices, triangles, **options)
 
     @classmethod
-    def load_split(cls, path: str | os.PathLike[str], **options: Any) -> dict[str, "Surface"]:
+    def load_split(cls, path: str | os.PathLike[str], *, strict: bool = False, **options: Any) -> dict[str, "Surface"]:
         """`load` for each object, layer or solid of a file, by its name or else the file's."""
         name = os.fsdecode(path)
-        parts, notices = _native.read_parts(name)
+        parts, notices = _native.read_parts(name, strict)
         for notice in notices:
             warnings.warn(f"{name}: {notice}", stacklevel=2)
         surfaces: dict[str, Surface] = {}

@@ -109,7 +109,9 @@ impl Races {
             if let Some(rival) = uses.iter().filter(conflicts).find(|own| !is_ordered(own.event)) {
                 let what = if rival.event.kind.writes() { "write" } else { "read" };
                 let thread = place(rival.event.thread);
-                return Some(format!("races with a {what} by thread {thread} of the same block, with no barrier or fences between"));
+                return Some(format!(
+                    "races with a {what} by thread {thread} of the same block, with no barrier or fences between"
+                ));
             }
             // Whatever races with one of these races with the new use too.
             let replaces_all = event.kind.writes() && !event.kind.is_strong();

@@ -1,9 +1,11 @@
 //! The DXF entities that have faces: 3DFACE, MESH, and the two kinds of mesh in a POLYLINE.
 
 use super::record::Record;
+use crate::coordinates::check_point;
 use crate::mesh::check_index;
 use crate::parts::Parts;
 use crate::surfaces::add_vertex;
+use crate::surfaces::blemishes::{Blemish, Blemishes};
 use crate::surfaces::polygon::Splitter;
 
 // The flags of a POLYLINE.
@@ -15,6 +17,12 @@ const POLYFACE: i64 = 64;
 const FITTED: i64 = 8;
 const OF_MESH: i64 = 64;
 const OF_POLYFACE: i64 = 128;
+
+/// What adding a face takes.
+pub(super) struct Tools<'a> {
+    pub(super) splitter: &'a mut Splitter,
+    pub(super) blemishes: &'a mut Blemishes,
+}
 
 #[derive(Default)]
 pub(super) struct Faces {
@@ -36,7 +44,7 @@ impl Faces {
         Ok(first)
     }
 
-    pub(super) fn add_3dface(&mut self, face: &Record, by: &mut Splitter) -> Result<(), String> {
+    pub(super) fn add_3dface(&mut self, face: &Record, by: &mut Tools) -> Result<(), String> {
         let [a, b, c] =
             [face.required_point(10)?, face.required_point(11)?, face.required_point(12)?];
         let points = [a, b, c, face.point(13)?.unwrap_or(c)];
@@ -46,18 +54,19 @@ impl Faces {
     }
 
     /// DXF writes a triangle as four corners, of which two neighbours are equal.
-    fn add(&mut self, corners: &[u32], by: &mut Splitter) -> Result<(), String> {
+    fn add(&mut self, corners: &[u32], by: &mut Tools) -> Result<(), String> {
+        corners.iter().try_for_each(|&at| check_point(self.vertices[at as usize]).map(drop))?;
         let point = |at: usize| self.vertices[corners[at % 4] as usize];
         let mut candidates = (1..=4).rev().filter(|_| corners.len() == 4);
         let Some(repeat) = candidates.find(|&at| point(at) == point(at - 1)) else {
-            return by.split(&self.vertices, corners, &mut self.triangles);
+            return by.splitter.split(&self.vertices, corners, &mut self.triangles, by.blemishes);
         };
         self.triangles.push([0, 1, 2].map(|at| corners[at + usize::from(at >= repeat.min(3))]));
         Ok(())
     }
 
     /// After code 93 comes the list of faces, each as its number of corners and then their indices.
-    pub(super) fn add_mesh(&mut self, mesh: &Record, by: &mut Splitter) -> Result<(), String> {
+    pub(super) fn add_mesh(&mut self, mesh: &Record, by: &mut Tools) -> Result<(), String> {
         let mut points = Vec::new();
         for groups in mesh.reals.chunks(3) {
             let &[(10, x), (20, y), (30, z)] = groups else {
@@ -81,7 +90,18 @@ impl Faces {
                 self.add(&corners, by)?;
             }
         }
+        self.zero_bad_vertices(first, by);
         Ok(())
+    }
+
+    /// For an entity's vertices from `first` on, once its faces are known not to use a bad one.
+    fn zero_bad_vertices(&mut self, first: u32, by: &mut Tools) {
+        for vertex in
+            self.vertices[first as usize..].iter_mut().filter(|own| check_point(**own).is_err())
+        {
+            *vertex = [0.0; 3];
+            by.blemishes.note(Blemish::UnusedBadValue);
+        }
     }
 }
 
@@ -123,12 +143,15 @@ impl Polyline {
         Ok(())
     }
 
-    pub(super) fn finish(&self, into: &mut Faces, by: &mut Splitter) -> Result<(), String> {
-        if self.flags & POLYFACE != 0 { self.polyface(into, by) } else { self.grid(into, by) }
+    pub(super) fn finish(&self, into: &mut Faces, by: &mut Tools) -> Result<(), String> {
+        let first = into.vertices.len() as u32;
+        if self.flags & POLYFACE != 0 { self.polyface(into, by) } else { self.grid(into, by) }?;
+        into.zero_bad_vertices(first, by);
+        Ok(())
     }
 
     /// Indices count from 1. A minus sign hides an edge, and 0 is no corner.
-    fn polyface(&self, into: &mut Faces, by: &mut Splitter) -> Result<(), String> {
+    fn polyface(&self, into: &mut Faces, by: &mut Tools) -> Result<(), String> {
         let first = into.extend(&self.points)?;
         let count = self.points.len();
         let mut corners = Vec::new();
@@ -148,7 +171,7 @@ impl Polyline {
         Ok(())
     }
 
-    fn grid(&self, into: &mut Faces, by: &mut Splitter) -> Result<(), String> {
+    fn grid(&self, into: &mut Faces, by: &mut Tools) -> Result<(), String> {
         let is_smoothed = !self.fitted.is_empty();
         let points = if is_smoothed { &self.fitted } else { &self.points };
         let [m, n] = self.shapes[usize::from(is_smoothed)];

@@ -7,35 +7,51 @@ mod record;
 
 use std::collections::HashMap;
 
+use super::blemishes::{Blemish, Blemishes};
 use super::polygon::Splitter;
+use super::text::Text;
 use crate::error::quoted;
-use crate::lines::Lines;
 use crate::{Error, Mesh, Place};
 use blocks::Block;
-use faces::Polyline;
+use faces::{Polyline, Tools};
 use insert::Insert;
 use record::{Kind, Record, Records};
 
 /// The flag of a BLOCK whose content is in another drawing.
 const EXTERNAL: i64 = 4;
 
-pub(super) fn read(lines: Lines) -> Result<Mesh, Error> {
-    let path = lines.path().to_owned();
+pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
+    let path = text.lines.path().to_owned();
     let at = |line, problem: String| Error::invalid(&path, problem).at(Place::Line(line));
-    let mut records = Records::new(lines);
+    let mut records = Records::new(text);
     let mut record = Record::default();
     let mut drawing = Drawing::default();
     loop {
         let more = records.read(&mut record)?;
+        if records.is_cut && more {
+            if !drawing.is_complete_at(&record) {
+                return Err(records.text.error("the file ends before EOF, so it may be cut short"));
+            }
+            records.text.blemishes.note(Blemish::Unclosed);
+        }
+        let blemishes = &mut *records.text.blemishes;
         if let Some(polyline) = drawing.polyline.take_if(|_| record.kind != Kind::Vertex) {
-            polyline
-                .finish(&mut drawing.current.faces, &mut drawing.splitter)
-                .map_err(|problem| at(polyline.line, problem))?;
+            blemishes.place = Some(Place::Line(polyline.line));
+            let tools = &mut Tools { splitter: &mut drawing.splitter, blemishes };
+            let finished = polyline.finish(&mut drawing.current.faces, tools);
+            finished.map_err(|problem| at(polyline.line, problem))?;
         }
         if !more {
             break;
         }
-        drawing.take(&record).map_err(|problem| at(record.line, problem))?;
+        blemishes.place = Some(Place::Line(record.line));
+        if !drawing.uses(&record) {
+            drawing.pass_over(&record, blemishes);
+        } else if let Some((line, problem)) = record.fault.take() {
+            return Err(at(line, problem));
+        } else {
+            drawing.take(&record, blemishes).map_err(|problem| at(record.line, problem))?;
+        }
     }
     if drawing.open_block.is_some() {
         return Err(at(record.line, "a BLOCK has no ENDBLK".into()));
@@ -54,44 +70,88 @@ struct Drawing {
     current: Block,
     /// The open block's name, and the model that is set aside meanwhile.
     open_block: Option<(Vec<u8>, Block)>,
+    /// Whether the block that stands for the model itself is open.
+    is_in_model_block: bool,
     blocks: HashMap<Vec<u8>, Block>,
     polyline: Option<Polyline>,
     splitter: Splitter,
+    /// The name of the section that is open.
+    section: Vec<u8>,
+    has_entities: bool,
 }
 
 impl Drawing {
-    fn take(&mut self, record: &Record) -> Result<(), String> {
+    /// Whether a file that ends with `record` has lost no face.
+    fn is_complete_at(&self, record: &Record) -> bool {
+        let has_ended = record.kind == Kind::EndOfSection;
+        let may_have_faces = matches!(&self.section[..], b"ENTITIES" | b"BLOCKS");
+        let lacks_blocks = self.blocks.is_empty() && !self.current.inserts.is_empty();
+        self.has_entities && (has_ended || !may_have_faces) && !lacks_blocks
+    }
+
+    fn is_on_paper(&self, record: &Record) -> bool {
+        record.in_paper_space && self.open_block.is_none()
+    }
+
+    fn uses(&self, record: &Record) -> bool {
+        match record.kind {
+            Kind::Vertex => self.polyline.is_some(),
+            // Flags that cannot be read may be those of a mesh.
+            Kind::Polyline if record.has_integer(70) && Polyline::begin(record).is_none() => false,
+            Kind::Face | Kind::Mesh | Kind::Polyline | Kind::Insert => !self.is_on_paper(record),
+            _ => true,
+        }
+    }
+
+    fn pass_over(&mut self, record: &Record, blemishes: &mut Blemishes) {
+        let is_line = record.kind == Kind::Vertex
+            || (record.kind == Kind::Polyline && Polyline::begin(record).is_none());
+        if !is_line {
+            self.current.notices.insert("paper space is passed over");
+        }
+        if record.has_bad_value() {
+            blemishes.note(Blemish::UnusedBadValue);
+        }
+    }
+
+    fn take(&mut self, record: &Record, blemishes: &mut Blemishes) -> Result<(), String> {
         let Block { faces, inserts, notices, .. } = &mut self.current;
-        let on_paper = record.in_paper_space && self.open_block.is_none();
+        let tools = &mut Tools { splitter: &mut self.splitter, blemishes };
         if matches!(record.kind, Kind::Face | Kind::Mesh | Kind::Polyline) {
             faces.enter_layer(&record.layer);
         }
+        if matches!(record.kind, Kind::Insert | Kind::Block) {
+            record.check()?;
+        }
         match record.kind {
-            Kind::Polyline if Polyline::begin(record).is_none() => {}
-            Kind::Face | Kind::Mesh | Kind::Polyline | Kind::Insert if on_paper => {
-                notices.insert("paper space is passed over");
-            }
-            Kind::Face => faces.add_3dface(record, &mut self.splitter)?,
+            Kind::Face => faces.add_3dface(record, tools)?,
             Kind::Mesh => {
                 if record.integer(91) > 0 {
                     notices.insert("a smoothed MESH is read as its control faces, unsmoothed");
                 }
-                faces.add_mesh(record, &mut self.splitter)?;
+                faces.add_mesh(record, tools)?;
             }
             Kind::Polyline => self.polyline = Polyline::begin(record),
             Kind::Vertex => self.polyline.iter_mut().try_for_each(|mesh| mesh.vertex(record))?,
             Kind::Insert => inserts.push(Insert::new(record)?),
-            Kind::Block => self.begin_block(record)?,
+            Kind::Block => self.begin_block(record, blemishes)?,
             Kind::EndOfBlock => self.end_block()?,
+            Kind::Section | Kind::EndOfSection => {
+                self.end_unclosed_block(blemishes)?;
+                self.section = record.name.clone();
+                self.has_entities |= self.section == b"ENTITIES";
+            }
             Kind::Unread(notice) => _ = notices.insert(notice),
             Kind::EndOfFile | Kind::Other => {}
         }
         Ok(())
     }
 
-    fn begin_block(&mut self, record: &Record) -> Result<(), String> {
-        if self.open_block.is_some() {
-            return Err("a BLOCK begins before the last one's ENDBLK".into());
+    fn begin_block(&mut self, record: &Record, blemishes: &mut Blemishes) -> Result<(), String> {
+        self.end_unclosed_block(blemishes)?;
+        self.is_in_model_block = matches!(&record.name[..], b"*MODEL_SPACE" | b"$MODEL_SPACE");
+        if self.is_in_model_block {
+            return Ok(());
         }
         let mut block = Block { base: record.point(10)?.unwrap_or_default(), ..Block::default() };
         if record.integer(70) & EXTERNAL != 0 {
@@ -101,7 +161,18 @@ impl Drawing {
         Ok(())
     }
 
+    fn end_unclosed_block(&mut self, blemishes: &mut Blemishes) -> Result<(), String> {
+        if self.open_block.is_none() && !self.is_in_model_block {
+            return Ok(());
+        }
+        blemishes.note(Blemish::Unclosed);
+        self.end_block()
+    }
+
     fn end_block(&mut self) -> Result<(), String> {
+        if std::mem::take(&mut self.is_in_model_block) {
+            return Ok(());
+        }
         let (name, model) = self.open_block.take().ok_or("ENDBLK comes without a BLOCK")?;
         let block = std::mem::replace(&mut self.current, model);
         match self.blocks.insert(name.clone(), block) {

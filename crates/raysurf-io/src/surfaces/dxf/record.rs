@@ -2,7 +2,8 @@
 
 use crate::coordinates::{self, AXES};
 use crate::error::quoted;
-use crate::lines::Lines;
+use crate::surfaces::blemishes::Blemishes;
+use crate::surfaces::text::Text;
 use crate::{Error, words};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -14,6 +15,8 @@ pub(super) enum Kind {
     Insert,
     Block,
     EndOfBlock,
+    Section,
+    EndOfSection,
     EndOfFile,
     /// Something that may have an area, but not as faces that can be read.
     Unread(&'static str),
@@ -31,6 +34,8 @@ impl Kind {
             b"INSERT" => Self::Insert,
             b"BLOCK" => Self::Block,
             b"ENDBLK" => Self::EndOfBlock,
+            b"SECTION" => Self::Section,
+            b"ENDSEC" => Self::EndOfSection,
             b"EOF" => Self::EndOfFile,
             b"SOLID" | b"TRACE" => Self::Unread("flat fills (SOLID, TRACE) are passed over"),
             b"ACAD_PROXY_ENTITY" | b"AECC_TIN_SURFACE" | b"AECC_GRID_SURFACE" => Self::Unread(
@@ -59,14 +64,20 @@ pub(super) struct Record {
     /// Code 8.
     pub(super) layer: Vec<u8>,
     pub(super) in_paper_space: bool,
-    /// The other numbers, with their codes, in the file's order.
+    /// The other numbers, with their codes, in the file's order. They may not be finite.
     pub(super) reals: Vec<(u8, f64)>,
     pub(super) integers: Vec<(u8, i64)>,
+    /// The first value that is no number, with its line. It matters only if the record does.
+    pub(super) fault: Option<(u64, String)>,
 }
 
 impl Record {
     pub(super) fn real(&self, code: u8) -> Option<f64> {
         self.reals.iter().find(|group| group.0 == code).map(|group| group.1)
+    }
+
+    pub(super) fn has_integer(&self, code: u8) -> bool {
+        self.integers.iter().any(|group| group.0 == code)
     }
 
     /// A missing integer is 0.
@@ -87,14 +98,28 @@ impl Record {
         self.point(code)?.ok_or_else(|| format!("the entity lacks the point of group code {code}"))
     }
 
-    fn take(&mut self, code: i64, value: &[u8]) -> Result<(), String> {
-        let mut real =
-            |name| coordinates::parse(name, value).map(|x| self.reals.push((code as u8, x)));
+    pub(super) fn has_bad_value(&self) -> bool {
+        self.fault.is_some()
+            || self.reals.iter().any(|&(_, value)| coordinates::check("", value).is_err())
+    }
+
+    /// For a record all of whose numbers are used.
+    pub(super) fn check(&self) -> Result<(), String> {
+        let name = |code: u8| if code < 40 { AXES[usize::from(code) / 10 - 1] } else { "a value" };
+        self.reals
+            .iter()
+            .try_for_each(|&(code, value)| coordinates::check(name(code), value).map(drop))
+    }
+
+    fn take(&mut self, code: i64, value: &[u8], blemishes: &mut Blemishes) -> Result<(), String> {
+        let mut real = |name| {
+            coordinates::parse_unchecked(name, value).map(|x| self.reals.push((code as u8, x)))
+        };
         match code {
             10..=13 | 20..=23 | 30..=33 => real(AXES[code as usize / 10 - 1])?,
             41..=45 | 50 | 210 | 220 | 230 if self.kind == Kind::Insert => real("the value")?,
             70..=74 | 90..=95 => {
-                self.integers.push((code as u8, words::integer("the value", value)?))
+                self.integers.push((code as u8, blemishes.integer("the value", value)?))
             }
             2 => self.name = value.to_ascii_uppercase(),
             8 => self.layer.extend_from_slice(value),
@@ -105,15 +130,17 @@ impl Record {
     }
 }
 
-pub(super) struct Records {
-    pub(super) lines: Lines,
+pub(super) struct Records<'a, 'b> {
+    pub(super) text: &'a mut Text<'b>,
     /// The kind and line of the record whose name has been read.
     next: (Kind, u64),
+    /// Whether the file has ended without `EOF`, perhaps within the latest record.
+    pub(super) is_cut: bool,
 }
 
-impl Records {
-    pub(super) fn new(lines: Lines) -> Self {
-        Self { lines, next: (Kind::Other, 1) }
+impl<'a, 'b> Records<'a, 'b> {
+    pub(super) fn new(text: &'a mut Text<'b>) -> Self {
+        Self { text, next: (Kind::Other, 1), is_cut: false }
     }
 
     /// Replaces `record` with the next one. False at the `EOF` record.
@@ -127,41 +154,48 @@ impl Records {
         record.layer.clear();
         record.reals.clear();
         record.integers.clear();
-        let is_wanted = !matches!(record.kind, Kind::Other | Kind::Unread(_));
-        loop {
-            let code = self.group()?;
-            let value = self.lines.text().trim_ascii();
+        record.fault = None;
+        while let Some(code) = self.group()? {
+            let Text { lines, blemishes, .. } = self.text;
+            let value = lines.text().trim_ascii();
             if code == 0 {
-                self.next = (Kind::named(value), self.lines.number());
+                self.next = (Kind::named(value), lines.number());
                 return Ok(true);
             }
-            if is_wanted {
-                record.take(code, value).map_err(|problem| self.lines.error(problem))?;
+            let is_wanted = match record.kind {
+                Kind::Other | Kind::Unread(_) => false,
+                // The header's variables follow the section's name, in the same record.
+                Kind::Section => code == 2 && record.name.is_empty(),
+                _ => true,
+            };
+            if is_wanted && let Err(problem) = record.take(code, value, blemishes) {
+                record.fault.get_or_insert((lines.number(), problem));
             }
         }
+        self.is_cut = true;
+        self.next.0 = Kind::EndOfFile;
+        Ok(true)
     }
 
-    /// Reads a group's code, and moves to the line of its value.
+    /// Reads a group's code, and moves to the line of its value. `None` if the file ends first.
     #[inline]
-    fn group(&mut self) -> Result<i64, Error> {
-        let lines = &mut self.lines;
-        if words::advance(lines)? {
-            let code = words::integer("", lines.text().trim_ascii()).map_err(|_| {
-                lines.error(format!("{} is not a DXF group code", quoted(lines.text())))
-            })?;
-            if lines.advance()? {
-                return Ok(code);
-            }
+    fn group(&mut self) -> Result<Option<i64>, Error> {
+        let text = &mut *self.text;
+        if !text.advance_to_content()? {
+            return Ok(None);
         }
-        Err(lines.error("the file ends before EOF, so it may be cut short"))
+        let code = words::integer("", text.lines.text().trim_ascii()).map_err(|_| {
+            text.error(format!("{} is not a DXF group code", quoted(text.lines.text())))
+        })?;
+        Ok(text.advance()?.then_some(code))
     }
 
     /// Checks what follows `EOF`: padding is allowed, but a second drawing would be lost.
     fn check_rest(&mut self) -> Result<(), Error> {
-        while self.lines.advance()? {
-            if self.lines.text().trim_ascii() == b"SECTION" {
+        while self.text.advance()? {
+            if self.text.lines.text().trim_ascii() == b"SECTION" {
                 return Err(self
-                    .lines
+                    .text
                     .error("another drawing follows EOF; give it as a file of its own"));
             }
         }

@@ -1,6 +1,8 @@
 //! The header of a PLY file: its elements, and what each of their properties is to a surface.
 
 use crate::error::quoted;
+use crate::number_type::NumberType;
+use crate::surfaces::blemishes::{Blemish, Blemishes};
 use crate::surfaces::check_claim;
 use crate::words;
 
@@ -11,39 +13,20 @@ pub(super) enum Encoding {
     BigEndian,
 }
 
-/// A type of number. Integers have their size in bytes.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Number {
-    Signed(usize),
-    Unsigned(usize),
-    F32,
-    F64,
-}
-
-impl Number {
-    fn named(name: &[u8]) -> Result<Self, String> {
-        Ok(match name {
-            b"char" | b"int8" => Self::Signed(1),
-            b"uchar" | b"uint8" => Self::Unsigned(1),
-            b"short" | b"int16" => Self::Signed(2),
-            b"ushort" | b"uint16" => Self::Unsigned(2),
-            b"int" | b"int32" => Self::Signed(4),
-            b"uint" | b"uint32" => Self::Unsigned(4),
-            b"int64" => Self::Signed(8),
-            b"uint64" => Self::Unsigned(8),
-            b"float" | b"float32" => Self::F32,
-            b"double" | b"float64" => Self::F64,
-            _ => return Err(format!("{} is not a PLY type", quoted(name))),
-        })
-    }
-
-    pub(super) fn size(self) -> usize {
-        match self {
-            Self::Signed(size) | Self::Unsigned(size) => size,
-            Self::F32 => 4,
-            Self::F64 => 8,
-        }
-    }
+fn number_type(name: &[u8]) -> Result<NumberType, String> {
+    Ok(match name {
+        b"char" | b"int8" => NumberType::Signed(1),
+        b"uchar" | b"uint8" => NumberType::Unsigned(1),
+        b"short" | b"int16" => NumberType::Signed(2),
+        b"ushort" | b"uint16" => NumberType::Unsigned(2),
+        b"int" | b"int32" => NumberType::Signed(4),
+        b"uint" | b"uint32" => NumberType::Unsigned(4),
+        b"int64" => NumberType::Signed(8),
+        b"uint64" => NumberType::Unsigned(8),
+        b"float" | b"float32" => NumberType::F32,
+        b"double" | b"float64" => NumberType::F64,
+        _ => return Err(format!("{} is not a PLY type", quoted(name))),
+    })
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -57,8 +40,8 @@ pub(super) enum Role {
 pub(super) struct Property {
     pub(super) role: Role,
     /// The type of a list's length.
-    pub(super) length: Option<Number>,
-    pub(super) number: Number,
+    pub(super) length: Option<NumberType>,
+    pub(super) number: NumberType,
 }
 
 pub(super) struct Element {
@@ -68,18 +51,27 @@ pub(super) struct Element {
 }
 
 impl Element {
-    fn add(&mut self, length: Option<&[u8]>, number: &[u8], name: &[u8]) -> Result<(), String> {
-        let role = match (&self.name[..], length, name) {
+    fn add(
+        &mut self,
+        length: Option<&[u8]>,
+        number: &[u8],
+        name: &[u8],
+        blemishes: &mut Blemishes,
+    ) -> Result<(), String> {
+        let mut role = match (&self.name[..], length, name) {
             (b"vertex", None, &[axis @ b'x'..=b'z']) => Role::Coordinate((axis - b'x').into()),
             (b"face", Some(_), b"vertex_index" | b"vertex_indices") => Role::Face,
             (b"tristrips", Some(_), b"vertex_index" | b"vertex_indices") => Role::Strips,
             _ => Role::Other,
         };
-        if role != Role::Other && self.has(role) {
+        if length.is_some() && role != Role::Other && self.has(role) {
+            blemishes.note(Blemish::ExtraList);
+            role = Role::Other;
+        } else if role != Role::Other && self.has(role) {
             return Err(format!("{} repeats an earlier property", quoted(name)));
         }
-        let length = length.map(Number::named).transpose()?;
-        let number = Number::named(number)?;
+        let length = length.map(number_type).transpose()?;
+        let number = number_type(number)?;
         self.properties.push(Property { role, length, number });
         Ok(())
     }
@@ -113,7 +105,7 @@ pub(super) struct Header {
 
 impl Header {
     /// Takes in a line. True if it was the header's last.
-    pub(super) fn line(&mut self, line: &[u8]) -> Result<bool, String> {
+    pub(super) fn line(&mut self, line: &[u8], blemishes: &mut Blemishes) -> Result<bool, String> {
         let lower = line.to_ascii_lowercase();
         match words::split(&lower).take(6).collect::<Vec<_>>()[..] {
             [] => {}
@@ -125,22 +117,22 @@ impl Header {
             }
             [b"format", b"binary_big_endian", ..] => self.encoding = Some(Encoding::BigEndian),
             [b"element", name, rows] => {
-                let rows = u64::try_from(words::integer("the number of rows", rows)?)
+                let rows = u64::try_from(blemishes.integer("the number of rows", rows)?)
                     .map_err(|_| "the number of rows is negative")?;
                 self.elements.push(Element { name: name.into(), rows, properties: Vec::new() });
             }
             [b"property", b"list", length, number, name] => {
-                self.last_element()?.add(Some(length), number, name)?;
+                self.last_element()?.add(Some(length), number, name, blemishes)?;
             }
             [b"property", number, name, ..] if number != b"list" => {
-                self.last_element()?.add(None, number, name)?
+                self.last_element()?.add(None, number, name, blemishes)?
             }
             [b"end_header"] => return Ok(true),
             [b"format" | b"element" | b"property" | b"end_header", ..] => {
                 return Err(format!("{} is not a valid line of a PLY header", quoted(line)));
             }
-            // Comments, which not every program marks as such.
-            _ => {}
+            [first, ..] if first.starts_with(b"comment") || first == b"obj_info" => {}
+            _ => blemishes.note(Blemish::StrayLine),
         }
         Ok(false)
     }
@@ -156,6 +148,7 @@ impl Header {
             return Err("the header has more than one vertex element".into());
         }
         let least_bytes = |property: &Property| match encoding {
+            Encoding::Text if property.length.is_some() && property.role == Role::Other => 0,
             Encoding::Text => 2,
             _ => property.length.unwrap_or(property.number).size() as u128,
         };
@@ -179,6 +172,7 @@ impl Header {
     pub(super) fn is_single_precision(&self) -> bool {
         let mut properties = self.elements.iter().flat_map(|element| &element.properties);
         self.encoding != Some(Encoding::Text)
-            && properties.all(|p| p.number == Number::F32 || !matches!(p.role, Role::Coordinate(_)))
+            && properties
+                .all(|p| p.number == NumberType::F32 || !matches!(p.role, Role::Coordinate(_)))
     }
 }

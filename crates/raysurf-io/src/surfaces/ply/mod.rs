@@ -6,15 +6,18 @@ mod values;
 use std::io::{BufRead, Read};
 use std::path::Path;
 
+use super::blemishes::{Blemish, Blemishes};
+use super::open_binary;
 use super::polygon::{self, Splitter};
-use super::{add_vertex, open_binary};
+use super::text::Text;
 use crate::coordinates::AXES;
 use crate::error::quoted;
-use crate::lines::Lines;
+use crate::lines::END_MARK;
 use crate::mesh::check_index;
-use crate::{Coordinates, Error, Mesh, Place, words};
-use header::{Element, Encoding, Header, Number, Role};
-use values::{Binary, Text, Values};
+use crate::number_type::NumberType;
+use crate::{Coordinates, Error, Mesh, Place};
+use header::{Element, Encoding, Header, Role};
+use values::{Binary, Values};
 
 const LONGEST_BINARY_HEADER: u64 = 1 << 20;
 const NO_END: &str = "the header has no end_header";
@@ -24,48 +27,57 @@ const GOES_ON: &str = "the file goes on after the rows that its header announces
 pub(super) fn is_binary(head: &[u8]) -> bool {
     let mut header = Header::default();
     for line in head.split(|&byte| byte == b'\n') {
-        if header.line(line) != Ok(false) || header.encoding.is_some() {
+        if header.line(line, &mut Blemishes::default()) != Ok(false) || header.encoding.is_some() {
             break;
         }
     }
     header.encoding.is_some_and(|encoding| encoding != Encoding::Text)
 }
 
-pub(super) fn read_text(mut lines: Lines) -> Result<Mesh, Error> {
+/// The specification has a row on each line. Its own reader, like many, takes any white space.
+pub(super) fn read_text(text: &mut Text) -> Result<Mesh, Error> {
+    text.in_any_layout(&[true, false], |text, is_by_rows| {
+        text.is_by_rows = is_by_rows;
+        let header = text_header(text).map_err(|problem| text.error(problem))?;
+        let mut body = Body::new(&header);
+        for (element, row) in rows(&header) {
+            if !text.has_more()? {
+                let (rows, name) = (element.rows, quoted(&element.name));
+                return Err(
+                    text.error(format!("the file ends after {row} of {rows} rows of {name}"))
+                );
+            }
+            body.row(element, text).map_err(|problem| text.error(problem))?;
+            if is_by_rows && !text.rest().is_empty() {
+                text.blemishes.note(Blemish::ExtraValues);
+                text.skip(usize::MAX);
+            }
+        }
+        if text.has_more()? {
+            return Err(text.error(GOES_ON));
+        }
+        body.finish(&header, text.lines.path(), text.blemishes)
+    })
+}
+
+fn text_header(text: &mut Text) -> Result<Header, String> {
     let mut header = Header::default();
     loop {
-        if !words::advance(&mut lines)? {
-            return Err(lines.error(NO_END));
+        if !text.advance_to_content().map_err(Error::problem)? {
+            return Err(NO_END.into());
         }
-        if header.line(lines.text()).map_err(|problem| lines.error(problem))? {
+        if header.line(text.lines.text(), text.blemishes)? {
             break;
         }
     }
-    header.check(lines.size()).map_err(|problem| lines.error(problem))?;
-    if header.encoding != Some(Encoding::Text) {
-        return Err(lines.error("a binary PLY must be a regular file with a plain ASCII header"));
+    header.check(text.lines.size())?;
+    match header.encoding {
+        Some(Encoding::Text) => Ok(header),
+        _ => Err("a binary PLY must have a plain ASCII header".into()),
     }
-
-    let mut body = Body::new(&header);
-    for (element, row) in rows(&header) {
-        if !words::advance(&mut lines)? {
-            let rows = element.rows;
-            let name = quoted(&element.name);
-            return Err(lines.error(format!("the file ends after {row} of {rows} rows of {name}")));
-        }
-        let mut values = Text(words::split(lines.text()));
-        body.row(element, &mut values).map_err(|problem| lines.error(problem))?;
-        if values.0.next().is_some() {
-            return Err(lines.error("the row has more values than the header says"));
-        }
-    }
-    if words::advance(&mut lines)? {
-        return Err(lines.error(GOES_ON));
-    }
-    body.finish(&header, lines.path())
 }
 
-pub(super) fn read_binary(path: &Path) -> Result<Mesh, Error> {
+pub(super) fn read_binary(path: &Path, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
     let (mut file, size) = open_binary(path)?;
     let invalid = |problem: String| Error::invalid(path, problem);
     let cannot_read = |cause| Error::io(path, "read", cause);
@@ -73,7 +85,8 @@ pub(super) fn read_binary(path: &Path) -> Result<Mesh, Error> {
     let mut lines = (1..).zip(file.by_ref().take(LONGEST_BINARY_HEADER).split(b'\n'));
     loop {
         let (number, line) = lines.next().ok_or_else(|| invalid(NO_END.into()))?;
-        let is_last = header.line(&line.map_err(cannot_read)?);
+        blemishes.place = Some(Place::Line(number));
+        let is_last = header.line(&line.map_err(cannot_read)?, blemishes);
         if is_last.map_err(|problem| invalid(problem).at(Place::Line(number)))? {
             break;
         }
@@ -81,18 +94,26 @@ pub(super) fn read_binary(path: &Path) -> Result<Mesh, Error> {
     header.check(Some(size)).map_err(invalid)?;
 
     let mut body = Body::new(&header);
-    let mut values = Binary { file, big_endian: header.encoding == Some(Encoding::BigEndian) };
+    let big_endian = header.encoding == Some(Encoding::BigEndian);
+    let mut values = Binary { file, big_endian, blemishes };
     for (element, row) in rows(&header) {
+        values.blemishes.place = Some(Place::Row(row));
         body.row(element, &mut values).map_err(|problem| {
             invalid(format!("in {}, {problem}", quoted(&element.name))).at(Place::Row(row))
         })?;
     }
+    let mut padding = None;
     for byte in values.file.bytes() {
-        if !byte.map_err(cannot_read)?.is_ascii_whitespace() {
-            return Err(invalid(GOES_ON.into()));
+        match byte.map_err(cannot_read)? {
+            0 => padding = Some(Blemish::Zeros),
+            END_MARK => padding = Some(Blemish::EndMark),
+            byte if byte.is_ascii_whitespace() => {}
+            _ => return Err(invalid(GOES_ON.into())),
         }
     }
-    body.finish(&header, path)
+    blemishes.place = None;
+    padding.into_iter().for_each(|padding| blemishes.note(padding));
+    body.finish(&header, path, blemishes)
 }
 
 /// Every row of the body, with its element. Rows without properties are skipped: they take no
@@ -109,6 +130,8 @@ struct Body {
     vertices: Vec<[f64; 3]>,
     corners: Vec<u32>,
     face_ends: Vec<usize>,
+    /// Of each face that is no triangle.
+    places: Vec<Option<Place>>,
 }
 
 impl Body {
@@ -122,6 +145,10 @@ impl Body {
         for property in &element.properties {
             let number = property.number;
             let length = match property.length {
+                Some(_) if property.role == Role::Other && values.is_at_line_end() => {
+                    values.blemishes().note(Blemish::MissingList);
+                    0
+                }
                 Some(length) => usize::try_from(values.integer("the length of a list", length)?)
                     .map_err(|_| "the length of a list is negative")?,
                 None => 1,
@@ -134,13 +161,18 @@ impl Body {
             }
         }
         if element.is_vertex() {
-            add_vertex(&mut self.vertices, vertex)?;
+            values.blemishes().add_vertex(&mut self.vertices, vertex)?;
         }
         Ok(())
     }
 
-    fn face(&mut self, length: usize, of: Number, from: &mut impl Values) -> Result<(), String> {
-        polygon::triangle_count(length)?;
+    fn face(
+        &mut self,
+        length: usize,
+        of: NumberType,
+        from: &mut impl Values,
+    ) -> Result<(), String> {
+        self.places.extend((length != 3).then_some(from.blemishes().place));
         for _ in 0..length {
             self.corners.push(check_index(from.integer("a vertex index", of)?, self.vertex_count)?);
         }
@@ -148,43 +180,47 @@ impl Body {
         Ok(())
     }
 
-    /// An index of -1 begins a new strip. Every second triangle is turned to keep the winding.
-    fn strips(&mut self, length: usize, of: Number, from: &mut impl Values) -> Result<(), String> {
-        let mut last = [0; 2];
-        let mut seen = 0usize;
+    /// An index of -1 begins a new strip.
+    fn strips(
+        &mut self,
+        length: usize,
+        of: NumberType,
+        from: &mut impl Values,
+    ) -> Result<(), String> {
+        let (mut strip, mut triangles) = (Vec::new(), Vec::new());
         for _ in 0..length {
-            let index = from.integer("a vertex index", of)?;
-            if index == -1 {
-                seen = 0;
-                continue;
+            match from.integer("a vertex index", of)? {
+                -1 => polygon::split_strip(&std::mem::take(&mut strip), &mut triangles),
+                index => strip.push(check_index(index, self.vertex_count)?),
             }
-            let [a, b] = last;
-            let c = check_index(index, self.vertex_count)?;
-            if seen >= 2 {
-                self.corners.extend(if seen.is_multiple_of(2) { [a, b, c] } else { [b, a, c] });
-                self.face_ends.push(self.corners.len());
-            }
-            last = [b, c];
-            seen += 1;
+        }
+        polygon::split_strip(&strip, &mut triangles);
+        for triangle in triangles {
+            self.corners.extend(triangle);
+            self.face_ends.push(self.corners.len());
         }
         Ok(())
     }
 
-    fn finish(self, header: &Header, path: &Path) -> Result<Mesh, Error> {
+    fn finish(
+        self,
+        header: &Header,
+        path: &Path,
+        blemishes: &mut Blemishes,
+    ) -> Result<Mesh, Error> {
         let mut triangles = Vec::with_capacity(self.face_ends.len());
         let mut splitter = Splitter::default();
+        let mut places = self.places.into_iter();
         let mut start = 0;
         for (face, &end) in self.face_ends.iter().enumerate() {
+            if end - start != 3 {
+                blemishes.place = places.next().flatten();
+            }
             splitter
-                .split(&self.vertices, &self.corners[start..end], &mut triangles)
+                .split(&self.vertices, &self.corners[start..end], &mut triangles, blemishes)
                 .map_err(|problem| Error::invalid(path, format!("face {face}: {problem}")))?;
             start = end;
         }
-        let vertices = if header.is_single_precision() {
-            Coordinates::F32(self.vertices.iter().map(|point| point.map(|x| x as f32)).collect())
-        } else {
-            Coordinates::F64(self.vertices)
-        };
-        Ok(Mesh::new(vertices, triangles))
+        Ok(Mesh::new(Coordinates::narrowed(self.vertices, header.is_single_precision()), triangles))
     }
 }

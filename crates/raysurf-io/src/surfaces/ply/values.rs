@@ -2,61 +2,66 @@
 
 use std::io::{ErrorKind, Read};
 
-use super::header::Number;
-use crate::{coordinates, words};
+use crate::mesh::whole;
+use crate::number_type::NumberType;
+use crate::surfaces::blemishes::Blemishes;
+use crate::surfaces::text::Text;
 
 pub(super) trait Values {
-    fn coordinate(&mut self, name: &str, number: Number) -> Result<f64, String>;
-    fn integer(&mut self, what: &str, number: Number) -> Result<i64, String>;
-    fn skip(&mut self, number: Number) -> Result<(), String>;
+    /// It may not be finite.
+    fn coordinate(&mut self, name: &str, number: NumberType) -> Result<f64, String>;
+    fn integer(&mut self, what: &str, number: NumberType) -> Result<i64, String>;
+    fn skip(&mut self, number: NumberType) -> Result<(), String>;
+    /// Whether the row is seen to have no more values.
+    fn is_at_line_end(&self) -> bool;
+    fn blemishes(&mut self) -> &mut Blemishes;
 }
 
-/// The words of one row.
-pub(super) struct Text<I>(pub(super) I);
-
-impl<'a, I: Iterator<Item = &'a [u8]>> Values for Text<I> {
-    fn coordinate(&mut self, name: &str, _: Number) -> Result<f64, String> {
-        coordinates::parse(name, self.0.next().unwrap_or_default())
+impl Values for Text<'_> {
+    fn coordinate(&mut self, name: &str, _: NumberType) -> Result<f64, String> {
+        self.number(name)
     }
 
-    fn integer(&mut self, what: &str, number: Number) -> Result<i64, String> {
+    fn integer(&mut self, what: &str, number: NumberType) -> Result<i64, String> {
         match number {
-            Number::F32 | Number::F64 => whole(what, self.coordinate(what, number)?),
-            _ => words::integer(what, self.0.next().unwrap_or_default()),
+            NumberType::F32 | NumberType::F64 => whole(what, self.number(what)?),
+            _ => Text::integer(self, what),
         }
     }
 
-    fn skip(&mut self, _: Number) -> Result<(), String> {
-        self.0
-            .next()
-            .map(drop)
-            .ok_or_else(|| "the row has fewer values than the header says".into())
+    fn skip(&mut self, _: NumberType) -> Result<(), String> {
+        match self.word()? {
+            [] => Err("the row has fewer values than the header says".into()),
+            _ => Ok(()),
+        }
+    }
+
+    fn is_at_line_end(&self) -> bool {
+        self.is_by_rows && self.rest().is_empty() && self.lines.has_ending()
+    }
+
+    fn blemishes(&mut self) -> &mut Blemishes {
+        self.blemishes
     }
 }
 
-pub(super) struct Binary<R> {
+pub(super) struct Binary<'a, R> {
     pub(super) file: R,
     pub(super) big_endian: bool,
+    pub(super) blemishes: &'a mut Blemishes,
 }
 
-impl<R: Read> Binary<R> {
-    /// Reads the next number as an `f64`. Integers beyond 2^53 are rounded, which is harmless
-    /// because they are too large to be indices anyway.
+impl<R: Read> Binary<'_, R> {
+    /// Integers beyond 2^53 are rounded, which is harmless because they are too large to be indices.
     #[inline]
-    fn next(&mut self, number: Number) -> Result<f64, String> {
+    fn next(&mut self, number: NumberType) -> Result<f64, String> {
         let bits = match number.size() {
             1 => self.bits::<1>(),
             2 => self.bits::<2>(),
             4 => self.bits::<4>(),
             _ => self.bits::<8>(),
-        }?;
-        let spare = 64 - 8 * number.size();
-        Ok(match number {
-            Number::Signed(_) => ((bits << spare).cast_signed() >> spare) as f64,
-            Number::Unsigned(_) => bits as f64,
-            Number::F32 => f32::from_bits(bits as u32).into(),
-            Number::F64 => f64::from_bits(bits),
-        })
+        };
+        bits.map(|bits| number.value(bits))
     }
 
     #[inline]
@@ -73,21 +78,24 @@ impl<R: Read> Binary<R> {
     }
 }
 
-impl<R: Read> Values for Binary<R> {
-    fn coordinate(&mut self, name: &str, number: Number) -> Result<f64, String> {
-        coordinates::check(name, self.next(number)?)
+impl<R: Read> Values for Binary<'_, R> {
+    fn coordinate(&mut self, _: &str, number: NumberType) -> Result<f64, String> {
+        self.next(number)
     }
 
-    fn integer(&mut self, what: &str, number: Number) -> Result<i64, String> {
+    fn integer(&mut self, what: &str, number: NumberType) -> Result<i64, String> {
         whole(what, self.next(number)?)
     }
 
-    fn skip(&mut self, number: Number) -> Result<(), String> {
+    fn skip(&mut self, number: NumberType) -> Result<(), String> {
         self.next(number).map(drop)
     }
-}
 
-fn whole(what: &str, value: f64) -> Result<i64, String> {
-    let whole = Some(value as i64).filter(|&whole| whole as f64 == value);
-    whole.ok_or_else(|| format!("{what} is {value:e}, which is not a usable whole number"))
+    fn is_at_line_end(&self) -> bool {
+        false
+    }
+
+    fn blemishes(&mut self) -> &mut Blemishes {
+        self.blemishes
+    }
 }

@@ -1,0 +1,73 @@
+//! Compressed input, and the limit on what it may expand to.
+
+use std::io::{self, Read};
+
+use flate2::read::{MultiGzDecoder, ZlibDecoder};
+
+pub(crate) const GZIP_MAGIC: &[u8] = b"\x1f\x8b\x08";
+const FREE_BYTES: u64 = 256 << 20;
+const MOST_GROWTH: u64 = 100;
+
+/// What a file's compressed parts may still expand to.
+#[derive(Debug)]
+pub(crate) struct Allowance(u64);
+
+impl Allowance {
+    pub(crate) fn of(file_size: u64) -> Self {
+        Self(file_size.saturating_mul(MOST_GROWTH).saturating_add(FREE_BYTES))
+    }
+
+    #[cfg(feature = "geotiff")]
+    pub(crate) fn bytes(&self) -> u64 {
+        self.0
+    }
+
+    pub(crate) fn spend(&mut self, bytes: u64) -> Result<(), String> {
+        self.0 = self.0.checked_sub(bytes).ok_or_else(|| {
+            format!(
+                "it expands to more than {} MiB and {MOST_GROWTH} times its size; \
+                 give it without compression",
+                FREE_BYTES >> 20
+            )
+        })?;
+        Ok(())
+    }
+
+    /// Copies all that `from` expands to.
+    pub(crate) fn copy(&mut self, from: impl Read, to: &mut impl io::Write) -> Result<(), String> {
+        let copied = io::copy(&mut from.take(self.0.saturating_add(1)), to);
+        self.spend(copied.map_err(|cause| format!("compressed data is damaged: {cause}"))?)
+    }
+
+    /// Appends what `zlib` expands to.
+    pub(crate) fn inflate(&mut self, zlib: &[u8], bytes: &mut Vec<u8>) -> Result<(), String> {
+        self.copy(ZlibDecoder::new(zlib), bytes)
+    }
+}
+
+/// Unpacks a stream, whose allowance grows as it is read.
+#[derive(Debug)]
+pub(crate) struct Gunzip<R> {
+    decoder: MultiGzDecoder<io::Take<R>>,
+    expanded: u64,
+}
+
+impl<R: Read> Gunzip<R> {
+    pub(crate) fn new(packed: R) -> Self {
+        Self { decoder: MultiGzDecoder::new(packed.take(u64::MAX)), expanded: 0 }
+    }
+}
+
+impl<R: Read> Read for Gunzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let invalid = |problem| io::Error::new(io::ErrorKind::InvalidData, problem);
+        let added = self.decoder.read(buffer).map_err(|cause| match cause.raw_os_error() {
+            Some(_) => cause,
+            None => invalid(format!("the gzip data is damaged or cut short: {cause}")),
+        })?;
+        self.expanded += added as u64;
+        let packed = u64::MAX - self.decoder.get_ref().limit();
+        Allowance::of(packed).spend(self.expanded).map_err(invalid)?;
+        Ok(added)
+    }
+}

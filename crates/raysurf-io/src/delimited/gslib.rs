@@ -1,0 +1,48 @@
+//! The header of a GSLIB (Geo-EAS) file: a title, the number of columns, and a line for each name.
+
+use crate::lines::Lines;
+use crate::{Error, words};
+
+/// If such a header is to come: its number of lines, and the names as one line.
+pub(super) fn header(lines: &mut Lines) -> Result<Option<(usize, Vec<u8>)>, Error> {
+    let Some(count) = count(lines.peek(2)?) else { return Ok(None) };
+    // A row of coordinates may look like the count, and a pipe is not kept waiting for its sake.
+    if !self::lines(lines.peek(3)?).nth(2).is_some_and(is_name) {
+        return Ok(None);
+    }
+    Ok(names(lines.peek(count.saturating_add(3))?, count).map(|names| (2 + count, names)))
+}
+
+fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let ending = if text.contains(&b'\n') { b'\n' } else { b'\r' };
+    text.split(move |&byte| byte == ending).map(<[u8]>::trim_ascii)
+}
+
+fn is_name(line: &[u8]) -> bool {
+    words::split(line).next().is_some_and(|word| !words::is_number(word))
+}
+
+fn count(start: &[u8]) -> Option<usize> {
+    // A grid's size may follow the count.
+    let mut numbers = words::split(lines(start).nth(1)?);
+    let count = usize::try_from(words::integer("", numbers.next()?).ok()?).ok()?;
+    (count > 1 && words::only_numbers(numbers).is_ok()).then_some(count)
+}
+
+fn names(start: &[u8], count: usize) -> Option<Vec<u8>> {
+    let mut lines = lines(start).skip(2);
+    let names: Vec<_> = lines.by_ref().take(count).collect();
+    let fits = lines.find(|line| !line.is_empty()).is_none_or(|row| {
+        words::split(row).count() == count && words::split(row).next().is_some_and(words::is_number)
+    });
+    let quoted = |line: &&[u8]| {
+        // What follows a colon or a lone dash describes the column.
+        let name = line.split(|&byte| byte == b':').next().unwrap_or_default();
+        let name: Vec<_> = words::split(name).take_while(|&word| word != b"-").collect();
+        let mut name = name.join(&b' ');
+        name.retain(|&byte| byte != b'"');
+        [b"\"", &name[..], b"\""].concat()
+    };
+    (names.len() == count && names.iter().copied().all(is_name) && fits)
+        .then(|| names.iter().map(quoted).collect::<Vec<_>>().join(&b' '))
+}

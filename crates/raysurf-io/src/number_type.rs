@@ -1,0 +1,70 @@
+//! The types of number that binary files have.
+
+/// Integers have their size in bytes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum NumberType {
+    Signed(usize),
+    Unsigned(usize),
+    F32,
+    F64,
+}
+
+impl NumberType {
+    /// From NumPy's name, such as `<f8`, and whether that is big-endian.
+    pub(crate) fn of_numpy(name: &str) -> Option<(Self, bool)> {
+        let &[order @ (b'<' | b'>' | b'|'), kind, digit @ (b'1' | b'2' | b'4' | b'8')] =
+            name.as_bytes()
+        else {
+            return None;
+        };
+        let own = match (kind, usize::from(digit - b'0')) {
+            (b'f', 4) => Self::F32,
+            (b'f', 8) => Self::F64,
+            (b'i', size) => Self::Signed(size),
+            (b'u', size) => Self::Unsigned(size),
+            _ => return None,
+        };
+        Some((own, order == b'>'))
+    }
+
+    pub(crate) fn size(self) -> usize {
+        match self {
+            Self::Signed(size) | Self::Unsigned(size) => size,
+            Self::F32 => 4,
+            Self::F64 => 8,
+        }
+    }
+
+    /// The number whose bits these are. An integer beyond 2⁵³ is rounded.
+    #[inline]
+    pub(crate) fn value(self, bits: u64) -> f64 {
+        let spare = 64 - 8 * self.size();
+        match self {
+            Self::Signed(_) => ((bits << spare).cast_signed() >> spare) as f64,
+            Self::Unsigned(_) => bits as f64,
+            Self::F32 => f32::from_bits(bits as u32).into(),
+            Self::F64 => f64::from_bits(bits),
+        }
+    }
+
+    /// Whether [`value`](Self::value) does not round.
+    pub(crate) fn is_exact(self, bits: u64) -> bool {
+        match self {
+            Self::Signed(8) => self.value(bits) as i128 == bits.cast_signed().into(),
+            Self::Unsigned(8) => self.value(bits) as i128 == bits.into(),
+            _ => true,
+        }
+    }
+
+    /// Each number in `bytes`.
+    pub(crate) fn values(self, bytes: &[u8], is_big_endian: bool) -> impl Iterator<Item = f64> {
+        bytes.chunks_exact(self.size()).map(move |own| self.value(bits(own, is_big_endian)))
+    }
+}
+
+/// Up to eight bytes as one word.
+#[inline]
+pub(crate) fn bits(bytes: &[u8], is_big_endian: bool) -> u64 {
+    let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
+    if is_big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) }
+}

@@ -1,0 +1,124 @@
+//! Faults that leave a file's geometry certain. They are counted, and passed over unless the user
+//! is strict.
+
+use std::path::Path;
+
+use crate::coordinates::check_point;
+use crate::{Error, Mesh, Place, words};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Blemish {
+    StrayLine,
+    ShortFace,
+    CrossedFace,
+    ExtraValues,
+    ExtraList,
+    MissingList,
+    UnusedBadValue,
+    Unclosed,
+    Zeros,
+    EndMark,
+    DecimalInteger,
+}
+
+impl Blemish {
+    /// What it is, and what is done about it.
+    fn words(self) -> [&'static str; 2] {
+        const PASSED_OVER: &str = "passed over";
+        match self {
+            Self::StrayLine => ["a line that is no statement of the format", PASSED_OVER],
+            Self::ShortFace => ["a face with fewer than three corners", PASSED_OVER],
+            Self::CrossedFace => ["a face whose outline crosses itself", "split as it is"],
+            Self::ExtraValues => ["a row with extra values", "read without them"],
+            Self::ExtraList => ["a second list of a face's corners", PASSED_OVER],
+            Self::MissingList => ["a row without a list that is not needed", "read as it is"],
+            Self::UnusedBadValue => ["a bad value that no face uses", PASSED_OVER],
+            Self::Unclosed => ["a missing closing keyword", "taken as read"],
+            Self::Zeros => ["a run of zero bytes", PASSED_OVER],
+            Self::EndMark => ["an end-of-file mark", PASSED_OVER],
+            Self::DecimalInteger => ["a whole number with a decimal point", "read as whole"],
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Blemishes {
+    /// Where the reader is.
+    pub(super) place: Option<Place>,
+    /// Each kind's first place, and its count.
+    found: Vec<(Blemish, Option<Place>, u64)>,
+    /// In the order of their indices.
+    bad_vertices: Vec<(usize, Option<Place>, [f64; 3])>,
+}
+
+impl Blemishes {
+    #[cold]
+    pub(super) fn note(&mut self, blemish: Blemish) {
+        match self.found.iter_mut().find(|own| own.0 == blemish) {
+            Some((.., count)) => *count += 1,
+            None => self.found.push((blemish, self.place, 1)),
+        }
+    }
+
+    /// Reads a whole number, which may be written as a decimal.
+    #[inline]
+    pub(super) fn integer(&mut self, what: &str, word: &[u8]) -> Result<i64, String> {
+        words::integer(what, word).or_else(|problem| {
+            let value = fast_float2::parse(word).ok();
+            let whole = value.filter(|own: &f64| own.fract() == 0.0 && own.abs() < 1e15);
+            whole
+                .map(|whole| whole as i64)
+                .inspect(|_| self.note(Blemish::DecimalInteger))
+                .ok_or(problem)
+        })
+    }
+
+    /// Appends a vertex and gives its index. A bad one becomes zero, and is an error only if it is used.
+    #[inline]
+    pub(super) fn add_vertex(
+        &mut self,
+        vertices: &mut Vec<[f64; 3]>,
+        point: [f64; 3],
+    ) -> Result<u32, String> {
+        let is_valid = point.iter().all(|value| value.abs() <= crate::MAX_MAGNITUDE);
+        if !is_valid {
+            self.bad_vertices.push((vertices.len(), self.place, point));
+        }
+        super::add_vertex(vertices, if is_valid { point } else { [0.0; 3] })
+    }
+
+    /// Has the vertex at `copy` be as bad as the one at `original`, if that is.
+    pub(super) fn copy_vertex(&mut self, original: u32, copy: u32) {
+        if let Some(&(_, place, point)) = self.bad_vertex(original) {
+            self.bad_vertices.push((copy as usize, place, point));
+        }
+    }
+
+    fn bad_vertex(&self, index: u32) -> Option<&(usize, Option<Place>, [f64; 3])> {
+        let at = self.bad_vertices.binary_search_by_key(&(index as usize), |own| own.0);
+        at.ok().map(|at| &self.bad_vertices[at])
+    }
+
+    /// Gives the mesh a notice for each kind, or refuses it.
+    pub(super) fn judge(mut self, mesh: &mut Mesh, path: &Path, strict: bool) -> Result<(), Error> {
+        let refuse = |place: Option<Place>, problem: String| {
+            Err(place.into_iter().fold(Error::invalid(path, problem), Error::at))
+        };
+        if let Some(&(_, first, _)) = self.bad_vertices.first() {
+            let used = mesh.triangles.as_flattened().iter().filter_map(|&at| self.bad_vertex(at));
+            if let Some(&(_, place, point)) = used.min_by_key(|own| own.0) {
+                return check_point(point).map(drop).or_else(|problem| refuse(place, problem));
+            }
+            self.found.push((Blemish::UnusedBadValue, first, self.bad_vertices.len() as u64));
+        }
+        for (blemish, place, count) in self.found {
+            let [what, remedy] = blemish.words();
+            if strict {
+                return refuse(place, format!("--strict refuses {what} ({count} in all)"));
+            }
+            let place = place.map(|place| format!("{place}: ")).unwrap_or_default();
+            mesh.notices.push(format!("{place}{what} was {remedy} ({count} in all)"));
+        }
+        Ok(())
+    }
+}

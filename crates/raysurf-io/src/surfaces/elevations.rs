@@ -1,0 +1,57 @@
+//! From a grid of elevations to triangles.
+
+use super::add_vertex;
+use crate::coordinates::check_point;
+use crate::{Coordinates, Mesh};
+
+const NO_DATA: u32 = u32::MAX;
+
+/// Takes a grid's nodes row by row.
+pub(super) struct Triangulation {
+    columns: usize,
+    /// Whether going along a row and then to the next row turns clockwise, seen from above.
+    is_clockwise: bool,
+    /// The vertices of the row before, and of this one so far.
+    rows: [Vec<u32>; 2],
+    vertices: Vec<[f64; 3]>,
+    triangles: Vec<[u32; 3]>,
+}
+
+impl Triangulation {
+    pub(super) fn new(columns: usize, is_clockwise: bool) -> Self {
+        let (rows, vertices, triangles) = Default::default();
+        Self { columns, is_clockwise, rows, vertices, triangles }
+    }
+
+    /// `None` is a node without data. The square that it completes gets two triangles that face up,
+    /// or one if it has three corners.
+    #[inline]
+    pub(super) fn add(&mut self, node: Option<[f64; 3]>) -> Result<(), String> {
+        let [before, row] = &mut self.rows;
+        row.push(match node {
+            Some(point) => add_vertex(&mut self.vertices, check_point(point)?)?,
+            None => NO_DATA,
+        });
+        if let (&[.., d, c], Some(&[.., a, b])) = (&row[..], before.get(..row.len())) {
+            let [b, d] = if self.is_clockwise { [d, b] } else { [b, d] };
+            let halves = match a == NO_DATA || c == NO_DATA {
+                true => [[a, b, d], [b, c, d]],
+                false => [[a, b, c], [a, c, d]],
+            };
+            self.triangles.extend(halves.into_iter().filter(|own| !own.contains(&NO_DATA)));
+        }
+        if row.len() == self.columns {
+            std::mem::swap(before, row);
+            row.clear();
+        }
+        Ok(())
+    }
+
+    pub(super) fn into_parts(self) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
+        (self.vertices, self.triangles)
+    }
+
+    pub(super) fn finish(self) -> Mesh {
+        Mesh::new(Coordinates::F64(self.vertices), self.triangles)
+    }
+}

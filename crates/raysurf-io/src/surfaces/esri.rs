@@ -1,0 +1,102 @@
+//! ESRI's ASCII grid: a header, and the elevations of the cells' centres from the north-west on.
+
+use std::collections::HashMap;
+
+use super::check_claim;
+use super::elevations::Triangulation;
+use super::text::Text;
+use crate::error::quoted;
+use crate::mesh::whole;
+use crate::{Error, Mesh, coordinates, words};
+
+const KEYWORDS: [&str; 10] = [
+    "ncols",
+    "nrows",
+    "xllcorner",
+    "yllcorner",
+    "xllcenter",
+    "yllcenter",
+    "cellsize",
+    "dx",
+    "dy",
+    "nodata_value",
+];
+/// What the format takes if the header names no other.
+const USUAL_NO_DATA: f64 = -9999.0;
+
+pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
+    read_grid(text).map_err(|problem| text.error(problem))
+}
+
+fn read_grid(text: &mut Text) -> Result<Mesh, String> {
+    let header = header(text)?;
+    let get = |name: &str| header.get(name).copied().ok_or(format!("the header has no {name}"));
+    let count = |name| {
+        let count = usize::try_from(whole(name, get(name)?)?).ok().filter(|&count| count > 0);
+        count.ok_or(format!("{name} must be above 0"))
+    };
+    let (columns, rows) = (count("ncols")?, count("nrows")?);
+    let cells = columns as u128 * rows as u128;
+    check_claim(&format!("{columns} × {rows} cells"), 2 * cells, text.lines.size())?;
+    let axis = |[step, corner, centre]: [&str; 3]| {
+        let size = get(step).or(get("cellsize"))?;
+        let start = get(centre).map(|own| (own, 0.0)).or(get(corner).map(|own| (own, 0.5)))?;
+        if size > 0.0 { Ok((start, size)) } else { Err("the cell size must be above 0".to_owned()) }
+    };
+    let axes = [axis(["dx", "xllcorner", "xllcenter"])?, axis(["dy", "yllcorner", "yllcenter"])?];
+    let centre = |axis: usize, cell: usize| {
+        let ((origin, offset), size) = axes[axis];
+        origin + (cell as f64 + offset) * size
+    };
+    let no_data = get("nodata_value").unwrap_or(USUAL_NO_DATA);
+    // Programs print the lowest f32 with more digits in the header than in the cells.
+    let is_no_data = |z: f64| {
+        z.is_nan()
+            || z == no_data
+            || (z.abs() > crate::MAX_MAGNITUDE && (z / no_data - 1.0).abs() < 1e-5)
+    };
+
+    let mut grid = Triangulation::new(columns, true);
+    for row in 0..rows {
+        for column in 0..columns {
+            if !text.has_more().map_err(Error::problem)? {
+                return Err(format!("the file ends in row {row} of {rows}, so it is cut short"));
+            }
+            let z = number("an elevation", text.word()?)?;
+            grid.add((!is_no_data(z)).then(|| [centre(0, column), centre(1, rows - 1 - row), z]))?;
+        }
+    }
+    if text.has_more().map_err(Error::problem)? {
+        return Err(format!("the file goes on after the header's {columns} × {rows} cells"));
+    }
+    Ok(grid.finish())
+}
+
+fn header(text: &mut Text) -> Result<HashMap<&'static str, f64>, String> {
+    let mut header = HashMap::new();
+    while text.has_more().map_err(Error::problem)? {
+        let word = words::split(text.rest()).next().unwrap_or_default();
+        let Some(&name) = KEYWORDS.iter().find(|own| own.as_bytes().eq_ignore_ascii_case(word))
+        else {
+            if number("", word).is_ok() && !header.is_empty() {
+                break;
+            }
+            return Err(format!("{} is no keyword of an ESRI ASCII grid", quoted(word)));
+        };
+        text.word()?;
+        if header.insert(name, number(name, text.word()?)?).is_some() {
+            return Err(format!("the header has {name} twice"));
+        }
+    }
+    Ok(header)
+}
+
+/// ArcGIS writes the decimal mark of its locale. Nothing here separates thousands.
+#[inline]
+fn number(name: &str, word: &[u8]) -> Result<f64, String> {
+    coordinates::parse_unchecked(name, word).or_else(|problem| {
+        let with_point: Vec<_> =
+            word.iter().map(|&byte| if byte == b',' { b'.' } else { byte }).collect();
+        fast_float2::parse(with_point).map_err(|_| problem)
+    })
+}

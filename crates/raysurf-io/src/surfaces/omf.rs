@@ -1,0 +1,160 @@
+//! Version 1 of the Open Mining Format: a header, arrays packed by zlib, and JSON that names them.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::blemishes::Blemishes;
+use super::elevations::Triangulation;
+use super::read_whole;
+use crate::compressed::Allowance;
+use crate::error::{one_line, quoted};
+use crate::mesh::{check_index, whole};
+use crate::number_type::{self, NumberType};
+use crate::parts::Parts;
+use crate::{Coordinates, Error, Mesh, Place};
+
+pub(super) const MAGIC: &[u8] = b"\x84\x83\x82\x81";
+/// The magic, a version, the project's id, and in the last eight where the JSON starts.
+const HEADER_BYTES: usize = 60;
+
+type Geometry = (Vec<[f64; 3]>, Vec<[u32; 3]>);
+
+pub(super) fn read(path: &Path, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
+    read_project(&read_whole(path)?, blemishes).map_err(|problem| Error::invalid(path, problem))
+}
+
+fn read_project(bytes: &[u8], blemishes: &mut Blemishes) -> Result<Mesh, String> {
+    let header = bytes.get(..HEADER_BYTES).filter(|header| header.starts_with(MAGIC));
+    let header = header.ok_or("the file does not start as OMF version 1 does")?;
+    let json = usize::try_from(number_type::bits(&header[HEADER_BYTES - 8..], false)).ok();
+    let json = json.and_then(|start| bytes.get(start..)).ok_or("the file is cut short")?;
+    let objects: Value = serde_json::from_slice(json)
+        .map_err(|error| format!("its index is damaged or cut short: {}", one_line(error)))?;
+    let mut all = objects.as_object().into_iter().flat_map(|objects| objects.values());
+    let project = all.find(|object| object["__class__"] == "Project").ok_or("it has no project")?;
+    let mut file = File { bytes, objects: &objects, allowance: Allowance::of(bytes.len() as u64) };
+
+    let (mut vertices, mut triangles, mut parts) = (Vec::new(), Vec::new(), Parts::default());
+    let mut others = BTreeSet::new();
+    for id in project["elements"].as_array().into_iter().flatten() {
+        let element = file.object(id)?;
+        let name = element["name"].as_str().unwrap_or_default().as_bytes();
+        if element["__class__"] != "SurfaceElement" {
+            others.insert(quoted(element["__class__"].as_str().unwrap_or_default().as_bytes()));
+            continue;
+        }
+        let within = |problem| format!("in the surface {}, {problem}", quoted(name));
+        let geometry = file.object(&element["geometry"]).map_err(within)?;
+        let (own_vertices, own_triangles) = match geometry["__class__"] == "SurfaceGridGeometry" {
+            true => file.grid(geometry),
+            false => file.triangles(geometry),
+        }
+        .map_err(within)?;
+        let origins =
+            [vector(&geometry["origin"], [0.0; 3])?, vector(&project["origin"], [0.0; 3])?];
+        let first = vertices.len() as u32;
+        for (row, point) in (0..).zip(own_vertices) {
+            blemishes.place = Some(Place::Row(row));
+            let moved = [0, 1, 2].map(|axis| point[axis] + (origins[0][axis] + origins[1][axis]));
+            blemishes.add_vertex(&mut vertices, moved)?;
+        }
+        parts.begin(name, triangles.len());
+        triangles.extend(own_triangles.iter().map(|own| own.map(|index| first + index)));
+    }
+    let notice = |class| format!("elements of type {class} are passed over");
+    let notices = others.into_iter().take(10).map(notice).collect();
+    Ok(Mesh { parts, notices, ..Mesh::new(Coordinates::F64(vertices), triangles) })
+}
+
+struct File<'a> {
+    bytes: &'a [u8],
+    /// By their ids.
+    objects: &'a Value,
+    allowance: Allowance,
+}
+
+impl<'a> File<'a> {
+    fn object(&self, id: &Value) -> Result<&'a Value, String> {
+        let object = id.as_str().and_then(|id| self.objects.get(id));
+        object.ok_or_else(|| {
+            format!("the index lacks the object {}", quoted(id.to_string().as_bytes()))
+        })
+    }
+
+    fn array(&mut self, id: &Value) -> Result<Vec<f64>, String> {
+        let array = &self.object(id)?["array"];
+        let size = |key: &str| usize::try_from(array[key].as_u64()?).ok();
+        let packed = || self.bytes.get(size("start")?..)?.get(..size("length")?);
+        let packed = packed().ok_or("an array is outside the file")?;
+        let kind = array["dtype"].as_str().and_then(NumberType::of_numpy);
+        let (kind, is_big_endian) = kind.ok_or("an array has an unknown type")?;
+        let mut bytes = Vec::new();
+        self.allowance.inflate(packed, &mut bytes)?;
+        Ok(kind.values(&bytes, is_big_endian).collect())
+    }
+
+    fn rows(&mut self, id: &Value) -> Result<Vec<[f64; 3]>, String> {
+        match self.array(id)?.as_chunks() {
+            (rows, []) => Ok(rows.into()),
+            _ => Err("an array is not of whole rows of three".into()),
+        }
+    }
+
+    fn triangles(&mut self, geometry: &Value) -> Result<Geometry, String> {
+        let vertices = self.rows(&geometry["vertices"])?;
+        let index = |value| check_index(whole("a vertex index", value)?, vertices.len());
+        let triangle = |[a, b, c]: [f64; 3]| Ok([index(a)?, index(b)?, index(c)?]);
+        let triangles: Result<_, String> =
+            self.rows(&geometry["triangles"])?.into_iter().map(triangle).collect();
+        Ok((vertices, triangles?))
+    }
+
+    /// Its nodes go along u first, and each is moved along u × v by its offset.
+    fn grid(&mut self, geometry: &Value) -> Result<Geometry, String> {
+        let [us, vs] = [positions(&geometry["tensor_u"])?, positions(&geometry["tensor_v"])?];
+        let u = vector(&geometry["axis_u"], [1.0, 0.0, 0.0])?;
+        let v = vector(&geometry["axis_v"], [0.0, 1.0, 0.0])?;
+        let w = [(1, 2), (2, 0), (0, 1)].map(|(i, j)| u[i] * v[j] - u[j] * v[i]);
+        let count = us.len() * vs.len();
+        let offsets = match &geometry["offset_w"] {
+            Value::Null => self.allowance.spend(8 * count as u64).map(|()| vec![0.0; count])?,
+            id => self.array(id)?,
+        };
+        if offsets.len() != count {
+            return Err(format!("a grid of {count} nodes has {} offsets", offsets.len()));
+        }
+        let mut grid = Triangulation::new(us.len(), false);
+        for (node, offset) in offsets.into_iter().enumerate() {
+            let (along_u, along_v) = (us[node % us.len()], vs[node / us.len()]);
+            let point = [0, 1, 2].map(|at| along_u * u[at] + along_v * v[at] + offset * w[at]);
+            grid.add((!offset.is_nan()).then_some(point))?;
+        }
+        Ok(grid.into_parts())
+    }
+}
+
+fn numbers(list: &Value) -> Option<Vec<f64>> {
+    list.as_array()?.iter().map(Value::as_f64).collect()
+}
+
+fn vector(list: &Value, default: [f64; 3]) -> Result<[f64; 3], String> {
+    let own = if list.is_null() {
+        Some(default)
+    } else {
+        numbers(list).and_then(|own| own.try_into().ok())
+    };
+    own.ok_or_else(|| "an origin or an axis is not three numbers".into())
+}
+
+/// The nodes between cells of these widths.
+fn positions(widths: &Value) -> Result<Vec<f64>, String> {
+    let mut sum = 0.0;
+    let widths = numbers(widths).ok_or("a grid's widths are not numbers")?;
+    let next = |width| {
+        sum += width;
+        sum
+    };
+    Ok([0.0].into_iter().chain(widths).map(next).collect())
+}

@@ -1,0 +1,185 @@
+//! A surface's text, by lines or by words, without the marks that some programs leave in it.
+
+use std::ops::Range;
+use std::path::Path;
+
+use super::blemishes::{Blemish, Blemishes};
+use crate::coordinates::{self, AXES};
+use crate::lines::{END_MARK, Lines};
+use crate::{Error, Place, words};
+
+/// A disk loses data by whole sectors, which then read as this many zeros or more.
+const SECTOR: usize = 512;
+
+pub(super) struct Text<'a> {
+    pub(super) lines: Lines,
+    pub(super) blemishes: &'a mut Blemishes,
+    /// Whether a value has to be on its row's line.
+    pub(super) is_by_rows: bool,
+    /// The words of the current line that are yet to be read.
+    unread: Range<usize>,
+}
+
+impl<'a> Text<'a> {
+    /// Without `allows_zeros`, one in the first line shows that the file is no text.
+    pub(super) fn open(
+        path: &Path,
+        allows_zeros: bool,
+        blemishes: &'a mut Blemishes,
+    ) -> Result<Self, Error> {
+        let mut lines = Lines::open(path)?;
+        lines.allows_zeros = allows_zeros;
+        Ok(Self { lines, blemishes, is_by_rows: false, unread: 0..0 })
+    }
+
+    /// Gives what the first of `layouts` that fits makes of the whole text, or else the first's error.
+    pub(super) fn in_any_layout<L: Copy, T>(
+        &mut self,
+        layouts: &[L],
+        read: impl Fn(&mut Self, L) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        read(self, layouts[0]).or_else(|error| {
+            let again = |&layout: &L| {
+                self.lines.rewind().ok()?;
+                (*self.blemishes, self.unread) = Default::default();
+                read(self, layout).ok()
+            };
+            layouts[1..].iter().find_map(again).ok_or(error)
+        })
+    }
+
+    /// Moves to the next line, if there is one.
+    #[inline]
+    pub(super) fn advance(&mut self) -> Result<bool, Error> {
+        self.unread = 0..0;
+        if !self.lines.advance()? {
+            return Ok(false);
+        }
+        self.blemishes.place = Some(Place::Line(self.lines.number()));
+        if self.lines.has_marks() {
+            self.trim_marks()?;
+        }
+        Ok(true)
+    }
+
+    /// Marks within a line stay, so that they spoil a number and do no harm to a name.
+    #[cold]
+    fn trim_marks(&mut self) -> Result<(), Error> {
+        let line = self.lines.text();
+        let is_content = |&byte: &u8| byte != 0 && byte != END_MARK && !words::is_space(byte);
+        let end = line.iter().rposition(is_content).map_or(0, |last| last + 1);
+        let start = line[..end].iter().position(is_content).unwrap_or(0);
+        let zeros = line.iter().filter(|&&byte| byte == 0).count();
+        let is_last = !self.lines.has_ending();
+        let hides_digits =
+            is_last && zeros > 1 && line[..end].last().is_some_and(u8::is_ascii_digit);
+        if hides_digits || (zeros >= SECTOR && !(is_last && end == 0)) {
+            return Err(
+                self.error(format!("the line has {zeros} zero bytes, so the file may be damaged"))
+            );
+        }
+        self.blemishes.note(if zeros > 0 { Blemish::Zeros } else { Blemish::EndMark });
+        self.lines.narrow(start..end);
+        Ok(())
+    }
+
+    /// Moves to the next line that has more than a comment.
+    #[inline]
+    pub(super) fn advance_to_content(&mut self) -> Result<bool, Error> {
+        while self.advance()? {
+            if !matches!(self.lines.text().trim_ascii_start(), [] | [b'#', ..]) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Moves to the next line with words, and offers those.
+    #[inline]
+    pub(super) fn next_row(&mut self) -> Result<bool, Error> {
+        let is_there = self.advance_to_content()?;
+        if is_there {
+            self.unread = 0..words::before_comment(self.lines.text());
+        }
+        Ok(is_there)
+    }
+
+    /// The words of the current line that are yet to be read.
+    #[inline]
+    pub(super) fn rest(&self) -> &[u8] {
+        if self.unread.is_empty() {
+            &[]
+        } else {
+            self.lines.text()[self.unread.clone()].trim_ascii()
+        }
+    }
+
+    /// Passes over the first bytes of the [`rest`](Self::rest).
+    pub(super) fn skip(&mut self, bytes: usize) {
+        self.skip_spaces();
+        self.unread.start = self.unread.end.min(self.unread.start.saturating_add(bytes));
+    }
+
+    #[inline]
+    fn skip_spaces(&mut self) {
+        while !self.unread.is_empty() && words::is_space(self.lines.text()[self.unread.start]) {
+            self.unread.start += 1;
+        }
+    }
+
+    /// Whether there is another word, on this line or a later one.
+    #[inline]
+    pub(super) fn has_more(&mut self) -> Result<bool, Error> {
+        loop {
+            self.skip_spaces();
+            if !self.unread.is_empty() {
+                return Ok(true);
+            }
+            if !self.next_row()? {
+                return Ok(false);
+            }
+        }
+    }
+
+    #[inline]
+    fn take_word(&mut self) -> Result<Range<usize>, String> {
+        if self.is_by_rows {
+            self.skip_spaces();
+        } else {
+            self.has_more().map_err(Error::problem)?;
+        }
+        let start = self.unread.start;
+        let unread = self.lines.text().get(self.unread.clone()).unwrap_or_default();
+        self.unread.start += unread.iter().take_while(|&&byte| !words::is_space(byte)).count();
+        Ok(start..self.unread.start)
+    }
+
+    /// The next word, which is empty if there is none.
+    #[inline]
+    pub(super) fn word(&mut self) -> Result<&[u8], String> {
+        let word = self.take_word()?;
+        Ok(self.lines.text().get(word).unwrap_or_default())
+    }
+
+    #[inline]
+    pub(super) fn integer(&mut self, what: &str) -> Result<i64, String> {
+        let word = self.take_word()?;
+        self.blemishes.integer(what, self.lines.text().get(word).unwrap_or_default())
+    }
+
+    /// It may not be finite.
+    #[inline]
+    pub(super) fn number(&mut self, name: &str) -> Result<f64, String> {
+        coordinates::parse_unchecked(name, self.word()?)
+    }
+
+    #[inline]
+    pub(super) fn point(&mut self) -> Result<[f64; 3], String> {
+        Ok([self.number(AXES[0])?, self.number(AXES[1])?, self.number(AXES[2])?])
+    }
+
+    /// An error at the current line.
+    pub(super) fn error(&self, problem: impl Into<String>) -> Error {
+        self.lines.error(problem)
+    }
+}

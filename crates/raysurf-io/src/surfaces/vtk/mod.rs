@@ -1,0 +1,174 @@
+//! VTK's polygonal data and unstructured grids, in the legacy format and in XML.
+
+mod legacy;
+mod xml;
+mod xml_arrays;
+
+use std::path::Path;
+
+use super::blemishes::Blemishes;
+use super::polygon::{self, Splitter};
+use super::read_whole;
+use crate::mesh::{check_index, whole};
+use crate::number_type::NumberType;
+use crate::{Coordinates, Error, Mesh, Place, coordinates, words};
+
+const OTHER_DATA: &str = "is not read; save the result of ParaView's or PyVista's Extract Surface";
+// VTK's types of cell. Those below the triangle are points and lines.
+const TRIANGLE: i64 = 5;
+const STRIP: i64 = 6;
+const POLYGON: i64 = 7;
+const PIXEL: i64 = 8;
+const QUAD: i64 = 9;
+
+pub(super) fn is_vtk(head: &[u8]) -> bool {
+    let head = as_utf_8(head.into());
+    let text = without_mark(&head).trim_ascii_start();
+    let is_xml = text.starts_with(b"<") && memchr::memmem::find(text, b"<VTKFile").is_some();
+    let start = text.iter().filter(|byte| !byte.is_ascii_whitespace()).take(12);
+    is_xml || start.map(u8::to_ascii_lowercase).eq(*b"#vtkdatafile")
+}
+
+fn without_mark(bytes: &[u8]) -> &[u8] {
+    bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes)
+}
+
+pub(super) fn read(path: &Path, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
+    let bytes = as_utf_8(read_whole(path)?);
+    let bytes = without_mark(&bytes);
+    let mut data = Data { are_single: true, ..Data::default() };
+    if bytes.trim_ascii_start().starts_with(b"<") {
+        xml::read(bytes, &mut data, blemishes).map_err(|problem| Error::invalid(path, problem))?;
+    } else {
+        legacy::read(bytes, path, &mut data, blemishes)?;
+    }
+    let mut mesh = Mesh::new(Coordinates::narrowed(data.vertices, data.are_single), data.triangles);
+    if data.other_cells > 0 {
+        let count = data.other_cells;
+        mesh.notices.push(format!(
+            "{count} solid or curved cells are passed over; Extract Surface gives their faces"
+        ));
+    }
+    Ok(mesh)
+}
+
+fn as_utf_8(bytes: Vec<u8>) -> Vec<u8> {
+    match encoding_rs::Encoding::for_bom(&bytes) {
+        Some((encoding, _)) if encoding != encoding_rs::UTF_8 => {
+            encoding.decode(&bytes).0.as_bytes().into()
+        }
+        _ => bytes,
+    }
+}
+
+#[derive(Default)]
+struct Array {
+    values: Vec<f64>,
+    /// Whether they are of the type `float`, and text has no digit that it cannot hold.
+    are_single: bool,
+}
+
+impl Array {
+    fn new(kind: NumberType) -> Self {
+        Self { values: Vec::new(), are_single: kind == NumberType::F32 }
+    }
+
+    #[inline]
+    fn push_word(&mut self, word: &[u8]) -> Result<(), String> {
+        let value = coordinates::parse_unchecked("a value", word)?;
+        self.are_single = self.are_single && is_printed_single(word, value);
+        self.values.push(value);
+        Ok(())
+    }
+}
+
+/// Whether the f32 nearest to `value` gives `word` when it is printed with as many digits.
+fn is_printed_single(word: &[u8], value: f64) -> bool {
+    let mut halves = word.splitn(2, |byte| matches!(byte, b'e' | b'E'));
+    let decimals = halves.next().unwrap_or_default().splitn(2, |&byte| byte == b'.').nth(1);
+    let exponent = halves.next().and_then(|digits| words::integer("", digits).ok()).unwrap_or(0);
+    let last_place = (exponent - decimals.map_or(0, <[u8]>::len) as i64).clamp(-400, 400);
+    let error = (value - f64::from(value as f32)).abs();
+    error.is_nan() || error <= 0.500_001 * 10f64.powi(last_place as i32)
+}
+
+/// Each cell's corners, one cell after another, and where each ends among those.
+#[derive(Default)]
+struct Cells {
+    connectivity: Vec<f64>,
+    ends: Vec<f64>,
+}
+
+#[derive(Default)]
+struct Data {
+    vertices: Vec<[f64; 3]>,
+    are_single: bool,
+    /// Of the piece that is being read.
+    first_vertex: usize,
+    triangles: Vec<[u32; 3]>,
+    splitter: Splitter,
+    other_cells: usize,
+}
+
+impl Data {
+    fn add_points(&mut self, points: &Array, blemishes: &mut Blemishes) -> Result<(), String> {
+        self.first_vertex = self.vertices.len();
+        self.are_single &= points.are_single || points.values.is_empty();
+        for (row, &point) in (0..).zip(points.values.as_chunks().0) {
+            blemishes.place = Some(Place::Row(row));
+            blemishes.add_vertex(&mut self.vertices, point)?;
+        }
+        Ok(())
+    }
+
+    /// `types` has one for each cell.
+    fn add_cells(
+        &mut self,
+        cells: &Cells,
+        types: impl Iterator<Item = i64>,
+        blemishes: &mut Blemishes,
+    ) -> Result<(), String> {
+        let mut start = 0;
+        for (row, (&end, kind)) in (0..).zip(cells.ends.iter().zip(types)) {
+            blemishes.place = Some(Place::Row(row));
+            let end = usize::try_from(whole("an offset", end)?).unwrap_or(usize::MAX);
+            let own =
+                cells.connectivity.get(start..end).ok_or("the offsets do not fit the cells")?;
+            self.add_cell(kind, own, blemishes)
+                .map_err(|problem| format!("cell {row}: {problem}"))?;
+            start = end;
+        }
+        match start == cells.connectivity.len() {
+            true => Ok(()),
+            false => Err("there are corners after the last cell".into()),
+        }
+    }
+
+    fn add_cell(
+        &mut self,
+        kind: i64,
+        own: &[f64],
+        blemishes: &mut Blemishes,
+    ) -> Result<(), String> {
+        if !(TRIANGLE..=QUAD).contains(&kind) {
+            self.other_cells += usize::from(kind > QUAD);
+            return Ok(());
+        }
+        let count = self.vertices.len() - self.first_vertex;
+        let index = |&value: &f64| {
+            check_index(whole("a vertex index", value)?, count)
+                .map(|own| self.first_vertex as u32 + own)
+        };
+        let mut corners = own.iter().map(index).collect::<Result<Vec<_>, _>>()?;
+        match (kind, corners.len()) {
+            (STRIP, 3..) => polygon::split_strip(&corners, &mut self.triangles),
+            (_, len) => {
+                if (kind, len) == (PIXEL, 4) {
+                    corners.swap(2, 3);
+                }
+                self.splitter.split(&self.vertices, &corners, &mut self.triangles, blemishes)?;
+            }
+        }
+        Ok(())
+    }
+}

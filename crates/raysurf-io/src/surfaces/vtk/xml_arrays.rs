@@ -1,0 +1,151 @@
+//! The arrays of VTK's XML: as text, in Base64 or as bytes, and perhaps packed in blocks.
+
+use base64::Engine;
+use roxmltree::Node;
+
+use super::Array;
+use crate::compressed::Allowance;
+use crate::error::quoted;
+use crate::number_type::{self, NumberType};
+use crate::words;
+
+const CUT_SHORT: &str = "its data is damaged or cut short";
+
+/// How a file stores its arrays.
+pub(super) struct Arrays<'a> {
+    appended: &'a [u8],
+    is_appended_raw: bool,
+    is_big_endian: bool,
+    /// The bytes of each size before an array's data.
+    header_size: usize,
+    is_packed: bool,
+    allowance: Allowance,
+}
+
+impl<'a> Arrays<'a> {
+    pub(super) fn new(root: Node, appended: &'a [u8], file_size: usize) -> Result<Self, String> {
+        let is_packed = match root.attribute("compressor").unwrap_or_default() {
+            "" => false,
+            "vtkZLibDataCompressor" => true,
+            other => {
+                let other = quoted(other.as_bytes());
+                return Err(format!(
+                    "{other} is not read; save the file with zlib or no compression"
+                ));
+            }
+        };
+        Ok(Self {
+            appended,
+            is_appended_raw: root.children().any(|node| node.attribute("encoding") == Some("raw")),
+            is_big_endian: root.attribute("byte_order") == Some("BigEndian"),
+            header_size: if root.attribute("header_type") == Some("UInt64") { 8 } else { 4 },
+            is_packed,
+            allowance: Allowance::of(file_size as u64),
+        })
+    }
+
+    /// The array with this `name` in a `section` of `piece`, or its first. It must have `count` values.
+    pub(super) fn read(
+        &mut self,
+        piece: Node,
+        (section, name): (&str, Option<&str>),
+        count: usize,
+    ) -> Result<Array, String> {
+        if count == 0 {
+            return Ok(Array::default());
+        }
+        let sections = piece.children().filter(|node| node.has_tag_name(section));
+        let mut arrays =
+            sections.flat_map(|own| own.children()).filter(|own| own.has_tag_name("DataArray"));
+        let node = arrays.find(|node| name.is_none() || node.attribute("Name") == name);
+        let array = node.ok_or("it is missing".into()).and_then(|node| self.values(node));
+        let counted = array.and_then(|array| match array.values.len() {
+            found if found == count => Ok(array),
+            found => Err(format!("it has {found} values, and should have {count}")),
+        });
+        counted.map_err(|problem| {
+            format!("in the {} of {section}, {problem}", name.unwrap_or("array"))
+        })
+    }
+
+    fn values(&mut self, node: Node) -> Result<Array, String> {
+        let kind = number_type(node.attribute("type").unwrap_or_default())?;
+        let mut array = Array::new(kind);
+        let texts = node.children().filter(Node::is_text).flat_map(|own| own.text());
+        let mut words = texts.flat_map(|text| words::split(text.as_bytes()));
+        let bytes = match node.attribute("format").unwrap_or("ascii") {
+            "ascii" => return words.try_for_each(|word| array.push_word(word)).map(|()| array),
+            "binary" => self.unpack(Source::new(&words.collect::<Vec<_>>().concat(), false))?,
+            _ => {
+                let offset = node.attribute("offset").and_then(|text| text.trim().parse().ok());
+                let own = offset.and_then(|offset: usize| self.appended.get(offset..));
+                self.unpack(Source::new(own.ok_or(CUT_SHORT)?, self.is_appended_raw))?
+            }
+        };
+        // Arrays may share their data, so even those that are not packed can multiply.
+        self.allowance.spend(if self.is_packed { 0 } else { bytes.len() as u64 })?;
+        array.values.extend(kind.values(&bytes, self.is_big_endian));
+        Ok(array)
+    }
+
+    fn unpack(&mut self, mut source: Source) -> Result<Vec<u8>, String> {
+        let mut size = || {
+            let bits = number_type::bits(&source.take(self.header_size)?, self.is_big_endian);
+            usize::try_from(bits).map_err(|_| CUT_SHORT)
+        };
+        if !self.is_packed {
+            let length = size()?;
+            return Ok(source.take(length)?);
+        }
+        let (blocks, _unpacked_size, _last_size) = (size()?, size()?, size()?);
+        let sizes = (0..blocks).map(|_| size()).collect::<Result<Vec<_>, _>>()?;
+        let mut bytes = Vec::new();
+        for size in sizes {
+            self.allowance.inflate(&source.take(size)?, &mut bytes)?;
+        }
+        Ok(bytes)
+    }
+}
+
+/// Bytes, or Base64 that may be padded anywhere, since sizes and data are often encoded apart.
+struct Source<'a> {
+    unread: &'a [u8],
+    is_raw: bool,
+    /// Decoded, and yet to be taken.
+    spare: Vec<u8>,
+}
+
+impl<'a> Source<'a> {
+    fn new(unread: &'a [u8], is_raw: bool) -> Self {
+        Self { unread, is_raw, spare: Vec::new() }
+    }
+
+    fn take(&mut self, count: usize) -> Result<Vec<u8>, &'static str> {
+        if self.is_raw {
+            return self.unread.split_off(..count).map(Vec::from).ok_or(CUT_SHORT);
+        }
+        let mut bytes = std::mem::take(&mut self.spare);
+        while bytes.len() < count {
+            let wanted = (count - bytes.len()).div_ceil(3).saturating_mul(4);
+            let ahead = &self.unread[..wanted.min(self.unread.len())];
+            let length = memchr::memchr(b'=', ahead).map_or(wanted, |at| at / 4 * 4 + 4);
+            let text = self.unread.split_off(..length).ok_or(CUT_SHORT)?;
+            base64::prelude::BASE64_STANDARD.decode_vec(text, &mut bytes).map_err(|_| CUT_SHORT)?;
+        }
+        self.spare = bytes.split_off(count);
+        Ok(bytes)
+    }
+}
+
+fn number_type(name: &str) -> Result<NumberType, String> {
+    let size = |bits| ["8", "16", "32", "64"].iter().position(|&own| own == bits).map(|at| 1 << at);
+    let kind = match name {
+        "Float32" => Some(NumberType::F32),
+        "Float64" => Some(NumberType::F64),
+        _ => match name.strip_prefix("UInt") {
+            Some(bits) => size(bits).map(NumberType::Unsigned),
+            None => name.strip_prefix("Int").and_then(size).map(NumberType::Signed),
+        },
+    };
+    kind.ok_or_else(|| format!("{} is not a type of number in VTK", quoted(name.as_bytes())))
+}

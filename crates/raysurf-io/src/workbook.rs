@@ -1,0 +1,170 @@
+//! A sheet of an .xlsx workbook, which is written out as CSV for the reader of tables.
+
+use std::fs::File;
+use std::io::{self, BufReader, BufWriter, Seek, Write};
+use std::path::Path;
+
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+
+use crate::compressed::Allowance;
+use crate::error::one_line;
+use crate::lines::Lines;
+use crate::stream::{self, Stream, Text};
+use crate::{Error, TableOptions};
+
+type Workbook = Xlsx<BufReader<File>>;
+
+/// Gives what `start` makes of the one sheet that it takes, and a notice if there were several. Of
+/// more than one that it takes, a sheet with one of `hints` in its name wins.
+pub(crate) fn open<T>(
+    mut stream: Stream,
+    (options, hints): (&TableOptions, &[&str]),
+    start: impl Fn(Lines) -> Result<T, Error>,
+) -> Result<(T, Option<String>), Error> {
+    let copy = tempfile::tempfile().map_err(stream::cannot_copy)?;
+    stream.copy_to(&copy)?;
+    let path = &stream.path;
+    let invalid = |problem: String| Error::invalid(path, problem);
+    let size = copy.metadata().map_err(stream::cannot_copy)?.len();
+    check_size(&copy, size).map_err(invalid)?;
+    let mut workbook =
+        Workbook::new(BufReader::new(copy)).map_err(|error| invalid(unreadable(error)))?;
+    let names = sheet_names(&workbook, &options.sheets).map_err(invalid)?;
+
+    let (mut fitting, mut first_error) = (Vec::new(), None);
+    for name in &names {
+        let csv = as_csv(&mut workbook, name, path, Allowance::of(size))?;
+        match start(Lines::new(Text::new(Stream::of(path, csv)?, None)?)) {
+            Ok(table) => fitting.push((name, table)),
+            Err(error) => _ = first_error.get_or_insert(error),
+        }
+    }
+    let is_hinted = |name: &str| hints.iter().any(|hint| name.to_lowercase().contains(hint));
+    if fitting.iter().any(|(name, _)| is_hinted(name)) {
+        fitting.retain(|(name, _)| is_hinted(name));
+    }
+    if let [(one, _), (other, _), ..] = fitting[..] {
+        return Err(invalid(format!(
+            "the table may be the sheet {one:?} or {other:?}; choose with --sheet"
+        )));
+    }
+    let (name, table) = fitting.pop().ok_or_else(|| {
+        first_error.unwrap_or_else(|| invalid("the workbook has no sheet".into()))
+    })?;
+    let is_a_choice = names.len() > 1;
+    Ok((
+        table,
+        is_a_choice.then(|| format!("the table is the sheet {name:?}; --sheet chooses another")),
+    ))
+}
+
+fn unreadable(error: impl std::fmt::Display) -> String {
+    format!(
+        "the file is an archive, and no workbook that can be read ({}); save the table as .xlsx or \
+         CSV, or the array as .npy",
+        one_line(error)
+    )
+}
+
+/// Unpacks every member once, since an archive's own sizes may be false.
+fn check_size(file: &File, size: u64) -> Result<(), String> {
+    let mut archive = zip::ZipArchive::new(BufReader::new(file)).map_err(unreadable)?;
+    let mut allowance = Allowance::of(size);
+    (0..archive.len()).try_for_each(|index| {
+        allowance.copy(archive.by_index(index).map_err(unreadable)?, &mut io::sink())
+    })
+}
+
+/// Those of `chosen` that it has, or without any, all that are visible.
+fn sheet_names(workbook: &Workbook, chosen: &[String]) -> Result<Vec<String>, String> {
+    let all = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+    let is_wanted = |sheet: &&calamine::Sheet| match chosen {
+        [] => sheet.visible == SheetVisible::Visible,
+        _ => chosen.iter().any(|name| name.to_lowercase() == sheet.name.to_lowercase()),
+    };
+    let names: Vec<_> = all.clone().filter(is_wanted).map(|sheet| sheet.name.clone()).collect();
+    if names.is_empty() && !chosen.is_empty() {
+        let all: Vec<_> = all.map(|sheet| &sheet.name).collect();
+        return Err(format!("--sheet names none of the workbook's sheets, {all:?}"));
+    }
+    Ok(names)
+}
+
+/// Gives `take` each cell that has a value, after its row and column.
+fn each_cell(
+    workbook: &mut Workbook,
+    sheet: &str,
+    mut take: impl FnMut((u32, u32), &DataRef) -> Result<(), String>,
+) -> Result<(), String> {
+    let mut cells = workbook.worksheet_cells_reader(sheet).map_err(unreadable)?;
+    while let Some(cell) = cells.next_cell().map_err(unreadable)? {
+        if *cell.get_value() != DataRef::Empty {
+            take(cell.get_position(), cell.get_value())?;
+        }
+    }
+    Ok(())
+}
+
+/// A line for each row, so that errors have the sheet's own numbers.
+fn as_csv(
+    workbook: &mut Workbook,
+    sheet: &str,
+    path: &Path,
+    mut allowance: Allowance,
+) -> Result<File, Error> {
+    let invalid = |problem| Error::invalid(path, problem);
+    let (mut first_column, mut last_column) = (u32::MAX, 0);
+    let widen = |(_, column): (u32, u32), _: &DataRef| {
+        (first_column, last_column) = (first_column.min(column), last_column.max(column));
+        Ok(())
+    };
+    each_cell(workbook, sheet, widen).map_err(invalid)?;
+
+    let mut csv = BufWriter::new(tempfile::tempfile().map_err(stream::cannot_copy)?);
+    let mut write = |text: &str, times: u32| {
+        allowance.spend(text.len() as u64 * u64::from(times))?;
+        let written = (0..times).try_for_each(|_| csv.write_all(text.as_bytes()));
+        written.map_err(|cause| stream::cannot_copy(cause).to_string())
+    };
+    let mut latest = None;
+    each_cell(workbook, sheet, |(row, column), value| {
+        if latest >= Some((row, column)) {
+            return Err("the cells of a sheet are out of order".into());
+        }
+        let (latest_row, mut latest_column) = latest.unwrap_or((0, first_column));
+        if row > latest_row {
+            write(",", if latest.is_some() { last_column - latest_column } else { 0 })?;
+            write("\n", row - latest_row)?;
+            latest_column = first_column;
+        }
+        latest = Some((row, column));
+        write(",", column - latest_column)?;
+        write(&field(value), 1)
+    })
+    .and_then(|()| write(",", latest.map_or(0, |(_, column)| last_column - column)))
+    .map_err(invalid)?;
+    csv.rewind()
+        .and_then(|()| csv.into_inner().map_err(io::Error::from))
+        .map_err(stream::cannot_copy)
+}
+
+fn field(value: &DataRef) -> String {
+    let quoted = |text: &str| format!("\"{}\"", text.replace('"', "\"\""));
+    match value {
+        DataRef::Int(number) => number.to_string(),
+        DataRef::Float(number) => number.to_string(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            quoted(text)
+        }
+        DataRef::SharedString(text) => quoted(text),
+        DataRef::Bool(truth) => truth.to_string().to_uppercase(),
+        DataRef::DateTime(time) => match time.to_ymd_hms_milli() {
+            (year, month, day, 0, 0, 0, _) => format!("{year}-{month:02}-{day:02}"),
+            (year, month, day, hour, minute, second, _) => {
+                format!("{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")
+            }
+        },
+        DataRef::Error(error) => error.to_string(),
+        DataRef::Empty => String::new(),
+    }
+}

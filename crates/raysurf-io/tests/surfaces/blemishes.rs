@@ -1,0 +1,169 @@
+//! Each kind of blemish in each format that can have it, and the damage that looks like one.
+
+use crate::dxf::{FACE, PLACED, drawing, mesh, polyface};
+use crate::support::*;
+use crate::{grids, ply, surpac};
+
+#[test]
+fn marks_at_the_end_of_any_text() {
+    let others = [("asc", grids::ESRI.to_owned()), ("dtm", surpac::text())];
+    for (extension, text) in
+        TEXTS.map(|(own, text)| (own, text.to_owned())).into_iter().chain(others)
+    {
+        let whole = triangles(extension, &text);
+        assert_eq!(blemished(extension, format!("{text}\x1a"), "an end-of-file mark"), whole);
+        assert_eq!(blemished(extension, text + &"\0".repeat(600), "zero bytes"), whole);
+    }
+    assert_eq!(
+        blemished("ply", [ply::binary(true, true), vec![0; 3]].concat(), "zero bytes"),
+        roof()
+    );
+}
+
+#[test]
+fn zeros_in_a_name_do_no_harm_but_a_lost_sector_is_refused() {
+    assert_eq!(
+        blemished("stl", STL.replacen("roof", "ro\0of\0\0", 1), "line 1: a run of zero"),
+        roof()
+    );
+    assert_eq!(blemished("obj", format!("o a\0\n{OBJ}"), "line 1: a run of zero"), roof());
+    refused("obj", format!("{OBJ}{}\nf 1 2 3\n", "\0".repeat(512)), "may be damaged");
+    refused("obj", format!("{OBJ}f 1 2 3\0\0\0"), "may be damaged");
+    refused("obj", OBJ.replace("-41", "-4\01"), "which is not a number");
+}
+
+#[test]
+fn stray_lines() {
+    const STRAY: &str = "$ made by a scanner, version 2\n";
+    for (extension, text, line) in [
+        ("obj", format!("{STRAY}{OBJ}{STRAY}"), 1),
+        ("stl", format!("{STRAY}{STL}{STRAY}"), 1),
+        ("ts", format!("{STRAY}{TSURF}{STRAY}"), 1),
+        ("ply", PLY.replacen("ply\n", &format!("ply\n{STRAY}{STRAY}"), 1), 2),
+    ] {
+        let expected = format!(
+            "line {line}: a line that is no statement of the format was passed over (2 in all)"
+        );
+        assert_eq!(blemished(extension, text, &expected), roof());
+    }
+    for damaged in ["V 1 2 3", "1 2 3", "v1 2 3", "5", "$ v 1 2 3", "\x01"] {
+        refused("obj", format!("{OBJ}{damaged}\n"), "is not an OBJ statement");
+    }
+}
+
+#[test]
+fn faces_of_one_or_two_corners() {
+    for (extension, text) in [
+        ("obj", format!("{OBJ}f 1\nf 1 2\n")),
+        ("off", OFF.replace("5 2", "5 4") + "1 0\n2 0 1\n"),
+        ("ply", PLY.replace("face 2", "face 4") + "1 0\n2 0 1\n"),
+        ("vtk", VTK.replace("2 9", "4 14") + "1 0\n2 0 1\n"),
+        ("dxf", drawing("", &mesh().replace("93 9", "93 14 90 1 90 0 90 2 90 0 90 1"))),
+    ] {
+        assert_eq!(
+            blemished(extension, text, "fewer than three corners was passed over (2 in all)"),
+            roof()
+        );
+    }
+}
+
+#[test]
+fn a_face_that_crosses_itself() {
+    for (extension, text, place) in [
+        ("obj", format!("{OBJ}f 1 3 5 2 4\n"), format!("line {}", OBJ.lines().count() + 1)),
+        (
+            "off",
+            OFF.replace("5 2", "5 3") + "5 0 2 4 1 3\n",
+            format!("line {}", OFF.lines().count() + 1),
+        ),
+        ("ply", PLY.replace("face 2", "face 3") + "5 0 2 4 1 3\n", "line 17".into()),
+        ("vtk", VTK.replace("2 9", "3 15") + "5 0 2 4 1 3\n", "row 2".into()),
+    ] {
+        assert_eq!(
+            blemished(extension, text, &format!("{place}: a face whose outline crosses")).len(),
+            6
+        );
+    }
+}
+
+#[test]
+fn extra_values_and_lists() {
+    let second_list = PLY.replace("end_header", "property list uchar int vertex_index\nend_header");
+    for (extension, text, expected) in [
+        ("ply", PLY.replace("-41", "-41 0"), "line 11: a row with extra values"),
+        ("ply", PLY.replace("3 1 4 2", "3 1 4 2 2 0.5 0.5"), "line 16: a row with extra values"),
+        ("ply", second_list.replace("2 3\n3 1 4 2", "2 3 0\n3 1 4 2 1 0"), "a second list"),
+        ("ply", second_list.replace("vertex_index\n", "texcoord\n"), "without a list"),
+        ("stl", STL.replacen("-41", "-41 1", 1), "line 5: a row with extra values"),
+    ] {
+        assert_eq!(blemished(extension, text, expected), roof());
+    }
+}
+
+#[test]
+fn a_bad_value_matters_only_if_it_is_used() {
+    for bad in ["nan", "-1.#IND00", "1.#INF", "-1.#QNAN0", "1.#J", "-nan(ind)", "1e30"] {
+        for (extension, text) in TEXTS {
+            refused(extension, text.replace("-41", bad), "but must be finite");
+        }
+        let unused = |text: &str| text.replace("-44\n", &format!("-44\n0 0 {bad}\n"));
+        for (extension, text) in [
+            ("obj", format!("{OBJ}v 0 0 {bad}\n")),
+            ("off", unused(OFF).replace("5 2", "6 2")),
+            ("ply", unused(PLY).replace("vertex 5", "vertex 6")),
+            ("vtk", unused(VTK).replace("POINTS 5", "POINTS 6")),
+            ("ts", TSURF.replacen("TRGL", &format!("VRTX 9 0 0 {bad}\nTRGL"), 1)),
+            (
+                "dxf",
+                drawing(
+                    "",
+                    &polyface().replace("0 SEQEND", &format!("0 VERTEX 70 192 10 0 20 {bad}")),
+                ),
+            ),
+            ("dxf", drawing("", &format!("0 POLYLINE 70 8 0 VERTEX 10 {bad} 20 x {}", mesh()))),
+        ] {
+            assert_eq!(blemished(extension, text, "a bad value that no face uses"), roof());
+        }
+        refused(
+            "ts",
+            TSURF.replacen("TRGL 1", &format!("VRTX 8 0 0 {bad}\nATOM 9 8\nTRGL 9"), 1),
+            "finite",
+        );
+    }
+    assert_eq!(triangles("obj", OBJ.replace("-41", "-41.# a comment")), roof());
+}
+
+#[test]
+fn a_missing_closing_keyword() {
+    let unended = TSURF.strip_suffix("END\n").unwrap();
+    for (extension, text, copies) in [
+        ("stl", STL.replace("endfacet", ""), 1),
+        ("stl", STL.replace("endloop", ""), 1),
+        ("stl", STL.replace("endsolid roof", "") + STL, 2),
+        ("ts", format!("{unended}{TSURF}"), 2),
+        ("ts", format!("{unended}BSTONE 1\n"), 1),
+        ("dxf", drawing("", &mesh()).replace("0\nEOF\n", ""), 1),
+    ] {
+        assert_eq!(blemished(extension, text, "a missing closing keyword"), roof().repeat(copies));
+    }
+    let unclosed_block = drawing(&format!("0 BLOCK 2 A {FACE}"), "0 INSERT 2 A");
+    assert_eq!(blemished("dxf", unclosed_block, "a missing closing keyword"), [PLACED]);
+    refused(
+        "stl",
+        STL.replacen("vertex 512010.7 7431000.3 -41", "", 1),
+        "needs at least 3 corners",
+    );
+}
+
+#[test]
+fn a_whole_number_written_as_a_decimal() {
+    for (extension, text) in [
+        ("obj", OBJ.replace("f 2", "f 2.0")),
+        ("off", OFF.replace("3 1 4", "3.000 1 4e0").replace("5 2", "5.0 2")),
+        ("ply", PLY.replace("3 1 4", "3 1.0 4")),
+        ("ts", TSURF.replace("TRGL 2", "TRGL 2.")),
+        ("dxf", drawing("", &polyface().replace("70 64", "70 64.0"))),
+    ] {
+        assert_eq!(blemished(extension, text, "a whole number with a decimal point"), roof());
+    }
+}

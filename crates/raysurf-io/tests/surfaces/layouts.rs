@@ -1,0 +1,41 @@
+//! Formats in which a line end is only white space.
+
+use crate::support::*;
+
+/// `text` from the word `from` on, with `gap` between its words.
+fn spaced(text: &str, from: &str, gap: &str) -> String {
+    let (head, body) = text.split_at(text.find(from).unwrap());
+    let lines = body.lines().filter(|line| !line.starts_with('#'));
+    head.to_owned() + &lines.flat_map(str::split_whitespace).collect::<Vec<_>>().join(gap)
+}
+
+#[test]
+fn words_may_be_on_one_line_or_each_on_its_own() {
+    for gap in [" ", "\n", "\x0b\x0c"] {
+        for (extension, text) in [
+            ("off", spaced(OFF, "OFF", gap)),
+            ("ply", spaced(PLY, "512000.125", gap)),
+            ("vtk", spaced(VTK, "ASCII", gap)),
+            ("stl", spaced(&STL.replace("endsolid roof", "endsolid"), "facet", gap)),
+        ] {
+            assert_eq!(triangles(extension, &text), roof(), "{text}");
+        }
+    }
+    assert_eq!(triangles("stl", spaced(&STL.repeat(2), "solid", " ")), roof().repeat(2));
+}
+
+#[test]
+fn free_vertices_may_have_normals_and_their_faces_colours() {
+    let vertices = VERTICES.map(|[x, y, z]| format!("{x} {y}\n{z} 0 0 1 ")).concat();
+    assert_eq!(
+        triangles("off", format!("NOFF 5 2 0 {vertices}\n4 0 1 2 3 9 9 9\n3 1 4 2 .5\n")),
+        roof()
+    );
+}
+
+#[test]
+fn a_lost_value_does_not_pass_for_another_layout() {
+    for (extension, text) in [("off", OFF), ("ply", PLY)] {
+        refused(extension, text.replace(" -41", ""), "z is missing");
+    }
+}

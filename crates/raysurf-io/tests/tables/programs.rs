@@ -1,0 +1,146 @@
+//! Tables as mining programs write them, and the choice among their columns.
+
+use std::io::Write;
+
+use raysurf_io::{PointChunk, PointReader, RecordChunk, RecordReader, SegmentReader, TableKind};
+
+use crate::arrays::array;
+use crate::support::{CLEAN, read, saved, segments};
+
+fn notices(content: impl AsRef<[u8]>) -> Vec<String> {
+    let file = saved(content);
+    let mut reader = PointReader::open(&file).unwrap();
+    reader.read(&mut PointChunk::default(), 10).unwrap();
+    reader.notices()
+}
+
+/// A table whose one row has each column's number.
+fn numbered(header: &str) -> String {
+    let row: Vec<_> = (1..=header.split(',').count()).map(|at| at.to_string()).collect();
+    format!("{header}\n{}\n", row.join(","))
+}
+
+#[test]
+fn a_vague_name_loses_to_an_elevation_and_each_choice_is_told() {
+    for (header, taken, notice) in [
+        ("x,y,z,grade,zinc,dim_z", [1.0, 2.0, 3.0], None),
+        ("Easting,Northing,Collar_RL,Height", [1.0, 2.0, 3.0], Some("Easting,Northing,Collar_RL")),
+        ("Level,X,Y,Ground Elevation (m)", [2.0, 3.0, 4.0], Some("X,Y,Ground Elevation (m)")),
+        ("X,Y,Level,CollarRL", [1.0, 2.0, 4.0], Some("X,Y,CollarRL")),
+        ("X,Y,Height,ZC", [1.0, 2.0, 4.0], Some("X,Y,ZC")),
+        ("X,Y,Height,Z", [1.0, 2.0, 4.0], Some("X,Y,Z")),
+        ("X,Y,Height,Elev_Error", [1.0, 2.0, 3.0], Some("X,Y,Height")),
+        ("UTM_N,UTM_E,Elevation", [2.0, 1.0, 3.0], Some("UTM_E,UTM_N,Elevation")),
+        ("UTM_E,UTM_N,Alt", [1.0, 2.0, 3.0], Some("UTM_E,UTM_N,Alt")),
+    ] {
+        assert_eq!(read(numbered(header), "").unwrap().0, [taken], "{header}");
+        let notice =
+            notice.map(|names| format!("x,y,z are taken from {names}; --columns chooses others"));
+        assert_eq!(notices(numbered(header)), Vec::from_iter(notice));
+    }
+    let message = read(numbered("X,Y,Height,Top_RL,Base_RL"), "").unwrap_err();
+    assert!(message.contains("may be \"X,Y,Top_RL\""), "{message}");
+}
+
+#[test]
+fn one_end_may_have_a_tag_and_the_other_none() {
+    for (header, taken) in [
+        ("X,Y,Z,ToeX,ToeY,ToeZ", [1, 2, 3, 4, 5, 6]),
+        ("X,Y,Z,CollarX,CollarY,CollarZ", [4, 5, 6, 1, 2, 3]),
+        ("East,North,Height,Collar_RL,End_East,End_North,End_RL", [1, 2, 4, 5, 6, 7]),
+        ("x,y,z,x0,y0,z0,x1,y1,z1", [4, 5, 6, 7, 8, 9]),
+    ] {
+        assert_eq!(segments(numbered(header), "").unwrap(), taken.map(f64::from), "{header}");
+        assert_eq!(
+            SegmentReader::open(saved(numbered(header))).unwrap().notices().len(),
+            1,
+            "{header}"
+        );
+    }
+}
+
+#[test]
+fn vulcan_and_gslib_headers() {
+    let vulcan = "centroid_x,centroid_y,centroid_z,cu\nVariable descriptions:,,,copper\n\
+                  Variable types:,,,float\nVariable defaults:,,,-99\n5,4,3,1.2\n";
+    let gslib =
+        "Blocks, 2026\n4\nXlocation - easting\nY location\nZlocation: up\ncu\n 5  4\t3 1.2\n";
+    let gridded = "Title\r\n4 1 1 1\r\nX\r\nY\r\nZ\r\ncu\r\n5 4 3 1.2\r\n";
+    for table in [vulcan, gslib, gridded] {
+        assert_eq!(
+            read(table, "keep=cu").unwrap(),
+            (vec![[5.0, 4.0, 3.0]], vec!["cu".into(), "1.2".into()])
+        );
+        let mut blocks =
+            RecordReader::open(saved(table), TableKind::Blocks, &Default::default()).unwrap();
+        let mut chunk = RecordChunk::default();
+        blocks.read(&mut chunk, 10).unwrap();
+        assert_eq!((chunk.len(), chunk.numbers(0)), (1, [5.0, 4.0, 3.0]));
+    }
+    assert!(
+        read(format!("{gslib}1 2 3\n"), "")
+            .unwrap_err()
+            .contains("row 1 (line 8): expected 4 fields")
+    );
+}
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn gzip_is_unpacked_and_no_cut_of_it_passes() {
+    for plain in [CLEAN.into(), array("<f8", "False", "2, 3", 0..6)] {
+        let packed = gzip(&plain);
+        assert_eq!(read(&packed, "").unwrap(), read(plain, "").unwrap());
+        (0..packed.len())
+            .for_each(|length| assert!(read(&packed[..length], "").is_err(), "{length}"));
+    }
+}
+
+#[test]
+fn single_precision_at_map_coordinates_gets_a_notice() {
+    let points = |dtype, first| array(dtype, "False", "2, 3", first..first + 6);
+    assert!(notices(points("<f4", 7_000_000))[0].contains("steps of 0.5"));
+    assert!(notices(points("<f4", 70)).is_empty() && notices(points("<f8", 7_000_000)).is_empty());
+}
+
+#[cfg(feature = "xlsx")]
+mod workbook {
+    use super::*;
+
+    const HOLES: &[u8] = include_bytes!("fixtures/holes.xlsx");
+
+    #[test]
+    fn the_sheet_that_has_the_columns_is_read() {
+        let (points, kept) = read(HOLES, "keep=Hole,Drilled").unwrap();
+        assert_eq!(points, read(CLEAN, "").unwrap().0);
+        assert_eq!(kept, ["Hole", "Drilled", "007", "2026-03-04", "a,\"b\"", ""]);
+        assert_eq!(notices(HOLES), ["the table is the sheet \"Collars\"; --sheet chooses another"]);
+        // Both sheets have a survey's columns.
+        let surveys = RecordReader::open(saved(HOLES), TableKind::Surveys, &Default::default());
+        assert!(surveys.unwrap().notices()[0].contains("\"Survey\""));
+        assert!(read(HOLES, "sheet=survey").unwrap_err().contains("line 1: no column x"));
+        assert!(
+            read(HOLES, "sheet=Assay")
+                .unwrap_err()
+                .contains("[\"Notes\", \"Collars\", \"Survey\"]")
+        );
+        let message = read(HOLES, "columns=Depth,Azimuth,Dip").unwrap_err();
+        assert!(message.contains("may be the sheet \"Collars\" or \"Survey\""), "{message}");
+    }
+
+    #[test]
+    fn a_damaged_one_is_refused_or_the_same() {
+        let whole = read(HOLES, "").unwrap();
+        let mut random = fastrand::Rng::with_seed(0);
+        for _ in 0..300 {
+            let (mut bytes, at) = (HOLES.to_vec(), random.usize(..HOLES.len()));
+            assert!(read(&bytes[..at], "").is_err());
+            bytes[at] ^= random.u8(1..);
+            assert!(read(bytes, "").ok().is_none_or(|found| found == whole));
+        }
+    }
+}
