@@ -67,12 +67,13 @@ impl Line {
     /// Whether it only describes the columns: their units, or one of the rows that Vulcan adds.
     pub(super) fn is_subheading(&self, separator: u8, columns: &[usize]) -> bool {
         let fields = self.fields(separator);
-        let label =
-            fields.first().map(|field| field.bytes.to_ascii_lowercase()).unwrap_or_default();
-        if matches!(
-            label.strip_prefix(b"variable "),
-            Some([.., b':'] | b"descriptions" | b"types" | b"defaults")
-        ) {
+        let is_label = |field: &Field| {
+            matches!(
+                field.bytes.to_ascii_lowercase().strip_prefix(b"variable "),
+                Some([.., b':'] | b"descriptions" | b"types" | b"defaults")
+            )
+        };
+        if fields.iter().any(is_label) {
             return true;
         }
         let is_blank = |field: &Field| matches!(field.bytes, b"" | b"-");

@@ -66,7 +66,8 @@ fn vulcan_and_gslib_headers() {
     let gslib =
         "Blocks, 2026\n4\nXlocation - easting\nY location\nZlocation: up\ncu\n 5  4\t3 1.2\n";
     let gridded = "Title\r\n4 1 1 1\r\nX\r\nY\r\nZ\r\ncu\r\n5 4 3 1.2\r\n";
-    for table in [vulcan, gslib, gridded] {
+    let moved = "cu,centroid_x,centroid_y,centroid_z\nfloat,Variable types:,,\n1.2,5,4,3\n";
+    for table in [vulcan, moved, gslib, gridded] {
         assert_eq!(
             read(table, "keep=cu").unwrap(),
             (vec![[5.0, 4.0, 3.0]], vec!["cu".into(), "1.2".into()])
