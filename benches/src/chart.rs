@@ -1,8 +1,8 @@
 //! The speed tables as an SVG bar chart: a panel for each workload, and a group for each mode.
 
-const COLOURS: [&str; 9] = [
+const COLOURS: [&str; 10] = [
     "#d55e00", "#0072b2", "#56b4e9", "#009e73", "#cc79a7", "#999999", "#e6c700", "#6a51a3",
-    "#333333",
+    "#333333", "#8c510a",
 ];
 const PANEL_WIDTH: f64 = 196.0;
 const PLOT_HEIGHT: f64 = 200.0;

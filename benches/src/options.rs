@@ -22,7 +22,9 @@ pub struct Options {
     pub workloads: Vec<Kind>,
     /// What runs beside raysurf; give no value for nothing
     #[arg(short, long, value_delimiter = ',', num_args = 0..)]
-    #[arg(default_value = "columns,single,lbvh,embree,embree-streams,embree-robust,obvhs,parry")]
+    #[arg(
+        default_value = "columns,single,lbvh,embree,embree-streams,embree-robust,obvhs,parry,cgal"
+    )]
     pub peers: Vec<Peer>,
     /// Queries to time
     #[arg(short, long, value_delimiter = ',', default_value = "any,first,count")]
@@ -124,6 +126,8 @@ pub enum Peer {
     Obvhs,
     /// The parry3d crate
     Parry,
+    /// CGAL's exact AABB tree
+    Cgal,
 }
 
 /// The names of the workloads.

@@ -12,7 +12,8 @@ pub fn check() -> Result {
     let url = format!("file://{}", root().display());
     let outcome = as_dependency(&url, &scratch)
         .and_then(|()| as_commands(&url, &scratch))
-        .and_then(|()| as_python_package(&url, &scratch));
+        .and_then(|()| as_python_package(&url, &scratch))
+        .and_then(|()| as_crate_packages());
     fs::remove_dir_all(&scratch)?;
     outcome
 }
@@ -51,7 +52,31 @@ fn first_block<'a>(markdown: &'a str, language: &str) -> Option<&'a str> {
     Some(block.split_once('\n')?.1.split_once("```")?.0)
 }
 
-/// Has pip build a wheel and install it in a clean environment, and runs the manual's example.
+/// Runs the guide with the commands in `programs`.
+fn follow_guide(programs: &Path) -> Result {
+    let mut guide = cargo(&format!("{} --test commands guide::", crate::test::workspace()));
+    let report = output(guide.env("RAYSURF_TEST_PROGRAMS", programs))?;
+    if report.contains(" 1 passed") { Ok(()) } else { Err("the guide was not run".into()) }
+}
+
+fn as_crate_packages() -> Result {
+    for folder in root().join("crates").read_dir()? {
+        let name = folder?.file_name();
+        if name == "raysurf-py" {
+            continue;
+        }
+        let files = output(cargo("package --list --allow-dirty --package").arg(&name))?;
+        for wanted in ["README.md", "LICENSE-MIT", "LICENSE-APACHE"] {
+            if !files.lines().any(|file| file == wanted) {
+                return Err(format!("the package {} lacks {wanted}", name.display()).into());
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Has pip build a wheel from the URL and install it in a clean environment, and runs the guide and the
+/// manual's example.
 fn as_python_package(url: &str, scratch: &Path) -> Result {
     let manual = output(&mut command("git", "show HEAD:docs/python.md"))?;
     let example = first_block(&manual, "python").ok_or("docs/python.md has no example")?;
@@ -64,7 +89,13 @@ fn as_python_package(url: &str, scratch: &Path) -> Result {
         python.current_dir(scratch).env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0");
         python
     };
-    run(python("-m pip install --quiet").arg(format!("git+{url}")))?;
+    run(python("-m pip wheel --quiet --no-deps --wheel-dir wheels").arg(format!("git+{url}")))?;
+    let wheel = scratch.join("wheels").read_dir()?.next().ok_or("pip made no wheel")??;
+    if cfg!(target_os = "linux") && !wheel.file_name().to_string_lossy().contains("-manylinux") {
+        return Err("the wheel is not a manylinux one".into());
+    }
+    run(python("-m pip install --quiet").arg(wheel.path()))?;
+    follow_guide(&environment.programs)?;
     // Import before anything else is installed, since that could hide an undeclared dependency.
     run(python("-c").arg("import gpu_ray_surface_intersect, pycuda_ray_surface_intersect"))?;
     let on_gpu = "import raysurf; raysurf.Surface([], [], engine='cuda')";
@@ -83,6 +114,7 @@ fn as_python_package(url: &str, scratch: &Path) -> Result {
 /// Installs the commands, and checks each against a workload whose answers are known.
 fn as_commands(url: &str, scratch: &Path) -> Result {
     run(cargo("install --locked raysurf-cli --root . --git").arg(url).current_dir(scratch))?;
+    follow_guide(&scratch.join("bin"))?;
     let installed = |name, arguments| {
         output(command(scratch.join("bin").join(name), arguments).current_dir(scratch))
     };

@@ -32,7 +32,7 @@ pub fn bench(arguments: &[&str]) -> Result {
 
 /// A virtual environment.
 pub struct Environment {
-    programs: PathBuf,
+    pub programs: PathBuf,
 }
 
 impl Environment {

@@ -4,17 +4,25 @@ use crate::driver::Driver;
 use crate::shell::{Result, cargo, command, root, run, target};
 use crate::{ptx, python};
 
-/// Every test, with the CUDA engine on the simulator.
-pub fn all() -> Result {
+/// The library's optional features, but for `cuda`, which the commands turn on.
+pub const FEATURES: &str =
+    "--features raysurf/geotiff,raysurf/mint,raysurf/omf,raysurf/serde,raysurf-manual/examples";
+
+/// Cargo's arguments for the workspace's tests. With the same ones, it has nothing to build anew.
+pub fn workspace() -> String {
     let simulator = if cfg!(target_os = "linux") { "" } else { "--exclude ptx-sim" };
     let apart = "--exclude raysurf-bench --exclude raysurf-bench-python --exclude raysurf-py";
-    let workspace = format!("test --locked --workspace {apart} {simulator}");
+    format!("test --locked --workspace {apart} {simulator} {FEATURES}")
+}
+
+/// Every test, with the CUDA engine on the simulator.
+pub fn all() -> Result {
+    let workspace = workspace();
     run(cargo(&workspace).env_remove("RAYSURF_TEST_DRIVER"))?;
     // The default features are the Rust peers, which take long to compile.
     let bench = "test --locked --package raysurf-bench --no-default-features --features cuda";
     if cfg!(target_os = "linux") {
         let simulator = Driver::simulator()?;
-        // With the same packages, cargo has nothing to build anew.
         on_device(&simulator, &workspace)?;
         run(simulator.serve(cargo(bench)).args(["--", "--include-ignored"]))?;
     } else {

@@ -1,6 +1,7 @@
 //! raysurf and its peers behind one interface, which keeps set-up apart from what is timed.
 
 mod batches;
+mod cgal;
 mod embree;
 #[cfg(feature = "obvhs")]
 mod obvhs;
@@ -91,6 +92,7 @@ impl Contender {
             | Peer::EmbreeStreams
             | Peer::EmbreeCoherent
             | Peer::EmbreePackets => embree::library(peer, threads)?,
+            Peer::Cgal => Box::new(cgal::Cgal::compile(threads)?),
             #[cfg(feature = "obvhs")]
             Peer::Obvhs => Box::new(obvhs::Obvhs { threads }),
             #[cfg(feature = "parry")]

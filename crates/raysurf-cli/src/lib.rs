@@ -30,6 +30,7 @@ mod synth;
 mod table;
 mod tree;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -63,9 +64,10 @@ enum Command {
     Devices(devices::Arguments),
 }
 
-/// Runs `raysurf`.
-pub fn raysurf_main() -> ExitCode {
-    process::run(|command| match command {
+/// Runs `raysurf` with these words, of which the first is its name, and gives the exit status. It takes
+/// over the process's signals, and may end it.
+pub fn raysurf(words: Vec<OsString>) -> u8 {
+    process::run(words, |command| match command {
         Command::Intersect(arguments) => intersect::run(&arguments),
         Command::Contains(arguments) => contains::run(&arguments),
         Command::Nearest(arguments) => nearest::run(&arguments),
@@ -79,12 +81,27 @@ pub fn raysurf_main() -> ExitCode {
     })
 }
 
-/// Runs `gpu_ray_surface_intersect`.
-pub fn gpu_ray_surface_intersect_main() -> ExitCode {
-    process::run(|arguments| drop_in::run(&arguments))
+/// Runs `gpu_ray_surface_intersect` likewise.
+pub fn gpu_ray_surface_intersect(words: Vec<OsString>) -> u8 {
+    process::run(words, |arguments| drop_in::run(&arguments))
 }
 
-/// Runs `sort_rays`.
+/// Runs `sort_rays` likewise.
+pub fn sort_rays(words: Vec<OsString>) -> u8 {
+    process::run(words, |arguments| sort::run(&arguments))
+}
+
+/// Runs `raysurf` with the process's arguments.
+pub fn raysurf_main() -> ExitCode {
+    raysurf(std::env::args_os().collect()).into()
+}
+
+/// Runs `gpu_ray_surface_intersect` with the process's arguments.
+pub fn gpu_ray_surface_intersect_main() -> ExitCode {
+    gpu_ray_surface_intersect(std::env::args_os().collect()).into()
+}
+
+/// Runs `sort_rays` with the process's arguments.
 pub fn sort_rays_main() -> ExitCode {
-    process::run(|arguments| sort::run(&arguments))
+    sort_rays(std::env::args_os().collect()).into()
 }

@@ -1,24 +1,30 @@
 //! How a command starts, speaks and ends.
 
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
-use std::process::ExitCode;
 
-/// Parses the arguments and runs `command`. Bad usage exits with 2, and a failure with 1.
-pub(crate) fn run<A: clap::Parser>(command: impl FnOnce(A) -> anyhow::Result<()>) -> ExitCode {
-    let arguments = A::parse();
+/// Parses `words`, runs `command`, and gives the exit status: 2 for bad usage, and 1 for a failure.
+pub(crate) fn run<A: clap::Parser>(
+    words: Vec<OsString>,
+    command: impl FnOnce(A) -> anyhow::Result<()>,
+) -> u8 {
+    let arguments = A::parse_from(words);
     crate::memory::exit_when_exhausted();
     #[cfg(unix)]
     if let Err(cause) = clean_up_on_signals() {
         report(format_args!("warning: an interrupt will leave temporary files: {cause}"));
     }
-    match command(arguments) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) if error.is::<ReaderLeft>() => ExitCode::SUCCESS,
+    let outcome = command(arguments);
+    // Only a Rust program does this by itself as it ends.
+    let _ = io::stdout().flush();
+    match outcome {
+        Ok(()) => 0,
+        Err(error) if error.is::<ReaderLeft>() => 0,
         Err(error) => {
             report(format_args!("error: {error:#}"));
-            if error.is::<BadUsage>() { ExitCode::from(2) } else { ExitCode::FAILURE }
+            if error.is::<BadUsage>() { 2 } else { 1 }
         }
     }
 }

@@ -1,6 +1,8 @@
 /// The side from which a segment comes to a triangle. The front is the one from which the corners
 /// are seen anticlockwise, and to which the normal points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 #[repr(i32)]
 pub enum Side {
     /// It passes from the front to the back, and so enters a solid whose normals point outwards.

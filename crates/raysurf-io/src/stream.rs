@@ -18,8 +18,11 @@ pub(crate) struct Stream {
     pub(crate) size: Option<u64>,
     start: Cursor<Vec<u8>>,
     file: File,
-    gunzip: Option<Box<Gunzip<Chain<Cursor<Vec<u8>>, File>>>>,
+    gunzip: Option<Box<Gunzip<Packed>>>,
 }
+
+/// The first bytes of a packed file, and the rest.
+type Packed = Chain<Cursor<Vec<u8>>, File>;
 
 /// Whether `path` is `-`, and there is no file of that name.
 pub(crate) fn is_standard_input(path: &Path) -> bool {

@@ -3,6 +3,7 @@
 mod allocation;
 mod batch;
 mod columns;
+mod commands;
 #[cfg(feature = "cuda")]
 mod device;
 mod errors;
@@ -34,6 +35,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     device::register(module)?;
     module.add_class::<surface::Surface>()?;
     module.add("DEFAULT_NEEDLES", raysurf_mining::DEFAULT_NEEDLES)?;
+    module.add_function(wrap_pyfunction!(commands::run_command, module)?)?;
     module.add_function(wrap_pyfunction!(mining::holes, module)?)?;
     module.add_function(wrap_pyfunction!(mining::blocks, module)?)?;
     module.add_function(wrap_pyfunction!(records::find_columns, module)?)?;

@@ -1,5 +1,7 @@
 """Shapes with known answers, and comparisons."""
 
+import importlib
+import os
 from pathlib import Path
 
 import numpy as np
@@ -45,3 +47,10 @@ def assert_same(found, expected):
             assert_same(found[name], expected[name])
     else:
         np.testing.assert_array_equal(found, expected, strict=True)
+
+
+def import_open3d():
+    """Open3D needs libraries of the system, which only CI is sure to have."""
+    if os.environ.get("RAYSURF_REQUIRE_OPEN3D"):
+        return importlib.import_module("open3d")
+    return pytest.importorskip("open3d", exc_type=ImportError)

@@ -8,9 +8,10 @@ import pytest
 import pyvista
 import rasterio
 from rasterio.windows import Window
-from raysurf import Surface
 from vtkmodules.vtkIOLegacy import vtkPolyDataWriter
 from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
+
+from raysurf import Surface
 
 
 def corners(path):

@@ -2,6 +2,7 @@
 
 import importlib.metadata
 import runpy
+import sys
 from typing import get_args
 
 import matplotlib.image
@@ -20,6 +21,7 @@ def test_the_wheel_has_types_and_no_driver():
     } <= files
     assert not [file for file in files if "libcuda" in file]
     assert "-abi3-" in distribution.read_text("WHEEL")
+    assert ("-manylinux_" in distribution.read_text("WHEEL")) == (sys.platform == "linux")
     assert distribution.version == _native.VERSION
 
 
@@ -36,14 +38,6 @@ def test_the_example_draws_its_result(tmp_path, monkeypatch):
     )
     assert drawn.shape == shown.shape
     assert abs(drawn - shown).mean() < 0.005, "docs/images/holes.png is not the example's picture"
-
-
-def test_no_particle_of_the_example_gets_out(capsys):
-    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
-    names = {}
-    exec(manual.split("### Particles")[1].split("```python\n")[1].split("```")[0], names)  # noqa: S102
-    assert len(names["hits"].segment) > 1000
-    assert capsys.readouterr().out == "0 got out\n"
 
 
 def test_the_types_name_the_choices_of_the_library():

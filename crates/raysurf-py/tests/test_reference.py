@@ -1,5 +1,8 @@
 """The classes from Leung's tool."""
 
+import subprocess
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -96,3 +99,16 @@ def test_errors_have_the_old_names(run, starts, ends):
         run("boolean", *TRIANGLE, STARTS, ENDS + [[0], [np.nan]])
     with pytest.raises(ValueError, match=f"^2 {starts} but 4 {ends}"):
         run("boolean", *TRIANGLE, STARTS, [*ENDS, *ENDS])
+
+
+def test_the_files_that_it_can_write_are_the_commands_input(tmp_path):
+    offset = [500000, 7500000, 0]
+    with PyGpuRSI(tmp_path / "source", tmp_path, cfg={"write_files": True}) as rsi:
+        rsi.test(np.add(TRIANGLE[0], offset), TRIANGLE[1], STARTS + offset, ENDS + offset)
+    assert (rsi.wrk_dir, Path(rsi.data_dir)) == (str(tmp_path), tmp_path / "input")
+    assert np.fromfile(rsi.vertices_file, "<f4").reshape(-1, 3).tolist() == TRIANGLE[0]
+    assert np.fromfile(rsi.results_file, "<i4").tolist() == [0, 1]
+    files = [rsi.vertices_file, rsi.triangles_file, rsi.rayfrom_file, rsi.rayto_file]
+    subprocess.run([rsi.gpu_bin_target, *files, "silent"], cwd=rsi.wrk_dir, check=True)
+    assert np.fromfile(tmp_path / "results_i32", "<i4").tolist() == [0, 1]
+    assert PyGpuRSI("source").data_dir == str(Path("source/input"))

@@ -3,6 +3,8 @@ use crate::names::{self, named};
 
 /// Where queries run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum Engine {
     /// The CPU at first, and a GPU once there is enough work to repay starting it. Its first answers
@@ -48,6 +50,8 @@ fn setting<T: Copy>(
 
 /// How the triangles are indexed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum Tree {
     /// The fastest for the engine.

@@ -27,6 +27,24 @@ pub enum Error {
         /// How many vertices there are.
         vertices: usize,
     },
+    /// A triangle has an index that is negative, or beyond `u32`.
+    #[error("triangles, row {row}: index {index} is out of range for {vertices} vertices")]
+    WideIndex {
+        /// The triangle.
+        row: usize,
+        /// The index, as text.
+        index: String,
+        /// How many vertices there are.
+        vertices: usize,
+    },
+    /// A surface's file cannot be read.
+    #[error("{message}")]
+    File {
+        /// `InvalidData` if its content is bad.
+        kind: std::io::ErrorKind,
+        /// The file, the place in it and the cause.
+        message: String,
+    },
     /// There are not as many starts as ends.
     #[error("{starts} starts but {ends} ends: row {} has only one of the two", starts.min(ends))]
     UnequalLengths {

@@ -9,6 +9,7 @@ use raysurf_geom::measure::{self, Measures};
 
 /// A point at which a segment meets the surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Hit {
     /// The triangle's index. A point on several triangles has the lowest.

@@ -30,9 +30,14 @@ mod figure;
 mod grid;
 mod hit;
 mod hit_columns;
+mod indices;
 mod input;
 mod lists;
+#[cfg(feature = "io")]
+mod load;
 mod mesh;
+#[cfg(feature = "mint")]
+mod mint_input;
 mod names;
 #[cfg(feature = "cuda")]
 mod on_device;
@@ -61,6 +66,7 @@ pub use grid::Grid;
 pub use hit::{Hit, Hits};
 pub use hit_columns::{HitColumns, OwnedColumns};
 pub use input::{Point, Points, Segments};
+pub use lists::RowLists;
 pub use outline::{Outline, TreeBox};
 pub use queries::{Advanced, Piece, Pieces, Polylines};
 pub use rays::Rays;

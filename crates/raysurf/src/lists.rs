@@ -1,5 +1,38 @@
 //! Results with any number of items for each row of a batch.
 
+/// Each row's list in turn, from [`Hits`](crate::Hits) or [`Pieces`](crate::Pieces).
+#[derive(Clone, Debug)]
+pub struct RowLists<'a, T> {
+    flat: &'a [T],
+    ranges: std::slice::Windows<'a, usize>,
+}
+
+impl<'a, T> RowLists<'a, T> {
+    pub(crate) fn new(flat: &'a [T], offsets: &'a [usize]) -> Self {
+        Self { flat, ranges: offsets.windows(2) }
+    }
+}
+
+impl<'a, T> Iterator for RowLists<'a, T> {
+    type Item = &'a [T];
+
+    fn next(&mut self) -> Option<&'a [T]> {
+        self.ranges.next().map(|range| &self.flat[range[0]..range[1]])
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.ranges.size_hint()
+    }
+}
+
+impl<T> DoubleEndedIterator for RowLists<'_, T> {
+    fn next_back(&mut self) -> Option<Self::Item> {
+        self.ranges.next_back().map(|range| &self.flat[range[0]..range[1]])
+    }
+}
+
+impl<T> ExactSizeIterator for RowLists<'_, T> {}
+
 /// Defines a list of items for each row, all held in one vector.
 macro_rules! lists {
     ($(#[$doc:meta])* $name:ident of $item:ty) => {
@@ -23,7 +56,7 @@ macro_rules! lists {
 
             /// Each row's list in turn.
             pub fn iter(&self) -> impl ExactSizeIterator<Item = &[$item]> + DoubleEndedIterator {
-                self.offsets.windows(2).map(|range| &self.flat[range[0]..range[1]])
+                self.into_iter()
             }
 
             /// The lists of all rows, one after the other.
@@ -44,6 +77,35 @@ macro_rules! lists {
 
             pub(crate) fn end_row(&mut self) {
                 self.offsets.push(self.flat.len());
+            }
+        }
+
+        impl<'a> IntoIterator for &'a $name {
+            type Item = &'a [$item];
+            type IntoIter = $crate::RowLists<'a, $item>;
+
+            fn into_iter(self) -> Self::IntoIter {
+                $crate::RowLists::new(&self.flat, &self.offsets)
+            }
+        }
+
+        /// As a list of lists.
+        #[cfg(feature = "serde")]
+        impl serde::Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_seq(self)
+            }
+        }
+
+        #[cfg(feature = "serde")]
+        impl<'de> serde::Deserialize<'de> for $name {
+            fn deserialize<D: serde::Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+                let mut lists = Self::default();
+                for row in Vec::<Vec<$item>>::deserialize(source)? {
+                    lists.flat.extend(row);
+                    lists.end_row();
+                }
+                Ok(lists)
             }
         }
 

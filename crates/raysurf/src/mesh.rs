@@ -24,12 +24,14 @@ pub(crate) struct Mesh {
     orientation: OnceLock<Orientation>,
 }
 
+#[derive(Clone)]
 struct Numbering {
     vertices: usize,
     /// `None` if each corner was the next vertex, as in STL.
     triangles: Option<Vec<[u32; 3]>>,
 }
 
+#[derive(Clone)]
 enum Vertices {
     Single(Vec<Vec3>),
     Double(Vec<DVec3>),
@@ -61,6 +63,18 @@ impl Mesh {
             }
         }
         Ok(mesh)
+    }
+
+    /// A copy that is about to be moved, and so leaves out the orientation.
+    pub fn copy(&self) -> Self {
+        Self {
+            vertices: self.vertices.clone(),
+            triangles: self.triangles.clone(),
+            given: self.given.clone(),
+            used: self.used.clone(),
+            orientation: OnceLock::new(),
+            ..*self
+        }
     }
 
     /// Takes new places for the vertices, numbered as they were given or as they are held. An error

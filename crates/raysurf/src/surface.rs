@@ -12,6 +12,7 @@ use glam::DVec3;
 use raysurf_geom::query::Query;
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// A triangle surface, built once and ready for any number of queries from any thread.
 ///
@@ -21,10 +22,16 @@ use std::ops::Range;
 /// A query fails with [`Error::Coordinate`] for a bad coordinate, and with [`Error::OutputLength`]
 /// for a buffer of the wrong length. After the former, some of a buffer may have been written.
 /// The CUDA engine adds the errors of its device.
+///
+/// A clone is cheap: it shares the triangles and the tree until either surface is moved.
+#[derive(Clone)]
 pub struct Surface {
-    pub(crate) mesh: Mesh,
-    pub(crate) backend: Box<dyn Backend>,
+    pub(crate) mesh: Arc<Mesh>,
+    pub(crate) backend: Arc<dyn Backend>,
     pub(crate) workers: Workers,
+    options: SurfaceBuilder,
+    /// What the reader of its file had to say.
+    pub(crate) file_notices: Vec<String>,
 }
 
 impl Surface {
@@ -44,33 +51,42 @@ impl Surface {
         SurfaceBuilder::default()
     }
 
-    fn build(
-        options: &SurfaceBuilder,
-        vertices: Points<'_>,
-        triangles: &[[u32; 3]],
-    ) -> Result<Self, Error> {
-        let mesh = Mesh::new(vertices, triangles)?;
+    fn build(options: &SurfaceBuilder, mesh: Mesh) -> Result<Self, Error> {
         let runner = Runner::new(options)?;
-        let workers = runner.workers.clone();
-        Ok(Self { backend: engines::build(&mesh, options, runner)?, mesh, workers })
+        Ok(Self {
+            workers: runner.workers.clone(),
+            backend: engines::build(&mesh, options, runner)?.into(),
+            mesh: Arc::new(mesh),
+            options: options.clone().engine(options.chosen_engine()?),
+            file_notices: Vec::new(),
+        })
     }
 
     /// Moves the vertices, and fits the tree to them without a new build. `vertices` has a row for each
     /// that the surface was built with, or for each of [`mesh`](Self::mesh).
     ///
     /// The answers are then those of a new surface. A tree that has grown half as costly again as it
-    /// was is built anew, and so is any that is no BVH.
+    /// was is built anew, and so is any that is no BVH or is shared with a clone.
     ///
     /// # Errors
     ///
     /// [`Error::VertexCount`] and [`Error::Coordinate`] leave the surface as it was. After an error of
-    /// the device the vertices have moved, and queries give that error until a move succeeds.
+    /// the device the vertices may have moved, and then queries give that error until a move succeeds.
     pub fn move_vertices<'a>(
         &mut self,
         vertices: impl Into<Points<'a>>,
     ) -> Result<TreeUpdate, Error> {
-        self.mesh.move_vertices(vertices.into())?;
-        self.backend.follow(&self.mesh)
+        if let (Some(mesh), Some(backend)) =
+            (Arc::get_mut(&mut self.mesh), Arc::get_mut(&mut self.backend))
+        {
+            mesh.move_vertices(vertices.into())?;
+            return backend.follow(mesh);
+        }
+        let mut mesh = self.mesh.copy();
+        mesh.move_vertices(vertices.into())?;
+        let moved = Self::build(&self.options, mesh)?;
+        *self = Self { file_notices: std::mem::take(&mut self.file_notices), ..moved };
+        Ok(TreeUpdate::Rebuilt)
     }
 
     /// How many vertices the surface was built with, and its triangles by their numbers.
@@ -116,9 +132,10 @@ impl Surface {
         self.backend.engine()
     }
 
-    /// What the user should be told so far: that [`Engine::Auto`] gave up on a GPU, and why.
+    /// What the user should be told so far: how its file was read, and that [`Engine::Auto`] gave up on
+    /// a GPU, and why.
     pub fn notices(&self) -> Vec<String> {
-        self.backend.notices()
+        [self.file_notices.clone(), self.backend.notices()].concat()
     }
 
     /// For a caller that divides its work: how many rows to pass at a time, if it can afford them.
@@ -261,7 +278,7 @@ impl SurfaceBuilder {
         vertices: impl Into<Points<'a>>,
         triangles: &[[u32; 3]],
     ) -> Result<Surface, Error> {
-        Surface::build(self, vertices.into(), triangles)
+        Surface::build(self, Mesh::new(vertices.into(), triangles)?)
     }
 }
 

@@ -10,6 +10,7 @@ use raysurf_geom::parity::has_area;
 /// How a surface's triangles fit together. Corners with equal coordinates are one vertex, whatever
 /// their indices, and a triangle with two equal corners has no edges.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Topology {
     /// The distinct points that are a triangle's corner.
@@ -29,6 +30,7 @@ pub struct Topology {
 
 /// Open edges that are joined at their ends, such as those around one hole.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Gap {
     /// The two ends of each edge.

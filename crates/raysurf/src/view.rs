@@ -4,6 +4,8 @@ use crate::names::named;
 /// What counts as inside a surface. By either rule, a point on a triangle is
 /// [`Surface`](crate::Location::Surface).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum InsideRule {
     /// The ray straight up from the point crosses an odd number of triangles. Under an open terrain

@@ -15,6 +15,7 @@ pub const DISTANCE_ACCURACY: f64 = 1e-9;
 
 /// The point of the triangles that is nearest to a given one.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Nearest {
     /// The triangle's index: the lowest of those that are exactly nearest.

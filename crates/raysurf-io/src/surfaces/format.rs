@@ -5,10 +5,11 @@ use std::path::Path;
 
 use super::blemishes::Blemishes;
 use super::text::Text;
-use super::{foreign, off, omf, open_binary, ply, stl, vtk};
+use super::{foreign, off, open_binary, ply, stl, vtk};
 use crate::lines::END_MARK;
 use crate::{Error, words};
 
+pub(super) const OMF_MAGIC: &[u8] = b"\x84\x83\x82\x81";
 const HEAD_BYTES: u64 = 64 << 10;
 /// How many lines that settle nothing may come before one that does.
 const HEAD_LINES: usize = 200;
@@ -157,7 +158,7 @@ impl Head {
             [b'I', b'I', b'*' | b'+', 0, ..] | [b'M', b'M', 0, b'*' | b'+', ..] => {
                 Some(Format::GeoTiff)
             }
-            bytes if bytes.starts_with(omf::MAGIC) => Some(Format::Omf),
+            bytes if bytes.starts_with(OMF_MAGIC) => Some(Format::Omf),
             bytes if vtk::is_vtk(bytes) => Some(Format::Vtk),
             bytes if ply::is_binary(bytes) => Some(Format::Ply),
             // A Surpac file starts with its name, which may be any keyword.

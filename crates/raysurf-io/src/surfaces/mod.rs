@@ -10,6 +10,7 @@ mod format;
 mod geotiff;
 mod obj;
 mod off;
+#[cfg(feature = "omf")]
 mod omf;
 mod ply;
 mod polygon;
@@ -82,13 +83,16 @@ fn read_file(path: &Path, name: &Path, options: &MeshOptions) -> Result<Mesh, Er
         Format::Dxf => dxf::read(&mut text(noted)?)?,
         Format::EsriGrid => esri::read(&mut text(noted)?)?,
         Format::Vtk => vtk::read(path, noted)?,
+        #[cfg(feature = "omf")]
         Format::Omf => omf::read(path, noted)?,
+        #[cfg(not(feature = "omf"))]
+        Format::Omf => return Err(Error::invalid(path, "OMF needs the feature `omf`")),
         Format::Surpac => surpac::read(path, name, noted)?,
         #[cfg(feature = "geotiff")]
         Format::GeoTiff => geotiff::read(path)?,
         #[cfg(not(feature = "geotiff"))]
         Format::GeoTiff => {
-            return Err(Error::invalid(path, "GeoTIFF needs raysurf-io's feature `geotiff`"));
+            return Err(Error::invalid(path, "GeoTIFF needs the feature `geotiff`"));
         }
     };
     blemishes.judge(&mut mesh, path, options.strict)?;

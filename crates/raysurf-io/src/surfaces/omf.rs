@@ -15,7 +15,6 @@ use crate::number_type::{self, NumberType};
 use crate::parts::Parts;
 use crate::{Coordinates, Error, Mesh, Place};
 
-pub(super) const MAGIC: &[u8] = b"\x84\x83\x82\x81";
 /// The magic, a version, the project's id, and in the last eight where the JSON starts.
 const HEADER_BYTES: usize = 60;
 
@@ -26,7 +25,8 @@ pub(super) fn read(path: &Path, blemishes: &mut Blemishes) -> Result<Mesh, Error
 }
 
 fn read_project(bytes: &[u8], blemishes: &mut Blemishes) -> Result<Mesh, String> {
-    let header = bytes.get(..HEADER_BYTES).filter(|header| header.starts_with(MAGIC));
+    let header =
+        bytes.get(..HEADER_BYTES).filter(|header| header.starts_with(super::format::OMF_MAGIC));
     let header = header.ok_or("the file does not start as OMF version 1 does")?;
     let json = usize::try_from(number_type::bits(&header[HEADER_BYTES - 8..], false)).ok();
     let json = json.and_then(|start| bytes.get(start..)).ok_or("the file is cut short")?;

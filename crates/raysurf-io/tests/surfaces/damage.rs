@@ -1,7 +1,7 @@
 //! Cut and mutated files of every format give an error or a valid mesh, and never a panic.
 
 use crate::support::*;
-use crate::{dxf, grids, omf, ply, stl, surpac, tsurf, vtk};
+use crate::{dxf, grids, ply, stl, surpac, tsurf, vtk};
 
 fn files() -> Vec<(&'static str, Vec<u8>)> {
     let mut files = Vec::from(TEXTS.map(|(extension, text)| (extension, text.into())));
@@ -13,12 +13,13 @@ fn files() -> Vec<(&'static str, Vec<u8>)> {
         ("dxf", dxf::with_everything().into()),
         ("vtk", vtk::BINARY.into()),
         ("vtp", vtk::PACKED.into()),
-        ("omf", omf::project()),
         ("dtm", surpac::text().into()),
         ("dtm", surpac::binary()),
         ("asc", grids::ESRI.into()),
         ("stl.gz", crate::formats::gzip(STL.as_bytes())),
     ]);
+    #[cfg(feature = "omf")]
+    files.push(("omf", crate::omf::project()));
     #[cfg(feature = "geotiff")]
     files.push(("tif", grids::GEOTIFF.into()));
     files

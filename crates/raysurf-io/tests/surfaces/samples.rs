@@ -17,6 +17,9 @@ fn samples_have_the_right_count_and_bounds() {
     };
     for line in include_str!("samples.txt").lines().skip(1) {
         let (name, figures) = line.split_once(' ').unwrap();
+        if name.ends_with(".omf") && !cfg!(feature = "omf") {
+            continue;
+        }
         let mesh = Mesh::read(Path::new(&folder).join(name));
         if figures == "0" {
             assert!(mesh.unwrap_err().to_string().contains("the file has no faces"), "{name}");

@@ -11,6 +11,7 @@ from ._device import on_device
 from ._device_results import DeviceArray, DeviceHits
 from ._lazy_results import LazyHits, LazyNearest, LazyPieces
 from ._mining import HoleWarning, SheetWarning, blocks, holes
+from ._open3d import RaycastingScene
 from ._records import ResultTable
 from ._results import (
     EngineWarning,
@@ -25,6 +26,7 @@ from ._results import (
     Topology,
 )
 from ._surface import Surface
+from ._trimesh import RayMeshIntersector
 
 __all__ = [
     "HAS_CUDA",
@@ -42,6 +44,8 @@ __all__ = [
     "OpenSurfaceWarning",
     "ParityWarning",
     "Pieces",
+    "RayMeshIntersector",
+    "RaycastingScene",
     "ResultTable",
     "SheetWarning",
     "Side",

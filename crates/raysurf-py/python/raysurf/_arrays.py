@@ -109,6 +109,8 @@ def points(name: str, value: Any, first_row: int = 0) -> Floats:
 
 def polylines(value: Any, first_row: int = 0) -> Polylines:
     """From an array of shape (n, k, 3), or any number of arrays of shape (k, 3), or one of those."""
+    if any(hasattr(value, way) for way in ("__array__", "__array_interface__", "__dlpack__")):
+        value = value if isinstance(value, np.ndarray) else as_array("polylines", value)
     if getattr(value, "ndim", None) == 3:
         count = _row_count({"polylines": value.shape})
         if type(value) is np.ndarray and value.dtype in (np.float32, np.float64):
@@ -163,12 +165,21 @@ def as_array(name: str, value: Any, first_row: int = 0) -> NDArray[Any]:
         row = np.argwhere(value.mask)[0, 0] if value.ndim > 1 else 0
         raise ValueError(f"{name}, row {first_row + row}: a value is masked")
     try:
-        array = np.asarray(value)
+        array = np.asarray(_readable(value))
     except ValueError as error:
         raise ValueError(f"{name}, row {_ragged_row(value)}: the rows differ in shape") from error
     if array.ndim == 0:
         raise TypeError(f"{name}: expected an array, not {type(value).__name__}")
     return array
+
+
+def _readable(value: Any) -> Any:
+    """NumPy would take a tensor that has only DLPack, as Open3D's, for a list of objects."""
+    if hasattr(value, "__array__"):
+        return value
+    if hasattr(value, "numpy") and not getattr(value, "is_cuda", False):
+        return value.numpy()
+    return np.from_dlpack(value) if hasattr(value, "__dlpack__") else value
 
 
 def _three(name: str, value: Any) -> NDArray[Any]:

@@ -7,7 +7,7 @@ worker is lost.
 import math
 from functools import partial
 from itertools import accumulate
-from operator import getitem
+from operator import itemgetter
 from typing import Any
 
 import dask.array as da
@@ -73,8 +73,9 @@ def _answer(
 
 def _column(graph: Any, table: str, field: str, chunks: tuple[Any, ...], dtype: Any) -> Any:
     name = f"{field}-{table}"
+    # As an argument of the task, the field's name would be taken for any key of that name.
     tasks = {
-        (name, chunk, *[0] * (len(chunks) - 1)): (getitem, (table, chunk), field)
+        (name, chunk, *[0] * (len(chunks) - 1)): (itemgetter(field), (table, chunk))
         for chunk in range(len(chunks[0]))
     }
     graph = HighLevelGraph({**graph.layers, name: tasks}, {**graph.dependencies, name: {table}})

@@ -33,8 +33,8 @@ class LazyTable(Table[Any], Generic[Computed]):
     def _stacked(self, names: Iterable[str]) -> Any:
         import dask.array as da
 
-        columns = [self._column(name)[:, None] for name in names]
-        return da.concatenate(columns, axis=1, allow_unknown_chunksizes=True).rechunk({1: 3})
+        columns = [self._column(name)[..., None] for name in names]
+        return da.concatenate(columns, axis=-1, allow_unknown_chunksizes=True).rechunk({-1: 3})
 
     # Dask looks inside plain dicts only, so without its protocol for collections `dask.compute`
     # and `Client.compute` would hand this one back as it is.

@@ -38,6 +38,7 @@ HIT_FIELDS: list[str]
 _Table: TypeAlias = dict[str, NDArray[Any]]
 _Sites: TypeAlias = tuple[Floats, int] | Grid
 
+def run_command(name: str, arguments: list[str]) -> int: ...
 def read_mesh(path: str, strict: bool) -> tuple[tuple[Floats, NDArray[np.uint32]], list[str]]: ...
 def read_parts(
     path: str, strict: bool

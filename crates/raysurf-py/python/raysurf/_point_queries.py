@@ -10,7 +10,7 @@ from ._device_results import DeviceArray
 from ._lazy_results import LazyNearest
 from ._options import Query, Rule
 from ._queries import DaskArray, GpuArray, Queries
-from ._results import Nearest
+from ._results import Location, Nearest
 
 
 class PointQueries(Queries):
@@ -21,13 +21,32 @@ class PointQueries(Queries):
     @overload
     def contains(self, points: ArrayLike, *, rule: Rule = "parity") -> NDArray[np.uint8]: ...
     def contains(self, points: Any, *, rule: Rule = "parity") -> Any:
-        """The `Location` of each point. For a mask, compare the result with `Location.INSIDE`.
+        """The `Location` of each point. It is no mask: `inside` gives one.
 
         By "parity", inside means that an odd number of triangles is straight above (+z). Where that
         may mislead, there is a `ParityWarning` the first time. By "winding", it means that the
         triangles surround the point, which suits solids with gaps, overlaps or duplicates.
         """
         return self._ask(Query("contains", rule=_options.rule(rule)), {"points": points})
+
+    @overload
+    def inside(
+        self, points: DaskArray, *, rule: Rule = "winding", surface: bool = False
+    ) -> Any: ...
+    @overload
+    def inside(
+        self, points: ArrayLike | GpuArray, *, rule: Rule = "winding", surface: bool = False
+    ) -> NDArray[np.bool_]: ...
+    def inside(self, points: Any, *, rule: Rule = "winding", surface: bool = False) -> Any:
+        """Whether each point is inside, or with `surface` also on the surface, as a mask on the host.
+
+        For `rule`, see `contains`. What is below an open terrain is inside by "parity" alone.
+        """
+        found = self._ask(Query("contains", rule=_options.rule(rule)), {"points": points})
+        locations = found.to_numpy() if isinstance(found, DeviceArray) else found
+        return (
+            locations != Location.OUTSIDE.value if surface else locations == Location.INSIDE.value
+        )
 
     def contains_grid(
         self, corner: ArrayLike, cell_size: ArrayLike, counts: ArrayLike, *, rule: Rule = "parity"

@@ -53,7 +53,7 @@ def intersect(
     distance_type: type[np.floating[Any]],
     point_type: type[np.floating[Any]],
 ) -> Any:
-    surface = Surface(vertices, _whole(triangles))
+    surface = Surface(vertices, whole(triangles))
     if mode == "boolean":
         return surface.any(starts, ends).astype(np.int32)
     if mode == "intercept_count":
@@ -63,7 +63,7 @@ def intersect(
     return hits.segment, distances, hits.triangle, hits.point.astype(point_type, copy=False)
 
 
-def _whole(triangles: ArrayLike) -> ArrayLike:
+def whole(triangles: ArrayLike) -> ArrayLike:
     """Old scripts may have their indices as floats, from `numpy.loadtxt`."""
     array = _arrays.as_array("triangles", triangles)
     if array.dtype.kind != "f":

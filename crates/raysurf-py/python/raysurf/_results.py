@@ -1,10 +1,13 @@
 """What the queries return."""
 
 from enum import IntEnum
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 Column = TypeVar("Column")
 
@@ -127,33 +130,68 @@ class PieceColumns(AlongRows[Column]):
         return self._column("location")
 
 
-class Hits(HitColumns[NDArray[Any]]):
+class ArrayTable(Table[NDArray[Any]]):
+    __slots__ = ()
+
+    @property
+    def size(self) -> int:
+        """The number of rows. As for any dict, `len` counts the columns."""
+        return next((column.size for column in self.values()), 0)
+
+    @overload
+    def __getitem__(self, key: str) -> NDArray[Any]: ...
+    @overload
+    def __getitem__(self, key: NDArray[Any] | list[int] | slice) -> "Self": ...
+    def __getitem__(self, key: Any) -> Any:
+        """A column by its name; or the rows of a mask, of indices or of a slice."""
+        if isinstance(key, str | int):
+            return super().__getitem__(key)  # type: ignore[index]
+        return type(self)({name: column[key] for name, column in self.items()})
+
+
+class Hits(HitColumns[NDArray[Any]], ArrayTable):
     """A dict of columns, with a row for each hit and none for a miss.
 
-    Each column is also an attribute. `pandas.DataFrame(hits)` makes a table of them, and
-    `len(hits.segment)` is the number of hits.
+    Each column is also an attribute. `pandas.DataFrame(hits)` makes a table of them, `hits.size` is
+    the number of hits, and `hits[hits.z > 0]` selects some.
     """
 
     __slots__ = ()
 
+    def dense(self, shape: int | tuple[int, ...]) -> "Hits":
+        """Each segment's first hit, in columns of the batch's `shape`, such as an image's.
+
+        For a miss, `triangle` is -1, `t` and `distance` are infinite, and the rest are NaN.
+        """
+        row = "polyline" if "polyline" in self else "segment"
+        is_first = np.diff(self[row], prepend=-1) != 0
+        firsts = self if is_first.all() else self[is_first]
+        misses = {"triangle": -1, "t": np.inf, "distance": np.inf}
+        columns = Hits()
+        for name, column in firsts.items():
+            if name != row:
+                columns[name] = np.full(shape, misses.get(name, np.nan), column.dtype)
+                columns[name].reshape(-1)[firsts[row]] = column
+        return columns
+
     @property
     def point(self) -> NDArray[np.float64]:
         """x, y and z as a new array of shape (hits, 3)."""
-        return np.column_stack([self.x, self.y, self.z])
+        return np.stack([self.x, self.y, self.z], axis=-1)
 
     @property
     def normal(self) -> NDArray[np.float64]:
         """nx, ny and nz as a new array of shape (hits, 3)."""
-        return np.column_stack([self.nx, self.ny, self.nz])
+        return np.stack([self.nx, self.ny, self.nz], axis=-1)
 
 
-class Pieces(PieceColumns[NDArray[Any]]):
+class Pieces(PieceColumns[NDArray[Any]], ArrayTable):
     """A dict of columns, with a row for each piece. Each column is also an attribute."""
 
     __slots__ = ()
 
 
-class Nearest(OnTriangles[NDArray[Any]]):
+class Nearest(OnTriangles[NDArray[Any]], ArrayTable):
     """A dict of columns, with a row for each point. Each column is also an attribute.
 
     Where nothing is near enough, `triangle` is -1, `distance` is infinite and the rest are NaN.

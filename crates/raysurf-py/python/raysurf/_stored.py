@@ -11,7 +11,12 @@ from ._options import Options, portable
 VERSION = 1
 
 
-def write(vertices: Floats, triangles: NDArray[np.uint32], options: Options) -> dict[str, Any]:
+def write(
+    vertices: Floats,
+    triangles: NDArray[np.uint32],
+    options: Options,
+    cells: NDArray[np.int64] | None = None,
+) -> dict[str, Any]:
     # Bytes, because NumPy's own pickles depend on its version.
     vertex_type = f"<f{vertices.itemsize}"
     return {
@@ -21,7 +26,12 @@ def write(vertices: Floats, triangles: NDArray[np.uint32], options: Options) -> 
         "triangles": triangles.astype("<u4", copy=False).tobytes(),
         "options": {**portable(options), "engine": options["engine"] or "auto"},
         "engine_is_default": options["engine"] is None,
+        **({} if cells is None else {"cell_ids": cells.astype("<i8").tobytes()}),
     }
+
+
+def cells(state: dict[str, Any]) -> NDArray[np.int64] | None:
+    return np.frombuffer(state["cell_ids"], "<i8") if "cell_ids" in state else None
 
 
 def read(state: dict[str, Any]) -> tuple[Floats, NDArray[np.uint32], Options]:

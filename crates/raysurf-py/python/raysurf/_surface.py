@@ -10,7 +10,7 @@ from weakref import WeakSet
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _answers, _arrays, _device, _meshes, _native, _options, _stored
+from . import _answers, _arrays, _device, _images, _meshes, _native, _options, _stored
 from ._hit_queries import HitQueries
 from ._options import Engine, Options, Query, Tree
 from ._path_queries import PathQueries
@@ -31,6 +31,7 @@ class Surface(HitQueries, PathQueries, PointQueries):
     - `(starts, directions=...)` likewise, for rays, whose t is from `t_min` (0) to `t_max`;
     - `(segments)`, of shape (n, 2, 3) or (n, 6).
 
+    In place of n there may be several axes, as an image has. An answer for each row then has them too.
     `skip` is a triangle that a row is not to meet, or -1. Like `t_min` and `t_max`, it is one number
     or one for each row.
 
@@ -61,8 +62,9 @@ class Surface(HitQueries, PathQueries, PointQueries):
         memory_limit: int | None = None,
         sort_segments: bool = False,
     ) -> None:
+        cells = None
         if triangles is None:
-            vertices, triangles = _meshes.unpack(vertices)
+            vertices, triangles, cells = _meshes.unpack(vertices)
         options = Options(
             engine=engine,
             tree=tree,
@@ -72,6 +74,7 @@ class Surface(HitQueries, PathQueries, PointQueries):
             sort_segments=sort_segments,
         )
         self._build(vertices, triangles, options)
+        self._cells = cells
 
     def _build(self, vertices: Any, triangles: Any, options: Options) -> None:
         points = _arrays.points("vertices", vertices)
@@ -90,7 +93,9 @@ class Surface(HitQueries, PathQueries, PointQueries):
         self._shares: WeakSet[SharedSurface] = WeakSet()
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], *, strict: bool = False, **options: Any) -> "Surface":
+    def load(
+        cls, path: str | os.PathLike[str], *, strict: bool = False, **options: Any
+    ) -> "Surface":
         """Reads any surface file that the `raysurf` command does. The options are `Surface`'s.
 
         Raises OSError if the file cannot be read, and ValueError if its content is bad. What the
@@ -103,7 +108,9 @@ class Surface(HitQueries, PathQueries, PointQueries):
         return cls(vertices, triangles, **options)
 
     @classmethod
-    def load_split(cls, path: str | os.PathLike[str], *, strict: bool = False, **options: Any) -> dict[str, "Surface"]:
+    def load_split(
+        cls, path: str | os.PathLike[str], *, strict: bool = False, **options: Any
+    ) -> dict[str, "Surface"]:
         """`load` for each object, layer or solid of a file, by its name or else the file's."""
         name = os.fsdecode(path)
         parts, notices = _native.read_parts(name, strict)
@@ -169,6 +176,14 @@ class Surface(HitQueries, PathQueries, PointQueries):
         return self._built.triangle_count()
 
     @property
+    def cell_ids(self) -> NDArray[np.int64]:
+        """For each triangle, the cell of the PyVista mesh that it is part of, or else its own number.
+
+        So `mesh.cell_data["rock"][surface.cell_ids[hits.triangle]]` is the rock at each hit.
+        """
+        return np.arange(self.triangle_count) if self._cells is None else self._cells.copy()
+
+    @property
     def engine(self) -> Literal["cpu", "cuda"]:
         """The engine that answers long batches now. Under "auto" that can change."""
         return "cuda" if self._usable().is_on_gpu() else "cpu"
@@ -177,10 +192,11 @@ class Surface(HitQueries, PathQueries, PointQueries):
         return f"<raysurf.Surface of {self.triangle_count} triangles>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return _stored.write(*self._built.mesh_as_given(), self._options)
+        return _stored.write(*self._built.mesh_as_given(), self._options, self._cells)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._build(*_stored.read(state))
+        self._cells = _stored.cells(state)
 
     def _usable(self) -> _native.Surface:
         if self._built.is_stranded():
@@ -206,13 +222,17 @@ class Surface(HitQueries, PathQueries, PointQueries):
     def _ask_batch(self, query: Query, arguments: dict[str, Any]) -> Any:
         dask = sys.modules.get("dask.array")
         lazy_type = getattr(dask, "Array", ())
-        if any(isinstance(value, lazy_type) for value in arguments.values()):
+        is_lazy = any(isinstance(value, lazy_type) for value in arguments.values())
+        if not is_lazy and any(map(_device.stays, arguments.values())):
+            return _device.answer(self._usable(), query, arguments)
+        rows, shape = _images.as_rows(arguments, lazy_type)
+        if is_lazy:
             from . import _lazy
 
-            return _lazy.ask(self, query, arguments)
-        if any(map(_device.stays, arguments.values())):
-            return _device.answer(self._usable(), query, arguments)
-        return _answers.answer(self._usable(), query, arguments, first_row=0)
+            answer = _lazy.ask(self, query, rows)
+        else:
+            answer = _answers.answer(self._usable(), query, rows, first_row=0)
+        return answer if shape is None else _images.shaped(query, answer, shape)
 
     def _pass_on_notices(self, stacklevel: int) -> None:
         for notice in self._built.notices()[self._notices_given :]:

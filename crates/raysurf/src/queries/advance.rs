@@ -12,6 +12,7 @@ const RETREAT: f64 = 16.0;
 
 /// Where a particle has got to.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Advanced {
     /// The segment's end, or a point just short of its first hit.

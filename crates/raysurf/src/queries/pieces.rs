@@ -8,6 +8,7 @@ use raysurf_geom::measure::is_on_plane;
 
 /// A stretch of a segment or a polyline that is inside, outside or in the surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Piece {
     /// Where it starts: 0, or the `t` of a hit.

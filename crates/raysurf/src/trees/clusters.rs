@@ -199,8 +199,8 @@ mod tests {
     #[test]
     fn a_surface_is_divided_only_where_one_frame_would_blur_it() {
         let pit = |x: f64| sheet([x, 7e6, 400.0], 20, 0.1);
-        assert_eq!(sizes(&[pit(0.0)]), []);
-        assert_eq!(sizes(&[pit(0.0), pit(100.0)]), []);
+        assert_eq!(sizes(&[pit(0.0)]), [0; 0]);
+        assert_eq!(sizes(&[pit(0.0), pit(100.0)]), [0; 0]);
         assert_eq!(sizes(&[pit(0.0), pit(1e6), pit(3e6)]), [800; 3]);
 
         let mut stray = pit(5e5);
@@ -215,7 +215,7 @@ mod tests {
     #[test]
     fn scattered_specks_and_one_point_repeated_need_no_clusters() {
         let specks: Vec<_> = (0..500).map(|at| sheet([f64::from(at), 0.0, 0.0], 1, 1e-6)).collect();
-        assert_eq!(sizes(&specks), []);
-        assert_eq!(sizes(&[vec![DVec3::ONE; 3000]]), []);
+        assert_eq!(sizes(&specks), [0; 0]);
+        assert_eq!(sizes(&[vec![DVec3::ONE; 3000]]), [0; 0]);
     }
 }

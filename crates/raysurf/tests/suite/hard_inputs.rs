@@ -65,8 +65,8 @@ fn the_least_gap_counts_on_the_longest_segment() {
 #[test]
 fn empty_surfaces_and_empty_batches_are_valid() {
     let scene = Scene::soup(&[right_triangle(1.0, 0.0)], &[downward(0.0, 0.0, 1.0); 20]);
-    assert_eq!(counts(&Scene::default()), []);
-    assert_eq!(counts(&Scene { segments: vec![], ..scene.clone() }), []);
+    assert_eq!(counts(&Scene::default()), [0; 0]);
+    assert_eq!(counts(&Scene { segments: vec![], ..scene.clone() }), [0; 0]);
     assert_eq!(counts(&Scene { triangles: vec![], ..scene.clone() }), [0; 20]);
     assert_eq!(counts(&Scene::soup(&[], &scene.segments)), [0; 20]);
 }

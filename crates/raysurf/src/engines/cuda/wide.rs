@@ -34,6 +34,8 @@ impl Wide {
         let capacity = most_nodes(scene.count as usize);
         let (nodes, links) = (Buffer::new(capacity)?, Buffer::new(capacity)?);
         let (sources, made) = (Buffer::new(capacity)?, Buffer::from_slice(&[0])?);
+        // Declared before the stream, so that it is dropped after it.
+        #[allow(clippy::needless_late_init)]
         let wide;
         let stream = &OwnedStream::new()?;
         let mut level = CollapseLevel {

@@ -1,0 +1,51 @@
+"""Several meshes as one surface."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._surface import Surface
+
+Geometry = tuple[NDArray[Any], NDArray[np.uint32]]
+
+
+class Joined:
+    """The geometries with these `ids`."""
+
+    def __init__(self, geometries: Sequence[Geometry], ids: Sequence[int], options: Any) -> None:
+        vertices = [np.empty((0, 3), np.float32), *(geometries[own][0] for own in ids)]
+        shifts = np.cumsum([len(own) for own in vertices], dtype=np.uint32)
+        triangles = [np.empty((0, 3), np.uint32)]
+        triangles += [geometries[own][1] + shift for own, shift in zip(ids, shifts, strict=False)]
+        self.vertices, self.triangles = np.concatenate(vertices), np.concatenate(triangles)
+        self.surface = Surface(self.vertices, self.triangles, **options)
+        self._ids = np.array(ids, np.uint32)
+        self._starts = np.cumsum([len(own) for own in triangles])
+
+    def sources(self, triangles: NDArray[Any]) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
+        """The geometry of each of the surface's `triangles`, and its number there."""
+        places = np.searchsorted(self._starts, triangles, side="right") - 1
+        return self._ids[places], (triangles - self._starts[places]).astype(np.uint32)
+
+    def normals(self, triangles: NDArray[Any]) -> NDArray[np.float64]:
+        a, b, c = self.vertices[self.triangles[triangles].T].astype(np.float64)
+        normals = np.cross(b - a, c - a)
+        lengths = np.linalg.norm(normals, axis=1, keepdims=True)
+        return np.asarray(normals / np.where(lengths > 0, lengths, 1), np.float64)
+
+
+def apart(geometries: Sequence[Geometry]) -> list[list[int]]:
+    """Groups within which no two geometries' boxes touch.
+
+    A surface has one hit at a point, so geometries that may share one are counted in separate groups.
+    """
+    lows = np.array([points.min(axis=0, initial=np.inf) for points, _ in geometries])
+    highs = np.array([points.max(axis=0, initial=-np.inf) for points, _ in geometries])
+    groups = np.zeros(len(geometries), np.int64)
+    for own in range(len(geometries)):
+        touches = ((lows[:own] <= highs[own]) & (highs[:own] >= lows[own])).all(axis=1)
+        taken = set(groups[:own][touches].tolist())
+        groups[own] = next(group for group in range(own + 1) if group not in taken)
+    return [np.flatnonzero(groups == group).tolist() for group in range(groups.max(initial=0) + 1)]

@@ -1,0 +1,57 @@
+"""Batches with several leading axes, as an image has. They are asked as rows, in C order."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from . import _arrays
+from ._arrays import Shape
+from ._options import Query
+
+
+def as_rows(arguments: dict[str, Any], lazy_type: Any) -> tuple[dict[str, Any], Shape | None]:
+    """The arguments with one leading axis, and the axes that it stands for, if there were several."""
+    if arguments.keys() & {"grid", "polylines"}:
+        return arguments, None
+    arrays = {
+        name: value if isinstance(value, lazy_type) else _arrays.as_array(name, value)
+        for name, value in arguments.items()
+    }
+    leading = {name: _leading_axes(name, array.shape) for name, array in arrays.items()}
+    of_points = [axes for name, axes in leading.items() if name not in _arrays.PER_ROW]
+    if max(map(len, of_points)) < 2:
+        return arrays, None
+    try:
+        shape = np.broadcast_shapes(*leading.values())
+    except ValueError:
+        found = " and ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise ValueError(f"the shapes of {found} do not go together") from None
+
+    def rows(array: Any, axes: Shape) -> Any:
+        row = array.shape[len(axes) :]
+        if math.prod(axes) == 1:
+            return array.reshape(1, *row)
+        whole = array if axes == shape else np.broadcast_to(array, shape + row)
+        return whole.reshape(math.prod(shape), *row)
+
+    return {name: rows(array, leading[name]) for name, array in arrays.items()}, shape
+
+
+def shaped(query: Query, answer: Any, shape: Shape) -> Any:
+    """Gives that shape to whatever has a row for each of the batch's."""
+    if not isinstance(answer, dict):
+        return answer.reshape(shape)
+    if query.name == "nearest":
+        answer.update({name: column.reshape(shape) for name, column in answer.items()})
+    elif query.name == "advance":
+        answer["points"] = answer["points"].reshape(*shape, 3)
+    return answer
+
+
+def _leading_axes(name: str, shape: Shape) -> Shape:
+    if name in _arrays.PER_ROW:
+        return shape
+    rows: list[Shape] = [(6,), (2, 3)] if name == "segments" else [(3,)]
+    # A wrong shape is left whole, for the usual error.
+    return next((shape[: -len(row)] for row in rows if shape[-len(row) :] == row), ())

@@ -1,0 +1,177 @@
+"""The methods of Open3D's `RaycastingScene`."""
+
+import math
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _arrays, _cameras, _lenient, _meshes, _options
+from ._arrays import Shape
+from ._geometries import Geometry, Joined, apart
+from ._options import Rule
+
+INVALID_ID = 0xFFFFFFFF
+
+
+class RaycastingScene:
+    """Takes the place of `open3d.t.geometry.RaycastingScene`, with exact answers.
+
+    Rays have the shape (..., 6), each an origin and a direction, and points (..., 3). The results are
+    Open3D's tensors if the program has imported Open3D, and otherwise NumPy's arrays. Their floats are
+    float32, or float64 for such rays or points.
+
+    `rule` says what is inside, and the options are `Surface`'s. The threads are the scene's, so a
+    query's `nthreads` is ignored. So is `nsamples`, since one sample is exact.
+    """
+
+    INVALID_ID = INVALID_ID
+
+    def __init__(self, nthreads: int = 0, *, rule: Rule = "parity", **options: Any) -> None:
+        _options.rule(rule)
+        self._rule = rule
+        self._options = {"threads": nthreads or None, **options}
+        self._geometries: list[Geometry] = []
+        self._joined: Joined | None = None
+        self._groups: list[Joined] = []
+
+    def add_triangles(
+        self, vertex_positions: Any = None, triangle_indices: Any = None, *, mesh: Any = None
+    ) -> int:
+        """Adds a copy of a mesh, or of vertices and triangles, and returns its geometry id."""
+        if triangle_indices is None:
+            unpacked = _meshes.unpack(vertex_positions if mesh is None else mesh)
+            vertex_positions, triangle_indices, _ = unpacked
+        vertices = _arrays.points("vertices", vertex_positions)
+        triangles = _arrays.indices(triangle_indices, len(vertices))
+        self._geometries.append((vertices.copy(), triangles.copy()))
+        self._joined, self._groups = None, []
+        return len(self._geometries) - 1
+
+    def cast_rays(self, rays: Any, nthreads: int = 0) -> dict[str, Any]:
+        """Each ray's `t_hit`, `geometry_ids`, `primitive_ids`, `primitive_uvs` and `primitive_normals`.
+
+        For a miss, t is infinite, the ids are `INVALID_ID` and the rest are zero.
+        """
+        (rows, shape), whole = _rows("rays", rays, 6), self._whole()
+        hits = _cast(whole, "first", rows, fields=["triangle", "t", "u", "v", "normal"])
+        columns = {**_described(whole, hits), "t_hit": hits.t, "primitive_normals": hits.normal}
+        return _spread(columns, hits.segment, shape, rows.dtype)
+
+    def test_occlusions(
+        self, rays: Any, tnear: float = 0.0, tfar: float = math.inf, nthreads: int = 0
+    ) -> Any:
+        """Whether each ray has a hit from `tnear` to `tfar`."""
+        rows, shape = _rows("rays", rays, 6)
+        return _tensor(_cast(self._whole(), "any", rows, t_min=tnear, t_max=tfar).reshape(shape))
+
+    def count_intersections(self, rays: Any, nthreads: int = 0) -> Any:
+        """How many hits each ray has. A point counts once for each geometry that has it."""
+        rows, shape = _rows("rays", rays, 6)
+        counts: Any = sum(_cast(own, "count", rows) for own in self._apart())
+        return _tensor(counts.reshape(shape))
+
+    def list_intersections(self, rays: Any, nthreads: int = 0) -> dict[str, Any]:
+        """Every hit, by ray and then nearest first. Ray i has those from `ray_splits[i]` on."""
+        rows, _ = _rows("rays", rays, 6)
+        parts = []
+        for group in self._apart():
+            hits = _cast(group, "all", rows, fields=["triangle", "t", "u", "v"])
+            ray_ids = hits.segment.astype(np.uint32)
+            parts.append({**_described(group, hits), "t_hit": hits.t, "ray_ids": ray_ids})
+        columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        if len(parts) > 1:
+            order = np.lexsort((columns["geometry_ids"], columns["t_hit"], columns["ray_ids"]))
+            columns = {name: column[order] for name, column in columns.items()}
+        splits = np.searchsorted(columns["ray_ids"], np.arange(len(rows) + 1))
+        columns["ray_splits"] = splits.astype(np.uint32)
+        return {name: _tensor(column, rows.dtype) for name, column in columns.items()}
+
+    def compute_closest_points(self, query_points: Any, nthreads: int = 0) -> dict[str, Any]:
+        """The nearest `points`, with their ids, uvs and normals as in `cast_rays`."""
+        (rows, shape), whole = _rows("query_points", query_points, 3), self._whole()
+        nearest = whole.surface.nearest(rows)
+        places = np.flatnonzero(nearest.triangle >= 0)
+        found = nearest[places]
+        columns = _described(whole, found)
+        columns |= {"points": found.point, "primitive_normals": whole.normals(found.triangle)}
+        return _spread(columns, places, shape, rows.dtype)
+
+    def compute_distance(self, query_points: Any, nthreads: int = 0) -> Any:
+        """Each point's distance from the nearest geometry."""
+        rows, shape = _rows("query_points", query_points, 3)
+        return _tensor(self._whole().surface.nearest(rows).distance.reshape(shape), rows.dtype)
+
+    def compute_signed_distance(
+        self, query_points: Any, nthreads: int = 0, nsamples: int = 1
+    ) -> Any:
+        """That distance, but negative inside."""
+        rows, shape = _rows("query_points", query_points, 3)
+        distances = self._whole().surface.signed_distance(rows, rule=self._rule)
+        return _tensor(distances.reshape(shape), rows.dtype)
+
+    def compute_occupancy(self, query_points: Any, nthreads: int = 0, nsamples: int = 1) -> Any:
+        """1 for each point that is inside, and otherwise 0."""
+        rows, shape = _rows("query_points", query_points, 3)
+        is_inside = self._whole().surface.inside(rows, rule=self._rule)
+        return _tensor(is_inside.reshape(shape).astype(rows.dtype))
+
+    @staticmethod
+    def create_rays_pinhole(*arguments: Any, **keywords: Any) -> Any:
+        """Rays of the shape (height_px, width_px, 6), in float32.
+
+        Takes `(intrinsic_matrix, extrinsic_matrix, width_px, height_px)` or
+        `(fov_deg, center, eye, up, width_px, height_px)`.
+        """
+        has_matrices = len(arguments) + len(keywords) == 4
+        camera: Any = _cameras.from_matrices if has_matrices else _cameras.from_view
+        return _tensor(camera(*arguments, **keywords), np.float32)
+
+    def _whole(self) -> Joined:
+        if self._joined is None:
+            self._joined = Joined(self._geometries, range(len(self._geometries)), self._options)
+        return self._joined
+
+    def _apart(self) -> list[Joined]:
+        if not self._groups:
+            groups = apart(self._geometries)
+            joined = (Joined(self._geometries, ids, self._options) for ids in groups)
+            self._groups = list(joined) if len(groups) > 1 else [self._whole()]
+        return self._groups
+
+
+def _rows(name: str, value: Any, width: int) -> tuple[NDArray[Any], Shape]:
+    array = _arrays.as_array(name, value)
+    if array.shape[-1] != width:
+        raise ValueError(f"{name}: expected the shape (..., {width}), not {array.shape}")
+    return _arrays.points(name, array.reshape(-1, 3)).reshape(-1, width), array.shape[:-1]
+
+
+def _cast(joined: Joined, query: str, rays: NDArray[Any], **options: Any) -> Any:
+    return _lenient.cast(joined.surface, query, rays[:, :3], rays[:, 3:], **options)
+
+
+def _described(joined: Joined, found: Any) -> dict[str, NDArray[Any]]:
+    geometries, primitives = joined.sources(found.triangle)
+    uvs = np.column_stack([found.u, found.v])
+    return {"geometry_ids": geometries, "primitive_ids": primitives, "primitive_uvs": uvs}
+
+
+def _spread(columns: dict[str, Any], places: Any, shape: Shape, floats: Any) -> dict[str, Any]:
+    """Tensors of `shape`, which have these values at `places` and those of a miss elsewhere."""
+    misses = {"t_hit": math.inf, "geometry_ids": INVALID_ID, "primitive_ids": INVALID_ID}
+    tensors = {}
+    for name, column in columns.items():
+        kind = floats if column.dtype.kind == "f" else column.dtype
+        spread = np.full((math.prod(shape), *column.shape[1:]), misses.get(name, 0), kind)
+        spread[places] = column
+        tensors[name] = _tensor(spread.reshape(shape + column.shape[1:]))
+    return tensors
+
+
+def _tensor(array: NDArray[Any], floats: Any = None) -> Any:
+    if floats is not None and array.dtype.kind == "f":
+        array = array.astype(floats, copy=False)
+    open3d = sys.modules.get("open3d")
+    return array if open3d is None else open3d.core.Tensor.from_numpy(array)

@@ -1,0 +1,78 @@
+"""Runs the Python and shell examples of the README and the docs.
+
+`testing/manual` runs those in Rust, and the commands' tests run the guide.
+"""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import types
+
+import matplotlib
+import numpy as np
+import pytest
+
+import gpu_arrays
+import raysurf
+from support import ROOT, import_open3d
+
+# Lines that install, build or measure the project. They are CI's own steps, or take minutes.
+CHORES = re.compile(r"(\w+=\S+ +)*(cargo (install|build|xtask (test|bench|ptx))|pip install|sudo)")
+
+
+def blocks(language):
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]:
+        found = re.findall(
+            r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
+        )
+        for number, (own, code) in enumerate(found):
+            assert own in {"console", "csv", "python", "rust", "sh", "text"}, page
+            assert own != "console" or page.name == "guide.md"
+            if own == language:
+                yield pytest.param(code, id=f"{page.stem}-{number}")
+
+
+@pytest.fixture(autouse=True)
+def checkout(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    (tmp_path / "docs/images").mkdir(parents=True)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("code", list(blocks("python")))
+def test_python(code, monkeypatch, capsys):
+    matplotlib.use("agg")
+    if "import open3d" in code:
+        import_open3d()
+    if "import cupy" in code:
+        if not raysurf.HAS_CUDA:
+            pytest.skip("the build has no CUDA engine")
+        cupy = types.SimpleNamespace(
+            array=lambda rows: gpu_arrays.WithInterface(np.array(rows)),
+            asarray=gpu_arrays.by_interface,
+        )
+        monkeypatch.setitem(sys.modules, "cupy", cupy)
+    exec(code, {})  # noqa: S102
+    shown = re.findall(r"^print\(.*\)  # (.*)", code, re.MULTILINE)
+    if shown:
+        assert capsys.readouterr().out.splitlines() == shown
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        line
+        for block in blocks("sh")
+        for line in block.values[0].replace("\\\n", "").splitlines()
+        if not CHORES.match(line)
+    ],
+)
+def test_commands(line):
+    command = re.sub(r"^cargo (run --release -p raysurf-cli|xtask sim) --", "raysurf", line)
+    if "--engine cuda" in command and not raysurf.HAS_CUDA:
+        pytest.skip("the build has no CUDA engine")
+    # The commands' own tests compare that picture.
+    quick = command.replace("--samples 64", "--samples 1")
+    subprocess.run(shlex.split(quick, comments=True), check=True)
