@@ -29,7 +29,7 @@ fn zeros_in_a_name_do_no_harm_but_a_lost_sector_is_refused() {
     assert_eq!(blemished("obj", format!("o a\0\n{OBJ}"), "line 1: a run of zero"), roof());
     refused("obj", format!("{OBJ}{}\nf 1 2 3\n", "\0".repeat(512)), "may be damaged");
     refused("obj", format!("{OBJ}f 1 2 3\0\0\0"), "may be damaged");
-    refused("obj", OBJ.replace("-41", "-4\01"), "which is not a number");
+    refused("obj", OBJ.replace("-41", "-4\x001"), "which is not a number");
 }
 
 #[test]
