@@ -4,7 +4,7 @@ use crate::shell::{Result, cargo, command, output, root, run};
 
 pub fn all() -> Result {
     run(&mut cargo("fmt --all --check"))?;
-    let with_cuda = &format!("--workspace {},raysurf-bench/cuda", crate::test::FEATURES);
+    let with_cuda = &format!("--workspace {}", crate::test::features());
     let without_cuda =
         "--no-default-features --package raysurf --package raysurf-cli --package raysurf-py";
     for packages in [with_cuda, without_cuda] {

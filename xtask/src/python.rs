@@ -2,22 +2,30 @@
 
 use crate::driver::Driver;
 use crate::shell::{Result, cargo, command, quietly, root, run, target};
+use crate::test::LIBRARY_FEATURES;
 use std::path::PathBuf;
 use std::process::Command;
 use std::{env, fs};
 
 /// `cargo xtask test --python`.
 pub fn test(arguments: &[&str]) -> Result {
-    let environment = Environment::with("test", "crates/raysurf-py/tests/requirements.txt")?;
+    let environment = test_environment()?;
     let has_cuda = !arguments.contains(&"--no-cuda");
     let features = if has_cuda { "" } else { "--no-default-features" };
-    run(&mut environment.install(&format!("--profile dev {features}")))?;
+    // With the features of the Rust tests, cargo reuses what it compiled for those.
+    let for_cargo = format!("--profile dev {features} --features {LIBRARY_FEATURES}");
+    run(&mut environment.install(&for_cargo))?;
     let mut pytest = environment.python("-m pytest --quiet");
     if has_cuda && cfg!(target_os = "linux") {
         pytest = Driver::simulator()?.serve(pytest);
     }
     pytest.args(arguments.iter().filter(|&&argument| !["--no-cuda", "--"].contains(&argument)));
     run(pytest.env("RAYSURF_EXPECT_CUDA", has_cuda.to_string()))
+}
+
+/// The environment of the tests, with the libraries that they compare with.
+pub fn test_environment() -> Result<Environment> {
+    Environment::with("test", "crates/raysurf-py/tests/requirements.txt")
 }
 
 /// `cargo xtask bench --python`.

@@ -4,30 +4,39 @@ use crate::driver::Driver;
 use crate::shell::{Result, cargo, command, root, run, target};
 use crate::{ptx, python};
 
-/// The library's optional features, but for `cuda`, which the commands turn on.
-pub const FEATURES: &str =
-    "--features raysurf/geotiff,raysurf/mint,raysurf/omf,raysurf/serde,raysurf-manual/examples";
+/// The library's optional features, but for `cuda`.
+pub const LIBRARY_FEATURES: &str = "raysurf/geotiff,raysurf/mint,raysurf/omf,raysurf/serde";
+
+/// Cargo's option for every feature of the workspace, but for the benchmark's Rust peers.
+pub fn features() -> String {
+    let with_cuda = "raysurf-bench/cuda,raysurf-cli/cuda,raysurf-py/cuda";
+    format!("--features {LIBRARY_FEATURES},{with_cuda},raysurf-manual/examples")
+}
 
 /// Cargo's arguments for the workspace's tests. With the same ones, it has nothing to build anew.
+///
+/// The Python module has no Rust tests, but naming it gives all crates the features that it needs,
+/// so that its own build finds them compiled. The benchmark's peers take too long to compile.
 pub fn workspace() -> String {
     let simulator = if cfg!(target_os = "linux") { "" } else { "--exclude ptx-sim" };
-    let apart = "--exclude raysurf-bench --exclude raysurf-bench-python --exclude raysurf-py";
-    format!("test --locked --workspace {apart} {simulator} {FEATURES}")
+    let packages = format!("--workspace --exclude raysurf-bench-python {simulator}");
+    format!("test --locked {packages} --no-default-features {}", features())
 }
 
 /// Every test, with the CUDA engine on the simulator.
 pub fn all() -> Result {
     let workspace = workspace();
+    // pip mostly waits for the network and the disk, so it runs beside the compiler. If it fails,
+    // the Python tests try again and say why.
+    std::thread::scope(|scope| {
+        scope.spawn(|| python::test_environment().is_ok());
+        run(cargo(&workspace).arg("--no-run"))
+    })?;
     run(cargo(&workspace).env_remove("RAYSURF_TEST_DRIVER"))?;
-    // The default features are the Rust peers, which take long to compile.
-    let bench = "test --locked --package raysurf-bench --no-default-features --features cuda";
     if cfg!(target_os = "linux") {
-        let simulator = Driver::simulator()?;
-        on_device(&simulator, &workspace)?;
-        run(simulator.serve(cargo(bench)).args(["--", "--include-ignored"]))?;
+        on_device(&Driver::simulator()?, &format!("{workspace} --test device"))?;
     } else {
         eprintln!("The simulator needs Linux, so the CUDA engine's tests are skipped.");
-        run(&mut cargo(bench))?;
     }
     // The workspace's tests have built these.
     for package in ["raysurf", "raysurf-geom"] {

@@ -60,19 +60,19 @@ def test_python(code, monkeypatch, capsys):
         assert capsys.readouterr().out.splitlines() == shown
 
 
-@pytest.mark.parametrize(
-    "line",
-    [
-        line
-        for block in blocks("sh")
-        for line in block.values[0].replace("\\\n", "").splitlines()
-        if not CHORES.match(line)
-    ],
-)
-def test_commands(line):
-    command = re.sub(r"^cargo (run --release -p raysurf-cli|xtask sim) --", "raysurf", line)
-    if "--engine cuda" in command and not raysurf.HAS_CUDA:
-        pytest.skip("the build has no CUDA engine")
-    # The commands' own tests compare that picture.
-    quick = command.replace("--samples 64", "--samples 1")
-    subprocess.run(shlex.split(quick, comments=True), check=True)
+def commands():
+    for block in blocks("sh"):
+        lines = block.values[0].replace("\\\n", "").splitlines()
+        if lines := [line for line in lines if not CHORES.match(line)]:
+            yield pytest.param(lines, id=block.id)
+
+
+@pytest.mark.parametrize("lines", list(commands()))
+def test_commands(lines):
+    for line in lines:
+        command = re.sub(r"^cargo (run --release -p raysurf-cli|xtask sim) --", "raysurf", line)
+        if "--engine cuda" in command and not raysurf.HAS_CUDA:
+            pytest.skip("the build has no CUDA engine")
+        # The commands' own tests compare that picture.
+        quick = command.replace("--samples 64", "--samples 1")
+        subprocess.run(shlex.split(quick, comments=True), check=True)

@@ -1,11 +1,11 @@
 use super::grid_columns;
 use crate::engines::cpu::Isa;
+use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::{Rule, Sites, Source};
 use crate::figure::Figure;
 use crate::mesh::Mesh;
 use crate::solid::Queues;
 use crate::{Error, Grid, InsideRule, Location, Point, Points, Surface, View};
-use fearless_simd::dispatch;
 use raysurf_geom::query;
 use raysurf_geom::winding::{Tally, Viewpoint};
 

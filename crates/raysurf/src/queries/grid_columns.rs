@@ -1,12 +1,13 @@
 //! Labels a grid with one traversal for each column of cells, instead of one for each cell.
 
 use crate::engines::cpu::CpuEngine;
+use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::cpu::runner::ranges;
 use crate::engines::{Answers, Output, Request, Sites, Source};
 use crate::mesh::Mesh;
 use crate::solid::{Orientation, Queues};
 use crate::{Error, Grid, Location};
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 use glam::DVec3;
 use raysurf_geom::Exact;
 use raysurf_geom::parity::locate_by;

@@ -5,11 +5,50 @@ mod convert;
 mod float;
 mod integer;
 
-use crate::lanes::{Lanes, WARP, vectorised};
-use crate::ptx::{Kind, Modifiers, Type};
+use crate::lanes::{self, FEW, Lanes, WARP};
+use crate::ptx::{Kind, Modifiers, Operand, Type};
+use std::sync::Arc;
 
-/// Computes one result, in all lanes, from up to four inputs.
-pub type Operation = Box<dyn Fn([&Lanes; 4], &mut Lanes) + Send + Sync>;
+/// Computes one result, in the lanes of a mask, from up to four inputs.
+pub type Operation = Arc<dyn Fn(&mut Values, &Wiring, u32) + Send + Sync>;
+
+/// What an operation can read: a warp's registers and its kernel's constants.
+pub struct Values<'a> {
+    pub registers: &'a mut [Lanes],
+    pub constants: &'a [Lanes],
+}
+
+/// Where an operation's inputs come from, and the register that gets its result.
+pub struct Wiring {
+    inputs: [u32; 4],
+    pub output: u32,
+}
+
+impl Wiring {
+    const CONSTANT: u32 = 1 << 31;
+
+    pub fn new(inputs: &[Operand], output: usize) -> Self {
+        let inputs = std::array::from_fn(|index| match inputs.get(index) {
+            Some(&Operand::Register(register)) => register as u32,
+            Some(&Operand::Constant(constant)) => constant as u32 | Self::CONSTANT,
+            None => Self::CONSTANT,
+        });
+        Self { inputs, output: output as u32 }
+    }
+
+    #[inline(always)]
+    fn input<'a>(&self, values: &'a Values, index: usize) -> &'a Lanes {
+        let input = self.inputs[index];
+        let list = if input < Self::CONSTANT { &*values.registers } else { values.constants };
+        &list[(input & !Self::CONSTANT) as usize]
+    }
+
+    /// Whether `marks`, which has a mask for each register, has any lane of an input.
+    #[inline(always)]
+    pub fn reads_any(&self, marks: &[u32]) -> bool {
+        self.inputs.iter().any(|&input| marks.get(input as usize).is_some_and(|&mask| mask != 0))
+    }
+}
 
 /// What an instruction computes.
 pub struct Formula {
@@ -78,18 +117,39 @@ fn formula<const N: usize>(
 fn lanewise<const N: usize>(
     compute: impl Fn([u64; N]) -> u64 + Copy + Send + Sync + 'static,
 ) -> Operation {
-    Box::new(move |inputs, output| {
-        vectorised(
-            #[inline(always)]
-            || {
-                // Working on copies tells the compiler that nothing overlaps.
-                let (compute, inputs) = (compute, inputs);
-                let mut results = [0; WARP];
-                for (lane, result) in results.iter_mut().enumerate() {
-                    *result = compute(std::array::from_fn(|input| inputs[input][lane]));
-                }
-                *output = results;
-            },
-        );
-    })
+    #[cfg(target_arch = "x86_64")]
+    if lanes::has_wide_vectors() {
+        // A closure has the features of the function that makes it.
+        #[target_feature(enable = "avx2,bmi1,fma,popcnt")]
+        fn wide<const N: usize>(
+            compute: impl Fn([u64; N]) -> u64 + Copy + Send + Sync + 'static,
+        ) -> Operation {
+            Arc::new(move |values, wiring, mask| apply(compute, values, wiring, mask))
+        }
+        // SAFETY: the processor has those features.
+        return unsafe { wide(compute) };
+    }
+    Arc::new(move |values, wiring, mask| apply(compute, values, wiring, mask))
+}
+
+#[inline(always)]
+fn apply<const N: usize>(
+    compute: impl Fn([u64; N]) -> u64,
+    values: &mut Values,
+    wiring: &Wiring,
+    mask: u32,
+) {
+    if mask.count_ones() <= FEW {
+        for lane in lanes::each(mask) {
+            let result = compute(std::array::from_fn(|index| wiring.input(values, index)[lane]));
+            values.registers[wiring.output as usize][lane] = result;
+        }
+        return;
+    }
+    let inputs: [_; N] = std::array::from_fn(|index| wiring.input(values, index));
+    let mut results = [0; WARP];
+    for (lane, result) in results.iter_mut().enumerate() {
+        *result = compute(std::array::from_fn(|index| inputs[index][lane]));
+    }
+    lanes::blend_all(&mut values.registers[wiring.output as usize], &results, mask);
 }

@@ -3,7 +3,9 @@
 use super::operands::{Names, Scope};
 use super::outline::{Function, Outline};
 use super::tokens::{Parsed, Symbol, Tokens};
-use super::{Action, Instruction, Kernel, NOWHERE, Operand, Space, decode, flow};
+use super::{
+    Action, Instruction, Kernel, NOWHERE, Operand, Space, decode, flow, stretches, temporaries,
+};
 use std::collections::HashMap;
 
 /// Deeper calls are taken for recursion, which cannot be inlined.
@@ -30,6 +32,9 @@ pub fn compile<'a>(
     let mut kernel = names.kernel;
     kernel.code.push(Instruction::bare(Action::Exit, tokens.line()));
     flow::find_joins(&mut kernel.code);
+    let blocks = flow::basic_blocks(&kernel.code);
+    temporaries::share(&mut kernel, &blocks);
+    kernel.plain = stretches::find(&kernel.code, &blocks);
     Ok(kernel)
 }
 

@@ -35,6 +35,22 @@ pub fn find_joins(code: &mut [Instruction]) {
     }
 }
 
+/// The number of each instruction's basic block, which lanes enter only at its start.
+pub fn basic_blocks(code: &[Instruction]) -> Vec<usize> {
+    let mut is_start = vec![false; code.len() + 1];
+    for (index, instruction) in code.iter().enumerate() {
+        if let Action::Branch { targets, .. } = &instruction.action {
+            targets.iter().chain([&(index + 1)]).for_each(|&start| is_start[start] = true);
+        }
+    }
+    let mut block = 0;
+    let number = |&is_start: &bool| {
+        block += usize::from(is_start);
+        block
+    };
+    is_start[..code.len()].iter().map(number).collect()
+}
+
 fn successors(code: &[Instruction], index: usize) -> Vec<usize> {
     let mut next = match &code[index].action {
         Action::Branch { targets, .. } => targets.clone(),

@@ -6,9 +6,12 @@ mod flow;
 mod module;
 mod operands;
 mod outline;
+mod stretches;
+mod temporaries;
 mod tokens;
 mod types;
 
+pub use stretches::Plain;
 pub use types::{Kind, Modifiers, Space, Type};
 
 use crate::alu::Operation;
@@ -28,6 +31,8 @@ pub struct Module {
 pub struct Kernel {
     pub name: String,
     pub code: Vec<Instruction>,
+    /// The short form of each instruction that has one.
+    pub plain: Vec<Option<Plain>>,
     /// Where each argument lies in parameter space.
     pub parameters: Vec<Range<usize>>,
     pub registers: usize,

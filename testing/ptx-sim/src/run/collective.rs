@@ -42,6 +42,11 @@ impl Warp {
                 if let Collective::Sync = collective {
                     run.races.synchronise(self.first_thread, members, run.ordering.tick());
                 }
+                if let Collective::Vote { tally, .. } = collective {
+                    let result = tally(members & lanes::truth(&self.rendezvous.inputs[0]), members);
+                    lanes::each(members).for_each(|lane| values[lane] = result.into());
+                    continue;
+                }
                 for lane in lanes::each(members) {
                     let (value, flag) = self.rendezvous.result(collective, lane, members)?;
                     values[lane] = value;

@@ -32,3 +32,13 @@ counters!(
     global_transactions,
     local_transactions
 );
+
+impl Counters {
+    /// Counts instructions that the lanes in `active` come to, and those in `executing` carry out.
+    #[inline(always)]
+    pub fn count(&mut self, instructions: u64, active: u32, executing: u32) {
+        self.warp_instructions += instructions;
+        self.active_lanes += instructions * u64::from(active.count_ones());
+        self.instructions += instructions * u64::from(executing.count_ones());
+    }
+}

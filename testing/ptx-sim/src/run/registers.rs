@@ -4,29 +4,36 @@
 //! marks its result as undefined. The mark spreads, and a use that matters is the fault.
 
 use super::{Step, fault};
-use crate::alu::Operation;
+use crate::alu::{Operation, Values, Wiring};
 use crate::error::Error;
 use crate::lanes::{self, Lanes, WARP};
-use crate::ptx::{Instruction, Kernel, Operand, Propagation};
+use crate::ptx::{Action, Instruction, Kernel, Operand, Plain, Propagation};
+use std::ops::Range;
+
+/// The most results of one instruction.
+const OUTPUTS: usize = 4;
 
 #[derive(Default)]
 pub struct Registers {
+    /// After the kernel's own come [`OUTPUTS`] more, for results on their way.
     values: Vec<Lanes>,
     /// For each register, the mask of its undefined lanes. Empty as long as all are defined.
     undefined: Vec<u32>,
-    results: [Lanes; 4],
 }
 
 impl Registers {
     /// Prepares for a new warp. The values of an earlier warp stay, as they would on a device.
     pub fn reset(&mut self, count: usize) {
-        self.values.resize(count.max(self.values.len()), [0; WARP]);
+        self.values.resize((count + OUTPUTS).max(self.values.len()), [0; WARP]);
         self.undefined.clear();
     }
 
     #[inline(always)]
     pub fn get<'a>(&'a self, kernel: &'a Kernel, operand: Operand) -> &'a Lanes {
-        lookup(&self.values, kernel, operand)
+        match operand {
+            Operand::Register(register) => &self.values[register],
+            Operand::Constant(constant) => &kernel.constants[constant],
+        }
     }
 
     #[inline(always)]
@@ -87,16 +94,35 @@ impl Registers {
         } else {
             self.propagation(kernel, inputs, propagation)
         };
-        let mut values = [&[0; WARP]; 4];
-        for (value, &input) in values.iter_mut().zip(inputs) {
-            *value = lookup(&self.values, kernel, input);
-        }
-        for (operation, result) in operations.iter().zip(&mut self.results) {
-            operation(values, result);
+        // An output may be an input too, so none is written until all are computed.
+        let mut values = Values { registers: &mut self.values, constants: &kernel.constants };
+        for (operation, result) in operations.iter().zip(kernel.registers..) {
+            operation(&mut values, &Wiring::new(inputs, result), mask);
         }
         for (index, &output) in outputs.iter().enumerate() {
-            lanes::blend(&mut self.values[output], &self.results[index], mask);
+            let (own, results) = self.values.split_at_mut(kernel.registers);
+            lanes::blend(&mut own[output], &results[index], mask);
             self.mark(output, mask, undefined);
+        }
+    }
+
+    /// [`Self::compute`] for a stretch of plain instructions.
+    #[inline(always)]
+    pub fn compute_plain(&mut self, kernel: &Kernel, stretch: Range<usize>, mask: u32) {
+        for index in stretch {
+            let Some(Plain { operation, wiring, .. }) = &kernel.plain[index] else { continue };
+            if !self.undefined.is_empty() {
+                let instruction = &kernel.code[index];
+                let undefined = match wiring.reads_any(&self.undefined).then_some(instruction) {
+                    Some(Instruction {
+                        action: Action::Compute(_, propagation), inputs, ..
+                    }) => self.propagation(kernel, inputs, *propagation),
+                    _ => 0,
+                };
+                self.mark(wiring.output as usize, mask, undefined);
+            }
+            let mut values = Values { registers: &mut self.values, constants: &kernel.constants };
+            operation(&mut values, wiring, mask);
         }
     }
 
@@ -117,13 +143,5 @@ impl Registers {
                 any & !settles(0) & !settles(1)
             }
         }
-    }
-}
-
-#[inline(always)]
-fn lookup<'a>(values: &'a [Lanes], kernel: &'a Kernel, operand: Operand) -> &'a Lanes {
-    match operand {
-        Operand::Register(register) => &values[register],
-        Operand::Constant(constant) => &kernel.constants[constant],
     }
 }

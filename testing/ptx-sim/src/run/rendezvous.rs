@@ -37,8 +37,8 @@ impl Rendezvous {
     ) -> Step<(u64, bool)> {
         let [a, b, c] = &self.inputs;
         let value = match collective {
-            Collective::Sync => 0,
-            Collective::Vote { tally, .. } => tally(members & lanes::truth(a), members).into(),
+            // All members of a vote get one result, which the caller works out once.
+            Collective::Sync | Collective::Vote { .. } => 0,
             Collective::Match(ty) => {
                 let is_peer = |&other: &usize| ty.rank(a[other]) == ty.rank(a[lane]);
                 lanes::each(members).filter(is_peer).map(|other| 1 << other).sum()

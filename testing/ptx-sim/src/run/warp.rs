@@ -64,11 +64,30 @@ impl Warp {
 
     /// Runs until the warp does something that others may see, or its turn is over.
     pub(super) fn run(&mut self, run: &mut Run, shared: &Memory) -> Step {
+        lanes::vectorised(
+            #[inline(always)]
+            || self.take_steps(run, shared),
+        )
+    }
+
+    #[inline(always)]
+    fn take_steps(&mut self, run: &mut Run, shared: &Memory) -> Step {
         let kernel = run.launch.kernel;
-        for _ in 0..TURN {
+        let mut left = TURN;
+        while left > 0 {
             if (self.path.lanes == 0 || self.path.next == self.path.join) && !self.resume() {
                 return self.stall(kernel);
             }
+            if let Some(plain) = &kernel.plain[self.path.next] {
+                let Path { next, lanes, .. } = self.path;
+                let length = left.min(plain.stretch as usize);
+                self.registers.compute_plain(kernel, next..next + length, lanes);
+                run.counters.count(length as u64, lanes, lanes);
+                self.path.next += length;
+                left -= length;
+                continue;
+            }
+            left -= 1;
             let instruction = &kernel.code[self.path.next];
             self.path.next += 1;
             self.line = instruction.line;
@@ -77,9 +96,7 @@ impl Warp {
                 let truth = lanes::truth(self.registers.defined(kernel, predicate, mask)?);
                 mask &= if wanted { truth } else { !truth };
             }
-            run.counters.warp_instructions += 1;
-            run.counters.active_lanes += u64::from(self.path.lanes.count_ones());
-            run.counters.instructions += u64::from(mask.count_ones());
+            run.counters.count(1, self.path.lanes, mask);
             if mask != 0 && self.execute(run, shared, instruction, mask)? {
                 break;
             }

@@ -5,9 +5,9 @@ use super::keepers::Keeper;
 use super::packet::{Column, PACKET, Packet};
 use super::simd::Isa;
 use super::{scalar, wide};
+use crate::engines::cpu::dispatch::dispatch;
 use crate::mesh::Mesh;
 use crate::trees::Clusters;
-use fearless_simd::dispatch;
 use raysurf_geom::cluster::{Cluster, Course, Passage};
 use raysurf_geom::query::Crossing;
 

@@ -3,9 +3,10 @@
 use super::packet::{Column, PACKET, Packet};
 use super::prefetch::prefetch;
 use super::simd::{Isa, WIDTH};
+use crate::engines::cpu::dispatch::dispatch;
 use crate::mesh::Mesh;
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f32x16};
 use raysurf_geom::Support;
 use raysurf_geom::query::{Crossing, Query, Reports, STOP};
 use std::marker::PhantomData;

@@ -3,9 +3,9 @@
 use super::keepers::Pair;
 use super::packet::{Column, PACKET, Packet, PointColumns};
 use super::simd::Isa;
+use crate::engines::cpu::dispatch::dispatch;
 use crate::mesh::Mesh;
 use crate::{Error, Field, Hit, HitColumns, Hits, Side};
-use fearless_simd::dispatch;
 use raysurf_geom::{Ray, measure};
 
 /// Few enough for the columns to stay in the first-level cache.

@@ -1,6 +1,7 @@
 //! The CPU engine. The segments of a packet go through the tree together.
 
 mod clustered;
+pub(crate) mod dispatch;
 mod index;
 mod keepers;
 mod measure;

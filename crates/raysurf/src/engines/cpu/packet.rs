@@ -1,12 +1,12 @@
 use super::prefetch::Readahead;
 use super::simd::{Isa, WIDTH};
 use super::wide::Line;
+use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::source::Source;
 use crate::figure::Figure;
 use crate::input::{Rows, is_coordinate};
 use crate::mesh::Mesh;
 use crate::{Error, Hit, MAX_MAGNITUDE, Points, Segments};
-use fearless_simd::dispatch;
 use glam::{BVec3, DVec3, Vec3};
 use raysurf_geom::query::Referee;
 use raysurf_geom::{Frame, Probe, Ray, level};

@@ -2,8 +2,8 @@
 
 use super::CpuEngine;
 use super::index::Index;
+use crate::engines::cpu::dispatch::dispatch;
 use crate::mesh::Mesh;
-use fearless_simd::dispatch;
 use glam::DVec3;
 use raysurf_geom::level;
 use raysurf_geom::query::{Crossing, Keeps, Query, STOP};

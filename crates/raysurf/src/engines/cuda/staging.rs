@@ -2,13 +2,13 @@
 
 use super::uncached::UncachedWriter;
 use crate::engines::cpu::Runner;
+use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::cpu::prefetch::prefetch;
 use crate::engines::source::{Sites, Source};
 use crate::input::{Rows, is_coordinate};
 use crate::mesh::Mesh;
 use crate::{Error, MAX_MAGNITUDE, Points, Segments};
 use bytemuck::{Pod, Zeroable};
-use fearless_simd::dispatch;
 
 /// The rows that a thread copies at a time.
 const SHARE: usize = 1 << 14;

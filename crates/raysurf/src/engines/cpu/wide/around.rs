@@ -4,13 +4,14 @@
 
 use super::queues::index;
 use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree};
+use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::cpu::prefetch::{prefetch, prefetch_corners};
 use crate::engines::cpu::runner::ranges;
 use crate::engines::cpu::simd::{Floats, Isa, Permutation, store};
 use crate::engines::source::Sites;
 use crate::mesh::Mesh;
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, u32x8};
+use fearless_simd::u32x8;
 use glam::DVec3;
 use raysurf_geom::cluster::Tour;
 use raysurf_geom::nearest::{Ball, Contest, Foot, Shortlist};

@@ -5,11 +5,11 @@
 //! members. Those that share the edge or corner which it is met at then need no test.
 
 use super::leaves::{Found, crossing};
+use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::cpu::packet::{Column, PACKET};
 use crate::engines::cpu::simd::Isa;
 use crate::input::Rows;
 use crate::mesh::Mesh;
-use fearless_simd::dispatch;
 use glam::DVec2;
 use raysurf_geom::axial::Shadow;
 use raysurf_geom::query::Crossing;
