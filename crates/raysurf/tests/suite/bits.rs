@@ -14,7 +14,10 @@ fn digest(results: impl Debug) -> u64 {
 fn the_results_are_those_of_x86_64() {
     let mut random = fastrand::Rng::with_seed(7);
     // A coarse lattice has many ties, and steps of 0.1 in map coordinates have rounding.
-    let lattices = [([0.0; 3], 1.0, 6_055_412_711_086_107_709), ([512e3, 7431e3, 90.0], 0.1, 1)];
+    let lattices = [
+        ([0.0; 3], 1.0, 6_055_412_711_086_107_709),
+        ([512e3, 7431e3, 90.0], 0.1, 10_908_541_092_317_299_308),
+    ];
     for (origin, step, expected) in lattices {
         let mut point = || origin.map(|own: f64| own + step * f64::from(random.u32(..12)));
         let vertices: Vec<_> = (0..450).map(|_| point()).collect();
