@@ -60,6 +60,7 @@ fn a_missing_mesh_is_skipped_with_the_command_that_installs_it() {
     let output = Command::new(env!("CARGO_BIN_EXE_bench"))
         .args(["-n", "1000", "-r", "1", "--triangles", "500", "--sizes", "100,1000"])
         .env("PATH", env!("CARGO_TARGET_TMPDIR"))
+        .env_remove("RAYSURF_SAMPLES")
         .output()
         .unwrap();
     assert!(output.status.success(), "{output:?}");
@@ -67,6 +68,7 @@ fn a_missing_mesh_is_skipped_with_the_command_that_installs_it() {
     for expected in [
         "`sudo apt-get install libcgal-demo`",
         "`pip install matplotlib`",
+        "RAYSURF_SAMPLES",
         "### paper: 500 triangles, 1000 segments",
         "### map: 500 triangles, 1000 segments",
         "## Scaling",

@@ -9,11 +9,20 @@ pub fn check() -> Result {
     // Outside the checkout, so that neither its workspace nor its cargo settings apply.
     let scratch = std::env::temp_dir().join(format!("raysurf-install-{}", std::process::id()));
     fs::create_dir(&scratch)?;
+    if cfg!(target_os = "linux") {
+        // Built now, so that two threads do not both put it in place.
+        Driver::simulator()?;
+    }
     let url = format!("file://{}", root().display());
-    let outcome = as_dependency(&url, &scratch)
-        .and_then(|()| as_commands(&url, &scratch))
-        .and_then(|()| as_python_package(&url, &scratch))
-        .and_then(|()| as_crate_packages());
+    // A release build leaves a core idle for long, so the other builds run beside it.
+    let outcome = std::thread::scope(|scope| {
+        let commands =
+            scope.spawn(|| as_commands(&url, &scratch).map_err(|error| error.to_string()));
+        as_dependency(&url, &scratch)?;
+        as_python_package(&url, &scratch)?;
+        commands.join().map_err(|_| "the check of the commands panicked")??;
+        as_crate_packages()
+    });
     fs::remove_dir_all(&scratch)?;
     outcome
 }
