@@ -16,7 +16,7 @@ const HEADINGS: [&str; 8] = [
     "tree",
     "CPU build, ms",
     "CPU bytes a triangle",
-    "CPU first, ns",
+    "CPU time, of auto's",
     "GPU bytes a triangle",
     "warp instructions",
     "global sectors",
@@ -55,6 +55,8 @@ pub fn run(options: &Options) -> Result<()> {
             Ok(options.clock.time(|| Ok(cpu.first_into(segments(*tree), &mut answers)?))?
                 / answers.len() as f64)
         })?;
+        let of_auto = TREES.iter().zip(&queries).find(|(tree, _)| **tree == Tree::Auto);
+        let of_auto = of_auto.map_or(f64::NAN, |(_, times)| times.median());
         for (((tree, cpu), building), query) in built.iter().zip(builds).zip(queries) {
             let before = simulator.usage().device_bytes;
             let device = build(Engine::Cuda, *tree)?;
@@ -67,7 +69,7 @@ pub fn run(options: &Options) -> Result<()> {
                 format!("{tree:?}").to_lowercase(),
                 format!("{:.1}", building.median() * 1e3),
                 each(cpu.memory_bytes() as u64),
-                format!("{:.0}", query.median() * 1e9),
+                format!("{:.1}×", query.median() / of_auto),
                 on_device,
                 instructions,
                 transactions,
