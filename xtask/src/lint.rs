@@ -10,6 +10,8 @@ pub fn all() -> Result {
     for packages in [with_cuda, without_cuda] {
         run(&mut cargo(&format!("clippy --locked --all-targets {packages} -- -D warnings")))?;
     }
+    // The packages above turn on every format, and a user's build may have none.
+    run(&mut cargo("clippy --locked --package raysurf-io -- -D warnings"))?;
     run(&mut cargo(
         "clippy --locked --package raysurf-kernels --features cuda_std -- -D warnings",
     ))?;

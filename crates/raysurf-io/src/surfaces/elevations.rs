@@ -47,6 +47,7 @@ impl Triangulation {
         Ok(())
     }
 
+    #[cfg(feature = "omf")]
     pub(super) fn into_parts(self) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
         (self.vertices, self.triangles)
     }

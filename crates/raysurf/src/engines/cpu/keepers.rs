@@ -27,6 +27,11 @@ pub(super) trait Keeper {
         reach: &mut f32,
     );
 
+    /// The members' answers and what any hit makes one, if the rule asks no more than that.
+    fn decisive(&mut self) -> Option<(&mut Column<u32>, u32)> {
+        None
+    }
+
     /// [`offer`](Self::offer), unless the member ignores that triangle.
     #[inline(always)]
     fn take(
@@ -159,6 +164,10 @@ impl<'a, Q: Query> Best<'a, Q> {
 
 impl<Q: Query> Keeper for Best<'_, Q> {
     const STOPS_EARLY: bool = true;
+
+    fn decisive(&mut self) -> Option<(&mut Column<u32>, u32)> {
+        Q::DECISIVE.map(|answer| (&mut self.0.answers, answer))
+    }
 
     #[inline(always)]
     fn offer(

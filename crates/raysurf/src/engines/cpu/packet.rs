@@ -246,6 +246,23 @@ impl Packet {
         }
     }
 
+    /// Whether the members are just what they seem, and only their hits are needed.
+    pub fn is_plain(&self) -> bool {
+        self.need == Need::Hits && self.figures.is_empty() && self.skips.is_empty()
+    }
+
+    /// The starts' and the ends' columns, of a packet that [`is_single`](Self::is_single).
+    #[inline(always)]
+    pub fn singles(&self) -> [[&Column<f32>; 3]; 2] {
+        self.singles.each_ref().map(PointColumns::axes)
+    }
+
+    /// Those of any other packet.
+    #[inline(always)]
+    pub fn doubles(&self) -> [[&Column<f64>; 3]; 2] {
+        self.doubles.each_ref().map(PointColumns::axes)
+    }
+
     /// Each member's line, if all run along axes and only their hits are needed.
     pub fn lines(&self) -> Option<&[Line]> {
         let line = |member| {
@@ -258,8 +275,7 @@ impl Packet {
             };
             Some(Line { across, place: across.map(|axis| start[usize::from(axis)]) })
         };
-        let is_plain = self.need == Need::Hits && self.figures.is_empty() && self.skips.is_empty();
-        let lines = is_plain.then(|| {
+        let lines = self.is_plain().then(|| {
             self.lines.get_or_init(|| {
                 let mut lines = Vec::with_capacity(self.len());
                 lines.extend((0..self.len()).map_while(line));

@@ -168,6 +168,7 @@ impl WideTree {
             level_sizes,
             levels,
             grid: Default::default(),
+            axes_on_lattice: Default::default(),
         }
     }
 }

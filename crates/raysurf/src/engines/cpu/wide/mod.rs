@@ -6,6 +6,7 @@ mod collapse;
 mod crowding;
 mod entries;
 mod inspect;
+mod lattice;
 mod leaves;
 mod levels;
 mod neighbours;
@@ -21,9 +22,10 @@ use super::simd::WIDTH;
 pub(super) use around::surround;
 pub(super) use axial::Line;
 use entries::LazyGrid;
-use glam::Vec3;
+use glam::{BVec3, Vec3};
 use levels::Levels;
 use raysurf_geom::Link;
+use std::sync::OnceLock;
 pub(super) use traverse::Scratch;
 
 /// Marks a leaf's unused places.
@@ -43,6 +45,8 @@ pub(crate) struct WideTree {
     level_sizes: Vec<f32>,
     levels: Levels,
     grid: LazyGrid,
+    /// See [`lattice`]. Worked out when it is first needed.
+    axes_on_lattice: OnceLock<BVec3>,
 }
 
 #[derive(Clone, Copy)]

@@ -56,6 +56,7 @@ impl WideTree {
         self.crowding = crowding(&self.nodes, leaf_size);
         self.levels = Levels::new(mesh, &self.nodes, &self.leaves);
         self.grid = Default::default();
+        self.axes_on_lattice.take();
         !wear.is_poor(self.areas(runner.isa))
     }
 

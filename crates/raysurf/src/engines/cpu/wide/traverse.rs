@@ -8,6 +8,7 @@
 //! instead: its children wait on a stack of its own, and only the nearest is queued.
 
 use super::axial::Settler;
+use super::lattice::LatticeLines;
 use super::leaves::{self, Found, are_many_unconfirmed, crossing, unconfirmed};
 use super::neighbours::{MemberSet, Neighbours};
 use super::nodes::{self, NodeRound};
@@ -59,6 +60,7 @@ struct Queues {
     stacks: Stacks,
     node_block: nodes::Block,
     leaf_round: LeafRound,
+    lattice_lines: LatticeLines,
 }
 
 /// The memory for a round of leaves.
@@ -93,6 +95,9 @@ impl WideTree {
             return self.traverse_one_by_one(isa, mesh, packet, keeper);
         }
         dispatch!(isa.0, simd => queues.probes.prepare(simd, mesh.frame, self, packet));
+        if keeper.decisive().is_some() {
+            queues.lattice_lines.prepare(isa, (self, mesh), packet);
+        }
         let deliver = &mut |found: Found, reach: &mut Column<f32>| {
             deliver(
                 (isa, mesh, packet),
@@ -106,6 +111,9 @@ impl WideTree {
         let readaheads = packet.readaheads.iter();
         let stops_early = K::STOPS_EARLY;
         queues.run(isa, &mut Traversal { tree: self, stops_early, readaheads, deliver });
+        if let Some((answers, answer)) = keeper.decisive() {
+            queues.lattice_lines.finish(answers, answer);
+        }
     }
 
     fn traverse_one_by_one(
@@ -278,7 +286,12 @@ impl Queues {
                 round.breadth_first::<S, true>(simd, &mut self.mixed);
             }
             self.sort_mixed(simd);
-            while self.leaves.len >= if self.nodes.len > 0 { ROUND } else { 1 } {
+            let least = if self.nodes.len > 0 { ROUND } else { 1 };
+            if self.leaves.len >= least {
+                let Self { lattice_lines, leaves, probes, .. } = self;
+                lattice_lines.stop_hits(simd, &traversal.tree.leaves, leaves, &mut probes.reach);
+            }
+            while self.leaves.len >= least {
                 let pairs = self.leaves.take(ROUND);
                 traversal.test_leaves(simd, pairs, &mut self.leaf_round, &mut self.probes);
             }
