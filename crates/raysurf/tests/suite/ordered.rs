@@ -116,13 +116,14 @@ fn rows_on_a_lattice_and_just_off_it() {
 
 #[test]
 fn a_surface_that_leaves_its_lattice_by_a_hair() {
-    for nudge in [1e-300, 1e-9] {
+    // The first is lost in f64 beside the other coordinates, and the second only in f32.
+    for nudge in [1e-300, 0.5f64.powi(30)] {
         let mut scene = on_lattice(&mut Draw::new(0), 0.0);
         let mut surface = Surface::new(&scene.vertices, &scene.triangles).unwrap();
         let before = has_hits(&scene);
         assert_eq!(surface.any(&scene.segments).unwrap(), before);
 
-        scene.vertices.iter_mut().for_each(|vertex| vertex[1] += nudge);
+        scene.vertices.iter_mut().for_each(|[_, y, _]| *y = y.max(nudge));
         surface.move_vertices(&scene.vertices).unwrap();
         let after = has_hits(&scene);
         assert_ne!(after, before, "the first row should now pass beside the sheet");
