@@ -57,6 +57,10 @@ impl Readahead {
         Self { bytes: (self.bytes / steps.max(1)).min(LINE), ..self }
     }
 
+    pub fn is_empty(self) -> bool {
+        self.bytes == 0
+    }
+
     #[inline(always)]
     pub fn step(&mut self) {
         prefetch_line(self.address);

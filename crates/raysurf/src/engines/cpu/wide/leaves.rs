@@ -8,7 +8,7 @@ use super::probes::{Probes, Row};
 use super::queues::{Appender, Buffer, LOOKAHEAD, Round, index};
 use super::{Leaf, NO_TRIANGLE, WIDTH, WideTree};
 use crate::engines::cpu::packet::{Column, PACKET};
-use crate::engines::cpu::prefetch::prefetch;
+use crate::engines::cpu::prefetch::{Readahead, prefetch};
 use crate::engines::cpu::simd::{Floats, Permutation, first_lanes, load, store};
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
@@ -47,7 +47,7 @@ impl Block {
     pub fn test<S: Simd>(
         &mut self,
         simd: S,
-        round: Round,
+        (round, mut readaheads): (Round, [Readahead; 3]),
         tree: &WideTree,
         probes: &Probes,
         found: &mut Buffer<4>,
@@ -56,6 +56,9 @@ impl Block {
             #[inline(always)]
             move || {
                 for pairs in round.blocks(BLOCK) {
+                    for readahead in readaheads.iter_mut().filter(|own| !own.is_empty()) {
+                        pairs.members.iter().for_each(|_| readahead.step());
+                    }
                     let count = if self.is_dense && !probes.has_levels {
                         test_whole(simd, pairs, &tree.leaves, probes, found)
                     } else {

@@ -50,6 +50,8 @@ pub(super) struct Probes {
     pub fronts: [Column<u32>; 3],
     /// The direction's signs, as bits.
     pub octants: Column<u32>,
+    /// The shear's depth axis.
+    depths: Column<f32>,
     /// The shear's x, y and z.
     pub rows: [Column<Row>; 3],
     /// The parameter beyond which nothing matters. Negative for a member that needs no more.
@@ -126,6 +128,12 @@ impl Probes {
         for start in (0..self.padded_len()).step_by(WIDTH) {
             self.derive(simd, tree.crowding, start);
         }
+        // In a loop of its own, this vectorises.
+        let padded_len = self.padded_len();
+        let [x, y, z] = &mut self.rows;
+        for member in 0..padded_len {
+            [x.0[member], y.0[member], z.0[member]] = Row::of_depth(self.depths.0[member]);
+        }
     }
 
     /// Returns whether the probe will do as it is.
@@ -195,11 +203,7 @@ impl Probes {
         {
             vector.store(&mut column.0, start);
         }
-        for (axis, column) in self.rows.iter_mut().enumerate() {
-            for (row, depth) in column.0[start..][..WIDTH].iter_mut().zip(depth.0.to_array()) {
-                *row = Row::of_depth(depth)[axis];
-            }
-        }
+        depth.store(&mut self.depths.0, start);
     }
 
     /// The lower and the upper faces on `axis` of eight members' boxes.

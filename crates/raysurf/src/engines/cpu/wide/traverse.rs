@@ -360,6 +360,13 @@ impl Queues {
 }
 
 impl<'a> Traversal<'a> {
+    /// The next stretch of the caller's memory, to be fetched beside `pairs` if there are any.
+    #[inline(always)]
+    fn readahead(&mut self, pairs: Round) -> Option<Readahead> {
+        let steps = pairs.members.len();
+        if steps == 0 { None } else { Some(self.readaheads.next()?.in_steps(steps)) }
+    }
+
     #[inline(always)]
     fn round<'b>(
         &mut self,
@@ -371,8 +378,7 @@ impl<'a> Traversal<'a> {
         'a: 'b,
     {
         let pairs = queue.take(ROUND);
-        let readahead =
-            self.readaheads.next().map(|readahead| readahead.in_steps(pairs.members.len()));
+        let readahead = self.readahead(pairs);
         let levels = if probes.has_levels { &self.tree.levels.nodes[..] } else { &[] };
         NodeRound { pairs, nodes: &self.tree.nodes, levels, probes, block, readahead }
     }
@@ -386,7 +392,9 @@ impl<'a> Traversal<'a> {
         LeafRound { block, found }: &'b mut LeafRound,
         probes: &mut Probes,
     ) -> &'b [u32] {
-        block.test(simd, pairs, self.tree, probes, found);
+        // An ordered batch has few rounds of nodes, or none.
+        let readaheads = std::array::from_fn(|_| self.readahead(pairs).unwrap_or_default());
+        block.test(simd, (pairs, readaheads), self.tree, probes, found);
         let (count, columns) = found.take();
         let columns = columns.each_ref().map(|column| &column[..count]);
         (self.deliver)(columns, &mut probes.reach);
