@@ -9,7 +9,7 @@ use core::cell::Cell;
 use core::marker::PhantomData;
 use raysurf_abi::{NO_LIST, Trace};
 use raysurf_geom::Projection;
-use raysurf_geom::query::{Crossing, Keeps, Query, STOP};
+use raysurf_geom::query::{Crossing, Keeps, Query, Reports, STOP};
 
 /// Two are left for the best crossing.
 const MOST_LISTED: u32 = (size_of::<Crossings>() / size_of::<Crossing>()) as u32 - 2;
@@ -66,6 +66,7 @@ impl<Q: Query> Findings<Q> {
             return self.reach;
         }
         let mut is_sure = crossing.support.is_some();
+        let mut place = self.len;
         if Q::KEEPS == Keeps::Best && is_sure {
             let (is_unsure, rival) = (Cell::new(false), *self.best);
             self.reach = Q::offer(&mut *self.best, crossing, || Doubt(&is_unsure));
@@ -73,7 +74,11 @@ impl<Q: Query> Findings<Q> {
             if self.len < MOST_LISTED {
                 self.push(rival);
             }
-            is_sure = false;
+            (place, is_sure) = (self.len, false);
+        } else if Q::REPORTS == Reports::EveryHit {
+            let is_apart;
+            (place, is_apart) = self.make_room(&crossing);
+            is_sure &= is_apart;
         } else if Q::KEEPS == Keeps::Every && !Q::LOCATES {
             is_sure &= self.is_apart(&crossing);
         }
@@ -87,7 +92,8 @@ impl<Q: Query> Findings<Q> {
         if !is_sure & (self.certainty == Certainty::Sure) {
             self.certainty = Certainty::Unsure;
         }
-        self.push(crossing);
+        self.listed.add(place as usize).write(crossing);
+        self.len += 1;
         self.reach
     }
 
@@ -95,6 +101,22 @@ impl<Q: Query> Findings<Q> {
     unsafe fn push(&mut self, crossing: Crossing) {
         self.listed.add(self.len as usize).write(crossing);
         self.len += 1;
+    }
+
+    /// Moves up the crossings that are certainly beyond `crossing`. Returns the place that this frees,
+    /// and whether the one before is certainly nearer. While that holds, the list is in order.
+    #[inline(always)]
+    unsafe fn make_room(&mut self, crossing: &Crossing) -> (u32, bool) {
+        let mut place = self.len;
+        while place != 0 {
+            let other = self.listed.add(place as usize - 1);
+            if (*other).near <= crossing.far {
+                return (place, (*other).far < crossing.near);
+            }
+            other.add(1).write(*other);
+            place = gpu::opaque(place - 1);
+        }
+        (0, true)
     }
 
     /// Whether `crossing` is certainly at another point than each that is listed.
@@ -129,6 +151,7 @@ impl<Q: Query> Findings<Q> {
             let hits = core::slice::from_raw_parts_mut(self.listed, self.len as usize);
             let answer = match Q::OF_DISTINCT {
                 Some(of_distinct) => of_distinct(self.len),
+                None if Q::REPORTS == Reports::EveryHit => self.len,
                 None if self.len <= 1 && !Q::LOCATES => self.len,
                 None => Q::answer(hits, referee),
             };

@@ -72,7 +72,7 @@ pub enum Reports {
     Nothing,
     /// It is one hit's triangle plus 1.
     OneHit,
-    /// It is the number of hits.
+    /// It is the number of hits, which are listed nearest first.
     EveryHit,
 }
 
