@@ -168,17 +168,17 @@ impl LatticeLines {
     /// Whether a member's line meets a triangle that lies between the member's ends.
     #[inline(always)]
     fn hits<S: Simd>(&self, simd: S, member: usize, leaf: &Leaf, axes: [usize; 3]) -> bool {
-        let corner = |axis: usize, corner: usize| {
+        let row = |axis: usize, corner: usize| {
             f32x8::from_slice(
                 simd,
                 &leaf.coordinates[(3 * (axes[axis] % 3) + corner) * WIDTH..][..WIDTH],
             )
         };
         let mut offsets = [[f64x8::splat(simd, 0.0); 2]; 3];
-        for (own, offset) in offsets.iter_mut().enumerate() {
-            for side in 0..2 {
-                let (lower, upper) = simd.widen_f32x8(corner(side, own));
-                offset[side] = lower.combine(upper) - self.places[side].0[member];
+        for (corner, offset) in offsets.iter_mut().enumerate() {
+            for (side, offset) in offset.iter_mut().enumerate() {
+                let (lower, upper) = simd.widen_f32x8(row(side, corner));
+                *offset = lower.combine(upper) - self.places[side].0[member];
             }
         }
         let [a, b, c] = offsets;
@@ -187,7 +187,7 @@ impl LatticeLines {
         // Both signs are a miss, and neither is a triangle that is seen edge on.
         let is_met = u.min(v).min(w).simd_lt(0.0) ^ u.max(v).max(w).simd_gt(0.0);
         // Rounding never reverses an order, so one that is strict here holds for the true numbers.
-        let (a, b, c) = (corner(2, 0), corner(2, 1), corner(2, 2));
+        let (a, b, c) = (row(2, 0), row(2, 1), row(2, 2));
         let is_between = a.min(b).min(c).simd_gt(self.ends[0].0[member])
             & a.max(b).max(c).simd_lt(self.ends[1].0[member])
             & !u32x8::simd_from(simd, leaf.triangles).simd_eq(NO_TRIANGLE);
