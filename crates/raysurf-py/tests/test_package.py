@@ -1,8 +1,10 @@
-"""The installed wheel, and the manual's example."""
+"""The installed wheel, the source archive, and the manual's example."""
 
 import importlib.metadata
 import runpy
+import subprocess
 import sys
+import tarfile
 from typing import get_args
 
 import matplotlib.image
@@ -23,6 +25,17 @@ def test_the_wheel_has_types_and_no_driver():
     assert "-abi3-" in distribution.read_text("WHEEL")
     assert ("-manylinux_" in distribution.read_text("WHEEL")) == (sys.platform == "linux")
     assert distribution.version == _native.VERSION
+
+
+def test_the_source_archive_has_every_crate_that_it_names(tmp_path):
+    subprocess.run([sys.executable, "-m", "maturin", "sdist", "-o", tmp_path], cwd=ROOT, check=True)
+    (archive,) = tmp_path.iterdir()
+    with tarfile.open(archive) as source:
+        source.extractall(tmp_path)
+    folder = tmp_path / archive.name.removesuffix(".tar.gz")
+    assert (folder / "crates/raysurf-py/build/raysurf_build.py").is_file()
+    crates = subprocess.check_output(["cargo", "tree", "-p", "raysurf-py"], cwd=folder, text=True)
+    assert "patches" in next(line for line in crates.splitlines() if "find_cuda_helper" in line)
 
 
 def test_the_example_draws_its_result(tmp_path, monkeypatch):
