@@ -4,7 +4,7 @@
 //! triangle there. Of a member's crossings the lowest is tested, in one vectorised loop for all
 //! members. Those that share the edge or corner which it is met at then need no test.
 
-use super::leaves::{Found, crossing};
+use super::leaves::{CERTAIN, Found, crossing};
 use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::cpu::packet::{Column, PACKET};
 use crate::engines::cpu::simd::Isa;
@@ -55,15 +55,12 @@ impl Settler {
     pub fn deliver(
         &mut self,
         (isa, mesh): (Isa, &Mesh),
-        found @ [members, marked, nears, fars]: Found,
+        found @ [members, ..]: Found,
         lines: &[Line],
         reach: &mut Column<f32>,
         mut take: impl FnMut(usize, Crossing, &mut f32),
     ) {
-        let row_at = |row: u32| {
-            let row = row as usize;
-            (members[row] as usize % PACKET, crossing(marked[row], nears[row], fars[row]))
-        };
+        let row_at = |row: u32| crossing(found.map(|column| column[row as usize]));
         self.pending.clear();
         self.pending.extend(0..members.len() as u32);
         for _ in 0..MOST_PASSES {
@@ -108,14 +105,14 @@ impl Settler {
         self.leaders.0[..len].fill(NO_LEADER);
         let mut count = 0;
         for &row in &self.pending {
-            let member = members[row as usize];
-            let leader = &mut self.leaders.0[member as usize % PACKET];
+            let member = members[row as usize] % PACKET as u32;
+            let leader = &mut self.leaders.0[member as usize];
             // Written whether it is new or not. With every member listed there is no room for that.
             if let Some(place) = self.members.0.get_mut(count) {
                 *place = member;
             }
             count += usize::from(*leader == NO_LEADER);
-            *leader = rank(crossing(marked[row as usize], 0, 0).triangle, row).min(*leader);
+            *leader = rank(marked[row as usize] & !CERTAIN, row).min(*leader);
         }
         count
     }
@@ -164,8 +161,7 @@ impl Settler {
             if reach.0[member] < 0.0 {
                 continue;
             }
-            let [a, b, c] =
-                mesh.triangles()[crossing(marked[row as usize], 0, 0).triangle as usize];
+            let [a, b, c] = mesh.triangles()[(marked[row as usize] & !CERTAIN) as usize];
             let has = |vertex: u32| (vertex == a) | (vertex == b) | (vertex == c);
             let [first, second] = self.met.0[member];
             let is_settled = (has(first) & has(second)) | (self.leaders.0[member] as u32 == row);

@@ -12,13 +12,16 @@ use crate::engines::cpu::prefetch::{Readahead, prefetch};
 use crate::engines::cpu::simd::{Floats, Permutation, first_lanes, load, store};
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
+use raysurf_geom::axial::Shadow;
 use raysurf_geom::query::Crossing;
 use raysurf_geom::{Projection, Span, Support};
 
 /// As many leaves as have one [`Column`] of triangles.
 const BLOCK: usize = PACKET / WIDTH;
 /// Set in a found triangle's index if the first stage is sure of the hit.
-const CERTAIN: u32 = 1 << 31;
+pub(super) const CERTAIN: u32 = 1 << 31;
+/// From this bit on a found member has the bits of its [`Shadow`], if that is known.
+pub(super) const SHADOW_SHIFT: u32 = PACKET.ilog2();
 /// A triangle's index, then its three weights and three depths, and the errors of both.
 const FIELDS: usize = 9;
 
@@ -191,10 +194,9 @@ fn append<S: Simd>(
     [members, triangles]: [u32x8<S>; 2],
     found: &mut Appender<4>,
 ) -> usize {
-    let (permutation, added) = Permutation::of(members.simd, !span.miss.to_bitmask() as u8 & lanes);
+    let chosen @ (_, added) = Permutation::of(members.simd, !span.miss.to_bitmask() as u8 & lanes);
     let marked = span.hit.select(triangles | CERTAIN, triangles);
-    let (near, far) = (permutation.apply(span.near.bits()), permutation.apply(span.far.bits()));
-    found.extend([permutation.apply(members), permutation.apply(marked), near, far], added);
+    found.extend_with(chosen, [members, marked, span.near.bits(), span.far.bits()]);
     added
 }
 
@@ -220,15 +222,17 @@ impl Leaf {
     }
 }
 
-/// Reads a row of [`Block::test`].
+/// Reads a row of [`Found`] as a member and its crossing.
 #[inline(always)]
-pub(super) fn crossing(marked: u32, near: u32, far: u32) -> Crossing {
-    Crossing {
+pub(super) fn crossing([member, marked, near, far]: [u32; 4]) -> (usize, Crossing) {
+    let support = Shadow::from_bits((member >> SHADOW_SHIFT) as u8 & 0b111).support();
+    let crossing = Crossing {
         triangle: marked & !CERTAIN,
         near: f32::from_bits(near),
         far: f32::from_bits(far),
-        support: (marked & CERTAIN != 0).then_some(Support::FACE),
-    }
+        support: (marked & CERTAIN != 0).then_some(support.unwrap_or(Support::FACE)),
+    };
+    (member as usize % PACKET, crossing)
 }
 
 /// Whether a good share of these rows of [`Block::test`] need a later stage.

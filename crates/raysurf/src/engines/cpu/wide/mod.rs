@@ -14,6 +14,7 @@ mod nodes;
 mod probes;
 mod queues;
 mod refit;
+mod shared_points;
 mod single;
 mod stacks;
 mod traverse;

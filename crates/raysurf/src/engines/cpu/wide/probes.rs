@@ -206,6 +206,13 @@ impl Probes {
         depth.store(&mut self.depths.0, start);
     }
 
+    /// Whether each member that may meet the scene has this depth axis.
+    #[inline(always)]
+    pub fn all_run_along(&self, axis: usize) -> bool {
+        let members = self.depths.0[..self.len].iter().zip(&self.reach.0);
+        members.fold(true, |all, (&depth, &reach)| all & ((depth == axis as f32) | (reach < 0.0)))
+    }
+
     /// The lower and the upper faces on `axis` of eight members' boxes.
     #[inline(always)]
     pub fn faces<S: Simd>(&self, simd: S, axis: usize, start: usize) -> [Floats<S>; 2] {

@@ -1,7 +1,7 @@
 //! Where a traversal keeps the work that it has yet to do.
 
 use super::WIDTH;
-use crate::engines::cpu::simd::store;
+use crate::engines::cpu::simd::{Permutation, store};
 use fearless_simd::{Simd, u32x8};
 use raysurf_geom::Link;
 
@@ -134,6 +134,19 @@ impl<const N: usize> Appender<'_, N> {
             store(vector, *column, self.next % CAPACITY);
         }
         self.next += count;
+    }
+
+    /// Appends the `count` lanes of `rows` that `chosen` has first.
+    #[inline(always)]
+    pub fn extend_with<S: Simd>(
+        &mut self,
+        (chosen, count): (Permutation<S>, usize),
+        mut rows: [u32x8<S>; N],
+    ) {
+        for vector in &mut rows {
+            *vector = chosen.apply(*vector);
+        }
+        self.extend(rows, count);
     }
 }
 

@@ -14,6 +14,7 @@ use super::neighbours::{MemberSet, Neighbours};
 use super::nodes::{self, NodeRound};
 use super::probes::Probes;
 use super::queues::{Buffer, CAPACITY, NO_LINK, Queue, Round};
+use super::shared_points::SharedPoints;
 use super::stacks::Stacks;
 use super::{WIDTH, WideTree};
 use crate::engines::cpu::dispatch::dispatch;
@@ -60,19 +61,23 @@ struct Queues {
     stacks: Stacks,
     node_block: nodes::Block,
     leaf_round: LeafRound,
-    lattice_lines: LatticeLines,
 }
 
 /// The memory for a round of leaves.
 #[derive(Default)]
 struct LeafRound {
     block: leaves::Block,
+    lattice_lines: LatticeLines,
+    /// What those yield, before it is merged.
+    met: Buffer<4>,
+    shared_points: SharedPoints,
     found: Buffer<4>,
 }
 
 /// One packet's way through the tree.
 struct Traversal<'a> {
     tree: &'a WideTree,
+    mesh: &'a Mesh,
     stops_early: bool,
     readaheads: std::slice::Iter<'a, Readahead>,
     deliver: &'a mut Delivery<'a>,
@@ -95,9 +100,9 @@ impl WideTree {
             return self.traverse_one_by_one(isa, mesh, packet, keeper);
         }
         dispatch!(isa.0, simd => queues.probes.prepare(simd, mesh.frame, self, packet));
-        if keeper.decisive().is_some() {
-            queues.lattice_lines.prepare(isa, (self, mesh), packet);
-        }
+        let is_decisive = keeper.decisive().is_some();
+        let lattice_lines = &mut queues.leaf_round.lattice_lines;
+        lattice_lines.prepare(isa, (self, mesh), (packet, &queues.probes), is_decisive);
         let deliver = &mut |found: Found, reach: &mut Column<f32>| {
             deliver(
                 (isa, mesh, packet),
@@ -110,10 +115,8 @@ impl WideTree {
         };
         let readaheads = packet.readaheads.iter();
         let stops_early = K::STOPS_EARLY;
-        queues.run(isa, &mut Traversal { tree: self, stops_early, readaheads, deliver });
-        if let Some((answers, answer)) = keeper.decisive() {
-            queues.lattice_lines.finish(answers, answer);
-        }
+        queues.run(isa, &mut Traversal { tree: self, mesh, stops_early, readaheads, deliver });
+        queues.leaf_round.lattice_lines.finish(keeper.decisive());
     }
 
     fn traverse_one_by_one(
@@ -154,7 +157,8 @@ impl WideTree {
         dispatch!(isa.0, simd => queues.probes.adopt(simd, self, probes));
         let deliver =
             &mut |found: Found, reach: &mut _| deliver_each(mesh, found, reach, &mut take);
-        queues.run(isa, &mut Traversal { tree: self, stops_early, readaheads: [].iter(), deliver });
+        let readaheads = [].iter();
+        queues.run(isa, &mut Traversal { tree: self, mesh, stops_early, readaheads, deliver });
     }
 }
 
@@ -181,8 +185,8 @@ fn deliver_each(
 ) {
     prefetch_corners(mesh, unconfirmed(marked));
     for (((&member, &marked), &near), &far) in members.iter().zip(marked).zip(nears).zip(fars) {
-        let member = member as usize % PACKET;
-        take(member, crossing(marked, near, far), &mut reach.0[member]);
+        let (member, crossing) = crossing([member, marked, near, far]);
+        take(member, crossing, &mut reach.0[member]);
     }
 }
 
@@ -288,7 +292,7 @@ impl Queues {
             self.sort_mixed(simd);
             let least = if self.nodes.len > 0 { ROUND } else { 1 };
             if self.leaves.len >= least {
-                let Self { lattice_lines, leaves, probes, .. } = self;
+                let Self { leaf_round: LeafRound { lattice_lines, .. }, leaves, probes, .. } = self;
                 lattice_lines.stop_hits(simd, &traversal.tree.leaves, leaves, &mut probes.reach);
             }
             while self.leaves.len >= least {
@@ -389,12 +393,17 @@ impl<'a> Traversal<'a> {
         &mut self,
         simd: S,
         pairs: Round,
-        LeafRound { block, found }: &'b mut LeafRound,
+        LeafRound { block, lattice_lines, met, shared_points, found }: &'b mut LeafRound,
         probes: &mut Probes,
     ) -> &'b [u32] {
-        // An ordered batch has few rounds of nodes, or none.
-        let readaheads = std::array::from_fn(|_| self.readahead(pairs).unwrap_or_default());
-        block.test(simd, (pairs, readaheads), self.tree, probes, found);
+        if lattice_lines.is_active() {
+            lattice_lines.test(simd, pairs, (&self.tree.leaves, probes), met);
+            shared_points.merge(self.mesh.triangles(), met, found);
+        } else {
+            // An ordered batch has few rounds of nodes, or none.
+            let readaheads = std::array::from_fn(|_| self.readahead(pairs).unwrap_or_default());
+            block.test(simd, (pairs, readaheads), self.tree, probes, found);
+        }
         let (count, columns) = found.take();
         let columns = columns.each_ref().map(|column| &column[..count]);
         (self.deliver)(columns, &mut probes.reach);
