@@ -62,6 +62,16 @@ impl Hit {
         Self::new(triangle, measures, measure::distance(segment, measures.t, f64::sqrt))
     }
 
+    /// [`measure`](Self::measure) for a caller that waits for this one hit. The usual pair stays in
+    /// registers.
+    #[inline(always)]
+    pub(crate) fn measure_one(triangle: u32, segment: [DVec3; 2], corners: [DVec3; 3]) -> Self {
+        match measure::quick_hit(segment, corners) {
+            (own, true) => Self::new(triangle, own, measure::distance(segment, own.t, f64::sqrt)),
+            _ => Self::measure(triangle, segment, corners),
+        }
+    }
+
     #[inline]
     pub(crate) fn on_ray(triangle: u32, ray: &Ray, corners: [DVec3; 3]) -> Self {
         let (measures, distance) = ray.measure(corners);

@@ -39,8 +39,9 @@ impl Surface {
 
     #[inline(never)]
     fn quick_first(&self, segment: [DVec3; 2]) -> Option<Option<Hit>> {
-        let triangle = self.quick_word::<query::First>(segment)?.checked_sub(1);
-        Some(triangle.map(|triangle| Hit::measure(triangle, segment, self.mesh.corners(triangle))))
+        let word = self.quick_word::<query::First>(segment)?;
+        let Some(triangle) = word.checked_sub(1) else { return Some(None) };
+        Some(Some(Hit::measure_one(triangle, segment, self.mesh.corners(triangle))))
     }
 
     /// [`first`](Self::first) as columns, with only the `fields` that you need. That is faster, and

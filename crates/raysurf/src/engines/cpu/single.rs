@@ -21,8 +21,12 @@ impl CpuEngine {
         }
         let referee = || mesh.referee(segment, None);
         dispatch!(self.runner.isa.0, simd => {
-            let Some(probe) = &mesh.frame.probe(segment) else { return Some(0) };
-            let start = (probe, level::axes(segment));
+            let mut probe = mesh.frame.unclipped(segment);
+            if !probe.is_near() {
+                let Some(clipped) = mesh.frame.probe(segment) else { return Some(0) };
+                probe = clipped;
+            }
+            let start = (&probe, level::axes(segment));
             if Q::KEEPS == Keeps::Best {
                 let mut best = None;
                 tree.search_one(simd, start, #[inline(always)] |own| Q::offer(&mut best, own, referee));

@@ -5,7 +5,7 @@
 
 use super::probes::Probes;
 use super::{Node, WIDTH, WideTree};
-use crate::engines::cpu::packet::{Column, PACKET};
+use crate::engines::cpu::packet::Column;
 use crate::engines::cpu::simd::{Floats, store};
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
@@ -34,9 +34,9 @@ pub(super) struct EntryGrid {
     /// The reciprocal of a cell's side, or 0 on an axis with one cell.
     density: Vec3,
     counts: [u32; 3],
-    /// For each cell, x fastest, its entry.
+    /// For each cell, x fastest, its entry. The last is for a member that fits no cell.
     cells: Vec<u32>,
-    /// The first is the root, for a member that fits no cell. The second is empty.
+    /// The first is the root. The second is empty.
     pub nodes: Vec<Node>,
 }
 
@@ -112,33 +112,47 @@ impl EntryGrid {
                 return None;
             }
         }
+        cells.push(0);
         nodes.shrink_to_fit();
         let density = Vec3::select(along.cmpgt(Vec3::ONE), Vec3::splat(1.0 / side), Vec3::ZERO);
         Some(Self { corner, density, counts, cells, nodes })
     }
 
-    /// Gives each member the entry of the cell that has the lowest corner of its box.
+    /// Gives each member its cell.
     #[inline(always)]
-    pub fn look_up<S: Simd>(&self, simd: S, probes: &Probes, indices: &mut Column<u32>) {
-        let number = |value: f32| Floats::all(simd, value);
+    pub fn look_up<S: Simd>(&self, simd: S, probes: &Probes, cells: &mut Column<u32>) {
         for start in (0..probes.padded_len()).step_by(WIDTH) {
-            let mut cell = u32x8::splat(simd, 0);
-            let mut overhang = number(0.0);
-            for axis in (0..3).rev() {
-                let last = number((self.counts[axis] - 1) as f32);
-                let [low, high] = probes.faces(simd, axis, start);
-                let (corner, density) = (number(self.corner[axis]), number(self.density[axis]));
-                let own = Floats(((low - corner) * density).max(number(0.0)).min(last).0.floor());
-                overhang = overhang.max(((high - corner) * density).min(last + number(1.0)) - own);
-                cell = cell * self.counts[axis]
-                    + own.0.to_int::<fearless_simd::i32x8<S>>().bitcast::<u32x8<S>>();
-            }
-            let fits = overhang.less(number(1.0 + OVERHANG));
-            store(fits.select(cell, u32x8::splat(simd, u32::MAX)), &mut indices.0, start);
+            let ([x0, x1], [y0, y1], [z0, z1]) = (
+                probes.faces(simd, 0, start),
+                probes.faces(simd, 1, start),
+                probes.faces(simd, 2, start),
+            );
+            store(self.cell(simd, [[x0, y0, z0], [x1, y1, z1]]), &mut cells.0, start);
         }
-        for index in &mut indices.0[..probes.padded_len().min(PACKET)] {
-            *index = self.cells.get(*index as usize).copied().unwrap_or(0);
+    }
+
+    /// The cells that have the lowest corners of some boxes, or `u32::MAX` for one that reaches too far.
+    #[inline(always)]
+    pub fn cell<S: Simd>(&self, simd: S, [lows, highs]: [[Floats<S>; 3]; 2]) -> u32x8<S> {
+        let number = |value: f32| Floats::all(simd, value);
+        let mut cell = u32x8::splat(simd, 0);
+        let mut overhang = number(0.0);
+        for axis in (0..3).rev() {
+            let (low, high) = (lows[axis], highs[axis]);
+            let last = number((self.counts[axis] - 1) as f32);
+            let (corner, density) = (number(self.corner[axis]), number(self.density[axis]));
+            let own = Floats(((low - corner) * density).max(number(0.0)).min(last).0.floor());
+            overhang = overhang.max(((high - corner) * density).min(last + number(1.0)) - own);
+            cell = cell * self.counts[axis]
+                + own.0.to_int::<fearless_simd::i32x8<S>>().bitcast::<u32x8<S>>();
         }
+        overhang.less(number(1.0 + OVERHANG)).select(cell, u32x8::splat(simd, u32::MAX))
+    }
+
+    /// The index of a cell's entry among [`nodes`](Self::nodes).
+    #[inline(always)]
+    pub fn entry(&self, cell: u32) -> u32 {
+        self.cells[(cell as usize).min(self.cells.len() - 1)]
     }
 }
 
@@ -160,6 +174,7 @@ impl WideTree {
                 used += 1;
             },
         );
+        entry.order_children(simd, used);
         entry
     }
 

@@ -11,9 +11,11 @@ impl Node {
         (0..WIDTH).filter(|&place| self.links[place] != Link::NONE)
     }
 
+    #[inline(always)]
     pub(super) fn bounds(&self, place: usize) -> Aabb {
-        let corner = |offset: usize| Vec3::from(self.faces.map(|faces| faces[offset + place]));
-        Aabb { min: corner(0), max: corner(WIDTH) }
+        let [x, y, z] = &self.faces;
+        let corner = |at: usize| Vec3::new(x[at], y[at], z[at]);
+        Aabb { min: corner(place), max: corner(WIDTH + place) }
     }
 
     /// The box around its children, if it has any.

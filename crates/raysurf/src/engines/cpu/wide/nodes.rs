@@ -143,8 +143,9 @@ impl NodeRound<'_> {
             }
         } else if let Some(readahead) = &mut self.readahead {
             let mut going = *readahead;
-            for ((row, &member), &link) in pairs {
+            for (((row, &member), &link), &ahead) in pairs.zip(&links[LOOKAHEAD..]) {
                 going.step();
+                prefetch(nodes, ahead as usize);
                 test(block, row, member as usize % PACKET, &nodes[link as usize], 0);
             }
             *readahead = going;

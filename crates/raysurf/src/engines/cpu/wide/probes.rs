@@ -3,7 +3,7 @@
 use super::levels::LevelSet;
 use super::{WIDTH, WideTree};
 use crate::engines::cpu::packet::{Column, PACKET, Packet};
-use crate::engines::cpu::simd::{Floats, store};
+use crate::engines::cpu::simd::{Floats, first_lanes, store};
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 use glam::{BVec3, Vec3};
@@ -71,20 +71,21 @@ impl Probes {
     #[inline(always)]
     pub fn prepare<S: Simd>(&mut self, simd: S, frame: Frame, tree: &WideTree, packet: &Packet) {
         self.len = packet.len();
-        let mut are_near = true;
+        let members = 0..packet.padded_len();
         match frame.to_f32() {
             Some(frame) if packet.is_single() => {
-                for member in 0..packet.padded_len() {
-                    are_near &= self.start(packet, member, frame.unclipped(packet.single(member)));
+                for member in members {
+                    self.set_raw(member, frame.unclipped(packet.single(member)));
                 }
             }
             _ => {
-                for member in 0..packet.padded_len() {
-                    are_near &= self.start(packet, member, frame.unclipped(packet.segment(member)));
+                for member in members {
+                    self.set_raw(member, frame.unclipped(packet.segment(member)));
                 }
             }
         }
-        if !are_near || packet.has_figures() {
+        self.start();
+        if packet.has_figures() || !self.are_near(simd) {
             self.clip(frame, packet);
         }
         if tree.levels.any != LevelSet::NONE {
@@ -108,9 +109,7 @@ impl Probes {
             self.set_raw(member, probe);
             self.levels.0[member] = LevelSet::on(axes);
         }
-        let padded_len = self.padded_len();
-        self.reach.0[..self.len].fill(1.0);
-        self.reach.0[self.len..padded_len].fill(-1.0);
+        self.start();
         self.finish(simd, tree);
     }
 
@@ -136,12 +135,34 @@ impl Probes {
         }
     }
 
-    /// Returns whether the probe will do as it is.
+    /// Gives each member its whole reach, and the rest of the last vector none.
     #[inline(always)]
-    fn start(&mut self, packet: &Packet, member: usize, probe: Probe) -> bool {
-        self.set_raw(member, probe);
-        self.reach.0[member] = if member < packet.len() { 1.0 } else { -1.0 };
-        probe.is_near() | (member >= packet.len())
+    fn start(&mut self) {
+        let padded_len = self.padded_len();
+        self.reach.0[..self.len].fill(1.0);
+        self.reach.0[self.len..padded_len].fill(-1.0);
+    }
+
+    /// Whether every probe will do as it is.
+    #[inline(always)]
+    fn are_near<S: Simd>(&self, simd: S) -> bool {
+        let mut far = 0;
+        for start in (0..self.padded_len()).step_by(WIDTH) {
+            far |= !self.raw_from(simd, start).is_near().to_bitmask() as u8
+                & first_lanes(self.len - start);
+        }
+        far == 0
+    }
+
+    /// The probes of eight members.
+    #[inline(always)]
+    fn raw_from<S: Simd>(&self, simd: S, start: usize) -> Probe<Floats<S>> {
+        let mut raw = [Floats::all(simd, 0.0); 7];
+        for (vector, column) in raw.iter_mut().zip(&self.raw) {
+            *vector = Floats::load(simd, &column.0, start);
+        }
+        let [x, y, z, dx, dy, dz, slack] = raw;
+        Probe { origin: [x, y, z], direction: [dx, dy, dz], slack }
     }
 
     #[inline(never)]
@@ -165,12 +186,7 @@ impl Probes {
 
     #[inline(always)]
     fn derive<S: Simd>(&mut self, simd: S, crowding: Vec3, start: usize) {
-        let mut raw = [Floats::all(simd, 0.0); 7];
-        for (vector, column) in raw.iter_mut().zip(&self.raw) {
-            *vector = Floats::load(simd, &column.0, start);
-        }
-        let [x, y, z, dx, dy, dz, slack] = raw;
-        let probe = Probe { origin: [x, y, z], direction: [dx, dy, dz], slack };
+        let probe @ Probe { direction: [dx, dy, dz], .. } = self.raw_from(simd, start);
         let along_x = dx.abs() * Floats::all(simd, crowding.x);
         let along_y = dy.abs() * Floats::all(simd, crowding.y);
         let along_z = dz.abs() * Floats::all(simd, crowding.z);
@@ -204,6 +220,12 @@ impl Probes {
             vector.store(&mut column.0, start);
         }
         depth.store(&mut self.depths.0, start);
+    }
+
+    /// Whether some member is longer than `length`.
+    #[inline(always)]
+    pub fn has_longer_than(&self, length: f32) -> bool {
+        self.lengths.0[..self.len].iter().map(|&own| u32::from(length < own)).sum::<u32>() > 0
     }
 
     /// Whether each member that may meet the scene has this depth axis.

@@ -124,13 +124,14 @@ impl Node {
             }
             all = all.union(bounds);
         }
+        // A turned surface has other children in front.
         self.order_children(simd, used);
         all
     }
 
-    /// A turned surface has other children in front. Opposite octants have opposite orders.
+    /// Works out which children are in front, from their boxes. Opposite octants have opposite orders.
     #[inline(always)]
-    fn order_children<S: Simd>(&mut self, simd: S, used: usize) {
+    pub(super) fn order_children<S: Simd>(&mut self, simd: S, used: usize) {
         let [x, y, z] = &self.faces;
         let x = Floats::load(simd, x, 0) + Floats::load(simd, x, WIDTH);
         let y = Floats::load(simd, y, 0) + Floats::load(simd, y, WIDTH);

@@ -3,21 +3,30 @@
 use super::leaves::{CERTAIN, SHADOW_SHIFT};
 use super::queues::Buffer;
 use crate::engines::cpu::packet::{Column, PACKET};
+use std::hint::select_unpredictable;
 
 /// For each set of corners with a weight, the two ends of that edge or twice that corner.
-const ENDS: [[u8; 2]; 8] = [[0, 0], [0, 0], [1, 1], [0, 1], [2, 2], [0, 2], [1, 2], [0, 0]];
+const ENDS: [[usize; 2]; 8] = [[0, 0], [0, 0], [1, 1], [0, 1], [2, 2], [0, 2], [1, 2], [0, 0]];
 const FACE: usize = 0b111;
 /// No edge has these ends.
 const NO_POINT: u64 = u64::MAX;
 
+/// A member's latest point.
+#[derive(Clone, Copy, Default)]
+struct Latest {
+    /// The vertices at the ends of its edge.
+    point: u64,
+    /// Its lowest triangle, and then the row of that.
+    best: u64,
+    /// Its place among the points that are kept.
+    place: usize,
+}
+
 #[derive(Default)]
 pub(super) struct SharedPoints {
-    /// For each member, the vertices at the ends of the edge that its latest row is on.
-    points: Column<u64>,
-    /// That row's place in `kept`.
-    places: Column<u32>,
-    /// Each is a triangle and then its row, so that the lower triangle has the lower number.
-    kept: Vec<u64>,
+    latest: Column<Latest>,
+    /// The row for each point.
+    kept: Vec<u32>,
 }
 
 impl SharedPoints {
@@ -25,29 +34,29 @@ impl SharedPoints {
     /// those of [`Found`](super::leaves::Found), and each has its shadow.
     pub fn merge(&mut self, triangles: &[[u32; 3]], from: &mut Buffer<4>, to: &mut Buffer<4>) {
         let (count, columns @ [members, marked, ..]) = from.take();
-        self.points.0.fill(NO_POINT);
+        self.latest.0.iter_mut().for_each(|latest| latest.point = NO_POINT);
         self.kept.resize(self.kept.len().max(count), 0);
         let kept = &mut self.kept[..count];
         let mut next = 0;
         for (row, (&tagged, &marked)) in (0u64..).zip(members[..count].iter().zip(marked)) {
             let (member, corners) = (tagged as usize % PACKET, (tagged >> SHADOW_SHIFT) as usize % 8);
             let triangle = marked & !CERTAIN;
-            let vertices = &triangles[triangle as usize];
-            let [a, b] = ENDS[corners].map(|corner| vertices[usize::from(corner).min(2)]);
+            let [a, b] = ENDS[corners].map(|corner| triangles[triangle as usize][corner]);
             let point = u64::from(a.min(b)) << 32 | u64::from(a.max(b));
-            let is_shared = (self.points.0[member] == point) & (corners != FACE);
-            // Whether a point is shared cannot be predicted, so nothing here branches on it.
-            let place = std::hint::select_unpredictable(is_shared, self.places.0[member], next);
+            let latest = &mut self.latest.0[member];
             let own = u64::from(triangle) << 32 | row;
-            let earlier = std::hint::select_unpredictable(is_shared, kept[place as usize], own);
-            kept[place as usize] = own.min(earlier);
-            self.points.0[member] = if corners == FACE { NO_POINT } else { point };
-            self.places.0[member] = place;
-            next += u32::from(!is_shared);
+            let is_shared = (latest.point == point) & (corners != FACE);
+            *latest = Latest {
+                point: select_unpredictable(corners == FACE, NO_POINT, point),
+                best: select_unpredictable(is_shared, own.min(latest.best), own),
+                place: select_unpredictable(is_shared, latest.place, next),
+            };
+            kept[latest.place] = latest.best as u32;
+            next += usize::from(!is_shared);
         }
-        let mut to = to.appender(next as usize);
-        for &own in &kept[..next as usize] {
-            to.push(columns.each_ref().map(|column| column[own as u32 as usize]));
+        let mut to = to.appender(next);
+        for &row in &kept[..next] {
+            to.push(columns.each_ref().map(|column| column[row as usize]));
         }
     }
 }

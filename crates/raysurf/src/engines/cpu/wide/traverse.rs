@@ -52,8 +52,8 @@ struct Queues {
     /// The members that were queued last.
     started: MemberSet,
     neighbours: Neighbours,
-    /// Each member's entry in the grid.
-    entries: Column<u32>,
+    /// Each member's cell in the grid of entries.
+    cells: Column<u32>,
     nodes: Queue,
     leaves: Queue,
     /// Pairs on their way to `nodes` or `leaves`.
@@ -197,7 +197,7 @@ impl Queues {
             if stops_early { DEPTH_FIRST_LENGTH * tree.leaf_size } else { f32::INFINITY };
         dispatch!(isa.0, simd => {
             let mut breadth = 0.0;
-            if stops_early {
+            if stops_early && self.probes.has_longer_than(long_from) {
                 breadth = self.start(simd, long_from, true);
                 self.depth_first(simd, traversal);
             }
@@ -220,7 +220,7 @@ impl Queues {
     /// Takes the members that wait at the root through their entries instead, if they have any.
     #[inline(always)]
     fn enter<S: Simd>(&mut self, simd: S, traversal: &mut Traversal, breadth: f32) -> bool {
-        let Self { probes, started, neighbours, entries, nodes, leaves, node_block, mixed, .. } =
+        let Self { probes, started, neighbours, cells, nodes, leaves, node_block, mixed, .. } =
             self;
         let tree = traversal.tree;
         let count = nodes.len;
@@ -240,10 +240,10 @@ impl Queues {
             return true;
         }
         let Some(grid) = tree.grid.get(simd, tree, count, breadth) else { return false };
-        grid.look_up(simd, probes, entries);
+        grid.look_up(simd, probes, cells);
         let [members, links] = nodes.window(0, count);
         for (link, &member) in links.iter_mut().zip(&members[..count]) {
-            *link = entries.0[member as usize % PACKET];
+            *link = grid.entry(cells.0[member as usize % PACKET]);
         }
         NodeRound { nodes: &grid.nodes, ..traversal.round(nodes, probes, node_block) }
             .breadth_first::<S, false>(simd, mixed);
