@@ -14,13 +14,15 @@ use raysurf_geom::{Aabb, Lanes, Link};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// In leaves: a cell's side, which is about that of a node just above them.
-const CELL: f32 = 2.75;
+/// In leaves: a cell's side. Most of an entry is then leaves, and smaller cells gain little for their memory.
+const CELL: f32 = 1.5;
 /// In cells: how far beyond its own a member may reach.
-const OVERHANG: f32 = 0.75;
+const OVERHANG: f32 = 0.625;
 /// In cells: more than f32 can misplace a member by.
 const MARGIN: f32 = 1.0 / 64.0;
 const MOST_CELLS_ALONG: f32 = 2048.0;
+/// So many segments for each leaf lose about as much time without a grid as it takes to make one.
+const DEMAND: usize = 4;
 
 /// The grid of a tree, which is made once enough segments have come that could use it.
 #[derive(Default)]
@@ -50,10 +52,10 @@ impl LazyGrid {
         members: usize,
         breadth: f32,
     ) -> Option<&EntryGrid> {
-        if breadth > CELL * tree.leaf_size || tree.level_sizes.len() < 3 {
+        if breadth > (1.0 + OVERHANG) * CELL * tree.leaf_size || tree.level_sizes.len() < 3 {
             return None;
         }
-        let is_due = || self.demand.fetch_add(members, Relaxed) > tree.leaves.len();
+        let is_due = || self.demand.fetch_add(members, Relaxed) > DEMAND * tree.leaves.len();
         self.grid
             .get()
             .or_else(|| is_due().then(|| self.grid.get_or_init(|| EntryGrid::new(simd, tree))))

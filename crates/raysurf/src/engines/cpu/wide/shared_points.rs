@@ -3,6 +3,7 @@
 use super::leaves::{CERTAIN, SHADOW_SHIFT};
 use super::queues::Buffer;
 use crate::engines::cpu::packet::{Column, PACKET};
+use crate::engines::cpu::prefetch::prefetch;
 use std::hint::select_unpredictable;
 
 /// For each set of corners with a weight, the two ends of that edge or twice that corner.
@@ -37,6 +38,7 @@ impl SharedPoints {
         self.latest.0.iter_mut().for_each(|latest| latest.point = NO_POINT);
         self.kept.resize(self.kept.len().max(count), 0);
         let kept = &mut self.kept[..count];
+        marked[..count].iter().for_each(|marked| prefetch(triangles, (marked & !CERTAIN) as usize));
         let mut next = 0;
         for (row, (&tagged, &marked)) in (0u64..).zip(members[..count].iter().zip(marked)) {
             let (member, corners) = (tagged as usize % PACKET, (tagged >> SHADOW_SHIFT) as usize % 8);
