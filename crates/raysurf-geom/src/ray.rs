@@ -6,7 +6,7 @@ use crate::exact::meeting::Meeting;
 use crate::measure::{Measures, into_box};
 use crate::moller_trumbore::{Bounded, Determinants};
 use crate::number::{Number, Vector};
-use crate::{MAX_MAGNITUDE, ROUNDOFF_64, Signs, Support, Verdict};
+use crate::{MAX_MAGNITUDE, ROUNDOFF_64, Signs, Support, Verdict, power_of_two};
 use core::cmp::Ordering;
 use glam::DVec3;
 
@@ -25,26 +25,30 @@ impl Ray {
     /// A segment for the part of the ray that can meet what lies within `bounds`. Each coordinate
     /// of its ends is rounded once. It has no length if there is no such part.
     ///
-    /// `mul_add` must round once, as `f64::mul_add` does. `core` has none.
+    /// `mul_add` must round once, as `f64::mul_add` does. `core` has none. Nothing here branches, so
+    /// that a loop over it vectorises.
     #[inline(always)]
     pub fn stand_in(
         &self,
         [min, max]: [DVec3; 2],
         mul_add: impl Fn(DVec3, f64, DVec3) -> DVec3,
     ) -> [DVec3; 2] {
-        let axis = self.direction.abs().max_position();
+        let size = self.direction.abs();
+        let (along_y, along_z) = (size.x < size.y, (size.x < size.z) & (size.y < size.z));
+        let along = |DVec3 { x, y, z }| {
+            let not_z = if along_y { y } else { x };
+            if along_z { z } else { not_z }
+        };
         let unit = self.unit();
         let heading = self.direction / unit;
         // The margin keeps the ends off the surface, where the first stage would be unsure.
         let margin = (max - min).max_element() / 64.0;
-        let reach = |face: f64| (face - self.origin[axis]) / heading[axis];
-        let (a, b) = (reach(min[axis]), reach(max[axis]));
+        let reach = |face: f64| (face - along(self.origin)) / along(heading);
+        let (a, b) = (reach(along(min)), reach(along(max)));
         let margin = margin + a.abs().max(b.abs()) * (8.0 * ROUNDOFF_64) + f64::MIN_POSITIVE;
         let enter = (a.min(b) - margin).max(self.range[0] * unit);
         let exit = (a.max(b) + margin).min(self.range[1] * unit);
-        if enter > exit {
-            return [self.origin; 2];
-        }
+        let (enter, exit) = if enter > exit { (0.0, 0.0) } else { (enter, exit) };
         [mul_add(heading, enter, self.origin), mul_add(heading, exit, self.origin)]
     }
 
@@ -225,7 +229,8 @@ fn exact_measures<N: ExactNumber>(ray: &Ray, corners: [DVec3; 3]) -> Option<Meas
 /// The greatest power of two that is at most `value`, which is positive and finite.
 #[inline(always)]
 fn power_of_two_below(value: f64) -> f64 {
-    let bits = value.to_bits();
-    let exponent = f64::INFINITY.to_bits();
-    f64::from_bits(if value.is_normal() { bits & exponent } else { 1 << bits.ilog2() })
+    // Only a normal number has that power in its exponent's bits.
+    let is_tiny = value < f64::MIN_POSITIVE;
+    let (up, down) = if is_tiny { (power_of_two(64), power_of_two(-64)) } else { (1.0, 1.0) };
+    f64::from_bits((value * up).to_bits() & f64::INFINITY.to_bits()) * down
 }

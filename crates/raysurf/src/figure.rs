@@ -19,17 +19,7 @@ impl Figure {
     #[inline(always)]
     pub fn stand_in(&self, mesh: &Mesh) -> [DVec3; 2] {
         match self {
-            Self::Ray(ray) => ray.stand_in(
-                mesh.bounds.unwrap_or_default(),
-                #[inline(always)]
-                |DVec3 { x, y, z }, t, origin| {
-                    DVec3::new(
-                        x.mul_add(t, origin.x),
-                        y.mul_add(t, origin.y),
-                        z.mul_add(t, origin.z),
-                    )
-                },
-            ),
+            Self::Ray(ray) => stand_in(ray, mesh.bounds.unwrap_or_default()),
             Self::Middle(stretch) => mesh.ray_from(stretch.near_middle),
         }
     }
@@ -42,6 +32,18 @@ impl Figure {
             Self::Middle(stretch) => stretch.error,
         }
     }
+}
+
+/// The segment for a ray, in a scene with these `bounds`.
+#[inline(always)]
+pub(crate) fn stand_in(ray: &Ray, bounds: [DVec3; 2]) -> [DVec3; 2] {
+    ray.stand_in(
+        bounds,
+        #[inline(always)]
+        |DVec3 { x, y, z }, t, origin| {
+            DVec3::new(x.mul_add(t, origin.x), y.mul_add(t, origin.y), z.mul_add(t, origin.z))
+        },
+    )
 }
 
 /// The part of a segment between two hits or ends.

@@ -102,13 +102,23 @@ impl Ranges<'_> {
     }
 }
 
+#[inline(always)]
+pub(crate) fn is_direction(DVec3 { x, y, z }: DVec3) -> bool {
+    x.is_finite() & y.is_finite() & z.is_finite() & ((x != 0.0) | (y != 0.0) | (z != 0.0))
+}
+
+/// One with a NaN is not.
+#[inline(always)]
+pub(crate) fn is_range([least, greatest]: [f64; 2]) -> bool {
+    least <= greatest
+}
+
 /// Checks all of a ray but its origin.
 #[inline]
 pub(crate) fn check(ray: &Ray, row: usize) -> Result<(), Error> {
-    let [least, greatest] = ray.range;
-    let (array, problem) = if !ray.direction.is_finite() || ray.direction == DVec3::ZERO {
+    let (array, problem) = if !is_direction(ray.direction) {
         ("directions", "a direction must be finite and not zero")
-    } else if least.is_nan() || greatest.is_nan() || least > greatest {
+    } else if !is_range(ray.range) {
         ("ranges of t", "the least t must be a number that is not above the greatest")
     } else {
         return Ok(());

@@ -143,7 +143,8 @@ impl Surface {
         if let duplicates @ 1.. = topology.duplicate_triangles {
             return Ok(Some(format!(
                 "{duplicates} of the triangles are duplicates. Each copy counts as a crossing, so a \
-                 solid that is there twice has no inside. The rule winding gives it one."
+                 solid that is there twice has no inside. The rule winding gives it one, unless the \
+                 copies face opposite ways."
             )));
         }
         Ok(self.find_overlap(&adjacency)?.map(|point| {

@@ -7,12 +7,12 @@ use crate::answers::{Answer, Batch};
 use crate::configurations::on_cpu;
 use crate::generate::{Draw, moved, surfaces};
 use crate::oracle::solve;
-use crate::scene::{Point, Scene, narrowed};
+use crate::scene::{Point, Scene};
 
 const CELLS: u32 = 32;
 
 /// Returns how many segments have a hit.
-fn check_on_cpu(name: &str, scene: &Scene) -> usize {
+pub fn check_on_cpu(name: &str, scene: &Scene) -> usize {
     let truth = solve(scene);
     for configuration in on_cpu().iter().filter(|own| own.tree == Tree::Sah && own.threads == 1) {
         let surface = configuration.surface(scene);
@@ -28,11 +28,11 @@ fn check_on_cpu(name: &str, scene: &Scene) -> usize {
     truth.iter().filter(|hits| !hits.is_empty()).count()
 }
 
-fn height(x: f64, y: f64) -> f64 {
+pub fn height(x: f64, y: f64) -> f64 {
     0.3 * (3.0 * x + y).sin()
 }
 
-fn sheet(draw: &mut Draw) -> Scene {
+pub fn sheet(draw: &mut Draw) -> Scene {
     surfaces::grid(draw, CELLS, |_, x, y| [x, y, height(x, y)])
 }
 
@@ -66,68 +66,6 @@ fn rows_through_corners_and_edges_along_each_axis() {
         });
         let hits = check_on_cpu("rows", &scene);
         assert!((700..1000).contains(&hits), "{hits}");
-    }
-}
-
-/// A sheet on whole coordinates from 0, with gaps and a wall, and rows through its corners and edges.
-/// One segment in eight is a near miss of those, if `nudge` is not 0.
-fn on_lattice(draw: &mut Draw, nudge: f64) -> Scene {
-    let mut scene = sheet(draw).map(|[x, y, z]| [16.0 * (x + 1.0), 16.0 * (y + 1.0), z]);
-    scene.triangles.truncate(scene.triangles.len() * 7 / 8);
-    scene.push_triangle([[-1.0, 0.0, 0.0], [-1.0, 8.0, 0.0], [-1.0, 4.0, 0.5]]);
-    for (row, column) in (0..24).flat_map(|row| (-2..66).map(move |column| (row, column))) {
-        let (x, y) = (f64::from(column) / 2.0, f64::from(row) / 2.0);
-        let on_sheet = height(x / 16.0 - 1.0, y / 16.0 - 1.0);
-        let [top, bottom] = [[x, y, 1.0], [x, y, -1.0]];
-        scene.segments.push(match draw.rng.u32(..48) {
-            0 => [top, bottom].map(|end| moved(end, [-1.0, 0.0, 0.0], nudge)),
-            1 => [top, bottom].map(|end| moved(end, [0.0, -1.0, 0.0], nudge)),
-            2 => [top, moved(bottom, [-1.0, -1.0, 0.0], nudge)],
-            3 => [top, [x, y, on_sheet + nudge]],
-            4 => [[x, y, on_sheet - nudge], bottom],
-            5 => [top, [x, y, 0.9]],
-            6..12 => [bottom, top],
-            _ => [top, bottom],
-        });
-    }
-    scene
-}
-
-fn has_hits(scene: &Scene) -> Vec<bool> {
-    solve(scene).iter().map(|hits| !hits.is_empty()).collect()
-}
-
-#[test]
-fn rows_on_a_lattice_and_just_off_it() {
-    for (seed, nudge) in (0..).zip([0.0, 1e-300, 1e-14, 1e-9, 0.015625, 1e-20]) {
-        let mut scene = on_lattice(&mut Draw::new(seed), nudge).map(|mut point| {
-            point.rotate_left(seed as usize % 3);
-            point
-        });
-        let hits = check_on_cpu("lattice", &scene);
-        assert!((1200..1550).contains(&hits), "{hits}");
-
-        scene = scene.map(|point| point.map(|own| f64::from(own as f32)));
-        let surface = Surface::new(&scene.vertices, &scene.triangles).unwrap();
-        let ends = narrowed(scene.segments.as_flattened()).unwrap();
-        assert_eq!(surface.any(ends.as_chunks::<2>().0).unwrap(), has_hits(&scene), "{nudge}");
-    }
-}
-
-#[test]
-fn a_surface_that_leaves_its_lattice_by_a_hair() {
-    // The first is lost in f64 beside the other coordinates, and the second only in f32.
-    for nudge in [1e-300, 0.5f64.powi(30)] {
-        let mut scene = on_lattice(&mut Draw::new(0), 0.0);
-        let mut surface = Surface::new(&scene.vertices, &scene.triangles).unwrap();
-        let before = has_hits(&scene);
-        assert_eq!(surface.any(&scene.segments).unwrap(), before);
-
-        scene.vertices.iter_mut().for_each(|[_, y, _]| *y = y.max(nudge));
-        surface.move_vertices(&scene.vertices).unwrap();
-        let after = has_hits(&scene);
-        assert_ne!(after, before, "the first row should now pass beside the sheet");
-        assert_eq!(surface.any(&scene.segments).unwrap(), after, "{nudge}");
     }
 }
 

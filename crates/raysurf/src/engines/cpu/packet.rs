@@ -3,9 +3,10 @@ use super::simd::{Isa, WIDTH};
 use super::wide::Line;
 use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::source::Source;
-use crate::figure::Figure;
+use crate::figure::{self, Figure};
 use crate::input::{Rows, is_coordinate};
 use crate::mesh::Mesh;
+use crate::rays::{self, Ranges};
 use crate::{Error, Hit, MAX_MAGNITUDE, Points, Segments};
 use glam::{BVec3, DVec3, Vec3};
 use raysurf_geom::query::Referee;
@@ -48,20 +49,33 @@ impl<T: Copy + Default> PointColumns<T> {
         self.0.each_ref()
     }
 
+    /// Takes `rows` of `points`, of either precision.
+    #[inline(always)]
+    fn widen(&mut self, points: Points<'_>, rows: Range<usize>)
+    where
+        T: From<f32> + From<f64>,
+    {
+        match points.rows {
+            Rows::Single(all) => self.load(all, points.step, rows),
+            Rows::Double(all) => self.load(all, points.step, rows),
+        }
+    }
+
     /// Takes `rows` of the points in `all`, which are `step` apart.
     #[inline(always)]
-    fn load(&mut self, all: &[[T; 3]], step: usize, rows: Range<usize>) {
+    fn load<U: Copy + Into<T>>(&mut self, all: &[[U; 3]], step: usize, rows: Range<usize>) {
         let all = &all[rows.start * step..];
         let count = rows.len().min(PACKET);
+        let mut set = |member, [x, y, z]: [U; 3]| self.set(member, [x.into(), y.into(), z.into()]);
         // A step that is a constant lets the loop vectorise.
         match step {
-            1 => (0..count).zip(all).for_each(|(member, &point)| self.set(member, point)),
+            1 => (0..count).zip(all).for_each(|(member, &point)| set(member, point)),
             2 => {
                 let (pairs, _) = all[..2 * (count - 1)].as_chunks::<2>();
-                (0..PACKET).zip(pairs).for_each(|(member, &[point, _])| self.set(member, point));
-                self.set(count - 1, all[2 * (count - 1)]);
+                (0..PACKET).zip(pairs).for_each(|(member, &[point, _])| set(member, point));
+                set(count - 1, all[2 * (count - 1)]);
             }
-            _ => (0..count).for_each(|member| self.set(member, all[member * step])),
+            _ => (0..count).for_each(|member| set(member, all[member * step])),
         }
     }
 
@@ -100,6 +114,11 @@ pub(super) struct Packet {
     /// What the segments stand in for. This and the triangles to skip are empty if there are none.
     figures: Vec<Figure>,
     skips: Vec<u32>,
+    /// If the figures are rays: their origins and directions, and their least and greatest t.
+    rays: [PointColumns; 2],
+    ranges: [Column<f64>; 2],
+    /// Whether each of those runs along an axis.
+    has_axial_rays: bool,
     pub need: Need,
     /// Worked out when they are first asked for. They end before the first member that has none.
     lines: OnceCell<Vec<Line>>,
@@ -122,8 +141,16 @@ impl Packet {
         self.figures.clear();
         self.skips.clear();
         self.skips.extend(source.skips().map_or(&[][..], |skips| &skips[rows.clone()]));
-        if let Source::Segments(segments @ Segments { ranges: None, .. }) = source {
-            return self.load_segments(isa, segments, rows);
+        self.has_axial_rays = false;
+        if let Source::Segments(segments) = source {
+            let next = rows.end..segments.len().min(rows.end + rows.len());
+            let [starts, ends] = [segments.starts, segments.ends].map(|own| readahead(own, &next));
+            self.readaheads = [Readahead::default(), starts, ends];
+            let are_valid = match segments.ranges {
+                Some(ranges) => self.load_rays(isa, mesh, (segments, ranges)),
+                None => self.load_segments(isa, segments),
+            };
+            return if are_valid { Ok(()) } else { segments.check(rows) };
         }
         source.check(rows.clone())?;
         self.is_single = false;
@@ -142,26 +169,51 @@ impl Packet {
         Ok(())
     }
 
-    fn load_segments(
-        &mut self,
-        isa: Isa,
-        segments: Segments<'_>,
-        rows: Range<usize>,
-    ) -> Result<(), Error> {
+    /// Returns whether they are valid.
+    fn load_rays(&mut self, isa: Isa, mesh: &Mesh, (rays, ranges): (Segments, Ranges)) -> bool {
+        self.is_single = false;
+        let (rows, count) = (self.rows(), self.len());
+        let Self { rays: [origins, directions], ranges: [least, greatest], doubles, .. } = self;
+        let [starts, ends] = doubles;
+        let bounds = mesh.bounds.unwrap_or_default();
+        dispatch!(isa.0, _ => {
+            origins.widen(rays.starts, rows.clone());
+            directions.widen(rays.ends, rows.clone());
+            for (member, row) in (0..count).zip(rows) {
+                [least.0[member], greatest.0[member]] = ranges.at(row);
+            }
+            let ray = |member| Ray {
+                origin: origins.get(member),
+                direction: directions.get(member),
+                range: [least.0[member], greatest.0[member]],
+            };
+            let (mut faults, mut slants) = (0u64, 0u64);
+            for member in 0..count {
+                let ray @ Ray { direction: DVec3 { x, y, z }, .. } = ray(member);
+                let [start, end] = figure::stand_in(&ray, bounds);
+                starts.set(member, start);
+                ends.set(member, end);
+                faults |= u64::from(!(rays::is_direction(ray.direction) & rays::is_range(ray.range)));
+                slants |= (u64::from(x != 0.0) + u64::from(y != 0.0) + u64::from(z != 0.0)) / 2;
+            }
+            self.figures.extend((0..count).map(|member| Figure::Ray(ray(member))));
+            self.has_axial_rays = slants == 0;
+            faults == 0 && origins.are_all(count, is_coordinate)
+        })
+    }
+
+    /// Returns whether they are valid.
+    fn load_segments(&mut self, isa: Isa, segments: Segments<'_>) -> bool {
         let sides = [segments.starts, segments.ends];
+        let rows = self.rows();
         let count = rows.len();
         self.is_single = !sides.iter().any(Points::is_double);
-        let next = rows.end..segments.len().min(rows.end + count);
-        let [starts, ends] = sides.map(|points| readahead(points, next.clone()));
-        self.readaheads = [Readahead::default(), starts, ends];
-
         let mut are_valid = true;
         dispatch!(isa.0, _ => {
             for ((points, singles), doubles) in sides.iter().zip(&mut self.singles).zip(&mut self.doubles) {
                 match points.rows {
                     Rows::Single(all) if self.is_single => singles.load(all, points.step, rows.clone()),
-                    Rows::Single(_) => rows.clone().enumerate().for_each(|(member, row)| doubles.set(member, points.at(row))),
-                    Rows::Double(all) => doubles.load(all, points.step, rows.clone()),
+                    _ => doubles.widen(*points, rows.clone()),
                 }
                 // The limit rounds down to f32, so both tests agree.
                 are_valid &= match self.is_single {
@@ -170,7 +222,7 @@ impl Packet {
                 };
             }
         });
-        if are_valid { Ok(()) } else { segments.check(rows) }
+        are_valid
     }
 
     #[inline(always)]
@@ -246,9 +298,10 @@ impl Packet {
         }
     }
 
-    /// Whether the members are just what they seem, and only their hits are needed.
+    /// Whether each member has exactly the line of its segment, and only their hits are needed.
     pub fn is_plain(&self) -> bool {
-        self.need == Need::Hits && self.figures.is_empty() && self.skips.is_empty()
+        let has_true_lines = self.figures.is_empty() || self.has_axial_rays;
+        self.need == Need::Hits && has_true_lines && self.skips.is_empty()
     }
 
     /// The starts' and the ends' columns, of a packet that [`is_single`](Self::is_single).
@@ -305,7 +358,7 @@ impl Packet {
     }
 }
 
-fn readahead(points: Points<'_>, rows: Range<usize>) -> Readahead {
+fn readahead(points: Points<'_>, rows: &Range<usize>) -> Readahead {
     let rows = rows.start * points.step..(rows.end * points.step).saturating_sub(1);
     match points.rows {
         Rows::Single(all) => Readahead::for_items(all.get(rows).unwrap_or_default()),

@@ -38,7 +38,7 @@ impl Lattice {
     }
 
     /// A coordinate's steps from the origin's, and whether they are whole with no rounding. One that
-    /// is beyond every vertex is as good as any other there, so it is given the nearest whole one.
+    /// is beyond every vertex is as good as any other there, so it counts as the first such step.
     #[inline(always)]
     fn steps(&self, axis: usize, value: f64) -> (f64, bool) {
         let origin = self.origin[axis];
@@ -120,13 +120,16 @@ impl LatticeLines {
     ) -> bool {
         let scale = lattice.steps_per_unit * f64::from(STEP);
         // The same operations as in `Frame::point`, so that a leaf's depths round as these do.
-        let local = |value: T| ((value.into() - lattice.origin[depth]) * scale) as f32;
+        let local = |value: f64| ((value - lattice.origin[depth]) * scale) as f32;
         let [low, high] = &mut self.ends;
-        for member in 0..count.min(PACKET) {
-            let (from, to) = (local(starts[depth].0[member]), local(ends[depth].0[member]));
-            (low.0[member], high.0[member]) = if from < to { (from, to) } else { (to, from) };
-        }
         let mut strays = 0u64;
+        for member in 0..count.min(PACKET) {
+            let (start, end) = (starts[depth].0[member].into(), ends[depth].0[member].into());
+            let (from, to) = (local(start), local(end));
+            (low.0[member], high.0[member]) = if from < to { (from, to) } else { (to, from) };
+            // One without length may stand in for a ray along another axis.
+            strays |= u64::from(start == end);
+        }
         for (places, axis) in self.places.iter_mut().zip([(depth + 1) % 3, (depth + 2) % 3]) {
             for member in 0..count.min(PACKET) {
                 let (start, end) = (starts[axis].0[member].into(), ends[axis].0[member].into());

@@ -85,8 +85,19 @@ impl Probes {
             }
         }
         self.start();
-        if packet.has_figures() || !self.are_near(simd) {
-            self.clip(frame, packet);
+        let has_rays = packet.ray(0).is_some();
+        if has_rays {
+            let rounding = frame.slack(frame.near_rounding());
+            self.raw[6].0[..packet.padded_len()].iter_mut().for_each(|slack| *slack += rounding);
+        }
+        // The stand-in for any other figure has an error of its own.
+        let needs_all = packet.has_figures() && !has_rays;
+        for start in (0..self.padded_len()).step_by(WIDTH) {
+            let near = self.raw_from(simd, start).is_near().to_bitmask() as u8;
+            let far = if needs_all { u8::MAX } else { !near } & first_lanes(self.len - start);
+            if far != 0 {
+                self.clip(frame, packet, start, far);
+            }
         }
         if tree.levels.any != LevelSet::NONE {
             for member in 0..packet.len() {
@@ -143,17 +154,6 @@ impl Probes {
         self.reach.0[self.len..padded_len].fill(-1.0);
     }
 
-    /// Whether every probe will do as it is.
-    #[inline(always)]
-    fn are_near<S: Simd>(&self, simd: S) -> bool {
-        let mut far = 0;
-        for start in (0..self.padded_len()).step_by(WIDTH) {
-            far |= !self.raw_from(simd, start).is_near().to_bitmask() as u8
-                & first_lanes(self.len - start);
-        }
-        far == 0
-    }
-
     /// The probes of eight members.
     #[inline(always)]
     fn raw_from<S: Simd>(&self, simd: S, start: usize) -> Probe<Floats<S>> {
@@ -165,9 +165,10 @@ impl Probes {
         Probe { origin: [x, y, z], direction: [dx, dy, dz], slack }
     }
 
+    /// Makes the probes anew, one by one, for some `lanes` of the vector at `start`.
     #[inline(never)]
-    fn clip(&mut self, frame: Frame, packet: &Packet) {
-        for member in 0..packet.len() {
+    fn clip(&mut self, frame: Frame, packet: &Packet, start: usize, lanes: u8) {
+        for member in (start..start + WIDTH).filter(|member| lanes >> (member - start) & 1 == 1) {
             match packet.probe(&frame, member) {
                 Some(probe) => self.set_raw(member, probe),
                 None => self.reach.0[member] = -1.0,

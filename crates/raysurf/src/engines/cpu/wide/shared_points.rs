@@ -41,7 +41,8 @@ impl SharedPoints {
         marked[..count].iter().for_each(|marked| prefetch(triangles, (marked & !CERTAIN) as usize));
         let mut next = 0;
         for (row, (&tagged, &marked)) in (0u64..).zip(members[..count].iter().zip(marked)) {
-            let (member, corners) = (tagged as usize % PACKET, (tagged >> SHADOW_SHIFT) as usize % 8);
+            let (member, corners) =
+                (tagged as usize % PACKET, (tagged >> SHADOW_SHIFT) as usize % 8);
             let triangle = marked & !CERTAIN;
             let [a, b] = ENDS[corners].map(|corner| triangles[triangle as usize][corner]);
             let point = u64::from(a.min(b)) << 32 | u64::from(a.max(b));
