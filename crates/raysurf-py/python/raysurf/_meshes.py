@@ -1,5 +1,6 @@
 """Other libraries' meshes, recognised without importing those."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -30,14 +31,28 @@ def _from_pyvista(mesh: Any) -> tuple[Any, Any, Any]:
         )
     if mesh.n_cells == 0 and mesh.n_points == 0:
         return [], [], None
-    cells = None
-    if not mesh.is_all_triangles:
-        numbered = mesh.copy(deep=False)
-        numbered.clear_data()
-        numbered.cell_data["cell"] = np.arange(mesh.n_cells, dtype=np.int64)
-        mesh = numbered.triangulate()
-        # Vertices and lines come before the faces.
-        cells = np.array(mesh.cell_data.get("cell", []))[mesh.n_verts + mesh.n_lines :]
-    if mesh.faces.size == 0:
+    if mesh.is_all_triangles:
+        if mesh.n_strips:
+            # PyVista's test looks at the faces alone.
+            notice = "the PolyData's strips are left out; pass its triangulate() to include them"
+            warnings.warn(notice, stacklevel=4)
+        return mesh.points, mesh.faces.reshape(-1, 4)[:, 1:], None
+    # Cells are numbered in the order of vertices, lines, faces and strips.
+    faces, face_cells = _triangulated(mesh, "Polys", mesh.n_verts + mesh.n_lines)
+    strips, strip_cells = _triangulated(mesh, "Strips", mesh.n_cells - mesh.n_strips)
+    if len(faces) + len(strips) == 0:
         raise ValueError("the PolyData has no faces")
-    return mesh.points, mesh.faces.reshape(-1, 4)[:, 1:], cells
+    return mesh.points, np.concatenate([faces, strips]), np.concatenate([face_cells, strip_cells])
+
+
+def _triangulated(mesh: Any, kind: str, first_cell: int) -> tuple[Any, Any]:
+    """The triangles of one kind of cell, and each one's cell. VTK garbles the cell data of a mix."""
+    part = mesh.copy(deep=False)
+    part.clear_data()
+    for other in {"Verts", "Lines", "Polys", "Strips"} - {kind}:
+        getattr(part, f"Set{other}")(None)
+    if part.n_cells == 0:
+        return np.empty((0, 3), np.int64), np.empty(0, np.int64)
+    part.cell_data["cell"] = first_cell + np.arange(part.n_cells, dtype=np.int64)
+    part = part.triangulate()
+    return part.faces.reshape(-1, 4)[:, 1:], np.array(part.cell_data.get("cell", []), np.int64)
