@@ -62,6 +62,55 @@ def test_dask_itself_computes_lazy_hits(is_distributed, request):
         assert_same(client.persist(lazy).compute(), hits)
 
 
+@pytest.mark.parametrize("is_distributed", [False, True])
+def test_dask_itself_computes_images(is_distributed, request):
+    client = request.getfixturevalue("client") if is_distributed else None
+    surface, (starts, ends) = cube(), chords(24).reshape(2, 4, 6, 3)
+
+    def results(own):
+        found = [getattr(surface, query)(own, ends) for query in [*QUERIES, "pieces"]]
+        for query in "nearest", "inside", "contains", "signed_distance", "polyline_hits":
+            found.append(getattr(surface, query)(own))
+        return [*found, surface.polyline_pieces(own), *surface.advance(own, ends)]
+
+    for chunks in (2, 6, 3), (3, 2, 2), (4, 6, 3):
+        lazy = results(da.from_array(starts, chunks))
+        # One by one, since Dask's client may reorder a list that mixes arrays and dicts.
+        computed = client.gather(list(map(client.compute, lazy))) if client else dask.compute(*lazy)
+        persisted = dask.compute(*dask.persist(*lazy))
+        for *found, expected in zip(computed, persisted, results(starts), strict=True):
+            for own in found:
+                assert_same(own, expected)
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda starts, ends: cube().all(starts, ends),
+        lambda starts, ends: cube().pieces(starts, ends),
+        lambda starts, _: cube().nearest(starts),
+    ],
+)
+def test_lazy_tables_are_counted_and_filtered(ask):
+    def refuse(*_, **__):
+        pytest.fail("it was computed early")
+
+    starts, ends = chords(120).reshape(2, 10, 12, 3)
+    eager = ask(starts, ends)
+    name = "z" if "z" in eager else "t0"
+    with dask.config.set(scheduler=refuse):
+        lazy = ask(da.from_array(starts, (4, 5, 3)), ends)
+        some = lazy[lazy[name] > 0.2]
+        fewer, none = some[some[name] < 0.7], some[some[name] < 0]
+        sizes = lazy.size, some.size, none.size
+    expected = eager[eager[name] > 0.2]
+    assert type(some) is type(lazy)
+    assert dask.compute(*sizes) == (eager.size, expected.size, 0)
+    assert_same(some.compute(), expected)
+    assert_same(dask.compute(fewer)[0], expected[expected[name] < 0.7])
+    assert eager.size > expected.size > 0
+
+
 def test_threads_use_the_surface_itself(monkeypatch):
     surface, points = cube(), chords(500)[0]
     monkeypatch.delattr(Surface, "_build")

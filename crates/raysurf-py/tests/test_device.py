@@ -19,6 +19,7 @@ def test_results_are_those_of_the_host(engine, kind):
     for query in QUERIES:
         found = getattr(surface, query)(kind(starts.astype("f4")), kind(ends))
         assert_same(found.to_numpy(), getattr(cube(), query)(starts, ends))
+    assert surface.all(kind(starts), kind(ends)).copy().size == cube().all(starts, ends).size
     assert_same(surface.contains(kind(starts)).to_numpy(), cube().contains(starts))
     assert surface.engine == ("cpu" if engine == "cpu" else "cuda")
 

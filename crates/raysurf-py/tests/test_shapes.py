@@ -1,5 +1,6 @@
 """Other libraries' arrays, batches shaped like images, masks, and selections of results."""
 
+import itertools
 import pickle
 
 import dask
@@ -106,9 +107,31 @@ def test_results_are_counted_and_filtered(query):
     assert pd.DataFrame(found[mask]).equals(frame[mask].reset_index(drop=True))
     assert_same(found[[0, 1]], found[:2])
     assert len(found) == len(frame.columns)
-    for key in "absent", 0:
-        with pytest.raises(KeyError):
-            found[key]
+    with pytest.raises(KeyError, match="absent"):
+        found["absent"]
+
+
+@pytest.mark.parametrize("query", ["all", "pieces"])
+def test_an_integer_selects_a_row_and_is_no_key(query):
+    found = getattr(cube(), query)(STARTS, ENDS)
+    for row in 0, -1, np.int64(2):
+        assert type(found[row]) is type(found)
+        assert found[row] == pd.DataFrame(found).iloc[row].to_dict()
+        assert row not in found
+        assert found.get(row) is None
+    with pytest.raises(IndexError):
+        found[found.size]
+    found[0] = found.segment
+    assert found[0] is found.segment
+
+
+@pytest.mark.parametrize("starts", [STARTS, da.from_array(STARTS, 5)])
+def test_a_copy_is_a_table_of_the_same_kind(starts):
+    for found in cube().all(starts, ENDS), cube().pieces(starts, ENDS), cube().nearest(starts):
+        copy = found.copy()
+        assert type(copy) is type(found)
+        name, column = copy.popitem()
+        assert found[name] is column
 
 
 def test_triangles_lead_back_to_pyvista_cells():
@@ -127,6 +150,37 @@ def test_triangles_lead_back_to_pyvista_cells():
         assert list(mesh["name"][cells]) == ["square", "square", "corner", "strip", "strip"]
     assert list(mesh.cell_data) == ["name"]
     assert cube().cell_ids.tolist() == list(range(12))
+
+
+@pytest.mark.parametrize("verts", [None, [1, 0], [2, 0, 1, 1, 2]])
+@pytest.mark.parametrize("lines", [None, [2, 0, 2], [3, 0, 2, 4, 2, 1, 3]])
+def test_cell_ids_for_every_mix_of_cells(verts, lines):
+    points = [[x, y, 0.0] for x in range(6) for y in range(2)]
+    corners, square = [[2, 4, 3], [4, 5, 3]], [[0, 2, 3, 1]]
+    all_faces = [[], corners, square, corners[:1] + square + corners[1:]]
+    all_strips = [[], [[4, 6, 5]], [[4, 6, 5, 7], [6, 8, 7, 9, 11]]]
+
+    def padded(cells):
+        return [number for cell in cells for number in (len(cell), *cell)] or None
+
+    for faces, strips in itertools.product(all_faces, all_strips):
+        mesh = pyvista.PolyData(
+            points, verts=verts, lines=lines, faces=padded(faces), strips=padded(strips)
+        )
+        if not faces + strips:
+            with pytest.raises(ValueError, match="no faces"):
+                raysurf.Surface(mesh)
+            continue
+        if faces == corners and strips and not verts and not lines:
+            with pytest.warns(UserWarning, match="strips are left out"):
+                assert raysurf.Surface(mesh).cell_ids.tolist() == [0, 1]
+            continue
+        before, surface = mesh.copy(), raysurf.Surface(mesh)
+        assert mesh == before
+        numbered = enumerate(faces + strips, mesh.n_verts + mesh.n_lines)
+        assert surface.cell_ids.tolist() == [own for own, cell in numbered for _ in cell[2:]]
+        vertices, triangles = surface.mesh()
+        assert_same(vertices[triangles], np.array(points)[mesh.triangulate().regular_faces])
 
 
 @pytest.mark.parametrize("key", ["x", "t", "segment"])

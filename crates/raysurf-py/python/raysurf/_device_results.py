@@ -78,6 +78,11 @@ class DeviceHits(HitColumns[DeviceArray]):
 
     __slots__ = ()
 
+    @property
+    def size(self) -> int:
+        """The number of hits."""
+        return next(map(len, self.values()), 0)
+
     def to_numpy(self) -> Hits:
         """A copy on the host."""
         return Hits({name: column.to_numpy() for name, column in self.items()})

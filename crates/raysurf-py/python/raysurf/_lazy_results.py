@@ -3,9 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-import numpy as np
-
-from ._results import HitColumns, Hits, Nearest, OnTriangles, PieceColumns, Pieces, Table
+from ._results import HitColumns, Hits, Nearest, OnTriangles, PieceColumns, Pieces, SelectableTable
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -13,9 +11,16 @@ if TYPE_CHECKING:
 Computed = TypeVar("Computed")
 
 
-class LazyTable(Table[Any], Generic[Computed]):
+class LazyTable(SelectableTable[Any], Generic[Computed]):
     __slots__ = ()
     _computed: type[Computed]
+
+    @property
+    def size(self) -> Any:
+        """The number of rows, as a Dask scalar."""
+        import dask.array as da
+
+        return da.ones_like(next(iter(self.values())), dtype=bool).sum()
 
     def compute(self, **options: Any) -> Computed:
         """Runs the query once for all columns. The options are those of `dask.compute`."""
@@ -62,7 +67,8 @@ class LazyTable(Table[Any], Generic[Computed]):
         return next(iter(self.values())).__dask_optimize__
 
     def __dask_postcompute__(self) -> tuple[Any, ...]:
-        return _joined, (self._computed, list(self))
+        recipes = {field: column.__dask_postcompute__() for field, column in self.items()}
+        return _joined, (self._computed, recipes)
 
     def __dask_postpersist__(self) -> tuple[Any, ...]:
         recipes = {field: column.__dask_postpersist__() for field, column in self.items()}
@@ -105,8 +111,9 @@ class LazyNearest(OnTriangles[Any], LazyTable[Nearest]):
         return self._stacked("xyz")
 
 
-def _joined(chunks: list[Any], kind: Any, fields: list[str]) -> Any:
-    return kind(zip(fields, map(np.concatenate, chunks), strict=True))
+def _joined(chunks: list[Any], kind: Any, recipes: dict[str, Any]) -> Any:
+    columns = zip(recipes.items(), chunks, strict=True)
+    return kind({field: join(own, *extra) for (field, (join, extra)), own in columns})
 
 
 def _rebuilt(graph: Any, kind: Any, recipes: dict[str, Any], **options: Any) -> Any:

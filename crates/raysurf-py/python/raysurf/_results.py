@@ -9,6 +9,10 @@ from numpy.typing import NDArray
 if TYPE_CHECKING:
     from typing_extensions import Self
 
+    from ._queries import DaskArray
+
+    Rows = int | np.integer[Any] | slice | list[int] | tuple[Any, ...] | NDArray[Any] | DaskArray
+
 Column = TypeVar("Column")
 
 
@@ -19,6 +23,25 @@ class Table(dict[str, Column]):
         if name not in self:
             raise AttributeError(f"this result has no column {name!r}, only {', '.join(self)}")
         return self[name]
+
+    def copy(self) -> "Self":
+        """A table of the same kind. As any dict's copy does, it shares the columns."""
+        return type(self)(self)
+
+
+class SelectableTable(Table[Column]):
+    __slots__ = ()
+
+    @overload
+    def __getitem__(self, key: str) -> Column: ...
+    @overload
+    def __getitem__(self, key: "Rows") -> "Self": ...
+    def __getitem__(self, key: Any) -> Any:
+        """A column by its name. Any other key selects rows, as it would from each column."""
+        columns: dict[Any, Any] = self
+        if isinstance(key, str) or (isinstance(key, int) and key in columns):
+            return super().__getitem__(key)  # type: ignore[index]
+        return type(self)({name: column[key] for name, column in columns.items()})
 
 
 class AlongRows(Table[Column]):
@@ -130,23 +153,13 @@ class PieceColumns(AlongRows[Column]):
         return self._column("location")
 
 
-class ArrayTable(Table[NDArray[Any]]):
+class ArrayTable(SelectableTable[NDArray[Any]]):
     __slots__ = ()
 
     @property
     def size(self) -> int:
         """The number of rows. As for any dict, `len` counts the columns."""
         return next((column.size for column in self.values()), 0)
-
-    @overload
-    def __getitem__(self, key: str) -> NDArray[Any]: ...
-    @overload
-    def __getitem__(self, key: NDArray[Any] | list[int] | slice) -> "Self": ...
-    def __getitem__(self, key: Any) -> Any:
-        """A column by its name; or the rows of a mask, of indices or of a slice."""
-        if isinstance(key, str | int):
-            return super().__getitem__(key)  # type: ignore[index]
-        return type(self)({name: column[key] for name, column in self.items()})
 
 
 class Hits(HitColumns[NDArray[Any]], ArrayTable):
