@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import raysurf
+from raysurf import _open3d
 from support import CUBE, assert_same, import_open3d
 
 RAYS = np.random.default_rng(2).normal(size=(20, 30, 6)).astype(np.float32)
@@ -91,6 +92,42 @@ def test_closest_points(o3d, scenes):
     assert is_within.sum() > 100
     for name in found:
         assert_close(found[name], expected[name], is_within)
+
+
+def test_points_that_are_not_finite(o3d, scenes):
+    rows = [[np.nan, 0, 0], [0.1, 0.2, 0.05], [0, -np.inf, 0], [0.3, 0.4, 2.5]]
+    for points in np.float32(rows).reshape(2, 2, 3), np.float32(rows[:1]):
+        tensor = o3d.core.Tensor(points)
+        for method in "compute_occupancy", "compute_distance", "compute_signed_distance":
+            assert_close(*(getattr(scene, method)(tensor) for scene in scenes))
+        found, expected = (scene.compute_closest_points(tensor) for scene in scenes)
+        assert_close(found["geometry_ids"], expected["geometry_ids"])
+        # Open3D leaves the other rows unset.
+        assert_close(found["points"], expected["points"], np.isfinite(points).all(axis=-1))
+
+
+@pytest.mark.parametrize("limits", [(2, 1), (np.nan, 1), (0, np.nan)])
+def test_an_empty_range_occludes_nothing(o3d, scenes, limits):
+    assert_close(*(scene.test_occlusions(o3d.core.Tensor(RAYS), *limits) for scene in scenes))
+
+
+def test_open3ds_device_chooses_the_engine(o3d, monkeypatch):
+    monkeypatch.setenv("RAYSURF_ENGINE", "cuda")
+    cpu = o3d.core.Device("CPU:0")
+    for scene in raysurf.RaycastingScene(device=cpu), raysurf.RaycastingScene(0, cpu):
+        scene.add_triangles(*CUBE)
+        assert scene.compute_distance([[0.5, 0.5, 3]]).numpy().tolist() == [2]
+        assert scene._whole().surface.engine == "cpu"
+    assert _open3d._engine_options(o3d.core.Device("CUDA:1")) == {"engine": "cuda", "device": 1}
+    with pytest.raises(ValueError, match="device: .*SYCL"):
+        raysurf.RaycastingScene(device=o3d.core.Device("SYCL:0"))
+
+
+def test_options_are_checked_at_once():
+    with pytest.raises(TypeError, match="treee"):
+        raysurf.RaycastingScene(treee="sah")
+    with pytest.raises(ValueError, match="oak"):
+        raysurf.RaycastingScene(tree="oak")
 
 
 def test_cameras(o3d, scenes):

@@ -77,3 +77,47 @@ def test_odd_rays():
     assert ray.intersects_location(np.empty((0, 3)), np.empty((0, 3)))[0].shape == (0, 3)
     with pytest.raises(ValueError, match="2 ray_origins but 3 ray_directions"):
         ray.intersects_first(np.zeros((2, 3)), directions)
+
+
+def test_points_that_are_not_finite():
+    ours, theirs = pair()
+    points = [[np.nan, 0, 0], [1, 0.1, 0.1], [1, 0, -np.inf], [0, 0, 0]]
+    assert ours.contains(points).tolist() == theirs.contains(points).tolist() == [0, 1, 0, 0]
+    assert ours.contains(points[:1]).tolist() == [False]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keywords"),
+    [((True, False), {}), ((False, True), {}), ((True,), {"multiple_hits": False})],
+)
+def test_the_pure_python_order_of_arguments(arguments, keywords):
+    mesh = pair()[0]
+    found, expected = (
+        ray.intersects_id(ORIGINS, DIRECTIONS, *arguments, **keywords)
+        for ray in (mesh.ray, ray_triangle.RayMeshIntersector(mesh))
+    )
+    assert len(found) == len(expected)
+    assert set(zip(*found[:2], strict=True)) == set(zip(*expected[:2], strict=True))
+
+
+def test_embrees_arguments_and_keywords_that_change_nothing():
+    box, down = trimesh.creation.box(), ([[0.1, 0, 2]], [[0, 0, -1]])
+    for ray in raysurf.RayMeshIntersector(box, False), raysurf.RayMeshIntersector(geometry=box):
+        for arguments, lengths in [
+            ((True,), [2, 2]),
+            ((False,), [1, 1]),
+            ((True, 1, True), [1] * 3),
+        ]:
+            assert list(map(len, ray.intersects_id(*down, *arguments))) == lengths
+        assert ray.intersects_any(*down, multiple_hits=False).tolist() == [True]
+        assert ray.intersects_first(*down, max_hits=1) == ray.intersects_first(*down)
+
+
+def test_misspelt_keywords_are_refused():
+    box = trimesh.creation.box()
+    with pytest.raises(TypeError, match="treee"):
+        raysurf.RayMeshIntersector(box, treee="sah")
+    ray = raysurf.RayMeshIntersector(box)
+    for ask in ray.intersects_any, ray.intersects_first, ray.intersects_id:
+        with pytest.raises(TypeError, match="multiple_hit'"):
+            ask(ORIGINS, DIRECTIONS, multiple_hit=False)

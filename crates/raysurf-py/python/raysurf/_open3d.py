@@ -2,6 +2,7 @@
 
 import math
 import sys
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,19 +23,24 @@ class RaycastingScene:
     Open3D's tensors if the program has imported Open3D, and otherwise NumPy's arrays. Their floats are
     float32, or float64 for such rays or points.
 
+    `device` is Open3D's "CPU:0" or "CUDA:n", which chooses the engine, or else `Surface`'s number.
     `rule` says what is inside, and the options are `Surface`'s. The threads are the scene's, so a
     query's `nthreads` is ignored. So is `nsamples`, since one sample is exact.
     """
 
     INVALID_ID = INVALID_ID
 
-    def __init__(self, nthreads: int = 0, *, rule: Rule = "parity", **options: Any) -> None:
+    def __init__(
+        self, nthreads: int = 0, device: Any = None, *, rule: Rule = "parity", **options: Any
+    ) -> None:
         _options.rule(rule)
         self._rule = rule
-        self._options = {"threads": nthreads or None, **options}
+        self._options = {"threads": nthreads or None, **_engine_options(device), **options}
         self._geometries: list[Geometry] = []
         self._joined: Joined | None = None
         self._groups: list[Joined] = []
+        # The empty surface checks the options now, and not at the first query.
+        self._whole()
 
     def add_triangles(
         self, vertex_positions: Any = None, triangle_indices: Any = None, *, mesh: Any = None
@@ -64,6 +70,8 @@ class RaycastingScene:
     ) -> Any:
         """Whether each ray has a hit from `tnear` to `tfar`."""
         rows, shape = _rows("rays", rays, 6)
+        if not tnear <= tfar:
+            return _tensor(np.zeros(shape, bool))
         return _tensor(_cast(self._whole(), "any", rows, t_min=tnear, t_max=tfar).reshape(shape))
 
     def count_intersections(self, rays: Any, nthreads: int = 0) -> Any:
@@ -91,30 +99,31 @@ class RaycastingScene:
     def compute_closest_points(self, query_points: Any, nthreads: int = 0) -> dict[str, Any]:
         """The nearest `points`, with their ids, uvs and normals as in `cast_rays`."""
         (rows, shape), whole = _rows("query_points", query_points, 3), self._whole()
-        nearest = whole.surface.nearest(rows)
-        places = np.flatnonzero(nearest.triangle >= 0)
-        found = nearest[places]
+        places, nearest = _lenient.of_finite(whole.surface.nearest, rows)
+        is_found = nearest.triangle >= 0
+        places, found = places[is_found], nearest[is_found]
         columns = _described(whole, found)
         columns |= {"points": found.point, "primitive_normals": whole.normals(found.triangle)}
         return _spread(columns, places, shape, rows.dtype)
 
     def compute_distance(self, query_points: Any, nthreads: int = 0) -> Any:
         """Each point's distance from the nearest geometry."""
-        rows, shape = _rows("query_points", query_points, 3)
-        return _tensor(self._whole().surface.nearest(rows).distance.reshape(shape), rows.dtype)
+        (rows, shape), surface = _rows("query_points", query_points, 3), self._whole().surface
+        distances = _lenient.distances(lambda own: surface.nearest(own).distance, rows)
+        return _tensor(distances.reshape(shape), rows.dtype)
 
     def compute_signed_distance(
         self, query_points: Any, nthreads: int = 0, nsamples: int = 1
     ) -> Any:
         """That distance, but negative inside."""
-        rows, shape = _rows("query_points", query_points, 3)
-        distances = self._whole().surface.signed_distance(rows, rule=self._rule)
+        (rows, shape), surface = _rows("query_points", query_points, 3), self._whole().surface
+        distances = _lenient.distances(partial(surface.signed_distance, rule=self._rule), rows)
         return _tensor(distances.reshape(shape), rows.dtype)
 
     def compute_occupancy(self, query_points: Any, nthreads: int = 0, nsamples: int = 1) -> Any:
         """1 for each point that is inside, and otherwise 0."""
         rows, shape = _rows("query_points", query_points, 3)
-        is_inside = self._whole().surface.inside(rows, rule=self._rule)
+        is_inside = _lenient.inside(self._whole().surface, rows, self._rule)
         return _tensor(is_inside.reshape(shape).astype(rows.dtype))
 
     @staticmethod
@@ -139,6 +148,15 @@ class RaycastingScene:
             joined = (Joined(self._geometries, ids, self._options) for ids in groups)
             self._groups = list(joined) if len(groups) > 1 else [self._whole()]
         return self._groups
+
+
+def _engine_options(device: Any) -> dict[str, Any]:
+    if device is None or isinstance(device, int | np.integer):
+        return {"device": device}
+    kind, _, number = str(device).upper().partition(":")
+    if kind not in ("CPU", "CUDA") or not number.isdecimal():
+        raise ValueError(f'device: expected "CPU:0", "CUDA:n" or a GPU\'s number, not {device!r}')
+    return {"engine": "cpu"} if kind == "CPU" else {"engine": "cuda", "device": int(number)}
 
 
 def _rows(name: str, value: Any, width: int) -> tuple[NDArray[Any], Shape]:
