@@ -171,10 +171,6 @@ def test_cell_ids_for_every_mix_of_cells(verts, lines):
             with pytest.raises(ValueError, match="no faces"):
                 raysurf.Surface(mesh)
             continue
-        if faces == corners and strips and not verts and not lines:
-            with pytest.warns(UserWarning, match="strips are left out"):
-                assert raysurf.Surface(mesh).cell_ids.tolist() == [0, 1]
-            continue
         before, surface = mesh.copy(), raysurf.Surface(mesh)
         assert mesh == before
         numbered = enumerate(faces + strips, mesh.n_verts + mesh.n_lines)

@@ -1,6 +1,5 @@
 """Other libraries' meshes, recognised without importing those."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -31,11 +30,8 @@ def _from_pyvista(mesh: Any) -> tuple[Any, Any, Any]:
         )
     if mesh.n_cells == 0 and mesh.n_points == 0:
         return [], [], None
-    if mesh.is_all_triangles:
-        if mesh.n_strips:
-            # PyVista's test looks at the faces alone.
-            notice = "the PolyData's strips are left out; pass its triangulate() to include them"
-            warnings.warn(notice, stacklevel=4)
+    # PyVista's test looks at the faces alone.
+    if mesh.is_all_triangles and not mesh.n_strips:
         return mesh.points, mesh.faces.reshape(-1, 4)[:, 1:], None
     # Cells are numbered in the order of vertices, lines, faces and strips.
     faces, face_cells = _triangulated(mesh, "Polys", mesh.n_verts + mesh.n_lines)
