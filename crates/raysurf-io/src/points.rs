@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use crate::coordinates::AXES;
-use crate::rows::{Rows, SAMPLED_POINTS};
-use crate::{Coordinates, Error, Kept, TableOptions, precision};
+use crate::precision::Spread;
+use crate::rows::Rows;
+use crate::{Coordinates, Error, Kept, TableOptions};
 
 /// Consecutive points of a file, with valid coordinates.
 #[derive(Clone, Debug, Default)]
@@ -23,7 +24,7 @@ pub struct PointChunk {
 pub struct PointReader {
     rows: Rows<3>,
     next: u64,
-    coarseness: Option<String>,
+    spread: Spread,
 }
 
 impl PointReader {
@@ -34,24 +35,26 @@ impl PointReader {
 
     /// Like [`open`](Self::open), with options for a text table.
     pub fn open_with(path: impl AsRef<Path>, options: &TableOptions) -> Result<Self, Error> {
-        Ok(Self { rows: Rows::open(path.as_ref(), AXES, options)?, next: 0, coarseness: None })
+        Ok(Self {
+            rows: Rows::open(path.as_ref(), AXES, options)?,
+            next: 0,
+            spread: Spread::default(),
+        })
     }
 
     /// Refills `chunk` with up to `limit` more points. False when none were left.
     pub fn read(&mut self, chunk: &mut PointChunk, limit: usize) -> Result<bool, Error> {
         self.rows.read(&mut [&mut chunk.points], &mut chunk.kept, limit.max(1))?;
-        if self.next == 0 {
-            self.coarseness = precision::notice(&chunk.points, SAMPLED_POINTS);
-        }
+        self.spread.add(&chunk.points);
         chunk.first = self.next;
         self.next += chunk.points.len() as u64;
         Ok(!chunk.points.is_empty())
     }
 
     /// What the user should know about how the file is read: a line each, without its name. More may
-    /// come with the first chunk.
+    /// come as it is read.
     pub fn notices(&self) -> Vec<String> {
-        self.rows.notices().into_iter().chain(self.coarseness.clone()).collect()
+        self.rows.notices().into_iter().chain(self.spread.notice()).collect()
     }
 
     /// The names of the kept columns.

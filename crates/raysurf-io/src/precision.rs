@@ -10,20 +10,53 @@ const LEAST_STEPS: f32 = 10_000.0;
 /// The notice, if one is due, from up to `limit` of the points.
 pub(crate) fn notice(points: &Coordinates, limit: usize) -> Option<String> {
     let Coordinates::F32(points) = points else { return None };
-    let (mut low, mut high) = (*points.first()?, points[0]);
-    for point in points.iter().take(limit) {
-        for axis in 0..3 {
-            low[axis] = low[axis].min(point[axis]);
-            high[axis] = high[axis].max(point[axis]);
+    let mut spread = Spread::default();
+    spread.widen(&points[..points.len().min(limit)]);
+    spread.notice()
+}
+
+/// The box around a file's points so far, if they are in single precision.
+#[derive(Debug, Default)]
+pub(crate) struct Spread(Option<[[f32; 3]; 2]>);
+
+impl Spread {
+    pub(crate) fn add(&mut self, points: &Coordinates) {
+        if let Coordinates::F32(points) = points {
+            self.widen(points);
         }
     }
-    let farthest = low.into_iter().chain(high).map(f32::abs).fold(0.0, f32::max);
-    let span = (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f32::max);
-    let step = farthest.next_up() - farthest;
-    (step >= COARSE_STEP || (span > 0.0 && step * LEAST_STEPS > span)).then(|| {
+
+    fn widen(&mut self, points: &[[f32; 3]]) {
+        let Some(&first) = points.first() else { return };
+        let [low, high] = self.0.get_or_insert([first; 2]);
+        // Four points at a time fill whole vector registers, and so do plain comparisons.
+        let (mut lows, mut highs) = ([*low; 4], [*high; 4]);
+        let mut take = |four: &[[f32; 3]]| {
+            let ends = lows.as_flattened_mut().iter_mut().zip(highs.as_flattened_mut());
+            for ((low, high), &value) in ends.zip(four.as_flattened()) {
+                *low = if value < *low { value } else { *low };
+                *high = if value > *high { value } else { *high };
+            }
+        };
+        let (fours, rest) = points.as_chunks::<4>();
+        fours.iter().for_each(|four| take(four));
+        take(rest);
+        for axis in 0..3 {
+            low[axis] = lows.iter().fold(low[axis], |least, own| least.min(own[axis]));
+            high[axis] = highs.iter().fold(high[axis], |most, own| most.max(own[axis]));
+        }
+    }
+
+    pub(crate) fn notice(&self) -> Option<String> {
+        let [low, high] = self.0?;
+        let farthest = low.into_iter().chain(high).map(f32::abs).fold(0.0, f32::max);
+        let span = (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f32::max);
+        let step = farthest.next_up() - farthest;
+        (step >= COARSE_STEP || (span > 0.0 && step * LEAST_STEPS > span)).then(|| {
         format!(
             "the coordinates are in single precision, which has steps of {step} near {farthest}; \
              export them as text or in double precision to keep finer detail"
         )
     })
+    }
 }

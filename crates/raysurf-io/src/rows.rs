@@ -129,9 +129,6 @@ pub(crate) fn open_table<T>(
     Err(Error::invalid(&path, problem))
 }
 
-/// How many of a file's first points tell whether its precision is too coarse.
-pub(crate) const SAMPLED_POINTS: usize = 1 << 12;
-
 pub(crate) fn fraction(done: u64, total: u64) -> f64 {
     if done < total { done as f64 / total as f64 } else { 1.0 }
 }

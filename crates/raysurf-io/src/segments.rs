@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use crate::rows::{Rows, SAMPLED_POINTS, fraction};
-use crate::{Coordinates, Error, Kept, TableOptions, binary, precision};
+use crate::precision::Spread;
+use crate::rows::{Rows, fraction};
+use crate::{Coordinates, Error, Kept, TableOptions, binary};
 
 const COLUMNS: [&str; 6] = ["x0", "y0", "z0", "x1", "y1", "z1"];
 
@@ -26,7 +27,7 @@ pub struct SegmentChunk {
 pub struct SegmentReader {
     source: Source,
     next: u64,
-    coarseness: Option<String>,
+    spread: Spread,
 }
 
 #[derive(Debug)]
@@ -37,7 +38,11 @@ enum Source {
 
 impl From<binary::Segments> for SegmentReader {
     fn from(segments: binary::Segments) -> Self {
-        Self { next: segments.position(), source: Source::Binary(segments), coarseness: None }
+        Self {
+            next: segments.position(),
+            source: Source::Binary(segments),
+            spread: Spread::default(),
+        }
     }
 }
 
@@ -59,18 +64,18 @@ impl SegmentReader {
         Ok(Self {
             source: Source::Rows(Rows::open(path, COLUMNS, options)?),
             next: 0,
-            coarseness: None,
+            spread: Spread::default(),
         })
     }
 
     /// What the user should know about how the file is read: a line each, without its name. More may
-    /// come with the first chunk.
+    /// come as it is read.
     pub fn notices(&self) -> Vec<String> {
         let of_table = match &self.source {
             Source::Binary(_) => Vec::new(),
             Source::Rows(rows) => rows.notices(),
         };
-        of_table.into_iter().chain(self.coarseness.clone()).collect()
+        of_table.into_iter().chain(self.spread.notice()).collect()
     }
 
     /// The names of the kept columns.
@@ -93,9 +98,8 @@ impl SegmentReader {
                 rows.read(&mut [&mut chunk.starts, &mut chunk.ends], &mut chunk.kept, limit)?;
             }
         }
-        if self.next == 0 {
-            self.coarseness = precision::notice(&chunk.starts, SAMPLED_POINTS);
-        }
+        self.spread.add(&chunk.starts);
+        self.spread.add(&chunk.ends);
         chunk.first = self.next;
         self.next += chunk.starts.len() as u64;
         Ok(!chunk.starts.is_empty())

@@ -10,9 +10,11 @@ use crate::compressed::Allowance;
 use crate::error::one_line;
 use crate::lines::Lines;
 use crate::stream::{self, Stream, Text};
-use crate::{Error, TableOptions};
+use crate::{Error, Place, TableOptions};
 
 type Workbook = Xlsx<BufReader<File>>;
+/// A row and a column, from 0.
+type Cell = (u32, u32);
 
 /// Gives what `start` makes of the one sheet that it takes, and a notice if there were several. Of
 /// more than one that it takes, a sheet with one of `hints` in its name wins.
@@ -33,10 +35,12 @@ pub(crate) fn open<T>(
 
     let (mut fitting, mut first_error) = (Vec::new(), None);
     for name in &names {
-        let csv = as_csv(&mut workbook, name, path, Allowance::of(size))?;
+        let (csv, unworked) = as_csv(&mut workbook, name, path, Allowance::of(size))?;
+        // That matters only if this turns out to be the sheet.
+        let refusal = unworked.map(|cell| no_value(path, name, cell));
         match start(Lines::new(Text::new(Stream::of(path, csv)?, None)?)) {
-            Ok(table) => fitting.push((name, table)),
-            Err(error) => _ = first_error.get_or_insert(error),
+            Ok(table) => fitting.push((name, refusal.map_or(Ok(table), Err))),
+            Err(error) => _ = first_error.get_or_insert(refusal.unwrap_or(error)),
         }
     }
     let is_hinted = |name: &str| hints.iter().any(|hint| name.to_lowercase().contains(hint));
@@ -53,9 +57,18 @@ pub(crate) fn open<T>(
     })?;
     let is_a_choice = names.len() > 1;
     Ok((
-        table,
+        table?,
         is_a_choice.then(|| format!("the table is the sheet {name:?}; --sheet chooses another")),
     ))
+}
+
+fn no_value(path: &Path, sheet: &str, (row, column): Cell) -> Error {
+    let problem = format!(
+        "the formula in column {} of the sheet {sheet:?} has no stored value; open the workbook \
+         in a spreadsheet program and save it, so that its formulas are worked out",
+        u64::from(column) + 1
+    );
+    Error::invalid(path, problem).at(Place::Line(u64::from(row) + 1))
 }
 
 fn unreadable(error: impl std::fmt::Display) -> String {
@@ -90,35 +103,39 @@ fn sheet_names(workbook: &Workbook, chosen: &[String]) -> Result<Vec<String>, St
     Ok(names)
 }
 
-/// Gives `take` each cell that has a value, after its row and column.
+/// Gives `take` each cell that has a value. Returns the first that has a formula but no value.
 fn each_cell(
     workbook: &mut Workbook,
     sheet: &str,
-    mut take: impl FnMut((u32, u32), &DataRef) -> Result<(), String>,
-) -> Result<(), String> {
+    mut take: impl FnMut(Cell, &DataRef) -> Result<(), String>,
+) -> Result<Option<Cell>, String> {
     let mut cells = workbook.worksheet_cells_reader(sheet).map_err(unreadable)?;
-    while let Some(cell) = cells.next_cell().map_err(unreadable)? {
-        if *cell.get_value() != DataRef::Empty {
-            take(cell.get_position(), cell.get_value())?;
+    let mut unworked = None;
+    while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(unreadable)? {
+        if cell.value != DataRef::Empty {
+            take(cell.pos, &cell.value)?;
+        } else if cell.formula.is_some() {
+            unworked.get_or_insert(cell.pos);
         }
     }
-    Ok(())
+    Ok(unworked)
 }
 
-/// A line for each row, so that errors have the sheet's own numbers.
+/// A line for each row, so that errors have the sheet's own numbers. With it comes the first formula
+/// that has no value.
 fn as_csv(
     workbook: &mut Workbook,
     sheet: &str,
     path: &Path,
     mut allowance: Allowance,
-) -> Result<File, Error> {
+) -> Result<(File, Option<Cell>), Error> {
     let invalid = |problem| Error::invalid(path, problem);
     let (mut first_column, mut last_column) = (u32::MAX, 0);
-    let widen = |(_, column): (u32, u32), _: &DataRef| {
+    let widen = |(_, column): Cell, _: &DataRef| {
         (first_column, last_column) = (first_column.min(column), last_column.max(column));
         Ok(())
     };
-    each_cell(workbook, sheet, widen).map_err(invalid)?;
+    let unworked = each_cell(workbook, sheet, widen).map_err(invalid)?;
 
     let mut csv = BufWriter::new(tempfile::tempfile().map_err(stream::cannot_copy)?);
     let mut write = |text: &str, times: u32| {
@@ -141,10 +158,11 @@ fn as_csv(
         write(",", column - latest_column)?;
         write(&field(value), 1)
     })
-    .and_then(|()| write(",", latest.map_or(0, |(_, column)| last_column - column)))
+    .and_then(|_| write(",", latest.map_or(0, |(_, column)| last_column - column)))
     .map_err(invalid)?;
     csv.rewind()
         .and_then(|()| csv.into_inner().map_err(io::Error::from))
+        .map(|csv| (csv, unworked))
         .map_err(stream::cannot_copy)
 }
 

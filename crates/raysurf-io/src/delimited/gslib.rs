@@ -23,18 +23,22 @@ fn is_name(line: &[u8]) -> bool {
 }
 
 fn count(start: &[u8]) -> Option<usize> {
-    // A grid's size may follow the count.
-    let mut numbers = words::split(lines(start).nth(1)?);
-    let count = usize::try_from(words::integer("", numbers.next()?).ok()?).ok()?;
-    (count > 1 && words::only_numbers(numbers).is_ok()).then_some(count)
+    // A grid's size or a comment may follow the count.
+    let count = words::integer("", words::split(lines(start).nth(1)?).next()?).ok()?;
+    usize::try_from(count).ok().filter(|&count| count > 1)
 }
 
 fn names(start: &[u8], count: usize) -> Option<Vec<u8>> {
     let mut lines = lines(start).skip(2);
     let names: Vec<_> = lines.by_ref().take(count).collect();
-    let fits = lines.find(|line| !line.is_empty()).is_none_or(|row| {
-        words::split(row).count() == count && words::split(row).next().is_some_and(words::is_number)
-    });
+    let row = lines.find(|line| !line.is_empty());
+    let fits =
+        |values: Vec<&[u8]>| values.len() == count && words::is_number(values[0].trim_ascii());
+    let separator = match row {
+        Some(row) if fits(row.split(|&byte| byte == b',').collect()) => b',',
+        Some(row) if !fits(words::split(row).collect()) => return None,
+        _ => b' ',
+    };
     let quoted = |line: &&[u8]| {
         // What follows a colon or a lone dash describes the column.
         let name = line.split(|&byte| byte == b':').next().unwrap_or_default();
@@ -43,6 +47,6 @@ fn names(start: &[u8], count: usize) -> Option<Vec<u8>> {
         name.retain(|&byte| byte != b'"');
         [b"\"", &name[..], b"\""].concat()
     };
-    (names.len() == count && names.iter().copied().all(is_name) && fits)
-        .then(|| names.iter().map(quoted).collect::<Vec<_>>().join(&b' '))
+    (names.len() == count && names.iter().copied().all(is_name))
+        .then(|| names.iter().map(quoted).collect::<Vec<_>>().join(&separator))
 }

@@ -175,8 +175,11 @@ fn axis_column(header: &[String], axis: usize) -> Result<Option<usize>, Mismatch
 
 fn by_name(role: &str, header: &[String], bare: &[String]) -> Result<Option<usize>, Mismatch> {
     for names in usual_names(role) {
-        let mut columns =
-            (0..bare.len()).filter(|&at| names.split(' ').any(|name| name == bare[at]));
+        let is_usual = |own: &str| names.split(' ').any(|name| name == own);
+        let mut columns = (0..bare.len()).filter(|&at| {
+            is_usual(&bare[at])
+                || names::with_bracketed_axis(&header[at]).is_some_and(|own| is_usual(&own))
+        });
         match (columns.next(), columns.next()) {
             (Some(one), Some(other)) => {
                 let (one, other) = (&header[one], &header[other]);

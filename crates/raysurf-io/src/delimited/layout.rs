@@ -81,9 +81,12 @@ impl Line {
             columns.iter().flat_map(|&at| fields.get(at)).filter(|f| !is_blank(f)).peekable();
         match filled.peek() {
             Some(_) => filled.all(|field| names::is_unit(field.bytes)),
-            // A line of units is blank throughout. Dashes beside a hole's name are a row with
-            // missing values.
-            None => !fields.is_empty() && fields.iter().all(is_blank),
+            // A line of units has nothing else. Dashes beside a hole's name are a row with missing
+            // values.
+            None => {
+                !fields.is_empty()
+                    && fields.iter().all(|own| is_blank(own) || names::is_grade_unit(own.bytes))
+            }
         }
     }
 

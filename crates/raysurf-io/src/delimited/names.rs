@@ -60,15 +60,57 @@ const HALF_TAGGED: &[&[&str]] = &[
     &["top", ""],
     &["0", ""],
 ];
+/// Failing those too, the start may have the name of its coordinate system, as in `UTM_E` and `Toe_E`.
+const SYSTEMS: &[&str] = &["utm", "mga", "grid", "local", "mine", "map", "world"];
+const ENDS: &[&str] = &["toe", "end", "to", "eoh", "bottom", "base"];
+/// What may stand before or after `z` in the name of the ground's elevation, as in `TOPOZ`.
+const GROUNDS: &[&str] = &["topo", "ground", "surface", "surf", "terrain", "dem", "dtm"];
 /// With one of these, a name is about an elevation and is not one.
 const DERIVED: &[&str] = &[
-    "accuracy", "change", "d", "delta", "diff", "dim", "err", "error", "gain", "inc", "len",
-    "length", "n", "normal", "offset", "score", "size", "source", "std", "type",
+    "accuracy",
+    "change",
+    "d",
+    "delta",
+    "diff",
+    "dim",
+    "err",
+    "error",
+    "gain",
+    "inc",
+    "len",
+    "length",
+    "n",
+    "normal",
+    "offset",
+    "score",
+    "size",
+    "source",
+    "std",
+    "type",
+    "code",
+    "count",
+    "datum",
+    "dev",
+    "flag",
+    "index",
+    "method",
+    "precision",
+    "residual",
+    "sd",
+    "sigma",
+    "stddev",
+    "stdev",
+    "uncertainty",
+    "var",
+    "variance",
 ];
 const UNITS: &[&str] = &[
     "m", "metre", "metres", "meter", "meters", "mm", "cm", "km", "ft", "feet", "foot", "usft",
     "masl", "mrl", "unit", "units", "deg", "degree", "degrees", "°",
 ];
+
+const GRADE_UNITS: &[&str] =
+    &["%", "pct", "wt%", "ppm", "ppb", "g/t", "gpt", "oz/t", "opt", "kg/t", "t/m3", "g/cm3"];
 
 /// The words of a name in lower case, without what it has in brackets.
 fn words(name: &str) -> Vec<String> {
@@ -86,10 +128,25 @@ pub(super) fn bare(name: &str) -> String {
     words.concat()
 }
 
+/// The bare name followed by the axis that it has in brackets, if it has one: `size(X)` is `sizex`.
+pub(super) fn with_bracketed_axis(name: &str) -> Option<String> {
+    let inside = name.split(['(', ')', '[', ']']).nth(1)?.trim().to_lowercase();
+    matches!(inside.as_str(), "x" | "y" | "z").then(|| bare(name) + &inside)
+}
+
 /// Whether `text` is a unit of length, such as `m` or `[ft]`.
 pub(super) fn is_unit(text: &[u8]) -> bool {
+    is_among(UNITS, text)
+}
+
+/// Whether `text` is the unit of a grade or a density, such as `%`.
+pub(super) fn is_grade_unit(text: &[u8]) -> bool {
+    is_among(GRADE_UNITS, text)
+}
+
+fn is_among(units: &[&str], text: &[u8]) -> bool {
     let text = String::from_utf8_lossy(text).to_lowercase();
-    UNITS.contains(&text.trim_matches(['(', ')', '[', ']', ' ']))
+    units.contains(&text.trim_matches(['(', ')', '[', ']', ' ']))
 }
 
 /// Why a header does not give the columns.
@@ -104,14 +161,35 @@ pub(super) enum Mismatch {
 
 /// Whether a name has a word for an elevation, as `Collar_RL` and `GroundElevation` do.
 fn looks_like_elevation(name: &str) -> bool {
-    let (words, bare) = (words(name), bare(name));
-    let has = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
-    let is_tagged = tags(&bare, AXES[2][0]).any(is_known_tag);
-    is_tagged
-        || (has(&["z", "rl", "mrl", "masl", "asl", "amsl"])
-            || bare.contains("elev")
-            || name.ends_with("RL"))
-            && !has(DERIVED)
+    // The shortest words count only between punctuation, so not in `AccZ`.
+    let is_short =
+        |word: &String| ["z", "rl", "mrl", "masl", "asl", "amsl"].contains(&word.as_str());
+    let has_short_word = words(name).iter().any(is_short);
+    let (words, bare) = (words(&spaced(name)), bare(name));
+    let is_elevation = |word: &String| {
+        // Names in one letter case run their words together.
+        let is_other = ["eleve", "elevate", "elevato"].iter().any(|start| word.starts_with(start));
+        (word.starts_with("elev") && !is_other)
+            || word.ends_with("elev")
+            || word.contains("elevation")
+    };
+    let is_level = bare.contains("reducedlevel")
+        || (name.ends_with("RL") && !name.ends_with("URL") && !name.ends_with("CTRL"));
+    tags(&bare, AXES[2][0]).any(|tag| is_known_tag(tag) || GROUNDS.contains(&tag))
+        || ((has_short_word || is_level || words.iter().any(is_elevation))
+            && !words.iter().any(|word| DERIVED.contains(&word.as_str())))
+}
+
+/// The name with a space wherever a capital follows a small letter.
+fn spaced(name: &str) -> String {
+    let mut spaced = String::new();
+    for letter in name.chars() {
+        if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(letter);
+    }
+    spaced
 }
 
 /// What stands before or after one of `axes` in a bare name.
@@ -184,7 +262,7 @@ impl Header<'_> {
     }
 
     /// The columns that look like the elevation of this end. One without a tag is the start's, unless
-    /// only the start has a tag.
+    /// only the start has a tag. A plain `RL` beats a `Toe_RL`.
     fn elevations(&self, tags: &[&str], end: usize) -> Vec<usize> {
         let has =
             |at: usize, tag: &str| self.bare[at].starts_with(tag) || self.bare[at].ends_with(tag);
@@ -193,9 +271,10 @@ impl Header<'_> {
             [_, end] => usize::from(has(at, end)),
             _ => 0,
         };
-        (0..self.names.len())
+        let (plain, others): (Vec<_>, Vec<_>) = (0..self.names.len())
             .filter(|&at| looks_like_elevation(&self.names[at]) && end_of(at) == end)
-            .collect()
+            .partition(|&at| AXES[2][0].contains(&self.bare[at].as_str()));
+        if plain.is_empty() { others } else { plain }
     }
 }
 
@@ -204,11 +283,19 @@ pub(super) fn recognise(header: &[String], wanted: &[&str]) -> Result<Vec<usize>
     let columns = Header { names: header, bare: header.iter().map(|name| bare(name)).collect() };
     let (usual, rarer) =
         (usual_tags(wanted.len()), if wanted.len() == 3 { RARER_POINTS } else { HALF_TAGGED });
-    let ranks =
-        [(usual, Elevation::Usual), (usual, Elevation::Likeliest), (rarer, Elevation::Likeliest)]
-            .map(|(sets, elevation)| {
-                Vec::from_iter(sets.iter().map(|tags| columns.columns(tags, elevation)))
-            });
+    let systems = SYSTEMS.iter().filter(|_| wanted.len() > 3);
+    let pairs =
+        Vec::from_iter(systems.flat_map(|&start| ENDS.iter().map(move |&end| [start, end])));
+    let rarest = Vec::from_iter(pairs.iter().map(|pair| &pair[..]));
+    let ranks = [
+        (usual, Elevation::Usual),
+        (usual, Elevation::Likeliest),
+        (rarer, Elevation::Likeliest),
+        (&rarest, Elevation::Likeliest),
+    ]
+    .map(|(sets, elevation)| {
+        Vec::from_iter(sets.iter().map(|tags| columns.columns(tags, elevation)))
+    });
     let found = |set: &&Vec<Vec<usize>>| set.iter().filter(|columns| !columns.is_empty()).count();
     let mut complete = ranks
         .iter()

@@ -1,12 +1,12 @@
 //! Reads a text table whose columns have roles: a hole's name, and numbers of which some may be empty.
 
-use super::fields::{self, Records, SEPARATORS};
+use super::fields::{self, Field, Records, SEPARATORS};
 use super::header::{LONGEST_HEADER, MOST_LINES, declared_separator, has_open_quote};
 use super::layout::{Layout, Line, Problem, text_of};
 use super::names::Mismatch;
-use super::numbers::Notation;
+use super::numbers::{Notation, is_number};
 use super::row_parser::{Progress, RowParser};
-use super::{TableKind, refuse_totals};
+use super::{TableKind, is_remark, refuse_totals};
 use crate::error::quoted;
 use crate::lines::Lines;
 use crate::{Error, Place, RecordChunk, TableOptions};
@@ -84,6 +84,15 @@ impl RowParser for Rows {
     fn progress(&mut self) -> Progress<'_> {
         Progress { layout: &self.layout, notation: &mut self.notation, rows: self.count }
     }
+
+    /// A hole may be called `# 3`, so a line with a number where a row has one is a bad row.
+    fn is_remark(&self, record: &[u8]) -> bool {
+        let Layout { separator, coordinates, .. } = &self.layout;
+        let fields = fields::split(record, *separator).unwrap_or_default();
+        let has_number =
+            coordinates.iter().flat_map(|&at| fields.get(at)).any(|own| is_number(own.bytes));
+        is_remark(record) && !(has_number && *separator != b' ' && self.kind != TableKind::Blocks)
+    }
 }
 
 impl Rows {
@@ -91,7 +100,17 @@ impl Rows {
     fn parse(&mut self, record: &[u8], line: u64, chunk: &mut RecordChunk) -> Result<(), String> {
         let fields = fields::split(record, self.layout.separator)?;
         refuse_totals(fields[0].bytes)?;
-        let has_surplus = fields::filled_width(&fields) > *self.layout.width.end();
+        self.push(&fields, line, chunk).map_err(|problem| {
+            let column = self.columns[0].as_ref().filter(|_| self.kind != TableKind::Blocks);
+            match column.and_then(|own| fields.get(own.0)).filter(|own| !own.bytes.is_empty()) {
+                Some(hole) => format!("hole {}: {problem}", quoted(hole.bytes)),
+                None => problem,
+            }
+        })
+    }
+
+    fn push(&mut self, fields: &[Field], line: u64, chunk: &mut RecordChunk) -> Result<(), String> {
+        let has_surplus = fields::filled_width(fields) > *self.layout.width.end();
         self.layout.check_width(fields.len(), has_surplus, self.first_width)?;
 
         let mut numbers = [f64::NAN; RecordChunk::NUMBERS];
@@ -101,9 +120,9 @@ impl Rows {
             let place = if role == "hole" { None } else { places.next() };
             let Some((column, name)) = column else { continue };
             let field = fields[*column];
-            // A vertical hole has no azimuth.
-            let may_be_blank =
-                role == "azimuth" || (at >= self.kind.required() && self.kind != TableKind::Blocks);
+            // A vertical hole has no azimuth, and a standard among the samples has no depths.
+            let may_be_blank = matches!(role, "azimuth" | "from" | "to")
+                || (at >= self.kind.required() && self.kind != TableKind::Blocks);
             match place {
                 None if field.bytes.is_empty() => return Err(format!("{name} is missing")),
                 None => hole = Some(text_of(name, field)?),
@@ -113,7 +132,7 @@ impl Rows {
                 Some(place) => *place = self.notation.parse_quickly(name, field.bytes, line)?,
             }
         }
-        self.layout.keep(&fields, &mut chunk.kept)?;
+        self.layout.keep(fields, &mut chunk.kept)?;
         chunk.holes.push(&hole.unwrap_or_default());
         chunk.numbers.push(numbers);
         chunk.lines.push(line);

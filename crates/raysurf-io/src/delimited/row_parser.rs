@@ -16,6 +16,11 @@ pub(super) struct Progress<'a> {
 pub(super) trait RowParser {
     fn progress(&mut self) -> Progress<'_>;
 
+    /// Whether a record that is no valid row may be passed over.
+    fn is_remark(&self, record: &[u8]) -> bool {
+        is_remark(record)
+    }
+
     /// Gives what `parse` makes of the next row's text and line, and passes over remarks. With
     /// `row_waiting`, the current record is that row.
     #[inline]
@@ -38,7 +43,7 @@ pub(super) trait RowParser {
                     }
                 }
             };
-            if problem == UNCLOSED || !is_remark(records.text()) {
+            if problem == UNCLOSED || !self.is_remark(records.text()) {
                 let place = Place::Record { row: self.progress().rows, line: records.line };
                 return Err(Error::invalid(records.lines.path(), problem).at(place));
             }

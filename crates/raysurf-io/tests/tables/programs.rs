@@ -30,6 +30,12 @@ fn a_vague_name_loses_to_an_elevation_and_each_choice_is_told() {
         ("X,Y,Height,ZC", [1.0, 2.0, 4.0], Some("X,Y,ZC")),
         ("X,Y,Height,Z", [1.0, 2.0, 4.0], Some("X,Y,Z")),
         ("X,Y,Height,Elev_Error", [1.0, 2.0, 3.0], Some("X,Y,Height")),
+        ("X,Y,Relevance,Height", [1.0, 2.0, 4.0], Some("X,Y,Height")),
+        ("X,Y,Z_VAR,ElevError,URL,AccZ,Height", [1.0, 2.0, 7.0], Some("X,Y,Height")),
+        ("X,Y,Height,Reduced_Level", [1.0, 2.0, 4.0], Some("X,Y,Reduced_Level")),
+        ("X,Y,Height,TOPOZ", [1.0, 2.0, 4.0], Some("X,Y,TOPOZ")),
+        ("X,Y,Height,GROUNDELEV", [1.0, 2.0, 4.0], Some("X,Y,GROUNDELEV")),
+        ("UTM_E,UTM_N,RL,toe_E,toe_N,toe_RL", [1.0, 2.0, 3.0], Some("UTM_E,UTM_N,RL")),
         ("UTM_N,UTM_E,Elevation", [2.0, 1.0, 3.0], Some("UTM_E,UTM_N,Elevation")),
         ("UTM_E,UTM_N,Alt", [1.0, 2.0, 3.0], Some("UTM_E,UTM_N,Alt")),
     ] {
@@ -48,6 +54,7 @@ fn one_end_may_have_a_tag_and_the_other_none() {
         ("X,Y,Z,ToeX,ToeY,ToeZ", [1, 2, 3, 4, 5, 6]),
         ("X,Y,Z,CollarX,CollarY,CollarZ", [4, 5, 6, 1, 2, 3]),
         ("East,North,Height,Collar_RL,End_East,End_North,End_RL", [1, 2, 4, 5, 6, 7]),
+        ("UTM_E,UTM_N,RL,toe_E,toe_N,toe_RL", [1, 2, 3, 4, 5, 6]),
         ("x,y,z,x0,y0,z0,x1,y1,z1", [4, 5, 6, 7, 8, 9]),
     ] {
         assert_eq!(segments(numbered(header), "").unwrap(), taken.map(f64::from), "{header}");
@@ -67,7 +74,8 @@ fn vulcan_and_gslib_headers() {
         "Blocks, 2026\n4\nXlocation - easting\nY location\nZlocation: up\ncu\n 5  4\t3 1.2\n";
     let gridded = "Title\r\n4 1 1 1\r\nX\r\nY\r\nZ\r\ncu\r\n5 4 3 1.2\r\n";
     let moved = "cu,centroid_x,centroid_y,centroid_z\nfloat,Variable types:,,\n1.2,5,4,3\n";
-    for table in [vulcan, moved, gslib, gridded] {
+    let commented = "Title\n4   nvar\nX\nY\nZ\ncu\n5, 4,3,1.2\n";
+    for table in [vulcan, moved, gslib, gridded, commented] {
         assert_eq!(
             read(table, "keep=cu").unwrap(),
             (vec![[5.0, 4.0, 3.0]], vec!["cu".into(), "1.2".into()])
@@ -83,6 +91,33 @@ fn vulcan_and_gslib_headers() {
             .unwrap_err()
             .contains("row 1 (line 8): expected 4 fields")
     );
+}
+
+/// Each row's first six numbers as text, or the error.
+fn records(kind: TableKind, content: &str) -> Result<Vec<String>, String> {
+    let mut chunk = RecordChunk::default();
+    let reader = RecordReader::open(saved(content), kind, &Default::default());
+    reader.and_then(|mut own| own.read(&mut chunk, 10)).map_err(|error| error.to_string())?;
+    Ok((0..chunk.len())
+        .map(|row| chunk.numbers::<6>(row).map(|own| own.to_string()).join(" "))
+        .collect())
+}
+
+#[test]
+fn sizes_in_brackets_units_of_grades_and_standards() {
+    let surpac = numbered("Y,X,Z,size(Y),size(X),size(Z)");
+    assert_eq!(records(TableKind::Blocks, &surpac).unwrap(), ["2 1 3 5 4 6"]);
+    let samples = records(TableKind::Samples, "hole,from,to,cu\n,-,-,%\nA,,,STD\nA,1,2,3\n");
+    assert_eq!(samples.unwrap(), ["NaN NaN NaN NaN NaN NaN", "1 2 NaN NaN NaN NaN"]);
+}
+
+#[test]
+fn a_bad_row_is_no_comment_because_its_hole_starts_with_a_hash() {
+    let collars =
+        |row| records(TableKind::Collars, &format!("hole,x,y,z,dip,length\n{row}\nA,1,2,3,,\n"));
+    let message = collars("# 3,30,40,,-90,130").unwrap_err();
+    assert!(message.contains("row 0 (line 2): hole \"# 3\": z is"), "{message}");
+    assert_eq!(collars("# 3 holes, all of 2024").unwrap().len(), 1);
 }
 
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -108,6 +143,17 @@ fn single_precision_at_map_coordinates_gets_a_notice() {
     assert!(notices(points("<f4", 70)).is_empty() && notices(points("<f8", 7_000_000)).is_empty());
 }
 
+#[test]
+fn the_notice_heeds_the_last_point_too() {
+    let mut bytes = array("<f4", "False", "5001, 3", 0..15_003);
+    let last = bytes.len() - 4;
+    bytes[last..].copy_from_slice(&7e6f32.to_le_bytes());
+    let file = saved(bytes);
+    let mut reader = PointReader::open(&file).unwrap();
+    while reader.read(&mut PointChunk::default(), 4500).unwrap() {}
+    assert!(reader.notices()[0].contains("steps of 0.5"));
+}
+
 #[cfg(feature = "xlsx")]
 mod workbook {
     use super::*;
@@ -131,6 +177,37 @@ mod workbook {
         );
         let message = read(HOLES, "columns=Depth,Azimuth,Dip").unwrap_err();
         assert!(message.contains("may be the sheet \"Collars\" or \"Survey\""), "{message}");
+    }
+
+    /// The workbook with a row added to one sheet.
+    fn with_row(sheet: &str, cells: &str) -> Vec<u8> {
+        let mut archive = zip::ZipArchive::new(std::io::Cursor::new(HOLES)).unwrap();
+        let mut writer = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+        for index in 0..archive.len() {
+            let member = archive.by_index(index).unwrap();
+            let name = String::from_utf8_lossy(member.name_raw()).into_owned();
+            let mut text = std::io::read_to_string(member).unwrap();
+            if name.ends_with(sheet) {
+                text = text
+                    .replace("</sheetData>", &format!("<row r=\"9\">{cells}</row></sheetData>"));
+            }
+            writer.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+            writer.write_all(text.as_bytes()).unwrap();
+        }
+        writer.finish().unwrap().into_inner()
+    }
+
+    #[test]
+    fn a_formula_without_a_value_is_refused_in_the_tables_sheet_alone() {
+        let unworked = "<c r=\"C9\"><f>C2</f><v></v></c>";
+        let message = read(with_row("sheet2.xml", unworked), "").unwrap_err();
+        let expected =
+            "line 9: the formula in column 3 of the sheet \"Collars\" has no stored value";
+        assert!(message.contains(expected), "{message}");
+        let empty_text = "<c r=\"C9\" t=\"str\"><f>T(1)</f><v></v></c>";
+        for bytes in [with_row("sheet1.xml", unworked), with_row("sheet2.xml", empty_text)] {
+            assert_eq!(read(bytes, "").unwrap(), read(HOLES, "").unwrap());
+        }
     }
 
     #[test]
