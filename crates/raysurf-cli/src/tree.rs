@@ -9,7 +9,8 @@ use raysurf_io::Output;
 
 use crate::process::{bad_usage, quiet_if_closed, say};
 use crate::query::open_output;
-use crate::{engine, meshes, surfaces};
+use crate::surfaces::Surfaces;
+use crate::{engine, meshes};
 
 /// Bits 0, 1 and 2 of a corner's number say whether it is high in x, y and z. Sides face outwards.
 const SIDES: [[usize; 4]; 6] =
@@ -32,7 +33,7 @@ pub(crate) struct Arguments {
     #[arg(long)]
     lines: bool,
     #[command(flatten)]
-    reader: meshes::Reader,
+    meshes: meshes::Options,
     #[command(flatten)]
     engine: engine::Options,
 }
@@ -44,18 +45,25 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         return Err(bad_usage(format!("{path}: boxes are OBJ, so the name should end in .obj")));
     }
     let output = open_output(Some(&arguments.output), std::slice::from_ref(surface))?;
-    let mesh = arguments.reader.read(surface)?;
-    let surface = surfaces::build(&arguments.engine.builder(1)?, &mesh)?;
-    let mut outline = surface.outline(depth)?;
-    outline.boxes.retain(|node| !innermost || node.depth == depth || node.triangles.is_some());
-    outline.boxes.sort_by_key(|node| node.depth);
+    let (names, meshes) =
+        arguments.meshes.read_all(std::slice::from_ref(surface), "give a mesh")?;
+    let surfaces = Surfaces::build(meshes, &arguments.engine)?;
+    let (mut all_facts, mut boxes) = (Vec::new(), Vec::new());
+    for (name, surface) in names.iter().zip(surfaces.all()) {
+        let mut outline = surface.outline(depth)?;
+        outline.boxes.retain(|node| !innermost || node.depth == depth || node.triangles.is_some());
+        outline.boxes.sort_by_key(|node| node.depth);
+        let part = arguments.meshes.split.then(|| name.label.replace(char::is_control, " "));
+        all_facts.extend(part.iter().map(|part| format!("{:15}{part}", "surface")));
+        all_facts.extend(facts(surface, &outline));
+        boxes.push((part.map(|part| part + "_").unwrap_or_default(), outline.boxes));
+    }
 
     // A stream may be standard output, and has the facts as comments already.
-    let facts = facts(&surface, &outline);
     let is_stream = output.is_visible_early();
-    write_obj(output, &facts, &outline.boxes, lines).map_err(quiet_if_closed)?;
+    write_obj(output, &all_facts, &boxes, lines).map_err(quiet_if_closed)?;
     if !is_stream {
-        say(facts.join("\n"));
+        say(all_facts.join("\n"));
     }
     Ok(())
 }
@@ -77,17 +85,20 @@ fn facts(surface: &Surface, outline: &Outline) -> [String; 11] {
     .map(|(name, value)| format!("{name:15}{value}"))
 }
 
+/// `trees` has each surface's boxes, after what the names of its objects start with.
 fn write_obj(
     mut output: Output,
     facts: &[String],
-    boxes: &[TreeBox],
+    trees: &[(String, Vec<TreeBox>)],
     as_lines: bool,
 ) -> Result<(), raysurf_io::Error> {
     facts.iter().try_for_each(|fact| output.write(format!("# {fact}\n").as_bytes()))?;
     let mut text = String::new();
-    for (index, node) in boxes.iter().enumerate() {
-        if index == 0 || boxes[index - 1].depth != node.depth {
-            output.write(format!("o depth_{}\n", node.depth).as_bytes())?;
+    let boxes = trees.iter().flat_map(|(prefix, own)| own.iter().map(move |node| (prefix, node)));
+    let mut object = None;
+    for (index, (prefix, node)) in boxes.enumerate() {
+        if object.replace((prefix, node.depth)) != Some((prefix, node.depth)) {
+            output.write(format!("o {prefix}depth_{}\n", node.depth).as_bytes())?;
         }
         text.clear();
         write_box(&mut text, node, 8 * index + 1, as_lines).expect("a string takes any text");

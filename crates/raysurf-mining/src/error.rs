@@ -11,6 +11,10 @@ pub enum Error {
     /// rarer sign.
     #[error("{0}")]
     MixedDips(Problem),
+    /// A row has an azimuth without a dip, or a slanted dip without an azimuth. Often that is because
+    /// the other's column was not recognised.
+    #[error("{0}")]
+    NoDirection(Problem),
     /// A block has no place or no size.
     #[error("blocks, row {row}: {problem}")]
     Block {

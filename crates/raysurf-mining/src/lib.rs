@@ -15,8 +15,10 @@
 mod angles;
 mod blocks;
 mod error;
+mod gaps;
 mod holes;
 
-pub use blocks::{BlockGrid, BlockTags, DEFAULT_NEEDLES, Domains, GridTagger};
+pub use blocks::{BlockGrid, BlockTags, BlockTotals, DEFAULT_NEEDLES, Domains, GridTagger};
 pub use error::{Error, Problem, Table};
+pub use gaps::cut_at_gaps;
 pub use holes::{Collar, Down, HoleTables, Holes, Interval, Pierce, SampleTag, Trace};

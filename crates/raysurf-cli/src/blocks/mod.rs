@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow};
 use raysurf::Surface;
 use raysurf_io::{Column, Output, RecordChunk, RecordReader, TableKind, Value};
-use raysurf_mining::{BlockGrid, BlockTags, DEFAULT_NEEDLES, Domains, Error};
+use raysurf_mining::{BlockGrid, BlockTags, BlockTotals, DEFAULT_NEEDLES, Domains, Error};
 
 use crate::extent::Extent;
 use crate::holes::{open_records, summary, warn_of_sheets};
@@ -75,14 +75,16 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         SHARES_AT_ONCE.map(|shares| (surfaces.affordable(64 * shares) / 64 / all.len()).max(1));
 
     let job = Job { domains, names: &names, solids: solids.len(), timings: &mut timings };
-    let (volumes, extent) = match model {
+    let Outcome { totals, extent, volume_warnings } = match model {
         Model::Grid(grid, kept) => job.write_grid(output, &grid, &kept, at_once[0])?,
         Model::Table(path, reader) => {
             job.write_table(output, (path, *reader), arguments, at_once[1])?
         }
     };
 
-    for (index, ((name, surface), volume)) in names.iter().zip(&all).zip(volumes).enumerate() {
+    for (index, ((name, surface), volume)) in
+        names.iter().zip(&all).zip(&totals.volumes).enumerate()
+    {
         let is_solid = index < solids.len();
         report(format_args!(
             "note: the blocks' volume {} {} is {volume}",
@@ -95,6 +97,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             surface,
         );
     }
+    for (solid, warning) in volume_warnings {
+        let origin = &names[solid].origin;
+        report(format_args!(
+            "warning: {origin}: {warning}; --needles above {needles} measures more finely"
+        ));
+    }
+    totals.contact_warning().iter().for_each(|warning| report(format_args!("warning: {warning}")));
     surfaces.report_notices();
     if options.timings {
         timings.report();
@@ -110,8 +119,14 @@ struct Job<'a> {
     timings: &'a mut Timings,
 }
 
-/// Each surface's volume in the blocks, and the box around them.
-type Totals = (Vec<f64>, Extent);
+/// What is known once all blocks are written.
+struct Outcome {
+    totals: BlockTotals,
+    /// The box around the blocks.
+    extent: Extent,
+    /// Each with its solid.
+    volume_warnings: Vec<(usize, String)>,
+}
 
 impl Job<'_> {
     fn write_grid(
@@ -120,7 +135,7 @@ impl Job<'_> {
         grid: &BlockGrid,
         kept: &[usize],
         at_once: usize,
-    ) -> Result<Totals> {
+    ) -> Result<Outcome> {
         let Self { domains, names, solids, timings } = self;
         let mut writer =
             Writer::new(output, names, solids, |rename| grid::kept_columns(kept, rename))?;
@@ -141,7 +156,9 @@ impl Job<'_> {
             timed(&mut timings.write, || writer.push(&tags, keep))?;
             writer.show_progress(Some((first + tags.domains.len()) as f64 / grid.len() as f64));
         }
-        Ok((timed(&mut timings.write, || writer.finish())?, Extent(grid.bounds())))
+        let totals = timed(&mut timings.write, || writer.finish())?;
+        let volume_warnings = timed(&mut timings.query, || tagger.volume_warnings(&totals))?;
+        Ok(Outcome { totals, extent: Extent(grid.bounds()), volume_warnings })
     }
 
     fn write_table(
@@ -150,7 +167,7 @@ impl Job<'_> {
         (path, mut reader): (&Path, RecordReader),
         arguments: &Arguments,
         at_once: usize,
-    ) -> Result<Totals> {
+    ) -> Result<Outcome> {
         let Self { domains, names, solids, timings } = self;
         // Rows on a stream cannot be taken back, so none may leave before the input is known good.
         if output.is_visible_early() {
@@ -178,7 +195,8 @@ impl Job<'_> {
             })?;
             writer.show_progress(reader.fraction_read());
         }
-        Ok((timed(&mut timings.write, || writer.finish())?, extent))
+        let totals = timed(&mut timings.write, || writer.finish())?;
+        Ok(Outcome { totals, extent, volume_warnings: Vec::new() })
     }
 }
 

@@ -4,7 +4,7 @@ use std::io::{IsTerminal, stdout};
 
 use anyhow::Result;
 use raysurf_io::{Column, Output, TableWriter, Value};
-use raysurf_mining::BlockTags;
+use raysurf_mining::{BlockTags, BlockTotals};
 
 use crate::holes::domain_column;
 use crate::meshes::Name;
@@ -14,9 +14,7 @@ use crate::query::free_name;
 
 pub(super) struct Writer {
     table: TableWriter,
-    rows: u64,
-    /// So far, for each surface.
-    volumes: Vec<f64>,
+    totals: BlockTotals,
     progress: Progress,
 }
 
@@ -36,8 +34,7 @@ impl Writer {
         columns.extend(kept(&mut |name| free_name(name, &mut taken)));
         Ok(Self {
             table: TableWriter::new(output, &columns)?,
-            rows: 0,
-            volumes: vec![0.0; names.len()],
+            totals: BlockTotals::new(names.len()),
             progress: Progress::new("Measuring", shows_progress).counting("blocks"),
         })
     }
@@ -51,7 +48,7 @@ impl Writer {
         let mut row = Vec::new();
         for (at, domain) in tags.domains.iter().enumerate() {
             row.clear();
-            row.push(Value::Integer(self.rows.cast_signed()));
+            row.push(Value::Integer((self.totals.blocks + at as u64).cast_signed()));
             row.push(Value::Choice(domain.map_or(0, |solid| solid as usize + 1)));
             let shares = tags.shares.iter().map(|shares| shares[at]);
             row.extend(
@@ -60,19 +57,17 @@ impl Writer {
             );
             keep(at, &mut row);
             self.table.push(&row).map_err(quiet_if_closed)?;
-            self.rows += 1;
         }
-        self.volumes.iter_mut().zip(&tags.volumes).for_each(|(total, more)| *total += more);
+        self.totals.add(tags);
         Ok(())
     }
 
     pub(super) fn show_progress(&mut self, fraction: Option<f64>) {
-        self.progress.update(self.rows, fraction);
+        self.progress.update(self.totals.blocks, fraction);
     }
 
-    /// Returns each surface's volume.
-    pub(super) fn finish(self) -> Result<Vec<f64>> {
+    pub(super) fn finish(self) -> Result<BlockTotals> {
         self.table.finish().map_err(quiet_if_closed)?;
-        Ok(self.volumes)
+        Ok(self.totals)
     }
 }

@@ -81,6 +81,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         }
         Mode::Samples => {
             let found = timed(&mut timings.query, || holes.tag_samples(&all, rule))?;
+            if let Some((problem, samples)) =
+                holes.contact_warning(&found).zip(drillholes.samples.as_ref())
+            {
+                report(format_args!("warning: {}", samples.describe(&problem)));
+            }
             timed(&mut timings.write, || writer.samples(&found))
         }
     }

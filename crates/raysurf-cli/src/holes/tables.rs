@@ -99,9 +99,7 @@ impl Options {
                 Table::Samples => samples.as_ref(),
                 _ => None,
             };
-            let records = records.unwrap_or(&collars);
-            let (row, line) = (problem.row, records.rows.line(problem.row));
-            format!("{}: row {row} (line {line}): {}", records.path.display(), problem.message)
+            records.unwrap_or(&collars).describe(problem)
         };
         let down = self.down.map(|sign| match sign {
             Sign::Positive => Down::Positive,
@@ -109,7 +107,12 @@ impl Options {
         });
         let holes = joined(&collars, surveys.as_ref(), samples.as_ref()).desurvey(down);
         let holes = holes.map_err(|error| match error {
-            Error::Hole(problem) => anyhow!(describe(&problem)),
+            Error::NoDirection(problem) if problem.table == Table::Collars => anyhow!(
+                "{}; {}, and --collar-columns takes others as azimuth=NAME,dip=NAME",
+                describe(&problem),
+                collars.summary
+            ),
+            Error::Hole(problem) | Error::NoDirection(problem) => anyhow!(describe(&problem)),
             Error::MixedDips(problem) => {
                 anyhow!(
                     "{}; say which is down with --down positive or --down negative",
@@ -161,6 +164,11 @@ impl Records {
         })
     }
 
+    /// A problem of this table, with its file, row and line.
+    pub(crate) fn describe(&self, Problem { row, message, .. }: &Problem) -> String {
+        format!("{}: row {row} (line {}): {message}", self.path.display(), self.rows.line(*row))
+    }
+
     fn each<const N: usize>(&self) -> impl Iterator<Item = (&str, [f64; N])> {
         (0..self.rows.len()).map(|row| (self.rows.hole(row), self.rows.numbers(row)))
     }
@@ -169,10 +177,7 @@ impl Records {
 impl Drillholes {
     /// The box around all traces.
     pub(crate) fn extent(&self) -> Extent {
-        let mut extent = Extent::EMPTY;
-        let points = (0..self.holes.len()).flat_map(|hole| self.holes.trace(hole).points());
-        points.for_each(|point| extent.add(point));
-        extent
+        self.holes.bounds().map_or(Extent::EMPTY, Extent)
     }
 }
 

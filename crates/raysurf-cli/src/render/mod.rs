@@ -1,5 +1,6 @@
 //! `raysurf render`.
 
+mod frame;
 mod options;
 mod png;
 mod segments;
@@ -11,10 +12,11 @@ use raysurf_render::{Picture, Settings};
 
 use crate::overlap::Overlap;
 use crate::pipeline::{Timings, timed};
-use crate::process::bad_usage;
+use crate::process::{bad_usage, report, report_notices};
 use crate::query::open_output;
 use crate::surfaces::Surfaces;
 use crate::{engine, holes, meshes, table};
+use frame::Frame;
 
 #[derive(clap::Args)]
 #[command(mut_arg("keep", |keep| keep.hide(true)))]
@@ -98,18 +100,28 @@ fn render(arguments: &Arguments, mut settings: Settings) -> Result<()> {
             .zip(surfaces.all())
             .for_each(|(name, own)| overlap.warn(rows, &name.origin, own));
     };
-    if let (Some(reader), Some(path)) = (reader, &arguments.segments) {
-        crate::process::report_notices(path, &reader.notices());
+    if let (Some(mut reader), Some(path)) = (reader, &arguments.segments) {
+        let early_notices = reader.notices();
+        report_notices(path, &early_notices);
         let mut overlap = Overlap::new();
         let observe = |chunk: &_| overlap.observe(chunk, surfaces.all());
-        drawn = timed(&mut timings.read, || segments::select(reader, most, observe))?;
+        drawn = timed(&mut timings.read, || segments::select(&mut reader, most, observe))?;
+        report_notices(path, &reader.notices()[early_notices.len()..]);
         warn(overlap, "segments");
     }
+    let mut hole_names = Vec::new();
     if let Some(drillholes) =
         timed(&mut timings.read, || arguments.holes.read(&arguments.table, false))?
     {
-        drawn.extend(segments::select_holes(&drillholes.holes, most));
+        let (holes, lines) = segments::select_holes(&drillholes.holes, most);
+        hole_names.extend(holes.into_iter().map(|hole| drillholes.holes.name(hole).to_owned()));
+        drawn.extend(lines);
         warn(Overlap::of(drillholes.extent()), "holes");
+    }
+
+    let has_lines = !drawn.is_empty();
+    for solid in surfaces.all().iter().filter(|surface| has_lines && !surface.is_sheet()) {
+        timed(&mut timings.build, || raysurf_mining::cut_at_gaps(&mut drawn, solid))?;
     }
 
     settings.batch_bytes = surfaces.affordable(settings.batch_bytes);
@@ -120,9 +132,24 @@ fn render(arguments: &Arguments, mut settings: Settings) -> Result<()> {
         other => other.into(),
     })?;
     png::write(&picture, settings.size, output, &mut timings)?;
+    if !hole_names.is_empty() {
+        let lines = &drawn[drawn.len() - hole_names.len()..];
+        note_unseen(&Frame::of(&picture, settings.size), &hole_names, lines);
+    }
     surfaces.report_notices();
     if arguments.timings {
         timings.report();
     }
     Ok(())
+}
+
+/// The frame keeps to the surfaces, so a hole far from them would vanish without a word.
+fn note_unseen(frame: &Frame, names: &[String], lines: &[Vec<[f64; 3]>]) {
+    let mut unseen = names.iter().zip(lines).filter(|(_, line)| !frame.shows(line));
+    if let Some((first, _)) = unseen.next() {
+        report(format_args!(
+            "note: hole {first:?} is outside the picture ({} in all); a smaller --zoom shows more",
+            1 + unseen.count()
+        ));
+    }
 }

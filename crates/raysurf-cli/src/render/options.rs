@@ -30,7 +30,7 @@ pub(super) struct Options {
     #[arg(long, conflicts_with = "scale_bar")]
     no_scale_bar: bool,
     /// Trace N rays for each pixel and follow their diffuse bounces [default: 16 without bounces]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = rays)]
     samples: Option<u32>,
     /// The diffuse bounces of each ray [default: 2 with --samples, or else 0]
     #[arg(long, value_name = "N")]
@@ -115,6 +115,12 @@ impl Options {
         settings.bounces = bounces.unwrap_or(settings.bounces);
         settings
     }
+}
+
+/// `holes` has the same option for a table.
+fn rays(text: &str) -> Result<u32, &'static str> {
+    text.parse()
+        .map_err(|_| "expected the rays of a pixel; a table of samples is --sample-table here")
 }
 
 fn size(text: &str) -> Result<[u32; 2], &'static str> {

@@ -1,5 +1,7 @@
 //! The lines to draw, out of any number of segments or holes.
 
+use std::collections::VecDeque;
+
 use raysurf_io::{Error, SegmentChunk, SegmentReader};
 use raysurf_mining::Holes;
 
@@ -13,42 +15,46 @@ const MOST_LINKS: usize = 2000;
 
 type Line = Vec<[f64; 3]>;
 
-/// Joins segments that follow on from each other into lines. Takes every line, or every second, fourth
-/// and so on until they are at most `most`.
+/// Joins segments that follow on from each other, in order or in reverse, into lines. Takes every line,
+/// or every second, fourth and so on until they are at most `most`.
 pub(super) fn select(
-    mut reader: SegmentReader,
+    reader: &mut SegmentReader,
     most: usize,
     mut observe: impl FnMut(&SegmentChunk),
 ) -> Result<Vec<Line>, Error> {
     let mut chunk = SegmentChunk::default();
     let mut selection = Selection { lines: Vec::new(), most, stride: 1, offered: 0 };
-    let mut line = Line::new();
+    let mut line = VecDeque::new();
     let mut progress = Progress::new("Reading", true);
     while reader.read(&mut chunk, CHUNK)? {
         observe(&chunk);
         let ends = [&chunk.starts, &chunk.ends].map(|ends| points(ends, 0..ends.len()));
         for at in 0..chunk.starts.len() {
             let [start, end] = ends.map(|ends| ends.get(at).expect("a row of the chunk"));
-            if line.last() != Some(&start) || line.len() > MOST_LINKS {
-                selection.offer(&line);
+            let has_room = line.len() <= MOST_LINKS;
+            if has_room && line.back() == Some(&start) {
+                line.push_back(end);
+            } else if has_room && line.front() == Some(&end) {
+                line.push_front(start);
+            } else {
+                selection.offer(line.make_contiguous());
                 line.clear();
-                line.push(start);
+                line.extend([start, end]);
             }
-            line.push(end);
         }
         progress.update(reader.position(), reader.fraction_read());
     }
     drop(progress);
-    selection.offer(&line);
+    selection.offer(line.make_contiguous());
     let noun = if selection.offered == reader.position() { "segment" } else { "line" };
     Ok(selection.finish(noun))
 }
 
-/// The same for the holes' traces.
-pub(super) fn select_holes(holes: &Holes, most: usize) -> Vec<Line> {
+/// The same for the holes' traces, each with its hole.
+pub(super) fn select_holes(holes: &Holes, most: usize) -> (Vec<usize>, Vec<Line>) {
     let mut selection = Selection { lines: Vec::new(), most, stride: 1, offered: 0 };
     (0..holes.len()).for_each(|hole| selection.offer(&holes.trace(hole).points()));
-    selection.finish("hole")
+    ((0..holes.len()).step_by(selection.stride as usize).collect(), selection.finish("hole"))
 }
 
 struct Selection {

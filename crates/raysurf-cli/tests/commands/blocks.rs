@@ -40,6 +40,17 @@ fn a_turned_grid_keeps_its_centres() {
 }
 
 #[test]
+fn too_few_needles_and_centres_on_a_contact_are_warned_of() {
+    let folder = with_surfaces();
+    let line = "raysurf blocks ore.obj --corner 0 --cell-size 4 --counts 3 --needles 3";
+    let notes = &folder.warns(line)[1];
+    assert!(notes.contains("the solid's own, 1000; --needles above 3"), "{notes}");
+    let notes = &folder
+        .warns("raysurf blocks ore.obj ore.obj --corner 4,0,4 --cell-size 4 --counts 3,1,1")[1];
+    assert!(notes.contains("warning: block 1 is centred on the contact"), "{notes}");
+}
+
+#[test]
 fn a_sheet_needs_no_solid_and_is_no_solid() {
     let folder = with_surfaces();
     let [table, _] = folder.warns(&format!("raysurf blocks --below top.obj {GRID}"));

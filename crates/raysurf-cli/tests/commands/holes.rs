@@ -91,6 +91,29 @@ fn a_sample_without_a_collar_keeps_its_row() {
 }
 
 #[test]
+fn a_standard_keeps_its_row_and_a_contact_is_pointed_out() {
+    let folder = with_holes();
+    folder.write(
+        "cap.obj",
+        CUBE.lines()
+            .map(|line| match line.strip_suffix(" 0") {
+                Some(start) if line.starts_with('v') => format!("{start} 20\n"),
+                _ => format!("{line}\n"),
+            })
+            .collect::<String>(),
+    );
+    folder.write("a.csv", "HoleID,From,To,Cu\n007,,,STD\n007,3,5,1\n7,0,1,1\n");
+    let [table, notes] = folder.warns(&format!("{LINE} --mode samples cap.obj"));
+    assert!(table.contains("\n007,,,STD,,,,,\n007,3,5,1,2.0,3.0,10.0,,0.0\n"), "{table}");
+    for words in [
+        "0 (line 2): hole \"007\" has a sample without",
+        "1 (line 3): hole \"007\" has a sample whose middle",
+    ] {
+        assert!(notes.contains(&format!("warning: a.csv: row {words}")), "{notes}");
+    }
+}
+
+#[test]
 fn bad_tables_are_refused_with_the_row_and_the_remedy() {
     for (file, content, expected) in [
         (
@@ -111,7 +134,8 @@ fn bad_tables_are_refused_with_the_row_and_the_remedy() {
             "hole,at,az,incl\n",
             "no column dip in \"hole,at,az,incl\"; --survey-columns takes ROLE=NAME",
         ),
-        ("a.csv", "hole,from,to\n7,0,x\n", "a.csv: row 0 (line 2): to is \"x\""),
+        ("a.csv", "hole,from,to\n7,0,x\n", "a.csv: row 0 (line 2): hole \"7\": to is \"x\""),
+        ("c.csv", "hole,x,y,z,Azimuth,Inclination\n9,1,1,1,90,-60\n", "--collar-columns takes"),
         ("a.csv", "", "a.csv: line 1: the file has no header"),
     ] {
         let folder = with_holes();

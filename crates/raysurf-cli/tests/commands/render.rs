@@ -127,6 +127,7 @@ fn bad_options_and_bad_input_leave_an_older_picture_alone() {
         ("--elevation 91", "from -90 to 90"),
         ("--azimuth nan", "finite"),
         ("--fov 180", "field of view"),
+        ("--samples assays.csv", "--sample-table"),
         ("--zoom -1", "zoom"),
         ("--exaggerate 0", "exaggeration"),
         ("--eye 1,2", "three numbers"),
@@ -168,15 +169,17 @@ fn a_finely_cut_hole_is_drawn_as_the_whole_one_is() {
     folder.write("a.obj", CUBE);
     let links = |count: u32| {
         let point = |at: u32| format!("{0},5,{0}", -8.0 + 26.0 * f64::from(at) / f64::from(count));
-        (0..count).map(|at| format!("{},{}\n", point(at), point(at + 1))).collect::<String>()
+        (0..count).map(|at| format!("{},{}\n", point(at), point(at + 1))).collect::<Vec<_>>()
     };
-    let [whole, cut] = [1, 1024].map(|count| {
-        folder.write("a.csv", links(count));
+    let backwards = links(1024).into_iter().rev().collect();
+    let [whole, cut, reversed] = [links(1), links(1024), backwards].map(|rows| {
+        folder.write("a.csv", rows.concat());
         let line =
             "raysurf render a.obj --segments a.csv --max-segments 9 --opacity 0.2 --samples 1";
         folder.succeeds(&format!("{line} --engine cpu -o a.png"));
         decode(&folder, "a.png").1
     });
+    assert!(cut == reversed);
     assert!(count(&cut, MISS_BLUE) == 0 && count(&cut, INSIDE_GREEN) > 300);
     assert!(whole.iter().zip(&cut).all(|(a, b)| a.abs_diff(*b) < 90));
 }
@@ -202,4 +205,25 @@ fn holes_come_with_see_through_surfaces_and_a_true_scale_bar() {
     // The arrow's head is at its top.
     let arrow = |row: usize| count(&plain[3 * (640 * row + 580)..][..3 * 40], [0x1b, 0x23, 0x33]);
     assert!(arrow(428) > arrow(448) && arrow(448) > 0, "{} {}", arrow(428), arrow(448));
+}
+
+#[test]
+fn holes_outside_the_picture_get_a_note() {
+    let folder = Folder::new();
+    folder.write("a.obj", CUBE);
+    // The second has both its ends outside, but passes through.
+    let rows =
+        "A,5,5,12,0,-90,14\nB,5,5,900,0,-90,1800\nC,400,5,12,0,-90,14\nD,5,-300,12,0,-90,0\n";
+    folder.write("c.csv", format!("hole,x,y,z,azimuth,dip,length\n{rows}"));
+    let notes = |options: &str| {
+        let line = "raysurf render a.obj --collars c.csv --size 40x30 --samples 1 -o a.png";
+        folder.warns(&format!("{line} {options}"))[1].clone()
+    };
+    for options in ["--fov 0", "--fov 30 --azimuth 120"] {
+        assert!(
+            notes(options).contains("note: hole \"C\" is outside the picture (2 in all)"),
+            "{options}"
+        );
+    }
+    assert!(!notes("--zoom 0.01").contains("outside"));
 }

@@ -62,6 +62,22 @@ fn depth_chooses_the_levels_and_changes_no_fact_of_the_tree() {
 }
 
 #[test]
+fn each_part_of_a_split_file_has_its_own_tree() {
+    let folder = Folder::new();
+    let face = |name, z| format!("o {name}\nv 0 0 {z}\nv 1 0 {z}\nv 0 1 {z}\nf -3 -2 -1\n");
+    folder.write("two.obj", face("upper", 1) + &face("lower", 0));
+    let facts = folder.succeeds("raysurf tree two.obj -o a.obj --split --depth 0");
+    assert!(
+        facts.starts_with("surface        upper\ntree")
+            && facts.contains("\nsurface        lower\n"),
+        "{facts}"
+    );
+    let obj = folder.text("a.obj");
+    assert!(obj.contains("\no upper_depth_0\n") && obj.contains("\no lower_depth_0\n"), "{obj}");
+    assert_eq!(statements(&obj, "f ").flatten().fold(0.0, f64::max), 16.0);
+}
+
+#[test]
 fn the_surface_is_not_overwritten() {
     Folder::with_triangle(0).fails("raysurf tree a.obj -o a.obj", "would overwrite the input");
 }

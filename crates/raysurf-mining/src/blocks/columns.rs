@@ -2,9 +2,10 @@
 //! have the share of the block below, so they are kept as runs.
 
 use super::BlockGrid;
-use super::needles::{Needles, Pattern};
+use super::needles::{Needles, Stretch};
+use super::pattern::Pattern;
 use super::raster::Raster;
-use super::region::Region;
+use super::region::{Region, Shares};
 use super::stack::Stack;
 use crate::Error;
 use std::ops::Range;
@@ -20,6 +21,8 @@ pub(super) struct ColumnShares {
     /// Where each run starts. A column's first is at 0.
     layers: Vec<u32>,
     shares: Vec<f64>,
+    /// The columns at a sheet's edge, each with the part of its needles that meet the sheet.
+    covers: Vec<(usize, f64)>,
 }
 
 impl ColumnShares {
@@ -42,6 +45,7 @@ impl ColumnShares {
             runs,
             layers: Vec::new(),
             shares: Vec::new(),
+            covers: Vec::new(),
         };
         let has_gap = found.under_gaps(region, grid);
         let (leaky, sound): (Vec<_>, Vec<_>) = (0..count).partition(|&column| has_gap[column]);
@@ -52,12 +56,7 @@ impl ColumnShares {
     }
 
     /// Refills `shares`.
-    pub fn of_cells(
-        &self,
-        grid: &BlockGrid,
-        cells: Range<usize>,
-        mut shares: Vec<f64>,
-    ) -> Vec<f64> {
+    pub fn of_cells(&self, grid: &BlockGrid, cells: Range<usize>, mut shares: Vec<f64>) -> Shares {
         shares.clear();
         shares.reserve(cells.len());
         let [xs, ys] = &self.window;
@@ -81,7 +80,12 @@ impl ColumnShares {
             }
             shares.resize(row_end, self.beside);
         }
-        shares
+        let layer = grid.counts()[0] * grid.counts()[1];
+        let covers = self.covers.iter().flat_map(|&(column, cover)| {
+            let first = (self.foot(grid, column) + layer - cells.start % layer) % layer;
+            (first..cells.len()).step_by(layer).map(move |row| (row, cover))
+        });
+        Shares { all: shares, covers: covers.collect() }
     }
 
     /// The share in a layer, and the layer at which the next run starts.
@@ -103,13 +107,12 @@ impl ColumnShares {
         (ys.start + column / xs.len()) * grid.counts()[0] + xs.start + column % xs.len()
     }
 
-    /// Whether each column is over or under a gap in a solid. A needle can get in or out there without
-    /// a hit, so a long stretch's middle does not speak for all of it.
+    /// Whether each column is near a gap in a solid. A needle can get in or out there without a hit,
+    /// so a long stretch's middle does not speak for all of it.
     fn under_gaps(&self, region: &Region, grid: &BlockGrid) -> Vec<bool> {
         let mut has_gap = vec![false; self.runs.len()];
-        let gaps =
-            if region.is_sheet || has_gap.is_empty() { Vec::new() } else { region.surface.gaps() };
-        for [xs, ys] in gaps.iter().map(|gap| grid.columns_under(gap.bounds)) {
+        let boxes = region.gaps.iter().filter(|_| !region.is_sheet).flat_map(|gaps| &gaps.boxes);
+        for [xs, ys] in boxes.map(|bounds| grid.columns_under(bounds.map(Into::into))) {
             for j in ys.filter(|j| self.window[1].contains(j)) {
                 let within = xs.clone().filter(|i| self.window[0].contains(i));
                 within.for_each(|i| has_gap[self.column([i, j])] = true);
@@ -127,7 +130,7 @@ impl ColumnShares {
         columns: Vec<usize>,
     ) -> Result<Vec<usize>, Error> {
         let [xs, ys] = self.window.clone();
-        let mut raster = Raster::new(region.surface, grid, pattern.side, xs.clone());
+        let mut raster = Raster::new(region.surface, grid, pattern, xs.clone());
         if !raster.is_worthwhile() {
             return Ok(columns);
         }
@@ -148,10 +151,9 @@ impl ColumnShares {
                 match (wanted.binary_search(&column).is_ok(), is_doubtful) {
                     (false, _) => {}
                     (true, true) => left.push(column),
-                    (true, false) => self.push(
-                        column,
-                        stack.shares(stretches.clone(), region.mean(stretches, pattern)),
-                    )?,
+                    (true, false) => {
+                        self.push_whole(column, stretches, region, pattern, &mut stack)?
+                    }
                 }
             }
         }
@@ -172,10 +174,7 @@ impl ColumnShares {
             let blocks = columns.iter().map(|&column| grid.block(self.foot(grid, column)));
             needles.trace(region, pattern, blocks, Some(heights))?;
             for (&column, stretches) in columns.iter().zip(needles.by_block()) {
-                self.push(
-                    column,
-                    stack.shares(stretches.clone(), region.mean(stretches, pattern)),
-                )?;
+                self.push_whole(column, stretches, region, pattern, &mut stack)?;
             }
         }
         Ok(())
@@ -196,11 +195,24 @@ impl ColumnShares {
             let blocks: Vec<_> = cells.map(|cell| grid.block(cell)).collect();
             let centres: Vec<_> = blocks.iter().map(|block| block.centre).collect();
             let shares = region.shares(&blocks, &region.view().contains(&centres)?, pattern)?;
-            for (&column, own) in columns.iter().zip(shares.chunks(layers)) {
+            for (&column, own) in columns.iter().zip(shares.all.chunks(layers)) {
                 self.push(column, own.iter().copied().enumerate())?;
             }
         }
         Ok(())
+    }
+
+    /// Adds a column whose whole needles have these `stretches`.
+    fn push_whole<'a>(
+        &mut self,
+        column: usize,
+        stretches: impl Iterator<Item = &'a Stretch> + Clone,
+        region: &Region,
+        pattern: &Pattern,
+        stack: &mut Stack,
+    ) -> Result<(), Error> {
+        self.covers.extend(region.cover(stretches.clone(), pattern).map(|cover| (column, cover)));
+        self.push(column, stack.shares(stretches.clone(), region.mean(stretches, pattern)))
     }
 
     /// Each of `shares` holds from its layer up to the next one's.

@@ -81,6 +81,12 @@ impl BlockGrid {
         self.axes.transpose() * (point - self.corner.xy()) / self.cell_size.xy()
     }
 
+    /// Whether a point is in the grid, or off it only by rounding.
+    pub(super) fn holds(&self, point: DVec3) -> bool {
+        let place = self.place(point.xy()).extend((point.z - self.corner.z) / self.cell_size.z);
+        (0..3).all(|axis| (-1e-6..=self.counts()[axis] as f64 + 1e-6).contains(&place[axis]))
+    }
+
     /// The columns along each axis that a box may reach.
     pub(super) fn columns_under(&self, [low, high]: [[f64; 3]; 2]) -> [Range<usize>; 2] {
         let corners = [[low, low], [low, high], [high, low], [high, high]];

@@ -1,21 +1,25 @@
 //! Block models: each block's domain, and its share in each solid or below each sheet.
 //!
-//! A share is the mean inside length of n × n vertical needles, spread evenly over the block.
+//! A share is the mean inside length of n × n vertical needles, staggered over the block.
 
 mod columns;
 mod grid;
 mod needles;
+mod pattern;
 mod raster;
 mod region;
 mod stack;
+mod tags;
+mod volume;
 
 pub use grid::BlockGrid;
+pub use tags::{BlockTags, BlockTotals};
 
 use crate::Error;
 use columns::ColumnShares;
-use needles::Pattern;
+use pattern::Pattern;
 use raysurf::glam::DVec3;
-use raysurf::{Location, MAX_MAGNITUDE, Surface};
+use raysurf::{MAX_MAGNITUDE, Surface};
 use region::{Block, Region};
 use std::ops::Range;
 
@@ -32,18 +36,6 @@ pub struct Domains<'a> {
     /// The solids come first.
     regions: Vec<Region<'a>>,
     needles: u32,
-}
-
-/// What consecutive blocks are in.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct BlockTags {
-    /// For each block, the first solid that has its centre inside by the winding number.
-    pub domains: Vec<Option<u32>>,
-    /// For each solid and then each sheet, each block's share. It is NaN beyond a sheet's edge.
-    pub shares: Vec<Vec<f64>>,
-    /// For each of those, the sum of the blocks' volumes times their shares.
-    pub volumes: Vec<f64>,
 }
 
 /// Gives the tags of a grid's cells, a range at a time.
@@ -69,9 +61,9 @@ impl<'a> Domains<'a> {
         if !(1..=MOST_NEEDLES).contains(&needles) {
             return Err(Error::Setting("the needles along a side must be from 1 to 1000"));
         }
-        let solids = solids.iter().map(|&surface| Region { surface, is_sheet: false });
-        let sheets = sheets.iter().map(|&surface| Region { surface, is_sheet: true });
-        Ok(Self { regions: solids.chain(sheets).collect(), needles })
+        let solids = solids.iter().map(|&surface| Region::new(surface, false));
+        let sheets = sheets.iter().map(|&surface| Region::new(surface, true));
+        Ok(Self { regions: solids.chain(sheets).collect::<Result<_, _>>()?, needles })
     }
 
     /// Tags blocks of any sizes. Each is turned about its centre until its y axis has the bearing
@@ -109,12 +101,14 @@ impl<'a> Domains<'a> {
         let mut tags = BlockTags { domains: vec![None; blocks.len()], ..BlockTags::default() };
         for (index, region) in self.regions.iter().enumerate() {
             let locations = region.view().contains(centres)?;
+            let shares = region.shares(&blocks, &locations, &pattern)?;
             if !region.is_sheet {
                 tags.claim(index, &locations);
+                tags.touch(&locations, &shares.all);
             }
-            let shares = region.shares(&blocks, &locations, &pattern)?;
             tags.push(shares, |row| blocks[row].size.element_product());
         }
+        tags.find_contacts();
         Ok(tags)
     }
 
@@ -143,15 +137,13 @@ impl GridTagger<'_> {
         tags.domains.clear();
         tags.domains.resize(cells.len(), None);
         tags.volumes.clear();
+        tags.on_contacts.clear();
         let mut spare = std::mem::take(&mut tags.shares);
         for (index, (region, columns)) in self.domains.regions.iter().zip(&self.columns).enumerate()
         {
             let mut locations = Vec::new();
             if !region.is_sheet || columns.is_none() {
                 locations = grid.locate(region.view(), cells.clone())?;
-            }
-            if !region.is_sheet {
-                tags.claim(index, &locations);
             }
             let shares = match columns {
                 Some(columns) => {
@@ -162,30 +154,37 @@ impl GridTagger<'_> {
                     region.shares(&blocks, &locations, &pattern)?
                 }
             };
+            if !region.is_sheet {
+                tags.claim(index, &locations);
+                tags.touch(&locations, &shares.all);
+            }
             let volume = grid.cell_size.element_product();
             tags.push(shares, |_| volume);
         }
+        tags.find_contacts();
         Ok(())
     }
-}
 
-impl BlockTags {
-    /// Gives a solid the blocks that no earlier one has.
-    fn claim(&mut self, solid: usize, locations: &[Location]) {
-        for (domain, &location) in self.domains.iter_mut().zip(locations) {
-            *domain = domain.or((location == Location::Inside).then_some(solid as u32));
-        }
-    }
-
-    fn push(&mut self, shares: Vec<f64>, volume_of: impl Fn(usize) -> f64) {
-        // Several sums, so that each addition need not wait for the last. `max` takes NaN as 0.
-        let mut sums = [0.0; 8];
-        for (first, own) in (0..).step_by(sums.len()).zip(shares.chunks(sums.len())) {
-            for ((row, sum), share) in (first..).zip(&mut sums).zip(own) {
-                *sum += share.max(0.0) * volume_of(row);
+    /// For each closed solid without flaws that lies wholly in the grid, and whose total over all cells
+    /// is more than 0.1% from its exact volume: its index, and a warning. More needles would help.
+    pub fn volume_warnings(&self, totals: &BlockTotals) -> Result<Vec<(usize, String)>, Error> {
+        let mut warnings = Vec::new();
+        for (index, (region, &total)) in
+            self.domains.regions.iter().zip(&totals.volumes).enumerate()
+        {
+            if !region.is_sheet
+                && region.gaps.is_none()
+                && let Some(exact) = volume::missed(region.surface, &self.grid, total)?
+            {
+                let percent = 100.0 * (total - exact).abs() / exact;
+                let way = if total > exact { "above" } else { "below" };
+                let what = format!(
+                    "the blocks' volume is {percent:.2}% {way} the solid's own, {}",
+                    exact as f32
+                );
+                warnings.push((index, what));
             }
         }
-        self.volumes.push(sums.iter().sum());
-        self.shares.push(shares);
+        Ok(warnings)
     }
 }

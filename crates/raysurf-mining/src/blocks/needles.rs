@@ -1,49 +1,13 @@
 //! Vertical needles, and their stretches inside a region.
 
+use super::pattern::Pattern;
 use super::region::{Block, Region};
 use crate::Error;
-use raysurf::glam::{DMat2, DVec2, DVec3, Vec3Swizzles};
+use raysurf::glam::DVec3;
 use raysurf::{Field, Location};
 
-/// About this many needles are in memory at a time.
-const AT_ONCE: usize = 1 << 16;
 /// A hit whose weights are all above this is certainly off its triangle's edges.
 const CLEAR_OF_EDGES: f64 = 1e-6;
-
-/// Where in a block's plan its needles stand.
-pub(super) struct Pattern {
-    /// From the centre, as shares of the block's size.
-    places: Vec<DVec2>,
-    axes: DMat2,
-    pub side: usize,
-}
-
-impl Pattern {
-    pub fn new(side: u32, axes: DMat2) -> Self {
-        let place = |index: u32| (f64::from(index) + 0.5) / f64::from(side) - 0.5;
-        let places = (0..side * side).map(|at| DVec2::new(place(at % side), place(at / side)));
-        Self { places: places.collect(), axes, side: side as usize }
-    }
-
-    pub fn len(&self) -> usize {
-        self.places.len()
-    }
-
-    /// How many blocks' needles go into one batch.
-    pub fn blocks_at_once(&self) -> usize {
-        (AT_ONCE / self.len()).max(1)
-    }
-
-    fn foot(&self, block: &Block, needle: usize) -> DVec2 {
-        block.centre.xy() + self.axes * (self.places[needle] * block.size.xy())
-    }
-
-    /// How far a block reaches from its centre along x, y and z.
-    pub fn reach(&self, block: &Block) -> DVec3 {
-        let half = block.size / 2.0;
-        (self.axes.abs() * half.xy()).extend(half.z)
-    }
-}
 
 /// A part of a needle that is inside, or in the surface.
 #[derive(Clone, Copy)]
@@ -58,7 +22,7 @@ pub(super) struct Stretch {
     needle: usize,
 }
 
-/// A point where a needle meets the surface.
+/// A point where a needle meets the surface, or passes through a gap in it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Hit {
     pub z: f64,
@@ -113,8 +77,28 @@ impl Needles {
                 Hit { z: zs[at], triangle, is_clear }
             },
         ));
-        self.count(segments.len(), found.segments().iter().copied());
+        let mut owners = found.segments().to_vec();
+        if let Some(gaps) = region.gaps.as_ref().filter(|_| heights.is_none()) {
+            self.add_changes(&gaps.changes(&segments)?, &segments, &mut owners);
+        }
+        self.count(segments.len(), owners.into_iter());
         self.cut(region, pattern)
+    }
+
+    /// Puts the places where needles pass through gaps among the hits. `owners` has each hit's needle.
+    fn add_changes(
+        &mut self,
+        changes: &[(usize, f64)],
+        segments: &[[DVec3; 2]],
+        owners: &mut Vec<usize>,
+    ) {
+        let added = changes.iter().map(|&(needle, t)| {
+            let [low, high] = segments[needle];
+            (needle, Hit { z: low.lerp(high, t).z, ..Hit::default() })
+        });
+        let mut all: Vec<_> = owners.drain(..).zip(self.hits.drain(..)).chain(added).collect();
+        all.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.z.total_cmp(&b.1.z)));
+        (*owners, self.hits) = all.into_iter().unzip();
     }
 
     /// Sets the offsets from the needle of each hit.

@@ -5,6 +5,7 @@
 
 use super::BlockGrid;
 use super::needles::{Hit, Needles};
+use super::pattern::Pattern;
 use raysurf::Surface;
 use raysurf::glam::{DVec2, DVec3, Vec3Swizzles};
 use std::ops::Range;
@@ -12,12 +13,15 @@ use std::ops::Range;
 /// A needle is near an edge within this share of the coordinates' magnitude: 10,000 times their rounding.
 const NEAR: f64 = 2e-12;
 
-/// Goes through the rows of columns in turn. In its coordinates, the needles are at whole x and y.
+/// Goes through the rows of columns in turn. In its coordinates, the centres of the needles' subcells are
+/// at whole x and y.
 pub(super) struct Raster<'a> {
     triangles: &'a [[u32; 3]],
     vertices: Vec<DVec3>,
     /// The needles along a block's side.
     side: usize,
+    /// Those of the [`Pattern`].
+    shifts: &'a [f64],
     /// The columns of a row.
     columns: Range<usize>,
     /// How near an edge is too near.
@@ -33,7 +37,13 @@ pub(super) struct Raster<'a> {
 }
 
 impl<'a> Raster<'a> {
-    pub fn new(surface: &'a Surface, grid: &BlockGrid, side: usize, columns: Range<usize>) -> Self {
+    pub fn new(
+        surface: &'a Surface,
+        grid: &BlockGrid,
+        pattern: &'a Pattern,
+        columns: Range<usize>,
+    ) -> Self {
+        let side = pattern.side;
         let (points, triangles) = surface.mesh();
         let local = |point: DVec3| (grid.place(point.xy()) * side as f64 - 0.5).extend(point.z);
         let vertices: Vec<_> =
@@ -53,6 +63,7 @@ impl<'a> Raster<'a> {
             triangles,
             vertices,
             side,
+            shifts: &pattern.shifts,
             columns,
             margin,
             waiting,
@@ -106,21 +117,28 @@ impl<'a> Raster<'a> {
         let edges = [(b, c), (c, a), (a, b)].map(|(from, to)| (from.xy(), (to - from).xy()));
         let tolerance = self.margin * (high - low).element_sum();
         let places = self.columns.start * self.side..self.columns.end * self.side;
-        for line in whole_numbers(low.y, high.y, lines) {
-            // The weights at the box's left side, and what each gains for a step to the right.
+        // What each weight gains for a step to the right, and for one to the next line.
+        let gains = DVec3::from(edges.map(|(_, edge)| -edge.y));
+        let lifts = DVec3::from(edges.map(|(_, edge)| edge.x));
+        // A needle is up to half a step off its line, which can make up for this much of a weight.
+        let slack = 2.0 * tolerance + 0.5 * lifts.abs();
+        for line in whole_numbers(low.y - 0.5, high.y + 0.5, lines) {
+            // The weights at the box's left side.
             let start = DVec2::new(low.x, line as i64 as f64);
             let weights = DVec3::from(edges.map(|(from, edge)| edge.perp_dot(start - from)));
-            let gains = DVec3::from(edges.map(|(_, edge)| -edge.y));
-            let limits = low.x + (-2.0 * tolerance - weights) / gains;
+            let limits = low.x - (slack + weights) / gains;
             let first =
                 DVec3::select(gains.cmpgt(DVec3::ZERO), limits, DVec3::splat(low.x)).max_element();
             let last =
                 DVec3::select(gains.cmplt(DVec3::ZERO), limits, DVec3::splat(high.x)).min_element();
-            let within = whole_numbers(first.max(low.x), last.min(high.x), &places);
+            let shift = self.shifts[line - lines.start];
+            let within = whole_numbers(first.max(low.x) - shift, last.min(high.x) - shift, &places);
             let (mut column, mut across) =
                 ((within.start - places.start) / self.side, within.start % self.side);
+            let left = low.x - shift;
             for place in within {
-                let own = weights + gains * (place as i64 as f64 - low.x);
+                let own =
+                    weights + gains * (place as i64 as f64 - left) - lifts * self.shifts[across];
                 if own.min_element() > tolerance {
                     let z = a.z + (own.y * (b.z - a.z) + own.z * (c.z - a.z)) / own.element_sum();
                     let needle = (column * self.side + line - lines.start) * self.side + across;
@@ -132,7 +150,7 @@ impl<'a> Raster<'a> {
                     if across + 1 == self.side { (column + 1, 0) } else { (column, across + 1) };
             }
         }
-        high.y >= lines.end as f64
+        high.y + 0.5 >= lines.end as f64
     }
 }
 

@@ -1,7 +1,9 @@
 //! The inside of a solid or the underside of a sheet, and the shares of single blocks in it.
 
-use super::needles::{Needles, Pattern, Stretch, needles_among};
+use super::needles::{Needles, Stretch, needles_among};
+use super::pattern::Pattern;
 use crate::Error;
+use crate::gaps::Gaps;
 use raysurf::glam::{DVec3, Vec3Swizzles};
 use raysurf::{InsideRule, Location, MAX_MAGNITUDE, Surface, View};
 use std::collections::BTreeMap;
@@ -16,12 +18,29 @@ pub(super) struct Block {
 pub(super) struct Region<'a> {
     pub surface: &'a Surface,
     pub is_sheet: bool,
+    /// A solid's gaps, or the edge of a sheet.
+    pub gaps: Option<Gaps<'a>>,
 }
 
-impl Region<'_> {
-    /// Below a sheet is what has an odd number of its triangles above it.
+/// The shares of consecutive blocks.
+pub(super) struct Shares {
+    pub all: Vec<f64>,
+    /// The blocks at a sheet's edge, each with the part of its needles that meet the sheet.
+    pub covers: Vec<(usize, f64)>,
+}
+
+/// Below a sheet is what has an odd number of its triangles above it.
+fn rule(is_sheet: bool) -> InsideRule {
+    if is_sheet { InsideRule::Parity } else { InsideRule::Winding }
+}
+
+impl<'a> Region<'a> {
+    pub fn new(surface: &'a Surface, is_sheet: bool) -> Result<Self, Error> {
+        Ok(Self { surface, is_sheet, gaps: Gaps::of(surface, rule(is_sheet))? })
+    }
+
     pub fn view(&self) -> View<'_> {
-        self.surface.with_rule(if self.is_sheet { InsideRule::Parity } else { InsideRule::Winding })
+        self.surface.with_rule(rule(self.is_sheet))
     }
 
     /// The share of a block that has none of the surface above or below it.
@@ -37,17 +56,18 @@ impl Region<'_> {
         [bottom.max(-MAX_MAGNITUDE), (high.z + margin).min(MAX_MAGNITUDE)]
     }
 
-    /// `centres` has the location of each block's centre, which holds for all of a block that the
-    /// surface does not touch.
+    /// `centres` has the location of each block's centre, which holds for all of a block that
+    /// neither the surface nor a gap in it touches.
     pub fn shares(
         &self,
         blocks: &[Block],
         centres: &[Location],
         pattern: &Pattern,
-    ) -> Result<Vec<f64>, Error> {
+    ) -> Result<Shares, Error> {
         let mut shares: Vec<_> =
             centres.iter().map(|&at| f64::from(at == Location::Inside)).collect();
         let mut doubtful = self.touched(blocks, pattern)?;
+        doubtful.extend(self.at_gaps(blocks, centres, pattern)?);
         let floor =
             blocks.iter().map(|own| own.centre.z - own.size.z).fold(f64::INFINITY, f64::min);
         let heights = self.is_sheet.then(|| self.heights(floor));
@@ -59,6 +79,9 @@ impl Region<'_> {
                 doubtful.extend(self.may_cover(&blocks[row], pattern).then_some(row));
             }
         }
+        doubtful.sort_unstable();
+        doubtful.dedup();
+        let mut covers = Vec::new();
         let mut needles = Needles::default();
         for rows in doubtful.chunks(pattern.blocks_at_once()) {
             needles.trace(self, pattern, rows.iter().map(|&row| blocks[row]), heights)?;
@@ -66,6 +89,7 @@ impl Region<'_> {
                 let Block { centre, size } = blocks[row];
                 let (low, high) = (centre.z - size.z / 2.0, centre.z + size.z / 2.0);
                 let mean = self.mean(stretches.clone(), pattern);
+                covers.extend(self.cover(stretches.clone(), pattern).map(|cover| (row, cover)));
                 let inside = stretches.fold(0.0, |sum, own| {
                     sum + own.weight
                         * ((own.high.min(high) - own.low.max(low)) / (high - low)).max(0.0)
@@ -73,14 +97,51 @@ impl Region<'_> {
                 shares[row] = mean(inside);
             }
         }
-        Ok(shares)
+        Ok(Shares { all: shares, covers })
+    }
+
+    /// If a sheet is over only some of a block's needles, which have these `stretches`, their part.
+    pub fn cover<'s>(
+        &self,
+        stretches: impl Iterator<Item = &'s Stretch>,
+        pattern: &Pattern,
+    ) -> Option<f64> {
+        let count = self.is_sheet.then(|| needles_among(stretches))?;
+        (0 < count && count < pattern.len()).then(|| count as f64 / pattern.len() as f64)
+    }
+
+    /// The rows of the blocks that may be under or over a sheet's edge, or that lie across a gap in a solid.
+    fn at_gaps(
+        &self,
+        blocks: &[Block],
+        centres: &[Location],
+        pattern: &Pattern,
+    ) -> Result<Vec<usize>, Error> {
+        let Some(gaps) = &self.gaps else { return Ok(Vec::new()) };
+        let ball = |&Block { centre, size }: &Block| {
+            (centre, 0.5001 * if self.is_sheet { size.xy().length() } else { size.length() })
+        };
+        let near = gaps.near(&Vec::from_iter(blocks.iter().map(ball)))?;
+        if self.is_sheet {
+            return Ok(near);
+        }
+        let mut across = Vec::new();
+        for rows in near.chunks(1 << 14) {
+            let corners: Vec<_> =
+                rows.iter().flat_map(|&row| pattern.corners(&blocks[row])).collect();
+            let locations = self.view().contains(&corners)?;
+            let each = rows.iter().zip(locations.chunks(8));
+            let mixed = each.filter(|(row, own)| own.iter().any(|&at| at != centres[**row]));
+            across.extend(mixed.map(|(&row, _)| row));
+        }
+        Ok(across)
     }
 
     /// Makes a sum over a block's needles their mean. For a sheet, only those count that have some of
     /// these `stretches` under it.
-    pub fn mean<'a>(
+    pub fn mean<'s>(
         &self,
-        stretches: impl Iterator<Item = &'a Stretch>,
+        stretches: impl Iterator<Item = &'s Stretch>,
         pattern: &Pattern,
     ) -> impl Fn(f64) -> f64 {
         let count = if self.is_sheet { needles_among(stretches) } else { pattern.len() } as f64;

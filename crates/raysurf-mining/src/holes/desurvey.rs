@@ -1,16 +1,12 @@
 //! Joins the three tables into holes, and checks them.
 
+use super::directions::{self, Reading};
+use super::report::{Report, is_depth};
 use super::{Collar, Down, Hole, HoleTables, Holes, Sample, Trace};
-use crate::Table::{self, Collars, Samples, Surveys};
-use crate::{Error, Problem, angles};
+use crate::Table::{Collars, Samples, Surveys};
+use crate::{Error, Problem};
 use raysurf::MAX_MAGNITUDE;
 use raysurf::glam::DVec3;
-use std::fmt::Display;
-
-/// A greater turn between two stations, in degrees, is more likely a slip than a hole.
-const DOUBTFUL_TURN: f64 = 90.0;
-/// From here on the two directions do not tell which way the arc goes.
-const FULL_REVERSAL: f64 = 179.0;
 
 /// The rows that have one name.
 #[derive(Clone, Default)]
@@ -20,21 +16,6 @@ struct Rows {
     samples: Vec<usize>,
 }
 
-/// A direction as some row gives it.
-struct Reading {
-    table: Table,
-    row: usize,
-    depth: f64,
-    azimuth: f64,
-    dip: f64,
-}
-
-/// Makes the problems of one hole.
-struct Report<'a> {
-    name: &'a str,
-    warnings: &'a mut Vec<Problem>,
-}
-
 impl HoleTables {
     /// Works out each hole's trace. Without `down`, the sign that all dips have is down.
     ///
@@ -42,8 +23,8 @@ impl HoleTables {
     ///
     /// # Errors
     ///
-    /// [`Error::MixedDips`], and [`Error::Hole`] for a number that is out of range, two different
-    /// collars of one hole, or stations that point opposite ways.
+    /// [`Error::MixedDips`], [`Error::NoDirection`], and [`Error::Hole`] for a number that is out of
+    /// range, two different collars of one hole, or stations that point opposite ways.
     pub fn desurvey(&self, down: Option<Down>) -> Result<Holes, Error> {
         let mut warnings = Vec::new();
         let rows = self.rows_by_name(&mut warnings)?;
@@ -73,9 +54,11 @@ impl HoleTables {
                 }
             }
         }
+        warnings.extend(self.length_warning(&rows));
+        warnings.extend(self.depth_warning());
         warnings.sort_by_key(|warning| (warning.table, warning.row));
         let sample = |&(name, [from, to]): &(u32, [f64; 2])| Sample {
-            hole: numbers[name as usize],
+            hole: numbers[name as usize].filter(|_| has_depths([from, to])),
             from,
             to,
         };
@@ -106,8 +89,8 @@ impl HoleTables {
         for (row, &(name, _)) in self.stations.iter().enumerate() {
             rows[name as usize].stations.push(row);
         }
-        for (row, &(name, _)) in self.samples.iter().enumerate() {
-            rows[name as usize].samples.push(row);
+        for (row, &(name, depths)) in self.samples.iter().enumerate() {
+            rows[name as usize].samples.extend(has_depths(depths).then_some(row));
         }
         for own in &mut rows {
             own.stations.sort_by(|&a, &b| self.stations[a].1[0].total_cmp(&self.stations[b].1[0]));
@@ -175,7 +158,10 @@ impl HoleTables {
                 format!("has a length of {length}, which must be 0 or more"),
             );
         }
-        let mut surveyed = self.directions(rows, down, report)?;
+        let mut surveyed = directions::of(self.readings(rows), down, report)?;
+        if let Some((angles, first)) = collar.angles.zip(self.readings(rows).next()) {
+            directions::check_collar((row, angles), first, down, report);
+        }
         if surveyed.is_empty() {
             report.warn(Collars, row, "has no survey and no dip, so it is taken to be vertical");
             surveyed.push((0.0, DVec3::NEG_Z));
@@ -198,58 +184,32 @@ impl HoleTables {
         Ok(Hole { name: report.name.into(), collar_row: row, trace, sampled_length })
     }
 
-    /// Each station's depth and unit vector.
-    fn directions(
-        &self,
-        rows: &Rows,
-        down: Option<Down>,
-        report: &mut Report,
-    ) -> Result<Vec<(f64, DVec3)>, Error> {
-        let mut surveyed: Vec<(f64, DVec3)> = Vec::new();
-        let mut last_row = 0;
-        for Reading { table, row, depth, azimuth, dip } in self.readings(rows) {
-            let azimuth = if azimuth.is_nan() && dip.abs() == 90.0 { 0.0 } else { azimuth };
-            if !is_depth(depth) {
-                return report.fail(
-                    table,
-                    row,
-                    format!("has a station at {depth}, but depths must be 0 or more"),
-                );
-            } else if dip.is_nan() || !azimuth.is_finite() {
-                return report.fail(
-                    table,
-                    row,
-                    "needs a dip, and an azimuth unless it is vertical",
-                );
-            } else if dip.abs() > 90.0 {
-                return report.fail(
-                    table,
-                    row,
-                    format!("has a dip of {dip}, but dips are from -90 to 90"),
-                );
-            }
-            let direction =
-                angles::direction(azimuth, if down == Some(Down::Negative) { -dip } else { dip });
-            if let Some(&(last_depth, last)) = surveyed.last() {
-                let turn = angles::between(last, direction).to_degrees();
-                let reverses = || {
-                    format!("reverses its direction: it turns by {turn:.0}° from row {last_row}")
-                };
-                if turn >= FULL_REVERSAL {
-                    return report.fail(table, row, reverses());
-                } else if turn > DOUBTFUL_TURN + 1e-9 {
-                    report.warn(table, row, reverses());
-                } else if depth == last_depth && turn > 1e-9 {
-                    let what = format!(
-                        "has another direction at {depth} in row {last_row}, so it gets a kink there"
-                    );
-                    report.warn(table, row, what);
-                }
-            }
-            surveyed.push((depth, direction));
-            last_row = row;
-        }
-        Ok(surveyed)
+    /// One warning for all holes that end at their last station, which is often not where they do.
+    fn length_warning(&self, rows: &[Rows]) -> Option<Problem> {
+        let lasts = rows.iter().zip(&self.names).filter_map(|(own, name)| {
+            let has_length =
+                self.collars[own.collar?].1.length.is_some() || !own.samples.is_empty();
+            let row = *own.stations.last().filter(|_| !has_length)?;
+            Some((row, name, self.stations[row].1[0])).filter(|last| last.2 > 0.0)
+        });
+        let lasts: Vec<_> = lasts.collect();
+        let &(row, name, _) = lasts.first()?;
+        let deepest = lasts.iter().map(|last| last.2).fold(0.0, f64::max);
+        let what = format!(
+            "has no length or sample, so it ends at its last station ({} in all, the deepest at \
+             {deepest}); give samples, or the collars a column of lengths",
+            lasts.len()
+        );
+        Some(Problem::new(Surveys, row, name, what))
+    }
+
+    /// One warning for all samples without depths, as standards and blanks are.
+    fn depth_warning(&self) -> Option<Problem> {
+        let mut bare = self.samples.iter().enumerate().filter(|(_, own)| !has_depths(own.1));
+        let (row, &(name, _)) = bare.next()?;
+        let count = 1 + bare.count();
+        let what = format!("has a sample without depths, which is not placed ({count} in all)");
+        Some(Problem::new(Samples, row, &self.names[name as usize], what))
     }
 
     /// Checks a hole's samples, and gives the row and the end of the one that reaches furthest.
@@ -262,7 +222,9 @@ impl HoleTables {
         let mut overlaps = Vec::new();
         for &row in &rows.samples {
             let [from, to] = self.samples[row].1;
-            if !(is_depth(from) && is_depth(to) && from <= to) {
+            if from.is_nan() || to.is_nan() {
+                return report.fail(Samples, row, "has a sample with only one of from and to");
+            } else if !(is_depth(from) && is_depth(to) && from <= to) {
                 let what = format!(
                     "has a sample from {from} to {to}, but depths must be 0 or more, and rise"
                 );
@@ -282,18 +244,8 @@ impl HoleTables {
     }
 }
 
-impl Report<'_> {
-    fn warn(&mut self, table: Table, row: usize, what: impl Display) {
-        self.warnings.push(Problem::new(table, row, self.name, what));
-    }
-
-    fn fail<T>(&self, table: Table, row: usize, what: impl Display) -> Result<T, Error> {
-        Err(Error::Hole(Problem::new(table, row, self.name, what)))
-    }
-}
-
-fn is_depth(value: f64) -> bool {
-    (0.0..=MAX_MAGNITUDE).contains(&value)
+fn has_depths(sample: [f64; 2]) -> bool {
+    !sample.into_iter().all(f64::is_nan)
 }
 
 /// Unlike `==`, this takes two empty azimuths as equal.

@@ -1,7 +1,9 @@
 //! Drillholes: from their tables to curved traces, and from those to what they meet.
 
 mod desurvey;
+mod directions;
 mod queries;
+mod report;
 mod tables;
 mod trace;
 
@@ -10,6 +12,7 @@ pub use tables::{Collar, Down, HoleTables};
 pub use trace::Trace;
 
 use crate::Problem;
+use raysurf::glam::DVec3;
 
 /// Holes whose traces are known, in the order of their collars. [`HoleTables::desurvey`] makes them.
 #[derive(Clone, Debug)]
@@ -31,7 +34,7 @@ struct Hole {
 
 #[derive(Clone, Copy, Debug)]
 struct Sample {
-    /// `None` if it has no collar.
+    /// `None` if it has no collar or no depths.
     hole: Option<u32>,
     from: f64,
     to: f64,
@@ -61,6 +64,13 @@ impl Holes {
     /// A hole's course.
     pub fn trace(&self, hole: usize) -> &Trace {
         &self.holes[hole].trace
+    }
+
+    /// The lowest and the highest corner of the box around all traces, if there are any.
+    pub fn bounds(&self) -> Option<[[f64; 3]; 2]> {
+        let points = self.holes.iter().flat_map(|hole| hole.trace.points()).map(DVec3::from);
+        let bounds = points.map(|point| [point; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        bounds.map(|corners| corners.map(Into::into))
     }
 
     /// The sign of a dip that was taken to be down. `None` if none was given and no dip has a sign.

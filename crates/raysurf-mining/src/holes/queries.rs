@@ -2,7 +2,8 @@
 //! holes' chords.
 
 use super::{Hole, Holes, Sample};
-use crate::{Error, angles};
+use crate::gaps::{Gaps, point_at};
+use crate::{Error, Problem, Table, angles};
 use raysurf::glam::DVec3;
 use raysurf::{InsideRule, Location, Polylines, Side, Surface};
 
@@ -55,6 +56,8 @@ pub struct SampleTag {
     pub domain: Option<usize>,
     /// The share of its length that is inside that solid, or 0 if there is none.
     pub share: f64,
+    /// It has no domain because its middle is on the contact of two solids.
+    pub is_on_contact: bool,
 }
 
 /// The chords of consecutive holes.
@@ -93,7 +96,8 @@ impl Holes {
         self.intervals_down_to(|hole| hole.trace.length(), solids, rule)
     }
 
-    /// A tag for each row of the sample table, in their order. One without a collar has none.
+    /// A tag for each row of the sample table, in their order. One without a collar or without
+    /// depths has none.
     pub fn tag_samples(
         &self,
         solids: &[&Surface],
@@ -121,9 +125,32 @@ impl Holes {
             } else {
                 f64::from(domain.is_some())
             };
-            Some(SampleTag { hole, point: self.trace(hole).position(middle), domain, share })
+            // One interval ends there and another starts, give or take their rounding.
+            let is_middle = |depth: f64| (depth - middle).abs() <= 1e-9 * middle;
+            let is_on_contact = domain.is_none()
+                && own.iter().any(|at| is_middle(at.to))
+                && own.iter().any(|at| is_middle(at.from));
+            let point = self.trace(hole).position(middle);
+            Some(SampleTag { hole, point, domain, share, is_on_contact })
         };
-        Ok(self.samples.iter().map(tag).collect())
+        let mut tags: Vec<_> = self.samples.iter().map(tag).collect();
+        if solids.len() > 1 {
+            mark_along_contacts(&mut tags, solids, rule)?;
+        }
+        Ok(tags)
+    }
+
+    /// One warning for all of `tags` that are [on a contact](SampleTag::is_on_contact).
+    pub fn contact_warning(&self, tags: &[Option<SampleTag>]) -> Option<Problem> {
+        let each = tags.iter().enumerate();
+        let mut rows =
+            each.filter_map(|(row, tag)| Some((row, tag.filter(|own| own.is_on_contact)?)));
+        let (row, first) = rows.next()?;
+        let what = format!(
+            "has a sample whose middle is on the contact of two solids, so it has no domain ({} in all)",
+            1 + rows.count()
+        );
+        Some(Problem::new(Table::Samples, row, self.name(first.hole), what))
     }
 
     fn intervals_down_to(
@@ -133,8 +160,12 @@ impl Holes {
         rule: InsideRule,
     ) -> Result<Vec<Interval>, Error> {
         let mut intervals = Vec::new();
+        let gaps = solids.iter().map(|solid| Gaps::of(solid, rule));
+        let gaps = gaps.collect::<Result<Vec<_>, _>>()?;
         for chords in self.chords(end) {
-            for (surface, solid) in solids.iter().enumerate() {
+            for (surface, (solid, gaps)) in solids.iter().zip(&gaps).enumerate() {
+                let cut = gaps.as_ref().map(|gaps| chords.cut_at(gaps)).transpose()?;
+                let chords = cut.as_ref().unwrap_or(&chords);
                 let pieces = solid.with_rule(rule).polyline_pieces(chords.polylines()?)?;
                 for (row, own) in pieces.iter().enumerate() {
                     let inside = own.iter().filter(|piece| piece.location == Location::Inside);
@@ -153,12 +184,7 @@ impl Holes {
     fn chords(&self, end: fn(&Hole) -> f64) -> impl Iterator<Item = Chords> {
         let mut next = 0;
         std::iter::from_fn(move || {
-            let mut chords = Chords {
-                first_hole: next,
-                points: Vec::new(),
-                depths: Vec::new(),
-                offsets: vec![0],
-            };
+            let mut chords = Chords::starting_at(next);
             while let Some(hole) =
                 self.holes.get(next).filter(|_| chords.points.len() < CHORDS_AT_ONCE)
             {
@@ -174,7 +200,52 @@ impl Holes {
     }
 }
 
+/// Marks the samples of holes that run along a contact, and so have no interval there.
+fn mark_along_contacts(
+    tags: &mut [Option<SampleTag>],
+    solids: &[&Surface],
+    rule: InsideRule,
+) -> Result<(), Error> {
+    let mut open: Vec<_> = tags.iter_mut().flatten().filter(|tag| tag.domain.is_none()).collect();
+    let points: Vec<_> = open.iter().map(|tag| tag.point).collect();
+    let mut is_touched = vec![false; points.len()];
+    for solid in solids {
+        let locations = solid.with_rule(rule).contains(&points)?;
+        for at in (0..points.len()).filter(|&at| locations[at] == Location::Surface) {
+            open[at].is_on_contact |= std::mem::replace(&mut is_touched[at], true);
+        }
+    }
+    Ok(())
+}
+
 impl Chords {
+    fn starting_at(first_hole: usize) -> Self {
+        Self { first_hole, points: Vec::new(), depths: Vec::new(), offsets: vec![0] }
+    }
+
+    /// The same with a joint wherever a hole gets in or out through a gap, so that each stretch between
+    /// hits and joints is all inside or all outside.
+    fn cut_at(&self, gaps: &Gaps) -> Result<Self, Error> {
+        let starts = self.offsets.windows(2).flat_map(|own| own[0]..own[1] - 1);
+        let starts: Vec<_> = starts.collect();
+        let chord = |start: usize| [start, start + 1].map(|at| DVec3::from(self.points[at]));
+        let changes = gaps.changes(&Vec::from_iter(starts.iter().map(|&start| chord(start))))?;
+        let mut changes = changes.into_iter().peekable();
+        let mut cut = Self::starting_at(self.first_hole);
+        for own in self.offsets.windows(2) {
+            for at in own[0]..own[1] {
+                cut.points.push(self.points[at]);
+                cut.depths.push(self.depths[at]);
+                while let Some((_, t)) = changes.next_if(|&(row, _)| starts[row] == at) {
+                    cut.points.push(point_at(chord(at), t).into());
+                    cut.depths.push(self.depths[at] + (self.depths[at + 1] - self.depths[at]) * t);
+                }
+            }
+            cut.offsets.push(cut.points.len());
+        }
+        Ok(cut)
+    }
+
     fn polylines(&self) -> Result<Polylines<'_>, raysurf::Error> {
         Polylines::new(&self.points, &self.offsets)
     }

@@ -16,7 +16,8 @@ impl Collar {
         Self { position, angles: None, length: None }
     }
 
-    /// Gives the direction of a hole that has no stations. NaN stands for an empty cell.
+    /// Gives the direction of a hole that has no stations. NaN stands for an empty cell. With stations,
+    /// it is only checked against the first.
     #[must_use]
     pub fn with_direction(self, azimuth: f64, dip: f64) -> Self {
         Self { angles: (!(azimuth.is_nan() && dip.is_nan())).then_some([azimuth, dip]), ..self }
@@ -72,7 +73,7 @@ impl HoleTables {
         self.stations.push((number, [depth, azimuth, dip]));
     }
 
-    /// Adds a row of the sample table.
+    /// Adds a row of the sample table. Both depths are NaN for a standard or a blank, which has no place.
     pub fn add_sample(&mut self, hole: &str, from: f64, to: f64) {
         let number = self.number(hole);
         self.samples.push((number, [from, to]));

@@ -1,7 +1,7 @@
 //! Domains and shares.
 
-use raysurf::Surface;
-use raysurf_mining::{BlockGrid, BlockTags, Domains, Error};
+use raysurf::{InsideRule, Location, Surface};
+use raysurf_mining::{BlockGrid, BlockTags, BlockTotals, Domains, Error};
 
 use crate::{Faces, assert_near, cuboid, on_map, surface};
 
@@ -33,6 +33,9 @@ fn tag(
     let tags = tagger.tags(0..usize::MAX).unwrap();
     let centres: Vec<_> = (0..grid.len()).map(|cell| grid.centre(cell)).collect();
     let as_table = domains.tag_blocks(&centres, &[size], azimuth).unwrap();
+    assert_eq!(as_table.on_contacts, tags.on_contacts);
+    let ratios = as_table.volumes.iter().zip(&tags.volumes).map(|(a, b)| (a + 1.0) / (b + 1.0));
+    ratios.for_each(|ratio| assert_near(&[ratio], &[1.0], 1e-7));
     let middle = grid.len() / 3..grid.len() / 2 + 1;
     let part = tagger.tags(middle.clone()).unwrap();
     assert!(as_table.domains == tags.domains && part.domains == tags.domains[middle.clone()]);
@@ -66,11 +69,11 @@ fn a_grid_turns_about_its_corner_until_its_y_axis_has_the_bearing() {
 
 #[test]
 fn a_box_has_its_exact_shares_whatever_its_flaws() {
-    let whole = cuboid([1.0, 0.0, 0.5], [4.25, 2.0, 5.0]);
+    let whole = cuboid([1.0, 0.0, 0.5], [4.255, 2.0, 5.0]);
     let mut flipped = whole.clone();
     flipped[3].reverse();
-    // Its wall at 4.25 runs through a row of needles.
-    let across = [0.0, 1.0, 1.0, 1.0, 0.25];
+    // Its wall at 4.255 runs through a needle.
+    let across = [0.0, 1.0, 1.0, 1.0, 0.255];
     let expected: Vec<_> =
         [0.75, 1.0, 0.5, 0.0].iter().flat_map(|up| across.map(|own| own * up)).collect();
     for faces in [whole.clone(), whole.repeat(2), flipped] {
@@ -84,7 +87,9 @@ fn a_pipe_with_open_ends_is_still_full_and_has_nothing_beyond_them() {
     let pipe = surface(&cuboid([0.0; 3], [4.0, 4.0, 100.0])[4..]);
     let tags = tag(&[&pipe], &[], ([0.0, 0.0, -40.0], [2.0, 2.0, 20.0], [2, 2, 9], 0.0));
     let layers: Vec<_> = tags.shares[0].iter().copied().step_by(4).collect();
-    assert_eq!(layers, [0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.0, 0.0]);
+    assert_eq!([&layers[..2], &layers[3..6], &layers[7..]].concat(), [0., 0., 1., 1., 1., 0., 0.]);
+    // The far end takes 1.3e-4 from the winding number, which draws the inside back by 0.0003.
+    assert_near(&[layers[2], layers[6]], &[1.0 - 0.0003 / 20.0; 2], 1e-6);
 }
 
 #[test]
@@ -110,23 +115,18 @@ fn below_a_slope_and_beyond_its_edge() {
     );
     let deep = tag(&[], &[&slope], ([0.0, 0.0, -900.0], [1.0; 3], [4, 1, 1], 0.0));
     assert_near(&deep.shares[0], &[1.0, 1.0, 1.0, nan], 0.0);
-    assert_eq!((deep.volumes[0], deep.domains[0]), (3.0, None));
+    assert_eq!((deep.volumes[0], deep.domains[0]), (2.4, None));
 }
 
 #[test]
 fn blocks_of_different_sizes_and_bad_ones() {
     let solid = surface(&cuboid([0.0; 3], [10.0; 3]));
     let domains = Domains::new(&[&solid], &[], 10).unwrap();
-    let centres = [[5.0; 3], [5.0; 3], [10.1, 5.0, 5.0], [5.0, 5.0, 12.0]].map(on_map);
+    let centres = [[5.0; 3], [0.0, 0.0, 5.0], [10.1, 5.0, 5.0], [5.0, 5.0, 12.0]].map(on_map);
     let sizes = [[1.0; 3], [100.0; 3], [1.0; 3], [1.0, 1.0, 8.0]];
     let tags = domains.tag_blocks(&centres, &sizes, 0.0).unwrap();
-    // The large block's needles at ±5 are all on the solid's edges.
-    assert_near(
-        &[tags.shares[0][0], tags.shares[0][2], tags.shares[0][3]],
-        &[1.0, 0.4, 0.25],
-        1e-9,
-    );
-    assert!(tags.shares[0][1] > 0.0 && tags.shares[0][1] < 0.005);
+    // The solid fills one subcell of the large block's plan.
+    assert_near(&tags.shares[0], &[1.0, 0.001, 0.4, 0.25], 1e-9);
 
     let flat = [[1.0; 3], [1.0; 3], [1.0, 0.0, 1.0], [1.0; 3]];
     assert!(matches!(domains.tag_blocks(&centres, &flat, 0.0), Err(Error::Block { row: 2, .. })));
@@ -178,4 +178,104 @@ fn needles_on_the_edge_of_a_sheet_do_not_spoil_the_share_below_it() {
     assert_eq!(domains.for_grid(&grid).unwrap().tags(0..3).unwrap().shares, [[1.0; 3]]);
     let centres = [0, 1, 2].map(|cell| grid.centre(cell));
     assert_eq!(domains.tag_blocks(&centres, &[[1.0; 3]], 0.0).unwrap().shares, [[1.0; 3]]);
+}
+
+/// The volume of a solid in blocks of 10 from `corner`, and the warnings about it.
+fn total(faces: &Faces, corner: [f64; 3], needles: u32) -> (f64, Vec<(usize, String)>) {
+    let solid = surface(faces);
+    let grid = BlockGrid::new(on_map(corner), [10.0; 3], [12, 22, 12], 0.0).unwrap();
+    let domains = Domains::new(&[&solid], &[], needles).unwrap();
+    let tagger = domains.for_grid(&grid).unwrap();
+    let mut totals = BlockTotals::new(1);
+    totals.add(&tagger.tags(0..grid.len()).unwrap());
+    (totals.volumes[0], tagger.volume_warnings(&totals).unwrap())
+}
+
+#[test]
+fn steep_walls_are_placed_to_a_hundredth_of_a_block() {
+    let vein = cuboid([0.0; 3], [2.4, 200.0, 100.0]);
+    let lean = |[x, y, z]: [f64; 3]| [x + z / 85f64.to_radians().tan(), y, z];
+    let dipping = vein.iter().map(|face| face.map(lean)).collect();
+    let slab = cuboid([0.0; 3], [103.4, 57.4, 41.0]);
+    for (faces, volume) in [(vein, 48_000.0), (dipping, 48_000.0), (slab, 103.4 * 57.4 * 41.0)] {
+        let (found, warnings) = total(&faces, [0.0; 3], 10);
+        assert_near(&[found / volume], &[1.0], 1e-3);
+        assert_eq!(warnings, []);
+    }
+}
+
+#[test]
+fn any_number_of_needles_is_exact_under_a_tilted_plane() {
+    let corner = |x: f64, y: f64| [x, y, 0.5 + 0.3 * (x - 0.5) - 0.2 * (y - 0.5)];
+    let plane = surface(&[[corner(-9.0, -9.0), corner(20.0, -9.0), corner(-9.0, 20.0)]]);
+    for needles in 1..=13 {
+        let domains = Domains::new(&[], &[&plane], needles).unwrap();
+        let tags = domains.tag_blocks(&[on_map([0.5; 3])], &[[1.0; 3]], 0.0).unwrap();
+        assert_near(&tags.shares[0], &[0.5], 1e-8);
+    }
+}
+
+#[test]
+fn a_total_that_misses_a_sound_solids_volume_is_warned_of() {
+    let vein = cuboid([0.0; 3], [2.43, 200.0, 100.0]);
+    let warning = "the blocks' volume is 1.23% below the solid's own, 48600";
+    assert_eq!(total(&vein, [0.0; 3], 10).1, [(0, warning.into())]);
+    assert_eq!(total(&vein, [0.0; 3], 50).1, []);
+    // Nothing is known of a solid that reaches out of the grid, or that has flaws.
+    assert_eq!(total(&vein, [0.0, 0.0, 10.0], 10).1, []);
+    let mut flipped = vein.clone();
+    flipped[3].reverse();
+    for flawed in [flipped, vein.repeat(2), vein[1..].to_vec()] {
+        assert_eq!(total(&flawed, [0.0; 3], 10).1, []);
+    }
+}
+
+#[test]
+fn needles_through_a_gap_agree_with_the_winding_number() {
+    let cube = cuboid([0.0; 3], [10.0; 3]);
+    let without_a_roof_triangle = [&cube[..2], &cube[3..]].concat();
+    // Without two opposite walls, the inside ends short of both.
+    for faces in [without_a_roof_triangle, cube[..8].to_vec()] {
+        let solid = surface(&faces);
+        let grid = BlockGrid::new(on_map([-0.6, -0.7, -1.3]), [1.0; 3], [12; 3], 0.0).unwrap();
+        let domains = Domains::new(&[&solid], &[], 1).unwrap();
+        let shares = domains.for_grid(&grid).unwrap().tags(0..grid.len()).unwrap().shares.remove(0);
+        let along = (0..grid.len()).flat_map(|cell| {
+            let [x, y, z] = grid.centre(cell);
+            (0..50).map(move |step| [x, y, z - 0.49 + 0.02 * f64::from(step)])
+        });
+        let locations =
+            solid.with_rule(InsideRule::Winding).contains(&Vec::from_iter(along)).unwrap();
+        for (cell, (share, own)) in shares.iter().zip(locations.chunks(50)).enumerate() {
+            let inside = own.iter().filter(|&&at| at == Location::Inside).count() as f64 / 50.0;
+            assert!((share - inside).abs() <= 0.021, "{cell}: {share}, not {inside}");
+        }
+        tag(&[&solid], &[], ([-1.0; 3], [4.0; 3], [3; 3], 0.0));
+    }
+}
+
+#[test]
+fn the_volume_below_a_sheet_ends_at_its_edge() {
+    for (edge, height) in [(11.0, 10.0), (18.0, 500.0)] {
+        let sheet = surface(&cuboid([0.0; 3], [edge, 10.0, height])[2..4]);
+        let tags = tag(&[], &[&sheet], ([0.0; 3], [10.0, 10.0, 5.0], [3, 1, 2], 0.0));
+        assert_near(&tags.shares[0][..3], &[1.0, 1.0, f64::NAN], 1e-9);
+        assert_near(&tags.volumes, &[100.0 * edge], 1e-6);
+    }
+}
+
+#[test]
+fn blocks_centred_on_a_contact_are_counted() {
+    let halves =
+        [[0.0, 3.0], [3.0, 7.0]].map(|[low, high]| cuboid([0.0, 0.0, low], [4.0, 2.0, high]));
+    let [lower, upper, both] = [&halves[0], &halves[1], &halves.concat()].map(|own| surface(own));
+    for solids in [&[&lower, &upper][..], &[&both]] {
+        // The top layer is centred on the roof, which is no contact.
+        let tags = tag(solids, &[], ([0.0; 3], [2.0; 3], [2, 1, 4], 0.0));
+        assert_eq!((&tags.on_contacts[..], tags.domains[2]), (&[2, 3][..], None));
+        let mut totals = BlockTotals::new(solids.len());
+        (0..2).for_each(|_| totals.add(&tags));
+        let warning = totals.contact_warning().unwrap();
+        assert!(warning.starts_with("block 2 ") && warning.contains("(4 in all)"), "{warning}");
+    }
 }

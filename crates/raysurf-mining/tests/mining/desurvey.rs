@@ -139,6 +139,11 @@ fn rows_that_allow_no_answer_are_refused_by_hole_and_row() {
             "surveys, row 1: hole \"007\" reverses",
         ),
         (tables(Collar::at(MAP), &[down, [5.0, 0.0, 91.0]], &[]), "dip of 91"),
+        (
+            tables(Collar::at(MAP), &[down, [5.0, -999.0, 80.0]], &[]),
+            "row 1: hole \"007\" has an azimuth of -999",
+        ),
+        (tables(Collar::at(MAP), &[down], &[[3.0, f64::NAN]]), "only one of from and to"),
         (tables(Collar::at(MAP), &[[-5.0, 0.0, 9.0]], &[]), "station at -5"),
         (tables(Collar::at(MAP), &[[0.0, f64::NAN, 89.0]], &[]), "an azimuth unless"),
         (
@@ -149,4 +154,38 @@ fn rows_that_allow_no_answer_are_refused_by_hole_and_row() {
         let message = bad.desurvey(Some(Down::Positive)).unwrap_err().to_string();
         assert!(message.contains(expected), "{message}");
     }
+}
+
+#[test]
+fn holes_that_end_at_their_last_station_get_one_warning() {
+    let mut all = tables(Collar::at(MAP), &[[0.0, 0.0, 60.0], [40.0, 0.0, 60.0]], &[]);
+    for (name, length) in [("dummy", f64::NAN), ("known", 50.0)] {
+        all.add_collar(name, Collar::at(MAP).with_length(length));
+        all.add_station(name, 90_000.0, 0.0, 60.0);
+    }
+    let words = "\"007\" has no length or sample, so it ends at its last station (2 in all, the deepest at 90000)";
+    assert_warnings(&all.desurvey(None).unwrap(), &[(Table::Surveys, 1, words)]);
+}
+
+#[test]
+fn a_collar_that_differs_from_its_first_station_is_warned_of() {
+    let holes = |azimuth, dip| {
+        let collar = Collar::at(MAP).with_direction(azimuth, dip).with_length(170.0);
+        tables(collar, &[[150.0, 110.0, -40.0]], &[]).desurvey(None).unwrap()
+    };
+    assert_warnings(
+        &holes(90.0, -60.0),
+        &[(Table::Collars, 0, "points 24° away from its first station")],
+    );
+    assert_warnings(&holes(108.0, -42.0), &[]);
+    assert_warnings(&holes(f64::NAN, -40.0), &[]);
+    assert_eq!(holes(90.0, -60.0).trace(0).points(), holes(110.0, -40.0).trace(0).points());
+}
+
+#[test]
+fn a_flipped_azimuth_is_a_reversal_unless_the_hole_is_nearly_vertical() {
+    let flipped = |dip| surveyed(&[[0.0, 90.0, dip], [30.0, 270.0, dip], [60.0, 95.0, dip]]);
+    let reversals = [1, 2].map(|row| (Table::Surveys, row, "reverses its direction: its azimuth"));
+    assert_warnings(&flipped(-60.0), &reversals);
+    assert_warnings(&flipped(-88.0), &[]);
 }

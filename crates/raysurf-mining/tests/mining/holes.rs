@@ -2,7 +2,8 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use raysurf::InsideRule::Winding;
+use raysurf::InsideRule::{Parity, Winding};
+use raysurf::Location::{Inside, Outside};
 use raysurf::Side;
 use raysurf_mining::{Collar, HoleTables};
 
@@ -69,4 +70,82 @@ fn more_chords_than_go_into_one_batch_keep_their_holes() {
         assert_eq!((own.hole, own.surface), (row / 2, row % 2));
         assert_near(&[own.from], &[1.0 + own.hole as f64 / 100.0], 1e-9);
     }
+}
+
+#[test]
+fn a_hole_gets_in_and_out_through_gaps() {
+    let cube = cuboid([0.0; 3], [10.0; 3]);
+    let leaky = surface(&[&cube[..3], &cube[4..]].concat());
+    for (top, length) in [(15.0, 20.0), (50.0, 55.0), (9000.0, 90_000.0)] {
+        let mut tables = HoleTables::default();
+        let collar = Collar::at(on_map([3.0, 6.0, top])).with_direction(0.0, 90.0);
+        tables.add_collar("a", collar.with_length(length));
+        tables.add_sample("a", top - 14.0, top - 11.0);
+        tables.add_sample("a", top - 11.0, top - 7.0);
+        let holes = tables.desurvey(None).unwrap();
+        let [own] = holes.intervals(&[&leaky], Winding).unwrap()[..] else { panic!("not one") };
+        assert_near(&[own.from, own.to], &[top - 10.0, top], 1e-6 * length);
+        let tags = holes.tag_samples(&[&leaky], Winding).unwrap();
+        assert_near(
+            &Vec::from_iter(tags.iter().flatten().map(|tag| tag.share)),
+            &[0.0, 0.75],
+            1e-6,
+        );
+
+        // Down a pipe without ends there is no hit at all. Each end draws the inside back from the other.
+        let pipe = surface(&cube[4..]);
+        let [own] = holes.intervals(&[&pipe], Winding).unwrap()[..] else { panic!("not one") };
+        let beside = [own.from, own.to].map(|end| [end - 1e-6 * length, end + 1e-6 * length]);
+        let points =
+            Vec::from_iter(beside.as_flattened().iter().map(|&at| holes.trace(0).position(at)));
+        assert_eq!(
+            pipe.with_rule(Winding).contains(&points).unwrap(),
+            [Outside, Inside, Inside, Outside]
+        );
+        assert!(own.to - own.from < 9.0);
+    }
+}
+
+#[test]
+fn by_parity_a_hole_leaves_from_under_the_edge_of_a_sheet() {
+    let sheet = surface(&cuboid([0.0; 3], [10.0; 3])[2..4]);
+    let mut tables = HoleTables::default();
+    let collar = Collar::at(on_map([-7.0, 4.0, -90.0]));
+    tables.add_collar("a", collar.with_direction(90.0, 0.0).with_length(300.0));
+    let intervals = tables.desurvey(None).unwrap().intervals(&[&sheet], Parity).unwrap();
+    assert_near(
+        &Vec::from_iter(intervals.iter().flat_map(|own| [own.from, own.to])),
+        &[7.0, 17.0],
+        1e-6,
+    );
+}
+
+#[test]
+fn samples_on_a_contact_or_without_depths_are_warned_of() {
+    let solids = [[-10.0, -4.0], [-20.0, -10.0]]
+        .map(|[low, high]| surface(&cuboid([-1.0, -2.0, low], [3.0, 2.0, high])));
+    let mut tables = HoleTables::default();
+    tables.add_collar("a", Collar::at(MAP).with_direction(0.0, 90.0));
+    tables.add_collar("along", Collar::at(on_map([0.0, 0.0, -10.0])).with_direction(0.0, 0.0));
+    for [from, to] in [[3.0, 5.0], [f64::NAN; 2], [9.0, 11.0], [11.0, 27.0]] {
+        tables.add_sample("a", from, to);
+    }
+    tables.add_sample("along", 0.0, 1.0);
+    let holes = tables.desurvey(None).unwrap();
+    let [warning] = holes.warnings() else { panic!("not one") };
+    assert!(warning.row == 1 && warning.message.contains("without depths"), "{warning}");
+    let tags = holes.tag_samples(&solids.each_ref(), Winding).unwrap();
+    let marks: Vec<_> = tags.iter().map(|tag| tag.map(|own| own.is_on_contact)).collect();
+    assert_eq!(marks, [Some(false), None, Some(true), Some(false), Some(true)]);
+    let warning = holes.contact_warning(&tags).unwrap();
+    assert!(warning.row == 2 && warning.message.contains("(2 in all)"), "{warning}");
+}
+
+#[test]
+fn a_line_gets_a_point_where_it_passes_through_a_gap() {
+    let pipe = surface(&cuboid([0.0; 3], [1.0, 1.0, 900.0])[4..]);
+    let mut lines = [0.5, 7.0].map(|x| [-5.0, -4.0, 950.0].map(|z| on_map([x, 0.5, z])).to_vec());
+    raysurf_mining::cut_at_gaps(&mut lines, &pipe).unwrap();
+    let heights = lines.concat().iter().map(|point| point[2] - MAP[2]).collect::<Vec<_>>();
+    assert_near(&heights, &[-5.0, -4.0, 0.0, 900.0, 950.0, -5.0, -4.0, 950.0], 1e-4);
 }

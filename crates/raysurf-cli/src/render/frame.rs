@@ -1,0 +1,43 @@
+//! What a picture takes in.
+
+use raysurf::glam::DVec3;
+use raysurf_render::Picture;
+
+/// The four planes through the picture's sides, each as a point and the normal that faces inwards.
+pub(super) struct Frame([(DVec3, DVec3); 4]);
+
+impl Frame {
+    pub(super) fn of(picture: &Picture, [width, height]: [u32; 2]) -> Self {
+        let pixels = [0, width - 1, width * height - 1, width * (height - 1)];
+        let mut rays = [[DVec3::ZERO; 2]; 4];
+        for (pixel, ray) in (0..).zip(picture.primary_rays()) {
+            let corners = rays.iter_mut().zip(pixels).filter(|&(_, own)| own == pixel);
+            corners.for_each(|(corner, _)| *corner = ray.map(DVec3::from));
+        }
+        Self(std::array::from_fn(|side| {
+            let [eye, end] = rays[side];
+            let [next, opposite] = [1, 2].map(|step| rays[(side + step) % 4][1] - eye);
+            let normal = (end - eye).cross(next);
+            (eye, normal * normal.dot(opposite).signum())
+        }))
+    }
+
+    /// Whether any part of `line` is within it.
+    pub(super) fn shows(&self, line: &[[f64; 3]]) -> bool {
+        // The last point also counts by itself, for a line that has no other.
+        let ends = line.iter().skip(1).chain(line.last());
+        line.iter().zip(ends).any(|(&start, &end)| {
+            let (mut first, mut last) = (0.0f64, 1.0f64);
+            for (point, normal) in self.0 {
+                let [from, to] = [start, end].map(|own| normal.dot(DVec3::from(own) - point));
+                match [from < 0.0, to < 0.0] {
+                    [true, true] => return false,
+                    [true, false] => first = first.max(from / (from - to)),
+                    [false, true] => last = last.min(from / (from - to)),
+                    [false, false] => {}
+                }
+            }
+            first <= last
+        })
+    }
+}

@@ -1,0 +1,191 @@
+//! The open edges of a surface. Near them a line can get in or out without a hit, so the middle of a
+//! stretch between hits does not speak for all of it.
+
+use crate::Error;
+use raysurf::glam::DVec3;
+use raysurf::{Engine, InsideRule, Location, MAX_MAGNITUDE, Surface};
+
+/// By winding, a gap's own edges keep the boundary within their box. Other gaps make it bulge, and this
+/// share of the box's diagonal allows for one as large in the same place.
+const BULGE: f64 = 1.0 / 3.0;
+/// A line is probed at steps of at most this share of its distance from the nearest open edge,
+const STEP: f64 = 0.5;
+/// but of no less than this share of the size of that edge's gap.
+const LEAST_STEP: f64 = 1.0 / 64.0;
+/// The first and last probe are this share of a stretch from its ends, which may be on the surface.
+const INSET: f64 = 5e-7;
+const HALVINGS: usize = 32;
+
+#[derive(Debug)]
+pub(crate) struct Gaps<'a> {
+    surface: &'a Surface,
+    rule: InsideRule,
+    /// A sliver along each open edge, for the distance to the nearest.
+    edges: Surface,
+    /// For each sliver, the diagonal of its gap's box.
+    sizes: Vec<f64>,
+    /// For each gap, the box in which it can change the answer.
+    pub boxes: Vec<[DVec3; 2]>,
+    /// The box around those.
+    bounds: [DVec3; 2],
+    /// No answer changes further than this from an open edge.
+    reach: f64,
+}
+
+/// A part of one of the segments, from one t to another.
+#[derive(Clone, Copy)]
+struct Span {
+    row: usize,
+    ends: [f64; 2],
+}
+
+impl<'a> Gaps<'a> {
+    /// `None` if the surface has no open edges.
+    pub fn of(surface: &'a Surface, rule: InsideRule) -> Result<Option<Self>, Error> {
+        let mut corners = Vec::new();
+        let mut sizes = Vec::new();
+        let mut boxes = Vec::new();
+        for gap in surface.gaps() {
+            let [low, high] = gap.bounds.map(|corner| seen(corner.into(), rule));
+            let size = low.distance(high);
+            boxes.push([low - BULGE * size, high + BULGE * size]);
+            for edge in &gap.edges {
+                let [a, b] = edge.map(|end| seen(end.into(), rule));
+                let tip = a.midpoint(b) + (b - a).any_orthogonal_vector() * 1e-3;
+                let most = DVec3::splat(MAX_MAGNITUDE);
+                corners.extend([a, b, tip.clamp(-most, most)]);
+                sizes.push(size);
+            }
+        }
+        let around = |a: [DVec3; 2], b: [DVec3; 2]| [a[0].min(b[0]), a[1].max(b[1])];
+        let Some(bounds) = boxes.iter().copied().reduce(around) else { return Ok(None) };
+        let slivers: Vec<_> =
+            (0..sizes.len() as u32).map(|at| [0, 1, 2].map(|i| 3 * at + i)).collect();
+        let edges = Surface::builder().engine(Engine::Cpu).threads(1).build(&corners, &slivers)?;
+        let largest = sizes.iter().copied().fold(0.0, f64::max);
+        let reach = if rule == InsideRule::Parity { 0.0 } else { largest };
+        Ok(Some(Self { surface, rule, edges, sizes, boxes, bounds, reach }))
+    }
+
+    /// The places among `balls`, each a centre and a radius, of those that a gap can affect.
+    pub fn near(&self, balls: &[(DVec3, f64)]) -> Result<Vec<usize>, Error> {
+        Ok(self.steps(balls)?.into_iter().map(|(at, _)| at).collect())
+    }
+
+    /// Where the answer changes without a hit: a row of `segments` and a t, in order.
+    pub fn changes(&self, segments: &[[DVec3; 2]]) -> Result<Vec<(usize, f64)>, Error> {
+        let point = |row: usize, t: f64| point_at(segments[row], t);
+        let locate = |places: &mut dyn Iterator<Item = (usize, f64)>| {
+            let points: Vec<_> = places.map(|(row, t)| point(row, t)).collect();
+            self.surface.with_rule(self.rule).contains(&points)
+        };
+        let spans = self.probed(segments, self.stretches(segments)?)?;
+        if spans.is_empty() {
+            return Ok(Vec::new());
+        }
+        let at_ends = locate(&mut spans.iter().flat_map(|span| span.ends.map(|t| (span.row, t))))?;
+        let differ = |ends: &[Location]| ends[0] != ends[1] && !ends.contains(&Location::Surface);
+        let changing = spans.iter().zip(at_ends.chunks(2)).filter(|(_, ends)| differ(ends));
+        let (mut spans, at_starts): (Vec<Span>, Vec<_>) =
+            changing.map(|(&span, ends)| (span, ends[0])).unzip();
+        for _ in 0..HALVINGS {
+            let at_middles = locate(&mut spans.iter().map(|span| (span.row, span.middle())))?;
+            for ((span, start), middle) in spans.iter_mut().zip(&at_starts).zip(&at_middles) {
+                span.ends[usize::from(start != middle)] = span.middle();
+            }
+        }
+        let mut changes: Vec<_> = spans.iter().map(|span| (span.row, span.middle())).collect();
+        changes.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        Ok(changes)
+    }
+
+    /// The parts between hits of those segments that come near a gap.
+    fn stretches(&self, segments: &[[DVec3; 2]]) -> Result<Vec<Span>, Error> {
+        let rows = self.near(&Vec::from_iter(segments.iter().map(|&ends| self.ball(ends))))?;
+        if rows.is_empty() {
+            return Ok(Vec::new());
+        }
+        let near: Vec<_> = rows.iter().map(|&row| segments[row]).collect();
+        let mut stretches = Vec::new();
+        for (&row, hits) in rows.iter().zip(self.surface.all(&near)?.iter()) {
+            let mut from = 0.0;
+            for to in hits.iter().map(|hit| hit.t).chain([1.0]) {
+                let inset = INSET * (to - from);
+                stretches
+                    .extend((from < to).then_some(Span { row, ends: [from + inset, to - inset] }));
+                from = to;
+            }
+        }
+        Ok(stretches)
+    }
+
+    /// Halves `spans` until each is one step long, and drops those that no gap can affect.
+    fn probed(&self, segments: &[[DVec3; 2]], mut spans: Vec<Span>) -> Result<Vec<Span>, Error> {
+        let mut done = Vec::new();
+        while !spans.is_empty() {
+            let ball = |span: &Span| self.ball(span.ends.map(|t| point_at(segments[span.row], t)));
+            let balls: Vec<_> = spans.iter().map(ball).collect();
+            let mut halves = Vec::new();
+            for (at, step) in self.steps(&balls)? {
+                let span @ Span { row, ends: [from, to] } = spans[at];
+                if 2.0 * balls[at].1 <= step || to - from < INSET {
+                    done.push(span);
+                } else {
+                    let middle = span.middle();
+                    halves.extend([[from, middle], [middle, to]].map(|ends| Span { row, ends }));
+                }
+            }
+            spans = halves;
+        }
+        Ok(done)
+    }
+
+    /// The place of each ball that a gap can affect, and the step between probes there.
+    fn steps(&self, balls: &[(DVec3, f64)]) -> Result<Vec<(usize, f64)>, Error> {
+        let centre = |at: usize| seen(balls[at].0, self.rule);
+        let [low, high] = self.bounds;
+        let reaches = |&at: &usize| centre(at).distance(centre(at).clamp(low, high)) <= balls[at].1;
+        let places: Vec<_> = (0..balls.len()).filter(reaches).collect();
+        let found = self.edges.nearest(&Vec::from_iter(places.iter().map(|&at| centre(at))))?;
+        let steps = places.into_iter().zip(found).filter_map(|(at, edge)| {
+            let edge = edge.filter(|edge| edge.distance <= balls[at].1 + self.reach)?;
+            Some((at, (STEP * edge.distance).max(LEAST_STEP * self.sizes[edge.triangle as usize])))
+        });
+        Ok(steps.collect())
+    }
+
+    /// The ball around a segment.
+    fn ball(&self, ends: [DVec3; 2]) -> (DVec3, f64) {
+        let [a, b] = ends.map(|end| seen(end, self.rule));
+        (a.midpoint(b), a.distance(b) * 0.5001)
+    }
+}
+
+/// Gives each of `lines` a point wherever it gets into or out of `solid` through a gap, by the winding
+/// number. Its [pieces](Surface::polyline_pieces) then end there.
+pub fn cut_at_gaps(lines: &mut [Vec<[f64; 3]>], solid: &Surface) -> Result<(), Error> {
+    let Some(gaps) = Gaps::of(solid, InsideRule::Winding)? else { return Ok(()) };
+    for line in lines {
+        let links: Vec<_> = line.windows(2).map(|ends| [ends[0].into(), ends[1].into()]).collect();
+        for (link, t) in gaps.changes(&links)?.into_iter().rev() {
+            line.insert(link + 1, point_at(links[link], t).into());
+        }
+    }
+    Ok(())
+}
+
+impl Span {
+    fn middle(&self) -> f64 {
+        self.ends[0].midpoint(self.ends[1])
+    }
+}
+
+/// Unlike `lerp`, this keeps the x and y of a vertical segment to the bit.
+pub(crate) fn point_at([start, end]: [DVec3; 2], t: f64) -> DVec3 {
+    start + (end - start) * t
+}
+
+/// By parity the answer changes straight below an open edge, so only the plan matters.
+fn seen(point: DVec3, rule: InsideRule) -> DVec3 {
+    if rule == InsideRule::Parity { point.with_z(0.0) } else { point }
+}
