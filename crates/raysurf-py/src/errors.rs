@@ -29,6 +29,13 @@ pub fn from_mining(error: raysurf_mining::Error) -> PyErr {
         raysurf_mining::Error::MixedDips(problem) => PyValueError::new_err(format!(
             r#"{problem}; say which is down with down="positive" or down="negative""#
         )),
+        raysurf_mining::Error::NoDirection(problem)
+            if problem.table == raysurf_mining::Table::Collars =>
+        {
+            PyValueError::new_err(format!(
+                r#"{problem}; name other columns as collar_columns={{"azimuth": NAME, "dip": NAME}}"#
+            ))
+        }
         other => PyValueError::new_err(other.to_string()),
     }
 }

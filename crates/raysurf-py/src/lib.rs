@@ -38,6 +38,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(commands::run_command, module)?)?;
     module.add_function(wrap_pyfunction!(mining::holes, module)?)?;
     module.add_function(wrap_pyfunction!(mining::blocks, module)?)?;
+    module.add_function(wrap_pyfunction!(mining::grid_centres, module)?)?;
     module.add_function(wrap_pyfunction!(records::find_columns, module)?)?;
     module.add_function(wrap_pyfunction!(records::read_table, module)?)?;
     module.add_function(wrap_pyfunction!(meshes::read_parts, module)?)?;

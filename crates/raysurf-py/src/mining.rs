@@ -8,14 +8,24 @@ use crate::tables::put;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use raysurf_mining::{BlockGrid, BlockTags, Collar, Domains, Down, Error, HoleTables};
+use raysurf::glam::DVec3;
+use raysurf_mining::{BlockGrid, BlockTags, BlockTotals, Collar, Domains, Down, Error, HoleTables};
 
 /// The holes of a table's rows, and six numbers for each.
 type Records<'py> = (Vec<String>, PyReadonlyArray2<'py, f64>);
-/// The columns, the sign that is down, and the warnings.
-type HoleAnswer<'py> = (Bound<'py, PyDict>, Option<&'static str>, Vec<String>);
-/// Each block's domain or -1, and for each surface the shares and their volume.
-type BlockAnswer<'py> = (Bound<'py, PyArray1<i32>>, Vec<Bound<'py, PyArray1<f64>>>, Vec<f64>);
+/// The box around the holes or blocks, if there are any.
+type Bounds = Option<[[f64; 3]; 2]>;
+/// The columns, the sign that is down, the warnings and the box.
+type HoleAnswer<'py> = (Bound<'py, PyDict>, Option<&'static str>, Vec<String>, Bounds);
+/// Each block's domain or -1; for each surface the shares and their volume; the warnings, with their
+/// solid if they are about its volume; and the box.
+type BlockAnswer<'py> = (
+    Bound<'py, PyArray1<i32>>,
+    Vec<Bound<'py, PyArray1<f64>>>,
+    Vec<f64>,
+    Vec<(Option<usize>, String)>,
+    Bounds,
+);
 
 #[derive(FromPyObject)]
 pub enum Model<'py> {
@@ -35,7 +45,7 @@ fn each<'a>(
     Ok(holes.iter().zip(numbers.as_slice()?.as_chunks().0))
 }
 
-/// `hole` is the row of the collar, and `surface` and `domain` are indices.
+/// `hole` is the row of the collar, and `surface` and `domain` are indices. -1 stands for none.
 #[pyfunction]
 pub fn holes<'py>(
     py: Python<'py>,
@@ -64,6 +74,7 @@ pub fn holes<'py>(
     let all: Vec<_> = surfaces.iter().map(|own| &own.inner).collect();
     let table = PyDict::new(py);
     let collar = |hole: usize| holes.collar_row(hole) as i64;
+    let mut warnings: Vec<_> = holes.warnings().iter().map(ToString::to_string).collect();
     match mode {
         "pierces" => {
             let found =
@@ -90,6 +101,8 @@ pub fn holes<'py>(
             let found = py
                 .detach(|| workers.install(|| holes.tag_samples(&all, rule)))
                 .map_err(from_mining)?;
+            warnings.extend(holes.contact_warning(&found).map(|problem| problem.to_string()));
+            columns(&table, &found, ["hole"], |own| [own.map_or(-1, |own| collar(own.hole))])?;
             columns(&table, &found, ["x", "y", "z"], |own| {
                 own.map_or([f64::NAN; 3], |own| own.point)
             })?;
@@ -99,11 +112,7 @@ pub fn holes<'py>(
             columns(&table, &found, ["share"], |own| [own.map_or(f64::NAN, |own| own.share)])?;
         }
     }
-    Ok((
-        table,
-        holes.down().map(Down::name),
-        holes.warnings().iter().map(ToString::to_string).collect(),
-    ))
+    Ok((table, holes.down().map(Down::name), warnings, holes.bounds()))
 }
 
 fn columns<R, T: numpy::Element + Copy, const N: usize>(
@@ -128,9 +137,11 @@ pub fn blocks<'py>(
 ) -> PyResult<BlockAnswer<'py>> {
     let workers = workers(py, &surfaces)?;
     let all: Vec<_> = surfaces.iter().map(|own| &own.inner).collect();
-    let domains = Domains::new(&all[..solids], &all[solids..], needles).map_err(from_mining)?;
+    let domains =
+        py.detach(|| Domains::new(&all[..solids], &all[solids..], needles)).map_err(from_mining)?;
     let schedule = |len| Schedule { surface: all[0], workers, fixed_len: Some(len) };
-    let found = match model {
+    let mut warnings = Vec::new();
+    let (found, bounds) = match model {
         Model::Table(rows) => {
             let rows = rows.as_slice()?.as_chunks::<3>().0.as_chunks::<2>().0;
             let mut found = Gathered::new(rows.len(), all.len())?;
@@ -146,7 +157,12 @@ pub fn blocks<'py>(
                     }
                 }))
             })?;
-            found
+            let boxes = rows.iter().map(|own| {
+                let [centre, size] = own.map(DVec3::from);
+                [centre - size / 2.0, centre + size / 2.0]
+            });
+            let bounds = boxes.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+            (found, bounds.map(|corners| corners.map(Into::into)))
         }
         Model::Grid(corner, size, counts) => {
             let grid = BlockGrid::new(corner, size, counts, azimuth).map_err(from_mining)?;
@@ -154,23 +170,41 @@ pub fn blocks<'py>(
             let tagger =
                 py.detach(|| workers.install(|| domains.for_grid(&grid))).map_err(from_mining)?;
             schedule(1 << 21).run(py, grid.len(), |cells| found.append(tagger.tags(cells)))?;
-            found
+            let missed = py.detach(|| workers.install(|| tagger.volume_warnings(&found.totals)));
+            warnings.extend(
+                missed.map_err(from_mining)?.into_iter().map(|(at, what)| (Some(at), what)),
+            );
+            (found, (!grid.is_empty()).then(|| grid.bounds()))
         }
     };
+    warnings.extend(found.totals.contact_warning().map(|what| (None, what)));
     let shares = found.shares.into_iter().map(|own| own.into_pyarray(py));
-    Ok((found.domains.into_pyarray(py), shares.collect(), found.volumes))
+    Ok((found.domains.into_pyarray(py), shares.collect(), found.totals.volumes, warnings, bounds))
+}
+
+/// The x, y and z of each cell's centre in turn.
+#[pyfunction]
+pub fn grid_centres(
+    py: Python<'_>,
+    grid: ([f64; 3], [f64; 3], [usize; 3]),
+    azimuth: f64,
+) -> PyResult<Bound<'_, PyArray1<f64>>> {
+    let grid = BlockGrid::new(grid.0, grid.1, grid.2, azimuth).map_err(from_mining)?;
+    let mut centres = reserved(grid.len().saturating_mul(3))?;
+    centres.extend((0..grid.len()).flat_map(|cell| grid.centre(cell)));
+    Ok(centres.into_pyarray(py))
 }
 
 struct Gathered {
     domains: Vec<i32>,
     shares: Vec<Vec<f64>>,
-    volumes: Vec<f64>,
+    totals: BlockTotals,
 }
 
 impl Gathered {
     fn new(blocks: usize, surfaces: usize) -> PyResult<Self> {
         let shares = (0..surfaces).map(|_| reserved(blocks)).collect::<PyResult<_>>()?;
-        Ok(Self { domains: reserved(blocks)?, shares, volumes: vec![0.0; surfaces] })
+        Ok(Self { domains: reserved(blocks)?, shares, totals: BlockTotals::new(surfaces) })
     }
 
     fn append(&mut self, tags: Result<BlockTags, Error>) -> PyResult<()> {
@@ -180,7 +214,7 @@ impl Gathered {
             .iter_mut()
             .zip(&tags.shares)
             .for_each(|(all, more)| all.extend_from_slice(more));
-        self.volumes.iter_mut().zip(&tags.volumes).for_each(|(all, more)| *all += more);
+        self.totals.add(&tags);
         Ok(())
     }
 }

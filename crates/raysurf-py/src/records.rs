@@ -4,16 +4,19 @@ use crate::errors::from_reader;
 use numpy::{IntoPyArray, PyArray2, PyArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use raysurf_io::{RecordChunk, RecordReader, TableKind, TableOptions};
+use raysurf_io::{DecimalMark, RecordChunk, RecordReader, TableKind, TableOptions};
 use std::path::PathBuf;
 
-/// Roles and the names of their columns; the holes; six numbers for each row; and every column as text.
+/// Roles and the names of their columns; the holes; six numbers for each row; and the kept columns as text.
 type Contents<'py> = (
     Vec<(&'static str, String)>,
     Vec<String>,
     Bound<'py, PyArray2<f64>>,
     Vec<(String, Vec<String>)>,
 );
+
+/// The decimal mark, the encoding, whether there is a header, and the sheets.
+type Form = (Option<String>, Option<String>, Option<bool>, Vec<String>);
 
 fn kind_of(name: &str) -> TableKind {
     match name {
@@ -42,11 +45,18 @@ pub fn read_table<'py>(
     kind: &str,
     path: PathBuf,
     choices: Vec<String>,
-    keeps_text: bool,
+    keep: Vec<String>,
+    form: Form,
 ) -> PyResult<Contents<'py>> {
     let mut options = TableOptions::default();
     options.columns = choices;
-    options.keep.extend(keeps_text.then(|| "all".into()));
+    options.keep = keep;
+    let (decimal, encoding);
+    (decimal, encoding, options.header, options.sheets) = form;
+    options.decimal =
+        decimal.map(|mark| if mark == "comma" { DecimalMark::Comma } else { DecimalMark::Point });
+    let encoding = encoding.map(|name| name.parse()).transpose();
+    options.encoding = encoding.map_err(|why| PyValueError::new_err(format!("encoding: {why}")))?;
     let mut rows = RecordChunk::default();
     let read = || {
         let mut reader = RecordReader::open(path, kind_of(kind), &options)?;

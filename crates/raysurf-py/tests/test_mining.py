@@ -10,7 +10,7 @@ import pytest
 import wellpathpy
 
 import raysurf
-from raysurf import HoleWarning, SheetWarning, Surface
+from raysurf import BlockWarning, HoleWarning, OverlapWarning, SheetWarning, Surface
 from support import CUBE, ENGINES, ROOT, TRIANGLE
 
 EXAMPLES = [ROOT / "examples" / f"{name}.csv" for name in ("collars", "surveys", "assays")]
@@ -95,6 +95,7 @@ def test_positions_agree_with_wellpathpy():
 
 
 @pytest.mark.skipif(not BABBITT.is_dir(), reason="RAYSURF_SAMPLES is not set")
+@pytest.mark.filterwarnings("ignore::raysurf.OverlapWarning")
 def test_the_babbitt_stations_agree_with_wellpathpy():
     collars, surveys = (
         pd.read_csv(BABBITT / f"{name}_BABBITT.csv") for name in ("collar", "survey")
@@ -123,8 +124,9 @@ def test_doubtful_rows_are_warned_of_and_bad_ones_refused():
     for change, words in [
         ({"Dip": [-90, 90]}, 'both signs.*down="positive"'),
         ({"BHID": ["007", None]}, "collars, row 1: the hole has no name"),
-        ({"RL": [14, "high"]}, "collars, row 1: RL is 'high'"),
+        ({"RL": [14, "high"]}, "collars, row 1: hole \"8\": RL is 'high'"),
         ({"RL": [14, None]}, 'row 1: hole "8" needs an x, y and z'),
+        ({"Dip": [-90, -60]}, "needs a dip, and an azimuth.*collar_columns="),
         ({"RL": [14]}, "differ in length"),
     ]:
         with pytest.raises(ValueError, match=words):
@@ -157,6 +159,70 @@ def test_blocks_of_a_grid_and_of_a_table(engine):
         raysurf.blocks(box(), centres)
     with pytest.raises(ValueError, match="blocks, row 1: its size"):
         raysurf.blocks(box(), centres.assign(dx=1, dy=[1, 0, 1], dz=1))
+
+
+def test_input_that_misses_a_surface_is_warned_of():
+    far = Surface(CUBE[0] * 10 + [0, 500, 0], CUBE[1])
+    with pytest.warns(OverlapWarning, match="with x and y swapped") as caught:
+        raysurf.holes(far, COLLARS | {"East": [502, 503]}, None, SAMPLES)
+    assert [own.filename for own in caught] == [__file__]
+    with pytest.warns(OverlapWarning, match="the blocks and solid do not overlap.*usual causes"):
+        raysurf.blocks(far, corner=0, cell_size=1, counts=2)
+    deep = raysurf.blocks(
+        None, {"x": [0.2], "y": [0.2], "z": [-90]}, cell_size=0.1, below=Surface(*TRIANGLE)
+    )
+    assert list(deep["share_sheet"]) == [1]
+
+
+def test_a_coarse_total_and_contacts_are_warned_of():
+    with pytest.warns(BlockWarning, match="solid: .* own, 1000; needles above 3"):
+        raysurf.blocks(box(), corner=0, cell_size=4, counts=3, needles=3)
+    both = [box(), Surface(CUBE[0] * 10 + [0, 0, 10], CUBE[1])]
+    with pytest.warns(BlockWarning, match="block 2 is centred on the contact"):
+        raysurf.blocks(both, corner=0, cell_size=4, counts=[1, 1, 5])
+    with pytest.warns(HoleWarning, match='row 0: hole "007" has a sample whose middle'):
+        raysurf.holes(
+            both, COLLARS, None, SAMPLES | {"to": [8, 20, 5], "from": [0, 8, 0]}, mode="samples"
+        )
+
+
+def test_kept_columns():
+    collars = COLLARS | {"Crew": ["A", "B"], "share": [1, 2]}
+    assert list(raysurf.holes(box(), collars, None, SAMPLES, keep="crew")["Crew"]) == ["A", "A"]
+    standard = SAMPLES | {"from": [None, 3, 0], "to": [None, 20, 5]}
+    with pytest.warns(HoleWarning, match="without depths"):
+        tagged = raysurf.holes(box(), collars, None, standard, mode="samples", keep="all")
+    assert (list(tagged["Crew"]), list(tagged["input_share"])) == ([None, "A", "B"], [None, 1, 2])
+    grid = raysurf.blocks(
+        box(), corner=[0, 8, 0], cell_size=2, counts=[2, 1, 2], azimuth=90, keep=["y", "i", "k"]
+    )
+    assert [list(grid[name]) for name in "yik"] == [[7, 5, 7, 5], [0, 1, 0, 1], [0, 0, 1, 1]]
+    table = raysurf.blocks(
+        box(), {"x": [1], "y": [1], "z": [1], "block": ["b"]}, cell_size=1, keep="block"
+    )
+    assert list(table["input_block"]) == ["b"]
+    with pytest.raises(ValueError, match="collars: no column Rig to keep"):
+        raysurf.holes(box(), collars, keep=["Rig"])
+
+
+def test_what_a_file_leaves_open_can_be_passed(tmp_path):
+    path = tmp_path / "collars.csv"
+    path.write_bytes("hole;x;y;z;dip;depth\nÅ1;2;3;14,500;-90;1\n".encode("cp1252"))
+    samples = {"hole": ["Å1"], "from": [0], "to": [9]}
+    with pytest.raises(ValueError, match="with encoding=, such as"):
+        raysurf.holes(box(), path, None, samples)
+    options = {"encoding": "cp1252", "collar_columns": {"length": None}}
+    with pytest.raises(ValueError, match='give decimal="point" or decimal="comma"'):
+        raysurf.holes(box(), path, None, samples, **options)
+    found = raysurf.holes(box(), path, None, samples, decimal="comma", keep="dip", **options)
+    assert (list(found["depth"]), list(found["dip"])) == ([4.5], ["-90"])
+    path.write_text("1 2 3\n")
+    columns = {"x": "1", "y": "2", "z": "3"}
+    with pytest.raises(ValueError, match="give header=True or header=False"):
+        raysurf.blocks(box(), path, cell_size=1, columns=columns)
+    assert list(
+        raysurf.blocks(box(), path, cell_size=1, columns=columns, header=False)["share_solid"]
+    ) == [1]
 
 
 def test_a_file_is_split_into_named_surfaces(tmp_path):

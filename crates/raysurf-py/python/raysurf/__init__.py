@@ -10,7 +10,7 @@ from . import _native
 from ._device import on_device
 from ._device_results import DeviceArray, DeviceHits
 from ._lazy_results import LazyHits, LazyNearest, LazyPieces
-from ._mining import HoleWarning, SheetWarning, blocks, holes
+from ._mining import BlockWarning, HoleWarning, OverlapWarning, SheetWarning, blocks, holes
 from ._open3d import RaycastingScene
 from ._records import ResultTable
 from ._results import (
@@ -30,6 +30,7 @@ from ._trimesh import RayMeshIntersector
 
 __all__ = [
     "HAS_CUDA",
+    "BlockWarning",
     "DeviceArray",
     "DeviceHits",
     "EngineWarning",
@@ -42,6 +43,7 @@ __all__ = [
     "Location",
     "Nearest",
     "OpenSurfaceWarning",
+    "OverlapWarning",
     "ParityWarning",
     "Pieces",
     "RayMeshIntersector",

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from ._arrays import Batch, Floats, Grid, Polylines
 from ._options import Options, Query
+from ._records import Form
 
 __all__ = [
     "DEFAULT_NEEDLES",
@@ -19,6 +20,7 @@ __all__ = [
     "Surface",
     "blocks",
     "find_columns",
+    "grid_centres",
     "holes",
     "read_capsule",
     "read_mesh",
@@ -47,7 +49,7 @@ def find_columns(
     kind: str, header: list[str], choices: list[str]
 ) -> list[tuple[str, int | None]]: ...
 def read_table(
-    kind: str, path: str, choices: list[str], keeps_text: bool
+    kind: str, path: str, choices: list[str], keep: list[str], form: Form
 ) -> tuple[list[tuple[str, str]], list[str], NDArray[np.float64], list[tuple[str, list[str]]]]: ...
 def holes(
     surfaces: list[Surface],
@@ -55,14 +57,21 @@ def holes(
     mode: str,
     down: str | None,
     rule: str,
-) -> tuple[_Table, str | None, list[str]]: ...
+) -> tuple[_Table, str | None, list[str], list[list[float]] | None]: ...
 def blocks(
     surfaces: list[Surface],
     solids: int,
     model: NDArray[np.float64] | Grid,
     azimuth: float,
     needles: int,
-) -> tuple[NDArray[np.int32], list[NDArray[np.float64]], list[float]]: ...
+) -> tuple[
+    NDArray[np.int32],
+    list[NDArray[np.float64]],
+    list[float],
+    list[tuple[int | None, str]],
+    list[list[float]] | None,
+]: ...
+def grid_centres(grid: Grid, azimuth: float) -> NDArray[np.float64]: ...
 def read_capsule(capsule: object) -> tuple[int, list[int], list[int] | None, str]: ...
 
 @final

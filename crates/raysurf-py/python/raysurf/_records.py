@@ -2,8 +2,9 @@
 
 import math
 import os
+import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from numpy.typing import NDArray
 
 from . import _native
 
-Choices = Mapping[str, str] | None
+Choices = Mapping[str, str | None] | None
+Names = str | Iterable[str] | None
 # The most roles with numbers that a table has.
 NUMBERS = 6
 
@@ -22,13 +24,22 @@ class ResultTable(dict[str, NDArray[Any]]):
     attrs: dict[str, Any]
 
 
+class Form(NamedTuple):
+    """What a table's file leaves open."""
+
+    decimal: str | None
+    encoding: str | None
+    header: bool | None
+    sheets: list[str]
+
+
 class Records(NamedTuple):
     # The name of the column that was taken for each role.
     taken: dict[str, str]
     holes: list[str]
     # For each role but the hole, with NaN for an empty cell.
     numbers: NDArray[np.float64]
-    # The holes as they were given, and all of the table's columns.
+    # The holes as they were given, and the kept columns.
     given_holes: NDArray[Any]
     columns: dict[Any, Any]
 
@@ -36,13 +47,27 @@ class Records(NamedTuple):
 NO_RECORDS = Records({}, [], np.empty((0, NUMBERS)), np.empty(0), {})
 
 
-def read(kind: str, table: Any, choices: Choices, keeps_text: bool = False) -> Records:
-    """A file's `columns` are read only if it `keeps_text`."""
-    chosen = [f"{role}={name}" for role, name in (choices or {}).items()]
+def form(decimal: str | None, encoding: str | None, header: bool | None, sheet: Names) -> Form:
+    if decimal not in ("point", "comma", None):
+        raise ValueError(f"decimal: expected 'point' or 'comma', not {decimal!r}")
+    if header is not None and not isinstance(header, bool):
+        raise TypeError(f"header: expected True or False, not {header!r}")
+    return Form(decimal, encoding, header, listed(sheet))
+
+
+def listed(names: Names) -> list[str]:
+    return [] if names is None else [names] if isinstance(names, str) else list(names)
+
+
+def read(kind: str, table: Any, choices: Choices, keep: Names, form: Form) -> Records:
+    chosen = [f"{role}={'' if name is None else name}" for role, name in (choices or {}).items()]
     if isinstance(table, str | os.PathLike):
-        taken, holes, numbers, texts = _native.read_table(
-            kind, os.fsdecode(table), chosen, keeps_text
-        )
+        try:
+            taken, holes, numbers, texts = _native.read_table(
+                kind, os.fsdecode(table), chosen, listed(keep), form
+            )
+        except ValueError as error:
+            raise ValueError(_with_keywords(str(error))) from None
         columns: dict[Any, Any] = {}
         for name, text in texts:
             columns[free_name(name, columns)] = np.array(text, dtype=object)
@@ -55,15 +80,42 @@ def read(kind: str, table: Any, choices: Choices, keeps_text: bool = False) -> R
     lengths = {len(column) for column in columns.values()}
     if len(lengths) > 1:
         raise ValueError(f"{kind}: the columns differ in length")
+    given = np.asarray(columns[roles["hole"]]) if "hole" in roles else np.empty(0)
+    holes = [_hole(kind, row, value) for row, value in enumerate(given.tolist())]
     numbers = np.full((lengths.pop(), NUMBERS), np.nan)
     for place, role in enumerate(role for role, _ in found if role != "hole"):
         if role in roles:
-            numbers[:, place] = _numbers(kind, roles[role], columns[roles[role]])
-    given = np.asarray(columns[roles["hole"]]) if "hole" in roles else np.empty(0)
-    holes = [_hole(kind, row, value) for row, value in enumerate(given.tolist())]
-    return Records(
-        {role: str(name) for role, name in roles.items()}, holes, numbers, given, columns
-    )
+            numbers[:, place] = _numbers(kind, roles[role], columns[roles[role]], holes)
+    taken_names = {role: str(name) for role, name in roles.items()}
+    own = {name: columns[name] for name in kept(kind, names, keep)}
+    return Records(taken_names, holes, numbers, given, own)
+
+
+def kept(kind: str, names: list[Any], keep: Names) -> list[Any]:
+    """Those of `names` that `keep` asks for. Failing an exact match, letter case does not matter."""
+    wanted = listed(keep)
+    if wanted == ["all"] and "all" not in names:
+        return names
+    spellings = {str(name).lower(): name for name in names}
+    for name in wanted:
+        if name not in names and str(name).lower() not in spellings:
+            raise ValueError(f"{kind}: no column {name} to keep among {', '.join(map(str, names))}")
+    return [name if name in names else spellings[str(name).lower()] for name in wanted]
+
+
+def apart(own: dict[Any, Any], others: dict[Any, Any]) -> dict[Any, Any]:
+    """The input's `own` columns, renamed where `others` have their names."""
+    return {
+        free_name(name, {*others, *own}) if name in others else name: column
+        for name, column in own.items()
+    }
+
+
+def _with_keywords(message: str) -> str:
+    """The reader names the commands' options."""
+    message = message.replace("--header yes or no", "header=True or header=False")
+    message = re.sub(r"--decimal (point|comma)", r'decimal="\1"', message)
+    return re.sub(r"--(columns|decimal|encoding|keep|sheet)\b", r"\1=", message)
 
 
 def result(columns: dict[Any, Any], like: Any, has_its_rows: bool, **attrs: Any) -> Any:
@@ -97,18 +149,19 @@ def _columns(kind: str, table: Any) -> dict[Any, Any]:
     return {name: getattr(table[name], "array", table[name]) for name in names}
 
 
-def _numbers(kind: str, name: Any, column: Any) -> NDArray[np.float64]:
+def _numbers(kind: str, name: Any, column: Any, holes: list[str]) -> NDArray[np.float64]:
     try:
         return np.asarray(column, dtype=np.float64)
     except (TypeError, ValueError):
-        return np.array([_number(kind, name, row, value) for row, value in enumerate(column)])
+        return np.array([_number(kind, name, row, own, holes) for row, own in enumerate(column)])
 
 
-def _number(kind: str, name: Any, row: int, value: Any) -> float:
+def _number(kind: str, name: Any, row: int, value: Any, holes: list[str]) -> float:
     try:
         return math.nan if _is_missing(value) else float(value)
     except (TypeError, ValueError):
-        raise ValueError(f"{kind}, row {row}: {name} is {value!r}, which is not a number") from None
+        place = f"{kind}, row {row}" + (f': hole "{holes[row]}"' if holes else "")
+        raise ValueError(f"{place}: {name} is {value!r}, which is not a number") from None
 
 
 def _hole(kind: str, row: int, value: Any) -> str:
