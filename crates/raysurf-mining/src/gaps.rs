@@ -14,7 +14,8 @@ const STEP: f64 = 0.5;
 const LEAST_STEP: f64 = 1.0 / 64.0;
 /// The first and last probe are this share of a stretch from its ends, which may be on the surface.
 const INSET: f64 = 5e-7;
-const HALVINGS: usize = 32;
+/// A change is placed by halving its span this often: in a line, and in a needle.
+const HALVINGS: [usize; 2] = [32, 24];
 
 #[derive(Debug)]
 pub(crate) struct Gaps<'a> {
@@ -74,12 +75,27 @@ impl<'a> Gaps<'a> {
 
     /// Where the answer changes without a hit: a row of `segments` and a t, in order.
     pub fn changes(&self, segments: &[[DVec3; 2]]) -> Result<Vec<(usize, f64)>, Error> {
+        let spans = self.probed(segments, self.stretches(segments)?)?;
+        self.bisect(segments, spans, HALVINGS[0])
+    }
+
+    /// The same for needles, which are many and only a block long. Just each stretch's ends are probed.
+    pub fn changes_of_needles(&self, needles: &[[DVec3; 2]]) -> Result<Vec<(usize, f64)>, Error> {
+        self.bisect(needles, self.stretches(needles)?, HALVINGS[1])
+    }
+
+    /// The change in each of `spans` whose ends differ.
+    fn bisect(
+        &self,
+        segments: &[[DVec3; 2]],
+        spans: Vec<Span>,
+        halvings: usize,
+    ) -> Result<Vec<(usize, f64)>, Error> {
         let point = |row: usize, t: f64| point_at(segments[row], t);
         let locate = |places: &mut dyn Iterator<Item = (usize, f64)>| {
             let points: Vec<_> = places.map(|(row, t)| point(row, t)).collect();
             self.surface.with_rule(self.rule).contains(&points)
         };
-        let spans = self.probed(segments, self.stretches(segments)?)?;
         if spans.is_empty() {
             return Ok(Vec::new());
         }
@@ -88,7 +104,7 @@ impl<'a> Gaps<'a> {
         let changing = spans.iter().zip(at_ends.chunks(2)).filter(|(_, ends)| differ(ends));
         let (mut spans, at_starts): (Vec<Span>, Vec<_>) =
             changing.map(|(&span, ends)| (span, ends[0])).unzip();
-        for _ in 0..HALVINGS {
+        for _ in 0..halvings {
             let at_middles = locate(&mut spans.iter().map(|span| (span.row, span.middle())))?;
             for ((span, start), middle) in spans.iter_mut().zip(&at_starts).zip(&at_middles) {
                 span.ends[usize::from(start != middle)] = span.middle();
@@ -99,9 +115,11 @@ impl<'a> Gaps<'a> {
         Ok(changes)
     }
 
-    /// The parts between hits of those segments that come near a gap.
+    /// The parts between hits of those segments that come near the gaps' box.
     fn stretches(&self, segments: &[[DVec3; 2]]) -> Result<Vec<Span>, Error> {
-        let rows = self.near(&Vec::from_iter(segments.iter().map(|&ends| self.ball(ends))))?;
+        let rows = Vec::from_iter(
+            (0..segments.len()).filter(|&row| self.reaches_box(self.ball(segments[row]))),
+        );
         if rows.is_empty() {
             return Ok(Vec::new());
         }
@@ -143,15 +161,18 @@ impl<'a> Gaps<'a> {
     /// The place of each ball that a gap can affect, and the step between probes there.
     fn steps(&self, balls: &[(DVec3, f64)]) -> Result<Vec<(usize, f64)>, Error> {
         let centre = |at: usize| seen(balls[at].0, self.rule);
-        let [low, high] = self.bounds;
-        let reaches = |&at: &usize| centre(at).distance(centre(at).clamp(low, high)) <= balls[at].1;
-        let places: Vec<_> = (0..balls.len()).filter(reaches).collect();
+        let places: Vec<_> = (0..balls.len()).filter(|&at| self.reaches_box(balls[at])).collect();
         let found = self.edges.nearest(&Vec::from_iter(places.iter().map(|&at| centre(at))))?;
         let steps = places.into_iter().zip(found).filter_map(|(at, edge)| {
             let edge = edge.filter(|edge| edge.distance <= balls[at].1 + self.reach)?;
             Some((at, (STEP * edge.distance).max(LEAST_STEP * self.sizes[edge.triangle as usize])))
         });
         Ok(steps.collect())
+    }
+
+    fn reaches_box(&self, (centre, radius): (DVec3, f64)) -> bool {
+        let centre = seen(centre, self.rule);
+        centre.distance(centre.clamp(self.bounds[0], self.bounds[1])) <= radius
     }
 
     /// The ball around a segment.

@@ -79,7 +79,7 @@ impl Needles {
         ));
         let mut owners = found.segments().to_vec();
         if let Some(gaps) = region.gaps.as_ref().filter(|_| heights.is_none()) {
-            self.add_changes(&gaps.changes(&segments)?, &segments, &mut owners);
+            self.add_changes(&gaps.changes_of_needles(&segments)?, &segments, &mut owners);
         }
         self.count(segments.len(), owners.into_iter());
         self.cut(region, pattern)

@@ -63,7 +63,7 @@ impl Pattern {
 /// `0..count` in an order that is symmetric about its middle. In their own order, the needles would
 /// line up a few degrees off the grid's axes, which is a common strike.
 fn scrambled(count: usize) -> impl Iterator<Item = usize> {
-    let visits_all = |stride: &usize| (1..count).all(|at| at * stride % count > 0);
+    let visits_all = |stride: &usize| (1..count).all(|at| !(at * stride).is_multiple_of(count));
     let stride = ((count.isqrt() | 1)..).step_by(2).find(visits_all).expect("a large prime does");
     (0..count).map(move |at| (stride * at + stride / 2) % count)
 }
