@@ -44,11 +44,6 @@ impl Error {
         Self { place: Some(place), ..self }
     }
 
-    /// For a fault in a temporary copy of `path`.
-    pub(crate) fn about(self, copy: &Path, path: &Path) -> Self {
-        if self.path == copy { Self { path: path.into(), ..self } } else { self }
-    }
-
     /// What is wrong, without the file and the place.
     pub(crate) fn problem(self) -> String {
         self.cause.to_string()

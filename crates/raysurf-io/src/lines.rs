@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use crate::stream::{Stream, Text};
+use crate::stream::Text;
 use crate::{Error, Place};
 
 const BLOCK: usize = 128 << 10;
@@ -29,10 +29,6 @@ pub(crate) struct Lines {
 }
 
 impl Lines {
-    pub(crate) fn open(path: &Path) -> Result<Self, Error> {
-        Text::new(Stream::open(path)?, None).map(Self::new)
-    }
-
     pub(crate) fn new(source: Text) -> Self {
         Self {
             source,

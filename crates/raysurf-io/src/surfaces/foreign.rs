@@ -45,23 +45,22 @@ pub(super) fn refusal(path: &Path, advice: &str) -> Error {
 }
 
 /// The refusal of a file whose first bytes show that it is not read.
-pub(super) fn by_start(path: &Path, name: &Path, head: &[u8]) -> Option<Error> {
+pub(super) fn by_start(path: &Path, head: &[u8]) -> Option<Error> {
     let (_, advice) = STARTS.iter().find(|(start, _)| head.starts_with(start))?;
-    Some(match crate::extension(name).as_str() {
+    Some(match crate::extension(path).as_str() {
         "omf" if head.starts_with(b"PK") => refusal(path, "this is OMF 2, so export it as OMF 1"),
-        _ => by_extension(path, name).unwrap_or_else(|| refusal(path, advice)),
+        _ => by_extension(path).unwrap_or_else(|| refusal(path, advice)),
     })
 }
 
-fn by_extension(path: &Path, name: &Path) -> Option<Error> {
-    let extension = crate::extension(name);
+fn by_extension(path: &Path) -> Option<Error> {
+    let extension = crate::extension(path);
     let is_own = |extensions: &str| extensions.split(' ').any(|own| own == extension);
     let (_, what, way) = EXTENSIONS.iter().find(|(extensions, ..)| is_own(extensions))?;
     Some(refusal(path, &format!(".{extension} is {what}, so {way}")))
 }
 
 /// The refusal of a file that no reader knows.
-pub(super) fn unsupported(path: &Path, name: &Path) -> Error {
-    by_extension(path, name)
-        .unwrap_or_else(|| refusal(path, &format!("give {}", surface_formats())))
+pub(super) fn unsupported(path: &Path) -> Error {
+    by_extension(path).unwrap_or_else(|| refusal(path, &format!("give {}", surface_formats())))
 }

@@ -4,8 +4,9 @@ use std::io::Read;
 use std::path::Path;
 
 use super::blemishes::Blemishes;
+use super::source::{Source, unpacked_name};
 use super::text::Text;
-use super::{foreign, off, open_binary, ply, stl, vtk};
+use super::{foreign, off, ply, stl, vtk};
 use crate::lines::END_MARK;
 use crate::{Error, words};
 
@@ -61,10 +62,7 @@ impl Format {
     }
 
     pub(super) fn of_extension(path: &Path) -> Option<Self> {
-        let mut extension = crate::extension(path);
-        if extension == "gz" {
-            extension = crate::extension(&path.with_extension(""));
-        }
+        let extension = crate::extension(&unpacked_name(path));
         Self::ALL.into_iter().find(|format| format.extensions().contains(&extension.as_str()))
     }
 
@@ -98,8 +96,8 @@ pub(super) struct Head {
 }
 
 impl Head {
-    pub(super) fn read(path: &Path) -> Result<Self, Error> {
-        let (file, file_size) = open_binary(path)?;
+    pub(super) fn read(source: &Source) -> Result<Self, Error> {
+        let (file, file_size, path) = (source.restart()?, source.size, &source.path);
         let mut bytes = Vec::new();
         let read = file.take(HEAD_BYTES).read_to_end(&mut bytes);
         match read.map_err(|cause| Error::io(path, "read", cause))? {
@@ -141,7 +139,8 @@ impl Head {
     }
 
     /// The format that the content shows beyond doubt.
-    pub(super) fn format(&self, path: &Path, name: &Path) -> Result<Option<Format>, Error> {
+    pub(super) fn format(&self, source: &Source) -> Result<Option<Format>, Error> {
+        let name = &source.path;
         // Surpac's files have no mark of their own, and their zeros may pass for a count of facets.
         if Format::of_extension(name) == Some(Format::Surpac) && super::surpac::is_pair(name) {
             return Ok(None);
@@ -151,7 +150,7 @@ impl Head {
         if stl::size_fits(&self.bytes, self.file_size) {
             return Ok(Some(Format::Stl));
         }
-        if let Some(refusal) = foreign::by_start(path, name, &self.bytes) {
+        if let Some(refusal) = foreign::by_start(name, &self.bytes) {
             return Err(refusal);
         }
         Ok(match &self.bytes[..] {
@@ -164,7 +163,7 @@ impl Head {
             // A Surpac file starts with its name, which may be any keyword.
             _ if self.is_binary() || Format::of_extension(name) == Some(Format::Surpac) => None,
             // A fault in the text is for the reader to report, if the extension names one.
-            _ => text_format(Text::open(path, true, &mut Blemishes::default())?).unwrap_or(None),
+            _ => text_format(Text::open(source, true, &mut Blemishes::default())?).unwrap_or(None),
         })
     }
 }

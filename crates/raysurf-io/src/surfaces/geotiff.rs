@@ -1,13 +1,12 @@
 //! A GeoTIFF of elevations: its first image, which has one band.
 
 use std::io::{Read, Seek};
-use std::path::Path;
 
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 
 use super::elevations::Triangulation;
-use super::open_binary;
+use super::source::Source;
 use crate::compressed::Allowance;
 use crate::error::one_line;
 use crate::{Error, Mesh};
@@ -18,9 +17,8 @@ const GDAL_METADATA: u16 = 42112;
 const GEOGRAPHIC_MODEL: [u16; 2] = [1024, 2];
 const PIXEL_IS_POINT: [u16; 2] = [1025, 2];
 
-pub(super) fn read(path: &Path) -> Result<Mesh, Error> {
-    let (file, size) = open_binary(path)?;
-    read_image(file, size).map_err(|problem| Error::invalid(path, problem))
+pub(super) fn read(source: &Source) -> Result<Mesh, Error> {
+    read_image(source.buffered()?, source.size).map_err(|problem| source.error(problem))
 }
 
 fn unreadable(error: tiff::TiffError) -> String {

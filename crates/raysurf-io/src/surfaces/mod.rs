@@ -14,6 +14,7 @@ mod off;
 mod omf;
 mod ply;
 mod polygon;
+mod source;
 mod stl;
 mod surpac;
 mod text;
@@ -22,14 +23,12 @@ mod vtk;
 
 pub use format::surface_formats;
 
-use std::fs::File;
-use std::io::BufReader;
 use std::path::Path;
 
-use crate::stream::{self, Stream};
 use crate::{Error, Mesh, MeshOptions, binary, precision};
 use blemishes::Blemishes;
 use format::{Format, Head};
+use source::Source;
 use text::Text;
 
 impl Mesh {
@@ -47,34 +46,23 @@ impl Mesh {
         let mut mesh = if path.is_dir() {
             binary::read_mesh(&path.join(binary::VERTICES), &path.join(binary::TRIANGLES))?
         } else {
-            read_stream(path, options)?
+            read_file(&Source::open(path)?, options)?
         };
         mesh.notices.extend(precision::notice(&mesh.vertices, usize::MAX));
         Ok(mesh)
     }
 }
 
-fn read_stream(path: &Path, options: &MeshOptions) -> Result<Mesh, Error> {
-    let mut stream = Stream::open(path)?;
-    if stream.size.is_some() {
-        return read_file(path, path, options);
-    }
-    let copy = tempfile::NamedTempFile::new().map_err(stream::cannot_copy)?;
-    stream.copy_to(copy.as_file())?;
-    read_file(copy.path(), path, options).map_err(|error| error.about(copy.path(), &stream.path))
-}
-
-/// `path` is a regular file, which the user knows as `name`.
-fn read_file(path: &Path, name: &Path, options: &MeshOptions) -> Result<Mesh, Error> {
-    let head = Head::read(path)?;
-    let (named, found) = (Format::of_extension(name), head.format(path, name)?);
-    let format = found.or(named).ok_or_else(|| foreign::unsupported(path, name))?;
+fn read_file(source: &Source, options: &MeshOptions) -> Result<Mesh, Error> {
+    let (head, path) = (Head::read(source)?, &source.path);
+    let (named, found) = (Format::of_extension(path), head.format(source)?);
+    let format = found.or(named).ok_or_else(|| foreign::unsupported(path))?;
     let mut blemishes = Blemishes::default();
     let noted = &mut blemishes;
-    let text = |blemishes| Text::open(path, !head.is_binary(), blemishes);
+    let text = |blemishes| Text::open(source, !head.is_binary(), blemishes);
     let mut mesh = match format {
-        Format::Stl if head.is_binary_stl() => stl::read_binary(path)?,
-        Format::Ply if ply::is_binary(head.bytes()) => ply::read_binary(path, noted)?,
+        Format::Stl if head.is_binary_stl() => stl::read_binary(source)?,
+        Format::Ply if ply::is_binary(head.bytes()) => ply::read_binary(source, noted)?,
         Format::Stl => stl::read_text(&mut text(noted)?)?,
         Format::Ply => ply::read_text(&mut text(noted)?)?,
         Format::Obj => obj::read(&mut text(noted)?)?,
@@ -82,14 +70,14 @@ fn read_file(path: &Path, name: &Path, options: &MeshOptions) -> Result<Mesh, Er
         Format::TSurf => tsurf::read(&mut text(noted)?)?,
         Format::Dxf => dxf::read(&mut text(noted)?)?,
         Format::EsriGrid => esri::read(&mut text(noted)?)?,
-        Format::Vtk => vtk::read(path, noted)?,
+        Format::Vtk => vtk::read(source, noted)?,
         #[cfg(feature = "omf")]
-        Format::Omf => omf::read(path, noted)?,
+        Format::Omf => omf::read(source, noted)?,
         #[cfg(not(feature = "omf"))]
         Format::Omf => return Err(Error::invalid(path, "OMF needs the feature `omf`")),
-        Format::Surpac => surpac::read(path, name, noted)?,
+        Format::Surpac => surpac::read(source, noted)?,
         #[cfg(feature = "geotiff")]
-        Format::GeoTiff => geotiff::read(path)?,
+        Format::GeoTiff => geotiff::read(source)?,
         #[cfg(not(feature = "geotiff"))]
         Format::GeoTiff => {
             return Err(Error::invalid(path, "GeoTIFF needs the feature `geotiff`"));
@@ -106,18 +94,6 @@ fn read_file(path: &Path, name: &Path, options: &MeshOptions) -> Result<Mesh, Er
         mesh.notices.insert(0, notice);
     }
     Ok(mesh)
-}
-
-fn read_whole(path: &Path) -> Result<Vec<u8>, Error> {
-    std::fs::read(path).map_err(|cause| Error::io(path, "read", cause))
-}
-
-/// Opens a regular file, and gives its size.
-fn open_binary(path: &Path) -> Result<(BufReader<File>, u64), Error> {
-    let cannot_open = |cause| Error::io(path, "open", cause);
-    let file = File::open(path).map_err(cannot_open)?;
-    let size = file.metadata().map_err(cannot_open)?.len();
-    Ok((BufReader::with_capacity(128 << 10, file), size))
 }
 
 /// Refuses a header whose `claim` takes at least `least` bytes, if the file is smaller.

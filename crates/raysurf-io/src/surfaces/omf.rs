@@ -1,13 +1,12 @@
 //! Version 1 of the Open Mining Format: a header, arrays packed by zlib, and JSON that names them.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use serde_json::Value;
 
 use super::blemishes::Blemishes;
 use super::elevations::Triangulation;
-use super::read_whole;
+use super::source::Source;
 use crate::compressed::Allowance;
 use crate::error::{one_line, quoted};
 use crate::mesh::{check_index, whole};
@@ -20,8 +19,8 @@ const HEADER_BYTES: usize = 60;
 
 type Geometry = (Vec<[f64; 3]>, Vec<[u32; 3]>);
 
-pub(super) fn read(path: &Path, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
-    read_project(&read_whole(path)?, blemishes).map_err(|problem| Error::invalid(path, problem))
+pub(super) fn read(source: &Source, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
+    read_project(&source.read_whole()?, blemishes).map_err(|problem| source.error(problem))
 }
 
 fn read_project(bytes: &[u8], blemishes: &mut Blemishes) -> Result<Mesh, String> {

@@ -1,11 +1,12 @@
 //! A surface's text, by lines or by words, without the marks that some programs leave in it.
 
 use std::ops::Range;
-use std::path::Path;
 
 use super::blemishes::{Blemish, Blemishes};
+use super::source::Source;
 use crate::coordinates::{self, AXES};
 use crate::lines::{END_MARK, Lines};
+use crate::stream::{self, Stream};
 use crate::{Error, Place, words};
 
 /// A disk loses data by whole sectors, which then read as this many zeros or more.
@@ -23,11 +24,12 @@ pub(super) struct Text<'a> {
 impl<'a> Text<'a> {
     /// Without `allows_zeros`, one in the first line shows that the file is no text.
     pub(super) fn open(
-        path: &Path,
+        source: &Source,
         allows_zeros: bool,
         blemishes: &'a mut Blemishes,
     ) -> Result<Self, Error> {
-        let mut lines = Lines::open(path)?;
+        let stream = Stream::of(&source.path, source.restart()?)?;
+        let mut lines = Lines::new(stream::Text::new(stream, None)?);
         lines.allows_zeros = allows_zeros;
         Ok(Self { lines, blemishes, is_by_rows: false, unread: 0..0 })
     }

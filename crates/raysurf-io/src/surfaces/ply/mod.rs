@@ -7,8 +7,8 @@ use std::io::{BufRead, Read};
 use std::path::Path;
 
 use super::blemishes::{Blemish, Blemishes};
-use super::open_binary;
 use super::polygon::{self, Splitter};
+use super::source::Source;
 use super::text::Text;
 use crate::coordinates::AXES;
 use crate::error::quoted;
@@ -77,8 +77,8 @@ fn text_header(text: &mut Text) -> Result<Header, String> {
     }
 }
 
-pub(super) fn read_binary(path: &Path, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
-    let (mut file, size) = open_binary(path)?;
+pub(super) fn read_binary(source: &Source, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
+    let (mut file, size, path) = (source.buffered()?, source.size, &source.path);
     let invalid = |problem: String| Error::invalid(path, problem);
     let cannot_read = |cause| Error::io(path, "read", cause);
     let mut header = Header::default();

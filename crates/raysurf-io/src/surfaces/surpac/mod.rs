@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::blemishes::Blemishes;
 use super::format::Head;
-use super::read_whole;
+use super::source::{Source, unpacked_name};
 use super::text::Text;
 use crate::parts::Parts;
 use crate::{Coordinates, Error, Mesh};
@@ -16,57 +16,68 @@ use crate::{Coordinates, Error, Mesh};
 const NO_END: &str = "the file ends before END, so it may be cut short";
 const GOES_ON: &str = "the file goes on after END";
 
-/// `path` has what the user knows as `name`, which is either file of the pair.
-pub(super) fn read(path: &Path, name: &Path, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
+/// `source` is either file of the pair.
+pub(super) fn read(source: &Source, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
     let mut surface = Surface::default();
     let mut notices = Vec::new();
-    let (dtm, str) = if crate::extension(name) == "str" {
+    let is_str = crate::extension(&unpacked_name(&source.path)) == "str";
+    let other = if is_str {
         let problem =
             "a Surpac string file has no faces, and there is no .dtm of its name beside it";
-        (twin(name, "dtm").ok_or_else(|| Error::invalid(path, problem))?, path.into())
-    } else if let Some(str) = twin(name, "str") {
-        (path.into(), str)
+        twin(&source.path, "dtm").ok_or_else(|| source.error(problem))?
+    } else if let Some(str) = twin(&source.path, "str") {
+        str
     } else {
-        let str = named_in_header(path, name)?;
+        let str = named_in_header(source)?;
         notices.push(format!("the points are from {}, which its header names", str.display()));
-        (path.into(), str)
+        str
     };
-    match binary::body(&read_head(&str)?, 2) {
-        Some(_) => binary::strings(&read_whole(&str)?, &mut surface, blemishes)
-            .map_err(|problem| Error::invalid(&str, problem))?,
-        None => text::strings(&mut Text::open(&str, true, blemishes)?, &mut surface)?,
+    let other = Source::open(&other)?;
+    let (dtm, str) = if is_str { (&other, source) } else { (source, &other) };
+    match binary::body(Head::read(str)?.bytes(), 2) {
+        Some(_) => binary::strings(&str.read_whole()?, &mut surface, blemishes)
+            .map_err(|problem| str.error(problem))?,
+        None => text::strings(&mut Text::open(str, true, blemishes)?, &mut surface)?,
     }
-    match binary::body(&read_head(&dtm)?, 1) {
-        Some(_) => binary::triangles(&read_whole(&dtm)?, &mut surface)
-            .map_err(|problem| Error::invalid(&dtm, problem))?,
-        None => text::triangles(&mut Text::open(&dtm, true, blemishes)?, &mut surface)?,
+    match binary::body(Head::read(dtm)?.bytes(), 1) {
+        Some(_) => binary::triangles(&dtm.read_whole()?, &mut surface)
+            .map_err(|problem| dtm.error(problem))?,
+        None => text::triangles(&mut Text::open(dtm, true, blemishes)?, &mut surface)?,
     }
     let mesh = Mesh::new(Coordinates::F64(surface.vertices), surface.triangles);
     Ok(Mesh { parts: surface.objects, notices, ..mesh })
-}
-
-fn read_head(path: &Path) -> Result<Vec<u8>, Error> {
-    Head::read(path).map(|head| head.bytes().into())
 }
 
 pub(super) fn is_pair(name: &Path) -> bool {
     twin(name, "dtm").is_some() && twin(name, "str").is_some()
 }
 
+/// The file beside `name` that has this extension instead, and may be packed.
 fn twin(name: &Path, extension: &str) -> Option<PathBuf> {
-    let spellings = [extension.to_owned(), extension.to_uppercase()];
-    spellings.map(|own| name.with_extension(own)).into_iter().find(|path| path.is_file())
+    let plain = unpacked_name(name);
+    let endings = [extension.to_owned(), extension.to_uppercase(), format!("{extension}.gz")];
+    let exact = endings.map(|own| plain.with_extension(own)).into_iter().find(|own| own.is_file());
+    exact.or_else(|| in_another_case(&plain.with_extension(extension)))
+}
+
+/// The one file that has this name but for its letter case, which Surpac's Windows ignores.
+fn in_another_case(wanted: &Path) -> Option<PathBuf> {
+    let key = |path: &Path| Some(unpacked_name(path).file_name()?.to_string_lossy().to_lowercase());
+    let entries = Path::new(".").join(wanted.parent()?).read_dir().ok()?.flatten();
+    let paths = entries.map(|entry| wanted.with_file_name(entry.file_name()));
+    let mut matches = paths.filter(|path| key(path) == key(wanted) && path.is_file());
+    matches.next().filter(|_| matches.next().is_none())
 }
 
 /// The string file that a DTM's first line names. Only the DTM's own folder is looked in.
-fn named_in_header(path: &Path, name: &Path) -> Result<PathBuf, Error> {
-    let head = read_head(path)?;
-    let field = head.split(|byte| b",\r\n".contains(byte)).next().unwrap_or_default();
+fn named_in_header(dtm: &Source) -> Result<PathBuf, Error> {
+    let head = Head::read(dtm)?;
+    let field = head.bytes().split(|byte| b",\r\n".contains(byte)).next().unwrap_or_default();
     let last = field.rsplit(|byte| b"/\\:".contains(byte)).next().unwrap_or_default();
-    let named = name.with_file_name(String::from_utf8_lossy(last).trim());
+    let named = dtm.path.with_file_name(String::from_utf8_lossy(last).trim());
     twin(&named, "str").ok_or_else(|| {
-        let wanted = name.with_extension("str");
-        Error::invalid(path, format!("a Surpac DTM needs its string file, {}", wanted.display()))
+        let wanted = unpacked_name(&dtm.path).with_extension("str");
+        dtm.error(format!("a Surpac DTM needs its string file, {}", wanted.display()))
     })
 }
 

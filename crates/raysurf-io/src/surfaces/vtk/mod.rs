@@ -4,11 +4,9 @@ mod legacy;
 mod xml;
 mod xml_arrays;
 
-use std::path::Path;
-
 use super::blemishes::Blemishes;
 use super::polygon::{self, Splitter};
-use super::read_whole;
+use super::source::Source;
 use crate::mesh::{check_index, whole};
 use crate::number_type::NumberType;
 use crate::{Coordinates, Error, Mesh, Place, coordinates, words};
@@ -33,14 +31,14 @@ fn without_mark(bytes: &[u8]) -> &[u8] {
     bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes)
 }
 
-pub(super) fn read(path: &Path, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
-    let bytes = as_utf_8(read_whole(path)?);
+pub(super) fn read(source: &Source, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
+    let bytes = as_utf_8(source.read_whole()?);
     let bytes = without_mark(&bytes);
     let mut data = Data { are_single: true, ..Data::default() };
     if bytes.trim_ascii_start().starts_with(b"<") {
-        xml::read(bytes, &mut data, blemishes).map_err(|problem| Error::invalid(path, problem))?;
+        xml::read(bytes, &mut data, blemishes).map_err(|problem| source.error(problem))?;
     } else {
-        legacy::read(bytes, path, &mut data, blemishes)?;
+        legacy::read(bytes, &source.path, &mut data, blemishes)?;
     }
     let mut mesh = Mesh::new(Coordinates::narrowed(data.vertices, data.are_single), data.triangles);
     if data.other_cells > 0 {

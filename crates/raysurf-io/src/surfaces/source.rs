@@ -1,0 +1,56 @@
+//! A surface's file, in a form that can be read more than once.
+
+use std::fs::File;
+use std::io::{BufReader, Read, Seek};
+use std::path::{Path, PathBuf};
+
+use crate::Error;
+use crate::stream::{self, Stream};
+
+pub(super) struct Source {
+    /// What the user knows it as.
+    pub(super) path: PathBuf,
+    pub(super) size: u64,
+    file: File,
+}
+
+impl Source {
+    /// A pipe or a packed file is copied. The copy has no name, so it goes however the process ends.
+    pub(super) fn open(path: &Path) -> Result<Self, Error> {
+        let mut stream = Stream::open(path)?;
+        let cannot_open = |cause| Error::io(path, "open", cause);
+        let file = if stream.size.is_some() {
+            File::open(path).map_err(cannot_open)?
+        } else {
+            let copy = tempfile::tempfile().map_err(stream::cannot_copy)?;
+            stream.copy_to(&copy)?;
+            copy
+        };
+        Ok(Self { path: stream.path, size: file.metadata().map_err(cannot_open)?.len(), file })
+    }
+
+    /// The file from its start. All handles share one position, so only the latest may be used.
+    pub(super) fn restart(&self) -> Result<File, Error> {
+        let handle = (&self.file).rewind().and_then(|()| self.file.try_clone());
+        handle.map_err(|cause| Error::io(&self.path, "read", cause))
+    }
+
+    pub(super) fn buffered(&self) -> Result<BufReader<File>, Error> {
+        self.restart().map(|file| BufReader::with_capacity(128 << 10, file))
+    }
+
+    pub(super) fn read_whole(&self) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::new();
+        let read = self.restart()?.read_to_end(&mut bytes);
+        read.map(|_| bytes).map_err(|cause| Error::io(&self.path, "read", cause))
+    }
+
+    pub(super) fn error(&self, problem: impl Into<String>) -> Error {
+        Error::invalid(&self.path, problem)
+    }
+}
+
+/// `path` without a final `.gz`.
+pub(super) fn unpacked_name(path: &Path) -> PathBuf {
+    if crate::extension(path) == "gz" { path.with_extension("") } else { path.into() }
+}
