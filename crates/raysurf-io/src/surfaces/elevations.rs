@@ -2,9 +2,20 @@
 
 use super::add_vertex;
 use crate::coordinates::check_point;
-use crate::{Coordinates, Mesh};
+use crate::{Coordinates, MAX_MAGNITUDE, Mesh};
 
 const NO_DATA: u32 = u32::MAX;
+
+/// Whether `value` is one of a grid's `marks` for no data. Programs print those with other digits
+/// than the cells have, so they are compared as f32 if the cells `may_be_single`.
+#[inline]
+pub(super) fn is_no_data(value: f64, marks: [Option<f64>; 2], may_be_single: bool) -> bool {
+    let is_mark = |mark: f64| {
+        let are_huge = value.abs().min(mark.abs()) > MAX_MAGNITUDE && value * mark > 0.0;
+        value == mark || are_huge || (may_be_single && value as f32 == mark as f32)
+    };
+    value.is_nan() || marks.into_iter().flatten().any(is_mark)
+}
 
 /// Takes a grid's nodes row by row.
 pub(super) struct Triangulation {

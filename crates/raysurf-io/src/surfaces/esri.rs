@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::check_claim;
-use super::elevations::Triangulation;
+use super::elevations::{Triangulation, is_no_data};
+use super::sidecar::{self, Auxiliary};
 use super::text::Text;
 use crate::error::quoted;
 use crate::mesh::whole;
@@ -25,10 +26,18 @@ const KEYWORDS: [&str; 10] = [
 const USUAL_NO_DATA: f64 = -9999.0;
 
 pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
-    read_grid(text).map_err(|problem| text.error(problem))
+    let auxiliary = Auxiliary::of(text.lines.path())?;
+    let mut mesh = read_grid(text, &auxiliary).map_err(|problem| text.error(problem))?;
+    mesh.notices.extend(sidecar::mask(text.lines.path()).map(|mask| {
+        format!(
+            "the mask {} is not applied; `gdal_translate` makes a GeoTIFF that has it",
+            mask.display()
+        )
+    }));
+    Ok(mesh)
 }
 
-fn read_grid(text: &mut Text) -> Result<Mesh, String> {
+fn read_grid(text: &mut Text, auxiliary: &Auxiliary) -> Result<Mesh, String> {
     let header = header(text)?;
     let get = |name: &str| header.get(name).copied().ok_or(format!("the header has no {name}"));
     let count = |name| {
@@ -48,13 +57,9 @@ fn read_grid(text: &mut Text) -> Result<Mesh, String> {
         let ((origin, offset), size) = axes[axis];
         origin + (cell as f64 + offset) * size
     };
-    let no_data = get("nodata_value").unwrap_or(USUAL_NO_DATA);
-    // Programs print the lowest f32 with more digits in the header than in the cells.
-    let is_no_data = |z: f64| {
-        z.is_nan()
-            || z == no_data
-            || (z.abs() > crate::MAX_MAGNITUDE && (z / no_data - 1.0).abs() < 1e-5)
-    };
+    let marks = [get("nodata_value").ok().or(Some(USUAL_NO_DATA)), auxiliary.no_data];
+    let elevation =
+        |value: f64| value * auxiliary.scale.unwrap_or(1.0) + auxiliary.offset.unwrap_or(0.0);
 
     let mut grid = Triangulation::new(columns, true);
     for row in 0..rows {
@@ -63,7 +68,8 @@ fn read_grid(text: &mut Text) -> Result<Mesh, String> {
                 return Err(format!("the file ends in row {row} of {rows}, so it is cut short"));
             }
             let z = number("an elevation", text.word()?)?;
-            grid.add((!is_no_data(z)).then(|| [centre(0, column), centre(1, rows - 1 - row), z]))?;
+            let node = || [centre(0, column), centre(1, rows - 1 - row), elevation(z)];
+            grid.add((!is_no_data(z, marks, true)).then(node))?;
         }
     }
     if text.has_more().map_err(Error::problem)? {
@@ -76,8 +82,7 @@ fn header(text: &mut Text) -> Result<HashMap<&'static str, f64>, String> {
     let mut header = HashMap::new();
     while text.has_more().map_err(Error::problem)? {
         let word = words::split(text.rest()).next().unwrap_or_default();
-        let Some(&name) = KEYWORDS.iter().find(|own| own.as_bytes().eq_ignore_ascii_case(word))
-        else {
+        let Some(name) = keyword(word) else {
             if number("", word).is_ok() && !header.is_empty() {
                 break;
             }
@@ -91,10 +96,21 @@ fn header(text: &mut Text) -> Result<HashMap<&'static str, f64>, String> {
     Ok(header)
 }
 
-/// ArcGIS writes the decimal mark of its locale. Nothing here separates thousands.
+/// The one of the [`KEYWORDS`] that `word` spells.
+fn keyword(word: &[u8]) -> Option<&'static str> {
+    let word = String::from_utf8_lossy(word).to_ascii_lowercase().replace("centre", "center");
+    let word = if matches!(&word[..], "nodata" | "nodatavalue") { "nodata_value" } else { &word };
+    KEYWORDS.into_iter().find(|&own| own == word)
+}
+
+/// GRASS writes `null` for no data. ArcGIS writes the decimal mark of its locale. Nothing here
+/// separates thousands.
 #[inline]
 fn number(name: &str, word: &[u8]) -> Result<f64, String> {
     coordinates::parse_unchecked(name, word).or_else(|problem| {
+        if word.eq_ignore_ascii_case(b"null") {
+            return Ok(f64::NAN);
+        }
         let with_point: Vec<_> =
             word.iter().map(|&byte| if byte == b',' { b'.' } else { byte }).collect();
         fast_float2::parse(with_point).map_err(|_| problem)

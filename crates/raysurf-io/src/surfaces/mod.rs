@@ -14,12 +14,14 @@ mod off;
 mod omf;
 mod ply;
 mod polygon;
+mod sidecar;
 mod source;
 mod stl;
 mod surpac;
 mod text;
 mod tsurf;
 mod vtk;
+mod xml;
 
 pub use format::surface_formats;
 

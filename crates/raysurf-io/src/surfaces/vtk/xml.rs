@@ -3,25 +3,18 @@
 use std::iter::repeat;
 
 use memchr::memmem;
-use roxmltree::{Document, Node};
+use roxmltree::Node;
 
 use super::xml_arrays::Arrays;
 use super::{Cells, Data, OTHER_DATA, POLYGON, STRIP};
-use crate::error::{one_line, quoted};
+use crate::error::quoted;
 use crate::lines::END_MARK;
 use crate::mesh::whole;
 use crate::surfaces::blemishes::{Blemish, Blemishes};
 
-/// The parser recurses, and no VTK file comes near this.
-const MOST_DEPTH: i32 = 64;
-
 pub(super) fn read(bytes: &[u8], data: &mut Data, blemishes: &mut Blemishes) -> Result<(), String> {
     let (xml, appended) = split(bytes, blemishes)?;
-    if depth(&xml) > MOST_DEPTH {
-        return Err("its XML is nested too deeply".into());
-    }
-    let document = Document::parse(xml.trim_start())
-        .map_err(|error| format!("its XML is damaged or cut short: {}", one_line(error)))?;
+    let document = crate::surfaces::xml::parse(&xml)?;
     let root = document.root_element();
     let kind = root.attribute("type").unwrap_or_default();
     if !matches!(kind, "PolyData" | "UnstructuredGrid") {
@@ -55,20 +48,6 @@ fn split<'a>(bytes: &'a [u8], blemishes: &mut Blemishes) -> Result<(String, &'a 
     let start = tag + memchr::memchr(b'_', &bytes[tag..]).ok_or("the appended data is missing")?;
     let xml = String::from_utf8_lossy(&bytes[..start]) + "</AppendedData></VTKFile>";
     Ok((xml.into(), &bytes[start + 1..]))
-}
-
-/// How deeply elements are nested, or a little more.
-fn depth(xml: &str) -> i32 {
-    let change = |tag: &str| match tag.split('>').next().unwrap_or_default().as_bytes() {
-        [b'/', ..] => -1,
-        [b'?' | b'!', ..] | [.., b'/'] => 0,
-        _ => 1,
-    };
-    let depths = xml.split('<').skip(1).scan(0, |depth, tag| {
-        *depth = (*depth + change(tag)).max(0);
-        Some(*depth)
-    });
-    depths.max().unwrap_or(0)
 }
 
 /// A missing count is 0.

@@ -1,0 +1,75 @@
+//! The files in which GDAL and ArcGIS keep, beside a grid, what they do not write into it.
+
+use std::path::{Path, PathBuf};
+
+use super::source::{Source, unpacked_name};
+use super::xml;
+use crate::Error;
+use crate::error::quoted;
+
+/// What a `.aux.xml` says. It outranks the grid's own file.
+#[derive(Default)]
+pub(super) struct Auxiliary {
+    pub(super) no_data: Option<f64>,
+    pub(super) scale: Option<f64>,
+    pub(super) offset: Option<f64>,
+    /// For x and then y: the value at the corner, the step along a row and the step down a column.
+    #[cfg(feature = "geotiff")]
+    pub(super) transform: Option<[f64; 6]>,
+}
+
+impl Auxiliary {
+    pub(super) fn of(grid: &Path) -> Result<Self, Error> {
+        let Some(path) = find(grid, ".aux.xml") else { return Ok(Self::default()) };
+        let source = Source::open(&path)?;
+        Self::parse(&String::from_utf8_lossy(&source.read_whole()?))
+            .map_err(|problem| source.error(format!("{problem}; mend or remove this file")))
+    }
+
+    fn parse(text: &str) -> Result<Self, String> {
+        if text.trim().is_empty() {
+            return Ok(Self::default());
+        }
+        let document = xml::parse(text)?;
+        let root = Some(document.root_element());
+        let band = child(root, "PAMRasterBand");
+        let number = |name| numbers(child(band, name)).map(|own| own.map(|[value]| value));
+        Ok(Self {
+            no_data: number("NoDataValue")?,
+            scale: number("Scale")?,
+            offset: number("Offset")?,
+            #[cfg(feature = "geotiff")]
+            transform: numbers(child(root, "GeoTransform"))?,
+        })
+    }
+}
+
+type Element<'a> = Option<roxmltree::Node<'a, 'a>>;
+
+fn child<'a>(parent: Element<'a>, name: &str) -> Element<'a> {
+    parent?.children().find(|node| node.has_tag_name(name))
+}
+
+fn numbers<const N: usize>(element: Element) -> Result<Option<[f64; N]>, String> {
+    let Some(element) = element else { return Ok(None) };
+    let (name, text) = (element.tag_name().name(), element.text().unwrap_or_default());
+    let values: Option<Vec<f64>> = text.split(',').map(|own| own.trim().parse().ok()).collect();
+    let values = values.and_then(|own| own.try_into().ok());
+    values.map(Some).ok_or_else(|| format!("{name} cannot be {}", quoted(text.as_bytes())))
+}
+
+/// The TIFF whose zeros mark the cells without data.
+pub(super) fn mask(grid: &Path) -> Option<PathBuf> {
+    find(grid, ".msk")
+}
+
+fn find(grid: &Path, ending: &str) -> Option<PathBuf> {
+    let spellings = |name: PathBuf| {
+        [ending.to_owned(), ending.to_uppercase()].map(|ending| {
+            let mut name = name.clone();
+            name.as_mut_os_string().push(ending);
+            name
+        })
+    };
+    [grid.into(), unpacked_name(grid)].into_iter().flat_map(spellings).find(|path| path.is_file())
+}
