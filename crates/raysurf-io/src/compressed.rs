@@ -1,8 +1,9 @@
 //! Compressed input, and the limit on what it may expand to.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
-use flate2::read::{MultiGzDecoder, ZlibDecoder};
+use flate2::bufread::GzDecoder;
+use flate2::read::ZlibDecoder;
 
 pub(crate) const GZIP_MAGIC: &[u8] = b"\x1f\x8b\x08";
 const FREE_BYTES: u64 = 256 << 20;
@@ -48,25 +49,51 @@ impl Allowance {
 /// Unpacks a stream, whose allowance grows as it is read.
 #[derive(Debug)]
 pub(crate) struct Gunzip<R> {
-    decoder: MultiGzDecoder<io::Take<R>>,
+    /// The member that is being read. Joined files have several.
+    member: Option<GzDecoder<BufReader<io::Take<R>>>>,
+    is_in_padding: bool,
     expanded: u64,
 }
 
 impl<R: Read> Gunzip<R> {
     pub(crate) fn new(packed: R) -> Self {
-        Self { decoder: MultiGzDecoder::new(packed.take(u64::MAX)), expanded: 0 }
+        let packed = BufReader::with_capacity(32 << 10, packed.take(u64::MAX));
+        Self { member: Some(GzDecoder::new(packed)), is_in_padding: false, expanded: 0 }
+    }
+
+    /// Zeros may follow the last member, as they do from a tape or a disk's last block.
+    fn unpack(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.member {
+            let added = member.read(buffer)?;
+            if added > 0 || buffer.is_empty() {
+                return Ok(added);
+            }
+            let packed = member.get_mut();
+            let ahead = packed.fill_buf()?;
+            match ahead.iter().take_while(|&&byte| byte == 0).count() {
+                _ if ahead.is_empty() => break,
+                0 if self.is_in_padding => return Err(io::Error::other("it goes on after zeros")),
+                0 => self.member = self.member.take().map(|own| GzDecoder::new(own.into_inner())),
+                zeros => {
+                    packed.consume(zeros);
+                    self.is_in_padding = true;
+                }
+            }
+        }
+        Ok(0)
     }
 }
 
 impl<R: Read> Read for Gunzip<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let invalid = |problem| io::Error::new(io::ErrorKind::InvalidData, problem);
-        let added = self.decoder.read(buffer).map_err(|cause| match cause.raw_os_error() {
+        let added = self.unpack(buffer).map_err(|cause| match cause.raw_os_error() {
             Some(_) => cause,
             None => invalid(format!("the gzip data is damaged or cut short: {cause}")),
         })?;
         self.expanded += added as u64;
-        let packed = u64::MAX - self.decoder.get_ref().limit();
+        let packed =
+            self.member.as_ref().map_or(0, |own| u64::MAX - own.get_ref().get_ref().limit());
         Allowance::of(packed).spend(self.expanded).map_err(invalid)?;
         Ok(added)
     }

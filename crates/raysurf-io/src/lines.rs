@@ -13,7 +13,7 @@ const LONGEST_LINE: usize = 16 << 20;
 /// Ctrl-Z, with which DOS programs end a file.
 pub(crate) const END_MARK: u8 = 0x1a;
 
-/// Reads lines that end in LF, CRLF or CR, without copying them. UTF-16 arrives as UTF-8.
+/// Reads lines that end in LF, CRLF, CR or CR CR LF, without copying them. UTF-16 arrives as UTF-8.
 #[derive(Debug)]
 pub(crate) struct Lines {
     source: Text,
@@ -26,6 +26,8 @@ pub(crate) struct Lines {
     has_seen_marks: bool,
     /// Unless this is set, a first line with a zero byte shows that the file is not text.
     pub(crate) allows_zeros: bool,
+    /// Unless this is set, an [`END_MARK`] that ends the file is dropped.
+    pub(crate) keeps_end_mark: bool,
 }
 
 impl Lines {
@@ -39,6 +41,7 @@ impl Lines {
             has_ending: false,
             has_seen_marks: false,
             allows_zeros: false,
+            keeps_end_mark: false,
         }
     }
 
@@ -57,21 +60,26 @@ impl Lines {
             searched = found.unwrap_or(unread.len());
             match unread[searched..] {
                 [b'\r', b'\n', ..] => break (searched, 2),
-                // A CR at the end of the buffer may be half of a CRLF.
-                [b'\n', ..] | [b'\r', _, ..] => break (searched, 1),
-                _ => {}
+                // Windows makes this of a CRLF that is written as text.
+                [b'\r', b'\r', b'\n', ..] => break (searched, 3),
+                // A CR at the end of the buffer may be the start of either.
+                [] | [b'\r'] | [b'\r', b'\r'] => {}
+                _ => break (searched, 1),
             }
             if !self.fill()? {
                 if self.unread.is_empty() {
                     return Ok(false);
                 }
-                break (searched, self.unread.len() - searched);
+                break (searched, usize::from(searched < self.unread.len()));
             }
         };
         self.line = self.unread.start..self.unread.start + length;
         self.unread.start += length + ending;
         self.number += 1;
         self.has_ending = ending > 0;
+        if !self.has_ending && !self.keeps_end_mark && self.text().ends_with(&[END_MARK]) {
+            self.line.end -= 1;
+        }
         if self.number == 1 {
             self.check_encoding()?;
         }

@@ -55,7 +55,7 @@ impl Spread {
         (step >= COARSE_STEP || (span > 0.0 && step * LEAST_STEPS > span)).then(|| {
         format!(
             "the coordinates are in single precision, which has steps of {step} near {farthest}; \
-             export them as text or in double precision to keep finer detail"
+             export them in double precision to keep finer detail"
         )
     })
     }

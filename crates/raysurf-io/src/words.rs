@@ -39,10 +39,21 @@ pub(crate) fn capitals<'a>(word: &[u8], buffer: &'a mut Keyword) -> &'a [u8] {
     buffer
 }
 
+/// Reads a number, which may not be finite.
+#[inline]
+pub(crate) fn number(name: &str, word: &[u8]) -> Result<f64, String> {
+    coordinates::parse_unchecked(name, word)
+        .or_else(|problem| if is_overflow(word) { Ok(f64::NAN) } else { Err(problem) })
+}
+
+/// Fortran fills a field with stars if its number does not fit.
+fn is_overflow(word: &[u8]) -> bool {
+    word.len() > 2 && word.iter().all(|&byte| byte == b'*')
+}
+
 /// Reads the next three words as numbers, which may not be finite.
 pub(crate) fn point<'a>(words: &mut impl Iterator<Item = &'a [u8]>) -> Result<[f64; 3], String> {
-    let mut next =
-        |axis: usize| coordinates::parse_unchecked(AXES[axis], words.next().unwrap_or_default());
+    let mut next = |axis: usize| number(AXES[axis], words.next().unwrap_or_default());
     Ok([next(0)?, next(1)?, next(2)?])
 }
 
@@ -53,7 +64,9 @@ pub(crate) fn vertex<'a>(mut words: impl Iterator<Item = &'a [u8]>) -> Result<[f
 }
 
 pub(crate) fn is_number(word: &[u8]) -> bool {
-    fast_float2::parse::<f64, _>(word).is_ok() || coordinates::is_windows_nan(word)
+    fast_float2::parse::<f64, _>(word).is_ok()
+        || coordinates::is_windows_nan(word)
+        || is_overflow(word)
 }
 
 /// Checks that only numbers are left, since anything else would mean that the line was misread.
@@ -64,15 +77,23 @@ pub(crate) fn only_numbers<'a>(mut words: impl Iterator<Item = &'a [u8]>) -> Res
     }
 }
 
-/// Whether a line that is no statement could be what is left of a vertex or a face.
+/// Whether `word` is a number, or starts as one does.
+pub(crate) fn is_numeric(word: &[u8]) -> bool {
+    matches!(word, [b'0'..=b'9', ..] | [b'-' | b'+' | b'.', b'0'..=b'9' | b'.', ..])
+        || is_number(word)
+}
+
+/// Whether a line that is no statement could be what is left of a vertex or a face: it is not text,
+/// has three numbers in a row or two at its end, or is one.
 pub(crate) fn may_be_geometry(line: &[u8]) -> bool {
-    let is_numeric = |word: &[u8]| {
-        matches!(word, [b'0'..=b'9', ..] | [b'-' | b'+' | b'.', b'0'..=b'9' | b'.', ..])
-    };
-    let words: Vec<_> = split(line).collect();
-    let numbers_at_end = words.iter().rev().take_while(|word| is_numeric(word)).count();
-    let is_binary = line.iter().any(|&byte| byte < b' ' && !is_space(byte));
-    is_binary || numbers_at_end >= words.len().clamp(1, 2)
+    // A no-break space of Latin-1 is not valid in UTF-8, so it arrives as the replacement.
+    let is_gap = |sign: char| sign.is_whitespace() || matches!(sign, ',' | ';' | '\u{fffd}');
+    let text = String::from_utf8_lossy(line);
+    let words = text.split(is_gap).filter(|word| !word.is_empty());
+    let are_numeric: Vec<_> = words.map(|word| is_numeric(word.as_bytes())).collect();
+    line.iter().any(|&byte| byte < b' ' && !is_space(byte))
+        || matches!(are_numeric[..], [true] | [.., true, true])
+        || are_numeric.windows(3).any(|three| three == [true; 3])
 }
 
 #[inline]
@@ -87,4 +108,10 @@ pub(crate) fn integer(what: &str, word: &[u8]) -> Result<i64, String> {
         return Err(format!("{what} is {}, which is not a usable whole number", quoted(word)));
     }
     Ok(sign * digits.iter().fold(0, |value, digit| 10 * value + i64::from(digit - b'0')))
+}
+
+/// A whole number that is written like `3.0`.
+pub(crate) fn decimal_integer(word: &[u8]) -> Option<i64> {
+    let value: f64 = fast_float2::parse(word).ok()?;
+    (value.fract() == 0.0 && value.abs() < 1e15).then_some(value as i64)
 }

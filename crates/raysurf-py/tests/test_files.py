@@ -8,6 +8,7 @@ import pytest
 import pyvista
 import rasterio
 from rasterio.windows import Window
+from vtkmodules.vtkCommonCore import vtkBitArray, vtkVariant, vtkVariantArray
 from vtkmodules.vtkIOLegacy import vtkPolyDataWriter
 from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
 
@@ -56,6 +57,22 @@ def test_vtk(tmp_path, precision, is_stripped):
         np.testing.assert_array_equal(corners(tmp_path / "a.vtp"), expected)
 
 
+@pytest.mark.parametrize("kind", [1, 2])
+def test_vtk_with_metadata_and_unusual_fields(tmp_path, kind):
+    mesh = ball(np.float64)
+    mesh.GetPoints().GetData().SetComponentName(1, "north")
+    mesh.GetPoints().GetData().GetRange(-1)
+    for array, value in [(vtkBitArray(), 1), (vtkVariantArray(), vtkVariant("a b"))]:
+        array.SetName(array.GetClassName())
+        for _ in range(9):
+            array.InsertNextValue(value)
+        mesh.GetFieldData().AddArray(array)
+    writer = vtkPolyDataWriter()
+    writer.SetFileType(kind)
+    expected = written(writer, mesh, tmp_path / "a.vtk")
+    np.testing.assert_array_equal(corners(tmp_path / "a.vtk"), expected)
+
+
 @pytest.mark.parametrize("precision", [np.float32, np.float64])
 @pytest.mark.parametrize("binary", [False, True])
 @pytest.mark.parametrize("kind", ["vtk", "vtk42", "vtu", "ply", "stl"])
@@ -81,6 +98,9 @@ def test_meshio(tmp_path, precision, binary, kind):
         {"dtype": "int16", "compress": "lzw", "predictor": 2, "scale": 0.25},
         {"dtype": "int32", "tiled": True, "blockxsize": 16, "blockysize": 16},
         {"dtype": "uint16", "nodata": 0, "point": True},
+        {"dtype": "int16", "photometric": "miniswhite"},
+        {"dtype": "float32", "photometric": "miniswhite", "bigtiff": "yes", "endianness": "big"},
+        {"driver": "AAIGrid", "dtype": "float32", "nodata": -9999.9},
         {"dtype": "float32", "transform": rasterio.Affine(8, 6, 512000, 6, -8, 7431000)},
         {"dtype": "float32", "transform": rasterio.Affine(8, 0, 512000, 0, 8, 7431000)},
     ],
@@ -111,6 +131,67 @@ def test_gdal(tmp_path, options):
     np.testing.assert_allclose(found[:, 2], nodes[:, 2], rtol=1e-7 * (path.suffix == ".asc"))
     a, b, c = corners(path).transpose(1, 0, 2)
     assert (np.cross(b - a, c - a)[:, 2] > 0).all()
+
+
+TILES = {"tiled": True, "blockxsize": 16, "blockysize": 16}
+PLACED = {"width": 37, "height": 35, "count": 1, "transform": rasterio.Affine(2, 0, 50, 0, -2, 90)}
+
+
+def patchy(gap):
+    """Elevations, and `gap` in whole tiles, whole strips and a lone cell."""
+    heights = np.random.default_rng(0).uniform(1, 900, (35, 37)).astype(np.float32)
+    heights[:16, 16:32] = heights[16:32] = heights[3, 35] = gap
+    return heights
+
+
+def assert_has_gdals_cells(path):
+    with rasterio.open(path) as grid:
+        heights = grid.read(1, masked=True)
+        nodes = np.column_stack([*grid.xy(*np.nonzero(~heights.mask)), heights.compressed()])
+    assert len(nodes) == np.count_nonzero(patchy(0))
+    np.testing.assert_array_equal(Surface.load(path).mesh()[0], nodes)
+
+
+@pytest.mark.parametrize("layout", [TILES, {"blockysize": 8, "compress": "deflate"}])
+def test_sparse_geotiff(tmp_path, layout):
+    path, options = tmp_path / "a.tif", {"dtype": "float32", "sparse_ok": True, **PLACED, **layout}
+    with rasterio.open(path, "w", nodata=-9999, **options) as grid:
+        grid.write(patchy(-9999), 1)
+    assert_has_gdals_cells(path)
+    with rasterio.open(path, "w", **options) as grid:
+        grid.write(patchy(0), 1)
+    with pytest.warns(UserWarning, match="not stored and are read as 0"):
+        np.testing.assert_array_equal(Surface.load(path).mesh()[0][:, 2], patchy(0).ravel())
+
+
+@pytest.mark.parametrize("is_internal", [True, False])
+@pytest.mark.parametrize("layout", [{}, TILES, {"sparse_ok": True, "bigtiff": "yes", **TILES}])
+def test_geotiff_with_a_mask(tmp_path, is_internal, layout):
+    with (
+        rasterio.Env(GDAL_TIFF_INTERNAL_MASK=is_internal),
+        rasterio.open(tmp_path / "a.tif", "w", dtype="float32", **PLACED, **layout) as grid,
+    ):
+        grid.write(patchy(-1), 1)
+        grid.build_overviews([2])
+        grid.write_mask(patchy(-1) > 0)
+    assert_has_gdals_cells(tmp_path / "a.tif")
+
+
+def test_geotiff_with_an_auxiliary_file(tmp_path):
+    with rasterio.open(tmp_path / "a.tif", "w", dtype="float32", **PLACED) as grid:
+        grid.write(patchy(-1), 1)
+    (tmp_path / "a.tif.aux.xml").write_text(
+        "<PAMDataset><GeoTransform>500, 4, 0, 700, 0, -4</GeoTransform>"
+        '<PAMRasterBand band="1"><NoDataValue>-1</NoDataValue></PAMRasterBand></PAMDataset>'
+    )
+    assert_has_gdals_cells(tmp_path / "a.tif")
+
+
+def test_geotiff_whose_value_for_no_data_is_rounded(tmp_path):
+    path = tmp_path / "a.tif"
+    with rasterio.open(path, "w", dtype="float32", nodata=-3.40282e38, **PLACED) as grid:
+        grid.write(patchy(np.finfo(np.float32).min), 1)
+    assert len(Surface.load(path).mesh()[0]) == np.count_nonzero(patchy(0))
 
 
 def test_a_blemish_is_a_warning_or_if_strict_an_error(tmp_path):

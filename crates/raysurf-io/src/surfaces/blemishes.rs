@@ -19,6 +19,9 @@ pub(super) enum Blemish {
     Zeros,
     EndMark,
     DecimalInteger,
+    RaggedRow,
+    NumberingGap,
+    LostOutline,
 }
 
 impl Blemish {
@@ -37,6 +40,16 @@ impl Blemish {
             Self::Zeros => ["a run of zero bytes", PASSED_OVER],
             Self::EndMark => ["an end-of-file mark", PASSED_OVER],
             Self::DecimalInteger => ["a whole number with a decimal point", "read as whole"],
+            Self::RaggedRow => {
+                ["a row that runs into another row's line", "read across the line end"]
+            }
+            Self::NumberingGap => {
+                ["a gap in the triangles' numbers, where some may be lost,", PASSED_OVER]
+            }
+            Self::LostOutline => [
+                "a side of the DTM's outline that no triangle has, as if the string file had been edited,",
+                PASSED_OVER,
+            ],
         }
     }
 }
@@ -54,9 +67,21 @@ pub(super) struct Blemishes {
 impl Blemishes {
     #[cold]
     pub(super) fn note(&mut self, blemish: Blemish) {
+        let place = self.place;
+        self.note_at(blemish, 1, || place);
+    }
+
+    /// Notes `count` of a kind. Only the first of the kind is asked for its `place`, which may be slow.
+    pub(super) fn note_at(
+        &mut self,
+        blemish: Blemish,
+        count: u64,
+        place: impl FnOnce() -> Option<Place>,
+    ) {
         match self.found.iter_mut().find(|own| own.0 == blemish) {
-            Some((.., count)) => *count += 1,
-            None => self.found.push((blemish, self.place, 1)),
+            Some((.., total)) => *total += count,
+            None if count > 0 => self.found.push((blemish, place(), count)),
+            None => {}
         }
     }
 
@@ -64,10 +89,7 @@ impl Blemishes {
     #[inline]
     pub(super) fn integer(&mut self, what: &str, word: &[u8]) -> Result<i64, String> {
         words::integer(what, word).or_else(|problem| {
-            let value = fast_float2::parse(word).ok();
-            let whole = value.filter(|own: &f64| own.fract() == 0.0 && own.abs() < 1e15);
-            whole
-                .map(|whole| whole as i64)
+            words::decimal_integer(word)
                 .inspect(|_| self.note(Blemish::DecimalInteger))
                 .ok_or(problem)
         })
@@ -114,6 +136,7 @@ impl Blemishes {
         for (blemish, place, count) in self.found {
             let [what, remedy] = blemish.words();
             if strict {
+                let what = what.trim_end_matches(',');
                 return refuse(place, format!("--strict refuses {what} ({count} in all)"));
             }
             let place = place.map(|place| format!("{place}: ")).unwrap_or_default();

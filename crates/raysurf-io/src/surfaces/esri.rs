@@ -72,7 +72,7 @@ fn read_grid(text: &mut Text, auxiliary: &Auxiliary) -> Result<Mesh, String> {
             grid.add((!is_no_data(z, marks, true)).then(node))?;
         }
     }
-    if text.has_more().map_err(Error::problem)? {
+    if text.goes_on().map_err(Error::problem)? {
         return Err(format!("the file goes on after the header's {columns} × {rows} cells"));
     }
     Ok(grid.finish())
@@ -80,6 +80,8 @@ fn read_grid(text: &mut Text, auxiliary: &Auxiliary) -> Result<Mesh, String> {
 
 fn header(text: &mut Text) -> Result<HashMap<&'static str, f64>, String> {
     let mut header = HashMap::new();
+    let starts_header = |line: &[u8]| words::split(line).next().and_then(keyword).is_some();
+    text.skip_strays(starts_header).map_err(Error::problem)?;
     while text.has_more().map_err(Error::problem)? {
         let word = words::split(text.rest()).next().unwrap_or_default();
         let Some(name) = keyword(word) else {

@@ -14,6 +14,7 @@ mod off;
 mod omf;
 mod ply;
 mod polygon;
+mod ragged;
 mod sidecar;
 mod source;
 mod stl;

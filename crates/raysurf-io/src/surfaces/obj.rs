@@ -54,6 +54,38 @@ fn is_name(statement: &[u8]) -> bool {
     matches!(words::split(statement).next(), Some(b"o" | b"g" | b"mtllib" | b"usemtl"))
 }
 
+/// Whether an unknown statement may have been a face or a vertex, whose loss would shift every later
+/// index. Exporters add statements of their own in lower case, and some of those have numbers.
+fn may_be_damaged(keyword: &[u8], statement: &[u8]) -> bool {
+    if !keyword.iter().all(|byte| matches!(byte, b'a'..=b'z' | b'_')) {
+        let is_joined =
+            matches!(keyword, [b'v' | b'V' | b'f' | b'F', rest @ ..] if words::is_numeric(rest));
+        return is_joined || words::may_be_geometry(statement);
+    }
+    let is_like_geometry = match keyword {
+        // The weights of a skin.
+        b"vw" => false,
+        [_] | [b'v' | b'f', _] | [_, b'v' | b'f'] | b"vert" | b"vertex" | b"face" => true,
+        _ => keyword.iter().all(|letter| b"vf".contains(letter)),
+    };
+    let values = words::split(statement).skip(1).take(3);
+    is_like_geometry && values.filter(|word| words::is_numeric(word)).count() == 3
+}
+
+/// Whether a line end has been lost between these values and a `v` or `f`.
+#[inline]
+fn runs_into_geometry(values: &[u8]) -> bool {
+    let starts_statement = |at: usize| {
+        !values[..at].ends_with(b"in")
+            && words::split(&values[at + 1..])
+                .take(3)
+                .filter(|word| words::is_numeric(word))
+                .count()
+                == 3
+    };
+    memchr::memchr2_iter(b'v', b'f', values).take(3).any(starts_statement)
+}
+
 #[derive(Default)]
 struct Obj {
     vertices: Vec<[f64; 3]>,
@@ -89,17 +121,16 @@ impl Obj {
             b"call" => return Err("including another file is not supported".into()),
             b"o" => self.objects.resume(statement[1..].trim_ascii(), self.triangles.len()),
             b"g" => self.groups.resume(statement[1..].trim_ascii(), self.triangles.len()),
-            b"" | b"vn" | b"vt" => {}
-            other if OTHERS.split(' ').any(|known| known.as_bytes() == other) => {}
-            // Exporters add statements of their own. Anything stranger with numbers may be a damaged
-            // vertex, and passing over that would shift every later index.
-            other
-                if other.iter().all(|byte| matches!(byte, b'a'..=b'z' | b'_'))
-                    || !words::may_be_geometry(statement) =>
-            {
-                blemishes.note(Blemish::StrayLine)
+            b"" => {}
+            b"vn" | b"vt" | b"vp" | b"l" | b"p" | b"s" if runs_into_geometry(&statement[1..]) => {
+                return Err(format!("{} has a vertex or face within its line", quoted(statement)));
             }
-            other => return Err(format!("{} is not an OBJ statement", quoted(other))),
+            b"vn" | b"vt" => {}
+            other if OTHERS.split(' ').any(|known| known.as_bytes() == other) => {}
+            other if may_be_damaged(other, statement) => {
+                return Err(format!("{} is not an OBJ statement", quoted(other)));
+            }
+            _ => blemishes.note(Blemish::StrayLine),
         }
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 use super::check_claim;
 use super::polygon::Splitter;
+use super::ragged::RowTally;
 use super::text::Text;
 use crate::error::quoted;
 use crate::mesh::check_index;
@@ -28,16 +29,19 @@ pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
 fn read_as(text: &mut Text, layout: Layout) -> Result<Mesh, String> {
     let (extras, [vertex_count, face_count]) = header(text, layout)?;
 
+    let mut tally = RowTally::default();
     let mut vertices = Vec::new();
     text.is_by_rows = layout == Layout::Rows;
     for done in 0..vertex_count {
         expect_more(text, done, vertex_count, "vertices")?;
+        tally.begin_row(text);
         let point = text.point()?;
         text.blemishes.add_vertex(&mut vertices, point)?;
         match layout {
             Layout::Rows => end_line(text)?,
             _ => (0..extras).try_for_each(|_| text.number("a value").map(drop))?,
         }
+        tally.end_row(text);
     }
     if layout == Layout::FreeVertices && !text.rest().is_empty() {
         return Err("the faces do not start on a line of their own".into());
@@ -48,6 +52,7 @@ fn read_as(text: &mut Text, layout: Layout) -> Result<Mesh, String> {
     let mut splitter = Splitter::default();
     for done in 0..face_count {
         expect_more(text, done, face_count, "faces")?;
+        tally.begin_row(text);
         corners.clear();
         let count = text.integer("the number of corners")?;
         for _ in 0..u64::try_from(count).map_err(|_| "the number of corners is negative")? {
@@ -57,9 +62,11 @@ fn read_as(text: &mut Text, layout: Layout) -> Result<Mesh, String> {
         if layout != Layout::Free {
             end_line(text)?;
         }
+        tally.end_row(text);
     }
+    tally.finish(text);
 
-    if text.has_more().map_err(Error::problem)? {
+    if text.goes_on().map_err(Error::problem)? {
         return Err(format!("the file goes on after the header's {face_count} faces"));
     }
     Ok(Mesh::new(Coordinates::F64(vertices), triangles))
@@ -83,7 +90,11 @@ fn end_line(text: &mut Text) -> Result<(), String> {
 fn header(text: &mut Text, layout: Layout) -> Result<(usize, [u64; 2]), String> {
     const NO_COUNTS: &str = "the file ends before the counts of vertices and faces";
     text.is_by_rows = false;
-    text.has_more().map_err(Error::problem)?;
+    // The keywords of the kinds that are not read, such as nOFF, are no strays.
+    let is_keyword = |word: &[u8]| word.to_ascii_uppercase().ends_with(b"OFF");
+    let starts_header =
+        |line: &[u8]| without_keyword(line) != line || words::split(line).take(1).any(is_keyword);
+    text.skip_strays(starts_header).map_err(Error::problem)?;
     let keyword = &text.rest()[..text.rest().len() - without_keyword(text.rest()).len()];
     let values = |letter: &u8| match letter {
         b'S' => 2,

@@ -67,13 +67,17 @@ impl Splitter {
             let point = vertices[corner as usize];
             Coord { x: point[x], y: point[y] }
         };
-        let (mut best, mut most) = ([1, 2], 0.0);
+        // The halves of a symmetric bow-tie cancel in every view, so then the unsigned area decides.
+        let (mut best, mut most) = ([1, 2], (0.0, 0.0));
         for [x, y] in [[1, 2], [2, 0], [0, 1]] {
             let seen = |corner| project(corner, [x, y]);
             let fan = corners[1..].windows(2);
-            let area: f64 = fan.map(|e| orient2d(seen(corners[0]), seen(e[0]), seen(e[1]))).sum();
-            if area.abs() > most {
-                (best, most) = (if area > 0.0 { [x, y] } else { [y, x] }, area.abs());
+            let areas = fan.map(|e| orient2d(seen(corners[0]), seen(e[0]), seen(e[1])));
+            let (area, unsigned) =
+                areas.fold((0.0, 0.0), |(sum, all), own| (sum + own, all + own.abs()));
+            let shown = (f64::abs(area), if area == 0.0 { unsigned } else { 0.0 });
+            if shown > most {
+                (best, most) = (if area >= 0.0 { [x, y] } else { [y, x] }, shown);
             }
         }
         let outline = &mut self.outline;

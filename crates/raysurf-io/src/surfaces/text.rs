@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::blemishes::{Blemish, Blemishes};
 use super::source::Source;
-use crate::coordinates::{self, AXES};
+use crate::coordinates::AXES;
 use crate::lines::{END_MARK, Lines};
 use crate::stream::{self, Stream};
 use crate::{Error, Place, words};
@@ -19,6 +19,8 @@ pub(super) struct Text<'a> {
     pub(super) is_by_rows: bool,
     /// The words of the current line that are yet to be read.
     unread: Range<usize>,
+    /// How many lines with words have been offered.
+    pub(super) filled_lines: u64,
 }
 
 impl<'a> Text<'a> {
@@ -31,7 +33,8 @@ impl<'a> Text<'a> {
         let stream = Stream::of(&source.path, source.restart()?)?;
         let mut lines = Lines::new(stream::Text::new(stream, None)?);
         lines.allows_zeros = allows_zeros;
-        Ok(Self { lines, blemishes, is_by_rows: false, unread: 0..0 })
+        lines.keeps_end_mark = true;
+        Ok(Self { lines, blemishes, is_by_rows: false, unread: 0..0, filled_lines: 0 })
     }
 
     /// Gives what the first of `layouts` that fits makes of the whole text, or else the first's error.
@@ -85,6 +88,16 @@ impl<'a> Text<'a> {
         Ok(())
     }
 
+    /// All that is left, for a reader that does not go by lines.
+    pub(super) fn without_marks(mut self) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::new();
+        while self.advance()? {
+            bytes.extend_from_slice(self.lines.text());
+            bytes.push(b'\n');
+        }
+        Ok(bytes)
+    }
+
     /// Moves to the next line that has more than a comment.
     #[inline]
     pub(super) fn advance_to_content(&mut self) -> Result<bool, Error> {
@@ -101,6 +114,7 @@ impl<'a> Text<'a> {
     pub(super) fn next_row(&mut self) -> Result<bool, Error> {
         let is_there = self.advance_to_content()?;
         if is_there {
+            self.filled_lines += 1;
             self.unread = 0..words::before_comment(self.lines.text());
         }
         Ok(is_there)
@@ -143,6 +157,28 @@ impl<'a> Text<'a> {
         }
     }
 
+    /// Passes over stray lines, up to one that `is_wanted` or may be geometry. False if the file
+    /// ends first. What is left of a line that has been read in part is never a stray.
+    pub(super) fn skip_strays(&mut self, is_wanted: impl Fn(&[u8]) -> bool) -> Result<bool, Error> {
+        self.skip_spaces();
+        if !self.unread.is_empty() {
+            return Ok(true);
+        }
+        while self.has_more()? {
+            if is_wanted(self.rest()) || words::may_be_geometry(self.rest()) {
+                return Ok(true);
+            }
+            self.blemishes.note(Blemish::StrayLine);
+            self.skip(usize::MAX);
+        }
+        Ok(false)
+    }
+
+    /// Whether more than stray lines are left.
+    pub(super) fn goes_on(&mut self) -> Result<bool, Error> {
+        self.skip_strays(|_| false)
+    }
+
     #[inline]
     fn take_word(&mut self) -> Result<Range<usize>, String> {
         if self.is_by_rows {
@@ -172,7 +208,7 @@ impl<'a> Text<'a> {
     /// It may not be finite.
     #[inline]
     pub(super) fn number(&mut self, name: &str) -> Result<f64, String> {
-        coordinates::parse_unchecked(name, self.word()?)
+        words::number(name, self.word()?)
     }
 
     #[inline]

@@ -4,13 +4,22 @@ use crate::dxf::{FACE, PLACED, drawing, mesh, polyface};
 use crate::support::*;
 use crate::{grids, ply, surpac};
 
+fn every_text() -> impl Iterator<Item = (&'static str, String)> {
+    let others = [("asc", grids::ESRI.to_owned()), ("dtm", surpac::text())];
+    TEXTS.map(|(own, text)| (own, text.to_owned())).into_iter().chain(others)
+}
+
 #[test]
 fn marks_at_the_end_of_any_text() {
-    let others = [("asc", grids::ESRI.to_owned()), ("dtm", surpac::text())];
-    for (extension, text) in
-        TEXTS.map(|(own, text)| (own, text.to_owned())).into_iter().chain(others)
-    {
+    for (extension, text) in every_text() {
         let whole = triangles(extension, &text);
+        for (mark, expected) in [('\x1a', "an end-of-file mark"), ('\0', "zero bytes")] {
+            assert_eq!(blemished(extension, format!("{}{mark}", text.trim_end()), expected), whole);
+        }
+        let (most, last) = text.trim_end().rsplit_once('\n').unwrap();
+        if extension != "dxf" {
+            assert_eq!(blemished(extension, format!("{most}\n\0\n{last}\n"), "zero bytes"), whole);
+        }
         assert_eq!(blemished(extension, format!("{text}\x1a"), "an end-of-file mark"), whole);
         assert_eq!(blemished(extension, text + &"\0".repeat(600), "zero bytes"), whole);
     }
@@ -52,12 +61,48 @@ fn stray_lines() {
 }
 
 #[test]
+fn a_stray_line_before_or_after_any_text() {
+    for (extension, text) in every_text() {
+        let whole = triangles(extension, &text);
+        assert_eq!(blemished(extension, format!("By Foo\n{text}"), "a line that is no"), whole);
+        assert_eq!(blemished(extension, format!("{text}By Foo\n"), "a line that is no"), whole);
+        if extension != "dxf" {
+            assert!(read(extension, format!("{text}By Foo\nx 0 1 2\n")).is_err(), "{extension}");
+        }
+    }
+}
+
+#[test]
+fn obj_tells_damage_from_an_exporters_own_statements() {
+    for damaged in [
+        "vv 4 0 1",
+        "w 4 0 1",
+        "v4,0,1",
+        "V 4 0 nan",
+        "v\u{a0}4\u{a0}0\u{a0}1",
+        "ff 1 2 3",
+        "vertex 4 0 1",
+        "f1",
+    ] {
+        refused("obj", format!("{damaged}\n{OBJ}"), "is not an OBJ statement");
+    }
+    refused("obj", [b"v\xa04\xa00\xa01\n", OBJ.as_bytes()].concat(), "is not an OBJ statement");
+    refused("obj", format!("vn 0 0 1v 4 0 1\n{OBJ}"), "has a vertex or face within");
+    for own in ["scale 1 1 1", "vw 0 1 0.5", "t crease 2/1/0 1 2 5", "e 1 2"] {
+        assert_eq!(blemished("obj", format!("{own}\n{OBJ}"), "a line that is no"), roof());
+    }
+    let known = "vp 1 2 3\nvn inf 0 0 0\ns off\nl 1 2 3\np 1 2 3\ncurv 0 1 1 2\ng v 1 2 3\n";
+    assert_eq!(triangles("obj", format!("{known}{OBJ}")), roof());
+}
+
+#[test]
 fn faces_of_one_or_two_corners() {
     for (extension, text) in [
         ("obj", format!("{OBJ}f 1\nf 1 2\n")),
         ("off", OFF.replace("5 2", "5 4") + "1 0\n2 0 1\n"),
         ("ply", PLY.replace("face 2", "face 4") + "1 0\n2 0 1\n"),
         ("vtk", VTK.replace("2 9", "4 14") + "1 0\n2 0 1\n"),
+        ("dxf", drawing("", &polyface().replace("0 SEQEND", "0 VERTEX 71 1 0 VERTEX 71 1 72 2"))),
         ("dxf", drawing("", &mesh().replace("93 9", "93 14 90 1 90 0 90 2 90 0 90 1"))),
     ] {
         assert_eq!(
@@ -87,6 +132,19 @@ fn a_face_that_crosses_itself() {
 }
 
 #[test]
+fn a_bow_tie_whose_halves_cancel() {
+    for axis in 0..3 {
+        let corners = [[0, 0, 1], [4, 0, 1], [4, 4, 1], [0, 4, 1]].map(|mut corner| {
+            corner.rotate_left(axis);
+            format!("v {} {} {}\n", corner[0], corner[1], corner[2])
+        });
+        for face in ["f 1 3 2 4", "f 1 2 4 3"] {
+            assert_eq!(blemished("obj", corners.concat() + face, "outline crosses").len(), 2);
+        }
+    }
+}
+
+#[test]
 fn extra_values_and_lists() {
     let second_list = PLY.replace("end_header", "property list uchar int vertex_index\nend_header");
     for (extension, text, expected) in [
@@ -102,7 +160,7 @@ fn extra_values_and_lists() {
 
 #[test]
 fn a_bad_value_matters_only_if_it_is_used() {
-    for bad in ["nan", "-1.#IND00", "1.#INF", "-1.#QNAN0", "1.#J", "-nan(ind)", "1e30"] {
+    for bad in ["nan", "-1.#IND00", "1.#INF", "-1.#QNAN0", "1.#J", "-nan(ind)", "1e30", "******"] {
         for (extension, text) in TEXTS {
             refused(extension, text.replace("-41", bad), "but must be finite");
         }
@@ -162,6 +220,10 @@ fn a_whole_number_written_as_a_decimal() {
         ("off", OFF.replace("3 1 4", "3.000 1 4e0").replace("5 2", "5.0 2")),
         ("ply", PLY.replace("3 1 4", "3 1.0 4")),
         ("ts", TSURF.replace("TRGL 2", "TRGL 2.")),
+        ("vtk", VTK.replace("3 1 4", "3 1.0 4")),
+        ("vtk", VTK.replace("POINTS 5", "POINTS 5.0")),
+        ("vtp", VTP.replace("3 1 4", "3 1.0 4")),
+        ("vtp", VTP.replace("Points=\"5", "Points=\"5.0")),
         ("dxf", drawing("", &polyface().replace("70 64", "70 64.0"))),
     ] {
         assert_eq!(blemished(extension, text, "a whole number with a decimal point"), roof());

@@ -19,7 +19,7 @@ fn each_vertex(before: &str) -> String {
 pub fn polyface() -> String {
     let (vertices, face) = (each_vertex("0 VERTEX 70 192"), "0 VERTEX 10 0 20 0 30 0 70 128");
     format!(
-        "0 POLYLINE 70 64 {vertices} {face} 71 1 72 -2 73 3 74 -4 {face} 71 1 72 2 \
+        "0 POLYLINE 70 64 {vertices} {face} 71 1 72 -2 73 3 74 -4 \
          {face} 71 -2 72 5 73 3 74 0 0 SEQEND"
     )
 }
@@ -105,6 +105,7 @@ fn faults() {
     refused("dxf", drawing("", "0 3DFACE 10 0 20 0"), "line 12: the entity lacks the point");
     refused("dxf", DXF.replacen("512010.7", "512010,7", 1), "line 16: x is \"512010,7\"");
     refused("dxf", DXF.repeat(2), "another drawing follows");
+    refused("dxf", format!("{DXF}0\n3DFACE\n"), "another drawing follows");
 }
 
 #[test]

@@ -27,6 +27,10 @@ fn triangles_join_the_centres_of_cells_with_data_and_face_up() {
         format!("\u{feff}{}", ESRI.replace(' ', "\t")),
         ESRI.replace("NODATA_value -9999\n", ""),
         ESRI.replace("-9999", "nan"),
+        ESRI.replace("-9999", "null"),
+        ESRI.replace("NODATA_value", "NODATA"),
+        ESRI.replace("value -9999", "value -9999.9").replace("5 -9999", "5 -9999.900390625"),
+        ESRI.replace("xllcorner 512000", "xllcentre 512005"),
         ESRI.replace("value -9999", "value -3.4028234663852886e+38")
             .replace("-9999", "-3.402823e+38"),
         ESRI.replace("corner 512000", "center 512005")
@@ -53,4 +57,19 @@ fn faults() {
         refused("asc", ESRI.replace(from, to), expected);
     }
     refused("asc", "1.5 2.5 3.5\n", "is no keyword of an ESRI ASCII grid");
+}
+
+#[test]
+fn an_auxiliary_file_may_name_the_value_for_no_data() {
+    let folder = tempfile::tempdir().unwrap();
+    let grid = folder.path().join("a.asc");
+    std::fs::write(&grid, ESRI.replace("5 -9999", "5 6")).unwrap();
+    let read = |band: &str| {
+        let xml = format!("<PAMDataset><PAMRasterBand>{band}</PAMRasterBand></PAMDataset>");
+        std::fs::write(folder.path().join("a.asc.aux.xml"), xml).unwrap();
+        raysurf_io::Mesh::read(&grid)
+    };
+    assert_eq!(corners(&read("<NoDataValue>6.0E+00</NoDataValue>").unwrap()), hill());
+    let error = read("<NoDataValue>six</NoDataValue>").unwrap_err().to_string();
+    assert!(error.contains("a.asc.aux.xml: NoDataValue cannot be \"six\""), "{error}");
 }

@@ -39,3 +39,17 @@ fn a_lost_value_does_not_pass_for_another_layout() {
         refused(extension, text.replace(" -41", ""), "z is missing");
     }
 }
+
+#[test]
+fn a_value_on_the_wrong_line_is_noticed() {
+    for (extension, text) in [("off", OFF), ("ply", PLY)] {
+        for later in ["-42.25", "-44"] {
+            let moved = text.replace(" -41", "").replace(later, &format!("{later} 5"));
+            let notices = read(extension, &moved).unwrap().notices;
+            assert!(notices.iter().any(|own| own.contains("runs into another row")), "{notices:?}");
+            assert!(read_with(extension, moved.as_bytes(), true).is_err());
+        }
+        let wrapped = text.replace(" -41", "\n-41");
+        assert_eq!(triangles(extension, wrapped), roof());
+    }
+}

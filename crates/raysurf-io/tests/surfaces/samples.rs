@@ -25,7 +25,11 @@ fn samples_have_the_right_count_and_bounds() {
             assert!(mesh.unwrap_err().to_string().contains("the file has no faces"), "{name}");
             continue;
         }
-        let triangles = corners(&mesh.unwrap());
+        let mesh = mesh.unwrap();
+        if name.starts_with("gocad") || name.starts_with("surpac") {
+            assert!(!mesh.notices.iter().any(|own| own.ends_with("in all)")), "{name}");
+        }
+        let triangles = corners(&mesh);
         let mut found = vec![triangles.len() as f64];
         for extreme in [f64::min, f64::max] {
             let along = |axis: usize| triangles.iter().flatten().map(|at| at[axis]).reduce(extreme);

@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use crate::formats::gzip;
 use crate::support::*;
 use raysurf_io::Mesh;
 
@@ -88,11 +89,46 @@ fn either_file_finds_the_other() {
 }
 
 #[test]
+fn either_file_may_be_packed_or_named_in_another_case() {
+    let text = text();
+    let (str, dtm) = text.split_once('~').unwrap();
+    for names in [["s.str", "s.dtm.gz"], ["s.str.gz", "s.dtm.gz"], ["Pit.STR", "pit.dtm"]] {
+        let folder = tempfile::tempdir().unwrap();
+        for (name, content) in names.into_iter().zip([str, dtm].map(str::as_bytes)) {
+            let bytes = if name.ends_with(".gz") { gzip(content) } else { content.into() };
+            fs::write(folder.path().join(name), bytes).unwrap();
+        }
+        for name in names {
+            assert_eq!(corners(&Mesh::read(folder.path().join(name)).unwrap()), roof());
+        }
+    }
+}
+
+#[test]
+fn lost_triangles_and_shifted_records_are_noticed() {
+    let text = text();
+    let numbered = |number| text.replace("1, 1, 4, 5", &format!("{number}, 1, 4, 5"));
+    assert_eq!(triangles("dtm", numbered(2)), roof());
+    assert_eq!(blemished("dtm", numbered(3), "line 7: a gap in the triangles' numbers"), roof());
+
+    let outline = [0, 1, 4, 2, 3, 0].map(|at| VERTICES[at]);
+    let outline = outline.map(|[x, y, z]| format!("1, {y}, {x}, {z},\n")).concat();
+    let outlined = text.replace("1, 5, 5, 5,\n", &outline);
+    assert_eq!(triangles("dtm", &outlined), roof());
+    let shifted = outlined.replacen("\n0, 0, 0, 0, a,b\n", "\n0, 0, 0, 0,\n7, 1, 2, 3,\n", 1);
+    blemished("dtm", shifted, "a side of the DTM's outline that no triangle has");
+}
+
+#[test]
 fn faults() {
     for (from, to, expected) in [
         ("2, 6, 4", "2, 3, 4", "a.dtm: line 10: record 3 of the string file is no point"),
         ("2, 6, 4", "2, 99999999999, 4", "the two files do not match"),
         (",,\r\n0,", ",,\r\n7,", "a.str: line 2: the line after the title must be the axis"),
+        ("TRISOLATION, 1, closed=no\n", "", "is outside any TRISOLATION"),
+        ("TRISOLATION, 1, closed", "TRISOLATON, 1, closed", "is outside any TRISOLATION"),
+        ("0,\n1, 1, 4, 5", "0, 1, 1, 4, 5", "line 6: the line goes on"),
+        ("2, 6, 4, 0, 0, 0", "2, 6", "a corner is missing"),
         ("-41", "x", "a.str: line 4: z is \"x\""),
         ("END\n~", "\n~", "a.str: line 9: the file ends before END"),
     ] {

@@ -2,9 +2,9 @@
 
 use crate::support::*;
 
-pub const PARTS: &str = "GOCAD TSurf 1\nHEADER{name:a\nEND of the list: no\n}\nTFACE\n\
+pub const PARTS: &str = "GOCAD TSurf 1\nHEADER{name:a\nEND of the list: no\n}\nTRGL_PROPERTIES a\nTFACE\n\
     PVRTX 70 0 0 1 -99999 CNXYZ\nVRTX 5 1 0 2\nVRTX 90000000000 0 1 3\nTRGL 70 5 90000000000 0.5\n\
-    TFACE\nATOM 71 5\nPATOM 72 71 1.5\nVRTX 70 7 7 7\nTRGL 70 72 90000000000\nBORDER 9 70 5\nEND\n";
+    TFACE\nATOM 71 5\nPATOM 72 71 1.5\nVRTX 70 7 7 7\nTRGL 70 72 90000000000 1\nBORDER 9 70 5\nEND\n";
 
 #[test]
 fn parts_atoms_and_ids_in_any_order() {
@@ -58,4 +58,24 @@ fn a_member_without_a_direction_of_z_has_its_groups() {
     assert_eq!(noticed("ts", nested + &after, "ZPOSITIVE is Depth"), roof().repeat(4));
     let model = format!("GOCAD Model3d 1\nZPOSITIVE Depth\nEND\n{bare}");
     assert_eq!(noticed("ts", model, "ZPOSITIVE is Depth"), roof());
+}
+
+#[test]
+fn a_damaged_statement_is_refused_and_a_harmless_one_is_noticed() {
+    let with = |line: &str| TSURF.replace("TRGL 1 2 3", line);
+    for damaged in ["TRG 1 2 3", "TRGL1 2 3", "RGL 1 2 3", "TRGL_ 1 2 3", "VRT 6 0 0 nan"] {
+        refused("ts", with(damaged), "is no TSurf statement");
+    }
+    for joined in ["TFACE TRGL 1 2 3", "PVRTX 6 0 0 0 1TRGL 1 2 3", "HEADER {\nTRGL 1 2 3\n}"] {
+        refused("ts", with(joined), "is within another statement");
+    }
+    for joined in ["TRGL 1 2 3 TRGL 1 2 5", "TRGL 1 2 3 1 2 5"] {
+        refused("ts", with(joined), "may be another triangle");
+    }
+    refused("ts", with("TRGL 1 2"), "a vertex id is missing");
+    assert_eq!(blemished("ts", with("TRGL 1 2 3 4"), "line 15: a row with extra"), roof());
+    assert_eq!(blemished("ts", TSURF.replace("-41", "-41 7"), "a row with extra"), roof());
+    assert_eq!(blemished("ts", with("by Foo\nTRGL 1 2 3"), "line 15: a line that is no"), roof());
+    let known = "STRATIGRAPHIC_POSITION top 1 2\nESIZES 1 1 3\nTRGL 1 2 3 # TRGL 1 2 5";
+    assert_eq!(triangles("ts", with(known)), roof());
 }

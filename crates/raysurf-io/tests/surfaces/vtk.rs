@@ -31,11 +31,25 @@ fn only_cells_that_are_faces_are_read() {
 }
 
 #[test]
+fn metadata_and_fields_of_any_type_are_passed_over() {
+    let field = "FIELD f 2\nb 1 3 bit\n1 0 1\nv 1 2 variant\n6 1\n13 \nPOINTS";
+    let metadata = "METADATA\nCOMPONENT_NAMES\n\nY\n\nINFORMATION 1\n\
+        NAME L2_NORM_RANGE LOCATION vtkDataArray\nDATA 2 0 1\n\nPOLYGONS";
+    let text = VTK.replace("POINTS", field).replace("POLYGONS", metadata);
+    assert_eq!(triangles("vtk", &text), roof());
+    let unended = text.replace("\n\nPOLYGONS", "\nPOLYGONS");
+    assert_eq!(blemished("vtk", unended, "a missing closing keyword"), roof());
+}
+
+#[test]
 fn faults() {
     for (extension, text, expected) in [
         ("vtk", VTK.replace("POINTS 5", "POINTS 999999999999"), "line 11: a value is \"POLYGONS\""),
         ("vtk", VTK.replace("2 9", "3 9"), "claims 3 cells, but there are 2"),
         ("vtk", VTK.replace("1 4 2", "1 5 2"), "cell 1: index 5 is out of range"),
+        ("vtk", VTK.repeat(2), "has \"POINTS\" twice"),
+        ("vtk", VTK.replace("POLYGONS", "POLYGONZ"), "line 11: \"POLYGONZ\" is no keyword"),
+        ("vtk", format!("{VTK}TRIANGLE_ST"), "is no keyword"),
         ("vtk", VTK.replace("POLYDATA", "STRUCTURED_POINTS"), "Extract Surface"),
         ("vtp", VTP.replace("Points=\"5", "Points=\"999999999999"), "it has 15 values"),
         ("vtp", VTP.replace("4 7", "8 7"), "the offsets do not fit"),

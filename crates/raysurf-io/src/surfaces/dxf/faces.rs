@@ -163,9 +163,10 @@ impl Polyline {
                 })?;
                 corners.push(first + corner);
             }
-            // Fewer corners draw a point or a line.
             if corners.len() >= 3 {
                 into.add(&corners, by)?;
+            } else {
+                by.blemishes.note(Blemish::ShortFace);
             }
         }
         Ok(())

@@ -23,7 +23,7 @@ const EXTERNAL: i64 = 4;
 pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
     let path = text.lines.path().to_owned();
     let at = |line, problem: String| Error::invalid(&path, problem).at(Place::Line(line));
-    let mut records = Records::new(text);
+    let mut records = Records::new(text)?;
     let mut record = Record::default();
     let mut drawing = Drawing::default();
     loop {

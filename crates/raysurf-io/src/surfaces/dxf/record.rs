@@ -2,7 +2,7 @@
 
 use crate::coordinates::{self, AXES};
 use crate::error::quoted;
-use crate::surfaces::blemishes::Blemishes;
+use crate::surfaces::blemishes::{Blemish, Blemishes};
 use crate::surfaces::text::Text;
 use crate::{Error, words};
 
@@ -112,9 +112,7 @@ impl Record {
     }
 
     fn take(&mut self, code: i64, value: &[u8], blemishes: &mut Blemishes) -> Result<(), String> {
-        let mut real = |name| {
-            coordinates::parse_unchecked(name, value).map(|x| self.reals.push((code as u8, x)))
-        };
+        let mut real = |name| words::number(name, value).map(|x| self.reals.push((code as u8, x)));
         match code {
             10..=13 | 20..=23 | 30..=33 => real(AXES[code as usize / 10 - 1])?,
             41..=45 | 50 | 210 | 220 | 230 if self.kind == Kind::Insert => real("the value")?,
@@ -134,13 +132,18 @@ pub(super) struct Records<'a, 'b> {
     pub(super) text: &'a mut Text<'b>,
     /// The kind and line of the record whose name has been read.
     next: (Kind, u64),
+    /// Whether the current line is a group code that is yet to be read.
+    is_at_code: bool,
     /// Whether the file has ended without `EOF`, perhaps within the latest record.
     pub(super) is_cut: bool,
 }
 
 impl<'a, 'b> Records<'a, 'b> {
-    pub(super) fn new(text: &'a mut Text<'b>) -> Self {
-        Self { text, next: (Kind::Other, 1), is_cut: false }
+    pub(super) fn new(text: &'a mut Text<'b>) -> Result<Self, Error> {
+        // An entity's name is no stray, but shows that the file has lost its start.
+        text.skip_strays(|line| Kind::named(line) != Kind::Other)?;
+        let is_at_code = !text.rest().is_empty();
+        Ok(Self { text, next: (Kind::Other, 1), is_at_code, is_cut: false })
     }
 
     /// Replaces `record` with the next one. False at the `EOF` record.
@@ -181,7 +184,7 @@ impl<'a, 'b> Records<'a, 'b> {
     #[inline]
     fn group(&mut self) -> Result<Option<i64>, Error> {
         let text = &mut *self.text;
-        if !text.advance_to_content()? {
+        if !std::mem::take(&mut self.is_at_code) && !text.advance_to_content()? {
             return Ok(None);
         }
         let code = words::integer("", text.lines.text().trim_ascii()).map_err(|_| {
@@ -190,13 +193,20 @@ impl<'a, 'b> Records<'a, 'b> {
         Ok(text.advance()?.then_some(code))
     }
 
-    /// Checks what follows `EOF`: padding is allowed, but a second drawing would be lost.
+    /// Checks what follows `EOF`. Faces there would be lost.
     fn check_rest(&mut self) -> Result<(), Error> {
-        while self.text.advance()? {
-            if self.text.lines.text().trim_ascii() == b"SECTION" {
-                return Err(self
-                    .text
-                    .error("another drawing follows EOF; give it as a file of its own"));
+        while self.text.advance_to_content()? {
+            match Kind::named(self.text.lines.text().trim_ascii()) {
+                Kind::Section
+                | Kind::Face
+                | Kind::Polyline
+                | Kind::Vertex
+                | Kind::Mesh
+                | Kind::Insert => {
+                    let problem = "another drawing follows EOF; give it as a file of its own";
+                    return Err(self.text.error(problem));
+                }
+                _ => self.text.blemishes.note(Blemish::StrayLine),
             }
         }
         Ok(())

@@ -110,7 +110,12 @@ impl Header {
         match words::split(&lower).take(6).collect::<Vec<_>>()[..] {
             [] => {}
             [b"ply"] => self.started = true,
-            _ if !self.started => return Err("a PLY file must begin with \"ply\"".into()),
+            [first, ..] if !self.started => {
+                if matches!(first, b"format" | b"element") || words::may_be_geometry(line) {
+                    return Err("a PLY file must begin with \"ply\"".into());
+                }
+                blemishes.note(Blemish::StrayLine);
+            }
             [b"format", b"ascii", ..] => self.encoding = Some(Encoding::Text),
             [b"format", b"binary_little_endian", ..] => {
                 self.encoding = Some(Encoding::LittleEndian)

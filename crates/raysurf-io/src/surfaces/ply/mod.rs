@@ -8,6 +8,7 @@ use std::path::Path;
 
 use super::blemishes::{Blemish, Blemishes};
 use super::polygon::{self, Splitter};
+use super::ragged::RowTally;
 use super::source::Source;
 use super::text::Text;
 use crate::coordinates::AXES;
@@ -40,6 +41,7 @@ pub(super) fn read_text(text: &mut Text) -> Result<Mesh, Error> {
         text.is_by_rows = is_by_rows;
         let header = text_header(text).map_err(|problem| text.error(problem))?;
         let mut body = Body::new(&header);
+        let mut tally = RowTally::default();
         for (element, row) in rows(&header) {
             if !text.has_more()? {
                 let (rows, name) = (element.rows, quoted(&element.name));
@@ -47,13 +49,16 @@ pub(super) fn read_text(text: &mut Text) -> Result<Mesh, Error> {
                     text.error(format!("the file ends after {row} of {rows} rows of {name}"))
                 );
             }
+            tally.begin_row(text);
             body.row(element, text).map_err(|problem| text.error(problem))?;
+            tally.end_row(text);
             if is_by_rows && !text.rest().is_empty() {
                 text.blemishes.note(Blemish::ExtraValues);
                 text.skip(usize::MAX);
             }
         }
-        if text.has_more()? {
+        tally.finish(text);
+        if text.goes_on()? {
             return Err(text.error(GOES_ON));
         }
         body.finish(&header, text.lines.path(), text.blemishes)

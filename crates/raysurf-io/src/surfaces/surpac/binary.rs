@@ -64,9 +64,15 @@ pub(super) fn strings(
     records.finish()
 }
 
-pub(super) fn triangles(bytes: &[u8], surface: &mut Surface) -> Result<(), String> {
+pub(super) fn triangles(
+    bytes: &[u8],
+    surface: &mut Surface,
+    blemishes: &mut Blemishes,
+) -> Result<(), String> {
     let mut records = Records(body(bytes, 1).unwrap_or_default());
-    while records.point()?.is_some() {}
+    while let Some((string, point)) = records.point()? {
+        surface.outline.add(string, point);
+    }
     loop {
         match (records.integer()?, records.integer()?) {
             (END, _) => return records.finish(),
@@ -74,8 +80,9 @@ pub(super) fn triangles(bytes: &[u8], surface: &mut Surface) -> Result<(), Strin
             (TRISOLATION, _) => {}
             (TRIANGLE, number) => {
                 let corners = [records.integer()?, records.integer()?, records.integer()?];
+                blemishes.place = Some(Place::Row(surface.triangles.len() as u64));
                 surface
-                    .add_triangle(corners)
+                    .add_triangle(number, corners, blemishes)
                     .map_err(|problem| format!("triangle {number}: {problem}"))?;
                 let _neighbours = records.take::<12>()?;
             }

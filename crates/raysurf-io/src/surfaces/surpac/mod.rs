@@ -2,16 +2,18 @@
 //! may be text or binary.
 
 mod binary;
+mod outline;
 mod text;
 
 use std::path::{Path, PathBuf};
 
-use super::blemishes::Blemishes;
+use super::blemishes::{Blemish, Blemishes};
 use super::format::Head;
 use super::source::{Source, unpacked_name};
 use super::text::Text;
 use crate::parts::Parts;
 use crate::{Coordinates, Error, Mesh};
+use outline::Outline;
 
 const NO_END: &str = "the file ends before END, so it may be cut short";
 const GOES_ON: &str = "the file goes on after END";
@@ -40,10 +42,12 @@ pub(super) fn read(source: &Source, blemishes: &mut Blemishes) -> Result<Mesh, E
         None => text::strings(&mut Text::open(str, true, blemishes)?, &mut surface)?,
     }
     match binary::body(Head::read(dtm)?.bytes(), 1) {
-        Some(_) => binary::triangles(&dtm.read_whole()?, &mut surface)
+        Some(_) => binary::triangles(&dtm.read_whole()?, &mut surface, blemishes)
             .map_err(|problem| dtm.error(problem))?,
         None => text::triangles(&mut Text::open(dtm, true, blemishes)?, &mut surface)?,
     }
+    let lost_sides = surface.outline.lost_sides(&surface.vertices, &surface.triangles);
+    blemishes.note_at(Blemish::LostOutline, lost_sides, || None);
     let mesh = Mesh::new(Coordinates::F64(surface.vertices), surface.triangles);
     Ok(Mesh { parts: surface.objects, notices, ..mesh })
 }
@@ -88,6 +92,9 @@ struct Surface {
     records: Vec<Option<u32>>,
     triangles: Vec<[u32; 3]>,
     objects: Parts,
+    outline: Outline,
+    /// The number that the file gives its latest triangle.
+    last_number: i64,
 }
 
 impl Surface {
@@ -107,8 +114,17 @@ impl Surface {
         self.objects.resume(format!("object {number}").as_bytes(), self.triangles.len());
     }
 
-    /// The records count from 1.
-    fn add_triangle(&mut self, [a, b, c]: [i64; 3]) -> Result<(), String> {
+    /// The records count from 1. The triangles' numbers go up by one, or start again.
+    fn add_triangle(
+        &mut self,
+        number: i64,
+        [a, b, c]: [i64; 3],
+        blemishes: &mut Blemishes,
+    ) -> Result<(), String> {
+        if number > 1 && number != self.last_number + 1 {
+            blemishes.note(Blemish::NumberingGap);
+        }
+        self.last_number = number;
         let vertex = |record: i64| {
             let found = usize::try_from(record - 1).ok().and_then(|at| *self.records.get(at)?);
             found.ok_or_else(|| {

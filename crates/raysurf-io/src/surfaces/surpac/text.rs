@@ -1,8 +1,10 @@
 //! Surpac's text files, whose records are lines of fields with commas between them.
 
 use super::{GOES_ON, NO_END, Surface};
+use crate::error::quoted;
+use crate::surfaces::blemishes::Blemish;
 use crate::surfaces::text::Text;
-use crate::{Error, coordinates, words};
+use crate::{Error, words};
 
 fn fields(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     line.split(|&byte| byte == b',').map(<[u8]>::trim_ascii)
@@ -15,7 +17,7 @@ fn each_record(
 ) -> Result<(), Error> {
     while text.advance_to_content()? {
         if take(text).map_err(|problem| text.error(problem))? {
-            return if text.advance_to_content()? { Err(text.error(GOES_ON)) } else { Ok(()) };
+            return if text.goes_on()? { Err(text.error(GOES_ON)) } else { Ok(()) };
         }
     }
     Err(text.error(NO_END))
@@ -23,7 +25,8 @@ fn each_record(
 
 /// A title and an axis, and then a string's number, y, x and z in each record.
 pub(super) fn strings(text: &mut Text, surface: &mut Surface) -> Result<(), Error> {
-    let has_axis = text.advance()? && text.advance_to_content()?;
+    let has_axis = text.advance()? && text.skip_strays(|line| words::is_numeric(line))?;
+    text.skip(usize::MAX);
     // To pass over a point here would shift every record's number.
     if has_axis && fields(text.lines.text()).next() != Some(b"0") {
         return Err(text.error("the line after the title must be the axis, which begins with 0"));
@@ -34,30 +37,58 @@ pub(super) fn strings(text: &mut Text, surface: &mut Surface) -> Result<(), Erro
         if string == 0 && fields.any(|field| field.eq_ignore_ascii_case(b"END")) {
             return Ok(true);
         }
-        let mut next = |name| coordinates::parse_unchecked(name, fields.next().unwrap_or_default());
+        let mut next = |name| words::number(name, fields.next().unwrap_or_default());
         let point = if string == 0 { [0.0; 3] } else { [next("y")?, next("x")?, next("z")?] };
         surface.add_record(string, point, blemishes).map(|()| false)
     })
 }
 
-/// A title and the boundary's strings, and then the objects, each with its triangles.
+/// A title and the outline's strings, and then the objects, each with its triangles.
 pub(super) fn triangles(text: &mut Text, surface: &mut Surface) -> Result<(), Error> {
-    let mut is_in_object = false;
+    let (mut is_past_outline, mut is_in_trisolation) = (false, false);
     text.advance()?;
     each_record(text, |Text { lines, blemishes, .. }| {
-        let mut fields = fields(lines.text());
+        let line = lines.text();
+        let mut fields = fields(line);
         let first = fields.next().unwrap_or_default();
         let mut next = |what| blemishes.integer(what, fields.next().unwrap_or_default());
         match words::capitals(first, &mut words::Keyword::default()) {
             b"END" => return Ok(true),
-            b"OBJECT" => surface.begin_object(next("the object's number")?),
-            b"TRISOLATION" => is_in_object = true,
-            _ if is_in_object => {
-                words::integer("the triangle's number", first)?;
-                surface.add_triangle([next("a corner")?, next("a corner")?, next("a corner")?])?;
+            b"OBJECT" => {
+                surface.begin_object(next("the object's number")?);
+                is_past_outline = true;
             }
-            _ => {}
+            b"TRISOLATION" => is_in_trisolation = true,
+            _ if !words::is_numeric(first) && !words::may_be_geometry(line) => {
+                blemishes.note(Blemish::StrayLine);
+            }
+            _ if is_in_trisolation => {
+                let corners = [next("a corner")?, next("a corner")?, next("a corner")?];
+                let number = blemishes.integer("the triangle's number", first)?;
+                surface.add_triangle(number, corners, blemishes)?;
+            }
+            _ => {
+                let (string, point) = outline_record(line)
+                    .filter(|_| !is_past_outline)
+                    .ok_or_else(|| format!("{} is outside any TRISOLATION", quoted(line)))?;
+                surface.outline.add(string, point);
+                is_past_outline = string == 0 && fields.any(|own| own.eq_ignore_ascii_case(b"END"));
+                return Ok(false);
+            }
         }
-        Ok(false)
+        // Only a triangle's three neighbours may be left.
+        match fields.filter(|field| words::is_numeric(field)).count() {
+            0..=3 => Ok(false),
+            _ => Err("the line goes on with what may be another triangle".into()),
+        }
     })
+}
+
+/// A string's number and a point, unless `line` is a triangle's seven whole numbers.
+fn outline_record(line: &[u8]) -> Option<(i64, [f64; 3])> {
+    let integers = fields(line).take_while(|field| words::integer("", field).is_ok()).count();
+    let mut numbers = fields(line).map(|field| words::number("", field).ok());
+    let string = numbers.next()?? as i64;
+    let point = [(); 3].map(|()| numbers.next().flatten().unwrap_or(f64::NAN));
+    (string == 0 || integers < 7).then_some((string, point))
 }

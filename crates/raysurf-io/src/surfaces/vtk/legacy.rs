@@ -12,29 +12,44 @@ use crate::surfaces::blemishes::{Blemish, Blemishes};
 use crate::{Error, Place, words};
 
 const CUT_SHORT: &str = "the file ends within an array, so it is cut short";
+/// The sections that bear on the faces.
+const SECTIONS: [&[u8]; 5] = [b"POINTS", b"POLYGONS", b"TRIANGLE_STRIPS", b"CELLS", b"CELL_TYPES"];
 
 pub(super) fn read(
     bytes: &[u8],
+    start: usize,
     path: &Path,
     data: &mut Data,
     blemishes: &mut Blemishes,
 ) -> Result<(), Error> {
-    let mut file = File { bytes, at: 0, is_binary: false, blemishes };
+    let mut file = File::new(bytes, start, blemishes);
     file.read(data).map_err(|problem| {
-        let error = Error::invalid(path, problem);
-        if file.is_binary { error } else { error.at(file.place()) }
+        file.place()().into_iter().fold(Error::invalid(path, problem), Error::at)
     })
+}
+
+/// Whether the header says `ASCII`.
+pub(super) fn is_text(bytes: &[u8]) -> bool {
+    let blemishes = &mut Blemishes::default();
+    let mut file = File::new(bytes, 0, blemishes);
+    file.header().is_ok() && !file.is_binary
 }
 
 struct File<'a> {
     bytes: &'a [u8],
     at: usize,
     is_binary: bool,
+    /// Of the latest array.
+    components: usize,
     blemishes: &'a mut Blemishes,
 }
 
 impl<'a> File<'a> {
-    fn read(&mut self, data: &mut Data) -> Result<(), String> {
+    fn new(bytes: &'a [u8], at: usize, blemishes: &'a mut Blemishes) -> Self {
+        Self { bytes, at, is_binary: false, components: 1, blemishes }
+    }
+
+    fn header(&mut self) -> Result<(), String> {
         if !super::is_vtk(self.line()) {
             return Err("a VTK file must begin with \"# vtk DataFile\" or with XML".into());
         }
@@ -44,9 +59,21 @@ impl<'a> File<'a> {
             b"BINARY" => true,
             _ => return Err("the third line must be ASCII or BINARY".into()),
         };
+        Ok(())
+    }
+
+    fn read(&mut self, data: &mut Data) -> Result<(), String> {
+        self.header()?;
+        let mut sections = Vec::new();
         let (mut polygons, mut strips, mut cells, mut types) = Default::default();
         loop {
-            match &self.keyword()[..] {
+            let keyword = self.keyword();
+            if sections.contains(&keyword) {
+                return Err(format!("the file has {} twice", quoted(&keyword)));
+            } else if SECTIONS.contains(&&keyword[..]) {
+                sections.push(keyword.clone());
+            }
+            match &keyword[..] {
                 b"DATASET" => match &self.keyword()[..] {
                     b"POLYDATA" | b"UNSTRUCTURED_GRID" => {}
                     other => return Err(format!("the data set {} {OTHER_DATA}", quoted(other))),
@@ -55,6 +82,7 @@ impl<'a> File<'a> {
                 b"METADATA" => self.skip_metadata(),
                 b"POINTS" => {
                     let (count, kind) = (self.count()?, self.kind()?);
+                    self.components = 3;
                     data.add_points(&self.array(count.saturating_mul(3), kind)?, self.blemishes)?;
                 }
                 b"VERTICES" | b"LINES" => _ = self.cells()?,
@@ -71,14 +99,10 @@ impl<'a> File<'a> {
                     if other.iter().all(|byte| [0, END_MARK].contains(byte))
                         && self.is_at_end() =>
                 {
-                    self.blemishes.place = (!self.is_binary).then(|| self.place());
-                    self.blemishes.note(if other[0] == 0 {
-                        Blemish::Zeros
-                    } else {
-                        Blemish::EndMark
-                    });
+                    let mark = if other[0] == 0 { Blemish::Zeros } else { Blemish::EndMark };
+                    self.blemishes.note_at(mark, 1, self.place());
                 }
-                other => return Err(format!("{} is no keyword of a VTK file here", quoted(other))),
+                other => self.skip_stray(other)?,
             }
         }
         let (cells, types): (Cells, Array) = (cells, types);
@@ -90,10 +114,25 @@ impl<'a> File<'a> {
         data.add_cells(&cells, types.values.iter().map(|&kind| kind as i64), self.blemishes)
     }
 
-    fn place(&self) -> Place {
-        let before = &self.bytes[..self.at];
-        let ends = |end: u8| memchr::memchr_iter(end, before).count() as u64;
-        Place::Line(1 + ends(b'\n').max(ends(b'\r')))
+    /// Binary data has no lines.
+    fn place(&self) -> impl FnOnce() -> Option<Place> + use<'a> {
+        let Self { bytes, at, is_binary, .. } = *self;
+        move || (!is_binary).then(|| super::place(bytes, at))
+    }
+
+    /// Passes over the line that `keyword`, which has just been read, starts.
+    fn skip_stray(&mut self, keyword: &[u8]) -> Result<(), String> {
+        let (start, place) = (self.at - keyword.len(), self.place());
+        let before = self.bytes[..start].iter().rfind(|byte| !b" \t".contains(byte));
+        // The file may be cut within the name of a section.
+        let is_cut = SECTIONS.iter().any(|section| section.starts_with(keyword));
+        self.at = start;
+        if is_cut || !matches!(before, Some(b'\n' | b'\r')) || words::may_be_geometry(self.line()) {
+            self.at = start;
+            return Err(format!("{} is no keyword of a VTK file here", quoted(keyword)));
+        }
+        self.blemishes.note_at(Blemish::StrayLine, 1, place);
+        Ok(())
     }
 
     fn is_at_end(&self) -> bool {
@@ -104,7 +143,13 @@ impl<'a> File<'a> {
     fn line(&mut self) -> &'a [u8] {
         let rest = &self.bytes[self.at..];
         let length = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
-        self.at += rest.len().min(length + if rest[length..].starts_with(b"\r\n") { 2 } else { 1 });
+        self.at += length
+            + match rest[length..] {
+                [] => 0,
+                [b'\r', b'\n', ..] => 2,
+                [b'\r', b'\r', b'\n', ..] => 3,
+                _ => 1,
+            };
         &rest[..length]
     }
 
@@ -131,8 +176,9 @@ impl<'a> File<'a> {
     }
 
     fn count(&mut self) -> Result<usize, String> {
-        usize::try_from(words::integer("a count", self.word())?)
-            .map_err(|_| "a count is negative".into())
+        let word = self.word();
+        let place = self.place();
+        super::count("a count", word, self.blemishes, place)
     }
 
     fn kind(&mut self) -> Result<NumberType, String> {
@@ -167,9 +213,11 @@ impl<'a> File<'a> {
             return Ok(array);
         }
         for _ in 0..count {
-            match self.word() {
-                [] => return Err(CUT_SHORT.into()),
-                word => array.push_word(word)?,
+            let word = self.word();
+            if word.is_empty() {
+                return Err(CUT_SHORT.into());
+            } else if array.push_word(word)? {
+                self.blemishes.note_at(Blemish::DecimalInteger, 1, self.place());
             }
         }
         Ok(array)
@@ -177,6 +225,7 @@ impl<'a> File<'a> {
 
     fn cells(&mut self) -> Result<Cells, String> {
         let (count, size) = (self.count()?, self.count()?);
+        self.components = 1;
         if self.takes(b"OFFSETS") {
             let kind = self.kind()?;
             let offsets = self.array(count, kind)?.values;
@@ -208,21 +257,50 @@ impl<'a> File<'a> {
         }
     }
 
-    /// It ends with a blank line.
+    /// It ends with a blank line, but a component without a name is one too.
     fn skip_metadata(&mut self) {
         self.line();
-        while !self.line().trim_ascii().is_empty() {}
+        loop {
+            let start = self.at;
+            match &self.line().trim_ascii().to_ascii_uppercase()[..] {
+                b"" => return,
+                b"COMPONENT_NAMES" => {
+                    // Each line takes a byte at least.
+                    for _ in 0..self.components.min(self.bytes.len() - self.at) {
+                        self.line();
+                    }
+                }
+                // The blank line has been lost.
+                line if words::split(line).next().is_some_and(|own| SECTIONS.contains(&own))
+                    && words::split(line).nth(1).is_some_and(words::is_numeric) =>
+                {
+                    self.at = start;
+                    return self.blemishes.note_at(Blemish::Unclosed, 1, self.place());
+                }
+                _ => {}
+            }
+        }
     }
 
     /// The arrays of the whole data set, which may come before its points.
     fn skip_field(&mut self) -> Result<(), String> {
         let _name = self.word();
         for _ in 0..self.count()? {
-            let _name = self.word();
-            let count = self.count()?.saturating_mul(self.count()?);
+            if self.word() == b"NULL_ARRAY" {
+                continue;
+            }
+            self.components = self.count()?;
+            let count = self.components.saturating_mul(self.count()?);
             if self.takes(b"string") || self.takes(b"utf8_string") {
                 self.line();
-                (0..count).try_for_each(|_| self.skip_string())?;
+                (0..count).try_for_each(|_| self.skip_string(self.is_binary))?;
+            } else if self.takes(b"variant") {
+                // Even a binary file has each as a line of text.
+                self.line();
+                (0..count).try_for_each(|_| self.skip_string(false))?;
+            } else if self.takes(b"bit") {
+                let values = if self.is_binary { count.div_ceil(8) } else { count };
+                self.array(values, NumberType::Unsigned(1))?;
             } else {
                 let kind = self.kind()?;
                 self.array(count, kind)?;
@@ -234,9 +312,9 @@ impl<'a> File<'a> {
         Ok(())
     }
 
-    fn skip_string(&mut self) -> Result<(), String> {
+    fn skip_string(&mut self, is_binary: bool) -> Result<(), String> {
         let first = *self.bytes.get(self.at).ok_or(CUT_SHORT)?;
-        if !self.is_binary {
+        if !is_binary {
             self.line();
             return Ok(());
         }

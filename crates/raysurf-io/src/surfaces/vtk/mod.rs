@@ -4,12 +4,14 @@ mod legacy;
 mod xml;
 mod xml_arrays;
 
-use super::blemishes::Blemishes;
+use super::blemishes::{Blemish, Blemishes};
 use super::polygon::{self, Splitter};
 use super::source::Source;
+use super::text::Text;
+use crate::lines::END_MARK;
 use crate::mesh::{check_index, whole};
 use crate::number_type::NumberType;
-use crate::{Coordinates, Error, Mesh, Place, coordinates, words};
+use crate::{Coordinates, Error, Mesh, Place, words};
 
 const OTHER_DATA: &str = "is not read; save the result of ParaView's or PyVista's Extract Surface";
 // VTK's types of cell. Those below the triangle are points and lines.
@@ -32,13 +34,21 @@ fn without_mark(bytes: &[u8]) -> &[u8] {
 }
 
 pub(super) fn read(source: &Source, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
-    let bytes = as_utf_8(source.read_whole()?);
+    let mut bytes = as_utf_8(source.read_whole()?);
+    if has_marks_in_text(without_mark(&bytes)) {
+        bytes = Text::open(source, true, blemishes)?.without_marks()?;
+    }
     let bytes = without_mark(&bytes);
+    let start = header_start(bytes);
+    let strays = filled_lines(&bytes[..start]).count() as u64;
+    blemishes.note_at(Blemish::StrayLine, strays, || {
+        Some(place(bytes, bytes.len() - bytes.trim_ascii_start().len()))
+    });
     let mut data = Data { are_single: true, ..Data::default() };
-    if bytes.trim_ascii_start().starts_with(b"<") {
-        xml::read(bytes, &mut data, blemishes).map_err(|problem| source.error(problem))?;
+    if bytes[start..].starts_with(b"<") {
+        xml::read(bytes, start, &mut data, blemishes).map_err(|problem| source.error(problem))?;
     } else {
-        legacy::read(bytes, &source.path, &mut data, blemishes)?;
+        legacy::read(bytes, start, &source.path, &mut data, blemishes)?;
     }
     let mut mesh = Mesh::new(Coordinates::narrowed(data.vertices, data.are_single), data.triangles);
     if data.other_cells > 0 {
@@ -48,6 +58,39 @@ pub(super) fn read(source: &Source, blemishes: &mut Blemishes) -> Result<Mesh, E
         ));
     }
     Ok(mesh)
+}
+
+/// Each line that is not blank, without the spaces around it.
+fn filled_lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let lines = text.split(|&byte| byte == b'\n' || byte == b'\r');
+    lines.map(<[u8]>::trim_ascii).filter(|line| !line.is_empty())
+}
+
+/// Where the header starts, which may be after stray lines. It is 0 if there is none.
+fn header_start(bytes: &[u8]) -> usize {
+    let is_header = |line: &[u8]| line.starts_with(b"<") || is_vtk(line);
+    let first = filled_lines(bytes).find(|line| is_header(line) || words::may_be_geometry(line));
+    first
+        .filter(|line| is_header(line))
+        .map_or(0, |line| line.as_ptr().addr() - bytes.as_ptr().addr())
+}
+
+/// The line of the byte `at`.
+fn place(bytes: &[u8], at: usize) -> Place {
+    let end = if bytes.contains(&b'\n') { b'\n' } else { b'\r' };
+    Place::Line(1 + memchr::memchr_iter(end, &bytes[..at]).count() as u64)
+}
+
+/// Whether the file has zero bytes or an end-of-file mark, and no binary data that they may be part of.
+fn has_marks_in_text(bytes: &[u8]) -> bool {
+    let Some(first) = memchr::memchr2(0, END_MARK, bytes) else { return false };
+    let start = header_start(bytes);
+    if bytes[start..].starts_with(b"<") {
+        // The XML reader deals with those at the end, since its lines may be of any length.
+        let is_within = bytes[first..].contains(&b'<');
+        return is_within && memchr::memmem::find(bytes, b"<AppendedData").is_none();
+    }
+    legacy::is_text(&bytes[start..])
 }
 
 fn as_utf_8(bytes: Vec<u8>) -> Vec<u8> {
@@ -64,20 +107,37 @@ struct Array {
     values: Vec<f64>,
     /// Whether they are of the type `float`, and text has no digit that it cannot hold.
     are_single: bool,
+    are_whole: bool,
 }
 
 impl Array {
     fn new(kind: NumberType) -> Self {
-        Self { values: Vec::new(), are_single: kind == NumberType::F32 }
+        let are_whole = !matches!(kind, NumberType::F32 | NumberType::F64);
+        Self { values: Vec::new(), are_single: kind == NumberType::F32, are_whole }
     }
 
+    /// True if `word` is a whole number that is written as a decimal, against the array's type.
     #[inline]
-    fn push_word(&mut self, word: &[u8]) -> Result<(), String> {
-        let value = coordinates::parse_unchecked("a value", word)?;
+    fn push_word(&mut self, word: &[u8]) -> Result<bool, String> {
+        let value = words::number("a value", word)?;
         self.are_single = self.are_single && is_printed_single(word, value);
         self.values.push(value);
-        Ok(())
+        Ok(self.are_whole && word.iter().any(|byte| b".eE".contains(byte)) && value.fract() == 0.0)
     }
+}
+
+/// Reads a count, which may be written as a decimal.
+fn count(
+    what: &str,
+    word: &[u8],
+    blemishes: &mut Blemishes,
+    place: impl FnOnce() -> Option<Place>,
+) -> Result<usize, String> {
+    let count = words::integer(what, word).or_else(|problem| {
+        blemishes.note_at(Blemish::DecimalInteger, 1, place);
+        words::decimal_integer(word).ok_or(problem)
+    })?;
+    usize::try_from(count).map_err(|_| format!("{what} is negative"))
 }
 
 /// Whether the f32 nearest to `value` gives `word` when it is printed with as many digits.

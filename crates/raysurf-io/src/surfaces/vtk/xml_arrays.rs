@@ -7,12 +7,16 @@ use super::Array;
 use crate::compressed::Allowance;
 use crate::error::quoted;
 use crate::number_type::{self, NumberType};
-use crate::words;
+use crate::surfaces::blemishes::{Blemish, Blemishes};
+use crate::{Place, words};
 
 const CUT_SHORT: &str = "its data is damaged or cut short";
 
 /// How a file stores its arrays.
 pub(super) struct Arrays<'a> {
+    file: &'a [u8],
+    /// Where its XML starts.
+    start: usize,
     appended: &'a [u8],
     is_appended_raw: bool,
     is_big_endian: bool,
@@ -23,7 +27,12 @@ pub(super) struct Arrays<'a> {
 }
 
 impl<'a> Arrays<'a> {
-    pub(super) fn new(root: Node, appended: &'a [u8], file_size: usize) -> Result<Self, String> {
+    pub(super) fn new(
+        root: Node,
+        appended: &'a [u8],
+        file: &'a [u8],
+        start: usize,
+    ) -> Result<Self, String> {
         let is_packed = match root.attribute("compressor").unwrap_or_default() {
             "" => false,
             "vtkZLibDataCompressor" => true,
@@ -35,13 +44,31 @@ impl<'a> Arrays<'a> {
             }
         };
         Ok(Self {
+            file,
+            start,
             appended,
             is_appended_raw: root.children().any(|node| node.attribute("encoding") == Some("raw")),
             is_big_endian: root.attribute("byte_order") == Some("BigEndian"),
             header_size: if root.attribute("header_type") == Some("UInt64") { 8 } else { 4 },
             is_packed,
-            allowance: Allowance::of(file_size as u64),
+            allowance: Allowance::of(file.len() as u64),
         })
+    }
+
+    /// The line on which `node` starts.
+    fn place(&self, node: Node) -> Option<Place> {
+        Some(super::place(self.file, self.file.len().min(self.start + node.range().start)))
+    }
+
+    /// The count in the attribute `name`, or 0 if that is missing.
+    pub(super) fn count(
+        &self,
+        piece: Node,
+        name: &str,
+        blemishes: &mut Blemishes,
+    ) -> Result<usize, String> {
+        let text = piece.attribute(name).unwrap_or("0").trim();
+        super::count(name, text.as_bytes(), blemishes, || self.place(piece))
     }
 
     /// The array with this `name` in a `section` of `piece`, or its first. It must have `count` values.
@@ -50,6 +77,7 @@ impl<'a> Arrays<'a> {
         piece: Node,
         (section, name): (&str, Option<&str>),
         count: usize,
+        blemishes: &mut Blemishes,
     ) -> Result<Array, String> {
         if count == 0 {
             return Ok(Array::default());
@@ -58,7 +86,8 @@ impl<'a> Arrays<'a> {
         let mut arrays =
             sections.flat_map(|own| own.children()).filter(|own| own.has_tag_name("DataArray"));
         let node = arrays.find(|node| name.is_none() || node.attribute("Name") == name);
-        let array = node.ok_or("it is missing".into()).and_then(|node| self.values(node));
+        let array =
+            node.ok_or("it is missing".into()).and_then(|node| self.values(node, blemishes));
         let counted = array.and_then(|array| match array.values.len() {
             found if found == count => Ok(array),
             found => Err(format!("it has {found} values, and should have {count}")),
@@ -68,13 +97,20 @@ impl<'a> Arrays<'a> {
         })
     }
 
-    fn values(&mut self, node: Node) -> Result<Array, String> {
+    fn values(&mut self, node: Node, blemishes: &mut Blemishes) -> Result<Array, String> {
         let kind = number_type(node.attribute("type").unwrap_or_default())?;
         let mut array = Array::new(kind);
         let texts = node.children().filter(Node::is_text).flat_map(|own| own.text());
-        let mut words = texts.flat_map(|text| words::split(text.as_bytes()));
+        let words = texts.flat_map(|text| words::split(text.as_bytes()));
         let bytes = match node.attribute("format").unwrap_or("ascii") {
-            "ascii" => return words.try_for_each(|word| array.push_word(word)).map(|()| array),
+            "ascii" => {
+                for word in words {
+                    if array.push_word(word)? {
+                        blemishes.note_at(Blemish::DecimalInteger, 1, || self.place(node));
+                    }
+                }
+                return Ok(array);
+            }
             "binary" => self.unpack(Source::new(&words.collect::<Vec<_>>().concat(), false))?,
             _ => {
                 let offset = node.attribute("offset").and_then(|text| text.trim().parse().ok());

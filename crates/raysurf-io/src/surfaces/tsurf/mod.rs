@@ -1,12 +1,16 @@
 //! GOCAD's text format: the triangles of every TSurf object, with z pointing up.
 
-use std::collections::{BTreeSet, HashMap};
+mod ids;
+mod keywords;
+
+use std::collections::BTreeSet;
 
 use super::blemishes::{Blemish, Blemishes};
 use super::text::Text;
 use crate::error::quoted;
 use crate::parts::Parts;
 use crate::{Coordinates, Error, Mesh, words};
+use ids::Ids;
 
 /// Keeps the notices few, whatever the file holds.
 const MOST_NOTICES: usize = 10;
@@ -59,6 +63,9 @@ struct Object {
 struct TSurf {
     first_vertex_of_part: usize,
     ids: Ids,
+    /// Whether the header announces values after each vertex, and after each triangle.
+    vertices_have_properties: bool,
+    triangles_have_properties: bool,
 }
 
 impl Gocad {
@@ -68,7 +75,7 @@ impl Gocad {
         }
         if self.in_braces {
             self.in_braces = !line.contains(&b'}');
-            return Ok(());
+            return keywords::check_passed_over(words::split(line));
         }
         let mut words = words::split(line);
         let mut buffer = words::Keyword::default();
@@ -78,12 +85,18 @@ impl Gocad {
             || (self.is_at_borders && b"END".starts_with(keyword));
         let is_outside = !self.is_open && self.open_groups.is_empty();
         match (keyword, &mut self.surface) {
-            (b"TRGL", Some(TSurf { ids, .. })) => {
+            (b"TRGL", Some(TSurf { ids, triangles_have_properties, .. })) => {
                 self.triangles.push([ids.index(id()?)?, ids.index(id()?)?, ids.index(id()?)?]);
+                if !*triangles_have_properties {
+                    extra_values(words.clone(), 3, blemishes)?;
+                }
             }
             (b"VRTX" | b"PVRTX", Some(surface)) => {
                 let new_id = id()?;
                 let index = blemishes.add_vertex(&mut self.vertices, words::point(&mut words)?)?;
+                if keyword == b"VRTX" && !surface.vertices_have_properties {
+                    extra_values(words.clone(), usize::MAX, blemishes)?;
+                }
                 surface.add(new_id, index, &self.vertices)?;
             }
             (b"ATOM" | b"PATOM", Some(surface)) => {
@@ -94,6 +107,8 @@ impl Gocad {
                 surface.add(new_id, index, &self.vertices)?;
             }
             (b"TFACE", Some(surface)) => surface.first_vertex_of_part = self.vertices.len(),
+            (b"PROPERTIES" | b"FIELDS", Some(surface)) => surface.vertices_have_properties = true,
+            (b"TRGL_PROPERTIES", Some(surface)) => surface.triangles_have_properties = true,
             (b"ZPOSITIVE", _) if !self.objects.is_empty() => {
                 self.objects[self.current].z_is_depth =
                     Some(match &bare(words.next().unwrap_or_default())[..] {
@@ -103,9 +118,10 @@ impl Gocad {
                     });
             }
             (b"AXIS_UNIT", _) if !is_outside => {
-                self.units(&words.take(3).map(bare).collect::<Vec<_>>())
+                self.units(&words.by_ref().take(3).map(bare).collect::<Vec<_>>())
             }
-            (b"GOCAD", surface) => {
+            // Files that were joined may lack the line end between them.
+            (b"GOCAD" | b"ENDGOCAD", surface) => {
                 if surface.take().is_some() {
                     blemishes.note(Blemish::Unclosed);
                 }
@@ -126,13 +142,20 @@ impl Gocad {
             ([b'0'..=b'9' | b'-', ..], Some(_)) => {
                 return Err(format!("{} lacks a keyword such as VRTX or TRGL", quoted(line)));
             }
-            _ if is_outside && (keyword == b"ZPOSITIVE" || words::may_be_geometry(line)) => {
+            _ if (is_outside && (keyword == b"ZPOSITIVE" || words::may_be_geometry(line)))
+                || (!self.is_open && matches!(keyword, b"TRGL" | b"VRTX" | b"PVRTX")) =>
+            {
                 return Err(format!("expected \"GOCAD TSurf\", but found {}", quoted(line)));
             }
             _ if is_outside => blemishes.note(Blemish::StrayLine),
-            _ => self.in_braces = line.contains(&b'{') && !line.contains(&b'}'),
+            (_, surface) => {
+                self.in_braces = line.contains(&b'{') && !line.contains(&b'}');
+                if surface.is_some() && !keywords::is_description(line) {
+                    unknown_statement(line, blemishes)?;
+                }
+            }
         }
-        Ok(())
+        keywords::check_passed_over(words.take_while(|word| !word.starts_with(b"#")))
     }
 
     fn begin(&mut self, kind: &[u8]) {
@@ -187,6 +210,35 @@ impl Gocad {
     }
 }
 
+/// Notes numbers that no header announces. As many as `damaged` may be a statement without its keyword.
+#[inline]
+fn extra_values<'a>(
+    rest: impl Iterator<Item = &'a [u8]>,
+    damaged: usize,
+    blemishes: &mut Blemishes,
+) -> Result<(), String> {
+    let rest = rest.take_while(|word| !word.starts_with(b"#"));
+    match rest.filter(|word| words::is_numeric(word)).count() {
+        0 => {}
+        count if count < damaged => blemishes.note(Blemish::ExtraValues),
+        _ => return Err("the line goes on with what may be another triangle".into()),
+    }
+    Ok(())
+}
+
+/// For a line within a surface.
+fn unknown_statement(line: &[u8], blemishes: &mut Blemishes) -> Result<(), String> {
+    let mut halves = line.splitn(2, |&byte| byte == b'{');
+    let before_braces = words::uncommented(halves.next().unwrap_or_default());
+    if words::may_be_geometry(before_braces) && !keywords::is_attribute(line) {
+        return Err(format!("{} is no TSurf statement, and may be a damaged one", quoted(line)));
+    }
+    if halves.next().is_none() {
+        blemishes.note(Blemish::StrayLine);
+    }
+    Ok(())
+}
+
 /// What follows `name:` in a header, which may be in braces over several lines, or on one after HDR.
 fn object_name(line: &[u8], in_braces: bool) -> Option<&[u8]> {
     let line = line.trim_ascii();
@@ -217,47 +269,5 @@ impl TSurf {
         }
         self.ids.insert(id, index);
         Ok(())
-    }
-}
-
-/// The index of each vertex id: in a table while the gaps are small, and otherwise hashed.
-#[derive(Default)]
-struct Ids {
-    first: i64,
-    count: usize,
-    table: Vec<u32>,
-    scattered: HashMap<i64, u32>,
-}
-
-impl Ids {
-    const GAP: u32 = u32::MAX;
-
-    fn slot(&self, id: i64) -> usize {
-        (id - self.first).try_into().unwrap_or(usize::MAX)
-    }
-
-    fn insert(&mut self, id: i64, index: u32) {
-        if self.count == 0 {
-            self.first = id;
-        }
-        self.count += 1;
-        let slot = self.slot(id);
-        if slot < 16 * self.count {
-            self.table.resize(self.table.len().max(slot + 1), Self::GAP);
-            self.table[slot] = index;
-        } else {
-            self.scattered.insert(id, index);
-        }
-    }
-
-    #[inline]
-    fn find(&self, id: i64) -> Option<u32> {
-        let listed = self.table.get(self.slot(id)).filter(|&&index| index != Self::GAP);
-        listed.or_else(|| self.scattered.get(&id)).copied()
-    }
-
-    #[inline]
-    fn index(&self, id: i64) -> Result<u32, String> {
-        self.find(id).ok_or_else(|| format!("no earlier vertex of this object has the id {id}"))
     }
 }

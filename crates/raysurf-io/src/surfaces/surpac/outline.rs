@@ -1,0 +1,43 @@
+//! A DTM names its corners by their places in the string file, so a line added to that shifts them.
+//! Only the outline, which the DTM has as coordinates, can show it.
+
+use std::collections::{HashMap, HashSet};
+
+#[derive(Default)]
+pub(super) struct Outline {
+    /// A number for each distinct point, by its bits.
+    points: HashMap<[u64; 3], usize>,
+    sides: HashSet<[usize; 2]>,
+    previous: Option<usize>,
+}
+
+fn side(a: usize, b: usize) -> [usize; 2] {
+    [a.min(b), a.max(b)]
+}
+
+impl Outline {
+    /// Takes a record, which has the northing first. String 0 ends a loop.
+    pub(super) fn add(&mut self, string: i64, [y, x, z]: [f64; 3]) {
+        let count = self.points.len();
+        let own =
+            (string != 0).then(|| *self.points.entry([x, y, z].map(f64::to_bits)).or_insert(count));
+        let ends = self.previous.zip(own).filter(|(a, b)| a != b);
+        self.sides.extend(ends.map(|(a, b)| side(a, b)));
+        self.previous = own;
+    }
+
+    /// How many sides join two of the `vertices`, but are no edge of a triangle.
+    pub(super) fn lost_sides(mut self, vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> u64 {
+        let number = |point: &[f64; 3]| self.points.get(&point.map(f64::to_bits)).copied();
+        let numbers: Vec<_> = vertices.iter().map(number).collect();
+        for &[a, b, c] in triangles {
+            for [from, to] in [[a, b], [b, c], [c, a]] {
+                if let Some((from, to)) = numbers[from as usize].zip(numbers[to as usize]) {
+                    self.sides.remove(&side(from, to));
+                }
+            }
+        }
+        let found: HashSet<_> = numbers.into_iter().flatten().collect();
+        self.sides.iter().filter(|ends| ends.iter().all(|end| found.contains(end))).count() as u64
+    }
+}

@@ -1,0 +1,45 @@
+//! The ids by which a TSurf's triangles name its vertices.
+
+use std::collections::HashMap;
+
+/// The index of each vertex id: in a table while the gaps are small, and otherwise hashed.
+#[derive(Default)]
+pub(super) struct Ids {
+    first: i64,
+    count: usize,
+    table: Vec<u32>,
+    scattered: HashMap<i64, u32>,
+}
+
+impl Ids {
+    const GAP: u32 = u32::MAX;
+
+    fn slot(&self, id: i64) -> usize {
+        (id - self.first).try_into().unwrap_or(usize::MAX)
+    }
+
+    pub(super) fn insert(&mut self, id: i64, index: u32) {
+        if self.count == 0 {
+            self.first = id;
+        }
+        self.count += 1;
+        let slot = self.slot(id);
+        if slot < 16 * self.count {
+            self.table.resize(self.table.len().max(slot + 1), Self::GAP);
+            self.table[slot] = index;
+        } else {
+            self.scattered.insert(id, index);
+        }
+    }
+
+    #[inline]
+    pub(super) fn find(&self, id: i64) -> Option<u32> {
+        let listed = self.table.get(self.slot(id)).filter(|&&index| index != Self::GAP);
+        listed.or_else(|| self.scattered.get(&id)).copied()
+    }
+
+    #[inline]
+    pub(super) fn index(&self, id: i64) -> Result<u32, String> {
+        self.find(id).ok_or_else(|| format!("no earlier vertex of this object has the id {id}"))
+    }
+}
