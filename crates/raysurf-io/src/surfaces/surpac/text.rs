@@ -25,10 +25,11 @@ fn each_record(
 
 /// A title and an axis, and then a string's number, y, x and z in each record.
 pub(super) fn strings(text: &mut Text, surface: &mut Surface) -> Result<(), Error> {
-    let has_axis = text.advance()? && text.skip_strays(|line| words::is_numeric(line))?;
+    let is_axis = |line: &[u8]| fields(line).next() == Some(b"0");
+    let has_axis = text.advance()? && text.skip_strays(is_axis)?;
     text.skip(usize::MAX);
     // To pass over a point here would shift every record's number.
-    if has_axis && fields(text.lines.text()).next() != Some(b"0") {
+    if has_axis && !is_axis(text.lines.text()) {
         return Err(text.error("the line after the title must be the axis, which begins with 0"));
     }
     each_record(text, |Text { lines, blemishes, .. }| {
@@ -59,7 +60,7 @@ pub(super) fn triangles(text: &mut Text, surface: &mut Surface) -> Result<(), Er
                 is_past_outline = true;
             }
             b"TRISOLATION" => is_in_trisolation = true,
-            _ if !words::is_numeric(first) && !words::may_be_geometry(line) => {
+            _ if !words::is_number(first) && !words::may_be_geometry(line) => {
                 blemishes.note(Blemish::StrayLine);
             }
             _ if is_in_trisolation => {
