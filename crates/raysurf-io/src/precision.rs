@@ -7,11 +7,10 @@ const COARSE_STEP: f32 = 1.0 / 128.0;
 /// A step is coarse too if the points span fewer than this many.
 const LEAST_STEPS: f32 = 10_000.0;
 
-/// The notice, if one is due, from up to `limit` of the points.
-pub(crate) fn notice(points: &Coordinates, limit: usize) -> Option<String> {
-    let Coordinates::F32(points) = points else { return None };
+/// The notice, if one is due.
+pub(crate) fn notice(points: &Coordinates) -> Option<String> {
     let mut spread = Spread::default();
-    spread.widen(&points[..points.len().min(limit)]);
+    spread.add(points);
     spread.notice()
 }
 
@@ -53,10 +52,10 @@ impl Spread {
         let span = (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f32::max);
         let step = farthest.next_up() - farthest;
         (step >= COARSE_STEP || (span > 0.0 && step * LEAST_STEPS > span)).then(|| {
-        format!(
-            "the coordinates are in single precision, which has steps of {step} near {farthest}; \
-             export them in double precision to keep finer detail"
-        )
-    })
+            format!(
+                "the coordinates are in single precision, which has steps of {step} near \
+                 {farthest}; export them in double precision to keep finer detail"
+            )
+        })
     }
 }

@@ -51,7 +51,7 @@ impl Mesh {
         } else {
             read_file(&Source::open(path)?, options)?
         };
-        mesh.notices.extend(precision::notice(&mesh.vertices, usize::MAX));
+        mesh.notices.extend(precision::notice(&mesh.vertices));
         Ok(mesh)
     }
 }

@@ -62,12 +62,8 @@ fn may_be_damaged(keyword: &[u8], statement: &[u8]) -> bool {
             matches!(keyword, [b'v' | b'V' | b'f' | b'F', rest @ ..] if words::is_numeric(rest));
         return is_joined || words::may_be_geometry(statement);
     }
-    let is_like_geometry = match keyword {
-        // The weights of a skin.
-        b"vw" => false,
-        [_] | [b'v' | b'f', _] | [_, b'v' | b'f'] | b"vert" | b"vertex" | b"face" => true,
-        _ => keyword.iter().all(|letter| b"vf".contains(letter)),
-    };
+    let is_like_geometry = matches!(keyword, b"vert" | b"vertex" | b"face")
+        || keyword.iter().all(|letter| b"vf".contains(letter));
     let values = words::split(statement).skip(1).take(3);
     is_like_geometry && values.filter(|word| words::is_numeric(word)).count() == 3
 }

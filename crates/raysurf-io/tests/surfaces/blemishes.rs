@@ -67,7 +67,7 @@ fn a_stray_line_before_or_after_any_text() {
         assert_eq!(blemished(extension, format!("By Foo\n{text}"), "a line that is no"), whole);
         assert_eq!(blemished(extension, format!("{text}By Foo\n"), "a line that is no"), whole);
         if extension != "dxf" {
-            assert!(read(extension, format!("{text}By Foo\nx 0 1 2\n")).is_err(), "{extension}");
+            assert!(read(extension, format!("{text}By Foo\nX 0 1 2\n")).is_err(), "{extension}");
         }
     }
 }
@@ -76,7 +76,6 @@ fn a_stray_line_before_or_after_any_text() {
 fn obj_tells_damage_from_an_exporters_own_statements() {
     for damaged in [
         "vv 4 0 1",
-        "w 4 0 1",
         "v4,0,1",
         "V 4 0 nan",
         "v\u{a0}4\u{a0}0\u{a0}1",
@@ -88,7 +87,8 @@ fn obj_tells_damage_from_an_exporters_own_statements() {
     }
     refused("obj", [b"v\xa04\xa00\xa01\n", OBJ.as_bytes()].concat(), "is not an OBJ statement");
     refused("obj", format!("vn 0 0 1v 4 0 1\n{OBJ}"), "has a vertex or face within");
-    for own in ["scale 1 1 1", "vw 0 1 0.5", "t crease 2/1/0 1 2 5", "e 1 2"] {
+    for own in ["scale 1 1 1", "vw 0 1 0.5", "vx 1 0 0", "c 1 0 0", "t crease 2/1/0 1 2 5", "e 1 2"]
+    {
         assert_eq!(blemished("obj", format!("{own}\n{OBJ}"), "a line that is no"), roof());
     }
     let known = "vp 1 2 3\nvn inf 0 0 0\ns off\nl 1 2 3\np 1 2 3\ncurv 0 1 1 2\ng v 1 2 3\n";
