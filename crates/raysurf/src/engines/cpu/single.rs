@@ -21,6 +21,7 @@ impl CpuEngine {
         }
         let referee = || mesh.referee(segment, None);
         dispatch!(self.runner.isa.0, simd => {
+            // `Frame::probe` is too large to be inlined, and the usual segment needs only this of it.
             let mut probe = mesh.frame.unclipped(segment);
             if !probe.is_near() {
                 let Some(clipped) = mesh.frame.probe(segment) else { return Some(0) };

@@ -4,7 +4,7 @@
 //! triangle there. Of a member's crossings the lowest is tested, in one vectorised loop for all
 //! members. Those that share the edge or corner which it is met at then need no test.
 
-use super::leaves::{CERTAIN, Found, crossing};
+use super::leaves::{CERTAIN, Found, crossing, rank};
 use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::cpu::packet::{Column, PACKET};
 use crate::engines::cpu::simd::Isa;
@@ -43,10 +43,6 @@ pub(super) struct Settler {
     shadows: Column<u64>,
     /// For each member, the ends of the edge at which its leader is met, or twice that corner.
     met: Column<[u32; 2]>,
-}
-
-fn rank(triangle: u32, row: u32) -> u64 {
-    u64::from(triangle) << 32 | u64::from(row)
 }
 
 impl Settler {

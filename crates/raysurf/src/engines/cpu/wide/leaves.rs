@@ -235,6 +235,12 @@ pub(super) fn crossing([member, marked, near, far]: [u32; 4]) -> (usize, Crossin
     (member as usize % PACKET, crossing)
 }
 
+/// Orders rows of [`Found`] by their triangles. The row is the lower half.
+#[inline(always)]
+pub(super) fn rank(triangle: u32, row: u32) -> u64 {
+    u64::from(triangle) << 32 | u64::from(row)
+}
+
 /// Whether a good share of these rows of [`Block::test`] need a later stage.
 #[inline(always)]
 pub(super) fn are_many_unconfirmed(marked: &[u32]) -> bool {

@@ -1,6 +1,6 @@
 //! Keeps one row for a point that a member meets on several triangles: that of the lowest.
 
-use super::leaves::{CERTAIN, SHADOW_SHIFT};
+use super::leaves::{CERTAIN, SHADOW_SHIFT, rank};
 use super::queues::Buffer;
 use crate::engines::cpu::packet::{Column, PACKET};
 use crate::engines::cpu::prefetch::prefetch;
@@ -17,7 +17,7 @@ const NO_POINT: u64 = u64::MAX;
 struct Latest {
     /// The vertices at the ends of its edge.
     point: u64,
-    /// Its lowest triangle, and then the row of that.
+    /// The lowest [`rank`] of its rows.
     best: u64,
     /// Its place among the points that are kept.
     place: usize,
@@ -40,14 +40,14 @@ impl SharedPoints {
         let kept = &mut self.kept[..count];
         marked[..count].iter().for_each(|marked| prefetch(triangles, (marked & !CERTAIN) as usize));
         let mut next = 0;
-        for (row, (&tagged, &marked)) in (0u64..).zip(members[..count].iter().zip(marked)) {
+        for (row, (&tagged, &marked)) in (0..).zip(members[..count].iter().zip(marked)) {
             let (member, corners) =
                 (tagged as usize % PACKET, (tagged >> SHADOW_SHIFT) as usize % 8);
             let triangle = marked & !CERTAIN;
             let [a, b] = ENDS[corners].map(|corner| triangles[triangle as usize][corner]);
             let point = u64::from(a.min(b)) << 32 | u64::from(a.max(b));
             let latest = &mut self.latest.0[member];
-            let own = u64::from(triangle) << 32 | row;
+            let own = rank(triangle, row);
             let is_shared = (latest.point == point) & (corners != FACE);
             *latest = Latest {
                 point: select_unpredictable(corners == FACE, NO_POINT, point),
