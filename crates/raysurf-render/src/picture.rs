@@ -95,12 +95,15 @@ impl<'a> Picture<'a> {
     /// The camera's ray through the middle of each pixel, from the eye to beyond the surfaces.
     pub fn primary_rays(&self) -> impl Iterator<Item = [[f64; 3]; 2]> {
         let [width, height] = self.settings.size;
+        (0..width * height).map(|pixel| self.primary_ray(pixel))
+    }
+
+    /// One of [those](Self::primary_rays). Pixels count from 0, row by row.
+    pub fn primary_ray(&self, pixel: u32) -> [[f64; 3]; 2] {
         let space = &self.scene.space;
-        (0..width * height).map(move |pixel| {
-            let ray = self.camera.ray(self.place(Sample { pixel, index: 0, count: 1 }));
-            let length = ray.origin.length() + 1.01 * space.reach.length();
-            [ray.origin, ray.origin + ray.direction * length].map(|end| space.to_caller(end).into())
-        })
+        let ray = self.camera.ray(self.place(Sample { pixel, index: 0, count: 1 }));
+        let length = ray.origin.length() + 1.01 * space.reach.length();
+        [ray.origin, ray.origin + ray.direction * length].map(|end| space.to_caller(end).into())
     }
 
     fn place(&self, sample: Sample) -> DVec2 {

@@ -9,11 +9,7 @@ pub(super) struct Frame([(DVec3, DVec3); 4]);
 impl Frame {
     pub(super) fn of(picture: &Picture, [width, height]: [u32; 2]) -> Self {
         let pixels = [0, width - 1, width * height - 1, width * (height - 1)];
-        let mut rays = [[DVec3::ZERO; 2]; 4];
-        for (pixel, ray) in (0..).zip(picture.primary_rays()) {
-            let corners = rays.iter_mut().zip(pixels).filter(|&(_, own)| own == pixel);
-            corners.for_each(|(corner, _)| *corner = ray.map(DVec3::from));
-        }
+        let rays = pixels.map(|pixel| picture.primary_ray(pixel).map(DVec3::from));
         Self(std::array::from_fn(|side| {
             let [eye, end] = rays[side];
             let [next, opposite] = [1, 2].map(|step| rays[(side + step) % 4][1] - eye);
