@@ -1,4 +1,5 @@
 //! Programs written against the first release, ee22b63, with a module for each of its crates.
+//! `at_9d93bb8` does the same for what that release added.
 //!
 //! They stand for users' code, so a failure here is mended in the library and never in the test.
 //! Functions whose names begin with `_` are not run: the compiler checks them, for all types that
@@ -10,6 +11,7 @@
 #[macro_use]
 mod checks;
 
+mod at_9d93bb8;
 mod geom;
 mod io;
 mod library;
