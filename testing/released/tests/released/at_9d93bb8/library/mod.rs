@@ -1,0 +1,5 @@
+//! `raysurf`, with every feature.
+
+mod gpu;
+mod items;
+mod programs;
