@@ -3,8 +3,8 @@
 use crate::gpu;
 use crate::thread::thread;
 use raysurf_abi::{Array, BuildTree};
-use raysurf_geom::lbvh::{self, Nodes};
-use raysurf_geom::{BvhNode, Child};
+use raysurf_geom::internal::lbvh::{self, Nodes};
+use raysurf_geom::internal::{BvhNode, Child};
 
 kernel! {
     /// Links the sorted triangles into a tree and writes its root.

@@ -4,7 +4,7 @@ use crate::gpu;
 use crate::thread::{thread, warp_and_rank};
 use glam::Vec3;
 use raysurf_abi::{CentreSegments, Centres, EncodeCentres, PackTriangles, PackedTriangle, WARP};
-use raysurf_geom::{Aabb, morton};
+use raysurf_geom::internal::{Aabb, morton};
 
 kernel! {
     /// Puts the triangles in local coordinates, and finds their centres and the scene's bounds.

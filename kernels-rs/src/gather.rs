@@ -4,7 +4,7 @@ use crate::gpu;
 use crate::thread::thread;
 use glam::DVec3;
 use raysurf_abi::{Array, GatherSegments, Items, MoveItems, MoveSegments};
-use raysurf_geom::MAX_MAGNITUDE;
+use raysurf_geom::internal::MAX_MAGNITUDE;
 
 kernel! {
     /// Checks the segments, and lays them out as the traversal takes them.

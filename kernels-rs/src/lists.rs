@@ -3,8 +3,8 @@
 use crate::gpu;
 use crate::thread::enqueue;
 use raysurf_abi::{Array, Fill, Lists, NO_LIST, Trace, UNMEASURED};
-use raysurf_geom::query::{Crossing, Query, Reports};
-use raysurf_geom::walk::{StackFull, Walk};
+use raysurf_geom::internal::query::{Crossing, Query, Reports};
+use raysurf_geom::internal::walk::{StackFull, Walk};
 
 /// Whether this launch writes the triangles of hits that an earlier one has counted.
 #[inline(always)]

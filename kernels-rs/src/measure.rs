@@ -3,8 +3,8 @@
 use crate::gpu;
 use crate::thread::{enqueue, thread};
 use raysurf_abi::{Measure, UNMEASURED, UNSURE};
-use raysurf_geom::measure;
-use raysurf_geom::moller_trumbore::Determinants;
+use raysurf_geom::internal::measure;
+use raysurf_geom::internal::moller_trumbore::Determinants;
 
 kernel! {
     /// Writes the fields that are wanted, with the bits that the host would compute.

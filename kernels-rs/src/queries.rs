@@ -5,7 +5,7 @@ use crate::trace::{in_f32, in_f64};
 use crate::trees::{Bvh, Kd, List};
 use crate::wide::{broad, narrow};
 use raysurf_abi::Trace;
-use raysurf_geom::query;
+use raysurf_geom::internal::query;
 
 macro_rules! kernels {
     ($($query:ident: $narrow:ident, $broad:ident, $bvh:ident, $kd:ident, $none:ident, $f64:ident;)*) => {$(

@@ -1,6 +1,6 @@
 use crate::gpu;
 use core::ops::{Add, Div, Mul, Sub};
-use raysurf_geom::{Lanes, Probe, Roots};
+use raysurf_geom::internal::{Lanes, Probe, Roots};
 
 /// An f32 whose minimum, maximum and multiply-add are one instruction each on a GPU.
 #[derive(Clone, Copy)]

@@ -5,8 +5,8 @@ use crate::build::SharedNodes;
 use crate::gpu;
 use crate::thread::{thread, warp_and_rank};
 use raysurf_abi::{RefitTree, WARP};
-use raysurf_geom::lbvh::Nodes;
-use raysurf_geom::{Aabb, BvhNode, Child, Link};
+use raysurf_geom::internal::lbvh::Nodes;
+use raysurf_geom::internal::{Aabb, BvhNode, Child, Link};
 
 kernel! {
     /// Tells each child its parent, a thread for each node.

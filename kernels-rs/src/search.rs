@@ -8,10 +8,10 @@ use crate::thread::thread;
 use crate::trees::{AnyLayout, Layout, Stack, coordinates};
 use glam::{BVec3, DVec3};
 use raysurf_abi::{Array, NO_LIST, Scene, Trace};
-use raysurf_geom::cluster::{Cluster, Course, Passage};
-use raysurf_geom::query::Crossing;
-use raysurf_geom::walk::{self, StackFull, Walk};
-use raysurf_geom::{Frame, Link, Probe, level};
+use raysurf_geom::internal::cluster::{Cluster, ClusterProbe, ClusterSlabs};
+use raysurf_geom::internal::query::Crossing;
+use raysurf_geom::internal::walk::{self, StackFull, Walk};
+use raysurf_geom::internal::{Frame, Link, Probe, axis_aligned};
 
 /// For a segment near a surface with one tree. It gives up on any other.
 #[inline(always)]
@@ -74,7 +74,11 @@ pub unsafe fn anywhere(
             continue;
         };
         // Rounding may have made a stand-in level.
-        let axes = if is_rough { BVec3::FALSE } else { level::axes::<2>(job.segment(segment)) };
+        let axes = if is_rough {
+            BVec3::FALSE
+        } else {
+            axis_aligned::constant_axes::<2>(job.segment(segment))
+        };
         in_tree::<AnyLayout>(
             job,
             (segment, lists::left_for(job, segment)),
@@ -98,13 +102,13 @@ unsafe fn next_passage(
     ends: [DVec3; 2],
     reach: f32,
     place: &mut u32,
-) -> Option<(Passage, Link)> {
+) -> Option<(ClusterProbe, Link)> {
     if clusters.0.is_null() {
         *place = 1;
-        return Some((Passage::whole(frame.probe(ends)?), root));
+        return Some((ClusterProbe::whole(frame.probe(ends)?), root));
     }
     let cluster = &clusters.get(*place);
-    let course = Course::new(ends, error);
+    let course = ClusterSlabs::new(ends, error);
     let range = course.within(cluster, reach);
     *place = if range.is_some() { *place + 1 } else { cluster.end };
     Some((course.passage(cluster, range.filter(|_| !cluster.is_group())?)?, cluster.root))

@@ -6,9 +6,9 @@ use core::cell::Cell;
 use core::cmp::Ordering;
 use glam::DVec3;
 use raysurf_abi::{Array, Trace};
-use raysurf_geom::Support;
-use raysurf_geom::parity::Location;
-use raysurf_geom::query::{Crossing, LastResort, LaterStages, Referee};
+use raysurf_geom::internal::Support;
+use raysurf_geom::internal::parity::Location;
+use raysurf_geom::internal::query::{Crossing, FilteredPredicates, LastResort, Predicates};
 
 /// Notes that a question could not be answered, and answers anything.
 #[derive(Clone, Copy)]
@@ -17,7 +17,7 @@ pub struct Doubt<'a>(pub &'a Cell<bool>);
 pub trait Stages {
     /// Whether a launch may bring room for crossings in global memory.
     const MAY_SPILL: bool;
-    /// Whether its referee can settle a crossing that f32 is unsure of.
+    /// Whether its predicates can settle a crossing that f32 is unsure of.
     const CAN_CONFIRM: bool;
 
     /// Gives `take` a segment's crossings. It returns how far to search on.
@@ -28,7 +28,7 @@ pub trait Stages {
         take: impl FnMut(Crossing) -> f32,
     );
     /// What decides the pairs that f32 cannot.
-    unsafe fn referee(job: &Trace, segment: u32, doubt: Doubt<'_>) -> impl Referee;
+    unsafe fn predicates(job: &Trace, segment: u32, doubt: Doubt<'_>) -> impl Predicates;
 }
 
 /// f32 alone, which keeps a kernel's registers few.
@@ -52,8 +52,8 @@ impl Stages for F32Stage {
     }
 
     #[inline(always)]
-    unsafe fn referee(job: &Trace, _: u32, doubt: Doubt<'_>) -> impl Referee {
-        OnDevice { referee: doubt, facings: job.scene.facings, stand_in: None }
+    unsafe fn predicates(job: &Trace, _: u32, doubt: Doubt<'_>) -> impl Predicates {
+        OnDevice { predicates: doubt, facings: job.scene.facings, stand_in: None }
     }
 }
 
@@ -72,24 +72,24 @@ impl Stages for F64Stage {
     }
 
     #[inline(always)]
-    unsafe fn referee(job: &Trace, segment: u32, doubt: Doubt<'_>) -> impl Referee {
+    unsafe fn predicates(job: &Trace, segment: u32, doubt: Doubt<'_>) -> impl Predicates {
         let corners = job.scene.corners;
-        let referee = LaterStages {
+        let predicates = FilteredPredicates {
             segment: job.segment(gpu::opaque(segment)),
             corners: move |triangle| corners.points(triangle),
             last_resort: doubt,
         };
         OnDevice {
-            referee,
+            predicates,
             facings: job.scene.facings,
             stand_in: (job.slack > 0.0).then_some(doubt),
         }
     }
 }
 
-/// A referee that also knows which way the triangles face, and when not to judge.
+/// A predicates that also knows which way the triangles face, and when not to judge.
 struct OnDevice<'a, R> {
-    referee: R,
+    predicates: R,
     facings: Array<i8>,
     /// For a segment that only stands in for a row, so that nothing found about it holds.
     stand_in: Option<Doubt<'a>>,
@@ -101,11 +101,11 @@ impl<R> OnDevice<'_, R> {
         if let Some(doubt) = self.stand_in {
             doubt.0.set(true);
         }
-        &mut self.referee
+        &mut self.predicates
     }
 }
 
-impl<R: Referee> Referee for OnDevice<'_, R> {
+impl<R: Predicates> Predicates for OnDevice<'_, R> {
     #[inline(always)]
     fn support(&mut self, triangle: u32) -> Option<Support> {
         self.judge().support(triangle)
@@ -113,7 +113,7 @@ impl<R: Referee> Referee for OnDevice<'_, R> {
 
     #[inline(always)]
     fn lies_on(&mut self, hit: &Crossing, triangle: u32) -> bool {
-        self.referee.lies_on(hit, triangle)
+        self.predicates.lies_on(hit, triangle)
     }
 
     #[inline(always)]
@@ -133,7 +133,7 @@ impl<R: Referee> Referee for OnDevice<'_, R> {
     }
 }
 
-impl Referee for Doubt<'_> {
+impl Predicates for Doubt<'_> {
     #[inline(always)]
     fn support(&mut self, _: u32) -> Option<Support> {
         self.0.set(true);

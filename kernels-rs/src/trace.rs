@@ -8,7 +8,7 @@ use crate::trees::{AnyLayout, Layout};
 use core::cell::Cell;
 use core::mem::MaybeUninit;
 use raysurf_abi::{NO_LIST, Spill, Trace, UNSURE};
-use raysurf_geom::query::{Crossing, Keeps, Query, STOP};
+use raysurf_geom::internal::query::{Crossing, Keeps, Query, STOP};
 
 /// The crossings that a thread holds on its stack. With more, the stack would pass the 1 KB that
 /// the driver sets aside for every thread that the device can hold.
@@ -77,14 +77,14 @@ unsafe fn keep_best<Q: Query, S: Stages, T: Layout>(
     segment: u32,
     doubt: Doubt<'_>,
 ) -> u32 {
-    let referee = || S::referee(job, segment, doubt);
+    let predicates = || S::predicates(job, segment, doubt);
     let mut best = None;
     S::search::<T>(job, segment, doubt, |crossing| {
-        let reach = Q::offer(&mut best, crossing, referee);
+        let reach = Q::offer(&mut best, crossing, predicates);
         // After an unsure pair, only a decisive answer is worth searching on for.
         if Q::DECISIVE.is_none() && doubt.0.get() { STOP } else { reach }
     });
-    Q::answer(best.as_mut_slice(), referee)
+    Q::answer(best.as_mut_slice(), predicates)
 }
 
 /// This also reports the hits, if the query does.
@@ -96,7 +96,7 @@ unsafe fn keep_every<Q: Query, S: Stages, T: Layout>(
 ) -> u32 {
     let mut on_stack = Crossings::uninit();
     let crossings = gather::<S, T>(job, segment, doubt, &mut on_stack);
-    let answer = Q::answer(crossings, || S::referee(job, segment, doubt));
+    let answer = Q::answer(crossings, || S::predicates(job, segment, doubt));
     if !doubt.0.get() {
         let list = if S::CAN_CONFIRM { lists::left_for(job, segment) } else { NO_LIST };
         lists::report::<Q>(job, segment, list, crossings.get(..answer as usize).unwrap_or(&[]));

@@ -4,12 +4,12 @@ use crate::gpu;
 use crate::real::Real;
 use glam::BVec3;
 use raysurf_abi::{Array, BVH, KD, PackedTriangle, Scene};
-use raysurf_geom::level::Pruner;
-use raysurf_geom::walk::{BvhWalk, KdNode, KdWalk, ListWalk, StackFull, Walk};
-use raysurf_geom::{Aabb, BvhNode, Link, Probe};
+use raysurf_geom::internal::axis_aligned::Pruner;
+use raysurf_geom::internal::walk::{BvhWalk, KdNode, KdWalk, ListWalk, StackFull, Walk};
+use raysurf_geom::internal::{Aabb, BvhNode, Link, Probe};
 
 /// It holds 47 branches that wait for a visit, which only crafted surfaces exceed.
-pub type Stack = raysurf_geom::walk::Stack<48>;
+pub type Stack = raysurf_geom::internal::walk::Stack<48>;
 
 /// A probe, a BVH's root, and the axes on which the segment is level.
 pub type Start<'a> = (&'a Probe<Real>, Link, BVec3);

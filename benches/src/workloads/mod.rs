@@ -11,7 +11,7 @@ use crate::options::Options;
 use anyhow::Result;
 use fastrand::Rng;
 use meshes::{Grid, Mesh};
-use raysurf::geom::{Aabb, morton};
+use raysurf::geom::internal::{Aabb, morton};
 use raysurf::glam::{DVec3, Vec3};
 use raysurf::{Points, Segments};
 

@@ -7,7 +7,7 @@
 
 use crate::{Array, Coordinates, PackedTriangle, Strided, Trace};
 use glam::{DVec3, Vec3};
-use raysurf_geom::{Aabb, Frame, level};
+use raysurf_geom::internal::{Aabb, Frame, axis_aligned};
 
 impl<T> Array<T> {
     pub const NULL: Self = Self(core::ptr::null_mut());
@@ -124,7 +124,7 @@ impl PackedTriangle {
     #[inline(always)]
     pub fn new(frame: &Frame, corners @ [a, b, c]: [DVec3; 3]) -> Self {
         let [a, b, c] = [frame.point(a), frame.point(b), frame.point(c)];
-        let max = level::bounds(frame, corners).max;
+        let max = axis_aligned::bounds(frame, corners).max;
         Self([[a.x, b.x, c.x, max.x], [a.y, b.y, c.y, max.y], [a.z, b.z, c.z, max.z]])
     }
 

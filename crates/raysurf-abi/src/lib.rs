@@ -9,9 +9,9 @@ mod access;
 pub mod wide;
 
 use bytemuck::{Pod, Zeroable};
-use raysurf_geom::cluster::Cluster;
-use raysurf_geom::walk::KdNode;
-use raysurf_geom::{Aabb, BvhNode, Frame, Frame32, Link};
+use raysurf_geom::internal::cluster::Cluster;
+use raysurf_geom::internal::walk::KdNode;
+use raysurf_geom::internal::{Aabb, BvhNode, Frame, Frame32, Link};
 use wide::{WideLinks, WideNode, WideTree};
 
 /// The threads of a warp.

@@ -4,7 +4,7 @@
 use crate::Array;
 use bytemuck::{Pod, Zeroable};
 use glam::{UVec3, Vec3};
-use raysurf_geom::{Aabb, Link};
+use raysurf_geom::internal::{Aabb, Link};
 
 /// The slots of a node.
 pub const WIDTH: usize = 8;

@@ -1,11 +1,13 @@
 //! All three layers in one type, for using this crate alone.
 
-use crate::measure::{self, Measures};
-use crate::nearest::{Ball, Contest, Nearest};
-use crate::parity::{self, Location};
-use crate::query::{self, Crossing, Keeps, LaterStages, Query, Referee, STOP};
-use crate::walk::{self, BvhWalk, Fork, Stack};
-use crate::{Aabb, BvhNode, Child, Exact, Frame, Link, MAX_MAGNITUDE, Side, lbvh, morton};
+use crate::internal::measure::{self, Measures};
+use crate::internal::nearest::{Ball, ClosestTriangle, Nearest};
+use crate::internal::parity::{self, Location};
+use crate::internal::query::{self, Crossing, FilteredPredicates, Keeps, Predicates, Query, STOP};
+use crate::internal::walk::{self, BvhWalk, NodeContents, Stack};
+use crate::internal::{
+    Aabb, BvhNode, Child, Exact, Frame, Link, MAX_MAGNITUDE, Side, lbvh, morton,
+};
 use core::fmt;
 use glam::DVec3;
 
@@ -153,7 +155,7 @@ impl<'a> Bvh<'a> {
             })
         });
         Ok(match kept.get_mut(..found) {
-            Some(kept) => query::Count::answer(kept, || self.referee(segment)),
+            Some(kept) => query::Count::answer(kept, || self.predicates(segment)),
             None => self.hits(segment).count() as u32,
         })
     }
@@ -165,7 +167,7 @@ impl<'a> Bvh<'a> {
         let mut location = Location::Outside;
         // This tree gives each triangle once, so they can be taken one by one.
         self.search(ray, |crossing| {
-            location = location.combine(parity::locate(&mut [crossing], &mut self.referee(ray)));
+            location = location.combine(parity::locate(&mut [crossing], &mut self.predicates(ray)));
             1.0
         });
         Ok(location)
@@ -174,17 +176,17 @@ impl<'a> Bvh<'a> {
     /// The nearest point of the triangles, unless none of them has an area.
     pub fn nearest(&self, point: [f64; 3]) -> Result<Option<Nearest>, InputError> {
         let point = checked(point)?;
-        let mut contest = Contest::<_, true>::new(point, |triangle| self.corners(triangle));
+        let mut closest = ClosestTriangle::<_, true>::new(point, |triangle| self.corners(triangle));
         walk::search_around(
             (Ball::new(&self.frame, point), f32::INFINITY),
             (self.root, &mut Stack::<{ lbvh::MAX_DEPTH }>::new()),
-            |index| Fork::of_bvh(self.nodes[index as usize]),
+            |index| NodeContents::of_bvh(self.nodes[index as usize]),
             |triangle| triangle,
             |triangle, axis| self.coordinates(triangle, axis),
-            &mut contest,
+            &mut closest,
         )
         .expect("no linear BVH is as deep as MAX_DEPTH");
-        Ok(contest
+        Ok(closest
             .best()
             .and_then(|foot| foot.measure(point, self.corners(foot.triangle), f64::INFINITY)))
     }
@@ -195,8 +197,9 @@ impl<'a> Bvh<'a> {
         let mut previous: Option<Crossing> = None;
         core::iter::from_fn(move || {
             let is_beyond = |crossing: Crossing| {
-                previous
-                    .is_none_or(|previous| crossing.is_beyond(&previous, &mut bvh.referee(segment)))
+                previous.is_none_or(|previous| {
+                    crossing.is_beyond(&previous, &mut bvh.predicates(segment))
+                })
             };
             let next = bvh.best::<query::First>(segment, is_beyond)?;
             previous = Some(next);
@@ -214,7 +217,7 @@ impl<'a> Bvh<'a> {
         let mut reach = 1.0;
         self.search(segment, |crossing| {
             if counts(crossing) {
-                reach = Q::offer(&mut best, crossing, || self.referee(segment));
+                reach = Q::offer(&mut best, crossing, || self.predicates(segment));
             }
             reach
         });
@@ -229,8 +232,12 @@ impl<'a> Bvh<'a> {
         walk::search(probe, way, coordinates, take).expect("no linear BVH is as deep as MAX_DEPTH");
     }
 
-    fn referee(&self, segment: [DVec3; 2]) -> impl Referee {
-        LaterStages { segment, corners: |triangle| self.corners(triangle), last_resort: Exact }
+    fn predicates(&self, segment: [DVec3; 2]) -> impl Predicates {
+        FilteredPredicates {
+            segment,
+            corners: |triangle| self.corners(triangle),
+            last_resort: Exact,
+        }
     }
 
     fn coordinates(&self, triangle: u32, axis: u32) -> [f32; 3] {

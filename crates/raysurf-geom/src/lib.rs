@@ -26,54 +26,20 @@
 //! distances. A surface that is too wide for one frame is divided into [`cluster`]s.
 #![no_std]
 
-pub mod axial;
 mod bvh;
-pub mod cluster;
-mod compensated;
-mod crossing;
-mod exact;
-mod frame;
-mod lanes;
-mod later_stages;
-pub mod level;
+#[doc(hidden)]
+pub mod internal;
 mod location;
-pub mod measure;
-mod middle;
-pub mod moller_trumbore;
-pub mod nearest;
-mod number;
-pub mod parity;
-pub mod query;
-mod ray;
-mod shear;
+mod released;
 mod side;
-mod signs;
-pub mod tree;
-pub mod walk;
-pub mod winding;
 
 pub use bvh::{Bvh, Hit, InputError};
-pub use exact::Exact;
-pub use frame::{Frame, Frame32, Probe};
 pub use glam;
-pub use lanes::{Lanes, Roots};
-pub use middle::Middle;
-pub use ray::Ray;
-pub use shear::{Projection, Shear, Span};
+pub use internal::BvhNode;
+pub use internal::nearest::Nearest;
+pub use location::Location;
+pub use released::*;
 pub use side::Side;
-pub use signs::{Signs, Support, Verdict};
-pub use tree::{Aabb, BvhNode, Child, Link, TreeFault, lbvh, morton, validate};
-pub use walk::slabs::Slabs;
 
 /// The largest magnitude of a coordinate for which the error bounds of this crate hold.
 pub const MAX_MAGNITUDE: f64 = 1e18;
-
-/// The relative error of one rounding to f32, written `u` in the derivations.
-const ROUNDOFF_32: f32 = f32::EPSILON / 2.0;
-/// The relative error of one rounding to f64.
-const ROUNDOFF_64: f64 = f64::EPSILON / 2.0;
-
-/// Two to the power `exponent`, which must be that of a normal f64.
-const fn power_of_two(exponent: i32) -> f64 {
-    f64::from_bits(((exponent + 1023) as u64) << 52)
-}

@@ -1,4 +1,4 @@
-use raysurf_geom::{Link, MAX_MAGNITUDE, TreeFault};
+use raysurf_geom::internal::{Link, MAX_MAGNITUDE, TreeFault};
 use std::fmt;
 
 /// Why a surface could not be built or queried. Rows count from 0, and the lowest bad one is named.

@@ -4,8 +4,8 @@ use crate::lists::lists;
 use crate::workers::Workers;
 use crate::{Error, Side};
 use glam::DVec3;
-use raysurf_geom::Ray;
-use raysurf_geom::measure::{self, Measures};
+use raysurf_geom::internal::Ray;
+use raysurf_geom::internal::measure::{self, Measures};
 
 /// A point at which a segment meets the surface.
 #[derive(Clone, Copy, Debug, PartialEq)]

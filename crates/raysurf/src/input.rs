@@ -3,7 +3,7 @@
 use crate::rays::{self, Ranges};
 use crate::{Error, Input};
 use glam::{DVec3, Vec3};
-use raysurf_geom::{MAX_MAGNITUDE, Ray};
+use raysurf_geom::internal::{MAX_MAGNITUDE, Ray};
 use std::ops::Range;
 
 /// An engine's own copy of a batch.

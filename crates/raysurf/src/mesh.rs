@@ -4,7 +4,7 @@ use crate::input::Rows;
 use crate::solid::{Adjacency, Orientation};
 use crate::{Error, Input, Points};
 use glam::{DVec3, Vec3};
-use raysurf_geom::{Frame, Link, MAX_MAGNITUDE};
+use raysurf_geom::internal::{Frame, Link, MAX_MAGNITUDE};
 use std::collections::HashMap;
 use std::sync::OnceLock;
 

@@ -1,7 +1,7 @@
 use crate::Tree;
 use crate::mesh::Mesh;
 use glam::{DVec3, Vec3Swizzles};
-use raysurf_geom::{Aabb, Frame};
+use raysurf_geom::internal::{Aabb, Frame};
 
 /// The shape of a surface's tree, from [`Surface::outline`](crate::Surface::outline).
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,6 +1,6 @@
 use crate::{Error, Points, Segments};
 use glam::DVec3;
-use raysurf_geom::Ray;
+use raysurf_geom::internal::Ray;
 use std::ops::{Range, RangeInclusive};
 
 /// A borrowed batch of rays: the points `origin + t·direction`, for t from 0 on or in a range. It

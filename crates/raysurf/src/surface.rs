@@ -9,7 +9,7 @@ use crate::{
     Batch, Engine, Error, Fields, HitColumns, Outline, Points, Segments, SurfaceBuilder, TreeUpdate,
 };
 use glam::DVec3;
-use raysurf_geom::query::Query;
+use raysurf_geom::internal::query::Query;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -101,7 +101,7 @@ impl Surface {
     ///
     /// If there is no such triangle.
     pub fn normal(&self, triangle: u32) -> [f64; 3] {
-        raysurf_geom::measure::normal(self.mesh.corners(triangle)).into()
+        raysurf_geom::internal::measure::normal(self.mesh.corners(triangle)).into()
     }
 
     /// Vertices and triangles that would build this surface again. The triangles have their order

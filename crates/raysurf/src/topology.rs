@@ -4,8 +4,8 @@ use crate::mesh::{Mesh, bounds_of};
 use crate::solid::{Adjacency, Sets};
 use crate::{Error, Surface};
 use glam::DVec3;
-use raysurf_geom::Exact;
-use raysurf_geom::parity::has_area;
+use raysurf_geom::internal::Exact;
+use raysurf_geom::internal::parity::has_area;
 
 /// How a surface's triangles fit together. Corners with equal coordinates are one vertex, whatever
 /// their indices, and a triangle with two equal corners has no edges.

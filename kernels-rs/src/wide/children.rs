@@ -3,7 +3,7 @@
 use glam::Vec3;
 use raysurf_abi::Array;
 use raysurf_abi::wide::{WIDTH, WideLinks, WideNode};
-use raysurf_geom::{Aabb, Child, Link};
+use raysurf_geom::internal::{Aabb, Child, Link};
 
 pub struct Children {
     items: [Child; WIDTH],

@@ -6,7 +6,7 @@ use crate::thread::thread;
 use crate::trees::bvh_node;
 use raysurf_abi::wide::WIDTH;
 use raysurf_abi::{Array, CollapseLevel};
-use raysurf_geom::{BvhNode, Child, Link};
+use raysurf_geom::internal::{BvhNode, Child, Link};
 
 kernel! {
     /// Makes a level's nodes and numbers those of the next, a thread for each.

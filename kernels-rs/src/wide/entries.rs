@@ -6,7 +6,7 @@ use crate::gpu;
 use crate::thread::thread;
 use glam::{UVec3, Vec3};
 use raysurf_abi::wide::{Entries, WIDTH, WideTree};
-use raysurf_geom::{Aabb, Child, Link};
+use raysurf_geom::internal::{Aabb, Child, Link};
 
 kernel! {
     /// Opens the subtrees that touch a column for as long as they fit a node, a thread for each column.

@@ -8,8 +8,8 @@ use crate::{gpu, lists};
 use core::cell::Cell;
 use core::marker::PhantomData;
 use raysurf_abi::{NO_LIST, Trace};
-use raysurf_geom::Projection;
-use raysurf_geom::query::{Crossing, Keeps, Query, Reports, STOP};
+use raysurf_geom::internal::Projection;
+use raysurf_geom::internal::query::{Crossing, Keeps, Query, Reports, STOP};
 
 /// Two are left for the best crossing.
 const MOST_LISTED: u32 = (size_of::<Crossings>() / size_of::<Crossing>()) as u32 - 2;
@@ -136,10 +136,10 @@ impl<Q: Query> Findings<Q> {
     #[inline(always)]
     pub unsafe fn finish(&mut self, job: &Trace, segment: u32) {
         let is_unsure = Cell::new(false);
-        let referee = || F32Stage::referee(job, segment, Doubt(&is_unsure));
+        let predicates = || F32Stage::predicates(job, segment, Doubt(&is_unsure));
         let is_sure = self.certainty == Certainty::Sure;
         if Q::KEEPS == Keeps::Best {
-            let answer = Q::answer((*self.best).as_mut_slice(), referee);
+            let answer = Q::answer((*self.best).as_mut_slice(), predicates);
             if is_sure | (Q::DECISIVE == Some(answer)) {
                 return job.answers.set(segment, answer);
             }
@@ -147,13 +147,13 @@ impl<Q: Query> Findings<Q> {
                 self.push(best);
             }
         } else if is_sure {
-            // Each is a hit of its own, so the referee is not asked to judge.
+            // Each is a hit of its own, so the predicates is not asked to judge.
             let hits = core::slice::from_raw_parts_mut(self.listed, self.len as usize);
             let answer = match Q::OF_DISTINCT {
                 Some(of_distinct) => of_distinct(self.len),
                 None if Q::REPORTS == Reports::EveryHit => self.len,
                 None if self.len <= 1 && !Q::LOCATES => self.len,
-                None => Q::answer(hits, referee),
+                None => Q::answer(hits, predicates),
             };
             lists::report::<Q>(job, segment, NO_LIST, hits);
             return job.answers.set(segment, answer);

@@ -10,8 +10,8 @@ use crate::{gpu, lists};
 use core::mem::MaybeUninit;
 use glam::Vec3;
 use raysurf_abi::{Trace, WARP};
-use raysurf_geom::Probe;
-use raysurf_geom::query::Query;
+use raysurf_geom::internal::Probe;
+use raysurf_geom::internal::query::Query;
 
 /// The nodes and triangles that a narrow segment may test. More mean that its box is large for the
 /// triangles around it, or that it is long, and the other kernel suits both better.

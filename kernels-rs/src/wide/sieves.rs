@@ -4,7 +4,7 @@ use crate::gpu;
 use crate::real::Real;
 use glam::Vec3;
 use raysurf_abi::wide::{Lattice, WIDTH, WideNode, WideTree};
-use raysurf_geom::{Aabb, Lanes, Link, Probe, Slabs};
+use raysurf_geom::internal::{Aabb, Lanes, Link, Probe, Slabs};
 
 pub trait Sieve {
     fn new(probe: &Probe<Real>) -> Self;

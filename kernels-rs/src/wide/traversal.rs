@@ -8,8 +8,8 @@ use crate::trees::coordinates;
 use core::mem::MaybeUninit;
 use raysurf_abi::Trace;
 use raysurf_abi::wide::{MOST_LEVELS, WIDTH, WideNode};
-use raysurf_geom::query::{Keeps, Query};
-use raysurf_geom::{Link, Probe, Shear};
+use raysurf_geom::internal::query::{Keeps, Query};
+use raysurf_geom::internal::{Link, Probe, Shear};
 
 /// The most nodes whose triangles can wait for their test, besides the one in a register.
 pub const MOST_PUT_OFF: u32 = 4;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use bytemuck::bytes_of;
-use raysurf::geom::morton;
+use raysurf::geom::internal::morton;
 use raysurf::glam::{DVec3, Vec3};
 use raysurf_io::{Output, binary};
 use runs::{Record, Sorter};

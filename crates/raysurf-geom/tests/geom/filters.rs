@@ -1,7 +1,7 @@
 use crate::Random;
 use raysurf_geom::glam::{DVec3, Vec3};
-use raysurf_geom::moller_trumbore::{Determinants, plain};
-use raysurf_geom::{Aabb, Frame, Shear, Signs, Slabs, Verdict};
+use raysurf_geom::internal::moller_trumbore::{Determinants, plain};
+use raysurf_geom::internal::{Aabb, Frame, Shear, Signs, Slabs, Verdict};
 
 type Whole = [i64; 3];
 

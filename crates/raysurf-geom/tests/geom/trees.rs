@@ -1,9 +1,9 @@
 use crate::Random;
 use bytemuck::Zeroable;
 use raysurf_geom::glam::Vec3;
-use raysurf_geom::lbvh::{self, MAX_DEPTH};
-use raysurf_geom::walk::{BvhWalk, Stack, StackFull, Walk};
-use raysurf_geom::{Aabb, BvhNode, Child, Link, Probe, TreeFault, morton, validate};
+use raysurf_geom::internal::lbvh::{self, MAX_DEPTH};
+use raysurf_geom::internal::walk::{BvhWalk, Stack, StackFull, Walk};
+use raysurf_geom::internal::{Aabb, BvhNode, Child, Link, Probe, TreeFault, morton, validate};
 
 const UNIT: Aabb = Aabb { min: Vec3::ZERO, max: Vec3::ONE };
 

@@ -5,7 +5,7 @@ use super::output::Output;
 use super::source::Source;
 use crate::Error;
 use crate::mesh::Mesh;
-use raysurf_geom::query::{self, Crossing, Keeps, Query, Reports};
+use raysurf_geom::internal::query::{self, Crossing, Keeps, Query, Reports};
 
 /// A [`Query`] as a value, so that only its innermost loops are compiled for each query.
 #[derive(Clone, Copy)]
@@ -17,7 +17,7 @@ pub(crate) struct Rule {
     pub decisive: Option<u32>,
     pub combine: Option<fn(u32, u32) -> u32>,
     pub of_distinct: Option<fn(u32) -> u32>,
-    /// Whether it asks its referee which way triangles face.
+    /// Whether it asks its predicates which way triangles face.
     pub needs_facings: bool,
     /// The answer for crossings of a row that have been collected already.
     pub decide: fn(&Mesh, Source<'_>, usize, &mut [Crossing]) -> u32,
@@ -41,7 +41,7 @@ impl Rule {
             needs_facings: false,
             decide: |mesh, source, row, crossings| {
                 let (segment, figure) = (source.segment(mesh, row), source.figure(row));
-                query::decide::<Q, _>(crossings, || mesh.referee(segment, figure.as_ref()))
+                query::decide::<Q, _>(crossings, || mesh.predicates(segment, figure.as_ref()))
             },
             finish: None,
             on_cpu: CpuEngine::run::<Q>,

@@ -1,6 +1,6 @@
 //! The rows of a query, each of which stands for a segment.
 
-use crate::figure::{Figure, Stretch};
+use crate::exact_ray::{ExactRay, Stretch};
 use crate::mesh::Mesh;
 use crate::{Error, Grid, Input, Points, Segments};
 use glam::DVec3;
@@ -86,20 +86,20 @@ impl<'a> Source<'a> {
     pub fn segment(&self, mesh: &Mesh, row: usize) -> [DVec3; 2] {
         match self {
             Self::Segments(segments) => match segments.ray(row) {
-                Some(ray) => Figure::Ray(ray).stand_in(mesh),
+                Some(ray) => ExactRay::Ray(ray).stand_in(mesh),
                 None => segments.at(row),
             },
             Self::Above(sites) => mesh.ray_from(sites.at(row)),
-            Self::AboveMiddles(stretches) => Figure::Middle(stretches[row]).stand_in(mesh),
+            Self::AboveMiddles(stretches) => ExactRay::Middle(stretches[row]).stand_in(mesh),
             Self::Around(sites, _) => [sites.at(row); 2],
         }
     }
 
     #[inline(always)]
-    pub fn figure(&self, row: usize) -> Option<Figure> {
+    pub fn figure(&self, row: usize) -> Option<ExactRay> {
         match self {
-            Self::Segments(segments) => segments.ray(row).map(Figure::Ray),
-            Self::AboveMiddles(stretches) => Some(Figure::Middle(stretches[row])),
+            Self::Segments(segments) => segments.ray(row).map(ExactRay::Ray),
+            Self::AboveMiddles(stretches) => Some(ExactRay::Middle(stretches[row])),
             Self::Above(_) | Self::Around(..) => None,
         }
     }

@@ -1,11 +1,11 @@
 use super::contains::PARITY;
 use crate::engines::Source;
-use crate::figure::ulp;
+use crate::exact_ray::ulp;
 use crate::mesh::Mesh;
 use crate::surface::check_length;
 use crate::{Error, Hit, Location, Point, Segments, Surface};
 use glam::DVec3;
-use raysurf_geom::measure;
+use raysurf_geom::internal::measure;
 
 /// How much further back each try is than the one before.
 const RETREAT: f64 = 16.0;

@@ -1,7 +1,7 @@
 use crate::engines::{Output, Rule, Source};
 use crate::hit::Listing;
 use crate::{Error, Fields, Hit, HitColumns, Hits, Point, Segments, Surface};
-use raysurf_geom::query;
+use raysurf_geom::internal::query;
 
 static ALL: Rule = Rule::of::<query::All>();
 

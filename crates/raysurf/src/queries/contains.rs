@@ -1,13 +1,13 @@
-use super::grid_columns;
 use crate::engines::cpu::Isa;
 use crate::engines::cpu::dispatch::dispatch;
+use crate::engines::cpu::grid_columns;
 use crate::engines::{Rule, Sites, Source};
-use crate::figure::Figure;
+use crate::exact_ray::ExactRay;
 use crate::mesh::Mesh;
 use crate::solid::Queues;
 use crate::{Error, Grid, InsideRule, Location, Point, Points, Surface, View};
-use raysurf_geom::query;
-use raysurf_geom::winding::{Tally, Viewpoint};
+use raysurf_geom::internal::query;
+use raysurf_geom::internal::winding::{Viewpoint, WindingCount};
 
 // The CPU applies each of these to a whole column of a grid's cells at once.
 pub(super) static PARITY: Rule =
@@ -121,10 +121,10 @@ fn add_open_edges(isa: Isa, mesh: &Mesh, source: Source<'_>, first_row: usize, w
     let mut queues = Queues::default();
     dispatch!(isa.0, simd => {
         for (row, word) in (first_row..).zip(words) {
-            let mut tally = Tally::from_word(*word);
+            let mut tally = WindingCount::from_word(*word);
             if tally.location != Location::Surface {
                 let middle = match source.figure(row) {
-                    Some(Figure::Middle(stretch)) => Some((stretch.middle(mesh), stretch.error)),
+                    Some(ExactRay::Middle(stretch)) => Some((stretch.middle(mesh), stretch.error)),
                     _ => None,
                 };
                 let exact = middle.as_ref().map(|(middle, error)| (middle, *error));

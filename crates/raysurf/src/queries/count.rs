@@ -2,7 +2,7 @@ use crate::engines::{Rule, Source};
 use crate::input::widen;
 use crate::{Error, Point, Segments, Surface};
 use glam::DVec3;
-use raysurf_geom::query;
+use raysurf_geom::internal::query;
 
 static COUNT: Rule = Rule::of::<query::Count>();
 

@@ -3,7 +3,7 @@ use crate::input::widen;
 use crate::surface::check_length;
 use crate::{Error, Fields, Hit, HitColumns, Point, Segments, Surface};
 use glam::DVec3;
-use raysurf_geom::query;
+use raysurf_geom::internal::query;
 
 static FIRST: Rule = Rule::of::<query::First>();
 

@@ -1,5 +1,5 @@
 //! The queries, a file for each: the methods with which users ask it. Its rule is in
-//! `raysurf_geom::query`, and the engines run that without knowing the query.
+//! `raysurf_geom::internal::query`, and the engines run that without knowing the query.
 
 mod advance;
 mod all;
@@ -7,7 +7,6 @@ mod any;
 mod contains;
 mod count;
 mod first;
-mod grid_columns;
 mod nearest;
 mod pieces;
 mod polylines;

@@ -2,7 +2,7 @@ use crate::engines::cpu::CpuEngine;
 use crate::engines::{Output, Rule, Sites, Source};
 use crate::surface::check_length;
 use crate::{Error, Grid, Location, Nearest, Point, Points, Surface, View};
-use raysurf_geom::query;
+use raysurf_geom::internal::query;
 
 /// The answer is the nearest triangle plus 1, as that of `first` is. But the rows are points, so each
 /// engine has a traversal for this alone.

@@ -1,10 +1,10 @@
 use crate::engines::Source;
-use crate::figure::Stretch;
+use crate::exact_ray::Stretch;
 use crate::lists::lists;
 use crate::mesh::Mesh;
 use crate::{Error, Hit, Hits, Location, Segments, Surface, View};
 use glam::DVec3;
-use raysurf_geom::measure::is_on_plane;
+use raysurf_geom::internal::measure::is_on_plane;
 
 /// A stretch of a segment or a polyline that is inside, outside or in the surface.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,7 +1,7 @@
 use super::pieces::is_at;
 use crate::{Error, Hit, Hits, Input, Pieces, Points, Surface, View};
 use glam::DVec3;
-use raysurf_geom::measure;
+use raysurf_geom::internal::measure;
 
 /// A borrowed batch of polylines, such as curved drillholes.
 ///

@@ -4,16 +4,16 @@
 //! Each cluster also gives a bound on its error. The sum is refined only until those bounds show on
 //! which side of ½ it is. No operation is fused or reordered, so every processor gets the same bits.
 
-use super::cluster::{Cluster, unit_scale};
 use super::footprint::Footprint;
+use super::multipole::{Multipole, unit_scale};
 use crate::Location;
 use crate::engines::cpu::simd::{Permutation, WIDTH, store};
 use crate::mesh::{Mesh, bounds_of};
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, u32x8};
 use glam::DVec3;
-use raysurf_geom::Link;
-use raysurf_geom::winding::{Curtains, Viewpoint};
+use raysurf_geom::internal::Link;
+use raysurf_geom::internal::winding::{EdgeSolidAngle, Viewpoint};
 
 /// The error that one cluster may have at first, and how much less in each further try.
 const FIRST_TOLERANCE: f32 = 8e-3;
@@ -120,7 +120,7 @@ impl CapTree {
         queues: &mut Queues,
     ) -> [f64; 2] {
         let mut totals = [0.0; 2];
-        let mut curtains = Curtains::new(viewpoint);
+        let mut curtains = EdgeSolidAngle::new(viewpoint);
         let Queues { nodes, triangles, corners } = queues;
         triangles.resize(BATCH * WIDTH, 0);
         let (mut done, mut queued) = (0, 1);
@@ -216,7 +216,7 @@ impl Node {
         let (origin, scale) = (self.origin, self.scale);
         let local = |corner: DVec3| (corner - origin) * scale;
         let cluster =
-            Cluster::of(items.iter().map(|&(_, [a, b, c])| [local(a), local(b), local(c)]));
+            Multipole::of(items.iter().map(|&(_, [a, b, c])| [local(a), local(b), local(c)]));
         for axis in 0..3 {
             self.centres[axis][lane] = cluster.centre[axis] as f32;
             self.dipoles[axis][lane] = cluster.dipole[axis] as f32;

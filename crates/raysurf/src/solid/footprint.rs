@@ -1,10 +1,10 @@
 //! A map of where, seen from above, a cap can change a location. Elsewhere the crossings decide, so a
 //! few small gaps cost next to nothing.
 
-use super::cluster::{area_vector, unit_scale};
+use super::multipole::{area_vector, unit_scale};
 use crate::mesh::bounds_of;
 use glam::{DVec2, DVec3, Vec3Swizzles};
-use raysurf_geom::winding::Viewpoint;
+use raysurf_geom::internal::winding::Viewpoint;
 
 /// The cells along x and along y.
 const SIDE: usize = 128;

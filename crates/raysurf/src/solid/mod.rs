@@ -3,8 +3,8 @@
 mod adjacency;
 mod cap;
 mod cap_tree;
-mod cluster;
 mod footprint;
+mod multipole;
 mod orientation;
 mod overlap;
 mod sets;

@@ -6,8 +6,8 @@ use super::adjacency::{Adjacency, HalfEdge};
 use super::cap::cap;
 use super::cap_tree::CapTree;
 use crate::mesh::Mesh;
-use raysurf_geom::Exact;
-use raysurf_geom::parity::facing;
+use raysurf_geom::internal::Exact;
+use raysurf_geom::internal::parity::facing;
 
 pub(crate) struct Orientation {
     /// For each triangle once it is turned: 1 if it faces up, −1 if down, and 0 if neither.

@@ -11,7 +11,7 @@ use crate::mesh::{Mesh, bounds_of};
 use crate::queries::WINDING;
 use crate::{Error, Location, MAX_MAGNITUDE, Surface};
 use glam::DVec3;
-use raysurf_geom::winding::Tally;
+use raysurf_geom::internal::winding::WindingCount;
 
 /// The triangles that are tried wherever they are, for a shell that runs through itself.
 const SAMPLE: usize = 1 << 10;
@@ -70,8 +70,12 @@ impl Surface {
         }
         let words: Vec<u32> = self.answers(&WINDING, Source::above(&points))?;
         let is_doubled =
-            |tally: Tally| tally.location == Location::Inside && tally.crossings % 2 == 0;
-        Ok(words.into_iter().map(Tally::from_word).position(is_doubled).map(|row| points[row]))
+            |tally: WindingCount| tally.location == Location::Inside && tally.crossings % 2 == 0;
+        Ok(words
+            .into_iter()
+            .map(WindingCount::from_word)
+            .position(is_doubled)
+            .map(|row| points[row]))
     }
 }
 
@@ -115,7 +119,7 @@ fn probes_for(
         .into_iter()
         .fold(f64::MAX, f64::min);
     let depth = if faces_out { -shortest } else { shortest } / 1024.0;
-    let inwards = raysurf_geom::measure::normal(corners) * depth;
+    let inwards = raysurf_geom::internal::measure::normal(corners) * depth;
     let limit = DVec3::splat(MAX_MAGNITUDE);
     let moved =
         corners.map(|corner| (corner + (centre - corner) / 128.0 + inwards).clamp(-limit, limit));

@@ -5,7 +5,7 @@ use super::split::{Item, PARALLEL_ITEMS, split};
 use crate::outline::Visitor;
 use crate::workers::Workers;
 use bytemuck::Zeroable;
-use raysurf_geom::{Aabb, BvhNode, Child, Link, TreeFault, lbvh, morton, validate};
+use raysurf_geom::internal::{Aabb, BvhNode, Child, Link, TreeFault, lbvh, morton, validate};
 
 #[derive(PartialEq)]
 pub(crate) struct Bvh {

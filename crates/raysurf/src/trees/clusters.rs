@@ -5,8 +5,8 @@ use crate::Tree;
 use crate::mesh::{Mesh, bounds_of, typical_point};
 use crate::outline::Visitor;
 use glam::DVec3;
-use raysurf_geom::cluster::Cluster;
-use raysurf_geom::{Frame, Link, TreeFault};
+use raysurf_geom::internal::cluster::Cluster;
+use raysurf_geom::internal::{Frame, Link, TreeFault};
 
 /// A cell is this share of a set's longest side. That is about a hundred times what the first stage
 /// widens boxes by.

@@ -1,7 +1,7 @@
 use crate::mesh::Mesh;
 use crate::workers::Workers;
 use glam::Vec3;
-use raysurf_geom::{Aabb, Frame, level};
+use raysurf_geom::internal::{Aabb, Frame, axis_aligned};
 
 /// The triangles of one tree, in its local coordinates: all of a mesh, or some.
 #[derive(Clone, Copy)]
@@ -49,7 +49,7 @@ impl<'a> Framed<'a> {
     /// What a [`FlatTree`](super::FlatTree) is built over: a box for each place.
     pub fn boxes(&self, workers: &Workers) -> Vec<Aabb> {
         workers.collect(self.len(), |place| {
-            level::bounds(&self.frame, self.mesh.corners(self.triangle(place as u32)))
+            axis_aligned::bounds(&self.frame, self.mesh.corners(self.triangle(place as u32)))
         })
     }
 }

@@ -1,8 +1,8 @@
 //! A kd-tree by the surface area heuristic, flattened into arrays as in Edde's path tracer.
 
 use crate::outline::Visitor;
-use raysurf_geom::walk::KdNode;
-use raysurf_geom::{Aabb, TreeFault};
+use raysurf_geom::internal::walk::KdNode;
+use raysurf_geom::internal::{Aabb, TreeFault};
 
 /// Each subtree may take this many bytes for each of its triangles. That bounds the nodes, and the
 /// references to triangles that planes cut, whatever the surface.

@@ -4,8 +4,8 @@ mod bvh;
 mod clusters;
 mod framed;
 mod kd;
+mod refit_cost;
 pub(crate) mod split;
-mod wear;
 
 use crate::Tree;
 use crate::outline::Visitor;
@@ -14,9 +14,9 @@ pub(crate) use bvh::Bvh;
 pub(crate) use clusters::Clusters;
 pub(crate) use framed::Framed;
 pub(crate) use kd::KdTree;
-use raysurf_geom::{Aabb, TreeFault};
-pub use wear::TreeUpdate;
-pub(crate) use wear::{Areas, Wear};
+use raysurf_geom::internal::{Aabb, TreeFault};
+pub use refit_cost::TreeUpdate;
+pub(crate) use refit_cost::{Areas, BuildCost};
 
 #[derive(PartialEq)]
 pub(crate) enum FlatTree {
@@ -37,13 +37,13 @@ impl FlatTree {
     }
 
     /// Fits a BVH to the triangles' new `boxes`. Returns false if the tree has to be built anew.
-    pub fn refit(&mut self, boxes: &[Aabb], wear: &mut Wear) -> bool {
+    pub fn refit(&mut self, boxes: &[Aabb], build_cost: &mut BuildCost) -> bool {
         let Self::Bvh(tree) = self else { return false };
-        if wear.is_new() {
-            wear.start(tree.areas());
+        if build_cost.is_new() {
+            build_cost.start(tree.areas());
         }
         tree.refit(boxes);
-        !wear.is_poor(tree.areas())
+        !build_cost.is_poor(tree.areas())
     }
 
     pub fn bytes(&self) -> usize {

@@ -1,7 +1,7 @@
 //! Splits triangles in two by the binned surface area heuristic (Wald, 2007).
 
 use glam::{Vec3A, Vec4, Vec4Swizzles};
-use raysurf_geom::Aabb;
+use raysurf_geom::internal::Aabb;
 
 const BINS: usize = 16;
 /// From this depth on, splits are by count, so that no input makes the tree much deeper.

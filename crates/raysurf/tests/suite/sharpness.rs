@@ -1,6 +1,6 @@
 //! Shows that the seeded tests would notice if the first stage's error bounds were too small.
 
-use raysurf::geom::{Frame, Shear};
+use raysurf::geom::internal::{Frame, Shear};
 use raysurf::glam::DVec3;
 
 use crate::generate::segments::{Aim, aimed, barely_at_a_face, barely_past_an_edge, nearby};

@@ -1,23 +1,23 @@
 //! Takes a packet through a surface in clusters. Each cluster's tree gets the members that enter it.
 
+use super::collectors::Collector;
 use super::index::Index;
-use super::keepers::Keeper;
 use super::packet::{Column, PACKET, Packet};
 use super::simd::Isa;
 use super::{scalar, wide};
 use crate::engines::cpu::dispatch::dispatch;
 use crate::mesh::Mesh;
 use crate::trees::Clusters;
-use raysurf_geom::cluster::{Cluster, Course, Passage};
-use raysurf_geom::query::Crossing;
+use raysurf_geom::internal::cluster::{Cluster, ClusterProbe, ClusterSlabs};
+use raysurf_geom::internal::query::Crossing;
 
 #[derive(Default)]
 pub(super) struct Scratch {
-    courses: Vec<Course>,
+    courses: Vec<ClusterSlabs>,
     /// By the whole segment's parameter.
     reaches: Column<f32>,
     /// Of one cluster, each with its member.
-    passages: Vec<(usize, Passage)>,
+    passages: Vec<(usize, ClusterProbe)>,
 }
 
 pub(super) struct Clustered<'a, K> {
@@ -27,16 +27,16 @@ pub(super) struct Clustered<'a, K> {
     pub indices: &'a [Index],
     pub packet: &'a Packet,
     pub wide: &'a mut wide::Scratch,
-    pub keeper: &'a mut K,
+    pub collector: &'a mut K,
 }
 
-impl<K: Keeper> Clustered<'_, K> {
+impl<K: Collector> Clustered<'_, K> {
     pub fn traverse(&mut self, scratch: &mut Scratch) {
         let packet = self.packet;
         scratch.courses.clear();
         dispatch!(self.isa.0, _ => {
             for member in 0..packet.len() {
-                scratch.courses.push(Course::new(packet.segment(member), packet.error(member)));
+                scratch.courses.push(ClusterSlabs::new(packet.segment(member), packet.error(member)));
             }
         });
         scratch.reaches.0[..packet.len()].fill(1.0);
@@ -87,10 +87,11 @@ impl<K: Keeper> Clustered<'_, K> {
         let mut take = |place: usize, crossing: Crossing, reach: &mut f32| {
             let (member, passage) = &passages[place];
             let whole = &mut reaches.0[*member];
-            self.keeper.take(mesh, packet, *member, passage.on_segment(crossing), whole);
+            self.collector.take(mesh, packet, *member, passage.on_segment(crossing), whole);
             *reach = passage.on_probe(*whole);
         };
-        let probes = passages.iter().map(|(member, own)| (own.probe, packet.level_axes(*member)));
+        let probes =
+            passages.iter().map(|(member, own)| (own.probe, packet.constant_axes(*member)));
         let number = cluster.root.index() as usize;
         match &self.indices[number] {
             Index::Wide(tree) => {

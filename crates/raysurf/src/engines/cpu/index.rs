@@ -4,9 +4,9 @@ use super::Runner;
 use super::wide::WideTree;
 use crate::Tree;
 use crate::outline::Visitor;
-use crate::trees::{FlatTree, Framed, Wear};
+use crate::trees::{BuildCost, FlatTree, Framed};
 use crate::workers::Workers;
-use raysurf_geom::TreeFault;
+use raysurf_geom::internal::TreeFault;
 
 pub(super) enum Index {
     Flat(FlatTree),
@@ -22,10 +22,10 @@ impl Index {
     }
 
     /// For a tree over all triangles. Returns false if it has to be built anew.
-    pub fn refit(&mut self, framed: Framed, runner: &Runner, wear: &mut Wear) -> bool {
+    pub fn refit(&mut self, framed: Framed, runner: &Runner, build_cost: &mut BuildCost) -> bool {
         match self {
-            Self::Flat(tree) => tree.refit(&framed.boxes(&runner.workers), wear),
-            Self::Wide(tree) => tree.refit(framed.mesh, runner, wear),
+            Self::Flat(tree) => tree.refit(&framed.boxes(&runner.workers), build_cost),
+            Self::Wide(tree) => tree.refit(framed.mesh, runner, build_cost),
         }
     }
 

@@ -1,12 +1,12 @@
 //! Turns pairs of segment and triangle that are known to meet into [`Hit`]s.
 
-use super::keepers::Pair;
+use super::collectors::Pair;
 use super::packet::{Column, PACKET, Packet, PointColumns};
 use super::simd::Isa;
 use crate::engines::cpu::dispatch::dispatch;
 use crate::mesh::Mesh;
 use crate::{Error, Field, Hit, HitColumns, Hits, Side};
-use raysurf_geom::{Ray, measure};
+use raysurf_geom::internal::{Ray, measure};
 
 /// Few enough for the columns to stay in the first-level cache.
 const BLOCK: usize = PACKET / 4;

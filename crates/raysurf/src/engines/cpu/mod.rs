@@ -1,9 +1,10 @@
 //! The CPU engine. The segments of a packet go through the tree together.
 
 mod clustered;
+mod collectors;
 pub(crate) mod dispatch;
+pub(crate) mod grid_columns;
 mod index;
-mod keepers;
 mod measure;
 pub(crate) mod nearest;
 mod packet;
@@ -19,16 +20,16 @@ use super::request::Request;
 use super::source::Source;
 use crate::mesh::Mesh;
 use crate::outline::Visitor;
-use crate::trees::{Clusters, Framed, Wear};
+use crate::trees::{BuildCost, Clusters, Framed};
 use crate::workers::Workers;
 use crate::{Error, Outline, Segments, Tree, TreeUpdate};
 use clustered::Clustered;
+use collectors::{Best, Collector, Every};
 use index::Index;
-use keepers::{Best, Every, Keeper};
 use packet::{Need, Packet};
-use raysurf_geom::query::{Crossing, Keeps, Query};
+use raysurf_geom::internal::query::{Crossing, Keeps, Query};
 pub(crate) use runner::Runner;
-use runner::{Scratch, Ways};
+use runner::{Scratch, TraversalScratch};
 pub(crate) use simd::Isa;
 
 pub(crate) struct CpuEngine {
@@ -36,7 +37,7 @@ pub(crate) struct CpuEngine {
     clusters: Option<Clusters>,
     /// One for each cluster, or for the whole surface.
     indices: Vec<Index>,
-    wear: Wear,
+    build_cost: BuildCost,
     runner: Runner,
 }
 
@@ -54,14 +55,14 @@ impl CpuEngine {
             Some(clusters) => clusters.each(mesh).map(index).collect(),
             None => vec![index(Framed::whole(mesh))],
         };
-        Self { tree, clusters, indices, wear: Wear::default(), runner }
+        Self { tree, clusters, indices, build_cost: BuildCost::default(), runner }
     }
 
     /// Follows a move of the mesh's vertices.
     pub fn refit(&mut self, mesh: &Mesh) -> TreeUpdate {
         if let [whole] = &mut self.indices[..]
             && Clusters::of(mesh, self.tree).is_none()
-            && whole.refit(Framed::whole(mesh), &self.runner, &mut self.wear)
+            && whole.refit(Framed::whole(mesh), &self.runner, &mut self.build_cost)
         {
             return TreeUpdate::Refitted;
         }
@@ -132,21 +133,27 @@ impl CpuEngine {
         )
     }
 
-    fn traverse(&self, mesh: &Mesh, packet: &Packet, ways: &mut Ways, keeper: &mut impl Keeper) {
-        let Ways { wide, clustered } = ways;
+    fn traverse(
+        &self,
+        mesh: &Mesh,
+        packet: &Packet,
+        ways: &mut TraversalScratch,
+        collector: &mut impl Collector,
+    ) {
+        let TraversalScratch { wide, clustered } = ways;
         let isa = self.runner.isa;
         match (&self.clusters, &self.indices[0]) {
             (Some(clusters), _) => {
-                Clustered { isa, mesh, clusters, indices: &self.indices, packet, wide, keeper }
+                Clustered { isa, mesh, clusters, indices: &self.indices, packet, wide, collector }
                     .traverse(clustered)
             }
-            (None, Index::Wide(tree)) => tree.traverse(isa, mesh, packet, wide, keeper),
+            (None, Index::Wide(tree)) => tree.traverse(isa, mesh, packet, wide, collector),
             (None, Index::Flat(tree)) => {
                 for member in 0..packet.len() {
                     let Some(probe) = &packet.probe(&mesh.frame, member) else { continue };
-                    let axes = packet.level_axes(member);
+                    let axes = packet.constant_axes(member);
                     scalar::traverse(tree, Framed::whole(mesh), probe, axes, |own, reach| {
-                        keeper.take(mesh, packet, member, own, reach)
+                        collector.take(mesh, packet, member, own, reach)
                     });
                 }
             }

@@ -8,12 +8,12 @@ use crate::mesh::Mesh;
 use crate::trees::Clusters;
 use crate::{Error, Nearest};
 use glam::DVec3;
-use raysurf_geom::cluster::Tour;
-use raysurf_geom::nearest::{Contest, Foot};
+use raysurf_geom::internal::cluster::ClusterSearch;
+use raysurf_geom::internal::nearest::{ClosestFeature, ClosestTriangle};
 use std::ops::Range;
 
 /// Gives its second argument the foot of each of some rows, in turn.
-type Search<'a> = dyn Fn(Range<usize>, &mut dyn FnMut(Option<Foot>)) + Sync + 'a;
+type Search<'a> = dyn Fn(Range<usize>, &mut dyn FnMut(Option<ClosestFeature>)) + Sync + 'a;
 
 impl CpuEngine {
     pub fn find_nearest(&self, mesh: &Mesh, request: Request<'_>) -> Result<(), Error> {
@@ -25,8 +25,8 @@ impl CpuEngine {
                 return rows
                     .for_each(|row| take(self.foot_by_flat_trees(mesh, sites.at(row), radius)));
             }
-            let next_tree = |tour: &mut Tour, point, reach| {
-                let number = self.next_index(tour, point, reach)?;
+            let next_tree = |cluster_search: &mut ClusterSearch, point, reach| {
+                let number = self.next_index(cluster_search, point, reach)?;
                 let Index::Wide(tree) = &self.indices[number] else { return None };
                 Some((tree, self.framed(mesh, number).frame))
             };
@@ -34,24 +34,34 @@ impl CpuEngine {
         })
     }
 
-    fn foot_by_flat_trees(&self, mesh: &Mesh, point: DVec3, mut reach: f64) -> Option<Foot> {
-        let mut contest = Contest::new(point, |triangle| mesh.corners(triangle));
-        let mut tour = Tour::default();
-        while let Some(number) = self.next_index(&mut tour, point, reach)
+    fn foot_by_flat_trees(
+        &self,
+        mesh: &Mesh,
+        point: DVec3,
+        mut reach: f64,
+    ) -> Option<ClosestFeature> {
+        let mut closest = ClosestTriangle::new(point, |triangle| mesh.corners(triangle));
+        let mut cluster_search = ClusterSearch::default();
+        while let Some(number) = self.next_index(&mut cluster_search, point, reach)
             && let Index::Flat(tree) = &self.indices[number]
         {
-            reach = scalar::surround(tree, self.framed(mesh, number), (point, reach), &mut contest);
+            reach = scalar::surround(tree, self.framed(mesh, number), (point, reach), &mut closest);
         }
-        contest.best()
+        closest.best()
     }
 
     /// The number of the next index that may have a triangle within `reach` of `point`.
     #[inline(always)]
-    fn next_index(&self, tour: &mut Tour, point: DVec3, reach: f64) -> Option<usize> {
+    fn next_index(
+        &self,
+        cluster_search: &mut ClusterSearch,
+        point: DVec3,
+        reach: f64,
+    ) -> Option<usize> {
         let Some(Clusters { list, .. }) = &self.clusters else {
-            return tour.next_of_one().then_some(0);
+            return cluster_search.next_of_one().then_some(0);
         };
-        let place = tour.next(point, reach, |place| list[place as usize])?;
+        let place = cluster_search.next(point, reach, |place| list[place as usize])?;
         Some(list[place as usize].root.index() as usize)
     }
 }
@@ -65,7 +75,8 @@ impl Runner {
         output: Output<'_>,
         search: &Search,
     ) -> Result<(), Error> {
-        let measure = |row, foot: Option<Foot>| measure(mesh, sites.at(row), foot?, radius);
+        let measure =
+            |row, foot: Option<ClosestFeature>| measure(mesh, sites.at(row), foot?, radius);
         match output {
             Output::Nearest(places) => self.each_foot(sites, places, search, measure),
             Output::Distances(places) => self.each_foot(sites, places, search, |row, foot| {
@@ -85,7 +96,7 @@ impl Runner {
         sites: Sites<'_>,
         places: &mut [T],
         search: &Search,
-        answer: impl Fn(usize, Option<Foot>) -> T + Sync,
+        answer: impl Fn(usize, Option<ClosestFeature>) -> T + Sync,
     ) -> Result<(), Error> {
         self.workers.share_chunks(places, self.chunk_len(sites.len()), |first, places| {
             let rows = first..first + places.len();
@@ -101,7 +112,12 @@ impl Runner {
 }
 
 #[inline]
-pub(crate) fn measure(mesh: &Mesh, point: DVec3, foot: Foot, radius: f64) -> Option<Nearest> {
+pub(crate) fn measure(
+    mesh: &Mesh,
+    point: DVec3,
+    foot: ClosestFeature,
+    radius: f64,
+) -> Option<Nearest> {
     foot.measure(point, mesh.corners(foot.triangle), radius)
 }
 
@@ -111,8 +127,8 @@ pub(crate) fn foot_among(
     mesh: &Mesh,
     point: DVec3,
     triangles: impl IntoIterator<Item = u32>,
-) -> Option<Foot> {
-    let mut contest = Contest::<_, true>::new(point, |triangle| mesh.corners(triangle));
-    triangles.into_iter().for_each(|triangle| _ = contest.enter(triangle));
-    contest.best()
+) -> Option<ClosestFeature> {
+    let mut closest = ClosestTriangle::<_, true>::new(point, |triangle| mesh.corners(triangle));
+    triangles.into_iter().for_each(|triangle| _ = closest.enter(triangle));
+    closest.best()
 }

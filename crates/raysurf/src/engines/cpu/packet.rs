@@ -3,14 +3,14 @@ use super::simd::{Isa, WIDTH};
 use super::wide::Line;
 use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::source::Source;
-use crate::figure::{self, Figure};
+use crate::exact_ray::{self, ExactRay};
 use crate::input::{Rows, is_coordinate};
 use crate::mesh::Mesh;
 use crate::rays::{self, Ranges};
 use crate::{Error, Hit, MAX_MAGNITUDE, Points, Segments};
 use glam::{BVec3, DVec3, Vec3};
-use raysurf_geom::query::Referee;
-use raysurf_geom::{Frame, Probe, Ray, level};
+use raysurf_geom::internal::query::Predicates;
+use raysurf_geom::internal::{Frame, Probe, Ray, axis_aligned};
 use std::cell::OnceCell;
 use std::ops::Range;
 
@@ -112,7 +112,7 @@ pub(super) struct Packet {
     first_row: usize,
     len: usize,
     /// What the segments stand in for. This and the triangles to skip are empty if there are none.
-    figures: Vec<Figure>,
+    figures: Vec<ExactRay>,
     skips: Vec<u32>,
     /// If the figures are rays: their origins and directions, and their least and greatest t.
     rays: [PointColumns; 2],
@@ -190,13 +190,13 @@ impl Packet {
             let (mut faults, mut slants) = (0u64, 0u64);
             for member in 0..count {
                 let ray @ Ray { direction: DVec3 { x, y, z }, .. } = ray(member);
-                let [start, end] = figure::stand_in(&ray, bounds);
+                let [start, end] = exact_ray::stand_in(&ray, bounds);
                 starts.set(member, start);
                 ends.set(member, end);
                 faults |= u64::from(!(rays::is_direction(ray.direction) & rays::is_range(ray.range)));
                 slants |= (u64::from(x != 0.0) + u64::from(y != 0.0) + u64::from(z != 0.0)) / 2;
             }
-            self.figures.extend((0..count).map(|member| Figure::Ray(ray(member))));
+            self.figures.extend((0..count).map(|member| ExactRay::Ray(ray(member))));
             self.has_axial_rays = slants == 0;
             faults == 0 && origins.are_all(count, is_coordinate)
         })
@@ -268,7 +268,7 @@ impl Packet {
 
     #[inline(always)]
     pub fn ray(&self, member: usize) -> Option<&Ray> {
-        if let Some(Figure::Ray(ray)) = self.figures.get(member) { Some(ray) } else { None }
+        if let Some(ExactRay::Ray(ray)) = self.figures.get(member) { Some(ray) } else { None }
     }
 
     /// A member's probe, or `None` if it cannot meet the scene.
@@ -288,13 +288,13 @@ impl Packet {
 
     /// The axes on which a member does not move at all, if its floors and walls may be left out.
     #[inline(always)]
-    pub fn level_axes(&self, member: usize) -> BVec3 {
+    pub fn constant_axes(&self, member: usize) -> BVec3 {
         match self.ray(member) {
             _ if self.need == Need::All => BVec3::FALSE,
             Some(ray) => ray.direction.cmpeq(DVec3::ZERO),
             // The ray up from a middle may stand in with no length, and is no less upright for that.
             None if self.has_figures() => BVec3::new(true, true, false),
-            None => level::axes(self.segment(member)),
+            None => axis_aligned::constant_axes(self.segment(member)),
         }
     }
 
@@ -320,7 +320,7 @@ impl Packet {
     pub fn lines(&self) -> Option<&[Line]> {
         let line = |member| {
             let segment @ [start, _] = self.segment(member);
-            let across = match level::axes(segment).bitmask() {
+            let across = match axis_aligned::constant_axes(segment).bitmask() {
                 0b011 => [0, 1],
                 0b110 => [1, 2],
                 0b101 => [2, 0],
@@ -344,8 +344,8 @@ impl Packet {
     }
 
     #[inline(always)]
-    pub fn referee(&self, mesh: &Mesh, member: usize) -> impl Referee {
-        mesh.referee(self.segment(member), self.figures.get(member))
+    pub fn predicates(&self, mesh: &Mesh, member: usize) -> impl Predicates {
+        mesh.predicates(self.segment(member), self.figures.get(member))
     }
 
     /// Measures any hit of a member, without vector instructions.

@@ -1,8 +1,8 @@
 //! From what is found for each packet to the caller's output, on all threads.
 
-use super::keepers::Overflow;
+use super::collectors::Overflow;
 #[cfg(feature = "cuda")]
-use super::keepers::Pair;
+use super::collectors::Pair;
 use super::prefetch::Readahead;
 use super::runner::{Runner, Scratch};
 use crate::Error;

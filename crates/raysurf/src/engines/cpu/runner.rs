@@ -1,6 +1,6 @@
 //! Cuts a batch into chunks for the threads, and each chunk into packets.
 
-use super::keepers::{Kept, Overflow};
+use super::collectors::{Collected, Overflow};
 use super::measure::Measurer;
 use super::packet::{PACKET, Packet};
 use super::simd::Isa;
@@ -28,14 +28,14 @@ pub(crate) struct Runner {
 #[derive(Default)]
 pub(super) struct Scratch {
     pub packet: Packet,
-    pub ways: Ways,
-    pub kept: Kept,
+    pub ways: TraversalScratch,
+    pub kept: Collected,
     pub measurer: Measurer,
 }
 
 /// The part of that which the traversals use.
 #[derive(Default)]
-pub(super) struct Ways {
+pub(super) struct TraversalScratch {
     pub wide: wide::Scratch,
     pub clustered: clustered::Scratch,
 }

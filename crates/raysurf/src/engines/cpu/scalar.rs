@@ -2,12 +2,14 @@
 
 use crate::trees::{FlatTree, Framed};
 use glam::{BVec3, DVec3};
-use raysurf_geom::lbvh::MAX_DEPTH;
-use raysurf_geom::level::Pruner;
-use raysurf_geom::nearest::{Ball, Contest};
-use raysurf_geom::query::Crossing;
-use raysurf_geom::walk::{BvhWalk, Fork, KdWalk, ListWalk, Stack, search, search_around};
-use raysurf_geom::{Link, Probe};
+use raysurf_geom::internal::axis_aligned::Pruner;
+use raysurf_geom::internal::lbvh::MAX_DEPTH;
+use raysurf_geom::internal::nearest::{Ball, ClosestTriangle};
+use raysurf_geom::internal::query::Crossing;
+use raysurf_geom::internal::walk::{
+    BvhWalk, KdWalk, ListWalk, NodeContents, Stack, search, search_around,
+};
+use raysurf_geom::internal::{Link, Probe};
 
 /// Gives `take` the crossings of a probe that is level on `axes`, and the reach, which it may lower.
 #[inline(always)]
@@ -43,12 +45,12 @@ pub(super) fn traverse(
     outcome.expect("no BVH is as deep as MAX_DEPTH");
 }
 
-/// Has the triangles that may be the nearest to `point` enter `contest`. Returns what is left of `reach`.
+/// Has the triangles that may be the nearest to `point` enter `closest`. Returns what is left of `reach`.
 pub(super) fn surround(
     tree: &FlatTree,
     framed: Framed,
     (point, reach): (DVec3, f64),
-    contest: &mut Contest<impl Fn(u32) -> [DVec3; 3], true>,
+    closest: &mut ClosestTriangle<impl Fn(u32) -> [DVec3; 3], true>,
 ) -> f64 {
     let global = |link: Link| match link.is_leaf() && link != Link::NONE {
         true => Link::leaf(framed.triangle(link.index())),
@@ -56,11 +58,11 @@ pub(super) fn surround(
     };
     let root = if let FlatTree::Bvh(tree) = tree { global(tree.root) } else { Link::node(0) };
     let open = |index: u32| match tree {
-        FlatTree::Bvh(tree) => Fork::Children(
+        FlatTree::Bvh(tree) => NodeContents::Children(
             tree.nodes[index as usize].children.map(|child| (global(child.link), child.bounds())),
         ),
-        FlatTree::Kd(tree) => Fork::of_kd(tree.nodes[index as usize], load(&tree.cells)),
-        FlatTree::List(boxes) => Fork::References(0, boxes.len() as u32),
+        FlatTree::Kd(tree) => NodeContents::of_kd(tree.nodes[index as usize], load(&tree.cells)),
+        FlatTree::List(boxes) => NodeContents::References(0, boxes.len() as u32),
     };
     let reference =
         |index| if let FlatTree::Kd(tree) = tree { tree.references[index as usize] } else { index };
@@ -70,7 +72,7 @@ pub(super) fn surround(
         open,
         reference,
         |triangle, axis| framed.corners(triangle).map(|corner| corner[axis as usize]),
-        contest,
+        closest,
     );
     framed.frame.restore_length(left.expect("no tree is as deep as MAX_DEPTH")).min(reach)
 }

@@ -3,7 +3,7 @@
 use crate::InstructionSet;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f32x8, mask32x8, u32x8};
-use raysurf_geom::{Lanes, Roots};
+use raysurf_geom::internal::{Lanes, Roots};
 use std::ops::{Add, Div, Mul, Sub};
 
 /// The lanes of a vector.

@@ -5,8 +5,8 @@ use super::index::Index;
 use crate::engines::cpu::dispatch::dispatch;
 use crate::mesh::Mesh;
 use glam::DVec3;
-use raysurf_geom::level;
-use raysurf_geom::query::{Crossing, Keeps, Query, STOP};
+use raysurf_geom::internal::axis_aligned;
+use raysurf_geom::internal::query::{Crossing, Keeps, Query, STOP};
 
 /// A segment with more crossings goes the usual way.
 const MOST_CROSSINGS: usize = 16;
@@ -19,7 +19,7 @@ impl CpuEngine {
         if !tree.takes_single() {
             return None;
         }
-        let referee = || mesh.referee(segment, None);
+        let predicates = || mesh.predicates(segment, None);
         dispatch!(self.runner.isa.0, simd => {
             // `Frame::probe` is too large to be inlined, and the usual segment needs only this of it.
             let mut probe = mesh.frame.unclipped(segment);
@@ -27,11 +27,11 @@ impl CpuEngine {
                 let Some(clipped) = mesh.frame.probe(segment) else { return Some(0) };
                 probe = clipped;
             }
-            let start = (&probe, level::axes(segment));
+            let start = (&probe, axis_aligned::constant_axes(segment));
             if Q::KEEPS == Keeps::Best {
                 let mut best = None;
-                tree.search_one(simd, start, #[inline(always)] |own| Q::offer(&mut best, own, referee));
-                return Some(Q::answer(best.as_mut_slice(), referee));
+                tree.search_one(simd, start, #[inline(always)] |own| Q::offer(&mut best, own, predicates));
+                return Some(Q::answer(best.as_mut_slice(), predicates));
             }
             let mut crossings = [Crossing::anywhere(0); MOST_CROSSINGS];
             let mut count = 0;
@@ -43,7 +43,7 @@ impl CpuEngine {
             match (crossings.get_mut(..count)?, Q::OF_DISTINCT) {
                 ([], _) => Some(0),
                 ([only], Some(of_distinct)) if only.support.is_some() => Some(of_distinct(1)),
-                (several, _) => Some(Q::answer(several, referee)),
+                (several, _) => Some(Q::answer(several, predicates)),
             }
         })
     }

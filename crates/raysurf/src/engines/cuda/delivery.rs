@@ -10,7 +10,7 @@ use crate::hit_columns::HitBlock;
 use crate::mesh::Mesh;
 use crate::{Error, Hit};
 use raysurf_abi::{NUMBERS, UNMEASURED, UNSURE};
-use raysurf_geom::query::Reports;
+use raysurf_geom::internal::query::Reports;
 use std::ops::Range;
 
 /// The rows that a thread takes at a time.

@@ -6,7 +6,7 @@ use crate::engines::request::{Request, Rule};
 use crate::engines::source::Source;
 use crate::mesh::Mesh;
 use crate::{Error, Hit, Hits, Tree};
-use raysurf_geom::query::Reports;
+use raysurf_geom::internal::query::Reports;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 

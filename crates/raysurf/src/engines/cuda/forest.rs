@@ -8,8 +8,8 @@ use crate::trees::{Clusters, FlatTree, Framed};
 use crate::workers::Workers;
 use bytemuck::Zeroable;
 use raysurf_abi::PackedTriangle;
-use raysurf_geom::cluster::Cluster;
-use raysurf_geom::{BvhNode, Child, Link, TreeFault};
+use raysurf_geom::internal::cluster::Cluster;
+use raysurf_geom::internal::{BvhNode, Child, Link, TreeFault};
 
 pub(super) struct Forest {
     clusters: Clusters,

@@ -12,8 +12,8 @@ use crate::engines::source::Source;
 use crate::mesh::Mesh;
 use glam::DVec3;
 use raysurf_abi::UNSURE;
-use raysurf_geom::nearest::DISTANCE_ACCURACY;
-use raysurf_geom::query::{self, Crossing, Keeps, Reports};
+use raysurf_geom::internal::nearest::DISTANCE_ACCURACY;
+use raysurf_geom::internal::query::{self, Crossing, Keeps, Reports};
 use std::ops::Range;
 
 static EVERY_HIT: Rule = Rule::of::<query::All>();

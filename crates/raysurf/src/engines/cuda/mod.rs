@@ -47,7 +47,7 @@ use crate::fields::HIT_NUMBERS;
 use crate::input::Resident;
 use crate::mesh::Mesh;
 use crate::outline::Visitor;
-use crate::trees::Wear;
+use crate::trees::BuildCost;
 use crate::{Engine, Error, Outline, Segments, SurfaceBuilder, Tree, TreeUpdate};
 use context::OnGpu;
 use delivery::Downloaded;
@@ -56,7 +56,7 @@ use fallback::CpuFallback;
 use gpu::Gpu;
 use merger::Merger;
 use parts::Part;
-use raysurf_geom::query::Reports;
+use raysurf_geom::internal::query::Reports;
 use residence::Residence;
 use scene::Scene;
 use slot::Tracer;
@@ -76,7 +76,7 @@ pub(crate) struct CudaEngine {
     budget: usize,
     tree: Tree,
     /// Of the tree, or of all parts' trees together.
-    wear: Wear,
+    build_cost: BuildCost,
     options: SurfaceBuilder,
     host: CpuFallback,
 }
@@ -99,7 +99,7 @@ impl CudaEngine {
             gpu,
             budget,
             tree,
-            wear: Wear::default(),
+            build_cost: BuildCost::default(),
             options: options.clone(),
             host: CpuFallback::new(runner, cpu),
         })
@@ -309,7 +309,7 @@ impl Backend for CudaEngine {
     }
 
     fn validate(&self, mesh: &Mesh) -> Result<(), Error> {
-        let built = self.wear.is_new().then_some(self.tree);
+        let built = self.build_cost.is_new().then_some(self.tree);
         Ok(self.residence.validate(&self.gpu, mesh, built, &self.host.runner.workers)?)
     }
 }

@@ -6,7 +6,7 @@ use crate::trees::{Areas, FlatTree, Framed};
 use crate::workers::Workers;
 use crate::{Segments, Tree};
 use glam::DVec3;
-use raysurf_geom::{Aabb, BvhNode};
+use raysurf_geom::internal::{Aabb, BvhNode};
 
 pub(super) struct Part {
     /// Ascending, so that the lowest triangle at a point is the same by either numbering.

@@ -8,7 +8,7 @@ use super::residence::Residence;
 use super::scene::Scene;
 use super::wide::Wide;
 use crate::mesh::Mesh;
-use crate::trees::{Areas, Clusters, Wear};
+use crate::trees::{Areas, BuildCost, Clusters};
 use crate::{Error, TreeUpdate};
 
 impl CudaEngine {
@@ -25,7 +25,7 @@ impl CudaEngine {
 
     /// Returns false if the trees have to be built anew.
     fn try_refit(&mut self, mesh: &Mesh) -> Outcome<bool> {
-        let Self { residence, gpu, budget, wear, .. } = self;
+        let Self { residence, gpu, budget, build_cost, .. } = self;
         match &mut **residence {
             Residence::Device(scene)
                 if scene.can_refit(mesh) && Clusters::of(mesh, self.tree).is_none() =>
@@ -39,7 +39,8 @@ impl CudaEngine {
                     if slots.bytes() + if was_wide { kept + besides } else { scratch } > *budget {
                         slots.clear();
                     }
-                    let is_fit = scratch <= *budget && scene.refit(&gpu.kernels, mesh, wear)?;
+                    let is_fit =
+                        scratch <= *budget && scene.refit(&gpu.kernels, mesh, build_cost)?;
                     if is_fit && was_wide {
                         *budget = scene.widen(&gpu.kernels, mesh, (*budget, 0))?;
                     }
@@ -48,11 +49,11 @@ impl CudaEngine {
             }
             Residence::Host(parts) if parts.iter().all(|part| part.can_refit(mesh)) => {
                 let areas = |parts: &[Part]| parts.iter().map(Part::areas).sum::<Areas>();
-                if wear.is_new() {
-                    wear.start(areas(parts));
+                if build_cost.is_new() {
+                    build_cost.start(areas(parts));
                 }
                 self.host.runner.workers.share(parts, |part| part.refit(mesh));
-                Ok(!wear.is_poor(areas(parts)))
+                Ok(!build_cost.is_poor(areas(parts)))
             }
             _ => Ok(false),
         }
@@ -75,6 +76,6 @@ impl CudaEngine {
 
     fn reside(&mut self, residence: Residence) {
         self.residence = OnGpu::new(self.gpu.primary(), residence);
-        self.wear = Wear::default();
+        self.build_cost = BuildCost::default();
     }
 }

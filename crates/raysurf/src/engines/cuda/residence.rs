@@ -11,7 +11,7 @@ use crate::outline::Visitor;
 use crate::trees::{FlatTree, Framed};
 use crate::workers::Workers;
 use crate::{Error, SurfaceBuilder, Tree};
-use raysurf_geom::{Aabb, TreeFault};
+use raysurf_geom::internal::{Aabb, TreeFault};
 
 pub(super) enum Residence {
     Device(Scene),

@@ -7,7 +7,7 @@ use super::memory::{Buffer, OwnedStream};
 use super::sort::{ALL_BITS, Sorter};
 use super::wide::Wide;
 use crate::mesh::Mesh;
-use crate::trees::{Areas, Bvh, FlatTree, KdTree, Wear};
+use crate::trees::{Areas, BuildCost, Bvh, FlatTree, KdTree};
 use bytemuck::Zeroable;
 use cust::error::CudaResult;
 use cust::stream::Stream;
@@ -15,9 +15,9 @@ use raysurf_abi::{
     self as abi, Array, BuildTree, Centres, Coordinates, PackTriangles, PackedTriangle, RefitTree,
     WARP,
 };
-use raysurf_geom::cluster::Cluster;
-use raysurf_geom::walk::KdNode;
-use raysurf_geom::{Aabb, BvhNode, Link};
+use raysurf_geom::internal::cluster::Cluster;
+use raysurf_geom::internal::walk::KdNode;
+use raysurf_geom::internal::{Aabb, BvhNode, Link};
 use std::sync::OnceLock;
 
 /// Without a tree, a thread looks at every triangle. A GPU that drives a display ends any launch
@@ -175,7 +175,12 @@ impl Scene {
     }
 
     /// Follows a move of the vertices. Returns false if the tree has grown poor.
-    pub fn refit(&mut self, kernels: &Kernels, mesh: &Mesh, wear: &mut Wear) -> CudaResult<bool> {
+    pub fn refit(
+        &mut self,
+        kernels: &Kernels,
+        mesh: &Mesh,
+        build_cost: &mut BuildCost,
+    ) -> CudaResult<bool> {
         let inner = self.count - 1;
         self.facings = OnceLock::new();
         with_corners(mesh, 0..self.count, |bytes| self.corners.overwrite(bytes))?;
@@ -201,8 +206,8 @@ impl Scene {
                 each.map(|[root, nodes, triangles]| Areas { root, nodes, triangles }).sum(),
             )
         };
-        if wear.is_new() {
-            wear.start(areas()?);
+        if build_cost.is_new() {
+            build_cost.start(areas()?);
         }
         // SAFETY: the same arrays, and each launch reads what those before it wrote.
         unsafe {
@@ -211,7 +216,7 @@ impl Scene {
             arrivals.zero(inner as usize, stream)?;
             kernels.launch(stream, "refit_tree", self.count, job)?;
         }
-        Ok(!wear.is_poor(areas()?))
+        Ok(!build_cost.is_poor(areas()?))
     }
 
     fn no_centres(&self) -> Centres {

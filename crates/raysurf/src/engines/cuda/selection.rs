@@ -2,7 +2,7 @@
 
 use crate::Segments;
 use crate::engines::source::{Sites, Source};
-use crate::figure::Stretch;
+use crate::exact_ray::Stretch;
 use crate::rays::Ranges;
 use glam::DVec3;
 

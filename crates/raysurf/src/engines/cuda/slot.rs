@@ -7,7 +7,7 @@ use super::sort::{Scanner, Sorter};
 use crate::engines::request::Rule;
 use cust::error::CudaResult;
 use raysurf_abi::{Array, Coordinates, Fill, LIST, Lists, Queue, Scene, Spill, Trace};
-use raysurf_geom::query::Keeps;
+use raysurf_geom::internal::query::Keeps;
 
 /// The most threads that work off the queue of unsure segments, which is mostly short. With their
 /// many registers, these fill a GPU.

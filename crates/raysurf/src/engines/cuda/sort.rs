@@ -8,7 +8,7 @@ use raysurf_abi::{
     Array, AtomicBox, CentreSegments, Centres, Coordinates, DIGIT_BITS, DIGITS, EncodeCentres,
     Keyed, Scan, SortPass, TILE, WARP,
 };
-use raysurf_geom::morton;
+use raysurf_geom::internal::morton;
 
 /// The bits of a whole code, which triangles are sorted by.
 pub(super) const ALL_BITS: u32 = 3 * morton::BITS;

@@ -15,7 +15,7 @@ use crate::engines::cpu::runner::ranges;
 use crate::engines::source::Source;
 use crate::mesh::Mesh;
 use raysurf_abi::{Array, Fill, Measure, NUMBERS, UNMEASURED, UNSURE};
-use raysurf_geom::query::Reports;
+use raysurf_geom::internal::query::Reports;
 use std::collections::VecDeque;
 use std::ops::Range;
 

@@ -6,7 +6,7 @@ use super::memory::{Buffer, OwnedStream};
 use bytemuck::Zeroable;
 use raysurf_abi::wide::{Entries, MOST_LEVELS, MOST_NODES, WIDTH, WideLinks, WideNode, WideTree};
 use raysurf_abi::{self as abi, Array, CollapseLevel};
-use raysurf_geom::{Aabb, Link, TreeFault};
+use raysurf_geom::internal::{Aabb, Link, TreeFault};
 
 const TRIANGLES_FOR_AN_ENTRY: u32 = 8;
 const NODE_BYTES: usize = size_of::<WideNode>() + size_of::<WideLinks>();

@@ -13,9 +13,9 @@ use crate::mesh::Mesh;
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 use glam::DVec3;
-use raysurf_geom::cluster::Tour;
-use raysurf_geom::nearest::{Ball, Contest, Foot, Shortlist};
-use raysurf_geom::{Frame, Lanes, Link};
+use raysurf_geom::internal::cluster::ClusterSearch;
+use raysurf_geom::internal::nearest::{Ball, Candidates, ClosestFeature, ClosestTriangle};
+use raysurf_geom::internal::{Frame, Lanes, Link};
 use std::ops::Range;
 
 const GROUP: usize = 8;
@@ -23,7 +23,7 @@ const GROUP: usize = 8;
 /// One point's way through the trees.
 struct Search<'a, C> {
     point: DVec3,
-    tour: Tour,
+    cluster_search: ClusterSearch,
     /// The tree that it is in, with its frame, until the search has ended.
     tree: Option<(&'a WideTree, Frame)>,
     ball: Ball,
@@ -33,8 +33,8 @@ struct Search<'a, C> {
     links: Vec<u32>,
     squares: Vec<u32>,
     height: usize,
-    shortlist: Shortlist,
-    contest: Contest<C, true>,
+    candidates: Candidates,
+    closest: ClosestTriangle<C, true>,
 }
 
 /// Gives `take` the foot of each row in turn. One beyond `radius` may be left out.
@@ -45,29 +45,29 @@ pub(in crate::engines::cpu) fn surround<'a>(
     mesh: &Mesh,
     (sites, rows): (Sites<'_>, Range<usize>),
     radius: f64,
-    next_tree: impl Fn(&mut Tour, DVec3, f64) -> Option<(&'a WideTree, Frame)>,
-    take: &mut dyn FnMut(Option<Foot>),
+    next_tree: impl Fn(&mut ClusterSearch, DVec3, f64) -> Option<(&'a WideTree, Frame)>,
+    take: &mut dyn FnMut(Option<ClosestFeature>),
 ) {
     let corners = |triangle| mesh.corners(triangle);
     let searches = (0..GROUP.min(rows.len())).map(|_| Search {
         point: DVec3::ZERO,
-        tour: Tour::default(),
+        cluster_search: ClusterSearch::default(),
         tree: None,
         ball: Ball::new(&mesh.frame, DVec3::ZERO),
         leaf: None,
         links: Vec::new(),
         squares: Vec::new(),
         height: 0,
-        shortlist: Shortlist::new(0.0),
-        contest: Contest::new(DVec3::ZERO, corners),
+        candidates: Candidates::new(0.0),
+        closest: ClosestTriangle::new(DVec3::ZERO, corners),
     });
     let mut searches: Vec<_> = searches.collect();
     for rows in ranges(rows, GROUP) {
         let group = &mut searches[..rows.len()];
         for (search, row) in group.iter_mut().zip(rows) {
             search.point = sites.at(row);
-            search.tour = Tour::default();
-            search.contest = Contest::new(search.point, corners);
+            search.cluster_search = ClusterSearch::default();
+            search.closest = ClosestTriangle::new(search.point, corners);
             search.enter(&next_tree, radius);
         }
         while group.iter().any(|search| search.tree.is_some()) {
@@ -80,15 +80,15 @@ pub(in crate::engines::cpu) fn surround<'a>(
                     }
                 }
             });
-            prefetch_corners(mesh, group.iter().flat_map(|own| own.shortlist.triangles()));
+            prefetch_corners(mesh, group.iter().flat_map(|own| own.candidates.triangles()));
             for search in group.iter_mut() {
                 let Some((_, frame)) = search.tree else { continue };
-                settle(&mut search.shortlist, &mut search.contest);
+                settle(&mut search.candidates, &mut search.closest);
                 search
-                    .enter(&next_tree, frame.restore_length(search.shortlist.reach()).min(radius));
+                    .enter(&next_tree, frame.restore_length(search.candidates.reach()).min(radius));
             }
         }
-        group.iter().for_each(|search| take(search.contest.best()));
+        group.iter().for_each(|search| take(search.closest.best()));
     }
 }
 
@@ -97,13 +97,13 @@ impl<'a, C: Fn(u32) -> [DVec3; 3]> Search<'a, C> {
     #[inline(always)]
     fn enter(
         &mut self,
-        next_tree: impl Fn(&mut Tour, DVec3, f64) -> Option<(&'a WideTree, Frame)>,
+        next_tree: impl Fn(&mut ClusterSearch, DVec3, f64) -> Option<(&'a WideTree, Frame)>,
         reach: f64,
     ) {
-        self.tree = next_tree(&mut self.tour, self.point, reach);
+        self.tree = next_tree(&mut self.cluster_search, self.point, reach);
         let Some((tree, frame)) = &self.tree else { return };
         self.ball = Ball::new(frame, self.point);
-        self.shortlist.restart(frame.length(reach));
+        self.candidates.restart(frame.length(reach));
         if self.links.len() < tree.stack_size + WIDTH {
             self.links.resize(tree.stack_size + WIDTH, 0);
             self.squares.resize(tree.stack_size + WIDTH, 0);
@@ -117,9 +117,9 @@ impl<'a, C: Fn(u32) -> [DVec3; 3]> Search<'a, C> {
         let Some((tree, _)) = self.tree else { return };
         let ball = self.ball.widen(|value| Floats::all(simd, value));
         if let Some(leaf) = self.leaf.take() {
-            leaf.offer(simd, &ball, &mut self.shortlist, &mut self.contest);
+            leaf.offer(simd, &ball, &mut self.candidates, &mut self.closest);
         }
-        let limit = ball.limit(Floats::all(simd, self.shortlist.reach()));
+        let limit = ball.limit(Floats::all(simd, self.candidates.reach()));
         let is_within = |&square: &u32| f32::from_bits(square) <= limit.0[0];
         let mut height = std::mem::take(&mut self.height);
         'popping: while let Some(place) = self.squares[..height].iter().rposition(is_within) {
@@ -159,8 +159,11 @@ fn nearest_place<S: Simd>(squares: Floats<S>) -> usize {
 }
 
 #[inline(never)]
-fn settle(shortlist: &mut Shortlist, contest: &mut Contest<impl Fn(u32) -> [DVec3; 3], true>) {
-    shortlist.settle(contest);
+fn settle(
+    candidates: &mut Candidates,
+    closest: &mut ClosestTriangle<impl Fn(u32) -> [DVec3; 3], true>,
+) {
+    candidates.settle(closest);
 }
 
 impl Node {
@@ -184,8 +187,8 @@ impl Leaf {
         &self,
         simd: S,
         ball: &Ball<Floats<S>>,
-        shortlist: &mut Shortlist,
-        contest: &mut Contest<impl Fn(u32) -> [DVec3; 3], true>,
+        candidates: &mut Candidates,
+        closest: &mut ClosestTriangle<impl Fn(u32) -> [DVec3; 3], true>,
     ) {
         let bounds = ball.to_triangle(self.corners(simd));
         let is_used = !u32x8::simd_from(simd, self.triangles).simd_eq(NO_TRIANGLE);
@@ -194,16 +197,16 @@ impl Leaf {
             bounds.upper,
             Floats::all(simd, f32::INFINITY),
         );
-        shortlist
+        candidates
             .narrow(f32::from_bits(uppers.bits().to_array().into_iter().fold(u32::MAX, u32::min)));
-        let mut within = (bounds.lower.0.simd_le(shortlist.reach()) & is_used).to_bitmask() as u8;
+        let mut within = (bounds.lower.0.simd_le(candidates.reach()) & is_used).to_bitmask() as u8;
         while within != 0 {
             let place = within.trailing_zeros() as usize;
             within &= within - 1;
-            if shortlist.is_full() {
-                settle(shortlist, contest);
+            if candidates.is_full() {
+                settle(candidates, closest);
             }
-            shortlist.push(self.triangles[place], bounds.lower.0[place], bounds.upper.0[place]);
+            candidates.push(self.triangles[place], bounds.lower.0[place], bounds.upper.0[place]);
         }
     }
 

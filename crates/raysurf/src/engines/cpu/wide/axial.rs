@@ -11,8 +11,8 @@ use crate::engines::cpu::simd::Isa;
 use crate::input::Rows;
 use crate::mesh::Mesh;
 use glam::DVec2;
-use raysurf_geom::axial::Shadow;
-use raysurf_geom::query::Crossing;
+use raysurf_geom::internal::axial::EdgeSigns;
+use raysurf_geom::internal::query::Crossing;
 
 /// After this many tests for each member, what is left takes the usual way.
 const MOST_PASSES: usize = 4;
@@ -66,7 +66,7 @@ impl Settler {
             for (&member, &shadow) in self.members.0[..count].iter().zip(&self.shadows.0) {
                 let member = member as usize % PACKET;
                 let (_, mut leader) = row_at(self.leaders.0[member] as u32);
-                let shadow = Shadow::from_bits(shadow as u8);
+                let shadow = EdgeSigns::from_bits(shadow as u8);
                 self.met.0[member] = [NO_VERTEX; 2];
                 // The line's point on the triangle may still be beyond an end of the segment.
                 if let Some(support) =
@@ -122,7 +122,7 @@ impl Settler {
         dispatch!(isa.0, _ => {
             for row in 0..count.next_multiple_of(8).min(PACKET) {
                 let point = |at: usize| DVec2::new(coordinates[2 * at].0[row], coordinates[2 * at + 1].0[row]);
-                shadows.0[row] = Shadow::new(point(0), [point(1), point(2), point(3)]).to_bits().into();
+                shadows.0[row] = EdgeSigns::new(point(0), [point(1), point(2), point(3)]).to_bits().into();
             }
         });
     }

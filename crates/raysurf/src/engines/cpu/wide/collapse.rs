@@ -7,7 +7,7 @@ use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree};
 use crate::trees::Framed;
 use crate::trees::split::{Item, PARALLEL_ITEMS, split};
 use crate::workers::Workers;
-use raysurf_geom::{Aabb, Link};
+use raysurf_geom::internal::{Aabb, Link};
 use std::ops::Range;
 
 /// A part of the binary tree.

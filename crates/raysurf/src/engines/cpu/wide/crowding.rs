@@ -5,7 +5,7 @@
 
 use super::Node;
 use glam::{BVec3, DVec3, Vec3, Vec3Swizzles};
-use raysurf_geom::Aabb;
+use raysurf_geom::internal::Aabb;
 
 /// With fewer leaves behind each other, stopping early saves nothing.
 const LEAST_LAYERS: f64 = 4.0;

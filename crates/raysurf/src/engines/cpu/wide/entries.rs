@@ -10,7 +10,7 @@ use crate::engines::cpu::simd::{Floats, store};
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 use glam::Vec3;
-use raysurf_geom::{Aabb, Lanes, Link};
+use raysurf_geom::internal::{Aabb, Lanes, Link};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 

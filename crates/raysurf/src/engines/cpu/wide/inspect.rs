@@ -4,7 +4,7 @@ use super::{NO_TRIANGLE, Node, WIDTH, WideTree};
 use crate::outline::Visitor;
 use crate::trees::Framed;
 use glam::Vec3;
-use raysurf_geom::{Aabb, Link, TreeFault};
+use raysurf_geom::internal::{Aabb, Link, TreeFault};
 
 impl Node {
     pub(super) fn used_places(&self) -> impl Iterator<Item = usize> + Clone {

@@ -16,8 +16,8 @@ use crate::mesh::Mesh;
 use fearless_simd::prelude::*;
 use fearless_simd::{mask32x8, u32x8};
 use glam::{BVec3, DVec3, Vec3};
-use raysurf_geom::query::STOP;
-use raysurf_geom::{Frame, Lanes, Projection, level};
+use raysurf_geom::internal::query::STOP;
+use raysurf_geom::internal::{Frame, Lanes, Projection, axis_aligned};
 
 /// In local units.
 const STEP: f32 = 2048.0;
@@ -86,7 +86,7 @@ impl LatticeLines {
         is_decisive: bool,
     ) {
         let first @ [start, _] = packet.segment(0);
-        let across = level::axes(first).bitmask();
+        let across = axis_aligned::constant_axes(first).bitmask();
         if across.count_ones() != 2 || !packet.is_plain() {
             return;
         }

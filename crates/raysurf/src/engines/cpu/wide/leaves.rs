@@ -12,15 +12,15 @@ use crate::engines::cpu::prefetch::{Readahead, prefetch};
 use crate::engines::cpu::simd::{Floats, Permutation, first_lanes, load, store};
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
-use raysurf_geom::axial::Shadow;
-use raysurf_geom::query::Crossing;
-use raysurf_geom::{Projection, Span, Support};
+use raysurf_geom::internal::axial::EdgeSigns;
+use raysurf_geom::internal::query::Crossing;
+use raysurf_geom::internal::{Projection, Span, Support};
 
 /// As many leaves as have one [`Column`] of triangles.
 const BLOCK: usize = PACKET / WIDTH;
 /// Set in a found triangle's index if the first stage is sure of the hit.
 pub(super) const CERTAIN: u32 = 1 << 31;
-/// From this bit on a found member has the bits of its [`Shadow`], if that is known.
+/// From this bit on a found member has the bits of its [`EdgeSigns`], if that is known.
 pub(super) const SHADOW_SHIFT: u32 = PACKET.ilog2();
 /// A triangle's index, then its three weights and three depths, and the errors of both.
 const FIELDS: usize = 9;
@@ -225,7 +225,7 @@ impl Leaf {
 /// Reads a row of [`Found`] as a member and its crossing.
 #[inline(always)]
 pub(super) fn crossing([member, marked, near, far]: [u32; 4]) -> (usize, Crossing) {
-    let support = Shadow::from_bits((member >> SHADOW_SHIFT) as u8 & 0b111).support();
+    let support = EdgeSigns::from_bits((member >> SHADOW_SHIFT) as u8 & 0b111).support();
     let crossing = Crossing {
         triangle: marked & !CERTAIN,
         near: f32::from_bits(near),

@@ -1,5 +1,5 @@
 //! Which branches of a wide tree hold only floors, or only upright walls. A segment that is
-//! [level](raysurf_geom::level) on the same axis enters those only at its start.
+//! [level](raysurf_geom::internal::level) on the same axis enters those only at its start.
 
 use super::probes::Row;
 use super::{Leaf, NO_TRIANGLE, Node, WIDTH};
@@ -8,7 +8,7 @@ use crate::mesh::Mesh;
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 use glam::BVec3;
-use raysurf_geom::{Lanes, Probe, Shear, level};
+use raysurf_geom::internal::{Lanes, Probe, Shear, axis_aligned};
 
 /// For x, y and z a byte each, with a bit for each place of a node or leaf that is level on that axis.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -136,7 +136,7 @@ impl Leaf {
         let mut levels = LevelSet::NONE;
         if may_be_level != [false; WIDTH] {
             for place in (0..self.len()).filter(|&place| may_be_level[place]) {
-                levels.add(place, level::axes(mesh.corners(self.triangles[place])));
+                levels.add(place, axis_aligned::constant_axes(mesh.corners(self.triangles[place])));
             }
         }
         levels

@@ -25,7 +25,7 @@ pub(super) use axial::Line;
 use entries::LazyGrid;
 use glam::{BVec3, Vec3};
 use levels::Levels;
-use raysurf_geom::Link;
+use raysurf_geom::internal::Link;
 use std::sync::OnceLock;
 pub(super) use traverse::Scratch;
 

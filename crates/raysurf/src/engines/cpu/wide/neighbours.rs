@@ -11,7 +11,7 @@ use crate::engines::cpu::simd::{Floats, Permutation};
 use fearless_simd::prelude::*;
 use fearless_simd::{mask32x8, u32x8};
 use glam::Vec3;
-use raysurf_geom::{Aabb, Link};
+use raysurf_geom::internal::{Aabb, Link};
 use std::ops::Range;
 
 /// With fewer members, sharing costs more than it saves.

@@ -7,7 +7,7 @@ use crate::engines::cpu::simd::{Floats, first_lanes, store};
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 use glam::{BVec3, Vec3};
-use raysurf_geom::{Aabb, Frame, Lanes, Probe, Shear, Slabs};
+use raysurf_geom::internal::{Aabb, Frame, Lanes, Probe, Shear, Slabs};
 use std::ops::Range;
 
 /// Where among a leaf's coordinates those of an axis start. The type spares the bounds checks.
@@ -101,7 +101,7 @@ impl Probes {
         }
         if tree.levels.any != LevelSet::NONE {
             for member in 0..packet.len() {
-                self.levels.0[member] = LevelSet::on(packet.level_axes(member));
+                self.levels.0[member] = LevelSet::on(packet.constant_axes(member));
             }
         }
         self.finish(simd, tree);

@@ -3,7 +3,7 @@
 use super::WIDTH;
 use crate::engines::cpu::simd::{Permutation, store};
 use fearless_simd::{Simd, u32x8};
-use raysurf_geom::Link;
+use raysurf_geom::internal::Link;
 
 /// How many pairs ahead memory is asked for.
 pub(super) const LOOKAHEAD: usize = 8;

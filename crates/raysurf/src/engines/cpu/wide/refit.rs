@@ -7,11 +7,11 @@ use crate::engines::cpu::Runner;
 use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::cpu::simd::{Floats, Isa};
 use crate::mesh::Mesh;
-use crate::trees::{Areas, Wear};
+use crate::trees::{Areas, BuildCost};
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 use glam::Vec3A;
-use raysurf_geom::{Aabb, Lanes, Link};
+use raysurf_geom::internal::{Aabb, Lanes, Link};
 use std::ops::BitOr;
 
 /// The leaves that a thread takes at a time.
@@ -23,10 +23,10 @@ impl WideTree {
         &mut self,
         mesh: &Mesh,
         runner: &Runner,
-        wear: &mut Wear,
+        build_cost: &mut BuildCost,
     ) -> bool {
-        if wear.is_new() {
-            wear.start(self.areas(runner.isa));
+        if build_cost.is_new() {
+            build_cost.start(self.areas(runner.isa));
         }
         let vertices = mesh.vertices();
         let local = |row| Vec3A::from(mesh.frame.point(vertices.at(row)));
@@ -57,7 +57,7 @@ impl WideTree {
         self.levels = Levels::new(mesh, &self.nodes, &self.leaves);
         self.grid = Default::default();
         self.axes_on_lattice.take();
-        !wear.is_poor(self.areas(runner.isa))
+        !build_cost.is_poor(self.areas(runner.isa))
     }
 
     fn areas(&self, isa: Isa) -> Areas {

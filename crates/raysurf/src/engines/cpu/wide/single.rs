@@ -9,8 +9,8 @@ use crate::engines::cpu::simd::{Floats, Permutation, store};
 use fearless_simd::prelude::*;
 use fearless_simd::{i32x8, u32x8};
 use glam::BVec3;
-use raysurf_geom::query::Crossing;
-use raysurf_geom::{Lanes, Link, Probe, Shear, Slabs, Support};
+use raysurf_geom::internal::query::Crossing;
+use raysurf_geom::internal::{Lanes, Link, Probe, Shear, Slabs, Support};
 use std::mem::MaybeUninit;
 
 /// The most links that can wait. Only a crafted tree needs more.

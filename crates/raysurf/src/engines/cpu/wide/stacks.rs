@@ -6,7 +6,7 @@ use crate::engines::cpu::packet::{Column, PACKET};
 use crate::engines::cpu::simd::{Floats, Permutation, first_lanes, load, store};
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
-use raysurf_geom::Lanes;
+use raysurf_geom::internal::Lanes;
 
 /// A stack for each member, of links with the parameters at which their boxes are entered.
 #[derive(Default)]

@@ -17,8 +17,8 @@ use super::queues::{Buffer, CAPACITY, NO_LINK, Queue, Round};
 use super::shared_points::SharedPoints;
 use super::stacks::Stacks;
 use super::{WIDTH, WideTree};
+use crate::engines::cpu::collectors::Collector;
 use crate::engines::cpu::dispatch::dispatch;
-use crate::engines::cpu::keepers::Keeper;
 use crate::engines::cpu::packet::{Column, PACKET, Packet};
 use crate::engines::cpu::prefetch::{Readahead, prefetch_corners};
 use crate::engines::cpu::simd::{Floats, Isa, Permutation, first_lanes, load};
@@ -26,8 +26,8 @@ use crate::mesh::Mesh;
 use fearless_simd::prelude::*;
 use fearless_simd::{i32x8, u32x8};
 use glam::BVec3;
-use raysurf_geom::query::Crossing;
-use raysurf_geom::{Lanes, Probe};
+use raysurf_geom::internal::query::Crossing;
+use raysurf_geom::internal::{Lanes, Probe};
 
 /// The most pairs that a round takes from a queue. Taking the latest bounds the queue's length.
 const ROUND: usize = CAPACITY / WIDTH;
@@ -83,24 +83,24 @@ struct Traversal<'a> {
     deliver: &'a mut Delivery<'a>,
 }
 
-/// Gives a keeper some rows of crossings, and lets it lower reaches.
+/// Gives a collector some rows of crossings, and lets it lower reaches.
 type Delivery<'a> = dyn FnMut(Found, &mut Column<f32>) + 'a;
 
 impl WideTree {
-    pub(in crate::engines::cpu) fn traverse<K: Keeper>(
+    pub(in crate::engines::cpu) fn traverse<K: Collector>(
         &self,
         isa: Isa,
         mesh: &Mesh,
         packet: &Packet,
         scratch: &mut Scratch,
-        keeper: &mut K,
+        collector: &mut K,
     ) {
         let Scratch { queues, settler } = scratch;
         if packet.len() <= MOST_ONE_BY_ONE && self.takes_single() {
-            return self.traverse_one_by_one(isa, mesh, packet, keeper);
+            return self.traverse_one_by_one(isa, mesh, packet, collector);
         }
         dispatch!(isa.0, simd => queues.probes.prepare(simd, mesh.frame, self, packet));
-        let is_decisive = keeper.decisive().is_some();
+        let is_decisive = collector.decisive().is_some();
         let lattice_lines = &mut queues.leaf_round.lattice_lines;
         lattice_lines.prepare(isa, (self, mesh), (packet, &queues.probes), is_decisive);
         let deliver = &mut |found: Found, reach: &mut Column<f32>| {
@@ -110,13 +110,13 @@ impl WideTree {
                 found,
                 reach,
                 #[inline(always)]
-                |member, own, reach| keeper.take(mesh, packet, member, own, reach),
+                |member, own, reach| collector.take(mesh, packet, member, own, reach),
             )
         };
         let readaheads = packet.readaheads.iter();
         let stops_early = K::STOPS_EARLY;
         queues.run(isa, &mut Traversal { tree: self, mesh, stops_early, readaheads, deliver });
-        queues.leaf_round.lattice_lines.finish(keeper.decisive());
+        queues.leaf_round.lattice_lines.finish(collector.decisive());
     }
 
     fn traverse_one_by_one(
@@ -124,20 +124,20 @@ impl WideTree {
         isa: Isa,
         mesh: &Mesh,
         packet: &Packet,
-        keeper: &mut impl Keeper,
+        collector: &mut impl Collector,
     ) {
         for member in 0..packet.len() {
             let Some(probe) = &packet.probe(&mesh.frame, member) else { continue };
             let mut reach = 1.0;
             let take: &mut dyn FnMut(Crossing) -> f32 = &mut |own| {
-                keeper.take(mesh, packet, member, own, &mut reach);
+                collector.take(mesh, packet, member, own, &mut reach);
                 reach
             };
-            self.search_any(isa, (probe, packet.level_axes(member)), take);
+            self.search_any(isa, (probe, packet.constant_axes(member)), take);
         }
     }
 
-    /// [`search_one`](Self::search_one), compiled once for all keepers.
+    /// [`search_one`](Self::search_one), compiled once for all collectors.
     fn search_any(&self, isa: Isa, start: (&Probe, BVec3), take: &mut dyn FnMut(Crossing) -> f32) {
         dispatch!(isa.0, simd => self.search_one(simd, start, take));
     }
@@ -387,7 +387,7 @@ impl<'a> Traversal<'a> {
         NodeRound { pairs, nodes: &self.tree.nodes, levels, probes, block, readahead }
     }
 
-    /// Hands what is found in the leaves to the keeper, and returns its members.
+    /// Hands what is found in the leaves to the collector, and returns its members.
     #[inline(always)]
     fn test_leaves<'b, S: Simd>(
         &mut self,

@@ -20,7 +20,7 @@ use glam::DVec3;
 use raysurf_abi::{
     Array, Coordinates, Fill, GatherSegments, Items, Measure, MoveItems, Strided, UNMEASURED,
 };
-use raysurf_geom::query::Reports;
+use raysurf_geom::internal::query::Reports;
 
 /// Long enough for the waits between chunks not to matter.
 const LONGEST_CHUNK: usize = 1 << 22;

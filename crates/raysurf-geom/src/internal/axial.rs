@@ -1,0 +1,192 @@
+//! Exact signs in f64 for segments parallel to an axis, which gridded data puts on edges and
+//! corners all the time. Seen along such a segment, the triangle test is two-dimensional.
+
+use crate::internal::{ROUNDOFF_64, Support, power_of_two};
+use core::cmp::Ordering;
+use glam::DVec2;
+
+/// Above this, a product of two numbers and its rounding error are both clear of underflow.
+const LEAST_PRODUCT: f64 = power_of_two(-900);
+
+/// Where a line along an axis passes a triangle, as the triangle's shadow along that axis shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct EdgeSigns(u8);
+
+impl EdgeSigns {
+    const MISSED: u8 = 0;
+    const UNSURE: u8 = 8;
+
+    /// For the line through `point`, in the coordinates of the two other axes. It has no branch, so
+    /// that a loop over it vectorises.
+    #[inline(always)]
+    pub fn new(point: DVec2, [a, b, c]: [DVec2; 3]) -> Self {
+        let (p, q, r) = (a - point, b - point, c - point);
+        let exact = [is_exact(a, point, p), is_exact(b, point, q), is_exact(c, point, r)];
+        let (u, knows_u) = signed_area(q, r, exact[1] & exact[2]);
+        let (v, knows_v) = signed_area(r, p, exact[2] & exact[0]);
+        let (w, knows_w) = signed_area(p, q, exact[0] & exact[1]);
+        let has_positive = (u > 0.0) | (v > 0.0) | (w > 0.0);
+        let has_negative = (u < 0.0) | (v < 0.0) | (w < 0.0);
+        let corners = u8::from(u != 0.0) | u8::from(v != 0.0) << 1 | u8::from(w != 0.0) << 2;
+        // With three zeros the triangle is seen edge on, which is a miss too.
+        let known = if has_positive & has_negative { Self::MISSED } else { corners };
+        Self(if knows_u & knows_v & knows_w { known } else { Self::UNSURE })
+    }
+
+    /// Whether the line certainly has no hit on the triangle.
+    #[inline(always)]
+    pub fn is_missed(self) -> bool {
+        self.0 == Self::MISSED
+    }
+
+    /// Where the line meets the triangle, if that is certain.
+    #[inline(always)]
+    pub fn support(self) -> Option<Support> {
+        (self.0 & 0b111 != 0).then_some(Support::of(self.0))
+    }
+
+    /// The two corners of the edge that the line meets, or twice the corner.
+    #[inline(always)]
+    pub fn edge(self) -> Option<[usize; 2]> {
+        (1..0b111)
+            .contains(&self.0)
+            .then(|| [self.0.trailing_zeros() as usize, self.0.ilog2() as usize])
+    }
+
+    /// For a column of numbers.
+    #[inline(always)]
+    pub fn to_bits(self) -> u8 {
+        self.0
+    }
+
+    /// The reverse of [`to_bits`](Self::to_bits).
+    #[inline(always)]
+    pub fn from_bits(bits: u8) -> Self {
+        Self(bits.min(Self::UNSURE))
+    }
+}
+
+/// A number with the sign of `p × q`, and whether that is certain. These are the cases of [`turn`].
+#[inline(always)]
+fn signed_area(p: DVec2, q: DVec2, are_exact: bool) -> (f64, bool) {
+    let (left, right) = (p.x * q.y, p.y * q.x);
+    let size = left.abs() + right.abs();
+    let (_, is_clear) = clear_area(p, q);
+    let is_zero = ((p.x == 0.0) | (q.y == 0.0)) & ((p.y == 0.0) | (q.x == 0.0));
+    let lost = product_error(p.x, q.y) - product_error(p.y, q.x);
+    let area = if (left == right) & !is_zero { lost } else { left - right };
+    (area, is_clear | is_zero | (are_exact & (size >= 4.0 * LEAST_PRODUCT)))
+}
+
+/// Whether `point` is within a triangle, if it is clear of the lines of its edges. Nothing here
+/// branches on the answer, which cannot be predicted.
+#[inline(always)]
+pub(crate) fn is_clearly_within(point: DVec2, [a, b, c]: [DVec2; 3]) -> Option<bool> {
+    let (p, q, r) = (a - point, b - point, c - point);
+    let [(u, knows_u), (v, knows_v), (w, knows_w)] =
+        [clear_area(q, r), clear_area(r, p), clear_area(p, q)];
+    (knows_u & knows_v & knows_w).then_some(((u > 0.0) == (v > 0.0)) & ((u > 0.0) == (w > 0.0)))
+}
+
+/// `p × q` for two differences of coordinates, and whether its sign is certain.
+#[inline(always)]
+fn clear_area(p: DVec2, q: DVec2) -> (f64, bool) {
+    let (left, right) = (p.x * q.y, p.y * q.x);
+    // Each product carries three roundings, and the fourth covers those of this comparison.
+    let error = (left.abs() + right.abs()) * (4.0 * ROUNDOFF_64) + LEAST_PRODUCT;
+    (left - right, (left - right).abs() > error)
+}
+
+/// The sign of the normal's z, if the line is known to meet the triangle: the turns sum to it.
+#[inline(always)]
+pub(crate) fn facing([a, b, c]: [Option<Ordering>; 3]) -> Option<Ordering> {
+    let (a, b, c) = (a?, b?, c?);
+    let (lowest, highest) = (a.min(b).min(c), a.max(b).max(c));
+    (lowest.is_ge() || highest.is_le()).then(|| lowest.then(highest))
+}
+
+/// The sign of the height over the plane of a point whose line meets the triangle.
+#[inline(always)]
+pub(crate) fn height(depth: f64, [a, b, c]: [f64; 3], facing: Ordering) -> Option<Ordering> {
+    if facing.is_eq() || (depth == a && depth == b && depth == c) {
+        Some(Ordering::Equal)
+    } else if depth > a && depth > b && depth > c {
+        Some(facing)
+    } else if depth < a && depth < b && depth < c {
+        Some(facing.reverse())
+    } else {
+        None
+    }
+}
+
+/// The sign of `(a − point) × (b − point)`, zero included, unless it needs more than f64.
+#[inline(always)]
+pub(crate) fn turn(point: DVec2, a: DVec2, b: DVec2) -> Option<Ordering> {
+    let (p, q) = (a - point, b - point);
+    let (left, right) = (p.x * q.y, p.y * q.x);
+    let size = left.abs() + right.abs();
+    if let (_, true) = clear_area(p, q) {
+        return left.partial_cmp(&right);
+    }
+    // A difference is zero only if it is exact.
+    if (p.x == 0.0 || q.y == 0.0) && (p.y == 0.0 || q.x == 0.0) {
+        return Some(Ordering::Equal);
+    }
+    if size < 4.0 * LEAST_PRODUCT || !is_exact(a, point, p) || !is_exact(b, point, q) {
+        return None;
+    }
+    // Rounding is monotonic, so only equal products need their lost parts.
+    let lost = || product_error(p.x, q.y).partial_cmp(&product_error(p.y, q.x));
+    if left == right { lost() } else { left.partial_cmp(&right) }
+}
+
+/// Whether `difference` is exactly `a − b`, by Knuth's two-sum.
+#[inline(always)]
+fn is_exact(a: DVec2, b: DVec2, difference: DVec2) -> bool {
+    let b_part = a - difference;
+    let lost = (a - (difference + b_part)) + (b_part - b);
+    (lost.x == 0.0) & (lost.y == 0.0)
+}
+
+/// What rounding takes from `a·b`, exactly, by Dekker's splitting into halves whose products do not round.
+#[inline(always)]
+pub(crate) fn product_error(a: f64, b: f64) -> f64 {
+    let split = |value: f64| {
+        let scaled = value * (power_of_two(27) + 1.0);
+        let high = scaled - (scaled - value);
+        (high, value - high)
+    };
+    let ((a_high, a_low), (b_high, b_low)) = (split(a), split(b));
+    a_low * b_low - (((a * b - a_high * b_high) - a_low * b_high) - a_high * b_low)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// With steps of a tenth the differences round, and with a quarter they do not.
+    #[test]
+    fn a_shadow_is_sure_of_what_the_turns_are_sure_of() {
+        for step in [0.25, 0.1, power_of_two(-460)] {
+            let point = |code: u32| DVec2::new(f64::from(code % 4), f64::from(code / 4 % 4)) * step;
+            for code in 0..16u32.pow(4) {
+                let [own, a, b, c] = [0, 4, 8, 12].map(|shift| point(code >> shift));
+                let turns = [turn(own, b, c), turn(own, c, a), turn(own, a, b)];
+                let corners = (0..3).map(|at| u8::from(turns[at] != Some(Ordering::Equal)) << at);
+                let expected = match facing(turns) {
+                    _ if turns.contains(&None) => EdgeSigns::UNSURE,
+                    Some(_) => corners.sum(),
+                    None => EdgeSigns::MISSED,
+                };
+                assert_eq!(
+                    EdgeSigns::new(own, [a, b, c]),
+                    EdgeSigns(expected),
+                    "{own} {a} {b} {c}"
+                );
+                if let Some(is_within) = is_clearly_within(own, [a, b, c]) {
+                    assert_eq!(expected, if is_within { 0b111 } else { EdgeSigns::MISSED });
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! The determinants of Möller and Trumbore without rounding, for segments and rays alike.
+
+use super::dyadic::ExactNumber;
+use crate::internal::Side;
+use crate::internal::measure::Measures;
+use crate::internal::number::{Number, Vector};
+use glam::DVec3;
+
+/// Where the line `origin + t·direction` meets a triangle's plane. The fields are those of
+/// [`Determinants`](crate::internal::moller_trumbore::Determinants).
+pub(crate) struct Meeting<N> {
+    origin: DVec3,
+    direction: Vector<N>,
+    pub divisor: N,
+    pub t: N,
+    pub u: N,
+    pub v: N,
+}
+
+impl<N: Number> Meeting<N> {
+    pub fn new(origin: DVec3, direction: Vector<N>, [a, b, c]: [DVec3; 3]) -> Self {
+        let offset = Vector::between(a, origin);
+        let (ab, ac) = (Vector::between(a, b), Vector::between(a, c));
+        let (p, q) = (direction.cross(&ac), offset.cross(&ab));
+        let (u, v) = (offset.dot(&p), direction.dot(&q));
+        Self { origin, direction, divisor: ab.dot(&p), t: ac.dot(&q), u, v }
+    }
+}
+
+impl<N: ExactNumber> Meeting<N> {
+    /// For a line that meets the triangle. Each number is rounded by itself, so the point keeps its
+    /// digits however far away the origin is.
+    pub fn measures(&self) -> Option<Measures> {
+        let Self { origin, direction, divisor, t, u, v } = self;
+        let coordinate =
+            |axis: usize| (N::new(origin[axis]) * *divisor + direction.0[axis] * *t).over(divisor);
+        let u = u.over(divisor)?;
+        Some(Measures {
+            t: t.over(divisor)?,
+            u,
+            v: v.over(divisor)?.min(1.0 - u),
+            point: DVec3::new(coordinate(0)?, coordinate(1)?, coordinate(2)?),
+            side: Side::of_divisor(divisor.sign()?.is_gt()),
+        })
+    }
+}

@@ -1,0 +1,236 @@
+//! Rays. The ends of a ray's range are rarely points that f64 can hold, so a segment only stands in
+//! for it in the first stage. The later ones work on the origin and the direction themselves.
+
+use crate::internal::exact::dyadic::{ExactNumber, exactly};
+use crate::internal::exact::meeting::Meeting;
+use crate::internal::measure::{Measures, into_box};
+use crate::internal::moller_trumbore::{Bounded, Determinants};
+use crate::internal::number::{Number, Vector};
+use crate::internal::{MAX_MAGNITUDE, ROUNDOFF_64, Signs, Support, Verdict, power_of_two};
+use core::cmp::Ordering;
+use glam::DVec3;
+
+/// The points `origin + t·direction` for each t in a range.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ray {
+    /// Within [`MAX_MAGNITUDE`].
+    pub origin: DVec3,
+    /// Finite and not zero.
+    pub direction: DVec3,
+    /// The least and the greatest t, which are included. Either may be infinite.
+    pub range: [f64; 2],
+}
+
+impl Ray {
+    /// A segment for the part of the ray that can meet what lies within `bounds`. Each coordinate
+    /// of its ends is rounded once. It has no length if there is no such part.
+    ///
+    /// `mul_add` must round once, as `f64::mul_add` does. `core` has none. Nothing here branches, so
+    /// that a loop over it vectorises.
+    #[inline(always)]
+    pub fn stand_in(
+        &self,
+        [min, max]: [DVec3; 2],
+        mul_add: impl Fn(DVec3, f64, DVec3) -> DVec3,
+    ) -> [DVec3; 2] {
+        let size = self.direction.abs();
+        let (along_y, along_z) = (size.x < size.y, (size.x < size.z) & (size.y < size.z));
+        let along = |DVec3 { x, y, z }| {
+            let not_z = if along_y { y } else { x };
+            if along_z { z } else { not_z }
+        };
+        let unit = self.unit();
+        let heading = self.direction / unit;
+        // The margin keeps the ends off the surface, where the first stage would be unsure.
+        let margin = (max - min).max_element() / 64.0;
+        let reach = |face: f64| (face - along(self.origin)) / along(heading);
+        let (a, b) = (reach(along(min)), reach(along(max)));
+        let margin = margin + a.abs().max(b.abs()) * (8.0 * ROUNDOFF_64) + f64::MIN_POSITIVE;
+        let enter = (a.min(b) - margin).max(self.range[0] * unit);
+        let exit = (a.max(b) + margin).min(self.range[1] * unit);
+        let (enter, exit) = if enter > exit { (0.0, 0.0) } else { (enter, exit) };
+        [mul_add(heading, enter, self.origin), mul_add(heading, exit, self.origin)]
+    }
+
+    /// Where the ray meets the triangle, if it does.
+    pub fn support(&self, corners: [DVec3; 3]) -> Option<Support> {
+        let mut verdict =
+            self.quick_signs(corners).map_or(Verdict::Unsure, |signs| signs.verdict());
+        if verdict == Verdict::Unsure {
+            verdict = exactly!(exact_signs(self, corners)).verdict();
+        }
+        match verdict {
+            Verdict::Hit(support) => Some(support),
+            Verdict::Miss | Verdict::Unsure => None,
+        }
+    }
+
+    /// The order in which the ray meets two triangles, both of which it does meet.
+    pub fn order(&self, a: [DVec3; 3], b: [DVec3; 3]) -> Ordering {
+        let position = |corners| {
+            let (position, is_bounded) = position(&self.determinants(corners)?);
+            is_bounded.then_some(position)
+        };
+        let quickly = || (position(a)? - position(b)?).sign();
+        quickly().unwrap_or_else(|| exactly!(exact_order(self, a, b)))
+    }
+
+    /// Measures a triangle that the ray is known to meet, and gives the distance, which is negative
+    /// behind the origin. `t` is within 1e-9 of its own magnitude, and is an end of the range if that
+    /// end is on the triangle.
+    #[inline]
+    pub fn measure(&self, corners: [DVec3; 3]) -> (Measures, f64) {
+        if let (measures, distance, true) = self.estimate(corners, libm::sqrt) {
+            return (measures, distance);
+        }
+        let mut measures = exactly!(exact_measures(self, corners));
+        measures.t = measures.t.max(self.range[0]).min(self.range[1]) + 0.0;
+        measures.point = self.settled(measures.point, corners);
+        (measures, self.distance(&measures))
+    }
+
+    /// [`measure`](Self::measure) without a branch, for vectorised loops, and whether f64 could be
+    /// trusted with it.
+    #[inline(always)]
+    pub fn estimate(
+        &self,
+        corners: [DVec3; 3],
+        sqrt: impl Fn(f64) -> f64,
+    ) -> (Measures, f64, bool) {
+        let determinants = Determinants::along(self.origin, self.direction, corners);
+        let (Bounded { value: t, error }, is_bounded) = position(&determinants);
+        let square = self.direction.length_squared();
+        let is_trusted = is_bounded
+            & (square > 1e-200)
+            & (square <= MAX_MAGNITUDE * MAX_MAGNITUDE)
+            & determinants.has_accurate_weights()
+            & (error < t.abs() * (0.25 * Determinants::T_ACCURACY))
+            & (t - self.range[0] > 2.0 * error)
+            & (self.range[1] - t > 2.0 * error);
+        let ([_, u, v], _) = determinants.parameters();
+        let point = self.settled(self.origin + self.direction * t, corners);
+        (Measures { t, u, v, point, side: determinants.side() }, t * sqrt(square), is_trusted)
+    }
+
+    /// Keeps a hit's point on the ray's line along any axis that it is square to, and in its triangle's box.
+    #[inline(always)]
+    fn settled(&self, point: DVec3, corners: [DVec3; 3]) -> DVec3 {
+        into_box(DVec3::select(self.direction.cmpeq(DVec3::ZERO), self.origin, point), corners)
+    }
+
+    fn distance(&self, hit: &Measures) -> f64 {
+        // A t that has left the normal numbers has lost digits, which the point still has.
+        let (way, factor) = match hit.t.is_normal() {
+            true => (self.direction, hit.t),
+            false => (hit.point - self.origin, 1f64.copysign(hit.t)),
+        };
+        if way == DVec3::ZERO {
+            return 0.0;
+        }
+        let unit = power_of_two_below(way.abs().max_element());
+        factor * unit * libm::sqrt((way / unit).length_squared())
+    }
+
+    /// The power of two that brings the direction's largest component between 1 and 2.
+    #[inline(always)]
+    fn unit(&self) -> f64 {
+        power_of_two_below(self.direction.abs().max_element())
+    }
+
+    #[inline(always)]
+    fn determinants(&self, corners: [DVec3; 3]) -> Option<Determinants> {
+        let is_moderate = self.direction.abs().max_element() <= 2.0 * MAX_MAGNITUDE;
+        is_moderate.then(|| Determinants::along(self.origin, self.direction, corners))
+    }
+
+    fn quick_signs(&self, corners: [DVec3; 3]) -> Option<Signs> {
+        let determinants @ Determinants { divisor, t, .. } = self.determinants(corners)?;
+        let mut weights = determinants.weights().map(Bounded::sign);
+        // Gridded data puts rays along an axis on edges, and any segment of the line tells those.
+        if weights.contains(&None) && self.direction.cmpne(DVec3::ZERO).bitmask().count_ones() == 1
+        {
+            let is_still = self.direction.cmpeq(DVec3::ZERO);
+            let far = DVec3::splat(MAX_MAGNITUDE).copysign(self.direction);
+            let line = [-far, far].map(|end| DVec3::select(is_still, self.origin, end));
+            weights = Signs::new(line, corners).weights;
+        }
+        let height = |end: f64| match end.is_finite() {
+            // The room in the determinants' bounds covers these two roundings.
+            true => Bounded {
+                value: t.value - end * divisor.value,
+                error: t.error + end.abs() * divisor.error,
+            }
+            .sign(),
+            false => divisor.sign().map(|sign| if end > 0.0 { sign.reverse() } else { sign }),
+        };
+        Some(Signs { weights, heights: self.heights(height) })
+    }
+
+    /// The signs of the heights at the ends of the range, as [`Signs`] takes them.
+    #[inline(always)]
+    fn heights(&self, height: impl Fn(f64) -> Option<Ordering>) -> [Option<Ordering>; 2] {
+        let [least, greatest] = self.range;
+        let first = height(least);
+        // Two zeros must mean that the ray lies in the plane, and not that its range is one point.
+        let is_point_on_plane = least == greatest && first == Some(Ordering::Equal);
+        [first, height(if is_point_on_plane { f64::INFINITY } else { greatest })]
+    }
+
+    fn meeting<N: Number>(&self, corners: [DVec3; 3]) -> Meeting<N> {
+        Meeting::new(self.origin, Vector(self.direction.to_array().map(N::new)), corners)
+    }
+}
+
+/// A line's t at the triangle's plane, and whether its bound holds. Unlike a segment's, it can have any magnitude.
+#[inline(always)]
+fn position(&Determinants { divisor, t, .. }: &Determinants) -> (Bounded, bool) {
+    let least_divisor = divisor.value.abs() - divisor.error;
+    let value = t.value / divisor.value;
+    let error = (t.error + value.abs() * divisor.error) / least_divisor + f64::MIN_POSITIVE;
+    (Bounded { value, error }, least_divisor > 0.0)
+}
+
+/// The sign of the height over the plane at `end`, which may be infinite.
+fn height<N: Number>(meeting: &Meeting<N>, end: f64) -> Option<Ordering> {
+    if end.is_finite() {
+        return (meeting.t - N::new(end) * meeting.divisor).sign();
+    }
+    let rate = meeting.divisor.sign()?;
+    Some(if end > 0.0 { rate.reverse() } else { rate }.then(meeting.t.sign()?))
+}
+
+fn exact_signs<N: Number>(ray: &Ray, corners: [DVec3; 3]) -> Option<Signs> {
+    let meeting @ Meeting { divisor, u, v, .. } = &ray.meeting::<N>(corners);
+    let weights = [(*divisor - *u - *v).sign()?, u.sign()?, v.sign()?].map(Some);
+    let [first, last] = ray.heights(|end| height(meeting, end));
+    Some(Signs { weights, heights: [first?, last?].map(Some) })
+}
+
+fn exact_order<N: Number>(ray: &Ray, a: [DVec3; 3], b: [DVec3; 3]) -> Option<Ordering> {
+    let (a, b) = (ray.meeting::<N>(a), ray.meeting::<N>(b));
+    let order = (a.t * b.divisor - b.t * a.divisor).sign()?;
+    Some(if a.divisor.sign()? == b.divisor.sign()? { order } else { order.reverse() })
+}
+
+fn exact_measures<N: ExactNumber>(ray: &Ray, corners: [DVec3; 3]) -> Option<Measures> {
+    let meeting = ray.meeting::<N>(corners);
+    let mut measures = meeting.measures()?;
+    if meeting.t.sign()?.is_eq() {
+        measures.point = ray.origin;
+    }
+    for end in ray.range {
+        if height(&meeting, end)?.is_eq() {
+            measures.t = end;
+        }
+    }
+    Some(measures)
+}
+
+/// The greatest power of two that is at most `value`, which is positive and finite.
+#[inline(always)]
+fn power_of_two_below(value: f64) -> f64 {
+    // Only a normal number has that power in its exponent's bits.
+    let is_tiny = value < f64::MIN_POSITIVE;
+    let (up, down) = if is_tiny { (power_of_two(64), power_of_two(-64)) } else { (1.0, 1.0) };
+    f64::from_bits((value * up).to_bits() & f64::INFINITY.to_bits()) * down
+}

@@ -1,0 +1,126 @@
+//! The way through any tree from a point outwards, the nearer child first.
+
+use super::stack::{Pending, Stack, triangle_of};
+use super::{KdNode, StackFull};
+use crate::internal::nearest::{Ball, Candidates, ClosestTriangle};
+use crate::internal::{Aabb, BvhNode, Link, Roots};
+use glam::DVec3;
+
+/// What is below a node.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum NodeContents {
+    /// Two children, each with its box. A link to a leaf has its triangle's index.
+    Children([(Link, Aabb); 2]),
+    /// The references from the first up to the second.
+    References(u32, u32),
+}
+
+impl NodeContents {
+    /// That of a BVH's node.
+    #[inline(always)]
+    pub fn of_bvh(BvhNode { children: [left, right] }: BvhNode) -> Self {
+        Self::Children([(left.link, left.bounds()), (right.link, right.bounds())])
+    }
+
+    /// That of a kd-tree's node. `cell` loads a node's box.
+    #[inline(always)]
+    pub fn of_kd(node: KdNode, cell: impl Fn(u32) -> Aabb) -> Self {
+        let child = |index| (Link::node(index), cell(index));
+        match node.axis_or_count() {
+            Ok(_) => Self::Children([child(node.first), child(node.first + 1)]),
+            Err(count) => Self::References(node.first, node.first + count),
+        }
+    }
+}
+
+/// Has each triangle that may be the nearest to `ball`, and within `reach` of it, enter `closest`.
+/// Returns the reach that is left.
+///
+/// `open` gives a node's fork, and `reference` a reference's triangle. `coordinates` is as in
+/// [`search`](super::search).
+///
+/// # Errors
+///
+/// [`StackFull`] if the tree was too deep for the stack, so that triangles may have been missed.
+#[inline(always)]
+pub fn search_around<L: Roots<Mask = bool> + Into<f32>, const DEPTH: usize, const EXACT: bool>(
+    (ball, reach): (Ball<L>, L),
+    (root, stack): (Link, &mut Stack<DEPTH>),
+    open: impl Fn(u32) -> NodeContents,
+    reference: impl Fn(u32) -> u32,
+    coordinates: impl Fn(u32, u32) -> [L; 3],
+    closest: &mut ClosestTriangle<impl Fn(u32) -> [DVec3; 3], EXACT>,
+) -> Result<f32, StackFull> {
+    let mut walk = Outwards { ball, pending: Pending::new(stack), next: root, references: (0, 0) };
+    let mut candidates = Candidates::new(reach.into());
+    loop {
+        let limit = ball.limit(reach.splat(candidates.reach()));
+        let next = walk.next_triangle(limit, &open, &reference);
+        if let Ok(Some(triangle)) = next {
+            let on = |axis| coordinates(triangle, axis);
+            let bounds = ball.to_triangle([on(0), on(1), on(2)]);
+            if bounds.has_area {
+                candidates.narrow(bounds.upper.into());
+            }
+            if bounds.lower.into() <= candidates.reach() {
+                candidates.push(triangle, bounds.lower.into(), bounds.upper.into());
+            }
+        }
+        // One place settles both a full list and the last, so that a kernel has the f64 code once.
+        let has_ended = !matches!(next, Ok(Some(_)));
+        if has_ended | candidates.is_full() {
+            candidates.settle(closest);
+        }
+        if has_ended {
+            return next.map(|_| candidates.reach());
+        }
+    }
+}
+
+struct Outwards<'a, L> {
+    ball: Ball<L>,
+    pending: Pending<'a>,
+    next: Link,
+    /// Those that are left of the latest fork.
+    references: (u32, u32),
+}
+
+impl<L: Roots<Mask = bool>> Outwards<'_, L> {
+    #[inline(always)]
+    fn next_triangle(
+        &mut self,
+        limit: L,
+        open: &impl Fn(u32) -> NodeContents,
+        reference: &impl Fn(u32) -> u32,
+    ) -> Result<Option<u32>, StackFull> {
+        while !self.next.is_leaf() & (self.references.0 == self.references.1) {
+            self.next = match open(self.next.index()) {
+                NodeContents::Children(children) => self.descend(children, limit),
+                NodeContents::References(first, end) => {
+                    self.references = (first, end);
+                    self.pending.pop()
+                }
+            };
+        }
+        if self.references.0 < self.references.1 {
+            self.references.0 += 1;
+            return Ok(Some(reference(self.references.0 - 1)));
+        }
+        triangle_of(core::mem::replace(&mut self.next, self.pending.pop()))
+    }
+
+    #[inline(always)]
+    fn descend(&mut self, [left, right]: [(Link, Aabb); 2], limit: L) -> Link {
+        let lanes = |corner: glam::Vec3| {
+            [limit.splat(corner.x), limit.splat(corner.y), limit.splat(corner.z)]
+        };
+        let measured = |(link, Aabb { min, max })| (link, self.ball.to_box(lanes(min), lanes(max)));
+        let (left, right) = (measured(left), measured(right));
+        let (near, far) = if right.1.less(left.1) { (right, left) } else { (left, right) };
+        if !limit.less(far.1) {
+            self.pending.push(far.0);
+        }
+        if limit.less(near.1) { self.pending.pop() } else { near.0 }
+    }
+}
