@@ -1,21 +1,33 @@
-//! All three layers in one type, for using this crate alone.
+//! A complete engine for one segment or point at a time, for programs that use this crate alone.
 
 use crate::internal::measure::{self, Measures};
-use crate::internal::nearest::{Ball, ClosestTriangle, Nearest};
-use crate::internal::parity::{self, Location};
+use crate::internal::nearest::{Ball, ClosestTriangle};
 use crate::internal::query::{self, Crossing, FilteredPredicates, Keeps, Predicates, Query, STOP};
 use crate::internal::walk::{self, BvhWalk, NodeContents, Stack};
-use crate::internal::{
-    Aabb, BvhNode, Child, Exact, Frame, Link, MAX_MAGNITUDE, Side, lbvh, morton,
-};
-use core::fmt;
+use crate::internal::{Aabb, Child, Exact, Frame, Link, lbvh, morton, parity};
+use crate::{BvhNode, InputError, Location, MAX_MAGNITUDE, Nearest, Side};
 use glam::DVec3;
 
-/// The crossings of one segment that a count holds at once.
+/// The number of crossings that [`Bvh::count`] can keep on the stack.
 const MOST_CROSSINGS: usize = 64;
 
-/// A tree over the caller's triangles, in the caller's memory. Its answers are exact, and are those
-/// of the `raysurf` crate in every bit.
+/// The hidden lines that build the crate page's pyramid in each example.
+macro_rules! pyramid {
+    () => {
+        "# use raysurf_geom::*;
+         # let vertices = [[-1., -1., 0.], [1., -1., 0.], [1., 1., 0.], [-1., 1., 0.], [0., 0., 1.]];
+         # let sides = [[0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]];
+         # let mut memory = [BvhNode::EMPTY; Bvh::nodes_needed(4)];
+         # let pyramid = Bvh::build(&vertices, &sides, &mut memory).unwrap();"
+    };
+}
+
+/// A bounding volume hierarchy over your triangles, in memory that you provide. Its answers are
+/// exact, and equal those of the `raysurf` crate in every bit.
+///
+/// The examples use the pyramid of the [crate's page](crate), whose apex is at (0, 0, 1). Every
+/// query fails with [`InputError::Coordinate`] if it is given a bad coordinate, and in no other
+/// way.
 #[derive(Clone, Copy, Debug)]
 pub struct Bvh<'a> {
     vertices: &'a [[f64; 3]],
@@ -31,46 +43,32 @@ pub struct Bvh<'a> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Hit {
-    /// The triangle's index. A point on several triangles has the lowest.
+    /// The triangle's index. If several triangles share the point, this is the lowest index.
     pub triangle: u32,
     /// The position from the segment's start (0) to its end (1).
     pub t: f64,
-    /// The point.
+    /// The point's coordinates.
     pub point: [f64; 3],
-    /// The weight of the triangle's second corner.
+    /// The barycentric weight of the triangle's second corner.
     pub u: f64,
-    /// The weight of its third corner.
+    /// The barycentric weight of the triangle's third corner.
     pub v: f64,
-    /// The side that the segment comes from.
+    /// The side of the triangle that the segment comes from.
     pub side: Side,
 }
 
-/// Why a [`Bvh`] could not be built or queried.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum InputError {
-    /// This coordinate is NaN, infinite or beyond [`MAX_MAGNITUDE`].
-    Coordinate(f64),
-    /// The triangle in this row names a vertex that does not exist.
-    Index(usize),
-    /// There are more than [`Link::MAX_LEAVES`] triangles.
-    TooManyTriangles,
-    /// The memory is too short, and needs this many nodes.
-    Memory(usize),
-}
-
 impl<'a> Bvh<'a> {
-    /// The nodes of memory that a build over this many triangles needs.
+    /// The length of the `memory` that [`build`](Self::build) needs for this many triangles.
     pub const fn nodes_needed(triangles: usize) -> usize {
         // A quarter of a node holds each triangle's key while the keys are sorted.
         triangles.saturating_sub(1) + triangles.div_ceil(4)
     }
 
-    /// Builds the tree in `memory`. `triangles` has indices into `vertices`, from 0.
+    /// Builds the tree in `memory`. Each triangle is three indices into `vertices`, counted from 0.
     ///
     /// # Errors
     ///
-    /// Any [`InputError`].
+    /// It fails with an [`InputError`] if the mesh is not valid or `memory` is too short.
     pub fn build(
         vertices: &'a [[f64; 3]],
         triangles: &'a [[u32; 3]],
@@ -79,8 +77,8 @@ impl<'a> Bvh<'a> {
         if triangles.len() > Link::MAX_LEAVES {
             return Err(InputError::TooManyTriangles);
         }
-        let is_stray = |&index: &u32| index as usize >= vertices.len();
-        if let Some(row) = triangles.iter().position(|corners| corners.iter().any(is_stray)) {
+        let is_missing = |&index: &u32| index as usize >= vertices.len();
+        if let Some(row) = triangles.iter().position(|corners| corners.iter().any(is_missing)) {
             return Err(InputError::Index(row));
         }
         vertices.iter().try_for_each(|&vertex| checked(vertex).map(drop))?;
@@ -111,21 +109,36 @@ impl<'a> Bvh<'a> {
         Ok(Self { root: roots.last().unwrap_or(Link::NONE), nodes, ..unbuilt })
     }
 
-    /// Whether the segment has a hit.
+    /// Tells whether the segment from `start` to `end` meets any triangle.
     ///
-    /// # Errors
-    ///
-    /// [`InputError::Coordinate`], as for every query.
+    /// ```
+    #[doc = pyramid!()]
+    /// assert_eq!(pyramid.any([0., 0., 3.], [0., 0., 1.]), Ok(true)); // It ends on the apex.
+    /// assert_eq!(pyramid.any([0., 0., 3.], [0., 0., 2.]), Ok(false));
+    /// ```
     pub fn any(&self, start: [f64; 3], end: [f64; 3]) -> Result<bool, InputError> {
         Ok(self.best::<query::Any>([checked(start)?, checked(end)?], |_| true).is_some())
     }
 
-    /// The segment's hit nearest to its start.
+    /// Finds the hit that is nearest to the segment's start.
+    ///
+    /// ```
+    #[doc = pyramid!()]
+    /// let hit = pyramid.first([2., 0., 0.5], [-2., 0., 0.5]).unwrap().unwrap();
+    /// assert_eq!((hit.triangle, hit.point, hit.side), (1, [0.5, 0., 0.5], Side::Front));
+    /// ```
     pub fn first(&self, start: [f64; 3], end: [f64; 3]) -> Result<Option<Hit>, InputError> {
         Ok(self.all(start, end)?.next())
     }
 
-    /// Every hit of the segment, nearest first. With nowhere to keep them, each takes a traversal.
+    /// Lists every hit of the segment, nearest first. There is no memory to keep the hits in, so
+    /// each one takes a traversal of the tree.
+    ///
+    /// ```
+    #[doc = pyramid!()]
+    /// let hits = pyramid.all([2., 0., 0.5], [-2., 0., 0.5]).unwrap();
+    /// assert!(hits.map(|hit| hit.t).eq([0.375, 0.625]));
+    /// ```
     pub fn all(
         &self,
         start: [f64; 3],
@@ -136,13 +149,19 @@ impl<'a> Bvh<'a> {
         let mut least_t = 0.0;
         Ok(self.hits(segment).map(move |Crossing { triangle, .. }| {
             let Measures { t, u, v, point, side } = measure::hit(segment, bvh.corners(triangle));
-            // Hits closer than the accuracy of t are in order, and t should not say otherwise.
+            // The order of the hits is exact, and the rounding of t must not contradict it.
             least_t = t.max(least_t);
             Hit { triangle, t: least_t, point: point.into(), u, v, side }
         }))
     }
 
-    /// How many hits the segment has.
+    /// Counts the segment's hits. A point that several triangles share is one hit.
+    ///
+    /// ```
+    #[doc = pyramid!()]
+    /// assert_eq!(pyramid.count([2., 0., 0.5], [-2., 0., 0.5]), Ok(2));
+    /// assert_eq!(pyramid.count([0., 0., 3.], [0., 0., -1.]), Ok(1)); // Four sides share the apex.
+    /// ```
     pub fn count(&self, start: [f64; 3], end: [f64; 3]) -> Result<u32, InputError> {
         let segment = [checked(start)?, checked(end)?];
         let mut kept = [Crossing::anywhere(0); MOST_CROSSINGS];
@@ -160,12 +179,20 @@ impl<'a> Bvh<'a> {
         })
     }
 
-    /// Whether the point is inside, outside or on the triangles, by [parity](crate::parity).
+    /// Tells whether the point is inside, outside or on the surface. It is inside if the ray
+    /// straight up from it crosses the surface an odd number of times.
+    ///
+    /// ```
+    #[doc = pyramid!()]
+    /// assert_eq!(pyramid.contains([0., 0., 0.5]), Ok(Location::Inside));
+    /// assert_eq!(pyramid.contains([0., 0., 1.]), Ok(Location::Surface));
+    /// assert_eq!(pyramid.contains([0., 0., 2.]), Ok(Location::Outside));
+    /// ```
     pub fn contains(&self, point: [f64; 3]) -> Result<Location, InputError> {
         let point = checked(point)?;
         let ray = [point, point.with_z(self.top.max(point.z))];
         let mut location = Location::Outside;
-        // This tree gives each triangle once, so they can be taken one by one.
+        // A BVH lists each triangle once, so no crossing has to be kept to detect a repeat.
         self.search(ray, |crossing| {
             location = location.combine(parity::locate(&mut [crossing], &mut self.predicates(ray)));
             1.0
@@ -173,7 +200,14 @@ impl<'a> Bvh<'a> {
         Ok(location)
     }
 
-    /// The nearest point of the triangles, unless none of them has an area.
+    /// Finds the point of the surface that is nearest to `point`. The answer is `None` only if no
+    /// triangle has an area.
+    ///
+    /// ```
+    #[doc = pyramid!()]
+    /// let nearest = pyramid.nearest([0., 0., 3.]).unwrap().unwrap();
+    /// assert_eq!((nearest.point, nearest.distance), ([0., 0., 1.], 2.));
+    /// ```
     pub fn nearest(&self, point: [f64; 3]) -> Result<Option<Nearest>, InputError> {
         let point = checked(point)?;
         let mut closest = ClosestTriangle::<_, true>::new(point, |triangle| self.corners(triangle));
@@ -191,7 +225,7 @@ impl<'a> Bvh<'a> {
             .and_then(|foot| foot.measure(point, self.corners(foot.triangle), f64::INFINITY)))
     }
 
-    /// Finds each hit as the first of those beyond the one before.
+    /// Finds each hit as the first one beyond the previous hit.
     fn hits(&self, segment: [DVec3; 2]) -> impl Iterator<Item = Crossing> + use<'a> {
         let bvh = *self;
         let mut previous: Option<Crossing> = None;
@@ -210,13 +244,13 @@ impl<'a> Bvh<'a> {
     fn best<Q: Query>(
         &self,
         segment: [DVec3; 2],
-        counts: impl Fn(Crossing) -> bool,
+        is_wanted: impl Fn(Crossing) -> bool,
     ) -> Option<Crossing> {
         debug_assert_eq!(Q::KEEPS, Keeps::Best);
         let mut best = None;
         let mut reach = 1.0;
         self.search(segment, |crossing| {
-            if counts(crossing) {
+            if is_wanted(crossing) {
                 reach = Q::offer(&mut best, crossing, || self.predicates(segment));
             }
             reach
@@ -227,9 +261,10 @@ impl<'a> Bvh<'a> {
     fn search(&self, segment: [DVec3; 2], take: impl FnMut(Crossing) -> f32) {
         let Some(probe) = &self.frame.probe(segment) else { return };
         let stack = &mut Stack::<{ lbvh::MAX_DEPTH }>::new();
-        let way = BvhWalk::new(probe, self.root, |index| self.nodes[index as usize], stack);
+        let walk = BvhWalk::new(probe, self.root, |index| self.nodes[index as usize], stack);
         let coordinates = |triangle, axis| self.coordinates(triangle, axis);
-        walk::search(probe, way, coordinates, take).expect("no linear BVH is as deep as MAX_DEPTH");
+        walk::search(probe, walk, coordinates, take)
+            .expect("no linear BVH is as deep as MAX_DEPTH");
     }
 
     fn predicates(&self, segment: [DVec3; 2]) -> impl Predicates {
@@ -253,25 +288,3 @@ fn checked(point: [f64; 3]) -> Result<DVec3, InputError> {
     let bad = point.into_iter().find(|value| value.is_nan() || value.abs() > MAX_MAGNITUDE);
     bad.map_or(Ok(point.into()), |value| Err(InputError::Coordinate(value)))
 }
-
-impl fmt::Display for InputError {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Coordinate(value) => {
-                write!(
-                    formatter,
-                    "{value:e} is not a finite coordinate of magnitude {MAX_MAGNITUDE:e} or less"
-                )
-            }
-            Self::Index(row) => {
-                write!(formatter, "triangle {row} names a vertex that does not exist")
-            }
-            Self::TooManyTriangles => {
-                write!(formatter, "there are more than {} triangles", Link::MAX_LEAVES)
-            }
-            Self::Memory(needed) => write!(formatter, "the tree needs memory for {needed} nodes"),
-        }
-    }
-}
-
-impl core::error::Error for InputError {}

@@ -1,45 +1,35 @@
-//! The geometry of raysurf: exact queries of segments against triangles. It needs neither `std` nor
-//! an allocator, so the same code runs on a CPU and in a GPU kernel.
+//! Exact queries of segments and points against a triangle surface, without `std` or an allocator.
 //!
-//! [`Bvh`] is all that it takes to use this crate alone:
+//! This is the geometry of the `raysurf` crate, which adds batches, threads, vector instructions and
+//! GPUs. Use it alone on an embedded target, or for a few queries. Build a [`Bvh`] over your
+//! triangles, and ask it about one segment or point at a time:
 //!
 //! ```
 #![doc = include_str!("../examples/pyramid.rs")]
 //! ```
 //!
-//! # The parts
-//!
-//! Engines are made of three layers, each of which knows only those before it:
-//!
-//! 1. [`tree`]: boxes, Morton codes and the linear BVH;
-//! 2. [`walk`]: a segment's way through a tree, which gives the triangles that it may cross;
-//! 3. [`query`]: the rules that turn those crossings into answers.
-//!
-//! A pair of segment and triangle passes through up to three stages, and leaves at the first that
-//! is sure of it. Only the last is sure of every pair:
-//!
-//! 1. [`Shear`], in f32 and in the coordinates of a [`Frame`];
-//! 2. [`Signs`], in f64 and on the caller's coordinates;
-//! 3. [`Exact`], or another [`query::LastResort`].
-//!
-//! A [`Ray`] and a [`Middle`] have later stages of their own, and [`nearest`] has all three for
-//! distances. A surface that is too wide for one frame is divided into [`cluster`]s.
+//! Every yes or no, count, index and order is the one that real-number arithmetic gives on your
+//! coordinates, so there is no tolerance to set. A segment meets a triangle if they have a point in
+//! common, ends and edges included, and the segment does not lie in the triangle's plane.
 #![no_std]
 
 mod bvh;
+mod error;
 #[doc(hidden)]
 pub mod internal;
 mod location;
 mod released;
 mod side;
 
-pub use bvh::{Bvh, Hit, InputError};
+pub use bvh::{Bvh, Hit};
+pub use error::{InputError, TreeFault};
 pub use glam;
+#[doc(inline)]
 pub use internal::BvhNode;
 pub use internal::nearest::Nearest;
 pub use location::Location;
 pub use released::*;
 pub use side::Side;
 
-/// The largest magnitude of a coordinate for which the error bounds of this crate hold.
+/// The largest magnitude that a coordinate may have. The error bounds hold up to here.
 pub const MAX_MAGNITUDE: f64 = 1e18;

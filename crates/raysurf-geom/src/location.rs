@@ -4,12 +4,12 @@
 #[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 #[repr(u8)]
 pub enum Location {
-    /// By parity, an even number of triangles is above it.
+    /// The point is outside. By parity, an even number of triangles is above it.
     #[default]
     Outside = 0,
-    /// By parity, an odd number is.
+    /// The point is inside. By parity, an odd number of triangles is above it.
     Inside = 1,
-    /// It is on a triangle that has an area, edges and corners included.
+    /// The point is on a triangle that has an area, edges and corners included.
     Surface = 2,
 }
 
@@ -17,7 +17,7 @@ impl Location {
     /// Every location, in the order of their numbers.
     pub const ALL: [Self; 3] = [Self::Outside, Self::Inside, Self::Surface];
 
-    /// The location with this number. A higher one counts as the last.
+    /// The location with this number. Any number above 2 gives [`Surface`](Self::Surface).
     #[inline(always)]
     pub const fn from_number(number: u32) -> Self {
         match number {
@@ -27,7 +27,7 @@ impl Location {
         }
     }
 
-    /// `outside`, `inside` or `surface`.
+    /// The location's name: `outside`, `inside` or `surface`.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Outside => "outside",
@@ -36,7 +36,7 @@ impl Location {
         }
     }
 
-    /// From the locations relative to two sets of triangles, that relative to both together.
+    /// Combines, by parity, a point's locations relative to two separate sets of triangles.
     #[inline(always)]
     #[must_use]
     pub fn combine(self, other: Self) -> Self {

@@ -4,8 +4,8 @@
 #[doc(hidden)]
 pub use crate::internal::{
     Aabb, Child, Exact, Frame, Frame32, Lanes, Link, Middle, Probe, Projection, Ray, Roots, Shear,
-    Signs, Slabs, Span, Support, TreeFault, Verdict, lbvh, measure, moller_trumbore, morton,
-    parity, tree, validate,
+    Signs, Slabs, Span, Support, Verdict, lbvh, measure, moller_trumbore, morton, parity, tree,
+    validate,
 };
 
 #[doc(hidden)]

@@ -5,26 +5,28 @@
 #[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 #[repr(i32)]
 pub enum Side {
-    /// It passes from the front to the back, and so enters a solid whose normals point outwards.
+    /// The segment passes from front to back, and so enters a solid whose normals point outwards.
     Front = 1,
-    /// It passes from the back to the front.
+    /// The segment passes from back to front.
     Back = -1,
 }
 
 impl Side {
-    /// From the sign of the divisor in [`Determinants`](crate::moller_trumbore::Determinants).
+    /// The side that the sign of the divisor in the Möller–Trumbore test stands for.
+    #[doc(hidden)]
     #[inline(always)]
     pub const fn of_divisor(is_positive: bool) -> Self {
         if is_positive { Self::Front } else { Self::Back }
     }
 
-    /// 1 for the front and −1 for the back. Times the normal, it points back to the segment's start.
+    /// The sign is 1 for the front and −1 for the back. The normal times this sign points to the
+    /// side of the segment's start.
     #[inline(always)]
     pub const fn sign(self) -> f64 {
         self as i32 as f64
     }
 
-    /// `front` or `back`.
+    /// The side's name: `front` or `back`.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Front => "front",

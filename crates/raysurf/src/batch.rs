@@ -4,7 +4,8 @@ use std::fmt;
 
 /// Segments that [`Surface::prepare`](crate::Surface::prepare) has made ready for many queries.
 ///
-/// A reference to it goes wherever [`Segments`] do, with any surface, and gives the same answers.
+/// Every query that takes [`Segments`] also takes a reference to a batch. That works with any
+/// surface, and gives the same answers.
 pub struct Batch<'a> {
     pub(crate) segments: Segments<'a>,
     pub(crate) resident: Option<Box<Resident>>,

@@ -7,14 +7,14 @@ use crate::names::{self, named};
 #[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum Engine {
-    /// The CPU at first, and a GPU once there is enough work to repay starting it. Its first answers
-    /// are checked against the CPU's, and after any failure the CPU takes over with a
+    /// Starts on the CPU, and uses a GPU once there is enough work to repay starting it. The GPU's
+    /// first answers are checked against the CPU's. After any failure the CPU takes over, with a
     /// [notice](crate::Surface::notices).
     #[default]
     Auto,
-    /// The CPU.
+    /// Uses the CPU alone.
     Cpu,
-    /// An NVIDIA GPU. Without one the build fails, and nothing falls back to the CPU.
+    /// Uses an NVIDIA GPU. Without one the build fails, and nothing falls back to the CPU.
     Cuda,
 }
 
@@ -27,17 +27,17 @@ named! {
 
 impl Engine {
     /// The engine that the environment variable `RAYSURF_ENGINE` names, or else [`Auto`](Self::Auto).
-    /// A surface takes this unless it is given another.
+    /// A surface uses this engine unless its builder chooses another.
     ///
     /// # Errors
     ///
-    /// [`Error::Name`].
+    /// It fails with [`Error::Name`] if the variable names no engine.
     pub fn from_environment() -> Result<Self, Error> {
         Ok(setting("RAYSURF_ENGINE", Self::KNOWN, Self::name)?.unwrap_or_default())
     }
 }
 
-/// The one of `known` that an environment variable names, unless that is unset or empty.
+/// Parses an environment variable as one of `known`. An unset or empty variable gives `None`.
 fn setting<T: Copy>(
     variable: &'static str,
     known: &[T],
@@ -54,13 +54,13 @@ fn setting<T: Copy>(
 #[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum Tree {
-    /// The fastest for the engine.
+    /// The tree that is fastest on the engine.
     #[default]
     Auto,
     /// Leung's binary radix tree over Morton codes.
     Lbvh,
-    /// A BVH split by the surface area heuristic: with eight children a node on the CPU, and two on
-    /// a GPU.
+    /// A BVH that is split by the surface area heuristic. Its nodes have eight children on the CPU,
+    /// and two on a GPU.
     Sah,
     /// A kd-tree that is traversed without a stack.
     Kd,
@@ -77,16 +77,17 @@ named! {
     None, "none", "Every segment against every triangle's box";
 }
 
-/// The most that the CPU engine may use. What the processor lacks is left out.
+/// The widest vector instructions that the CPU engine may use. It never uses any that the processor
+/// lacks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum InstructionSet {
-    /// The best that the processor has.
+    /// Uses the best instructions that the processor has.
     #[default]
     Auto,
-    /// Nothing beyond AVX2.
+    /// Uses nothing beyond AVX2.
     Avx2,
-    /// Only what every processor of the compilation target has.
+    /// Uses only what every processor of the compilation target has.
     Portable,
 }
 
@@ -118,8 +119,8 @@ impl SurfaceBuilder {
         Self { engine: Some(engine), ..self }
     }
 
-    /// Has [`Engine::Auto`] try the GPU at the first query, however little work that is and however
-    /// fast the CPU. It still checks the GPU and falls back. The default is not to, unless the
+    /// Makes [`Engine::Auto`] try the GPU at the first query, however small the query and however
+    /// fast the CPU. It still checks the GPU and falls back. This is off by default, unless the
     /// environment variable `RAYSURF_PREFER_GPU` is 1.
     pub fn prefer_gpu(self, prefer_gpu: bool) -> Self {
         Self { prefer_gpu: Some(prefer_gpu), ..self }
@@ -135,13 +136,15 @@ impl SurfaceBuilder {
         Self { instruction_set, ..self }
     }
 
-    /// Sets the threads for the build and for queries. The default, 0, is rayon's current pool.
-    /// With 1 all runs on the calling thread, and with more the surface has a pool of its own.
+    /// Sets the number of threads for the build and for queries. The default, 0, uses rayon's
+    /// current pool. With 1 everything runs on the calling thread, and with more the surface has a
+    /// pool of its own.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
 
-    /// Chooses a GPU by CUDA's number for it, instead of the first. [`Engine::Auto`] then insists on it.
+    /// Chooses a GPU by its CUDA device number, instead of the first. [`Engine::Auto`] then means
+    /// [`Engine::Cuda`].
     pub fn device(self, number: u32) -> Self {
         Self { device: Some(number), ..self }
     }
@@ -152,8 +155,8 @@ impl SurfaceBuilder {
         Self { memory_limit: Some(bytes), ..self }
     }
 
-    /// Has a GPU sort each batch by Morton code first, so that neighbouring threads take the same
-    /// way through the tree. Answers stay in your order. The default is not to.
+    /// Makes a GPU sort each batch by Morton code first, so that neighbouring threads take the same
+    /// path through the tree. Answers stay in your order. This is off by default.
     pub fn sort_segments(self, sort_segments: bool) -> Self {
         Self { sort_segments, ..self }
     }
@@ -162,7 +165,7 @@ impl SurfaceBuilder {
     ///
     /// # Errors
     ///
-    /// [`Error::Name`].
+    /// It fails with [`Error::Name`] if `RAYSURF_ENGINE` is needed and names no engine.
     pub fn chosen_engine(&self) -> Result<Engine, Error> {
         Ok(match self.engine.map_or_else(Engine::from_environment, Ok)? {
             Engine::Auto if self.device.is_some() => Engine::Cuda,
@@ -170,7 +173,8 @@ impl SurfaceBuilder {
         })
     }
 
-    /// What [`prefer_gpu`](Self::prefer_gpu) has set, or else the environment.
+    /// The value that [`prefer_gpu`](Self::prefer_gpu) has set, or else that of
+    /// `RAYSURF_PREFER_GPU`.
     pub fn prefers_gpu(&self) -> Result<bool, Error> {
         let digit = |prefers| if prefers { "1" } else { "0" };
         let by_default =

@@ -1,7 +1,9 @@
-use raysurf_geom::internal::{Link, MAX_MAGNITUDE, TreeFault};
+use raysurf_geom::internal::Link;
+use raysurf_geom::{MAX_MAGNITUDE, TreeFault};
 use std::fmt;
 
-/// Why a surface could not be built or queried. Rows count from 0, and the lowest bad one is named.
+/// Why a surface could not be built or queried. Rows count from 0. If several rows are bad, the
+/// error names the first.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -10,9 +12,9 @@ pub enum Error {
         "{input}, row {row}: {value:e} is not a finite coordinate of magnitude {MAX_MAGNITUDE:e} or less"
     )]
     Coordinate {
-        /// The array that has it.
+        /// The array that has the coordinate.
         input: Input,
-        /// Its row.
+        /// The coordinate's row.
         row: usize,
         /// The coordinate.
         value: f64,
@@ -20,7 +22,7 @@ pub enum Error {
     /// A triangle names a vertex that does not exist.
     #[error("triangles, row {row}: index {index} is out of range for {vertices} vertices")]
     Index {
-        /// The triangle.
+        /// The triangle's row.
         row: usize,
         /// The vertex that it names.
         index: u32,
@@ -30,7 +32,7 @@ pub enum Error {
     /// A triangle has an index that is negative, or beyond `u32`.
     #[error("triangles, row {row}: index {index} is out of range for {vertices} vertices")]
     WideIndex {
-        /// The triangle.
+        /// The triangle's row.
         row: usize,
         /// The index, as text.
         index: String,
@@ -40,7 +42,7 @@ pub enum Error {
     /// A surface's file cannot be read.
     #[error("{message}")]
     File {
-        /// `InvalidData` if its content is bad.
+        /// The kind of I/O error, which is `InvalidData` if the file's content is bad.
         kind: std::io::ErrorKind,
         /// The file, the place in it and the cause.
         message: String,
@@ -53,7 +55,7 @@ pub enum Error {
         /// How many ends there are.
         ends: usize,
     },
-    /// An array that goes with a batch does not have a row for each of the batch's.
+    /// An array that goes with a batch has more or fewer rows than the batch.
     #[error("{what}: there are {found} rows, but the batch has {expected}")]
     RowCount {
         /// What the array holds.
@@ -68,9 +70,9 @@ pub enum Error {
     Ray {
         /// The array that is at fault.
         array: &'static str,
-        /// The ray.
+        /// The ray's row.
         row: usize,
-        /// What is wrong with it.
+        /// What is wrong with the ray.
         problem: &'static str,
     },
     /// A segment is to skip a triangle that does not exist.
@@ -78,7 +80,7 @@ pub enum Error {
         "triangles to skip, row {row}: index {index} is out of range for {triangles} triangles"
     )]
     Skip {
-        /// The segment.
+        /// The segment's row.
         row: usize,
         /// The triangle that it names.
         index: u32,
@@ -88,7 +90,7 @@ pub enum Error {
     /// The offsets of [`Polylines`](crate::Polylines) do not divide their points.
     #[error("offsets, row {row}: they must rise from 0 to the number of points, which is {points}")]
     Offsets {
-        /// The first that does not.
+        /// The row of the first bad offset.
         row: usize,
         /// How many points there are.
         points: usize,
@@ -98,7 +100,7 @@ pub enum Error {
     Unsupported {
         /// The query.
         query: &'static str,
-        /// What it was given.
+        /// What the query was given.
         input: &'static str,
     },
     /// The greatest distance is negative or NaN.
@@ -107,12 +109,12 @@ pub enum Error {
         /// The distance that was given.
         value: f64,
     },
-    /// A surface was to be moved to more or fewer vertices than it has.
+    /// A move was given more or fewer vertices than the surface has.
     #[error("vertices: there are {found} rows, but the surface was built with {expected}")]
     VertexCount {
-        /// How many it has.
+        /// How many vertices the surface has.
         expected: usize,
-        /// How many were given.
+        /// How many vertices were given.
         found: usize,
     },
     /// The caller's buffer does not have one place for each answer.
@@ -123,33 +125,34 @@ pub enum Error {
         /// The buffer's length.
         found: usize,
     },
-    /// There is not the main memory for a `Vec` of the answers.
+    /// There is not enough main memory for a `Vec` of the answers.
     #[error("there is not enough memory for {rows} answers; ask for them in parts")]
     OutOfMemory {
-        /// How many were asked for.
+        /// How many answers were asked for.
         rows: usize,
     },
     /// A grid cannot be made.
     #[error("the grid is not valid: {problem}")]
     Grid {
-        /// What is wrong with it.
+        /// What is wrong with the grid.
         problem: &'static str,
     },
     /// A surface has more than 2³¹ − 2 triangles.
     #[error("{count} triangles are more than the {} that a surface can have", Link::MAX_LEAVES)]
     TooManyTriangles {
-        /// How many it has.
+        /// How many triangles it has.
         count: usize,
     },
     /// The system refused to start the threads.
     #[error("could not start {count} threads: {reason}")]
     Threads {
-        /// How many were asked for.
+        /// How many threads were asked for.
         count: usize,
         /// What the system said.
         reason: String,
     },
-    /// [`Engine::Cuda`](crate::Engine::Cuda) was asked of a build without it.
+    /// [`Engine::Cuda`](crate::Engine::Cuda) was chosen, but raysurf was compiled without the
+    /// feature `cuda`.
     #[error(
         "this build of raysurf has no CUDA engine; build it with the feature `cuda`, or choose the engine cpu"
     )]
@@ -174,10 +177,11 @@ pub enum Error {
         name: String,
         /// The major number of its compute capability.
         major: u32,
-        /// The minor number.
+        /// The minor number of its compute capability.
         minor: u32,
     },
-    /// The GPU, or the main memory that is pinned for it, ran out. The surface can still be used.
+    /// The GPU's memory, or the main memory that is pinned for it, ran out. The surface can still
+    /// be used.
     #[error(
         "CUDA ran out of memory (CUDA_ERROR_OUT_OF_MEMORY); free some on the GPU, set a lower memory limit, or choose the engine cpu"
     )]
@@ -185,9 +189,9 @@ pub enum Error {
     /// The work does not fit the memory limit.
     #[error("the memory limit of {limit} bytes is too low; raise it to {needed} or more")]
     MemoryLimit {
-        /// The limit.
+        /// The limit, in bytes.
         limit: u64,
-        /// A limit that would do.
+        /// A limit that would be enough.
         needed: u64,
     },
     /// A kernel or another call to the driver failed. After a kernel's failure, CUDA refuses the
@@ -202,7 +206,7 @@ pub enum Error {
     DeviceArray {
         /// Which array it is.
         array: String,
-        /// What is wrong with it.
+        /// What is wrong with the array.
         problem: String,
     },
     /// A name, such as that of a field or an engine, is not one of those known.
@@ -212,7 +216,7 @@ pub enum Error {
         what: &'static str,
         /// The name that was given.
         found: String,
-        /// What would have done.
+        /// The names that are known.
         known: String,
     },
     /// [`Surface::validate`](crate::Surface::validate) found a bug in raysurf.
@@ -221,8 +225,8 @@ pub enum Error {
 }
 
 impl Error {
-    /// For a caller that divides a batch: the error of a part, with its row counted from the start
-    /// of the whole.
+    /// Shifts the error's row by `rows_before`. If you divide a batch into parts, this makes a
+    /// part's error count its row from the start of the whole batch.
     #[must_use]
     pub fn after_rows(mut self, rows_before: usize) -> Self {
         if let Self::Coordinate { row, .. } | Self::Ray { row, .. } | Self::Skip { row, .. } =
@@ -233,7 +237,7 @@ impl Error {
         self
     }
 
-    /// Whether the CPU engine would have had no such error.
+    /// Whether the error comes from the GPU, so that the CPU engine would not have had it.
     #[cfg(feature = "cuda")]
     pub(crate) fn is_of_device(&self) -> bool {
         use Error::{DeviceFailed, DeviceTooOld, MemoryLimit, NoDevice, OutOfDeviceMemory};

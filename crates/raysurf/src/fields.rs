@@ -5,12 +5,13 @@ use std::fmt;
 
 /// How many fields are floating-point numbers.
 pub(crate) const NUMBERS: usize = 11;
-/// How many of those, from the first on, a [`Hit`](crate::Hit) holds. The rest are the normal.
+/// How many of those fields a [`Hit`](crate::Hit) holds. They come first, and the rest are the
+/// normal.
 #[cfg(feature = "cuda")]
 pub(crate) const HIT_NUMBERS: usize = 8;
 
-/// One field of a [`Hit`](crate::Hit), or of its triangle. Its name in lower case is that of its column in the commands
-/// and in Python.
+/// One field of a [`Hit`](crate::Hit), or of its triangle. The commands and Python call its column
+/// by the same name, in lower case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Field {
@@ -26,17 +27,17 @@ pub enum Field {
     Y,
     /// The point's z.
     Z,
-    /// The weight of the triangle's second corner.
+    /// The barycentric weight of the triangle's second corner.
     U,
-    /// The weight of its third corner.
+    /// The barycentric weight of the triangle's third corner.
     V,
     /// The [side](crate::Side) that the segment comes from, as 1 for the front and −1 for the back.
     Side,
     /// The x of the triangle's [unit normal](crate::Surface::normal).
     Nx,
-    /// Its y.
+    /// The y of the unit normal.
     Ny,
-    /// Its z.
+    /// The z of the unit normal.
     Nz,
 }
 
@@ -72,7 +73,7 @@ impl Field {
         Self::Nz,
     ];
 
-    /// Its place in [`NUMBERS`](Self::NUMBERS).
+    /// The field's index in [`NUMBERS`](Self::NUMBERS).
     pub(crate) fn number(self) -> Option<usize> {
         Self::NUMBERS.iter().position(|&field| field == self)
     }
@@ -89,10 +90,11 @@ impl fmt::Display for Field {
 pub struct Fields(u32);
 
 impl Fields {
-    /// Those that the commands and Python give by default: `triangle`, `t`, `distance`, `x`, `y`, `z`, `u` and `v`.
+    /// The fields that the commands and Python give by default: `triangle`, `t`, `distance`, `x`,
+    /// `y`, `z`, `u` and `v`.
     pub const HIT: Self = Self(0xff);
 
-    /// Whether `field` is one of them.
+    /// Whether `field` is in the set.
     pub const fn contains(self, field: Field) -> bool {
         self.0 & (1 << field as u32) != 0
     }
@@ -102,7 +104,7 @@ impl Fields {
         Field::KNOWN.iter().copied().filter(move |&field| self.contains(field))
     }
 
-    /// For each of [`Field::NUMBERS`], whether it is in the set.
+    /// Tells, for each of [`Field::NUMBERS`], whether it is in the set.
     pub(crate) fn numbers(self) -> [bool; NUMBERS] {
         Field::NUMBERS.map(|field| self.contains(field))
     }

@@ -3,6 +3,12 @@ use crate::input::is_coordinate;
 use glam::DVec3;
 
 /// A regular block model. Its cells are numbered with x fastest, then y, then z.
+///
+/// ```
+/// let grid = raysurf::Grid::new([0., 0., 0.], [10., 10., 5.], [4, 3, 2])?;
+/// assert_eq!((grid.len(), grid.indices(5), grid.centre(5)), (24, [1, 1, 0], [15., 15., 2.5]));
+/// # Ok::<(), raysurf::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Grid {
     corner: DVec3,
@@ -16,7 +22,7 @@ impl Grid {
     ///
     /// # Errors
     ///
-    /// [`Error::Grid`].
+    /// It fails with [`Error::Grid`] if a size is not positive, or the grid is too large.
     pub fn new(corner: [f64; 3], cell_size: [f64; 3], counts: [usize; 3]) -> Result<Self, Error> {
         let grid = Self { corner: corner.into(), cell_size: cell_size.into(), counts };
         let opposite = grid.corner + grid.cell_size * DVec3::from(counts.map(|count| count as f64));
@@ -33,7 +39,7 @@ impl Grid {
         Err(Error::Grid { problem })
     }
 
-    /// The cells along x, y and z.
+    /// The numbers of cells along x, y and z.
     pub fn counts(&self) -> [usize; 3] {
         self.counts
     }
@@ -43,18 +49,18 @@ impl Grid {
         self.counts.iter().product()
     }
 
-    /// Whether there are none.
+    /// Whether the grid has no cells.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
-    /// A cell's place along x, y and z, from 0.
+    /// A cell's indices along x, y and z, counted from 0.
     pub fn indices(&self, cell: usize) -> [usize; 3] {
         let [along_x, along_y, _] = self.counts.map(|count| count.max(1));
         [cell % along_x, cell / along_x % along_y, cell / along_x / along_y]
     }
 
-    /// The point that stands for a cell: `corner + (index + 0.5) * cell_size`, as f64 computes it.
+    /// A cell's centre, which is `corner + (index + 0.5) * cell_size` as f64 computes it.
     pub fn centre(&self, cell: usize) -> [f64; 3] {
         let place = DVec3::from(self.indices(cell).map(|index| index as f64));
         (self.corner + (place + 0.5) * self.cell_size).into()

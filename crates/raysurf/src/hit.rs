@@ -12,19 +12,20 @@ use raysurf_geom::internal::measure::{self, Measures};
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Hit {
-    /// The triangle's index. A point on several triangles has the lowest.
+    /// The triangle's index. If several triangles share the point, this is the lowest index.
     pub triangle: u32,
     /// The position from the segment's start (0) to its end (1), within 1e-9. It is exactly 0 or 1
     /// if that end lies on the triangle, and never decreases from one hit of a segment to the next.
     pub t: f64,
     /// The distance from the segment's start.
     pub distance: f64,
-    /// The point, in the caller's coordinates. Each is within 1e-7 of the triangle's size, however far
-    /// away the segment starts, and within 1e-9 of the segment's length, apart from its own rounding.
+    /// The point, in the caller's coordinates. Apart from its own rounding, each coordinate is
+    /// within 1e-7 of the triangle's size, however far away the segment starts, and within 1e-9 of
+    /// the segment's length.
     pub point: [f64; 3],
-    /// The weight of the triangle's second corner, within 1e-7.
+    /// The barycentric weight of the triangle's second corner, within 1e-7.
     pub u: f64,
-    /// The weight of its third corner, within 1e-7.
+    /// The barycentric weight of the triangle's third corner, within 1e-7.
     pub v: f64,
     /// The side of the triangle that the segment comes from, exactly.
     pub side: Side,
@@ -41,7 +42,7 @@ impl Hit {
         Self { triangle, t, distance, point: [x, y, z], u, v, side: Side::of_divisor(side > 0.0) }
     }
 
-    /// The values of the first of [`Field::NUMBERS`](crate::Field::NUMBERS).
+    /// The hit's values for the first [`HIT_NUMBERS`] of [`Field::NUMBERS`](crate::Field::NUMBERS).
     #[inline(always)]
     #[cfg(feature = "cuda")]
     pub(crate) fn numbers(&self) -> [f64; HIT_NUMBERS] {
@@ -49,25 +50,27 @@ impl Hit {
         [self.t, self.distance, x, y, z, self.u, self.v, self.side.sign()]
     }
 
-    /// The values of all of them.
+    /// The values of all of [`Field::NUMBERS`](crate::Field::NUMBERS), the normal included.
     #[cfg(feature = "cuda")]
     pub(crate) fn numbers_with_normal(&self, mesh: &crate::mesh::Mesh) -> [f64; NUMBERS] {
-        let (own, normal) = (self.numbers(), measure::normal(mesh.corners(self.triangle)));
-        std::array::from_fn(|at| if at < HIT_NUMBERS { own[at] } else { normal[at - HIT_NUMBERS] })
+        let (hit, normal) = (self.numbers(), measure::normal(mesh.corners(self.triangle)));
+        std::array::from_fn(|at| if at < HIT_NUMBERS { hit[at] } else { normal[at - HIT_NUMBERS] })
     }
 
-    /// The hit of any pair that meets, also where f64 cannot be trusted with the parameters.
+    /// Measures any pair that meets, also where f64 cannot be trusted with the parameters.
     pub(crate) fn measure(triangle: u32, segment: [DVec3; 2], corners: [DVec3; 3]) -> Self {
         let measures = measure::hit(segment, corners);
         Self::new(triangle, measures, measure::distance(segment, measures.t, f64::sqrt))
     }
 
-    /// [`measure`](Self::measure) for a caller that waits for this one hit. The usual pair stays in
-    /// registers.
+    /// Works like [`measure`](Self::measure), for a caller that waits for this one hit. It is
+    /// inlined, so that the usual pair stays in registers.
     #[inline(always)]
     pub(crate) fn measure_one(triangle: u32, segment: [DVec3; 2], corners: [DVec3; 3]) -> Self {
         match measure::quick_hit(segment, corners) {
-            (own, true) => Self::new(triangle, own, measure::distance(segment, own.t, f64::sqrt)),
+            (quick, true) => {
+                Self::new(triangle, quick, measure::distance(segment, quick.t, f64::sqrt))
+            }
             _ => Self::measure(triangle, segment, corners),
         }
     }
@@ -89,13 +92,13 @@ lists! {
     Hits of Hit
 }
 
-/// Hits that grow as a batch is answered, a segment after another.
+/// A list of hits that grows, segment by segment, as a batch is answered.
 pub(crate) trait Listing: Send + Sync + Sized {
-    /// An empty one of the same form.
+    /// Makes an empty list with the same fields.
     fn blank(&self) -> Self;
     /// Keeps the hits of the first `segments` segments.
     fn truncate(&mut self, segments: usize);
-    /// Appends the hits of the segments that come next, which `parts` have in turn.
+    /// Appends the hits of the next segments, which are divided among `parts` in order.
     fn append(&mut self, parts: &[Self], workers: &Workers) -> Result<(), Error>;
 }
 

@@ -24,7 +24,7 @@ pub struct HitColumns {
     fields: Fields,
     pub(crate) segment_count: usize,
     pub(crate) segments: Vec<usize>,
-    /// This and the numbers are empty unless their field is wanted.
+    /// This column and those of `numbers` are empty unless their field is wanted.
     pub(crate) triangles: Vec<u32>,
     pub(crate) numbers: [Vec<f64>; NUMBERS],
 }
@@ -64,7 +64,7 @@ impl HitColumns {
         self.segments.len()
     }
 
-    /// Whether there are none.
+    /// Whether there are no hits.
     pub fn is_empty(&self) -> bool {
         self.segments.is_empty()
     }
@@ -98,7 +98,7 @@ impl HitColumns {
     ///
     /// # Errors
     ///
-    /// [`Error::OutOfMemory`].
+    /// It fails with [`Error::OutOfMemory`] if the system has no such room.
     pub fn reserve(&mut self, hits: usize) -> Result<(), Error> {
         let mut outcome = self.segments.try_reserve(hits);
         if self.fields.contains(Field::Triangle) {
@@ -110,7 +110,7 @@ impl HitColumns {
         outcome.map_err(|_| Error::OutOfMemory { rows: self.len().saturating_add(hits) })
     }
 
-    /// Gives up the columns.
+    /// Takes the columns apart, without a copy.
     pub fn into_owned(self) -> OwnedColumns {
         let Self { fields, segments, triangles, numbers, .. } = self;
         let numbers = Field::NUMBERS.into_iter().zip(numbers);
@@ -127,7 +127,7 @@ impl HitColumns {
         self.numbers.iter_mut().enumerate().filter(move |&(at, _)| wanted[at])
     }
 
-    /// Appends the hits of the segments that come next. The threads write a block each.
+    /// Appends the hits of the next segments. Each block is written by one thread.
     pub(crate) fn extend(
         &mut self,
         blocks: &[impl HitBlock],
@@ -137,7 +137,7 @@ impl HitColumns {
         self.reserve(hits)?;
         let fields = self.fields;
         let len = self.len() + hits;
-        let mut spare = Places {
+        let mut spare = SpareRows {
             segments: self.segments.spare_capacity_mut(),
             triangles: self.triangles.spare_capacity_mut(),
             numbers: self.numbers.each_mut().map(Vec::spare_capacity_mut),
@@ -174,7 +174,7 @@ impl HitColumns {
 pub(crate) trait HitBlock: Sync {
     fn segment_count(&self) -> usize;
     fn hit_count(&self) -> usize;
-    /// Counted from the block's first.
+    /// Each hit's segment, counted from the block's first segment.
     fn segments(&self) -> impl ExactSizeIterator<Item = usize>;
     fn triangles(&self) -> impl ExactSizeIterator<Item = u32>;
     /// The column in place `at` of [`Field::NUMBERS`].
@@ -221,14 +221,14 @@ impl Listing for HitColumns {
     }
 }
 
-/// Unwritten rows of the columns.
-struct Places<'a> {
+/// The columns' spare capacity, whose rows are not written yet.
+struct SpareRows<'a> {
     segments: &'a mut [MaybeUninit<usize>],
     triangles: &'a mut [MaybeUninit<u32>],
     numbers: [&'a mut [MaybeUninit<f64>]; NUMBERS],
 }
 
-impl Places<'_> {
+impl SpareRows<'_> {
     /// Takes the first `hits` rows of the wanted columns.
     fn split_off(&mut self, hits: usize, fields: Fields) -> Self {
         fn front<'a, T>(places: &mut &'a mut [T], len: usize) -> &'a mut [T] {

@@ -4,7 +4,7 @@ use crate::{Error, Points, Surface, SurfaceBuilder};
 use std::fmt::Display;
 
 impl Surface {
-    /// Like [`new`](Self::new), for indices of any integer type, such as `usize`.
+    /// Works like [`new`](Self::new), for indices of any integer type, such as `usize`.
     ///
     /// ```
     /// let faces: Vec<[usize; 3]> = vec![[0, 1, 2]];
@@ -14,7 +14,7 @@ impl Surface {
     ///
     /// # Errors
     ///
-    /// Those of `new`, and [`Error::WideIndex`].
+    /// It fails as `new` does, and with [`Error::WideIndex`] if an index does not fit `u32`.
     pub fn from_indices<'a, I: Copy + Display + TryInto<u32>>(
         vertices: impl Into<Points<'a>>,
         triangles: &[[I; 3]],

@@ -3,7 +3,8 @@
 use crate::rays::{self, Ranges};
 use crate::{Error, Input};
 use glam::{DVec3, Vec3};
-use raysurf_geom::internal::{MAX_MAGNITUDE, Ray};
+use raysurf_geom::MAX_MAGNITUDE;
+use raysurf_geom::internal::Ray;
 use std::ops::Range;
 
 /// An engine's own copy of a batch.
@@ -48,7 +49,7 @@ pub struct Points<'a> {
 }
 
 impl<'a> Points<'a> {
-    /// `point`, `count` times over: one start for many ends, for example.
+    /// Repeats `point` `count` times without copying it, for example as one start for many ends.
     pub fn repeat<P: Point>(point: &'a P, count: usize) -> Self {
         Self { rows: P::rows(std::slice::from_ref(point)), step: 0, len: count }
     }
@@ -58,7 +59,7 @@ impl<'a> Points<'a> {
         self.len
     }
 
-    /// Whether there are none.
+    /// Whether there are no points.
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
@@ -93,7 +94,7 @@ impl<'a> Points<'a> {
         Self { rows: part, step: self.step, len: rows.len() }
     }
 
-    /// Checks the point at `row`, which is one of `input`.
+    /// Checks the point at `row`. An error names `input` as the array.
     pub(crate) fn check(&self, row: usize, input: Input) -> Result<(), Error> {
         let bad = self.at(row).to_array().into_iter().find(|&value| !is_coordinate(value));
         bad.map_or(Ok(()), |value| Err(Error::Coordinate { input, row, value }))
@@ -106,21 +107,21 @@ pub(crate) fn widen<P: Point>(point: P) -> DVec3 {
     Points::repeat(&point, 1).at(0)
 }
 
-/// False for NaN too.
+/// Whether `value` is a valid coordinate. NaN is not.
 #[inline(always)]
 pub(crate) fn is_coordinate(value: f64) -> bool {
     value.abs() <= MAX_MAGNITUDE
 }
 
 /// A borrowed batch of segments. A slice, array or `Vec` of `[start, end]` pairs of any [`Point`]
-/// converts into it, and [`between`](Self::between) takes starts and ends apart. So do
-/// [`Rays`](crate::Rays).
+/// converts into it, and so do [`Rays`](crate::Rays). If your starts and ends are in separate
+/// arrays, use [`between`](Self::between).
 #[derive(Clone, Copy, Debug)]
 pub struct Segments<'a> {
     pub(crate) starts: Points<'a>,
-    /// For rays, their directions.
+    /// The segments' ends, or the rays' directions.
     pub(crate) ends: Points<'a>,
-    /// For rays, the range of t.
+    /// The rays' ranges of t. Segments have `None`.
     pub(crate) ranges: Option<Ranges<'a>>,
     pub(crate) skips: Option<&'a [u32]>,
     #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
@@ -132,7 +133,7 @@ impl<'a> Segments<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::UnequalLengths`].
+    /// It fails with [`Error::UnequalLengths`] if there are not as many starts as ends.
     pub fn between(
         starts: impl Into<Points<'a>>,
         ends: impl Into<Points<'a>>,
@@ -144,21 +145,22 @@ impl<'a> Segments<'a> {
         Ok(Self::new(starts, ends))
     }
 
-    /// In place of a triangle to skip: none.
+    /// The value that tells [`skipping`](Self::skipping) to skip no triangle for a segment.
     pub const SKIP_NONE: u32 = u32::MAX;
 
-    /// Has each segment ignore the triangle in its row of `triangles`, such as the one that it starts
-    /// on. Another triangle at the same point still counts.
+    /// Makes each segment ignore the triangle in its row of `triangles`, such as the one that it
+    /// starts on. Another triangle at the same point still counts.
     ///
     /// # Errors
     ///
-    /// [`Error::RowCount`]. A query fails with [`Error::Skip`] for a triangle that does not exist.
+    /// It fails with [`Error::RowCount`] unless there is a triangle for each segment. Later, a
+    /// query fails with [`Error::Skip`] if a triangle does not exist.
     pub fn skipping(self, triangles: &'a [u32]) -> Result<Self, Error> {
         self.expect_rows("triangles to skip", triangles.len())?;
         Ok(Self { skips: Some(triangles), resident: None, ..self })
     }
 
-    /// `starts` and `ends` have one length.
+    /// The caller must check that `starts` and `ends` have the same length.
     pub(crate) fn new(starts: Points<'a>, ends: Points<'a>) -> Self {
         Self { starts, ends, ranges: None, skips: None, resident: None }
     }
@@ -175,8 +177,8 @@ impl<'a> Segments<'a> {
 
     pub(crate) fn check_skips(&self, triangles: usize) -> Result<(), Error> {
         let skips = self.skips.unwrap_or_default();
-        let is_stray = |&index: &u32| index != Self::SKIP_NONE && index as usize >= triangles;
-        let row = skips.iter().position(is_stray);
+        let is_missing = |&index: &u32| index != Self::SKIP_NONE && index as usize >= triangles;
+        let row = skips.iter().position(is_missing);
         row.map_or(Ok(()), |row| Err(Error::Skip { row, index: skips[row], triangles }))
     }
 
@@ -185,7 +187,7 @@ impl<'a> Segments<'a> {
         self.starts.len
     }
 
-    /// Whether there are none.
+    /// Whether there are no segments.
     pub fn is_empty(&self) -> bool {
         self.starts.is_empty()
     }
@@ -201,7 +203,8 @@ impl<'a> Segments<'a> {
         Some(Ray { origin: self.starts.at(row), direction: self.ends.at(row), range })
     }
 
-    /// An engine's copy is of the whole batch, so a smaller part goes without.
+    /// Takes some of the rows. An engine's copy holds the whole batch, so a smaller part does not
+    /// use it.
     pub(crate) fn part(&self, rows: &Range<usize>) -> Self {
         Self {
             starts: self.starts.part(rows),

@@ -1,6 +1,6 @@
 //! Results with any number of items for each row of a batch.
 
-/// Each row's list in turn, from [`Hits`](crate::Hits) or [`Pieces`](crate::Pieces).
+/// An iterator over the rows' lists in [`Hits`](crate::Hits) or [`Pieces`](crate::Pieces).
 #[derive(Clone, Debug)]
 pub struct RowLists<'a, T> {
     flat: &'a [T],
@@ -49,12 +49,12 @@ macro_rules! lists {
                 self.offsets.len() - 1
             }
 
-            /// Whether the batch had none.
+            /// Whether the batch had no rows.
             pub fn is_empty(&self) -> bool {
                 self.len() == 0
             }
 
-            /// Each row's list in turn.
+            /// Iterates over the rows' lists.
             pub fn iter(&self) -> impl ExactSizeIterator<Item = &[$item]> + DoubleEndedIterator {
                 self.into_iter()
             }
@@ -64,7 +64,8 @@ macro_rules! lists {
                 &self.flat
             }
 
-            /// Where each row's list starts in [`flat`](Self::flat), and lastly where they end.
+            /// Where each row's list starts in [`flat`](Self::flat). The last offset is where the
+            /// last list ends.
             pub fn offsets(&self) -> &[usize] {
                 &self.offsets
             }
@@ -89,7 +90,7 @@ macro_rules! lists {
             }
         }
 
-        /// As a list of lists.
+        /// It is serialised as a list of lists.
         #[cfg(feature = "serde")]
         impl serde::Serialize for $name {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -1,16 +1,16 @@
-//! From a file to a surface.
-
 use crate::{Error, Surface, SurfaceBuilder};
 use raysurf_io::{Coordinates, Mesh};
 use std::path::Path;
 
 impl Surface {
-    /// Reads any file that [`Mesh::read`] does. What the reader has to say, such as that it passed over
-    /// a blemish, is in [`notices`](Self::notices). This needs the feature `io`.
+    /// Reads any file that [`Mesh::read`] does, and builds its surface. The reader's remarks, such
+    /// as that it skipped a bad face, are in [`notices`](Self::notices). This needs the feature
+    /// `io`.
     ///
     /// # Errors
     ///
-    /// [`Error::File`], and those of [`new`](Self::new).
+    /// It fails with [`Error::File`] if the file cannot be read, and otherwise as
+    /// [`new`](Self::new) does.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::builder().load(path)
     }

@@ -8,18 +8,19 @@ use raysurf_geom::internal::{Frame, Link, MAX_MAGNITUDE};
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-/// With more bytes of vertices than this for each triangle, a surface would exceed 120 in all.
+/// Vertices are welded if they take more bytes than this for each triangle. The surface would
+/// otherwise take more than 120 bytes a triangle in all.
 const VERTEX_BYTES_BEFORE_WELDING: usize = 44;
 
 pub(crate) struct Mesh {
     vertices: Vertices,
     triangles: Vec<[u32; 3]>,
-    /// Around the vertices that are in a triangle.
+    /// The box around the vertices that are in a triangle.
     pub bounds: Option<[DVec3; 2]>,
     pub frame: Frame,
-    /// How the caller numbered the vertices, if they have been merged since.
+    /// How the caller numbered the vertices, if they have been welded since.
     given: Option<Numbering>,
-    /// Which vertices are in a triangle, from the first move on.
+    /// Which vertices are in a triangle. It is kept once the vertices have been moved.
     used: Option<Vec<bool>>,
     orientation: OnceLock<Orientation>,
 }
@@ -27,7 +28,7 @@ pub(crate) struct Mesh {
 #[derive(Clone)]
 struct Numbering {
     vertices: usize,
-    /// `None` if each corner was the next vertex, as in STL.
+    /// The caller's triangles, or `None` if each corner was the next vertex, as in STL.
     triangles: Option<Vec<[u32; 3]>>,
 }
 
@@ -43,7 +44,8 @@ impl Mesh {
             return Err(Error::TooManyTriangles { count: triangles.len() });
         }
         check_vertices(points)?;
-        let (bounds, frame) = survey(points, triangles, &used_by(triangles, points.len())?);
+        let (bounds, frame) =
+            bounds_and_frame(points, triangles, &used_by(triangles, points.len())?);
         let mut mesh = Self {
             vertices: Vertices::new(points),
             triangles: triangles.to_vec(),
@@ -65,7 +67,7 @@ impl Mesh {
         Ok(mesh)
     }
 
-    /// A copy that is about to be moved, and so leaves out the orientation.
+    /// Copies the mesh for a move of its vertices, and so leaves out the orientation.
     pub fn copy(&self) -> Self {
         Self {
             vertices: self.vertices.clone(),
@@ -77,8 +79,8 @@ impl Mesh {
         }
     }
 
-    /// Takes new places for the vertices, numbered as they were given or as they are held. An error
-    /// changes nothing.
+    /// Moves the vertices to `points`, which may be numbered as they were given or as they were
+    /// welded. An error changes nothing.
     pub fn move_vertices(&mut self, points: Points<'_>) -> Result<(), Error> {
         let as_given = match &self.given {
             _ if points.len() == self.vertices().len() => None,
@@ -88,14 +90,14 @@ impl Mesh {
             }
         };
         check_vertices(points)?;
-        // Vertices that were merged may have parted.
+        // Vertices that were welded may have moved apart.
         if let Some(triangles) = as_given {
             self.triangles = triangles;
             self.given = None;
             self.used = None;
         }
         let used = self.used.take().map_or_else(|| used_by(&self.triangles, points.len()), Ok)?;
-        (self.bounds, self.frame) = survey(points, &self.triangles, &used);
+        (self.bounds, self.frame) = bounds_and_frame(points, &self.triangles, &used);
         self.used = Some(used);
         self.vertices = Vertices::new(points);
         self.orientation = OnceLock::new();
@@ -107,7 +109,7 @@ impl Mesh {
         self.given.as_ref().map_or(self.vertices().len(), |given| given.vertices)
     }
 
-    /// The triangles by the caller's numbers for the vertices.
+    /// The triangles, with the vertices numbered as the caller gave them.
     pub fn given_triangles(&self) -> Vec<[u32; 3]> {
         self.given
             .as_ref()
@@ -167,20 +169,21 @@ impl Mesh {
         }
     }
 
-    /// Which way each triangle is taken to face, and what is open. The first call works that out.
+    /// Which way each triangle is taken to face, and the cap over the open edges. The first call
+    /// computes them.
     #[inline(always)]
     pub fn orientation(&self) -> &Orientation {
         self.orientation.get_or_init(|| Orientation::new(self, &Adjacency::new(self)))
     }
 
-    /// The same, for a caller that has the adjacency anyway.
+    /// Works like [`orientation`](Self::orientation), for a caller that already has the adjacency.
     pub fn orientation_by(&self, adjacency: &Adjacency) -> &Orientation {
         self.orientation.get_or_init(|| Orientation::new(self, adjacency))
     }
 }
 
 impl Vertices {
-    /// Takes f32 whenever that loses nothing.
+    /// Stores the points as f32 whenever that loses nothing.
     fn new(points: Points<'_>) -> Self {
         let all = (0..points.len()).map(|row| points.at(row));
         if matches!(points.rows, Rows::Single(_))
@@ -218,7 +221,7 @@ fn check_vertices(points: Points<'_>) -> Result<(), Error> {
     (0..points.len()).try_for_each(|row| points.check(row, Input::Vertices))
 }
 
-/// Checks the indices, and tells which vertices have one.
+/// Checks the indices, and tells which vertices are in a triangle.
 fn used_by(triangles: &[[u32; 3]], vertices: usize) -> Result<Vec<bool>, Error> {
     let mut used = vec![false; vertices];
     for (row, triangle) in triangles.iter().enumerate() {
@@ -233,7 +236,7 @@ fn used_by(triangles: &[[u32; 3]], vertices: usize) -> Result<Vec<bool>, Error> 
 }
 
 /// The box around the triangles, and a frame for them.
-fn survey(
+fn bounds_and_frame(
     points: Points<'_>,
     triangles: &[[u32; 3]],
     used: &[bool],
@@ -249,7 +252,8 @@ pub(crate) fn bounds_of(points: impl IntoIterator<Item = DVec3>) -> Option<[DVec
     points.into_iter().map(|point| [point; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }
 
-/// The median of a sample of `count` points. Unlike the box's centre, it ignores a stray one far away.
+/// The median of a sample of `count` points. Unlike the box's centre, it ignores a stray point far
+/// away.
 pub(crate) fn typical_point(count: usize, point: impl Fn(usize) -> DVec3) -> DVec3 {
     let mut sample: Vec<_> = (0..count).step_by(count / 251 + 1).map(point).collect();
     if sample.is_empty() {
@@ -261,7 +265,7 @@ pub(crate) fn typical_point(count: usize, point: impl Fn(usize) -> DVec3) -> DVe
     }))
 }
 
-/// The distinct points that `triangles` use, and the triangles numbered for those.
+/// Returns the distinct points that `triangles` use, and the triangles renumbered for them.
 fn weld(points: Points<'_>, triangles: &[[u32; 3]]) -> (Vec<DVec3>, Vec<[u32; 3]>) {
     let mut triangles = triangles.to_vec();
     let mut distinct = Vec::new();

@@ -2,7 +2,7 @@
 
 use crate::Error;
 
-/// The one of `known` that is called `name`. An error says that it is `what` that was wrong.
+/// Finds the choice in `known` that is called `name`. An error calls the setting `what`.
 pub(crate) fn parse<T: Copy>(
     what: &'static str,
     name: &str,
@@ -23,14 +23,15 @@ macro_rules! named {
             /// Every choice. Later releases may add to them.
             pub const KNOWN: &[Self] = &[$(Self::$variant),*];
 
-            /// What the commands and Python call it, and what it is parsed from.
+            /// The name that the commands and Python use for this choice, and that it is parsed
+            /// from.
             pub const fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)*
                 }
             }
 
-            /// A line of help.
+            /// One line of help about this choice.
             pub const fn summary(self) -> &'static str {
                 match self {
                     $(Self::$variant => $summary,)*

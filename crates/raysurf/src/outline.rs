@@ -9,15 +9,17 @@ use raysurf_geom::internal::{Aabb, Frame};
 pub struct Outline {
     /// The kind of tree, which is never [`Tree::Auto`].
     pub tree: Tree,
-    /// The sub-trees that are streamed through a GPU, or 1. The other figures are for all together.
+    /// The number of subtrees that are streamed through a GPU, or 1. The other figures are for all
+    /// of them together.
     pub parts: usize,
-    /// The nodes, leaves included.
+    /// The number of nodes, leaves included.
     pub nodes: usize,
-    /// The leaves.
+    /// The number of leaves.
     pub leaves: usize,
-    /// The triangles of all leaves. In a kd-tree, one that planes cut is in several.
+    /// The number of triangles in all leaves. In a kd-tree, a triangle that planes cut counts in
+    /// several.
     pub references: usize,
-    /// The steps from a root to the deepest leaf.
+    /// The number of steps from a root to the deepest leaf.
     pub depth: usize,
     /// The memory of the tree, without the surface's own triangles.
     pub bytes: usize,
@@ -34,19 +36,19 @@ pub struct Outline {
 pub struct TreeBox {
     /// The lowest and the highest corner, in the caller's coordinates but with the tree's precision.
     pub bounds: [[f64; 3]; 2],
-    /// 0 for a root.
+    /// The number of steps from the root, which has 0.
     pub depth: usize,
     /// A leaf's number of triangles, or `None` for an inner node.
     pub triangles: Option<usize>,
 }
 
-/// Makes an [`Outline`] as a tree shows it its nodes.
+/// Collects an [`Outline`] from the nodes that a tree shows it.
 pub(crate) struct Visitor {
     pub outline: Outline,
     max_depth: usize,
-    /// That of the boxes which it is shown now.
+    /// The frame of the tree that is being visited.
     frame: Frame,
-    /// Of the root of the tree which it is shown now.
+    /// The depth of that tree's root.
     root_depth: usize,
     /// The longest side of the surface's box. Areas are in this unit, so that none underflows.
     unit: f64,
@@ -67,7 +69,7 @@ impl Visitor {
         }
     }
 
-    /// Takes the next nodes to be those of a cluster or group.
+    /// Starts on the cluster or group that has this frame and depth.
     pub fn enter(&mut self, frame: Frame, depth: usize) {
         (self.frame, self.root_depth) = (frame, depth);
     }

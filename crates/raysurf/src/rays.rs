@@ -3,8 +3,8 @@ use glam::DVec3;
 use raysurf_geom::internal::Ray;
 use std::ops::{Range, RangeInclusive};
 
-/// A borrowed batch of rays: the points `origin + t·direction`, for t from 0 on or in a range. It
-/// goes wherever [`Segments`] do for `any`, `first`, `all` and `count`.
+/// A borrowed batch of rays. A ray is the points `origin + t·direction`, for t from 0 on or in a
+/// range. `any`, `first`, `all` and `count` take rays in place of [`Segments`].
 ///
 /// The answers are exact for the rays themselves, and not for segments with rounded ends. A hit's
 /// `t` is in units of the direction, and within 1e-9 of its own magnitude. Its `distance` has the
@@ -28,12 +28,12 @@ pub(crate) enum Ranges<'a> {
 }
 
 impl<'a> Rays<'a> {
-    /// The rays from each of `origins` along the vector in the same row of `directions`. That may
-    /// have any finite length but 0; otherwise a query fails with [`Error::Ray`].
+    /// The rays from each of `origins` along the vector in the same row of `directions`. A
+    /// direction may have any finite length but 0. Otherwise a query fails with [`Error::Ray`].
     ///
     /// # Errors
     ///
-    /// [`Error::RowCount`].
+    /// It fails with [`Error::RowCount`] unless there is a direction for each origin.
     pub fn new(
         origins: impl Into<Points<'a>>,
         directions: impl Into<Points<'a>>,
@@ -43,7 +43,7 @@ impl<'a> Rays<'a> {
         Ok(Self(segments).range(0.0..=f64::INFINITY))
     }
 
-    /// Keeps every ray to these values of t. Either end may be negative or infinite.
+    /// Limits every ray to these values of t. Either end may be negative or infinite.
     #[must_use]
     pub fn range(self, t: RangeInclusive<f64>) -> Self {
         Self(Segments { ranges: Some(Ranges::Shared([*t.start(), *t.end()])), ..self.0 })
@@ -53,17 +53,17 @@ impl<'a> Rays<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::RowCount`].
+    /// It fails with [`Error::RowCount`] unless there is a range for each ray.
     pub fn ranges(self, t: &'a [[f64; 2]]) -> Result<Self, Error> {
         self.0.expect_rows("ranges of t", t.len())?;
         Ok(Self(Segments { ranges: Some(Ranges::Each(t)), ..self.0 }))
     }
 
-    /// As [`Segments::skipping`].
+    /// Makes each ray ignore one triangle, as [`Segments::skipping`] does.
     ///
     /// # Errors
     ///
-    /// [`Error::RowCount`].
+    /// It fails with [`Error::RowCount`] unless there is a triangle for each ray.
     pub fn skipping(self, triangles: &'a [u32]) -> Result<Self, Error> {
         self.0.skipping(triangles).map(Self)
     }
@@ -73,7 +73,7 @@ impl<'a> Rays<'a> {
         self.0.len()
     }
 
-    /// Whether there are none.
+    /// Whether there are no rays.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -107,13 +107,13 @@ pub(crate) fn is_direction(DVec3 { x, y, z }: DVec3) -> bool {
     x.is_finite() & y.is_finite() & z.is_finite() & ((x != 0.0) | (y != 0.0) | (z != 0.0))
 }
 
-/// One with a NaN is not.
+/// Whether the range is valid. A range with a NaN is not.
 #[inline(always)]
 pub(crate) fn is_range([least, greatest]: [f64; 2]) -> bool {
     least <= greatest
 }
 
-/// Checks all of a ray but its origin.
+/// Checks a ray's direction and range.
 #[inline]
 pub(crate) fn check(ray: &Ray, row: usize) -> Result<(), Error> {
     let (array, problem) = if !is_direction(ray.direction) {

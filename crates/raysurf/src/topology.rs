@@ -1,7 +1,7 @@
 //! A surface's flaws, and what they mean for its inside.
 
 use crate::mesh::{Mesh, bounds_of};
-use crate::solid::{Adjacency, Sets};
+use crate::solid::{Adjacency, DisjointSets};
 use crate::{Error, Surface};
 use glam::DVec3;
 use raysurf_geom::internal::Exact;
@@ -13,17 +13,17 @@ use raysurf_geom::internal::parity::has_area;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Topology {
-    /// The distinct points that are a triangle's corner.
+    /// The number of distinct points that are a triangle's corner.
     pub vertices: usize,
-    /// The edges of only one triangle.
+    /// The number of edges that only one triangle has.
     pub open_edges: usize,
-    /// The edges of more than two triangles.
+    /// The number of edges that more than two triangles share.
     pub non_manifold_edges: usize,
-    /// The triangles whose corners are on one line, exactly.
+    /// The number of triangles whose corners are exactly on one line.
     pub zero_area_triangles: usize,
-    /// The triangles with the same corners as an earlier one, in any order.
+    /// The number of triangles with the same corners as an earlier one, in any order.
     pub duplicate_triangles: usize,
-    /// The sets of triangles that are joined through their edges.
+    /// The number of shells, which are the sets of triangles that are joined through their edges.
     pub shells: usize,
     odd_edges: usize,
 }
@@ -83,17 +83,33 @@ impl Topology {
 
 impl Surface {
     /// Counts open edges and other flaws. This takes about as long as a build.
+    ///
+    /// ```
+    /// let corners = [[0., 0., 0.], [4., 0., 0.], [0., 4., 0.], [0., 0., 4.]];
+    /// let faces = [[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]];
+    /// assert!(raysurf::Surface::new(&corners, &faces)?.topology().is_closed());
+    /// assert_eq!(raysurf::Surface::new(&corners, &faces[..3])?.topology().open_edges, 3);
+    /// # Ok::<(), raysurf::Error>(())
+    /// ```
     pub fn topology(&self) -> Topology {
         Topology::of(&self.mesh, &Adjacency::new(&self.mesh))
     }
 
-    /// Where the open edges are. The gap with the most edges comes first.
+    /// Finds the open edges, and groups them into gaps. The gap with the most edges comes first.
+    ///
+    /// ```
+    /// let triangle = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.]], &[[0, 1,
+    /// 2]])?;
+    /// let gap = &triangle.gaps()[0];
+    /// assert_eq!((gap.edges.len(), gap.bounds), (3, [[0., 0., 0.], [4., 4., 0.]]));
+    /// # Ok::<(), raysurf::Error>(())
+    /// ```
     pub fn gaps(&self) -> Vec<Gap> {
         let adjacency = Adjacency::new(&self.mesh);
         let mut open: Vec<_> =
             adjacency.edges().filter(|edge| edge.len() == 1).map(|edge| edge[0]).collect();
         let vertices = self.mesh.vertices();
-        let mut sets = Sets::new(vertices.len());
+        let mut sets = DisjointSets::new(vertices.len());
         open.iter().for_each(|half| sets.join(half.from, half.to, false));
         let roots: Vec<_> = (0..vertices.len()).map(|vertex| sets.find(vertex as u32).0).collect();
         open.sort_by_key(|half| roots[half.from as usize]);
@@ -111,8 +127,16 @@ impl Surface {
         gaps
     }
 
-    /// Whether it looks like a terrain or a fault, and not like a solid with gaps: one gap reaches
-    /// across nine tenths of both longer sides of its box. This takes about as long as a build.
+    /// Whether the surface looks like a terrain or a fault, and not like a solid with gaps. It does
+    /// if one gap reaches across nine tenths of both longer sides of its box. This takes about as
+    /// long as a build.
+    ///
+    /// ```
+    /// let slope = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 1.]], &[[0, 1,
+    /// 2]])?;
+    /// assert!(slope.is_sheet());
+    /// # Ok::<(), raysurf::Error>(())
+    /// ```
     pub fn is_sheet(&self) -> bool {
         let size = |[low, high]: [[f64; 3]; 2]| DVec3::from(high) - DVec3::from(low);
         let whole = size(self.bounds().unwrap_or_default());
@@ -124,16 +148,23 @@ impl Surface {
         self.gaps().iter().any(spans)
     }
 
-    /// Why [parity](crate::InsideRule::Parity) may not give the inside that a user expects, if it may
-    /// not: the surface is open, has duplicates, or has shells that overlap.
+    /// Warns if [parity](crate::InsideRule::Parity) may not give the inside that a user expects,
+    /// because the surface is open, has duplicate triangles, or has shells that overlap.
     ///
-    /// An overlap is sought just inside the edges, wherever two shells' boxes meet. One that is
-    /// thinner than a hundredth of its triangles may go unnoticed, and a shell that runs through itself
-    /// is only sampled.
+    /// raysurf looks for overlaps just inside the edges, wherever two shells' boxes meet. It may
+    /// miss an overlap that is thinner than a hundredth of its triangles, and it only samples a
+    /// shell for running through itself.
+    ///
+    /// ```
+    /// let open = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.]], &[[0, 1,
+    /// 2]])?;
+    /// assert!(open.parity_warning()?.unwrap().contains("it has 3 open edges"));
+    /// # Ok::<(), raysurf::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// Those of the engine's device.
+    /// It fails only if the engine's GPU does.
     pub fn parity_warning(&self) -> Result<Option<String>, Error> {
         let adjacency = Adjacency::new(&self.mesh);
         let topology = Topology::of(&self.mesh, &adjacency);

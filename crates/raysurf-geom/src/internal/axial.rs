@@ -1,6 +1,8 @@
-//! Exact signs in f64 for segments parallel to an axis, which gridded data puts on edges and
-//! corners all the time. Seen along such a segment, the triangle test is two-dimensional.
+//! Exact signs in f64 for segments that are parallel to an axis. On gridded data such segments pass
+//! through edges and corners all the time. Seen along the segment, the triangle test is
+//! two-dimensional.
 
+use crate::internal::compensated::product_error;
 use crate::internal::{ROUNDOFF_64, Support, power_of_two};
 use core::cmp::Ordering;
 use glam::DVec2;
@@ -8,7 +10,8 @@ use glam::DVec2;
 /// Above this, a product of two numbers and its rounding error are both clear of underflow.
 const LEAST_PRODUCT: f64 = power_of_two(-900);
 
-/// Where a line along an axis passes a triangle, as the triangle's shadow along that axis shows.
+/// Where a line along an axis passes a triangle, from the three edge functions of the triangle's
+/// projection along that axis. It holds a [`Support`], a miss, or that f64 is unsure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct EdgeSigns(u8);
 
@@ -16,8 +19,8 @@ impl EdgeSigns {
     const MISSED: u8 = 0;
     const UNSURE: u8 = 8;
 
-    /// For the line through `point`, in the coordinates of the two other axes. It has no branch, so
-    /// that a loop over it vectorises.
+    /// Tests the line through `point`. All coordinates are those of the two other axes. The test
+    /// has no branch, so that a loop over it vectorises.
     #[inline(always)]
     pub fn new(point: DVec2, [a, b, c]: [DVec2; 3]) -> Self {
         let (p, q, r) = (a - point, b - point, c - point);
@@ -45,7 +48,7 @@ impl EdgeSigns {
         (self.0 & 0b111 != 0).then_some(Support::of(self.0))
     }
 
-    /// The two corners of the edge that the line meets, or twice the corner.
+    /// The two corners of the edge that the line meets. If it meets a corner, both are that corner.
     #[inline(always)]
     pub fn edge(self) -> Option<[usize; 2]> {
         (1..0b111)
@@ -53,20 +56,21 @@ impl EdgeSigns {
             .then(|| [self.0.trailing_zeros() as usize, self.0.ilog2() as usize])
     }
 
-    /// For a column of numbers.
+    /// Packs the result into a byte, so that many results can be stored as a column.
     #[inline(always)]
     pub fn to_bits(self) -> u8 {
         self.0
     }
 
-    /// The reverse of [`to_bits`](Self::to_bits).
+    /// Undoes [`to_bits`](Self::to_bits).
     #[inline(always)]
     pub fn from_bits(bits: u8) -> Self {
         Self(bits.min(Self::UNSURE))
     }
 }
 
-/// A number with the sign of `p × q`, and whether that is certain. These are the cases of [`turn`].
+/// Returns a number with the sign of `p × q`, and whether that sign is certain. This is [`turn`]
+/// without branches.
 #[inline(always)]
 fn signed_area(p: DVec2, q: DVec2, are_exact: bool) -> (f64, bool) {
     let (left, right) = (p.x * q.y, p.y * q.x);
@@ -78,8 +82,8 @@ fn signed_area(p: DVec2, q: DVec2, are_exact: bool) -> (f64, bool) {
     (area, is_clear | is_zero | (are_exact & (size >= 4.0 * LEAST_PRODUCT)))
 }
 
-/// Whether `point` is within a triangle, if it is clear of the lines of its edges. Nothing here
-/// branches on the answer, which cannot be predicted.
+/// Whether `point` is within a triangle, or `None` if it is too close to the line of an edge to
+/// tell. Nothing here branches on the answer, which a processor cannot predict.
 #[inline(always)]
 pub(crate) fn is_clearly_within(point: DVec2, [a, b, c]: [DVec2; 3]) -> Option<bool> {
     let (p, q, r) = (a - point, b - point, c - point);
@@ -88,7 +92,7 @@ pub(crate) fn is_clearly_within(point: DVec2, [a, b, c]: [DVec2; 3]) -> Option<b
     (knows_u & knows_v & knows_w).then_some(((u > 0.0) == (v > 0.0)) & ((u > 0.0) == (w > 0.0)))
 }
 
-/// `p × q` for two differences of coordinates, and whether its sign is certain.
+/// Returns `p × q` for two differences of coordinates, and whether its sign is certain.
 #[inline(always)]
 fn clear_area(p: DVec2, q: DVec2) -> (f64, bool) {
     let (left, right) = (p.x * q.y, p.y * q.x);
@@ -97,7 +101,8 @@ fn clear_area(p: DVec2, q: DVec2) -> (f64, bool) {
     (left - right, (left - right).abs() > error)
 }
 
-/// The sign of the normal's z, if the line is known to meet the triangle: the turns sum to it.
+/// The sign of the normal's z, from the three edges' turns, which sum to it. It is `None` unless
+/// the line is known to meet the triangle.
 #[inline(always)]
 pub(crate) fn facing([a, b, c]: [Option<Ordering>; 3]) -> Option<Ordering> {
     let (a, b, c) = (a?, b?, c?);
@@ -105,7 +110,7 @@ pub(crate) fn facing([a, b, c]: [Option<Ordering>; 3]) -> Option<Ordering> {
     (lowest.is_ge() || highest.is_le()).then(|| lowest.then(highest))
 }
 
-/// The sign of the height over the plane of a point whose line meets the triangle.
+/// The sign of a point's height over a triangle that its line meets, if the depths alone show it.
 #[inline(always)]
 pub(crate) fn height(depth: f64, [a, b, c]: [f64; 3], facing: Ordering) -> Option<Ordering> {
     if facing.is_eq() || (depth == a && depth == b && depth == c) {
@@ -135,7 +140,7 @@ pub(crate) fn turn(point: DVec2, a: DVec2, b: DVec2) -> Option<Ordering> {
     if size < 4.0 * LEAST_PRODUCT || !is_exact(a, point, p) || !is_exact(b, point, q) {
         return None;
     }
-    // Rounding is monotonic, so only equal products need their lost parts.
+    // Rounding is monotonic, so only equal products need their rounding errors compared.
     let lost = || product_error(p.x, q.y).partial_cmp(&product_error(p.y, q.x));
     if left == right { lost() } else { left.partial_cmp(&right) }
 }
@@ -148,42 +153,26 @@ fn is_exact(a: DVec2, b: DVec2, difference: DVec2) -> bool {
     (lost.x == 0.0) & (lost.y == 0.0)
 }
 
-/// What rounding takes from `a·b`, exactly, by Dekker's splitting into halves whose products do not round.
-#[inline(always)]
-pub(crate) fn product_error(a: f64, b: f64) -> f64 {
-    let split = |value: f64| {
-        let scaled = value * (power_of_two(27) + 1.0);
-        let high = scaled - (scaled - value);
-        (high, value - high)
-    };
-    let ((a_high, a_low), (b_high, b_low)) = (split(a), split(b));
-    a_low * b_low - (((a * b - a_high * b_high) - a_low * b_high) - a_high * b_low)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     /// With steps of a tenth the differences round, and with a quarter they do not.
     #[test]
-    fn a_shadow_is_sure_of_what_the_turns_are_sure_of() {
+    fn the_edge_signs_are_sure_of_what_the_turns_are_sure_of() {
         for step in [0.25, 0.1, power_of_two(-460)] {
             let point = |code: u32| DVec2::new(f64::from(code % 4), f64::from(code / 4 % 4)) * step;
             for code in 0..16u32.pow(4) {
-                let [own, a, b, c] = [0, 4, 8, 12].map(|shift| point(code >> shift));
-                let turns = [turn(own, b, c), turn(own, c, a), turn(own, a, b)];
+                let [p, a, b, c] = [0, 4, 8, 12].map(|shift| point(code >> shift));
+                let turns = [turn(p, b, c), turn(p, c, a), turn(p, a, b)];
                 let corners = (0..3).map(|at| u8::from(turns[at] != Some(Ordering::Equal)) << at);
                 let expected = match facing(turns) {
                     _ if turns.contains(&None) => EdgeSigns::UNSURE,
                     Some(_) => corners.sum(),
                     None => EdgeSigns::MISSED,
                 };
-                assert_eq!(
-                    EdgeSigns::new(own, [a, b, c]),
-                    EdgeSigns(expected),
-                    "{own} {a} {b} {c}"
-                );
-                if let Some(is_within) = is_clearly_within(own, [a, b, c]) {
+                assert_eq!(EdgeSigns::new(p, [a, b, c]), EdgeSigns(expected), "{p} {a} {b} {c}");
+                if let Some(is_within) = is_clearly_within(p, [a, b, c]) {
                     assert_eq!(expected, if is_within { 0b111 } else { EdgeSigns::MISSED });
                 }
             }

@@ -1,5 +1,6 @@
-//! Floors and upright walls. A segment that keeps its x, y or z is parallel to each triangle that
-//! does too, and cannot hit it. Such a triangle only matters to a query about the start itself.
+//! Shortcuts for floors and upright walls. If a segment and a triangle are both constant on the
+//! same axis, they are parallel, and the segment cannot hit the triangle. Such a triangle only
+//! matters to a query about the segment's start.
 
 use crate::internal::{Aabb, BvhNode, Child, Frame, Lanes, Probe};
 use glam::{BVec3, DVec3, Vec3};
@@ -38,7 +39,7 @@ pub struct Pruner {
 }
 
 impl Pruner {
-    /// For a probe whose true segment is level on `axes`.
+    /// Prepares for a probe whose true segment is constant on `axes`.
     #[inline(always)]
     pub fn new<L: Lanes + Into<f32>>(probe: &Probe<L>, axes: BVec3) -> Self {
         let [x, y, z] = probe.origin;
@@ -46,7 +47,7 @@ impl Pruner {
         Self { axes, start: Aabb { min: origin - padding, max: origin + padding } }
     }
 
-    /// The node with an empty box for each such child.
+    /// Returns the node with an empty box in place of each child that the segment cannot hit.
     #[inline(always)]
     pub fn prune(&self, node @ BvhNode { children: [left, right] }: BvhNode) -> BvhNode {
         if !self.axes.any() {

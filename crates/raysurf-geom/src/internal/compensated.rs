@@ -1,18 +1,18 @@
-//! Heights over a plane with twice the digits of f64, by carrying what each rounding loses.
+//! Heights over a plane in compensated arithmetic, which carries each rounding error along and so
+//! has twice the digits of f64.
 //!
 //! This settles nearly every end that was draped on a face, and every hit on a sliver, for a fraction
 //! of what exact arithmetic costs. Only a height that is truly zero stays unsure.
 
-use crate::internal::axial::product_error;
 use crate::internal::crossing::LastResort;
-use crate::internal::exact::coincidence::are_seen_coplanar;
+use crate::internal::exact::coincidence::are_trivially_coplanar;
 use crate::internal::moller_trumbore::Bounded;
 use crate::internal::{ROUNDOFF_64, power_of_two};
 use core::cmp::Ordering;
 use core::ops::{Add, Mul, Neg};
 use glam::DVec3;
 
-/// A rounded number, and most of what the roundings took from it.
+/// A rounded number, and most of the error that its roundings have made.
 #[derive(Clone, Copy)]
 struct Compensated {
     rounded: f64,
@@ -64,15 +64,28 @@ impl Mul for Compensated {
     }
 }
 
-/// A triangle's plane.
-pub(crate) struct Plane {
+/// The exact rounding error of `a·b`. Dekker's method splits each factor into halves whose products
+/// do not round.
+#[inline(always)]
+pub(crate) fn product_error(a: f64, b: f64) -> f64 {
+    let split = |value: f64| {
+        let scaled = value * (power_of_two(27) + 1.0);
+        let high = scaled - (scaled - value);
+        (high, value - high)
+    };
+    let ((a_high, a_low), (b_high, b_low)) = (split(a), split(b));
+    a_low * b_low - (((a * b - a_high * b_high) - a_low * b_high) - a_high * b_low)
+}
+
+/// A triangle's plane, with a compensated normal.
+pub(crate) struct CompensatedPlane {
     corner: DVec3,
     normal: [Compensated; 3],
     /// The product of the 1-norms of two edges.
     size: f64,
 }
 
-impl Plane {
+impl CompensatedPlane {
     #[inline(always)]
     pub fn new([a, b, c]: [DVec3; 3]) -> Self {
         let (p, q) = (Compensated::between(a, b), Compensated::between(a, c));
@@ -84,7 +97,7 @@ impl Plane {
         Self { corner: a, normal, size: (b - a).abs().element_sum() * (c - a).abs().element_sum() }
     }
 
-    /// As [`Determinants::heights`](crate::internal::moller_trumbore::Determinants::heights).
+    /// The height of `point` over the plane, times twice the triangle's area.
     #[inline(always)]
     pub fn height(&self, point: DVec3) -> Bounded {
         let [x, y, z] = Compensated::between(self.corner, point);
@@ -93,28 +106,28 @@ impl Plane {
         // As shares of the terms' magnitudes, with u = 2⁻⁵³, the lost part and its error are at most
         //   u and 0 in a difference, 3u and 8u² in a product, 4u and 15u² in the normal,
         //   6u and 35u² in a term of the height, and 8u and 63u² in their sum.
-        // Underflows are as in `Bounded::triple_product`.
+        // Underflows are bounded as in `Bounded::triple_product`.
         let size = self.size * (point - self.corner).abs().element_sum();
         let error = (size * (128.0 * ROUNDOFF_64) + 2.0 * value.abs()) * ROUNDOFF_64;
         Bounded { value, error: error + power_of_two(-1000) }
     }
 }
 
-/// The sign of a height that plain f64 is unsure of.
+/// Finds the sign of a height that plain f64 is unsure of, by the cheapest method that can tell.
 #[inline(always)]
-pub(crate) fn fine_height(
+pub(crate) fn precise_height(
     [a, b, c]: [DVec3; 3],
     point: DVec3,
     last_resort: &mut impl LastResort,
 ) -> Option<Ordering> {
-    if are_seen_coplanar([a, b, c, point]) {
+    if are_trivially_coplanar([a, b, c, point]) {
         return Some(Ordering::Equal);
     }
     compensated_sign([a, b, c, point]).or_else(|| last_resort.volume([a, b, c, point]))
 }
 
-/// Inlined, this would take more registers than a kernel has.
+/// This stays out of line, because it would take more registers than a kernel has.
 #[inline(never)]
 fn compensated_sign([a, b, c, point]: [DVec3; 4]) -> Option<Ordering> {
-    Plane::new([a, b, c]).height(point).sign()
+    CompensatedPlane::new([a, b, c]).height(point).sign()
 }

@@ -1,10 +1,11 @@
-//! From the triangles that the first stage lets through to a segment's distinct hits.
+//! Reduces the triangles that the first stage lets through to a segment's distinct hits.
 //!
-//! The logic is the same everywhere. Only the [`Predicates`] differs: on a CPU it always decides, and
-//! in a GPU kernel it may note that it could not, so that the segment is done again elsewhere.
+//! The logic is the same everywhere, and only the [`Predicates`] differ. On a CPU they always
+//! decide. In a GPU kernel they may note that they could not, and the host then answers the
+//! segment.
 
+use crate::Location;
 use crate::internal::{Lanes, Span, Support};
-use crate::location::Location;
 use core::cmp::Ordering;
 use glam::DVec3;
 
@@ -15,34 +16,35 @@ pub struct Crossing {
     pub triangle: u32,
     /// A lower bound on the probe's parameter at the meeting point.
     pub near: f32,
-    /// An upper bound on it.
+    /// An upper bound on that parameter.
     pub far: f32,
     /// Where on the triangle the point is, or `None` while the meeting is not confirmed.
     pub support: Option<Support>,
 }
 
-/// Decides, for one segment, what the first stage could not.
+/// The geometric predicates that decide, for one segment, what the first stage could not.
 pub trait Predicates {
     /// Where the segment meets `triangle`, if it does.
     fn support(&mut self, triangle: u32) -> Option<Support>;
-    /// Whether the point of the confirmed `hit` is seen to lie on `triangle` too. No is always safe.
+    /// Whether the point of the confirmed `hit` evidently lies on `triangle` too. It is always safe
+    /// to answer false.
     fn lies_on(&mut self, hit: &Crossing, triangle: u32) -> bool;
     /// The order of two confirmed hits along the segment.
     fn order(&mut self, a: &Crossing, b: &Crossing) -> Ordering;
     /// Where the segment's start is, relative to `triangle` alone.
     fn locate(&mut self, triangle: u32) -> Location;
-    /// What passing up through `triangle` adds to a [winding number](crate::internal::winding): 1 if it is
-    /// taken to face up, and −1 if down. Unless a predicates knows better, all face up.
+    /// What passing up through `triangle` adds to a [winding number](crate::internal::winding): 1
+    /// if the triangle is taken to face up, and −1 if down. By default all triangles face up.
     #[inline(always)]
     fn facing(&mut self, _triangle: u32) -> i32 {
         1
     }
 }
 
-/// Decides what f64 could not: the third stage.
+/// The third stage, which decides what f64 could not.
 pub trait LastResort {
-    /// The sign of `volume(a, b, c, d)` as [`Signs`](crate::internal::Signs) defines it. With `None`, a pair that is still
-    /// unsure counts as a miss.
+    /// The sign of `volume(a, b, c, d)` as [`Signs`](crate::internal::Signs) defines it. If this
+    /// returns `None`, a pair that is still unsure counts as a miss.
     fn volume(&mut self, points: [DVec3; 4]) -> Option<Ordering>;
     /// The order in which `segment` meets two triangles, both of which it does meet.
     fn order(&mut self, segment: [DVec3; 2], a: [DVec3; 3], b: [DVec3; 3]) -> Ordering;
@@ -58,7 +60,7 @@ impl Crossing {
     /// Whether this is a hit that comes after the confirmed `hit`.
     pub(crate) fn is_beyond(self, hit: &Self, predicates: &mut impl Predicates) -> bool {
         self.far >= hit.near
-            && self.confirm(predicates).is_some_and(|own| own.compare(hit, predicates).is_gt())
+            && self.confirm(predicates).is_some_and(|this| this.compare(hit, predicates).is_gt())
     }
 
     /// The result of the first stage for `triangle`, or `None` for a certain miss.
@@ -85,13 +87,14 @@ impl Crossing {
         }
     }
 
-    /// [`confirm`](Self::confirm), which makes a predicates only if it needs one.
+    /// Works like [`confirm`](Self::confirm), but makes the predicates only if it needs them.
     #[inline(always)]
     pub fn confirm_lazily<R: Predicates>(self, predicates: impl FnOnce() -> R) -> Option<Self> {
         if self.support.is_some() { Some(self) } else { self.confirm(&mut predicates()) }
     }
 
-    /// Replaces `best` if this is a hit that comes before it, or at its point with a lower index.
+    /// Replaces `best` if this crossing is a hit that comes before it, or that has the same point
+    /// and a lower index.
     #[inline(always)]
     pub fn compete(self, best: &mut Option<Self>, predicates: &mut impl Predicates) {
         let Some(known) = best else {
@@ -108,8 +111,9 @@ impl Crossing {
         }
     }
 
-    /// Takes in an unconfirmed `other` that has this hit's point, and so can add no point of its
-    /// own. At a shared edge or corner that spares all but one of the triangles their test.
+    /// Merges an unconfirmed `other` into this hit if it contains this hit's point, since it can
+    /// then add no new point. At a shared edge or corner, only one of the triangles so has to be
+    /// tested.
     #[inline(always)]
     fn absorb(&mut self, other: Self, keep_lowest: bool, predicates: &mut impl Predicates) -> bool {
         let absorbed = other.support.is_none() && predicates.lies_on(self, other.triangle);
@@ -137,15 +141,16 @@ impl Crossing {
 
 /// Reduces a segment's crossings to its hits, nearest first, and returns how many there are.
 ///
-/// With `keep_lowest`, a point on several triangles gets the lowest of their indices. A count can
-/// do without that.
+/// With `keep_lowest`, a point on several triangles gets the lowest of their indices. A count does
+/// not need that.
 #[inline(always)]
 pub fn settle(
     crossings: &mut [Crossing],
     keep_lowest: bool,
     predicates: &mut impl Predicates,
 ) -> usize {
-    // In a kernel, a closure that is called instead of inlined takes all that it uses to the stack.
+    // The closures are inlined by force. In a kernel, a call would move all their captures to the
+    // stack.
     let confirmed = retain(
         crossings,
         #[inline(always)]
@@ -170,7 +175,8 @@ pub fn settle(
     )
 }
 
-/// Moves what `keep` returns to the front, showing it the last item kept. Returns their number.
+/// Moves the items that `keep` returns to the front, and returns their number. `keep` is also given
+/// the last item that was kept.
 #[inline(always)]
 fn retain(
     items: &mut [Crossing],
@@ -187,8 +193,8 @@ fn retain(
     kept
 }
 
-/// The sort in `core` recurses, which a kernel cannot afford. On short lists this one is a plain
-/// insertion sort.
+/// Sorts without recursion, which the sort in `core` uses and a kernel cannot afford. On short
+/// lists this is a plain insertion sort.
 #[inline(always)]
 pub(crate) fn shell_sort(
     items: &mut [Crossing],

@@ -1,4 +1,4 @@
-use crate::internal::compensated::fine_height;
+use crate::internal::compensated::precise_height;
 use crate::internal::crossing::{Crossing, LastResort, Predicates};
 use crate::internal::moller_trumbore::Determinants;
 use crate::internal::parity::{Location, locate_by};
@@ -6,7 +6,8 @@ use crate::internal::{Signs, Support, Verdict, axis_aligned};
 use core::cmp::Ordering;
 use glam::DVec3;
 
-/// The predicates that tries f64 on the caller's coordinates, and then a last resort.
+/// The predicates for a segment. They try f64 on the caller's coordinates, and ask the last resort
+/// only if its error bounds leave the answer open.
 #[derive(Debug)]
 pub struct FilteredPredicates<C, R> {
     /// The segment's start and end.
@@ -33,7 +34,8 @@ impl<C: Fn(u32) -> [DVec3; 3], R: LastResort> Predicates for FilteredPredicates<
         if signs.verdict() == Verdict::Unsure {
             let Signs { weights: [wa, wb, wc], mut heights } = signs;
             for (height, point) in heights.iter_mut().zip([p, q]) {
-                *height = height.or_else(|| fine_height([a, b, c], point, &mut self.last_resort));
+                *height =
+                    height.or_else(|| precise_height([a, b, c], point, &mut self.last_resort));
             }
             if heights == [Some(Ordering::Equal); 2] {
                 return None;
@@ -58,11 +60,14 @@ impl<C: Fn(u32) -> [DVec3; 3], R: LastResort> Predicates for FilteredPredicates<
     #[inline(always)]
     fn lies_on(&mut self, hit: &Crossing, triangle: u32) -> bool {
         // Coordinates are compared, not indices, so that an unwelded mesh gains as much.
-        let own = (self.corners)(hit.triangle);
+        let corners = (self.corners)(hit.triangle);
         let [a, b, c] = (self.corners)(triangle);
         hit.support.is_some_and(|support| {
             let is_shared = |corner: usize| {
-                !support.has(corner) || own[corner] == a || own[corner] == b || own[corner] == c
+                !support.has(corner)
+                    || corners[corner] == a
+                    || corners[corner] == b
+                    || corners[corner] == c
             };
             is_shared(0) && is_shared(1) && is_shared(2)
         })
@@ -90,7 +95,7 @@ impl<C: Fn(u32) -> [DVec3; 3], R: LastResort> Predicates for FilteredPredicates<
     }
 }
 
-/// The hit of a segment that has one end on a corner, and the other clear of the plane.
+/// Finds the hit of a segment that has one end on a corner and the other end clear of the plane.
 #[inline(always)]
 fn support_at_corner([p, q]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> Option<Support> {
     let corners_at = |end| u8::from(end == a) | u8::from(end == b) << 1 | u8::from(end == c) << 2;

@@ -1,4 +1,4 @@
-use crate::internal::axial::product_error;
+use crate::internal::compensated::product_error;
 use crate::internal::lanes::max_abs;
 use crate::internal::{Lanes, ROUNDOFF_32, ROUNDOFF_64, power_of_two};
 use bytemuck::{Pod, Zeroable};
@@ -6,9 +6,10 @@ use glam::{BVec3, DVec3, Vec3};
 
 /// Every vertex has local coordinates below 2^34, so a product of three stays within f32.
 const SCENE_EXPONENT: i32 = 34;
-/// Keeps what underflows in f64 far below the least slack.
+/// This limit on the scale keeps whatever underflows in f64 far below the least slack.
 const MAX_SCALE_EXPONENT: i32 = 900;
-/// Far segments are cut to this distance from the origin: twice the scene, as a margin for error.
+/// Far segments are clipped to this distance from the origin. It is twice the scene's radius, as a
+/// margin for error.
 const CLIP_RADIUS: f64 = power_of_two(SCENE_EXPONENT + 1);
 /// No probe has a larger coordinate, so nothing that is computed from one overflows.
 const PROBE_LIMIT: f32 = power_of_two(SCENE_EXPONENT + 3) as f32;
@@ -39,15 +40,15 @@ pub struct Frame32 {
 
 /// A segment in local coordinates, rounded to f32.
 ///
-/// It stands for a stretch of the true segment that has all of its hits, and its parameter runs
-/// from 0 to 1 along that stretch. With `u` = 2⁻²⁴ and maximum norms, the stretch starts within
-/// `u·|origin| + slack` of `origin`, and its direction is within `1.01·u·|direction|` of
-/// `direction`.
+/// The probe stands for a stretch of the true segment that has all of the segment's hits, and its
+/// parameter runs from 0 to 1 along that stretch. With `u` = 2⁻²⁴ and maximum norms, the stretch
+/// starts within `u·|origin| + slack` of `origin`, and its direction is within `1.01·u·|direction|`
+/// of `direction`.
 #[derive(Clone, Copy, Debug)]
 pub struct Probe<L = f32> {
     /// Where the stretch starts.
     pub origin: [L; 3],
-    /// From its start to its end.
+    /// The vector from the stretch's start to its end.
     pub direction: [L; 3],
     /// The error of `origin` beyond its own rounding.
     pub slack: L,
@@ -83,7 +84,8 @@ impl Frame {
     /// The probe for a stretch whose ends are within `error` of the segment's, on each axis.
     ///
     /// Each point of the stretch is then that close to the segment's point with the same parameter.
-    /// What the first stage proves for every segment moved by that much so holds for the stretch.
+    /// The first stage proves its verdict for every segment that is moved by the slack, so the
+    /// verdict holds for the stretch.
     pub fn rough_probe(&self, segment: [DVec3; 2], error: f64) -> Option<Probe> {
         let slack = self.slack(error);
         if f64::from(slack) > CLIP_RADIUS / 8.0 {
@@ -95,7 +97,7 @@ impl Frame {
     /// What to add to the slack of an [`unclipped`](Self::unclipped) probe to make it a
     /// [`rough_probe`](Self::rough_probe).
     pub fn slack(&self, error: f64) -> f32 {
-        // With this much, every pair is unsure already.
+        // With this much slack every pair is unsure already, so more would change nothing.
         self.length(error).min(4.0 * PROBE_LIMIT)
     }
 
@@ -104,13 +106,13 @@ impl Frame {
         (self.origin.abs().max_element() + 4.0 * f64::from(PROBE_LIMIT) / self.scale) * ROUNDOFF_64
     }
 
-    /// A length in local units, rounded up.
+    /// Converts a length to local units, and rounds it up.
     #[inline(always)]
     pub fn length(&self, length: f64) -> f32 {
         (length * self.scale * (1.0 + 4.0 * f64::from(ROUNDOFF_32))) as f32
     }
 
-    /// A length in local units, in the caller's.
+    /// Converts a length from local units to the caller's.
     #[inline(always)]
     pub fn restore_length(&self, length: f32) -> f64 {
         f64::from(length) / self.scale
@@ -122,8 +124,8 @@ impl Frame {
         (point - self.origin) * self.scale
     }
 
-    /// [`probe`](Self::probe) without its branch, for vectorised loops. The result is a valid probe
-    /// only if it [`is_near`](Probe::is_near).
+    /// Works like [`probe`](Self::probe) without its branch, for vectorised loops. The result is a
+    /// valid probe only if it [`is_near`](Probe::is_near).
     #[inline(always)]
     pub fn unclipped(&self, [start, end]: [DVec3; 2]) -> Probe {
         Probe {
@@ -133,7 +135,7 @@ impl Frame {
         }
     }
 
-    /// The same frame in f32, if that holds it exactly.
+    /// The same frame in f32, if f32 holds it exactly.
     pub fn to_f32(&self) -> Option<Frame32> {
         let origin = self.origin.as_vec3();
         let scale = self.scale as f32;
@@ -141,7 +143,8 @@ impl Frame {
         is_exact.then_some(Frame32 { origin, scale })
     }
 
-    /// Cuts a segment that reaches far beyond the scene, since its length would blunt every test.
+    /// Clips a segment that reaches far beyond the scene, since its length would loosen every error
+    /// bound.
     #[inline(always)]
     fn clip(&self, start: DVec3, end: DVec3) -> Option<Probe> {
         let radius = CLIP_RADIUS / self.scale;
@@ -161,14 +164,16 @@ impl Frame {
         let enter = cut(from);
         let exit = cut(to);
         let slope = direction / along(direction);
-        // Follows the line from a point on it, whose coordinates err by 5u·size at most, to where
-        // the stretch starts. That rounds at most six more times, on numbers within the new size.
+        // `follow` goes along the line from an anchor, whose coordinates err by 5u·size at most, to
+        // where the stretch starts. That rounds at most six more times, on numbers within the new
+        // size.
         let follow = |anchor: DVec3, size: f64| {
             let step = slope * (enter - along(anchor));
             let origin = DVec3::select(axis, DVec3::splat(enter), anchor + step);
             (origin, size + across(step) + radius)
         };
-        // From a far start that loses every digit. The line's point at 0 on the axis does not.
+        // A far start is an anchor that loses every digit. The line's point at 0 on the axis is
+        // not.
         let (crossing, size) = zero_crossing(start, end, along);
         let by_start = follow(from, across(from));
         let by_crossing = follow(crossing - self.origin, size + self.origin.abs().max_element());
@@ -189,8 +194,9 @@ impl Frame {
     }
 }
 
-/// The point of a segment's line whose coordinate `along` is 0, and a size such that it errs by
-/// 4u·size at most. The two products nearly cancel, so their lost parts are added back.
+/// Returns the point of a segment's line whose coordinate `along` is 0, and a size such that the
+/// point errs by 4u·size at most. The two products nearly cancel, so their rounding errors are
+/// added back.
 #[inline(always)]
 fn zero_crossing(start: DVec3, end: DVec3, along: impl Fn(DVec3) -> f64) -> (DVec3, f64) {
     let (from, to) = (along(start), along(end));
@@ -203,7 +209,7 @@ fn zero_crossing(start: DVec3, end: DVec3, along: impl Fn(DVec3) -> f64) -> (DVe
 }
 
 impl Frame32 {
-    /// As [`Frame::unclipped`]. Here too each number is rounded once.
+    /// Works like [`Frame::unclipped`]. Here too each number is rounded once.
     #[inline(always)]
     pub fn unclipped(&self, [start, end]: [Vec3; 2]) -> Probe {
         Probe {
@@ -215,7 +221,8 @@ impl Frame32 {
 }
 
 impl<L: Lanes> Probe<L> {
-    /// How far boxes must be widened to allow for all rounding. [`Slabs`](crate::internal::Slabs) derives it.
+    /// How far boxes must be widened to allow for all rounding. The derivation is in
+    /// [`Slabs::new`](crate::internal::Slabs::new).
     #[inline(always)]
     pub(crate) fn padding(&self) -> L {
         let size = max_abs(self.origin) + max_abs(self.direction);

@@ -7,13 +7,13 @@ use core::ops::{Add, BitAnd, BitOr, Div, Mul, Not, Sub};
 pub trait Lanes:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
-    /// One truth value a lane.
+    /// One truth value for each lane.
     type Mask: Copy
         + BitAnd<Output = Self::Mask>
         + BitOr<Output = Self::Mask>
         + Not<Output = Self::Mask>;
 
-    /// `value` in every lane. `self` only stands for the type and its instruction set.
+    /// Puts `value` in every lane. `self` only stands for the type and its instruction set.
     fn splat(self, value: f32) -> Self;
     /// `self * factor + term`, fused or not.
     fn mul_add(self, factor: Self, term: Self) -> Self;
@@ -36,8 +36,9 @@ pub trait Lanes:
     fn rough_reciprocal(self) -> Self {
         self.splat(1.0) / self
     }
-    /// `self`. On a GPU the compiler must learn nothing about the result, so that it neither hoists
-    /// what depends on it nor splits the place where a warp's branches meet again.
+    /// Returns `self`. On a GPU the compiler must learn nothing about the result, so that it
+    /// neither hoists what depends on the result nor splits the place where a warp's branches meet
+    /// again.
     #[inline(always)]
     fn opaque(self) -> Self {
         self

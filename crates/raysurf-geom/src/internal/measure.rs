@@ -1,10 +1,10 @@
-//! A hit's numbers. Host and device both compute them here, with no fused operations, so that they
-//! agree in every bit.
+//! Computes a hit's `t`, point, weights and normal. Host and device both use this code, with no
+//! fused operations, so that they agree in every bit.
 
-use crate::internal::compensated::Plane;
-use crate::internal::exact::coincidence::are_seen_coplanar;
+use crate::internal::compensated::CompensatedPlane;
+use crate::internal::exact::coincidence::are_trivially_coplanar;
 use crate::internal::exact::dyadic::{ExactNumber, exactly};
-use crate::internal::exact::meeting::Meeting;
+use crate::internal::exact::intersection::PlaneIntersection;
 use crate::internal::moller_trumbore::Determinants;
 use crate::internal::number::{self, Vector};
 use crate::internal::query::LastResort;
@@ -24,17 +24,18 @@ pub const NORMAL_ACCURACY: f64 = 1e-9;
 pub struct Measures {
     /// The position from the segment's start (0) to its end (1).
     pub t: f64,
-    /// The weight of the triangle's second corner.
+    /// The barycentric weight of the triangle's second corner.
     pub u: f64,
-    /// The weight of its third corner.
+    /// The barycentric weight of the triangle's third corner.
     pub v: f64,
-    /// The point.
+    /// The point's coordinates.
     pub point: DVec3,
-    /// The side that the segment comes from.
+    /// The side of the triangle that the segment comes from.
     pub side: Side,
 }
 
-/// Measures a pair that is known to meet: in f64 where that can be trusted, and otherwise exactly.
+/// Measures a pair that is known to meet. It uses f64 where that can be trusted, and otherwise
+/// exact arithmetic.
 pub fn hit(segment @ [start, end]: [DVec3; 2], corners: [DVec3; 3]) -> Measures {
     let determinants = Determinants::new(segment, corners);
     let ([t, u, v], is_trusted) = determinants.parameters();
@@ -45,7 +46,7 @@ pub fn hit(segment @ [start, end]: [DVec3; 2], corners: [DVec3; 3]) -> Measures 
     if let Some((t, point)) = place_closely(segment, corners, &determinants) {
         return Measures { t, u, v, point, side };
     }
-    // An end in the plane needs no integers.
+    // If an end lies in the plane, that end is the hit, and no exact arithmetic is needed.
     if determinants.is_accurate() {
         for (point, t) in [(start, 0.0), (end, 1.0)] {
             if is_on_plane(corners, point) {
@@ -62,8 +63,9 @@ pub fn hit(segment @ [start, end]: [DVec3; 2], corners: [DVec3; 3]) -> Measures 
     Measures { point, ..measures }
 }
 
-/// [`hit`] without a branch, so that a loop over it vectorises, and whether it holds. It does for
-/// nearly all pairs, and for an end on a corner, which collars often are.
+/// Computes [`hit`] without a branch, so that a loop over it vectorises, and tells whether the
+/// result is valid. It is valid for nearly all pairs, and for an end on a corner, where collars
+/// often are.
 #[inline(always)]
 pub fn quick_hit(
     segment @ [start, end]: [DVec3; 2],
@@ -86,8 +88,9 @@ fn is_among(point: DVec3, [a, b, c]: [DVec3; 3]) -> bool {
     is(a) | is(b) | is(c)
 }
 
-/// A hit's `t` and point where [`Determinants::parameters`] are not trusted, if they can be had
-/// without exact arithmetic. Its `u` and `v` and the side then stand.
+/// Finds a hit's `t` and point without exact arithmetic, for a pair whose
+/// [`Determinants::parameters`] are not trusted. If this succeeds, the determinants' `u`, `v` and
+/// side are valid too.
 #[inline(always)]
 pub fn place_closely(
     segment @ [start, end]: [DVec3; 2],
@@ -98,21 +101,21 @@ pub fn place_closely(
         return None;
     }
     let [plain_start, plain_end] = determinants.heights();
-    if plain_start.sign().is_none() && are_seen_coplanar([a, b, c, start]) {
+    if plain_start.sign().is_none() && are_trivially_coplanar([a, b, c, start]) {
         return Some((0.0, start));
     }
-    if plain_end.sign().is_none() && are_seen_coplanar([a, b, c, end]) {
+    if plain_end.sign().is_none() && are_trivially_coplanar([a, b, c, end]) {
         return Some((1.0, end));
     }
-    let (t, is_trusted) = fine_position(segment, corners);
+    let (t, is_trusted) = precise_position(segment, corners);
     is_trusted.then(|| (t, point(segment, corners, t)))
 }
 
-/// A hit's `t` from compensated heights, and whether it is accurate and neither end can be on the
-/// triangle.
+/// Returns a hit's `t` from compensated heights, and whether it can be trusted. It can if it is
+/// accurate and neither end may be on the triangle.
 #[inline(always)]
-fn fine_position([start, end]: [DVec3; 2], corners: [DVec3; 3]) -> (f64, bool) {
-    let plane = Plane::new(corners);
+fn precise_position([start, end]: [DVec3; 2], corners: [DVec3; 3]) -> (f64, bool) {
+    let plane = CompensatedPlane::new(corners);
     let (start, end) = (plane.height(start), plane.height(end));
     // The heights have opposite signs, so nothing cancels here.
     let divisor = start.value.abs() + end.value.abs();
@@ -121,7 +124,7 @@ fn fine_position([start, end]: [DVec3; 2], corners: [DVec3; 3]) -> (f64, bool) {
 }
 
 fn exact_hit<N: ExactNumber>([start, end]: [DVec3; 2], corners: [DVec3; 3]) -> Option<Measures> {
-    Meeting::<N>::new(start, Vector::between(start, end), corners).measures()
+    PlaneIntersection::<N>::new(start, Vector::between(start, end), corners).measures()
 }
 
 /// Whether `point` is in the triangle's plane, exactly.
@@ -144,7 +147,8 @@ fn exact_normal<N: ExactNumber>(corners: [DVec3; 3]) -> Option<DVec3> {
     number::normal::<N>(corners).direction()
 }
 
-/// The unit normal in f64, and whether that is [`normal`]. `square_root` is as in [`distance`].
+/// Computes the unit normal in f64, and tells whether it is accurate enough to be [`normal`].
+/// `square_root` must be as for [`distance`].
 #[inline(always)]
 pub fn quick_normal([a, b, c]: [DVec3; 3], square_root: impl Fn(f64) -> f64) -> (DVec3, bool) {
     let (ab, ac) = (b - a, c - a);
@@ -158,7 +162,8 @@ pub fn quick_normal([a, b, c]: [DVec3; 3], square_root: impl Fn(f64) -> f64) -> 
 
 /// The distance from the segment's start to its parameter `t`.
 ///
-/// `square_root` must round correctly, as `f64::sqrt` does. `core` has none.
+/// `square_root` must round correctly, as `f64::sqrt` does. It is a parameter because `core` has
+/// none.
 #[inline(always)]
 pub fn distance([start, end]: [DVec3; 2], t: f64, square_root: impl Fn(f64) -> f64) -> f64 {
     let direction = end - start;
@@ -170,8 +175,8 @@ pub fn distance([start, end]: [DVec3; 2], t: f64, square_root: impl Fn(f64) -> f
 
 /// The point at which the segment meets a triangle, given its trusted parameter `t` there.
 ///
-/// Trust in `u` and `v` bounds the start's distance in units of the triangle. That keeps the error
-/// of `t`, times the segment's length, within [`POINT_ACCURACY`].
+/// Where `u` and `v` are trusted, the start is a bounded number of triangle sizes away. That keeps
+/// the error of `t`, times the segment's length, within [`POINT_ACCURACY`].
 #[inline(always)]
 pub fn point([start, end]: [DVec3; 2], corners: [DVec3; 3], t: f64) -> DVec3 {
     // Going from the nearer end gives that end itself at 0 and 1.
@@ -179,8 +184,8 @@ pub fn point([start, end]: [DVec3; 2], corners: [DVec3; 3], t: f64) -> DVec3 {
     into_box(base + (end - start) * step, corners)
 }
 
-/// For a point that is truly in the triangle's box. The clamp can then only help, and it puts a
-/// level sheet's hits right on it.
+/// Clamps a rounded point to the triangle's box, which has the true point. The clamp can so only
+/// reduce the error, and it puts the hits on an axis-aligned triangle exactly in its plane.
 #[inline(always)]
 pub(crate) fn into_box(point: DVec3, [a, b, c]: [DVec3; 3]) -> DVec3 {
     point.max(a.min(b).min(c)).min(a.max(b).max(c))

@@ -1,10 +1,10 @@
 //! The point midway between two hits of a segment. Its coordinates are fractions that f64 cannot
 //! hold, and rounding them could take it out of a face that it lies in.
 
+use crate::Location;
 use crate::internal::exact::dyadic::{ExactNumber, exactly};
 use crate::internal::number::{self, Estimate, Number, Vector};
 use crate::internal::parity::tie_break;
-use crate::location::Location;
 use core::cmp::Ordering;
 use glam::DVec3;
 
@@ -18,40 +18,43 @@ pub struct Middle {
     pub cuts: [Option<[DVec3; 3]>; 2],
 }
 
-/// An edge as seen from a [`Middle`]. Each vector is a direction, right to the last few bits.
-pub(crate) struct Sight {
+/// An edge as seen from a [`Middle`]. Each vector is a direction that is right to the last few
+/// bits.
+pub(crate) struct EdgeDirections {
+    /// The directions to the edge's two ends.
     pub ends: [DVec3; 2],
-    /// The cross product of the two.
+    /// The cross product of those two directions.
     pub normal: DVec3,
     /// The sign of that product's z, with the point moved aside as in [`parity`](crate::internal::parity).
     pub turn: Ordering,
 }
 
 impl Middle {
-    /// `point` itself.
+    /// The middle that is `point` itself.
     pub fn at(point: DVec3) -> Self {
         Self { segment: [point; 2], cuts: [None; 2] }
     }
 
-    /// Its location relative to one triangle, as [`locate_by`](crate::internal::parity::locate_by) has it.
+    /// Its location relative to one triangle, as [`locate_by`](crate::internal::parity::locate_by)
+    /// defines that.
     pub fn locate_by(&self, corners: [DVec3; 3]) -> Location {
         locate::<Estimate>(self, corners).unwrap_or_else(|| exactly!(locate(self, corners)))
     }
 
-    pub(crate) fn sight(&self, edge: [DVec3; 2]) -> Sight {
-        exactly!(sight(self, edge))
+    pub(crate) fn edge_directions(&self, edge: [DVec3; 2]) -> EdgeDirections {
+        exactly!(edge_directions(self, edge))
     }
 }
 
-/// The point `start + direction·share / whole`, where `whole` is positive.
-struct Fraction<N> {
+/// The point `start + direction·numerator / denominator`, where the denominator is positive.
+struct RationalPoint<N> {
     start: DVec3,
     direction: Vector<N>,
-    share: N,
-    whole: N,
+    numerator: N,
+    denominator: N,
 }
 
-impl<N: Number> Fraction<N> {
+impl<N: Number> RationalPoint<N> {
     fn new(&Middle { segment: [start, end], cuts }: &Middle) -> Option<Self> {
         let direction = Vector::between(start, end);
         let position = |cut: Option<[DVec3; 3]>, otherwise: f64| {
@@ -64,27 +67,26 @@ impl<N: Number> Fraction<N> {
                 parts
             })
         };
-        let ([a, a_whole], [b, b_whole]) = (position(cuts[0], 0.0)?, position(cuts[1], 1.0)?);
-        let half = a_whole * b_whole;
-        Some(Self { start, direction, share: a * b_whole + b * a_whole, whole: half + half })
+        let ([a, a_divisor], [b, b_divisor]) = (position(cuts[0], 0.0)?, position(cuts[1], 1.0)?);
+        let half = a_divisor * b_divisor;
+        let numerator = a * b_divisor + b * a_divisor;
+        Some(Self { start, direction, numerator, denominator: half + half })
     }
 
-    /// From the point to `vertex`, times `whole`.
+    /// The vector from the point to `vertex`, times the denominator.
     fn offset(&self, vertex: DVec3) -> Vector<N> {
-        Vector::between(self.start, vertex).scaled_difference(
-            self.whole,
-            &self.direction,
-            self.share,
-        )
+        let from_start = Vector::between(self.start, vertex);
+        from_start.scaled_difference(self.denominator, &self.direction, self.numerator)
     }
 }
 
 fn locate<N: Number>(middle: &Middle, corners @ [a, b, c]: [DVec3; 3]) -> Option<Location> {
-    let point = Fraction::<N>::new(middle)?;
+    let point = RationalPoint::<N>::new(middle)?;
     let normal = number::normal::<N>(corners);
     let offsets = corners.map(|corner| point.offset(corner));
     let depth = normal.dot(&offsets[0]).sign()?;
-    // Off the plane the view is from below. In it, any view that is not edge-on will do.
+    // A point off the plane is tested along z. For a point in the plane, any axis will do from
+    // which the triangle is not seen edge on.
     let mut axis = 2;
     while depth.is_eq() && axis > 0 && normal.0[axis].sign()?.is_eq() {
         axis -= 1;
@@ -105,11 +107,14 @@ fn locate<N: Number>(middle: &Middle, corners @ [a, b, c]: [DVec3; 3]) -> Option
     Some(if depth.is_eq() { Location::Surface } else { Location::Inside })
 }
 
-fn sight<N: ExactNumber>(middle: &Middle, [from, to]: [DVec3; 2]) -> Option<Sight> {
-    let point = Fraction::<N>::new(middle)?;
+fn edge_directions<N: ExactNumber>(
+    middle: &Middle,
+    [from, to]: [DVec3; 2],
+) -> Option<EdgeDirections> {
+    let point = RationalPoint::<N>::new(middle)?;
     let offset = point.offset(from);
     let normal = offset.cross(&Vector::between(from, to));
-    Some(Sight {
+    Some(EdgeDirections {
         ends: [offset.direction()?, point.offset(to).direction()?],
         normal: normal.direction()?,
         turn: normal.0[2].sign()?.then(tie_break(from, to)),

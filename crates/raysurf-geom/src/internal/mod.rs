@@ -1,5 +1,21 @@
 //! The parts that raysurf's engines are made of. They are for raysurf's own crates, and may change in
 //! any release.
+//!
+//! An engine has three layers, each of which knows only those before it:
+//!
+//! 1. [`tree`] has boxes, Morton codes and the linear BVH.
+//! 2. [`walk`] traverses a tree, and gives the triangles that a segment may cross.
+//! 3. [`query`] turns those crossings into answers.
+//!
+//! A pair of segment and triangle passes through up to three stages, and leaves at the first that
+//! is sure of it. Only the last stage is sure of every pair:
+//!
+//! 1. [`Shear`] tests it in f32, in the coordinates of a [`Frame`].
+//! 2. [`Signs`] tests it in f64, on the caller's coordinates.
+//! 3. [`Exact`], or another [`query::LastResort`], decides the rest.
+//!
+//! A [`Ray`] and a [`Middle`] have later stages of their own, and [`nearest`] has all three for
+//! distances. A surface that is too wide for one frame is divided into [`cluster`]s.
 
 pub mod axial;
 pub mod axis_aligned;

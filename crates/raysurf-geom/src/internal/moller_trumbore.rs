@@ -5,10 +5,10 @@ use core::cmp::Ordering;
 use core::ops::Sub;
 use glam::{DVec3, Vec3};
 
-/// The plain test in f32: `[t, u, v]` where the segment meets the triangle.
+/// The plain test in f32. It returns `[t, u, v]` where the segment meets the triangle.
 ///
-/// Rounding decides at edges, corners and ends, so it can leak between neighbouring triangles.
-/// [`Determinants`] knows when it cannot tell.
+/// Rounding decides at edges, corners and ends, so a segment can leak between neighbouring
+/// triangles. [`Determinants`] knows when it cannot tell.
 #[inline]
 pub fn plain([start, end]: [Vec3; 2], [a, b, c]: [Vec3; 3]) -> Option<[f32; 3]> {
     let direction = end - start;
@@ -32,7 +32,7 @@ pub struct Bounded {
 }
 
 impl Bounded {
-    /// How the true number compares with zero, if that is certain. It never is for a zero.
+    /// How the true number compares with zero, if that is certain. A true zero is never certain.
     #[inline(always)]
     pub fn sign(self) -> Option<Ordering> {
         let sign = if self.value > 0.0 { Ordering::Greater } else { Ordering::Less };
@@ -66,7 +66,7 @@ impl Sub for Bounded {
 /// by `divisor`.
 #[derive(Clone, Copy, Debug)]
 pub struct Determinants {
-    /// Zero for a parallel pair.
+    /// The common denominator, which is zero for a parallel pair.
     pub divisor: Bounded,
     /// The numerator of the position along the segment.
     pub t: Bounded,
@@ -79,7 +79,7 @@ pub struct Determinants {
 impl Determinants {
     /// The most by which `t` of [`parameters`](Self::parameters) errs.
     pub const T_ACCURACY: f64 = 1e-9;
-    /// The most by which its `u` and `v` err.
+    /// The most by which `u` and `v` of [`parameters`](Self::parameters) err.
     pub const UV_ACCURACY: f64 = 1e-7;
 
     /// Evaluates the test. No multiply and add are fused, so every processor gets the same bits.
@@ -88,7 +88,8 @@ impl Determinants {
         Self::along(start, end - start, corners)
     }
 
-    /// The same for the line `start + t·direction`, whose direction is within 2⁶³ in magnitude.
+    /// Evaluates the test for the line `start + t·direction`. The direction must be within 2⁶³ in
+    /// magnitude.
     #[inline(always)]
     pub(crate) fn along(start: DVec3, direction: DVec3, [a, b, c]: [DVec3; 3]) -> Self {
         let offset = start - a;
@@ -116,7 +117,7 @@ impl Determinants {
         [self.t, self.t - self.divisor]
     }
 
-    /// For a pair that is known to meet: `t`, with a bound on its error.
+    /// The parameter `t` of a pair that is known to meet, with a bound on its error.
     ///
     /// The computed quotient errs by `(δt − t·δdivisor) / divisor`, and the true `t` is in [0, 1].
     /// The room in the determinants' bounds covers the division.
@@ -132,7 +133,7 @@ impl Determinants {
         Side::of_divisor(self.divisor.value > 0.0)
     }
 
-    /// For a pair that is known to meet: whether [`parameters`](Self::parameters) are within
+    /// Whether the [`parameters`](Self::parameters) of a pair that is known to meet are within
     /// [`T_ACCURACY`](Self::T_ACCURACY) and [`UV_ACCURACY`](Self::UV_ACCURACY).
     #[inline(always)]
     pub fn is_accurate(&self) -> bool {
@@ -148,8 +149,9 @@ impl Determinants {
         u.error + v.error + divisor.error < divisor.value.abs() * 0.25 * Self::UV_ACCURACY
     }
 
-    /// For a pair that is known to meet: `[t, u, v]`, and whether they are accurate and neither end
-    /// can be on the triangle. If not, they have to be computed exactly.
+    /// Returns `[t, u, v]` for a pair that is known to meet, and whether they can be trusted. They
+    /// can if they are accurate and neither end may be on the triangle. If not, they have to be
+    /// computed exactly.
     #[inline(always)]
     pub fn parameters(&self) -> ([f64; 3], bool) {
         let Self { divisor, t, u, v } = *self;

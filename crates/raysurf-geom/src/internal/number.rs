@@ -15,8 +15,8 @@ pub(crate) trait Number:
     fn sign(&self) -> Option<Ordering>;
 }
 
-/// An f64 with a running bound on its error (Higham, 2002, section 3.3). It holds for polynomials
-/// in coordinates up to the tenth degree.
+/// An f64 with a running bound on its error (Higham, 2002, section 3.3). The bound holds for
+/// polynomials in coordinates up to the tenth degree.
 #[derive(Clone, Copy)]
 pub(crate) struct Estimate {
     pub value: f64,
@@ -78,7 +78,7 @@ impl Mul for Estimate {
     }
 }
 
-/// Three such numbers.
+/// A vector of three [`Number`]s.
 #[derive(Clone, Copy)]
 pub(crate) struct Vector<N>(pub [N; 3]);
 

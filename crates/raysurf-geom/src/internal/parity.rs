@@ -3,15 +3,15 @@
 //! The ray from the point goes straight up. To keep it off edges and corners it is moved by ε in x
 //! and ε² in y, for an ε smaller than anything else (Edelsbrunner and Mücke, 1990).
 
+pub use crate::Location;
 use crate::internal::axial;
-use crate::internal::compensated::fine_height;
+use crate::internal::compensated::precise_height;
 use crate::internal::crossing::{Crossing, LastResort, Predicates, shell_sort};
 use crate::internal::moller_trumbore::Determinants;
-pub use crate::location::Location;
 use core::cmp::Ordering::{self, Equal};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-/// The location of a segment's start, from all crossings of that segment. It must run straight up,
+/// Locates a segment's start from all crossings of that segment. The segment must run straight up,
 /// to the top of the surface at least. A triangle that is listed twice counts once.
 #[inline(always)]
 pub fn locate(crossings: &mut [Crossing], predicates: &mut impl Predicates) -> Location {
@@ -20,12 +20,12 @@ pub fn locate(crossings: &mut [Crossing], predicates: &mut impl Predicates) -> L
         crossings,
         predicates,
         #[inline(always)]
-        |_, _, own| location = location.combine(own),
+        |_, _, by_triangle| location = location.combine(by_triangle),
     );
     location
 }
 
-/// Gives `take` each distinct triangle, with the start's location relative to that alone.
+/// Gives `take` each distinct triangle, with the start's location relative to that triangle alone.
 #[inline(always)]
 pub(crate) fn locate_by_each<R: Predicates>(
     crossings: &mut [Crossing],
@@ -52,13 +52,13 @@ pub fn locate_by(
     [a, b, c]: [DVec3; 3],
     last_resort: &mut impl LastResort,
 ) -> Location {
-    // No ray up passes through a wall that has one x or one y. The point can only be on it, which a
-    // view from the side shows.
+    // No upward ray passes through a wall that is constant in x or y. The point can only be on the
+    // wall, which a view from the side shows.
     let mut view = [point, a, b, c];
     let mut rotations = 0;
     let is_across_x = (a.x == b.x) & (a.x == c.x);
     if is_across_x | ((a.y == b.y) & (a.y == c.y)) {
-        let side = |own: DVec3| if is_across_x { own.yzx() } else { own.xzy() };
+        let side = |at: DVec3| if is_across_x { at.yzx() } else { at.xzy() };
         if side(point).z != side(a).z {
             return Location::Outside;
         }
@@ -80,8 +80,8 @@ pub fn locate_by(
             turn(point, a, b, last_resort),
         ];
         match axial::facing([Some(turns[0]), Some(turns[1]), Some(turns[2])]) {
-            // Seen edge on, with the point in the triangle's plane. Another view shows whether it
-            // is on it, and if none does then the triangle has no area.
+            // The triangle is seen edge on, and the point is in its plane. Another view shows
+            // whether the point is on it. If no view does, the triangle has no area.
             Some(Equal) if rotations < 2 => {
                 view = [view[0].yzx(), view[1].yzx(), view[2].yzx(), view[3].yzx()];
                 rotations += 1;
@@ -93,7 +93,7 @@ pub fn locate_by(
     };
     let height = axial::height(point.z, [a.z, b.z, c.z], facing)
         .or_else(|| Determinants::new([point; 2], [a, b, c]).heights()[0].sign())
-        .or_else(|| fine_height([a, b, c], point, last_resort));
+        .or_else(|| precise_height([a, b, c], point, last_resort));
     let is_within = |turn: Ordering, from, to| turn.then(tie_break(from, to)) == facing;
     if height == Some(Equal) {
         Location::Surface
@@ -108,7 +108,8 @@ pub fn locate_by(
     }
 }
 
-/// On an edge's line, the turn takes the sign of its derivative in x, or else in y.
+/// The sign of the turn for a point that is on the edge's line and is moved aside by (ε, ε²). That
+/// is the sign of the turn's derivative in x, or else in y.
 #[inline(always)]
 pub(crate) fn tie_break(from: DVec3, to: DVec3) -> Ordering {
     compare(from.y, to.y).then(compare(to.x, from.x))

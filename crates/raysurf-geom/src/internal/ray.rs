@@ -1,8 +1,9 @@
-//! Rays. The ends of a ray's range are rarely points that f64 can hold, so a segment only stands in
-//! for it in the first stage. The later ones work on the origin and the direction themselves.
+//! Rays. The ends of a ray's range are rarely points that f64 can hold, so only the first stage
+//! uses a rounded segment in the ray's place. The later stages work on the origin and the direction
+//! themselves.
 
 use crate::internal::exact::dyadic::{ExactNumber, exactly};
-use crate::internal::exact::meeting::Meeting;
+use crate::internal::exact::intersection::PlaneIntersection;
 use crate::internal::measure::{Measures, into_box};
 use crate::internal::moller_trumbore::{Bounded, Determinants};
 use crate::internal::number::{Number, Vector};
@@ -13,20 +14,21 @@ use glam::DVec3;
 /// The points `origin + t·direction` for each t in a range.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Ray {
-    /// Within [`MAX_MAGNITUDE`].
+    /// The point at t = 0. Its coordinates must be within [`MAX_MAGNITUDE`].
     pub origin: DVec3,
-    /// Finite and not zero.
+    /// The direction, which must be finite and not zero.
     pub direction: DVec3,
     /// The least and the greatest t, which are included. Either may be infinite.
     pub range: [f64; 2],
 }
 
 impl Ray {
-    /// A segment for the part of the ray that can meet what lies within `bounds`. Each coordinate
-    /// of its ends is rounded once. It has no length if there is no such part.
+    /// The ray's rounded segment: the part of the ray that can meet what lies within `bounds`, with
+    /// each coordinate of its ends rounded once. The segment has no length if there is no such
+    /// part.
     ///
-    /// `mul_add` must round once, as `f64::mul_add` does. `core` has none. Nothing here branches, so
-    /// that a loop over it vectorises.
+    /// `mul_add` must round once, as `f64::mul_add` does. It is a parameter because `core` has
+    /// none. Nothing here branches, so that a loop over it vectorises.
     #[inline(always)]
     pub fn stand_in(
         &self,
@@ -85,12 +87,12 @@ impl Ray {
         }
         let mut measures = exactly!(exact_measures(self, corners));
         measures.t = measures.t.max(self.range[0]).min(self.range[1]) + 0.0;
-        measures.point = self.settled(measures.point, corners);
+        measures.point = self.clamped(measures.point, corners);
         (measures, self.distance(&measures))
     }
 
-    /// [`measure`](Self::measure) without a branch, for vectorised loops, and whether f64 could be
-    /// trusted with it.
+    /// Computes [`measure`](Self::measure) in f64 without a branch, for vectorised loops, and tells
+    /// whether the result can be trusted.
     #[inline(always)]
     pub fn estimate(
         &self,
@@ -108,27 +110,28 @@ impl Ray {
             & (t - self.range[0] > 2.0 * error)
             & (self.range[1] - t > 2.0 * error);
         let ([_, u, v], _) = determinants.parameters();
-        let point = self.settled(self.origin + self.direction * t, corners);
+        let point = self.clamped(self.origin + self.direction * t, corners);
         (Measures { t, u, v, point, side: determinants.side() }, t * sqrt(square), is_trusted)
     }
 
-    /// Keeps a hit's point on the ray's line along any axis that it is square to, and in its triangle's box.
+    /// Clamps a hit's point to its triangle's box, and keeps it exactly on the ray on each axis
+    /// where the ray is constant.
     #[inline(always)]
-    fn settled(&self, point: DVec3, corners: [DVec3; 3]) -> DVec3 {
+    fn clamped(&self, point: DVec3, corners: [DVec3; 3]) -> DVec3 {
         into_box(DVec3::select(self.direction.cmpeq(DVec3::ZERO), self.origin, point), corners)
     }
 
     fn distance(&self, hit: &Measures) -> f64 {
-        // A t that has left the normal numbers has lost digits, which the point still has.
-        let (way, factor) = match hit.t.is_normal() {
+        // A subnormal or infinite t has lost digits, which the point still has.
+        let (vector, factor) = match hit.t.is_normal() {
             true => (self.direction, hit.t),
             false => (hit.point - self.origin, 1f64.copysign(hit.t)),
         };
-        if way == DVec3::ZERO {
+        if vector == DVec3::ZERO {
             return 0.0;
         }
-        let unit = power_of_two_below(way.abs().max_element());
-        factor * unit * libm::sqrt((way / unit).length_squared())
+        let unit = power_of_two_below(vector.abs().max_element());
+        factor * unit * libm::sqrt((vector / unit).length_squared())
     }
 
     /// The power of two that brings the direction's largest component between 1 and 2.
@@ -146,12 +149,13 @@ impl Ray {
     fn quick_signs(&self, corners: [DVec3; 3]) -> Option<Signs> {
         let determinants @ Determinants { divisor, t, .. } = self.determinants(corners)?;
         let mut weights = determinants.weights().map(Bounded::sign);
-        // Gridded data puts rays along an axis on edges, and any segment of the line tells those.
+        // On gridded data, rays along an axis pass through edges. Any segment on the same line has
+        // the same weights, and its two-dimensional test finds zeros exactly.
         if weights.contains(&None) && self.direction.cmpne(DVec3::ZERO).bitmask().count_ones() == 1
         {
-            let is_still = self.direction.cmpeq(DVec3::ZERO);
+            let is_constant = self.direction.cmpeq(DVec3::ZERO);
             let far = DVec3::splat(MAX_MAGNITUDE).copysign(self.direction);
-            let line = [-far, far].map(|end| DVec3::select(is_still, self.origin, end));
+            let line = [-far, far].map(|end| DVec3::select(is_constant, self.origin, end));
             weights = Signs::new(line, corners).weights;
         }
         let height = |end: f64| match end.is_finite() {
@@ -176,12 +180,13 @@ impl Ray {
         [first, height(if is_point_on_plane { f64::INFINITY } else { greatest })]
     }
 
-    fn meeting<N: Number>(&self, corners: [DVec3; 3]) -> Meeting<N> {
-        Meeting::new(self.origin, Vector(self.direction.to_array().map(N::new)), corners)
+    fn intersection<N: Number>(&self, corners: [DVec3; 3]) -> PlaneIntersection<N> {
+        PlaneIntersection::new(self.origin, Vector(self.direction.to_array().map(N::new)), corners)
     }
 }
 
-/// A line's t at the triangle's plane, and whether its bound holds. Unlike a segment's, it can have any magnitude.
+/// Returns a line's t at the triangle's plane, and whether its error bound holds. Unlike a
+/// segment's t, it can have any magnitude.
 #[inline(always)]
 fn position(&Determinants { divisor, t, .. }: &Determinants) -> (Bounded, bool) {
     let least_divisor = divisor.value.abs() - divisor.error;
@@ -191,35 +196,35 @@ fn position(&Determinants { divisor, t, .. }: &Determinants) -> (Bounded, bool) 
 }
 
 /// The sign of the height over the plane at `end`, which may be infinite.
-fn height<N: Number>(meeting: &Meeting<N>, end: f64) -> Option<Ordering> {
+fn height<N: Number>(intersection: &PlaneIntersection<N>, end: f64) -> Option<Ordering> {
     if end.is_finite() {
-        return (meeting.t - N::new(end) * meeting.divisor).sign();
+        return (intersection.t - N::new(end) * intersection.divisor).sign();
     }
-    let rate = meeting.divisor.sign()?;
-    Some(if end > 0.0 { rate.reverse() } else { rate }.then(meeting.t.sign()?))
+    let rate = intersection.divisor.sign()?;
+    Some(if end > 0.0 { rate.reverse() } else { rate }.then(intersection.t.sign()?))
 }
 
 fn exact_signs<N: Number>(ray: &Ray, corners: [DVec3; 3]) -> Option<Signs> {
-    let meeting @ Meeting { divisor, u, v, .. } = &ray.meeting::<N>(corners);
+    let intersection @ PlaneIntersection { divisor, u, v, .. } = &ray.intersection::<N>(corners);
     let weights = [(*divisor - *u - *v).sign()?, u.sign()?, v.sign()?].map(Some);
-    let [first, last] = ray.heights(|end| height(meeting, end));
+    let [first, last] = ray.heights(|end| height(intersection, end));
     Some(Signs { weights, heights: [first?, last?].map(Some) })
 }
 
 fn exact_order<N: Number>(ray: &Ray, a: [DVec3; 3], b: [DVec3; 3]) -> Option<Ordering> {
-    let (a, b) = (ray.meeting::<N>(a), ray.meeting::<N>(b));
+    let (a, b) = (ray.intersection::<N>(a), ray.intersection::<N>(b));
     let order = (a.t * b.divisor - b.t * a.divisor).sign()?;
     Some(if a.divisor.sign()? == b.divisor.sign()? { order } else { order.reverse() })
 }
 
 fn exact_measures<N: ExactNumber>(ray: &Ray, corners: [DVec3; 3]) -> Option<Measures> {
-    let meeting = ray.meeting::<N>(corners);
-    let mut measures = meeting.measures()?;
-    if meeting.t.sign()?.is_eq() {
+    let intersection = ray.intersection::<N>(corners);
+    let mut measures = intersection.measures()?;
+    if intersection.t.sign()?.is_eq() {
         measures.point = ray.origin;
     }
     for end in ray.range {
-        if height(&meeting, end)?.is_eq() {
+        if height(&intersection, end)?.is_eq() {
             measures.t = end;
         }
     }

@@ -1,15 +1,16 @@
 use crate::internal::lanes::max_abs;
 use crate::internal::{Lanes, Probe, ROUNDOFF_32, power_of_two};
 
-/// Stands in for a shorter direction. Such a probe lies within its own slack, so the direction
-/// does not matter and no hit on it is certain.
+/// A shorter direction is raised to this length. Such a probe lies within its own slack, so the
+/// direction does not matter and no hit on it is certain.
 const LEAST_LENGTH: f32 = power_of_two(-56) as f32;
 
 /// A probe prepared for the f32 triangle test, the first stage.
 ///
 /// The test evaluates the determinants of Möller–Trumbore after shearing space so that the probe
 /// runs along an axis (Woop, Benthin and Wald, 2013). There they are 2 × 2, and their error is
-/// proportional to the size of the triangle's shadow, which keeps the bound tight on long segments.
+/// proportional to the size of the triangle's projection, which keeps the bound tight on long
+/// segments.
 ///
 /// Axes are taken in the order `depth + 1`, `depth + 2`, `depth` (modulo 3), where `depth` is the
 /// one along which the probe moves most. They are called x, y and z below.
@@ -30,13 +31,13 @@ pub struct Shear<L = f32> {
 pub struct Projection<L> {
     /// The corners' barycentric weights, not normalised.
     pub weights: [L; 3],
-    /// Bounds the error of each weight.
+    /// A bound on the error of each weight.
     pub weight_error: L,
     /// The corners' z, from the probe's origin.
     pub depths: [L; 3],
-    /// Bounds the error of any projected coordinate.
+    /// A bound on the error of any projected coordinate.
     pub error: L,
-    /// As in [`Shear`].
+    /// The reciprocal of the direction's z.
     pub inverse: L,
 }
 
@@ -72,7 +73,7 @@ impl<L: Lanes> Shear<L> {
         (shear, depth_last([x.splat(0.0), x.splat(1.0), x.splat(2.0)], along_y, along_z)[2])
     }
 
-    /// For the line through the probe's origin along `axis`, which is then the depth axis.
+    /// Prepares the line through the probe's origin along `axis`, which is then the depth axis.
     #[inline(always)]
     pub fn along_axis(probe: &Probe<L>, axis: usize) -> Self {
         let [x, y, z] = probe.origin;
@@ -135,7 +136,7 @@ impl<L: Lanes> Projection<L> {
         self.weight_error.less(highest.min(negated_lowest))
     }
 
-    /// Finishes the test.
+    /// Finishes the test, by bounding the probe's parameter where it meets the triangle's plane.
     #[inline(always)]
     pub fn span(&self) -> Span<L> {
         let Self { weights: [u, v, w], depths: [a, b, c], error, weight_error, inverse } = *self;
@@ -145,12 +146,13 @@ impl<L: Lanes> Projection<L> {
         // most weight_error·Σ|depth − z| ≤ 2·weight_error·spread about it. Where their sum is too
         // small to divide by, the clamp still leaves an error of one spread at most.
         let sum = u + v + w;
-        let doubt = weight_error + weight_error;
-        let share = L::select(doubt.less(sum.abs()), sum, doubt).rough_reciprocal();
+        let least_sum = weight_error + weight_error;
+        let share = L::select(least_sum.less(sum.abs()), sum, least_sum).rough_reciprocal();
         let depth = (u.mul_add(a, v.mul_add(b, w * c)) * share).max(shallowest).min(deepest);
         // The depths' own errors add 0.4·error. Since Σ|weight| ≤ 4·|sum|, the roundings of the
         // mean add 23u|z|, and those from here on 4u|z|: 2.7·error together.
-        let margin = (doubt * share.abs()).mul_add(deepest - shallowest, error * one.splat(3.25));
+        let margin =
+            (least_sum * share.abs()).mul_add(deepest - shallowest, error * one.splat(3.25));
         let middle = depth * inverse;
         let radius = margin * inverse.abs();
         let (near, far) = (middle - radius, middle + radius);

@@ -3,8 +3,8 @@ use crate::internal::moller_trumbore::Determinants;
 use core::cmp::Ordering;
 use glam::{DVec3, Vec3Swizzles};
 
-/// The five signs that decide whether a segment meets a triangle, as far as f64 can tell them:
-/// the second stage.
+/// The second stage: the five signs that decide whether a segment meets a triangle, as far as f64
+/// can tell them.
 ///
 /// With `volume(a, b, c, d) = ((b − a) × (c − a)) · (d − a)`, a segment `p q` and a triangle
 /// `a b c`, the weights are `volume(p, c, b, q)` and its rotations, and the heights are
@@ -25,9 +25,9 @@ pub struct Support(u8);
 /// What a test with an error bound can say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
-    /// They share a point, and the segment is not in the triangle's plane.
+    /// The segment and the triangle share a point, and the segment is not in the triangle's plane.
     Hit(Support),
-    /// They do not.
+    /// The segment has no hit on the triangle.
     Miss,
     /// Rounding may have changed the answer.
     Unsure,

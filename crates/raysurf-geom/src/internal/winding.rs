@@ -1,17 +1,18 @@
 //! Whether a point is inside a surface, by its generalised winding number (Jacobson, Kavan and
 //! Sorkine-Hornung, 2013): the solid angle that the triangles cover, as a share of the whole sphere.
 //!
-//! Hang a curtain straight down from each open edge, and the surface is closed. Its winding number is
-//! then the signed count of the triangles above the point, a [`WindingCount`]. That of the open surface is
-//! this count less the curtains' own share of the sphere, which [`EdgeSolidAngle`] adds up.
+//! Imagine a vertical strip that hangs down from each open edge. The strips close the surface, and
+//! the winding number of that closed surface is the signed count of the triangles above the point,
+//! a [`WindingCount`]. The open surface's winding number is this count less the strips' share of
+//! the sphere, which [`EdgeSolidAngle`] adds up.
 
+use crate::Location;
 use crate::internal::parity::{tie_break, turn};
 use crate::internal::{Exact, Middle};
-use crate::location::Location;
 use core::f64::consts::TAU;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-/// What the ray straight up from a point has passed.
+/// The signed count of the triangles that the ray straight up from a point crosses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct WindingCount {
@@ -22,15 +23,16 @@ pub struct WindingCount {
 }
 
 impl WindingCount {
-    /// The tally on a closed surface, where the crossings are the whole winding number.
+    /// Locates a point as on a closed surface, where the crossings are the whole winding number.
     #[inline(always)]
     pub fn new(crossings: i32, is_on_surface: bool) -> Self {
         let off_surface = if crossings != 0 { Location::Inside } else { Location::Outside };
         Self { crossings, location: if is_on_surface { Location::Surface } else { off_surface } }
     }
 
-    /// As a query's answer. The lowest byte is the location's number, and the next 23 bits are the
-    /// crossings, so only a point inside millions of shells at once could lose those.
+    /// Packs the count into a query's answer. The lowest byte is the location's number, and the
+    /// next 23 bits are the crossings, which only a point inside millions of shells at once could
+    /// overflow.
     #[inline(always)]
     pub fn to_word(self) -> u32 {
         ((self.crossings << 9) as u32 >> 1) | self.location as u32
@@ -42,7 +44,7 @@ impl WindingCount {
         Self { crossings: (word << 1) as i32 >> 9, location: Location::from_number(word & 0xff) }
     }
 
-    /// From the tallies for two sets of triangles, that for both together.
+    /// Combines a point's counts for two separate sets of triangles.
     #[inline(always)]
     #[must_use]
     pub fn combine(self, other: Self) -> Self {
@@ -69,10 +71,10 @@ impl Viewpoint<'_> {
     }
 }
 
-/// What some open edges add to the crossings of a point.
+/// The solid angle that open edges add to a point's winding number, as a share of the sphere.
 ///
-/// An edge adds the angle of a complex number. Those are multiplied, and whole turns counted, so that
-/// only the sum needs an arc tangent.
+/// Each edge adds the argument of a complex number. The numbers are multiplied and whole turns are
+/// counted, so that only the total needs an arc tangent.
 #[derive(Clone, Copy, Debug)]
 pub struct EdgeSolidAngle<'a> {
     viewpoint: Viewpoint<'a>,
@@ -80,8 +82,8 @@ pub struct EdgeSolidAngle<'a> {
     turns: i32,
 }
 
-/// An edge's number is taken more carefully once it may err by this share of itself.
-const MOST_WOBBLE: f64 = 1e-6;
+/// An edge's complex number is computed exactly once its relative error may exceed this.
+const MAX_RELATIVE_ERROR: f64 = 1e-6;
 
 impl<'a> EdgeSolidAngle<'a> {
     /// Starts without edges.
@@ -89,10 +91,11 @@ impl<'a> EdgeSolidAngle<'a> {
         Self { viewpoint, product: DVec2::X, turns: 0 }
     }
 
-    /// Adds the three edges of a triangle. They come to its own winding number less its crossing.
+    /// Adds the three edges of a triangle. They sum to the triangle's winding number less its
+    /// crossing.
     #[inline]
     pub fn add_triangle(&mut self, corners: [DVec3; 3]) {
-        match self.seen_clearly(corners) {
+        match self.triangle_factor(corners) {
             Some((factor, crossing)) => {
                 self.multiply(factor);
                 self.turns -= crossing;
@@ -110,10 +113,11 @@ impl<'a> EdgeSolidAngle<'a> {
         f64::from(self.turns) + angle / TAU
     }
 
-    /// A number whose angle is half the triangle's solid angle (Van Oosterom and Strackee, 1983), and
-    /// its crossing. `None` if the viewpoint is close to its plane, or the ray to the line of an edge.
+    /// Returns a complex number whose argument is half the triangle's solid angle (Van Oosterom and
+    /// Strackee, 1983), and the triangle's crossing. It is `None` if the viewpoint is close to the
+    /// triangle's plane, or its ray is close to the line of an edge.
     #[inline(always)]
-    fn seen_clearly(&self, [a, b, c]: [DVec3; 3]) -> Option<(DVec2, i32)> {
+    fn triangle_factor(&self, [a, b, c]: [DVec3; 3]) -> Option<(DVec2, i32)> {
         let point = self.viewpoint.point;
         let (a, b, c) = (a - point, b - point, c - point);
         let scale = a.abs().max(b.abs()).max(c.abs()).max_element().recip();
@@ -125,9 +129,9 @@ impl<'a> EdgeSolidAngle<'a> {
         let (to_a, to_b, to_c) = (length(a), length(b), length(c));
         let along = to_a * to_b * to_c + a.dot(b) * to_c + b.dot(c) * to_a + c.dot(a) * to_b;
         // Each of these is a sum of products of numbers up to 1, and errs by this at most.
-        let wobble = 1e-14 + 64.0 * self.viewpoint.error() * scale;
-        let is_clear = (turns.abs().min_element().min(volume.abs()) > wobble)
-            & (MOST_WOBBLE * volume.abs().max(along.abs()) > wobble);
+        let error = 1e-14 + 64.0 * self.viewpoint.error() * scale;
+        let is_clear = (turns.abs().min_element().min(volume.abs()) > error)
+            & (MAX_RELATIVE_ERROR * volume.abs().max(along.abs()) > error);
         let faces_up = turns.min_element().min(volume) > 0.0;
         let faces_down = turns.max_element().max(volume) < 0.0;
         is_clear.then_some((DVec2::new(along, volume), i32::from(faces_up) - i32::from(faces_down)))
@@ -136,11 +140,11 @@ impl<'a> EdgeSolidAngle<'a> {
     #[inline(never)]
     fn add_edges(&mut self, [a, b, c]: [DVec3; 3]) {
         let error = self.viewpoint.error();
-        let bearing = |corner: DVec3| Bearing::new(corner - self.viewpoint.point, error);
-        let (p, q, r) = (bearing(a), bearing(b), bearing(c));
-        for (edge, bearings) in [([a, b], [p, q]), ([b, c], [q, r]), ([c, a], [r, p])] {
-            let factor = self.quick_factor(edge, bearings);
-            self.multiply(factor.unwrap_or_else(|| self.careful_factor(edge)));
+        let project = |corner: DVec3| Stereographic::new(corner - self.viewpoint.point, error);
+        let (p, q, r) = (project(a), project(b), project(c));
+        for (edge, projections) in [([a, b], [p, q]), ([b, c], [q, r]), ([c, a], [r, p])] {
+            let factor = self.quick_factor(edge, projections);
+            self.multiply(factor.unwrap_or_else(|| self.exact_factor(edge)));
         }
     }
 
@@ -155,16 +159,17 @@ impl<'a> EdgeSolidAngle<'a> {
     }
 
     #[inline(always)]
-    fn quick_factor(&self, [from, to]: [DVec3; 2], [a, b]: [Bearing; 2]) -> Option<DVec2> {
+    fn quick_factor(&self, [from, to]: [DVec3; 2], [a, b]: [Stereographic; 2]) -> Option<DVec2> {
         let factor = a.towards(b);
-        let wobble = a.wobble + b.wobble;
-        if wobble > MOST_WOBBLE * factor.abs().max_element() {
+        let error = a.error + b.error;
+        if error > MAX_RELATIVE_ERROR * factor.abs().max_element() {
             return None;
         }
-        if factor.x > 0.0 || factor.y.abs() > 8.0 * wobble {
+        if factor.x > 0.0 || factor.y.abs() > 8.0 * error {
             return Some(factor);
         }
-        // At the curtain the angle jumps by a whole turn, just where the ray's crossing does.
+        // Across the edge's strip the angle jumps by a whole turn, exactly where the ray's crossing
+        // changes. So the side must be decided exactly.
         self.viewpoint.exact.is_none().then(|| {
             let turn = turn(self.viewpoint.point.xy(), from.xy(), to.xy(), &mut Exact);
             on_side(factor, turn.then(tie_break(from, to)).is_gt())
@@ -172,26 +177,27 @@ impl<'a> EdgeSolidAngle<'a> {
     }
 
     #[cold]
-    fn careful_factor(&self, edge @ [from, to]: [DVec3; 2]) -> DVec2 {
+    fn exact_factor(&self, edge @ [from, to]: [DVec3; 2]) -> DVec2 {
         let Viewpoint { point, exact } = self.viewpoint;
-        let sight = exact.map_or(Middle::at(point), |(&middle, _)| middle).sight(edge);
-        if sight.normal == DVec3::ZERO {
+        let directions =
+            exact.map_or(Middle::at(point), |(&middle, _)| middle).edge_directions(edge);
+        if directions.normal == DVec3::ZERO {
             // The edge points at the viewpoint, and so covers nothing.
             return DVec2::X;
         }
-        let [a, b] = sight.ends.map(|direction| Bearing::new(direction, 0.0));
+        let [a, b] = directions.ends.map(|direction| Stereographic::new(direction, 0.0));
         let mut factor = a.towards(b);
-        if factor.abs().max_element() < MOST_WOBBLE {
+        if factor.abs().max_element() < MAX_RELATIVE_ERROR {
             // The ends are seen in opposite directions, so the edge passes very close. Only the angle
             // about it, from the vertical to the viewpoint, then matters.
             let along = (to - from) / (to - from).abs().max_element();
             let across =
-                sight.normal.xy().perp_dot(along.xy()) / libm::sqrt(along.length_squared());
-            factor = DVec2::new(across, sight.normal.z);
+                directions.normal.xy().perp_dot(along.xy()) / libm::sqrt(along.length_squared());
+            factor = DVec2::new(across, directions.normal.z);
         }
         match factor.abs().max_element() {
             0.0 => DVec2::X,
-            size => on_side(factor / size, sight.turn.is_gt()),
+            size => on_side(factor / size, directions.turn.is_gt()),
         }
     }
 }
@@ -202,39 +208,39 @@ fn on_side(factor: DVec2, turns_left: bool) -> DVec2 {
     factor.with_y(if turns_left { -factor.y.abs() } else { factor.y.abs() })
 }
 
-/// A direction by its stereographic projection from straight up, which is `across / height`. It
-/// keeps its digits even right beside that pole, where the curtains' edges meet.
+/// A direction as its stereographic projection from straight up, which is `across / height`. It
+/// keeps its digits even right beside that pole, where the strips' sides meet.
 #[derive(Clone, Copy)]
-struct Bearing {
+struct Stereographic {
     across: DVec2,
     height: f64,
-    /// Bounds the errors of both, the larger of which is about 1.
-    wobble: f64,
+    /// A bound on the errors of `across` and `height`, the larger of which is about 1.
+    error: f64,
 }
 
-impl Bearing {
-    /// `error` bounds that of each component of `offset`.
+impl Stereographic {
+    /// Projects `offset`, each component of which errs by `error` at most.
     #[inline(always)]
     fn new(offset: DVec3, error: f64) -> Self {
         let breadth = offset.x.abs().max(offset.y.abs());
         let size = breadth.max(offset.z.abs());
         let scaled = offset / size;
         let length = libm::sqrt(scaled.length_squared());
-        let wobble = |room: f64| 1e-15 + if error > 0.0 { 4.0 * error / room } else { 0.0 };
+        let bound = |room: f64| 1e-15 + if error > 0.0 { 4.0 * error / room } else { 0.0 };
         if size == 0.0 {
-            Self { across: DVec2::ZERO, height: 0.0, wobble: f64::INFINITY }
+            Self { across: DVec2::ZERO, height: 0.0, error: f64::INFINITY }
         } else if offset.z <= 0.0 {
-            Self { across: scaled.xy(), height: length - scaled.z, wobble: wobble(size) }
+            Self { across: scaled.xy(), height: length - scaled.z, error: bound(size) }
         } else {
-            // Straight above, the viewpoint's step aside in x gives the direction.
+            // For a corner straight above, the viewpoint's step aside in x gives the direction.
             let across = if breadth > 0.0 { offset.xy() / breadth } else { DVec2::NEG_X };
             let height = across.dot(scaled.xy()) / (length + scaled.z);
-            Self { across, height, wobble: wobble(breadth) }
+            Self { across, height, error: bound(breadth) }
         }
     }
 
-    /// Its angle is half the solid angle between both directions and straight down (Van Oosterom and
-    /// Strackee, 1983).
+    /// Returns a complex number whose argument is half the solid angle between both directions and
+    /// straight down (Van Oosterom and Strackee, 1983).
     #[inline(always)]
     fn towards(self, other: Self) -> DVec2 {
         let along = self.height * other.height + self.across.dot(other.across);

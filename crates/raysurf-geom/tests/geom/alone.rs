@@ -1,7 +1,6 @@
-//! The one call that builds a tree. The `raysurf` crate's suite holds its answers to an oracle.
+//! Tests of `Bvh` at its limits. The `raysurf` crate's suite compares its answers with an oracle.
 
-use raysurf_geom::parity::Location;
-use raysurf_geom::{Bvh, BvhNode, InputError};
+use raysurf_geom::{Bvh, BvhNode, InputError, Location};
 
 const CORNERS: [[f64; 3]; 3] = [[0.0; 3], [4.0, 0.0, 0.0], [0.0, 4.0, 0.0]];
 

@@ -4,7 +4,7 @@ use crate::engines::cpu::grid_columns;
 use crate::engines::{Rule, Sites, Source};
 use crate::exact_ray::ExactRay;
 use crate::mesh::Mesh;
-use crate::solid::Queues;
+use crate::solid::CapScratch;
 use crate::{Error, Grid, InsideRule, Location, Point, Points, Surface, View};
 use raysurf_geom::internal::query;
 use raysurf_geom::internal::winding::{Viewpoint, WindingCount};
@@ -118,7 +118,7 @@ impl View<'_> {
 /// second call changes nothing.
 fn add_open_edges(isa: Isa, mesh: &Mesh, source: Source<'_>, first_row: usize, words: &mut [u32]) {
     let Some(cap) = &mesh.orientation().cap else { return };
-    let mut queues = Queues::default();
+    let mut queues = CapScratch::default();
     dispatch!(isa.0, simd => {
         for (row, word) in (first_row..).zip(words) {
             let mut tally = WindingCount::from_word(*word);

@@ -1,15 +1,16 @@
-//! Which triangles share each edge. Corners with equal coordinates are one vertex.
+//! Finds the triangles that share each edge. Corners with equal coordinates are one vertex.
 
-use super::Sets;
+use super::DisjointSets;
 use crate::mesh::Mesh;
 use std::collections::HashMap;
 
 pub(crate) struct Adjacency {
-    /// Each triangle's corners, by the first of the mesh's vertices that is seen at their place.
+    /// Each triangle's corners. Vertices with equal coordinates all have the index of the first one
+    /// seen.
     pub faces: Vec<[u32; 3]>,
-    /// How many places those are.
+    /// The number of distinct vertices.
     pub vertices: usize,
-    /// Sorted by edge. A triangle with two equal corners has none.
+    /// The half-edges, sorted by edge. A triangle with two equal corners has none.
     half_edges: Vec<HalfEdge>,
 }
 
@@ -34,7 +35,8 @@ impl Adjacency {
         let unsorted = proper.flat_map(|(triangle, &[a, b, c])| {
             [[a, b], [b, c], [c, a]].map(|[from, to]| HalfEdge { from, to, triangle })
         });
-        // A counting sort by the lower end leaves only a few at each vertex to be sorted.
+        // A counting sort by the lower end leaves only a few half-edges at each vertex to be
+        // sorted.
         let mut places = vec![0; mesh.vertices().len() + 1];
         unsorted.clone().for_each(|half| places[half.ends()[0] as usize + 1] += 1);
         (1..places.len()).for_each(|vertex| places[vertex] += places[vertex - 1]);
@@ -50,14 +52,15 @@ impl Adjacency {
         Self { faces, vertices, half_edges }
     }
 
-    /// Each edge, as the sides that its triangles have of it.
+    /// Lists each edge as its half-edges, one for each triangle that has it.
     pub fn edges(&self) -> impl Iterator<Item = &[HalfEdge]> {
         self.half_edges.chunk_by(|a, b| a.ends() == b.ends())
     }
 
-    /// How many shells there are, and each triangle's. One without edges has `u32::MAX`.
+    /// Returns the number of shells, and each triangle's shell. A triangle without edges has
+    /// `u32::MAX`.
     pub fn shells(&self) -> (usize, Vec<u32>) {
-        let mut sets = Sets::new(self.faces.len());
+        let mut sets = DisjointSets::new(self.faces.len());
         let mut shells = vec![u32::MAX; self.faces.len()];
         for edge in self.edges() {
             for half in edge {
@@ -85,7 +88,7 @@ fn welded(mesh: &Mesh) -> (usize, Vec<[u32; 3]>) {
     let mut by_index = vec![None; vertices.len()];
     let mut first_at_place = |index: u32| {
         *by_index[index as usize].get_or_insert_with(|| {
-            // Adding zero makes the two zeros one.
+            // Adding zero turns −0 into 0.
             let place = vertices.at(index as usize) + 0.0;
             *by_place.entry(place.to_array().map(f64::to_bits)).or_insert(index)
         })

@@ -1,30 +1,32 @@
-//! Spans a surface's open edges with triangles. What open edges add to a winding number depends on
-//! them alone, so any triangles with the same rim will do, and there are usually few.
+//! Closes a surface's open edges with a cap of triangles. What open edges add to a winding number
+//! depends on the edges alone, so any triangles with the same boundary will do, and there are
+//! usually few.
 
 use super::adjacency::HalfEdge;
 
 const OFF_PATH: u32 = u32::MAX;
 
-/// Triangles whose uncancelled sides are `rim`. As many of those arrive at each vertex as leave it.
-pub(super) fn cap(mut rim: Vec<HalfEdge>, vertices: usize) -> Vec<[u32; 3]> {
-    if rim.is_empty() {
+/// Returns triangles whose uncancelled half-edges are `boundary`. As many half-edges of the
+/// boundary must arrive at each vertex as leave it.
+pub(super) fn cap(mut boundary: Vec<HalfEdge>, vertices: usize) -> Vec<[u32; 3]> {
+    if boundary.is_empty() {
         return Vec::new();
     }
-    rim.sort_unstable_by_key(|half| (half.from, half.triangle, half.to));
-    let mut exits = Exits::new(rim, vertices);
+    boundary.sort_unstable_by_key(|half| (half.from, half.triangle, half.to));
+    let mut outgoing = OutgoingEdges::new(boundary, vertices);
     let mut triangles = Vec::new();
     let mut path = Vec::new();
     let mut places = vec![OFF_PATH; vertices];
     for start in 0..vertices as u32 {
         let (mut at, mut triangle) = (start, 0);
-        // A walk can only get stuck where it began. It cuts off a loop whenever it meets itself.
-        while let Some(half) = exits.take(at, triangle) {
+        // A path can only get stuck where it began. Whenever it meets itself, that loop is cut off.
+        while let Some(half) = outgoing.take(at, triangle) {
             places[at as usize] = path.len() as u32;
             path.push(at);
             (at, triangle) = (half.to, half.triangle);
             let place = places[at as usize];
             if place != OFF_PATH {
-                span(&path[place as usize..], &mut triangles);
+                triangulate(&path[place as usize..], &mut triangles);
                 path.drain(place as usize..).for_each(|vertex| places[vertex as usize] = OFF_PATH);
             }
         }
@@ -32,26 +34,28 @@ pub(super) fn cap(mut rim: Vec<HalfEdge>, vertices: usize) -> Vec<[u32; 3]> {
     triangles
 }
 
-/// Halves a loop again and again, so that most of its triangles are as small as its edges.
-fn span(vertices: &[u32], triangles: &mut Vec<[u32; 3]>) {
+/// Triangulates a loop by halving it again and again, so that most triangles are as small as its
+/// edges.
+fn triangulate(vertices: &[u32], triangles: &mut Vec<[u32; 3]>) {
     if let &[first, _, .., last] = vertices {
         let middle = vertices.len() / 2;
         triangles.push([first, vertices[middle], last]);
-        span(&vertices[..=middle], triangles);
-        span(&vertices[middle..], triangles);
+        triangulate(&vertices[..=middle], triangles);
+        triangulate(&vertices[middle..], triangles);
     }
 }
 
-/// The edges that leave each vertex and have not been walked yet.
-struct Exits {
-    /// By the vertex that they leave.
+/// The edges that leave each vertex and are not yet part of a path.
+struct OutgoingEdges {
+    /// The edges, sorted by the vertex that they leave.
     edges: Vec<HalfEdge>,
-    /// Each vertex's first, unless it has none left.
+    /// The index of each vertex's first unused edge. If it has none left, that edge leaves another
+    /// vertex.
     firsts: Vec<usize>,
 }
 
-impl Exits {
-    /// How many of a vertex's edges are looked at for one of the same triangle.
+impl OutgoingEdges {
+    /// At most this many of a vertex's edges are searched for one of the same triangle.
     const LOOKAHEAD: usize = 16;
 
     fn new(edges: Vec<HalfEdge>, vertices: usize) -> Self {
@@ -60,13 +64,14 @@ impl Exits {
         Self { edges, firsts }
     }
 
-    /// Staying with `triangle` where there is a choice keeps the loops of a cracked surface short.
+    /// Takes an edge that leaves `vertex`. Preferring one of `triangle` keeps the loops of a
+    /// cracked surface short.
     fn take(&mut self, vertex: u32, triangle: u32) -> Option<HalfEdge> {
         let first = &mut self.firsts[vertex as usize];
         let left = &mut self.edges[*first..];
         left.first().filter(|half| half.from == vertex)?;
-        let mut own = left.iter().take(Self::LOOKAHEAD).take_while(|half| half.from == vertex);
-        let chosen = own.position(|half| half.triangle == triangle).unwrap_or(0);
+        let mut leaving = left.iter().take(Self::LOOKAHEAD).take_while(|half| half.from == vertex);
+        let chosen = leaving.position(|half| half.triangle == triangle).unwrap_or(0);
         left.swap(0, chosen);
         *first += 1;
         Some(left[0])

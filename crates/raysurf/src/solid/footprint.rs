@@ -1,21 +1,21 @@
-//! A map of where, seen from above, a cap can change a location. Elsewhere the crossings decide, so a
-//! few small gaps cost next to nothing.
+//! A bitmap of the places where, seen from above, a cap can change a point's location. Elsewhere
+//! the crossings alone decide, so a few small gaps cost next to nothing.
 
 use super::multipole::{area_vector, unit_scale};
 use crate::mesh::bounds_of;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use raysurf_geom::internal::winding::Viewpoint;
 
-/// The cells along x and along y.
+/// The number of cells along x and along y.
 const SIDE: usize = 128;
 
 pub(crate) struct Footprint {
     low: DVec2,
-    /// Cells for each unit of length.
+    /// The number of cells in a unit of length.
     scale: DVec2,
     /// The greatest error of a viewpoint that the map allows for.
     margin: f64,
-    /// A bit for each cell. Those of the rim reach outwards for ever.
+    /// A bit for each cell. The outermost cells reach outwards for ever.
     rows: [u128; SIDE],
 }
 
@@ -27,8 +27,8 @@ impl Footprint {
             area_vector([DVec3::ZERO, (b - a) * unit, (c - a) * unit]).length()
         };
         let area: f64 = triangles.clone().map(area_of).sum();
-        // The cap covers no more than its area over the square of its distance, which from here on
-        // is 0.4. The margin also outweighs the area's rounding.
+        // The cap's solid angle is at most its area over the square of its distance, which is 0.4
+        // of the sphere at `reach`. The margin also outweighs the area's rounding.
         let margin = 1e-3 / unit;
         let reach = (2.5 * area).sqrt() / unit + 2.0 * margin;
         let size = (max - min).xy() + 2.0 * reach;
@@ -50,7 +50,8 @@ impl Footprint {
         (self.rows[row] >> column & 1 == 1) | (viewpoint.error() > self.margin)
     }
 
-    /// It is monotonic despite rounding, so a box's cells have all of its points.
+    /// The column and row of a point. They are monotonic despite rounding, so the cells between a
+    /// box's corners have all of its points.
     #[inline(always)]
     fn cell(&self, point: DVec3) -> [usize; 2] {
         let DVec2 { x, y } = (point.xy() - self.low) * self.scale;

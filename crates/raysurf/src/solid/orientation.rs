@@ -1,7 +1,7 @@
-//! Turns each patch to agree with the larger part of its area. A patch is joined through the edges
-//! that exactly two triangles share.
+//! Flips triangles so that each patch agrees with the larger part of its area. A patch is joined
+//! through the edges that exactly two triangles share.
 
-use super::Sets;
+use super::DisjointSets;
 use super::adjacency::{Adjacency, HalfEdge};
 use super::cap::cap;
 use super::cap_tree::CapTree;
@@ -10,20 +10,20 @@ use raysurf_geom::internal::Exact;
 use raysurf_geom::internal::parity::facing;
 
 pub(crate) struct Orientation {
-    /// For each triangle once it is turned: 1 if it faces up, −1 if down, and 0 if neither.
+    /// Which way each triangle faces after flipping: 1 for up, −1 for down, and 0 for neither.
     pub facings: Vec<i8>,
-    /// Stands for the edges that the turned triangles leave open, if there are any.
+    /// The cap over the edges that are still open after flipping, if there are any.
     pub cap: Option<CapTree>,
 }
 
 impl Orientation {
     pub fn new(mesh: &Mesh, adjacency: &Adjacency) -> Self {
-        let is_turned = turns(mesh, adjacency);
-        let facings = (0..).zip(&is_turned).map(|(triangle, &is_turned)| {
+        let is_flipped = flips(mesh, adjacency);
+        let facings = (0..).zip(&is_flipped).map(|(triangle, &is_flipped)| {
             let facing = facing(mesh.corners(triangle), &mut Exact) as i8;
-            if is_turned { -facing } else { facing }
+            if is_flipped { -facing } else { facing }
         });
-        let cap = CapTree::new(mesh, cap(rim(adjacency, &is_turned), mesh.vertices().len()));
+        let cap = CapTree::new(mesh, cap(boundary(adjacency, &is_flipped), mesh.vertices().len()));
         Self { facings: facings.collect(), cap }
     }
 
@@ -32,10 +32,10 @@ impl Orientation {
     }
 }
 
-/// Whether each triangle is turned over. If a patch's two parts have equal areas, its first triangle
+/// Decides which triangles to flip. If a patch's two parts have equal areas, its first triangle
 /// stays as it is.
-pub(super) fn turns(mesh: &Mesh, adjacency: &Adjacency) -> Vec<bool> {
-    let mut patches = Sets::new(mesh.len());
+pub(super) fn flips(mesh: &Mesh, adjacency: &Adjacency) -> Vec<bool> {
+    let mut patches = DisjointSets::new(mesh.len());
     for edge in adjacency.edges() {
         // Neighbours that agree go along their edge in opposite directions.
         if let [a, b] = edge {
@@ -46,7 +46,7 @@ pub(super) fn turns(mesh: &Mesh, adjacency: &Adjacency) -> Vec<bool> {
     if !triangles.clone().any(|triangle| patches.find(triangle).1) {
         return vec![false; mesh.len()];
     }
-    // For each patch's root: the area that agrees with it, and the area that does not.
+    // Each patch's root gets the area that agrees with it, and the area that does not.
     let mut areas = vec![[0.0; 2]; mesh.len()];
     let [min, max] = mesh.bounds.unwrap_or_default();
     let unit = (max - min).max_element();
@@ -59,29 +59,29 @@ pub(super) fn turns(mesh: &Mesh, adjacency: &Adjacency) -> Vec<bool> {
             areas[root as usize][usize::from(differs)] += (normal / size).length() * size;
         }
     }
-    let is_turned = |triangle| {
+    let is_flipped = |triangle| {
         let (root, differs) = patches.find(triangle);
         let [agreeing, differing] = areas[root as usize];
         differs != (differing > agreeing)
     };
-    triangles.map(is_turned).collect()
+    triangles.map(is_flipped).collect()
 }
 
-/// The sides of the turned triangles that no other side cancels by going the opposite way.
-fn rim(adjacency: &Adjacency, is_turned: &[bool]) -> Vec<HalfEdge> {
-    let mut rim = Vec::new();
+/// The half-edges that, after flipping, no other half-edge cancels by going the opposite way.
+fn boundary(adjacency: &Adjacency, is_flipped: &[bool]) -> Vec<HalfEdge> {
+    let mut boundary = Vec::new();
     for edge in adjacency.edges() {
-        let start = rim.len();
+        let start = boundary.len();
         for &half in edge {
-            let half = match is_turned[half.triangle as usize] {
+            let half = match is_flipped[half.triangle as usize] {
                 true => HalfEdge { from: half.to, to: half.from, ..half },
                 false => half,
             };
-            match rim[start..].last() {
-                Some(&HalfEdge { to, .. }) if to == half.from => drop(rim.pop()),
-                _ => rim.push(half),
+            match boundary[start..].last() {
+                Some(&HalfEdge { to, .. }) if to == half.from => drop(boundary.pop()),
+                _ => boundary.push(half),
             }
         }
     }
-    rim
+    boundary
 }

@@ -4,7 +4,7 @@
 //! are cut at their hits, and the winding number is taken on each stretch.
 
 use super::Adjacency;
-use super::orientation::turns;
+use super::orientation::flips;
 use crate::engines::Source;
 use crate::engines::cpu::runner::ranges;
 use crate::mesh::{Mesh, bounds_of};
@@ -13,7 +13,8 @@ use crate::{Error, Location, MAX_MAGNITUDE, Surface};
 use glam::DVec3;
 use raysurf_geom::internal::winding::WindingCount;
 
-/// The triangles that are tried wherever they are, for a shell that runs through itself.
+/// About this many triangles are tried wherever they are, to catch a shell that runs through
+/// itself.
 const SAMPLE: usize = 1 << 10;
 /// With more shells, comparing their boxes in pairs costs more than it spares.
 const MOST_COMPARED: usize = 1 << 10;
@@ -24,44 +25,45 @@ type Bounds = [DVec3; 2];
 #[derive(Clone, Copy)]
 struct Shell {
     bounds: Bounds,
-    /// Only its sign matters.
+    /// The shell's signed volume, of which only the sign matters.
     volume: f64,
-    /// Around all that its box shares with those of others.
+    /// The box around everything that this shell's box shares with those of other shells.
     shared: Option<Bounds>,
 }
 
 impl Surface {
-    /// A point that is inside by the winding number but not by parity, if one is found.
+    /// Looks for a point that is inside by the winding number but not by parity.
     pub(crate) fn find_overlap(&self, adjacency: &Adjacency) -> Result<Option<DVec3>, Error> {
         let mesh = &self.mesh;
         if mesh.orientation_by(adjacency).cap.is_some() {
             return Ok(None);
         }
-        let is_turned = turns(mesh, adjacency);
+        let is_flipped = flips(mesh, adjacency);
         let (count, shell_of) = adjacency.shells();
-        let shells = shells(mesh, count, &shell_of, &is_turned);
+        let shells = shells(mesh, count, &shell_of, &is_flipped);
         let stride = mesh.len().div_ceil(SAMPLE);
         for triangles in ranges(0..mesh.len(), TRIANGLES_AT_ONCE) {
-            let mut probes = Vec::new();
+            let mut segments = Vec::new();
             for triangle in triangles {
                 let Some(shell) = shells.get(shell_of[triangle] as usize) else { continue };
-                let is_shared = |shared| common(shared, triangle_bounds(mesh, triangle)).is_some();
+                let is_shared =
+                    |shared| intersection(shared, triangle_bounds(mesh, triangle)).is_some();
                 if triangle % stride == 0 || shell.shared.is_some_and(is_shared) {
-                    let faces_out = is_turned[triangle] == (shell.volume < 0.0);
+                    let faces_out = is_flipped[triangle] == (shell.volume < 0.0);
                     let face = adjacency.faces[triangle];
-                    probes.extend(probes_for(mesh.corners(triangle as u32), face, faces_out));
+                    segments.extend(inset_edges(mesh.corners(triangle as u32), face, faces_out));
                 }
             }
-            if let Some(point) = self.doubled_point(&probes)? {
+            if let Some(point) = self.doubled_point(&segments)? {
                 return Ok(Some(point));
             }
         }
         Ok(None)
     }
 
-    fn doubled_point(&self, probes: &[[DVec3; 2]]) -> Result<Option<DVec3>, Error> {
+    fn doubled_point(&self, segments: &[[DVec3; 2]]) -> Result<Option<DVec3>, Error> {
         let mut points = Vec::new();
-        for (&[start, end], hits) in probes.iter().zip(self.all(probes)?.iter()) {
+        for (&[start, end], hits) in segments.iter().zip(self.all(segments)?.iter()) {
             let mut from = start;
             for to in hits.iter().map(|hit| hit.point.into()).chain([end]) {
                 points.push((from + to) / 2.0);
@@ -69,17 +71,15 @@ impl Surface {
             }
         }
         let words: Vec<u32> = self.answers(&WINDING, Source::above(&points))?;
-        let is_doubled =
-            |tally: WindingCount| tally.location == Location::Inside && tally.crossings % 2 == 0;
-        Ok(words
-            .into_iter()
-            .map(WindingCount::from_word)
-            .position(is_doubled)
-            .map(|row| points[row]))
+        let is_doubled = |word| {
+            let WindingCount { crossings, location, .. } = WindingCount::from_word(word);
+            location == Location::Inside && crossings % 2 == 0
+        };
+        Ok(words.into_iter().position(is_doubled).map(|row| points[row]))
     }
 }
 
-fn shells(mesh: &Mesh, count: usize, shell_of: &[u32], is_turned: &[bool]) -> Vec<Shell> {
+fn shells(mesh: &Mesh, count: usize, shell_of: &[u32], is_flipped: &[bool]) -> Vec<Shell> {
     let empty = [DVec3::INFINITY, DVec3::NEG_INFINITY];
     let mut shells = vec![Shell { bounds: empty, volume: 0.0, shared: None }; count];
     let members = || (0..mesh.len()).filter(|&triangle| (shell_of[triangle] as usize) < count);
@@ -91,14 +91,14 @@ fn shells(mesh: &Mesh, count: usize, shell_of: &[u32], is_turned: &[bool]) -> Ve
         let Shell { bounds: [min, max], volume, .. } = &mut shells[shell_of[triangle] as usize];
         let [a, b, c] =
             mesh.corners(triangle as u32).map(|at| (at - *min) / (*max - *min).max_element());
-        *volume += if is_turned[triangle] { -a.cross(b).dot(c) } else { a.cross(b).dot(c) };
+        *volume += if is_flipped[triangle] { -a.cross(b).dot(c) } else { a.cross(b).dot(c) };
     }
-    for own in 0..count {
-        let bounds = shells[own].bounds;
-        let others = shells.iter().enumerate().filter(|&(other, _)| other != own);
-        shells[own].shared = match count {
+    for shell in 0..count {
+        let bounds = shells[shell].bounds;
+        let others = shells.iter().enumerate().filter(|&(other, _)| other != shell);
+        shells[shell].shared = match count {
             ..=MOST_COMPARED => {
-                others.filter_map(|(_, other)| common(bounds, other.bounds)).reduce(union)
+                others.filter_map(|(_, other)| intersection(bounds, other.bounds)).reduce(union)
             }
             _ => Some(bounds),
         };
@@ -106,18 +106,17 @@ fn shells(mesh: &Mesh, count: usize, shell_of: &[u32], is_turned: &[bool]) -> Ve
     shells
 }
 
-/// Segments along a triangle's edges, a little in from them and a little behind it. Each edge is
-/// left to the one of its triangles in which it goes to a higher vertex.
-fn probes_for(
+/// Returns segments along a triangle's edges, a little in from the edges and a little behind the
+/// triangle. Of an edge's two triangles, only the one in which it goes to a higher vertex gives a
+/// segment.
+fn inset_edges(
     corners @ [a, b, c]: [DVec3; 3],
     face: [u32; 3],
     faces_out: bool,
 ) -> impl Iterator<Item = [DVec3; 2]> {
     let centre = (a + b + c) / 3.0;
-    let shortest = [b - a, c - b, a - c]
-        .map(|side| side.abs().max_element())
-        .into_iter()
-        .fold(f64::MAX, f64::min);
+    let length = |side: DVec3| side.abs().max_element();
+    let shortest = length(b - a).min(length(c - b)).min(length(a - c));
     let depth = if faces_out { -shortest } else { shortest } / 1024.0;
     let inwards = raysurf_geom::internal::measure::normal(corners) * depth;
     let limit = DVec3::splat(MAX_MAGNITUDE);
@@ -137,6 +136,6 @@ fn union(a: Bounds, b: Bounds) -> Bounds {
     [a[0].min(b[0]), a[1].max(b[1])]
 }
 
-fn common(a: Bounds, b: Bounds) -> Option<Bounds> {
+fn intersection(a: Bounds, b: Bounds) -> Option<Bounds> {
     Some([a[0].max(b[0]), a[1].min(b[1])]).filter(|[min, max]| min.cmple(*max).all())
 }

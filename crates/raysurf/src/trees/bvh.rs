@@ -1,20 +1,20 @@
 //! Binary BVHs with a triangle in each leaf.
 
 use super::Areas;
-use super::split::{Item, PARALLEL_ITEMS, split};
+use super::split::{PARALLEL_ITEMS, PrimRef, split};
 use crate::outline::Visitor;
 use crate::workers::Workers;
 use bytemuck::Zeroable;
 use raysurf_geom::internal::{Aabb, BvhNode, Child, Link, TreeFault, lbvh, morton, validate};
 
 #[derive(PartialEq)]
-pub(crate) struct Bvh {
+pub(crate) struct BinaryBvh {
     pub root: Link,
     pub nodes: Vec<BvhNode>,
 }
 
-impl Bvh {
-    /// Leung's tree.
+impl BinaryBvh {
+    /// Builds Leung's linear BVH, over Morton codes.
     pub fn linear(boxes: &[Aabb], workers: &Workers) -> Self {
         let scene = boxes.iter().copied().fold(Aabb::EMPTY, Aabb::union);
         let mut sorted = workers.collect(boxes.len(), |triangle| {
@@ -22,18 +22,15 @@ impl Bvh {
         });
         workers.sort(&mut sorted);
         let mut nodes = vec![BvhNode::zeroed(); boxes.len().saturating_sub(1)];
-        let root = lbvh::build(
-            &sorted,
-            |triangle| Child::leaf(triangle, boxes[triangle as usize]),
-            &mut nodes,
-        );
+        let leaf = |triangle| Child::leaf(triangle, boxes[triangle as usize]);
+        let root = lbvh::build(&sorted, leaf, &mut nodes);
         Self { root, nodes }
     }
 
-    /// By the surface area heuristic. It is no deeper than a linear BVH can be.
+    /// Builds a tree by the surface area heuristic. It is no deeper than a linear BVH can be.
     pub fn by_area(boxes: &[Aabb], workers: &Workers) -> Self {
         let mut items =
-            workers.collect(boxes.len(), |triangle| Item::new(triangle as u32, boxes[triangle]));
+            workers.collect(boxes.len(), |triangle| PrimRef::new(triangle as u32, boxes[triangle]));
         let mut nodes = vec![BvhNode::zeroed(); boxes.len().saturating_sub(1)];
         let root = if boxes.is_empty() {
             Link::NONE
@@ -43,7 +40,7 @@ impl Bvh {
         Self { root, nodes }
     }
 
-    /// Takes the triangles' new boxes.
+    /// Fits the tree to the triangles' new boxes.
     pub fn refit(&mut self, boxes: &[Aabb]) {
         if !self.nodes.is_empty() {
             self.refit_below(self.root, boxes);
@@ -87,9 +84,10 @@ impl Bvh {
     }
 }
 
-/// There is a node for each gap between two items, and the first of both is at `offset` among all.
+/// Builds the subtree over `items` in `nodes`, which has a node between each two neighbouring
+/// items. Both slices start at index `offset` of their whole lists.
 fn subdivide(
-    items: &mut [Item],
+    items: &mut [PrimRef],
     nodes: &mut [BvhNode],
     offset: usize,
     depth: usize,

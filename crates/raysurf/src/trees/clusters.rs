@@ -8,8 +8,8 @@ use glam::DVec3;
 use raysurf_geom::internal::cluster::Cluster;
 use raysurf_geom::internal::{Frame, Link, TreeFault};
 
-/// A cell is this share of a set's longest side. That is about a hundred times what the first stage
-/// widens boxes by.
+/// The side of a cell, as a share of a set's longest side. That is about a hundred times what the
+/// first stage widens boxes by.
 const CELL: f64 = 1.0 / 16384.0;
 /// A cell with this many triangles that are smaller than itself is crowded.
 const CROWD: usize = 16;
@@ -19,19 +19,21 @@ const LEAST_CROWDED: usize = 64;
 const SHRINKAGE: f64 = 4.0;
 const MAX_DEPTH: usize = 32;
 
-/// Two clusters at least.
+/// The clusters of a surface. There are at least two.
 pub(crate) struct Clusters {
-    /// A cluster's root is a leaf, whose index is the cluster's number.
+    /// The clusters and groups. A cluster's `root` is a leaf link, whose index is the cluster's
+    /// number.
     pub list: Vec<Cluster>,
-    /// For each number: the cluster's frame, and its triangles in ascending order.
+    /// Each cluster's frame, and its triangles in ascending order, by the cluster's number.
     contents: Vec<(Frame, Vec<u32>)>,
 }
 
 impl Clusters {
-    /// `None` if the mesh's own frame will do, as it nearly always does. Only BVHs get clusters.
+    /// Divides the mesh, unless its own frame will do, as it nearly always does. Only BVHs get
+    /// clusters.
     pub fn of(mesh: &Mesh, tree: Tree) -> Option<Self> {
         if matches!(tree, Tree::Kd | Tree::None)
-            || mesh.fine_count(side(mesh.bounds?) * CELL) < LEAST_CROWDED
+            || small_triangles(mesh, side(mesh.bounds?) * CELL) < LEAST_CROWDED
         {
             return None;
         }
@@ -65,25 +67,25 @@ impl Clusters {
         Framed::new(mesh, *frame, Some(triangles))
     }
 
-    /// Those of each cluster in turn.
+    /// The triangles of each cluster in turn.
     pub fn each<'a>(&'a self, mesh: &'a Mesh) -> impl Iterator<Item = Framed<'a>> {
         (0..self.contents.len()).map(|number| self.framed(mesh, number))
     }
 
     pub fn bytes(&self) -> usize {
-        let triangles = self.contents.iter().map(|(_, own)| size_of_val(own.as_slice()));
+        let triangles = self.contents.iter().map(|(_, list)| size_of_val(list.as_slice()));
         size_of_val(self.list.as_slice()) + triangles.sum::<usize>()
     }
 
     /// Checks that each triangle is in one cluster, and within all boxes above it.
     pub fn validate(&self, mesh: &Mesh) -> Result<(), TreeFault> {
-        let mut all: Vec<_> = self.contents.iter().flat_map(|(_, own)| own).copied().collect();
+        let mut all: Vec<_> = self.contents.iter().flat_map(|(_, list)| list).copied().collect();
         all.sort_unstable();
         if !all.into_iter().eq(0..mesh.len() as u32) {
             return Err(TreeFault::WrongLeaves);
         }
         for (place, &Cluster { bounds: [low, high], end, .. }) in self.list.iter().enumerate() {
-            for below in self.list[place..end as usize].iter().filter(|own| !own.is_group()) {
+            for below in self.list[place..end as usize].iter().filter(|below| !below.is_group()) {
                 let [min, max] = bounds_around(mesh, &self.contents[below.root.index() as usize].1);
                 if (min.cmplt(low) | max.cmpgt(high)).any() {
                     return Err(TreeFault::LeakyBox);
@@ -93,7 +95,7 @@ impl Clusters {
         Ok(())
     }
 
-    /// Shows the groups, and has `visit_tree` show the tree for each cluster's number.
+    /// Shows the groups to `visitor`, and calls `visit_tree` with each cluster's number.
     pub fn visit(&self, visitor: &mut Visitor, mut visit_tree: impl FnMut(usize, &mut Visitor)) {
         let mut open_ends = Vec::new();
         for (place, cluster) in (0..).zip(&self.list) {
@@ -109,7 +111,7 @@ impl Clusters {
     }
 }
 
-/// Two halves of a set that has crowded cells.
+/// Splits a set of triangles in two, if it has crowded cells.
 fn divide(mesh: &Mesh, triangles: &[u32], bounds: [DVec3; 2]) -> Option<[Vec<u32>; 2]> {
     let cell = side(bounds) * CELL;
     let crowded = crowded(mesh, triangles, bounds[0], cell);
@@ -121,9 +123,9 @@ fn divide(mesh: &Mesh, triangles: &[u32], bounds: [DVec3; 2]) -> Option<[Vec<u32
             triangles.iter().partition(|&&triangle| is_first(bounds_around(mesh, &[triangle])));
         (!first.is_empty() && !second.is_empty()).then_some([first, second])
     };
-    let is_small = |own| side(own) * SHRINKAGE < side(bounds);
-    // One spot of detail is taken out of its surroundings. Several are parted, once the triangles that
-    // would stretch both halves are out of the way.
+    let is_small = |part| side(part) * SHRINKAGE < side(bounds);
+    // If the detail is in one spot, that spot is taken out of its surroundings. Several spots are
+    // split apart, once the large triangles that would stretch both halves are out of the way.
     let spot @ [low, high] = bounds_around(mesh, &crowded);
     let is_in_spot =
         |[min, max]: [DVec3; 2]| (min.cmpge(low - cell) & max.cmple(high + cell)).all();
@@ -133,15 +135,15 @@ fn divide(mesh: &Mesh, triangles: &[u32], bounds: [DVec3; 2]) -> Option<[Vec<u32
         .then(|| by(&is_in_spot))
         .flatten()
         .or_else(|| by(&is_small))
-        .or_else(|| by(&|own| middle(own) < middle(bounds)))
+        .or_else(|| by(&|part| middle(part) < middle(bounds)))
 }
 
-/// The triangles that crowd the cells of a grid from `corner`.
+/// The triangles in the crowded cells of a grid that starts at `corner`.
 fn crowded(mesh: &Mesh, triangles: &[u32], corner: DVec3, cell: f64) -> Vec<u32> {
     let placed = triangles.iter().filter_map(|&triangle| {
-        let own = bounds_around(mesh, &[triangle]);
-        let [x, y, z] = ((own[0] - corner) / cell).to_array().map(|index| index as u64);
-        (side(own) < cell).then_some((x << 32 | y << 16 | z, triangle))
+        let bounds = bounds_around(mesh, &[triangle]);
+        let [x, y, z] = ((bounds[0] - corner) / cell).to_array().map(|index| index as u64);
+        (side(bounds) < cell).then_some((x << 32 | y << 16 | z, triangle))
     });
     let mut placed: Vec<_> = placed.collect();
     placed.sort_unstable_by_key(|&(cell, _)| cell);
@@ -158,14 +160,12 @@ fn side([min, max]: [DVec3; 2]) -> f64 {
     (max - min).max_element()
 }
 
-impl Mesh {
-    /// About how many triangles are smaller than `size`. A crowd that matters shows in a sample.
-    fn fine_count(&self, size: f64) -> usize {
-        // A prime, so that it keeps in step with no grid's rows.
-        const STEP: usize = 7;
-        let is_fine = |&triangle: &u32| side(bounds_around(self, &[triangle])) < size;
-        STEP * (0..self.len() as u32).step_by(STEP).filter(is_fine).count()
-    }
+/// Estimates how many triangles are smaller than `size`. A crowd that matters shows in a sample.
+fn small_triangles(mesh: &Mesh, size: f64) -> usize {
+    // The step is a prime, so that it does not keep in step with a grid's rows.
+    const STEP: usize = 7;
+    let is_small = |&triangle: &u32| side(bounds_around(mesh, &[triangle])) < size;
+    STEP * (0..mesh.len() as u32).step_by(STEP).filter(is_small).count()
 }
 
 #[cfg(test)]
@@ -191,7 +191,7 @@ mod tests {
         let mesh = Mesh::new((&corners).into(), &triangles).unwrap();
         let Some(clusters) = Clusters::of(&mesh, Tree::Sah) else { return Vec::new() };
         clusters.validate(&mesh).unwrap();
-        let mut sizes: Vec<_> = clusters.each(&mesh).map(|own| own.len()).collect();
+        let mut sizes: Vec<_> = clusters.each(&mesh).map(|framed| framed.len()).collect();
         sizes.sort_unstable();
         sizes
     }

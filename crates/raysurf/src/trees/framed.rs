@@ -3,7 +3,7 @@ use crate::workers::Workers;
 use glam::Vec3;
 use raysurf_geom::internal::{Aabb, Frame, axis_aligned};
 
-/// The triangles of one tree, in its local coordinates: all of a mesh, or some.
+/// The triangles of one tree, in that tree's frame. They are all of a mesh's triangles, or some.
 #[derive(Clone, Copy)]
 pub(crate) struct Framed<'a> {
     pub mesh: &'a Mesh,
@@ -12,7 +12,7 @@ pub(crate) struct Framed<'a> {
 }
 
 impl<'a> Framed<'a> {
-    /// `None` stands for all triangles.
+    /// Takes the listed `triangles`, or all of them for `None`.
     #[inline(always)]
     pub fn new(mesh: &'a Mesh, frame: Frame, triangles: Option<&'a [u32]>) -> Self {
         Self { mesh, frame, triangles }
@@ -27,13 +27,13 @@ impl<'a> Framed<'a> {
         self.triangles.map_or(self.mesh.len(), <[u32]>::len)
     }
 
-    /// The mesh's index of the triangle in this place.
+    /// Converts a place among these triangles to the mesh's index.
     #[inline(always)]
     pub fn triangle(&self, place: u32) -> u32 {
         self.triangles.map_or(place, |triangles| triangles[place as usize])
     }
 
-    /// `triangle` is an index of the mesh, here and below.
+    /// The corners in the frame. Here and in `bounds`, `triangle` is the mesh's index.
     #[inline(always)]
     pub fn corners(&self, triangle: u32) -> [Vec3; 3] {
         let [a, b, c] = self.mesh.corners(triangle);
@@ -46,7 +46,7 @@ impl<'a> Framed<'a> {
         Aabb { min: a.min(b).min(c), max: a.max(b).max(c) }
     }
 
-    /// What a [`FlatTree`](super::FlatTree) is built over: a box for each place.
+    /// The box for each place, which a [`FlatTree`](super::FlatTree) is built over.
     pub fn boxes(&self, workers: &Workers) -> Vec<Aabb> {
         workers.collect(self.len(), |place| {
             axis_aligned::bounds(&self.frame, self.mesh.corners(self.triangle(place as u32)))

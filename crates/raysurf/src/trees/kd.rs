@@ -6,7 +6,7 @@ use raysurf_geom::internal::{Aabb, TreeFault};
 
 /// Each subtree may take this many bytes for each of its triangles. That bounds the nodes, and the
 /// references to triangles that planes cut, whatever the surface.
-const BYTES_A_TRIANGLE: usize = 88;
+const BYTES_PER_TRIANGLE: usize = 88;
 const NODE_BYTES: usize = size_of::<KdNode>() + size_of::<Aabb>();
 /// The cost of a step, where that of a triangle's test is 1.
 const STEP_COST: f64 = 0.7;
@@ -16,13 +16,13 @@ const SAMPLE: usize = 256;
 #[derive(PartialEq)]
 pub(crate) struct KdTree {
     pub nodes: Vec<KdNode>,
-    /// One for each node.
+    /// The box of each node.
     pub cells: Vec<Aabb>,
     pub references: Vec<u32>,
 }
 
 #[derive(Clone, Copy)]
-struct Plane {
+struct SplitPlane {
     axis: usize,
     at: f32,
 }
@@ -33,7 +33,7 @@ impl KdTree {
         let mut tree =
             Self { nodes: vec![KdNode::leaf(0, 0, 0)], cells: vec![cell], references: Vec::new() };
         // Nodes and references are numbered in 32 bits.
-        let budget = (BYTES_A_TRIANGLE * boxes.len())
+        let budget = (BYTES_PER_TRIANGLE * boxes.len())
             .saturating_sub(NODE_BYTES)
             .min(4usize.saturating_mul(u32::MAX as usize - 3));
         tree.grow(boxes, 0, (0..boxes.len() as u32).collect(), max_depth(boxes.len()), budget);
@@ -43,7 +43,7 @@ impl KdTree {
         tree
     }
 
-    /// Makes `index` a subtree of `triangles`, which adds at most `budget` bytes.
+    /// Makes node `index` the subtree over `triangles`, which may add at most `budget` bytes.
     fn grow(
         &mut self,
         boxes: &[Aabb],
@@ -99,9 +99,9 @@ impl KdTree {
         depth_left: usize,
     ) -> Result<(), TreeFault> {
         let node = self.nodes[index];
-        let first = self.nodes[index].first as usize;
+        let first = node.first as usize;
         let plane = match node.axis_or_count() {
-            Ok(axis) => Plane { axis, at: node.plane },
+            Ok(axis) => SplitPlane { axis, at: node.plane },
             Err(count)
                 if self.references.get(first..first + count as usize) == Some(&triangles) =>
             {
@@ -135,14 +135,15 @@ fn max_depth(triangles: usize) -> usize {
     8 + 2 * triangles.max(1).ilog2() as usize
 }
 
-impl Plane {
+impl SplitPlane {
     fn cut(self, cell: Aabb) -> [Aabb; 2] {
         let [mut lower, mut upper] = [cell; 2];
         (lower.max[self.axis], upper.min[self.axis]) = (self.at, self.at);
         [lower, upper]
     }
 
-    /// Each point of a triangle's box is then in a child's cell that has the triangle.
+    /// Lists the triangles for each side, so that each point of a triangle's box is in the cell of
+    /// a child that has the triangle.
     fn divide(self, boxes: &[Aabb], triangles: &[u32]) -> [Vec<u32>; 2] {
         let mut sides = [Vec::new(), Vec::new()];
         for &triangle in triangles {
@@ -154,7 +155,7 @@ impl Plane {
         sides
     }
 
-    /// The triangle tests to expect for a line through `cell`.
+    /// The expected number of triangle tests for a line through `cell`.
     fn tests(self, cell: Aabb, counts: [usize; 2]) -> f64 {
         let [lower, upper] = self.cut(cell).map(Aabb::half_area);
         (lower * counts[0] as f64 + upper * counts[1] as f64) / cell.half_area()
@@ -162,7 +163,7 @@ impl Plane {
 }
 
 /// Sweeps each axis over the faces of the triangles' boxes, which are where the cost is lowest.
-fn cheapest_plane(boxes: &[Aabb], triangles: &[u32], cell: Aabb) -> Option<Plane> {
+fn cheapest_plane(boxes: &[Aabb], triangles: &[u32], cell: Aabb) -> Option<SplitPlane> {
     let sample =
         triangles.iter().step_by(triangles.len() / SAMPLE + 1).map(|&index| boxes[index as usize]);
     let mut lowest = f64::INFINITY;
@@ -175,10 +176,10 @@ fn cheapest_plane(boxes: &[Aabb], triangles: &[u32], cell: Aabb) -> Option<Plane
         );
         faces.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let (mut below, mut above) = (0, sample.len());
-        for level in faces.chunk_by(|a, b| a.0 == b.0) {
-            let plane = Plane { axis, at: level[0].0 };
-            let starting = level.iter().filter(|face| face.1).count();
-            above -= level.len() - starting;
+        for coplanar in faces.chunk_by(|a, b| a.0 == b.0) {
+            let plane = SplitPlane { axis, at: coplanar[0].0 };
+            let starting = coplanar.iter().filter(|face| face.1).count();
+            above -= coplanar.len() - starting;
             let tests = plane.tests(cell, [below.max(sample.len() - above), above]);
             if cell.min[axis] < plane.at && plane.at < cell.max[axis] && tests < lowest {
                 (lowest, best) = (tests, Some(plane));

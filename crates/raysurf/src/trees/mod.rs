@@ -1,4 +1,4 @@
-//! The trees that both engines traverse one segment at a time, as the host builds them.
+//! Builds, on the host, the trees that both engines traverse one segment at a time.
 
 mod bvh;
 mod clusters;
@@ -10,7 +10,7 @@ pub(crate) mod split;
 use crate::Tree;
 use crate::outline::Visitor;
 use crate::workers::Workers;
-pub(crate) use bvh::Bvh;
+pub(crate) use bvh::BinaryBvh;
 pub(crate) use clusters::Clusters;
 pub(crate) use framed::Framed;
 pub(crate) use kd::KdTree;
@@ -20,17 +20,17 @@ pub(crate) use refit_cost::{Areas, BuildCost};
 
 #[derive(PartialEq)]
 pub(crate) enum FlatTree {
-    Bvh(Bvh),
+    Bvh(BinaryBvh),
     Kd(KdTree),
-    /// Each triangle's box.
+    /// There is no tree, only each triangle's box.
     List(Vec<Aabb>),
 }
 
 impl FlatTree {
     pub fn new(tree: Tree, boxes: Vec<Aabb>, workers: &Workers) -> Self {
         match tree {
-            Tree::Auto | Tree::Lbvh => Self::Bvh(Bvh::linear(&boxes, workers)),
-            Tree::Sah => Self::Bvh(Bvh::by_area(&boxes, workers)),
+            Tree::Auto | Tree::Lbvh => Self::Bvh(BinaryBvh::linear(&boxes, workers)),
+            Tree::Sah => Self::Bvh(BinaryBvh::by_area(&boxes, workers)),
             Tree::Kd => Self::Kd(KdTree::new(&boxes)),
             Tree::None => Self::List(boxes),
         }
@@ -54,18 +54,13 @@ impl FlatTree {
         }
     }
 
-    /// `boxes` are the triangles', here and below.
+    /// Checks the tree against the triangles' `boxes`.
     pub fn validate(&self, boxes: &[Aabb]) -> Result<(), TreeFault> {
         match self {
             Self::Bvh(tree) => tree.validate(boxes),
             Self::Kd(tree) => tree.validate(boxes),
-            Self::List(own) => {
-                if own == boxes {
-                    Ok(())
-                } else {
-                    Err(TreeFault::LeakyBox)
-                }
-            }
+            Self::List(stored) if stored == boxes => Ok(()),
+            Self::List(_) => Err(TreeFault::LeakyBox),
         }
     }
 

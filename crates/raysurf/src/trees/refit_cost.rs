@@ -1,28 +1,29 @@
 //! Tells when a tree that has been fitted to moved vertices is worth building anew.
 
-/// A tree may grow this many times as costly as it was when built.
+/// A tree is rebuilt when refits have raised its SAH cost by this factor.
 const MOST_GROWTH: f64 = 1.5;
 
 /// What became of a surface's tree in [`move_vertices`](crate::Surface::move_vertices).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum TreeUpdate {
-    /// It kept its shape, and its boxes were fitted to the triangles.
+    /// The tree kept its shape, and its boxes were fitted to the moved triangles.
     Refitted,
-    /// It was built anew.
+    /// The tree was built anew.
     Rebuilt,
 }
 
-/// Sums of the areas of boxes, to which the chance of being met by a random line is proportional.
+/// Sums of the surface areas of boxes. A random line meets a box with a chance that is proportional
+/// to its area.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Areas {
     pub root: f64,
-    /// Of the inner nodes and leaves below the root.
+    /// The sum over the inner nodes and leaves below the root.
     pub nodes: f64,
     pub triangles: f64,
 }
 
-/// A tree's areas as it was built, from its first refit on.
+/// The areas that a tree had when it was built. They are recorded at its first refit.
 #[derive(Default)]
 pub(crate) struct BuildCost(Option<Areas>);
 
@@ -31,13 +32,14 @@ impl BuildCost {
         self.0.is_none()
     }
 
-    /// Takes the areas of a tree that [is new](Self::is_new).
+    /// Records the areas of a tree that [is new](Self::is_new).
     pub fn start(&mut self, areas: Areas) {
         self.0 = Some(areas);
     }
 
-    /// The nodes can outgrow the root, as when vertices are scrambled. They can also outgrow only the
-    /// triangles, as when the pieces of a solid fly apart.
+    /// Whether the tree is worth rebuilding. The nodes can outgrow the root, as when vertices are
+    /// scrambled. They can also outgrow only the triangles, as when the pieces of a solid fly
+    /// apart.
     pub fn is_poor(&self, now: Areas) -> bool {
         self.0.is_some_and(|built| {
             let outgrows =

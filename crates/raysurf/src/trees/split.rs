@@ -8,17 +8,18 @@ const BINS: usize = 16;
 const MAX_SAH_DEPTH: usize = 48;
 /// Fewer items than this are not worth a thread.
 pub(crate) const PARALLEL_ITEMS: usize = 2048;
-/// This many items, or more, stand for a larger set when its split is chosen.
+/// The split of a larger set is chosen on a sample of at least this many items.
 const SAMPLE: usize = 1024;
 
-/// A triangle's box as two vectors. Their spare lanes hold the halves of its index, as floats.
+/// A reference to a primitive during a build: a triangle's box, as two vectors. Their spare lanes
+/// hold the halves of the triangle's index, as floats.
 #[derive(Clone, Copy)]
-pub(crate) struct Item {
+pub(crate) struct PrimRef {
     min: Vec4,
     max: Vec4,
 }
 
-impl Item {
+impl PrimRef {
     const EMPTY: Self = Self { min: Vec4::INFINITY, max: Vec4::NEG_INFINITY };
 
     pub fn new(triangle: u32, bounds: Aabb) -> Self {
@@ -43,7 +44,8 @@ impl Item {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
-    /// What `count` triangles in this box cost: a leaf is as quick to test full as nearly empty.
+    /// The SAH cost of `count` triangles in this box. It counts leaves, because a full leaf is as
+    /// quick to test as a nearly empty one.
     fn cost<const LEAF: usize>(&self, count: u32) -> f32 {
         let size = self.max - self.min;
         Vec3A::from_vec4(size).dot(Vec3A::from_vec4(size.yzxw()))
@@ -51,29 +53,26 @@ impl Item {
     }
 }
 
-/// Reorders `items`, which are more than the `LEAF` that a leaf holds. Returns the axis and the
-/// number on its lower side.
-pub(crate) fn split<const LEAF: usize>(items: &mut [Item], depth: usize) -> (usize, usize) {
-    let positions = items.iter().map(Item::position);
+/// Partitions `items`, which must be more than the `LEAF` that a leaf holds. Returns the axis and
+/// the number of items on its lower side.
+pub(crate) fn split<const LEAF: usize>(items: &mut [PrimRef], depth: usize) -> (usize, usize) {
+    let positions = items.iter().map(PrimRef::position);
     let (low, high) = positions
         .fold((Vec3A::INFINITY, Vec3A::NEG_INFINITY), |(low, high), p| (low.min(p), high.max(p)));
     let bins = BINS.min(4 + items.len() / 4);
     // The factor keeps the highest item in the last bin, and the floor keeps the scale finite.
-    let grid = Grid { low, scale: 0.999 * bins as f32 / (high - low).max(Vec3A::splat(1e-30)) };
+    let mapping =
+        BinMapping { low, scale: 0.999 * bins as f32 / (high - low).max(Vec3A::splat(1e-30)) };
     if depth < MAX_SAH_DEPTH {
-        let cheapest = |items: &[Item]| {
-            Census::of(items, &grid).cheapest_split::<LEAF>(bins, items.len() as u32)
+        let cheapest = |items: &[PrimRef]| {
+            Bins::of(items, &mapping).cheapest_split::<LEAF>(bins, items.len() as u32)
         };
         // A sample may miss the few items that lie far from the rest, and then find no split.
         let guess = sample(items).and_then(|sample| cheapest(&sample));
         if let Some((axis, bin)) = guess.or_else(|| cheapest(items)) {
-            let low = grid.low[axis];
-            let scale = grid.scale[axis];
-            let limit = bin as f32;
-            return (
-                axis,
-                partition(items, |item| (item.min[axis] + item.max[axis] - low) * scale < limit),
-            );
+            let (low, scale, limit) = (mapping.low[axis], mapping.scale[axis], bin as f32);
+            let is_lower = |item: &PrimRef| (item.min[axis] + item.max[axis] - low) * scale < limit;
+            return (axis, partition(items, is_lower));
         }
     }
     let axis = (high - low).max_position();
@@ -82,18 +81,18 @@ pub(crate) fn split<const LEAF: usize>(items: &mut [Item], depth: usize) -> (usi
     (axis, middle)
 }
 
-/// One item of each stretch, at places that vary, so that the rows of a grid form no pattern.
-fn sample(items: &[Item]) -> Option<Vec<Item>> {
-    let stretch = items.len() / SAMPLE;
-    let pick = |(stretch, number): (&[Item], u32)| {
-        stretch
-            [((u64::from(number.wrapping_mul(0x9e37_79b9)) * stretch.len() as u64) >> 32) as usize]
+/// Picks one item from each chunk, at a place that varies so that the rows of a mesh form no
+/// pattern.
+fn sample(items: &[PrimRef]) -> Option<Vec<PrimRef>> {
+    let size = items.len() / SAMPLE;
+    let pick = |(chunk, number): (&[PrimRef], u32)| {
+        chunk[((u64::from(number.wrapping_mul(0x9e37_79b9)) * chunk.len() as u64) >> 32) as usize]
     };
-    (stretch > 1).then(|| items.chunks(stretch).zip(0..).map(pick).collect())
+    (size > 1).then(|| items.chunks(size).zip(0..).map(pick).collect())
 }
 
 /// Moves the items that are `lower` to the front without a branch, and returns their number.
-fn partition(items: &mut [Item], lower: impl Fn(&Item) -> bool) -> usize {
+fn partition(items: &mut [PrimRef], lower: impl Fn(&PrimRef) -> bool) -> usize {
     let mut count = 0;
     for index in 0..items.len() {
         let is_lower = lower(&items[index]);
@@ -104,39 +103,40 @@ fn partition(items: &mut [Item], lower: impl Fn(&Item) -> bool) -> usize {
 }
 
 /// Maps positions to bins.
-struct Grid {
+struct BinMapping {
     low: Vec3A,
     scale: Vec3A,
 }
 
-/// For each axis and bin, the box and the number of the items in it.
-struct Census {
-    boxes: [[Item; BINS]; 3],
+/// The bounding box and the number of the items in each bin of each axis.
+struct Bins {
+    boxes: [[PrimRef; BINS]; 3],
     counts: [[u32; BINS]; 3],
 }
 
-impl Census {
-    const EMPTY: Self = Self { boxes: [[Item::EMPTY; BINS]; 3], counts: [[0; BINS]; 3] };
+impl Bins {
+    const EMPTY: Self = Self { boxes: [[PrimRef::EMPTY; BINS]; 3], counts: [[0; BINS]; 3] };
 
-    fn of(items: &[Item], grid: &Grid) -> Self {
+    fn of(items: &[PrimRef], mapping: &BinMapping) -> Self {
         // Adding 2^23 leaves a small whole number in the low bits, without a conversion.
         const SHIFT: f32 = (1 << 23) as f32;
-        let mut census = Self::EMPTY;
+        let mut bins = Self::EMPTY;
         for item in items {
-            let place = (item.position() - grid.low) * grid.scale;
+            let place = (item.position() - mapping.low) * mapping.scale;
             let rounded = place + SHIFT;
             let floored =
                 rounded - Vec3A::select((rounded - SHIFT).cmpgt(place), Vec3A::ONE, Vec3A::ZERO);
             for (axis, bin) in floored.to_array().into_iter().enumerate() {
                 let bin = bin.to_bits() as usize % BINS;
-                census.boxes[axis][bin] = census.boxes[axis][bin].union(*item);
-                census.counts[axis][bin] += 1;
+                bins.boxes[axis][bin] = bins.boxes[axis][bin].union(*item);
+                bins.counts[axis][bin] += 1;
             }
         }
-        census
+        bins
     }
 
-    /// The axis and the first bin of the upper side. Each side fills half a leaf at least.
+    /// Returns the best axis and the first bin of the upper side. Each side must fill half a leaf
+    /// at least.
     fn cheapest_split<const LEAF: usize>(&self, bins: usize, total: u32) -> Option<(usize, usize)> {
         let least = LEAF.div_ceil(2) as u32;
         let (mut lowest, mut best) = (f32::INFINITY, None);
@@ -144,12 +144,12 @@ impl Census {
             let boxes = &self.boxes[axis][..bins];
             let counts = &self.counts[axis][..bins];
             let mut upper_costs = [0.0; BINS];
-            let (mut bounds, mut count) = (Item::EMPTY, 0);
+            let (mut bounds, mut count) = (PrimRef::EMPTY, 0);
             for bin in (1..bins).rev() {
                 (bounds, count) = (bounds.union(boxes[bin]), count + counts[bin]);
                 upper_costs[bin] = bounds.cost::<LEAF>(count);
             }
-            (bounds, count) = (Item::EMPTY, 0);
+            (bounds, count) = (PrimRef::EMPTY, 0);
             for bin in 1..bins {
                 (bounds, count) = (bounds.union(boxes[bin - 1]), count + counts[bin - 1]);
                 let cost = bounds.cost::<LEAF>(count) + upper_costs[bin];

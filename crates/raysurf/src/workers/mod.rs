@@ -18,13 +18,10 @@ impl Workers {
         Ok(match count {
             0 => Self::CurrentPool,
             1 => Self::Caller,
-            _ => Self::OwnPool(
-                rayon::ThreadPoolBuilder::new()
-                    .num_threads(count)
-                    .build()
-                    .map(Arc::new)
-                    .map_err(|error| Error::Threads { count, reason: error.to_string() })?,
-            ),
+            _ => match rayon::ThreadPoolBuilder::new().num_threads(count).build() {
+                Ok(pool) => Self::OwnPool(Arc::new(pool)),
+                Err(error) => return Err(Error::Threads { count, reason: error.to_string() }),
+            },
         })
     }
 
@@ -32,7 +29,8 @@ impl Workers {
         !matches!(self, Self::Caller)
     }
 
-    /// Runs `work` on chunks of `size` items, each with the index of its first. Results keep their order.
+    /// Runs `work` on chunks of `size` items, and gives it the index of each chunk's first item.
+    /// The results keep the chunks' order.
     pub fn map_chunks<T: Send, R: Send>(
         &self,
         items: &mut [T],
@@ -64,8 +62,8 @@ impl Workers {
         });
     }
 
-    /// [`share`](Self::share) for chunks of `size` items, each with the index of its first. Returns
-    /// the error of the first chunk that fails.
+    /// Works like [`share`](Self::share) on chunks of `size` items, and gives `work` the index of
+    /// each chunk's first item. Returns the error of the first chunk that fails.
     pub fn share_chunks<T: Send>(
         &self,
         items: &mut [T],
@@ -84,8 +82,8 @@ impl Workers {
         jobs.into_iter().find_map(|(.., error)| error).map_or(Ok(()), |error| Err(*error))
     }
 
-    /// Runs `work` with as many threads as these, but fresh ones. The calling thread only waits, so
-    /// it may hold a lock although `work` uses rayon.
+    /// Runs `work` on a fresh pool with as many threads as this one. The calling thread only waits,
+    /// so it may hold a lock although `work` uses rayon.
     #[cfg(feature = "cuda")]
     pub fn apart<R: Send>(&self, work: impl Fn(&Self) -> R + Sync) -> R {
         let on_fresh_threads = |fresh: Self| {
@@ -106,7 +104,7 @@ impl Workers {
         }
     }
 
-    /// `item(0)`, `item(1)` and so on, for items that are quick to make.
+    /// Collects `item(0)`, `item(1)` and so on. It is meant for items that are quick to make.
     pub fn collect<T: Send>(
         &self,
         count: usize,
@@ -120,7 +118,8 @@ impl Workers {
         }
     }
 
-    /// Fills the room that `items` has for `count` more. Fresh memory is slow to touch, so threads help.
+    /// Appends `count` defaults to `items`, which has the room. Fresh memory is slow to touch, so
+    /// the threads share the work.
     pub fn extend_with_default<T: Clone + Default + Send>(&self, items: &mut Vec<T>, count: usize) {
         const GRAIN: usize = 1 << 16;
         if self.is_parallel() && count > GRAIN {

@@ -12,7 +12,7 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 type Work<'a> = dyn Fn(usize) + Sync + 'a;
 
 struct Loop {
-    /// Dangles once all items are done.
+    /// The loop's body. The pointer dangles once all items are done.
     work: *const Work<'static>,
     len: usize,
     next: AtomicUsize,
@@ -63,7 +63,7 @@ pub(super) fn run(
 
 impl Loop {
     fn help(&self) {
-        let mut own = Progress::default();
+        let mut local = Progress::default();
         loop {
             let index = self.next.fetch_add(1, Relaxed);
             if index >= self.len {
@@ -71,12 +71,13 @@ impl Loop {
             }
             // SAFETY: this item is not done yet, so `run` is still waiting and the closure lives.
             let work = unsafe { &*self.work };
-            own.panic = own.panic.or(panic::catch_unwind(AssertUnwindSafe(|| work(index))).err());
-            own.done += 1;
+            local.panic =
+                local.panic.or(panic::catch_unwind(AssertUnwindSafe(|| work(index))).err());
+            local.done += 1;
         }
         let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
-        progress.done += own.done;
-        progress.panic = progress.panic.take().or(own.panic);
+        progress.done += local.done;
+        progress.panic = progress.panic.take().or(local.panic);
         if progress.done == self.len {
             self.finished.notify_one();
         }

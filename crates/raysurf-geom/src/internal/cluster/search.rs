@@ -1,10 +1,9 @@
-//! A point's way from cluster to cluster, in search of its nearest triangle.
-
 use super::Cluster;
 use crate::internal::{ROUNDOFF_64, power_of_two};
 use glam::DVec3;
 
-/// Gives first a cluster that is likely to be the nearest, and then the others within reach.
+/// The order in which a nearest-point query visits clusters. The first is likely to be the nearest,
+/// which shrinks the search radius. Then come the others that are within that radius.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ClusterSearch {
     first: Option<u32>,
@@ -12,15 +11,15 @@ pub struct ClusterSearch {
 }
 
 impl ClusterSearch {
-    /// [`next`](Self::next) for a surface with one tree: true the first time.
+    /// Replaces [`next`](Self::next) for a surface with one tree. It returns true only the first
+    /// time.
     #[inline(always)]
     pub fn next_of_one(&mut self) -> bool {
         self.first.replace(0).is_none()
     }
 
-    /// The place of the next cluster that may have a triangle within `reach` of `point`.
-    ///
-    /// `cluster` loads one of a list that is not empty.
+    /// The index of the next cluster that may have a triangle within `reach` of `point`. `cluster`
+    /// loads an entry of the list, which must not be empty.
     #[inline(always)]
     pub fn next(
         &mut self,
@@ -28,27 +27,28 @@ impl ClusterSearch {
         reach: f64,
         cluster: impl Fn(u32) -> Cluster,
     ) -> Option<u32> {
-        let squared_gap = |place: u32| {
-            let [low, high] = cluster(place).bounds;
+        let squared_distance = |index: u32| {
+            let [low, high] = cluster(index).bounds;
             (low - point).max(point - high).max(DVec3::ZERO).length_squared()
         };
         let Some(first) = self.first else {
-            let mut place = 0;
-            while cluster(place).is_group() {
-                let (lower, upper) = (place + 1, cluster(place + 1).end);
-                place = if squared_gap(upper) < squared_gap(lower) { upper } else { lower };
+            let mut index = 0;
+            while cluster(index).is_group() {
+                let (lower, upper) = (index + 1, cluster(index + 1).end);
+                index =
+                    if squared_distance(upper) < squared_distance(lower) { upper } else { lower };
             }
-            self.first = Some(place);
+            self.first = Some(index);
             return self.first;
         };
         // The squares take seven roundings together, and may underflow.
         let limit = reach * reach * (1.0 + 16.0 * ROUNDOFF_64) + power_of_two(-1000);
         let mut found = None;
         while found.is_none() && self.next < cluster(0).end {
-            let place = self.next;
-            let is_wanted = place != first && squared_gap(place) <= limit;
-            self.next = if is_wanted { place + 1 } else { cluster(place).end };
-            found = (is_wanted && !cluster(place).is_group()).then_some(place);
+            let index = self.next;
+            let is_wanted = index != first && squared_distance(index) <= limit;
+            self.next = if is_wanted { index + 1 } else { cluster(index).end };
+            found = (is_wanted && !cluster(index).is_group()).then_some(index);
         }
         found
     }

@@ -7,7 +7,7 @@ use core::cmp::Ordering;
 use core::ops::{Add, Mul, Sub};
 use glam::DVec3;
 
-/// A coordinate's differences have 1,135 bits at most, and this holds a product of ten.
+/// A difference of coordinates has 1,135 bits at most, and this many limbs hold a product of ten.
 pub(crate) const MOST_LIMBS: usize = 184;
 
 /// Calls a function that is generic in [`Dyadic`]'s limbs with more and more of them, until it
@@ -15,30 +15,32 @@ pub(crate) const MOST_LIMBS: usize = 184;
 macro_rules! exactly {
     ($function:ident($($argument:expr),*)) => {{
         use crate::internal::exact::dyadic::{Dyadic, MOST_LIMBS};
-        // Out of line, so that only a call with wide numbers pays for their stack.
+        // This stays out of line, so that only a call with wide numbers pays for their stack.
         #[inline(never)]
-        fn apart<T>(attempt: impl FnOnce() -> T) -> T {
+        fn out_of_line<T>(attempt: impl FnOnce() -> T) -> T {
             attempt()
         }
-        apart(|| $function::<Dyadic<6>>($($argument),*))
-            .or_else(|| apart(|| $function::<Dyadic<16>>($($argument),*)))
-            .or_else(|| apart(|| $function::<Dyadic<MOST_LIMBS>>($($argument),*)))
+        out_of_line(|| $function::<Dyadic<6>>($($argument),*))
+            .or_else(|| out_of_line(|| $function::<Dyadic<16>>($($argument),*)))
+            .or_else(|| out_of_line(|| $function::<Dyadic<MOST_LIMBS>>($($argument),*)))
             .expect("the widest numbers hold any formula of valid input")
     }};
 }
 pub(crate) use exactly;
 
-/// An integer times a power of two. A result that needs more limbs is marked, and has no sign.
+/// An integer times a power of two. A result that needs more limbs is marked as overflowed, and has
+/// no sign.
 #[derive(Clone, Copy)]
 pub(crate) struct Dyadic<const LIMBS: usize> {
     mantissa: Integer<LIMBS>,
     exponent: i32,
-    is_lost: bool,
+    has_overflowed: bool,
 }
 
 /// A number that can be rounded to the precision of f64, whatever its range.
 pub(crate) trait ExactNumber: Number {
-    /// An f64 of at most 2⁸⁰ in magnitude, and the power of two that goes with it.
+    /// Returns an f64 of at most 2⁸⁰ in magnitude, and the exponent of the power of two that scales
+    /// it to this number.
     fn rounded(&self) -> Option<(f64, i32)>;
 
     /// The quotient, within two units in the last place.
@@ -73,15 +75,15 @@ impl<N: ExactNumber> Vector<N> {
 }
 
 impl<const LIMBS: usize> Dyadic<LIMBS> {
-    const LOST: Self = Self { mantissa: Integer::ZERO, exponent: 0, is_lost: true };
+    const OVERFLOWED: Self = Self { mantissa: Integer::ZERO, exponent: 0, has_overflowed: true };
 
     #[inline(never)]
     fn sum(&self, other: &Self) -> Self {
         let (fine, coarse) =
             if self.exponent <= other.exponent { (self, other) } else { (other, self) };
         let shift = coarse.exponent.abs_diff(fine.exponent);
-        if self.is_lost || other.is_lost {
-            Self::LOST
+        if self.has_overflowed || other.has_overflowed {
+            Self::OVERFLOWED
         } else if fine.mantissa.bits() == 0 {
             *coarse
         } else if coarse.mantissa.bits() == 0 {
@@ -89,7 +91,7 @@ impl<const LIMBS: usize> Dyadic<LIMBS> {
         } else if (coarse.mantissa.bits() + shift).max(fine.mantissa.bits())
             > 64 * (LIMBS as u32 - 1)
         {
-            Self::LOST
+            Self::OVERFLOWED
         } else {
             Self { mantissa: coarse.mantissa.shifted_left(shift) + fine.mantissa, ..*fine }
         }
@@ -98,11 +100,11 @@ impl<const LIMBS: usize> Dyadic<LIMBS> {
     #[inline(never)]
     fn product(&self, other: &Self) -> Self {
         let limbs = self.mantissa.bits().div_ceil(64) + other.mantissa.bits().div_ceil(64);
-        if self.is_lost || other.is_lost || limbs as usize > LIMBS {
-            return Self::LOST;
+        if self.has_overflowed || other.has_overflowed || limbs as usize > LIMBS {
+            return Self::OVERFLOWED;
         }
         let exponent = self.exponent + other.exponent;
-        Self { mantissa: self.mantissa * other.mantissa, exponent, is_lost: false }
+        Self { mantissa: self.mantissa * other.mantissa, exponent, has_overflowed: false }
     }
 }
 
@@ -110,7 +112,11 @@ impl<const LIMBS: usize> Number for Dyadic<LIMBS> {
     #[inline(never)]
     fn new(value: f64) -> Self {
         let (odd, biased) = odd_part(value);
-        Self { mantissa: Integer::shifted(odd, 0), exponent: biased as i32 - 1075, is_lost: false }
+        Self {
+            mantissa: Integer::shifted(odd, 0),
+            exponent: biased as i32 - 1075,
+            has_overflowed: false,
+        }
     }
 
     #[inline(never)]
@@ -119,7 +125,7 @@ impl<const LIMBS: usize> Number for Dyadic<LIMBS> {
     }
 
     fn sign(&self) -> Option<Ordering> {
-        (!self.is_lost).then(|| self.mantissa.sign())
+        (!self.has_overflowed).then(|| self.mantissa.sign())
     }
 }
 
@@ -164,6 +170,7 @@ impl<const LIMBS: usize> Mul for Dyadic<LIMBS> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::internal::power_of_two;
 
     fn left_over<N: ExactNumber>(huge: f64, tiny: f64) -> Option<f64> {
         let square = N::new(huge) * N::new(huge);
@@ -179,10 +186,7 @@ mod tests {
 
     #[test]
     fn a_root_may_come_from_a_square_beyond_the_range_of_f64() {
-        let [tiny, four] = [3.0 * crate::internal::power_of_two(-1000), 4.0].map(Dyadic::<6>::new);
-        assert_eq!(
-            (tiny * tiny).root_over(&four),
-            Some(1.5 * crate::internal::power_of_two(-1000))
-        );
+        let [tiny, four] = [3.0 * power_of_two(-1000), 4.0].map(Dyadic::<6>::new);
+        assert_eq!((tiny * tiny).root_over(&four), Some(1.5 * power_of_two(-1000)));
     }
 }

@@ -17,7 +17,7 @@ pub(super) struct Integer<const LIMBS: usize> {
 impl<const LIMBS: usize> Integer<LIMBS> {
     pub const ZERO: Self = Self { limbs: [0; LIMBS], len: 0, is_negative: false };
 
-    /// `value` times two to the power `shift`.
+    /// Returns `value` times two to the power `shift`.
     pub fn shifted(value: i64, shift: u32) -> Self {
         let low = shift as usize / 64;
         let wide = u128::from(value.unsigned_abs()) << (shift % 64);
@@ -56,7 +56,7 @@ impl<const LIMBS: usize> Integer<LIMBS> {
         self.len.cmp(&other.len).then_with(from_top)
     }
 
-    /// The bits of the magnitude, up to its highest one.
+    /// The number of bits in the magnitude, up to its highest one.
     pub fn bits(&self) -> u32 {
         self.used().last().map_or(0, |top| 64 * self.len as u32 - top.leading_zeros())
     }
@@ -64,7 +64,8 @@ impl<const LIMBS: usize> Integer<LIMBS> {
     /// The magnitude without its lowest `dropped` bits, rounded to the nearest f64. It must have
     /// fewer than 1,024 bits left.
     pub fn magnitude(&self, dropped: u32) -> f64 {
-        // The top 64 bits round as the whole does, if the lowest also stands for all below it.
+        // The top 64 bits round as the whole number does, if the lowest is a sticky bit for the
+        // rest.
         let lowest = self.bits().saturating_sub(64).max(dropped);
         let has_more = (dropped..lowest).step_by(64).any(|from| {
             let width = (lowest - from).min(64);
@@ -74,7 +75,7 @@ impl<const LIMBS: usize> Integer<LIMBS> {
             * power_of_two((lowest - dropped) as i32)
     }
 
-    /// 64 bits of the magnitude, from bit `lowest` on.
+    /// Returns 64 bits of the magnitude, from bit `lowest` on.
     fn bits_from(&self, lowest: u32) -> u64 {
         let limb = |at: usize| u128::from(self.limbs.get(at).copied().unwrap_or(0));
         let at = lowest as usize / 64;

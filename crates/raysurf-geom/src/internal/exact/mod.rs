@@ -1,13 +1,14 @@
 //! The third stage, which is never unsure and allocates nothing.
 //!
-//! Every f64 is an integer times a power of two. Scaled by such powers, a few points are so all
-//! integers, whose determinants are exact. A coordinate within [`MAX_MAGNITUDE`](crate::internal::MAX_MAGNITUDE)
-//! then has at most 60 + 1,074 bits, and usual ones have about 60.
+//! Every f64 is an integer times a power of two. So a few points can be scaled until all their
+//! coordinates are integers, whose determinants are exact. A coordinate within
+//! [`MAX_MAGNITUDE`](crate::MAX_MAGNITUDE) then has at most 60 + 1,074 bits, and usual ones have
+//! about 60.
 
 pub(crate) mod coincidence;
 pub(crate) mod dyadic;
 mod integer;
-pub(crate) mod meeting;
+pub(crate) mod intersection;
 
 use crate::internal::crossing::LastResort;
 use core::cmp::Ordering;
@@ -18,8 +19,8 @@ use integer::Integer;
 /// multiples of 2^-302, so its products of three and their error bounds stay above 2^-1022.
 const LEAST_FOR_EXPANSIONS: f64 = crate::internal::power_of_two(-250);
 
-/// The exact [`LastResort`]: floating-point expansions where they are safe, and integers for the
-/// rest. Coordinates must be finite and within [`MAX_MAGNITUDE`](crate::internal::MAX_MAGNITUDE).
+/// The exact [`LastResort`]. It uses floating-point expansions where they are safe, and integers
+/// for the rest. Coordinates must be finite and within [`MAX_MAGNITUDE`](crate::MAX_MAGNITUDE).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Exact;
 
@@ -41,7 +42,8 @@ const MOST_VOLUME_LIMBS: usize = 54;
 /// The factors of a product round up to whole limbs, and a sum looks one limb further.
 const SPARE_LIMBS: usize = 2;
 
-// A call that took `self` along would keep the whole predicates around it out of registers.
+// These forward to free functions. A call that took `self` would keep the predicates that contain
+// it out of registers.
 impl LastResort for Exact {
     #[inline(always)]
     fn volume(&mut self, points: [DVec3; 4]) -> Option<Ordering> {
@@ -55,36 +57,37 @@ impl LastResort for Exact {
 }
 
 fn exact_volume(points: [DVec3; 4]) -> Option<Ordering> {
-    if coincidence::are_seen_coplanar(points) {
+    if coincidence::are_trivially_coplanar(points) {
         return Some(Ordering::Equal);
     }
     let is_safe = |value: f64| value == 0.0 || value.abs() >= LEAST_FOR_EXPANSIONS;
     if points.iter().flat_map(DVec3::to_array).all(is_safe) {
         let [a, b, c, d] = points.map(|DVec3 { x, y, z }| robust::Coord3D { x, y, z });
-        // Its sign is the opposite of ours.
+        // The sign of `orient3d` is the opposite of ours.
         return 0f64.partial_cmp(&robust::orient3d(a, b, c, d));
     }
-    Some(with_integers!(volume_sign, Scaled::by_axis(points), 1))
+    Some(with_integers!(volume_sign, ScaledPoints::by_axis(points), 1))
 }
 
 fn exact_order([p, q]: [DVec3; 2], [a, b, c]: [DVec3; 3], [d, e, f]: [DVec3; 3]) -> Ordering {
-    // The segment meets a plane once. Solids that share a wall tie like this on every hit.
+    // Coplanar triangles are met at the same point. Solids that share a wall tie like this on every
+    // hit.
     if [d, e, f].iter().all(|&corner| exact_volume([a, b, c, corner]) == Some(Ordering::Equal)) {
         return Ordering::Equal;
     }
-    with_integers!(order, Scaled::by_axis([p, q, a, b, c, d, e, f]), 2)
+    with_integers!(order, ScaledPoints::by_axis([p, q, a, b, c, d, e, f]), 2)
 }
 
-// These stay out of line, so that only a call with wide integers pays for their stack.
+// These two stay out of line, so that only a call with wide integers pays for their stack.
 
 #[inline(never)]
-fn volume_sign<const LIMBS: usize>(points: &Scaled<4>) -> Ordering {
+fn volume_sign<const LIMBS: usize>(points: &ScaledPoints<4>) -> Ordering {
     let [a, b, c, d] = &points.integers::<LIMBS>();
     volume(a, b, c, d).sign()
 }
 
 #[inline(never)]
-fn order<const LIMBS: usize>(points: &Scaled<8>) -> Ordering {
+fn order<const LIMBS: usize>(points: &ScaledPoints<8>) -> Ordering {
     let [p, q, a, b, c, d, e, f] = &points.integers::<LIMBS>();
     // t / (1 − t) is the ratio of the ends' distances from the plane, and grows with t.
     let first = volume(a, b, c, p) * volume(d, e, f, q);
@@ -92,13 +95,13 @@ fn order<const LIMBS: usize>(points: &Scaled<8>) -> Ordering {
     first.compare_magnitudes(&second)
 }
 
-type Vector<const LIMBS: usize> = [Integer<LIMBS>; 3];
+type IntegerPoint<const LIMBS: usize> = [Integer<LIMBS>; 3];
 
 fn volume<const LIMBS: usize>(
-    a: &Vector<LIMBS>,
-    b: &Vector<LIMBS>,
-    c: &Vector<LIMBS>,
-    d: &Vector<LIMBS>,
+    a: &IntegerPoint<LIMBS>,
+    b: &IntegerPoint<LIMBS>,
+    c: &IntegerPoint<LIMBS>,
+    d: &IntegerPoint<LIMBS>,
 ) -> Integer<LIMBS> {
     let [b, c, d] = [b, c, d].map(|point| [0, 1, 2].map(|axis| point[axis] - a[axis]));
     let term = |i: usize, j: usize, k: usize| (b[j] * c[k] - b[k] * c[j]) * d[i];
@@ -107,14 +110,14 @@ fn volume<const LIMBS: usize>(
 
 /// Points whose coordinates on each axis are scaled by the power of two that just makes them
 /// integers. That multiplies every volume by the same positive number.
-struct Scaled<const N: usize> {
+struct ScaledPoints<const N: usize> {
     /// Each coordinate as an odd number or 0, and how far that is shifted left.
     parts: [[(i64, u32); 3]; N],
-    /// Of each axis's longest coordinate.
+    /// The number of bits in each axis's longest coordinate.
     bits: [u32; 3],
 }
 
-impl<const N: usize> Scaled<N> {
+impl<const N: usize> ScaledPoints<N> {
     fn by_axis(points: [DVec3; N]) -> Self {
         let mut parts = points.map(|point| point.to_array().map(odd_part));
         let bits = [0, 1, 2].map(|axis| {
@@ -138,12 +141,13 @@ impl<const N: usize> Scaled<N> {
         (self.bits.iter().sum::<u32>() + 7).div_ceil(64) as usize
     }
 
-    fn integers<const LIMBS: usize>(&self) -> [Vector<LIMBS>; N] {
+    fn integers<const LIMBS: usize>(&self) -> [IntegerPoint<LIMBS>; N] {
         self.parts.map(|point| point.map(|(odd, shift)| Integer::shifted(odd, shift)))
     }
 }
 
-/// An odd number or 0, and an exponent such that `value` is that number times 2^(exponent − 1075).
+/// Returns an odd number or 0, and an exponent such that `value` is that number times 2^(exponent −
+/// 1075).
 fn odd_part(value: f64) -> (i64, u32) {
     const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
     let biased = (value.abs().to_bits() >> FRACTION_BITS) as u32;

@@ -1,8 +1,8 @@
 //! The linear BVH, built bottom-up in a single pass (Apetrei, 2014).
 //!
 //! The leaves are sorted by Morton code, and inner node `i` separates leaf `i` from leaf `i + 1`.
-//! Every leaf [`climb`]s on its own and in any order. Of the two that reach a node, the first
-//! stops and the second goes on.
+//! Every leaf [`climb`]s independently and in any order. Of the two leaves that reach a node, the
+//! first stops and the second goes on.
 
 use crate::internal::{BvhNode, Child, Link};
 
@@ -10,7 +10,7 @@ use crate::internal::{BvhNode, Child, Link};
 /// position, which breaks ties. A stack of this size therefore cannot fill.
 pub const MAX_DEPTH: usize = 96;
 
-/// Where the climbers meet.
+/// The storage for a tree's inner nodes during a build.
 pub trait Nodes {
     /// Stores `child` on `side` (0 for left) of node `index`. Returns the other side if that was
     /// stored before.
@@ -19,7 +19,7 @@ pub trait Nodes {
     fn arrive(&mut self, index: u32, side: usize, child: Child) -> Option<Child>;
 }
 
-/// For a build on one thread. The nodes must start zeroed.
+/// A slice serves a build on one thread. The nodes must start zeroed.
 impl Nodes for [BvhNode] {
     fn arrive(&mut self, index: u32, side: usize, child: Child) -> Option<Child> {
         let children = &mut self[index as usize].children;
@@ -40,13 +40,14 @@ pub fn climb(
     code: impl Fn(u32) -> u64,
     nodes: &mut (impl Nodes + ?Sized),
 ) -> Option<Link> {
-    // How unlike the leaves on either side of a node are.
-    let gap = |node: u32| (code(node) ^ code(node + 1), node ^ (node + 1));
+    // The parent is the neighbouring node whose two leaves differ less, by code and then by
+    // position.
+    let difference = |node: u32| (code(node) ^ code(node + 1), node ^ (node + 1));
     let mut first = position;
     let mut subtree = leaf;
     while subtree.leaves < count {
         let last = first + subtree.leaves - 1;
-        let is_left = first == 0 || (last + 1 < count && gap(last) < gap(first - 1));
+        let is_left = first == 0 || (last + 1 < count && difference(last) < difference(first - 1));
         let parent = if is_left { last } else { first - 1 };
         let sibling = nodes.arrive(parent, usize::from(!is_left), subtree)?;
         let children = if is_left { [subtree, sibling] } else { [sibling, subtree] };

@@ -6,6 +6,7 @@ pub mod morton;
 mod node;
 mod validate;
 
+pub use crate::TreeFault;
 pub use aabb::Aabb;
 pub use node::{BvhNode, Child, Link};
-pub use validate::{TreeFault, validate};
+pub use validate::validate;

@@ -2,7 +2,7 @@ use crate::internal::Aabb;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-/// Leads to an inner node or to a leaf, by an index below 2³¹ − 2.
+/// A reference to an inner node or to a leaf, by an index below 2³¹ − 2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Link(u32);
@@ -47,9 +47,9 @@ pub struct Child {
     pub min: Vec3,
     /// The subtree's root.
     pub link: Link,
-    /// The highest corner of its box.
+    /// The highest corner of the subtree's box.
     pub max: Vec3,
-    /// How many leaves it has.
+    /// The number of leaves in the subtree.
     pub leaves: u32,
 }
 
@@ -67,12 +67,14 @@ impl Child {
     }
 }
 
-/// An inner node of a binary BVH. It holds its children's boxes rather than its own, so one cache
-/// line decides a whole step of a traversal.
+/// A node of a [`Bvh`](crate::Bvh). Give [`Bvh::build`](crate::Bvh::build) an array of
+/// [`EMPTY`](Self::EMPTY) nodes to build the tree in.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub struct BvhNode {
-    /// The left and the right subtree.
+    /// The left and the right subtree. A node holds its children's boxes rather than its own, so
+    /// that one cache line decides a whole step of a traversal.
+    #[doc(hidden)]
     pub children: [Child; 2],
 }
 
@@ -84,6 +86,7 @@ impl BvhNode {
     };
 
     /// This node as its parent sees it, if it is stored at `index`.
+    #[doc(hidden)]
     #[inline]
     pub fn as_child(&self, index: u32) -> Child {
         let [left, right] = self.children;

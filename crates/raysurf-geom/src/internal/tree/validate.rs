@@ -1,42 +1,11 @@
-use crate::internal::{Aabb, BvhNode, Child, Link};
-use core::fmt;
-
-/// What is wrong with a tree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum TreeFault {
-    /// A link leads to no node or leaf.
-    BrokenLink,
-    /// A box does not enclose all that is below it.
-    LeakyBox,
-    /// A triangle is missing, or is there more often than it should be.
-    WrongLeaves,
-    /// A path is longer than traversals allow for, or has no end.
-    TooDeep,
-    /// Two builds that should agree do not.
-    Irreproducible,
-}
-
-impl fmt::Display for TreeFault {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::BrokenLink => "a link in the tree leads nowhere",
-            Self::LeakyBox => "a box in the tree does not enclose its contents",
-            Self::WrongLeaves => "a triangle is missing from the tree or repeated in it",
-            Self::TooDeep => "the tree is too deep",
-            Self::Irreproducible => "two builds of the tree differ",
-        })
-    }
-}
-
-impl core::error::Error for TreeFault {}
+use crate::internal::{Aabb, BvhNode, Child, Link, TreeFault};
 
 /// Checks a binary tree whose leaves should be the indices of `seen`, once each, with no more than
 /// `max_depth` inner nodes on a path. `seen` is scratch space, and `bounds` gives a leaf's box.
 ///
 /// # Errors
 ///
-/// The first fault found.
+/// It returns the first fault that it finds.
 pub fn validate(
     root: Link,
     nodes: &[BvhNode],

@@ -1,13 +1,13 @@
-use super::list::Extent;
+use super::list::ProbeBounds;
 use super::stack::{Pending, Stack, triangle_of};
 use super::{StackFull, Walk};
 use crate::internal::{BvhNode, Lanes, Link, Probe, Slabs};
 
-/// The way through a binary BVH, depth first and the nearer child first, on a local stack.
+/// A depth-first traversal of a binary BVH that visits the nearer child first.
 #[derive(Debug)]
 pub struct BvhWalk<'a, N, L = f32> {
     slabs: Slabs<L>,
-    extent: Extent<L>,
+    probe_bounds: ProbeBounds<L>,
     node: N,
     pending: Pending<'a>,
     next: Link,
@@ -24,7 +24,7 @@ impl<'a, N: Fn(u32) -> BvhNode, L: Lanes<Mask = bool>> BvhWalk<'a, N, L> {
     ) -> Self {
         Self {
             slabs: Slabs::new(probe),
-            extent: Extent::new(probe),
+            probe_bounds: ProbeBounds::new(probe),
             node,
             pending: Pending::new(stack),
             next: root,
@@ -37,11 +37,14 @@ impl<N: Fn(u32) -> BvhNode, L: Lanes<Mask = bool>> Walk for BvhWalk<'_, N, L> {
     fn next_triangle(&mut self, reach: f32) -> Result<Option<u32>, StackFull> {
         while !self.next.is_leaf() {
             let [left, right] = (self.node)(self.next.index()).children;
-            // Comparing boxes is three times cheaper, and mostly settles the way for a short probe.
-            let (mut takes_left, mut takes_right) =
-                (self.extent.touches(left.bounds()), self.extent.touches(right.bounds()));
+            // Comparing boxes is three times cheaper than the slab test, and mostly decides for a
+            // short probe.
+            let (mut takes_left, mut takes_right) = (
+                self.probe_bounds.touches(left.bounds()),
+                self.probe_bounds.touches(right.bounds()),
+            );
             if takes_left & takes_right {
-                let reach = self.extent.low[0].splat(reach);
+                let reach = self.probe_bounds.low[0].splat(reach);
                 let (left_start, left_end) = self.slabs.overlap_box(left.bounds(), reach);
                 let (right_start, right_end) = self.slabs.overlap_box(right.bounds(), reach);
                 (takes_left, takes_right) =

@@ -11,7 +11,7 @@ use bytemuck::{Pod, Zeroable};
 pub struct KdNode {
     /// Where an inner node's plane cuts its axis.
     pub plane: f32,
-    /// The index of the node above.
+    /// The index of the parent node.
     pub parent: u32,
     /// An inner node's lower child, which the upper one follows, or a leaf's first reference.
     pub first: u32,
@@ -39,10 +39,10 @@ impl KdNode {
 
 const NO_NODE: u32 = u32::MAX;
 
-/// The way through a kd-tree from near to far, by backtracking (Foley and Sugerman, 2005).
+/// A near-to-far traversal of a kd-tree, by backtracking (Foley and Sugerman, 2005).
 ///
-/// It needs no stack, and none of the visited flags of Edde's tree: which child it has come up from
-/// tells what is left to do.
+/// It needs no stack, and none of the visited flags of Edde's tree. The child that it has come up
+/// from tells what is left to do.
 #[derive(Debug)]
 pub struct KdWalk<N, C, R, L = f32> {
     slabs: Slabs<L>,
@@ -52,11 +52,11 @@ pub struct KdWalk<N, C, R, L = f32> {
     at: u32,
     /// The child that `at` was reached from, or [`NO_NODE`] on the way down.
     from: u32,
-    /// The highest node whose far child is still to come. Nothing above it needs a visit.
-    fork: u32,
+    /// The highest node whose far child is still to be visited. Nothing above it needs a visit.
+    unfinished: u32,
     /// Where the probe enters and leaves the cell of `at`, on the way down.
     span: (L, L),
-    /// The references left in the present leaf.
+    /// The range of references that are left in the current leaf.
     references: (u32, u32),
 }
 
@@ -67,7 +67,7 @@ where
     R: Fn(u32) -> u32,
     L: Lanes<Mask = bool>,
 {
-    /// Starts at the root. `node` and `cell` load a node and its box, and `reference` a triangle's index.
+    /// Starts at the root. `node` loads a node, `cell` its box, and `reference` a triangle's index.
     #[inline(always)]
     pub fn new(probe: &Probe<L>, node: N, cell: C, reference: R) -> Self {
         let slabs = Slabs::new(probe);
@@ -80,7 +80,7 @@ where
             reference,
             at,
             from: NO_NODE,
-            fork: NO_NODE,
+            unfinished: NO_NODE,
             span,
             references: (0, 0),
         }
@@ -93,7 +93,7 @@ where
             Ok(axis) => axis,
             Err(count) => {
                 self.references = (node.first, node.first + count);
-                return self.rise(node);
+                return self.backtrack(node);
             }
         };
         // An index that is only known at run time would move the slabs out of a GPU's registers.
@@ -107,8 +107,8 @@ where
             let enters_far = reach.splat(node.plane).mul_add(inverse, on_axis(self.slabs.enter));
             let leaves_near = reach.splat(node.plane).mul_add(inverse, on_axis(self.slabs.exit));
             let (skips_near, skips_far) = (leaves_near.less(start), end.less(enters_far));
-            if !skips_near & !skips_far & (self.fork == NO_NODE) {
-                self.fork = self.at;
+            if !skips_near & !skips_far & (self.unfinished == NO_NODE) {
+                self.unfinished = self.at;
             }
             self.at = if skips_near { far } else { near };
             self.span = if skips_near {
@@ -121,17 +121,18 @@ where
         if self.from == near {
             self.span = self.slabs.overlap_box((self.cell)(far), reach);
             if !self.span.1.less(self.span.0) {
-                self.fork = if self.fork == self.at { NO_NODE } else { self.fork };
+                self.unfinished =
+                    if self.unfinished == self.at { NO_NODE } else { self.unfinished };
                 (self.at, self.from) = (far, NO_NODE);
                 return;
             }
         }
-        self.rise(node);
+        self.backtrack(node);
     }
 
     #[inline(always)]
-    fn rise(&mut self, node: KdNode) {
-        let is_done = (self.fork == NO_NODE) | (self.fork == self.at);
+    fn backtrack(&mut self, node: KdNode) {
+        let is_done = (self.unfinished == NO_NODE) | (self.unfinished == self.at);
         (self.from, self.at) = (self.at, if is_done { NO_NODE } else { node.parent });
     }
 }

@@ -1,10 +1,11 @@
 use super::{StackFull, Walk};
 use crate::internal::{Aabb, Lanes, Probe};
 
-/// No tree: every triangle whose box touches the probe's, as in the first version of Leung (2022).
+/// A traversal without a tree, as in the first version of Leung (2022). It gives every triangle
+/// whose box touches the probe's box.
 #[derive(Debug)]
 pub struct ListWalk<B, L = f32> {
-    extent: Extent<L>,
+    probe_bounds: ProbeBounds<L>,
     bounds: B,
     next: u32,
     count: u32,
@@ -14,7 +15,7 @@ impl<B: Fn(u32) -> Aabb, L: Lanes<Mask = bool>> ListWalk<B, L> {
     /// Starts on `count` triangles, whose boxes `bounds` gives.
     #[inline(always)]
     pub fn new(probe: &Probe<L>, count: u32, bounds: B) -> Self {
-        Self { extent: Extent::new(probe), bounds, next: 0, count }
+        Self { probe_bounds: ProbeBounds::new(probe), bounds, next: 0, count }
     }
 }
 
@@ -23,31 +24,25 @@ impl<B: Fn(u32) -> Aabb, L: Lanes<Mask = bool>> Walk for ListWalk<B, L> {
     fn next_triangle(&mut self, _: f32) -> Result<Option<u32>, StackFull> {
         let mut is_found = false;
         while !is_found & (self.next < self.count) {
-            is_found = self.extent.touches((self.bounds)(self.next));
+            is_found = self.probe_bounds.touches((self.bounds)(self.next));
             self.next += 1;
         }
         Ok(is_found.then(|| self.next - 1))
     }
 }
 
-/// A probe's own box.
+/// The box around a probe.
 #[derive(Debug)]
-pub(super) struct Extent<L> {
+pub(super) struct ProbeBounds<L> {
     pub low: [L; 3],
     high: [L; 3],
 }
 
-impl<L: Lanes<Mask = bool>> Extent<L> {
+impl<L: Lanes<Mask = bool>> ProbeBounds<L> {
     #[inline(always)]
     pub fn new(probe: &Probe<L>) -> Self {
-        // These two roundings replace the larger ones of the slab test, so its padding will do.
-        let padding = probe.padding();
-        let range = |axis: usize| {
-            let (start, end) = (probe.origin[axis], probe.origin[axis] + probe.direction[axis]);
-            (start.min(end) - padding, start.max(end) + padding)
-        };
-        let (x, y, z) = (range(0), range(1), range(2));
-        Self { low: [x.0, y.0, z.0], high: [x.1, y.1, z.1] }
+        let [low, high] = probe.bounds();
+        Self { low, high }
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
-//! The second layer: scalar traversal, the same on a CPU and on a GPU: a [`Walk`] for each kind of tree, and one
-//! [`search`] over any of them. [`search_around`] does the same for a point.
+//! The second layer: scalar traversal, which is the same on a CPU and on a GPU. Each kind of tree
+//! has a [`Walk`], and [`search`] runs the first stage over any of them. [`search_around`] searches
+//! for a point.
 //!
 //! Each loop here has a single exit, so that the threads of a GPU's warp stay together.
 
@@ -20,14 +21,14 @@ use crate::internal::crossing::Crossing;
 use crate::internal::{Lanes, Probe, Shear};
 use core::fmt;
 
-/// A probe's way through a tree.
+/// A probe's traversal of a tree, which yields one triangle at a time.
 pub trait Walk {
     /// The next triangle that the probe may meet at a parameter up to `reach`, which is 1 for the
     /// whole probe and may shrink from call to call. A triangle may come more than once.
     ///
     /// # Errors
     ///
-    /// [`StackFull`] in place of the last `None`, if the tree was too deep for the walk.
+    /// It returns [`StackFull`] in place of the last `None` if the tree was too deep for the stack.
     fn next_triangle(&mut self, reach: f32) -> Result<Option<u32>, StackFull>;
 }
 
@@ -43,14 +44,14 @@ impl fmt::Display for StackFull {
 
 impl core::error::Error for StackFull {}
 
-/// Gives `take` each triangle of a walk that the first stage does not rule out. It returns how far
-/// along the probe to search on, or a negative number to stop.
+/// Gives `take` each triangle of a walk that the first stage does not rule out. `take` returns how
+/// far along the probe to search on, or a negative number to stop.
 ///
 /// `coordinates` gives a triangle's three local coordinates on one axis.
 ///
 /// # Errors
 ///
-/// [`StackFull`] if the tree was too deep for the walk, so that `take` may have missed triangles.
+/// It returns [`StackFull`] if the tree was too deep, so that `take` may have missed triangles.
 #[inline(always)]
 pub fn search<L: Lanes<Mask = bool> + Into<f32>>(
     probe: &Probe<L>,

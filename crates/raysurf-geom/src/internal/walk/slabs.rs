@@ -1,6 +1,6 @@
 use crate::internal::{Aabb, Lanes, Probe, power_of_two};
 
-/// Stands in for a smaller component of the direction, so that no test meets 0 × ∞.
+/// A smaller component of the direction is raised to this, so that no test computes 0 × ∞.
 const LEAST_STEP: f32 = power_of_two(-60) as f32;
 
 /// A probe prepared for the slab test against boxes (Kay and Kajiya, 1986).
@@ -11,9 +11,9 @@ const LEAST_STEP: f32 = power_of_two(-60) as f32;
 pub struct Slabs<L = f32> {
     /// The reciprocal of the direction.
     pub inverse: [L; 3],
-    /// Added to `face * inverse`, gives the parameter at the face by which an axis' slab is entered.
+    /// For each axis, `face * inverse + enter` is the parameter at which the probe enters a slab.
     pub enter: [L; 3],
-    /// The same for the face by which it is left.
+    /// For each axis, `face * inverse + exit` is the parameter at which the probe leaves a slab.
     pub exit: [L; 3],
 }
 
@@ -26,7 +26,8 @@ impl<L: Lanes> Slabs<L> {
         // point, whose coordinates are at most |origin| + |direction|. As lengths, the errors are:
         //   |origin|·u     for the probe, `base`, the offset, the face and `face * inverse`;
         //   |direction|·u  for the probe, `inverse`, the face, `face * inverse` and the sum.
-        // That is five of each and the slack. The padding has eight, which leaves room for the terms of higher order.
+        // That is five of each and the slack. The padding has eight, which leaves room for the
+        // terms of higher order.
         let padding = probe.padding();
         let (x, y, z) = (
             slab(origin[0], direction[0], padding),
@@ -51,7 +52,7 @@ impl<L: Lanes> Slabs<L> {
         (start, end.min(back[2].mul_add(inverse[2], exit[2]).min(reach)))
     }
 
-    /// [`overlap`](Self::overlap) for one box.
+    /// Computes [`overlap`](Self::overlap) for one box.
     #[inline(always)]
     pub fn overlap_box(&self, bounds: Aabb, reach: L) -> (L, L) {
         let faces = |axis: usize| {
@@ -64,7 +65,7 @@ impl<L: Lanes> Slabs<L> {
     }
 }
 
-/// One axis' inverse, and its offsets for entry and exit.
+/// Returns one axis's inverse, and its offsets for entry and exit.
 #[inline(always)]
 fn slab<L: Lanes>(origin: L, step: L, padding: L) -> (L, L, L) {
     let rate = step.splat(1.0) / step.abs().max(step.splat(LEAST_STEP));

@@ -1,4 +1,4 @@
-//! Where a walk keeps the branches that it has yet to visit.
+//! The stack on which a walk keeps the branches that it has yet to visit.
 
 use super::StackFull;
 use crate::internal::Link;
@@ -6,8 +6,8 @@ use core::mem::MaybeUninit;
 
 /// Room for a walk through a tree with fewer than `DEPTH` inner nodes on a path.
 ///
-/// It is apart from the walk so that a compiler can keep the rest of that in registers, and is not
-/// cleared because that would cost a GPU more than the walk does.
+/// The stack is separate from the walk so that a compiler can keep the walk in registers. It is not
+/// cleared, because on a GPU that would cost more than the walk does.
 #[derive(Debug)]
 pub struct Stack<const DEPTH: usize>([MaybeUninit<Link>; DEPTH]);
 
@@ -15,7 +15,8 @@ impl<const DEPTH: usize> Stack<DEPTH> {
     /// An empty stack.
     #[inline(always)]
     pub const fn new() -> Self {
-        // One constant for the whole array: Rust-CUDA turns a repeated one into a loop of stores.
+        // The whole array is one constant, because Rust-CUDA turns a repeated one into a loop of
+        // stores.
         const { Self([MaybeUninit::uninit(); DEPTH]) }
     }
 }
@@ -29,13 +30,13 @@ impl<const DEPTH: usize> Default for Stack<DEPTH> {
 /// A [`Stack`] in use.
 #[derive(Debug)]
 pub(super) struct Pending<'a> {
-    /// The entries up to `height` have been written. The lowest is [`Link::NONE`], or once a link
-    /// has been lost, [`OVERFLOWED`].
+    /// The entries up to `height` have been written. The lowest is [`Link::NONE`], or
+    /// [`OVERFLOWED`] once a link has been lost.
     links: &'a mut [MaybeUninit<Link>],
     height: u32,
 }
 
-/// No leaf has this index.
+/// This link marks an overflow. No leaf has its index.
 const OVERFLOWED: Link = Link::leaf(Link::MAX_LEAVES as u32);
 
 impl<'a> Pending<'a> {
@@ -54,7 +55,7 @@ impl<'a> Pending<'a> {
         unsafe { self.links.get_unchecked_mut(place as usize).write(link) };
     }
 
-    /// The latest link. After the last comes one that [`triangle_of`] takes for the end.
+    /// Takes the latest link. An empty stack gives one that [`triangle_of`] reads as the end.
     #[inline(always)]
     pub fn pop(&mut self) -> Link {
         // SAFETY: `height` only grows to an entry that exists and has just been written.

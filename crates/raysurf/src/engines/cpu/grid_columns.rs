@@ -5,7 +5,7 @@ use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::cpu::runner::ranges;
 use crate::engines::{Answers, Output, Request, Sites, Source};
 use crate::mesh::Mesh;
-use crate::solid::{Orientation, Queues};
+use crate::solid::{CapScratch, Orientation};
 use crate::{Error, Grid, Location};
 use fearless_simd::Simd;
 use glam::DVec3;
@@ -143,7 +143,7 @@ impl Column<'_> {
         let cap = self.orientation.and_then(|own| own.cap.as_ref());
         let cap =
             cap.filter(|cap| cap.footprint.may_matter(Viewpoint { point: self.foot, exact: None }));
-        let mut queues = Queues::default();
+        let mut queues = CapScratch::default();
         let mut crossings = 0;
         let mut top = labels.len();
         for shadow in shadows.iter().chain([&Shadow { cells: 0, facing: 0 }]) {

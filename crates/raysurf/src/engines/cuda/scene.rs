@@ -7,7 +7,7 @@ use super::memory::{Buffer, OwnedStream};
 use super::sort::{ALL_BITS, Sorter};
 use super::wide::Wide;
 use crate::mesh::Mesh;
-use crate::trees::{Areas, BuildCost, Bvh, FlatTree, KdTree};
+use crate::trees::{Areas, BinaryBvh, BuildCost, FlatTree, KdTree};
 use bytemuck::Zeroable;
 use cust::error::CudaResult;
 use cust::stream::Stream;
@@ -109,7 +109,7 @@ impl Scene {
     ) -> CudaResult<Self> {
         let mut scene = Self::without_tree(mesh, triangles.iter().copied())?;
         match tree {
-            FlatTree::Bvh(Bvh { root, nodes }) => {
+            FlatTree::Bvh(BinaryBvh { root, nodes }) => {
                 (scene.root, scene.nodes) = (*root, Buffer::from_slice(nodes)?)
             }
             FlatTree::Kd(KdTree { nodes, cells, references }) => {
@@ -269,7 +269,7 @@ impl Scene {
 
     pub fn download(&self) -> CudaResult<FlatTree> {
         Ok(match self.layout {
-            abi::BVH => FlatTree::Bvh(Bvh { root: self.root, nodes: self.nodes.to_vec()? }),
+            abi::BVH => FlatTree::Bvh(BinaryBvh { root: self.root, nodes: self.nodes.to_vec()? }),
             abi::KD => FlatTree::Kd(KdTree {
                 nodes: self.kd_nodes.to_vec()?,
                 cells: self.boxes.to_vec()?,

@@ -5,7 +5,7 @@ use super::levels::Levels;
 use super::refit::median_size;
 use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree};
 use crate::trees::Framed;
-use crate::trees::split::{Item, PARALLEL_ITEMS, split};
+use crate::trees::split::{PARALLEL_ITEMS, PrimRef, split};
 use crate::workers::Workers;
 use raysurf_geom::internal::{Aabb, Link};
 use std::ops::Range;
@@ -31,9 +31,9 @@ enum Content {
 impl Subtree {
     /// The binary tree over `items`, which start at `offset` among all. It reorders them so that
     /// each leaf has a range.
-    fn over(items: &mut [Item], offset: usize, depth: usize, workers: &Workers) -> Self {
+    fn over(items: &mut [PrimRef], offset: usize, depth: usize, workers: &Workers) -> Self {
         if items.len() <= WIDTH {
-            let bounds = items.iter().map(Item::bounds).fold(Aabb::EMPTY, Aabb::union);
+            let bounds = items.iter().map(PrimRef::bounds).fold(Aabb::EMPTY, Aabb::union);
             return Self {
                 bounds,
                 costs: [0.0; WIDTH],
@@ -147,7 +147,7 @@ impl WideTree {
     pub fn new(framed: Framed, workers: &Workers) -> Self {
         let mut items = workers.collect(framed.len(), |place| {
             let triangle = framed.triangle(place as u32);
-            Item::new(triangle, framed.bounds(triangle))
+            PrimRef::new(triangle, framed.bounds(triangle))
         });
         let mut layout = Layout::default();
         let stack_size = layout.add_node(&Subtree::over(&mut items, 0, 0, workers), 0);
@@ -174,7 +174,7 @@ impl WideTree {
 }
 
 impl Leaf {
-    fn new(framed: Framed, items: &[Item]) -> Self {
+    fn new(framed: Framed, items: &[PrimRef]) -> Self {
         let mut leaf = Self { coordinates: [0.0; 9 * WIDTH], triangles: [NO_TRIANGLE; WIDTH] };
         for (triangle, item) in leaf.triangles.iter_mut().zip(items) {
             *triangle = item.triangle();

@@ -8,7 +8,7 @@ use glam::DVec3;
 
 /// Where the line `origin + t·direction` meets a triangle's plane. The fields are those of
 /// [`Determinants`](crate::internal::moller_trumbore::Determinants).
-pub(crate) struct Meeting<N> {
+pub(crate) struct PlaneIntersection<N> {
     origin: DVec3,
     direction: Vector<N>,
     pub divisor: N,
@@ -17,7 +17,7 @@ pub(crate) struct Meeting<N> {
     pub v: N,
 }
 
-impl<N: Number> Meeting<N> {
+impl<N: Number> PlaneIntersection<N> {
     pub fn new(origin: DVec3, direction: Vector<N>, [a, b, c]: [DVec3; 3]) -> Self {
         let offset = Vector::between(a, origin);
         let (ab, ac) = (Vector::between(a, b), Vector::between(a, c));
@@ -27,9 +27,9 @@ impl<N: Number> Meeting<N> {
     }
 }
 
-impl<N: ExactNumber> Meeting<N> {
-    /// For a line that meets the triangle. Each number is rounded by itself, so the point keeps its
-    /// digits however far away the origin is.
+impl<N: ExactNumber> PlaneIntersection<N> {
+    /// Measures the hit of a line that is known to meet the triangle. Each number is rounded by
+    /// itself, so the point keeps its digits however far away the origin is.
     pub fn measures(&self) -> Option<Measures> {
         let Self { origin, direction, divisor, t, u, v } = self;
         let coordinate =
