@@ -1,4 +1,4 @@
-//! From places in the picture to rays, and from points back to places.
+//! The camera, which turns places in the picture into rays, and points back into places.
 
 use crate::space::Ray;
 use raysurf::glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
@@ -6,7 +6,7 @@ use raysurf::glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
 /// A camera in scene space. Places in its picture are in pixels from the top left corner.
 pub(crate) struct Camera {
     pub eye: DVec3,
-    /// Unit vectors to the right, upwards and forwards.
+    /// The unit vectors that point right, up and forwards.
     pub axes: DMat3,
     /// The size of a pixel at a depth of 1, or at any depth if the projection is parallel.
     pub pixel: f64,
@@ -24,7 +24,7 @@ impl Camera {
         }
     }
 
-    /// How much larger than in a picture of 640 × 480 its marks are drawn.
+    /// The factor by which marks are drawn larger than in a picture of 640 × 480.
     pub fn mark_scale(&self) -> f64 {
         (self.size.min_element() / 480.0).max(0.5)
     }
@@ -34,7 +34,8 @@ impl Camera {
         (point - self.eye).dot(self.axes.z_axis)
     }
 
-    /// A measure that falls with depth, and changes evenly along the picture of a straight line.
+    /// A measure that falls with depth, and is linear along the picture of a straight line. In
+    /// perspective it is the inverse depth.
     pub fn nearness(&self, point: DVec3) -> f64 {
         if self.is_parallel { -self.depth(point) } else { self.depth(point).recip() }
     }

@@ -1,7 +1,7 @@
 use raysurf::glam::DVec3;
 use std::str::FromStr;
 
-/// Red, green and blue in sRGB. It parses from `#d9a441`, `d9a441`, `#da4` or a name.
+/// A colour as red, green and blue in sRGB. It parses from `#d9a441`, `d9a441`, `#da4` or a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Colour(pub [u8; 3]);
 

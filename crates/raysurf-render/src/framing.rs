@@ -1,4 +1,4 @@
-//! Placing the camera so that the scene fills the picture.
+//! Places the camera so that the scene fills the picture.
 
 use crate::camera::Camera;
 use crate::scene::Scene;
@@ -11,10 +11,11 @@ use raysurf::glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
 const FILL: f64 = 0.9;
 /// The default azimuth, and the alternatives for when it shows a surface nearly edge-on.
 const AZIMUTHS: [f64; 3] = [205.0, 145.0, 265.0];
-/// How far beyond the surfaces a segment still counts, so that a long one does not dwarf them.
+/// A segment is framed only up to this far beyond the surfaces, so that a long one does not dwarf
+/// them.
 const SEGMENT_REACH: f64 = 2.0;
-/// The limit on the eye and the target. From farther away, f64 is too coarse to aim rays at the
-/// scene.
+/// The eye and the target must be within this distance. From farther away, f64 is too coarse to aim
+/// rays at the scene.
 const FARTHEST: f64 = 1e9;
 
 pub(crate) fn camera(scene: &Scene, traces: &Traces, settings: &Settings) -> Result<Camera, Error> {
@@ -77,7 +78,7 @@ fn axes(right: DVec3, forward: DVec3) -> DMat3 {
     DMat3::from_cols(right, right.cross(forward), forward)
 }
 
-/// The first of `AZIMUTHS` from which no surface is much nearer to edge-on than it has to be.
+/// Picks the first of `AZIMUTHS` from which no surface is much nearer to edge-on than it has to be.
 fn best_azimuth(scene: &Scene, elevation: f64) -> f64 {
     let views = AZIMUTHS.map(|azimuth| axes_from(azimuth, elevation).z_axis);
     let shown = |[a, b, c]: [DVec3; 3]| views.map(|view| view.dot((b - a).cross(c - a)).abs());

@@ -2,14 +2,15 @@
 
 use crate::Colour;
 use crate::camera::Camera;
-use crate::marks::{Cover, Mark};
+use crate::marks::{Mark, Occlusion};
 use crate::space::SceneSpace;
 use raysurf::glam::{DVec2, DVec3, Vec3Swizzles};
 
 /// The bar takes at most this share of the picture's width.
 const LONGEST_BAR: f64 = 0.25;
-/// In a picture of 640 × 480, in pixels: from the edges, and one step of a letter's grid.
+/// The legend's distance from the edges. Lengths here are pixels of a 640 × 480 picture.
 const MARGIN: f64 = 18.0;
+/// One step of the grid that letters are drawn on.
 const LETTER_STEP: f64 = 1.6;
 const ARROW: f64 = 16.0;
 
@@ -37,8 +38,9 @@ fn glyph(letter: char) -> &'static str {
     }
 }
 
-/// The bar gives lengths along the ground, at the depth of the surfaces' middle. It also tells any
-/// `exaggeration` of heights. `colours` are those of the strokes and of a rim around them.
+/// Draws the legend. The bar gives lengths along the ground, at the depth of the surfaces' middle,
+/// and its label names any `exaggeration` of heights. `colours` are for the strokes and for a rim
+/// around them.
 pub(crate) fn marks(
     camera: &Camera,
     space: &SceneSpace,
@@ -59,10 +61,15 @@ pub(crate) fn marks(
 
     let Pen { scale, strokes } = pen;
     let layers = [(2.2, colours[1]), (0.8, colours[0])].into_iter();
-    let cover = Cover::Dot { is_hidden: false };
+    let occlusion = Occlusion::Dot { is_hidden: false };
     layers
         .flat_map(|(radius, colour)| {
-            strokes.iter().map(move |&ends| Mark { ends, radius: radius * scale, colour, cover })
+            strokes.iter().map(move |&ends| Mark {
+                ends,
+                radius: radius * scale,
+                colour,
+                occlusion,
+            })
         })
         .collect()
 }
@@ -91,11 +98,11 @@ impl Pen {
         self.text(left + 1.8 * tick, label);
     }
 
-    /// `north` is a unit vector as the picture shows it.
+    /// Draws the arrow. `north` is the projection of the unit vector that points north.
     fn arrow(&mut self, corner: DVec2, north: DVec2) {
         let middle = corner - (MARGIN + 1.5 * ARROW) * self.scale;
         let letter = DVec2::new(-2.0, 3.0) * LETTER_STEP * self.scale;
-        // Seen along its own length, it would point anywhere.
+        // An arrow that is seen along its own length would point anywhere, and so is left out.
         if north.length() < 0.05 {
             return;
         }
@@ -107,7 +114,7 @@ impl Pen {
         self.text(tip + 0.6 * ahead + letter, "N");
     }
 
-    /// `start` is the left end of the line that the letters stand on.
+    /// Draws `text`, whose baseline begins at `start`.
     fn text(&mut self, start: DVec2, text: &str) {
         let step = LETTER_STEP * self.scale;
         for (place, letter) in (0..).zip(text.chars()) {

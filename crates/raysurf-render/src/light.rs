@@ -1,4 +1,5 @@
-//! A warm sun over the camera's left shoulder, a cool sky, and a faint lamp at the camera.
+//! The lighting: a warm sun over the camera's left shoulder, a cool sky, and a faint lamp at the
+//! camera.
 
 use crate::Settings;
 use crate::camera::Camera;
@@ -19,8 +20,8 @@ const SKY_GAIN: DVec3 = DVec3::new(0.15, 0.18, 0.24);
 /// show even in the darkest corner.
 const LAMP: f64 = 0.14;
 const GLOSS: f64 = 0.09;
-/// Approximates the bounces that are not traced: a surface that blocks the sky gives this share of
-/// the sky's light.
+/// A surface that blocks the sky gives this share of the sky's light. That approximates the bounces
+/// that are not traced.
 const INDIRECT: f64 = 0.25;
 
 pub(crate) struct Light {
@@ -32,7 +33,7 @@ pub(crate) struct Light {
 
 /// A light path from the camera to a shading point.
 struct Path {
-    /// The index of the camera's ray that it began as.
+    /// The index of the camera ray that started the path.
     row: usize,
     hit: ShadingPoint,
     /// The share of the light leaving the shading point that reaches the camera.
@@ -68,7 +69,7 @@ impl Light {
         for bounce in 0..=self.bounces {
             let to_sun = |path: &Path| {
                 let aim = around(self.sun, sample(path.row).in_disc(2 * bounce) * SUN_SIZE);
-                (path.hit.normal.dot(self.sun) > 0.0).then(|| leaving(&path.hit, aim))
+                (path.hit.normal.dot(self.sun) > 0.0).then(|| spawn_ray(&path.hit, aim))
             };
             for (path, is_shaded) in paths.iter().zip(self.shaded(scene, &paths, to_sun)?) {
                 let Path { row, hit, throughput } = path;
@@ -81,7 +82,7 @@ impl Light {
 
             let scatter = |path: &Path| {
                 let aim = around(path.hit.normal, sample(path.row).in_disc(2 * bounce + 1));
-                leaving(&path.hit, aim)
+                spawn_ray(&path.hit, aim)
             };
             if bounce < self.bounces {
                 let onward: Vec<_> = paths.par_iter().map(scatter).collect();
@@ -113,7 +114,7 @@ impl Light {
         onward: &[Ray],
         light: &mut [DVec3],
     ) -> Result<Vec<Path>, Error> {
-        let each = paths.into_iter().zip(onward.iter().zip(scene.trace(onward)?));
+        let each = paths.into_iter().zip(onward.iter().zip(scene.intersect(onward)?));
         let extended = each.filter_map(|(path, (ray, next))| {
             let throughput = path.throughput * path.hit.colour;
             if next.is_none() {
@@ -124,7 +125,7 @@ impl Light {
         Ok(extended.collect())
     }
 
-    /// Whether each path has a ray to a light, and something is in its way.
+    /// Tells, for each path, whether it has a ray to a light and something blocks that ray.
     fn shaded(
         &self,
         scene: &Scene,
@@ -132,7 +133,7 @@ impl Light {
         ray: impl Fn(&Path) -> Option<Ray> + Sync,
     ) -> Result<Vec<bool>, Error> {
         if self.shadows {
-            scene.blocks(paths.par_iter().map(&ray))
+            scene.occluded(paths.par_iter().map(&ray))
         } else {
             Ok(vec![false; paths.len()])
         }
@@ -143,8 +144,9 @@ impl Light {
     }
 }
 
-/// A ray from `hit`. A direction that points into its own triangle is tilted to just above it.
-fn leaving(hit: &ShadingPoint, direction: DVec3) -> Ray {
+/// Spawns a ray from `hit`. A direction that points into the hit's triangle is tilted to just above
+/// it.
+fn spawn_ray(hit: &ShadingPoint, direction: DVec3) -> Ray {
     let lacking = (1e-3 - direction.dot(hit.face)).max(0.0);
     Ray { origin: hit.ray_origin, direction: direction + hit.face * lacking }
 }

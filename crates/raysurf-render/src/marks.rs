@@ -1,4 +1,4 @@
-//! Traces and their hits as lines and dots in the picture.
+//! Turns traces and their hits into lines and dots in the picture.
 
 use crate::Colour;
 use crate::camera::Camera;
@@ -13,10 +13,10 @@ const MISSING: Colour = Colour::hex(0x2f6fd6);
 const INSIDE: Colour = Colour::hex(0x00a03c);
 const HIT: Colour = Colour::hex(0xe0301e);
 const RIM: Colour = Colour::hex(0xffffff);
-/// Replaces `HITTING` on a dark background.
+/// This colour replaces `HITTING` on a dark background.
 const HITTING_IN_THE_DARK: Colour = Colour::hex(0xf0f2f5);
-/// The radius of the dot for a missing segment that is seen end-on, as a vertical hole is in a
-/// plan.
+/// The radius of the dot for a segment that hits nothing and is seen end-on, as a vertical hole is
+/// in a plan.
 const END_ON_RADIUS: f64 = 3.0;
 /// Links are joined until they are this many pixels long, since shorter ones would pile up.
 const SHORTEST_LINK: f64 = 3.0;
@@ -24,45 +24,46 @@ const SHORTEST_LINK: f64 = 3.0;
 const NEAR: f64 = 1e-4;
 const FAR: f64 = 1e4;
 
-/// All that lies within `radius` of a line between two places, which for a dot are the same.
+/// A line between two places in the picture, with round ends of this `radius`. A dot has two equal
+/// ends.
 pub(crate) struct Mark {
     pub ends: [DVec2; 2],
     pub radius: f64,
     pub colour: Colour,
-    pub cover: Cover,
+    pub occlusion: Occlusion,
 }
 
 /// How to tell whether a surface is in front of a mark.
 #[derive(Clone, Copy)]
-pub(crate) enum Cover {
-    /// By comparing with the `nearness` at either end. Its dashes carry on those of the `travelled`
-    /// pixels before it.
+pub(crate) enum Occlusion {
+    /// A line's nearness, which is given for both ends, is compared with the surface's at each
+    /// pixel. Its dashes continue those of the `travelled` pixels before it.
     Line { nearness: [f64; 2], travelled: f64 },
     /// A dot lies in a surface, which would cut it in half, so it is hidden whole or not at all.
     Dot { is_hidden: bool },
 }
 
-/// The marks in the order to draw them.
+/// Makes the marks for `traces`, in the order in which to draw them.
 pub(crate) fn of(
     traces: &Traces,
     scene: &Scene,
     camera: &Camera,
     ink: Colour,
 ) -> Result<Vec<Mark>, Error> {
-    let findings = traces.findings(scene.surfaces)?;
-    let hits = findings.iter().flat_map(|own| &own.hits);
+    let trace_hits = traces.intersect(scene.surfaces)?;
+    let hits = trace_hits.iter().flat_map(|found| &found.hits);
     let mut points: Vec<_> = hits.map(|&point| scene.space.to_scene(point)).collect();
     // Marks grow with the picture, and shrink when there are many traces.
-    let crowding = (40.0 / findings.len() as f64).powf(0.25).clamp(0.3, 1.0);
+    let crowding = (40.0 / trace_hits.len() as f64).powf(0.25).clamp(0.3, 1.0);
     let scale = camera.mark_scale() * crowding;
 
     let mut marks = Vec::new();
     let mut insides = Vec::new();
     let mut end_on = Vec::new();
-    for (line, own) in traces.iter().zip(&findings) {
+    for (line, found) in traces.iter().zip(&trace_hits) {
         let links = visible_links(line, scene, camera);
         let Some(&[start, _]) = links.first() else { continue };
-        let colour = match (own.hits.is_empty(), own.insides.is_empty()) {
+        let colour = match (found.hits.is_empty(), found.insides.is_empty()) {
             (true, true) => MISSING,
             (true, false) => INSIDE,
             (false, _) => ink,
@@ -70,52 +71,46 @@ pub(crate) fn of(
         // A line this short would be a speck, or nothing if it fell between dashes.
         let is_at_start =
             |&end: &DVec3| camera.place(start).distance(camera.place(end)) < END_ON_RADIUS * scale;
-        if own.hits.is_empty() && links.as_flattened().iter().all(is_at_start) {
+        if found.hits.is_empty() && links.as_flattened().iter().all(is_at_start) {
             let ends = links.as_flattened().iter().copied();
-            end_on.extend(
-                ends.min_by(|&a, &b| camera.depth(a).total_cmp(&camera.depth(b)))
-                    .map(|at| (at, colour)),
-            );
+            let nearest = ends.min_by(|&a, &b| camera.depth(a).total_cmp(&camera.depth(b)));
+            end_on.extend(nearest.map(|at| (at, colour)));
             continue;
         }
         marks.extend(lines(&links, camera, 1.1 * scale, colour));
-        for places in &own.insides {
+        for places in &found.insides {
             let links = visible_links(&traces::part(line, places), scene, camera);
             insides.extend(lines(&links, camera, 2.3 * scale, INSIDE));
         }
     }
     marks.append(&mut insides);
-    let (end_on, colours): (Vec<_>, Vec<_>) = end_on.into_iter().unzip();
-    for ((&point, colour), is_hidden) in
-        end_on.iter().zip(colours).zip(are_hidden(&end_on, scene, camera)?)
+    let dot = |point, radius: f64, colour, is_hidden| Mark {
+        ends: [camera.place(point); 2],
+        radius: radius * scale,
+        colour,
+        occlusion: Occlusion::Dot { is_hidden },
+    };
+    let end_on_points: Vec<_> = end_on.iter().map(|&(point, _)| point).collect();
+    for (&(point, colour), is_hidden) in
+        end_on.iter().zip(are_hidden(&end_on_points, scene, camera)?)
     {
-        marks.push(Mark {
-            ends: [camera.place(point); 2],
-            radius: END_ON_RADIUS * scale,
-            colour,
-            cover: Cover::Dot { is_hidden },
-        });
+        marks.push(dot(point, END_ON_RADIUS, colour, is_hidden));
     }
 
     points.retain(|&point| camera.depth(point) >= NEAR);
     points.sort_by(|&a, &b| camera.depth(b).total_cmp(&camera.depth(a)));
     for (&point, is_hidden) in points.iter().zip(are_hidden(&points, scene, camera)?) {
-        marks.extend([(5.2, RIM), (3.8, HIT)].map(|(radius, colour)| Mark {
-            ends: [camera.place(point); 2],
-            radius: radius * scale,
-            colour,
-            cover: Cover::Dot { is_hidden },
-        }));
+        marks.extend([dot(point, 5.2, RIM, is_hidden), dot(point, 3.8, HIT, is_hidden)]);
     }
     Ok(marks)
 }
 
-/// The colour of lines that stands out from the `background`, which is in linear RGB.
+/// Picks a colour for lines that stands out from the `background`, which is in linear RGB.
 pub(crate) fn ink(background: DVec3) -> Colour {
     if background.element_sum() < 0.4 { HITTING_IN_THE_DARK } else { HITTING }
 }
 
-/// What the camera can see of a line, in scene space.
+/// The links of a polyline that are in front of the camera, in scene space.
 fn visible_links(line: &[[f64; 3]], scene: &Scene, camera: &Camera) -> Vec<[DVec3; 2]> {
     let mut links: Vec<[DVec3; 2]> = Vec::new();
     let mut last_end = None;
@@ -147,10 +142,12 @@ fn lines(
 ) -> impl Iterator<Item = Mark> {
     links.iter().scan(0.0, move |travelled, link| {
         let ends = link.map(|end| camera.place(end));
-        let cover =
-            Cover::Line { nearness: link.map(|end| camera.nearness(end)), travelled: *travelled };
+        let occlusion = Occlusion::Line {
+            nearness: link.map(|end| camera.nearness(end)),
+            travelled: *travelled,
+        };
         *travelled += ends[0].distance(ends[1]);
-        Some(Mark { ends, radius, colour, cover })
+        Some(Mark { ends, radius, colour, occlusion })
     })
 }
 
@@ -169,7 +166,7 @@ fn are_hidden(points: &[DVec3], scene: &Scene, camera: &Camera) -> Result<Vec<bo
     let mut hidden = Vec::with_capacity(points.len());
     for points in points.chunks(1 << 14) {
         let rays: Vec<_> = points.iter().map(|&point| camera.ray(camera.place(point))).collect();
-        let each = points.iter().zip(scene.trace(&rays)?);
+        let each = points.iter().zip(scene.intersect(&rays)?);
         let margin = 100.0 * scene.space.clearance;
         hidden.extend(each.map(|(&point, seen)| {
             seen.is_some_and(|hit| camera.depth(hit.point) < camera.depth(point) - margin)

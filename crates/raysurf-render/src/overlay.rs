@@ -1,7 +1,7 @@
-//! Draws marks over a strip of pixels. What a surface hides is fainter, and a line that an opaque one
-//! hides is dashed.
+//! Draws marks over a strip of pixels. A mark behind a surface is fainter, and a line behind an
+//! opaque surface is dashed.
 
-use crate::marks::{Cover, Mark};
+use crate::marks::{Mark, Occlusion};
 use raysurf::glam::{DVec2, DVec3, DVec4};
 use std::ops::Range;
 
@@ -15,9 +15,9 @@ pub(crate) struct Strip<'a> {
     pub width: u32,
     /// The pixels in sRGB from 0 to 1, in which blending a mark with its background looks even.
     pub colours: &'a mut [DVec3],
-    /// The nearness of what each ray of each pixel met.
+    /// The nearness of the first hit of each pixel's rays.
     pub nearness: &'a [f64],
-    /// That of the surfaces.
+    /// The opacity of the surfaces.
     pub opacity: f64,
 }
 
@@ -50,7 +50,7 @@ pub(crate) fn draw(marks: &[Mark], strip: Strip) {
     }
 }
 
-/// Those of `pixels` that are near enough for `mark` to touch.
+/// Lists the `pixels` that are near enough for `mark` to touch.
 fn candidates(mark: &Mark, pixels: &Range<u32>, width: u32) -> impl Iterator<Item = u32> {
     let [a, b] = mark.ends;
     let reach = mark.radius + 1.0;
@@ -71,18 +71,18 @@ fn candidates(mark: &Mark, pixels: &Range<u32>, width: u32) -> impl Iterator<Ite
     )
 }
 
-/// How much of the pixel at `centre` the mark covers from behind a surface, and in the open.
+/// How much of the pixel at `centre` the mark covers where it is hidden, and where it is not.
 fn opacities(mark: &Mark, centre: DVec2, surface: &[f64], is_dashed: bool) -> [f64; 2] {
     let [a, b] = mark.ends;
     let share = ((centre - a).dot(b - a) / a.distance_squared(b).max(1e-18)).clamp(0.0, 1.0);
     let covered = overlap(centre.distance(a.lerp(b, share)), mark.radius);
-    match mark.cover {
-        Cover::Dot { is_hidden: true } => [covered, 0.0],
-        Cover::Dot { is_hidden: false } => [0.0, covered],
-        Cover::Line { nearness: [from, to], travelled } => {
-            let own = from + (to - from) * share;
+    match mark.occlusion {
+        Occlusion::Dot { is_hidden: true } => [covered, 0.0],
+        Occlusion::Dot { is_hidden: false } => [0.0, covered],
+        Occlusion::Line { nearness: [from, to], travelled } => {
+            let line = from + (to - from) * share;
             let hidden =
-                surface.iter().filter(|&&met| met > own).count() as f64 / surface.len() as f64;
+                surface.iter().filter(|&&met| met > line).count() as f64 / surface.len() as f64;
             let period = DASH * mark.radius.max(0.8);
             let phase = (travelled + share * a.distance(b)) % period;
             let dash =

@@ -41,7 +41,7 @@ impl<'a> Picture<'a> {
         Self::of_traces(surfaces, &Traces::joining(segments), settings)
     }
 
-    /// The same for polylines, such as curved drillholes.
+    /// Works like [`new`](Self::new) for polylines, such as curved drillholes.
     pub fn with_polylines(
         surfaces: &'a [Surface],
         polylines: &[Vec<[f64; 3]>],
@@ -63,25 +63,15 @@ impl<'a> Picture<'a> {
         let ink = marks::ink(background[0]);
         let mut marks = marks::of(traces, &scene, &camera, ink)?;
         if settings.scale_bar {
-            marks.extend(legend::marks(
-                &camera,
-                &scene.space,
-                settings.exaggeration,
-                [ink, bottom],
-            ));
+            let Settings { exaggeration, .. } = *settings;
+            marks.extend(legend::marks(&camera, &scene.space, exaggeration, [ink, bottom]));
         }
-        Ok(Self {
-            light: Light::new(&camera, settings),
-            scene,
-            camera,
-            marks,
-            background,
-            settings,
-        })
+        let light = Light::new(&camera, settings);
+        Ok(Self { scene, camera, light, marks, background, settings })
     }
 
-    /// The pixels in sRGB, row by row from the top, in strips that need not end with a row. Each is
-    /// traced when it is asked for, on rayon's current pool.
+    /// The pixels in sRGB, row by row from the top. They come in strips, which may end in the
+    /// middle of a row. Each strip is traced when it is asked for, on rayon's current pool.
     pub fn strips(&self) -> impl Iterator<Item = Result<Vec<[u8; 3]>, Error>> {
         let &Settings { size: [width, height], samples, batch_bytes, .. } = self.settings;
         let total = width * height;
@@ -93,12 +83,14 @@ impl<'a> Picture<'a> {
     }
 
     /// The camera's ray through the middle of each pixel, from the eye to beyond the surfaces.
+    #[doc(hidden)]
     pub fn primary_rays(&self) -> impl Iterator<Item = [[f64; 3]; 2]> {
         let [width, height] = self.settings.size;
         (0..width * height).map(|pixel| self.primary_ray(pixel))
     }
 
-    /// One of [those](Self::primary_rays). Pixels count from 0, row by row.
+    /// One of the [`primary_rays`](Self::primary_rays). Pixels count from 0, row by row.
+    #[doc(hidden)]
     pub fn primary_ray(&self, pixel: u32) -> [[f64; 3]; 2] {
         let space = &self.scene.space;
         let ray = self.camera.ray(self.place(Sample { pixel, index: 0, count: 1 }));
@@ -120,7 +112,7 @@ impl<'a> Picture<'a> {
         };
         let rows = (0..pixels.len() * count as usize).into_par_iter();
         let rays: Vec<_> = rows.map(|row| self.camera.ray(self.place(sample(row)))).collect();
-        let hits = self.scene.trace(&rays)?;
+        let hits = self.scene.intersect(&rays)?;
         let nearness = |hit: &Option<ShadingPoint>| {
             hit.as_ref().map_or(f64::NEG_INFINITY, |hit| self.camera.nearness(hit.point))
         };
@@ -136,18 +128,14 @@ impl<'a> Picture<'a> {
         };
         let each = pixels.clone().into_par_iter().zip(light.par_chunks(count as usize));
         let mut colours: Vec<_> = each.map(resolve).collect();
-        overlay::draw(
-            &self.marks,
-            Strip { pixels, width, colours: &mut colours, nearness: &nearness, opacity },
-        );
-        Ok(colours
-            .iter()
-            .map(|c| c.to_array().map(|value| (value * 255.0).round() as u8))
-            .collect())
+        let strip = Strip { pixels, width, colours: &mut colours, nearness: &nearness, opacity };
+        overlay::draw(&self.marks, strip);
+        let bytes = |colour: &DVec3| colour.to_array().map(|value| (value * 255.0).round() as u8);
+        Ok(colours.iter().map(bytes).collect())
     }
 
-    /// For each ray whose first hits are `hits`: the light from all surfaces along it, and lastly the
-    /// share of the background that they hide.
+    /// Composites the surfaces along each ray, whose first hits are `hits`. Each result is the
+    /// light from those surfaces, and as its alpha the share of the background that they hide.
     fn through_layers(
         &self,
         mut rays: Vec<Ray>,
@@ -175,7 +163,7 @@ impl<'a> Picture<'a> {
             }
             rows = landed.iter().map(|&at| rows[at]).collect();
             rays = onward;
-            hits = self.scene.trace(&rays)?;
+            hits = self.scene.intersect(&rays)?;
         }
         Ok(sums)
     }

@@ -1,4 +1,5 @@
-//! Evenly spread samples that depend on nothing but a pixel's number and their own.
+//! Evenly spread samples. Each depends only on its pixel and its index, so a picture does not
+//! depend on the threads.
 
 use raysurf::glam::{DVec2, DVec3};
 
@@ -11,7 +12,7 @@ pub(crate) struct Sample {
 }
 
 impl Sample {
-    /// Its place within the pixel, from a Hammersley set. A lone sample is in the middle.
+    /// The sample's place within the pixel, from a Hammersley set. A lone sample is in the middle.
     pub fn offset(self) -> DVec2 {
         let across = (f64::from(self.index) + 0.5) / f64::from(self.count);
         let down = fraction(self.index.reverse_bits());

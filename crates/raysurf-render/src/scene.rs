@@ -1,4 +1,4 @@
-//! The surfaces as one thing to send batches of rays at.
+//! The scene, which answers batches of rays against all surfaces together.
 
 use crate::space::{Ray, SceneSpace};
 use crate::{Colour, Settings, normals};
@@ -6,22 +6,23 @@ use rayon::prelude::*;
 use raysurf::glam::{DVec3, Vec3};
 use raysurf::{Error, Hit, Surface};
 
-/// A later surface must be nearer by this share of a ray, so that two which coincide do not speckle.
+/// A later surface must be nearer by this share of a ray, so that two surfaces that coincide do not
+/// speckle.
 const TIE: f64 = 1e-7;
 
 pub(crate) struct Scene<'a> {
     pub surfaces: &'a [Surface],
     pub space: SceneSpace,
     colours: Vec<DVec3>,
-    /// For each surface, three normals for each triangle. Empty for flat shading.
+    /// Each surface's shading normals, three for each triangle. The list is empty for flat shading.
     normals: Vec<Vec<Vec3>>,
 }
 
 /// A batch in which a row may have no ray.
-pub(crate) trait Rays: IndexedParallelIterator<Item = Option<Ray>> {}
-impl<T: IndexedParallelIterator<Item = Option<Ray>>> Rays for T {}
+pub(crate) trait OptionalRays: IndexedParallelIterator<Item = Option<Ray>> {}
+impl<T: IndexedParallelIterator<Item = Option<Ray>>> OptionalRays for T {}
 
-/// Where a ray hits a surface. Both normals are on the side that it came from.
+/// The place where a ray hits a surface. Both normals are on the side that the ray came from.
 pub(crate) struct ShadingPoint {
     pub point: DVec3,
     /// The origin of secondary rays, just off the surface.
@@ -47,7 +48,7 @@ impl<'a> Scene<'a> {
     }
 
     /// The first hit of each ray, over all surfaces.
-    pub fn trace(&self, rays: &[Ray]) -> Result<Vec<Option<ShadingPoint>>, Error> {
+    pub fn intersect(&self, rays: &[Ray]) -> Result<Vec<Option<ShadingPoint>>, Error> {
         let (rows, segments) = self.segments(rays.par_iter().copied().map(Some));
         let mut nearest = vec![None::<(usize, Hit)>; rays.len()];
         for (index, surface) in self.surfaces.iter().enumerate() {
@@ -58,14 +59,14 @@ impl<'a> Scene<'a> {
                 }
             }
         }
-        let each = nearest.par_iter().zip(rays);
-        Ok(each
-            .map(|(found, ray)| found.map(|(at, hit)| self.shading_point(at, &hit, ray)))
-            .collect())
+        let shade = |(found, ray): (&Option<_>, _)| {
+            found.map(|(at, hit)| self.shading_point(at, &hit, ray))
+        };
+        Ok(nearest.par_iter().zip(rays).map(shade).collect())
     }
 
     /// Whether each ray meets anything.
-    pub fn blocks(&self, rays: impl Rays) -> Result<Vec<bool>, Error> {
+    pub fn occluded(&self, rays: impl OptionalRays) -> Result<Vec<bool>, Error> {
         let mut blocked = vec![false; rays.len()];
         let (rows, segments) = self.segments(rays);
         for surface in self.surfaces {
@@ -74,8 +75,9 @@ impl<'a> Scene<'a> {
         Ok(blocked)
     }
 
-    /// The rays that come near the surfaces: their indices, and the segments to ask about.
-    fn segments(&self, rays: impl Rays) -> (Vec<usize>, Vec<[DVec3; 2]>) {
+    /// Returns the indices of the rays that come near the surfaces, and the segments to query for
+    /// them.
+    fn segments(&self, rays: impl OptionalRays) -> (Vec<usize>, Vec<[DVec3; 2]>) {
         rays.enumerate().filter_map(|(row, ray)| Some((row, self.space.segment(ray?)?))).unzip()
     }
 
@@ -91,19 +93,14 @@ impl<'a> Scene<'a> {
         let mut ray_origin = point + face * self.space.clearance;
         if let Some(normals) = self.normals.get(surface) {
             for (at, weight) in [1.0 - hit.u - hit.v, hit.u, hit.v].into_iter().enumerate() {
-                let own = normals[3 * triangle + at].as_dvec3() * side;
-                normal += own * weight;
+                let at_corner = normals[3 * triangle + at].as_dvec3() * side;
+                normal += at_corner * weight;
                 // Rays leave from the curve that the normals suggest, or the facets would shadow
                 // each other where the light grazes them.
-                ray_origin += own * (weight * (corners[at] - point).dot(own).max(0.0));
+                ray_origin += at_corner * (weight * (corners[at] - point).dot(at_corner).max(0.0));
             }
         }
-        ShadingPoint {
-            point,
-            ray_origin,
-            face,
-            normal: normal.normalize_or(face),
-            colour: self.colours[surface],
-        }
+        let normal = normal.normalize_or(face);
+        ShadingPoint { point, ray_origin, face, normal, colour: self.colours[surface] }
     }
 }

@@ -13,14 +13,14 @@ pub enum Axis {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
-    /// Width and height in pixels.
+    /// The picture's width and height in pixels.
     pub size: [u32; 2],
     /// The side that the camera is on, clockwise from north. By default it is south-south-west,
     /// unless that would show a surface edge-on.
     pub azimuth: Option<f64>,
     /// How far above the horizon the camera is.
     pub elevation: f64,
-    /// The camera's place, instead of `azimuth` and `elevation`.
+    /// The camera's position. If it is set, `azimuth` and `elevation` are not used.
     pub eye: Option<[f64; 3]>,
     /// The point in the middle of the picture.
     pub target: Option<[f64; 3]>,
@@ -32,7 +32,7 @@ pub struct Settings {
     pub up: Axis,
     /// The factor by which heights are stretched.
     pub exaggeration: f64,
-    /// The colours of the first surfaces. The others get theirs from a palette.
+    /// The colours of the first surfaces. Any further surfaces get colours from a palette.
     pub colours: Vec<Colour>,
     /// A plain colour instead of the usual gradient.
     pub background: Option<Colour>,
@@ -43,9 +43,9 @@ pub struct Settings {
     pub scale_bar: bool,
     /// Whether gentle bends between triangles are shaded as curves.
     pub smooth: bool,
-    /// Whether surfaces keep the sun and the sky from each other.
+    /// Whether surfaces cast shadows, from the sun and from the sky.
     pub shadows: bool,
-    /// The rays of each pixel.
+    /// The number of rays for each pixel.
     pub samples: u32,
     /// How many diffuse bounces each ray is followed through.
     pub bounces: u32,
@@ -79,35 +79,31 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Checks all that can be checked without the surfaces.
+    /// Checks everything that can be checked without the surfaces.
     pub fn check(&self) -> Result<(), Error> {
         let mut coordinates = self.eye.iter().chain(&self.target).flatten();
-        let rules = [
-            (
-                self.size.iter().all(|side| (1..=65_535).contains(side)),
-                "the width and the height must be from 1 to 65535 pixels",
-            ),
-            (self.azimuth.is_none_or(f64::is_finite), "the azimuth must be finite"),
-            (self.elevation.abs() <= 90.0, "the elevation must be from -90 to 90 degrees"),
-            (
-                coordinates.all(|value| value.abs() <= raysurf::MAX_MAGNITUDE),
-                "the eye and the target must be finite and within ±1e18",
-            ),
-            (
-                self.field_of_view == 0.0 || (0.1..=170.0).contains(&self.field_of_view),
-                "the field of view must be from 0.1 to 170 degrees, or 0 for a parallel projection",
-            ),
-            ((1e-3..=1e6).contains(&self.zoom), "the zoom must be from 0.001 to 1000000"),
-            (
-                (1e-6..=1e6).contains(&self.exaggeration),
-                "the exaggeration must be from 0.000001 to 1000000",
-            ),
-            ((0.0..=1.0).contains(&self.opacity), "the opacity must be from 0 to 1"),
-            ((1..=4096).contains(&self.samples), "the samples must be from 1 to 4096"),
-            (self.bounces <= 16, "the bounces must be at most 16"),
-        ];
-        rules
-            .into_iter()
-            .try_for_each(|(holds, rule)| holds.then_some(()).ok_or(Error::Settings(rule)))
+        let require = |holds: bool, problem| holds.then_some(()).ok_or(Error::Settings(problem));
+        require(
+            self.size.iter().all(|side| (1..=65_535).contains(side)),
+            "the width and the height must be from 1 to 65535 pixels",
+        )?;
+        require(self.azimuth.is_none_or(f64::is_finite), "the azimuth must be finite")?;
+        require(self.elevation.abs() <= 90.0, "the elevation must be from -90 to 90 degrees")?;
+        require(
+            coordinates.all(|value| value.abs() <= raysurf::MAX_MAGNITUDE),
+            "the eye and the target must be finite and within ±1e18",
+        )?;
+        require(
+            self.field_of_view == 0.0 || (0.1..=170.0).contains(&self.field_of_view),
+            "the field of view must be from 0.1 to 170 degrees, or 0 for a parallel projection",
+        )?;
+        require((1e-3..=1e6).contains(&self.zoom), "the zoom must be from 0.001 to 1000000")?;
+        require(
+            (1e-6..=1e6).contains(&self.exaggeration),
+            "the exaggeration must be from 0.000001 to 1000000",
+        )?;
+        require((0.0..=1.0).contains(&self.opacity), "the opacity must be from 0 to 1")?;
+        require((1..=4096).contains(&self.samples), "the samples must be from 1 to 4096")?;
+        require(self.bounces <= 16, "the bounces must be at most 16")
     }
 }

@@ -1,4 +1,4 @@
-//! Scene space, which camera and light work in, and conversions to and from the caller's
+//! Scene space, in which the camera and the light work, and conversions to and from the caller's
 //! coordinates.
 
 use crate::{Axis, Settings};
@@ -6,7 +6,7 @@ use raysurf::glam::{DVec3, Vec3Swizzles};
 use raysurf::{MAX_MAGNITUDE, Surface};
 
 /// In scene space z is up, and the surfaces are centred and reach 1 along their longest axis. So
-/// neither map coordinates nor units have any bearing on a picture.
+/// neither map coordinates nor units affect a picture.
 pub(crate) struct SceneSpace {
     centre: DVec3,
     up: Axis,
@@ -14,7 +14,7 @@ pub(crate) struct SceneSpace {
     unit: DVec3,
     /// Half the size of the surfaces' box.
     pub reach: DVec3,
-    /// A distance that clears the error of a hit point, and the rounding on the way to a query.
+    /// A distance that exceeds the error of a hit's point, and the rounding of a ray's conversion.
     pub clearance: f64,
 }
 
@@ -67,7 +67,7 @@ impl SceneSpace {
     }
 }
 
-/// Turns `up` to z, without mirroring.
+/// Rotates `vector` so that the axis `up` becomes z.
 fn upright(vector: DVec3, up: Axis) -> DVec3 {
     match up {
         Axis::X => vector.yzx(),
@@ -84,7 +84,7 @@ pub(crate) struct Ray {
 }
 
 impl Ray {
-    /// The ends of what lies within `reach` of the centre, up to `limit` times the direction.
+    /// Clips the ray to the box within `reach` of the centre, and to `limit` times its direction.
     pub fn within(self, reach: DVec3, limit: f64) -> Option<[DVec3; 2]> {
         let [a, b] = [-reach, reach].map(|side| (side - self.origin) / self.direction);
         let (near, far) = (a.min(b).max_element().max(0.0), a.max(b).min_element().min(limit));

@@ -1,4 +1,4 @@
-//! The lines to draw, such as drillholes, and what the surfaces make of them.
+//! The traces to draw, such as those of drillholes, and where they meet the surfaces.
 
 use raysurf::glam::DVec3;
 use raysurf::{Error, Location, Polylines, Surface};
@@ -10,11 +10,12 @@ pub(crate) struct Traces {
     offsets: Vec<usize>,
 }
 
-/// What one trace meets.
+/// Where one trace meets the surfaces, and where it is inside them.
 #[derive(Clone, Default)]
-pub(crate) struct Findings {
+pub(crate) struct TraceHits {
     pub hits: Vec<[f64; 3]>,
-    /// Where it is inside a solid, in links from its start. They may overlap.
+    /// The ranges that are inside a solid, counted in links from the trace's start. They may
+    /// overlap.
     pub insides: Vec<Range<f64>>,
 }
 
@@ -28,11 +29,12 @@ impl Traces {
         traces
     }
 
-    /// A segment that starts where the one before it ended carries that one's trace on.
+    /// Makes traces of segments. A segment that starts where the previous one ended continues its
+    /// trace.
     pub fn joining(segments: &[[[f64; 3]; 2]]) -> Self {
         let chains = segments.chunk_by(|before, after| before[1] == after[0]);
         let line = |chain: &[[[f64; 3]; 2]]| {
-            [chain[0][0]].into_iter().chain(chain.iter().map(|own| own[1])).collect()
+            [chain[0][0]].into_iter().chain(chain.iter().map(|segment| segment[1])).collect()
         };
         Self::new(&chains.map(line).collect::<Vec<_>>())
     }
@@ -45,19 +47,20 @@ impl Traces {
         self.iter().flat_map(|line| line.windows(2).map(|link| [link[0], link[1]]))
     }
 
-    pub fn findings(&self, surfaces: &[Surface]) -> Result<Vec<Findings>, Error> {
+    pub fn intersect(&self, surfaces: &[Surface]) -> Result<Vec<TraceHits>, Error> {
         let polylines = Polylines::new(&self.points, &self.offsets)?;
-        let mut all = vec![Findings::default(); polylines.len()];
+        let mut all = vec![TraceHits::default(); polylines.len()];
         for surface in surfaces.iter().filter(|_| !polylines.is_empty()) {
-            for (own, hits) in all.iter_mut().zip(surface.polyline_hits(polylines)?.iter()) {
-                own.hits.extend(hits.iter().map(|hit| hit.point));
+            for (found, hits) in all.iter_mut().zip(surface.polyline_hits(polylines)?.iter()) {
+                found.hits.extend(hits.iter().map(|hit| hit.point));
             }
-            // A tight fold surrounds some points, but they are inside nothing.
+            // A tightly folded sheet surrounds some points, but they are not inside anything.
             if !surface.is_sheet() {
-                for (own, pieces) in all.iter_mut().zip(surface.polyline_pieces(polylines)?.iter())
+                for (found, pieces) in
+                    all.iter_mut().zip(surface.polyline_pieces(polylines)?.iter())
                 {
                     let inside = pieces.iter().filter(|piece| piece.location == Location::Inside);
-                    own.insides.extend(inside.map(|piece| piece.t0..piece.t1));
+                    found.insides.extend(inside.map(|piece| piece.t0..piece.t1));
                 }
             }
         }

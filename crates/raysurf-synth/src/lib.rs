@@ -44,7 +44,7 @@ pub struct Segment {
 impl Workload {
     /// Makes a terrain of exactly `triangles` triangles.
     ///
-    /// Cells keep the paper's size, so more triangles cover more ground. That holds every slope
+    /// Cells keep the paper's size, so more triangles cover more ground. That keeps every slope
     /// under 45°, and so a segment along a normal cannot meet the terrain anywhere else.
     pub fn new(triangles: u32, seed: u64) -> Self {
         let mut random = Random::new(seed);
