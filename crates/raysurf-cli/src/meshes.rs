@@ -22,7 +22,7 @@ pub(crate) struct Options {
 #[derive(clap::Args)]
 #[group(skip)]
 pub(crate) struct Reader {
-    /// Refuse a surface's file for any blemish, such as a stray line or a face of two corners
+    /// Refuse a surface's file for any defect, such as a stray line or a face of two corners
     #[arg(long)]
     strict: bool,
 }

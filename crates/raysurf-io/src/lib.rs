@@ -51,10 +51,13 @@ pub use error::{Error, Place};
 pub use kept::Kept;
 pub use mesh::Mesh;
 pub use options::{DecimalMark, Encoding, MeshOptions, TableOptions};
-pub use output::{Output, abandon_outputs, abandon_outputs_at_once};
+pub use output::Output;
+#[doc(hidden)]
+pub use output::{abandon_outputs, abandon_outputs_at_once};
 pub use points::{PointChunk, PointReader};
 pub use records::{RecordChunk, RecordReader};
 pub use segments::{SegmentChunk, SegmentReader};
+#[doc(hidden)]
 pub use surfaces::surface_formats;
 pub use table::TableWriter;
 

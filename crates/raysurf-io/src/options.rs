@@ -9,7 +9,7 @@ use crate::Error;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct MeshOptions {
-    /// Refuses a blemish that would otherwise be passed over with a notice.
+    /// Refuses a defect that would otherwise be passed over with a notice.
     pub strict: bool,
 }
 

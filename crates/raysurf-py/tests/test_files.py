@@ -194,7 +194,7 @@ def test_geotiff_whose_value_for_no_data_is_rounded(tmp_path):
     assert len(Surface.load(path).mesh()[0]) == np.count_nonzero(patchy(0))
 
 
-def test_a_blemish_is_a_warning_or_if_strict_an_error(tmp_path):
+def test_a_defect_is_a_warning_or_if_strict_an_error(tmp_path):
     path = tmp_path / "a.obj"
     path.write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2\nf 1 2 3\n")
     with pytest.warns(UserWarning, match="line 4: a face with fewer than three corners"):

@@ -1,4 +1,4 @@
-//! Files as users have them: blemished, from other programs, on standard input, or too large.
+//! Files as users have them: with defects, from other programs, on standard input, or too large.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -35,7 +35,7 @@ fn each_example_gives_its_expected_result() {
 }
 
 #[test]
-fn strict_refuses_a_blemish_and_nothing_else() {
+fn strict_refuses_a_defect_and_nothing_else() {
     let output = raysurf("contains short-face.obj gslib.dat --strict").output().unwrap();
     let error = "error: short-face.obj: line 5: --strict refuses a face with fewer than three corners (2 in all)\n";
     assert_eq!((output.status.code(), texts(&output)), (Some(1), ["".into(), error.into()]));

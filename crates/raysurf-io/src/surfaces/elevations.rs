@@ -1,4 +1,4 @@
-//! From a grid of elevations to triangles.
+//! Turns a grid of elevations into triangles.
 
 use super::add_vertex;
 use crate::coordinates::check_point;
@@ -6,8 +6,8 @@ use crate::{Coordinates, MAX_MAGNITUDE, Mesh};
 
 const NO_DATA: u32 = u32::MAX;
 
-/// Whether `value` is one of a grid's `marks` for no data. Programs print those with other digits
-/// than the cells have, so they are compared as f32 if the cells `may_be_single`.
+/// Whether `value` is one of a grid's `marks` for no data. Programs print a mark with other digits
+/// than the cells have, so the two are compared as f32 if the cells `may_be_single`.
 #[inline]
 pub(super) fn is_no_data(value: f64, marks: [Option<f64>; 2], may_be_single: bool) -> bool {
     let is_mark = |mark: f64| {
@@ -17,25 +17,25 @@ pub(super) fn is_no_data(value: f64, marks: [Option<f64>; 2], may_be_single: boo
     value.is_nan() || marks.into_iter().flatten().any(is_mark)
 }
 
-/// Takes a grid's nodes row by row.
-pub(super) struct Triangulation {
+/// Triangulates a grid, whose nodes it is given row by row.
+pub(super) struct GridMesher {
     columns: usize,
     /// Whether going along a row and then to the next row turns clockwise, seen from above.
     is_clockwise: bool,
-    /// The vertices of the row before, and of this one so far.
+    /// The vertex indices of the previous row, and of the current row so far.
     rows: [Vec<u32>; 2],
     vertices: Vec<[f64; 3]>,
     triangles: Vec<[u32; 3]>,
 }
 
-impl Triangulation {
+impl GridMesher {
     pub(super) fn new(columns: usize, is_clockwise: bool) -> Self {
         let (rows, vertices, triangles) = Default::default();
         Self { columns, is_clockwise, rows, vertices, triangles }
     }
 
-    /// `None` is a node without data. The square that it completes gets two triangles that face up,
-    /// or one if it has three corners.
+    /// Adds a node, which is `None` if it has no data. The square that the node completes gets two
+    /// triangles that face up, or one if only three of its corners have data.
     #[inline]
     pub(super) fn add(&mut self, node: Option<[f64; 3]>) -> Result<(), String> {
         let [before, row] = &mut self.rows;
@@ -49,7 +49,7 @@ impl Triangulation {
                 true => [[a, b, d], [b, c, d]],
                 false => [[a, b, c], [a, c, d]],
             };
-            self.triangles.extend(halves.into_iter().filter(|own| !own.contains(&NO_DATA)));
+            self.triangles.extend(halves.into_iter().filter(|half| !half.contains(&NO_DATA)));
         }
         if row.len() == self.columns {
             std::mem::swap(before, row);

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::check_claim;
-use super::elevations::{Triangulation, is_no_data};
+use super::elevations::{GridMesher, is_no_data};
+use super::scanner::Scanner;
 use super::sidecar::{self, Auxiliary};
-use super::text::Text;
 use crate::error::quoted;
 use crate::mesh::whole;
 use crate::{Error, Mesh, coordinates, words};
@@ -22,10 +22,10 @@ const KEYWORDS: [&str; 10] = [
     "dy",
     "nodata_value",
 ];
-/// What the format takes if the header names no other.
+/// The value that means no data if the header names no other.
 const USUAL_NO_DATA: f64 = -9999.0;
 
-pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
+pub(super) fn read(text: &mut Scanner) -> Result<Mesh, Error> {
     let auxiliary = Auxiliary::of(text.lines.path())?;
     let mut mesh = read_grid(text, &auxiliary).map_err(|problem| text.error(problem))?;
     mesh.notices.extend(sidecar::mask(text.lines.path()).map(|mask| {
@@ -37,7 +37,7 @@ pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
     Ok(mesh)
 }
 
-fn read_grid(text: &mut Text, auxiliary: &Auxiliary) -> Result<Mesh, String> {
+fn read_grid(text: &mut Scanner, auxiliary: &Auxiliary) -> Result<Mesh, String> {
     let header = header(text)?;
     let get = |name: &str| header.get(name).copied().ok_or(format!("the header has no {name}"));
     let count = |name| {
@@ -49,7 +49,7 @@ fn read_grid(text: &mut Text, auxiliary: &Auxiliary) -> Result<Mesh, String> {
     check_claim(&format!("{columns} × {rows} cells"), 2 * cells, text.lines.size())?;
     let axis = |[step, corner, centre]: [&str; 3]| {
         let size = get(step).or(get("cellsize"))?;
-        let start = get(centre).map(|own| (own, 0.0)).or(get(corner).map(|own| (own, 0.5)))?;
+        let start = get(centre).map(|at| (at, 0.0)).or(get(corner).map(|at| (at, 0.5)))?;
         if size > 0.0 { Ok((start, size)) } else { Err("the cell size must be above 0".to_owned()) }
     };
     let axes = [axis(["dx", "xllcorner", "xllcenter"])?, axis(["dy", "yllcorner", "yllcenter"])?];
@@ -61,7 +61,7 @@ fn read_grid(text: &mut Text, auxiliary: &Auxiliary) -> Result<Mesh, String> {
     let elevation =
         |value: f64| value * auxiliary.scale.unwrap_or(1.0) + auxiliary.offset.unwrap_or(0.0);
 
-    let mut grid = Triangulation::new(columns, true);
+    let mut grid = GridMesher::new(columns, true);
     for row in 0..rows {
         for column in 0..columns {
             if !text.has_more().map_err(Error::problem)? {
@@ -78,7 +78,7 @@ fn read_grid(text: &mut Text, auxiliary: &Auxiliary) -> Result<Mesh, String> {
     Ok(grid.finish())
 }
 
-fn header(text: &mut Text) -> Result<HashMap<&'static str, f64>, String> {
+fn header(text: &mut Scanner) -> Result<HashMap<&'static str, f64>, String> {
     let mut header = HashMap::new();
     let starts_header = |line: &[u8]| words::split(line).next().and_then(keyword).is_some();
     text.skip_strays(starts_header).map_err(Error::problem)?;
@@ -98,15 +98,15 @@ fn header(text: &mut Text) -> Result<HashMap<&'static str, f64>, String> {
     Ok(header)
 }
 
-/// The one of the [`KEYWORDS`] that `word` spells.
+/// Finds the one of the [`KEYWORDS`] that `word` spells.
 fn keyword(word: &[u8]) -> Option<&'static str> {
     let word = String::from_utf8_lossy(word).to_ascii_lowercase().replace("centre", "center");
     let word = if matches!(&word[..], "nodata" | "nodatavalue") { "nodata_value" } else { &word };
-    KEYWORDS.into_iter().find(|&own| own == word)
+    KEYWORDS.into_iter().find(|&known| known == word)
 }
 
-/// GRASS writes `null` for no data. ArcGIS writes the decimal mark of its locale. Nothing here
-/// separates thousands.
+/// Parses a value. GRASS writes `null` for no data, and ArcGIS writes the decimal mark of its
+/// locale. No writer separates thousands, so a comma is a decimal mark.
 #[inline]
 fn number(name: &str, word: &[u8]) -> Result<f64, String> {
     coordinates::parse_unchecked(name, word).or_else(|problem| {

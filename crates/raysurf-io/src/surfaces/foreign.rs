@@ -1,4 +1,4 @@
-//! Files that people take for a readable surface, and what to do about them.
+//! Recognises formats that raysurf does not read, and tells the user how to convert them.
 
 use std::path::Path;
 
@@ -20,7 +20,7 @@ const BY_ASSIMP: &str = "convert it with `assimp export FILE surface.obj`";
 const BY_MESHIO: &str = "convert it with `meshio convert FILE surface.vtk`";
 const EXTRACT: &str = "save the result of ParaView's or PyVista's Extract Surface as .vtp";
 
-/// Extensions, what they stand for, and the way to convert that.
+/// Each entry has some extensions, what they stand for, and how to convert such a file.
 const EXTENSIONS: [(&str, &str, &str); 16] = [
     ("00t", "a Vulcan triangulation", EXPORT),
     ("dm dmx", "a Datamine file", EXPORT),
@@ -44,7 +44,7 @@ pub(super) fn refusal(path: &Path, advice: &str) -> Error {
     Error::invalid(path, format!("unsupported surface format: {advice}"))
 }
 
-/// The refusal of a file whose first bytes show that it is not read.
+/// The error for a file whose first bytes show that its format is not read.
 pub(super) fn by_start(path: &Path, head: &[u8]) -> Option<Error> {
     let (_, advice) = STARTS.iter().find(|(start, _)| head.starts_with(start))?;
     Some(match crate::extension(path).as_str() {
@@ -55,12 +55,12 @@ pub(super) fn by_start(path: &Path, head: &[u8]) -> Option<Error> {
 
 fn by_extension(path: &Path) -> Option<Error> {
     let extension = crate::extension(path);
-    let is_own = |extensions: &str| extensions.split(' ').any(|own| own == extension);
-    let (_, what, way) = EXTENSIONS.iter().find(|(extensions, ..)| is_own(extensions))?;
+    let matches = |extensions: &str| extensions.split(' ').any(|known| known == extension);
+    let (_, what, way) = EXTENSIONS.iter().find(|(extensions, ..)| matches(extensions))?;
     Some(refusal(path, &format!(".{extension} is {what}, so {way}")))
 }
 
-/// The refusal of a file that no reader knows.
+/// The error for a file that no reader knows.
 pub(super) fn unsupported(path: &Path) -> Error {
     by_extension(path).unwrap_or_else(|| refusal(path, &format!("give {}", surface_formats())))
 }

@@ -3,16 +3,16 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::blemishes::Blemishes;
+use super::defects::Defects;
+use super::scanner::Scanner;
 use super::source::{Source, unpacked_name};
-use super::text::Text;
 use super::{foreign, off, ply, stl, vtk};
 use crate::lines::END_MARK;
 use crate::{Error, words};
 
 pub(super) const OMF_MAGIC: &[u8] = b"\x84\x83\x82\x81";
 const HEAD_BYTES: u64 = 64 << 10;
-/// How many lines that settle nothing may come before one that does.
+/// At most this many lines are searched for one that shows a text file's format.
 const HEAD_LINES: usize = 200;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,62 +30,35 @@ pub(super) enum Format {
     GeoTiff,
 }
 
+/// Each format with its name and its extensions, in the order in which help lists them.
+const FORMATS: [(Format, &str, &[&str]); 11] = [
+    (Format::Obj, "OBJ", &["obj"]),
+    (Format::Stl, "STL", &["stl"]),
+    (Format::Ply, "PLY", &["ply"]),
+    (Format::Off, "OFF", &["off"]),
+    (Format::TSurf, "GOCAD TSurf", &["ts", "tsurf", "mx", "gocad"]),
+    (Format::Dxf, "DXF", &["dxf"]),
+    (Format::Vtk, "VTK", &["vtk", "vtp", "vtu"]),
+    (Format::Surpac, "Surpac DTM", &["dtm", "str"]),
+    (Format::Omf, "OMF 1", &["omf"]),
+    (Format::EsriGrid, "ESRI ASCII grid", &["asc"]),
+    (Format::GeoTiff, "GeoTIFF", &["tif", "tiff"]),
+];
+
 impl Format {
-    const ALL: [Self; 11] = [
-        Self::Obj,
-        Self::Stl,
-        Self::Ply,
-        Self::Off,
-        Self::TSurf,
-        Self::Dxf,
-        Self::Vtk,
-        Self::Surpac,
-        Self::Omf,
-        Self::EsriGrid,
-        Self::GeoTiff,
-    ];
-
-    fn extensions(self) -> &'static [&'static str] {
-        match self {
-            Self::Obj => &["obj"],
-            Self::Stl => &["stl"],
-            Self::Ply => &["ply"],
-            Self::Off => &["off"],
-            Self::TSurf => &["ts", "tsurf", "mx", "gocad"],
-            Self::Dxf => &["dxf"],
-            Self::Vtk => &["vtk", "vtp", "vtu"],
-            Self::Surpac => &["dtm", "str"],
-            Self::Omf => &["omf"],
-            Self::EsriGrid => &["asc"],
-            Self::GeoTiff => &["tif", "tiff"],
-        }
-    }
-
     pub(super) fn of_extension(path: &Path) -> Option<Self> {
         let extension = crate::extension(&unpacked_name(path));
-        Self::ALL.into_iter().find(|format| format.extensions().contains(&extension.as_str()))
+        FORMATS.iter().find(|(.., known)| known.contains(&extension.as_str())).map(|row| row.0)
     }
 
     pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Obj => "OBJ",
-            Self::Stl => "STL",
-            Self::Ply => "PLY",
-            Self::Off => "OFF",
-            Self::TSurf => "GOCAD TSurf",
-            Self::Dxf => "DXF",
-            Self::Vtk => "VTK",
-            Self::Surpac => "Surpac DTM",
-            Self::Omf => "OMF 1",
-            Self::EsriGrid => "ESRI ASCII grid",
-            Self::GeoTiff => "GeoTIFF",
-        }
+        FORMATS.iter().find(|row| row.0 == self).expect("every format is listed").1
     }
 }
 
-/// What [`Mesh::read`](crate::Mesh::read) takes, as words for a help text.
+/// Lists the formats that [`Mesh::read`](crate::Mesh::read) takes, as words for a help text.
 pub fn surface_formats() -> String {
-    let [others @ .., last] = Format::ALL.map(Format::name);
+    let [others @ .., last] = FORMATS.map(|(_, name, _)| name);
     format!("{} or {last}, or a folder with vertices_f32 and triangles_i32", others.join(", "))
 }
 
@@ -110,7 +83,7 @@ impl Head {
         &self.bytes
     }
 
-    /// Whether it has zero bytes, and not because it is UTF-16 or UTF-32.
+    /// Whether the file has zero bytes, and not because it is UTF-16 or UTF-32.
     fn has_zeros(&self) -> bool {
         let is_wide = matches!(
             self.bytes[..],
@@ -122,7 +95,8 @@ impl Head {
         self.bytes.contains(&0) && !is_wide
     }
 
-    /// Text may be padded with zeros, but then has lines and no other control codes.
+    /// Whether the file is binary. Text may be padded with zeros too, but then has lines and no
+    /// other control codes.
     pub(super) fn is_binary(&self) -> bool {
         let is_code =
             |&byte: &u8| byte < b' ' && ![0, END_MARK].contains(&byte) && !words::is_space(byte);
@@ -130,7 +104,7 @@ impl Head {
         self.has_zeros() && (!has_lines || self.bytes.iter().any(is_code))
     }
 
-    /// For a file that is an STL of one kind or the other.
+    /// Whether a file that is known to be an STL is a binary one.
     pub(super) fn is_binary_stl(&self) -> bool {
         let has_vertex = || self.bytes.windows(6).any(|word| word.eq_ignore_ascii_case(b"vertex"));
         stl::size_fits(&self.bytes, self.file_size)
@@ -141,7 +115,8 @@ impl Head {
     /// The format that the content shows beyond doubt.
     pub(super) fn format(&self, source: &Source) -> Result<Option<Format>, Error> {
         let name = &source.path;
-        // Surpac's files have no mark of their own, and their zeros may pass for a count of facets.
+        // Surpac's files have no magic number, and their zeros may pass for an STL's count of
+        // facets.
         if Format::of_extension(name) == Some(Format::Surpac) && super::surpac::is_pair(name) {
             return Ok(None);
         }
@@ -162,13 +137,13 @@ impl Head {
             bytes if ply::is_binary(bytes) => Some(Format::Ply),
             // A Surpac file starts with its name, which may be any keyword.
             _ if self.is_binary() || Format::of_extension(name) == Some(Format::Surpac) => None,
-            // A fault in the text is for the reader to report, if the extension names one.
-            _ => text_format(Text::open(source, true, &mut Blemishes::default())?).unwrap_or(None),
+            // If the text is damaged, the reader that the extension names will report that.
+            _ => text_format(Scanner::open(source, true, &mut Defects::default())?).unwrap_or(None),
         })
     }
 }
 
-fn text_format(mut text: Text) -> Result<Option<Format>, Error> {
+fn text_format(mut text: Scanner) -> Result<Option<Format>, Error> {
     let mut buffer = words::Keyword::default();
     let mut after_zero = false;
     for _ in 0..HEAD_LINES {

@@ -1,6 +1,6 @@
-//! The files that hold a surface: a module for each format.
+//! Readers for the files that hold a surface, with a module for each format.
 
-mod blemishes;
+mod defects;
 mod dxf;
 mod elevations;
 mod esri;
@@ -15,11 +15,11 @@ mod omf;
 mod ply;
 mod polygon;
 mod ragged;
+mod scanner;
 mod sidecar;
 mod source;
 mod stl;
 mod surpac;
-mod text;
 mod tsurf;
 mod vtk;
 mod xml;
@@ -29,21 +29,22 @@ pub use format::surface_formats;
 use std::path::Path;
 
 use crate::{Error, Mesh, MeshOptions, binary, precision};
-use blemishes::Blemishes;
+use defects::Defects;
 use format::{Format, Head};
+use scanner::Scanner;
 use source::Source;
-use text::Text;
 
 impl Mesh {
-    /// Reads a file in one of the [`surface_formats`], which may be packed by gzip, or `-` for
-    /// standard input. The content tells the format where it can, and otherwise the extension.
+    /// Reads a surface in a format such as OBJ, STL or DXF. It may be packed by gzip. The path `-`
+    /// means standard input. The format is told from the content where that is possible, and
+    /// otherwise from the extension.
     ///
     /// A file without faces is refused: it is a point cloud or a drawing, or was cut short.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::read_with(path, &MeshOptions::default())
     }
 
-    /// Like [`read`](Self::read), with options.
+    /// Works like [`read`](Self::read), with options.
     pub fn read_with(path: impl AsRef<Path>, options: &MeshOptions) -> Result<Self, Error> {
         let path = path.as_ref();
         let mut mesh = if path.is_dir() {
@@ -60,9 +61,9 @@ fn read_file(source: &Source, options: &MeshOptions) -> Result<Mesh, Error> {
     let (head, path) = (Head::read(source)?, &source.path);
     let (named, found) = (Format::of_extension(path), head.format(source)?);
     let format = found.or(named).ok_or_else(|| foreign::unsupported(path))?;
-    let mut blemishes = Blemishes::default();
-    let noted = &mut blemishes;
-    let text = |blemishes| Text::open(source, !head.is_binary(), blemishes);
+    let mut defects = Defects::default();
+    let noted = &mut defects;
+    let text = |defects| Scanner::open(source, !head.is_binary(), defects);
     let mut mesh = match format {
         Format::Stl if head.is_binary_stl() => stl::read_binary(source)?,
         Format::Ply if ply::is_binary(head.bytes()) => ply::read_binary(source, noted)?,
@@ -86,7 +87,7 @@ fn read_file(source: &Source, options: &MeshOptions) -> Result<Mesh, Error> {
             return Err(Error::invalid(path, "GeoTIFF needs the feature `geotiff`"));
         }
     };
-    blemishes.judge(&mut mesh, path, options.strict)?;
+    defects.report(&mut mesh, path, options.strict)?;
     if mesh.triangles.is_empty() {
         // The notices go into the error, since what was skipped often explains the lack of faces.
         mesh.notices.insert(0, "the file has no faces".into());

@@ -1,8 +1,8 @@
 //! Wavefront OBJ: the `v` and `f` statements of all objects and groups.
 
-use super::blemishes::{Blemish, Blemishes};
+use super::defects::{Defect, Defects};
 use super::polygon::Splitter;
-use super::text::Text;
+use super::scanner::Scanner;
 use crate::error::quoted;
 use crate::parts::Parts;
 use crate::{Coordinates, Error, Mesh, Place, words};
@@ -11,11 +11,11 @@ use crate::{Coordinates, Error, Mesh, Place, words};
 const OTHERS: &str = "vn vt vp vc l p s mg usemtl mtllib usemap maplib cstype deg bmat step curv curv2 \
     parm trim hole scrv sp end con bevel c_interp d_interp lod shadow_obj trace_obj ctech stech csh";
 
-pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
+pub(super) fn read(text: &mut Scanner) -> Result<Mesh, Error> {
     let mut obj = Obj::default();
     let mut joined = Vec::new();
     while text.advance()? {
-        let Text { lines, blemishes, .. } = text;
+        let Scanner { lines, defects, .. } = text;
         let mut statement = words::uncommented(lines.text());
         if let Some(part) = statement.strip_suffix(b"\\")
             && !is_name(statement)
@@ -29,7 +29,7 @@ pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
             statement = &joined;
         }
         obj.may_be_cut = !lines.has_ending();
-        obj.statement(statement, lines.number(), blemishes)
+        obj.statement(statement, lines.number(), defects)
             .map_err(|problem| lines.error(problem))?;
         joined.clear();
     }
@@ -38,8 +38,8 @@ pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
     }
     for face in std::mem::take(&mut obj.early_faces) {
         let place = Place::Line(face.line);
-        text.blemishes.place = Some(place);
-        obj.finish(&face, text.blemishes)
+        text.defects.place = Some(place);
+        obj.finish(&face, text.defects)
             .map_err(|problem| Error::invalid(text.lines.path(), problem).at(place))?;
     }
     let len = obj.triangles.len();
@@ -54,8 +54,9 @@ fn is_name(statement: &[u8]) -> bool {
     matches!(words::split(statement).next(), Some(b"o" | b"g" | b"mtllib" | b"usemtl"))
 }
 
-/// Whether an unknown statement may have been a face or a vertex, whose loss would shift every later
-/// index. Exporters add statements of their own in lower case, and some of those have numbers.
+/// Whether an unknown statement may be a damaged face, or a damaged vertex, whose loss would shift
+/// every later index. Numbers alone do not show that, since exporters add lower-case statements
+/// with numbers.
 fn may_be_damaged(keyword: &[u8], statement: &[u8]) -> bool {
     if !keyword.iter().all(|byte| matches!(byte, b'a'..=b'z' | b'_')) {
         let is_joined =
@@ -64,20 +65,18 @@ fn may_be_damaged(keyword: &[u8], statement: &[u8]) -> bool {
     }
     let is_like_geometry = matches!(keyword, b"vert" | b"vertex" | b"face")
         || keyword.iter().all(|letter| b"vf".contains(letter));
-    let values = words::split(statement).skip(1).take(3);
-    is_like_geometry && values.filter(|word| words::is_numeric(word)).count() == 3
+    is_like_geometry && starts_with_three_numbers(words::split(statement).skip(1))
+}
+
+fn starts_with_three_numbers<'a>(values: impl Iterator<Item = &'a [u8]>) -> bool {
+    values.take(3).filter(|word| words::is_numeric(word)).count() == 3
 }
 
 /// Whether a line end has been lost between these values and a `v` or `f`.
 #[inline]
 fn runs_into_geometry(values: &[u8]) -> bool {
     let starts_statement = |at: usize| {
-        !values[..at].ends_with(b"in")
-            && words::split(&values[at + 1..])
-                .take(3)
-                .filter(|word| words::is_numeric(word))
-                .count()
-                == 3
+        !values[..at].ends_with(b"in") && starts_with_three_numbers(words::split(&values[at + 1..]))
     };
     memchr::memchr2_iter(b'v', b'f', values).take(3).any(starts_statement)
 }
@@ -95,7 +94,7 @@ struct Obj {
     may_be_cut: bool,
 }
 
-/// A face that comes before one of its vertices. Its triangles' places are reserved.
+/// A face that comes before one of its vertices. Room is reserved for its triangles.
 struct EarlyFace {
     corners: Vec<u32>,
     first_triangle: usize,
@@ -107,12 +106,12 @@ impl Obj {
         &mut self,
         statement: &[u8],
         line: u64,
-        blemishes: &mut Blemishes,
+        defects: &mut Defects,
     ) -> Result<(), String> {
         let mut words = words::split(statement);
         match words.next().unwrap_or_default() {
-            b"v" => _ = blemishes.add_vertex(&mut self.vertices, words::vertex(words)?)?,
-            b"f" | b"fo" => self.face(words, line, blemishes)?,
+            b"v" => _ = defects.add_vertex(&mut self.vertices, words::vertex(words)?)?,
+            b"f" | b"fo" => self.face(words, line, defects)?,
             b"surf" => return Err("free-form surfaces are not supported; export a mesh".into()),
             b"call" => return Err("including another file is not supported".into()),
             b"o" => self.objects.resume(statement[1..].trim_ascii(), self.triangles.len()),
@@ -126,7 +125,7 @@ impl Obj {
             other if may_be_damaged(other, statement) => {
                 return Err(format!("{} is not an OBJ statement", quoted(other)));
             }
-            _ => blemishes.note(Blemish::StrayLine),
+            _ => defects.note(Defect::StrayLine),
         }
         Ok(())
     }
@@ -135,13 +134,13 @@ impl Obj {
         &mut self,
         words: impl Iterator<Item = &'a [u8]>,
         line: u64,
-        blemishes: &mut Blemishes,
+        defects: &mut Defects,
     ) -> Result<(), String> {
         let known = self.vertices.len();
         self.corners.clear();
         for word in words {
             let vertex = word.split(|&byte| byte == b'/').next().unwrap_or_default();
-            let written = blemishes.integer("a vertex index", vertex)?;
+            let written = defects.integer("a vertex index", vertex)?;
             let index = if written < 0 { known as i64 + written } else { written - 1 };
             self.corners.push(u32::try_from(index).map_err(|_| out_of_range(written, known))?);
         }
@@ -154,7 +153,7 @@ impl Obj {
                 &self.vertices,
                 &self.corners,
                 &mut self.triangles,
-                blemishes,
+                defects,
             );
         }
         let first_triangle = self.triangles.len();
@@ -163,13 +162,13 @@ impl Obj {
         Ok(())
     }
 
-    fn finish(&mut self, face: &EarlyFace, blemishes: &mut Blemishes) -> Result<(), String> {
+    fn finish(&mut self, face: &EarlyFace, defects: &mut Defects) -> Result<(), String> {
         let known = self.vertices.len();
         if let Some(&corner) = face.corners.iter().find(|&&corner| corner as usize >= known) {
             return Err(out_of_range(i64::from(corner) + 1, known));
         }
         let mut triangles = Vec::new();
-        self.splitter.split(&self.vertices, &face.corners, &mut triangles, blemishes)?;
+        self.splitter.split(&self.vertices, &face.corners, &mut triangles, defects)?;
         self.triangles[face.first_triangle..][..triangles.len()].copy_from_slice(&triangles);
         Ok(())
     }

@@ -2,46 +2,47 @@
 
 use super::check_claim;
 use super::polygon::Splitter;
-use super::ragged::RowTally;
-use super::text::Text;
+use super::ragged::RowCounts;
+use super::scanner::Scanner;
 use crate::error::quoted;
 use crate::mesh::check_index;
 use crate::{Coordinates, Error, Mesh, words};
 
-/// The format is free but for a face's colour, which ends with its line. Many programs also add
-/// values to a vertex that the keyword does not announce, so no one reading suits all files.
+/// The ways in which an OFF file may use line ends. The format ignores them, except that a face's
+/// colour ends with its line. But many programs add values to a vertex that the keyword does not
+/// announce, so no one reading suits all files.
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
-    /// A vertex or a face on each line, with any numbers after it.
+    /// Each line has one vertex or face, and any numbers may follow it.
     Rows,
     /// Line ends mean nothing.
     Free,
-    /// They mean nothing among the vertices, and end each face.
+    /// Line ends mean nothing among the vertices, but they end each face.
     FreeVertices,
 }
 
-pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
+pub(super) fn read(text: &mut Scanner) -> Result<Mesh, Error> {
     text.in_any_layout(&[Layout::Rows, Layout::Free, Layout::FreeVertices], |text, layout| {
         read_as(text, layout).map_err(|problem| text.error(problem))
     })
 }
 
-fn read_as(text: &mut Text, layout: Layout) -> Result<Mesh, String> {
+fn read_as(text: &mut Scanner, layout: Layout) -> Result<Mesh, String> {
     let (extras, [vertex_count, face_count]) = header(text, layout)?;
 
-    let mut tally = RowTally::default();
+    let mut counts = RowCounts::default();
     let mut vertices = Vec::new();
     text.is_by_rows = layout == Layout::Rows;
     for done in 0..vertex_count {
         expect_more(text, done, vertex_count, "vertices")?;
-        tally.begin_row(text);
+        counts.begin_row(text);
         let point = text.point()?;
-        text.blemishes.add_vertex(&mut vertices, point)?;
+        text.defects.add_vertex(&mut vertices, point)?;
         match layout {
             Layout::Rows => end_line(text)?,
             _ => (0..extras).try_for_each(|_| text.number("a value").map(drop))?,
         }
-        tally.end_row(text);
+        counts.end_row(text);
     }
     if layout == Layout::FreeVertices && !text.rest().is_empty() {
         return Err("the faces do not start on a line of their own".into());
@@ -52,19 +53,19 @@ fn read_as(text: &mut Text, layout: Layout) -> Result<Mesh, String> {
     let mut splitter = Splitter::default();
     for done in 0..face_count {
         expect_more(text, done, face_count, "faces")?;
-        tally.begin_row(text);
+        counts.begin_row(text);
         corners.clear();
         let count = text.integer("the number of corners")?;
         for _ in 0..u64::try_from(count).map_err(|_| "the number of corners is negative")? {
             corners.push(check_index(text.integer("a vertex index")?, vertices.len())?);
         }
-        splitter.split(&vertices, &corners, &mut triangles, text.blemishes)?;
+        splitter.split(&vertices, &corners, &mut triangles, text.defects)?;
         if layout != Layout::Free {
             end_line(text)?;
         }
-        tally.end_row(text);
+        counts.end_row(text);
     }
-    tally.finish(text);
+    counts.finish(text);
 
     if text.goes_on().map_err(Error::problem)? {
         return Err(format!("the file goes on after the header's {face_count} faces"));
@@ -72,25 +73,25 @@ fn read_as(text: &mut Text, layout: Layout) -> Result<Mesh, String> {
     Ok(Mesh::new(Coordinates::F64(vertices), triangles))
 }
 
-fn expect_more(text: &mut Text, done: u64, of: u64, what: &str) -> Result<(), String> {
+fn expect_more(text: &mut Scanner, done: u64, of: u64, what: &str) -> Result<(), String> {
     match text.has_more().map_err(Error::problem)? {
         true => Ok(()),
         false => Err(format!("the file ends after {done} of its {of} {what}")),
     }
 }
 
-fn end_line(text: &mut Text) -> Result<(), String> {
+fn end_line(text: &mut Scanner) -> Result<(), String> {
     words::only_numbers(words::split(text.rest()))?;
     text.skip(usize::MAX);
     Ok(())
 }
 
-/// Reads the optional keyword and the counts. Gives the values that follow each vertex, and the
-/// numbers of vertices and faces.
-fn header(text: &mut Text, layout: Layout) -> Result<(usize, [u64; 2]), String> {
+/// Reads the optional keyword and the counts. Returns the number of extra values after each vertex,
+/// and the numbers of vertices and faces.
+fn header(text: &mut Scanner, layout: Layout) -> Result<(usize, [u64; 2]), String> {
     const NO_COUNTS: &str = "the file ends before the counts of vertices and faces";
     text.is_by_rows = false;
-    // The keywords of the kinds that are not read, such as nOFF, are no strays.
+    // The keyword of a kind that is not read, such as nOFF, must not be skipped as a stray line.
     let is_keyword = |word: &[u8]| word.to_ascii_uppercase().ends_with(b"OFF");
     let starts_header =
         |line: &[u8]| without_keyword(line) != line || words::split(line).take(1).any(is_keyword);
@@ -117,7 +118,7 @@ fn header(text: &mut Text, layout: Layout) -> Result<(usize, [u64; 2]), String> 
     // The count of edges means nothing, and may be left out.
     let counts = [count(), count(), if on_line == 2 { Some(0) } else { count() }];
     let [Some(vertices), Some(faces), Some(_)] = counts else { return Err(refusal) };
-    // The shortest are "0 0 0" and "0", each after a space.
+    // The shortest vertex is "0 0 0" and the shortest face is "0", each after a space.
     let least = 6 * u128::from(vertices) + 2 * u128::from(faces);
     check_claim(&format!("{vertices} vertices and {faces} faces"), least, text.lines.size())?;
     Ok((extras, [vertices, faces]))

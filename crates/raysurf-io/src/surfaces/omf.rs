@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use super::blemishes::Blemishes;
-use super::elevations::Triangulation;
+use super::defects::Defects;
+use super::elevations::GridMesher;
 use super::source::Source;
 use crate::compressed::Allowance;
 use crate::error::{one_line, quoted};
@@ -14,16 +14,17 @@ use crate::number_type::{self, NumberType};
 use crate::parts::Parts;
 use crate::{Coordinates, Error, Mesh, Place};
 
-/// The magic, a version, the project's id, and in the last eight where the JSON starts.
+/// The header has the magic number, a version, the project's id, and in its last eight bytes the
+/// offset of the JSON.
 const HEADER_BYTES: usize = 60;
 
 type Geometry = (Vec<[f64; 3]>, Vec<[u32; 3]>);
 
-pub(super) fn read(source: &Source, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
-    read_project(&source.read_whole()?, blemishes).map_err(|problem| source.error(problem))
+pub(super) fn read(source: &Source, defects: &mut Defects) -> Result<Mesh, Error> {
+    read_project(&source.read_whole()?, defects).map_err(|problem| source.error(problem))
 }
 
-fn read_project(bytes: &[u8], blemishes: &mut Blemishes) -> Result<Mesh, String> {
+fn read_project(bytes: &[u8], defects: &mut Defects) -> Result<Mesh, String> {
     let header =
         bytes.get(..HEADER_BYTES).filter(|header| header.starts_with(super::format::OMF_MAGIC));
     let header = header.ok_or("the file does not start as OMF version 1 does")?;
@@ -33,7 +34,8 @@ fn read_project(bytes: &[u8], blemishes: &mut Blemishes) -> Result<Mesh, String>
         .map_err(|error| format!("its index is damaged or cut short: {}", one_line(error)))?;
     let mut all = objects.as_object().into_iter().flat_map(|objects| objects.values());
     let project = all.find(|object| object["__class__"] == "Project").ok_or("it has no project")?;
-    let mut file = File { bytes, objects: &objects, allowance: Allowance::of(bytes.len() as u64) };
+    let mut file =
+        Container { bytes, objects: &objects, allowance: Allowance::of(bytes.len() as u64) };
 
     let (mut vertices, mut triangles, mut parts) = (Vec::new(), Vec::new(), Parts::default());
     let mut others = BTreeSet::new();
@@ -46,7 +48,7 @@ fn read_project(bytes: &[u8], blemishes: &mut Blemishes) -> Result<Mesh, String>
         }
         let within = |problem| format!("in the surface {}, {problem}", quoted(name));
         let geometry = file.object(&element["geometry"]).map_err(within)?;
-        let (own_vertices, own_triangles) = match geometry["__class__"] == "SurfaceGridGeometry" {
+        let (new_vertices, new_triangles) = match geometry["__class__"] == "SurfaceGridGeometry" {
             true => file.grid(geometry),
             false => file.triangles(geometry),
         }
@@ -54,27 +56,27 @@ fn read_project(bytes: &[u8], blemishes: &mut Blemishes) -> Result<Mesh, String>
         let origins =
             [vector(&geometry["origin"], [0.0; 3])?, vector(&project["origin"], [0.0; 3])?];
         let first = vertices.len() as u32;
-        for (row, point) in (0..).zip(own_vertices) {
-            blemishes.place = Some(Place::Row(row));
+        for (row, point) in (0..).zip(new_vertices) {
+            defects.place = Some(Place::Row(row));
             let moved = [0, 1, 2].map(|axis| point[axis] + (origins[0][axis] + origins[1][axis]));
-            blemishes.add_vertex(&mut vertices, moved)?;
+            defects.add_vertex(&mut vertices, moved)?;
         }
         parts.begin(name, triangles.len());
-        triangles.extend(own_triangles.iter().map(|own| own.map(|index| first + index)));
+        triangles.extend(new_triangles.iter().map(|face| face.map(|index| first + index)));
     }
     let notice = |class| format!("elements of type {class} are passed over");
     let notices = others.into_iter().take(10).map(notice).collect();
     Ok(Mesh { parts, notices, ..Mesh::new(Coordinates::F64(vertices), triangles) })
 }
 
-struct File<'a> {
+struct Container<'a> {
     bytes: &'a [u8],
-    /// By their ids.
+    /// The JSON objects, by their ids.
     objects: &'a Value,
     allowance: Allowance,
 }
 
-impl<'a> File<'a> {
+impl<'a> Container<'a> {
     fn object(&self, id: &Value) -> Result<&'a Value, String> {
         let object = id.as_str().and_then(|id| self.objects.get(id));
         object.ok_or_else(|| {
@@ -110,7 +112,8 @@ impl<'a> File<'a> {
         Ok((vertices, triangles?))
     }
 
-    /// Its nodes go along u first, and each is moved along u × v by its offset.
+    /// Triangulates a grid. Its nodes go along u first, and each is moved along u × v by its
+    /// offset.
     fn grid(&mut self, geometry: &Value) -> Result<Geometry, String> {
         let [us, vs] = [positions(&geometry["tensor_u"])?, positions(&geometry["tensor_v"])?];
         let u = vector(&geometry["axis_u"], [1.0, 0.0, 0.0])?;
@@ -124,7 +127,7 @@ impl<'a> File<'a> {
         if offsets.len() != count {
             return Err(format!("a grid of {count} nodes has {} offsets", offsets.len()));
         }
-        let mut grid = Triangulation::new(us.len(), false);
+        let mut grid = GridMesher::new(us.len(), false);
         for (node, offset) in offsets.into_iter().enumerate() {
             let (along_u, along_v) = (us[node % us.len()], vs[node / us.len()]);
             let point = [0, 1, 2].map(|at| along_u * u[at] + along_v * v[at] + offset * w[at]);
@@ -139,15 +142,14 @@ fn numbers(list: &Value) -> Option<Vec<f64>> {
 }
 
 fn vector(list: &Value, default: [f64; 3]) -> Result<[f64; 3], String> {
-    let own = if list.is_null() {
-        Some(default)
-    } else {
-        numbers(list).and_then(|own| own.try_into().ok())
-    };
-    own.ok_or_else(|| "an origin or an axis is not three numbers".into())
+    if list.is_null() {
+        return Ok(default);
+    }
+    let vector = numbers(list).and_then(|numbers| numbers.try_into().ok());
+    vector.ok_or_else(|| "an origin or an axis is not three numbers".into())
 }
 
-/// The nodes between cells of these widths.
+/// The positions of the nodes between cells of these widths.
 fn positions(widths: &Value) -> Result<Vec<f64>, String> {
     let mut sum = 0.0;
     let widths = numbers(widths).ok_or("a grid's widths are not numbers")?;

@@ -7,21 +7,21 @@
 
 use robust::{Coord, orient2d};
 
-use super::blemishes::{Blemish, Blemishes};
+use super::defects::{Defect, Defects};
 
 type Point = Coord<f64>;
 
 /// The work that ear clipping may do in any file, in comparisons of a corner with a box.
 const STEPS_PER_FILE: u64 = 1 << 30;
-/// What each corner adds to that, so that no number of ordinary faces exhausts it.
+/// Each corner adds this much to the allowance, so that no number of ordinary faces exhausts it.
 const STEPS_PER_CORNER: u64 = 1 << 10;
-/// What an exact test of a triangle counts as.
+/// An exact test of a triangle counts as this many steps.
 const STEPS_PER_TEST: u64 = 32;
 
-/// Appends the triangles of a strip. Every second one is turned to keep the winding.
+/// Appends the triangles of a strip. Every second one is flipped to keep the winding.
 pub(super) fn split_strip(strip: &[u32], triangles: &mut Vec<[u32; 3]>) {
-    let turned = |(at, own): (usize, &[u32])| [own[at % 2], own[1 - at % 2], own[2]];
-    triangles.extend(strip.windows(3).enumerate().map(turned));
+    let triangle = |(at, three): (usize, &[u32])| [three[at % 2], three[1 - at % 2], three[2]];
+    triangles.extend(strip.windows(3).enumerate().map(triangle));
 }
 
 /// Splits the faces of one file, in a time that is bounded by the file's size.
@@ -33,22 +33,23 @@ pub(super) struct Splitter {
 }
 
 impl Splitter {
-    /// Appends `corners.len() - 2` triangles: a fan from the first corner wherever that is right.
+    /// Appends `corners.len() - 2` triangles. They are a fan from the first corner wherever that
+    /// covers the face.
     #[inline]
     pub(super) fn split(
         &mut self,
         vertices: &[[f64; 3]],
         corners: &[u32],
         triangles: &mut Vec<[u32; 3]>,
-        blemishes: &mut Blemishes,
+        defects: &mut Defects,
     ) -> Result<(), String> {
         let count = corners.len().saturating_sub(2);
         if count == 0 {
-            blemishes.note(Blemish::ShortFace);
+            defects.note(Defect::ShortFace);
         } else if count > 1 && !self.fan_covers(vertices, corners) {
             let (ears, is_crossed) = self.clip_ears()?;
             if is_crossed {
-                blemishes.note(Blemish::CrossedFace);
+                defects.note(Defect::CrossedFace);
             }
             // A twisted quadrilateral has no flat view, and every viewer shows it as the fan.
             if !is_crossed || count > 2 {
@@ -60,8 +61,8 @@ impl Splitter {
         Ok(())
     }
 
-    /// Whether a fan from the first corner covers the face exactly. Also sets the outline:
-    /// anticlockwise, seen along the axis that shows the most area.
+    /// Whether a fan from the first corner covers the face exactly. This also sets `outline` to the
+    /// face's anticlockwise projection along the axis that shows the most area.
     fn fan_covers(&mut self, vertices: &[[f64; 3]], corners: &[u32]) -> bool {
         let project = |corner: u32, [x, y]: [usize; 2]| {
             let point = vertices[corner as usize];
@@ -74,7 +75,7 @@ impl Splitter {
             let fan = corners[1..].windows(2);
             let areas = fan.map(|e| orient2d(seen(corners[0]), seen(e[0]), seen(e[1])));
             let (area, unsigned) =
-                areas.fold((0.0, 0.0), |(sum, all), own| (sum + own, all + own.abs()));
+                areas.fold((0.0, 0.0), |(sum, all), area| (sum + area, all + area.abs()));
             let shown = (f64::abs(area), if area == 0.0 { unsigned } else { 0.0 });
             if shown > most {
                 (best, most) = (if area >= 0.0 { [x, y] } else { [y, x] }, shown);
@@ -86,7 +87,7 @@ impl Splitter {
         outline[1..].windows(2).all(|edge| orient2d(outline[0], edge[0], edge[1]) >= 0.0)
     }
 
-    /// Meisters' ear clipping. Also tells whether the outline crosses itself.
+    /// Triangulates the outline by Meisters' ear clipping, and tells whether it crosses itself.
     fn clip_ears(&mut self) -> Result<(Vec<[usize; 3]>, bool), String> {
         let corners = self.outline.len();
         self.steps_earned += STEPS_PER_CORNER * corners as u64;

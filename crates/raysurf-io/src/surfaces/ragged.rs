@@ -1,33 +1,35 @@
-//! Tells a file whose line ends mean nothing from one by rows in which a value is on the wrong line.
+//! Tells a file whose line ends mean nothing from a file with a row on each line, in which a value
+//! has slipped onto the wrong line.
 
-use super::blemishes::Blemish;
-use super::text::Text;
+use super::defects::Defect;
+use super::scanner::Scanner;
 use crate::Place;
 
-/// How the rows of a file that is read in a free layout lie on its lines.
+/// Counts how the rows lie on the lines of a file that is read without regard to line ends.
 #[derive(Default)]
-pub(super) struct RowTally {
+pub(super) struct RowCounts {
     rows: u64,
     lines: u64,
-    /// The rows that have one line to themselves.
+    /// The number of rows that have one line to themselves.
     tidy: u64,
-    /// Those that have several lines and share one, and where the first of them starts.
+    /// The number of rows that span several lines and share one of them with another row.
     ragged: u64,
     first_ragged: Option<Place>,
     is_within_line: bool,
-    /// Where the current row starts, among the lines with words and in the file.
+    /// Where the current row starts: as a count of the lines with words, and as a place in the
+    /// file.
     start: (u64, Option<Place>),
 }
 
-impl RowTally {
-    /// `text` is at the row's first word.
+impl RowCounts {
+    /// Starts a row. `text` must be at the row's first word.
     #[inline]
-    pub(super) fn begin_row(&mut self, text: &Text) {
-        self.start = (text.filled_lines, text.blemishes.place);
+    pub(super) fn begin_row(&mut self, text: &Scanner) {
+        self.start = (text.filled_lines, text.defects.place);
     }
 
     #[inline]
-    pub(super) fn end_row(&mut self, text: &Text) {
+    pub(super) fn end_row(&mut self, text: &Scanner) {
         if text.is_by_rows {
             return;
         }
@@ -44,10 +46,10 @@ impl RowTally {
         self.is_within_line = ends_within_line;
     }
 
-    /// Ragged rows are a blemish if the file is otherwise laid out by rows.
-    pub(super) fn finish(self, text: &mut Text) {
+    /// Ragged rows are a defect if the file is otherwise laid out by rows.
+    pub(super) fn finish(self, text: &mut Scanner) {
         if self.lines == self.rows || 2 * self.tidy > self.rows {
-            text.blemishes.note_at(Blemish::RaggedRow, self.ragged, || self.first_ragged);
+            text.defects.note_at(Defect::RaggedRow, self.ragged, || self.first_ragged);
         }
     }
 }

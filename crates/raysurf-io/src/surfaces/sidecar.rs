@@ -1,4 +1,4 @@
-//! The files in which GDAL and ArcGIS keep, beside a grid, what they do not write into it.
+//! The sidecar files in which GDAL and ArcGIS keep what they do not write into a grid's own file.
 
 use std::path::{Path, PathBuf};
 
@@ -7,13 +7,14 @@ use super::xml;
 use crate::Error;
 use crate::error::quoted;
 
-/// What a `.aux.xml` says. It outranks the grid's own file.
+/// The settings in a grid's `.aux.xml`. They override those in the grid's own file.
 #[derive(Default)]
 pub(super) struct Auxiliary {
     pub(super) no_data: Option<f64>,
     pub(super) scale: Option<f64>,
     pub(super) offset: Option<f64>,
-    /// For x and then y: the value at the corner, the step along a row and the step down a column.
+    /// GDAL's geotransform. For x and then for y, it has the value at the corner, the step along a
+    /// row and the step down a column.
     #[cfg(feature = "geotiff")]
     pub(super) transform: Option<[f64; 6]>,
 }
@@ -33,7 +34,7 @@ impl Auxiliary {
         let document = xml::parse(text)?;
         let root = Some(document.root_element());
         let band = child(root, "PAMRasterBand");
-        let number = |name| numbers(child(band, name)).map(|own| own.map(|[value]| value));
+        let number = |name| numbers(child(band, name)).map(|found| found.map(|[value]| value));
         Ok(Self {
             no_data: number("NoDataValue")?,
             scale: number("Scale")?,
@@ -44,21 +45,21 @@ impl Auxiliary {
     }
 }
 
-type Element<'a> = Option<roxmltree::Node<'a, 'a>>;
+type MaybeNode<'a> = Option<roxmltree::Node<'a, 'a>>;
 
-fn child<'a>(parent: Element<'a>, name: &str) -> Element<'a> {
+fn child<'a>(parent: MaybeNode<'a>, name: &str) -> MaybeNode<'a> {
     parent?.children().find(|node| node.has_tag_name(name))
 }
 
-fn numbers<const N: usize>(element: Element) -> Result<Option<[f64; N]>, String> {
+fn numbers<const N: usize>(element: MaybeNode) -> Result<Option<[f64; N]>, String> {
     let Some(element) = element else { return Ok(None) };
     let (name, text) = (element.tag_name().name(), element.text().unwrap_or_default());
-    let values: Option<Vec<f64>> = text.split(',').map(|own| own.trim().parse().ok()).collect();
-    let values = values.and_then(|own| own.try_into().ok());
+    let values: Option<Vec<f64>> = text.split(',').map(|word| word.trim().parse().ok()).collect();
+    let values = values.and_then(|values| values.try_into().ok());
     values.map(Some).ok_or_else(|| format!("{name} cannot be {}", quoted(text.as_bytes())))
 }
 
-/// The TIFF whose zeros mark the cells without data.
+/// Finds the grid's mask, which is a TIFF whose zeros mark the cells without data.
 pub(super) fn mask(grid: &Path) -> Option<PathBuf> {
     find(grid, ".msk")
 }

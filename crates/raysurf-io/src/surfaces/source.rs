@@ -8,14 +8,15 @@ use crate::Error;
 use crate::stream::{self, Stream};
 
 pub(super) struct Source {
-    /// What the user knows it as.
+    /// The path that the user knows the file by.
     pub(super) path: PathBuf,
     pub(super) size: u64,
     file: File,
 }
 
 impl Source {
-    /// A pipe or a packed file is copied. The copy has no name, so it goes however the process ends.
+    /// Opens the file. A pipe or a packed file is copied to a temporary file, which has no name and
+    /// so disappears however the process ends.
     pub(super) fn open(path: &Path) -> Result<Self, Error> {
         let mut stream = Stream::open(path)?;
         let cannot_open = |cause| Error::io(path, "open", cause);
@@ -29,7 +30,8 @@ impl Source {
         Ok(Self { path: stream.path, size: file.metadata().map_err(cannot_open)?.len(), file })
     }
 
-    /// The file from its start. All handles share one position, so only the latest may be used.
+    /// Gives a handle at the file's start. All handles share one position, so only the latest may
+    /// be used.
     pub(super) fn restart(&self) -> Result<File, Error> {
         let handle = (&self.file).rewind().and_then(|()| self.file.try_clone());
         handle.map_err(|cause| Error::io(&self.path, "read", cause))
@@ -50,7 +52,7 @@ impl Source {
     }
 }
 
-/// `path` without a final `.gz`.
+/// Returns `path` without a final `.gz`.
 pub(super) fn unpacked_name(path: &Path) -> PathBuf {
     if crate::extension(path) == "gz" { path.with_extension("") } else { path.into() }
 }

@@ -1,10 +1,11 @@
-//! XML from files that may be damaged.
+//! Parses XML from files that may be damaged.
 
 use roxmltree::Document;
 
 use crate::error::one_line;
 
-/// The parser recurses, and no real file comes near this.
+/// The limit on nesting, which keeps the parser's recursion from overflowing the stack. No real
+/// file comes near it.
 const MOST_DEPTH: i32 = 64;
 
 pub(super) fn parse(xml: &str) -> Result<Document<'_>, String> {

@@ -90,9 +90,9 @@ pub fn refused(extension: &str, content: impl AsRef<[u8]>, expected: &str) {
     assert!(message.contains(expected), "{message:?} lacks {expected:?}");
 }
 
-/// The triangles of a file with one kind of blemish, which is refused if the reader is strict.
+/// The triangles of a file with one kind of defect, which is refused if the reader is strict.
 #[track_caller]
-pub fn blemished(extension: &str, content: impl AsRef<[u8]>, expected: &str) -> Vec<Corners> {
+pub fn with_defect(extension: &str, content: impl AsRef<[u8]>, expected: &str) -> Vec<Corners> {
     let message = read_with(extension, content.as_ref(), true).unwrap_err().to_string();
     assert!(message.contains("--strict refuses"), "{message}");
     noticed(extension, content, expected)

@@ -99,7 +99,7 @@ class Surface(HitQueries, PathQueries, PointQueries):
         """Reads any surface file that the `raysurf` command does. The options are `Surface`'s.
 
         Raises OSError if the file cannot be read, and ValueError if its content is bad. What the
-        reader has to say about a good file becomes warnings. With `strict`, a blemish is an error.
+        reader has to say about a good file becomes warnings. With `strict`, a defect is an error.
         """
         name = os.fsdecode(path)
         (vertices, triangles), notices = _native.read_mesh(name, strict)

@@ -5,7 +5,7 @@ use crate::coordinates::check_point;
 use crate::mesh::check_index;
 use crate::parts::Parts;
 use crate::surfaces::add_vertex;
-use crate::surfaces::blemishes::{Blemish, Blemishes};
+use crate::surfaces::defects::{Defect, Defects};
 use crate::surfaces::polygon::Splitter;
 
 // The flags of a POLYLINE.
@@ -18,10 +18,10 @@ const FITTED: i64 = 8;
 const OF_MESH: i64 = 64;
 const OF_POLYFACE: i64 = 128;
 
-/// What adding a face takes.
-pub(super) struct Tools<'a> {
+/// The state of the whole file that is needed to add a face.
+pub(super) struct Context<'a> {
     pub(super) splitter: &'a mut Splitter,
-    pub(super) blemishes: &'a mut Blemishes,
+    pub(super) defects: &'a mut Defects,
 }
 
 #[derive(Default)]
@@ -44,29 +44,38 @@ impl Faces {
         Ok(first)
     }
 
-    pub(super) fn add_3dface(&mut self, face: &Record, by: &mut Tools) -> Result<(), String> {
+    pub(super) fn add_3dface(
+        &mut self,
+        face: &Record,
+        context: &mut Context,
+    ) -> Result<(), String> {
         let [a, b, c] =
             [face.required_point(10)?, face.required_point(11)?, face.required_point(12)?];
         let points = [a, b, c, face.point(13)?.unwrap_or(c)];
         let count = if points[3] == c { 3 } else { 4 };
         let first = self.extend(&points[..count])?;
-        self.add(&[0, 1, 2, 3].map(|corner| first + corner)[..count], by)
+        self.add(&[0, 1, 2, 3].map(|corner| first + corner)[..count], context)
     }
 
-    /// DXF writes a triangle as four corners, of which two neighbours are equal.
-    fn add(&mut self, corners: &[u32], by: &mut Tools) -> Result<(), String> {
+    /// Adds a face. DXF writes a triangle as four corners, of which two neighbours are equal.
+    fn add(&mut self, corners: &[u32], context: &mut Context) -> Result<(), String> {
         corners.iter().try_for_each(|&at| check_point(self.vertices[at as usize]).map(drop))?;
         let point = |at: usize| self.vertices[corners[at % 4] as usize];
         let mut candidates = (1..=4).rev().filter(|_| corners.len() == 4);
         let Some(repeat) = candidates.find(|&at| point(at) == point(at - 1)) else {
-            return by.splitter.split(&self.vertices, corners, &mut self.triangles, by.blemishes);
+            return context.splitter.split(
+                &self.vertices,
+                corners,
+                &mut self.triangles,
+                context.defects,
+            );
         };
         self.triangles.push([0, 1, 2].map(|at| corners[at + usize::from(at >= repeat.min(3))]));
         Ok(())
     }
 
-    /// After code 93 comes the list of faces, each as its number of corners and then their indices.
-    pub(super) fn add_mesh(&mut self, mesh: &Record, by: &mut Tools) -> Result<(), String> {
+    /// Adds a MESH. Its faces follow code 93, each as its number of corners and then their indices.
+    pub(super) fn add_mesh(&mut self, mesh: &Record, context: &mut Context) -> Result<(), String> {
         let mut points = Vec::new();
         for groups in mesh.reals.chunks(3) {
             let &[(10, x), (20, y), (30, z)] = groups else {
@@ -87,20 +96,20 @@ impl Faces {
             // The count of overrides follows the list under the same group code. It is usually 0,
             // and must not be taken for a face.
             if count != 0 {
-                self.add(&corners, by)?;
+                self.add(&corners, context)?;
             }
         }
-        self.zero_bad_vertices(first, by);
+        self.zero_bad_vertices(first, context);
         Ok(())
     }
 
-    /// For an entity's vertices from `first` on, once its faces are known not to use a bad one.
-    fn zero_bad_vertices(&mut self, first: u32, by: &mut Tools) {
-        for vertex in
-            self.vertices[first as usize..].iter_mut().filter(|own| check_point(**own).is_err())
-        {
+    /// Zeroes the bad vertices from `first` on. The entity's faces must be known not to use any of
+    /// them.
+    fn zero_bad_vertices(&mut self, first: u32, context: &mut Context) {
+        let added = self.vertices[first as usize..].iter_mut();
+        for vertex in added.filter(|vertex| check_point(**vertex).is_err()) {
             *vertex = [0.0; 3];
-            by.blemishes.note(Blemish::UnusedBadValue);
+            context.defects.note(Defect::UnusedBadValue);
         }
     }
 }
@@ -143,15 +152,20 @@ impl Polyline {
         Ok(())
     }
 
-    pub(super) fn finish(&self, into: &mut Faces, by: &mut Tools) -> Result<(), String> {
+    pub(super) fn finish(&self, into: &mut Faces, context: &mut Context) -> Result<(), String> {
         let first = into.vertices.len() as u32;
-        if self.flags & POLYFACE != 0 { self.polyface(into, by) } else { self.grid(into, by) }?;
-        into.zero_bad_vertices(first, by);
+        if self.flags & POLYFACE != 0 {
+            self.polyface(into, context)
+        } else {
+            self.grid(into, context)
+        }?;
+        into.zero_bad_vertices(first, context);
         Ok(())
     }
 
-    /// Indices count from 1. A minus sign hides an edge, and 0 is no corner.
-    fn polyface(&self, into: &mut Faces, by: &mut Tools) -> Result<(), String> {
+    /// Adds a polyface mesh. Its indices count from 1. A minus sign hides an edge, and 0 is no
+    /// corner.
+    fn polyface(&self, into: &mut Faces, context: &mut Context) -> Result<(), String> {
         let first = into.extend(&self.points)?;
         let count = self.points.len();
         let mut corners = Vec::new();
@@ -164,15 +178,15 @@ impl Polyline {
                 corners.push(first + corner);
             }
             if corners.len() >= 3 {
-                into.add(&corners, by)?;
+                into.add(&corners, context)?;
             } else {
-                by.blemishes.note(Blemish::ShortFace);
+                context.defects.note(Defect::ShortFace);
             }
         }
         Ok(())
     }
 
-    fn grid(&self, into: &mut Faces, by: &mut Tools) -> Result<(), String> {
+    fn grid(&self, into: &mut Faces, context: &mut Context) -> Result<(), String> {
         let is_smoothed = !self.fitted.is_empty();
         let points = if is_smoothed { &self.fitted } else { &self.points };
         let [m, n] = self.shapes[usize::from(is_smoothed)];
@@ -185,7 +199,10 @@ impl Polyline {
         for row in cells(m, CLOSED_IN_M) {
             for column in cells(n, CLOSED_IN_N) {
                 let node = |[down, along]: [i64; 2]| (row + down) % m * n + (column + along) % n;
-                into.add(&[[0, 0], [0, 1], [1, 1], [1, 0]].map(|at| first + node(at) as u32), by)?;
+                into.add(
+                    &[[0, 0], [0, 1], [1, 1], [1, 0]].map(|at| first + node(at) as u32),
+                    context,
+                )?;
             }
         }
         Ok(())

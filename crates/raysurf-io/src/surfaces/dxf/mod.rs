@@ -7,20 +7,20 @@ mod record;
 
 use std::collections::HashMap;
 
-use super::blemishes::{Blemish, Blemishes};
+use super::defects::{Defect, Defects};
 use super::polygon::Splitter;
-use super::text::Text;
+use super::scanner::Scanner;
 use crate::error::quoted;
 use crate::{Error, Mesh, Place};
 use blocks::Block;
-use faces::{Polyline, Tools};
+use faces::{Context, Polyline};
 use insert::Insert;
 use record::{Kind, Record, Records};
 
 /// The flag of a BLOCK whose content is in another drawing.
 const EXTERNAL: i64 = 4;
 
-pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
+pub(super) fn read(text: &mut Scanner) -> Result<Mesh, Error> {
     let path = text.lines.path().to_owned();
     let at = |line, problem: String| Error::invalid(&path, problem).at(Place::Line(line));
     let mut records = Records::new(text)?;
@@ -32,25 +32,25 @@ pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
             if !drawing.is_complete_at(&record) {
                 return Err(records.text.error("the file ends before EOF, so it may be cut short"));
             }
-            records.text.blemishes.note(Blemish::Unclosed);
+            records.text.defects.note(Defect::Unclosed);
         }
-        let blemishes = &mut *records.text.blemishes;
+        let defects = &mut *records.text.defects;
         if let Some(polyline) = drawing.polyline.take_if(|_| record.kind != Kind::Vertex) {
-            blemishes.place = Some(Place::Line(polyline.line));
-            let tools = &mut Tools { splitter: &mut drawing.splitter, blemishes };
-            let finished = polyline.finish(&mut drawing.current.faces, tools);
+            defects.place = Some(Place::Line(polyline.line));
+            let context = &mut Context { splitter: &mut drawing.splitter, defects };
+            let finished = polyline.finish(&mut drawing.current.faces, context);
             finished.map_err(|problem| at(polyline.line, problem))?;
         }
         if !more {
             break;
         }
-        blemishes.place = Some(Place::Line(record.line));
+        defects.place = Some(Place::Line(record.line));
         if !drawing.uses(&record) {
-            drawing.pass_over(&record, blemishes);
+            drawing.skip(&record, defects);
         } else if let Some((line, problem)) = record.fault.take() {
             return Err(at(line, problem));
         } else {
-            drawing.take(&record, blemishes).map_err(|problem| at(record.line, problem))?;
+            drawing.take(&record, defects).map_err(|problem| at(record.line, problem))?;
         }
     }
     if drawing.open_block.is_some() {
@@ -66,7 +66,7 @@ pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
 
 #[derive(Default)]
 struct Drawing {
-    /// Where entities go: the open block, or else the model.
+    /// The block that entities go to, which is the open block or else the model.
     current: Block,
     /// The open block's name, and the model that is set aside meanwhile.
     open_block: Option<(Vec<u8>, Block)>,
@@ -103,20 +103,20 @@ impl Drawing {
         }
     }
 
-    fn pass_over(&mut self, record: &Record, blemishes: &mut Blemishes) {
+    fn skip(&mut self, record: &Record, defects: &mut Defects) {
         let is_line = record.kind == Kind::Vertex
             || (record.kind == Kind::Polyline && Polyline::begin(record).is_none());
         if !is_line {
             self.current.notices.insert("paper space is passed over");
         }
         if record.has_bad_value() {
-            blemishes.note(Blemish::UnusedBadValue);
+            defects.note(Defect::UnusedBadValue);
         }
     }
 
-    fn take(&mut self, record: &Record, blemishes: &mut Blemishes) -> Result<(), String> {
+    fn take(&mut self, record: &Record, defects: &mut Defects) -> Result<(), String> {
         let Block { faces, inserts, notices, .. } = &mut self.current;
-        let tools = &mut Tools { splitter: &mut self.splitter, blemishes };
+        let context = &mut Context { splitter: &mut self.splitter, defects };
         if matches!(record.kind, Kind::Face | Kind::Mesh | Kind::Polyline) {
             faces.enter_layer(&record.layer);
         }
@@ -124,20 +124,20 @@ impl Drawing {
             record.check()?;
         }
         match record.kind {
-            Kind::Face => faces.add_3dface(record, tools)?,
+            Kind::Face => faces.add_3dface(record, context)?,
             Kind::Mesh => {
                 if record.integer(91) > 0 {
                     notices.insert("a smoothed MESH is read as its control faces, unsmoothed");
                 }
-                faces.add_mesh(record, tools)?;
+                faces.add_mesh(record, context)?;
             }
             Kind::Polyline => self.polyline = Polyline::begin(record),
             Kind::Vertex => self.polyline.iter_mut().try_for_each(|mesh| mesh.vertex(record))?,
             Kind::Insert => inserts.push(Insert::new(record)?),
-            Kind::Block => self.begin_block(record, blemishes)?,
+            Kind::Block => self.begin_block(record, defects)?,
             Kind::EndOfBlock => self.end_block()?,
             Kind::Section | Kind::EndOfSection => {
-                self.end_unclosed_block(blemishes)?;
+                self.end_unclosed_block(defects)?;
                 self.section = record.name.clone();
                 self.has_entities |= self.section == b"ENTITIES";
             }
@@ -147,8 +147,8 @@ impl Drawing {
         Ok(())
     }
 
-    fn begin_block(&mut self, record: &Record, blemishes: &mut Blemishes) -> Result<(), String> {
-        self.end_unclosed_block(blemishes)?;
+    fn begin_block(&mut self, record: &Record, defects: &mut Defects) -> Result<(), String> {
+        self.end_unclosed_block(defects)?;
         self.is_in_model_block = matches!(&record.name[..], b"*MODEL_SPACE" | b"$MODEL_SPACE");
         if self.is_in_model_block {
             return Ok(());
@@ -161,11 +161,11 @@ impl Drawing {
         Ok(())
     }
 
-    fn end_unclosed_block(&mut self, blemishes: &mut Blemishes) -> Result<(), String> {
+    fn end_unclosed_block(&mut self, defects: &mut Defects) -> Result<(), String> {
         if self.open_block.is_none() && !self.is_in_model_block {
             return Ok(());
         }
-        blemishes.note(Blemish::Unclosed);
+        defects.note(Defect::Unclosed);
         self.end_block()
     }
 

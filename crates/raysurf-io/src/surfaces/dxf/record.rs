@@ -2,8 +2,8 @@
 
 use crate::coordinates::{self, AXES};
 use crate::error::quoted;
-use crate::surfaces::blemishes::{Blemish, Blemishes};
-use crate::surfaces::text::Text;
+use crate::surfaces::defects::{Defect, Defects};
+use crate::surfaces::scanner::Scanner;
 use crate::{Error, words};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -18,7 +18,7 @@ pub(super) enum Kind {
     Section,
     EndOfSection,
     EndOfFile,
-    /// Something that may have an area, but not as faces that can be read.
+    /// An entity that may have an area, but no faces that can be read. This is the notice for it.
     Unread(&'static str),
     #[default]
     Other,
@@ -59,15 +59,16 @@ impl Kind {
 pub(super) struct Record {
     pub(super) kind: Kind,
     pub(super) line: u64,
-    /// Code 2, in capitals.
+    /// The value of code 2, in capitals.
     pub(super) name: Vec<u8>,
-    /// Code 8.
+    /// The value of code 8.
     pub(super) layer: Vec<u8>,
     pub(super) in_paper_space: bool,
-    /// The other numbers, with their codes, in the file's order. They may not be finite.
+    /// The real numbers with their codes, in the file's order. They need not be finite.
     pub(super) reals: Vec<(u8, f64)>,
     pub(super) integers: Vec<(u8, i64)>,
-    /// The first value that is no number, with its line. It matters only if the record does.
+    /// The error for the first value that is not a number, with its line. It is reported only if
+    /// the record is used.
     pub(super) fault: Option<(u64, String)>,
 }
 
@@ -80,7 +81,7 @@ impl Record {
         self.integers.iter().any(|group| group.0 == code)
     }
 
-    /// A missing integer is 0.
+    /// The integer with this code, or 0 if it is missing.
     pub(super) fn integer(&self, code: u8) -> i64 {
         self.integers.iter().find(|group| group.0 == code).map_or(0, |group| group.1)
     }
@@ -103,7 +104,7 @@ impl Record {
             || self.reals.iter().any(|&(_, value)| coordinates::check("", value).is_err())
     }
 
-    /// For a record all of whose numbers are used.
+    /// Checks every real number, for a record that uses them all.
     pub(super) fn check(&self) -> Result<(), String> {
         let name = |code: u8| if code < 40 { AXES[usize::from(code) / 10 - 1] } else { "a value" };
         self.reals
@@ -111,13 +112,13 @@ impl Record {
             .try_for_each(|&(code, value)| coordinates::check(name(code), value).map(drop))
     }
 
-    fn take(&mut self, code: i64, value: &[u8], blemishes: &mut Blemishes) -> Result<(), String> {
+    fn take(&mut self, code: i64, value: &[u8], defects: &mut Defects) -> Result<(), String> {
         let mut real = |name| words::number(name, value).map(|x| self.reals.push((code as u8, x)));
         match code {
             10..=13 | 20..=23 | 30..=33 => real(AXES[code as usize / 10 - 1])?,
             41..=45 | 50 | 210 | 220 | 230 if self.kind == Kind::Insert => real("the value")?,
             70..=74 | 90..=95 => {
-                self.integers.push((code as u8, blemishes.integer("the value", value)?))
+                self.integers.push((code as u8, defects.integer("the value", value)?))
             }
             2 => self.name = value.to_ascii_uppercase(),
             8 => self.layer.extend_from_slice(value),
@@ -129,7 +130,7 @@ impl Record {
 }
 
 pub(super) struct Records<'a, 'b> {
-    pub(super) text: &'a mut Text<'b>,
+    pub(super) text: &'a mut Scanner<'b>,
     /// The kind and line of the record whose name has been read.
     next: (Kind, u64),
     /// Whether the current line is a group code that is yet to be read.
@@ -139,14 +140,15 @@ pub(super) struct Records<'a, 'b> {
 }
 
 impl<'a, 'b> Records<'a, 'b> {
-    pub(super) fn new(text: &'a mut Text<'b>) -> Result<Self, Error> {
-        // An entity's name is no stray, but shows that the file has lost its start.
+    pub(super) fn new(text: &'a mut Scanner<'b>) -> Result<Self, Error> {
+        // An entity's name must not be skipped as a stray line. It shows that the file has lost its
+        // start.
         text.skip_strays(|line| Kind::named(line) != Kind::Other)?;
         let is_at_code = !text.rest().is_empty();
         Ok(Self { text, next: (Kind::Other, 1), is_at_code, is_cut: false })
     }
 
-    /// Replaces `record` with the next one. False at the `EOF` record.
+    /// Replaces `record` with the next one. Returns false at the `EOF` record.
     pub(super) fn read(&mut self, record: &mut Record) -> Result<bool, Error> {
         (record.kind, record.line) = self.next;
         if record.kind == Kind::EndOfFile {
@@ -159,7 +161,7 @@ impl<'a, 'b> Records<'a, 'b> {
         record.integers.clear();
         record.fault = None;
         while let Some(code) = self.group()? {
-            let Text { lines, blemishes, .. } = self.text;
+            let Scanner { lines, defects, .. } = self.text;
             let value = lines.text().trim_ascii();
             if code == 0 {
                 self.next = (Kind::named(value), lines.number());
@@ -171,7 +173,7 @@ impl<'a, 'b> Records<'a, 'b> {
                 Kind::Section => code == 2 && record.name.is_empty(),
                 _ => true,
             };
-            if is_wanted && let Err(problem) = record.take(code, value, blemishes) {
+            if is_wanted && let Err(problem) = record.take(code, value, defects) {
                 record.fault.get_or_insert((lines.number(), problem));
             }
         }
@@ -180,7 +182,8 @@ impl<'a, 'b> Records<'a, 'b> {
         Ok(true)
     }
 
-    /// Reads a group's code, and moves to the line of its value. `None` if the file ends first.
+    /// Reads a group's code, and moves to the line of its value. Returns `None` if the file ends
+    /// first.
     #[inline]
     fn group(&mut self) -> Result<Option<i64>, Error> {
         let text = &mut *self.text;
@@ -193,7 +196,7 @@ impl<'a, 'b> Records<'a, 'b> {
         Ok(text.advance()?.then_some(code))
     }
 
-    /// Checks what follows `EOF`. Faces there would be lost.
+    /// Refuses a drawing after `EOF`, since its faces would be lost.
     fn check_rest(&mut self) -> Result<(), Error> {
         while self.text.advance_to_content()? {
             match Kind::named(self.text.lines.text().trim_ascii()) {
@@ -206,7 +209,7 @@ impl<'a, 'b> Records<'a, 'b> {
                     let problem = "another drawing follows EOF; give it as a file of its own";
                     return Err(self.text.error(problem));
                 }
-                _ => self.text.blemishes.note(Blemish::StrayLine),
+                _ => self.text.defects.note(Defect::StrayLine),
             }
         }
         Ok(())

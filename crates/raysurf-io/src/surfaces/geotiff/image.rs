@@ -37,10 +37,10 @@ pub(super) fn unreadable(error: TiffError) -> String {
     format!("the TIFF cannot be read: {}{advice}", one_line(error))
 }
 
-/// A TIFF, at one of its images.
+/// An open TIFF, with one of its images selected.
 pub(super) struct Image {
     pub(super) tiff: Tiff,
-    /// Columns and rows.
+    /// The numbers of columns and rows.
     pub(super) shape: [usize; 2],
     pub(super) bits: u8,
     pub(super) is_single: bool,
@@ -49,7 +49,7 @@ pub(super) struct Image {
 
 impl Image {
     pub(super) fn open(source: &Source) -> Result<Self, Error> {
-        // The allowance takes the place of the limit on an image.
+        // The allowance for unpacked bytes replaces the decoder's limit on an image.
         let mut limits = Limits::default();
         let allowed = Allowance::of(source.size).bytes().try_into().unwrap_or(usize::MAX);
         (limits.decoding_buffer_size, limits.intermediate_buffer_size) = (allowed, allowed);
@@ -71,13 +71,13 @@ impl Image {
         let cells = u64::from(columns.max(tiff.chunk_dimensions().0)) * u64::from(rows);
         Allowance::of(self.file_size).spend(cells.saturating_mul(bits.div_ceil(8).into()))?;
         let formats = tiff.find_tag_unsigned_vec::<u16>(Tag::SampleFormat).map_err(unreadable)?;
-        self.is_single = bits == 32 && formats.is_some_and(|own| own.contains(&FLOAT));
+        self.is_single = bits == 32 && formats.is_some_and(|formats| formats.contains(&FLOAT));
         (self.shape, self.bits) = ([columns as usize, rows as usize], bits);
         Ok(())
     }
 
     /// The mask that follows the first image, perhaps after overviews, if there is one.
-    pub(super) fn own_mask(&mut self) -> Result<Option<Vec<bool>>, String> {
+    pub(super) fn embedded_mask(&mut self) -> Result<Option<Vec<bool>>, String> {
         let Some(index) = find_mask(&mut self.tiff).map_err(unreadable)? else { return Ok(None) };
         let shape = self.shape;
         self.select(index)?;
@@ -85,7 +85,8 @@ impl Image {
         self.select(0).map(|()| Some(mask))
     }
 
-    /// Whether each cell of an image of this `shape` has data.
+    /// Reads the image as the mask for an image of this `shape`. It tells whether each cell has
+    /// data.
     pub(super) fn as_mask(&mut self, shape: [usize; 2]) -> Result<Vec<bool>, String> {
         if self.shape != shape {
             return Err("the mask is not of the grid's size".into());
@@ -124,7 +125,7 @@ impl Image {
                             }
                             _ => value_at(chunk, down * width + along),
                         });
-                        let value = value.map(|own| own.ok_or(NOT_ONE_BAND)).transpose()?;
+                        let value = value.map(|value| value.ok_or(NOT_ONE_BAND)).transpose()?;
                         take([left + along, top + down], value)?;
                     }
                 }
@@ -147,7 +148,7 @@ fn value_at(chunk: &DecodingResult, at: usize) -> Option<f64> {
     widened!(U8, U16, U32, U64, I8, I16, I32, I64, F32)
 }
 
-/// For each strip or tile, whether the file has it.
+/// Tells, for each strip or tile, whether the file has it.
 fn stored_chunks(tiff: &mut Tiff) -> TiffResult<Vec<bool>> {
     let [offsets, sizes] = match tiff.get_chunk_type() {
         ChunkType::Strip => [Tag::StripOffsets, Tag::StripByteCounts],

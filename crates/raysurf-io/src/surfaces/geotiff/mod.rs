@@ -5,7 +5,7 @@ mod image;
 use tiff::decoder::Decoder;
 use tiff::tags::Tag;
 
-use super::elevations::{Triangulation, is_no_data};
+use super::elevations::{GridMesher, is_no_data};
 use super::sidecar::{self, Auxiliary};
 use super::source::Source;
 use super::xml;
@@ -21,17 +21,17 @@ const PIXEL_IS_POINT: [u16; 2] = [1025, 2];
 pub(super) fn read(source: &Source) -> Result<Mesh, Error> {
     let invalid = |problem| source.error(problem);
     let mut image = Image::open(source)?;
-    let mask = match (image.own_mask().map_err(invalid)?, sidecar::mask(&source.path)) {
+    let mask = match (image.embedded_mask().map_err(invalid)?, sidecar::mask(&source.path)) {
         (None, Some(path)) => {
             let mask = Source::open(&path)?;
             Some(Image::open(&mask)?.as_mask(image.shape).map_err(|problem| mask.error(problem))?)
         }
-        (own, _) => own,
+        (embedded, _) => embedded,
     };
     triangulate(image, mask.as_deref(), &Auxiliary::of(&source.path)?).map_err(invalid)
 }
 
-/// `mask` is false for a cell without data.
+/// Triangulates the image. `mask` is false for a cell without data.
 fn triangulate(
     mut image: Image,
     mask: Option<&[bool]>,
@@ -43,7 +43,7 @@ fn triangulate(
     let tiff = &mut image.tiff;
     let keys = optional(tiff, Tag::GeoKeyDirectoryTag, Decoder::get_tag_u16_vec)?;
     let has_key = |[key, value]: [u16; 2]| {
-        keys.iter().flat_map(|keys| keys.chunks(4).skip(1)).any(|own| own == [key, 0, 1, value])
+        keys.iter().flat_map(|keys| keys.chunks(4).skip(1)).any(|row| row == [key, 0, 1, value])
     };
     let ([to_x, to_y], to_centre) = match auxiliary.transform {
         Some([x, a, b, y, c, d]) => ([[a, b, x], [c, d, y]], 0.5),
@@ -59,7 +59,7 @@ fn triangulate(
 
     let marks = [no_data, auxiliary.no_data];
     let (columns, is_single) = (image.shape[0], image.is_single);
-    let mut grid = Triangulation::new(columns, to_x[0] * to_y[1] < to_x[1] * to_y[0]);
+    let mut grid = GridMesher::new(columns, to_x[0] * to_y[1] < to_x[1] * to_y[0]);
     let mut zeros = 0u64;
     image.each_cell(|[column, row], stored| {
         let place = |[along, down, start]: [f64; 3]| {
@@ -96,16 +96,15 @@ fn optional<T>(
     is_there.then(|| get(tiff, tag)).transpose().map_err(unreadable)
 }
 
-/// For x and for y: the step along a row, the step down a column, and the value at the image's corner.
+/// The transform from cells to x and y. Each has the step along a row, the step down a column, and
+/// the value at the image's corner.
 fn transform(tiff: &mut Tiff) -> Result<[[f64; 3]; 2], String> {
     let mut numbers =
         |tag| optional(tiff, tag, Decoder::get_tag_f64_vec).map(Option::unwrap_or_default);
     let matrix = numbers(Tag::ModelTransformationTag)?;
-    match (
-        &matrix[..],
-        &numbers(Tag::ModelTiepointTag)?[..],
-        &numbers(Tag::ModelPixelScaleTag)?[..],
-    ) {
+    let tie_point = numbers(Tag::ModelTiepointTag)?;
+    let scale = numbers(Tag::ModelPixelScaleTag)?;
+    match (&matrix[..], &tie_point[..], &scale[..]) {
         (_, &[column, row, _, x, y, _], &[dx, dy, ..]) => {
             Ok([[dx, 0.0, x - column * dx], [0.0, -dy, y + row * dy]])
         }

@@ -2,12 +2,12 @@
 
 use crate::error::quoted;
 use crate::number_type::NumberType;
-use crate::surfaces::blemishes::{Blemish, Blemishes};
 use crate::surfaces::check_claim;
+use crate::surfaces::defects::{Defect, Defects};
 use crate::words;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Encoding {
+pub(super) enum Storage {
     Text,
     LittleEndian,
     BigEndian,
@@ -56,7 +56,7 @@ impl Element {
         length: Option<&[u8]>,
         number: &[u8],
         name: &[u8],
-        blemishes: &mut Blemishes,
+        defects: &mut Defects,
     ) -> Result<(), String> {
         let mut role = match (&self.name[..], length, name) {
             (b"vertex", None, &[axis @ b'x'..=b'z']) => Role::Coordinate((axis - b'x').into()),
@@ -65,7 +65,7 @@ impl Element {
             _ => Role::Other,
         };
         if length.is_some() && role != Role::Other && self.has(role) {
-            blemishes.note(Blemish::ExtraList);
+            defects.note(Defect::ExtraList);
             role = Role::Other;
         } else if role != Role::Other && self.has(role) {
             return Err(format!("{} repeats an earlier property", quoted(name)));
@@ -99,13 +99,13 @@ impl Element {
 #[derive(Default)]
 pub(super) struct Header {
     started: bool,
-    pub(super) encoding: Option<Encoding>,
+    pub(super) encoding: Option<Storage>,
     pub(super) elements: Vec<Element>,
 }
 
 impl Header {
-    /// Takes in a line. True if it was the header's last.
-    pub(super) fn line(&mut self, line: &[u8], blemishes: &mut Blemishes) -> Result<bool, String> {
+    /// Reads one line of the header. Returns true if it was the last.
+    pub(super) fn line(&mut self, line: &[u8], defects: &mut Defects) -> Result<bool, String> {
         let lower = line.to_ascii_lowercase();
         match words::split(&lower).take(6).collect::<Vec<_>>()[..] {
             [] => {}
@@ -114,30 +114,28 @@ impl Header {
                 if matches!(first, b"format" | b"element") || words::may_be_geometry(line) {
                     return Err("a PLY file must begin with \"ply\"".into());
                 }
-                blemishes.note(Blemish::StrayLine);
+                defects.note(Defect::StrayLine);
             }
-            [b"format", b"ascii", ..] => self.encoding = Some(Encoding::Text),
-            [b"format", b"binary_little_endian", ..] => {
-                self.encoding = Some(Encoding::LittleEndian)
-            }
-            [b"format", b"binary_big_endian", ..] => self.encoding = Some(Encoding::BigEndian),
+            [b"format", b"ascii", ..] => self.encoding = Some(Storage::Text),
+            [b"format", b"binary_little_endian", ..] => self.encoding = Some(Storage::LittleEndian),
+            [b"format", b"binary_big_endian", ..] => self.encoding = Some(Storage::BigEndian),
             [b"element", name, rows] => {
-                let rows = u64::try_from(blemishes.integer("the number of rows", rows)?)
+                let rows = u64::try_from(defects.integer("the number of rows", rows)?)
                     .map_err(|_| "the number of rows is negative")?;
                 self.elements.push(Element { name: name.into(), rows, properties: Vec::new() });
             }
             [b"property", b"list", length, number, name] => {
-                self.last_element()?.add(Some(length), number, name, blemishes)?;
+                self.last_element()?.add(Some(length), number, name, defects)?;
             }
             [b"property", number, name, ..] if number != b"list" => {
-                self.last_element()?.add(None, number, name, blemishes)?
+                self.last_element()?.add(None, number, name, defects)?
             }
             [b"end_header"] => return Ok(true),
             [b"format" | b"element" | b"property" | b"end_header", ..] => {
                 return Err(format!("{} is not a valid line of a PLY header", quoted(line)));
             }
             [first, ..] if first.starts_with(b"comment") || first == b"obj_info" => {}
-            _ => blemishes.note(Blemish::StrayLine),
+            _ => defects.note(Defect::StrayLine),
         }
         Ok(false)
     }
@@ -153,8 +151,8 @@ impl Header {
             return Err("the header has more than one vertex element".into());
         }
         let least_bytes = |property: &Property| match encoding {
-            Encoding::Text if property.length.is_some() && property.role == Role::Other => 0,
-            Encoding::Text => 2,
+            Storage::Text if property.length.is_some() && property.role == Role::Other => 0,
+            Storage::Text => 2,
             _ => property.length.unwrap_or(property.number).size() as u128,
         };
         let mut least = 0u128;
@@ -176,7 +174,7 @@ impl Header {
 
     pub(super) fn is_single_precision(&self) -> bool {
         let mut properties = self.elements.iter().flat_map(|element| &element.properties);
-        self.encoding != Some(Encoding::Text)
+        self.encoding != Some(Storage::Text)
             && properties
                 .all(|p| p.number == NumberType::F32 || !matches!(p.role, Role::Coordinate(_)))
     }

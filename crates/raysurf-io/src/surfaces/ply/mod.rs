@@ -6,18 +6,18 @@ mod values;
 use std::io::{BufRead, Read};
 use std::path::Path;
 
-use super::blemishes::{Blemish, Blemishes};
+use super::defects::{Defect, Defects};
 use super::polygon::{self, Splitter};
-use super::ragged::RowTally;
+use super::ragged::RowCounts;
+use super::scanner::Scanner;
 use super::source::Source;
-use super::text::Text;
 use crate::coordinates::AXES;
 use crate::error::quoted;
 use crate::lines::END_MARK;
 use crate::mesh::check_index;
 use crate::number_type::NumberType;
 use crate::{Coordinates, Error, Mesh, Place};
-use header::{Element, Encoding, Header, Role};
+use header::{Element, Header, Role, Storage};
 use values::{Binary, Values};
 
 const LONGEST_BINARY_HEADER: u64 = 1 << 20;
@@ -28,20 +28,21 @@ const GOES_ON: &str = "the file goes on after the rows that its header announces
 pub(super) fn is_binary(head: &[u8]) -> bool {
     let mut header = Header::default();
     for line in head.split(|&byte| byte == b'\n') {
-        if header.line(line, &mut Blemishes::default()) != Ok(false) || header.encoding.is_some() {
+        if header.line(line, &mut Defects::default()) != Ok(false) || header.encoding.is_some() {
             break;
         }
     }
-    header.encoding.is_some_and(|encoding| encoding != Encoding::Text)
+    header.encoding.is_some_and(|encoding| encoding != Storage::Text)
 }
 
-/// The specification has a row on each line. Its own reader, like many, takes any white space.
-pub(super) fn read_text(text: &mut Text) -> Result<Mesh, Error> {
+/// Reads a text PLY. The specification has a row on each line, but its own reader takes any white
+/// space, as many do. So both layouts are tried.
+pub(super) fn read_text(text: &mut Scanner) -> Result<Mesh, Error> {
     text.in_any_layout(&[true, false], |text, is_by_rows| {
         text.is_by_rows = is_by_rows;
         let header = text_header(text).map_err(|problem| text.error(problem))?;
         let mut body = Body::new(&header);
-        let mut tally = RowTally::default();
+        let mut counts = RowCounts::default();
         for (element, row) in rows(&header) {
             if !text.has_more()? {
                 let (rows, name) = (element.rows, quoted(&element.name));
@@ -49,40 +50,40 @@ pub(super) fn read_text(text: &mut Text) -> Result<Mesh, Error> {
                     text.error(format!("the file ends after {row} of {rows} rows of {name}"))
                 );
             }
-            tally.begin_row(text);
+            counts.begin_row(text);
             body.row(element, text).map_err(|problem| text.error(problem))?;
-            tally.end_row(text);
+            counts.end_row(text);
             if is_by_rows && !text.rest().is_empty() {
-                text.blemishes.note(Blemish::ExtraValues);
+                text.defects.note(Defect::ExtraValues);
                 text.skip(usize::MAX);
             }
         }
-        tally.finish(text);
+        counts.finish(text);
         if text.goes_on()? {
             return Err(text.error(GOES_ON));
         }
-        body.finish(&header, text.lines.path(), text.blemishes)
+        body.finish(&header, text.lines.path(), text.defects)
     })
 }
 
-fn text_header(text: &mut Text) -> Result<Header, String> {
+fn text_header(text: &mut Scanner) -> Result<Header, String> {
     let mut header = Header::default();
     loop {
         if !text.advance_to_content().map_err(Error::problem)? {
             return Err(NO_END.into());
         }
-        if header.line(text.lines.text(), text.blemishes)? {
+        if header.line(text.lines.text(), text.defects)? {
             break;
         }
     }
     header.check(text.lines.size())?;
     match header.encoding {
-        Some(Encoding::Text) => Ok(header),
+        Some(Storage::Text) => Ok(header),
         _ => Err("a binary PLY must have a plain ASCII header".into()),
     }
 }
 
-pub(super) fn read_binary(source: &Source, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
+pub(super) fn read_binary(source: &Source, defects: &mut Defects) -> Result<Mesh, Error> {
     let (mut file, size, path) = (source.buffered()?, source.size, &source.path);
     let invalid = |problem: String| Error::invalid(path, problem);
     let cannot_read = |cause| Error::io(path, "read", cause);
@@ -90,8 +91,8 @@ pub(super) fn read_binary(source: &Source, blemishes: &mut Blemishes) -> Result<
     let mut lines = (1..).zip(file.by_ref().take(LONGEST_BINARY_HEADER).split(b'\n'));
     loop {
         let (number, line) = lines.next().ok_or_else(|| invalid(NO_END.into()))?;
-        blemishes.place = Some(Place::Line(number));
-        let is_last = header.line(&line.map_err(cannot_read)?, blemishes);
+        defects.place = Some(Place::Line(number));
+        let is_last = header.line(&line.map_err(cannot_read)?, defects);
         if is_last.map_err(|problem| invalid(problem).at(Place::Line(number)))? {
             break;
         }
@@ -99,10 +100,10 @@ pub(super) fn read_binary(source: &Source, blemishes: &mut Blemishes) -> Result<
     header.check(Some(size)).map_err(invalid)?;
 
     let mut body = Body::new(&header);
-    let big_endian = header.encoding == Some(Encoding::BigEndian);
-    let mut values = Binary { file, big_endian, blemishes };
+    let big_endian = header.encoding == Some(Storage::BigEndian);
+    let mut values = Binary { file, big_endian, defects };
     for (element, row) in rows(&header) {
-        values.blemishes.place = Some(Place::Row(row));
+        values.defects.place = Some(Place::Row(row));
         body.row(element, &mut values).map_err(|problem| {
             invalid(format!("in {}, {problem}", quoted(&element.name))).at(Place::Row(row))
         })?;
@@ -110,15 +111,15 @@ pub(super) fn read_binary(source: &Source, blemishes: &mut Blemishes) -> Result<
     let mut padding = None;
     for byte in values.file.bytes() {
         match byte.map_err(cannot_read)? {
-            0 => padding = Some(Blemish::Zeros),
-            END_MARK => padding = Some(Blemish::EndMark),
+            0 => padding = Some(Defect::Zeros),
+            END_MARK => padding = Some(Defect::EndMark),
             byte if byte.is_ascii_whitespace() => {}
             _ => return Err(invalid(GOES_ON.into())),
         }
     }
-    blemishes.place = None;
-    padding.into_iter().for_each(|padding| blemishes.note(padding));
-    body.finish(&header, path, blemishes)
+    defects.place = None;
+    padding.into_iter().for_each(|padding| defects.note(padding));
+    body.finish(&header, path, defects)
 }
 
 /// Every row of the body, with its element. Rows without properties are skipped: they take no
@@ -128,14 +129,15 @@ fn rows(header: &Header) -> impl Iterator<Item = (&Element, u64)> {
     elements.flat_map(|element| (0..element.rows).map(move |row| (element, row)))
 }
 
-/// Faces are split at the end, because they may come before the vertices.
+/// The rows after the header. Faces are split at the end, because they may come before the
+/// vertices.
 #[derive(Default)]
 struct Body {
     vertex_count: usize,
     vertices: Vec<[f64; 3]>,
     corners: Vec<u32>,
     face_ends: Vec<usize>,
-    /// Of each face that is no triangle.
+    /// The place in the file of each face that is not a triangle.
     places: Vec<Option<Place>>,
 }
 
@@ -151,7 +153,7 @@ impl Body {
             let number = property.number;
             let length = match property.length {
                 Some(_) if property.role == Role::Other && values.is_at_line_end() => {
-                    values.blemishes().note(Blemish::MissingList);
+                    values.defects().note(Defect::MissingList);
                     0
                 }
                 Some(length) => usize::try_from(values.integer("the length of a list", length)?)
@@ -166,7 +168,7 @@ impl Body {
             }
         }
         if element.is_vertex() {
-            values.blemishes().add_vertex(&mut self.vertices, vertex)?;
+            values.defects().add_vertex(&mut self.vertices, vertex)?;
         }
         Ok(())
     }
@@ -177,7 +179,7 @@ impl Body {
         of: NumberType,
         from: &mut impl Values,
     ) -> Result<(), String> {
-        self.places.extend((length != 3).then_some(from.blemishes().place));
+        self.places.extend((length != 3).then_some(from.defects().place));
         for _ in 0..length {
             self.corners.push(check_index(from.integer("a vertex index", of)?, self.vertex_count)?);
         }
@@ -185,7 +187,7 @@ impl Body {
         Ok(())
     }
 
-    /// An index of -1 begins a new strip.
+    /// Reads a list of triangle strips, in which an index of -1 begins a new strip.
     fn strips(
         &mut self,
         length: usize,
@@ -207,22 +209,17 @@ impl Body {
         Ok(())
     }
 
-    fn finish(
-        self,
-        header: &Header,
-        path: &Path,
-        blemishes: &mut Blemishes,
-    ) -> Result<Mesh, Error> {
+    fn finish(self, header: &Header, path: &Path, defects: &mut Defects) -> Result<Mesh, Error> {
         let mut triangles = Vec::with_capacity(self.face_ends.len());
         let mut splitter = Splitter::default();
         let mut places = self.places.into_iter();
         let mut start = 0;
         for (face, &end) in self.face_ends.iter().enumerate() {
             if end - start != 3 {
-                blemishes.place = places.next().flatten();
+                defects.place = places.next().flatten();
             }
             splitter
-                .split(&self.vertices, &self.corners[start..end], &mut triangles, blemishes)
+                .split(&self.vertices, &self.corners[start..end], &mut triangles, defects)
                 .map_err(|problem| Error::invalid(path, format!("face {face}: {problem}")))?;
             start = end;
         }

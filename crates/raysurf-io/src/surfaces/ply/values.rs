@@ -4,20 +4,20 @@ use std::io::{ErrorKind, Read};
 
 use crate::mesh::whole;
 use crate::number_type::NumberType;
-use crate::surfaces::blemishes::Blemishes;
-use crate::surfaces::text::Text;
+use crate::surfaces::defects::Defects;
+use crate::surfaces::scanner::Scanner;
 
 pub(super) trait Values {
-    /// It may not be finite.
+    /// Reads a coordinate, which need not be finite.
     fn coordinate(&mut self, name: &str, number: NumberType) -> Result<f64, String>;
     fn integer(&mut self, what: &str, number: NumberType) -> Result<i64, String>;
     fn skip(&mut self, number: NumberType) -> Result<(), String>;
-    /// Whether the row is seen to have no more values.
+    /// Whether the row's line shows that the row has no more values.
     fn is_at_line_end(&self) -> bool;
-    fn blemishes(&mut self) -> &mut Blemishes;
+    fn defects(&mut self) -> &mut Defects;
 }
 
-impl Values for Text<'_> {
+impl Values for Scanner<'_> {
     fn coordinate(&mut self, name: &str, _: NumberType) -> Result<f64, String> {
         self.number(name)
     }
@@ -25,7 +25,7 @@ impl Values for Text<'_> {
     fn integer(&mut self, what: &str, number: NumberType) -> Result<i64, String> {
         match number {
             NumberType::F32 | NumberType::F64 => whole(what, self.number(what)?),
-            _ => Text::integer(self, what),
+            _ => Scanner::integer(self, what),
         }
     }
 
@@ -40,15 +40,15 @@ impl Values for Text<'_> {
         self.is_by_rows && self.rest().is_empty() && self.lines.has_ending()
     }
 
-    fn blemishes(&mut self) -> &mut Blemishes {
-        self.blemishes
+    fn defects(&mut self) -> &mut Defects {
+        self.defects
     }
 }
 
 pub(super) struct Binary<'a, R> {
     pub(super) file: R,
     pub(super) big_endian: bool,
-    pub(super) blemishes: &'a mut Blemishes,
+    pub(super) defects: &'a mut Defects,
 }
 
 impl<R: Read> Binary<'_, R> {
@@ -95,7 +95,7 @@ impl<R: Read> Values for Binary<'_, R> {
         false
     }
 
-    fn blemishes(&mut self) -> &mut Blemishes {
-        self.blemishes
+    fn defects(&mut self) -> &mut Defects {
+        self.defects
     }
 }

@@ -1,11 +1,11 @@
-//! Surpac's binary files. After the header's lines of text, each record is some big-endian numbers
-//! and a text that a zero ends.
+//! Surpac's binary files. The header is lines of text. Each record after it is some big-endian
+//! numbers, and a text that ends with a zero byte.
 
-use super::{GOES_ON, NO_END, Surface};
+use super::{Dtm, GOES_ON, NO_END};
 use crate::Place;
-use crate::surfaces::blemishes::Blemishes;
+use crate::surfaces::defects::Defects;
 
-/// What stands between the header and the records.
+/// These bytes stand between the header and the records.
 const MARK: &[u8] = &[0; 5];
 // The kinds of record in a DTM, after its boundary.
 const OBJECT: i64 = 1;
@@ -18,9 +18,9 @@ pub(super) fn body(bytes: &[u8], header_lines: usize) -> Option<&[u8]> {
     bytes.splitn(header_lines + 1, |&byte| byte == b'\n').nth(header_lines)?.strip_prefix(MARK)
 }
 
-struct Records<'a>(&'a [u8]);
+struct Cursor<'a>(&'a [u8]);
 
-impl<'a> Records<'a> {
+impl<'a> Cursor<'a> {
     fn take<const N: usize>(&mut self) -> Result<[u8; N], &'static str> {
         let (first, rest) = self.0.split_first_chunk().ok_or(NO_END)?;
         self.0 = rest;
@@ -37,7 +37,7 @@ impl<'a> Records<'a> {
         Ok(text)
     }
 
-    /// A string's number and a point, or `None` at the end of the strings.
+    /// Reads a string's number and a point, or `None` at the end of the strings.
     fn point(&mut self) -> Result<Option<(i64, [f64; 3])>, &'static str> {
         let string = self.integer()?;
         let point = [self.take()?, self.take()?, self.take()?].map(f64::from_be_bytes);
@@ -53,23 +53,23 @@ impl<'a> Records<'a> {
 
 pub(super) fn strings(
     bytes: &[u8],
-    surface: &mut Surface,
-    blemishes: &mut Blemishes,
+    surface: &mut Dtm,
+    defects: &mut Defects,
 ) -> Result<(), String> {
-    let mut records = Records(body(bytes, 2).unwrap_or_default());
+    let mut records = Cursor(body(bytes, 2).unwrap_or_default());
     while let Some((string, point)) = records.point()? {
-        blemishes.place = Some(Place::Row(surface.records.len() as u64));
-        surface.add_record(string, point, blemishes)?;
+        defects.place = Some(Place::Row(surface.records.len() as u64));
+        surface.add_record(string, point, defects)?;
     }
     records.finish()
 }
 
 pub(super) fn triangles(
     bytes: &[u8],
-    surface: &mut Surface,
-    blemishes: &mut Blemishes,
+    surface: &mut Dtm,
+    defects: &mut Defects,
 ) -> Result<(), String> {
-    let mut records = Records(body(bytes, 1).unwrap_or_default());
+    let mut records = Cursor(body(bytes, 1).unwrap_or_default());
     while let Some((string, point)) = records.point()? {
         surface.outline.add(string, point);
     }
@@ -80,9 +80,9 @@ pub(super) fn triangles(
             (TRISOLATION, _) => {}
             (TRIANGLE, number) => {
                 let corners = [records.integer()?, records.integer()?, records.integer()?];
-                blemishes.place = Some(Place::Row(surface.triangles.len() as u64));
+                defects.place = Some(Place::Row(surface.triangles.len() as u64));
                 surface
-                    .add_triangle(number, corners, blemishes)
+                    .add_triangle(number, corners, defects)
                     .map_err(|problem| format!("triangle {number}: {problem}"))?;
                 let _neighbours = records.take::<12>()?;
             }

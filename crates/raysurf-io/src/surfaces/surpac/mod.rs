@@ -7,27 +7,27 @@ mod text;
 
 use std::path::{Path, PathBuf};
 
-use super::blemishes::{Blemish, Blemishes};
+use super::defects::{Defect, Defects};
 use super::format::Head;
+use super::scanner::Scanner;
 use super::source::{Source, unpacked_name};
-use super::text::Text;
 use crate::parts::Parts;
 use crate::{Coordinates, Error, Mesh};
-use outline::Outline;
+use outline::DtmOutline;
 
 const NO_END: &str = "the file ends before END, so it may be cut short";
 const GOES_ON: &str = "the file goes on after END";
 
-/// `source` is either file of the pair.
-pub(super) fn read(source: &Source, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
-    let mut surface = Surface::default();
+/// Reads the pair of files, of which `source` may be either.
+pub(super) fn read(source: &Source, defects: &mut Defects) -> Result<Mesh, Error> {
+    let mut surface = Dtm::default();
     let mut notices = Vec::new();
     let is_str = crate::extension(&unpacked_name(&source.path)) == "str";
     let other = if is_str {
         let problem =
             "a Surpac string file has no faces, and there is no .dtm of its name beside it";
-        twin(&source.path, "dtm").ok_or_else(|| source.error(problem))?
-    } else if let Some(str) = twin(&source.path, "str") {
+        sibling(&source.path, "dtm").ok_or_else(|| source.error(problem))?
+    } else if let Some(str) = sibling(&source.path, "str") {
         str
     } else {
         let str = named_in_header(source)?;
@@ -37,34 +37,35 @@ pub(super) fn read(source: &Source, blemishes: &mut Blemishes) -> Result<Mesh, E
     let other = Source::open(&other)?;
     let (dtm, str) = if is_str { (&other, source) } else { (source, &other) };
     match binary::body(Head::read(str)?.bytes(), 2) {
-        Some(_) => binary::strings(&str.read_whole()?, &mut surface, blemishes)
+        Some(_) => binary::strings(&str.read_whole()?, &mut surface, defects)
             .map_err(|problem| str.error(problem))?,
-        None => text::strings(&mut Text::open(str, true, blemishes)?, &mut surface)?,
+        None => text::strings(&mut Scanner::open(str, true, defects)?, &mut surface)?,
     }
     match binary::body(Head::read(dtm)?.bytes(), 1) {
-        Some(_) => binary::triangles(&dtm.read_whole()?, &mut surface, blemishes)
+        Some(_) => binary::triangles(&dtm.read_whole()?, &mut surface, defects)
             .map_err(|problem| dtm.error(problem))?,
-        None => text::triangles(&mut Text::open(dtm, true, blemishes)?, &mut surface)?,
+        None => text::triangles(&mut Scanner::open(dtm, true, defects)?, &mut surface)?,
     }
     let lost_sides = surface.outline.lost_sides(&surface.vertices, &surface.triangles);
-    blemishes.note_at(Blemish::LostOutline, lost_sides, || None);
+    defects.note_at(Defect::LostOutline, lost_sides, || None);
     let mesh = Mesh::new(Coordinates::F64(surface.vertices), surface.triangles);
     Ok(Mesh { parts: surface.objects, notices, ..mesh })
 }
 
 pub(super) fn is_pair(name: &Path) -> bool {
-    twin(name, "dtm").is_some() && twin(name, "str").is_some()
+    sibling(name, "dtm").is_some() && sibling(name, "str").is_some()
 }
 
 /// The file beside `name` that has this extension instead, and may be packed.
-fn twin(name: &Path, extension: &str) -> Option<PathBuf> {
+fn sibling(name: &Path, extension: &str) -> Option<PathBuf> {
     let plain = unpacked_name(name);
     let endings = [extension.to_owned(), extension.to_uppercase(), format!("{extension}.gz")];
-    let exact = endings.map(|own| plain.with_extension(own)).into_iter().find(|own| own.is_file());
-    exact.or_else(|| in_another_case(&plain.with_extension(extension)))
+    let mut paths = endings.into_iter().map(|ending| plain.with_extension(ending));
+    paths.find(|path| path.is_file()).or_else(|| in_another_case(&plain.with_extension(extension)))
 }
 
-/// The one file that has this name but for its letter case, which Surpac's Windows ignores.
+/// The one file that has this name in another letter case. Surpac runs on Windows, which ignores
+/// case.
 fn in_another_case(wanted: &Path) -> Option<PathBuf> {
     let key = |path: &Path| Some(unpacked_name(path).file_name()?.to_string_lossy().to_lowercase());
     let entries = Path::new(".").join(wanted.parent()?).read_dir().ok()?.flatten();
@@ -79,33 +80,33 @@ fn named_in_header(dtm: &Source) -> Result<PathBuf, Error> {
     let field = head.bytes().split(|byte| b",\r\n".contains(byte)).next().unwrap_or_default();
     let last = field.rsplit(|byte| b"/\\:".contains(byte)).next().unwrap_or_default();
     let named = dtm.path.with_file_name(String::from_utf8_lossy(last).trim());
-    twin(&named, "str").ok_or_else(|| {
+    sibling(&named, "str").ok_or_else(|| {
         let wanted = unpacked_name(&dtm.path).with_extension("str");
         dtm.error(format!("a Surpac DTM needs its string file, {}", wanted.display()))
     })
 }
 
 #[derive(Default)]
-struct Surface {
+struct Dtm {
     vertices: Vec<[f64; 3]>,
-    /// Each record's vertex. Those that end a string have none, but count.
+    /// Each record's vertex. A record that ends a string has none, but still has a number.
     records: Vec<Option<u32>>,
     triangles: Vec<[u32; 3]>,
     objects: Parts,
-    outline: Outline,
+    outline: DtmOutline,
     /// The number that the file gives its latest triangle.
     last_number: i64,
 }
 
-impl Surface {
-    /// Surpac has the northing first.
+impl Dtm {
+    /// Adds a record of the string file. Surpac writes the northing first.
     fn add_record(
         &mut self,
         string: i64,
         [y, x, z]: [f64; 3],
-        blemishes: &mut Blemishes,
+        defects: &mut Defects,
     ) -> Result<(), String> {
-        let vertex = (string != 0).then(|| blemishes.add_vertex(&mut self.vertices, [x, y, z]));
+        let vertex = (string != 0).then(|| defects.add_vertex(&mut self.vertices, [x, y, z]));
         self.records.push(vertex.transpose()?);
         Ok(())
     }
@@ -114,15 +115,16 @@ impl Surface {
         self.objects.resume(format!("object {number}").as_bytes(), self.triangles.len());
     }
 
-    /// The records count from 1. The triangles' numbers go up by one, or start again.
+    /// Adds a triangle, whose corners are records counted from 1. A triangle's number should be one
+    /// more than the last, or start again.
     fn add_triangle(
         &mut self,
         number: i64,
         [a, b, c]: [i64; 3],
-        blemishes: &mut Blemishes,
+        defects: &mut Defects,
     ) -> Result<(), String> {
         if number > 1 && number != self.last_number + 1 {
-            blemishes.note(Blemish::NumberingGap);
+            defects.note(Defect::NumberingGap);
         }
         self.last_number = number;
         let vertex = |record: i64| {

@@ -1,10 +1,11 @@
-//! A DTM names its corners by their places in the string file, so a line added to that shifts them.
-//! Only the outline, which the DTM has as coordinates, can show it.
+//! Detects a string file that was edited after its DTM was made. A DTM names its corners by their
+//! places in the string file, so an added line shifts them. Only the DTM's outline, which it has as
+//! coordinates, can show that.
 
 use std::collections::{HashMap, HashSet};
 
 #[derive(Default)]
-pub(super) struct Outline {
+pub(super) struct DtmOutline {
     /// A number for each distinct point, by its bits.
     points: HashMap<[u64; 3], usize>,
     sides: HashSet<[usize; 2]>,
@@ -15,15 +16,15 @@ fn side(a: usize, b: usize) -> [usize; 2] {
     [a.min(b), a.max(b)]
 }
 
-impl Outline {
-    /// Takes a record, which has the northing first. String 0 ends a loop.
+impl DtmOutline {
+    /// Adds a record, which has the northing first. String 0 ends a loop.
     pub(super) fn add(&mut self, string: i64, [y, x, z]: [f64; 3]) {
         let count = self.points.len();
-        let own =
+        let point =
             (string != 0).then(|| *self.points.entry([x, y, z].map(f64::to_bits)).or_insert(count));
-        let ends = self.previous.zip(own).filter(|(a, b)| a != b);
+        let ends = self.previous.zip(point).filter(|(a, b)| a != b);
         self.sides.extend(ends.map(|(a, b)| side(a, b)));
-        self.previous = own;
+        self.previous = point;
     }
 
     /// How many sides join two of the `vertices`, but are no edge of a triangle.

@@ -1,9 +1,9 @@
 //! Surpac's text files, whose records are lines of fields with commas between them.
 
-use super::{GOES_ON, NO_END, Surface};
+use super::{Dtm, GOES_ON, NO_END};
 use crate::error::quoted;
-use crate::surfaces::blemishes::Blemish;
-use crate::surfaces::text::Text;
+use crate::surfaces::defects::Defect;
+use crate::surfaces::scanner::Scanner;
 use crate::{Error, words};
 
 fn fields(line: &[u8]) -> impl Iterator<Item = &[u8]> {
@@ -12,8 +12,8 @@ fn fields(line: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 /// Gives `take` each line that is left, up to the one for which it returns true.
 fn each_record(
-    text: &mut Text,
-    mut take: impl FnMut(&mut Text) -> Result<bool, String>,
+    text: &mut Scanner,
+    mut take: impl FnMut(&mut Scanner) -> Result<bool, String>,
 ) -> Result<(), Error> {
     while text.advance_to_content()? {
         if take(text).map_err(|problem| text.error(problem))? {
@@ -23,36 +23,38 @@ fn each_record(
     Err(text.error(NO_END))
 }
 
-/// A title and an axis, and then a string's number, y, x and z in each record.
-pub(super) fn strings(text: &mut Text, surface: &mut Surface) -> Result<(), Error> {
+/// Reads a string file. It has a title and an axis, and then records of a string's number, y, x and
+/// z.
+pub(super) fn strings(text: &mut Scanner, surface: &mut Dtm) -> Result<(), Error> {
     let is_axis = |line: &[u8]| fields(line).next() == Some(b"0");
     let has_axis = text.advance()? && text.skip_strays(is_axis)?;
     text.skip(usize::MAX);
-    // To pass over a point here would shift every record's number.
+    // Skipping a point in the axis's place would shift every record's number.
     if has_axis && !is_axis(text.lines.text()) {
         return Err(text.error("the line after the title must be the axis, which begins with 0"));
     }
-    each_record(text, |Text { lines, blemishes, .. }| {
+    each_record(text, |Scanner { lines, defects, .. }| {
         let mut fields = fields(lines.text());
-        let string = blemishes.integer("the string's number", fields.next().unwrap_or_default())?;
+        let string = defects.integer("the string's number", fields.next().unwrap_or_default())?;
         if string == 0 && fields.any(|field| field.eq_ignore_ascii_case(b"END")) {
             return Ok(true);
         }
         let mut next = |name| words::number(name, fields.next().unwrap_or_default());
         let point = if string == 0 { [0.0; 3] } else { [next("y")?, next("x")?, next("z")?] };
-        surface.add_record(string, point, blemishes).map(|()| false)
+        surface.add_record(string, point, defects).map(|()| false)
     })
 }
 
-/// A title and the outline's strings, and then the objects, each with its triangles.
-pub(super) fn triangles(text: &mut Text, surface: &mut Surface) -> Result<(), Error> {
+/// Reads a DTM. It has a title and the outline's strings, and then the objects, each with its
+/// triangles.
+pub(super) fn triangles(text: &mut Scanner, surface: &mut Dtm) -> Result<(), Error> {
     let (mut is_past_outline, mut is_in_trisolation) = (false, false);
     text.advance()?;
-    each_record(text, |Text { lines, blemishes, .. }| {
+    each_record(text, |Scanner { lines, defects, .. }| {
         let line = lines.text();
         let mut fields = fields(line);
         let first = fields.next().unwrap_or_default();
-        let mut next = |what| blemishes.integer(what, fields.next().unwrap_or_default());
+        let mut next = |what| defects.integer(what, fields.next().unwrap_or_default());
         match words::capitals(first, &mut words::Keyword::default()) {
             b"END" => return Ok(true),
             b"OBJECT" => {
@@ -61,19 +63,19 @@ pub(super) fn triangles(text: &mut Text, surface: &mut Surface) -> Result<(), Er
             }
             b"TRISOLATION" => is_in_trisolation = true,
             _ if !words::is_number(first) && !words::may_be_geometry(line) => {
-                blemishes.note(Blemish::StrayLine);
+                defects.note(Defect::StrayLine);
             }
             _ if is_in_trisolation => {
                 let corners = [next("a corner")?, next("a corner")?, next("a corner")?];
-                let number = blemishes.integer("the triangle's number", first)?;
-                surface.add_triangle(number, corners, blemishes)?;
+                let number = defects.integer("the triangle's number", first)?;
+                surface.add_triangle(number, corners, defects)?;
             }
             _ => {
                 let (string, point) = outline_record(line)
                     .filter(|_| !is_past_outline)
                     .ok_or_else(|| format!("{} is outside any TRISOLATION", quoted(line)))?;
                 surface.outline.add(string, point);
-                is_past_outline = string == 0 && fields.any(|own| own.eq_ignore_ascii_case(b"END"));
+                is_past_outline = string == 0 && fields.any(|end| end.eq_ignore_ascii_case(b"END"));
                 return Ok(false);
             }
         }
@@ -85,7 +87,7 @@ pub(super) fn triangles(text: &mut Text, surface: &mut Surface) -> Result<(), Er
     })
 }
 
-/// A string's number and a point, unless `line` is a triangle's seven whole numbers.
+/// Parses a string's number and a point, unless `line` is a triangle's seven whole numbers.
 fn outline_record(line: &[u8]) -> Option<(i64, [f64; 3])> {
     let integers = fields(line).take_while(|field| words::integer("", field).is_ok()).count();
     let mut numbers = fields(line).map(|field| words::number("", field).ok());

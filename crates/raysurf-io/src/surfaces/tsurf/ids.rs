@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-/// The index of each vertex id: in a table while the gaps are small, and otherwise hashed.
+/// Maps vertex ids to indices. It uses a table while the ids are dense, and a hash map for the
+/// rest.
 #[derive(Default)]
 pub(super) struct Ids {
     first: i64,

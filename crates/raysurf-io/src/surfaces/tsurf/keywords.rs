@@ -3,7 +3,7 @@
 use crate::error::quoted;
 use crate::words;
 
-/// Those that the rule in [`is_description`] does not cover.
+/// The keywords without geometry that [`is_description`] cannot tell by their form.
 const DESCRIPTIONS: &str =
     "HEADER NAME PROJECTION DATUM PROPERTIES FIELDS ESIZES UNITS BSTONE BORDER REGION SEG ILINE";
 
@@ -15,7 +15,7 @@ pub(super) fn is_description(line: &[u8]) -> bool {
     let is_compound = keyword.len() > 7
         && keyword.contains(&b'_')
         && keyword.iter().all(|&byte| byte.is_ascii_alphabetic() || byte == b'_');
-    is_compound || DESCRIPTIONS.split(' ').any(|own| own.as_bytes().eq_ignore_ascii_case(keyword))
+    is_compound || DESCRIPTIONS.split(' ').any(|word| word.as_bytes().eq_ignore_ascii_case(keyword))
 }
 
 /// Whether `line` is an entry of a header, such as `*solid*color: 1 0 0 1`.
@@ -23,16 +23,15 @@ pub(super) fn is_attribute(line: &[u8]) -> bool {
     line.trim_ascii_start().starts_with(b"*") && line.contains(&b':')
 }
 
-/// Refuses `words` that are passed over, if a vertex or a triangle starts among them.
+/// Refuses `words` that would be skipped, if a vertex or a triangle starts among them.
 #[inline]
-pub(super) fn check_passed_over<'a>(
+pub(super) fn check_skipped<'a>(
     mut words: impl Iterator<Item = &'a [u8]> + Clone,
 ) -> Result<(), String> {
     while let Some(word) = words.next() {
-        let ending =
-            word.last_chunk().map(|own: &[u8; 4]| own.map(|byte| byte.to_ascii_uppercase()));
+        let ending = word.last_chunk::<4>().map(|end| end.map(|byte| byte.to_ascii_uppercase()));
         if matches!(ending.as_ref(), Some(b"TRGL" | b"VRTX" | b"ATOM"))
-            && words.clone().take(2).filter(|own| words::is_numeric(own)).count() == 2
+            && words.clone().take(2).filter(|next| words::is_numeric(next)).count() == 2
         {
             return Err(format!(
                 "{} is within another statement, so the file may be damaged",

@@ -5,28 +5,28 @@ mod keywords;
 
 use std::collections::BTreeSet;
 
-use super::blemishes::{Blemish, Blemishes};
-use super::text::Text;
+use super::defects::{Defect, Defects};
+use super::scanner::Scanner;
 use crate::error::quoted;
 use crate::parts::Parts;
 use crate::{Coordinates, Error, Mesh, words};
 use ids::Ids;
 
-/// Keeps the notices few, whatever the file holds.
+/// This limit keeps the notices few, whatever the file holds.
 const MOST_NOTICES: usize = 10;
 
-pub(super) fn read(text: &mut Text) -> Result<Mesh, Error> {
+pub(super) fn read(text: &mut Scanner) -> Result<Mesh, Error> {
     let mut file = Gocad::default();
     while text.advance_to_content()? {
-        file.line(text.lines.text(), text.blemishes).map_err(|problem| text.error(problem))?;
+        file.line(text.lines.text(), text.defects).map_err(|problem| text.error(problem))?;
     }
     // A surface's borders come after its last triangle.
     if file.is_open && file.is_at_borders && file.open_groups.is_empty() {
-        text.blemishes.note(Blemish::Unclosed);
+        text.defects.note(Defect::Unclosed);
     } else if file.is_open || !file.open_groups.is_empty() {
         return Err(text.error("the file ends before END, so it may be cut short"));
     }
-    file.turn_depths();
+    file.negate_depths();
     let mesh = Mesh::new(Coordinates::F64(file.vertices), file.triangles);
     Ok(Mesh { notices: file.notices.into_iter().collect(), parts: file.parts, ..mesh })
 }
@@ -40,7 +40,7 @@ struct Gocad {
     /// The object that a header's line is about.
     current: usize,
     open_groups: Vec<usize>,
-    /// A Model3d, whose members follow its END.
+    /// The latest Model3d, whose members follow its END.
     model: Option<usize>,
     /// Whether an object of any type awaits its END.
     is_open: bool,
@@ -53,9 +53,9 @@ struct Gocad {
 
 struct Object {
     group: Option<usize>,
-    /// Its vertices go up to the next object's.
+    /// The object's vertices go from here up to the next object's first.
     first_vertex: usize,
-    /// `None` leaves it to the group.
+    /// Whether z points down. With `None`, the object's group decides.
     z_is_depth: Option<bool>,
 }
 
@@ -69,18 +69,18 @@ struct TSurf {
 }
 
 impl Gocad {
-    fn line(&mut self, line: &[u8], blemishes: &mut Blemishes) -> Result<(), String> {
+    fn line(&mut self, line: &[u8], defects: &mut Defects) -> Result<(), String> {
         if let Some(name) = object_name(line, self.in_braces).filter(|_| self.surface.is_some()) {
             self.parts.rename(name);
         }
         if self.in_braces {
             self.in_braces = !line.contains(&b'}');
-            return keywords::check_passed_over(words::split(line));
+            return keywords::check_skipped(words::split(line));
         }
         let mut words = words::split(line);
         let mut buffer = words::Keyword::default();
         let keyword = words::capitals(words.next().unwrap_or_default(), &mut buffer);
-        let mut id = || blemishes.integer("a vertex id", words.next().unwrap_or_default());
+        let mut id = || defects.integer("a vertex id", words.next().unwrap_or_default());
         self.is_at_borders = matches!(keyword, b"BSTONE" | b"BORDER")
             || (self.is_at_borders && b"END".starts_with(keyword));
         let is_outside = !self.is_open && self.open_groups.is_empty();
@@ -88,22 +88,22 @@ impl Gocad {
             (b"TRGL", Some(TSurf { ids, triangles_have_properties, .. })) => {
                 self.triangles.push([ids.index(id()?)?, ids.index(id()?)?, ids.index(id()?)?]);
                 if !*triangles_have_properties {
-                    extra_values(words.clone(), 3, blemishes)?;
+                    extra_values(words.clone(), 3, defects)?;
                 }
             }
             (b"VRTX" | b"PVRTX", Some(surface)) => {
                 let new_id = id()?;
-                let index = blemishes.add_vertex(&mut self.vertices, words::point(&mut words)?)?;
+                let index = defects.add_vertex(&mut self.vertices, words::point(&mut words)?)?;
                 if keyword == b"VRTX" && !surface.vertices_have_properties {
-                    extra_values(words.clone(), usize::MAX, blemishes)?;
+                    extra_values(words.clone(), usize::MAX, defects)?;
                 }
                 surface.add(new_id, index, &self.vertices)?;
             }
             (b"ATOM" | b"PATOM", Some(surface)) => {
                 let (new_id, original) = (id()?, surface.ids.index(id()?)?);
                 let point = self.vertices[original as usize];
-                let index = blemishes.add_vertex(&mut self.vertices, point)?;
-                blemishes.copy_vertex(original, index);
+                let index = defects.add_vertex(&mut self.vertices, point)?;
+                defects.copy_vertex(original, index);
                 surface.add(new_id, index, &self.vertices)?;
             }
             (b"TFACE", Some(surface)) => surface.first_vertex_of_part = self.vertices.len(),
@@ -123,7 +123,7 @@ impl Gocad {
             // Files that were joined may lack the line end between them.
             (b"GOCAD" | b"ENDGOCAD", surface) => {
                 if surface.take().is_some() {
-                    blemishes.note(Blemish::Unclosed);
+                    defects.note(Defect::Unclosed);
                 }
                 self.begin(words.next().unwrap_or_default());
             }
@@ -133,7 +133,7 @@ impl Gocad {
             }
             (b"END_MEMBERS", surface) => {
                 if surface.take().is_some() {
-                    blemishes.note(Blemish::Unclosed);
+                    defects.note(Defect::Unclosed);
                 }
                 self.current = self.open_groups.pop().unwrap_or(self.current);
             }
@@ -147,15 +147,15 @@ impl Gocad {
             {
                 return Err(format!("expected \"GOCAD TSurf\", but found {}", quoted(line)));
             }
-            _ if is_outside => blemishes.note(Blemish::StrayLine),
+            _ if is_outside => defects.note(Defect::StrayLine),
             (_, surface) => {
                 self.in_braces = line.contains(&b'{') && !line.contains(&b'}');
                 if surface.is_some() && !keywords::is_description(line) {
-                    unknown_statement(line, blemishes)?;
+                    unknown_statement(line, defects)?;
                 }
             }
         }
-        keywords::check_passed_over(words.take_while(|word| !word.starts_with(b"#")))
+        keywords::check_skipped(words.take_while(|word| !word.starts_with(b"#")))
     }
 
     fn begin(&mut self, kind: &[u8]) {
@@ -174,11 +174,11 @@ impl Gocad {
         }
     }
 
-    /// Makes elevations of the depths.
-    fn turn_depths(&mut self) {
+    /// Negates the z of each object that has depths, to give elevations.
+    fn negate_depths(&mut self) {
         for index in 0..self.objects.len() {
             let Object { group, first_vertex, z_is_depth } = self.objects[index];
-            // A group comes before its members, so it has been settled.
+            // A group comes before its members, so its own direction is known by now.
             let z_is_depth = z_is_depth.or(group.and_then(|group| self.objects[group].z_is_depth));
             self.objects[index].z_is_depth = z_is_depth;
             let end =
@@ -210,36 +210,38 @@ impl Gocad {
     }
 }
 
-/// Notes numbers that no header announces. As many as `damaged` may be a statement without its keyword.
+/// Notes numbers that no header announces. If there are `damaged` or more, they may be a statement
+/// that lost its keyword, and are refused.
 #[inline]
 fn extra_values<'a>(
     rest: impl Iterator<Item = &'a [u8]>,
     damaged: usize,
-    blemishes: &mut Blemishes,
+    defects: &mut Defects,
 ) -> Result<(), String> {
     let rest = rest.take_while(|word| !word.starts_with(b"#"));
     match rest.filter(|word| words::is_numeric(word)).count() {
         0 => {}
-        count if count < damaged => blemishes.note(Blemish::ExtraValues),
+        count if count < damaged => defects.note(Defect::ExtraValues),
         _ => return Err("the line goes on with what may be another triangle".into()),
     }
     Ok(())
 }
 
-/// For a line within a surface.
-fn unknown_statement(line: &[u8], blemishes: &mut Blemishes) -> Result<(), String> {
+/// Notes an unknown line within a surface, or refuses it if it may be damaged geometry.
+fn unknown_statement(line: &[u8], defects: &mut Defects) -> Result<(), String> {
     let mut halves = line.splitn(2, |&byte| byte == b'{');
     let before_braces = words::uncommented(halves.next().unwrap_or_default());
     if words::may_be_geometry(before_braces) && !keywords::is_attribute(line) {
         return Err(format!("{} is no TSurf statement, and may be a damaged one", quoted(line)));
     }
     if halves.next().is_none() {
-        blemishes.note(Blemish::StrayLine);
+        defects.note(Defect::StrayLine);
     }
     Ok(())
 }
 
-/// What follows `name:` in a header, which may be in braces over several lines, or on one after HDR.
+/// The text after `name:` in a header. The header may be in braces over several lines, or on one
+/// line after HDR.
 fn object_name(line: &[u8], in_braces: bool) -> Option<&[u8]> {
     let line = line.trim_ascii();
     let after = |keyword: &[u8]| line.strip_prefix(keyword).map(<[u8]>::trim_ascii_start);
@@ -259,7 +261,8 @@ fn bare(word: &[u8]) -> String {
 }
 
 impl TSurf {
-    /// Some programs restart the ids in each part. Within a part, a repeated id is ambiguous.
+    /// Records a vertex's id. Some programs restart the ids in each part, but within a part a
+    /// repeated id is ambiguous.
     fn add(&mut self, id: i64, index: u32, vertices: &[[f64; 3]]) -> Result<(), String> {
         let (earlier, at) =
             (self.ids.find(id).map(|index| index as usize), vertices[index as usize]);

@@ -8,7 +8,7 @@ use crate::error::quoted;
 use crate::lines::END_MARK;
 use crate::mesh::whole;
 use crate::number_type::NumberType;
-use crate::surfaces::blemishes::{Blemish, Blemishes};
+use crate::surfaces::defects::{Defect, Defects};
 use crate::{Error, Place, words};
 
 const CUT_SHORT: &str = "the file ends within an array, so it is cut short";
@@ -20,9 +20,9 @@ pub(super) fn read(
     start: usize,
     path: &Path,
     data: &mut Data,
-    blemishes: &mut Blemishes,
+    defects: &mut Defects,
 ) -> Result<(), Error> {
-    let mut file = File::new(bytes, start, blemishes);
+    let mut file = Parser::new(bytes, start, defects);
     file.read(data).map_err(|problem| {
         file.place()().into_iter().fold(Error::invalid(path, problem), Error::at)
     })
@@ -30,23 +30,23 @@ pub(super) fn read(
 
 /// Whether the header says `ASCII`.
 pub(super) fn is_text(bytes: &[u8]) -> bool {
-    let blemishes = &mut Blemishes::default();
-    let mut file = File::new(bytes, 0, blemishes);
+    let defects = &mut Defects::default();
+    let mut file = Parser::new(bytes, 0, defects);
     file.header().is_ok() && !file.is_binary
 }
 
-struct File<'a> {
+struct Parser<'a> {
     bytes: &'a [u8],
     at: usize,
     is_binary: bool,
-    /// Of the latest array.
+    /// The number of components in the latest array.
     components: usize,
-    blemishes: &'a mut Blemishes,
+    defects: &'a mut Defects,
 }
 
-impl<'a> File<'a> {
-    fn new(bytes: &'a [u8], at: usize, blemishes: &'a mut Blemishes) -> Self {
-        Self { bytes, at, is_binary: false, components: 1, blemishes }
+impl<'a> Parser<'a> {
+    fn new(bytes: &'a [u8], at: usize, defects: &'a mut Defects) -> Self {
+        Self { bytes, at, is_binary: false, components: 1, defects }
     }
 
     fn header(&mut self) -> Result<(), String> {
@@ -83,7 +83,7 @@ impl<'a> File<'a> {
                 b"POINTS" => {
                     let (count, kind) = (self.count()?, self.kind()?);
                     self.components = 3;
-                    data.add_points(&self.array(count.saturating_mul(3), kind)?, self.blemishes)?;
+                    data.add_points(&self.array(count.saturating_mul(3), kind)?, self.defects)?;
                 }
                 b"VERTICES" | b"LINES" => _ = self.cells()?,
                 b"POLYGONS" => polygons = self.cells()?,
@@ -99,8 +99,8 @@ impl<'a> File<'a> {
                     if other.iter().all(|byte| [0, END_MARK].contains(byte))
                         && self.is_at_end() =>
                 {
-                    let mark = if other[0] == 0 { Blemish::Zeros } else { Blemish::EndMark };
-                    self.blemishes.note_at(mark, 1, self.place());
+                    let mark = if other[0] == 0 { Defect::Zeros } else { Defect::EndMark };
+                    self.defects.note_at(mark, 1, self.place());
                 }
                 other => self.skip_stray(other)?,
             }
@@ -109,18 +109,18 @@ impl<'a> File<'a> {
         if cells.ends.len() != types.values.len() {
             return Err("CELL_TYPES does not have a type for each cell".into());
         }
-        data.add_cells(&polygons, repeat(POLYGON), self.blemishes)?;
-        data.add_cells(&strips, repeat(STRIP), self.blemishes)?;
-        data.add_cells(&cells, types.values.iter().map(|&kind| kind as i64), self.blemishes)
+        data.add_cells(&polygons, repeat(POLYGON), self.defects)?;
+        data.add_cells(&strips, repeat(STRIP), self.defects)?;
+        data.add_cells(&cells, types.values.iter().map(|&kind| kind as i64), self.defects)
     }
 
-    /// Binary data has no lines.
+    /// Returns a function that finds the current line. Binary data has no lines.
     fn place(&self) -> impl FnOnce() -> Option<Place> + use<'a> {
         let Self { bytes, at, is_binary, .. } = *self;
         move || (!is_binary).then(|| super::place(bytes, at))
     }
 
-    /// Passes over the line that `keyword`, which has just been read, starts.
+    /// Skips the line that starts with `keyword`, which has just been read.
     fn skip_stray(&mut self, keyword: &[u8]) -> Result<(), String> {
         let (start, place) = (self.at - keyword.len(), self.place());
         let before = self.bytes[..start].iter().rfind(|byte| !b" \t".contains(byte));
@@ -131,7 +131,7 @@ impl<'a> File<'a> {
             self.at = start;
             return Err(format!("{} is no keyword of a VTK file here", quoted(keyword)));
         }
-        self.blemishes.note_at(Blemish::StrayLine, 1, place);
+        self.defects.note_at(Defect::StrayLine, 1, place);
         Ok(())
     }
 
@@ -153,7 +153,7 @@ impl<'a> File<'a> {
         &rest[..length]
     }
 
-    /// It is empty at the end of the file.
+    /// Reads the next word, which is empty at the end of the file.
     #[inline]
     fn word(&mut self) -> &'a [u8] {
         let rest = &self.bytes[self.at..];
@@ -178,7 +178,7 @@ impl<'a> File<'a> {
     fn count(&mut self) -> Result<usize, String> {
         let word = self.word();
         let place = self.place();
-        super::count("a count", word, self.blemishes, place)
+        super::count("a count", word, self.defects, place)
     }
 
     fn kind(&mut self) -> Result<NumberType, String> {
@@ -207,9 +207,8 @@ impl<'a> File<'a> {
         let mut array = Array::new(kind);
         if self.is_binary {
             self.line();
-            array
-                .values
-                .extend(kind.values(self.take_bytes(count.saturating_mul(kind.size()))?, true));
+            let bytes = self.take_bytes(count.saturating_mul(kind.size()))?;
+            array.values.extend(kind.values(bytes, true));
             return Ok(array);
         }
         for _ in 0..count {
@@ -217,7 +216,7 @@ impl<'a> File<'a> {
             if word.is_empty() {
                 return Err(CUT_SHORT.into());
             } else if array.push_word(word)? {
-                self.blemishes.note_at(Blemish::DecimalInteger, 1, self.place());
+                self.defects.note_at(Defect::DecimalInteger, 1, self.place());
             }
         }
         Ok(array)
@@ -244,11 +243,10 @@ impl<'a> File<'a> {
         let (mut cells, mut rest) = (Cells::default(), &values[..]);
         while let [corners, after @ ..] = rest {
             let corners = usize::try_from(whole("a number of corners", *corners)?).ok();
-            let own;
-            (own, rest) = corners
-                .and_then(|count| after.split_at_checked(count))
-                .ok_or("a cell is incomplete")?;
-            cells.connectivity.extend(own);
+            let split = corners.and_then(|count| after.split_at_checked(count));
+            let (cell, others) = split.ok_or("a cell is incomplete")?;
+            rest = others;
+            cells.connectivity.extend(cell);
             cells.ends.push(cells.connectivity.len() as f64);
         }
         match cells.ends.len() {
@@ -257,7 +255,8 @@ impl<'a> File<'a> {
         }
     }
 
-    /// It ends with a blank line, but a component without a name is one too.
+    /// Skips a METADATA section. It ends with a blank line, but a component without a name is a
+    /// blank line too.
     fn skip_metadata(&mut self) {
         self.line();
         loop {
@@ -271,18 +270,18 @@ impl<'a> File<'a> {
                     }
                 }
                 // The blank line has been lost.
-                line if words::split(line).next().is_some_and(|own| SECTIONS.contains(&own))
+                line if words::split(line).next().is_some_and(|word| SECTIONS.contains(&word))
                     && words::split(line).nth(1).is_some_and(words::is_numeric) =>
                 {
                     self.at = start;
-                    return self.blemishes.note_at(Blemish::Unclosed, 1, self.place());
+                    return self.defects.note_at(Defect::Unclosed, 1, self.place());
                 }
                 _ => {}
             }
         }
     }
 
-    /// The arrays of the whole data set, which may come before its points.
+    /// Skips the arrays of the whole data set, which may come before its points.
     fn skip_field(&mut self) -> Result<(), String> {
         let _name = self.word();
         for _ in 0..self.count()? {
@@ -295,7 +294,7 @@ impl<'a> File<'a> {
                 self.line();
                 (0..count).try_for_each(|_| self.skip_string(self.is_binary))?;
             } else if self.takes(b"variant") {
-                // Even a binary file has each as a line of text.
+                // Even a binary file has each variant as a line of text.
                 self.line();
                 (0..count).try_for_each(|_| self.skip_string(false))?;
             } else if self.takes(b"bit") {

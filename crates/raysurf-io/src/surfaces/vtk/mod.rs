@@ -4,10 +4,10 @@ mod legacy;
 mod xml;
 mod xml_arrays;
 
-use super::blemishes::{Blemish, Blemishes};
+use super::defects::{Defect, Defects};
 use super::polygon::{self, Splitter};
+use super::scanner::Scanner;
 use super::source::Source;
-use super::text::Text;
 use crate::lines::END_MARK;
 use crate::mesh::{check_index, whole};
 use crate::number_type::NumberType;
@@ -33,22 +33,22 @@ fn without_mark(bytes: &[u8]) -> &[u8] {
     bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes)
 }
 
-pub(super) fn read(source: &Source, blemishes: &mut Blemishes) -> Result<Mesh, Error> {
+pub(super) fn read(source: &Source, defects: &mut Defects) -> Result<Mesh, Error> {
     let mut bytes = as_utf_8(source.read_whole()?);
     if has_marks_in_text(without_mark(&bytes)) {
-        bytes = Text::open(source, true, blemishes)?.without_marks()?;
+        bytes = Scanner::open(source, true, defects)?.without_marks()?;
     }
     let bytes = without_mark(&bytes);
     let start = header_start(bytes);
     let strays = filled_lines(&bytes[..start]).count() as u64;
-    blemishes.note_at(Blemish::StrayLine, strays, || {
+    defects.note_at(Defect::StrayLine, strays, || {
         Some(place(bytes, bytes.len() - bytes.trim_ascii_start().len()))
     });
     let mut data = Data { are_single: true, ..Data::default() };
     if bytes[start..].starts_with(b"<") {
-        xml::read(bytes, start, &mut data, blemishes).map_err(|problem| source.error(problem))?;
+        xml::read(bytes, start, &mut data, defects).map_err(|problem| source.error(problem))?;
     } else {
-        legacy::read(bytes, start, &source.path, &mut data, blemishes)?;
+        legacy::read(bytes, start, &source.path, &mut data, defects)?;
     }
     let mut mesh = Mesh::new(Coordinates::narrowed(data.vertices, data.are_single), data.triangles);
     if data.other_cells > 0 {
@@ -86,7 +86,7 @@ fn has_marks_in_text(bytes: &[u8]) -> bool {
     let Some(first) = memchr::memchr2(0, END_MARK, bytes) else { return false };
     let start = header_start(bytes);
     if bytes[start..].starts_with(b"<") {
-        // The XML reader deals with those at the end, since its lines may be of any length.
+        // The XML reader deals with marks at the end itself, since its lines may be of any length.
         let is_within = bytes[first..].contains(&b'<');
         return is_within && memchr::memmem::find(bytes, b"<AppendedData").is_none();
     }
@@ -105,7 +105,8 @@ fn as_utf_8(bytes: Vec<u8>) -> Vec<u8> {
 #[derive(Default)]
 struct Array {
     values: Vec<f64>,
-    /// Whether they are of the type `float`, and text has no digit that it cannot hold.
+    /// Whether the values are of the type `float`, and their text has no digit that f32 cannot
+    /// hold.
     are_single: bool,
     are_whole: bool,
 }
@@ -116,7 +117,8 @@ impl Array {
         Self { values: Vec::new(), are_single: kind == NumberType::F32, are_whole }
     }
 
-    /// True if `word` is a whole number that is written as a decimal, against the array's type.
+    /// Appends a value. Returns true if the array is of integers and `word` has one written as a
+    /// decimal.
     #[inline]
     fn push_word(&mut self, word: &[u8]) -> Result<bool, String> {
         let value = words::number("a value", word)?;
@@ -130,11 +132,11 @@ impl Array {
 fn count(
     what: &str,
     word: &[u8],
-    blemishes: &mut Blemishes,
+    defects: &mut Defects,
     place: impl FnOnce() -> Option<Place>,
 ) -> Result<usize, String> {
     let count = words::integer(what, word).or_else(|problem| {
-        blemishes.note_at(Blemish::DecimalInteger, 1, place);
+        defects.note_at(Defect::DecimalInteger, 1, place);
         words::decimal_integer(word).ok_or(problem)
     })?;
     usize::try_from(count).map_err(|_| format!("{what} is negative"))
@@ -161,7 +163,7 @@ struct Cells {
 struct Data {
     vertices: Vec<[f64; 3]>,
     are_single: bool,
-    /// Of the piece that is being read.
+    /// The first vertex of the piece that is being read.
     first_vertex: usize,
     triangles: Vec<[u32; 3]>,
     splitter: Splitter,
@@ -169,30 +171,30 @@ struct Data {
 }
 
 impl Data {
-    fn add_points(&mut self, points: &Array, blemishes: &mut Blemishes) -> Result<(), String> {
+    fn add_points(&mut self, points: &Array, defects: &mut Defects) -> Result<(), String> {
         self.first_vertex = self.vertices.len();
         self.are_single &= points.are_single || points.values.is_empty();
         for (row, &point) in (0..).zip(points.values.as_chunks().0) {
-            blemishes.place = Some(Place::Row(row));
-            blemishes.add_vertex(&mut self.vertices, point)?;
+            defects.place = Some(Place::Row(row));
+            defects.add_vertex(&mut self.vertices, point)?;
         }
         Ok(())
     }
 
-    /// `types` has one for each cell.
+    /// Adds the faces of `cells`. `types` has VTK's type for each cell.
     fn add_cells(
         &mut self,
         cells: &Cells,
         types: impl Iterator<Item = i64>,
-        blemishes: &mut Blemishes,
+        defects: &mut Defects,
     ) -> Result<(), String> {
         let mut start = 0;
         for (row, (&end, kind)) in (0..).zip(cells.ends.iter().zip(types)) {
-            blemishes.place = Some(Place::Row(row));
+            defects.place = Some(Place::Row(row));
             let end = usize::try_from(whole("an offset", end)?).unwrap_or(usize::MAX);
-            let own =
+            let cell =
                 cells.connectivity.get(start..end).ok_or("the offsets do not fit the cells")?;
-            self.add_cell(kind, own, blemishes)
+            self.add_cell(kind, cell, defects)
                 .map_err(|problem| format!("cell {row}: {problem}"))?;
             start = end;
         }
@@ -202,12 +204,7 @@ impl Data {
         }
     }
 
-    fn add_cell(
-        &mut self,
-        kind: i64,
-        own: &[f64],
-        blemishes: &mut Blemishes,
-    ) -> Result<(), String> {
+    fn add_cell(&mut self, kind: i64, cell: &[f64], defects: &mut Defects) -> Result<(), String> {
         if !(TRIANGLE..=QUAD).contains(&kind) {
             self.other_cells += usize::from(kind > QUAD);
             return Ok(());
@@ -215,18 +212,16 @@ impl Data {
         let count = self.vertices.len() - self.first_vertex;
         let index = |&value: &f64| {
             check_index(whole("a vertex index", value)?, count)
-                .map(|own| self.first_vertex as u32 + own)
+                .map(|index| self.first_vertex as u32 + index)
         };
-        let mut corners = own.iter().map(index).collect::<Result<Vec<_>, _>>()?;
-        match (kind, corners.len()) {
-            (STRIP, 3..) => polygon::split_strip(&corners, &mut self.triangles),
-            (_, len) => {
-                if (kind, len) == (PIXEL, 4) {
-                    corners.swap(2, 3);
-                }
-                self.splitter.split(&self.vertices, &corners, &mut self.triangles, blemishes)?;
-            }
+        let mut corners = cell.iter().map(index).collect::<Result<Vec<_>, _>>()?;
+        if kind == STRIP && corners.len() >= 3 {
+            polygon::split_strip(&corners, &mut self.triangles);
+            return Ok(());
         }
-        Ok(())
+        if kind == PIXEL && corners.len() == 4 {
+            corners.swap(2, 3);
+        }
+        self.splitter.split(&self.vertices, &corners, &mut self.triangles, defects)
     }
 }

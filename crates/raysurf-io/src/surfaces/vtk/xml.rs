@@ -10,16 +10,16 @@ use super::{Cells, Data, OTHER_DATA, POLYGON, STRIP, filled_lines, place};
 use crate::error::quoted;
 use crate::lines::END_MARK;
 use crate::mesh::whole;
-use crate::surfaces::blemishes::{Blemish, Blemishes};
+use crate::surfaces::defects::{Defect, Defects};
 use crate::words;
 
 pub(super) fn read(
     bytes: &[u8],
     start: usize,
     data: &mut Data,
-    blemishes: &mut Blemishes,
+    defects: &mut Defects,
 ) -> Result<(), String> {
-    let (xml, appended) = split(bytes, start, blemishes)?;
+    let (xml, appended) = split(bytes, start, defects)?;
     let document = crate::surfaces::xml::parse(&xml)?;
     let root = document.root_element();
     let kind = root.attribute("type").unwrap_or_default();
@@ -28,34 +28,33 @@ pub(super) fn read(
     }
     let mut arrays = Arrays::new(root, appended, bytes, start)?;
     for piece in root.descendants().filter(|node| node.has_tag_name("Piece")) {
-        let points = arrays.count(piece, "NumberOfPoints", blemishes)?.saturating_mul(3);
-        data.add_points(&arrays.read(piece, ("Points", None), points, blemishes)?, blemishes)?;
+        let points = arrays.count(piece, "NumberOfPoints", defects)?.saturating_mul(3);
+        data.add_points(&arrays.read(piece, "Points", None, points, defects)?, defects)?;
         for (name, kind) in [("Polys", POLYGON), ("Strips", STRIP)] {
-            data.add_cells(&cells(&mut arrays, piece, name, blemishes)?, repeat(kind), blemishes)?;
+            data.add_cells(&cells(&mut arrays, piece, name, defects)?, repeat(kind), defects)?;
         }
-        let cells = cells(&mut arrays, piece, "Cells", blemishes)?;
-        let types =
-            arrays.read(piece, ("Cells", Some("types")), cells.ends.len(), blemishes)?.values;
-        data.add_cells(&cells, types.iter().map(|&kind| kind as i64), blemishes)?;
+        let cells = cells(&mut arrays, piece, "Cells", defects)?;
+        let types = arrays.read(piece, "Cells", Some("types"), cells.ends.len(), defects)?.values;
+        data.add_cells(&cells, types.iter().map(|&kind| kind as i64), defects)?;
     }
     Ok(())
 }
 
-/// The XML without its appended data, which need not be text, and that data.
+/// Splits a file into its XML and its appended data, which need not be text.
 fn split<'a>(
     bytes: &'a [u8],
     start: usize,
-    blemishes: &mut Blemishes,
+    defects: &mut Defects,
 ) -> Result<(String, &'a [u8]), String> {
     let Some(tag) = memmem::find(bytes, b"<AppendedData") else {
         let is_content = |byte: &u8| ![0, END_MARK].contains(byte) && !byte.is_ascii_whitespace();
         let (xml, after) =
             bytes.split_at(bytes.iter().rposition(is_content).map_or(0, |last| last + 1));
         if let [first, ..] = after.trim_ascii() {
-            let mark = if *first == 0 { Blemish::Zeros } else { Blemish::EndMark };
-            blemishes.note_at(mark, 1, || None);
+            let mark = if *first == 0 { Defect::Zeros } else { Defect::EndMark };
+            defects.note_at(mark, 1, || None);
         }
-        let end = end_before_strays(xml, blemishes);
+        let end = end_before_strays(xml, defects);
         return Ok((String::from_utf8_lossy(&xml[start..end]).into(), &[]));
     };
     let end = tag + memchr::memchr(b'_', &bytes[tag..]).ok_or("the appended data is missing")?;
@@ -64,7 +63,7 @@ fn split<'a>(
 }
 
 /// Where the XML ends, if only stray lines follow. Anything else is for the parser to refuse.
-fn end_before_strays(text: &[u8], blemishes: &mut Blemishes) -> usize {
+fn end_before_strays(text: &[u8], defects: &mut Defects) -> usize {
     const CLOSING: &[u8] = b"</VTKFile>";
     let end = memmem::rfind(text, CLOSING).map_or(text.len(), |at| at + CLOSING.len());
     let rest = text[end..].trim_ascii_start();
@@ -72,7 +71,7 @@ fn end_before_strays(text: &[u8], blemishes: &mut Blemishes) -> usize {
         return text.len();
     }
     let first = || Some(place(text, text.len() - rest.len()));
-    blemishes.note_at(Blemish::StrayLine, filled_lines(rest).count() as u64, first);
+    defects.note_at(Defect::StrayLine, filled_lines(rest).count() as u64, first);
     end
 }
 
@@ -80,11 +79,11 @@ fn cells(
     arrays: &mut Arrays,
     piece: Node,
     name: &str,
-    blemishes: &mut Blemishes,
+    defects: &mut Defects,
 ) -> Result<Cells, String> {
-    let count = arrays.count(piece, &format!("NumberOf{name}"), blemishes)?;
-    let ends = arrays.read(piece, (name, Some("offsets")), count, blemishes)?.values;
+    let count = arrays.count(piece, &format!("NumberOf{name}"), defects)?;
+    let ends = arrays.read(piece, name, Some("offsets"), count, defects)?.values;
     let corners = whole("an offset", ends.last().copied().unwrap_or(0.0))?.try_into().unwrap_or(0);
-    let connectivity = arrays.read(piece, (name, Some("connectivity")), corners, blemishes)?.values;
+    let connectivity = arrays.read(piece, name, Some("connectivity"), corners, defects)?.values;
     Ok(Cells { connectivity, ends })
 }

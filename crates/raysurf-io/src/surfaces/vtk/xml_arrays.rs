@@ -7,7 +7,7 @@ use super::Array;
 use crate::compressed::Allowance;
 use crate::error::quoted;
 use crate::number_type::{self, NumberType};
-use crate::surfaces::blemishes::{Blemish, Blemishes};
+use crate::surfaces::defects::{Defect, Defects};
 use crate::{Place, words};
 
 const CUT_SHORT: &str = "its data is damaged or cut short";
@@ -15,12 +15,12 @@ const CUT_SHORT: &str = "its data is damaged or cut short";
 /// How a file stores its arrays.
 pub(super) struct Arrays<'a> {
     file: &'a [u8],
-    /// Where its XML starts.
+    /// The offset at which the file's XML starts.
     start: usize,
     appended: &'a [u8],
     is_appended_raw: bool,
     is_big_endian: bool,
-    /// The bytes of each size before an array's data.
+    /// The width in bytes of each size that comes before an array's data.
     header_size: usize,
     is_packed: bool,
     allowance: Allowance,
@@ -65,29 +65,30 @@ impl<'a> Arrays<'a> {
         &self,
         piece: Node,
         name: &str,
-        blemishes: &mut Blemishes,
+        defects: &mut Defects,
     ) -> Result<usize, String> {
         let text = piece.attribute(name).unwrap_or("0").trim();
-        super::count(name, text.as_bytes(), blemishes, || self.place(piece))
+        super::count(name, text.as_bytes(), defects, || self.place(piece))
     }
 
-    /// The array with this `name` in a `section` of `piece`, or its first. It must have `count` values.
+    /// Reads the array with this `name` in a `section` of `piece`, or without a name the section's
+    /// first array. The array must have `count` values.
     pub(super) fn read(
         &mut self,
         piece: Node,
-        (section, name): (&str, Option<&str>),
+        section: &str,
+        name: Option<&str>,
         count: usize,
-        blemishes: &mut Blemishes,
+        defects: &mut Defects,
     ) -> Result<Array, String> {
         if count == 0 {
             return Ok(Array::default());
         }
         let sections = piece.children().filter(|node| node.has_tag_name(section));
         let mut arrays =
-            sections.flat_map(|own| own.children()).filter(|own| own.has_tag_name("DataArray"));
+            sections.flat_map(|node| node.children()).filter(|node| node.has_tag_name("DataArray"));
         let node = arrays.find(|node| name.is_none() || node.attribute("Name") == name);
-        let array =
-            node.ok_or("it is missing".into()).and_then(|node| self.values(node, blemishes));
+        let array = node.ok_or("it is missing".into()).and_then(|node| self.values(node, defects));
         let counted = array.and_then(|array| match array.values.len() {
             found if found == count => Ok(array),
             found => Err(format!("it has {found} values, and should have {count}")),
@@ -97,34 +98,37 @@ impl<'a> Arrays<'a> {
         })
     }
 
-    fn values(&mut self, node: Node, blemishes: &mut Blemishes) -> Result<Array, String> {
+    fn values(&mut self, node: Node, defects: &mut Defects) -> Result<Array, String> {
         let kind = number_type(node.attribute("type").unwrap_or_default())?;
         let mut array = Array::new(kind);
-        let texts = node.children().filter(Node::is_text).flat_map(|own| own.text());
+        let texts = node.children().filter(Node::is_text).flat_map(|node| node.text());
         let words = texts.flat_map(|text| words::split(text.as_bytes()));
         let bytes = match node.attribute("format").unwrap_or("ascii") {
             "ascii" => {
                 for word in words {
                     if array.push_word(word)? {
-                        blemishes.note_at(Blemish::DecimalInteger, 1, || self.place(node));
+                        defects.note_at(Defect::DecimalInteger, 1, || self.place(node));
                     }
                 }
                 return Ok(array);
             }
-            "binary" => self.unpack(Source::new(&words.collect::<Vec<_>>().concat(), false))?,
+            "binary" => {
+                self.unpack(EncodedBytes::new(&words.collect::<Vec<_>>().concat(), false))?
+            }
             _ => {
                 let offset = node.attribute("offset").and_then(|text| text.trim().parse().ok());
-                let own = offset.and_then(|offset: usize| self.appended.get(offset..));
-                self.unpack(Source::new(own.ok_or(CUT_SHORT)?, self.is_appended_raw))?
+                let data = offset.and_then(|offset: usize| self.appended.get(offset..));
+                self.unpack(EncodedBytes::new(data.ok_or(CUT_SHORT)?, self.is_appended_raw))?
             }
         };
-        // Arrays may share their data, so even those that are not packed can multiply.
+        // Arrays may share their data, so even unpacked ones can take far more memory than the
+        // file.
         self.allowance.spend(if self.is_packed { 0 } else { bytes.len() as u64 })?;
         array.values.extend(kind.values(&bytes, self.is_big_endian));
         Ok(array)
     }
 
-    fn unpack(&mut self, mut source: Source) -> Result<Vec<u8>, String> {
+    fn unpack(&mut self, mut source: EncodedBytes) -> Result<Vec<u8>, String> {
         let mut size = || {
             let bits = number_type::bits(&source.take(self.header_size)?, self.is_big_endian);
             usize::try_from(bits).map_err(|_| CUT_SHORT)
@@ -143,15 +147,16 @@ impl<'a> Arrays<'a> {
     }
 }
 
-/// Bytes, or Base64 that may be padded anywhere, since sizes and data are often encoded apart.
-struct Source<'a> {
+/// An array's data, as raw bytes or as Base64. The Base64 may be padded anywhere, since sizes and
+/// data are often encoded separately.
+struct EncodedBytes<'a> {
     unread: &'a [u8],
     is_raw: bool,
-    /// Decoded, and yet to be taken.
+    /// The bytes that are decoded but not yet taken.
     spare: Vec<u8>,
 }
 
-impl<'a> Source<'a> {
+impl<'a> EncodedBytes<'a> {
     fn new(unread: &'a [u8], is_raw: bool) -> Self {
         Self { unread, is_raw, spare: Vec::new() }
     }
@@ -174,7 +179,7 @@ impl<'a> Source<'a> {
 }
 
 fn number_type(name: &str) -> Result<NumberType, String> {
-    let size = |bits| ["8", "16", "32", "64"].iter().position(|&own| own == bits).map(|at| 1 << at);
+    let size = |bits| ["8", "16", "32", "64"].iter().position(|&n| n == bits).map(|at| 1 << at);
     let kind = match name {
         "Float32" => Some(NumberType::F32),
         "Float64" => Some(NumberType::F64),

@@ -1,8 +1,9 @@
-//! A surface's text, by lines or by words, without the marks that some programs leave in it.
+//! Reads a surface's text by lines or by words. It drops the zero bytes and end-of-file marks that
+//! some programs leave.
 
 use std::ops::Range;
 
-use super::blemishes::{Blemish, Blemishes};
+use super::defects::{Defect, Defects};
 use super::source::Source;
 use crate::coordinates::AXES;
 use crate::lines::{END_MARK, Lines};
@@ -12,32 +13,34 @@ use crate::{Error, Place, words};
 /// A disk loses data by whole sectors, which then read as this many zeros or more.
 const SECTOR: usize = 512;
 
-pub(super) struct Text<'a> {
+pub(super) struct Scanner<'a> {
     pub(super) lines: Lines,
-    pub(super) blemishes: &'a mut Blemishes,
+    pub(super) defects: &'a mut Defects,
     /// Whether a value has to be on its row's line.
     pub(super) is_by_rows: bool,
-    /// The words of the current line that are yet to be read.
+    /// The part of the current line that is yet to be read.
     unread: Range<usize>,
-    /// How many lines with words have been offered.
+    /// How many lines with words have been started.
     pub(super) filled_lines: u64,
 }
 
-impl<'a> Text<'a> {
-    /// Without `allows_zeros`, one in the first line shows that the file is no text.
+impl<'a> Scanner<'a> {
+    /// Opens the file. Without `allows_zeros`, a zero byte in the first line means that the file is
+    /// not text.
     pub(super) fn open(
         source: &Source,
         allows_zeros: bool,
-        blemishes: &'a mut Blemishes,
+        defects: &'a mut Defects,
     ) -> Result<Self, Error> {
         let stream = Stream::of(&source.path, source.restart()?)?;
         let mut lines = Lines::new(stream::Text::new(stream, None)?);
         lines.allows_zeros = allows_zeros;
         lines.keeps_end_mark = true;
-        Ok(Self { lines, blemishes, is_by_rows: false, unread: 0..0, filled_lines: 0 })
+        Ok(Self { lines, defects, is_by_rows: false, unread: 0..0, filled_lines: 0 })
     }
 
-    /// Gives what the first of `layouts` that fits makes of the whole text, or else the first's error.
+    /// Reads the whole text in each of `layouts` until one fits. If none does, it returns the first
+    /// layout's error.
     pub(super) fn in_any_layout<L: Copy, T>(
         &mut self,
         layouts: &[L],
@@ -46,7 +49,7 @@ impl<'a> Text<'a> {
         read(self, layouts[0]).or_else(|error| {
             let again = |&layout: &L| {
                 self.lines.rewind().ok()?;
-                (*self.blemishes, self.unread) = Default::default();
+                (*self.defects, self.unread) = Default::default();
                 read(self, layout).ok()
             };
             layouts[1..].iter().find_map(again).ok_or(error)
@@ -60,14 +63,15 @@ impl<'a> Text<'a> {
         if !self.lines.advance()? {
             return Ok(false);
         }
-        self.blemishes.place = Some(Place::Line(self.lines.number()));
+        self.defects.place = Some(Place::Line(self.lines.number()));
         if self.lines.has_marks() {
             self.trim_marks()?;
         }
         Ok(true)
     }
 
-    /// Marks within a line stay, so that they spoil a number and do no harm to a name.
+    /// Trims zero bytes and end-of-file marks from the line's ends. Those within the line stay, so
+    /// that they spoil a number but do no harm to a name.
     #[cold]
     fn trim_marks(&mut self) -> Result<(), Error> {
         let line = self.lines.text();
@@ -83,12 +87,12 @@ impl<'a> Text<'a> {
                 self.error(format!("the line has {zeros} zero bytes, so the file may be damaged"))
             );
         }
-        self.blemishes.note(if zeros > 0 { Blemish::Zeros } else { Blemish::EndMark });
+        self.defects.note(if zeros > 0 { Defect::Zeros } else { Defect::EndMark });
         self.lines.narrow(start..end);
         Ok(())
     }
 
-    /// All that is left, for a reader that does not go by lines.
+    /// Returns the rest of the text with its lines trimmed, for a reader that does not go by lines.
     pub(super) fn without_marks(mut self) -> Result<Vec<u8>, Error> {
         let mut bytes = Vec::new();
         while self.advance()? {
@@ -109,7 +113,7 @@ impl<'a> Text<'a> {
         Ok(false)
     }
 
-    /// Moves to the next line with words, and offers those.
+    /// Moves to the next line with words, and makes them the [`rest`](Self::rest).
     #[inline]
     pub(super) fn next_row(&mut self) -> Result<bool, Error> {
         let is_there = self.advance_to_content()?;
@@ -130,7 +134,7 @@ impl<'a> Text<'a> {
         }
     }
 
-    /// Passes over the first bytes of the [`rest`](Self::rest).
+    /// Skips the first bytes of the [`rest`](Self::rest).
     pub(super) fn skip(&mut self, bytes: usize) {
         self.skip_spaces();
         self.unread.start = self.unread.end.min(self.unread.start.saturating_add(bytes));
@@ -157,8 +161,8 @@ impl<'a> Text<'a> {
         }
     }
 
-    /// Passes over stray lines, up to one that `is_wanted` or may be geometry. False if the file
-    /// ends first. What is left of a line that has been read in part is never a stray.
+    /// Skips stray lines, up to one that `is_wanted` or may be geometry. Returns false if the file
+    /// ends first. The rest of a line that has been read in part is never a stray.
     pub(super) fn skip_strays(&mut self, is_wanted: impl Fn(&[u8]) -> bool) -> Result<bool, Error> {
         self.skip_spaces();
         if !self.unread.is_empty() {
@@ -168,7 +172,7 @@ impl<'a> Text<'a> {
             if is_wanted(self.rest()) || words::may_be_geometry(self.rest()) {
                 return Ok(true);
             }
-            self.blemishes.note(Blemish::StrayLine);
+            self.defects.note(Defect::StrayLine);
             self.skip(usize::MAX);
         }
         Ok(false)
@@ -202,10 +206,10 @@ impl<'a> Text<'a> {
     #[inline]
     pub(super) fn integer(&mut self, what: &str) -> Result<i64, String> {
         let word = self.take_word()?;
-        self.blemishes.integer(what, self.lines.text().get(word).unwrap_or_default())
+        self.defects.integer(what, self.lines.text().get(word).unwrap_or_default())
     }
 
-    /// It may not be finite.
+    /// Reads a number, which need not be finite.
     #[inline]
     pub(super) fn number(&mut self, name: &str) -> Result<f64, String> {
         words::number(name, self.word()?)

@@ -1,5 +1,5 @@
-//! Faults that leave a file's geometry certain. They are counted, and passed over unless the user
-//! is strict.
+//! Minor defects, which leave a file's geometry certain. Readers count them and read on. At the end
+//! each kind becomes a notice, or an error if the user asked for strictness.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use crate::coordinates::check_point;
 use crate::{Error, Mesh, Place, words};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Blemish {
+pub(super) enum Defect {
     StrayLine,
     ShortFace,
     CrossedFace,
@@ -24,8 +24,8 @@ pub(super) enum Blemish {
     LostOutline,
 }
 
-impl Blemish {
-    /// What it is, and what is done about it.
+impl Defect {
+    /// Words for the defect, and for what the reader does about it.
     fn words(self) -> [&'static str; 2] {
         const PASSED_OVER: &str = "passed over";
         match self {
@@ -55,32 +55,33 @@ impl Blemish {
 }
 
 #[derive(Default)]
-pub(super) struct Blemishes {
-    /// Where the reader is.
+pub(super) struct Defects {
+    /// The reader's current place in the file.
     pub(super) place: Option<Place>,
-    /// Each kind's first place, and its count.
-    found: Vec<(Blemish, Option<Place>, u64)>,
-    /// In the order of their indices.
+    /// Each kind of defect that was found, with its first place and its count.
+    found: Vec<(Defect, Option<Place>, u64)>,
+    /// The index, place and coordinates of each vertex with a bad coordinate, in order of index.
     bad_vertices: Vec<(usize, Option<Place>, [f64; 3])>,
 }
 
-impl Blemishes {
+impl Defects {
     #[cold]
-    pub(super) fn note(&mut self, blemish: Blemish) {
+    pub(super) fn note(&mut self, defect: Defect) {
         let place = self.place;
-        self.note_at(blemish, 1, || place);
+        self.note_at(defect, 1, || place);
     }
 
-    /// Notes `count` of a kind. Only the first of the kind is asked for its `place`, which may be slow.
+    /// Notes `count` defects of one kind. `place` may be slow, and is only called for the first of
+    /// the kind.
     pub(super) fn note_at(
         &mut self,
-        blemish: Blemish,
+        defect: Defect,
         count: u64,
         place: impl FnOnce() -> Option<Place>,
     ) {
-        match self.found.iter_mut().find(|own| own.0 == blemish) {
+        match self.found.iter_mut().find(|found| found.0 == defect) {
             Some((.., total)) => *total += count,
-            None if count > 0 => self.found.push((blemish, place(), count)),
+            None if count > 0 => self.found.push((defect, place(), count)),
             None => {}
         }
     }
@@ -90,12 +91,13 @@ impl Blemishes {
     pub(super) fn integer(&mut self, what: &str, word: &[u8]) -> Result<i64, String> {
         words::integer(what, word).or_else(|problem| {
             words::decimal_integer(word)
-                .inspect(|_| self.note(Blemish::DecimalInteger))
+                .inspect(|_| self.note(Defect::DecimalInteger))
                 .ok_or(problem)
         })
     }
 
-    /// Appends a vertex and gives its index. A bad one becomes zero, and is an error only if it is used.
+    /// Appends a vertex and gives its index. A bad vertex becomes zero, and is an error only if a
+    /// face uses it.
     #[inline]
     pub(super) fn add_vertex(
         &mut self,
@@ -109,7 +111,7 @@ impl Blemishes {
         super::add_vertex(vertices, if is_valid { point } else { [0.0; 3] })
     }
 
-    /// Has the vertex at `copy` be as bad as the one at `original`, if that is.
+    /// Marks the vertex `copy` as bad if the vertex `original` is.
     pub(super) fn copy_vertex(&mut self, original: u32, copy: u32) {
         if let Some(&(_, place, point)) = self.bad_vertex(original) {
             self.bad_vertices.push((copy as usize, place, point));
@@ -117,24 +119,29 @@ impl Blemishes {
     }
 
     fn bad_vertex(&self, index: u32) -> Option<&(usize, Option<Place>, [f64; 3])> {
-        let at = self.bad_vertices.binary_search_by_key(&(index as usize), |own| own.0);
+        let at = self.bad_vertices.binary_search_by_key(&(index as usize), |bad| bad.0);
         at.ok().map(|at| &self.bad_vertices[at])
     }
 
-    /// Gives the mesh a notice for each kind, or refuses it.
-    pub(super) fn judge(mut self, mesh: &mut Mesh, path: &Path, strict: bool) -> Result<(), Error> {
+    /// Gives the mesh a notice for each kind of defect, or refuses the mesh.
+    pub(super) fn report(
+        mut self,
+        mesh: &mut Mesh,
+        path: &Path,
+        strict: bool,
+    ) -> Result<(), Error> {
         let refuse = |place: Option<Place>, problem: String| {
             Err(place.into_iter().fold(Error::invalid(path, problem), Error::at))
         };
         if let Some(&(_, first, _)) = self.bad_vertices.first() {
             let used = mesh.triangles.as_flattened().iter().filter_map(|&at| self.bad_vertex(at));
-            if let Some(&(_, place, point)) = used.min_by_key(|own| own.0) {
+            if let Some(&(_, place, point)) = used.min_by_key(|bad| bad.0) {
                 return check_point(point).map(drop).or_else(|problem| refuse(place, problem));
             }
-            self.found.push((Blemish::UnusedBadValue, first, self.bad_vertices.len() as u64));
+            self.found.push((Defect::UnusedBadValue, first, self.bad_vertices.len() as u64));
         }
-        for (blemish, place, count) in self.found {
-            let [what, remedy] = blemish.words();
+        for (defect, place, count) in self.found {
+            let [what, remedy] = defect.words();
             if strict {
                 let what = what.trim_end_matches(',');
                 return refuse(place, format!("--strict refuses {what} ({count} in all)"));
