@@ -2,6 +2,7 @@
 //!
 //! They stand for users' scripts, so a failure here is mended in the command and never in the test.
 
+mod at_9d93bb8;
 mod binary;
 mod pictures;
 mod reports;
