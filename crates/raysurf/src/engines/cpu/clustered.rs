@@ -1,8 +1,9 @@
 //! Takes a packet through a surface in clusters. Each cluster's tree gets the members that enter it.
 
+use super::arrays::{PACKET, PacketArray};
 use super::collectors::Collector;
 use super::index::Index;
-use super::packet::{Column, PACKET, Packet};
+use super::packet::Packet;
 use super::simd::Isa;
 use super::{scalar, wide};
 use crate::engines::cpu::dispatch::dispatch;
@@ -13,11 +14,11 @@ use raysurf_geom::internal::query::Crossing;
 
 #[derive(Default)]
 pub(super) struct Scratch {
-    courses: Vec<ClusterSlabs>,
-    /// By the whole segment's parameter.
-    reaches: Column<f32>,
-    /// Of one cluster, each with its member.
-    passages: Vec<(usize, ClusterProbe)>,
+    slabs: Vec<ClusterSlabs>,
+    /// Each member's reach, as a parameter of its whole segment.
+    reaches: PacketArray<f32>,
+    /// The members that enter the current cluster, each with its probe there.
+    probes: Vec<(usize, ClusterProbe)>,
 }
 
 pub(super) struct Clustered<'a, K> {
@@ -33,10 +34,10 @@ pub(super) struct Clustered<'a, K> {
 impl<K: Collector> Clustered<'_, K> {
     pub fn traverse(&mut self, scratch: &mut Scratch) {
         let packet = self.packet;
-        scratch.courses.clear();
+        scratch.slabs.clear();
         dispatch!(self.isa.0, _ => {
             for member in 0..packet.len() {
-                scratch.courses.push(ClusterSlabs::new(packet.segment(member), packet.error(member)));
+                scratch.slabs.push(ClusterSlabs::new(packet.segment(member), packet.error(member)));
             }
         });
         scratch.reaches.0[..packet.len()].fill(1.0);
@@ -44,16 +45,16 @@ impl<K: Collector> Clustered<'_, K> {
         self.descend(0, &members[..packet.len()], scratch);
     }
 
-    /// Takes `members` through the cluster or group in this place.
-    fn descend(&mut self, place: usize, members: &[u8], scratch: &mut Scratch) {
+    /// Takes `members` through the cluster or the group of clusters at `index` in the list.
+    fn descend(&mut self, index: usize, members: &[u8], scratch: &mut Scratch) {
         let list = &self.clusters.list;
-        if !list[place].is_group() {
-            return self.cross(&list[place], members, scratch);
+        if !list[index].is_group() {
+            return self.search(&list[index], members, scratch);
         }
-        for half in [place + 1, list[place + 1].end as usize] {
-            // A cluster tests its members itself.
+        for half in [index + 1, list[index + 1].end as usize] {
+            // `search` tests the members against a cluster's box itself.
             if !list[half].is_group() {
-                self.cross(&list[half], members, scratch);
+                self.search(&list[half], members, scratch);
                 continue;
             }
             let mut entering = [0; PACKET];
@@ -68,30 +69,30 @@ impl<K: Collector> Clustered<'_, K> {
         }
     }
 
-    fn cross(&mut self, cluster: &Cluster, members: &[u8], scratch: &mut Scratch) {
+    fn search(&mut self, cluster: &Cluster, members: &[u8], scratch: &mut Scratch) {
         let Self { isa, mesh, packet, .. } = *self;
-        scratch.passages.clear();
+        scratch.probes.clear();
         dispatch!(isa.0, _ => {
             for member in members.iter().copied().map(usize::from) {
                 if let Some(range) = scratch.within(cluster, member)
-                    && let Some(passage) = scratch.courses[member].passage(cluster, range)
+                    && let Some(probe) = scratch.slabs[member].passage(cluster, range)
                 {
-                    scratch.passages.push((member, passage));
+                    scratch.probes.push((member, probe));
                 }
             }
         });
-        let Scratch { passages, reaches, .. } = scratch;
-        if passages.is_empty() {
+        let Scratch { probes, reaches, .. } = scratch;
+        if probes.is_empty() {
             return;
         }
-        let mut take = |place: usize, crossing: Crossing, reach: &mut f32| {
-            let (member, passage) = &passages[place];
+        let mut take = |index: usize, crossing: Crossing, reach: &mut f32| {
+            let (member, probe) = &probes[index];
             let whole = &mut reaches.0[*member];
-            self.collector.take(mesh, packet, *member, passage.on_segment(crossing), whole);
-            *reach = passage.on_probe(*whole);
+            self.collector.take(mesh, packet, *member, probe.on_segment(crossing), whole);
+            *reach = probe.on_probe(*whole);
         };
         let probes =
-            passages.iter().map(|(member, own)| (own.probe, packet.constant_axes(*member)));
+            probes.iter().map(|(member, local)| (local.probe, packet.constant_axes(*member)));
         let number = cluster.root.index() as usize;
         match &self.indices[number] {
             Index::Wide(tree) => {
@@ -99,10 +100,9 @@ impl<K: Collector> Clustered<'_, K> {
             }
             Index::Flat(tree) => {
                 let framed = self.clusters.framed(mesh, number);
-                for (place, (probe, axes)) in probes.enumerate() {
-                    scalar::traverse(tree, framed, &probe, axes, |own, reach| {
-                        take(place, own, reach)
-                    });
+                for (index, (probe, axes)) in probes.enumerate() {
+                    let take = |crossing, reach: &mut f32| take(index, crossing, reach);
+                    scalar::traverse(tree, framed, &probe, axes, take);
                 }
             }
         }
@@ -112,6 +112,6 @@ impl<K: Collector> Clustered<'_, K> {
 impl Scratch {
     #[inline(always)]
     fn within(&self, cluster: &Cluster, member: usize) -> Option<[f64; 2]> {
-        self.courses[member].within(cluster, self.reaches.0[member])
+        self.slabs[member].within(cluster, self.reaches.0[member])
     }
 }

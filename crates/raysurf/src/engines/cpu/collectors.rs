@@ -1,12 +1,12 @@
-//! What a packet keeps of the crossings that a traversal finds, for each kind of query.
+//! Collects the crossings that a traversal finds for a packet, and has the query answer from them.
 
-use super::packet::{Column, PACKET, Packet};
+use super::arrays::{PACKET, PacketArray};
+use super::packet::Packet;
 use super::prefetch::prefetch;
 use super::simd::{Isa, WIDTH};
 use crate::engines::cpu::dispatch::dispatch;
 use crate::mesh::Mesh;
-use fearless_simd::f32x16;
-use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, prelude::*};
 use raysurf_geom::internal::Support;
 use raysurf_geom::internal::query::{Crossing, Query, Reports, STOP};
 use std::marker::PhantomData;
@@ -27,28 +27,28 @@ pub(super) trait Collector {
         reach: &mut f32,
     );
 
-    /// The members' answers and what any hit makes one, if the rule asks no more than that.
-    fn decisive(&mut self) -> Option<(&mut Column<u32>, u32)> {
+    /// If any hit decides the query, returns the members' answers and the answer for a hit.
+    fn decisive(&mut self) -> Option<(&mut PacketArray<u32>, u32)> {
         None
     }
 
-    /// [`offer`](Self::offer), unless the member ignores that triangle.
+    /// Calls [`offer`](Self::offer), unless the member skips that triangle.
     #[inline(always)]
     fn take(
         &mut self,
         mesh: &Mesh,
         packet: &Packet,
         member: usize,
-        own: Crossing,
+        crossing: Crossing,
         reach: &mut f32,
     ) {
-        if !packet.skips(member, own.triangle) {
-            self.offer(mesh, packet, member, own, reach);
+        if !packet.skips(member, crossing.triangle) {
+            self.offer(mesh, packet, member, crossing, reach);
         }
     }
 }
 
-/// A hit whose parameters are yet to be computed.
+/// A member and a triangle that it hits. The hit has yet to be measured.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pair {
     pub member: u32,
@@ -56,21 +56,22 @@ pub(super) struct Pair {
 }
 
 /// The collectors' memory, and their results.
+#[derive(Default)]
 pub(super) struct Collected {
-    best: [Option<Crossing>; PACKET],
-    /// Whether a member's `best` is from this packet. Clearing these is cheaper than clearing those.
-    has_best: [bool; PACKET],
+    best: PacketArray<Option<Crossing>>,
+    /// Whether a member's `best` is from this packet. These flags are cheaper to clear than `best`.
+    has_best: PacketArray<bool>,
     /// Crossings in the order found, each with the index of its member's previous one.
-    chained: Vec<(Crossing, usize)>,
-    /// The index of each member's latest crossing.
-    latest: Column<usize>,
+    linked: Vec<(Crossing, usize)>,
+    /// The index of each member's last crossing.
+    last: PacketArray<usize>,
     /// Each member's number of crossings, with [`UNCONFIRMED`] set if one of them is.
-    tally: Column<u32>,
-    /// One member's crossings.
-    own: Vec<Crossing>,
-    /// The rule's answer for each member.
-    pub answers: Column<u32>,
-    /// The hits that those report: by member, and then nearest first.
+    counts: PacketArray<u32>,
+    /// The crossings of the member that [`Every::crossings`] was last asked for.
+    listed: Vec<Crossing>,
+    /// The query's answer for each member.
+    pub answers: PacketArray<u32>,
+    /// The hits that the answers report, by member and then nearest first.
     pub pairs: Vec<Pair>,
 }
 
@@ -82,67 +83,56 @@ const MOST_CROSSINGS: usize = 1 << 16;
 pub(super) struct Overflow;
 
 impl Collected {
-    /// Gives back what a single segment with very many crossings took.
+    /// Frees the memory that a single segment with very many crossings took.
     pub fn trim(&mut self) {
-        if self.chained.capacity() > MOST_CROSSINGS {
+        if self.linked.capacity() > MOST_CROSSINGS {
             *self = Self::default();
         }
     }
 }
 
-impl Default for Collected {
-    fn default() -> Self {
-        Self {
-            best: [None; PACKET],
-            has_best: [false; PACKET],
-            chained: Vec::new(),
-            latest: Column::default(),
-            tally: Column::default(),
-            own: Vec::new(),
-            answers: Column::default(),
-            pairs: Vec::new(),
-        }
-    }
-}
-
-/// Keeps the crossing that the rule `Q` chooses.
+/// Keeps the crossing that the query `Q` chooses.
 pub(super) struct Best<'a, Q>(&'a mut Collected, PhantomData<Q>);
 
 impl<'a, Q: Query> Best<'a, Q> {
-    pub fn new(kept: &'a mut Collected, mesh: &Mesh, packet: &Packet) -> Self {
+    pub fn new(collected: &'a mut Collected, mesh: &Mesh, packet: &Packet) -> Self {
         // Answers are kept up to date from here on, so that a miss costs nothing more.
-        for (member, answer) in kept.answers.0[..packet.len()].iter_mut().enumerate() {
+        for (member, answer) in collected.answers.0[..packet.len()].iter_mut().enumerate() {
             *answer = Q::answer(&mut [], || packet.predicates(mesh, member));
         }
-        kept.has_best[..packet.len()].fill(false);
-        Self(kept, PhantomData)
+        collected.has_best.0[..packet.len()].fill(false);
+        Self(collected, PhantomData)
     }
 
-    /// Returns the member's new reach.
+    /// Offers a crossing to the query, updates the member's answer, and returns its new reach.
     #[inline(always)]
-    fn weigh(&mut self, mesh: &Mesh, packet: &Packet, member: usize, crossing: Crossing) -> f32 {
+    fn update(&mut self, mesh: &Mesh, packet: &Packet, member: usize, crossing: Crossing) -> f32 {
         let predicates = || packet.predicates(mesh, member);
         let Collected { best, has_best, answers, .. } = self.0;
-        let reach = Q::offer(&mut best[member], crossing, predicates);
-        has_best[member] = true;
-        answers.0[member] = Q::answer(best[member].as_mut_slice(), predicates);
+        let reach = Q::offer(&mut best.0[member], crossing, predicates);
+        has_best.0[member] = true;
+        answers.0[member] = Q::answer(best.0[member].as_mut_slice(), predicates);
         reach
     }
 
-    /// The crossing comes in pairs, which travel in registers. A struct would be written to memory
+    /// The crossing comes as scalars, which travel in registers. A struct would be written to memory
     /// field by field and read back whole, and that stalls.
     #[inline(never)]
-    fn weigh_apart(
+    #[expect(clippy::too_many_arguments)]
+    fn update_out_of_line(
         &mut self,
-        (mesh, packet): (&Mesh, &Packet),
+        mesh: &Mesh,
+        packet: &Packet,
         member: usize,
-        (triangle, support): (u32, Option<Support>),
-        (near, far): (f32, f32),
+        triangle: u32,
+        support: Option<Support>,
+        near: f32,
+        far: f32,
     ) -> f32 {
-        if !self.0.has_best[member] {
-            self.0.best[member] = None;
+        if !self.0.has_best.0[member] {
+            self.0.best.0[member] = None;
         }
-        self.weigh(mesh, packet, member, Crossing { triangle, near, far, support })
+        self.update(mesh, packet, member, Crossing { triangle, near, far, support })
     }
 
     pub fn list_hits(self, members: usize) {
@@ -151,11 +141,11 @@ impl<'a, Q: Query> Best<'a, Q> {
         }
         let Collected { answers, pairs, .. } = self.0;
         pairs.resize(members, Pair::default());
-        let places = pairs.as_mut_slice();
+        let list = pairs.as_mut_slice();
         let mut count = 0;
         for (member, &answer) in (0..).zip(&answers.0[..members]) {
-            // Written whether it is kept or not, since hit or miss cannot be predicted.
-            places[count] = Pair { member, triangle: answer.wrapping_sub(1) };
+            // A miss is written too and then overwritten, since a branch on it cannot be predicted.
+            list[count] = Pair { member, triangle: answer.wrapping_sub(1) };
             count += usize::from(answer != 0);
         }
         pairs.truncate(count);
@@ -165,7 +155,7 @@ impl<'a, Q: Query> Best<'a, Q> {
 impl<Q: Query> Collector for Best<'_, Q> {
     const STOPS_EARLY: bool = true;
 
-    fn decisive(&mut self) -> Option<(&mut Column<u32>, u32)> {
+    fn decisive(&mut self) -> Option<(&mut PacketArray<u32>, u32)> {
         Q::DECISIVE.map(|answer| (&mut self.0.answers, answer))
     }
 
@@ -186,15 +176,15 @@ impl<Q: Query> Collector for Best<'_, Q> {
             // Measuring the hit will need this.
             prefetch(mesh.triangles(), crossing.triangle as usize);
         }
-        // The usual crossing is a member's first and is certain. For that the rule is a few
+        // The usual crossing is a member's first and is certain. For that the query is a few
         // instructions, and all else stays out of the caller's loop.
         *reach = match crossing {
-            Crossing { support: Some(_), .. } if !self.0.has_best[member] => {
-                self.0.best[member] = None;
-                self.weigh(mesh, packet, member, crossing)
+            Crossing { support: Some(_), .. } if !self.0.has_best.0[member] => {
+                self.0.best.0[member] = None;
+                self.update(mesh, packet, member, crossing)
             }
             Crossing { triangle, near, far, support } => {
-                self.weigh_apart((mesh, packet), member, (triangle, support), (near, far))
+                self.update_out_of_line(mesh, packet, member, triangle, support, near, far)
             }
         };
     }
@@ -202,33 +192,32 @@ impl<Q: Query> Collector for Best<'_, Q> {
 
 /// Keeps every crossing.
 pub(super) struct Every<'a> {
-    kept: &'a mut Collected,
+    collected: &'a mut Collected,
     limit: usize,
 }
 
 impl<'a> Every<'a> {
-    pub fn new(kept: &'a mut Collected, members: usize) -> Self {
-        kept.chained.clear();
-        kept.tally.0[..members].fill(0);
-        Self { kept, limit: if members > 1 { MOST_CROSSINGS } else { usize::MAX } }
+    pub fn new(collected: &'a mut Collected, members: usize) -> Self {
+        collected.linked.clear();
+        collected.counts.0[..members].fill(0);
+        Self { collected, limit: if members > 1 { MOST_CROSSINGS } else { usize::MAX } }
     }
 
     pub fn finish(self) -> Result<Self, Overflow> {
-        if self.kept.chained.len() < self.limit { Ok(self) } else { Err(Overflow) }
+        if self.collected.linked.len() < self.limit { Ok(self) } else { Err(Overflow) }
     }
 
     pub fn answer<Q: Query>(mut self, isa: Isa, mesh: &Mesh, packet: &Packet) {
-        // The rule itself is only needed for crossings that its shortcut does not cover.
+        // The query itself is only needed for crossings that its shortcut does not cover.
         let most_for_shortcut = u32::from(Q::OF_DISTINCT.is_some());
         let mut pending = [0u8; PACKET];
         let mut count = 0;
-        let Collected { answers, tally, pairs, .. } = self.kept;
-        for (member, (answer, &tally)) in
-            answers.0[..packet.len()].iter_mut().zip(&tally.0).enumerate()
-        {
-            *answer = Q::OF_DISTINCT.map_or(0, |of_distinct| of_distinct(tally & !UNCONFIRMED));
+        let Collected { answers, counts, pairs, .. } = self.collected;
+        let members = answers.0[..packet.len()].iter_mut().zip(&counts.0);
+        for (member, (answer, &crossings)) in members.enumerate() {
+            *answer = Q::OF_DISTINCT.map_or(0, |of_distinct| of_distinct(crossings & !UNCONFIRMED));
             pending[count % PACKET] = member as u8;
-            count += usize::from(tally > most_for_shortcut);
+            count += usize::from(crossings > most_for_shortcut);
         }
         pairs.clear();
         if Q::OF_DISTINCT.is_some() {
@@ -236,10 +225,11 @@ impl<'a> Every<'a> {
         }
         for member in pending[..count].iter().copied().map(usize::from) {
             let answer = Q::answer(self.crossings(member), || packet.predicates(mesh, member));
-            self.kept.answers.0[member] = answer;
+            self.collected.answers.0[member] = answer;
             if Q::REPORTS == Reports::EveryHit {
                 let pair = |hit: &Crossing| Pair { member: member as u32, triangle: hit.triangle };
-                self.kept.pairs.extend(self.kept.own[..answer as usize].iter().map(pair));
+                let Collected { pairs, listed, .. } = self.collected;
+                pairs.extend(listed[..answer as usize].iter().map(pair));
             }
         }
     }
@@ -259,8 +249,8 @@ impl<'a> Every<'a> {
     /// Whether a member's crossings are seen to be distinct hits, without a sort.
     #[inline(always)]
     fn are_apart<S: Simd>(&self, simd: S, member: usize) -> bool {
-        let tally = self.kept.tally.0[member];
-        if tally as usize > 2 * WIDTH {
+        let count = self.collected.counts.0[member];
+        if count as usize > 2 * WIDTH {
             return false;
         }
         // Each crossing is compared with all before it at once, and then joins them in its lane.
@@ -268,14 +258,14 @@ impl<'a> Every<'a> {
         let mut fars = nears;
         let lanes = f32x16::from_fn(simd, |lane| lane as f32);
         let mut lane = f32x16::splat(simd, 0.0);
-        let mut next = self.kept.latest.0[member];
+        let mut next = self.collected.last.0[member];
         let mut overlaps = 0;
-        for _ in 0..tally {
-            let (Crossing { near, far, .. }, previous) = self.kept.chained[next];
+        for _ in 0..count {
+            let (Crossing { near, far, .. }, previous) = self.collected.linked[next];
             let (near, far) = (f32x16::splat(simd, near), f32x16::splat(simd, far));
             overlaps |= (nears.simd_le(far) & near.simd_le(fars)).to_bitmask();
-            let is_own = lanes.simd_eq(lane);
-            (nears, fars) = (is_own.select(near, nears), is_own.select(far, fars));
+            let is_next = lanes.simd_eq(lane);
+            (nears, fars) = (is_next.select(near, nears), is_next.select(far, fars));
             next = previous;
             lane += 1.0;
         }
@@ -284,16 +274,16 @@ impl<'a> Every<'a> {
 
     /// A member's crossings, in the order found.
     pub fn crossings(&mut self, member: usize) -> &mut [Crossing] {
-        let Collected { chained, latest, tally, own, .. } = self.kept;
-        let mut next = latest.0[member];
-        own.clear();
-        own.extend((0..tally.0[member] & !UNCONFIRMED).map(|_| {
-            let (crossing, previous) = chained[next];
+        let Collected { linked, last, counts, listed, .. } = self.collected;
+        let mut next = last.0[member];
+        listed.clear();
+        listed.extend((0..counts.0[member] & !UNCONFIRMED).map(|_| {
+            let (crossing, previous) = linked[next];
             next = previous;
             crossing
         }));
-        own.reverse();
-        own
+        listed.reverse();
+        listed
     }
 }
 
@@ -302,14 +292,14 @@ impl Collector for Every<'_> {
 
     #[inline(always)]
     fn offer(&mut self, _: &Mesh, _: &Packet, member: usize, crossing: Crossing, reach: &mut f32) {
-        let Collected { chained, latest, tally, .. } = self.kept;
-        if chained.len() >= self.limit {
+        let Collected { linked, last, counts, .. } = self.collected;
+        if linked.len() >= self.limit {
             *reach = STOP;
             return;
         }
-        let previous = std::mem::replace(&mut latest.0[member], chained.len());
-        chained.push((crossing, previous));
-        tally.0[member] =
-            (tally.0[member] + 1) | if crossing.support.is_none() { UNCONFIRMED } else { 0 };
+        let previous = std::mem::replace(&mut last.0[member], linked.len());
+        linked.push((crossing, previous));
+        counts.0[member] =
+            (counts.0[member] + 1) | if crossing.support.is_none() { UNCONFIRMED } else { 0 };
     }
 }

@@ -1,4 +1,4 @@
-//! A copy of some code for each set of vector instructions, and the choice among them.
+//! Compiles code once for each set of vector instructions, and chooses among the copies.
 
 #[cfg(not(target_arch = "x86_64"))]
 pub(crate) use fearless_simd::dispatch;
@@ -19,13 +19,25 @@ macro_rules! dispatch {
     };
     (@with $token:ident, $simd:pat => $work:expr) => {{
         let $simd = $token;
-        fearless_simd::Simd::vectorize(
-            $token,
-            #[inline(always)]
-            || $work,
-        )
+        fearless_simd::Simd::vectorize($token, $crate::engines::cpu::dispatch::inlined!(|| $work))
     }};
+}
+
+/// Compiles the body of an `#[inline(never)]` function with the instructions of `$simd`.
+macro_rules! vectorize {
+    ($simd:ident, $work:block) => {
+        fearless_simd::Simd::vectorize(
+            $simd,
+            $crate::engines::cpu::dispatch::inlined!(move || $work),
+        )
+    };
+}
+
+/// Marks a closure `#[inline(always)]`. Only inlined code gets its caller's vector instructions.
+macro_rules! inlined {
+    ($($closure:tt)*) => {{ #[inline(always)] $($closure)* }};
 }
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) use dispatch;
+pub(crate) use {inlined, vectorize};

@@ -21,7 +21,7 @@ impl Index {
         }
     }
 
-    /// For a tree over all triangles. Returns false if it has to be built anew.
+    /// Refits a tree over all triangles. Returns false if it has to be built anew.
     pub fn refit(&mut self, framed: Framed, runner: &Runner, build_cost: &mut BuildCost) -> bool {
         match self {
             Self::Flat(tree) => tree.refit(&framed.boxes(&runner.workers), build_cost),

@@ -1,33 +1,35 @@
 //! Turns pairs of segment and triangle that are known to meet into [`Hit`]s.
 
+use super::arrays::{PACKET, PacketArray, PacketPoints};
 use super::collectors::Pair;
-use super::packet::{Column, PACKET, Packet, PointColumns};
+use super::packet::Packet;
 use super::simd::Isa;
-use crate::engines::cpu::dispatch::dispatch;
+use crate::engines::cpu::dispatch::{dispatch, inlined};
 use crate::mesh::Mesh;
 use crate::{Error, Field, Hit, HitColumns, Hits, Side};
+use glam::DVec3;
 use raysurf_geom::internal::{Ray, measure};
 
-/// Few enough for the columns to stay in the first-level cache.
+/// This many pairs are measured at a time, so that the arrays stay in the first-level cache.
 const BLOCK: usize = PACKET / 4;
 
-/// Columns for the pairs, so that their arithmetic vectorises.
+/// The inputs and results for a block of pairs, in arrays so that the arithmetic vectorises.
 #[derive(Default)]
 pub(super) struct Measurer {
-    /// Starts and ends, or origins and directions.
-    segments: [PointColumns; 2],
-    ranges: [Column<f64>; 2],
-    corners: [PointColumns; 3],
-    parameters: PointColumns,
-    points: PointColumns,
-    distances: Column<f64>,
-    sides: Column<f64>,
-    normals: PointColumns,
-    trusted: Column<u64>,
+    /// The starts and ends of segments, or the origins and directions of rays.
+    segments: [PacketPoints; 2],
+    ranges: [PacketArray<f64>; 2],
+    corners: [PacketPoints; 3],
+    parameters: PacketPoints,
+    points: PacketPoints,
+    distances: PacketArray<f64>,
+    sides: PacketArray<f64>,
+    normals: PacketPoints,
+    trusted: PacketArray<u64>,
 }
 
 impl Measurer {
-    /// Appends the packet's segments to `hits`. The pairs are by member, and then nearest first.
+    /// Appends a list to `hits` for each member. The pairs are by member, and then nearest first.
     pub fn list(
         &mut self,
         isa: Isa,
@@ -43,15 +45,8 @@ impl Measurer {
         let ends = &mut offsets[first_member..];
         (start + 1..).zip(pairs).for_each(|(end, pair)| ends[pair.member as usize] = end);
         (1..ends.len()).for_each(|member| ends[member] = ends[member].max(ends[member - 1]));
-        self.measure(
-            isa,
-            mesh,
-            packet,
-            pairs,
-            #[inline(always)]
-            |_, hit| hits.push(hit),
-        );
-        // Hits closer than the accuracy of t are in order, and t should not say otherwise.
+        self.measure(isa, mesh, packet, pairs, inlined!(|_, hit| hits.push(hit)));
+        // The order of hits is exact, so where t is too coarse to agree with it, t gives way.
         for (index, pairs) in (start + 1..).zip(pairs.windows(2)) {
             let Hit { t, distance, .. } = hits[index - 1];
             if (pairs[0].member == pairs[1].member) & (hits[index].t < t) {
@@ -60,7 +55,7 @@ impl Measurer {
         }
     }
 
-    /// [`list`](Self::list) for columns. Only what they want is computed.
+    /// Appends the hits of [`list`](Self::list) to `columns`. It computes only the wanted fields.
     pub fn tabulate(
         &mut self,
         isa: Isa,
@@ -87,7 +82,7 @@ impl Measurer {
                 true => self.compute::<true>(isa, mesh, packet, block),
                 false => self.compute::<false>(isa, mesh, packet, block),
             }
-            self.mend_untrusted(mesh, packet, block);
+            self.replace_untrusted(mesh, packet, block);
             if nx | ny | nz {
                 for (row, pair) in block.iter().enumerate() {
                     self.normals.set(row, measure::normal(mesh.corners(pair.triangle)));
@@ -101,8 +96,8 @@ impl Measurer {
                 column.extend_from_slice(&computed[at].0[..block.len()]);
             }
         }
-        // Hits closer than the accuracy of t are in order, and neither t nor distance should say
-        // otherwise. Distance never falls as t grows, so each can be mended by itself.
+        // The order of hits is exact, so where t or distance is too coarse to agree with it, they
+        // give way. Distance never falls as t grows, so each can be corrected by itself.
         if pairs.windows(2).fold(false, |any, pairs| any | (pairs[0].member == pairs[1].member)) {
             let [t, distance, ..] = &mut columns.numbers;
             for column in [t, distance].into_iter().filter(|column| !column.is_empty()) {
@@ -117,7 +112,7 @@ impl Measurer {
     }
 
     /// Replaces the numbers that f64 could not be trusted with by exact ones.
-    fn mend_untrusted(&mut self, mesh: &Mesh, packet: &Packet, block: &[Pair]) {
+    fn replace_untrusted(&mut self, mesh: &Mesh, packet: &Packet, block: &[Pair]) {
         for (row, &Pair { member, triangle }) in (0..BLOCK).zip(block) {
             if self.trusted.0[row] == 0 {
                 let hit = packet.hit(mesh, member as usize, triangle);
@@ -139,14 +134,7 @@ impl Measurer {
         answers: &mut [Option<Hit>],
     ) {
         answers.fill(None);
-        self.measure(
-            isa,
-            mesh,
-            packet,
-            pairs,
-            #[inline(always)]
-            |member, hit| answers[member] = Some(hit),
-        );
+        self.measure(isa, mesh, packet, pairs, inlined!(|member, hit| answers[member] = Some(hit)));
     }
 
     /// Gives `emit` each pair's member and hit, in order.
@@ -177,74 +165,54 @@ impl Measurer {
         }
     }
 
-    /// Fills in the parameters, and with `PLACES` the points and distances too.
-    fn compute<const PLACES: bool>(
+    /// Fills in the parameters, and with `POINTS` the points and distances too.
+    fn compute<const POINTS: bool>(
         &mut self,
         isa: Isa,
         mesh: &Mesh,
         packet: &Packet,
         block: &[Pair],
     ) {
-        if packet.has_figures() {
+        if packet.has_exact_rays() {
             return self.compute_for_rays(isa, mesh, packet, block);
         }
-        let Self {
-            segments: [starts, ends],
-            corners: [a, b, c],
-            parameters,
-            points,
-            distances,
-            sides,
-            trusted,
-            ..
-        } = self;
+        let Self { segments: [starts, ends], corners: [a, b, c], .. } = self;
         dispatch!(isa.0, _ => {
             for (row, pair) in block.iter().enumerate().take(BLOCK) {
                 let segment = packet.segment(pair.member as usize % PACKET);
-                let corners = mesh.corners(pair.triangle);
-                starts.set(row, segment[0]);
-                ends.set(row, segment[1]);
-                a.set(row, corners[0]);
-                b.set(row, corners[1]);
-                c.set(row, corners[2]);
+                set_each([a, b, c], row, mesh.corners(pair.triangle));
+                set_each([starts, ends], row, segment);
             }
             for row in 0..block.len().next_multiple_of(8).min(BLOCK) {
                 let segment = [starts.get(row), ends.get(row)];
                 let corners = [a.get(row), b.get(row), c.get(row)];
-                let (found, holds) = measure::quick_hit(segment, corners);
-                parameters.set(row, [found.t, found.u, found.v]);
-                sides.0[row] = found.side.sign();
-                trusted.0[row] = holds.into();
-                if PLACES {
-                    points.set(row, found.point);
-                    distances.0[row] = measure::distance(segment, found.t, f64::sqrt);
+                let (found, is_trusted) = measure::quick_hit(segment, corners);
+                self.parameters.set(row, [found.t, found.u, found.v]);
+                self.sides.0[row] = found.side.sign();
+                self.trusted.0[row] = is_trusted.into();
+                if POINTS {
+                    self.points.set(row, found.point);
+                    self.distances.0[row] = measure::distance(segment, found.t, f64::sqrt);
                 }
             }
         });
     }
 
     fn compute_for_rays(&mut self, isa: Isa, mesh: &Mesh, packet: &Packet, block: &[Pair]) {
-        let Self {
-            segments: [origins, directions],
-            ranges: [least, greatest],
-            corners: [a, b, c],
-            ..
-        } = self;
+        let Self { segments: [origins, directions], corners: [a, b, c], .. } = self;
+        let [least, greatest] = &mut self.ranges;
         dispatch!(isa.0, _ => {
             for (row, pair) in block.iter().enumerate().take(BLOCK) {
-                let ray = packet.ray(pair.member as usize).expect("no other figure has hits");
-                let corners = mesh.corners(pair.triangle);
-                origins.set(row, ray.origin);
-                directions.set(row, ray.direction);
+                let ray = packet.ray(pair.member as usize).expect("no other exact ray has hits");
+                set_each([a, b, c], row, mesh.corners(pair.triangle));
+                set_each([origins, directions], row, [ray.origin, ray.direction]);
                 [least.0[row], greatest.0[row]] = ray.range;
-                a.set(row, corners[0]);
-                b.set(row, corners[1]);
-                c.set(row, corners[2]);
             }
             for row in 0..block.len().next_multiple_of(8).min(BLOCK) {
                 let range = [least.0[row], greatest.0[row]];
                 let ray = Ray { origin: origins.get(row), direction: directions.get(row), range };
-                let (found, distance, is_trusted) = ray.estimate([a.get(row), b.get(row), c.get(row)], f64::sqrt);
+                let corners = [a.get(row), b.get(row), c.get(row)];
+                let (found, distance, is_trusted) = ray.estimate(corners, f64::sqrt);
                 self.parameters.set(row, [found.t, found.u, found.v]);
                 self.points.set(row, found.point);
                 self.distances.0[row] = distance;
@@ -252,5 +220,12 @@ impl Measurer {
                 self.trusted.0[row] = is_trusted.into();
             }
         });
+    }
+}
+
+#[inline(always)]
+fn set_each<const N: usize>(arrays: [&mut PacketPoints; N], row: usize, points: [DVec3; N]) {
+    for index in 0..N {
+        arrays[index].set(row, points[index]);
     }
 }

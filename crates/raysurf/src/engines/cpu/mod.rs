@@ -1,5 +1,6 @@
 //! The CPU engine. The segments of a packet go through the tree together.
 
+mod arrays;
 mod clustered;
 mod collectors;
 pub(crate) mod dispatch;
@@ -26,7 +27,7 @@ use crate::{Error, Outline, Segments, Tree, TreeUpdate};
 use clustered::Clustered;
 use collectors::{Best, Collector, Every};
 use index::Index;
-use packet::{Need, Packet};
+use packet::{Packet, RequiredCrossings};
 use raysurf_geom::internal::query::{Crossing, Keeps, Query};
 pub(crate) use runner::Runner;
 use runner::{Scratch, TraversalScratch};
@@ -87,7 +88,11 @@ impl CpuEngine {
     pub fn run<Q: Query>(&self, mesh: &Mesh, request: Request<'_>) -> Result<(), Error> {
         let Request { rule, source, output } = request;
         self.runner.fill(mesh, source, output, &|Scratch { packet, ways, kept, .. }| {
-            packet.need = if Q::LOCATES { Need::AroundStart } else { Need::Hits };
+            packet.required = if Q::LOCATES {
+                RequiredCrossings::ExceptParallel
+            } else {
+                RequiredCrossings::OnePerHit
+            };
             if Q::KEEPS == Keeps::Best {
                 let mut best = Best::<Q>::new(kept, mesh, packet);
                 self.traverse(mesh, packet, ways, &mut best);
@@ -120,7 +125,7 @@ impl CpuEngine {
             Source::Segments(segments),
             items,
             |Scratch { packet, ways, kept, .. }, items| {
-                packet.need = Need::All;
+                packet.required = RequiredCrossings::All;
                 let mut every = Every::new(kept, packet.len());
                 self.traverse(mesh, packet, ways, &mut every);
                 let mut every = every.finish()?;

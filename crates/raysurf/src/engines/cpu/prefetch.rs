@@ -39,11 +39,11 @@ fn prefetch_line(_address: usize) {
     }
 }
 
-/// A stretch of the caller's memory that a loop fetches on the side. All at once, it would stall.
+/// A range of the caller's memory that a loop fetches on the side. Fetching it at once would stall.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Readahead {
     address: usize,
-    /// What a step covers.
+    /// The bytes that one step covers.
     bytes: usize,
 }
 
@@ -52,7 +52,7 @@ impl Readahead {
         Self { address: items.as_ptr().addr(), bytes: size_of_val(items) }
     }
 
-    /// Spreads the stretch over `steps`, or as many lines of it.
+    /// Spreads the range over `steps`. A step covers one cache line at most, so the end may be left.
     pub fn in_steps(self, steps: usize) -> Self {
         Self { bytes: (self.bytes / steps.max(1)).min(LINE), ..self }
     }

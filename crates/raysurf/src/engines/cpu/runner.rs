@@ -1,8 +1,9 @@
 //! Cuts a batch into chunks for the threads, and each chunk into packets.
 
+use super::arrays::PACKET;
 use super::collectors::{Collected, Overflow};
 use super::measure::Measurer;
-use super::packet::{PACKET, Packet};
+use super::packet::Packet;
 use super::simd::Isa;
 use super::{clustered, wide};
 use crate::engines::source::Source;

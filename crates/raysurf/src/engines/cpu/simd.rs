@@ -6,7 +6,7 @@ use fearless_simd::{Level, f32x8, mask32x8, u32x8};
 use raysurf_geom::internal::{Lanes, Roots};
 use std::ops::{Add, Div, Mul, Sub};
 
-/// The lanes of a vector.
+/// The number of lanes in a vector.
 pub(crate) const WIDTH: usize = 8;
 
 /// The instructions that were chosen for this processor.
@@ -134,12 +134,10 @@ static SET_LANES: Table = {
     let mut table = [[0; WIDTH]; 256];
     let mut set = 1usize;
     while set < 256 {
-        let mut rest = set;
-        let mut place = 0;
+        let (mut rest, mut next) = (set, 0);
         while rest > 0 {
-            table[set][place] = rest.trailing_zeros();
-            rest = rest & (rest - 1);
-            place = place + 1;
+            table[set][next] = rest.trailing_zeros();
+            (rest, next) = (rest & (rest - 1), next + 1);
         }
         set += 1;
     }
@@ -147,7 +145,7 @@ static SET_LANES: Table = {
 };
 
 impl<S: Simd> Permutation<S> {
-    /// From lane numbers of four bits each, the first in the lowest.
+    /// Makes a permutation from lane numbers of four bits each, with the first in the lowest bits.
     #[inline(always)]
     pub fn unpack(simd: S, numbers: u32) -> Self {
         Self(u32x8::splat(simd, numbers) >> u32x8::simd_from(simd, [0, 4, 8, 12, 16, 20, 24, 28]))
@@ -159,7 +157,7 @@ impl<S: Simd> Permutation<S> {
         (Self(u32x8::simd_from(simd, SET_LANES.0[usize::from(set)])), set.count_ones() as usize)
     }
 
-    /// The lanes' numbers, for permutation that are [`of`](Self::of) a set.
+    /// The lanes' numbers. They are only valid for a permutation that comes from [`of`](Self::of).
     #[inline(always)]
     pub fn numbers(self) -> u32x8<S> {
         self.0

@@ -1,12 +1,13 @@
-//! Settles the unsure crossings of segments along an axis, many at a time.
+//! Confirms or rules out the unsure crossings of segments along an axis, many at a time.
 //!
 //! Gridded data puts nearly every segment on an edge or a corner, so that f32 is unsure of each
 //! triangle there. Of a member's crossings the lowest is tested, in one vectorised loop for all
 //! members. Those that share the edge or corner which it is met at then need no test.
 
-use super::leaves::{CERTAIN, Found, crossing, rank};
+use super::crossings::{CERTAIN, Crossings, rank};
+use super::strategy::record;
+use crate::engines::cpu::arrays::{PACKET, PacketArray};
 use crate::engines::cpu::dispatch::dispatch;
-use crate::engines::cpu::packet::{Column, PACKET};
 use crate::engines::cpu::simd::Isa;
 use crate::input::Rows;
 use crate::mesh::Mesh;
@@ -14,10 +15,10 @@ use glam::DVec2;
 use raysurf_geom::internal::axial::EdgeSigns;
 use raysurf_geom::internal::query::Crossing;
 
-/// After this many tests for each member, what is left takes the usual way.
+/// After this many tests for each member, the remaining crossings go to the collector unconfirmed.
 const MOST_PASSES: usize = 4;
-/// A member that has no row to test. It is above every [`rank`].
-const NO_LEADER: u64 = u64::MAX;
+/// This marks a member that has no row to test. It is above every [`rank`].
+const NO_ROW: u64 = u64::MAX;
 /// No vertex has this index.
 const NO_VERTEX: u32 = u32::MAX;
 
@@ -26,103 +27,102 @@ const NO_VERTEX: u32 = u32::MAX;
 pub(in crate::engines::cpu) struct Line {
     /// The two other axes.
     pub across: [u8; 2],
-    /// Its coordinates on those.
-    pub place: [f64; 2],
+    /// The line's coordinates on those axes.
+    pub position: [f64; 2],
 }
 
 #[derive(Default)]
-pub(super) struct Settler {
-    /// The rows that have yet to be settled.
+pub(super) struct AxialFilter {
+    /// The rows that have yet to be decided.
     pending: Vec<u32>,
     /// For each member, the [`rank`] of its lowest pending row.
-    leaders: Column<u64>,
-    /// The members that have one.
-    members: Column<u32>,
-    /// For each of those, its line's two coordinates, and then those of each corner.
-    coordinates: [Column<f64>; 8],
-    shadows: Column<u64>,
-    /// For each member, the ends of the edge at which its leader is met, or twice that corner.
-    met: Column<[u32; 2]>,
+    lowest: PacketArray<u64>,
+    /// The members that have a pending row.
+    members: PacketArray<u32>,
+    /// For each of `members`, its line's two coordinates, and then those of each corner.
+    coordinates: [PacketArray<f64>; 8],
+    signs: PacketArray<u64>,
+    /// For each member, the ends of the edge where it meets its lowest triangle, or a corner twice.
+    edges: PacketArray<[u32; 2]>,
 }
 
-impl Settler {
-    /// Gives `take` crossings that have the same hits and lowest triangles as those `found`.
+impl AxialFilter {
+    /// Gives `take` fewer and surer crossings, which have the same hits and lowest triangles.
     #[inline(always)]
-    pub fn deliver(
+    pub fn filter(
         &mut self,
-        (isa, mesh): (Isa, &Mesh),
-        found @ [members, ..]: Found,
+        isa: Isa,
+        mesh: &Mesh,
+        crossings: Crossings,
         lines: &[Line],
-        reach: &mut Column<f32>,
+        reach: &mut PacketArray<f32>,
         mut take: impl FnMut(usize, Crossing, &mut f32),
     ) {
-        let row_at = |row: u32| crossing(found.map(|column| column[row as usize]));
+        record("AxialFilter");
         self.pending.clear();
-        self.pending.extend(0..members.len() as u32);
+        self.pending.extend(0..crossings.members.len() as u32);
         for _ in 0..MOST_PASSES {
-            let count = self.choose_leaders(found, lines.len());
-            self.test_leaders(isa, mesh, lines, count);
+            let count = self.choose_lowest(crossings, lines.len());
+            self.test_lowest(isa, mesh, lines, count);
             let mut are_done = true;
-            for (&member, &shadow) in self.members.0[..count].iter().zip(&self.shadows.0) {
+            for (&member, &signs) in self.members.0[..count].iter().zip(&self.signs.0) {
                 let member = member as usize % PACKET;
-                let (_, mut leader) = row_at(self.leaders.0[member] as u32);
-                let shadow = EdgeSigns::from_bits(shadow as u8);
-                self.met.0[member] = [NO_VERTEX; 2];
+                let (_, mut lowest) = crossings.get(self.lowest.0[member] as u32 as usize);
+                let signs = EdgeSigns::from_bits(signs as u8);
+                self.edges.0[member] = [NO_VERTEX; 2];
                 // The line's point on the triangle may still be beyond an end of the segment.
-                if let Some(support) =
-                    shadow.support().filter(|_| (leader.near > 0.0) & (leader.far < 1.0))
-                {
-                    leader.support = Some(support);
-                    if let Some(ends) = shadow.edge() {
-                        let vertices = mesh.triangles()[leader.triangle as usize];
-                        self.met.0[member] = [vertices[ends[0]], vertices[ends[1]]];
+                if signs.support().is_some() && (lowest.near > 0.0) & (lowest.far < 1.0) {
+                    lowest.support = signs.support();
+                    if let Some(ends) = signs.edge() {
+                        let vertices = mesh.triangles()[lowest.triangle as usize];
+                        self.edges.0[member] = [vertices[ends[0]], vertices[ends[1]]];
                     }
                 }
-                if !shadow.is_missed() {
-                    take(member, leader, &mut reach.0[member]);
+                if !signs.is_missed() {
+                    take(member, lowest, &mut reach.0[member]);
                 }
                 are_done &= reach.0[member] < 0.0;
             }
             if are_done || count == self.pending.len() {
                 return;
             }
-            self.drop_settled(mesh, found, reach);
+            self.drop_decided(mesh, crossings, reach);
             if self.pending.is_empty() {
                 return;
             }
         }
-        for (member, crossing) in self.pending.iter().copied().map(row_at) {
+        for (member, crossing) in self.pending.iter().map(|&row| crossings.get(row as usize)) {
             take(member, crossing, &mut reach.0[member]);
         }
     }
 
-    /// Returns how many members have a pending row.
-    fn choose_leaders(&mut self, [members, marked, ..]: Found, len: usize) -> usize {
-        self.leaders.0[..len].fill(NO_LEADER);
+    /// Finds each member's lowest pending row, and returns how many members have one.
+    fn choose_lowest(&mut self, crossings: Crossings, len: usize) -> usize {
+        self.lowest.0[..len].fill(NO_ROW);
         let mut count = 0;
         for &row in &self.pending {
-            let member = members[row as usize] % PACKET as u32;
-            let leader = &mut self.leaders.0[member as usize];
-            // Written whether it is new or not. With every member listed there is no room for that.
-            if let Some(place) = self.members.0.get_mut(count) {
-                *place = member;
+            let member = crossings.members[row as usize] % PACKET as u32;
+            let lowest = &mut self.lowest.0[member as usize];
+            // To spare a branch, a member that is not new is written too, and then overwritten.
+            if let Some(next) = self.members.0.get_mut(count) {
+                *next = member;
             }
-            count += usize::from(*leader == NO_LEADER);
-            *leader = rank(marked[row as usize] & !CERTAIN, row).min(*leader);
+            count += usize::from(*lowest == NO_ROW);
+            *lowest = rank(crossings.triangles[row as usize] & !CERTAIN, row).min(*lowest);
         }
         count
     }
 
-    fn test_leaders(&mut self, isa: Isa, mesh: &Mesh, lines: &[Line], count: usize) {
+    fn test_lowest(&mut self, isa: Isa, mesh: &Mesh, lines: &[Line], count: usize) {
         match mesh.vertices().rows {
             Rows::Single(vertices) => self.gather(mesh.triangles(), vertices, lines, count),
             Rows::Double(vertices) => self.gather(mesh.triangles(), vertices, lines, count),
         }
-        let Self { coordinates, shadows, .. } = self;
+        let Self { coordinates, signs, .. } = self;
         dispatch!(isa.0, _ => {
             for row in 0..count.next_multiple_of(8).min(PACKET) {
                 let point = |at: usize| DVec2::new(coordinates[2 * at].0[row], coordinates[2 * at + 1].0[row]);
-                shadows.0[row] = EdgeSigns::new(point(0), [point(1), point(2), point(3)]).to_bits().into();
+                signs.0[row] = EdgeSigns::new(point(0), [point(1), point(2), point(3)]).to_bits().into();
             }
         });
     }
@@ -135,12 +135,12 @@ impl Settler {
         count: usize,
     ) {
         for (row, &member) in self.members.0[..count].iter().enumerate() {
-            let Line { across, place } = lines[member as usize];
+            let Line { across, position } = lines[member as usize];
             let across = across.map(|axis| usize::from(axis).min(2));
-            let triangle = triangles[(self.leaders.0[member as usize % PACKET] >> 32) as usize];
+            let triangle = triangles[(self.lowest.0[member as usize % PACKET] >> 32) as usize];
             let corners = triangle.map(|vertex| &vertices[vertex as usize]);
             for side in 0..2 {
-                self.coordinates[side].0[row] = place[side];
+                self.coordinates[side].0[row] = position[side];
                 for (corner, point) in corners.iter().enumerate() {
                     self.coordinates[2 + 2 * corner + side].0[row] = point[across[side]].into();
                 }
@@ -148,21 +148,22 @@ impl Settler {
         }
     }
 
-    /// Drops the leaders, the rows that have a leader's point, and those of members that need no more.
-    fn drop_settled(&mut self, mesh: &Mesh, [members, marked, ..]: Found, reach: &Column<f32>) {
+    /// Drops the tested rows, the rows that share their points, and those of stopped members.
+    fn drop_decided(&mut self, mesh: &Mesh, crossings: Crossings, reach: &PacketArray<f32>) {
         let mut kept = 0;
-        for place in 0..self.pending.len() {
-            let row = self.pending[place];
-            let member = members[row as usize] as usize % PACKET;
+        for index in 0..self.pending.len() {
+            let row = self.pending[index];
+            let member = crossings.members[row as usize] as usize % PACKET;
             if reach.0[member] < 0.0 {
                 continue;
             }
-            let [a, b, c] = mesh.triangles()[(marked[row as usize] & !CERTAIN) as usize];
+            let triangle = crossings.triangles[row as usize] & !CERTAIN;
+            let [a, b, c] = mesh.triangles()[triangle as usize];
             let has = |vertex: u32| (vertex == a) | (vertex == b) | (vertex == c);
-            let [first, second] = self.met.0[member];
-            let is_settled = (has(first) & has(second)) | (self.leaders.0[member] as u32 == row);
+            let [first, second] = self.edges.0[member];
+            let is_decided = (has(first) & has(second)) | (self.lowest.0[member] as u32 == row);
             self.pending[kept] = row;
-            kept += usize::from(!is_settled);
+            kept += usize::from(!is_decided);
         }
         self.pending.truncate(kept);
     }

@@ -1,7 +1,7 @@
 //! Gathers the binary tree into wide nodes with the least total area (Ylitie, Karras and Laine, 2017).
 
+use super::axis_aligned::AlignedLanes;
 use super::crowding::crowding;
-use super::levels::Levels;
 use super::refit::median_size;
 use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree};
 use crate::trees::Framed;
@@ -13,7 +13,7 @@ use std::ops::Range;
 /// A part of the binary tree.
 struct Subtree {
     bounds: Aabb,
-    /// The least area of the wide nodes within it, if it takes 1, 2, … places in its parent.
+    /// The least area of the wide nodes within it, if it takes 1, 2, … lanes in its parent.
     costs: [f32; WIDTH],
     content: Content,
 }
@@ -23,22 +23,19 @@ enum Content {
     Halves {
         axis: usize,
         halves: Box<[Subtree; 2]>,
-        /// How many of 1, 2, … places go to the lower half. 0 if it is best to stay whole.
+        /// How many of 1, 2, … lanes go to the lower half, or 0 if the subtree is best kept whole.
         shares: [u8; WIDTH],
     },
 }
 
 impl Subtree {
-    /// The binary tree over `items`, which start at `offset` among all. It reorders them so that
-    /// each leaf has a range.
+    /// Builds the binary tree over `items`, which start at `offset` among all items. It reorders them
+    /// so that each leaf has a range.
     fn over(items: &mut [PrimRef], offset: usize, depth: usize, workers: &Workers) -> Self {
         if items.len() <= WIDTH {
             let bounds = items.iter().map(PrimRef::bounds).fold(Aabb::EMPTY, Aabb::union);
-            return Self {
-                bounds,
-                costs: [0.0; WIDTH],
-                content: Content::Items(offset..offset + items.len()),
-            };
+            let content = Content::Items(offset..offset + items.len());
+            return Self { bounds, costs: [0.0; WIDTH], content };
         }
         let is_large = items.len() >= PARALLEL_ITEMS;
         let (axis, middle) = split::<WIDTH>(items, depth);
@@ -54,34 +51,34 @@ impl Subtree {
         let bounds = lower.bounds.union(upper.bounds);
         let mut costs = [f32::INFINITY; WIDTH];
         let mut shares = [0; WIDTH];
-        for places in 2..=WIDTH {
-            for share in 1..places {
-                let cost = lower.costs[share - 1] + upper.costs[places - share - 1];
-                if cost < costs[places - 1] {
-                    (costs[places - 1], shares[places - 1]) = (cost, share as u8);
+        for lanes in 2..=WIDTH {
+            for share in 1..lanes {
+                let cost = lower.costs[share - 1] + upper.costs[lanes - share - 1];
+                if cost < costs[lanes - 1] {
+                    (costs[lanes - 1], shares[lanes - 1]) = (cost, share as u8);
                 }
             }
         }
         // Where boxes have no area, the small term still makes fewer nodes better.
         costs[0] = costs[WIDTH - 1] + bounds.half_area() as f32 + 1e-30;
-        for places in 2..WIDTH {
-            if costs[0] < costs[places - 1] {
-                (costs[places - 1], shares[places - 1]) = (costs[0], 0);
+        for lanes in 2..WIDTH {
+            if costs[0] < costs[lanes - 1] {
+                (costs[lanes - 1], shares[lanes - 1]) = (costs[0], 0);
             }
         }
         Self { bounds, costs, content: Content::Halves { axis, halves: Box::new(halves), shares } }
     }
 
-    /// Appends the subtrees that take this one's `places` to `children`. Returns their positions
+    /// Appends the subtrees that take this one's `lanes` to `children`. Returns their positions
     /// there, for each octant from far to near.
-    fn spread<'a>(&'a self, places: usize, children: &mut Vec<&'a Self>) -> [u32; 8] {
+    fn spread<'a>(&'a self, lanes: usize, children: &mut Vec<&'a Self>) -> [u32; 8] {
         let start = children.len();
         match &self.content {
-            Content::Halves { axis, halves, shares } if shares[places - 1] > 0 => {
-                let share = usize::from(shares[places - 1]);
+            Content::Halves { axis, halves, shares } if shares[lanes - 1] > 0 => {
+                let share = usize::from(shares[lanes - 1]);
                 let lower = halves[0].spread(share, children);
                 let lower_bits = 4 * (children.len() - start);
-                let upper = halves[1].spread(places - share, children);
+                let upper = halves[1].spread(lanes - share, children);
                 let upper_bits = 4 * (children.len() - start) - lower_bits;
                 std::array::from_fn(|octant| match octant >> axis & 1 {
                     0 => upper[octant] | lower[octant] << upper_bits,
@@ -107,7 +104,7 @@ struct Layout {
 }
 
 impl Layout {
-    /// Adds a node for `subtree` and those below it. Returns the stack that they need.
+    /// Adds a node for `subtree` and those below it. Returns the stack size that they need.
     fn add_node(&mut self, subtree: &Subtree, level: usize) -> usize {
         self.levels.resize(self.levels.len().max(level + 1), (0.0, 0));
         let index = self.nodes.len();
@@ -117,23 +114,20 @@ impl Layout {
         let mut node = Node { orders: orders.map(|order| order | unused), ..Node::EMPTY };
         self.nodes.push(node);
         let mut deepest = 0;
-        for (place, child) in children.iter().enumerate() {
-            let Aabb { min, max } = child.bounds;
-            for (axis, faces) in node.faces.iter_mut().enumerate() {
-                (faces[place], faces[WIDTH + place]) = (min[axis], max[axis]);
-            }
-            let size = (max - min).max_element();
+        for (lane, child) in children.iter().enumerate() {
+            node.set_bounds(lane, child.bounds);
+            let size = (child.bounds.max - child.bounds.min).max_element();
             let (sum, count) = &mut self.levels[level];
             (*sum, *count) = (*sum + f64::from(size), *count + 1);
             match &child.content {
                 Content::Items(items) if items.is_empty() => {}
                 Content::Items(items) => {
-                    node.links[place] = Link::leaf(self.leaves.len() as u32);
+                    node.links[lane] = Link::leaf(self.leaves.len() as u32);
                     self.leaves.push(items.clone());
                     self.leaf_sizes.push(size);
                 }
                 Content::Halves { .. } => {
-                    node.links[place] = Link::node(self.nodes.len() as u32);
+                    node.links[lane] = Link::node(self.nodes.len() as u32);
                     deepest = deepest.max(self.add_node(child, level + 1));
                 }
             }
@@ -145,8 +139,8 @@ impl Layout {
 
 impl WideTree {
     pub fn new(framed: Framed, workers: &Workers) -> Self {
-        let mut items = workers.collect(framed.len(), |place| {
-            let triangle = framed.triangle(place as u32);
+        let mut items = workers.collect(framed.len(), |index| {
+            let triangle = framed.triangle(index as u32);
             PrimRef::new(triangle, framed.bounds(triangle))
         });
         let mut layout = Layout::default();
@@ -158,7 +152,7 @@ impl WideTree {
             workers.collect(leaves.len(), |leaf| Leaf::new(framed, &items[leaves[leaf].clone()]));
         let level_sizes = levels.iter().map(|&(sum, count)| (sum / count as f64) as f32).collect();
         let crowding = crowding(&nodes, leaf_size);
-        let levels = Levels::new(framed.mesh, &nodes, &leaves);
+        let aligned = AlignedLanes::new(framed.mesh, &nodes, &leaves);
         Self {
             nodes,
             leaves,
@@ -166,7 +160,7 @@ impl WideTree {
             leaf_size,
             crowding,
             level_sizes,
-            levels,
+            aligned,
             grid: Default::default(),
             axes_on_lattice: Default::default(),
         }
@@ -179,12 +173,12 @@ impl Leaf {
         for (triangle, item) in leaf.triangles.iter_mut().zip(items) {
             *triangle = item.triangle();
         }
-        // The first to be confirmed at a shared point is then likely to be the one reported.
+        // Sorted, the first triangle to be confirmed at a shared point is likely the one to report.
         leaf.triangles.sort_unstable();
-        for (place, &triangle) in leaf.triangles.iter().enumerate().take(items.len()) {
+        for (lane, &triangle) in leaf.triangles.iter().enumerate().take(items.len()) {
             for (corner, point) in framed.corners(triangle).into_iter().enumerate() {
                 for axis in 0..3 {
-                    leaf.coordinates[(3 * axis + corner) * WIDTH + place] = point[axis];
+                    leaf.coordinates[(3 * axis + corner) * WIDTH + lane] = point[axis];
                 }
             }
         }

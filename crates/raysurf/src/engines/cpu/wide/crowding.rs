@@ -3,7 +3,7 @@
 //! A segment no longer than a leaf usually enters only a few. Across a stack of thin sheets, such
 //! as coal seams, it enters hundreds, and should take the nearest first.
 
-use super::Node;
+use super::{Node, root_bounds};
 use glam::{BVec3, DVec3, Vec3, Vec3Swizzles};
 use raysurf_geom::internal::Aabb;
 
@@ -12,18 +12,18 @@ const LEAST_LAYERS: f64 = 4.0;
 /// Leaves that lie side by side overlap a little.
 const ONE_LAYER: f64 = 1.5;
 
-/// For each axis, how many leaves a segment along it enters within `leaf_size`, or 1 if that is more.
-/// It is 0 if the leaves lie side by side, as a terrain's do from above.
+/// For each axis, how many leaves a segment along it enters within `leaf_size`, but at least 1. It is
+/// 0 instead if the leaves lie side by side, as a terrain's do from above.
 pub(super) fn crowding(nodes: &[Node], leaf_size: f32) -> Vec3 {
     let sides = |Aabb { min, max }: Aabb| (max - min).as_dvec3();
     let faces = |sides: DVec3| sides.yzx() * sides.zxy();
     let mut leaf_faces = DVec3::ZERO;
     for node in nodes {
-        for place in node.used_places().filter(|&place| node.links[place].is_leaf()) {
-            leaf_faces += faces(sides(node.bounds(place)));
+        for lane in node.used_lanes().filter(|&lane| node.links[lane].is_leaf()) {
+            leaf_faces += faces(sides(node.bounds(lane)));
         }
     }
-    let extent = sides(nodes[0].own_bounds().unwrap_or(Aabb::EMPTY));
+    let extent = sides(root_bounds(nodes).unwrap_or(Aabb::EMPTY));
     // A line along an axis meets a box with a chance in proportion to the box's face.
     let layers = leaf_faces / faces(extent);
     let crowding = (layers * f64::from(leaf_size) / extent).as_vec3();
@@ -46,7 +46,7 @@ mod tests {
     use crate::mesh::Mesh;
     use crate::workers::Workers;
 
-    /// For level sheets of 10 × 10, each of which fills one leaf.
+    /// The crowding of horizontal sheets of 10 × 10, each of which fills one leaf.
     fn of_stack(sheets: u32, gap: f32) -> Vec3 {
         let corners = |z| [[0.0, 0.0, z], [10.0, 0.0, z], [0.0, 10.0, z]];
         let vertices: Vec<_> = (0..sheets).flat_map(|sheet| corners(sheet as f32 * gap)).collect();

@@ -1,27 +1,31 @@
 //! Nodes by which a short or thin segment enters a tree below its top.
 //!
-//! An entry for a region holds up to eight subtrees that have all of the tree within it. A segment
-//! looks its entry up in a grid, unless it has [neighbours](super::neighbours) to share one with.
+//! An entry node holds up to eight subtrees, which have all of the tree within some region. A segment
+//! looks up its entry node in a grid.
 
 use super::probes::Probes;
-use super::{Node, WIDTH, WideTree};
-use crate::engines::cpu::packet::Column;
+use super::queues::Queue;
+use super::strategy::record;
+use super::{Node, WIDTH, WideTree, root_bounds};
+use crate::engines::cpu::arrays::{PACKET, PacketArray};
+use crate::engines::cpu::dispatch::{inlined, vectorize};
 use crate::engines::cpu::simd::{Floats, store};
-use fearless_simd::prelude::*;
-use fearless_simd::u32x8;
+use fearless_simd::{i32x8, prelude::*, u32x8};
 use glam::Vec3;
 use raysurf_geom::internal::{Aabb, Lanes, Link};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// In leaves: a cell's side. Most of an entry is then leaves, and smaller cells gain little for their memory.
+/// A cell's side, as a multiple of a leaf's. Smaller cells gain little for their memory.
 const CELL: f32 = 1.5;
-/// In cells: how far beyond its own a member may reach.
+/// A member may reach this far beyond its cell, as a share of a cell.
 const OVERHANG: f32 = 0.625;
-/// In cells: more than f32 can misplace a member by.
+/// Rounding to f32 moves a member by less than this share of a cell.
 const MARGIN: f32 = 1.0 / 64.0;
+/// No member that is thicker than this many leaves fits a cell.
+pub(super) const THICKEST_IN_GRID: f32 = (1.0 + OVERHANG) * CELL;
 const MOST_CELLS_ALONG: f32 = 2048.0;
-/// So many segments for each leaf lose about as much time without a grid as it takes to make one.
+/// This many segments for each leaf lose about as much time without a grid as it takes to build.
 const DEMAND: usize = 4;
 
 /// The grid of a tree, which is made once enough segments have come that could use it.
@@ -36,59 +40,45 @@ pub(super) struct EntryGrid {
     /// The reciprocal of a cell's side, or 0 on an axis with one cell.
     density: Vec3,
     counts: [u32; 3],
-    /// For each cell, x fastest, its entry. The last is for a member that fits no cell.
+    /// Each cell's entry node, with x fastest. The last is for a member that fits no cell.
     cells: Vec<u32>,
-    /// The first is the root. The second is empty.
+    /// The entry nodes. The first is the root, and the second is empty.
     pub nodes: Vec<Node>,
 }
 
 impl LazyGrid {
-    /// For `members` whose boxes are no broader than `breadth`.
+    /// Counts `members` towards the demand, and returns the grid if that has been high enough.
     #[inline(always)]
-    pub fn get<S: Simd>(
-        &self,
-        simd: S,
-        tree: &WideTree,
-        members: usize,
-        breadth: f32,
-    ) -> Option<&EntryGrid> {
-        if breadth > (1.0 + OVERHANG) * CELL * tree.leaf_size || tree.level_sizes.len() < 3 {
-            return None;
-        }
+    pub fn get<S: Simd>(&self, simd: S, tree: &WideTree, members: usize) -> Option<&EntryGrid> {
         let is_due = || self.demand.fetch_add(members, Relaxed) > DEMAND * tree.leaves.len();
-        self.grid
-            .get()
-            .or_else(|| is_due().then(|| self.grid.get_or_init(|| EntryGrid::new(simd, tree))))
+        let build = || self.grid.get_or_init(|| EntryGrid::new(simd, tree));
+        self.grid.get().or_else(|| is_due().then(build))
     }
 
     pub fn bytes(&self) -> usize {
-        self.grid
-            .get()
-            .map_or(0, |grid| size_of_val(&grid.cells[..]) + size_of_val(&grid.nodes[..]))
+        let bytes = |grid: &EntryGrid| size_of_val(&grid.cells[..]) + size_of_val(&grid.nodes[..]);
+        self.grid.get().map_or(0, bytes)
     }
 }
 
 impl EntryGrid {
     #[cold]
     fn new<S: Simd>(simd: S, tree: &WideTree) -> Self {
-        simd.vectorize(
-            #[inline(always)]
-            || {
-                let mut side = CELL * tree.leaf_size;
-                // A surface that fills little of its box would take too many cells or entries.
-                loop {
-                    if let Some(grid) = Self::with_side(simd, tree, side) {
-                        return grid;
-                    }
-                    side = side * 1.5 + 1.0;
+        vectorize!(simd, {
+            let mut side = CELL * tree.leaf_size;
+            // A surface that fills little of its box would take too many cells or entries.
+            loop {
+                if let Some(grid) = Self::with_side(simd, tree, side) {
+                    return grid;
                 }
-            },
-        )
+                side = side * 1.5 + 1.0;
+            }
+        })
     }
 
     #[inline(always)]
     fn with_side<S: Simd>(simd: S, tree: &WideTree, side: f32) -> Option<Self> {
-        let Aabb { min: corner, max } = tree.nodes[0].own_bounds().unwrap_or(Aabb::EMPTY);
+        let Aabb { min: corner, max } = root_bounds(&tree.nodes).unwrap_or(Aabb::EMPTY);
         // One cell spans an axis along which leaves do not hide each other.
         let along = Vec3::select(tree.crowding.cmpgt(Vec3::ZERO), (max - corner) / side, Vec3::ONE);
         let along = along.ceil().max(Vec3::ONE);
@@ -106,7 +96,7 @@ impl EntryGrid {
             let min = corner + (cell - MARGIN) * side;
             let max = corner + (cell + (1.0 + OVERHANG + MARGIN)) * side;
             let max = Vec3::select((cell + 1.0).cmpeq(along), Vec3::INFINITY, max);
-            let entry = tree.entry(simd, Aabb { min, max });
+            let entry = tree.entry_node(simd, Aabb { min, max });
             let is_empty = entry.links[0] == Link::NONE;
             cells.push(if is_empty { 1 } else { nodes.len() as u32 });
             nodes.extend((!is_empty).then_some(entry));
@@ -120,20 +110,27 @@ impl EntryGrid {
         Some(Self { corner, density, counts, cells, nodes })
     }
 
-    /// Gives each member its cell.
+    /// Replaces the link of each pair in `queue` by the index of its member's entry node.
     #[inline(always)]
-    pub fn look_up<S: Simd>(&self, simd: S, probes: &Probes, cells: &mut Column<u32>) {
+    pub fn redirect<S: Simd>(
+        &self,
+        simd: S,
+        probes: &Probes,
+        cells: &mut PacketArray<u32>,
+        queue: &mut Queue,
+    ) {
+        record("EntryGrid");
         for start in (0..probes.padded_len()).step_by(WIDTH) {
-            let ([x0, x1], [y0, y1], [z0, z1]) = (
-                probes.faces(simd, 0, start),
-                probes.faces(simd, 1, start),
-                probes.faces(simd, 2, start),
-            );
-            store(self.cell(simd, [[x0, y0, z0], [x1, y1, z1]]), &mut cells.0, start);
+            store(self.cell(simd, probes.bounds_from(simd, start)), &mut cells.0, start);
+        }
+        let count = queue.len;
+        let [members, links] = queue.window(0, count);
+        for (link, &member) in links.iter_mut().zip(&members[..count]) {
+            *link = self.entry(cells.0[member as usize % PACKET]);
         }
     }
 
-    /// The cells that have the lowest corners of some boxes, or `u32::MAX` for one that reaches too far.
+    /// The cell of each box's lowest corner, or `u32::MAX` for a box that reaches too far beyond it.
     #[inline(always)]
     pub fn cell<S: Simd>(&self, simd: S, [lows, highs]: [[Floats<S>; 3]; 2]) -> u32x8<S> {
         let number = |value: f32| Floats::all(simd, value);
@@ -143,15 +140,14 @@ impl EntryGrid {
             let (low, high) = (lows[axis], highs[axis]);
             let last = number((self.counts[axis] - 1) as f32);
             let (corner, density) = (number(self.corner[axis]), number(self.density[axis]));
-            let own = Floats(((low - corner) * density).max(number(0.0)).min(last).0.floor());
-            overhang = overhang.max(((high - corner) * density).min(last + number(1.0)) - own);
-            cell = cell * self.counts[axis]
-                + own.0.to_int::<fearless_simd::i32x8<S>>().bitcast::<u32x8<S>>();
+            let index = Floats(((low - corner) * density).max(number(0.0)).min(last).0.floor());
+            overhang = overhang.max(((high - corner) * density).min(last + number(1.0)) - index);
+            cell = cell * self.counts[axis] + index.0.to_int::<i32x8<S>>().bitcast::<u32x8<S>>();
         }
         overhang.less(number(1.0 + OVERHANG)).select(cell, u32x8::splat(simd, u32::MAX))
     }
 
-    /// The index of a cell's entry among [`nodes`](Self::nodes).
+    /// The index of a cell's entry node among [`nodes`](Self::nodes).
     #[inline(always)]
     pub fn entry(&self, cell: u32) -> u32 {
         self.cells[(cell as usize).min(self.cells.len() - 1)]
@@ -160,65 +156,57 @@ impl EntryGrid {
 
 impl WideTree {
     #[inline(always)]
-    fn entry<S: Simd>(&self, simd: S, region: Aabb) -> Node {
-        let mut entry = Node::EMPTY;
-        let mut used = 0;
-        self.cover(
-            simd,
-            region,
-            WIDTH,
-            #[inline(always)]
-            |parent, place| {
-                entry.links[used] = parent.links[place];
-                for (own, faces) in entry.faces.iter_mut().zip(&parent.faces) {
-                    (own[used], own[WIDTH + used]) = (faces[place], faces[WIDTH + place]);
-                }
-                used += 1;
-            },
-        );
+    fn entry_node<S: Simd>(&self, simd: S, region: Aabb) -> Node {
+        let (mut entry, mut used) = (Node::EMPTY, 0);
+        let add = inlined!(|bounds, link| {
+            entry.links[used] = link;
+            entry.set_bounds(used, bounds);
+            used += 1;
+        });
+        self.cover(simd, region, WIDTH, add);
         entry.order_children(simd, used);
         entry
     }
 
-    /// Gives `take` subtrees that have all of the tree within `region`, each as its parent and its
-    /// place there. Nodes are opened from the top down, as long as `room` holds their children.
+    /// Gives `take` the boxes and links of at most `room` subtrees that have all of the tree within
+    /// `region`. Nodes are opened from the top down, as long as there is room for their children.
     #[inline(always)]
     pub(super) fn cover<S: Simd>(
         &self,
         simd: S,
         region: Aabb,
         room: usize,
-        mut take: impl FnMut(&Node, usize),
+        mut take: impl FnMut(Aabb, Link),
     ) {
         const RING: usize = 4 * WIDTH;
         assert!((WIDTH..=RING).contains(&room));
         let corners = [region.min, region.max]
             .map(|corner| corner.to_array().map(|value| Floats::all(simd, value)));
-        // Children that may yet be opened, each as its parent's index and its place there.
+        // These children may yet be opened. Each is its parent's index and its lane there.
         let mut waiting = [(0, 0); RING];
         let (mut head, mut tail, mut taken) = (0, 0, 0);
-        let (mut opened, mut places) = (0, self.nodes[0].touching(simd, corners));
+        let (mut opened, mut lanes) = (0, self.nodes[0].touching(simd, corners));
         loop {
-            while places != 0 {
-                waiting[tail % RING] = (opened, places.trailing_zeros());
-                places &= places - 1;
+            while lanes != 0 {
+                waiting[tail % RING] = (opened, lanes.trailing_zeros());
+                lanes &= lanes - 1;
                 tail += 1;
             }
             if head == tail {
                 return;
             }
-            let (parent, place) = waiting[head % RING];
-            let (parent, place) = (&self.nodes[parent as usize], place as usize % WIDTH);
-            let link = parent.links[place];
+            let (parent, lane) = waiting[head % RING];
+            let (parent, lane) = (&self.nodes[parent as usize], lane as usize % WIDTH);
+            let link = parent.links[lane];
             head += 1;
             if !link.is_leaf() {
                 let children = self.nodes[link.index() as usize].touching(simd, corners);
                 if taken + tail - head + children.count_ones() as usize <= room {
-                    (opened, places) = (link.index(), children);
+                    (opened, lanes) = (link.index(), children);
                     continue;
                 }
             }
-            take(parent, place);
+            take(parent.bounds(lane), link);
             taken += 1;
         }
     }

@@ -1,33 +1,14 @@
 //! Checks and describes a wide tree.
 
-use super::{NO_TRIANGLE, Node, WIDTH, WideTree};
+use super::{NO_TRIANGLE, WIDTH, WideTree, root_bounds};
 use crate::outline::Visitor;
 use crate::trees::Framed;
-use glam::Vec3;
 use raysurf_geom::internal::{Aabb, Link, TreeFault};
-
-impl Node {
-    pub(super) fn used_places(&self) -> impl Iterator<Item = usize> + Clone {
-        (0..WIDTH).filter(|&place| self.links[place] != Link::NONE)
-    }
-
-    #[inline(always)]
-    pub(super) fn bounds(&self, place: usize) -> Aabb {
-        let [x, y, z] = &self.faces;
-        let corner = |at: usize| Vec3::new(x[at], y[at], z[at]);
-        Aabb { min: corner(place), max: corner(WIDTH + place) }
-    }
-
-    /// The box around its children, if it has any.
-    pub(super) fn own_bounds(&self) -> Option<Aabb> {
-        self.used_places().map(|place| self.bounds(place)).reduce(Aabb::union)
-    }
-}
 
 impl WideTree {
     pub fn visit(&self, visitor: &mut Visitor) {
         visitor.outline.bytes += self.bytes();
-        if let Some(bounds) = self.nodes[0].own_bounds() {
+        if let Some(bounds) = root_bounds(&self.nodes) {
             self.visit_below(Link::node(0), bounds, 0, visitor);
         }
     }
@@ -38,15 +19,15 @@ impl WideTree {
         }
         visitor.add_node(bounds, depth, None);
         let node = &self.nodes[link.index() as usize];
-        for place in node.used_places() {
-            self.visit_below(node.links[place], node.bounds(place), depth + 1, visitor);
+        for lane in node.used_lanes() {
+            self.visit_below(node.links[lane], node.bounds(lane), depth + 1, visitor);
         }
     }
 
     pub fn validate(&self, framed: Framed) -> Result<(), TreeFault> {
         // The triangles of other clusters count as seen, so that they are faults here.
         let mut seen = vec![true; framed.mesh.len()];
-        (0..framed.len() as u32).for_each(|place| seen[framed.triangle(place) as usize] = false);
+        (0..framed.len() as u32).for_each(|index| seen[framed.triangle(index) as usize] = false);
         self.bounds_below(Link::node(0), self.stack_size, framed, &mut seen)?;
         if seen.contains(&false) { Err(TreeFault::WrongLeaves) } else { Ok(()) }
     }
@@ -71,17 +52,17 @@ impl WideTree {
             return Ok(bounds);
         }
         let node = self.nodes.get(link.index() as usize).ok_or(TreeFault::BrokenLink)?;
-        let used = node.used_places();
+        let used = node.used_lanes();
         let stack = stack.checked_sub(used.clone().count()).ok_or(TreeFault::TooDeep)?;
-        for place in used {
+        for lane in used {
             let mentions = |order: u32| {
-                (0..WIDTH).filter(|rank| (order >> (4 * rank) & 7) as usize == place).count()
+                (0..WIDTH).filter(|rank| (order >> (4 * rank) & 7) as usize == lane).count()
             };
             if node.orders.iter().any(|&order| mentions(order) != 1) {
                 return Err(TreeFault::WrongLeaves);
             }
-            let below = self.bounds_below(node.links[place], stack, framed, seen)?;
-            if !node.bounds(place).encloses(below) {
+            let below = self.bounds_below(node.links[lane], stack, framed, seen)?;
+            if !node.bounds(lane).encloses(below) {
                 return Err(TreeFault::LeakyBox);
             }
             bounds = bounds.union(below);

@@ -1,35 +1,44 @@
 //! The CPU's own tree: eight boxes a node and eight triangles a leaf, each tested at once.
+//!
+//! A node has a child in each of its eight lanes, and a leaf has a triangle. To follow a packet, read
+//! `strategy.rs`, which chooses its path, and then `traverse.rs` and `rounds.rs`.
 
 mod around;
 mod axial;
+mod axis_aligned;
 mod collapse;
+mod crossings;
 mod crowding;
 mod entries;
 mod inspect;
 mod lattice;
 mod leaves;
-mod levels;
 mod neighbours;
 mod nodes;
 mod probes;
 mod queues;
 mod refit;
+mod rounds;
 mod shared_points;
 mod single;
 mod stacks;
+mod strategy;
+#[cfg(test)]
+mod tests;
 mod traverse;
 
-use super::simd::WIDTH;
+use super::simd::{Floats, WIDTH};
 pub(super) use around::surround;
 pub(super) use axial::Line;
+use axis_aligned::AlignedLanes;
 use entries::LazyGrid;
+use fearless_simd::{mask32x8, prelude::*, u32x8};
 use glam::{BVec3, Vec3};
-use levels::Levels;
-use raysurf_geom::internal::Link;
+use raysurf_geom::internal::{Aabb, Link};
 use std::sync::OnceLock;
 pub(super) use traverse::Scratch;
 
-/// Marks a leaf's unused places.
+/// A leaf has this in its unused lanes.
 const NO_TRIANGLE: u32 = u32::MAX;
 
 pub(crate) struct WideTree {
@@ -44,9 +53,9 @@ pub(crate) struct WideTree {
     crowding: Vec3,
     /// For each level of nodes from the root down, the mean side of their children's boxes.
     level_sizes: Vec<f32>,
-    levels: Levels,
+    aligned: AlignedLanes,
     grid: LazyGrid,
-    /// See [`lattice`]. Worked out when it is first needed.
+    /// The axes on which all vertices are on the [`lattice`]. They are found when first needed.
     axes_on_lattice: OnceLock<BVec3>,
 }
 
@@ -55,9 +64,9 @@ pub(crate) struct WideTree {
 struct Node {
     /// For each axis, the children's lower faces and then their upper ones.
     faces: [[f32; 2 * WIDTH]; 3],
-    /// An unused place has [`Link::NONE`] and an empty box.
+    /// An unused lane has [`Link::NONE`] and an empty box.
     links: [Link; WIDTH],
-    /// For each octant of directions, the children's places from far to near, four bits each.
+    /// For each octant of directions, the children's lanes from far to near, four bits each.
     orders: [u32; 8],
 }
 
@@ -66,37 +75,96 @@ struct Node {
 struct Leaf {
     /// Local coordinates, by axis, then corner, then triangle.
     coordinates: [f32; 9 * WIDTH],
-    /// In ascending order.
+    /// The triangles' indices, in ascending order.
     triangles: [u32; WIDTH],
+}
+
+/// Where among a leaf's coordinates those of an axis start. As an enum it spares the bounds checks.
+#[derive(Clone, Copy, Default)]
+#[repr(u32)]
+enum AxisOffset {
+    #[default]
+    X = 0,
+    Y = 3 * WIDTH as u32,
+    Z = 6 * WIDTH as u32,
+}
+
+impl AxisOffset {
+    /// The x, y and z of a shear with this depth axis.
+    #[inline(always)]
+    fn of(depth_axis: f32) -> [Self; 3] {
+        let pick = |after_x, after_y, after_z| {
+            let not_z = if depth_axis > 0.0 { after_y } else { after_x };
+            if depth_axis > 1.0 { after_z } else { not_z }
+        };
+        let [x, y, z] = [Self::X, Self::Y, Self::Z];
+        [pick(y, z, x), pick(z, x, y), pick(x, y, z)]
+    }
 }
 
 impl Node {
     const EMPTY: Self = {
         let mut faces = [f32::INFINITY; 2 * WIDTH];
-        let mut place = WIDTH;
-        while place < 2 * WIDTH {
-            faces[place] = f32::NEG_INFINITY;
-            place += 1;
-        }
+        *faces.last_chunk_mut().unwrap() = [f32::NEG_INFINITY; WIDTH];
         Self { faces: [faces; 3], links: [Link::NONE; WIDTH], orders: [0; 8] }
     };
 
-    /// An order's entries after the `used` ones. They name the last place, which is then unused too.
+    /// The rest of an order after `used` lanes. It names the last lane, which is then unused too.
     fn unused_order(used: usize) -> u32 {
         0x7777_7777u32.checked_shl(4 * used as u32).unwrap_or(0)
+    }
+
+    fn used_lanes(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..WIDTH).filter(|&lane| self.links[lane] != Link::NONE)
+    }
+
+    #[inline(always)]
+    fn bounds(&self, lane: usize) -> Aabb {
+        let [x, y, z] = &self.faces;
+        let corner = |at: usize| Vec3::new(x[at], y[at], z[at]);
+        Aabb { min: corner(lane), max: corner(WIDTH + lane) }
+    }
+
+    #[inline(always)]
+    fn set_bounds(&mut self, lane: usize, Aabb { min, max }: Aabb) {
+        for (axis, faces) in self.faces.iter_mut().enumerate() {
+            (faces[lane], faces[WIDTH + lane]) = (min[axis], max[axis]);
+        }
+    }
+}
+
+impl Leaf {
+    fn len(&self) -> usize {
+        self.triangles.partition_point(|&triangle| triangle != NO_TRIANGLE)
+    }
+
+    #[inline(always)]
+    fn unused_lanes<S: Simd>(&self, simd: S) -> mask32x8<S> {
+        u32x8::simd_from(simd, self.triangles).simd_eq(NO_TRIANGLE)
+    }
+
+    /// The corners' coordinates on each of `axes`.
+    #[inline(always)]
+    fn coordinates<S: Simd>(&self, simd: S, axes: [AxisOffset; 3]) -> [[Floats<S>; 3]; 3] {
+        let mut coordinates = [[Floats::all(simd, 0.0); 3]; 3];
+        for (corners, offset) in coordinates.iter_mut().zip(axes) {
+            let on_axis = &self.coordinates[offset as usize..][..3 * WIDTH];
+            for (corner, vector) in corners.iter_mut().enumerate() {
+                *vector = Floats::load(simd, on_axis, corner * WIDTH);
+            }
+        }
+        coordinates
     }
 }
 
 impl WideTree {
-    /// Boxes much wider than a segment's own are told apart from it as well without slabs.
-    fn levels_wider_than(&self, breadth: f32) -> usize {
-        self.level_sizes.iter().take_while(|&&size| size > breadth).count()
-    }
-
     pub fn bytes(&self) -> usize {
-        size_of_val(self.nodes.as_slice())
-            + size_of_val(self.leaves.as_slice())
-            + self.levels.bytes()
-            + self.grid.bytes()
+        let tree = size_of_val(&self.nodes[..]) + size_of_val(&self.leaves[..]);
+        tree + self.aligned.bytes() + self.grid.bytes()
     }
+}
+
+/// The box around a tree with these nodes, unless it has no triangles.
+fn root_bounds(nodes: &[Node]) -> Option<Aabb> {
+    nodes[0].used_lanes().map(|lane| nodes[0].bounds(lane)).reduce(Aabb::union)
 }

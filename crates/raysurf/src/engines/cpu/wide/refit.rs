@@ -1,24 +1,23 @@
 //! Fits a wide tree's boxes to vertices that have moved.
 
+use super::axis_aligned::AlignedLanes;
 use super::crowding::crowding;
-use super::levels::Levels;
-use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree};
+use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree, root_bounds};
 use crate::engines::cpu::Runner;
 use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::cpu::simd::{Floats, Isa};
 use crate::mesh::Mesh;
 use crate::trees::{Areas, BuildCost};
-use fearless_simd::prelude::*;
-use fearless_simd::u32x8;
+use fearless_simd::{prelude::*, u32x8};
 use glam::Vec3A;
 use raysurf_geom::internal::{Aabb, Lanes, Link};
 use std::ops::BitOr;
 
 /// The leaves that a thread takes at a time.
-const SHARE: usize = 1 << 11;
+const CHUNK: usize = 1 << 11;
 
 impl WideTree {
-    /// Returns false if the tree has to be built anew.
+    /// Refits the tree. Returns false if it has become so slow that it has to be built anew.
     pub(in crate::engines::cpu) fn refit(
         &mut self,
         mesh: &Mesh,
@@ -31,7 +30,7 @@ impl WideTree {
         let vertices = mesh.vertices();
         let local = |row| Vec3A::from(mesh.frame.point(vertices.at(row)));
         let local = runner.workers.collect(vertices.len(), local);
-        let boxes = runner.workers.map_chunks(&mut self.leaves, SHARE, |_, leaves| {
+        let boxes = runner.workers.map_chunks(&mut self.leaves, CHUNK, |_, leaves| {
             leaves.iter_mut().map(|leaf| leaf.refit(mesh.triangles(), &local)).collect::<Vec<_>>()
         });
 
@@ -40,28 +39,27 @@ impl WideTree {
         dispatch!(runner.isa.0, simd => {
             for (index, node) in self.nodes.iter_mut().enumerate().rev() {
                 node_boxes[index] = node.refit(simd, |link| match link.index() as usize {
-                    leaf if link.is_leaf() => boxes[leaf / SHARE][leaf % SHARE],
+                    leaf if link.is_leaf() => boxes[leaf / CHUNK][leaf % CHUNK],
                     node => node_boxes[node],
                 });
             }
         });
 
-        let leaf_size = median_size(
-            boxes.iter().flatten().map(|own| (own.max - own.min).max_element()).collect(),
-        );
+        let sizes = boxes.iter().flatten().map(|bounds| (bounds.max - bounds.min).max_element());
+        let leaf_size = median_size(sizes.collect());
         if self.leaf_size > 0.0 {
             self.level_sizes.iter_mut().for_each(|size| *size *= leaf_size / self.leaf_size);
         }
         self.leaf_size = leaf_size;
         self.crowding = crowding(&self.nodes, leaf_size);
-        self.levels = Levels::new(mesh, &self.nodes, &self.leaves);
+        self.aligned = AlignedLanes::new(mesh, &self.nodes, &self.leaves);
         self.grid = Default::default();
         self.axes_on_lattice.take();
         !build_cost.is_poor(self.areas(runner.isa))
     }
 
     fn areas(&self, isa: Isa) -> Areas {
-        let root = self.nodes[0].own_bounds().unwrap_or(Aabb::EMPTY).half_area();
+        let root = root_bounds(&self.nodes).unwrap_or(Aabb::EMPTY).half_area();
         let mut areas = Areas { root, ..Areas::default() };
         dispatch!(isa.0, simd => {
             for Node { faces: [x, y, z], .. } in &self.nodes {
@@ -78,7 +76,7 @@ impl WideTree {
     }
 }
 
-/// The middle one of the leaves' sizes, or 0.
+/// The median of the leaves' sizes, or 0 if there are none.
 pub(super) fn median_size(mut sizes: Vec<f32>) -> f32 {
     match sizes.len() {
         0 => 0.0,
@@ -86,7 +84,7 @@ pub(super) fn median_size(mut sizes: Vec<f32>) -> f32 {
     }
 }
 
-/// The sum for eight boxes with these sides, which are negative in an empty one.
+/// The sum of the half areas of eight boxes with these sides. An empty box has negative sides.
 #[inline(always)]
 fn half_areas<S: Simd>([x, y, z]: [Floats<S>; 3]) -> f64 {
     let zero = x.splat(0.0);
@@ -98,12 +96,12 @@ impl Leaf {
     fn refit(&mut self, triangles: &[[u32; 3]], vertices: &[Vec3A]) -> Aabb {
         let (mut min, mut max) = (Vec3A::INFINITY, Vec3A::NEG_INFINITY);
         let used = self.triangles.iter().take_while(|&&triangle| triangle != NO_TRIANGLE);
-        for (place, &triangle) in (0..WIDTH).zip(used) {
+        for (lane, &triangle) in (0..WIDTH).zip(used) {
             for (corner, vertex) in triangles[triangle as usize].into_iter().enumerate() {
                 let point = vertices[vertex as usize];
                 (min, max) = (min.min(point), max.max(point));
                 for axis in 0..3 {
-                    self.coordinates[(3 * axis + corner) * WIDTH + place] = point[axis];
+                    self.coordinates[(3 * axis + corner) * WIDTH + lane] = point[axis];
                 }
             }
         }
@@ -112,16 +110,14 @@ impl Leaf {
 }
 
 impl Node {
-    /// Takes its children's boxes from `bounds_of`, and returns its own.
+    /// Takes the children's boxes from `bounds_of`, and returns the box around them.
     #[inline(always)]
     fn refit<S: Simd>(&mut self, simd: S, bounds_of: impl Fn(Link) -> Aabb) -> Aabb {
         let mut all = Aabb::EMPTY;
-        let used = self.used_places().count();
-        for place in 0..used {
-            let bounds = bounds_of(self.links[place]);
-            for (axis, faces) in self.faces.iter_mut().enumerate() {
-                (faces[place], faces[WIDTH + place]) = (bounds.min[axis], bounds.max[axis]);
-            }
+        let used = self.used_lanes().count();
+        for lane in 0..used {
+            let bounds = bounds_of(self.links[lane]);
+            self.set_bounds(lane, bounds);
             all = all.union(bounds);
         }
         // A turned surface has other children in front.
@@ -136,24 +132,23 @@ impl Node {
         let x = Floats::load(simd, x, 0) + Floats::load(simd, x, WIDTH);
         let y = Floats::load(simd, y, 0) + Floats::load(simd, y, WIDTH);
         let z = Floats::load(simd, z, 0) + Floats::load(simd, z, WIDTH);
-        let places = u32x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
+        let lanes = u32x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
         let (zero, one) = (u32x8::splat(simd, 0), u32x8::splat(simd, 1));
-        let is_used = places.simd_lt(used as u32);
+        let is_used = lanes.simd_lt(used as u32);
         for (octant, depths) in [z + x + y, z - x + y, z + x - y, z - x - y].into_iter().enumerate()
         {
-            // These are in the depths' order, and no two are equal.
+            // The keys sort as the depths do, and the lane in their low bits makes them distinct.
             let bits = depths.bits();
             let ordered = bits ^ ((zero - (bits >> 31)) | (1 << 31));
-            let keys = is_used.select((ordered & !7) | places, zero);
+            let keys = is_used.select((ordered & !7) | lanes, zero);
             let mut ranks = zero;
             for other in keys.to_array() {
                 ranks += keys.simd_lt(other).select(one, zero);
             }
             let reversed = u32x8::splat(simd, (used as u32).wrapping_sub(1)) - ranks;
             for (octant, ranks) in [(octant, ranks), (7 - octant, reversed)] {
-                let entries = is_used.select(places << ((ranks & 7) << 2), zero).to_array();
-                self.orders[octant] =
-                    entries.into_iter().fold(Self::unused_order(used), u32::bitor);
+                let order = is_used.select(lanes << ((ranks & 7) << 2), zero).to_array();
+                self.orders[octant] = order.into_iter().fold(Self::unused_order(used), u32::bitor);
             }
         }
     }

@@ -1,0 +1,134 @@
+//! Each strategy runs on the input that it is for, and does not run on that input's plain twin.
+
+use crate::{Engine, Surface};
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+thread_local! {
+    /// The strategies whose code has run on this thread.
+    pub(super) static RECORDED: RefCell<BTreeSet<&'static str>> = RefCell::default();
+}
+
+type Segment = [[f64; 3]; 2];
+
+const CELLS: u32 = 64;
+
+/// Square sheets of `cells` × `cells`, with the vertices that `vertex` gives for x, y and a sheet.
+fn sheets(count: u32, cells: u32, vertex: impl Fn([f64; 3]) -> [f64; 3]) -> Surface {
+    let side = cells + 1;
+    let position = |index: u32| [index % side, index / side % side, index / (side * side)];
+    let indices = 0..count * side * side;
+    let vertices: Vec<_> = indices.clone().map(|at| vertex(position(at).map(f64::from))).collect();
+    let triangles: Vec<_> = indices
+        .filter(|&at| position(at)[0] < cells && position(at)[1] < cells)
+        .flat_map(|at| [[at, at + 1, at + side], [at + 1, at + side + 1, at + side]])
+        .collect();
+    // With one thread, the queries run on the thread that reads the record.
+    Surface::builder().engine(Engine::Cpu).threads(1).build(&vertices, &triangles).unwrap()
+}
+
+fn height(x: f64, y: f64) -> f64 {
+    0.4 * (0.31 * x + 0.17 * y + 0.05).sin()
+}
+
+fn terrain(cell_size: f64) -> Surface {
+    sheets(1, CELLS, |[x, y, _]| [x, y, height(x, y)].map(|value| value * cell_size))
+}
+
+/// Segments in no order, which pass through z = 0 over the terrain and have these extents.
+fn scattered(count: usize, [dx, dy, dz]: [f64; 3]) -> Vec<Segment> {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let mut random = |extent| rng.f64() * (f64::from(CELLS) - extent);
+    let starts = (0..count).map(|_| [random(dx), random(dy)]);
+    starts.map(|[x, y]| [[x, y, dz / 2.0], [x + dx, y + dy, -dz / 2.0]]).collect()
+}
+
+/// Upright segments, row by row, at the terrain's vertices moved by `offset` cells.
+fn raster(cell_size: f64, offset: f64) -> Vec<Segment> {
+    let upright = |x, y| [1.0, -1.0].map(|z| [x, y, z].map(|value| value * cell_size));
+    let cells = (0..CELLS * CELLS).map(|cell| [cell % CELLS, cell / CELLS].map(f64::from));
+    cells.map(|[x, y]| upright(x + offset, y + offset)).collect()
+}
+
+/// The names of the strategies that `query` runs, in alphabetical order.
+fn strategies<T>(query: impl FnOnce() -> Result<T, crate::Error>) -> Vec<&'static str> {
+    RECORDED.take();
+    query().unwrap();
+    RECORDED.take().into_iter().collect()
+}
+
+const SHORT: [f64; 3] = [0.3, 0.2, 1.0];
+const LONG: [f64; 3] = [40.0, 30.0, 1.0];
+
+#[test]
+fn up_to_eight_segments_go_one_by_one() {
+    let (surface, segments) = (terrain(1.0), scattered(9, SHORT));
+    assert_eq!(strategies(|| surface.count(&segments[..8])), ["OneByOne"]);
+    assert_eq!(strategies(|| surface.count(&segments)), ["BreadthFirst"]);
+}
+
+#[test]
+fn long_segments_go_depth_first_if_the_query_can_stop_early() {
+    let (surface, long, mut short) = (terrain(1.0), scattered(256, LONG), scattered(256, SHORT));
+    assert_eq!(strategies(|| surface.first(&long)), ["DepthFirst"]);
+    assert_eq!(strategies(|| surface.any(&long)), ["DepthFirst"]);
+    assert_eq!(strategies(|| surface.count(&long)), ["BreadthFirst"]);
+    assert_eq!(strategies(|| surface.first(&short)), ["BreadthFirst"]);
+
+    short[..7].copy_from_slice(&long[..7]);
+    assert_eq!(strategies(|| surface.first(&short)), ["BreadthFirst"]);
+    short[7] = long[7];
+    assert_eq!(strategies(|| surface.first(&short)), ["DepthFirst"]);
+}
+
+#[test]
+fn short_segments_go_depth_first_across_a_stack_of_sheets() {
+    let seams =
+        |count| sheets(count, 8, |[x, y, sheet]| [8.0 * x, 8.0 * y, 0.01 * (sheet + height(x, y))]);
+    let (stack, sheet, segments) = (seams(50), seams(1), scattered(256, SHORT));
+    assert_eq!(strategies(|| stack.first(&segments)), ["DepthFirst"]);
+    assert!(!strategies(|| sheet.first(&segments)).contains(&"DepthFirst"));
+}
+
+#[test]
+fn segments_along_a_floor_skip_it() {
+    let floor = sheets(1, CELLS, |point| point);
+    let (along, across) = (scattered(256, [40.0, 30.0, 0.0]), scattered(256, LONG));
+    assert_eq!(strategies(|| floor.count(&along)), ["SkipParallel"]);
+    assert_eq!(strategies(|| floor.first(&along)), ["DepthFirst", "SkipParallel"]);
+    assert_eq!(strategies(|| floor.count(&across)), ["BreadthFirst"]);
+    assert_eq!(strategies(|| terrain(1.0).count(&along)), ["BreadthFirst"]);
+}
+
+#[test]
+fn segments_in_order_descend_as_neighbours() {
+    let (surface, mut segments) = (terrain(1.0), raster(1.0, 0.3));
+    assert_eq!(strategies(|| surface.count(&segments)), ["Neighbours"]);
+    fastrand::Rng::with_seed(0).shuffle(&mut segments);
+    assert_eq!(strategies(|| surface.count(&segments[..256])), ["BreadthFirst"]);
+}
+
+#[test]
+fn thin_segments_in_no_order_use_the_grid_once_enough_have_come() {
+    let (surface, thin) = (terrain(1.0), scattered(8192, SHORT));
+    assert_eq!(strategies(|| surface.count(&thin[..256])), ["BreadthFirst"]);
+    assert_eq!(strategies(|| surface.count(&thin)), ["BreadthFirst", "EntryGrid"]);
+    assert_eq!(strategies(|| surface.count(&thin[..256])), ["EntryGrid"]);
+    assert_eq!(strategies(|| surface.count(&scattered(256, LONG))), ["BreadthFirst"]);
+}
+
+#[test]
+fn lines_on_the_surfaces_lattice_get_exact_signs_from_the_leaves() {
+    let (surface, on, off) = (terrain(1.0), raster(1.0, 0.0), raster(1.0, 0.3));
+    assert_eq!(strategies(|| surface.count(&on)), ["Lattice", "Neighbours"]);
+    assert_eq!(strategies(|| surface.first(&on)), ["Lattice", "Neighbours"]);
+    assert_eq!(strategies(|| surface.any(&on)), ["LatticeAnyHit", "Neighbours"]);
+    assert_eq!(strategies(|| surface.any(&off)), ["Neighbours"]);
+}
+
+#[test]
+fn lines_through_corners_off_any_lattice_take_the_axial_filter() {
+    let (surface, on_corners, on_faces) = (terrain(0.1), raster(0.1, 0.0), raster(0.1, 0.3));
+    assert_eq!(strategies(|| surface.count(&on_corners)), ["AxialFilter", "Neighbours"]);
+    assert_eq!(strategies(|| surface.count(&on_faces)), ["Neighbours"]);
+}
