@@ -244,17 +244,20 @@ impl<'a, P: Point> From<&'a [[P; 2]]> for Segments<'a> {
 
 /// Generic arguments are not coerced, so arrays and vectors need conversions of their own.
 macro_rules! from_containers {
-    ($($view:ident of $item:ty),*) => {$(
-        impl<'a, P: Point> From<&'a Vec<$item>> for $view<'a> {
+    ($view:ident of $item:ty $(where $point:ident)?) => {
+        impl<'a $(, $point: Point)?> From<&'a Vec<$item>> for $view<'a> {
             fn from(items: &'a Vec<$item>) -> Self {
                 items.as_slice().into()
             }
         }
-        impl<'a, P: Point, const N: usize> From<&'a [$item; N]> for $view<'a> {
+        impl<'a, $($point: Point,)? const N: usize> From<&'a [$item; N]> for $view<'a> {
             fn from(items: &'a [$item; N]) -> Self {
                 items.as_slice().into()
             }
         }
-    )*};
+    };
 }
-from_containers!(Points of P, Segments of [P; 2]);
+#[cfg(feature = "mint")]
+pub(crate) use from_containers;
+from_containers!(Points of P where P);
+from_containers!(Segments of [P; 2] where P);

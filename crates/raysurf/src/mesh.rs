@@ -144,6 +144,12 @@ impl Mesh {
         }
     }
 
+    /// The lowest and the highest corner of the box around some triangles.
+    #[inline]
+    pub fn bounds_around(&self, triangles: &[u32]) -> [DVec3; 2] {
+        bounds_of(triangles.iter().flat_map(|&triangle| self.corners(triangle))).unwrap_or_default()
+    }
+
     /// The segment from `point` straight up to beyond the surface.
     #[inline(always)]
     pub fn ray_from(&self, point: DVec3) -> [DVec3; 2] {

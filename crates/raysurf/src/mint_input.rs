@@ -13,16 +13,7 @@ macro_rules! views {
                 unsafe { std::slice::from_raw_parts(items.as_ptr().cast::<$plain>(), items.len()) }.into()
             }
         }
-        impl<'a> From<&'a Vec<$item>> for $view<'a> {
-            fn from(items: &'a Vec<$item>) -> Self {
-                items.as_slice().into()
-            }
-        }
-        impl<'a, const N: usize> From<&'a [$item; N]> for $view<'a> {
-            fn from(items: &'a [$item; N]) -> Self {
-                items.as_slice().into()
-            }
-        }
+        crate::input::from_containers!($view of $item);
     )*};
     ($($point:ident<$float:ty>),*) => {$(
         views!(Points: $point<$float> as [$float; 3], Segments: [$point<$float>; 2] as [[$float; 3]; 2]);

@@ -3,7 +3,7 @@
 //! themselves.
 
 use crate::internal::exact::dyadic::{ExactNumber, exactly};
-use crate::internal::exact::intersection::PlaneIntersection;
+use crate::internal::exact::intersection::{self, PlaneIntersection};
 use crate::internal::measure::{Measures, into_box};
 use crate::internal::moller_trumbore::{Bounded, Determinants};
 use crate::internal::number::{Number, Vector};
@@ -212,9 +212,7 @@ fn exact_signs<N: Number>(ray: &Ray, corners: [DVec3; 3]) -> Option<Signs> {
 }
 
 fn exact_order<N: Number>(ray: &Ray, a: [DVec3; 3], b: [DVec3; 3]) -> Option<Ordering> {
-    let (a, b) = (ray.intersection::<N>(a), ray.intersection::<N>(b));
-    let order = (a.t * b.divisor - b.t * a.divisor).sign()?;
-    Some(if a.divisor.sign()? == b.divisor.sign()? { order } else { order.reverse() })
+    intersection::order(ray.origin, &Vector(ray.direction.to_array().map(N::new)), a, b)
 }
 
 fn exact_measures<N: ExactNumber>(ray: &Ray, corners: [DVec3; 3]) -> Option<Measures> {

@@ -14,23 +14,17 @@ fn marks_at_the_end_of_any_text() {
     for (extension, text) in every_text() {
         let whole = triangles(extension, &text);
         for (mark, expected) in [('\x1a', "an end-of-file mark"), ('\0', "zero bytes")] {
-            assert_eq!(
-                with_defect(extension, format!("{}{mark}", text.trim_end()), expected),
-                whole
-            );
+            assert_eq!(defective(extension, format!("{}{mark}", text.trim_end()), expected), whole);
         }
         let (most, last) = text.trim_end().rsplit_once('\n').unwrap();
         if extension != "dxf" {
-            assert_eq!(
-                with_defect(extension, format!("{most}\n\0\n{last}\n"), "zero bytes"),
-                whole
-            );
+            assert_eq!(defective(extension, format!("{most}\n\0\n{last}\n"), "zero bytes"), whole);
         }
-        assert_eq!(with_defect(extension, format!("{text}\x1a"), "an end-of-file mark"), whole);
-        assert_eq!(with_defect(extension, text + &"\0".repeat(600), "zero bytes"), whole);
+        assert_eq!(defective(extension, format!("{text}\x1a"), "an end-of-file mark"), whole);
+        assert_eq!(defective(extension, text + &"\0".repeat(600), "zero bytes"), whole);
     }
     assert_eq!(
-        with_defect("ply", [ply::binary(true, true), vec![0; 3]].concat(), "zero bytes"),
+        defective("ply", [ply::binary(true, true), vec![0; 3]].concat(), "zero bytes"),
         roof()
     );
 }
@@ -38,10 +32,10 @@ fn marks_at_the_end_of_any_text() {
 #[test]
 fn zeros_in_a_name_do_no_harm_but_a_lost_sector_is_refused() {
     assert_eq!(
-        with_defect("stl", STL.replacen("roof", "ro\0of\0\0", 1), "line 1: a run of zero"),
+        defective("stl", STL.replacen("roof", "ro\0of\0\0", 1), "line 1: a run of zero"),
         roof()
     );
-    assert_eq!(with_defect("obj", format!("o a\0\n{OBJ}"), "line 1: a run of zero"), roof());
+    assert_eq!(defective("obj", format!("o a\0\n{OBJ}"), "line 1: a run of zero"), roof());
     refused("obj", format!("{OBJ}{}\nf 1 2 3\n", "\0".repeat(512)), "may be damaged");
     refused("obj", format!("{OBJ}f 1 2 3\0\0\0"), "may be damaged");
     refused("obj", OBJ.replace("-41", "-4\x001"), "which is not a number");
@@ -59,7 +53,7 @@ fn stray_lines() {
         let expected = format!(
             "line {line}: a line that is no statement of the format was passed over (2 in all)"
         );
-        assert_eq!(with_defect(extension, text, &expected), roof());
+        assert_eq!(defective(extension, text, &expected), roof());
     }
     for damaged in ["V 1 2 3", "1 2 3", "v1 2 3", "5", "$ v 1 2 3", "\x01"] {
         refused("obj", format!("{OBJ}{damaged}\n"), "is not an OBJ statement");
@@ -70,8 +64,8 @@ fn stray_lines() {
 fn a_stray_line_before_or_after_any_text() {
     for (extension, text) in every_text() {
         let whole = triangles(extension, &text);
-        assert_eq!(with_defect(extension, format!("By Foo\n{text}"), "a line that is no"), whole);
-        assert_eq!(with_defect(extension, format!("{text}By Foo\n"), "a line that is no"), whole);
+        assert_eq!(defective(extension, format!("By Foo\n{text}"), "a line that is no"), whole);
+        assert_eq!(defective(extension, format!("{text}By Foo\n"), "a line that is no"), whole);
         if extension != "dxf" {
             assert!(read(extension, format!("{text}By Foo\nX 0 1 2\n")).is_err(), "{extension}");
         }
@@ -95,7 +89,7 @@ fn obj_tells_damage_from_an_exporters_own_statements() {
     refused("obj", format!("vn 0 0 1v 4 0 1\n{OBJ}"), "has a vertex or face within");
     for own in ["scale 1 1 1", "vw 0 1 0.5", "vx 1 0 0", "c 1 0 0", "t crease 2/1/0 1 2 5", "e 1 2"]
     {
-        assert_eq!(with_defect("obj", format!("{own}\n{OBJ}"), "a line that is no"), roof());
+        assert_eq!(defective("obj", format!("{own}\n{OBJ}"), "a line that is no"), roof());
     }
     let known = "vp 1 2 3\nvn inf 0 0 0\ns off\nl 1 2 3\np 1 2 3\ncurv 0 1 1 2\ng v 1 2 3\n";
     assert_eq!(triangles("obj", format!("{known}{OBJ}")), roof());
@@ -112,7 +106,7 @@ fn faces_of_one_or_two_corners() {
         ("dxf", drawing("", &mesh().replace("93 9", "93 14 90 1 90 0 90 2 90 0 90 1"))),
     ] {
         assert_eq!(
-            with_defect(extension, text, "fewer than three corners was passed over (2 in all)"),
+            defective(extension, text, "fewer than three corners was passed over (2 in all)"),
             roof()
         );
     }
@@ -131,7 +125,7 @@ fn a_face_that_crosses_itself() {
         ("vtk", VTK.replace("2 9", "3 15") + "5 0 2 4 1 3\n", "row 2".into()),
     ] {
         assert_eq!(
-            with_defect(extension, text, &format!("{place}: a face whose outline crosses")).len(),
+            defective(extension, text, &format!("{place}: a face whose outline crosses")).len(),
             6
         );
     }
@@ -145,7 +139,7 @@ fn a_bow_tie_whose_halves_cancel() {
             format!("v {} {} {}\n", corner[0], corner[1], corner[2])
         });
         for face in ["f 1 3 2 4", "f 1 2 4 3"] {
-            assert_eq!(with_defect("obj", corners.concat() + face, "outline crosses").len(), 2);
+            assert_eq!(defective("obj", corners.concat() + face, "outline crosses").len(), 2);
         }
     }
 }
@@ -160,7 +154,7 @@ fn extra_values_and_lists() {
         ("ply", second_list.replace("vertex_index\n", "texcoord\n"), "without a list"),
         ("stl", STL.replacen("-41", "-41 1", 1), "line 5: a row with extra values"),
     ] {
-        assert_eq!(with_defect(extension, text, expected), roof());
+        assert_eq!(defective(extension, text, expected), roof());
     }
 }
 
@@ -186,7 +180,7 @@ fn a_bad_value_matters_only_if_it_is_used() {
             ),
             ("dxf", drawing("", &format!("0 POLYLINE 70 8 0 VERTEX 10 {bad} 20 x {}", mesh()))),
         ] {
-            assert_eq!(with_defect(extension, text, "a bad value that no face uses"), roof());
+            assert_eq!(defective(extension, text, "a bad value that no face uses"), roof());
         }
         refused(
             "ts",
@@ -208,13 +202,10 @@ fn a_missing_closing_keyword() {
         ("ts", format!("{unended}BSTONE 1\n"), 1),
         ("dxf", drawing("", &mesh()).replace("0\nEOF\n", ""), 1),
     ] {
-        assert_eq!(
-            with_defect(extension, text, "a missing closing keyword"),
-            roof().repeat(copies)
-        );
+        assert_eq!(defective(extension, text, "a missing closing keyword"), roof().repeat(copies));
     }
     let unclosed_block = drawing(&format!("0 BLOCK 2 A {FACE}"), "0 INSERT 2 A");
-    assert_eq!(with_defect("dxf", unclosed_block, "a missing closing keyword"), [PLACED]);
+    assert_eq!(defective("dxf", unclosed_block, "a missing closing keyword"), [PLACED]);
     refused(
         "stl",
         STL.replacen("vertex 512010.7 7431000.3 -41", "", 1),
@@ -235,6 +226,6 @@ fn a_whole_number_written_as_a_decimal() {
         ("vtp", VTP.replace("Points=\"5", "Points=\"5.0")),
         ("dxf", drawing("", &polyface().replace("70 64", "70 64.0"))),
     ] {
-        assert_eq!(with_defect(extension, text, "a whole number with a decimal point"), roof());
+        assert_eq!(defective(extension, text, "a whole number with a decimal point"), roof());
     }
 }

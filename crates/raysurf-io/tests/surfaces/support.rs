@@ -92,7 +92,7 @@ pub fn refused(extension: &str, content: impl AsRef<[u8]>, expected: &str) {
 
 /// The triangles of a file with one kind of defect, which is refused if the reader is strict.
 #[track_caller]
-pub fn with_defect(extension: &str, content: impl AsRef<[u8]>, expected: &str) -> Vec<Corners> {
+pub fn defective(extension: &str, content: impl AsRef<[u8]>, expected: &str) -> Vec<Corners> {
     let message = read_with(extension, content.as_ref(), true).unwrap_err().to_string();
     assert!(message.contains("--strict refuses"), "{message}");
     noticed(extension, content, expected)

@@ -109,14 +109,14 @@ fn lost_triangles_and_shifted_records_are_noticed() {
     let text = text();
     let numbered = |number| text.replace("1, 1, 4, 5", &format!("{number}, 1, 4, 5"));
     assert_eq!(triangles("dtm", numbered(2)), roof());
-    assert_eq!(with_defect("dtm", numbered(3), "line 7: a gap in the triangles' numbers"), roof());
+    assert_eq!(defective("dtm", numbered(3), "line 7: a gap in the triangles' numbers"), roof());
 
     let outline = [0, 1, 4, 2, 3, 0].map(|at| VERTICES[at]);
     let outline = outline.map(|[x, y, z]| format!("1, {y}, {x}, {z},\n")).concat();
     let outlined = text.replace("1, 5, 5, 5,\n", &outline);
     assert_eq!(triangles("dtm", &outlined), roof());
     let shifted = outlined.replacen("\n0, 0, 0, 0, a,b\n", "\n0, 0, 0, 0,\n7, 1, 2, 3,\n", 1);
-    with_defect("dtm", shifted, "a side of the DTM's outline that no triangle has");
+    defective("dtm", shifted, "a side of the DTM's outline that no triangle has");
 }
 
 #[test]

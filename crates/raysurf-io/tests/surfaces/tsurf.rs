@@ -73,9 +73,9 @@ fn a_damaged_statement_is_refused_and_a_harmless_one_is_noticed() {
         refused("ts", with(joined), "may be another triangle");
     }
     refused("ts", with("TRGL 1 2"), "a vertex id is missing");
-    assert_eq!(with_defect("ts", with("TRGL 1 2 3 4"), "line 15: a row with extra"), roof());
-    assert_eq!(with_defect("ts", TSURF.replace("-41", "-41 7"), "a row with extra"), roof());
-    assert_eq!(with_defect("ts", with("by Foo\nTRGL 1 2 3"), "line 15: a line that is no"), roof());
+    assert_eq!(defective("ts", with("TRGL 1 2 3 4"), "line 15: a row with extra"), roof());
+    assert_eq!(defective("ts", TSURF.replace("-41", "-41 7"), "a row with extra"), roof());
+    assert_eq!(defective("ts", with("by Foo\nTRGL 1 2 3"), "line 15: a line that is no"), roof());
     let known = "STRATIGRAPHIC_POSITION top 1 2\nESIZES 1 1 3\nTRGL 1 2 3 # TRGL 1 2 5";
     assert_eq!(triangles("ts", with(known)), roof());
 }

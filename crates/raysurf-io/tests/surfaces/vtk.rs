@@ -38,7 +38,7 @@ fn metadata_and_fields_of_any_type_are_passed_over() {
     let text = VTK.replace("POINTS", field).replace("POLYGONS", metadata);
     assert_eq!(triangles("vtk", &text), roof());
     let unended = text.replace("\n\nPOLYGONS", "\nPOLYGONS");
-    assert_eq!(with_defect("vtk", unended, "a missing closing keyword"), roof());
+    assert_eq!(defective("vtk", unended, "a missing closing keyword"), roof());
 }
 
 #[test]

@@ -7,7 +7,7 @@ use super::Adjacency;
 use super::orientation::flips;
 use crate::engines::Source;
 use crate::engines::cpu::runner::ranges;
-use crate::mesh::{Mesh, bounds_of};
+use crate::mesh::Mesh;
 use crate::queries::WINDING;
 use crate::{Error, Location, MAX_MAGNITUDE, Surface};
 use glam::DVec3;
@@ -47,7 +47,7 @@ impl Surface {
             for triangle in triangles {
                 let Some(shell) = shells.get(shell_of[triangle] as usize) else { continue };
                 let is_shared =
-                    |shared| intersection(shared, triangle_bounds(mesh, triangle)).is_some();
+                    |shared| intersection(shared, mesh.bounds_around(&[triangle as u32])).is_some();
                 if triangle % stride == 0 || shell.shared.is_some_and(is_shared) {
                     let faces_out = is_flipped[triangle] == (shell.volume < 0.0);
                     let face = adjacency.faces[triangle];
@@ -85,7 +85,7 @@ fn shells(mesh: &Mesh, count: usize, shell_of: &[u32], is_flipped: &[bool]) -> V
     let members = || (0..mesh.len()).filter(|&triangle| (shell_of[triangle] as usize) < count);
     for triangle in members() {
         let bounds = &mut shells[shell_of[triangle] as usize].bounds;
-        *bounds = union(*bounds, triangle_bounds(mesh, triangle));
+        *bounds = union(*bounds, mesh.bounds_around(&[triangle as u32]));
     }
     for triangle in members() {
         let Shell { bounds: [min, max], volume, .. } = &mut shells[shell_of[triangle] as usize];
@@ -126,10 +126,6 @@ fn inset_edges(
     sides
         .filter(move |&[from, to]| face[from] < face[to])
         .map(move |side| side.map(|corner| moved[corner]))
-}
-
-fn triangle_bounds(mesh: &Mesh, triangle: usize) -> Bounds {
-    bounds_of(mesh.corners(triangle as u32)).unwrap_or_default()
 }
 
 fn union(a: Bounds, b: Bounds) -> Bounds {

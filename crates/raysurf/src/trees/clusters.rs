@@ -2,7 +2,7 @@
 
 use super::Framed;
 use crate::Tree;
-use crate::mesh::{Mesh, bounds_of, typical_point};
+use crate::mesh::{Mesh, typical_point};
 use crate::outline::Visitor;
 use glam::DVec3;
 use raysurf_geom::internal::cluster::Cluster;
@@ -43,7 +43,7 @@ impl Clusters {
     }
 
     fn add(&mut self, mesh: &Mesh, triangles: Vec<u32>, depth: usize) {
-        let bounds @ [min, max] = bounds_around(mesh, &triangles);
+        let bounds @ [min, max] = mesh.bounds_around(&triangles);
         let origin = typical_point(triangles.len(), |place| mesh.corners(triangles[place])[0]);
         let frame = Frame::new(origin, min, max);
         let place = self.list.len();
@@ -86,7 +86,7 @@ impl Clusters {
         }
         for (place, &Cluster { bounds: [low, high], end, .. }) in self.list.iter().enumerate() {
             for below in self.list[place..end as usize].iter().filter(|below| !below.is_group()) {
-                let [min, max] = bounds_around(mesh, &self.contents[below.root.index() as usize].1);
+                let [min, max] = mesh.bounds_around(&self.contents[below.root.index() as usize].1);
                 if (min.cmplt(low) | max.cmpgt(high)).any() {
                     return Err(TreeFault::LeakyBox);
                 }
@@ -120,13 +120,13 @@ fn divide(mesh: &Mesh, triangles: &[u32], bounds: [DVec3; 2]) -> Option<[Vec<u32
     }
     let by = |is_first: &dyn Fn([DVec3; 2]) -> bool| {
         let (first, second): (Vec<u32>, Vec<u32>) =
-            triangles.iter().partition(|&&triangle| is_first(bounds_around(mesh, &[triangle])));
+            triangles.iter().partition(|&&triangle| is_first(mesh.bounds_around(&[triangle])));
         (!first.is_empty() && !second.is_empty()).then_some([first, second])
     };
     let is_small = |part| side(part) * SHRINKAGE < side(bounds);
     // If the detail is in one spot, that spot is taken out of its surroundings. Several spots are
     // split apart, once the large triangles that would stretch both halves are out of the way.
-    let spot @ [low, high] = bounds_around(mesh, &crowded);
+    let spot @ [low, high] = mesh.bounds_around(&crowded);
     let is_in_spot =
         |[min, max]: [DVec3; 2]| (min.cmpge(low - cell) & max.cmple(high + cell)).all();
     let axis = (bounds[1] - bounds[0]).max_position();
@@ -141,7 +141,7 @@ fn divide(mesh: &Mesh, triangles: &[u32], bounds: [DVec3; 2]) -> Option<[Vec<u32
 /// The triangles in the crowded cells of a grid that starts at `corner`.
 fn crowded(mesh: &Mesh, triangles: &[u32], corner: DVec3, cell: f64) -> Vec<u32> {
     let placed = triangles.iter().filter_map(|&triangle| {
-        let bounds = bounds_around(mesh, &[triangle]);
+        let bounds = mesh.bounds_around(&[triangle]);
         let [x, y, z] = ((bounds[0] - corner) / cell).to_array().map(|index| index as u64);
         (side(bounds) < cell).then_some((x << 32 | y << 16 | z, triangle))
     });
@@ -149,11 +149,6 @@ fn crowded(mesh: &Mesh, triangles: &[u32], corner: DVec3, cell: f64) -> Vec<u32>
     placed.sort_unstable_by_key(|&(cell, _)| cell);
     let crowds = placed.chunk_by(|a, b| a.0 == b.0).filter(|crowd| crowd.len() >= CROWD);
     crowds.flatten().map(|&(_, triangle)| triangle).collect()
-}
-
-#[inline]
-fn bounds_around(mesh: &Mesh, triangles: &[u32]) -> [DVec3; 2] {
-    bounds_of(triangles.iter().flat_map(|&triangle| mesh.corners(triangle))).unwrap_or_default()
 }
 
 fn side([min, max]: [DVec3; 2]) -> f64 {
@@ -164,7 +159,7 @@ fn side([min, max]: [DVec3; 2]) -> f64 {
 fn small_triangles(mesh: &Mesh, size: f64) -> usize {
     // The step is a prime, so that it does not keep in step with a grid's rows.
     const STEP: usize = 7;
-    let is_small = |&triangle: &u32| side(bounds_around(mesh, &[triangle])) < size;
+    let is_small = |&triangle: &u32| side(mesh.bounds_around(&[triangle])) < size;
     STEP * (0..mesh.len() as u32).step_by(STEP).filter(is_small).count()
 }
 

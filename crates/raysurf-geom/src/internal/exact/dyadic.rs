@@ -1,7 +1,6 @@
 //! Exact sums and products of floats.
 
 use super::integer::Integer;
-use super::odd_part;
 use crate::internal::number::{Number, Vector};
 use core::cmp::Ordering;
 use core::ops::{Add, Mul, Sub};
@@ -111,12 +110,15 @@ impl<const LIMBS: usize> Dyadic<LIMBS> {
 impl<const LIMBS: usize> Number for Dyadic<LIMBS> {
     #[inline(never)]
     fn new(value: f64) -> Self {
-        let (odd, biased) = odd_part(value);
-        Self {
-            mantissa: Integer::shifted(odd, 0),
-            exponent: biased as i32 - 1075,
-            has_overflowed: false,
-        }
+        const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+        let biased = (value.abs().to_bits() >> FRACTION_BITS) as i32;
+        let fraction = value.to_bits() & ((1 << FRACTION_BITS) - 1);
+        let mantissa = fraction | u64::from(biased > 0) << FRACTION_BITS;
+        // Dropping the trailing zeros keeps round numbers short.
+        let zeros = mantissa.trailing_zeros() % 64;
+        let exponent = biased.max(1) + zeros as i32 - 1075;
+        let mantissa = Integer::new(mantissa >> zeros, value < 0.0);
+        Self { mantissa, exponent, has_overflowed: false }
     }
 
     #[inline(never)]

@@ -2,7 +2,7 @@
 
 use crate::internal::power_of_two;
 use core::cmp::Ordering;
-use core::ops::{Add, Mul, Sub};
+use core::ops::{Add, Mul};
 
 /// A number of at most `LIMBS` limbs of 64 bits. The arithmetic only visits those in use, and
 /// panics if a result would need more.
@@ -17,14 +17,10 @@ pub(super) struct Integer<const LIMBS: usize> {
 impl<const LIMBS: usize> Integer<LIMBS> {
     pub const ZERO: Self = Self { limbs: [0; LIMBS], len: 0, is_negative: false };
 
-    /// Returns `value` times two to the power `shift`.
-    pub fn shifted(value: i64, shift: u32) -> Self {
-        let low = shift as usize / 64;
-        let wide = u128::from(value.unsigned_abs()) << (shift % 64);
-        let mut number = Self { is_negative: value < 0, ..Self::ZERO };
-        number.limbs[low] = wide as u64;
-        number.limbs[low + 1] = (wide >> 64) as u64;
-        number.trimmed(low + 2)
+    pub fn new(magnitude: u64, is_negative: bool) -> Self {
+        let mut number = Self { is_negative, ..Self::ZERO };
+        number.limbs[0] = magnitude;
+        number.trimmed(1)
     }
 
     /// The number times two to the power `shift`. The result must leave a limb free.
@@ -51,7 +47,7 @@ impl<const LIMBS: usize> Integer<LIMBS> {
         }
     }
 
-    pub fn compare_magnitudes(&self, other: &Self) -> Ordering {
+    fn compare_magnitudes(&self, other: &Self) -> Ordering {
         let from_top = || self.used().iter().rev().cmp(other.used().iter().rev());
         self.len.cmp(&other.len).then_with(from_top)
     }
@@ -91,14 +87,15 @@ impl<const LIMBS: usize> Integer<LIMBS> {
         self.len = self.limbs[..most].iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1);
         self
     }
+}
 
-    /// The sum with a number that has the magnitude of `other` and the sign `is_negative`.
-    fn plus(&self, other: &Self, is_negative: bool) -> Self {
-        let (mut sum, smaller) = match self.compare_magnitudes(other) {
-            Ordering::Less => (Self { is_negative, ..*other }, self),
-            _ => (*self, other),
-        };
-        let factor = if self.is_negative == is_negative { 1 } else { -1 };
+impl<const LIMBS: usize> Add for Integer<LIMBS> {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let (mut sum, smaller) =
+            if self.compare_magnitudes(&other).is_lt() { (other, &self) } else { (self, &other) };
+        let factor = if self.is_negative == other.is_negative { 1 } else { -1 };
         let len = sum.len + 1;
         let mut carry = 0;
         for (limb, &term) in sum.limbs[..len].iter_mut().zip(&smaller.limbs) {
@@ -107,22 +104,6 @@ impl<const LIMBS: usize> Integer<LIMBS> {
             carry = total >> 64;
         }
         sum.trimmed(len)
-    }
-}
-
-impl<const LIMBS: usize> Add for Integer<LIMBS> {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        self.plus(&other, other.is_negative)
-    }
-}
-
-impl<const LIMBS: usize> Sub for Integer<LIMBS> {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        self.plus(&other, !other.is_negative)
     }
 }
 
@@ -148,7 +129,9 @@ impl<const LIMBS: usize> Mul for Integer<LIMBS> {
 mod tests {
     use super::*;
 
-    type Small = Integer<8>;
+    fn number(value: i64, shift: u32) -> Integer<8> {
+        Integer::new(value.unsigned_abs(), value < 0).shifted_left(shift)
+    }
 
     #[test]
     fn arithmetic_agrees_with_i128() {
@@ -157,8 +140,7 @@ mod tests {
             values.iter().flat_map(|&a| values.iter().flat_map(move |&b| values.map(|c| (a, b, c))))
         {
             let expected = i128::from(a) * i128::from(b) - (i128::from(c) << 62) + i128::from(a);
-            let number = |value, shift| Small::shifted(value, shift);
-            let found = number(a, 0) * number(b, 0) - number(c, 62) + number(a, 0);
+            let found = number(a, 0) * number(b, 0) + number(-c, 62) + number(a, 0);
             assert_eq!(found.sign(), expected.cmp(&0));
             assert_eq!(found.magnitude(0), expected.unsigned_abs() as f64);
             assert_eq!(found.magnitude(70), (expected.unsigned_abs() >> 70) as f64);
@@ -167,9 +149,9 @@ mod tests {
 
     #[test]
     fn a_far_bit_breaks_a_tie_in_rounding() {
-        let tie = Small::shifted((1 << 53) + 1, 300);
+        let tie = number((1 << 53) + 1, 300);
         assert_eq!(tie.magnitude(0), power_of_two(353));
-        assert_eq!((tie + Small::shifted(1, 5)).magnitude(0), power_of_two(353).next_up());
-        assert_eq!((tie + Small::shifted(1, 5)).magnitude(6), power_of_two(347));
+        assert_eq!((tie + number(1, 5)).magnitude(0), power_of_two(353).next_up());
+        assert_eq!((tie + number(1, 5)).magnitude(6), power_of_two(347));
     }
 }

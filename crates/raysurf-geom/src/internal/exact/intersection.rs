@@ -3,7 +3,8 @@
 use super::dyadic::ExactNumber;
 use crate::internal::Side;
 use crate::internal::measure::Measures;
-use crate::internal::number::{Number, Vector};
+use crate::internal::number::{Number, Vector, normal};
+use core::cmp::Ordering;
 use glam::DVec3;
 
 /// Where the line `origin + t·direction` meets a triangle's plane. The fields are those of
@@ -43,4 +44,21 @@ impl<N: ExactNumber> PlaneIntersection<N> {
             side: Side::of_divisor(divisor.sign()?.is_gt()),
         })
     }
+}
+
+/// The order in which the line `origin + t·direction` meets the planes of two triangles. It must be
+/// parallel to neither.
+pub(crate) fn order<N: Number>(
+    origin: DVec3,
+    direction: &Vector<N>,
+    a: [DVec3; 3],
+    b: [DVec3; 3],
+) -> Option<Ordering> {
+    let t_as_fraction = |corners: [DVec3; 3]| {
+        let normal = normal::<N>(corners);
+        (normal.dot(&Vector::between(origin, corners[0])), normal.dot(direction))
+    };
+    let ((a, a_divisor), (b, b_divisor)) = (t_as_fraction(a), t_as_fraction(b));
+    let order = (a * b_divisor - b * a_divisor).sign()?;
+    Some(if a_divisor.sign()? == b_divisor.sign()? { order } else { order.reverse() })
 }
