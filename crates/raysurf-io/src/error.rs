@@ -3,12 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
+use crate::message::Message;
+
 /// A failure to read or write a file. It displays as one line.
 #[derive(Debug)]
 pub struct Error {
     path: PathBuf,
     place: Option<Place>,
-    cause: io::Error,
+    kind: io::ErrorKind,
+    problem: Message,
 }
 
 /// A position in a file.
@@ -31,13 +34,12 @@ pub enum Place {
 impl Error {
     /// Reports that `action`, such as `"read"`, failed on `path`.
     pub fn io(path: &Path, action: &str, cause: io::Error) -> Self {
-        let cause = io::Error::new(cause.kind(), format!("cannot {action}: {cause}"));
-        Self { path: path.into(), place: None, cause }
+        Self { kind: cause.kind(), ..Self::invalid(path, format!("cannot {action}: {cause}")) }
     }
 
-    pub(crate) fn invalid(path: &Path, problem: impl Into<String>) -> Self {
-        let cause = io::Error::new(io::ErrorKind::InvalidData, problem.into());
-        Self { path: path.into(), place: None, cause }
+    pub(crate) fn invalid(path: &Path, problem: impl Into<Message>) -> Self {
+        let kind = io::ErrorKind::InvalidData;
+        Self { path: path.into(), place: None, kind, problem: problem.into() }
     }
 
     pub(crate) fn at(self, place: Place) -> Self {
@@ -46,7 +48,13 @@ impl Error {
 
     /// What is wrong, without the file and the place.
     pub(crate) fn problem(self) -> String {
-        self.cause.to_string()
+        self.problem.to_string()
+    }
+
+    /// The file, the place and the problem.
+    pub(crate) fn message(&self) -> Message {
+        let place = self.place.map(|place| format!("{place}: ")).unwrap_or_default();
+        Message::from(format!("{}: {place}", self.path.display())) + self.problem.clone()
     }
 
     /// The file at fault.
@@ -61,7 +69,7 @@ impl Error {
 
     /// [`InvalidData`](io::ErrorKind::InvalidData) for bad content, or else the system's reason.
     pub fn kind(&self) -> io::ErrorKind {
-        self.cause.kind()
+        self.kind
     }
 }
 
@@ -77,9 +85,7 @@ impl fmt::Display for Place {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: ", self.path.display())?;
-        self.place.iter().try_for_each(|place| write!(f, "{place}: "))?;
-        write!(f, "{}", self.cause)
+        self.message().fmt(f)
     }
 }
 

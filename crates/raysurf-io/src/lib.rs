@@ -24,9 +24,13 @@ mod coordinates;
 mod csv;
 mod delimited;
 mod error;
+#[doc(hidden)]
+pub mod internal;
 mod kept;
 mod lines;
 mod mesh;
+mod message;
+mod naming;
 mod npy;
 mod number_type;
 mod options;

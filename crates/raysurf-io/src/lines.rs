@@ -169,6 +169,6 @@ impl Lines {
 
     /// An error at the current line.
     pub(crate) fn error(&self, problem: impl Into<String>) -> Error {
-        Error::invalid(self.path(), problem).at(Place::Line(self.number.max(1)))
+        Error::invalid(self.path(), problem.into()).at(Place::Line(self.number.max(1)))
     }
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use crate::Error;
+use crate::message::{Message, Setting};
 
 /// How a surface's file is read.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -39,7 +40,8 @@ impl TableOptions {
         if self.columns.is_empty() && self.keep.is_empty() {
             return Ok(());
         }
-        Err(Error::invalid(path, "--columns and --keep need a text table, and this is binary"))
+        let both = Message::from(Setting::Columns) + " and " + Setting::Keep;
+        Err(Error::invalid(path, both + " need a text table, and this is binary"))
     }
 }
 

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::delimited::RoleReader;
+use crate::message::Message;
 use crate::stream::Stream;
 use crate::{Error, Kept, TableKind, TableOptions, npy, rows};
 
@@ -63,7 +64,7 @@ pub struct RecordReader {
     kind: TableKind,
     rows: RoleReader,
     next: u64,
-    notice: Option<String>,
+    pub(crate) notice: Option<Message>,
 }
 
 impl RecordReader {
@@ -88,13 +89,13 @@ impl RecordReader {
             TableKind::Blocks => &["block"],
         };
         let start = |lines| RoleReader::new(lines, kind, options);
-        let (rows, notice) = rows::open_table(stream, (options, hints), start)?;
+        let (rows, notice) = rows::open_table(stream, options, hints, start)?;
         Ok(Self { kind, rows, next: 0, notice })
     }
 
     /// What the user should know besides the [`columns`](Self::columns): a line each, without the file's name.
     pub fn notices(&self) -> Vec<String> {
-        self.notice.iter().cloned().collect()
+        self.notice.iter().map(Message::to_string).collect()
     }
 
     /// Each role that the table has, and the name of its column.

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::lines::Lines;
+use crate::message::Message;
 use crate::stream::{Stream, Text};
 use crate::{Coordinates, Error, Kept, TableOptions, delimited, npy};
 
@@ -13,7 +14,7 @@ pub(crate) const KEPT_BYTES_PER_ROW: usize = 64;
 pub(crate) enum Rows<const N: usize> {
     Array(Box<npy::Reader<N>>),
     /// With the notice about its sheet, if it has one.
-    Table(Box<delimited::Reader<N>>, Option<String>),
+    Table(Box<delimited::Reader<N>>, Option<Message>),
 }
 
 impl<const N: usize> Rows<N> {
@@ -29,14 +30,16 @@ impl<const N: usize> Rows<N> {
             return Ok(Self::Array(npy::Reader::new(stream, names)?.into()));
         }
         let start = |lines| delimited::Reader::new(lines, names, options);
-        let (table, notice) = open_table(stream, (options, &[]), start)?;
+        let (table, notice) = open_table(stream, options, &[], start)?;
         Ok(Self::Table(table.into(), notice))
     }
 
     pub(crate) fn notices(&self) -> Vec<String> {
         match self {
             Self::Array(_) => Vec::new(),
-            Self::Table(table, sheet) => sheet.iter().chain(table.notice()).cloned().collect(),
+            Self::Table(table, sheet) => {
+                sheet.iter().chain(table.notice()).map(Message::to_string).collect()
+            }
         }
     }
 
@@ -90,13 +93,14 @@ impl<const N: usize> Rows<N> {
 /// notice too, and `hints` are words in the name of a likely sheet.
 pub(crate) fn open_table<T>(
     stream: Stream,
-    (options, hints): (&TableOptions, &[&str]),
+    options: &TableOptions,
+    hints: &[&str],
     start: impl Fn(Lines) -> Result<T, Error>,
-) -> Result<(T, Option<String>), Error> {
+) -> Result<(T, Option<Message>), Error> {
     let path = stream.path.clone();
     let problem = match stream.start() {
         #[cfg(feature = "xlsx")]
-        [b'P', b'K', 3, 4, ..] => return crate::workbook::open(stream, (options, hints), start),
+        [b'P', b'K', 3, 4, ..] => return crate::workbook::open(stream, options, hints, start),
         #[cfg(not(feature = "xlsx"))]
         [b'P', b'K', 3, 4, ..] => {
             let _ = hints;

@@ -9,6 +9,7 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use crate::compressed::Allowance;
 use crate::error::one_line;
 use crate::lines::Lines;
+use crate::message::{Message, Setting};
 use crate::stream::{self, Stream, Text};
 use crate::{Error, Place, TableOptions};
 
@@ -20,9 +21,10 @@ type Cell = (u32, u32);
 /// more than one that it takes, a sheet with one of `hints` in its name wins.
 pub(crate) fn open<T>(
     mut stream: Stream,
-    (options, hints): (&TableOptions, &[&str]),
+    options: &TableOptions,
+    hints: &[&str],
     start: impl Fn(Lines) -> Result<T, Error>,
-) -> Result<(T, Option<String>), Error> {
+) -> Result<(T, Option<Message>), Error> {
     let copy = tempfile::tempfile().map_err(stream::cannot_copy)?;
     stream.copy_to(&copy)?;
     let path = &stream.path;
@@ -31,7 +33,7 @@ pub(crate) fn open<T>(
     check_size(&copy, size).map_err(invalid)?;
     let mut workbook =
         Workbook::new(BufReader::new(copy)).map_err(|error| invalid(unreadable(error)))?;
-    let names = sheet_names(&workbook, &options.sheets).map_err(invalid)?;
+    let names = sheet_names(&workbook, &options.sheets).map_err(|why| Error::invalid(path, why))?;
 
     let (mut fitting, mut first_error) = (Vec::new(), None);
     for name in &names {
@@ -48,18 +50,14 @@ pub(crate) fn open<T>(
         fitting.retain(|(name, _)| is_hinted(name));
     }
     if let [(one, _), (other, _), ..] = fitting[..] {
-        return Err(invalid(format!(
-            "the table may be the sheet {one:?} or {other:?}; choose with --sheet"
-        )));
+        let doubt = format!("the table may be the sheet {one:?} or {other:?}; choose with ");
+        return Err(Error::invalid(path, Message::from(doubt) + Setting::Sheet));
     }
     let (name, table) = fitting.pop().ok_or_else(|| {
         first_error.unwrap_or_else(|| invalid("the workbook has no sheet".into()))
     })?;
-    let is_a_choice = names.len() > 1;
-    Ok((
-        table?,
-        is_a_choice.then(|| format!("the table is the sheet {name:?}; --sheet chooses another")),
-    ))
+    let taken = Message::from(format!("the table is the sheet {name:?}; "));
+    Ok((table?, (names.len() > 1).then(|| taken + Setting::Sheet + " chooses another")))
 }
 
 fn no_value(path: &Path, sheet: &str, (row, column): Cell) -> Error {
@@ -89,7 +87,7 @@ fn check_size(file: &File, size: u64) -> Result<(), String> {
 }
 
 /// Those of `chosen` that it has, or without any, all that are visible.
-fn sheet_names(workbook: &Workbook, chosen: &[String]) -> Result<Vec<String>, String> {
+fn sheet_names(workbook: &Workbook, chosen: &[String]) -> Result<Vec<String>, Message> {
     let all = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let is_wanted = |sheet: &&calamine::Sheet| match chosen {
         [] => sheet.visible == SheetVisible::Visible,
@@ -98,7 +96,8 @@ fn sheet_names(workbook: &Workbook, chosen: &[String]) -> Result<Vec<String>, St
     let names: Vec<_> = all.clone().filter(is_wanted).map(|sheet| sheet.name.clone()).collect();
     if names.is_empty() && !chosen.is_empty() {
         let all: Vec<_> = all.map(|sheet| &sheet.name).collect();
-        return Err(format!("--sheet names none of the workbook's sheets, {all:?}"));
+        let problem = format!(" names none of the workbook's sheets, {all:?}");
+        return Err(Message::from(Setting::Sheet) + problem);
     }
     Ok(names)
 }

@@ -7,6 +7,7 @@ use super::layout::{Layout, Line, Problem};
 use super::names::{self, Mismatch};
 use super::numbers::is_number;
 use crate::error::quoted;
+use crate::message::{Message, Setting};
 use crate::{Error, Place, TableOptions};
 
 /// The most lines with text in them that may stand above the first row.
@@ -20,7 +21,7 @@ pub(super) fn find(
     options: &TableOptions,
 ) -> Result<(Layout, bool), Error> {
     let path = records.lines.path().to_owned();
-    let failure = |(line, problem)| Error::invalid(&path, problem).at(Place::Line(line));
+    let failure = |(line, problem): Problem| Error::invalid(&path, problem).at(Place::Line(line));
     let numbers = options.columns.iter().map(|choice| names::numbered(choice)).collect();
     let mut search = Search {
         wanted,
@@ -100,7 +101,7 @@ impl Search<'_> {
         for separator in self.separators.clone() {
             let Some(header) = line.names(separator) else { continue };
             let columns = match choices[..] {
-                [] => names::recognise(&header, self.wanted),
+                [] => names::recognise(&header, self.wanted, Setting::Columns.into()),
                 _ => names::choose(&header, choices),
             };
             match columns {
@@ -112,7 +113,8 @@ impl Search<'_> {
                                 .map(|&at| header[at].escape_debug().to_string())
                                 .collect();
                             let (wanted, taken) = (self.wanted.join(","), taken.join(","));
-                            format!("{wanted} are taken from {taken}; --columns chooses others")
+                            let taken = Message::from(format!("{wanted} are taken from {taken}; "));
+                            taken + Setting::Columns + " chooses others"
                         });
                     let layout = Layout::new(line, true, separator, columns, self.options)?;
                     return Ok(Some(Layout { notice, ..layout }));
@@ -154,7 +156,7 @@ impl Search<'_> {
                 let text = quoted(&above.text);
                 let problem =
                     format!("{text} is neither a header nor a row like line {}", line.number);
-                return Err((above.number, problem));
+                return Err((above.number, problem.into()));
             }
         }
         if let Some(at) = header.filter(|_| is_chosen) {
@@ -166,9 +168,7 @@ impl Search<'_> {
             return Err(self.no_header_error());
         }
         if self.options.header.is_none() && counts_from_zero(&row) {
-            let text = quoted(&line.text);
-            let problem = format!("{text} may be a header or a row; give --header yes or no");
-            return Err((line.number, problem));
+            return Err(line.header_in_doubt());
         }
         let is_header = self.options.header == Some(true);
         Ok(Some((Layout::new(line, is_header, separator, columns, self.options)?, !is_header)))
@@ -177,8 +177,9 @@ impl Search<'_> {
     fn lacks(&self, line: &Line, name: &str) -> Problem {
         let text = quoted(&line.text);
         let wanted = self.wanted.join(",");
-        let advice = format!("give the names or numbers of {wanted} with --columns");
-        (line.number, format!("no column {name} in {text}; {advice}{}", line.encoding_advice()))
+        let problem =
+            format!("no column {name} in {text}; give the names or numbers of {wanted} with ");
+        (line.number, Message::from(problem) + Setting::Columns + line.encoding_advice())
     }
 
     fn no_header_error(&mut self) -> Problem {
@@ -190,11 +191,14 @@ impl Search<'_> {
         let header = header.map(|two| &two[0]).or(self.above.first());
         match (self.nearest.take(), header, &self.options.columns[..]) {
             (Some((_, problem)), ..) => problem,
-            (_, None, _) => (1, format!("the file is empty; expected {}", self.wanted.join(","))),
-            (_, Some(first), []) => self.lacks(first, self.wanted[0]),
-            (_, Some(first), choices) if self.numbers.is_some() => {
-                (first.number, format!("no row has numbers in columns {}", choices.join(",")))
+            (_, None, _) => {
+                (1, format!("the file is empty; expected {}", self.wanted.join(",")).into())
             }
+            (_, Some(first), []) => self.lacks(first, self.wanted[0]),
+            (_, Some(first), choices) if self.numbers.is_some() => (
+                first.number,
+                format!("no row has numbers in columns {}", choices.join(",")).into(),
+            ),
             (_, Some(first), choices) => self.lacks(first, &choices[0]),
         }
     }

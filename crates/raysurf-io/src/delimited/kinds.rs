@@ -1,6 +1,8 @@
 //! The tables of drillholes and blocks, and the usual names of their columns.
 
 use super::names::{self, Mismatch};
+use crate::coordinates::AXES;
+use crate::message::{Message, Setting};
 
 /// A table whose columns have roles, which their names tell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,12 +74,18 @@ impl TableKind {
         header: &[String],
         choices: &[String],
     ) -> Result<Vec<Option<usize>>, String> {
-        self.columns(header, choices).map_err(|mismatch| match mismatch {
-            Mismatch::Missing { name, .. } => {
-                format!("no column {name} among {}", header.join(", "))
-            }
-            Mismatch::Ambiguous(why) => why,
-        })
+        find_roles(self, header, choices).map_err(|why| why.to_string())
+    }
+
+    /// Tells how to name a column that was not recognised.
+    pub(super) fn advice(self) -> Message {
+        let takes = Message::from("; ") + Setting::ColumnsOf(self) + " takes ";
+        takes + Setting::Roles(vec!["ROLE"]) + format!(" for {}", self.roles().join(","))
+    }
+
+    /// Tells how to choose the columns of `roles`.
+    fn remedy(self, roles: &[&'static str]) -> Message {
+        Message::from(Setting::ColumnsOf(self)) + ", as " + Setting::Roles(roles.into())
     }
 
     pub(super) fn required(self) -> usize {
@@ -100,8 +108,8 @@ impl TableKind {
                 (Some(name), _) => {
                     names::choose(header, std::slice::from_ref(name)).map(|at| Some(at[0]))
                 }
-                (None, Some(axis)) => axis_column(header, axis),
-                (None, None) => by_name(role, header, &bare),
+                (None, Some(axis)) => axis_column(self, header, axis),
+                (None, None) => by_name(self, role, header, &bare),
             };
             columns.push(match found {
                 Ok(column) => column,
@@ -131,10 +139,9 @@ impl TableKind {
         match (1..roles.len())
             .find(|&at| columns[at].is_some() && columns[..at].contains(&columns[at]))
         {
-            Some(at) => Err(Mismatch::Ambiguous(format!(
-                "the column of {} has another role too",
-                roles[at]
-            ))),
+            Some(at) => Err(Mismatch::Ambiguous(
+                format!("the column of {} has another role too", roles[at]).into(),
+            )),
             None => Ok(columns),
         }
     }
@@ -146,15 +153,14 @@ impl TableKind {
         for (place, choice) in choices.iter().enumerate() {
             let (at, name) = match choice.split_once('=') {
                 Some((role, name)) => {
-                    (roles.iter().position(|own| role.trim().eq_ignore_ascii_case(own)), name)
+                    (roles.iter().position(|known| role.trim().eq_ignore_ascii_case(known)), name)
                 }
                 None => (Some(place).filter(|&place| place < roles.len()), choice.as_str()),
             };
             let unknown = || {
-                Mismatch::Ambiguous(format!(
-                    "{choice:?} is for none of the roles {}",
-                    roles.join(",")
-                ))
+                Mismatch::Ambiguous(
+                    format!("{choice:?} is for none of the roles {}", roles.join(",")).into(),
+                )
             };
             chosen[at.ok_or_else(unknown)?] = Some(name.trim().to_owned());
         }
@@ -162,30 +168,47 @@ impl TableKind {
     }
 }
 
+/// Does what [`TableKind::find_columns`] does, but leaves the settings in its error to be spelled.
+pub fn find_roles(
+    kind: TableKind,
+    header: &[String],
+    choices: &[String],
+) -> Result<Vec<Option<usize>>, Message> {
+    kind.columns(header, choices).map_err(|mismatch| match mismatch {
+        Mismatch::Missing { name, .. } => {
+            Message::from(format!("no column {name} among {}", header.join(", "))) + kind.advice()
+        }
+        Mismatch::Ambiguous(why) => why,
+    })
+}
+
 /// The three axes are found together, and else one at a time, since the user may have named the others.
-fn axis_column(header: &[String], axis: usize) -> Result<Option<usize>, Mismatch> {
-    match names::recognise(header, &crate::coordinates::AXES) {
+fn axis_column(kind: TableKind, header: &[String], axis: usize) -> Result<Option<usize>, Mismatch> {
+    match names::recognise(header, &AXES, kind.remedy(&AXES)) {
         Ok(columns) => Ok(Some(columns[axis])),
         Err(Mismatch::Missing { .. }) => Ok(names::lone_axis(header, axis)),
-        Err(Mismatch::Ambiguous(why)) => {
-            Err(Mismatch::Ambiguous(why.replace("with --columns", "as x=NAME,y=NAME,z=NAME")))
-        }
+        Err(ambiguous) => Err(ambiguous),
     }
 }
 
-fn by_name(role: &str, header: &[String], bare: &[String]) -> Result<Option<usize>, Mismatch> {
+fn by_name(
+    kind: TableKind,
+    role: &'static str,
+    header: &[String],
+    bare: &[String],
+) -> Result<Option<usize>, Mismatch> {
     for names in usual_names(role) {
-        let is_usual = |own: &str| names.split(' ').any(|name| name == own);
+        let is_usual = |bare_name: &str| names.split(' ').any(|name| name == bare_name);
         let mut columns = (0..bare.len()).filter(|&at| {
             is_usual(&bare[at])
-                || names::with_bracketed_axis(&header[at]).is_some_and(|own| is_usual(&own))
+                || names::with_bracketed_axis(&header[at])
+                    .is_some_and(|bare_name| is_usual(&bare_name))
         });
         match (columns.next(), columns.next()) {
             (Some(one), Some(other)) => {
                 let (one, other) = (&header[one], &header[other]);
-                return Err(Mismatch::Ambiguous(format!(
-                    "{role} may be {one:?} or {other:?}; choose as {role}=NAME"
-                )));
+                let doubt = format!("{role} may be {one:?} or {other:?}; choose with ");
+                return Err(Mismatch::Ambiguous(Message::from(doubt) + kind.remedy(&[role])));
             }
             (Some(one), None) => return Ok(Some(one)),
             _ => {}

@@ -4,16 +4,18 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use super::fields::{self, Field, filled_width};
-use super::names::{self, Mismatch};
+use super::names;
 use super::numbers::is_number;
 use crate::error::quoted;
+use crate::message::{Message, Setting};
 use crate::{Kept, TableOptions};
 
-pub(super) const NAME_THE_ENCODING: &str =
-    "give the file's code page with --encoding, such as windows-1252";
+fn name_the_encoding() -> Message {
+    Message::from("give the file's code page with ") + Setting::Encoding + ", such as windows-1252"
+}
 
 /// A line's number, and what is wrong there.
-pub(super) type Problem = (u64, String);
+pub(super) type Problem = (u64, Message);
 
 /// A title, a header or a row.
 pub(super) struct Line {
@@ -85,9 +87,17 @@ impl Line {
             // values.
             None => {
                 !fields.is_empty()
-                    && fields.iter().all(|own| is_blank(own) || names::is_grade_unit(own.bytes))
+                    && fields
+                        .iter()
+                        .all(|field| is_blank(field) || names::is_grade_unit(field.bytes))
             }
         }
+    }
+
+    /// The problem of a first line that could be the header or a row.
+    pub(super) fn header_in_doubt(&self) -> Problem {
+        let doubt = format!("{} may be a header or a row; give ", quoted(&self.text));
+        (self.number, Message::from(doubt) + Setting::Header)
     }
 
     /// Whether it has names, whatever they are, above the coordinates of `row`.
@@ -100,10 +110,10 @@ impl Line {
             && columns.iter().any(|&at| name(at) != name(columns[0]))
     }
 
-    pub(super) fn encoding_advice(&self) -> String {
+    pub(super) fn encoding_advice(&self) -> Message {
         match str::from_utf8(&self.text) {
-            Ok(_) => String::new(),
-            Err(_) => format!("; the line is not UTF-8, so {NAME_THE_ENCODING}"),
+            Ok(_) => Message::default(),
+            Err(_) => Message::from("; the line is not UTF-8, so ") + name_the_encoding(),
         }
     }
 }
@@ -117,7 +127,7 @@ pub(super) struct Layout {
     /// What messages call each coordinate, if the file names it.
     pub(super) names: Option<Vec<String>>,
     /// Says which columns were taken, if others could have been.
-    pub(super) notice: Option<String>,
+    pub(super) notice: Option<Message>,
     pub(super) kept: Vec<usize>,
     pub(super) kept_names: Vec<String>,
     /// How many fields a row has, without and with the empty ones at the end of the first line.
@@ -147,26 +157,15 @@ impl Layout {
         // Only a segment's two ends may share a column.
         if coordinates.chunks_exact(3).any(|at| at[0] == at[1] || at[1] == at[2] || at[0] == at[2])
         {
-            return Err(problem("--columns has the same column for two axes".into()));
+            let twice = Message::from(Setting::Columns) + " has the same column for two axes";
+            return Err(problem(twice));
         }
-        let kept = match (names::choose(&header, &options.keep), &options.keep[..]) {
-            (Err(Mismatch::Missing { .. }), [word]) if word.trim().eq_ignore_ascii_case("all") => {
-                Ok((0..filled_width(&fields)).collect())
-            }
-            (chosen, _) => chosen,
-        };
-        let kept = kept.map_err(|mismatch| match mismatch {
-            Mismatch::Ambiguous(why) => problem(why),
-            Mismatch::Missing { name, .. } => problem(format!(
-                "no column {name} to keep in {}; --keep takes names from the header, \
-                 numbers from 1, or all{}",
-                quoted(&line.text),
-                line.encoding_advice()
-            )),
-        })?;
+        let place = || format!("in {}", quoted(&line.text));
+        let kept = names::kept(&header, &options.keep, filled_width(&fields), place)
+            .map_err(|why| problem(why + line.encoding_advice()))?;
         if let Some(at) = kept.iter().find(|&&at| is_header && fields[at].text().is_none()) {
-            let why = format!("the name of column {} is not UTF-8; {NAME_THE_ENCODING}", at + 1);
-            return Err(problem(why));
+            let why = format!("the name of column {} is not UTF-8; ", at + 1);
+            return Err(problem(Message::from(why) + name_the_encoding()));
         }
         let name = |&at: &usize| match header[at].as_str() {
             "" => format!("column_{}", at + 1),
@@ -200,7 +199,7 @@ impl Layout {
     }
 
     /// Appends a row's kept fields, or none if one is bad.
-    pub(super) fn keep(&self, fields: &[Field], kept: &mut Kept) -> Result<(), String> {
+    pub(super) fn keep(&self, fields: &[Field], kept: &mut Kept) -> Result<(), Message> {
         for (&at, name) in self.kept.iter().zip(&self.kept_names) {
             text_of(name, fields[at])?;
         }
@@ -210,9 +209,9 @@ impl Layout {
 }
 
 /// The text of the field in the column `name`.
-pub(super) fn text_of<'a>(name: &str, field: Field<'a>) -> Result<Cow<'a, str>, String> {
+pub(super) fn text_of<'a>(name: &str, field: Field<'a>) -> Result<Cow<'a, str>, Message> {
     field.text().ok_or_else(|| {
         let (name, text) = (name.escape_debug(), quoted(field.bytes));
-        format!("{name} is {text}, which cannot be decoded; {NAME_THE_ENCODING}")
+        Message::from(format!("{name} is {text}, which cannot be decoded; ")) + name_the_encoding()
     })
 }

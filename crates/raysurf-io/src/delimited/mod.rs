@@ -15,11 +15,13 @@ use layout::Layout;
 use numbers::Notation;
 use row_parser::{Progress, RowParser};
 
-pub use kinds::TableKind;
+pub use kinds::{TableKind, find_roles};
+pub use names::find_kept;
 pub(crate) use roles::RoleReader;
 
 use crate::error::quoted;
 use crate::lines::Lines;
+use crate::message::{Message, Setting};
 use crate::{Error, Kept, TableOptions, coordinates};
 
 /// How spreadsheets label a row of sums, whose numbers would pass for coordinates.
@@ -44,8 +46,8 @@ impl<const N: usize> Reader<N> {
         options: &TableOptions,
     ) -> Result<Self, Error> {
         if ![0, N].contains(&options.columns.len()) {
-            let problem = format!("--columns needs {N} columns, for {}", wanted.join(","));
-            return Err(Error::invalid(lines.path(), problem));
+            let needs = format!(" needs {N} columns, for {}", wanted.join(","));
+            return Err(Error::invalid(lines.path(), Message::from(Setting::Columns) + needs));
         }
         let mut records = Records::new(lines);
         let (layout, row_waiting) = header::find(&mut records, &wanted, options)?;
@@ -61,7 +63,7 @@ impl<const N: usize> Reader<N> {
         &self.rows.layout.kept_names
     }
 
-    pub(crate) fn notice(&self) -> Option<&String> {
+    pub(crate) fn notice(&self) -> Option<&Message> {
         self.rows.layout.notice.as_ref()
     }
 
@@ -134,7 +136,7 @@ impl<const N: usize> Rows<N> {
     }
 
     #[inline]
-    fn parse(&mut self, record: &[u8], line: u64, kept: &mut Kept) -> Result<[f64; N], String> {
+    fn parse(&mut self, record: &[u8], line: u64, kept: &mut Kept) -> Result<[f64; N], Message> {
         let mut values = [0.0; N];
         let mut rest = Some(record);
         let mut found = 0;
@@ -168,7 +170,7 @@ impl<const N: usize> Rows<N> {
         slot: usize,
         text: &'a [u8],
         line: u64,
-    ) -> Result<(f64, Option<&'a [u8]>), String> {
+    ) -> Result<(f64, Option<&'a [u8]>), Message> {
         let name = &self.names[slot];
         let separator = self.layout.separator;
         let text = fields::skip_padding(text, separator);

@@ -1,5 +1,7 @@
 //! Which columns of a header hold the coordinates.
 
+use crate::message::{Message, Setting};
+
 /// For each axis its usual names, and vaguer ones that count only when those are absent.
 const AXES: [[&[&str]; 2]; 3] = [
     [&["x", "easting", "east"], &["e"]],
@@ -156,7 +158,7 @@ pub(super) enum Mismatch {
         found: usize,
         name: String,
     },
-    Ambiguous(String),
+    Ambiguous(Message),
 }
 
 /// Whether a name has a word for an elevation, as `Collar_RL` and `GroundElevation` do.
@@ -242,7 +244,7 @@ struct Header<'a> {
 impl Header<'_> {
     fn named(&self, tag: &str, axes: &[&str]) -> Vec<usize> {
         (0..self.bare.len())
-            .filter(|&at| tags(&self.bare[at], axes).any(|own| own == tag))
+            .filter(|&at| tags(&self.bare[at], axes).any(|found| found == tag))
             .collect()
     }
 
@@ -278,8 +280,13 @@ impl Header<'_> {
     }
 }
 
-/// Finds the columns with one of the usual sets of names for `wanted`.
-pub(super) fn recognise(header: &[String], wanted: &[&str]) -> Result<Vec<usize>, Mismatch> {
+/// Finds the columns with one of the usual sets of names for `wanted`. If several sets fit, the error
+/// ends with `remedy`.
+pub(super) fn recognise(
+    header: &[String],
+    wanted: &[&str],
+    remedy: Message,
+) -> Result<Vec<usize>, Mismatch> {
     let columns = Header { names: header, bare: header.iter().map(|name| bare(name)).collect() };
     let (usual, rarer) =
         (usual_tags(wanted.len()), if wanted.len() == 3 { RARER_POINTS } else { HALF_TAGGED });
@@ -316,8 +323,8 @@ pub(super) fn recognise(header: &[String], wanted: &[&str]) -> Result<Vec<usize>
         let numbers: Vec<_> = columns.iter().map(|at| (at + 1).to_string()).collect();
         format!("{:?} (columns {})", names.join(","), numbers.join(","))
     });
-    let problem = format!("the coordinates may be {one} or {other}; choose with --columns");
-    Err(Mismatch::Ambiguous(problem))
+    let problem = format!("the coordinates may be {one} or {other}; choose with ");
+    Err(Mismatch::Ambiguous(Message::from(problem) + remedy))
 }
 
 /// The only column with one of the usual names for a point's `axis`, if there is just one.
@@ -330,6 +337,30 @@ pub(super) fn lone_axis(header: &[String], axis: usize) -> Option<usize> {
 /// The column that `choice` means, if that is a number from 1.
 pub(super) fn numbered(choice: &str) -> Option<usize> {
     choice.trim().parse::<usize>().ok()?.checked_sub(1)
+}
+
+/// Finds the columns of a table in memory that `keep` names, as the readers do for a file.
+pub fn find_kept(header: &[String], keep: &[String]) -> Result<Vec<usize>, Message> {
+    kept(header, keep, header.len(), || format!("among {}", header.join(", ")))
+}
+
+/// Finds the columns that `keep` names. `all` stands for the first `width` columns, unless a column has
+/// that name. `place` tells where a missing column was sought.
+pub(super) fn kept(
+    header: &[String],
+    keep: &[String],
+    width: usize,
+    place: impl Fn() -> String,
+) -> Result<Vec<usize>, Message> {
+    let wants_all = matches!(keep, [word] if word.trim().eq_ignore_ascii_case("all"));
+    choose(header, keep).or_else(|mismatch| match mismatch {
+        Mismatch::Missing { .. } if wants_all => Ok((0..width).collect()),
+        Mismatch::Missing { name, .. } => {
+            let problem = Message::from(format!("no column {name} to keep {}; ", place()));
+            Err(problem + Setting::Keep + " takes names from the header, numbers from 1, or all")
+        }
+        Mismatch::Ambiguous(why) => Err(why),
+    })
 }
 
 /// Finds the columns that a user chose. The closest spelling of a name wins.
@@ -351,11 +382,14 @@ pub(super) fn choose(header: &[String], choices: &[String]) -> Result<Vec<usize>
         return Err(Mismatch::Missing { found, name: choices[slot].clone() });
     }
     let single = |(columns, choice): (&Vec<usize>, _)| match columns[..] {
-        [one, other, ..] => Err(Mismatch::Ambiguous(format!(
-            "columns {} and {} are both called {choice}; give a number in place of the name",
-            one + 1,
-            other + 1
-        ))),
+        [one, other, ..] => Err(Mismatch::Ambiguous(
+            format!(
+                "columns {} and {} are both called {choice}; give a number in place of the name",
+                one + 1,
+                other + 1
+            )
+            .into(),
+        )),
         _ => Ok(columns[0]),
     };
     matches.iter().zip(choices).map(single).collect()

@@ -5,8 +5,7 @@ use super::layout::Layout;
 use crate::DecimalMark::{self, Comma, Point};
 use crate::coordinates;
 use crate::error::quoted;
-
-const ADVICE: &str = "give --decimal point or --decimal comma";
+use crate::message::{Message, Setting};
 
 /// What a file has shown so far of how it writes numbers.
 #[derive(Debug)]
@@ -20,7 +19,7 @@ pub(super) struct Notation {
     /// A value like 1,234 that was read as a fraction, until another value confirms the mark.
     doubt: Option<String>,
     /// The value that first showed the mark.
-    evidence: String,
+    evidence: Message,
     evidence_line: u64,
     plain: Vec<u8>,
 }
@@ -28,7 +27,7 @@ pub(super) struct Notation {
 impl Notation {
     pub(super) fn new(mark: Option<DecimalMark>, separator: u8) -> Self {
         let doubt = None;
-        let evidence = "--decimal".into();
+        let evidence = mark.map(|mark| Setting::Decimal(mark).into()).unwrap_or_default();
         let plain = Vec::new();
         let has_groups = mark.is_some();
         let distrusts_points = separator == b';';
@@ -43,45 +42,44 @@ impl Notation {
     }
 
     /// Reads and checks the coordinate called `name`.
-    pub(super) fn parse(&mut self, name: &str, text: &[u8], line: u64) -> Result<f64, String> {
+    pub(super) fn parse(&mut self, name: &str, text: &[u8], line: u64) -> Result<f64, Message> {
         let [point, comma] = [Point, Comma].map(|mark| read(text, mark, &mut self.plain));
         let with = |mark| if mark == Point { point } else { comma };
         let here = || format!("{} on line {line}", quoted(text));
         let number = match (point, comma) {
-            (None, None) => return coordinates::parse(name, text),
+            (None, None) => return Ok(coordinates::parse(name, text)?),
             (Some(number), Some(_)) if !text.iter().any(|byte| b".,".contains(byte)) => number,
             (Some(_), Some(_)) => {
-                let own = if text.contains(&b'.') { Point } else { Comma };
+                let shown = if text.contains(&b'.') { Point } else { Comma };
                 if self.mark.is_none() {
-                    self.mark = Some(own);
-                    self.evidence = here();
+                    self.mark = Some(shown);
+                    self.evidence = here().into();
                     self.evidence_line = line;
-                    self.doubt = (own == Comma || self.distrusts_points).then(here);
+                    self.doubt = (shown == Comma || self.distrusts_points).then(here);
                 }
-                let mark = self.mark.filter(|&mark| mark == own || self.has_groups);
+                let mark = self.mark.filter(|&mark| mark == shown || self.has_groups);
                 mark.and_then(with)
                     .ok_or_else(|| ambiguous(&format!("{name}, {},", quoted(text))))?
             }
             (Some(number), None) | (None, Some(number)) => {
-                let own = if point.is_some() { Point } else { Comma };
+                let shown = if point.is_some() { Point } else { Comma };
                 if self.mark.is_none() {
-                    self.mark = Some(own);
-                    self.evidence = here();
+                    self.mark = Some(shown);
+                    self.evidence = here().into();
                     self.evidence_line = line;
-                } else if self.mark != Some(own) {
+                } else if self.mark != Some(shown) {
                     let text = quoted(text);
-                    let evidence = &self.evidence;
-                    return Err(format!(
-                        "{name} is {text}, whose decimal mark differs from that of {evidence}; \
-                         use one mark throughout, or if one separates thousands {ADVICE}"
-                    ));
+                    let problem =
+                        format!("{name} is {text}, whose decimal mark differs from that of ");
+                    let remedy = "; use one mark throughout, or if one separates thousands ";
+                    return Err(Message::from(problem) + self.evidence.clone() + remedy + advice());
                 }
                 self.doubt = None;
-                self.has_groups |= text.contains(if own == Point { &b',' } else { &b'.' });
+                self.has_groups |= text.contains(if shown == Point { &b',' } else { &b'.' });
                 number
             }
         };
-        coordinates::check(name, number)
+        Ok(coordinates::check(name, number)?)
     }
 
     /// [`parse`](Self::parse), with a shortcut for a plain number.
@@ -91,9 +89,9 @@ impl Notation {
         name: &str,
         text: &[u8],
         line: u64,
-    ) -> Result<f64, String> {
+    ) -> Result<f64, Message> {
         match fast_float2::parse(text) {
-            Ok(value) if self.is_plain(text) => coordinates::check(name, value),
+            Ok(value) if self.is_plain(text) => Ok(coordinates::check(name, value)?),
             _ => self.parse(name, text, line),
         }
     }
@@ -121,19 +119,23 @@ impl Notation {
             self.mark = Some(other);
             self.has_groups = true;
             self.doubt = None;
-            self.evidence = format!("{} on line {line}", quoted(text));
+            self.evidence = format!("{} on line {line}", quoted(text)).into();
         }
         shows_groups
     }
 
     /// Fails if the whole file has left the mark in doubt.
-    pub(super) fn conclude(&self) -> Result<(), String> {
+    pub(super) fn conclude(&self) -> Result<(), Message> {
         self.doubt.as_deref().map_or(Ok(()), |value| Err(ambiguous(value)))
     }
 }
 
-fn ambiguous(value: &str) -> String {
-    format!("{value} may have a decimal mark or a thousands mark; {ADVICE}")
+fn advice() -> Message {
+    Message::from("give ") + Setting::Decimal(Point) + " or " + Setting::Decimal(Comma)
+}
+
+fn ambiguous(value: &str) -> Message {
+    Message::from(format!("{value} may have a decimal mark or a thousands mark; ")) + advice()
 }
 
 /// Whether `text` is a number in any notation.

@@ -9,6 +9,7 @@ use super::row_parser::{Progress, RowParser};
 use super::{TableKind, is_remark, refuse_totals};
 use crate::error::quoted;
 use crate::lines::Lines;
+use crate::message::Message;
 use crate::{Error, Place, RecordChunk, TableOptions};
 
 /// What programs write for a value that is not there.
@@ -62,7 +63,7 @@ impl RoleReader {
     }
 
     pub(crate) fn column_names(&self) -> impl Iterator<Item = Option<&str>> {
-        self.rows.columns.iter().map(|column| column.as_ref().map(|own| own.1.as_str()))
+        self.rows.columns.iter().map(|column| column.as_ref().map(|(_, name)| name.as_str()))
     }
 
     pub(crate) fn kept_names(&self) -> &[String] {
@@ -90,26 +91,32 @@ impl RowParser for Rows {
         let Layout { separator, coordinates, .. } = &self.layout;
         let fields = fields::split(record, *separator).unwrap_or_default();
         let has_number =
-            coordinates.iter().flat_map(|&at| fields.get(at)).any(|own| is_number(own.bytes));
+            coordinates.iter().flat_map(|&at| fields.get(at)).any(|field| is_number(field.bytes));
         is_remark(record) && !(has_number && *separator != b' ' && self.kind != TableKind::Blocks)
     }
 }
 
 impl Rows {
     /// An error leaves `chunk` as it was.
-    fn parse(&mut self, record: &[u8], line: u64, chunk: &mut RecordChunk) -> Result<(), String> {
+    fn parse(&mut self, record: &[u8], line: u64, chunk: &mut RecordChunk) -> Result<(), Message> {
         let fields = fields::split(record, self.layout.separator)?;
         refuse_totals(fields[0].bytes)?;
         self.push(&fields, line, chunk).map_err(|problem| {
             let column = self.columns[0].as_ref().filter(|_| self.kind != TableKind::Blocks);
-            match column.and_then(|own| fields.get(own.0)).filter(|own| !own.bytes.is_empty()) {
-                Some(hole) => format!("hole {}: {problem}", quoted(hole.bytes)),
+            match column.and_then(|(at, _)| fields.get(*at)).filter(|field| !field.bytes.is_empty())
+            {
+                Some(hole) => Message::from(format!("hole {}: ", quoted(hole.bytes))) + problem,
                 None => problem,
             }
         })
     }
 
-    fn push(&mut self, fields: &[Field], line: u64, chunk: &mut RecordChunk) -> Result<(), String> {
+    fn push(
+        &mut self,
+        fields: &[Field],
+        line: u64,
+        chunk: &mut RecordChunk,
+    ) -> Result<(), Message> {
         let has_surplus = fields::filled_width(fields) > *self.layout.width.end();
         self.layout.check_width(fields.len(), has_surplus, self.first_width)?;
 
@@ -124,11 +131,11 @@ impl Rows {
             let may_be_blank = matches!(role, "azimuth" | "from" | "to")
                 || (at >= self.kind.required() && self.kind != TableKind::Blocks);
             match place {
-                None if field.bytes.is_empty() => return Err(format!("{name} is missing")),
+                None if field.bytes.is_empty() => return Err(format!("{name} is missing").into()),
                 None => hole = Some(text_of(name, field)?),
                 Some(_)
                     if may_be_blank
-                        && BLANKS.iter().any(|own| field.bytes.eq_ignore_ascii_case(own)) => {}
+                        && BLANKS.iter().any(|blank| field.bytes.eq_ignore_ascii_case(blank)) => {}
                 Some(place) => *place = self.notation.parse_quickly(name, field.bytes, line)?,
             }
         }
@@ -169,38 +176,24 @@ fn find_header(
                 Ok(found) => {
                     let columns: Vec<_> = found.iter().copied().flatten().collect();
                     if options.header.is_none() && line.has_numbers(separator) {
-                        let why = format!(
-                            "{} may be a header or a row; give --header yes or no",
-                            quoted(&line.text)
-                        );
-                        return Err(failure((line.number, why)));
+                        return Err(failure(line.header_in_doubt()));
                     }
                     let layout = Layout::new(&line, is_header, separator, columns, options);
                     return Ok((layout.map_err(failure)?, found));
                 }
                 Err(Mismatch::Ambiguous(why)) => return Err(failure((line.number, why))),
                 Err(Mismatch::Missing { found, name })
-                    if nearest.as_ref().is_none_or(|own| found > own.0) =>
+                    if nearest.as_ref().is_none_or(|(most, _)| found > *most) =>
                 {
-                    let why = format!(
-                        "no column {name} in {}{}",
-                        quoted(&line.text),
-                        line.encoding_advice()
-                    );
+                    let why = Message::from(format!("no column {name} in {}", quoted(&line.text)));
+                    let why = why + line.encoding_advice() + kind.advice();
                     nearest = Some((found, (line.number, why)));
                 }
                 Err(_) => {}
             }
         }
     }
-    let expected = || {
-        (
-            1,
-            format!(
-                "the file has no header; expected {}",
-                kind.roles()[..kind.required()].join(",")
-            ),
-        )
-    };
-    Err(failure(nearest.map_or_else(expected, |own| own.1)))
+    let required = kind.roles()[..kind.required()].join(",");
+    let no_header = Message::from(format!("the file has no header; expected {required}"));
+    Err(failure(nearest.map_or((1, no_header + kind.advice()), |(_, problem)| problem)))
 }

@@ -4,6 +4,7 @@ use super::fields::{Records, UNCLOSED};
 use super::is_remark;
 use super::layout::Layout;
 use super::numbers::Notation;
+use crate::message::Message;
 use crate::{Error, Place};
 
 /// What a parser knows of its table so far.
@@ -28,13 +29,13 @@ pub(super) trait RowParser {
         &mut self,
         records: &mut Records,
         row_waiting: &mut bool,
-        mut parse: impl FnMut(&mut Self, &[u8], u64) -> Result<T, String>,
+        mut parse: impl FnMut(&mut Self, &[u8], u64) -> Result<T, Message>,
     ) -> Result<Option<T>, Error> {
         while std::mem::take(row_waiting) || records.advance()? {
             let problem = loop {
                 match parse(self, records.text(), records.line) {
                     Ok(row) => return Ok(Some(row)),
-                    Err(problem) if problem == UNCLOSED && records.extend()? => {}
+                    Err(problem) if problem.is(UNCLOSED) && records.extend()? => {}
                     Err(problem) => {
                         let Progress { layout, notation, .. } = self.progress();
                         if !notation.reconsider_row(layout, records.text(), records.line) {
@@ -43,7 +44,7 @@ pub(super) trait RowParser {
                     }
                 }
             };
-            if problem == UNCLOSED || !self.is_remark(records.text()) {
+            if problem.is(UNCLOSED) || !self.is_remark(records.text()) {
                 let place = Place::Record { row: self.progress().rows, line: records.line };
                 return Err(Error::invalid(records.lines.path(), problem).at(place));
             }

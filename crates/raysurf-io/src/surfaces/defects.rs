@@ -4,6 +4,7 @@
 use std::path::Path;
 
 use crate::coordinates::check_point;
+use crate::message::{Message, Setting};
 use crate::{Error, Mesh, Place, words};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -130,13 +131,15 @@ impl Defects {
         path: &Path,
         strict: bool,
     ) -> Result<(), Error> {
-        let refuse = |place: Option<Place>, problem: String| {
+        let refuse = |place: Option<Place>, problem: Message| {
             Err(place.into_iter().fold(Error::invalid(path, problem), Error::at))
         };
         if let Some(&(_, first, _)) = self.bad_vertices.first() {
             let used = mesh.triangles.as_flattened().iter().filter_map(|&at| self.bad_vertex(at));
             if let Some(&(_, place, point)) = used.min_by_key(|bad| bad.0) {
-                return check_point(point).map(drop).or_else(|problem| refuse(place, problem));
+                return check_point(point)
+                    .map(drop)
+                    .or_else(|problem| refuse(place, problem.into()));
             }
             self.found.push((Defect::UnusedBadValue, first, self.bad_vertices.len() as u64));
         }
@@ -144,7 +147,8 @@ impl Defects {
             let [what, remedy] = defect.words();
             if strict {
                 let what = what.trim_end_matches(',');
-                return refuse(place, format!("--strict refuses {what} ({count} in all)"));
+                let refusal = format!(" refuses {what} ({count} in all)");
+                return refuse(place, Message::from(Setting::Strict) + refusal);
             }
             let place = place.map(|place| format!("{place}: ")).unwrap_or_default();
             mesh.notices.push(format!("{place}{what} was {remedy} ({count} in all)"));

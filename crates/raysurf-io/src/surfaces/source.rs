@@ -48,7 +48,7 @@ impl Source {
     }
 
     pub(super) fn error(&self, problem: impl Into<String>) -> Error {
-        Error::invalid(&self.path, problem)
+        Error::invalid(&self.path, problem.into())
     }
 }
 
