@@ -3,7 +3,7 @@
 
 use raysurf::glam::DVec3;
 
-/// The sine and cosine, exact at every quarter turn, so that a vertical hole keeps its x and y.
+/// Returns the sine and cosine. They are exact at every quarter turn, so that a vertical hole keeps its x and y.
 pub(crate) fn sin_cos(degrees: f64) -> (f64, f64) {
     let turned = degrees % 360.0;
     let quarters = (turned / 90.0).round();

@@ -1,6 +1,8 @@
+//! The errors of this crate, and the problems of single rows.
+
 use std::fmt;
 
-/// Why there is no result.
+/// The reason why a job has no result.
 #[derive(Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -18,9 +20,9 @@ pub enum Error {
     /// A block has no place or no size.
     #[error("blocks, row {row}: {problem}")]
     Block {
-        /// The block.
+        /// The block's row.
         row: usize,
-        /// What is wrong with it.
+        /// The block's fault.
         problem: &'static str,
     },
     /// An argument makes no sense.
@@ -49,7 +51,7 @@ pub struct Problem {
     pub table: Table,
     /// The row, from 0 in the order in which they were added.
     pub row: usize,
-    /// What is wrong. It starts with the hole's name.
+    /// The text of the problem. It starts with the hole's name.
     pub message: String,
 }
 
@@ -60,7 +62,7 @@ impl Problem {
 }
 
 impl Table {
-    /// Its name in lower case.
+    /// Returns the table's name in lower case.
     pub fn name(self) -> &'static str {
         match self {
             Self::Collars => "collars",

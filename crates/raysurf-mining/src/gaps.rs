@@ -5,32 +5,41 @@ use crate::Error;
 use raysurf::glam::DVec3;
 use raysurf::{Engine, InsideRule, Location, MAX_MAGNITUDE, Surface};
 
-/// By winding, a gap's own edges keep the boundary within their box. Other gaps make it bulge, and this
-/// share of the box's diagonal allows for one as large in the same place.
+/// By the winding number, the boundary across a lone gap stays within the gap's box. Other gaps make it
+/// bulge. This fraction of the box's diagonal allows for a gap as large in the same place.
 const BULGE: f64 = 1.0 / 3.0;
-/// A line is probed at steps of at most this share of its distance from the nearest open edge,
+/// A step between probes is at most this fraction of the distance to the nearest open edge.
 const STEP: f64 = 0.5;
-/// but of no less than this share of the size of that edge's gap.
+/// A step is at least this fraction of the size of that edge's gap.
 const LEAST_STEP: f64 = 1.0 / 64.0;
-/// The first and last probe are this share of a stretch from its ends, which may be on the surface.
+/// The first and last probe are this fraction of a stretch from its ends, which may be on the surface.
 const INSET: f64 = 5e-7;
-/// A change is placed by halving its span this often: in a line, and in a needle.
-const HALVINGS: [usize; 2] = [32, 24];
+/// Bisection places a change along a line in this many steps.
+const LINE_BISECTIONS: usize = 32;
+/// A needle is only a block long, so it needs fewer steps.
+const NEEDLE_BISECTIONS: usize = 24;
 
 #[derive(Debug)]
 pub(crate) struct Gaps<'a> {
     surface: &'a Surface,
     rule: InsideRule,
-    /// A sliver along each open edge, for the distance to the nearest.
+    /// A thin triangle along each open edge, so that `nearest` gives the distance to the edges.
     edges: Surface,
-    /// For each sliver, the diagonal of its gap's box.
+    /// For each of those triangles, the diagonal of its gap's box.
     sizes: Vec<f64>,
     /// For each gap, the box in which it can change the answer.
     pub boxes: Vec<[DVec3; 2]>,
-    /// The box around those.
+    /// The box around all of `boxes`.
     bounds: [DVec3; 2],
     /// No answer changes further than this from an open edge.
     reach: f64,
+}
+
+/// A bounding sphere.
+#[derive(Clone, Copy)]
+pub(crate) struct Ball {
+    pub centre: DVec3,
+    pub radius: f64,
 }
 
 /// A part of one of the segments, from one t to another.
@@ -41,17 +50,17 @@ struct Span {
 }
 
 impl<'a> Gaps<'a> {
-    /// `None` if the surface has no open edges.
+    /// Returns `None` if the surface has no open edges.
     pub fn of(surface: &'a Surface, rule: InsideRule) -> Result<Option<Self>, Error> {
         let mut corners = Vec::new();
         let mut sizes = Vec::new();
         let mut boxes = Vec::new();
         for gap in surface.gaps() {
-            let [low, high] = gap.bounds.map(|corner| seen(corner.into(), rule));
+            let [low, high] = gap.bounds.map(|corner| projected(corner.into(), rule));
             let size = low.distance(high);
             boxes.push([low - BULGE * size, high + BULGE * size]);
             for edge in &gap.edges {
-                let [a, b] = edge.map(|end| seen(end.into(), rule));
+                let [a, b] = edge.map(|end| projected(end.into(), rule));
                 let tip = a.midpoint(b) + (b - a).any_orthogonal_vector() * 1e-3;
                 let most = DVec3::splat(MAX_MAGNITUDE);
                 corners.extend([a, b, tip.clamp(-most, most)]);
@@ -68,28 +77,28 @@ impl<'a> Gaps<'a> {
         Ok(Some(Self { surface, rule, edges, sizes, boxes, bounds, reach }))
     }
 
-    /// The places among `balls`, each a centre and a radius, of those that a gap can affect.
-    pub fn near(&self, balls: &[(DVec3, f64)]) -> Result<Vec<usize>, Error> {
+    /// Returns the indices of the `balls` that a gap can affect.
+    pub fn near(&self, balls: &[Ball]) -> Result<Vec<usize>, Error> {
         Ok(self.steps(balls)?.into_iter().map(|(at, _)| at).collect())
     }
 
-    /// Where the answer changes without a hit: a row of `segments` and a t, in order.
+    /// Finds where the location changes without a hit. Each change is a row of `segments` and a t.
     pub fn changes(&self, segments: &[[DVec3; 2]]) -> Result<Vec<(usize, f64)>, Error> {
-        let spans = self.probed(segments, self.stretches(segments)?)?;
-        self.bisect(segments, spans, HALVINGS[0])
+        let spans = self.subdivide(segments, self.stretches(segments)?)?;
+        self.bisect(segments, spans, LINE_BISECTIONS)
     }
 
-    /// The same for needles, which are many and only a block long. Just each stretch's ends are probed.
+    /// Does the same for needles. They are many and short, so only the ends of each stretch are probed.
     pub fn changes_of_needles(&self, needles: &[[DVec3; 2]]) -> Result<Vec<(usize, f64)>, Error> {
-        self.bisect(needles, self.stretches(needles)?, HALVINGS[1])
+        self.bisect(needles, self.stretches(needles)?, NEEDLE_BISECTIONS)
     }
 
-    /// The change in each of `spans` whose ends differ.
+    /// Finds the change in each of `spans` whose ends have different locations.
     fn bisect(
         &self,
         segments: &[[DVec3; 2]],
         spans: Vec<Span>,
-        halvings: usize,
+        bisections: usize,
     ) -> Result<Vec<(usize, f64)>, Error> {
         let point = |row: usize, t: f64| point_at(segments[row], t);
         let locate = |places: &mut dyn Iterator<Item = (usize, f64)>| {
@@ -104,7 +113,7 @@ impl<'a> Gaps<'a> {
         let changing = spans.iter().zip(at_ends.chunks(2)).filter(|(_, ends)| differ(ends));
         let (mut spans, at_starts): (Vec<Span>, Vec<_>) =
             changing.map(|(&span, ends)| (span, ends[0])).unzip();
-        for _ in 0..halvings {
+        for _ in 0..bisections {
             let at_middles = locate(&mut spans.iter().map(|span| (span.row, span.middle())))?;
             for ((span, start), middle) in spans.iter_mut().zip(&at_starts).zip(&at_middles) {
                 span.ends[usize::from(start != middle)] = span.middle();
@@ -115,7 +124,7 @@ impl<'a> Gaps<'a> {
         Ok(changes)
     }
 
-    /// The parts between hits of those segments that come near the gaps' box.
+    /// Returns the parts between hits of those segments that come near the gaps' box.
     fn stretches(&self, segments: &[[DVec3; 2]]) -> Result<Vec<Span>, Error> {
         let rows = Vec::from_iter(
             (0..segments.len()).filter(|&row| self.reaches_box(self.ball(segments[row]))),
@@ -138,7 +147,7 @@ impl<'a> Gaps<'a> {
     }
 
     /// Halves `spans` until each is one step long, and drops those that no gap can affect.
-    fn probed(&self, segments: &[[DVec3; 2]], mut spans: Vec<Span>) -> Result<Vec<Span>, Error> {
+    fn subdivide(&self, segments: &[[DVec3; 2]], mut spans: Vec<Span>) -> Result<Vec<Span>, Error> {
         let mut done = Vec::new();
         while !spans.is_empty() {
             let ball = |span: &Span| self.ball(span.ends.map(|t| point_at(segments[span.row], t)));
@@ -146,7 +155,7 @@ impl<'a> Gaps<'a> {
             let mut halves = Vec::new();
             for (at, step) in self.steps(&balls)? {
                 let span @ Span { row, ends: [from, to] } = spans[at];
-                if 2.0 * balls[at].1 <= step || to - from < INSET {
+                if 2.0 * balls[at].radius <= step || to - from < INSET {
                     done.push(span);
                 } else {
                     let middle = span.middle();
@@ -158,41 +167,28 @@ impl<'a> Gaps<'a> {
         Ok(done)
     }
 
-    /// The place of each ball that a gap can affect, and the step between probes there.
-    fn steps(&self, balls: &[(DVec3, f64)]) -> Result<Vec<(usize, f64)>, Error> {
-        let centre = |at: usize| seen(balls[at].0, self.rule);
+    /// Returns the index of each ball that a gap can affect, and the step between probes there.
+    fn steps(&self, balls: &[Ball]) -> Result<Vec<(usize, f64)>, Error> {
+        let centre = |at: usize| projected(balls[at].centre, self.rule);
         let places: Vec<_> = (0..balls.len()).filter(|&at| self.reaches_box(balls[at])).collect();
         let found = self.edges.nearest(&Vec::from_iter(places.iter().map(|&at| centre(at))))?;
         let steps = places.into_iter().zip(found).filter_map(|(at, edge)| {
-            let edge = edge.filter(|edge| edge.distance <= balls[at].1 + self.reach)?;
+            let edge = edge.filter(|edge| edge.distance <= balls[at].radius + self.reach)?;
             Some((at, (STEP * edge.distance).max(LEAST_STEP * self.sizes[edge.triangle as usize])))
         });
         Ok(steps.collect())
     }
 
-    fn reaches_box(&self, (centre, radius): (DVec3, f64)) -> bool {
-        let centre = seen(centre, self.rule);
-        centre.distance(centre.clamp(self.bounds[0], self.bounds[1])) <= radius
+    fn reaches_box(&self, ball: Ball) -> bool {
+        let centre = projected(ball.centre, self.rule);
+        centre.distance(centre.clamp(self.bounds[0], self.bounds[1])) <= ball.radius
     }
 
     /// The ball around a segment.
-    fn ball(&self, ends: [DVec3; 2]) -> (DVec3, f64) {
-        let [a, b] = ends.map(|end| seen(end, self.rule));
-        (a.midpoint(b), a.distance(b) * 0.5001)
+    fn ball(&self, ends: [DVec3; 2]) -> Ball {
+        let [a, b] = ends.map(|end| projected(end, self.rule));
+        Ball { centre: a.midpoint(b), radius: a.distance(b) * 0.5001 }
     }
-}
-
-/// Gives each of `lines` a point wherever it gets into or out of `solid` through a gap, by the winding
-/// number. Its [pieces](Surface::polyline_pieces) then end there.
-pub fn cut_at_gaps(lines: &mut [Vec<[f64; 3]>], solid: &Surface) -> Result<(), Error> {
-    let Some(gaps) = Gaps::of(solid, InsideRule::Winding)? else { return Ok(()) };
-    for line in lines {
-        let links: Vec<_> = line.windows(2).map(|ends| [ends[0].into(), ends[1].into()]).collect();
-        for (link, t) in gaps.changes(&links)?.into_iter().rev() {
-            line.insert(link + 1, point_at(links[link], t).into());
-        }
-    }
-    Ok(())
 }
 
 impl Span {
@@ -207,6 +203,6 @@ pub(crate) fn point_at([start, end]: [DVec3; 2], t: f64) -> DVec3 {
 }
 
 /// By parity the answer changes straight below an open edge, so only the plan matters.
-fn seen(point: DVec3, rule: InsideRule) -> DVec3 {
+fn projected(point: DVec3, rule: InsideRule) -> DVec3 {
     if rule == InsideRule::Parity { point.with_z(0.0) } else { point }
 }

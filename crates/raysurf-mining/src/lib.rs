@@ -14,11 +14,14 @@
 
 mod angles;
 mod blocks;
+mod chords;
 mod error;
 mod gaps;
 mod holes;
+#[doc(hidden)]
+pub mod internal;
 
 pub use blocks::{BlockGrid, BlockTags, BlockTotals, DEFAULT_NEEDLES, Domains, GridTagger};
+pub use chords::cut_at_gaps;
 pub use error::{Error, Problem, Table};
-pub use gaps::cut_at_gaps;
 pub use holes::{Collar, Down, HoleTables, Holes, Interval, Pierce, SampleTag, Trace};

@@ -32,6 +32,8 @@ mod hit;
 mod hit_columns;
 mod indices;
 mod input;
+#[doc(hidden)]
+pub mod internal;
 mod lists;
 #[cfg(feature = "io")]
 mod load;

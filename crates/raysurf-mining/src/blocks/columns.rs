@@ -2,11 +2,11 @@
 //! have the share of the block below, so they are kept as runs.
 
 use super::BlockGrid;
+use super::layer_sums::LayerSums;
 use super::needles::{Needles, Stretch};
 use super::pattern::Pattern;
-use super::raster::Raster;
+use super::rasteriser::Rasteriser;
 use super::region::{Region, Shares};
-use super::stack::Stack;
 use crate::Error;
 use std::ops::Range;
 
@@ -18,7 +18,7 @@ pub(super) struct ColumnShares {
     beside: f64,
     /// For each column of the window, its part of `layers` and `shares`.
     runs: Vec<Range<u32>>,
-    /// Where each run starts. A column's first is at 0.
+    /// The layer at which each run starts. A column's first run starts at 0.
     layers: Vec<u32>,
     shares: Vec<f64>,
     /// The columns at a sheet's edge, each with the part of its needles that meet the sheet.
@@ -26,7 +26,7 @@ pub(super) struct ColumnShares {
 }
 
 impl ColumnShares {
-    /// `None` if that would take more columns than there is `room` for, which it uses up.
+    /// Measures the columns and takes their number from `room`. Returns `None` if they do not fit.
     pub fn new(
         region: &Region,
         grid: &BlockGrid,
@@ -48,19 +48,19 @@ impl ColumnShares {
             covers: Vec::new(),
         };
         let has_gap = found.under_gaps(region, grid);
-        let (leaky, sound): (Vec<_>, Vec<_>) = (0..count).partition(|&column| has_gap[column]);
-        let left = found.add_by_raster(region, grid, pattern, sound)?;
+        let (near_gaps, sound): (Vec<_>, Vec<_>) = (0..count).partition(|&column| has_gap[column]);
+        let left = found.add_by_rasterising(region, grid, pattern, sound)?;
         found.add_whole_columns(region, grid, pattern, &left)?;
-        found.add_block_by_block(region, grid, pattern, &leaky)?;
+        found.add_block_by_block(region, grid, pattern, &near_gaps)?;
         Ok(Some(found))
     }
 
-    /// Refills `shares`.
+    /// Returns the shares of `cells`, in the memory of `shares`.
     pub fn of_cells(&self, grid: &BlockGrid, cells: Range<usize>, mut shares: Vec<f64>) -> Shares {
         shares.clear();
         shares.reserve(cells.len());
         let [xs, ys] = &self.window;
-        // For each column, its share in the layer last seen, and the layer at which that changes.
+        // These hold each column's share in the layer last seen, and the layer at which that changes.
         let mut current = vec![0.0; self.runs.len()];
         let mut changes = vec![0; self.runs.len()];
         while shares.len() < cells.len() {
@@ -82,7 +82,7 @@ impl ColumnShares {
         }
         let layer = grid.counts()[0] * grid.counts()[1];
         let covers = self.covers.iter().flat_map(|&(column, cover)| {
-            let first = (self.foot(grid, column) + layer - cells.start % layer) % layer;
+            let first = (self.bottom_cell(grid, column) + layer - cells.start % layer) % layer;
             (first..cells.len()).step_by(layer).map(move |row| (row, cover))
         });
         Shares { all: shares, covers: covers.collect() }
@@ -92,7 +92,7 @@ impl ColumnShares {
     fn run_at(&self, column: usize, layer: u32) -> (f64, u32) {
         let Range { start, end } = self.runs[column];
         let layers = &self.layers[start as usize..end as usize];
-        let next = layers.partition_point(|&own| own <= layer);
+        let next = layers.partition_point(|&start| start <= layer);
         (self.shares[start as usize + next - 1], layers.get(next).copied().unwrap_or(u32::MAX))
     }
 
@@ -102,7 +102,7 @@ impl ColumnShares {
     }
 
     /// The number of a column's lowest cell.
-    fn foot(&self, grid: &BlockGrid, column: usize) -> usize {
+    fn bottom_cell(&self, grid: &BlockGrid, column: usize) -> usize {
         let [xs, ys] = &self.window;
         (ys.start + column / xs.len()) * grid.counts()[0] + xs.start + column % xs.len()
     }
@@ -121,8 +121,8 @@ impl ColumnShares {
         has_gap
     }
 
-    /// Returns those of `columns`, which are in order, that it leaves to be done.
-    fn add_by_raster(
+    /// Adds `columns`, which are in order, and returns those that need an exact query instead.
+    fn add_by_rasterising(
         &mut self,
         region: &Region,
         grid: &BlockGrid,
@@ -130,29 +130,29 @@ impl ColumnShares {
         columns: Vec<usize>,
     ) -> Result<Vec<usize>, Error> {
         let [xs, ys] = self.window.clone();
-        let mut raster = Raster::new(region.surface, grid, pattern, xs.clone());
-        if !raster.is_worthwhile() {
+        let mut rasteriser = Rasteriser::new(region.surface, grid, pattern, xs.clone());
+        if !rasteriser.is_worthwhile() {
             return Ok(columns);
         }
         let mut needles = Needles::default();
         needles.heights = Some(region.heights(grid.corner.z));
-        let mut stack = Stack::new(grid);
+        let mut sums = LayerSums::new(grid);
         let mut left = Vec::new();
         for wanted in columns.chunk_by(|a, b| a / xs.len() == b / xs.len()) {
             let row = wanted[0] / xs.len();
             let all = row * xs.len()..(row + 1) * xs.len();
             needles.blocks =
-                all.clone().map(|column| grid.block(self.foot(grid, column))).collect();
-            raster.scan(ys.start + row, &mut needles);
+                all.clone().map(|column| grid.block(self.bottom_cell(grid, column))).collect();
+            rasteriser.scan(ys.start + row, &mut needles);
             needles.cut(region, pattern)?;
             for ((column, stretches), &is_doubtful) in
-                all.zip(needles.by_block()).zip(&raster.are_doubtful)
+                all.zip(needles.by_block()).zip(&rasteriser.are_doubtful)
             {
                 match (wanted.binary_search(&column).is_ok(), is_doubtful) {
                     (false, _) => {}
                     (true, true) => left.push(column),
                     (true, false) => {
-                        self.push_whole(column, stretches, region, pattern, &mut stack)?
+                        self.push_whole(column, stretches, region, pattern, &mut sums)?
                     }
                 }
             }
@@ -169,12 +169,12 @@ impl ColumnShares {
     ) -> Result<(), Error> {
         let heights = region.heights(grid.corner.z);
         let mut needles = Needles::default();
-        let mut stack = Stack::new(grid);
+        let mut sums = LayerSums::new(grid);
         for columns in columns.chunks(pattern.blocks_at_once()) {
-            let blocks = columns.iter().map(|&column| grid.block(self.foot(grid, column)));
+            let blocks = columns.iter().map(|&column| grid.block(self.bottom_cell(grid, column)));
             needles.trace(region, pattern, blocks, Some(heights))?;
             for (&column, stretches) in columns.iter().zip(needles.by_block()) {
-                self.push_whole(column, stretches, region, pattern, &mut stack)?;
+                self.push_whole(column, stretches, region, pattern, &mut sums)?;
             }
         }
         Ok(())
@@ -189,14 +189,14 @@ impl ColumnShares {
     ) -> Result<(), Error> {
         let [along_x, along_y, layers] = grid.counts();
         for columns in columns.chunks(((1 << 18) / layers.max(1)).max(1)) {
-            let feet = columns.iter().map(|&column| self.foot(grid, column));
+            let bottoms = columns.iter().map(|&column| self.bottom_cell(grid, column));
             let cells =
-                feet.flat_map(|foot| (0..layers).map(move |k| foot + k * along_x * along_y));
+                bottoms.flat_map(|bottom| (0..layers).map(move |k| bottom + k * along_x * along_y));
             let blocks: Vec<_> = cells.map(|cell| grid.block(cell)).collect();
             let centres: Vec<_> = blocks.iter().map(|block| block.centre).collect();
             let shares = region.shares(&blocks, &region.view().contains(&centres)?, pattern)?;
-            for (&column, own) in columns.iter().zip(shares.all.chunks(layers)) {
-                self.push(column, own.iter().copied().enumerate())?;
+            for (&column, shares) in columns.iter().zip(shares.all.chunks(layers)) {
+                self.push(column, shares.iter().copied().enumerate())?;
             }
         }
         Ok(())
@@ -209,10 +209,10 @@ impl ColumnShares {
         stretches: impl Iterator<Item = &'a Stretch> + Clone,
         region: &Region,
         pattern: &Pattern,
-        stack: &mut Stack,
+        sums: &mut LayerSums,
     ) -> Result<(), Error> {
         self.covers.extend(region.cover(stretches.clone(), pattern).map(|cover| (column, cover)));
-        self.push(column, stack.shares(stretches.clone(), region.mean(stretches, pattern)))
+        self.push(column, sums.shares(stretches.clone(), region.mean(stretches, pattern)))
     }
 
     /// Each of `shares` holds from its layer up to the next one's.

@@ -1,3 +1,5 @@
+//! A regular block model, turned about the vertical.
+
 use super::region::Block;
 use crate::{Error, angles};
 use raysurf::glam::{DMat2, DVec2, DVec3, Vec3Swizzles};
@@ -11,13 +13,19 @@ pub struct BlockGrid {
     unturned: Grid,
     pub(super) corner: DVec3,
     pub(super) cell_size: DVec3,
-    /// Its x and y axes.
+    /// The grid's x and y axes, in the surfaces' coordinates.
     pub(super) axes: DMat2,
 }
 
 impl BlockGrid {
-    /// As [`Grid::new`], and then turned about `corner` until its y axis has the bearing `azimuth`, in
-    /// degrees clockwise from north.
+    /// Makes a grid as [`Grid::new`] does, and turns it about `corner` until its y axis has the bearing
+    /// `azimuth`, in degrees clockwise from north.
+    ///
+    /// ```
+    /// let grid = raysurf_mining::BlockGrid::new([0., 0., 0.], [2., 2., 2.], [1, 3, 1], 90.)?;
+    /// assert_eq!(grid.centre(2), [5., -1., 1.]); // The y axis points east.
+    /// # Ok::<(), raysurf_mining::Error>(())
+    /// ```
     pub fn new(
         corner: [f64; 3],
         cell_size: [f64; 3],
@@ -36,22 +44,22 @@ impl BlockGrid {
         })
     }
 
-    /// How many cells there are.
+    /// Returns the number of cells.
     pub fn len(&self) -> usize {
         self.unturned.len()
     }
 
-    /// Whether there are none.
+    /// Whether the grid has no cells.
     pub fn is_empty(&self) -> bool {
         self.unturned.is_empty()
     }
 
-    /// The cells along its own axes.
+    /// The number of cells along each of the grid's axes.
     pub fn counts(&self) -> [usize; 3] {
         self.unturned.counts()
     }
 
-    /// A cell's place along those, from 0.
+    /// A cell's index along each of the grid's axes, from 0.
     pub fn indices(&self, cell: usize) -> [usize; 3] {
         self.unturned.indices(cell)
     }
@@ -63,7 +71,7 @@ impl BlockGrid {
         (self.corner + (self.axes * offset.xy()).extend(offset.z)).into()
     }
 
-    /// The lowest and the highest corner of the box around it.
+    /// The lowest and the highest corner of the box around the grid.
     pub fn bounds(&self) -> [[f64; 3]; 2] {
         let size = self.cell_size * DVec3::from(self.counts().map(|count| count as f64));
         let (x, y) = (self.axes.x_axis * size.x, self.axes.y_axis * size.y);
@@ -76,21 +84,21 @@ impl BlockGrid {
         Block { centre: self.centre(cell).into(), size: self.cell_size }
     }
 
-    /// A point's place in plan, in cells from the corner along the grid's own axes.
-    pub(super) fn place(&self, point: DVec2) -> DVec2 {
+    /// Converts a point in plan to cells from the corner, along the grid's axes.
+    pub(super) fn in_cells(&self, point: DVec2) -> DVec2 {
         self.axes.transpose() * (point - self.corner.xy()) / self.cell_size.xy()
     }
 
     /// Whether a point is in the grid, or off it only by rounding.
     pub(super) fn holds(&self, point: DVec3) -> bool {
-        let place = self.place(point.xy()).extend((point.z - self.corner.z) / self.cell_size.z);
+        let place = self.in_cells(point.xy()).extend((point.z - self.corner.z) / self.cell_size.z);
         (0..3).all(|axis| (-1e-6..=self.counts()[axis] as f64 + 1e-6).contains(&place[axis]))
     }
 
     /// The columns along each axis that a box may reach.
     pub(super) fn columns_under(&self, [low, high]: [[f64; 3]; 2]) -> [Range<usize>; 2] {
         let corners = [[low, low], [low, high], [high, low], [high, high]];
-        let places = corners.map(|[x, y]| self.place(DVec2::new(x[0], y[1])));
+        let places = corners.map(|[x, y]| self.in_cells(DVec2::new(x[0], y[1])));
         let least = places.into_iter().fold(DVec2::INFINITY, DVec2::min).floor();
         let most = places.into_iter().fold(DVec2::NEG_INFINITY, DVec2::max).floor() + 1.0;
         let counts = self.counts();

@@ -4,11 +4,11 @@
 
 mod columns;
 mod grid;
+mod layer_sums;
 mod needles;
 mod pattern;
-mod raster;
+mod rasteriser;
 mod region;
-mod stack;
 mod tags;
 mod volume;
 
@@ -30,12 +30,13 @@ const MOST_NEEDLES: u32 = 1000;
 /// block by block, which is slower but needs no memory.
 const MOST_COLUMNS: usize = 1 << 21;
 
-/// The solids and sheets that blocks are measured against.
+/// The solids and sheets that blocks are measured against. [`tag_blocks`](Self::tag_blocks) measures
+/// a table of blocks, and [`for_grid`](Self::for_grid) a regular model.
 #[derive(Debug)]
 pub struct Domains<'a> {
     /// The solids come first.
     regions: Vec<Region<'a>>,
-    needles: u32,
+    pub(crate) needles: u32,
 }
 
 /// Gives the tags of a grid's cells, a range at a time.
@@ -43,12 +44,12 @@ pub struct Domains<'a> {
 pub struct GridTagger<'a> {
     domains: &'a Domains<'a>,
     grid: BlockGrid,
-    /// For each region, if there was room.
+    /// Each region's shares for the whole grid, if there was room for them.
     columns: Vec<Option<ColumnShares>>,
 }
 
 impl<'a> Domains<'a> {
-    /// Each block gets `needles` × `needles` needles.
+    /// Prepares to measure each block with `needles` × `needles` needles.
     ///
     /// # Errors
     ///
@@ -68,6 +69,15 @@ impl<'a> Domains<'a> {
 
     /// Tags blocks of any sizes. Each is turned about its centre until its y axis has the bearing
     /// `azimuth`. There is a size for each centre, or one for all.
+    ///
+    /// ```
+    #[doc = include_str!("../example_solid.txt")]
+    /// let domains = raysurf_mining::Domains::new(&[&solid], &[], 10)?;
+    /// let tags = domains.tag_blocks(&[[2., 2., 0.5], [2., 2., -5.]], &[[2., 2., 2.]], 0.)?;
+    /// assert_eq!(tags.domains, [Some(0), None]);
+    /// assert_eq!(tags.shares[0], [0.75, 0.]);
+    /// # Ok::<(), raysurf_mining::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -99,20 +109,31 @@ impl<'a> Domains<'a> {
         let blocks = blocks.collect::<Result<Vec<_>, _>>()?;
         let pattern = Pattern::new(self.needles, grid::axes(azimuth)?);
         let mut tags = BlockTags { domains: vec![None; blocks.len()], ..BlockTags::default() };
-        for (index, region) in self.regions.iter().enumerate() {
+        for region in &self.regions {
             let locations = region.view().contains(centres)?;
             let shares = region.shares(&blocks, &locations, &pattern)?;
-            if !region.is_sheet {
-                tags.claim(index, &locations);
-                tags.touch(&locations, &shares.all);
-            }
-            tags.push(shares, |row| blocks[row].size.element_product());
+            tags.add_region(region, &locations, shares, |row| blocks[row].size.element_product());
         }
         tags.find_contacts();
         Ok(tags)
     }
 
-    /// Does most of the work for a grid: one set of needles for each column of blocks.
+    /// Prepares to tag a grid. This does most of the work, with one set of needles for each column.
+    ///
+    /// ```
+    #[doc = include_str!("../example_solid.txt")]
+    /// use raysurf_mining::{BlockGrid, BlockTotals, Domains};
+    ///
+    /// let grid = BlockGrid::new([0., 0., 0.], [4., 4., 4.], [3, 3, 3], 0.)?;
+    /// let domains = Domains::new(&[&solid], &[], 10)?;
+    /// let tags = domains.for_grid(&grid)?.tags(0..grid.len())?;
+    /// assert_eq!(tags.domains[0], Some(0));
+    ///
+    /// let mut totals = BlockTotals::new(1);
+    /// totals.add(&tags);
+    /// assert_eq!(totals.volumes[0].round(), 288.);
+    /// # Ok::<(), raysurf_mining::Error>(())
+    /// ```
     pub fn for_grid(&'a self, grid: &BlockGrid) -> Result<GridTagger<'a>, Error> {
         let pattern = Pattern::new(self.needles, grid.axes);
         let mut room = MOST_COLUMNS;
@@ -120,16 +141,25 @@ impl<'a> Domains<'a> {
             self.regions.iter().map(|region| ColumnShares::new(region, grid, &pattern, &mut room));
         Ok(GridTagger { domains: self, grid: *grid, columns: columns.collect::<Result<_, _>>()? })
     }
+
+    /// Returns the solids and then the sheets.
+    pub(crate) fn surfaces(&self) -> Vec<&'a Surface> {
+        self.regions.iter().map(|region| region.surface).collect()
+    }
+
+    pub(crate) fn solid_count(&self) -> usize {
+        self.regions.partition_point(|region| !region.is_sheet)
+    }
 }
 
 impl GridTagger<'_> {
-    /// The tags of those of `cells` that the grid has. A million or more at a time are quickest.
+    /// Tags those of `cells` that the grid has. A million or more at a time are quickest.
     pub fn tags(&self, cells: Range<usize>) -> Result<BlockTags, Error> {
         let mut tags = BlockTags::default();
         self.tags_into(cells, &mut tags).map(|()| tags)
     }
 
-    /// The same in place of other `tags`, whose memory it reuses.
+    /// Does what [`tags`](Self::tags) does, but overwrites `tags` and reuses their memory.
     pub fn tags_into(&self, cells: Range<usize>, tags: &mut BlockTags) -> Result<(), Error> {
         let grid = &self.grid;
         let cells = cells.start.min(grid.len())..cells.end.min(grid.len());
@@ -139,8 +169,7 @@ impl GridTagger<'_> {
         tags.volumes.clear();
         tags.on_contacts.clear();
         let mut spare = std::mem::take(&mut tags.shares);
-        for (index, (region, columns)) in self.domains.regions.iter().zip(&self.columns).enumerate()
-        {
+        for (region, columns) in self.domains.regions.iter().zip(&self.columns) {
             let mut locations = Vec::new();
             if !region.is_sheet || columns.is_none() {
                 locations = grid.locate(region.view(), cells.clone())?;
@@ -154,19 +183,15 @@ impl GridTagger<'_> {
                     region.shares(&blocks, &locations, &pattern)?
                 }
             };
-            if !region.is_sheet {
-                tags.claim(index, &locations);
-                tags.touch(&locations, &shares.all);
-            }
             let volume = grid.cell_size.element_product();
-            tags.push(shares, |_| volume);
+            tags.add_region(region, &locations, shares, |_| volume);
         }
         tags.find_contacts();
         Ok(())
     }
 
-    /// For each closed solid without flaws that lies wholly in the grid, and whose total over all cells
-    /// is more than 0.1% from its exact volume: its index, and a warning. More needles would help.
+    /// Returns a solid's index and a warning wherever the total over all cells is more than 0.1% from
+    /// the exact volume. Only closed solids without flaws that lie wholly in the grid are checked.
     pub fn volume_warnings(&self, totals: &BlockTotals) -> Result<Vec<(usize, String)>, Error> {
         let mut warnings = Vec::new();
         for (index, (region, &total)) in
@@ -174,7 +199,7 @@ impl GridTagger<'_> {
         {
             if !region.is_sheet
                 && region.gaps.is_none()
-                && let Some(exact) = volume::missed(region.surface, &self.grid, total)?
+                && let Some(exact) = volume::exact_if_different(region.surface, &self.grid, total)?
             {
                 let percent = 100.0 * (total - exact).abs() / exact;
                 let way = if total > exact { "above" } else { "below" };

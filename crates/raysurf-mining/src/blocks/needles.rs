@@ -14,20 +14,20 @@ const CLEAR_OF_EDGES: f64 = 1e-6;
 pub(super) struct Stretch {
     pub low: f64,
     pub high: f64,
-    /// 1, or ½ for one that runs in a wall, since half of what it stands for is then inside.
+    /// The weight is 1, or ½ in a wall, since half of what the needle stands for is then inside.
     pub weight: f64,
-    /// The middle that gives its location.
+    /// The index of the midpoint that gives the stretch its location.
     middle: usize,
-    /// Its needle's place in the block.
+    /// The index of the stretch's needle in its block.
     needle: usize,
 }
 
 /// A point where a needle meets the surface, or passes through a gap in it.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Hit {
+pub(super) struct NeedleHit {
     pub z: f64,
     pub triangle: u32,
-    /// It is certainly off the triangle's edges.
+    /// Whether the hit is certainly off the triangle's edges.
     pub is_clear: bool,
 }
 
@@ -35,20 +35,20 @@ pub(super) struct Hit {
 #[derive(Default)]
 pub(super) struct Needles {
     pub blocks: Vec<Block>,
-    /// The needles span these, whose ends are outside. Without them, each spans just its block.
+    /// The bottom and top of whole needles, which are outside. Without them, a needle spans its block.
     pub heights: Option<[f64; 2]>,
-    /// Those of each needle in turn, upwards.
-    pub hits: Vec<Hit>,
-    /// Where each needle's start, and lastly where they end.
+    /// The hits of each needle in turn, from the bottom up.
+    pub hits: Vec<NeedleHit>,
+    /// The index of each needle's first hit, and then the number of hits.
     pub offsets: Vec<usize>,
     middles: Vec<DVec3>,
     stretches: Vec<Stretch>,
-    /// Where each block's stretches end.
+    /// For each block, the index after its last stretch.
     ends: Vec<usize>,
 }
 
 impl Needles {
-    /// Takes other blocks, has the library find their hits, and [cuts](Self::cut) them.
+    /// Finds the hits of the needles of `blocks` by a query, and [cuts](Self::cut) the needles there.
     pub fn trace(
         &mut self,
         region: &Region,
@@ -62,8 +62,8 @@ impl Needles {
         let mut segments = Vec::with_capacity(self.blocks.len() * pattern.len());
         for block in &self.blocks {
             let [low, high] = span(block, heights);
-            let feet = (0..pattern.len()).map(|needle| pattern.foot(block, needle));
-            segments.extend(feet.map(|foot| [foot.extend(low), foot.extend(high)]));
+            let positions = (0..pattern.len()).map(|needle| pattern.position(block, needle));
+            segments.extend(positions.map(|xy| [xy.extend(low), xy.extend(high)]));
         }
         let found = region
             .surface
@@ -74,14 +74,14 @@ impl Needles {
         self.hits.extend(found.triangles().unwrap_or_default().iter().enumerate().map(
             |(at, &triangle)| {
                 let is_clear = us[at].min(vs[at]).min(1.0 - us[at] - vs[at]) > CLEAR_OF_EDGES;
-                Hit { z: zs[at], triangle, is_clear }
+                NeedleHit { z: zs[at], triangle, is_clear }
             },
         ));
         let mut owners = found.segments().to_vec();
         if let Some(gaps) = region.gaps.as_ref().filter(|_| heights.is_none()) {
             self.add_changes(&gaps.changes_of_needles(&segments)?, &segments, &mut owners);
         }
-        self.count(segments.len(), owners.into_iter());
+        self.set_offsets(segments.len(), owners.into_iter());
         self.cut(region, pattern)
     }
 
@@ -94,7 +94,7 @@ impl Needles {
     ) {
         let added = changes.iter().map(|&(needle, t)| {
             let [low, high] = segments[needle];
-            (needle, Hit { z: low.lerp(high, t).z, ..Hit::default() })
+            (needle, NeedleHit { z: low.lerp(high, t).z, ..NeedleHit::default() })
         });
         let mut all: Vec<_> = owners.drain(..).zip(self.hits.drain(..)).chain(added).collect();
         all.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.z.total_cmp(&b.1.z)));
@@ -102,7 +102,7 @@ impl Needles {
     }
 
     /// Sets the offsets from the needle of each hit.
-    pub fn count(&mut self, needles: usize, of_hits: impl Iterator<Item = usize>) {
+    pub fn set_offsets(&mut self, needles: usize, of_hits: impl Iterator<Item = usize>) {
         self.offsets.clear();
         self.offsets.resize(needles + 1, 0);
         of_hits.for_each(|needle| self.offsets[needle + 1] += 1);
@@ -127,7 +127,7 @@ impl Needles {
         Ok(())
     }
 
-    /// For each block in turn, its stretches that are not outside.
+    /// Returns, for each block in turn, the stretches that are not outside.
     pub fn by_block(&self) -> impl Iterator<Item = impl Iterator<Item = &Stretch> + Clone> {
         let starts = [&0].into_iter().chain(&self.ends);
         starts.zip(&self.ends).map(|(&start, &end)| {
@@ -142,39 +142,40 @@ impl Needles {
         middles.clear();
         stretches.clear();
         ends.clear();
-        // Whole needles through the insides of the same triangles have the same locations in turn. These
-        // are the hits of the last such needle whose middles were taken, and the first of those.
-        let mut model: (&[Hit], usize) = (&[], 0);
+        // Whole needles through the insides of the same triangles have the same locations in turn, so
+        // they share midpoints. This holds the latest such needle's hits and its first midpoint.
+        let mut previous: (&[NeedleHit], usize) = (&[], 0);
         for (index, block) in blocks.iter().enumerate() {
             let [bottom, top] = span(block, *heights);
-            let own_offsets = &offsets[index * pattern.len()..=(index + 1) * pattern.len()];
-            for (needle, range) in own_offsets.windows(2).enumerate() {
-                let own = &hits[range[0]..range[1]];
-                if are_whole && own.is_empty() {
+            let block_offsets = &offsets[index * pattern.len()..=(index + 1) * pattern.len()];
+            for (needle, range) in block_offsets.windows(2).enumerate() {
+                let needle_hits = &hits[range[0]..range[1]];
+                if are_whole && needle_hits.is_empty() {
                     continue;
                 }
-                let is_plain = are_whole && are_plain(own, bottom);
+                let is_plain = are_whole && are_plain(needle_hits, bottom);
                 let is_known = is_plain
-                    && own.len() == model.0.len()
-                    && own.iter().zip(model.0).all(|(a, b)| a.triangle == b.triangle);
-                let mut middle = if is_known { model.1 } else { middles.len() };
+                    && needle_hits.len() == previous.0.len()
+                    && needle_hits.iter().zip(previous.0).all(|(a, b)| a.triangle == b.triangle);
+                let mut middle = if is_known { previous.1 } else { middles.len() };
                 if is_plain {
-                    model = (own, middle);
+                    previous = (needle_hits, middle);
                 }
                 let mut add = |low: f64, high: f64| {
                     if low < high {
                         if !is_known {
-                            middles.push(pattern.foot(block, needle).extend((low + high) / 2.0));
+                            middles
+                                .push(pattern.position(block, needle).extend((low + high) / 2.0));
                         }
                         stretches.push(Stretch { low, high, weight: 0.0, middle, needle });
                         middle += 1;
                     }
                 };
                 if !are_whole || is_sheet {
-                    add(bottom, own.first().map_or(top, |hit| hit.z));
+                    add(bottom, needle_hits.first().map_or(top, |hit| hit.z));
                 }
-                own.windows(2).for_each(|pair| add(pair[0].z, pair[1].z));
-                if let Some(last) = own.last().filter(|_| !are_whole) {
+                needle_hits.windows(2).for_each(|pair| add(pair[0].z, pair[1].z));
+                if let Some(last) = needle_hits.last().filter(|_| !are_whole) {
                     add(last.z, top);
                 }
             }
@@ -183,17 +184,18 @@ impl Needles {
     }
 }
 
-/// How many needles a block's `stretches` are of.
+/// Counts the needles that have any of a block's `stretches`.
 pub(super) fn needles_among<'a>(stretches: impl Iterator<Item = &'a Stretch>) -> usize {
     let mut last = None;
     stretches.filter(|stretch| last.replace(stretch.needle) != Some(stretch.needle)).count()
 }
 
-fn span(&Block { centre, size }: &Block, heights: Option<[f64; 2]>) -> [f64; 2] {
+fn span(block: &Block, heights: Option<[f64; 2]>) -> [f64; 2] {
+    let Block { centre, size } = block;
     heights.unwrap_or([centre.z - size.z / 2.0, centre.z + size.z / 2.0])
 }
 
 /// Whether each hit is clear of edges, and above the one before.
-fn are_plain(hits: &[Hit], mut below: f64) -> bool {
+fn are_plain(hits: &[NeedleHit], mut below: f64) -> bool {
     hits.iter().all(|hit| hit.is_clear && std::mem::replace(&mut below, hit.z) < hit.z)
 }

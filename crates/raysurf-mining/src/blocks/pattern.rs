@@ -1,7 +1,7 @@
 //! Where in a block's plan its needles stand.
 //!
 //! Each of the n × n subcells has one. They are staggered so that each has its own x and its own y among
-//! n² evenly spaced ones, which places a steep wall n times as finely as rows of needles would. Each
+//! n² evenly spaced ones, which offsets a steep wall n times as finely as rows of needles would. Each
 //! has a twin opposite the centre, so the share under a tilted plane is exact.
 
 use super::region::Block;
@@ -11,12 +11,12 @@ use raysurf::glam::{DMat2, DVec2, DVec3, Vec3Swizzles};
 const AT_ONCE: usize = 1 << 16;
 
 pub(super) struct Pattern {
-    /// From the centre, as shares of the block's size.
-    places: Vec<DVec2>,
+    /// Each needle's offset from the block's centre, as a fraction of the block's size.
+    offsets: Vec<DVec2>,
     axes: DMat2,
     pub side: usize,
-    /// In subcells, from their centres: the needle of subcell (i, j) is moved by `shifts[j]` along x,
-    /// and back by `shifts[i]` along y.
+    /// The needle of subcell (i, j) is moved from that subcell's centre by `shifts[j]` along x, and back
+    /// by `shifts[i]` along y. The unit is a subcell.
     pub shifts: Vec<f64>,
 }
 
@@ -25,28 +25,28 @@ impl Pattern {
         let side = side as usize;
         let place = |index: usize| (index as f64 + 0.5) / side as f64 - 0.5;
         let shifts: Vec<_> = scrambled(side).map(place).collect();
-        let places = (0..side * side).map(|at| {
+        let offsets = (0..side * side).map(|at| {
             let (i, j) = (at % side, at / side);
             DVec2::new(place(i), place(j)) + DVec2::new(shifts[j], -shifts[i]) / side as f64
         });
-        Self { places: places.collect(), axes, side, shifts }
+        Self { offsets: offsets.collect(), axes, side, shifts }
     }
 
     pub fn len(&self) -> usize {
-        self.places.len()
+        self.offsets.len()
     }
 
-    /// How many blocks' needles go into one batch.
+    /// Returns how many blocks' needles go into one batch.
     pub fn blocks_at_once(&self) -> usize {
         (AT_ONCE / self.len()).max(1)
     }
 
-    pub fn foot(&self, block: &Block, needle: usize) -> DVec2 {
-        block.centre.xy() + self.axes * (self.places[needle] * block.size.xy())
+    pub fn position(&self, block: &Block, needle: usize) -> DVec2 {
+        block.centre.xy() + self.axes * (self.offsets[needle] * block.size.xy())
     }
 
-    /// How far a block reaches from its centre along x, y and z.
-    pub fn reach(&self, block: &Block) -> DVec3 {
+    /// Returns half the size of a block's bounding box.
+    pub fn half_extent(&self, block: &Block) -> DVec3 {
         let half = block.size / 2.0;
         (self.axes.abs() * half.xy()).extend(half.z)
     }
@@ -60,7 +60,7 @@ impl Pattern {
     }
 }
 
-/// `0..count` in an order that is symmetric about its middle. In their own order, the needles would
+/// Permutes `0..count`, symmetrically about its middle. In the natural order, the needles would
 /// line up a few degrees off the grid's axes, which is a common strike.
 fn scrambled(count: usize) -> impl Iterator<Item = usize> {
     let visits_all = |stride: &usize| (1..count).all(|at| !(at * stride).is_multiple_of(count));

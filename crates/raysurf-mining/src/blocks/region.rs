@@ -3,7 +3,7 @@
 use super::needles::{Needles, Stretch, needles_among};
 use super::pattern::Pattern;
 use crate::Error;
-use crate::gaps::Gaps;
+use crate::gaps::{Ball, Gaps};
 use raysurf::glam::{DVec3, Vec3Swizzles};
 use raysurf::{InsideRule, Location, MAX_MAGNITUDE, Surface, View};
 use std::collections::BTreeMap;
@@ -29,7 +29,7 @@ pub(super) struct Shares {
     pub covers: Vec<(usize, f64)>,
 }
 
-/// Below a sheet is what has an odd number of its triangles above it.
+/// A point is below a sheet if an odd number of the sheet's triangles is above it.
 fn rule(is_sheet: bool) -> InsideRule {
     if is_sheet { InsideRule::Parity } else { InsideRule::Winding }
 }
@@ -48,7 +48,7 @@ impl<'a> Region<'a> {
         if self.is_sheet { f64::NAN } else { 0.0 }
     }
 
-    /// From below the surface to above it. For a sheet they also reach down to `floor`.
+    /// Returns a height below the surface and one above it. For a sheet, the first is `floor` at most.
     pub fn heights(&self, floor: f64) -> [f64; 2] {
         let [low, high] = self.surface.bounds().unwrap_or_default().map(DVec3::from);
         let margin = (high - low).max_element() / 64.0;
@@ -56,8 +56,8 @@ impl<'a> Region<'a> {
         [bottom.max(-MAX_MAGNITUDE), (high.z + margin).min(MAX_MAGNITUDE)]
     }
 
-    /// `centres` has the location of each block's centre, which holds for all of a block that
-    /// neither the surface nor a gap in it touches.
+    /// Measures `blocks`. `centres` has the location of each block's centre, which holds for all of a
+    /// block that neither the surface nor a gap in it touches.
     pub fn shares(
         &self,
         blocks: &[Block],
@@ -69,11 +69,11 @@ impl<'a> Region<'a> {
         let mut doubtful = self.touched(blocks, pattern)?;
         doubtful.extend(self.at_gaps(blocks, centres, pattern)?);
         let floor =
-            blocks.iter().map(|own| own.centre.z - own.size.z).fold(f64::INFINITY, f64::min);
+            blocks.iter().map(|block| block.centre.z - block.size.z).fold(f64::INFINITY, f64::min);
         let heights = self.is_sheet.then(|| self.heights(floor));
         if let Some([low, _]) = heights {
-            let feet: Vec<_> = blocks.iter().map(|own| own.centre.with_z(low)).collect();
-            let under_centres = self.view().contains(&feet)?;
+            let bottoms: Vec<_> = blocks.iter().map(|block| block.centre.with_z(low)).collect();
+            let under_centres = self.view().contains(&bottoms)?;
             for row in (0..blocks.len()).filter(|&row| under_centres[row] != Location::Inside) {
                 shares[row] = f64::NAN;
                 doubtful.extend(self.may_cover(&blocks[row], pattern).then_some(row));
@@ -90,9 +90,9 @@ impl<'a> Region<'a> {
                 let (low, high) = (centre.z - size.z / 2.0, centre.z + size.z / 2.0);
                 let mean = self.mean(stretches.clone(), pattern);
                 covers.extend(self.cover(stretches.clone(), pattern).map(|cover| (row, cover)));
-                let inside = stretches.fold(0.0, |sum, own| {
-                    sum + own.weight
-                        * ((own.high.min(high) - own.low.max(low)) / (high - low)).max(0.0)
+                let inside = stretches.fold(0.0, |sum, stretch| {
+                    sum + stretch.weight
+                        * ((stretch.high.min(high) - stretch.low.max(low)) / (high - low)).max(0.0)
                 });
                 shares[row] = mean(inside);
             }
@@ -100,7 +100,7 @@ impl<'a> Region<'a> {
         Ok(Shares { all: shares, covers })
     }
 
-    /// If a sheet is over only some of a block's needles, which have these `stretches`, their part.
+    /// Returns the fraction of a block's needles that a sheet covers, unless that is none or all.
     pub fn cover<'s>(
         &self,
         stretches: impl Iterator<Item = &'s Stretch>,
@@ -110,7 +110,7 @@ impl<'a> Region<'a> {
         (0 < count && count < pattern.len()).then(|| count as f64 / pattern.len() as f64)
     }
 
-    /// The rows of the blocks that may be under or over a sheet's edge, or that lie across a gap in a solid.
+    /// Returns the rows of the blocks that may be under or over a sheet's edge, or that lie across a gap in a solid.
     fn at_gaps(
         &self,
         blocks: &[Block],
@@ -119,7 +119,8 @@ impl<'a> Region<'a> {
     ) -> Result<Vec<usize>, Error> {
         let Some(gaps) = &self.gaps else { return Ok(Vec::new()) };
         let ball = |&Block { centre, size }: &Block| {
-            (centre, 0.5001 * if self.is_sheet { size.xy().length() } else { size.length() })
+            let diameter = if self.is_sheet { size.xy().length() } else { size.length() };
+            Ball { centre, radius: 0.5001 * diameter }
         };
         let near = gaps.near(&Vec::from_iter(blocks.iter().map(ball)))?;
         if self.is_sheet {
@@ -131,43 +132,44 @@ impl<'a> Region<'a> {
                 rows.iter().flat_map(|&row| pattern.corners(&blocks[row])).collect();
             let locations = self.view().contains(&corners)?;
             let each = rows.iter().zip(locations.chunks(8));
-            let mixed = each.filter(|(row, own)| own.iter().any(|&at| at != centres[**row]));
+            let mixed =
+                each.filter(|(row, corners)| corners.iter().any(|&at| at != centres[**row]));
             across.extend(mixed.map(|(&row, _)| row));
         }
         Ok(across)
     }
 
-    /// Makes a sum over a block's needles their mean. For a sheet, only those count that have some of
-    /// these `stretches` under it.
+    /// Returns the function that turns a sum over a block's needles into their mean. For a sheet, only
+    /// the needles with any of these `stretches` count.
     pub fn mean<'s>(
         &self,
         stretches: impl Iterator<Item = &'s Stretch>,
         pattern: &Pattern,
     ) -> impl Fn(f64) -> f64 {
         let count = if self.is_sheet { needles_among(stretches) } else { pattern.len() } as f64;
-        // Every NaN must have the same bits, whatever the processor's own.
+        // Every NaN must have the same bits, whichever NaN the processor would make.
         move |sum| if count > 0.0 { (sum / count).clamp(0.0, 1.0) } else { f64::NAN }
     }
 
     /// Whether the surface's box is above or below some of the block.
     fn may_cover(&self, block: &Block, pattern: &Pattern) -> bool {
-        self.gap_to(block, pattern).xy().max_element() <= 0.0
+        self.distance_to_bounds(block, pattern).xy().max_element() <= 0.0
     }
 
-    /// How far the surface's box is from the block's, along each axis.
-    fn gap_to(&self, block: &Block, pattern: &Pattern) -> DVec3 {
+    /// Returns how far the surface's box is from the block's, along each axis.
+    fn distance_to_bounds(&self, block: &Block, pattern: &Pattern) -> DVec3 {
         let Some([low, high]) = self.surface.bounds() else { return DVec3::INFINITY };
         (DVec3::from(low) - block.centre).max(block.centre - DVec3::from(high))
-            - pattern.reach(block)
+            - pattern.half_extent(block)
     }
 
-    /// The rows of the blocks that have some of the surface within the sphere around them.
+    /// Returns the rows of the blocks that have some of the surface within the sphere around them.
     fn touched(&self, blocks: &[Block], pattern: &Pattern) -> Result<Vec<usize>, Error> {
         let radius = |row: usize| blocks[row].size.length() * 0.5001;
         // A query has one radius, so blocks go together if theirs are within a quarter.
         let mut classes = BTreeMap::<_, Vec<_>>::new();
-        for row in
-            (0..blocks.len()).filter(|&row| self.gap_to(&blocks[row], pattern).max_element() <= 0.0)
+        for row in (0..blocks.len())
+            .filter(|&row| self.distance_to_bounds(&blocks[row], pattern).max_element() <= 0.0)
         {
             classes.entry(radius(row).to_bits() >> 50).or_default().push(row);
         }
@@ -176,8 +178,9 @@ impl<'a> Region<'a> {
             let centres: Vec<_> = rows.iter().map(|&row| blocks[row].centre).collect();
             let greatest = rows.iter().map(|&row| radius(row)).fold(0.0, f64::max);
             let found = rows.iter().zip(self.surface.within(greatest).nearest(&centres)?);
-            let near =
-                found.filter(|(row, own)| own.is_some_and(|own| own.distance <= radius(**row)));
+            let near = found.filter(|(row, nearest)| {
+                nearest.is_some_and(|nearest| nearest.distance <= radius(**row))
+            });
             touched.extend(near.map(|(&row, _)| row));
         }
         Ok(touched)

@@ -1,9 +1,9 @@
 //! The answers for consecutive blocks, and their sums over a model.
 
-use super::region::Shares;
+use super::region::{Region, Shares};
 use raysurf::Location;
 
-/// What consecutive blocks are in.
+/// The domains and shares of consecutive blocks.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct BlockTags {
@@ -11,7 +11,7 @@ pub struct BlockTags {
     pub domains: Vec<Option<u32>>,
     /// For each solid and then each sheet, each block's share. It is NaN beyond a sheet's edge.
     pub shares: Vec<Vec<f64>>,
-    /// For each of those, the sum of the blocks' volumes times their shares. Of a block at a sheet's
+    /// For each solid and sheet, the sum of the blocks' volumes times their shares. Of a block at a sheet's
     /// edge, only the part that the sheet covers counts.
     pub volumes: Vec<f64>,
     /// The blocks, in order, that have no domain because their centre is on the contact of two solids.
@@ -22,30 +22,46 @@ pub struct BlockTags {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct BlockTotals {
-    /// How many there are.
+    /// The number of blocks.
     pub blocks: u64,
-    /// For each solid and then each sheet, its volume in them.
+    /// For each solid and then each sheet, its volume within the blocks.
     pub volumes: Vec<f64>,
     /// The first block that is on a contact, and how many are.
     contacts: Option<(u64, usize)>,
 }
 
 impl BlockTags {
-    /// Gives a solid the blocks that no earlier one has.
-    pub(super) fn claim(&mut self, solid: usize, locations: &[Location]) {
+    /// Adds the next solid or sheet. `locations` has each block's centre, which only a solid needs.
+    pub(super) fn add_region(
+        &mut self,
+        region: &Region,
+        locations: &[Location],
+        shares: Shares,
+        volume_of: impl Fn(usize) -> f64,
+    ) {
+        if !region.is_sheet {
+            self.assign_domain(self.shares.len(), locations);
+            self.note_centres_on_surface(locations, &shares.all);
+        }
+        self.volumes.push(total_volume(&shares, volume_of));
+        self.shares.push(shares.all);
+    }
+
+    /// Gives a solid the blocks that no earlier solid has.
+    fn assign_domain(&mut self, solid: usize, locations: &[Location]) {
         for (domain, &location) in self.domains.iter_mut().zip(locations) {
             *domain = domain.or((location == Location::Inside).then_some(solid as u32));
         }
     }
 
     /// Notes each block whose centre is on a solid's surface. It counts for both sides if the solid
-    /// fills the block, as one does whose own parts touch there.
-    pub(super) fn touch(&mut self, locations: &[Location], shares: &[f64]) {
+    /// fills the block, as one does whose parts touch there.
+    fn note_centres_on_surface(&mut self, locations: &[Location], shares: &[f64]) {
         // A test without a branch is quicker, and nearly every run of blocks fails it.
         let is_on = |&at: &Location| at == Location::Surface;
-        for (first, own) in (0..).step_by(256).zip(locations.chunks(256)) {
-            if own.iter().fold(false, |any, at| any | is_on(at)) {
-                for (row, _) in (first..).zip(own).filter(|(_, at)| is_on(at)) {
+        for (first, group) in (0..).step_by(256).zip(locations.chunks(256)) {
+            if group.iter().fold(false, |any, at| any | is_on(at)) {
+                for (row, _) in (first..).zip(group).filter(|(_, at)| is_on(at)) {
                     let sides = if shares[row] > 1.0 - 1e-9 { 2 } else { 1 };
                     self.on_contacts.extend(std::iter::repeat_n(row, sides));
                 }
@@ -60,25 +76,24 @@ impl BlockTags {
         let rows = twice.map(|same| same[0]).filter(|&row| self.domains[row].is_none());
         self.on_contacts = rows.collect();
     }
+}
 
-    pub(super) fn push(&mut self, shares: Shares, volume_of: impl Fn(usize) -> f64) {
-        let Shares { all: shares, covers } = shares;
-        // Several sums, so that each addition need not wait for the last. `max` takes NaN as 0.
-        let mut sums = [0.0; 8];
-        for (first, own) in (0..).step_by(sums.len()).zip(shares.chunks(sums.len())) {
-            for ((row, sum), share) in (first..).zip(&mut sums).zip(own) {
-                *sum += share.max(0.0) * volume_of(row);
-            }
+/// Sums the blocks' volumes times their shares, without the parts that a sheet does not cover.
+fn total_volume(shares: &Shares, volume_of: impl Fn(usize) -> f64) -> f64 {
+    let Shares { all: shares, covers } = shares;
+    // With several sums, an addition need not wait for the last one. `max` takes NaN as 0.
+    let mut sums = [0.0; 8];
+    for (first, group) in (0..).step_by(sums.len()).zip(shares.chunks(sums.len())) {
+        for ((row, sum), share) in (first..).zip(&mut sums).zip(group) {
+            *sum += share.max(0.0) * volume_of(row);
         }
-        let beyond =
-            covers.iter().map(|&(row, cover)| shares[row] * volume_of(row) * (1.0 - cover));
-        self.volumes.push(beyond.fold(sums.iter().sum(), |total, part| total - part));
-        self.shares.push(shares);
     }
+    let beyond = covers.iter().map(|&(row, cover)| shares[row] * volume_of(row) * (1.0 - cover));
+    beyond.fold(sums.iter().sum(), |total, part| total - part)
 }
 
 impl BlockTotals {
-    /// For this many solids and sheets.
+    /// Starts the sums for this many solids and sheets.
     pub fn new(surfaces: usize) -> Self {
         Self { volumes: vec![0.0; surfaces], ..Self::default() }
     }
@@ -93,7 +108,7 @@ impl BlockTotals {
         self.volumes.iter_mut().zip(&tags.volumes).for_each(|(total, more)| *total += more);
     }
 
-    /// Tells of the blocks that are [on contacts](BlockTags::on_contacts), if there are any.
+    /// Makes one warning for the blocks that are [on contacts](BlockTags::on_contacts), if there are any.
     pub fn contact_warning(&self) -> Option<String> {
         self.contacts.map(|(first, count)| {
             format!(

@@ -5,11 +5,15 @@ use crate::Error;
 use raysurf::glam::DVec3;
 use raysurf::{InsideRule, Location, Surface};
 
-/// A total may be off by this share without a word.
+/// A total may be off by this fraction without a warning.
 const TOLERANCE: f64 = 1e-3;
 
-/// The volume of a closed solid without flaws that is wholly in the grid, if `total` is too far from it.
-pub(super) fn missed(solid: &Surface, grid: &BlockGrid, total: f64) -> Result<Option<f64>, Error> {
+/// Returns the volume of a closed solid without flaws in the grid, if `total` is too far from it.
+pub(super) fn exact_if_different(
+    solid: &Surface,
+    grid: &BlockGrid,
+    total: f64,
+) -> Result<Option<f64>, Error> {
     let origin = DVec3::from(solid.bounds().unwrap_or_default()[0]);
     let (points, triangles) = solid.mesh();
     let point = |at: u32| DVec3::from(points.get(at as usize).unwrap_or_default());
@@ -18,11 +22,11 @@ pub(super) fn missed(solid: &Surface, grid: &BlockGrid, total: f64) -> Result<Op
     let signed = tetrahedra.sum::<f64>() / 6.0;
     let volume = signed.abs();
     // The search for flaws is the costly part, so it comes last.
-    let is_missed = (total - volume).abs() > TOLERANCE * volume
+    let is_different = (total - volume).abs() > TOLERANCE * volume
         && corners().flatten().all(|corner| grid.holds(corner))
         && solid.parity_warning()?.is_none()
         && face_outwards(solid, corners(), signed.signum())?;
-    Ok(is_missed.then_some(volume))
+    Ok(is_different.then_some(volume))
 }
 
 /// Whether each normal, times `sign`, points out of the solid. Otherwise the tetrahedra do not add up

@@ -1,16 +1,16 @@
 //! Joins the three tables into holes, and checks them.
 
+use super::diagnostics::{Diagnostics, is_depth};
 use super::directions::{self, Reading};
-use super::report::{Report, is_depth};
 use super::{Collar, Down, Hole, HoleTables, Holes, Sample, Trace};
 use crate::Table::{Collars, Samples, Surveys};
 use crate::{Error, Problem};
 use raysurf::MAX_MAGNITUDE;
 use raysurf::glam::DVec3;
 
-/// The rows that have one name.
+/// The rows of the three tables that have one hole's name.
 #[derive(Clone, Default)]
-struct Rows {
+struct HoleRows {
     collar: Option<usize>,
     stations: Vec<usize>,
     samples: Vec<usize>,
@@ -20,6 +20,17 @@ impl HoleTables {
     /// Works out each hole's trace. Without `down`, the sign that all dips have is down.
     ///
     /// What is doubtful but has an answer becomes one of the [warnings](Holes::warnings).
+    ///
+    /// ```
+    /// use raysurf_mining::{Collar, Down, HoleTables};
+    ///
+    /// let mut tables = HoleTables::default();
+    /// tables.add_collar("DH-1", Collar::at([10., 20., 40.]).with_length(100.));
+    /// tables.add_station("DH-1", 0., 90., 0.); // The hole runs level, towards the east.
+    /// let holes = tables.desurvey(Some(Down::Negative))?;
+    /// assert_eq!(holes.trace(0).position(30.), [40., 20., 40.]);
+    /// # Ok::<(), raysurf_mining::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -32,25 +43,25 @@ impl HoleTables {
         let mut holes = Vec::new();
         let mut numbers = vec![None; rows.len()];
         for (row, &(name, collar)) in self.collars.iter().enumerate() {
-            let own = &rows[name as usize];
-            if own.collar == Some(row) {
+            let hole = &rows[name as usize];
+            if hole.collar == Some(row) {
                 numbers[name as usize] = Some(holes.len() as u32);
-                let mut report =
-                    Report { name: &self.names[name as usize], warnings: &mut warnings };
-                holes.push(self.hole((row, collar), own, down, &mut report)?);
+                let mut diagnostics =
+                    Diagnostics { name: &self.names[name as usize], warnings: &mut warnings };
+                holes.push(self.hole(row, collar, hole, down, &mut diagnostics)?);
             }
         }
-        for (own, name) in rows.iter().zip(&self.names).filter(|(own, _)| own.collar.is_none()) {
-            let mut report = Report { name, warnings: &mut warnings };
+        for (hole, name) in rows.iter().zip(&self.names).filter(|(hole, _)| hole.collar.is_none()) {
+            let mut diagnostics = Diagnostics { name, warnings: &mut warnings };
             for (table, rows, fate) in
-                [(Surveys, &own.stations, "unused"), (Samples, &own.samples, "not placed")]
+                [(Surveys, &hole.stations, "unused"), (Samples, &hole.samples, "not placed")]
             {
                 if let Some(&first) = rows.iter().min() {
                     let what = format!(
                         "has no collar, so its rows here are {fate} ({} in all)",
                         rows.len()
                     );
-                    report.warn(table, first, what);
+                    diagnostics.warn(table, first, what);
                 }
             }
         }
@@ -65,21 +76,21 @@ impl HoleTables {
         Ok(Holes { holes, samples: self.samples.iter().map(sample).collect(), down, warnings })
     }
 
-    /// Each name's stations and samples are in order of depth.
-    fn rows_by_name(&self, warnings: &mut Vec<Problem>) -> Result<Vec<Rows>, Error> {
-        let mut rows = vec![Rows::default(); self.names.len()];
+    /// Groups the rows by hole. Each hole's stations and samples are in order of depth.
+    fn rows_by_name(&self, warnings: &mut Vec<Problem>) -> Result<Vec<HoleRows>, Error> {
+        let mut rows = vec![HoleRows::default(); self.names.len()];
         for (row, &(name, collar)) in self.collars.iter().enumerate() {
-            let mut report = Report { name: &self.names[name as usize], warnings };
+            let mut diagnostics = Diagnostics { name: &self.names[name as usize], warnings };
             let first = *rows[name as usize].collar.get_or_insert(row);
             if first < row {
                 if !is_same(collar, self.collars[first].1) {
-                    return report.fail(
+                    return diagnostics.fail(
                         Collars,
                         row,
                         format!("has a different collar in row {first}"),
                     );
                 }
-                report.warn(
+                diagnostics.warn(
                     Collars,
                     row,
                     format!("repeats its collar of row {first}, and counts once"),
@@ -92,9 +103,9 @@ impl HoleTables {
         for (row, &(name, depths)) in self.samples.iter().enumerate() {
             rows[name as usize].samples.extend(has_depths(depths).then_some(row));
         }
-        for own in &mut rows {
-            own.stations.sort_by(|&a, &b| self.stations[a].1[0].total_cmp(&self.stations[b].1[0]));
-            own.samples.sort_by(|&a, &b| {
+        for hole in &mut rows {
+            hole.stations.sort_by(|&a, &b| self.stations[a].1[0].total_cmp(&self.stations[b].1[0]));
+            hole.samples.sort_by(|&a, &b| {
                 let (a, b) = (self.samples[a].1, self.samples[b].1);
                 a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1]))
             });
@@ -102,8 +113,8 @@ impl HoleTables {
         Ok(rows)
     }
 
-    /// A hole's stations, or else its collar's direction.
-    fn readings(&self, rows: &Rows) -> impl Iterator<Item = Reading> {
+    /// Returns a hole's stations, or else its collar's direction.
+    fn readings(&self, rows: &HoleRows) -> impl Iterator<Item = Reading> {
         let of_collar = rows.collar.filter(|_| rows.stations.is_empty()).and_then(|row| {
             let [azimuth, dip] = self.collars[row].1.angles?;
             Some(Reading { table: Collars, row, depth: 0.0, azimuth, dip })
@@ -115,11 +126,11 @@ impl HoleTables {
         stations.chain(of_collar)
     }
 
-    fn common_sign(&self, rows: &[Rows]) -> Result<Option<Down>, Error> {
-        let collared = || rows.iter().zip(&self.names).filter(|(own, _)| own.collar.is_some());
+    fn common_sign(&self, rows: &[HoleRows]) -> Result<Option<Down>, Error> {
+        let collared = || rows.iter().zip(&self.names).filter(|(hole, _)| hole.collar.is_some());
         let signed = |sign: f64| {
             let all =
-                collared().flat_map(|(own, name)| self.readings(own).map(move |at| (name, at)));
+                collared().flat_map(|(hole, name)| self.readings(hole).map(move |at| (name, at)));
             all.filter(move |(_, reading)| reading.dip * sign > 0.0)
         };
         match [1.0, -1.0].map(|sign| signed(sign).count()) {
@@ -139,57 +150,66 @@ impl HoleTables {
 
     fn hole(
         &self,
-        (row, collar): (usize, Collar),
-        rows: &Rows,
+        row: usize,
+        collar: Collar,
+        rows: &HoleRows,
         down: Option<Down>,
-        report: &mut Report,
+        diagnostics: &mut Diagnostics,
     ) -> Result<Hole, Error> {
         if !collar.position.iter().all(|value| value.abs() <= MAX_MAGNITUDE) {
-            return report.fail(
+            return diagnostics.fail(
                 Collars,
                 row,
                 "needs an x, y and z that are finite and within ±1e18",
             );
         }
         if let Some(length) = collar.length.filter(|&length| !is_depth(length)) {
-            return report.fail(
+            return diagnostics.fail(
                 Collars,
                 row,
                 format!("has a length of {length}, which must be 0 or more"),
             );
         }
-        let mut surveyed = directions::of(self.readings(rows), down, report)?;
+        let mut surveyed = directions::of_readings(self.readings(rows), down, diagnostics)?;
         if let Some((angles, first)) = collar.angles.zip(self.readings(rows).next()) {
-            directions::check_collar((row, angles), first, down, report);
+            directions::check_collar(row, angles, first, down, diagnostics);
         }
         if surveyed.is_empty() {
-            report.warn(Collars, row, "has no survey and no dip, so it is taken to be vertical");
+            diagnostics.warn(
+                Collars,
+                row,
+                "has no survey and no dip, so it is taken to be vertical",
+            );
             surveyed.push((0.0, DVec3::NEG_Z));
         }
-        let deepest = self.deepest_sample(rows, report)?;
+        let deepest = self.deepest_sample(rows, diagnostics)?;
         let length =
-            collar.length.or(deepest.map(|own| own.1)).unwrap_or(surveyed[surveyed.len() - 1].0);
+            collar.length.or(deepest.map(|(_, to)| to)).unwrap_or(surveyed[surveyed.len() - 1].0);
         let mut sampled_length = length;
-        if let Some((row, to)) = deepest.filter(|own| own.1 > length) {
-            report.warn(Samples, row, format!("is sampled to {to}, past its length of {length}"));
+        if let Some((row, to)) = deepest.filter(|&(_, to)| to > length) {
+            diagnostics.warn(
+                Samples,
+                row,
+                format!("is sampled to {to}, past its length of {length}"),
+            );
             sampled_length = to;
         } else if length == 0.0 {
-            report.warn(
+            diagnostics.warn(
                 Collars,
                 row,
                 "has no length, sample or station below its collar, so it meets nothing",
             );
         }
         let trace = Trace::new(collar.position.into(), length, &surveyed);
-        Ok(Hole { name: report.name.into(), collar_row: row, trace, sampled_length })
+        Ok(Hole { name: diagnostics.name.into(), collar_row: row, trace, sampled_length })
     }
 
-    /// One warning for all holes that end at their last station, which is often not where they do.
-    fn length_warning(&self, rows: &[Rows]) -> Option<Problem> {
-        let lasts = rows.iter().zip(&self.names).filter_map(|(own, name)| {
+    /// Makes one warning for all holes that end at their last station, which is often not where they do.
+    fn length_warning(&self, rows: &[HoleRows]) -> Option<Problem> {
+        let lasts = rows.iter().zip(&self.names).filter_map(|(hole, name)| {
             let has_length =
-                self.collars[own.collar?].1.length.is_some() || !own.samples.is_empty();
-            let row = *own.stations.last().filter(|_| !has_length)?;
+                self.collars[hole.collar?].1.length.is_some() || !hole.samples.is_empty();
+            let row = *hole.stations.last().filter(|_| !has_length)?;
             Some((row, name, self.stations[row].1[0])).filter(|last| last.2 > 0.0)
         });
         let lasts: Vec<_> = lasts.collect();
@@ -203,9 +223,9 @@ impl HoleTables {
         Some(Problem::new(Surveys, row, name, what))
     }
 
-    /// One warning for all samples without depths, as standards and blanks are.
+    /// Makes one warning for all samples without depths, as standards and blanks are.
     fn depth_warning(&self) -> Option<Problem> {
-        let mut bare = self.samples.iter().enumerate().filter(|(_, own)| !has_depths(own.1));
+        let mut bare = self.samples.iter().enumerate().filter(|(_, sample)| !has_depths(sample.1));
         let (row, &(name, _)) = bare.next()?;
         let count = 1 + bare.count();
         let what = format!("has a sample without depths, which is not placed ({count} in all)");
@@ -215,30 +235,30 @@ impl HoleTables {
     /// Checks a hole's samples, and gives the row and the end of the one that reaches furthest.
     fn deepest_sample(
         &self,
-        rows: &Rows,
-        report: &mut Report,
+        rows: &HoleRows,
+        diagnostics: &mut Diagnostics,
     ) -> Result<Option<(usize, f64)>, Error> {
         let mut deepest: Option<(usize, f64)> = None;
         let mut overlaps = Vec::new();
         for &row in &rows.samples {
             let [from, to] = self.samples[row].1;
             if from.is_nan() || to.is_nan() {
-                return report.fail(Samples, row, "has a sample with only one of from and to");
+                return diagnostics.fail(Samples, row, "has a sample with only one of from and to");
             } else if !(is_depth(from) && is_depth(to) && from <= to) {
                 let what = format!(
                     "has a sample from {from} to {to}, but depths must be 0 or more, and rise"
                 );
-                return report.fail(Samples, row, what);
+                return diagnostics.fail(Samples, row, what);
             }
-            overlaps.extend(deepest.filter(|own| from < own.1).map(|own| (row, own.0)));
-            deepest = deepest.filter(|own| own.1 >= to).or(Some((row, to)));
+            overlaps.extend(deepest.filter(|&(_, end)| from < end).map(|(other, _)| (row, other)));
+            deepest = deepest.filter(|&(_, end)| end >= to).or(Some((row, to)));
         }
         if let Some(&(row, other)) = overlaps.first() {
             let what = format!(
                 "has a sample that overlaps row {other} ({} in all); each is tagged by itself",
                 overlaps.len()
             );
-            report.warn(Samples, row, what);
+            diagnostics.warn(Samples, row, what);
         }
         Ok(deepest)
     }

@@ -1,19 +1,19 @@
 //! Turns a hole's azimuths and dips into directions, and checks them.
 
 use super::Down;
-use super::report::{Report, is_depth};
+use super::diagnostics::{Diagnostics, is_depth};
 use crate::{Error, Problem, Table, angles};
 use raysurf::glam::DVec3;
 
 /// A greater turn between two stations, in degrees, is more likely a slip than a hole.
 const DOUBTFUL_TURN: f64 = 90.0;
-/// From here on the two directions do not tell which way the arc goes.
+/// From this turn on, the two directions do not tell which way the arc goes.
 const FULL_REVERSAL: f64 = 179.0;
-/// An azimuth within this of the opposite of the last was probably read from the wrong end,
+/// An azimuth within this of the opposite of the last was probably read from the wrong end.
 const NEARLY_OPPOSITE: f64 = 30.0;
-/// unless the hole is steeper than this, where any azimuth can follow any other.
+/// In a hole that is steeper than this, any azimuth can follow any other.
 const NEARLY_VERTICAL: f64 = 80.0;
-/// A collar and its first station may differ by this much without a word.
+/// A collar and its first station may differ by this much without a warning.
 const NOTICEABLE_TURN: f64 = 5.0;
 
 /// A direction as some row gives it.
@@ -33,13 +33,13 @@ impl Reading {
         angles::direction(azimuth, if down == Some(Down::Negative) { -self.dip } else { self.dip })
     }
 
-    fn check(&self, report: &Report) -> Result<(), Error> {
+    fn check(&self, diagnostics: &Diagnostics) -> Result<(), Error> {
         let &Self { table, row, depth, azimuth, dip } = self;
         let what = if !is_depth(depth) {
             format!("has a station at {depth}, but depths must be 0 or more")
         } else if dip.is_nan() || (azimuth.is_nan() && dip.abs() < 90.0) {
             let what = "needs a dip, and an azimuth unless it is vertical";
-            return Err(Error::NoDirection(Problem::new(table, row, report.name, what)));
+            return Err(Error::NoDirection(Problem::new(table, row, diagnostics.name, what)));
         } else if dip.abs() > 90.0 {
             format!("has a dip of {dip}, but dips are from -90 to 90")
         } else if azimuth.abs() > 360.0 {
@@ -47,10 +47,15 @@ impl Reading {
         } else {
             return Ok(());
         };
-        report.fail(table, row, what)
+        diagnostics.fail(table, row, what)
     }
 
-    fn check_turn(&self, last: &Self, turn: f64, report: &mut Report) -> Result<(), Error> {
+    fn check_turn(
+        &self,
+        last: &Self,
+        turn: f64,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<(), Error> {
         let &Self { table, row, depth, azimuth, dip } = self;
         let is_flipped = ((azimuth - last.azimuth).rem_euclid(360.0) - 180.0).abs()
             <= NEARLY_OPPOSITE
@@ -68,40 +73,46 @@ impl Reading {
             return Ok(());
         };
         if turn >= FULL_REVERSAL {
-            return report.fail(table, row, what);
+            return diagnostics.fail(table, row, what);
         }
-        report.warn(table, row, what);
+        diagnostics.warn(table, row, what);
         Ok(())
     }
 }
 
-/// Each reading's depth and unit vector.
-pub(super) fn of(
+/// Checks the readings, and returns each one's depth and unit vector.
+pub(super) fn of_readings(
     readings: impl Iterator<Item = Reading>,
     down: Option<Down>,
-    report: &mut Report,
+    diagnostics: &mut Diagnostics,
 ) -> Result<Vec<(f64, DVec3)>, Error> {
     let mut surveyed = Vec::new();
     let mut latest = None;
     for reading in readings {
-        reading.check(report)?;
+        reading.check(diagnostics)?;
         let direction = reading.direction(down);
         if let Some((last, before)) = latest.replace((reading, direction)) {
-            reading.check_turn(&last, angles::between(before, direction).to_degrees(), report)?;
+            reading.check_turn(
+                &last,
+                angles::between(before, direction).to_degrees(),
+                diagnostics,
+            )?;
         }
         surveyed.push((reading.depth, direction));
     }
     Ok(surveyed)
 }
 
-/// Warns if the collar in `row` has angles, which go unused, that differ from the `first` station's.
+/// Warns if the azimuth and dip of the collar in `row` differ from those of the `first` station.
 pub(super) fn check_collar(
-    (row, [azimuth, dip]): (usize, [f64; 2]),
+    row: usize,
+    angles: [f64; 2],
     first: Reading,
     down: Option<Down>,
-    report: &mut Report,
+    diagnostics: &mut Diagnostics,
 ) {
-    let or = |own: f64, other: f64| if own.is_nan() { other } else { own };
+    let [azimuth, dip] = angles;
+    let or = |given: f64, other: f64| if given.is_nan() { other } else { given };
     let collar = Reading { azimuth: or(azimuth, first.azimuth), dip: or(dip, first.dip), ..first };
     let turn = angles::between(collar.direction(down), first.direction(down)).to_degrees();
     if turn > NOTICEABLE_TURN {
@@ -110,6 +121,6 @@ pub(super) fn check_collar(
              Only stations count, so add one at 0 if the collar is right",
             first.depth, first.row
         );
-        report.warn(Table::Collars, row, what);
+        diagnostics.warn(Table::Collars, row, what);
     }
 }

@@ -1,9 +1,9 @@
 //! Drillholes: from their tables to curved traces, and from those to what they meet.
 
 mod desurvey;
+mod diagnostics;
 mod directions;
 mod queries;
-mod report;
 mod tables;
 mod trace;
 
@@ -12,7 +12,7 @@ pub use tables::{Collar, Down, HoleTables};
 pub use trace::Trace;
 
 use crate::Problem;
-use raysurf::glam::DVec3;
+use raysurf::internal::Bounds;
 
 /// Holes whose traces are known, in the order of their collars. [`HoleTables::desurvey`] makes them.
 #[derive(Clone, Debug)]
@@ -28,25 +28,25 @@ struct Hole {
     name: String,
     collar_row: usize,
     trace: Trace,
-    /// The depth of its deepest sample, if that is more than its length. Otherwise that.
+    /// The hole's length, or the end of its deepest sample if that is deeper.
     sampled_length: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Sample {
-    /// `None` if it has no collar or no depths.
+    /// It is `None` if the sample has no collar or no depths.
     hole: Option<u32>,
     from: f64,
     to: f64,
 }
 
 impl Holes {
-    /// How many there are. A repeated collar counts once.
+    /// Returns the number of holes. A repeated collar counts once.
     pub fn len(&self) -> usize {
         self.holes.len()
     }
 
-    /// Whether there are none.
+    /// Whether there are no holes.
     pub fn is_empty(&self) -> bool {
         self.holes.is_empty()
     }
@@ -68,17 +68,17 @@ impl Holes {
 
     /// The lowest and the highest corner of the box around all traces, if there are any.
     pub fn bounds(&self) -> Option<[[f64; 3]; 2]> {
-        let points = self.holes.iter().flat_map(|hole| hole.trace.points()).map(DVec3::from);
-        let bounds = points.map(|point| [point; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
-        bounds.map(|corners| corners.map(Into::into))
+        let mut bounds = Bounds::EMPTY;
+        self.holes.iter().flat_map(|hole| hole.trace.points()).for_each(|point| bounds.add(point));
+        (!bounds.is_empty()).then_some(bounds.0)
     }
 
-    /// The sign of a dip that was taken to be down. `None` if none was given and no dip has a sign.
+    /// The sign of a dip that was taken to be down. It is `None` if none was given and no dip has a sign.
     pub fn down(&self) -> Option<Down> {
         self.down
     }
 
-    /// What is doubtful in the tables, and what was done about it, by table and row.
+    /// The doubtful rows and what was done about them, in the order of the tables and their rows.
     pub fn warnings(&self) -> &[Problem] {
         &self.warnings
     }

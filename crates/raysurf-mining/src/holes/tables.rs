@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-/// Where a hole starts, and what else its row may say.
+/// The point where a hole starts, and perhaps the hole's direction and length.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Collar {
     pub(super) position: [f64; 3],
@@ -11,7 +11,7 @@ pub struct Collar {
 }
 
 impl Collar {
-    /// A collar with only its x, y and z.
+    /// Makes a collar with only its x, y and z.
     pub fn at(position: [f64; 3]) -> Self {
         Self { position, angles: None, length: None }
     }
@@ -39,7 +39,7 @@ pub enum Down {
 }
 
 impl Down {
-    /// `positive` or `negative`.
+    /// Returns `positive` or `negative`.
     pub fn name(self) -> &'static str {
         if self == Self::Positive { "positive" } else { "negative" }
     }
@@ -54,7 +54,7 @@ pub struct HoleTables {
     numbers: HashMap<String, u32>,
     latest: u32,
     pub(super) collars: Vec<(u32, Collar)>,
-    /// Depth, azimuth and dip.
+    /// Each station has a depth, an azimuth and a dip.
     pub(super) stations: Vec<(u32, [f64; 3])>,
     pub(super) samples: Vec<(u32, [f64; 2])>,
 }

@@ -4,7 +4,7 @@ use crate::angles;
 use libm::sin;
 use raysurf::glam::DVec3;
 
-/// The most by which a chord strays from its arc, as a share of the hole's length.
+/// The most by which a chord strays from its arc, as a fraction of the hole's length.
 const STRAY: f64 = 1e-6;
 
 /// A hole's course. It goes straight before its first station and past its last.
@@ -12,17 +12,17 @@ const STRAY: f64 = 1e-6;
 pub struct Trace {
     collar: DVec3,
     length: f64,
-    /// From depth 0 on. Two at one depth are a kink.
+    /// The stations start at depth 0. Two at one depth make a kink.
     stations: Vec<Station>,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Station {
     depth: f64,
-    /// From the collar, so that map coordinates are rounded only once.
+    /// The position is relative to the collar, so that map coordinates are rounded only once.
     offset: DVec3,
     direction: DVec3,
-    /// The angle in radians through which the hole turns before the next one.
+    /// The angle in radians through which the hole turns before the next station.
     dogleg: f64,
 }
 
@@ -47,7 +47,7 @@ impl Trace {
         Self { collar, length, stations }
     }
 
-    /// From the collar table, or else the deepest sample, or else the last station.
+    /// The hole's length. It comes from the collar table, or else the deepest sample, or else the last station.
     pub fn length(&self) -> f64 {
         self.length
     }
@@ -57,7 +57,7 @@ impl Trace {
         (self.collar + self.at(depth).0).into()
     }
 
-    /// The unit vector along the hole there.
+    /// The unit vector along the hole at a depth.
     pub fn direction(&self, depth: f64) -> [f64; 3] {
         self.at(depth).1.into()
     }

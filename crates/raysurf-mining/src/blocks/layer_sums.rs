@@ -1,9 +1,11 @@
+//! Turns the stretches of one column's needles into a share for each layer of blocks.
+
 use super::BlockGrid;
 use super::needles::Stretch;
 use std::ops::Range;
 
 /// Sums the stretches of one column's needles, in layers.
-pub(super) struct Stack {
+pub(super) struct LayerSums {
     floor: f64,
     layer_height: f64,
     layer_count: f64,
@@ -11,11 +13,11 @@ pub(super) struct Stack {
     partial: Vec<f64>,
     /// How many more stretches fill each layer than fill the one below.
     steps: Vec<f64>,
-    /// The layers outside this have nothing.
+    /// No stretch reaches a layer outside this range.
     used: Range<usize>,
 }
 
-impl Stack {
+impl LayerSums {
     pub fn new(grid: &BlockGrid) -> Self {
         let zeros = vec![0.0; grid.counts()[2] + 1];
         Self {
@@ -28,7 +30,7 @@ impl Stack {
         }
     }
 
-    /// The `mean` of each layer's sum of `stretches`, wherever that may change.
+    /// Returns the `mean` of each layer's sum of `stretches`, wherever that may change.
     pub fn shares<'a>(
         &mut self,
         stretches: impl Iterator<Item = &'a Stretch>,
@@ -38,7 +40,8 @@ impl Stack {
         self.drain().map(move |(layer, sum)| (layer, mean(sum)))
     }
 
-    fn add(&mut self, &Stretch { low, high, weight, .. }: &Stretch) {
+    fn add(&mut self, stretch: &Stretch) {
+        let &Stretch { low, high, weight, .. } = stretch;
         let level = |z: f64| ((z - self.floor) / self.layer_height).clamp(0.0, self.layer_count);
         let (low, high) = (level(low), level(high));
         let (floor_of_low, floor_of_high) = (low as u32, high as u32);
@@ -55,7 +58,7 @@ impl Stack {
         self.used = start..self.used.end.max(last + 1);
     }
 
-    /// Empties it, and gives each layer's sum wherever that may change.
+    /// Empties the sums, and returns each layer's sum wherever that may change.
     fn drain(&mut self) -> impl Iterator<Item = (usize, f64)> {
         let used = std::mem::take(&mut self.used);
         let below = (used.start > 0).then_some((0, 0.0));

@@ -1,14 +1,16 @@
+//! Collects the warnings and makes the errors of one hole.
+
 use crate::{Error, Problem, Table};
 use raysurf::MAX_MAGNITUDE;
 use std::fmt::Display;
 
-/// Makes the problems of one hole.
-pub(super) struct Report<'a> {
+/// A hole's name, and the list that takes its warnings.
+pub(super) struct Diagnostics<'a> {
     pub name: &'a str,
     pub warnings: &'a mut Vec<Problem>,
 }
 
-impl Report<'_> {
+impl Diagnostics<'_> {
     pub fn warn(&mut self, table: Table, row: usize, what: impl Display) {
         self.warnings.push(Problem::new(table, row, self.name, what));
     }

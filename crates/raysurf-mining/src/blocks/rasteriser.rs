@@ -4,39 +4,39 @@
 //! It decides only what is far from doubt. A column with a needle near any edge is left to the library.
 
 use super::BlockGrid;
-use super::needles::{Hit, Needles};
+use super::needles::{NeedleHit, Needles};
 use super::pattern::Pattern;
 use raysurf::Surface;
 use raysurf::glam::{DVec2, DVec3, Vec3Swizzles};
 use std::ops::Range;
 
-/// A needle is near an edge within this share of the coordinates' magnitude: 10,000 times their rounding.
+/// A needle is near an edge within this fraction of the coordinates' magnitude: 10,000 times their rounding.
 const NEAR: f64 = 2e-12;
 
 /// Goes through the rows of columns in turn. In its coordinates, the centres of the needles' subcells are
 /// at whole x and y.
-pub(super) struct Raster<'a> {
+pub(super) struct Rasteriser<'a> {
     triangles: &'a [[u32; 3]],
     vertices: Vec<DVec3>,
     /// The needles along a block's side.
     side: usize,
-    /// Those of the [`Pattern`].
+    /// The shifts of the [`Pattern`].
     shifts: &'a [f64],
     /// The columns of a row.
     columns: Range<usize>,
-    /// How near an edge is too near.
+    /// A needle within this distance of an edge is doubtful.
     margin: f64,
     /// The least y of each triangle that no row has reached yet, from the greatest down.
     waiting: Vec<(f64, u32)>,
     /// The triangles that the rows have reached, and not yet passed.
     active: Vec<u32>,
     /// The row's hits, each with its needle.
-    found: Vec<(usize, Hit)>,
+    found: Vec<(usize, NeedleHit)>,
     /// For each of the row's columns, whether its hits may be wrong.
     pub are_doubtful: Vec<bool>,
 }
 
-impl<'a> Raster<'a> {
+impl<'a> Rasteriser<'a> {
     pub fn new(
         surface: &'a Surface,
         grid: &BlockGrid,
@@ -45,7 +45,7 @@ impl<'a> Raster<'a> {
     ) -> Self {
         let side = pattern.side;
         let (points, triangles) = surface.mesh();
-        let local = |point: DVec3| (grid.place(point.xy()) * side as f64 - 0.5).extend(point.z);
+        let local = |point: DVec3| (grid.in_cells(point.xy()) * side as f64 - 0.5).extend(point.z);
         let vertices: Vec<_> =
             (0..).map_while(|row| points.get(row)).map(|point| local(point.into())).collect();
         let corners = [surface.bounds().unwrap_or_default(), grid.bounds()];
@@ -57,7 +57,8 @@ impl<'a> Raster<'a> {
         let lowest = |[a, b, c]: [u32; 3]| {
             vertices[a as usize].y.min(vertices[b as usize].y).min(vertices[c as usize].y)
         };
-        let mut waiting: Vec<_> = triangles.iter().map(|&own| lowest(own)).zip(0..).collect();
+        let mut waiting: Vec<_> =
+            triangles.iter().map(|&triangle| lowest(triangle)).zip(0..).collect();
         waiting.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         Self {
             triangles,
@@ -81,7 +82,9 @@ impl<'a> Raster<'a> {
     /// Gives `needles` the hits and offsets for a row, which is further on than the last.
     pub fn scan(&mut self, row: usize, needles: &mut Needles) {
         let lines = row * self.side..(row + 1) * self.side;
-        while let Some((_, triangle)) = self.waiting.pop_if(|own| own.0 < lines.end as f64) {
+        while let Some((_, triangle)) =
+            self.waiting.pop_if(|(least_y, _)| *least_y < lines.end as f64)
+        {
             self.active.push(triangle);
         }
         self.found.clear();
@@ -91,10 +94,12 @@ impl<'a> Raster<'a> {
         active.retain(|&triangle| self.scan_triangle(triangle, &lines));
         self.active = active;
 
-        needles
-            .count(self.columns.len() * self.side * self.side, self.found.iter().map(|own| own.0));
+        needles.set_offsets(
+            self.columns.len() * self.side * self.side,
+            self.found.iter().map(|&(needle, _)| needle),
+        );
         let Needles { hits, offsets, .. } = needles;
-        hits.resize(self.found.len(), Hit::default());
+        hits.resize(self.found.len(), NeedleHit::default());
         let mut ends = offsets.clone();
         for &(needle, hit) in &self.found {
             hits[ends[needle]] = hit;
@@ -117,33 +122,35 @@ impl<'a> Raster<'a> {
         let edges = [(b, c), (c, a), (a, b)].map(|(from, to)| (from.xy(), (to - from).xy()));
         let tolerance = self.margin * (high - low).element_sum();
         let places = self.columns.start * self.side..self.columns.end * self.side;
-        // What each weight gains for a step to the right, and for one to the next line.
-        let gains = DVec3::from(edges.map(|(_, edge)| -edge.y));
-        let lifts = DVec3::from(edges.map(|(_, edge)| edge.x));
+        // Each weight grows by `per_x` for a step to the right, and by `per_y` for a step to the next line.
+        let per_x = DVec3::from(edges.map(|(_, edge)| -edge.y));
+        let per_y = DVec3::from(edges.map(|(_, edge)| edge.x));
         // A needle is up to half a step off its line, which can make up for this much of a weight.
-        let slack = 2.0 * tolerance + 0.5 * lifts.abs();
+        let slack = 2.0 * tolerance + 0.5 * per_y.abs();
         for line in whole_numbers(low.y - 0.5, high.y + 0.5, lines) {
-            // The weights at the box's left side.
+            // The scan starts from the weights at the box's left side.
             let start = DVec2::new(low.x, line as i64 as f64);
             let weights = DVec3::from(edges.map(|(from, edge)| edge.perp_dot(start - from)));
-            let limits = low.x - (slack + weights) / gains;
+            let limits = low.x - (slack + weights) / per_x;
             let first =
-                DVec3::select(gains.cmpgt(DVec3::ZERO), limits, DVec3::splat(low.x)).max_element();
+                DVec3::select(per_x.cmpgt(DVec3::ZERO), limits, DVec3::splat(low.x)).max_element();
             let last =
-                DVec3::select(gains.cmplt(DVec3::ZERO), limits, DVec3::splat(high.x)).min_element();
+                DVec3::select(per_x.cmplt(DVec3::ZERO), limits, DVec3::splat(high.x)).min_element();
             let shift = self.shifts[line - lines.start];
             let within = whole_numbers(first.max(low.x) - shift, last.min(high.x) - shift, &places);
             let (mut column, mut across) =
                 ((within.start - places.start) / self.side, within.start % self.side);
             let left = low.x - shift;
             for place in within {
-                let own =
-                    weights + gains * (place as i64 as f64 - left) - lifts * self.shifts[across];
-                if own.min_element() > tolerance {
-                    let z = a.z + (own.y * (b.z - a.z) + own.z * (c.z - a.z)) / own.element_sum();
+                let at_needle =
+                    weights + per_x * (place as i64 as f64 - left) - per_y * self.shifts[across];
+                if at_needle.min_element() > tolerance {
+                    let z = a.z
+                        + (at_needle.y * (b.z - a.z) + at_needle.z * (c.z - a.z))
+                            / at_needle.element_sum();
                     let needle = (column * self.side + line - lines.start) * self.side + across;
-                    self.found.push((needle, Hit { z, triangle, is_clear: true }));
-                } else if own.min_element() >= -tolerance {
+                    self.found.push((needle, NeedleHit { z, triangle, is_clear: true }));
+                } else if at_needle.min_element() >= -tolerance {
                     self.are_doubtful[column] = true;
                 }
                 (column, across) =
@@ -154,7 +161,7 @@ impl<'a> Raster<'a> {
     }
 }
 
-/// Those of `range` that are from `low` to `high`.
+/// Returns the numbers of `range` that are from `low` to `high`.
 fn whole_numbers(low: f64, high: f64, range: &Range<usize>) -> Range<usize> {
     // Signed numbers convert to and from floats in one instruction.
     let (start, end) = (range.start as i64 as f64, range.end as i64 as f64);

@@ -1,0 +1,29 @@
+//! What the commands and the Python package share: whole jobs, whose results are typed columns and
+//! typed warnings. It may change in any release.
+
+mod blocks;
+mod holes;
+mod warning;
+
+pub use blocks::BlockJob;
+pub use holes::{HoleMode, HoleResults, add_row};
+pub use warning::{Setting, Warning};
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+/// A column of a result table, and its name.
+pub type Column<'a> = (String, Values<'a>);
+
+/// The values of a column, one for each row.
+#[derive(Debug)]
+pub enum Values<'a> {
+    /// Consecutive row numbers.
+    Indices(Range<u64>),
+    /// Floats, in which NaN stands for an empty cell.
+    Numbers(Cow<'a, [f64]>),
+    /// A few names, and each row's index among them. `None` stands for an empty cell.
+    Names(&'a [&'a str], Cow<'a, [Option<u32>]>),
+    /// The name of each row's hole, given as its row in the collar table.
+    Holes(Vec<usize>),
+}

@@ -1,0 +1,87 @@
+//! What the commands, the Python package and `raysurf-mining` share. It may change in any release.
+
+use crate::{Grid, Surface};
+use std::fmt;
+
+/// The lowest and the highest corner of an axis-aligned box.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds(pub [[f64; 3]; 2]);
+
+impl Bounds {
+    /// The box around no points.
+    pub const EMPTY: Self = Self([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]]);
+
+    /// Grows the box to hold `point`.
+    #[inline]
+    pub fn add(&mut self, point: [f64; 3]) {
+        let [low, high] = &mut self.0;
+        for (axis, value) in point.into_iter().enumerate() {
+            (low[axis], high[axis]) = (low[axis].min(value), high[axis].max(value));
+        }
+    }
+
+    /// Whether the box holds no point.
+    pub fn is_empty(self) -> bool {
+        self.0[0][0] > self.0[1][0]
+    }
+
+    /// Whether `surface` has a box that shares no point with this one.
+    pub fn misses(self, surface: &Surface) -> bool {
+        let [low, high] = self.0;
+        surface.bounds().is_some_and(|[other_low, other_high]| {
+            (0..3).any(|axis| high[axis] < other_low[axis] || other_high[axis] < low[axis])
+        })
+    }
+}
+
+impl fmt::Display for Bounds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [low, high] = self.0;
+        let range = |at: usize| format!("{} {:?} to {:?}", ["x", "y", "z"][at], low[at], high[at]);
+        f.write_str(&[0, 1, 2].map(range).join(", "))
+    }
+}
+
+/// The warning that a job's input lies nowhere near a surface.
+#[derive(Clone, Debug, PartialEq)]
+pub struct OverlapWarning {
+    rows: &'static str,
+    input: Bounds,
+    surface: Bounds,
+    overlaps_when_swapped: bool,
+}
+
+impl OverlapWarning {
+    /// Returns the warning if `input` misses the surface. `rows` names the input, as in "segments".
+    pub fn check(rows: &'static str, input: Bounds, surface: &Surface) -> Option<Self> {
+        let bounds = surface.bounds().filter(|_| !input.is_empty() && input.misses(surface))?;
+        let swapped = Bounds(input.0.map(|[x, y, z]| [y, x, z]));
+        let overlaps_when_swapped = !swapped.misses(surface);
+        Some(Self { rows, input, surface: Bounds(bounds), overlaps_when_swapped })
+    }
+
+    /// Returns the text. `columns_setting` is how the user chooses the input's columns.
+    pub fn message(&self, columns_setting: &str) -> String {
+        let Self { rows, input, surface, .. } = self;
+        let cause = match self.overlaps_when_swapped {
+            true => format!(
+                "They would overlap with x and y swapped, which {columns_setting} can do for a table."
+            ),
+            false => "The usual causes are swapped axes, depth in place of elevation, \
+                      and different units or coordinate systems."
+                .into(),
+        };
+        format!(
+            "the {rows} and the surface do not overlap\n  {:9} {input}\n  surface:  {surface}\n  {cause}",
+            format!("{rows}:")
+        )
+    }
+}
+
+/// Returns how many of a grid's cells to locate in one call. Each call follows a ray up each column
+/// of cells, so a call should span many layers.
+pub fn grid_batch_len(grid: &Grid, surface: &Surface) -> usize {
+    let [along_x, along_y, _] = grid.counts();
+    let layers = along_x.saturating_mul(along_y).saturating_mul(128);
+    layers.max(1 << 22).max(surface.preferred_batch_len().unwrap_or(0))
+}
