@@ -9,9 +9,10 @@ use raysurf_io::{Output, SegmentReader, binary};
 
 use crate::engine;
 use crate::hits::HitTable;
-use crate::pipeline::{Job, Timings};
+use crate::pipeline::Pipeline;
 use crate::process::{report, say};
 use crate::surfaces::Surfaces;
+use crate::timings::Timings;
 
 /// What `barycentricT_f32` holds for a miss.
 const MISS_T: f32 = 2.5e8;
@@ -100,8 +101,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let mut timings = Timings::default();
     let triangle_count = mesh.triangles.len();
     let surfaces = &Surfaces::build(vec![mesh], &options)?;
-    let job = Job { surfaces, source: &mut reader, show_progress: verbose, timings: &mut timings };
-    write_results(job, mode, &mut outputs)?;
+    let pipeline =
+        Pipeline { surfaces, source: &mut reader, show_progress: verbose, timings: &mut timings };
+    write_results(pipeline, mode, &mut outputs)?;
     Output::commit(outputs)?;
 
     if verbose {
@@ -112,7 +114,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn write_results(job: Job<SegmentReader>, mode: Mode, outputs: &mut [Output]) -> Result<()> {
+fn write_results(
+    pipeline: Pipeline<SegmentReader>,
+    mode: Mode,
+    outputs: &mut [Output],
+) -> Result<()> {
     let mut words: Vec<u32> = Vec::new();
     let mut write = |file: usize, fill: &dyn Fn(&mut Vec<u32>)| {
         words.clear();
@@ -121,16 +127,15 @@ fn write_results(job: Job<SegmentReader>, mode: Mode, outputs: &mut [Output]) ->
     };
     let bits = |value: f64| (value as f32).to_bits();
     match mode {
-        Mode::Boolean => job.run(Vec::<bool>::new(), |batch| {
+        Mode::Boolean => pipeline.run(Vec::<bool>::new(), |batch| {
             write(0, &|words| words.extend(batch.answers[0].iter().map(|&hit| u32::from(hit))))
         }),
-        Mode::Count => {
-            job.run(Vec::<u32>::new(), |batch| write(0, &|words| words.extend(&batch.answers[0])))
-        }
+        Mode::Count => pipeline
+            .run(Vec::<u32>::new(), |batch| write(0, &|words| words.extend(&batch.answers[0]))),
         Mode::Barycentric => {
             const FIELDS: [Field; 4] = [Field::Triangle, Field::T, Field::U, Field::V];
             const MISS: [u32; 4] = [(-1i32).cast_unsigned(), MISS_T.to_bits(), 0, 0];
-            job.run(HitTable::<false>::new(&FIELDS), |batch| {
+            pipeline.run(HitTable::<false>::new(&FIELDS), |batch| {
                 let hits = batch.answers[0].hits();
                 let triangles = hits.triangles().unwrap_or_default();
                 (0..FIELDS.len()).try_for_each(|file| {

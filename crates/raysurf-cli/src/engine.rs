@@ -1,12 +1,10 @@
 //! The options that choose how the work is done. None of them changes a result.
 
-use std::ops::Range;
 use std::str::FromStr;
 
 use anyhow::{Context, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use raysurf::{Engine, InsideRule, Points, Segments, Surface, SurfaceBuilder, Tree};
-use raysurf_io::{Coordinates, SegmentChunk};
+use raysurf::{Engine, InsideRule, Surface, SurfaceBuilder, Tree};
 
 #[derive(clap::Args, Default)]
 #[group(skip)]
@@ -34,16 +32,16 @@ pub(crate) struct Options {
 }
 
 impl Options {
-    /// As many threads as were asked for, to do a command's own work on.
+    /// Starts as many threads as were asked for, for work outside the library.
     pub(crate) fn pool(&self) -> Result<rayon::ThreadPool> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
         pool.build().context("could not start the threads")
     }
 
-    /// The builder for each of `surfaces` surfaces. Call it once.
+    /// Returns the builder that all `surfaces` use. It may start rayon's global pool, so call it once.
     pub(crate) fn builder(&self, surfaces: usize) -> Result<SurfaceBuilder> {
         let mut threads = self.threads.unwrap_or(0).into();
-        // Each surface would start that many of its own.
+        // Without a shared pool, each surface would start that many threads.
         if threads > 1 && surfaces > 1 {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
             pool.with_context(|| format!("could not start {threads} threads"))?;
@@ -62,20 +60,6 @@ impl Options {
         }
         Ok(builder)
     }
-}
-
-/// A view of part of `coordinates`.
-pub(crate) fn points(coordinates: &Coordinates, range: Range<usize>) -> Points<'_> {
-    match coordinates {
-        Coordinates::F32(points) => points[range].into(),
-        Coordinates::F64(points) => points[range].into(),
-    }
-}
-
-/// A view of part of `chunk`.
-pub(crate) fn segments(chunk: &SegmentChunk, range: Range<usize>) -> Segments<'_> {
-    Segments::between(points(&chunk.starts, range.clone()), points(&chunk.ends, range))
-        .expect("one range gives equal lengths")
 }
 
 /// Parses `--rule`.

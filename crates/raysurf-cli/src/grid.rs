@@ -1,23 +1,23 @@
 //! The cells of a regular grid, in place of a file of points.
 
 use std::ops::Range;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use anyhow::Result;
-use raysurf::{Batch, Grid};
+use raysurf::Grid;
+use raysurf::internal::{Bounds, grid_batch_len};
+use raysurf_io::internal::find_kept;
 use raysurf_io::{Column, Value};
 
-use crate::answers::{Answers, BUFFERS};
-use crate::extent::Extent;
-use crate::points::PointQuery;
+use crate::output::KeptColumn;
+use crate::pipeline::BUFFERS;
 use crate::process::bad_usage;
 use crate::source::{Chunk, Kept, Source};
 use crate::surfaces::Surfaces;
 
-/// What `--keep` can add: a cell's centre, then its indices.
+/// The columns that `--keep` can add: a cell's centre, and then its indices.
 const KEEPABLE: [&str; 6] = ["x", "y", "z", "i", "j", "k"];
-/// Of a chunk's answers, over all surfaces. Each chunk passes over the surface anew, so they are long.
-const MOST_BYTES: usize = 1 << 25;
 
 #[derive(clap::Args)]
 #[group(id = "grid", requires_all = ["corner", "cell_size", "counts"])]
@@ -52,50 +52,65 @@ fn triple<T: FromStr + Copy>(text: &str) -> Result<[T; 3], &'static str> {
     }
 }
 
-/// What `--keep` names, as indices into `KEEPABLE`.
-pub(crate) fn kept_of_cells(keep: &[String]) -> Result<Vec<usize>> {
-    if matches!(keep, [word] if word.trim().eq_ignore_ascii_case("all")) {
-        return Ok((0..KEEPABLE.len()).collect());
+/// Returns the two lines of usage of a command that takes a file or a grid.
+pub(crate) fn usage(command: &str, file: &str) -> String {
+    let start = format!("raysurf {command} [OPTIONS] <SURFACE>...");
+    format!(
+        "{start} <{file}>\n       {start} --corner <X,Y,Z> --cell-size <X,Y,Z> --counts <X,Y,Z>"
+    )
+}
+
+/// Refuses the numbers that `--counts 10 10 5` leaves among the files.
+pub(crate) fn refuse_stray_numbers(files: &[PathBuf]) -> Result<()> {
+    let is_number = |file: &PathBuf| file.to_str().is_some_and(|word| word.parse::<f64>().is_ok());
+    if files.iter().any(|file| is_number(file) && !file.exists()) {
+        return Err(bad_usage(
+            "join a grid's numbers by commas without spaces, as in --counts 10,10,5",
+        ));
     }
-    let find = |name: &String| {
-        let at = KEEPABLE.iter().position(|known| name.trim().eq_ignore_ascii_case(known));
-        at.ok_or_else(|| bad_usage(format!("a grid has x,y,z,i,j,k to keep, but no {name}")))
-    };
-    keep.iter().map(find).collect()
+    Ok(())
 }
 
-pub(crate) fn kept_columns(kept: &[usize], mut rename: impl FnMut(&str) -> String) -> Vec<Column> {
-    let column = |&at: &usize| {
-        let name = rename(KEEPABLE[at]);
-        if at < 3 { Column::float(&name) } else { Column::integer(&name) }
-    };
-    kept.iter().map(column).collect()
-}
+/// The columns that `--keep` adds for a grid, as indices into `KEEPABLE`.
+#[derive(Clone, Default)]
+pub(crate) struct CellColumns(Vec<usize>);
 
-#[inline]
-pub(crate) fn kept_values<'a>(
-    kept: &[usize],
-    centre: [f64; 3],
-    indices: [usize; 3],
-) -> impl Iterator<Item = Value<'a>> {
-    kept.iter().map(move |&at| match at {
-        0..3 => Value::Float(centre[at]),
-        _ => Value::Integer(indices[at - 3] as i64),
-    })
+impl CellColumns {
+    pub(crate) fn new(keep: &[String]) -> Result<Self> {
+        find_kept(&KEEPABLE.map(String::from), keep).map(Self).map_err(bad_usage)
+    }
+
+    pub(crate) fn columns(&self) -> Vec<KeptColumn<'static>> {
+        let column = |&at: &usize| -> KeptColumn {
+            (KEEPABLE[at], if at < 3 { Column::float } else { Column::integer })
+        };
+        self.0.iter().map(column).collect()
+    }
+
+    /// Appends one cell's values. `cell` gives its centre and indices, and is called only if needed.
+    #[inline]
+    pub(crate) fn append(&self, row: &mut Vec<Value>, cell: impl Fn() -> ([f64; 3], [usize; 3])) {
+        if !self.0.is_empty() {
+            let (centre, indices) = cell();
+            row.extend(self.0.iter().map(|&at| match at {
+                0..3 => Value::Float(centre[at]),
+                _ => Value::Integer(indices[at - 3] as i64),
+            }));
+        }
+    }
 }
 
 /// Consecutive cells of a grid: all of them as a source, or those of a chunk.
 #[derive(Clone, Default)]
 pub(crate) struct Cells {
-    /// Absent in a chunk that has not been filled yet.
+    /// The grid is absent in a chunk that has not been filled yet.
     grid: Option<Grid>,
-    range: Range<usize>,
-    /// Indices into `KEEPABLE`.
-    kept: Vec<usize>,
+    pub(crate) range: Range<usize>,
+    kept: CellColumns,
 }
 
 impl Cells {
-    /// Nothing if no grid was asked for.
+    /// Returns `None` if no grid was asked for.
     pub(crate) fn new(options: &Options, keep: &[String]) -> Result<Option<Self>> {
         let &Options { corner: Some(corner), cell_size: Some(size), counts: Some(counts), .. } =
             options
@@ -103,11 +118,11 @@ impl Cells {
             return Ok(None);
         };
         let grid = Grid::new(corner, size, counts).map_err(bad_usage)?;
-        let kept = kept_of_cells(keep)?;
+        let kept = CellColumns::new(keep)?;
         Ok(Some(Self { range: 0..grid.len(), grid: Some(grid), kept }))
     }
 
-    fn grid(&self) -> &Grid {
+    pub(crate) fn grid(&self) -> &Grid {
         self.grid.as_ref().expect("the chunk has been filled")
     }
 }
@@ -115,7 +130,16 @@ impl Cells {
 impl Source for Cells {
     type Chunk = Self;
     const ROWS: &str = "cells";
-    const CAN_FAIL: bool = false;
+    const INDEX: &str = "point";
+    const IS_FILE: bool = false;
+
+    fn chunk_len(&self, surfaces: &Surfaces, answer_bytes: usize) -> usize {
+        /// A chunk's answers take at most this much memory, over all surfaces.
+        const MOST_BYTES: usize = 1 << 25;
+        let wanted = surfaces.all().iter().map(|surface| grid_batch_len(self.grid(), surface));
+        let bytes = surfaces.affordable(BUFFERS * MOST_BYTES) / BUFFERS;
+        (bytes / answer_bytes / surfaces.all().len()).clamp(1, wanted.max().unwrap_or(1))
+    }
 
     fn read(&mut self, chunk: &mut Self, limit: usize) -> Result<bool, raysurf_io::Error> {
         chunk.clone_from(self);
@@ -133,8 +157,8 @@ impl Source for Cells {
         Ok(())
     }
 
-    fn kept_columns(&self, rename: impl FnMut(&str) -> String) -> Vec<Column> {
-        kept_columns(&self.kept, rename)
+    fn kept_columns(&self) -> Vec<KeptColumn<'_>> {
+        self.kept.columns()
     }
 }
 
@@ -153,42 +177,17 @@ impl Chunk for Cells {
         self
     }
 
-    /// Takes in the whole grid at once.
-    fn measure(&self, extent: &mut Extent) {
-        extent.add(self.grid().centre(0));
-        extent.add(self.grid().centre(self.grid().len() - 1));
+    /// Adds the whole grid at once.
+    fn add_to_bounds(&self, bounds: &mut Bounds) {
+        bounds.add(self.grid().centre(0));
+        bounds.add(self.grid().centre(self.grid().len() - 1));
     }
 }
 
 impl Kept for Cells {
     #[inline]
     fn append_to(&self, index: usize, row: &mut Vec<Value>) {
-        if self.kept.is_empty() {
-            return;
-        }
         let cell = self.range.start + index;
-        row.extend(kept_values(&self.kept, self.grid().centre(cell), self.grid().indices(cell)));
-    }
-}
-
-impl<Q: PointQuery> Answers<Cells> for Q {
-    const ACTIVITY: &str = Q::ACTIVITY;
-    const EXPECTS_OVERLAP: bool = Q::EXPECTS_OVERLAP;
-
-    fn chunk_len(surfaces: &Surfaces) -> usize {
-        (surfaces.affordable(BUFFERS * MOST_BYTES) / BUFFERS / Q::BYTES / surfaces.all().len())
-            .max(1)
-    }
-
-    fn fill(
-        answers: &mut [Self],
-        surfaces: &Surfaces,
-        cells: &Cells,
-        _: Option<&Batch>,
-        rows: Range<usize>,
-    ) -> Result<(), raysurf::Error> {
-        let own = cells.range.start + rows.start..cells.range.start + rows.end;
-        let mut each = surfaces.all().iter().zip(answers);
-        each.try_for_each(|(surface, found)| found.of_cells(surface, cells.grid(), own.clone()))
+        self.kept.append(row, || (self.grid().centre(cell), self.grid().indices(cell)));
     }
 }

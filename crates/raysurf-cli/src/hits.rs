@@ -1,21 +1,19 @@
 //! The hits of a chunk with the fields that were asked for, found by segment.
 
-use std::ops::Range;
-
 use anyhow::Result;
 use raysurf::{Error, Field, HitColumns, Segments, Side, Surface};
 use raysurf_io::{Column, Value};
 
-use crate::answers::Mode;
-use crate::query::{Row, Tabular};
+use crate::answers::{Tabular, WriteRow};
+use crate::segments::SegmentQuery;
 
 /// Every hit of each segment if `ALL`, and otherwise the first.
 #[derive(Clone)]
 pub(crate) struct HitTable<const ALL: bool> {
-    /// In the order of the table's columns.
+    /// The fields, in the order of the table's columns.
     fields: Vec<Field>,
     columns: HitColumns,
-    /// Where each segment's hits start, and lastly where they end.
+    /// The index of each segment's first hit, and then the number of hits.
     offsets: Vec<usize>,
 }
 
@@ -28,10 +26,6 @@ impl<const ALL: bool> HitTable<ALL> {
         &self.columns
     }
 
-    fn hits_of(&self, segment: usize) -> Range<usize> {
-        self.offsets[segment]..self.offsets[segment + 1]
-    }
-
     fn value(&self, field: Field, hit: usize) -> Value<'static> {
         match self.columns.numbers(field) {
             Some(signs) if field == Field::Side => Value::Choice(usize::from(signs[hit] < 0.0)),
@@ -41,12 +35,12 @@ impl<const ALL: bool> HitTable<ALL> {
     }
 }
 
-impl<const ALL: bool> Mode for HitTable<ALL> {
-    /// An offset, and a hit with its segment and every field.
+impl<const ALL: bool> SegmentQuery for HitTable<ALL> {
+    /// A segment has an offset, and a hit with its segment's index and every field.
     const BYTES: usize = 8 + 8 + 4 + (Field::KNOWN.len() - 1) * 8;
-    const IS_UNBOUNDED: bool = ALL;
+    const ROWS_BEYOND_HITS: Option<u32> = if ALL { Some(0) } else { None };
 
-    fn query(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {
+    fn answer(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {
         self.columns.clear();
         match ALL {
             true => surface.append_all(segments, &mut self.columns)?,
@@ -64,23 +58,18 @@ impl<const ALL: bool> Tabular for HitTable<ALL> {
     fn columns(&self) -> Vec<Column> {
         let column = |&field: &Field| match field {
             Field::Triangle => Column::integer(field.name()),
-            Field::Side => side_column(),
+            Field::Side => Column::choice(field.name(), [Side::Front, Side::Back].map(Side::name)),
             _ => Column::float(field.name()),
         };
         self.fields.iter().map(column).collect()
     }
 
-    fn rows(&self, index: usize, mut row: impl Row) -> Result<()> {
+    fn rows(&self, index: usize, mut write: impl WriteRow) -> Result<()> {
         let mut values = [Value::Integer(0); Field::KNOWN.len()];
-        self.hits_of(index).try_for_each(|hit| {
+        (self.offsets[index]..self.offsets[index + 1]).try_for_each(|hit| {
             let places = values.iter_mut().zip(&self.fields);
             places.for_each(|(place, &field)| *place = self.value(field, hit));
-            row(&values[..self.fields.len()])
+            write(&values[..self.fields.len()])
         })
     }
-}
-
-/// Its first choice is the front.
-pub(crate) fn side_column() -> Column {
-    Column::choice(Field::Side.name(), [Side::Front, Side::Back].map(Side::name))
 }

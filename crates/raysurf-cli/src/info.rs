@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use raysurf::internal::Bounds;
 use raysurf::{Engine, Gap, Surface, Tree};
 use raysurf_io::{Mesh, Output};
 
-use crate::extent::Extent;
 use crate::process::quiet_if_closed;
 use crate::{meshes, surfaces};
 
@@ -25,14 +25,10 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { surface, json, meshes } = arguments;
-    let texts = if meshes.split {
-        let (names, parts) = meshes.read_all(std::slice::from_ref(surface), "give a mesh")?;
-        let each =
-            names.iter().zip(&parts).map(|(name, part)| facts(part, Some(&name.label), *json));
-        each.collect::<Result<_>>()?
-    } else {
-        vec![facts(&meshes.reader.read(surface)?, None, *json)?]
-    };
+    let (names, parts) = meshes.read(std::slice::from_ref(surface), "give a mesh")?;
+    let labels = names.iter().map(|name| meshes.split.then_some(name.label.as_str()));
+    let texts = parts.iter().zip(labels).map(|(part, label)| facts(part, label, *json));
+    let texts: Vec<_> = texts.collect::<Result<_>>()?;
     let text = texts.join(if *json { "" } else { "\n" });
     let mut output = Output::stdout()?;
     output.write(text.as_bytes()).and_then(|()| Output::commit([output])).map_err(quiet_if_closed)
@@ -98,5 +94,5 @@ fn json_string(text: &str) -> String {
 
 fn describe(gap: &Gap) -> String {
     let count = gap.edges.len();
-    format!("{count} open edge{} in {}", if count == 1 { "" } else { "s" }, Extent(gap.bounds))
+    format!("{count} open edge{} in {}", if count == 1 { "" } else { "s" }, Bounds(gap.bounds))
 }

@@ -3,16 +3,18 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use raysurf::{Field, Fields, InsideRule};
+use raysurf::{Error, Field, Fields, InsideRule, Segments, Surface};
 use raysurf_io::Column;
 use raysurf_io::Value::{Bool, Integer};
 
+use crate::answers::{Tabular, WriteRow, resized};
 use crate::engine::rule_parser;
 use crate::hits::HitTable;
 use crate::holes;
 use crate::pieces::PieceTable;
 use crate::process::bad_usage;
-use crate::query::{self, Query, Row, Tabular};
+use crate::query::{self, write_table};
+use crate::segments::SegmentQuery;
 
 #[derive(clap::Args)]
 #[command(override_usage = "raysurf intersect [OPTIONS] <SURFACE>... <SEGMENTS>")]
@@ -65,13 +67,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     if rule.is_some() && !matches!(mode, Mode::Pieces) {
         return Err(bad_usage("only the mode pieces has --rule"));
     }
-    let query = Query::open(options, files, files.len() - 1, open)?.warned(*rule)?;
+    let rule = rule.unwrap_or(InsideRule::Winding);
     match mode {
-        Mode::Any => query.run("segment", Vec::<bool>::new()),
-        Mode::Count => query.run("segment", Vec::<u32>::new()),
-        Mode::First => query.run("segment", HitTable::<false>::new(&fields)),
-        Mode::All => query.run("segment", HitTable::<true>::new(&fields)),
-        Mode::Pieces => query.run("segment", PieceTable::new(rule.unwrap_or(InsideRule::Winding))),
+        Mode::Any => write_table(options, files, open, Vec::<bool>::new()),
+        Mode::Count => write_table(options, files, open, Vec::<u32>::new()),
+        Mode::First => write_table(options, files, open, HitTable::<false>::new(&fields)),
+        Mode::All => write_table(options, files, open, HitTable::<true>::new(&fields)),
+        Mode::Pieces => write_table(options, files, open, PieceTable::new(rule)),
     }
 }
 
@@ -89,13 +91,29 @@ fn parse_fields(names: &[String]) -> Result<Vec<Field>> {
     Ok(fields)
 }
 
+impl SegmentQuery for Vec<bool> {
+    const BYTES: usize = size_of::<bool>();
+
+    fn answer(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {
+        surface.any_into(segments, resized(self, segments.len()))
+    }
+}
+
 impl Tabular for Vec<bool> {
     fn columns(&self) -> Vec<Column> {
         vec![Column::bool("hit")]
     }
 
-    fn rows(&self, index: usize, mut row: impl Row) -> Result<()> {
-        row(&[Bool(self[index])])
+    fn rows(&self, index: usize, mut write: impl WriteRow) -> Result<()> {
+        write(&[Bool(self[index])])
+    }
+}
+
+impl SegmentQuery for Vec<u32> {
+    const BYTES: usize = size_of::<u32>();
+
+    fn answer(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {
+        surface.count_into(segments, resized(self, segments.len()))
     }
 }
 
@@ -104,7 +122,7 @@ impl Tabular for Vec<u32> {
         vec![Column::integer("count")]
     }
 
-    fn rows(&self, index: usize, mut row: impl Row) -> Result<()> {
-        row(&[Integer(self[index].into())])
+    fn rows(&self, index: usize, mut write: impl WriteRow) -> Result<()> {
+        write(&[Integer(self[index].into())])
     }
 }

@@ -6,7 +6,6 @@ mod contains;
 mod devices;
 mod drop_in;
 mod engine;
-mod extent;
 mod grid;
 mod hits;
 mod holes;
@@ -15,7 +14,7 @@ mod intersect;
 mod memory;
 mod meshes;
 mod nearest;
-mod overlap;
+mod output;
 mod pieces;
 mod pipeline;
 mod points;
@@ -23,11 +22,13 @@ mod process;
 mod progress;
 mod query;
 mod render;
+mod segments;
 mod sort;
 mod source;
 mod surfaces;
 mod synth;
 mod table;
+mod timings;
 mod tree;
 
 use std::ffi::OsString;
@@ -69,8 +70,8 @@ enum Command {
 pub fn raysurf(words: Vec<OsString>) -> u8 {
     process::run(words, |command| match command {
         Command::Intersect(arguments) => intersect::run(&arguments),
-        Command::Contains(arguments) => contains::run(&arguments),
-        Command::Nearest(arguments) => nearest::run(&arguments),
+        Command::Contains(arguments) => points::run(&arguments.points, &arguments),
+        Command::Nearest(arguments) => points::run(&arguments.points, &arguments),
         Command::Holes(arguments) => holes::run(&arguments),
         Command::Blocks(arguments) => blocks::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
@@ -81,12 +82,12 @@ pub fn raysurf(words: Vec<OsString>) -> u8 {
     })
 }
 
-/// Runs `gpu_ray_surface_intersect` likewise.
+/// Runs `gpu_ray_surface_intersect` in the way that [`raysurf()`] runs its command.
 pub fn gpu_ray_surface_intersect(words: Vec<OsString>) -> u8 {
     process::run(words, |arguments| drop_in::run(&arguments))
 }
 
-/// Runs `sort_rays` likewise.
+/// Runs `sort_rays` in the way that [`raysurf()`] runs its command.
 pub fn sort_rays(words: Vec<OsString>) -> u8 {
     process::run(words, |arguments| sort::run(&arguments))
 }

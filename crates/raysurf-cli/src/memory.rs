@@ -25,7 +25,7 @@ pub(crate) fn exit_when_exhausted() {
     }));
 }
 
-/// Allocates nothing. Any other thread that comes here waits for the end.
+/// Ends the process without allocating. Any other thread that comes here waits for the end.
 fn exit(cause: std::fmt::Arguments) {
     while IS_ENDING.swap(true, Ordering::Relaxed) {
         std::thread::sleep(std::time::Duration::from_secs(1));

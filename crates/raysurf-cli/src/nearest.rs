@@ -1,21 +1,17 @@
 //! `raysurf nearest`.
 
-use std::ops::Range;
-
 use anyhow::Result;
 use raysurf::{Error, Grid, InsideRule, Location, Nearest, Points, Surface};
 use raysurf_io::Column;
 use raysurf_io::Value::{Float, Integer};
 
-use crate::answers::resized;
-use crate::contains::Locations;
+use crate::answers::WriteRow;
 use crate::engine::rule_parser;
+use crate::grid;
 use crate::points::{self, PointQuery};
-use crate::query::{Row, Tabular};
 
 #[derive(clap::Args)]
-#[command(override_usage = "raysurf nearest [OPTIONS] <SURFACE>... <POINTS>\n       \
-    raysurf nearest [OPTIONS] <SURFACE>... --corner <X,Y,Z> --cell-size <X,Y,Z> --counts <X,Y,Z>")]
+#[command(override_usage = grid::usage("nearest", "POINTS"))]
 pub(crate) struct Arguments {
     /// Make the distance negative inside
     #[arg(long)]
@@ -27,17 +23,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "D", allow_hyphen_values = true, value_parser = parse_distance)]
     within: Option<f64>,
     #[command(flatten)]
-    points: points::Arguments,
-}
-
-pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let rule = arguments.rule.unwrap_or(InsideRule::Winding);
-    let blank = Distances {
-        radius: arguments.within.unwrap_or(f64::INFINITY),
-        found: Vec::new(),
-        signs: arguments.signed.then_some(Locations { rule, found: Vec::new() }),
-    };
-    points::run(&arguments.points, blank)
+    pub(crate) points: points::Arguments,
 }
 
 fn parse_distance(text: &str) -> Result<f64, &'static str> {
@@ -48,61 +34,61 @@ fn parse_distance(text: &str) -> Result<f64, &'static str> {
         .ok_or("expected a distance of 0 or more")
 }
 
-#[derive(Clone)]
-struct Distances {
-    radius: f64,
-    found: Vec<Option<Nearest>>,
-    signs: Option<Locations>,
-}
-
-impl PointQuery for Distances {
+impl PointQuery for Arguments {
+    type Answer = Option<Nearest>;
     const ACTIVITY: &str = "Measuring";
-    const BYTES: usize = size_of::<Option<Nearest>>() + Locations::BYTES;
-    const EXPECTS_OVERLAP: bool = false;
 
-    fn rule(&self) -> Option<InsideRule> {
-        self.signs.as_ref().map(|signs| signs.rule)
+    fn answer(
+        &self,
+        surface: &Surface,
+        points: Points,
+        answers: &mut [Self::Answer],
+    ) -> Result<(), Error> {
+        surface.within(self.within.unwrap_or(f64::INFINITY)).nearest_into(points, answers)?;
+        if let Some(rule) = self.rule() {
+            negate_inside(answers, surface.with_rule(rule).contains(points)?);
+        }
+        Ok(())
     }
 
-    fn of_points(&mut self, surface: &Surface, points: Points) -> Result<(), Error> {
-        surface.within(self.radius).nearest_into(points, resized(&mut self.found, points.len()))?;
-        self.signs.as_mut().map_or(Ok(()), |signs| signs.of_points(surface, points))
-    }
-
-    fn of_cells(
-        &mut self,
+    fn answer_cells(
+        &self,
         surface: &Surface,
         grid: &Grid,
-        cells: Range<usize>,
+        first: usize,
+        answers: &mut [Self::Answer],
     ) -> Result<(), Error> {
-        let places = resized(&mut self.found, cells.len());
-        surface.within(self.radius).nearest_grid_into(grid, cells.start, places)?;
-        self.signs.as_mut().map_or(Ok(()), |signs| signs.of_cells(surface, grid, cells))
+        surface
+            .within(self.within.unwrap_or(f64::INFINITY))
+            .nearest_grid_into(grid, first, answers)?;
+        if let Some(rule) = self.rule() {
+            let mut locations = vec![Location::Outside; answers.len()];
+            surface.with_rule(rule).contains_grid_into(grid, first, &mut locations)?;
+            negate_inside(answers, locations);
+        }
+        Ok(())
     }
-}
 
-impl Tabular for Distances {
     fn columns(&self) -> Vec<Column> {
         let numbers = ["distance", "x", "y", "z", "u", "v"].map(Column::float);
         [Column::integer("triangle")].into_iter().chain(numbers).collect()
     }
 
-    fn rows(&self, index: usize, mut row: impl Row) -> Result<()> {
-        let Some(Nearest { triangle, distance, point: [x, y, z], u, v, .. }) = self.found[index]
-        else {
-            return Ok(());
-        };
-        let is_inside =
-            self.signs.as_ref().is_some_and(|signs| signs.found[index] == Location::Inside);
-        let distance = if is_inside { -distance } else { distance };
-        row(&[
-            Integer(triangle.into()),
-            Float(distance),
-            Float(x),
-            Float(y),
-            Float(z),
-            Float(u),
-            Float(v),
-        ])
+    fn row(&self, answer: &Self::Answer, mut write: impl WriteRow) -> Result<()> {
+        let Some(Nearest { triangle, distance, point, u, v, .. }) = *answer else { return Ok(()) };
+        let [x, y, z] = point.map(Float);
+        write(&[Integer(triangle.into()), Float(distance), x, y, z, Float(u), Float(v)])
+    }
+
+    fn rule(&self) -> Option<InsideRule> {
+        self.signed.then(|| self.rule.unwrap_or(InsideRule::Winding))
+    }
+}
+
+fn negate_inside(answers: &mut [Option<Nearest>], locations: Vec<Location>) {
+    for (answer, location) in answers.iter_mut().zip(locations) {
+        if let (Some(nearest), Location::Inside) = (answer, location) {
+            nearest.distance = -nearest.distance;
+        }
     }
 }

@@ -5,9 +5,9 @@ use raysurf::{Error, InsideRule, Pieces, Segments, Surface};
 use raysurf_io::Column;
 use raysurf_io::Value::{Choice, Float};
 
-use crate::answers::Mode;
+use crate::answers::{Tabular, WriteRow};
 use crate::contains::location_column;
-use crate::query::{Row, Tabular};
+use crate::segments::SegmentQuery;
 
 #[derive(Clone)]
 pub(crate) struct PieceTable {
@@ -21,13 +21,12 @@ impl PieceTable {
     }
 }
 
-impl Mode for PieceTable {
-    /// A piece, and the hit and the stretch that it is made from.
+impl SegmentQuery for PieceTable {
+    /// This allows for a piece, and for the hit and the stretch that it is made from.
     const BYTES: usize = 256;
-    const IS_UNBOUNDED: bool = true;
-    const ROWS_WITHOUT_HITS: u32 = 1;
+    const ROWS_BEYOND_HITS: Option<u32> = Some(1);
 
-    fn query(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {
+    fn answer(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {
         self.pieces = surface.with_rule(self.rule).pieces(segments)?;
         Ok(())
     }
@@ -38,10 +37,14 @@ impl Tabular for PieceTable {
         vec![Column::float("t0"), Column::float("t1"), location_column()]
     }
 
-    fn rows(&self, index: usize, mut row: impl Row) -> Result<()> {
+    fn rows(&self, index: usize, mut write: impl WriteRow) -> Result<()> {
         let mut pieces = self.pieces[index].iter();
         pieces.try_for_each(|piece| {
-            row(&[Float(piece.t0), Float(piece.t1), Choice(piece.location as usize)])
+            write(&[Float(piece.t0), Float(piece.t1), Choice(piece.location as usize)])
         })
+    }
+
+    fn rule(&self) -> Option<InsideRule> {
+        Some(self.rule)
     }
 }

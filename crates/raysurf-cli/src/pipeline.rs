@@ -4,45 +4,21 @@
 //! stops drops its channels, which stops the others.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::ScopedJoinHandle;
-use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use raysurf::internal::Bounds;
 
-use crate::answers::{Answers, BUFFERS};
-use crate::overlap::Overlap;
+use crate::answers::Answers;
 use crate::progress::Progress;
 use crate::source::{Chunk, Source};
 use crate::surfaces::Surfaces;
+use crate::timings::{Timings, timed};
 
-/// The time that each stage spent working. Stages overlap, so the sum may exceed the run's time.
-#[derive(Default)]
-pub(crate) struct Timings {
-    pub(crate) read: Duration,
-    pub(crate) build: Duration,
-    pub(crate) query: Duration,
-    pub(crate) write: Duration,
-}
-
-impl Timings {
-    /// Prints the line that `--timings` asks for.
-    pub(crate) fn report(&self) {
-        let [read, build, query, write] =
-            [self.read, self.build, self.query, self.write].map(|time| time.as_secs_f64());
-        crate::process::report(format_args!(
-            r#"{{"read_s":{read},"build_s":{build},"query_s":{query},"write_s":{write}}}"#
-        ));
-    }
-}
-
-/// Adds the time that `work` takes to `total`.
-pub(crate) fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
-    let started = Instant::now();
-    let result = work();
-    *total += started.elapsed();
-    result
-}
+/// The chunks that may be in flight between two stages.
+pub(crate) const BUFFERS: usize = 2;
 
 /// The answers for part of a chunk.
 pub(crate) struct Answered<A, K> {
@@ -62,7 +38,7 @@ struct Link<T> {
     take: Receiver<T>,
 }
 
-/// The end that fills the buffers, and the end that empties them.
+/// Returns the end that fills the buffers, and the end that empties them.
 fn link<T>(buffer: impl Fn() -> T) -> (Link<T>, Link<T>) {
     let ((give_full, take_full), (give_empty, take_empty)) = (channel(), channel());
     for _ in 0..BUFFERS {
@@ -72,21 +48,21 @@ fn link<T>(buffer: impl Fn() -> T) -> (Link<T>, Link<T>) {
 }
 
 /// Surfaces and the rows to send through them.
-pub(crate) struct Job<'a, S> {
+pub(crate) struct Pipeline<'a, S> {
     pub(crate) surfaces: &'a Surfaces,
     pub(crate) source: &'a mut S,
     pub(crate) show_progress: bool,
     pub(crate) timings: &'a mut Timings,
 }
 
-impl<S: Source> Job<'_, S> {
-    /// Calls `write` with each batch of answers, and gives what was seen of the input's extent.
-    /// Each surface's answers start as a copy of `blank`.
+impl<S: Source> Pipeline<'_, S> {
+    /// Calls `write` with each batch of answers. Each surface's answers start as a copy of `empty`.
+    /// Returns the input's bounds, which stop growing once they overlap every surface.
     pub(crate) fn run<A: Answers<S::Chunk>>(
         self,
-        blank: A,
+        empty: A,
         mut write: impl FnMut(&Answered<A, <S::Chunk as Chunk>::Kept>) -> Result<()> + Send,
-    ) -> Result<Overlap> {
+    ) -> Result<Bounds> {
         let Self { surfaces, source, show_progress, timings } = self;
         let all = surfaces.all();
         // A chunk goes with the share of the input up to its end.
@@ -94,17 +70,23 @@ impl<S: Source> Job<'_, S> {
         let (to_write, answers) = link(|| Answered {
             first: 0,
             rows: 0..0,
-            answers: vec![blank.clone(); all.len()],
+            answers: vec![empty.clone(); all.len()],
             kept: <S::Chunk as Chunk>::Kept::default(),
         });
-        let mut overlap = Overlap::new();
+        let mut bounds = Bounds::EMPTY;
+        // The engine auto may take up a GPU at any time, so each chunk's length is chosen anew.
+        let limit = AtomicUsize::new(0);
+        let read = |source: &mut S, chunk: &mut S::Chunk| {
+            limit.store(source.chunk_len(surfaces, A::BYTES), Relaxed);
+            source.read(chunk, limit.load(Relaxed))
+        };
 
         let read_all = || -> Result<()> {
             let link = to_query;
             while let Ok((mut chunk, _)) = link.take.recv()
-                && timed(&mut timings.read, || source.read(&mut chunk, A::chunk_len(surfaces)))?
+                && timed(&mut timings.read, || read(source, &mut chunk))?
             {
-                overlap.observe(&chunk, all);
+                surfaces.grow_until_overlap(&mut bounds, &chunk);
                 if link.give.send((chunk, source.fraction_read())).is_err() {
                     break;
                 }
@@ -114,22 +96,20 @@ impl<S: Source> Job<'_, S> {
         let query_all = || -> Result<()> {
             let questions = questions;
             let to_write = to_write;
-            let mut progress = Progress::new(A::ACTIVITY, show_progress).counting(S::ROWS);
+            let mut progress = Progress::new(A::ACTIVITY, S::ROWS, show_progress);
             for (chunk, fraction) in &questions.take {
                 let query = &mut timings.query;
-                let (prepared, parts) =
-                    timed(query, || A::plan(surfaces, &chunk, A::chunk_len(surfaces)))?;
-                for rows in parts {
+                let plan = timed(query, || A::plan(surfaces, &chunk, limit.load(Relaxed)))?;
+                for rows in plan.ranges.iter().cloned() {
                     let Ok(mut batch) = to_write.take.recv() else { return Ok(()) };
                     let answers = &mut batch.answers;
-                    let prepared = prepared.as_ref();
-                    timed(query, || A::fill(answers, surfaces, &chunk, prepared, rows.clone()))?;
+                    timed(query, || A::fill(answers, surfaces, &chunk, &plan, rows.clone()))?;
                     batch.first = chunk.first();
                     batch.rows = rows;
                     batch.kept.clone_from(chunk.kept());
                     let _ = to_write.give.send(batch);
                 }
-                drop(prepared);
+                drop(plan);
                 progress.update(chunk.first() + chunk.len() as u64, fraction);
                 let _ = questions.give.send((chunk, None));
             }
@@ -149,7 +129,7 @@ impl<S: Source> Job<'_, S> {
             query_all().and(join(reading)).and(join(writing))
         })?;
         surfaces.report_notices();
-        Ok(overlap)
+        Ok(bounds)
     }
 }
 

@@ -1,21 +1,64 @@
-//! What `contains` and `nearest` share: their rows are points, from a file or from a grid.
+//! Queries whose rows are points, from a file or from a grid.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
-use raysurf::{Batch, Error, Grid, InsideRule, Points, Surface};
-use raysurf_io::{PointChunk, PointReader};
+use raysurf::{Error, Grid, InsideRule, Points, Surface};
+use raysurf_io::{Column, PointChunk, PointReader};
 
-use crate::answers::{self, Answers};
-use crate::engine;
+use crate::answers::{Answers, Plan, Tabular, WriteRow, resized};
 use crate::grid::{self, Cells};
 use crate::process::bad_usage;
-use crate::query::{self, Query, Tabular};
 use crate::surfaces::Surfaces;
+use crate::{query, source};
 
-pub(crate) const JOIN_THE_NUMBERS: &str =
-    "join a grid's numbers by commas without spaces, as in --counts 10,10,5";
+/// A command with one answer for each point. [`run`] gives it files, grids and every shared option.
+pub(crate) trait PointQuery: Sync {
+    /// One point's answer.
+    type Answer: Clone + Default + Send;
+    /// What the progress bar calls the work.
+    const ACTIVITY: &str;
+    /// Whether points that all lie outside the surface's box are likely a mistake.
+    const EXPECTS_OVERLAP: bool = false;
+
+    /// Fills in an answer for each point.
+    fn answer(
+        &self,
+        surface: &Surface,
+        points: Points,
+        answers: &mut [Self::Answer],
+    ) -> Result<(), Error>;
+
+    /// Does the same for a grid's cells from `first` on. Override it if the library has a quicker way.
+    fn answer_cells(
+        &self,
+        surface: &Surface,
+        grid: &Grid,
+        first: usize,
+        answers: &mut [Self::Answer],
+    ) -> Result<(), Error> {
+        const AT_ONCE: usize = 1 << 17;
+        (first..).step_by(AT_ONCE).zip(answers.chunks_mut(AT_ONCE)).try_for_each(
+            |(first, answers)| {
+                let centres: Vec<_> =
+                    (first..first + answers.len()).map(|cell| grid.centre(cell)).collect();
+                self.answer(surface, (&centres).into(), answers)
+            },
+        )
+    }
+
+    /// Returns the table's columns after `point` and `surface`.
+    fn columns(&self) -> Vec<Column>;
+
+    /// Writes those columns' values, unless the point gets no row.
+    fn row(&self, answer: &Self::Answer, write: impl WriteRow) -> Result<()>;
+
+    /// Returns the rule by which the query tells inside from outside, if it does.
+    fn rule(&self) -> Option<InsideRule> {
+        None
+    }
+}
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -31,72 +74,130 @@ pub(crate) struct Arguments {
     grid: grid::Options,
 }
 
-/// One surface's answers for some points.
-pub(crate) trait PointQuery: Tabular + Clone + Send {
-    /// What the progress bar calls the work.
-    const ACTIVITY: &str;
-    /// What a point's answer takes.
-    const BYTES: usize;
-    /// Whether points that all lie outside the surface's box are likely a mistake.
-    const EXPECTS_OVERLAP: bool;
+/// Writes the table of `query`.
+pub(crate) fn run(arguments: &Arguments, query: &impl PointQuery) -> Result<()> {
+    let Arguments { files, options, grid } = arguments;
+    let answers = PointAnswers { query, answers: Vec::new() };
+    if let Some(cells) = Cells::new(grid, &options.table.keep)? {
+        grid::refuse_stray_numbers(files)?;
+        return query::write_table(options, files, || Ok(cells), answers);
+    }
+    let [_, .., points] = &files[..] else {
+        return Err(bad_usage(
+            "give POINTS after the surface, or --corner, --cell-size and --counts",
+        ));
+    };
+    let open = || Ok(PointReader::open_with(points, &options.table.for_reader())?);
+    query::write_table(options, files, open, answers)
+}
 
-    /// How it tells inside from outside, if it does.
-    fn rule(&self) -> Option<InsideRule>;
-    fn of_points(&mut self, surface: &Surface, points: Points) -> Result<(), Error>;
-    fn of_cells(
-        &mut self,
+/// A query and one surface's answers to it.
+struct PointAnswers<'a, Q: PointQuery> {
+    query: &'a Q,
+    answers: Vec<Q::Answer>,
+}
+
+impl<Q: PointQuery> Clone for PointAnswers<'_, Q> {
+    fn clone(&self) -> Self {
+        Self { query: self.query, answers: self.answers.clone() }
+    }
+}
+
+impl<Q: PointQuery> Tabular for PointAnswers<'_, Q> {
+    fn columns(&self) -> Vec<Column> {
+        self.query.columns()
+    }
+
+    fn rows(&self, index: usize, write: impl WriteRow) -> Result<()> {
+        self.query.row(&self.answers[index], write)
+    }
+
+    fn rule(&self) -> Option<InsideRule> {
+        self.query.rule()
+    }
+}
+
+/// A chunk of points, or of a grid's cells.
+trait PointRows: source::Chunk {
+    fn answer<Q: PointQuery>(
+        &self,
+        query: &Q,
         surface: &Surface,
-        grid: &Grid,
-        cells: Range<usize>,
+        answers: &mut [Q::Answer],
     ) -> Result<(), Error>;
 }
 
-/// Writes the table. `blank` holds no answers yet.
-pub(crate) fn run(
-    Arguments { files, options, grid }: &Arguments,
-    blank: impl PointQuery,
-) -> Result<()> {
-    let rule = blank.rule();
-    match (Cells::new(grid, &options.table.keep)?, &files[..]) {
-        (Some(_), _) if files.iter().any(|file| is_stray_number(file)) => {
-            Err(bad_usage(JOIN_THE_NUMBERS))
-        }
-        (Some(cells), _) => Query::open(options, files, files.len(), || Ok(cells))?
-            .warned(rule)?
-            .run("point", blank),
-        (None, [_, .., points]) => {
-            let open = || Ok(PointReader::open_with(points, &options.table.for_reader())?);
-            Query::open(options, files, files.len() - 1, open)?.warned(rule)?.run("point", blank)
-        }
-        _ => Err(bad_usage("give POINTS after the surface, or --corner, --cell-size and --counts")),
+impl PointRows for PointChunk {
+    fn answer<Q: PointQuery>(
+        &self,
+        query: &Q,
+        surface: &Surface,
+        answers: &mut [Q::Answer],
+    ) -> Result<(), Error> {
+        query.answer(surface, source::points(&self.points, 0..answers.len()), answers)
     }
 }
 
-/// What `--counts 10 10 5` leaves among the files.
-pub(crate) fn is_stray_number(file: &Path) -> bool {
-    file.to_str().is_some_and(|word| word.parse::<f64>().is_ok()) && !file.exists()
+impl PointRows for Cells {
+    fn answer<Q: PointQuery>(
+        &self,
+        query: &Q,
+        surface: &Surface,
+        answers: &mut [Q::Answer],
+    ) -> Result<(), Error> {
+        query.answer_cells(surface, self.grid(), self.range.start, answers)
+    }
 }
 
-impl<Q: PointQuery> Answers<PointChunk> for Q {
-    const ACTIVITY: &str = Q::ACTIVITY;
+impl<Q: PointQuery, C: PointRows> Answers<C> for PointAnswers<'_, Q> {
+    const ACTIVITY: &'static str = Q::ACTIVITY;
+    const BYTES: usize = size_of::<Q::Answer>();
     const EXPECTS_OVERLAP: bool = Q::EXPECTS_OVERLAP;
 
-    fn chunk_len(surfaces: &Surfaces) -> usize {
-        answers::chunk_len(surfaces, Q::BYTES)
+    fn fill(
+        all: &mut [Self],
+        surfaces: &Surfaces,
+        chunk: &C,
+        _: &Plan,
+        _: Range<usize>,
+    ) -> Result<(), Error> {
+        all.iter_mut().zip(surfaces.all()).try_for_each(|(Self { query, answers }, surface)| {
+            chunk.answer(*query, surface, resized(answers, chunk.len()))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A query with only the methods that it must have. Its answer is the point's height.
+    struct Height;
+
+    impl PointQuery for Height {
+        type Answer = f64;
+        const ACTIVITY: &str = "Measuring";
+
+        fn answer(&self, _: &Surface, points: Points, answers: &mut [f64]) -> Result<(), Error> {
+            (0..).zip(answers).for_each(|(row, height)| *height = points.get(row).unwrap()[2]);
+            Ok(())
+        }
+
+        fn columns(&self) -> Vec<Column> {
+            vec![Column::float("height")]
+        }
+
+        fn row(&self, height: &f64, mut write: impl WriteRow) -> Result<()> {
+            write(&[raysurf_io::Value::Float(*height)])
+        }
     }
 
-    fn fill(
-        answers: &mut [Self],
-        surfaces: &Surfaces,
-        chunk: &PointChunk,
-        _: Option<&Batch>,
-        rows: Range<usize>,
-    ) -> Result<(), Error> {
-        let points = engine::points(&chunk.points, rows);
-        surfaces
-            .all()
-            .iter()
-            .zip(answers)
-            .try_for_each(|(surface, found)| found.of_points(surface, points))
+    #[test]
+    fn a_query_of_points_also_answers_cells() {
+        let surface = Surface::new(&[[0f32; 3]; 0], &[]).unwrap();
+        let grid = Grid::new([0.0; 3], [1.0; 3], [1, 1, 300_000]).unwrap();
+        let mut heights = vec![0.0; 200_000];
+        Height.answer_cells(&surface, &grid, 7, &mut heights).unwrap();
+        assert!(heights.into_iter().eq((7..200_007).map(|layer| f64::from(layer) + 0.5)));
     }
 }

@@ -17,13 +17,9 @@ pub(crate) struct Progress {
 }
 
 impl Progress {
-    pub(crate) fn new(label: &'static str, enabled: bool) -> Self {
-        Self { label, rows: "segments", started: Instant::now(), enabled, bar: None }
-    }
-
-    /// Names what is counted, if not segments.
-    pub(crate) fn counting(self, rows: &'static str) -> Self {
-        Self { rows, ..self }
+    /// `label` names the work, and `rows` names what is counted.
+    pub(crate) fn new(label: &'static str, rows: &'static str, enabled: bool) -> Self {
+        Self { label, rows, started: Instant::now(), enabled, bar: None }
     }
 
     /// Shows that `done` rows are done, which is `fraction` of the work if that is known.
@@ -46,8 +42,8 @@ impl Progress {
         bar.set_position((fraction.unwrap_or(0.0) * STEPS as f64) as u64);
     }
 
-    /// Shows that `segments` of `total` are done.
-    pub(crate) fn update_of(&mut self, segments: u64, total: u64) {
-        self.update(segments, Some(segments as f64 / total as f64));
+    /// Shows that `done` rows of `total` are done.
+    pub(crate) fn update_of(&mut self, done: u64, total: u64) {
+        self.update(done, Some(done as f64 / total as f64));
     }
 }

@@ -1,26 +1,46 @@
 //! The surfaces of a run, and their shares of the threads and of the GPU's memory.
 
 use std::collections::BTreeSet;
+use std::path::PathBuf;
 
 use anyhow::Result;
+use raysurf::internal::{Bounds, OverlapWarning};
 use raysurf::{Batch, Engine, Error, Segments, Surface, SurfaceBuilder};
 use raysurf_io::Mesh;
+use raysurf_io::internal::SurfaceName;
+use raysurf_mining::internal::{Setting, Warning};
 
-use crate::engine;
 use crate::process::report;
+use crate::source::{Chunk, points};
+use crate::timings::{Timings, timed};
+use crate::{engine, meshes};
 
 pub(crate) fn build(builder: &SurfaceBuilder, mesh: &Mesh) -> Result<Surface, Error> {
-    builder.build(engine::points(&mesh.vertices, 0..mesh.vertices.len()), &mesh.triangles)
+    builder.build(points(&mesh.vertices, 0..mesh.vertices.len()), &mesh.triangles)
 }
 
 pub(crate) struct Surfaces {
     all: Vec<Surface>,
+    /// The surfaces' names, unless they were built straight from meshes.
+    pub(crate) names: Vec<SurfaceName>,
     /// The surface that uploads each chunk for all, if that is worth it and there is room.
     uploader: Option<usize>,
     memory_limit: Option<u64>,
 }
 
 impl Surfaces {
+    /// Reads and builds the surfaces. The error ends with `advice` if one of the files is a table.
+    pub(crate) fn load(
+        paths: &[PathBuf],
+        reading: &meshes::Options,
+        engine: &engine::Options,
+        advice: &str,
+        timings: &mut Timings,
+    ) -> Result<Self> {
+        let (names, meshes) = timed(&mut timings.read, || reading.read(paths, advice))?;
+        Ok(Self { names, ..timed(&mut timings.build, || Self::build(meshes, engine))? })
+    }
+
     pub(crate) fn build(meshes: Vec<Mesh>, options: &engine::Options) -> Result<Self> {
         let builder = options.builder(meshes.len())?;
         let memory_limit = options.memory_limit;
@@ -31,7 +51,7 @@ impl Surfaces {
             let triangles: Vec<_> = meshes.iter().map(|mesh| mesh.triangles.len() as u64).collect();
             let shares;
             (shares, uploader) = match share(limit, builder.least_memory_limit(), &triangles) {
-                // The CPU needs no share, and will answer if a GPU finds its own too small.
+                // The CPU needs no share, and will answer if a GPU finds its share too small.
                 Err(_) if engine == Engine::Auto => {
                     (vec![limit / meshes.len() as u64; meshes.len()], None)
                 }
@@ -41,16 +61,60 @@ impl Surfaces {
                 builders.into_iter().zip(shares).map(|(b, bytes)| b.memory_limit(bytes)).collect();
         }
         let built = builders.iter().zip(meshes).map(|(builder, mesh)| build(builder, &mesh));
-        Ok(Self { all: built.collect::<Result<_, _>>()?, uploader, memory_limit })
+        Ok(Self {
+            all: built.collect::<Result<_, _>>()?,
+            names: Vec::new(),
+            uploader,
+            memory_limit,
+        })
     }
 
     pub(crate) fn all(&self) -> &[Surface] {
         &self.all
     }
 
-    /// The longest batch that any of them prefers.
-    pub(crate) fn preferred_batch_len(&self) -> Option<usize> {
-        self.all.iter().filter_map(Surface::preferred_batch_len).max()
+    /// Returns the surfaces' names in a table.
+    pub(crate) fn labels(&self) -> Vec<&str> {
+        self.names.iter().map(|name| name.label.as_str()).collect()
+    }
+
+    /// Warns of each surface about which the rule parity may mislead.
+    pub(crate) fn warn_of_parity(&self) -> Result<()> {
+        for (SurfaceName { origin, .. }, surface) in self.names.iter().zip(&self.all) {
+            if let Some(warning) = surface.parity_warning()? {
+                report(format_args!("warning: {origin}: {warning} Choose it with --rule winding."));
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds `chunk` to `bounds`, unless they overlap every surface already.
+    pub(crate) fn grow_until_overlap(&self, bounds: &mut Bounds, chunk: &impl Chunk) {
+        if self.all.iter().any(|surface| bounds.misses(surface)) {
+            chunk.add_to_bounds(bounds);
+        }
+    }
+
+    /// Warns of each surface that the `input` misses. `columns_flag` chooses the input's columns.
+    pub(crate) fn warn_of_overlap(&self, rows: &'static str, input: Bounds, columns_flag: &str) {
+        for (SurfaceName { origin, .. }, surface) in self.names.iter().zip(&self.all) {
+            if let Some(warning) = OverlapWarning::check(rows, input, surface) {
+                report(format_args!("warning: {origin}: {}", warning.message(columns_flag)));
+            }
+        }
+    }
+
+    /// Prints a warning of `holes` or `blocks`.
+    pub(crate) fn warn(&self, warning: &Warning) {
+        let origins: Vec<_> = self.names.iter().map(|name| name.origin.as_str()).collect();
+        let spell = |setting| match setting {
+            Setting::Parity => "--rule parity",
+            Setting::Below => "put --below before it",
+            Setting::Needles => "--needles",
+            Setting::CollarColumns => "--collar-columns",
+            Setting::BlockColumns => "--columns",
+        };
+        report(format_args!("warning: {}", warning.message(&origins, spell)));
     }
 
     /// Tells the user if `auto` has given up on a GPU. Surfaces often share a cause.
@@ -59,13 +123,13 @@ impl Surfaces {
         notices.iter().for_each(|notice| report(format_args!("note: {notice}")));
     }
 
-    /// As many of `wanted` bytes as the memory limit allows.
+    /// Returns as many of `wanted` bytes as the memory limit allows.
     pub(crate) fn affordable(&self, wanted: usize) -> usize {
         self.memory_limit.map_or(wanted, |limit| limit.min(wanted as u64) as usize)
     }
 
     /// Uploads `segments` once for all surfaces. Without that, each streams them for itself.
-    pub(crate) fn prepare<'a>(&self, segments: Segments<'a>) -> Result<Option<Batch<'a>>, Error> {
+    pub(crate) fn upload<'a>(&self, segments: Segments<'a>) -> Result<Option<Batch<'a>>, Error> {
         let is_on_gpu = |&uploader: &usize| self.all[uploader].engine() == Engine::Cuda;
         let Some(uploader) = self.uploader.filter(is_on_gpu) else { return Ok(None) };
         match self.all[uploader].prepare(segments) {
@@ -75,9 +139,11 @@ impl Surfaces {
     }
 }
 
-/// Gives each surface the `least`. Of the rest, three quarters go by `triangles`, so that a large
-/// surface is not split for the sake of small ones, and one evenly, for their segments. An uploaded
-/// chunk may take as much as the surface that uploads it, so that is the smallest, counted twice.
+/// Divides a memory `limit`, and returns each surface's share and the surface that uploads chunks.
+///
+/// Each surface gets the `least`. Three quarters of the rest go by `triangles`, so that a large surface
+/// is not split for the sake of small ones. One quarter goes evenly, for the segments. An uploaded chunk
+/// may take as much as its uploader, so the smallest surface uploads, and counts twice.
 fn share(limit: u64, least: u64, triangles: &[u64]) -> Result<(Vec<u64>, Option<usize>), Error> {
     let total = triangles.iter().sum::<u64>().max(1);
     let count = triangles.len() as u64;

@@ -40,7 +40,7 @@ pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     }
     triangles.write(cast_slice(workload.triangles()))?;
 
-    let mut progress = Progress::new("Generating", true);
+    let mut progress = Progress::new("Generating", "segments", true);
     for (done, segment) in (0..total).zip(workload.segments()) {
         starts.write(bytes_of(&narrow(segment.start)))?;
         ends.write(bytes_of(&narrow(segment.end)))?;

@@ -8,9 +8,9 @@ use raysurf::{Outline, Surface, TreeBox};
 use raysurf_io::Output;
 
 use crate::process::{bad_usage, quiet_if_closed, say};
-use crate::query::open_output;
 use crate::surfaces::Surfaces;
-use crate::{engine, meshes};
+use crate::timings::Timings;
+use crate::{engine, meshes, output};
 
 /// Bits 0, 1 and 2 of a corner's number say whether it is high in x, y and z. Sides face outwards.
 const SIDES: [[usize; 4]; 6] =
@@ -44,12 +44,12 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         let path = arguments.output.display();
         return Err(bad_usage(format!("{path}: boxes are OBJ, so the name should end in .obj")));
     }
-    let output = open_output(Some(&arguments.output), std::slice::from_ref(surface))?;
-    let (names, meshes) =
-        arguments.meshes.read_all(std::slice::from_ref(surface), "give a mesh")?;
-    let surfaces = Surfaces::build(meshes, &arguments.engine)?;
+    let paths = std::slice::from_ref(surface);
+    let output = output::open(Some(&arguments.output), paths)?;
+    let Arguments { meshes, engine, .. } = arguments;
+    let surfaces = Surfaces::load(paths, meshes, engine, "give a mesh", &mut Timings::default())?;
     let (mut all_facts, mut boxes) = (Vec::new(), Vec::new());
-    for (name, surface) in names.iter().zip(surfaces.all()) {
+    for (name, surface) in surfaces.names.iter().zip(surfaces.all()) {
         let mut outline = surface.outline(depth)?;
         outline.boxes.retain(|node| !innermost || node.depth == depth || node.triangles.is_some());
         outline.boxes.sort_by_key(|node| node.depth);
@@ -85,7 +85,7 @@ fn facts(surface: &Surface, outline: &Outline) -> [String; 11] {
     .map(|(name, value)| format!("{name:15}{value}"))
 }
 
-/// `trees` has each surface's boxes, after what the names of its objects start with.
+/// For each surface, `trees` has the prefix of its objects' names, and its boxes.
 fn write_obj(
     mut output: Output,
     facts: &[String],
@@ -94,7 +94,8 @@ fn write_obj(
 ) -> Result<(), raysurf_io::Error> {
     facts.iter().try_for_each(|fact| output.write(format!("# {fact}\n").as_bytes()))?;
     let mut text = String::new();
-    let boxes = trees.iter().flat_map(|(prefix, own)| own.iter().map(move |node| (prefix, node)));
+    let boxes =
+        trees.iter().flat_map(|(prefix, boxes)| boxes.iter().map(move |node| (prefix, node)));
     let mut object = None;
     for (index, (prefix, node)) in boxes.enumerate() {
         if object.replace((prefix, node.depth)) != Some((prefix, node.depth)) {

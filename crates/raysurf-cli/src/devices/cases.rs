@@ -59,7 +59,7 @@ fn solid(name: &'static str, place: impl Fn(DVec3) -> DVec3) -> Case {
     }
 }
 
-/// More crossings than a thread holds on its stack.
+/// A stack of sheets, which gives a segment more crossings than a GPU thread can hold.
 fn stack(name: &'static str, sheets: u32) -> Case {
     let sheet = |level: u32| {
         [[-4.0, -4.0], [4.0, -4.0], [0.0, 4.0]].map(|[x, y]| DVec3::new(x, y, level.into()))

@@ -8,7 +8,7 @@ use raysurf::{Engine, Error, Surface, SurfaceBuilder, Tree};
 use raysurf_synth::{PAPER_SEGMENTS, PAPER_TRIANGLES, Workload};
 
 use super::cases::{self, Case};
-use super::outcome::{Outcome, QUERIES, of_everything};
+use super::outcome::{Outcome, QUERIES, all_answers};
 use crate::process::say;
 
 const SEGMENTS_ON_SIMULATOR: usize = 20_000;
@@ -66,7 +66,7 @@ impl Check {
     fn differing_options(&self, case: &Case) -> Result<Vec<&'static str>, Error> {
         let answers = |builder: SurfaceBuilder| {
             let surface = builder.build(&case.vertices, &case.triangles)?;
-            of_everything(&surface, (&case.segments).into(), case.segments.as_flattened().into())
+            all_answers(&surface, (&case.segments).into(), case.segments.as_flattened().into())
         };
         let expected = answers(Surface::builder().engine(Engine::Cpu))?;
         let half_the_surface = 90 * case.triangles.len() as u64;
@@ -136,7 +136,7 @@ impl Check {
         Ok(agrees && has_followed)
     }
 
-    /// The better time of two runs, since the first also allocates buffers.
+    /// Takes the better time of two runs, since the first also allocates buffers.
     fn best(&self, query: impl Fn() -> Result<Outcome, Error>) -> Result<Outcome, Error> {
         let first_time = if self.is_simulated { Duration::MAX } else { query()?.time };
         query().map(|second| Outcome { time: second.time.min(first_time), ..second })

@@ -67,7 +67,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     without_gpu(arguments, Error::CudaNotCompiled)
 }
 
-/// Having none is an answer to a listing, but a check has proved nothing.
+/// Reports that there is no GPU. A listing then succeeds, but a check fails, since it proved nothing.
 fn without_gpu(arguments: &Arguments, why: Error) -> Result<()> {
     let why = if let Error::NoDevice { reason, .. } = why { reason } else { why.to_string() };
     say(format_args!("No GPU: {why}"));

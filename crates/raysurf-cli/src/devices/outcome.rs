@@ -9,14 +9,14 @@ use raysurf::{Error, Field, Fields, HitColumns, InsideRule, Nearest, Points, Seg
 pub(super) enum Query {
     Any,
     Count,
-    /// With only the triangle and t.
-    FirstBriefly,
+    /// The first hit, with only its triangle and t.
+    FirstTriangle,
     First,
     All,
 }
 
 pub(super) const QUERIES: [Query; 5] =
-    [Query::Any, Query::Count, Query::FirstBriefly, Query::First, Query::All];
+    [Query::Any, Query::Count, Query::FirstTriangle, Query::First, Query::All];
 
 /// A column of bits for each field, and the time from the call to the result.
 pub(super) struct Outcome {
@@ -29,7 +29,7 @@ impl Query {
         match self {
             Self::Any => "any",
             Self::Count => "count",
-            Self::FirstBriefly => "first, triangle and t",
+            Self::FirstTriangle => "first, triangle and t",
             Self::First => "first",
             Self::All => "all",
         }
@@ -37,7 +37,7 @@ impl Query {
 
     fn fields(self) -> Fields {
         match self {
-            Self::FirstBriefly => [Field::Triangle, Field::T].into(),
+            Self::FirstTriangle => [Field::Triangle, Field::T].into(),
             _ => Fields::HIT,
         }
     }
@@ -52,7 +52,7 @@ impl Query {
         match self {
             Self::Any => timed(|| surface.any(segments), |answers| Ok(vec![widened(answers)])),
             Self::Count => timed(|| surface.count(segments), |answers| Ok(vec![widened(answers)])),
-            Self::FirstBriefly | Self::First => {
+            Self::FirstTriangle | Self::First => {
                 timed(|| surface.first_columns(segments, self.fields()), table)
             }
             Self::All => timed(|| surface.all_columns(segments, self.fields()), table),
@@ -74,7 +74,7 @@ impl Query {
             Self::Count => {
                 timed(|| surface.count(segments), |answers| Ok(vec![widened(answers.to_vec()?)]))
             }
-            Self::FirstBriefly | Self::First => {
+            Self::FirstTriangle | Self::First => {
                 timed(|| surface.first_columns(segments, self.fields()), table)
             }
             Self::All => timed(|| surface.all_columns(segments, self.fields()), table),
@@ -82,8 +82,8 @@ impl Query {
     }
 }
 
-/// The answers of every query, with the locations and nearest triangles of `points`.
-pub(super) fn of_everything(
+/// Returns the answers of every query, with the locations and nearest triangles of `points`.
+pub(super) fn all_answers(
     surface: &Surface,
     segments: Segments,
     points: Points,
@@ -93,7 +93,8 @@ pub(super) fn of_everything(
         let locations = surface.with_rule(rule).contains(points)?;
         of_points.push(locations.into_iter().map(|location| location as u64).collect());
     }
-    let triangle = |found: Option<Nearest>| found.map_or(u64::MAX, |own| own.triangle.into());
+    let triangle =
+        |found: Option<Nearest>| found.map_or(u64::MAX, |nearest| nearest.triangle.into());
     of_points.push(surface.nearest(points)?.into_iter().map(triangle).collect());
     let answers = QUERIES.iter().map(|query| Ok(query.on_host(surface, segments)?.bits));
     answers.chain([Ok(of_points)]).collect()

@@ -2,23 +2,23 @@
 
 mod tables;
 
-pub(crate) use tables::{Drillholes, Options, open_records, open_segments, summary};
+pub(crate) use tables::{Options, open_records, open_segments, summary};
 
 use std::path::PathBuf;
 
 use anyhow::Result;
-use raysurf::{InsideRule, Side, Surface};
-use raysurf_io::Value::{self, Choice, Float, Missing, Text};
-use raysurf_io::{Column, Output, TableWriter};
-use raysurf_mining::{Interval, Pierce, SampleTag};
+use raysurf::InsideRule;
+use raysurf_io::Value::Text;
+use raysurf_io::{Output, TableWriter};
+use raysurf_mining::internal::{HoleMode, HoleResults, Warning};
 
 use crate::engine::rule_parser;
-use crate::hits::side_column;
-use crate::meshes::{self, Name};
-use crate::overlap::Overlap;
-use crate::pipeline::{Timings, timed};
+use crate::output::{self, kept_as_text};
 use crate::process::{bad_usage, quiet_if_closed, report};
-use crate::query::{self, free_name};
+use crate::query;
+use crate::surfaces::Surfaces;
+use crate::timings::{Timings, timed};
+use tables::Records;
 
 #[derive(clap::Args)]
 #[command(mut_arg("collars", |collars| collars.required(true)))]
@@ -53,54 +53,43 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     check(arguments)?;
     let Arguments { surfaces: paths, mode, rule, options, tables } = arguments;
     let mut timings = Timings::default();
-    let output =
-        options.open_output(&Vec::from_iter(paths.iter().cloned().chain(tables.paths())))?;
+    let inputs = Vec::from_iter(paths.iter().cloned().chain(tables.paths()));
+    let output = output::open_table(options.output.as_deref(), &inputs)?;
     let advice = "give the holes' tables as --collars, --surveys and --samples";
-    let (names, surfaces) = options.surfaces(paths, advice, &mut timings)?;
+    let surfaces = Surfaces::load(paths, &options.meshes, &options.engine, advice, &mut timings)?;
     let drillholes =
         timed(&mut timings.read, || tables.read(&options.table, *mode == Mode::Samples))?;
     let drillholes = drillholes.expect("--collars is required");
     let rule = rule.unwrap_or(InsideRule::Winding);
-    let all: Vec<_> = surfaces.all().iter().collect();
-    match (mode, rule) {
-        (Mode::Pierces, _) => {}
-        (_, InsideRule::Parity) => query::warn_of_parity(&names, &surfaces)?,
-        _ => warn_of_sheets(&names, &all, "For what is under it, give --rule parity."),
+    if rule == InsideRule::Parity {
+        surfaces.warn_of_parity()?;
     }
-
-    let (holes, writer) =
-        (&drillholes.holes, Writer { drillholes: &drillholes, names: &names, output });
-    match mode {
-        Mode::Pierces => {
-            let found = timed(&mut timings.query, || holes.pierces(&all))?;
-            timed(&mut timings.write, || writer.pierces(&found))
-        }
-        Mode::Intervals => {
-            let found = timed(&mut timings.query, || holes.intervals(&all, rule))?;
-            timed(&mut timings.write, || writer.intervals(&found))
-        }
-        Mode::Samples => {
-            let found = timed(&mut timings.query, || holes.tag_samples(&all, rule))?;
-            if let Some((problem, samples)) =
-                holes.contact_warning(&found).zip(drillholes.samples.as_ref())
-            {
-                report(format_args!("warning: {}", samples.describe(&problem)));
+    let (mode, samples) = match mode {
+        Mode::Pierces => (HoleMode::Pierces, None),
+        Mode::Intervals => (HoleMode::Intervals, None),
+        Mode::Samples => (HoleMode::Samples, drillholes.samples.as_ref()),
+    };
+    let (all, labels) = (Vec::from_iter(surfaces.all()), surfaces.labels());
+    let results = timed(&mut timings.query, || {
+        HoleResults::new(&drillholes.holes, mode, rule, &all, &labels)
+    })?;
+    for warning in &results.warnings {
+        match (warning, samples) {
+            (Warning::Row(problem), Some(samples)) => {
+                report(format_args!("warning: {}", samples.describe(problem)))
             }
-            timed(&mut timings.write, || writer.samples(&found))
+            _ => surfaces.warn(warning),
         }
     }
-    .map_err(quiet_if_closed)?;
-
-    let overlap = Overlap::of(drillholes.extent());
-    names.iter().zip(all).for_each(|(name, surface)| overlap.warn("holes", &name.origin, surface));
+    timed(&mut timings.write, || write(output, &results, &drillholes.collars, samples))
+        .map_err(quiet_if_closed)?;
     surfaces.report_notices();
-    if options.timings {
-        timings.report();
-    }
+    timings.report_if(options.timings);
     Ok(())
 }
 
-fn check(Arguments { mode, rule, options, tables, .. }: &Arguments) -> Result<()> {
+fn check(arguments: &Arguments) -> Result<()> {
+    let Arguments { mode, rule, options, tables, .. } = arguments;
     Err(bad_usage(if *mode == Mode::Samples && tables.samples.is_none() {
         "the mode samples needs --samples"
     } else if *mode == Mode::Pierces && rule.is_some() {
@@ -112,99 +101,28 @@ fn check(Arguments { mode, rule, options, tables, .. }: &Arguments) -> Result<()
     }))
 }
 
-/// A terrain or a seam that is taken for a solid would silently have nothing inside.
-pub(crate) fn warn_of_sheets(names: &[Name], solids: &[&Surface], advice: &str) {
-    for (name, _) in names.iter().zip(solids).filter(|(_, surface)| surface.is_sheet()) {
-        report(format_args!(
-            "warning: {}: the surface looks like a sheet, which has next to no inside. {advice}",
-            name.origin
-        ));
-    }
-}
-
-/// The first solid that has a point inside. Choice 0 is for none.
-pub(crate) fn domain_column(solids: &[Name]) -> Column {
-    Column::choice("domain", [""].into_iter().chain(meshes::labels(solids)))
-}
-
-struct Writer<'a> {
-    drillholes: &'a Drillholes,
-    names: &'a [Name],
+/// Writes the columns of the `samples` if the rows are theirs, then the results, and then the kept
+/// columns of the collars.
+fn write(
     output: Output,
-}
-
-type Written = Result<(), raysurf_io::Error>;
-
-impl<'a> Writer<'a> {
-    fn pierces(self, pierces: &[Pierce]) -> Written {
-        let mut columns = self.hole_and_surface();
-        columns.extend(["depth", "x", "y", "z"].map(Column::float));
-        columns.extend([side_column(), Column::float("angle")]);
-        let holes = &self.drillholes.holes;
-        self.write(
-            columns,
-            pierces,
-            |&Pierce { hole, surface, depth, point: [x, y, z], side, angle, .. }, row| {
-                row.extend([Text(holes.name(hole)), Choice(surface)]);
-                row.extend([depth, x, y, z].map(Float));
-                row.extend([Choice(usize::from(side == Side::Back)), Float(angle)]);
-                Some(hole)
-            },
-        )
+    results: &HoleResults,
+    collars: &Records,
+    samples: Option<&Records>,
+) -> Result<(), raysurf_io::Error> {
+    let sample_names = samples.map_or(&[][..], |samples| &samples.kept_names);
+    let computed = output::header(&results.columns);
+    let kept = [kept_as_text(sample_names), kept_as_text(&collars.kept_names)].concat();
+    let mut columns = output::name_kept(&computed, kept);
+    columns.splice(sample_names.len()..sample_names.len(), computed);
+    let mut table = TableWriter::new(output, &columns)?;
+    let (hole, mut row) = (|collar| collars.rows.hole(collar), Vec::new());
+    for (at, collar) in results.collar_rows.iter().enumerate() {
+        row.clear();
+        row.extend(samples.iter().flat_map(|samples| samples.rows.kept().row(at)).map(Text));
+        row.extend(results.columns.iter().map(|(_, values)| output::cell(values, at, hole)));
+        row.extend(collar.iter().flat_map(|&collar| collars.rows.kept().row(collar)).map(Text));
+        row.resize(columns.len(), Text(""));
+        table.push(&row)?;
     }
-
-    fn intervals(self, intervals: &[Interval]) -> Written {
-        let mut columns = self.hole_and_surface();
-        columns.extend(["from", "to", "length"].map(Column::float));
-        let holes = &self.drillholes.holes;
-        self.write(columns, intervals, |&Interval { hole, surface, from, to, .. }, row| {
-            row.extend([Text(holes.name(hole)), Choice(surface)]);
-            row.extend([from, to, to - from].map(Float));
-            Some(hole)
-        })
-    }
-
-    fn samples(self, tags: &[Option<SampleTag>]) -> Written {
-        let samples = self.drillholes.samples.as_ref().expect("the mode needs them");
-        let mut taken = ["x", "y", "z", "domain", "share"].map(String::from).to_vec();
-        let own = samples.kept_names.iter().map(|name| Column::text(&free_name(name, &mut taken)));
-        let mut columns: Vec<_> = own.chain(["x", "y", "z"].map(Column::float)).collect();
-        columns.extend([domain_column(self.names), Column::float("share")]);
-        self.write(columns, tags.iter().enumerate(), |(index, tag), row| {
-            row.extend(samples.rows.kept().row(index).map(Text));
-            row.extend(tag.map_or([Missing; 3], |tag| tag.point.map(Float)));
-            row.push(Choice(tag.and_then(|tag| tag.domain).map_or(0, |solid| solid + 1)));
-            row.push(tag.map_or(Missing, |tag| Float(tag.share)));
-            tag.map(|tag| tag.hole)
-        })
-    }
-
-    fn hole_and_surface(&self) -> Vec<Column> {
-        vec![Column::text("hole"), Column::choice("surface", meshes::labels(self.names))]
-    }
-
-    /// `fill` gives an item's values for `columns`, and returns its hole, whose kept columns follow.
-    fn write<T>(
-        self,
-        mut columns: Vec<Column>,
-        items: impl IntoIterator<Item = T>,
-        fill: impl Fn(T, &mut Vec<Value<'a>>) -> Option<usize>,
-    ) -> Written {
-        let Drillholes { holes, collars, .. } = self.drillholes;
-        let mut taken = columns.iter().map(|column| column.name().to_lowercase()).collect();
-        columns.extend(
-            collars.kept_names.iter().map(|name| Column::text(&free_name(name, &mut taken))),
-        );
-        let mut table = TableWriter::new(self.output, &columns)?;
-        let mut row = Vec::new();
-        for item in items {
-            row.clear();
-            if let Some(hole) = fill(item, &mut row) {
-                row.extend(collars.rows.kept().row(holes.collar_row(hole)).map(Text));
-            }
-            row.resize(columns.len(), Text(""));
-            table.push(&row)?;
-        }
-        table.finish()
-    }
+    table.finish()
 }

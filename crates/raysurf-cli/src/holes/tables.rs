@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
-use raysurf_io::{Place, RecordChunk, RecordReader, SegmentReader, TableKind, TableOptions};
-use raysurf_mining::{Collar, Down, Error, HoleTables, Holes, Problem, Table};
+use raysurf_io::{RecordChunk, RecordReader, SegmentReader, TableKind, TableOptions};
+use raysurf_mining::internal::add_row;
+use raysurf_mining::{Down, Error, HoleTables, Holes, Problem, Table};
 
-use crate::extent::Extent;
 use crate::process::{report, report_notices};
 use crate::table;
 
@@ -46,7 +46,7 @@ enum Sign {
 /// A whole table.
 pub(crate) struct Records {
     path: PathBuf,
-    /// Which column was taken for each role.
+    /// The text that tells which column was taken for each role.
     summary: String,
     pub(crate) kept_names: Vec<String>,
     pub(crate) rows: RecordChunk,
@@ -63,35 +63,23 @@ impl Options {
         [&self.collars, &self.surveys, &self.samples].into_iter().flatten().cloned()
     }
 
-    /// `--keep` is for the collars. With `keeps_samples`, every column of the samples is kept.
+    /// Reads and desurveys the holes, if there are any. `--keep` is for the collars. With `keeps_samples`,
+    /// every column of the samples is kept.
     pub(crate) fn read(
         &self,
         table: &table::Options,
         keeps_samples: bool,
     ) -> Result<Option<Drillholes>> {
-        let read = |path: &Option<PathBuf>, kind, columns: &[String], flag, keep: &[String]| {
+        let read = |path: &Option<PathBuf>, kind, columns: &[String], keep: &[String]| {
             let mut options = table.for_reader();
             (options.columns, options.keep) = (columns.into(), keep.into());
-            path.as_ref().map(|path| Records::read(path, kind, &options, flag)).transpose()
+            path.as_ref().map(|path| Records::read(path, kind, &options)).transpose()
         };
         let all = Vec::from_iter(keeps_samples.then(|| "all".into()));
-        let collars = read(
-            &self.collars,
-            TableKind::Collars,
-            &self.collar_columns,
-            "--collar-columns",
-            &table.keep,
-        )?;
+        let collars = read(&self.collars, TableKind::Collars, &self.collar_columns, &table.keep)?;
         let Some(collars) = collars else { return Ok(None) };
-        let surveys =
-            read(&self.surveys, TableKind::Surveys, &self.survey_columns, "--survey-columns", &[])?;
-        let samples = read(
-            &self.samples,
-            TableKind::Samples,
-            &self.sample_columns,
-            "--sample-columns",
-            &all,
-        )?;
+        let surveys = read(&self.surveys, TableKind::Surveys, &self.survey_columns, &[])?;
+        let samples = read(&self.samples, TableKind::Samples, &self.sample_columns, &all)?;
 
         let describe = |problem: &Problem| {
             let records = match problem.table {
@@ -105,8 +93,19 @@ impl Options {
             Sign::Positive => Down::Positive,
             Sign::Negative => Down::Negative,
         });
-        let holes = joined(&collars, surveys.as_ref(), samples.as_ref()).desurvey(down);
-        let holes = holes.map_err(|error| match error {
+        let read = [
+            (Table::Collars, Some(&collars)),
+            (Table::Surveys, surveys.as_ref()),
+            (Table::Samples, samples.as_ref()),
+        ];
+        let (mut tables, mut taken) = (HoleTables::default(), Vec::new());
+        for (table, records) in read {
+            let Some(Records { rows, summary, .. }) = records else { continue };
+            (0..rows.len())
+                .for_each(|row| add_row(&mut tables, table, rows.hole(row), rows.numbers(row)));
+            taken.push(summary.clone());
+        }
+        let holes = tables.desurvey(down).map_err(|error| match error {
             Error::NoDirection(problem) if problem.table == Table::Collars => anyhow!(
                 "{}; {}, and --collar-columns takes others as azimuth=NAME,dip=NAME",
                 describe(&problem),
@@ -122,8 +121,6 @@ impl Options {
             other => other.into(),
         })?;
 
-        let tables = [Some(&collars), surveys.as_ref(), samples.as_ref()].into_iter().flatten();
-        let mut taken: Vec<_> = tables.map(|records| records.summary.clone()).collect();
         taken.extend(holes.down().map(|down| format!("a {} dip is down", down.name())));
         report(format_args!("note: {}", taken.join("; ")));
         holes
@@ -134,26 +131,9 @@ impl Options {
     }
 }
 
-fn joined(collars: &Records, surveys: Option<&Records>, samples: Option<&Records>) -> HoleTables {
-    let mut tables = HoleTables::default();
-    for (hole, [x, y, z, azimuth, dip, length]) in collars.each() {
-        tables.add_collar(
-            hole,
-            Collar::at([x, y, z]).with_direction(azimuth, dip).with_length(length),
-        );
-    }
-    for (hole, [depth, azimuth, dip]) in surveys.into_iter().flat_map(Records::each) {
-        tables.add_station(hole, depth, azimuth, dip);
-    }
-    for (hole, [from, to]) in samples.into_iter().flat_map(Records::each) {
-        tables.add_sample(hole, from, to);
-    }
-    tables
-}
-
 impl Records {
-    fn read(path: &Path, kind: TableKind, options: &TableOptions, flag: &str) -> Result<Self> {
-        let mut reader = open_records(path, kind, options, flag)?;
+    fn read(path: &Path, kind: TableKind, options: &TableOptions) -> Result<Self> {
+        let mut reader = open_records(path, kind, options)?;
         let mut rows = RecordChunk::default();
         reader.read(&mut rows, usize::MAX)?;
         Ok(Self {
@@ -164,42 +144,25 @@ impl Records {
         })
     }
 
-    /// A problem of this table, with its file, row and line.
-    pub(crate) fn describe(&self, Problem { row, message, .. }: &Problem) -> String {
+    /// Returns the text of a problem in this table, with its file, row and line.
+    pub(crate) fn describe(&self, problem: &Problem) -> String {
+        let Problem { row, message, .. } = problem;
         format!("{}: row {row} (line {}): {message}", self.path.display(), self.rows.line(*row))
     }
-
-    fn each<const N: usize>(&self) -> impl Iterator<Item = (&str, [f64; N])> {
-        (0..self.rows.len()).map(|row| (self.rows.hole(row), self.rows.numbers(row)))
-    }
 }
 
-impl Drillholes {
-    /// The box around all traces.
-    pub(crate) fn extent(&self) -> Extent {
-        self.holes.bounds().map_or(Extent::EMPTY, Extent)
-    }
-}
-
-/// If the header will not do, the error names the `flag` that chooses columns.
+/// Opens a table of drillholes or blocks, and prints its reader's notices.
 pub(crate) fn open_records(
     path: &Path,
     kind: TableKind,
     options: &TableOptions,
-    flag: &str,
 ) -> Result<RecordReader> {
-    let reader = RecordReader::open(path, kind, options);
-    reader.inspect(|reader| report_notices(path, &reader.notices())).map_err(|error| {
-        match error.place() {
-            Some(Place::Line(_)) => {
-                anyhow!("{error}; {flag} takes ROLE=NAME for {}", kind.roles().join(","))
-            }
-            _ => error.into(),
-        }
-    })
+    let reader = RecordReader::open(path, kind, options)?;
+    report_notices(path, &reader.notices());
+    Ok(reader)
 }
 
-/// Which column of a file was taken for each role.
+/// Tells which column of a file was taken for each role.
 pub(crate) fn summary(path: &Path, reader: &RecordReader) -> String {
     let columns: Vec<_> =
         reader.columns().map(|(role, name)| format!("{role}={}", name.escape_debug())).collect();

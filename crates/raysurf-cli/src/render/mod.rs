@@ -1,6 +1,6 @@
 //! `raysurf render`.
 
-mod frame;
+mod frustum;
 mod options;
 mod png;
 mod segments;
@@ -8,15 +8,14 @@ mod segments;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use raysurf::internal::Bounds;
 use raysurf_render::{Picture, Settings};
 
-use crate::overlap::Overlap;
-use crate::pipeline::{Timings, timed};
 use crate::process::{bad_usage, report, report_notices};
-use crate::query::open_output;
 use crate::surfaces::Surfaces;
-use crate::{engine, holes, meshes, table};
-use frame::Frame;
+use crate::timings::{Timings, timed};
+use crate::{engine, holes, meshes, output, table};
+use frustum::Frustum;
 
 #[derive(clap::Args)]
 #[command(mut_arg("keep", |keep| keep.hide(true)))]
@@ -82,32 +81,26 @@ fn render(arguments: &Arguments, mut settings: Settings) -> Result<()> {
     let mut timings = Timings::default();
     let inputs: Vec<_> =
         paths.iter().chain(&arguments.segments).cloned().chain(arguments.holes.paths()).collect();
-    let mut output = open_output(Some(&arguments.output), &inputs)?;
+    let mut output = output::open(Some(&arguments.output), &inputs)?;
     if output.is_visible_early() {
         output.hold_back()?;
     }
     let open = |path| holes::open_segments(path, &arguments.table, "raysurf render");
     let reader = arguments.segments.as_deref().map(open).transpose()?;
     let advice = "to draw its segments, put --segments before it";
-    let (names, meshes) = timed(&mut timings.read, || arguments.meshes.read_all(paths, advice))?;
-    let surfaces = timed(&mut timings.build, || Surfaces::build(meshes, &arguments.engine))?;
+    let surfaces =
+        Surfaces::load(paths, &arguments.meshes, &arguments.engine, advice, &mut timings)?;
 
     let mut drawn = Vec::new();
     let most = arguments.max_segments as usize;
-    let warn = |overlap: Overlap, rows| {
-        names
-            .iter()
-            .zip(surfaces.all())
-            .for_each(|(name, own)| overlap.warn(rows, &name.origin, own));
-    };
     if let (Some(mut reader), Some(path)) = (reader, &arguments.segments) {
         let early_notices = reader.notices();
         report_notices(path, &early_notices);
-        let mut overlap = Overlap::new();
-        let observe = |chunk: &_| overlap.observe(chunk, surfaces.all());
+        let mut bounds = Bounds::EMPTY;
+        let observe = |chunk: &_| surfaces.grow_until_overlap(&mut bounds, chunk);
         drawn = timed(&mut timings.read, || segments::select(&mut reader, most, observe))?;
         report_notices(path, &reader.notices()[early_notices.len()..]);
-        warn(overlap, "segments");
+        surfaces.warn_of_overlap("segments", bounds, "--columns");
     }
     let mut hole_names = Vec::new();
     if let Some(drillholes) =
@@ -116,7 +109,8 @@ fn render(arguments: &Arguments, mut settings: Settings) -> Result<()> {
         let (holes, lines) = segments::select_holes(&drillholes.holes, most);
         hole_names.extend(holes.into_iter().map(|hole| drillholes.holes.name(hole).to_owned()));
         drawn.extend(lines);
-        warn(Overlap::of(drillholes.extent()), "holes");
+        let bounds = drillholes.holes.bounds().map_or(Bounds::EMPTY, Bounds);
+        surfaces.warn_of_overlap("holes", bounds, "--collar-columns");
     }
 
     let has_lines = !drawn.is_empty();
@@ -134,18 +128,16 @@ fn render(arguments: &Arguments, mut settings: Settings) -> Result<()> {
     png::write(&picture, settings.size, output, &mut timings)?;
     if !hole_names.is_empty() {
         let lines = &drawn[drawn.len() - hole_names.len()..];
-        note_unseen(&Frame::of(&picture, settings.size), &hole_names, lines);
+        note_unseen(&Frustum::of(&picture, settings.size), &hole_names, lines);
     }
     surfaces.report_notices();
-    if arguments.timings {
-        timings.report();
-    }
+    timings.report_if(arguments.timings);
     Ok(())
 }
 
-/// The frame keeps to the surfaces, so a hole far from them would vanish without a word.
-fn note_unseen(frame: &Frame, names: &[String], lines: &[Vec<[f64; 3]>]) {
-    let mut unseen = names.iter().zip(lines).filter(|(_, line)| !frame.shows(line));
+/// The camera frames the surfaces, so a hole far from them would vanish without a word.
+fn note_unseen(frustum: &Frustum, names: &[String], lines: &[Vec<[f64; 3]>]) {
+    let mut unseen = names.iter().zip(lines).filter(|(_, line)| !frustum.shows(line));
     if let Some((first, _)) = unseen.next() {
         report(format_args!(
             "note: hole {first:?} is outside the picture ({} in all); a smaller --zoom shows more",

@@ -85,7 +85,7 @@ enum Up {
 }
 
 impl Options {
-    /// A picture that `has_holes` is for measuring, so it has other defaults.
+    /// Returns the renderer's settings. A picture with holes is for measuring, so it has other defaults.
     pub(super) fn settings(&self, has_holes: bool) -> Settings {
         let camera = &self.camera;
         let mut settings = Settings::default();
@@ -117,7 +117,7 @@ impl Options {
     }
 }
 
-/// `holes` has the same option for a table.
+/// Parses `--samples`, which in `raysurf holes` names a table.
 fn rays(text: &str) -> Result<u32, &'static str> {
     text.parse()
         .map_err(|_| "expected the rays of a pixel; a table of samples is --sample-table here")

@@ -6,9 +6,9 @@ use anyhow::Result;
 use raysurf_io::Output;
 use raysurf_render::Picture;
 
-use crate::pipeline::{Timings, timed};
 use crate::process::quiet_if_closed;
 use crate::progress::Progress;
+use crate::timings::{Timings, timed};
 
 pub(super) fn write(
     picture: &Picture,
@@ -29,7 +29,7 @@ fn encode(picture: &Picture, size: [u32; 2], sink: &mut Sink, timings: &mut Timi
     let mut file = encoder.write_header()?;
     let mut stream = file.stream_writer_with_size(1 << 16)?;
 
-    let mut progress = Progress::new("Rendering", true).counting("pixels");
+    let mut progress = Progress::new("Rendering", "pixels", true);
     let mut strips = picture.strips();
     let mut done = 0;
     while let Some(strip) = timed(&mut timings.query, || strips.next()).transpose()? {

@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use raysurf_io::{Error, SegmentChunk, SegmentReader};
 use raysurf_mining::Holes;
 
-use crate::engine::points;
 use crate::process::report;
 use crate::progress::Progress;
+use crate::source::points;
 
 const CHUNK: usize = 1 << 16;
 /// A longer chain of segments counts as several lines, so that the memory stays bounded.
@@ -25,7 +25,7 @@ pub(super) fn select(
     let mut chunk = SegmentChunk::default();
     let mut selection = Selection { lines: Vec::new(), most, stride: 1, offered: 0 };
     let mut line = VecDeque::new();
-    let mut progress = Progress::new("Reading", true);
+    let mut progress = Progress::new("Reading", "segments", true);
     while reader.read(&mut chunk, CHUNK)? {
         observe(&chunk);
         let ends = [&chunk.starts, &chunk.ends].map(|ends| points(ends, 0..ends.len()));
@@ -50,13 +50,14 @@ pub(super) fn select(
     Ok(selection.finish(noun))
 }
 
-/// The same for the holes' traces, each with its hole.
+/// Selects among the holes' traces in the same way. Returns the chosen holes and their traces.
 pub(super) fn select_holes(holes: &Holes, most: usize) -> (Vec<usize>, Vec<Line>) {
     let mut selection = Selection { lines: Vec::new(), most, stride: 1, offered: 0 };
     (0..holes.len()).for_each(|hole| selection.offer(&holes.trace(hole).points()));
     ((0..holes.len()).step_by(selection.stride as usize).collect(), selection.finish("hole"))
 }
 
+/// An even selection of at most `most` lines: every `stride`th of those that are offered.
 struct Selection {
     lines: Vec<Line>,
     most: usize,

@@ -33,7 +33,8 @@ pub(crate) struct Arguments {
     prefix: OsString,
 }
 
-pub(crate) fn run(Arguments { from, to, prefix }: &Arguments) -> Result<()> {
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { from, to, prefix } = arguments;
     let mut segments = binary::Segments::open(from, to)?;
     let total = segments.count();
     ensure!(
@@ -57,7 +58,7 @@ pub(crate) fn run(Arguments { from, to, prefix }: &Arguments) -> Result<()> {
     let last_cell = f64::from((1u32 << morton::BITS) - 1);
     let scale = last_cell / (high - low).max_element().max(f32::MIN_POSITIVE.into());
 
-    // The scratch file goes beside the results: the system's own folder is often in memory.
+    // The scratch file goes beside the results: the system's temporary folder is often in memory.
     let folder = paths[0].parent().filter(|folder| folder.is_dir()).unwrap_or(Path::new("."));
     let mut sorter = Sorter::new(folder, RUN_LEN);
     for_each(&mut segments, "Sorting", |index, ends| {
@@ -65,7 +66,7 @@ pub(crate) fn run(Arguments { from, to, prefix }: &Arguments) -> Result<()> {
         sorter.push(Record { code: morton::interleave(cell), index, ends })
     })?;
 
-    let mut progress = Progress::new("Merging", true);
+    let mut progress = Progress::new("Merging", "segments", true);
     let mut done = 0;
     sorter.drain(|record| {
         starts.write(bytes_of(&record.ends[0]))?;
@@ -83,8 +84,9 @@ pub(crate) fn run(Arguments { from, to, prefix }: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn midpoint([start, end]: [[f32; 3]; 2]) -> DVec3 {
-    (Vec3::from(start).as_dvec3() + Vec3::from(end).as_dvec3()) / 2.0
+fn midpoint(segment: [[f32; 3]; 2]) -> DVec3 {
+    let [start, end] = segment.map(|point| Vec3::from(point).as_dvec3());
+    (start + end) / 2.0
 }
 
 /// Visits every segment, with its index.
@@ -93,7 +95,7 @@ fn for_each(
     label: &'static str,
     mut visit: impl FnMut(u64, [[f32; 3]; 2]) -> Result<(), raysurf_io::Error>,
 ) -> Result<(), raysurf_io::Error> {
-    let mut progress = Progress::new(label, true);
+    let mut progress = Progress::new(label, "segments", true);
     let (mut starts, mut ends) = (Vec::new(), Vec::new());
     segments.rewind()?;
     while segments.read(&mut starts, &mut ends, 1 << 16)? {

@@ -165,6 +165,17 @@ fn slips_are_pointed_out() {
 }
 
 #[test]
+fn advice_names_the_flag_of_the_table_at_fault() {
+    let folder = with_holes();
+    folder.write("c.csv", "hole,x,y,z\n007,2,93,1\n7,2,93,1\n");
+    folder.write("ore.obj", CUBE.replace("v 0 ", "v 90 ").replace("v 10 ", "v 100 "));
+    let [_, notes] = folder.warns(LINE);
+    assert!(notes.contains("swapped, which --collar-columns can do"), "{notes}");
+    folder.write("a.csv", "hole,from,mfrom,to\n");
+    folder.fails(LINE, "choose with --sample-columns, as from=NAME");
+}
+
+#[test]
 fn the_babbitt_holes_give_the_intervals_of_a_separate_desurvey() {
     let Some(samples) = std::env::var_os("RAYSURF_SAMPLES").map(PathBuf::from) else { return };
     let folder = Folder::new();
