@@ -4,7 +4,7 @@ use crate::errors::from_library;
 use pyo3::PyResult;
 use raysurf::Error;
 
-/// An empty vector with room for `rows` answers. Raises `MemoryError` where a `Vec` would abort.
+/// Returns an empty vector with room for `rows` answers. It raises `MemoryError` where a `Vec` would abort.
 pub fn reserved<T>(rows: usize) -> PyResult<Vec<T>> {
     let mut answers = Vec::new();
     answers.try_reserve(rows).map_err(|_| from_library(Error::OutOfMemory { rows }))?;
@@ -12,7 +12,7 @@ pub fn reserved<T>(rows: usize) -> PyResult<Vec<T>> {
     Ok(answers)
 }
 
-/// NumPy asks the same for its own arrays. Small pages take a quarter of a query's time to map.
+/// Asks for huge pages, as NumPy does for its arrays. Small ones take a quarter of a query's time to map.
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
 pub fn prefer_huge_pages<T>(first: *const T, len: usize) {
     #[cfg(target_os = "linux")]

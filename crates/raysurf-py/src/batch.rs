@@ -101,7 +101,7 @@ pub struct Batch<'a> {
     form: Form<'a>,
     skips: Option<&'a [u32]>,
     pub len: usize,
-    /// The number of its first row, which is not 0 in a chunk of a Dask array.
+    /// The number of the batch's first row, which is not 0 in a chunk of a Dask array.
     pub first_row: usize,
 }
 
@@ -121,7 +121,7 @@ impl<'a> Batch<'a> {
         query: impl FnOnce(Segments) -> Result<T, Error>,
     ) -> PyResult<T> {
         let first_row = self.first_row + range.start;
-        self.segments(range).and_then(query).map_err(|error| errors::from_part(error, first_row))
+        self.segments(range).and_then(query).map_err(|error| errors::from_slice(error, first_row))
     }
 
     fn segments(&self, range: Range<usize>) -> Result<Segments<'a>, Error> {

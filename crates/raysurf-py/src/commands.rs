@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use std::ffi::OsString;
 
-/// Gives the exit status. Python is to end after it, since a command takes over the process.
+/// Runs a command and returns its exit status. Python must then end, since a command takes over the process.
 #[pyfunction]
 pub fn run_command(py: Python<'_>, name: &str, mut arguments: Vec<OsString>) -> u8 {
     let command = match name {

@@ -3,6 +3,8 @@
 use pyo3::PyErr;
 use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use raysurf::Error;
+use raysurf_io::internal::{Message, Setting, error_message};
+use raysurf_io::{DecimalMark, TableKind};
 use std::io;
 
 pub fn from_library(error: Error) -> PyErr {
@@ -18,8 +20,8 @@ pub fn from_library(error: Error) -> PyErr {
     }
 }
 
-/// For a part of a batch that begins at `first_row`.
-pub fn from_part(error: Error, first_row: usize) -> PyErr {
+/// Converts the error of a slice that begins at the batch's `first_row`.
+pub fn from_slice(error: Error, first_row: usize) -> PyErr {
     from_library(error.after_rows(first_row))
 }
 
@@ -41,8 +43,32 @@ pub fn from_mining(error: raysurf_mining::Error) -> PyErr {
 }
 
 pub fn from_reader(error: raysurf_io::Error) -> PyErr {
+    let message = with_keywords(&error_message(&error));
     match error.kind() {
-        io::ErrorKind::InvalidData => PyValueError::new_err(error.to_string()),
-        kind => io::Error::new(kind, error.to_string()).into(),
+        io::ErrorKind::InvalidData => PyValueError::new_err(message),
+        kind => io::Error::new(kind, message).into(),
     }
+}
+
+/// Returns a reader's message, with each setting spelled as Python's keyword.
+pub fn with_keywords(message: &Message) -> String {
+    message.spelled(|setting| {
+        let keyword = match setting {
+            Setting::Strict => "strict=True",
+            Setting::ColumnsOf(TableKind::Collars) => "collar_columns=",
+            Setting::ColumnsOf(TableKind::Surveys) => "survey_columns=",
+            Setting::ColumnsOf(TableKind::Samples) => "sample_columns=",
+            Setting::Columns | Setting::ColumnsOf(_) => "columns=",
+            Setting::Roles(roles) => {
+                return format!(r#"{{"{}": NAME}}"#, roles.join(r#"": NAME, ""#));
+            }
+            Setting::Keep => "keep=",
+            Setting::Encoding => "encoding=",
+            Setting::Decimal(DecimalMark::Point) => r#"decimal="point""#,
+            Setting::Decimal(DecimalMark::Comma) => r#"decimal="comma""#,
+            Setting::Header => "header=True or header=False",
+            Setting::Sheet => "sheet=",
+        };
+        keyword.into()
+    })
 }

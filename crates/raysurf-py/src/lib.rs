@@ -1,8 +1,8 @@
 //! `raysurf._native`. The Python sources beside it check and shape every argument first.
 
 mod allocation;
+mod answers;
 mod batch;
-mod columns;
 mod commands;
 #[cfg(feature = "cuda")]
 mod device;
@@ -11,10 +11,10 @@ mod meshes;
 mod mining;
 mod options;
 mod polylines;
+mod queries;
 mod records;
 mod schedule;
 mod single;
-mod sites;
 mod surface;
 mod tables;
 
@@ -40,7 +40,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(mining::blocks, module)?)?;
     module.add_function(wrap_pyfunction!(mining::grid_centres, module)?)?;
     module.add_function(wrap_pyfunction!(records::find_columns, module)?)?;
+    module.add_function(wrap_pyfunction!(records::find_kept, module)?)?;
+    module.add_function(wrap_pyfunction!(records::name_kept, module)?)?;
     module.add_function(wrap_pyfunction!(records::read_table, module)?)?;
-    module.add_function(wrap_pyfunction!(meshes::read_parts, module)?)?;
-    module.add_function(wrap_pyfunction!(meshes::read_mesh, module)?)
+    module.add_function(wrap_pyfunction!(meshes::read_surfaces, module)?)
 }

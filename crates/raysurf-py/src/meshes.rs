@@ -4,52 +4,43 @@ use crate::errors;
 use numpy::{IntoPyArray, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 use raysurf::Points;
+use raysurf_io::internal::name_surfaces;
 use raysurf_io::{Coordinates, Mesh, MeshOptions};
 use std::path::PathBuf;
 
 /// Vertices in either precision, and triangles.
 pub type MeshArrays<'py> = (Bound<'py, PyAny>, Bound<'py, PyArray2<u32>>);
 
-type Part<'py> = (String, MeshArrays<'py>);
+type Named<'py> = Vec<(String, MeshArrays<'py>)>;
 
-fn read(py: Python<'_>, path: PathBuf, strict: bool) -> PyResult<Mesh> {
+/// Returns a file's mesh, or with `split` each of its parts, by name. The reader's notices follow.
+#[pyfunction]
+pub fn read_surfaces(
+    py: Python<'_>,
+    path: PathBuf,
+    strict: bool,
+    split: bool,
+) -> PyResult<(Named<'_>, Vec<String>)> {
     let mut options = MeshOptions::default();
     options.strict = strict;
-    py.detach(|| Mesh::read_with(path, &options)).map_err(errors::from_reader)
+    let mut mesh = py.detach(|| Mesh::read_with(&path, &options)).map_err(errors::from_reader)?;
+    let notices = std::mem::take(&mut mesh.notices);
+    let parts = if split { mesh.split() } else { vec![(String::new(), mesh)] };
+    let sources: Vec<_> = parts.iter().map(|(name, _)| (0, name.clone())).collect();
+    let named = name_surfaces(&[path], &sources).into_iter().zip(parts);
+    let named = named
+        .map(|(name, (_, part))| Ok((name.label, mesh_arrays(py, part.vertices, part.triangles)?)));
+    Ok((named.collect::<PyResult<_>>()?, notices))
 }
 
-/// A file's mesh, and its reader's notices.
-#[pyfunction]
-pub fn read_mesh(
-    py: Python<'_>,
-    path: PathBuf,
-    strict: bool,
-) -> PyResult<(MeshArrays<'_>, Vec<String>)> {
-    let mesh = read(py, path, strict)?;
-    Ok((mesh_arrays(py, mesh.vertices, mesh.triangles)?, mesh.notices))
-}
-
-/// The same for each of a file's parts, with its name.
-#[pyfunction]
-pub fn read_parts(
-    py: Python<'_>,
-    path: PathBuf,
-    strict: bool,
-) -> PyResult<(Vec<Part<'_>>, Vec<String>)> {
-    let mesh = read(py, path, strict)?;
-    let arrays =
-        |(name, part): (String, Mesh)| Ok((name, mesh_arrays(py, part.vertices, part.triangles)?));
-    Ok((mesh.split().into_iter().map(arrays).collect::<PyResult<_>>()?, mesh.notices))
-}
-
-/// The surface's own vertices and triangles.
+/// Returns the vertices and triangles as the surface holds them.
 pub fn as_held<'py>(py: Python<'py>, surface: &raysurf::Surface) -> PyResult<MeshArrays<'py>> {
     let (vertices, triangles) = surface.mesh();
     let points = (0..).map_while(|row| vertices.get(row)).collect();
     mesh_arrays(py, in_precision_of(vertices, points), triangles.to_vec())
 }
 
-/// The same with the caller's numbers for the vertices, so that a copy can be moved as the surface
+/// Returns the mesh with the caller's numbers for the vertices, so that a copy can move as the surface
 /// can. A vertex that is in no triangle may become zero.
 pub fn as_given<'py>(py: Python<'py>, surface: &raysurf::Surface) -> PyResult<MeshArrays<'py>> {
     let (vertices, held) = surface.mesh();

@@ -2,219 +2,213 @@
 
 use crate::allocation::reserved;
 use crate::errors::{from_library, from_mining};
-use crate::schedule::{Schedule, Workers};
+use crate::schedule::{Schedule, Threads};
 use crate::surface::Surface;
-use crate::tables::put;
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
+use crate::tables::array;
+use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use raysurf::glam::DVec3;
-use raysurf_mining::{BlockGrid, BlockTags, BlockTotals, Collar, Domains, Down, Error, HoleTables};
+use raysurf_mining::internal::{
+    BlockJob, Column, HoleMode, HoleResults, Setting, Values, Warning, add_row,
+};
+use raysurf_mining::{BlockGrid, Domains, Down, HoleTables, Table};
 
-/// The holes of a table's rows, and six numbers for each.
+/// The surfaces of a job, each with its name.
+type Named<'py> = Vec<(String, PyRef<'py, Surface>)>;
+/// The holes of a table's rows, and six numbers for each row.
 type Records<'py> = (Vec<String>, PyReadonlyArray2<'py, f64>);
-/// The box around the holes or blocks, if there are any.
-type Bounds = Option<[[f64; 3]; 2]>;
-/// The columns, the sign that is down, the warnings and the box.
-type HoleAnswer<'py> = (Bound<'py, PyDict>, Option<&'static str>, Vec<String>, Bounds);
-/// Each block's domain or -1; for each surface the shares and their volume; the warnings, with their
-/// solid if they are about its volume; and the box.
-type BlockAnswer<'py> = (
-    Bound<'py, PyArray1<i32>>,
-    Vec<Bound<'py, PyArray1<f64>>>,
-    Vec<f64>,
-    Vec<(Option<usize>, String)>,
-    Bounds,
-);
+/// Each warning's class in `raysurf`, and its text.
+type Warnings = Vec<(&'static str, String)>;
+/// The columns, each row's collar or -1, the sign that is down, and the warnings.
+type HoleAnswer<'py> = (Bound<'py, PyDict>, Bound<'py, PyAny>, Option<&'static str>, Warnings);
 
 #[derive(FromPyObject)]
 pub enum Model<'py> {
     /// Each row has a centre and a size.
     Table(PyReadonlyArray2<'py, f64>),
+    /// The corner, the cell size and the counts.
     Grid([f64; 3], [f64; 3], [usize; 3]),
 }
 
-/// A surface with one thread uses no pool, so the first other one decides.
-fn workers(py: Python<'_>, surfaces: &[PyRef<Surface>]) -> PyResult<Workers> {
-    Workers::get(py, surfaces.iter().map(|own| own.threads).find(|&count| count != 1).unwrap_or(1))
-}
-
-fn each<'a>(
-    (holes, numbers): &'a Records,
-) -> PyResult<impl Iterator<Item = (&'a String, &'a [f64; 6])>> {
-    Ok(holes.iter().zip(numbers.as_slice()?.as_chunks().0))
-}
-
-/// `hole` is the row of the collar, and `surface` and `domain` are indices. -1 stands for none.
+/// `records` has the collars, the surveys and the samples.
 #[pyfunction]
 pub fn holes<'py>(
     py: Python<'py>,
-    surfaces: Vec<PyRef<'py, Surface>>,
+    named: Named<'py>,
     records: [Records<'py>; 3],
     mode: &str,
     down: Option<&str>,
     rule: &str,
 ) -> PyResult<HoleAnswer<'py>> {
     let mut tables = HoleTables::default();
-    for (hole, &[x, y, z, azimuth, dip, length]) in each(&records[0])? {
-        tables.add_collar(
-            hole,
-            Collar::at([x, y, z]).with_direction(azimuth, dip).with_length(length),
-        );
+    for (table, (holes, numbers)) in
+        [Table::Collars, Table::Surveys, Table::Samples].into_iter().zip(&records)
+    {
+        for (hole, &numbers) in holes.iter().zip(numbers.as_slice()?.as_chunks().0) {
+            add_row(&mut tables, table, hole, numbers);
+        }
     }
-    each(&records[1])?.for_each(|(hole, &[depth, azimuth, dip, ..])| {
-        tables.add_station(hole, depth, azimuth, dip)
-    });
-    each(&records[2])?.for_each(|(hole, &[from, to, ..])| tables.add_sample(hole, from, to));
-    let down = [Down::Positive, Down::Negative].into_iter().find(|own| Some(own.name()) == down);
+    let down = [Down::Positive, Down::Negative].into_iter().find(|sign| Some(sign.name()) == down);
     let holes = py.detach(|| tables.desurvey(down)).map_err(from_mining)?;
-
+    let mode = match mode {
+        "pierces" => HoleMode::Pierces,
+        "intervals" => HoleMode::Intervals,
+        _ => HoleMode::Samples,
+    };
     let rule = rule.parse().map_err(from_library)?;
-    let workers = workers(py, &surfaces)?;
-    let all: Vec<_> = surfaces.iter().map(|own| &own.inner).collect();
-    let table = PyDict::new(py);
-    let collar = |hole: usize| holes.collar_row(hole) as i64;
-    let mut warnings: Vec<_> = holes.warnings().iter().map(ToString::to_string).collect();
-    match mode {
-        "pierces" => {
-            let found =
-                py.detach(|| workers.install(|| holes.pierces(&all))).map_err(from_mining)?;
-            columns(&table, &found, ["hole", "surface"], |own| {
-                [collar(own.hole), own.surface as i64]
-            })?;
-            columns(&table, &found, ["depth", "x", "y", "z", "side", "angle"], |own| {
-                [own.depth, own.point[0], own.point[1], own.point[2], own.side.sign(), own.angle]
-            })?;
-        }
-        "intervals" => {
-            let found = py
-                .detach(|| workers.install(|| holes.intervals(&all, rule)))
-                .map_err(from_mining)?;
-            columns(&table, &found, ["hole", "surface"], |own| {
-                [collar(own.hole), own.surface as i64]
-            })?;
-            columns(&table, &found, ["from", "to", "length"], |own| {
-                [own.from, own.to, own.to - own.from]
-            })?;
-        }
-        _ => {
-            let found = py
-                .detach(|| workers.install(|| holes.tag_samples(&all, rule)))
-                .map_err(from_mining)?;
-            warnings.extend(holes.contact_warning(&found).map(|problem| problem.to_string()));
-            columns(&table, &found, ["hole"], |own| [own.map_or(-1, |own| collar(own.hole))])?;
-            columns(&table, &found, ["x", "y", "z"], |own| {
-                own.map_or([f64::NAN; 3], |own| own.point)
-            })?;
-            columns(&table, &found, ["domain"], |own| {
-                [own.and_then(|own| own.domain).map_or(-1, |at| at as i64)]
-            })?;
-            columns(&table, &found, ["share"], |own| [own.map_or(f64::NAN, |own| own.share)])?;
-        }
-    }
-    Ok((table, holes.down().map(Down::name), warnings, holes.bounds()))
+    let (labels, surfaces) = unzip(&named);
+    let query = || HoleResults::new(&holes, mode, rule, &surfaces, &labels);
+    let results = threads(py, &named)?.without_gil(py, query).map_err(from_mining)?;
+
+    let mut table = WholeTable::new(&results.columns, results.collar_rows.len())?;
+    table.append(&results.columns);
+    let collar_rows = results.collar_rows.iter().map(|row| row.map_or(-1, |row| row as i64));
+    let warnings = holes.warnings().iter().cloned().map(Warning::Row).chain(results.warnings);
+    Ok((
+        table.finish(py)?,
+        array(py, collar_rows.collect()),
+        holes.down().map(Down::name),
+        spell(warnings, &labels),
+    ))
 }
 
-fn columns<R, T: numpy::Element + Copy, const N: usize>(
-    table: &Bound<PyDict>,
-    rows: &[R],
-    names: [&str; N],
-    values: impl Fn(&R) -> [T; N],
-) -> PyResult<()> {
-    (0..N)
-        .try_for_each(|at| put(table, names[at], rows.iter().map(|row| values(row)[at]).collect()))
-}
-
-/// The first of `surfaces` are `solids`, and the rest are sheets. There is at least one.
+/// Returns the columns, each surface's volume in the blocks, and the warnings. `named` has at least one
+/// surface: first `solid_count` solids, and then the sheets.
 #[pyfunction]
 pub fn blocks<'py>(
     py: Python<'py>,
-    surfaces: Vec<PyRef<'py, Surface>>,
-    solids: usize,
+    named: Named<'py>,
+    solid_count: usize,
     model: Model<'py>,
     azimuth: f64,
     needles: u32,
-) -> PyResult<BlockAnswer<'py>> {
-    let workers = workers(py, &surfaces)?;
-    let all: Vec<_> = surfaces.iter().map(|own| &own.inner).collect();
+) -> PyResult<(Bound<'py, PyDict>, Vec<f64>, Warnings)> {
+    let (threads, (labels, surfaces)) = (threads(py, &named)?, unzip(&named));
+    let (solids, sheets) = surfaces.split_at(solid_count);
     let domains =
-        py.detach(|| Domains::new(&all[..solids], &all[solids..], needles)).map_err(from_mining)?;
-    let schedule = |len| Schedule { surface: all[0], workers, fixed_len: Some(len) };
-    let mut warnings = Vec::new();
-    let (found, bounds) = match model {
-        Model::Table(rows) => {
-            let rows = rows.as_slice()?.as_chunks::<3>().0.as_chunks::<2>().0;
-            let mut found = Gathered::new(rows.len(), all.len())?;
-            schedule(1 << 15).run(py, rows.len(), |wave| {
-                let (centres, sizes): (Vec<_>, Vec<_>) =
-                    rows[wave.clone()].iter().map(|own| (own[0], own[1])).unzip();
-                found.append(domains.tag_blocks(&centres, &sizes, azimuth).map_err(|error| {
-                    match error {
-                        Error::Block { row, problem } => {
-                            Error::Block { row: wave.start + row, problem }
-                        }
-                        other => other,
-                    }
-                }))
-            })?;
-            let boxes = rows.iter().map(|own| {
-                let [centre, size] = own.map(DVec3::from);
-                [centre - size / 2.0, centre + size / 2.0]
-            });
-            let bounds = boxes.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
-            (found, bounds.map(|corners| corners.map(Into::into)))
-        }
+        threads.without_gil(py, || Domains::new(solids, sheets, needles)).map_err(from_mining)?;
+    let (grid, rows) = match model {
+        Model::Table(ref rows) => (None, rows.as_slice()?.as_chunks::<6>().0),
         Model::Grid(corner, size, counts) => {
-            let grid = BlockGrid::new(corner, size, counts, azimuth).map_err(from_mining)?;
-            let mut found = Gathered::new(grid.len(), all.len())?;
-            let tagger =
-                py.detach(|| workers.install(|| domains.for_grid(&grid))).map_err(from_mining)?;
-            schedule(1 << 21).run(py, grid.len(), |cells| found.append(tagger.tags(cells)))?;
-            let missed = py.detach(|| workers.install(|| tagger.volume_warnings(&found.totals)));
-            warnings.extend(
-                missed.map_err(from_mining)?.into_iter().map(|(at, what)| (Some(at), what)),
-            );
-            (found, (!grid.is_empty()).then(|| grid.bounds()))
+            (Some(BlockGrid::new(corner, size, counts, azimuth).map_err(from_mining)?), &[][..])
         }
     };
-    warnings.extend(found.totals.contact_warning().map(|what| (None, what)));
-    let shares = found.shares.into_iter().map(|own| own.into_pyarray(py));
-    Ok((found.domains.into_pyarray(py), shares.collect(), found.totals.volumes, warnings, bounds))
+    let len = grid.as_ref().map_or(rows.len(), BlockGrid::len);
+    // A model that is too large for memory should fail before the work on its needles.
+    reserved::<f64>(len)?;
+    let job = threads.without_gil(py, || BlockJob::new(&domains, &labels, grid.as_ref()));
+    let mut job = job.map_err(from_mining)?;
+    let mut table = WholeTable::new(&job.columns(), len)?;
+    let fixed_len = Some(job.batch_len(usize::MAX));
+    Schedule { surface: surfaces[0], threads, fixed_len }.run(py, len, |slice| {
+        let tagged = match grid {
+            Some(_) => job.tag_cells(slice.len()),
+            None => job.tag_rows(rows[slice].iter().copied(), azimuth),
+        };
+        tagged.map(|()| table.append(&job.columns())).map_err(from_mining)
+    })?;
+    threads.without_gil(py, || job.finish()).map_err(from_mining)?;
+    Ok((table.finish(py)?, job.totals().volumes.clone(), spell(job.warnings, &labels)))
 }
 
-/// The x, y and z of each cell's centre in turn.
+/// Returns the x, y and z of each cell's centre in turn.
 #[pyfunction]
 pub fn grid_centres(
     py: Python<'_>,
-    grid: ([f64; 3], [f64; 3], [usize; 3]),
+    corner: [f64; 3],
+    cell_size: [f64; 3],
+    counts: [usize; 3],
     azimuth: f64,
-) -> PyResult<Bound<'_, PyArray1<f64>>> {
-    let grid = BlockGrid::new(grid.0, grid.1, grid.2, azimuth).map_err(from_mining)?;
+) -> PyResult<Bound<'_, PyAny>> {
+    let grid = BlockGrid::new(corner, cell_size, counts, azimuth).map_err(from_mining)?;
     let mut centres = reserved(grid.len().saturating_mul(3))?;
     centres.extend((0..grid.len()).flat_map(|cell| grid.centre(cell)));
-    Ok(centres.into_pyarray(py))
+    Ok(array(py, centres))
 }
 
-struct Gathered {
-    domains: Vec<i32>,
-    shares: Vec<Vec<f64>>,
-    totals: BlockTotals,
+fn unzip<'a>(named: &'a Named) -> (Vec<&'a str>, Vec<&'a raysurf::Surface>) {
+    named.iter().map(|(label, surface)| (label.as_str(), &surface.inner)).unzip()
 }
 
-impl Gathered {
-    fn new(blocks: usize, surfaces: usize) -> PyResult<Self> {
-        let shares = (0..surfaces).map(|_| reserved(blocks)).collect::<PyResult<_>>()?;
-        Ok(Self { domains: reserved(blocks)?, shares, totals: BlockTotals::new(surfaces) })
+/// A surface with one thread uses no pool, so the first other surface decides.
+fn threads(py: Python<'_>, named: &Named) -> PyResult<Threads> {
+    let mut counts = named.iter().map(|(_, surface)| surface.threads);
+    Threads::get(py, counts.find(|&count| count != 1).unwrap_or(1))
+}
+
+fn spell(warnings: impl IntoIterator<Item = Warning>, labels: &[&str]) -> Warnings {
+    let keyword = |setting| match setting {
+        Setting::Parity => r#"rule="parity""#,
+        Setting::Below => "pass it as below",
+        Setting::Needles => "needles",
+        Setting::CollarColumns => "collar_columns=",
+        Setting::BlockColumns => "columns=",
+    };
+    let class = |warning: &Warning| match warning {
+        Warning::Row(_) => "HoleWarning",
+        Warning::Sheet(..) => "SheetWarning",
+        Warning::Overlap(..) => "OverlapWarning",
+        Warning::Volume { .. } | Warning::Contact(_) => "BlockWarning",
+    };
+    warnings
+        .into_iter()
+        .map(|warning| (class(&warning), warning.message(labels, keyword)))
+        .collect()
+}
+
+/// The batches of a job, joined into whole columns.
+struct WholeTable(Vec<(String, WholeColumn)>);
+
+enum WholeColumn {
+    Integers(Vec<i64>),
+    Numbers(Vec<f64>),
+    /// Each row has an index into the names, or -1. Python gets both, and looks the names up.
+    Names(Vec<String>, Vec<i32>),
+}
+
+impl WholeTable {
+    fn new(columns: &[Column], rows: usize) -> PyResult<Self> {
+        let empty = |values: &Values| match values {
+            Values::Indices(_) | Values::Holes(_) => reserved(rows).map(WholeColumn::Integers),
+            Values::Numbers(_) => reserved(rows).map(WholeColumn::Numbers),
+            Values::Names(names, _) => Ok(WholeColumn::Names(
+                names.iter().map(|&name| name.into()).collect(),
+                reserved(rows)?,
+            )),
+        };
+        let columns = columns.iter().map(|(name, values)| Ok((name.clone(), empty(values)?)));
+        columns.collect::<PyResult<_>>().map(Self)
     }
 
-    fn append(&mut self, tags: Result<BlockTags, Error>) -> PyResult<()> {
-        let tags = tags.map_err(from_mining)?;
-        self.domains.extend(tags.domains.iter().map(|own| own.map_or(-1, u32::cast_signed)));
-        self.shares
-            .iter_mut()
-            .zip(&tags.shares)
-            .for_each(|(all, more)| all.extend_from_slice(more));
-        self.totals.add(&tags);
-        Ok(())
+    fn append(&mut self, batch: &[Column]) {
+        for ((_, whole), (_, values)) in self.0.iter_mut().zip(batch) {
+            match (whole, values) {
+                (WholeColumn::Integers(all), Values::Indices(rows)) => {
+                    all.extend(rows.clone().map(u64::cast_signed))
+                }
+                (WholeColumn::Integers(all), Values::Holes(rows)) => {
+                    all.extend(rows.iter().map(|&row| row as i64))
+                }
+                (WholeColumn::Numbers(all), Values::Numbers(numbers)) => {
+                    all.extend_from_slice(numbers)
+                }
+                (WholeColumn::Names(_, all), Values::Names(_, indices)) => {
+                    all.extend(indices.iter().map(|index| index.map_or(-1, u32::cast_signed)));
+                }
+                _ => unreachable!("every batch has the same columns"),
+            }
+        }
+    }
+
+    fn finish(self, py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
+        let table = PyDict::new(py);
+        for (name, column) in self.0 {
+            match column {
+                WholeColumn::Integers(all) => table.set_item(name, array(py, all)),
+                WholeColumn::Numbers(all) => table.set_item(name, array(py, all)),
+                WholeColumn::Names(names, all) => table.set_item(name, (names, array(py, all))),
+            }?;
+        }
+        Ok(table)
     }
 }

@@ -3,7 +3,7 @@
 use crate::errors::from_library;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use raysurf::{Engine, Fields, InsideRule, Surface, SurfaceBuilder, View};
+use raysurf::{Engine, Field, InsideRule, Surface, SurfaceBuilder};
 
 pub fn is_cuda_inherited() -> bool {
     #[cfg(feature = "cuda")]
@@ -29,7 +29,7 @@ impl Options {
         let mut builder = Surface::builder()
             .engine(engine.map_err(from_library)?)
             .tree(self.tree.parse().map_err(from_library)?)
-            // A pool of the surface's own would not survive a fork.
+            // A pool that the surface started would not survive a fork.
             .threads(usize::from(self.threads == Some(1)))
             .sort_segments(self.sort_segments);
         if let Some(number) = self.device {
@@ -48,23 +48,18 @@ impl Options {
 /// The fields of `raysurf._options.Query`.
 #[derive(FromPyObject)]
 pub struct Query {
-    #[cfg(feature = "cuda")]
     pub name: String,
     fields: Vec<String>,
     rule: String,
-    within: f64,
+    pub within: f64,
 }
 
 impl Query {
-    pub fn fields(&self) -> PyResult<Fields> {
+    pub fn fields(&self) -> PyResult<Vec<Field>> {
         self.fields.iter().map(|name| name.parse()).collect::<Result<_, _>>().map_err(from_library)
     }
 
     pub fn rule(&self) -> PyResult<InsideRule> {
         self.rule.parse().map_err(from_library)
-    }
-
-    pub fn view<'a>(&self, surface: &'a Surface) -> PyResult<View<'a>> {
-        Ok(surface.with_rule(self.rule()?).within(self.within))
     }
 }

@@ -17,7 +17,7 @@ pub struct Arguments<'py> {
 }
 
 impl Arguments<'_> {
-    /// Calls `query` for each wave in turn, with the number of its first polyline.
+    /// Calls `query` for each slice in turn, with the number of its first polyline.
     pub fn run(
         &self,
         py: Python<'_>,
@@ -27,13 +27,14 @@ impl Arguments<'_> {
         let points = self.points.rows()?;
         let offsets = self.offsets.as_slice()?;
         let first_row = self.first_row;
-        schedule.run(py, offsets.len() - 1, |wave| {
-            let start = offsets[wave.start];
-            let own: Vec<_> = offsets[wave.start..=wave.end].iter().map(|at| at - start).collect();
-            let first_row = first_row + wave.start;
-            Polylines::new(points.points(start..offsets[wave.end]), &own)
+        schedule.run(py, offsets.len() - 1, |slice| {
+            let start = offsets[slice.start];
+            let local_offsets: Vec<_> =
+                offsets[slice.start..=slice.end].iter().map(|at| at - start).collect();
+            let first_row = first_row + slice.start;
+            Polylines::new(points.points(start..offsets[slice.end]), &local_offsets)
                 .and_then(|polylines| query(first_row, polylines))
-                .map_err(|error| name_the_polyline(error, &own, first_row))
+                .map_err(|error| name_the_polyline(error, &local_offsets, first_row))
         })
     }
 }

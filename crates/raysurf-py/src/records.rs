@@ -1,22 +1,34 @@
 //! The tables of drillholes and blocks: which column has which role, and their files.
 
-use crate::errors::from_reader;
+use crate::errors::{from_reader, with_keywords};
 use numpy::{IntoPyArray, PyArray2, PyArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use raysurf_io::internal::{self, ColumnNames, Message};
 use raysurf_io::{DecimalMark, RecordChunk, RecordReader, TableKind, TableOptions};
 use std::path::PathBuf;
 
-/// Roles and the names of their columns; the holes; six numbers for each row; and the kept columns as text.
-type Contents<'py> = (
-    Vec<(&'static str, String)>,
-    Vec<String>,
-    Bound<'py, PyArray2<f64>>,
-    Vec<(String, Vec<String>)>,
-);
+/// A table's file, which becomes a dict.
+#[derive(IntoPyObject)]
+pub struct Contents<'py> {
+    /// Each role that the table has, and the name of its column.
+    taken: Vec<(&'static str, String)>,
+    holes: Vec<String>,
+    /// Six numbers for each row.
+    numbers: Bound<'py, PyArray2<f64>>,
+    /// Each kept column's name and text.
+    kept: Vec<(String, Vec<String>)>,
+    notices: Vec<String>,
+}
 
-/// The decimal mark, the encoding, whether there is a header, and the sheets.
-type Form = (Option<String>, Option<String>, Option<bool>, Vec<String>);
+/// The fields of `raysurf._records.FileOptions`.
+#[derive(FromPyObject)]
+pub struct FileOptions {
+    decimal: Option<String>,
+    encoding: Option<String>,
+    header: Option<bool>,
+    sheets: Vec<String>,
+}
 
 fn kind_of(name: &str) -> TableKind {
     match name {
@@ -27,16 +39,33 @@ fn kind_of(name: &str) -> TableKind {
     }
 }
 
-/// Each role, and its column if it has one.
+fn refusal(kind: &str, why: &Message) -> PyErr {
+    PyValueError::new_err(format!("{kind}: {}", with_keywords(why)))
+}
+
+/// Returns each role, and its column if it has one.
 #[pyfunction]
 pub fn find_columns(
     kind: &str,
     header: Vec<String>,
     choices: Vec<String>,
 ) -> PyResult<Vec<(&'static str, Option<usize>)>> {
-    let columns = kind_of(kind).find_columns(&header, &choices);
-    let columns = columns.map_err(|why| PyValueError::new_err(format!("{kind}: {why}")))?;
+    let columns = internal::find_roles(kind_of(kind), &header, &choices)
+        .map_err(|why| refusal(kind, &why))?;
     Ok(kind_of(kind).roles().iter().copied().zip(columns).collect())
+}
+
+/// Returns the columns of `header` that `keep` asks for.
+#[pyfunction]
+pub fn find_kept(kind: &str, header: Vec<String>, keep: Vec<String>) -> PyResult<Vec<usize>> {
+    internal::find_kept(&header, &keep).map_err(|why| refusal(kind, &why))
+}
+
+/// Returns the names that the `kept` columns get beside the `results`, and a notice for each change.
+#[pyfunction]
+pub fn name_kept(results: Vec<String>, kept: Vec<String>) -> (Vec<String>, Vec<String>) {
+    let mut names = ColumnNames::new(results.iter().map(String::as_str));
+    (kept.iter().map(|name| names.add_kept(name)).collect(), names.notices)
 }
 
 #[pyfunction]
@@ -46,13 +75,13 @@ pub fn read_table<'py>(
     path: PathBuf,
     choices: Vec<String>,
     keep: Vec<String>,
-    form: Form,
+    file: FileOptions,
 ) -> PyResult<Contents<'py>> {
     let mut options = TableOptions::default();
     options.columns = choices;
     options.keep = keep;
-    let (decimal, encoding);
-    (decimal, encoding, options.header, options.sheets) = form;
+    let FileOptions { decimal, encoding, header, sheets } = file;
+    (options.header, options.sheets) = (header, sheets);
     options.decimal =
         decimal.map(|mark| if mark == "comma" { DecimalMark::Comma } else { DecimalMark::Point });
     let encoding = encoding.map(|name| name.parse()).transpose();
@@ -65,18 +94,18 @@ pub fn read_table<'py>(
     let reader = py.detach(read).map_err(from_reader)?;
     let all = 0..rows.len();
     let numbers: Vec<_> = all.clone().flat_map(|row| rows.numbers::<6>(row)).collect();
-    let mut texts: Vec<_> =
+    let mut kept: Vec<_> =
         reader.kept_names().iter().map(|name| (name.clone(), Vec::new())).collect();
     for row in all.clone() {
-        texts
-            .iter_mut()
+        kept.iter_mut()
             .zip(rows.kept().row(row))
             .for_each(|(column, text)| column.1.push(text.into()));
     }
-    Ok((
-        reader.columns().map(|(role, name)| (role, name.into())).collect(),
-        all.map(|row| rows.hole(row).into()).collect(),
-        numbers.into_pyarray(py).reshape([rows.len(), 6])?,
-        texts,
-    ))
+    Ok(Contents {
+        taken: reader.columns().map(|(role, name)| (role, name.into())).collect(),
+        holes: all.map(|row| rows.hole(row).into()).collect(),
+        numbers: numbers.into_pyarray(py).reshape([rows.len(), 6])?,
+        kept,
+        notices: internal::notice(&reader).map(with_keywords).into_iter().collect(),
+    })
 }

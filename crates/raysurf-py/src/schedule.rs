@@ -1,6 +1,6 @@
-//! Runs a batch in waves without the GIL, on this process's threads.
+//! Runs a batch in slices without the GIL, on this process's threads.
 
-use crate::{allocation, errors};
+use crate::errors;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use raysurf::{Error, Surface};
@@ -13,10 +13,10 @@ const PATIENCE: Duration = Duration::from_millis(100);
 
 /// A pool, or only the calling thread.
 #[derive(Clone, Copy)]
-pub struct Workers(Option<&'static ThreadPool>);
+pub struct Threads(Option<&'static ThreadPool>);
 
-impl Workers {
-    /// `count` threads, or for 0 one for each core. A forked child inherits pools without their
+impl Threads {
+    /// Returns `count` threads, or for 0 one for each core. A forked child inherits pools without their
     /// threads, so each process starts its own, and none is ever dropped.
     pub fn get(_gil: Python<'_>, count: usize) -> PyResult<Self> {
         static POOLS: Mutex<Vec<((u32, usize), &ThreadPool)>> = Mutex::new(Vec::new());
@@ -41,31 +41,35 @@ impl Workers {
         self.0.map_or(1, ThreadPool::current_num_threads)
     }
 
-    /// Makes this rayon's current pool, which is the one that the library uses.
+    /// Runs `work` with this as rayon's current pool, which is the one that the library uses.
     pub fn install<R: Send>(self, work: impl FnOnce() -> R + Send) -> R {
         match self.0 {
             Some(pool) => pool.install(work),
             None => work(),
         }
     }
+
+    pub fn without_gil<R: Send>(self, py: Python<'_>, work: impl FnOnce() -> R + Send) -> R {
+        py.detach(|| self.install(work))
+    }
 }
 
-/// How a batch is divided into waves, each of which is one call to the library.
+/// How a batch is divided into slices, each of which is one call to the library.
 #[derive(Clone, Copy)]
 pub struct Schedule<'a> {
     pub surface: &'a Surface,
-    pub workers: Workers,
-    /// The rows of every wave, if that is not to follow their speed.
+    pub threads: Threads,
+    /// The rows of every slice, if that is not to follow their speed.
     pub fixed_len: Option<usize>,
 }
 
 impl Schedule<'_> {
-    /// The fewest and the most rows in the next wave.
+    /// Returns the fewest and the most rows in the next slice.
     fn limits(self) -> (usize, usize) {
-        let threads = self.workers.count();
+        let threads = self.threads.count();
         match (self.fixed_len, self.surface.preferred_batch_len()) {
             (Some(len), _) => (len, len),
-            // A surface in parts goes through the GPU again for each wave.
+            // A surface in parts goes through the GPU again for each slice.
             (_, Some(usize::MAX)) => (usize::MAX, usize::MAX),
             (_, Some(preferred)) => (preferred.min(1 << 16), preferred),
             // Ctrl-C must still be heard where quick rows give way to slow ones.
@@ -74,48 +78,33 @@ impl Schedule<'_> {
         }
     }
 
-    /// Calls `wave` on consecutive ranges of `len` rows, which grow for as long as they are quick.
+    /// Calls `slice` on consecutive ranges of `len` rows, which grow for as long as they are quick.
     pub fn run(
         self,
         py: Python<'_>,
         len: usize,
-        mut wave: impl FnMut(Range<usize>) -> PyResult<()> + Send,
+        mut slice: impl FnMut(Range<usize>) -> PyResult<()> + Send,
     ) -> PyResult<()> {
         let mut done = 0;
         let mut size = 0usize;
         while done < len {
-            let without_gil = || {
+            let for_a_while = || {
                 let deadline = Instant::now() + PATIENCE;
                 while done < len && Instant::now() < deadline {
                     let (shortest, longest) = self.limits();
                     size = size.clamp(shortest, longest);
                     let start = Instant::now();
                     let end = done + size.min(len - done);
-                    wave(done..end)?;
+                    slice(done..end)?;
                     done = end;
                     size =
                         if start.elapsed() < PATIENCE { size.saturating_mul(2) } else { size / 2 };
                 }
                 PyResult::Ok(())
             };
-            py.detach(|| self.workers.install(without_gil))?;
+            self.threads.without_gil(py, for_a_while)?;
             py.check_signals()?;
         }
         Ok(())
-    }
-
-    /// One answer for each of `len` rows, from a `query` that fills in those of a range.
-    pub fn answers<T: Clone + Default + Send>(
-        self,
-        py: Python<'_>,
-        len: usize,
-        query: impl Fn(Range<usize>, &mut [T]) -> PyResult<()> + Sync,
-    ) -> PyResult<Vec<T>> {
-        let mut answers = allocation::reserved(len)?;
-        self.run(py, len, |wave| {
-            answers.resize(wave.end, T::default());
-            query(wave.clone(), &mut answers[wave])
-        })?;
-        Ok(answers)
     }
 }

@@ -3,6 +3,7 @@
 //!
 //! Only plain, good input is taken. Anything else goes the usual way, which names what is wrong.
 
+use crate::answers::Object;
 use crate::tables::number;
 use numpy::{Element, PyArray1, PyArrayDyn, PyArrayMethods, PyUntypedArray, PyUntypedArrayMethods};
 use pyo3::intern;
@@ -11,16 +12,14 @@ use pyo3::types::{PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 use raysurf::{Field, Hit, Rays, Segments, Surface};
 use std::slice::from_ref;
 
-type Answer<'py> = Option<PyResult<Bound<'py, PyAny>>>;
-
-/// What the method `name` gives for `arguments`, if they are one plain row. None of the queries here
-/// uses another thread, so they need no pool.
+/// Answers the query `name`, if `arguments` are one plain row. None of the queries here uses another
+/// thread, so they need no pool.
 pub fn answer<'py>(
     surface: &Surface,
     name: &str,
     fields: &Bound<'py, PyTuple>,
     arguments: &Bound<'py, PyDict>,
-) -> Answer<'py> {
+) -> Option<Object<'py>> {
     let py = arguments.py();
     let argument = |name| point(&arguments.get_item(name).ok()??);
     if name == "contains" {
@@ -46,7 +45,7 @@ fn as_batch<'py>(
     name: &str,
     fields: &Bound<'py, PyTuple>,
     row: Segments,
-) -> Answer<'py> {
+) -> Option<Object<'py>> {
     let py = fields.py();
     Some(match name {
         "any" => Ok(column(py, &surface.any(row).ok()?)),
@@ -57,11 +56,7 @@ fn as_batch<'py>(
     })
 }
 
-fn table<'py>(
-    surface: &Surface,
-    fields: &Bound<'py, PyTuple>,
-    hits: &[Hit],
-) -> PyResult<Bound<'py, PyAny>> {
+fn table<'py>(surface: &Surface, fields: &Bound<'py, PyTuple>, hits: &[Hit]) -> Object<'py> {
     let py = fields.py();
     let table = PyDict::new(py);
     table.set_item(intern!(py, "segment"), of_each(py, hits, |_| 0i64))?;
@@ -88,8 +83,8 @@ fn column<'py, T: Element>(py: Python<'py>, values: &[T]) -> Bound<'py, PyAny> {
     PyArray1::from_slice(py, values).into_any()
 }
 
-/// From an array of floats of the shape (3,) or (1, 3), or a list or tuple of three numbers. A
-/// subclass, such as a masked array, may mean something else by its numbers.
+/// Reads a point from an array of floats of the shape (3,) or (1, 3), or from a list or tuple of three
+/// numbers. A subclass, such as a masked array, is refused: its numbers may mean something else.
 fn point(value: &Bound<PyAny>) -> Option<[f64; 3]> {
     if let Ok(array) = value.cast_exact::<PyUntypedArray>() {
         let is_plain = matches!(array.shape(), [3] | [1, 3]) && array.is_aligned();
@@ -113,7 +108,7 @@ fn elements<T: Element + Copy + Into<f64>>(value: &Bound<PyAny>) -> Option<[f64;
     Some([coordinate(0)?, coordinate(1)?, coordinate(2)?])
 }
 
-/// A float, or an integer that is small enough to be one without rounding.
+/// Reads a float, or an integer that is small enough to be one without rounding.
 fn exact_number(value: &Bound<PyAny>) -> Option<f64> {
     match value.cast::<PyFloat>() {
         Ok(float) => Some(float.value()),

@@ -1,18 +1,54 @@
-//! Turns results that the library gives as rows into columns.
+//! Hits and pieces as dicts of NumPy columns.
 
-use crate::allocation::reserved;
+use crate::allocation::prefer_huge_pages;
+use crate::answers::Object;
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
-use raysurf::{Field, Fields, Hit, Nearest, Pieces, Surface};
+use pyo3::types::IntoPyDict;
+use raysurf::{Field, Hit, HitColumns, OwnedColumns, Pieces, Surface};
+use std::mem::take;
 
-pub type Table<'py> = PyResult<Bound<'py, PyDict>>;
-
-pub fn put<T: numpy::Element>(table: &Bound<PyDict>, name: &str, column: Vec<T>) -> PyResult<()> {
-    table.set_item(name, column.into_boxed_slice().into_pyarray(table.py()))
+/// Hands a vector's memory to NumPy.
+pub fn array<T: numpy::Element>(py: Python<'_>, column: Vec<T>) -> Bound<'_, PyAny> {
+    column.into_boxed_slice().into_pyarray(py).into_any()
 }
 
-/// Any field but the triangle.
+pub fn table<'a, 'py>(
+    py: Python<'py>,
+    columns: impl IntoIterator<Item = (&'a str, Bound<'py, PyAny>)>,
+) -> Object<'py> {
+    Ok(columns.into_py_dict(py)?.into_any())
+}
+
+/// Makes columns with room for this many `hits`. Pages that no hit reaches cost nothing, whereas growing
+/// may copy. A limit on address space may refuse the room although the hits fit, and then there is none.
+pub fn reserved_hits(fields: &[Field], hits: usize) -> HitColumns {
+    let mut columns = HitColumns::new(fields);
+    if columns.reserve(hits).is_err() {
+        return HitColumns::new(fields);
+    }
+    prefer_huge_pages(columns.segments().as_ptr(), hits);
+    columns.triangles().inspect(|column| prefer_huge_pages(column.as_ptr(), hits));
+    let numbers = fields.iter().filter_map(|&field| columns.numbers(field));
+    numbers.for_each(|column| prefer_huge_pages(column.as_ptr(), hits));
+    columns
+}
+
+/// Hands the library's columns to NumPy in the order of `fields`, without a copy.
+pub fn hit_columns<'py>(
+    py: Python<'py>,
+    hits: HitColumns,
+    fields: &[Field],
+    first_row: usize,
+) -> Object<'py> {
+    let OwnedColumns { segments, triangles, numbers, .. } = hits.into_owned();
+    let rows = segments.into_iter().map(|row| (first_row + row) as i64).collect();
+    let triangles = triangles.unwrap_or_default().into_iter().map(u32::cast_signed).collect();
+    HitTable { fields: fields.into(), rows, triangles, numbers, needs_normal: false }
+        .finish(py, "segment")
+}
+
+/// Returns any field of a hit but its triangle.
 pub fn number(field: Field, hit: &Hit, normal: impl Fn() -> [f64; 3]) -> f64 {
     match field {
         Field::T => hit.t,
@@ -30,7 +66,9 @@ pub fn number(field: Field, hit: &Hit, normal: impl Fn() -> [f64; 3]) -> f64 {
     }
 }
 
+/// The columns of hits that the library gives one at a time.
 pub struct HitTable {
+    fields: Vec<Field>,
     rows: Vec<i64>,
     triangles: Vec<i32>,
     numbers: Vec<(Field, Vec<f64>)>,
@@ -38,13 +76,16 @@ pub struct HitTable {
 }
 
 impl HitTable {
-    pub fn new(fields: Fields) -> Self {
-        let numbers = fields.iter().filter(|&field| field != Field::Triangle);
+    pub fn new(fields: &[Field]) -> Self {
+        let numbers = fields.iter().filter(|&&field| field != Field::Triangle);
         Self {
+            fields: fields.into(),
             rows: Vec::new(),
             triangles: Vec::new(),
-            numbers: numbers.map(|field| (field, Vec::new())).collect(),
-            needs_normal: [Field::Nx, Field::Ny, Field::Nz].iter().any(|&own| fields.contains(own)),
+            numbers: numbers.map(|&field| (field, Vec::new())).collect(),
+            needs_normal: [Field::Nx, Field::Ny, Field::Nz]
+                .iter()
+                .any(|axis| fields.contains(axis)),
         }
     }
 
@@ -57,15 +98,16 @@ impl HitTable {
         }
     }
 
-    /// `row_name` is the column of the rows' numbers.
-    pub fn finish<'py>(self, py: Python<'py>, row_name: &str) -> Table<'py> {
-        let table = PyDict::new(py);
-        put(&table, row_name, self.rows)?;
-        put(&table, "triangle", self.triangles)?;
-        for (field, column) in self.numbers {
-            put(&table, field.name(), column)?;
-        }
-        Ok(table)
+    /// `index` names the first column, which has the rows' numbers.
+    pub fn finish<'py>(self, py: Python<'py>, index: &str) -> Object<'py> {
+        let Self { fields, rows, mut triangles, mut numbers, .. } = self;
+        let columns = fields.into_iter().map(|field| {
+            match numbers.iter_mut().find(|column| column.0 == field) {
+                Some((_, column)) => (field.name(), array(py, take(column))),
+                None => (field.name(), array(py, take(&mut triangles))),
+            }
+        });
+        table(py, [(index, array(py, rows))].into_iter().chain(columns))
     }
 }
 
@@ -79,8 +121,8 @@ pub struct PieceTable {
 
 impl PieceTable {
     pub fn append(&mut self, first_row: usize, pieces: &Pieces) {
-        for (row, own) in (first_row as i64..).zip(pieces.iter()) {
-            for piece in own {
+        for (row, pieces) in (first_row as i64..).zip(pieces.iter()) {
+            for piece in pieces {
                 self.rows.push(row);
                 self.starts.push(piece.t0);
                 self.ends.push(piece.t1);
@@ -89,47 +131,9 @@ impl PieceTable {
         }
     }
 
-    pub fn finish<'py>(self, py: Python<'py>, row_name: &str) -> Table<'py> {
-        let table = PyDict::new(py);
-        put(&table, row_name, self.rows)?;
-        put(&table, "t0", self.starts)?;
-        put(&table, "t1", self.ends)?;
-        put(&table, "location", self.locations)?;
-        Ok(table)
-    }
-}
-
-pub struct NearestTable {
-    triangles: Vec<i32>,
-    numbers: Vec<Vec<f64>>,
-}
-
-impl NearestTable {
-    const NUMBERS: [&str; 6] = ["distance", "x", "y", "z", "u", "v"];
-
-    pub fn with_capacity(rows: usize) -> PyResult<Self> {
-        let numbers = Self::NUMBERS.iter().map(|_| reserved(rows)).collect::<PyResult<_>>()?;
-        Ok(Self { triangles: reserved(rows)?, numbers })
-    }
-
-    pub fn append(&mut self, found: &[Option<Nearest>]) {
-        let triangle = |own: &Option<Nearest>| own.map_or(-1, |own| own.triangle.cast_signed());
-        self.triangles.extend(found.iter().map(triangle));
-        let numbers = |own: &Option<Nearest>| match *own {
-            Some(Nearest { distance, point: [x, y, z], u, v, .. }) => [distance, x, y, z, u, v],
-            None => [f64::INFINITY, f64::NAN, f64::NAN, f64::NAN, f64::NAN, f64::NAN],
-        };
-        for (place, column) in self.numbers.iter_mut().enumerate() {
-            column.extend(found.iter().map(|own| numbers(own)[place]));
-        }
-    }
-
-    pub fn finish(self, py: Python<'_>) -> Table<'_> {
-        let table = PyDict::new(py);
-        put(&table, "triangle", self.triangles)?;
-        for (name, column) in Self::NUMBERS.iter().zip(self.numbers) {
-            put(&table, name, column)?;
-        }
-        Ok(table)
+    pub fn finish<'py>(self, py: Python<'py>, index: &str) -> Object<'py> {
+        let Self { rows, starts, ends, locations } = self;
+        let columns = [array(py, rows), array(py, starts), array(py, ends), array(py, locations)];
+        table(py, [index, "t0", "t1", "location"].into_iter().zip(columns))
     }
 }

@@ -166,7 +166,9 @@ def test_input_that_misses_a_surface_is_warned_of():
     with pytest.warns(OverlapWarning, match="with x and y swapped") as caught:
         raysurf.holes(far, COLLARS | {"East": [502, 503]}, None, SAMPLES)
     assert [own.filename for own in caught] == [__file__]
-    with pytest.warns(OverlapWarning, match="the blocks and solid do not overlap.*usual causes"):
+    with pytest.warns(
+        OverlapWarning, match="(?s)solid: the blocks and the surface do not overlap.*usual causes"
+    ):
         raysurf.blocks(far, corner=0, cell_size=1, counts=2)
     deep = raysurf.blocks(
         None, {"x": [0.2], "y": [0.2], "z": [-90]}, cell_size=0.1, below=Surface(*TRIANGLE)

@@ -96,14 +96,14 @@ class PyGpuRSI(_reference.Session):
         origin = points.min(axis=0) if abs(points).max(initial=0) > _LARGE_COORDINATE else 0
         _write(self.vertices_file, (points - origin).astype("<f4"))
         _write(self.triangles_file, indices.astype("<i4"))
-        for path, own in (self.rayfrom_file, starts), (self.rayto_file, ends):
-            _write(path, np.broadcast_to(own - origin, (length, 3)).astype("<f4"))
+        for path, rows in (self.rayfrom_file, starts), (self.rayto_file, ends):
+            _write(path, np.broadcast_to(rows - origin, (length, 3)).astype("<f4"))
 
     def _take_rays(
         self, rayfrom: ArrayLike | None, rayto: ArrayLike | None
     ) -> tuple[_arrays.Floats, _arrays.Floats]:
         if rayfrom is not None and rayto is not None:
-            # Copies, since the caller may change the arrays before they are used again.
+            # The rays are copied, since the caller may change the arrays before they are used again.
             starts, ends = _arrays.points("rayfrom", rayfrom), _arrays.points("rayto", rayto)
             self._rays = starts.copy(), ends.copy()
         elif rayfrom is not None or rayto is not None:

@@ -10,23 +10,21 @@ from . import _native
 from ._device import on_device
 from ._device_results import DeviceArray, DeviceHits
 from ._lazy_results import LazyHits, LazyNearest, LazyPieces
-from ._mining import BlockWarning, HoleWarning, OverlapWarning, SheetWarning, blocks, holes
+from ._mining import blocks, holes
 from ._open3d import RaycastingScene
 from ._records import ResultTable
-from ._results import (
-    EngineWarning,
-    Gap,
-    Hits,
-    Location,
-    Nearest,
-    OpenSurfaceWarning,
-    ParityWarning,
-    Pieces,
-    Side,
-    Topology,
-)
+from ._results import Gap, Hits, Location, Nearest, Pieces, Side, Topology
 from ._surface import Surface
 from ._trimesh import RayMeshIntersector
+from ._warnings import (
+    BlockWarning,
+    EngineWarning,
+    HoleWarning,
+    OpenSurfaceWarning,
+    OverlapWarning,
+    ParityWarning,
+    SheetWarning,
+)
 
 __all__ = [
     "HAS_CUDA",

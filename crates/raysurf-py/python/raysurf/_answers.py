@@ -1,62 +1,41 @@
-"""The shape of each query's answer, and the call that gives it for arrays on the host."""
+"""Answers a query of arrays on the host. The extension module decides its columns and types."""
 
 from typing import Any
 
-import numpy as np
-
 from . import _arrays, _native
+from ._arrays import Shape
 from ._options import Query
-from ._results import Hits, Nearest, Pieces
-
-# The queries that give one array, and its type.
-ARRAYS = {"any": np.bool_, "count": np.int32, "contains": np.uint8, "signed_distance": np.float64}
-# The others give a table of columns.
-TABLES: dict[str, Any] = {
-    **dict.fromkeys(["first", "all", "advance", "polyline_hits"], Hits),
-    **dict.fromkeys(["pieces", "polyline_pieces"], Pieces),
-    "nearest": Nearest,
-}
-_INTEGERS: dict[str, type[np.generic]] = {
-    "segment": np.int64,
-    "polyline": np.int64,
-    "triangle": np.int32,
-    "location": np.uint8,
-}
-
-
-def columns(query: Query) -> dict[str, type[np.generic]]:
-    """A table's columns in order, with their types. That of `advance` also has the `points`."""
-    row = "polyline" if query.name.startswith("polyline") else "segment"
-    names = {
-        Hits: [row, *query.fields],
-        Pieces: [row, "t0", "t1", "location"],
-        Nearest: ["triangle", "distance", "x", "y", "z", "u", "v"],
-    }[TABLES[query.name]]
-    names += ["points"] if query.name == "advance" else []
-    return {name: _INTEGERS.get(name, np.float64) for name in names}
 
 
 def answer(
-    surface: _native.Surface, query: Query, arguments: dict[str, Any], first_row: int
+    surface: _native.Surface, query: Query, arguments: dict[str, Any], first_row: int = 0
 ) -> Any:
-    found = getattr(surface, query.name)(_rows(arguments, first_row), query)
-    shape = arguments["grid"].counts if "grid" in arguments else None
-
-    def shaped(array: Any) -> Any:
-        return array if shape is None else array.reshape(shape, order="F")
-
-    if query.name in ARRAYS:
-        return shaped(found)
-    return TABLES[query.name]({name: shaped(found[name]) for name in columns(query)})
+    found = surface.answer(query, _rows(arguments, first_row))
+    found = found if query.table is None else query.table(found)
+    return shaped(found, arguments["grid"].counts, order="F") if "grid" in arguments else found
 
 
 def answer_one(surface: _native.Surface, query: Query, arguments: dict[str, Any]) -> Any:
-    """`answer` by a shorter way, or None unless the arguments are one plain row."""
-    # The first winding number of a surface takes a survey, which needs the surface's threads.
+    """Does what `answer` does by a shorter way. Returns None unless there is one plain row."""
+    # The first winding number of a surface orients its triangles, which needs the surface's threads.
     if query.name == "contains" and query.rule != "parity":
         return None
     found = surface.answer_one(query.name, query.fields, arguments)
-    return Hits(found) if type(found) is dict else found
+    return query.table(found) if type(found) is dict else found
+
+
+def is_per_row(table: dict[str, Any], column: str) -> bool:
+    """Whether a column has a value for each row of the input, and not for each hit or piece."""
+    return column == "points" or not table.keys() & {"segment", "polyline"}
+
+
+def shaped(found: Any, shape: Shape, **order: str) -> Any:
+    """Gives `shape` to every array that has a value for each row of the input."""
+    if not isinstance(found, dict):
+        return found.reshape((*shape, *found.shape[1:]), **order)
+    per_row = [name for name in found if is_per_row(found, name)]
+    found.update({name: shaped(found[name], shape, **order) for name in per_row})
+    return found
 
 
 def _rows(arguments: dict[str, Any], first_row: int) -> Any:

@@ -24,7 +24,7 @@ class Batch(NamedTuple):
     starts: Floats
     ends: Floats | None
     directions: Floats | None
-    # For rays, the least and the greatest t.
+    # Rays have a least and a greatest t.
     ranges: Floats | None
     skip: NDArray[np.uint32] | None
     length: int
@@ -32,7 +32,7 @@ class Batch(NamedTuple):
 
 
 class Polylines(NamedTuple):
-    """The points of all polylines in turn; where each one's start, and lastly where they end."""
+    """The points of all polylines in turn. `offsets` has each one's first point, and then the total."""
 
     points: Floats
     offsets: NDArray[np.uintp]
@@ -61,7 +61,7 @@ def batch(arguments: dict[str, Any], first_row: int = 0) -> Batch:
 
 
 def batch_length(shapes: dict[str, Shape]) -> int:
-    """The rows of a batch, in which a single point or number goes with any number of others."""
+    """Counts the rows of a batch, in which a single point or number goes with any number of others."""
     length = _row_count({name: shape for name, shape in shapes.items() if name not in PER_ROW})
     for name in PER_ROW:
         if shapes.get(name, (1,)) not in [(1,), (length,)]:
@@ -102,13 +102,13 @@ def point_count(name: str, shape: Shape) -> int:
 
 
 def points(name: str, value: Any, first_row: int = 0) -> Floats:
-    """A C-contiguous array of shape (n, 3), which shares the memory of `value` if that is one."""
+    """Returns a C-contiguous array of shape (n, 3), without a copy if `value` is one."""
     array = as_array(name, value, first_row)
     return _floats(name, array.reshape(point_count(name, array.shape), 3), first_row)
 
 
 def polylines(value: Any, first_row: int = 0) -> Polylines:
-    """From an array of shape (n, k, 3), or any number of arrays of shape (k, 3), or one of those."""
+    """Takes an array of shape (n, k, 3), or one or more arrays of shape (k, 3)."""
     if any(hasattr(value, way) for way in ("__array__", "__array_interface__", "__dlpack__")):
         value = value if isinstance(value, np.ndarray) else as_array("polylines", value)
     if getattr(value, "ndim", None) == 3:
@@ -142,7 +142,7 @@ def is_one_number(value: Any) -> bool:
 
 
 def indices(value: Any, vertex_count: int) -> NDArray[np.uint32]:
-    """The argument `triangles`."""
+    """Checks the argument `triangles`."""
     array = as_array("triangles", value)
     array = array.reshape(point_count("triangles", array.shape), 3)
     if array.dtype.kind == "O":
@@ -190,11 +190,11 @@ def _three(name: str, value: Any) -> NDArray[Any]:
 
 
 def _skips(array: NDArray[Any], length: int, first_row: int) -> NDArray[np.uint32]:
-    """-1 wraps to the library's number for no triangle."""
+    """Checks the argument `skip`. Its -1 wraps to the library's number for no triangle."""
     if array.dtype.kind not in "iu" and array.size:
         raise TypeError(f"skip: expected integers, not {array.dtype}")
     if array.size and not -1 <= int(array.min()) <= int(array.max()) < 1 << 31:
-        row = next(row for row, own in enumerate(array.tolist()) if not -1 <= own < 1 << 31)
+        row = next(row for row, index in enumerate(array.tolist()) if not -1 <= index < 1 << 31)
         raise ValueError(
             f"skip, row {first_row + row}: expected a triangle's index or -1, not {array[row]}"
         )

@@ -11,7 +11,7 @@ from ._arrays import as_array
 def from_matrices(
     intrinsic_matrix: Any, extrinsic_matrix: Any, width_px: int, height_px: int
 ) -> NDArray[np.float64]:
-    """An origin and a direction through each pixel's centre, scaled so that t is the depth."""
+    """Returns an origin and a direction through each pixel's centre. Its t is the depth."""
     intrinsic = as_array("intrinsic_matrix", intrinsic_matrix).astype(np.float64)
     extrinsic = as_array("extrinsic_matrix", extrinsic_matrix).astype(np.float64)
     if (intrinsic.shape, extrinsic.shape) != ((3, 3), (4, 4)):
@@ -26,7 +26,9 @@ def from_view(
     fov_deg: float, center: Any, eye: Any, up: Any, width_px: int, height_px: int
 ) -> NDArray[np.float64]:
     """As in Open3D, `fov_deg` is horizontal, and the rows follow each other along `up`."""
-    center, eye, up = (as_array("a view", own).astype(np.float64) for own in (center, eye, up))
+    center, eye, up = (
+        as_array("a view", vector).astype(np.float64) for vector in (center, eye, up)
+    )
     ahead = (center - eye) / np.linalg.norm(center - eye)
     across = np.cross(up, ahead)
     across /= np.linalg.norm(across)

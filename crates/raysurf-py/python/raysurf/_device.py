@@ -30,8 +30,8 @@ class _Layout(NamedTuple):
     strides: tuple[int, ...]
     is_double: bool
     stream: int | None
-    # The memory lives as long as this.
-    keeper: object
+    # The memory lives as long as this object.
+    owner: object
 
 
 class _Marked(NamedTuple):
@@ -101,7 +101,7 @@ def _layout(name: str, value: Any) -> _Layout:
     array = value.array if isinstance(value, _Marked) else value
     # DLPack comes first, because PyTorch's other interface does not say which stream it is on.
     read = _by_dlpack if _has_dlpack_on_gpu(array) else _by_interface
-    address, shape, strides, type_name, stream, keeper = read(name, array)
+    address, shape, strides, type_name, stream, owner = read(name, array)
     item = np.dtype(type_name)
     if item not in (np.float32, np.float64):
         raise TypeError(f"{name}: on a GPU, expected float32 or float64, not {item}")
@@ -109,7 +109,7 @@ def _layout(name: str, value: Any) -> _Layout:
         raise TypeError(f"{name}: expected an array, not a single number")
     if strides is None:
         strides = [item.itemsize * math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
-    return _Layout(address, tuple(shape), tuple(strides), item.itemsize == 8, stream, keeper)
+    return _Layout(address, tuple(shape), tuple(strides), item.itemsize == 8, stream, owner)
 
 
 def _by_dlpack(_name: str, array: Any) -> tuple[Any, ...]:
@@ -134,7 +134,7 @@ def _by_interface(name: str, array: Any) -> tuple[Any, ...]:
 
 
 def _sides(name: str, array: Any) -> list[Any]:
-    """The points of one argument, or the starts and the ends of whole segments."""
+    """Returns the points of one argument, or the starts and the ends of whole segments."""
     if not isinstance(array, _Layout):
         return [_arrays.points(name, array)]
     address, shape, strides, is_double, stream, _ = array

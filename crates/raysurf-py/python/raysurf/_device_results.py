@@ -25,7 +25,7 @@ class DeviceArray:
 
     @property
     def shape(self) -> tuple[int]:
-        """Its length alone."""
+        """The array's length, as a tuple of one."""
         return (self._length,)
 
     @property
@@ -34,7 +34,7 @@ class DeviceArray:
         return self._type
 
     def to_numpy(self) -> NDArray[Any]:
-        """A copy on the host."""
+        """Returns a copy on the host."""
         return np.frombuffer(self._memory.download(), self._type)
 
     def __len__(self) -> int:
@@ -84,5 +84,5 @@ class DeviceHits(HitColumns[DeviceArray]):
         return next(map(len, self.values()), 0)
 
     def to_numpy(self) -> Hits:
-        """A copy on the host."""
+        """Returns a copy on the host."""
         return Hits({name: column.to_numpy() for name, column in self.items()})

@@ -12,20 +12,22 @@ Geometry = tuple[NDArray[Any], NDArray[np.uint32]]
 
 
 class Joined:
-    """The geometries with these `ids`."""
+    """One surface that is made of the geometries with these `ids`."""
 
     def __init__(self, geometries: Sequence[Geometry], ids: Sequence[int], options: Any) -> None:
-        vertices = [np.empty((0, 3), np.float32), *(geometries[own][0] for own in ids)]
-        shifts = np.cumsum([len(own) for own in vertices], dtype=np.uint32)
+        vertices = [np.empty((0, 3), np.float32), *(geometries[index][0] for index in ids)]
+        shifts = np.cumsum([len(part) for part in vertices], dtype=np.uint32)
         triangles = [np.empty((0, 3), np.uint32)]
-        triangles += [geometries[own][1] + shift for own, shift in zip(ids, shifts, strict=False)]
+        triangles += [
+            geometries[index][1] + shift for index, shift in zip(ids, shifts, strict=False)
+        ]
         self.vertices, self.triangles = np.concatenate(vertices), np.concatenate(triangles)
         self.surface = Surface(self.vertices, self.triangles, **options)
         self._ids = np.array(ids, np.uint32)
-        self._starts = np.cumsum([len(own) for own in triangles])
+        self._starts = np.cumsum([len(part) for part in triangles])
 
     def sources(self, triangles: NDArray[Any]) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
-        """The geometry of each of the surface's `triangles`, and its number there."""
+        """Returns the geometry of each of the surface's `triangles`, and its number there."""
         places = np.searchsorted(self._starts, triangles, side="right") - 1
         return self._ids[places], (triangles - self._starts[places]).astype(np.uint32)
 
@@ -37,15 +39,15 @@ class Joined:
 
 
 def apart(geometries: Sequence[Geometry]) -> list[list[int]]:
-    """Groups within which no two geometries' boxes touch.
+    """Divides the geometries into groups within which no two boxes touch.
 
     A surface has one hit at a point, so geometries that may share one are counted in separate groups.
     """
     lows = np.array([points.min(axis=0, initial=np.inf) for points, _ in geometries])
     highs = np.array([points.max(axis=0, initial=-np.inf) for points, _ in geometries])
     groups = np.zeros(len(geometries), np.int64)
-    for own in range(len(geometries)):
-        touches = ((lows[:own] <= highs[own]) & (highs[:own] >= lows[own])).all(axis=1)
-        taken = set(groups[:own][touches].tolist())
-        groups[own] = next(group for group in range(own + 1) if group not in taken)
+    for index in range(len(geometries)):
+        touches = ((lows[:index] <= highs[index]) & (highs[:index] >= lows[index])).all(axis=1)
+        taken = set(groups[:index][touches].tolist())
+        groups[index] = next(group for group in range(index + 1) if group not in taken)
     return [np.flatnonzero(groups == group).tolist() for group in range(groups.max(initial=0) + 1)]

@@ -121,7 +121,7 @@ class HitQueries(Queries):
         `fields` names the only columns to compute besides `segment`, such as ["triangle", "t"].
         """
         rows = named(starts, ends, directions, skip=skip, t_min=t_min, t_max=t_max)
-        return self._ask(Query("first", _options.fields(fields)), rows)
+        return self._ask(Query("first", Hits, _options.fields(fields)), rows)
 
     @overload
     def all(
@@ -172,7 +172,7 @@ class HitQueries(Queries):
         `fields` names the only columns to compute besides `segment`, such as ["triangle", "t"].
         """
         rows = named(starts, ends, directions, skip=skip, t_min=t_min, t_max=t_max)
-        return self._ask(Query("all", _options.fields(fields)), rows)
+        return self._ask(Query("all", Hits, _options.fields(fields)), rows)
 
     @overload
     def count(

@@ -7,11 +7,10 @@ import numpy as np
 
 from . import _arrays
 from ._arrays import Shape
-from ._options import Query
 
 
 def as_rows(arguments: dict[str, Any], lazy_type: Any) -> tuple[dict[str, Any], Shape | None]:
-    """The arguments with one leading axis, and the axes that it stands for, if there were several."""
+    """Flattens the arguments' leading axes. Also returns their shape, if there were several."""
     if arguments.keys() & {"grid", "polylines"}:
         return arguments, None
     arrays = {
@@ -36,17 +35,6 @@ def as_rows(arguments: dict[str, Any], lazy_type: Any) -> tuple[dict[str, Any], 
         return whole.reshape(math.prod(shape), *row)
 
     return {name: rows(array, leading[name]) for name, array in arrays.items()}, shape
-
-
-def shaped(query: Query, answer: Any, shape: Shape) -> Any:
-    """Gives that shape to whatever has a row for each of the batch's."""
-    if not isinstance(answer, dict):
-        return answer.reshape(shape)
-    if query.name == "nearest":
-        answer.update({name: column.reshape(shape) for name, column in answer.items()})
-    elif query.name == "advance":
-        answer["points"] = answer["points"].reshape(*shape, 3)
-    return answer
 
 
 def _leading_axes(name: str, shape: Shape) -> Shape:

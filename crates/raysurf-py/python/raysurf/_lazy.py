@@ -11,6 +11,7 @@ from operator import itemgetter
 from typing import Any
 
 import dask.array as da
+import numpy as np
 from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 
@@ -48,17 +49,21 @@ def ask(surface: Surface, query: Query, arguments: dict[str, Any]) -> Any:
         },
         {**inputs.dependencies, surface_key: set(), name: needs},
     )
-    if query.name in _answers.ARRAYS:
-        return da.Array(graph, name, (lengths,), dtype=_answers.ARRAYS[query.name])
-    rows = lengths if query.name == "nearest" else (math.nan,) * len(lengths)
-    return LAZY_TABLES[_answers.TABLES[query.name]](
-        {
-            field: _column(
-                graph, name, field, (lengths, (3,)) if field == "points" else (rows,), dtype
-            )
-            for field, dtype in _answers.columns(query).items()
-        }
-    )
+    # A query of no rows costs nothing, and shows the columns and their types.
+    no_rows = {
+        key: np.empty((0, *rows.shape[1:]))
+        for key, rows in arrays.items()
+        if key not in _arrays.PER_ROW
+    }
+    empty = _answers.answer(surface._built, query, no_rows)
+    if query.table is None:
+        return da.Array(graph, name, (lengths,), dtype=empty.dtype)
+    columns = {}
+    for field, column in empty.items():
+        rows = lengths if _answers.is_per_row(empty, field) else (math.nan,) * len(lengths)
+        chunks = (rows, *((length,) for length in column.shape[1:]))
+        columns[field] = _column(graph, name, field, chunks, column.dtype)
+    return LAZY_TABLES[query.table](columns)
 
 
 def _answer(
@@ -83,7 +88,7 @@ def _column(graph: Any, table: str, field: str, chunks: tuple[Any, ...], dtype: 
 
 
 def _aligned(arguments: dict[str, Any]) -> tuple[dict[str, Any], tuple[int, ...]]:
-    """Dask arrays that are cut only between rows and at the same ones, and the chunks' lengths."""
+    """Returns Dask arrays that are all cut between the same rows, and the chunks' lengths."""
     arrays: dict[str, Any] = {}
     for name, value in arguments.items():
         rows = value if isinstance(value, da.Array) else _arrays.as_array(name, value)

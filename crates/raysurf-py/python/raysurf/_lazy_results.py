@@ -113,7 +113,7 @@ class LazyNearest(OnTriangles[Any], LazyTable[Nearest]):
 
 def _joined(chunks: list[Any], kind: Any, recipes: dict[str, Any]) -> Any:
     columns = zip(recipes.items(), chunks, strict=True)
-    return kind({field: join(own, *extra) for (field, (join, extra)), own in columns})
+    return kind({field: join(parts, *extra) for (field, (join, extra)), parts in columns})
 
 
 def _rebuilt(graph: Any, kind: Any, recipes: dict[str, Any], **options: Any) -> Any:

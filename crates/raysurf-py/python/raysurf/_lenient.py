@@ -35,14 +35,14 @@ def cast(
 
 def inside(surface: Surface, points: NDArray[Any], rule: Rule) -> NDArray[np.bool_]:
     """Whether each point of an array of the shape (n, 3) is inside."""
-    places, found = of_finite(lambda own: surface.inside(own, rule=rule), points)
+    places, found = of_finite(lambda finite: surface.inside(finite, rule=rule), points)
     answers = np.zeros(len(points), bool)
     answers[places] = found
     return answers
 
 
 def distances(measure: Callable[[Any], Any], points: NDArray[Any]) -> NDArray[np.float64]:
-    """What `measure` gives, but NaN for a point with a NaN, and infinity for an infinite one."""
+    """Returns what `measure` does, but NaN for a point with a NaN, and infinity for an infinite one."""
     places, found = of_finite(measure, points)
     if len(places) == len(points):
         return np.asarray(found)
@@ -52,7 +52,7 @@ def distances(measure: Callable[[Any], Any], points: NDArray[Any]) -> NDArray[np
 
 
 def of_finite(ask: Callable[[Any], Any], points: NDArray[Any]) -> tuple[NDArray[Any], Any]:
-    """The rows of the finite points, and the answer for those alone."""
+    """Returns the rows of the finite points, and the answer for those alone."""
     try:
         return np.arange(len(points)), ask(points)
     except ValueError:

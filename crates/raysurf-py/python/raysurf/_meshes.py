@@ -6,8 +6,9 @@ import numpy as np
 
 
 def unpack(mesh: Any) -> tuple[Any, Any, Any]:
-    """The vertices and triangles of a trimesh, PyVista or Open3D mesh, and each triangle's cell if
-    that is not its own number.
+    """Returns the vertices and triangles of a trimesh, PyVista or Open3D mesh.
+
+    The third item has each triangle's cell, or is None if every triangle is a cell.
     """
     if hasattr(mesh, "extract_surface"):
         return _from_pyvista(mesh)
@@ -42,7 +43,7 @@ def _from_pyvista(mesh: Any) -> tuple[Any, Any, Any]:
 
 
 def _triangulated(mesh: Any, kind: str, first_cell: int) -> tuple[Any, Any]:
-    """The triangles of one kind of cell, and each one's cell. VTK garbles the cell data of a mix."""
+    """Triangulates one kind of cell, with each triangle's cell. VTK garbles the data of a mix."""
     part = mesh.copy(deep=False)
     part.clear_data()
     for other in {"Verts", "Lines", "Polys", "Strips"} - {kind}:

@@ -9,30 +9,14 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _native, _options, _records
+from . import _arrays, _native, _options, _records, _warnings
 from ._options import Rule
-from ._records import Choices, Names
+from ._records import Choices, Kept, Names
 from ._surface import Surface
 
 OneSurface = Surface | str | os.PathLike[str]
 Surfaces = OneSurface | Iterable[OneSurface] | Mapping[str, OneSurface]
 _MODES = ["pierces", "intervals", "samples"]
-
-
-class HoleWarning(UserWarning):
-    """A row of the drillholes' tables is doubtful. The message says what was done about it."""
-
-
-class BlockWarning(UserWarning):
-    """Blocks are centred on a contact, or their total is off a solid's own volume."""
-
-
-class OverlapWarning(UserWarning):
-    """The holes or blocks lie nowhere near a surface."""
-
-
-class SheetWarning(UserWarning):
-    """A surface that was given as a solid looks like a sheet, which has next to no inside."""
 
 
 def holes(
@@ -57,7 +41,7 @@ def holes(
 
     Each table is a DataFrame, a dict of columns, a structured array or a file's path. The result is
     a DataFrame if the collars are, or for "samples" the samples, and otherwise a dict of arrays. Its
-    `attrs` tell the "columns_taken" and the sign that is "down".
+    `attrs` tell the "columns_taken", the sign that is "down", and any "notices".
 
     Args:
         surfaces: A `Surface` or a path, a list of those, or a dict of them by name.
@@ -79,43 +63,32 @@ def holes(
         "surveys": (surveys, survey_columns),
         "samples": (samples, sample_columns),
     }
-    form = _records.form(decimal, encoding, header, sheet)
-    keeps = {"collars": keep, "samples": "all" if mode == "samples" else None}
+    file = _records.file_options(decimal, encoding, header, sheet)
+    keeps = {"collars": keep, "samples": _records.EVERY_COLUMN if mode == "samples" else None}
     read = {
-        kind: _records.read(kind, table, choices, keeps.get(kind), form)
+        kind: _records.read(kind, table, choices, keeps.get(kind), file)
         for kind, (table, choices) in given.items()
         if table is not None or kind == "collars"
     }
     records = [read.get(kind, _records.NO_RECORDS) for kind in given]
-    built = [surface._usable() for surface in named.values()]
-    rows = [(own.holes, own.numbers) for own in records]
-    columns, sign, problems, bounds = _native.holes(built, rows, mode, down, _options.rule(rule))
+    rows = [(table.holes, table.numbers) for table in records]
+    columns, collar_rows, sign, problems = _native.holes(
+        _usable(named), rows, mode, down, _options.rule(rule)
+    )
+    _warn(problems, named, of_parity=mode != "pierces" and rule == "parity")
 
-    for problem in problems:
-        warnings.warn(problem, HoleWarning, stacklevel=2)
-    for surface in named.values():
-        surface._pass_on_notices(stacklevel=3)
-        if mode != "pierces" and rule == "parity":
-            surface._warn_of_parity(stacklevel=3)
-    _warn_of_overlap("holes", bounds, named)
-    if mode != "pierces" and rule == "winding":
-        _warn_of_sheets(named, 'For what is under it, pass rule="parity".')
-
-    collar_rows = columns["hole"]
-    if mode == "samples":
-        del columns["hole"]
-        columns["domain"] = _names_at(named, columns["domain"])
-        columns = _records.apart(read["samples"].columns, columns) | columns
-    else:
-        columns["hole"] = read["collars"].given_holes[collar_rows]
-        columns["surface"] = _names_at(named, columns["surface"])
-    if mode == "pierces":
-        columns["side"] = np.where(columns["side"] > 0, "front", "back").astype(object)
-    kept = _records.apart(read["collars"].columns, columns)
-    columns |= {name: _at_rows(column, collar_rows) for name, column in kept.items()}
-    like = samples if mode == "samples" else collars
-    taken = {kind: own.taken for kind, own in read.items()}
-    return _records.result(columns, like, mode == "samples", columns_taken=taken, down=sign)
+    if mode != "samples":
+        columns["hole"] = read["collars"].given_holes[columns["hole"]]
+    of_collars = [(name, _at_rows(column, collar_rows)) for name, column in read["collars"].kept]
+    result, notices = _records.joined(records[2].kept, _with_names(columns), of_collars)
+    return _records.result(
+        result,
+        samples if mode == "samples" else collars,
+        has_its_rows=mode == "samples",
+        columns_taken={kind: table.taken for kind, table in read.items()},
+        down=sign,
+        notices=[notice for table in records for notice in table.notices] + notices,
+    )
 
 
 def blocks(
@@ -154,14 +127,15 @@ def blocks(
         raise TypeError("pass solids, below, or both")
     if len(named) < len(inner) + len(sheets):
         raise ValueError("a solid and a sheet have the same name; name them in dicts")
-    form = _records.form(decimal, encoding, header, sheet)
-    taken: dict[str, str] = {}
+    file = _records.file_options(decimal, encoding, header, sheet)
+    read = _records.NO_RECORDS
     if table is None and not any(value is None for value in (corner, cell_size, counts)):
         model: Any = _arrays.grid(corner, cell_size, counts)
         kept = _of_cells(model, azimuth, _records.kept("grid", list("xyzijk"), keep))
     elif table is not None and corner is None and counts is None:
-        taken, _, model, _, kept = _records.read("blocks", table, columns, keep, form)
-        if ("dx" in taken) == (cell_size is not None):
+        read = _records.read("blocks", table, columns, keep, file)
+        model, kept = read.numbers, read.kept
+        if ("dx" in read.taken) == (cell_size is not None):
             raise TypeError(
                 "blocks: either the table has sizes, such as dx, dy and dz, or pass cell_size"
             )
@@ -170,65 +144,60 @@ def blocks(
     else:
         raise TypeError("pass either a table, or corner, cell_size and counts")
 
-    built = [surface._usable() for surface in named.values()]
-    count = _options.integer("needles", needles, 32)
-    domains, shares, volumes, problems, bounds = _native.blocks(
-        built, len(inner), model, azimuth, count
+    found, volumes, problems = _native.blocks(
+        _usable(named), len(inner), model, azimuth, _options.integer("needles", needles, 32)
     )
-    for solid, problem in problems:
-        if solid is not None:
-            problem = f"{list(inner)[solid]}: {problem}; needles above {count} measure more finely"
-        warnings.warn(problem, BlockWarning, stacklevel=2)
-    _warn_of_overlap("blocks", bounds, inner)
-    _warn_of_overlap("blocks", bounds, sheets, may_be_below=True)
-    _warn_of_sheets(inner, "For the share under it, pass it as below.")
-    for surface in named.values():
-        surface._pass_on_notices(stacklevel=3)
-    found = {"block": np.arange(len(domains)), "domain": _names_at(inner, domains)}
-    found |= {f"share_{name}": own for name, own in zip(named, shares, strict=True)}
-    found |= _records.apart(kept, found)
-    totals = dict(zip(named, volumes, strict=True))
-    return _records.result(found, table, True, columns_taken=taken, volumes=totals)
+    _warn(problems, named, of_parity=False)
+    result, notices = _records.joined([], _with_names(found), kept)
+    return _records.result(
+        result,
+        table,
+        has_its_rows=True,
+        columns_taken=read.taken,
+        volumes=dict(zip(named, volumes, strict=True)),
+        notices=read.notices + notices,
+    )
 
 
-def _of_cells(grid: _arrays.Grid, azimuth: float, names: list[str]) -> dict[str, NDArray[Any]]:
-    """These of the cells' centres x, y, z and indices i, j, k."""
+def _of_cells(grid: _arrays.Grid, azimuth: float, names: list[str]) -> Kept:
+    """Returns the `names` among the cells' centres x, y, z and their indices i, j, k."""
     columns: dict[str, NDArray[Any]] = {}
     if set(names) & set("xyz"):
-        columns.update(
-            zip("xyz", _native.grid_centres(grid, azimuth).reshape(-1, 3).T, strict=True)
-        )
+        centres = _native.grid_centres(*grid, azimuth).reshape(-1, 3)
+        columns.update(zip("xyz", centres.T, strict=True))
     if set(names) & set("ijk"):
-        columns.update(zip("kji", np.indices(grid[2][::-1]).reshape(3, -1), strict=True))
-    return {name: columns[name] for name in names}
+        columns.update(zip("kji", np.indices(grid.counts[::-1]).reshape(3, -1), strict=True))
+    return [(name, columns[name]) for name in names]
 
 
 def _at_rows(column: Any, rows: NDArray[Any]) -> NDArray[Any]:
-    """Row -1 gets `None`."""
+    """Returns the column's values in `rows`, and `None` for the row -1."""
     values = np.asarray(column)
     found: NDArray[Any] = np.append(values.astype(object), [None]) if (rows < 0).any() else values
     return found.take(rows)
 
 
 def _named(argument: str, value: Any, noun: str) -> dict[str, Surface]:
-    """A file is named by its stem, and a `Surface` by `noun`, with its place if there are several."""
+    """Names each file by its stem, and each `Surface` by `noun`, numbered if there are several."""
     if isinstance(value, Mapping):
-        pairs = [(str(name), own) for name, own in value.items()]
+        pairs = [(str(name), surface) for name, surface in value.items()]
     else:
         is_one = isinstance(value, str) or not isinstance(value, Iterable)
         many = [] if value is None else [value] if is_one else list(value)
         nouns = [noun] if len(many) == 1 else [f"{noun}_{place}" for place in range(len(many))]
         pairs = [
-            (Path(own).stem if _is_path(own) else name, own)
-            for name, own in zip(nouns, many, strict=True)
+            (Path(surface).stem if _is_path(surface) else name, surface)
+            for name, surface in zip(nouns, many, strict=True)
         ]
     named = {}
-    for name, own in pairs:
+    for name, surface in pairs:
         if name in named:
             raise ValueError(f"{argument}: two are called {name!r}; name them in a dict")
-        if not (isinstance(own, Surface) or _is_path(own)):
-            raise TypeError(f"{argument}: expected a Surface or a path, not {type(own).__name__}")
-        named[name] = own if isinstance(own, Surface) else Surface.load(own)
+        if not (isinstance(surface, Surface) or _is_path(surface)):
+            raise TypeError(
+                f"{argument}: expected a Surface or a path, not {type(surface).__name__}"
+            )
+        named[name] = surface if isinstance(surface, Surface) else Surface.load(surface)
     return named
 
 
@@ -236,34 +205,24 @@ def _is_path(value: Any) -> bool:
     return isinstance(value, str | os.PathLike)
 
 
-def _names_at(named: dict[str, Surface], indices: NDArray[Any]) -> NDArray[Any]:
-    """-1 is for the empty name."""
-    names: NDArray[Any] = np.array([*named, ""], dtype=object)
-    return names.take(indices)
+def _usable(named: dict[str, Surface]) -> list[tuple[str, _native.Surface]]:
+    return [(name, surface._usable()) for name, surface in named.items()]
 
 
-def _warn_of_sheets(named: dict[str, Surface], advice: str) -> None:
-    for name, surface in named.items():
-        if surface._built.is_sheet():
-            message = f"{name} looks like a sheet, which has next to no inside. {advice}"
-            warnings.warn(message, SheetWarning, stacklevel=3)
+def _with_names(columns: dict[str, Any]) -> dict[str, Any]:
+    """Looks up each column that is a pair of names and indices. The index -1 is the empty name."""
+    for key, column in columns.items():
+        if isinstance(column, tuple):
+            names, indices = column
+            columns[key] = np.array([*names, ""], dtype=object).take(indices)
+    return columns
 
 
-def _warn_of_overlap(
-    rows: str, bounds: Any, named: dict[str, Surface], may_be_below: bool = False
-) -> None:
-    def misses(box: NDArray[Any], other: NDArray[Any]) -> bool:
-        is_short = (box[1] < other[0])[: 2 if may_be_below else 3]
-        return bool(is_short.any() or (other[1] < box[0]).any())
-
-    for name, surface in named.items():
-        own = surface.bounds
-        if bounds is not None and own is not None and misses(np.array(bounds), own):
-            cause = (
-                "The usual causes are depth in place of elevation, and other units or coordinates."
-            )
-            if not misses(np.array(bounds)[:, [1, 0, 2]], own):
-                cause = "They would overlap with x and y swapped."
-            boxes = f"their box is {bounds}, and its box {own.tolist()}"
-            message = f"the {rows} and {name} do not overlap: {boxes}. {cause}"
-            warnings.warn(message, OverlapWarning, stacklevel=3)
+def _warn(problems: list[tuple[str, str]], named: dict[str, Surface], of_parity: bool) -> None:
+    """Gives a job's warnings, each of which is a class's name and a text, and its surfaces'."""
+    for kind, message in problems:
+        warnings.warn(message, getattr(_warnings, kind), stacklevel=3)
+    for surface in named.values():
+        surface._pass_on_notices(stacklevel=4)
+        if of_parity:
+            surface._warn_of_parity(stacklevel=4)

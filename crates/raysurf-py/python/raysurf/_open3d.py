@@ -77,7 +77,7 @@ class RaycastingScene:
     def count_intersections(self, rays: Any, nthreads: int = 0) -> Any:
         """How many hits each ray has. A point counts once for each geometry that has it."""
         rows, shape = _rows("rays", rays, 6)
-        counts: Any = sum(_cast(own, "count", rows) for own in self._apart())
+        counts: Any = sum(_cast(group, "count", rows) for group in self._apart())
         return _tensor(counts.reshape(shape))
 
     def list_intersections(self, rays: Any, nthreads: int = 0) -> dict[str, Any]:
@@ -109,13 +109,13 @@ class RaycastingScene:
     def compute_distance(self, query_points: Any, nthreads: int = 0) -> Any:
         """Each point's distance from the nearest geometry."""
         (rows, shape), surface = _rows("query_points", query_points, 3), self._whole().surface
-        distances = _lenient.distances(lambda own: surface.nearest(own).distance, rows)
+        distances = _lenient.distances(lambda points: surface.nearest(points).distance, rows)
         return _tensor(distances.reshape(shape), rows.dtype)
 
     def compute_signed_distance(
         self, query_points: Any, nthreads: int = 0, nsamples: int = 1
     ) -> Any:
-        """That distance, but negative inside."""
+        """Each point's distance from the nearest geometry, but negative inside."""
         (rows, shape), surface = _rows("query_points", query_points, 3), self._whole().surface
         distances = _lenient.distances(partial(surface.signed_distance, rule=self._rule), rows)
         return _tensor(distances.reshape(shape), rows.dtype)
@@ -177,7 +177,7 @@ def _described(joined: Joined, found: Any) -> dict[str, NDArray[Any]]:
 
 
 def _spread(columns: dict[str, Any], places: Any, shape: Shape, floats: Any) -> dict[str, Any]:
-    """Tensors of `shape`, which have these values at `places` and those of a miss elsewhere."""
+    """Returns tensors of `shape`, which have these values at `places` and those of a miss elsewhere."""
     misses = {"t_hit": math.inf, "geometry_ids": INVALID_ID, "primitive_ids": INVALID_ID}
     tensors = {}
     for name, column in columns.items():

@@ -10,7 +10,7 @@ import numpy as np
 
 from . import _native
 
-# Only for type checkers, which cannot read the library's lists. A test holds these to those.
+# Type checkers cannot read the library's lists, so these repeat them. A test compares the two.
 Engine = Literal["auto", "cpu", "cuda"]
 Tree = Literal["auto", "sah", "lbvh", "kd", "none"]
 Rule = Literal["parity", "winding"]
@@ -32,16 +32,18 @@ class Options(TypedDict):
 
 
 class Query(NamedTuple):
-    """A method of the extension module's `Surface`, and its settings."""
+    """A query's name in `queries.rs`, and its settings."""
 
     name: str
+    # The class of the result, if that is a table and not one array.
+    table: Any = None
     fields: tuple[str, ...] = ()
     rule: str = "winding"
     within: float = math.inf
 
 
 def checked(options: Options) -> Options:
-    """The same options as plain Python values."""
+    """Checks the options, and returns them as plain Python values."""
     if not isinstance(options["sort_segments"], bool | np.bool_):
         raise TypeError(f"sort_segments: expected True or False, not {options['sort_segments']!r}")
     return Options(
@@ -55,7 +57,7 @@ def checked(options: Options) -> Options:
 
 
 def portable(options: Options) -> Options:
-    """For another process, where the engine auto must not insist on this one's device."""
+    """Returns the options for another process, where "auto" must not insist on this one's GPU."""
     return {**options, "device": None} if options["engine"] in ("auto", None) else options.copy()
 
 
@@ -79,7 +81,7 @@ def within(value: Any) -> float:
 def fields(
     value: Fields, default: tuple[str, ...] = HIT_FIELDS, first: str = "segment"
 ) -> tuple[str, ...]:
-    """The columns after the `first`, which has the rows' numbers."""
+    """Returns the columns after the `first`, which has the rows' numbers."""
     if value is None:
         return default
     names = [name.strip() for name in value.split(",")] if isinstance(value, str) else value
@@ -93,7 +95,7 @@ def fields(
 
 
 def integer(name: str, value: Any, bits: int) -> int:
-    """A whole number from 0 that fits in `bits`."""
+    """Checks that `value` is a whole number from 0 that fits in `bits`."""
     try:
         number = operator.index(value)
     except TypeError:

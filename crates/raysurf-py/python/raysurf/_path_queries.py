@@ -36,7 +36,7 @@ class PathQueries(Queries):
         Neighbours with one location are merged, so a graze splits nothing. Takes starts and ends,
         or whole segments. For `rule`, see `contains`.
         """
-        return self._ask(Query("pieces", rule=_options.rule(rule)), named(starts, ends))
+        return self._ask(Query("pieces", Pieces, rule=_options.rule(rule)), named(starts, ends))
 
     @overload
     def polyline_hits(self, polylines: DaskArray, *, fields: Fields = None) -> LazyHits: ...
@@ -48,7 +48,7 @@ class PathQueries(Queries):
         `polylines` is a list of arrays of shape (k, 3), or an array of shape (n, k, 3). `t` counts
         the links, so 2.5 is midway from the third point to the fourth. `distance` is along the line.
         """
-        query = Query("polyline_hits", _options.fields(fields, first="polyline"))
+        query = Query("polyline_hits", Hits, _options.fields(fields, first="polyline"))
         return self._ask(query, {"polylines": polylines})
 
     @overload
@@ -57,7 +57,7 @@ class PathQueries(Queries):
     def polyline_pieces(self, polylines: Polylines, *, rule: Rule = "winding") -> Pieces: ...
     def polyline_pieces(self, polylines: Any, *, rule: Rule = "winding") -> Any:
         """`pieces` for polylines, which are as in `polyline_hits`. A piece runs on through joints."""
-        query = Query("polyline_pieces", rule=_options.rule(rule))
+        query = Query("polyline_pieces", Pieces, rule=_options.rule(rule))
         return self._ask(query, {"polylines": polylines})
 
     @overload
@@ -96,6 +96,6 @@ class PathQueries(Queries):
         default with `side` and `normal`. The way from a start to its point meets nothing, exactly,
         so a particle that is only ever advanced cannot cross a wall. Keep the points as float64.
         """
-        query = Query("advance", _options.fields(fields, ADVANCE_FIELDS))
+        query = Query("advance", Hits, _options.fields(fields, ADVANCE_FIELDS))
         hits = self._ask(query, named(starts, ends, skip=skip))
         return hits.pop("points"), hits

@@ -57,7 +57,7 @@ class PointQueries(Queries):
         ones. The result has the shape `counts`, and its `[i, j, k]` is for
         `corner + ((i, j, k) + 0.5) * cell_size`.
         """
-        query = Query("contains", rule=_options.rule(rule))
+        query = Query("contains_grid", rule=_options.rule(rule))
         return np.asarray(self._ask(query, {"grid": _arrays.grid(corner, cell_size, counts)}))
 
     @overload
@@ -69,7 +69,9 @@ class PointQueries(Queries):
 
         The triangle is the lowest of those that are exactly nearest.
         """
-        return self._ask(Query("nearest", within=_options.within(within)), {"points": points})
+        return self._ask(
+            Query("nearest", Nearest, within=_options.within(within)), {"points": points}
+        )
 
     def nearest_grid(
         self,
@@ -80,7 +82,7 @@ class PointQueries(Queries):
         within: float | None = None,
     ) -> Nearest:
         """`nearest` for a grid, as in `contains_grid`. Each column has the shape `counts`."""
-        query = Query("nearest", within=_options.within(within))
+        query = Query("nearest_grid", Nearest, within=_options.within(within))
         return Nearest(self._ask(query, {"grid": _arrays.grid(corner, cell_size, counts)}))
 
     @overload
@@ -98,7 +100,7 @@ class PointQueries(Queries):
 
         Beyond `within` it is infinite, and still has its sign.
         """
-        return self._ask(_signed(rule, within), {"points": points})
+        return self._ask(_signed("signed_distance", rule, within), {"points": points})
 
     def signed_distance_grid(
         self,
@@ -111,8 +113,8 @@ class PointQueries(Queries):
     ) -> NDArray[np.float64]:
         """`signed_distance` for a grid, as in `contains_grid`."""
         grid = _arrays.grid(corner, cell_size, counts)
-        return np.asarray(self._ask(_signed(rule, within), {"grid": grid}))
+        return np.asarray(self._ask(_signed("signed_distance_grid", rule, within), {"grid": grid}))
 
 
-def _signed(rule: Rule, within: float | None) -> Query:
-    return Query("signed_distance", rule=_options.rule(rule), within=_options.within(within))
+def _signed(name: str, rule: Rule, within: float | None) -> Query:
+    return Query(name, rule=_options.rule(rule), within=_options.within(within))

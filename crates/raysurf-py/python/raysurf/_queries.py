@@ -24,7 +24,7 @@ class Queries(ABC):
 
 
 def named(starts: Any, ends: Any, directions: Any = None, **per_row: Any) -> dict[str, Any]:
-    """The arguments of a batch that were given, by the names that errors use."""
+    """Returns the arguments of a batch that were given, by the names that errors use."""
     if ends is not None and directions is not None:
         raise TypeError("pass ends or directions, not both")
     numbers = {

@@ -2,7 +2,6 @@
 
 import math
 import os
-import re
 import sys
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
@@ -14,6 +13,10 @@ from . import _native
 
 Choices = Mapping[str, str | None] | None
 Names = str | Iterable[str] | None
+# The columns that are carried from the input to the result, each with its name.
+Kept = list[tuple[Any, Any]]
+# As `keep`, this stands for every column, even if one is called "all".
+EVERY_COLUMN = ("all",)
 # The most roles with numbers that a table has.
 NUMBERS = 6
 
@@ -24,8 +27,8 @@ class ResultTable(dict[str, NDArray[Any]]):
     attrs: dict[str, Any]
 
 
-class Form(NamedTuple):
-    """What a table's file leaves open."""
+class FileOptions(NamedTuple):
+    """The settings for what a table's file leaves open."""
 
     decimal: str | None
     encoding: str | None
@@ -34,92 +37,89 @@ class Form(NamedTuple):
 
 
 class Records(NamedTuple):
+    """A table that has been read."""
+
     # The name of the column that was taken for each role.
     taken: dict[str, str]
     holes: list[str]
-    # For each role but the hole, with NaN for an empty cell.
+    # A column for each role but the hole, with NaN for an empty cell.
     numbers: NDArray[np.float64]
-    # The holes as they were given, and the kept columns.
+    # The holes in the type that they were given in.
     given_holes: NDArray[Any]
-    columns: dict[Any, Any]
+    kept: Kept
+    notices: list[str]
 
 
-NO_RECORDS = Records({}, [], np.empty((0, NUMBERS)), np.empty(0), {})
+NO_RECORDS = Records({}, [], np.empty((0, NUMBERS)), np.empty(0), [], [])
 
 
-def form(decimal: str | None, encoding: str | None, header: bool | None, sheet: Names) -> Form:
+def file_options(
+    decimal: str | None, encoding: str | None, header: bool | None, sheet: Names
+) -> FileOptions:
     if decimal not in ("point", "comma", None):
         raise ValueError(f"decimal: expected 'point' or 'comma', not {decimal!r}")
     if header is not None and not isinstance(header, bool):
         raise TypeError(f"header: expected True or False, not {header!r}")
-    return Form(decimal, encoding, header, listed(sheet))
+    return FileOptions(decimal, encoding, header, listed(sheet))
 
 
 def listed(names: Names) -> list[str]:
     return [] if names is None else [names] if isinstance(names, str) else list(names)
 
 
-def read(kind: str, table: Any, choices: Choices, keep: Names, form: Form) -> Records:
+def read(kind: str, table: Any, choices: Choices, keep: Names, file: FileOptions) -> Records:
     chosen = [f"{role}={'' if name is None else name}" for role, name in (choices or {}).items()]
     if isinstance(table, str | os.PathLike):
-        try:
-            taken, holes, numbers, texts = _native.read_table(
-                kind, os.fsdecode(table), chosen, listed(keep), form
-            )
-        except ValueError as error:
-            raise ValueError(_with_keywords(str(error))) from None
-        columns: dict[Any, Any] = {}
-        for name, text in texts:
-            columns[free_name(name, columns)] = np.array(text, dtype=object)
-        return Records(dict(taken), holes, numbers, np.array(holes, dtype=object), columns)
+        path = os.fsdecode(table)
+        found = _native.read_table(kind, path, chosen, listed(keep), file)
+        return Records(
+            dict(found["taken"]),
+            found["holes"],
+            found["numbers"],
+            np.array(found["holes"], dtype=object),
+            [(name, np.array(text, dtype=object)) for name, text in found["kept"]],
+            [f"{path}: {notice}" for notice in found["notices"]],
+        )
 
     columns = _columns(kind, table)
     names = list(columns)
-    found = _native.find_columns(kind, [str(name) for name in names], chosen)
-    roles = {role: names[at] for role, at in found if at is not None}
+    places = _native.find_columns(kind, [str(name) for name in names], chosen)
+    roles = {role: names[at] for role, at in places if at is not None}
     lengths = {len(column) for column in columns.values()}
     if len(lengths) > 1:
         raise ValueError(f"{kind}: the columns differ in length")
     given = np.asarray(columns[roles["hole"]]) if "hole" in roles else np.empty(0)
     holes = [_hole(kind, row, value) for row, value in enumerate(given.tolist())]
     numbers = np.full((lengths.pop(), NUMBERS), np.nan)
-    for place, role in enumerate(role for role, _ in found if role != "hole"):
+    for place, role in enumerate(role for role, _ in places if role != "hole"):
         if role in roles:
             numbers[:, place] = _numbers(kind, roles[role], columns[roles[role]], holes)
     taken_names = {role: str(name) for role, name in roles.items()}
-    own = {name: columns[name] for name in kept(kind, names, keep)}
-    return Records(taken_names, holes, numbers, given, own)
+    kept_columns = [(name, columns[name]) for name in kept(kind, names, keep)]
+    return Records(taken_names, holes, numbers, given, kept_columns, [])
 
 
 def kept(kind: str, names: list[Any], keep: Names) -> list[Any]:
-    """Those of `names` that `keep` asks for. Failing an exact match, letter case does not matter."""
-    wanted = listed(keep)
-    if wanted == ["all"] and "all" not in names:
+    """Returns those of `names` that `keep` asks for, as the commands choose them."""
+    if keep is EVERY_COLUMN:
         return names
-    spellings = {str(name).lower(): name for name in names}
-    for name in wanted:
-        if name not in names and str(name).lower() not in spellings:
-            raise ValueError(f"{kind}: no column {name} to keep among {', '.join(map(str, names))}")
-    return [name if name in names else spellings[str(name).lower()] for name in wanted]
+    # An exact name goes by its position, since it may be a number or no string at all.
+    wanted = [str(names.index(name) + 1 if name in names else name) for name in listed(keep)]
+    return [names[at] for at in _native.find_kept(kind, [str(name) for name in names], wanted)]
 
 
-def apart(own: dict[Any, Any], others: dict[Any, Any]) -> dict[Any, Any]:
-    """The input's `own` columns, renamed where `others` have their names."""
-    return {
-        free_name(name, {*others, *own}) if name in others else name: column
-        for name, column in own.items()
-    }
-
-
-def _with_keywords(message: str) -> str:
-    """The reader names the commands' options."""
-    message = message.replace("--header yes or no", "header=True or header=False")
-    message = re.sub(r"--decimal (point|comma)", r'decimal="\1"', message)
-    return re.sub(r"--(columns|decimal|encoding|keep|sheet)\b", r"\1=", message)
+def joined(before: Kept, results: dict[str, Any], after: Kept) -> tuple[dict[Any, Any], list[str]]:
+    """Puts kept columns around the `results`. Also returns a notice for each that is renamed."""
+    names, notices = _native.name_kept(list(results), [str(name) for name, _ in before + after])
+    renamed = [
+        (name if str(name) == free else free, column)
+        for (name, column), free in zip(before + after, names, strict=True)
+    ]
+    return dict(renamed[: len(before)]) | results | dict(renamed[len(before) :]), notices
 
 
 def result(columns: dict[Any, Any], like: Any, has_its_rows: bool, **attrs: Any) -> Any:
-    """A DataFrame if `like` is one, and with its index if the result `has_its_rows`."""
+    """Returns a DataFrame if `like` is one, and with its index if the result `has_its_rows`."""
     pandas = sys.modules.get("pandas")
     if pandas is not None and isinstance(like, pandas.DataFrame):
         table = pandas.DataFrame(columns, index=like.index if has_its_rows else None)
@@ -127,12 +127,6 @@ def result(columns: dict[Any, Any], like: Any, has_its_rows: bool, **attrs: Any)
         table = ResultTable({name: np.asarray(column) for name, column in columns.items()})
     table.attrs = attrs
     return table
-
-
-def free_name(name: Any, taken: Any) -> Any:
-    while name in taken:
-        name = f"input_{name}"
-    return name
 
 
 def _columns(kind: str, table: Any) -> dict[Any, Any]:
@@ -153,7 +147,7 @@ def _numbers(kind: str, name: Any, column: Any, holes: list[str]) -> NDArray[np.
     try:
         return np.asarray(column, dtype=np.float64)
     except (TypeError, ValueError):
-        return np.array([_number(kind, name, row, own, holes) for row, own in enumerate(column)])
+        return np.array([_number(kind, name, row, cell, holes) for row, cell in enumerate(column)])
 
 
 def _number(kind: str, name: Any, row: int, value: Any, holes: list[str]) -> float:

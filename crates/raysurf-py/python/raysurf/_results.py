@@ -107,7 +107,7 @@ class HitColumns(AlongRows[Column], OnTriangles[Column]):
 
     @property
     def t(self) -> Column:
-        """From a segment's start (0) to its end (1), or along a ray in units of its direction.
+        """The position from a segment's start (0) to its end (1), or in multiples of a ray's direction.
 
         Along a polyline it counts the links.
         """
@@ -139,17 +139,17 @@ class PieceColumns(AlongRows[Column]):
 
     @property
     def t0(self) -> Column:
-        """Where the piece starts: 0, or the `t` of a hit."""
+        """The t at which the piece starts: 0, or the `t` of a hit."""
         return self._column("t0")
 
     @property
     def t1(self) -> Column:
-        """Where it ends, and the next one starts."""
+        """The t at which the piece ends, and the next one starts."""
         return self._column("t1")
 
     @property
     def location(self) -> Column:
-        """Its `Location`."""
+        """The piece's `Location`."""
         return self._column("location")
 
 
@@ -252,15 +252,3 @@ class Topology(NamedTuple):
     non_manifold_edges: int
     zero_area_triangles: int
     duplicate_triangles: int
-
-
-class ParityWarning(UserWarning):
-    """Points were located by parity, against a surface on which that may mislead."""
-
-
-class OpenSurfaceWarning(ParityWarning):
-    """Points were located by parity, against a surface that is not closed."""
-
-
-class EngineWarning(RuntimeWarning):
-    """The engine "auto" gave up on a GPU. The answers are still right."""

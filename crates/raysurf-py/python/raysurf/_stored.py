@@ -17,7 +17,7 @@ def write(
     options: Options,
     cells: NDArray[np.int64] | None = None,
 ) -> dict[str, Any]:
-    # Bytes, because NumPy's own pickles depend on its version.
+    # The arrays are stored as bytes, because NumPy's pickles depend on its version.
     vertex_type = f"<f{vertices.itemsize}"
     return {
         "version": VERSION,

@@ -1,9 +1,9 @@
-import itertools
+"""The class `Surface`: how it is made, moved and stored, and which way a query takes."""
+
 import os
 import sys
 import uuid
 import warnings
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 from weakref import WeakSet
 
@@ -15,7 +15,8 @@ from ._hit_queries import HitQueries
 from ._options import Engine, Options, Query, Tree
 from ._path_queries import PathQueries
 from ._point_queries import PointQueries
-from ._results import EngineWarning, Gap, OpenSurfaceWarning, ParityWarning, Topology
+from ._results import Gap, Topology
+from ._warnings import EngineWarning, OpenSurfaceWarning, ParityWarning
 
 if TYPE_CHECKING:
     from ._shared_surface import SharedSurface
@@ -89,7 +90,7 @@ class Surface(HitQueries, PathQueries, PointQueries):
         self._token = uuid.uuid4().hex
         self._topology: tuple[Topology, int] | None = None
         self._is_parity_checked = False
-        # What Dask's graphs hold of the surface in this shape.
+        # Dask's graphs hold these handles on the surface as it is now.
         self._shares: WeakSet[SharedSurface] = WeakSet()
 
     @classmethod
@@ -101,28 +102,16 @@ class Surface(HitQueries, PathQueries, PointQueries):
         Raises OSError if the file cannot be read, and ValueError if its content is bad. What the
         reader has to say about a good file becomes warnings. With `strict`, a defect is an error.
         """
-        name = os.fsdecode(path)
-        (vertices, triangles), notices = _native.read_mesh(name, strict)
-        for notice in notices:
-            warnings.warn(f"{name}: {notice}", stacklevel=2)
-        return cls(vertices, triangles, **options)
+        (mesh,) = _read(path, strict, split=False).values()
+        return cls(*mesh, **options)
 
     @classmethod
     def load_split(
         cls, path: str | os.PathLike[str], *, strict: bool = False, **options: Any
     ) -> dict[str, "Surface"]:
         """`load` for each object, layer or solid of a file, by its name or else the file's."""
-        name = os.fsdecode(path)
-        parts, notices = _native.read_parts(name, strict)
-        for notice in notices:
-            warnings.warn(f"{name}: {notice}", stacklevel=2)
-        surfaces: dict[str, Surface] = {}
-        for own, (vertices, triangles) in parts:
-            base = own or Path(name).stem
-            labels = (f"{base} ({number})" if number > 1 else base for number in itertools.count(1))
-            label = next(label for label in labels if label not in surfaces)
-            surfaces[label] = cls(vertices, triangles, **options)
-        return surfaces
+        parts = _read(path, strict, split=True)
+        return {name: cls(*mesh, **options) for name, mesh in parts.items()}
 
     def move_vertices(self, vertices: ArrayLike) -> Literal["refitted", "rebuilt"]:
         """Gives the vertices new places, and tells whether the tree was fitted to them or built anew.
@@ -146,11 +135,11 @@ class Surface(HitQueries, PathQueries, PointQueries):
 
     def topology(self) -> Topology:
         """Tells whether the surface is closed, and counts its open edges and other flaws."""
-        return self._surveyed()[0]
+        return self._cached_topology()[0]
 
     def shell_count(self) -> int:
         """How many sets of triangles are joined through their edges."""
-        return self._surveyed()[1]
+        return self._cached_topology()[1]
 
     def gaps(self) -> list[Gap]:
         """Where the open edges are. The gap with the most edges comes first."""
@@ -204,7 +193,7 @@ class Surface(HitQueries, PathQueries, PointQueries):
             self._built = _native.Surface(*self._built.mesh_as_given(), options)
         return self._built
 
-    def _surveyed(self) -> tuple[Topology, int]:
+    def _cached_topology(self) -> tuple[Topology, int]:
         if self._topology is None:
             fields, shells = self._built.topology()
             self._topology = Topology(*fields), shells
@@ -231,8 +220,8 @@ class Surface(HitQueries, PathQueries, PointQueries):
 
             answer = _lazy.ask(self, query, rows)
         else:
-            answer = _answers.answer(self._usable(), query, rows, first_row=0)
-        return answer if shape is None else _images.shaped(query, answer, shape)
+            answer = _answers.answer(self._usable(), query, rows)
+        return answer if shape is None else _answers.shaped(answer, shape)
 
     def _pass_on_notices(self, stacklevel: int) -> None:
         for notice in self._built.notices()[self._notices_given :]:
@@ -247,3 +236,10 @@ class Surface(HitQueries, PathQueries, PointQueries):
             kind = ParityWarning if self.topology().is_closed else OpenSurfaceWarning
             warnings.warn(f'{warning} Choose it with rule="winding".', kind, stacklevel)
         self._is_parity_checked = True
+
+
+def _read(path: str | os.PathLike[str], strict: bool, split: bool) -> dict[str, tuple[Any, Any]]:
+    meshes, notices = _native.read_surfaces(os.fsdecode(path), strict, split)
+    for notice in notices:
+        warnings.warn(f"{os.fsdecode(path)}: {notice}", stacklevel=3)
+    return dict(meshes)

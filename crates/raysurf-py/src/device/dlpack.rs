@@ -25,7 +25,7 @@ struct Tensor {
     bits: u8,
     lanes: u16,
     shape: *mut i64,
-    /// In items. Null for a C-contiguous array.
+    /// The strides count items. The pointer is null for a C-contiguous array.
     strides: *mut i64,
     byte_offset: u64,
 }
@@ -80,7 +80,7 @@ pub fn read_capsule(capsule: &Bound<'_, PyAny>) -> PyResult<Layout> {
     }
 }
 
-/// What a capsule holds, if it is one and has this name.
+/// Returns what a capsule holds, if the object is a capsule with this name.
 ///
 /// # Safety
 ///
@@ -144,7 +144,7 @@ impl Managed for Versioned {
     }
 }
 
-/// A capsule that keeps `column` alive until its consumer is done.
+/// Makes a capsule that keeps `column` alive until its consumer is done.
 pub fn capsule(py: Python<'_>, column: Column, is_versioned: bool) -> PyResult<Bound<'_, PyAny>> {
     if is_versioned { export::<Versioned>(py, column) } else { export::<Plain>(py, column) }
 }
@@ -176,14 +176,14 @@ fn export<M: Managed>(py: Python<'_>, column: Column) -> PyResult<Bound<'_, PyAn
     }
 }
 
-/// A consumer renames the capsule, and then calls the deleter itself.
+/// Frees a capsule that no one took. A consumer renames the capsule, and calls the deleter itself.
 unsafe extern "C" fn drop_unused<M: Managed>(capsule: *mut ffi::PyObject) {
     // SAFETY: Python calls this with the GIL and the capsule. With its first name, that still owns
     // the export.
     unsafe { content::<M>(capsule, M::NAME).into_iter().for_each(|managed| delete(managed)) }
 }
 
-/// This needs no GIL, so any thread may call it.
+/// Frees an export. It needs no GIL, so any thread may call it.
 unsafe extern "C" fn delete<M>(managed: *mut M) {
     // SAFETY: the pointer is that of the box in `export`, and DLPack has this called only once.
     drop(unsafe { Box::from_raw(managed.cast::<Export<M>>()) });

@@ -6,7 +6,7 @@ mod results;
 use crate::batch::Array;
 use crate::errors::from_library;
 use crate::options::Query;
-use crate::schedule::Workers;
+use crate::schedule::Threads;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use raysurf::gpu::{DeviceArray, DevicePoints, DeviceSegments};
@@ -20,7 +20,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
 
 /// The fields of `raysurf._device.Rows`.
 #[derive(FromPyObject)]
-pub struct Described {
+pub struct DeviceRows {
     address: u64,
     length: usize,
     strides: [i64; 2],
@@ -33,12 +33,12 @@ pub struct Described {
 #[derive(FromPyObject)]
 pub enum Argument<'py> {
     OnHost(Array<'py>),
-    OnDevice(Described),
+    OnDevice(DeviceRows),
 }
 
-impl Described {
+impl DeviceRows {
     fn points(&self) -> DevicePoints<'_> {
-        // SAFETY: the array's own library has described it, and the Python caller holds the array
+        // SAFETY: the array's library has described it, and the Python caller holds the array
         // until the query has ended.
         unsafe {
             DevicePoints::from_raw_parts(self.address, self.length, self.strides, self.is_double)
@@ -56,9 +56,11 @@ impl Described {
 /// Answers `query` for `len` rows. An argument with one row stands for all.
 pub fn answer<'py>(
     py: Python<'py>,
-    (surface, workers): (&Surface, Workers),
+    surface: &Surface,
+    threads: Threads,
     query: &Query,
-    (arguments, len): (&[Argument], usize),
+    arguments: &[Argument],
+    len: usize,
 ) -> PyResult<Bound<'py, PyAny>> {
     let mut device = None;
     for argument in arguments {
@@ -69,7 +71,7 @@ pub fn answer<'py>(
     }
     let mut uploaded = None;
     if let Some(Argument::OnHost(array)) =
-        arguments.iter().find(|own| matches!(own, Argument::OnHost(_)))
+        arguments.iter().find(|argument| matches!(argument, Argument::OnHost(_)))
     {
         let rows = array.rows()?;
         let points = rows.points(0..rows.len());
@@ -85,11 +87,11 @@ pub fn answer<'py>(
         sides.map(|side| if side.len() == 1 { side.repeat_first(len) } else { side }).collect();
 
     let queries = surface.on_device(None).with_rule(query.rule()?);
-    let fields = query.fields()?;
+    let fields = &query.fields()?[..];
     let query = query.name.as_str();
     let segments = || DeviceSegments::between(sides[0], sides[1]);
     let answers = |query: &(dyn Fn() -> Result<DeviceMemory, Error> + Sync)| {
-        let memory = py.detach(|| workers.install(query)).map_err(from_library)?;
+        let memory = threads.without_gil(py, query).map_err(from_library)?;
         Ok(Bound::new(py, memory)?.into_any())
     };
     match (query, sides.len()) {
@@ -101,7 +103,7 @@ pub fn answer<'py>(
                 "first" => queries.first_columns(segments()?, fields),
                 _ => queries.all_columns(segments()?, fields),
             };
-            let hits = py.detach(|| workers.install(hits)).map_err(from_library)?;
+            let hits = threads.without_gil(py, hits).map_err(from_library)?;
             Ok(DeviceMemory::columns(py, hits)?.into_any())
         }
         _ => Err(PyValueError::new_err(format!("no query {query} takes these arguments"))),

@@ -20,7 +20,7 @@ pub struct DeviceMemory {
 
 #[pymethods]
 impl DeviceMemory {
-    /// The address, the length, NumPy's name for the type, and CUDA's number for the GPU.
+    /// Returns the address, the length, NumPy's name for the type, and CUDA's number for the GPU.
     fn layout(&self) -> (u64, usize, String, u32) {
         let Column { address, len, item: (kind, size), device, .. } = self.column;
         (address, len, format!("={kind}{size}"), device)
@@ -44,7 +44,7 @@ impl DeviceMemory {
         Self::within(Arc::new(array), kind, |array| array)
     }
 
-    /// The columns by name, with the types that they have on the host.
+    /// Returns the columns by name, with the types that they have on the host.
     pub fn columns(py: Python<'_>, hits: DeviceHits) -> PyResult<Bound<'_, PyDict>> {
         const WANTED: &str = "the field was asked for";
         let hits = Arc::new(hits);

@@ -1,0 +1,74 @@
+//! The NumPy form of each type of answer that a query gives once for each row.
+
+use crate::allocation::reserved;
+use crate::schedule::Schedule;
+use crate::tables::{array, table};
+use pyo3::prelude::*;
+use raysurf::{Location, Nearest};
+use std::ops::Range;
+
+/// An array, or a dict of columns.
+pub type Object<'py> = PyResult<Bound<'py, PyAny>>;
+
+/// A function that fills in the answers for a slice of the rows.
+pub trait Fill<A>: Fn(Range<usize>, &mut [A]) -> PyResult<()> + Sync {}
+impl<A, F: Fn(Range<usize>, &mut [A]) -> PyResult<()> + Sync> Fill<A> for F {}
+
+pub trait Answer: Sized {
+    /// Has `fill` answer `len` rows, and hands the answers to NumPy.
+    fn collect<'py>(
+        py: Python<'py>,
+        schedule: Schedule,
+        len: usize,
+        fill: impl Fill<Self>,
+    ) -> Object<'py>;
+}
+
+/// Implements [`Answer`] for a type that becomes one array, of the NumPy type after `as`.
+macro_rules! one_array {
+    ($($answer:ty as $element:ty),*) => {$(
+        impl Answer for $answer {
+            fn collect<'py>(py: Python<'py>, schedule: Schedule, len: usize, fill: impl Fill<Self>) -> Object<'py> {
+                let mut answers = reserved(len)?;
+                schedule.run(py, len, |slice| {
+                    answers.resize(slice.end, Self::default());
+                    fill(slice.clone(), &mut answers[slice])
+                })?;
+                // The conversion reuses the vector's memory.
+                Ok(array(py, answers.into_iter().map(|answer| answer as $element).collect()))
+            }
+        }
+    )*};
+}
+// There are fewer than 2³¹ triangles, and differences of signed counts do not wrap.
+one_array!(bool as bool, u32 as i32, f64 as f64, Location as u8);
+
+impl Answer for Option<Nearest> {
+    fn collect<'py>(
+        py: Python<'py>,
+        schedule: Schedule,
+        len: usize,
+        fill: impl Fill<Self>,
+    ) -> Object<'py> {
+        const NUMBERS: [&str; 6] = ["distance", "x", "y", "z", "u", "v"];
+        let numbers = |answer: &Self| match *answer {
+            Some(Nearest { distance, point: [x, y, z], u, v, .. }) => [distance, x, y, z, u, v],
+            None => [f64::INFINITY, f64::NAN, f64::NAN, f64::NAN, f64::NAN, f64::NAN],
+        };
+        let triangle = |answer: &Self| answer.map_or(-1, |nearest| nearest.triangle.cast_signed());
+        let mut triangles = reserved(len)?;
+        let mut columns: Vec<_> = NUMBERS.iter().map(|_| reserved(len)).collect::<PyResult<_>>()?;
+        let mut answers = Vec::new();
+        schedule.run(py, len, |slice| {
+            answers.resize(slice.len(), None);
+            fill(slice, &mut answers)?;
+            triangles.extend(answers.iter().map(triangle));
+            for (at, column) in columns.iter_mut().enumerate() {
+                column.extend(answers.iter().map(|answer| numbers(answer)[at]));
+            }
+            Ok(())
+        })?;
+        let columns = NUMBERS.into_iter().zip(columns.into_iter().map(|column| array(py, column)));
+        table(py, [("triangle", array(py, triangles))].into_iter().chain(columns))
+    }
+}
