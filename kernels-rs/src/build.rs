@@ -1,4 +1,4 @@
-//! Apetrei's bottom-up build, a thread for each leaf.
+//! Apetrei's bottom-up build, with a thread for each leaf.
 
 use crate::gpu;
 use crate::thread::thread;

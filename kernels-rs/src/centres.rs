@@ -1,4 +1,4 @@
-//! From triangles or segments to their bounds and Morton codes, a thread for each.
+//! Finds the bounds and Morton codes of triangles or segments, with a thread for each.
 
 use crate::gpu;
 use crate::thread::{thread, warp_and_rank};
@@ -10,13 +10,13 @@ kernel! {
     /// Puts the triangles in local coordinates, and finds their centres and the scene's bounds.
     fn pack_triangles(job: PackTriangles) {
         let mut bounds = Aabb::EMPTY;
-        if thread() < job.centres.count {
+        if thread() < job.count {
             let packed = PackedTriangle::new(&job.frame, job.corners.points(thread()));
             job.packed.set(thread(), packed);
             bounds = packed.bounds();
         }
-        if !job.centres.points.0.is_null() {
-            record(job.centres, bounds);
+        if let Some(centres) = job.centres.get() {
+            record(centres, job.count, bounds);
         }
     }
 }
@@ -25,44 +25,45 @@ kernel! {
     /// Finds the segments' midpoints and the bounds of those.
     fn centre_segments(job: CentreSegments) {
         let mut bounds = Aabb::EMPTY;
-        if thread() < job.centres.count {
-            // Relative to the first segment, so that map coordinates keep their digits.
+        if thread() < job.count {
+            // The midpoints are relative to the first segment, so that map coordinates keep their digits.
             let [start, end] = job.ends.points(thread());
             let [origin, _] = job.ends.points(0);
             let middle = ((start + end) * 0.5 - origin).as_vec3();
             bounds = Aabb { min: middle, max: middle };
         }
-        record(job.centres, bounds);
+        record(job.centres, job.count, bounds);
     }
 }
 
 kernel! {
     /// Gives each centre its code and its index.
     fn encode_centres(job: EncodeCentres) {
-        if thread() < job.centres.count {
+        if thread() < job.count {
             let [x, y, z, high_x, high_y, high_z] = job.centres.bounds.get(0);
             let corner = |x, y, z| Vec3::new(from_ordered(x), from_ordered(y), from_ordered(z));
             let bounds = Aabb { min: -corner(x, y, z), max: corner(high_x, high_y, high_z) };
-            job.keyed.codes.set(thread(), morton::encode(job.centres.points.get(thread()).into(), bounds));
-            job.keyed.indices.set(thread(), thread());
+            job.keys.codes.set(thread(), morton::encode(job.centres.points.get(thread()).into(), bounds));
+            job.keys.indices.set(thread(), thread());
         }
     }
 }
 
-/// Stores the centre of this thread's box, and grows the bounds. The whole warp must call.
+/// Stores the centre of this thread's box, and grows the bounds. The whole warp must call this.
 #[inline(always)]
-unsafe fn record(centres: Centres, own: Aabb) {
-    if thread() < centres.count {
-        centres.points.set(thread(), own.centre().into());
+unsafe fn record(centres: Centres, count: u32, bounds: Aabb) {
+    if thread() < count {
+        centres.points.set(thread(), bounds.centre().into());
     }
-    let faces = [-own.min.x, -own.min.y, -own.min.z, own.max.x, own.max.y, own.max.z];
+    let faces =
+        [-bounds.min.x, -bounds.min.y, -bounds.min.z, bounds.max.x, bounds.max.y, bounds.max.z];
     for (index, &face) in faces.iter().enumerate() {
         let mut outermost = to_ordered(face);
         for step in 0..WARP.ilog2() {
             outermost = outermost.max(gpu::exchange(outermost, 1 << step));
         }
         if warp_and_rank().1 == 0 {
-            gpu::raise(centres.bounds.0.cast::<u32>().add(index), outermost);
+            gpu::raise(centres.bounds.cast::<u32>().at(index as u32), outermost);
         }
     }
 }

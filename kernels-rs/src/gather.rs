@@ -1,31 +1,30 @@
-//! Moves data between a caller's arrays on the device and the kernels' own, a thread for each item.
+//! Moves data between a caller's arrays on the device and the kernels' arrays, with a thread for each item.
 
 use crate::gpu;
 use crate::thread::thread;
 use glam::DVec3;
-use raysurf_abi::{Array, GatherSegments, Items, MoveItems, MoveSegments};
+use raysurf_abi::{GatherSegments, Items, MoveItems, MoveSegments};
 use raysurf_geom::internal::MAX_MAGNITUDE;
 
 kernel! {
     /// Checks the segments, and lays them out as the traversal takes them.
     fn gather_segments(job: GatherSegments) {
         if thread() < job.count {
-            let row = job.rows.index_at(thread());
+            let row = job.rows.get(thread());
             let mut start = job.starts.point(row);
-            let mut end = if job.ends.first.0.is_null() {
-                start.with_z(if start.z < job.top { job.top } else { start.z })
-            } else {
-                job.ends.point(row)
+            let mut end = match job.ends.get() {
+                Some(ends) => ends.point(row),
+                None => start.with_z(if start.z < job.top { job.top } else { start.z }),
             };
             if !(is_valid(start) & is_valid(end)) {
-                gpu::raise(job.bad_row.0, !row);
-                // The host will report it. Until then it is a segment without length.
+                gpu::raise(job.bad_row.at(0), !row);
+                // The host will report the row. Until then it is a segment without length.
                 (start, end) = (DVec3::ZERO, DVec3::ZERO);
             }
             if job.gathered.are_double != 0 {
-                Array(job.gathered.numbers.0.cast()).set(thread(), [start, end]);
+                job.gathered.numbers.cast().set(thread(), [start, end]);
             } else {
-                Array(job.gathered.numbers.0.cast()).set(thread(), [start.as_vec3(), end.as_vec3()]);
+                job.gathered.numbers.cast().set(thread(), [start.as_vec3(), end.as_vec3()]);
             }
         }
     }
@@ -37,18 +36,18 @@ kernel! {
         if thread() < job.count {
             let segment = job.order.get(thread());
             job.places.set(segment, thread());
-            let from = job.from.numbers.0;
+            let from = job.from.numbers;
             if job.from.are_double != 0 {
-                Array(job.to.0.cast()).set(thread(), Array(from.cast::<[u64; 6]>()).get(segment));
+                job.to.cast().set(thread(), from.cast::<[u64; 6]>().get(segment));
             } else {
-                Array(job.to.0.cast()).set(thread(), Array(from.cast::<[u64; 3]>()).get(segment));
+                job.to.cast().set(thread(), from.cast::<[u64; 3]>().get(segment));
             }
         }
     }
 }
 
 kernel! {
-    /// Copies items. One that is narrowed keeps its lowest bits.
+    /// Copies items. An item that goes to a smaller place keeps its lowest bits.
     fn move_items(job: MoveItems) {
         if thread() < job.count {
             let (from, to) = (address(job.from), address(job.to));
@@ -65,14 +64,14 @@ kernel! {
     }
 }
 
-/// False for NaN too.
+/// A point with a NaN is not valid either.
 #[inline(always)]
 fn is_valid(point: DVec3) -> bool {
     point.abs().cmple(DVec3::splat(MAX_MAGNITUDE)).all()
 }
 
-/// Of this thread's item.
+/// The address of this thread's item.
 #[inline(always)]
 unsafe fn address(items: Items) -> *mut u8 {
-    items.bytes.0.add(items.indices.index_at(thread()) as usize * items.size as usize)
+    items.bytes.at(0).add(items.indices.get(thread()) as usize * items.size as usize)
 }

@@ -24,7 +24,7 @@ macro_rules! on_device {
 #[macro_use]
 mod binding {
     /// Defines an entry point.
-    macro_rules! kernel {
+    macro_rules! entry_point {
         ($(#[$doc:meta])* fn $name:ident($job:ident: $type:ty) $body:block) => {
             $(#[$doc])*
             #[cfg(target_arch = "nvptx64")]
@@ -66,7 +66,7 @@ mod binding {
     };
 
     /// Defines an entry point.
-    macro_rules! kernel {
+    macro_rules! entry_point {
         ($(#[$doc:meta])* fn $name:ident($job:ident: $type:ty) $body:block) => {
             $(#[$doc])*
             #[cuda_std::kernel]
@@ -87,7 +87,19 @@ mod binding {
     }
 }
 
-/// One instruction with a 32-bit result.
+/// Defines the entry point of a kernel of `raysurf_abi::kernels`. It fails to compile unless the name
+/// and the job's type are those that the host launches.
+macro_rules! kernel {
+    ($(#[$doc:meta])* fn $name:ident($job:ident: $type:ty) $body:block) => {
+        kernel! { raysurf_abi::kernels::$name => $(#[$doc])* fn $name($job: $type) $body }
+    };
+    ($declared:expr => $(#[$doc:meta])* fn $name:ident($job:ident: $type:ty) $body:block) => {
+        const _: () = assert!(raysurf_abi::kernels::Kernel::<$type>::is_named(&$declared, stringify!($name)));
+        entry_point! { $(#[$doc])* fn $name($job: $type) $body }
+    };
+}
+
+/// Runs one instruction with a 32-bit result.
 #[cfg(target_arch = "nvptx64")]
 macro_rules! ptx {
     ($text:literal $(, $class:ident $operand:expr)*) => {{
@@ -97,7 +109,7 @@ macro_rules! ptx {
     }};
 }
 
-/// The same for one that only computes, which the compiler may move or drop.
+/// Runs an instruction that only computes, which the compiler may move or drop.
 #[cfg(target_arch = "nvptx64")]
 macro_rules! pure_ptx {
     ($text:literal, $operand:expr $(, $constant:expr)*) => {{
@@ -114,20 +126,20 @@ on_device! {
         pure_ptx!("prmt.b32 {}, {}, 0x3f00, {};", word, 0x5044 | BYTE << 8)
     }
 
-    /// The span of the [`Lattice`](raysurf_abi::wide::Lattice) with these bits.
-    pub unsafe fn span(lattice: u32) -> f32 {
-        use raysurf_abi::wide::Lattice;
-        pure_ptx!("bfi.b32 {}, {}, {}, {}, 8;", lattice, Lattice::LEAST_SPAN, Lattice::CODE_SHIFT)
+    /// The span of the [`Quantization`](raysurf_abi::wide::Quantization) with these bits.
+    pub unsafe fn span(quantization: u32) -> f32 {
+        use raysurf_abi::wide::Quantization;
+        pure_ptx!("bfi.b32 {}, {}, {}, {}, 8;", quantization, Quantization::LEAST_SPAN, Quantization::CODE_SHIFT)
     }
 
-    /// `a · b + c`, clamped to the range from 0 to 1.
+    /// Computes `a · b + c`, and clamps it to the range from 0 to 1.
     pub unsafe fn saturating_mul_add(a: f32, b: f32, c: f32) -> f32 {
         let sum;
         core::arch::asm!("fma.rn.sat.f32 {}, {}, {}, {};", out(reg32) sum, in(reg32) a, in(reg32) b, in(reg32) c, options(pure, nomem));
         sum
     }
 
-    /// `bits` moved up by one, with the sign bit of `value` below them.
+    /// Moves `bits` up by one, and puts the sign bit of `value` below them.
     pub unsafe fn shift_in_sign(bits: u32, value: f32) -> u32 {
         let shifted;
         core::arch::asm!("shf.l.wrap.b32 {}, {}, {}, 1;", out(reg32) shifted, in(reg32) value, in(reg32) bits, options(pure, nomem));
@@ -143,7 +155,7 @@ on_device! {
     /// Rounds up, to the nearest number that the result can hold.
     pub unsafe fn ceiling(value: f32) -> u32 { pure_ptx!("cvt.rpi.u32.f32 {}, {};", value) }
 
-    /// The threads of the warp whose `value` is not 0, as bits. The whole warp must call.
+    /// The threads of the warp whose `value` is not 0, as bits. The whole warp must call this.
     pub unsafe fn ballot(value: u32) -> u32 {
         ptx!("{{ .reg .pred p; setp.ne.u32 p, {1}, 0; vote.sync.ballot.b32 {0}, p, -1; }}", reg32 value)
     }
@@ -160,46 +172,46 @@ on_device! {
         word
     }
 
-    /// `value` of the thread whose rank in the warp differs by the bits of `mask`. The whole warp must call.
+    /// Returns `value` of the thread whose rank in the warp differs by the bits of `mask`. The whole warp must call this.
     pub unsafe fn exchange(value: u32, mask: u32) -> u32 {
         ptx!("shfl.sync.bfly.b32 {}, {}, {}, 31, -1;", reg32 value, reg32 mask)
     }
 
-    /// `value` of the thread with this rank in the warp, modulo 32. The whole warp must call.
+    /// Returns `value` of the thread with this rank in the warp, modulo 32. The whole warp must call this.
     pub unsafe fn shuffle(value: u32, rank: u32) -> u32 {
         ptx!("shfl.sync.idx.b32 {}, {}, {}, 31, -1;", reg32 value, reg32 rank)
     }
 
-    /// The threads that have the same `value`, as bits. The whole warp must call.
+    /// The threads that have the same `value`, as bits. The whole warp must call this.
     pub unsafe fn peers(value: u32) -> u32 {
         ptx!("match.any.sync.b32 {}, {}, -1;", reg32 value)
     }
 
-    /// Within one unit in the last place. The exact one is a subroutine that costs six registers.
+    /// The result is within one unit in the last place. The exact reciprocal is a subroutine that costs six registers.
     pub unsafe fn rough_reciprocal(value: f32) -> f32 {
         ptx!("rcp.approx.ftz.f32 {}, {};", reg32 value)
     }
 
-    /// Correctly rounded, as on the host.
+    /// The result is correctly rounded, as on the host.
     pub unsafe fn square_root(value: f64) -> f64 {
         let root;
         core::arch::asm!("sqrt.rn.f64 {}, {};", out(reg64) root, in(reg64) value, options(pure, nomem));
         root
     }
 
-    /// Correctly rounded too.
+    /// The result is correctly rounded too.
     pub unsafe fn single_square_root(value: f32) -> f32 {
         ptx!("sqrt.rn.f32 {}, {};", reg32 value)
     }
 
-    /// `value`, of which the compiler then knows nothing. It cannot merge branches across this.
+    /// Returns `value`, and hides it from the compiler, which then cannot merge branches across the call.
     pub unsafe fn opaque(value: u32) -> u32 {
         let mut value = value;
         core::arch::asm!("/* {} */", inout(reg32) value, options(nomem, nostack));
         value
     }
 
-    /// Orders the memory accesses of a warp's threads. The whole warp must call.
+    /// Orders the memory accesses of a warp's threads. The whole warp must call this.
     pub unsafe fn sync_warp() { core::arch::asm!("bar.warp.sync -1;") }
 
     /// Adds 1 and returns the old value, with no ordering.
@@ -212,7 +224,7 @@ on_device! {
         core::arch::asm!("red.max.u32 [{}], {};", in(reg64) target, in(reg32) value)
     }
 
-    /// 1024 words that a block shares. Each place that calls this has its own.
+    /// Returns 1024 words that a block shares. Each call in the source has separate words.
     pub unsafe fn shared_words() -> *mut u32 {
         let address;
         core::arch::asm!("{{ .shared .align 4 .b32 words[1024]; cvta.shared.u64 {}, words; }}", out(reg64) address);

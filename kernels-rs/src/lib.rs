@@ -16,15 +16,14 @@
 
 #[macro_use]
 mod gpu;
-
 mod build;
 mod centres;
 mod gather;
+mod gpu_f32;
 mod lists;
 mod measure;
-mod nearest;
+mod points;
 mod queries;
-mod real;
 mod refit;
 mod scan;
 mod search;

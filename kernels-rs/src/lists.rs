@@ -2,25 +2,25 @@
 
 use crate::gpu;
 use crate::thread::enqueue;
-use raysurf_abi::{Array, Fill, Lists, NO_LIST, Trace, UNMEASURED};
+use raysurf_abi::{Array, Fill, NO_LIST, Trace, TriangleLists, UNMEASURED};
 use raysurf_geom::internal::query::{Crossing, Query, Reports};
 use raysurf_geom::internal::walk::{StackFull, Walk};
 
-/// Whether this launch writes the triangles of hits that an earlier one has counted.
+/// Returns the fill, if this launch writes the triangles of hits that an earlier one has counted.
 #[inline(always)]
-pub fn is_fill<Q: Query>(job: &Trace) -> bool {
-    Q::REPORTS == Reports::EveryHit && !job.fill.offsets.0.is_null()
+fn fill_of<Q: Query>(job: &Trace) -> Option<Fill> {
+    if Q::REPORTS == Reports::EveryHit { job.fill.get() } else { None }
 }
 
 /// Queues a segment for f64, with the crossings that matter. Without any, it is traversed again.
 #[inline(always)]
 pub unsafe fn leave<Q: Query>(job: &Trace, segment: u32, crossings: &[Crossing]) {
     // In a fill the lists are in use, and a segment that is traversed has none.
-    if !is_fill::<Q>(job) {
+    if fill_of::<Q>(job).is_none() {
         // A hit is named by its lowest triangle. If that comes first, the others need no test.
         let in_order = Q::REPORTS != Reports::Nothing;
         let position = |index| if in_order { rank(crossings, index) } else { index };
-        write(job.lists, (segment, NO_LIST), crossings, position);
+        write(job.lists, segment, NO_LIST, crossings, position);
     }
     enqueue(job.left, segment);
 }
@@ -32,18 +32,19 @@ pub unsafe fn report<Q: Query>(job: &Trace, segment: u32, list: u32, hits: &[Cro
     if Q::REPORTS != Reports::EveryHit || hits.is_empty() {
         return;
     }
-    if is_fill::<Q>(job) {
+    if let Some(fill) = fill_of::<Q>(job) {
         let triangle = |hit: u32| hits.get_unchecked(hit as usize).triangle;
-        write_hits(job.fill, job.fill.offsets.get(segment), hits.len() as u32, triangle);
+        write_hits(fill, fill.offsets.get(segment), hits.len() as u32, triangle);
     } else {
-        write(job.lists, (segment, list), hits, |index| index);
+        write(job.lists, segment, list, hits, |index| index);
     }
 }
 
-/// Does a segment's part of a fill, unless that takes a traversal. Returns whether it is done.
+/// Does a segment's part of a fill, unless that takes a traversal. Returns whether the segment is done.
 #[inline(always)]
-pub unsafe fn fill(job: &Trace, segment: u32) -> bool {
-    let Trace { fill, lists, .. } = *job;
+pub unsafe fn fill_from_list<Q: Query>(job: &Trace, segment: u32) -> bool {
+    let Some(fill) = fill_of::<Q>(job) else { return false };
+    let lists = job.lists;
     let (counted, offset) = (job.answers.get(segment), fill.offsets.get(segment));
     if counted >= UNMEASURED || offset.max(fill.start) >= (offset + counted).min(fill.end) {
         return true;
@@ -65,17 +66,18 @@ unsafe fn write_hits(fill: Fill, offset: u32, count: u32, triangle: impl Fn(u32)
     }
 }
 
-/// Gives a segment a list, over the longer one at `start` or else where there is room.
+/// Writes a segment's list over the longer one at `start`, or else where there is room.
 #[inline(always)]
 unsafe fn write(
-    lists: Lists,
-    (segment, mut start): (u32, u32),
+    lists: TriangleLists,
+    segment: u32,
+    mut start: u32,
     crossings: &[Crossing],
     position: impl Fn(u32) -> u32,
 ) {
     let len = crossings.len() as u32;
     if start == NO_LIST && len > 0 {
-        let free = gpu::add(lists.used.0, 1 + len);
+        let free = gpu::add(lists.used.at(0), 1 + len);
         start = if free + len < lists.capacity { free } else { NO_LIST };
     }
     lists.starts.set(segment, start);
@@ -105,10 +107,10 @@ unsafe fn rank(crossings: &[Crossing], index: u32) -> u32 {
 /// The list that an earlier kernel has left for a segment, or [`NO_LIST`].
 #[inline(always)]
 pub unsafe fn left_for(job: &Trace, segment: u32) -> u32 {
-    if job.queued.len.0.is_null() { NO_LIST } else { job.lists.starts.get(segment) }
+    if job.queued.get().is_none() { NO_LIST } else { job.lists.starts.get(segment) }
 }
 
-/// The triangles of a list, or those of `walk` if there is none.
+/// A walk through the triangles of a list, or through `walk` if there is no list.
 pub struct Listed<W> {
     walk: W,
     words: Array<u32>,
@@ -119,7 +121,7 @@ pub struct Listed<W> {
 
 impl<W> Listed<W> {
     #[inline(always)]
-    pub unsafe fn new(Lists { words, .. }: Lists, list: u32, walk: W) -> Self {
+    pub unsafe fn new(TriangleLists { words, .. }: TriangleLists, list: u32, walk: W) -> Self {
         let last = if list == NO_LIST { 0 } else { list + words.get(list) };
         Self { walk, words, latest: list, last }
     }

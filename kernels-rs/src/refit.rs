@@ -9,7 +9,7 @@ use raysurf_geom::internal::lbvh::Nodes;
 use raysurf_geom::internal::{Aabb, BvhNode, Child, Link};
 
 kernel! {
-    /// Tells each child its parent, a thread for each node.
+    /// Tells each child its parent, with a thread for each node.
     fn link_parents(job: RefitTree) {
         if thread() < job.count - 1 {
             let [left, right] = job.nodes.get(thread()).children;
@@ -20,7 +20,7 @@ kernel! {
 }
 
 kernel! {
-    /// Writes every box anew, a thread for each triangle.
+    /// Writes every box anew, with a thread for each triangle.
     fn refit_tree(job: RefitTree) {
         if thread() >= job.count {
             return;
@@ -36,7 +36,7 @@ kernel! {
 }
 
 kernel! {
-    /// Sums the boxes' areas within each warp, a thread for each node.
+    /// Sums the boxes' areas within each warp, with a thread for each node.
     fn sum_areas(job: RefitTree) {
         let (mut root, mut nodes, mut triangles) = (0.0, 0.0, 0.0);
         if thread() < job.count - 1 {
@@ -70,10 +70,10 @@ fn half_area(bounds: Aabb) -> f32 {
     size.x * size.y + size.z * (size.x + size.y)
 }
 
-/// The whole warp must call.
+/// The whole warp must call this.
 #[inline(always)]
-unsafe fn warp_sum(own: f32) -> f32 {
-    let mut sum = f32::from_bits(gpu::opaque(own.to_bits()));
+unsafe fn warp_sum(value: f32) -> f32 {
+    let mut sum = f32::from_bits(gpu::opaque(value.to_bits()));
     for step in 0..WARP.ilog2() {
         sum += f32::from_bits(gpu::exchange(sum.to_bits(), 1 << step));
     }

@@ -6,7 +6,7 @@ use crate::thread::{thread, warp_and_rank};
 use raysurf_abi::{Scan, TILE, UNMEASURED, UNSURE, WARP};
 
 kernel! {
-    /// Scans within each tile and writes its total, a warp for each.
+    /// Scans within each tile and writes its total, with a warp for each.
     fn scan_tiles(job: Scan) {
         let (tile, rank) = warp_and_rank();
         if tile >= job.count.div_ceil(TILE) {
@@ -36,7 +36,7 @@ kernel! {
 }
 
 kernel! {
-    /// Adds the scanned totals, a thread for each sum.
+    /// Adds the scanned totals, with a thread for each sum.
     fn offset_tiles(job: Scan) {
         if thread() < job.count {
             *job.sums.at(thread()) += job.totals.get(thread() / TILE);

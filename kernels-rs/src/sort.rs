@@ -10,20 +10,20 @@ use raysurf_abi::{Array, BLOCK, DIGITS, SortPass, TILE, WARP};
 const _: () = assert!(BLOCK / WARP * DIGITS <= 1024, "the counters must fit the shared words");
 
 kernel! {
-    /// Fills the table with counts, a warp for each tile.
+    /// Fills the table with counts, with a warp for each tile.
     fn count_digits(job: SortPass) {
         let Some(tile) = Tile::new(job) else { return };
-        tile.for_own_digits(|digit, _| tile.counters.set(digit, 0));
+        tile.for_digits(|digit, _| tile.counters.set(digit, 0));
         tile.position_keys(|_, _, _| {});
-        tile.for_own_digits(|digit, entry| job.table.set(entry, tile.counters.get(digit)));
+        tile.for_digits(|digit, entry| job.table.set(entry, tile.counters.get(digit)));
     }
 }
 
 kernel! {
-    /// Moves the keys to the positions in the scanned table, a warp for each tile.
+    /// Moves the keys to the positions in the scanned table, with a warp for each tile.
     fn scatter_digits(job: SortPass) {
         let Some(tile) = Tile::new(job) else { return };
-        tile.for_own_digits(|digit, entry| tile.counters.set(digit, job.table.get(entry)));
+        tile.for_digits(|digit, entry| tile.counters.set(digit, job.table.get(entry)));
         tile.position_keys(|index, code, position| {
             job.to.codes.set(position, code);
             job.to.indices.set(position, job.from.indices.get(index));
@@ -36,7 +36,7 @@ struct Tile {
     job: SortPass,
     number: u32,
     rank: u32,
-    /// One for each digit, shared by the warp.
+    /// The warp shares a counter for each digit.
     counters: Array<u32>,
 }
 
@@ -44,13 +44,15 @@ impl Tile {
     #[inline(always)]
     unsafe fn new(job: SortPass) -> Option<Self> {
         let (number, rank) = warp_and_rank();
-        let counters = Array(Array(gpu::shared_words()).at(gpu::thread_index() / WARP * DIGITS));
+        let counters = Array::starting_at(
+            gpu::shared_words().add((gpu::thread_index() / WARP * DIGITS) as usize),
+        );
         (number < job.count.div_ceil(TILE)).then_some(Self { job, number, rank, counters })
     }
 
     /// Visits this thread's share of the digits, each with its place in the table.
     #[inline(always)]
-    unsafe fn for_own_digits(&self, visit: impl Fn(u32, u32)) {
+    unsafe fn for_digits(&self, visit: impl Fn(u32, u32)) {
         for round in 0..DIGITS / WARP {
             let digit = round * WARP + self.rank;
             visit(digit, digit * self.job.count.div_ceil(TILE) + self.number);

@@ -1,6 +1,6 @@
 //! How far a kernel goes to decide a pair before it gives the segment up.
 
-use crate::trees::Layout;
+use crate::trees::SceneTree;
 use crate::{gpu, search};
 use core::cell::Cell;
 use core::cmp::Ordering;
@@ -10,31 +10,44 @@ use raysurf_geom::internal::Support;
 use raysurf_geom::internal::parity::Location;
 use raysurf_geom::internal::query::{Crossing, FilteredPredicates, LastResort, Predicates};
 
-/// Notes that a question could not be answered, and answers anything.
+/// The predicates that decide nothing. They raise the flag, and give any answer so that the query can
+/// run to its end.
 #[derive(Clone, Copy)]
-pub struct Doubt<'a>(pub &'a Cell<bool>);
+pub struct UnsureFlag<'a>(pub &'a Cell<bool>);
 
-pub trait Stages {
-    /// Whether a launch may bring room for crossings in global memory.
-    const MAY_SPILL: bool;
-    /// Whether its predicates can settle a crossing that f32 is unsure of.
-    const CAN_CONFIRM: bool;
+impl UnsureFlag<'_> {
+    #[inline(always)]
+    pub fn raise(self) {
+        self.0.set(true);
+    }
 
-    /// Gives `take` a segment's crossings. It returns how far to search on.
-    unsafe fn search<T: Layout>(
-        job: &Trace,
-        segment: u32,
-        doubt: Doubt<'_>,
-        take: impl FnMut(Crossing) -> f32,
-    );
-    /// What decides the pairs that f32 cannot.
-    unsafe fn predicates(job: &Trace, segment: u32, doubt: Doubt<'_>) -> impl Predicates;
+    #[inline(always)]
+    pub fn is_raised(self) -> bool {
+        self.0.get()
+    }
 }
 
-/// f32 alone, which keeps a kernel's registers few.
+pub trait Stages {
+    /// A launch may bring room for crossings in global memory.
+    const MAY_SPILL: bool;
+    /// The predicates can decide a crossing that f32 is unsure of.
+    const CAN_CONFIRM: bool;
+
+    /// Gives `take` a segment's crossings, and `take` returns how far to search on.
+    unsafe fn search<T: SceneTree>(
+        job: &Trace,
+        segment: u32,
+        unsure: UnsureFlag<'_>,
+        take: impl FnMut(Crossing) -> f32,
+    );
+    /// Returns the predicates for the pairs that f32 cannot decide.
+    unsafe fn predicates(job: &Trace, segment: u32, unsure: UnsureFlag<'_>) -> impl Predicates;
+}
+
+/// The kernel has only f32, and so needs few registers.
 pub struct F32Stage;
 
-/// f32, then f64.
+/// The kernel tries f32, and then f64.
 pub struct F64Stage;
 
 impl Stages for F32Stage {
@@ -42,18 +55,18 @@ impl Stages for F32Stage {
     const CAN_CONFIRM: bool = false;
 
     #[inline(always)]
-    unsafe fn search<T: Layout>(
+    unsafe fn search<T: SceneTree>(
         job: &Trace,
         segment: u32,
-        doubt: Doubt<'_>,
+        unsure: UnsureFlag<'_>,
         take: impl FnMut(Crossing) -> f32,
     ) {
-        search::nearby::<T>(job, segment, doubt, take)
+        search::nearby::<T>(job, segment, unsure, take)
     }
 
     #[inline(always)]
-    unsafe fn predicates(job: &Trace, _: u32, doubt: Doubt<'_>) -> impl Predicates {
-        OnDevice { predicates: doubt, facings: job.scene.facings, stand_in: None }
+    unsafe fn predicates(job: &Trace, _: u32, unsure: UnsureFlag<'_>) -> impl Predicates {
+        KernelPredicates { predicates: unsure, facings: job.scene.facings, if_rounded: None }
     }
 }
 
@@ -62,53 +75,54 @@ impl Stages for F64Stage {
     const CAN_CONFIRM: bool = true;
 
     #[inline(always)]
-    unsafe fn search<T: Layout>(
+    unsafe fn search<T: SceneTree>(
         job: &Trace,
         segment: u32,
-        doubt: Doubt<'_>,
+        unsure: UnsureFlag<'_>,
         take: impl FnMut(Crossing) -> f32,
     ) {
-        search::anywhere(job, segment, doubt, take)
+        search::anywhere(job, segment, unsure, take)
     }
 
     #[inline(always)]
-    unsafe fn predicates(job: &Trace, segment: u32, doubt: Doubt<'_>) -> impl Predicates {
+    unsafe fn predicates(job: &Trace, segment: u32, unsure: UnsureFlag<'_>) -> impl Predicates {
         let corners = job.scene.corners;
         let predicates = FilteredPredicates {
-            segment: job.segment(gpu::opaque(segment)),
+            segment: job.chunk.segment(gpu::opaque(segment)),
             corners: move |triangle| corners.points(triangle),
-            last_resort: doubt,
+            last_resort: unsure,
         };
-        OnDevice {
+        KernelPredicates {
             predicates,
             facings: job.scene.facings,
-            stand_in: (job.slack > 0.0).then_some(doubt),
+            if_rounded: (job.slack > 0.0).then_some(unsure),
         }
     }
 }
 
-/// A predicates that also knows which way the triangles face, and when not to judge.
-struct OnDevice<'a, R> {
+/// Predicates that also know which way the triangles face, and when their answers do not hold.
+struct KernelPredicates<'a, R> {
     predicates: R,
     facings: Array<i8>,
-    /// For a segment that only stands in for a row, so that nothing found about it holds.
-    stand_in: Option<Doubt<'a>>,
+    /// A segment that is rounded from a ray raises this flag at any question, since no answer about it
+    /// holds for the ray.
+    if_rounded: Option<UnsureFlag<'a>>,
 }
 
-impl<R> OnDevice<'_, R> {
+impl<R> KernelPredicates<'_, R> {
     #[inline(always)]
-    fn judge(&mut self) -> &mut R {
-        if let Some(doubt) = self.stand_in {
-            doubt.0.set(true);
+    fn ask(&mut self) -> &mut R {
+        if let Some(unsure) = self.if_rounded {
+            unsure.raise();
         }
         &mut self.predicates
     }
 }
 
-impl<R: Predicates> Predicates for OnDevice<'_, R> {
+impl<R: Predicates> Predicates for KernelPredicates<'_, R> {
     #[inline(always)]
     fn support(&mut self, triangle: u32) -> Option<Support> {
-        self.judge().support(triangle)
+        self.ask().support(triangle)
     }
 
     #[inline(always)]
@@ -118,12 +132,12 @@ impl<R: Predicates> Predicates for OnDevice<'_, R> {
 
     #[inline(always)]
     fn order(&mut self, a: &Crossing, b: &Crossing) -> Ordering {
-        self.judge().order(a, b)
+        self.ask().order(a, b)
     }
 
     #[inline(always)]
     fn locate(&mut self, triangle: u32) -> Location {
-        self.judge().locate(triangle)
+        self.ask().locate(triangle)
     }
 
     #[inline(always)]
@@ -133,10 +147,10 @@ impl<R: Predicates> Predicates for OnDevice<'_, R> {
     }
 }
 
-impl Predicates for Doubt<'_> {
+impl Predicates for UnsureFlag<'_> {
     #[inline(always)]
     fn support(&mut self, _: u32) -> Option<Support> {
-        self.0.set(true);
+        self.raise();
         None
     }
 
@@ -153,21 +167,21 @@ impl Predicates for Doubt<'_> {
 
     #[inline(always)]
     fn locate(&mut self, _: u32) -> Location {
-        self.0.set(true);
+        self.raise();
         Location::Outside
     }
 }
 
-impl LastResort for Doubt<'_> {
+impl LastResort for UnsureFlag<'_> {
     #[inline(always)]
     fn volume(&mut self, _: [DVec3; 4]) -> Option<Ordering> {
-        self.0.set(true);
+        self.raise();
         None
     }
 
     #[inline(always)]
     fn order(&mut self, _: [DVec3; 2], _: [DVec3; 3], _: [DVec3; 3]) -> Ordering {
-        self.0.set(true);
+        self.raise();
         Ordering::Equal
     }
 }

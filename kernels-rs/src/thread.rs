@@ -18,5 +18,5 @@ pub unsafe fn warp_and_rank() -> (u32, u32) {
 /// Appends `segment` to a queue that many threads fill.
 #[inline(always)]
 pub unsafe fn enqueue(queue: Queue, segment: u32) {
-    queue.rows.set(gpu::increment(queue.len.0), segment);
+    queue.rows.set(gpu::increment(queue.len.at(0)), segment);
 }

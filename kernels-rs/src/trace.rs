@@ -1,10 +1,10 @@
-//! The kernels that give each segment a thread, in any tree but the wide one. They run any query's
-//! rule.
+//! The kernels that give each segment a thread, in any tree but the wide one. They run any query of
+//! segments.
 
 use crate::lists;
-use crate::stages::{Doubt, F32Stage, F64Stage, Stages};
+use crate::stages::{F32Stage, F64Stage, Stages, UnsureFlag};
 use crate::thread::{enqueue, thread};
-use crate::trees::{AnyLayout, Layout};
+use crate::trees::{AnyTree, SceneTree};
 use core::cell::Cell;
 use core::mem::MaybeUninit;
 use raysurf_abi::{NO_LIST, Spill, Trace, UNSURE};
@@ -17,10 +17,10 @@ const _: () = assert!(size_of::<Crossing>() == 16, "a `Spill` has four words for
 
 /// Answers what f32 can, and queues the rest.
 #[inline(always)]
-pub unsafe fn in_f32<Q: Query, T: Layout>(job: &Trace) {
-    if thread() < job.count {
-        let segment = job.order.index_at(thread());
-        if lists::is_fill::<Q>(job) && lists::fill(job, segment) {
+pub unsafe fn in_f32<Q: Query, T: SceneTree>(job: &Trace) {
+    if thread() < job.chunk.count {
+        let segment = job.chunk.order.get(thread());
+        if lists::fill_from_list::<Q>(job, segment) {
             return;
         }
         match answer::<Q, F32Stage, T>(job, segment) {
@@ -33,22 +33,23 @@ pub unsafe fn in_f32<Q: Query, T: Layout>(job: &Trace) {
 /// Works off the queue. The host does not know its length, so any number of threads will do.
 #[inline(always)]
 pub unsafe fn in_f64<Q: Query>(job: &Trace) {
-    let takes_all = job.queued.len.0.is_null();
+    let queue = job.queued.get();
+    let takes_all = queue.is_none();
     let mut queued = 0;
-    if thread() < job.count {
-        queued = if takes_all { job.count } else { job.queued.len.get(0) };
+    if thread() < job.threads {
+        queued = queue.map_or(job.chunk.count, |queue| queue.len.get(0));
     }
     let mut place = thread();
     while place < queued {
-        let segment = if takes_all { job.order } else { job.queued.rows }.index_at(place);
-        place += job.count;
-        if takes_all && lists::is_fill::<Q>(job) && lists::fill(job, segment) {
+        let segment = queue.map_or(job.chunk.order, |queue| queue.rows.into()).get(place);
+        place += job.threads;
+        if takes_all && lists::fill_from_list::<Q>(job, segment) {
             continue;
         }
-        // A stand-in gets nothing from a second try.
+        // A rounded ray gets nothing from a second try.
         let is_hopeless = job.slack > 0.0 && !takes_all;
         let answer =
-            if is_hopeless { UNSURE } else { answer::<Q, F64Stage, AnyLayout>(job, segment) };
+            if is_hopeless { UNSURE } else { answer::<Q, F64Stage, AnyTree>(job, segment) };
         match answer {
             UNSURE if takes_all => lists::leave::<Q>(job, segment, &[]),
             UNSURE => enqueue(job.left, segment),
@@ -62,65 +63,64 @@ pub unsafe fn in_f64<Q: Query>(job: &Trace) {
 }
 
 #[inline(always)]
-unsafe fn answer<Q: Query, S: Stages, T: Layout>(job: &Trace, segment: u32) -> u32 {
+unsafe fn answer<Q: Query, S: Stages, T: SceneTree>(job: &Trace, segment: u32) -> u32 {
     let is_unsure = Cell::new(false);
     let answer = match Q::KEEPS {
-        Keeps::Best => keep_best::<Q, S, T>(job, segment, Doubt(&is_unsure)),
-        _ => keep_every::<Q, S, T>(job, segment, Doubt(&is_unsure)),
+        Keeps::Best => keep_best::<Q, S, T>(job, segment, UnsureFlag(&is_unsure)),
+        _ => keep_every::<Q, S, T>(job, segment, UnsureFlag(&is_unsure)),
     };
     if is_unsure.get() && Q::DECISIVE != Some(answer) { UNSURE } else { answer }
 }
 
 #[inline(always)]
-unsafe fn keep_best<Q: Query, S: Stages, T: Layout>(
+unsafe fn keep_best<Q: Query, S: Stages, T: SceneTree>(
     job: &Trace,
     segment: u32,
-    doubt: Doubt<'_>,
+    unsure: UnsureFlag<'_>,
 ) -> u32 {
-    let predicates = || S::predicates(job, segment, doubt);
+    let predicates = || S::predicates(job, segment, unsure);
     let mut best = None;
-    S::search::<T>(job, segment, doubt, |crossing| {
+    S::search::<T>(job, segment, unsure, |crossing| {
         let reach = Q::offer(&mut best, crossing, predicates);
         // After an unsure pair, only a decisive answer is worth searching on for.
-        if Q::DECISIVE.is_none() && doubt.0.get() { STOP } else { reach }
+        if Q::DECISIVE.is_none() && unsure.is_raised() { STOP } else { reach }
     });
     Q::answer(best.as_mut_slice(), predicates)
 }
 
-/// This also reports the hits, if the query does.
+/// Answers from all crossings, and reports the hits if the query does.
 #[inline(always)]
-unsafe fn keep_every<Q: Query, S: Stages, T: Layout>(
+unsafe fn keep_every<Q: Query, S: Stages, T: SceneTree>(
     job: &Trace,
     segment: u32,
-    doubt: Doubt<'_>,
+    unsure: UnsureFlag<'_>,
 ) -> u32 {
     let mut on_stack = Crossings::uninit();
-    let crossings = gather::<S, T>(job, segment, doubt, &mut on_stack);
-    let answer = Q::answer(crossings, || S::predicates(job, segment, doubt));
-    if !doubt.0.get() {
+    let crossings = gather::<S, T>(job, segment, unsure, &mut on_stack);
+    let answer = Q::answer(crossings, || S::predicates(job, segment, unsure));
+    if !unsure.is_raised() {
         let list = if S::CAN_CONFIRM { lists::left_for(job, segment) } else { NO_LIST };
         lists::report::<Q>(job, segment, list, crossings.get(..answer as usize).unwrap_or(&[]));
     }
     answer
 }
 
-/// All of a segment's crossings, or none if it is in doubt.
+/// Returns all of a segment's crossings, or none if the kernel is unsure of them.
 #[inline(always)]
-unsafe fn gather<'a, S: Stages, T: Layout>(
+unsafe fn gather<'a, S: Stages, T: SceneTree>(
     job: &Trace,
     segment: u32,
-    doubt: Doubt<'_>,
+    unsure: UnsureFlag<'_>,
     on_stack: &'a mut Crossings,
 ) -> &'a mut [Crossing] {
-    let (first, bytes) = if S::MAY_SPILL && !job.spills.0.is_null() {
-        (job.spills.at(thread()).cast(), size_of::<Spill>())
-    } else {
-        (on_stack.as_mut_ptr().cast(), size_of::<Crossings>())
+    let (first, bytes) = match job.spills {
+        Some(spills) if S::MAY_SPILL => (spills.at(thread()).cast(), size_of::<Spill>()),
+        _ => (on_stack.as_mut_ptr().cast(), size_of::<Crossings>()),
     };
     let places: &mut [MaybeUninit<Crossing>] =
         core::slice::from_raw_parts_mut(first, bytes / size_of::<Crossing>());
     let mut found = 0;
-    S::search::<T>(job, segment, doubt, |crossing| {
+    S::search::<T>(job, segment, unsure, |crossing| {
         let is_listed = |earlier: &MaybeUninit<Crossing>| {
             earlier.assume_init_ref().triangle == crossing.triangle
         };
@@ -129,7 +129,7 @@ unsafe fn gather<'a, S: Stages, T: Layout>(
         }
         let is_of_use = S::CAN_CONFIRM || crossing.support.is_some();
         let Some(place) = places.get_mut(found).filter(|_| is_of_use) else {
-            doubt.0.set(true);
+            unsure.raise();
             return STOP;
         };
         place.write(crossing);
@@ -139,6 +139,6 @@ unsafe fn gather<'a, S: Stages, T: Layout>(
     // The first `found` places have been written.
     core::slice::from_raw_parts_mut(
         places.as_mut_ptr().cast(),
-        if doubt.0.get() { 0 } else { found },
+        if unsure.is_raised() { 0 } else { found },
     )
 }

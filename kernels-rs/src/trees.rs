@@ -1,21 +1,30 @@
 //! The geometry crate's walks, over arrays in device memory.
 
 use crate::gpu;
-use crate::real::Real;
+use crate::gpu_f32::GpuF32;
 use glam::BVec3;
-use raysurf_abi::{Array, BVH, KD, PackedTriangle, Scene};
+use raysurf_abi::{Array, PackedTriangle, Scene, TreeKind};
 use raysurf_geom::internal::axis_aligned::Pruner;
 use raysurf_geom::internal::walk::{BvhWalk, KdNode, KdWalk, ListWalk, StackFull, Walk};
 use raysurf_geom::internal::{Aabb, BvhNode, Link, Probe};
 
-/// It holds 47 branches that wait for a visit, which only crafted surfaces exceed.
+/// The stack holds 47 branches that wait for a visit, which only crafted surfaces exceed.
 pub type Stack = raysurf_geom::internal::walk::Stack<48>;
 
-/// A probe, a BVH's root, and the axes on which the segment is level.
-pub type Start<'a> = (&'a Probe<Real>, Link, BVec3);
+/// What a walk starts with.
+#[derive(Clone, Copy)]
+pub struct Start<'a> {
+    pub probe: &'a Probe<GpuF32>,
+    /// The root of a BVH.
+    pub root: Link,
+    /// The segment does not move along these axes.
+    pub constant_axes: BVec3,
+}
 
-pub trait Layout {
-    /// Whether a walk can give a triangle twice.
+/// A kind of tree as a type, so that a kernel is compiled for just that kind.
+
+pub trait SceneTree {
+    /// Tells whether a walk can give a triangle twice.
     fn repeats(_: &Scene) -> bool {
         false
     }
@@ -25,45 +34,53 @@ pub trait Layout {
 pub struct Bvh;
 pub struct Kd;
 pub struct List;
-/// Whichever the scene has. One kernel for all keeps the bulky f64 stage from being repeated.
-pub struct AnyLayout;
+/// Whichever tree the scene has. One kernel for all keeps the bulky f64 stage from being repeated.
+pub struct AnyTree;
 
-impl Layout for Bvh {
+impl SceneTree for Bvh {
     #[inline(always)]
-    unsafe fn walk(scene: &Scene, (probe, root, axes): Start, stack: &mut Stack) -> impl Walk {
-        let (nodes, pruner) = (scene.nodes, Pruner::new(probe, axes));
+    unsafe fn walk(
+        scene: &Scene,
+        Start { probe, root, constant_axes }: Start,
+        stack: &mut Stack,
+    ) -> impl Walk {
+        let (nodes, pruner) = (scene.nodes, Pruner::new(probe, constant_axes));
         BvhWalk::new(probe, root, move |index| pruner.prune(bvh_node(nodes, index)), stack)
     }
 }
 
-impl Layout for Kd {
+impl SceneTree for Kd {
     fn repeats(_: &Scene) -> bool {
         true
     }
 
     #[inline(always)]
-    unsafe fn walk(scene: &Scene, (probe, ..): Start, _: &mut Stack) -> impl Walk {
+    unsafe fn walk(scene: &Scene, Start { probe, .. }: Start, _: &mut Stack) -> impl Walk {
         kd_walk(scene, probe)
     }
 }
 
-impl Layout for List {
+impl SceneTree for List {
     #[inline(always)]
-    unsafe fn walk(scene: &Scene, (probe, ..): Start, _: &mut Stack) -> impl Walk {
+    unsafe fn walk(scene: &Scene, Start { probe, .. }: Start, _: &mut Stack) -> impl Walk {
         list_walk(scene, probe)
     }
 }
 
-impl Layout for AnyLayout {
+impl SceneTree for AnyTree {
     fn repeats(scene: &Scene) -> bool {
-        scene.layout == KD
+        scene.tree == TreeKind::Kd
     }
 
     #[inline(always)]
-    unsafe fn walk(scene: &Scene, start @ (probe, ..): Start, stack: &mut Stack) -> impl Walk {
+    unsafe fn walk(
+        scene: &Scene,
+        start @ Start { probe, .. }: Start,
+        stack: &mut Stack,
+    ) -> impl Walk {
         OneOf {
-            layout: scene.layout,
-            kd: (scene.layout == KD).then(|| kd_walk(scene, probe)),
+            tree: scene.tree,
+            kd: (scene.tree == TreeKind::Kd).then(|| kd_walk(scene, probe)),
             list: list_walk(scene, probe),
             bvh: Bvh::walk(scene, start, stack),
         }
@@ -71,7 +88,7 @@ impl Layout for AnyLayout {
 }
 
 struct OneOf<B, K, L> {
-    layout: u32,
+    tree: TreeKind,
     bvh: B,
     kd: Option<K>,
     list: L,
@@ -82,14 +99,14 @@ impl<B: Walk, K: Walk, L: Walk> Walk for OneOf<B, K, L> {
     fn next_triangle(&mut self, reach: f32) -> Result<Option<u32>, StackFull> {
         match &mut self.kd {
             Some(kd) => kd.next_triangle(reach),
-            None if self.layout == BVH => self.bvh.next_triangle(reach),
+            None if self.tree == TreeKind::Bvh => self.bvh.next_triangle(reach),
             None => self.list.next_triangle(reach),
         }
     }
 }
 
 #[inline(always)]
-unsafe fn kd_walk(scene: &Scene, probe: &Probe<Real>) -> impl Walk {
+unsafe fn kd_walk(scene: &Scene, probe: &Probe<GpuF32>) -> impl Walk {
     // This walk may be put in an `Option`. If it borrowed the scene, the compiler would then copy
     // the whole job to every thread's stack.
     let Scene { kd_nodes, boxes, references, .. } = *scene;
@@ -98,7 +115,7 @@ unsafe fn kd_walk(scene: &Scene, probe: &Probe<Real>) -> impl Walk {
 }
 
 #[inline(always)]
-unsafe fn list_walk(scene: &Scene, probe: &Probe<Real>) -> impl Walk {
+unsafe fn list_walk(scene: &Scene, probe: &Probe<GpuF32>) -> impl Walk {
     ListWalk::new(probe, scene.count, |index| bounds(scene.boxes, index))
 }
 
@@ -114,16 +131,16 @@ pub unsafe fn kd_node(nodes: Array<KdNode>, index: u32) -> KdNode {
 
 /// A triangle's three local coordinates on one axis.
 #[inline(always)]
-pub unsafe fn coordinates(packed: Array<PackedTriangle>, triangle: u32, axis: u32) -> [Real; 3] {
+pub unsafe fn coordinates(packed: Array<PackedTriangle>, triangle: u32, axis: u32) -> [GpuF32; 3] {
     let [a, b, c, _] = gpu::load_vector(packed.at(triangle).cast::<[f32; 4]>().add(axis as usize));
-    [Real(a), Real(b), Real(c)]
+    [GpuF32(a), GpuF32(b), GpuF32(c)]
 }
 
-/// Aligned so that it takes three loads.
+/// This box is aligned so that it takes three loads.
 #[repr(C, align(8))]
 struct AlignedBox(Aabb);
 
 #[inline(always)]
 pub unsafe fn bounds(boxes: Array<Aabb>, index: u32) -> Aabb {
-    Array(boxes.0.cast::<AlignedBox>()).get(index).0
+    boxes.cast::<AlignedBox>().get(index).0
 }

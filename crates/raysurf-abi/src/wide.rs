@@ -8,7 +8,7 @@ use raysurf_geom::internal::{Aabb, Link};
 
 /// The slots of a node.
 pub const WIDTH: usize = 8;
-/// The most nodes on a path, and so the room that a traversal needs.
+/// A path has at most this many nodes, which bounds a traversal's stack.
 pub const MOST_LEVELS: usize = 24;
 /// A node's index shares a word with a bit for each slot.
 pub const MOST_NODES: usize = 1 << (32 - WIDTH);
@@ -18,11 +18,11 @@ pub const MOST_NODES: usize = 1 << (32 - WIDTH);
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub struct WideNode {
-    pub lattices: [Lattice; 3],
-    /// A bit for each slot that holds a node. The upper 24 bits are the index of the first of those
+    pub quantizations: [Quantization; 3],
+    /// The low bits mark the slots that hold nodes. The upper 24 bits are the index of the first of those
     /// nodes, and the others follow it. An entry's children are anywhere, so only its links tell.
     pub children: u32,
-    /// For each axis, the lower faces and then the upper ones, a byte for each slot. Every byte has
+    /// Each axis has the lower faces and then the upper ones, with a byte for each slot. Every byte has
     /// its top bit set. Real faces are from 0 to 126, and an empty slot goes from 127 to 0.
     pub faces: [[u32; 4]; 3],
 }
@@ -30,23 +30,23 @@ pub struct WideNode {
 /// A node's children, with [`Link::NONE`] in empty slots. A leaf is one triangle.
 pub type WideLinks = [Link; WIDTH];
 
-/// The places that faces can have on one axis: face `q` is at `origin + span · (1 + q / 128)`.
+/// The places that faces can have on one axis. Face `q` is at `origin + span · (1 + q / 128)`.
 ///
 /// The word is the origin, as an f32. Its lowest byte is also a code for the span.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
-pub struct Lattice(pub u32);
+pub struct Quantization(pub u32);
 
 /// The relative error of one rounding to f32.
 const ROUNDOFF: f32 = f32::EPSILON / 2.0;
 
-impl Lattice {
+impl Quantization {
     /// The bits of the least span, which is 2.
     pub const LEAST_SPAN: u32 = 0x4000_0000;
-    /// Where the code goes in those. It has six bits of exponent and two of mantissa.
+    /// The code goes into those bits at this position. It has six bits of exponent and two of mantissa.
     pub const CODE_SHIFT: u32 = 21;
 
-    /// A fine lattice whose faces 0 to 126 reach past `low` and `high` by more than the padding.
+    /// Finds a fine quantization whose faces 0 to 126 reach past `low` and `high` by more than the padding.
     #[inline(always)]
     pub fn around(low: f32, high: f32) -> Self {
         let magnitude = low.abs().max(high.abs());
@@ -73,7 +73,7 @@ impl Lattice {
         f32::from_bits(Self::LEAST_SPAN | (self.0 & 0xff) << Self::CODE_SHIFT)
     }
 
-    /// The bytes of the faces around a range that is within the lattice.
+    /// Returns the bytes of the faces around a range that lies between faces 0 and 126.
     #[inline(always)]
     pub fn enclose(self, low: f32, high: f32) -> [u32; 2] {
         // With u for a rounding, this function errs by u·|origin| + 10u·span as a length. A test of
@@ -83,7 +83,7 @@ impl Lattice {
         [steps(low - padding) as u32, steps(high + padding) as u32 + 1]
     }
 
-    /// Where the face with this byte is.
+    /// The coordinate of the face with this byte.
     #[inline(always)]
     pub fn place(self, byte: u32) -> f32 {
         self.origin() + self.span() * (byte as f32 / 128.0)
@@ -91,23 +91,23 @@ impl Lattice {
 }
 
 impl WideNode {
-    /// A node without children, for boxes within `bounds`.
+    /// Makes a node without children, for boxes within `bounds`.
     #[inline(always)]
     pub fn around(Aabb { min, max }: Aabb) -> Self {
-        let lattices = [
-            Lattice::around(min.x, max.x),
-            Lattice::around(min.y, max.y),
-            Lattice::around(min.z, max.z),
+        let quantizations = [
+            Quantization::around(min.x, max.x),
+            Quantization::around(min.y, max.y),
+            Quantization::around(min.z, max.z),
         ];
         let empty = [u32::MAX, u32::MAX, 0x8080_8080, 0x8080_8080];
-        Self { lattices, children: 0, faces: [empty, empty, empty] }
+        Self { quantizations, children: 0, faces: [empty, empty, empty] }
     }
 
     /// Gives an empty slot its box.
     #[inline(always)]
     pub fn set_bounds(&mut self, slot: u32, bounds: Aabb) {
         for axis in 0..3 {
-            let [low, high] = self.lattices[axis].enclose(bounds.min[axis], bounds.max[axis]);
+            let [low, high] = self.quantizations[axis].enclose(bounds.min[axis], bounds.max[axis]);
             let [lows, highs]: [u64; 2] = bytemuck::cast(self.faces[axis]);
             let placed = |byte: u32| u64::from(byte) << (8 * slot);
             self.faces[axis] = bytemuck::cast([lows ^ placed(low ^ 0xff), highs | placed(high)]);
@@ -119,30 +119,30 @@ impl WideNode {
     pub fn bounds(&self, slot: u32) -> Aabb {
         let face = |axis: usize, side: usize| {
             let bytes: [u64; 2] = bytemuck::cast(self.faces[axis]);
-            self.lattices[axis].place((bytes[side] >> (8 * slot)) as u32 & 0xff)
+            self.quantizations[axis].place((bytes[side] >> (8 * slot)) as u32 & 0xff)
         };
         let corner = |side| Vec3::new(face(0, side), face(1, side), face(2, side));
         Aabb { min: corner(0), max: corner(1) }
     }
 }
 
-/// A wide tree on the device. Its root is node 0. `make_entries` takes one, and writes its entries' nodes.
+/// A wide tree on the device. Its root is node 0.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct WideTree {
-    /// Null if the scene has no such tree.
     pub nodes: Array<WideNode>,
     pub links: Array<WideLinks>,
     pub entries: Entries,
 }
 
-/// A grid of columns through the scene's thinnest side. Each has a node whose children are the
-/// subtrees that touch it, so that a segment within one column skips the top of the tree.
+/// The entry points of the tree, in a grid of columns through the scene's thinnest side. Each column
+/// has a node whose children are the subtrees that touch it, so that a segment within one column
+/// skips the top of the tree.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Entries {
     pub origin: Vec3,
-    /// Columns for each unit of length. It is 0 on the axis that they run along.
+    /// The number of columns for each unit of length. It is 0 on the axis that they run along.
     pub density: Vec3,
     /// The highest column on each axis.
     pub last: UVec3,
@@ -156,7 +156,7 @@ impl Entries {
     /// A column's width in spacings. Columns overlap, so that most thin segments are within one.
     pub const BREADTH: f32 = 1.5;
 
-    /// About `count` columns over `bounds`, and no more than three times as many and one.
+    /// Lays about `count` columns over `bounds`, and never more than 3·`count` + 1.
     pub fn over(bounds: Aabb, count: u32, first_node: u32) -> Self {
         let size = bounds.max - bounds.min;
         let is_across = UVec3::new(0, 1, 2).cmpne(UVec3::splat(size.min_position() as u32));
@@ -175,7 +175,7 @@ impl Entries {
         (self.last + 1).element_product()
     }
 
-    /// Where `point` is, in spacings. Boxes that overlap still do after this, however it rounds.
+    /// Converts `point` to spacings. Boxes that overlap still do so afterwards, however they are rounded.
     #[inline(always)]
     pub fn position(&self, point: Vec3) -> Vec3 {
         (point - self.origin) * self.density
@@ -187,17 +187,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_lattice_holds_its_range_with_room_to_spare_at_every_scale() {
+    fn a_quantization_holds_its_range_with_room_to_spare_at_every_scale() {
         let magnitudes = (-20..34).flat_map(|exponent| {
             [1.0, 1.0001, 1.26, 1.9999].map(|mantissa: f32| mantissa * 2f32.powi(exponent))
         });
         let numbers = magnitudes.flat_map(|number| [number, -number]).chain([0.0]);
         for low in numbers.clone() {
             for high in numbers.clone().filter(|&high| high >= low) {
-                let lattice = Lattice::around(low, high);
-                let [below, above] = lattice.enclose(low, high);
+                let quantization = Quantization::around(low, high);
+                let [below, above] = quantization.enclose(low, high);
                 assert!(0x80 <= below && below < above && above < 0xff, "{low} to {high}");
-                let (origin, span) = (f64::from(lattice.origin()), f64::from(lattice.span()));
+                let (origin, span) =
+                    (f64::from(quantization.origin()), f64::from(quantization.span()));
                 let place = |byte: u32| origin + span * f64::from(byte) / 128.0;
                 let spare = (2.0 * origin.abs() + 10.0 * span) * f64::from(ROUNDOFF);
                 assert!(place(below) + spare < low.into() && place(above) - spare > high.into());

@@ -1,9 +1,11 @@
 //! A complete engine for one segment or point at a time, for programs that use this crate alone.
 
 use crate::internal::measure::{self, Measures};
-use crate::internal::nearest::{Ball, ClosestTriangle};
-use crate::internal::query::{self, Crossing, FilteredPredicates, Keeps, Predicates, Query, STOP};
-use crate::internal::walk::{self, BvhWalk, NodeContents, Stack};
+use crate::internal::nearest::{Ball, FilteredPointPredicates};
+use crate::internal::query::{
+    self, Crossing, FilteredPredicates, Keeps, NearestTriangle, PointQuery, Predicates, Query, STOP,
+};
+use crate::internal::walk::{self, BvhWalk, NodeContents, Stack, TreeReader};
 use crate::internal::{Aabb, Child, Exact, Frame, Link, lbvh, morton, parity};
 use crate::{BvhNode, InputError, Location, MAX_MAGNITUDE, Nearest, Side};
 use glam::DVec3;
@@ -210,19 +212,22 @@ impl<'a> Bvh<'a> {
     /// ```
     pub fn nearest(&self, point: [f64; 3]) -> Result<Option<Nearest>, InputError> {
         let point = checked(point)?;
-        let mut closest = ClosestTriangle::<_, true>::new(point, |triangle| self.corners(triangle));
-        walk::search_around(
-            (Ball::new(&self.frame, point), f32::INFINITY),
-            (self.root, &mut Stack::<{ lbvh::MAX_DEPTH }>::new()),
-            |index| NodeContents::of_bvh(self.nodes[index as usize]),
-            |triangle| triangle,
-            |triangle, axis| self.coordinates(triangle, axis),
-            &mut closest,
-        )
-        .expect("no linear BVH is as deep as MAX_DEPTH");
-        Ok(closest
-            .best()
-            .and_then(|foot| foot.measure(point, self.corners(foot.triangle), f64::INFINITY)))
+        let corners = |triangle| self.corners(triangle);
+        let predicates =
+            &mut FilteredPointPredicates::<_, true>::new(point, f64::INFINITY, corners);
+        let tree = TreeReader {
+            root: self.root,
+            open: |index| NodeContents::of_bvh(self.nodes[index as usize]),
+            reference: |triangle| triangle,
+            coordinates: |triangle, axis| self.coordinates(triangle, axis),
+        };
+        let (ball, stack) =
+            (Ball::new(&self.frame, point), &mut Stack::<{ lbvh::MAX_DEPTH }>::new());
+        let mut nearest = NearestTriangle::default();
+        let visit = |triangle| nearest.visit(triangle, predicates);
+        walk::search_around(ball, f32::INFINITY, Keeps::Best, tree, stack, visit)
+            .expect("no linear BVH is as deep as MAX_DEPTH");
+        Ok(nearest.0.and_then(|best| best.measure(point, corners(best.triangle), f64::INFINITY)))
     }
 
     /// Finds each hit as the first one beyond the previous hit.

@@ -18,6 +18,7 @@ mod error;
 #[doc(hidden)]
 pub mod internal;
 mod location;
+mod nearest_point;
 mod released;
 mod side;
 
@@ -26,8 +27,9 @@ pub use error::{InputError, TreeFault};
 pub use glam;
 #[doc(inline)]
 pub use internal::BvhNode;
-pub use internal::nearest::Nearest;
+
 pub use location::Location;
+pub use nearest_point::Nearest;
 pub use released::*;
 pub use side::Side;
 

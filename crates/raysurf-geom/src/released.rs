@@ -1,6 +1,8 @@
 //! The paths at which earlier releases showed the engines' parts. Programs that use them must keep
 //! compiling, so nothing is taken from this list, and nothing new is added to it.
 
+mod around;
+
 #[doc(hidden)]
 pub use crate::internal::{
     Aabb, Child, Exact, Frame, Frame32, Lanes, Link, Middle, Probe, Projection, Ray, Roots, Shear,
@@ -28,12 +30,7 @@ pub mod level {
 }
 
 #[doc(hidden)]
-pub mod nearest {
-    pub use crate::internal::nearest::{
-        Ball, Candidates as Shortlist, ClosestFeature as Foot, ClosestTriangle as Contest,
-        DISTANCE_ACCURACY, DistanceBounds, Nearest,
-    };
-}
+pub mod nearest;
 
 #[doc(hidden)]
 pub mod query {
@@ -45,9 +42,9 @@ pub mod query {
 
 #[doc(hidden)]
 pub mod walk {
+    pub use super::around::search_around;
     pub use crate::internal::walk::{
         BvhWalk, KdNode, KdWalk, ListWalk, NodeContents as Fork, Stack, StackFull, Walk, search,
-        search_around,
     };
 }
 

@@ -1,5 +1,5 @@
-//! Rows that f64 cannot hold as a segment. A rounded one stands in for each in the first stage,
-//! whose bounds are widened by its error. Only the host has the later stages for them.
+//! Rays that f64 cannot hold as segments. The first stage takes a rounded segment for each, and widens
+//! its bounds by the rounding. Only the host has the later stages for these rays.
 
 use crate::Hit;
 use crate::mesh::{Mesh, bounds_of};
@@ -11,20 +11,20 @@ use raysurf_geom::internal::{Middle, Ray};
 #[derive(Clone, Copy)]
 pub(crate) enum ExactRay {
     Ray(Ray),
-    /// The ray straight up from the middle of this.
+    /// The ray goes straight up from the exact middle of the stretch.
     Middle(Stretch),
 }
 
 impl ExactRay {
     #[inline(always)]
-    pub fn stand_in(&self, mesh: &Mesh) -> [DVec3; 2] {
+    pub fn rounded_segment(&self, mesh: &Mesh) -> [DVec3; 2] {
         match self {
-            Self::Ray(ray) => stand_in(ray, mesh.bounds.unwrap_or_default()),
+            Self::Ray(ray) => rounded_segment(ray, mesh.bounds.unwrap_or_default()),
             Self::Middle(stretch) => mesh.ray_from(stretch.near_middle),
         }
     }
 
-    /// The most by which a coordinate of its [`stand_in`](Self::stand_in) errs.
+    /// The most by which a coordinate of the ray's rounded segment errs.
     #[inline(always)]
     pub fn error(&self, [start, end]: [DVec3; 2]) -> f64 {
         match self {
@@ -34,9 +34,9 @@ impl ExactRay {
     }
 }
 
-/// The segment for a ray, in a scene with these `bounds`.
+/// The rounded segment of a ray, in a scene with these `bounds`.
 #[inline(always)]
-pub(crate) fn stand_in(ray: &Ray, bounds: [DVec3; 2]) -> [DVec3; 2] {
+pub(crate) fn rounded_segment(ray: &Ray, bounds: [DVec3; 2]) -> [DVec3; 2] {
     ray.stand_in(
         bounds,
         #[inline(always)]
@@ -50,15 +50,15 @@ pub(crate) fn stand_in(ray: &Ray, bounds: [DVec3; 2]) -> [DVec3; 2] {
 #[derive(Clone, Copy)]
 pub(crate) struct Stretch {
     segment: [DVec3; 2],
-    /// The hits' triangles.
+    /// The triangles of the two hits.
     cuts: [Option<u32>; 2],
     pub near_middle: DVec3,
-    /// The most by which a coordinate of that errs.
+    /// The most by which a coordinate of `near_middle` errs.
     pub error: f64,
 }
 
 impl Stretch {
-    /// Without a hit, it reaches to that end of the segment.
+    /// On a side without a hit, the stretch reaches to the end of the segment.
     pub fn new(mesh: &Mesh, segment @ [start, end]: [DVec3; 2], hits: [Option<&Hit>; 2]) -> Self {
         let error_of = |hit: &Hit| {
             let [min, max] = bounds_of(mesh.corners(hit.triangle)).unwrap_or_default();

@@ -23,6 +23,8 @@
 
 mod batch;
 mod builder;
+#[cfg(feature = "cuda")]
+mod cuda_driver;
 mod engines;
 mod error;
 mod exact_ray;
@@ -82,9 +84,9 @@ pub use view::{InsideRule, View};
 /// The machine's GPUs, and queries on data that is already on one. This needs the feature `cuda`.
 #[cfg(feature = "cuda")]
 pub mod gpu {
+    pub use crate::cuda_driver::is_inherited;
     pub use crate::engines::cuda::{
-        DeviceArray, DeviceHits, DeviceInfo, DevicePoints, DeviceSegments, devices, is_inherited,
-        release,
+        DeviceArray, DeviceHits, DeviceInfo, DevicePoints, DeviceSegments, devices, release,
     };
     pub use crate::on_device::OnDevice;
     pub use crate::ptx::least_capability;

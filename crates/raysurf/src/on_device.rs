@@ -1,11 +1,13 @@
 //! The forms in which any query can be asked of data that is already on a GPU.
 
-use crate::engines::Rule;
+use crate::cuda_driver::Failure;
 use crate::engines::cuda::context::Primary;
-use crate::engines::cuda::driver::Failure;
 use crate::engines::cuda::on_device::{
     DeviceArray, DeviceHits, DeviceOutput, DeviceRequest, DeviceRows, device_of, expect_device,
+    upload_words,
 };
+use crate::engines::{DynQuery, Source};
+use crate::queries::check_length;
 use crate::{Error, Fields, InsideRule, Surface};
 use cust::memory::{DeviceCopy, DeviceSlice};
 use cust::stream::Stream;
@@ -32,7 +34,12 @@ pub struct OnDevice<'a> {
     pub(crate) surface: &'a Surface,
     pub(crate) stream: Option<&'a Stream>,
     pub(crate) rule: InsideRule,
+    /// A query that the kernels cannot finish sets this, and its rows then go through the host.
+    pub(crate) on_host: Option<WordsOnHost>,
 }
+
+/// Finds the answers for rows that have been copied to the host.
+pub(crate) type WordsOnHost = fn(&Surface, Source<'_>) -> Result<Vec<u32>, Error>;
 
 impl Surface {
     /// The queries for data that is already on a GPU. Each first waits for `stream`, on which the
@@ -41,73 +48,93 @@ impl Surface {
     /// [`Engine::Auto`](crate::Engine::Auto) takes that GPU at once. Whenever the CPU has to answer,
     /// or the surface is in parts, the data goes to the host and the results come back.
     pub fn on_device<'a>(&'a self, stream: impl Into<Option<&'a Stream>>) -> OnDevice<'a> {
-        OnDevice { surface: self, stream: stream.into(), rule: InsideRule::Parity }
+        OnDevice { surface: self, stream: stream.into(), rule: InsideRule::Parity, on_host: None }
     }
 }
 
 impl OnDevice<'_> {
     pub(crate) fn answers<T: DeviceCopy>(
         &self,
-        rule: &'static Rule,
+        query: &'static DynQuery,
         rows: DeviceRows<'_>,
     ) -> Result<DeviceArray<T>, Error> {
         let primary = rows.device()?.map_or_else(|| Primary::retain(0), Ok)?;
         // SAFETY: the array is only returned after the request has written an answer for each row.
         let answers = unsafe { DeviceArray::unwritten(&primary, rows.len()) }?;
-        self.answer(DeviceRequest { rule, rows, primary, output: DeviceOutput::places(&answers) })?;
+        self.answer(&mut DeviceRequest {
+            query,
+            rows,
+            primary,
+            output: DeviceOutput::places(&answers),
+        })?;
         Ok(answers)
     }
 
     pub(crate) fn answers_into<T: DeviceCopy>(
         &self,
-        rule: &'static Rule,
+        query: &'static DynQuery,
         rows: DeviceRows<'_>,
         answers: &DeviceSlice<T>,
     ) -> Result<(), Error> {
-        if answers.len() != rows.len() {
-            return Err(Error::OutputLength { expected: rows.len(), found: answers.len() });
-        }
+        check_length(rows.len(), answers.len())?;
         let Some(primary) = rows.device()? else { return Ok(()) };
-        let own = device_of(answers.as_device_ptr().as_raw(), "output")?;
-        expect_device("output", own.number, "the input", primary.number)?;
-        self.answer(DeviceRequest { rule, rows, primary, output: DeviceOutput::places(answers) })
-            .map(drop)
+        let output = device_of(answers.as_device_ptr().as_raw(), "output")?;
+        expect_device("output", output.number, "the input", primary.number)?;
+        self.answer(&mut DeviceRequest {
+            query,
+            rows,
+            primary,
+            output: DeviceOutput::places(answers),
+        })
     }
 
     pub(crate) fn columns(
         &self,
-        rule: &'static Rule,
+        query: &'static DynQuery,
         rows: DeviceRows<'_>,
         fields: Fields,
     ) -> Result<DeviceHits, Error> {
         let primary = rows.device()?.map_or_else(|| Primary::retain(0), Ok)?;
         // SAFETY: there are no rows to write.
-        let none = unsafe { DeviceHits::unwritten(&primary, fields, 0) }?;
-        match self.answer(DeviceRequest {
-            rule,
+        let mut hits = unsafe { DeviceHits::unwritten(&primary, fields, 0) }?;
+        self.answer(&mut DeviceRequest {
+            query,
             rows,
             primary,
-            output: DeviceOutput::Hits(none),
-        })? {
-            DeviceOutput::Hits(hits) => Ok(hits),
-            DeviceOutput::Places { .. } => unreachable!("a request keeps its kind of output"),
-        }
+            output: DeviceOutput::Hits(&mut hits),
+        })?;
+        Ok(hits)
     }
 
-    fn answer(&self, mut request: DeviceRequest<'_>) -> Result<DeviceOutput, Error> {
+    fn answer(&self, request: &mut DeviceRequest<'_>) -> Result<(), Error> {
         let Surface { mesh, backend, .. } = self.surface;
         if request.len() == 0 {
-            return Ok(request.output);
+            return Ok(());
         }
         if let Some(stream) = self.stream {
             let _entered = request.primary.enter()?;
             stream.synchronize().map_err(Failure::from)?;
         }
-        let can_stay = request.rule.finish.is_none();
-        match can_stay.then(|| backend.answer_on_device(mesh, &mut request)).flatten() {
-            Some(outcome) => outcome?,
-            None => request.through_host(|on_host| backend.answer(mesh, on_host))?,
+        if self.on_host.is_none()
+            && let Some(outcome) = backend.answer_on_device(mesh, request)
+        {
+            return outcome;
         }
-        Ok(request.output)
+        let (query, rows) = (request.query, request.download(0..request.len())?);
+        match &mut request.output {
+            DeviceOutput::Places { address, size } => {
+                let words = match self.on_host {
+                    Some(on_host) => on_host(self.surface, rows.source()),
+                    None => query.words(&**backend, mesh, rows.source()),
+                }?;
+                // SAFETY: the output has a place of that size for each row.
+                Ok(unsafe { upload_words(&request.primary, &words, *address, *size) }?)
+            }
+            DeviceOutput::Hits(hits) => {
+                let columns = self.surface.columns(query, rows.source(), hits.fields())?;
+                **hits = DeviceHits::upload(&request.primary, &columns)?;
+                Ok(())
+            }
+        }
     }
 }

@@ -1,59 +1,66 @@
-//! The host's predicates, which is never unsure.
+//! The host's predicates, which are never unsure.
 
 use crate::Location;
 use crate::exact_ray::ExactRay;
 use crate::mesh::Mesh;
 use glam::DVec3;
+use raysurf_geom::internal::nearest::{FilteredPointPredicates, PointPredicates};
 use raysurf_geom::internal::query::{Crossing, FilteredPredicates, Predicates};
 use raysurf_geom::internal::{Exact, Support, axis_aligned};
 use std::cmp::Ordering;
 
 impl Mesh {
-    /// For `segment`, or for the `figure` that it stands in for.
+    /// The predicates for `segment`, or for the ray that it is rounded from.
     #[inline(always)]
-    pub fn predicates(&self, segment: [DVec3; 2], figure: Option<&ExactRay>) -> impl Predicates {
+    pub fn predicates(&self, segment: [DVec3; 2], exact_ray: Option<&ExactRay>) -> impl Predicates {
         let with = |corners| FilteredPredicates { segment, corners, last_resort: Exact };
         // Corners that are returned through memory are read back in other pieces, which stalls.
-        let stages = with(
+        let filtered = with(
             #[inline(always)]
             |triangle| self.corners(triangle),
         );
-        OnHost { stages, mesh: self, figure }
+        HostPredicates { filtered, mesh: self, exact_ray }
+    }
+
+    #[inline(always)]
+    pub fn point_predicates(&self, point: DVec3, radius: f64) -> impl PointPredicates {
+        FilteredPointPredicates::<_, true>::new(point, radius, |triangle| self.corners(triangle))
     }
 }
 
-struct OnHost<'a, 'b, C> {
-    stages: FilteredPredicates<C, Exact>,
+struct HostPredicates<'a, 'b, C> {
+    filtered: FilteredPredicates<C, Exact>,
     mesh: &'a Mesh,
-    figure: Option<&'b ExactRay>,
+    exact_ray: Option<&'b ExactRay>,
 }
 
-impl<C> OnHost<'_, '_, C> {
-    /// Whether `triangle` has each vertex that has a weight in `hit`. Indices tell most shared corners
+impl<C> HostPredicates<'_, '_, C> {
+    /// Tells whether `triangle` has each vertex that has a weight in `hit`. Indices tell most shared corners
     /// and edges, and spare loading the coordinates.
     #[inline(always)]
     fn shares_corners(&self, hit: &Crossing, triangle: u32) -> bool {
         let Some(support) = hit.support else { return false };
-        let own = self.mesh.triangles()[hit.triangle as usize];
+        let corners = self.mesh.triangles()[hit.triangle as usize];
         let [a, b, c] = self.mesh.triangles()[triangle as usize];
-        let is_shared =
-            |at: usize| !support.has(at) | (own[at] == a) | (own[at] == b) | (own[at] == c);
+        let is_shared = |at: usize| {
+            !support.has(at) | (corners[at] == a) | (corners[at] == b) | (corners[at] == c)
+        };
         is_shared(0) & is_shared(1) & is_shared(2)
     }
 }
 
-impl<C: Fn(u32) -> [DVec3; 3]> Predicates for OnHost<'_, '_, C> {
+impl<C: Fn(u32) -> [DVec3; 3]> Predicates for HostPredicates<'_, '_, C> {
     #[inline(always)]
     fn support(&mut self, triangle: u32) -> Option<Support> {
-        match self.figure {
+        match self.exact_ray {
             Some(ExactRay::Ray(ray)) => ray.support(self.mesh.corners(triangle)),
-            _ => self.stages.support(triangle),
+            _ => self.filtered.support(triangle),
         }
     }
 
     #[inline(always)]
     fn lies_on(&mut self, hit: &Crossing, triangle: u32) -> bool {
-        self.shares_corners(hit, triangle) || self.stages.lies_on(hit, triangle)
+        self.shares_corners(hit, triangle) || self.filtered.lies_on(hit, triangle)
     }
 
     #[inline(always)]
@@ -61,22 +68,22 @@ impl<C: Fn(u32) -> [DVec3; 3]> Predicates for OnHost<'_, '_, C> {
         if self.shares_corners(a, b.triangle) {
             return Ordering::Equal;
         }
-        let Some(ExactRay::Ray(ray)) = self.figure else { return self.stages.order(a, b) };
-        let [own, other] = [a, b].map(|hit| self.mesh.corners(hit.triangle));
-        // A plane is met once.
-        if self.stages.lies_on(a, b.triangle) || axis_aligned::share_a_plane(own, other) {
+        let Some(ExactRay::Ray(ray)) = self.exact_ray else { return self.filtered.order(a, b) };
+        let [first, second] = [a, b].map(|hit| self.mesh.corners(hit.triangle));
+        // A ray meets a plane only once.
+        if self.filtered.lies_on(a, b.triangle) || axis_aligned::share_a_plane(first, second) {
             return Ordering::Equal;
         }
-        ray.order(own, other)
+        ray.order(first, second)
     }
 
     #[inline(always)]
     fn locate(&mut self, triangle: u32) -> Location {
-        match self.figure {
+        match self.exact_ray {
             Some(ExactRay::Middle(stretch)) => {
                 stretch.middle(self.mesh).locate_by(self.mesh.corners(triangle))
             }
-            _ => self.stages.locate(triangle),
+            _ => self.filtered.locate(triangle),
         }
     }
 

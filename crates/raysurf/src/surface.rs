@@ -1,23 +1,14 @@
-use crate::MAX_MAGNITUDE;
 use crate::engines::cpu::Runner;
-use crate::engines::cpu::runner::ranges;
-use crate::engines::{self, Answer, Backend, Output, Request, Rule, Source};
-use crate::hit::Listing;
+use crate::engines::{self, Backend};
 use crate::mesh::Mesh;
-use crate::workers::Workers;
-use crate::{
-    Batch, Engine, Error, Fields, HitColumns, Outline, Points, Segments, SurfaceBuilder, TreeUpdate,
-};
-use glam::DVec3;
-use raysurf_geom::internal::query::Query;
+use crate::{Batch, Engine, Error, Outline, Points, Segments, SurfaceBuilder, TreeUpdate};
 use std::fmt;
-use std::ops::Range;
 use std::sync::Arc;
 
 /// A triangle surface, built once and ready for any number of queries from any thread.
 ///
-/// Each query comes in three forms: for a batch, for a batch with the caller's buffer (`_into`),
-/// and for a single segment (`_one`). Batches are several times faster for each segment.
+/// A query takes a batch of rows. Most queries also have a form that fills your buffer (`_into`), and
+/// one for a single row (`_one`). Batches are several times faster for each row.
 ///
 /// A query fails with [`Error::Coordinate`] for a bad coordinate, and with [`Error::OutputLength`]
 /// for a buffer of the wrong length. After the former, some of a buffer may have been written.
@@ -28,9 +19,9 @@ use std::sync::Arc;
 pub struct Surface {
     pub(crate) mesh: Arc<Mesh>,
     pub(crate) backend: Arc<dyn Backend>,
-    pub(crate) workers: Workers,
+    pub(crate) runner: Runner,
     options: SurfaceBuilder,
-    /// What the reader of its file had to say.
+    /// The notices from reading the surface's file.
     pub(crate) file_notices: Vec<String>,
 }
 
@@ -54,8 +45,8 @@ impl Surface {
     fn build(options: &SurfaceBuilder, mesh: Mesh) -> Result<Self, Error> {
         let runner = Runner::new(options)?;
         Ok(Self {
-            workers: runner.workers.clone(),
-            backend: engines::build(&mesh, options, runner)?.into(),
+            backend: engines::build(&mesh, options, runner.clone())?.into(),
+            runner,
             mesh: Arc::new(mesh),
             options: options.clone().engine(options.chosen_engine()?),
             file_notices: Vec::new(),
@@ -65,8 +56,9 @@ impl Surface {
     /// Moves the vertices, and fits the tree to them without a new build. `vertices` has a row for each
     /// that the surface was built with, or for each of [`mesh`](Self::mesh).
     ///
-    /// The answers are then those of a new surface. A tree that has grown half as costly again as it
-    /// was is built anew, and so is any that is no BVH or is shared with a clone.
+    /// The answers are then those of a new surface. Moving makes the tree slower to search,
+    /// so it is rebuilt once its SAH cost has risen by 50%. A tree that is no BVH, or is shared with a clone,
+    /// is always rebuilt.
     ///
     /// # Errors
     ///
@@ -178,95 +170,6 @@ impl Surface {
     }
 }
 
-/// The forms in which any query can be asked.
-impl Surface {
-    pub(crate) fn ask(
-        &self,
-        rule: &'static Rule,
-        source: Source<'_>,
-        output: Output<'_>,
-    ) -> Result<(), Error> {
-        if let Source::Segments(segments) = source {
-            segments.check_skips(self.mesh.len())?;
-        }
-        self.backend.answer(&self.mesh, Request { rule, source, output })
-    }
-
-    pub(crate) fn answers<T: Answer + Default>(
-        &self,
-        rule: &'static Rule,
-        source: Source<'_>,
-    ) -> Result<Vec<T>, Error> {
-        let mut answers = self.places(source.len())?;
-        self.answers_into(rule, source, &mut answers)?;
-        Ok(answers)
-    }
-
-    pub(crate) fn answers_into<T: Answer>(
-        &self,
-        rule: &'static Rule,
-        source: Source<'_>,
-        answers: &mut [T],
-    ) -> Result<(), Error> {
-        check_length(source.len(), answers.len())?;
-        self.ask(rule, source, Output::Answers(T::among(answers)))
-    }
-
-    pub(crate) fn one_answer<T: Answer + Default>(
-        &self,
-        rule: &'static Rule,
-        source: Source<'_>,
-    ) -> Result<T, Error> {
-        let mut answer = [T::default()];
-        self.answers_into(rule, source, &mut answer)?;
-        Ok(answer[0])
-    }
-
-    /// The word of the rule `Q` for one segment, by the CPU's shortest way. With `None`, the caller
-    /// asks as for a batch, which also names any bad coordinate.
-    #[inline]
-    pub(crate) fn quick_word<Q: Query>(&self, segment: [DVec3; 2]) -> Option<u32> {
-        let [start, end] = segment.map(|point| point.abs().cmple(DVec3::splat(MAX_MAGNITUDE)));
-        self.backend.cpu().filter(|_| (start & end).all())?.answer_one::<Q>(&self.mesh, segment)
-    }
-
-    pub(crate) fn columns(
-        &self,
-        rule: &'static Rule,
-        segments: Segments<'_>,
-        fields: Fields,
-    ) -> Result<HitColumns, Error> {
-        let mut columns = HitColumns::new(fields);
-        self.append(rule, segments, &mut columns)?;
-        Ok(columns)
-    }
-
-    pub(crate) fn append(
-        &self,
-        rule: &'static Rule,
-        segments: Segments<'_>,
-        columns: &mut HitColumns,
-    ) -> Result<(), Error> {
-        let before = columns.segment_count();
-        let outcome = self.ask(rule, Source::Segments(segments), Output::Columns(columns));
-        outcome.inspect_err(|_| columns.truncate(before))
-    }
-
-    /// Divides a batch for a query that takes several steps, and needs memory for each row meanwhile.
-    pub(crate) fn waves(&self, len: usize) -> impl Iterator<Item = Range<usize>> + use<> {
-        ranges(0..len, self.preferred_batch_len().unwrap_or(1 << 17).min(len.max(1)))
-    }
-
-    /// A place for each of `len` results.
-    pub(crate) fn places<T: Clone + Default + Send>(&self, len: usize) -> Result<Vec<T>, Error> {
-        // A grid or a repeated point can be longer than any memory.
-        let mut places = Vec::new();
-        places.try_reserve_exact(len).map_err(|_| Error::OutOfMemory { rows: len })?;
-        self.workers.extend_with_default(&mut places, len);
-        Ok(places)
-    }
-}
-
 impl SurfaceBuilder {
     /// Builds the surface, as [`Surface::new`] does.
     ///
@@ -288,8 +191,4 @@ impl fmt::Debug for Surface {
         fields.field("triangles", &self.triangle_count()).field("bounds", &self.bounds());
         fields.finish_non_exhaustive()
     }
-}
-
-pub(crate) fn check_length(expected: usize, found: usize) -> Result<(), Error> {
-    if expected == found { Ok(()) } else { Err(Error::OutputLength { expected, found }) }
 }

@@ -51,25 +51,27 @@ impl Surface {
         self.view().with_rule(rule)
     }
 
-    /// The queries for distances, which look no further than `distance`. That is included, exactly.
+    /// The queries for distances, which look no further than `distance`. A triangle at exactly
+    /// that distance counts.
     pub fn within(&self, distance: f64) -> View<'_> {
         self.view().within(distance)
     }
 
-    /// With the default settings.
+    /// The view with the default settings.
     pub(crate) fn view(&self) -> View<'_> {
         View { surface: self, rule: InsideRule::Winding, radius: f64::INFINITY }
     }
 }
 
 impl View<'_> {
-    /// As [`Surface::with_rule`]. Without this, the rule is [`InsideRule::Winding`].
+    /// Sets the rule, as [`Surface::with_rule`] does. Without this call, the rule is [`InsideRule::Winding`].
     pub fn with_rule(self, rule: InsideRule) -> Self {
         Self { rule, ..self }
     }
 
-    /// As [`Surface::within`].
+    /// Sets the greatest distance, as [`Surface::within`] does.
     pub fn within(self, distance: f64) -> Self {
-        Self { radius: distance, ..self }
+        // Adding zero turns −0 into 0.
+        Self { radius: distance + 0.0, ..self }
     }
 }

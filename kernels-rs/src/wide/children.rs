@@ -1,7 +1,6 @@
-//! The children of a wide node in the making.
+//! The children of a wide node that is being built.
 
 use glam::Vec3;
-use raysurf_abi::Array;
 use raysurf_abi::wide::{WIDTH, WideLinks, WideNode};
 use raysurf_geom::internal::{Aabb, Child, Link};
 
@@ -21,14 +20,14 @@ impl Children {
         &self.items[index as usize % WIDTH]
     }
 
-    /// There must be room.
+    /// Adds a child, for which there must be room.
     #[inline(always)]
     pub fn push(&mut self, child: Child) {
         self.items[self.len as usize % WIDTH] = child;
         self.len += 1;
     }
 
-    /// The last takes its place.
+    /// Removes a child, and moves the last one into its place.
     #[inline(always)]
     pub fn remove(&mut self, index: u32) -> Child {
         self.len -= 1;
@@ -67,7 +66,7 @@ impl Children {
             taken |= 1 << slot;
             node.set_bounds(slot, child.bounds());
             node.children |= u32::from(!child.link.is_leaf()) << slot;
-            Array(links.cast()).set(slot, child.link);
+            links.cast::<Link>().add(slot as usize).write(child.link);
         }
         node
     }
@@ -75,8 +74,8 @@ impl Children {
 
 /// The free slot whose corner of `all` the box lies most towards.
 #[inline(always)]
-fn best_slot(own: Aabb, all: Aabb, taken: u32) -> u32 {
-    let Vec3 { x, y, z } = own.centre() - all.centre();
+fn best_slot(child: Aabb, all: Aabb, taken: u32) -> u32 {
+    let Vec3 { x, y, z } = child.centre() - all.centre();
     let (mut best, mut best_score) = (0, f32::NEG_INFINITY);
     for slot in 0..WIDTH as u32 {
         let towards = |bit: u32, offset: f32| if slot & bit == 0 { -offset } else { offset };

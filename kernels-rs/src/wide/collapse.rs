@@ -1,4 +1,4 @@
-//! From a binary tree to a wide one, a level at a time.
+//! Collapses a binary tree to a wide one, a level at a time.
 
 use super::children::Children;
 use crate::gpu;
@@ -9,7 +9,7 @@ use raysurf_abi::{Array, CollapseLevel};
 use raysurf_geom::internal::{BvhNode, Child, Link};
 
 kernel! {
-    /// Makes a level's nodes and numbers those of the next, a thread for each.
+    /// Makes a level's nodes and numbers those of the next, with a thread for each.
     fn collapse_level(job: CollapseLevel) {
         let index = job.start + thread();
         if index >= job.end {
@@ -17,8 +17,8 @@ kernel! {
         }
         let source = if index == 0 { job.root.index() } else { job.sources.get(index) };
         let mut node = choose(job.binary, source).arrange(job.links.at(index));
-        let first = 1 + gpu::add(job.made.0, node.children.count_ones());
-        let links = Array(job.links.at(index).cast::<Link>());
+        let first = 1 + gpu::add(job.made.at(0), node.children.count_ones());
+        let links = Array::starting_at(job.links.at(index).cast::<Link>());
         let mut next = first;
         for slot in 0..WIDTH as u32 {
             if node.children >> slot & 1 != 0 {
@@ -45,7 +45,7 @@ unsafe fn choose(binary: Array<BvhNode>, source: u32) -> Children {
     loop {
         let free = WIDTH as u32 - children.len;
         let may_open = |child: &Child| match is_half_open {
-            true => child.leaves == PART,
+            true => child.leaves == IN_SMALL_SUBTREE,
             false => free >= if is_small(child) { child.leaves - 1 } else { 1 },
         };
         match children.largest(may_open) {
@@ -54,7 +54,7 @@ unsafe fn choose(binary: Array<BvhNode>, source: u32) -> Children {
                 is_half_open = is_small(&opened);
                 for child in bvh_node(binary, opened.link.index()).children {
                     children.push(if is_half_open {
-                        Child { leaves: PART, ..child }
+                        Child { leaves: IN_SMALL_SUBTREE, ..child }
                     } else {
                         child
                     });
@@ -66,5 +66,5 @@ unsafe fn choose(binary: Array<BvhNode>, source: u32) -> Children {
     }
 }
 
-/// In place of a child's number of leaves: it is a part of the small subtree that is being opened.
-const PART: u32 = 0;
+/// This replaces the number of leaves of a child in the small subtree that is being opened.
+const IN_SMALL_SUBTREE: u32 = 0;

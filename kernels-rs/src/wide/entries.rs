@@ -1,7 +1,7 @@
-//! The nodes of the columns by which narrow segments enter the tree.
+//! The entry points at which segments with small boxes start, so that they skip the top of the tree.
 
 use super::children::Children;
-use super::sieves::{link, touching};
+use super::node_tests::{link, touching};
 use crate::gpu;
 use crate::thread::thread;
 use glam::{UVec3, Vec3};
@@ -9,7 +9,7 @@ use raysurf_abi::wide::{Entries, WIDTH, WideTree};
 use raysurf_geom::internal::{Aabb, Child, Link};
 
 kernel! {
-    /// Opens the subtrees that touch a column for as long as they fit a node, a thread for each column.
+    /// Opens the subtrees that touch a column for as long as they fit a node, with a thread for each column.
     fn make_entries(tree: WideTree) {
         let WideTree { nodes, links, entries } = tree;
         if thread() >= entries.count() {
@@ -44,14 +44,14 @@ kernel! {
     }
 }
 
-/// In place of a child's number of leaves: whether opening it has been found to need too many slots.
+/// These replace a child's number of leaves, and tell whether opening it needs too many slots.
 const UNTRIED: u32 = 0;
 const TOO_WIDE: u32 = 1;
 
 /// A box around every point that [`entry`] takes to be within a column.
 #[inline(always)]
 fn column_bounds(entries: &Entries, column: UVec3) -> Aabb {
-    /// Beyond every probe.
+    /// This point is beyond every probe.
     const FAR: Vec3 = Vec3::splat(1e15);
     let start = column.as_vec3() * entries.spacing;
     let end = start + Entries::BREADTH * entries.spacing;

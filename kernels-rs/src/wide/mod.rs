@@ -1,11 +1,11 @@
-//! Building and traversing the wide tree of `raysurf_abi::wide`.
+//! Builds and traverses the wide tree of `raysurf_abi::wide`.
 
 mod children;
 mod collapse;
+mod collector;
 mod entries;
-mod findings;
+mod node_tests;
 mod schedule;
-mod sieves;
 mod traversal;
 
-pub use schedule::{broad, narrow};
+pub use schedule::{with_boxes, with_slabs};

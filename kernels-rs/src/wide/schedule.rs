@@ -1,10 +1,10 @@
 //! The two kernels of the wide tree. They differ in how a warp's threads share their time.
 
 use super::entries::entry;
-use super::sieves::{BoxSieve, Sieve, SlabSieve};
-use super::traversal::{MOST_PUT_OFF, Memory, Traversal};
-use crate::real::Real;
-use crate::search::{own_probe, probe_at};
+use super::node_tests::{BoxTest, NodeTest, SlabTest};
+use super::traversal::{MOST_DEFERRED, Memory, Traversal};
+use crate::gpu_f32::GpuF32;
+use crate::search::{probe_at, thread_probe};
 use crate::thread::{enqueue, thread, warp_and_rank};
 use crate::{gpu, lists};
 use core::mem::MaybeUninit;
@@ -13,112 +13,116 @@ use raysurf_abi::{Trace, WARP};
 use raysurf_geom::internal::Probe;
 use raysurf_geom::internal::query::Query;
 
-/// The nodes and triangles that a narrow segment may test. More mean that its box is large for the
-/// triangles around it, or that it is long, and the other kernel suits both better.
+/// A segment's box is tested against at most this many nodes and triangles. A segment that needs more
+/// is long, or its box is large for the triangles around it, and slabs suit both cases better.
 const MOST_STEPS: u32 = 48;
-/// The idle threads for which a warp takes new segments.
+/// A warp takes new segments once this many of its threads are idle.
 const LEAST_IDLE: u32 = 6;
-/// The threads with a triangle for which a warp tests those.
+/// A warp tests triangles once this many of its threads have one.
 const LEAST_TESTERS: u32 = 10;
-/// Every visit after a triangle is wasted if that turns out to end the search.
-const BROAD_PUT_OFF: u32 = 2;
+/// Few triangles are deferred, because every visit after one is wasted if it ends the search.
+const MOST_DEFERRED_WITH_SLABS: u32 = 2;
 
-/// A thread for each segment. Narrow ones take few steps, so a warp's threads end together.
+/// Gives each segment a thread, and tests the segment's box. Segments with small boxes take few
+/// steps, so a warp's threads end together. The other segments are queued for [`with_slabs`].
 #[inline(always)]
-pub unsafe fn narrow<Q: Query>(job: &Trace) {
-    if thread() >= job.count {
+pub unsafe fn with_boxes<Q: Query>(job: &Trace) {
+    if thread() >= job.chunk.count {
         return;
     }
-    let segment = job.order.index_at(thread());
-    if lists::is_fill::<Q>(job) && lists::fill(job, segment) {
+    let segment = job.chunk.order.get(thread());
+    if lists::fill_from_list::<Q>(job, segment) {
         return;
     }
-    let probe = own_probe(job, segment);
+    let probe = thread_probe(job, segment);
     if !probe.is_near() {
         return lists::leave::<Q>(job, segment, &[]);
     }
-    let (sieve, entries) = (BoxSieve::new(&probe), &job.scene.wide.entries);
-    let Vec3 { x, y, z } = sieve.bounds.max - sieve.bounds.min;
+    let (node_test, entries) = (BoxTest::new(&probe), &job.scene.wide.entries);
+    let Vec3 { x, y, z } = node_test.bounds.max - node_test.bounds.min;
     let middle_side = x.min(y).max(x.max(y).min(z));
     if middle_side > entries.spacing {
-        return enqueue(job.broad, segment);
+        return enqueue(job.for_slabs, segment);
     }
     let mut memory = MaybeUninit::<Memory>::uninit();
-    let start = entry(entries, sieve.bounds);
-    let mut own = Traversal::<Q, _>::new(memory.as_mut_ptr(), segment, (&probe, sieve), start);
+    let start = entry(entries, node_test.bounds);
+    let mut traversal =
+        Traversal::<Q, _>::new(memory.as_mut_ptr(), segment, &probe, node_test, start);
     let mut steps = 0;
-    while !own.is_over() & (steps < MOST_STEPS) {
+    while !traversal.is_over() & (steps < MOST_STEPS) {
         // Threads find their triangles at different steps, and wait to test them together.
-        while own.can_visit(MOST_PUT_OFF) & (steps < MOST_STEPS) {
-            own.visit(job);
+        while traversal.can_visit(MOST_DEFERRED) & (steps < MOST_STEPS) {
+            traversal.visit(job);
             steps = gpu::opaque(steps + 1);
         }
         steps = gpu::opaque(steps);
-        while own.waiting_triangles() != 0 {
-            own.test(job);
+        while traversal.waiting_triangles() != 0 {
+            traversal.test(job);
             steps = gpu::opaque(steps + 1);
         }
         steps = gpu::opaque(steps);
     }
-    if own.is_over() { own.finish(job) } else { enqueue(job.broad, segment) }
+    if traversal.is_over() { traversal.finish(job) } else { enqueue(job.for_slabs, segment) }
 }
 
-/// Persistent threads, which take new segments as they finish (Aila and Laine, 2009). Each kind of
-/// step but a visit waits until it has many threads.
+/// Runs persistent threads, which take new segments as they finish (Aila and Laine, 2009). Taking
+/// segments and testing triangles both wait until many threads are ready for them.
 #[inline(always)]
-pub unsafe fn broad<Q: Query>(job: &Trace) {
+pub unsafe fn with_slabs<Q: Query>(job: &Trace) {
     const NO_SEGMENT: u32 = u32::MAX;
-    let queued = job.broad.len.get(0);
+    let queued = job.for_slabs.len.get(0);
     if warp_and_rank().0 * WARP >= queued {
         return;
     }
     let mut memory = MaybeUninit::<Memory>::uninit();
     let memory = memory.as_mut_ptr();
-    let begin = |segment, probe: Probe<Real>| {
-        Traversal::<Q, _>::new(memory, segment, (&probe, SlabSieve::new(&probe)), 0)
+    let begin = |segment, probe: Probe<GpuF32>| {
+        Traversal::<Q, _>::new(memory, segment, &probe, SlabTest::new(&probe), 0)
     };
     // Each thread starts with a traversal that is over.
-    let mut own =
-        begin(NO_SEGMENT, Real::probe(Probe { origin: [0.0; 3], direction: [1.0; 3], slack: 0.0 }));
-    own.stop();
+    let mut traversal = begin(
+        NO_SEGMENT,
+        GpuF32::probe(Probe { origin: [0.0; 3], direction: [1.0; 3], slack: 0.0 }),
+    );
+    traversal.stop();
     // With no more busy threads than this, the others take segments. It is 0 once there are none.
     let mut most_busy = WARP - LEAST_IDLE;
     loop {
-        let visitors = gpu::ballot(own.can_visit(BROAD_PUT_OFF).into());
-        let testers = gpu::ballot(own.waiting_triangles());
+        let visitors = gpu::ballot(traversal.can_visit(MOST_DEFERRED_WITH_SLABS).into());
+        let testers = gpu::ballot(traversal.waiting_triangles());
         if (visitors | testers).count_ones() <= most_busy {
-            if own.is_over() & (own.segment != NO_SEGMENT) {
-                own.finish(job);
-                own.segment = NO_SEGMENT;
+            if traversal.is_over() & (traversal.segment != NO_SEGMENT) {
+                traversal.finish(job);
+                traversal.segment = NO_SEGMENT;
             }
             if gpu::opaque(most_busy) == 0 {
                 return;
             }
             let (place, end) = take_places(job, !(visitors | testers));
-            if own.is_over() & (place < queued) {
-                let segment = job.broad.rows.get(place);
-                own = begin(segment, probe_at(job, job.places.index_at(segment)));
+            if traversal.is_over() & (place < queued) {
+                let segment = job.for_slabs.rows.get(place);
+                traversal = begin(segment, probe_at(job, job.chunk.places.get(segment)));
             }
             most_busy = if gpu::opaque(end) < queued { most_busy } else { 0 };
         }
         let is_time = testers.count_ones() >= visitors.count_ones().min(LEAST_TESTERS);
-        if is_time & (own.waiting_triangles() != 0) {
-            own.test(job);
+        if is_time & (traversal.waiting_triangles() != 0) {
+            traversal.test(job);
         }
         // The threads meet again at an opaque value, and not at separate copies of what follows.
-        if gpu::opaque(own.can_visit(BROAD_PUT_OFF).into()) != 0 {
-            own.visit(job);
+        if gpu::opaque(traversal.can_visit(MOST_DEFERRED_WITH_SLABS).into()) != 0 {
+            traversal.visit(job);
         }
         most_busy = gpu::opaque(most_busy);
     }
 }
 
-/// Takes a place in the queue for each of a warp's `takers`. Returns this thread's, and the one after
-/// the last. The whole warp must call.
+/// Takes a place in the queue for each of a warp's `takers`. Returns this thread's place, and the
+/// place after the last. The whole warp must call this.
 #[inline(always)]
 unsafe fn take_places(job: &Trace, takers: u32) -> (u32, u32) {
     let rank = warp_and_rank().1;
-    let first = if rank == 0 { gpu::add(job.taken.0, takers.count_ones()) } else { 0 };
+    let first = if rank == 0 { gpu::add(job.taken.at(0), takers.count_ones()) } else { 0 };
     let first = gpu::shuffle(gpu::opaque(first), 0);
     (first + (takers & ((1 << rank) - 1)).count_ones(), first + takers.count_ones())
 }

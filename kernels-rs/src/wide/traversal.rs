@@ -1,9 +1,9 @@
 //! One segment's way through the wide tree, in steps that a scheduler can take in any order.
 
-use super::findings::{Findings, Room};
-use super::sieves::{Sieve, link};
+use super::collector::{Collector, CollectorMemory};
+use super::node_tests::{NodeTest, link};
 use crate::gpu;
-use crate::real::Real;
+use crate::gpu_f32::GpuF32;
 use crate::trees::coordinates;
 use core::mem::MaybeUninit;
 use raysurf_abi::Trace;
@@ -12,15 +12,15 @@ use raysurf_geom::internal::query::{Keeps, Query};
 use raysurf_geom::internal::{Link, Probe, Shear};
 
 /// The most nodes whose triangles can wait for their test, besides the one in a register.
-pub const MOST_PUT_OFF: u32 = 4;
+pub const MOST_DEFERRED: u32 = 4;
 const NO_NODE: u32 = u32::MAX;
 const SLOTS: u32 = (1 << WIDTH) - 1;
 
 /// A thread's arrays. They are apart from the traversal, so that the rest stays in registers.
 pub struct Memory {
     branches: [MaybeUninit<Branches>; MOST_LEVELS],
-    leaves: [MaybeUninit<u32>; MOST_PUT_OFF as usize],
-    findings: Room,
+    leaves: [MaybeUninit<u32>; MOST_DEFERRED as usize],
+    collector: CollectorMemory,
 }
 
 /// The children of one node that are yet to be visited.
@@ -28,29 +28,29 @@ pub struct Memory {
 #[repr(C, align(8))]
 struct Branches {
     key: u32,
-    /// A bit for each, with the nearest highest.
+    /// Each child has a bit, and the nearest child has the highest.
     waiting: u32,
 }
 
 pub struct Traversal<Q, S> {
     memory: *mut Memory,
     pub segment: u32,
-    sieve: S,
-    shear: Shear<Real>,
+    node_test: S,
+    shear: Shear<GpuF32>,
     /// The shear's order of the axes.
     axes: [u32; 3],
-    /// Turns a slot into its bit among [`Branches::waiting`], and back, by exclusive or.
+    /// An exclusive or with this turns a slot into its bit among [`Branches::waiting`], and back.
     flips: u32,
     node: u32,
     branches: Branches,
     height: u32,
     /// A node's index, above a bit for each of its triangles that waits for a test.
     leaves: u32,
-    put_off: u32,
-    findings: Findings<Q>,
+    deferred: u32,
+    collector: Collector<Q>,
 }
 
-impl<Q: Query, S: Sieve> Traversal<Q, S> {
+impl<Q: Query, S: NodeTest> Traversal<Q, S> {
     /// Near boxes only have to come first if a hit makes the search shorter.
     const IS_ORDERED: bool = matches!(Q::KEEPS, Keeps::Best) && Q::DECISIVE.is_none();
 
@@ -59,13 +59,14 @@ impl<Q: Query, S: Sieve> Traversal<Q, S> {
     pub unsafe fn new(
         memory: *mut Memory,
         segment: u32,
-        (probe, mut sieve): (&Probe<Real>, S),
+        probe: &Probe<GpuF32>,
+        mut node_test: S,
         node: u32,
     ) -> Self {
         if Self::IS_ORDERED {
-            sieve.shorten(1.0);
+            node_test.shorten(1.0);
         }
-        let (shear, Real(depth)) = Shear::new(probe);
+        let (shear, GpuF32(depth)) = Shear::new(probe);
         let axis = |along_z, along_y, along_x| match (depth > 1.0, depth > 0.0) {
             (true, _) => along_z,
             (false, true) => along_y,
@@ -75,7 +76,7 @@ impl<Q: Query, S: Sieve> Traversal<Q, S> {
         Self {
             memory,
             segment,
-            sieve,
+            node_test,
             shear,
             axes: [axis(0, 2, 1), axis(1, 0, 2), axis(2, 1, 0)],
             flips: if Self::IS_ORDERED { flip(0) | flip(1) | flip(2) } else { 0 },
@@ -83,18 +84,18 @@ impl<Q: Query, S: Sieve> Traversal<Q, S> {
             branches: Branches { key: 0, waiting: 0 },
             height: 0,
             leaves: 0,
-            put_off: 0,
-            findings: Findings::new(&raw mut (*memory).findings),
+            deferred: 0,
+            collector: Collector::new(&raw mut (*memory).collector),
         }
     }
 
-    /// Whether a node waits, and fewer than `most_put_off` others have triangles put off.
+    /// Tells whether a node waits, and fewer than `most_deferred` others have deferred triangles.
     #[inline(always)]
-    pub fn can_visit(&self, most_put_off: u32) -> bool {
-        (self.node != NO_NODE) & (self.put_off < most_put_off.min(MOST_PUT_OFF))
+    pub fn can_visit(&self, most_deferred: u32) -> bool {
+        (self.node != NO_NODE) & (self.deferred < most_deferred.min(MOST_DEFERRED))
     }
 
-    /// Not 0 if a triangle waits.
+    /// Returns a bit for each triangle of the latest node that waits for its test.
     #[inline(always)]
     pub fn waiting_triangles(&self) -> u32 {
         self.leaves & SLOTS
@@ -107,26 +108,26 @@ impl<Q: Query, S: Sieve> Traversal<Q, S> {
 
     #[inline(always)]
     pub fn stop(&mut self) {
-        (self.node, self.leaves, self.put_off) = (NO_NODE, 0, 0);
+        (self.node, self.leaves, self.deferred) = (NO_NODE, 0, 0);
     }
 
-    /// Tests the waiting node's boxes, puts its triangles off, and chooses the next node.
+    /// Tests the waiting node's boxes, defers its triangles, and chooses the next node.
     #[inline(always)]
     pub unsafe fn visit(&mut self, job: &Trace) {
         let (tree, memory) = (&job.scene.wide, &mut *self.memory);
         let node: WideNode = bytemuck::cast(gpu::load_line(tree.nodes.at(self.node).cast()));
-        let passed = self.sieve.passes(&node);
+        let passed = self.node_test.passes(&node);
         let (inner, leaves) = (passed & node.children, passed & !node.children);
         if leaves != 0 {
             if self.waiting_triangles() != 0 {
-                memory.leaves.get_unchecked_mut(self.put_off as usize).write(self.leaves);
-                self.put_off += 1;
+                memory.leaves.get_unchecked_mut(self.deferred as usize).write(self.leaves);
+                self.deferred += 1;
             }
             self.leaves = self.node << WIDTH | leaves;
         }
         if inner != 0 {
             if self.branches.waiting != 0 {
-                // Word by word, or the compiler would pack the two in every step.
+                // The words are copied apart, or the compiler would pack the two in every step.
                 let top = memory.branches.get_unchecked_mut(self.height as usize).as_mut_ptr();
                 ((*top).key, (*top).waiting) = (self.branches.key, self.branches.waiting);
                 self.height += 1;
@@ -152,9 +153,9 @@ impl<Q: Query, S: Sieve> Traversal<Q, S> {
         let slot = gpu::highest_bit(self.waiting_triangles());
         let leaf = link(&job.scene.wide, self.leaves >> WIDTH, slot);
         self.leaves ^= 1 << slot;
-        if (self.waiting_triangles() == 0) & (self.put_off != 0) {
-            self.put_off -= 1;
-            self.leaves = (*self.memory).leaves.get_unchecked(self.put_off as usize).assume_init();
+        if (self.waiting_triangles() == 0) & (self.deferred != 0) {
+            self.deferred -= 1;
+            self.leaves = (*self.memory).leaves.get_unchecked(self.deferred as usize).assume_init();
         }
         // Only a much widened probe passes an empty slot. Any triangle will do in its place, so
         // that there is one way out of this step for most threads.
@@ -164,9 +165,9 @@ impl<Q: Query, S: Sieve> Traversal<Q, S> {
         if projection.is_beside() | (leaf == Link::NONE) {
             return;
         }
-        match self.findings.take(job, self.segment, triangle, &projection) {
+        match self.collector.take(job, self.segment, triangle, &projection) {
             reach if reach < 0.0 => self.stop(),
-            reach if Self::IS_ORDERED => self.sieve.shorten(reach),
+            reach if Self::IS_ORDERED => self.node_test.shorten(reach),
             _ => {}
         }
     }
@@ -174,7 +175,7 @@ impl<Q: Query, S: Sieve> Traversal<Q, S> {
     /// Answers for the segment, or leaves it to f64.
     #[inline(always)]
     pub unsafe fn finish(&mut self, job: &Trace) {
-        self.findings.finish(job, self.segment);
+        self.collector.finish(job, self.segment);
     }
 }
 

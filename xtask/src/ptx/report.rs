@@ -4,7 +4,7 @@ use super::Backend;
 use crate::shell::Result;
 
 /// The kernels that matter most, and the most registers that rustc's back end may give each.
-const BUDGETS: [(&str, u32); 3] = [("any_bvh", 48), ("any_narrow", 56), ("any_broad", 72)];
+const BUDGETS: [(&str, u32); 3] = [("any_bvh", 48), ("any_boxes", 56), ("any_slabs", 72)];
 /// The driver's default stack size. For a larger frame it grows the stack of every resident thread.
 const STACK_BYTES: u32 = 1024;
 
@@ -24,18 +24,18 @@ pub fn kernels(log: &str) -> Result<Vec<Kernel<'_>>> {
 }
 
 fn kernel(report: &str) -> Option<Kernel<'_>> {
-    let frame = figure(report, " bytes stack frame")?;
+    let frame = number_before(report, " bytes stack frame")?;
     // This includes the functions that the kernel calls, and is not always given.
-    let with_calls = figure(report, " bytes cumulative stack size").unwrap_or(0);
+    let with_calls = number_before(report, " bytes cumulative stack size").unwrap_or(0);
     Some(Kernel {
         name: report.split_once('\'')?.0,
-        registers: figure(report, " registers")?,
+        registers: number_before(report, " registers")?,
         stack_bytes: frame.max(with_calls),
     })
 }
 
 /// The number before the first `unit`.
-fn figure(report: &str, unit: &str) -> Option<u32> {
+fn number_before(report: &str, unit: &str) -> Option<u32> {
     report.split_once(unit)?.0.split_whitespace().next_back()?.parse().ok()
 }
 
@@ -72,7 +72,7 @@ ptxas info    : Used {registers} registers, used 0 barriers, 544 bytes cmem[0]
     }
 
     fn wide() -> String {
-        report("any_narrow", 56) + &report("any_broad", 72)
+        report("any_boxes", 56) + &report("any_slabs", 72)
     }
 
     fn refusal(log: &str, backend: Backend) -> Option<String> {
@@ -86,7 +86,7 @@ ptxas info    : Used {registers} registers, used 0 barriers, 544 bytes cmem[0]
         assert_eq!(refusal(&log(48), Backend::Rustc), None);
         assert!(refusal(&log(49), Backend::Rustc).unwrap().contains("any_bvh takes 49"));
         let broader = log(48).replace("72", "73");
-        assert!(refusal(&broader, Backend::Rustc).unwrap().contains("any_broad takes 73"));
+        assert!(refusal(&broader, Backend::Rustc).unwrap().contains("any_slabs takes 73"));
         assert_eq!(refusal(&log(53), Backend::Nvvm), None);
     }
 

@@ -21,18 +21,18 @@ pub(crate) trait Backend: Send + Sync {
         None
     }
 
-    /// Makes its trees those of `mesh`, whose vertices have moved. Even after an error, it gives no
-    /// answer for the old ones.
+    /// Fits the trees to `mesh`, whose vertices have moved. Even after an error, the engine gives no
+    /// answer for the old vertices.
     fn follow(&mut self, mesh: &Mesh) -> Result<TreeUpdate, Error>;
 
     fn prepare(&self, mesh: &Mesh, segments: Segments) -> Result<Option<Box<Resident>>, Error>;
     fn engine(&self) -> Engine;
-    /// Of main memory.
+    /// The main memory that the engine takes.
     fn bytes(&self) -> usize;
     fn outline(&self, mesh: &Mesh, max_depth: usize) -> Result<Outline, Error>;
     fn validate(&self, mesh: &Mesh) -> Result<(), Error>;
 
-    /// The engine that answers its single queries, if that is the CPU's.
+    /// The CPU engine, if it may answer the calls that suit it best: single segments, and grids.
     fn cpu(&self) -> Option<&CpuEngine> {
         None
     }
@@ -52,7 +52,12 @@ pub(crate) trait Backend: Send + Sync {
 
 impl Backend for CpuEngine {
     fn answer(&self, mesh: &Mesh, request: Request<'_>) -> Result<(), Error> {
-        (request.rule.on_cpu)(self, mesh, request)
+        match request {
+            Request::Segments(request) => {
+                (request.query.on_cpu)(self, mesh, request.source, request.output)
+            }
+            Request::Points(request) => request.answer_on_cpu(self, mesh),
+        }
     }
 
     fn cpu(&self) -> Option<&CpuEngine> {

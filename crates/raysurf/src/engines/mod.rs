@@ -1,4 +1,4 @@
-//! The engines. Each runs any query's rule over its own trees and traversals.
+//! The engines. Each runs any query of segments or points over its own trees and traversals.
 
 #[cfg(feature = "cuda")]
 mod auto;
@@ -7,13 +7,19 @@ pub(crate) mod cpu;
 #[cfg(feature = "cuda")]
 pub(crate) mod cuda;
 mod output;
+mod point_request;
 mod request;
+mod segment_request;
 mod source;
 
 pub(crate) use backend::Backend;
-pub(crate) use output::{Answer, Answers, Output};
-pub(crate) use request::{Request, Rule};
-pub(crate) use source::{Sites, Source};
+pub(crate) use output::{Decoder, Output};
+#[cfg(feature = "cuda")]
+use point_request::DynPointQuery;
+pub(crate) use point_request::{PointRequest, answer_points};
+pub(crate) use request::Request;
+pub(crate) use segment_request::{DynQuery, SegmentRequest};
+pub(crate) use source::{QueryPoints, Source};
 
 use crate::mesh::Mesh;
 use crate::{Engine, Error, SurfaceBuilder};

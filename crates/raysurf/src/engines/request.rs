@@ -1,68 +1,69 @@
-//! One call to a surface: a query's rule, the rows to apply it to, and where the results go.
+//! One call to an engine.
 
-use super::cpu::{CpuEngine, Isa};
-use super::output::Output;
-use super::source::Source;
-use crate::Error;
-use crate::mesh::Mesh;
-use raysurf_geom::internal::query::{self, Crossing, Keeps, Query, Reports};
+use super::{PointRequest, SegmentRequest};
+#[cfg(feature = "cuda")]
+use crate::{
+    Error,
+    engines::{Backend, Source},
+    mesh::Mesh,
+};
 
-/// A [`Query`] as a value, so that only its innermost loops are compiled for each query.
-#[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "cuda"), allow(dead_code))]
-pub(crate) struct Rule {
-    pub name: &'static str,
-    pub keeps: Keeps,
-    pub reports: Reports,
-    pub decisive: Option<u32>,
-    pub combine: Option<fn(u32, u32) -> u32>,
-    pub of_distinct: Option<fn(u32) -> u32>,
-    /// Whether it asks its predicates which way triangles face.
-    pub needs_facings: bool,
-    /// The answer for crossings of a row that have been collected already.
-    pub decide: fn(&Mesh, Source<'_>, usize, &mut [Crossing]) -> u32,
-    pub finish: Option<Finish>,
-    pub on_cpu: fn(&CpuEngine, &Mesh, Request<'_>) -> Result<(), Error>,
+pub(crate) enum Request<'a> {
+    Segments(SegmentRequest<'a>),
+    Points(PointRequest<'a>),
 }
 
-/// What the host does to the answers of any engine, for the rows from the given one on. Doing it
-/// twice must do no harm.
-pub(crate) type Finish = fn(Isa, &Mesh, Source<'_>, usize, &mut [u32]);
-
-impl Rule {
-    pub const fn of<Q: Query>() -> Self {
-        Self {
-            name: Q::NAME,
-            keeps: Q::KEEPS,
-            reports: Q::REPORTS,
-            decisive: Q::DECISIVE,
-            combine: Q::COMBINE,
-            of_distinct: Q::OF_DISTINCT,
-            needs_facings: false,
-            decide: |mesh, source, row, crossings| {
-                let (segment, figure) = (source.segment(mesh, row), source.figure(row));
-                query::decide::<Q, _>(crossings, || mesh.predicates(segment, figure.as_ref()))
-            },
-            finish: None,
-            on_cpu: CpuEngine::run::<Q>,
+/// The engine `auto` divides a request between the CPU and a GPU, and compares the two.
+#[cfg(feature = "cuda")]
+impl<'a> Request<'a> {
+    pub fn query_name(&self) -> &'static str {
+        match self {
+            Self::Segments(request) => request.query.name,
+            Self::Points(request) => request.query.name,
         }
     }
-}
 
-pub(crate) struct Request<'a> {
-    pub rule: &'static Rule,
-    pub source: Source<'a>,
-    pub output: Output<'a>,
-}
-
-#[cfg(feature = "cuda")]
-impl Request<'_> {
-    pub fn len(&self) -> usize {
-        self.source.len()
+    /// The rows, as they go to a GPU.
+    pub fn source(&self) -> Source<'a> {
+        match self {
+            Self::Segments(request) => request.source,
+            Self::Points(request) => Source::At(request.points),
+        }
     }
 
-    /// The same for some of the rows. Its errors count rows from the first of those.
-    pub fn part(&mut self, rows: std::ops::Range<usize>) -> Request<'_> {
-        Request { rule: self.rule, source: self.source.part(&rows), output: self.output.part(rows) }
+    pub fn len(&self) -> usize {
+        self.source().len()
+    }
+
+    /// The request for some of the rows. Its errors count rows from the first of those.
+    pub fn slice(&mut self, rows: std::ops::Range<usize>) -> Request<'_> {
+        match self {
+            Self::Segments(request) => Request::Segments(request.slice(rows)),
+            Self::Points(request) => Request::Points(request.slice(rows)),
+        }
+    }
+
+    /// Has `engine` answer the request. After an error, another engine can answer it from the start.
+    pub fn try_with(&mut self, engine: &dyn Backend, mesh: &Mesh) -> Result<(), Error> {
+        let rows = 0..self.len();
+        match self {
+            Self::Segments(SegmentRequest { query, source, output }) => {
+                output.all_or_nothing(|output| query.ask(engine, mesh, *source, output.slice(rows)))
+            }
+            Self::Points(_) => engine.answer(mesh, self.slice(rows)),
+        }
+    }
+
+    /// Has `engine` answer the request without touching its output, and returns every bit of the results.
+    pub fn result_bits(&self, engine: &dyn Backend, mesh: &Mesh) -> Result<Vec<u64>, Error> {
+        match self {
+            Self::Segments(request) => request.result_bits(engine, mesh),
+            Self::Points(PointRequest { query, points, radius, .. }) => {
+                Ok((query.words)(engine, mesh, *points, *radius)?
+                    .into_iter()
+                    .map(u64::from)
+                    .collect())
+            }
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! The rows of a query, each of which stands for a segment.
+//! The rows of a request.
 
 use crate::exact_ray::{ExactRay, Stretch};
 use crate::mesh::Mesh;
@@ -6,21 +6,23 @@ use crate::{Error, Grid, Input, Points, Segments};
 use glam::DVec3;
 use std::ops::Range;
 
+/// Rows that each give a segment.
 #[derive(Clone, Copy)]
 pub(crate) enum Source<'a> {
     Segments(Segments<'a>),
-    /// A ray straight up from each site.
-    Above(Sites<'a>),
-    /// A ray straight up from the middle of each stretch.
+    /// Each row is the ray straight up from a point.
+    Above(QueryPoints<'a>),
+    /// Each row is the ray straight up from the middle of a stretch.
     AboveMiddles(&'a [Stretch]),
-    /// The ball of this radius around each site. Its segment has no length.
-    Around(Sites<'a>, f64),
+    /// Each row is a segment without length at a point. A point query's rows go to a GPU in this form.
+    #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
+    At(QueryPoints<'a>),
 }
 
 /// The points that a query is about.
 #[derive(Clone, Copy)]
-pub(crate) enum Sites<'a> {
-    Points(Points<'a>),
+pub(crate) enum QueryPoints<'a> {
+    Given(Points<'a>),
     /// The centres of `len` cells.
     Cells {
         grid: &'a Grid,
@@ -29,8 +31,11 @@ pub(crate) enum Sites<'a> {
     },
 }
 
-impl<'a> Sites<'a> {
-    /// Up to `len` cells from `first` on.
+impl<'a> QueryPoints<'a> {
+    pub fn given(points: impl Into<Points<'a>>) -> Self {
+        Self::Given(points.into())
+    }
+    /// Takes up to `len` cells from `first` on.
     pub fn cells(grid: &'a Grid, first: usize, len: usize) -> Self {
         let first = first.min(grid.len());
         Self::Cells { grid, first, len: len.min(grid.len() - first) }
@@ -38,7 +43,7 @@ impl<'a> Sites<'a> {
 
     pub fn len(&self) -> usize {
         match self {
-            Self::Points(points) => points.len(),
+            Self::Given(points) => points.len(),
             Self::Cells { len, .. } => *len,
         }
     }
@@ -46,7 +51,7 @@ impl<'a> Sites<'a> {
     #[inline(always)]
     pub fn at(&self, row: usize) -> DVec3 {
         match self {
-            Self::Points(points) => points.at(row),
+            Self::Given(points) => points.at(row),
             Self::Cells { grid, first, .. } => grid.centre(first + row).into(),
         }
     }
@@ -54,57 +59,53 @@ impl<'a> Sites<'a> {
     /// Finds the first bad coordinate in `rows`.
     pub fn check(&self, mut rows: Range<usize>) -> Result<(), Error> {
         match self {
-            Self::Points(points) => rows.try_for_each(|row| points.check(row, Input::Points)),
+            Self::Given(points) => rows.try_for_each(|row| points.check(row, Input::Points)),
             Self::Cells { .. } => Ok(()),
         }
     }
 
     #[cfg(feature = "cuda")]
-    fn part(&self, rows: &Range<usize>) -> Self {
+    pub fn slice(&self, rows: &Range<usize>) -> Self {
         match *self {
-            Self::Points(points) => Self::Points(points.part(rows)),
+            Self::Given(points) => Self::Given(points.part(rows)),
             Self::Cells { grid, first, .. } => Self::cells(grid, first + rows.start, rows.len()),
         }
     }
 }
 
 impl<'a> Source<'a> {
-    pub fn above(points: impl Into<Points<'a>>) -> Self {
-        Self::Above(Sites::Points(points.into()))
-    }
-
     pub fn len(&self) -> usize {
         match self {
             Self::Segments(segments) => segments.len(),
-            Self::Above(sites) | Self::Around(sites, _) => sites.len(),
+            Self::Above(points) | Self::At(points) => points.len(),
             Self::AboveMiddles(stretches) => stretches.len(),
         }
     }
 
-    /// The row's segment, or the one that stands in for its figure.
+    /// The row's segment, which may be rounded from an [`ExactRay`].
     #[inline(always)]
     pub fn segment(&self, mesh: &Mesh, row: usize) -> [DVec3; 2] {
         match self {
             Self::Segments(segments) => match segments.ray(row) {
-                Some(ray) => ExactRay::Ray(ray).stand_in(mesh),
+                Some(ray) => ExactRay::Ray(ray).rounded_segment(mesh),
                 None => segments.at(row),
             },
-            Self::Above(sites) => mesh.ray_from(sites.at(row)),
-            Self::AboveMiddles(stretches) => ExactRay::Middle(stretches[row]).stand_in(mesh),
-            Self::Around(sites, _) => [sites.at(row); 2],
+            Self::Above(points) => mesh.ray_from(points.at(row)),
+            Self::AboveMiddles(stretches) => ExactRay::Middle(stretches[row]).rounded_segment(mesh),
+            Self::At(points) => [points.at(row); 2],
         }
     }
 
     #[inline(always)]
-    pub fn figure(&self, row: usize) -> Option<ExactRay> {
+    pub fn exact_ray(&self, row: usize) -> Option<ExactRay> {
         match self {
             Self::Segments(segments) => segments.ray(row).map(ExactRay::Ray),
             Self::AboveMiddles(stretches) => Some(ExactRay::Middle(stretches[row])),
-            Self::Above(_) | Self::Around(..) => None,
+            Self::Above(_) | Self::At(_) => None,
         }
     }
 
-    pub fn has_figures(&self) -> bool {
+    pub fn has_exact_rays(&self) -> bool {
         matches!(self, Self::Segments(Segments { ranges: Some(_), .. }) | Self::AboveMiddles(_))
     }
 
@@ -117,18 +118,18 @@ impl<'a> Source<'a> {
     pub fn check(&self, rows: Range<usize>) -> Result<(), Error> {
         match self {
             Self::Segments(segments) => segments.check(rows),
-            Self::Above(sites) | Self::Around(sites, _) => sites.check(rows),
+            Self::Above(points) | Self::At(points) => points.check(rows),
             Self::AboveMiddles(_) => Ok(()),
         }
     }
 
     #[cfg(feature = "cuda")]
-    pub fn part(&self, rows: &Range<usize>) -> Self {
+    pub fn slice(&self, rows: &Range<usize>) -> Self {
         match *self {
             Self::Segments(segments) => Self::Segments(segments.part(rows)),
-            Self::Above(sites) => Self::Above(sites.part(rows)),
+            Self::Above(points) => Self::Above(points.slice(rows)),
             Self::AboveMiddles(stretches) => Self::AboveMiddles(&stretches[rows.clone()]),
-            Self::Around(sites, radius) => Self::Around(sites.part(rows), radius),
+            Self::At(points) => Self::At(points.slice(rows)),
         }
     }
 }

@@ -1,13 +1,12 @@
-use super::contains::PARITY;
+use super::forms::{check_length, one};
 use crate::engines::Source;
 use crate::exact_ray::ulp;
 use crate::mesh::Mesh;
-use crate::surface::check_length;
-use crate::{Error, Hit, Location, Point, Segments, Surface};
+use crate::{Error, Hit, InsideRule, Location, Point, Segments, Surface};
 use glam::DVec3;
 use raysurf_geom::internal::measure;
 
-/// How much further back each try is than the one before.
+/// Each try is this many times further back than the one before.
 const RETREAT: f64 = 16.0;
 
 /// Where a particle has got to.
@@ -26,8 +25,9 @@ struct Stopped {
     row: usize,
     start: DVec3,
     target: DVec3,
-    /// From the target back to the next point to try, and the axis on which that is longest.
+    /// The step leads from the target back to the next point to try.
     step: DVec3,
+    /// The step is longest on this axis.
     axis: usize,
 }
 
@@ -50,9 +50,7 @@ impl Surface {
     /// Those of any query, and [`Error::Unsupported`] for rays.
     pub fn advance<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<Advanced>, Error> {
         let segments = segments.into();
-        let mut answers = self.places(segments.len())?;
-        self.advance_into(segments, &mut answers)?;
-        Ok(answers)
+        self.collect(segments.len(), |answers| self.advance_into(segments, answers))
     }
 
     /// [`advance`](Self::advance), into one place for each segment.
@@ -64,20 +62,18 @@ impl Surface {
         let segments = segments.into();
         segments.expect_ends("advance")?;
         check_length(segments.len(), answers.len())?;
-        self.waves(segments.len()).try_for_each(|wave| {
-            let outcome = self.advance_wave(segments.part(&wave), &mut answers[wave.clone()]);
-            outcome.map_err(|error| error.after_rows(wave.start))
+        self.sub_batches(segments.len()).try_for_each(|rows| {
+            let outcome = self.advance_batch(segments.part(&rows), &mut answers[rows.clone()]);
+            outcome.map_err(|error| error.after_rows(rows.start))
         })
     }
 
     /// [`advance`](Self::advance) for one particle.
     pub fn advance_one<P: Point>(&self, start: P, end: P) -> Result<Advanced, Error> {
-        let mut answer = [Advanced::default()];
-        self.advance_into(&[[start, end]], &mut answer)?;
-        Ok(answer[0])
+        one(|answer| self.advance_into(&[[start, end]], answer))
     }
 
-    fn advance_wave(&self, segments: Segments<'_>, answers: &mut [Advanced]) -> Result<(), Error> {
+    fn advance_batch(&self, segments: Segments<'_>, answers: &mut [Advanced]) -> Result<(), Error> {
         let mut stopped = Vec::new();
         for ((row, answer), hit) in answers.iter_mut().enumerate().zip(self.first(segments)?) {
             let segment @ [start, end] = segments.at(row);
@@ -85,32 +81,35 @@ impl Surface {
             stopped.extend(hit.map(|hit| Stopped::new(&self.mesh, row, segment, &hit)));
         }
         let skips_of = |stopped: &[Stopped]| {
-            segments.skips.map(|skips| stopped.iter().map(|own| skips[own.row]).collect::<Vec<_>>())
+            segments
+                .skips
+                .map(|skips| stopped.iter().map(|particle| skips[particle.row]).collect::<Vec<_>>())
         };
 
         // A start may lie in a face that its segment runs along, and so does not meet.
-        let starts: Vec<_> = stopped.iter().map(|own| [own.start; 2]).collect();
+        let starts: Vec<_> = stopped.iter().map(|particle| [particle.start; 2]).collect();
         let skips = skips_of(&stopped);
         let source = Source::Segments(Segments { skips: skips.as_deref(), ..(&starts).into() });
-        let mut locations = self.answers::<Location>(&PARITY, source)?.into_iter();
+        let mut locations = self.with_rule(InsideRule::Parity).locate(source)?.into_iter();
         stopped.retain(|_| locations.next() != Some(Location::Surface));
 
-        // A point that would be behind the start leaves the particle there, so this ends.
+        // A point that would be behind the start leaves the particle there, so the loop ends.
         loop {
             stopped.retain(Stopped::is_ahead);
             if stopped.is_empty() {
                 return Ok(());
             }
-            let ways: Vec<_> = stopped.iter().map(|own| [own.start, own.point()]).collect();
+            let paths: Vec<_> =
+                stopped.iter().map(|particle| [particle.start, particle.point()]).collect();
             let skips = skips_of(&stopped);
             let mut are_blocked =
-                self.any(Segments { skips: skips.as_deref(), ..(&ways).into() })?.into_iter();
-            stopped.retain_mut(|own| {
+                self.any(Segments { skips: skips.as_deref(), ..(&paths).into() })?.into_iter();
+            stopped.retain_mut(|particle| {
                 let is_blocked = are_blocked.next() == Some(true);
                 if !is_blocked {
-                    answers[own.row].point = own.point().into();
+                    answers[particle.row].point = particle.point().into();
                 }
-                own.step *= RETREAT;
+                particle.step *= RETREAT;
                 is_blocked
             });
         }

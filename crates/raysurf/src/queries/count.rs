@@ -1,15 +1,24 @@
-use crate::engines::{Rule, Source};
+use super::forms::one;
+use crate::engines::{DynQuery, Source};
 use crate::input::widen;
 use crate::{Error, Point, Segments, Surface};
 use glam::DVec3;
 use raysurf_geom::internal::query;
 
-static COUNT: Rule = Rule::of::<query::Count>();
+static COUNT: DynQuery = DynQuery::of::<query::Count>();
 
 impl Surface {
     /// How many hits each segment has.
+    ///
+    /// ```
+    /// # let solid = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.], [0., 0., 4.]], &[[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]])?;
+    /// let (through, grazing) = ([[1., 1., 5.], [1., 1., -1.]], [[-1., 1., 4.], [1., -1., 4.]]);
+    /// assert_eq!(solid.count(&[through, grazing])?, [2, 1]);
+    /// # Ok::<(), raysurf::Error>(())
+    /// ```
     pub fn count<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<u32>, Error> {
-        self.answers(&COUNT, Source::Segments(segments.into()))
+        let segments = segments.into();
+        self.collect(segments.len(), |answers| self.find_count(segments, answers))
     }
 
     /// [`count`](Self::count), into one place for each segment.
@@ -18,15 +27,20 @@ impl Surface {
         segments: impl Into<Segments<'a>>,
         answers: &mut [u32],
     ) -> Result<(), Error> {
-        self.answers_into(&COUNT, Source::Segments(segments.into()), answers)
+        self.find_count(segments.into(), answers)
     }
 
     /// How many hits one segment has.
     pub fn count_one<P: Point>(&self, start: P, end: P) -> Result<u32, Error> {
         match self.quick_count([widen(start), widen(end)]) {
             Some(count) => Ok(count),
-            None => self.one_answer(&COUNT, Source::Segments((&[[start, end]]).into())),
+            None => one(|answer| self.find_count((&[[start, end]]).into(), answer)),
         }
+    }
+
+    // These two are not generic, so that the caller's crate need not compile the search.
+    fn find_count(&self, segments: Segments<'_>, answers: &mut [u32]) -> Result<(), Error> {
+        self.answer_segments(&COUNT, Source::Segments(segments), answers, |word| word)
     }
 
     #[inline(never)]

@@ -1,19 +1,25 @@
-use crate::engines::{Output, Rule, Source};
+use super::forms::{check_length, one};
+use crate::engines::{DynQuery, Output, Source};
 use crate::input::widen;
-use crate::surface::check_length;
 use crate::{Error, Fields, Hit, HitColumns, Point, Segments, Surface};
 use glam::DVec3;
 use raysurf_geom::internal::query;
 
-static FIRST: Rule = Rule::of::<query::First>();
+static FIRST: DynQuery = DynQuery::of::<query::First>();
 
 impl Surface {
     /// Each segment's hit nearest to its start.
+    ///
+    /// ```
+    /// # let solid = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.], [0., 0., 4.]], &[[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]])?;
+    /// let hits = solid.first(&[[[1., 1., 3.], [1., 1., -1.]]])?;
+    /// let hit = hits[0].unwrap();
+    /// assert_eq!((hit.triangle, hit.t, hit.point), (3, 0.25, [1., 1., 2.]));
+    /// # Ok::<(), raysurf::Error>(())
+    /// ```
     pub fn first<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<Option<Hit>>, Error> {
         let segments = segments.into();
-        let mut answers = self.places(segments.len())?;
-        self.first_into(segments, &mut answers)?;
-        Ok(answers)
+        self.collect(segments.len(), |answers| self.first_into(segments, answers))
     }
 
     /// [`first`](Self::first), into one place for each segment.
@@ -32,9 +38,7 @@ impl Surface {
         if let Some(hit) = self.quick_first([widen(start), widen(end)]) {
             return Ok(hit);
         }
-        let mut answer = [None];
-        self.first_into(&[[start, end]], &mut answer)?;
-        Ok(answer[0])
+        one(|answer| self.first_into(&[[start, end]], answer))
     }
 
     #[inline(never)]
@@ -46,12 +50,20 @@ impl Surface {
 
     /// [`first`](Self::first) as columns, with only the `fields` that you need. That is faster, and
     /// on a GPU there is less to copy.
+    ///
+    /// ```
+    /// # let solid = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.], [0., 0., 4.]], &[[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]])?;
+    /// use raysurf::Field;
+    /// let hits = solid.first_columns(&[[[1., 1., 3.], [1., 1., -1.]]], [Field::Z])?;
+    /// assert_eq!(hits.numbers(Field::Z), Some(&[2.][..]));
+    /// # Ok::<(), raysurf::Error>(())
+    /// ```
     pub fn first_columns<'a>(
         &self,
         segments: impl Into<Segments<'a>>,
         fields: impl Into<Fields>,
     ) -> Result<HitColumns, Error> {
-        self.columns(&FIRST, segments.into(), fields.into())
+        self.columns(&FIRST, Source::Segments(segments.into()), fields.into())
     }
 
     /// [`first_columns`](Self::first_columns), after the rows that `columns` has. The segments are

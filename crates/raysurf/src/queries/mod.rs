@@ -1,5 +1,5 @@
-//! The queries, a file for each: the methods with which users ask it. Its rule is in
-//! `raysurf_geom::internal::query`, and the engines run that without knowing the query.
+//! The methods with which users ask each query, in a file for each. A query's logic is in
+//! `raysurf_geom::internal::query`, and the engines run it without knowing which query it is.
 
 mod advance;
 mod all;
@@ -7,11 +7,12 @@ mod any;
 mod contains;
 mod count;
 mod first;
+mod forms;
 mod nearest;
 mod pieces;
 mod polylines;
 
 pub use advance::Advanced;
-pub(crate) use contains::WINDING;
+pub(crate) use forms::check_length;
 pub use pieces::{Piece, Pieces};
 pub use polylines::Polylines;

@@ -1,17 +1,8 @@
-use crate::engines::cpu::CpuEngine;
-use crate::engines::{Output, Rule, Sites, Source};
-use crate::surface::check_length;
+use super::forms::one;
+use crate::engines::{QueryPoints, Source};
 use crate::{Error, Grid, Location, Nearest, Point, Points, Surface, View};
-use raysurf_geom::internal::query;
-
-/// The answer is the nearest triangle plus 1, as that of `first` is. But the rows are points, so each
-/// engine has a traversal for this alone.
-static NEAREST: Rule = Rule {
-    name: "nearest",
-    reports: query::Reports::Nothing,
-    on_cpu: CpuEngine::find_nearest,
-    ..Rule::of::<query::First>()
-};
+use glam::DVec3;
+use raysurf_geom::internal::query::NearestTriangle;
 
 impl Surface {
     /// The point of the surface that is nearest to each of `points`. There is one unless no triangle
@@ -19,6 +10,13 @@ impl Surface {
     ///
     /// The triangle is exact. The distance is 0 exactly when the point is on the surface, and
     /// otherwise within 1e-9 of itself plus the triangle's size.
+    ///
+    /// ```
+    /// # let solid = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.], [0., 0., 4.]], &[[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]])?;
+    /// let nearest = solid.nearest(&[[1., 1., -3.]])?[0].unwrap();
+    /// assert_eq!((nearest.triangle, nearest.distance, nearest.point), (0, 3., [1., 1., 0.]));
+    /// # Ok::<(), raysurf::Error>(())
+    /// ```
     pub fn nearest<'a>(
         &self,
         points: impl Into<Points<'a>>,
@@ -38,6 +36,12 @@ impl Surface {
 
     /// Each point's distance from the surface, which is negative inside by the
     /// [winding number](crate::InsideRule::Winding). Without a nearest point it is infinite.
+    ///
+    /// ```
+    /// # let solid = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.], [0., 0., 4.]], &[[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]])?;
+    /// assert_eq!(solid.signed_distance(&[[1., 1., -3.], [1., 1., 0.5]])?, [3., -0.5]);
+    /// # Ok::<(), raysurf::Error>(())
+    /// ```
     pub fn signed_distance<'a>(&self, points: impl Into<Points<'a>>) -> Result<Vec<f64>, Error> {
         self.view().signed_distance(points)
     }
@@ -55,7 +59,7 @@ impl View<'_> {
         &self,
         points: impl Into<Points<'a>>,
     ) -> Result<Vec<Option<Nearest>>, Error> {
-        self.collect(Sites::Points(points.into()), Self::find)
+        self.collect(QueryPoints::given(points), Self::find_nearest)
     }
 
     /// [`nearest`](Self::nearest), into one place for each point.
@@ -64,35 +68,33 @@ impl View<'_> {
         points: impl Into<Points<'a>>,
         answers: &mut [Option<Nearest>],
     ) -> Result<(), Error> {
-        self.find(Sites::Points(points.into()), answers)
+        self.find_nearest(QueryPoints::given(points), answers)
     }
 
     /// [`nearest`](Self::nearest) for one point.
     pub fn nearest_one<P: Point>(&self, point: P) -> Result<Option<Nearest>, Error> {
-        let mut answer = [None];
-        self.nearest_into(&[point], &mut answer)?;
-        Ok(answer[0])
+        one(|answer| self.nearest_into(&[point], answer))
     }
 
     /// [`nearest`](Self::nearest) for the centre of each cell.
     pub fn nearest_grid(&self, grid: &Grid) -> Result<Vec<Option<Nearest>>, Error> {
-        self.collect(Sites::cells(grid, 0, grid.len()), Self::find)
+        self.collect(QueryPoints::cells(grid, 0, grid.len()), Self::find_nearest)
     }
 
-    /// The same for as many cells from `first_cell` on as `answers` has places.
+    /// Answers for as many cells from `first_cell` on as `answers` has places.
     pub fn nearest_grid_into(
         &self,
         grid: &Grid,
         first_cell: usize,
         answers: &mut [Option<Nearest>],
     ) -> Result<(), Error> {
-        self.find(Sites::cells(grid, first_cell, answers.len()), answers)
+        self.find_nearest(QueryPoints::cells(grid, first_cell, answers.len()), answers)
     }
 
     /// As [`Surface::signed_distance`], by this view's rule. Beyond the greatest distance it is
     /// infinite, and still has its sign.
     pub fn signed_distance<'a>(&self, points: impl Into<Points<'a>>) -> Result<Vec<f64>, Error> {
-        self.collect(Sites::Points(points.into()), Self::measure)
+        self.collect(QueryPoints::given(points), Self::find_signed_distance)
     }
 
     /// [`signed_distance`](Self::signed_distance), into one place for each point.
@@ -101,52 +103,56 @@ impl View<'_> {
         points: impl Into<Points<'a>>,
         answers: &mut [f64],
     ) -> Result<(), Error> {
-        self.measure(Sites::Points(points.into()), answers)
+        self.find_signed_distance(QueryPoints::given(points), answers)
     }
 
     /// [`signed_distance`](Self::signed_distance) for the centre of each cell.
     pub fn signed_distance_grid(&self, grid: &Grid) -> Result<Vec<f64>, Error> {
-        self.collect(Sites::cells(grid, 0, grid.len()), Self::measure)
+        self.collect(QueryPoints::cells(grid, 0, grid.len()), Self::find_signed_distance)
     }
 
-    /// The same for as many cells from `first_cell` on as `answers` has places.
+    /// Answers for as many cells from `first_cell` on as `answers` has places.
     pub fn signed_distance_grid_into(
         &self,
         grid: &Grid,
         first_cell: usize,
         answers: &mut [f64],
     ) -> Result<(), Error> {
-        self.measure(Sites::cells(grid, first_cell, answers.len()), answers)
+        self.find_signed_distance(QueryPoints::cells(grid, first_cell, answers.len()), answers)
     }
 
     fn collect<T: Clone + Default + Send>(
         &self,
-        sites: Sites<'_>,
-        fill: impl FnOnce(&Self, Sites<'_>, &mut [T]) -> Result<(), Error>,
+        points: QueryPoints<'_>,
+        fill: fn(&Self, QueryPoints<'_>, &mut [T]) -> Result<(), Error>,
     ) -> Result<Vec<T>, Error> {
-        let mut answers = self.surface.places(sites.len())?;
-        fill(self, sites, &mut answers)?;
-        Ok(answers)
+        self.surface.collect(points.len(), |answers| fill(self, points, answers))
     }
 
-    fn find(&self, sites: Sites<'_>, answers: &mut [Option<Nearest>]) -> Result<(), Error> {
-        self.ask(sites, answers.len(), Output::Nearest(answers))
+    fn find_nearest(
+        &self,
+        points: QueryPoints<'_>,
+        answers: &mut [Option<Nearest>],
+    ) -> Result<(), Error> {
+        self.answer_points(points, answers, |found, point| self.measure(found, point))
     }
 
-    fn measure(&self, sites: Sites<'_>, answers: &mut [f64]) -> Result<(), Error> {
-        self.ask(sites, answers.len(), Output::Distances(answers))?;
-        for (distance, location) in answers.iter_mut().zip(self.locate(Source::Above(sites))?) {
+    fn find_signed_distance(
+        &self,
+        points: QueryPoints<'_>,
+        answers: &mut [f64],
+    ) -> Result<(), Error> {
+        self.answer_points(points, answers, |found, point| {
+            self.measure(found, point).map_or(f64::INFINITY, |nearest| nearest.distance)
+        })?;
+        for (distance, location) in answers.iter_mut().zip(self.locate(Source::Above(points))?) {
             *distance *= if location == Location::Inside { -1.0 } else { 1.0 };
         }
         Ok(())
     }
 
-    fn ask(&self, sites: Sites<'_>, places: usize, output: Output<'_>) -> Result<(), Error> {
-        if self.radius.is_nan() || self.radius < 0.0 {
-            return Err(Error::Distance { value: self.radius });
-        }
-        check_length(sites.len(), places)?;
-        // Adding zero turns −0 into 0.
-        self.surface.ask(&NEAREST, Source::Around(sites, self.radius + 0.0), output)
+    #[inline]
+    fn measure(&self, NearestTriangle(found): NearestTriangle, point: DVec3) -> Option<Nearest> {
+        found?.measure(point, self.surface.mesh.corners(found?.triangle), self.radius)
     }
 }

@@ -11,11 +11,11 @@ use raysurf_geom::internal::measure::is_on_plane;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Piece {
-    /// Where it starts: 0, or the `t` of a hit.
+    /// The piece starts here, which is at 0 or at the `t` of a hit.
     pub t0: f64,
-    /// Where it ends, and the next one starts. A piece shorter than f64 can tell has `t0` here.
+    /// The piece ends here, and the next one starts. A piece that is too short for f64 has `t0` here too.
     pub t1: f64,
-    /// It differs from that of the next one.
+    /// The piece's location, which differs from that of the next piece.
     pub location: Location,
 }
 
@@ -44,6 +44,15 @@ impl Surface {
     /// The hits cut a segment into stretches, each of which has the location of its exact middle.
     /// Neighbours with one location are merged, so a graze splits nothing.
     ///
+    /// ```
+    /// # let solid = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.], [0., 0., 4.]], &[[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]])?;
+    /// use raysurf::Location::{Inside, Outside};
+    /// let pieces = solid.pieces(&[[[1., 1., 3.], [1., 1., -1.]]])?;
+    /// let ends: Vec<_> = pieces[0].iter().map(|piece| (piece.t1, piece.location)).collect();
+    /// assert_eq!(ends, [(0.25, Outside), (0.75, Inside), (1.0, Outside)]);
+    /// # Ok::<(), raysurf::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// Those of any query, and [`Error::Unsupported`] for rays or triangles to skip.
@@ -64,15 +73,17 @@ impl View<'_> {
         let mut pieces = Pieces::default();
         let mut hits = Hits::default();
         let mut stretches = Vec::new();
-        // Each stretch's t at its end, and whether that is the end of its segment.
+        // Each stretch has the t of its end here, and whether it is the last of its segment.
         let mut ends = Vec::new();
-        for wave in self.surface.waves(segments.len()) {
-            let part = segments.part(&wave);
-            self.surface.all_into(part, &mut hits).map_err(|error| error.after_rows(wave.start))?;
+        for rows in self.surface.sub_batches(segments.len()) {
+            let batch = segments.part(&rows);
+            self.surface
+                .all_into(batch, &mut hits)
+                .map_err(|error| error.after_rows(rows.start))?;
             stretches.clear();
-            for (row, own) in hits.iter().enumerate() {
-                let segment = part.at(row);
-                let cuts = own.iter().filter(|hit| !is_at_an_end(mesh, segment, hit));
+            for (row, row_hits) in hits.iter().enumerate() {
+                let segment = batch.at(row);
+                let cuts = row_hits.iter().filter(|hit| !is_at_an_end(mesh, segment, hit));
                 let mut from = None;
                 for to in cuts.map(Some).chain([None]) {
                     stretches.push(Stretch::new(mesh, segment, [from, to]));
@@ -96,8 +107,8 @@ fn is_at_an_end(mesh: &Mesh, segment: [DVec3; 2], hit: &Hit) -> bool {
     is_at(mesh, segment, hit, 0) || is_at(mesh, segment, hit, 1)
 }
 
-/// Whether a hit is exactly at its segment's start (0) or end (1). Its t may only have been rounded
-/// to that.
+/// Tells whether a hit is exactly at its segment's start (0) or end (1). Its t alone does not tell,
+/// since t is rounded.
 pub(super) fn is_at(mesh: &Mesh, segment: [DVec3; 2], hit: &Hit, end: u8) -> bool {
     hit.t == f64::from(end) && is_on_plane(mesh.corners(hit.triangle), segment[usize::from(end)])
 }

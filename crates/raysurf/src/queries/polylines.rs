@@ -25,9 +25,9 @@ pub struct Polylines<'a> {
 #[derive(Default)]
 struct Links {
     segments: Vec<[DVec3; 2]>,
-    /// Each one's place in its polyline.
+    /// Each link's place in its polyline.
     numbers: Vec<usize>,
-    /// How many each polyline has.
+    /// The number of links that each polyline has.
     counts: Vec<usize>,
 }
 
@@ -61,17 +61,17 @@ impl<'a> Polylines<'a> {
     fn links(&self) -> Result<Links, Error> {
         (0..self.points.len()).try_for_each(|row| self.points.check(row, Input::Points))?;
         let mut links = Links::default();
-        for own in self.offsets.windows(2) {
+        for span in self.offsets.windows(2) {
             let before = links.segments.len();
-            for (number, end) in (own[0] + 1..own[1]).enumerate() {
+            for (number, end) in (span[0] + 1..span[1]).enumerate() {
                 let segment = [self.points.at(end - 1), self.points.at(end)];
                 if segment[0] != segment[1] {
                     links.segments.push(segment);
                     links.numbers.push(number);
                 }
             }
-            if links.segments.len() == before && own[0] < own[1] {
-                links.segments.push([self.points.at(own[0]); 2]);
+            if links.segments.len() == before && span[0] < span[1] {
+                links.segments.push([self.points.at(span[0]); 2]);
                 links.numbers.push(0);
             }
             links.counts.push(links.segments.len() - before);
@@ -82,7 +82,8 @@ impl<'a> Polylines<'a> {
 
 impl Surface {
     /// Every hit of each polyline, in order along it. A hit at a joint is one hit, with the lowest
-    /// triangle that either link meets there. `distance` is along the polyline.
+    /// triangle that either link meets there. `distance` is along the polyline. [`Polylines`] has an
+    /// example.
     pub fn polyline_hits(&self, polylines: Polylines<'_>) -> Result<Hits, Error> {
         let Links { segments, numbers, counts } = polylines.links()?;
         let of_links = self.all(&segments)?;
@@ -91,8 +92,8 @@ impl Surface {
         for count in counts {
             let mut travelled = 0.0;
             let mut ends_on_surface = false;
-            for ((&segment, number), own) in links.by_ref().take(count) {
-                for hit in own {
+            for ((&segment, number), link_hits) in links.by_ref().take(count) {
+                for hit in link_hits {
                     let placed = Hit {
                         t: number as f64 + hit.t,
                         distance: travelled + hit.distance,
@@ -109,7 +110,8 @@ impl Surface {
                         None => hits.flat.push(placed),
                     }
                 }
-                ends_on_surface = own.last().is_some_and(|hit| is_at(&self.mesh, segment, hit, 1));
+                ends_on_surface =
+                    link_hits.last().is_some_and(|hit| is_at(&self.mesh, segment, hit, 1));
                 travelled += measure::distance(segment, 1.0, f64::sqrt);
             }
             hits.end_row();
@@ -118,6 +120,14 @@ impl Surface {
     }
 
     /// [`pieces`](Self::pieces) for polylines. A piece runs on through their joints.
+    ///
+    /// ```
+    /// # let solid = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.], [0., 0., 4.]], &[[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]])?;
+    /// let points = [[1., 1., 3.], [1., 1., 1.], [1., 1., -1.]];
+    /// let pieces = solid.polyline_pieces(raysurf::Polylines::new(&points, &[0, 3])?)?;
+    /// assert_eq!((pieces[0][1].t0, pieces[0][1].t1), (0.5, 1.5));
+    /// # Ok::<(), raysurf::Error>(())
+    /// ```
     pub fn polyline_pieces(&self, polylines: Polylines<'_>) -> Result<Pieces, Error> {
         self.view().polyline_pieces(polylines)
     }
@@ -130,7 +140,7 @@ impl View<'_> {
         let of_links = self.pieces(&segments)?;
         let mut links = numbers.into_iter().zip(of_links.iter());
         let mut pieces = Pieces::default();
-        for (count, own) in counts.into_iter().zip(polylines.offsets.windows(2)) {
+        for (count, span) in counts.into_iter().zip(polylines.offsets.windows(2)) {
             for (number, of_link) in links.by_ref().take(count) {
                 of_link
                     .iter()
@@ -138,7 +148,7 @@ impl View<'_> {
             }
             // The last links may have been left out.
             if let Some(last) = pieces.latest() {
-                last.t1 = (own[1] - own[0] - 1) as f64;
+                last.t1 = (span[1] - span[0] - 1) as f64;
             }
             pieces.end_row();
         }

@@ -5,10 +5,8 @@
 
 use super::Adjacency;
 use super::orientation::flips;
-use crate::engines::Source;
 use crate::engines::cpu::runner::ranges;
 use crate::mesh::Mesh;
-use crate::queries::WINDING;
 use crate::{Error, Location, MAX_MAGNITUDE, Surface};
 use glam::DVec3;
 use raysurf_geom::internal::winding::WindingCount;
@@ -70,12 +68,10 @@ impl Surface {
                 from = to;
             }
         }
-        let words: Vec<u32> = self.answers(&WINDING, Source::above(&points))?;
-        let is_doubled = |word| {
-            let WindingCount { crossings, location, .. } = WindingCount::from_word(word);
-            location == Location::Inside && crossings % 2 == 0
-        };
-        Ok(words.into_iter().position(is_doubled).map(|row| points[row]))
+        let counts = self.winding_counts((&points).into())?;
+        let is_doubled =
+            |count: &WindingCount| count.location == Location::Inside && count.crossings % 2 == 0;
+        Ok(counts.iter().position(is_doubled).map(|row| points[row]))
     }
 }
 

@@ -3,9 +3,9 @@ use crate::internal::lanes::max_abs;
 use crate::internal::{Frame, Lanes, ROUNDOFF_32, Roots, power_of_two};
 use glam::DVec3;
 
-/// A point further out is moved in to here, so that squares of its coordinates stay within f32.
+/// Larger coordinates are clamped to this one, so that their squares stay within f32.
 const FURTHEST: f64 = power_of_two(59);
-/// Brings the triangle test's products of four lengths within f32.
+/// This factor keeps the triangle test's products of four lengths within f32.
 const SHRINK: f32 = power_of_two(-20) as f32;
 
 /// A point in local coordinates, prepared for the f32 tests of its distance from boxes and triangles.
@@ -14,18 +14,19 @@ pub struct Ball<L = f32> {
     centre: [L; 3],
     /// The part of a distance's error that is the same for every box and triangle.
     slack: L,
-    /// Infinite for a point that was moved in, which has no upper bounds. Otherwise 0.
+    /// This is added to upper bounds. It is infinite for a point that was clamped, and otherwise 0.
     excess: L,
 }
 
 /// Bounds on a triangle's distance, in local units.
 #[derive(Clone, Copy)]
 pub struct DistanceBounds<L: Lanes> {
-    /// The distance is no less.
+    /// The distance is at least this.
     pub lower: L,
-    /// It is no more.
+    /// The distance is at most this.
     pub upper: L,
-    /// The triangle certainly has an area. One without is ignored, and so rules no other out.
+    /// The triangle certainly has an area. A triangle without area is ignored, so it must not shrink
+    /// the search.
     pub has_area: L::Mask,
 }
 
@@ -41,7 +42,7 @@ impl Ball {
         Self { centre, slack: max_abs(centre) * (4.0 * ROUNDOFF_32) + LEAST_SLACK, excess }
     }
 
-    /// The same in other lanes, which `splat` makes of an f32.
+    /// Copies the ball into the lanes that `splat` makes of an f32.
     #[inline(always)]
     pub fn widen<L>(&self, splat: impl Fn(f32) -> L) -> Ball<L> {
         let [x, y, z] = self.centre;
@@ -89,16 +90,16 @@ impl<L: Roots> Ball<L> {
         let ac = [c[0] - a[0], c[1] - a[1], c[2] - a[2]];
 
         let [u, v] = guess_weights(a, ab, ac);
-        let foot = [
+        let guess = [
             u.mul_add(ab[0], v.mul_add(ac[0], a[0])),
             u.mul_add(ab[1], v.mul_add(ac[1], a[1])),
             u.mul_add(ab[2], v.mul_add(ac[2], a[2])),
         ];
-        let length = dot(foot, foot).sqrt();
-        let behind = dot(foot, a) + dot(foot, ab).min(dot(foot, ac)).min(number(0.0));
+        let length = dot(guess, guess).sqrt();
+        let behind = dot(guess, a) + dot(guess, ab).min(dot(guess, ac)).min(number(0.0));
 
         // With R the largest component of an offset, the offsets err by 3.5uR + 3.5uM in length. The
-        // edges and the foot add 14uR at most, and the length or the quotient 13uR.
+        // edges and the guess add 14uR at most, and the length or the quotient 13uR.
         let sides = max_abs(ab) + max_abs(ac);
         let error = (max_abs(a) + sides).mul_add(number(32.0 * ROUNDOFF_32), self.slack * shrink);
         let normal = [
@@ -117,7 +118,7 @@ impl<L: Roots> Ball<L> {
 }
 
 /// The weights of the second and third corner at the point nearest to the origin, by the regions of
-/// Ericson (2005). They are those of some point of the triangle, however rounding falls.
+/// Ericson (2005). However they are rounded, they belong to some point of the triangle.
 #[inline(always)]
 fn guess_weights<L: Lanes>(a: [L; 3], ab: [L; 3], ac: [L; 3]) -> [L; 2] {
     let (zero, one) = (a[0].splat(0.0), a[0].splat(1.0));
@@ -142,7 +143,7 @@ fn guess_weights<L: Lanes>(a: [L; 3], ab: [L; 3], ac: [L; 3]) -> [L; 2] {
     [u, (v * share).max(zero).min(one - u)]
 }
 
-/// The value for the first mask that holds.
+/// Returns the value for the first mask that holds.
 #[inline(always)]
 fn choose<L: Lanes>(masks: [L::Mask; 3], values: [L; 3], otherwise: L) -> L {
     let last = L::select(masks[2], values[2], otherwise);

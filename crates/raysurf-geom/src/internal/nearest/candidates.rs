@@ -1,8 +1,6 @@
-use super::ClosestTriangle;
 use core::mem::MaybeUninit;
-use glam::DVec3;
 
-const ROOM: usize = 32;
+const CAPACITY: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 struct Entry {
@@ -11,23 +9,24 @@ struct Entry {
     upper: f32,
 }
 
-/// The triangles that f32 cannot rule out. They wait, because most are outdone before a search ends.
+/// The triangles that f32 cannot rule out. Their test in f64 is put off, because a search for the
+/// nearest triangle rules most of them out later.
 #[derive(Debug)]
 pub struct Candidates {
-    /// The first `len` have been written. Clearing all would cost a GPU more than the search does.
-    entries: [MaybeUninit<Entry>; ROOM],
+    /// The first `len` entries have been written. Clearing all would cost a GPU more than the search.
+    entries: [MaybeUninit<Entry>; CAPACITY],
     len: usize,
     reach: f32,
 }
 
 impl Candidates {
-    /// For the triangles within `reach`, in local units.
+    /// Starts a list for the triangles within `reach`, which is in local units.
     #[inline(always)]
     pub fn new(reach: f32) -> Self {
-        Self { entries: const { [MaybeUninit::uninit(); ROOM] }, len: 0, reach }
+        Self { entries: const { [MaybeUninit::uninit(); CAPACITY] }, len: 0, reach }
     }
 
-    /// Empties it for another point.
+    /// Empties the list for another point.
     #[inline(always)]
     pub fn restart(&mut self, reach: f32) {
         (self.len, self.reach) = (0, reach);
@@ -39,16 +38,16 @@ impl Candidates {
         self.reach
     }
 
-    /// Takes note that a triangle with an area is within `upper`.
+    /// Shrinks the reach to `upper`, within which there is a triangle with an area.
     #[inline(always)]
     pub fn narrow(&mut self, upper: f32) {
         self.reach = if upper < self.reach { upper } else { self.reach };
     }
 
-    /// Whether it has to be [settled](Self::settle) before the next [`push`](Self::push).
+    /// Tells whether the list has to be [flushed](Self::flush) before the next [`push`](Self::push).
     #[inline(always)]
     pub fn is_full(&self) -> bool {
-        self.len == ROOM
+        self.len == CAPACITY
     }
 
     /// Adds a triangle with the bounds on its distance.
@@ -58,23 +57,20 @@ impl Candidates {
         self.len += 1;
     }
 
-    /// The triangles that are still in the running.
+    /// The triangles that may still be within reach.
     #[inline(always)]
     pub fn triangles(&self) -> impl Iterator<Item = u32> {
         let entries = (0..self.len).map(|place| self.entry(place));
         entries.filter(|entry| entry.lower <= self.reach).map(|entry| entry.triangle)
     }
 
-    /// Has those enter `closest`, and empties the list.
+    /// Gives `offer` each triangle that may still be within reach, and empties the list. If `offer`
+    /// returns true, the reach shrinks to that triangle.
     #[inline(always)]
-    pub fn settle<const EXACT: bool>(
-        &mut self,
-        closest: &mut ClosestTriangle<impl Fn(u32) -> [DVec3; 3], EXACT>,
-    ) {
+    pub fn flush(&mut self, mut offer: impl FnMut(u32) -> bool) {
         for place in 0..self.len {
             let Entry { triangle, lower, upper } = self.entry(place);
-            // A winner has an area, although f32 may not have seen that.
-            if lower <= self.reach && closest.enter(triangle) {
+            if lower <= self.reach && offer(triangle) {
                 self.narrow(upper);
             }
         }

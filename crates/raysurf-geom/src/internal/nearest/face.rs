@@ -1,12 +1,12 @@
-//! A shortcut for the usual foot near a surface: well inside a triangle that is no sliver. One bound
-//! for the whole formula costs a fifth of a running one.
+//! A shortcut for the usual case near a surface, in which the nearest point is well inside a triangle
+//! that is no sliver. One error bound for the whole formula costs a fifth of a running bound.
 
 use super::DISTANCE_ACCURACY;
 use crate::internal::ROUNDOFF_64;
 use glam::DVec3;
 
-/// The distance and two weights, each within a tenth of [`DISTANCE_ACCURACY`]. `None` unless the foot
-/// is certainly inside the triangle, and the point off it.
+/// Returns the distance and two weights, each within a tenth of [`DISTANCE_ACCURACY`], if the nearest
+/// point is certainly inside the triangle and `point` is certainly off it.
 #[inline(always)]
 pub(super) fn over_face(point: DVec3, [a, b, c]: [DVec3; 3]) -> Option<[f64; 3]> {
     let (ab, ac, offset) = (b - a, c - a, point - a);

@@ -1,16 +1,18 @@
-//! The point of the triangles that is nearest to a given one.
+//! Distances from a point to triangles, for the [point queries](crate::internal::query::PointQuery).
 //!
-//! A [`Ball`] bounds each triangle's distance in f32. Those that may be the nearest wait in a
-//! [`Candidates`]. A [`ClosestTriangle`] then decides among them in f64, and exactly where that is unsure.
+//! A [`Ball`] bounds each triangle's distance in f32. The triangles that may matter wait as
+//! [`Candidates`]. The [`PointPredicates`] then decide among them in f64, and exactly where f64 is
+//! unsure.
 
 mod ball;
 mod candidates;
-mod closest_triangle;
 mod face;
-mod foot;
+mod feature;
 mod measure;
+mod predicates;
 
 pub use ball::{Ball, DistanceBounds};
 pub use candidates::Candidates;
-pub use closest_triangle::{ClosestFeature, ClosestTriangle};
-pub use measure::{DISTANCE_ACCURACY, Nearest};
+pub use feature::ClosestFeature;
+pub use measure::DISTANCE_ACCURACY;
+pub use predicates::{FilteredPointPredicates, PointPredicates};

@@ -11,6 +11,7 @@ impl Query for Winding {
     const NAME: &'static str = "winding";
     const KEEPS: Keeps = Keeps::Every;
     const LOCATES: bool = true;
+    const USES_FACINGS: bool = true;
     const COMBINE: Option<fn(u32, u32) -> u32> =
         Some(|a, b| WindingCount::from_word(a).combine(WindingCount::from_word(b)).to_word());
 

@@ -1,29 +1,29 @@
-//! The way through any tree from a point outwards, the nearer child first.
+//! Traverses any binary tree from a point outwards, with the nearer child first.
 
 use super::stack::{Pending, Stack, triangle_of};
 use super::{KdNode, StackFull};
-use crate::internal::nearest::{Ball, Candidates, ClosestTriangle};
+use crate::internal::nearest::{Ball, Candidates};
+use crate::internal::query::Keeps;
 use crate::internal::{Aabb, BvhNode, Link, Roots};
-use glam::DVec3;
 
 /// What is below a node.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum NodeContents {
-    /// Two children, each with its box. A link to a leaf has its triangle's index.
+    /// The node has two children, each with its box. A link to a leaf has its triangle's index.
     Children([(Link, Aabb); 2]),
-    /// The references from the first up to the second.
+    /// The node has the references to triangles from the first number up to the second.
     References(u32, u32),
 }
 
 impl NodeContents {
-    /// That of a BVH's node.
+    /// Opens a node of a BVH.
     #[inline(always)]
     pub fn of_bvh(BvhNode { children: [left, right] }: BvhNode) -> Self {
         Self::Children([(left.link, left.bounds()), (right.link, right.bounds())])
     }
 
-    /// That of a kd-tree's node. `cell` loads a node's box.
+    /// Opens a node of a kd-tree. `cell` loads a node's box.
     #[inline(always)]
     pub fn of_kd(node: KdNode, cell: impl Fn(u32) -> Aabb) -> Self {
         let child = |index| (Link::node(index), cell(index));
@@ -34,25 +34,40 @@ impl NodeContents {
     }
 }
 
-/// Has each triangle that may be the nearest to `ball`, and within `reach` of it, enter `closest`.
-/// Returns the reach that is left.
-///
-/// `open` gives a node's fork, and `reference` a reference's triangle. `coordinates` is as in
-/// [`search`](super::search).
+/// A tree as [`search_around`] reads it, from main memory or from a GPU's.
+pub struct TreeReader<O, R, C> {
+    /// The link to the root.
+    pub root: Link,
+    /// Loads the [`NodeContents`] of a node.
+    pub open: O,
+    /// Loads the triangle that a reference names.
+    pub reference: R,
+    /// Loads a triangle's three local coordinates on one axis.
+    pub coordinates: C,
+}
+
+/// Gives `visit` each triangle that may be within `reach` of `ball`, and returns the reach that is
+/// left. The reach shrinks to a triangle for which `visit` returns true. With [`Keeps::Best`] it also
+/// shrinks to any triangle that f32 can bound.
 ///
 /// # Errors
 ///
 /// [`StackFull`] if the tree was too deep for the stack, so that triangles may have been missed.
 #[inline(always)]
-pub fn search_around<L: Roots<Mask = bool> + Into<f32>, const DEPTH: usize, const EXACT: bool>(
-    (ball, reach): (Ball<L>, L),
-    (root, stack): (Link, &mut Stack<DEPTH>),
-    open: impl Fn(u32) -> NodeContents,
-    reference: impl Fn(u32) -> u32,
-    coordinates: impl Fn(u32, u32) -> [L; 3],
-    closest: &mut ClosestTriangle<impl Fn(u32) -> [DVec3; 3], EXACT>,
+pub fn search_around<L: Roots<Mask = bool> + Into<f32>, const DEPTH: usize>(
+    ball: Ball<L>,
+    reach: L,
+    keeps: Keeps,
+    tree: TreeReader<
+        impl Fn(u32) -> NodeContents,
+        impl Fn(u32) -> u32,
+        impl Fn(u32, u32) -> [L; 3],
+    >,
+    stack: &mut Stack<DEPTH>,
+    mut visit: impl FnMut(u32) -> bool,
 ) -> Result<f32, StackFull> {
-    let mut walk = Outwards { ball, pending: Pending::new(stack), next: root, references: (0, 0) };
+    let TreeReader { root, open, reference, coordinates } = tree;
+    let mut walk = PointWalk { ball, pending: Pending::new(stack), next: root, references: (0, 0) };
     let mut candidates = Candidates::new(reach.into());
     loop {
         let limit = ball.limit(reach.splat(candidates.reach()));
@@ -60,17 +75,17 @@ pub fn search_around<L: Roots<Mask = bool> + Into<f32>, const DEPTH: usize, cons
         if let Ok(Some(triangle)) = next {
             let on = |axis| coordinates(triangle, axis);
             let bounds = ball.to_triangle([on(0), on(1), on(2)]);
-            if bounds.has_area {
+            if bounds.has_area && keeps == Keeps::Best {
                 candidates.narrow(bounds.upper.into());
             }
             if bounds.lower.into() <= candidates.reach() {
                 candidates.push(triangle, bounds.lower.into(), bounds.upper.into());
             }
         }
-        // One place settles both a full list and the last, so that a kernel has the f64 code once.
+        // One place flushes both a full list and the last one, so that a kernel has the f64 code once.
         let has_ended = !matches!(next, Ok(Some(_)));
         if has_ended | candidates.is_full() {
-            candidates.settle(closest);
+            candidates.flush(&mut visit);
         }
         if has_ended {
             return next.map(|_| candidates.reach());
@@ -78,15 +93,15 @@ pub fn search_around<L: Roots<Mask = bool> + Into<f32>, const DEPTH: usize, cons
     }
 }
 
-struct Outwards<'a, L> {
+struct PointWalk<'a, L> {
     ball: Ball<L>,
     pending: Pending<'a>,
     next: Link,
-    /// Those that are left of the latest fork.
+    /// These references of the latest node are yet to be visited.
     references: (u32, u32),
 }
 
-impl<L: Roots<Mask = bool>> Outwards<'_, L> {
+impl<L: Roots<Mask = bool>> PointWalk<'_, L> {
     #[inline(always)]
     fn next_triangle(
         &mut self,

@@ -7,7 +7,6 @@ mod timing;
 
 use super::backend::Backend;
 use super::request::Request;
-use super::source::{Sites, Source};
 use crate::engines::cpu::{CpuEngine, Runner};
 use crate::engines::cuda::{self, CudaEngine, DeviceRequest};
 use crate::input::Resident;
@@ -38,7 +37,7 @@ pub(crate) struct AutoEngine {
     gpu: LazyGpu,
     busy: BusyTime,
     records: Records,
-    /// By a GPU engine that has been given up.
+    /// This keeps the count of a GPU engine that has been given up.
     finished_on_host: AtomicU64,
 }
 
@@ -57,7 +56,7 @@ impl AutoEngine {
         })
     }
 
-    /// Whether the CPU's work so far, with `ahead` more, is enough to try a GPU for.
+    /// Tells whether the CPU's work so far, with `ahead` more, is enough to repay starting a GPU.
     fn is_worth_starting(&self, ahead: Duration) -> bool {
         let work = Work { of_process: PROCESS_BUSY.total(), of_surface: self.busy.total(), ahead };
         self.prefers_gpu || work.repays_a_gpu(cuda::is_any_open(), self.triangles)
@@ -87,7 +86,7 @@ impl AutoEngine {
         self.gpu.give_up(cause);
     }
 
-    /// `None` for a failure of the GPU, which is then given up. Other errors are the caller's.
+    /// Returns `None` for a failure of the GPU, which is then given up. Other errors go to the caller.
     fn unless_failed<T>(
         &self,
         gpu: &CudaEngine,
@@ -107,9 +106,9 @@ impl AutoEngine {
         &self,
         mesh: &Mesh,
         mut request: Request<'_>,
-        slice: usize,
+        slice_len: usize,
     ) -> Result<usize, Error> {
-        let record = self.records.of(request.rule.name);
+        let record = self.records.of(request.query_name());
         let is_checked = record.is_checked();
         let speeds = &record.speeds;
         let len = request.len();
@@ -120,23 +119,28 @@ impl AutoEngine {
         let is_timed = self.prefers_gpu || !speeds.cpu_time(len).is_zero();
         let gpu = self.gpu.engine().filter(|_| is_long && is_timed && !speeds.has_gpu_lost());
         let rows = match &gpu {
-            None if self.gpu.is_closed() || speeds.has_gpu_lost() || len < 2 * slice => len,
-            None => slice,
+            None if self.gpu.is_closed() || speeds.has_gpu_lost() || len < 2 * slice_len => len,
+            None => slice_len,
             Some(_) if !is_checked => len.min(CHECKED),
             Some(_) if self.prefers_gpu || speeds.is_gpu_ahead() => len,
             Some(_) => len.min(LONGEST_SLICE),
         };
-        let part = request.part(0..rows);
+        let first_rows = request.slice(0..rows);
         match gpu {
-            None => self.on_cpu(mesh, part),
-            Some(gpu) if !is_checked => self.check(&gpu, mesh, part),
-            Some(gpu) => self.on_gpu(&gpu, mesh, part),
+            None => self.on_cpu(mesh, first_rows),
+            Some(gpu) if !is_checked => {
+                self.compare(&gpu, first_rows.query_name(), rows, |engine| {
+                    first_rows.result_bits(engine, mesh)
+                })?;
+                self.cpu.answer(mesh, first_rows)
+            }
+            Some(gpu) => self.on_gpu(&gpu, mesh, first_rows),
         }?;
         Ok(rows)
     }
 
     fn on_cpu(&self, mesh: &Mesh, request: Request<'_>) -> Result<(), Error> {
-        let record = self.records.of(request.rule.name);
+        let record = self.records.of(request.query_name());
         let rows = request.len();
         let start = Instant::now();
         self.cpu.answer(mesh, request)?;
@@ -152,34 +156,30 @@ impl AutoEngine {
 
     fn on_gpu(&self, gpu: &CudaEngine, mesh: &Mesh, mut request: Request<'_>) -> Result<(), Error> {
         let rows = request.len();
-        let listed = request.output.listed();
         let start = Instant::now();
-        let Some(outcome) = self.unless_failed(gpu, gpu.answer(mesh, request.part(0..rows))) else {
-            request.output.rewind(listed);
+        let Some(outcome) = self.unless_failed(gpu, request.try_with(gpu, mesh)) else {
             return self.cpu.answer(mesh, request);
         };
         if outcome.is_ok() && !self.prefers_gpu {
-            self.records.of(request.rule.name).speeds.gpu_took(start.elapsed(), rows);
+            self.records.of(request.query_name()).speeds.gpu_took(start.elapsed(), rows);
         }
         outcome
     }
 
-    /// Has both engines answer, and gives the GPU up unless they agree. The caller gets the
-    /// CPU's answers.
-    fn check(&self, gpu: &CudaEngine, mesh: &Mesh, mut request: Request<'_>) -> Result<(), Error> {
-        let rows = request.len();
-        let listed = request.output.listed();
-        let outcome =
-            self.unless_failed(gpu, gpu.answer(mesh, request.part(0..rows))).transpose()?;
-        let of_gpu = outcome.map(|()| request.output.bits(listed));
-        request.output.rewind(listed);
-        self.cpu.answer(mesh, request.part(0..rows))?;
-        match of_gpu {
-            Some(bits) if bits == request.output.bits(listed) => {
-                self.records.of(request.rule.name).checked.fetch_add(rows, Relaxed);
-            }
-            Some(_) => self.give_up(gpu, "its answers differ from the CPU's; please report what `raysurf devices --check` prints"),
-            None => {}
+    /// Has both engines answer `rows` rows of a query, and gives the GPU up unless they agree.
+    fn compare(
+        &self,
+        gpu: &CudaEngine,
+        query: &'static str,
+        rows: usize,
+        result_bits: impl Fn(&dyn Backend) -> Result<Vec<u64>, Error>,
+    ) -> Result<(), Error> {
+        let Some(of_gpu) = self.unless_failed(gpu, result_bits(gpu)) else { return Ok(()) };
+        if of_gpu? == result_bits(&*self.cpu)? {
+            self.records.of(query).checked.fetch_add(rows, Relaxed);
+        } else {
+            let advice = "please report what `raysurf devices --check` prints";
+            self.give_up(gpu, &format!("its answers differ from the CPU's; {advice}"));
         }
         Ok(())
     }
@@ -191,29 +191,30 @@ impl AutoEngine {
         mesh: &Mesh,
         request: &DeviceRequest<'_>,
     ) -> Result<(), Error> {
-        if self.records.of(request.rule.name).is_checked() {
+        if self.records.of(request.query.name).is_checked() {
             return Ok(());
         }
-        self.check(gpu, mesh, request.download(0..request.len().min(CHECKED))?.request())
+        let rows = request.download(0..request.len().min(CHECKED))?;
+        let source = rows.source();
+        self.compare(gpu, request.query.name, source.len(), |engine| {
+            request.result_bits(engine, mesh, source)
+        })
     }
 }
 
 impl Backend for AutoEngine {
     fn answer(&self, mesh: &Mesh, mut request: Request<'_>) -> Result<(), Error> {
         let len = request.len();
-        // The CPU labels a grid with a ray for each column, where a GPU takes one for each cell.
-        let suits_cpu =
-            len < LEAST_TIMED || matches!(request.source, Source::Above(Sites::Cells { .. }));
-        if suits_cpu && !self.prefers_gpu {
+        if len < LEAST_TIMED && !self.prefers_gpu {
             return self.cpu.answer(mesh, request);
         }
         let mut done = 0;
-        let mut slice = LEAST_FOR_GPU;
+        let mut slice_len = LEAST_FOR_GPU;
         while done < len {
             done += self
-                .answer_some(mesh, request.part(done..len), slice)
+                .answer_some(mesh, request.slice(done..len), slice_len)
                 .map_err(|error| error.after_rows(done))?;
-            slice = LONGEST_SLICE.min(8 * slice);
+            slice_len = LONGEST_SLICE.min(8 * slice_len);
         }
         Ok(())
     }

@@ -4,9 +4,9 @@ use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-/// What a cold start is taken to cost: the driver's context, and its compiling of the kernels.
+/// The assumed cost of a cold start, in which the driver makes a context and compiles the kernels.
 const START: Duration = Duration::from_millis(2500);
-/// What a surface is taken to cost on a GPU that has started: its buffers, and each triangle.
+/// The assumed cost of a surface on a GPU that has started, for its buffers and for each triangle.
 const SURFACE: Duration = Duration::from_millis(100);
 const TRIANGLE: Duration = Duration::from_nanos(100);
 /// The CPU's work must be this many times the cost. If the work ends just as the GPU has started,
@@ -27,7 +27,7 @@ impl BusyTime {
         Self { nanoseconds: AtomicU64::new(0), until: AtomicU64::new(0) }
     }
 
-    /// Adds a interval, less what it shares with those that ended before it.
+    /// Adds an interval, less what it shares with the intervals that ended before it.
     pub fn add(&self, start: Instant, end: Instant) {
         static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
         // An hour's lead covers the first interval, which began before the epoch.
@@ -49,9 +49,9 @@ impl BusyTime {
     }
 }
 
-/// The CPU's work that is done, or is in sight.
+/// The CPU's work that is done or can be foreseen.
 pub(super) struct Work {
-    /// By all surfaces of the process, which share the cost of a cold start.
+    /// The work of all surfaces of the process, which share the cost of a cold start.
     pub of_process: Duration,
     pub of_surface: Duration,
     /// What the rest of the current batch would take.

@@ -4,11 +4,11 @@ mod arrays;
 mod clustered;
 mod collectors;
 pub(crate) mod dispatch;
-pub(crate) mod grid_columns;
+mod grid_columns;
 mod index;
 mod measure;
-pub(crate) mod nearest;
 mod packet;
+mod points;
 pub(crate) mod prefetch;
 mod results;
 pub(crate) mod runner;
@@ -17,8 +17,7 @@ pub(crate) mod simd;
 mod single;
 mod wide;
 
-use super::request::Request;
-use super::source::Source;
+use super::{Output, Source};
 use crate::mesh::Mesh;
 use crate::outline::Visitor;
 use crate::trees::{BuildCost, Clusters, Framed};
@@ -31,15 +30,14 @@ use packet::{Packet, RequiredCrossings};
 use raysurf_geom::internal::query::{Crossing, Keeps, Query};
 pub(crate) use runner::Runner;
 use runner::{Scratch, TraversalScratch};
-pub(crate) use simd::Isa;
 
 pub(crate) struct CpuEngine {
     tree: Tree,
     clusters: Option<Clusters>,
-    /// One for each cluster, or for the whole surface.
+    /// Each cluster has an index. A surface without clusters has one.
     indices: Vec<Index>,
     build_cost: BuildCost,
-    runner: Runner,
+    pub runner: Runner,
 }
 
 impl CpuEngine {
@@ -73,20 +71,16 @@ impl CpuEngine {
 
     /// The triangles of the index with this number.
     fn framed<'a>(&'a self, mesh: &'a Mesh, number: usize) -> Framed<'a> {
-        self.clusters.as_ref().map_or(Framed::whole(mesh), |own| own.framed(mesh, number))
+        self.clusters.as_ref().map_or(Framed::whole(mesh), |clusters| clusters.framed(mesh, number))
     }
 
-    pub fn isa(&self) -> Isa {
-        self.runner.isa
-    }
-
-    pub fn workers(&self) -> &Workers {
-        &self.runner.workers
-    }
-
-    /// Applies the rule `Q` to each row.
-    pub fn run<Q: Query>(&self, mesh: &Mesh, request: Request<'_>) -> Result<(), Error> {
-        let Request { rule, source, output } = request;
+    /// Applies the query `Q` to each row.
+    pub fn trace<Q: Query>(
+        &self,
+        mesh: &Mesh,
+        source: Source,
+        output: Output,
+    ) -> Result<(), Error> {
         self.runner.fill(mesh, source, output, &|Scratch { packet, ways, kept, .. }| {
             packet.required = if Q::LOCATES {
                 RequiredCrossings::ExceptParallel
@@ -102,18 +96,14 @@ impl CpuEngine {
                 self.traverse(mesh, packet, ways, &mut every);
                 every.finish()?.answer::<Q>(self.runner.isa, mesh, packet);
             }
-            if let Some(finish) = rule.finish {
-                let answers = &mut kept.answers.0[..packet.len()];
-                finish(self.runner.isa, mesh, source, packet.rows().start, answers);
-            }
+
             Ok(())
         })
     }
 
-    /// Gives `take` each segment's row, its item, all its crossings, and some working memory. This is
-    /// for the queries that make more of one traversal than one answer, so the walls that a segment
-    /// runs in are among them.
-    pub fn for_crossings<T: Send, M: Default>(
+    /// Gives `take` each segment's row, its item, all its crossings, and some working memory. The
+    /// crossings include the walls that the segment runs in.
+    fn for_crossings<T: Send, M: Default>(
         &self,
         mesh: &Mesh,
         segments: Segments<'_>,
@@ -157,8 +147,8 @@ impl CpuEngine {
                 for member in 0..packet.len() {
                     let Some(probe) = &packet.probe(&mesh.frame, member) else { continue };
                     let axes = packet.constant_axes(member);
-                    scalar::traverse(tree, Framed::whole(mesh), probe, axes, |own, reach| {
-                        collector.take(mesh, packet, member, own, reach)
+                    scalar::traverse(tree, Framed::whole(mesh), probe, axes, |crossing, reach| {
+                        collector.take(mesh, packet, member, crossing, reach)
                     });
                 }
             }
@@ -173,7 +163,7 @@ impl CpuEngine {
     pub fn outline(&self, mesh: &Mesh, max_depth: usize) -> Outline {
         let mut visitor = Visitor::new(mesh, self.tree, max_depth);
         let visit_tree = |number: usize, visitor: &mut Visitor| {
-            self.indices[number].visit(self.framed(mesh, number), self.workers(), visitor)
+            self.indices[number].visit(self.framed(mesh, number), &self.runner.workers, visitor)
         };
         match &self.clusters {
             Some(clusters) => clusters.visit(&mut visitor, visit_tree),
@@ -187,7 +177,7 @@ impl CpuEngine {
             clusters.validate(mesh)?;
         }
         for (number, index) in self.indices.iter().enumerate() {
-            index.validate(self.framed(mesh, number), self.workers())?;
+            index.validate(self.framed(mesh, number), &self.runner.workers)?;
         }
         Ok(())
     }

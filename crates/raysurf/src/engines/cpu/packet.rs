@@ -81,8 +81,8 @@ impl Packet {
         source.check(rows.clone())?;
         self.is_f32 = false;
         self.readaheads = Default::default();
-        if source.has_figures() {
-            self.exact_rays.extend(rows.clone().filter_map(|row| source.figure(row)));
+        if source.has_exact_rays() {
+            self.exact_rays.extend(rows.clone().filter_map(|row| source.exact_ray(row)));
         }
         let [starts, ends] = &mut self.ends_f64;
         dispatch!(isa.0, _ => {
@@ -116,7 +116,7 @@ impl Packet {
             let (mut faults, mut oblique) = (0u64, 0u64);
             for member in 0..count {
                 let ray @ Ray { direction: DVec3 { x, y, z }, .. } = ray(member);
-                let [start, end] = exact_ray::stand_in(&ray, bounds);
+                let [start, end] = exact_ray::rounded_segment(&ray, bounds);
                 starts.set(member, start);
                 ends.set(member, end);
                 faults |= u64::from(!(rays::is_direction(ray.direction) & rays::is_range(ray.range)));

@@ -1,4 +1,4 @@
-//! From what is found for each packet to the caller's output, on all threads.
+//! Has the threads write what is found for each packet to the caller's output.
 
 use super::collectors::Overflow;
 #[cfg(feature = "cuda")]
@@ -22,13 +22,13 @@ impl Runner {
         find: &Find,
     ) -> Result<(), Error> {
         match output {
-            Output::Answers(answers) => {
-                let size = self.chunk_len(answers.len());
-                answers.share_chunks(&self.workers, size, |first, mut answers| {
-                    self.for_packets(mesh, source, first..first + answers.len(), |scratch| {
+            Output::Answers { places, first_row } => {
+                let (rows, size) =
+                    (first_row..first_row + source.len(), self.chunk_len(source.len()));
+                places.fill(rows, &self.workers, size, &|rows, take| {
+                    self.for_packets(mesh, source, rows, |scratch| {
                         find(scratch)?;
-                        let rows = scratch.packet.rows();
-                        answers.write(rows.start - first, &scratch.kept.answers.0[..rows.len()]);
+                        take(&scratch.kept.answers.0[..scratch.packet.len()]);
                         Ok(())
                     })
                 })
@@ -53,11 +53,10 @@ impl Runner {
                     Ok(measurer.tabulate(self.isa, mesh, packet, &kept.pairs, columns)?)
                 })
             }
-            Output::Nearest(_) | Output::Distances(_) => unreachable!("no segment has a distance"),
         }
     }
 
-    /// Measures hits that another engine has found. `triangles` gives a row's, nearest first.
+    /// Measures hits that another engine has found. `triangles` gives those of a row, nearest first.
     #[cfg(feature = "cuda")]
     pub fn measure_known<T: IntoIterator<Item = u32>>(
         &self,

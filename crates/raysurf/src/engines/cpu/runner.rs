@@ -16,7 +16,7 @@ use std::ops::Range;
 
 /// The most segments that a thread takes at a time.
 const CHUNK: usize = 8 * PACKET;
-/// The chunks whose hits wait in buffers of their own before they are joined.
+/// The hits of this many chunks wait in separate buffers before they are joined.
 const CHUNKS_IN_FLIGHT: usize = 256;
 
 #[derive(Clone)]
@@ -34,7 +34,7 @@ pub(super) struct Scratch {
     pub measurer: Measurer,
 }
 
-/// The part of that which the traversals use.
+/// The working memory of the traversals.
 #[derive(Default)]
 pub(super) struct TraversalScratch {
     pub wide: wide::Scratch,
@@ -72,7 +72,7 @@ impl Runner {
     }
 
     /// The rows of a batch of `len` that a thread takes at a time, so that all threads get some.
-    pub(super) fn chunk_len(&self, len: usize) -> usize {
+    pub fn chunk_len(&self, len: usize) -> usize {
         if len <= PACKET {
             return PACKET;
         }
@@ -132,7 +132,7 @@ impl Runner {
         rows: Range<usize>,
         mut work: impl FnMut(&mut Scratch) -> Result<(), Halt>,
     ) -> Result<(), Error> {
-        // A thread that is ending has no storage any more, and makes do without.
+        // A thread that is ending has no thread-local storage any more, so it allocates.
         let mut scratch = SCRATCH.try_with(Cell::take).ok().flatten().unwrap_or_default();
         let mut start = rows.start;
         // Packets shrink after an overflow, and then grow back little by little.

@@ -1,17 +1,18 @@
-//! The trees that the CPU shares with the GPU: the geometry crate's code, one segment at a time.
+//! Traverses the trees that the CPU shares with the GPU, with the geometry crate's code and one row at
+//! a time.
 
 use crate::trees::{FlatTree, Framed};
 use glam::{BVec3, DVec3};
 use raysurf_geom::internal::axis_aligned::Pruner;
 use raysurf_geom::internal::lbvh::MAX_DEPTH;
-use raysurf_geom::internal::nearest::{Ball, ClosestTriangle};
-use raysurf_geom::internal::query::Crossing;
+use raysurf_geom::internal::nearest::Ball;
+use raysurf_geom::internal::query::{Crossing, Keeps};
 use raysurf_geom::internal::walk::{
-    BvhWalk, KdWalk, ListWalk, NodeContents, Stack, search, search_around,
+    BvhWalk, KdWalk, ListWalk, NodeContents, Stack, TreeReader, search, search_around,
 };
 use raysurf_geom::internal::{Link, Probe};
 
-/// Gives `take` the crossings of a probe that is level on `axes`, and the reach, which it may lower.
+/// Gives `take` the crossings of a probe that is constant on `axes`, and the reach, which it may lower.
 #[inline(always)]
 pub(super) fn traverse(
     tree: &FlatTree,
@@ -45,12 +46,14 @@ pub(super) fn traverse(
     outcome.expect("no BVH is as deep as MAX_DEPTH");
 }
 
-/// Has the triangles that may be the nearest to `point` enter `closest`. Returns what is left of `reach`.
-pub(super) fn surround(
+/// Gives `visit` the triangles around `point`, as [`search_around`] does. Returns what is left of `reach`.
+pub(super) fn around(
     tree: &FlatTree,
     framed: Framed,
-    (point, reach): (DVec3, f64),
-    closest: &mut ClosestTriangle<impl Fn(u32) -> [DVec3; 3], true>,
+    point: DVec3,
+    reach: f64,
+    keeps: Keeps,
+    visit: impl FnMut(u32) -> bool,
 ) -> f64 {
     let global = |link: Link| match link.is_leaf() && link != Link::NONE {
         true => Link::leaf(framed.triangle(link.index())),
@@ -66,14 +69,10 @@ pub(super) fn surround(
     };
     let reference =
         |index| if let FlatTree::Kd(tree) = tree { tree.references[index as usize] } else { index };
-    let left = search_around(
-        (Ball::new(&framed.frame, point), framed.frame.length(reach)),
-        (root, &mut Stack::<MAX_DEPTH>::new()),
-        open,
-        reference,
-        |triangle, axis| framed.corners(triangle).map(|corner| corner[axis as usize]),
-        closest,
-    );
+    let coordinates = |triangle, axis| framed.corners(triangle).map(|corner| corner[axis as usize]);
+    let reader = TreeReader { root, open, reference, coordinates };
+    let (ball, stack) = (Ball::new(&framed.frame, point), &mut Stack::<MAX_DEPTH>::new());
+    let left = search_around(ball, framed.frame.length(reach), keeps, reader, stack, visit);
     framed.frame.restore_length(left.expect("no tree is as deep as MAX_DEPTH")).min(reach)
 }
 
@@ -81,7 +80,7 @@ fn load<T: Copy>(items: &[T]) -> impl Fn(u32) -> T {
     |index| items[index as usize]
 }
 
-/// For the triangle in a place of `framed`.
+/// Loads the coordinates on one axis of the triangle in a place of `framed`.
 fn coordinates(framed: Framed) -> impl Fn(u32, u32) -> [f32; 3] {
     move |place, axis| framed.corners(framed.triangle(place)).map(|corner| corner[axis as usize])
 }

@@ -1,8 +1,8 @@
-//! A device's primary context, which every library in the process shares, and the rules for it.
+//! A device's primary context, which every library in the process shares, and who may use it when.
 
 use super::discover;
-use super::driver::{self, Code, Outcome};
 use crate::Error;
+use crate::cuda_driver::{self, Code, Outcome};
 use cust::context::{Context, CurrentContext};
 use cust::sys;
 use std::mem::ManuallyDrop;
@@ -17,7 +17,7 @@ pub(crate) struct Primary {
 }
 
 impl Primary {
-    /// This makes the context, unless something in the process holds it already.
+    /// Makes the context, unless something in the process holds it already.
     pub fn retain(number: u32) -> Outcome<Arc<Self>> {
         let device = discover::find(number)?;
         let _restore = Restore::current();
@@ -28,8 +28,8 @@ impl Primary {
 
     /// Makes the context this thread's until the result is dropped. Nearly every call needs that.
     pub fn enter(&self) -> Outcome<Restore> {
-        if driver::is_inherited() {
-            let reason = driver::FORKED.to_owned();
+        if cuda_driver::is_inherited() {
+            let reason = cuda_driver::FORKED.to_owned();
             return Err(Error::NoDevice { number: self.number, reason }.into());
         }
         let restore = Restore::current();
@@ -44,7 +44,7 @@ impl Primary {
 
 impl Drop for Primary {
     fn drop(&mut self) {
-        if !driver::is_inherited() {
+        if !cuda_driver::is_inherited() {
             // SAFETY: the context is not used again.
             unsafe { ManuallyDrop::drop(&mut self.context) }
         }
@@ -99,7 +99,7 @@ impl<T> DerefMut for OnGpu<T> {
 impl<T> Drop for OnGpu<T> {
     fn drop(&mut self) {
         // A forked child must not call the driver, and what it inherited is its parent's to free.
-        if !driver::is_inherited() {
+        if !cuda_driver::is_inherited() {
             let _entered = self.primary.enter();
             // SAFETY: the value is not used again.
             unsafe { ManuallyDrop::drop(&mut self.value) }

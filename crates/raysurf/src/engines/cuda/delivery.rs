@@ -1,11 +1,8 @@
-//! What the device has found for some rows, and its way into the caller's buffer.
+//! Has the CPU finish what the device has left of some rows, and writes them to the caller's output.
 
 use super::fallback::{CpuFallback, CpuResults};
 use super::selection::Selection;
-use crate::engines::cpu::nearest::foot_among;
-use crate::engines::output::Output;
-use crate::engines::request::{Request, Rule};
-use crate::engines::source::Source;
+use crate::engines::{DynQuery, Output, PointRequest, QueryPoints, SegmentRequest, Source};
 use crate::hit_columns::HitBlock;
 use crate::mesh::Mesh;
 use crate::{Error, Hit};
@@ -17,51 +14,64 @@ use std::ops::Range;
 const SHARE: usize = 1 << 14;
 
 pub(super) struct Downloaded<'a> {
-    /// For each row: the answer of the rule, perhaps [`UNMEASURED`], or else [`UNSURE`].
+    /// Each row has the query's answer, perhaps with the flag [`UNMEASURED`], or else [`UNSURE`].
     pub answers: &'a mut [u32],
-    /// False if no answer is [`UNSURE`] or [`UNMEASURED`].
+    /// This is false if no answer is [`UNSURE`] or [`UNMEASURED`].
     pub may_have_left: bool,
-    /// For a query that reports every hit, the triangles of each sure segment's hits in turn.
+    /// If the query reports every hit, these are the triangles of each sure segment's hits in turn.
     pub triangles: Vec<u32>,
-    /// If the device has measured the first hits: a column for each number, with a place for each
-    /// row. Those that are not wanted are empty.
+    /// If the device has measured the first hits, each number has a column with a place for each row.
+    /// The columns that are not wanted are empty.
     pub numbers: Option<[&'a mut [f64]; NUMBERS]>,
 }
 
 impl Downloaded<'_> {
-    /// Has the CPU do what the device left, and answers `request`, which has just these rows.
-    pub fn deliver(
-        mut self,
+    /// Answers `request`, which has just these rows.
+    pub fn deliver_points(
+        self,
         mesh: &Mesh,
-        request: Request<'_>,
+        request: PointRequest<'_>,
         host: &CpuFallback,
     ) -> Result<(), Error> {
-        let Request { rule, source, output } = request;
+        let unsure: Vec<_> =
+            (0..self.answers.len()).filter(|&row| self.answers[row] == UNSURE).collect();
+        if !unsure.is_empty() {
+            host.count(unsure.len());
+            let points: Vec<_> = unsure.iter().map(|&row| request.points.at(row)).collect();
+            let words = (request.query.words)(
+                host.engine(mesh),
+                mesh,
+                QueryPoints::given(&points),
+                request.radius,
+            )?;
+            unsure.into_iter().zip(words).for_each(|(row, word)| self.answers[row] = word);
+        }
+        request.answer_with(self.answers, &host.runner, mesh)
+    }
+
+    /// Answers `request`, which has just these rows.
+    pub fn deliver_segments(
+        mut self,
+        mesh: &Mesh,
+        request: SegmentRequest<'_>,
+        host: &CpuFallback,
+    ) -> Result<(), Error> {
+        let SegmentRequest { query, source, output } = request;
         let workers = &host.runner.workers;
         if self.may_have_left {
-            self.complete(mesh, rule, source, host)?;
-        }
-        if let Some(finish) = rule.finish {
-            workers.share_chunks(self.answers, 1 << 10, |first, words| {
-                finish(host.runner.isa, mesh, source, first, words);
-                Ok(())
-            })?;
+            self.complete(mesh, query, source, host)?;
         }
         let answers = &*self.answers;
-        if let Source::Around(sites, radius) = source {
-            return host.runner.fill_nearest(mesh, (sites, radius), output, &|rows, take| {
-                rows.for_each(|row| {
-                    take(foot_among(mesh, sites.at(row), answers[row].checked_sub(1)))
-                });
-            });
-        }
         match (output, &self.numbers) {
-            (Output::Answers(places), _) => {
-                places.share_chunks(workers, 4 * SHARE, |first, mut places| {
-                    places.write(0, &answers[first..][..places.len()]);
+            (Output::Answers { places, first_row }, _) => places.fill(
+                first_row..first_row + answers.len(),
+                workers,
+                SHARE / 4,
+                &|rows, take| {
+                    take(&answers[rows]);
                     Ok(())
-                })
-            }
+                },
+            ),
             (Output::OneHit(places), Some(numbers)) => {
                 workers.share_chunks(places, SHARE, |start, places| {
                     places.fill(None);
@@ -80,7 +90,7 @@ impl Downloaded<'_> {
                 })?;
                 columns.extend(&blocks, workers)
             }
-            (output, _) if rule.reports == Reports::OneHit => {
+            (output, _) if query.reports == Reports::OneHit => {
                 host.runner.measure_known(mesh, source, output, |row| answers[row].checked_sub(1))
             }
             (output, _) => {
@@ -90,9 +100,9 @@ impl Downloaded<'_> {
                     end
                 });
                 let ends: Vec<_> = ends.collect();
-                let own =
+                let listed =
                     |row: usize| &self.triangles[ends[row] - answers[row] as usize..ends[row]];
-                host.runner.measure_known(mesh, source, output, |row| own(row).iter().copied())
+                host.runner.measure_known(mesh, source, output, |row| listed(row).iter().copied())
             }
         }
     }
@@ -100,7 +110,7 @@ impl Downloaded<'_> {
     fn complete(
         &mut self,
         mesh: &Mesh,
-        rule: &'static Rule,
+        query: &'static DynQuery,
         source: Source,
         host: &CpuFallback,
     ) -> Result<(), Error> {
@@ -129,14 +139,14 @@ impl Downloaded<'_> {
             return Ok(());
         }
         host.count(unsure.len());
-        let finished = host.answer(mesh, rule, Selection::new(source, &unsure).source())?;
-        if rule.reports == Reports::EveryHit {
+        let finished = host.answer(mesh, query, Selection::new(source, &unsure).source())?;
+        if query.reports == Reports::EveryHit {
             self.insert_triangles(&finished);
         }
         let mut hits = finished.hits.iter();
         for (row, answer) in unsure.into_iter().zip(finished.answers) {
             self.answers[row] = answer;
-            if rule.reports == Reports::OneHit && answer != 0 {
+            if query.reports == Reports::OneHit && answer != 0 {
                 self.set_numbers(
                     mesh,
                     row,
@@ -156,7 +166,7 @@ impl Downloaded<'_> {
         }
     }
 
-    /// `finished` has the hits of the unsure rows.
+    /// Adds the triangles of the unsure rows, whose hits `finished` has.
     fn insert_triangles(&mut self, finished: &CpuResults) {
         let mut from_device = std::mem::take(&mut self.triangles).into_iter();
         let mut from_host = finished.hits.iter().map(|hit| hit.triangle);
@@ -177,7 +187,7 @@ impl Downloaded<'_> {
 struct FirstHits<'a> {
     answers: &'a [u32],
     numbers: [&'a [f64]; NUMBERS],
-    /// Those that have a hit.
+    /// These rows have a hit.
     rows: Vec<u32>,
 }
 
@@ -188,7 +198,7 @@ impl<'a> FirstHits<'a> {
         let mut rows = vec![0; answers.len()];
         let mut count = 0;
         for (row, &answer) in (0..).zip(answers) {
-            // Written whether it is kept or not, since hit or miss cannot be predicted.
+            // The row is written whether it is kept or not, since hit or miss cannot be predicted.
             rows[count] = row;
             count += usize::from(answer != 0);
         }
@@ -196,7 +206,7 @@ impl<'a> FirstHits<'a> {
         Self { answers, numbers, rows }
     }
 
-    /// This needs every column but the normal's.
+    /// Assembles a hit, which needs every column but those of the normal.
     fn hit(&self, row: u32) -> Hit {
         let row = row as usize;
         Hit::from_numbers(self.answers[row] - 1, std::array::from_fn(|at| self.numbers[at][row]))

@@ -1,7 +1,7 @@
 //! Finds the devices, and says why one cannot run the kernels.
 
-use super::driver::{self, Absence, Code, Outcome};
 use crate::Error;
+use crate::cuda_driver::{self, Absence, Code, Outcome};
 use crate::ptx::least_capability;
 use cust::device::{Device, DeviceAttribute};
 
@@ -11,11 +11,11 @@ use cust::device::{Device, DeviceAttribute};
 pub struct DeviceInfo {
     /// CUDA's number for it.
     pub number: u32,
-    /// Its model.
+    /// The GPU's model.
     pub name: String,
     /// The major and minor number of its compute capability.
     pub capability: [u32; 2],
-    /// Its memory.
+    /// The size of its memory.
     pub total_bytes: u64,
     /// The major and minor number of the newest CUDA that its driver supports.
     pub cuda_version: [u32; 2],
@@ -28,18 +28,18 @@ pub struct DeviceInfo {
 /// [`Error::NoDevice`], which says why there is none.
 pub fn devices() -> Result<Vec<DeviceInfo>, Error> {
     find(0)?;
-    let count = Device::num_devices().map_err(driver::Failure::from)?;
+    let count = Device::num_devices().map_err(cuda_driver::Failure::from)?;
     (0..count).map(|number| Ok(describe(number, find(number)?)?)).collect()
 }
 
-/// Whether the machine or the process simply has no GPU, as against one that does not work.
+/// Tells whether the machine or the process simply has no GPU, and not a GPU that fails.
 pub(crate) fn has_no_gpu() -> bool {
-    matches!(driver::start(), Err(Absence::Natural(_)))
+    matches!(cuda_driver::start(), Err(Absence::Natural(_)))
 }
 
 pub(super) fn find(number: u32) -> Outcome<Device> {
     let absent = |reason| Error::NoDevice { number, reason };
-    driver::start().map_err(|(Absence::Natural(why) | Absence::Faulty(why))| absent(why))?;
+    cuda_driver::start().map_err(|(Absence::Natural(why) | Absence::Faulty(why))| absent(why))?;
     let count = Device::num_devices().map_err(|error| absent(Code::from(error).to_string()))?;
     if number >= count {
         return Err(absent(format!("the driver has {count}, numbered from 0")).into());

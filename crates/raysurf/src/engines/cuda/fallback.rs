@@ -1,9 +1,7 @@
-//! The CPU engine, for the few segments that the device leaves.
+//! The CPU engine, for the few rows that the device leaves.
 
 use crate::engines::cpu::{CpuEngine, Runner};
-use crate::engines::output::{Answers, Output};
-use crate::engines::request::{Request, Rule};
-use crate::engines::source::Source;
+use crate::engines::{DynQuery, Output, Source};
 use crate::mesh::Mesh;
 use crate::{Error, Hit, Hits, Tree};
 use raysurf_geom::internal::query::Reports;
@@ -12,16 +10,16 @@ use std::sync::{Arc, OnceLock};
 
 pub(super) struct CpuFallback {
     pub runner: Runner,
-    /// Built when the first segment is left, unless the surface has one anyway.
+    /// The engine is built when the first segment is left, unless the surface has one anyway.
     cpu: OnceLock<Arc<CpuEngine>>,
     finished: AtomicU64,
 }
 
 /// The CPU's results for some segments.
 pub(super) struct CpuResults {
-    /// In the kernels' form.
+    /// The answers are in the kernels' form.
     pub answers: Vec<u32>,
-    /// The hits that those report, for each segment in turn.
+    /// The hits that the answers report, for each segment in turn.
     pub hits: Vec<Hit>,
 }
 
@@ -44,43 +42,44 @@ impl CpuFallback {
         }
     }
 
-    /// This may be called during a turn on the device.
-    pub fn answer(
-        &self,
-        mesh: &Mesh,
-        rule: &'static Rule,
-        source: Source<'_>,
-    ) -> Result<CpuResults, Error> {
-        let cpu = self.cpu.get_or_init(|| {
+    /// Returns the engine, and builds it if need be. This may be called during a turn on the device.
+    pub fn engine(&self, mesh: &Mesh) -> &CpuEngine {
+        self.cpu.get_or_init(|| {
             let build =
                 |fresh: &_| CpuEngine::built_by(fresh, mesh, Tree::Auto, self.runner.clone());
             Arc::new(self.runner.workers.apart(build))
-        });
-        let ask = |output: Output| (rule.on_cpu)(cpu, mesh, Request { rule, source, output });
-        if rule.reports == Reports::Nothing {
-            let mut answers = vec![0; source.len()];
-            ask(Output::Answers(Answers::Numbers(&mut answers)))?;
-            return Ok(CpuResults { answers, hits: Vec::new() });
+        })
+    }
+
+    pub fn answer(
+        &self,
+        mesh: &Mesh,
+        query: &'static DynQuery,
+        source: Source<'_>,
+    ) -> Result<CpuResults, Error> {
+        let cpu = self.engine(mesh);
+        if query.reports == Reports::Nothing {
+            return Ok(CpuResults { answers: query.words(cpu, mesh, source)?, hits: Vec::new() });
         }
         let mut hits = Hits::default();
-        ask(Output::Lists(&mut hits))?;
-        let answer = |own: &[Hit]| match rule.reports {
-            Reports::OneHit => own.first().map_or(0, |hit| hit.triangle + 1),
-            _ => own.len() as u32,
+        query.ask(cpu, mesh, source, Output::Lists(&mut hits))?;
+        let answer = |row_hits: &[Hit]| match query.reports {
+            Reports::OneHit => row_hits.first().map_or(0, |hit| hit.triangle + 1),
+            _ => row_hits.len() as u32,
         };
         Ok(CpuResults { answers: hits.iter().map(answer).collect(), hits: hits.flat })
     }
 
-    /// Notes that the device could not answer `segments` more.
-    pub fn count(&self, segments: usize) {
-        self.finished.fetch_add(segments as u64, Relaxed);
+    /// Notes that the device could not answer `rows` more.
+    pub fn count(&self, rows: usize) {
+        self.finished.fetch_add(rows as u64, Relaxed);
     }
 
     pub fn finished(&self) -> u64 {
         self.finished.load(Relaxed)
     }
 
-    /// Of main memory, unless the engine is shared with another owner.
+    /// The main memory that the engine takes, or 0 if it is shared with another owner.
     pub fn bytes(&self) -> usize {
         self.cpu.get().filter(|cpu| Arc::strong_count(cpu) == 1).map_or(0, |cpu| cpu.bytes())
     }

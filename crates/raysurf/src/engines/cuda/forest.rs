@@ -17,7 +17,7 @@ pub(super) struct Forest {
 }
 
 impl Forest {
-    /// `None` for a surface that needs no clusters, or would then take more than `budget` on the device.
+    /// Returns `None` for a surface that needs no clusters, or would then take more than `budget` on the device.
     pub fn new(mesh: &Mesh, tree: Tree, budget: usize, workers: &Workers) -> Option<Self> {
         let clusters = Clusters::of(mesh, tree)?;
         (device_bytes(mesh, &clusters) <= budget).then(|| {
@@ -30,12 +30,12 @@ impl Forest {
         device_bytes(mesh, &self.clusters)
     }
 
-    /// Of main memory.
+    /// The main memory that the trees take.
     pub fn bytes(&self) -> usize {
         self.clusters.bytes() + self.trees.iter().map(FlatTree::bytes).sum::<usize>()
     }
 
-    /// All nodes, whose leaves have the mesh's indices, and the clusters with their roots among them.
+    /// Returns all nodes, whose leaves have the mesh's indices, and the clusters with their roots among them.
     pub fn joined(&self, mesh: &Mesh) -> (Vec<BvhNode>, Vec<Cluster>) {
         let mut nodes = Vec::with_capacity(mesh.len());
         let mut list = self.clusters.list.clone();
@@ -57,7 +57,7 @@ impl Forest {
         (nodes, list)
     }
 
-    /// Each triangle in its own cluster's frame.
+    /// Packs each triangle in the frame of its cluster.
     pub fn packed(&self, mesh: &Mesh) -> Vec<PackedTriangle> {
         let mut packed = vec![PackedTriangle::zeroed(); mesh.len()];
         for framed in self.clusters.each(mesh) {

@@ -3,10 +3,10 @@
 
 use super::context::{OnGpu, Primary};
 use super::discover;
-use super::driver::{self, Outcome};
 use super::kernels::Kernels;
-use super::slots::Slots;
+use super::workspace_pool::WorkspacePool;
 use crate::Error;
+use crate::cuda_driver::{self, Outcome};
 use cust::sys::CUdevice;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -19,13 +19,13 @@ fn kept() -> MutexGuard<'static, Vec<(CUdevice, Arc<Gpu>)>> {
 pub(super) struct Gpu {
     pub kernels: Kernels,
     /// All surfaces on the device share these, and their queries take turns.
-    slots: OnGpu<Mutex<Slots>>,
+    pool: OnGpu<Mutex<WorkspacePool>>,
 }
 
 /// Lets go of what raysurf keeps on a GPU between surfaces: its context, the kernels and the buffers
 /// for queries. They are freed once the surfaces and results that are on it have been dropped too.
 pub fn release(number: u32) {
-    if driver::is_inherited() || kept().is_empty() {
+    if cuda_driver::is_inherited() || kept().is_empty() {
         return;
     }
     if let Ok(device) = discover::find(number) {
@@ -33,7 +33,7 @@ pub fn release(number: u32) {
     }
 }
 
-/// Whether some device has been opened, so that most of the cost of starting is paid.
+/// Tells whether some device has been opened, so that most of the cost of starting is paid.
 pub(crate) fn is_any_open() -> bool {
     // The lock may be held for seconds by a thread that opens one, or for ever after a fork.
     KEPT.try_lock().is_ok_and(|kept| !kept.is_empty())
@@ -49,30 +49,30 @@ impl Gpu {
         discover::check_capability(device)?;
         let primary = Primary::retain(number)?;
         let kernels = Kernels::load(&primary)?;
-        let gpu = Arc::new(Self { kernels, slots: OnGpu::new(&primary, Mutex::default()) });
+        let gpu = Arc::new(Self { kernels, pool: OnGpu::new(&primary, Mutex::default()) });
         kept.push((device.as_raw(), gpu.clone()));
         Ok(gpu)
     }
 
     pub fn primary(&self) -> &Arc<Primary> {
-        &self.slots.primary
+        &self.pool.primary
     }
 
     /// Runs `work` in the device's context.
     pub fn enter<T>(&self, work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
         let outcome = self.primary().enter().and_then(|_entered| work());
-        if let Err(driver::Failure(Error::DeviceFailed { .. })) = outcome {
+        if let Err(cuda_driver::Failure(Error::DeviceFailed { .. })) = outcome {
             // A failed kernel spoils the context until its last holder lets go.
             kept().retain(|(_, gpu)| !std::ptr::eq(&**gpu, self));
         }
         outcome
     }
 
-    /// Waits for this thread's turn with the slots.
+    /// Waits for this thread's turn with the workspaces.
     ///
     /// Until the turn ends, the thread must not wait inside rayon. It could steal another query
     /// there, which would wait for this turn for ever. `Workers::share` is safe.
-    pub fn take_turn(&self) -> MutexGuard<'_, Slots> {
-        self.slots.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn take_turn(&self) -> MutexGuard<'_, WorkspacePool> {
+        self.pool.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -1,15 +1,16 @@
-//! The kernels on one device: loading them, and launching one.
+//! Loads the kernels on one device, and launches them.
 
 use super::context::{OnGpu, Primary};
-use super::driver::{Code, Outcome};
 use super::{discover, stopwatch};
 use crate::Error;
+use crate::cuda_driver::{Code, Outcome};
 use crate::ptx::PTX;
 use cust::error::CudaResult;
 use cust::module::Module;
 use cust::stream::Stream;
 use cust::sys::{self, CUjit_option};
 use raysurf_abi::BLOCK;
+use raysurf_abi::kernels::Kernel;
 use std::ffi::{CStr, CString, c_void};
 use std::sync::Arc;
 
@@ -27,26 +28,26 @@ impl Kernels {
         Ok(Self { module: OnGpu::new(primary, compile(primary.number)?), resident_threads })
     }
 
-    /// Queues `kernel` with at least `threads` threads.
+    /// Queues `kernel`.
     ///
     /// # Safety
     ///
-    /// `job` is the kernel's own struct. Its arrays are as `raysurf_abi` describes them when the kernel
-    /// runs, and live until the stream has been synchronised.
+    /// The job's arrays are as `raysurf_abi` describes them when the kernel runs, and live until the
+    /// stream has been synchronised.
     pub unsafe fn launch<J>(
         &self,
         stream: &Stream,
-        kernel: &str,
-        threads: u32,
+        kernel: Kernel<J>,
         mut job: J,
     ) -> CudaResult<()> {
+        let (name, threads) = (kernel.name().concat(), kernel.threads(&job));
         // The driver refuses an empty grid.
         if threads == 0 {
             return Ok(());
         }
-        let function = self.module.get_function(kernel)?;
+        let function = self.module.get_function(&name)?;
         // SAFETY: the driver copies `job` before it returns, and the caller answers for the rest.
-        stopwatch::lap(kernel, stream, || unsafe {
+        stopwatch::time(&name, stream, || unsafe {
             stream.launch(&function, threads.div_ceil(BLOCK), BLOCK, 0, &[(&raw mut job).cast()])
         })
     }
@@ -62,7 +63,7 @@ fn compile(number: u32) -> Result<Module, Error> {
     })
 }
 
-/// What the driver's compiler has against the PTX, in one line. cust cannot ask for that, so the
+/// Returns the errors of the driver's compiler in one line. cust cannot ask for them, so the
 /// module is loaded a second time.
 fn compiler_log() -> Option<String> {
     let ptx = CString::new(PTX).ok()?;

@@ -2,7 +2,7 @@
 //!
 //! cust wants its own marker trait on what it copies, so all of this is held as plain numbers.
 
-use super::driver::{Code, Outcome};
+use crate::cuda_driver::{Code, Outcome};
 use bytemuck::Pod;
 use cust::error::CudaResult;
 use cust::memory::{AsyncCopyDestination, CopyDestination, DeviceBuffer, LockedBuffer};
@@ -42,9 +42,9 @@ impl OwnedStream {
         if to.is_empty() {
             return Ok(());
         }
-        let address = from.0.addr() as u64;
+        let address = from.address();
         let stream = self.as_inner();
-        // SAFETY: the caller promises all that the copy needs.
+        // SAFETY: the caller promises all that the copy memory_use.
         Code::of(unsafe {
             sys::cuMemcpyDtoHAsync_v2(to.as_mut_ptr().cast(), address, to.len(), stream)
         })
@@ -103,7 +103,7 @@ impl<T: Pod> Buffer<T> {
     }
 
     pub fn array(&self) -> Array<T> {
-        Array(self.bytes.as_device_ptr().as_mut_ptr().cast())
+        Array::at_address(self.bytes.as_device_ptr().as_raw())
     }
 
     /// Queues a copy of the first `len` items of `from`.
@@ -113,7 +113,7 @@ impl<T: Pod> Buffer<T> {
     /// Both buffers live until the stream has been synchronised.
     pub unsafe fn copy_from(&self, from: &Self, len: usize, stream: &Stream) -> Outcome {
         assert!(len <= self.len().min(from.len()));
-        let [to, from] = [self, from].map(|buffer| buffer.array().0.addr() as u64);
+        let [to, from] = [self, from].map(|buffer| buffer.array().address());
         let bytes = len * size_of::<T>();
         // SAFETY: both buffers have that many bytes, and the caller keeps them alive.
         Code::of(unsafe { sys::cuMemcpyDtoDAsync_v2(to, from, bytes, stream.as_inner()) }).check()
@@ -142,7 +142,7 @@ impl Pinned {
         bytemuck::cast_slice_mut(&mut self.0)
     }
 
-    /// `len` items from the byte at `offset` on.
+    /// Views `len` items from the byte at `offset` on.
     pub fn items<T: Pod>(&mut self, offset: usize, len: usize) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.bytes()[offset..][..len * size_of::<T>()])
     }

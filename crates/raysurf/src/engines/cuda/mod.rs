@@ -4,23 +4,22 @@
 pub(crate) mod context;
 mod delivery;
 mod discover;
-pub(crate) mod driver;
+mod download;
 mod fallback;
 mod forest;
-mod forward;
 mod gpu;
+mod in_parts;
 mod kernels;
 mod memory;
 mod merger;
 pub(crate) mod on_device;
 mod parts;
+mod pipeline;
+mod placement;
 mod refit;
-mod residence;
 mod scene;
 mod selection;
 mod sizes;
-mod slot;
-mod slots;
 mod sort;
 mod staging;
 pub(crate) mod stopwatch;
@@ -28,20 +27,20 @@ mod streaming;
 mod uncached;
 mod uploaded;
 mod wide;
+mod workspace;
+mod workspace_pool;
 
 pub(crate) use discover::has_no_gpu;
 pub use discover::{DeviceInfo, devices};
-pub use driver::is_inherited;
+
 pub(crate) use gpu::is_any_open;
 pub use gpu::release;
 pub(crate) use on_device::DeviceRequest;
 pub use on_device::{DeviceArray, DeviceHits, DevicePoints, DeviceSegments};
-pub(crate) use residence::least_bytes;
+pub(crate) use placement::least_bytes;
 
-use super::backend::Backend;
-use super::output::Output;
-use super::request::{Request, Rule};
-use super::source::Source;
+use super::{Backend, Output, Request, SegmentRequest, Source};
+use crate::cuda_driver::Outcome;
 use crate::engines::cpu::{CpuEngine, Runner};
 use crate::fields::HIT_NUMBERS;
 use crate::input::Resident;
@@ -50,39 +49,34 @@ use crate::outline::Visitor;
 use crate::trees::BuildCost;
 use crate::{Engine, Error, Outline, Segments, SurfaceBuilder, Tree, TreeUpdate};
 use context::OnGpu;
-use delivery::Downloaded;
-use driver::Outcome;
 use fallback::CpuFallback;
 use gpu::Gpu;
-use merger::Merger;
-use parts::Part;
+use pipeline::{Pipeline, Search};
+use placement::Placement;
 use raysurf_geom::internal::query::Reports;
-use residence::Residence;
 use scene::Scene;
-use slot::Tracer;
-use slots::Slots;
-use std::ops::Range;
 use std::sync::Arc;
 use streaming::Streaming;
 use uploaded::Uploaded;
 
-/// Enough chunks for the first upload and the last download, which nothing overlaps, to matter little.
+/// A batch of this length has so many chunks that its first upload and its last download, which nothing
+/// overlaps, matter little.
 pub(crate) const PREFERRED_BATCH_LEN: usize = 1 << 23;
 
 pub(crate) struct CudaEngine {
-    residence: OnGpu<Residence>,
+    placement: OnGpu<Placement>,
     gpu: Arc<Gpu>,
-    /// The bytes that a query's slots may take.
+    /// The bytes that a query's workspaces may take.
     budget: usize,
     tree: Tree,
-    /// Of the tree, or of all parts' trees together.
+    /// The cost of the tree as it was built, or of all parts' trees together.
     build_cost: BuildCost,
     options: SurfaceBuilder,
     host: CpuFallback,
 }
 
 impl CudaEngine {
-    /// `cpu` spares it building a CPU engine of its own.
+    /// Builds the surface on the GPU with this `number`. With `cpu`, it need not build a CPU engine too.
     pub fn new(
         mesh: &Mesh,
         number: u32,
@@ -92,10 +86,10 @@ impl CudaEngine {
     ) -> Result<Self, Error> {
         let gpu = Gpu::open(number)?;
         let tree = if options.tree == Tree::Auto { Tree::Lbvh } else { options.tree };
-        let (residence, budget) =
-            gpu.enter(|| Residence::new(&gpu, mesh, tree, options, &runner.workers))?;
+        let (placement, budget) =
+            gpu.enter(|| Placement::new(&gpu, mesh, tree, options, &runner.workers))?;
         Ok(Self {
-            residence: OnGpu::new(gpu.primary(), residence),
+            placement: OnGpu::new(gpu.primary(), placement),
             gpu,
             budget,
             tree,
@@ -106,7 +100,7 @@ impl CudaEngine {
     }
 
     pub fn is_in_parts(&self) -> bool {
-        matches!(*self.residence, Residence::Host(_))
+        matches!(*self.placement, Placement::Host(_))
     }
 
     pub fn device_number(&self) -> u32 {
@@ -118,108 +112,57 @@ impl CudaEngine {
         self.host.share(cpu);
     }
 
-    /// `triangles` are the scene's. The device's context must be current, and the turn taken.
-    fn tracer(
+    /// Readies `scene`, which has these `triangles` of the mesh, for a search. The device's context must
+    /// be current, and the turn taken.
+    fn pipeline(
         &self,
         mesh: &Mesh,
-        (scene, triangles): (&Scene, impl Iterator<Item = u32>),
-        rule: &'static Rule,
-    ) -> Outcome<Tracer<'_>> {
-        if rule.needs_facings {
-            scene.orient(mesh, triangles)?;
+        scene: &Scene,
+        triangles: impl Iterator<Item = u32>,
+        search: Search,
+    ) -> Outcome<Pipeline<'_>> {
+        if matches!(search, Search::Segments { query, .. } if query.uses_facings) {
+            scene.upload_facings(mesh, triangles)?;
         }
-        Ok(Tracer {
+        Ok(Pipeline {
             kernels: &self.gpu.kernels,
             scene: scene.abi(mesh),
-            rule,
+            has_wide_tree: scene.wide.is_some(),
             sorts: self.options.sort_segments,
-            slack: 0.0,
-            error: 0.0,
-            radius: None,
+            search,
         })
     }
 
     fn answer_whole(&self, mesh: &Mesh, scene: &Scene, mut request: Request<'_>) -> Outcome {
-        let source = request.source;
-        let measured = match &request.output {
-            _ if source.has_figures() => None,
-            Output::OneHit(_) => Some(std::array::from_fn(|at| at < HIT_NUMBERS)),
-            Output::Columns(columns) if request.rule.reports == Reports::OneHit => {
-                Some(columns.fields().numbers())
+        let source = request.source();
+        let (search, measured) = match &request {
+            Request::Segments(request) => (
+                Search::Segments { query: request.query, error: source.error(mesh) },
+                measured_on_device(request),
+            ),
+            Request::Points(request) => {
+                (Search::Points { query: request.query, radius: request.radius }, None)
             }
-            _ => None,
         };
         self.gpu.enter(|| {
-            let mut slots = self.gpu.take_turn();
-            let streaming = Streaming {
-                tracer: self.tracer(mesh, (scene, 0..mesh.len() as u32), request.rule)?,
-                mesh,
-                source,
-                uploaded: self.uploaded(source),
-                measured,
-                runner: &self.host.runner,
-            };
+            let mut pool = self.gpu.take_turn();
+            let pipeline = self.pipeline(mesh, scene, 0..mesh.len() as u32, search)?;
+            let (uploaded, runner) = (self.uploaded(source), &self.host.runner);
+            let streaming = Streaming { pipeline, mesh, source, uploaded, measured, runner };
             // SAFETY: the scene is on the device, whose context has been entered.
             unsafe {
-                streaming.run(&mut slots, self.budget, &mut |rows, found| {
-                    found.deliver(mesh, request.part(rows), &self.host)
-                })
+                streaming.run(
+                    &mut pool,
+                    self.budget,
+                    &mut |rows, found| match request.slice(rows) {
+                        Request::Segments(request) => {
+                            found.deliver_segments(mesh, request, &self.host)
+                        }
+                        Request::Points(request) => found.deliver_points(mesh, request, &self.host),
+                    },
+                )
             }
         })
-    }
-
-    fn answer_in_parts(&self, mesh: &Mesh, parts: &[Part], request: Request<'_>) -> Outcome {
-        let source = request.source;
-        source.check(0..source.len())?;
-        let mut merger = Merger::new(request.rule, source);
-        self.gpu.enter(|| {
-            let mut slots = self.gpu.take_turn();
-            // Slots that another surface made may have taken the room of a part.
-            if slots.bytes() > self.budget {
-                slots.clear();
-            }
-            parts.iter().try_for_each(|part| self.visit(mesh, part, &mut slots, &mut merger))
-        })?;
-        Ok(merger.deliver(mesh, request, &self.host)?)
-    }
-
-    /// Sends a part to the device once, with the segments that come near it. The device's context
-    /// must be current.
-    fn visit(&self, mesh: &Mesh, part: &Part, slots: &mut Slots, merger: &mut Merger) -> Outcome {
-        let mut on_device = None;
-        merger.next_part();
-        for wave in merger.waves() {
-            let (rows, near) = merger.near(mesh, part, wave);
-            let scene = match &on_device {
-                _ if rows.is_empty() => continue,
-                Some(scene) => scene,
-                None => on_device.insert(Scene::upload(
-                    &self.gpu.kernels,
-                    mesh,
-                    &part.triangles,
-                    &part.tree,
-                )?),
-            };
-            let streaming = Streaming {
-                tracer: self.tracer(
-                    mesh,
-                    (scene, part.triangles.iter().copied()),
-                    merger.rule_for_parts(),
-                )?,
-                mesh,
-                source: near.source(),
-                uploaded: None,
-                measured: None,
-                runner: &self.host.runner,
-            };
-            let mut deliver = |sent: Range<usize>, found: Downloaded<'_>| {
-                merger.add(mesh, part, &rows[sent], &found);
-                Ok(())
-            };
-            // SAFETY: the scene is on the device until after this call.
-            unsafe { streaming.run(slots, self.budget, &mut deliver) }?;
-        }
-        Ok(())
     }
 
     /// The copy of a prepared batch, if that is on this device.
@@ -231,7 +174,8 @@ impl CudaEngine {
 
     fn upload(&self, mesh: &Mesh, source: Source) -> Outcome<OnGpu<Uploaded>> {
         // Sorting takes memory by the length of a chunk, so that shrinks until all fits.
-        let budget = slots::allowance(self.options.memory_limit, Uploaded::bytes(mesh, source, 1))?;
+        let budget =
+            workspace_pool::allowance(self.options.memory_limit, Uploaded::bytes(mesh, source, 1))?;
         let mut chunk_len = source.len().clamp(1, Uploaded::longest_chunk(self.budget));
         while Uploaded::bytes(mesh, source, chunk_len) > budget {
             chunk_len /= 2;
@@ -241,14 +185,26 @@ impl CudaEngine {
     }
 }
 
+/// Tells which numbers of each first hit the device measures. With `None` the host measures the hits.
+fn measured_on_device(request: &SegmentRequest) -> Option<[bool; raysurf_abi::NUMBERS]> {
+    match &request.output {
+        _ if request.source.has_exact_rays() => None,
+        Output::OneHit(_) => Some(std::array::from_fn(|at| at < HIT_NUMBERS)),
+        Output::Columns(columns) if request.query.reports == Reports::OneHit => {
+            Some(columns.fields().numbers())
+        }
+        _ => None,
+    }
+}
+
 impl Backend for CudaEngine {
     fn answer(&self, mesh: &Mesh, request: Request<'_>) -> Result<(), Error> {
-        Ok(match &*self.residence {
-            Residence::Device(scene) | Residence::Clustered(scene, _) => {
+        Ok(match &*self.placement {
+            Placement::Device(scene) | Placement::Clustered(scene, _) => {
                 self.answer_whole(mesh, scene, request)
             }
-            Residence::Host(parts) => self.answer_in_parts(mesh, parts, request),
-            Residence::Lost(error) => return Err(error.clone()),
+            Placement::Host(parts) => self.answer_in_parts(mesh, parts, request),
+            Placement::Lost(error) => return Err(error.clone()),
         }?)
     }
 
@@ -260,14 +216,15 @@ impl Backend for CudaEngine {
         if let Err(error) = request.check_device(self.device_number()) {
             return Some(Err(error));
         }
-        let (Residence::Device(scene) | Residence::Clustered(scene, _)) = &*self.residence else {
+        let (Placement::Device(scene) | Placement::Clustered(scene, _)) = &*self.placement else {
             return None;
         };
         let outcome = self.gpu.enter(|| {
-            let mut slots = self.gpu.take_turn();
-            let tracer = self.tracer(mesh, (scene, 0..mesh.len() as u32), request.rule)?;
+            let mut pool = self.gpu.take_turn();
+            let search = Search::Segments { query: request.query, error: None };
+            let pipeline = self.pipeline(mesh, scene, 0..mesh.len() as u32, search)?;
             // SAFETY: the scene is on the device, whose context has been entered.
-            unsafe { request.run(tracer, &mut slots, self.budget, mesh, &self.host) }
+            unsafe { request.run(pipeline, &mut pool, self.budget, mesh, &self.host) }
         });
         Some(outcome.map_err(Error::from))
     }
@@ -291,7 +248,7 @@ impl Backend for CudaEngine {
     }
 
     fn bytes(&self) -> usize {
-        self.residence.bytes() + self.host.bytes()
+        self.placement.bytes() + self.host.bytes()
     }
 
     fn finished_on_host(&self) -> u64 {
@@ -304,12 +261,12 @@ impl Backend for CudaEngine {
 
     fn outline(&self, mesh: &Mesh, max_depth: usize) -> Result<Outline, Error> {
         let mut visitor = Visitor::new(mesh, self.tree, max_depth);
-        self.residence.visit(&self.gpu, mesh, &mut visitor)?;
+        self.placement.visit(&self.gpu, mesh, &mut visitor)?;
         Ok(visitor.outline)
     }
 
     fn validate(&self, mesh: &Mesh) -> Result<(), Error> {
         let built = self.build_cost.is_new().then_some(self.tree);
-        Ok(self.residence.validate(&self.gpu, mesh, built, &self.host.runner.workers)?)
+        Ok(self.placement.validate(&self.gpu, mesh, built, &self.host.runner.workers)?)
     }
 }

@@ -9,10 +9,10 @@ use glam::DVec3;
 use raysurf_geom::internal::{Aabb, BvhNode};
 
 pub(super) struct Part {
-    /// Ascending, so that the lowest triangle at a point is the same by either numbering.
+    /// The triangles are in ascending order, so that the lowest triangle at a point is the same by either numbering.
     pub triangles: Vec<u32>,
     pub tree: FlatTree,
-    /// What it takes on the device.
+    /// The memory that the part takes on the device.
     pub device_bytes: usize,
     bounds: [DVec3; 2],
 }
@@ -29,17 +29,17 @@ impl Part {
         budget: usize,
         workers: &Workers,
     ) -> Vec<Self> {
-        let own_bytes = triangles.len() * Scene::triangle_bytes(mesh);
+        let triangle_bytes = triangles.len() * Scene::triangle_bytes(mesh);
         // Only a kd-tree's size has to be found by building it.
         let least_each = match tree {
             Tree::Kd | Tree::None => size_of::<Aabb>(),
             _ => size_of::<BvhNode>(),
         };
         let is_quick = tree != Tree::None || triangles.len() <= LONGEST_LIST;
-        if is_quick && own_bytes + triangles.len() * least_each <= budget {
+        if is_quick && triangle_bytes + triangles.len() * least_each <= budget {
             triangles.sort_unstable();
             let built = FlatTree::new(tree, boxes(mesh, &triangles), workers);
-            let device_bytes = own_bytes + built.bytes();
+            let device_bytes = triangle_bytes + built.bytes();
             if device_bytes <= budget {
                 return vec![Self {
                     bounds: bounds(mesh, &triangles),
@@ -66,14 +66,14 @@ impl Part {
         size_of_val(self.triangles.as_slice()) + self.tree.bytes()
     }
 
-    /// Whether a segment may meet it, or one whose ends are within `error` of these.
+    /// Tells whether a segment may meet the part, if its true ends are within `error` of these.
     pub fn may_meet(&self, [start, end]: [DVec3; 2], error: f64) -> bool {
         // The second `error` covers the rounding of these differences.
         let gap = (start.min(end) - self.bounds[1]).max(self.bounds[0] - start.max(end));
         gap.max_element() <= 2.0 * error
     }
 
-    /// The distance from `point` to its box, to the last few bits or less.
+    /// The distance from `point` to the part's box. It is too large by a few roundings at most.
     pub fn least_distance(&self, point: DVec3) -> f64 {
         let gap = (point - self.bounds[1]).max(self.bounds[0] - point).max(DVec3::ZERO);
         // The squares of a tiny gap could be rounded up by much.
@@ -85,7 +85,7 @@ impl Part {
         self.triangles.binary_search(&triangle).map_or(Segments::SKIP_NONE, |place| place as u32)
     }
 
-    /// Whether it has a BVH, and takes as much of the device as before.
+    /// Tells whether the part has a BVH, and takes as much of the device as before.
     pub fn can_refit(&self, mesh: &Mesh) -> bool {
         let device_bytes = self.triangles.len() * Scene::triangle_bytes(mesh) + self.tree.bytes();
         matches!(self.tree, FlatTree::Bvh(_)) && device_bytes == self.device_bytes

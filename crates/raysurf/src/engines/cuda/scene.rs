@@ -1,11 +1,11 @@
 //! Triangles and their tree on the device.
 
-use super::driver::Outcome;
 use super::forest::Forest;
 use super::kernels::Kernels;
 use super::memory::{Buffer, OwnedStream};
 use super::sort::{ALL_BITS, Sorter};
-use super::wide::Wide;
+use super::wide::WideBuffers;
+use crate::cuda_driver::Outcome;
 use crate::mesh::Mesh;
 use crate::trees::{Areas, BinaryBvh, BuildCost, FlatTree, KdTree};
 use bytemuck::Zeroable;
@@ -13,7 +13,7 @@ use cust::error::CudaResult;
 use cust::stream::Stream;
 use raysurf_abi::{
     self as abi, Array, BuildTree, Centres, Coordinates, PackTriangles, PackedTriangle, RefitTree,
-    WARP,
+    TreeKind, WARP, kernels,
 };
 use raysurf_geom::internal::cluster::Cluster;
 use raysurf_geom::internal::walk::KdNode;
@@ -23,32 +23,34 @@ use std::sync::OnceLock;
 /// Without a tree, a thread looks at every triangle. A GPU that drives a display ends any launch
 /// after two seconds, so a list is cut into parts of this length.
 pub(super) const LONGEST_LIST: usize = 1 << 20;
-/// The pairs of segment and listed triangle in one launch, for the same reason.
+/// For the same reason, one launch takes at most this many pairs of segment and listed triangle.
 const MOST_PAIRS: u64 = 1 << 33;
 
 /// The most segments that one launch may take through `scene`.
 pub(super) fn longest_launch(scene: &abi::Scene) -> usize {
-    match scene.layout {
-        abi::LIST => (MOST_PAIRS / u64::from(scene.count.max(1))).try_into().unwrap_or(usize::MAX),
+    match scene.tree {
+        TreeKind::List => {
+            (MOST_PAIRS / u64::from(scene.count.max(1))).try_into().unwrap_or(usize::MAX)
+        }
         _ => usize::MAX,
     }
 }
 
-/// The arrays of [`abi::Scene`]. Those of other layouts are empty.
+/// The arrays of [`abi::Scene`]. Those of other kinds of tree are empty.
 pub(super) struct Scene {
-    layout: u32,
+    tree: TreeKind,
     root: Link,
     count: u32,
     clusters: Buffer<Cluster>,
     nodes: Buffer<BvhNode>,
-    pub wide: Option<Wide>,
+    pub wide: Option<WideBuffers>,
     kd_nodes: Buffer<KdNode>,
     boxes: Buffer<Aabb>,
     references: Buffer<u32>,
     packed: Buffer<PackedTriangle>,
-    /// As the caller gave them, for the f64 stage.
+    /// The f64 stage needs the corners as the caller gave them.
     corners: Buffer<u8>,
-    /// Uploaded for the first query that needs them.
+    /// The facings are uploaded for the first query that uses them.
     facings: OnceLock<Buffer<i8>>,
 }
 
@@ -81,8 +83,8 @@ impl Scene {
         let nodes = scene.nodes.array();
         // SAFETY: every array has the length that `raysurf_abi` asks for, and is dropped after the stream.
         unsafe {
-            let sorted = sorter.sort(kernels, stream, (count, ALL_BITS), None, |centres| {
-                scene.pack(kernels, stream, mesh, centres)
+            let sorted = sorter.sort(kernels, stream, count, ALL_BITS, None, |centres| {
+                scene.pack(kernels, stream, mesh, Some(centres))
             })?;
             arrivals.zero(inner, stream)?;
             let job = BuildTree {
@@ -93,7 +95,7 @@ impl Scene {
                 root: root.array(),
                 count,
             };
-            kernels.launch(stream, "build_tree", count, job)?;
+            kernels.launch(stream, kernels::build_tree, job)?;
         }
         stream.synchronize()?;
         scene.root = root.to_vec()?[0];
@@ -113,18 +115,18 @@ impl Scene {
                 (scene.root, scene.nodes) = (*root, Buffer::from_slice(nodes)?)
             }
             FlatTree::Kd(KdTree { nodes, cells, references }) => {
-                scene.layout = abi::KD;
+                scene.tree = TreeKind::Kd;
                 scene.kd_nodes = Buffer::from_slice(nodes)?;
                 scene.boxes = Buffer::from_slice(cells)?;
                 scene.references = Buffer::from_slice(references)?;
             }
             FlatTree::List(boxes) => {
-                (scene.layout, scene.boxes) = (abi::LIST, Buffer::from_slice(boxes)?)
+                (scene.tree, scene.boxes) = (TreeKind::List, Buffer::from_slice(boxes)?)
             }
         }
         let stream = &OwnedStream::new()?;
         // SAFETY: the scene is dropped after the stream.
-        unsafe { scene.pack(kernels, stream, mesh, scene.no_centres()) }?;
+        unsafe { scene.pack(kernels, stream, mesh, None) }?;
         stream.synchronize()?;
         Ok(scene)
     }
@@ -144,27 +146,32 @@ impl Scene {
         &mut self,
         kernels: &Kernels,
         mesh: &Mesh,
-        (room, spare): (usize, usize),
+        room: usize,
+        spare: usize,
     ) -> Outcome<usize> {
-        let (kept, scratch) = Wide::most_bytes(self.count as usize);
+        let (kept, scratch) = WideBuffers::most_bytes(self.count as usize);
         if kept + scratch.max(spare) <= room {
-            self.wide = Wide::collapse(kernels, &self.abi(mesh))?;
+            self.wide = WideBuffers::collapse(kernels, &self.abi(mesh))?;
         }
-        Ok(room - self.wide.as_ref().map_or(0, Wide::bytes))
+        Ok(room - self.wide.as_ref().map_or(0, WideBuffers::bytes))
     }
 
     /// Gives the device the facings of the scene's `triangles`, unless it has them.
-    pub fn orient(&self, mesh: &Mesh, triangles: impl Iterator<Item = u32>) -> CudaResult<()> {
+    pub fn upload_facings(
+        &self,
+        mesh: &Mesh,
+        triangles: impl Iterator<Item = u32>,
+    ) -> CudaResult<()> {
         if self.facings.get().is_none() {
             let all = &mesh.orientation().facings;
-            let own: Vec<_> = triangles.map(|triangle| all[triangle as usize]).collect();
-            let uploaded = Buffer::from_slice(&own)?;
+            let facings: Vec<_> = triangles.map(|triangle| all[triangle as usize]).collect();
+            let uploaded = Buffer::from_slice(&facings)?;
             self.facings.get_or_init(|| uploaded);
         }
         Ok(())
     }
 
-    /// Whether this is a BVH of the whole mesh, whose corners are still in the same precision.
+    /// Tells whether this is a BVH of the whole mesh, whose corners are still in the same precision.
     pub fn can_refit(&self, mesh: &Mesh) -> bool {
         self.nodes.len() > 0 && self.corners.len() == mesh.len() * corner_bytes(mesh)
     }
@@ -199,7 +206,7 @@ impl Scene {
         };
         let areas = || {
             // SAFETY: every array has the length that `raysurf_abi` asks for, and outlives the stream.
-            unsafe { kernels.launch(stream, "sum_areas", inner, job) }?;
+            unsafe { kernels.launch(stream, kernels::sum_areas, job) }?;
             stream.synchronize()?;
             let each = sums.to_vec()?.into_iter().map(|sums| sums.map(f64::from));
             CudaResult::Ok(
@@ -211,16 +218,12 @@ impl Scene {
         }
         // SAFETY: the same arrays, and each launch reads what those before it wrote.
         unsafe {
-            self.pack(kernels, stream, mesh, self.no_centres())?;
-            kernels.launch(stream, "link_parents", inner, job)?;
+            self.pack(kernels, stream, mesh, None)?;
+            kernels.launch(stream, kernels::link_parents, job)?;
             arrivals.zero(inner as usize, stream)?;
-            kernels.launch(stream, "refit_tree", self.count, job)?;
+            kernels.launch(stream, kernels::refit_tree, job)?;
         }
         Ok(!build_cost.is_poor(areas()?))
-    }
-
-    fn no_centres(&self) -> Centres {
-        Centres { points: Array::NULL, bounds: Array::NULL, count: self.count }
     }
 
     fn without_tree(
@@ -229,7 +232,7 @@ impl Scene {
     ) -> CudaResult<Self> {
         let count = triangles.len();
         Ok(Self {
-            layout: abi::BVH,
+            tree: TreeKind::Bvh,
             root: Link::NONE,
             count: count as u32,
             clusters: Buffer::new(0)?,
@@ -246,36 +249,33 @@ impl Scene {
 
     /// # Safety
     ///
-    /// `centres` has a place for each triangle, or is null. It and the scene live until the stream has
+    /// `centres` has a place for each triangle. It and the scene live until the stream has
     /// been synchronised.
     unsafe fn pack(
         &self,
         kernels: &Kernels,
         stream: &Stream,
         mesh: &Mesh,
-        centres: Centres,
+        centres: Option<Centres>,
     ) -> CudaResult<()> {
         let abi::Scene { frame, corners, packed, .. } = self.abi(mesh);
+        let job =
+            PackTriangles { frame, corners, packed, centres: centres.into(), count: self.count };
         // SAFETY: the scene's arrays have an item for each triangle, and the caller keeps them alive.
-        unsafe {
-            kernels.launch(
-                stream,
-                "pack_triangles",
-                self.count,
-                PackTriangles { frame, corners, packed, centres },
-            )
-        }
+        unsafe { kernels.launch(stream, kernels::pack_triangles, job) }
     }
 
     pub fn download(&self) -> CudaResult<FlatTree> {
-        Ok(match self.layout {
-            abi::BVH => FlatTree::Bvh(BinaryBvh { root: self.root, nodes: self.nodes.to_vec()? }),
-            abi::KD => FlatTree::Kd(KdTree {
+        Ok(match self.tree {
+            TreeKind::Bvh => {
+                FlatTree::Bvh(BinaryBvh { root: self.root, nodes: self.nodes.to_vec()? })
+            }
+            TreeKind::Kd => FlatTree::Kd(KdTree {
                 nodes: self.kd_nodes.to_vec()?,
                 cells: self.boxes.to_vec()?,
                 references: self.references.to_vec()?,
             }),
-            _ => FlatTree::List(self.boxes.to_vec()?),
+            TreeKind::List => FlatTree::List(self.boxes.to_vec()?),
         })
     }
 
@@ -285,13 +285,13 @@ impl Scene {
             frame: mesh.frame,
             frame_32: frame_32.unwrap_or(Zeroable::zeroed()),
             has_frame_32: frame_32.is_some().into(),
-            layout: self.layout,
+            tree: self.tree,
             root: self.root,
             count: self.count,
             cluster_count: self.clusters.len() as u32,
-            clusters: self.clusters.array(),
+            clusters: (self.clusters.len() > 0).then(|| self.clusters.array()),
             nodes: self.nodes.array(),
-            wide: Wide::abi(self.wide.as_ref()),
+            wide: WideBuffers::abi(self.wide.as_ref()),
             kd_nodes: self.kd_nodes.array(),
             boxes: self.boxes.array(),
             references: self.references.array(),
@@ -300,7 +300,7 @@ impl Scene {
                 numbers: self.corners.array(),
                 are_double: mesh.vertices().is_double().into(),
             },
-            facings: self.facings.get().map_or(Array::NULL, Buffer::array),
+            facings: self.facings.get().map_or(Array::EMPTY, Buffer::array),
         }
     }
 }
@@ -321,7 +321,7 @@ fn with_corners<T>(
         take(bytemuck::cast_slice(&corners.collect::<Vec<_>>()))
     } else {
         take(bytemuck::cast_slice(
-            &corners.map(|own| own.map(|at| at.as_vec3())).collect::<Vec<_>>(),
+            &corners.map(|corners| corners.map(|at| at.as_vec3())).collect::<Vec<_>>(),
         ))
     }
 }

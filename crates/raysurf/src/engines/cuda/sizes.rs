@@ -1,16 +1,17 @@
-//! How much memory a query needs in each slot, for chunks of a given length.
+//! How much memory a query needs in each workspace, for chunks of a given length.
 
 use super::sort::{Scanner, Sorter};
 use super::staging::{SKIP_BYTES, segment_bytes};
 use raysurf_abi::{NUMBERS, Spill};
 
-/// While the device works on the chunk in one slot, the host fills the other.
-pub(super) const SLOTS: usize = 2;
+/// While the device works on the chunk in one workspace, the host fills the other.
+pub(super) const WORKSPACES: usize = 2;
 /// The most rows whose results come back from the device at a time.
 pub(super) const WINDOW: usize = 1 << 20;
-/// The lengths of three queues, and the lowest bad row.
+/// The host reads this many counters: the lengths of three queues, and the lowest bad row.
 pub(super) const COUNTERS: usize = 4;
-/// Those that follow, which only the kernels read: of broad segments, those taken, and listed words.
+/// Only the kernels read the counters that follow: the length of the queue for slab tests, the segments
+/// taken from it, and the words of lists.
 pub(super) const KERNEL_COUNTERS: usize = 3;
 /// The words of lists for each row. A hit on a corner takes about seven.
 const LIST_WORDS: usize = 8;
@@ -20,20 +21,20 @@ const MOST_SPILLS: usize = 1 << 14;
 
 /// What a query does with each chunk.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Needs {
-    /// 0 for a batch that has its own copy on the device.
+pub(super) struct MemoryUse {
+    /// This is 0 for a batch that has been uploaded beforehand.
     pub segment_bytes: usize,
     pub sorts: bool,
-    /// Whether the answers are summed into the positions of hits.
+    /// The answers are summed into the positions of hits.
     pub scans: bool,
     pub spills: bool,
-    /// Whether segments and results pass through pinned memory.
+    /// The segments and results pass through pinned memory.
     pub is_on_host: bool,
     /// The numbers of a hit that are measured on the device, for the host.
     pub numbers: usize,
 }
 
-impl Needs {
+impl MemoryUse {
     /// The queries from the host that take the most memory: `all`, and `first` with every number.
     pub fn greatest(is_uploaded: bool, sorts: bool) -> [Self; 2] {
         let segment_bytes = if is_uploaded { 0 } else { segment_bytes(true) + SKIP_BYTES };
@@ -59,7 +60,7 @@ impl Needs {
         }
     }
 
-    /// The longest chunk, up to `wanted` rows, for which a slot takes at most `bytes` on the device.
+    /// The longest chunk, up to `wanted` rows, for which a workspace takes at most `bytes` on the device.
     pub fn longest(self, wanted: usize, bytes: usize) -> usize {
         let bits = (0..=wanted.max(1).ilog2()).rev().map(|bit| 1 << bit);
         bits.fold(0, |most, bit| {
@@ -69,7 +70,7 @@ impl Needs {
     }
 }
 
-/// The lengths of a slot's buffers.
+/// The lengths of a workspace's buffers.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Sizes {
     pub rows: usize,
@@ -96,7 +97,7 @@ impl Sizes {
         4 * words + arrays + Scanner::bytes(self.scanned) + sorter
     }
 
-    /// The least that is enough for both.
+    /// The least sizes that are enough for both.
     pub fn union(self, other: Self) -> Self {
         Self {
             rows: self.rows.max(other.rows),

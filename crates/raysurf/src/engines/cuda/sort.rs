@@ -6,7 +6,7 @@ use cust::error::CudaResult;
 use cust::stream::Stream;
 use raysurf_abi::{
     Array, AtomicBox, CentreSegments, Centres, Coordinates, DIGIT_BITS, DIGITS, EncodeCentres,
-    Keyed, Scan, SortPass, TILE, WARP,
+    Scan, SortKeys, SortPass, TILE, kernels,
 };
 use raysurf_geom::internal::morton;
 
@@ -17,7 +17,7 @@ const SEGMENT_BITS: u32 = 32;
 
 /// The memory for prefix sums.
 pub(super) struct Scanner {
-    /// The totals of the values' tiles, then those of the totals' tiles, and so on.
+    /// These are the totals of the values' tiles, then those of the totals' tiles, and so on.
     totals: Vec<Buffer<u32>>,
 }
 
@@ -41,7 +41,8 @@ impl Scanner {
         &self,
         kernels: &Kernels,
         stream: &Stream,
-        (values, most): (Array<u32>, u32),
+        values: Array<u32>,
+        most: u32,
         sums: Array<u32>,
         count: u32,
     ) -> CudaResult<Array<u32>> {
@@ -58,13 +59,11 @@ impl Scanner {
         }
         // SAFETY: each level has a total for each of its tiles, and the caller answers for the rest.
         unsafe {
-            jobs.iter().try_for_each(|&job| {
-                kernels.launch(stream, "scan_tiles", job.count.div_ceil(TILE) * WARP, job)
-            })?;
+            jobs.iter().try_for_each(|&job| kernels.launch(stream, kernels::scan_tiles, job))?;
             jobs.iter()
                 .rev()
                 .skip(1)
-                .try_for_each(|&job| kernels.launch(stream, "offset_tiles", job.count, job))?;
+                .try_for_each(|&job| kernels.launch(stream, kernels::offset_tiles, job))?;
         }
         Ok(jobs[jobs.len() - 1].totals)
     }
@@ -80,19 +79,19 @@ fn levels(count: usize) -> impl Iterator<Item = usize> {
 pub(super) struct Sorter {
     points: Buffer<[f32; 3]>,
     bounds: Buffer<AtomicBox>,
-    /// Passes go back and forth between the two.
-    keyed: [(Buffer<u64>, Buffer<u32>); 2],
+    /// The passes go back and forth between these two.
+    keys: [(Buffer<u64>, Buffer<u32>); 2],
     table: Buffer<u32>,
     scanner: Scanner,
 }
 
 impl Sorter {
     pub fn new(capacity: usize) -> CudaResult<Self> {
-        let keyed = || Ok((Buffer::new(capacity)?, Buffer::new(capacity)?));
+        let keys = || Ok((Buffer::new(capacity)?, Buffer::new(capacity)?));
         Ok(Self {
             points: Buffer::new(capacity)?,
             bounds: Buffer::new(1)?,
-            keyed: [keyed()?, keyed()?],
+            keys: [keys()?, keys()?],
             table: Buffer::new(table_len(capacity))?,
             scanner: Scanner::new(table_len(capacity))?,
         })
@@ -113,41 +112,42 @@ impl Sorter {
         &self,
         kernels: &Kernels,
         stream: &Stream,
-        (count, bits): (u32, u32),
+        count: u32,
+        bits: u32,
         order: Option<Array<u32>>,
         find_centres: impl FnOnce(Centres) -> CudaResult<()>,
-    ) -> CudaResult<Keyed> {
-        let centres = Centres { points: self.points.array(), bounds: self.bounds.array(), count };
+    ) -> CudaResult<SortKeys> {
+        let centres = Centres { points: self.points.array(), bounds: self.bounds.array() };
         let [mut from, mut to] = self
-            .keyed
+            .keys
             .each_ref()
-            .map(|(codes, indices)| Keyed { codes: codes.array(), indices: indices.array() });
+            .map(|(codes, indices)| SortKeys { codes: codes.array(), indices: indices.array() });
         let table = self.table.array();
-        let threads = count.div_ceil(TILE) * WARP;
+
         // SAFETY: each launch reads what those before it wrote, in arrays sized for the capacity.
         unsafe {
             self.bounds.zero(1, stream)?;
             find_centres(centres)?;
             kernels.launch(
                 stream,
-                "encode_centres",
-                count,
-                EncodeCentres { centres, keyed: from },
+                kernels::encode_centres,
+                EncodeCentres { centres, keys: from, count },
             )?;
             for shift in (ALL_BITS - bits..ALL_BITS).step_by(DIGIT_BITS as usize) {
                 if shift + DIGIT_BITS >= ALL_BITS {
                     to.indices = order.unwrap_or(to.indices);
                 }
                 let pass = SortPass { from, to, table, count, shift };
-                kernels.launch(stream, "count_digits", threads, pass)?;
+                kernels.launch(stream, kernels::count_digits, pass)?;
                 self.scanner.scan(
                     kernels,
                     stream,
-                    (table, u32::MAX),
+                    table,
+                    u32::MAX,
                     table,
                     table_len(count as usize) as u32,
                 )?;
-                kernels.launch(stream, "scatter_digits", threads, pass)?;
+                kernels.launch(stream, kernels::scatter_digits, pass)?;
                 (from, to) = (to, from);
             }
         }
@@ -172,9 +172,13 @@ impl Sorter {
         // arrays have room, and the caller keeps them alive.
         unsafe {
             let find_centres = |centres| {
-                kernels.launch(stream, "centre_segments", count, CentreSegments { ends, centres })
+                kernels.launch(
+                    stream,
+                    kernels::centre_segments,
+                    CentreSegments { ends, centres, count },
+                )
             };
-            Ok(self.sort(kernels, stream, (count, SEGMENT_BITS), order, find_centres)?.indices)
+            Ok(self.sort(kernels, stream, count, SEGMENT_BITS, order, find_centres)?.indices)
         }
     }
 }

@@ -1,10 +1,10 @@
-//! The one copy of each segment into pinned memory.
+//! Copies each segment into pinned memory, and checks it in the same pass.
 
 use super::uncached::UncachedWriter;
 use crate::engines::cpu::Runner;
 use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::cpu::prefetch::prefetch;
-use crate::engines::source::{Sites, Source};
+use crate::engines::source::{QueryPoints, Source};
 use crate::input::{Rows, is_coordinate};
 use crate::mesh::Mesh;
 use crate::{Error, MAX_MAGNITUDE, Points, Segments};
@@ -14,7 +14,7 @@ use bytemuck::{Pod, Zeroable};
 const SHARE: usize = 1 << 14;
 /// The rows that are checked at a time, in the first-level cache.
 const BLOCK: usize = 32;
-/// How many blocks ahead the caller's memory is asked for.
+/// The caller's memory is prefetched this many blocks ahead.
 const LOOKAHEAD: usize = 4;
 
 /// The bytes of a triangle to skip. Those of a chunk follow its segments.
@@ -31,15 +31,15 @@ pub(super) fn single_ceiling(ceiling: f64) -> Option<f32> {
 }
 
 impl Source<'_> {
-    /// Whether the segments go to the device in f64.
+    /// Tells whether the segments go to the device in f64.
     pub(super) fn is_double(&self, mesh: &Mesh) -> bool {
         match self {
-            _ if self.has_figures() => true,
+            _ if self.has_exact_rays() => true,
             Self::Segments(segments) => segments.starts.is_double() || segments.ends.is_double(),
-            Self::Above(Sites::Points(points)) => {
+            Self::Above(QueryPoints::Given(points)) => {
                 points.is_double() || single_ceiling(mesh.ceiling()).is_none()
             }
-            Self::Around(Sites::Points(points), _) => points.is_double(),
+            Self::At(QueryPoints::Given(points)) => points.is_double(),
             _ => true,
         }
     }
@@ -49,13 +49,13 @@ impl Source<'_> {
         segment_bytes(self.is_double(mesh)) + self.skips().map_or(0, |_| SKIP_BYTES)
     }
 
-    /// If the rows' segments only stand in, the most by which a coordinate of one errs.
+    /// The most by which a coordinate errs, if the segments are rounded from rays.
     pub(super) fn error(&self, mesh: &Mesh) -> Option<f64> {
         match self {
             Self::AboveMiddles(stretches) => {
-                Some(stretches.iter().map(|own| own.error).fold(0.0, f64::max))
+                Some(stretches.iter().map(|stretch| stretch.error).fold(0.0, f64::max))
             }
-            _ => self.has_figures().then(|| mesh.frame.near_rounding()),
+            _ => self.has_exact_rays().then(|| mesh.frame.near_rounding()),
         }
     }
 
@@ -72,8 +72,8 @@ impl Source<'_> {
         if let Some(all) = self.skips() {
             skips.copy_from_slice(bytemuck::cast_slice(&all[rows.clone()]));
         }
-        if self.has_figures() {
-            // A bad ray may have a stand-in that looks good.
+        if self.has_exact_rays() {
+            // A bad ray may have a rounded segment that looks good.
             self.check(rows)?;
         }
         let stager = Stager { source: self, first_row, runner };
@@ -88,12 +88,12 @@ impl Source<'_> {
                 _ => {}
             }
         }
-        if let Self::Around(Sites::Points(Points { rows: Rows::Single(points), step, .. }), _) =
-            self
+        if let Self::At(QueryPoints::Given(Points { rows: Rows::Single(points), step, .. })) = self
         {
             return stager.each(bytes, |row| [points[row * step]; 2]);
         }
-        if let Self::Above(Sites::Points(Points { rows: Rows::Single(points), step, .. })) = self
+        if let Self::Above(QueryPoints::Given(Points { rows: Rows::Single(points), step, .. })) =
+            self
             && let Some(ceiling) = single_ceiling(mesh.ceiling())
         {
             return stager.each(bytes, |row| {
@@ -107,7 +107,7 @@ impl Source<'_> {
 
 /// A coordinate in either precision.
 trait Number: Pod + Send + Sync {
-    /// False for NaN too.
+    /// NaN is not valid either.
     fn is_valid(self) -> bool;
 }
 
@@ -135,7 +135,7 @@ struct Stager<'a> {
 }
 
 impl Stager<'_> {
-    /// For starts and ends that have the precision in which they are sent.
+    /// Copies starts and ends that already have the precision in which they are sent.
     fn copy<T: Number>(
         &self,
         bytes: &mut [u8],
@@ -178,7 +178,7 @@ impl Stager<'_> {
         )
     }
 
-    /// `fill` is given a block's first row and its places.
+    /// Has `fill` write each block, given its first row and its places.
     fn blocks<T: Number>(
         &self,
         bytes: &mut [u8],

@@ -5,32 +5,32 @@ use cust::stream::Stream;
 use std::cell::RefCell;
 use std::time::{Duration, Instant};
 
-type Laps = Vec<(String, Duration)>;
+type KernelTimes = Vec<(String, Duration)>;
 
 thread_local! {
-    static LAPS: RefCell<Option<Laps>> = const { RefCell::new(None) };
+    static TIMES: RefCell<Option<KernelTimes>> = const { RefCell::new(None) };
 }
 
 /// Runs `work`, waiting for each kernel that this thread launches. Returns their names and times.
-pub fn time_kernels<T>(work: impl FnOnce() -> T) -> (T, Laps) {
-    LAPS.set(Some(Vec::new()));
-    (work(), LAPS.take().unwrap_or_default())
+pub fn time_kernels<T>(work: impl FnOnce() -> T) -> (T, KernelTimes) {
+    TIMES.set(Some(Vec::new()));
+    (work(), TIMES.take().unwrap_or_default())
 }
 
-pub(super) fn lap(
+pub(super) fn time(
     kernel: &str,
     stream: &Stream,
     launch: impl FnOnce() -> CudaResult<()>,
 ) -> CudaResult<()> {
-    if !LAPS.try_with(|laps| laps.borrow().is_some()).unwrap_or(false) {
+    if !TIMES.try_with(|times| times.borrow().is_some()).unwrap_or(false) {
         return launch();
     }
     stream.synchronize()?;
     let started = Instant::now();
     launch()?;
     stream.synchronize()?;
-    LAPS.with_borrow_mut(|laps| {
-        laps.get_or_insert_default().push((kernel.to_owned(), started.elapsed()))
+    TIMES.with_borrow_mut(|times| {
+        times.get_or_insert_default().push((kernel.to_owned(), started.elapsed()))
     });
     Ok(())
 }

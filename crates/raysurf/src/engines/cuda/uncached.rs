@@ -1,9 +1,9 @@
-//! Stores that pass the caches by. Only the device reads what is staged, so loading its lines first,
+//! Non-temporal stores, which bypass the caches. Only the device reads what is staged, so loading its lines first,
 //! as an ordinary store does, would waste a third of the memory's bandwidth.
 
 /// Orders the copies before everything that follows, when it is dropped.
 pub(super) struct UncachedWriter<'a> {
-    /// What has not been written yet.
+    /// This part of the target has not been written yet.
     rest: &'a mut [u8],
 }
 

@@ -1,21 +1,20 @@
 //! A whole batch that is kept on the device, each chunk in the order of its Morton codes.
 
-use super::driver::Outcome;
 use super::kernels::Kernels;
 use super::memory::{Buffer, OwnedStream, Pinned};
-use super::sizes::{Needs, SLOTS};
-use super::slot::Chunk;
+use super::sizes::{MemoryUse, WORKSPACES};
 use super::sort::Sorter;
 use super::staging::segment_bytes;
+use crate::cuda_driver::Outcome;
 use crate::engines::cpu::Runner;
 use crate::engines::cpu::runner::ranges;
 use crate::engines::source::Source;
 use crate::mesh::Mesh;
-use raysurf_abi::{Array, Coordinates, MoveSegments};
+use raysurf_abi::{Chunk, Coordinates, MoveSegments, kernels};
 use std::ops::Range;
 
-/// The more segments are sorted together, the closer neighbours get. These few still number their
-/// hits in 32 bits.
+/// The more segments are sorted together, the closer neighbours get. With no more than this, their
+/// hits can still be numbered in 32 bits.
 const LONGEST_CHUNK: usize = 1 << 24;
 
 pub(super) struct Uploaded {
@@ -32,17 +31,17 @@ struct Sorted {
 }
 
 impl Uploaded {
-    /// What [`new`](Self::new) takes on the device.
+    /// The memory that [`new`](Self::new) takes on the device.
     pub fn bytes(mesh: &Mesh, source: Source, chunk_len: usize) -> usize {
         let size = segment_bytes(source.is_double(mesh));
         let meanwhile = Sorter::bytes(chunk_len) + chunk_len * size;
         source.len().saturating_mul(size + 8).saturating_add(meanwhile)
     }
 
-    /// The longest chunk that every query can take, with `budget` bytes for its slots.
+    /// The longest chunk that every query can take, with `budget` bytes for its pool.
     pub fn longest_chunk(budget: usize) -> usize {
-        let longest =
-            Needs::greatest(true, false).map(|needs| needs.longest(LONGEST_CHUNK, budget / SLOTS));
+        let longest = MemoryUse::greatest(true, false)
+            .map(|memory_use| memory_use.longest(LONGEST_CHUNK, budget / WORKSPACES));
         longest[0].min(longest[1]).max(1)
     }
 
@@ -67,7 +66,9 @@ impl Uploaded {
                 order: Buffer::new(rows.len())?,
                 places: Buffer::new(rows.len())?,
             });
-            let Chunk { ends, order, places, count, .. } = batch.chunk(rows);
+            let Sorted { order, places, .. } = &batch.chunks[batch.chunks.len() - 1];
+            let (order, places) = (order.array(), places.array());
+            let Chunk { ends, count, .. } = batch.chunk(rows);
             let from = Coordinates { numbers: unsorted.array(), ..ends };
             // SAFETY: all memory is dropped after the stream, and the wait below comes before the
             // next chunk is written to `pinned`.
@@ -75,18 +76,18 @@ impl Uploaded {
                 pinned.send(&unsorted, bytes, &stream)?;
                 sorter.sort_segments(kernels, &stream, from, count, Some(order))?;
                 let job = MoveSegments { from, to: ends.numbers, order, places, count };
-                kernels.launch(&stream, "move_segments", count, job)?;
+                kernels.launch(&stream, kernels::move_segments, job)?;
             }
             stream.synchronize()?;
         }
         Ok(batch)
     }
 
-    /// `rows` are those of one whole chunk.
+    /// Returns the chunk that has exactly these `rows`.
     pub fn chunk(&self, rows: Range<usize>) -> Chunk {
         let Sorted { ends, order, places } = &self.chunks[rows.start / self.chunk_len];
         let ends = Coordinates { numbers: ends.array(), are_double: self.is_double.into() };
-        let (order, places) = (order.array(), places.array());
-        Chunk { ends, skips: Array::NULL, order, places, count: rows.len() as u32 }
+        let (order, places) = (order.array().into(), places.array().into());
+        Chunk { ends, skips: None, order, places, count: rows.len() as u32 }
     }
 }

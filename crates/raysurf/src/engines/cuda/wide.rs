@@ -1,40 +1,40 @@
 //! A scene's wide tree, which the device collapses from its binary one.
 
-use super::driver::Outcome;
 use super::kernels::Kernels;
 use super::memory::{Buffer, OwnedStream};
+use crate::cuda_driver::Outcome;
 use bytemuck::Zeroable;
 use raysurf_abi::wide::{Entries, MOST_LEVELS, MOST_NODES, WIDTH, WideLinks, WideNode, WideTree};
-use raysurf_abi::{self as abi, Array, CollapseLevel};
+use raysurf_abi::{self as abi, Array, CollapseLevel, TreeKind, kernels};
 use raysurf_geom::internal::{Aabb, Link, TreeFault};
 
 const TRIANGLES_FOR_AN_ENTRY: u32 = 8;
 const NODE_BYTES: usize = size_of::<WideNode>() + size_of::<WideLinks>();
 
-pub(super) struct Wide {
-    /// The tree's, and then the entries'.
+pub(super) struct WideBuffers {
+    /// The tree's nodes come first, and then those of the entry points.
     nodes: Buffer<WideNode>,
     links: Buffer<WideLinks>,
     entries: Entries,
 }
 
-impl Wide {
+impl WideBuffers {
     /// The most bytes that a tree over `triangles` keeps, and those that building it takes besides.
     pub fn most_bytes(triangles: usize) -> (usize, usize) {
         let (nodes, entries) = (most_nodes(triangles), 3 * entry_count(triangles as u32) + 1);
         ((nodes + entries as usize) * NODE_BYTES, nodes * (NODE_BYTES + 4) + 4)
     }
 
-    /// `None` for a scene without a BVH, or one that is too deep or too large for the traversal.
+    /// Returns `None` if the scene has no BVH, or one that is too deep or too large for the traversal.
     pub fn collapse(kernels: &Kernels, scene: &abi::Scene) -> Outcome<Option<Self>> {
         let too_large = Self::most_bytes(scene.count as usize).0 > MOST_NODES * NODE_BYTES;
-        if scene.layout != abi::BVH || scene.root.is_leaf() || too_large {
+        if scene.tree != TreeKind::Bvh || scene.root.is_leaf() || too_large {
             return Ok(None);
         }
         let capacity = most_nodes(scene.count as usize);
         let (nodes, links) = (Buffer::new(capacity)?, Buffer::new(capacity)?);
         let (sources, made) = (Buffer::new(capacity)?, Buffer::from_slice(&[0])?);
-        // Declared before the stream, so that it is dropped after it.
+        // This is declared before the stream, so that it is dropped after it.
         #[allow(clippy::needless_late_init)]
         let wide;
         let stream = &OwnedStream::new()?;
@@ -52,7 +52,7 @@ impl Wide {
             if level.start < level.end {
                 // SAFETY: the arrays have room for any tree, and are dropped after the stream.
                 let made = unsafe {
-                    kernels.launch(stream, "collapse_level", level.end - level.start, level)?;
+                    kernels.launch(stream, kernels::collapse_level, level)?;
                     stream.read(level.made, 1)?[0]
                 };
                 (level.start, level.end) = (level.end, 1 + made);
@@ -72,7 +72,7 @@ impl Wide {
         unsafe {
             wide.nodes.copy_from(&nodes, count as usize, stream)?;
             wide.links.copy_from(&links, count as usize, stream)?;
-            kernels.launch(stream, "make_entries", entries.count(), Self::abi(Some(&wide)))?;
+            kernels.launch(stream, kernels::make_entries, Self::abi(Some(&wide)))?;
         }
         stream.synchronize()?;
         Ok(Some(wide))
@@ -84,13 +84,13 @@ impl Wide {
 
     pub fn abi(wide: Option<&Self>) -> WideTree {
         WideTree {
-            nodes: wide.map_or(Array::NULL, |wide| wide.nodes.array()),
-            links: wide.map_or(Array::NULL, |wide| wide.links.array()),
+            nodes: wide.map_or(Array::EMPTY, |wide| wide.nodes.array()),
+            links: wide.map_or(Array::EMPTY, |wide| wide.links.array()),
             entries: wide.map_or(Entries::zeroed(), |wide| wide.entries),
         }
     }
 
-    /// Checks that the tree has each triangle once, within all boxes above it. `boxes` are theirs.
+    /// Checks that the tree has each triangle once, within all boxes above it. `boxes` are the triangles'.
     pub fn validate(&self, boxes: &[Aabb]) -> Outcome<Result<(), TreeFault>> {
         let (nodes, links) = (self.nodes.to_vec()?, self.links.to_vec()?);
         let mut check =

@@ -34,7 +34,7 @@ fn a_gpu_that_agrees_answers_the_rest() {
     assert_like_cpu(answers(&surface, &scene), &scene);
     assert_eq!((surface.engine(), surface.notices()), (Engine::Cuda, vec![]));
     if let Some(simulator) = simulator {
-        let threads = simulator.take_counters()["any_narrow"].threads;
+        let threads = simulator.take_counters()["any_boxes"].threads;
         assert!(threads >= scene.segments.len() as u64, "{threads}");
     }
 
@@ -69,7 +69,7 @@ fn long_work_starts_the_gpu_unasked_and_a_slow_one_is_left_again() {
         assert_eq!(engines, [Engine::Cpu, Engine::Cuda, Engine::Cpu]);
         simulator.take_counters();
         surface.any_into(&scene.segments, &mut answers).unwrap();
-        assert_eq!((launches(simulator, ["any_narrow"]), surface.notices()), ([0], vec![]));
+        assert_eq!((launches(simulator, ["any_boxes"]), surface.notices()), ([0], vec![]));
     });
 }
 

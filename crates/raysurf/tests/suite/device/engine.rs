@@ -81,7 +81,7 @@ fn chunks_keep_within_the_limit_or_the_free_memory() {
             }
             let surface = build(builder, &scene).unwrap();
             surface.any(&scene.segments).unwrap();
-            assert!(launches(simulator, ["any_narrow"; 2])[0] > 2);
+            assert!(launches(simulator, ["any_boxes"; 2])[0] > 2);
             let found = answers(&surface, &scene);
             let usage = simulator.usage();
             assert!(usage.streams == 2 && usage.pinned_bytes > 0, "{usage:?}");
@@ -124,7 +124,7 @@ fn a_prepared_batch_is_uploaded_and_sorted_once_for_all_surfaces() {
     let batch = surfaces[0].prepare(&scene.segments).unwrap();
     let found = surfaces.each_ref().map(|surface| Batch::new(surface, (&batch).into()).answers());
     if let Some(simulator) = simulator {
-        assert_eq!(launches(simulator, ["centre_segments", "any_narrow"]), [1, 2]);
+        assert_eq!(launches(simulator, ["centre_segments", "any_boxes"]), [1, 2]);
     }
     found.into_iter().zip([&scene, &half]).for_each(|(found, scene)| assert_like_cpu(found, scene));
 

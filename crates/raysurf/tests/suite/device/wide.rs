@@ -55,7 +55,7 @@ fn threads_that_take_many_segments_agree_in_any_interleaving() {
         surface.validate().unwrap();
         assert_like_cpu(answers(&surface, &scene), &scene);
         if let Some(simulator) = simulator {
-            let kernel = simulator.take_counters()["count_broad"];
+            let kernel = simulator.take_counters()["count_slabs"];
             assert!(kernel.instructions > 1_000_000 && kernel.active_share() > 0.5, "{kernel:?}");
         }
     }
@@ -72,7 +72,7 @@ fn only_the_papers_tree_keeps_the_papers_traversal() {
             surface.move_vertices(&scene.vertices).unwrap();
             surface.validate().unwrap();
             assert!(surface.any(&scene.segments) == on_cpu(&scene).any(&scene.segments));
-            assert_eq!(launches(simulator, ["any_narrow", "any_bvh"]), expected);
+            assert_eq!(launches(simulator, ["any_boxes", "any_bvh"]), expected);
         });
     }
 }
@@ -149,7 +149,7 @@ fn a_prepared_batch_is_read_in_one_sweep() {
         let surface = build(cuda(), &scene).unwrap();
         let sorting = build(cuda().sort_segments(true), &scene).unwrap();
         let batch = surface.prepare(&segments).unwrap();
-        let sectors = ("_narrow", (|kernel| kernel.global_transactions) as fn(&Counters) -> u64);
+        let sectors = ("_boxes", (|kernel| kernel.global_transactions) as fn(&Counters) -> u64);
         let moved = counted(simulator, sectors, || surface.any(&batch));
         let indexed = counted(simulator, sectors, || sorting.any(&segments));
         assert!(moved < indexed, "{moved} against {indexed}");

@@ -1,4 +1,4 @@
-//! Takes points through the tree from near to far, for their nearest triangles.
+//! Takes the points of a point query through the tree, from near to far.
 //!
 //! A group of searches take turns. Each stops before a leaf, which is fetched while the others go on.
 
@@ -8,23 +8,24 @@ use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::cpu::prefetch::{prefetch, prefetch_corners};
 use crate::engines::cpu::runner::ranges;
 use crate::engines::cpu::simd::{Floats, Isa, Permutation, store};
-use crate::engines::source::Sites;
+use crate::engines::source::QueryPoints;
 use crate::mesh::Mesh;
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 use glam::DVec3;
 use raysurf_geom::internal::cluster::ClusterSearch;
-use raysurf_geom::internal::nearest::{Ball, Candidates, ClosestFeature, ClosestTriangle};
+use raysurf_geom::internal::nearest::{Ball, Candidates};
+use raysurf_geom::internal::query::{Keeps, PointPredicates, PointQuery};
 use raysurf_geom::internal::{Frame, Lanes, Link};
 use std::ops::Range;
 
 const GROUP: usize = 8;
 
 /// One point's way through the trees.
-struct Search<'a, C> {
+struct Search<'a, Q, P> {
     point: DVec3,
-    cluster_search: ClusterSearch,
-    /// The tree that it is in, with its frame, until the search has ended.
+    clusters: ClusterSearch,
+    /// The tree that the search is in, with its frame. It is `None` once the search has ended.
     tree: Option<(&'a WideTree, Frame)>,
     ball: Ball,
     /// The leaf that is being fetched, unless the search of this tree has ended.
@@ -34,24 +35,25 @@ struct Search<'a, C> {
     squares: Vec<u32>,
     height: usize,
     candidates: Candidates,
-    closest: ClosestTriangle<C, true>,
+    query: Q,
+    predicates: P,
 }
 
-/// Gives `take` the foot of each row in turn. One beyond `radius` may be left out.
+/// Gives `take` each of `rows`, with what the query has found within `radius` of its point.
 ///
 /// `next_tree` gives the trees that may have a triangle within some reach of a point.
-pub(in crate::engines::cpu) fn surround<'a>(
+pub(in crate::engines::cpu) fn search_around<'a, Q: PointQuery>(
     isa: Isa,
     mesh: &Mesh,
-    (sites, rows): (Sites<'_>, Range<usize>),
+    points: QueryPoints<'_>,
+    rows: Range<usize>,
     radius: f64,
     next_tree: impl Fn(&mut ClusterSearch, DVec3, f64) -> Option<(&'a WideTree, Frame)>,
-    take: &mut dyn FnMut(Option<ClosestFeature>),
+    take: &mut dyn FnMut(usize, Q),
 ) {
-    let corners = |triangle| mesh.corners(triangle);
     let searches = (0..GROUP.min(rows.len())).map(|_| Search {
         point: DVec3::ZERO,
-        cluster_search: ClusterSearch::default(),
+        clusters: ClusterSearch::default(),
         tree: None,
         ball: Ball::new(&mesh.frame, DVec3::ZERO),
         leaf: None,
@@ -59,40 +61,42 @@ pub(in crate::engines::cpu) fn surround<'a>(
         squares: Vec::new(),
         height: 0,
         candidates: Candidates::new(0.0),
-        closest: ClosestTriangle::new(DVec3::ZERO, corners),
+        query: Q::default(),
+        predicates: mesh.point_predicates(DVec3::ZERO, radius),
     });
     let mut searches: Vec<_> = searches.collect();
     for rows in ranges(rows, GROUP) {
         let group = &mut searches[..rows.len()];
-        for (search, row) in group.iter_mut().zip(rows) {
-            search.point = sites.at(row);
-            search.cluster_search = ClusterSearch::default();
-            search.closest = ClosestTriangle::new(search.point, corners);
+        for (search, row) in group.iter_mut().zip(rows.clone()) {
+            search.point = points.at(row);
+            search.clusters = ClusterSearch::default();
+            search.query = Q::default();
+            search.predicates = mesh.point_predicates(search.point, radius);
             search.enter(&next_tree, radius);
         }
         while group.iter().any(|search| search.tree.is_some()) {
             dispatch!(isa.0, simd => {
                 let mut is_going = true;
                 while std::mem::take(&mut is_going) {
-                    for search in group.iter_mut().filter(|own| own.leaf.is_some() | (own.height > 0)) {
+                    for search in group.iter_mut().filter(|search| search.leaf.is_some() | (search.height > 0)) {
                         search.step(simd);
                         is_going |= search.leaf.is_some();
                     }
                 }
             });
-            prefetch_corners(mesh, group.iter().flat_map(|own| own.candidates.triangles()));
+            prefetch_corners(mesh, group.iter().flat_map(|search| search.candidates.triangles()));
             for search in group.iter_mut() {
                 let Some((_, frame)) = search.tree else { continue };
-                settle(&mut search.candidates, &mut search.closest);
+                search.flush();
                 search
                     .enter(&next_tree, frame.restore_length(search.candidates.reach()).min(radius));
             }
         }
-        group.iter().for_each(|search| take(search.closest.best()));
+        rows.zip(group).for_each(|(row, search)| take(row, search.query));
     }
 }
 
-impl<'a, C: Fn(u32) -> [DVec3; 3]> Search<'a, C> {
+impl<'a, Q: PointQuery, P: PointPredicates> Search<'a, Q, P> {
     /// Starts on the next tree, if there is one within `reach`.
     #[inline(always)]
     fn enter(
@@ -100,7 +104,7 @@ impl<'a, C: Fn(u32) -> [DVec3; 3]> Search<'a, C> {
         next_tree: impl Fn(&mut ClusterSearch, DVec3, f64) -> Option<(&'a WideTree, Frame)>,
         reach: f64,
     ) {
-        self.tree = next_tree(&mut self.cluster_search, self.point, reach);
+        self.tree = next_tree(&mut self.clusters, self.point, reach);
         let Some((tree, frame)) = &self.tree else { return };
         self.ball = Ball::new(frame, self.point);
         self.candidates.restart(frame.length(reach));
@@ -111,13 +115,13 @@ impl<'a, C: Fn(u32) -> [DVec3; 3]> Search<'a, C> {
         (self.links[0], self.squares[0], self.height) = (0, 0, 1);
     }
 
-    /// Tests its leaf, and goes on to the next one that matters, by each node's nearest child first.
+    /// Tests the fetched leaf, and descends to the next leaf that matters, by each node's nearest child.
     #[inline(always)]
     fn step<S: Simd>(&mut self, simd: S) {
         let Some((tree, _)) = self.tree else { return };
         let ball = self.ball.widen(|value| Floats::all(simd, value));
         if let Some(leaf) = self.leaf.take() {
-            leaf.offer(simd, &ball, &mut self.candidates, &mut self.closest);
+            self.test_leaf(simd, &ball, leaf);
         }
         let limit = ball.limit(Floats::all(simd, self.candidates.reach()));
         let is_within = |&square: &u32| f32::from_bits(square) <= limit.0[0];
@@ -147,23 +151,47 @@ impl<'a, C: Fn(u32) -> [DVec3; 3]> Search<'a, C> {
             return;
         }
     }
+
+    #[inline(always)]
+    fn test_leaf<S: Simd>(&mut self, simd: S, ball: &Ball<Floats<S>>, leaf: &Leaf) {
+        let bounds = ball.to_triangle(leaf.corners(simd));
+        let is_used = !u32x8::simd_from(simd, leaf.triangles).simd_eq(NO_TRIANGLE);
+        if Q::KEEPS == Keeps::Best {
+            let infinity = Floats::all(simd, f32::INFINITY);
+            let uppers = Floats::select(bounds.has_area & is_used, bounds.upper, infinity);
+            let least = uppers.bits().to_array().into_iter().fold(u32::MAX, u32::min);
+            self.candidates.narrow(f32::from_bits(least));
+        }
+        let mut within =
+            (bounds.lower.0.simd_le(self.candidates.reach()) & is_used).to_bitmask() as u8;
+        while within != 0 {
+            let place = within.trailing_zeros() as usize;
+            within &= within - 1;
+            if self.candidates.is_full() {
+                self.flush();
+            }
+            self.candidates.push(
+                leaf.triangles[place],
+                bounds.lower.0[place],
+                bounds.upper.0[place],
+            );
+        }
+    }
+
+    /// Offers the candidates to the query.
+    #[inline(never)]
+    fn flush(&mut self) {
+        self.candidates.flush(|triangle| self.query.visit(triangle, &mut self.predicates));
+    }
 }
 
-/// The place with the least square, or nearly so. That of an unused place is infinite, and they come last.
+/// Finds the place with the least square, or nearly so. Unused places come last, with infinite squares.
 #[inline(always)]
 fn nearest_place<S: Simd>(squares: Floats<S>) -> usize {
     let numbers = u32x8::simd_from(squares.0.simd, [0, 1, 2, 3, 4, 5, 6, 7]);
     // Squares have no sign, so their bits are in their order.
     let keys = (squares.bits() & !7) | numbers;
     keys.to_array().into_iter().fold(u32::MAX, u32::min) as usize % WIDTH
-}
-
-#[inline(never)]
-fn settle(
-    candidates: &mut Candidates,
-    closest: &mut ClosestTriangle<impl Fn(u32) -> [DVec3; 3], true>,
-) {
-    candidates.settle(closest);
 }
 
 impl Node {
@@ -182,35 +210,7 @@ impl Node {
 }
 
 impl Leaf {
-    #[inline(always)]
-    fn offer<S: Simd>(
-        &self,
-        simd: S,
-        ball: &Ball<Floats<S>>,
-        candidates: &mut Candidates,
-        closest: &mut ClosestTriangle<impl Fn(u32) -> [DVec3; 3], true>,
-    ) {
-        let bounds = ball.to_triangle(self.corners(simd));
-        let is_used = !u32x8::simd_from(simd, self.triangles).simd_eq(NO_TRIANGLE);
-        let uppers = Floats::select(
-            bounds.has_area & is_used,
-            bounds.upper,
-            Floats::all(simd, f32::INFINITY),
-        );
-        candidates
-            .narrow(f32::from_bits(uppers.bits().to_array().into_iter().fold(u32::MAX, u32::min)));
-        let mut within = (bounds.lower.0.simd_le(candidates.reach()) & is_used).to_bitmask() as u8;
-        while within != 0 {
-            let place = within.trailing_zeros() as usize;
-            within &= within - 1;
-            if candidates.is_full() {
-                settle(candidates, closest);
-            }
-            candidates.push(self.triangles[place], bounds.lower.0[place], bounds.upper.0[place]);
-        }
-    }
-
-    /// The corners' x, then their y, then their z.
+    /// Loads the corners' x, then their y, then their z.
     #[inline(always)]
     pub(super) fn corners<S: Simd>(&self, simd: S) -> [[Floats<S>; 3]; 3] {
         let mut corners = [[Floats::all(simd, 0.0); 3]; 3];

@@ -28,7 +28,7 @@ mod tests;
 mod traverse;
 
 use super::simd::{Floats, WIDTH};
-pub(super) use around::surround;
+pub(super) use around::search_around;
 pub(super) use axial::Line;
 use axis_aligned::AlignedLanes;
 use entries::LazyGrid;

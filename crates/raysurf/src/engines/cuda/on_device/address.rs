@@ -2,9 +2,9 @@
 //! the device for the whole process.
 
 use crate::Error;
+use crate::cuda_driver::{Code, Outcome};
 use crate::engines::cuda::context::Primary;
 use crate::engines::cuda::discover;
-use crate::engines::cuda::driver::{Code, Outcome};
 use cust::sys::{self, CUmemorytype, CUpointer_attribute};
 use std::sync::Arc;
 

@@ -2,8 +2,8 @@
 
 use super::address::device_of;
 use crate::Error;
+use crate::cuda_driver::{Code, Outcome};
 use crate::engines::cuda::context::Primary;
-use crate::engines::cuda::driver::{Code, Outcome};
 use crate::engines::cuda::memory::OwnedStream;
 use cust::memory::{DeviceBuffer, DeviceCopy, DeviceSlice};
 use cust::sys::{self, CUstream};
@@ -101,7 +101,7 @@ impl<'a> DevicePoints<'a> {
         device_of(self.address, name).map(Some)
     }
 
-    pub(super) fn part(&self, rows: &Range<usize>) -> Self {
+    pub(super) fn slice(&self, rows: &Range<usize>) -> Self {
         let address = self.address.wrapping_add_signed(rows.start as i64 * self.strides[0]);
         Self { address, len: rows.len(), ..*self }
     }
@@ -139,7 +139,7 @@ impl<'a> DevicePoints<'a> {
         if self.is_double { 8 } else { 4 }
     }
 
-    /// Point `place` of each item of `items`, which are made of `N`s.
+    /// Views point `place` of each of `items`, whose coordinates have the type `N`.
     fn within<T: DeviceCopy, N>(items: &'a DeviceSlice<T>, place: usize) -> Self {
         Self {
             address: items.as_device_ptr().as_raw() + (place * size_of::<[N; 3]>()) as u64,

@@ -1,15 +1,15 @@
-//! One call with data on a GPU: its rule, its rows, and where its results go.
+//! One call with data on a GPU: its query, its rows, and where its results go.
 
 use super::input::{DevicePoints, DeviceSegments};
 use super::results::DeviceHits;
 use crate::Error;
+use crate::cuda_driver::Outcome;
+use crate::engines::DynQuery;
 use crate::engines::cuda::context::Primary;
-use crate::engines::cuda::driver::Outcome;
-use crate::engines::request::Rule;
 use cust::memory::{DeviceCopy, DeviceSlice};
 use std::sync::Arc;
 
-/// Segments, or without ends the points to locate.
+/// The rows are segments, or without ends they are points to locate.
 #[derive(Clone, Copy)]
 pub(crate) struct DeviceRows<'a> {
     pub starts: DevicePoints<'a>,
@@ -33,15 +33,15 @@ impl DeviceRows<'_> {
         self.starts.len()
     }
 
-    pub fn part(&self, rows: &std::ops::Range<usize>) -> Self {
-        Self { starts: self.starts.part(rows), ends: self.ends.map(|ends| ends.part(rows)) }
+    pub fn slice(&self, rows: &std::ops::Range<usize>) -> Self {
+        Self { starts: self.starts.slice(rows), ends: self.ends.map(|ends| ends.slice(rows)) }
     }
 
     pub fn name(&self) -> &'static str {
         if self.ends.is_some() { "segment starts" } else { "points" }
     }
 
-    /// The one device that has them all, unless there are none.
+    /// Finds the one device that has all the rows, unless there are none.
     pub fn device(&self) -> Outcome<Option<Arc<Primary>>> {
         let primary = self.starts.locate(self.name())?;
         if let (Some(of_starts), Some(ends)) = (&primary, self.ends)
@@ -69,20 +69,20 @@ pub(crate) fn expect_device(
 
 /// One call with at least one row, all of whose arrays have been seen to be on `primary`'s device.
 pub(crate) struct DeviceRequest<'a> {
-    pub rule: &'static Rule,
+    pub query: &'static DynQuery,
     pub rows: DeviceRows<'a>,
     pub primary: Arc<Primary>,
-    pub output: DeviceOutput,
+    pub output: DeviceOutput<'a>,
 }
 
-pub(crate) enum DeviceOutput {
-    /// An answer of `size` bytes for each row.
+pub(crate) enum DeviceOutput<'a> {
+    /// Each row has a place of `size` bytes for its answer.
     Places { address: u64, size: usize },
-    /// Empty columns of the wanted fields, which the answer replaces.
-    Hits(DeviceHits),
+    /// The hits replace these empty columns of the wanted fields.
+    Hits(&'a mut DeviceHits),
 }
 
-impl DeviceOutput {
+impl DeviceOutput<'_> {
     pub fn places<T: DeviceCopy>(answers: &DeviceSlice<T>) -> Self {
         Self::Places { address: answers.as_device_ptr().as_raw(), size: size_of::<T>() }
     }

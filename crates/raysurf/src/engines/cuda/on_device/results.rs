@@ -1,7 +1,7 @@
 //! Results that stay in a GPU's memory.
 
+use crate::cuda_driver::{Code, Failure, Outcome};
 use crate::engines::cuda::context::{OnGpu, Primary};
-use crate::engines::cuda::driver::{Code, Failure, Outcome};
 use crate::{Error, Field, Fields};
 use cust::memory::{DeviceBuffer, DeviceCopy, DeviceSlice};
 use cust::stream::Stream;
@@ -57,8 +57,9 @@ impl<T: DeviceCopy> DeviceArray<T> {
         Ok(Self(OnGpu::new(primary, unsafe { DeviceBuffer::uninitialized(len) }?)))
     }
 
-    pub(super) fn abi(&self) -> Array<T> {
-        Array::at_address(self.as_device_ptr().as_raw())
+    /// An empty column has no array.
+    pub(super) fn abi(&self) -> Option<Array<T>> {
+        (!self.is_empty()).then(|| Array::at_address(self.as_device_ptr().as_raw()))
     }
 }
 
@@ -82,7 +83,7 @@ impl<T: DeviceCopy> fmt::Debug for DeviceArray<T> {
 pub struct DeviceHits {
     fields: Fields,
     pub(super) segments: DeviceArray<u64>,
-    /// This and the numbers are empty unless their field is wanted.
+    /// The triangles and the numbers are empty unless their field is wanted.
     pub(super) triangles: DeviceArray<u32>,
     pub(super) numbers: Vec<DeviceArray<f64>>,
 }
@@ -140,29 +141,28 @@ impl DeviceHits {
         }
     }
 
-    /// An empty column is null.
-    pub(super) fn number_arrays(&self) -> [Array<f64>; NUMBERS] {
+    pub(super) fn number_arrays(&self) -> [Option<Array<f64>>; NUMBERS] {
         std::array::from_fn(|at| self.numbers[at].abi())
     }
 
-    /// Queues a copy of `piece` to the rows from `first_hit` on.
+    /// Queues a copy of `source` to the rows from `first_hit` on.
     ///
     /// # Safety
     ///
-    /// The piece fits there and has these fields at least. Both live until the stream has been
+    /// The source fits there and has these fields at least. Both live until the stream has been
     /// synchronised.
     pub(super) unsafe fn copy_from(
         &self,
         first_hit: usize,
-        piece: &Self,
+        source: &Self,
         stream: &Stream,
     ) -> Outcome {
         let copy = |to: u64, from: u64, size: usize| {
-            if to == 0 || piece.is_empty() {
+            if to == 0 || source.is_empty() {
                 return Ok(());
             }
             let to = to + (first_hit * size) as u64;
-            let bytes = piece.len() * size;
+            let bytes = source.len() * size;
             // SAFETY: the caller promises that both columns have these rows, and outlive the copy.
             Code::of(unsafe { sys::cuMemcpyDtoDAsync_v2(to, from, bytes, stream.as_inner()) })
                 .check()
@@ -170,9 +170,9 @@ impl DeviceHits {
         fn address<T: DeviceCopy>(array: &DeviceArray<T>) -> u64 {
             array.as_device_ptr().as_raw()
         }
-        copy(address(&self.segments), address(&piece.segments), 8)?;
-        copy(address(&self.triangles), address(&piece.triangles), 4)?;
-        let mut columns = self.numbers.iter().zip(&piece.numbers);
+        copy(address(&self.segments), address(&source.segments), 8)?;
+        copy(address(&self.triangles), address(&source.triangles), 4)?;
+        let mut columns = self.numbers.iter().zip(&source.numbers);
         columns.try_for_each(|(to, from)| copy(address(to), address(from), 8))
     }
 }

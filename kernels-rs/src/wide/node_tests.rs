@@ -1,42 +1,42 @@
 //! The two ways to test a segment against the eight boxes of a node.
 
 use crate::gpu;
-use crate::real::Real;
+use crate::gpu_f32::GpuF32;
 use glam::Vec3;
-use raysurf_abi::wide::{Lattice, WIDTH, WideNode, WideTree};
+use raysurf_abi::wide::{Quantization, WIDTH, WideNode, WideTree};
 use raysurf_geom::internal::{Aabb, Lanes, Link, Probe, Slabs};
 
-pub trait Sieve {
-    fn new(probe: &Probe<Real>) -> Self;
+pub trait NodeTest {
+    fn new(probe: &Probe<GpuF32>) -> Self;
     /// Leaves out what lies beyond `reach`.
     fn shorten(&mut self, reach: f32);
-    /// A bit for each slot whose box the segment may meet. Empty slots can be among them.
+    /// Returns a bit for each slot whose box the segment may meet. Empty slots can be among them.
     unsafe fn passes(&self, node: &WideNode) -> u32;
-    /// What [`child`](Self::child) needs to know of the node at `index`.
+    /// Returns what [`child`](Self::child) needs to know of the node at `index`.
     fn key(index: u32, node: &WideNode) -> u32;
     /// The node in a slot.
     unsafe fn child(tree: &WideTree, key: u32, slot: u32) -> u32;
 }
 
-/// Compares the segment's own box, four slots to an instruction. That takes a third of the work of
+/// Compares the segment's box with four slots in each instruction. That takes a third of the work of
 /// slabs, and tells as much about a segment that is short or runs along an axis.
-pub struct BoxSieve {
-    probe: Probe<Real>,
+pub struct BoxTest {
+    probe: Probe<GpuF32>,
     pub bounds: Aabb,
 }
 
-impl Sieve for BoxSieve {
+impl NodeTest for BoxTest {
     #[inline(always)]
-    fn new(probe: &Probe<Real>) -> Self {
+    fn new(probe: &Probe<GpuF32>) -> Self {
         let [low, high] = probe.bounds();
-        let corner = |[x, y, z]: [Real; 3]| Vec3::new(x.0, y.0, z.0);
+        let corner = |[x, y, z]: [GpuF32; 3]| Vec3::new(x.0, y.0, z.0);
         Self { probe: *probe, bounds: Aabb { min: corner(low), max: corner(high) } }
     }
 
     #[inline(always)]
     fn shorten(&mut self, reach: f32) {
         // The padding has room for this further rounding.
-        let ([x, y, z], reach) = (self.probe.direction, Real(reach));
+        let ([x, y, z], reach) = (self.probe.direction, GpuF32(reach));
         let direction = [x * reach, y * reach, z * reach];
         self.bounds = Self::new(&Probe { direction, ..self.probe }).bounds;
     }
@@ -57,15 +57,15 @@ impl Sieve for BoxSieve {
     }
 }
 
-/// A bit for each slot whose box may touch `bounds`. No empty slot is among them.
+/// Returns a bit for each slot whose box may touch `bounds`. No empty slot is among them.
 #[inline(always)]
 pub unsafe fn touching(node: &WideNode, bounds: Aabb) -> u32 {
     // A face has its top bit set, and keeps it after a subtraction only if it is no less.
     let (mut reaches_start, mut is_past_end) = ([u32::MAX; 2], [0; 2]);
     for axis in 0..3 {
-        let Lattice(lattice) = node.lattices[axis];
-        let rate = gpu::rough_reciprocal(gpu::span(lattice)) * 128.0;
-        let offset = gpu::mul_add(f32::from_bits(lattice), -rate, -128.0);
+        let Quantization(quantization) = node.quantizations[axis];
+        let rate = gpu::rough_reciprocal(gpu::span(quantization)) * 128.0;
+        let offset = gpu::mul_add(f32::from_bits(quantization), -rate, -128.0);
         let steps = |coordinate: f32| gpu::mul_add(coordinate, rate, offset);
         let in_each_byte = |steps: u32| steps.min(127) * 0x0101_0101;
         let start = in_each_byte(gpu::ceiling(steps(bounds.min[axis])));
@@ -81,16 +81,16 @@ pub unsafe fn touching(node: &WideNode, bounds: Aabb) -> u32 {
     (tops(0) >> 4 | tops(1)).wrapping_mul(0x0020_4081) >> 24
 }
 
-/// The slab test, for any segment. It cannot start at an entry.
-pub struct SlabSieve {
-    slabs: Slabs<Real>,
+/// The slab test suits any segment, but cannot start at an entry point.
+pub struct SlabTest {
+    slabs: Slabs<GpuF32>,
     /// `None` spares a query that never shortens the probe its test.
     reach: Option<f32>,
 }
 
-impl Sieve for SlabSieve {
+impl NodeTest for SlabTest {
     #[inline(always)]
-    fn new(probe: &Probe<Real>) -> Self {
+    fn new(probe: &Probe<GpuF32>) -> Self {
         Self { slabs: Slabs::new(probe), reach: None }
     }
 
@@ -101,13 +101,14 @@ impl Sieve for SlabSieve {
 
     #[inline(always)]
     unsafe fn passes(&self, node: &WideNode) -> u32 {
-        // The same slabs in the node's lattices, where each face is a number from 1 to 2.
+        // The slabs are converted to the node's quantized axes, where each face is a number from 1 to 2.
         let mut slabs = self.slabs;
         let (mut fronts, mut backs) = ([[0; 3]; 2], [[0; 3]; 2]);
         for axis in 0..3 {
-            let (Lattice(lattice), inverse) = (node.lattices[axis], self.slabs.inverse[axis]);
-            let origin = Real(f32::from_bits(lattice));
-            slabs.inverse[axis] = Real(gpu::span(lattice)) * inverse;
+            let (Quantization(quantization), inverse) =
+                (node.quantizations[axis], self.slabs.inverse[axis]);
+            let origin = GpuF32(f32::from_bits(quantization));
+            slabs.inverse[axis] = GpuF32(gpu::span(quantization)) * inverse;
             slabs.enter[axis] = origin.mul_add(inverse, self.slabs.enter[axis]);
             slabs.exit[axis] = origin.mul_add(inverse, self.slabs.exit[axis]);
             for half in 0..2 {
@@ -132,31 +133,31 @@ impl Sieve for SlabSieve {
         node.children
     }
 
-    /// Counting spares a load.
+    /// Counting the bits spares a load.
     #[inline(always)]
     unsafe fn child(_: &WideTree, key: u32, slot: u32) -> u32 {
         (key >> WIDTH) + (key & ((1 << slot) - 1)).count_ones()
     }
 }
 
-impl SlabSieve {
+impl SlabTest {
     /// Shifts a bit into `passed` for the box that one byte of each word gives.
     #[inline(always)]
     unsafe fn add_bit<const BYTE: u32>(
         &self,
-        slabs: &Slabs<Real>,
+        slabs: &Slabs<GpuF32>,
         [fronts, backs]: [[u32; 3]; 2],
         passed: &mut u32,
     ) {
-        let at = |words: [u32; 3], offsets: &[Real; 3]| {
-            let face = |axis: usize| Real(gpu::byte_as_mantissa::<BYTE>(words[axis]));
+        let at = |words: [u32; 3], offsets: &[GpuF32; 3]| {
+            let face = |axis: usize| GpuF32(gpu::byte_as_mantissa::<BYTE>(words[axis]));
             let on = |axis: usize| face(axis).mul_add(slabs.inverse[axis], offsets[axis]).0;
             // Clamping one axis to the probe is free, and does for all three.
             [gpu::saturating_mul_add(face(0).0, slabs.inverse[0].0, offsets[0].0), on(1), on(2)]
         };
         let ([x, y, z], [far_x, far_y, far_z]) = (at(fronts, &slabs.enter), at(backs, &slabs.exit));
         let (start, end) = (x.max(y).max(z), far_x.min(far_y).min(far_z));
-        // The padding has a box that is met entered strictly before it is left.
+        // Thanks to the padding, a segment that meets a box enters it strictly before it leaves.
         *passed =
             gpu::shift_in_sign(*passed, start - self.reach.map_or(end, |reach| end.min(reach)));
     }
@@ -165,5 +166,5 @@ impl SlabSieve {
 #[inline(always)]
 pub unsafe fn link(tree: &WideTree, node: u32, slot: u32) -> Link {
     let index = node * WIDTH as u32 + slot;
-    bytemuck::cast(gpu::load_word(tree.links.0.cast::<u32>().add(index as usize)))
+    bytemuck::cast(gpu::load_word(tree.links.cast::<u32>().at(index)))
 }

@@ -1,4 +1,6 @@
-//! Opens NVIDIA's driver at run time, and puts its failures in its own words.
+//! Opens NVIDIA's driver at run time, and reports its failures with its names and texts for them.
+
+mod forward;
 
 use crate::Error;
 use cust::error::CudaError;
@@ -22,15 +24,15 @@ thread_local! {
 }
 
 /// Why CUDA cannot be started.
-pub(super) enum Absence {
+pub(crate) enum Absence {
     /// There is no driver or no GPU, or the process is a fork. That is nobody's fault.
     Natural(String),
-    /// The driver is there and does not work.
+    /// The driver is there, but does not work.
     Faulty(String),
 }
 
 /// Opens and initialises the driver. After the first time this costs next to nothing.
-pub(super) fn start() -> Result<(), Absence> {
+pub(crate) fn start() -> Result<(), Absence> {
     if is_inherited() {
         return Err(Absence::Natural(FORKED.to_owned()));
     }
@@ -44,7 +46,7 @@ pub(super) fn start() -> Result<(), Absence> {
     }
 }
 
-pub(super) const FORKED: &str = "this process was forked after its parent started CUDA";
+pub(crate) const FORKED: &str = "this process was forked after its parent started CUDA";
 
 /// Whether this process was forked from one in which raysurf had started CUDA. The driver does not
 /// work in such a child.
@@ -72,7 +74,7 @@ fn library() -> Result<&'static Library, &'static str> {
 /// # Safety
 ///
 /// `F` is the type of a pointer to that function.
-pub(super) unsafe fn function<F: Copy>(name: &str) -> Result<F, Code> {
+unsafe fn function<F: Copy>(name: &str) -> Result<F, Code> {
     let library = library().map_err(|_| Code::NO_DEVICE)?;
     // SAFETY: the caller names the type, and the library stays loaded for as long as the process.
     unsafe { library.get::<F>(name) }.map(|symbol| *symbol).map_err(|_| Code::NOT_SUPPORTED)
@@ -80,7 +82,7 @@ pub(super) unsafe fn function<F: Copy>(name: &str) -> Result<F, Code> {
 
 /// What a call to the driver returned. It is shown with the driver's name and text for it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Code(pub u32);
+pub(crate) struct Code(pub u32);
 
 impl Code {
     pub const SUCCESS: Self = Self(0);
@@ -98,7 +100,8 @@ impl Code {
         if self == Self::UNKNOWN { LAST_FAILURE.get() } else { self }
     }
 
-    /// The code as cust's enum, which would be undefined behaviour for one that it lacks.
+    /// Converts the code to cust's enum. A code that the enum lacks becomes the unknown error, since
+    /// transmuting it would be undefined behaviour.
     pub fn for_cust(self) -> CUresult {
         if self != Self::SUCCESS {
             LAST_FAILURE.set(self);
@@ -129,8 +132,8 @@ impl Code {
         if self == Self::SUCCESS { Ok(()) } else { Err(self.into()) }
     }
 
-    /// What `cuGetErrorName` or `cuGetErrorString` says.
-    fn words(self, call: &str) -> Option<String> {
+    /// Asks `cuGetErrorName` or `cuGetErrorString` about the code.
+    fn description(self, call: &str) -> Option<String> {
         let mut text = std::ptr::null();
         // SAFETY: both calls have this type, and on success point `text` at a static C string.
         unsafe {
@@ -144,7 +147,7 @@ impl Code {
 impl From<CudaError> for Code {
     fn from(error: CudaError) -> Self {
         match error {
-            // cust's own refusal of a size that overflows.
+            // cust itself refuses a size that overflows, with this error.
             CudaError::InvalidMemoryAllocation => Self::OUT_OF_MEMORY,
             _ => Self(error as u32).or_noted(),
         }
@@ -153,7 +156,7 @@ impl From<CudaError> for Code {
 
 impl fmt::Display for Code {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.words("cuGetErrorName"), self.words("cuGetErrorString")) {
+        match (self.description("cuGetErrorName"), self.description("cuGetErrorString")) {
             (Some(name), Some(text)) => write!(formatter, "{name}: {text}"),
             _ => write!(formatter, "CUDA error {}", self.0),
         }

@@ -1,7 +1,7 @@
 //! Defines the driver's functions that cust calls, so that a program need not link to the driver.
-//! Each passes its call on to the library that [`driver`](super::driver) has opened.
+//! Each passes its call on to the library that the parent module has opened.
 
-use super::driver::{self, Code};
+use super::Code;
 use cust::sys::*;
 use std::ffi::{c_char, c_int, c_uchar, c_uint, c_ushort, c_void};
 use std::sync::OnceLock;
@@ -15,7 +15,7 @@ macro_rules! forward {
         #[cfg(target_os = "linux")]
         std::arch::global_asm!($(concat!(".hidden ", stringify!($name))),*);
     };
-    // Gives the next parameter a name.
+    // This rule gives the next parameter a name.
     (@name $name:ident [$($named:tt)*] [$next:ident $($unused:ident)*] $type:ty, $($rest:ty,)*) => {
         forward!(@name $name [$($named)* $next: $type,] [$($unused)*] $($rest,)*);
     };
@@ -29,7 +29,7 @@ macro_rules! forward {
             // SAFETY: the driver's function of this name has these parameters and returns a
             // 32-bit code. Our caller has made the promises that it asks for.
             let code = unsafe {
-                match FOUND.get_or_init(|| driver::function(stringify!($name))) {
+                match FOUND.get_or_init(|| super::function(stringify!($name))) {
                     Ok(function) => Code(function($($parameter),*)),
                     Err(code) => *code,
                 }

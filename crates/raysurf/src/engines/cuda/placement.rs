@@ -1,11 +1,11 @@
 //! Where a surface's triangles and tree are kept, as the device's memory allows.
 
-use super::driver::Outcome;
 use super::forest::Forest;
 use super::gpu::Gpu;
 use super::parts::{Part, boxes};
 use super::scene::Scene;
-use super::slots::{self, allowance, free_bytes};
+use super::workspace_pool::{self, allowance, free_bytes};
+use crate::cuda_driver::Outcome;
 use crate::mesh::Mesh;
 use crate::outline::Visitor;
 use crate::trees::{FlatTree, Framed};
@@ -13,10 +13,11 @@ use crate::workers::Workers;
 use crate::{Error, SurfaceBuilder, Tree};
 use raysurf_geom::internal::{Aabb, TreeFault};
 
-pub(super) enum Residence {
+pub(super) enum Placement {
     Device(Scene),
-    /// On the device too. The host has built the trees, and keeps them.
+    /// The surface is on the device too, but the host has built its trees and keeps them.
     Clustered(Scene, Forest),
+    /// The surface does not fit the device, so its parts take turns there.
     Host(Vec<Part>),
     /// The vertices have moved, and the device failed to follow with this error.
     Lost(Error),
@@ -24,11 +25,11 @@ pub(super) enum Residence {
 
 /// The least memory in which any surface can be queried, a triangle and a segment at a time.
 pub(crate) fn least_bytes(sorts: bool) -> usize {
-    Part::LEAST_BYTES + slots::least_bytes(sorts)
+    Part::LEAST_BYTES + workspace_pool::least_bytes(sorts)
 }
 
-impl Residence {
-    /// Also returns the bytes that are left for the slots, which is a quarter at least. The device's
+impl Placement {
+    /// Places the surface, and also returns the bytes that are left for the workspaces, which is a quarter at least. The device's
     /// context must be current.
     pub fn new(
         gpu: &Gpu,
@@ -38,12 +39,12 @@ impl Residence {
         workers: &Workers,
     ) -> Outcome<(Self, usize)> {
         let (kept, scratch) = Scene::build_bytes(mesh);
-        // Idle slots give way, unless there is plenty of room for any kind of tree beside them.
+        // Idle workspaces give way, unless there is plenty of room for any kind of tree beside them.
         if free_bytes()? < 4 * kept + gpu.take_turn().bytes() {
             gpu.take_turn().clear();
         }
         let total = allowance(options.memory_limit, least_bytes(options.sort_segments))?;
-        let for_surface = total - slots::least_bytes(options.sort_segments).max(total / 4);
+        let for_surface = total - workspace_pool::least_bytes(options.sort_segments).max(total / 4);
         if let Some(forest) = Forest::new(mesh, tree, for_surface, workers) {
             let left = total - forest.device_bytes(mesh);
             return Ok((Self::Clustered(Scene::upload_forest(mesh, &forest)?, forest), left));
@@ -51,7 +52,7 @@ impl Residence {
         let whole = |mut scene: Scene, mut left| {
             // `Tree::Lbvh` by name is the paper's pipeline, traversal included.
             if options.tree != Tree::Lbvh {
-                left = scene.widen(&gpu.kernels, mesh, (left, total - for_surface))?;
+                left = scene.widen(&gpu.kernels, mesh, left, total - for_surface)?;
             }
             Ok((Self::Device(scene), left))
         };
@@ -66,7 +67,7 @@ impl Residence {
         }
     }
 
-    /// Of main memory.
+    /// The main memory that the trees take.
     pub fn bytes(&self) -> usize {
         match self {
             Self::Device(_) | Self::Lost(_) => 0,
@@ -87,7 +88,7 @@ impl Residence {
         })
     }
 
-    /// Each tree must also equal a new one of the kind `built`, unless it has been refitted.
+    /// Checks the trees. Each must also equal a new one of the kind `built`, unless it has been refitted.
     pub fn validate(
         &self,
         gpu: &Gpu,

@@ -4,9 +4,9 @@ use raysurf_geom::internal::{Lanes, Probe, Roots};
 
 /// An f32 whose minimum, maximum and multiply-add are one instruction each on a GPU.
 #[derive(Clone, Copy)]
-pub struct Real(pub f32);
+pub struct GpuF32(pub f32);
 
-impl Real {
+impl GpuF32 {
     #[inline(always)]
     pub fn probe(
         Probe { origin: [x, y, z], direction: [dx, dy, dz], slack }: Probe,
@@ -19,10 +19,10 @@ impl Real {
     }
 }
 
-impl From<Real> for f32 {
+impl From<GpuF32> for f32 {
     #[inline(always)]
-    fn from(real: Real) -> Self {
-        real.0
+    fn from(value: GpuF32) -> Self {
+        value.0
     }
 }
 
@@ -37,7 +37,7 @@ macro_rules! binary {
 
 macro_rules! operators {
     ($($operator:ident $method:ident),*) => {$(
-        impl $operator for Real {
+        impl $operator for GpuF32 {
             type Output = Self;
             binary!($method);
         }
@@ -45,7 +45,7 @@ macro_rules! operators {
 }
 operators!(Add add, Sub sub, Mul mul, Div div);
 
-impl Lanes for Real {
+impl Lanes for GpuF32 {
     type Mask = bool;
 
     binary!(min, max);
@@ -62,7 +62,7 @@ impl Lanes for Real {
 
     #[inline(always)]
     fn mul_add(self, factor: Self, term: Self) -> Self {
-        // SAFETY: only kernels make a `Real`, so this runs on a GPU.
+        // SAFETY: only kernels make a `GpuF32`, so this runs on a GPU.
         Self(unsafe { gpu::mul_add(self.0, factor.0, term.0) })
     }
 
@@ -73,13 +73,13 @@ impl Lanes for Real {
 
     #[inline(always)]
     fn rough_reciprocal(self) -> Self {
-        // SAFETY: only kernels make a `Real`, so this runs on a GPU.
+        // SAFETY: only kernels make a `GpuF32`, so this runs on a GPU.
         Self(unsafe { gpu::rough_reciprocal(self.0) })
     }
 
     #[inline(always)]
     fn opaque(self) -> Self {
-        // SAFETY: only kernels make a `Real`, so this runs on a GPU.
+        // SAFETY: only kernels make a `GpuF32`, so this runs on a GPU.
         Self(f32::from_bits(unsafe { gpu::opaque(self.0.to_bits()) }))
     }
 
@@ -99,10 +99,10 @@ impl Lanes for Real {
     }
 }
 
-impl Roots for Real {
+impl Roots for GpuF32 {
     #[inline(always)]
     fn sqrt(self) -> Self {
-        // SAFETY: only kernels make a `Real`, so this runs on a GPU.
+        // SAFETY: only kernels make a `GpuF32`, so this runs on a GPU.
         Self(unsafe { gpu::single_square_root(self.0) })
     }
 }

@@ -1,11 +1,22 @@
-//! The formulas for the foot of a point: the point of one triangle that is nearest to it.
+//! The formulas for the corner, edge or face of one triangle that is closest to a point.
 
 use crate::internal::Support;
 use crate::internal::number::{self, Number, Vector};
 use core::cmp::Ordering;
 use glam::DVec3;
 
-/// The corners that have a weight at the foot. The inner `None` is for a triangle without area.
+/// The corner, edge or face of a triangle that has the triangle's nearest point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ClosestFeature {
+    /// The triangle's index.
+    pub triangle: u32,
+    /// The corners that have a weight at the nearest point.
+    pub support: Support,
+}
+
+/// Finds the corners that have a weight at the nearest point. The outer `None` means that `N` is
+/// unsure, and the inner one that the triangle has no area.
 #[inline(always)]
 pub(super) fn support<N: Number>(point: DVec3, [a, b, c]: [DVec3; 3]) -> Option<Option<Support>> {
     let edges = [Vector::<N>::between(a, b), Vector::between(b, c), Vector::between(c, a)];
@@ -23,7 +34,7 @@ pub(super) fn support<N: Number>(point: DVec3, [a, b, c]: [DVec3; 3]) -> Option<
     if is_within(ab) & is_within(bc) & is_within(ca) {
         return Some(Some(Support::FACE));
     }
-    // For each edge, whether the point is ahead of its start and ahead of its end, going along it.
+    // These signs tell whether the point is ahead of each edge's start and end, going along the edge.
     let [ab_start, ab_end] = [edges[0].dot(&offsets[0]).sign(), edges[0].dot(&offsets[1]).sign()];
     let [bc_start, bc_end] = [edges[1].dot(&offsets[1]).sign(), edges[1].dot(&offsets[2]).sign()];
     let [ca_start, ca_end] = [edges[2].dot(&offsets[2]).sign(), edges[2].dot(&offsets[0]).sign()];
@@ -43,23 +54,23 @@ pub(super) fn support<N: Number>(point: DVec3, [a, b, c]: [DVec3; 3]) -> Option<
     (corners != 0).then_some(Some(Support::of(corners)))
 }
 
-/// A triangle, turned so that the corners with a weight at the foot come first.
+/// A triangle's corners, rotated so that those of the closest feature come first.
 #[derive(Clone, Copy)]
-pub(super) struct Feature {
+pub(super) struct FeatureCorners {
     pub corners: [DVec3; 3],
-    /// How many have a weight.
+    /// The feature has this many corners.
     pub len: u32,
-    /// Where the first was before.
+    /// The first corner had this place in the triangle.
     pub first: usize,
 }
 
 /// The square of a distance, as `across · across / span`.
-pub(super) struct Gap<N> {
+pub(super) struct SquaredDistance<N> {
     pub across: Vector<N>,
     pub span: N,
 }
 
-impl Feature {
+impl FeatureCorners {
     #[inline(always)]
     pub fn new([a, b, c]: [DVec3; 3], support: Support) -> Self {
         let (corners, first) = match (support.has(0), support.has(1), support.has(2)) {
@@ -70,7 +81,7 @@ impl Feature {
         Self { corners, len: support.len(), first }
     }
 
-    /// Whether the foot is seen to be a point of the other's triangle too.
+    /// Tells whether equal coordinates show that the other triangle has this feature too.
     #[inline(always)]
     pub fn lies_on(&self, other: &Self) -> bool {
         let [a, b, c] = other.corners;
@@ -81,23 +92,27 @@ impl Feature {
     }
 
     #[inline(always)]
-    pub fn gap<N: Number>(&self, point: DVec3) -> Gap<N> {
+    pub fn squared_distance<N: Number>(&self, point: DVec3) -> SquaredDistance<N> {
         let [a, b, _] = self.corners;
         let offset = Vector::between(a, point);
         match self.len {
-            1 => Gap { across: offset, span: N::new(1.0) },
+            1 => SquaredDistance { across: offset, span: N::new(1.0) },
             2 => {
                 let edge = Vector::between(a, b);
-                Gap { across: edge.cross(&offset), span: edge.dot(&edge) }
+                SquaredDistance { across: edge.cross(&offset), span: edge.dot(&edge) }
             }
             _ => {
                 let (normal, zero) = (number::normal(self.corners), N::new(0.0));
-                Gap { across: Vector([normal.dot(&offset), zero, zero]), span: normal.dot(&normal) }
+                SquaredDistance {
+                    across: Vector([normal.dot(&offset), zero, zero]),
+                    span: normal.dot(&normal),
+                }
             }
         }
     }
 
-    /// The weights of the second and third corner at the foot, times the gap's span.
+    /// The weights of the second and third corner at the nearest point, each multiplied by the
+    /// `span` of the squared distance.
     #[inline(always)]
     pub fn weights<N: Number>(&self, point: DVec3) -> [N; 2] {
         let [a, b, c] = self.corners;
@@ -114,14 +129,22 @@ impl Feature {
     }
 }
 
-/// How the distances of two feet compare.
+/// Compares the distances of two features from `point`.
 #[inline(always)]
-pub(super) fn order<N: Number>(point: DVec3, a: &Feature, b: &Feature) -> Option<Ordering> {
-    let (a, b) = (a.gap::<N>(point), b.gap::<N>(point));
+pub(super) fn order<N: Number>(
+    point: DVec3,
+    a: &FeatureCorners,
+    b: &FeatureCorners,
+) -> Option<Ordering> {
+    let (a, b) = (a.squared_distance::<N>(point), b.squared_distance::<N>(point));
     (a.across.dot(&a.across) * b.span - b.across.dot(&b.across) * a.span).sign()
 }
 
-pub(super) fn is_within<N: Number>(point: DVec3, feature: &Feature, radius: f64) -> Option<bool> {
-    let Gap { across, span } = feature.gap::<N>(point);
+pub(super) fn is_within<N: Number>(
+    point: DVec3,
+    feature: &FeatureCorners,
+    radius: f64,
+) -> Option<bool> {
+    let SquaredDistance { across, span } = feature.squared_distance::<N>(point);
     Some((across.dot(&across) - N::new(radius) * N::new(radius) * span).sign()?.is_le())
 }

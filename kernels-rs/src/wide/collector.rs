@@ -1,8 +1,8 @@
-//! What a traversal has found so far. If f32 cannot tell the answer from that, f64 gets the
+//! Collects the crossings of one segment. If f32 cannot tell the answer from them, f64 gets their
 //! triangles, and does not have to search for them again.
 
-use crate::real::Real;
-use crate::stages::{Doubt, F32Stage, Stages};
+use crate::gpu_f32::GpuF32;
+use crate::stages::{F32Stage, Stages, UnsureFlag};
 use crate::trace::Crossings;
 use crate::{gpu, lists};
 use core::cell::Cell;
@@ -11,27 +11,27 @@ use raysurf_abi::{NO_LIST, Trace};
 use raysurf_geom::internal::Projection;
 use raysurf_geom::internal::query::{Crossing, Keeps, Query, Reports, STOP};
 
-/// Two are left for the best crossing.
+/// Two places of the list are kept free for the best crossing.
 const MOST_LISTED: u32 = (size_of::<Crossings>() / size_of::<Crossing>()) as u32 - 2;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 #[repr(u32)]
 enum Certainty {
     Sure,
-    /// f64 has to judge the crossings.
+    /// f64 has to decide the crossings.
     Unsure,
     /// f64 has to search for them too.
     Incomplete,
 }
 
-/// Most steps find nothing, so this is not worth registers.
-pub struct Room {
+/// Most steps find nothing, so these arrays are not worth registers.
+pub struct CollectorMemory {
     listed: Crossings,
     best: Option<Crossing>,
 }
 
-pub struct Findings<Q> {
-    /// Every crossing, or for a query that keeps the best, those that may beat it.
+pub struct Collector<Q> {
+    /// The list has every crossing. For a query that keeps the best, it has those that may beat the best.
     listed: *mut Crossing,
     len: u32,
     best: *mut Option<Crossing>,
@@ -40,9 +40,9 @@ pub struct Findings<Q> {
     query: PhantomData<Q>,
 }
 
-impl<Q: Query> Findings<Q> {
+impl<Q: Query> Collector<Q> {
     #[inline(always)]
-    pub unsafe fn new(room: *mut Room) -> Self {
+    pub unsafe fn new(room: *mut CollectorMemory) -> Self {
         let (listed, best) = ((&raw mut (*room).listed).cast(), &raw mut (*room).best);
         if Q::KEEPS == Keeps::Best {
             best.write(None);
@@ -57,19 +57,21 @@ impl<Q: Query> Findings<Q> {
         job: &Trace,
         segment: u32,
         triangle: u32,
-        projection: &Projection<Real>,
+        projection: &Projection<GpuF32>,
     ) -> f32 {
         let Some(crossing) = Crossing::from_span(triangle, projection.span()) else {
             return self.reach;
         };
-        if !job.skips.0.is_null() && job.skips.get(gpu::opaque(segment)) == triangle {
+        if let Some(skips) = job.chunk.skips
+            && skips.get(gpu::opaque(segment)) == triangle
+        {
             return self.reach;
         }
         let mut is_sure = crossing.support.is_some();
         let mut place = self.len;
         if Q::KEEPS == Keeps::Best && is_sure {
             let (is_unsure, rival) = (Cell::new(false), *self.best);
-            self.reach = Q::offer(&mut *self.best, crossing, || Doubt(&is_unsure));
+            self.reach = Q::offer(&mut *self.best, crossing, || UnsureFlag(&is_unsure));
             let Some(rival) = rival.filter(|_| is_unsure.get()) else { return self.reach };
             if self.len < MOST_LISTED {
                 self.push(rival);
@@ -83,7 +85,7 @@ impl<Q: Query> Findings<Q> {
             is_sure &= self.is_apart(&crossing);
         }
         // A segment in the plane of a floor would list all of it, where f64 passes it over. And a
-        // stand-in goes to the host in any case.
+        // rounded ray goes to the host in any case.
         let is_futile = !is_sure && (is_edge_on(projection) | (job.slack > 0.0));
         if is_futile | (self.len >= MOST_LISTED) {
             self.certainty = Certainty::Incomplete;
@@ -119,7 +121,7 @@ impl<Q: Query> Findings<Q> {
         (0, true)
     }
 
-    /// Whether `crossing` is certainly at another point than each that is listed.
+    /// Tells whether `crossing` is certainly at another point than each that is listed.
     #[inline(always)]
     unsafe fn is_apart(&self, crossing: &Crossing) -> bool {
         let (mut is_apart, mut index) = (true, 0);
@@ -136,7 +138,7 @@ impl<Q: Query> Findings<Q> {
     #[inline(always)]
     pub unsafe fn finish(&mut self, job: &Trace, segment: u32) {
         let is_unsure = Cell::new(false);
-        let predicates = || F32Stage::predicates(job, segment, Doubt(&is_unsure));
+        let predicates = || F32Stage::predicates(job, segment, UnsureFlag(&is_unsure));
         let is_sure = self.certainty == Certainty::Sure;
         if Q::KEEPS == Keeps::Best {
             let answer = Q::answer((*self.best).as_mut_slice(), predicates);
@@ -147,7 +149,7 @@ impl<Q: Query> Findings<Q> {
                 self.push(best);
             }
         } else if is_sure {
-            // Each is a hit of its own, so the predicates is not asked to judge.
+            // The crossings are distinct hits, so the predicates have nothing to decide.
             let hits = core::slice::from_raw_parts_mut(self.listed, self.len as usize);
             let answer = match Q::OF_DISTINCT {
                 Some(of_distinct) => of_distinct(self.len),
@@ -163,8 +165,8 @@ impl<Q: Query> Findings<Q> {
     }
 }
 
-/// Whether the triangle cannot be told from a line through the probe.
+/// Tells whether the triangle cannot be told from a line through the probe.
 #[inline(always)]
-fn is_edge_on(&Projection { weights: [u, v, w], weight_error, .. }: &Projection<Real>) -> bool {
+fn is_edge_on(&Projection { weights: [u, v, w], weight_error, .. }: &Projection<GpuF32>) -> bool {
     u.0.abs().max(v.0.abs()).max(w.0.abs()) <= weight_error.0
 }

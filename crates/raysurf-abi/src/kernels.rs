@@ -1,0 +1,88 @@
+//! Every kernel, with the type of its job and the threads that the job needs. The host launches a
+//! kernel only through these values, and the kernels' crate checks its entry points against them.
+
+use crate::wide::WideTree;
+use crate::*;
+
+/// A kernel that takes a job of the type `J`.
+pub struct Kernel<J> {
+    /// The entry point's name is these two joined.
+    name: [&'static str; 2],
+    threads: fn(&J) -> u32,
+}
+
+impl<J> Kernel<J> {
+    pub fn name(&self) -> [&'static str; 2] {
+        self.name
+    }
+
+    pub fn threads(&self, job: &J) -> u32 {
+        (self.threads)(job)
+    }
+
+    pub const fn is_named(&self, name: &str) -> bool {
+        let (name, start, end) =
+            (name.as_bytes(), self.name[0].as_bytes(), self.name[1].as_bytes());
+        let mut is_equal = name.len() == start.len() + end.len();
+        let mut at = 0;
+        while is_equal && at < name.len() {
+            is_equal = name[at] == if at < start.len() { start[at] } else { end[at - start.len()] };
+            at += 1;
+        }
+        is_equal
+    }
+}
+
+macro_rules! kernels {
+    ($($name:ident($job:ident: $type:ty) => $threads:expr;)*) => {$(
+        // The kernels' crate finds each constant by the name of its function.
+        #[allow(non_upper_case_globals)]
+        pub const $name: Kernel<$type> = Kernel { name: [stringify!($name), ""], threads: |$job| $threads };
+    )*};
+}
+
+kernels! {
+    pack_triangles(job: PackTriangles) => job.count;
+    centre_segments(job: CentreSegments) => job.count;
+    encode_centres(job: EncodeCentres) => job.count;
+    count_digits(job: SortPass) => job.count.div_ceil(TILE) * WARP;
+    scatter_digits(job: SortPass) => job.count.div_ceil(TILE) * WARP;
+    scan_tiles(job: Scan) => job.count.div_ceil(TILE) * WARP;
+    offset_tiles(job: Scan) => job.count;
+    build_tree(job: BuildTree) => job.count;
+    link_parents(job: RefitTree) => job.count - 1;
+    refit_tree(job: RefitTree) => job.count;
+    sum_areas(job: RefitTree) => job.count - 1;
+    collapse_level(job: CollapseLevel) => job.end - job.start;
+    make_entries(tree: WideTree) => tree.entries.count();
+    measure_hits(job: Measure) => job.chunk.count;
+    gather_segments(job: GatherSegments) => job.count;
+    move_segments(job: MoveSegments) => job.count;
+    move_items(job: MoveItems) => job.count;
+}
+
+/// The kernels that each query of segments has. All but [`F64`](Self::F64) have only the f32 stage,
+/// and queue the segments that they are unsure of.
+#[derive(Clone, Copy)]
+pub enum TraceKernel {
+    /// Tests each segment's box against the wide tree, and queues the segments with a large box.
+    Boxes,
+    /// Takes those segments through the wide tree with slab tests.
+    Slabs,
+    Bvh,
+    Kd,
+    List,
+    /// Has the f64 stage too, for any binary tree. Only this kernel knows clusters.
+    F64,
+}
+
+/// A kernel of the segment query with this `NAME`.
+pub const fn trace(query: &'static str, kind: TraceKernel) -> Kernel<Trace> {
+    let suffix = ["_boxes", "_slabs", "_bvh", "_kd", "_none", "_f64"][kind as usize];
+    Kernel { name: [query, suffix], threads: |job| job.threads }
+}
+
+/// The kernel of the point query with this `NAME`.
+pub const fn search_points(query: &'static str) -> Kernel<SearchPoints> {
+    Kernel { name: [query, ""], threads: |job| job.chunk.count }
+}
