@@ -33,6 +33,8 @@ unsafe fn measure_segment(job: &Measure, segment: u32, answer: u32) -> bool {
     let mut is_measured = answer < UNMEASURED;
     let mut latest_t = 0.0;
     for place in first_place..first_place + hits {
+        // An opaque row keeps the compiler from holding a pointer into each column in registers.
+        let place = gpu::opaque(place);
         store(job.segments, place, job.first_row + u64::from(segment));
         if is_measured {
             store(job.triangles, place, answer - 1);

@@ -2,7 +2,7 @@
 //! its bounds by the rounding. Only the host has the later stages for these rays.
 
 use crate::Hit;
-use crate::mesh::{Mesh, bounds_of};
+use crate::mesh::Mesh;
 use glam::DVec3;
 use raysurf_geom::internal::measure::POINT_ACCURACY;
 use raysurf_geom::internal::moller_trumbore::Determinants;
@@ -61,7 +61,7 @@ impl Stretch {
     /// On a side without a hit, the stretch reaches to the end of the segment.
     pub fn new(mesh: &Mesh, segment @ [start, end]: [DVec3; 2], hits: [Option<&Hit>; 2]) -> Self {
         let error_of = |hit: &Hit| {
-            let [min, max] = bounds_of(mesh.corners(hit.triangle)).unwrap_or_default();
+            let [min, max] = mesh.bounds_around(&[hit.triangle]);
             let by_length = Determinants::T_ACCURACY * (end - start).abs().max_element();
             let by_size = POINT_ACCURACY * (max - min).max_element();
             by_length.min(by_size) + 4.0 * ulp(DVec3::from(hit.point).abs().max_element())

@@ -16,7 +16,7 @@ pub(crate) use backend::Backend;
 pub(crate) use output::{Decoder, Output};
 #[cfg(feature = "cuda")]
 use point_request::DynPointQuery;
-pub(crate) use point_request::{PointRequest, answer_points};
+pub(crate) use point_request::{Balls, PointRequest, answer_points};
 pub(crate) use request::Request;
 pub(crate) use segment_request::{DynQuery, SegmentRequest};
 pub(crate) use source::{QueryPoints, Source};

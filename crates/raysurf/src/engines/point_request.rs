@@ -8,22 +8,25 @@ use glam::DVec3;
 use raysurf_geom::internal::query::{Keeps, PointQuery};
 use std::marker::PhantomData;
 
+/// The rows of a point query: a ball of one radius around each point.
+#[derive(Clone, Copy)]
+pub(crate) struct Balls<'a> {
+    pub centres: QueryPoints<'a>,
+    pub radius: f64,
+}
+
 /// Has `engine` apply the query `Q` to each point. `decode` makes a point's answer of what the query
 /// has found there. It runs on the host for every engine.
 pub(crate) fn answer_points<Q: PointQuery, T: Send>(
     engine: &dyn Backend,
     mesh: &Mesh,
-    points: QueryPoints<'_>,
-    radius: f64,
+    balls: Balls<'_>,
     places: &mut [T],
     decode: impl Fn(Q, DVec3) -> T + Sync,
 ) -> Result<(), Error> {
     let query = &const { DynPointQuery::of::<Q>() };
     let answers = &mut PointDecoder { places, decode, query: PhantomData };
-    engine.answer(
-        mesh,
-        Request::Points(PointRequest { query, points, radius, answers, first_row: 0 }),
-    )
+    engine.answer(mesh, Request::Points(PointRequest { query, balls, answers, first_row: 0 }))
 }
 
 /// A [`PointQuery`] as a value. The trait describes the constants.
@@ -34,11 +37,11 @@ pub(crate) struct DynPointQuery {
     pub names_triangle: bool,
     /// Combines a point's words for two sets of triangles, given the radius.
     pub combine: fn(&Mesh, DVec3, f64, [u32; 2]) -> u32,
-    pub words: FindWords,
+    pub words: WordsOfPoints,
 }
 
-/// Has an engine find the word of each point, given the radius.
-type FindWords = fn(&dyn Backend, &Mesh, QueryPoints<'_>, f64) -> Result<Vec<u32>, Error>;
+/// Has an engine find the word of each point.
+type WordsOfPoints = fn(&dyn Backend, &Mesh, Balls<'_>) -> Result<Vec<u32>, Error>;
 
 impl DynPointQuery {
     const fn of<Q: PointQuery>() -> Self {
@@ -49,9 +52,9 @@ impl DynPointQuery {
             combine: |mesh, point, radius, words| {
                 from_words::<Q>(mesh, point, radius, &words).to_word()
             },
-            words: |engine, mesh, points, radius| {
-                let mut words = vec![0; points.len()];
-                answer_points(engine, mesh, points, radius, &mut words, to_word::<Q>)?;
+            words: |engine, mesh, balls| {
+                let mut words = vec![0; balls.centres.len()];
+                answer_points(engine, mesh, balls, &mut words, to_word::<Q>)?;
                 Ok(words)
             },
         }
@@ -71,8 +74,7 @@ fn from_words<Q: PointQuery>(mesh: &Mesh, point: DVec3, radius: f64, words: &[u3
 #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
 pub(crate) struct PointRequest<'a> {
     pub query: &'static DynPointQuery,
-    pub points: QueryPoints<'a>,
-    pub radius: f64,
+    pub balls: Balls<'a>,
     /// These are the answers of the whole batch, among which the points start at `first_row`.
     answers: &'a mut dyn PointAnswers,
     first_row: usize,
@@ -80,25 +82,24 @@ pub(crate) struct PointRequest<'a> {
 
 impl PointRequest<'_> {
     pub fn answer_on_cpu(self, cpu: &CpuEngine, mesh: &Mesh) -> Result<(), Error> {
-        self.answers.fill(self.first_row, Origin::Cpu(cpu), mesh, self.points, self.radius)
+        self.answers.fill(self.first_row, Origin::Cpu(cpu), mesh, self.balls)
     }
 
     /// Answers the request with the words that a kernel has found.
     #[cfg(feature = "cuda")]
     pub fn answer_with(self, words: &[u32], runner: &Runner, mesh: &Mesh) -> Result<(), Error> {
-        self.answers.fill(
-            self.first_row,
-            Origin::Words(words, runner),
-            mesh,
-            self.points,
-            self.radius,
-        )
+        self.answers.fill(self.first_row, Origin::Words(words, runner), mesh, self.balls)
     }
 
     #[cfg(feature = "cuda")]
     pub fn slice(&mut self, rows: std::ops::Range<usize>) -> PointRequest<'_> {
-        let (points, first_row) = (self.points.slice(&rows), self.first_row + rows.start);
-        PointRequest { points, first_row, answers: self.answers, ..*self }
+        let balls = Balls { centres: self.balls.centres.slice(&rows), ..self.balls };
+        PointRequest {
+            balls,
+            first_row: self.first_row + rows.start,
+            answers: self.answers,
+            ..*self
+        }
     }
 }
 
@@ -112,14 +113,13 @@ enum Origin<'a> {
 
 /// The caller's answers, whose type an engine does not need to know.
 trait PointAnswers {
-    /// Checks the points, and has the threads fill their places, which start at `first_row`.
+    /// Checks the points, and has the threads fill their places, which start at `first`.
     fn fill(
         &mut self,
-        first_row: usize,
+        first: usize,
         origin: Origin,
         mesh: &Mesh,
-        points: QueryPoints,
-        radius: f64,
+        balls: Balls,
     ) -> Result<(), Error>;
 }
 
@@ -134,20 +134,20 @@ impl<Q: PointQuery, T: Send, F: Fn(Q, DVec3) -> T + Sync> PointAnswers
 {
     fn fill(
         &mut self,
-        first_row: usize,
+        first: usize,
         origin: Origin,
         mesh: &Mesh,
-        points: QueryPoints,
-        radius: f64,
+        balls: Balls,
     ) -> Result<(), Error> {
+        let Balls { centres: points, radius } = balls;
         let (Origin::Cpu(CpuEngine { runner, .. }) | Origin::Words(_, runner)) = origin;
-        let places = &mut self.places[first_row..][..points.len()];
+        let places = &mut self.places[first..][..points.len()];
         runner.workers.share_chunks(places, runner.chunk_len(points.len()), |first, places| {
             let rows = first..first + places.len();
             points.check(rows.clone())?;
             let mut store = |row, found| places[row - first] = (self.decode)(found, points.at(row));
             match origin {
-                Origin::Cpu(cpu) => cpu.search_around(mesh, points, rows, radius, &mut store),
+                Origin::Cpu(cpu) => cpu.search_around(mesh, balls, rows, &mut store),
                 Origin::Words(words, _) => rows.for_each(|row| {
                     store(row, from_words(mesh, points.at(row), radius, &[words[row]]))
                 }),

@@ -27,7 +27,7 @@ impl<'a> Request<'a> {
     pub fn source(&self) -> Source<'a> {
         match self {
             Self::Segments(request) => request.source,
-            Self::Points(request) => Source::At(request.points),
+            Self::Points(request) => Source::At(request.balls.centres),
         }
     }
 
@@ -58,11 +58,8 @@ impl<'a> Request<'a> {
     pub fn result_bits(&self, engine: &dyn Backend, mesh: &Mesh) -> Result<Vec<u64>, Error> {
         match self {
             Self::Segments(request) => request.result_bits(engine, mesh),
-            Self::Points(PointRequest { query, points, radius, .. }) => {
-                Ok((query.words)(engine, mesh, *points, *radius)?
-                    .into_iter()
-                    .map(u64::from)
-                    .collect())
+            Self::Points(PointRequest { query, balls, .. }) => {
+                Ok((query.words)(engine, mesh, *balls)?.into_iter().map(u64::from).collect())
             }
         }
     }

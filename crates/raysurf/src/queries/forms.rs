@@ -2,7 +2,7 @@
 
 use crate::engines::cpu::runner::ranges;
 use crate::engines::{
-    self, Decoder, DynQuery, Output, QueryPoints, Request, SegmentRequest, Source,
+    self, Balls, Decoder, DynQuery, Output, QueryPoints, Request, SegmentRequest, Source,
 };
 use crate::hit::Listing;
 use crate::{Error, Fields, HitColumns, MAX_MAGNITUDE, Segments, Surface, View};
@@ -102,7 +102,8 @@ impl View<'_> {
         }
         check_length(points.len(), answers.len())?;
         let Surface { backend, mesh, .. } = self.surface;
-        engines::answer_points(&**backend, mesh, points, self.radius, answers, decode)
+        let balls = Balls { centres: points, radius: self.radius };
+        engines::answer_points(&**backend, mesh, balls, answers, decode)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Takes the points of any point query through the trees.
 
 use super::{CpuEngine, Index, scalar, wide};
-use crate::engines::QueryPoints;
+use crate::engines::Balls;
 use crate::mesh::Mesh;
 use crate::trees::Clusters;
 use glam::DVec3;
@@ -11,25 +11,25 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 impl CpuEngine {
-    /// Gives `take` each of `rows`, with what the query has found within `radius` of its point.
+    /// Gives `take` each of `rows`, with what the query has found in its ball.
     pub fn search_around<Q: PointQuery>(
         &self,
         mesh: &Mesh,
-        points: QueryPoints,
+        balls: Balls,
         rows: Range<usize>,
-        radius: f64,
         take: &mut dyn FnMut(usize, Q),
     ) {
         if let Index::Flat(_) = self.indices[0] {
-            return rows
-                .for_each(|row| take(row, self.search_flat_trees(mesh, points.at(row), radius)));
+            return rows.for_each(|row| {
+                take(row, self.search_flat_trees(mesh, balls.centres.at(row), balls.radius))
+            });
         }
         let next_tree = |clusters: &mut ClusterSearch, point, reach| {
             let number = self.next_index(clusters, point, reach)?;
             let Index::Wide(tree) = &self.indices[number] else { return None };
             Some((tree, self.framed(mesh, number).frame))
         };
-        wide::search_around(self.runner.isa, mesh, points, rows, radius, next_tree, take)
+        wide::search_around(self.runner.isa, mesh, balls, rows, next_tree, take)
     }
 
     fn search_flat_trees<Q: PointQuery>(&self, mesh: &Mesh, point: DVec3, radius: f64) -> Q {
@@ -58,5 +58,52 @@ impl CpuEngine {
         };
         let place = clusters.next(point, reach, |place| list[place as usize])?;
         Some(list[place as usize].root.index() as usize)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::engines::{Balls, QueryPoints, answer_points};
+    use crate::{Engine, Surface, Tree};
+    use raysurf_geom::internal::query::{ClosestFeature, Keeps, PointPredicates, PointQuery};
+
+    #[derive(Clone, Copy, Default)]
+    struct CountWithin(u32);
+
+    impl PointQuery for CountWithin {
+        const NAME: &'static str = "count_within";
+        const KEEPS: Keeps = Keeps::Every;
+
+        fn offer(&mut self, feature: ClosestFeature, predicates: &mut impl PointPredicates) {
+            self.0 += u32::from(predicates.is_within_radius(feature));
+        }
+
+        fn to_word(self) -> u32 {
+            self.0
+        }
+
+        fn add_word(&mut self, word: u32, _: &mut impl PointPredicates) {
+            self.0 += word;
+        }
+    }
+
+    #[test]
+    fn a_query_that_keeps_every_triangle_gets_each_once_from_any_tree() {
+        // Triangle k is k above the origin. The slanted ones make the kd-tree repeat triangles.
+        let floor = |k: f64| [[-1., -1., k], [3. + k, -1., k], [-1., 3., k]];
+        let slanted = |k: f64| [[k / 9., 2., 0.], [k / 9., 2., 99.], [k / 9. + 1., 3., 50.]];
+        let corners = (0..100).map(f64::from).flat_map(|k| [floor(k), slanted(k)]);
+        let vertices: Vec<_> = corners.flatten().collect();
+        let triangles: Vec<_> = (0..200).map(|k| [3 * k, 3 * k + 1, 3 * k + 2]).collect();
+        for tree in [Tree::Sah, Tree::Lbvh, Tree::Kd, Tree::None] {
+            let builder = Surface::builder().engine(Engine::Cpu).tree(tree);
+            let Surface { backend, mesh, .. } = builder.build(&vertices, &triangles).unwrap();
+            for (radius, expected) in [(1.0, 2), (1f64.next_down(), 1), (f64::INFINITY, 200)] {
+                let balls = Balls { centres: QueryPoints::given(&[[0., 0., 0.]]), radius };
+                let count = &mut [0];
+                answer_points(&*backend, &mesh, balls, count, |CountWithin(n), _| n).unwrap();
+                assert_eq!(count[0], expected, "{tree:?} within {radius}");
+            }
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::fallback::{CpuFallback, CpuResults};
 use super::selection::Selection;
-use crate::engines::{DynQuery, Output, PointRequest, QueryPoints, SegmentRequest, Source};
+use crate::engines::{Balls, DynQuery, Output, PointRequest, QueryPoints, SegmentRequest, Source};
 use crate::hit_columns::HitBlock;
 use crate::mesh::Mesh;
 use crate::{Error, Hit};
@@ -37,13 +37,9 @@ impl Downloaded<'_> {
             (0..self.answers.len()).filter(|&row| self.answers[row] == UNSURE).collect();
         if !unsure.is_empty() {
             host.count(unsure.len());
-            let points: Vec<_> = unsure.iter().map(|&row| request.points.at(row)).collect();
-            let words = (request.query.words)(
-                host.engine(mesh),
-                mesh,
-                QueryPoints::given(&points),
-                request.radius,
-            )?;
+            let points: Vec<_> = unsure.iter().map(|&row| request.balls.centres.at(row)).collect();
+            let balls = Balls { centres: QueryPoints::given(&points), ..request.balls };
+            let words = (request.query.words)(host.engine(mesh), mesh, balls)?;
             unsure.into_iter().zip(words).for_each(|(row, word)| self.answers[row] = word);
         }
         request.answer_with(self.answers, &host.runner, mesh)

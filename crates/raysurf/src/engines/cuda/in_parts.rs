@@ -42,7 +42,7 @@ impl CudaEngine {
                 Ok(merged(answers, triangles).deliver_segments(mesh, request, &self.host)?)
             }
             Request::Points(request) => {
-                let (query, radius) = (request.query, request.radius);
+                let (query, radius) = (request.query, request.balls.radius);
                 let reaches = vec![radius; source.len()];
                 self.visit_parts(
                     mesh,

@@ -44,7 +44,7 @@ impl OwnedStream {
         }
         let address = from.address();
         let stream = self.as_inner();
-        // SAFETY: the caller promises all that the copy memory_use.
+        // SAFETY: the caller promises all that the copy needs.
         Code::of(unsafe {
             sys::cuMemcpyDtoHAsync_v2(to.as_mut_ptr().cast(), address, to.len(), stream)
         })

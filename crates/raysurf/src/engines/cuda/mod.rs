@@ -141,7 +141,7 @@ impl CudaEngine {
                 measured_on_device(request),
             ),
             Request::Points(request) => {
-                (Search::Points { query: request.query, radius: request.radius }, None)
+                (Search::Points { query: request.query, radius: request.balls.radius }, None)
             }
         };
         self.gpu.enter(|| {

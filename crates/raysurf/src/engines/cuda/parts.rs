@@ -1,7 +1,7 @@
 //! A surface that does not fit the device, as sub-trees that take turns there.
 
 use super::scene::{LONGEST_LIST, Scene};
-use crate::mesh::{Mesh, bounds_of};
+use crate::mesh::Mesh;
 use crate::trees::{Areas, FlatTree, Framed};
 use crate::workers::Workers;
 use crate::{Segments, Tree};
@@ -42,7 +42,7 @@ impl Part {
             let device_bytes = triangle_bytes + built.bytes();
             if device_bytes <= budget {
                 return vec![Self {
-                    bounds: bounds(mesh, &triangles),
+                    bounds: mesh.bounds_around(&triangles),
                     triangles,
                     tree: built,
                     device_bytes,
@@ -92,7 +92,7 @@ impl Part {
     }
 
     pub fn refit(&mut self, mesh: &Mesh) {
-        self.bounds = bounds(mesh, &self.triangles);
+        self.bounds = mesh.bounds_around(&self.triangles);
         if let FlatTree::Bvh(tree) = &mut self.tree {
             tree.refit(&boxes(mesh, &self.triangles));
         }
@@ -101,10 +101,6 @@ impl Part {
     pub fn areas(&self) -> Areas {
         if let FlatTree::Bvh(tree) = &self.tree { tree.areas() } else { Areas::default() }
     }
-}
-
-fn bounds(mesh: &Mesh, triangles: &[u32]) -> [DVec3; 2] {
-    bounds_of(triangles.iter().flat_map(|&triangle| mesh.corners(triangle))).unwrap_or_default()
 }
 
 pub(super) fn boxes(mesh: &Mesh, triangles: &[u32]) -> Vec<Aabb> {

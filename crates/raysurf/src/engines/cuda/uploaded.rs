@@ -38,7 +38,7 @@ impl Uploaded {
         source.len().saturating_mul(size + 8).saturating_add(meanwhile)
     }
 
-    /// The longest chunk that every query can take, with `budget` bytes for its pool.
+    /// The longest chunk that every query can take, with `budget` bytes for its workspaces.
     pub fn longest_chunk(budget: usize) -> usize {
         let longest = MemoryUse::greatest(true, false)
             .map(|memory_use| memory_use.longest(LONGEST_CHUNK, budget / WORKSPACES));

@@ -4,11 +4,11 @@
 
 use super::queues::index;
 use super::{Leaf, NO_TRIANGLE, Node, WIDTH, WideTree};
+use crate::engines::Balls;
 use crate::engines::cpu::dispatch::dispatch;
 use crate::engines::cpu::prefetch::{prefetch, prefetch_corners};
 use crate::engines::cpu::runner::ranges;
 use crate::engines::cpu::simd::{Floats, Isa, Permutation, store};
-use crate::engines::source::QueryPoints;
 use crate::mesh::Mesh;
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
@@ -39,15 +39,14 @@ struct Search<'a, Q, P> {
     predicates: P,
 }
 
-/// Gives `take` each of `rows`, with what the query has found within `radius` of its point.
+/// Gives `take` each of `rows`, with what the query has found in its ball.
 ///
 /// `next_tree` gives the trees that may have a triangle within some reach of a point.
 pub(in crate::engines::cpu) fn search_around<'a, Q: PointQuery>(
     isa: Isa,
     mesh: &Mesh,
-    points: QueryPoints<'_>,
+    Balls { centres, radius }: Balls,
     rows: Range<usize>,
-    radius: f64,
     next_tree: impl Fn(&mut ClusterSearch, DVec3, f64) -> Option<(&'a WideTree, Frame)>,
     take: &mut dyn FnMut(usize, Q),
 ) {
@@ -68,7 +67,7 @@ pub(in crate::engines::cpu) fn search_around<'a, Q: PointQuery>(
     for rows in ranges(rows, GROUP) {
         let group = &mut searches[..rows.len()];
         for (search, row) in group.iter_mut().zip(rows.clone()) {
-            search.point = points.at(row);
+            search.point = centres.at(row);
             search.clusters = ClusterSearch::default();
             search.query = Q::default();
             search.predicates = mesh.point_predicates(search.point, radius);
