@@ -26,7 +26,8 @@ kernel! {
     fn centre_segments(job: CentreSegments) {
         let mut bounds = Aabb::EMPTY;
         if thread() < job.count {
-            // The midpoints are relative to the first segment, so that map coordinates keep their digits.
+            // The midpoints are relative to the first segment, so that map coordinates keep their
+            // digits.
             let [start, end] = job.ends.points(thread());
             let [origin, _] = job.ends.points(0);
             let middle = ((start + end) * 0.5 - origin).as_vec3();

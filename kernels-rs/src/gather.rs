@@ -1,4 +1,5 @@
-//! Moves data between a caller's arrays on the device and the kernels' arrays, with a thread for each item.
+//! Moves data between a caller's arrays on the device and the kernels' arrays, with a thread for each
+//! item.
 
 use crate::gpu;
 use crate::thread::thread;

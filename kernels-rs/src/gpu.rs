@@ -172,12 +172,14 @@ on_device! {
         word
     }
 
-    /// Returns `value` of the thread whose rank in the warp differs by the bits of `mask`. The whole warp must call this.
+    /// Returns `value` of the thread whose rank in the warp differs by the bits of `mask`. The whole
+    /// warp must call this.
     pub unsafe fn exchange(value: u32, mask: u32) -> u32 {
         ptx!("shfl.sync.bfly.b32 {}, {}, {}, 31, -1;", reg32 value, reg32 mask)
     }
 
-    /// Returns `value` of the thread with this rank in the warp, modulo 32. The whole warp must call this.
+    /// Returns `value` of the thread with this rank in the warp, modulo 32. The whole warp must call
+    /// this.
     pub unsafe fn shuffle(value: u32, rank: u32) -> u32 {
         ptx!("shfl.sync.idx.b32 {}, {}, {}, 31, -1;", reg32 value, reg32 rank)
     }
@@ -187,7 +189,8 @@ on_device! {
         ptx!("match.any.sync.b32 {}, {}, -1;", reg32 value)
     }
 
-    /// The result is within one unit in the last place. The exact reciprocal is a subroutine that costs six registers.
+    /// The result is within one unit in the last place. The exact reciprocal is a subroutine that
+    /// costs six registers.
     pub unsafe fn rough_reciprocal(value: f32) -> f32 {
         ptx!("rcp.approx.ftz.f32 {}, {};", reg32 value)
     }
@@ -204,7 +207,8 @@ on_device! {
         ptx!("sqrt.rn.f32 {}, {};", reg32 value)
     }
 
-    /// Returns `value`, and hides it from the compiler, which then cannot merge branches across the call.
+    /// Returns `value`, and hides it from the compiler, which then cannot merge branches across the
+    /// call.
     pub unsafe fn opaque(value: u32) -> u32 {
         let mut value = value;
         core::arch::asm!("/* {} */", inout(reg32) value, options(nomem, nostack));

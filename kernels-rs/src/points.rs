@@ -19,7 +19,8 @@ use raysurf_geom::internal::{Frame, Link};
 pub unsafe fn search<Q: PointQuery>(job: &SearchPoints) {
     if thread() < job.chunk.count {
         let row = job.chunk.order.get(thread());
-        // A kd-tree has a triangle in several leaves, and a thread has no room to note those it has seen.
+        // A kd-tree has a triangle in several leaves, and a thread has no room to note those it has
+        // seen.
         let would_repeat = Q::KEEPS == Keeps::Every && job.scene.tree == TreeKind::Kd;
         let answer = if would_repeat { UNSURE } else { answer::<Q>(job, row) };
         job.answers.set(row, answer);

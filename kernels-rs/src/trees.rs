@@ -22,7 +22,6 @@ pub struct Start<'a> {
 }
 
 /// A kind of tree as a type, so that a kernel is compiled for just that kind.
-
 pub trait SceneTree {
     /// Tells whether a walk can give a triangle twice.
     fn repeats(_: &Scene) -> bool {

@@ -19,8 +19,9 @@ pub const MOST_NODES: usize = 1 << (32 - WIDTH);
 #[repr(C, align(64))]
 pub struct WideNode {
     pub quantizations: [Quantization; 3],
-    /// The low bits mark the slots that hold nodes. The upper 24 bits are the index of the first of those
-    /// nodes, and the others follow it. An entry's children are anywhere, so only its links tell.
+    /// The low bits mark the slots that hold nodes. The upper 24 bits are the index of the first of
+    /// those nodes, and the others follow it. An entry's children are anywhere, so only its links
+    /// tell.
     pub children: u32,
     /// Each axis has the lower faces and then the upper ones, with a byte for each slot. Every byte has
     /// its top bit set. Real faces are from 0 to 126, and an empty slot goes from 127 to 0.
@@ -46,7 +47,8 @@ impl Quantization {
     /// The code goes into those bits at this position. It has six bits of exponent and two of mantissa.
     pub const CODE_SHIFT: u32 = 21;
 
-    /// Finds a fine quantization whose faces 0 to 126 reach past `low` and `high` by more than the padding.
+    /// Finds a fine quantization whose faces 0 to 126 reach past `low` and `high` by more than the
+    /// padding.
     #[inline(always)]
     pub fn around(low: f32, high: f32) -> Self {
         let magnitude = low.abs().max(high.abs());
@@ -175,7 +177,8 @@ impl Entries {
         (self.last + 1).element_product()
     }
 
-    /// Converts `point` to spacings. Boxes that overlap still do so afterwards, however they are rounded.
+    /// Converts `point` to spacings. Boxes that overlap still do so afterwards, however they are
+    /// rounded.
     #[inline(always)]
     pub fn position(&self, point: Vec3) -> Vec3 {
         (point - self.origin) * self.density

@@ -35,8 +35,8 @@ struct HostPredicates<'a, 'b, C> {
 }
 
 impl<C> HostPredicates<'_, '_, C> {
-    /// Tells whether `triangle` has each vertex that has a weight in `hit`. Indices tell most shared corners
-    /// and edges, and spare loading the coordinates.
+    /// Tells whether `triangle` has each vertex that has a weight in `hit`. Indices tell most shared
+    /// corners and edges, and spare loading the coordinates.
     #[inline(always)]
     fn shares_corners(&self, hit: &Crossing, triangle: u32) -> bool {
         let Some(support) = hit.support else { return false };

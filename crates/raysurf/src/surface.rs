@@ -56,8 +56,8 @@ impl Surface {
     /// Moves the vertices, and fits the tree to them without a new build. `vertices` has a row for each
     /// that the surface was built with, or for each of [`mesh`](Self::mesh).
     ///
-    /// The answers are then those of a new surface. Moving makes the tree slower to search,
-    /// so it is rebuilt once its SAH cost has risen by 50%. A tree that is no BVH, or is shared with a clone,
+    /// The answers are then those of a new surface. Moving makes the tree slower to search, so it is
+    /// rebuilt once its SAH cost has risen by 50%. A tree that is no BVH, or is shared with a clone,
     /// is always rebuilt.
     ///
     /// # Errors

@@ -64,7 +64,8 @@ impl Surface {
 }
 
 impl View<'_> {
-    /// Sets the rule, as [`Surface::with_rule`] does. Without this call, the rule is [`InsideRule::Winding`].
+    /// Sets the rule, as [`Surface::with_rule`] does. Without this call, the rule is
+    /// [`InsideRule::Winding`].
     pub fn with_rule(self, rule: InsideRule) -> Self {
         Self { rule, ..self }
     }

@@ -50,7 +50,8 @@ impl Children {
         largest
     }
 
-    /// Gives each child a slot and writes their links. Returns the node, without its first child's index.
+    /// Gives each child a slot and writes their links. Returns the node, without its first child's
+    /// index.
     #[inline(always)]
     pub unsafe fn arrange(&self, links: *mut WideLinks) -> WideNode {
         let mut all = self.get(0).bounds();

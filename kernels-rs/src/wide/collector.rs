@@ -31,7 +31,8 @@ pub struct CollectorMemory {
 }
 
 pub struct Collector<Q> {
-    /// The list has every crossing. For a query that keeps the best, it has those that may beat the best.
+    /// The list has every crossing. For a query that keeps the best, it has those that may beat the
+    /// best.
     listed: *mut Crossing,
     len: u32,
     best: *mut Option<Crossing>,

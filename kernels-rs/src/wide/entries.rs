@@ -9,7 +9,8 @@ use raysurf_abi::wide::{Entries, WIDTH, WideTree};
 use raysurf_geom::internal::{Aabb, Child, Link};
 
 kernel! {
-    /// Opens the subtrees that touch a column for as long as they fit a node, with a thread for each column.
+    /// Opens the subtrees that touch a column for as long as they fit a node, with a thread for each
+    /// column.
     fn make_entries(tree: WideTree) {
         let WideTree { nodes, links, entries } = tree;
         if thread() >= entries.count() {

@@ -54,7 +54,8 @@ impl<'a> Request<'a> {
         }
     }
 
-    /// Has `engine` answer the request without touching its output, and returns every bit of the results.
+    /// Has `engine` answer the request without touching its output, and returns every bit of the
+    /// results.
     pub fn result_bits(&self, engine: &dyn Backend, mesh: &Mesh) -> Result<Vec<u64>, Error> {
         match self {
             Self::Segments(request) => request.result_bits(engine, mesh),

@@ -13,7 +13,8 @@ use raysurf_geom::internal::measure::is_on_plane;
 pub struct Piece {
     /// The piece starts here, which is at 0 or at the `t` of a hit.
     pub t0: f64,
-    /// The piece ends here, and the next one starts. A piece that is too short for f64 has `t0` here too.
+    /// The piece ends here, and the next one starts. A piece that is too short for f64 has `t0` here
+    /// too.
     pub t1: f64,
     /// The piece's location, which differs from that of the next piece.
     pub location: Location,

@@ -2,8 +2,8 @@ use super::{Crossing, Keeps, Predicates, Query};
 use crate::internal::parity::{Location, locate_by_each};
 use crate::internal::winding::WindingCount;
 
-/// The [`WindingCount`] of a segment's start. The segment must run straight up, to the top of the surface
-/// at least.
+/// The [`WindingCount`] of a segment's start. The segment must run straight up, to the top of the
+/// surface at least.
 #[derive(Clone, Copy, Debug)]
 pub struct Winding;
 

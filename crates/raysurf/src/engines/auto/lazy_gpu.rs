@@ -12,7 +12,8 @@ const CLOSED: u8 = 3;
 
 #[derive(Default)]
 pub(super) struct LazyGpu {
-    /// The state is read without a lock, since a fork may leave the child with a lock that nobody will release.
+    /// The state is read without a lock, since a fork may leave the child with a lock that nobody
+    /// will release.
     state: AtomicU8,
     engine: Mutex<Option<Arc<CudaEngine>>>,
     notice: OnceLock<String>,

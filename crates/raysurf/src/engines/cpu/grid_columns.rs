@@ -17,8 +17,8 @@ use raysurf_geom::internal::winding::Viewpoint;
 const COLUMNS_AT_ONCE: usize = 1 << 15;
 
 impl CpuEngine {
-    /// Locates the centres of as many cells from `first` on as `answers` has places. With an `orientation`
-    /// the rule is the winding number, and without one it is parity.
+    /// Locates the centres of as many cells from `first` on as `answers` has places. With an
+    /// `orientation` the rule is the winding number, and without one it is parity.
     pub fn locate_cells(
         &self,
         mesh: &Mesh,
@@ -55,7 +55,8 @@ impl CpuEngine {
                     dispatch!(self.runner.isa.0, simd => column.label(simd, above, stack));
                 },
             )?;
-            // A thread takes a few layers at a time, so that each line of the columns' labels is fetched once.
+            // A thread takes a few layers at a time, so that each line of the columns' labels is
+            // fetched once.
             self.runner.workers.map_chunks(answers, layer.saturating_mul(16), |start, layers| {
                 for (column, stack) in columns.clone().zip(labels.chunks(tallest)) {
                     let places = layers.iter_mut().skip(column).step_by(layer);
@@ -97,7 +98,8 @@ impl CellColumn<'_> {
             let Crossing { triangle, support, .. } = repeats[0];
             let corners @ [a, b, c] = self.mesh.corners(triangle);
             let locate = |height: f64| locate_by(self.bottom.with_z(height), corners, &mut Exact);
-            // Only the cells at the triangle's height need a test each. All cells below it have one answer.
+            // Only the cells at the triangle's height need a test each. All cells below it have one
+            // answer.
             let below = self.heights.partition_point(|&height| height < a.z.min(b.z).min(c.z));
             let is_crossed = || support.is_some() || locate(self.bottom.z) == Location::Inside;
             let mut cells = if below > 0 && is_crossed() { below } else { 0 };

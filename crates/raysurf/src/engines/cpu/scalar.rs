@@ -46,7 +46,8 @@ pub(super) fn traverse(
     outcome.expect("no BVH is as deep as MAX_DEPTH");
 }
 
-/// Gives `visit` the triangles around `point`, as [`search_around`] does. Returns what is left of `reach`.
+/// Gives `visit` the triangles around `point`, as [`search_around`] does. Returns what is left of
+/// `reach`.
 pub(super) fn around(
     tree: &FlatTree,
     framed: Framed,

@@ -19,8 +19,8 @@ impl Streaming<'_> {
     ///
     /// # Safety
     ///
-    /// The chunk was traced in this workspace, and the window is no longer than [`WINDOW`]. The host does
-    /// not touch the pinned memory until it has waited.
+    /// The chunk was traced in this workspace, and the window is no longer than [`WINDOW`]. The host
+    /// does not touch the pinned memory until it has waited.
     pub unsafe fn fetch(
         &self,
         workspace: &mut Workspace,

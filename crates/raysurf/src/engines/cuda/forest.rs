@@ -17,7 +17,8 @@ pub(super) struct Forest {
 }
 
 impl Forest {
-    /// Returns `None` for a surface that needs no clusters, or would then take more than `budget` on the device.
+    /// Returns `None` for a surface that needs no clusters, or would then take more than `budget` on
+    /// the device.
     pub fn new(mesh: &Mesh, tree: Tree, budget: usize, workers: &Workers) -> Option<Self> {
         let clusters = Clusters::of(mesh, tree)?;
         (device_bytes(mesh, &clusters) <= budget).then(|| {
@@ -35,7 +36,8 @@ impl Forest {
         self.clusters.bytes() + self.trees.iter().map(FlatTree::bytes).sum::<usize>()
     }
 
-    /// Returns all nodes, whose leaves have the mesh's indices, and the clusters with their roots among them.
+    /// Returns all nodes, whose leaves have the mesh's indices, and the clusters with their roots
+    /// among them.
     pub fn joined(&self, mesh: &Mesh) -> (Vec<BvhNode>, Vec<Cluster>) {
         let mut nodes = Vec::with_capacity(mesh.len());
         let mut list = self.clusters.list.clone();

@@ -72,7 +72,8 @@ impl CudaEngine {
         })
     }
 
-    /// Sends a part to the device once, with the rows that need it. The device's context must be current.
+    /// Sends a part to the device once, with the rows that need it. The device's context must be
+    /// current.
     fn visit(
         &self,
         mesh: &Mesh,

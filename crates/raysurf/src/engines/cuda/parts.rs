@@ -9,7 +9,8 @@ use glam::DVec3;
 use raysurf_geom::internal::{Aabb, BvhNode};
 
 pub(super) struct Part {
-    /// The triangles are in ascending order, so that the lowest triangle at a point is the same by either numbering.
+    /// The triangles are in ascending order, so that the lowest triangle at a point is the same by
+    /// either numbering.
     pub triangles: Vec<u32>,
     pub tree: FlatTree,
     /// The memory that the part takes on the device.

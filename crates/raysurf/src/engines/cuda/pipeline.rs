@@ -53,7 +53,8 @@ impl Pipeline<'_> {
             && self.scene.tree != TreeKind::List
     }
 
-    /// Makes a chunk of the first `count` segments in the workspace, and queues their sort if that is wanted.
+    /// Makes a chunk of the first `count` segments in the workspace, and queues their sort if that is
+    /// wanted.
     ///
     /// # Safety
     ///

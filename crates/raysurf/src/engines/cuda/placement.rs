@@ -29,8 +29,8 @@ pub(crate) fn least_bytes(sorts: bool) -> usize {
 }
 
 impl Placement {
-    /// Places the surface, and also returns the bytes that are left for the workspaces, which is a quarter at least. The device's
-    /// context must be current.
+    /// Places the surface, and also returns the bytes that are left for the workspaces, which is a
+    /// quarter at least. The device's context must be current.
     pub fn new(
         gpu: &Gpu,
         mesh: &Mesh,
@@ -88,7 +88,8 @@ impl Placement {
         })
     }
 
-    /// Checks the trees. Each must also equal a new one of the kind `built`, unless it has been refitted.
+    /// Checks the trees. Each must also equal a new one of the kind `built`, unless it has been
+    /// refitted.
     pub fn validate(
         &self,
         gpu: &Gpu,

@@ -81,7 +81,8 @@ impl Scene {
         let stream = &OwnedStream::new()?;
         let packed = scene.packed.array();
         let nodes = scene.nodes.array();
-        // SAFETY: every array has the length that `raysurf_abi` asks for, and is dropped after the stream.
+        // SAFETY: every array has the length that `raysurf_abi` asks for, and is dropped after the
+        // stream.
         unsafe {
             let sorted = sorter.sort(kernels, stream, count, ALL_BITS, None, |centres| {
                 scene.pack(kernels, stream, mesh, Some(centres))

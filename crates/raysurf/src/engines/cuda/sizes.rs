@@ -60,7 +60,8 @@ impl MemoryUse {
         }
     }
 
-    /// The longest chunk, up to `wanted` rows, for which a workspace takes at most `bytes` on the device.
+    /// The longest chunk, up to `wanted` rows, for which a workspace takes at most `bytes` on the
+    /// device.
     pub fn longest(self, wanted: usize, bytes: usize) -> usize {
         let bits = (0..=wanted.max(1).ilog2()).rev().map(|bit| 1 << bit);
         bits.fold(0, |most, bit| {

@@ -1,5 +1,5 @@
-//! Non-temporal stores, which bypass the caches. Only the device reads what is staged, so loading its lines first,
-//! as an ordinary store does, would waste a third of the memory's bandwidth.
+//! Non-temporal stores, which bypass the caches. Only the device reads what is staged, so loading its
+//! lines first, as an ordinary store does, would waste a third of the memory's bandwidth.
 
 /// Orders the copies before everything that follows, when it is dropped.
 pub(super) struct UncachedWriter<'a> {

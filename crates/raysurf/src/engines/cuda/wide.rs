@@ -90,7 +90,8 @@ impl WideBuffers {
         }
     }
 
-    /// Checks that the tree has each triangle once, within all boxes above it. `boxes` are the triangles'.
+    /// Checks that the tree has each triangle once, within all boxes above it. `boxes` are the
+    /// triangles'.
     pub fn validate(&self, boxes: &[Aabb]) -> Outcome<Result<(), TreeFault>> {
         let (nodes, links) = (self.nodes.to_vec()?, self.links.to_vec()?);
         let mut check =

@@ -26,8 +26,8 @@ pub(super) struct Lease<'a> {
 }
 
 impl WorkspacePool {
-    /// Lends up to `count` workspaces for chunks of up to `wanted` rows, which is not 0. Whatever has to be
-    /// allocated for them keeps within `budget` and the device's free memory.
+    /// Lends up to `count` workspaces for chunks of up to `wanted` rows, which is not 0. Whatever has
+    /// to be allocated for them keeps within `budget` and the device's free memory.
     pub fn lease(
         &mut self,
         memory_use: MemoryUse,
@@ -43,7 +43,8 @@ impl WorkspacePool {
             let capacity;
             (count, capacity) = fit(memory_use, count, roomy, budget)?;
             chunk_len = chunk_len.min(capacity);
-            // Room is kept for earlier queries, so that two queries that alternate do not allocate each time.
+            // Room is kept for earlier queries, so that two queries that alternate do not allocate
+            // each time.
             let both = self.sizes.union(memory_use.sizes(capacity));
             let fits = count * both.device_bytes() <= budget;
             self.sizes = if fits { both } else { memory_use.sizes(capacity) };
@@ -116,8 +117,8 @@ pub(super) fn allowance(limit: Option<u64>, needed: usize) -> Outcome<usize> {
     }
 }
 
-/// The share of the free memory that raysurf may take. The rest is for the driver's rounding, and for other
-/// programs.
+/// The share of the free memory that raysurf may take. The rest is for the driver's rounding, and for
+/// other programs.
 pub(super) fn free_bytes() -> Outcome<usize> {
     let (free, _) = cust::memory::mem_get_info()?;
     Ok(free - free / 4)

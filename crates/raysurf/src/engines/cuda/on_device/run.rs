@@ -41,7 +41,8 @@ impl DeviceRequest<'_> {
             ..MemoryUse::default()
         };
         let wanted = self.len().min(LONGEST_CHUNK).min(longest_launch(&pipeline.scene));
-        // These are declared before the lease, so that the lease waits for their work before they are dropped.
+        // These are declared before the lease, so that the lease waits for their work before they are
+        // dropped.
         let mut chunk_hits = Vec::new();
         let mut joined = None;
         let mut lease = pool.lease(memory_use, 1, wanted, budget)?;
