@@ -1,4 +1,4 @@
-//! How a command starts, speaks and ends.
+//! Starts and ends a command, and prints its messages.
 
 use std::ffi::OsString;
 use std::fmt::Display;
@@ -17,11 +17,11 @@ pub(crate) fn run<A: clap::Parser>(
         report(format_args!("warning: an interrupt will leave temporary files: {cause}"));
     }
     let outcome = command(arguments);
-    // Only a Rust program does this by itself as it ends.
+    // A Rust program flushes as it ends, but Python would not.
     let _ = io::stdout().flush();
     match outcome {
         Ok(()) => 0,
-        Err(error) if error.is::<ReaderLeft>() => 0,
+        Err(error) if error.is::<PipeClosed>() => 0,
         Err(error) => {
             report(format_args!("error: {error:#}"));
             if error.is::<BadUsage>() { 2 } else { 1 }
@@ -30,33 +30,23 @@ pub(crate) fn run<A: clap::Parser>(
 }
 
 /// Ends a command quietly: whoever read its only output, such as `head`, has seen enough.
-#[derive(Debug)]
-struct ReaderLeft;
-
-impl Display for ReaderLeft {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("the pipe was closed")
-    }
-}
+#[derive(Debug, thiserror::Error)]
+#[error("the pipe was closed")]
+struct PipeClosed;
 
 /// A fault in the arguments that their parser cannot see.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
 struct BadUsage(String);
 
-impl Display for BadUsage {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
 pub(crate) fn bad_usage(problem: impl Display) -> anyhow::Error {
-    anyhow::Error::msg(BadUsage(problem.to_string()))
+    BadUsage(problem.to_string()).into()
 }
 
 /// Converts a failure to write a command's only output.
 pub(crate) fn quiet_if_closed(error: raysurf_io::Error) -> anyhow::Error {
     match error.kind() {
-        io::ErrorKind::BrokenPipe => anyhow::Error::msg(ReaderLeft),
+        io::ErrorKind::BrokenPipe => PipeClosed.into(),
         _ => error.into(),
     }
 }

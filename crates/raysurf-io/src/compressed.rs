@@ -73,7 +73,10 @@ impl<R: Read> Gunzip<R> {
             match ahead.iter().take_while(|&&byte| byte == 0).count() {
                 _ if ahead.is_empty() => break,
                 0 if self.is_in_padding => return Err(io::Error::other("it goes on after zeros")),
-                0 => self.member = self.member.take().map(|own| GzDecoder::new(own.into_inner())),
+                0 => {
+                    self.member =
+                        self.member.take().map(|member| GzDecoder::new(member.into_inner()))
+                }
                 zeros => {
                     packed.consume(zeros);
                     self.is_in_padding = true;
@@ -93,7 +96,7 @@ impl<R: Read> Read for Gunzip<R> {
         })?;
         self.expanded += added as u64;
         let packed =
-            self.member.as_ref().map_or(0, |own| u64::MAX - own.get_ref().get_ref().limit());
+            self.member.as_ref().map_or(0, |member| u64::MAX - member.get_ref().get_ref().limit());
         Allowance::of(packed).spend(self.expanded).map_err(invalid)?;
         Ok(added)
     }

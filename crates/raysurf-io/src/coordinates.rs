@@ -100,7 +100,7 @@ pub(crate) fn parse_unchecked(name: &str, text: &[u8]) -> Result<f64, String> {
 pub(crate) fn is_windows_nan(text: &[u8]) -> bool {
     let unsigned = text.strip_prefix(b"-").or(text.strip_prefix(b"+")).unwrap_or(text);
     let starts = |start: &[u8]| {
-        unsigned.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start))
+        unsigned.get(..start.len()).is_some_and(|prefix| prefix.eq_ignore_ascii_case(start))
     };
     matches!(unsigned, [b'1', b'.', b'#', b'I' | b'J' | b'Q' | b'R' | b'S' | b'T', ..] | b"1.$")
         || [&b"nan("[..], b"1.#ind", b"1.#inf", b"1.#qnan", b"1.#snan"].into_iter().any(starts)

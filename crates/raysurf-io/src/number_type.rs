@@ -17,14 +17,14 @@ impl NumberType {
         else {
             return None;
         };
-        let own = match (kind, usize::from(digit - b'0')) {
+        let number_type = match (kind, usize::from(digit - b'0')) {
             (b'f', 4) => Self::F32,
             (b'f', 8) => Self::F64,
             (b'i', size) => Self::Signed(size),
             (b'u', size) => Self::Unsigned(size),
             _ => return None,
         };
-        Some((own, order == b'>'))
+        Some((number_type, order == b'>'))
     }
 
     pub(crate) fn size(self) -> usize {
@@ -58,7 +58,7 @@ impl NumberType {
 
     /// Each number in `bytes`.
     pub(crate) fn values(self, bytes: &[u8], is_big_endian: bool) -> impl Iterator<Item = f64> {
-        bytes.chunks_exact(self.size()).map(move |own| self.value(bits(own, is_big_endian)))
+        bytes.chunks_exact(self.size()).map(move |item| self.value(bits(item, is_big_endian)))
     }
 }
 

@@ -41,8 +41,8 @@ impl Spread {
         fours.iter().for_each(|four| take(four));
         take(rest);
         for axis in 0..3 {
-            low[axis] = lows.iter().fold(low[axis], |least, own| least.min(own[axis]));
-            high[axis] = highs.iter().fold(high[axis], |most, own| most.max(own[axis]));
+            low[axis] = lows.iter().fold(low[axis], |least, point| least.min(point[axis]));
+            high[axis] = highs.iter().fold(high[axis], |most, point| most.max(point[axis]));
         }
     }
 

@@ -67,11 +67,11 @@ def test_dask_itself_computes_images(is_distributed, request):
     client = request.getfixturevalue("client") if is_distributed else None
     surface, (starts, ends) = cube(), chords(24).reshape(2, 4, 6, 3)
 
-    def results(own):
-        found = [getattr(surface, query)(own, ends) for query in [*QUERIES, "pieces"]]
+    def results(rows):
+        found = [getattr(surface, query)(rows, ends) for query in [*QUERIES, "pieces"]]
         for query in "nearest", "inside", "contains", "signed_distance", "polyline_hits":
-            found.append(getattr(surface, query)(own))
-        return [*found, surface.polyline_pieces(own), *surface.advance(own, ends)]
+            found.append(getattr(surface, query)(rows))
+        return [*found, surface.polyline_pieces(rows), *surface.advance(rows, ends)]
 
     for chunks in (2, 6, 3), (3, 2, 2), (4, 6, 3):
         lazy = results(da.from_array(starts, chunks))
@@ -79,8 +79,8 @@ def test_dask_itself_computes_images(is_distributed, request):
         computed = client.gather(list(map(client.compute, lazy))) if client else dask.compute(*lazy)
         persisted = dask.compute(*dask.persist(*lazy))
         for *found, expected in zip(computed, persisted, results(starts), strict=True):
-            for own in found:
-                assert_same(own, expected)
+            for answer in found:
+                assert_same(answer, expected)
 
 
 @pytest.mark.parametrize(
@@ -200,6 +200,6 @@ def test_a_worker_is_killed_midway(client, tmp_path):
 
 def test_lazy_hits_have_only_the_fields_asked_for():
     surface, (starts, ends) = cube(), chords(300)
-    lazy = [surface.all(da.from_array(starts, 70), ends, fields=own) for own in ("t", "u,t")]
-    for found, own in zip(dask.compute(*lazy), ("t", "u,t"), strict=True):
-        assert_same(found, surface.all(starts, ends, fields=own))
+    lazy = [surface.all(da.from_array(starts, 70), ends, fields=names) for names in ("t", "u,t")]
+    for found, names in zip(dask.compute(*lazy), ("t", "u,t"), strict=True):
+        assert_same(found, surface.all(starts, ends, fields=names))

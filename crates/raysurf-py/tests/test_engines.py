@@ -62,7 +62,7 @@ def test_the_environment_sets_the_default_for_old_scripts_and_pickles_too():
     )
     script = """
 import os
-stored = [pickle.dumps(raysurf.Surface(*triangle, **own)) for own in ({}, {"engine": "auto"})]
+stored = [pickle.dumps(raysurf.Surface(*triangle, **kw)) for kw in ({}, {"engine": "auto"})]
 os.environ["RAYSURF_ENGINE"] = "cuda"
 print([pickle.loads(surface).engine for surface in stored])
 """

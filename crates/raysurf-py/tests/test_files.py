@@ -32,8 +32,8 @@ def written(writer, mesh, path):
     writer.SetFileName(str(path))
     writer.SetInputData(mesh)
     assert writer.Write() == 1
-    own = pyvista.read(path).triangulate()
-    return own.points[own.regular_faces]
+    theirs = pyvista.read(path).triangulate()
+    return theirs.points[theirs.regular_faces]
 
 
 @pytest.mark.parametrize("precision", [np.float32, np.float64])
@@ -81,11 +81,11 @@ def test_meshio(tmp_path, precision, binary, kind):
     cells = [("triangle", source.regular_faces.astype(np.int32))]
     meshio.write(path, meshio.Mesh(np.array(source.points), cells), kind, binary=binary)
     with np.errstate(over="ignore"):
-        own = meshio.read(path)
+        theirs = meshio.read(path)
     found = corners(path)
     # Text of PLY is read as float64, whatever its header says.
-    found = found.astype(own.points.dtype) if kind == "ply" else found
-    np.testing.assert_array_equal(found, own.points[own.cells_dict["triangle"]])
+    found = found.astype(theirs.points.dtype) if kind == "ply" else found
+    np.testing.assert_array_equal(found, theirs.points[theirs.cells_dict["triangle"]])
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ import gpu_arrays
 import raysurf
 from support import ROOT, import_open3d
 
-# Lines that install, build or measure the project. They are CI's own steps, or take minutes.
+# Lines that install, build or measure the project. They are CI's fence steps, or take minutes.
 CHORES = re.compile(r"(\w+=\S+ +)*(cargo (install|build|xtask (test|bench|ptx))|pip install|sudo)")
 
 
@@ -27,10 +27,10 @@ def blocks(language):
         found = re.findall(
             r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
         )
-        for number, (own, code) in enumerate(found):
-            assert own in {"console", "csv", "python", "rust", "sh", "text"}, page
-            assert own != "console" or page.name == "guide.md"
-            if own == language:
+        for number, (fence, code) in enumerate(found):
+            assert fence in {"console", "csv", "python", "rust", "sh", "text"}, page
+            assert fence != "console" or page.name == "guide.md"
+            if fence == language:
                 yield pytest.param(code, id=f"{page.stem}-{number}")
 
 
@@ -73,6 +73,6 @@ def test_commands(lines):
         command = re.sub(r"^cargo (run --release -p raysurf-cli|xtask sim) --", "raysurf", line)
         if "--engine cuda" in command and not raysurf.HAS_CUDA:
             pytest.skip("the build has no CUDA engine")
-        # The commands' own tests compare that picture.
+        # The commands' fence tests compare that picture.
         quick = command.replace("--samples 64", "--samples 1")
         subprocess.run(shlex.split(quick, comments=True), check=True)

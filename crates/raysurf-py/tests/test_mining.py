@@ -36,7 +36,7 @@ def lists(table):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize(
-    "form", [dict, pd.DataFrame, lambda own: pd.DataFrame(own).to_records(index=False)]
+    "form", [dict, pd.DataFrame, lambda table: pd.DataFrame(table).to_records(index=False)]
 )
 def test_each_mode_from_each_form_of_table(form, engine):
     def ask(mode):
@@ -102,14 +102,14 @@ def test_the_babbitt_stations_agree_with_wellpathpy():
     )
     stations = surveys.assign(FROM=surveys.AT, TO=surveys.AT)
     found = raysurf.holes(box(), collars.assign(length=1e5), surveys, stations, mode="samples")
-    for (name, own), collar in zip(
+    for (name, hole), collar in zip(
         found.groupby("BHID", sort=False), collars.itertuples(), strict=True
     ):
-        if len(own) > 1:
+        if len(hole) > 1:
             path = wellpathpy.deviation(
-                *(np.array(column, float) for column in (own.AT, 90 - own.DIP, own.AZ % 360))
+                *(np.array(column, float) for column in (hole.AT, 90 - hole.DIP, hole.AZ % 360))
             ).minimum_curvature()
-            offsets = own[["x", "y", "z"]].to_numpy() - collar[2:5]
+            offsets = hole[["x", "y", "z"]].to_numpy() - collar[2:5]
             expected = np.column_stack([path.easting, path.northing, -path.depth])
             np.testing.assert_allclose(offsets, expected, rtol=0, atol=1e-5, err_msg=name)
 
@@ -118,7 +118,7 @@ def test_doubtful_rows_are_warned_of_and_bad_ones_refused():
     samples = {name: [*column, "9" if name == "hole" else 1] for name, column in SAMPLES.items()}
     with pytest.warns(HoleWarning, match='samples, row 3: hole "9" has no collar') as caught:
         assert np.isnan(raysurf.holes(box(), COLLARS, None, samples, mode="samples")["x"][3])
-    assert [own.filename for own in caught] == [__file__]
+    assert [warning.filename for warning in caught] == [__file__]
     with pytest.warns(SheetWarning):
         raysurf.holes(Surface(*TRIANGLE), COLLARS, None, SAMPLES, mode="intervals")
     for change, words in [
@@ -165,7 +165,7 @@ def test_input_that_misses_a_surface_is_warned_of():
     far = Surface(CUBE[0] * 10 + [0, 500, 0], CUBE[1])
     with pytest.warns(OverlapWarning, match="with x and y swapped") as caught:
         raysurf.holes(far, COLLARS | {"East": [502, 503]}, None, SAMPLES)
-    assert [own.filename for own in caught] == [__file__]
+    assert [warning.filename for warning in caught] == [__file__]
     with pytest.warns(
         OverlapWarning, match="(?s)solid: the blocks and the surface do not overlap.*usual causes"
     ):
@@ -231,4 +231,7 @@ def test_a_file_is_split_into_named_surfaces(tmp_path):
     face = "v 0 0 {0}\nv 1 0 {0}\nv 0 1 {0}\nf -3 -2 -1\n"
     (tmp_path / "seams.obj").write_text(face.format(1) + "o Upper seam\n" + face.format(2))
     parts = Surface.load_split(tmp_path / "seams.obj")
-    assert {name: own.bounds[0, 2] for name, own in parts.items()} == {"seams": 1, "Upper seam": 2}
+    assert {name: part.bounds[0, 2] for name, part in parts.items()} == {
+        "seams": 1,
+        "Upper seam": 2,
+    }

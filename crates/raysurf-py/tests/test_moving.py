@@ -29,7 +29,9 @@ def test_bad_vertices_change_nothing():
     assert surface.bounds.tolist() == [[0, 0, 0], [1, 1, 1]]
 
 
-@pytest.mark.parametrize("copy", [lambda own: own, lambda own: pickle.loads(pickle.dumps(own))])
+@pytest.mark.parametrize(
+    "copy", [lambda surface: surface, lambda surface: pickle.loads(pickle.dumps(surface))]
+)
 def test_vertices_that_were_together_can_part(copy):
     corners = CUBE[0][CUBE[1]].reshape(-1, 3)
     surface = copy(Surface(corners, np.arange(36).reshape(-1, 3)))
@@ -53,7 +55,7 @@ def test_a_lazy_result_is_for_the_surface_as_it_was():
 
 def test_a_running_query_sees_one_shape():
     surface, segments = cube(threads=1), chords(100_000)
-    expected = [Surface(own, CUBE[1]).count(*segments).tobytes() for own in (CUBE[0], MOVED)]
+    expected = [Surface(points, CUBE[1]).count(*segments).tobytes() for points in (CUBE[0], MOVED)]
     found = []
     asker = threading.Thread(
         target=lambda: found.extend(surface.count(*segments) for _ in range(5))
@@ -62,4 +64,4 @@ def test_a_running_query_sees_one_shape():
     while asker.is_alive():
         surface.move_vertices(MOVED)
         surface.move_vertices(CUBE[0])
-    assert len(found) == 5 and all(own.tobytes() in expected for own in found)
+    assert len(found) == 5 and all(counts.tobytes() in expected for counts in found)

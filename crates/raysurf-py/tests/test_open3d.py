@@ -42,7 +42,7 @@ def assert_close(found, expected, rows=...):
         expected.dtype,
         expected.shape,
     )
-    found, expected = (own.numpy()[rows].astype(float) for own in (found, expected))
+    found, expected = (tensor.numpy()[rows].astype(float) for tensor in (found, expected))
     np.testing.assert_allclose(found, expected, atol=1e-4)
 
 

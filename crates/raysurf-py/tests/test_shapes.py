@@ -174,7 +174,7 @@ def test_cell_ids_for_every_mix_of_cells(verts, lines):
         before, surface = mesh.copy(), raysurf.Surface(mesh)
         assert mesh == before
         numbered = enumerate(faces + strips, mesh.n_verts + mesh.n_lines)
-        assert surface.cell_ids.tolist() == [own for own, cell in numbered for _ in cell[2:]]
+        assert surface.cell_ids.tolist() == [number for number, cell in numbered for _ in cell[2:]]
         vertices, triangles = surface.mesh()
         assert_same(vertices[triangles], np.array(points)[mesh.triangulate().regular_faces])
 

@@ -20,7 +20,7 @@ FORMS = {
 
 def first_row(answer):
     if isinstance(answer, dict):
-        return raysurf.Hits({name: own[answer.segment == 0] for name, own in answer.items()})
+        return raysurf.Hits({name: column[answer.segment == 0] for name, column in answer.items()})
     return answer[:1]
 
 

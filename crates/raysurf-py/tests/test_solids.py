@@ -58,7 +58,7 @@ def test_parity_warns_once_and_names_the_other_rule(flaw, kind, ask):
         warnings.simplefilter("always")
         ask(surface)
         ask(surface)
-    assert [(own.category, own.filename) for own in caught] == [(kind, __file__)]
+    assert [(warning.category, warning.filename) for warning in caught] == [(kind, __file__)]
     assert 'rule="winding"' in str(caught[0].message)
 
 
@@ -180,21 +180,21 @@ def test_lazy_results_equal_eager_ones(ask):
 
 def test_settings_tell_lazy_results_apart():
     surface, points = cube(), lazy(chords(9)[0])
-    near, far = da.compute(*(surface.signed_distance(points, within=own) for own in (0, 9)))
+    near, far = da.compute(*(surface.signed_distance(points, within=limit) for limit in (0, 9)))
     assert np.isinf(near).any() and np.isfinite(far).all()
 
 
 @pytest.mark.parametrize(
     ("ask", "error", "words"),
     [
-        (lambda own: own.contains([0, 0, 0], rule="odd"), ValueError, "rule: .*winding.*'odd'"),
-        (lambda own: own.nearest([], within=-1), ValueError, "within: expected a distance"),
-        (lambda own: own.nearest([], within="far"), TypeError, "within: expected a number"),
-        (lambda own: own.nearest([[0, 0, 0], [np.inf, 0, 0]]), ValueError, "points, row 1"),
-        (lambda own: own.polyline_hits(5), TypeError, "polylines: expected arrays"),
-        (lambda own: own.polyline_hits([BENT, [[1, 2]]]), ValueError, "polyline 1: .*shape"),
-        (lambda own: own.polyline_hits(np.zeros((2, 3, 2))), ValueError, r"\(n, k, 3\)"),
-        (lambda own: own.nearest_grid(0, 1, 2**20), MemoryError, "not enough memory"),
+        (lambda solid: solid.contains([0, 0, 0], rule="odd"), ValueError, "rule: .*winding.*'odd'"),
+        (lambda solid: solid.nearest([], within=-1), ValueError, "within: expected a distance"),
+        (lambda solid: solid.nearest([], within="far"), TypeError, "within: expected a number"),
+        (lambda solid: solid.nearest([[0, 0, 0], [np.inf, 0, 0]]), ValueError, "points, row 1"),
+        (lambda solid: solid.polyline_hits(5), TypeError, "polylines: expected arrays"),
+        (lambda solid: solid.polyline_hits([BENT, [[1, 2]]]), ValueError, "polyline 1: .*shape"),
+        (lambda solid: solid.polyline_hits(np.zeros((2, 3, 2))), ValueError, r"\(n, k, 3\)"),
+        (lambda solid: solid.nearest_grid(0, 1, 2**20), MemoryError, "not enough memory"),
     ],
 )
 def test_bad_input(ask, error, words):

@@ -30,17 +30,19 @@ def test_the_answers_are_those_of_trimesh(is_plain):
     if is_plain:
         theirs.ray = ray_triangle.RayMeshIntersector(theirs)
     for method in "intersects_any", "intersects_first":
-        found, expected = (getattr(own.ray, method)(ORIGINS, DIRECTIONS) for own in (ours, theirs))
+        found, expected = (
+            getattr(mesh.ray, method)(ORIGINS, DIRECTIONS) for mesh in (ours, theirs)
+        )
         assert found.tolist() == expected.tolist()
     for multiple in True, False:
         found, expected = (
-            by_ray(*own.ray.intersects_location(ORIGINS, DIRECTIONS, multiple_hits=multiple))
-            for own in (ours, theirs)
+            by_ray(*mesh.ray.intersects_location(ORIGINS, DIRECTIONS, multiple_hits=multiple))
+            for mesh in (ours, theirs)
         )
         assert len(found[0]) > 50
         for one, other in zip(found, expected, strict=True):
             np.testing.assert_allclose(one, other, atol=1e-6)
-    ids = [own.ray.intersects_id(ORIGINS, DIRECTIONS) for own in (ours, theirs)]
+    ids = [mesh.ray.intersects_id(ORIGINS, DIRECTIONS) for mesh in (ours, theirs)]
     assert len(ids[0]) == 2
     assert set(zip(*ids[0], strict=True)) == set(zip(*ids[1], strict=True))
 
@@ -62,8 +64,8 @@ def test_it_follows_the_mesh():
     mesh = trimesh.creation.box()
     mesh.ray = raysurf.RayMeshIntersector(mesh, threads=1)
     for top in 0.5, 1.5:
-        for own in mesh, pickle.loads(pickle.dumps(mesh)):
-            points, _, _ = own.ray.intersects_location([[0.1, 0, 9]], [[0, 0, -1]], max_hits=1)
+        for copy in mesh, pickle.loads(pickle.dumps(mesh)):
+            points, _, _ = copy.ray.intersects_location([[0.1, 0, 9]], [[0, 0, -1]], max_hits=1)
             np.testing.assert_allclose(points, [[0.1, 0, top]])
         mesh.apply_translation([0, 0, 1])
 

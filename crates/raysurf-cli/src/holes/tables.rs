@@ -63,8 +63,8 @@ impl Options {
         [&self.collars, &self.surveys, &self.samples].into_iter().flatten().cloned()
     }
 
-    /// Reads and desurveys the holes, if there are any. `--keep` is for the collars. With `keeps_samples`,
-    /// every column of the samples is kept.
+    /// Reads and desurveys the holes, if there are any. `--keep` is for the collars.
+    /// With `keeps_samples`, every column of the samples is kept.
     pub(crate) fn read(
         &self,
         table: &table::Options,

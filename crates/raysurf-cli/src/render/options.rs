@@ -2,7 +2,7 @@
 
 use raysurf_render::{Axis, Colour, Settings};
 
-/// How much of what is behind them surfaces hide in a picture of drillholes.
+/// The default opacity of surfaces in a picture of drillholes.
 const OPACITY_WITH_HOLES: f64 = 0.4;
 /// The bounces that `--samples` brings with it.
 const BOUNCES: u32 = 2;

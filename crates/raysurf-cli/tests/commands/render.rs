@@ -197,7 +197,7 @@ fn holes_come_with_see_through_surfaces_and_a_true_scale_bar() {
     let [plain, bare, opaque] = ["", " --no-scale-bar", " --opacity 1"].map(plan);
     // The hole is under the roof, which lets four fifths of its colour through, or else half.
     let green =
-        |pixels: &[u8]| pixels.chunks(3).filter(|own| own[1].saturating_sub(own[0]) > 100).count();
+        |pixels: &[u8]| pixels.chunks(3).filter(|rgb| rgb[1].saturating_sub(rgb[0]) > 100).count();
     assert!(green(&plain) > 1000 && green(&opaque) < 50, "{} {}", green(&plain), green(&opaque));
     // The cube fills nine tenths of the height, so the bar's 2 units are 86 pixels.
     let bar = |pixels: &[u8]| count(&pixels[3 * 640 * 461..][..3 * 200], [0x1b, 0x23, 0x33]);

@@ -106,7 +106,7 @@ impl<const N: usize> Reader<N> {
                     let name = self.names[slot];
                     let checked = from_bytes(numbers[row * row_step + slot * slot_step])
                         .ok_or_else(|| format!("{name} is an integer that float64 cannot hold"))
-                        .and_then(|own| coordinates::check(name, own.into()).map(|_| own));
+                        .and_then(|number| coordinates::check(name, number.into()).map(|_| number));
                     *value = checked.map_err(|problem| {
                         Error::invalid(&self.stream.path, problem).at(Place::Row(self.next))
                     })?;

@@ -52,7 +52,10 @@ impl Output {
         let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
         #[cfg(windows)]
         let handle = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
-        Self::new("standard output".as_ref(), handle.map(|own| (own.into(), Delivery::Direct)))
+        Self::new(
+            "standard output".as_ref(),
+            handle.map(|handle| (handle.into(), Delivery::Direct)),
+        )
     }
 
     fn new(name: &Path, opened: io::Result<(File, Delivery)>) -> Result<Self, Error> {

@@ -2,57 +2,30 @@
 //! have the share of the block below, so they are kept as runs.
 
 use super::BlockGrid;
-use super::layer_sums::LayerSums;
-use super::needles::{Needles, Stretch};
-use super::pattern::Pattern;
-use super::rasteriser::Rasteriser;
-use super::region::{Region, Shares};
+use super::region::Shares;
 use crate::Error;
 use std::ops::Range;
 
 #[derive(Debug)]
 pub(super) struct ColumnShares {
     /// The columns along x and y that the surface's box reaches.
-    window: [Range<usize>; 2],
+    pub window: [Range<usize>; 2],
     /// The share of every block in another column.
     beside: f64,
     /// For each column of the window, its part of `layers` and `shares`.
-    runs: Vec<Range<u32>>,
+    pub runs: Vec<Range<u32>>,
     /// The layer at which each run starts. A column's first run starts at 0.
     layers: Vec<u32>,
     shares: Vec<f64>,
     /// The columns at a sheet's edge, each with the part of its needles that meet the sheet.
-    covers: Vec<(usize, f64)>,
+    pub covers: Vec<(usize, f64)>,
 }
 
 impl ColumnShares {
-    /// Measures the columns and takes their number from `room`. Returns `None` if they do not fit.
-    pub fn new(
-        region: &Region,
-        grid: &BlockGrid,
-        pattern: &Pattern,
-        room: &mut usize,
-    ) -> Result<Option<Self>, Error> {
-        let bounds = region.surface.bounds().filter(|_| !grid.is_empty());
-        let window = bounds.map_or([0..0, 0..0], |bounds| grid.columns_under(bounds));
-        let count = window[0].len() * window[1].len();
-        let Some(left) = room.checked_sub(count) else { return Ok(None) };
-        *room = left;
-        let runs = vec![0..0; count];
-        let mut found = Self {
-            window,
-            beside: region.share_beside(),
-            runs,
-            layers: Vec::new(),
-            shares: Vec::new(),
-            covers: Vec::new(),
-        };
-        let has_gap = found.under_gaps(region, grid);
-        let (near_gaps, sound): (Vec<_>, Vec<_>) = (0..count).partition(|&column| has_gap[column]);
-        let left = found.add_by_rasterising(region, grid, pattern, sound)?;
-        found.add_whole_columns(region, grid, pattern, &left)?;
-        found.add_block_by_block(region, grid, pattern, &near_gaps)?;
-        Ok(Some(found))
+    /// Starts with the columns of `window`, none of which has been measured.
+    pub fn new(window: [Range<usize>; 2], beside: f64) -> Self {
+        let runs = vec![0..0; window[0].len() * window[1].len()];
+        Self { window, beside, runs, layers: Vec::new(), shares: Vec::new(), covers: Vec::new() }
     }
 
     /// Returns the shares of `cells`, in the memory of `shares`.
@@ -96,127 +69,19 @@ impl ColumnShares {
         (self.shares[start as usize + next - 1], layers.get(next).copied().unwrap_or(u32::MAX))
     }
 
-    fn column(&self, [i, j]: [usize; 2]) -> usize {
+    pub fn column(&self, [i, j]: [usize; 2]) -> usize {
         let [xs, ys] = &self.window;
         (j - ys.start) * xs.len() + i - xs.start
     }
 
     /// The number of a column's lowest cell.
-    fn bottom_cell(&self, grid: &BlockGrid, column: usize) -> usize {
+    pub fn bottom_cell(&self, grid: &BlockGrid, column: usize) -> usize {
         let [xs, ys] = &self.window;
         (ys.start + column / xs.len()) * grid.counts()[0] + xs.start + column % xs.len()
     }
 
-    /// Whether each column is near a gap in a solid. A needle can get in or out there without a hit,
-    /// so a long stretch's middle does not speak for all of it.
-    fn under_gaps(&self, region: &Region, grid: &BlockGrid) -> Vec<bool> {
-        let mut has_gap = vec![false; self.runs.len()];
-        let boxes = region.gaps.iter().filter(|_| !region.is_sheet).flat_map(|gaps| &gaps.boxes);
-        for [xs, ys] in boxes.map(|bounds| grid.columns_under(bounds.map(Into::into))) {
-            for j in ys.filter(|j| self.window[1].contains(j)) {
-                let within = xs.clone().filter(|i| self.window[0].contains(i));
-                within.for_each(|i| has_gap[self.column([i, j])] = true);
-            }
-        }
-        has_gap
-    }
-
-    /// Adds `columns`, which are in order, and returns those that need an exact query instead.
-    fn add_by_rasterising(
-        &mut self,
-        region: &Region,
-        grid: &BlockGrid,
-        pattern: &Pattern,
-        columns: Vec<usize>,
-    ) -> Result<Vec<usize>, Error> {
-        let [xs, ys] = self.window.clone();
-        let mut rasteriser = Rasteriser::new(region.surface, grid, pattern, xs.clone());
-        if !rasteriser.is_worthwhile() {
-            return Ok(columns);
-        }
-        let mut needles = Needles::default();
-        needles.heights = Some(region.heights(grid.corner.z));
-        let mut sums = LayerSums::new(grid);
-        let mut left = Vec::new();
-        for wanted in columns.chunk_by(|a, b| a / xs.len() == b / xs.len()) {
-            let row = wanted[0] / xs.len();
-            let all = row * xs.len()..(row + 1) * xs.len();
-            needles.blocks =
-                all.clone().map(|column| grid.block(self.bottom_cell(grid, column))).collect();
-            rasteriser.scan(ys.start + row, &mut needles);
-            needles.cut(region, pattern)?;
-            for ((column, stretches), &is_doubtful) in
-                all.zip(needles.by_block()).zip(&rasteriser.are_doubtful)
-            {
-                match (wanted.binary_search(&column).is_ok(), is_doubtful) {
-                    (false, _) => {}
-                    (true, true) => left.push(column),
-                    (true, false) => {
-                        self.push_whole(column, stretches, region, pattern, &mut sums)?
-                    }
-                }
-            }
-        }
-        Ok(left)
-    }
-
-    fn add_whole_columns(
-        &mut self,
-        region: &Region,
-        grid: &BlockGrid,
-        pattern: &Pattern,
-        columns: &[usize],
-    ) -> Result<(), Error> {
-        let heights = region.heights(grid.corner.z);
-        let mut needles = Needles::default();
-        let mut sums = LayerSums::new(grid);
-        for columns in columns.chunks(pattern.blocks_at_once()) {
-            let blocks = columns.iter().map(|&column| grid.block(self.bottom_cell(grid, column)));
-            needles.trace(region, pattern, blocks, Some(heights))?;
-            for (&column, stretches) in columns.iter().zip(needles.by_block()) {
-                self.push_whole(column, stretches, region, pattern, &mut sums)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn add_block_by_block(
-        &mut self,
-        region: &Region,
-        grid: &BlockGrid,
-        pattern: &Pattern,
-        columns: &[usize],
-    ) -> Result<(), Error> {
-        let [along_x, along_y, layers] = grid.counts();
-        for columns in columns.chunks(((1 << 18) / layers.max(1)).max(1)) {
-            let bottoms = columns.iter().map(|&column| self.bottom_cell(grid, column));
-            let cells =
-                bottoms.flat_map(|bottom| (0..layers).map(move |k| bottom + k * along_x * along_y));
-            let blocks: Vec<_> = cells.map(|cell| grid.block(cell)).collect();
-            let centres: Vec<_> = blocks.iter().map(|block| block.centre).collect();
-            let shares = region.shares(&blocks, &region.view().contains(&centres)?, pattern)?;
-            for (&column, shares) in columns.iter().zip(shares.all.chunks(layers)) {
-                self.push(column, shares.iter().copied().enumerate())?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Adds a column whose whole needles have these `stretches`.
-    fn push_whole<'a>(
-        &mut self,
-        column: usize,
-        stretches: impl Iterator<Item = &'a Stretch> + Clone,
-        region: &Region,
-        pattern: &Pattern,
-        sums: &mut LayerSums,
-    ) -> Result<(), Error> {
-        self.covers.extend(region.cover(stretches.clone(), pattern).map(|cover| (column, cover)));
-        self.push(column, sums.shares(stretches.clone(), region.mean(stretches, pattern)))
-    }
-
-    /// Each of `shares` holds from its layer up to the next one's.
-    fn push(
+    /// Stores a column. Each of `shares` holds from its layer up to the next one's.
+    pub fn push(
         &mut self,
         column: usize,
         shares: impl Iterator<Item = (usize, f64)>,

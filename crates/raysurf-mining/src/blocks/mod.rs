@@ -5,6 +5,7 @@
 mod columns;
 mod grid;
 mod layer_sums;
+mod measure;
 mod needles;
 mod pattern;
 mod rasteriser;
@@ -138,7 +139,7 @@ impl<'a> Domains<'a> {
         let pattern = Pattern::new(self.needles, grid.axes);
         let mut room = MOST_COLUMNS;
         let columns =
-            self.regions.iter().map(|region| ColumnShares::new(region, grid, &pattern, &mut room));
+            self.regions.iter().map(|region| measure::columns(region, grid, &pattern, &mut room));
         Ok(GridTagger { domains: self, grid: *grid, columns: columns.collect::<Result<_, _>>()? })
     }
 

@@ -11,8 +11,8 @@ pub struct BlockTags {
     pub domains: Vec<Option<u32>>,
     /// For each solid and then each sheet, each block's share. It is NaN beyond a sheet's edge.
     pub shares: Vec<Vec<f64>>,
-    /// For each solid and sheet, the sum of the blocks' volumes times their shares. Of a block at a sheet's
-    /// edge, only the part that the sheet covers counts.
+    /// For each solid and sheet, the sum of the blocks' volumes times their shares. At a sheet's
+    /// edge, only the part of a block that the sheet covers counts.
     pub volumes: Vec<f64>,
     /// The blocks, in order, that have no domain because their centre is on the contact of two solids.
     pub on_contacts: Vec<usize>,

@@ -1,4 +1,4 @@
-//! Where holes pierce surfaces, and what of them is inside solids. The answers are exact for the
+//! Finds where holes pierce surfaces, and which parts are inside solids. The answers are exact for the
 //! holes' chords.
 
 use super::{Hole, Holes, Sample};

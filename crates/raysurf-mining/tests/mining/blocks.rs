@@ -75,7 +75,7 @@ fn a_box_has_its_exact_shares_whatever_its_flaws() {
     // Its wall at 4.255 runs through a needle.
     let across = [0.0, 1.0, 1.0, 1.0, 0.255];
     let expected: Vec<_> =
-        [0.75, 1.0, 0.5, 0.0].iter().flat_map(|up| across.map(|own| own * up)).collect();
+        [0.75, 1.0, 0.5, 0.0].iter().flat_map(|up| across.map(|part| part * up)).collect();
     for faces in [whole.clone(), whole.repeat(2), flipped] {
         let tags = tag(&[&surface(&faces)], &[], ([0.0; 3], [1.0, 2.0, 2.0], [5, 1, 4], 0.0));
         assert_near(&tags.shares[0], &expected, 1e-12);
@@ -246,8 +246,8 @@ fn needles_through_a_gap_agree_with_the_winding_number() {
         });
         let locations =
             solid.with_rule(InsideRule::Winding).contains(&Vec::from_iter(along)).unwrap();
-        for (cell, (share, own)) in shares.iter().zip(locations.chunks(50)).enumerate() {
-            let inside = own.iter().filter(|&&at| at == Location::Inside).count() as f64 / 50.0;
+        for (cell, (share, along)) in shares.iter().zip(locations.chunks(50)).enumerate() {
+            let inside = along.iter().filter(|&&at| at == Location::Inside).count() as f64 / 50.0;
             assert!((share - inside).abs() <= 0.021, "{cell}: {share}, not {inside}");
         }
         tag(&[&solid], &[], ([-1.0; 3], [4.0; 3], [3; 3], 0.0));
@@ -268,7 +268,8 @@ fn the_volume_below_a_sheet_ends_at_its_edge() {
 fn blocks_centred_on_a_contact_are_counted() {
     let halves =
         [[0.0, 3.0], [3.0, 7.0]].map(|[low, high]| cuboid([0.0, 0.0, low], [4.0, 2.0, high]));
-    let [lower, upper, both] = [&halves[0], &halves[1], &halves.concat()].map(|own| surface(own));
+    let [lower, upper, both] =
+        [&halves[0], &halves[1], &halves.concat()].map(|faces| surface(faces));
     for solids in [&[&lower, &upper][..], &[&both]] {
         // The top layer is centred on the roof, which is no contact.
         let tags = tag(solids, &[], ([0.0; 3], [2.0; 3], [2, 1, 4], 0.0));

@@ -47,8 +47,10 @@ fn samples_get_the_first_solid_that_has_their_middle() {
 
     // A hole that starts or ends inside has one pierce point, so pairing those would go wrong.
     let intervals = holes.intervals(&solids.each_ref(), Winding).unwrap();
-    let ends: Vec<_> =
-        intervals.iter().flat_map(|own| [own.surface as f64, own.from, own.to]).collect();
+    let ends: Vec<_> = intervals
+        .iter()
+        .flat_map(|interval| [interval.surface as f64, interval.from, interval.to])
+        .collect();
     assert_near(&ends, &[0.0, 0.0, 10.0, 1.0, 4.0, 25.0], 1e-12);
 }
 
@@ -66,9 +68,9 @@ fn more_chords_than_go_into_one_batch_keep_their_holes() {
     let slab = surface(&cuboid([-9.0, -9.0, -2.0], [9.0, 9.0, -1.0]));
     let intervals = holes.intervals(&[&slab, &slab], Winding).unwrap();
     assert_eq!(intervals.len(), 1200);
-    for (row, own) in intervals.iter().enumerate() {
-        assert_eq!((own.hole, own.surface), (row / 2, row % 2));
-        assert_near(&[own.from], &[1.0 + own.hole as f64 / 100.0], 1e-9);
+    for (row, interval) in intervals.iter().enumerate() {
+        assert_eq!((interval.hole, interval.surface), (row / 2, row % 2));
+        assert_near(&[interval.from], &[1.0 + interval.hole as f64 / 100.0], 1e-9);
     }
 }
 
@@ -83,8 +85,10 @@ fn a_hole_gets_in_and_out_through_gaps() {
         tables.add_sample("a", top - 14.0, top - 11.0);
         tables.add_sample("a", top - 11.0, top - 7.0);
         let holes = tables.desurvey(None).unwrap();
-        let [own] = holes.intervals(&[&leaky], Winding).unwrap()[..] else { panic!("not one") };
-        assert_near(&[own.from, own.to], &[top - 10.0, top], 1e-6 * length);
+        let [interval] = holes.intervals(&[&leaky], Winding).unwrap()[..] else {
+            panic!("not one")
+        };
+        assert_near(&[interval.from, interval.to], &[top - 10.0, top], 1e-6 * length);
         let tags = holes.tag_samples(&[&leaky], Winding).unwrap();
         assert_near(
             &Vec::from_iter(tags.iter().flatten().map(|tag| tag.share)),
@@ -94,15 +98,16 @@ fn a_hole_gets_in_and_out_through_gaps() {
 
         // Down a pipe without ends there is no hit at all. Each end draws the inside back from the other.
         let pipe = surface(&cube[4..]);
-        let [own] = holes.intervals(&[&pipe], Winding).unwrap()[..] else { panic!("not one") };
-        let beside = [own.from, own.to].map(|end| [end - 1e-6 * length, end + 1e-6 * length]);
+        let [interval] = holes.intervals(&[&pipe], Winding).unwrap()[..] else { panic!("not one") };
+        let beside =
+            [interval.from, interval.to].map(|end| [end - 1e-6 * length, end + 1e-6 * length]);
         let points =
             Vec::from_iter(beside.as_flattened().iter().map(|&at| holes.trace(0).position(at)));
         assert_eq!(
             pipe.with_rule(Winding).contains(&points).unwrap(),
             [Outside, Inside, Inside, Outside]
         );
-        assert!(own.to - own.from < 9.0);
+        assert!(interval.to - interval.from < 9.0);
     }
 }
 
@@ -114,7 +119,7 @@ fn by_parity_a_hole_leaves_from_under_the_edge_of_a_sheet() {
     tables.add_collar("a", collar.with_direction(90.0, 0.0).with_length(300.0));
     let intervals = tables.desurvey(None).unwrap().intervals(&[&sheet], Parity).unwrap();
     assert_near(
-        &Vec::from_iter(intervals.iter().flat_map(|own| [own.from, own.to])),
+        &Vec::from_iter(intervals.iter().flat_map(|interval| [interval.from, interval.to])),
         &[7.0, 17.0],
         1e-6,
     );
@@ -135,7 +140,7 @@ fn samples_on_a_contact_or_without_depths_are_warned_of() {
     let [warning] = holes.warnings() else { panic!("not one") };
     assert!(warning.row == 1 && warning.message.contains("without depths"), "{warning}");
     let tags = holes.tag_samples(&solids.each_ref(), Winding).unwrap();
-    let marks: Vec<_> = tags.iter().map(|tag| tag.map(|own| own.is_on_contact)).collect();
+    let marks: Vec<_> = tags.iter().map(|tag| tag.map(|tag| tag.is_on_contact)).collect();
     assert_eq!(marks, [Some(false), None, Some(true), Some(false), Some(true)]);
     let warning = holes.contact_warning(&tags).unwrap();
     assert!(warning.row == 2 && warning.message.contains("(2 in all)"), "{warning}");

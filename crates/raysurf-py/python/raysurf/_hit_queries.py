@@ -26,15 +26,18 @@ class HitOptions(RowOptions, total=False):
     fields: Fields
 
 
+class RayOptions(RowOptions, total=False):
+    directions: ArrayLike | None
+
+
+class RayHitOptions(RayOptions, HitOptions):
+    pass
+
+
 class HitQueries(Queries):
     @overload
     def any(
-        self,
-        starts: DaskArray,
-        ends: ArrayLike | None = None,
-        *,
-        directions: ArrayLike | None = None,
-        **options: "Unpack[RowOptions]",
+        self, starts: DaskArray, ends: ArrayLike | None = None, **options: "Unpack[RayOptions]"
     ) -> Any: ...
     @overload
     def any(self, starts: ArrayLike, ends: DaskArray, **options: "Unpack[RowOptions]") -> Any: ...
@@ -48,12 +51,7 @@ class HitQueries(Queries):
     def any(self, starts: ArrayLike, ends: GpuArray) -> DeviceArray: ...
     @overload
     def any(
-        self,
-        starts: ArrayLike,
-        ends: ArrayLike | None = None,
-        *,
-        directions: ArrayLike | None = None,
-        **options: "Unpack[RowOptions]",
+        self, starts: ArrayLike, ends: ArrayLike | None = None, **options: "Unpack[RayOptions]"
     ) -> NDArray[np.bool_]: ...
     def any(
         self,
@@ -74,12 +72,7 @@ class HitQueries(Queries):
 
     @overload
     def first(
-        self,
-        starts: DaskArray,
-        ends: ArrayLike | None = None,
-        *,
-        directions: ArrayLike | None = None,
-        **options: "Unpack[HitOptions]",
+        self, starts: DaskArray, ends: ArrayLike | None = None, **options: "Unpack[RayHitOptions]"
     ) -> LazyHits: ...
     @overload
     def first(
@@ -97,12 +90,7 @@ class HitQueries(Queries):
     def first(self, starts: ArrayLike, ends: GpuArray, *, fields: Fields = None) -> DeviceHits: ...
     @overload
     def first(
-        self,
-        starts: ArrayLike,
-        ends: ArrayLike | None = None,
-        *,
-        directions: ArrayLike | None = None,
-        **options: "Unpack[HitOptions]",
+        self, starts: ArrayLike, ends: ArrayLike | None = None, **options: "Unpack[RayHitOptions]"
     ) -> Hits: ...
     def first(
         self,
@@ -125,12 +113,7 @@ class HitQueries(Queries):
 
     @overload
     def all(
-        self,
-        starts: DaskArray,
-        ends: ArrayLike | None = None,
-        *,
-        directions: ArrayLike | None = None,
-        **options: "Unpack[HitOptions]",
+        self, starts: DaskArray, ends: ArrayLike | None = None, **options: "Unpack[RayHitOptions]"
     ) -> LazyHits: ...
     @overload
     def all(
@@ -148,12 +131,7 @@ class HitQueries(Queries):
     def all(self, starts: ArrayLike, ends: GpuArray, *, fields: Fields = None) -> DeviceHits: ...
     @overload
     def all(
-        self,
-        starts: ArrayLike,
-        ends: ArrayLike | None = None,
-        *,
-        directions: ArrayLike | None = None,
-        **options: "Unpack[HitOptions]",
+        self, starts: ArrayLike, ends: ArrayLike | None = None, **options: "Unpack[RayHitOptions]"
     ) -> Hits: ...
     def all(
         self,
@@ -176,12 +154,7 @@ class HitQueries(Queries):
 
     @overload
     def count(
-        self,
-        starts: DaskArray,
-        ends: ArrayLike | None = None,
-        *,
-        directions: ArrayLike | None = None,
-        **options: "Unpack[RowOptions]",
+        self, starts: DaskArray, ends: ArrayLike | None = None, **options: "Unpack[RayOptions]"
     ) -> Any: ...
     @overload
     def count(self, starts: ArrayLike, ends: DaskArray, **options: "Unpack[RowOptions]") -> Any: ...
@@ -195,12 +168,7 @@ class HitQueries(Queries):
     def count(self, starts: ArrayLike, ends: GpuArray) -> DeviceArray: ...
     @overload
     def count(
-        self,
-        starts: ArrayLike,
-        ends: ArrayLike | None = None,
-        *,
-        directions: ArrayLike | None = None,
-        **options: "Unpack[RowOptions]",
+        self, starts: ArrayLike, ends: ArrayLike | None = None, **options: "Unpack[RayOptions]"
     ) -> NDArray[np.int32]: ...
     def count(
         self,

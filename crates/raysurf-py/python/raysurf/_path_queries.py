@@ -1,7 +1,7 @@
 """Queries that follow a path: its pieces, the hits of polylines, and particles."""
 
 from collections.abc import Iterable
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, TypedDict, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,9 +12,17 @@ from ._options import HIT_FIELDS, Fields, Query, Rule
 from ._queries import DaskArray, Queries, named
 from ._results import Hits, Pieces
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
 Polylines = ArrayLike | Iterable[ArrayLike]
 # A bounce needs the normal.
 ADVANCE_FIELDS = (*HIT_FIELDS, "side", "nx", "ny", "nz")
+
+
+class AdvanceOptions(TypedDict, total=False):
+    skip: ArrayLike | None
+    fields: Fields
 
 
 class PathQueries(Queries):
@@ -62,30 +70,15 @@ class PathQueries(Queries):
 
     @overload
     def advance(
-        self,
-        starts: DaskArray,
-        ends: ArrayLike | None = None,
-        *,
-        skip: ArrayLike | None = None,
-        fields: Fields = None,
+        self, starts: DaskArray, ends: ArrayLike | None = None, **options: "Unpack[AdvanceOptions]"
     ) -> tuple[Any, LazyHits]: ...
     @overload
     def advance(
-        self,
-        starts: ArrayLike,
-        ends: DaskArray,
-        *,
-        skip: ArrayLike | None = None,
-        fields: Fields = None,
+        self, starts: ArrayLike, ends: DaskArray, **options: "Unpack[AdvanceOptions]"
     ) -> tuple[Any, LazyHits]: ...
     @overload
     def advance(
-        self,
-        starts: ArrayLike,
-        ends: ArrayLike | None = None,
-        *,
-        skip: ArrayLike | None = None,
-        fields: Fields = None,
+        self, starts: ArrayLike, ends: ArrayLike | None = None, **options: "Unpack[AdvanceOptions]"
     ) -> tuple[NDArray[np.float64], Hits]: ...
     def advance(
         self, starts: Any, ends: Any = None, *, skip: Any = None, fields: Fields = None

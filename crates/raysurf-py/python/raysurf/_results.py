@@ -29,6 +29,20 @@ class Table(dict[str, Column]):
         return type(self)(self)
 
 
+class _Attribute:
+    """Lets a table's column be read as the attribute of the same name."""
+
+    def __init__(self, doc: str) -> None:
+        self.__doc__ = doc
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, table: Table[Column], owner: type | None = None) -> Column:
+        # Python passes no table when the class is asked, as by `help`.
+        return self if table is None else table._column(self._name)
+
+
 class SelectableTable(Table[Column]):
     __slots__ = ()
 
@@ -47,54 +61,22 @@ class SelectableTable(Table[Column]):
 class AlongRows(Table[Column]):
     __slots__ = ()
 
-    @property
-    def segment(self) -> Column:
-        """The segment's row in the batch, in ascending order."""
-        return self._column("segment")
-
-    @property
-    def polyline(self) -> Column:
-        """The polyline's row in the batch, in ascending order."""
-        return self._column("polyline")
+    segment = _Attribute("The segment's row in the batch, in ascending order.")
+    polyline = _Attribute("The polyline's row in the batch, in ascending order.")
 
 
 class OnTriangles(Table[Column]):
     __slots__ = ()
 
-    @property
-    def triangle(self) -> Column:
-        """The triangle's index. A point on several triangles has the lowest."""
-        return self._column("triangle")
-
-    @property
-    def distance(self) -> Column:
-        """The Euclidean distance from the start or the given point; along a polyline, its length."""
-        return self._column("distance")
-
-    @property
-    def x(self) -> Column:
-        """The point's first coordinate."""
-        return self._column("x")
-
-    @property
-    def y(self) -> Column:
-        """The point's second coordinate."""
-        return self._column("y")
-
-    @property
-    def z(self) -> Column:
-        """The point's third coordinate."""
-        return self._column("z")
-
-    @property
-    def u(self) -> Column:
-        """The weight of the triangle's second corner."""
-        return self._column("u")
-
-    @property
-    def v(self) -> Column:
-        """The weight of the triangle's third corner."""
-        return self._column("v")
+    triangle = _Attribute("The triangle's index. A point on several triangles has the lowest.")
+    distance = _Attribute(
+        "The Euclidean distance from the start or the given point; along a polyline, its length."
+    )
+    x = _Attribute("The point's first coordinate.")
+    y = _Attribute("The point's second coordinate.")
+    z = _Attribute("The point's third coordinate.")
+    u = _Attribute("The weight of the triangle's second corner.")
+    v = _Attribute("The weight of the triangle's third corner.")
 
 
 class HitColumns(AlongRows[Column], OnTriangles[Column]):
@@ -105,52 +87,22 @@ class HitColumns(AlongRows[Column], OnTriangles[Column]):
             raise AttributeError(f"these hits have no column {name!r}; ask for it in `fields`")
         return super()._column(name)
 
-    @property
-    def t(self) -> Column:
-        """The position from a segment's start (0) to its end (1), or in multiples of a ray's direction.
-
-        Along a polyline it counts the links.
-        """
-        return self._column("t")
-
-    @property
-    def side(self) -> Column:
-        """The `Side` of the triangle that the segment comes from."""
-        return self._column("side")
-
-    @property
-    def nx(self) -> Column:
-        """The first coordinate of the triangle's unit normal."""
-        return self._column("nx")
-
-    @property
-    def ny(self) -> Column:
-        """The normal's second coordinate."""
-        return self._column("ny")
-
-    @property
-    def nz(self) -> Column:
-        """The normal's third coordinate."""
-        return self._column("nz")
+    t = _Attribute(
+        "The position from a segment's start (0) to its end (1), or in multiples of a ray's direction. "
+        "Along a polyline it counts the links."
+    )
+    side = _Attribute("The `Side` of the triangle that the segment comes from.")
+    nx = _Attribute("The first coordinate of the triangle's unit normal.")
+    ny = _Attribute("The normal's second coordinate.")
+    nz = _Attribute("The normal's third coordinate.")
 
 
 class PieceColumns(AlongRows[Column]):
     __slots__ = ()
 
-    @property
-    def t0(self) -> Column:
-        """The t at which the piece starts: 0, or the `t` of a hit."""
-        return self._column("t0")
-
-    @property
-    def t1(self) -> Column:
-        """The t at which the piece ends, and the next one starts."""
-        return self._column("t1")
-
-    @property
-    def location(self) -> Column:
-        """The piece's `Location`."""
-        return self._column("location")
+    t0 = _Attribute("The t at which the piece starts: 0, or the `t` of a hit.")
+    t1 = _Attribute("The t at which the piece ends, and the next one starts.")
+    location = _Attribute("The piece's `Location`.")
 
 
 class ArrayTable(SelectableTable[NDArray[Any]]):

@@ -142,7 +142,7 @@ class Surface(HitQueries, PathQueries, PointQueries):
         return self._cached_topology()[1]
 
     def gaps(self) -> list[Gap]:
-        """Where the open edges are. The gap with the most edges comes first."""
+        """Returns the sets of joined open edges. The gap with the most edges comes first."""
         return [Gap(ends.reshape(-1, 2, 3), np.array(box)) for ends, box in self._built.gaps()]
 
     def mesh(self) -> tuple[NDArray[np.float64], NDArray[np.uint32]]:
