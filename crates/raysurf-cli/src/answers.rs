@@ -1,5 +1,5 @@
 //! What the pipeline and the table need of a query. A new query implements the simpler
-//! [`SegmentQuery`](crate::segments::SegmentQuery) or [`PointQuery`](crate::points::PointQuery).
+//! [`SegmentCommand`](crate::segments::SegmentCommand) or [`PointCommand`](crate::points::PointCommand).
 
 use std::ops::Range;
 

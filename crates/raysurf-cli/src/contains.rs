@@ -7,7 +7,7 @@ use raysurf_io::{Column, Value};
 use crate::answers::WriteRow;
 use crate::engine::rule_parser;
 use crate::grid;
-use crate::points::{self, PointQuery};
+use crate::points::{self, PointCommand};
 
 #[derive(clap::Args)]
 #[command(override_usage = grid::usage("contains", "POINTS"))]
@@ -23,7 +23,7 @@ pub(crate) fn location_column() -> Column {
     Column::choice("location", Location::ALL.map(Location::name))
 }
 
-impl PointQuery for Arguments {
+impl PointCommand for Arguments {
     type Answer = Location;
     const ACTIVITY: &str = "Locating";
     const EXPECTS_OVERLAP: bool = true;

@@ -5,7 +5,7 @@ use raysurf::{Error, Field, HitColumns, Segments, Side, Surface};
 use raysurf_io::{Column, Value};
 
 use crate::answers::{Tabular, WriteRow};
-use crate::segments::SegmentQuery;
+use crate::segments::SegmentCommand;
 
 /// Every hit of each segment if `ALL`, and otherwise the first.
 #[derive(Clone)]
@@ -35,7 +35,7 @@ impl<const ALL: bool> HitTable<ALL> {
     }
 }
 
-impl<const ALL: bool> SegmentQuery for HitTable<ALL> {
+impl<const ALL: bool> SegmentCommand for HitTable<ALL> {
     /// A segment has an offset, and a hit with its segment's index and every field.
     const BYTES: usize = 8 + 8 + 4 + (Field::KNOWN.len() - 1) * 8;
     const ROWS_BEYOND_HITS: Option<u32> = if ALL { Some(0) } else { None };

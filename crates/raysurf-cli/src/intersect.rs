@@ -14,7 +14,7 @@ use crate::holes;
 use crate::pieces::PieceTable;
 use crate::process::bad_usage;
 use crate::query::{self, write_table};
-use crate::segments::SegmentQuery;
+use crate::segments::SegmentCommand;
 
 #[derive(clap::Args)]
 #[command(override_usage = "raysurf intersect [OPTIONS] <SURFACE>... <SEGMENTS>")]
@@ -91,7 +91,7 @@ fn parse_fields(names: &[String]) -> Result<Vec<Field>> {
     Ok(fields)
 }
 
-impl SegmentQuery for Vec<bool> {
+impl SegmentCommand for Vec<bool> {
     const BYTES: usize = size_of::<bool>();
 
     fn answer(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {
@@ -109,7 +109,7 @@ impl Tabular for Vec<bool> {
     }
 }
 
-impl SegmentQuery for Vec<u32> {
+impl SegmentCommand for Vec<u32> {
     const BYTES: usize = size_of::<u32>();
 
     fn answer(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error> {

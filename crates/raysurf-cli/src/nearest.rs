@@ -8,7 +8,7 @@ use raysurf_io::Value::{Float, Integer};
 use crate::answers::WriteRow;
 use crate::engine::rule_parser;
 use crate::grid;
-use crate::points::{self, PointQuery};
+use crate::points::{self, PointCommand};
 
 #[derive(clap::Args)]
 #[command(override_usage = grid::usage("nearest", "POINTS"))]
@@ -34,7 +34,7 @@ fn parse_distance(text: &str) -> Result<f64, &'static str> {
         .ok_or("expected a distance of 0 or more")
 }
 
-impl PointQuery for Arguments {
+impl PointCommand for Arguments {
     type Answer = Option<Nearest>;
     const ACTIVITY: &str = "Measuring";
 

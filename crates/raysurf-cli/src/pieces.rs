@@ -7,7 +7,7 @@ use raysurf_io::Value::{Choice, Float};
 
 use crate::answers::{Tabular, WriteRow};
 use crate::contains::location_column;
-use crate::segments::SegmentQuery;
+use crate::segments::SegmentCommand;
 
 #[derive(Clone)]
 pub(crate) struct PieceTable {
@@ -21,7 +21,7 @@ impl PieceTable {
     }
 }
 
-impl SegmentQuery for PieceTable {
+impl SegmentCommand for PieceTable {
     /// This allows for a piece, and for the hit and the stretch that it is made from.
     const BYTES: usize = 256;
     const ROWS_BEYOND_HITS: Option<u32> = Some(1);

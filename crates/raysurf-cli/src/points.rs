@@ -14,7 +14,7 @@ use crate::surfaces::Surfaces;
 use crate::{query, source};
 
 /// A command with one answer for each point. [`run`] gives it files, grids and every shared option.
-pub(crate) trait PointQuery: Sync {
+pub(crate) trait PointCommand: Sync {
     /// One point's answer.
     type Answer: Clone + Default + Send;
     /// What the progress bar calls the work.
@@ -75,7 +75,7 @@ pub(crate) struct Arguments {
 }
 
 /// Writes the table of `query`.
-pub(crate) fn run(arguments: &Arguments, query: &impl PointQuery) -> Result<()> {
+pub(crate) fn run(arguments: &Arguments, query: &impl PointCommand) -> Result<()> {
     let Arguments { files, options, grid } = arguments;
     let answers = PointAnswers { query, answers: Vec::new() };
     if let Some(cells) = Cells::new(grid, &options.table.keep)? {
@@ -92,18 +92,18 @@ pub(crate) fn run(arguments: &Arguments, query: &impl PointQuery) -> Result<()> 
 }
 
 /// A query and one surface's answers to it.
-struct PointAnswers<'a, Q: PointQuery> {
+struct PointAnswers<'a, Q: PointCommand> {
     query: &'a Q,
     answers: Vec<Q::Answer>,
 }
 
-impl<Q: PointQuery> Clone for PointAnswers<'_, Q> {
+impl<Q: PointCommand> Clone for PointAnswers<'_, Q> {
     fn clone(&self) -> Self {
         Self { query: self.query, answers: self.answers.clone() }
     }
 }
 
-impl<Q: PointQuery> Tabular for PointAnswers<'_, Q> {
+impl<Q: PointCommand> Tabular for PointAnswers<'_, Q> {
     fn columns(&self) -> Vec<Column> {
         self.query.columns()
     }
@@ -119,7 +119,7 @@ impl<Q: PointQuery> Tabular for PointAnswers<'_, Q> {
 
 /// A chunk of points, or of a grid's cells.
 trait PointRows: source::Chunk {
-    fn answer<Q: PointQuery>(
+    fn answer<Q: PointCommand>(
         &self,
         query: &Q,
         surface: &Surface,
@@ -128,7 +128,7 @@ trait PointRows: source::Chunk {
 }
 
 impl PointRows for PointChunk {
-    fn answer<Q: PointQuery>(
+    fn answer<Q: PointCommand>(
         &self,
         query: &Q,
         surface: &Surface,
@@ -139,7 +139,7 @@ impl PointRows for PointChunk {
 }
 
 impl PointRows for Cells {
-    fn answer<Q: PointQuery>(
+    fn answer<Q: PointCommand>(
         &self,
         query: &Q,
         surface: &Surface,
@@ -149,7 +149,7 @@ impl PointRows for Cells {
     }
 }
 
-impl<Q: PointQuery, C: PointRows> Answers<C> for PointAnswers<'_, Q> {
+impl<Q: PointCommand, C: PointRows> Answers<C> for PointAnswers<'_, Q> {
     const ACTIVITY: &'static str = Q::ACTIVITY;
     const BYTES: usize = size_of::<Q::Answer>();
     const EXPECTS_OVERLAP: bool = Q::EXPECTS_OVERLAP;
@@ -174,7 +174,7 @@ mod tests {
     /// A query with only the methods that it must have. Its answer is the point's height.
     struct Height;
 
-    impl PointQuery for Height {
+    impl PointCommand for Height {
         type Answer = f64;
         const ACTIVITY: &str = "Measuring";
 

@@ -10,7 +10,7 @@ use crate::source::{Chunk, points};
 use crate::surfaces::Surfaces;
 
 /// One mode of `raysurf intersect`. It holds its settings, and one surface's answers.
-pub(crate) trait SegmentQuery: Clone + Send {
+pub(crate) trait SegmentCommand: Clone + Send {
     /// The memory that a segment's answer takes, or is allowed to take on average.
     const BYTES: usize;
     /// If a segment gets a row for each of its hits, this is how many more rows it may get.
@@ -20,9 +20,9 @@ pub(crate) trait SegmentQuery: Clone + Send {
     fn answer(&mut self, surface: &Surface, segments: Segments) -> Result<(), Error>;
 }
 
-impl<Q: SegmentQuery> Answers<SegmentChunk> for Q {
+impl<Q: SegmentCommand> Answers<SegmentChunk> for Q {
     const ACTIVITY: &str = "Intersecting";
-    const BYTES: usize = <Q as SegmentQuery>::BYTES;
+    const BYTES: usize = <Q as SegmentCommand>::BYTES;
 
     /// A query with a row for each hit counts first, because earlier chunks say nothing of this one.
     fn plan<'a>(

@@ -1,5 +1,6 @@
 """Python and the commands give the same names and messages, but spell settings differently."""
 
+import pickle
 import re
 import shutil
 import subprocess
@@ -48,6 +49,19 @@ def test_kept_columns_get_the_names_that_the_commands_give(read):
         printed = command(line)
         assert ",".join(found) == printed.stdout.splitlines()[0]
         assert found.attrs["notices"] == re.findall("note: (the results .*)", printed.stderr)
+
+
+@pytest.mark.parametrize("read", [str, pd.read_csv])
+def test_a_renamed_column_is_still_found_by_its_name_in_the_input(read):
+    tagged = raysurf.holes("ore.obj", read("c.csv"), None, read("s.csv"), mode="samples")
+    assert [list(tagged[name]) for name in ("Domain", "CU", "domain")] == [["a"], ["d"], ["ore"]]
+    with pytest.raises(KeyError, match="Au"):
+        tagged["Au"]
+    restored = pickle.loads(pickle.dumps(tagged))
+    assert (list(restored), restored.attrs) == (list(tagged), tagged.attrs)
+    if read is pd.read_csv:
+        assert tagged[["Domain", "Cu"]].to_numpy().tolist() == [[tagged.Domain[0], "c"]]
+        assert type(restored) is pd.DataFrame
 
 
 def test_columns_with_other_labels_than_text_keep_them():

@@ -1,6 +1,8 @@
 """Tables of drillholes and blocks, from a DataFrame, a dict, a structured array or a file."""
 
+import functools
 import math
+import operator
 import os
 import sys
 from collections.abc import Iterable, Mapping
@@ -25,6 +27,11 @@ class ResultTable(dict[str, NDArray[Any]]):
     """A dict of columns. Like a DataFrame, it has `attrs`."""
 
     attrs: dict[str, Any]
+
+    def __missing__(self, name: str) -> NDArray[Any]:
+        if f"input_{name}" not in self:
+            raise KeyError(name)
+        return self[f"input_{name}"]
 
 
 class FileOptions(NamedTuple):
@@ -122,11 +129,40 @@ def result(columns: dict[Any, Any], like: Any, has_its_rows: bool, **attrs: Any)
     """Returns a DataFrame if `like` is one, and with its index if the result `has_its_rows`."""
     pandas = sys.modules.get("pandas")
     if pandas is not None and isinstance(like, pandas.DataFrame):
-        table = pandas.DataFrame(columns, index=like.index if has_its_rows else None)
+        is_renamed = any(str(name).startswith("input_") for name in columns)
+        frame = _frame_with_input_names(pandas.DataFrame) if is_renamed else pandas.DataFrame
+        table = frame(columns, index=like.index if has_its_rows else None)
     else:
         table = ResultTable({name: np.asarray(column) for name, column in columns.items()})
     table.attrs = attrs
     return table
+
+
+@functools.cache
+def _frame_with_input_names(frame: Any) -> Any:
+    """Makes a kind of DataFrame in which `Domain` still finds the column `input_Domain`.
+
+    Released programs read such a column by its name in the input, as they can in a `ResultTable`.
+    """
+
+    class DataFrame(frame):  # type: ignore[misc]
+        def _find(self, key: Any) -> Any:
+            if isinstance(key, list):
+                return [self._find(name) for name in key]
+            is_missing = isinstance(key, str) and key not in self.columns
+            return f"input_{key}" if is_missing and f"input_{key}" in self.columns else key
+
+        def __getitem__(self, key: Any) -> Any:
+            return super().__getitem__(self._find(key))
+
+        def __getattr__(self, name: str) -> Any:
+            return super().__getattr__(name if name.startswith("_") else self._find(name))
+
+        def __reduce__(self) -> Any:
+            # A copy is a plain DataFrame, which any release can unpickle.
+            return operator.getitem, ([self.copy(deep=False)], 0)
+
+    return DataFrame
 
 
 def _columns(kind: str, table: Any) -> dict[Any, Any]:
