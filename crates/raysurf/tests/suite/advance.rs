@@ -20,10 +20,10 @@ fn the_way_to_the_point_meets_nothing() {
         let scene = aimed(draw, surface, 64, &EVERY_AIM);
         let reference = Configuration::reference().surface(&scene);
         let expected = reference.advance(&scene.segments).unwrap();
-        assert!(expected.iter().map(|own| own.hit).eq(reference.first(&scene.segments).unwrap()));
+        assert!(expected.iter().map(|step| step.hit).eq(reference.first(&scene.segments).unwrap()));
 
         let starts: Vec<_> = scene.segments.iter().map(|segment| segment[0]).collect();
-        let ways = starts.iter().zip(&expected).map(|(&start, own)| [start, own.point]).collect();
+        let ways = starts.iter().zip(&expected).map(|(&start, step)| [start, step.point]).collect();
         let in_the_way = solve(&Scene { segments: ways, ..scene.clone() });
         let (truth, locations) = (solve(&scene), locate(&scene, &starts));
         for (row, (&[start, end], found)) in scene.segments.iter().zip(&expected).enumerate() {
@@ -102,9 +102,9 @@ fn no_particle_leaves_a_sharp_solid_in_a_million_advances() {
     let surface = configurations()[0].surface(&scene);
     let (points, hits) = bounce(&scene, &surface, size, |segments| {
         let advanced = surface.advance(segments).unwrap();
-        let points: Vec<_> = advanced.iter().map(|own| own.point).collect();
+        let points: Vec<_> = advanced.iter().map(|step| step.point).collect();
         assert!(reference.contains(&points).unwrap().iter().all(|&at| at == Location::Inside));
-        advanced.iter().map(|own| (own.point, own.hit.map(|hit| hit.triangle))).collect()
+        advanced.iter().map(|step| (step.point, step.hit.map(|hit| hit.triangle))).collect()
     });
     assert!(hits > size[0] * size[1] / 2, "{hits}");
     assert!(locate(&scene, &points).iter().all(|&at| at == Location::Inside));
@@ -112,8 +112,10 @@ fn no_particle_leaves_a_sharp_solid_in_a_million_advances() {
     // From a hit's own point they do get out.
     let (points, _) = bounce(&scene, &reference, [100, 10], |segments| {
         let hits = reference.first(segments).unwrap().into_iter().zip(segments);
-        hits.map(|(hit, own)| hit.map_or((own[1], None), |hit| (hit.point, Some(hit.triangle))))
-            .collect()
+        hits.map(|(hit, segment)| {
+            hit.map_or((segment[1], None), |hit| (hit.point, Some(hit.triangle)))
+        })
+        .collect()
     });
     assert!(locate(&scene, &points).contains(&Location::Outside));
 }

@@ -19,7 +19,8 @@ fn the_results_are_those_of_x86_64() {
         ([512e3, 7431e3, 90.0], 0.1, 10_908_541_092_317_299_308),
     ];
     for (origin, step, expected) in lattices {
-        let mut point = || origin.map(|own: f64| own + step * f64::from(random.u32(..12)));
+        let mut point =
+            || origin.map(|coordinate: f64| coordinate + step * f64::from(random.u32(..12)));
         let vertices: Vec<_> = (0..450).map(|_| point()).collect();
         let segments: Vec<_> = (0..600).map(|_| [point(), point()]).collect();
         let triangles: Vec<_> = (0..150).map(|row| [0, 1, 2].map(|at| 3 * row + at)).collect();

@@ -74,14 +74,14 @@ impl Judge<'_> {
         let bits = |triangle: u32, [x, y, z]: Point, [t, u, v]: [f64; 3]| {
             (triangle, [x, y, z, t, u, v].map(f64::to_bits))
         };
-        let own_bits = |hit: geom::Hit| bits(hit.triangle, hit.point, [hit.t, hit.u, hit.v]);
+        let geom_bits = |hit: geom::Hit| bits(hit.triangle, hit.point, [hit.t, hit.u, hit.v]);
         for (row, (&[start, end], expected)) in segments.iter().zip(&self.expected).enumerate() {
             let hits = || {
                 expected.all.iter().map(|hit| bits(hit.triangle, hit.point, [hit.t, hit.u, hit.v]))
             };
             // Each hit takes a traversal, so of a deep stack only the nearest are compared.
-            let is_same = bvh.all(start, end).unwrap().map(own_bits).take(40).eq(hits().take(40))
-                && bvh.first(start, end).unwrap().map(own_bits) == hits().next()
+            let is_same = bvh.all(start, end).unwrap().map(geom_bits).take(40).eq(hits().take(40))
+                && bvh.first(start, end).unwrap().map(geom_bits) == hits().next()
                 && bvh.any(start, end) == Ok(expected.any)
                 && bvh.count(start, end) == Ok(expected.count);
             assert!(is_same, "{}the geometry crate differs", self.describe(row, [].into_iter()));

@@ -72,7 +72,7 @@ fn every_bvh_has_a_sharp_frame_for_each_cluster() {
         let is_at_a_vertex =
             |face: f64| scene.vertices.iter().any(|at| (at[2] - face).abs() < 1e-5);
         assert!(
-            outline.boxes.iter().all(|own| is_at_a_vertex(own.bounds[0][2])),
+            outline.boxes.iter().all(|node| is_at_a_vertex(node.bounds[0][2])),
             "{configuration:?}"
         );
     }

@@ -30,8 +30,8 @@ fn a_clone_moves_by_itself() {
 fn a_loop_gives_each_row_its_list() {
     let hits = triangle().all(&HOLES).unwrap();
     let mut lengths = Vec::new();
-    for own in &hits {
-        lengths.push(own.len());
+    for segment_hits in &hits {
+        lengths.push(segment_hits.len());
     }
     assert_eq!(lengths, [0, 1]);
     assert_eq!((hits.iter().len(), hits.iter().next_back()), (2, Some(&hits[1])));
@@ -53,7 +53,8 @@ fn indices_of_any_type_are_never_wrapped() {
 #[cfg(feature = "mint")]
 #[test]
 fn mint_gives_the_answers_of_arrays() {
-    let corners = CORNERS.map(|corner| mint::Vector3::from(corner.map(|own| own as f32)));
+    let corners =
+        CORNERS.map(|corner| mint::Vector3::from(corner.map(|coordinate| coordinate as f32)));
     let holes = Vec::from(HOLES.map(|ends| ends.map(mint::Point3::from)));
     let surface = Surface::new(&corners, &[[0, 1, 2]]).unwrap();
     assert_eq!(surface.all(&holes), triangle().all(&HOLES));

@@ -34,7 +34,7 @@ pub fn expected_tables(answers: &[Answer], fields: Fields) -> [Table; 2] {
         let hits = || {
             (0..)
                 .zip(answers)
-                .flat_map(|(row, own)| own.all.iter().take(most).map(move |hit| (row, hit)))
+                .flat_map(|(row, answer)| answer.all.iter().take(most).map(move |hit| (row, hit)))
         };
         let columns = fields.iter().map(|field| hits().map(|(_, hit)| bits(hit, field)).collect());
         [hits().map(|(row, _)| row).collect()].into_iter().chain(columns).collect()

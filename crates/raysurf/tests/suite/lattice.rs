@@ -43,7 +43,7 @@ fn rows_on_a_lattice_and_just_off_it() {
         let hits = check_on_cpu("lattice", &scene);
         assert!((1200..1550).contains(&hits), "{hits}");
 
-        scene = scene.map(|point| point.map(|own| f64::from(own as f32)));
+        scene = scene.map(|point| point.map(|coordinate| f64::from(coordinate as f32)));
         let surface = Surface::new(&scene.vertices, &scene.triangles).unwrap();
         let ends = narrowed(scene.segments.as_flattened()).unwrap();
         assert_eq!(surface.any(ends.as_chunks::<2>().0).unwrap(), has_hits(&scene), "{nudge}");
@@ -141,7 +141,7 @@ fn rays_along_an_axis_and_those_that_only_seem_to_be() {
                     && answer.same_bits(&Answer::implied_by(&answer.all));
             assert!(is_right, "turn {turn}, row {row}: {answer:?} for {truth:?}");
         }
-        assert!(answers[600].any && answers.iter().filter(|own| own.any).count() > 600);
+        assert!(answers[600].any && answers.iter().filter(|answer| answer.any).count() > 600);
         origins.iter_mut().chain(&mut directions).for_each(|point| point.rotate_left(1));
     }
 }

@@ -15,12 +15,12 @@ pub fn assert_like_new(surface: &Surface, scene: &Scene, context: &str) {
     assert_eq!(surface.validate(), Ok(()), "{context}");
     let new = Configuration::reference().surface(scene);
     let [found, expected] =
-        [surface, &new].map(|own| Batch::new(own, (&scene.segments).into()).answers());
+        [surface, &new].map(|surface| Batch::new(surface, (&scene.segments).into()).answers());
     assert!(found.iter().zip(&expected).all(|(a, b)| a.same_bits(b)), "{context}");
     let points = &scene.segments.as_flattened()[..16];
-    let [found, expected] = [surface, &new].map(|own| {
-        let locations = own.with_rule(InsideRule::Winding).contains(points);
-        (own.bounds(), own.topology(), own.nearest(points), locations)
+    let [found, expected] = [surface, &new].map(|surface| {
+        let locations = surface.with_rule(InsideRule::Winding).contains(points);
+        (surface.bounds(), surface.topology(), surface.nearest(points), locations)
     });
     assert!(found == expected, "{context}");
 }

@@ -50,11 +50,9 @@ pub fn check(name: &str, scene: &Scene, points: &[Point]) -> Vec<TrueNearest> {
         expected.iter().zip(&truth).map(kept).collect()
     };
     // Each of these is a point's own distance, or the next number.
-    for radius in truth
-        .iter()
-        .take(4)
-        .flat_map(|own| [own.distance, own.distance.next_up(), own.distance.next_down().max(0.0)])
-    {
+    for radius in truth.iter().take(4).flat_map(|closest| {
+        [closest.distance, closest.distance.next_up(), closest.distance.next_down().max(0.0)]
+    }) {
         assert!(
             reference.within(radius).nearest(points).unwrap() == within(radius),
             "{name}, {radius:e}"
@@ -112,11 +110,12 @@ fn ties_slivers_and_flaws_wherever_they_are_placed() {
             let surface = surface.map(draw.placement());
             aimed(draw, surface, 24, &EVERY_AIM)
         };
-        for own in check(&format!("seed {seed}"), &scene, scene.segments.as_flattened()) {
-            tied += usize::from(own.is_tied && own.distance > 0.0);
-            touching += usize::from(own.distance == 0.0);
+        for closest in check(&format!("seed {seed}"), &scene, scene.segments.as_flattened()) {
+            tied += usize::from(closest.is_tied && closest.distance > 0.0);
+            touching += usize::from(closest.distance == 0.0);
             barely_off += usize::from(
-                own.distance > 0.0 && own.distance < 1e-12 * scene.size_of(own.triangle),
+                closest.distance > 0.0
+                    && closest.distance < 1e-12 * scene.size_of(closest.triangle),
             );
         }
     }
@@ -131,7 +130,10 @@ fn points_from_the_middle_of_a_ball_to_very_far_away() {
     let points: Vec<_> = distances.map(|by| scaled(draw.point(), by)).chain([[0.0; 3]]).collect();
     let truth = check("ball", &scene, &points);
     assert!(
-        truth.iter().zip(&points).all(|(own, &at)| own.distance <= 1.0 + length([at, [0.0; 3]]))
+        truth
+            .iter()
+            .zip(&points)
+            .all(|(closest, &at)| closest.distance <= 1.0 + length([at, [0.0; 3]]))
     );
 }
 
@@ -144,7 +146,7 @@ fn any_range_of_a_grid_is_measured_like_its_centres() {
     let reference = Configuration::reference().surface(&scene);
     let expected = reference.nearest(&centres).unwrap();
     let distances = reference.within(0.25).signed_distance(&centres).unwrap();
-    assert!(distances.contains(&f64::INFINITY) && distances.iter().any(|&own| own < 0.0));
+    assert!(distances.contains(&f64::INFINITY) && distances.iter().any(|&distance| distance < 0.0));
     for (configuration, surface) in each_build(&scene) {
         assert!(surface.nearest_grid(&grid).unwrap() == expected, "{configuration:?}");
         let first = draw.rng.usize(..grid.len());

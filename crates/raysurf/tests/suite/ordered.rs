@@ -14,7 +14,9 @@ const CELLS: u32 = 32;
 /// Returns how many segments have a hit.
 pub fn check_on_cpu(name: &str, scene: &Scene) -> usize {
     let truth = solve(scene);
-    for configuration in on_cpu().iter().filter(|own| own.tree == Tree::Sah && own.threads == 1) {
+    for configuration in
+        on_cpu().iter().filter(|candidate| candidate.tree == Tree::Sah && candidate.threads == 1)
+    {
         let surface = configuration.surface(scene);
         let answers = Batch::new(&surface, (&scene.segments).into()).answers();
         for (row, (answer, truth)) in answers.iter().zip(&truth).enumerate() {
@@ -51,7 +53,8 @@ fn rows_through_corners_and_edges_along_each_axis() {
         let mut scene = sheet(draw);
         // A second sheet above a part of it, whose triangles share no vertex.
         let cover = surfaces::grid(draw, CELLS / 4, |_, x, y| [x / 4.0, y / 4.0, 0.5 + x / 8.0]);
-        (0..cover.triangles.len()).for_each(|own| scene.push_triangle(cover.corners(own)));
+        (0..cover.triangles.len())
+            .for_each(|triangle| scene.push_triangle(cover.corners(triangle)));
         let at = |step: i32| f64::from(step) / f64::from(CELLS);
         for (row, column) in (-6..10).flat_map(|row| (-34..35).map(move |column| (row, column))) {
             let (x, y) = (at(column), at(row));
@@ -60,7 +63,7 @@ fn rows_through_corners_and_edges_along_each_axis() {
             scene.segments.push([[x, y, 1.0], [x, y, bottom]]);
         }
         let scene = scene.map(|point| {
-            let mut point = point.map(|own| origin + own * cell * 16.0);
+            let mut point = point.map(|coordinate| origin + coordinate * cell * 16.0);
             point.rotate_left(turn as usize);
             point
         });
@@ -95,7 +98,7 @@ fn short_segments_at_random_before_and_after_a_move() {
     let draw = &mut Draw::new(0);
     let mut scene = sheet(draw);
     for _ in 0..2000 {
-        let [x, y, _] = draw.point().map(|own| own * 1.1);
+        let [x, y, _] = draw.point().map(|coordinate| coordinate * 1.1);
         let cells = draw.pick(&[0.1, 0.5, 2.0, 4.0]);
         scene.segments.push(near(draw, [x, y], cells));
     }

@@ -44,8 +44,12 @@ pub fn check(name: &str, scene: &Scene, rule: InsideRule) -> Vec<Option<Vec<True
 #[test]
 fn the_library_and_the_oracle_give_the_recorded_pieces() {
     let truth = check("pieces", &read_scene(&solid("pieces")), InsideRule::Winding);
-    let rows = truth.iter().enumerate().flat_map(|(segment, own)| {
-        own.as_ref().unwrap().iter().map(move |&(end, location)| (segment, end, location.name()))
+    let rows = truth.iter().enumerate().flat_map(|(segment, stretches)| {
+        stretches
+            .as_ref()
+            .unwrap()
+            .iter()
+            .map(move |&(end, location)| (segment, end, location.name()))
     });
     let recorded = fs::read_to_string(solid("pieces/pieces.csv")).unwrap();
     assert_eq!(rows.clone().count(), recorded.lines().count() - 1);
@@ -66,7 +70,9 @@ fn segments_through_solids_with_several_flaws() {
         let rule = if seed % 5 == 4 { InsideRule::Parity } else { InsideRule::Winding };
         all.extend(check(&format!("seed {seed}"), &scene, rule).into_iter().flatten());
     }
-    let with = |location| all.iter().filter(|own| own.iter().any(|at| at.1 == location)).count();
+    let with = |location| {
+        all.iter().filter(|stretches| stretches.iter().any(|at| at.1 == location)).count()
+    };
     let counts = [Outside, Inside, Surface].map(with);
     let is_slight = |end: f64| end < 1e-6 || (end > 1.0 - 1e-6 && end < 1.0);
     let slight = all.iter().flatten().filter(|piece| is_slight(piece.0)).count();
@@ -91,8 +97,8 @@ fn true_hits(scene: &Scene, points: &[Point]) -> (Vec<(f64, u32, f64)>, usize) {
     let of_links = solve(&Scene { segments: segments.clone(), ..scene.clone() });
     let mut hits: Vec<(f64, u32, f64)> = Vec::new();
     let (mut travelled, mut joints, mut is_on_surface) = (0.0, 0, false);
-    for ((number, link), own) in (0..).zip(segments).zip(of_links) {
-        for hit in &own {
+    for ((number, link), link_hits) in (0..).zip(segments).zip(of_links) {
+        for hit in &link_hits {
             match hits.last_mut().filter(|_| is_on_surface && hit.at_end && hit.t == 0.0) {
                 Some(joint) => (joint.1, joints) = (joint.1.min(hit.triangle), joints + 1),
                 None => hits.push((
@@ -103,7 +109,7 @@ fn true_hits(scene: &Scene, points: &[Point]) -> (Vec<(f64, u32, f64)>, usize) {
             }
         }
         if link[0] != link[1] {
-            is_on_surface = own.last().is_some_and(|hit| hit.at_end && hit.t == 1.0);
+            is_on_surface = link_hits.last().is_some_and(|hit| hit.at_end && hit.t == 1.0);
         }
         travelled += length(link);
     }
@@ -124,24 +130,27 @@ fn polylines_through_solids_with_several_flaws() {
         };
         let expected = ask(Configuration::reference().surface(&scene));
         for (row, range) in offsets.windows(2).enumerate() {
-            let own = &points[range[0]..range[1]];
-            let (truth, at_joints) = true_hits(&scene, own);
+            let polyline = &points[range[0]..range[1]];
+            let (truth, at_joints) = true_hits(&scene, polyline);
             joints += at_joints;
-            let whole: f64 = own.windows(2).map(|link| length([link[0], link[1]])).sum();
+            let whole: f64 = polyline.windows(2).map(|link| length([link[0], link[1]])).sum();
             let found = &expected.0[row];
-            assert_eq!(found.len(), truth.len(), "seed {seed}, {own:?}");
+            assert_eq!(found.len(), truth.len(), "seed {seed}, {polyline:?}");
             for (hit, (t, triangle, distance)) in found.iter().zip(truth) {
                 let is_placed =
                     (hit.t - t).abs() <= 1e-9 && (hit.distance - distance).abs() <= 2e-9 * whole;
-                assert!(is_placed && hit.triangle == triangle, "seed {seed}, {own:?}: {hit:?}");
+                assert!(
+                    is_placed && hit.triangle == triangle,
+                    "seed {seed}, {polyline:?}: {hit:?}"
+                );
             }
-            let truth = match own {
+            let truth = match polyline {
                 [point] => oracle.locate(*point).map(|location| vec![(0.0, location)]),
-                _ => pieces(&oracle, InsideRule::Winding, own),
+                _ => pieces(&oracle, InsideRule::Winding, polyline),
             };
             let found = &expected.1[row];
             let is_right = truth.as_ref().is_none_or(|truth| is_right(found, truth));
-            assert!(is_right, "seed {seed}, {own:?}\nfound {found:?}\ntruth {truth:?}");
+            assert!(is_right, "seed {seed}, {polyline:?}\nfound {found:?}\ntruth {truth:?}");
         }
         for (configuration, surface) in each_build(&scene) {
             assert!(ask(surface) == expected, "seed {seed}, {configuration:?}");

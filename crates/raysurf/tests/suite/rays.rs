@@ -22,7 +22,8 @@ pub fn check(name: &str, scene: &Scene, batch: Segments, truth: &[Vec<TrueHit>])
     let hits = Configuration::reference().surface(scene).all(batch).unwrap();
     let expected: Vec<_> = hits.iter().map(Answer::implied_by).collect();
     for (row, (found, truth)) in hits.iter().zip(truth).enumerate() {
-        let fault = found.iter().zip(truth).find_map(|own| wrong_on_triangle(scene, own.0, own.1));
+        let fault =
+            found.iter().zip(truth).find_map(|(hit, exact)| wrong_on_triangle(scene, hit, exact));
         let is_right = fault.is_none() && found.len() == truth.len();
         assert!(is_right, "{name}, row {row}: {fault:?}\nfound {found:?}\ntruth {truth:?}");
     }
@@ -37,7 +38,7 @@ pub fn check(name: &str, scene: &Scene, batch: Segments, truth: &[Vec<TrueHit>])
 
 /// For most rows, a triangle that is hit.
 fn skips_of(draw: &mut Draw, hits: &[Vec<TrueHit>]) -> Vec<u32> {
-    let choose = |own: &Vec<TrueHit>| match own.get(draw.rng.usize(..=own.len())) {
+    let choose = |ray_hits: &Vec<TrueHit>| match ray_hits.get(draw.rng.usize(..=ray_hits.len())) {
         Some(hit) => hit.triangle,
         None => draw.pick(&[NONE, NONE, 0]),
     };
@@ -70,10 +71,10 @@ fn rays_are_exact_for_the_ray_itself() {
             ranges.push(range.map(|t| t / factor));
         }
         let solve = |skips: &[u32]| -> Vec<_> {
-            let own = |row: usize| {
+            let solve_row = |row: usize| {
                 along_ray(&scene, [origins[row], directions[row]], ranges[row], skips[row])
             };
-            (0..origins.len()).map(own).collect()
+            (0..origins.len()).map(solve_row).collect()
         };
         let mut rays = Rays::new(&origins, &directions).unwrap().ranges(&ranges).unwrap();
         let mut truth = solve(&vec![NONE; origins.len()]);
@@ -130,8 +131,8 @@ fn a_skipped_triangle_is_as_good_as_absent() {
         let truth: Vec<_> = scene.segments.iter().zip(&skips).map(without).collect();
         let batch = Segments::from(&scene.segments).skipping(&skips).unwrap();
         check(&format!("seed {seed}"), &scene, batch, &truth);
-        for (own, skip) in unskipped.iter().zip(skips) {
-            taken_over += own.iter().filter(|hit| hit.shared && hit.triangle == skip).count();
+        for (ray_hits, skip) in unskipped.iter().zip(skips) {
+            taken_over += ray_hits.iter().filter(|hit| hit.shared && hit.triangle == skip).count();
         }
     }
     assert!(taken_over > 10, "{taken_over}");

@@ -18,7 +18,8 @@ fn wrong_verdicts(scene: &Scene) -> [usize; 2] {
         let (shear, depth) = Shear::new(&frame.probe(segment.map(DVec3::from)).unwrap());
         for triangle in 0..scene.triangles.len() {
             let corners = scene.corners(triangle).map(|corner| frame.point(corner.into()));
-            let rows = [1, 2, 0].map(|step| corners.map(|own| own[(depth as usize + step) % 3]));
+            let rows =
+                [1, 2, 0].map(|step| corners.map(|corner| corner[(depth as usize + step) % 3]));
             let is_hit = hits.iter().any(|hit| hit.triangle as usize == triangle);
             for (count, share) in wrong.iter_mut().zip([1.0, 0.1]) {
                 let mut projection = shear.project(rows);

@@ -19,7 +19,7 @@ fn check(name: &str, scene: &Scene, points: &[Point]) -> Vec<Option<Location>> {
     let expected = reference.with_rule(InsideRule::Winding).contains(points).unwrap();
     for ((point, truth), found) in points.iter().zip(&truth).zip(&expected) {
         assert!(
-            truth.is_none_or(|own| own == *found),
+            truth.is_none_or(|location| location == *found),
             "{name}: {point:?} is {truth:?}, not {found:?}"
         );
     }
@@ -37,14 +37,17 @@ fn check(name: &str, scene: &Scene, points: &[Point]) -> Vec<Option<Location>> {
 #[test]
 fn the_library_and_the_oracle_label_every_flawed_solid() {
     let folders: Vec<_> =
-        solid("flawed").read_dir().unwrap().map(|own| own.unwrap().path()).collect();
+        solid("flawed").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     assert!(folders.len() >= 9);
     for folder in folders {
         let (scene, points) = (read_surface(&folder), table(folder.join("points.csv")));
         let recorded = fs::read_to_string(folder.join("locations-by-winding.csv")).unwrap();
         let recorded = recorded.lines().skip(1).map(|line| line.split(',').nth(1));
         let truth = check(&folder.display().to_string(), &scene, &points);
-        assert!(truth.iter().map(|own| own.map(Location::name)).eq(recorded), "{folder:?}");
+        assert!(
+            truth.iter().map(|location| location.map(Location::name)).eq(recorded),
+            "{folder:?}"
+        );
     }
 }
 
@@ -60,7 +63,7 @@ fn solids_with_several_flaws_at_once() {
         unlike_parity += by_parity.zip(&truth).filter(|(a, b)| b.is_some() && a != *b).count();
         all.extend(truth);
     }
-    let count = |location| all.iter().filter(|&&own| own == location).count();
+    let count = |location| all.iter().filter(|&&other| other == location).count();
     let counts = [Some(Outside), Some(Inside), Some(Surface)].map(count);
     assert!(counts.iter().all(|&count| count > 100) && unlike_parity > 100, "{counts:?}");
 }
@@ -83,7 +86,7 @@ fn surfaces_that_are_far_from_closed() {
         let place = draw.placement();
         let points: Vec<_> = (0..120).map(|_| place(draw.point())).collect();
         let truth = check(&format!("seed {seed}"), &scene.map(place), &points);
-        inside += truth.iter().filter(|&&own| own == Some(Inside)).count();
+        inside += truth.iter().filter(|&&location| location == Some(Inside)).count();
     }
     assert!(inside > 100, "{inside}");
 }
@@ -99,7 +102,7 @@ fn any_range_of_a_grid_is_labelled_like_its_centres() {
         let centres: Vec<_> = (0..grid.len()).map(|cell| grid.centre(cell)).collect();
         let reference = Configuration::reference().surface(&scene);
         let expected = reference.with_rule(InsideRule::Winding).contains(&centres).unwrap();
-        inside += expected.iter().filter(|&&own| own == Inside).count();
+        inside += expected.iter().filter(|&&location| location == Inside).count();
         for (configuration, surface) in each_build(&scene) {
             let view = surface.with_rule(InsideRule::Winding);
             assert!(view.contains_grid(&grid).unwrap() == expected, "{seed}, {configuration:?}");
@@ -126,8 +129,9 @@ fn a_gap_in_the_floor_changes_nothing_far_below_it() {
 #[test]
 fn each_flaw_that_misleads_parity_is_warned_of() {
     let warning = |scene: &Scene| {
-        let all: Vec<_> = each_build(scene).map(|own| own.1.parity_warning().unwrap()).collect();
-        assert!(all.iter().all(|own| *own == all[0]), "{all:?}");
+        let all: Vec<_> =
+            each_build(scene).map(|(_, surface)| surface.parity_warning().unwrap()).collect();
+        assert!(all.iter().all(|warning| *warning == all[0]), "{all:?}");
         all[0].clone()
     };
     for (name, expected) in [

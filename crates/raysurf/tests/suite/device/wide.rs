@@ -41,7 +41,11 @@ fn counted<T>(
     simulator.take_counters();
     work().unwrap();
     let kernels = simulator.take_counters();
-    kernels.iter().filter(|(name, _)| name.ends_with(suffix)).map(|(_, own)| counter(own)).sum()
+    kernels
+        .iter()
+        .filter(|(name, _)| name.ends_with(suffix))
+        .map(|(_, counters)| counter(counters))
+        .sum()
 }
 
 #[test]

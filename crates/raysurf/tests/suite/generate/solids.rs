@@ -87,9 +87,9 @@ fn spoil(draw: &mut Draw, faces: &mut Faces, may_open: bool) {
 pub fn flawed_in_place(draw: &mut Draw, may_open: bool) -> Scene {
     let mut faces = Faces::new();
     for _ in 0..3 {
-        let mut own = shell(draw);
-        (0..2).for_each(|_| spoil(draw, &mut own, may_open));
-        faces.extend(own);
+        let mut shell_faces = shell(draw);
+        (0..2).for_each(|_| spoil(draw, &mut shell_faces, may_open));
+        faces.extend(shell_faces);
     }
     draw.rng.shuffle(&mut faces);
     Scene::soup(&faces, &[])

@@ -69,7 +69,8 @@ pub struct TrueHit {
 /// Every hit of every segment, nearest first.
 pub fn solve(scene: &Scene) -> Vec<Vec<TrueHit>> {
     let faces = faces(scene);
-    let hits = |segment| crossings(&faces, segment).into_iter().map(|own| own.hit).collect();
+    let hits =
+        |segment| crossings(&faces, segment).into_iter().map(|crossing| crossing.hit).collect();
     scene.segments.iter().map(hits).collect()
 }
 

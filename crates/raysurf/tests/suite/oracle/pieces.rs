@@ -14,14 +14,18 @@ pub type TruePiece = (f64, Location);
 pub fn pieces(solid: &Winding, rule: InsideRule, points: &[Point]) -> Option<Vec<TruePiece>> {
     let mut pieces: Vec<TruePiece> = Vec::new();
     // A link without length is no stretch, unless the polyline has no other.
-    let is_point = points.iter().all(|own| *own == points[0]);
+    let is_point = points.iter().all(|point| *point == points[0]);
     let links = (0..).zip(points.windows(2)).filter(|(_, link)| is_point || link[0] != link[1]);
     for (number, link) in links {
         let [start, end] = [link[0], link[1]].map(|point| point.map(Dyadic::from));
         // Each cut divides the link in a ratio.
         let mut cuts = vec![[0.0, 1.0].map(Dyadic::from)];
         let inner = crossings(&solid.faces, &[link[0], link[1]]).into_iter();
-        cuts.extend(inner.filter(|own| !own.hit.at_end).map(|own| [own.before, own.after]));
+        cuts.extend(
+            inner
+                .filter(|crossing| !crossing.hit.at_end)
+                .map(|crossing| [crossing.before, crossing.after]),
+        );
         cuts.push([1.0, 0.0].map(Dyadic::from));
         for pair in cuts.windows(2) {
             let [from, to] = [0, 1].map(|cut| pair[cut][0].clone() + pair[cut][1].clone());

@@ -17,9 +17,9 @@ pub fn along_ray(
     });
     let faces = faces(scene);
     let crossings = distinct_crossings(faces.iter().filter(|face| face.index != skipped), &ends);
-    let in_range = crossings.into_iter().filter_map(|own| {
-        let scale = own.before.clone() + own.after.clone();
-        let t = &(own.before - own.after) * &reach;
+    let in_range = crossings.into_iter().filter_map(|crossing| {
+        let scale = crossing.before.clone() + crossing.after.clone();
+        let t = &(crossing.before - crossing.after) * &reach;
         let order = |limit: f64| match limit.is_finite() {
             true => (t.clone() - &Dyadic::from(limit) * &scale).sign(),
             false => 0f64.total_cmp(&limit),
@@ -28,7 +28,7 @@ pub fn along_ray(
         (order(range[0]).is_ge() && order(range[1]).is_le()).then(|| TrueHit {
             t: t.over(&scale),
             at_end,
-            ..own.hit
+            ..crossing.hit
         })
     });
     in_range.collect()

@@ -54,7 +54,8 @@ impl Winding {
             if lead.abs() < 1e-9 && !whole.is_zero() {
                 return None;
             }
-            for (triangle, is_other_way) in patch.into_iter().filter(|own| !areas[own.0].is_zero())
+            for (triangle, is_other_way) in
+                patch.into_iter().filter(|&(face, _)| !areas[face].is_zero())
             {
                 let [a, b, c] = scene.corners(triangle);
                 turned.push(if is_other_way == (lead > 0.0) { [a, b, c] } else { [a, c, b] });
