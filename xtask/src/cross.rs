@@ -7,6 +7,7 @@ use std::process::Command;
 const WINDOWS: &str = "x86_64-pc-windows-msvc";
 const MACOS: &str = "aarch64-apple-darwin";
 const AARCH64: &str = "aarch64-unknown-linux-gnu";
+const QEMU: &str = "qemu-aarch64 -L /usr/aarch64-linux-gnu";
 
 /// The tests that qemu runs. `bits` compares every bit with what x86-64 gives.
 const ON_AARCH64: &str = "bits:: cases:: hard_inputs:: ordered:: rays::";
@@ -19,17 +20,14 @@ pub fn check() -> Result {
         .arg("--")
         .args(ON_AARCH64.split(' '))
         .env("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER", "aarch64-linux-gnu-gcc")
-        .env(
-            "CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER",
-            "qemu-aarch64 -L /usr/aarch64-linux-gnu",
-        ))
+        .env("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER", QEMU))
 }
 
 /// Cargo for `targets`. Unless rustup has them, it first compiles Rust's own libraries, which takes minutes.
 fn for_targets(arguments: &str, targets: &[&str]) -> Result<Command> {
     let arguments = format!("{arguments} --target {}", targets.join(" --target "));
     let installed = quietly(&mut command("rustup", "target list --installed")).unwrap_or_default();
-    if targets.iter().all(|wanted| installed.lines().any(|own| own == *wanted)) {
+    if targets.iter().all(|wanted| installed.lines().any(|line| line == *wanted)) {
         return Ok(cargo(&arguments));
     }
     let mut cargo = Toolchain::with_sources()?.cargo(&format!("{arguments} -Zbuild-std"));

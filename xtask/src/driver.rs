@@ -1,11 +1,14 @@
 //! Which `libcuda` a program finds when it runs.
 
-use crate::shell::{Result, cargo, target};
+use crate::shell::{Result, cargo, ensure, target};
 use std::process::Command;
 use std::{env, fs, path::PathBuf};
 
+/// Whether the simulator runs on this system.
+pub const HAS_SIMULATOR: bool = cfg!(target_os = "linux");
+
 pub enum Driver {
-    /// NVIDIA's, wherever the system has it.
+    /// NVIDIA's driver, wherever the system has it.
     Real,
     /// `ptx-sim`, in this folder under the name of the driver.
     Simulator(PathBuf),
@@ -13,13 +16,10 @@ pub enum Driver {
 
 impl Driver {
     pub fn simulator() -> Result<Self> {
-        if !cfg!(target_os = "linux") {
-            return Err("the simulator needs Linux".into());
-        }
+        ensure(HAS_SIMULATOR, "the simulator needs Linux")?;
         // Nothing is shown unless it fails, so that `cargo xtask sim` prints only what raysurf does.
-        if !cargo("build --quiet --locked --package ptx-sim").status()?.success() {
-            return Err("the simulator could not be built".into());
-        }
+        let status = cargo("build --quiet --locked --package ptx-sim").status()?;
+        ensure(status.success(), "the simulator could not be built")?;
         let folder = target().join("sim");
         let path = folder.join("libcuda.so.1");
         let built = fs::read(target().join("debug/libcuda.so"))?;

@@ -1,25 +1,23 @@
 //! `cargo xtask check-install`: the last commit, as somebody gets it from its git URL.
 
-use crate::driver::Driver;
+use crate::driver::{Driver, HAS_SIMULATOR};
 use crate::python::Environment;
-use crate::shell::{Result, cargo, command, output, root, run};
+use crate::shell::{Result, cargo, command, ensure, output, root, run};
 use std::{fs, path::Path};
 
 pub fn check() -> Result {
-    // Outside the checkout, so that neither its workspace nor its cargo settings apply.
+    // The folder is outside the checkout, whose workspace and cargo settings must not apply.
     let scratch = std::env::temp_dir().join(format!("raysurf-install-{}", std::process::id()));
     fs::create_dir(&scratch)?;
-    if cfg!(target_os = "linux") {
-        // Built now, so that two threads do not both put it in place.
-        Driver::simulator()?;
-    }
+    let simulator = HAS_SIMULATOR.then(Driver::simulator).transpose()?;
+    let simulator = simulator.as_ref();
     let url = format!("file://{}", root().display());
     // A release build leaves a core idle for long, so the other builds run beside it.
     let outcome = std::thread::scope(|scope| {
-        let commands =
-            scope.spawn(|| as_commands(&url, &scratch).map_err(|error| error.to_string()));
-        as_dependency(&url, &scratch)?;
-        as_python_package(&url, &scratch)?;
+        let commands = scope
+            .spawn(|| as_commands(&url, &scratch, simulator).map_err(|error| error.to_string()));
+        as_dependency(&url, &scratch, simulator)?;
+        as_python_package(&url, &scratch, simulator)?;
         commands.join().map_err(|_| "the check of the commands panicked")??;
         as_crate_packages()
     });
@@ -28,7 +26,7 @@ pub fn check() -> Result {
 }
 
 /// Runs the README's first Rust example in a new crate, and then with the CUDA engine.
-fn as_dependency(url: &str, scratch: &Path) -> Result {
+fn as_dependency(url: &str, scratch: &Path, simulator: Option<&Driver>) -> Result {
     let readme = output(&mut command("git", "show HEAD:README.md"))?;
     let program = first_example(&readme).ok_or("README.md has no Rust example")?;
     let user = scratch.join("user");
@@ -36,14 +34,12 @@ fn as_dependency(url: &str, scratch: &Path) -> Result {
     run(cargo("add raysurf --git").arg(url).current_dir(&user))?;
     fs::write(user.join("src/main.rs"), program)?;
     run(cargo("run").current_dir(&user))?;
-    if !cfg!(target_os = "linux") {
-        return Ok(());
-    }
+    let Some(simulator) = simulator else { return Ok(()) };
     // This patch is how docs/cuda.md says to build with no CUDA installed.
     let manifest = fs::read_to_string(user.join("Cargo.toml"))?;
     let patch = format!("[patch.crates-io]\nfind_cuda_helper = {{ git = {url:?} }}\n");
     fs::write(user.join("Cargo.toml"), format!("{manifest}\n{patch}"))?;
-    let mut on_gpu = Driver::simulator()?.serve(cargo("run --features raysurf/cuda"));
+    let mut on_gpu = simulator.serve(cargo("run --features raysurf/cuda"));
     run(on_gpu.current_dir(&user).env("RAYSURF_ENGINE", "cuda"))
 }
 
@@ -65,7 +61,7 @@ fn first_block<'a>(markdown: &'a str, language: &str) -> Option<&'a str> {
 fn follow_guide(programs: &Path) -> Result {
     let mut guide = cargo(&format!("{} --test commands guide::", crate::test::workspace()));
     let report = output(guide.env("RAYSURF_TEST_PROGRAMS", programs))?;
-    if report.contains(" 1 passed") { Ok(()) } else { Err("the guide was not run".into()) }
+    ensure(report.contains(" 1 passed"), "the guide was not run")
 }
 
 fn as_crate_packages() -> Result {
@@ -76,9 +72,8 @@ fn as_crate_packages() -> Result {
         }
         let files = output(cargo("package --list --allow-dirty --package").arg(&name))?;
         for wanted in ["README.md", "LICENSE-MIT", "LICENSE-APACHE"] {
-            if !files.lines().any(|file| file == wanted) {
-                return Err(format!("the package {} lacks {wanted}", name.display()).into());
-            }
+            let is_packed = files.lines().any(|file| file == wanted);
+            ensure(is_packed, &format!("the package {} lacks {wanted}", name.display()))?;
         }
     }
     Ok(())
@@ -86,7 +81,7 @@ fn as_crate_packages() -> Result {
 
 /// Has pip build a wheel from the URL and install it in a clean environment, and runs the guide and the
 /// manual's example.
-fn as_python_package(url: &str, scratch: &Path) -> Result {
+fn as_python_package(url: &str, scratch: &Path, simulator: Option<&Driver>) -> Result {
     let manual = output(&mut command("git", "show HEAD:docs/python.md"))?;
     let example = first_block(&manual, "python").ok_or("docs/python.md has no example")?;
     fs::write(scratch.join("example.py"), example)?;
@@ -100,28 +95,23 @@ fn as_python_package(url: &str, scratch: &Path) -> Result {
     };
     run(python("-m pip wheel --quiet --no-deps --wheel-dir wheels").arg(format!("git+{url}")))?;
     let wheel = scratch.join("wheels").read_dir()?.next().ok_or("pip made no wheel")??;
-    if cfg!(target_os = "linux") && !wheel.file_name().to_string_lossy().contains("-manylinux") {
-        return Err("the wheel is not a manylinux one".into());
-    }
+    let is_manylinux = wheel.file_name().to_string_lossy().contains("-manylinux");
+    ensure(is_manylinux || !cfg!(target_os = "linux"), "the wheel is not a manylinux one")?;
     run(python("-m pip install --quiet").arg(wheel.path()))?;
     follow_guide(&environment.programs)?;
     // Import before anything else is installed, since that could hide an undeclared dependency.
     run(python("-c").arg("import gpu_ray_surface_intersect, pycuda_ray_surface_intersect"))?;
     let on_gpu = "import raysurf; raysurf.Surface([], [], engine='cuda')";
-    if cfg!(target_os = "linux") {
-        run(Driver::simulator()?.serve(python("-c")).arg(on_gpu))?;
+    if let Some(simulator) = simulator {
+        run(simulator.serve(python("-c")).arg(on_gpu))?;
     }
     run(&mut python("-m pip install --quiet --no-compile matplotlib"))?;
     run(&mut python("example.py"))?;
-    if scratch.join("holes.png").is_file() {
-        Ok(())
-    } else {
-        Err("the example drew nothing".into())
-    }
+    ensure(scratch.join("holes.png").is_file(), "the example drew nothing")
 }
 
 /// Installs the commands, and checks each against a workload whose answers are known.
-fn as_commands(url: &str, scratch: &Path) -> Result {
+fn as_commands(url: &str, scratch: &Path, simulator: Option<&Driver>) -> Result {
     run(cargo("install --locked raysurf-cli --root . --git").arg(url).current_dir(scratch))?;
     follow_guide(&scratch.join("bin"))?;
     let installed = |name, arguments| {
@@ -131,9 +121,7 @@ fn as_commands(url: &str, scratch: &Path) -> Result {
         let bytes = fs::read(scratch.join(file))?;
         Ok(bytes.as_chunks().0.iter().copied().map(i32::from_le_bytes).collect())
     };
-    let expect = |holds: bool, name: &str| -> Result {
-        if holds { Ok(()) } else { Err(format!("the installed {name} gave wrong results").into()) }
-    };
+    let expect = |holds, name| ensure(holds, &format!("the installed {name} gave wrong results"));
 
     installed("raysurf", "synth input --triangles 1000 --segments 1000")?;
     let truth = integers("input/ground_truth")?;
@@ -143,10 +131,10 @@ fn as_commands(url: &str, scratch: &Path) -> Result {
     let rows = truth.iter().enumerate().map(|(segment, hit)| format!("{segment},{hit}"));
     expect(table.lines().skip(1).eq(rows), "raysurf intersect")?;
 
-    if cfg!(target_os = "linux") {
+    if let Some(simulator) = simulator {
         let raysurf =
             command(scratch.join("bin/raysurf"), "intersect input input --mode any --engine cuda");
-        let on_gpu = output(Driver::simulator()?.serve(raysurf).current_dir(scratch))?;
+        let on_gpu = output(simulator.serve(raysurf).current_dir(scratch))?;
         expect(on_gpu == table, "raysurf intersect --engine cuda")?;
     }
 

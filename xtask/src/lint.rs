@@ -1,4 +1,4 @@
-//! `cargo xtask lint`.
+//! `cargo xtask lint`: formatting, clippy, rustdoc and the checks of the Python files.
 
 use crate::shell::{Result, cargo, command, output, root, run};
 
@@ -27,9 +27,6 @@ fn python() -> Result {
     let list = "ls-files -z --cached --others --exclude-standard *.py *.pyi";
     let listed = output(&mut command("git", list))?;
     let files: Vec<_> = listed.split('\0').filter(|file| root().join(file).is_file()).collect();
-    if files.is_empty() {
-        return Ok(());
-    }
     for tool in ["ruff", "mypy"] {
         run(&mut command(tool, "--version"))
             .map_err(|error| format!("{error}; run `pip install -r .ci/requirements.txt`"))?;
@@ -37,10 +34,6 @@ fn python() -> Result {
     run(command("ruff", "check").args(&files))?;
     run(command("ruff", "format --check").args(&files))?;
 
-    let sources: Vec<_> = files.iter().filter(|file| is_source(file)).collect();
-    if sources.is_empty() { Ok(()) } else { run(command("mypy", "--strict").args(sources)) }
-}
-
-fn is_source(file: &str) -> bool {
-    !file.split('/').any(|part| part == "tests")
+    let is_test = |file: &str| file.split('/').any(|part| part == "tests");
+    run(command("mypy", "--strict").args(files.iter().filter(|file| !is_test(file))))
 }

@@ -1,13 +1,13 @@
 //! The Python package's tests and benchmark, each in a virtual environment of its own.
 
-use crate::driver::Driver;
+use crate::driver::{Driver, HAS_SIMULATOR};
 use crate::shell::{Result, cargo, command, quietly, root, run, target};
 use crate::test::LIBRARY_FEATURES;
 use std::path::PathBuf;
 use std::process::Command;
 use std::{env, fs};
 
-/// `cargo xtask test --python`.
+/// Runs `cargo xtask test --python`.
 pub fn test(arguments: &[&str]) -> Result {
     let environment = test_environment()?;
     let has_cuda = !arguments.contains(&"--no-cuda");
@@ -16,7 +16,7 @@ pub fn test(arguments: &[&str]) -> Result {
     let for_cargo = format!("--profile dev {features} --features {LIBRARY_FEATURES}");
     run(&mut environment.install(&for_cargo))?;
     let mut pytest = environment.python("-m pytest --quiet");
-    if has_cuda && cfg!(target_os = "linux") {
+    if has_cuda && HAS_SIMULATOR {
         pytest = Driver::simulator()?.serve(pytest);
     }
     pytest.args(arguments.iter().filter(|&&argument| !["--no-cuda", "--"].contains(&argument)));
@@ -28,7 +28,7 @@ pub fn test_environment() -> Result<Environment> {
     Environment::with("test", "crates/raysurf-py/tests/requirements.txt")
 }
 
-/// `cargo xtask bench --python`.
+/// Runs `cargo xtask bench --python`.
 pub fn bench(arguments: &[&str]) -> Result {
     let environment = Environment::with("bench", "benches/python/requirements.txt")?;
     run(&mut environment.install("--profile release"))?;
@@ -44,7 +44,7 @@ pub struct Environment {
 }
 
 impl Environment {
-    /// The one in `folder`, which is made if need be.
+    /// Opens the environment in `folder`, and makes it if need be.
     pub fn at(folder: PathBuf) -> Result<Self> {
         let environment =
             Self { programs: folder.join(if cfg!(windows) { "Scripts" } else { "bin" }) };
@@ -59,7 +59,7 @@ impl Environment {
         Ok(environment)
     }
 
-    /// The one called `name` in the target folder, with the packages that `requirements` lists.
+    /// Opens the environment `name` in the target folder, and installs the `requirements` there.
     fn with(name: &str, requirements: &str) -> Result<Self> {
         let folder = target().join("python").join(name);
         let record = folder.join("installed.txt");
@@ -72,7 +72,7 @@ impl Environment {
         Ok(environment)
     }
 
-    /// Its Python, as if it had been activated.
+    /// A command for its Python, as if the environment had been activated.
     pub fn python(&self, arguments: &str) -> Command {
         let others = env::var_os("PATH").unwrap_or_default();
         let path = [self.programs.clone()].into_iter().chain(env::split_paths(&others));

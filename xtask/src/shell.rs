@@ -1,9 +1,14 @@
-//! Running other programs.
+//! Functions that run other programs.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Fails with `problem` unless the condition holds.
+pub fn ensure(holds: bool, problem: &str) -> Result {
+    if holds { Ok(()) } else { Err(problem.into()) }
+}
 
 /// The top of the checkout.
 pub fn root() -> &'static Path {

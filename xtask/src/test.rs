@@ -1,6 +1,6 @@
 //! `cargo xtask test`.
 
-use crate::driver::Driver;
+use crate::driver::{Driver, HAS_SIMULATOR};
 use crate::shell::{Result, cargo, command, root, run, target};
 use crate::{ptx, python};
 
@@ -18,12 +18,12 @@ pub fn features() -> String {
 /// The Python module has no Rust tests, but naming it gives all crates the features that it needs,
 /// so that its own build finds them compiled. The benchmark's peers take too long to compile.
 pub fn workspace() -> String {
-    let simulator = if cfg!(target_os = "linux") { "" } else { "--exclude ptx-sim" };
+    let simulator = if HAS_SIMULATOR { "" } else { "--exclude ptx-sim" };
     let packages = format!("--workspace --exclude raysurf-bench-python {simulator}");
     format!("test --locked {packages} --no-default-features {}", features())
 }
 
-/// Every test, with the CUDA engine on the simulator.
+/// Runs every test, with the CUDA engine on the simulator.
 pub fn all() -> Result {
     let workspace = workspace();
     // pip mostly waits for the network and the disk, so it runs beside the compiler. If it fails,
@@ -33,7 +33,7 @@ pub fn all() -> Result {
         run(cargo(&workspace).arg("--no-run"))
     })?;
     run(cargo(&workspace).env_remove("RAYSURF_TEST_DRIVER"))?;
-    if cfg!(target_os = "linux") {
+    if HAS_SIMULATOR {
         on_device(&Driver::simulator()?, &format!("{workspace} --test device"))?;
     } else {
         eprintln!("The simulator needs Linux, so the CUDA engine's tests are skipped.");
@@ -50,12 +50,12 @@ pub fn all() -> Result {
     python::test(&[])
 }
 
-/// `cargo xtask test --gpu`.
+/// Runs `cargo xtask test --gpu`.
 pub fn on_gpu() -> Result {
     on_device(&Driver::Real, "test --locked --package raysurf --package raysurf-cli")
 }
 
-/// The library's and the commands' tests with the CUDA engine, from cargo's arguments `test`.
+/// Runs the library's and the commands' tests with the CUDA engine. `test` has cargo's arguments.
 fn on_device(driver: &Driver, test: &str) -> Result {
     if !ptx::is_current()? {
         eprintln!(

@@ -15,6 +15,7 @@ pub struct Toolchain {
 }
 
 impl Toolchain {
+    /// Finds a toolchain that has the sources of Rust's libraries.
     pub fn with_sources() -> Result<Self> {
         let found = TOOLCHAINS.into_iter().find(Self::has_sources);
         Ok(found.ok_or(
@@ -30,7 +31,7 @@ impl Toolchain {
         })
     }
 
-    /// Its cargo, which takes `-Zbuild-std`.
+    /// A command for the toolchain's cargo, which takes `-Zbuild-std`.
     pub fn cargo(&self, arguments: &str) -> Command {
         let mut cargo = command(self.cargo, arguments);
         cargo.env("RUSTC", self.rustc).env("RUSTC_BOOTSTRAP", "1");

@@ -2,15 +2,15 @@
 
 use super::nvvm::toolkits;
 use super::report::{self, Kernel};
-use crate::shell::{Result, command, quietly, target};
+use crate::shell::{Result, command, ensure, quietly, target};
 use std::path::{Path, PathBuf};
 use std::{collections::BTreeMap, fs};
 
 /// The PTX is assembled for its own target, and for those of these that are newer.
 const ARCHITECTURES: [u32; 3] = [86, 90, 120];
 
-/// Prints each kernel's registers, and fails if one spills or `judge` refuses them.
-pub fn for_every_architecture(file: &Path, judge: impl Fn(&[Kernel<'_>]) -> Result) -> Result {
+/// Prints each kernel's registers, and fails if one spills or `check` refuses them.
+pub fn for_every_architecture(file: &Path, check: impl Fn(&[Kernel<'_>]) -> Result) -> Result {
     let ptx = fs::read_to_string(file)?;
     let architectures = architectures(&ptx)?;
     let folder = target().join("ptx");
@@ -24,11 +24,9 @@ pub fn for_every_architecture(file: &Path, judge: impl Fn(&[Kernel<'_>]) -> Resu
         );
         let output = assemble.arg(folder.join("kernels.cubin")).arg(file).output()?;
         let log = String::from_utf8_lossy(&output.stderr);
-        if !output.status.success() {
-            return Err(format!("ptxas failed for {architecture}:\n{log}").into());
-        }
+        ensure(output.status.success(), &format!("ptxas failed for {architecture}:\n{log}"))?;
         let kernels = report::kernels(&log)?;
-        judge(&kernels).map_err(|error| format!("on {architecture}, {error}"))?;
+        check(&kernels).map_err(|error| format!("on {architecture}, {error}"))?;
         for kernel in kernels {
             *table.entry(kernel.name.to_owned()).or_default() +=
                 &format!("{:>8}", kernel.registers);
@@ -49,10 +47,10 @@ fn directive<'a>(ptx: &'a str, name: &str) -> Result<&'a str> {
 
 fn architectures(ptx: &str) -> Result<Vec<String>> {
     let name = directive(ptx, ".target")?;
-    let own: u32 = (name.strip_prefix("sm_").and_then(|number| number.parse().ok()))
+    let oldest: u32 = (name.strip_prefix("sm_").and_then(|number| number.parse().ok()))
         .ok_or(format!("PTX for {name} does not run on newer devices"))?;
-    let newer = ARCHITECTURES.into_iter().filter(|&number| number > own);
-    Ok([own].into_iter().chain(newer).map(|number| format!("sm_{number}")).collect())
+    let newer = ARCHITECTURES.into_iter().filter(|&number| number > oldest);
+    Ok([oldest].into_iter().chain(newer).map(|number| format!("sm_{number}")).collect())
 }
 
 /// The first assembler that knows the PTX's version. A toolkit's libNVVM may write a newer one

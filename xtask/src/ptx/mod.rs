@@ -8,9 +8,11 @@ mod rustc;
 
 pub use nvvm::type_check as type_check_nvvm;
 
-use crate::shell::{Result, root};
+use crate::shell::{Result, ensure, root};
 use std::{fs, path::PathBuf};
 
+const USAGE: &str =
+    "usage: cargo xtask ptx [--check | --backend rustc | --backend nvvm [CARGO ARGS]]";
 const SHIPPED: &str = "crates/raysurf/src/engines/cuda/kernels.ptx";
 /// The files, and folders of files, that the PTX is made from.
 const SOURCES: [&str; 4] = [
@@ -39,10 +41,7 @@ pub fn task(arguments: &[&str]) -> Result {
         [] | ["--backend", "rustc"] => ship(&rustc::compile()?),
         ["--backend", "nvvm", for_cargo @ ..] => ship(&nvvm::compile(for_cargo)?),
         ["--check"] => check(),
-        _ => {
-            Err("usage: cargo xtask ptx [--check | --backend rustc | --backend nvvm [CARGO ARGS]]"
-                .into())
-        }
+        _ => Err(USAGE.into()),
     }
 }
 
@@ -59,9 +58,8 @@ fn check() -> Result {
     let rebuilt = (backend == Backend::Rustc).then(rustc::compile).transpose()?;
     let comparable = rebuilt.filter(|module| shipped.lines().any(|l| l == module.compiler_line()));
     let expected = comparable.map(|module| module.stamped()).transpose()?;
-    if !is_current()? || expected.as_ref().is_some_and(|expected| *expected != shipped) {
-        return Err(format!("{SHIPPED} is stale; run `cargo xtask ptx`").into());
-    }
+    let is_fresh = is_current()? && expected.as_ref().is_none_or(|expected| *expected == shipped);
+    ensure(is_fresh, &format!("{SHIPPED} is stale; run `cargo xtask ptx`"))?;
     if expected.is_none() {
         eprintln!(
             "{SHIPPED} is from another compiler, so only the hash of its sources was compared"
@@ -91,7 +89,7 @@ impl Backend {
         }
     }
 
-    /// The one that the stamp on `ptx` names.
+    /// The back end that the stamp on `ptx` names.
     fn of(ptx: &str) -> Option<Self> {
         let line = ptx.lines().find(|line| line.starts_with("// Compiler: "))?;
         [Self::Rustc, Self::Nvvm].into_iter().find(|backend| line.ends_with(backend.name()))

@@ -73,7 +73,7 @@ fn without_other_glams(lock: &str) -> String {
     let glam = kernels.and_then(|package| package.split('"').find_map(|s| s.strip_prefix("glam ")));
     let is_other = |package: &str| {
         is_named(package, "glam")
-            && glam.is_some_and(|own| !package.contains(&format!("version = \"{own}\"")))
+            && glam.is_some_and(|version| !package.contains(&format!("version = \"{version}\"")))
     };
     packages().filter(|package| !is_other(package)).collect::<Vec<_>>().join(PACKAGE)
 }
