@@ -15,7 +15,7 @@ mod lookup;
 mod readings;
 
 pub use driver::TestDriver;
-pub use readings::{Counters, Totals, Usage};
+pub use readings::{Counters, Reading, Totals, Usage};
 
 use std::collections::BTreeMap;
 use std::ffi::{CStr, CString, c_char, c_void};
@@ -131,17 +131,19 @@ impl Simulator {
 
     /// What each kernel has done since the last call, by name.
     pub fn take_counters(self) -> BTreeMap<String, Counters> {
-        self.call("take_counters", "").lines().map(Counters::parse).collect()
+        let reply = self.call("take_counters", "");
+        let kernels = reply.lines().filter_map(|line| line.split_once(' '));
+        kernels.map(|(kernel, counts)| (kernel.to_owned(), Counters::from_line(counts))).collect()
     }
 
     /// What is in use now.
     pub fn usage(self) -> Usage {
-        Usage::parse(&self.call("usage", ""))
+        Usage::from_line(&self.call("usage", ""))
     }
 
     /// What the machine has done since it began.
     pub fn totals(self) -> Totals {
-        Totals::parse(&self.call("totals", ""))
+        Totals::from_line(&self.call("totals", ""))
     }
 
     /// Lowers the peak of device memory to what is in use now.

@@ -1,4 +1,5 @@
-//! The simulator's figures, which it sends as words of the form `name=number`.
+//! The simulator's counts. It keeps them in these types, and sends them as words of the form
+//! `name=number`.
 
 use std::time::Duration;
 
@@ -8,7 +9,7 @@ use std::time::Duration;
 pub struct Counters {
     /// Launches that ran to their end.
     pub launches: u64,
-    /// Threads of those launches.
+    /// The threads of those launches.
     pub threads: u64,
     /// Instructions summed over threads, without those that were predicated off.
     pub instructions: u64,
@@ -27,18 +28,17 @@ impl Counters {
     pub fn active_share(&self) -> f64 {
         self.active_lanes as f64 / (32 * self.warp_instructions) as f64
     }
+}
 
-    pub(crate) fn parse(line: &str) -> (String, Self) {
-        let counters = Self {
-            launches: figure(line, "launches"),
-            threads: figure(line, "threads"),
-            instructions: figure(line, "instructions"),
-            active_lanes: figure(line, "active_lanes"),
-            warp_instructions: figure(line, "warp_instructions"),
-            global_transactions: figure(line, "global_transactions"),
-            local_transactions: figure(line, "local_transactions"),
-        };
-        (line.split(' ').next().unwrap_or_default().to_owned(), counters)
+impl Reading for Counters {
+    fn visit(&mut self, mut field: impl FnMut(&str, &mut u64)) {
+        field("launches", &mut self.launches);
+        field("threads", &mut self.threads);
+        field("instructions", &mut self.instructions);
+        field("active_lanes", &mut self.active_lanes);
+        field("warp_instructions", &mut self.warp_instructions);
+        field("global_transactions", &mut self.global_transactions);
+        field("local_transactions", &mut self.local_transactions);
     }
 }
 
@@ -65,18 +65,16 @@ pub struct Usage {
     pub abandoned: u64,
 }
 
-impl Usage {
-    pub(crate) fn parse(line: &str) -> Self {
-        Self {
-            device_bytes: figure(line, "device_bytes"),
-            peak_device_bytes: figure(line, "peak_device_bytes"),
-            pinned_bytes: figure(line, "pinned_bytes"),
-            streams: figure(line, "streams"),
-            events: figure(line, "events"),
-            modules: figure(line, "modules"),
-            context_retains: figure(line, "context_retains"),
-            abandoned: figure(line, "abandoned"),
-        }
+impl Reading for Usage {
+    fn visit(&mut self, mut field: impl FnMut(&str, &mut u64)) {
+        field("peak_device_bytes", &mut self.peak_device_bytes);
+        field("device_bytes", &mut self.device_bytes);
+        field("pinned_bytes", &mut self.pinned_bytes);
+        field("streams", &mut self.streams);
+        field("events", &mut self.events);
+        field("modules", &mut self.modules);
+        field("context_retains", &mut self.context_retains);
+        field("abandoned", &mut self.abandoned);
     }
 }
 
@@ -103,23 +101,42 @@ pub struct Totals {
     pub driver_time: Duration,
 }
 
-impl Totals {
-    pub(crate) fn parse(line: &str) -> Self {
-        Self {
-            calls: figure(line, "calls"),
-            inits: figure(line, "inits"),
-            contexts_made: figure(line, "contexts_made"),
-            modules_loaded: figure(line, "modules_loaded"),
-            allocations: figure(line, "allocations"),
-            bytes_up: figure(line, "bytes_up"),
-            bytes_down: figure(line, "bytes_down"),
-            driver_time: Duration::from_nanos(figure(line, "driver_time_ns")),
-        }
+impl Reading for Totals {
+    fn visit(&mut self, mut field: impl FnMut(&str, &mut u64)) {
+        field("calls", &mut self.calls);
+        field("inits", &mut self.inits);
+        field("contexts_made", &mut self.contexts_made);
+        field("modules_loaded", &mut self.modules_loaded);
+        field("allocations", &mut self.allocations);
+        field("bytes_up", &mut self.bytes_up);
+        field("bytes_down", &mut self.bytes_down);
+        let mut nanoseconds = self.driver_time.as_nanos() as u64;
+        field("driver_time_ns", &mut nanoseconds);
+        self.driver_time = Duration::from_nanos(nanoseconds);
     }
 }
 
-fn figure(line: &str, name: &str) -> u64 {
-    line.split(' ')
-        .find_map(|word| word.strip_prefix(name)?.strip_prefix('=')?.parse().ok())
-        .unwrap_or_else(|| panic!("ptx-sim sent no `{name}` in `{line}`"))
+/// A set of named counts that travels from the simulator as one line of text.
+#[doc(hidden)]
+pub trait Reading: Copy + Default {
+    /// Calls `field` with the name and the place of each count.
+    fn visit(&mut self, field: impl FnMut(&str, &mut u64));
+
+    /// Writes the line.
+    fn to_line(mut self) -> String {
+        let mut words = Vec::new();
+        self.visit(|name, count| words.push(format!("{name}={count}")));
+        words.join(" ")
+    }
+
+    /// Reads the line, and panics if it lacks a count.
+    fn from_line(line: &str) -> Self {
+        let mut reading = Self::default();
+        reading.visit(|name, count| {
+            let value = |word: &str| word.strip_prefix(name)?.strip_prefix('=')?.parse().ok();
+            let found = line.split(' ').find_map(value);
+            *count = found.unwrap_or_else(|| panic!("ptx-sim sent no `{name}` in `{line}`"));
+        });
+        reading
+    }
 }

@@ -38,7 +38,7 @@ pub fn blend(target: &mut Lanes, source: &Lanes, mask: u32) {
     );
 }
 
-/// [`blend`], by a pass over all lanes.
+/// Does what [`blend`] does, by a pass over all lanes.
 #[inline(always)]
 pub fn blend_all(target: &mut Lanes, source: &Lanes, mask: u32) {
     if mask == u32::MAX {
@@ -53,7 +53,7 @@ pub fn blend_all(target: &mut Lanes, source: &Lanes, mask: u32) {
 /// Whether the processor has AVX2, BMI1, FMA and POPCNT.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-pub fn has_wide_vectors() -> bool {
+pub fn has_avx2() -> bool {
     is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("fma")
@@ -64,7 +64,7 @@ pub fn has_wide_vectors() -> bool {
 #[inline(always)]
 pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
-    if has_wide_vectors() {
+    if has_avx2() {
         #[target_feature(enable = "avx2,bmi1,fma,popcnt")]
         fn wide<R>(work: impl FnOnce() -> R) -> R {
             work()

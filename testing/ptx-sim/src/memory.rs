@@ -14,12 +14,12 @@ pub const VARIABLES_WINDOW: u64 = 3 * WINDOW;
 pub const FIRST_FREE_WINDOW: u64 = 4 * WINDOW;
 
 /// What a byte reads as before it is written.
-pub const JUNK: u8 = 0xA5;
+pub const POISON: u8 = 0xA5;
 
 /// Allocations by their address.
 pub type Heap = BTreeMap<u64, Arc<Memory>>;
 
-/// Four bytes of memory in the low 32 bits. The next 4 bits say which of them have been written.
+/// A word has four bytes of memory in its low 32 bits. The next 4 bits say which have been written.
 /// The rest is a stamp: the number of the running launch's last write here, or zero.
 #[derive(Default)]
 pub struct Word(AtomicU64);
@@ -28,7 +28,7 @@ impl Word {
     pub const STAMPS: usize = 1 << 28;
     const DEFINED: u32 = 32;
     const STAMP: u32 = 36;
-    const JUNK: u32 = u32::from_ne_bytes([JUNK; 4]);
+    const POISON: u32 = u32::from_ne_bytes([POISON; 4]);
 
     pub fn stamp(&self) -> u32 {
         (self.0.load(Relaxed) >> Self::STAMP) as u32
@@ -36,7 +36,7 @@ impl Word {
 
     /// Whether all four bytes were written before the running launch.
     #[inline(always)]
-    pub fn is_settled(&self) -> bool {
+    pub fn predates_launch(&self) -> bool {
         self.0.load(Relaxed) >> Self::DEFINED == 0b1111
     }
 
@@ -55,14 +55,14 @@ impl Word {
     #[inline(always)]
     fn get(&self) -> (u64, u32) {
         let bits = self.0.load(Relaxed);
-        (u64::from(bits as u32 ^ Self::JUNK), (bits >> Self::DEFINED) as u32 & 15)
+        (u64::from(bits as u32 ^ Self::POISON), (bits >> Self::DEFINED) as u32 & 15)
     }
 
     #[inline(always)]
     fn set(&self, start: usize, size: usize, value: u32, is_defined: bool) {
         let bytes = ((1 << (8 * size)) - 1) << (8 * start);
         let flags = ((1 << size) - 1) << start << Self::DEFINED;
-        let new = u64::from(value ^ Self::JUNK) << (8 * start) & bytes;
+        let new = u64::from(value ^ Self::POISON) << (8 * start) & bytes;
         let kept = self.0.load(Relaxed) & !(bytes | flags);
         self.0.store(kept | new | if is_defined { flags } else { 0 }, Relaxed);
     }
@@ -90,9 +90,8 @@ impl Memory {
 
     /// Makes this `size` undefined bytes.
     pub fn reset(&mut self, size: usize) {
-        self.size = size;
         self.words.clear();
-        self.words.resize_with(size.div_ceil(4), Word::default);
+        self.resize(size);
     }
 
     /// Makes this `size` bytes. Any that it has ever had stay as they were, and new ones are undefined.

@@ -1,6 +1,6 @@
-//! `setp`.
+//! The comparison `setp`.
 
-use super::{Formula, Operation, Shape, lanewise};
+use super::{Arity, Formula, Operation, lanewise};
 use crate::ptx::{Kind, Modifiers, Type};
 
 const LESS: u64 = 1;
@@ -8,7 +8,7 @@ const EQUAL: u64 = 2;
 const GREATER: u64 = 4;
 const UNORDERED: u64 = 8;
 
-pub fn decode(ty: Type, modifiers: &mut Modifiers, shape: Shape) -> Option<Formula> {
+pub fn decode(ty: Type, modifiers: &mut Modifiers, arity: Arity) -> Option<Formula> {
     let logic = modifiers.take_any(&["and", "or", "xor"]);
     let accepted = match (modifiers.take_next()?, ty.kind) {
         ("num", Kind::Float) => LESS | EQUAL | GREATER,
@@ -16,8 +16,8 @@ pub fn decode(ty: Type, modifiers: &mut Modifiers, shape: Shape) -> Option<Formu
         (name, Kind::Float) if name.len() == 3 => outcomes(name.strip_suffix('u')?)? | UNORDERED,
         (name, _) => outcomes(name)?,
     };
-    // A truth table: the result is its bit number `2 * comparison + third input`.
-    let table: u64 = match (logic, shape.negates) {
+    // The result is the truth table's bit number `2 * comparison + third input`.
+    let table: u64 = match (logic, arity.negates) {
         (Some("and"), false) => 0b1000,
         (Some("and"), true) => 0b0100,
         (Some("or"), false) => 0b1110,
@@ -28,7 +28,7 @@ pub fn decode(ty: Type, modifiers: &mut Modifiers, shape: Shape) -> Option<Formu
         (None, true) => return None,
     };
     // A second output has the opposite comparison.
-    let operations = [accepted, !accepted].into_iter().take(shape.outputs);
+    let operations = [accepted, !accepted].into_iter().take(arity.outputs);
     let operations = operations.map(|accepted| match (ty.kind, ty.bits) {
         (Kind::Float, 32) => comparison(|a| f32::from_bits(a as u32), accepted, table),
         (Kind::Float, _) => comparison(f64::from_bits, accepted, table),

@@ -1,4 +1,4 @@
-//! `cvt`.
+//! The conversion `cvt`.
 
 use super::{Formula, formula};
 use crate::ptx::{Kind, Modifiers, Type};

@@ -11,9 +11,12 @@ macro_rules! arithmetic {
         pub fn $function(name: &str, modifiers: &mut Modifiers) -> Option<Formula> {
             const SIGN: u64 = 1 << ($bits::BITS - 1);
             let get = |bits: u64| $float::from_bits(bits as $bits);
-            // The canonical NaN, so that no result depends on the host's choice of one.
+            // Every NaN becomes the canonical one, so that no result depends on the host.
             let put =
                 |value: $float| if value.is_nan() { SIGN - 1 } else { value.to_bits().into() };
+            // Equal inputs differ at most in the sign of zero, and -0 is the lesser.
+            let min = move |a, b| if get(a) == get(b) { a | b } else { put(get(a).min(get(b))) };
+            let max = move |a, b| if get(a) == get(b) { a & b } else { put(get(a).max(get(b))) };
             match (name, modifiers.take("rn")) {
                 ("add", _) => formula(move |[a, b]| put(get(a) + get(b))),
                 ("sub", _) => formula(move |[a, b]| put(get(a) - get(b))),
@@ -30,21 +33,8 @@ macro_rules! arithmetic {
                 ("div", true) => formula(move |[a, b]| put(get(a) / get(b))),
                 ("rcp", true) => formula(move |[a]| put(1.0 / get(a))),
                 ("sqrt", true) => formula(move |[a]| put(get(a).sqrt())),
-                // Equal inputs differ at most in the sign of zero, and -0 is the lesser.
-                ("min", false) => {
-                    formula(
-                        move |[a, b]| {
-                            if get(a) == get(b) { a | b } else { put(get(a).min(get(b))) }
-                        },
-                    )
-                }
-                ("max", false) => {
-                    formula(
-                        move |[a, b]| {
-                            if get(a) == get(b) { a & b } else { put(get(a).max(get(b))) }
-                        },
-                    )
-                }
+                ("min", false) => formula(move |[a, b]| min(a, b)),
+                ("max", false) => formula(move |[a, b]| max(a, b)),
                 ("abs", false) if $bits::BITS == 64 => {
                     formula(move |[a]| if get(a).is_nan() { a } else { a & !SIGN })
                 }

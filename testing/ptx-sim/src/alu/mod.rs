@@ -10,7 +10,7 @@ use crate::ptx::{Kind, Modifiers, Operand, Type};
 use std::sync::Arc;
 
 /// Computes one result, in the lanes of a mask, from up to four inputs.
-pub type Operation = Arc<dyn Fn(&mut Values, &Wiring, u32) + Send + Sync>;
+pub type Operation = Arc<dyn Fn(&mut Values, &Operands, u32) + Send + Sync>;
 
 /// What an operation can read: a warp's registers and its kernel's constants.
 pub struct Values<'a> {
@@ -19,12 +19,12 @@ pub struct Values<'a> {
 }
 
 /// Where an operation's inputs come from, and the register that gets its result.
-pub struct Wiring {
+pub struct Operands {
     inputs: [u32; 4],
     pub output: u32,
 }
 
-impl Wiring {
+impl Operands {
     const CONSTANT: u32 = 1 << 31;
 
     pub fn new(inputs: &[Operand], output: usize) -> Self {
@@ -53,24 +53,24 @@ impl Wiring {
 /// What an instruction computes.
 pub struct Formula {
     pub inputs: usize,
-    /// One for each output.
+    /// There is one operation for each output.
     pub operations: Vec<Operation>,
 }
 
 /// How many registers an instruction names, and whether its last input has a `!`.
 #[derive(Clone, Copy)]
-pub struct Shape {
+pub struct Arity {
     pub outputs: usize,
     pub inputs: usize,
     pub negates: bool,
 }
 
-pub fn decode(name: &str, modifiers: &mut Modifiers, shape: Shape) -> Option<Formula> {
+pub fn decode(name: &str, modifiers: &mut Modifiers, arity: Arity) -> Option<Formula> {
     let ty = modifiers.take_type()?;
     match name {
-        "mov" => movement(ty, shape),
+        "mov" => movement(ty, arity),
         "selp" => formula(|[a, b, choice]| if choice & 1 != 0 { a } else { b }),
-        "setp" => compare::decode(ty, modifiers, shape),
+        "setp" => compare::decode(ty, modifiers, arity),
         "cvt" => convert::decode(ty, modifiers.take_type()?, modifiers),
         "cvta" => {
             let is_from_generic = modifiers.take("to");
@@ -88,11 +88,11 @@ pub fn decode(name: &str, modifiers: &mut Modifiers, shape: Shape) -> Option<For
 }
 
 /// A copy, or the packing or unpacking of a vector.
-fn movement(ty: Type, shape: Shape) -> Option<Formula> {
-    let parts = shape.inputs.max(shape.outputs) as u32;
+fn movement(ty: Type, arity: Arity) -> Option<Formula> {
+    let parts = arity.inputs.max(arity.outputs) as u32;
     let bits = ty.bits / parts.max(1);
     let mask = u64::MAX.checked_shr(64 - bits)?;
-    match (shape.outputs, shape.inputs) {
+    match (arity.outputs, arity.inputs) {
         (1, 1) => formula(|[a]| a),
         (1, 2) => formula(move |[a, b]| a & mask | b << bits),
         (1, 4) => formula(move |[a, b, c, d]| {
@@ -118,38 +118,38 @@ fn lanewise<const N: usize>(
     compute: impl Fn([u64; N]) -> u64 + Copy + Send + Sync + 'static,
 ) -> Operation {
     #[cfg(target_arch = "x86_64")]
-    if lanes::has_wide_vectors() {
+    if lanes::has_avx2() {
         // A closure has the features of the function that makes it.
         #[target_feature(enable = "avx2,bmi1,fma,popcnt")]
         fn wide<const N: usize>(
             compute: impl Fn([u64; N]) -> u64 + Copy + Send + Sync + 'static,
         ) -> Operation {
-            Arc::new(move |values, wiring, mask| apply(compute, values, wiring, mask))
+            Arc::new(move |values, operands, mask| apply(compute, values, operands, mask))
         }
         // SAFETY: the processor has those features.
         return unsafe { wide(compute) };
     }
-    Arc::new(move |values, wiring, mask| apply(compute, values, wiring, mask))
+    Arc::new(move |values, operands, mask| apply(compute, values, operands, mask))
 }
 
 #[inline(always)]
 fn apply<const N: usize>(
     compute: impl Fn([u64; N]) -> u64,
     values: &mut Values,
-    wiring: &Wiring,
+    operands: &Operands,
     mask: u32,
 ) {
     if mask.count_ones() <= FEW {
         for lane in lanes::each(mask) {
-            let result = compute(std::array::from_fn(|index| wiring.input(values, index)[lane]));
-            values.registers[wiring.output as usize][lane] = result;
+            let result = compute(std::array::from_fn(|index| operands.input(values, index)[lane]));
+            values.registers[operands.output as usize][lane] = result;
         }
         return;
     }
-    let inputs: [_; N] = std::array::from_fn(|index| wiring.input(values, index));
+    let inputs: [_; N] = std::array::from_fn(|index| operands.input(values, index));
     let mut results = [0; WARP];
     for (lane, result) in results.iter_mut().enumerate() {
         *result = compute(std::array::from_fn(|index| inputs[index][lane]));
     }
-    lanes::blend_all(&mut values.registers[wiring.output as usize], &results, mask);
+    lanes::blend_all(&mut values.registers[operands.output as usize], &results, mask);
 }

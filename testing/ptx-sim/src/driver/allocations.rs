@@ -29,8 +29,7 @@ pub fn cuMemAlloc_v2(out: Out<u64>, size: usize) -> Status {
         })
     })?;
     let mut machine = lock(device.machine);
-    let used = machine.total(|context| context.device_bytes());
-    machine.peak_device_bytes = machine.peak_device_bytes.max(used);
+    machine.peak_device_bytes = machine.peak_device_bytes.max(machine.device_bytes());
     machine.totals.allocations += 1;
     Ok(())
 }

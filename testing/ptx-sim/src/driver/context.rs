@@ -2,7 +2,7 @@
 
 use super::tasks::{Queues, Task};
 use super::{Error, Handle};
-use crate::memory::{Heap, JUNK, Memory};
+use crate::memory::{Heap, Memory, POISON};
 use crate::ptx::Module;
 use std::cell::UnsafeCell;
 use std::collections::BTreeMap;
@@ -11,6 +11,7 @@ use std::sync::Arc;
 #[derive(Default)]
 pub struct Context {
     pub retains: usize,
+    /// The error of a fault, which every later call in the context returns.
     pub sticky: Option<Error>,
     /// A launch keeps the heap as it was when the launch was queued.
     pub heap: Arc<Heap>,
@@ -20,11 +21,11 @@ pub struct Context {
     /// The events, each with the work that it was last recorded after.
     pub events: BTreeMap<Handle, Option<Arc<Task>>>,
     /// A module's functions have the handles that follow its own.
-    pub modules: BTreeMap<Handle, Arc<Loaded>>,
+    pub modules: BTreeMap<Handle, Arc<LoadedModule>>,
     pub launches: u64,
 }
 
-pub struct Loaded {
+pub struct LoadedModule {
     pub module: Arc<Module>,
     pub variables: Memory,
 }
@@ -36,6 +37,19 @@ impl Context {
 
     pub fn pinned_bytes(&self) -> usize {
         self.pinned.values().map(|pinned| pinned.size).sum()
+    }
+
+    /// The device allocation that holds `address`, and the offset in it.
+    pub fn device_memory_at(&self, address: u64) -> Option<(Arc<Memory>, usize)> {
+        let (start, memory) = self.heap.range(..=address).next_back()?;
+        let offset = (address - start) as usize;
+        (offset < memory.size()).then(|| (memory.clone(), offset))
+    }
+
+    /// The pinned allocation that holds `address`, and the offset in it.
+    pub fn pinned_at(&self, address: usize) -> Option<(Arc<Pinned>, usize)> {
+        let (start, pinned) = self.pinned.range(..=address).next_back()?;
+        (address - start < pinned.size).then(|| (pinned.clone(), address - start))
     }
 
     /// How many things the host has yet to free.
@@ -62,7 +76,7 @@ impl Pinned {
         let mut pages = Vec::new();
         let count = size.div_ceil(size_of::<Page>());
         pages.try_reserve_exact(count).ok()?;
-        pages.resize_with(count, || Page(UnsafeCell::new([JUNK; _])));
+        pages.resize_with(count, || Page(UnsafeCell::new([POISON; _])));
         Some(Self { pages, size })
     }
 

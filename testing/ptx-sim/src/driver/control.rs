@@ -1,8 +1,8 @@
 //! The one export that a real driver lacks, for `ptx-sim-control`.
 
-use super::context::Context;
 use super::machine::Machine;
 use super::{lock, string};
+use ptx_sim_control::Reading;
 use std::cell::RefCell;
 use std::ffi::{CString, c_char};
 
@@ -30,13 +30,13 @@ fn answer(name: &str, value: &str) -> Option<String> {
         Machine::isolate();
         return Some(String::new());
     }
-    let mut machine = lock(Machine::own());
+    let mut machine = lock(Machine::of_thread());
     match name {
         "usage" => return Some(machine.usage()),
-        "totals" => return Some(machine.totals.to_string()),
+        "totals" => return Some(machine.totals.to_line()),
         "take_counters" => return Some(machine.take_counters().join("\n")),
         "last_fault" => return Some(machine.last_fault.clone()),
-        "reset_peak" => machine.peak_device_bytes = machine.total(Context::device_bytes),
+        "reset_peak" => machine.peak_device_bytes = machine.device_bytes(),
         _ => machine.settings.set(name, value)?,
     }
     Some(String::new())

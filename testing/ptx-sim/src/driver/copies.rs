@@ -3,7 +3,7 @@
 use super::context::Pinned;
 use super::machine::{Device, with_context};
 use super::{Error, Handle, Status, lock, require};
-use crate::memory::{Memory, WINDOW};
+use crate::memory::Memory;
 use std::slice;
 use std::sync::Arc;
 
@@ -53,9 +53,15 @@ pub unsafe fn cuMemcpyDtoHAsync_v2(to: *mut u8, from: u64, size: usize, stream: 
     let Some((memory, offset)) = on_device(from, size)? else { return Ok(()) };
     let device = Device::current()?;
     let corrupts = size >= LEAST_CORRUPTED_BYTES && lock(device.machine).settings.corrupt;
-    let download = lock(device.machine).settings.tapes.next_download(stream, size)?;
+    let recording = lock(device.machine).settings.tapes.next(stream, size)?;
     let read = move |bytes: &mut [u8]| {
-        download.fill(bytes, |bytes| memory.read_bytes(offset, bytes));
+        match recording.as_ref().and_then(|recording| recording.get()) {
+            Some(replayed) => bytes.copy_from_slice(replayed),
+            None => memory.read_bytes(offset, bytes),
+        }
+        if let Some(recording) = recording {
+            recording.get_or_init(|| bytes.to_vec());
+        }
         bytes[0] ^= u8::from(corrupts);
     };
     if let Some((pinned, start)) = in_pinned(to, size)? {
@@ -87,11 +93,8 @@ pub unsafe fn cuMemcpyDtoH_v2(to: *mut u8, from: u64, size: usize) -> Status {
 }
 
 pub fn cuMemcpyDtoDAsync_v2(to: u64, from: u64, size: usize, stream: Handle) -> Status {
-    let Some(((target, offset), (source, start))) =
-        on_device(to, size)?.zip(on_device(from, size)?)
-    else {
-        return Ok(());
-    };
+    let ranges = on_device(to, size)?.zip(on_device(from, size)?);
+    let Some(((target, offset), (source, start))) = ranges else { return Ok(()) };
     write_later(stream, move || target.copy_from(offset, &source, start, size))
 }
 
@@ -99,25 +102,17 @@ pub fn cuMemcpyDtoD_v2(to: u64, from: u64, size: usize) -> Status {
     cuMemcpyDtoDAsync_v2(to, from, size, NULL_STREAM)
 }
 
-macro_rules! memset {
-    ($($type:ty: $in_null_stream:ident, $in_stream:ident;)*) => {$(
-        pub fn $in_stream(to: u64, value: $type, count: usize, stream: Handle) -> Status {
-            fill(to, value.into(), size_of::<$type>(), count, stream)
-        }
+pub use {fill as cuMemsetD8Async, fill as cuMemsetD16Async, fill as cuMemsetD32Async};
+pub use {memset as cuMemsetD8_v2, memset as cuMemsetD16_v2, memset as cuMemsetD32_v2};
 
-        pub fn $in_null_stream(to: u64, value: $type, count: usize) -> Status {
-            $in_stream(to, value, count, NULL_STREAM)
-        }
-    )*};
+/// Queues a [`fill`] on the null stream.
+pub fn memset(to: u64, value: impl Into<u64>, count: usize) -> Status {
+    fill(to, value, count, NULL_STREAM)
 }
 
-memset! {
-    u8: cuMemsetD8_v2, cuMemsetD8Async;
-    u16: cuMemsetD16_v2, cuMemsetD16Async;
-    u32: cuMemsetD32_v2, cuMemsetD32Async;
-}
-
-fn fill(to: u64, value: u64, width: usize, count: usize, stream: Handle) -> Status {
+/// Queues the writing of `count` copies of `value`.
+pub fn fill<T: Into<u64>>(to: u64, value: T, count: usize, stream: Handle) -> Status {
+    let (value, width) = (value.into(), size_of::<T>());
     let Some((memory, offset)) = on_device(to, count.saturating_mul(width))? else { return Ok(()) };
     require(offset.is_multiple_of(width), Error::INVALID_VALUE)?;
     write_later(stream, move || {
@@ -139,28 +134,19 @@ fn defer(stream: Handle, work: impl FnOnce() + Send + 'static) -> Status {
     with_context(|context| context.queues.push(stream, None, work).map(drop))
 }
 
-/// The allocation that holds a range, and the offset in it. `None` for an empty range.
+/// The allocation that holds a range, and the offset in it. An empty range gives `None`.
 fn on_device(address: u64, size: usize) -> Result<Option<(Arc<Memory>, usize)>, Error> {
     with_context(|context| {
-        let found = context.heap.get(&(address / WINDOW * WINDOW));
-        let offset = address % WINDOW;
-        let found = found.filter(|memory| size <= memory.size().saturating_sub(offset as usize));
-        let range = found.map(|memory| (memory.clone(), offset as usize));
-        (size > 0).then(|| range.ok_or(Error::INVALID_VALUE)).transpose()
+        let found = context.device_memory_at(address);
+        let found = found.filter(|(memory, offset)| size <= memory.size() - offset);
+        (size > 0).then(|| found.ok_or(Error::INVALID_VALUE)).transpose()
     })
 }
 
-/// The pinned allocation that holds a range, and the offset in it. `None` for pageable memory.
+/// The pinned allocation that holds a range, and the offset in it. Pageable memory gives `None`.
 fn in_pinned(start: *const u8, size: usize) -> Result<Option<(Arc<Pinned>, usize)>, Error> {
     require(!start.is_null(), Error::INVALID_VALUE)?;
-    with_context(|context| {
-        let below = context.pinned.range(..=start.addr()).next_back();
-        match below.map(|(address, pinned)| (pinned, start.addr() - address)) {
-            Some((pinned, offset)) if offset < pinned.size => {
-                require(size <= pinned.size - offset, Error::INVALID_VALUE)?;
-                Ok(Some((pinned.clone(), offset)))
-            }
-            _ => Ok(None),
-        }
-    })
+    let found = with_context(|context| Ok(context.pinned_at(start.addr())))?;
+    let fits = found.as_ref().is_none_or(|(pinned, offset)| size <= pinned.size - offset);
+    require(fits, Error::INVALID_VALUE).map(|()| found)
 }

@@ -12,7 +12,7 @@ pub(super) const MAX_SHARED_BYTES: u32 = 48 << 10;
 
 pub fn cuInit(flags: u32) -> Status {
     require(flags == 0, Error::INVALID_VALUE)?;
-    require(lock(Machine::own()).settings.devices > 0, Error::NO_DEVICE)?;
+    require(lock(Machine::of_thread()).settings.devices > 0, Error::NO_DEVICE)?;
     if !IS_INITIALISED.swap(true, Relaxed) {
         fork::watch();
     }
@@ -39,7 +39,7 @@ fn describe(code: u32, which: usize, out: Out<*const c_char>) -> Status {
 
 pub fn cuDeviceGetCount(out: Out<i32>) -> Status {
     initialised()?;
-    write_out(out, || Ok(lock(Machine::own()).settings.devices as i32))
+    write_out(out, || Ok(lock(Machine::of_thread()).settings.devices as i32))
 }
 
 pub fn cuDeviceGet(out: Out<i32>, ordinal: i32) -> Status {
@@ -65,7 +65,7 @@ pub fn cuDeviceGetAttribute(out: Out<u32>, attribute: u32, device: i32) -> Statu
         5..=7 => Ok(MAX_GRID[attribute as usize - 5]),
         8 => Ok(MAX_SHARED_BYTES),
         10 => Ok(crate::lanes::WARP as u32),
-        // Multiprocessors, and the threads of each.
+        // These are the number of multiprocessors, and the threads of each.
         16 => Ok(crate::run::RESIDENT_BLOCKS as u32),
         39 => Ok(MAX_THREADS),
         // No watchdog limits a kernel's time.
@@ -102,7 +102,7 @@ pub fn cuDevicePrimaryCtxRelease_v2(device: i32) -> Status {
     context.retains = context.retains.checked_sub(1).ok_or(Error::INVALID_CONTEXT)?;
     if context.retains == 0 {
         let context = std::mem::take(context);
-        machine.abandoned += if context.sticky.is_none() { context.objects() } else { 0 };
+        machine.abandoned += if context.sticky.is_none() { context.objects() as u64 } else { 0 };
         drop(machine);
         super::tasks::discard(context.queues.all());
     }

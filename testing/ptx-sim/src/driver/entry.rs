@@ -9,6 +9,7 @@ use std::time::Instant;
 /// How injected failures apply to a call.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
+    /// It is an ordinary call.
     Work,
     /// It waits for queued work, so its failure is that work's, and sticks to the context.
     Wait,
@@ -21,31 +22,31 @@ pub enum Role {
 /// Whose machine a call belongs to. A worker thread's calls must reach the machine of the test
 /// that gave it a device or a context.
 #[derive(Clone, Copy)]
-pub enum Target {
+pub enum Owner {
     /// The calling thread's machine.
-    Own,
+    Thread,
     /// The machine of the current context.
     Current,
     Device(i32),
     Context(Handle),
 }
 
-impl Target {
+impl Owner {
     fn machine(self) -> &'static Mutex<Machine> {
         let device = match self {
-            Self::Own => return Machine::own(),
+            Self::Thread => return Machine::of_thread(),
             Self::Current => Device::current(),
             Self::Device(number) => Device::with_number(number),
             Self::Context(context) => Device::with_context(context).or_else(|_| Device::current()),
         };
-        device.map_or_else(|_| Machine::own(), |device| device.machine)
+        device.map_or_else(|_| Machine::of_thread(), |device| device.machine)
     }
 }
 
 pub struct Call {
     pub name: &'static str,
     pub role: Role,
-    pub target: Target,
+    pub owner: Owner,
 }
 
 impl Call {
@@ -56,7 +57,7 @@ impl Call {
             return if self.role == Role::Explain { work() } else { Err(Error::NOT_INITIALIZED) };
         }
         let start = Instant::now();
-        let machine = self.target.machine();
+        let machine = self.owner.machine();
         let injected = self.admit(&mut lock(machine));
         let status = match injected {
             None => work(),

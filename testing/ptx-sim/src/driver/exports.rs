@@ -2,22 +2,24 @@
 //! that does its work. Those functions call each other directly, so a call is counted only once.
 
 use super::entry::Call;
+use super::entry::Owner::{Context, Current, Device, Thread};
 use super::entry::Role::{Cleanup, Explain, Wait, Work};
-use super::entry::Target::{Context, Current, Device, Own};
 use super::{Handle, Out, Status};
 use super::{allocations, copies, devices, jit_log, launches, pointers, streams};
 use std::ffi::{c_char, c_void};
 
+/// Each entry has the fields of its [`Call`], its signature, and perhaps what it does in place of
+/// its work when it is told to fail.
 macro_rules! exports {
     ($(
-        [$role:expr, $target:expr] $safety:ident $module:ident::$name:ident $parameters:tt
-        $(if_injected $hook:expr)?;
+        [$role:expr, $owner:expr] $safety:ident $module:ident::$name:ident $parameters:tt
+        $(if_injected |$fault:ident| $hook:block)?;
     )*) => {
         pub(super) const NAMES: &[&str] = &[$(stringify!($name)),*];
         $(export! {
             $safety $module::$name $parameters,
-            Call { name: stringify!($name), role: $role, target: $target },
-            hook!($($hook)?)
+            Call { name: stringify!($name), role: $role, owner: $owner },
+            |_fault| { $(let $fault = _fault; $hook)? }
         })*
     };
 }
@@ -39,23 +41,13 @@ macro_rules! export {
     };
 }
 
-/// What a call does in place of its work when it is told to fail. Most do nothing.
-macro_rules! hook {
-    () => {
-        |_| ()
-    };
-    ($hook:expr) => {
-        $hook
-    };
-}
-
 exports! {
-    [Work, Own] safe devices::cuInit(flags: u32);
-    [Work, Own] safe devices::cuDriverGetVersion(out: Out<i32>);
+    [Work, Thread] safe devices::cuInit(flags: u32);
+    [Work, Thread] safe devices::cuDriverGetVersion(out: Out<i32>);
     [Explain, Current] safe devices::cuGetErrorName(code: u32, out: Out<*const c_char>);
     [Explain, Current] safe devices::cuGetErrorString(code: u32, out: Out<*const c_char>);
-    [Work, Own] safe devices::cuDeviceGetCount(out: Out<i32>);
-    [Work, Own] safe devices::cuDeviceGet(out: Out<i32>, ordinal: i32);
+    [Work, Thread] safe devices::cuDeviceGetCount(out: Out<i32>);
+    [Work, Thread] safe devices::cuDeviceGet(out: Out<i32>, ordinal: i32);
     [Work, Device(device)] unsafe devices::cuDeviceGetName(out: *mut u8, capacity: i32, device: i32);
     [Work, Device(device)] safe devices::cuDeviceGetAttribute(
         out: Out<u32>, attribute: u32, device: i32

@@ -1,6 +1,6 @@
 //! Modules, functions and launches.
 
-use super::context::{Context, Loaded};
+use super::context::{Context, LoadedModule};
 use super::devices::{MAX_BLOCK, MAX_GRID, MAX_SHARED_BYTES, MAX_THREADS};
 use super::machine::{Device, with_context};
 use super::{Error, Handle, Out, Status, jit_log, lock, new_handles, require, string, write_out};
@@ -38,7 +38,8 @@ pub unsafe fn cuModuleLoadDataEx(
     let module = module.map_err(|fault| lock(device.machine).report(fault))?;
     write_out(out, || {
         let handle = new_handles(1 + module.kernels.len());
-        let loaded = Arc::new(Loaded { variables: Memory::holding(&module.variables), module });
+        let loaded =
+            Arc::new(LoadedModule { variables: Memory::holding(&module.variables), module });
         with_context(|context| Ok(context.modules.insert(handle, loaded)))?;
         device.count(|totals| totals.modules_loaded += 1);
         Ok(handle)
@@ -142,7 +143,7 @@ pub unsafe fn cuLaunchKernel(
             let heap = &*heap;
             let counters =
                 Launch { kernel, grid, block, parameters, variables, heap, seed }.run()?;
-            lock(device.machine).counters.entry(kernel.name.clone()).or_default().add(&counters);
+            lock(device.machine).add_counters(&kernel.name, counters);
             Ok(())
         };
         context.queues.push(stream, None, work).map(drop)
@@ -151,7 +152,7 @@ pub unsafe fn cuLaunchKernel(
 
 impl Context {
     /// A function's module, and its index there.
-    fn function(&self, function: Handle) -> Result<(Arc<Loaded>, usize), Error> {
+    fn function(&self, function: Handle) -> Result<(Arc<LoadedModule>, usize), Error> {
         let (module, loaded) =
             self.modules.range(..function).next_back().ok_or(Error::INVALID_HANDLE)?;
         let index = function - module - 1;

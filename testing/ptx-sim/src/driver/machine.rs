@@ -2,10 +2,9 @@
 
 use super::context::Context;
 use super::settings::{MAX_DEVICES, Settings};
-use super::totals::Totals;
 use super::{Error, Handle, Status, fork, lock, require};
 use crate::error::Fault;
-use crate::run::Counters;
+use ptx_sim_control::{Counters, Reading, Totals, Usage};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -21,34 +20,30 @@ static MACHINES: LazyLock<Mutex<Vec<&'static Mutex<Machine>>>> = LazyLock::new(|
 });
 
 thread_local! {
-    static OWN_MACHINE: Cell<usize> = const { Cell::new(0) };
+    static THREAD_MACHINE: Cell<usize> = const { Cell::new(0) };
     /// The thread's stack of contexts, of which the last is current.
     pub static CONTEXTS: RefCell<Vec<Device>> = const { RefCell::new(Vec::new()) };
 }
 
 /// A simulated computer and its devices. Its lock is never held while queued work runs.
+#[derive(Default)]
 pub struct Machine {
     pub settings: Settings,
     /// The primary context of each device.
     pub contexts: [Context; MAX_DEVICES],
+    /// What each kernel has done since the counters were last taken.
     pub counters: BTreeMap<String, Counters>,
     pub totals: Totals,
-    pub peak_device_bytes: usize,
-    pub abandoned: usize,
+    pub peak_device_bytes: u64,
+    /// How many objects the host left for the last release of a context to free.
+    pub abandoned: u64,
     pub last_fault: String,
 }
 
 impl Machine {
     fn create() -> &'static Mutex<Self> {
-        Box::leak(Box::new(Mutex::new(Self {
-            settings: Settings::from_environment(),
-            contexts: Default::default(),
-            counters: BTreeMap::new(),
-            totals: Totals::default(),
-            peak_device_bytes: 0,
-            abandoned: 0,
-            last_fault: String::new(),
-        })))
+        let machine = Self { settings: Settings::from_environment(), ..Self::default() };
+        Box::leak(Box::new(Mutex::new(machine)))
     }
 
     pub fn all() -> Vec<&'static Mutex<Self>> {
@@ -56,38 +51,57 @@ impl Machine {
     }
 
     /// The calling thread's machine.
-    pub fn own() -> &'static Mutex<Self> {
-        lock(&MACHINES)[OWN_MACHINE.get()]
+    pub fn of_thread() -> &'static Mutex<Self> {
+        lock(&MACHINES)[THREAD_MACHINE.get()]
     }
 
     pub fn isolate() {
         let mut machines = lock(&MACHINES);
-        OWN_MACHINE.set(machines.len());
+        THREAD_MACHINE.set(machines.len());
         machines.push(Self::create());
         CONTEXTS.take();
     }
 
-    pub fn total(&self, figure: impl Fn(&Context) -> usize) -> usize {
-        self.contexts.iter().map(figure).sum()
+    /// Sums `count` over the contexts.
+    fn total(&self, count: impl Fn(&Context) -> usize) -> u64 {
+        self.contexts.iter().map(count).sum::<usize>() as u64
+    }
+
+    pub fn device_bytes(&self) -> u64 {
+        self.total(Context::device_bytes)
+    }
+
+    /// Adds the counters of one launch to those of its kernel.
+    pub fn add_counters(&mut self, kernel: &str, launch: Counters) {
+        let sum = self.counters.entry(kernel.to_owned()).or_default();
+        sum.launches += launch.launches;
+        sum.threads += launch.threads;
+        sum.instructions += launch.instructions;
+        sum.active_lanes += launch.active_lanes;
+        sum.warp_instructions += launch.warp_instructions;
+        sum.global_transactions += launch.global_transactions;
+        sum.local_transactions += launch.local_transactions;
     }
 
     pub fn take_counters(&mut self) -> Vec<String> {
         let counters = std::mem::take(&mut self.counters);
-        counters.iter().map(|(kernel, counters)| format!("{kernel} {counters}")).collect()
+        counters
+            .iter()
+            .map(|(kernel, counters)| format!("{kernel} {}", counters.to_line()))
+            .collect()
     }
 
     pub fn usage(&self) -> String {
-        let figures = [
-            ("peak_device_bytes", self.peak_device_bytes),
-            ("device_bytes", self.total(Context::device_bytes)),
-            ("pinned_bytes", self.total(Context::pinned_bytes)),
-            ("streams", self.total(|context| context.queues.streams())),
-            ("events", self.total(|context| context.events.len())),
-            ("modules", self.total(|context| context.modules.len())),
-            ("context_retains", self.total(|context| context.retains)),
-            ("abandoned", self.abandoned),
-        ];
-        figures.map(|(name, figure)| format!("{name}={figure}")).join(" ")
+        let mut usage = Usage::default();
+        usage.peak_device_bytes = self.peak_device_bytes;
+        usage.device_bytes = self.device_bytes();
+        usage.pinned_bytes = self.total(Context::pinned_bytes);
+        usage.streams = self.total(|context| context.queues.streams());
+        usage.events = self.total(|context| context.events.len());
+        usage.modules = self.total(|context| context.modules.len());
+        usage.context_retains = self.total(|context| context.retains);
+        usage.abandoned = self.abandoned;
+        usage.to_line()
     }
 
     pub fn report(&mut self, fault: Fault) -> Error {
@@ -97,14 +111,14 @@ impl Machine {
     }
 }
 
-/// Has the figures of every machine printed at exit, if `PTX_SIM_REPORT` is 1.
+/// Has the counts of every machine printed at exit, if `PTX_SIM_REPORT` is 1.
 fn arrange_report() {
     unsafe extern "C" {
         safe fn atexit(function: extern "C" fn()) -> i32;
     }
 
     extern "C" fn report() {
-        // A forked child reports nothing: the figures are its parent's, and their locks may be held
+        // A forked child reports nothing: the counts are its parent's, and their locks may be held
         // by threads that did not survive the fork.
         if fork::is_child() {
             return;
@@ -114,7 +128,7 @@ fn arrange_report() {
             for line in machine.take_counters().into_iter().chain([machine.usage()]) {
                 eprintln!("ptx-sim: {line}");
             }
-            eprintln!("ptx-sim totals: {}", machine.totals);
+            eprintln!("ptx-sim totals: {}", machine.totals.to_line());
         }
     }
 
@@ -145,7 +159,7 @@ impl Device {
     pub fn with_ordinal(ordinal: i32) -> Result<Self, Error> {
         initialised()?;
         require((0..MAX_DEVICES as i32).contains(&ordinal), Error::INVALID_DEVICE)?;
-        Self::with_number((OWN_MACHINE.get() * MAX_DEVICES) as i32 + ordinal)
+        Self::with_number((THREAD_MACHINE.get() * MAX_DEVICES) as i32 + ordinal)
     }
 
     pub fn with_number(number: i32) -> Result<Self, Error> {

@@ -17,8 +17,6 @@ mod settings;
 mod streams;
 mod tapes;
 mod tasks;
-mod totals;
-mod waits;
 
 pub use crate::error::{Error, Status};
 pub use exports::*;

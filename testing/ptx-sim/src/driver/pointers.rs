@@ -1,6 +1,5 @@
 //! What the driver knows about an address.
 
-use super::context::Context;
 use super::machine::{Device, Machine, initialised};
 use super::{Error, Status, lock, require};
 use std::ffi::c_void;
@@ -12,16 +11,16 @@ const DEVICE_ORDINAL: u32 = 9;
 const RANGE_START_ADDR: u32 = 11;
 const RANGE_SIZE: u32 = 12;
 
-/// A `CUmemorytype`.
-#[derive(Clone, Copy)]
-enum MemoryType {
-    Host = 1,
-    Device = 2,
-}
+// These are values of `CUmemorytype`.
+const HOST_MEMORY: u32 = 1;
+const DEVICE_MEMORY: u32 = 2;
 
-struct Allocation {
-    memory_type: MemoryType,
-    start: u64,
+/// The allocation that holds an address.
+struct Pointee {
+    device: Device,
+    memory_type: u32,
+    /// The address's distance from the allocation's start.
+    offset: usize,
     size: usize,
 }
 
@@ -29,14 +28,15 @@ struct Allocation {
 pub unsafe fn cuPointerGetAttribute(out: *mut c_void, attribute: u32, address: u64) -> Status {
     initialised()?;
     require(!out.is_null(), Error::INVALID_VALUE)?;
-    let (device, allocation) = find(address).ok_or(Error::INVALID_VALUE)?;
+    let Pointee { device, memory_type, offset, size } =
+        find(address).ok_or(Error::INVALID_VALUE)?;
     let bytes: &[u8] = match attribute {
         CONTEXT => &device.context().to_ne_bytes(),
-        MEMORY_TYPE => &(allocation.memory_type as u32).to_ne_bytes(),
+        MEMORY_TYPE => &memory_type.to_ne_bytes(),
         IS_MANAGED => &0_u32.to_ne_bytes(),
         DEVICE_ORDINAL => &(device.ordinal as i32).to_ne_bytes(),
-        RANGE_START_ADDR => &allocation.start.to_ne_bytes(),
-        RANGE_SIZE => &allocation.size.to_ne_bytes(),
+        RANGE_START_ADDR => &(address - offset as u64).to_ne_bytes(),
+        RANGE_SIZE => &size.to_ne_bytes(),
         _ => return Err(Error::NOT_SUPPORTED),
     };
     // SAFETY: `out` is not null, and the API requires it to point to a value of the attribute's
@@ -45,22 +45,22 @@ pub unsafe fn cuPointerGetAttribute(out: *mut c_void, attribute: u32, address: u
     Ok(())
 }
 
-fn find(address: u64) -> Option<(Device, Allocation)> {
+fn find(address: u64) -> Option<Pointee> {
     Machine::all().into_iter().enumerate().find_map(|(index, machine)| {
         lock(machine).contexts.iter().enumerate().find_map(|(ordinal, context)| {
-            Some((Device::new(index, machine, ordinal), context.allocation_at(address)?))
+            let (memory_type, offset, size) = match context.pinned_at(address as usize) {
+                Some((pinned, offset)) => (HOST_MEMORY, offset, pinned.size),
+                None => {
+                    let (memory, offset) = context.device_memory_at(address)?;
+                    (DEVICE_MEMORY, offset, memory.size())
+                }
+            };
+            Some(Pointee {
+                device: Device::new(index, machine, ordinal),
+                memory_type,
+                offset,
+                size,
+            })
         })
     })
-}
-
-impl Context {
-    fn allocation_at(&self, address: u64) -> Option<Allocation> {
-        let pinned = self.pinned.range(..=address as usize).next_back();
-        let pinned = pinned.map(|(&start, pinned)| (MemoryType::Host, start as u64, pinned.size));
-        let device = self.heap.range(..=address).next_back();
-        let device = device.map(|(&start, memory)| (MemoryType::Device, start, memory.size()));
-        let holds = |&(_, start, size): &(_, u64, usize)| address - start < size as u64;
-        let (memory_type, start, size) = pinned.filter(holds).or(device.filter(holds))?;
-        Some(Allocation { memory_type, start, size })
-    }
 }

@@ -6,10 +6,11 @@ use std::collections::BTreeMap;
 
 pub const MAX_DEVICES: usize = 16;
 
+#[derive(Default)]
 pub struct Settings {
     pub seed: u64,
     pub devices: usize,
-    /// Major and minor.
+    /// The major and minor numbers of the compute capability.
     pub capability: (u32, u32),
     pub memory: usize,
     pub fail_allocation: Countdown,
@@ -25,11 +26,12 @@ pub struct Settings {
     replace: (usize, String, String),
 }
 
-/// How many events are left up to and including the one that fails, or 0 if none will.
+/// How many attempts are left up to and including the one that fails, or 0 if none will.
+#[derive(Default)]
 pub struct Countdown(u64);
 
 impl Countdown {
-    /// Counts one event, and returns whether it is the one that fails.
+    /// Counts one attempt, and returns whether it is the one that fails.
     pub fn fires(&mut self) -> bool {
         let left = self.0;
         self.0 = left.saturating_sub(1);
@@ -40,19 +42,8 @@ impl Countdown {
 impl Settings {
     /// Ends the process on a value that means nothing, since no call could report it.
     pub fn from_environment() -> Self {
-        let mut settings = Self {
-            seed: 0,
-            devices: 1,
-            capability: (8, 6),
-            memory: 2 << 30,
-            fail_allocation: Countdown(0),
-            fail_launch: Countdown(0),
-            fail_call: (Countdown(0), None),
-            fail_function: BTreeMap::new(),
-            corrupt: false,
-            tapes: Tapes::default(),
-            replace: Default::default(),
-        };
+        let mut settings =
+            Self { devices: 1, capability: (8, 6), memory: 2 << 30, ..Self::default() };
         let names = "seed devices capability memory fail_allocation fail_launch fail_call \
                      fail_function corrupt replace";
         for name in names.split(' ') {
@@ -96,7 +87,7 @@ impl Settings {
                     None => self.fail_function.remove(function),
                 };
             }
-            "corrupt" => self.corrupt = ["0", "1"].iter().position(|&digit| digit == value)? == 1,
+            "corrupt" => self.corrupt = ["0", "1"].contains(&value).then_some(value == "1")?,
             "record" => self.tapes.record(value.parse().ok()?),
             "replay" => self.tapes.replay(value.parse().ok()?)?,
             "stop_tape" => self.tapes.stop(),

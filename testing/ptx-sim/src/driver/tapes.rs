@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 /// A download's bytes, which are there once its stream has reached it.
-type Recording = Arc<OnceLock<Vec<u8>>>;
+pub type Recording = Arc<OnceLock<Vec<u8>>>;
 
 #[derive(Default)]
 pub struct Tapes {
@@ -18,13 +18,6 @@ pub struct Tapes {
     streams: Vec<(Handle, usize)>,
 }
 
-/// What one download has to do besides, or instead of, reading the device.
-pub enum Download {
-    Plain,
-    Recorded(Recording),
-    Replayed(Recording),
-}
-
 impl Tapes {
     pub fn record(&mut self, tape: u64) {
         self.stop();
@@ -32,7 +25,7 @@ impl Tapes {
         self.recording = Some(tape);
     }
 
-    /// `None` if there is no such tape.
+    /// Starts a replay, or returns `None` if there is no such tape.
     pub fn replay(&mut self, tape: u64) -> Option<()> {
         self.stop();
         self.playing = Some(self.all.contains_key(&tape).then_some(tape)?);
@@ -50,10 +43,11 @@ impl Tapes {
         self.playing.is_some()
     }
 
-    /// Says how to treat the next download on `stream`. In a replay a track that has ended starts
-    /// again, and asking for another size than the one recorded next is an error.
-    pub fn next_download(&mut self, stream: Handle, size: usize) -> Result<Download, Error> {
-        let Some(tape) = self.recording.or(self.playing) else { return Ok(Download::Plain) };
+    /// The place on the tape of the next download on `stream`, if a tape runs. The place is empty
+    /// while recording, and full in a replay. There a track that has ended starts again, and asking
+    /// for another size than the one recorded next is an error.
+    pub fn next(&mut self, stream: Handle, size: usize) -> Result<Option<Recording>, Error> {
+        let Some(tape) = self.recording.or(self.playing) else { return Ok(None) };
         let tracks = self.all.entry(tape).or_default();
         let known = self.streams.iter().position(|&(handle, _)| handle == stream);
         let track = known.unwrap_or(self.streams.len());
@@ -62,26 +56,12 @@ impl Tapes {
             let recording = Recording::default();
             tracks.resize(self.streams.len(), Vec::new());
             tracks[track].push(recording.clone());
-            return Ok(Download::Recorded(recording));
+            return Ok(Some(recording));
         }
         let given = &mut self.streams[track].1;
         let fits = |next: &&Recording| next.get().is_some_and(|bytes| bytes.len() == size);
         let next = tracks.get(track).map(|track| &track[*given % track.len()]).filter(fits);
         *given += usize::from(next.is_some());
-        next.cloned().map(Download::Replayed).ok_or(Error::INVALID_VALUE)
-    }
-}
-
-impl Download {
-    /// Fills `bytes`, by `read` unless they are on a tape.
-    pub fn fill(&self, bytes: &mut [u8], read: impl FnOnce(&mut [u8])) {
-        match self {
-            Self::Plain => read(bytes),
-            Self::Recorded(recording) => {
-                read(bytes);
-                recording.get_or_init(|| bytes.to_vec());
-            }
-            Self::Replayed(recording) => bytes.copy_from_slice(recording.wait()),
-        }
+        next.cloned().map(Some).ok_or(Error::INVALID_VALUE)
     }
 }

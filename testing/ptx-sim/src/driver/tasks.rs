@@ -1,7 +1,9 @@
 //! Queued work. It runs only when the host waits for it, or for work that comes after it.
 
+use super::machine::Device;
 use super::{Error, Handle, Status, lock, new_handles, require};
 use crate::error::Fault;
+use fastrand::Rng;
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,15 +16,11 @@ type Work = Box<dyn FnOnce() -> Result<(), Fault> + Send>;
 
 pub struct Task {
     /// What must run first, and the work. It is locked while the work runs.
-    pub pending: Mutex<(Vec<Arc<Task>>, Option<Work>)>,
+    pending: Mutex<(Vec<Arc<Task>>, Option<Work>)>,
     is_done: AtomicBool,
 }
 
 impl Task {
-    pub fn mark_done(&self) {
-        self.is_done.store(true, Ordering::Release);
-    }
-
     pub fn is_done(&self) -> bool {
         self.is_done.load(Ordering::Acquire)
     }
@@ -108,6 +106,46 @@ impl Queues {
 
 fn is_null(stream: Handle) -> bool {
     stream <= LEGACY_STREAM
+}
+
+impl Device {
+    /// Runs `tasks` and what they come after, and nothing else, in a seeded order. After a fault,
+    /// work is dropped.
+    pub fn finish(self, mut tasks: Vec<Arc<Task>>) -> Status {
+        let mut random = Rng::with_seed(lock(self.machine).settings.seed);
+        let status = || self.with(|_, _| Ok(()));
+        random.shuffle(&mut tasks);
+        while let Some(task) = tasks.last().cloned() {
+            let (first, work) = &mut *lock(&task.pending);
+            first.retain(|earlier| !earlier.is_done());
+            if let Some(earlier) = random.choice(&*first) {
+                tasks.push(earlier.clone());
+                continue;
+            }
+            if let Some(work) = work.take()
+                && status().is_ok()
+                && let Err(fault) = work()
+            {
+                self.fail(fault);
+            }
+            task.is_done.store(true, Ordering::Release);
+            tasks.pop();
+        }
+        status()
+    }
+
+    /// Makes `error` sticky and drops the queued work, as a fault in that work would.
+    pub fn abort(self, error: Error) {
+        let queued = self.with(|context, _| {
+            context.sticky = Some(error);
+            Ok(context.queues.all())
+        });
+        discard(queued.unwrap_or_default());
+    }
+
+    pub fn synchronise(self, stream: Handle) -> Status {
+        self.finish(self.with(|context, _| context.queues.ahead(stream))?)
+    }
 }
 
 /// Drops pending work link by link, since dropping a long chain whole would overflow the stack.

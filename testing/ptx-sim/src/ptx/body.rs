@@ -1,10 +1,10 @@
 //! The statements of a kernel: declarations, labels, branches and calls.
 
+use super::module::{Function, Globals};
 use super::operands::{Names, Scope};
-use super::outline::{Function, Outline};
 use super::tokens::{Parsed, Symbol, Tokens};
 use super::{
-    Action, Instruction, Kernel, NOWHERE, Operand, Space, decode, flow, stretches, temporaries,
+    Action, Instruction, Kernel, NOWHERE, Operand, Space, decode, flow, straight_line, temporaries,
 };
 use std::collections::HashMap;
 
@@ -15,26 +15,27 @@ const END: &str = "";
 
 pub fn compile<'a>(
     tokens: &mut Tokens<'a>,
-    outline: &Outline<'a>,
+    globals: &Globals<'a>,
     entry: &Function<'a>,
 ) -> Parsed<Kernel> {
     let mut names = Names::default();
     let mut used = 0;
     let mut arguments = Vec::new();
     names.kernel.name = entry.name.to_owned();
-    names.kernel.shared_size = outline.shared_size;
-    names.scopes.push(Scope::with(outline.symbols.clone()));
+    names.kernel.shared_size = globals.shared_size;
+    names.scopes.push(Scope::with(globals.symbols.clone()));
     for parameter in &entry.parameters {
         arguments.push(parameter.place(Space::Parameter, &mut used));
         names.kernel.parameters.push(used - parameter.size..used);
     }
-    Body::new(tokens, outline, &mut names, 0).inline(entry, arguments)?;
-    let mut kernel = names.kernel;
+    let mut parser = Parser { tokens, globals, names, depth: 0, jumps: Jumps::default() };
+    parser.inline(entry, arguments)?;
+    let mut kernel = parser.names.kernel;
     kernel.code.push(Instruction::bare(Action::Exit, tokens.line()));
     flow::find_joins(&mut kernel.code);
     let blocks = flow::basic_blocks(&kernel.code);
     temporaries::share(&mut kernel, &blocks);
-    kernel.plain = stretches::find(&kernel.code, &blocks);
+    kernel.simple = straight_line::find(&kernel.code, &blocks);
     Ok(kernel)
 }
 
@@ -44,32 +45,28 @@ impl Instruction {
     }
 }
 
-/// One copy of a function's body.
-struct Body<'a, 'b> {
+/// Reads the statements of one kernel, and of each function that it calls.
+struct Parser<'a, 'b> {
     tokens: &'b mut Tokens<'a>,
-    outline: &'b Outline<'a>,
-    names: &'b mut Names<'a>,
+    globals: &'b Globals<'a>,
+    names: Names<'a>,
+    /// How many calls deep the current function is.
     depth: usize,
+    jumps: Jumps<'a>,
+}
+
+/// The labels and branches of one copy of a function's body.
+#[derive(Default)]
+struct Jumps<'a> {
     labels: HashMap<&'a str, usize>,
     tables: HashMap<&'a str, Vec<&'a str>>,
     /// For each branch: its index, its labels, and its position in the text.
     branches: Vec<(usize, Vec<&'a str>, usize)>,
 }
 
-impl<'a, 'b> Body<'a, 'b> {
-    fn new(
-        tokens: &'b mut Tokens<'a>,
-        outline: &'b Outline<'a>,
-        names: &'b mut Names<'a>,
-        depth: usize,
-    ) -> Self {
-        let labels = HashMap::new();
-        let tables = HashMap::new();
-        let branches = Vec::new();
-        Self { tokens, outline, names, depth, labels, tables, branches }
-    }
-
-    fn inline(mut self, function: &Function<'a>, arguments: Vec<Symbol>) -> Parsed<()> {
+impl<'a> Parser<'a, '_> {
+    fn inline(&mut self, function: &Function<'a>, arguments: Vec<Symbol>) -> Parsed<()> {
+        let callers_jumps = std::mem::take(&mut self.jumps);
         let outer = self.names.scopes.len();
         let parameters = function.parameters.iter().map(|parameter| parameter.name);
         self.names.scopes.push(Scope::with(parameters.zip(arguments).collect()));
@@ -78,9 +75,10 @@ impl<'a, 'b> Body<'a, 'b> {
             self.statement()?;
         }
         let code = &mut self.names.kernel.code;
-        self.labels.insert(END, code.len());
-        for (index, labels, position) in self.branches {
-            let Some(targets) = labels.iter().map(|name| self.labels.get(name).copied()).collect()
+        let mut jumps = std::mem::replace(&mut self.jumps, callers_jumps);
+        jumps.labels.insert(END, code.len());
+        for (index, labels, position) in jumps.branches {
+            let Some(targets) = labels.iter().map(|name| jumps.labels.get(name).copied()).collect()
             else {
                 self.tokens.position = position;
                 return Err("unknown label".into());
@@ -107,8 +105,8 @@ impl<'a, 'b> Body<'a, 'b> {
             }
             label if self.tokens.eat(":") => {
                 if self.tokens.eat(".branchtargets") {
-                    self.tables.insert(label, self.tokens.list(";", Tokens::take)?);
-                } else if self.labels.insert(label, self.names.kernel.code.len()).is_some() {
+                    self.jumps.tables.insert(label, self.tokens.list(";", Tokens::take)?);
+                } else if self.jumps.labels.insert(label, self.names.kernel.code.len()).is_some() {
                     return Err(format!("a second label `{label}`"));
                 }
             }
@@ -148,7 +146,7 @@ impl<'a, 'b> Body<'a, 'b> {
             "brx.idx" | "brx.idx.uni" => {
                 inputs.push(self.names.operand(self.tokens)?);
                 self.tokens.expect(",")?;
-                self.tables.get(self.tokens.take()?).ok_or("unknown branch table")?.clone()
+                self.jumps.tables.get(self.tokens.take()?).ok_or("unknown branch table")?.clone()
             }
             _ => {
                 let arguments = self.tokens.list(";", |tokens| self.names.argument(tokens));
@@ -160,7 +158,7 @@ impl<'a, 'b> Body<'a, 'b> {
             }
         };
         let code = &mut self.names.kernel.code;
-        self.branches.push((code.len(), labels, self.tokens.position));
+        self.jumps.branches.push((code.len(), labels, self.tokens.position));
         // The trap is a placeholder, which becomes a branch once its labels are known.
         code.push(Instruction { guard, inputs, ..Instruction::bare(Action::Trap, line) });
         self.tokens.expect(";")
@@ -169,7 +167,7 @@ impl<'a, 'b> Body<'a, 'b> {
     fn call(&mut self) -> Parsed<()> {
         let mut arguments = self.tokens.bracketed(Tokens::take)?;
         self.tokens.eat(",");
-        let function = self.outline.functions.get(self.tokens.take()?).ok_or("unknown function")?;
+        let function = self.globals.functions.get(self.tokens.take()?).ok_or("unknown function")?;
         self.tokens.eat(",");
         arguments.extend(self.tokens.bracketed(Tokens::take)?);
         self.tokens.expect(";")?;
@@ -184,8 +182,9 @@ impl<'a, 'b> Body<'a, 'b> {
         let onward = Action::Branch { targets: vec![code.len() + 1], join: NOWHERE };
         code.push(Instruction::bare(onward, self.tokens.line()));
         let position = self.tokens.position;
-        let callee = Body::new(self.tokens, self.outline, self.names, self.depth + 1);
-        callee.inline(function, symbols.ok_or("unsupported arguments")?)?;
+        self.depth += 1;
+        self.inline(function, symbols.ok_or("unsupported arguments")?)?;
+        self.depth -= 1;
         self.tokens.position = position;
         Ok(())
     }

@@ -1,16 +1,16 @@
-//! From an opcode and its arguments to an action.
+//! Turns an opcode and its arguments into an action.
 
 use super::operands::Argument;
 use super::{
-    Access, Action, Collective, Instruction, Kind, Modifiers, Operand, Propagation, Space, Type,
-    Update,
+    Access, AccessKind, Action, Collective, Instruction, Kind, Modifiers, Operand, Propagation,
+    Space, Type, Update,
 };
-use crate::alu::{self, Shape};
+use crate::alu::{self, Arity};
 
 /// An action, with the numbers of outputs and inputs that it needs.
 type Decoded<T = Action> = Option<(T, usize, usize)>;
 
-/// `None` unless every modifier and argument is understood.
+/// Returns `None` unless every modifier and argument is understood.
 pub fn instruction(opcode: &str, arguments: &[Argument], line: u32) -> Option<Instruction> {
     let mut modifiers = Modifiers(opcode.split('.').collect());
     let name = modifiers.take_next()?;
@@ -24,7 +24,7 @@ pub fn instruction(opcode: &str, arguments: &[Argument], line: u32) -> Option<In
     let outputs: Vec<_> = outputs.map(register).collect::<Option<_>>()?;
     let operands: Vec<_> = inputs.iter().flat_map(|argument| argument.operands.clone()).collect();
     let negates = inputs.iter().any(|argument| argument.is_negated);
-    let shape = Shape { outputs: outputs.len(), inputs: operands.len(), negates };
+    let arity = Arity { outputs: outputs.len(), inputs: operands.len(), negates };
     let (action, wanted_outputs, wanted_inputs) = match name {
         _ if negates && !matches!(name, "setp" | "vote") => None,
         "ld" | "st" | "atom" | "red" => memory(name, &mut modifiers, inputs.first()?),
@@ -32,8 +32,8 @@ pub fn instruction(opcode: &str, arguments: &[Argument], line: u32) -> Option<In
         "trap" => Some((Action::Trap, 0, 0)),
         "membar" | "fence" => {
             modifiers.take_any(&["sc", "acq_rel"]);
-            let is_wide = modifiers.take_any(&["gl", "gpu", "sys", "cta"])? != "cta";
-            Some((Action::Fence { is_wide }, 0, 0))
+            let is_device_wide = modifiers.take_any(&["gl", "gpu", "sys", "cta"])? != "cta";
+            Some((Action::Fence { is_device_wide }, 0, 0))
         }
         "bar" | "barrier" if !modifiers.take("warp") => {
             modifiers.take("aligned");
@@ -41,22 +41,22 @@ pub fn instruction(opcode: &str, arguments: &[Argument], line: u32) -> Option<In
         }
         "activemask" => modifiers.take("b32").then_some((Action::ActiveMask, 1, 0)),
         "bar" | "shfl" | "vote" | "match" if modifiers.take("sync") => {
-            let (collective, outputs, inputs) = collective(name, &mut modifiers, shape)?;
+            let (collective, outputs, inputs) = collective(name, &mut modifiers, arity)?;
             Some((Action::Collective(collective, opcode.into()), outputs, inputs))
         }
         _ => {
-            let formula = alu::decode(name, &mut modifiers, shape)?;
+            let formula = alu::decode(name, &mut modifiers, arity)?;
             let propagation = match (opcode, name) {
                 ("and.pred" | "or.pred", _) => Propagation::Unless(name == "or"),
                 (_, "selp") => Propagation::Selected,
-                (_, "or" | "prmt" | "bfi" | "mov") if shape.inputs > 1 => Propagation::Both,
+                (_, "or" | "prmt" | "bfi" | "mov") if arity.inputs > 1 => Propagation::Both,
                 _ => Propagation::Any,
             };
             let outputs = formula.operations.len();
             Some((Action::Compute(formula.operations, propagation), outputs, formula.inputs))
         }
     }?;
-    let fits = (wanted_outputs, wanted_inputs) == (shape.outputs, shape.inputs);
+    let fits = (wanted_outputs, wanted_inputs) == (arity.outputs, arity.inputs);
     let instruction = Instruction { outputs, inputs: operands, ..Instruction::bare(action, line) };
     (fits && modifiers.0.is_empty()).then_some(instruction)
 }
@@ -74,8 +74,14 @@ fn memory(name: &str, modifiers: &mut Modifiers, address: &Argument) -> Decoded 
     let elements = modifiers.take_any(&["v2", "v4"]).map_or(1, |v| if v == "v2" { 2 } else { 4 });
     let ty = modifiers.take_type()?;
     let offset = address.offset?;
-    let is_non_coherent = modifiers.take("nc");
-    let access = Access { space, ty, elements, offset, is_volatile, is_non_coherent };
+    let kind = match (name, modifiers.take("nc")) {
+        ("ld", true) => AccessKind::NonCoherentLoad,
+        ("ld", false) if is_volatile => AccessKind::VolatileLoad,
+        ("ld", false) => AccessKind::Load,
+        ("st", _) => AccessKind::Store,
+        _ => AccessKind::Atomic,
+    };
+    let access = Access { space, ty, elements, offset, kind };
     match name {
         "ld" => Some((Action::Load(access), elements, 1)),
         "st" => Some((Action::Store(access), 0, 1 + elements)),
@@ -108,11 +114,11 @@ fn update(operation: &str, ty: Type) -> Option<Update> {
     })
 }
 
-fn collective(name: &str, modifiers: &mut Modifiers, shape: Shape) -> Decoded<Collective> {
+fn collective(name: &str, modifiers: &mut Modifiers, arity: Arity) -> Decoded<Collective> {
     let ty = modifiers.take_type();
     let shuffle =
-        |source, is_up| (Collective::Shuffle { source, is_up }, shape.outputs.clamp(1, 2), 4);
-    let vote = |tally| (Collective::Vote { tally, negates: shape.negates }, 1, 2);
+        |source, is_up| (Collective::Shuffle { source, is_up }, arity.outputs.clamp(1, 2), 4);
+    let vote = |tally| (Collective::Vote { tally, negates: arity.negates }, 1, 2);
     Some(match (name, modifiers.take_next()) {
         ("bar", None) => (Collective::Sync, 0, 1),
         ("match", Some("any")) => (Collective::Match(ty?), 1, 2),

@@ -5,13 +5,12 @@ mod decode;
 mod flow;
 mod module;
 mod operands;
-mod outline;
-mod stretches;
+mod straight_line;
 mod temporaries;
 mod tokens;
 mod types;
 
-pub use stretches::Plain;
+pub use straight_line::Simple;
 pub use types::{Kind, Modifiers, Space, Type};
 
 use crate::alu::Operation;
@@ -19,7 +18,7 @@ use crate::lanes::Lanes;
 use std::ops::Range;
 
 pub struct Module {
-    /// The lowest compute capability that can run it, times ten.
+    /// The lowest compute capability that can run the module, times ten.
     pub target: u32,
     /// The initial bytes of its `.global` and `.const` variables.
     pub variables: Vec<u8>,
@@ -32,7 +31,7 @@ pub struct Kernel {
     pub name: String,
     pub code: Vec<Instruction>,
     /// The short form of each instruction that has one.
-    pub plain: Vec<Option<Plain>>,
+    pub simple: Vec<Option<Simple>>,
     /// Where each argument lies in parameter space.
     pub parameters: Vec<Range<usize>>,
     pub registers: usize,
@@ -75,8 +74,8 @@ pub enum Action {
     Store(Access),
     Atomic(Access, Update),
     Fence {
-        /// Whether it reaches beyond the block.
-        is_wide: bool,
+        /// Whether the fence reaches beyond the block.
+        is_device_wide: bool,
     },
     /// An input, if there is one, chooses the target. Lanes that part here meet again at `join`.
     Branch {
@@ -91,7 +90,7 @@ pub enum Action {
     Trap,
 }
 
-/// From the old value and an atomic's inputs to the new value.
+/// Computes the new value from the old one and an atomic's inputs.
 pub type Update = fn(Type, [u64; 3]) -> u64;
 
 /// The `join` of paths that do not meet before their end.
@@ -100,14 +99,14 @@ pub const NOWHERE: usize = usize::MAX;
 /// When the result of a computation on undefined inputs is undefined.
 #[derive(Clone, Copy)]
 pub enum Propagation {
-    /// If any input is undefined.
+    /// It is undefined if any input is.
     Any,
-    /// If both of the first two inputs are undefined, since the instruction may pack a field
+    /// It is undefined if both of the first two inputs are, since the instruction may pack a field
     /// together with padding.
     Both,
-    /// If the third input is undefined, or the input that it selects is.
+    /// It is undefined if the third input is, or the input that the third selects.
     Selected,
-    /// Unless a defined predicate has this value, which settles the result.
+    /// It is undefined unless a defined predicate has this value, which settles the result.
     Unless(bool),
 }
 
@@ -118,9 +117,35 @@ pub struct Access {
     pub ty: Type,
     pub elements: usize,
     pub offset: u64,
-    pub is_volatile: bool,
-    /// Whether the load goes through the read-only cache.
-    pub is_non_coherent: bool,
+    pub kind: AccessKind,
+}
+
+impl Access {
+    /// The bytes of all elements.
+    pub fn size(&self) -> usize {
+        self.ty.size() * self.elements
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum AccessKind {
+    Load,
+    VolatileLoad,
+    /// A load through the read-only cache.
+    NonCoherentLoad,
+    Store,
+    Atomic,
+}
+
+impl AccessKind {
+    /// Whether the access may race with atomics.
+    pub fn is_strong(self) -> bool {
+        matches!(self, Self::VolatileLoad | Self::Atomic)
+    }
+
+    pub fn writes(self) -> bool {
+        matches!(self, Self::Store | Self::Atomic)
+    }
 }
 
 /// What the lanes of a warp do together. The last input names the lanes.

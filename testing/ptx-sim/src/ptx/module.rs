@@ -1,9 +1,25 @@
 //! The top level of a module: its variables and the headers of its functions.
 
-use super::outline::{Function, Outline};
-use super::tokens::{Parsed, Symbol, Tokens};
+use super::tokens::{Declaration, Parsed, Symbol, Tokens};
 use super::{Module, Space, body};
 use crate::memory::VARIABLES_WINDOW;
+use std::collections::HashMap;
+
+/// The top-level declarations of a module, which are read before any function's body.
+#[derive(Default)]
+pub struct Globals<'a> {
+    pub symbols: HashMap<&'a str, Symbol>,
+    pub functions: HashMap<&'a str, Function<'a>>,
+    pub shared_size: usize,
+}
+
+pub struct Function<'a> {
+    pub name: &'a str,
+    /// Its results, and then its arguments.
+    pub parameters: Vec<Declaration<'a>>,
+    /// The position of its opening brace.
+    pub body: usize,
+}
 
 impl Module {
     /// Parses PTX text. An error names the line at fault.
@@ -17,7 +33,7 @@ impl Module {
 
     fn read(tokens: &mut Tokens) -> Parsed<Self> {
         let mut module = Self { target: 0, variables: Vec::new(), kernels: Vec::new() };
-        let mut outline = Outline::default();
+        let mut globals = Globals::default();
         let mut entries = Vec::new();
         tokens.expect(".version")?;
         tokens.take()?;
@@ -30,30 +46,30 @@ impl Module {
             match tokens.take()? {
                 ".visible" | ".weak" => {}
                 ".entry" => entries.extend(function(tokens)?),
-                ".func" => outline.functions.extend(function(tokens)?.map(|f| (f.name, f))),
-                ".global" | ".const" => module.variable(tokens, &mut outline)?,
+                ".func" => globals.functions.extend(function(tokens)?.map(|f| (f.name, f))),
+                ".global" | ".const" => module.variable(tokens, &mut globals)?,
                 ".shared" => {
                     let variable = tokens.declaration()?;
-                    let symbol = variable.place(Space::Shared, &mut outline.shared_size);
-                    outline.symbols.insert(variable.name, symbol);
+                    let symbol = variable.place(Space::Shared, &mut globals.shared_size);
+                    globals.symbols.insert(variable.name, symbol);
                     tokens.expect(";")?;
                 }
                 other => return Err(format!("unsupported directive `{other}`")),
             }
         }
         for entry in &entries {
-            module.kernels.push(body::compile(tokens, &outline, entry)?);
+            module.kernels.push(body::compile(tokens, &globals, entry)?);
         }
         Ok(module)
     }
 
-    fn variable<'a>(&mut self, tokens: &mut Tokens<'a>, outline: &mut Outline<'a>) -> Parsed<()> {
+    fn variable<'a>(&mut self, tokens: &mut Tokens<'a>, globals: &mut Globals<'a>) -> Parsed<()> {
         let variable = tokens.declaration()?;
         let mut used = self.variables.len();
         let start = variable.place(Space::Global, &mut used).address;
         let symbol = Symbol { space: Space::Global, address: VARIABLES_WINDOW + start };
-        outline.symbols.insert(variable.name, symbol);
-        let value = |tokens: &mut Tokens| initial_value(tokens, outline);
+        globals.symbols.insert(variable.name, symbol);
+        let value = |tokens: &mut Tokens| initial_value(tokens, globals);
         let values = match tokens.eat("=") {
             true if tokens.eat("{") => tokens.list("}", value)?,
             true => vec![value(tokens)?],
@@ -72,7 +88,7 @@ impl Module {
 }
 
 /// A number, or the address of an earlier variable.
-fn initial_value(tokens: &mut Tokens, outline: &Outline) -> Parsed<u64> {
+fn initial_value(tokens: &mut Tokens, globals: &Globals) -> Parsed<u64> {
     if tokens.is_at_number() {
         return tokens.number();
     }
@@ -80,7 +96,7 @@ fn initial_value(tokens: &mut Tokens, outline: &Outline) -> Parsed<u64> {
         "generic" => tokens.bracketed(Tokens::take)?.concat(),
         name => name.to_owned(),
     };
-    let symbol = outline.symbols.get(&*name).ok_or(format!("unknown name `{name}`"))?;
+    let symbol = globals.symbols.get(&*name).ok_or(format!("unknown name `{name}`"))?;
     Ok(symbol.address.wrapping_add(if tokens.eat("+") { tokens.number()? } else { 0 }))
 }
 

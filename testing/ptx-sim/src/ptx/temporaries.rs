@@ -3,9 +3,9 @@
 
 use super::{Instruction, Kernel, Operand};
 
-/// The instructions from a register's first write to its last use.
+/// The instructions from a register's first write to its last use, if they lie in one basic block.
 #[derive(Clone, Copy, PartialEq)]
-enum Life {
+enum LiveRange {
     Unseen,
     Within { block: usize, last: usize },
     Longer,
@@ -13,12 +13,12 @@ enum Life {
 
 /// Renumbers the kernel's registers. `blocks` has each instruction's basic block.
 pub fn share(kernel: &mut Kernel, blocks: &[usize]) {
-    let lives = find_lives(kernel, blocks);
+    let ranges = live_ranges(kernel, blocks);
     let mut places = vec![None; kernel.registers];
     let mut free = Vec::new();
     let mut count = 0;
     let mut place = |register: &mut usize, free: &mut Vec<usize>| {
-        let may_share = lives[*register] != Life::Longer;
+        let may_share = ranges[*register] != LiveRange::Longer;
         *register = *places[*register].get_or_insert_with(|| {
             free.pop_if(|_| may_share).unwrap_or_else(|| {
                 count += 1;
@@ -30,7 +30,7 @@ pub fn share(kernel: &mut Kernel, blocks: &[usize]) {
     for (index, instruction) in kernel.code.iter_mut().enumerate() {
         let mut ended = Vec::new();
         for (register, _) in registers(instruction) {
-            let ends = matches!(lives[*register], Life::Within { last, .. } if last == index);
+            let ends = matches!(ranges[*register], LiveRange::Within { last, .. } if last == index);
             place(register, &mut free);
             if ends && !ended.contains(register) {
                 ended.push(*register);
@@ -41,20 +41,21 @@ pub fn share(kernel: &mut Kernel, blocks: &[usize]) {
     kernel.registers = count;
 }
 
-fn find_lives(kernel: &mut Kernel, blocks: &[usize]) -> Vec<Life> {
-    let mut lives = vec![Life::Unseen; kernel.registers];
+fn live_ranges(kernel: &mut Kernel, blocks: &[usize]) -> Vec<LiveRange> {
+    let mut ranges = vec![LiveRange::Unseen; kernel.registers];
     for (last, (instruction, &block)) in kernel.code.iter_mut().zip(blocks).enumerate() {
         let is_guarded = instruction.guard.is_some();
         for (&mut register, is_written) in registers(instruction) {
-            let is_local = match lives[register] {
-                Life::Unseen => is_written && !is_guarded,
-                Life::Within { block: own, .. } => own == block,
-                Life::Longer => false,
+            let is_local = match ranges[register] {
+                LiveRange::Unseen => is_written && !is_guarded,
+                LiveRange::Within { block: first, .. } => first == block,
+                LiveRange::Longer => false,
             };
-            lives[register] = if is_local { Life::Within { block, last } } else { Life::Longer };
+            ranges[register] =
+                if is_local { LiveRange::Within { block, last } } else { LiveRange::Longer };
         }
     }
-    lives
+    ranges
 }
 
 /// The registers that an instruction reads and then those that it writes, with `true`.

@@ -88,7 +88,7 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    /// Items between commas, up to and including `end`.
+    /// Reads items between commas, up to and including `end`.
     pub fn list<T>(
         &mut self,
         end: &str,
@@ -104,7 +104,7 @@ impl<'a> Tokens<'a> {
         Ok(items)
     }
 
-    /// Such a list in round brackets, if one comes next.
+    /// Reads a [`list`](Self::list) in round brackets, if one comes next.
     pub fn bracketed<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         if self.eat("(") { self.list(")", item) } else { Ok(Vec::new()) }
     }
@@ -113,7 +113,7 @@ impl<'a> Tokens<'a> {
         self.peek().is_some_and(|token| token.starts_with(|c: char| c.is_ascii_digit() || c == '-'))
     }
 
-    /// An integer, or the bits of a float in hexadecimal.
+    /// Reads an integer, or the bits of a float in hexadecimal.
     pub fn number(&mut self) -> Parsed<u64> {
         let is_negative = self.eat("-");
         let token = self.take()?;
@@ -132,7 +132,7 @@ impl<'a> Tokens<'a> {
         token.strip_prefix('.').and_then(Type::parse).ok_or(format!("unsupported type `{token}`"))
     }
 
-    /// What follows the name of a space, such as `.align 8 .b8 name[16]`.
+    /// Reads what follows the name of a space, such as `.align 8 .b8 name[16]`.
     pub fn declaration(&mut self) -> Parsed<Declaration<'a>> {
         let alignment = if self.eat(".align") { self.number()? as usize } else { 1 };
         let ty = self.ty()?;

@@ -4,7 +4,7 @@ use crate::memory::{LOCAL_WINDOW, SHARED_WINDOW};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
-    /// Also untyped bits and predicates.
+    /// An unsigned integer, untyped bits or a predicate.
     Unsigned,
     Signed,
     Float,
@@ -58,7 +58,7 @@ impl Type {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Space {
     Generic,
-    /// Also `.const`.
+    /// The spaces `.global` and `.const`.
     Global,
     Local,
     Shared,

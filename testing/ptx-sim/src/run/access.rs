@@ -1,12 +1,12 @@
 //! Loads, stores and atomics, with their checks and their count of transactions.
 
-use super::ordering::{Event, Kind};
+use super::ordering::MemoryOp;
 use super::warp::Warp;
-use super::{Launch, Run, Step, fault};
+use super::{LaneResult, Launch, Run, fault};
 use crate::error::Error;
 use crate::lanes::{self, WARP};
 use crate::memory::{LOCAL_WINDOW, Memory, SHARED_WINDOW, VARIABLES_WINDOW, WINDOW};
-use crate::ptx::{Access, Instruction, Space, Update};
+use crate::ptx::{Access, AccessKind, Instruction, Space, Update};
 use std::sync::Mutex;
 
 pub(super) const SECTOR: u64 = 32;
@@ -16,23 +16,20 @@ static ATOMICS: Mutex<()> = Mutex::new(());
 
 /// Where one lane's access goes.
 #[derive(Clone, Copy)]
-struct Place<'a> {
+struct Location<'a> {
     space: Space,
     address: u64,
     offset: usize,
-    /// `None` for local and shared memory, which do not last as long as the launch.
+    /// This is `None` for local and shared memory, which do not last as long as the launch.
     memory: Option<&'a Memory>,
 }
 
-impl<'a> Place<'a> {
+impl<'a> Location<'a> {
     const NONE: [Self; WARP] =
         [Self { space: Space::Generic, address: 0, offset: 0, memory: None }; WARP];
 
     #[inline(always)]
-    fn memory<'b>(&self, local: &'b Memory, shared: &'b Memory) -> &'b Memory
-    where
-        'a: 'b,
-    {
+    fn memory(self, local: &'a Memory, shared: &'a Memory) -> &'a Memory {
         self.memory.unwrap_or(if self.space == Space::Local { local } else { shared })
     }
 
@@ -41,7 +38,7 @@ impl<'a> Place<'a> {
     }
 
     #[cold]
-    fn refuse<T>(self, lane: usize, error: Error, problem: &str) -> Step<T> {
+    fn refuse<T>(self, lane: usize, error: Error, problem: &str) -> LaneResult<T> {
         let space = format!("{:?}", self.space).to_lowercase();
         fault(lane, error, format!("the access to {space} address {:#x} {problem}", self.address))
     }
@@ -51,18 +48,17 @@ impl Warp {
     pub(super) fn load(
         &mut self,
         run: &mut Run,
-        shared: &Memory,
         instruction: &Instruction,
         access: &Access,
         mask: u32,
-    ) -> Step {
-        if self.load_plainly(run, instruction, access, mask) {
+    ) -> LaneResult {
+        if self.load_fast(run, instruction, access, mask) {
             return Ok(());
         }
-        let mut places = Place::NONE;
-        self.find_places(run, instruction, access, mask, &mut places)?;
+        let mut locations = Location::NONE;
+        self.find_locations(run, instruction, access, mask, &mut locations)?;
         for lane in lanes::each(mask) {
-            self.check_order(run, lane, places[lane], access.size(), access.kind_of_load())?;
+            self.check_order(run, lane, locations[lane], access)?;
         }
         let ty = access.ty;
         let size = access.ty.size();
@@ -70,12 +66,12 @@ impl Warp {
             let values = self.registers.lanes_mut(output);
             let mut undefined = 0;
             for lane in lanes::each(mask) {
-                let place = &places[lane];
-                let memory = place.memory(&self.local, shared);
-                let (value, defined) = memory.read(place.offset + element * size, size);
+                let location = &locations[lane];
+                let memory = location.memory(&self.local, &run.block.shared);
+                let (value, defined) = memory.read(location.offset + element * size, size);
                 if defined != (1 << size) - 1 {
-                    if place.space != Space::Local {
-                        return place.refuse(lane, Error::LAUNCH_FAILED, UNINITIALISED);
+                    if location.space != Space::Local {
+                        return location.refuse(lane, Error::LAUNCH_FAILED, UNINITIALISED);
                     }
                     undefined |= u32::from(defined == 0) << lane;
                 }
@@ -90,27 +86,26 @@ impl Warp {
     pub(super) fn store(
         &mut self,
         run: &mut Run,
-        shared: &Memory,
         instruction: &Instruction,
         access: &Access,
         mask: u32,
-    ) -> Step<bool> {
-        let mut places = Place::NONE;
-        self.find_places(run, instruction, access, mask, &mut places)?;
+    ) -> LaneResult<bool> {
+        let mut locations = Location::NONE;
+        self.find_locations(run, instruction, access, mask, &mut locations)?;
         let size = access.ty.size();
         let mut public = 0;
         for lane in lanes::each(mask) {
-            public |= u32::from(places[lane].space != Space::Local) << lane;
-            self.check_order(run, lane, places[lane], access.size(), Kind::Store)?;
+            public |= u32::from(locations[lane].space != Space::Local) << lane;
+            self.check_order(run, lane, locations[lane], access)?;
         }
         for (element, &input) in instruction.inputs[1..].iter().enumerate() {
             let values = self.registers.defined(run.launch.kernel, input, public)?;
             let undefined = self.registers.undefined(input);
             for lane in lanes::each(mask) {
-                let place = &places[lane];
+                let location = &locations[lane];
                 let is_defined = undefined >> lane & 1 == 0;
-                let memory = place.memory(&self.local, shared);
-                memory.write(place.offset + element * size, size, values[lane], is_defined);
+                let memory = location.memory(&self.local, &run.block.shared);
+                memory.write(location.offset + element * size, size, values[lane], is_defined);
             }
         }
         Ok(public != 0)
@@ -119,14 +114,14 @@ impl Warp {
     pub(super) fn atomic(
         &mut self,
         run: &mut Run,
-        shared: &Memory,
         instruction: &Instruction,
-        (access, update): (&Access, Update),
+        access: &Access,
+        update: Update,
         mask: u32,
-    ) -> Step {
+    ) -> LaneResult {
         let Instruction { inputs, outputs, .. } = instruction;
-        let mut places = Place::NONE;
-        self.find_places(run, instruction, access, mask, &mut places)?;
+        let mut locations = Location::NONE;
+        self.find_locations(run, instruction, access, mask, &mut locations)?;
         let a = self.registers.defined(run.launch.kernel, inputs[1], mask)?;
         let b = self.registers.defined(run.launch.kernel, inputs[inputs.len() - 1], mask)?;
         let size = access.size();
@@ -135,16 +130,17 @@ impl Warp {
         run.random.shuffle(&mut order);
         let _alone = ATOMICS.lock();
         for lane in order {
-            let place = places[lane];
-            let memory = place.memory(&self.local, shared);
-            let (old, defined) = memory.read(place.offset, size);
+            let location = locations[lane];
+            let (old, defined) =
+                location.memory(&self.local, &run.block.shared).read(location.offset, size);
             if defined != (1 << size) - 1 {
-                return place.refuse(lane, Error::LAUNCH_FAILED, UNINITIALISED);
+                return location.refuse(lane, Error::LAUNCH_FAILED, UNINITIALISED);
             }
-            let event = self.check_order(run, lane, place, size, Kind::Atomic)?;
-            memory.write(place.offset, size, update(access.ty, [old, a[lane], b[lane]]), true);
+            let op = self.check_order(run, lane, location, access)?;
+            let new = update(access.ty, [old, a[lane], b[lane]]);
+            location.memory(&self.local, &run.block.shared).write(location.offset, size, new, true);
             olds[lane] = old;
-            run.ordering.atomic(event, place.generic_address(), !outputs.is_empty());
+            run.ordering.atomic(op, location.generic_address(), !outputs.is_empty());
         }
         outputs.iter().for_each(|&output| self.registers.set(output, &olds, mask, 0));
         Ok(())
@@ -156,37 +152,38 @@ impl Warp {
         &self,
         run: &mut Run<'a>,
         lane: usize,
-        place: Place<'a>,
-        size: usize,
-        kind: Kind,
-    ) -> Step<Event> {
-        let event =
-            Event { thread: self.first_thread + lane as u64, time: run.ordering.tick(), kind };
-        if !matches!(place.space, Space::Global | Space::Shared) {
-            return Ok(event);
+        location: Location<'a>,
+        access: &Access,
+    ) -> LaneResult<MemoryOp> {
+        let (size, kind) = (access.size(), access.kind);
+        let op =
+            MemoryOp { thread: self.first_thread + lane as u64, time: run.ordering.tick(), kind };
+        if !matches!(location.space, Space::Global | Space::Shared) {
+            return Ok(op);
         }
-        let words = place.memory.map_or(&[][..], |memory| memory.words(place.offset, size));
-        let across = if kind == Kind::Store { None } else { run.ordering.violation(event, words) };
-        let within = || run.races.add(&run.ordering, event, (place.generic_address(), size));
+        let words = location.memory.map_or(&[][..], |memory| memory.words(location.offset, size));
+        let across =
+            if kind == AccessKind::Store { None } else { run.ordering.violation(op, words) };
+        let within = || run.block.races.add(&run.ordering, op, location.generic_address(), size);
         if let Some(problem) = across.or_else(within) {
-            return place.refuse(lane, Error::LAUNCH_FAILED, &problem);
+            return location.refuse(lane, Error::LAUNCH_FAILED, &problem);
         }
         if kind.writes() && !words.is_empty() {
-            run.ordering.write(event, words);
+            run.ordering.write(op, words);
         }
-        Ok(event)
+        Ok(op)
     }
 
     /// Finds and checks each lane's address, and counts the sectors.
     #[inline(always)]
-    fn find_places<'a>(
+    fn find_locations<'a>(
         &self,
         run: &mut Run<'a>,
         instruction: &Instruction,
         access: &Access,
         mask: u32,
-        places: &mut [Place<'a>; WARP],
-    ) -> Step {
+        locations: &mut [Location<'a>; WARP],
+    ) -> LaneResult {
         let Launch { kernel, parameters, variables, heap, .. } = *run.launch;
         let bases = self.registers.defined(kernel, instruction.inputs[0], mask)?;
         let size = access.size();
@@ -209,25 +206,26 @@ impl Warp {
                 }
                 (Space::Generic | Space::Global, _) => {
                     if latest.0 != window {
-                        let own = (window == VARIABLES_WINDOW).then_some(variables);
-                        latest = (window, own.or_else(|| heap.get(&window).map(|found| &**found)));
+                        let allocation = heap.get(&window).map(|found| &**found);
+                        let in_module = (window == VARIABLES_WINDOW).then_some(variables);
+                        latest = (window, allocation.or(in_module));
                     }
                     global.add(address / SECTOR);
                     (Space::Global, latest.1, latest.1.map_or(0, Memory::size))
                 }
                 (space, _) => (space, None, 0),
             };
-            let place = Place { space, address, offset, memory };
+            let location = Location { space, address, offset, memory };
             if offset + size > limit {
                 let problem = format!("is out of bounds: {size} bytes at {offset} of {limit}");
-                return place.refuse(lane, Error::ILLEGAL_ADDRESS, &problem);
+                return location.refuse(lane, Error::ILLEGAL_ADDRESS, &problem);
             }
             if offset & (size - 1) != 0 {
                 let problem = format!("is misaligned for {size} bytes");
-                return place.refuse(lane, Error::MISALIGNED_ADDRESS, &problem);
+                return location.refuse(lane, Error::MISALIGNED_ADDRESS, &problem);
             }
             offset += if space == Space::Local { lane * frame } else { 0 };
-            places[lane] = Place { offset, ..place };
+            locations[lane] = Location { offset, ..location };
         }
         run.counters.global_transactions += global.count as u64;
         run.counters.local_transactions += (local.count * size.div_ceil(4)) as u64;
@@ -236,20 +234,6 @@ impl Warp {
 }
 
 const UNINITIALISED: &str = "reads uninitialised memory";
-
-impl Access {
-    pub(super) fn kind_of_load(&self) -> Kind {
-        match self {
-            Self { is_non_coherent: true, .. } => Kind::NonCoherentLoad,
-            Self { is_volatile: true, .. } => Kind::VolatileLoad,
-            _ => Kind::Load,
-        }
-    }
-
-    pub(super) fn size(&self) -> usize {
-        self.ty.size() * self.elements
-    }
-}
 
 /// The distinct sectors of one access.
 #[derive(Default)]

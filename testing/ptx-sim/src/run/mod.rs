@@ -2,22 +2,19 @@
 
 mod access;
 mod collective;
-mod counters;
+mod fast_load;
 mod ordering;
-mod plain_load;
 mod races;
 mod registers;
-mod rendezvous;
 mod warp;
-
-pub use counters::Counters;
 
 use crate::error::{Error, Fault};
 use crate::lanes::WARP;
 use crate::memory::{Heap, Memory};
 use crate::ptx::{Kernel, Special};
 use fastrand::Rng;
-use ordering::Ordering;
+use ordering::FenceOrder;
+use ptx_sim_control::Counters;
 use races::Races;
 use std::cell::RefCell;
 use warp::{State, Warp};
@@ -39,12 +36,12 @@ pub struct Launch<'a> {
     pub seed: u64,
 }
 
-/// What the warps of a launch change together.
+/// The state that the warps of a running launch change together.
 struct Run<'a> {
     launch: &'a Launch<'a>,
-    ordering: Ordering<'a>,
-    /// Those of the block whose turn it is.
-    races: Races,
+    ordering: FenceOrder<'a>,
+    /// The memory of the block whose turn it is.
+    block: BlockMemory,
     counters: Counters,
     random: Rng,
 }
@@ -52,28 +49,37 @@ struct Run<'a> {
 #[derive(Default)]
 struct Block {
     number: u64,
+    memory: BlockMemory,
+    warps: Vec<Warp>,
+}
+
+/// A block's shared memory, and its accesses to any memory since its last barrier.
+#[derive(Default)]
+struct BlockMemory {
     shared: Memory,
     races: Races,
-    warps: Vec<Warp>,
 }
 
 /// A lane and its fault, before the kernel, line and thread are added to the message.
 struct LaneFault(usize, Fault);
 
-type Step<T = ()> = Result<T, Box<LaneFault>>;
+type LaneResult<T = ()> = Result<T, Box<LaneFault>>;
 
 #[cold]
-fn fault<T>(lane: usize, error: Error, message: impl Into<String>) -> Step<T> {
+fn fault<T>(lane: usize, error: Error, message: impl Into<String>) -> LaneResult<T> {
     Err(Box::new(LaneFault(lane, error.because(message))))
 }
 
 impl Launch<'_> {
     pub fn run(&self) -> Result<Counters, Fault> {
         let (blocks, threads) = (volume(self.grid), volume(self.block));
-        let counters = Counters { launches: 1, threads: blocks * threads, ..Counters::default() };
+        let mut counters = Counters::default();
+        counters.launches = 1;
+        counters.threads = blocks * threads;
         let random = Rng::with_seed(self.seed);
-        let ordering = Ordering::new(threads);
-        let mut run = Run { launch: self, ordering, races: Races::default(), counters, random };
+        let ordering = FenceOrder::new(threads);
+        let mut run =
+            Run { launch: self, ordering, block: BlockMemory::default(), counters, random };
         let mut waiting = shuffled(blocks, &mut run.random);
         let mut resident = Vec::new();
         for number in waiting.by_ref().take(RESIDENT_BLOCKS) {
@@ -99,8 +105,8 @@ impl Launch<'_> {
     fn start(&self, block: &mut Block, number: u64) {
         let threads = volume(self.block);
         block.number = number;
-        block.races.reset(threads);
-        block.shared.reset(self.kernel.shared_size);
+        block.memory.races.reset(threads);
+        block.memory.shared.reset(self.kernel.shared_size);
         for (warp, first) in block.warps.iter_mut().zip((0..threads).step_by(WARP)) {
             warp.start(self.kernel, number * threads + first, (threads - first).min(WARP as u64));
             for &(register, special) in &self.kernel.specials {
@@ -120,16 +126,23 @@ impl Launch<'_> {
 }
 
 impl Run<'_> {
-    /// Runs one warp for a while, or opens the barrier. `false` once the block has ended.
+    /// Counts instructions that the lanes in `active` come to, and those in `executing` carry out.
+    #[inline(always)]
+    fn count(&mut self, instructions: u64, active: u32, executing: u32) {
+        self.counters.warp_instructions += instructions;
+        self.counters.active_lanes += instructions * u64::from(active.count_ones());
+        self.counters.instructions += instructions * u64::from(executing.count_ones());
+    }
+
+    /// Runs one warp for a while, or opens the barrier. Returns false once the block has ended.
     fn take_turn(&mut self, block: &mut Block) -> Result<bool, Fault> {
         let is_ready = |warp: &&mut Warp| warp.state == State::Ready;
         let ready = block.warps.iter_mut().filter(is_ready).count();
         let turn = self.random.usize(..ready.max(1));
         if let Some(warp) = block.warps.iter_mut().filter(is_ready).nth(turn) {
-            std::mem::swap(&mut self.races, &mut block.races);
-            warp.run(self, &block.shared)
-                .map_err(|fault| self.locate(*fault, warp, block.number))?;
-            std::mem::swap(&mut self.races, &mut block.races);
+            std::mem::swap(&mut self.block, &mut block.memory);
+            warp.run(self).map_err(|fault| self.locate(*fault, warp, block.number))?;
+            std::mem::swap(&mut self.block, &mut block.memory);
             return Ok(true);
         }
         let mut barrier = None;
@@ -141,7 +154,7 @@ impl Run<'_> {
             }
             warp.state = State::Ready;
         }
-        block.races.reset(volume(self.launch.block));
+        block.memory.races.reset(volume(self.launch.block));
         Ok(barrier.is_some())
     }
 
@@ -163,7 +176,7 @@ fn coordinate(index: u64, size: [u32; 3], axis: usize) -> u64 {
     size[..axis].iter().fold(index, |index, &side| index / u64::from(side)) % u64::from(size[axis])
 }
 
-/// Each number below `count` once, by steps of a prime that divides no side of a grid.
+/// Gives each number below `count` once, by steps of a prime that divides no side of a grid.
 fn shuffled(count: u64, random: &mut Rng) -> impl Iterator<Item = u64> + use<> {
     const PRIMES: [u64; 4] = [2_654_435_761, 2_246_822_519, 3_266_489_917, 4_294_967_291];
     let mut number = random.u64(..count);

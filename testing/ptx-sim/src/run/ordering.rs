@@ -1,11 +1,12 @@
-//! Whether a thread may use what another wrote in the same launch. It may if the writer went on to
-//! a fence and then an atomic, and the reader to a later atomic on the same address and then a
-//! fence. Within a block there are barriers too, which `races` knows.
+//! A thread may use what another wrote in the same launch only if the writer went on to a fence and
+//! then an atomic, and the reader to a later atomic on the same address and then a fence. Within a
+//! block there are barriers too, which `races` knows.
 
 use crate::memory::Word;
+use crate::ptx::AccessKind;
 use std::collections::HashMap;
 
-pub struct Ordering<'a> {
+pub struct FenceOrder<'a> {
     block_size: u64,
     /// The history of each thread that has run a fence or an atomic.
     histories: HashMap<u64, History>,
@@ -16,7 +17,7 @@ pub struct Ordering<'a> {
 
 #[derive(Default)]
 struct History {
-    /// When each was run, and whether it reaches beyond the block.
+    /// The time of each fence, and whether it reaches beyond the block.
     fences: Vec<(u64, bool)>,
     atomics: Vec<Atomic>,
 }
@@ -31,38 +32,18 @@ struct Atomic {
 
 struct Write<'a> {
     words: &'a [Word],
-    event: Event,
+    op: MemoryOp,
 }
 
 /// One thread's access to memory.
 #[derive(Clone, Copy)]
-pub struct Event {
+pub struct MemoryOp {
     pub thread: u64,
     pub time: u64,
-    pub kind: Kind,
+    pub kind: AccessKind,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    Load,
-    VolatileLoad,
-    NonCoherentLoad,
-    Store,
-    Atomic,
-}
-
-impl Kind {
-    /// Whether it may race with atomics.
-    pub fn is_strong(self) -> bool {
-        matches!(self, Self::VolatileLoad | Self::Atomic)
-    }
-
-    pub fn writes(self) -> bool {
-        matches!(self, Self::Store | Self::Atomic)
-    }
-}
-
-impl<'a> Ordering<'a> {
+impl<'a> FenceOrder<'a> {
     pub fn new(block_size: u64) -> Self {
         Self { block_size, histories: HashMap::new(), writes: Vec::new(), time: 0 }
     }
@@ -74,33 +55,33 @@ impl<'a> Ordering<'a> {
         self.time
     }
 
-    pub fn fence(&mut self, thread: u64, is_wide: bool) {
+    pub fn fence(&mut self, thread: u64, is_device_wide: bool) {
         let time = self.tick();
-        self.histories.entry(thread).or_default().fences.push((time, is_wide));
+        self.histories.entry(thread).or_default().fences.push((time, is_device_wide));
     }
 
-    pub fn atomic(&mut self, Event { thread, time, .. }: Event, address: u64, reads: bool) {
+    pub fn atomic(&mut self, MemoryOp { thread, time, .. }: MemoryOp, address: u64, reads: bool) {
         self.histories.entry(thread).or_default().atomics.push(Atomic { address, time, reads });
     }
 
-    pub fn write(&mut self, event: Event, words: &'a [Word]) {
-        self.writes.push(Write { words, event });
+    pub fn write(&mut self, op: MemoryOp, words: &'a [Word]) {
+        self.writes.push(Write { words, op });
         assert!(self.writes.len() < Word::STAMPS, "ptx-sim: too many stores in one launch");
         words.iter().for_each(|word| word.set_stamp(self.writes.len() as u32));
     }
 
     /// Why `read` must not take these words of global memory, if there is a reason.
     #[inline(always)]
-    pub fn violation(&self, read: Event, words: &[Word]) -> Option<String> {
+    pub fn violation(&self, read: MemoryOp, words: &[Word]) -> Option<String> {
         let mut written = words.iter().filter(|word| word.stamp() != 0);
         written.find_map(|word| self.violation_at(read, word))
     }
 
-    fn violation_at(&self, read: Event, word: &Word) -> Option<String> {
+    fn violation_at(&self, read: MemoryOp, word: &Word) -> Option<String> {
         // The stamp may be that of a launch on another host thread.
         let write = self.writes.get(word.stamp().checked_sub(1)? as usize);
-        let is_own = |write: &&Write| write.words.as_ptr_range().contains(&(word as *const Word));
-        let Some(&Write { event: write, .. }) = write.filter(is_own) else {
+        let has_word = |write: &&Write| write.words.as_ptr_range().contains(&(word as *const Word));
+        let Some(&Write { op: write, .. }) = write.filter(has_word) else {
             return (!read.kind.is_strong()).then(|| "races with another launch".into());
         };
         let (block, writer) = (write.thread / self.block_size, write.thread % self.block_size);
@@ -108,7 +89,7 @@ impl<'a> Ordering<'a> {
             || write.kind.is_strong() && read.kind.is_strong()
             || self.is_handed_over(write, read.thread);
         let problem = match read.kind {
-            Kind::NonCoherentLoad => "through the read-only cache",
+            AccessKind::NonCoherentLoad => "through the read-only cache",
             _ if is_ordered => return None,
             _ => "without a fence on both sides of an atomic",
         };
@@ -116,7 +97,7 @@ impl<'a> Ordering<'a> {
     }
 
     /// Whether fences and atomics put `earlier` before what `thread` does now.
-    pub fn is_handed_over(&self, earlier: Event, thread: u64) -> bool {
+    pub fn is_handed_over(&self, earlier: MemoryOp, thread: u64) -> bool {
         let [Some(giver), Some(taker)] = [earlier.thread, thread].map(|t| self.histories.get(&t))
         else {
             return false;
@@ -125,7 +106,7 @@ impl<'a> Ordering<'a> {
         let is_fenced = |history: &History, after: u64, before: u64| {
             let mut between =
                 history.fences.iter().filter(|fence| (after..before).contains(&fence.0));
-            between.any(|&(_, is_wide)| is_wide || is_in_block)
+            between.any(|&(_, is_device_wide)| is_device_wide || is_in_block)
         };
         let publishes = |atomic: &&Atomic| {
             atomic.time == earlier.time || is_fenced(giver, earlier.time, atomic.time)
@@ -138,7 +119,7 @@ impl<'a> Ordering<'a> {
     }
 }
 
-impl Drop for Ordering<'_> {
+impl Drop for FenceOrder<'_> {
     /// The end of a launch publishes all its writes.
     fn drop(&mut self) {
         self.writes.iter().flat_map(|write| write.words).for_each(Word::clear_stamp);

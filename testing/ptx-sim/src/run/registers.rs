@@ -3,11 +3,11 @@
 //! Compilers copy padding, and load a value before they know that it exists. So such a load only
 //! marks its result as undefined. The mark spreads, and a use that matters is the fault.
 
-use super::{Step, fault};
-use crate::alu::{Operation, Values, Wiring};
+use super::{LaneResult, fault};
+use crate::alu::{Operands, Operation, Values};
 use crate::error::Error;
 use crate::lanes::{self, Lanes, WARP};
-use crate::ptx::{Action, Instruction, Kernel, Operand, Plain, Propagation};
+use crate::ptx::{Action, Instruction, Kernel, Operand, Propagation, Simple};
 use std::ops::Range;
 
 /// The most results of one instruction.
@@ -15,9 +15,9 @@ const OUTPUTS: usize = 4;
 
 #[derive(Default)]
 pub struct Registers {
-    /// After the kernel's own come [`OUTPUTS`] more, for results on their way.
+    /// The kernel's registers, and then [`OUTPUTS`] more for results on their way.
     values: Vec<Lanes>,
-    /// For each register, the mask of its undefined lanes. Empty as long as all are defined.
+    /// The mask of each register's undefined lanes. The list is empty as long as all are defined.
     undefined: Vec<u32>,
 }
 
@@ -44,14 +44,14 @@ impl Registers {
         }
     }
 
-    /// An operand that has to be defined in the lanes of `mask`.
+    /// Reads an operand that has to be defined in the lanes of `mask`.
     #[inline(always)]
     pub fn defined<'a>(
         &'a self,
         kernel: &'a Kernel,
         operand: Operand,
         mask: u32,
-    ) -> Step<&'a Lanes> {
+    ) -> LaneResult<&'a Lanes> {
         match lanes::each(self.undefined(operand) & mask).next() {
             Some(lane) => {
                 fault(lane, Error::LAUNCH_FAILED, "use of a value from uninitialised local memory")
@@ -65,7 +65,7 @@ impl Registers {
         self.mark(register, mask, undefined);
     }
 
-    /// For a caller that writes lane by lane, and then calls [`Self::mark`].
+    /// Lets the caller write lane by lane. It must then call [`Self::mark`].
     #[inline(always)]
     pub fn lanes_mut(&mut self, register: usize) -> &mut Lanes {
         &mut self.values[register]
@@ -86,46 +86,43 @@ impl Registers {
         &mut self,
         kernel: &Kernel,
         Instruction { inputs, outputs, .. }: &Instruction,
-        (operations, propagation): (&[Operation], Propagation),
+        operations: &[Operation],
+        propagation: Propagation,
         mask: u32,
     ) {
-        let undefined = if self.undefined.is_empty() {
-            0
-        } else {
-            self.propagation(kernel, inputs, propagation)
-        };
+        let has_marks = !self.undefined.is_empty();
+        let undefined = if has_marks { self.propagation(kernel, inputs, propagation) } else { 0 };
         // An output may be an input too, so none is written until all are computed.
         let mut values = Values { registers: &mut self.values, constants: &kernel.constants };
         for (operation, result) in operations.iter().zip(kernel.registers..) {
-            operation(&mut values, &Wiring::new(inputs, result), mask);
+            operation(&mut values, &Operands::new(inputs, result), mask);
         }
         for (index, &output) in outputs.iter().enumerate() {
-            let (own, results) = self.values.split_at_mut(kernel.registers);
-            lanes::blend(&mut own[output], &results[index], mask);
+            let (registers, results) = self.values.split_at_mut(kernel.registers);
+            lanes::blend(&mut registers[output], &results[index], mask);
             self.mark(output, mask, undefined);
         }
     }
 
-    /// [`Self::compute`] for a stretch of plain instructions.
+    /// Does what [`Self::compute`] does, for a sequence of simple instructions.
     #[inline(always)]
-    pub fn compute_plain(&mut self, kernel: &Kernel, stretch: Range<usize>, mask: u32) {
-        for index in stretch {
-            let Some(Plain { operation, wiring, .. }) = &kernel.plain[index] else { continue };
+    pub fn compute_simple(&mut self, kernel: &Kernel, sequence: Range<usize>, mask: u32) {
+        for index in sequence {
+            let Some(Simple { operation, operands, .. }) = &kernel.simple[index] else { continue };
             if !self.undefined.is_empty() {
-                let instruction = &kernel.code[index];
-                let undefined = match wiring.reads_any(&self.undefined).then_some(instruction) {
-                    Some(Instruction {
-                        action: Action::Compute(_, propagation), inputs, ..
-                    }) => self.propagation(kernel, inputs, *propagation),
+                let Instruction { action, inputs, .. } = &kernel.code[index];
+                let undefined = match (operands.reads_any(&self.undefined), action) {
+                    (true, Action::Compute(_, how)) => self.propagation(kernel, inputs, *how),
                     _ => 0,
                 };
-                self.mark(wiring.output as usize, mask, undefined);
+                self.mark(operands.output as usize, mask, undefined);
             }
             let mut values = Values { registers: &mut self.values, constants: &kernel.constants };
-            operation(&mut values, wiring, mask);
+            operation(&mut values, operands, mask);
         }
     }
 
+    /// The lanes in which the result of a computation is undefined.
     fn propagation(&self, kernel: &Kernel, inputs: &[Operand], propagation: Propagation) -> u32 {
         let undefined = |index: usize| self.undefined(inputs[index]);
         let truth = |index: usize| lanes::truth(self.get(kernel, inputs[index]));

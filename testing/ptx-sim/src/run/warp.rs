@@ -1,8 +1,8 @@
 //! The control flow of a warp: lanes run together, part at branches and meet again.
 
+use super::collective::Rendezvous;
 use super::registers::Registers;
-use super::rendezvous::Rendezvous;
-use super::{Run, Step, fault};
+use super::{LaneResult, Run, fault};
 use crate::error::Error;
 use crate::lanes::{self, WARP};
 use crate::memory::Memory;
@@ -15,7 +15,7 @@ const TURN: usize = 4096;
 pub enum State {
     #[default]
     Ready,
-    /// At the barrier with this number.
+    /// The warp waits at the barrier with this number.
     Waiting(u32),
     Ended,
 }
@@ -34,7 +34,7 @@ pub struct Warp {
     pub registers: Registers,
     /// The frames of all lanes, one after another.
     pub local: Memory,
-    /// Whether it may have written to its local memory.
+    /// Whether the warp may have written to its local memory.
     has_stored: bool,
     pub rendezvous: Rendezvous,
     /// The number in the grid of lane 0's thread.
@@ -63,26 +63,26 @@ impl Warp {
     }
 
     /// Runs until the warp does something that others may see, or its turn is over.
-    pub(super) fn run(&mut self, run: &mut Run, shared: &Memory) -> Step {
+    pub(super) fn run(&mut self, run: &mut Run) -> LaneResult {
         lanes::vectorised(
             #[inline(always)]
-            || self.take_steps(run, shared),
+            || self.take_steps(run),
         )
     }
 
     #[inline(always)]
-    fn take_steps(&mut self, run: &mut Run, shared: &Memory) -> Step {
+    fn take_steps(&mut self, run: &mut Run) -> LaneResult {
         let kernel = run.launch.kernel;
         let mut left = TURN;
         while left > 0 {
             if (self.path.lanes == 0 || self.path.next == self.path.join) && !self.resume() {
                 return self.stall(kernel);
             }
-            if let Some(plain) = &kernel.plain[self.path.next] {
+            if let Some(simple) = &kernel.simple[self.path.next] {
                 let Path { next, lanes, .. } = self.path;
-                let length = left.min(plain.stretch as usize);
-                self.registers.compute_plain(kernel, next..next + length, lanes);
-                run.counters.count(length as u64, lanes, lanes);
+                let length = left.min(simple.sequence as usize);
+                self.registers.compute_simple(kernel, next..next + length, lanes);
+                run.count(length as u64, lanes, lanes);
                 self.path.next += length;
                 left -= length;
                 continue;
@@ -96,8 +96,8 @@ impl Warp {
                 let truth = lanes::truth(self.registers.defined(kernel, predicate, mask)?);
                 mask &= if wanted { truth } else { !truth };
             }
-            run.counters.count(1, self.path.lanes, mask);
-            if mask != 0 && self.execute(run, shared, instruction, mask)? {
+            run.count(1, self.path.lanes, mask);
+            if mask != 0 && self.execute(run, instruction, mask)? {
                 break;
             }
         }
@@ -106,30 +106,25 @@ impl Warp {
 
     /// Executes one instruction, and returns whether the warp's turn ends.
     #[inline(always)]
-    fn execute(
-        &mut self,
-        run: &mut Run,
-        shared: &Memory,
-        instruction: &Instruction,
-        mask: u32,
-    ) -> Step<bool> {
+    fn execute(&mut self, run: &mut Run, instruction: &Instruction, mask: u32) -> LaneResult<bool> {
         let kernel = run.launch.kernel;
         match &instruction.action {
             Action::Compute(operations, propagation) => {
-                self.registers.compute(kernel, instruction, (operations, *propagation), mask);
+                self.registers.compute(kernel, instruction, operations, *propagation, mask);
             }
-            Action::Load(access) => self.load(run, shared, instruction, access, mask)?,
+            Action::Load(access) => self.load(run, instruction, access, mask)?,
             Action::Store(access) => {
                 self.has_stored = true;
-                return self.store(run, shared, instruction, access, mask);
+                return self.store(run, instruction, access, mask);
             }
             Action::Atomic(access, update) => {
-                self.atomic(run, shared, instruction, (access, *update), mask)?;
+                self.atomic(run, instruction, access, *update, mask)?;
                 return Ok(true);
             }
-            &Action::Fence { is_wide } => {
-                lanes::each(mask)
-                    .for_each(|lane| run.ordering.fence(self.first_thread + lane as u64, is_wide));
+            &Action::Fence { is_device_wide } => {
+                lanes::each(mask).for_each(|lane| {
+                    run.ordering.fence(self.first_thread + lane as u64, is_device_wide)
+                });
                 return Ok(true);
             }
             Action::Branch { targets, join } => {
@@ -163,7 +158,7 @@ impl Warp {
         targets: &[usize],
         join: usize,
         mask: u32,
-    ) -> Step {
+    ) -> LaneResult {
         let path = self.path;
         if mask == path.lanes && instruction.inputs.is_empty() {
             self.path.next = targets[0];
@@ -178,11 +173,8 @@ impl Warp {
             let indices = self.registers.defined(run.launch.kernel, index, mask)?;
             for lane in lanes::each(mask) {
                 let Some(&next) = targets.get(indices[lane] as u32 as usize) else {
-                    return fault(
-                        lane,
-                        Error::ILLEGAL_INSTRUCTION,
-                        "index beyond the branch table",
-                    );
+                    let message = "index beyond the branch table";
+                    return fault(lane, Error::ILLEGAL_INSTRUCTION, message);
                 };
                 match self.suspended[first..].iter_mut().find(|side| side.next == next) {
                     Some(side) => side.lanes |= 1 << lane,

@@ -14,7 +14,7 @@ fn fails(body: &str, error: Error, message: &str) {
 fn a_fault_says_where_and_sticks_to_its_context() {
     let simulator = start();
     let data = allocate(70);
-    launch(kernel("\nst.b32 [%own], 1;"), grid(1, 71), 0, data).unwrap();
+    launch(kernel("\nst.b32 [%word], 1;"), grid(1, 71), 0, data).unwrap();
     assert_eq!(cuCtxSynchronize(), Err(Error::ILLEGAL_ADDRESS));
     assert_reported(simulator, "kernel test, PTX line 3, block 0, thread 70");
     assert_reported(simulator, &format!("global address {:#x}", data + 280));
@@ -23,14 +23,14 @@ fn a_fault_says_where_and_sticks_to_its_context() {
     let device = get(|out| cuCtxGetDevice(out)).unwrap();
     cuDevicePrimaryCtxRelease_v2(device).unwrap();
     get(|out| cuDevicePrimaryCtxRetain(out, device)).unwrap();
-    assert_eq!(run(1, 1, "st.b32 [%own], 1;"), Ok(vec![1]));
+    assert_eq!(run(1, 1, "st.b32 [%word], 1;"), Ok(vec![1]));
 }
 
 #[test]
 fn accesses_out_of_bounds_fail() {
     for body in [
-        "ld.b32 %r1, [%own+4];",
-        "ld.b32 %r1, [%own+-4];",
+        "ld.b32 %r1, [%word+4];",
+        "ld.b32 %r1, [%word+-4];",
         "ld.b32 %r1, [0];",
         "red.add.u32 [%data+256], 1;",
         "ld.param.b32 %r1, [data+8];",
@@ -87,9 +87,9 @@ const UNDEFINED: &str =
 fn uninitialised_local_memory_fails_where_it_matters() {
     for usage in [
         "@%p1 ret;",
-        "add.u32 %r2, %r1, 1; st.b32 [%own], %r2;",
-        "mad.wide.u32 %d1, %r1, 0, %own; ld.b32 %r2, [%d1];",
-        "st.local.b32 [x+4], %r1; ld.local.b32 %r2, [x+4]; red.add.u32 [%own], %r2;",
+        "add.u32 %r2, %r1, 1; st.b32 [%word], %r2;",
+        "mad.wide.u32 %d1, %r1, 0, %word; ld.b32 %r2, [%d1];",
+        "st.local.b32 [x+4], %r1; ld.local.b32 %r2, [x+4]; red.add.u32 [%word], %r2;",
         "selp.b32 %r2, 0, %r1, %p2; shfl.sync.idx.b32 %r2, %r2, 0, 31, -1;",
         "or.pred %p3, %p1, %p2; @%p3 ret;",
     ] {
@@ -107,7 +107,7 @@ fn padding_may_be_copied_and_an_early_load_dropped() {
         "st.local.b8 [x], 7; ld.local.b32 %r1, [x]; and.b32 %r1, %r1, 255;",
     ] {
         start();
-        assert_eq!(run(1, 1, &format!("{UNDEFINED} {usage} st.b32 [%own], %r1;")), Ok(vec![7]));
+        assert_eq!(run(1, 1, &format!("{UNDEFINED} {usage} st.b32 [%word], %r1;")), Ok(vec![7]));
     }
 }
 
@@ -115,7 +115,7 @@ fn padding_may_be_copied_and_an_early_load_dropped() {
 fn local_and_shared_memory_do_not_outlive_their_block() {
     for space in ["local", "shared"] {
         start();
-        let (variable, copy) = (format!(".{space} .b32 x;"), "st.b32 [%own], %r1;");
+        let (variable, copy) = (format!(".{space} .b32 x;"), "st.b32 [%word], %r1;");
         run(1, 1, &format!("{variable} st.{space}.b32 [x], 1;")).unwrap();
         let found = run(1, 1, &format!("{variable} ld.{space}.b32 %r1, [x]; {copy}"));
         assert_eq!(found, Err(Error::LAUNCH_FAILED));

@@ -105,7 +105,7 @@ fn the_environment_injects_failures() {
 #[test]
 fn a_replay_gives_the_recorded_downloads_and_does_no_work() {
     let simulator = start().record(5);
-    let numbered = "st.u32 [%own], %t;";
+    let numbered = "st.u32 [%word], %t;";
     assert_eq!(run(1, 3, numbered), Ok(vec![0, 1, 2]));
     simulator.take_counters();
     simulator.replay(5);

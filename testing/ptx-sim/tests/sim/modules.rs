@@ -5,7 +5,7 @@ use cuda::driver::*;
 
 fn result(preamble: &str, body: &str, threads: u32) -> Vec<u32> {
     start();
-    let module = load(&module(preamble, &format!("{body} st.b32 [%own], %r1;"))).unwrap();
+    let module = load(&module(preamble, &format!("{body} st.b32 [%word], %r1;"))).unwrap();
     let data = allocate(threads as usize);
     launch(function(module, "test").unwrap(), grid(1, threads), 0, data).unwrap();
     download(data, threads as usize).unwrap()
@@ -34,8 +34,8 @@ fn what_is_not_understood_is_refused_with_its_line() {
         "mov.u32 %r1, %clock;",
         "mov.f32 %r1, 1.5;",
         "cvt.f32.f64 %r1, %d1;",
-        "ld.acquire.gpu.b32 %r1, [%own];",
-        "ld.v2.b32 %r1, [%own];",
+        "ld.acquire.gpu.b32 %r1, [%word];",
+        "ld.v2.b32 %r1, [%word];",
         "shfl.idx.b32 %r1, %r2, 0, 31;",
         "bar.sync 0, 32;",
         "bra NOWHERE;",
@@ -99,7 +99,7 @@ fn recursion_an_old_device_and_a_replacement_that_finds_nothing_are_refused() {
 fn one_generic_access_is_local_in_some_lanes_and_global_in_others() {
     start();
     let body = ".local .b32 x; st.local.b32 [x], 0x100; cvta.local.u64 %d1, x;
-        and.b32 %r1, %t, 1; setp.eq.b32 %p1, %r1, 0; selp.b64 %d1, %d1, %own, %p1;
-        st.u8 [%d1], %t; ld.b32 %r1, [%d1]; st.b32 [%own], %r1;";
+        and.b32 %r1, %t, 1; setp.eq.b32 %p1, %r1, 0; selp.b64 %d1, %d1, %word, %p1;
+        st.u8 [%d1], %t; ld.b32 %r1, [%d1]; st.b32 [%word], %r1;";
     assert_eq!(run(1, 4, body), Ok(vec![0x100, 1, 0x102, 3]));
 }

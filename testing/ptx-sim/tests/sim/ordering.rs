@@ -4,7 +4,7 @@ use crate::support::*;
 use cuda::driver::*;
 
 /// The protocol of the bottom-up build: of two blocks, the later reads what the earlier wrote.
-const HAND_OVER: &str = "add.u32 %r1, %b, 10; st.b32 [%own], %r1;
+const HAND_OVER: &str = "add.u32 %r1, %b, 10; st.b32 [%word], %r1;
     membar.gl;
     atom.add.u32 %r2, [%data+8], 1; setp.eq.u32 %p1, %r2, 0; @%p1 ret;
     membar.gl;
@@ -40,7 +40,7 @@ fn either_fence_is_missed_under_every_seed() {
 
 #[test]
 fn a_write_after_the_fence_is_not_handed_over() {
-    let simulator = start().replace_in_ptx(1, "membar.gl;", "membar.gl; st.b32 [%own], %r1;");
+    let simulator = start().replace_in_ptx(1, "membar.gl;", "membar.gl; st.b32 [%word], %r1;");
     assert_eq!(hand_over(HAND_OVER), Err(Error::LAUNCH_FAILED));
     assert_reported(simulator, "without a fence");
 }
@@ -59,7 +59,7 @@ fn a_block_can_spin_on_a_flag_but_only_with_a_volatile_load() {
 #[test]
 fn the_read_only_cache_does_not_see_writes_of_its_launch() {
     let simulator = start();
-    let found = run(1, 1, "st.b32 [%own], 1; ld.global.nc.b32 %r1, [%own];");
+    let found = run(1, 1, "st.b32 [%word], 1; ld.global.nc.b32 %r1, [%word];");
     assert_eq!(found, Err(Error::LAUNCH_FAILED));
     assert_reported(simulator, "read-only cache");
 }
@@ -68,8 +68,8 @@ fn the_read_only_cache_does_not_see_writes_of_its_launch() {
 fn the_end_of_a_launch_publishes_its_writes() {
     start();
     let data = allocate(4);
-    launch(kernel("st.b32 [%own], 5;"), grid(2, 1), 0, data).unwrap();
-    let copy = kernel("ld.global.nc.b32 %r1, [%data]; st.b32 [%own+8], %r1;");
+    launch(kernel("st.b32 [%word], 5;"), grid(2, 1), 0, data).unwrap();
+    let copy = kernel("ld.global.nc.b32 %r1, [%data]; st.b32 [%word+8], %r1;");
     launch(copy, grid(2, 1), 0, data).unwrap();
     assert_eq!(download(data, 4), Ok(vec![5; 4]));
 }

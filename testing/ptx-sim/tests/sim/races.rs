@@ -77,7 +77,7 @@ fn order_passes_from_one_warp_barrier_to_the_next() {
 
 #[test]
 fn a_blocks_own_fences_hand_a_write_over() {
-    let body = "st.b32 [%own], %t; membar.cta;
+    let body = "st.b32 [%word], %t; membar.cta;
         atom.add.u32 %r2, [%data+8], 1; setp.eq.u32 %p1, %r2, 0; @%p1 ret; membar.cta;
         xor.b32 %r3, %t, 1; mad.wide.u32 %d1, %r3, 4, %data; ld.b32 %r4, [%d1];";
     let race = Err(Error::LAUNCH_FAILED);

@@ -59,12 +59,12 @@ fn seen(data: u64, stream: Handle) -> u32 {
 #[test]
 fn results_come_only_with_a_wait_for_their_stream() {
     start();
-    let (data, own, other) = (word(1), stream(NON_BLOCKING), stream(NON_BLOCKING));
-    launch(kernel("red.add.u32 [%data], 6;"), grid(1, 1), own, data).unwrap();
-    let result = Pinned::receiving(data, own);
+    let (data, first, other) = (word(1), stream(NON_BLOCKING), stream(NON_BLOCKING));
+    launch(kernel("red.add.u32 [%data], 6;"), grid(1, 1), first, data).unwrap();
+    let result = Pinned::receiving(data, first);
     cuStreamSynchronize(other).and(cuStreamSynchronize(0)).unwrap();
     assert_eq!(result.get(), 0);
-    cuStreamSynchronize(own).unwrap();
+    cuStreamSynchronize(first).unwrap();
     assert_eq!(result.get(), 7);
 }
 

@@ -39,14 +39,14 @@ pub fn function(module: Handle, name: &str) -> Result<Handle, Error> {
 }
 
 /// A module with the kernel `test`, whose `body` starts on line 2 after six instructions. `%data`
-/// is the argument, `%t` the thread's number in its block, `%b` the block's, and `%own` the address
-/// of the thread's word in `%data`.
+/// is the argument, `%t` the thread's number in its block, `%b` the block's, and `%word` the
+/// address of the thread's word in `%data`.
 pub fn module(preamble: &str, body: &str) -> String {
     format!(
         "{HEADER} {preamble} .visible .entry test(.param .u64 data) {{ \
-         .reg .pred %p<4>; .reg .b32 %r<8>, %t, %b; .reg .b64 %d<8>, %data, %own; \
+         .reg .pred %p<4>; .reg .b32 %r<8>, %t, %b; .reg .b64 %d<8>, %data, %word; \
          ld.param.u64 %data, [data]; mov.u32 %t, %tid.x; mov.u32 %b, %ctaid.x; \
-         mov.u32 %r0, %ntid.x; mad.lo.u32 %r0, %b, %r0, %t; mad.wide.u32 %own, %r0, 4, %data;\n\
+         mov.u32 %r0, %ntid.x; mad.lo.u32 %r0, %b, %r0, %t; mad.wide.u32 %word, %r0, 4, %data;\n\
          {body}\nret; }}"
     )
 }

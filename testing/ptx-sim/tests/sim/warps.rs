@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 fn check(threads: u32, body: &str, expected: impl Fn(u32) -> u32) {
     for seed in 0..8 {
         start().set_seed(seed);
-        let found = run(1, threads, &format!("{body} st.b32 [%own], %r1;")).unwrap();
+        let found = run(1, threads, &format!("{body} st.b32 [%word], %r1;")).unwrap();
         assert_eq!(found, (0..threads).map(&expected).collect::<Vec<_>>(), "seed {seed}");
     }
 }
@@ -81,7 +81,7 @@ fn named_lanes_that_exit_are_not_waited_for() {
     ] {
         let expected = |lane| lane % 2 * result;
         // The even lanes exit before the others come, and then while those wait.
-        check(32, &format!("{ODD} st.b32 [%own], 0; @!%p1 ret; {meeting}"), expected);
+        check(32, &format!("{ODD} st.b32 [%word], 0; @!%p1 ret; {meeting}"), expected);
         check(32, &format!("{ODD} mov.b32 %r1, 0; @!%p1 bra E; {meeting} E:"), expected);
     }
 }
@@ -112,7 +112,7 @@ fn a_seed_fixes_the_interleaving_and_another_changes_it() {
     let tickets = |seed| {
         start().set_seed(seed);
         let data = upload(&[0; 1 + 6 * 64]);
-        let body = "atom.add.u32 %r1, [%data], 1; st.b32 [%own+4], %r1;";
+        let body = "atom.add.u32 %r1, [%data], 1; st.b32 [%word+4], %r1;";
         launch(kernel(body), grid(6, 64), 0, data).unwrap();
         download(data + 4, 6 * 64).unwrap()
     };
@@ -126,7 +126,7 @@ fn a_seed_fixes_the_interleaving_and_another_changes_it() {
 fn counters_count_instructions_lanes_and_sectors() {
     let simulator = start();
     let body = ".local .b64 x; setp.lt.u32 %p1, %t, 8; @!%p1 bra E;
-        st.local.b64 [x], 0; ld.b32 %r1, [%own]; E: st.b32 [%own], 1;";
+        st.local.b64 [x], 0; ld.b32 %r1, [%word]; E: st.b32 [%word], 1;";
     for _ in 0..2 {
         run(1, 40, body).unwrap();
     }

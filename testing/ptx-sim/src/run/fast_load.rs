@@ -1,9 +1,9 @@
-//! The usual load, in one pass: whole words that were written before the launch, from one
-//! allocation. Anything else is left to `access`, which also words the faults.
+//! The usual load is done in one pass. It takes whole words that were written before the launch,
+//! from one allocation. Anything else is left to `access`, which also words the faults.
 
 use super::Run;
 use super::access::{SECTOR, Sectors};
-use super::ordering::Event;
+use super::ordering::MemoryOp;
 use super::warp::Warp;
 use crate::lanes::{self, WARP};
 use crate::memory::{Memory, WINDOW};
@@ -12,7 +12,7 @@ use crate::ptx::{Access, Instruction, Operand, Space};
 impl Warp {
     /// Does the load if it is of the usual kind in every lane. Otherwise it returns false, and
     /// changes nothing.
-    pub(super) fn load_plainly(
+    pub(super) fn load_fast(
         &mut self,
         run: &mut Run,
         Instruction { inputs, outputs, .. }: &Instruction,
@@ -45,7 +45,7 @@ impl Warp {
         for lane in lanes::each(readers) {
             let offset = address(lane).wrapping_sub(window) as usize;
             let fits = offset.saturating_add(size) <= memory.size() && offset & (size - 1) == 0;
-            if !fits || !memory.words(offset, size).iter().all(|word| word.is_settled()) {
+            if !fits || !memory.words(offset, size).iter().all(|word| word.predates_launch()) {
                 return false;
             }
             offsets[lane] = offset;
@@ -54,10 +54,10 @@ impl Warp {
         if !is_uniform {
             run.counters.global_transactions += sectors.count as u64;
             // Nothing has written these words, so only a later write can race with this.
-            let (time, kind) = (run.ordering.tick(), access.kind_of_load());
+            let (time, kind) = (run.ordering.tick(), access.kind);
             for lane in lanes::each(mask) {
-                let event = Event { thread: self.first_thread + lane as u64, time, kind };
-                run.races.add(&run.ordering, event, (address(lane), size));
+                let op = MemoryOp { thread: self.first_thread + lane as u64, time, kind };
+                run.block.races.add(&run.ordering, op, address(lane), size);
             }
         }
 
