@@ -52,9 +52,9 @@ def beside_rust(rust: Rust, surface: raysurf.Surface, rounds: int) -> list[list[
         del answer
         others = [partial(rust.time, name, hits) for name in (query, f"{query}_into")]
         seconds = interleave([partial(timed, ask), *others], rounds)
-        for row, own in zip(rows, seconds, strict=True):
-            speed = len(rust.work.starts) / median(own) / 1e6
-            row.append(f"{speed:.2f} ({median(own / seconds[0]):.2f}×)")
+        for row, times in zip(rows, seconds, strict=True):
+            speed = len(rust.work.starts) / median(times) / 1e6
+            row.append(f"{speed:.2f} ({median(times / seconds[0]):.2f}×)")
     return rows
 
 
@@ -87,10 +87,10 @@ def beside_peers(
         [
             name,
             str(len(answer)),
-            f"{1e-6 / median(own):.3g} ({median(own / each[0]):.2f}×)",
+            f"{1e-6 / median(times):.3g} ({median(times / each[0]):.2f}×)",
             str(np.count_nonzero(answer != answers[0][: len(answer)])),
         ]
-        for name, answer, own in zip(calls, answers, each, strict=True)
+        for name, answer, times in zip(calls, answers, each, strict=True)
     ]
 
 
@@ -144,7 +144,7 @@ def single_table(options: argparse.Namespace) -> None:
     for form, pairs in forms.items():
         clocks = [partial(timed, partial(ask_each, query, pairs)) for query in QUERIES]
         seconds = interleave(list(clocks), options.rounds)
-        rows.append([form, *(f"{median(own) / len(pairs) * 1e6:.1f}" for own in seconds)])
+        rows.append([form, *(f"{median(times) / len(pairs) * 1e6:.1f}" for times in seconds)])
     print("### One segment a call\n\nMicroseconds a call.\n")
     print_table(["", *QUERIES], rows)
 

@@ -38,7 +38,7 @@ def bunny() -> tuple[Array, Array]:
 
 
 def point_sets(vertices: Array, triangles: Array, count: int) -> dict[str, Array]:
-    """Both are in random order."""
+    """Makes points in the box and points near the surface, both in random order."""
     random = np.random.default_rng(1)
     low, high = vertices.min(axis=0), vertices.max(axis=0)
     corners = vertices[triangles[random.integers(len(triangles), size=count)]]
@@ -50,10 +50,10 @@ def point_sets(vertices: Array, triangles: Array, count: int) -> dict[str, Array
     return {"in the box": in_box.astype(np.float32), "within 1%": near.astype(np.float32)}
 
 
-def figures(calls: list[Callable[[], Any]], count: int, rounds: int) -> list[str]:
+def cells(calls: list[Callable[[], Any]], count: int, rounds: int) -> list[str]:
     """Microseconds a point, and the ratio to the first call's time."""
     seconds = interleave([partial(timed, call) for call in calls], rounds)
-    return [f"{median(own) / count * 1e6:.2f} ({median(own / seconds[0]):.2f}×)" for own in seconds]
+    return [f"{median(row) / count * 1e6:.2f} ({median(row / seconds[0]):.2f}×)" for row in seconds]
 
 
 def nearest_table(count: int, rounds: int) -> None:
@@ -78,7 +78,7 @@ def nearest_table(count: int, rounds: int) -> None:
         error = abs(calls[0]().distance - np.sqrt(calls[2]()[0])).max()
         if error > 1e-9:
             sys.exit(f"raysurf's distances differ from libigl's by up to {error}")
-        rows.append([name, *figures(calls, count, rounds)])
+        rows.append([name, *cells(calls, count, rounds)])
     print("### Nearest points\n\nMicroseconds a point; in brackets, relative to raysurf.\n")
     print_table(["points", "raysurf", "Open3D", "libigl"], rows)
 
@@ -119,6 +119,6 @@ def winding_table(count: int, rounds: int) -> None:
             ]
             is_inside, numbers = calls[0]() == raysurf.Location.INSIDE, abs(calls[2]())
             unlike = np.count_nonzero((is_inside != (numbers > 0.5)) & (abs(numbers - 0.5) > 0.01))
-            rows.append([flaw, name, *figures(calls, count, rounds), str(unlike)])
+            rows.append([flaw, name, *cells(calls, count, rounds), str(unlike)])
     print("### Winding numbers\n\nMicroseconds a point; in brackets, relative to winding.\n")
     print_table(["bunny", "points", "winding", "parity", "libigl", "other labels"], rows)

@@ -13,7 +13,7 @@ pub enum Mode {
 
 /// The part of a first hit that every contender reports.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Nearest {
+pub struct FirstHit {
     /// The triangle's index in the workload.
     pub triangle: u32,
     /// The share of the segment that lies before the hit.
@@ -26,7 +26,7 @@ pub enum Answer {
     /// The answer in [`Mode::Any`].
     Any(bool),
     /// The answer in [`Mode::First`].
-    First(Option<Nearest>),
+    First(Option<FirstHit>),
     /// The answer in [`Mode::Count`].
     Count(u32),
 }
@@ -58,7 +58,7 @@ mod tests {
 
     #[test]
     fn a_first_hit_is_wrong_only_in_another_place_on_another_triangle() {
-        let hit = |triangle, t| First(Some(Nearest { triangle, t }));
+        let hit = |triangle, t| First(Some(FirstHit { triangle, t }));
         let wrong = |answer, exact| count_wrong(&[answer], &[exact]) == 1;
         assert!(!wrong(hit(8, 0.500_01), hit(7, 0.5)), "a tie on a shared edge");
         assert!(!wrong(hit(7, 0.51), hit(7, 0.5)), "a rough t on the right triangle");

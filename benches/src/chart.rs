@@ -51,17 +51,11 @@ pub fn draw(title: &str, contenders: &[String], panels: &[Panel]) -> String {
             let bar = (pitch - 8.0) / ratios.len() as f64;
             for (index, (&ratio, colour)) in ratios.iter().zip(COLOURS).enumerate() {
                 let top = height_of(ratio);
-                svg.push(rectangle(
-                    [left + bar * index as f64, top],
-                    [bar - 0.5, BOTTOM - top],
-                    colour,
-                ));
+                let x = left + bar * index as f64;
+                svg.push(rectangle([x, top], [bar - 0.5, BOTTOM - top], colour));
             }
-            svg.push(text(
-                [left + bar / 2.0, height_of(ratios[0]) - 4.0],
-                CENTRED,
-                &format!("{:.1}", ratios[0]),
-            ));
+            let label = format!("{:.1}", ratios[0]);
+            svg.push(text([left + bar / 2.0, height_of(ratios[0]) - 4.0], CENTRED, &label));
             svg.push(text([left + pitch / 2.0 - 4.0, BOTTOM + 16.0], CENTRED, mode));
         }
     }

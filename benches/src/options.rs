@@ -2,7 +2,7 @@
 
 use crate::{answers::Mode, timing::Clock};
 use clap::{Parser, ValueEnum};
-use raysurf::InstructionSet;
+use raysurf::{Engine, InstructionSet, Surface, SurfaceBuilder};
 use std::num::NonZeroUsize;
 
 /// Measures raysurf beside other ray tracers, and checks their answers.
@@ -19,7 +19,7 @@ pub struct Options {
     pub sections: Vec<Section>,
     /// Workloads of the tables that have several
     #[arg(short, long, value_delimiter = ',', default_value = "paper,bunny,terrain,gridded,map")]
-    pub workloads: Vec<Kind>,
+    pub workloads: Vec<WorkloadKind>,
     /// What runs beside raysurf; give no value for nothing
     #[arg(short, long, value_delimiter = ',', num_args = 0..)]
     #[arg(
@@ -58,6 +58,23 @@ pub struct Options {
     /// Seed of the workloads
     #[arg(long, default_value_t = 1)]
     pub seed: u64,
+}
+
+impl Options {
+    /// The segments in a batch, for a table whose default is `usual`.
+    pub fn segments_or(&self, usual: usize) -> usize {
+        self.segments.map_or(usual, Into::into)
+    }
+
+    /// A builder for the CPU engine, with the chosen threads and instruction set.
+    pub fn builder(&self) -> SurfaceBuilder {
+        let builder = Surface::builder().engine(Engine::Cpu).threads(self.threads.get());
+        builder.instruction_set(match self.instruction_set {
+            Instructions::Auto => InstructionSet::Auto,
+            Instructions::Avx2 => InstructionSet::Avx2,
+            Instructions::Portable => InstructionSet::Portable,
+        })
+    }
 }
 
 /// A part of the report.
@@ -132,7 +149,7 @@ pub enum Peer {
 
 /// The names of the workloads.
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum Kind {
+pub enum WorkloadKind {
     /// Short segments and a synthetic terrain
     Paper,
     /// Long chords through a closed scan
@@ -154,16 +171,6 @@ pub enum Instructions {
     Avx2,
     /// What every processor of the architecture has
     Portable,
-}
-
-impl From<Instructions> for InstructionSet {
-    fn from(instructions: Instructions) -> Self {
-        match instructions {
-            Instructions::Auto => Self::Auto,
-            Instructions::Avx2 => Self::Avx2,
-            Instructions::Portable => Self::Portable,
-        }
-    }
 }
 
 /// How a value is spelt on the command line, which is also its name in the report.

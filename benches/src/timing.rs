@@ -24,22 +24,26 @@ impl Clock {
     }
 }
 
+/// Work that can be timed again and again.
+pub type Job<'a> = Box<dyn FnMut() -> Result<()> + 'a>;
+
 /// The seconds that one job took in each round.
 #[derive(Clone, Debug, Default)]
-pub struct Times(Vec<f64>);
+pub struct Times(pub Vec<f64>);
 
 impl Times {
-    pub fn push(&mut self, seconds: f64) {
-        self.0.push(seconds);
-    }
-
     pub fn median(&self) -> f64 {
         median(self.0.clone())
     }
 
-    /// How many times as fast as `other`: the median of the ratios within each round.
+    /// The median in milliseconds, as text with that many decimals.
+    pub fn milliseconds(&self, decimals: usize) -> String {
+        format!("{:.decimals$}", self.median() * 1e3)
+    }
+
+    /// How many times as fast as `other` this job is: the median of the ratios within each round.
     pub fn speed_over(&self, other: &Self) -> f64 {
-        median(self.0.iter().zip(&other.0).map(|(own, other)| other / own).collect())
+        median(self.0.iter().zip(&other.0).map(|(these, others)| others / these).collect())
     }
 }
 
@@ -58,7 +62,7 @@ pub fn interleave<J>(
     for round in 0..rounds {
         for turn in 0..jobs.len() {
             let job = (round + turn) % jobs.len();
-            times[job].push(measure(&mut jobs[job])?);
+            times[job].0.push(measure(&mut jobs[job])?);
         }
     }
     Ok(times)
@@ -81,9 +85,9 @@ mod tests {
 
     #[test]
     fn a_ratio_pairs_the_times_of_one_round() {
-        let own = Times(vec![1.0, 10.0, 3.0]);
+        let times = Times(vec![1.0, 10.0, 3.0]);
         let other = Times(vec![2.0, 20.0, 30.0]);
-        assert_eq!(own.speed_over(&other), 2.0);
+        assert_eq!(times.speed_over(&other), 2.0);
         assert_eq!(Times(vec![4.0, 1.0, 100.0, 2.0]).median(), 3.0);
     }
 }

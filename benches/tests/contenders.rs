@@ -1,14 +1,14 @@
 //! The benchmark asks each library the right questions.
 
 use clap::{Parser, ValueEnum};
-use raysurf_bench::answers::{Answer, Mode, Nearest};
+use raysurf_bench::answers::{Answer, FirstHit, Mode};
 use raysurf_bench::contenders::{Contender, Peer};
-use raysurf_bench::workloads::meshes::{Grid, Mesh};
+use raysurf_bench::workloads::meshes::{HeightField, Mesh};
 use raysurf_bench::{options::Options, skip_missing, workloads::Workload};
 use std::process::Command;
 
 fn answers(contender: &Contender, workload: &Workload, mode: Mode) -> Vec<Answer> {
-    let built = contender.library.build(workload).unwrap();
+    let built = contender.build(workload).unwrap();
     let mut query = built.query(mode);
     query.run().unwrap();
     query.answers()
@@ -22,7 +22,7 @@ fn everyone_answers_plain_cases_rightly() {
     let heights = [[0.0, 4.0], [3.5, 1.5], [0.0, 0.5], [3.5, 5.0], [1.5, 2.5]];
     let segments = heights.map(|[from, to]| [[1.0, 1.0, from], [1.5, 1.25, to]]);
     let workload = Workload::rounded(mesh, segments.into(), None);
-    let hit = |triangle, t| Some(Nearest { triangle, t });
+    let hit = |triangle, t| Some(FirstHit { triangle, t });
     let first = [hit(0, 0.25), hit(2, 0.25), None, None, hit(1, 0.5)];
 
     let options = Options::parse_from(["bench", "--threads", "2"]);
@@ -34,7 +34,7 @@ fn everyone_answers_plain_cases_rightly() {
         assert_eq!(ask(Mode::Count), [3, 2, 0, 0, 1].map(Answer::Count), "{name}");
         for (answer, expected) in ask(Mode::First).into_iter().zip(first) {
             let Answer::First(found) = answer else { panic!("{name}: {answer:?}") };
-            let rough = |hit: Nearest| (hit.triangle, (hit.t * 1e5).round());
+            let rough = |hit: FirstHit| (hit.triangle, (hit.t * 1e5).round());
             assert_eq!(found.map(rough), expected.map(rough), "{name}");
         }
     }
@@ -43,7 +43,8 @@ fn everyone_answers_plain_cases_rightly() {
 #[test]
 fn every_gridded_hit_is_on_an_edge_or_corner() {
     let heights = (0..20).map(|node| f64::from(node * node % 7)).collect();
-    let workload = Workload::gridded(&Grid { nodes: [5, 4], cell: [74.5, 92.5], heights }, 500, 1);
+    let workload =
+        Workload::gridded(&HeightField { nodes: [5, 4], cell: [74.5, 92.5], heights }, 500, 1);
     let surface = raysurf::Surface::new(&workload.in_f32.vertices, &workload.triangles).unwrap();
     let mut corners = 0;
     for hit in surface.first(&workload.in_f32.segments).unwrap() {

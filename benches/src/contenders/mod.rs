@@ -14,16 +14,12 @@ pub use crate::options::Peer;
 use crate::answers::{Answer, Mode};
 use crate::options::{Options, name};
 use crate::workloads::Workload;
+use ::raysurf::{SurfaceBuilder, Tree};
 use anyhow::Result;
-
-/// A library with its settings.
-pub trait Library {
-    /// Goes from the workload's vertices and triangles to a state that can answer.
-    fn build<'a>(&'a self, workload: &'a Workload) -> Result<Box<dyn Built + 'a>>;
-}
+use batches::{BatchTracer, Threaded};
 
 /// A library's tree of one workload.
-pub trait Built {
+pub trait Accelerator {
     /// Allocates the results for the workload's segments.
     fn query(&self, mode: Mode) -> Box<dyn Query + '_>;
 
@@ -66,44 +62,75 @@ fn buffered<'a, T: Copy + Default + 'a>(
     Box::new(Buffered { results: vec![T::default(); length], fill, to_answer })
 }
 
+/// A library with its settings.
+enum Library {
+    Raysurf(SurfaceBuilder),
+    Embree(Box<embree::Embree>),
+    Cgal(cgal::Cgal),
+    #[cfg(feature = "obvhs")]
+    Obvhs,
+    #[cfg(feature = "parry")]
+    Parry,
+}
+
 /// A row of the report.
 pub struct Contender {
     /// Which peer it is; `None` for raysurf as it comes.
     pub peer: Option<Peer>,
-    /// The code to measure.
-    pub library: Box<dyn Library>,
+    library: Library,
+    threads: usize,
 }
 
 impl Contender {
-    /// raysurf with its default tree.
+    /// Sets raysurf up with its default tree.
     pub fn raysurf(options: &Options, threads: usize) -> Self {
-        Self { peer: None, library: raysurf::library(options, None, threads) }
+        Self { peer: None, library: Library::Raysurf(options.builder().threads(threads)), threads }
     }
 
     /// Sets a peer up, or fails with [`Missing`](crate::Missing).
     pub fn peer(peer: Peer, options: &Options) -> Result<Self> {
         let threads = options.threads.get();
         let library = match peer {
-            Peer::Columns | Peer::Single | Peer::Lbvh => {
-                raysurf::library(options, Some(peer), threads)
-            }
+            Peer::Columns | Peer::Single => Library::Raysurf(options.builder()),
+            Peer::Lbvh => Library::Raysurf(options.builder().tree(Tree::Lbvh)),
             Peer::Embree
             | Peer::EmbreeRobust
             | Peer::EmbreeStreams
             | Peer::EmbreeCoherent
-            | Peer::EmbreePackets => embree::library(peer, threads)?,
-            Peer::Cgal => Box::new(cgal::Cgal::compile(threads)?),
+            | Peer::EmbreePackets => Library::Embree(embree::Embree::load(peer, threads)?.into()),
+            Peer::Cgal => Library::Cgal(cgal::Cgal::compile()?),
             #[cfg(feature = "obvhs")]
-            Peer::Obvhs => Box::new(obvhs::Obvhs { threads }),
+            Peer::Obvhs => Library::Obvhs,
             #[cfg(feature = "parry")]
-            Peer::Parry => Box::new(parry::Parry { threads }),
+            Peer::Parry => Library::Parry,
             #[cfg(not(all(feature = "obvhs", feature = "parry")))]
             _ => anyhow::bail!(crate::Missing {
                 what: format!("{} is not compiled in", name(peer)),
                 remedy: "cargo xtask bench",
             }),
         };
-        Ok(Self { peer: Some(peer), library })
+        Ok(Self { peer: Some(peer), library, threads })
+    }
+
+    /// Goes from the workload's vertices and triangles to a state that can answer.
+    pub fn build<'a>(&'a self, workload: &'a Workload) -> Result<Box<dyn Accelerator + 'a>> {
+        let tracer: Box<dyn BatchTracer> = match &self.library {
+            Library::Raysurf(builder) => {
+                let surface = workload.surface(builder)?;
+                return Ok(Box::new(raysurf::Raysurf { surface, workload, variant: self.peer }));
+            }
+            Library::Embree(embree) => embree.build(workload)?,
+            Library::Cgal(cgal) => Box::new(cgal.build(workload)),
+            #[cfg(feature = "obvhs")]
+            Library::Obvhs => Box::new(obvhs::Tree::new(workload)),
+            #[cfg(feature = "parry")]
+            Library::Parry => Box::new(parry::Tree::new(workload)),
+        };
+        Ok(Box::new(Threaded {
+            tracer,
+            segments: &workload.in_f32.segments,
+            threads: self.threads,
+        }))
     }
 
     /// Its name in the report.
@@ -117,6 +144,6 @@ impl Contender {
 
     /// Whether it is raysurf in some setting, so that a wrong answer is a bug.
     pub fn is_raysurf(&self) -> bool {
-        matches!(self.peer, None | Some(Peer::Columns | Peer::Single | Peer::Lbvh))
+        matches!(self.library, Library::Raysurf(_))
     }
 }

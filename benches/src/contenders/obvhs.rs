@@ -1,54 +1,50 @@
 //! obvhs: its compressed 8-wide tree, over precomputed triangles in the order of the leaves.
 
-use super::batches::{Ray, Tracer, batched};
-use super::{Built, Library};
-use crate::{answers::Nearest, workloads::Workload};
-use anyhow::Result;
+use super::batches::{Tracer, ray};
+use crate::answers::FirstHit;
+use crate::workloads::{Segment, Workload};
 use obvhs::cwbvh::{CwBvh, builder::build_cwbvh_from_tris};
 use obvhs::{BvhBuildParams, ray::RayHit, rt_triangle::RtTriangle, triangle::Triangle};
 
-pub struct Obvhs {
-    pub threads: usize,
-}
-
-impl Library for Obvhs {
-    fn build<'a>(&'a self, workload: &'a Workload) -> Result<Box<dyn Built + 'a>> {
-        let triangle = |[v0, v1, v2]: [_; 3]| Triangle { v0, v1, v2 };
-        let triangles: Vec<_> = workload.corners().map(|c| triangle(c.map(Into::into))).collect();
-        // The best preset that splits no triangle, which would be counted once for each part.
-        let preset = BvhBuildParams::medium_build();
-        let bvh = build_cwbvh_from_tris(&triangles, preset, &mut Default::default());
-        let order = bvh.primitive_indices.iter();
-        let triangles = order.map(|&index| (&triangles[index as usize]).into()).collect();
-        Ok(batched(Tree { bvh, triangles }, workload, self.threads))
-    }
-}
-
-struct Tree {
+pub struct Tree {
     bvh: CwBvh,
     triangles: Vec<RtTriangle>,
 }
 
+impl Tree {
+    pub fn new(workload: &Workload) -> Self {
+        let triangle = |[v0, v1, v2]: [_; 3]| Triangle { v0, v1, v2 };
+        let triangles: Vec<_> = workload.corners().map(|c| triangle(c.map(Into::into))).collect();
+        // This is the best preset that splits no triangle. A split one would count once a part.
+        let preset = BvhBuildParams::medium_build();
+        let bvh = build_cwbvh_from_tris(&triangles, preset, &mut Default::default());
+        let order = bvh.primitive_indices.iter();
+        let triangles = order.map(|&index| (&triangles[index as usize]).into()).collect();
+        Self { bvh, triangles }
+    }
+}
+
 impl Tracer for Tree {
     #[inline]
-    fn any(&self, ray: Ray) -> bool {
-        !self.bvh.ray_traverse_miss(new_ray(ray), |ray, slot| self.triangles[slot].intersect(ray))
+    fn any(&self, segment: &Segment) -> bool {
+        let test = |ray: &_, slot: usize| self.triangles[slot].intersect(ray);
+        !self.bvh.ray_traverse_miss(new_ray(segment), test)
     }
 
     #[inline]
-    fn first(&self, ray: Ray) -> Option<Nearest> {
+    fn first(&self, segment: &Segment) -> Option<FirstHit> {
         let mut hit = RayHit::none();
         let test = |ray: &_, slot: usize| self.triangles[slot].intersect(ray);
-        self.bvh.ray_traverse(new_ray(ray), &mut hit, test).then(|| Nearest {
+        self.bvh.ray_traverse(new_ray(segment), &mut hit, test).then(|| FirstHit {
             triangle: self.bvh.primitive_indices[hit.primitive_id as usize],
             t: hit.t,
         })
     }
 
     #[inline]
-    fn count(&self, ray: Ray) -> u32 {
+    fn count(&self, segment: &Segment) -> u32 {
         let mut hits = 0;
-        self.bvh.ray_traverse_anyhit(new_ray(ray), |ray, slot| {
+        self.bvh.ray_traverse_anyhit(new_ray(segment), |ray, slot| {
             hits += u32::from(self.triangles[slot].intersect(ray) < ray.tmax);
         });
         hits
@@ -57,6 +53,7 @@ impl Tracer for Tree {
 
 /// obvhs leaves the far end out, so it is put just beyond the segment's.
 #[inline]
-fn new_ray(ray: Ray) -> obvhs::ray::Ray {
-    obvhs::ray::Ray::new(ray.origin.into(), ray.direction.into(), 0.0, 1f32.next_up())
+fn new_ray(segment: &Segment) -> obvhs::ray::Ray {
+    let [origin, direction] = ray(segment);
+    obvhs::ray::Ray::new(origin.into(), direction.into(), 0.0, 1f32.next_up())
 }

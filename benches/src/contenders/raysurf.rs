@@ -1,41 +1,23 @@
 //! raysurf, through each kind of call.
 
-use super::{Built, Library, Query, buffered};
-use crate::answers::{Answer, Mode, Nearest};
-use crate::options::{Options, Peer};
-use crate::workloads::{Segment, Workload};
+use super::{Accelerator, Query, buffered};
+use crate::answers::{Answer, FirstHit, Mode};
+use crate::options::Peer;
+use crate::workloads::Workload;
 use anyhow::Result;
-use raysurf::{Field, Hit, HitColumns, Point, Segments, Surface, SurfaceBuilder, Tree};
+use raysurf::{Field, Hit, HitColumns, Point, Segments, Surface};
 
-struct Raysurf {
-    builder: SurfaceBuilder,
-    variant: Option<Peer>,
+pub struct Raysurf<'a> {
+    pub surface: Surface,
+    pub workload: &'a Workload,
+    /// One of the peers that are raysurf itself, or `None` for raysurf as it comes.
+    pub variant: Option<Peer>,
 }
 
-/// `variant` is one of the peers that are raysurf itself, or `None` for raysurf as it comes.
-pub fn library(options: &Options, variant: Option<Peer>, threads: usize) -> Box<dyn Library> {
-    let tree = if variant == Some(Peer::Lbvh) { Tree::Lbvh } else { Tree::Auto };
-    let builder = Surface::builder().engine(raysurf::Engine::Cpu).tree(tree).threads(threads);
-    Box::new(Raysurf { builder: builder.instruction_set(options.instruction_set.into()), variant })
-}
-
-impl Library for Raysurf {
-    fn build<'a>(&'a self, workload: &'a Workload) -> Result<Box<dyn Built + 'a>> {
-        let surface = self.builder.build(workload.exact().0, &workload.triangles)?;
-        Ok(Box::new(Ready { surface, workload, variant: self.variant }))
-    }
-}
-
-struct Ready<'a> {
-    surface: Surface,
-    workload: &'a Workload,
-    variant: Option<Peer>,
-}
-
-impl Built for Ready<'_> {
+impl Accelerator for Raysurf<'_> {
     fn query(&self, mode: Mode) -> Box<dyn Query + '_> {
         let Self { surface, workload, variant } = self;
-        let segments = workload.exact().1;
+        let segments = workload.segments();
         let length = segments.len();
         match (variant, mode) {
             (Some(Peer::Single), _) => match &workload.in_f64 {
@@ -50,7 +32,7 @@ impl Built for Ready<'_> {
                 buffered(length, move |out| Ok(surface.any_into(segments, out)?), Answer::Any)
             }
             (_, Mode::First) => {
-                buffered(length, move |out| Ok(surface.first_into(segments, out)?), nearest)
+                buffered(length, move |out| Ok(surface.first_into(segments, out)?), first_hit)
             }
             (_, Mode::Count) => {
                 buffered(length, move |out| Ok(surface.count_into(segments, out)?), Answer::Count)
@@ -63,14 +45,12 @@ impl Built for Ready<'_> {
     }
 }
 
-fn one_by_one<'a, T>(
+/// A query that makes one call for each segment.
+fn one_by_one<'a, P: Point + Copy>(
     surface: &'a Surface,
-    segments: &'a [Segment<T>],
+    segments: &'a [[P; 2]],
     mode: Mode,
-) -> Box<dyn Query + 'a>
-where
-    [T; 3]: Point,
-{
+) -> Box<dyn Query + 'a> {
     fn each<'a, P: Copy, A: Copy + Default + 'a>(
         segments: &'a [[P; 2]],
         ask: impl Fn(P, P) -> Result<A, raysurf::Error> + 'a,
@@ -86,7 +66,7 @@ where
     }
     match mode {
         Mode::Any => each(segments, |start, end| surface.any_one(start, end), Answer::Any),
-        Mode::First => each(segments, |start, end| surface.first_one(start, end), nearest),
+        Mode::First => each(segments, |start, end| surface.first_one(start, end), first_hit),
         Mode::Count => each(segments, |start, end| surface.count_one(start, end), Answer::Count),
     }
 }
@@ -109,12 +89,12 @@ impl Query for InColumns<'_> {
         let triangles = self.columns.triangles().unwrap_or_default();
         let ts = self.columns.numbers(Field::T).unwrap_or_default();
         for ((&row, &triangle), &t) in self.columns.segments().iter().zip(triangles).zip(ts) {
-            answers[row] = Answer::First(Some(Nearest { triangle, t: t as f32 }));
+            answers[row] = Answer::First(Some(FirstHit { triangle, t: t as f32 }));
         }
         answers
     }
 }
 
-fn nearest(hit: Option<Hit>) -> Answer {
-    Answer::First(hit.map(|hit| Nearest { triangle: hit.triangle, t: hit.t as f32 }))
+fn first_hit(hit: Option<Hit>) -> Answer {
+    Answer::First(hit.map(|hit| FirstHit { triangle: hit.triangle, t: hit.t as f32 }))
 }

@@ -3,33 +3,30 @@
 use crate::options::Options;
 use crate::table::Table;
 use crate::timing::interleave;
-use crate::workloads::awkward::{Case, Pair, Question, pairs};
+use crate::workloads::awkward::{Case, Question, Twins, all_twins};
 use anyhow::Result;
 use raysurf::{Engine, Hit, Location, Rays, Surface};
 
 pub fn run(options: &Options) -> Result<()> {
     println!("\n## Cliffs\n\nNanoseconds a row on the CPU; the other columns are the simulator's.");
-    let pairs = pairs(options.segments.map_or(10_000, Into::into), options.seed);
-    let mut table = Table::new("", pairs.iter().map(|pair| pair.name.to_owned()));
-    let times = pairs.iter().map(|pair| time(pair, options)).collect::<Result<Vec<_>>>()?;
-    for (column, heading) in ["plain", "awkward", "ratio"].into_iter().enumerate() {
-        table.column(heading, times.iter().map(|cells| cells[column].clone()));
+    let all = all_twins(options.segments_or(10_000), options.seed);
+    let mut table = Table::with_headings(["", "plain", "awkward", "ratio"]);
+    for twins in &all {
+        table.row(twins.name, time(twins, options)?);
     }
     #[cfg(feature = "cuda")]
     if let Some(simulator) = ptx_sim_control::Simulator::find() {
-        let counts = pairs.iter().map(|pair| count(pair, simulator)).collect::<Result<Vec<_>>>()?;
-        for (column, heading) in
-            ["ratio of warp instructions", "on the host"].into_iter().enumerate()
-        {
-            table.column(heading, counts.iter().map(|cells| cells[column].clone()));
-        }
+        let counts = all.iter().map(|twins| count(twins, simulator));
+        let (ratios, on_host): (Vec<_>, Vec<_>) = counts.collect::<Result<_>>()?;
+        table.column("ratio of warp instructions", ratios);
+        table.column("on the host", on_host);
     }
     println!("{table}");
     Ok(())
 }
 
-fn time(pair: &Pair, options: &Options) -> Result<[String; 3]> {
-    let mut jobs = Job::both(pair, Engine::Cpu)?;
+fn time(twins: &Twins, options: &Options) -> Result<[String; 3]> {
+    let mut jobs = BuiltCase::both(twins, Engine::Cpu)?;
     jobs.iter().try_for_each(|job| job.run().map(drop))?;
     let times =
         interleave(&mut jobs, options.rounds.get(), |job| options.clock.time(|| job.run()))?;
@@ -39,22 +36,23 @@ fn time(pair: &Pair, options: &Options) -> Result<[String; 3]> {
 }
 
 #[cfg(feature = "cuda")]
-fn count(pair: &Pair, simulator: ptx_sim_control::Simulator) -> Result<[String; 2]> {
-    let (on_device, on_cpu) = (Job::both(pair, Engine::Cuda)?, Job::both(pair, Engine::Cpu)?);
+fn count(twins: &Twins, simulator: ptx_sim_control::Simulator) -> Result<(String, String)> {
+    let (on_device, on_cpu) =
+        (BuiltCase::both(twins, Engine::Cuda)?, BuiltCase::both(twins, Engine::Cpu)?);
     let mut counts = Vec::new();
-    for (job, twin) in on_device.iter().zip(&on_cpu) {
+    for (job, reference) in on_device.iter().zip(&on_cpu) {
         simulator.take_counters();
-        anyhow::ensure!(job.run()? == twin.run()?, "the engines differ on {}", pair.name);
+        anyhow::ensure!(job.run()? == reference.run()?, "the engines differ on {}", twins.name);
         let kernels = simulator.take_counters();
         counts.push(kernels.values().map(|kernel| kernel.warp_instructions).sum::<u64>() as f64);
     }
     let awkward = &on_device[1];
     let on_host = awkward.surface.finished_on_host() as f64 / awkward.starts.len() as f64;
-    Ok([format!("{:.1}×", counts[1] / counts[0]), format!("{:.2}%", 100.0 * on_host)])
+    Ok((format!("{:.1}×", counts[1] / counts[0]), format!("{:.2}%", 100.0 * on_host)))
 }
 
 /// A case that is ready to be asked.
-struct Job<'a> {
+struct BuiltCase<'a> {
     surface: Surface,
     question: Question,
     case: &'a Case,
@@ -69,17 +67,17 @@ enum Answers {
     Locations(Vec<Location>),
 }
 
-impl<'a> Job<'a> {
-    fn both(pair: &'a Pair, engine: Engine) -> Result<Vec<Self>> {
-        let builder = Surface::builder().engine(engine).tree(pair.tree).threads(1);
+impl<'a> BuiltCase<'a> {
+    fn both(twins: &'a Twins, engine: Engine) -> Result<Vec<Self>> {
+        let builder = Surface::builder().engine(engine).tree(twins.tree).threads(1);
         let ray =
             |&[start, end]: &[[f64; 3]; 2]| (start, [0, 1, 2].map(|axis| end[axis] - start[axis]));
         let job = |case: &'a Case| {
             let (starts, directions) = case.segments.iter().map(ray).unzip();
             let surface = builder.build(&case.mesh.vertices, &case.mesh.triangles)?;
-            Ok(Self { surface, question: pair.question, case, starts, directions })
+            Ok(Self { surface, question: twins.question, case, starts, directions })
         };
-        pair.cases.iter().map(job).collect()
+        twins.cases.iter().map(job).collect()
     }
 
     fn run(&self) -> Result<Answers> {

@@ -1,9 +1,9 @@
 //! The renderer's primary rays: their speed on terrain, and who lets one through a closed mesh.
 
-use super::{Comparison, baseline, with_ratios};
+use super::{Comparison, baseline, table_of, with_ratios};
 use crate::workloads::meshes::{self, Mesh};
 use crate::workloads::{Workload, inside::Solid};
-use crate::{answers::Mode, contenders::Contender, options::Options, skip_missing, table::Table};
+use crate::{answers::Mode, contenders::Contender, options::Options, skip_missing};
 use anyhow::{Result, ensure};
 use raysurf::{Engine, Surface, glam::DVec3};
 use raysurf_render::{Picture, Settings};
@@ -14,7 +14,7 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
         "\n## Frame\n\nOne ray for each pixel of 640×480; in brackets, speed relative to {}.",
         contenders[baseline].name()
     );
-    let mut table = Table::new("", contenders.iter().map(|contender| contender.name()));
+    let mut table = table_of(contenders);
     if let Some(terrain) = skip_missing(meshes::jacksboro())? {
         // The usual view has much background, so the second is filled with terrain.
         for (view, zoom) in [("whole", 1.0), ("close", 4.0)] {
@@ -26,7 +26,7 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
                 comparison.query(Mode::First, options.rounds.get(), options.clock)?;
             let cells = with_ratios(&times, baseline, |seconds| format!("{:.1}", seconds * 1e3));
             table.column(&format!("{view} terrain, ms"), cells);
-            table.column("wrong pixels", wrong.iter().map(usize::to_string));
+            table.column("wrong pixels", wrong);
         }
     }
     if let Some(bunny) = skip_missing(meshes::bunny())? {
@@ -35,7 +35,7 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
             Comparison::new(contenders, &workload)?.query(Mode::Any, 0, options.clock)?;
         let heading =
             format!("pinholes in {} pixels inside the bunny", workload.in_f32.segments.len());
-        table.column(&heading, misses.iter().map(usize::to_string));
+        table.column(&heading, misses);
     }
     println!("{table}");
     Ok(())

@@ -1,10 +1,10 @@
 //! Tables 2 and 3 of Leung's paper, on a real device.
 
 use crate::options::Options;
-use crate::table::from_rows;
+use crate::table::Table;
 use crate::timing::{Clock, interleave};
 use crate::workloads::Workload;
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use ptx_sim_control::Simulator;
 use raysurf::{Engine, Segments, Surface, Tree, time_kernels};
 
@@ -15,10 +15,10 @@ const STAGES: [(&str, &[&str], f64); 4] = [
     ("+ sort", &["count_digits", "scan_tiles", "offset_tiles", "scatter_digits"], 24.23),
     ("+ radix tree", &["build_tree"], 24.94),
 ];
-const PAPER: &str = "the paper's GTX Titan X, ms";
+const HEADINGS: [&str; 3] = ["", "ms", "the paper's GTX Titan X, ms"];
 
 pub fn run(options: &Options) -> Result<()> {
-    let count = options.segments.map_or(10_000_000, Into::into);
+    let count = options.segments_or(10_000_000);
     let workload = Workload::paper(options.triangles, count, options.seed);
     if Simulator::find().is_some() {
         println!("\nThe driver is the simulator, so times are left out.");
@@ -35,34 +35,32 @@ fn milliseconds(seconds: f64) -> String {
 
 fn build(workload: &Workload) -> Result<()> {
     let builder = Surface::builder().engine(Engine::Cuda).tree(Tree::Lbvh);
-    let build = || Ok(builder.build(workload.exact().0, &workload.triangles)?);
+    let build = || workload.surface(&builder);
     // The first surface starts the driver and has it compile the PTX.
     let _first = build()?;
     let (surface, kernel_times) = time_kernels(build);
     surface?.validate()?;
-    let mut rows = Vec::new();
+    let mut table = Table::with_headings(HEADINGS);
     let mut seconds = 0.0;
     for (stage, kernels, paper) in STAGES {
-        let mut own =
-            kernel_times.iter().filter(|(kernel, _)| kernels.contains(&kernel.as_str())).peekable();
-        ensure!(own.peek().is_some(), "no kernel ran for `{stage}`");
-        seconds += own.map(|(_, time)| time.as_secs_f64()).sum::<f64>();
-        rows.push(vec![stage.to_owned(), milliseconds(seconds), paper.to_string()]);
+        let times = kernel_times.iter().filter(|(kernel, _)| kernels.contains(&kernel.as_str()));
+        let time = times.map(|(_, time)| time.as_secs_f64()).reduce(|sum, time| sum + time);
+        seconds += time.with_context(|| format!("no kernel ran for `{stage}`"))?;
+        table.row(stage, [milliseconds(seconds), paper.to_string()]);
     }
     let whole = milliseconds(Clock::Wall.time(build)?);
-    rows.push(vec!["all, with allocation and upload".to_owned(), whole, "–".to_owned()]);
-    println!("{}", from_rows(&["", "ms", PAPER], &rows));
+    table.row("all, with allocation and upload", [whole, "–".to_owned()]);
+    println!("{table}");
     Ok(())
 }
 
 fn query(workload: &Workload, rounds: usize) -> Result<()> {
-    let (vertices, segments) = workload.exact();
-    let on = |engine| Surface::builder().engine(engine);
-    let lbvh = on(Engine::Cuda).tree(Tree::Lbvh);
-    let [cpu, plain, sorting] = [on(Engine::Cpu), lbvh.clone(), lbvh.sort_segments(true)]
-        .map(|builder| builder.build(vertices, &workload.triangles));
-    let (cpu, plain, sorting) = (cpu?, plain?, sorting?);
-    let none = on(Engine::Cuda).tree(Tree::None).build(vertices, &workload.triangles)?;
+    let segments = workload.segments();
+    let on_gpu = |tree| Surface::builder().engine(Engine::Cuda).tree(tree);
+    let cpu = workload.surface(&Surface::builder().engine(Engine::Cpu))?;
+    let plain = workload.surface(&on_gpu(Tree::Lbvh))?;
+    let sorting = workload.surface(&on_gpu(Tree::Lbvh).sort_segments(true))?;
+    let none = workload.surface(&on_gpu(Tree::None))?;
     let sorted = plain.prepare(segments)?;
     let mut jobs: [(&str, &Surface, Segments, &str); _] = [
         ("CPU, all threads", &cpu, segments, "–"),
@@ -79,12 +77,10 @@ fn query(workload: &Workload, rounds: usize) -> Result<()> {
     let times = interleave(&mut jobs, rounds, |&mut (_, surface, segments, _)| {
         Clock::Wall.time(|| Ok(surface.any_into(segments, &mut answers)?))
     })?;
-    let row = |((name, _, _, paper), times): (&(&str, _, _, &str), crate::timing::Times)| {
-        vec![name.to_string(), milliseconds(times.median()), paper.to_string()]
-    };
-    println!(
-        "{}",
-        from_rows(&["", "ms", PAPER], &jobs.iter().zip(times).map(row).collect::<Vec<_>>())
-    );
+    let mut table = Table::with_headings(HEADINGS);
+    for ((name, .., paper), times) in jobs.into_iter().zip(times) {
+        table.row(name, [milliseconds(times.median()), paper.to_owned()]);
+    }
+    println!("{table}");
     Ok(())
 }

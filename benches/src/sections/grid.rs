@@ -3,11 +3,12 @@
 use super::{baseline, raysurf_and_embree, with_ratios};
 use crate::answers::{Answer, Mode};
 use crate::contenders::Contender;
+use crate::timing::{Job, interleave};
 use crate::workloads::meshes::{self, Mesh};
 use crate::workloads::{Workload, inside::Solid};
-use crate::{options::Options, skip_missing, table::Table, timing::interleave};
+use crate::{options::Options, skip_missing, table::Table};
 use anyhow::{Result, ensure};
-use raysurf::{Engine, Grid, Location, Surface};
+use raysurf::{Grid, Location};
 
 const SIDE: usize = 256;
 /// The independent inside test is slow, so it takes one cell in this many.
@@ -16,15 +17,11 @@ const CHECKED: usize = 61;
 pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
     println!("\n## Grid");
     let Some(mut bunny) = skip_missing(meshes::bunny())? else { return Ok(()) };
-    bunny
-        .vertices
-        .as_flattened_mut()
-        .iter_mut()
-        .for_each(|value| *value = f64::from(*value as f32));
+    for coordinate in bunny.vertices.as_flattened_mut() {
+        *coordinate = f64::from(*coordinate as f32);
+    }
     let grid = around(&bunny)?;
-    let builder = Surface::builder().engine(Engine::Cpu).threads(options.threads.get());
-    let builder = builder.instruction_set(options.instruction_set.into());
-    let surface = builder.build(&bunny.vertices, &bunny.triangles)?;
+    let surface = options.builder().build(&bunny.vertices, &bunny.triangles)?;
     let labels = surface.contains_grid(&grid)?;
     check(&labels, &grid, &bunny)?;
 
@@ -35,11 +32,11 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
     workload.in_f32.segments = upwards.map(|ends| ends.map(|end| end.map(|v| v as f32))).collect();
 
     let counters = raysurf_and_embree(contenders);
-    let built = counters.iter().map(|counter| counter.library.build(&workload));
+    let built = counters.iter().map(|counter| counter.build(&workload));
     let built = built.collect::<Result<Vec<_>>>()?;
     let mut names: Vec<_> =
         counters.iter().map(|c| format!("{}, a count a cell", c.name())).collect();
-    let mut jobs = Vec::<Box<dyn FnMut() -> Result<()>>>::new();
+    let mut jobs = Vec::<Job>::new();
     let mut wrong = Vec::new();
     for built in &built {
         let mut query = built.query(Mode::Count);
@@ -59,9 +56,9 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
         labels.iter().filter(|&&label| label == Location::Inside).count(),
         counters[baseline].name()
     );
-    let mut table = Table::new("", names);
+    let mut table = Table::with_rows("", names);
     table.column("ms", with_ratios(&times, baseline, |seconds| format!("{:.0}", seconds * 1e3)));
-    table.column("labels unlike contains_grid's", wrong.iter().map(usize::to_string));
+    table.column("labels unlike contains_grid's", wrong);
     println!("{table}");
     Ok(())
 }

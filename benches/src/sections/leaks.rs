@@ -1,9 +1,9 @@
 //! Who lets a segment out of a closed mesh unnoticed.
 
-use super::Comparison;
+use super::{Comparison, table_of};
 use crate::workloads::aimed::{Aimed, Precision, Target};
 use crate::workloads::{Workload, meshes};
-use crate::{answers::Mode, contenders::Contender, options::Options, skip_missing, table::Table};
+use crate::{answers::Mode, contenders::Contender, options::Options, skip_missing};
 use anyhow::Result;
 
 pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
@@ -11,7 +11,7 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
     let Some(bunny) = skip_missing(meshes::bunny())? else { return Ok(()) };
     println!("\nSegments from inside the bunny to outside, exactly through each vertex and edge.");
 
-    let mut table = Table::new("", contenders.iter().map(|contender| contender.name()));
+    let mut table = table_of(contenders);
     for (target, label) in [(Target::Vertices, "vertices"), (Target::Edges, "edges")] {
         let aimed = Aimed::new(bunny.clone(), target, Precision::Single, options.seed)?;
         let count = aimed.segments.len();

@@ -2,7 +2,7 @@
 
 use super::process::{output, program};
 use crate::timing::{Clock, interleave};
-use crate::{Missing, options::Options, skip_missing, table::from_rows};
+use crate::{Missing, options::Options, skip_missing, table::Table};
 use anyhow::{Result, ensure};
 use raysurf::glam::DVec3;
 use raysurf::{Engine, Grid, InsideRule, Surface};
@@ -25,17 +25,15 @@ pub fn run(options: &Options) -> Result<()> {
     };
     let solid =
         Surface::builder().engine(Engine::Cpu).threads(threads).build(vertices, &mesh.triangles)?;
-    commands(options, (&raysurf, threads), &folder, &solid)?;
+    commands(options, &raysurf, threads, &folder, &solid)?;
     library(options, &solid)
 }
 
 fn babbitt() -> Result<PathBuf> {
-    let folder =
-        std::env::var_os("RAYSURF_SAMPLES").map(|samples| Path::new(&samples).join("babbitt"));
+    let samples = std::env::var_os("RAYSURF_SAMPLES").map(PathBuf::from);
+    let folder = samples.map(|samples| samples.join("babbitt")).filter(|folder| folder.is_dir());
     let remedy = "export RAYSURF_SAMPLES=a folder that has pygslib's Babbitt data in babbitt/";
-    Ok(folder
-        .filter(|own| own.is_dir())
-        .ok_or(Missing { what: "the Babbitt data is not there".into(), remedy })?)
+    Ok(folder.ok_or(Missing { what: "the Babbitt data is not there".into(), remedy })?)
 }
 
 /// The corner and the cell size of a grid over the solid's box.
@@ -46,7 +44,8 @@ fn around(solid: &Surface, side: usize) -> [[f64; 3]; 2] {
 
 fn commands(
     options: &Options,
-    (raysurf, threads): (&Path, usize),
+    raysurf: &Path,
+    threads: usize,
     folder: &Path,
     solid: &Surface,
 ) -> Result<()> {
@@ -56,18 +55,14 @@ fn commands(
     for copies in [1, 10] {
         for table in ["collar", "survey", "assay"] {
             let text = fs::read_to_string(folder.join(format!("{table}_BABBITT.csv")))?;
-            fs::write(
-                scratch.path().join(format!("{table}{copies}.csv")),
-                repeated(&text, copies),
-            )?;
+            let path = scratch.path().join(format!("{table}{copies}.csv"));
+            fs::write(path, repeated(&text, copies))?;
         }
         let tables = format!(
             "--collars collar{copies}.csv --surveys survey{copies}.csv --samples assay{copies}.csv"
         );
-        lines.push((
-            format!("holes, the samples × {copies}"),
-            format!("holes Mpz.stl {tables} --mode samples -o out.csv"),
-        ));
+        let line = format!("holes Mpz.stl {tables} --mode samples -o out.csv");
+        lines.push((format!("holes, the samples × {copies}"), line));
     }
     for side in SIDES {
         let [corner, size] = around(solid, side).map(|[x, y, z]| format!("{x},{y},{z}"));
@@ -83,23 +78,20 @@ fn commands(
     let mut commands: Vec<_> = lines.iter().map(command).collect();
     let peaks =
         lines.iter().map(|line| peak_megabytes(command(line))).collect::<Result<Vec<_>>>()?;
-    let times =
-        interleave(&mut commands, options.rounds.get(), |own| Clock::Wall.time(|| output(own)))?;
-    let row = |at: usize| {
-        let (milliseconds, ratio) = (times[at].median() * 1e3, times[0].speed_over(&times[at]));
-        vec![
-            lines[at].0.clone(),
-            format!("{milliseconds:.0}"),
-            format!("{ratio:.1}×"),
-            peaks[at].to_string(),
-        ]
-    };
-    let rows: Vec<_> = (0..lines.len()).map(row).collect();
-    println!("{}", from_rows(&["command", "ms", "of info's time", "peak MB"], &rows));
+    let time = |command: &mut Command| Clock::Wall.time(|| output(command));
+    let times = interleave(&mut commands, options.rounds.get(), time)?;
+    let mut table = Table::with_rows("command", lines.iter().map(|(label, _)| label));
+    table.column("ms", times.iter().map(|job| job.milliseconds(0)));
+    table.column(
+        "of info's time",
+        times.iter().map(|job| format!("{:.1}×", times[0].speed_over(job))),
+    );
+    table.column("peak MB", peaks);
+    println!("{table}");
     Ok(())
 }
 
-/// The table with each of its holes there that many times, under other names.
+/// Rewrites the table with each of its holes there that many times, under other names.
 fn repeated(table: &str, copies: usize) -> String {
     let (header, rows) = table.split_once('\n').unwrap_or_default();
     let rows = (0..copies).flat_map(|copy| rows.lines().map(move |row| format!("{copy}{row}\n")));
@@ -124,7 +116,8 @@ fn peak_megabytes(mut command: Command) -> Result<u64> {
 
 fn library(options: &Options, solid: &Surface) -> Result<()> {
     let domains = Domains::new(&[solid], &[], DEFAULT_NEEDLES)?;
-    let mut rows = Vec::new();
+    let mut table =
+        Table::with_headings(["blocks", "centres, ms", "domains and shares, ms", "ratio"]);
     for side in SIDES {
         let [corner, size] = around(solid, side);
         let (plain, grid) =
@@ -139,14 +132,9 @@ fn library(options: &Options, solid: &Surface) -> Result<()> {
         let mut jobs: [&dyn Fn() -> Result<()>; 2] = [&label, &share];
         label()?;
         let times = interleave(&mut jobs, options.rounds.get(), |job| Clock::Wall.time(job))?;
-        let [labels, shares] = [0, 1].map(|at| format!("{:.0}", times[at].median() * 1e3));
-        rows.push(vec![
-            format!("{side}³"),
-            labels,
-            shares,
-            format!("{:.1}×", times[0].speed_over(&times[1])),
-        ]);
+        let ratio = format!("{:.1}×", times[0].speed_over(&times[1]));
+        table.row(format!("{side}³"), [times[0].milliseconds(0), times[1].milliseconds(0), ratio]);
     }
-    println!("{}", from_rows(&["blocks", "centres, ms", "domains and shares, ms", "ratio"], &rows));
+    println!("{table}");
     Ok(())
 }

@@ -23,10 +23,10 @@ mod threads;
 mod trees;
 
 use crate::answers::{Answer, Mode, count_wrong};
-use crate::contenders::{Built, Contender, Peer};
+use crate::contenders::{Accelerator, Contender, Peer};
 use crate::options::{Options, Section, name};
 use crate::timing::{Clock, Times, interleave};
-use crate::{skip_missing, workloads::Workload};
+use crate::{skip_missing, table::Table, workloads::Workload};
 use anyhow::{Result, ensure};
 
 /// Prints the report. Fails if raysurf gives a wrong answer.
@@ -80,22 +80,27 @@ fn baseline(contenders: &[&Contender]) -> usize {
     contenders.iter().position(|contender| contender.peer == Some(Peer::Embree)).unwrap_or(0)
 }
 
-/// A column of figures, each with its speed relative to the baseline's.
-fn with_ratios(times: &[Times], baseline: usize, figure: impl Fn(f64) -> String) -> Vec<String> {
-    let ratio = |own: &Times| own.speed_over(&times[baseline]);
-    times.iter().map(|own| format!("{} ({:.2}×)", figure(own.median()), ratio(own))).collect()
+/// Starts a table with a row for each contender.
+fn table_of(contenders: &[&Contender]) -> Table {
+    Table::with_rows("", contenders.iter().map(|contender| contender.name()))
+}
+
+/// Formats each median with `cell`, and adds its speed relative to the baseline's.
+fn with_ratios(times: &[Times], baseline: usize, cell: impl Fn(f64) -> String) -> Vec<String> {
+    let ratio = |job: &Times| job.speed_over(&times[baseline]);
+    times.iter().map(|job| format!("{} ({:.2}×)", cell(job.median()), ratio(job))).collect()
 }
 
 /// One workload, built by every contender. The first of them is raysurf.
 struct Comparison<'a> {
     contenders: &'a [&'a Contender],
     workload: &'a Workload,
-    built: Vec<Box<dyn Built + 'a>>,
+    built: Vec<Box<dyn Accelerator + 'a>>,
 }
 
 impl<'a> Comparison<'a> {
     fn new(contenders: &'a [&'a Contender], workload: &'a Workload) -> Result<Self> {
-        let built = contenders.iter().map(|contender| contender.library.build(workload));
+        let built = contenders.iter().map(|contender| contender.build(workload));
         Ok(Self { contenders, workload, built: built.collect::<Result<_>>()? })
     }
 
@@ -115,7 +120,7 @@ impl<'a> Comparison<'a> {
         Ok((interleave(&mut queries, rounds, |query| clock.time(|| query.run()))?, wrong))
     }
 
-    /// Million segments a second.
+    /// Formats a time as million segments a second.
     fn rate(&self, seconds: f64) -> String {
         format!("{:.2}", self.workload.in_f32.segments.len() as f64 / seconds / 1e6)
     }
@@ -137,11 +142,11 @@ fn time_builds(
     rounds: usize,
     clock: Clock,
 ) -> Result<Vec<Times>> {
-    let build = |contender: &mut &Contender| clock.time(|| contender.library.build(workload));
+    let build = |contender: &mut &Contender| clock.time(|| contender.build(workload));
     interleave(&mut contenders.to_vec(), rounds, build)
 }
 
-/// For the tables that would take too long with every peer.
+/// Picks the contenders for the tables that would take too long with every peer.
 fn raysurf_and_embree<'a>(contenders: &[&'a Contender]) -> Vec<&'a Contender> {
     let is_wanted = |contender: &&Contender| matches!(contender.peer, None | Some(Peer::Embree));
     contenders.iter().copied().filter(is_wanted).collect()

@@ -1,44 +1,38 @@
 //! Moving a surface's vertices, beside parry3d's `set_vertices` and a new build.
 
 use super::with_ratios;
-use crate::{options::Options, table::Table, timing::interleave};
+use crate::timing::{Job, interleave};
+use crate::{options::Options, table::Table};
 use anyhow::{Result, ensure};
-use raysurf::{Engine, Surface, TreeUpdate};
+use raysurf::TreeUpdate;
 
 const TRIANGLES: u32 = 100_000;
 /// Each round takes the surface through this many shapes.
 const SHAPES: usize = 8;
 
 type Shape = Vec<[f32; 3]>;
-type Job<'a> = Box<dyn FnMut() -> Result<()> + 'a>;
 
 pub fn run(options: &Options) -> Result<()> {
     let workload = raysurf_synth::Workload::new(TRIANGLES, options.seed);
     let triangles = workload.triangles();
     let shapes = ripples(workload.vertices());
-    let builder = Surface::builder().engine(Engine::Cpu).threads(options.threads.get());
-    let builder = builder.instruction_set(options.instruction_set.into());
+    let builder = options.builder();
     let mut surface = builder.build(&shapes[0], triangles)?;
 
-    let mut names = vec!["raysurf, move_vertices", "raysurf, a new build"];
-    let mut jobs: Vec<Job> = vec![
-        Box::new(|| {
-            shapes.iter().try_for_each(|shape| {
-                ensure!(
-                    surface.move_vertices(shape)? == TreeUpdate::Refitted,
-                    "a tree was rebuilt"
-                );
-                Ok(())
-            })
-        }),
-        Box::new(|| {
-            shapes.iter().try_for_each(|shape| Ok(builder.build(shape, triangles).map(drop)?))
-        }),
-    ];
-    let peer = parry(&shapes, triangles)?;
-    let baseline = if peer.is_some() { jobs.len() } else { 0 };
-    names.extend(peer.is_some().then_some("parry3d, set_vertices"));
-    jobs.extend(peer);
+    let refit = || {
+        for shape in &shapes {
+            ensure!(surface.move_vertices(shape)? == TreeUpdate::Refitted, "a tree was rebuilt");
+        }
+        Ok(())
+    };
+    let rebuild =
+        || shapes.iter().try_for_each(|shape| Ok(builder.build(shape, triangles).map(drop)?));
+    let mut jobs: Vec<Job> = vec![Box::new(refit), Box::new(rebuild)];
+    #[cfg(feature = "parry")]
+    jobs.push(parry(&shapes, triangles)?);
+    let names =
+        &["raysurf, move_vertices", "raysurf, a new build", "parry3d, set_vertices"][..jobs.len()];
+    let baseline = if cfg!(feature = "parry") { jobs.len() - 1 } else { 0 };
 
     jobs.iter_mut().try_for_each(|job| job())?;
     let times = interleave(&mut jobs, options.rounds.get(), |job| options.clock.time(job))?;
@@ -49,7 +43,7 @@ pub fn run(options: &Options) -> Result<()> {
         triangles.len(),
         names[baseline]
     );
-    let mut table = Table::new("", names.into_iter().map(String::from));
+    let mut table = Table::with_rows("", names);
     let each = |seconds: f64| format!("{:.2}", seconds * 1e3 / SHAPES as f64);
     table.column("ms a move", with_ratios(&times, baseline, each));
     println!("{table}");
@@ -68,17 +62,12 @@ fn ripples(vertices: &[[f64; 3]]) -> Vec<Shape> {
 }
 
 #[cfg(feature = "parry")]
-fn parry<'a>(shapes: &[Shape], triangles: &[[u32; 3]]) -> Result<Option<Job<'a>>> {
+fn parry<'a>(shapes: &[Shape], triangles: &[[u32; 3]]) -> Result<Job<'a>> {
     let shapes: Vec<Vec<_>> =
         shapes.iter().map(|shape| shape.iter().map(|&vertex| vertex.into()).collect()).collect();
     let mut mesh = parry3d::shape::TriMesh::new(shapes[0].clone(), triangles.to_vec())?;
-    Ok(Some(Box::new(move || {
+    Ok(Box::new(move || {
         shapes.iter().for_each(|shape| mesh.set_vertices(shape));
         Ok(())
-    })))
-}
-
-#[cfg(not(feature = "parry"))]
-fn parry<'a>(_: &[Shape], _: &[[u32; 3]]) -> Result<Option<Job<'a>>> {
-    Ok(None)
+    }))
 }

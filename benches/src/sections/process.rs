@@ -1,13 +1,13 @@
 //! The whole drop-in process, against the time of its queries alone.
 
 use crate::timing::{Clock, Times};
-use crate::{Missing, options::Options, skip_missing, table::from_rows};
+use crate::{Missing, options::Options, skip_missing, table::Table};
 use anyhow::{Context, Result, ensure};
 use std::path::PathBuf;
 use std::process::Command;
 
 pub fn run(options: &Options) -> Result<()> {
-    let segments = options.segments.map_or(10_000_000, Into::into);
+    let segments = options.segments_or(10_000_000);
     println!(
         "\n## Process\n\n`gpu_ray_surface_intersect` on paper with {segments} segments, from the page cache."
     );
@@ -18,7 +18,7 @@ pub fn run(options: &Options) -> Result<()> {
     synth.args(["synth", "input", "--segments", &segments.to_string()]);
     output(synth.args(["--triangles", &options.triangles.to_string()]).current_dir(&folder))?;
 
-    let mut rows = Vec::new();
+    let mut table = Table::with_headings(["mode", "process, ms", "queries, ms", "ratio"]);
     for mode in ["boolean", "intercept_count", "barycentric"] {
         let mut command = Command::new(&programs[1]);
         command.args(["vertices_f32", "triangles_i32", "rayFrom_f32", "rayTo_f32"]);
@@ -27,14 +27,15 @@ pub fn run(options: &Options) -> Result<()> {
         let (mut whole, mut query) = (Times::default(), Times::default());
         for _ in 0..options.rounds.get() {
             let mut report = String::new();
-            whole.push(Clock::Wall.time(|| output(&mut command).map(|text| report = text))?);
-            query.push(query_seconds(&report).context("the command reported no processing time")?);
+            whole.0.push(Clock::Wall.time(|| output(&mut command).map(|text| report = text))?);
+            query
+                .0
+                .push(query_seconds(&report).context("the command reported no processing time")?);
         }
-        let milliseconds = |times: &Times| format!("{:.0}", times.median() * 1e3);
         let ratio = format!("{:.2}×", query.speed_over(&whole));
-        rows.push(vec![mode.to_owned(), milliseconds(&whole), milliseconds(&query), ratio]);
+        table.row(mode, [whole.milliseconds(0), query.milliseconds(0), ratio]);
     }
-    println!("{}", from_rows(&["mode", "process, ms", "queries, ms", "ratio"], &rows));
+    println!("{table}");
     Ok(())
 }
 
@@ -49,11 +50,8 @@ pub(super) fn program(name: &str) -> Result<PathBuf> {
 
 pub(super) fn output(command: &mut Command) -> Result<String> {
     let output = command.output()?;
-    ensure!(
-        output.status.success(),
-        "{command:?} failed: {}",
-        String::from_utf8_lossy(&output.stderr)
-    );
+    let errors = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.success(), "{command:?} failed: {errors}");
     Ok(String::from_utf8(output.stdout)?)
 }
 

@@ -14,7 +14,7 @@ use std::{fs::File, path::Path};
 const ROWS: usize = 300_000;
 /// The easting, northing and elevation of the terrain's corner.
 const ORIGIN: [f64; 3] = [512_000.0, 7_431_000.0, 400.0];
-/// Millimetres, as survey programs write; then every digit that an `f64` needs.
+/// Files have millimetres, as survey programs write, or every digit that an `f64` needs.
 const PRECISIONS: [(&str, Option<usize>); 2] = [("3 decimals", Some(3)), ("all digits", None)];
 
 type Writer = fn(&Source, &mut dyn Write) -> io::Result<()>;
@@ -33,7 +33,7 @@ pub fn run(options: &Options) -> Result<()> {
     println!("\n## Reading\n\nMB/s on one thread, for {ROWS} triangles or segments.");
     let folder = tempfile::tempdir()?;
     let workload = Workload::new(ROWS as u32, options.seed);
-    let mut table = Table::new("", FORMATS.map(|(name, ..)| name.to_owned()));
+    let mut table = Table::with_rows("", FORMATS.map(|(name, ..)| name));
     for (heading, decimals) in PRECISIONS {
         let source = Source { workload: &workload, decimals };
         let mut files = Vec::new();
@@ -91,7 +91,7 @@ impl Source<'_> {
         self.workload.triangles().iter().map(|corners| corners.map(|at| vertices[at as usize]))
     }
 
-    /// A line for each triangle, with indices that count from `first`.
+    /// Writes a line for each triangle, with indices that count from `first`.
     fn faces(&self, prefix: &str, first: u32, out: &mut dyn Write) -> io::Result<()> {
         let mut faces = self.workload.triangles().iter().map(|face| face.map(|at| at + first));
         faces.try_for_each(|[a, b, c]| writeln!(out, "{prefix} {a} {b} {c}"))

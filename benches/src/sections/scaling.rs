@@ -17,7 +17,8 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
         contenders[baseline].name()
     );
 
-    let mut table = Table::new("triangles", contenders.iter().map(|contender| contender.name()));
+    let mut table =
+        Table::with_rows("triangles", contenders.iter().map(|contender| contender.name()));
     for &size in &options.sizes {
         let workload = Workload::paper(size, 0, options.seed);
         let times = time_builds(&contenders, &workload, rounds, options.clock)?;

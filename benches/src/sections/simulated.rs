@@ -2,8 +2,8 @@
 
 use crate::options::{Options, name};
 use crate::skip_missing;
-use crate::table::from_rows;
-use crate::workloads::{Kind, Workload};
+use crate::table::Table;
+use crate::workloads::{Workload, WorkloadKind};
 use anyhow::{Context, Result, ensure};
 use ptx_sim_control::{Counters, Simulator};
 use raysurf::{Engine, Segments, Surface, Tree};
@@ -24,82 +24,58 @@ pub fn run(options: &Options) -> Result<()> {
     println!(
         "\n## Simulated\n\nCounts for each segment, over all kernels of a query. They are not times."
     );
-    let (mut rows, mut builds) = (Vec::new(), Vec::new());
-    let count = options.segments.map_or(SEGMENTS, Into::into);
+    let with_lbvh = ["lbvh: warp instructions", "lbvh: global sectors"];
+    let mut queries =
+        Table::with_headings([&["", "mode"][..], &COUNTS, &["on the host"], &with_lbvh].concat());
+    let mut builds = Table::with_headings([&[""][..], &COUNTS, &with_lbvh].concat());
+    let count = options.segments_or(SEGMENTS);
     for &kind in &options.workloads {
         let Some(workload) = skip_missing(Workload::sized(kind, options, count))? else { continue };
-        rows.extend(measure_workload(simulator, &name(kind), &workload)?);
-        builds.push(measure_builds(simulator, &name(kind), &workload)?);
+        let build = |tree| -> Result<_> {
+            simulator.take_counters();
+            let surface = workload.surface(&Surface::builder().engine(Engine::Cuda).tree(tree))?;
+            Ok((surface, counts(simulator, workload.triangles.len())))
+        };
+        let (wide, cells) = build(Tree::Auto)?;
+        let (binary, [instructions, _, sectors, _]) = build(Tree::Lbvh)?;
+        builds.row(name(kind), cells.into_iter().chain([instructions, sectors]));
+
+        let cpu = workload.surface(&Surface::builder().engine(Engine::Cpu))?;
+        let segments = workload.segments();
+        for mode in MODES {
+            let before = wide.finished_on_host();
+            let cells = measure(simulator, &wide, &cpu, mode, segments)?;
+            let on_host = (wide.finished_on_host() - before) as f64 / segments.len() as f64;
+            let [instructions, _, sectors, _] = measure(simulator, &binary, &cpu, mode, segments)?;
+            let rest = [format!("{:.4}%", 100.0 * on_host), instructions, sectors];
+            queries.row(name(kind), [&[mode.to_owned()][..], &cells, &rest].concat());
+        }
     }
-    let headings = ["", "mode"].into_iter().chain(COUNTS);
-    let with_lbvh = ["on the host", "lbvh: warp instructions", "lbvh: global sectors"];
-    println!("{}", from_rows(&headings.chain(with_lbvh).collect::<Vec<_>>(), &rows));
+    println!("{queries}\n\nThe build, for each triangle.\n{builds}");
+    sorting(simulator, options)
+}
 
-    println!("\nThe build, for each triangle.");
-    let headings = [&[""][..], &COUNTS, &with_lbvh[1..]].concat();
-    println!("{}", from_rows(&headings, &builds));
-
+fn sorting(simulator: Simulator, options: &Options) -> Result<()> {
     println!("\nSorting, for each segment in mode any.");
-    let mut rows = Vec::new();
-    for &kind in options.workloads.iter().filter(|kind| matches!(kind, Kind::Paper | Kind::Bunny)) {
-        let count = options.segments.map_or(SORTED_SEGMENTS, Into::into);
+    let mut table = Table::with_headings([""].into_iter().chain(COUNTS));
+    let count = options.segments_or(SORTED_SEGMENTS);
+    for &kind in options
+        .workloads
+        .iter()
+        .filter(|kind| matches!(kind, WorkloadKind::Paper | WorkloadKind::Bunny))
+    {
         let Some(workload) = skip_missing(Workload::sized(kind, options, count))? else { continue };
-        rows.extend(measure_sorting(simulator, &name(kind), &workload)?);
+        let cpu = workload.surface(&Surface::builder().engine(Engine::Cpu))?;
+        let device = workload.surface(&Surface::builder().engine(Engine::Cuda))?;
+        let segments = workload.segments();
+        let label = |step| format!("{}, {step}", name(kind));
+        table.row(label("unsorted"), measure(simulator, &device, &cpu, "any", segments)?);
+        let batch = device.prepare(segments)?;
+        table.row(label("the sort"), counts(simulator, segments.len()));
+        table.row(label("sorted"), measure(simulator, &device, &cpu, "any", (&batch).into())?);
     }
-    println!("{}", from_rows(&[&[""][..], &COUNTS].concat(), &rows));
+    println!("{table}");
     Ok(())
-}
-
-fn build(workload: &Workload, engine: Engine, tree: Tree) -> Result<Surface> {
-    let builder = Surface::builder().engine(engine).tree(tree);
-    Ok(builder.build(workload.exact().0, &workload.triangles)?)
-}
-
-fn measure_workload(
-    simulator: Simulator,
-    label: &str,
-    workload: &Workload,
-) -> Result<Vec<Vec<String>>> {
-    let cpu = build(workload, Engine::Cpu, Tree::Auto)?;
-    let wide = build(workload, Engine::Cuda, Tree::Auto)?;
-    let binary = build(workload, Engine::Cuda, Tree::Lbvh)?;
-    let segments = workload.exact().1;
-    let row = |&mode: &&str| {
-        let before = wide.finished_on_host();
-        let own = measure(simulator, &wide, &cpu, mode, segments)?;
-        let on_host = (wide.finished_on_host() - before) as f64 / segments.len() as f64;
-        let [instructions, _, sectors, _] = measure(simulator, &binary, &cpu, mode, segments)?;
-        let rest = [format!("{:.4}%", 100.0 * on_host), instructions, sectors];
-        Ok([label, mode].map(str::to_owned).into_iter().chain(own).chain(rest).collect())
-    };
-    MODES.iter().map(row).collect()
-}
-
-fn measure_builds(simulator: Simulator, label: &str, workload: &Workload) -> Result<Vec<String>> {
-    let count = |tree| {
-        simulator.take_counters();
-        build(workload, Engine::Cuda, tree).map(|_| counts(simulator, workload.triangles.len()))
-    };
-    let (own, [instructions, _, sectors, _]) = (count(Tree::Auto)?, count(Tree::Lbvh)?);
-    Ok([label.to_owned()].into_iter().chain(own).chain([instructions, sectors]).collect())
-}
-
-fn measure_sorting(
-    simulator: Simulator,
-    label: &str,
-    workload: &Workload,
-) -> Result<Vec<Vec<String>>> {
-    let cpu = build(workload, Engine::Cpu, Tree::Auto)?;
-    let device = build(workload, Engine::Cuda, Tree::Auto)?;
-    let segments = workload.exact().1;
-    let unsorted = measure(simulator, &device, &cpu, "any", segments)?;
-    let batch = device.prepare(segments)?;
-    let sorting = counts(simulator, segments.len());
-    let sorted = measure(simulator, &device, &cpu, "any", (&batch).into())?;
-    let row = |(what, cells): (&str, [String; 4])| {
-        [format!("{label}, {what}")].into_iter().chain(cells).collect()
-    };
-    Ok([("unsorted", unsorted), ("the sort", sorting), ("sorted", sorted)].map(row).into())
 }
 
 /// Runs a query on both engines, and gives the device's [`COUNTS`] if they agree.

@@ -3,7 +3,7 @@
 use super::{Comparison, with_ratios};
 use crate::contenders::{Contender, Peer};
 use crate::options::{Options, name};
-use crate::workloads::{Kind, Workload, meshes};
+use crate::workloads::{Workload, WorkloadKind, meshes};
 use crate::{skip_missing, table::Table};
 use anyhow::Result;
 
@@ -20,12 +20,13 @@ pub fn run(options: &Options) -> Result<()> {
     let raysurf = Contender::peer(Peer::Columns, options)?;
     let contenders: Vec<_> = std::iter::once(&raysurf).chain(&peers).collect();
 
-    let mut rows = Vec::new();
+    let names = contenders.iter().map(|contender| contender.name());
+    let mut table = Table::with_headings([String::new()].into_iter().chain(names));
     for &kind in &options.workloads {
         let Some(workload) = skip_missing(Workload::new(kind, options))? else { continue };
         let count = workload.in_f32.segments.len();
         let mut orders = vec![(name(kind), workload.sorted())];
-        if kind == Kind::Gridded {
+        if kind == WorkloadKind::Gridded {
             let in_rows = Workload::gridded_in_rows(&meshes::jacksboro()?, count);
             orders.push(("gridded in rows,".to_owned(), in_rows));
         }
@@ -37,13 +38,9 @@ pub fn run(options: &Options) -> Result<()> {
                     .min_by(|&a, &b| times[a].median().total_cmp(&times[b].median()));
                 let cells =
                     with_ratios(&times, fastest.unwrap_or(0), |seconds| comparison.rate(seconds));
-                rows.push((format!("{label} {}", name(mode)), cells));
+                table.row(format!("{label} {}", name(mode)), cells);
             }
         }
-    }
-    let mut table = Table::new("", rows.iter().map(|(label, _)| label.clone()));
-    for (column, contender) in contenders.iter().enumerate() {
-        table.column(&contender.name(), rows.iter().map(|(_, cells)| cells[column].clone()));
     }
     println!("{table}");
     Ok(())

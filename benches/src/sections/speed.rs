@@ -1,9 +1,9 @@
-//! Everyone on each workload.
+//! The speed of every contender on each workload.
 
-use super::{Comparison, baseline, time_builds, with_ratios};
+use super::{Comparison, baseline, table_of, time_builds, with_ratios};
 use crate::chart::{self, Panel};
 use crate::options::{Options, name};
-use crate::{contenders::Contender, skip_missing, table::Table, workloads::Workload};
+use crate::{contenders::Contender, skip_missing, workloads::Workload};
 use anyhow::{Context, Result};
 
 pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
@@ -20,7 +20,7 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
         println!("\n### {}: {triangles} triangles, {segments} segments", name(kind));
 
         let comparison = Comparison::new(contenders, &workload)?;
-        let mut table = Table::new("", contenders.iter().map(|contender| contender.name()));
+        let mut table = table_of(contenders);
         let builds = time_builds(contenders, &workload, rounds, options.clock)?;
         table.column("build, ms", with_ratios(&builds, baseline, |s| format!("{:.1}", s * 1e3)));
 
@@ -28,14 +28,10 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
         let mut groups = Vec::new();
         for &mode in &options.modes {
             let (times, wrong) = comparison.query(mode, rounds, options.clock)?;
-            table.column(
-                &name(mode),
-                with_ratios(&times, baseline, |seconds| comparison.rate(seconds)),
-            );
-            groups.push((
-                name(mode),
-                times.iter().map(|own| own.speed_over(&times[baseline])).collect(),
-            ));
+            let rates = with_ratios(&times, baseline, |seconds| comparison.rate(seconds));
+            table.column(&name(mode), rates);
+            let ratios = times.iter().map(|job| job.speed_over(&times[baseline]));
+            groups.push((name(mode), ratios.collect()));
             all_wrong.iter_mut().zip(wrong).for_each(|(all, wrong)| all.push(wrong.to_string()));
         }
         let modes: Vec<_> = options.modes.iter().copied().map(name).collect();

@@ -14,7 +14,7 @@ pub fn run(options: &Options) -> Result<()> {
     let gain = |times: Vec<Times>| format!("{:.2}×", times[1].speed_over(&times[0]));
 
     let steps = options.modes.iter().copied().map(name);
-    let mut table = Table::new("", std::iter::once("build".to_owned()).chain(steps));
+    let mut table = Table::with_rows("", std::iter::once("build".to_owned()).chain(steps));
     for &kind in &options.workloads {
         let Some(workload) = skip_missing(Workload::new(kind, options))? else { continue };
         let comparison = Comparison::new(&contenders, &workload)?;

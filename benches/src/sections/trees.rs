@@ -2,7 +2,7 @@
 
 use super::simulated::{SEGMENTS, measure, simulator};
 use crate::options::{Options, name};
-use crate::table::from_rows;
+use crate::table::Table;
 use crate::timing::interleave;
 use crate::{skip_missing, workloads::Workload};
 use anyhow::Result;
@@ -25,35 +25,28 @@ const HEADINGS: [&str; 8] = [
 pub fn run(options: &Options) -> Result<()> {
     let simulator = simulator()?;
     let rounds = options.rounds.get();
-    let mut rows = Vec::new();
+    let mut table = Table::with_headings(HEADINGS);
     println!(
         "\n## Trees\n\nMode first, for each segment. The last two columns are the simulator's counts."
     );
     for &kind in &options.workloads {
         let sized = |count| skip_missing(Workload::sized(kind, options, count));
-        let Some(many) = sized(options.segments.map_or(SEGMENTS, Into::into))? else { continue };
+        let Some(many) = sized(options.segments_or(SEGMENTS))? else { continue };
         let Some(few) = sized(FEW_SEGMENTS)? else { continue };
-        let segments = |tree| if tree == Tree::None { few.exact().1 } else { many.exact().1 };
-        let build = |engine, tree| {
-            Ok(Surface::builder()
-                .engine(engine)
-                .tree(tree)
-                .threads(1)
-                .build(many.exact().0, &many.triangles)?)
-        };
+        let segments = |tree| if tree == Tree::None { few.segments() } else { many.segments() };
+        let build =
+            |engine, tree| many.surface(&Surface::builder().engine(engine).tree(tree).threads(1));
 
         let builds = interleave(&mut TREES.clone(), rounds, |&mut tree| {
             options.clock.time(|| build(Engine::Cpu, tree))
         })?;
-        let mut built = TREES
-            .iter()
-            .map(|&tree| Ok((tree, build(Engine::Cpu, tree)?)))
-            .collect::<Result<Vec<_>>>()?;
+        let built = TREES.iter().map(|&tree| Ok((tree, build(Engine::Cpu, tree)?)));
+        let mut built = built.collect::<Result<Vec<_>>>()?;
         let queries = interleave(&mut built, rounds, |(tree, cpu)| {
             // An untimed run brings the tree into the cache, as a longer batch would.
             let mut answers = cpu.first(segments(*tree))?;
-            Ok(options.clock.time(|| Ok(cpu.first_into(segments(*tree), &mut answers)?))?
-                / answers.len() as f64)
+            let query = || Ok(cpu.first_into(segments(*tree), &mut answers)?);
+            Ok(options.clock.time(query)? / answers.len() as f64)
         })?;
         let of_auto = TREES.iter().zip(&queries).find(|(tree, _)| **tree == Tree::Auto);
         let of_auto = of_auto.map_or(f64::NAN, |(_, times)| times.median());
@@ -64,18 +57,18 @@ pub fn run(options: &Options) -> Result<()> {
             let on_device = each(simulator.usage().device_bytes - before);
             let [instructions, _, transactions, ..] =
                 measure(simulator, &device, cpu, "first", segments(*tree))?;
-            rows.push(vec![
-                name(kind),
+            let cells = [
                 format!("{tree:?}").to_lowercase(),
-                format!("{:.1}", building.median() * 1e3),
+                building.milliseconds(1),
                 each(cpu.memory_bytes() as u64),
                 format!("{:.1}×", query.median() / of_auto),
                 on_device,
                 instructions,
                 transactions,
-            ]);
+            ];
+            table.row(name(kind), cells);
         }
     }
-    println!("{}", from_rows(&HEADINGS, &rows));
+    println!("{table}");
     Ok(())
 }

@@ -19,9 +19,9 @@ pub enum Target {
 /// The type that has to hold every coordinate exactly.
 #[derive(Clone, Copy, Debug)]
 pub enum Precision {
-    /// `f32`.
+    /// The type `f32`.
     Single,
-    /// `f64`.
+    /// The type `f64`.
     Double,
 }
 

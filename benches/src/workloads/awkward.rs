@@ -1,7 +1,7 @@
 //! Ordinary inputs that are hard on a ray tracer, each beside a plain twin.
 
 use super::Segment;
-use super::meshes::{Grid, Mesh};
+use super::meshes::{HeightField, Mesh};
 use fastrand::Rng;
 use raysurf::Tree;
 use raysurf::glam::{DVec3, Vec3Swizzles};
@@ -30,8 +30,8 @@ pub struct Case {
     pub segments: Vec<Segment<f64>>,
 }
 
-/// One kind of awkward input.
-pub struct Pair {
+/// One kind of awkward input, with its plain twin.
+pub struct Twins {
     /// Its name in the report.
     pub name: &'static str,
     /// What both cases are asked.
@@ -42,37 +42,37 @@ pub struct Pair {
     pub cases: [Case; 2],
 }
 
-/// Every kind, with `count` rows in each batch.
-pub fn pairs(count: usize, seed: u64) -> Vec<Pair> {
+/// Makes every kind, with `count` rows in each batch.
+pub fn all_twins(count: usize, seed: u64) -> Vec<Twins> {
     use Question::{Contains, Count, First, FirstOfRays};
-    let maker = &mut Maker { rng: Rng::with_seed(seed), count };
-    let pair = |name, question, cases| Pair { name, question, tree: Tree::Auto, cases };
+    let generator = &mut Generator { rng: Rng::with_seed(seed), count };
+    let twins = |name, question, cases| Twins { name, question, tree: Tree::Auto, cases };
     let no_data = MAP.with_z(-1e9);
     vec![
-        pair("rays, a vertex at zero", FirstOfRays, maker.stray_vertex(DVec3::ZERO)),
-        pair("points, a no-data height", Contains, maker.stray_vertex(no_data)),
-        Pair {
+        twins("rays, a vertex at zero", FirstOfRays, generator.stray_vertex(DVec3::ZERO)),
+        twins("points, a no-data height", Contains, generator.stray_vertex(no_data)),
+        Twins {
             tree: Tree::Lbvh,
-            ..pair("lbvh, a no-data height", First, maker.stray_vertex(no_data))
+            ..twins("lbvh, a no-data height", First, generator.stray_vertex(no_data))
         },
-        pair("pits 1,000 km apart", First, maker.distant_pits()),
-        pair("a small object on wide ground", First, maker.wide_ground()),
-        pair("segments in a floor", Count, maker.floor()),
-        pair("points on a wall", Contains, maker.wall()),
-        pair("a floor of two solids", Count, maker.shared_floor()),
-        pair("collars at vertices", First, maker.collars(true)),
-        pair("collars draped on faces", First, maker.collars(false)),
-        pair("a thin stack of sheets", First, maker.stack()),
-        pair("short segments on slivers", First, maker.slivers()),
+        twins("pits 1,000 km apart", First, generator.distant_pits()),
+        twins("a small object on wide ground", First, generator.wide_ground()),
+        twins("segments in a floor", Count, generator.floor()),
+        twins("points on a wall", Contains, generator.wall()),
+        twins("a floor of two solids", Count, generator.shared_floor()),
+        twins("collars at vertices", First, generator.collars(true)),
+        twins("collars draped on faces", First, generator.collars(false)),
+        twins("a thin stack of sheets", First, generator.stack()),
+        twins("short segments on slivers", First, generator.slivers()),
     ]
 }
 
-struct Maker {
+struct Generator {
     rng: Rng,
     count: usize,
 }
 
-impl Maker {
+impl Generator {
     fn rows(&mut self, mut row: impl FnMut(&mut Rng) -> [DVec3; 2]) -> Vec<Segment<f64>> {
         (0..self.count).map(|_| row(&mut self.rng).map(Into::into)).collect()
     }
@@ -168,15 +168,20 @@ impl Maker {
     /// Each triangle is 500 times as long as it is wide.
     fn slivers(&mut self) -> [Case; 2] {
         let heights = (0..1000).map(|node| f64::from(node / 2).cos() + f64::from(node % 2) * 3.0);
-        let mesh = Grid { nodes: [2, 500], cell: [1000.0, 2.0], heights: heights.collect() }.mesh();
+        let mesh =
+            HeightField { nodes: [2, 500], cell: [1000.0, 2.0], heights: heights.collect() }.mesh();
         [100.0, 1.0].map(|length| self.holes(mesh.clone(), length))
     }
 }
 
 fn sheet(nodes: u32, step: f64, height: impl Fn(f64, f64) -> f64) -> Mesh {
     let at = |node: u32| step * height((node % nodes).into(), (node / nodes).into());
-    Grid { nodes: [nodes; 2], cell: [step; 2], heights: (0..nodes * nodes).map(at).collect() }
-        .mesh()
+    HeightField {
+        nodes: [nodes; 2],
+        cell: [step; 2],
+        heights: (0..nodes * nodes).map(at).collect(),
+    }
+    .mesh()
 }
 
 fn hills(nodes: u32, step: f64) -> Mesh {
@@ -193,10 +198,10 @@ fn placed(mut mesh: Mesh, place: impl Fn(DVec3) -> DVec3) -> Mesh {
 }
 
 fn joined(meshes: impl IntoIterator<Item = Mesh>) -> Mesh {
-    let mut all = Mesh { vertices: Vec::new(), triangles: Vec::new() };
+    let mut all = Mesh::default();
     for mesh in meshes {
         let offset = all.vertices.len() as u32;
-        all.triangles.extend(mesh.triangles.iter().map(|own| own.map(|index| index + offset)));
+        all.triangles.extend(mesh.triangles.iter().map(|face| face.map(|index| index + offset)));
         all.vertices.extend(mesh.vertices);
     }
     all
@@ -207,7 +212,7 @@ fn on_a_face(mesh: &Mesh, rng: &mut Rng) -> DVec3 {
     a.lerp(b.lerp(c, rng.f64()), rng.f64().sqrt())
 }
 
-/// Downwards, and up to 35° from straight down.
+/// A direction downwards, and up to 35° from straight down.
 fn steep(rng: &mut Rng) -> DVec3 {
     DVec3::new(rng.f64() - 0.5, rng.f64() - 0.5, -1.0)
 }

@@ -6,7 +6,7 @@ use raysurf::glam::DVec3;
 use std::process::Command;
 
 /// A triangle surface.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Mesh {
     /// Its points.
     pub vertices: Vec<[f64; 3]>,
@@ -27,7 +27,7 @@ impl Mesh {
 }
 
 /// Heights on a regular grid.
-pub struct Grid {
+pub struct HeightField {
     /// The number of nodes along x and y.
     pub nodes: [u32; 2],
     /// The distance between nodes along x and y.
@@ -36,7 +36,7 @@ pub struct Grid {
     pub heights: Vec<f64>,
 }
 
-impl Grid {
+impl HeightField {
     /// Splits each cell along a diagonal.
     pub fn mesh(&self) -> Mesh {
         let ([columns, rows], [width, depth]) = (self.nodes, self.cell);
@@ -67,7 +67,7 @@ pub fn bunny() -> Result<Mesh> {
 }
 
 /// The elevation grid of the Jacksboro fault in matplotlib's sample data, or [`Missing`].
-pub fn jacksboro() -> Result<Grid> {
+pub fn jacksboro() -> Result<HeightField> {
     const SCRIPT: &str = "from matplotlib.cbook import get_sample_data\n\
         heights = get_sample_data('jacksboro_fault_dem.npz')['elevation']\n\
         print(*heights.shape, *heights.flat)";
@@ -80,7 +80,7 @@ pub fn jacksboro() -> Result<Grid> {
         numbers.split_first_chunk().context("the terrain is empty")?;
     ensure!(heights.len() == rows as usize * columns as usize, "the terrain is incomplete");
     let heights = heights.iter().copied().map(f64::from).collect();
-    Ok(Grid { nodes: [columns, rows], cell: [74.5, 92.5], heights })
+    Ok(HeightField { nodes: [columns, rows], cell: [74.5, 92.5], heights })
 }
 
 fn output_of(command: &mut Command, mesh: &str, remedy: &'static str) -> Result<Vec<u8>, Missing> {

@@ -5,18 +5,18 @@ pub mod awkward;
 pub(crate) mod inside;
 pub mod meshes;
 
-pub use crate::options::Kind;
+pub use crate::options::WorkloadKind;
 
 use crate::options::Options;
 use anyhow::Result;
 use fastrand::Rng;
-use meshes::{Grid, Mesh};
+use meshes::{HeightField, Mesh};
 use raysurf::geom::internal::{Aabb, morton};
 use raysurf::glam::{DVec3, Vec3};
-use raysurf::{Points, Segments};
+use raysurf::{Segments, Surface, SurfaceBuilder};
 
 /// A start and an end.
-pub type Segment<T> = [[T; 3]; 2];
+pub type Segment<T = f32> = [[T; 3]; 2];
 
 /// The numbers of a workload in one precision.
 pub struct Coordinates<T> {
@@ -50,20 +50,24 @@ pub struct Workload {
 
 impl Workload {
     /// Makes a workload, or fails with [`Missing`](crate::Missing).
-    pub fn new(kind: Kind, options: &Options) -> Result<Self> {
-        let usual = if matches!(kind, Kind::Bunny | Kind::Terrain) { 200_000 } else { 1_000_000 };
-        Self::sized(kind, options, options.segments.map_or(usual, Into::into))
+    pub fn new(kind: WorkloadKind, options: &Options) -> Result<Self> {
+        let usual = if matches!(kind, WorkloadKind::Bunny | WorkloadKind::Terrain) {
+            200_000
+        } else {
+            1_000_000
+        };
+        Self::sized(kind, options, options.segments_or(usual))
     }
 
-    /// Like [`new`](Self::new), with `count` segments.
-    pub fn sized(kind: Kind, options: &Options, count: usize) -> Result<Self> {
+    /// Makes a workload as [`new`](Self::new) does, but with `count` segments.
+    pub fn sized(kind: WorkloadKind, options: &Options, count: usize) -> Result<Self> {
         let seed = options.seed;
         Ok(match kind {
-            Kind::Paper => Self::paper(options.triangles, count, seed),
-            Kind::Bunny => Self::chords(meshes::bunny()?, count, seed),
-            Kind::Terrain => Self::chords(meshes::jacksboro()?.mesh(), count, seed),
-            Kind::Gridded => Self::gridded(&meshes::jacksboro()?, count, seed),
-            Kind::Map => Self::map(options.triangles, count, seed),
+            WorkloadKind::Paper => Self::paper(options.triangles, count, seed),
+            WorkloadKind::Bunny => Self::chords(meshes::bunny()?, count, seed),
+            WorkloadKind::Terrain => Self::chords(meshes::jacksboro()?.mesh(), count, seed),
+            WorkloadKind::Gridded => Self::gridded(&meshes::jacksboro()?, count, seed),
+            WorkloadKind::Map => Self::map(options.triangles, count, seed),
         })
     }
 
@@ -107,7 +111,7 @@ impl Workload {
 
     /// Segments straight down through random nodes and cell centres, half of each. A centre lies on
     /// its cell's diagonal, so every hit is on a corner or an edge.
-    pub fn gridded(grid: &Grid, count: usize, seed: u64) -> Self {
+    pub fn gridded(grid: &HeightField, count: usize, seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
         let place = || {
             let centred = u32::from(rng.bool());
@@ -116,16 +120,16 @@ impl Workload {
         Self::straight_down(grid, std::iter::repeat_with(place).take(count))
     }
 
-    /// The same row by row: a row of nodes, then a row of centres, and again from the start if
-    /// `count` is more than there are.
-    pub fn gridded_in_rows(grid: &Grid, count: usize) -> Self {
+    /// Segments through the same places, row by row: a row of nodes, then a row of centres, and
+    /// again from the start if `count` is more than there are.
+    pub fn gridded_in_rows(grid: &HeightField, count: usize) -> Self {
         let [columns, rows] = grid.nodes.map(|nodes| 2 * nodes - 1);
         let row = |y| (y % 2..columns).step_by(2).map(move |x| [x, y]);
         Self::straight_down(grid, (0..rows).flat_map(row).cycle().take(count))
     }
 
-    /// `places` are in half cells.
-    fn straight_down(grid: &Grid, places: impl Iterator<Item = [u32; 2]>) -> Self {
+    /// Segments straight down through `places`, which are counted in half cells.
+    fn straight_down(grid: &HeightField, places: impl Iterator<Item = [u32; 2]>) -> Self {
         let mesh = grid.mesh();
         let [low, high] = mesh.bounds();
         let drop = |place: [u32; 2]| {
@@ -139,7 +143,7 @@ impl Workload {
 
     /// Sorts the segments into the Morton order of their midpoints, as `sort_rays` does.
     pub fn sorted(mut self) -> Self {
-        let midpoint = |&[start, end]: &Segment<f32>| Vec3::from(start).midpoint(end.into());
+        let midpoint = |&[start, end]: &Segment| Vec3::from(start).midpoint(end.into());
         let midpoints: Vec<_> = self.in_f32.segments.iter().map(midpoint).collect();
         let bounds =
             midpoints.iter().map(|&min| Aabb { min, max: min }).fold(Aabb::EMPTY, Aabb::union);
@@ -154,11 +158,19 @@ impl Workload {
         self
     }
 
-    /// The vertices and segments that raysurf gets.
-    pub fn exact(&self) -> (Points<'_>, Segments<'_>) {
+    /// Has raysurf build the surface, from the vertices in their full precision.
+    pub fn surface(&self, builder: &SurfaceBuilder) -> Result<Surface> {
+        Ok(match &self.in_f64 {
+            Some(original) => builder.build(&original.vertices, &self.triangles)?,
+            None => builder.build(&self.in_f32.vertices, &self.triangles)?,
+        })
+    }
+
+    /// The segments that raysurf gets, in their full precision.
+    pub fn segments(&self) -> Segments<'_> {
         match &self.in_f64 {
-            Some(original) => ((&original.vertices).into(), (&original.segments).into()),
-            None => ((&self.in_f32.vertices).into(), (&self.in_f32.segments).into()),
+            Some(original) => (&original.segments).into(),
+            None => (&self.in_f32.segments).into(),
         }
     }
 

@@ -1,27 +1,23 @@
 //! CGAL, the other exact library. It is all C++ headers, so `peer.cpp` is compiled when the benchmark
 //! starts.
 
-use super::batches::{GroupTracer, batched};
-use super::{Built, Library};
+use super::batches::Tracer;
 use crate::workloads::{Segment, Workload};
-use crate::{Missing, answers::Nearest};
+use crate::{Missing, answers::FirstHit};
 use anyhow::Result;
 use std::{ffi::c_void, process::Command};
-
-type Ends = Segment<f32>;
 
 pub struct Cgal {
     build: unsafe extern "C" fn(*const [[f32; 3]; 3], usize) -> *mut c_void,
     release: unsafe extern "C" fn(*mut c_void),
-    any: unsafe extern "C" fn(*const c_void, &Ends) -> bool,
-    first: unsafe extern "C" fn(*const c_void, &Ends, &mut u32, &mut f32) -> bool,
-    count: unsafe extern "C" fn(*const c_void, &Ends) -> u32,
-    threads: usize,
+    any: unsafe extern "C" fn(*const c_void, &Segment) -> bool,
+    first: unsafe extern "C" fn(*const c_void, &Segment, &mut u32, &mut f32) -> bool,
+    count: unsafe extern "C" fn(*const c_void, &Segment) -> u32,
     _code: libloading::Library,
 }
 
 impl Cgal {
-    pub fn compile(threads: usize) -> Result<Self> {
+    pub fn compile() -> Result<Self> {
         let folder = tempfile::tempdir()?;
         std::fs::write(folder.path().join("peer.cpp"), include_str!("peer.cpp"))?;
         let arguments =
@@ -43,23 +39,20 @@ impl Cgal {
                 any: *code.get("any")?,
                 first: *code.get("first")?,
                 count: *code.get("count")?,
-                threads,
                 _code: code,
             })
         }
     }
-}
 
-impl Library for Cgal {
-    fn build<'a>(&'a self, workload: &'a Workload) -> Result<Box<dyn Built + 'a>> {
+    pub fn build(&self, workload: &Workload) -> Tree<'_> {
         let corners: Vec<_> = workload.corners().collect();
         // SAFETY: it reads that many triangles, and keeps copies.
         let scene = unsafe { (self.build)(corners.as_ptr(), corners.len()) };
-        Ok(batched(Tree { calls: self, scene }, workload, self.threads))
+        Tree { calls: self, scene }
     }
 }
 
-struct Tree<'a> {
+pub struct Tree<'a> {
     calls: &'a Cgal,
     scene: *mut c_void,
 }
@@ -74,27 +67,21 @@ impl Drop for Tree<'_> {
     }
 }
 
-impl GroupTracer for Tree<'_> {
-    fn any(&self, segments: &[Ends], results: &mut [bool]) {
-        for (ends, result) in segments.iter().zip(results) {
-            // SAFETY: the scene lives as long as `self`.
-            *result = unsafe { (self.calls.any)(self.scene, ends) };
-        }
+impl Tracer for Tree<'_> {
+    fn any(&self, segment: &Segment) -> bool {
+        // SAFETY: the scene lives as long as `self`.
+        unsafe { (self.calls.any)(self.scene, segment) }
     }
 
-    fn first(&self, segments: &[Ends], results: &mut [Option<Nearest>]) {
-        for (ends, result) in segments.iter().zip(results) {
-            let (mut triangle, mut t) = (0, 0.0);
-            // SAFETY: the scene lives as long as `self`.
-            let is_hit = unsafe { (self.calls.first)(self.scene, ends, &mut triangle, &mut t) };
-            *result = is_hit.then_some(Nearest { triangle, t });
-        }
+    fn first(&self, segment: &Segment) -> Option<FirstHit> {
+        let (mut triangle, mut t) = (0, 0.0);
+        // SAFETY: the scene lives as long as `self`.
+        let is_hit = unsafe { (self.calls.first)(self.scene, segment, &mut triangle, &mut t) };
+        is_hit.then_some(FirstHit { triangle, t })
     }
 
-    fn count(&self, segments: &[Ends], results: &mut [u32]) {
-        for (ends, result) in segments.iter().zip(results) {
-            // SAFETY: the scene lives as long as `self`.
-            *result = unsafe { (self.calls.count)(self.scene, ends) };
-        }
+    fn count(&self, segment: &Segment) -> u32 {
+        // SAFETY: the scene lives as long as `self`.
+        unsafe { (self.calls.count)(self.scene, segment) }
     }
 }

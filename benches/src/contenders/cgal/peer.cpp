@@ -26,8 +26,8 @@ extern "C" {
 Scene* build(const float* corners, size_t count) {
     auto scene = new Scene;
     scene->triangles.reserve(count);
-    for (auto own = corners; own < corners + 9 * count; own += 9) {
-        scene->triangles.emplace_back(point(own), point(own + 3), point(own + 6));
+    for (auto xyz = corners; xyz < corners + 9 * count; xyz += 9) {
+        scene->triangles.emplace_back(point(xyz), point(xyz + 3), point(xyz + 6));
     }
     scene->tree.insert(scene->triangles.cbegin(), scene->triangles.cend());
     scene->tree.build();
@@ -44,17 +44,17 @@ uint32_t count(const Scene* scene, const float* ends) {
 
 // CGAL's own first hit is for rays alone, so this takes the nearest of all.
 bool first(const Scene* scene, const float* ends, uint32_t* triangle, float* t) {
-    const auto own = segment(ends);
+    const auto line = segment(ends);
     double least = 2;
     auto keep_nearest = [&](Triangles::const_iterator hit) {
         const auto normal = CGAL::cross_product((*hit)[1] - (*hit)[0], (*hit)[2] - (*hit)[0]);
-        const double at = normal * ((*hit)[0] - own.source()) / (normal * own.to_vector());
+        const double at = normal * ((*hit)[0] - line.source()) / (normal * line.to_vector());
         if (at < least) {
             least = at;
             *triangle = hit - scene->triangles.cbegin();
         }
     };
-    scene->tree.all_intersected_primitives(own, boost::make_function_output_iterator(keep_nearest));
+    scene->tree.all_intersected_primitives(line, boost::make_function_output_iterator(keep_nearest));
     *t = least;
     return least < 2;
 }

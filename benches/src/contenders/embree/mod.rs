@@ -3,28 +3,19 @@
 mod api;
 mod groups;
 
-use super::batches::{Ray, Tracer, batched};
-use super::{Built, Library, Peer};
-use crate::{answers::Nearest, workloads::Workload};
+use super::Peer;
+use super::batches::{BatchTracer, Tracer, ray};
+use crate::answers::FirstHit;
+use crate::workloads::{Segment, Workload};
 use anyhow::{Result, ensure};
 use api::{self as rtc, Api, Context, Filter, FilterArguments, Handle};
 use groups::{Packets, Streams};
 use std::{ffi::CString, sync::OnceLock};
 
-pub fn library(peer: Peer, threads: usize) -> Result<Box<dyn Library>> {
-    let api = Api::load()?;
-    let configuration = CString::new(format!("threads={threads}"))?;
-    // SAFETY: the configuration is a C string that outlives the call.
-    let device = unsafe { (api.new_device)(configuration.as_ptr()) };
-    ensure!(!device.0.is_null(), "Embree could not make a device");
-    Ok(Box::new(Embree { api, device, peer, threads }))
-}
-
-struct Embree {
+pub struct Embree {
     api: Api,
     device: Handle,
     peer: Peer,
-    threads: usize,
 }
 
 impl Drop for Embree {
@@ -34,20 +25,26 @@ impl Drop for Embree {
     }
 }
 
-impl Library for Embree {
-    fn build<'a>(&'a self, workload: &'a Workload) -> Result<Box<dyn Built + 'a>> {
+impl Embree {
+    pub fn load(peer: Peer, threads: usize) -> Result<Self> {
+        let api = Api::load()?;
+        let configuration = CString::new(format!("threads={threads}"))?;
+        // SAFETY: the configuration is a C string that outlives the call.
+        let device = unsafe { (api.new_device)(configuration.as_ptr()) };
+        ensure!(!device.0.is_null(), "Embree could not make a device");
+        Ok(Self { api, device, peer })
+    }
+
+    pub fn build<'a>(&'a self, workload: &'a Workload) -> Result<Box<dyn BatchTracer + 'a>> {
         let plain = Scene::new(self, workload, None)?;
         let scenes = Scenes { plain, counting: OnceLock::new(), workload };
-        let threads = self.threads;
         Ok(match self.peer {
             Peer::EmbreeStreams => {
-                batched(Streams(scenes, rtc::CONTEXT_FLAG_INCOHERENT), workload, threads)
+                Box::new(Streams { scenes, flags: rtc::CONTEXT_FLAG_INCOHERENT })
             }
-            Peer::EmbreeCoherent => {
-                batched(Streams(scenes, rtc::CONTEXT_FLAG_COHERENT), workload, threads)
-            }
-            Peer::EmbreePackets => batched(Packets(scenes), workload, threads),
-            _ => batched(scenes, workload, threads),
+            Peer::EmbreeCoherent => Box::new(Streams { scenes, flags: rtc::CONTEXT_FLAG_COHERENT }),
+            Peer::EmbreePackets => Box::new(Packets(scenes)),
+            _ => Box::new(scenes),
         })
     }
 }
@@ -92,9 +89,9 @@ impl<'a> Scene<'a> {
 
     /// Whether a hit was accepted, and how many the filter saw.
     #[inline]
-    fn occluded(&self, ray: Ray) -> (bool, u32) {
+    fn occluded(&self, segment: &Segment) -> (bool, u32) {
         let mut context = new_context();
-        let mut ray = new_ray(ray);
+        let mut ray = new_ray(segment);
         // SAFETY: the scene is committed, and the arguments have Embree's layout and alignment.
         unsafe { (self.embree.api.occluded)(self.handle, &mut context, &mut ray) };
         (ray.far < 0.0, context.hits)
@@ -112,7 +109,7 @@ impl Drop for Scene<'_> {
 /// `any`, `first` and the build nothing.
 pub struct Scenes<'a> {
     plain: Scene<'a>,
-    /// Built during the untimed first run.
+    /// This scene is built during the untimed first run.
     counting: OnceLock<Scene<'a>>,
     workload: &'a Workload,
 }
@@ -129,23 +126,23 @@ impl Scenes<'_> {
 
 impl Tracer for Scenes<'_> {
     #[inline]
-    fn any(&self, ray: Ray) -> bool {
-        self.plain.occluded(ray).0
+    fn any(&self, segment: &Segment) -> bool {
+        self.plain.occluded(segment).0
     }
 
     #[inline]
-    fn first(&self, ray: Ray) -> Option<Nearest> {
+    fn first(&self, segment: &Segment) -> Option<FirstHit> {
         let Scene { embree, handle } = &self.plain;
-        let mut hit = new_ray_hit(ray);
+        let mut hit = new_ray_hit(segment);
         // SAFETY: the scene is committed, and the arguments have Embree's layout and alignment.
         unsafe { (embree.api.intersect)(*handle, &mut new_context(), &mut hit) };
-        nearest(hit.geometry, hit.primitive, hit.ray.far)
+        first_hit(hit.geometry, hit.primitive, hit.ray.far)
     }
 
     /// An occlusion query does not sort children, so it is the cheaper way to visit every hit.
     #[inline]
-    fn count(&self, ray: Ray) -> u32 {
-        self.counting(count_and_reject).occluded(ray).1
+    fn count(&self, segment: &Segment) -> u32 {
+        self.counting(count_and_reject).occluded(segment).1
     }
 }
 
@@ -163,17 +160,18 @@ fn new_context() -> Context {
 }
 
 #[inline]
-fn new_ray(Ray { origin, direction }: Ray) -> rtc::Ray {
+fn new_ray(segment: &Segment) -> rtc::Ray {
+    let [origin, direction] = ray(segment);
     rtc::Ray { origin, direction, far: 1.0, mask: u32::MAX, ..Default::default() }
 }
 
 #[inline]
-fn new_ray_hit(ray: Ray) -> rtc::RayHit {
+fn new_ray_hit(segment: &Segment) -> rtc::RayHit {
     let (geometry, instance) = (rtc::INVALID_ID, rtc::INVALID_ID);
-    rtc::RayHit { ray: new_ray(ray), geometry, instance, ..Default::default() }
+    rtc::RayHit { ray: new_ray(segment), geometry, instance, ..Default::default() }
 }
 
 #[inline]
-fn nearest(geometry: u32, triangle: u32, t: f32) -> Option<Nearest> {
-    (geometry != rtc::INVALID_ID).then_some(Nearest { triangle, t })
+fn first_hit(geometry: u32, triangle: u32, t: f32) -> Option<FirstHit> {
+    (geometry != rtc::INVALID_ID).then_some(FirstHit { triangle, t })
 }
