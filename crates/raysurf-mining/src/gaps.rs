@@ -37,7 +37,7 @@ pub(crate) struct Gaps<'a> {
 
 /// A bounding sphere.
 #[derive(Clone, Copy)]
-pub(crate) struct Ball {
+pub(crate) struct BoundingSphere {
     pub centre: DVec3,
     pub radius: f64,
 }
@@ -78,7 +78,7 @@ impl<'a> Gaps<'a> {
     }
 
     /// Returns the indices of the `balls` that a gap can affect.
-    pub fn near(&self, balls: &[Ball]) -> Result<Vec<usize>, Error> {
+    pub fn near(&self, balls: &[BoundingSphere]) -> Result<Vec<usize>, Error> {
         Ok(self.steps(balls)?.into_iter().map(|(at, _)| at).collect())
     }
 
@@ -168,7 +168,7 @@ impl<'a> Gaps<'a> {
     }
 
     /// Returns the index of each ball that a gap can affect, and the step between probes there.
-    fn steps(&self, balls: &[Ball]) -> Result<Vec<(usize, f64)>, Error> {
+    fn steps(&self, balls: &[BoundingSphere]) -> Result<Vec<(usize, f64)>, Error> {
         let centre = |at: usize| projected(balls[at].centre, self.rule);
         let places: Vec<_> = (0..balls.len()).filter(|&at| self.reaches_box(balls[at])).collect();
         let found = self.edges.nearest(&Vec::from_iter(places.iter().map(|&at| centre(at))))?;
@@ -179,15 +179,15 @@ impl<'a> Gaps<'a> {
         Ok(steps.collect())
     }
 
-    fn reaches_box(&self, ball: Ball) -> bool {
+    fn reaches_box(&self, ball: BoundingSphere) -> bool {
         let centre = projected(ball.centre, self.rule);
         centre.distance(centre.clamp(self.bounds[0], self.bounds[1])) <= ball.radius
     }
 
     /// The ball around a segment.
-    fn ball(&self, ends: [DVec3; 2]) -> Ball {
+    fn ball(&self, ends: [DVec3; 2]) -> BoundingSphere {
         let [a, b] = ends.map(|end| projected(end, self.rule));
-        Ball { centre: a.midpoint(b), radius: a.distance(b) * 0.5001 }
+        BoundingSphere { centre: a.midpoint(b), radius: a.distance(b) * 0.5001 }
     }
 }
 

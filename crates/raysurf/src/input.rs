@@ -82,7 +82,7 @@ impl<'a> Points<'a> {
         }
     }
 
-    pub(crate) fn part(&self, rows: &Range<usize>) -> Self {
+    pub(crate) fn slice(&self, rows: &Range<usize>) -> Self {
         fn from<T>(all: &[T], first: usize) -> &[T] {
             all.get(first..).unwrap_or_default()
         }
@@ -205,11 +205,11 @@ impl<'a> Segments<'a> {
 
     /// Takes some of the rows. An engine's copy holds the whole batch, so a smaller part does not
     /// use it.
-    pub(crate) fn part(&self, rows: &Range<usize>) -> Self {
+    pub(crate) fn slice(&self, rows: &Range<usize>) -> Self {
         Self {
-            starts: self.starts.part(rows),
-            ends: self.ends.part(rows),
-            ranges: self.ranges.map(|ranges| ranges.part(rows)),
+            starts: self.starts.slice(rows),
+            ends: self.ends.slice(rows),
+            ranges: self.ranges.map(|ranges| ranges.slice(rows)),
             skips: self.skips.map(|skips| &skips[rows.clone()]),
             resident: self.resident.filter(|_| rows.len() == self.len()),
         }

@@ -94,7 +94,7 @@ impl Ranges<'_> {
         }
     }
 
-    pub fn part(self, rows: &Range<usize>) -> Self {
+    pub fn slice(self, rows: &Range<usize>) -> Self {
         match self {
             Self::Shared(_) => self,
             Self::Each(ranges) => Self::Each(&ranges[rows.clone()]),

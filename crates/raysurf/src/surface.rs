@@ -32,7 +32,7 @@ impl Surface {
     ///
     /// # Errors
     ///
-    /// [`Error::Coordinate`], [`Error::Index`] or [`Error::TooManyTriangles`].
+    /// It fails with [`Error::Coordinate`], [`Error::Index`] or [`Error::TooManyTriangles`].
     pub fn new<'a>(vertices: impl Into<Points<'a>>, triangles: &[[u32; 3]]) -> Result<Self, Error> {
         Self::builder().build(vertices, triangles)
     }
@@ -175,7 +175,7 @@ impl SurfaceBuilder {
     ///
     /// # Errors
     ///
-    /// Those of [`Surface::new`], and if the engine or the threads are not to be had.
+    /// It fails as [`Surface::new`] can, and if the engine or the threads are not available.
     pub fn build<'a>(
         &self,
         vertices: impl Into<Points<'a>>,

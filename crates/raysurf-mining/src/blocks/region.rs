@@ -3,7 +3,7 @@
 use super::needles::{Needles, Stretch, needles_among};
 use super::pattern::Pattern;
 use crate::Error;
-use crate::gaps::{Ball, Gaps};
+use crate::gaps::{BoundingSphere, Gaps};
 use raysurf::glam::{DVec3, Vec3Swizzles};
 use raysurf::{InsideRule, Location, MAX_MAGNITUDE, Surface, View};
 use std::collections::BTreeMap;
@@ -120,7 +120,7 @@ impl<'a> Region<'a> {
         let Some(gaps) = &self.gaps else { return Ok(Vec::new()) };
         let ball = |&Block { centre, size }: &Block| {
             let diameter = if self.is_sheet { size.xy().length() } else { size.length() };
-            Ball { centre, radius: 0.5001 * diameter }
+            BoundingSphere { centre, radius: 0.5001 * diameter }
         };
         let near = gaps.near(&Vec::from_iter(blocks.iter().map(ball)))?;
         if self.is_sheet {

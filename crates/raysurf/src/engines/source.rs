@@ -67,7 +67,7 @@ impl<'a> QueryPoints<'a> {
     #[cfg(feature = "cuda")]
     pub fn slice(&self, rows: &Range<usize>) -> Self {
         match *self {
-            Self::Given(points) => Self::Given(points.part(rows)),
+            Self::Given(points) => Self::Given(points.slice(rows)),
             Self::Cells { grid, first, .. } => Self::cells(grid, first + rows.start, rows.len()),
         }
     }
@@ -126,7 +126,7 @@ impl<'a> Source<'a> {
     #[cfg(feature = "cuda")]
     pub fn slice(&self, rows: &Range<usize>) -> Self {
         match *self {
-            Self::Segments(segments) => Self::Segments(segments.part(rows)),
+            Self::Segments(segments) => Self::Segments(segments.slice(rows)),
             Self::Above(points) => Self::Above(points.slice(rows)),
             Self::AboveMiddles(stretches) => Self::AboveMiddles(&stretches[rows.clone()]),
             Self::At(points) => Self::At(points.slice(rows)),

@@ -47,7 +47,7 @@ impl Surface {
     ///
     /// # Errors
     ///
-    /// Those of any query, and [`Error::Unsupported`] for rays.
+    /// It fails as any query can, and with [`Error::Unsupported`] for rays.
     pub fn advance<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Vec<Advanced>, Error> {
         let segments = segments.into();
         self.collect(segments.len(), |answers| self.advance_into(segments, answers))
@@ -63,7 +63,7 @@ impl Surface {
         segments.expect_ends("advance")?;
         check_length(segments.len(), answers.len())?;
         self.sub_batches(segments.len()).try_for_each(|rows| {
-            let outcome = self.advance_batch(segments.part(&rows), &mut answers[rows.clone()]);
+            let outcome = self.advance_batch(segments.slice(&rows), &mut answers[rows.clone()]);
             outcome.map_err(|error| error.after_rows(rows.start))
         })
     }

@@ -105,12 +105,12 @@ impl View<'_> {
         one(|answer| self.contains_into(&[point], answer))
     }
 
-    /// As [`Surface::contains_grid`].
+    /// Works like [`Surface::contains_grid`].
     pub fn contains_grid(&self, grid: &Grid) -> Result<Vec<Location>, Error> {
         self.locate(Source::Above(QueryPoints::cells(grid, 0, grid.len())))
     }
 
-    /// As [`Surface::contains_grid_into`].
+    /// Works like [`Surface::contains_grid_into`].
     pub fn contains_grid_into(
         &self,
         grid: &Grid,

@@ -54,7 +54,7 @@ impl Surface {
 
 /// Each of these fails with [`Error::Distance`] if the greatest distance is negative or NaN.
 impl View<'_> {
-    /// As [`Surface::nearest`], but `None` beyond the greatest distance.
+    /// Works like [`Surface::nearest`], but `None` beyond the greatest distance.
     pub fn nearest<'a>(
         &self,
         points: impl Into<Points<'a>>,
@@ -91,7 +91,7 @@ impl View<'_> {
         self.find_nearest(QueryPoints::cells(grid, first_cell, answers.len()), answers)
     }
 
-    /// As [`Surface::signed_distance`], by this view's rule. Beyond the greatest distance it is
+    /// Works like [`Surface::signed_distance`], by this view's rule. Beyond the greatest distance it is
     /// infinite, and still has its sign.
     pub fn signed_distance<'a>(&self, points: impl Into<Points<'a>>) -> Result<Vec<f64>, Error> {
         self.collect(QueryPoints::given(points), Self::find_signed_distance)

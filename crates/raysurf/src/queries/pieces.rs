@@ -56,14 +56,14 @@ impl Surface {
     ///
     /// # Errors
     ///
-    /// Those of any query, and [`Error::Unsupported`] for rays or triangles to skip.
+    /// It fails as any query can, and with [`Error::Unsupported`] for rays or triangles to skip.
     pub fn pieces<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Pieces, Error> {
         self.view().pieces(segments)
     }
 }
 
 impl View<'_> {
-    /// As [`Surface::pieces`], by this view's rule.
+    /// Works like [`Surface::pieces`], by this view's rule.
     pub fn pieces<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Pieces, Error> {
         let segments = segments.into();
         segments.expect_ends("pieces")?;
@@ -77,7 +77,7 @@ impl View<'_> {
         // Each stretch has the t of its end here, and whether it is the last of its segment.
         let mut ends = Vec::new();
         for rows in self.surface.sub_batches(segments.len()) {
-            let batch = segments.part(&rows);
+            let batch = segments.slice(&rows);
             self.surface
                 .all_into(batch, &mut hits)
                 .map_err(|error| error.after_rows(rows.start))?;

@@ -36,7 +36,7 @@ impl<'a> Polylines<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::Offsets`].
+    /// It fails with [`Error::Offsets`] unless the offsets rise from 0 to the number of points.
     pub fn new(points: impl Into<Points<'a>>, offsets: &'a [usize]) -> Result<Self, Error> {
         let points = points.into();
         let falls = offsets.windows(2).position(|pair| pair[0] > pair[1]).map(|row| row + 1);
@@ -134,7 +134,7 @@ impl Surface {
 }
 
 impl View<'_> {
-    /// As [`Surface::polyline_pieces`], by this view's rule.
+    /// Works like [`Surface::polyline_pieces`], by this view's rule.
     pub fn polyline_pieces(&self, polylines: Polylines<'_>) -> Result<Pieces, Error> {
         let Links { segments, numbers, counts } = polylines.links()?;
         let of_links = self.pieces(&segments)?;

@@ -13,11 +13,11 @@ use crate::input::Resident;
 use crate::mesh::Mesh;
 use crate::{Engine, Error, Outline, Segments, SurfaceBuilder, TreeUpdate};
 use lazy_gpu::LazyGpu;
-use records::{CHECKED, Records};
+use records::{CHECKED, QueryRecords};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
-use timing::{BusyTime, Work};
+use timing::{BusyTime, CpuWork};
 
 /// For a shorter batch, reading the clock would cost more than it tells.
 const LEAST_TIMED: usize = 1 << 8;
@@ -36,7 +36,7 @@ pub(crate) struct AutoEngine {
     triangles: usize,
     gpu: LazyGpu,
     busy: BusyTime,
-    records: Records,
+    records: QueryRecords,
     /// This keeps the count of a GPU engine that has been given up.
     finished_on_host: AtomicU64,
 }
@@ -51,14 +51,15 @@ impl AutoEngine {
             triangles: mesh.len(),
             gpu: LazyGpu::default(),
             busy: BusyTime::new(),
-            records: Records::default(),
+            records: QueryRecords::default(),
             finished_on_host: AtomicU64::new(0),
         })
     }
 
     /// Tells whether the CPU's work so far, with `ahead` more, is enough to repay starting a GPU.
     fn is_worth_starting(&self, ahead: Duration) -> bool {
-        let work = Work { of_process: PROCESS_BUSY.total(), of_surface: self.busy.total(), ahead };
+        let work =
+            CpuWork { of_process: PROCESS_BUSY.total(), of_surface: self.busy.total(), ahead };
         self.prefers_gpu || work.repays_a_gpu(cuda::is_any_open(), self.triangles)
     }
 

@@ -22,19 +22,19 @@ impl QueryRecord {
 
 /// A list that only grows, so that threads can read it without a lock.
 #[derive(Default)]
-pub(super) struct Records(OnceLock<Box<Entry>>);
+pub(super) struct QueryRecords(OnceLock<Box<ListNode>>);
 
-struct Entry {
+struct ListNode {
     query: &'static str,
     record: QueryRecord,
-    rest: Records,
+    rest: QueryRecords,
 }
 
-impl Records {
+impl QueryRecords {
     /// The record of the query with this name, which is made if need be.
     pub fn of(&self, query: &'static str) -> &QueryRecord {
         let new =
-            || Box::new(Entry { query, record: QueryRecord::default(), rest: Self::default() });
+            || Box::new(ListNode { query, record: QueryRecord::default(), rest: Self::default() });
         let entry = self.0.get_or_init(new);
         if entry.query == query { &entry.record } else { entry.rest.of(query) }
     }

@@ -50,7 +50,7 @@ impl BusyTime {
 }
 
 /// The CPU's work that is done or can be foreseen.
-pub(super) struct Work {
+pub(super) struct CpuWork {
     /// The work of all surfaces of the process, which share the cost of a cold start.
     pub of_process: Duration,
     pub of_surface: Duration,
@@ -58,7 +58,7 @@ pub(super) struct Work {
     pub ahead: Duration,
 }
 
-impl Work {
+impl CpuWork {
     pub fn repays_a_gpu(&self, is_started: bool, triangles: usize) -> bool {
         let surface = SURFACE + TRIANGLE * triangles as u32;
         (is_started || self.of_process + self.ahead >= MARGIN * START)
@@ -119,7 +119,7 @@ mod tests {
 
     #[test]
     fn only_long_work_repays_a_start() {
-        let work = |of_process, of_surface, ahead| Work {
+        let work = |of_process, of_surface, ahead| CpuWork {
             of_process: SECOND * of_process,
             of_surface: SECOND * of_surface,
             ahead: SECOND * ahead,

@@ -81,24 +81,29 @@ impl CpuEngine {
         source: Source,
         output: Output,
     ) -> Result<(), Error> {
-        self.runner.fill(mesh, source, output, &|Scratch { packet, ways, kept, .. }| {
-            packet.required = if Q::LOCATES {
-                RequiredCrossings::ExceptParallel
-            } else {
-                RequiredCrossings::OnePerHit
-            };
-            if Q::KEEPS == Keeps::Best {
-                let mut best = Best::<Q>::new(kept, mesh, packet);
-                self.traverse(mesh, packet, ways, &mut best);
-                best.list_hits(packet.len());
-            } else {
-                let mut every = Every::new(kept, packet.len());
-                self.traverse(mesh, packet, ways, &mut every);
-                every.finish()?.answer::<Q>(self.runner.isa, mesh, packet);
-            }
+        self.runner.fill(
+            mesh,
+            source,
+            output,
+            &|Scratch { packet, traversal, collected, .. }| {
+                packet.required = if Q::LOCATES {
+                    RequiredCrossings::ExceptParallel
+                } else {
+                    RequiredCrossings::OnePerHit
+                };
+                if Q::KEEPS == Keeps::Best {
+                    let mut best = Best::<Q>::new(collected, mesh, packet);
+                    self.traverse(mesh, packet, traversal, &mut best);
+                    best.list_hits(packet.len());
+                } else {
+                    let mut every = Every::new(collected, packet.len());
+                    self.traverse(mesh, packet, traversal, &mut every);
+                    every.finish()?.answer::<Q>(self.runner.isa, mesh, packet);
+                }
 
-            Ok(())
-        })
+                Ok(())
+            },
+        )
     }
 
     /// Gives `take` each segment's row, its item, all its crossings, and some working memory. The
@@ -114,10 +119,10 @@ impl CpuEngine {
             mesh,
             Source::Segments(segments),
             items,
-            |Scratch { packet, ways, kept, .. }, items| {
+            |Scratch { packet, traversal, collected, .. }, items| {
                 packet.required = RequiredCrossings::All;
-                let mut every = Every::new(kept, packet.len());
-                self.traverse(mesh, packet, ways, &mut every);
+                let mut every = Every::new(collected, packet.len());
+                self.traverse(mesh, packet, traversal, &mut every);
                 let mut every = every.finish()?;
                 let mut memory = M::default();
                 for ((member, row), item) in packet.rows().enumerate().zip(items) {
@@ -132,10 +137,10 @@ impl CpuEngine {
         &self,
         mesh: &Mesh,
         packet: &Packet,
-        ways: &mut TraversalScratch,
+        traversal: &mut TraversalScratch,
         collector: &mut impl Collector,
     ) {
-        let TraversalScratch { wide, clustered } = ways;
+        let TraversalScratch { wide, clustered } = traversal;
         let isa = self.runner.isa;
         match (&self.clusters, &self.indices[0]) {
             (Some(clusters), _) => {

@@ -28,7 +28,7 @@ impl Runner {
                 places.fill(rows, &self.workers, size, &|rows, take| {
                     self.for_packets(mesh, source, rows, |scratch| {
                         find(scratch)?;
-                        take(&scratch.kept.answers.0[..scratch.packet.len()]);
+                        take(&scratch.collected.answers.0[..scratch.packet.len()]);
                         Ok(())
                     })
                 })
@@ -36,21 +36,21 @@ impl Runner {
             Output::OneHit(places) => self.answer_each(mesh, source, places, |scratch, places| {
                 scratch.packet.readaheads[0] = Readahead::for_items(places);
                 find(scratch)?;
-                let Scratch { packet, kept, measurer, .. } = scratch;
-                measurer.fill(self.isa, mesh, packet, &kept.pairs, places);
+                let Scratch { packet, collected, measurer, .. } = scratch;
+                measurer.fill(self.isa, mesh, packet, &collected.pairs, places);
                 Ok(())
             }),
             Output::Lists(hits) => self.list_each(mesh, source, hits, |scratch, hits| {
                 find(scratch)?;
-                let Scratch { packet, kept, measurer, .. } = scratch;
-                measurer.list(self.isa, mesh, packet, &kept.pairs, hits);
+                let Scratch { packet, collected, measurer, .. } = scratch;
+                measurer.list(self.isa, mesh, packet, &collected.pairs, hits);
                 Ok(())
             }),
             Output::Columns(columns) => {
                 self.list_each(mesh, source, columns, |scratch, columns| {
                     find(scratch)?;
-                    let Scratch { packet, kept, measurer, .. } = scratch;
-                    Ok(measurer.tabulate(self.isa, mesh, packet, &kept.pairs, columns)?)
+                    let Scratch { packet, collected, measurer, .. } = scratch;
+                    Ok(measurer.tabulate(self.isa, mesh, packet, &collected.pairs, columns)?)
                 })
             }
         }
@@ -65,10 +65,11 @@ impl Runner {
         output: Output,
         triangles: impl Fn(usize) -> T + Sync,
     ) -> Result<(), Error> {
-        self.fill(mesh, source, output, &|Scratch { packet, kept, .. }| {
-            kept.pairs.clear();
+        self.fill(mesh, source, output, &|Scratch { packet, collected, .. }| {
+            collected.pairs.clear();
             for (member, row) in (0..).zip(packet.rows()) {
-                kept.pairs
+                collected
+                    .pairs
                     .extend(triangles(row).into_iter().map(|triangle| Pair { member, triangle }));
             }
             Ok(())

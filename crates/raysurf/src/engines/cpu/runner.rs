@@ -29,8 +29,8 @@ pub(crate) struct Runner {
 #[derive(Default)]
 pub(super) struct Scratch {
     pub packet: Packet,
-    pub ways: TraversalScratch,
-    pub kept: Collected,
+    pub traversal: TraversalScratch,
+    pub collected: Collected,
     pub measurer: Measurer,
 }
 
@@ -149,7 +149,7 @@ impl Runner {
                 Ok(())
             });
         }
-        scratch.kept.trim();
+        scratch.collected.trim();
         let _ = SCRATCH.try_with(|slot| slot.set(Some(scratch)));
         outcome
     }

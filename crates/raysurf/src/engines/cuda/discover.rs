@@ -25,7 +25,7 @@ pub struct DeviceInfo {
 ///
 /// # Errors
 ///
-/// [`Error::NoDevice`], which says why there is none.
+/// It fails with [`Error::NoDevice`], which says why there is no GPU.
 pub fn devices() -> Result<Vec<DeviceInfo>, Error> {
     find(0)?;
     let count = Device::num_devices().map_err(cuda_driver::Failure::from)?;

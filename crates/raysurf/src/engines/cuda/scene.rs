@@ -3,7 +3,7 @@
 use super::forest::Forest;
 use super::kernels::Kernels;
 use super::memory::{Buffer, OwnedStream};
-use super::sort::{ALL_BITS, Sorter};
+use super::sort::{ALL_BITS, MortonSorter};
 use super::wide::WideBuffers;
 use crate::cuda_driver::Outcome;
 use crate::mesh::Mesh;
@@ -63,7 +63,7 @@ impl Scene {
     /// The bytes that [`build`](Self::build) keeps, and those that it needs besides.
     pub fn build_bytes(mesh: &Mesh) -> (usize, usize) {
         let kept = mesh.len() * (Self::triangle_bytes(mesh) + size_of::<BvhNode>());
-        (kept, Sorter::bytes(mesh.len()) + 4 * mesh.len() + size_of::<Link>())
+        (kept, MortonSorter::bytes(mesh.len()) + 4 * mesh.len() + size_of::<Link>())
     }
 
     /// Runs the paper's pipeline: bounds, Morton codes, sort and the bottom-up build.
@@ -75,7 +75,7 @@ impl Scene {
             return Ok(scene);
         }
         scene.nodes = Buffer::new(inner)?;
-        let sorter = Sorter::new(mesh.len())?;
+        let sorter = MortonSorter::new(mesh.len())?;
         let arrivals = Buffer::new(inner)?;
         let root = Buffer::new(1)?;
         let stream = &OwnedStream::new()?;

@@ -1,6 +1,6 @@
 //! How much memory a query needs in each workspace, for chunks of a given length.
 
-use super::sort::{Scanner, Sorter};
+use super::sort::{MortonSorter, PrefixSum};
 use super::staging::{SKIP_BYTES, segment_bytes};
 use raysurf_abi::{NUMBERS, Spill};
 
@@ -93,9 +93,9 @@ impl Sizes {
         // A row has an answer, a list's start, and a place in each of three queues.
         let counters = COUNTERS + KERNEL_COUNTERS;
         let words = counters + 5 * self.rows + self.list_words() + self.scanned + self.triangles;
-        let sorter = if self.sorted > 0 { Sorter::bytes(self.sorted) } else { 0 };
+        let sorter = if self.sorted > 0 { MortonSorter::bytes(self.sorted) } else { 0 };
         let arrays = self.end_bytes + 8 * self.numbers + size_of::<Spill>() * self.spills;
-        4 * words + arrays + Scanner::bytes(self.scanned) + sorter
+        4 * words + arrays + PrefixSum::bytes(self.scanned) + sorter
     }
 
     /// The least sizes that are enough for both.

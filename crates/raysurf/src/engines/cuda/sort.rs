@@ -16,12 +16,12 @@ pub(super) const ALL_BITS: u32 = 3 * morton::BITS;
 const SEGMENT_BITS: u32 = 32;
 
 /// The memory for prefix sums.
-pub(super) struct Scanner {
+pub(super) struct PrefixSum {
     /// These are the totals of the values' tiles, then those of the totals' tiles, and so on.
     totals: Vec<Buffer<u32>>,
 }
 
-impl Scanner {
+impl PrefixSum {
     pub fn new(capacity: usize) -> CudaResult<Self> {
         Ok(Self { totals: levels(capacity).map(Buffer::new).collect::<CudaResult<_>>()? })
     }
@@ -35,7 +35,7 @@ impl Scanner {
     ///
     /// # Safety
     ///
-    /// Both arrays have `count` items, which is within the capacity. They and the scanner live
+    /// Both arrays have `count` items, which is within the capacity. They and this memory live
     /// until the stream has been synchronised.
     pub unsafe fn scan(
         &self,
@@ -76,16 +76,16 @@ fn levels(count: usize) -> impl Iterator<Item = usize> {
 }
 
 /// The memory for sorting points.
-pub(super) struct Sorter {
+pub(super) struct MortonSorter {
     points: Buffer<[f32; 3]>,
     bounds: Buffer<AtomicBox>,
     /// The passes go back and forth between these two.
     keys: [(Buffer<u64>, Buffer<u32>); 2],
     table: Buffer<u32>,
-    scanner: Scanner,
+    prefix_sum: PrefixSum,
 }
 
-impl Sorter {
+impl MortonSorter {
     pub fn new(capacity: usize) -> CudaResult<Self> {
         let keys = || Ok((Buffer::new(capacity)?, Buffer::new(capacity)?));
         Ok(Self {
@@ -93,13 +93,13 @@ impl Sorter {
             bounds: Buffer::new(1)?,
             keys: [keys()?, keys()?],
             table: Buffer::new(table_len(capacity))?,
-            scanner: Scanner::new(table_len(capacity))?,
+            prefix_sum: PrefixSum::new(table_len(capacity))?,
         })
     }
 
     pub fn bytes(capacity: usize) -> usize {
         let table = table_len(capacity);
-        (12 + 2 * 12) * capacity + size_of::<AtomicBox>() + 4 * table + Scanner::bytes(table)
+        (12 + 2 * 12) * capacity + size_of::<AtomicBox>() + 4 * table + PrefixSum::bytes(table)
     }
 
     /// Sorts the `count` points that `find_centres` queues a kernel for, by the highest `bits` of
@@ -139,7 +139,7 @@ impl Sorter {
                 }
                 let pass = SortPass { from, to, table, count, shift };
                 kernels.launch(stream, kernels::count_digits, pass)?;
-                self.scanner.scan(
+                self.prefix_sum.scan(
                     kernels,
                     stream,
                     table,

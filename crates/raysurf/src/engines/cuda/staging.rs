@@ -106,12 +106,12 @@ impl Source<'_> {
 }
 
 /// A coordinate in either precision.
-trait Number: Pod + Send + Sync {
+trait Coordinate: Pod + Send + Sync {
     /// NaN is not valid either.
     fn is_valid(self) -> bool;
 }
 
-impl Number for f32 {
+impl Coordinate for f32 {
     #[inline(always)]
     fn is_valid(self) -> bool {
         // The limit rounds down to f32, so this agrees with the test in f64.
@@ -119,7 +119,7 @@ impl Number for f32 {
     }
 }
 
-impl Number for f64 {
+impl Coordinate for f64 {
     #[inline(always)]
     fn is_valid(self) -> bool {
         is_coordinate(self)
@@ -136,7 +136,7 @@ struct Stager<'a> {
 
 impl Stager<'_> {
     /// Copies starts and ends that already have the precision in which they are sent.
-    fn copy<T: Number>(
+    fn copy<T: Coordinate>(
         &self,
         bytes: &mut [u8],
         [starts, ends]: [&[[T; 3]]; 2],
@@ -166,7 +166,7 @@ impl Stager<'_> {
         }
     }
 
-    fn each<T: Number>(
+    fn each<T: Coordinate>(
         &self,
         bytes: &mut [u8],
         segment: impl Fn(usize) -> Segment<T> + Sync,
@@ -179,7 +179,7 @@ impl Stager<'_> {
     }
 
     /// Has `fill` write each block, given its first row and its places.
-    fn blocks<T: Number>(
+    fn blocks<T: Coordinate>(
         &self,
         bytes: &mut [u8],
         fill: impl Fn(usize, &mut [Segment<T>]) + Sync,
@@ -210,7 +210,7 @@ impl Stager<'_> {
 
 /// Writes `block`, and returns whether its coordinates are valid.
 #[inline(always)]
-fn pass_on<T: Number>(block: &[Segment<T>], writer: &mut UncachedWriter) -> bool {
+fn pass_on<T: Coordinate>(block: &[Segment<T>], writer: &mut UncachedWriter) -> bool {
     writer.write(bytemuck::cast_slice(block));
     let mut is_valid = true;
     for &number in block.as_flattened().as_flattened() {

@@ -151,7 +151,7 @@ impl Streaming<'_> {
             if self.pipeline.reports() == Reports::EveryHit {
                 let answers = workspace.answers.array();
                 let offsets = workspace.offsets.array();
-                workspace.scanner.scan(
+                workspace.prefix_sum.scan(
                     self.pipeline.kernels,
                     &workspace.stream,
                     answers,

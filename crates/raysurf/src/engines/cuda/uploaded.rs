@@ -3,7 +3,7 @@
 use super::kernels::Kernels;
 use super::memory::{Buffer, OwnedStream, Pinned};
 use super::sizes::{MemoryUse, WORKSPACES};
-use super::sort::Sorter;
+use super::sort::MortonSorter;
 use super::staging::segment_bytes;
 use crate::cuda_driver::Outcome;
 use crate::engines::cpu::Runner;
@@ -34,7 +34,7 @@ impl Uploaded {
     /// The memory that [`new`](Self::new) takes on the device.
     pub fn bytes(mesh: &Mesh, source: Source, chunk_len: usize) -> usize {
         let size = segment_bytes(source.is_double(mesh));
-        let meanwhile = Sorter::bytes(chunk_len) + chunk_len * size;
+        let meanwhile = MortonSorter::bytes(chunk_len) + chunk_len * size;
         source.len().saturating_mul(size + 8).saturating_add(meanwhile)
     }
 
@@ -54,7 +54,7 @@ impl Uploaded {
     ) -> Outcome<Self> {
         let size = segment_bytes(source.is_double(mesh));
         let mut batch = Self { chunks: Vec::new(), chunk_len, is_double: source.is_double(mesh) };
-        let sorter = Sorter::new(chunk_len)?;
+        let sorter = MortonSorter::new(chunk_len)?;
         let unsorted = Buffer::new(chunk_len * size)?;
         let mut pinned = Pinned::new(chunk_len * size)?;
         let stream = OwnedStream::new()?;

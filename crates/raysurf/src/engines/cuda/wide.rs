@@ -94,12 +94,12 @@ impl WideBuffers {
     /// triangles'.
     pub fn validate(&self, boxes: &[Aabb]) -> Outcome<Result<(), TreeFault>> {
         let (nodes, links) = (self.nodes.to_vec()?, self.links.to_vec()?);
-        let mut check =
-            Check { nodes: &nodes, links: &links, boxes, seen: vec![false; boxes.len()] };
-        let is_complete = |check: &Check| !check.seen.contains(&false);
-        Ok(check
-            .bounds(Link::node(0), MOST_LEVELS)
-            .and_then(|_| if is_complete(&check) { Ok(()) } else { Err(TreeFault::WrongLeaves) }))
+        let mut validator =
+            Validator { nodes: &nodes, links: &links, boxes, seen: vec![false; boxes.len()] };
+        let is_complete = |validator: &Validator| !validator.seen.contains(&false);
+        Ok(validator.bounds(Link::node(0), MOST_LEVELS).and_then(|_| {
+            if is_complete(&validator) { Ok(()) } else { Err(TreeFault::WrongLeaves) }
+        }))
     }
 }
 
@@ -112,14 +112,14 @@ fn entry_count(triangles: u32) -> u32 {
     triangles.div_ceil(TRIANGLES_FOR_AN_ENTRY)
 }
 
-struct Check<'a> {
+struct Validator<'a> {
     nodes: &'a [WideNode],
     links: &'a [WideLinks],
     boxes: &'a [Aabb],
     seen: Vec<bool>,
 }
 
-impl Check<'_> {
+impl Validator<'_> {
     /// The box around a subtree's triangles.
     fn bounds(&mut self, link: Link, levels_left: usize) -> Result<Aabb, TreeFault> {
         let index = link.index() as usize;

@@ -2,7 +2,7 @@
 
 use super::memory::{Buffer, OwnedStream, Pinned};
 use super::sizes::{COUNTERS, KERNEL_COUNTERS, Sizes};
-use super::sort::{Scanner, Sorter};
+use super::sort::{MortonSorter, PrefixSum};
 use cust::error::CudaResult;
 use raysurf_abi::{Chunk, Optional, Queue, Scene, Spill, Trace, TriangleLists};
 
@@ -35,8 +35,8 @@ pub(super) struct Workspace {
     pub triangles: Buffer<u32>,
     pub numbers: Buffer<f64>,
     pub spills: Buffer<Spill>,
-    pub scanner: Scanner,
-    pub sorter: Option<Sorter>,
+    pub prefix_sum: PrefixSum,
+    pub sorter: Option<MortonSorter>,
 }
 
 impl Workspace {
@@ -56,8 +56,8 @@ impl Workspace {
             triangles: Buffer::new(sizes.triangles)?,
             numbers: Buffer::new(sizes.numbers)?,
             spills: Buffer::new(sizes.spills)?,
-            scanner: Scanner::new(sizes.scanned)?,
-            sorter: (sizes.sorted > 0).then(|| Sorter::new(sizes.sorted)).transpose()?,
+            prefix_sum: PrefixSum::new(sizes.scanned)?,
+            sorter: (sizes.sorted > 0).then(|| MortonSorter::new(sizes.sorted)).transpose()?,
         };
         if sizes.spills > 0 {
             // The kernels copy a crossing's padding with it, which checkers of memory would report.

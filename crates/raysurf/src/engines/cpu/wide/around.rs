@@ -22,7 +22,7 @@ use std::ops::Range;
 const GROUP: usize = 8;
 
 /// One point's way through the trees.
-struct Search<'a, Q, P> {
+struct PointSearch<'a, Q, P> {
     point: DVec3,
     clusters: ClusterSearch,
     /// The tree that the search is in, with its frame. It is `None` once the search has ended.
@@ -50,7 +50,7 @@ pub(in crate::engines::cpu) fn search_around<'a, Q: PointQuery>(
     next_tree: impl Fn(&mut ClusterSearch, DVec3, f64) -> Option<(&'a WideTree, Frame)>,
     take: &mut dyn FnMut(usize, Q),
 ) {
-    let searches = (0..GROUP.min(rows.len())).map(|_| Search {
+    let searches = (0..GROUP.min(rows.len())).map(|_| PointSearch {
         point: DVec3::ZERO,
         clusters: ClusterSearch::default(),
         tree: None,
@@ -95,7 +95,7 @@ pub(in crate::engines::cpu) fn search_around<'a, Q: PointQuery>(
     }
 }
 
-impl<'a, Q: PointQuery, P: PointPredicates> Search<'a, Q, P> {
+impl<'a, Q: PointQuery, P: PointPredicates> PointSearch<'a, Q, P> {
     /// Starts on the next tree, if there is one within `reach`.
     #[inline(always)]
     fn enter(

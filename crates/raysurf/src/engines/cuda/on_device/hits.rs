@@ -28,7 +28,7 @@ impl ChunkRun<'_> {
         // SAFETY: the columns have a row for each hit that the scan has counted. The kernels write
         // those of the segments that they can, and queue the others for `patch`.
         unsafe {
-            let total = self.workspace.scanner.scan(
+            let total = self.workspace.prefix_sum.scan(
                 kernels,
                 &self.workspace.stream,
                 answers,

@@ -67,7 +67,7 @@ impl<'a> DevicePoints<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::DeviceArray`], and those of the device.
+    /// It fails with [`Error::DeviceArray`] if the array is misaligned or on no GPU, or if the device fails.
     pub fn device(&self) -> Result<Option<u32>, Error> {
         Ok(self.locate("points")?.map(|primary| primary.number))
     }
@@ -80,7 +80,7 @@ impl<'a> DevicePoints<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::DeviceArray`], and those of the device.
+    /// It fails with [`Error::DeviceArray`] if the array is misaligned or on no GPU, or if the device fails.
     pub unsafe fn wait_for(&self, stream: CUstream) -> Result<(), Error> {
         let Some(primary) = self.locate("points")? else { return Ok(()) };
         let _entered = primary.enter()?;
@@ -164,7 +164,7 @@ impl<'a> DeviceSegments<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::UnequalLengths`].
+    /// It fails with [`Error::UnequalLengths`] if there are not as many starts as ends.
     pub fn between(
         starts: impl Into<DevicePoints<'a>>,
         ends: impl Into<DevicePoints<'a>>,

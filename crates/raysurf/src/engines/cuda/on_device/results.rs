@@ -20,7 +20,7 @@ impl<T: DeviceCopy> DeviceArray<T> {
     ///
     /// # Errors
     ///
-    /// Those of the device.
+    /// It fails if the device does.
     pub fn from_slice(device: u32, items: &[T]) -> Result<Self, Error> {
         let primary = Primary::retain(device)?;
         let _entered = primary.enter()?;
@@ -39,7 +39,7 @@ impl<T: DeviceCopy> DeviceArray<T> {
     ///
     /// # Errors
     ///
-    /// Those of the device.
+    /// It fails if the device does.
     pub fn to_vec(&self) -> Result<Vec<T>, Error>
     where
         T: Default,
