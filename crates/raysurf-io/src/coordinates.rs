@@ -34,14 +34,6 @@ impl Coordinates {
         self.len() == 0
     }
 
-    /// Points that were widened from `f32` if `are_single`.
-    pub(crate) fn narrowed(points: Vec<[f64; 3]>, are_single: bool) -> Self {
-        match are_single {
-            true => Self::F32(points.iter().map(|point| point.map(|x| x as f32)).collect()),
-            false => Self::F64(points),
-        }
-    }
-
     /// The `f32` storage for a reader to overwrite; `f64` storage is dropped.
     pub(crate) fn reuse_f32(&mut self) -> &mut Vec<[f32; 3]> {
         if let Self::F64(_) = self {

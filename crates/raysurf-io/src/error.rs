@@ -42,8 +42,8 @@ impl Error {
         Self { path: path.into(), place: None, kind, problem: problem.into() }
     }
 
-    pub(crate) fn at(self, place: Place) -> Self {
-        Self { place: Some(place), ..self }
+    pub(crate) fn at(self, place: impl Into<Option<Place>>) -> Self {
+        Self { place: place.into(), ..self }
     }
 
     /// What is wrong, without the file and the place.

@@ -147,9 +147,7 @@ impl Text {
                 return Err(Error::invalid(&stream.path, "the file is UTF-32; save it as UTF-8"));
             }
             [0xef, 0xbb, 0xbf, ..] => None,
-            [0xff, 0xfe, ..] | [1..0x80, 0, 1..0x80, 0, ..] => Some(UTF_16LE),
-            [0xfe, 0xff, ..] | [0, 1..0x80, 0, 1..0x80, ..] => Some(UTF_16BE),
-            _ => named.filter(|&encoding| encoding != UTF_8),
+            start => utf_16(start).or(named.filter(|&encoding| encoding != UTF_8)),
         };
         let decoder = new_decoder(encoding);
         Ok(Self { stream, decoder, encoding, decoded: Cursor::default(), bytes_read: 0 })
@@ -183,6 +181,15 @@ impl Text {
                 self.decoder = None;
             }
         }
+    }
+}
+
+/// Tells the form of UTF-16 that a file's `start` shows, by a byte-order mark or by ASCII letters.
+pub(crate) fn utf_16(start: &[u8]) -> Option<&'static Encoding> {
+    match start {
+        [0xff, 0xfe, ..] | [1..0x80, 0, 1..0x80, 0, ..] => Some(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..0x80, 0, 1..0x80, ..] => Some(UTF_16BE),
+        _ => None,
     }
 }
 

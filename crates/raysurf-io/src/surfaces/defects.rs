@@ -131,9 +131,7 @@ impl Defects {
         path: &Path,
         strict: bool,
     ) -> Result<(), Error> {
-        let refuse = |place: Option<Place>, problem: Message| {
-            Err(place.into_iter().fold(Error::invalid(path, problem), Error::at))
-        };
+        let refuse = |place, problem: Message| Err(Error::invalid(path, problem).at(place));
         if let Some(&(_, first, _)) = self.bad_vertices.first() {
             let used = mesh.triangles.as_flattened().iter().filter_map(|&at| self.bad_vertex(at));
             if let Some(&(_, place, point)) = used.min_by_key(|bad| bad.0) {

@@ -1,8 +1,9 @@
 //! Turns a grid of elevations into triangles.
 
 use super::add_vertex;
+use super::builder::MeshBuilder;
+use crate::MAX_MAGNITUDE;
 use crate::coordinates::check_point;
-use crate::{Coordinates, MAX_MAGNITUDE, Mesh};
 
 const NO_DATA: u32 = u32::MAX;
 
@@ -24,14 +25,12 @@ pub(super) struct GridMesher {
     is_clockwise: bool,
     /// The vertex indices of the previous row, and of the current row so far.
     rows: [Vec<u32>; 2],
-    vertices: Vec<[f64; 3]>,
-    triangles: Vec<[u32; 3]>,
+    pub(super) mesh: MeshBuilder,
 }
 
 impl GridMesher {
     pub(super) fn new(columns: usize, is_clockwise: bool) -> Self {
-        let (rows, vertices, triangles) = Default::default();
-        Self { columns, is_clockwise, rows, vertices, triangles }
+        Self { columns, is_clockwise, rows: Default::default(), mesh: MeshBuilder::default() }
     }
 
     /// Adds a node, which is `None` if it has no data. The square that the node completes gets two
@@ -40,7 +39,7 @@ impl GridMesher {
     pub(super) fn add(&mut self, node: Option<[f64; 3]>) -> Result<(), String> {
         let [before, row] = &mut self.rows;
         row.push(match node {
-            Some(point) => add_vertex(&mut self.vertices, check_point(point)?)?,
+            Some(point) => add_vertex(&mut self.mesh.vertices, check_point(point)?)?,
             None => NO_DATA,
         });
         if let (&[.., d, c], Some(&[.., a, b])) = (&row[..], before.get(..row.len())) {
@@ -49,21 +48,12 @@ impl GridMesher {
                 true => [[a, b, d], [b, c, d]],
                 false => [[a, b, c], [a, c, d]],
             };
-            self.triangles.extend(halves.into_iter().filter(|half| !half.contains(&NO_DATA)));
+            self.mesh.triangles.extend(halves.into_iter().filter(|half| !half.contains(&NO_DATA)));
         }
         if row.len() == self.columns {
             std::mem::swap(before, row);
             row.clear();
         }
         Ok(())
-    }
-
-    #[cfg(feature = "omf")]
-    pub(super) fn into_parts(self) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
-        (self.vertices, self.triangles)
-    }
-
-    pub(super) fn finish(self) -> Mesh {
-        Mesh::new(Coordinates::F64(self.vertices), self.triangles)
     }
 }

@@ -75,7 +75,7 @@ fn read_grid(text: &mut Scanner, auxiliary: &Auxiliary) -> Result<Mesh, String> 
     if text.goes_on().map_err(Error::problem)? {
         return Err(format!("the file goes on after the header's {columns} × {rows} cells"));
     }
-    Ok(grid.finish())
+    Ok(grid.mesh.finish())
 }
 
 fn header(text: &mut Scanner) -> Result<HashMap<&'static str, f64>, String> {

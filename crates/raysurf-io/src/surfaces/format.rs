@@ -8,7 +8,7 @@ use super::scanner::Scanner;
 use super::source::{Source, unpacked_name};
 use super::{foreign, off, ply, stl, vtk};
 use crate::lines::END_MARK;
-use crate::{Error, words};
+use crate::{Error, stream, words};
 
 pub(super) const OMF_MAGIC: &[u8] = b"\x84\x83\x82\x81";
 const HEAD_BYTES: u64 = 64 << 10;
@@ -64,35 +64,23 @@ pub fn surface_formats() -> String {
 
 /// The start of a file.
 pub(super) struct Head {
-    bytes: Vec<u8>,
+    pub(super) bytes: Vec<u8>,
     file_size: u64,
 }
 
 impl Head {
     pub(super) fn read(source: &Source) -> Result<Self, Error> {
-        let (file, file_size, path) = (source.restart()?, source.size, &source.path);
         let mut bytes = Vec::new();
-        let read = file.take(HEAD_BYTES).read_to_end(&mut bytes);
-        match read.map_err(|cause| Error::io(path, "read", cause))? {
-            0 => Err(Error::invalid(path, "the file is empty, so it has no faces")),
-            _ => Ok(Self { bytes, file_size }),
+        let read = source.restart()?.take(HEAD_BYTES).read_to_end(&mut bytes);
+        match read.map_err(|cause| source.cannot_read(cause))? {
+            0 => Err(source.error("the file is empty, so it has no faces")),
+            _ => Ok(Self { bytes, file_size: source.size }),
         }
-    }
-
-    pub(super) fn bytes(&self) -> &[u8] {
-        &self.bytes
     }
 
     /// Whether the file has zero bytes, and not because it is UTF-16 or UTF-32.
     fn has_zeros(&self) -> bool {
-        let is_wide = matches!(
-            self.bytes[..],
-            [0xff, 0xfe, ..]
-                | [0xfe, 0xff, ..]
-                | [1..=127, 0, 1..=127, 0, ..]
-                | [0, 1..=127, 0, 1..=127, ..]
-        );
-        self.bytes.contains(&0) && !is_wide
+        self.bytes.contains(&0) && stream::utf_16(&self.bytes).is_none()
     }
 
     /// Whether the file is binary. Text may be padded with zeros too, but then has lines and no

@@ -1,5 +1,6 @@
 //! Readers for the files that hold a surface, with a module for each format.
 
+mod builder;
 mod defects;
 mod dxf;
 mod elevations;
@@ -66,7 +67,7 @@ fn read_file(source: &Source, options: &MeshOptions) -> Result<Mesh, Error> {
     let text = |defects| Scanner::open(source, !head.is_binary(), defects);
     let mut mesh = match format {
         Format::Stl if head.is_binary_stl() => stl::read_binary(source)?,
-        Format::Ply if ply::is_binary(head.bytes()) => ply::read_binary(source, noted)?,
+        Format::Ply if ply::is_binary(&head.bytes) => ply::read_binary(source, noted)?,
         Format::Stl => stl::read_text(&mut text(noted)?)?,
         Format::Ply => ply::read_text(&mut text(noted)?)?,
         Format::Obj => obj::read(&mut text(noted)?)?,
@@ -77,21 +78,19 @@ fn read_file(source: &Source, options: &MeshOptions) -> Result<Mesh, Error> {
         Format::Vtk => vtk::read(source, noted)?,
         #[cfg(feature = "omf")]
         Format::Omf => omf::read(source, noted)?,
-        #[cfg(not(feature = "omf"))]
-        Format::Omf => return Err(Error::invalid(path, "OMF needs the feature `omf`")),
         Format::Surpac => surpac::read(source, noted)?,
         #[cfg(feature = "geotiff")]
         Format::GeoTiff => geotiff::read(source)?,
+        #[cfg(not(feature = "omf"))]
+        Format::Omf => return Err(source.error("OMF needs the feature `omf`")),
         #[cfg(not(feature = "geotiff"))]
-        Format::GeoTiff => {
-            return Err(Error::invalid(path, "GeoTIFF needs the feature `geotiff`"));
-        }
+        Format::GeoTiff => return Err(source.error("GeoTIFF needs the feature `geotiff`")),
     };
     defects.report(&mut mesh, path, options.strict)?;
     if mesh.triangles.is_empty() {
         // The notices go into the error, since what was skipped often explains the lack of faces.
         mesh.notices.insert(0, "the file has no faces".into());
-        return Err(Error::invalid(path, mesh.notices.join("; ")));
+        return Err(source.error(mesh.notices.join("; ")));
     }
     if named.is_some_and(|named| named != format) {
         let notice = format!("read as {}, although its extension says otherwise", format.name());

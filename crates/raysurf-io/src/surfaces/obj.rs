@@ -1,11 +1,11 @@
 //! Wavefront OBJ: the `v` and `f` statements of all objects and groups.
 
+use super::builder::MeshBuilder;
 use super::defects::{Defect, Defects};
-use super::polygon::Splitter;
 use super::scanner::Scanner;
 use crate::error::quoted;
 use crate::parts::Parts;
-use crate::{Coordinates, Error, Mesh, Place, words};
+use crate::{Error, Mesh, Place, words};
 
 /// The statements of the specification that have no faces, and those that exporters often add.
 const OTHERS: &str = "vn vt vp vc l p s mg usemtl mtllib usemap maplib cstype deg bmat step curv curv2 \
@@ -29,24 +29,24 @@ pub(super) fn read(text: &mut Scanner) -> Result<Mesh, Error> {
             statement = &joined;
         }
         obj.may_be_cut = !lines.has_ending();
-        obj.statement(statement, lines.number(), defects)
-            .map_err(|problem| lines.error(problem))?;
+        obj.statement(statement, defects).map_err(|problem| lines.error(problem))?;
         joined.clear();
     }
     if !joined.is_empty() {
         return Err(text.error("the file ends in the middle of a statement"));
     }
     for face in std::mem::take(&mut obj.early_faces) {
-        let place = Place::Line(face.line);
-        text.defects.place = Some(place);
+        text.defects.place = face.place;
         obj.finish(&face, text.defects)
-            .map_err(|problem| Error::invalid(text.lines.path(), problem).at(place))?;
+            .map_err(|problem| Error::invalid(text.lines.path(), problem).at(face.place))?;
     }
-    let len = obj.triangles.len();
-    let is_by_group = !obj.objects.are_several(len)
-        && (obj.groups.are_several(len) || obj.objects.runs(len).all(|run| run.0.is_none()));
-    let parts = if is_by_group { obj.groups } else { obj.objects };
-    Ok(Mesh { parts, ..Mesh::new(Coordinates::F64(obj.vertices), obj.triangles) })
+    let (objects, len) = (&obj.mesh.parts, obj.mesh.triangles.len());
+    if !objects.are_several(len)
+        && (obj.groups.are_several(len) || objects.runs(len).all(|run| run.0.is_none()))
+    {
+        obj.mesh.parts = obj.groups;
+    }
+    Ok(obj.mesh.finish())
 }
 
 /// A name or a Windows path may end in a backslash that does not continue the line.
@@ -83,12 +83,10 @@ fn runs_into_geometry(values: &[u8]) -> bool {
 
 #[derive(Default)]
 struct Obj {
-    vertices: Vec<[f64; 3]>,
-    triangles: Vec<[u32; 3]>,
-    splitter: Splitter,
+    /// The mesh so far, whose parts are the file's objects.
+    mesh: MeshBuilder,
     corners: Vec<u32>,
     early_faces: Vec<EarlyFace>,
-    objects: Parts,
     groups: Parts,
     /// Whether the statement ends with the file, and not with a line end.
     may_be_cut: bool,
@@ -98,24 +96,19 @@ struct Obj {
 struct EarlyFace {
     corners: Vec<u32>,
     first_triangle: usize,
-    line: u64,
+    place: Option<Place>,
 }
 
 impl Obj {
-    fn statement(
-        &mut self,
-        statement: &[u8],
-        line: u64,
-        defects: &mut Defects,
-    ) -> Result<(), String> {
+    fn statement(&mut self, statement: &[u8], defects: &mut Defects) -> Result<(), String> {
         let mut words = words::split(statement);
         match words.next().unwrap_or_default() {
-            b"v" => _ = defects.add_vertex(&mut self.vertices, words::vertex(words)?)?,
-            b"f" | b"fo" => self.face(words, line, defects)?,
+            b"v" => _ = defects.add_vertex(&mut self.mesh.vertices, words::vertex(words)?)?,
+            b"f" | b"fo" => self.face(words, defects)?,
             b"surf" => return Err("free-form surfaces are not supported; export a mesh".into()),
             b"call" => return Err("including another file is not supported".into()),
-            b"o" => self.objects.resume(statement[1..].trim_ascii(), self.triangles.len()),
-            b"g" => self.groups.resume(statement[1..].trim_ascii(), self.triangles.len()),
+            b"o" => self.mesh.parts.resume(statement[1..].trim_ascii(), self.mesh.triangles.len()),
+            b"g" => self.groups.resume(statement[1..].trim_ascii(), self.mesh.triangles.len()),
             b"" => {}
             b"vn" | b"vt" | b"vp" | b"l" | b"p" | b"s" if runs_into_geometry(&statement[1..]) => {
                 return Err(format!("{} has a vertex or face within its line", quoted(statement)));
@@ -133,10 +126,9 @@ impl Obj {
     fn face<'a>(
         &mut self,
         words: impl Iterator<Item = &'a [u8]>,
-        line: u64,
         defects: &mut Defects,
     ) -> Result<(), String> {
-        let known = self.vertices.len();
+        let known = self.mesh.vertices.len();
         self.corners.clear();
         for word in words {
             let vertex = word.split(|&byte| byte == b'/').next().unwrap_or_default();
@@ -149,27 +141,23 @@ impl Obj {
             return Err("a face needs at least 3 corners, so the file may be cut short".into());
         }
         if count == 0 || self.corners.iter().all(|&corner| (corner as usize) < known) {
-            return self.splitter.split(
-                &self.vertices,
-                &self.corners,
-                &mut self.triangles,
-                defects,
-            );
+            return self.mesh.add_face(&self.corners, defects);
         }
-        let first_triangle = self.triangles.len();
-        self.triangles.resize(first_triangle + count, [0; 3]);
-        self.early_faces.push(EarlyFace { corners: self.corners.clone(), first_triangle, line });
+        let first_triangle = self.mesh.triangles.len();
+        self.mesh.triangles.resize(first_triangle + count, [0; 3]);
+        let (corners, place) = (self.corners.clone(), defects.place);
+        self.early_faces.push(EarlyFace { corners, first_triangle, place });
         Ok(())
     }
 
     fn finish(&mut self, face: &EarlyFace, defects: &mut Defects) -> Result<(), String> {
-        let known = self.vertices.len();
+        let known = self.mesh.vertices.len();
         if let Some(&corner) = face.corners.iter().find(|&&corner| corner as usize >= known) {
             return Err(out_of_range(i64::from(corner) + 1, known));
         }
         let mut triangles = Vec::new();
-        self.splitter.split(&self.vertices, &face.corners, &mut triangles, defects)?;
-        self.triangles[face.first_triangle..][..triangles.len()].copy_from_slice(&triangles);
+        self.mesh.splitter.split(&self.mesh.vertices, &face.corners, &mut triangles, defects)?;
+        self.mesh.triangles[face.first_triangle..][..triangles.len()].copy_from_slice(&triangles);
         Ok(())
     }
 }

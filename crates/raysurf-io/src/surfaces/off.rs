@@ -1,12 +1,12 @@
 //! The text form of Geomview's Object File Format.
 
+use super::builder::MeshBuilder;
 use super::check_claim;
-use super::polygon::Splitter;
 use super::ragged::RowCounts;
 use super::scanner::Scanner;
 use crate::error::quoted;
 use crate::mesh::check_index;
-use crate::{Coordinates, Error, Mesh, words};
+use crate::{Error, Mesh, words};
 
 /// The ways in which an OFF file may use line ends. The format ignores them, except that a face's
 /// colour ends with its line. But many programs add values to a vertex that the keyword does not
@@ -31,13 +31,13 @@ fn read_as(text: &mut Scanner, layout: Layout) -> Result<Mesh, String> {
     let (extras, [vertex_count, face_count]) = header(text, layout)?;
 
     let mut counts = RowCounts::default();
-    let mut vertices = Vec::new();
+    let mut mesh = MeshBuilder::default();
     text.is_by_rows = layout == Layout::Rows;
     for done in 0..vertex_count {
         expect_more(text, done, vertex_count, "vertices")?;
         counts.begin_row(text);
         let point = text.point()?;
-        text.defects.add_vertex(&mut vertices, point)?;
+        text.defects.add_vertex(&mut mesh.vertices, point)?;
         match layout {
             Layout::Rows => end_line(text)?,
             _ => (0..extras).try_for_each(|_| text.number("a value").map(drop))?,
@@ -48,18 +48,16 @@ fn read_as(text: &mut Scanner, layout: Layout) -> Result<Mesh, String> {
         return Err("the faces do not start on a line of their own".into());
     }
 
-    let mut triangles = Vec::new();
     let mut corners = Vec::new();
-    let mut splitter = Splitter::default();
     for done in 0..face_count {
         expect_more(text, done, face_count, "faces")?;
         counts.begin_row(text);
         corners.clear();
         let count = text.integer("the number of corners")?;
         for _ in 0..u64::try_from(count).map_err(|_| "the number of corners is negative")? {
-            corners.push(check_index(text.integer("a vertex index")?, vertices.len())?);
+            corners.push(check_index(text.integer("a vertex index")?, mesh.vertices.len())?);
         }
-        splitter.split(&vertices, &corners, &mut triangles, text.defects)?;
+        mesh.add_face(&corners, text.defects)?;
         if layout != Layout::Free {
             end_line(text)?;
         }
@@ -70,7 +68,7 @@ fn read_as(text: &mut Scanner, layout: Layout) -> Result<Mesh, String> {
     if text.goes_on().map_err(Error::problem)? {
         return Err(format!("the file goes on after the header's {face_count} faces"));
     }
-    Ok(Mesh::new(Coordinates::F64(vertices), triangles))
+    Ok(mesh.finish())
 }
 
 fn expect_more(text: &mut Scanner, done: u64, of: u64, what: &str) -> Result<(), String> {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
+use super::builder::MeshBuilder;
 use super::defects::Defects;
 use super::elevations::GridMesher;
 use super::source::Source;
@@ -11,14 +12,11 @@ use crate::compressed::Allowance;
 use crate::error::{one_line, quoted};
 use crate::mesh::{check_index, whole};
 use crate::number_type::{self, NumberType};
-use crate::parts::Parts;
-use crate::{Coordinates, Error, Mesh, Place};
+use crate::{Error, Mesh, Place};
 
 /// The header has the magic number, a version, the project's id, and in its last eight bytes the
 /// offset of the JSON.
 const HEADER_BYTES: usize = 60;
-
-type Geometry = (Vec<[f64; 3]>, Vec<[u32; 3]>);
 
 pub(super) fn read(source: &Source, defects: &mut Defects) -> Result<Mesh, Error> {
     read_project(&source.read_whole()?, defects).map_err(|problem| source.error(problem))
@@ -37,7 +35,7 @@ fn read_project(bytes: &[u8], defects: &mut Defects) -> Result<Mesh, String> {
     let mut file =
         Container { bytes, objects: &objects, allowance: Allowance::of(bytes.len() as u64) };
 
-    let (mut vertices, mut triangles, mut parts) = (Vec::new(), Vec::new(), Parts::default());
+    let mut mesh = MeshBuilder::default();
     let mut others = BTreeSet::new();
     for id in project["elements"].as_array().into_iter().flatten() {
         let element = file.object(id)?;
@@ -48,25 +46,25 @@ fn read_project(bytes: &[u8], defects: &mut Defects) -> Result<Mesh, String> {
         }
         let within = |problem| format!("in the surface {}, {problem}", quoted(name));
         let geometry = file.object(&element["geometry"]).map_err(within)?;
-        let (new_vertices, new_triangles) = match geometry["__class__"] == "SurfaceGridGeometry" {
+        let surface = match geometry["__class__"] == "SurfaceGridGeometry" {
             true => file.grid(geometry),
             false => file.triangles(geometry),
         }
         .map_err(within)?;
         let origins =
             [vector(&geometry["origin"], [0.0; 3])?, vector(&project["origin"], [0.0; 3])?];
-        let first = vertices.len() as u32;
-        for (row, point) in (0..).zip(new_vertices) {
+        let first = mesh.vertices.len() as u32;
+        for (row, point) in (0..).zip(surface.vertices) {
             defects.place = Some(Place::Row(row));
             let moved = [0, 1, 2].map(|axis| point[axis] + (origins[0][axis] + origins[1][axis]));
-            defects.add_vertex(&mut vertices, moved)?;
+            defects.add_vertex(&mut mesh.vertices, moved)?;
         }
-        parts.begin(name, triangles.len());
-        triangles.extend(new_triangles.iter().map(|face| face.map(|index| first + index)));
+        mesh.parts.begin(name, mesh.triangles.len());
+        mesh.triangles.extend(surface.triangles.iter().map(|face| face.map(|index| first + index)));
     }
     let notice = |class| format!("elements of type {class} are passed over");
-    let notices = others.into_iter().take(10).map(notice).collect();
-    Ok(Mesh { parts, notices, ..Mesh::new(Coordinates::F64(vertices), triangles) })
+    mesh.notices = others.into_iter().take(10).map(notice).collect();
+    Ok(mesh.finish())
 }
 
 struct Container<'a> {
@@ -103,18 +101,18 @@ impl<'a> Container<'a> {
         }
     }
 
-    fn triangles(&mut self, geometry: &Value) -> Result<Geometry, String> {
+    fn triangles(&mut self, geometry: &Value) -> Result<MeshBuilder, String> {
         let vertices = self.rows(&geometry["vertices"])?;
         let index = |value| check_index(whole("a vertex index", value)?, vertices.len());
         let triangle = |[a, b, c]: [f64; 3]| Ok([index(a)?, index(b)?, index(c)?]);
-        let triangles: Result<_, String> =
-            self.rows(&geometry["triangles"])?.into_iter().map(triangle).collect();
-        Ok((vertices, triangles?))
+        let rows = self.rows(&geometry["triangles"])?;
+        let triangles = rows.into_iter().map(triangle).collect::<Result<_, String>>()?;
+        Ok(MeshBuilder { vertices, triangles, ..MeshBuilder::default() })
     }
 
     /// Triangulates a grid. Its nodes go along u first, and each is moved along u × v by its
     /// offset.
-    fn grid(&mut self, geometry: &Value) -> Result<Geometry, String> {
+    fn grid(&mut self, geometry: &Value) -> Result<MeshBuilder, String> {
         let [us, vs] = [positions(&geometry["tensor_u"])?, positions(&geometry["tensor_v"])?];
         let u = vector(&geometry["axis_u"], [1.0, 0.0, 0.0])?;
         let v = vector(&geometry["axis_v"], [0.0, 1.0, 0.0])?;
@@ -133,7 +131,7 @@ impl<'a> Container<'a> {
             let point = [0, 1, 2].map(|at| along_u * u[at] + along_v * v[at] + offset * w[at]);
             grid.add((!offset.is_nan()).then_some(point))?;
         }
-        Ok(grid.into_parts())
+        Ok(grid.mesh)
     }
 }
 

@@ -1,7 +1,7 @@
 //! A surface's file, in a form that can be read more than once.
 
 use std::fs::File;
-use std::io::{BufReader, Read, Seek};
+use std::io::{self, BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use crate::Error;
@@ -34,7 +34,7 @@ impl Source {
     /// be used.
     pub(super) fn restart(&self) -> Result<File, Error> {
         let handle = (&self.file).rewind().and_then(|()| self.file.try_clone());
-        handle.map_err(|cause| Error::io(&self.path, "read", cause))
+        handle.map_err(|cause| self.cannot_read(cause))
     }
 
     pub(super) fn buffered(&self) -> Result<BufReader<File>, Error> {
@@ -43,8 +43,12 @@ impl Source {
 
     pub(super) fn read_whole(&self) -> Result<Vec<u8>, Error> {
         let mut bytes = Vec::new();
-        let read = self.restart()?.read_to_end(&mut bytes);
-        read.map(|_| bytes).map_err(|cause| Error::io(&self.path, "read", cause))
+        self.restart()?.read_to_end(&mut bytes).map_err(|cause| self.cannot_read(cause))?;
+        Ok(bytes)
+    }
+
+    pub(super) fn cannot_read(&self, cause: io::Error) -> Error {
+        Error::io(&self.path, "read", cause)
     }
 
     pub(super) fn error(&self, problem: impl Into<String>) -> Error {

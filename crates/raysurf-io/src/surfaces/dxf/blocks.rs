@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::faces::Faces;
 use super::insert::{Insert, Transform};
+use crate::Mesh;
 use crate::coordinates::check_point;
 use crate::error::quoted;
-use crate::{Coordinates, Mesh};
+use crate::surfaces::builder::MeshBuilder;
 
 const DEEPEST_NESTING: usize = 32;
 /// The most vertices, triangles and INSERTs that copying may add to those written in the file.
@@ -16,7 +16,7 @@ const MOST_COPIED: u64 = 20_000_000;
 #[derive(Default)]
 pub(super) struct Block {
     pub(super) base: [f64; 3],
-    pub(super) faces: Faces,
+    pub(super) faces: MeshBuilder,
     pub(super) inserts: Vec<Insert>,
     pub(super) notices: BTreeSet<&'static str>,
 }
@@ -50,8 +50,7 @@ pub(super) fn expand(mut model: Block, blocks: &HashMap<Vec<u8>, Block>) -> Resu
     }
     expansion.place(&model, &Transform::IDENTITY, b"0", &mut faces)?;
 
-    let mut mesh = Mesh::new(Coordinates::F64(faces.vertices), faces.triangles);
-    mesh.parts = faces.layers;
+    let mut mesh = faces.finish();
     mesh.notices.extend(expansion.notices.iter().map(|&notice| notice.into()));
     if let Some(name) = expansion.missing {
         mesh.notices.push(format!("the block {} is inserted, but not in the file", quoted(name)));
@@ -111,14 +110,14 @@ impl<'a> Expansion<'a> {
         block: &Block,
         at: &Transform,
         layer: &[u8],
-        into: &mut Faces,
+        into: &mut MeshBuilder,
     ) -> Result<(), String> {
-        let first = into.extend(&block.faces.vertices)?;
+        let first = into.add_vertices(&block.faces.vertices)?;
         for vertex in &mut into.vertices[first as usize..] {
             *vertex = check_point(at.apply(*vertex))
                 .map_err(|problem| format!("after an INSERT, {problem}"))?;
         }
-        let Faces { triangles, layers, .. } = &block.faces;
+        let MeshBuilder { triangles, parts: layers, .. } = &block.faces;
         for (part, run) in layers.runs(triangles.len()) {
             into.enter_layer(inherited(layers.name(part).as_bytes(), layer));
             into.triangles.extend(triangles[run].iter().map(|t| t.map(|index| first + index)));

@@ -3,10 +3,9 @@
 use super::record::Record;
 use crate::coordinates::check_point;
 use crate::mesh::check_index;
-use crate::parts::Parts;
 use crate::surfaces::add_vertex;
+use crate::surfaces::builder::MeshBuilder;
 use crate::surfaces::defects::{Defect, Defects};
-use crate::surfaces::polygon::Splitter;
 
 // The flags of a POLYLINE.
 const CLOSED_IN_M: i64 = 1;
@@ -18,27 +17,14 @@ const FITTED: i64 = 8;
 const OF_MESH: i64 = 64;
 const OF_POLYFACE: i64 = 128;
 
-/// The state of the whole file that is needed to add a face.
-pub(super) struct Context<'a> {
-    pub(super) splitter: &'a mut Splitter,
-    pub(super) defects: &'a mut Defects,
-}
-
-#[derive(Default)]
-pub(super) struct Faces {
-    pub(super) vertices: Vec<[f64; 3]>,
-    pub(super) triangles: Vec<[u32; 3]>,
-    pub(super) layers: Parts,
-}
-
-impl Faces {
+impl MeshBuilder {
     /// Puts the faces that follow on a layer. An entity that names none is on layer 0.
     pub(super) fn enter_layer(&mut self, layer: &[u8]) {
-        self.layers.resume(if layer.is_empty() { b"0" } else { layer }, self.triangles.len());
+        self.parts.resume(if layer.is_empty() { b"0" } else { layer }, self.triangles.len());
     }
 
     /// Adds vertices, and gives the index of the first.
-    pub(super) fn extend(&mut self, points: &[[f64; 3]]) -> Result<u32, String> {
+    pub(super) fn add_vertices(&mut self, points: &[[f64; 3]]) -> Result<u32, String> {
         let first = self.vertices.len() as u32;
         points.iter().try_for_each(|&point| add_vertex(&mut self.vertices, point).map(drop))?;
         Ok(first)
@@ -47,35 +33,34 @@ impl Faces {
     pub(super) fn add_3dface(
         &mut self,
         face: &Record,
-        context: &mut Context,
+        defects: &mut Defects,
     ) -> Result<(), String> {
         let [a, b, c] =
             [face.required_point(10)?, face.required_point(11)?, face.required_point(12)?];
         let points = [a, b, c, face.point(13)?.unwrap_or(c)];
         let count = if points[3] == c { 3 } else { 4 };
-        let first = self.extend(&points[..count])?;
-        self.add(&[0, 1, 2, 3].map(|corner| first + corner)[..count], context)
+        let first = self.add_vertices(&points[..count])?;
+        self.add_dxf_face(&[0, 1, 2, 3].map(|corner| first + corner)[..count], defects)
     }
 
     /// Adds a face. DXF writes a triangle as four corners, of which two neighbours are equal.
-    fn add(&mut self, corners: &[u32], context: &mut Context) -> Result<(), String> {
+    fn add_dxf_face(&mut self, corners: &[u32], defects: &mut Defects) -> Result<(), String> {
         corners.iter().try_for_each(|&at| check_point(self.vertices[at as usize]).map(drop))?;
         let point = |at: usize| self.vertices[corners[at % 4] as usize];
         let mut candidates = (1..=4).rev().filter(|_| corners.len() == 4);
         let Some(repeat) = candidates.find(|&at| point(at) == point(at - 1)) else {
-            return context.splitter.split(
-                &self.vertices,
-                corners,
-                &mut self.triangles,
-                context.defects,
-            );
+            return self.add_face(corners, defects);
         };
         self.triangles.push([0, 1, 2].map(|at| corners[at + usize::from(at >= repeat.min(3))]));
         Ok(())
     }
 
     /// Adds a MESH. Its faces follow code 93, each as its number of corners and then their indices.
-    pub(super) fn add_mesh(&mut self, mesh: &Record, context: &mut Context) -> Result<(), String> {
+    pub(super) fn add_dxf_mesh(
+        &mut self,
+        mesh: &Record,
+        defects: &mut Defects,
+    ) -> Result<(), String> {
         let mut points = Vec::new();
         for groups in mesh.reals.chunks(3) {
             let &[(10, x), (20, y), (30, z)] = groups else {
@@ -83,7 +68,7 @@ impl Faces {
             };
             points.push([x, y, z]);
         }
-        let first = self.extend(&points)?;
+        let first = self.add_vertices(&points)?;
         let list = mesh.integers.iter().skip_while(|group| group.0 != 93).skip(1);
         let mut list = list.take_while(|group| group.0 == 90).map(|group| group.1);
         let mut corners = Vec::new();
@@ -96,20 +81,20 @@ impl Faces {
             // The count of overrides follows the list under the same group code. It is usually 0,
             // and must not be taken for a face.
             if count != 0 {
-                self.add(&corners, context)?;
+                self.add_dxf_face(&corners, defects)?;
             }
         }
-        self.zero_bad_vertices(first, context);
+        self.zero_bad_vertices(first, defects);
         Ok(())
     }
 
     /// Zeroes the bad vertices from `first` on. The entity's faces must be known not to use any of
     /// them.
-    fn zero_bad_vertices(&mut self, first: u32, context: &mut Context) {
+    fn zero_bad_vertices(&mut self, first: u32, defects: &mut Defects) {
         let added = self.vertices[first as usize..].iter_mut();
         for vertex in added.filter(|vertex| check_point(**vertex).is_err()) {
             *vertex = [0.0; 3];
-            context.defects.note(Defect::UnusedBadValue);
+            defects.note(Defect::UnusedBadValue);
         }
     }
 }
@@ -152,21 +137,25 @@ impl Polyline {
         Ok(())
     }
 
-    pub(super) fn finish(&self, into: &mut Faces, context: &mut Context) -> Result<(), String> {
+    pub(super) fn finish(
+        &self,
+        into: &mut MeshBuilder,
+        defects: &mut Defects,
+    ) -> Result<(), String> {
         let first = into.vertices.len() as u32;
         if self.flags & POLYFACE != 0 {
-            self.polyface(into, context)
+            self.polyface(into, defects)
         } else {
-            self.grid(into, context)
+            self.grid(into, defects)
         }?;
-        into.zero_bad_vertices(first, context);
+        into.zero_bad_vertices(first, defects);
         Ok(())
     }
 
     /// Adds a polyface mesh. Its indices count from 1. A minus sign hides an edge, and 0 is no
     /// corner.
-    fn polyface(&self, into: &mut Faces, context: &mut Context) -> Result<(), String> {
-        let first = into.extend(&self.points)?;
+    fn polyface(&self, into: &mut MeshBuilder, defects: &mut Defects) -> Result<(), String> {
+        let first = into.add_vertices(&self.points)?;
         let count = self.points.len();
         let mut corners = Vec::new();
         for face in &self.faces {
@@ -178,15 +167,15 @@ impl Polyline {
                 corners.push(first + corner);
             }
             if corners.len() >= 3 {
-                into.add(&corners, context)?;
+                into.add_dxf_face(&corners, defects)?;
             } else {
-                context.defects.note(Defect::ShortFace);
+                defects.note(Defect::ShortFace);
             }
         }
         Ok(())
     }
 
-    fn grid(&self, into: &mut Faces, context: &mut Context) -> Result<(), String> {
+    fn grid(&self, into: &mut MeshBuilder, defects: &mut Defects) -> Result<(), String> {
         let is_smoothed = !self.fitted.is_empty();
         let points = if is_smoothed { &self.fitted } else { &self.points };
         let [m, n] = self.shapes[usize::from(is_smoothed)];
@@ -194,15 +183,13 @@ impl Polyline {
         if m < 1 || n < 1 || m.checked_mul(n) != Some(count as i64) {
             return Err(format!("the polygon mesh claims {m} × {n} vertices, but has {count}"));
         }
-        let first = into.extend(points)?;
+        let first = into.add_vertices(points)?;
         let cells = |nodes: i64, closed| 0..nodes - i64::from(self.flags & closed == 0);
         for row in cells(m, CLOSED_IN_M) {
             for column in cells(n, CLOSED_IN_N) {
                 let node = |[down, along]: [i64; 2]| (row + down) % m * n + (column + along) % n;
-                into.add(
-                    &[[0, 0], [0, 1], [1, 1], [1, 0]].map(|at| first + node(at) as u32),
-                    context,
-                )?;
+                let corners = [[0, 0], [0, 1], [1, 1], [1, 0]].map(|at| first + node(at) as u32);
+                into.add_dxf_face(&corners, defects)?;
             }
         }
         Ok(())

@@ -8,12 +8,11 @@ mod record;
 use std::collections::HashMap;
 
 use super::defects::{Defect, Defects};
-use super::polygon::Splitter;
 use super::scanner::Scanner;
 use crate::error::quoted;
 use crate::{Error, Mesh, Place};
 use blocks::Block;
-use faces::{Context, Polyline};
+use faces::Polyline;
 use insert::Insert;
 use record::{Kind, Record, Records};
 
@@ -37,8 +36,7 @@ pub(super) fn read(text: &mut Scanner) -> Result<Mesh, Error> {
         let defects = &mut *records.text.defects;
         if let Some(polyline) = drawing.polyline.take_if(|_| record.kind != Kind::Vertex) {
             defects.place = Some(Place::Line(polyline.line));
-            let context = &mut Context { splitter: &mut drawing.splitter, defects };
-            let finished = polyline.finish(&mut drawing.current.faces, context);
+            let finished = polyline.finish(&mut drawing.current.faces, defects);
             finished.map_err(|problem| at(polyline.line, problem))?;
         }
         if !more {
@@ -74,7 +72,6 @@ struct Drawing {
     is_in_model_block: bool,
     blocks: HashMap<Vec<u8>, Block>,
     polyline: Option<Polyline>,
-    splitter: Splitter,
     /// The name of the section that is open.
     section: Vec<u8>,
     has_entities: bool,
@@ -116,20 +113,19 @@ impl Drawing {
 
     fn take(&mut self, record: &Record, defects: &mut Defects) -> Result<(), String> {
         let Block { faces, inserts, notices, .. } = &mut self.current;
-        let context = &mut Context { splitter: &mut self.splitter, defects };
-        if matches!(record.kind, Kind::Face | Kind::Mesh | Kind::Polyline) {
+        if record.kind.has_faces() {
             faces.enter_layer(&record.layer);
         }
         if matches!(record.kind, Kind::Insert | Kind::Block) {
             record.check()?;
         }
         match record.kind {
-            Kind::Face => faces.add_3dface(record, context)?,
+            Kind::Face => faces.add_3dface(record, defects)?,
             Kind::Mesh => {
                 if record.integer(91) > 0 {
                     notices.insert("a smoothed MESH is read as its control faces, unsmoothed");
                 }
-                faces.add_mesh(record, context)?;
+                faces.add_dxf_mesh(record, defects)?;
             }
             Kind::Polyline => self.polyline = Polyline::begin(record),
             Kind::Vertex => self.polyline.iter_mut().try_for_each(|mesh| mesh.vertex(record))?,
@@ -157,8 +153,15 @@ impl Drawing {
         if record.integer(70) & EXTERNAL != 0 {
             block.notices.insert("external references are passed over: bind them to the drawing");
         }
-        self.open_block = Some((record.name.clone(), std::mem::replace(&mut self.current, block)));
+        self.open_block = Some((record.name.clone(), self.switch_to(block)));
         Ok(())
+    }
+
+    /// Makes `block` the current one, and returns the one that was. The splitter moves along,
+    /// because its budget of work is for the whole file.
+    fn switch_to(&mut self, mut block: Block) -> Block {
+        block.faces.splitter = std::mem::take(&mut self.current.faces.splitter);
+        std::mem::replace(&mut self.current, block)
     }
 
     fn end_unclosed_block(&mut self, defects: &mut Defects) -> Result<(), String> {
@@ -174,7 +177,7 @@ impl Drawing {
             return Ok(());
         }
         let (name, model) = self.open_block.take().ok_or("ENDBLK comes without a BLOCK")?;
-        let block = std::mem::replace(&mut self.current, model);
+        let block = self.switch_to(model);
         match self.blocks.insert(name.clone(), block) {
             Some(lost) if !lost.faces.triangles.is_empty() || !lost.inserts.is_empty() => {
                 Err(format!("two blocks are called {}", quoted(&name)))

@@ -25,6 +25,10 @@ pub(super) enum Kind {
 }
 
 impl Kind {
+    pub(super) fn has_faces(self) -> bool {
+        matches!(self, Self::Face | Self::Mesh | Self::Polyline)
+    }
+
     fn named(name: &[u8]) -> Self {
         match words::capitals(name, &mut words::Keyword::default()) {
             b"3DFACE" => Self::Face,
@@ -199,18 +203,12 @@ impl<'a, 'b> Records<'a, 'b> {
     /// Refuses a drawing after `EOF`, since its faces would be lost.
     fn check_rest(&mut self) -> Result<(), Error> {
         while self.text.advance_to_content()? {
-            match Kind::named(self.text.lines.text().trim_ascii()) {
-                Kind::Section
-                | Kind::Face
-                | Kind::Polyline
-                | Kind::Vertex
-                | Kind::Mesh
-                | Kind::Insert => {
-                    let problem = "another drawing follows EOF; give it as a file of its own";
-                    return Err(self.text.error(problem));
-                }
-                _ => self.text.defects.note(Defect::StrayLine),
+            let kind = Kind::named(self.text.lines.text().trim_ascii());
+            if kind.has_faces() || matches!(kind, Kind::Section | Kind::Vertex | Kind::Insert) {
+                let problem = "another drawing follows EOF; give it as a file of its own";
+                return Err(self.text.error(problem));
             }
+            self.text.defects.note(Defect::StrayLine);
         }
         Ok(())
     }

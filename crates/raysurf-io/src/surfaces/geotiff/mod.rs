@@ -73,7 +73,7 @@ fn triangulate(
         grid.add(has_data.then(|| [place(to_x), place(to_y), value * scale + offset]))
             .map_err(|problem| format!("row {row}, column {column}: {problem}"))
     })?;
-    let mut mesh = grid.finish();
+    let mut mesh = grid.mesh.finish();
     if zeros > 0 {
         mesh.notices.push(format!(
             "{zeros} cells are not stored and are read as 0; if they have no data, say so with \

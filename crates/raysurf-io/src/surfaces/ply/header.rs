@@ -64,11 +64,12 @@ impl Element {
             (b"tristrips", Some(_), b"vertex_index" | b"vertex_indices") => Role::Strips,
             _ => Role::Other,
         };
-        if length.is_some() && role != Role::Other && self.has(role) {
+        if role != Role::Other && self.has(role) {
+            if length.is_none() {
+                return Err(format!("{} repeats an earlier property", quoted(name)));
+            }
             defects.note(Defect::ExtraList);
             role = Role::Other;
-        } else if role != Role::Other && self.has(role) {
-            return Err(format!("{} repeats an earlier property", quoted(name)));
         }
         let length = length.map(number_type).transpose()?;
         let number = number_type(number)?;

@@ -6,8 +6,9 @@ mod values;
 use std::io::{BufRead, Read};
 use std::path::Path;
 
+use super::builder::MeshBuilder;
 use super::defects::{Defect, Defects};
-use super::polygon::{self, Splitter};
+use super::polygon;
 use super::ragged::RowCounts;
 use super::scanner::Scanner;
 use super::source::Source;
@@ -15,8 +16,7 @@ use crate::coordinates::AXES;
 use crate::error::quoted;
 use crate::lines::END_MARK;
 use crate::mesh::check_index;
-use crate::number_type::NumberType;
-use crate::{Coordinates, Error, Mesh, Place};
+use crate::{Error, Mesh, Place};
 use header::{Element, Header, Role, Storage};
 use values::{Binary, Values};
 
@@ -62,7 +62,7 @@ pub(super) fn read_text(text: &mut Scanner) -> Result<Mesh, Error> {
         if text.goes_on()? {
             return Err(text.error(GOES_ON));
         }
-        body.finish(&header, text.lines.path(), text.defects)
+        body.finish(text.lines.path(), text.defects)
     })
 }
 
@@ -84,9 +84,9 @@ fn text_header(text: &mut Scanner) -> Result<Header, String> {
 }
 
 pub(super) fn read_binary(source: &Source, defects: &mut Defects) -> Result<Mesh, Error> {
-    let (mut file, size, path) = (source.buffered()?, source.size, &source.path);
-    let invalid = |problem: String| Error::invalid(path, problem);
-    let cannot_read = |cause| Error::io(path, "read", cause);
+    let mut file = source.buffered()?;
+    let invalid = |problem: String| source.error(problem);
+    let cannot_read = |cause| source.cannot_read(cause);
     let mut header = Header::default();
     let mut lines = (1..).zip(file.by_ref().take(LONGEST_BINARY_HEADER).split(b'\n'));
     loop {
@@ -97,7 +97,7 @@ pub(super) fn read_binary(source: &Source, defects: &mut Defects) -> Result<Mesh
             break;
         }
     }
-    header.check(Some(size)).map_err(invalid)?;
+    header.check(Some(source.size)).map_err(invalid)?;
 
     let mut body = Body::new(&header);
     let big_endian = header.encoding == Some(Storage::BigEndian);
@@ -119,7 +119,7 @@ pub(super) fn read_binary(source: &Source, defects: &mut Defects) -> Result<Mesh
     }
     defects.place = None;
     padding.into_iter().for_each(|padding| defects.note(padding));
-    body.finish(&header, path, defects)
+    body.finish(&source.path, defects)
 }
 
 /// Every row of the body, with its element. Rows without properties are skipped: they take no
@@ -134,7 +134,7 @@ fn rows(header: &Header) -> impl Iterator<Item = (&Element, u64)> {
 #[derive(Default)]
 struct Body {
     vertex_count: usize,
-    vertices: Vec<[f64; 3]>,
+    mesh: MeshBuilder,
     corners: Vec<u32>,
     face_ends: Vec<usize>,
     /// The place in the file of each face that is not a triangle.
@@ -144,7 +144,9 @@ struct Body {
 impl Body {
     fn new(header: &Header) -> Self {
         let vertex_count = header.vertex_count().try_into().unwrap_or(usize::MAX);
-        Self { vertex_count, ..Self::default() }
+        let mesh =
+            MeshBuilder { is_single: header.is_single_precision(), ..MeshBuilder::default() };
+        Self { vertex_count, mesh, ..Self::default() }
     }
 
     fn row(&mut self, element: &Element, values: &mut impl Values) -> Result<(), String> {
@@ -162,41 +164,31 @@ impl Body {
             };
             match property.role {
                 Role::Coordinate(axis) => vertex[axis] = values.coordinate(AXES[axis], number)?,
-                Role::Face => self.face(length, number, values)?,
-                Role::Strips => self.strips(length, number, values)?,
+                Role::Face => {
+                    self.places.extend((length != 3).then_some(values.defects().place));
+                    for _ in 0..length {
+                        let index = values.integer("a vertex index", number)?;
+                        self.corners.push(check_index(index, self.vertex_count)?);
+                    }
+                    self.face_ends.push(self.corners.len());
+                }
+                Role::Strips => {
+                    self.strips((0..length).map(|_| values.integer("a vertex index", number)))?
+                }
                 Role::Other => (0..length).try_for_each(|_| values.skip(number))?,
             }
         }
         if element.is_vertex() {
-            values.defects().add_vertex(&mut self.vertices, vertex)?;
+            values.defects().add_vertex(&mut self.mesh.vertices, vertex)?;
         }
-        Ok(())
-    }
-
-    fn face(
-        &mut self,
-        length: usize,
-        of: NumberType,
-        from: &mut impl Values,
-    ) -> Result<(), String> {
-        self.places.extend((length != 3).then_some(from.defects().place));
-        for _ in 0..length {
-            self.corners.push(check_index(from.integer("a vertex index", of)?, self.vertex_count)?);
-        }
-        self.face_ends.push(self.corners.len());
         Ok(())
     }
 
     /// Reads a list of triangle strips, in which an index of -1 begins a new strip.
-    fn strips(
-        &mut self,
-        length: usize,
-        of: NumberType,
-        from: &mut impl Values,
-    ) -> Result<(), String> {
+    fn strips(&mut self, indices: impl Iterator<Item = Result<i64, String>>) -> Result<(), String> {
         let (mut strip, mut triangles) = (Vec::new(), Vec::new());
-        for _ in 0..length {
-            match from.integer("a vertex index", of)? {
+        for index in indices {
+            match index? {
                 -1 => polygon::split_strip(&std::mem::take(&mut strip), &mut triangles),
                 index => strip.push(check_index(index, self.vertex_count)?),
             }
@@ -209,20 +201,19 @@ impl Body {
         Ok(())
     }
 
-    fn finish(self, header: &Header, path: &Path, defects: &mut Defects) -> Result<Mesh, Error> {
-        let mut triangles = Vec::with_capacity(self.face_ends.len());
-        let mut splitter = Splitter::default();
+    fn finish(mut self, path: &Path, defects: &mut Defects) -> Result<Mesh, Error> {
+        self.mesh.triangles.reserve_exact(self.face_ends.len());
         let mut places = self.places.into_iter();
         let mut start = 0;
         for (face, &end) in self.face_ends.iter().enumerate() {
             if end - start != 3 {
                 defects.place = places.next().flatten();
             }
-            splitter
-                .split(&self.vertices, &self.corners[start..end], &mut triangles, defects)
+            self.mesh
+                .add_face(&self.corners[start..end], defects)
                 .map_err(|problem| Error::invalid(path, format!("face {face}: {problem}")))?;
             start = end;
         }
-        Ok(Mesh::new(Coordinates::narrowed(self.vertices, header.is_single_precision()), triangles))
+        Ok(self.mesh.finish())
     }
 }

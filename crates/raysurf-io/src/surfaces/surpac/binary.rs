@@ -80,7 +80,7 @@ pub(super) fn triangles(
             (TRISOLATION, _) => {}
             (TRIANGLE, number) => {
                 let corners = [records.integer()?, records.integer()?, records.integer()?];
-                defects.place = Some(Place::Row(surface.triangles.len() as u64));
+                defects.place = Some(Place::Row(surface.mesh.triangles.len() as u64));
                 surface
                     .add_triangle(number, corners, defects)
                     .map_err(|problem| format!("triangle {number}: {problem}"))?;

@@ -7,12 +7,12 @@ mod text;
 
 use std::path::{Path, PathBuf};
 
+use super::builder::MeshBuilder;
 use super::defects::{Defect, Defects};
 use super::format::Head;
 use super::scanner::Scanner;
 use super::source::{Source, unpacked_name};
-use crate::parts::Parts;
-use crate::{Coordinates, Error, Mesh};
+use crate::{Error, Mesh};
 use outline::DtmOutline;
 
 const NO_END: &str = "the file ends before END, so it may be cut short";
@@ -21,7 +21,6 @@ const GOES_ON: &str = "the file goes on after END";
 /// Reads the pair of files, of which `source` may be either.
 pub(super) fn read(source: &Source, defects: &mut Defects) -> Result<Mesh, Error> {
     let mut surface = Dtm::default();
-    let mut notices = Vec::new();
     let is_str = crate::extension(&unpacked_name(&source.path)) == "str";
     let other = if is_str {
         let problem =
@@ -31,25 +30,25 @@ pub(super) fn read(source: &Source, defects: &mut Defects) -> Result<Mesh, Error
         str
     } else {
         let str = named_in_header(source)?;
-        notices.push(format!("the points are from {}, which its header names", str.display()));
+        let notice = format!("the points are from {}, which its header names", str.display());
+        surface.mesh.notices.push(notice);
         str
     };
     let other = Source::open(&other)?;
     let (dtm, str) = if is_str { (&other, source) } else { (source, &other) };
-    match binary::body(Head::read(str)?.bytes(), 2) {
+    match binary::body(&Head::read(str)?.bytes, 2) {
         Some(_) => binary::strings(&str.read_whole()?, &mut surface, defects)
             .map_err(|problem| str.error(problem))?,
         None => text::strings(&mut Scanner::open(str, true, defects)?, &mut surface)?,
     }
-    match binary::body(Head::read(dtm)?.bytes(), 1) {
+    match binary::body(&Head::read(dtm)?.bytes, 1) {
         Some(_) => binary::triangles(&dtm.read_whole()?, &mut surface, defects)
             .map_err(|problem| dtm.error(problem))?,
         None => text::triangles(&mut Scanner::open(dtm, true, defects)?, &mut surface)?,
     }
-    let lost_sides = surface.outline.lost_sides(&surface.vertices, &surface.triangles);
+    let lost_sides = surface.outline.lost_sides(&surface.mesh.vertices, &surface.mesh.triangles);
     defects.note_at(Defect::LostOutline, lost_sides, || None);
-    let mesh = Mesh::new(Coordinates::F64(surface.vertices), surface.triangles);
-    Ok(Mesh { parts: surface.objects, notices, ..mesh })
+    Ok(surface.mesh.finish())
 }
 
 pub(super) fn is_pair(name: &Path) -> bool {
@@ -77,7 +76,7 @@ fn in_another_case(wanted: &Path) -> Option<PathBuf> {
 /// The string file that a DTM's first line names. Only the DTM's own folder is looked in.
 fn named_in_header(dtm: &Source) -> Result<PathBuf, Error> {
     let head = Head::read(dtm)?;
-    let field = head.bytes().split(|byte| b",\r\n".contains(byte)).next().unwrap_or_default();
+    let field = head.bytes.split(|byte| b",\r\n".contains(byte)).next().unwrap_or_default();
     let last = field.rsplit(|byte| b"/\\:".contains(byte)).next().unwrap_or_default();
     let named = dtm.path.with_file_name(String::from_utf8_lossy(last).trim());
     sibling(&named, "str").ok_or_else(|| {
@@ -88,11 +87,9 @@ fn named_in_header(dtm: &Source) -> Result<PathBuf, Error> {
 
 #[derive(Default)]
 struct Dtm {
-    vertices: Vec<[f64; 3]>,
+    mesh: MeshBuilder,
     /// Each record's vertex. A record that ends a string has none, but still has a number.
     records: Vec<Option<u32>>,
-    triangles: Vec<[u32; 3]>,
-    objects: Parts,
     outline: DtmOutline,
     /// The number that the file gives its latest triangle.
     last_number: i64,
@@ -106,13 +103,13 @@ impl Dtm {
         [y, x, z]: [f64; 3],
         defects: &mut Defects,
     ) -> Result<(), String> {
-        let vertex = (string != 0).then(|| defects.add_vertex(&mut self.vertices, [x, y, z]));
+        let vertex = (string != 0).then(|| defects.add_vertex(&mut self.mesh.vertices, [x, y, z]));
         self.records.push(vertex.transpose()?);
         Ok(())
     }
 
     fn begin_object(&mut self, number: i64) {
-        self.objects.resume(format!("object {number}").as_bytes(), self.triangles.len());
+        self.mesh.parts.resume(format!("object {number}").as_bytes(), self.mesh.triangles.len());
     }
 
     /// Adds a triangle, whose corners are records counted from 1. A triangle's number should be one
@@ -135,7 +132,7 @@ impl Dtm {
                 )
             })
         };
-        self.triangles.push([vertex(a)?, vertex(b)?, vertex(c)?]);
+        self.mesh.triangles.push([vertex(a)?, vertex(b)?, vertex(c)?]);
         Ok(())
     }
 }

@@ -5,11 +5,11 @@ mod keywords;
 
 use std::collections::BTreeSet;
 
+use super::builder::MeshBuilder;
 use super::defects::{Defect, Defects};
 use super::scanner::Scanner;
 use crate::error::quoted;
-use crate::parts::Parts;
-use crate::{Coordinates, Error, Mesh, words};
+use crate::{Error, Mesh, words};
 use ids::Ids;
 
 /// This limit keeps the notices few, whatever the file holds.
@@ -27,14 +27,13 @@ pub(super) fn read(text: &mut Scanner) -> Result<Mesh, Error> {
         return Err(text.error("the file ends before END, so it may be cut short"));
     }
     file.negate_depths();
-    let mesh = Mesh::new(Coordinates::F64(file.vertices), file.triangles);
-    Ok(Mesh { notices: file.notices.into_iter().collect(), parts: file.parts, ..mesh })
+    file.mesh.notices.extend(file.notices);
+    Ok(file.mesh.finish())
 }
 
 #[derive(Default)]
 struct Gocad {
-    vertices: Vec<[f64; 3]>,
-    triangles: Vec<[u32; 3]>,
+    mesh: MeshBuilder,
     notices: BTreeSet<String>,
     objects: Vec<Object>,
     /// The object that a header's line is about.
@@ -48,7 +47,6 @@ struct Gocad {
     in_braces: bool,
     surface: Option<TSurf>,
     first_units: Option<String>,
-    parts: Parts,
 }
 
 struct Object {
@@ -71,7 +69,7 @@ struct TSurf {
 impl Gocad {
     fn line(&mut self, line: &[u8], defects: &mut Defects) -> Result<(), String> {
         if let Some(name) = object_name(line, self.in_braces).filter(|_| self.surface.is_some()) {
-            self.parts.rename(name);
+            self.mesh.parts.rename(name);
         }
         if self.in_braces {
             self.in_braces = !line.contains(&b'}');
@@ -80,33 +78,40 @@ impl Gocad {
         let mut words = words::split(line);
         let mut buffer = words::Keyword::default();
         let keyword = words::capitals(words.next().unwrap_or_default(), &mut buffer);
-        let mut id = || defects.integer("a vertex id", words.next().unwrap_or_default());
         self.is_at_borders = matches!(keyword, b"BSTONE" | b"BORDER")
             || (self.is_at_borders && b"END".starts_with(keyword));
         let is_outside = !self.is_open && self.open_groups.is_empty();
+        // Files that were joined may lack the line end between them, which gives ENDGOCAD.
+        if matches!(keyword, b"GOCAD" | b"ENDGOCAD" | b"END_MEMBERS")
+            && self.surface.take().is_some()
+        {
+            defects.note(Defect::Unclosed);
+        }
+        let MeshBuilder { vertices, triangles, .. } = &mut self.mesh;
+        let mut id = || defects.integer("a vertex id", words.next().unwrap_or_default());
         match (keyword, &mut self.surface) {
             (b"TRGL", Some(TSurf { ids, triangles_have_properties, .. })) => {
-                self.triangles.push([ids.index(id()?)?, ids.index(id()?)?, ids.index(id()?)?]);
+                triangles.push([ids.index(id()?)?, ids.index(id()?)?, ids.index(id()?)?]);
                 if !*triangles_have_properties {
                     extra_values(words.clone(), 3, defects)?;
                 }
             }
             (b"VRTX" | b"PVRTX", Some(surface)) => {
                 let new_id = id()?;
-                let index = defects.add_vertex(&mut self.vertices, words::point(&mut words)?)?;
+                let index = defects.add_vertex(vertices, words::point(&mut words)?)?;
                 if keyword == b"VRTX" && !surface.vertices_have_properties {
                     extra_values(words.clone(), usize::MAX, defects)?;
                 }
-                surface.add(new_id, index, &self.vertices)?;
+                surface.add(new_id, index, vertices)?;
             }
             (b"ATOM" | b"PATOM", Some(surface)) => {
                 let (new_id, original) = (id()?, surface.ids.index(id()?)?);
-                let point = self.vertices[original as usize];
-                let index = defects.add_vertex(&mut self.vertices, point)?;
+                let point = vertices[original as usize];
+                let index = defects.add_vertex(vertices, point)?;
                 defects.copy_vertex(original, index);
-                surface.add(new_id, index, &self.vertices)?;
+                surface.add(new_id, index, vertices)?;
             }
-            (b"TFACE", Some(surface)) => surface.first_vertex_of_part = self.vertices.len(),
+            (b"TFACE", Some(surface)) => surface.first_vertex_of_part = vertices.len(),
             (b"PROPERTIES" | b"FIELDS", Some(surface)) => surface.vertices_have_properties = true,
             (b"TRGL_PROPERTIES", Some(surface)) => surface.triangles_have_properties = true,
             (b"ZPOSITIVE", _) if !self.objects.is_empty() => {
@@ -120,23 +125,12 @@ impl Gocad {
             (b"AXIS_UNIT", _) if !is_outside => {
                 self.units(&words.by_ref().take(3).map(bare).collect::<Vec<_>>())
             }
-            // Files that were joined may lack the line end between them.
-            (b"GOCAD" | b"ENDGOCAD", surface) => {
-                if surface.take().is_some() {
-                    defects.note(Defect::Unclosed);
-                }
-                self.begin(words.next().unwrap_or_default());
-            }
+            (b"GOCAD" | b"ENDGOCAD", _) => self.begin(words.next().unwrap_or_default()),
             (b"END", _) => (self.is_open, self.surface) = (false, None),
             (b"BEGIN_MEMBERS", None) if !self.objects.is_empty() => {
                 self.open_groups.push(self.current)
             }
-            (b"END_MEMBERS", surface) => {
-                if surface.take().is_some() {
-                    defects.note(Defect::Unclosed);
-                }
-                self.current = self.open_groups.pop().unwrap_or(self.current);
-            }
+            (b"END_MEMBERS", _) => self.current = self.open_groups.pop().unwrap_or(self.current),
             (b"FILE", None) => self.notice("members in other files are passed over".into()),
             (b"HDR", _) => {}
             ([b'0'..=b'9' | b'-', ..], Some(_)) => {
@@ -159,13 +153,13 @@ impl Gocad {
     }
 
     fn begin(&mut self, kind: &[u8]) {
-        let (name, first_vertex) = (bare(kind), self.vertices.len());
+        let (name, first_vertex) = (bare(kind), self.mesh.vertices.len());
         self.is_open = true;
         self.current = self.objects.len();
         let group = self.open_groups.last().copied().or(self.model.filter(|_| name != "model3d"));
         self.objects.push(Object { group, first_vertex, z_is_depth: None });
         if name == "tsurf" {
-            self.parts.begin(b"", self.triangles.len());
+            self.mesh.parts.begin(b"", self.mesh.triangles.len());
             self.surface = Some(TSurf { first_vertex_of_part: first_vertex, ..TSurf::default() });
         } else if name == "model3d" {
             self.model = Some(self.current);
@@ -181,11 +175,15 @@ impl Gocad {
             // A group comes before its members, so its own direction is known by now.
             let z_is_depth = z_is_depth.or(group.and_then(|group| self.objects[group].z_is_depth));
             self.objects[index].z_is_depth = z_is_depth;
-            let end =
-                self.objects.get(index + 1).map_or(self.vertices.len(), |next| next.first_vertex);
+            let end = self
+                .objects
+                .get(index + 1)
+                .map_or(self.mesh.vertices.len(), |next| next.first_vertex);
             if z_is_depth == Some(true) && first_vertex < end {
                 // Subtracting from zero, unlike negating, never gives a negative zero.
-                self.vertices[first_vertex..end].iter_mut().for_each(|[_, _, z]| *z = 0.0 - *z);
+                self.mesh.vertices[first_vertex..end]
+                    .iter_mut()
+                    .for_each(|[_, _, z]| *z = 0.0 - *z);
                 self.notices
                     .insert("ZPOSITIVE is Depth, so z was negated to give elevations".into());
             }

@@ -8,30 +8,22 @@ use crate::error::quoted;
 use crate::lines::END_MARK;
 use crate::mesh::whole;
 use crate::number_type::NumberType;
-use crate::surfaces::defects::{Defect, Defects};
+use crate::surfaces::defects::Defect;
 use crate::{Error, Place, words};
 
 const CUT_SHORT: &str = "the file ends within an array, so it is cut short";
 /// The sections that bear on the faces.
 const SECTIONS: [&[u8]; 5] = [b"POINTS", b"POLYGONS", b"TRIANGLE_STRIPS", b"CELLS", b"CELL_TYPES"];
 
-pub(super) fn read(
-    bytes: &[u8],
-    start: usize,
-    path: &Path,
-    data: &mut Data,
-    defects: &mut Defects,
-) -> Result<(), Error> {
-    let mut file = Parser::new(bytes, start, defects);
-    file.read(data).map_err(|problem| {
-        file.place()().into_iter().fold(Error::invalid(path, problem), Error::at)
-    })
+pub(super) fn read(bytes: &[u8], start: usize, path: &Path, data: &mut Data) -> Result<(), Error> {
+    let mut file = Parser::new(bytes, start, data);
+    file.read().map_err(|problem| Error::invalid(path, problem).at(file.place()()))
 }
 
 /// Whether the header says `ASCII`.
 pub(super) fn is_text(bytes: &[u8]) -> bool {
-    let defects = &mut Defects::default();
-    let mut file = Parser::new(bytes, 0, defects);
+    let mut data = Data::default();
+    let mut file = Parser::new(bytes, 0, &mut data);
     file.header().is_ok() && !file.is_binary
 }
 
@@ -41,12 +33,12 @@ struct Parser<'a> {
     is_binary: bool,
     /// The number of components in the latest array.
     components: usize,
-    defects: &'a mut Defects,
+    data: &'a mut Data,
 }
 
 impl<'a> Parser<'a> {
-    fn new(bytes: &'a [u8], at: usize, defects: &'a mut Defects) -> Self {
-        Self { bytes, at, is_binary: false, components: 1, defects }
+    fn new(bytes: &'a [u8], at: usize, data: &'a mut Data) -> Self {
+        Self { bytes, at, is_binary: false, components: 1, data }
     }
 
     fn header(&mut self) -> Result<(), String> {
@@ -62,7 +54,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn read(&mut self, data: &mut Data) -> Result<(), String> {
+    fn read(&mut self) -> Result<(), String> {
         self.header()?;
         let mut sections = Vec::new();
         let (mut polygons, mut strips, mut cells, mut types) = Default::default();
@@ -83,7 +75,8 @@ impl<'a> Parser<'a> {
                 b"POINTS" => {
                     let (count, kind) = (self.count()?, self.kind()?);
                     self.components = 3;
-                    data.add_points(&self.array(count.saturating_mul(3), kind)?, self.defects)?;
+                    let points = self.array(count.saturating_mul(3), kind)?;
+                    self.data.add_points(&points)?;
                 }
                 b"VERTICES" | b"LINES" => _ = self.cells()?,
                 b"POLYGONS" => polygons = self.cells()?,
@@ -100,7 +93,7 @@ impl<'a> Parser<'a> {
                         && self.is_at_end() =>
                 {
                     let mark = if other[0] == 0 { Defect::Zeros } else { Defect::EndMark };
-                    self.defects.note_at(mark, 1, self.place());
+                    self.note(mark);
                 }
                 other => self.skip_stray(other)?,
             }
@@ -109,15 +102,21 @@ impl<'a> Parser<'a> {
         if cells.ends.len() != types.values.len() {
             return Err("CELL_TYPES does not have a type for each cell".into());
         }
-        data.add_cells(&polygons, repeat(POLYGON), self.defects)?;
-        data.add_cells(&strips, repeat(STRIP), self.defects)?;
-        data.add_cells(&cells, types.values.iter().map(|&kind| kind as i64), self.defects)
+        self.data.add_cells(&polygons, repeat(POLYGON))?;
+        self.data.add_cells(&strips, repeat(STRIP))?;
+        self.data.add_cells(&cells, types.values.iter().map(|&kind| kind as i64))
     }
 
     /// Returns a function that finds the current line. Binary data has no lines.
     fn place(&self) -> impl FnOnce() -> Option<Place> + use<'a> {
         let Self { bytes, at, is_binary, .. } = *self;
         move || (!is_binary).then(|| super::place(bytes, at))
+    }
+
+    /// Notes a defect at the current line.
+    fn note(&mut self, defect: Defect) {
+        let place = self.place();
+        self.data.defects.note_at(defect, 1, place);
     }
 
     /// Skips the line that starts with `keyword`, which has just been read.
@@ -131,7 +130,7 @@ impl<'a> Parser<'a> {
             self.at = start;
             return Err(format!("{} is no keyword of a VTK file here", quoted(keyword)));
         }
-        self.defects.note_at(Defect::StrayLine, 1, place);
+        self.data.defects.note_at(Defect::StrayLine, 1, place);
         Ok(())
     }
 
@@ -178,7 +177,7 @@ impl<'a> Parser<'a> {
     fn count(&mut self) -> Result<usize, String> {
         let word = self.word();
         let place = self.place();
-        super::count("a count", word, self.defects, place)
+        super::count("a count", word, &mut self.data.defects, place)
     }
 
     fn kind(&mut self) -> Result<NumberType, String> {
@@ -216,7 +215,7 @@ impl<'a> Parser<'a> {
             if word.is_empty() {
                 return Err(CUT_SHORT.into());
             } else if array.push_word(word)? {
-                self.defects.note_at(Defect::DecimalInteger, 1, self.place());
+                self.note(Defect::DecimalInteger);
             }
         }
         Ok(array)
@@ -274,7 +273,7 @@ impl<'a> Parser<'a> {
                     && words::split(line).nth(1).is_some_and(words::is_numeric) =>
                 {
                     self.at = start;
-                    return self.defects.note_at(Defect::Unclosed, 1, self.place());
+                    return self.note(Defect::Unclosed);
                 }
                 _ => {}
             }

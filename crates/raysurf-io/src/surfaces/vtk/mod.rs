@@ -4,14 +4,15 @@ mod legacy;
 mod xml;
 mod xml_arrays;
 
+use super::builder::MeshBuilder;
 use super::defects::{Defect, Defects};
-use super::polygon::{self, Splitter};
+use super::polygon;
 use super::scanner::Scanner;
 use super::source::Source;
 use crate::lines::END_MARK;
 use crate::mesh::{check_index, whole};
 use crate::number_type::NumberType;
-use crate::{Coordinates, Error, Mesh, Place, words};
+use crate::{Error, Mesh, Place, words};
 
 const OTHER_DATA: &str = "is not read; save the result of ParaView's or PyVista's Extract Surface";
 // VTK's types of cell. Those below the triangle are points and lines.
@@ -44,20 +45,20 @@ pub(super) fn read(source: &Source, defects: &mut Defects) -> Result<Mesh, Error
     defects.note_at(Defect::StrayLine, strays, || {
         Some(place(bytes, bytes.len() - bytes.trim_ascii_start().len()))
     });
-    let mut data = Data { are_single: true, ..Data::default() };
+    let mut data = Data { defects: std::mem::take(defects), ..Data::default() };
+    data.mesh.is_single = true;
     if bytes[start..].starts_with(b"<") {
-        xml::read(bytes, start, &mut data, defects).map_err(|problem| source.error(problem))?;
+        xml::read(bytes, start, &mut data).map_err(|problem| source.error(problem))?;
     } else {
-        legacy::read(bytes, start, &source.path, &mut data, defects)?;
+        legacy::read(bytes, start, &source.path, &mut data)?;
     }
-    let mut mesh = Mesh::new(Coordinates::narrowed(data.vertices, data.are_single), data.triangles);
-    if data.other_cells > 0 {
-        let count = data.other_cells;
-        mesh.notices.push(format!(
+    if let count @ 1.. = data.other_cells {
+        data.mesh.notices.push(format!(
             "{count} solid or curved cells are passed over; Extract Surface gives their faces"
         ));
     }
-    Ok(mesh)
+    *defects = data.defects;
+    Ok(data.mesh.finish())
 }
 
 /// Each line that is not blank, without the spaces around it.
@@ -161,41 +162,33 @@ struct Cells {
 
 #[derive(Default)]
 struct Data {
-    vertices: Vec<[f64; 3]>,
-    are_single: bool,
+    mesh: MeshBuilder,
+    defects: Defects,
     /// The first vertex of the piece that is being read.
     first_vertex: usize,
-    triangles: Vec<[u32; 3]>,
-    splitter: Splitter,
     other_cells: usize,
 }
 
 impl Data {
-    fn add_points(&mut self, points: &Array, defects: &mut Defects) -> Result<(), String> {
-        self.first_vertex = self.vertices.len();
-        self.are_single &= points.are_single || points.values.is_empty();
+    fn add_points(&mut self, points: &Array) -> Result<(), String> {
+        self.first_vertex = self.mesh.vertices.len();
+        self.mesh.is_single &= points.are_single || points.values.is_empty();
         for (row, &point) in (0..).zip(points.values.as_chunks().0) {
-            defects.place = Some(Place::Row(row));
-            defects.add_vertex(&mut self.vertices, point)?;
+            self.defects.place = Some(Place::Row(row));
+            self.defects.add_vertex(&mut self.mesh.vertices, point)?;
         }
         Ok(())
     }
 
     /// Adds the faces of `cells`. `types` has VTK's type for each cell.
-    fn add_cells(
-        &mut self,
-        cells: &Cells,
-        types: impl Iterator<Item = i64>,
-        defects: &mut Defects,
-    ) -> Result<(), String> {
+    fn add_cells(&mut self, cells: &Cells, types: impl Iterator<Item = i64>) -> Result<(), String> {
         let mut start = 0;
         for (row, (&end, kind)) in (0..).zip(cells.ends.iter().zip(types)) {
-            defects.place = Some(Place::Row(row));
+            self.defects.place = Some(Place::Row(row));
             let end = usize::try_from(whole("an offset", end)?).unwrap_or(usize::MAX);
             let cell =
                 cells.connectivity.get(start..end).ok_or("the offsets do not fit the cells")?;
-            self.add_cell(kind, cell, defects)
-                .map_err(|problem| format!("cell {row}: {problem}"))?;
+            self.add_cell(kind, cell).map_err(|problem| format!("cell {row}: {problem}"))?;
             start = end;
         }
         match start == cells.connectivity.len() {
@@ -204,24 +197,24 @@ impl Data {
         }
     }
 
-    fn add_cell(&mut self, kind: i64, cell: &[f64], defects: &mut Defects) -> Result<(), String> {
+    fn add_cell(&mut self, kind: i64, cell: &[f64]) -> Result<(), String> {
         if !(TRIANGLE..=QUAD).contains(&kind) {
             self.other_cells += usize::from(kind > QUAD);
             return Ok(());
         }
-        let count = self.vertices.len() - self.first_vertex;
+        let count = self.mesh.vertices.len() - self.first_vertex;
         let index = |&value: &f64| {
             check_index(whole("a vertex index", value)?, count)
                 .map(|index| self.first_vertex as u32 + index)
         };
         let mut corners = cell.iter().map(index).collect::<Result<Vec<_>, _>>()?;
         if kind == STRIP && corners.len() >= 3 {
-            polygon::split_strip(&corners, &mut self.triangles);
+            polygon::split_strip(&corners, &mut self.mesh.triangles);
             return Ok(());
         }
         if kind == PIXEL && corners.len() == 4 {
             corners.swap(2, 3);
         }
-        self.splitter.split(&self.vertices, &corners, &mut self.triangles, defects)
+        self.mesh.add_face(&corners, &mut self.defects)
     }
 }

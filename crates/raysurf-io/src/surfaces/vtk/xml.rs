@@ -3,39 +3,34 @@
 use std::iter::repeat;
 
 use memchr::memmem;
-use roxmltree::Node;
 
 use super::xml_arrays::Arrays;
-use super::{Cells, Data, OTHER_DATA, POLYGON, STRIP, filled_lines, place};
+use super::{Data, OTHER_DATA, POLYGON, STRIP, filled_lines, place};
 use crate::error::quoted;
 use crate::lines::END_MARK;
-use crate::mesh::whole;
 use crate::surfaces::defects::{Defect, Defects};
 use crate::words;
 
-pub(super) fn read(
-    bytes: &[u8],
-    start: usize,
-    data: &mut Data,
-    defects: &mut Defects,
-) -> Result<(), String> {
-    let (xml, appended) = split(bytes, start, defects)?;
+pub(super) fn read(bytes: &[u8], start: usize, data: &mut Data) -> Result<(), String> {
+    let (xml, appended) = split(bytes, start, &mut data.defects)?;
     let document = crate::surfaces::xml::parse(&xml)?;
     let root = document.root_element();
     let kind = root.attribute("type").unwrap_or_default();
     if !matches!(kind, "PolyData" | "UnstructuredGrid") {
         return Err(format!("the data set {} {OTHER_DATA}", quoted(kind.as_bytes())));
     }
-    let mut arrays = Arrays::new(root, appended, bytes, start)?;
+    let mut arrays = Arrays::new(root, appended, bytes, start, data)?;
     for piece in root.descendants().filter(|node| node.has_tag_name("Piece")) {
-        let points = arrays.count(piece, "NumberOfPoints", defects)?.saturating_mul(3);
-        data.add_points(&arrays.read(piece, "Points", None, points, defects)?, defects)?;
-        for (name, kind) in [("Polys", POLYGON), ("Strips", STRIP)] {
-            data.add_cells(&cells(&mut arrays, piece, name, defects)?, repeat(kind), defects)?;
+        let count = arrays.count(piece, "NumberOfPoints")?.saturating_mul(3);
+        let points = arrays.read(piece, "Points", None, count)?;
+        arrays.data.add_points(&points)?;
+        for (section, kind) in [("Polys", POLYGON), ("Strips", STRIP)] {
+            let cells = arrays.cells(piece, section)?;
+            arrays.data.add_cells(&cells, repeat(kind))?;
         }
-        let cells = cells(&mut arrays, piece, "Cells", defects)?;
-        let types = arrays.read(piece, "Cells", Some("types"), cells.ends.len(), defects)?.values;
-        data.add_cells(&cells, types.iter().map(|&kind| kind as i64), defects)?;
+        let cells = arrays.cells(piece, "Cells")?;
+        let types = arrays.read(piece, "Cells", Some("types"), cells.ends.len())?.values;
+        arrays.data.add_cells(&cells, types.iter().map(|&kind| kind as i64))?;
     }
     Ok(())
 }
@@ -73,17 +68,4 @@ fn end_before_strays(text: &[u8], defects: &mut Defects) -> usize {
     let first = || Some(place(text, text.len() - rest.len()));
     defects.note_at(Defect::StrayLine, filled_lines(rest).count() as u64, first);
     end
-}
-
-fn cells(
-    arrays: &mut Arrays,
-    piece: Node,
-    name: &str,
-    defects: &mut Defects,
-) -> Result<Cells, String> {
-    let count = arrays.count(piece, &format!("NumberOf{name}"), defects)?;
-    let ends = arrays.read(piece, name, Some("offsets"), count, defects)?.values;
-    let corners = whole("an offset", ends.last().copied().unwrap_or(0.0))?.try_into().unwrap_or(0);
-    let connectivity = arrays.read(piece, name, Some("connectivity"), corners, defects)?.values;
-    Ok(Cells { connectivity, ends })
 }

@@ -3,16 +3,17 @@
 use base64::Engine;
 use roxmltree::Node;
 
-use super::Array;
+use super::{Array, Cells, Data};
 use crate::compressed::Allowance;
 use crate::error::quoted;
+use crate::mesh::whole;
 use crate::number_type::{self, NumberType};
-use crate::surfaces::defects::{Defect, Defects};
+use crate::surfaces::defects::Defect;
 use crate::{Place, words};
 
 const CUT_SHORT: &str = "its data is damaged or cut short";
 
-/// How a file stores its arrays.
+/// Reads a file's arrays, in the way that its root element says they are stored.
 pub(super) struct Arrays<'a> {
     file: &'a [u8],
     /// The offset at which the file's XML starts.
@@ -24,6 +25,7 @@ pub(super) struct Arrays<'a> {
     header_size: usize,
     is_packed: bool,
     allowance: Allowance,
+    pub(super) data: &'a mut Data,
 }
 
 impl<'a> Arrays<'a> {
@@ -32,6 +34,7 @@ impl<'a> Arrays<'a> {
         appended: &'a [u8],
         file: &'a [u8],
         start: usize,
+        data: &'a mut Data,
     ) -> Result<Self, String> {
         let is_packed = match root.attribute("compressor").unwrap_or_default() {
             "" => false,
@@ -52,23 +55,29 @@ impl<'a> Arrays<'a> {
             header_size: if root.attribute("header_type") == Some("UInt64") { 8 } else { 4 },
             is_packed,
             allowance: Allowance::of(file.len() as u64),
+            data,
         })
     }
 
-    /// The line on which `node` starts.
-    fn place(&self, node: Node) -> Option<Place> {
-        Some(super::place(self.file, self.file.len().min(self.start + node.range().start)))
+    /// Returns a function that finds the line on which `node` starts.
+    fn place(&self, node: Node) -> impl FnOnce() -> Option<Place> + use<'a> {
+        let (file, at) = (self.file, self.start + node.range().start);
+        move || Some(super::place(file, at.min(file.len())))
     }
 
     /// The count in the attribute `name`, or 0 if that is missing.
-    pub(super) fn count(
-        &self,
-        piece: Node,
-        name: &str,
-        defects: &mut Defects,
-    ) -> Result<usize, String> {
-        let text = piece.attribute(name).unwrap_or("0").trim();
-        super::count(name, text.as_bytes(), defects, || self.place(piece))
+    pub(super) fn count(&mut self, piece: Node, name: &str) -> Result<usize, String> {
+        let (text, place) = (piece.attribute(name).unwrap_or("0").trim(), self.place(piece));
+        super::count(name, text.as_bytes(), &mut self.data.defects, place)
+    }
+
+    pub(super) fn cells(&mut self, piece: Node, section: &str) -> Result<Cells, String> {
+        let count = self.count(piece, &format!("NumberOf{section}"))?;
+        let ends = self.read(piece, section, Some("offsets"), count)?.values;
+        let last = whole("an offset", ends.last().copied().unwrap_or(0.0))?;
+        let corners =
+            self.read(piece, section, Some("connectivity"), last.try_into().unwrap_or(0))?;
+        Ok(Cells { connectivity: corners.values, ends })
     }
 
     /// Reads the array with this `name` in a `section` of `piece`, or without a name the section's
@@ -79,7 +88,6 @@ impl<'a> Arrays<'a> {
         section: &str,
         name: Option<&str>,
         count: usize,
-        defects: &mut Defects,
     ) -> Result<Array, String> {
         if count == 0 {
             return Ok(Array::default());
@@ -88,7 +96,7 @@ impl<'a> Arrays<'a> {
         let mut arrays =
             sections.flat_map(|node| node.children()).filter(|node| node.has_tag_name("DataArray"));
         let node = arrays.find(|node| name.is_none() || node.attribute("Name") == name);
-        let array = node.ok_or("it is missing".into()).and_then(|node| self.values(node, defects));
+        let array = node.ok_or("it is missing".into()).and_then(|node| self.values(node));
         let counted = array.and_then(|array| match array.values.len() {
             found if found == count => Ok(array),
             found => Err(format!("it has {found} values, and should have {count}")),
@@ -98,7 +106,7 @@ impl<'a> Arrays<'a> {
         })
     }
 
-    fn values(&mut self, node: Node, defects: &mut Defects) -> Result<Array, String> {
+    fn values(&mut self, node: Node) -> Result<Array, String> {
         let kind = number_type(node.attribute("type").unwrap_or_default())?;
         let mut array = Array::new(kind);
         let texts = node.children().filter(Node::is_text).flat_map(|node| node.text());
@@ -107,7 +115,8 @@ impl<'a> Arrays<'a> {
             "ascii" => {
                 for word in words {
                     if array.push_word(word)? {
-                        defects.note_at(Defect::DecimalInteger, 1, || self.place(node));
+                        let place = self.place(node);
+                        self.data.defects.note_at(Defect::DecimalInteger, 1, place);
                     }
                 }
                 return Ok(array);
