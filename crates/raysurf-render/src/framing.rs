@@ -3,7 +3,7 @@
 use crate::camera::Camera;
 use crate::scene::Scene;
 use crate::space::clip;
-use crate::traces::Traces;
+use crate::traces::Trace;
 use crate::{Error, Settings};
 use raysurf::glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
 
@@ -18,7 +18,11 @@ const SEGMENT_REACH: f64 = 2.0;
 /// rays at the scene.
 const FARTHEST: f64 = 1e9;
 
-pub(crate) fn camera(scene: &Scene, traces: &Traces, settings: &Settings) -> Result<Camera, Error> {
+pub(crate) fn camera(
+    scene: &Scene,
+    traces: &[Trace],
+    settings: &Settings,
+) -> Result<Camera, Error> {
     let space = &scene.space;
     let [eye, target] =
         [settings.eye, settings.target].map(|point| point.map(|p| space.to_scene(p)));
@@ -37,9 +41,9 @@ pub(crate) fn camera(scene: &Scene, traces: &Traces, settings: &Settings) -> Res
     let size = DVec2::from(settings.size.map(f64::from));
     let tangent = (settings.field_of_view.to_radians() / 2.0).tan();
     let slopes = size / size.y * tangent * FILL;
-    let ends = traces
-        .links()
-        .filter_map(|ends| clip(ends.map(|end| space.to_scene(end)), space.reach + SEGMENT_REACH));
+    let links = traces.iter().flat_map(|trace| trace.windows(2));
+    let links = links.map(|link| [link[0], link[1]].map(|end| space.to_scene(end)));
+    let ends = links.filter_map(|link| clip(link, space.reach + SEGMENT_REACH));
     let seen = |point| axes.transpose() * point;
     let points = scene.triangles().flatten().chain(ends.flatten()).map(seen);
     // Each side of the view is a plane, which is pushed in until it touches the scene.

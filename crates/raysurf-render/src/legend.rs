@@ -60,18 +60,11 @@ pub(crate) fn marks(
     pen.arrow(camera.size, (camera.axes.transpose() * DVec3::Y).xy() * DVec2::new(1.0, -1.0));
 
     let Pen { scale, strokes } = pen;
-    let layers = [(2.2, colours[1]), (0.8, colours[0])].into_iter();
     let occlusion = Occlusion::Dot { is_hidden: false };
-    layers
-        .flat_map(|(radius, colour)| {
-            strokes.iter().map(move |&ends| Mark {
-                ends,
-                radius: radius * scale,
-                colour,
-                occlusion,
-            })
-        })
-        .collect()
+    let layer = |radius: f64, colour| {
+        strokes.iter().map(move |&ends| Mark { ends, radius: radius * scale, colour, occlusion })
+    };
+    layer(2.2, colours[1]).chain(layer(0.8, colours[0])).collect()
 }
 
 /// The greatest length up to `most` that is 1, 2 or 5 times a power of ten, and its text.

@@ -4,7 +4,7 @@ use crate::Colour;
 use crate::camera::Camera;
 use crate::scene::Scene;
 use crate::space::clip;
-use crate::traces::{self, Traces};
+use crate::traces::{self, Trace};
 use raysurf::Error;
 use raysurf::glam::{DVec2, DVec3};
 
@@ -45,12 +45,12 @@ pub(crate) enum Occlusion {
 
 /// Makes the marks for `traces`, in the order in which to draw them.
 pub(crate) fn of(
-    traces: &Traces,
+    traces: &[Trace],
     scene: &Scene,
     camera: &Camera,
     ink: Colour,
 ) -> Result<Vec<Mark>, Error> {
-    let trace_hits = traces.intersect(scene.surfaces)?;
+    let trace_hits = traces::intersect(traces, scene.surfaces)?;
     let hits = trace_hits.iter().flat_map(|found| &found.hits);
     let mut points: Vec<_> = hits.map(|&point| scene.space.to_scene(point)).collect();
     // Marks grow with the picture, and shrink when there are many traces.
@@ -59,7 +59,8 @@ pub(crate) fn of(
 
     let mut marks = Vec::new();
     let mut insides = Vec::new();
-    let mut end_on = Vec::new();
+    // A dot is a point, with the radius and colour of each disc that is drawn there.
+    let mut dots = Vec::new();
     for (line, found) in traces.iter().zip(&trace_hits) {
         let links = visible_links(line, scene, camera);
         let Some(&[start, _]) = links.first() else { continue };
@@ -74,7 +75,7 @@ pub(crate) fn of(
         if found.hits.is_empty() && links.as_flattened().iter().all(is_at_start) {
             let ends = links.as_flattened().iter().copied();
             let nearest = ends.min_by(|&a, &b| camera.depth(a).total_cmp(&camera.depth(b)));
-            end_on.extend(nearest.map(|at| (at, colour)));
+            dots.extend(nearest.map(|point| (point, vec![(END_ON_RADIUS, colour)])));
             continue;
         }
         marks.extend(lines(&links, camera, 1.1 * scale, colour));
@@ -84,23 +85,21 @@ pub(crate) fn of(
         }
     }
     marks.append(&mut insides);
-    let dot = |point, radius: f64, colour, is_hidden| Mark {
-        ends: [camera.place(point); 2],
-        radius: radius * scale,
-        colour,
-        occlusion: Occlusion::Dot { is_hidden },
-    };
-    let end_on_points: Vec<_> = end_on.iter().map(|&(point, _)| point).collect();
-    for (&(point, colour), is_hidden) in
-        end_on.iter().zip(are_hidden(&end_on_points, scene, camera)?)
-    {
-        marks.push(dot(point, END_ON_RADIUS, colour, is_hidden));
-    }
 
     points.retain(|&point| camera.depth(point) >= NEAR);
     points.sort_by(|&a, &b| camera.depth(b).total_cmp(&camera.depth(a)));
-    for (&point, is_hidden) in points.iter().zip(are_hidden(&points, scene, camera)?) {
-        marks.extend([dot(point, 5.2, RIM, is_hidden), dot(point, 3.8, HIT, is_hidden)]);
+    dots.extend(points.iter().map(|&point| (point, vec![(5.2, RIM), (3.8, HIT)])));
+    let margin = 100.0 * scene.space.clearance;
+    for dots in dots.chunks(1 << 14) {
+        let rays: Vec<_> = dots.iter().map(|&(point, _)| camera.ray(camera.place(point))).collect();
+        for (&(point, ref discs), seen) in dots.iter().zip(scene.intersect(&rays)?) {
+            let is_hidden =
+                seen.is_some_and(|hit| camera.depth(hit.point) < camera.depth(point) - margin);
+            let (ends, occlusion) = ([camera.place(point); 2], Occlusion::Dot { is_hidden });
+            for &(radius, colour) in discs {
+                marks.push(Mark { ends, radius: radius * scale, colour, occlusion });
+            }
+        }
     }
     Ok(marks)
 }
@@ -160,17 +159,4 @@ fn in_front(ends: [DVec3; 2], camera: &Camera) -> Option<[DVec3; 2]> {
         [false, true] => Some([crossing(), ends[1]]),
         [false, false] => None,
     }
-}
-
-fn are_hidden(points: &[DVec3], scene: &Scene, camera: &Camera) -> Result<Vec<bool>, Error> {
-    let mut hidden = Vec::with_capacity(points.len());
-    for points in points.chunks(1 << 14) {
-        let rays: Vec<_> = points.iter().map(|&point| camera.ray(camera.place(point))).collect();
-        let each = points.iter().zip(scene.intersect(&rays)?);
-        let margin = 100.0 * scene.space.clearance;
-        hidden.extend(each.map(|(&point, seen)| {
-            seen.is_some_and(|hit| camera.depth(hit.point) < camera.depth(point) - margin)
-        }));
-    }
-    Ok(hidden)
 }

@@ -5,8 +5,7 @@ use crate::overlay::{self, Strip};
 use crate::sampling::Sample;
 use crate::scene::{Scene, ShadingPoint};
 use crate::space::Ray;
-use crate::traces::Traces;
-use crate::{Colour, Error, Settings, colour, framing, legend};
+use crate::{Colour, Error, Settings, colour, framing, legend, traces};
 use rayon::prelude::*;
 use raysurf::Surface;
 use raysurf::glam::{DVec2, DVec3, DVec4};
@@ -38,7 +37,7 @@ impl<'a> Picture<'a> {
         segments: &[[[f64; 3]; 2]],
         settings: &'a Settings,
     ) -> Result<Self, Error> {
-        Self::of_traces(surfaces, &Traces::joining(segments), settings)
+        Self::with_polylines(surfaces, &traces::join(segments), settings)
     }
 
     /// Works like [`new`](Self::new) for polylines, such as curved drillholes.
@@ -47,24 +46,20 @@ impl<'a> Picture<'a> {
         polylines: &[Vec<[f64; 3]>],
         settings: &'a Settings,
     ) -> Result<Self, Error> {
-        Self::of_traces(surfaces, &Traces::new(polylines), settings)
-    }
-
-    fn of_traces(
-        surfaces: &'a [Surface],
-        traces: &Traces,
-        settings: &'a Settings,
-    ) -> Result<Self, Error> {
         settings.check()?;
         let scene = Scene::new(surfaces, settings);
-        let camera = framing::camera(&scene, traces, settings)?;
+        let camera = framing::camera(&scene, polylines, settings)?;
         let [top, bottom] = settings.background.map_or(BACKGROUND, |colour| [colour; 2]);
         let background = [top, bottom].map(Colour::linear);
         let ink = marks::ink(background[0]);
-        let mut marks = marks::of(traces, &scene, &camera, ink)?;
+        let mut marks = marks::of(polylines, &scene, &camera, ink)?;
         if settings.scale_bar {
-            let Settings { exaggeration, .. } = *settings;
-            marks.extend(legend::marks(&camera, &scene.space, exaggeration, [ink, bottom]));
+            marks.extend(legend::marks(
+                &camera,
+                &scene.space,
+                settings.exaggeration,
+                [ink, bottom],
+            ));
         }
         let light = Light::new(&camera, settings);
         Ok(Self { scene, camera, light, marks, background, settings })
@@ -146,13 +141,12 @@ impl<'a> Picture<'a> {
         let mut sums = vec![DVec4::ZERO; rays.len()];
         let mut rows: Vec<_> = (0..rays.len()).collect();
         for _ in 0..MOST_LAYERS {
-            let landed = hits.iter().zip(&rays).enumerate().filter_map(
-                |(at, (hit, &Ray { direction, .. }))| {
-                    let origin = hit.as_ref()?.point + direction * self.scene.space.clearance;
-                    Some((at, Ray { origin, direction }))
-                },
-            );
-            let (landed, onward): (Vec<_>, Vec<_>) = landed.unzip();
+            let ray_beyond = |at: usize| {
+                let direction = rays[at].direction;
+                let origin = hits[at].as_ref()?.point + direction * self.scene.space.clearance;
+                Some((at, Ray { origin, direction }))
+            };
+            let (landed, onward): (Vec<_>, Vec<_>) = (0..rays.len()).filter_map(ray_beyond).unzip();
             let light = self.light.gather(&self.scene, &rays, hits, |at| sample(rows[at]))?;
             for &at in &landed {
                 let sum = &mut sums[rows[at]];

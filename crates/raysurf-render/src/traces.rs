@@ -4,11 +4,8 @@ use raysurf::glam::DVec3;
 use raysurf::{Error, Location, Polylines, Surface};
 use std::ops::Range;
 
-/// Polylines in the caller's coordinates.
-pub(crate) struct Traces {
-    points: Vec<[f64; 3]>,
-    offsets: Vec<usize>,
-}
+/// The points of a polyline, in the caller's coordinates.
+pub(crate) type Trace = Vec<[f64; 3]>;
 
 /// Where one trace meets the surfaces, and where it is inside them.
 #[derive(Clone, Default)]
@@ -19,53 +16,35 @@ pub(crate) struct TraceHits {
     pub insides: Vec<Range<f64>>,
 }
 
-impl Traces {
-    pub fn new(lines: &[Vec<[f64; 3]>]) -> Self {
-        let mut traces = Self { points: Vec::new(), offsets: vec![0] };
-        for line in lines {
-            traces.points.extend(line);
-            traces.offsets.push(traces.points.len());
+/// Makes traces of segments. A segment that starts where the previous one ended continues its trace.
+pub(crate) fn join(segments: &[[[f64; 3]; 2]]) -> Vec<Trace> {
+    let trace = |chain: &[[[f64; 3]; 2]]| {
+        [chain[0][0]].into_iter().chain(chain.iter().map(|segment| segment[1])).collect()
+    };
+    segments.chunk_by(|before, after| before[1] == after[0]).map(trace).collect()
+}
+
+pub(crate) fn intersect(traces: &[Trace], surfaces: &[Surface]) -> Result<Vec<TraceHits>, Error> {
+    let (mut points, mut offsets) = (Vec::<[f64; 3]>::new(), vec![0]);
+    for trace in traces {
+        points.extend(trace);
+        offsets.push(points.len());
+    }
+    let polylines = Polylines::new(&points, &offsets)?;
+    let mut all = vec![TraceHits::default(); polylines.len()];
+    for surface in surfaces.iter().filter(|_| !polylines.is_empty()) {
+        for (found, hits) in all.iter_mut().zip(surface.polyline_hits(polylines)?.iter()) {
+            found.hits.extend(hits.iter().map(|hit| hit.point));
         }
-        traces
-    }
-
-    /// Makes traces of segments. A segment that starts where the previous one ended continues its
-    /// trace.
-    pub fn joining(segments: &[[[f64; 3]; 2]]) -> Self {
-        let chains = segments.chunk_by(|before, after| before[1] == after[0]);
-        let line = |chain: &[[[f64; 3]; 2]]| {
-            [chain[0][0]].into_iter().chain(chain.iter().map(|segment| segment[1])).collect()
-        };
-        Self::new(&chains.map(line).collect::<Vec<_>>())
-    }
-
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[[f64; 3]]> {
-        self.offsets.windows(2).map(|range| &self.points[range[0]..range[1]])
-    }
-
-    pub fn links(&self) -> impl Iterator<Item = [[f64; 3]; 2]> {
-        self.iter().flat_map(|line| line.windows(2).map(|link| [link[0], link[1]]))
-    }
-
-    pub fn intersect(&self, surfaces: &[Surface]) -> Result<Vec<TraceHits>, Error> {
-        let polylines = Polylines::new(&self.points, &self.offsets)?;
-        let mut all = vec![TraceHits::default(); polylines.len()];
-        for surface in surfaces.iter().filter(|_| !polylines.is_empty()) {
-            for (found, hits) in all.iter_mut().zip(surface.polyline_hits(polylines)?.iter()) {
-                found.hits.extend(hits.iter().map(|hit| hit.point));
-            }
-            // A tightly folded sheet surrounds some points, but they are not inside anything.
-            if !surface.is_sheet() {
-                for (found, pieces) in
-                    all.iter_mut().zip(surface.polyline_pieces(polylines)?.iter())
-                {
-                    let inside = pieces.iter().filter(|piece| piece.location == Location::Inside);
-                    found.insides.extend(inside.map(|piece| piece.t0..piece.t1));
-                }
+        // A tightly folded sheet surrounds some points, but they are not inside anything.
+        if !surface.is_sheet() {
+            for (found, pieces) in all.iter_mut().zip(surface.polyline_pieces(polylines)?.iter()) {
+                let inside = pieces.iter().filter(|piece| piece.location == Location::Inside);
+                found.insides.extend(inside.map(|piece| piece.t0..piece.t1));
             }
         }
-        Ok(all)
     }
+    Ok(all)
 }
 
 /// The points of `line` from one place to another, which are counted in links.
