@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use crate::coordinates::{self, AXES};
 use crate::mesh::check_index;
-use crate::{Coordinates, Error, MAX_MAGNITUDE, Mesh, Place};
+use crate::rows::{RowSource, fraction};
+use crate::{Coordinates, Error, Kept, MAX_MAGNITUDE, Mesh, Place};
 
 const _: () = assert!(cfg!(target_endian = "little"), "rows are read in the host's byte order");
 
@@ -25,11 +26,11 @@ const ROW_BYTES: u64 = 12;
 pub fn read_mesh(vertices: &Path, triangles: &Path) -> Result<Mesh, Error> {
     let mut points = Vec::new();
     let mut indices = Vec::<[u32; 3]>::new();
-    Rows::open(vertices)?.read(&mut points, usize::MAX)?;
+    RowFile::open(vertices)?.read(&mut points, usize::MAX)?;
     if let Some((row, problem)) = first_invalid(&points) {
         return Err(Error::invalid(vertices, problem).at(Place::Row(row)));
     }
-    Rows::open(triangles)?.read(&mut indices, usize::MAX)?;
+    RowFile::open(triangles)?.read(&mut indices, usize::MAX)?;
     for (at, index) in indices.as_flattened().iter().enumerate() {
         check_index(index.cast_signed().into(), points.len())
             .map_err(|problem| Error::invalid(triangles, problem).at(Place::Row(at as u64 / 3)))?;
@@ -40,14 +41,14 @@ pub fn read_mesh(vertices: &Path, triangles: &Path) -> Result<Mesh, Error> {
 /// Reads segments from a file of starts and a file of ends.
 #[derive(Debug)]
 pub struct Segments {
-    starts: Rows,
-    ends: Rows,
+    starts: RowFile,
+    ends: RowFile,
 }
 
 impl Segments {
     /// Opens both files, and checks that they hold the same whole number of rows.
     pub fn open(starts: &Path, ends: &Path) -> Result<Self, Error> {
-        let (starts, ends) = (Rows::open(starts)?, Rows::open(ends)?);
+        let (starts, ends) = (RowFile::open(starts)?, RowFile::open(ends)?);
         if starts.count == ends.count {
             return Ok(Self { starts, ends });
         }
@@ -79,7 +80,7 @@ impl Segments {
         limit: usize,
     ) -> Result<bool, Error> {
         let first = self.position();
-        let read = |rows: &mut Rows, points: &mut Vec<_>| {
+        let read = |rows: &mut RowFile, points: &mut Vec<_>| {
             rows.read(points, limit).map(|()| first_invalid(points))
         };
         let faults = [read(&mut self.starts, starts)?, read(&mut self.ends, ends)?];
@@ -100,6 +101,26 @@ impl Segments {
     }
 }
 
+impl RowSource<2> for Segments {
+    fn read_rows(
+        &mut self,
+        points: [&mut Coordinates; 2],
+        _: &mut Kept,
+        limit: usize,
+    ) -> Result<(), Error> {
+        let [starts, ends] = points.map(Coordinates::reuse_f32);
+        self.read(starts, ends, limit).map(drop)
+    }
+
+    fn fraction_read(&self) -> Option<f64> {
+        Some(fraction(self.position(), self.count()))
+    }
+
+    fn rewind(&mut self) -> Result<(), Error> {
+        Segments::rewind(self)
+    }
+}
+
 /// The first bad row, and what is wrong with it.
 fn first_invalid(points: &[[f32; 3]]) -> Option<(u64, String)> {
     let values = points.as_flattened();
@@ -114,14 +135,14 @@ fn first_invalid(points: &[[f32; 3]]) -> Option<(u64, String)> {
 }
 
 #[derive(Debug)]
-struct Rows {
+struct RowFile {
     path: PathBuf,
     file: File,
     count: u64,
     next: u64,
 }
 
-impl Rows {
+impl RowFile {
     fn open(path: &Path) -> Result<Self, Error> {
         let cannot_open = |cause| Error::io(path, "open", cause);
         let metadata = path.metadata().map_err(cannot_open)?;

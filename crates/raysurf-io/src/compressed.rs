@@ -73,10 +73,7 @@ impl<R: Read> Gunzip<R> {
             match ahead.iter().take_while(|&&byte| byte == 0).count() {
                 _ if ahead.is_empty() => break,
                 0 if self.is_in_padding => return Err(io::Error::other("it goes on after zeros")),
-                0 => {
-                    self.member =
-                        self.member.take().map(|member| GzDecoder::new(member.into_inner()))
-                }
+                0 => self.member = self.member.take().map(|old| GzDecoder::new(old.into_inner())),
                 zeros => {
                     packed.consume(zeros);
                     self.is_in_padding = true;

@@ -31,7 +31,10 @@ impl Kept {
         self.ends.push(self.text.len());
     }
 
-    pub(crate) fn bytes(&self) -> usize {
-        self.text.len() + size_of_val(self.ends.as_slice())
+    /// Whether a chunk of up to `limit` rows may take another row. A chunk ends early if its kept
+    /// text is long, so that its memory stays in proportion to `limit`.
+    pub(crate) fn has_room(&self, limit: usize) -> bool {
+        const BYTES_PER_ROW: usize = 64;
+        (self.text.len() + size_of_val(self.ends.as_slice())) / BYTES_PER_ROW < limit
     }
 }

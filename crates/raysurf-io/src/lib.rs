@@ -44,13 +44,16 @@ mod segments;
 mod stream;
 mod surfaces;
 mod table;
+mod table_file;
+mod temporary;
+mod utf8;
 mod words;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
 pub use column::{Column, Value};
 pub use coordinates::{Coordinates, MAX_MAGNITUDE};
-pub use delimited::TableKind;
+pub use delimited::{RecordReader, TableKind};
 pub use error::{Error, Place};
 pub use kept::Kept;
 pub use mesh::Mesh;
@@ -59,7 +62,7 @@ pub use output::Output;
 #[doc(hidden)]
 pub use output::{abandon_outputs, abandon_outputs_at_once};
 pub use points::{PointChunk, PointReader};
-pub use records::{RecordChunk, RecordReader};
+pub use records::RecordChunk;
 pub use segments::{SegmentChunk, SegmentReader};
 #[doc(hidden)]
 pub use surfaces::surface_formats;

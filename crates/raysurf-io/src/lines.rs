@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::path::Path;
 
-use crate::stream::Text;
+use crate::message::Message;
+use crate::utf8::Utf8Reader;
 use crate::{Error, Place};
 
 const BLOCK: usize = 128 << 10;
@@ -16,7 +17,7 @@ pub(crate) const END_MARK: u8 = 0x1a;
 /// Reads lines that end in LF, CRLF, CR or CR CR LF, without copying them. UTF-16 arrives as UTF-8.
 #[derive(Debug)]
 pub(crate) struct Lines {
-    source: Text,
+    source: Utf8Reader,
     buffer: Vec<u8>,
     unread: Range<usize>,
     line: Range<usize>,
@@ -31,7 +32,7 @@ pub(crate) struct Lines {
 }
 
 impl Lines {
-    pub(crate) fn new(source: Text) -> Self {
+    pub(crate) fn new(source: Utf8Reader) -> Self {
         Self {
             source,
             buffer: vec![0; BLOCK],
@@ -102,7 +103,7 @@ impl Lines {
         let kept = self.unread.len();
         if kept >= LONGEST_LINE {
             let problem = format!("the line is longer than {} MiB", LONGEST_LINE >> 20);
-            return Err(Error::invalid(self.path(), problem).at(Place::Line(self.number + 1)));
+            return Err(self.error_at(self.number + 1, problem));
         }
         if self.unread.start > 0 {
             self.buffer.copy_within(self.unread.clone(), 0);
@@ -162,13 +163,19 @@ impl Lines {
         self.source.stream.size
     }
 
-    /// The bytes up to the end of the current line, or an estimate if the text is decoded.
-    pub(crate) fn position(&self) -> u64 {
-        self.source.position().saturating_sub(self.unread.len() as u64)
+    /// The share of the file up to the end of the current line. It is unknown for a pipe, and an
+    /// estimate if the text is decoded.
+    pub(crate) fn fraction_read(&self) -> Option<f64> {
+        let position = self.source.position().saturating_sub(self.unread.len() as u64);
+        Some(crate::rows::fraction(position, self.size()?))
     }
 
     /// An error at the current line.
-    pub(crate) fn error(&self, problem: impl Into<String>) -> Error {
-        Error::invalid(self.path(), problem.into()).at(Place::Line(self.number.max(1)))
+    pub(crate) fn error(&self, problem: impl Into<Message>) -> Error {
+        self.error_at(self.number.max(1), problem)
+    }
+
+    pub(crate) fn error_at(&self, line: u64, problem: impl Into<Message>) -> Error {
+        Error::invalid(self.path(), problem).at(Place::Line(line))
     }
 }

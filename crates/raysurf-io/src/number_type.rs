@@ -47,13 +47,14 @@ impl NumberType {
         }
     }
 
-    /// Whether [`value`](Self::value) does not round.
-    pub(crate) fn is_exact(self, bits: u64) -> bool {
-        match self {
-            Self::Signed(8) => self.value(bits) as i128 == bits.cast_signed().into(),
-            Self::Unsigned(8) => self.value(bits) as i128 == bits.into(),
+    /// Returns the [`value`](Self::value), unless it would be rounded.
+    #[inline]
+    pub(crate) fn exact_value(self, bits: u64) -> Option<f64> {
+        Some(self.value(bits)).filter(|&value| match self {
+            Self::Signed(8) => value as i128 == bits.cast_signed().into(),
+            Self::Unsigned(8) => value as i128 == bits.into(),
             _ => true,
-        }
+        })
     }
 
     /// Each number in `bytes`.

@@ -3,8 +3,7 @@
 use std::path::Path;
 
 use crate::coordinates::AXES;
-use crate::precision::Spread;
-use crate::rows::Rows;
+use crate::rows::RowReader;
 use crate::{Coordinates, Error, Kept, TableOptions};
 
 /// Consecutive points of a file, with valid coordinates.
@@ -22,9 +21,7 @@ pub struct PointChunk {
 /// Reads a file of points of any length in bounded memory.
 #[derive(Debug)]
 pub struct PointReader {
-    rows: Rows<3>,
-    next: u64,
-    spread: Spread,
+    rows: RowReader<1>,
 }
 
 impl PointReader {
@@ -35,41 +32,33 @@ impl PointReader {
 
     /// Like [`open`](Self::open), with options for a text table.
     pub fn open_with(path: impl AsRef<Path>, options: &TableOptions) -> Result<Self, Error> {
-        Ok(Self {
-            rows: Rows::open(path.as_ref(), AXES, options)?,
-            next: 0,
-            spread: Spread::default(),
-        })
+        RowReader::open(path.as_ref(), AXES, options).map(|rows| Self { rows })
     }
 
     /// Refills `chunk` with up to `limit` more points. False when none were left.
     pub fn read(&mut self, chunk: &mut PointChunk, limit: usize) -> Result<bool, Error> {
-        self.rows.read(&mut [&mut chunk.points], &mut chunk.kept, limit.max(1))?;
-        self.spread.add(&chunk.points);
-        chunk.first = self.next;
-        self.next += chunk.points.len() as u64;
-        Ok(!chunk.points.is_empty())
+        chunk.first = self.rows.position;
+        self.rows.read([&mut chunk.points], &mut chunk.kept, limit)
     }
 
     /// What the user should know about how the file is read: a line each, without its name. More may
     /// come as it is read.
     pub fn notices(&self) -> Vec<String> {
-        self.rows.notices().into_iter().chain(self.spread.notice()).collect()
+        self.rows.notices()
     }
 
     /// The names of the kept columns.
     pub fn kept_names(&self) -> &[String] {
-        self.rows.kept_names()
+        &self.rows.kept_names
     }
 
     /// How much has been read, from 0 to 1. Unknown for a pipe.
     pub fn fraction_read(&self) -> Option<f64> {
-        self.rows.fraction_read()
+        self.rows.source.fraction_read()
     }
 
     /// Goes back to the first point, which it cannot on a pipe.
     pub fn rewind(&mut self) -> Result<(), Error> {
-        self.next = 0;
         self.rows.rewind()
     }
 }

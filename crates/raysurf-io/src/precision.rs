@@ -7,25 +7,13 @@ const COARSE_STEP: f32 = 1.0 / 128.0;
 /// A step is coarse too if the points span fewer than this many.
 const LEAST_STEPS: f32 = 10_000.0;
 
-/// The notice, if one is due.
-pub(crate) fn notice(points: &Coordinates) -> Option<String> {
-    let mut spread = Spread::default();
-    spread.add(points);
-    spread.notice()
-}
-
 /// The box around a file's points so far, if they are in single precision.
 #[derive(Debug, Default)]
 pub(crate) struct Spread(Option<[[f32; 3]; 2]>);
 
 impl Spread {
     pub(crate) fn add(&mut self, points: &Coordinates) {
-        if let Coordinates::F32(points) = points {
-            self.widen(points);
-        }
-    }
-
-    fn widen(&mut self, points: &[[f32; 3]]) {
+        let Coordinates::F32(points) = points else { return };
         let Some(&first) = points.first() else { return };
         let [low, high] = self.0.get_or_insert([first; 2]);
         // Four points at a time fill whole vector registers, and so do plain comparisons.

@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use crate::precision::Spread;
-use crate::rows::{Rows, fraction};
+use crate::rows::RowReader;
 use crate::{Coordinates, Error, Kept, TableOptions, binary};
 
 const COLUMNS: [&str; 6] = ["x0", "y0", "z0", "x1", "y1", "z1"];
@@ -25,24 +24,15 @@ pub struct SegmentChunk {
 /// Reads a file of segments of any length in bounded memory.
 #[derive(Debug)]
 pub struct SegmentReader {
-    source: Source,
-    next: u64,
-    spread: Spread,
-}
-
-#[derive(Debug)]
-enum Source {
-    Binary(binary::Segments),
-    Rows(Rows<6>),
+    rows: RowReader<2>,
 }
 
 impl From<binary::Segments> for SegmentReader {
     fn from(segments: binary::Segments) -> Self {
-        Self {
-            next: segments.position(),
-            source: Source::Binary(segments),
-            spread: Spread::default(),
-        }
+        let position = segments.position();
+        let mut rows = RowReader::new(segments);
+        rows.position = position;
+        Self { rows }
     }
 }
 
@@ -61,69 +51,38 @@ impl SegmentReader {
             let (starts, ends) = (path.join(binary::STARTS), path.join(binary::ENDS));
             return binary::Segments::open(&starts, &ends).map(Self::from);
         }
-        Ok(Self {
-            source: Source::Rows(Rows::open(path, COLUMNS, options)?),
-            next: 0,
-            spread: Spread::default(),
-        })
+        RowReader::open(path, COLUMNS, options).map(|rows| Self { rows })
     }
 
     /// What the user should know about how the file is read: a line each, without its name. More may
     /// come as it is read.
     pub fn notices(&self) -> Vec<String> {
-        let of_table = match &self.source {
-            Source::Binary(_) => Vec::new(),
-            Source::Rows(rows) => rows.notices(),
-        };
-        of_table.into_iter().chain(self.spread.notice()).collect()
+        self.rows.notices()
     }
 
     /// The names of the kept columns.
     pub fn kept_names(&self) -> &[String] {
-        match &self.source {
-            Source::Binary(_) => &[],
-            Source::Rows(rows) => rows.kept_names(),
-        }
+        &self.rows.kept_names
     }
 
     /// Refills `chunk` with up to `limit` more segments. False when none were left.
     pub fn read(&mut self, chunk: &mut SegmentChunk, limit: usize) -> Result<bool, Error> {
-        let limit = limit.max(1);
-        match &mut self.source {
-            Source::Binary(files) => {
-                chunk.kept.reset(0);
-                files.read(chunk.starts.reuse_f32(), chunk.ends.reuse_f32(), limit)?;
-            }
-            Source::Rows(rows) => {
-                rows.read(&mut [&mut chunk.starts, &mut chunk.ends], &mut chunk.kept, limit)?;
-            }
-        }
-        self.spread.add(&chunk.starts);
-        self.spread.add(&chunk.ends);
-        chunk.first = self.next;
-        self.next += chunk.starts.len() as u64;
-        Ok(!chunk.starts.is_empty())
+        chunk.first = self.rows.position;
+        self.rows.read([&mut chunk.starts, &mut chunk.ends], &mut chunk.kept, limit)
     }
 
     /// The number of segments read so far.
     pub fn position(&self) -> u64 {
-        self.next
+        self.rows.position
     }
 
     /// How much has been read, from 0 to 1. Unknown for a pipe.
     pub fn fraction_read(&self) -> Option<f64> {
-        match &self.source {
-            Source::Binary(files) => Some(fraction(files.position(), files.count())),
-            Source::Rows(rows) => rows.fraction_read(),
-        }
+        self.rows.source.fraction_read()
     }
 
     /// Goes back to the first segment, which fails on a pipe.
     pub fn rewind(&mut self) -> Result<(), Error> {
-        self.next = 0;
-        match &mut self.source {
-            Source::Binary(files) => files.rewind(),
-            Source::Rows(rows) => rows.rewind(),
-        }
+        self.rows.rewind()
     }
 }

@@ -1,7 +1,10 @@
 //! Result tables, whatever their format.
 
+use std::fs::File;
+use std::io::Write;
+
 use crate::column::{Column, Kind, Value};
-use crate::{Error, Output, csv, npy};
+use crate::{Error, Output, csv, npy, temporary};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Format {
@@ -18,7 +21,9 @@ pub struct TableWriter {
     /// Each column's choices as the format has them.
     choices: Vec<Vec<Vec<u8>>>,
     widths: Vec<usize>,
-    spool: Option<npy::Spool>,
+    /// The rows of a NumPy array with text wait here, because a text field is as wide as its longest
+    /// value.
+    spool: Option<File>,
     pending: Vec<u8>,
     rows: u64,
 }
@@ -30,7 +35,7 @@ impl TableWriter {
         let (format, spool, pending) = if crate::extension(output.name()) != "npy" {
             (Format::Csv, None, csv::header(columns))
         } else if columns.iter().any(|column| column.kind == Kind::Text) {
-            (Format::Npy, Some(npy::Spool::new()?), Vec::new())
+            (Format::Npy, Some(temporary::create()?), Vec::new())
         } else {
             // The header has the number of rows and is rewritten at the end, so a stream must go
             // through a temporary file.
@@ -67,7 +72,7 @@ impl TableWriter {
 
     fn flush(&mut self) -> Result<(), Error> {
         match &mut self.spool {
-            Some(spool) => spool.write(&self.pending)?,
+            Some(spool) => spool.write_all(&self.pending).map_err(temporary::cannot_write)?,
             None => self.output.write(&self.pending)?,
         }
         self.pending.clear();
@@ -80,7 +85,7 @@ impl TableWriter {
         let Self { mut output, columns, widths, rows, .. } = self;
         if let Some(spool) = self.spool {
             output.write(&npy::header(&columns, &widths, rows))?;
-            spool.pad_into(&mut output, &columns, &widths, rows)?;
+            npy::copy_padded(spool, &mut output, &columns, &widths, rows)?;
         } else if self.format == Format::Npy {
             output.overwrite_start(&npy::header(&columns, &widths, rows))?;
         }

@@ -10,8 +10,9 @@ use crate::compressed::Allowance;
 use crate::error::one_line;
 use crate::lines::Lines;
 use crate::message::{Message, Setting};
-use crate::stream::{self, Stream, Text};
-use crate::{Error, Place, TableOptions};
+use crate::stream::Stream;
+use crate::utf8::Utf8Reader;
+use crate::{Error, Place, TableOptions, temporary};
 
 type Workbook = Xlsx<BufReader<File>>;
 /// A row and a column, from 0.
@@ -25,11 +26,10 @@ pub(crate) fn open<T>(
     hints: &[&str],
     start: impl Fn(Lines) -> Result<T, Error>,
 ) -> Result<(T, Option<Message>), Error> {
-    let copy = tempfile::tempfile().map_err(stream::cannot_copy)?;
-    stream.copy_to(&copy)?;
+    let copy = stream.copy_to_temporary()?;
     let path = &stream.path;
     let invalid = |problem: String| Error::invalid(path, problem);
-    let size = copy.metadata().map_err(stream::cannot_copy)?.len();
+    let size = copy.metadata().map_err(temporary::cannot_write)?.len();
     check_size(&copy, size).map_err(invalid)?;
     let mut workbook =
         Workbook::new(BufReader::new(copy)).map_err(|error| invalid(unreadable(error)))?;
@@ -40,7 +40,7 @@ pub(crate) fn open<T>(
         let (csv, unworked) = as_csv(&mut workbook, name, path, Allowance::of(size))?;
         // That matters only if this turns out to be the sheet.
         let refusal = unworked.map(|cell| no_value(path, name, cell));
-        match start(Lines::new(Text::new(Stream::of(path, csv)?, None)?)) {
+        match start(Lines::new(Utf8Reader::new(Stream::of(path, csv)?, None)?)) {
             Ok(table) => fitting.push((name, refusal.map_or(Ok(table), Err))),
             Err(error) => _ = first_error.get_or_insert(refusal.unwrap_or(error)),
         }
@@ -136,11 +136,11 @@ fn as_csv(
     };
     let unworked = each_cell(workbook, sheet, widen).map_err(invalid)?;
 
-    let mut csv = BufWriter::new(tempfile::tempfile().map_err(stream::cannot_copy)?);
+    let mut csv = BufWriter::new(temporary::create()?);
     let mut write = |text: &str, times: u32| {
         allowance.spend(text.len() as u64 * u64::from(times))?;
         let written = (0..times).try_for_each(|_| csv.write_all(text.as_bytes()));
-        written.map_err(|cause| stream::cannot_copy(cause).to_string())
+        written.map_err(|cause| temporary::cannot_write(cause).to_string())
     };
     let mut latest = None;
     each_cell(workbook, sheet, |(row, column), value| {
@@ -159,10 +159,8 @@ fn as_csv(
     })
     .and_then(|_| write(",", latest.map_or(0, |(_, column)| last_column - column)))
     .map_err(invalid)?;
-    csv.rewind()
-        .and_then(|()| csv.into_inner().map_err(io::Error::from))
-        .map(|csv| (csv, unworked))
-        .map_err(stream::cannot_copy)
+    let file = csv.rewind().and_then(|()| Ok(csv.into_inner()?));
+    Ok((file.map_err(temporary::cannot_write)?, unworked))
 }
 
 fn field(value: &DataRef) -> String {

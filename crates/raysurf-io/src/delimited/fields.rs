@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::line::Line;
 use crate::Error;
 use crate::lines::Lines;
 
@@ -70,6 +71,10 @@ impl Records {
     #[inline]
     pub(super) fn text(&self) -> &[u8] {
         if self.joined.is_empty() { self.lines.text() } else { &self.joined }
+    }
+
+    pub(super) fn to_line(&self) -> Line {
+        Line { number: self.line, text: self.text().into() }
     }
 }
 

@@ -3,26 +3,29 @@
 //! It looks at each line once and reads no further than the first row, so it works on a pipe.
 
 use super::fields::{self, Field, Records, SEPARATORS, UNCLOSED, filled_width};
-use super::layout::{Layout, Line, Problem};
+use super::layout::Layout;
+use super::line::{Line, Problem};
 use super::names::{self, Mismatch};
 use super::numbers::is_number;
+use super::row_parser::RowParser;
+use super::{TableKind, choices};
 use crate::error::quoted;
 use crate::message::{Message, Setting};
 use crate::{Error, Place, TableOptions};
 
 /// The most lines with text in them that may stand above the first row.
-pub(super) const MOST_LINES: usize = 100;
-pub(super) const LONGEST_HEADER: usize = 1 << 20;
+const MOST_LINES: usize = 100;
+const LONGEST_HEADER: usize = 1 << 20;
 
-/// Gives the layout, and whether the current record is its first row.
-pub(super) fn find(
+/// Finds the columns of the `wanted` coordinates, and returns a parser for the rows.
+pub(super) fn find_coordinates(
     records: &mut Records,
     wanted: &[&str],
     options: &TableOptions,
-) -> Result<(Layout, bool), Error> {
+) -> Result<RowParser, Error> {
     let path = records.lines.path().to_owned();
     let failure = |(line, problem): Problem| Error::invalid(&path, problem).at(Place::Line(line));
-    let numbers = options.columns.iter().map(|choice| names::numbered(choice)).collect();
+    let numbers = options.columns.iter().map(|choice| choices::numbered(choice)).collect();
     let mut search = Search {
         wanted,
         options,
@@ -36,8 +39,7 @@ pub(super) fn find(
         if !records.advance()? {
             break;
         }
-        while has_open_quote(records.text()) && records.extend()? {}
-        let line = Line { number: records.line, text: records.text().into() };
+        let line = whole_line(records)?;
         if let Some(layout) = &found {
             if line.is_subheading(layout.separator, &layout.coordinates) {
                 continue;
@@ -45,7 +47,9 @@ pub(super) fn find(
             // A title may have been mistaken for the header, so a second header replaces the first.
             match search.named(&line) {
                 Ok(Some(layout)) if !line.has_numbers(layout.separator) => found = Some(layout),
-                _ => return Ok((found.expect("the header was found"), true)),
+                _ => {
+                    return Ok(RowParser::new(found.expect("the header was found"), true, options));
+                }
             }
         } else if let Some(separator) = declared_separator(&line.text) {
             search.separators = vec![separator];
@@ -55,23 +59,80 @@ pub(super) fn find(
             found = Some(layout);
         } else if let Some((layout, is_row)) = search.unnamed(&line).map_err(failure)? {
             if is_row {
-                return Ok((layout, true));
+                return Ok(RowParser::new(layout, true, options));
             }
             found = Some(layout);
         } else {
             search.above.push(line);
         }
     }
-    found.map(|layout| (layout, false)).ok_or_else(|| failure(search.no_header_error()))
+    let layout = found.ok_or_else(|| failure(search.no_header_error()))?;
+    Ok(RowParser::new(layout, false, options))
 }
 
-pub(super) fn has_open_quote(text: &[u8]) -> bool {
-    memchr::memchr_iter(b'"', text).count() % 2 == 1
-        && b",;\t".iter().any(|&separator| fields::split(text, separator).err() == Some(UNCLOSED))
+/// Finds the column of each of the roles of `kind`. It stops at the header, or at the first row if the
+/// options say that there is no header.
+pub(super) fn find_role_columns(
+    records: &mut Records,
+    kind: TableKind,
+    options: &TableOptions,
+) -> Result<(Layout, Vec<Option<usize>>), Error> {
+    let path = records.lines.path().to_owned();
+    let failure = |(line, problem): Problem| Error::invalid(&path, problem).at(Place::Line(line));
+    let is_header = options.header != Some(false);
+    let mut separators = SEPARATORS.to_vec();
+    let mut nearest: Option<(usize, Problem)> = None;
+    for _ in 0..MOST_LINES {
+        if !records.advance()? || records.text().len() > LONGEST_HEADER {
+            break;
+        }
+        let line = whole_line(records)?;
+        if let Some(separator) = declared_separator(&line.text) {
+            separators = vec![separator];
+            continue;
+        }
+        for &separator in &separators {
+            let Some(header) = line.names(separator) else { continue };
+            match kind.columns(&header, &options.columns) {
+                Ok(found) => {
+                    let columns: Vec<_> = found.iter().copied().flatten().collect();
+                    if options.header.is_none() && line.has_numbers(separator) {
+                        return Err(failure(line.header_in_doubt()));
+                    }
+                    let layout = Layout::new(&line, is_header, separator, columns, options);
+                    return Ok((layout.map_err(failure)?, found));
+                }
+                Err(Mismatch::Ambiguous(why)) => return Err(failure((line.number, why))),
+                Err(Mismatch::Missing { found, name })
+                    if nearest.as_ref().is_none_or(|(most, _)| found > *most) =>
+                {
+                    let why = Message::from(format!("no column {name} in {}", quoted(&line.text)));
+                    let why = why + line.encoding_advice() + kind.advice();
+                    nearest = Some((found, (line.number, why)));
+                }
+                Err(_) => {}
+            }
+        }
+    }
+    let required = kind.roles()[..kind.required()].join(",");
+    let no_header = Message::from(format!("the file has no header; expected {required}"));
+    Err(failure(nearest.map_or((1, no_header + kind.advice()), |(_, problem)| problem)))
+}
+
+/// Returns the current record, with the further lines that a quoted name runs over.
+fn whole_line(records: &mut Records) -> Result<Line, Error> {
+    let has_open_quote = |text: &[u8]| {
+        memchr::memchr_iter(b'"', text).count() % 2 == 1
+            && b",;\t"
+                .iter()
+                .any(|&separator| fields::split(text, separator).err() == Some(UNCLOSED))
+    };
+    while has_open_quote(records.text()) && records.extend()? {}
+    Ok(records.to_line())
 }
 
 /// Reads Excel's `sep=;`.
-pub(super) fn declared_separator(text: &[u8]) -> Option<u8> {
+fn declared_separator(text: &[u8]) -> Option<u8> {
     match text.strip_prefix(b"\"").unwrap_or(text).split_at_checked(4)? {
         (start, [separator, ..]) if start.eq_ignore_ascii_case(b"sep=") => Some(*separator),
         _ => None,
@@ -102,7 +163,7 @@ impl Search<'_> {
             let Some(header) = line.names(separator) else { continue };
             let columns = match choices[..] {
                 [] => names::recognise(&header, self.wanted, Setting::Columns.into()),
-                _ => names::choose(&header, choices),
+                _ => choices::choose(&header, choices),
             };
             match columns {
                 Ok(columns) => {

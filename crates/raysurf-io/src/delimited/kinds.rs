@@ -1,5 +1,6 @@
 //! The tables of drillholes and blocks, and the usual names of their columns.
 
+use super::choices::choose;
 use super::names::{self, Mismatch};
 use crate::coordinates::AXES;
 use crate::message::{Message, Setting};
@@ -105,9 +106,7 @@ impl TableKind {
         for (&role, choice) in roles.iter().zip(&chosen) {
             let found = match (choice, "xyz".find(role)) {
                 (Some(name), _) if name.is_empty() => Ok(None),
-                (Some(name), _) => {
-                    names::choose(header, std::slice::from_ref(name)).map(|at| Some(at[0]))
-                }
+                (Some(name), _) => choose(header, std::slice::from_ref(name)).map(|at| Some(at[0])),
                 (None, Some(axis)) => axis_column(self, header, axis),
                 (None, None) => by_name(self, role, header, &bare),
             };
@@ -136,33 +135,28 @@ impl TableKind {
         if let Some(ambiguous) = ambiguity {
             return Err(ambiguous);
         }
-        match (1..roles.len())
-            .find(|&at| columns[at].is_some() && columns[..at].contains(&columns[at]))
-        {
-            Some(at) => Err(Mismatch::Ambiguous(
-                format!("the column of {} has another role too", roles[at]).into(),
-            )),
-            None => Ok(columns),
+        let is_taken = |&at: &usize| columns[at].is_some() && columns[..at].contains(&columns[at]);
+        if let Some(at) = (1..roles.len()).find(is_taken) {
+            let problem = format!("the column of {} has another role too", roles[at]);
+            return Err(Mismatch::Ambiguous(problem.into()));
         }
+        Ok(columns)
     }
 
     /// The name that the user gave for each role.
     fn chosen(self, choices: &[String]) -> Result<Vec<Option<String>>, Mismatch> {
         let roles = self.roles();
         let mut chosen = vec![None; roles.len()];
-        for (place, choice) in choices.iter().enumerate() {
+        for (position, choice) in choices.iter().enumerate() {
             let (at, name) = match choice.split_once('=') {
                 Some((role, name)) => {
                     (roles.iter().position(|known| role.trim().eq_ignore_ascii_case(known)), name)
                 }
-                None => (Some(place).filter(|&place| place < roles.len()), choice.as_str()),
+                None => (Some(position).filter(|&at| at < roles.len()), choice.as_str()),
             };
-            let unknown = || {
-                Mismatch::Ambiguous(
-                    format!("{choice:?} is for none of the roles {}", roles.join(",")).into(),
-                )
-            };
-            chosen[at.ok_or_else(unknown)?] = Some(name.trim().to_owned());
+            let unknown = || format!("{choice:?} is for none of the roles {}", roles.join(","));
+            let at = at.ok_or_else(|| Mismatch::Ambiguous(unknown().into()))?;
+            chosen[at] = Some(name.trim().to_owned());
         }
         Ok(chosen)
     }

@@ -1,6 +1,6 @@
 //! Which columns of a header hold the coordinates.
 
-use crate::message::{Message, Setting};
+use crate::message::Message;
 
 /// For each axis its usual names, and vaguer ones that count only when those are absent.
 const AXES: [[&[&str]; 2]; 3] = [
@@ -209,8 +209,7 @@ fn is_known_tag(tag: &str) -> bool {
 /// Whether it took judgement to find these columns: others could have been meant, or one has a vague
 /// or rare name.
 pub(super) fn is_a_choice(header: &[String], taken: &[usize]) -> bool {
-    let (bare, usual) = (header.iter().map(|name| bare(name)).collect(), usual_tags(taken.len()));
-    let header = Header { names: header, bare };
+    let (header, usual) = (Header::new(header), usual_tags(taken.len()));
     let is_rival = |at: usize| {
         let mut axes = AXES.iter().flatten();
         axes.any(|names| {
@@ -241,7 +240,11 @@ struct Header<'a> {
     bare: Vec<String>,
 }
 
-impl Header<'_> {
+impl<'a> Header<'a> {
+    fn new(names: &'a [String]) -> Self {
+        Self { names, bare: names.iter().map(|name| bare(name)).collect() }
+    }
+
     fn named(&self, tag: &str, axes: &[&str]) -> Vec<usize> {
         (0..self.bare.len())
             .filter(|&at| tags(&self.bare[at], axes).any(|found| found == tag))
@@ -287,7 +290,7 @@ pub(super) fn recognise(
     wanted: &[&str],
     remedy: Message,
 ) -> Result<Vec<usize>, Mismatch> {
-    let columns = Header { names: header, bare: header.iter().map(|name| bare(name)).collect() };
+    let columns = Header::new(header);
     let (usual, rarer) =
         (usual_tags(wanted.len()), if wanted.len() == 3 { RARER_POINTS } else { HALF_TAGGED });
     let systems = SYSTEMS.iter().filter(|_| wanted.len() > 3);
@@ -332,65 +335,4 @@ pub(super) fn lone_axis(header: &[String], axis: usize) -> Option<usize> {
     let fits = |name: &str| tags(name, AXES[axis][0]).any(|tag| POINTS.contains(&&[tag][..]));
     let mut columns = (0..header.len()).filter(|&at| fits(&bare(&header[at])));
     columns.next().filter(|_| columns.next().is_none())
-}
-
-/// The column that `choice` means, if that is a number from 1.
-pub(super) fn numbered(choice: &str) -> Option<usize> {
-    choice.trim().parse::<usize>().ok()?.checked_sub(1)
-}
-
-/// Finds the columns of a table in memory that `keep` names, as the readers do for a file.
-pub fn find_kept(header: &[String], keep: &[String]) -> Result<Vec<usize>, Message> {
-    kept(header, keep, header.len(), || format!("among {}", header.join(", ")))
-}
-
-/// Finds the columns that `keep` names. `all` stands for the first `width` columns, unless a column has
-/// that name. `place` tells where a missing column was sought.
-pub(super) fn kept(
-    header: &[String],
-    keep: &[String],
-    width: usize,
-    place: impl Fn() -> String,
-) -> Result<Vec<usize>, Message> {
-    let wants_all = matches!(keep, [word] if word.trim().eq_ignore_ascii_case("all"));
-    choose(header, keep).or_else(|mismatch| match mismatch {
-        Mismatch::Missing { .. } if wants_all => Ok((0..width).collect()),
-        Mismatch::Missing { name, .. } => {
-            let problem = Message::from(format!("no column {name} to keep {}; ", place()));
-            Err(problem + Setting::Keep + " takes names from the header, numbers from 1, or all")
-        }
-        Mismatch::Ambiguous(why) => Err(why),
-    })
-}
-
-/// Finds the columns that a user chose. The closest spelling of a name wins.
-pub(super) fn choose(header: &[String], choices: &[String]) -> Result<Vec<usize>, Mismatch> {
-    let spellings: [fn(&str) -> String; 3] = [str::to_owned, str::to_lowercase, bare];
-    let matches = |choice: &String| -> Vec<usize> {
-        if let Some(at) = numbered(choice) {
-            return Vec::from_iter((at < header.len()).then_some(at));
-        }
-        let mut lists = spellings.iter().map(|spell| -> Vec<_> {
-            let name = spell(choice.trim());
-            (0..header.len()).filter(|&at| !name.is_empty() && spell(&header[at]) == name).collect()
-        });
-        lists.find(|columns| !columns.is_empty()).unwrap_or_default()
-    };
-    let matches: Vec<_> = choices.iter().map(matches).collect();
-    if let Some(slot) = matches.iter().position(Vec::is_empty) {
-        let found = matches.iter().filter(|columns| !columns.is_empty()).count();
-        return Err(Mismatch::Missing { found, name: choices[slot].clone() });
-    }
-    let single = |(columns, choice): (&Vec<usize>, _)| match columns[..] {
-        [one, other, ..] => Err(Mismatch::Ambiguous(
-            format!(
-                "columns {} and {} are both called {choice}; give a number in place of the name",
-                one + 1,
-                other + 1
-            )
-            .into(),
-        )),
-        _ => Ok(columns[0]),
-    };
-    matches.iter().zip(choices).map(single).collect()
 }

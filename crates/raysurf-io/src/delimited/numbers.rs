@@ -1,14 +1,13 @@
 //! Numbers with either decimal mark, and with marks between thousands.
 
 use super::fields;
-use super::layout::Layout;
 use crate::DecimalMark::{self, Comma, Point};
 use crate::coordinates;
 use crate::error::quoted;
 use crate::message::{Message, Setting};
 
 /// What a file has shown so far of how it writes numbers.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Notation {
     mark: Option<DecimalMark>,
     /// The other mark is known to separate thousands.
@@ -26,36 +25,31 @@ pub(super) struct Notation {
 
 impl Notation {
     pub(super) fn new(mark: Option<DecimalMark>, separator: u8) -> Self {
-        let doubt = None;
         let evidence = mark.map(|mark| Setting::Decimal(mark).into()).unwrap_or_default();
-        let plain = Vec::new();
-        let has_groups = mark.is_some();
-        let distrusts_points = separator == b';';
-        Self { mark, has_groups, distrusts_points, doubt, evidence, evidence_line: 0, plain }
+        let (has_groups, distrusts_points) = (mark.is_some(), separator == b';');
+        Self { mark, has_groups, distrusts_points, evidence, ..Self::default() }
     }
 
     /// Whether `number`, which an ordinary float parser accepts, has that value in this notation
     /// too.
     #[inline]
-    pub(super) fn is_plain(&self, number: &[u8]) -> bool {
+    fn is_plain(&self, number: &[u8]) -> bool {
         (self.mark == Some(Point) && self.doubt.is_none()) || !number.contains(&b'.')
     }
 
     /// Reads and checks the coordinate called `name`.
-    pub(super) fn parse(&mut self, name: &str, text: &[u8], line: u64) -> Result<f64, Message> {
+    fn parse(&mut self, name: &str, text: &[u8], line: u64) -> Result<f64, Message> {
         let [point, comma] = [Point, Comma].map(|mark| read(text, mark, &mut self.plain));
         let with = |mark| if mark == Point { point } else { comma };
-        let here = || format!("{} on line {line}", quoted(text));
         let number = match (point, comma) {
             (None, None) => return Ok(coordinates::parse(name, text)?),
             (Some(number), Some(_)) if !text.iter().any(|byte| b".,".contains(byte)) => number,
             (Some(_), Some(_)) => {
                 let shown = if text.contains(&b'.') { Point } else { Comma };
                 if self.mark.is_none() {
-                    self.mark = Some(shown);
-                    self.evidence = here().into();
-                    self.evidence_line = line;
-                    self.doubt = (shown == Comma || self.distrusts_points).then(here);
+                    self.adopt(shown, text, line);
+                    let is_in_doubt = shown == Comma || self.distrusts_points;
+                    self.doubt = is_in_doubt.then(|| self.evidence.to_string());
                 }
                 let mark = self.mark.filter(|&mark| mark == shown || self.has_groups);
                 mark.and_then(with)
@@ -64,9 +58,7 @@ impl Notation {
             (Some(number), None) | (None, Some(number)) => {
                 let shown = if point.is_some() { Point } else { Comma };
                 if self.mark.is_none() {
-                    self.mark = Some(shown);
-                    self.evidence = here().into();
-                    self.evidence_line = line;
+                    self.adopt(shown, text, line);
                 } else if self.mark != Some(shown) {
                     let text = quoted(text);
                     let problem =
@@ -96,17 +88,30 @@ impl Notation {
         }
     }
 
-    /// Whether one of the record's coordinates shows that the decimal mark was guessed wrongly from
-    /// an earlier one, so that the record should be parsed again.
-    pub(super) fn reconsider_row(&mut self, layout: &Layout, record: &[u8], line: u64) -> bool {
-        let fields = fields::split(record, layout.separator).unwrap_or_default();
-        let mut coordinates = layout.coordinates.iter().flat_map(|&at| fields.get(at));
-        coordinates.any(|field| self.reconsider(field.bytes, line))
+    /// Reads the first field of `text` as [`parse`](Self::parse) does, and returns what follows it as
+    /// [`fields::first`] does. A plain number is read in a single pass.
+    #[inline]
+    pub(super) fn parse_first<'a>(
+        &mut self,
+        name: &str,
+        text: &'a [u8],
+        separator: u8,
+        line: u64,
+    ) -> Result<(f64, Option<&'a [u8]>), Message> {
+        let text = fields::skip_padding(text, separator);
+        if let Ok((value, end)) = fast_float2::parse_partial(text)
+            && let Some(rest) = fields::after_field(&text[end..], separator)
+            && self.is_plain(&text[..end])
+        {
+            return Ok((coordinates::check(name, value)?, rest));
+        }
+        let (field, rest) = fields::first(text, separator)?;
+        Ok((self.parse(name, field.bytes, line)?, rest))
     }
 
     /// Drops a guess that was made on this `line`, if `text` from the same line shows that the mark
     /// separates thousands, as in `512.295;7.431.195`. True if the line should be read again.
-    fn reconsider(&mut self, text: &[u8], line: u64) -> bool {
+    pub(super) fn reconsider(&mut self, text: &[u8], line: u64) -> bool {
         let (other, guessed) = if self.mark == Some(Point) { (Comma, b'.') } else { (Point, b',') };
         let shows_groups = self.evidence_line == line
             && !self.has_groups
@@ -116,12 +121,18 @@ impl Notation {
                 .filter(|&mark| read(text, mark, &mut self.plain).is_some())
                 .eq([other]);
         if shows_groups {
-            self.mark = Some(other);
+            self.adopt(other, text, line);
             self.has_groups = true;
             self.doubt = None;
-            self.evidence = format!("{} on line {line}", quoted(text)).into();
         }
         shows_groups
+    }
+
+    /// Takes `mark` as the decimal mark, because of the value `text`.
+    fn adopt(&mut self, mark: DecimalMark, text: &[u8], line: u64) {
+        self.mark = Some(mark);
+        self.evidence = format!("{} on line {line}", quoted(text)).into();
+        self.evidence_line = line;
     }
 
     /// Fails if the whole file has left the mark in doubt.

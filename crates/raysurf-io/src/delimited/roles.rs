@@ -1,110 +1,130 @@
 //! Reads a text table whose columns have roles: a hole's name, and numbers of which some may be empty.
 
-use super::fields::{self, Field, Records, SEPARATORS};
-use super::header::{LONGEST_HEADER, MOST_LINES, declared_separator, has_open_quote};
-use super::layout::{Layout, Line, Problem, text_of};
-use super::names::Mismatch;
-use super::numbers::{Notation, is_number};
-use super::row_parser::{Progress, RowParser};
-use super::{TableKind, is_remark, refuse_totals};
+use std::path::Path;
+
+use super::fields::{self, Field, Records};
+use super::layout::text_of;
+use super::row_parser::{RowParser, refuse_totals};
+use super::{TableKind, header};
 use crate::error::quoted;
-use crate::lines::Lines;
 use crate::message::Message;
-use crate::{Error, Place, RecordChunk, TableOptions};
+use crate::stream::Stream;
+use crate::{Error, RecordChunk, TableOptions, npy, table_file};
 
 /// What programs write for a value that is not there.
 const BLANKS: [&[u8]; 7] = [b"", b"-", b"na", b"n/a", b"#n/a", b"nan", b"null"];
 
+/// Reads a text table of drillholes or blocks, in all the forms that a table of points may have.
 #[derive(Debug)]
-pub(crate) struct RoleReader {
+pub struct RecordReader {
     records: Records,
-    rows: Rows,
-    /// The current record is a row that has yet to be returned.
-    row_waiting: bool,
+    parser: RowParser,
+    roles: RoleColumns,
+    pub(crate) notice: Option<Message>,
 }
 
-#[derive(Debug)]
-struct Rows {
-    kind: TableKind,
-    layout: Layout,
-    /// For each role, its column and that one's name.
-    columns: Vec<Option<(usize, String)>>,
-    notation: Notation,
-    first_width: Option<usize>,
-    count: u64,
-}
-
-impl RoleReader {
-    pub(crate) fn new(
-        lines: Lines,
+impl RecordReader {
+    /// Opens a file or a pipe, and finds its columns.
+    pub fn open(
+        path: impl AsRef<Path>,
         kind: TableKind,
         options: &TableOptions,
     ) -> Result<Self, Error> {
-        let mut records = Records::new(lines);
-        let (layout, found) = find_header(&mut records, kind, options)?;
+        let stream = Stream::open(path.as_ref())?;
+        if stream.start().starts_with(npy::MAGIC) {
+            let problem = "the file is a NumPy array, where a text table is expected";
+            return Err(Error::invalid(path.as_ref(), problem));
+        }
+        let hints: &[&str] = match kind {
+            TableKind::Collars => &["collar"],
+            TableKind::Surveys => &["survey"],
+            TableKind::Samples => &["sample", "assay"],
+            TableKind::Blocks => &["block"],
+        };
+        let start = |lines| Self::start(Records::new(lines), kind, options);
+        let (reader, notice) = table_file::open(stream, options, hints, start)?;
+        Ok(Self { notice, ..reader })
+    }
+
+    /// Reads up to the first row.
+    fn start(mut records: Records, kind: TableKind, options: &TableOptions) -> Result<Self, Error> {
+        let (layout, found) = header::find_role_columns(&mut records, kind, options)?;
+        let has_holes = kind != TableKind::Blocks;
         let mut row_waiting = options.header == Some(false);
         while !row_waiting && records.advance()? {
-            let line = Line { number: records.line, text: records.text().into() };
-            let numbers = &layout.coordinates[usize::from(kind.roles()[0] == "hole")..];
-            row_waiting = !line.is_subheading(layout.separator, numbers);
+            let numbers = &layout.coordinates[usize::from(has_holes)..];
+            row_waiting = !records.to_line().is_subheading(layout.separator, numbers);
         }
         let mut names = layout.names.clone().into_iter().flatten();
         let column = |at: &Option<usize>| {
             at.map(|at| (at, names.next().unwrap_or_else(|| format!("column {}", at + 1))))
         };
-        let columns = found.iter().map(column).collect();
-        let notation = Notation::new(options.decimal, layout.separator);
-        let rows = Rows { kind, layout, columns, notation, first_width: None, count: 0 };
-        Ok(Self { records, rows, row_waiting })
+        let roles = RoleColumns { kind, columns: found.iter().map(column).collect() };
+        let parser = RowParser { has_holes, ..RowParser::new(layout, row_waiting, options) };
+        Ok(Self { records, parser, roles, notice: None })
     }
 
-    pub(crate) fn lines(&self) -> &Lines {
-        &self.records.lines
+    /// What the user should know besides the [`columns`](Self::columns). Each notice is one line,
+    /// without the file's name.
+    pub fn notices(&self) -> Vec<String> {
+        self.notice.iter().map(Message::to_string).collect()
     }
 
-    pub(crate) fn column_names(&self) -> impl Iterator<Item = Option<&str>> {
-        self.rows.columns.iter().map(|column| column.as_ref().map(|(_, name)| name.as_str()))
+    /// Each role that the table has, and the name of its column.
+    pub fn columns(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        let columns = self.roles.kind.roles().iter().zip(&self.roles.columns);
+        columns.filter_map(|(&role, column)| Some((role, column.as_ref()?.1.as_str())))
     }
 
-    pub(crate) fn kept_names(&self) -> &[String] {
-        &self.rows.layout.kept_names
+    /// The names of the kept columns.
+    pub fn kept_names(&self) -> &[String] {
+        &self.parser.layout.kept_names
     }
 
-    /// Appends the next row, if there is one.
-    pub(crate) fn next_row(&mut self, chunk: &mut RecordChunk) -> Result<bool, Error> {
-        let row = self.rows.next_row(
-            &mut self.records,
-            &mut self.row_waiting,
-            |rows, record, line| rows.parse(record, line, chunk),
-        )?;
-        Ok(row.is_some())
+    /// Refills `chunk` with up to `limit` more rows. False when none were left.
+    pub fn read(&mut self, chunk: &mut RecordChunk, limit: usize) -> Result<bool, Error> {
+        chunk.first = self.parser.rows;
+        chunk.holes.reset(1);
+        chunk.kept.reset(self.kept_names().len());
+        chunk.numbers.clear();
+        chunk.lines.clear();
+        while chunk.len() < limit.max(1)
+            && chunk.kept.has_room(limit.max(1))
+            && self.parser.next_row(&mut self.records, |parser, record, line| {
+                self.roles.parse(parser, record, line, chunk)
+            })?
+        {}
+        Ok(!chunk.is_empty())
+    }
+
+    /// How much has been read, from 0 to 1. Unknown for a pipe.
+    pub fn fraction_read(&self) -> Option<f64> {
+        self.records.lines.fraction_read()
     }
 }
 
-impl RowParser for Rows {
-    fn progress(&mut self) -> Progress<'_> {
-        Progress { layout: &self.layout, notation: &mut self.notation, rows: self.count }
-    }
-
-    /// A hole may be called `# 3`, so a line with a number where a row has one is a bad row.
-    fn is_remark(&self, record: &[u8]) -> bool {
-        let Layout { separator, coordinates, .. } = &self.layout;
-        let fields = fields::split(record, *separator).unwrap_or_default();
-        let has_number =
-            coordinates.iter().flat_map(|&at| fields.get(at)).any(|field| is_number(field.bytes));
-        is_remark(record) && !(has_number && *separator != b' ' && self.kind != TableKind::Blocks)
-    }
+#[derive(Debug)]
+struct RoleColumns {
+    kind: TableKind,
+    /// The index and name of each role's column, if it has one.
+    columns: Vec<Option<(usize, String)>>,
 }
 
-impl Rows {
-    /// An error leaves `chunk` as it was.
-    fn parse(&mut self, record: &[u8], line: u64, chunk: &mut RecordChunk) -> Result<(), Message> {
-        let fields = fields::split(record, self.layout.separator)?;
+impl RoleColumns {
+    /// Appends a row to `chunk`, and returns its number of fields. An error names the row's hole.
+    fn parse(
+        &self,
+        parser: &mut RowParser,
+        record: &[u8],
+        line: u64,
+        chunk: &mut RecordChunk,
+    ) -> Result<usize, Message> {
+        let fields = fields::split(record, parser.layout.separator)?;
         refuse_totals(fields[0].bytes)?;
-        self.push(&fields, line, chunk).map_err(|problem| {
-            let column = self.columns[0].as_ref().filter(|_| self.kind != TableKind::Blocks);
-            match column.and_then(|(at, _)| fields.get(*at)).filter(|field| !field.bytes.is_empty())
-            {
+        self.push(parser, &fields, line, chunk).map(|()| fields.len()).map_err(|problem| {
+            let column = self.columns[0].as_ref().filter(|_| parser.has_holes);
+            let hole = column.and_then(|(at, _)| fields.get(*at));
+            match hole.filter(|hole| !hole.bytes.is_empty()) {
                 Some(hole) => Message::from(format!("hole {}: ", quoted(hole.bytes))) + problem,
                 None => problem,
             }
@@ -112,88 +132,38 @@ impl Rows {
     }
 
     fn push(
-        &mut self,
+        &self,
+        parser: &mut RowParser,
         fields: &[Field],
         line: u64,
         chunk: &mut RecordChunk,
     ) -> Result<(), Message> {
-        let has_surplus = fields::filled_width(fields) > *self.layout.width.end();
-        self.layout.check_width(fields.len(), has_surplus, self.first_width)?;
+        let has_surplus = fields::filled_width(fields) > *parser.layout.width.end();
+        parser.layout.check_width(fields.len(), has_surplus)?;
 
         let mut numbers = [f64::NAN; RecordChunk::NUMBERS];
         let mut hole = None;
-        let mut places = numbers.iter_mut();
+        let mut slots = numbers.iter_mut();
         for (at, (&role, column)) in self.kind.roles().iter().zip(&self.columns).enumerate() {
-            let place = if role == "hole" { None } else { places.next() };
+            let slot = if role == "hole" { None } else { slots.next() };
             let Some((column, name)) = column else { continue };
             let field = fields[*column];
             // A vertical hole has no azimuth, and a standard among the samples has no depths.
             let may_be_blank = matches!(role, "azimuth" | "from" | "to")
                 || (at >= self.kind.required() && self.kind != TableKind::Blocks);
-            match place {
+            match slot {
                 None if field.bytes.is_empty() => return Err(format!("{name} is missing").into()),
                 None => hole = Some(text_of(name, field)?),
                 Some(_)
                     if may_be_blank
                         && BLANKS.iter().any(|blank| field.bytes.eq_ignore_ascii_case(blank)) => {}
-                Some(place) => *place = self.notation.parse_quickly(name, field.bytes, line)?,
+                Some(slot) => *slot = parser.notation.parse_quickly(name, field.bytes, line)?,
             }
         }
-        self.layout.keep(fields, &mut chunk.kept)?;
+        parser.layout.keep(fields, &mut chunk.kept)?;
         chunk.holes.push(&hole.unwrap_or_default());
         chunk.numbers.push(numbers);
         chunk.lines.push(line);
-        self.first_width.get_or_insert(fields.len());
-        self.count += 1;
         Ok(())
     }
-}
-
-/// Stops at the header, or at the first row if the options say that there is none.
-fn find_header(
-    records: &mut Records,
-    kind: TableKind,
-    options: &TableOptions,
-) -> Result<(Layout, Vec<Option<usize>>), Error> {
-    let path = records.lines.path().to_owned();
-    let failure = |(line, problem): Problem| Error::invalid(&path, problem).at(Place::Line(line));
-    let is_header = options.header != Some(false);
-    let mut separators = SEPARATORS.to_vec();
-    let mut nearest: Option<(usize, Problem)> = None;
-    for _ in 0..MOST_LINES {
-        if !records.advance()? || records.text().len() > LONGEST_HEADER {
-            break;
-        }
-        while has_open_quote(records.text()) && records.extend()? {}
-        let line = Line { number: records.line, text: records.text().into() };
-        if let Some(separator) = declared_separator(&line.text) {
-            separators = vec![separator];
-            continue;
-        }
-        for &separator in &separators {
-            let Some(header) = line.names(separator) else { continue };
-            match kind.columns(&header, &options.columns) {
-                Ok(found) => {
-                    let columns: Vec<_> = found.iter().copied().flatten().collect();
-                    if options.header.is_none() && line.has_numbers(separator) {
-                        return Err(failure(line.header_in_doubt()));
-                    }
-                    let layout = Layout::new(&line, is_header, separator, columns, options);
-                    return Ok((layout.map_err(failure)?, found));
-                }
-                Err(Mismatch::Ambiguous(why)) => return Err(failure((line.number, why))),
-                Err(Mismatch::Missing { found, name })
-                    if nearest.as_ref().is_none_or(|(most, _)| found > *most) =>
-                {
-                    let why = Message::from(format!("no column {name} in {}", quoted(&line.text)));
-                    let why = why + line.encoding_advice() + kind.advice();
-                    nearest = Some((found, (line.number, why)));
-                }
-                Err(_) => {}
-            }
-        }
-    }
-    let required = kind.roles()[..kind.required()].join(",");
-    let no_header = Message::from(format!("the file has no header; expected {required}"));
-    Err(failure(nearest.map_or((1, no_header + kind.advice()), |(_, problem)| problem)))
 }

@@ -1,56 +1,94 @@
-//! The way from one row to the next, which is the same whatever a row holds.
+//! Goes from one row of a table to the next, whatever its columns hold.
 
-use super::fields::{Records, UNCLOSED};
-use super::is_remark;
+use super::fields::{self, Field, Records, UNCLOSED};
 use super::layout::Layout;
-use super::numbers::Notation;
+use super::numbers::{Notation, is_number};
+use crate::error::quoted;
 use crate::message::Message;
-use crate::{Error, Place};
+use crate::{Error, Place, TableOptions};
 
-/// What a parser knows of its table so far.
-pub(super) struct Progress<'a> {
-    pub layout: &'a Layout,
-    pub notation: &'a mut Notation,
-    pub rows: u64,
+/// How spreadsheets label a row of sums, whose numbers would pass for coordinates.
+const TOTALS: [&[u8]; 7] =
+    [b"total", b"totals", b"total:", b"subtotal", b"grand total", b"sum", b"summe"];
+
+/// Refuses a row whose first field is `label`, if that marks a row of sums.
+#[inline]
+pub(super) fn refuse_totals(label: &[u8]) -> Result<(), String> {
+    match TOTALS.iter().any(|total| label.eq_ignore_ascii_case(total)) {
+        true => Err(format!("{} marks a row of sums; remove it", quoted(label))),
+        false => Ok(()),
+    }
 }
 
-pub(super) trait RowParser {
-    fn progress(&mut self) -> Progress<'_>;
+/// What is known of a table so far.
+#[derive(Debug)]
+pub(super) struct RowParser {
+    pub(super) layout: Layout,
+    pub(super) notation: Notation,
+    /// Whether the current record is a row that has yet to be parsed.
+    pub(super) row_waiting: bool,
+    /// Whether a column has the names of drillholes.
+    pub(super) has_holes: bool,
+    /// The number of rows so far.
+    pub(super) rows: u64,
+}
 
-    /// Whether a record that is no valid row may be passed over.
-    fn is_remark(&self, record: &[u8]) -> bool {
-        is_remark(record)
+impl RowParser {
+    pub(super) fn new(layout: Layout, row_waiting: bool, options: &TableOptions) -> Self {
+        let notation = Notation::new(options.decimal, layout.separator);
+        Self { layout, notation, row_waiting, has_holes: false, rows: 0 }
     }
 
-    /// Gives what `parse` makes of the next row's text and line, and passes over remarks. With
-    /// `row_waiting`, the current record is that row.
+    /// Calls `parse` for the next row, and passes over comments. Returns false if no row is left.
+    ///
+    /// `parse` gets the row's text and line, and returns its number of fields. If it fails, it must
+    /// leave nothing behind, since it may be called for the same row again.
     #[inline]
-    fn next_row<T>(
+    pub(super) fn next_row(
         &mut self,
         records: &mut Records,
-        row_waiting: &mut bool,
-        mut parse: impl FnMut(&mut Self, &[u8], u64) -> Result<T, Message>,
-    ) -> Result<Option<T>, Error> {
-        while std::mem::take(row_waiting) || records.advance()? {
+        mut parse: impl FnMut(&mut Self, &[u8], u64) -> Result<usize, Message>,
+    ) -> Result<bool, Error> {
+        while std::mem::take(&mut self.row_waiting) || records.advance()? {
             let problem = loop {
                 match parse(self, records.text(), records.line) {
-                    Ok(row) => return Ok(Some(row)),
+                    Ok(width) => {
+                        self.layout.first_width.get_or_insert(width);
+                        self.rows += 1;
+                        return Ok(true);
+                    }
                     Err(problem) if problem.is(UNCLOSED) && records.extend()? => {}
                     Err(problem) => {
-                        let Progress { layout, notation, .. } = self.progress();
-                        if !notation.reconsider_row(layout, records.text(), records.line) {
+                        // The decimal mark may have been guessed wrongly from an earlier field.
+                        let mut fields = self.wanted_fields(records.text()).into_iter();
+                        if !fields.any(|field| self.notation.reconsider(field.bytes, records.line))
+                        {
                             break problem;
                         }
                     }
                 }
             };
-            if problem.is(UNCLOSED) || !self.is_remark(records.text()) {
-                let place = Place::Record { row: self.progress().rows, line: records.line };
+            if problem.is(UNCLOSED) || !self.is_comment(records.text()) {
+                let place = Place::Record { row: self.rows, line: records.line };
                 return Err(Error::invalid(records.lines.path(), problem).at(place));
             }
         }
-        let conclusion = self.progress().notation.conclude();
-        conclusion.map_err(|why| Error::invalid(records.lines.path(), why))?;
-        Ok(None)
+        self.notation.conclude().map_err(|why| Error::invalid(records.lines.path(), why))?;
+        Ok(false)
+    }
+
+    fn wanted_fields<'a>(&self, record: &'a [u8]) -> Vec<Field<'a>> {
+        let fields = fields::split(record, self.layout.separator).unwrap_or_default();
+        self.layout.coordinates.iter().flat_map(|&at| fields.get(at).copied()).collect()
+    }
+
+    /// Whether a record that is no valid row is a comment, or the fence around a table that was
+    /// pasted from Markdown. A `#` without a space may start a hole's name, or a spreadsheet's #N/A.
+    fn is_comment(&self, record: &[u8]) -> bool {
+        // A hole may be called `# 3`, so a line with a number where a row has one is a bad row.
+        let may_be_hole = self.has_holes
+            && self.layout.separator != b' '
+            && self.wanted_fields(record).iter().any(|field| is_number(field.bytes));
+        matches!(record, b"#" | [b'#', b' ' | b'#', ..] | b"```") && !may_be_hole
     }
 }

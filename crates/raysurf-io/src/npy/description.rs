@@ -4,10 +4,10 @@ use std::io::Read;
 
 use super::MAGIC;
 use crate::error::quoted;
-use crate::number_type::NumberType;
+use crate::number_type::{self, NumberType};
 
 /// NumPy itself reads no more than 10,000 bytes unless told to.
-const LONGEST: u32 = 1 << 16;
+const LONGEST: u64 = 1 << 16;
 
 #[derive(Debug)]
 pub(super) struct Description {
@@ -33,7 +33,7 @@ impl Description {
                 return Err(format!("version {version} of the .npy format is not supported"));
             }
         };
-        let length = read(width)?.iter().rev().fold(0, |sum, &byte| sum << 8 | u32::from(byte));
+        let length = number_type::bits(&read(width)?, false);
         if length > LONGEST {
             return Err(format!("the header claims to be {length} bytes long"));
         }

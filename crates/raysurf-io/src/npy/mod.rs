@@ -5,6 +5,6 @@ mod read;
 mod write;
 
 pub(crate) use read::Reader;
-pub(crate) use write::{Spool, header, push_row, push_text};
+pub(crate) use write::{copy_padded, header, push_row, push_text};
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";

@@ -4,8 +4,9 @@ use std::io::Read;
 
 use super::description::Description;
 use crate::number_type::{self, NumberType};
+use crate::rows::{RowSource, fraction};
 use crate::stream::Stream;
-use crate::{Coordinates, Error, Place, coordinates};
+use crate::{Coordinates, Error, Kept, Place, coordinates};
 
 const BLOCK_ROWS: usize = 8192;
 
@@ -45,48 +46,10 @@ impl<const N: usize> Reader<N> {
         }
     }
 
-    /// How many rows have been read, and of how many, unless the array comes from a pipe.
-    pub(crate) fn progress(&self) -> Option<(u64, u64)> {
-        self.stream.size.map(|_| (self.next, self.count))
-    }
-
-    pub(crate) fn rewind(&mut self) -> Result<(), Error> {
-        self.next = 0;
-        self.stream.seek(self.array.offset)
-    }
-
-    /// Reads up to `limit` more rows. A row has one point for each of `lists`, which are refilled.
-    pub(crate) fn read(
-        &mut self,
-        lists: &mut [&mut Coordinates],
-        limit: usize,
-    ) -> Result<(), Error> {
-        let kind = self.array.kind;
-        if kind == NumberType::F32 {
-            let lists = lists.iter_mut().map(|list| list.reuse_f32()).collect();
-            return self.read_as(lists, limit, |bytes| Some(f32::from_le_bytes(bytes)));
-        }
-        let lists = lists.iter_mut().map(|list| list.reuse_f64()).collect();
-        let integer = |bytes: &[u8]| {
-            Some(number_type::bits(bytes, false))
-                .filter(|&bits| kind.is_exact(bits))
-                .map(|bits| kind.value(bits))
-        };
-        match kind.size() {
-            1 => self.read_as(lists, limit, |bytes: [u8; 1]| integer(&bytes)),
-            2 => self.read_as(lists, limit, |bytes: [u8; 2]| integer(&bytes)),
-            4 => self.read_as(lists, limit, |bytes: [u8; 4]| integer(&bytes)),
-            _ if kind == NumberType::F64 => {
-                self.read_as(lists, limit, |bytes| Some(f64::from_le_bytes(bytes)))
-            }
-            _ => self.read_as(lists, limit, |bytes: [u8; 8]| integer(&bytes)),
-        }
-    }
-
     /// `from_bytes` gives `None` for a number that it would have to round.
     fn read_as<T: Copy + Default + Into<f64>, const SIZE: usize>(
         &mut self,
-        mut lists: Vec<&mut Vec<[T; 3]>>,
+        lists: &mut [&mut Vec<[T; 3]>],
         limit: usize,
         from_bytes: impl Fn([u8; SIZE]) -> Option<T>,
     ) -> Result<(), Error> {
@@ -141,5 +104,40 @@ impl<const N: usize> Reader<N> {
             })?;
         }
         Ok(())
+    }
+}
+
+impl<const N: usize, const P: usize> RowSource<P> for Reader<N> {
+    fn read_rows(
+        &mut self,
+        points: [&mut Coordinates; P],
+        _: &mut Kept,
+        limit: usize,
+    ) -> Result<(), Error> {
+        let kind = self.array.kind;
+        if kind == NumberType::F32 {
+            let lists = &mut points.map(Coordinates::reuse_f32);
+            return self.read_as(lists, limit, |bytes| Some(f32::from_le_bytes(bytes)));
+        }
+        let lists = &mut points.map(Coordinates::reuse_f64);
+        let integer = |bytes: &[u8]| kind.exact_value(number_type::bits(bytes, false));
+        match kind.size() {
+            1 => self.read_as(lists, limit, |bytes: [u8; 1]| integer(&bytes)),
+            2 => self.read_as(lists, limit, |bytes: [u8; 2]| integer(&bytes)),
+            4 => self.read_as(lists, limit, |bytes: [u8; 4]| integer(&bytes)),
+            _ if kind == NumberType::F64 => {
+                self.read_as(lists, limit, |bytes| Some(f64::from_le_bytes(bytes)))
+            }
+            _ => self.read_as(lists, limit, |bytes: [u8; 8]| integer(&bytes)),
+        }
+    }
+
+    fn fraction_read(&self) -> Option<f64> {
+        self.stream.size.map(|_| fraction(self.next, self.count))
+    }
+
+    fn rewind(&mut self) -> Result<(), Error> {
+        self.next = 0;
+        self.stream.seek(self.array.offset)
     }
 }

@@ -1,7 +1,7 @@
 //! A table as a one-dimensional structured array.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io::{BufReader, Read, Seek};
 
 use super::MAGIC;
 use crate::column::Kind;
@@ -43,8 +43,8 @@ pub(crate) fn push_text(text: &str, width: usize, bytes: &mut Vec<u8>) {
     bytes.resize(end, 0);
 }
 
-/// Appends a row. Text is stored as its length and its UTF-8, for a [`Spool`] to pad later, and
-/// widens its column in `widths`.
+/// Appends a row. Text is stored as its length and its UTF-8, for [`copy_padded`] to pad later,
+/// and widens its column in `widths`.
 #[inline]
 pub(crate) fn push_row(
     row: &[Value],
@@ -68,54 +68,37 @@ pub(crate) fn push_row(
     }
 }
 
-/// Rows that wait in a temporary file, because a text field is as wide as its longest value.
-#[derive(Debug)]
-pub(crate) struct Spool(File);
-
-impl Spool {
-    pub(crate) fn new() -> Result<Self, Error> {
-        tempfile::tempfile().map(Self).map_err(failure("write"))
-    }
-
-    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        self.0.write_all(bytes).map_err(failure("write"))
-    }
-
-    /// Writes the rows to `output` with their text padded.
-    pub(crate) fn pad_into(
-        mut self,
-        output: &mut Output,
-        columns: &[Column],
-        widths: &[usize],
-        rows: u64,
-    ) -> Result<(), Error> {
-        self.0.rewind().map_err(failure("read"))?;
-        let mut file = BufReader::with_capacity(Output::BUFFER, self.0);
-        let mut field = Vec::new();
-        let mut row = Vec::new();
-        let mut read = |field: &mut Vec<u8>, length| {
-            field.resize(length, 0);
-            file.read_exact(field).map_err(failure("read"))
-        };
-        for _ in 0..rows {
-            row.clear();
-            for (column, &width) in columns.iter().zip(widths) {
-                if column.kind == Kind::Text {
-                    read(&mut field, size_of::<usize>())?;
-                    let length = bytemuck::pod_read_unaligned(&field);
-                    read(&mut field, length)?;
-                    push_text(&String::from_utf8_lossy(&field), width, &mut row);
-                } else {
-                    read(&mut field, width)?;
-                    row.extend_from_slice(&field);
-                }
+/// Copies the rows that wait in `spool` to `output`, and pads their text to `widths`.
+pub(crate) fn copy_padded(
+    mut spool: File,
+    output: &mut Output,
+    columns: &[Column],
+    widths: &[usize],
+    rows: u64,
+) -> Result<(), Error> {
+    let cannot_read = |cause| Error::io(&std::env::temp_dir(), "read", cause);
+    spool.rewind().map_err(cannot_read)?;
+    let mut spool = BufReader::with_capacity(Output::BUFFER, spool);
+    let mut field = Vec::new();
+    let mut row = Vec::new();
+    let mut read = |field: &mut Vec<u8>, length| {
+        field.resize(length, 0);
+        spool.read_exact(field).map_err(cannot_read)
+    };
+    for _ in 0..rows {
+        row.clear();
+        for (column, &width) in columns.iter().zip(widths) {
+            if column.kind == Kind::Text {
+                read(&mut field, size_of::<usize>())?;
+                let length = bytemuck::pod_read_unaligned(&field);
+                read(&mut field, length)?;
+                push_text(&String::from_utf8_lossy(&field), width, &mut row);
+            } else {
+                read(&mut field, width)?;
+                row.extend_from_slice(&field);
             }
-            output.write(&row)?;
         }
-        Ok(())
+        output.write(&row)?;
     }
-}
-
-fn failure(action: &str) -> impl Fn(io::Error) -> Error {
-    move |cause| Error::io(&std::env::temp_dir(), action, cause)
+    Ok(())
 }

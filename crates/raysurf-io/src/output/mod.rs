@@ -10,7 +10,7 @@ use same_file::Handle;
 use staged::Staged;
 pub use staged::{abandon_outputs, abandon_outputs_at_once};
 
-use crate::Error;
+use crate::{Error, temporary};
 
 /// A file that is written under a temporary name until [`commit`](Self::commit), or a stream.
 ///
@@ -52,10 +52,8 @@ impl Output {
         let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
         #[cfg(windows)]
         let handle = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
-        Self::new(
-            "standard output".as_ref(),
-            handle.map(|handle| (handle.into(), Delivery::Direct)),
-        )
+        let opened = handle.map(|handle| (handle.into(), Delivery::Direct));
+        Self::new("standard output".as_ref(), opened)
     }
 
     fn new(name: &Path, opened: io::Result<(File, Delivery)>) -> Result<Self, Error> {
@@ -76,8 +74,7 @@ impl Output {
     /// Makes a stream wait for the commit too, by way of a temporary file. Call it before writing.
     pub fn hold_back(&mut self) -> Result<(), Error> {
         if let Delivery::Direct = self.delivery {
-            let spool = tempfile::tempfile()
-                .map_err(|cause| Error::io(&std::env::temp_dir(), "write", cause))?;
+            let spool = temporary::create()?;
             self.delivery = Delivery::Copy(std::mem::replace(self.writer.get_mut(), spool));
         }
         Ok(())
@@ -113,7 +110,7 @@ impl Output {
 
     fn cannot_write(&self, cause: io::Error) -> Error {
         match self.delivery {
-            Delivery::Copy(_) => Error::io(&std::env::temp_dir(), "write", cause),
+            Delivery::Copy(_) => temporary::cannot_write(cause),
             _ => Error::io(&self.name, "write", cause),
         }
     }

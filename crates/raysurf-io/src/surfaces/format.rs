@@ -8,7 +8,7 @@ use super::scanner::Scanner;
 use super::source::{Source, unpacked_name};
 use super::{foreign, off, ply, stl, vtk};
 use crate::lines::END_MARK;
-use crate::{Error, stream, words};
+use crate::{Error, utf8, words};
 
 pub(super) const OMF_MAGIC: &[u8] = b"\x84\x83\x82\x81";
 const HEAD_BYTES: u64 = 64 << 10;
@@ -80,7 +80,7 @@ impl Head {
 
     /// Whether the file has zero bytes, and not because it is UTF-16 or UTF-32.
     fn has_zeros(&self) -> bool {
-        self.bytes.contains(&0) && stream::utf_16(&self.bytes).is_none()
+        self.bytes.contains(&0) && utf8::utf_16(&self.bytes).is_none()
     }
 
     /// Whether the file is binary. Text may be padded with zeros too, but then has lines and no

@@ -29,7 +29,8 @@ pub use format::surface_formats;
 
 use std::path::Path;
 
-use crate::{Error, Mesh, MeshOptions, binary, precision};
+use crate::precision::Spread;
+use crate::{Error, Mesh, MeshOptions, binary};
 use defects::Defects;
 use format::{Format, Head};
 use scanner::Scanner;
@@ -53,7 +54,9 @@ impl Mesh {
         } else {
             read_file(&Source::open(path)?, options)?
         };
-        mesh.notices.extend(precision::notice(&mesh.vertices));
+        let mut spread = Spread::default();
+        spread.add(&mesh.vertices);
+        mesh.notices.extend(spread.notice());
         Ok(mesh)
     }
 }

@@ -7,7 +7,8 @@ use super::defects::{Defect, Defects};
 use super::source::Source;
 use crate::coordinates::AXES;
 use crate::lines::{END_MARK, Lines};
-use crate::stream::{self, Stream};
+use crate::stream::Stream;
+use crate::utf8::Utf8Reader;
 use crate::{Error, Place, words};
 
 /// A disk loses data by whole sectors, which then read as this many zeros or more.
@@ -33,7 +34,7 @@ impl<'a> Scanner<'a> {
         defects: &'a mut Defects,
     ) -> Result<Self, Error> {
         let stream = Stream::of(&source.path, source.restart()?)?;
-        let mut lines = Lines::new(stream::Text::new(stream, None)?);
+        let mut lines = Lines::new(Utf8Reader::new(stream, None)?);
         lines.allows_zeros = allows_zeros;
         lines.keeps_end_mark = true;
         Ok(Self { lines, defects, is_by_rows: false, unread: 0..0, filled_lines: 0 })
@@ -222,6 +223,6 @@ impl<'a> Scanner<'a> {
 
     /// An error at the current line.
     pub(super) fn error(&self, problem: impl Into<String>) -> Error {
-        self.lines.error(problem)
+        self.lines.error(problem.into())
     }
 }

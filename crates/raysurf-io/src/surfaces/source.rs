@@ -5,7 +5,7 @@ use std::io::{self, BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use crate::Error;
-use crate::stream::{self, Stream};
+use crate::stream::Stream;
 
 pub(super) struct Source {
     /// The path that the user knows the file by.
@@ -15,17 +15,13 @@ pub(super) struct Source {
 }
 
 impl Source {
-    /// Opens the file. A pipe or a packed file is copied to a temporary file, which has no name and
-    /// so disappears however the process ends.
+    /// Opens the file. A pipe or a packed file is copied to a temporary file.
     pub(super) fn open(path: &Path) -> Result<Self, Error> {
         let mut stream = Stream::open(path)?;
         let cannot_open = |cause| Error::io(path, "open", cause);
-        let file = if stream.size.is_some() {
-            File::open(path).map_err(cannot_open)?
-        } else {
-            let copy = tempfile::tempfile().map_err(stream::cannot_copy)?;
-            stream.copy_to(&copy)?;
-            copy
+        let file = match stream.size {
+            Some(_) => File::open(path).map_err(cannot_open)?,
+            None => stream.copy_to_temporary()?,
         };
         Ok(Self { path: stream.path, size: file.metadata().map_err(cannot_open)?.len(), file })
     }
