@@ -1,4 +1,5 @@
-//! The headerless files of `gpu_ray_surface_intersect`: little-endian rows of three 32-bit values.
+//! Reads the headerless files of `gpu_ray_surface_intersect`, which have little-endian rows of
+//! three 32-bit values.
 
 use std::fs::File;
 use std::io::{Read, Seek};
@@ -72,7 +73,8 @@ impl Segments {
         self.starts.next
     }
 
-    /// Replaces `starts` and `ends` with up to `limit` more segments. False when none were left.
+    /// Replaces `starts` and `ends` with up to `limit` more segments. Returns false if none were
+    /// left.
     pub fn read(
         &mut self,
         starts: &mut Vec<[f32; 3]>,
@@ -83,10 +85,10 @@ impl Segments {
         let read = |rows: &mut RowFile, points: &mut Vec<_>| {
             rows.read(points, limit).map(|()| first_invalid(points))
         };
-        let faults = [read(&mut self.starts, starts)?, read(&mut self.ends, ends)?];
-        let faults = faults.into_iter().zip([&self.starts.path, &self.ends.path]);
-        let faults = faults.filter_map(|(fault, path)| Some((fault?, path)));
-        match faults.min_by_key(|((row, _), _)| *row) {
+        let errors = [read(&mut self.starts, starts)?, read(&mut self.ends, ends)?];
+        let errors = errors.into_iter().zip([&self.starts.path, &self.ends.path]);
+        let errors = errors.filter_map(|(error, path)| Some((error?, path)));
+        match errors.min_by_key(|((row, _), _)| *row) {
             Some(((row, problem), path)) => {
                 Err(Error::invalid(path, problem).at(Place::Row(first + row)))
             }
@@ -121,7 +123,7 @@ impl RowSource<2> for Segments {
     }
 }
 
-/// The first bad row, and what is wrong with it.
+/// Finds the first row with a bad coordinate, and says what is wrong with it.
 fn first_invalid(points: &[[f32; 3]]) -> Option<(u64, String)> {
     let values = points.as_flattened();
     // The fold has no early exit, so that the compiler vectorises it. The cast to `f32` rounds the

@@ -4,12 +4,12 @@
 #[derive(Clone, Debug)]
 pub struct Column {
     pub(crate) name: String,
-    pub(crate) kind: Kind,
+    pub(crate) kind: ColumnKind,
     pub(crate) choices: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum ColumnKind {
     Bool,
     Integer,
     Float,
@@ -18,34 +18,35 @@ pub(crate) enum Kind {
 }
 
 impl Column {
-    fn new(name: &str, kind: Kind) -> Self {
+    fn new(name: &str, kind: ColumnKind) -> Self {
         Self { name: name.into(), kind, choices: Vec::new() }
     }
 
     /// A column of [`Value::Bool`].
     pub fn bool(name: &str) -> Self {
-        Self::new(name, Kind::Bool)
+        Self::new(name, ColumnKind::Bool)
     }
 
     /// A column of [`Value::Integer`].
     pub fn integer(name: &str) -> Self {
-        Self::new(name, Kind::Integer)
+        Self::new(name, ColumnKind::Integer)
     }
 
     /// A column of [`Value::Float`].
     pub fn float(name: &str) -> Self {
-        Self::new(name, Kind::Float)
+        Self::new(name, ColumnKind::Float)
     }
 
-    /// A column of [`Value::Choice`]: text that is one of `choices`, and quicker to write for that.
+    /// A column of [`Value::Choice`]. Each cell is one of `choices`, which is quicker to write than
+    /// free text.
     pub fn choice(name: &str, choices: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let choices = choices.into_iter().map(Into::into).collect();
-        Self { choices, ..Self::new(name, Kind::Choice) }
+        Self { choices, ..Self::new(name, ColumnKind::Choice) }
     }
 
     /// A column of [`Value::Text`].
     pub fn text(name: &str) -> Self {
-        Self::new(name, Kind::Text)
+        Self::new(name, ColumnKind::Text)
     }
 
     /// The column's name.
@@ -53,12 +54,12 @@ impl Column {
         &self.name
     }
 
-    /// Its bytes in a NumPy array, before any text widens it.
+    /// The column's width in bytes in a NumPy array, before any text widens it.
     pub(crate) fn width(&self) -> usize {
         match self.kind {
-            Kind::Bool => 1,
-            Kind::Integer | Kind::Float => 8,
-            Kind::Choice | Kind::Text => {
+            ColumnKind::Bool => 1,
+            ColumnKind::Integer | ColumnKind::Float => 8,
+            ColumnKind::Choice | ColumnKind::Text => {
                 let lengths = self.choices.iter().map(|choice| choice.chars().count());
                 lengths.fold(1, usize::max) * size_of::<char>()
             }
@@ -70,29 +71,30 @@ impl Column {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Value<'a> {
-    /// 0 or 1 in CSV, `bool` in NumPy.
+    /// A truth value, which is 0 or 1 in CSV and `bool` in NumPy.
     Bool(bool),
-    /// `int64` in NumPy.
+    /// A whole number, which is `int64` in NumPy.
     Integer(i64),
-    /// `float64` in NumPy, and enough digits in CSV to read back the same.
+    /// A number, which is `float64` in NumPy. In CSV it has enough digits to read back the same.
     Float(f64),
-    /// In a column of floats: an empty cell in CSV, and NaN in NumPy.
+    /// A missing float, which is an empty cell in CSV and NaN in NumPy.
     Missing,
     /// The column's choice with this index, written as text.
     Choice(usize),
-    /// Unicode in NumPy. In CSV, what a spreadsheet would run as a formula gets a `'` before it.
+    /// Free text, which is Unicode in NumPy. In CSV, what a spreadsheet would run as a formula gets
+    /// a `'` before it.
     Text(&'a str),
 }
 
 impl Value<'_> {
     #[inline]
-    pub(crate) fn kind(&self) -> Kind {
+    pub(crate) fn kind(&self) -> ColumnKind {
         match self {
-            Self::Bool(_) => Kind::Bool,
-            Self::Integer(_) => Kind::Integer,
-            Self::Float(_) | Self::Missing => Kind::Float,
-            Self::Choice(_) => Kind::Choice,
-            Self::Text(_) => Kind::Text,
+            Self::Bool(_) => ColumnKind::Bool,
+            Self::Integer(_) => ColumnKind::Integer,
+            Self::Float(_) | Self::Missing => ColumnKind::Float,
+            Self::Choice(_) => ColumnKind::Choice,
+            Self::Text(_) => ColumnKind::Text,
         }
     }
 }

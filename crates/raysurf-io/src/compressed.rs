@@ -9,7 +9,7 @@ pub(crate) const GZIP_MAGIC: &[u8] = b"\x1f\x8b\x08";
 const FREE_BYTES: u64 = 256 << 20;
 const MOST_GROWTH: u64 = 100;
 
-/// What a file's compressed parts may still expand to.
+/// The number of bytes that a file's compressed parts may still expand to.
 #[derive(Debug)]
 pub(crate) struct Allowance(u64);
 
@@ -61,7 +61,8 @@ impl<R: Read> Gunzip<R> {
         Self { member: Some(GzDecoder::new(packed)), is_in_padding: false, expanded: 0 }
     }
 
-    /// Zeros may follow the last member, as they do from a tape or a disk's last block.
+    /// Unpacks more bytes. Zeros may follow the last member, as they do from a tape or a disk's
+    /// last block.
     fn unpack(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while let Some(member) = &mut self.member {
             let added = member.read(buffer)?;

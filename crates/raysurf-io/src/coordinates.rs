@@ -8,9 +8,9 @@ pub const MAX_MAGNITUDE: f64 = 1e18;
 /// Points in the precision that their file has.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Coordinates {
-    /// From a file of single-precision numbers.
+    /// Points from a file of single-precision numbers.
     F32(Vec<[f32; 3]>),
-    /// From text, or a file of double-precision numbers.
+    /// Points from text, or from a file of double-precision numbers.
     F64(Vec<[f64; 3]>),
 }
 
@@ -34,7 +34,7 @@ impl Coordinates {
         self.len() == 0
     }
 
-    /// The `f32` storage for a reader to overwrite; `f64` storage is dropped.
+    /// Returns `f32` storage for a reader to overwrite. Any `f64` storage is dropped.
     pub(crate) fn reuse_f32(&mut self) -> &mut Vec<[f32; 3]> {
         if let Self::F64(_) = self {
             *self = Self::F32(Vec::new());
@@ -43,7 +43,7 @@ impl Coordinates {
         points
     }
 
-    /// The `f64` storage for a reader to overwrite; `f32` storage is dropped.
+    /// Returns `f64` storage for a reader to overwrite. Any `f32` storage is dropped.
     pub(crate) fn reuse_f64(&mut self) -> &mut Vec<[f64; 3]> {
         if let Self::F32(_) = self {
             *self = Self::default();
@@ -88,7 +88,8 @@ pub(crate) fn parse_unchecked(name: &str, text: &[u8]) -> Result<f64, String> {
     }
 }
 
-/// Such as `-1.#IND00`, `1.#INF` or `-nan(ind)`. Rounded to few digits they become `1.#J` or `1.$`.
+/// Whether `text` is what Windows prints for a number that is not finite, such as `-1.#IND00`,
+/// `1.#INF` or `-nan(ind)`. With few digits these become `1.#J` or `1.$`.
 pub(crate) fn is_windows_nan(text: &[u8]) -> bool {
     let unsigned = text.strip_prefix(b"-").or(text.strip_prefix(b"+")).unwrap_or(text);
     let starts = |start: &[u8]| {

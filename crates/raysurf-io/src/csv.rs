@@ -1,4 +1,4 @@
-//! Result tables as comma-separated text.
+//! Writes result tables as comma-separated text.
 
 use crate::{Column, Value};
 
@@ -9,7 +9,7 @@ pub(crate) fn header(columns: &[Column]) -> Vec<u8> {
     bytes
 }
 
-/// Floats take the fewest digits that read back as the same value.
+/// Appends a row. Floats take the fewest digits that read back as the same value.
 #[inline]
 pub(crate) fn push_row(row: &[Value], choices: &[Vec<Vec<u8>>], bytes: &mut Vec<u8>) {
     let mut integer = itoa::Buffer::new();

@@ -1,4 +1,4 @@
-//! What went wrong, in which file and where.
+//! The error type, which tells what went wrong, in which file and where.
 
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
@@ -46,12 +46,12 @@ impl Error {
         Self { place: place.into(), ..self }
     }
 
-    /// What is wrong, without the file and the place.
+    /// Returns what is wrong, without the file and the place.
     pub(crate) fn problem(self) -> String {
         self.problem.to_string()
     }
 
-    /// The file, the place and the problem.
+    /// Joins the file, the place and the problem into one message.
     pub(crate) fn message(&self) -> Message {
         let place = self.place.map(|place| format!("{place}: ")).unwrap_or_default();
         Message::from(format!("{}: {place}", self.path.display())) + self.problem.clone()
@@ -62,12 +62,13 @@ impl Error {
         &self.path
     }
 
-    /// Where in the file, unless the fault concerns all of it.
+    /// The place in the file, unless the fault concerns all of it.
     pub fn place(&self) -> Option<Place> {
         self.place
     }
 
-    /// [`InvalidData`](io::ErrorKind::InvalidData) for bad content, or else the system's reason.
+    /// Returns [`InvalidData`](io::ErrorKind::InvalidData) for bad content, or else the system's
+    /// reason.
     pub fn kind(&self) -> io::ErrorKind {
         self.kind
     }
@@ -91,12 +92,12 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// Another crate's error, which may have several lines, as one.
+/// Turns another crate's error, which may have several lines, into one line.
 pub(crate) fn one_line(error: impl fmt::Display) -> String {
     error.to_string().replace(char::is_control, " ")
 }
 
-/// Text from a file, made short and printable for a message.
+/// Quotes text from a file, and makes it short and printable for a message.
 pub(crate) fn quoted(text: &[u8]) -> String {
     const SHOWN: usize = 60;
     let more = if text.len() > SHOWN { "..." } else { "" };

@@ -1,9 +1,10 @@
-//! The files of raysurf: surfaces and segments in, tables out.
+//! Reads surfaces, segments and points for raysurf, and writes its result tables.
 //!
 //! Readers keep the file's precision and check every value, so an [`Error`] can name the file and
 //! the line or row. Segments arrive in chunks, and an [`Output`] appears whole or not at all.
 //!
-//! The features `geotiff` and `xlsx` add those two formats, whose readers are slow to compile.
+//! The features `geotiff`, `omf` and `xlsx` add those formats. They are off by default, because
+//! their readers need more crates.
 //!
 //! ```no_run
 //! use raysurf_io::{Mesh, SegmentChunk, SegmentReader};
@@ -68,7 +69,7 @@ pub use segments::{SegmentChunk, SegmentReader};
 pub use surfaces::surface_formats;
 pub use table::TableWriter;
 
-/// The extension of `path` in lower case, or nothing.
+/// The extension of `path` in lower case. It is empty if there is none.
 fn extension(path: &std::path::Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }

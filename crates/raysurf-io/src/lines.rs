@@ -1,4 +1,4 @@
-//! The one place where a text file becomes lines.
+//! Splits a text file into lines, for every reader of text.
 
 use std::ops::Range;
 use std::path::Path;
@@ -8,7 +8,7 @@ use crate::utf8::Utf8Reader;
 use crate::{Error, Place};
 
 const BLOCK: usize = 128 << 10;
-/// Keeps a file without line ends from filling the memory.
+/// This limit keeps a file without line ends from filling the memory.
 const LONGEST_LINE: usize = 16 << 20;
 
 /// Ctrl-Z, with which DOS programs end a file.
@@ -98,7 +98,7 @@ impl Lines {
         Ok(())
     }
 
-    /// Reads more after the unread bytes. False at the end of the file.
+    /// Reads more after the unread bytes. Returns false at the end of the file.
     fn fill(&mut self) -> Result<bool, Error> {
         let kept = self.unread.len();
         if kept >= LONGEST_LINE {
@@ -124,7 +124,7 @@ impl Lines {
         &self.buffer[self.line.clone()]
     }
 
-    /// False for a last line that may have been cut short.
+    /// Whether the current line has an ending. A last line without one may have been cut short.
     pub(crate) fn has_ending(&self) -> bool {
         self.has_ending
     }
@@ -140,8 +140,8 @@ impl Lines {
         self.line = self.line.start + part.start..self.line.start + part.end;
     }
 
-    /// The text that is to come: this many lines, if they fit in a block. It waits for no more than
-    /// that from a pipe. This loses the current line.
+    /// Returns the text ahead, with at least this many lines if they fit in a block. It waits for
+    /// no more than that from a pipe. The current line is lost.
     pub(crate) fn peek(&mut self, lines: usize) -> Result<&[u8], Error> {
         let has = |text: &[u8]| memchr::memchr_iter(b'\n', text).nth(lines - 1).is_some();
         while self.unread.len() < BLOCK && !has(&self.buffer[self.unread.clone()]) && self.fill()? {

@@ -1,4 +1,4 @@
-//! Surfaces, whatever their format.
+//! The mesh that every surface reader returns, and checks on its indices.
 
 use crate::Coordinates;
 use crate::parts::Parts;
@@ -11,12 +11,13 @@ pub struct Mesh {
     pub vertices: Coordinates,
     /// The faces in the file's order, each of `n` corners as `n - 2` consecutive triangles.
     pub triangles: Vec<[u32; 3]>,
-    /// What the user should know about how the file was read: a line each, without its name.
+    /// What the user should know about how the file was read. Each notice is one line, without the
+    /// file's name.
     pub notices: Vec<String>,
     pub(crate) parts: Parts,
 }
 
-/// How the file divides its faces into parts makes no difference.
+/// Two meshes are equal however their files divide the faces into parts.
 impl PartialEq for Mesh {
     fn eq(&self, other: &Self) -> bool {
         (&self.vertices, &self.triangles, &self.notices)
@@ -37,7 +38,7 @@ pub(crate) fn check_index(index: i64, vertices: usize) -> Result<u32, String> {
     valid.ok_or_else(|| format!("index {index} is out of range for {vertices} vertices, from 0"))
 }
 
-/// A number from a file that should be whole.
+/// Checks that a number from a file is whole.
 #[inline]
 pub(crate) fn whole(what: &str, value: f64) -> Result<i64, String> {
     let whole = Some(value as i64).filter(|&whole| whole as f64 == value);

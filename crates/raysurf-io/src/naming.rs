@@ -34,11 +34,11 @@ impl ColumnNames {
 /// What a surface from a file is called.
 #[derive(Debug)]
 pub struct SurfaceName {
-    /// Its name in a table. No two surfaces have the same label.
+    /// The surface's name in a table. No two surfaces have the same label.
     pub label: String,
-    /// Its file and part, for a message.
+    /// The surface's file and part, for a message.
     pub origin: String,
-    /// The index of its file.
+    /// The index of the surface's file.
     pub file: usize,
 }
 

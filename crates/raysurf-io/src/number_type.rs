@@ -1,6 +1,6 @@
 //! The types of number that binary files have.
 
-/// Integers have their size in bytes.
+/// A type of number. An integer type has its size in bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum NumberType {
     Signed(usize),
@@ -10,7 +10,8 @@ pub(crate) enum NumberType {
 }
 
 impl NumberType {
-    /// From NumPy's name, such as `<f8`, and whether that is big-endian.
+    /// Parses NumPy's name for a type, such as `<f8`. The flag tells whether the type is
+    /// big-endian.
     pub(crate) fn of_numpy(name: &str) -> Option<(Self, bool)> {
         let &[order @ (b'<' | b'>' | b'|'), kind, digit @ (b'1' | b'2' | b'4' | b'8')] =
             name.as_bytes()
@@ -57,13 +58,13 @@ impl NumberType {
         })
     }
 
-    /// Each number in `bytes`.
+    /// Reads each number in `bytes`.
     pub(crate) fn values(self, bytes: &[u8], is_big_endian: bool) -> impl Iterator<Item = f64> {
         bytes.chunks_exact(self.size()).map(move |item| self.value(bits(item, is_big_endian)))
     }
 }
 
-/// Up to eight bytes as one word.
+/// Reads up to eight bytes as one unsigned integer.
 #[inline]
 pub(crate) fn bits(bytes: &[u8], is_big_endian: bool) -> u64 {
     let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);

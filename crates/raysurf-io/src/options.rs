@@ -1,4 +1,4 @@
-//! What a caller can say about a file.
+//! The options with which a caller says how a file is read.
 
 use std::path::Path;
 use std::str::FromStr;
@@ -10,7 +10,7 @@ use crate::message::{Message, Setting};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct MeshOptions {
-    /// Refuses a defect that would otherwise be passed over with a notice.
+    /// Whether to refuse a defect that would otherwise be passed over with a notice.
     pub strict: bool,
 }
 
@@ -30,7 +30,7 @@ pub struct TableOptions {
     pub decimal: Option<DecimalMark>,
     /// Whether a first row of numbers is the header.
     pub header: Option<bool>,
-    /// The sheets of a workbook to look in. Without any, all that are visible.
+    /// The sheets of a workbook to look in. If the list is empty, all visible sheets are searched.
     pub sheets: Vec<String>,
 }
 
@@ -48,9 +48,9 @@ impl TableOptions {
 /// What stands between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DecimalMark {
-    /// As in `1234.5`.
+    /// A point, as in `1234.5`.
     Point,
-    /// As in `1234,5`.
+    /// A comma, as in `1234,5`.
     Comma,
 }
 

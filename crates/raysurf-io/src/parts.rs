@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use crate::{Coordinates, Mesh};
 
-/// Which part each triangle is in. Those before the first run are in one without a name.
+/// Records which part each triangle is in. The triangles before the first run are in a part without
+/// a name.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Parts {
     names: Vec<String>,
@@ -14,14 +15,14 @@ pub(crate) struct Parts {
 }
 
 impl Parts {
-    /// The triangles from `first` on are a new part, even if an earlier one has its name.
+    /// Begins a new part at the triangle `first`, even if an earlier one has its name.
     pub(crate) fn begin(&mut self, name: &[u8], first: usize) {
         self.runs.push((first, self.names.len()));
         self.names.push(String::new());
         self.rename(name);
     }
 
-    /// The triangles from `first` on belong to the part with this name.
+    /// Puts the triangles from `first` on in the part with this name.
     pub(crate) fn resume(&mut self, name: &[u8], first: usize) {
         match self.by_name.get(name) {
             Some(&part) if self.runs.last().is_some_and(|run| run.1 == part) => {}
@@ -46,7 +47,7 @@ impl Parts {
         }
     }
 
-    /// Each run that has some of the `len` triangles: its part and its triangles.
+    /// Lists the runs that have some of the `len` triangles, each as its part and its triangles.
     pub(crate) fn runs(
         &self,
         len: usize,
@@ -72,19 +73,20 @@ impl Parts {
 }
 
 impl Mesh {
-    /// Each object of an OBJ or TSurf file, solid of a text STL, or layer of a DXF, with its name, which
-    /// may be empty. An OBJ with only one object is split into its groups. Other files are one part.
+    /// Makes a mesh of each object of an OBJ or TSurf file, solid of a text STL, or layer of a DXF,
+    /// with its name, which may be empty. An OBJ with only one object is split into its groups.
+    /// Other files are one part.
     ///
     /// The parts come in the order of their first faces. Each has only its own vertices, and no notices.
     pub fn split(&self) -> Vec<(String, Self)> {
-        let mut places = HashMap::new();
+        let mut indices = HashMap::new();
         let mut parts: Vec<(&str, Vec<[u32; 3]>)> = Vec::new();
         for (part, triangles) in self.parts.runs(self.triangles.len()) {
-            let place = *places.entry(part).or_insert_with(|| {
+            let index = *indices.entry(part).or_insert_with(|| {
                 parts.push((self.parts.name(part), Vec::new()));
                 parts.len() - 1
             });
-            parts[place].1.extend(self.triangles.get(triangles).unwrap_or_default());
+            parts[index].1.extend(self.triangles.get(triangles).unwrap_or_default());
         }
         parts
             .into_iter()

@@ -1,4 +1,4 @@
-//! Points in chunks, whatever their format.
+//! Reads points in chunks, whatever their format.
 
 use std::path::Path;
 
@@ -30,19 +30,19 @@ impl PointReader {
         Self::open_with(path, &TableOptions::default())
     }
 
-    /// Like [`open`](Self::open), with options for a text table.
+    /// Works like [`open`](Self::open), with options for a text table.
     pub fn open_with(path: impl AsRef<Path>, options: &TableOptions) -> Result<Self, Error> {
         RowReader::open(path.as_ref(), AXES, options).map(|rows| Self { rows })
     }
 
-    /// Refills `chunk` with up to `limit` more points. False when none were left.
+    /// Refills `chunk` with up to `limit` more points. Returns false if none were left.
     pub fn read(&mut self, chunk: &mut PointChunk, limit: usize) -> Result<bool, Error> {
         chunk.first = self.rows.position;
         self.rows.read([&mut chunk.points], &mut chunk.kept, limit)
     }
 
-    /// What the user should know about how the file is read: a line each, without its name. More may
-    /// come as it is read.
+    /// What the user should know about how the file is read. Each notice is one line, without the
+    /// file's name. More may come as the file is read.
     pub fn notices(&self) -> Vec<String> {
         self.rows.notices()
     }
@@ -52,12 +52,12 @@ impl PointReader {
         &self.rows.kept_names
     }
 
-    /// How much has been read, from 0 to 1. Unknown for a pipe.
+    /// The share of the file that has been read, from 0 to 1. It is unknown for a pipe.
     pub fn fraction_read(&self) -> Option<f64> {
         self.rows.source.fraction_read()
     }
 
-    /// Goes back to the first point, which it cannot on a pipe.
+    /// Goes back to the first point. This fails on a pipe.
     pub fn rewind(&mut self) -> Result<(), Error> {
         self.rows.rewind()
     }

@@ -1,17 +1,17 @@
-//! Whether single precision is too coarse for where a file's points are.
+//! Tells whether single precision is too coarse for where a file's points are.
 
 use crate::Coordinates;
 
 /// The step of `f32` from 65,536 on. In metres that is near a centimetre.
 const COARSE_STEP: f32 = 1.0 / 128.0;
-/// A step is coarse too if the points span fewer than this many.
+/// A step is also coarse if the points span fewer than this many steps.
 const LEAST_STEPS: f32 = 10_000.0;
 
 /// The box around a file's points so far, if they are in single precision.
 #[derive(Debug, Default)]
-pub(crate) struct Spread(Option<[[f32; 3]; 2]>);
+pub(crate) struct Float32Bounds(Option<[[f32; 3]; 2]>);
 
-impl Spread {
+impl Float32Bounds {
     pub(crate) fn add(&mut self, points: &Coordinates) {
         let Coordinates::F32(points) = points else { return };
         let Some(&first) = points.first() else { return };

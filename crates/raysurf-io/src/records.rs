@@ -1,8 +1,8 @@
-//! The tables of drillholes and blocks, in chunks.
+//! The chunks in which the tables of drillholes and blocks are read.
 
 use crate::Kept;
 
-/// Consecutive rows of such a table.
+/// Consecutive rows of a table of drillholes or blocks.
 #[derive(Clone, Debug, Default)]
 pub struct RecordChunk {
     pub(crate) first: u64,
@@ -21,17 +21,17 @@ impl RecordChunk {
         self.first
     }
 
-    /// How many rows there are.
+    /// The number of rows.
     pub fn len(&self) -> usize {
         self.lines.len()
     }
 
-    /// Whether there are none.
+    /// Whether there are no rows.
     pub fn is_empty(&self) -> bool {
         self.lines.is_empty()
     }
 
-    /// A row's hole, as the text that it is in the file.
+    /// The name of a row's hole, as the file has it.
     pub fn hole(&self, row: usize) -> &str {
         self.holes.row(row).next().unwrap_or_default()
     }

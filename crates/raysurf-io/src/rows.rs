@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::path::Path;
 
 use crate::message::Message;
-use crate::precision::Spread;
+use crate::precision::Float32Bounds;
 use crate::stream::Stream;
 use crate::{Coordinates, Error, Kept, TableOptions, delimited, npy, table_file};
 
@@ -31,13 +31,13 @@ pub(crate) struct RowReader<const P: usize> {
     pub(crate) position: u64,
     pub(crate) kept_names: Vec<String>,
     notices: Vec<Message>,
-    spread: Spread,
+    bounds: Float32Bounds,
 }
 
 impl<const P: usize> RowReader<P> {
     pub(crate) fn new(source: impl RowSource<P> + 'static) -> Self {
-        let (kept_names, notices, spread) = Default::default();
-        Self { source: Box::new(source), position: 0, kept_names, notices, spread }
+        let (kept_names, notices, bounds) = Default::default();
+        Self { source: Box::new(source), position: 0, kept_names, notices, bounds }
     }
 
     /// Opens `path` and tells the format from its content, since a pipe has no extension. `names`
@@ -68,13 +68,13 @@ impl<const P: usize> RowReader<P> {
     ) -> Result<bool, Error> {
         kept.reset(self.kept_names.len());
         self.source.read_rows(points.each_mut().map(|list| &mut **list), kept, limit.max(1))?;
-        points.iter().for_each(|list| self.spread.add(list));
+        points.iter().for_each(|list| self.bounds.add(list));
         self.position += points[0].len() as u64;
         Ok(!points[0].is_empty())
     }
 
     pub(crate) fn notices(&self) -> Vec<String> {
-        self.notices.iter().map(Message::to_string).chain(self.spread.notice()).collect()
+        self.notices.iter().map(Message::to_string).chain(self.bounds.notice()).collect()
     }
 
     pub(crate) fn rewind(&mut self) -> Result<(), Error> {

@@ -1,4 +1,4 @@
-//! Segments in chunks, whatever their format.
+//! Reads segments in chunks, whatever their format.
 
 use std::path::Path;
 
@@ -43,7 +43,7 @@ impl SegmentReader {
         Self::open_with(path, &TableOptions::default())
     }
 
-    /// Like [`open`](Self::open), with options for a text table.
+    /// Works like [`open`](Self::open), with options for a text table.
     pub fn open_with(path: impl AsRef<Path>, options: &TableOptions) -> Result<Self, Error> {
         let path = path.as_ref();
         if path.is_dir() {
@@ -54,8 +54,8 @@ impl SegmentReader {
         RowReader::open(path, COLUMNS, options).map(|rows| Self { rows })
     }
 
-    /// What the user should know about how the file is read: a line each, without its name. More may
-    /// come as it is read.
+    /// What the user should know about how the file is read. Each notice is one line, without the
+    /// file's name. More may come as the file is read.
     pub fn notices(&self) -> Vec<String> {
         self.rows.notices()
     }
@@ -65,7 +65,7 @@ impl SegmentReader {
         &self.rows.kept_names
     }
 
-    /// Refills `chunk` with up to `limit` more segments. False when none were left.
+    /// Refills `chunk` with up to `limit` more segments. Returns false if none were left.
     pub fn read(&mut self, chunk: &mut SegmentChunk, limit: usize) -> Result<bool, Error> {
         chunk.first = self.rows.position;
         self.rows.read([&mut chunk.starts, &mut chunk.ends], &mut chunk.kept, limit)
@@ -76,12 +76,12 @@ impl SegmentReader {
         self.rows.position
     }
 
-    /// How much has been read, from 0 to 1. Unknown for a pipe.
+    /// The share of the file that has been read, from 0 to 1. It is unknown for a pipe.
     pub fn fraction_read(&self) -> Option<f64> {
         self.rows.source.fraction_read()
     }
 
-    /// Goes back to the first segment, which fails on a pipe.
+    /// Goes back to the first segment. This fails on a pipe.
     pub fn rewind(&mut self) -> Result<(), Error> {
         self.rows.rewind()
     }

@@ -12,7 +12,7 @@ use crate::{Error, temporary};
 #[derive(Debug)]
 pub(crate) struct Stream {
     pub(crate) path: PathBuf,
-    /// Unknown for a pipe, a device or a packed file.
+    /// The file's size, which is unknown for a pipe, a device or a packed file.
     pub(crate) size: Option<u64>,
     start: Cursor<Vec<u8>>,
     file: File,
@@ -45,7 +45,7 @@ impl Stream {
         Ok(Self { size: stream.size.filter(|_| !is_input), ..stream })
     }
 
-    /// Errors will name `path`.
+    /// Reads from a file that is open already. Errors will name `path`.
     pub(crate) fn of(path: &Path, file: File) -> Result<Self, Error> {
         let size = file.metadata().ok().filter(|meta| meta.is_file()).map(|meta| meta.len());
         let mut stream =

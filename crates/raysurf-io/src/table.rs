@@ -1,9 +1,9 @@
-//! Result tables, whatever their format.
+//! Writes result tables, whatever their format.
 
 use std::fs::File;
 use std::io::Write;
 
-use crate::column::{Column, Kind, Value};
+use crate::column::{Column, ColumnKind, Value};
 use crate::{Error, Output, csv, npy, temporary};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,13 +34,13 @@ impl TableWriter {
         let widths: Vec<_> = columns.iter().map(Column::width).collect();
         let (format, spool, pending) = if crate::extension(output.name()) != "npy" {
             (Format::Csv, None, csv::header(columns))
-        } else if columns.iter().any(|column| column.kind == Kind::Text) {
+        } else if columns.iter().any(|column| column.kind == ColumnKind::Text) {
             (Format::Npy, Some(temporary::create()?), Vec::new())
         } else {
             // The header has the number of rows and is rewritten at the end, so a stream must go
             // through a temporary file.
             output.hold_back()?;
-            (Format::Npy, None, npy::header(columns, &widths, 0))
+            (Format::Npy, None, npy::encode_header(columns, &widths, 0))
         };
         let choices = columns.iter().map(|column| encoded_choices(column, format)).collect();
         Ok(Self {
@@ -84,10 +84,10 @@ impl TableWriter {
         self.flush()?;
         let Self { mut output, columns, widths, rows, .. } = self;
         if let Some(spool) = self.spool {
-            output.write(&npy::header(&columns, &widths, rows))?;
+            output.write(&npy::encode_header(&columns, &widths, rows))?;
             npy::copy_padded(spool, &mut output, &columns, &widths, rows)?;
         } else if self.format == Format::Npy {
-            output.overwrite_start(&npy::header(&columns, &widths, rows))?;
+            output.overwrite_start(&npy::encode_header(&columns, &widths, rows))?;
         }
         Output::commit([output])
     }

@@ -11,7 +11,7 @@ use crate::stream::Stream;
 #[derive(Debug)]
 pub(crate) struct Utf8Reader {
     pub(crate) stream: Stream,
-    /// Absent when nothing needs decoding, and after the end of the file.
+    /// There is no decoder when nothing needs decoding, and after the end of the file.
     decoder: Option<Box<Decoder>>,
     encoding: Option<&'static Encoding>,
     decoded: Cursor<Vec<u8>>,
@@ -19,7 +19,8 @@ pub(crate) struct Utf8Reader {
 }
 
 impl Utf8Reader {
-    /// An encoding that the file's first bytes show takes precedence over `named`.
+    /// Starts to decode. An encoding that the file's first bytes show takes precedence over
+    /// `named`.
     pub(crate) fn new(stream: Stream, named: Option<&'static Encoding>) -> Result<Self, Error> {
         let encoding = match stream.start() {
             [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {

@@ -3,7 +3,8 @@
 use crate::coordinates::{self, AXES};
 use crate::error::quoted;
 
-/// How much of `line` comes before any `#` comment. Windows prints that sign within a NaN.
+/// The length of `line` before any `#` comment. The `#` that Windows prints within a NaN starts no
+/// comment.
 #[inline]
 pub(crate) fn before_comment(line: &[u8]) -> usize {
     let is_comment = |&at: &usize| {
@@ -22,7 +23,7 @@ pub(crate) fn split(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
     line.split(|&byte| is_space(byte)).filter(|word| !word.is_empty())
 }
 
-/// As in C, which has the vertical tab too.
+/// Whether `byte` is white space as C defines it, which includes the vertical tab.
 #[inline]
 pub(crate) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
@@ -31,7 +32,8 @@ pub(crate) fn is_space(byte: u8) -> bool {
 /// A buffer that holds the longest keyword of any format.
 pub(crate) type Keyword = [u8; 24];
 
-/// `word` in capitals, to match against keywords. It is empty if longer than any of them.
+/// Returns `word` in capitals, to match against keywords. The result is empty if the word is longer
+/// than any of them.
 #[inline]
 pub(crate) fn capitals<'a>(word: &[u8], buffer: &'a mut Keyword) -> &'a [u8] {
     let Some(buffer) = buffer.get_mut(..word.len()) else { return &[] };
@@ -46,7 +48,7 @@ pub(crate) fn number(name: &str, word: &[u8]) -> Result<f64, String> {
         .or_else(|problem| if is_overflow(word) { Ok(f64::NAN) } else { Err(problem) })
 }
 
-/// Fortran fills a field with stars if its number does not fit.
+/// Whether `word` is the stars with which Fortran fills a field if its number does not fit.
 fn is_overflow(word: &[u8]) -> bool {
     word.len() > 2 && word.iter().all(|&byte| byte == b'*')
 }
@@ -57,7 +59,7 @@ pub(crate) fn point<'a>(words: &mut impl Iterator<Item = &'a [u8]>) -> Result<[f
     Ok([next(0)?, next(1)?, next(2)?])
 }
 
-/// The same. Numbers after them (a weight, a normal, a colour) are passed over.
+/// Reads a point, and passes over any numbers after it, such as a weight, a normal or a colour.
 pub(crate) fn vertex<'a>(mut words: impl Iterator<Item = &'a [u8]>) -> Result<[f64; 3], String> {
     let vertex = point(&mut words)?;
     only_numbers(words).map(|()| vertex)
@@ -110,7 +112,7 @@ pub(crate) fn integer(what: &str, word: &[u8]) -> Result<i64, String> {
     Ok(sign * digits.iter().fold(0, |value, digit| 10 * value + i64::from(digit - b'0')))
 }
 
-/// A whole number that is written like `3.0`.
+/// Reads a whole number that is written like `3.0`.
 pub(crate) fn decimal_integer(word: &[u8]) -> Option<i64> {
     let value: f64 = fast_float2::parse(word).ok()?;
     (value.fract() == 0.0 && value.abs() < 1e15).then_some(value as i64)

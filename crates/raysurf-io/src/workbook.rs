@@ -18,8 +18,9 @@ type Workbook = Xlsx<BufReader<File>>;
 /// A row and a column, from 0.
 type Cell = (u32, u32);
 
-/// Gives what `start` makes of the one sheet that it takes, and a notice if there were several. Of
-/// more than one that it takes, a sheet with one of `hints` in its name wins.
+/// Calls `start` with each sheet, and returns its result for the one sheet that it accepts. If it
+/// accepts several, a sheet with one of `hints` in its name wins. A notice names the sheet if there
+/// was a choice.
 pub(crate) fn open<T>(
     mut stream: Stream,
     options: &TableOptions,
@@ -37,9 +38,9 @@ pub(crate) fn open<T>(
 
     let (mut fitting, mut first_error) = (Vec::new(), None);
     for name in &names {
-        let (csv, unworked) = as_csv(&mut workbook, name, path, Allowance::of(size))?;
-        // That matters only if this turns out to be the sheet.
-        let refusal = unworked.map(|cell| no_value(path, name, cell));
+        let (csv, uncomputed) = as_csv(&mut workbook, name, path, Allowance::of(size))?;
+        // A formula without a value matters only if this sheet is the one that is read.
+        let refusal = uncomputed.map(|(row, column)| no_value(path, name, row, column));
         match start(Lines::new(Utf8Reader::new(Stream::of(path, csv)?, None)?)) {
             Ok(table) => fitting.push((name, refusal.map_or(Ok(table), Err))),
             Err(error) => _ = first_error.get_or_insert(refusal.unwrap_or(error)),
@@ -60,7 +61,7 @@ pub(crate) fn open<T>(
     Ok((table?, (names.len() > 1).then(|| taken + Setting::Sheet + " chooses another")))
 }
 
-fn no_value(path: &Path, sheet: &str, (row, column): Cell) -> Error {
+fn no_value(path: &Path, sheet: &str, row: u32, column: u32) -> Error {
     let problem = format!(
         "the formula in column {} of the sheet {sheet:?} has no stored value; open the workbook \
          in a spreadsheet program and save it, so that its formulas are worked out",
@@ -86,7 +87,7 @@ fn check_size(file: &File, size: u64) -> Result<(), String> {
     })
 }
 
-/// Those of `chosen` that it has, or without any, all that are visible.
+/// Lists the `chosen` sheets that the workbook has, or all visible sheets if none is chosen.
 fn sheet_names(workbook: &Workbook, chosen: &[String]) -> Result<Vec<String>, Message> {
     let all = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let is_wanted = |sheet: &&calamine::Sheet| match chosen {
@@ -109,19 +110,19 @@ fn each_cell(
     mut take: impl FnMut(Cell, &DataRef) -> Result<(), String>,
 ) -> Result<Option<Cell>, String> {
     let mut cells = workbook.worksheet_cells_reader(sheet).map_err(unreadable)?;
-    let mut unworked = None;
+    let mut uncomputed = None;
     while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(unreadable)? {
         if cell.value != DataRef::Empty {
             take(cell.pos, &cell.value)?;
         } else if cell.formula.is_some() {
-            unworked.get_or_insert(cell.pos);
+            uncomputed.get_or_insert(cell.pos);
         }
     }
-    Ok(unworked)
+    Ok(uncomputed)
 }
 
-/// A line for each row, so that errors have the sheet's own numbers. With it comes the first formula
-/// that has no value.
+/// Writes a sheet as CSV with a line for each row, so that errors have the sheet's row numbers.
+/// Also returns the first formula that has no value.
 fn as_csv(
     workbook: &mut Workbook,
     sheet: &str,
@@ -134,7 +135,7 @@ fn as_csv(
         (first_column, last_column) = (first_column.min(column), last_column.max(column));
         Ok(())
     };
-    let unworked = each_cell(workbook, sheet, widen).map_err(invalid)?;
+    let uncomputed = each_cell(workbook, sheet, widen).map_err(invalid)?;
 
     let mut csv = BufWriter::new(temporary::create()?);
     let mut write = |text: &str, times: u32| {
@@ -160,7 +161,7 @@ fn as_csv(
     .and_then(|_| write(",", latest.map_or(0, |(_, column)| last_column - column)))
     .map_err(invalid)?;
     let file = csv.rewind().and_then(|()| Ok(csv.into_inner()?));
-    Ok((file.map_err(temporary::cannot_write)?, unworked))
+    Ok((file.map_err(temporary::cannot_write)?, uncomputed))
 }
 
 fn field(value: &DataRef) -> String {

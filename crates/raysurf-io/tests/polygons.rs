@@ -70,7 +70,7 @@ fn random_outlines_with_many_corners_in_line() {
 #[test]
 fn a_crossed_outline_is_split_close_to_what_it_covers() {
     assert_eq!(triangles(&[[0, 0], [4, 4], [4, 0], [0, 4]], 0).unwrap(), [[0, 1, 2], [0, 2, 3]]);
-    // A U whose last corner overshoots. A fan would fill the gap between its arms.
+    // The face is a U whose last corner overshoots. A fan would fill the gap between its arms.
     let outline = [
         [0, 0],
         [900, 0],
@@ -83,7 +83,9 @@ fn a_crossed_outline_is_split_close_to_what_it_covers() {
         [1, 901],
     ];
     let triangles = triangles(&outline, 0).unwrap();
-    let areas = triangles.iter().map(|own| double_area(&own.map(|at| outline[at as usize])).abs());
+    let areas = triangles
+        .iter()
+        .map(|triangle| double_area(&triangle.map(|at| outline[at as usize])).abs());
     let excess = areas.sum::<i64>() - double_area(&outline);
     assert!(triangles.len() == 7 && (0..2000).contains(&excess), "{excess}");
 }

@@ -115,7 +115,7 @@ impl<const N: usize> CoordinateColumns<N> {
             if let Some(&Some(slot)) = self.slots.get(found) {
                 let name = &self.names[slot];
                 (values[slot], rest) =
-                    parser.notation.parse_first(name, text, layout.separator, line)?;
+                    parser.number_format.parse_first(name, text, layout.separator, line)?;
             } else {
                 let field;
                 (field, rest) = fields::first(text, layout.separator)?;

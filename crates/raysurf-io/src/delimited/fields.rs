@@ -1,4 +1,4 @@
-//! A record of a text table, and its fields.
+//! Splits a text table into records, and a record into fields.
 
 use std::borrow::Cow;
 
@@ -9,11 +9,12 @@ use crate::lines::Lines;
 /// The separators, in the order that they are tried. A space stands for any run of spaces and tabs.
 pub(super) const SEPARATORS: [u8; 5] = *b"\t;|, ";
 pub(super) const UNCLOSED: &str = "a quote is not closed";
-/// Limits on one record, so that a stray quote cannot join the rest of the file to it.
+/// These limits on one record keep a stray quote from joining the rest of the file to it.
 const MOST_LINES: u64 = 1000;
 const MOST_BYTES: usize = 1 << 20;
 
-/// The lines that have a value in them, joined on request where a quoted field has a line break.
+/// Reads the lines that have a value in them. On request it joins lines where a quoted field has a
+/// line break.
 #[derive(Debug)]
 pub(super) struct Records {
     pub(super) lines: Lines,
@@ -40,7 +41,7 @@ impl Records {
         while self.lines.advance()? {
             // DOS programs end a file with Ctrl-Z.
             let is_filler = |byte| matches!(byte, b',' | b';' | b'|' | b' ' | b'\t' | b'"' | 0x1a);
-            // Others pad it with zeros.
+            // Other programs pad a file with zeros.
             let is_padding = |byte| byte == 0 && !self.lines.has_ending();
             if !self.lines.text().iter().all(|&byte| is_filler(byte) || is_padding(byte)) {
                 self.line = self.lines.number();
@@ -50,7 +51,8 @@ impl Records {
         Ok(false)
     }
 
-    /// Adds lines to the record up to one that has a quote. False if there is none.
+    /// Adds lines to the record, up to one that has a quote. Returns false if there is no such
+    /// line.
     pub(super) fn extend(&mut self) -> Result<bool, Error> {
         if self.joined.is_empty() {
             self.joined.extend_from_slice(self.lines.text());
@@ -119,7 +121,7 @@ pub(super) fn after_field(text: &[u8], separator: u8) -> Option<Option<&[u8]>> {
     }
 }
 
-/// The first field, and what follows its separator if it has one.
+/// Returns the first field, and the text after its separator if it has one.
 #[inline]
 pub(super) fn first(
     text: &[u8],
@@ -161,7 +163,7 @@ pub(super) fn split(text: &[u8], separator: u8) -> Result<Vec<Field<'_>>, &'stat
     Ok(fields)
 }
 
-/// How many fields there are up to the last that is not empty.
+/// Counts the fields up to the last that is not empty.
 pub(super) fn filled_width(fields: &[Field]) -> usize {
     fields.iter().rposition(|field| !field.bytes.is_empty()).map_or(0, |last| last + 1)
 }

@@ -3,10 +3,12 @@
 use crate::lines::Lines;
 use crate::{Error, words};
 
-/// If such a header is to come: its number of lines, and the names as one line.
+/// If the file starts with such a header, returns its number of lines, and the names joined into
+/// one line.
 pub(super) fn header(lines: &mut Lines) -> Result<Option<(usize, Vec<u8>)>, Error> {
     let Some(count) = count(lines.peek(2)?) else { return Ok(None) };
-    // A row of coordinates may look like the count, and a pipe is not kept waiting for its sake.
+    // A row of coordinates may look like the count, so check the next line before waiting for more
+    // from a pipe.
     if !self::lines(lines.peek(3)?).nth(2).is_some_and(is_name) {
         return Ok(None);
     }

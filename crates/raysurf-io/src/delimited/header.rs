@@ -1,10 +1,11 @@
 //! Finds where a table starts, what separates its fields and which columns are wanted.
 //!
-//! It looks at each line once and reads no further than the first row, so it works on a pipe.
+//! The search looks at each line once and reads no further than the first row, so it works on a
+//! pipe.
 
 use super::fields::{self, Field, Records, SEPARATORS, UNCLOSED, filled_width};
 use super::layout::Layout;
-use super::line::{Line, Problem};
+use super::line::{Line, LineProblem};
 use super::names::{self, Mismatch};
 use super::numbers::is_number;
 use super::row_parser::RowParser;
@@ -24,9 +25,10 @@ pub(super) fn find_coordinates(
     options: &TableOptions,
 ) -> Result<RowParser, Error> {
     let path = records.lines.path().to_owned();
-    let failure = |(line, problem): Problem| Error::invalid(&path, problem).at(Place::Line(line));
+    let failure =
+        |(line, problem): LineProblem| Error::invalid(&path, problem).at(Place::Line(line));
     let numbers = options.columns.iter().map(|choice| choices::numbered(choice)).collect();
-    let mut search = Search {
+    let mut search = HeaderSearch {
         wanted,
         options,
         numbers,
@@ -78,10 +80,11 @@ pub(super) fn find_role_columns(
     options: &TableOptions,
 ) -> Result<(Layout, Vec<Option<usize>>), Error> {
     let path = records.lines.path().to_owned();
-    let failure = |(line, problem): Problem| Error::invalid(&path, problem).at(Place::Line(line));
+    let failure =
+        |(line, problem): LineProblem| Error::invalid(&path, problem).at(Place::Line(line));
     let is_header = options.header != Some(false);
     let mut separators = SEPARATORS.to_vec();
-    let mut nearest: Option<(usize, Problem)> = None;
+    let mut nearest: Option<(usize, LineProblem)> = None;
     for _ in 0..MOST_LINES {
         if !records.advance()? || records.text().len() > LONGEST_HEADER {
             break;
@@ -139,22 +142,22 @@ fn declared_separator(text: &[u8]) -> Option<u8> {
     }
 }
 
-struct Search<'a> {
+struct HeaderSearch<'a> {
     wanted: &'a [&'a str],
     options: &'a TableOptions,
-    /// The chosen columns, unless one is chosen by name.
+    /// The indices of the chosen columns, unless one is chosen by name.
     numbers: Option<Vec<usize>>,
     separators: Vec<u8>,
     /// The lines that were passed over.
     above: Vec<Line>,
-    /// For the line that came nearest to being the header: how many of the wanted columns it has,
-    /// and the error that names a missing one.
-    nearest: Option<(usize, Problem)>,
+    /// The line that came nearest to being the header, as its number of wanted columns and the
+    /// error that names a missing one.
+    nearest: Option<(usize, LineProblem)>,
 }
 
-impl Search<'_> {
-    /// The layout, if `line` has the names of the coordinates.
-    fn named(&mut self, line: &Line) -> Result<Option<Layout>, Problem> {
+impl HeaderSearch<'_> {
+    /// Returns the layout, if `line` has the names of the coordinates.
+    fn named(&mut self, line: &Line) -> Result<Option<Layout>, LineProblem> {
         let choices = &self.options.columns;
         if !choices.is_empty() && self.numbers.is_some() {
             return Ok(None);
@@ -191,9 +194,9 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// The layout, if `line` is a row whose coordinates need no names to be found, and whether
-    /// it counts as a row and not as the header.
-    fn unnamed(&mut self, line: &Line) -> Result<Option<(Layout, bool)>, Problem> {
+    /// Returns the layout, if `line` is a row whose coordinates can be found without names. The
+    /// flag is true if the line counts as a row, and false if it is the header.
+    fn unnamed(&mut self, line: &Line) -> Result<Option<(Layout, bool)>, LineProblem> {
         let Some(chosen) = &self.numbers else { return Ok(None) };
         let is_chosen = !chosen.is_empty();
         let columns = if is_chosen { chosen.clone() } else { (0..self.wanted.len()).collect() };
@@ -235,7 +238,7 @@ impl Search<'_> {
         Ok(Some((Layout::new(line, is_header, separator, columns, self.options)?, !is_header)))
     }
 
-    fn lacks(&self, line: &Line, name: &str) -> Problem {
+    fn lacks(&self, line: &Line, name: &str) -> LineProblem {
         let text = quoted(&line.text);
         let wanted = self.wanted.join(",");
         let problem =
@@ -243,7 +246,7 @@ impl Search<'_> {
         (line.number, Message::from(problem) + Setting::Columns + line.encoding_advice())
     }
 
-    fn no_header_error(&mut self) -> Problem {
+    fn no_header_error(&mut self) -> LineProblem {
         // The error should quote the header and not a title, so look for a line without numbers
         // that is followed by one with numbers.
         let has_numbers = |line: &Line| self.separators.iter().any(|&at| line.has_numbers(at));

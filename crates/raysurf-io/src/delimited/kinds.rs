@@ -9,17 +9,17 @@ use crate::message::{Message, Setting};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TableKind {
-    /// `hole`, `x`, `y`, `z`, and perhaps `azimuth`, `dip` and `length`.
+    /// Collars have `hole`, `x`, `y`, `z`, and perhaps `azimuth`, `dip` and `length`.
     Collars,
-    /// `hole`, `depth`, `azimuth` and `dip`.
+    /// Surveys have `hole`, `depth`, `azimuth` and `dip`.
     Surveys,
-    /// `hole`, `from` and `to`.
+    /// Samples have `hole`, `from` and `to`.
     Samples,
-    /// `x`, `y`, `z`, and perhaps `dx`, `dy` and `dz`.
+    /// Blocks have `x`, `y`, `z`, and perhaps `dx`, `dy` and `dz`.
     Blocks,
 }
 
-/// A role's usual names, and then vaguer ones that count only when those before are absent.
+/// Lists a role's usual names, and then vaguer ones that count only when those before are absent.
 fn usual_names(role: &str) -> &'static [&'static str] {
     match role {
         "hole" => &[
@@ -54,7 +54,7 @@ fn usual_names(role: &str) -> &'static [&'static str] {
 }
 
 impl TableKind {
-    /// Its roles. Those that a table must have come first.
+    /// The roles of the table's columns. Those that a table must have come first.
     pub fn roles(self) -> &'static [&'static str] {
         match self {
             Self::Collars => &["hole", "x", "y", "z", "azimuth", "dip", "length"],
@@ -64,12 +64,13 @@ impl TableKind {
         }
     }
 
-    /// The column of `header` for each role, if it has one. Each of `choices` is `ROLE=NAME`, or a
-    /// name for the role in its place. A name may be a number from 1, or nothing for no column.
+    /// Finds the column of `header` for each role, if there is one. Each of `choices` is
+    /// `ROLE=NAME`, or a name for the role in its place. A name may be a number from 1, or nothing
+    /// for no column.
     ///
     /// # Errors
     ///
-    /// What is missing or ambiguous.
+    /// The error says which column is missing or ambiguous.
     pub fn find_columns(
         self,
         header: &[String],
@@ -113,7 +114,8 @@ impl TableKind {
             columns.push(match found {
                 Ok(column) => column,
                 Err(Mismatch::Missing { .. }) => None,
-                // It counts as found, so that a title with such words is still passed over.
+                // An ambiguous role counts as found, so that a title with such words is still
+                // passed over.
                 Err(ambiguous) => {
                     ambiguity.get_or_insert(ambiguous);
                     Some(usize::MAX)
@@ -176,7 +178,8 @@ pub fn find_roles(
     })
 }
 
-/// The three axes are found together, and else one at a time, since the user may have named the others.
+/// Finds the column of an axis. The three axes are sought together first, and then one at a time,
+/// since the user may have named the others.
 fn axis_column(kind: TableKind, header: &[String], axis: usize) -> Result<Option<usize>, Mismatch> {
     match names::recognise(header, &AXES, kind.remedy(&AXES)) {
         Ok(columns) => Ok(Some(columns[axis])),

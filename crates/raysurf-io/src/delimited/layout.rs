@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::choices;
 use super::fields::{self, Field, filled_width};
-use super::line::{Line, Problem, name_the_encoding};
+use super::line::{Line, LineProblem, name_the_encoding};
 use crate::error::quoted;
 use crate::message::{Message, Setting};
 use crate::{Kept, TableOptions};
@@ -16,9 +16,9 @@ pub(crate) struct Layout {
     pub(super) separator: u8,
     /// The column of each coordinate.
     pub(super) coordinates: Vec<usize>,
-    /// What messages call each coordinate, if the file names it.
+    /// The name of each coordinate in messages, if the file names it.
     pub(super) names: Option<Vec<String>>,
-    /// Says which columns were taken, if others could have been.
+    /// The notice that says which columns were taken, if others could have been.
     pub(crate) notice: Option<Message>,
     pub(super) kept: Vec<usize>,
     pub(crate) kept_names: Vec<String>,
@@ -36,7 +36,7 @@ impl Layout {
         separator: u8,
         coordinates: Vec<usize>,
         options: &TableOptions,
-    ) -> Result<Self, Problem> {
+    ) -> Result<Self, LineProblem> {
         let row = || fields::split(&line.text, separator).unwrap_or_default();
         let fields = if is_header { line.fields(separator) } else { row() };
         if coordinates.iter().any(|&at| at >= fields.len()) {
@@ -88,7 +88,7 @@ impl Layout {
         Err(format!("expected {expected} fields, but found {found}{advice}"))
     }
 
-    /// Appends a row's kept fields, or none if one is bad.
+    /// Appends a row's kept fields. If one is bad, none is appended.
     pub(super) fn keep(&self, fields: &[Field], kept: &mut Kept) -> Result<(), Message> {
         for (&at, name) in self.kept.iter().zip(&self.kept_names) {
             text_of(name, fields[at])?;

@@ -10,8 +10,8 @@ pub(super) fn name_the_encoding() -> Message {
     Message::from("give the file's code page with ") + Setting::Encoding + ", such as windows-1252"
 }
 
-/// A line's number, and what is wrong there.
-pub(super) type Problem = (u64, Message);
+/// The number of a line, and what is wrong there.
+pub(super) type LineProblem = (u64, Message);
 
 /// A title, a header or a row.
 pub(super) struct Line {
@@ -29,7 +29,7 @@ impl Line {
         self.uncommented().len() < self.text.len()
     }
 
-    /// Its fields as the names of columns.
+    /// Splits the line into fields, as if it were a header.
     pub(super) fn fields(&self, separator: u8) -> Vec<Field<'_>> {
         let mut fields = fields::split(self.uncommented(), separator).unwrap_or_default();
         if separator == b' ' && !fields.iter().all(|field| names::is_unit(field.bytes)) {
@@ -62,7 +62,8 @@ impl Line {
             || numbers.iter().filter(|&&is| is).count() > usize::from(separator == b' ')
     }
 
-    /// Whether it only describes the columns: their units, or one of the rows that Vulcan adds.
+    /// Whether the line only describes the columns, as a row of units does, or one of the rows that
+    /// Vulcan adds.
     pub(super) fn is_subheading(&self, separator: u8, columns: &[usize]) -> bool {
         let fields = self.fields(separator);
         let is_label = |field: &Field| {
@@ -91,12 +92,12 @@ impl Line {
     }
 
     /// The problem of a first line that could be the header or a row.
-    pub(super) fn header_in_doubt(&self) -> Problem {
+    pub(super) fn header_in_doubt(&self) -> LineProblem {
         let doubt = format!("{} may be a header or a row; give ", quoted(&self.text));
         (self.number, Message::from(doubt) + Setting::Header)
     }
 
-    /// Whether it has names, whatever they are, above the coordinates of `row`.
+    /// Whether the line has names, whatever they are, above the coordinates of `row`.
     pub(super) fn is_header_of(&self, row: &[Field], separator: u8, columns: &[usize]) -> bool {
         let fields = self.fields(separator);
         let name = |at: usize| fields.get(at).map_or(&[][..], |field| field.bytes);

@@ -1,14 +1,14 @@
-//! Which columns of a header hold the coordinates.
+//! Recognises which columns of a header hold the coordinates.
 
 use crate::message::Message;
 
-/// For each axis its usual names, and vaguer ones that count only when those are absent.
+/// Each axis has usual names, and vaguer ones that count only when those are absent.
 const AXES: [[&[&str]; 2]; 3] = [
     [&["x", "easting", "east"], &["e"]],
     [&["y", "northing", "north"], &["n"]],
     [&["z", "elevation", "elev", "rl"], &["altitude", "alt", "height", "level"]],
 ];
-/// What may stand before or after the axis in the names of a point.
+/// The tags that may stand before or after the axis in the names of a point.
 const POINTS: &[&[&str]] = &[
     &[""],
     &["c"],
@@ -26,7 +26,7 @@ const POINTS: &[&[&str]] = &[
     &["utm"],
     &["world"],
 ];
-/// What may stand before or after the axis in the names of a segment's start and end.
+/// The tags that may stand before or after the axis in the names of a segment's start and end.
 const SEGMENTS: &[&[&str]] = &[
     &["0", "1"],
     &["1", "2"],
@@ -41,10 +41,11 @@ const SEGMENTS: &[&[&str]] = &[
     &["top", "base"],
     &["a", "b"],
 ];
-/// These count only if none of the above is there.
+/// These tags count only if none of [`POINTS`] is there.
 const RARER_POINTS: &[&[&str]] =
     &[&["location"], &["loc"], &["mga"], &["grid"], &["local"], &["mine"], &["map"]];
-/// The same for segments: one end has a tag, and the other has none.
+/// These pairs count only if none of [`SEGMENTS`] is there. One end has a tag, and the other has
+/// none.
 const HALF_TAGGED: &[&[&str]] = &[
     &["", "toe"],
     &["", "end"],
@@ -62,12 +63,14 @@ const HALF_TAGGED: &[&[&str]] = &[
     &["top", ""],
     &["0", ""],
 ];
-/// Failing those too, the start may have the name of its coordinate system, as in `UTM_E` and `Toe_E`.
+/// As a last resort, the start may have the name of its coordinate system, as in `UTM_E` and
+/// `Toe_E`.
 const SYSTEMS: &[&str] = &["utm", "mga", "grid", "local", "mine", "map", "world"];
 const ENDS: &[&str] = &["toe", "end", "to", "eoh", "bottom", "base"];
-/// What may stand before or after `z` in the name of the ground's elevation, as in `TOPOZ`.
+/// The tags that may stand before or after `z` in the name of the ground's elevation, as in
+/// `TOPOZ`.
 const GROUNDS: &[&str] = &["topo", "ground", "surface", "surf", "terrain", "dem", "dtm"];
-/// With one of these, a name is about an elevation and is not one.
+/// A name with one of these words is about an elevation, but is not one.
 const DERIVED: &[&str] = &[
     "accuracy",
     "change",
@@ -153,7 +156,7 @@ fn is_among(units: &[&str], text: &[u8]) -> bool {
 
 /// Why a header does not give the columns.
 pub(super) enum Mismatch {
-    /// It has `found` of them, but not the one called `name`.
+    /// The header has `found` of the columns, but not the one called `name`.
     Missing {
         found: usize,
         name: String,
@@ -194,7 +197,7 @@ fn spaced(name: &str) -> String {
     spaced
 }
 
-/// What stands before or after one of `axes` in a bare name.
+/// Lists the text that stands before or after one of `axes` in a bare name.
 fn tags<'a>(name: &'a str, axes: &'a [&str]) -> impl Iterator<Item = &'a str> {
     axes.iter().flat_map(move |axis| [name.strip_prefix(axis), name.strip_suffix(axis)]).flatten()
 }
@@ -218,7 +221,7 @@ pub(super) fn is_a_choice(header: &[String], taken: &[usize]) -> bool {
             || looks_like_elevation(&header.names[at])
     };
     let is_plain =
-        usual.iter().any(|tags| header.columns(tags, Elevation::Usual).concat() == taken);
+        usual.iter().any(|tags| header.columns(tags, ElevationNames::Usual).concat() == taken);
     !is_plain || (0..header.names.len()).any(|at| !taken.contains(&at) && is_rival(at))
 }
 
@@ -228,10 +231,11 @@ fn usual_tags(coordinates: usize) -> &'static [&'static [&'static str]] {
 
 /// Which columns may be a z.
 #[derive(Clone, Copy, PartialEq)]
-enum Elevation {
-    /// Those with a usual name, and the tag of their x and y.
+enum ElevationNames {
+    /// A z must have a usual name, and the tag of its x and y.
     Usual,
-    /// Failing those, any that look like an elevation, and only then vague names.
+    /// A usual name comes first, then any name that looks like an elevation, and only then a vague
+    /// name.
     Likeliest,
 }
 
@@ -252,10 +256,10 @@ impl<'a> Header<'a> {
     }
 
     /// The candidates for each coordinate of the points with these tags.
-    fn columns(&self, tags: &[&str], elevation: Elevation) -> Vec<Vec<usize>> {
+    fn columns(&self, tags: &[&str], elevation: ElevationNames) -> Vec<Vec<usize>> {
         let candidates = |end: usize, axis: usize| {
             let mut lists = Vec::from(AXES[axis].map(|names| self.named(tags[end], names)));
-            if axis == 2 && elevation == Elevation::Usual {
+            if axis == 2 && elevation == ElevationNames::Usual {
                 lists.truncate(1);
             } else if axis == 2 {
                 lists.insert(1, self.elevations(tags, end));
@@ -298,10 +302,10 @@ pub(super) fn recognise(
         Vec::from_iter(systems.flat_map(|&start| ENDS.iter().map(move |&end| [start, end])));
     let rarest = Vec::from_iter(pairs.iter().map(|pair| &pair[..]));
     let ranks = [
-        (usual, Elevation::Usual),
-        (usual, Elevation::Likeliest),
-        (rarer, Elevation::Likeliest),
-        (&rarest, Elevation::Likeliest),
+        (usual, ElevationNames::Usual),
+        (usual, ElevationNames::Likeliest),
+        (rarer, ElevationNames::Likeliest),
+        (&rarest, ElevationNames::Likeliest),
     ]
     .map(|(sets, elevation)| {
         Vec::from_iter(sets.iter().map(|tags| columns.columns(tags, elevation)))

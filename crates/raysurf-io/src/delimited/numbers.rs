@@ -1,4 +1,4 @@
-//! Numbers with either decimal mark, and with marks between thousands.
+//! Reads numbers with either decimal mark, and with marks between thousands.
 
 use super::fields;
 use crate::DecimalMark::{self, Comma, Point};
@@ -8,12 +8,12 @@ use crate::message::{Message, Setting};
 
 /// What a file has shown so far of how it writes numbers.
 #[derive(Debug, Default)]
-pub(super) struct Notation {
+pub(super) struct NumberFormat {
     mark: Option<DecimalMark>,
-    /// The other mark is known to separate thousands.
+    /// Whether the other mark is known to separate thousands.
     has_groups: bool,
-    /// Set if semicolons separate the fields, since such files come from locales where 1.234 is a
-    /// whole number.
+    /// This is set if semicolons separate the fields, since such files come from locales where
+    /// 1.234 is a whole number.
     distrusts_points: bool,
     /// A value like 1,234 that was read as a fraction, until another value confirms the mark.
     doubt: Option<String>,
@@ -23,7 +23,7 @@ pub(super) struct Notation {
     plain: Vec<u8>,
 }
 
-impl Notation {
+impl NumberFormat {
     pub(super) fn new(mark: Option<DecimalMark>, separator: u8) -> Self {
         let evidence = mark.map(|mark| Setting::Decimal(mark).into()).unwrap_or_default();
         let (has_groups, distrusts_points) = (mark.is_some(), separator == b';');
@@ -74,7 +74,7 @@ impl Notation {
         Ok(coordinates::check(name, number)?)
     }
 
-    /// [`parse`](Self::parse), with a shortcut for a plain number.
+    /// Works like [`parse`](Self::parse), with a shortcut for a plain number.
     #[inline]
     pub(super) fn parse_quickly(
         &mut self,
@@ -110,7 +110,8 @@ impl Notation {
     }
 
     /// Drops a guess that was made on this `line`, if `text` from the same line shows that the mark
-    /// separates thousands, as in `512.295;7.431.195`. True if the line should be read again.
+    /// separates thousands, as in `512.295;7.431.195`. Returns true if the line should be read
+    /// again.
     pub(super) fn reconsider(&mut self, text: &[u8], line: u64) -> bool {
         let (other, guessed) = if self.mark == Some(Point) { (Comma, b'.') } else { (Point, b',') };
         let shows_groups = self.evidence_line == line
@@ -160,7 +161,7 @@ fn read(text: &[u8], mark: DecimalMark, plain: &mut Vec<u8>) -> Option<f64> {
     let (mark, other) = if mark == Point { (b'.', b',') } else { (b',', b'.') };
     plain.clear();
     let mut rest = match text {
-        // The longer one is Unicode's minus sign.
+        // The three bytes are Unicode's minus sign.
         [b'-', rest @ ..] | [0xe2, 0x88, 0x92, rest @ ..] => {
             plain.push(b'-');
             rest
@@ -176,7 +177,8 @@ fn read(text: &[u8], mark: DecimalMark, plain: &mut Vec<u8>) -> Option<f64> {
         }
         rest = match rest {
             [first, rest @ ..] if *first == other => rest,
-            // Spaces and apostrophes: plain, no-break, thin, narrow and curly.
+            // Spaces and apostrophes separate thousands too, be they plain, no-break, thin, narrow
+            // or curly.
             [b' ' | b'\'' | 0xa0, rest @ ..]
             | [0xc2, 0xa0, rest @ ..]
             | [0xe2, 0x80, 0x89 | 0xaf | 0x99, rest @ ..] => rest,

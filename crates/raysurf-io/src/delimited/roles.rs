@@ -81,7 +81,7 @@ impl RecordReader {
         &self.parser.layout.kept_names
     }
 
-    /// Refills `chunk` with up to `limit` more rows. False when none were left.
+    /// Refills `chunk` with up to `limit` more rows. Returns false if none were left.
     pub fn read(&mut self, chunk: &mut RecordChunk, limit: usize) -> Result<bool, Error> {
         chunk.first = self.parser.rows;
         chunk.holes.reset(1);
@@ -97,7 +97,7 @@ impl RecordReader {
         Ok(!chunk.is_empty())
     }
 
-    /// How much has been read, from 0 to 1. Unknown for a pipe.
+    /// The share of the file that has been read, from 0 to 1. It is unknown for a pipe.
     pub fn fraction_read(&self) -> Option<f64> {
         self.records.lines.fraction_read()
     }
@@ -157,7 +157,9 @@ impl RoleColumns {
                 Some(_)
                     if may_be_blank
                         && BLANKS.iter().any(|blank| field.bytes.eq_ignore_ascii_case(blank)) => {}
-                Some(slot) => *slot = parser.notation.parse_quickly(name, field.bytes, line)?,
+                Some(slot) => {
+                    *slot = parser.number_format.parse_quickly(name, field.bytes, line)?
+                }
             }
         }
         parser.layout.keep(fields, &mut chunk.kept)?;

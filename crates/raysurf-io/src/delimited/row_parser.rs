@@ -2,7 +2,7 @@
 
 use super::fields::{self, Field, Records, UNCLOSED};
 use super::layout::Layout;
-use super::numbers::{Notation, is_number};
+use super::numbers::{NumberFormat, is_number};
 use crate::error::quoted;
 use crate::message::Message;
 use crate::{Error, Place, TableOptions};
@@ -24,7 +24,7 @@ pub(super) fn refuse_totals(label: &[u8]) -> Result<(), String> {
 #[derive(Debug)]
 pub(super) struct RowParser {
     pub(super) layout: Layout,
-    pub(super) notation: Notation,
+    pub(super) number_format: NumberFormat,
     /// Whether the current record is a row that has yet to be parsed.
     pub(super) row_waiting: bool,
     /// Whether a column has the names of drillholes.
@@ -35,8 +35,8 @@ pub(super) struct RowParser {
 
 impl RowParser {
     pub(super) fn new(layout: Layout, row_waiting: bool, options: &TableOptions) -> Self {
-        let notation = Notation::new(options.decimal, layout.separator);
-        Self { layout, notation, row_waiting, has_holes: false, rows: 0 }
+        let number_format = NumberFormat::new(options.decimal, layout.separator);
+        Self { layout, number_format, row_waiting, has_holes: false, rows: 0 }
     }
 
     /// Calls `parse` for the next row, and passes over comments. Returns false if no row is left.
@@ -60,9 +60,9 @@ impl RowParser {
                     Err(problem) if problem.is(UNCLOSED) && records.extend()? => {}
                     Err(problem) => {
                         // The decimal mark may have been guessed wrongly from an earlier field.
-                        let mut fields = self.wanted_fields(records.text()).into_iter();
-                        if !fields.any(|field| self.notation.reconsider(field.bytes, records.line))
-                        {
+                        let (fields, line) = (self.wanted_fields(records.text()), records.line);
+                        let format = &mut self.number_format;
+                        if !fields.iter().any(|field| format.reconsider(field.bytes, line)) {
                             break problem;
                         }
                     }
@@ -73,7 +73,7 @@ impl RowParser {
                 return Err(Error::invalid(records.lines.path(), problem).at(place));
             }
         }
-        self.notation.conclude().map_err(|why| Error::invalid(records.lines.path(), why))?;
+        self.number_format.conclude().map_err(|why| Error::invalid(records.lines.path(), why))?;
         Ok(false)
     }
 

@@ -1,10 +1,10 @@
-//! NumPy's `.npy` format: coordinates in, result tables out.
+//! Reads coordinates and writes result tables in NumPy's `.npy` format.
 
-mod description;
+mod header;
 mod read;
 mod write;
 
 pub(crate) use read::Reader;
-pub(crate) use write::{copy_padded, header, push_row, push_text};
+pub(crate) use write::{copy_padded, encode_header, push_row, push_text};
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";

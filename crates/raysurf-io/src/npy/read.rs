@@ -1,8 +1,8 @@
-//! Rows of `N` coordinates from an array, a block at a time.
+//! Reads rows of `N` coordinates from an array, a block at a time.
 
 use std::io::Read;
 
-use super::description::Description;
+use super::header::ArrayHeader;
 use crate::number_type::{self, NumberType};
 use crate::rows::{RowSource, fraction};
 use crate::stream::Stream;
@@ -13,7 +13,7 @@ const BLOCK_ROWS: usize = 8192;
 #[derive(Debug)]
 pub(crate) struct Reader<const N: usize> {
     stream: Stream,
-    array: Description,
+    array: ArrayHeader,
     names: [&'static str; N],
     count: u64,
     next: u64,
@@ -22,7 +22,7 @@ pub(crate) struct Reader<const N: usize> {
 
 impl<const N: usize> Reader<N> {
     pub(crate) fn new(mut stream: Stream, names: [&'static str; N]) -> Result<Self, Error> {
-        let array = Description::read(&mut stream);
+        let array = ArrayHeader::read(&mut stream);
         let invalid = |problem| Err(Error::invalid(&stream.path, problem));
         let array = array.map_err(|problem| Error::invalid(&stream.path, problem))?;
         let count = match (N, &array.shape[..]) {
@@ -46,7 +46,8 @@ impl<const N: usize> Reader<N> {
         }
     }
 
-    /// `from_bytes` gives `None` for a number that it would have to round.
+    /// Refills `lists` with up to `limit` more rows. `from_bytes` returns `None` for a number that
+    /// it would have to round.
     fn read_as<T: Copy + Default + Into<f64>, const SIZE: usize>(
         &mut self,
         lists: &mut [&mut Vec<[T; 3]>],

@@ -1,21 +1,21 @@
-//! A table as a one-dimensional structured array.
+//! Writes a table as a one-dimensional structured array.
 
 use std::fs::File;
 use std::io::{BufReader, Read, Seek};
 
 use super::MAGIC;
-use crate::column::Kind;
+use crate::column::ColumnKind;
 use crate::{Column, Error, Output, Value};
 
 /// The file's header. Its length does not depend on `rows`, so it can be written again once they
 /// are counted. `widths` has the bytes of each column.
-pub(crate) fn header(columns: &[Column], widths: &[usize], rows: u64) -> Vec<u8> {
+pub(crate) fn encode_header(columns: &[Column], widths: &[usize], rows: u64) -> Vec<u8> {
     let field = |(column, width): (&Column, &usize)| {
         let dtype = match column.kind {
-            Kind::Bool => "|b1".into(),
-            Kind::Integer => "<i8".into(),
-            Kind::Float => "<f8".into(),
-            Kind::Choice | Kind::Text => format!("<U{}", width / size_of::<char>()),
+            ColumnKind::Bool => "|b1".into(),
+            ColumnKind::Integer => "<i8".into(),
+            ColumnKind::Float => "<f8".into(),
+            ColumnKind::Choice | ColumnKind::Text => format!("<U{}", width / size_of::<char>()),
         };
         let escape = |letter| match letter {
             ' '..='~' if letter != '\'' && letter != '\\' => letter.to_string(),
@@ -88,7 +88,7 @@ pub(crate) fn copy_padded(
     for _ in 0..rows {
         row.clear();
         for (column, &width) in columns.iter().zip(widths) {
-            if column.kind == Kind::Text {
+            if column.kind == ColumnKind::Text {
                 read(&mut field, size_of::<usize>())?;
                 let length = bytemuck::pod_read_unaligned(&field);
                 read(&mut field, length)?;

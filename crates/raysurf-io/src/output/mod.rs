@@ -7,7 +7,7 @@ use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use same_file::Handle;
-use staged::Staged;
+use staged::StagedFile;
 pub use staged::{abandon_outputs, abandon_outputs_at_once};
 
 use crate::{Error, temporary};
@@ -25,7 +25,7 @@ pub struct Output {
 #[derive(Debug)]
 enum Delivery {
     /// The writer is a temporary file beside the destination.
-    Rename(Staged),
+    Rename(StagedFile),
     /// The writer is the destination: a pipe, a device or an open descriptor.
     Direct,
     /// The writer is a nameless temporary file, to be copied to this stream.
@@ -142,7 +142,7 @@ impl Output {
 /// the old content nor the new.
 fn sync(file: &File) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, Unsupported};
-    // Some file systems cannot.
+    // Some file systems cannot sync.
     file.sync_all().or_else(|cause| {
         if matches!(cause.kind(), InvalidInput | Unsupported) { Ok(()) } else { Err(cause) }
     })
@@ -165,7 +165,7 @@ fn open(path: &Path) -> io::Result<(File, Delivery)> {
     if target.to_string_lossy().ends_with(std::path::is_separator) || target.file_name().is_none() {
         return Err(io::Error::new(io::ErrorKind::InvalidInput, "not the name of a file"));
     }
-    let (file, staged) = Staged::create(target)?;
+    let (file, staged) = StagedFile::create(target)?;
     if let Some(old) = existing {
         // Some file systems have no permissions to set.
         let _ = file.set_permissions(old.permissions());
@@ -173,7 +173,7 @@ fn open(path: &Path) -> io::Result<(File, Delivery)> {
     Ok((file, Delivery::Rename(staged)))
 }
 
-/// Where `path` leads, even if nothing is there yet. The caller has ruled out a loop.
+/// Finds where `path` leads, even if nothing is there yet. The caller has ruled out a loop.
 fn follow_links(path: &Path) -> io::Result<PathBuf> {
     let mut path = path.to_owned();
     while path.is_symlink() && !is_descriptor(&path) {

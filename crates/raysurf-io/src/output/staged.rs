@@ -27,8 +27,8 @@ pub fn abandon_outputs(exit: impl FnOnce()) {
     exit();
 }
 
-/// [`abandon_outputs`] for a thread that has run out of memory, perhaps within a commit of its own. It
-/// waits for a commit only briefly.
+/// Works like [`abandon_outputs`], for a thread that has run out of memory, perhaps in the middle
+/// of a commit. It waits for a commit only briefly.
 pub fn abandon_outputs_at_once(exit: impl FnOnce()) {
     let attempt = |_| {
         UNFINISHED.try_lock().inspect_err(|_| std::thread::sleep(Duration::from_millis(10))).ok()
@@ -41,12 +41,12 @@ pub fn abandon_outputs_at_once(exit: impl FnOnce()) {
 }
 
 #[derive(Debug)]
-pub(super) struct Staged {
+pub(super) struct StagedFile {
     temporary: PathBuf,
     target: PathBuf,
 }
 
-impl Staged {
+impl StagedFile {
     pub(super) fn create(target: PathBuf) -> io::Result<(File, Self)> {
         let mut paths = unfinished();
         // `tempfile` would make the file private, so it is created here with the usual permissions.
@@ -68,7 +68,7 @@ impl Staged {
     }
 }
 
-impl Drop for Staged {
+impl Drop for StagedFile {
     fn drop(&mut self) {
         let mut paths = unfinished();
         let _ = fs::remove_file(&self.temporary);
@@ -78,7 +78,7 @@ impl Drop for Staged {
 
 /// Renames the files into place. One file takes a single rename. With several, the old ones are all
 /// moved to backups first, so that old and new are never seen together and a failure can be undone.
-pub(super) fn replace_together(files: &[Staged]) -> Result<(), Error> {
+pub(super) fn replace_together(files: &[StagedFile]) -> Result<(), Error> {
     let old: Vec<_> =
         files.iter().filter(|file| files.len() > 1 && file.target.is_file()).collect();
     let aside = old.iter().map(|&file| (file, file.target.clone(), file.backup()));

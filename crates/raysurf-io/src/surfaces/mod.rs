@@ -29,7 +29,7 @@ pub use format::surface_formats;
 
 use std::path::Path;
 
-use crate::precision::Spread;
+use crate::precision::Float32Bounds;
 use crate::{Error, Mesh, MeshOptions, binary};
 use defects::Defects;
 use format::{Format, Head};
@@ -54,9 +54,9 @@ impl Mesh {
         } else {
             read_file(&Source::open(path)?, options)?
         };
-        let mut spread = Spread::default();
-        spread.add(&mesh.vertices);
-        mesh.notices.extend(spread.notice());
+        let mut bounds = Float32Bounds::default();
+        bounds.add(&mesh.vertices);
+        mesh.notices.extend(bounds.notice());
         Ok(mesh)
     }
 }

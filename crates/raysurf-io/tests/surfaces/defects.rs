@@ -6,7 +6,7 @@ use crate::{grids, ply, surpac};
 
 fn every_text() -> impl Iterator<Item = (&'static str, String)> {
     let others = [("asc", grids::ESRI.to_owned()), ("dtm", surpac::text())];
-    TEXTS.map(|(own, text)| (own, text.to_owned())).into_iter().chain(others)
+    TEXTS.map(|(extension, text)| (extension, text.to_owned())).into_iter().chain(others)
 }
 
 #[test]
@@ -87,9 +87,10 @@ fn obj_tells_damage_from_an_exporters_own_statements() {
     }
     refused("obj", [b"v\xa04\xa00\xa01\n", OBJ.as_bytes()].concat(), "is not an OBJ statement");
     refused("obj", format!("vn 0 0 1v 4 0 1\n{OBJ}"), "has a vertex or face within");
-    for own in ["scale 1 1 1", "vw 0 1 0.5", "vx 1 0 0", "c 1 0 0", "t crease 2/1/0 1 2 5", "e 1 2"]
+    for line in
+        ["scale 1 1 1", "vw 0 1 0.5", "vx 1 0 0", "c 1 0 0", "t crease 2/1/0 1 2 5", "e 1 2"]
     {
-        assert_eq!(defective("obj", format!("{own}\n{OBJ}"), "a line that is no"), roof());
+        assert_eq!(defective("obj", format!("{line}\n{OBJ}"), "a line that is no"), roof());
     }
     let known = "vp 1 2 3\nvn inf 0 0 0\ns off\nl 1 2 3\np 1 2 3\ncurv 0 1 1 2\ng v 1 2 3\n";
     assert_eq!(triangles("obj", format!("{known}{OBJ}")), roof());

@@ -1,4 +1,4 @@
-//! DXF. The drawings here have a space where a file has a line end.
+//! Tests the reader of DXF. The drawings here have a space where a file has a line end.
 
 use crate::support::*;
 

@@ -1,8 +1,8 @@
-//! Grids of elevations. Python's tests compare the GeoTIFFs of GDAL.
+//! Tests the readers of elevation grids. Python's tests compare the GeoTIFFs of GDAL.
 
 use crate::support::*;
 
-/// Three cells each way, of which the middle one in the east has no data.
+/// A grid of three cells each way, of which the middle one in the east has no data.
 pub const ESRI: &str = include_str!("fixtures/hill.asc");
 #[cfg(feature = "geotiff")]
 pub const GEOTIFF: &[u8] = include_bytes!("fixtures/hill.tif");
@@ -14,7 +14,7 @@ fn hill() -> Vec<Corners> {
         [512_005.0 + 10.0 * column, 7_431_025.0 - 10.0 * row, number.into()]
     };
     [[1, 4, 5], [1, 5, 2], [2, 5, 3], [4, 7, 8], [4, 8, 5], [5, 8, 9]]
-        .map(|own| own.map(node))
+        .map(|triangle| triangle.map(node))
         .into()
 }
 

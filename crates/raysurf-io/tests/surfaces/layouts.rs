@@ -2,7 +2,7 @@
 
 use crate::support::*;
 
-/// `text` from the word `from` on, with `gap` between its words.
+/// Returns `text` from the word `from` on, with `gap` between its words.
 fn spaced(text: &str, from: &str, gap: &str) -> String {
     let (head, body) = text.split_at(text.find(from).unwrap());
     let lines = body.lines().filter(|line| !line.starts_with('#'));
@@ -46,7 +46,10 @@ fn a_value_on_the_wrong_line_is_noticed() {
         for later in ["-42.25", "-44"] {
             let moved = text.replace(" -41", "").replace(later, &format!("{later} 5"));
             let notices = read(extension, &moved).unwrap().notices;
-            assert!(notices.iter().any(|own| own.contains("runs into another row")), "{notices:?}");
+            assert!(
+                notices.iter().any(|notice| notice.contains("runs into another row")),
+                "{notices:?}"
+            );
             assert!(read_with(extension, moved.as_bytes(), true).is_err());
         }
         let wrapped = text.replace(" -41", "\n-41");

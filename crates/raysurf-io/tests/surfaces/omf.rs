@@ -1,4 +1,4 @@
-//! OMF version 1.
+//! Tests the reader of OMF version 1.
 
 use std::io::Write;
 

@@ -27,7 +27,7 @@ fn samples_have_the_right_count_and_bounds() {
         }
         let mesh = mesh.unwrap();
         if name.starts_with("gocad") || name.starts_with("surpac") {
-            assert!(!mesh.notices.iter().any(|own| own.ends_with("in all)")), "{name}");
+            assert!(!mesh.notices.iter().any(|notice| notice.ends_with("in all)")), "{name}");
         }
         let triangles = corners(&mesh);
         let mut found = vec![triangles.len() as f64];

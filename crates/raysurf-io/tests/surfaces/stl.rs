@@ -1,4 +1,4 @@
-//! STL, text and binary.
+//! Tests the reader of STL, as text and binary.
 
 use crate::support::*;
 use raysurf_io::Coordinates;

@@ -98,5 +98,5 @@ pub fn defective(extension: &str, content: impl AsRef<[u8]>, expected: &str) -> 
     noticed(extension, content, expected)
 }
 
-/// What a file of the roof in f32 is told.
+/// The notice that a file of the roof in f32 gets.
 pub const COARSE: &str = "has steps of 0.5 near 7431011";

@@ -1,4 +1,5 @@
-//! Surpac. The roof's points are in two strings, so a record that is no point stands between them.
+//! Tests the reader of Surpac. The roof's points are in two strings, so a record that is no point
+//! stands between them.
 
 use std::fs;
 
@@ -39,11 +40,11 @@ pub fn binary() -> Vec<u8> {
         .concat()
     };
     let record = |numbers: &[i32]| {
-        Vec::from_iter(numbers.iter().flat_map(|own| own.to_be_bytes()).chain([0]))
+        Vec::from_iter(numbers.iter().flat_map(|number| number.to_be_bytes()).chain([0]))
     };
     let end = point((0, [0.0; 3]), "END");
     let mut parts = vec![STR_HEADER.into(), vec![0; 5]];
-    parts.extend(records().into_iter().map(|own| point(own, ",a")));
+    parts.extend(records().into_iter().map(|record| point(record, ",a")));
     parts.extend([
         end.clone(),
         DTM_HEADER.into(),

@@ -1,4 +1,4 @@
-//! GOCAD TSurf.
+//! Tests the reader of GOCAD TSurf.
 
 use crate::support::*;
 
@@ -50,8 +50,8 @@ fn faults() {
 #[test]
 fn a_member_without_a_direction_of_z_has_its_groups() {
     let bare = TSURF.replace("ZPOSITIVE Elevation", "").replace(" -4", " 4");
-    let group = |own: &str, members: &str| {
-        format!("GOCAD HeterogeneousGroup 1\n{own}\nBEGIN_MEMBERS\n{members}END_MEMBERS\nEND\n")
+    let group = |header: &str, members: &str| {
+        format!("GOCAD HeterogeneousGroup 1\n{header}\nBEGIN_MEMBERS\n{members}END_MEMBERS\nEND\n")
     };
     let nested = group("ZPOSITIVE Depth", &format!("{bare}{TSURF}{}", group("", &bare)));
     let after = TSURF.replace("ZPOSITIVE Elevation", "");

@@ -1,4 +1,4 @@
-//! VTK. Python's tests compare the files of VTK and meshio, in every encoding.
+//! Tests the reader of VTK. Python's tests compare the files of VTK and meshio, in every encoding.
 
 use crate::support::*;
 use raysurf_io::Coordinates;

@@ -1,4 +1,4 @@
-//! NumPy arrays.
+//! Tests the reading of NumPy arrays.
 
 use crate::support::{read, segments};
 

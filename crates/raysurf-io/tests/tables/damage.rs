@@ -1,4 +1,4 @@
-//! Truncated and mutated files.
+//! A truncated or mutated file gives an error or valid rows, and never a panic.
 
 use crate::arrays::array;
 use crate::support::{CLEAN, read, segments, utf16};

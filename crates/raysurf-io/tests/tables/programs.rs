@@ -97,9 +97,9 @@ fn vulcan_and_gslib_headers() {
 fn records(kind: TableKind, content: &str) -> Result<Vec<String>, String> {
     let mut chunk = RecordChunk::default();
     let reader = RecordReader::open(saved(content), kind, &Default::default());
-    reader.and_then(|mut own| own.read(&mut chunk, 10)).map_err(|error| error.to_string())?;
+    reader.and_then(|mut reader| reader.read(&mut chunk, 10)).map_err(|error| error.to_string())?;
     Ok((0..chunk.len())
-        .map(|row| chunk.numbers::<6>(row).map(|own| own.to_string()).join(" "))
+        .map(|row| chunk.numbers::<6>(row).map(|number| number.to_string()).join(" "))
         .collect())
 }
 

@@ -1,4 +1,4 @@
-//! Text tables.
+//! Tests the reading of text tables.
 
 use crate::support::{CLEAN, read, segments, utf16};
 
@@ -106,7 +106,7 @@ fn a_later_number_of_the_row_shows_that_a_mark_separates_thousands() {
             "{text}"
         );
     }
-    // An earlier row has been handed on as a fraction, and 512.29 is nothing else.
+    // An earlier row has already been returned with a fraction, and 512.29 can only be a fraction.
     for text in ["x;y;z\n512.295;1;2\n1;7.431.195;2", "x;y;z\n512.29;7.431.195;2"] {
         assert!(read(text, "").unwrap_err().contains("--decimal"), "{text}");
     }

@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Read};
 
 use crate::mesh::whole;
-use crate::number_type::{self, NumberType};
+use crate::number_type::NumberType;
 use crate::surfaces::defects::Defects;
 use crate::surfaces::scanner::Scanner;
 
@@ -66,12 +66,15 @@ impl<R: Read> Binary<'_, R> {
 
     #[inline]
     fn bits<const SIZE: usize>(&mut self) -> Result<u64, String> {
-        let mut bytes = [0; SIZE];
-        self.file.read_exact(&mut bytes).map_err(|cause| match cause.kind() {
+        let mut bytes = [0; 8];
+        self.file.read_exact(&mut bytes[..SIZE]).map_err(|cause| match cause.kind() {
             ErrorKind::UnexpectedEof => "the file ends here, so it is cut short".into(),
             _ => format!("cannot read: {cause}"),
         })?;
-        Ok(number_type::bits(&bytes, self.big_endian))
+        if self.big_endian {
+            bytes[..SIZE].reverse();
+        }
+        Ok(u64::from_le_bytes(bytes))
     }
 }
 

@@ -6,12 +6,12 @@ use super::MAGIC;
 use crate::error::quoted;
 use crate::number_type::{self, NumberType};
 
-/// NumPy itself reads no more than 10,000 bytes unless told to.
+/// The longest header that is read. NumPy itself reads no more than 10,000 bytes unless told to.
 const LONGEST: u64 = 1 << 16;
 
 #[derive(Debug)]
-pub(super) struct Description {
-    /// The bytes before the first number.
+pub(super) struct ArrayHeader {
+    /// The number of bytes before the first number.
     pub(super) offset: u64,
     pub(super) kind: NumberType,
     pub(super) is_big_endian: bool,
@@ -19,7 +19,7 @@ pub(super) struct Description {
     pub(super) shape: Vec<u64>,
 }
 
-impl Description {
+impl ArrayHeader {
     pub(super) fn read(file: &mut impl Read) -> Result<Self, String> {
         let mut read = |count: usize| {
             let mut bytes = vec![0; count];
