@@ -13,6 +13,7 @@ mod pieces;
 mod polylines;
 
 pub use advance::Advanced;
+#[cfg(feature = "cuda")]
 pub(crate) use forms::check_length;
 pub use pieces::{Piece, Pieces};
 pub use polylines::Polylines;
