@@ -50,6 +50,11 @@ pub fn all() -> Result {
     python::test(&[])
 }
 
+/// Runs the tests with `name` in their names, with the CUDA engine on the simulator.
+pub fn on_simulator(name: &str) -> Result {
+    on_device(&Driver::simulator()?, &format!("{} {name}", workspace()))
+}
+
 /// Runs `cargo xtask test --gpu`.
 pub fn on_gpu() -> Result {
     on_device(&Driver::Real, "test --locked --package raysurf --package raysurf-cli")

@@ -20,18 +20,10 @@ pub(crate) struct Arguments {
     #[arg(long, requires = "signed", value_parser = rule_parser())]
     rule: Option<InsideRule>,
     /// Leave out the points that are further than this
-    #[arg(long, value_name = "D", allow_hyphen_values = true, value_parser = parse_distance)]
+    #[arg(long, value_name = "D", allow_hyphen_values = true, value_parser = points::parse_distance)]
     within: Option<f64>,
     #[command(flatten)]
     pub(crate) points: points::Arguments,
-}
-
-fn parse_distance(text: &str) -> Result<f64, &'static str> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|&distance| distance >= 0.0)
-        .ok_or("expected a distance of 0 or more")
 }
 
 impl PointCommand for Arguments {

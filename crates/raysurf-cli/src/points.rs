@@ -167,6 +167,15 @@ impl<Q: PointCommand, C: PointRows> Answers<C> for PointAnswers<'_, Q> {
     }
 }
 
+/// Parses the radius of a query.
+pub(crate) fn parse_distance(text: &str) -> Result<f64, &'static str> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|&distance| distance >= 0.0)
+        .ok_or("expected a distance of 0 or more")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -138,7 +138,7 @@ impl Surface {
         self.backend.preferred_batch_len()
     }
 
-    /// How many segments the GPU has so far left for the CPU to finish.
+    /// How many segments or points the GPU has so far left for the CPU to finish.
     pub fn finished_on_host(&self) -> u64 {
         self.backend.finished_on_host()
     }

@@ -25,7 +25,10 @@ fn octahedron(radii: [f64; 3]) -> Faces {
 fn tag(
     solids: &[&Surface],
     sheets: &[&Surface],
-    (corner, size, counts, azimuth): ([f64; 3], [f64; 3], [usize; 3], f64),
+    corner: [f64; 3],
+    size: [f64; 3],
+    counts: [usize; 3],
+    azimuth: f64,
 ) -> BlockTags {
     let grid = BlockGrid::new(on_map(corner), size, counts, azimuth).unwrap();
     let domains = Domains::new(solids, sheets, 10).unwrap();
@@ -53,7 +56,7 @@ fn shares_add_up_to_the_volume_in_a_turned_grid_too() {
     for (corner, azimuth) in
         [([-33.0, -34.0, -13.0], 0.0), ([-47.0, -12.0, -13.0], 30.0), ([33.0, 34.0, -13.0], -180.0)]
     {
-        let tags = tag(&[&solid], &[], (corner, [4.0, 5.0, 3.0], [17, 14, 9], azimuth));
+        let tags = tag(&[&solid], &[], corner, [4.0, 5.0, 3.0], [17, 14, 9], azimuth);
         let volume = tags.shares[0].iter().sum::<f64>() * 60.0;
         assert_near(&[volume / 9240.0, tags.volumes[0] / volume], &[1.0; 2], 1e-3);
         assert!(tags.shares[0].contains(&1.0) && tags.shares[0].contains(&0.0));
@@ -77,7 +80,7 @@ fn a_box_has_its_exact_shares_whatever_its_flaws() {
     let expected: Vec<_> =
         [0.75, 1.0, 0.5, 0.0].iter().flat_map(|up| across.map(|part| part * up)).collect();
     for faces in [whole.clone(), whole.repeat(2), flipped] {
-        let tags = tag(&[&surface(&faces)], &[], ([0.0; 3], [1.0, 2.0, 2.0], [5, 1, 4], 0.0));
+        let tags = tag(&[&surface(&faces)], &[], [0.0; 3], [1.0, 2.0, 2.0], [5, 1, 4], 0.0);
         assert_near(&tags.shares[0], &expected, 1e-12);
     }
 }
@@ -85,7 +88,7 @@ fn a_box_has_its_exact_shares_whatever_its_flaws() {
 #[test]
 fn a_pipe_with_open_ends_is_still_full_and_has_nothing_beyond_them() {
     let pipe = surface(&cuboid([0.0; 3], [4.0, 4.0, 100.0])[4..]);
-    let tags = tag(&[&pipe], &[], ([0.0, 0.0, -40.0], [2.0, 2.0, 20.0], [2, 2, 9], 0.0));
+    let tags = tag(&[&pipe], &[], [0.0, 0.0, -40.0], [2.0, 2.0, 20.0], [2, 2, 9], 0.0);
     let layers: Vec<_> = tags.shares[0].iter().copied().step_by(4).collect();
     assert_eq!([&layers[..2], &layers[3..6], &layers[7..]].concat(), [0., 0., 1., 1., 1., 0., 0.]);
     // The far end takes 1.3e-4 from the winding number, which draws the inside back by 0.0003.
@@ -96,7 +99,7 @@ fn a_pipe_with_open_ends_is_still_full_and_has_nothing_beyond_them() {
 fn the_domain_is_the_first_solid_that_has_the_centre() {
     let solids = [[0.0, 2.0], [1.0, 3.0]]
         .map(|[low, high]| surface(&cuboid([low, 0.0, 0.0], [high, 1.0, 1.0])));
-    let tags = tag(&solids.each_ref(), &[], ([0.0; 3], [1.0; 3], [4, 1, 1], 0.0));
+    let tags = tag(&solids.each_ref(), &[], [0.0; 3], [1.0; 3], [4, 1, 1], 0.0);
     assert_eq!(tags.domains, [Some(0), Some(0), Some(1), None]);
     assert_eq!(tags.shares, [[1.0, 1.0, 0.0, 0.0], [0.0, 1.0, 1.0, 0.0]]);
 }
@@ -106,14 +109,14 @@ fn below_a_slope_and_beyond_its_edge() {
     // The plane z = x, up to x = 2.4.
     let [a, b, c, d] = [[0.0, -1.0, 0.0], [2.4, -1.0, 2.4], [2.4, 3.0, 2.4], [0.0, 3.0, 0.0]];
     let slope = surface(&[[a, b, c], [a, c, d]]);
-    let tags = tag(&[], &[&slope], ([0.0; 3], [1.0; 3], [4, 1, 3], 0.0));
+    let tags = tag(&[], &[&slope], [0.0; 3], [1.0; 3], [4, 1, 3], 0.0);
     let nan = f64::NAN;
     assert_near(
         &tags.shares[0],
         &[0.5, 1.0, 1.0, nan, 0.0, 0.5, 1.0, nan, 0.0, 0.0, 0.2, nan],
         1e-9,
     );
-    let deep = tag(&[], &[&slope], ([0.0, 0.0, -900.0], [1.0; 3], [4, 1, 1], 0.0));
+    let deep = tag(&[], &[&slope], [0.0, 0.0, -900.0], [1.0; 3], [4, 1, 1], 0.0);
     assert_near(&deep.shares[0], &[1.0, 1.0, 1.0, nan], 0.0);
     assert_eq!((deep.volumes[0], deep.domains[0]), (2.4, None));
 }
@@ -163,7 +166,7 @@ fn a_grid_agrees_with_its_table_on_overlapping_solids_and_steep_sheets() {
         let (solid, sheet) = (surface(faces.as_flattened()), surface(&faces[1][..1]));
         let azimuth = if seed % 3 == 1 { 25.0 } else { 0.0 };
         let tags =
-            tag(&[&solid], &[&sheet], ([-4.0, -6.0, -4.0], [2.0, 2.0, 1.5], [5, 6, 6], azimuth));
+            tag(&[&solid], &[&sheet], [-4.0, -6.0, -4.0], [2.0, 2.0, 1.5], [5, 6, 6], azimuth);
         assert!(tags.volumes.iter().all(|&volume| volume > 0.1), "{seed}: {:?}", tags.volumes);
     }
 }
@@ -250,7 +253,7 @@ fn needles_through_a_gap_agree_with_the_winding_number() {
             let inside = along.iter().filter(|&&at| at == Location::Inside).count() as f64 / 50.0;
             assert!((share - inside).abs() <= 0.021, "{cell}: {share}, not {inside}");
         }
-        tag(&[&solid], &[], ([-1.0; 3], [4.0; 3], [3; 3], 0.0));
+        tag(&[&solid], &[], [-1.0; 3], [4.0; 3], [3; 3], 0.0);
     }
 }
 
@@ -258,7 +261,7 @@ fn needles_through_a_gap_agree_with_the_winding_number() {
 fn the_volume_below_a_sheet_ends_at_its_edge() {
     for (edge, height) in [(11.0, 10.0), (18.0, 500.0)] {
         let sheet = surface(&cuboid([0.0; 3], [edge, 10.0, height])[2..4]);
-        let tags = tag(&[], &[&sheet], ([0.0; 3], [10.0, 10.0, 5.0], [3, 1, 2], 0.0));
+        let tags = tag(&[], &[&sheet], [0.0; 3], [10.0, 10.0, 5.0], [3, 1, 2], 0.0);
         assert_near(&tags.shares[0][..3], &[1.0, 1.0, f64::NAN], 1e-9);
         assert_near(&tags.volumes, &[100.0 * edge], 1e-6);
     }
@@ -272,7 +275,7 @@ fn blocks_centred_on_a_contact_are_counted() {
         [&halves[0], &halves[1], &halves.concat()].map(|faces| surface(faces));
     for solids in [&[&lower, &upper][..], &[&both]] {
         // The top layer is centred on the roof, which is no contact.
-        let tags = tag(solids, &[], ([0.0; 3], [2.0; 3], [2, 1, 4], 0.0));
+        let tags = tag(solids, &[], [0.0; 3], [2.0; 3], [2, 1, 4], 0.0);
         assert_eq!((&tags.on_contacts[..], tags.domains[2]), (&[2, 3][..], None));
         let mut totals = BlockTotals::new(solids.len());
         (0..2).for_each(|_| totals.add(&tags));

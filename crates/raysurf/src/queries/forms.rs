@@ -89,6 +89,15 @@ impl Surface {
 }
 
 impl View<'_> {
+    /// Allocates an answer for each point, and has `fill` write them.
+    pub(super) fn collect<T: Clone + Default + Send>(
+        &self,
+        points: QueryPoints<'_>,
+        fill: fn(&Self, QueryPoints<'_>, &mut [T]) -> Result<(), Error>,
+    ) -> Result<Vec<T>, Error> {
+        self.surface.collect(points.len(), |answers| fill(self, points, answers))
+    }
+
     /// Answers a query of points, within this view's radius. `decode` makes each answer of what the
     /// query has found, and of the point.
     pub(super) fn answer_points<Q: PointQuery, T: Send>(

@@ -121,14 +121,6 @@ impl View<'_> {
         self.find_signed_distance(QueryPoints::cells(grid, first_cell, answers.len()), answers)
     }
 
-    fn collect<T: Clone + Default + Send>(
-        &self,
-        points: QueryPoints<'_>,
-        fill: fn(&Self, QueryPoints<'_>, &mut [T]) -> Result<(), Error>,
-    ) -> Result<Vec<T>, Error> {
-        self.surface.collect(points.len(), |answers| fill(self, points, answers))
-    }
-
     fn find_nearest(
         &self,
         points: QueryPoints<'_>,

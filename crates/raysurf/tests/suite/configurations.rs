@@ -12,7 +12,8 @@ pub struct Configuration {
     pub instruction_set: InstructionSet,
     pub threads: usize,
     pub sort_segments: bool,
-    /// Limits the device's memory to a quarter of what the surface needs.
+    /// Limits the device's memory to a quarter of what the surface needs. The number of triangles
+    /// then chooses the tree, so a test needs scenes of several sizes to cover every tree.
     pub in_parts: bool,
     /// The simulator's order of warps and blocks.
     pub interleaving: u64,
