@@ -5,6 +5,7 @@
 mod auto;
 mod engine;
 mod failures;
+mod modules;
 mod resident;
 mod resources;
 mod wide;
