@@ -6,14 +6,16 @@ use crate::table::Table;
 use crate::workloads::{Workload, WorkloadKind};
 use anyhow::{Context, Result, ensure};
 use ptx_sim_control::{Counters, Simulator};
-use raysurf::{Engine, Segments, Surface, Tree};
+use raysurf::{Engine, Field, Segments, Surface, Tree};
 
 /// The default batch, which is as long as the one that the paper's own kernel was simulated with.
 pub const SEGMENTS: usize = 16_384;
 /// The more segments there are, the closer sorting brings neighbours. This is the engine's chunk.
 const SORTED_SEGMENTS: usize = 1 << 20;
-const MODES: [&str; 4] = ["any", "first", "count", "all"];
-const COUNTS: [&str; 4] = ["warp instructions", "active lanes", "global sectors", "local sectors"];
+/// `first` measures every field and `first, t` only t.
+const MODES: [&str; 5] = ["any", "first", "first, t", "count", "all"];
+const COUNTS: [&str; 5] =
+    ["warp instructions", "in f64", "active lanes", "global sectors", "local sectors"];
 
 pub fn simulator() -> Result<Simulator> {
     Simulator::find().context("this needs the simulator: run `cargo xtask bench --sim`")
@@ -37,7 +39,7 @@ pub fn run(options: &Options) -> Result<()> {
             Ok((surface, counts(simulator, workload.triangles.len())))
         };
         let (wide, cells) = build(Tree::Auto)?;
-        let (binary, [instructions, _, sectors, _]) = build(Tree::Lbvh)?;
+        let (binary, [instructions, _, _, sectors, _]) = build(Tree::Lbvh)?;
         builds.row(name(kind), cells.into_iter().chain([instructions, sectors]));
 
         let cpu = workload.surface(&Surface::builder().engine(Engine::Cpu))?;
@@ -46,7 +48,8 @@ pub fn run(options: &Options) -> Result<()> {
             let before = wide.finished_on_host();
             let cells = measure(simulator, &wide, &cpu, mode, segments)?;
             let on_host = (wide.finished_on_host() - before) as f64 / segments.len() as f64;
-            let [instructions, _, sectors, _] = measure(simulator, &binary, &cpu, mode, segments)?;
+            let [instructions, _, _, sectors, _] =
+                measure(simulator, &binary, &cpu, mode, segments)?;
             let rest = [format!("{:.4}%", 100.0 * on_host), instructions, sectors];
             queries.row(name(kind), [&[mode.to_owned()][..], &cells, &rest].concat());
         }
@@ -85,11 +88,15 @@ pub fn measure(
     cpu: &Surface,
     mode: &str,
     segments: Segments,
-) -> Result<[String; 4]> {
+) -> Result<[String; 5]> {
     simulator.take_counters();
     let is_same = match mode {
         "any" => device.any(segments)? == cpu.any(segments)?,
         "first" => device.first(segments)? == cpu.first(segments)?,
+        "first, t" => {
+            let fields = [Field::Triangle, Field::T];
+            device.first_columns(segments, fields)? == cpu.first_columns(segments, fields)?
+        }
         "count" => device.count(segments)? == cpu.count(segments)?,
         _ => device.all(segments)? == cpu.all(segments)?,
     };
@@ -98,7 +105,7 @@ pub fn measure(
 }
 
 /// The [`COUNTS`] since they were last taken, for each of `items`.
-fn counts(simulator: Simulator, items: usize) -> [String; 4] {
+fn counts(simulator: Simulator, items: usize) -> [String; 5] {
     let kernels = simulator.take_counters();
     let total = |counter: fn(&Counters) -> u64| kernels.values().map(counter).sum::<u64>() as f64;
     let each = |counter| format!("{:.1}", total(counter) / items as f64);
@@ -106,6 +113,7 @@ fn counts(simulator: Simulator, items: usize) -> [String; 4] {
         total(|kernel| kernel.active_lanes) / total(|kernel| 32 * kernel.warp_instructions);
     [
         each(|kernel| kernel.warp_instructions),
+        format!("{:.2}", total(|kernel| kernel.f64_warp_instructions) / items as f64),
         format!("{:.0}%", 100.0 * active),
         each(|kernel| kernel.global_transactions),
         each(|kernel| kernel.local_transactions),

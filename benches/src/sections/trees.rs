@@ -55,7 +55,7 @@ pub fn run(options: &Options) -> Result<()> {
             let device = build(Engine::Cuda, *tree)?;
             let each = |bytes: u64| format!("{:.0}", bytes as f64 / many.triangles.len() as f64);
             let on_device = each(simulator.usage().device_bytes - before);
-            let [instructions, _, transactions, ..] =
+            let [instructions, _, _, transactions, _] =
                 measure(simulator, &device, cpu, "first", segments(*tree))?;
             let cells = [
                 format!("{tree:?}").to_lowercase(),

@@ -17,6 +17,9 @@ pub struct Counters {
     pub active_lanes: u64,
     /// Instructions summed over warps.
     pub warp_instructions: u64,
+    /// The warp instructions that compute, compare or convert an f64. A division or a square root counts
+    /// as one.
+    pub f64_warp_instructions: u64,
     /// Distinct 32-byte sectors of global memory, summed over warp accesses.
     pub global_transactions: u64,
     /// Sectors of local memory, counted likewise. It interleaves the words of a warp's lanes.
@@ -37,6 +40,7 @@ impl Reading for Counters {
         field("instructions", &mut self.instructions);
         field("active_lanes", &mut self.active_lanes);
         field("warp_instructions", &mut self.warp_instructions);
+        field("f64_warp_instructions", &mut self.f64_warp_instructions);
         field("global_transactions", &mut self.global_transactions);
         field("local_transactions", &mut self.local_transactions);
     }
@@ -90,8 +94,6 @@ pub struct Totals {
     pub contexts_made: u64,
     /// Modules loaded.
     pub modules_loaded: u64,
-    /// Bytes of PTX in those modules.
-    pub ptx_bytes: u64,
     /// Device and pinned allocations made.
     pub allocations: u64,
     /// Bytes of the copies from host to device, counted as they are queued.
@@ -115,7 +117,6 @@ impl Reading for Totals {
         let mut nanoseconds = self.driver_time.as_nanos() as u64;
         field("driver_time_ns", &mut nanoseconds);
         self.driver_time = Duration::from_nanos(nanoseconds);
-        field("ptx_bytes", &mut self.ptx_bytes);
     }
 }
 

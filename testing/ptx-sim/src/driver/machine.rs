@@ -79,6 +79,7 @@ impl Machine {
         sum.instructions += launch.instructions;
         sum.active_lanes += launch.active_lanes;
         sum.warp_instructions += launch.warp_instructions;
+        sum.f64_warp_instructions += launch.f64_warp_instructions;
         sum.global_transactions += launch.global_transactions;
         sum.local_transactions += launch.local_transactions;
     }

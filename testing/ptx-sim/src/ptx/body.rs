@@ -41,7 +41,7 @@ pub fn compile<'a>(
 
 impl Instruction {
     pub(super) fn bare(action: Action, line: u32) -> Self {
-        Self { action, guard: None, outputs: Vec::new(), inputs: Vec::new(), line }
+        Self { action, guard: None, outputs: Vec::new(), inputs: Vec::new(), line, is_f64: false }
     }
 }
 

@@ -57,7 +57,11 @@ pub fn instruction(opcode: &str, arguments: &[Argument], line: u32) -> Option<In
         }
     }?;
     let fits = (wanted_outputs, wanted_inputs) == (arity.outputs, arity.inputs);
-    let instruction = Instruction { outputs, inputs: operands, ..Instruction::bare(action, line) };
+    // Machine code copies an f64 with the integer units, and folds a change of sign into its next use.
+    let is_f64 = opcode.contains(".f64")
+        && !matches!(name, "ld" | "st" | "mov" | "selp" | "abs" | "neg" | "copysign");
+    let instruction =
+        Instruction { outputs, inputs: operands, is_f64, ..Instruction::bare(action, line) };
     (fits && modifiers.0.is_empty()).then_some(instruction)
 }
 

@@ -66,6 +66,8 @@ pub struct Instruction {
     /// The operands that it reads. For a memory access, the address comes first.
     pub inputs: Vec<Operand>,
     pub line: u32,
+    /// The instruction needs the f64 units, of which a GeForce card has few.
+    pub is_f64: bool,
 }
 
 pub enum Action {

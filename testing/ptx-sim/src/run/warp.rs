@@ -83,6 +83,12 @@ impl Warp {
                 let length = left.min(simple.sequence as usize);
                 self.registers.compute_simple(kernel, next..next + length, lanes);
                 run.count(length as u64, lanes, lanes);
+                // The turn may end within the sequence.
+                let rest = kernel.simple[next + length]
+                    .as_ref()
+                    .filter(|_| length < simple.sequence as usize);
+                run.counters.f64_warp_instructions +=
+                    u64::from(simple.f64_count - rest.map_or(0, |rest| rest.f64_count));
                 self.path.next += length;
                 left -= length;
                 continue;
@@ -97,6 +103,7 @@ impl Warp {
                 mask &= if wanted { truth } else { !truth };
             }
             run.count(1, self.path.lanes, mask);
+            run.counters.f64_warp_instructions += u64::from(instruction.is_f64);
             if mask != 0 && self.execute(run, instruction, mask)? {
                 break;
             }

@@ -140,3 +140,15 @@ fn counters_count_instructions_lanes_and_sectors() {
     assert_eq!((counters.global_transactions, counters.local_transactions), (2 * (1 + 5), 2 * 2));
     assert!(simulator.take_counters().is_empty());
 }
+
+#[test]
+fn instructions_for_the_f64_units_are_counted_apart() {
+    let simulator = start();
+    // The sequence of sums is longer than a warp's turn.
+    let sums = "add.rn.f64 x, x, x; neg.f64 x, x;".repeat(700);
+    let body = format!(
+        ".reg .f64 x; cvt.rn.f64.u32 x, %t; {sums} setp.lt.f64 %p1, x, x; @%p1 mul.rn.f64 x, x, x;"
+    );
+    run(1, 40, &body).unwrap();
+    assert_eq!(simulator.take_counters()["test"].f64_warp_instructions, 2 * (1 + 700 + 2));
+}
