@@ -1,19 +1,45 @@
-//! Computes the numbers of hits whose triangles are known, with a thread for each segment.
+//! Computes the numbers of hits whose triangles are known. A warp first lists the segments that have
+//! hits, because f64 costs as much for a warp with idle threads as for a full one.
 
 use crate::gpu;
-use crate::thread::{enqueue, thread};
-use raysurf_abi::{Array, Measure, UNMEASURED, UNSURE};
+use crate::thread::{enqueue, warp_and_rank};
+use raysurf_abi::{Array, BLOCK, MEASURED_BY_A_WARP, Measure, UNMEASURED, UNSURE, WARP};
 use raysurf_geom::internal::measure;
 use raysurf_geom::internal::moller_trumbore::Determinants;
+
+const _: () =
+    assert!(BLOCK / WARP * MEASURED_BY_A_WARP <= 1024, "the lists must fit the shared words");
 
 kernel! {
     /// Writes the fields that are wanted, with the bits that the host would compute.
     fn measure_hits(job: Measure) {
-        let segment = thread();
-        let answer = if segment < job.chunk.count { job.answers.get(segment) } else { 0 };
-        if answer != 0 && answer != UNSURE && !measure_segment(&job, segment, answer) {
-            job.answers.set(segment, answer | UNMEASURED);
-            enqueue(job.left, segment);
+        let (warp, rank) = warp_and_rank();
+        let first = warp * MEASURED_BY_A_WARP;
+        let end = job.chunk.count.min(first + MEASURED_BY_A_WARP);
+        let with_hits = gpu::shared_words().add((gpu::thread_index() / WARP * MEASURED_BY_A_WARP) as usize);
+        let with_hits = Array::starting_at(with_hits);
+        let (mut start, mut count) = (first, 0);
+        while start < end {
+            // No branch comes before the warp's call, or the compiler would copy it into both arms.
+            let answer = job.answers.get((start + rank).min(end - 1));
+            let has_hits = gpu::opaque(u32::from((start + rank < end) & (answer != 0) & (answer != UNSURE)));
+            let finders = gpu::ballot(has_hits);
+            if has_hits != 0 {
+                with_hits.set(count + (finders & ((1 << rank) - 1)).count_ones(), start + rank);
+            }
+            count += finders.count_ones();
+            start = gpu::opaque(start + WARP);
+        }
+        gpu::sync_warp();
+        let mut place = rank;
+        while place < count {
+            let segment = with_hits.get(place);
+            let answer = job.answers.get(segment);
+            if !measure_segment(&job, segment, answer) {
+                job.answers.set(segment, answer | UNMEASURED);
+                enqueue(job.left, segment);
+            }
+            place = gpu::opaque(place + WARP);
         }
     }
 }
@@ -31,7 +57,7 @@ unsafe fn measure_segment(job: &Measure, segment: u32, answer: u32) -> bool {
     let hits = if job.listed.is_some() { answer & !UNMEASURED } else { 1 };
     let first_place = job.offsets.get(segment);
     let mut is_measured = answer < UNMEASURED;
-    let mut latest_t = 0.0;
+    let mut latest_t = 0f64;
     for place in first_place..first_place + hits {
         // An opaque row keeps the compiler from holding a pointer into each column in registers.
         let place = gpu::opaque(place);
@@ -43,20 +69,29 @@ unsafe fn measure_segment(job: &Measure, segment: u32, answer: u32) -> bool {
             let triangle = job.listed.map_or(answer - 1, |triangles| triangles.get(place));
             let ends = job.chunk.segment(segment);
             let corners = job.corners.points(triangle);
-            let determinants = Determinants::new(ends, corners);
-            let ([mut t, u, v], is_trusted) = determinants.parameters();
-            let mut close_point = None;
-            if !is_trusted {
-                let place = measure::place_closely(ends, corners, &determinants);
-                is_measured = place.is_some();
-                (t, close_point) = place.map_or((t, None), |(t, point)| (t, Some(point)));
+            let (determinants, is_clearly_trusted) = measure::determinants(ends, corners);
+            let ([mut t, u, v], _) = determinants.parameters();
+            if us.is_some() | vs.is_some() {
+                store(us, place, u);
+                store(vs, place, v);
             }
-            // Hits closer than the accuracy of t are in order, and t should not say otherwise.
-            latest_t = if t < latest_t { latest_t } else { t };
-            store(ts, place, latest_t);
-            store(us, place, u);
-            store(vs, place, v);
             store(sides, place, determinants.side().sign());
+            let mut close_point = None;
+            if !is_clearly_trusted {
+                // Opaque indices keep the error bounds from being computed before this branch.
+                let ends = job.chunk.segment(gpu::opaque(segment));
+                let corners = job.corners.points(gpu::opaque(triangle));
+                let determinants = Determinants::new(ends, corners);
+                if !determinants.parameters().1 {
+                    let place = measure::place_closely(ends, corners, &determinants);
+                    is_measured = place.is_some();
+                    (t, close_point) = place.map_or((t, None), |(t, point)| (t, Some(point)));
+                }
+            }
+            // Hits closer than the accuracy of t are in order, and t should not say otherwise. No t is
+            // negative, so their bits are in their order.
+            latest_t = f64::from_bits(t.to_bits().max(latest_t.to_bits()));
+            store(ts, place, latest_t);
             if let Some(distances) = distances {
                 distances.set(place, measure::distance(ends, latest_t, square_root));
             }

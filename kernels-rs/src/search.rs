@@ -21,7 +21,7 @@ pub unsafe fn nearby<T: SceneTree>(
     unsure: UnsureFlag<'_>,
     take: impl FnMut(Crossing) -> f32,
 ) {
-    let probe = thread_probe(job, segment);
+    let probe = probe_at(job, place_of(job, thread(), segment));
     if probe.is_near() {
         let start = Start { probe: &probe, root: job.scene.root, constant_axes: BVec3::FALSE };
         in_tree::<T>(job, segment, NO_LIST, start, unsure, take);
@@ -30,22 +30,37 @@ pub unsafe fn nearby<T: SceneTree>(
     }
 }
 
-/// The probe of the segment that has this thread's place in the order.
+/// The place among the ends of a segment that has this `position` in the order.
 #[inline(always)]
-pub unsafe fn thread_probe(job: &Trace, segment: u32) -> Probe<GpuF32> {
-    probe_at(job, if job.chunk.places.0.is_none() { segment } else { thread() })
+pub fn place_of(job: &Trace, position: u32, segment: u32) -> u32 {
+    if job.chunk.places.0.is_none() { segment } else { position }
 }
 
 /// The probe of the ends in `place`. It is valid only if it is near.
 #[inline(always)]
 pub unsafe fn probe_at(job: &Trace, place: u32) -> Probe<GpuF32> {
+    probe_if(job, place, |_| true).unwrap_unchecked()
+}
+
+/// Works like [`probe_at`], if `is_wanted` takes the number of axes along which the segment moves. That
+/// test compares bits, so a segment that is not wanted costs no f64.
+#[inline(always)]
+pub unsafe fn probe_if(
+    job: &Trace,
+    place: u32,
+    is_wanted: impl Fn(u32) -> bool,
+) -> Option<Probe<GpuF32>> {
     let Scene { frame, frame_32, has_frame_32, .. } = job.scene;
+    let count = |[x, y, z]: [bool; 3]| u32::from(x) + u32::from(y) + u32::from(z);
     let probe = if has_frame_32 > job.chunk.ends.are_double {
-        frame_32.unclipped(job.chunk.ends.single_segment(place))
+        let ends @ [start, end] = job.chunk.ends.single_segment(place);
+        is_wanted(count(start.cmpne(end).into())).then(|| frame_32.unclipped(ends))
     } else {
-        frame.unclipped(job.chunk.ends.segment(place))
-    };
-    GpuF32::probe(Probe { slack: probe.slack + job.slack, ..probe })
+        let ends @ [start, end] = job.chunk.ends.segment(place);
+        let moves = |axis: usize| start[axis].to_bits() != end[axis].to_bits();
+        is_wanted(count([moves(0), moves(1), moves(2)])).then(|| frame.unclipped(ends))
+    }?;
+    Some(GpuF32::probe(Probe { slack: probe.slack + job.slack, ..probe }))
 }
 
 /// Searches any surface for any segment.

@@ -136,6 +136,16 @@ impl Coordinates {
         points
     }
 
+    /// Loads the bits of one coordinate, without converting them. Points are counted through all items.
+    #[inline(always)]
+    pub unsafe fn bits(self, point: u64, axis: u32) -> u64 {
+        let index = 3 * point as usize + axis as usize;
+        match self.are_double {
+            0 => self.numbers.cast::<u32>().at(0).add(index).read().into(),
+            _ => self.numbers.cast::<u64>().at(0).add(index).read(),
+        }
+    }
+
     /// Loads a segment in either precision.
     #[inline(always)]
     pub unsafe fn segment(self, index: u32) -> [DVec3; 2] {

@@ -55,7 +55,7 @@ kernels! {
     sum_areas(job: RefitTree) => job.count - 1;
     collapse_level(job: CollapseLevel) => job.end - job.start;
     make_entries(tree: WideTree) => tree.entries.count();
-    measure_hits(job: Measure) => job.chunk.count;
+    measure_hits(job: Measure) => job.chunk.count.div_ceil(MEASURED_BY_A_WARP) * WARP;
     gather_segments(job: GatherSegments) => job.count;
     move_segments(job: MoveSegments) => job.count;
     move_items(job: MoveItems) => job.count;
@@ -67,7 +67,9 @@ kernels! {
 pub enum TraceKernel {
     /// Tests each segment's box against the wide tree, and queues the segments with a large box.
     Boxes,
-    /// Takes those segments through the wide tree with slab tests.
+    /// Does the same for the segments along an axis, and decides their edges and corners in integers.
+    Axial,
+    /// Takes the queued segments through the wide tree with slab tests.
     Slabs,
     Bvh,
     Kd,
@@ -78,7 +80,7 @@ pub enum TraceKernel {
 
 /// A kernel of the segment query with this `NAME`.
 pub const fn trace(query: &'static str, kind: TraceKernel) -> Kernel<Trace> {
-    let suffix = ["_boxes", "_slabs", "_bvh", "_kd", "_none", "_f64"][kind as usize];
+    let suffix = ["_boxes", "_axial", "_slabs", "_bvh", "_kd", "_none", "_f64"][kind as usize];
     Kernel { name: [query, suffix], threads: |job| job.threads }
 }
 

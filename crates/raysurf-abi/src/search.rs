@@ -76,6 +76,9 @@ pub struct Trace {
     pub for_slabs: Queue,
     /// One word counts those of them that have been taken, from zero.
     pub taken: Array<u32>,
+    /// One word, which starts at zero, tells that some segments have been left to the kernel for lines
+    /// along an axis.
+    pub has_axial: Array<u32>,
     pub lists: TriangleLists,
     /// Each segment gets the query's answer, or [`UNSURE`].
     pub answers: Array<u32>,
@@ -117,6 +120,9 @@ pub struct SearchPoints {
     pub answers: Array<u32>,
     pub left: Queue,
 }
+
+/// One warp gathers the hits of this many segments, so that all its threads have one to measure.
+pub const MEASURED_BY_A_WARP: u32 = 256;
 
 /// The job that computes the numbers of hits. Only the columns that are wanted have arrays.
 #[derive(Clone, Copy)]

@@ -1,6 +1,7 @@
 //! Collects the crossings of one segment. If f32 cannot tell the answer from them, f64 gets their
 //! triangles, and does not have to search for them again.
 
+use super::axial::{self, AxialPredicates};
 use crate::gpu_f32::GpuF32;
 use crate::stages::{F32Stage, Stages, UnsureFlag};
 use crate::trace::Crossings;
@@ -30,7 +31,8 @@ pub struct CollectorMemory {
     best: Option<Crossing>,
 }
 
-pub struct Collector<Q> {
+/// With `AXIAL` the segment runs along an axis, so its edges and corners can be decided here.
+pub struct Collector<Q, const AXIAL: bool> {
     /// The list has every crossing. For a query that keeps the best, it has those that may beat the
     /// best.
     listed: *mut Crossing,
@@ -41,7 +43,7 @@ pub struct Collector<Q> {
     query: PhantomData<Q>,
 }
 
-impl<Q: Query> Collector<Q> {
+impl<Q: Query, const AXIAL: bool> Collector<Q, AXIAL> {
     #[inline(always)]
     pub unsafe fn new(room: *mut CollectorMemory) -> Self {
         let (listed, best) = ((&raw mut (*room).listed).cast(), &raw mut (*room).best);
@@ -58,9 +60,10 @@ impl<Q: Query> Collector<Q> {
         job: &Trace,
         segment: u32,
         triangle: u32,
+        axes: [u32; 3],
         projection: &Projection<GpuF32>,
     ) -> f32 {
-        let Some(crossing) = Crossing::from_span(triangle, projection.span()) else {
+        let Some(mut crossing) = Crossing::from_span(triangle, projection.span()) else {
             return self.reach;
         };
         if let Some(skips) = job.chunk.skips
@@ -68,11 +71,29 @@ impl<Q: Query> Collector<Q> {
         {
             return self.reach;
         }
+        // A segment in a wall would test all of it here, where f64 passes it over.
+        if AXIAL && crossing.support.is_none() && !is_edge_on(projection) {
+            let Some(confirmed) = axial::confirm::<Q>(job, segment, axes, crossing) else {
+                return self.reach;
+            };
+            crossing = confirmed;
+            if Q::KEEPS == Keeps::Every && !Q::LOCATES && self.merge(job, axes, crossing) {
+                return self.reach;
+            }
+        }
         let mut is_sure = crossing.support.is_some();
         let mut place = self.len;
         if Q::KEEPS == Keeps::Best && is_sure {
             let (is_unsure, rival) = (Cell::new(false), *self.best);
-            self.reach = Q::offer(&mut *self.best, crossing, || UnsureFlag(&is_unsure));
+            let (corners, unsure) = (job.scene.corners, UnsureFlag(&is_unsure));
+            self.reach = match AXIAL {
+                true => Q::offer(&mut *self.best, crossing, || AxialPredicates {
+                    corners,
+                    axes,
+                    unsure,
+                }),
+                false => Q::offer(&mut *self.best, crossing, || unsure),
+            };
             let Some(rival) = rival.filter(|_| is_unsure.get()) else { return self.reach };
             if self.len < MOST_LISTED {
                 self.push(rival);
@@ -104,6 +125,25 @@ impl<Q: Query> Collector<Q> {
     unsafe fn push(&mut self, crossing: Crossing) {
         self.listed.add(self.len as usize).write(crossing);
         self.len += 1;
+    }
+
+    /// If a listed hit is at the same point as `hit`, gives it the lower of the two triangles and returns true.
+    #[inline(always)]
+    unsafe fn merge(&mut self, job: &Trace, axes: [u32; 3], hit: Crossing) -> bool {
+        let mut place = self.len;
+        while place != 0 {
+            let listed = self.listed.add(place as usize - 1);
+            if ((*listed).far >= hit.near) & (hit.far >= (*listed).near) {
+                let is_repeat = axial::are_one_point(job.scene.corners, axes, &*listed, &hit);
+                if is_repeat && hit.triangle < (*listed).triangle {
+                    // The bounds stay, since they hold for the point and the list is ordered by them.
+                    ((*listed).triangle, (*listed).support) = (hit.triangle, hit.support);
+                }
+                return is_repeat;
+            }
+            place = gpu::opaque(place - 1);
+        }
+        false
     }
 
     /// Moves up the crossings that are certainly beyond `crossing`. Returns the place that this frees,

@@ -1,5 +1,6 @@
 //! Builds and traverses the wide tree of `raysurf_abi::wide`.
 
+mod axial;
 mod children;
 mod collapse;
 mod collector;
@@ -8,4 +9,4 @@ mod node_tests;
 mod schedule;
 mod traversal;
 
-pub use schedule::{with_boxes, with_slabs};
+pub use schedule::{along_axes, with_boxes, with_slabs};

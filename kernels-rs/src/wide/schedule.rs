@@ -4,12 +4,12 @@ use super::entries::entry;
 use super::node_tests::{BoxTest, NodeTest, SlabTest};
 use super::traversal::{MOST_DEFERRED, Memory, Traversal};
 use crate::gpu_f32::GpuF32;
-use crate::search::{probe_at, thread_probe};
+use crate::search::{place_of, probe_at, probe_if};
 use crate::thread::{enqueue, thread, warp_and_rank};
 use crate::{gpu, lists};
 use core::mem::MaybeUninit;
 use glam::Vec3;
-use raysurf_abi::{Trace, WARP};
+use raysurf_abi::{BLOCK, Trace, WARP};
 use raysurf_geom::internal::Probe;
 use raysurf_geom::internal::query::Query;
 
@@ -27,15 +27,40 @@ const MOST_DEFERRED_WITH_SLABS: u32 = 2;
 /// steps, so a warp's threads end together. The other segments are queued for [`with_slabs`].
 #[inline(always)]
 pub unsafe fn with_boxes<Q: Query>(job: &Trace) {
-    if thread() >= job.chunk.count {
-        return;
+    if thread() < job.chunk.count {
+        test_boxes::<Q, false>(job, thread());
     }
-    let segment = job.chunk.order.get(thread());
+}
+
+/// Does the same for the segments along an axis, which [`with_boxes`] has passed over. They have a
+/// separate kernel because deciding their edges and corners takes more registers. Most chunks have none,
+/// so the kernel has few threads.
+#[inline(always)]
+pub unsafe fn along_axes<Q: Query>(job: &Trace) {
+    let mut position = if job.has_axial.get(0) == 0 { job.chunk.count } else { thread() };
+    while position < job.chunk.count {
+        test_boxes::<Q, true>(job, position);
+        position = gpu::opaque(position + job.threads.next_multiple_of(BLOCK));
+    }
+}
+
+#[inline(always)]
+unsafe fn test_boxes<Q: Query, const AXIAL: bool>(job: &Trace, position: u32) {
+    let segment = job.chunk.order.get(position);
     if lists::fill_from_list::<Q>(job, segment) {
         return;
     }
-    let probe = thread_probe(job, segment);
-    if !probe.is_near() {
+    // A segment that is rounded from a ray may only seem to run along an axis.
+    let is_wanted = |moving_axes| ((moving_axes == 1) & (job.slack == 0.0)) == AXIAL;
+    let Some(probe) = probe_if(job, place_of(job, position, segment), is_wanted) else {
+        if !AXIAL {
+            gpu::raise(job.has_axial.at(0), 1);
+        }
+        return;
+    };
+    // A direction that f32 has lost does not tell the segment's axis.
+    let [dx, dy, dz] = probe.direction;
+    if !probe.is_near() || (AXIAL && dx.0 + dy.0 + dz.0 == 0.0) {
         return lists::leave::<Q>(job, segment, &[]);
     }
     let (node_test, entries) = (BoxTest::new(&probe), &job.scene.wide.entries);
@@ -47,11 +72,13 @@ pub unsafe fn with_boxes<Q: Query>(job: &Trace) {
     let mut memory = MaybeUninit::<Memory>::uninit();
     let start = entry(entries, node_test.bounds);
     let mut traversal =
-        Traversal::<Q, _>::new(memory.as_mut_ptr(), segment, &probe, node_test, start);
+        Traversal::<Q, _, AXIAL>::new(memory.as_mut_ptr(), segment, &probe, node_test, start);
+    // Slabs would tell no more about a segment along an axis, and would leave its corners to f64.
+    let most_steps = if AXIAL { 4 * MOST_STEPS } else { MOST_STEPS };
     let mut steps = 0;
-    while !traversal.is_over() & (steps < MOST_STEPS) {
+    while !traversal.is_over() & (steps < most_steps) {
         // Threads find their triangles at different steps, and wait to test them together.
-        while traversal.can_visit(MOST_DEFERRED) & (steps < MOST_STEPS) {
+        while traversal.can_visit(MOST_DEFERRED) & (steps < most_steps) {
             traversal.visit(job);
             steps = gpu::opaque(steps + 1);
         }
@@ -77,7 +104,7 @@ pub unsafe fn with_slabs<Q: Query>(job: &Trace) {
     let mut memory = MaybeUninit::<Memory>::uninit();
     let memory = memory.as_mut_ptr();
     let begin = |segment, probe: Probe<GpuF32>| {
-        Traversal::<Q, _>::new(memory, segment, &probe, SlabTest::new(&probe), 0)
+        Traversal::<Q, _, false>::new(memory, segment, &probe, SlabTest::new(&probe), 0)
     };
     // Each thread starts with a traversal that is over.
     let mut traversal = begin(

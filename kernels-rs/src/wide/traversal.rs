@@ -32,7 +32,7 @@ struct Branches {
     waiting: u32,
 }
 
-pub struct Traversal<Q, S> {
+pub struct Traversal<Q, S, const AXIAL: bool> {
     memory: *mut Memory,
     pub segment: u32,
     node_test: S,
@@ -47,10 +47,10 @@ pub struct Traversal<Q, S> {
     /// A node's index, above a bit for each of its triangles that waits for a test.
     leaves: u32,
     deferred: u32,
-    collector: Collector<Q>,
+    collector: Collector<Q, AXIAL>,
 }
 
-impl<Q: Query, S: NodeTest> Traversal<Q, S> {
+impl<Q: Query, S: NodeTest, const AXIAL: bool> Traversal<Q, S, AXIAL> {
     /// Near boxes only have to come first if a hit makes the search shorter.
     const IS_ORDERED: bool = matches!(Q::KEEPS, Keeps::Best) && Q::DECISIVE.is_none();
 
@@ -165,7 +165,7 @@ impl<Q: Query, S: NodeTest> Traversal<Q, S> {
         if projection.is_beside() | (leaf == Link::NONE) {
             return;
         }
-        match self.collector.take(job, self.segment, triangle, &projection) {
+        match self.collector.take(job, self.segment, triangle, self.axes, &projection) {
             reach if reach < 0.0 => self.stop(),
             reach if Self::IS_ORDERED => self.node_test.shorten(reach),
             _ => {}

@@ -82,6 +82,14 @@ pub fn quick_hit(
     (Measures { t, u, v, point, side: determinants.side() }, holds)
 }
 
+/// Evaluates the determinants, and tells whether their [parameters](Determinants::parameters) are
+/// clearly trusted. That test has no f64 in it, and its `false` proves nothing.
+#[inline(always)]
+pub fn determinants(segment: [DVec3; 2], corners: [DVec3; 3]) -> (Determinants, bool) {
+    let determinants = Determinants::new(segment, corners);
+    (determinants, determinants.are_clearly_trusted(segment, corners))
+}
+
 #[inline(always)]
 fn is_among(point: DVec3, [a, b, c]: [DVec3; 3]) -> bool {
     let is = |other: DVec3| (point.x == other.x) & (point.y == other.y) & (point.z == other.z);

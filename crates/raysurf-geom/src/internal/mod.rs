@@ -24,6 +24,7 @@ mod compensated;
 mod crossing;
 mod exact;
 mod filtered_predicates;
+pub mod fixed_point;
 mod frame;
 mod lanes;
 pub mod measure;

@@ -149,6 +149,33 @@ impl Determinants {
         u.error + v.error + divisor.error < divisor.value.abs() * 0.25 * Self::UV_ACCURACY
     }
 
+    /// Tells, with integer arithmetic alone, that the [`parameters`](Self::parameters) are trusted. It
+    /// says so for nearly all such pairs, and spares a GPU the error bounds, which are half of its work
+    /// in f64. The arguments are those that the determinants were made of.
+    #[inline(always)]
+    pub(crate) fn are_clearly_trusted(
+        &self,
+        [start, end]: [DVec3; 2],
+        [a, b, c]: [DVec3; 3],
+    ) -> bool {
+        // A 1-norm is at most three times the greatest component, whose logarithm is less than 0.1
+        // above its estimate, or 1.1 if it is subnormal. So a product of three norms that does not
+        // underflow is below 2^(1.7 + 1.7 + 2.7) times the estimates' product.
+        let log_norm = |vector: DVec3| log2(vector.x).max(log2(vector.y)).max(log2(vector.z));
+        let (direction, offset) = (log_norm(end - start), log_norm(start - a));
+        let (ab, ac) = (log_norm(b - a), log_norm(c - a));
+        // An error is 12·2⁻⁵³ < 2^-49.4 of such a product, so twice the error is below this.
+        let log_error = |size: i32| (size - 42 * LOG_ONE).max(-990 * LOG_ONE);
+        let t_error = log_error(ab + ac + direction.max(offset));
+        let uv_error = log_error(direction + (ab + ac).max(offset + ab.max(ac)));
+        // A quarter of each accuracy is above 2⁻³² and 2^-25.3, and the weights add up three errors.
+        let divisor = log2(self.divisor.value);
+        let [start, end] = self.heights();
+        (t_error + 32 * LOG_ONE < divisor)
+            & (uv_error + 26 * LOG_ONE < divisor)
+            & (t_error < log2(start.value).min(log2(end.value)))
+    }
+
     /// Returns `[t, u, v]` for a pair that is known to meet, and whether they can be trusted. They
     /// can if they are accurate and neither end may be on the triangle. If not, they have to be
     /// computed exactly.
@@ -162,6 +189,16 @@ impl Determinants {
         let u = clamp(u.value * inverse, 1.0);
         ([clamp(t.value / divisor.value, 1.0), u, clamp(v.value * inverse, 1.0 - u)], trusted)
     }
+}
+
+/// The value of 1 in the results of [`log2`].
+const LOG_ONE: i32 = 1 << 16;
+
+/// Reads the binary logarithm of a magnitude off its bits. For a normal number the estimate is less
+/// than 0.1 too low. Any smaller number gets about −1023.
+#[inline(always)]
+fn log2(value: f64) -> i32 {
+    (((value.to_bits() >> 32) as i32 & i32::MAX) >> 4) - 1023 * LOG_ONE
 }
 
 #[inline(always)]

@@ -112,7 +112,13 @@ pub fn locate_by(
 /// is the sign of the turn's derivative in x, or else in y.
 #[inline(always)]
 pub(crate) fn tie_break(from: DVec3, to: DVec3) -> Ordering {
-    compare(from.y, to.y).then(compare(to.x, from.x))
+    turn_when_moved(compare(to.x, from.x), compare(to.y, from.y))
+}
+
+/// Works like [`tie_break`], given the signs of the edge's steps in x and y.
+#[inline(always)]
+pub(crate) fn turn_when_moved(step_x: Ordering, step_y: Ordering) -> Ordering {
+    step_y.reverse().then(step_x)
 }
 
 /// The sign of the z of a triangle's normal.

@@ -1,7 +1,8 @@
 use crate::Random;
 use raysurf_geom::glam::{DVec3, Vec3};
+use raysurf_geom::internal::fixed_point::{Binary, ProjectedTriangle};
 use raysurf_geom::internal::moller_trumbore::{Determinants, plain};
-use raysurf_geom::internal::{Aabb, Frame, Shear, Signs, Slabs, Verdict};
+use raysurf_geom::internal::{Aabb, Exact, Frame, Shear, Signs, Slabs, Verdict, measure, parity};
 
 type Whole = [i64; 3];
 
@@ -128,4 +129,54 @@ fn a_line_from_very_far_away_keeps_a_sharp_probe() {
     for far in [1e3, 1e15, 3e17].map(|size| DVec3::new(0.3, -1.7, 0.9) * size) {
         assert!(frame.probe([far, -far]).unwrap().slack < 1e-9 * unit);
     }
+}
+
+#[test]
+fn parameters_that_are_clearly_trusted_are_trusted_at_every_scale() {
+    let (mut trusted, mut clearly) = (0, 0);
+    for (pair, exponent) in
+        close_calls().zip([0, 15, -40, -300, -335, -360, -1060].into_iter().cycle())
+    {
+        let scale = |point: DVec3| point * 2f64.powi(exponent / 2) * 2f64.powi(exponent / 2);
+        let (determinants, is_clear) =
+            measure::determinants(pair.segment.map(scale), pair.triangle.map(scale));
+        let is_trusted = determinants.parameters().1;
+        assert!(is_trusted || !is_clear, "{:?} {:?} {exponent}", pair.segment, pair.triangle);
+        trusted += u32::from(is_trusted);
+        clearly += u32::from(is_clear);
+    }
+    assert!(trusted > 10_000 && 10 * clearly > 7 * trusted, "{clearly} of {trusted}");
+}
+
+#[test]
+fn integers_give_the_exact_signs_of_a_line_along_an_axis() {
+    let mut random = Random(3);
+    let steps = [1.0, 0.3, -0.1, 74.5, 1e-42, 5e-324, 1e15];
+    for number in 0..200_000 {
+        let (step, is_f32) = (steps[number % 7], number % 2 == 0);
+        let offset = if number % 3 == 0 { 512_000.0 } else { 0.0 };
+        let round = |value: f64| if is_f32 { f64::from(value as f32) } else { value };
+        let points @ [line, a, b, c] =
+            [(); 4].map(|()| DVec3::from(random.point(3).map(|k| round(offset + k as f64 * step))));
+        let binary = |value: f64| match is_f32 {
+            true => Binary::of_f32((value as f32).to_bits()),
+            false => Binary::of_f64(value.to_bits()),
+        };
+        let [xs, ys] = [0, 1].map(|axis| points.map(|point| binary(point[axis])));
+        let triangle = ProjectedTriangle::new(xs, ys).expect("the magnitudes are alike");
+
+        let turns =
+            [[b, c], [c, a], [a, b]].map(|[from, to]| parity::facing([line, from, to], &mut Exact));
+        let is_met = turns.iter().any(|turn| turn.is_gt()) != turns.iter().any(|turn| turn.is_lt());
+        let weights = triangle.support().map(|support| [0, 1, 2].map(|corner| support.has(corner)));
+        assert_eq!(weights, is_met.then(|| turns.map(|turn| turn.is_ne())), "{points:?}");
+        let from_below = parity::locate_by(line.with_z(-1e17), [a, b, c], &mut Exact);
+        assert_eq!(
+            triangle.is_passed_through(),
+            from_below == parity::Location::Inside,
+            "{points:?}"
+        );
+    }
+    let far_apart = [1e-9, 0.3, 0.6, 0.9].map(|value: f64| Binary::of_f64(value.to_bits()));
+    assert!(ProjectedTriangle::new(far_apart, far_apart).is_none());
 }

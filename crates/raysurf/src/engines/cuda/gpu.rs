@@ -60,7 +60,7 @@ impl Gpu {
 
     /// Runs `work` in the device's context.
     pub fn enter<T>(&self, work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-        let outcome = self.primary().enter().and_then(|_entered| Kernels::with_compiler_log(work));
+        let outcome = self.primary().enter().and_then(|_entered| work());
         if let Err(cuda_driver::Failure(Error::DeviceFailed { .. })) = outcome {
             // A failed kernel spoils the context until its last holder lets go.
             kept().retain(|(_, gpu)| !std::ptr::eq(&**gpu, self));

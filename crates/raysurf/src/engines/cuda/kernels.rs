@@ -1,69 +1,34 @@
-//! Launches the kernels on one device, and loads each when it is first needed.
+//! Loads the kernels on one device, and launches them.
 
 use super::context::{OnGpu, Primary};
 use super::{discover, stopwatch};
-use crate::cuda_driver::{Code, Failure, Outcome};
-use crate::{Error, ptx};
-use cust::error::{CudaError, CudaResult};
+use crate::Error;
+use crate::cuda_driver::{Code, Outcome};
+use crate::ptx::PTX;
+use cust::error::CudaResult;
 use cust::module::Module;
 use cust::stream::Stream;
 use cust::sys::{self, CUjit_option};
 use raysurf_abi::BLOCK;
-use raysurf_abi::kernels::{self, Kernel};
-use std::cell::Cell;
-use std::collections::BTreeMap;
+use raysurf_abi::kernels::Kernel;
 use std::ffi::{CStr, CString, c_void};
-use std::sync::{Arc, Mutex, PoisonError};
-
-thread_local! {
-    /// The compiler's refusal that failed this thread's launch. cust's error has no room for a log.
-    static REFUSAL: Cell<Option<Error>> = const { Cell::new(None) };
-}
+use std::sync::Arc;
 
 pub(crate) struct Kernels {
-    /// Each kernel that has been launched has a module, under the kernel's name. Only a thread that
-    /// has entered the context takes the lock, so a forked child never waits for it.
-    modules: OnGpu<Mutex<BTreeMap<String, Arc<Module>>>>,
+    module: OnGpu<Module>,
     /// The most threads that the device can hold at once.
     pub resident_threads: u32,
 }
 
 impl Kernels {
-    /// Loads a build's first kernel, so that a driver that cannot compile PTX is refused at once.
+    /// Has the driver compile the PTX, unless it has the result in its own cache.
     pub fn load(primary: &Arc<Primary>) -> Outcome<Self> {
         let _entered = primary.enter()?;
         let resident_threads = discover::resident_threads(discover::find(primary.number)?)?;
-        let name = kernels::pack_triangles.name().concat();
-        let module = compile(&name).map_err(|error| refusal(primary.number, &name, error))?;
-        let modules = Mutex::new(BTreeMap::from([(name, module)]));
-        Ok(Self { modules: OnGpu::new(primary, modules), resident_threads })
+        Ok(Self { module: OnGpu::new(primary, compile(primary.number)?), resident_threads })
     }
 
-    /// Runs `work`. If that fails because a kernel does not compile, the error has the compiler's log.
-    pub fn with_compiler_log<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-        let outcome = work();
-        let refusal = REFUSAL.try_with(Cell::take).ok().flatten();
-        outcome.map_err(|failure| refusal.map_or(failure, Failure))
-    }
-
-    /// Returns the module of the kernel with this `name`, and compiles it if it is the first use.
-    fn module(&self, name: &str) -> CudaResult<Arc<Module>> {
-        let mut modules = self.modules.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(module) = modules.get(name) {
-            return Ok(module.clone());
-        }
-        let module = compile(name).inspect_err(|&error| {
-            // A load also fails for a lack of memory, or for the fault of an earlier kernel.
-            if Code::from(error).is_of_compiler() {
-                let refusal = refusal(self.modules.primary.number, name, error);
-                let _ = REFUSAL.try_with(|noted| noted.set(Some(refusal)));
-            }
-        })?;
-        modules.insert(name.to_owned(), module.clone());
-        Ok(module)
-    }
-
-    /// Queues `kernel`. Its first launch waits for the driver to compile it.
+    /// Queues `kernel`.
     ///
     /// # Safety
     ///
@@ -80,8 +45,7 @@ impl Kernels {
         if threads == 0 {
             return Ok(());
         }
-        let module = self.module(&name)?;
-        let function = module.get_function(&name)?;
+        let function = self.module.get_function(&name)?;
         // SAFETY: the driver copies `job` before it returns, and the caller answers for the rest.
         stopwatch::time(&name, stream, || unsafe {
             stream.launch(&function, threads.div_ceil(BLOCK), BLOCK, 0, &[(&raw mut job).cast()])
@@ -89,23 +53,20 @@ impl Kernels {
     }
 }
 
-/// Has the driver compile one kernel, unless the driver has the result in its own cache.
-fn compile(kernel: &str) -> CudaResult<Arc<Module>> {
-    Module::from_ptx(ptx::module(kernel).ok_or(CudaError::NotFound)?, &[]).map(Arc::new)
-}
-
-fn refusal(number: u32, kernel: &str, error: CudaError) -> Error {
-    let mut reason = format!("the driver cannot compile the kernels: {}", Code::from(error));
-    if let Some(log) = compiler_log(kernel) {
-        reason = format!("{reason}; in {kernel}: {log}");
-    }
-    Error::NoDevice { number, reason }
+fn compile(number: u32) -> Result<Module, Error> {
+    Module::from_ptx(PTX, &[]).map_err(|error| {
+        let mut reason = format!("the driver cannot compile the kernels: {}", Code::from(error));
+        if let Some(log) = compiler_log() {
+            reason = format!("{reason}; {log}");
+        }
+        Error::NoDevice { number, reason }
+    })
 }
 
 /// Returns the errors of the driver's compiler in one line. cust cannot ask for them, so the
 /// module is loaded a second time.
-fn compiler_log(kernel: &str) -> Option<String> {
-    let ptx = CString::new(ptx::module(kernel)?).ok()?;
+fn compiler_log() -> Option<String> {
+    let ptx = CString::new(PTX).ok()?;
     let mut log = [0u8; 1024];
     let mut options =
         [CUjit_option::CU_JIT_ERROR_LOG_BUFFER, CUjit_option::CU_JIT_ERROR_LOG_BUFFER_SIZE_BYTES];

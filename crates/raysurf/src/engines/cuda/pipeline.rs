@@ -117,6 +117,9 @@ impl Pipeline<'_> {
         launch(self.first_kernel(), job)?;
         if self.has_wide_tree {
             job.threads = chunk.count.min(self.kernels.resident_threads);
+            if error.is_none() {
+                launch(TraceKernel::Axial, job)?;
+            }
             launch(TraceKernel::Slabs, job)?;
         }
         for queue in first_queue + 1..=LEFT_FOR_HOST {

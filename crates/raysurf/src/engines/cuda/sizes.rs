@@ -11,8 +11,8 @@ pub(super) const WINDOW: usize = 1 << 20;
 /// The host reads this many counters: the lengths of three queues, and the lowest bad row.
 pub(super) const COUNTERS: usize = 4;
 /// Only the kernels read the counters that follow: the length of the queue for slab tests, the segments
-/// taken from it, and the words of lists.
-pub(super) const KERNEL_COUNTERS: usize = 3;
+/// taken from it, the words of lists, and whether any segment runs along an axis.
+pub(super) const KERNEL_COUNTERS: usize = 4;
 /// The words of lists for each row. A hit on a corner takes about seven.
 const LIST_WORDS: usize = 8;
 /// One row in this many gets a spill, which so costs 16 bytes a row.

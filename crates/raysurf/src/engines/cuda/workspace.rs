@@ -11,10 +11,11 @@ pub(super) const LEFT_FOR_HOST: usize = 2;
 /// The counter that is `GatherSegments::bad_row`.
 pub(super) const BAD_ROW: usize = 3;
 
-/// The counters of `Trace::for_slabs`, `Trace::taken` and `TriangleLists::used`.
+/// The counters of `Trace::for_slabs`, `Trace::taken`, `TriangleLists::used` and `Trace::has_axial`.
 const FOR_SLABS: usize = COUNTERS;
 const TAKEN: usize = COUNTERS + 1;
 const LISTED: usize = COUNTERS + 2;
+const HAS_AXIAL: usize = COUNTERS + 3;
 
 pub(super) struct Workspace {
     /// The stream comes first, so that it is dropped before the memory.
@@ -100,6 +101,7 @@ impl Workspace {
             left: self.queue(queue),
             for_slabs: Queue { len: counter(FOR_SLABS), rows: self.for_slabs.array() },
             taken: counter(TAKEN),
+            has_axial: counter(HAS_AXIAL),
             lists: TriangleLists {
                 starts: self.list_starts.array(),
                 words: self.list_words.array(),

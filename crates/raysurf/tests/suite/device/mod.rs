@@ -4,8 +4,8 @@
 
 mod auto;
 mod engine;
+mod f64_cost;
 mod failures;
-mod modules;
 mod resident;
 mod resources;
 mod wide;

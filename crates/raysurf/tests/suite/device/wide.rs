@@ -99,7 +99,9 @@ fn all_traverses_once() {
 #[test]
 #[ignore = "needs a driver"]
 fn f64_gets_the_triangles_at_a_corner_without_a_traversal() {
-    let scene = through_nodes(1);
+    // The shear keeps the segments on the corners, and takes them from the kernel for lines along an axis.
+    let scene =
+        through_nodes(1).map(|[x, y, z]| [x + (z / 4.0).round(), y, (z / 4.0).round() * 4.0]);
     simulated(|simulator| {
         let [listed, traversed] = [Tree::Auto, Tree::Lbvh].map(|tree| {
             let surface = build(cuda().tree(tree), &scene).unwrap();
