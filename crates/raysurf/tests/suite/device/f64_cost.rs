@@ -73,7 +73,7 @@ fn only_the_segments_with_a_hit_pay_for_measuring_it() {
     let slanted = |row: usize, [x, y]: [f64; 2]| {
         [
             [x + 0.125, y + 0.375, 3.0],
-            [x + 0.1875, y + 0.3125, if row % 2 == 0 { -3.0 } else { 2.0 }],
+            [x + 0.1875, y + 0.3125, if row.is_multiple_of(2) { -3.0 } else { 2.0 }],
         ]
     };
     let scene = terrain(1.0, slanted).map(|point| point.map(|value| (value as f32).into()));
