@@ -1,6 +1,7 @@
 //! Finds the bounds and Morton codes of triangles or segments, with a thread for each.
 
 use crate::gpu;
+use crate::sort::count_digit;
 use crate::thread::{thread, warp_and_rank};
 use glam::Vec3;
 use raysurf_abi::{CentreSegments, Centres, EncodeCentres, PackTriangles, PackedTriangle, WARP};
@@ -38,14 +39,17 @@ kernel! {
 }
 
 kernel! {
-    /// Gives each centre its code and its index.
+    /// Gives each centre its code and its index, and counts the digits of the sort's first pass.
     fn encode_centres(job: EncodeCentres) {
-        if thread() < job.count {
+        let pass = &job.first_pass;
+        if thread() < pass.count {
             let [x, y, z, high_x, high_y, high_z] = job.centres.bounds.get(0);
             let corner = |x, y, z| Vec3::new(from_ordered(x), from_ordered(y), from_ordered(z));
             let bounds = Aabb { min: -corner(x, y, z), max: corner(high_x, high_y, high_z) };
-            job.keys.codes.set(thread(), morton::encode(job.centres.points.get(thread()).into(), bounds));
-            job.keys.indices.set(thread(), thread());
+            let code = morton::encode(job.centres.points.get(thread()).into(), bounds);
+            pass.from.codes.set(thread(), code);
+            pass.from.indices.set(thread(), thread());
+            count_digit(pass, code, pass.shift, thread());
         }
     }
 }
@@ -56,15 +60,18 @@ unsafe fn record(centres: Centres, count: u32, bounds: Aabb) {
     if thread() < count {
         centres.points.set(thread(), bounds.centre().into());
     }
-    let faces =
-        [-bounds.min.x, -bounds.min.y, -bounds.min.z, bounds.max.x, bounds.max.y, bounds.max.z];
-    for (index, &face) in faces.iter().enumerate() {
-        let mut outermost = to_ordered(face);
-        for step in 0..WARP.ilog2() {
+    // The first half of the warp finds the lower faces, and the second half the upper ones.
+    const HALF: u32 = WARP / 2;
+    let rank = warp_and_rank().1;
+    for axis in 0..3 {
+        let (low, high) = (to_ordered(-bounds.min[axis]), to_ordered(bounds.max[axis]));
+        let (kept, given) = if rank < HALF { (low, high) } else { (high, low) };
+        let mut outermost = kept.max(gpu::exchange(given, HALF));
+        for step in 0..HALF.ilog2() {
             outermost = outermost.max(gpu::exchange(outermost, 1 << step));
         }
-        if warp_and_rank().1 == 0 {
-            gpu::raise(centres.bounds.cast::<u32>().at(index as u32), outermost);
+        if rank.is_multiple_of(HALF) {
+            gpu::raise(centres.bounds.cast::<u32>().at(rank / HALF * 3 + axis as u32), outermost);
         }
     }
 }

@@ -218,6 +218,10 @@ on_device! {
     /// Orders the memory accesses of a warp's threads. The whole warp must call this.
     pub unsafe fn sync_warp() { core::arch::asm!("bar.warp.sync -1;") }
 
+    /// Waits for the block's other threads, and orders their memory accesses. The whole block must call
+    /// this.
+    pub unsafe fn sync_block() { core::arch::asm!("barrier.sync 0;") }
+
     /// Adds 1 and returns the old value, with no ordering.
     pub unsafe fn increment(counter: *mut u32) -> u32 {
         ptx!("atom.add.u32 {}, [{}], 1;", reg64 counter)

@@ -18,11 +18,7 @@ kernel! {
             let index = start + rank;
             let value = if index < job.count { job.values.get(index) } else { 0 };
             let value = if value == UNSURE { 0 } else { (value & !UNMEASURED).min(job.most) };
-            let mut sum = value;
-            for step in 0..WARP.ilog2() {
-                let earlier = gpu::shuffle(sum, rank.wrapping_sub(1 << step) % WARP);
-                sum += if rank >= 1 << step { earlier } else { 0 };
-            }
+            let sum = inclusive_sum(value, rank);
             if index < job.count {
                 job.sums.set(index, total + sum - value);
             }
@@ -42,4 +38,16 @@ kernel! {
             *job.sums.at(thread()) += job.totals.get(thread() / TILE);
         }
     }
+}
+
+/// Adds to `value` those of the `rank` threads before this one in its warp. The whole warp must call
+/// this.
+#[inline(always)]
+pub unsafe fn inclusive_sum(value: u32, rank: u32) -> u32 {
+    let mut sum = value;
+    for step in 0..WARP.ilog2() {
+        let earlier = gpu::shuffle(sum, gpu::thread_index().wrapping_sub(1 << step));
+        sum += if rank >= 1 << step { earlier } else { 0 };
+    }
+    sum
 }

@@ -12,7 +12,7 @@ use raysurf::{Engine, Segments, Surface, Tree, time_kernels};
 const STAGES: [(&str, &[&str], f64); 4] = [
     ("bounds and local coordinates", &["pack_triangles"], 5.47),
     ("+ Morton codes", &["encode_centres"], 7.75),
-    ("+ sort", &["count_digits", "scan_tiles", "offset_tiles", "scatter_digits"], 24.23),
+    ("+ sort", &["scan_digits", "scatter_digits"], 24.23),
     ("+ radix tree", &["build_tree"], 24.94),
 ];
 const HEADINGS: [&str; 3] = ["", "ms", "the paper's GTX Titan X, ms"];

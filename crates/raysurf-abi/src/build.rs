@@ -1,8 +1,9 @@
 //! The jobs that build a tree, refit it, and collapse it to a wide one.
 
-use crate::wide::{WideLinks, WideNode};
+use crate::wide::{MOST_LEVELS, WideLinks, WideNode};
 use crate::{Array, Centres, Coordinates, Optional, PackedTriangle, SortKeys};
-use raysurf_geom::internal::{BvhNode, Frame, Link};
+use bytemuck::{Pod, Zeroable};
+use raysurf_geom::internal::{Aabb, BvhNode, Frame, Link};
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -44,10 +45,20 @@ pub struct RefitTree {
     pub count: u32,
 }
 
-/// The job that makes the wide nodes from `start` up to `end`.
+/// What the launches of a collapse leave for each other, and for the host. It starts as zeros.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct CollapseProgress {
+    /// Each level that has been made has the number of nodes in the level below it.
+    pub widths: [u32; MOST_LEVELS],
+    /// The box around the whole tree.
+    pub bounds: Aabb,
+}
+
+/// The job that makes some levels of wide nodes, once those above them have been made.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub struct CollapseLevel {
+pub struct CollapseLevels {
     pub binary: Array<BvhNode>,
     /// The root of the binary tree, which is not a leaf.
     pub root: Link,
@@ -55,8 +66,10 @@ pub struct CollapseLevel {
     pub sources: Array<u32>,
     pub nodes: Array<WideNode>,
     pub links: Array<WideLinks>,
-    /// One word counts the nodes below the root. It is zero before the first level.
-    pub made: Array<u32>,
-    pub start: u32,
-    pub end: u32,
+    pub progress: Array<CollapseProgress>,
+    pub first_level: u32,
+    /// Only the threads of one block can wait for each other, so a larger launch makes one level.
+    pub last_level: u32,
+    /// No level of the job has more nodes than this.
+    pub threads: u32,
 }

@@ -44,16 +44,16 @@ macro_rules! kernels {
 kernels! {
     pack_triangles(job: PackTriangles) => job.count;
     centre_segments(job: CentreSegments) => job.count;
-    encode_centres(job: EncodeCentres) => job.count;
-    count_digits(job: SortPass) => job.count.div_ceil(TILE) * WARP;
-    scatter_digits(job: SortPass) => job.count.div_ceil(TILE) * WARP;
+    encode_centres(job: EncodeCentres) => job.first_pass.count;
+    scan_digits(job: SortPass) => DIGITS * job.scanners;
+    scatter_digits(job: SortPass) => job.tiles * BLOCK;
     scan_tiles(job: Scan) => job.count.div_ceil(TILE) * WARP;
     offset_tiles(job: Scan) => job.count;
     build_tree(job: BuildTree) => job.count;
     link_parents(job: RefitTree) => job.count - 1;
     refit_tree(job: RefitTree) => job.count;
     sum_areas(job: RefitTree) => job.count - 1;
-    collapse_level(job: CollapseLevel) => job.end - job.start;
+    collapse_levels(job: CollapseLevels) => job.threads;
     make_entries(tree: WideTree) => tree.entries.count();
     measure_hits(job: Measure) => job.chunk.count.div_ceil(MEASURED_BY_A_WARP) * WARP;
     gather_segments(job: GatherSegments) => job.count;

@@ -1,9 +1,12 @@
-//! The jobs that sort triangles or segments by Morton code, and the prefix sum that sorting needs.
+//! The jobs that sort triangles or segments by Morton code, and that of a prefix sum.
 
 use crate::{Array, Coordinates};
+use raysurf_geom::internal::morton;
 
-/// The items that one warp takes in a scan or a sorting pass.
+/// The items that one warp takes in a scan.
 pub const TILE: u32 = 1024;
+/// The bits of a whole Morton code.
+pub const CODE_BITS: u32 = 3 * morton::BITS;
 /// The bits of a key that one sorting pass orders by.
 pub const DIGIT_BITS: u32 = 8;
 /// The number of values that such a digit can have.
@@ -43,8 +46,8 @@ pub struct CentreSegments {
 #[repr(C)]
 pub struct EncodeCentres {
     pub centres: Centres,
-    pub keys: SortKeys,
-    pub count: u32,
+    /// The kernel writes the keys that this pass reads, and their counts.
+    pub first_pass: SortPass,
 }
 
 #[derive(Clone, Copy)]
@@ -52,9 +55,22 @@ pub struct EncodeCentres {
 pub struct SortPass {
     pub from: SortKeys,
     pub to: SortKeys,
-    /// The table has a count for each digit and tile, which a scan turns into a position.
-    pub table: Array<u32>,
+    /// Each digit has a row with the number of its keys in each tile. The scan clears the rows, and the
+    /// scatter fills them for the next pass.
+    pub counts: Array<u32>,
+    /// Each digit has a row with the number of its keys before each tile.
+    pub offsets: Array<u32>,
+    /// Each digit has the number of all its keys. These three arrays are aligned to 16 bytes.
+    pub totals: Array<u32>,
     pub count: u32,
+    /// A tile has two to this power of keys, which is a block's threads at least.
+    pub tile_bits: u32,
+    pub tiles: u32,
+    /// A row has an entry for each tile, and is padded to a multiple of four.
+    pub row_len: u32,
+    /// This many threads scan each row. It is a whole warp, or a power of two that covers the row with
+    /// four entries for each thread.
+    pub scanners: u32,
     /// The position of the digit's lowest bit.
     pub shift: u32,
 }

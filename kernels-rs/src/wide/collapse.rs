@@ -5,31 +5,53 @@ use crate::gpu;
 use crate::thread::thread;
 use crate::trees::bvh_node;
 use raysurf_abi::wide::WIDTH;
-use raysurf_abi::{Array, CollapseLevel};
+use raysurf_abi::{Array, CollapseLevels};
 use raysurf_geom::internal::{BvhNode, Child, Link};
 
 kernel! {
-    /// Makes a level's nodes and numbers those of the next, with a thread for each.
-    fn collapse_level(job: CollapseLevel) {
-        let index = job.start + thread();
-        if index >= job.end {
-            return;
-        }
-        let source = if index == 0 { job.root.index() } else { job.sources.get(index) };
-        let mut node = choose(job.binary, source).arrange(job.links.at(index));
-        let first = 1 + gpu::add(job.made.at(0), node.children.count_ones());
-        let links = Array::starting_at(job.links.at(index).cast::<Link>());
-        let mut next = first;
-        for slot in 0..WIDTH as u32 {
-            if node.children >> slot & 1 != 0 {
-                job.sources.set(next, links.get(slot).index());
-                links.set(slot, Link::node(next));
-                next += 1;
+    /// Makes the nodes of some levels, with a thread for each node of a level.
+    fn collapse_levels(job: CollapseLevels) {
+        let widths = Array::starting_at((&raw mut (*job.progress.at(0)).widths).cast::<u32>());
+        // The root is the whole of level 0.
+        let (mut level, mut start, mut end) = (0, 0, 1);
+        loop {
+            if level >= job.first_level {
+                if start + thread() < end {
+                    make_node(&job, start + thread(), end, widths.at(level));
+                }
+                if gpu::opaque(level) == job.last_level {
+                    return;
+                }
+                gpu::sync_block();
             }
+            (start, end) = (end, end + widths.at(level).read_volatile());
+            level = gpu::opaque(level + 1);
         }
-        node.children |= first << WIDTH;
-        job.nodes.set(index, node);
     }
+}
+
+/// Makes a node, and numbers its children. Their level starts at `next_level`, and has `next_width`
+/// nodes so far.
+#[inline(always)]
+unsafe fn make_node(job: &CollapseLevels, index: u32, next_level: u32, next_width: *mut u32) {
+    let source = if index == 0 {
+        (*job.progress.at(0)).bounds = bvh_node(job.binary, job.root.index()).as_child(0).bounds();
+        job.root.index()
+    } else {
+        job.sources.get(index)
+    };
+    let mut node = choose(job.binary, source).arrange(job.links.at(index));
+    let first = next_level + gpu::add(next_width, node.children.count_ones());
+    let links = Array::starting_at(job.links.at(index).cast::<Link>());
+    let (mut slots, mut next) = (node.children, first);
+    while slots != 0 {
+        let slot = slots.trailing_zeros();
+        job.sources.set(next, links.get(slot).index());
+        links.set(slot, Link::node(next));
+        (slots, next) = (gpu::opaque(slots & (slots - 1)), next + 1);
+    }
+    node.children |= first << WIDTH;
+    job.nodes.set(index, node);
 }
 
 /// Opens the largest boxes below a binary node until the slots are full.

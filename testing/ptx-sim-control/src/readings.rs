@@ -96,6 +96,8 @@ pub struct Totals {
     pub modules_loaded: u64,
     /// Device and pinned allocations made.
     pub allocations: u64,
+    /// Calls that synchronise a stream, an event or a context, failed ones too.
+    pub waits: u64,
     /// Bytes of the copies from host to device, counted as they are queued.
     pub bytes_up: u64,
     /// Bytes of the copies from device to host, counted as they are queued.
@@ -112,6 +114,7 @@ impl Reading for Totals {
         field("contexts_made", &mut self.contexts_made);
         field("modules_loaded", &mut self.modules_loaded);
         field("allocations", &mut self.allocations);
+        field("waits", &mut self.waits);
         field("bytes_up", &mut self.bytes_up);
         field("bytes_down", &mut self.bytes_down);
         let mut nanoseconds = self.driver_time.as_nanos() as u64;

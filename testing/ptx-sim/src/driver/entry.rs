@@ -80,6 +80,7 @@ impl Call {
     fn admit(&self, machine: &mut Machine) -> Option<Fault> {
         machine.totals.calls += 1;
         machine.totals.inits += u64::from(self.name == "cuInit");
+        machine.totals.waits += u64::from(self.role == Role::Wait);
         let (countdown, error) = &mut machine.settings.fail_call;
         let fires = matches!(self.role, Role::Work | Role::Wait) && countdown.fires();
         let once = error.filter(|_| fires);

@@ -3,7 +3,7 @@
 use super::forest::Forest;
 use super::kernels::Kernels;
 use super::memory::{Buffer, OwnedStream};
-use super::sort::{ALL_BITS, MortonSorter};
+use super::sort::MortonSorter;
 use super::wide::WideBuffers;
 use crate::cuda_driver::Outcome;
 use crate::mesh::Mesh;
@@ -12,8 +12,8 @@ use bytemuck::Zeroable;
 use cust::error::CudaResult;
 use cust::stream::Stream;
 use raysurf_abi::{
-    self as abi, Array, BuildTree, Centres, Coordinates, PackTriangles, PackedTriangle, RefitTree,
-    TreeKind, WARP, kernels,
+    self as abi, Array, BuildTree, CODE_BITS, Centres, Coordinates, PackTriangles, PackedTriangle,
+    RefitTree, TreeKind, WARP, kernels,
 };
 use raysurf_geom::internal::cluster::Cluster;
 use raysurf_geom::internal::walk::KdNode;
@@ -63,11 +63,11 @@ impl Scene {
     /// The bytes that [`build`](Self::build) keeps, and those that it needs besides.
     pub fn build_bytes(mesh: &Mesh) -> (usize, usize) {
         let kept = mesh.len() * (Self::triangle_bytes(mesh) + size_of::<BvhNode>());
-        (kept, MortonSorter::bytes(mesh.len()) + 4 * mesh.len() + size_of::<Link>())
+        (kept, MortonSorter::bytes(mesh.len()) + 4 * mesh.len())
     }
 
     /// Runs the paper's pipeline: bounds, Morton codes, sort and the bottom-up build.
-    pub fn build(kernels: &Kernels, mesh: &Mesh) -> CudaResult<Self> {
+    pub fn build(kernels: &Kernels, mesh: &Mesh) -> Outcome<Self> {
         let count = mesh.len() as u32;
         let inner = mesh.len().saturating_sub(1);
         let mut scene = Self::without_tree(mesh, 0..count)?;
@@ -76,30 +76,23 @@ impl Scene {
         }
         scene.nodes = Buffer::new(inner)?;
         let sorter = MortonSorter::new(mesh.len())?;
-        let arrivals = Buffer::new(inner)?;
-        let root = Buffer::new(1)?;
+        // The root's link follows the nodes' counters.
+        let arrivals = Buffer::<u32>::new(inner + 1)?;
+        let root = arrivals.array().skip(inner).cast();
         let stream = &OwnedStream::new()?;
         let packed = scene.packed.array();
         let nodes = scene.nodes.array();
         // SAFETY: every array has the length that `raysurf_abi` asks for, and is dropped after the
         // stream.
         unsafe {
-            let sorted = sorter.sort(kernels, stream, count, ALL_BITS, None, |centres| {
+            let sorted = sorter.sort(kernels, stream, count, CODE_BITS, None, |centres| {
                 scene.pack(kernels, stream, mesh, Some(centres))
             })?;
             arrivals.zero(inner, stream)?;
-            let job = BuildTree {
-                sorted,
-                packed,
-                nodes,
-                arrivals: arrivals.array(),
-                root: root.array(),
-                count,
-            };
+            let job = BuildTree { sorted, packed, nodes, arrivals: arrivals.array(), root, count };
             kernels.launch(stream, kernels::build_tree, job)?;
+            scene.root = stream.read(root, 1)?[0];
         }
-        stream.synchronize()?;
-        scene.root = root.to_vec()?[0];
         Ok(scene)
     }
 

@@ -5,13 +5,18 @@ use super::memory::Buffer;
 use cust::error::CudaResult;
 use cust::stream::Stream;
 use raysurf_abi::{
-    Array, AtomicBox, CentreSegments, Centres, Coordinates, DIGIT_BITS, DIGITS, EncodeCentres,
-    Scan, SortKeys, SortPass, TILE, kernels,
+    Array, AtomicBox, CODE_BITS, CentreSegments, Centres, Coordinates, DIGIT_BITS, DIGITS,
+    EncodeCentres, Scan, SortKeys, SortPass, TILE, WARP, kernels,
 };
-use raysurf_geom::internal::morton;
 
-/// The bits of a whole code, which triangles are sorted by.
-pub(super) const ALL_BITS: u32 = 3 * morton::BITS;
+/// A sort's tile has 2⁹ keys at least, so that its keys cost more than its counters.
+const LEAST_TILE_BITS: u32 = 9;
+/// Tiles grow only once there are this many, since their blocks then fill a GPU.
+const ENOUGH_TILES: usize = 512;
+/// Tiles stop growing at 2¹² keys, where their counters cost next to nothing.
+const MOST_TILE_BITS: u32 = 12;
+/// A sorter's counters start with the digits' totals and the centres' bounds.
+const HEADER_WORDS: usize = (DIGITS as usize + size_of::<AtomicBox>() / 4).next_multiple_of(4);
 /// Segments only have to be near their neighbours, so the highest bits will do.
 const SEGMENT_BITS: u32 = 32;
 
@@ -77,29 +82,23 @@ fn levels(count: usize) -> impl Iterator<Item = usize> {
 
 /// The memory for sorting points.
 pub(super) struct MortonSorter {
-    points: Buffer<[f32; 3]>,
-    bounds: Buffer<AtomicBox>,
-    /// The passes go back and forth between these two.
-    keys: [(Buffer<u64>, Buffer<u32>); 2],
-    table: Buffer<u32>,
-    prefix_sum: PrefixSum,
+    /// The passes go back and forth between these two, which each have the codes and then the indices.
+    /// The second holds the points until the first pass.
+    keys: [Buffer<[u32; 3]>; 2],
+    /// The header is followed by a pass's counts, and then by its offsets.
+    counters: Buffer<u32>,
 }
 
 impl MortonSorter {
     pub fn new(capacity: usize) -> CudaResult<Self> {
-        let keys = || Ok((Buffer::new(capacity)?, Buffer::new(capacity)?));
         Ok(Self {
-            points: Buffer::new(capacity)?,
-            bounds: Buffer::new(1)?,
-            keys: [keys()?, keys()?],
-            table: Buffer::new(table_len(capacity))?,
-            prefix_sum: PrefixSum::new(table_len(capacity))?,
+            keys: [Buffer::new(capacity)?, Buffer::new(capacity)?],
+            counters: Buffer::new(counter_words(capacity))?,
         })
     }
 
     pub fn bytes(capacity: usize) -> usize {
-        let table = table_len(capacity);
-        (12 + 2 * 12) * capacity + size_of::<AtomicBox>() + 4 * table + PrefixSum::bytes(table)
+        2 * size_of::<[u32; 3]>() * capacity + 4 * counter_words(capacity)
     }
 
     /// Sorts the `count` points that `find_centres` queues a kernel for, by the highest `bits` of
@@ -117,41 +116,48 @@ impl MortonSorter {
         order: Option<Array<u32>>,
         find_centres: impl FnOnce(Centres) -> CudaResult<()>,
     ) -> CudaResult<SortKeys> {
-        let centres = Centres { points: self.points.array(), bounds: self.bounds.array() };
-        let [mut from, mut to] = self
-            .keys
-            .each_ref()
-            .map(|(codes, indices)| SortKeys { codes: codes.array(), indices: indices.array() });
-        let table = self.table.array();
+        let [from, to] = self.keys.each_ref().map(|keys| {
+            let codes = keys.array().cast();
+            SortKeys { codes, indices: codes.skip(keys.len()).cast() }
+        });
+        let tile_bits = tile_bits(count as usize);
+        let tiles = count.div_ceil(1 << tile_bits);
+        let row_len = tiles.next_multiple_of(4);
+        let counts_end = HEADER_WORDS + (DIGITS * row_len) as usize;
+        let counters = self.counters.array();
+        let centres =
+            Centres { points: to.codes.cast(), bounds: counters.skip(DIGITS as usize).cast() };
+        let mut pass = SortPass {
+            from,
+            to,
+            counts: counters.skip(HEADER_WORDS),
+            offsets: counters.skip(counts_end),
+            totals: counters,
+            count,
+            tile_bits,
+            tiles,
+            row_len,
+            scanners: (row_len / 4).next_power_of_two().min(WARP),
+            shift: CODE_BITS - bits,
+        };
 
         // SAFETY: each launch reads what those before it wrote, in arrays sized for the capacity.
         unsafe {
-            self.bounds.zero(1, stream)?;
+            self.counters.zero(counts_end, stream)?;
             find_centres(centres)?;
-            kernels.launch(
-                stream,
-                kernels::encode_centres,
-                EncodeCentres { centres, keys: from, count },
-            )?;
-            for shift in (ALL_BITS - bits..ALL_BITS).step_by(DIGIT_BITS as usize) {
-                if shift + DIGIT_BITS >= ALL_BITS {
-                    to.indices = order.unwrap_or(to.indices);
+            let job = EncodeCentres { centres, first_pass: pass };
+            kernels.launch(stream, kernels::encode_centres, job)?;
+            while pass.shift < CODE_BITS {
+                let shift = pass.shift + DIGIT_BITS;
+                if shift >= CODE_BITS {
+                    pass.to.indices = order.unwrap_or(pass.to.indices);
                 }
-                let pass = SortPass { from, to, table, count, shift };
-                kernels.launch(stream, kernels::count_digits, pass)?;
-                self.prefix_sum.scan(
-                    kernels,
-                    stream,
-                    table,
-                    u32::MAX,
-                    table,
-                    table_len(count as usize) as u32,
-                )?;
+                kernels.launch(stream, kernels::scan_digits, pass)?;
                 kernels.launch(stream, kernels::scatter_digits, pass)?;
-                (from, to) = (to, from);
+                pass = SortPass { from: pass.to, to: pass.from, shift, ..pass };
             }
         }
-        Ok(from)
+        Ok(pass.from)
     }
 
     /// [`sort`](Self::sort) for segments, by their midpoints.
@@ -183,6 +189,13 @@ impl MortonSorter {
     }
 }
 
-fn table_len(count: usize) -> usize {
-    DIGITS as usize * count.div_ceil(TILE as usize)
+fn tile_bits(count: usize) -> u32 {
+    count.div_ceil(ENOUGH_TILES).next_power_of_two().ilog2().clamp(LEAST_TILE_BITS, MOST_TILE_BITS)
+}
+
+/// The counters that are enough for any count up to `capacity`. Fewer keys may have more tiles.
+fn counter_words(capacity: usize) -> usize {
+    let small_tiles = capacity.div_ceil(1 << LEAST_TILE_BITS).min(ENOUGH_TILES);
+    let tiles = small_tiles.max(capacity.div_ceil(1 << MOST_TILE_BITS));
+    HEADER_WORDS + 2 * DIGITS as usize * tiles.next_multiple_of(4)
 }

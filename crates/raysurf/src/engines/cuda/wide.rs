@@ -5,10 +5,14 @@ use super::memory::{Buffer, OwnedStream};
 use crate::cuda_driver::Outcome;
 use bytemuck::Zeroable;
 use raysurf_abi::wide::{Entries, MOST_LEVELS, MOST_NODES, WIDTH, WideLinks, WideNode, WideTree};
-use raysurf_abi::{self as abi, Array, CollapseLevel, TreeKind, kernels};
+use raysurf_abi::{self as abi, Array, BLOCK, CollapseLevels, CollapseProgress, TreeKind, kernels};
 use raysurf_geom::internal::{Aabb, Link, TreeFault};
 
 const TRIANGLES_FOR_AN_ENTRY: u32 = 8;
+/// The top levels are so narrow that one block makes them all.
+const TOP_LEVELS: u32 = BLOCK.ilog(WIDTH as u32) + 1;
+/// Between two waits, the host queues this many more levels than it knows the tree to have.
+const SPARE_LEVELS: u32 = 2;
 const NODE_BYTES: usize = size_of::<WideNode>() + size_of::<WideLinks>();
 
 pub(super) struct WideBuffers {
@@ -22,7 +26,10 @@ impl WideBuffers {
     /// The most bytes that a tree over `triangles` keeps, and those that building it takes besides.
     pub fn most_bytes(triangles: usize) -> (usize, usize) {
         let (nodes, entries) = (most_nodes(triangles), 3 * entry_count(triangles as u32) + 1);
-        ((nodes + entries as usize) * NODE_BYTES, nodes * (NODE_BYTES + 4) + 4)
+        (
+            (nodes + entries as usize) * NODE_BYTES,
+            nodes * (NODE_BYTES + 4) + size_of::<CollapseProgress>(),
+        )
     }
 
     /// Returns `None` if the scene has no BVH, or one that is too deep or too large for the traversal.
@@ -33,38 +40,31 @@ impl WideBuffers {
         }
         let capacity = most_nodes(scene.count as usize);
         let (nodes, links) = (Buffer::new(capacity)?, Buffer::new(capacity)?);
-        let (sources, made) = (Buffer::new(capacity)?, Buffer::from_slice(&[0])?);
+        let sources = Buffer::new(capacity)?;
+        let progress = Buffer::from_slice(&[CollapseProgress::zeroed()])?;
         // This is declared before the stream, so that it is dropped after it.
         #[allow(clippy::needless_late_init)]
         let wide;
         let stream = &OwnedStream::new()?;
-        let mut level = CollapseLevel {
+        let job = CollapseLevels {
             binary: scene.nodes,
             root: scene.root,
             sources: sources.array(),
             nodes: nodes.array(),
             links: links.array(),
-            made: made.array(),
-            start: 0,
-            end: 1,
+            progress: progress.array(),
+            first_level: 0,
+            last_level: TOP_LEVELS - 1,
+            threads: BLOCK,
         };
-        for _ in 0..MOST_LEVELS {
-            if level.start < level.end {
-                // SAFETY: the arrays have room for any tree, and are dropped after the stream.
-                let made = unsafe {
-                    kernels.launch(stream, kernels::collapse_level, level)?;
-                    stream.read(level.made, 1)?[0]
-                };
-                (level.start, level.end) = (level.end, 1 + made);
-            }
-        }
-        let count = level.end;
-        if level.start < count || count as usize > capacity {
+        // SAFETY: the arrays have room for any tree, and are dropped after the stream.
+        let progress = unsafe { collapse_levels(kernels, stream, job, scene.count) }?;
+        let Some(CollapseProgress { widths, bounds }) = progress else { return Ok(None) };
+        let count = 1 + widths.iter().sum::<u32>();
+        if count as usize > capacity {
             return Ok(None);
         }
-        // SAFETY: the root is a node of the binary tree.
-        let root = unsafe { stream.read(scene.nodes.skip(scene.root.index() as usize), 1) }?[0];
-        let entries = Entries::over(root.as_child(0).bounds(), entry_count(scene.count), count);
+        let entries = Entries::over(bounds, entry_count(scene.count), count);
         let len = (count + entries.count()) as usize;
         wide = Self { nodes: Buffer::new(len)?, links: Buffer::new(len)?, entries };
         // SAFETY: both sides have the tree's nodes, the entries follow them, and all is dropped after
@@ -101,6 +101,44 @@ impl WideBuffers {
             if is_complete(&validator) { Ok(()) } else { Err(TreeFault::WrongLeaves) }
         }))
     }
+}
+
+/// Runs the job for the top levels, and then the levels below. Returns `None` if the tree is too deep.
+///
+/// A level finds its nodes on the device, so the host waits only to learn whether there are more.
+///
+/// # Safety
+///
+/// The job's arrays have room for any tree over `triangles`, and outlive the stream.
+unsafe fn collapse_levels(
+    kernels: &Kernels,
+    stream: &OwnedStream,
+    top: CollapseLevels,
+    triangles: u32,
+) -> Outcome<Option<CollapseProgress>> {
+    // SAFETY: the top levels fit one block, and the caller answers for the arrays.
+    unsafe { kernels.launch(stream, kernels::collapse_levels, top) }?;
+    // Even a tree of full nodes has this many levels.
+    let mut known = (triangles - 1).max(1).ilog(WIDTH as u32) + 1;
+    let mut made = TOP_LEVELS;
+    while known <= MOST_LEVELS as u32 {
+        while made < (known + SPARE_LEVELS).min(MOST_LEVELS as u32) {
+            let threads =
+                (WIDTH as u32).saturating_pow(made).min(most_nodes(triangles as usize) as u32);
+            let job = CollapseLevels { first_level: made, last_level: made, threads, ..top };
+            // SAFETY: the levels above have been queued, and each node that this one can have gets a
+            // thread.
+            unsafe { kernels.launch(stream, kernels::collapse_levels, job) }?;
+            made += 1;
+        }
+        // SAFETY: the array has one item.
+        let progress = unsafe { stream.read(top.progress, 1) }?[0];
+        if progress.widths[made as usize - 1] == 0 {
+            return Ok(Some(progress));
+        }
+        known = made + 1;
+    }
+    Ok(None)
 }
 
 /// The worst tree has two triangles in each lowest node, under nodes that are full.
