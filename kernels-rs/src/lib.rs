@@ -16,6 +16,7 @@
 
 #[macro_use]
 mod gpu;
+mod bins;
 mod build;
 mod centres;
 mod gather;

@@ -57,6 +57,8 @@ kernels! {
     make_entries(tree: WideTree) => tree.entries.count();
     measure_hits(job: Measure) => job.chunk.count.div_ceil(MEASURED_BY_A_WARP) * WARP;
     gather_segments(job: GatherSegments) => job.count;
+    count_bins(job: BinSegments) => job.count.div_ceil(BIN_TILE) * BLOCK;
+    fill_bins(job: BinSegments) => job.count.div_ceil(BIN_TILE) * BLOCK;
     move_segments(job: MoveSegments) => job.count;
     move_items(job: MoveItems) => job.count;
 }

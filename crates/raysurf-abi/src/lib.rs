@@ -12,6 +12,7 @@
 #![allow(missing_docs, unsafe_op_in_unsafe_fn, clippy::missing_safety_doc)]
 
 mod array;
+mod bins;
 mod build;
 pub mod kernels;
 mod scene;
@@ -21,6 +22,7 @@ mod transfer;
 pub mod wide;
 
 pub use array::*;
+pub use bins::*;
 pub use build::*;
 pub use scene::*;
 pub use search::*;

@@ -23,7 +23,7 @@ pub(crate) struct Options {
     /// The GPU, by CUDA's number for it [default: 0]
     #[arg(long, value_name = "N")]
     device: Option<u32>,
-    /// Sort the segments on the GPU before querying them
+    /// Always order the segments by place on the GPU, and not only where that is likely to pay
     #[arg(long)]
     sort_segments: bool,
     /// Memory on the GPU, and for the segments and results in flight, such as 512K or 2G

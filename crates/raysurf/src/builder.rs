@@ -155,8 +155,9 @@ impl SurfaceBuilder {
         Self { memory_limit: Some(bytes), ..self }
     }
 
-    /// Makes a GPU sort each batch by Morton code first, so that neighbouring threads take the same
-    /// path through the tree. Answers stay in your order. This is off by default.
+    /// Makes a GPU order every batch by place first, so that neighbouring threads read the same part
+    /// of the tree. Answers stay in your order. This is off by default, and the GPU then orders only
+    /// the batches that are likely to gain from it.
     pub fn sort_segments(self, sort_segments: bool) -> Self {
         Self { sort_segments, ..self }
     }

@@ -70,6 +70,11 @@ impl Simulator {
         self.set("capability", format!("{major}.{minor}"))
     }
 
+    /// Sets the size that every device reports for its L2 cache.
+    pub fn set_l2_cache(self, bytes: u64) -> Self {
+        self.set("l2_cache", bytes)
+    }
+
     /// Sets the memory of every device.
     pub fn set_total_memory(self, bytes: u64) -> Self {
         self.set("memory", bytes)

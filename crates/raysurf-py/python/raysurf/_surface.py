@@ -48,7 +48,8 @@ class Surface(HitQueries, PathQueries, PointQueries):
         threads: For the build and the queries; by default one for each core.
         device: The GPU, by CUDA's number for it.
         memory_limit: The most bytes to take on the GPU.
-        sort_segments: Whether the GPU sorts each batch first. Answers stay in your order.
+        sort_segments: Whether the GPU orders every batch by place first, and not only those
+            that are likely to gain. Answers stay in your order.
     """
 
     def __init__(

@@ -49,7 +49,7 @@ impl SurfaceBuilder {
     /// 0 in a build without the CUDA engine.
     pub fn least_memory_limit(&self) -> u64 {
         #[cfg(feature = "cuda")]
-        return cuda::least_bytes(self.sort_segments) as u64;
+        return cuda::least_bytes() as u64;
         #[cfg(not(feature = "cuda"))]
         0
     }

@@ -58,7 +58,8 @@ pub unsafe fn cuDeviceGetName(out: *mut u8, capacity: i32, device: i32) -> Statu
 }
 
 pub fn cuDeviceGetAttribute(out: Out<u32>, attribute: u32, device: i32) -> Status {
-    let (major, minor) = lock(Device::with_number(device)?.machine).settings.capability;
+    let machine = Device::with_number(device)?.machine;
+    let (major, minor) = lock(machine).settings.capability;
     write_out(out, || match attribute {
         1 => Ok(MAX_THREADS),
         2..=4 => Ok(MAX_BLOCK[attribute as usize - 2]),
@@ -70,6 +71,7 @@ pub fn cuDeviceGetAttribute(out: Out<u32>, attribute: u32, device: i32) -> Statu
         39 => Ok(MAX_THREADS),
         // No watchdog limits a kernel's time.
         17 => Ok(0),
+        38 => Ok(lock(machine).settings.l2_cache),
         75 => Ok(major),
         76 => Ok(minor),
         _ => Err(Error::NOT_SUPPORTED),

@@ -13,6 +13,8 @@ pub struct Settings {
     /// The major and minor numbers of the compute capability.
     pub capability: (u32, u32),
     pub memory: usize,
+    /// The size that the driver reports for the L2 cache. No cache is simulated.
+    pub l2_cache: u32,
     pub fail_allocation: Countdown,
     pub fail_launch: Countdown,
     /// Which call fails, and with what error. The error is `None` for a code of 0.
@@ -42,10 +44,15 @@ impl Countdown {
 impl Settings {
     /// Ends the process on a value that means nothing, since no call could report it.
     pub fn from_environment() -> Self {
-        let mut settings =
-            Self { devices: 1, capability: (8, 6), memory: 2 << 30, ..Self::default() };
+        let mut settings = Self {
+            devices: 1,
+            capability: (8, 6),
+            memory: 2 << 30,
+            l2_cache: 4 << 20,
+            ..Self::default()
+        };
         let names = "seed devices capability memory fail_allocation fail_launch fail_call \
-                     fail_function corrupt replace";
+                     fail_function l2_cache corrupt replace";
         for name in names.split(' ') {
             let variable = format!("PTX_SIM_{}", name.to_uppercase());
             if let Ok(value) = std::env::var(&variable)
@@ -66,12 +73,8 @@ impl Settings {
                 let (major, minor) = value.split_once('.')?;
                 self.capability = (major.parse().ok()?, minor.parse().ok()?);
             }
-            "memory" => {
-                let scaled = |(unit, shift)| Some((value.strip_suffix(unit)?, shift));
-                let units = [("K", 10), ("M", 20), ("G", 30), ("", 0)];
-                let (digits, shift) = units.into_iter().find_map(scaled)?;
-                self.memory = digits.parse::<usize>().ok()?.checked_mul(1 << shift)?;
-            }
+            "memory" => self.memory = parse_bytes(value)?,
+            "l2_cache" => self.l2_cache = i32::try_from(parse_bytes(value)?).ok()? as u32,
             "fail_allocation" => self.fail_allocation = Countdown(value.parse().ok()?),
             "fail_launch" => self.fail_launch = Countdown(value.parse().ok()?),
             "fail_call" => {
@@ -109,4 +112,12 @@ impl Settings {
         let (start, _) = found.ok_or(format!("no occurrence {nth} of `{from}` to replace"))?;
         Ok([&text[..start], to, &text[start + from.len()..]].concat())
     }
+}
+
+/// Reads a number of bytes, which may end with `K`, `M` or `G`.
+fn parse_bytes(value: &str) -> Option<usize> {
+    let scaled = |(unit, shift)| Some((value.strip_suffix(unit)?, shift));
+    let (digits, shift) =
+        [("K", 10), ("M", 20), ("G", 30), ("", 0)].into_iter().find_map(scaled)?;
+    digits.parse::<usize>().ok()?.checked_mul(1 << shift)
 }

@@ -33,6 +33,7 @@ fn driver_time_covers_the_work_that_a_wait_runs() {
     cuCtxSynchronize().unwrap();
     let (wall, inside) = (clock.elapsed(), simulator.totals().driver_time - before);
     assert!(wall / 10 < inside && inside <= wall, "{inside:?} of {wall:?}");
+    assert_eq!(simulator.totals().waits, 1);
 }
 
 #[test]
@@ -44,6 +45,6 @@ fn totals_are_reported_at_exit_even_if_initialisation_fails() {
     let report =
         rerun("totals_are_reported_at_exit", &[("PTX_SIM_REPORT", "1"), ("PTX_SIM_DEVICES", "0")]);
     let expected = "\nptx-sim totals: calls=1 inits=1 contexts_made=0 modules_loaded=0 \
-                    allocations=0 bytes_up=0 bytes_down=0 driver_time_ns=";
+                    allocations=0 waits=0 bytes_up=0 bytes_down=0 driver_time_ns=";
     assert!(report.contains(expected), "{report}");
 }

@@ -60,6 +60,10 @@ pub(super) fn resident_threads(device: Device) -> Outcome<u32> {
     Ok((each * device.get_attribute(DeviceAttribute::MultiprocessorCount)?) as u32)
 }
 
+pub(super) fn l2_bytes(device: Device) -> Outcome<usize> {
+    Ok(device.get_attribute(DeviceAttribute::L2CacheSize)? as usize)
+}
+
 fn capability(device: Device) -> Outcome<[u32; 2]> {
     let major = device.get_attribute(DeviceAttribute::ComputeCapabilityMajor)?;
     let minor = device.get_attribute(DeviceAttribute::ComputeCapabilityMinor)?;

@@ -18,14 +18,22 @@ pub(crate) struct Kernels {
     module: OnGpu<Module>,
     /// The most threads that the device can hold at once.
     pub resident_threads: u32,
+    /// The size of the device's L2 cache.
+    pub l2_bytes: usize,
 }
 
 impl Kernels {
     /// Has the driver compile the PTX, unless it has the result in its own cache.
     pub fn load(primary: &Arc<Primary>) -> Outcome<Self> {
         let _entered = primary.enter()?;
-        let resident_threads = discover::resident_threads(discover::find(primary.number)?)?;
-        Ok(Self { module: OnGpu::new(primary, compile(primary.number)?), resident_threads })
+        let device = discover::find(primary.number)?;
+        let resident_threads = discover::resident_threads(device)?;
+        let l2_bytes = discover::l2_bytes(device)?;
+        Ok(Self {
+            module: OnGpu::new(primary, compile(primary.number)?),
+            resident_threads,
+            l2_bytes,
+        })
     }
 
     /// Queues `kernel`.

@@ -13,6 +13,7 @@ mod kernels;
 mod memory;
 mod merger;
 pub(crate) mod on_device;
+mod order;
 mod parts;
 mod pipeline;
 mod placement;
@@ -51,6 +52,7 @@ use crate::{Engine, Error, Outline, Segments, SurfaceBuilder, Tree, TreeUpdate};
 use context::OnGpu;
 use fallback::CpuFallback;
 use gpu::Gpu;
+use order::Order;
 use pipeline::{Pipeline, Search};
 use placement::Placement;
 use raysurf_geom::internal::query::Reports;
@@ -128,7 +130,13 @@ impl CudaEngine {
             kernels: &self.gpu.kernels,
             scene: scene.abi(mesh),
             has_wide_tree: scene.wide.is_some(),
-            sorts: self.options.sort_segments,
+            order: Order::choose(
+                &self.gpu.kernels,
+                mesh,
+                scene,
+                search,
+                self.options.sort_segments,
+            ),
             search,
         })
     }
@@ -172,16 +180,22 @@ impl CudaEngine {
         (batch.primary.handle() == self.gpu.primary().handle()).then_some(batch)
     }
 
-    fn upload(&self, mesh: &Mesh, source: Source) -> Outcome<OnGpu<Uploaded>> {
+    /// Returns `None` if the batch fits the device, but leaves no room for sorting it.
+    fn upload(&self, mesh: &Mesh, source: Source) -> Outcome<Option<OnGpu<Uploaded>>> {
+        let budget = workspace_pool::allowance(
+            self.options.memory_limit,
+            Uploaded::kept_bytes(mesh, source),
+        )?;
+        if Uploaded::bytes(mesh, source, 1) > budget {
+            return Ok(None);
+        }
         // Sorting takes memory by the length of a chunk, so that shrinks until all fits.
-        let budget =
-            workspace_pool::allowance(self.options.memory_limit, Uploaded::bytes(mesh, source, 1))?;
         let mut chunk_len = source.len().clamp(1, Uploaded::longest_chunk(self.budget));
         while Uploaded::bytes(mesh, source, chunk_len) > budget {
             chunk_len /= 2;
         }
         let batch = Uploaded::new(&self.gpu.kernels, mesh, source, chunk_len, &self.host.runner)?;
-        Ok(OnGpu::new(self.gpu.primary(), batch))
+        Ok(Some(OnGpu::new(self.gpu.primary(), batch)))
     }
 }
 
@@ -237,10 +251,14 @@ impl Backend for CudaEngine {
     fn prepare(&self, mesh: &Mesh, segments: Segments) -> Result<Option<Box<Resident>>, Error> {
         // Each part is sent only the segments near it, and rays are cut to each surface. The copy
         // has no room for triangles to skip.
-        if self.is_in_parts() || segments.ranges.is_some() || segments.skips.is_some() {
-            return segments.check(0..segments.len()).map(|()| None);
+        if !self.is_in_parts()
+            && segments.ranges.is_none()
+            && segments.skips.is_none()
+            && let Some(batch) = self.gpu.enter(|| self.upload(mesh, Source::Segments(segments)))?
+        {
+            return Ok(Some(Box::new(batch)));
         }
-        Ok(Some(Box::new(self.gpu.enter(|| self.upload(mesh, Source::Segments(segments)))?)))
+        segments.check(0..segments.len()).map(|()| None)
     }
 
     fn engine(&self) -> Engine {

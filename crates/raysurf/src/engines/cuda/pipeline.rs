@@ -1,11 +1,14 @@
 //! The launches that answer one chunk of a query.
 
 use super::kernels::Kernels;
+use super::order::Order;
 use super::workspace::{LEFT_FOR_HOST, Workspace};
 use crate::engines::{DynPointQuery, DynQuery};
 use cust::error::CudaResult;
 use raysurf_abi::kernels::{self, TraceKernel};
-use raysurf_abi::{Chunk, Coordinates, Fill, IndexMap, Scene, SearchPoints, Trace, TreeKind};
+use raysurf_abi::{
+    BinSegments, Chunk, Coordinates, Fill, IndexMap, Scene, SearchPoints, Trace, TreeKind,
+};
 use raysurf_geom::internal::query::{Keeps, Reports};
 
 /// The most threads that work off the queue of unsure segments, which is mostly short. With their
@@ -32,7 +35,7 @@ pub(super) struct Pipeline<'a> {
     pub kernels: &'a Kernels,
     pub scene: Scene,
     pub has_wide_tree: bool,
-    pub sorts: bool,
+    pub order: Order,
     pub search: Search,
 }
 
@@ -53,8 +56,8 @@ impl Pipeline<'_> {
             && self.scene.tree != TreeKind::List
     }
 
-    /// Makes a chunk of the first `count` segments in the workspace, and queues their sort if that is
-    /// wanted.
+    /// Makes a chunk of the first `count` segments in the workspace, and queues the launches that
+    /// order them.
     ///
     /// # Safety
     ///
@@ -66,12 +69,23 @@ impl Pipeline<'_> {
         is_double: bool,
     ) -> CudaResult<Chunk> {
         let ends = Coordinates { numbers: workspace.ends.array(), are_double: is_double.into() };
-        let order = match workspace.sorter.as_ref().filter(|_| self.sorts) {
+        let Workspace { stream, sorter, binner, .. } = workspace;
+        // A workspace has no room for bins if they had to give way.
+        let has_bins = binner.capacity() >= count as usize;
+        let bin = |grid, is_forced: bool| {
+            let job = binner.job(grid, ends, count, workspace.scratch());
+            let job = BinSegments { is_forced: is_forced.into(), ..job };
+            // SAFETY: the binner and the scratch have room for the chunk, and outlive the stream.
+            unsafe { binner.bin(self.kernels, stream, job) }
+        };
+        let order = match (self.order.for_len(count as usize), sorter) {
+            (Order::BinnedIfUseful { grid, .. }, _) if has_bins => bin(grid, false)?.into(),
+            (Order::Binned(grid), _) if has_bins => bin(grid, true)?.into(),
             // SAFETY: the sorter has room for the chunk, and both outlive the stream.
-            Some(sorter) => unsafe {
-                sorter.sort_segments(self.kernels, &workspace.stream, ends, count, None)?.into()
+            (Order::Sorted, Some(sorter)) => unsafe {
+                sorter.sort_segments(self.kernels, stream, ends, count, None)?.into()
             },
-            None => IndexMap::IDENTITY,
+            _ => IndexMap::IDENTITY,
         };
         Ok(Chunk { ends, order, places: IndexMap::IDENTITY, skips: None, count })
     }

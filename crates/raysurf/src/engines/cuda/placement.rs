@@ -24,8 +24,8 @@ pub(super) enum Placement {
 }
 
 /// The least memory in which any surface can be queried, a triangle and a segment at a time.
-pub(crate) fn least_bytes(sorts: bool) -> usize {
-    Part::LEAST_BYTES + workspace_pool::least_bytes(sorts)
+pub(crate) fn least_bytes() -> usize {
+    Part::LEAST_BYTES + workspace_pool::least_bytes()
 }
 
 impl Placement {
@@ -43,8 +43,8 @@ impl Placement {
         if free_bytes()? < 4 * kept + gpu.take_turn().bytes() {
             gpu.take_turn().clear();
         }
-        let total = allowance(options.memory_limit, least_bytes(options.sort_segments))?;
-        let for_surface = total - workspace_pool::least_bytes(options.sort_segments).max(total / 4);
+        let total = allowance(options.memory_limit, least_bytes())?;
+        let for_surface = total - workspace_pool::least_bytes().max(total / 4);
         if let Some(forest) = Forest::new(mesh, tree, for_surface, workers) {
             let left = total - forest.device_bytes(mesh);
             return Ok((Self::Clustered(Scene::upload_forest(mesh, &forest)?, forest), left));

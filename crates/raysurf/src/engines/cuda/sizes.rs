@@ -1,5 +1,6 @@
 //! How much memory a query needs in each workspace, for chunks of a given length.
 
+use super::order::{Binner, Order};
 use super::sort::{MortonSorter, PrefixSum};
 use super::staging::{SKIP_BYTES, segment_bytes};
 use raysurf_abi::{NUMBERS, Spill};
@@ -24,7 +25,7 @@ const MOST_SPILLS: usize = 1 << 14;
 pub(super) struct MemoryUse {
     /// This is 0 for a batch that has been uploaded beforehand.
     pub segment_bytes: usize,
-    pub sorts: bool,
+    pub order: Order,
     /// The answers are summed into the positions of hits.
     pub scans: bool,
     pub spills: bool,
@@ -36,28 +37,40 @@ pub(super) struct MemoryUse {
 
 impl MemoryUse {
     /// The queries from the host that take the most memory: `all`, and `first` with every number.
-    pub fn greatest(is_uploaded: bool, sorts: bool) -> [Self; 2] {
+    pub fn greatest(is_uploaded: bool) -> [Self; 2] {
         let segment_bytes = if is_uploaded { 0 } else { segment_bytes(true) + SKIP_BYTES };
-        let common = Self { segment_bytes, sorts, is_on_host: true, ..Self::default() };
+        let common = Self { segment_bytes, is_on_host: true, ..Self::default() };
         [Self { scans: true, spills: true, ..common }, Self { numbers: NUMBERS, ..common }]
     }
 
     pub fn sizes(self, rows: usize) -> Sizes {
         let when = |is_needed: bool, len: usize| if is_needed { len } else { 0 };
         let window = when(self.is_on_host, rows.min(WINDOW));
+        let order = self.order.for_len(rows);
         let triangles = when(self.scans, window);
         let down =
             4 * (COUNTERS + window.next_multiple_of(2) + triangles) + 8 * self.numbers * window;
         Sizes {
             rows,
             end_bytes: rows * self.segment_bytes,
-            sorted: when(self.sorts, rows),
+            sorted: when(matches!(order, Order::Sorted), rows),
+            binned: when(matches!(order, Order::Binned(_) | Order::BinnedIfUseful { .. }), rows),
             scanned: when(self.scans, rows),
             triangles,
             numbers: self.numbers * window,
             spills: when(self.spills, (rows / ROWS_FOR_A_SPILL).min(MOST_SPILLS)),
             pinned_bytes: when(self.is_on_host, down.max(rows * self.segment_bytes)),
         }
+    }
+
+    /// Leaves out bins that nobody has asked for, unless they serve a chunk of `rows` and its workspace
+    /// then takes at most `bytes`. So they never make a chunk shorter.
+    pub fn giving_way(self, rows: usize, bytes: usize) -> Self {
+        let order = match self.order.for_len(rows) {
+            Order::BinnedIfUseful { .. } if self.sizes(rows).device_bytes() > bytes => Order::Given,
+            order => order,
+        };
+        Self { order, ..self }
     }
 
     /// The longest chunk, up to `wanted` rows, for which a workspace takes at most `bytes` on the
@@ -77,6 +90,7 @@ pub(super) struct Sizes {
     pub rows: usize,
     pub end_bytes: usize,
     pub sorted: usize,
+    pub binned: usize,
     pub scanned: usize,
     pub triangles: usize,
     pub numbers: usize,
@@ -95,7 +109,7 @@ impl Sizes {
         let words = counters + 5 * self.rows + self.list_words() + self.scanned + self.triangles;
         let sorter = if self.sorted > 0 { MortonSorter::bytes(self.sorted) } else { 0 };
         let arrays = self.end_bytes + 8 * self.numbers + size_of::<Spill>() * self.spills;
-        4 * words + arrays + PrefixSum::bytes(self.scanned) + sorter
+        4 * words + arrays + PrefixSum::bytes(self.scanned) + sorter + Binner::bytes(self.binned)
     }
 
     /// The least sizes that are enough for both.
@@ -104,6 +118,7 @@ impl Sizes {
             rows: self.rows.max(other.rows),
             end_bytes: self.end_bytes.max(other.end_bytes),
             sorted: self.sorted.max(other.sorted),
+            binned: self.binned.max(other.binned),
             scanned: self.scanned.max(other.scanned),
             triangles: self.triangles.max(other.triangles),
             numbers: self.numbers.max(other.numbers),

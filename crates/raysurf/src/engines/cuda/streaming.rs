@@ -2,6 +2,7 @@
 //! host empties and refills the other.
 
 use super::delivery::Downloaded;
+use super::order::Order;
 use super::pipeline::Pipeline;
 use super::scene::longest_launch;
 use super::sizes::{MemoryUse, WINDOW, WORKSPACES};
@@ -102,7 +103,7 @@ impl Streaming<'_> {
         let is_sent = self.uploaded.is_none();
         MemoryUse {
             segment_bytes: if is_sent { self.source.row_bytes(self.mesh) } else { 0 },
-            sorts: self.pipeline.sorts && is_sent,
+            order: if is_sent { self.pipeline.order } else { Order::Given },
             scans: self.pipeline.reports() == Reports::EveryHit,
             spills: self.pipeline.spills(),
             is_on_host: true,

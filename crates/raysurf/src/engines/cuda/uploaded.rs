@@ -35,12 +35,17 @@ impl Uploaded {
     pub fn bytes(mesh: &Mesh, source: Source, chunk_len: usize) -> usize {
         let size = segment_bytes(source.is_double(mesh));
         let meanwhile = MortonSorter::bytes(chunk_len) + chunk_len * size;
-        source.len().saturating_mul(size + 8).saturating_add(meanwhile)
+        Self::kept_bytes(mesh, source).saturating_add(meanwhile)
+    }
+
+    /// The part of that memory which the batch keeps.
+    pub fn kept_bytes(mesh: &Mesh, source: Source) -> usize {
+        source.len().saturating_mul(segment_bytes(source.is_double(mesh)) + 8)
     }
 
     /// The longest chunk that every query can take, with `budget` bytes for its workspaces.
     pub fn longest_chunk(budget: usize) -> usize {
-        let longest = MemoryUse::greatest(true, false)
+        let longest = MemoryUse::greatest(true)
             .map(|memory_use| memory_use.longest(LONGEST_CHUNK, budget / WORKSPACES));
         longest[0].min(longest[1]).max(1)
     }

@@ -1,10 +1,11 @@
 //! A stream with the memory for one chunk.
 
 use super::memory::{Buffer, OwnedStream, Pinned};
+use super::order::Binner;
 use super::sizes::{COUNTERS, KERNEL_COUNTERS, Sizes};
 use super::sort::{MortonSorter, PrefixSum};
 use cust::error::CudaResult;
-use raysurf_abi::{Chunk, Optional, Queue, Scene, Spill, Trace, TriangleLists};
+use raysurf_abi::{Array, Chunk, Optional, Queue, Scene, Spill, Trace, TriangleLists};
 
 /// The counter of the segments that are left for the host.
 pub(super) const LEFT_FOR_HOST: usize = 2;
@@ -38,6 +39,7 @@ pub(super) struct Workspace {
     pub spills: Buffer<Spill>,
     pub prefix_sum: PrefixSum,
     pub sorter: Option<MortonSorter>,
+    pub binner: Binner,
 }
 
 impl Workspace {
@@ -59,6 +61,7 @@ impl Workspace {
             spills: Buffer::new(sizes.spills)?,
             prefix_sum: PrefixSum::new(sizes.scanned)?,
             sorter: (sizes.sorted > 0).then(|| MortonSorter::new(sizes.sorted)).transpose()?,
+            binner: Binner::new(sizes.binned)?,
         };
         if sizes.spills > 0 {
             // The kernels copy a crossing's padding with it, which checkers of memory would report.
@@ -79,6 +82,11 @@ impl Workspace {
         self.stream.synchronize()?;
         self.is_busy = false;
         Ok(())
+    }
+
+    /// A word for each row, which is free until the query's first kernel.
+    pub fn scratch(&self) -> Array<u32> {
+        self.for_slabs.array()
     }
 
     /// The segments that the kernels have left for the host.

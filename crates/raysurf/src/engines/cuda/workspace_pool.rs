@@ -35,10 +35,12 @@ impl WorkspacePool {
         wanted: usize,
         budget: usize,
     ) -> Outcome<Lease<'_>> {
+        let memory_use = memory_use.giving_way(wanted, budget / count);
         let (mut count, mut chunk_len) = fit(memory_use, count, wanted, budget)?;
         if self.made.is_empty() || self.sizes.union(memory_use.sizes(chunk_len)) != self.sizes {
             self.made.clear();
             let budget = budget.min(free_bytes()?);
+            let memory_use = memory_use.giving_way(wanted, budget / count);
             let roomy = wanted.next_power_of_two().max(LEAST_CAPACITY);
             let capacity;
             (count, capacity) = fit(memory_use, count, roomy, budget)?;
@@ -97,8 +99,8 @@ fn fit(
 }
 
 /// The least memory in which every query can run, a row at a time.
-pub(super) fn least_bytes(sorts: bool) -> usize {
-    MemoryUse::greatest(false, sorts)
+pub(super) fn least_bytes() -> usize {
+    MemoryUse::greatest(false)
         .map(|memory_use| memory_use.sizes(1).device_bytes())
         .into_iter()
         .fold(0, usize::max)

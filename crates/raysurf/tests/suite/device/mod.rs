@@ -3,6 +3,7 @@
 //! simulator. Only `cargo xtask test --gpu` passes over those that need its controls.
 
 mod auto;
+mod bins;
 mod build;
 mod engine;
 mod f64_cost;

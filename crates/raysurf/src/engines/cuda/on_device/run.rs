@@ -35,7 +35,7 @@ impl DeviceRequest<'_> {
             starts.is_double() || ends.map_or(ceiling.is_none(), |ends| ends.is_double());
         let memory_use = MemoryUse {
             segment_bytes: segment_bytes(is_double),
-            sorts: pipeline.sorts,
+            order: pipeline.order,
             scans: matches!(self.output, DeviceOutput::Hits(_)),
             spills: pipeline.spills(),
             ..MemoryUse::default()
