@@ -97,7 +97,8 @@ fn the_build_needs_both_of_its_fences() {
 #[ignore = "needs a driver"]
 fn the_sort_needs_its_warps_barriers() {
     simulated(|simulator| {
-        simulator.replace_in_ptx(1, "bar.warp.sync -1;", "");
+        // The first such barrier of a module may be that of `measure_hits`.
+        simulator.replace_in_ptx(2, "bar.warp.sync -1;", "");
         assert!(matches!(build(cuda(), &ball(1)), Err(Error::DeviceFailed { .. })));
         let fault = simulator.last_fault().unwrap();
         assert!(fault.contains("_digits") && fault.contains("of the same block"), "{fault}");
