@@ -6,6 +6,7 @@
 use crate::gpu_f32::GpuF32;
 use crate::thread::{enqueue, thread};
 use crate::trees::{Stack, bounds, bvh_node, coordinates, kd_node};
+use core::cell::Cell;
 use glam::DVec3;
 use raysurf_abi::{Scene, SearchPoints, TreeKind, UNSURE};
 use raysurf_geom::internal::cluster::ClusterSearch;
@@ -40,15 +41,19 @@ unsafe fn answer<Q: PointQuery>(job: &SearchPoints, row: u32) -> u32 {
     let mut clusters = ClusterSearch::default();
     let mut reach = job.radius;
     let mut is_complete = true;
+    let tests_left = &Cell::new(job.most_tests);
     while let Some((frame, root)) = next_tree(&job.scene, &mut clusters, point, reach) {
         let reader = TreeReader {
             root,
-            open: move |index| match tree {
-                TreeKind::Bvh => NodeContents::of_bvh(bvh_node(nodes, index)),
-                TreeKind::Kd => {
-                    NodeContents::of_kd(kd_node(kd_nodes, index), move |index| bounds(boxes, index))
-                }
-                TreeKind::List => NodeContents::References(0, count),
+            open: move |index| {
+                let contents = match tree {
+                    TreeKind::Bvh => NodeContents::of_bvh(bvh_node(nodes, index)),
+                    TreeKind::Kd => NodeContents::of_kd(kd_node(kd_nodes, index), move |index| {
+                        bounds(boxes, index)
+                    }),
+                    TreeKind::List => NodeContents::References(0, count),
+                };
+                if_affordable(contents, tests_left)
             },
             reference: move |index| {
                 if tree == TreeKind::Kd { references.get(index) } else { index }
@@ -67,7 +72,16 @@ unsafe fn answer<Q: PointQuery>(job: &SearchPoints, row: u32) -> u32 {
         is_complete &= left.is_ok();
         reach = frame.restore_length(left.unwrap_or(0.0)).min(reach);
     }
+    is_complete &= tests_left.get() > 0;
     if is_complete && !predicates.is_unsure() { query.to_word() } else { UNSURE }
+}
+
+/// Counts a node's tests. Once none are left, every node seems empty, and so the search soon ends.
+#[inline(always)]
+fn if_affordable(contents: NodeContents, tests_left: &Cell<u32>) -> NodeContents {
+    let tests = if let NodeContents::References(first, end) = contents { end - first } else { 2 };
+    tests_left.set(tests_left.get().saturating_sub(tests));
+    if tests_left.get() > 0 { contents } else { NodeContents::References(0, 0) }
 }
 
 /// Returns the frame and root of the next tree that may have a triangle within `reach` of `point`.

@@ -66,7 +66,12 @@ impl Stages for F32Stage {
 
     #[inline(always)]
     unsafe fn predicates(job: &Trace, _: u32, unsure: UnsureFlag<'_>) -> impl Predicates {
-        KernelPredicates { predicates: unsure, facings: job.scene.facings, if_rounded: None }
+        KernelPredicates {
+            predicates: unsure,
+            facings: job.scene.facings,
+            unsure,
+            is_rounded: false,
+        }
     }
 }
 
@@ -95,7 +100,8 @@ impl Stages for F64Stage {
         KernelPredicates {
             predicates,
             facings: job.scene.facings,
-            if_rounded: (job.slack > 0.0).then_some(unsure),
+            unsure,
+            is_rounded: job.slack > 0.0,
         }
     }
 }
@@ -104,16 +110,19 @@ impl Stages for F64Stage {
 struct KernelPredicates<'a, R> {
     predicates: R,
     facings: Array<i8>,
-    /// A segment that is rounded from a ray raises this flag at any question, since no answer about it
+    /// The flag is not an `Option`, because `None` would be a null pointer to local memory, and PTX
+    /// leaves the conversion of such a pointer undefined.
+    unsure: UnsureFlag<'a>,
+    /// A segment that is rounded from a ray raises the flag at any question, since no answer about it
     /// holds for the ray.
-    if_rounded: Option<UnsureFlag<'a>>,
+    is_rounded: bool,
 }
 
 impl<R> KernelPredicates<'_, R> {
     #[inline(always)]
     fn ask(&mut self) -> &mut R {
-        if let Some(unsure) = self.if_rounded {
-            unsure.raise();
+        if self.is_rounded {
+            self.unsure.raise();
         }
         &mut self.predicates
     }

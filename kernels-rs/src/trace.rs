@@ -100,7 +100,10 @@ unsafe fn keep_every<Q: Query, S: Stages, T: SceneTree>(
     let answer = Q::answer(crossings, || S::predicates(job, segment, unsure));
     if !unsure.is_raised() {
         let list = if S::CAN_CONFIRM { lists::left_for(job, segment) } else { NO_LIST };
-        lists::report::<Q>(job, segment, list, crossings.get(..answer as usize).unwrap_or(&[]));
+        // An empty slice in place of `None` would be a dangling pointer to local memory, and PTX
+        // leaves the conversion of such a pointer undefined.
+        let hits = if answer as usize <= crossings.len() { answer as usize } else { 0 };
+        lists::report::<Q>(job, segment, list, &crossings[..hits]);
     }
     answer
 }

@@ -119,6 +119,8 @@ pub struct SearchPoints {
     /// Each point gets the query's word, or [`UNSURE`].
     pub answers: Array<u32>,
     pub left: Queue,
+    /// A point that needs more tests of boxes and triangles than this is left to the host.
+    pub most_tests: u32,
 }
 
 /// One warp gathers the hits of this many segments, so that all its threads have one to measure.

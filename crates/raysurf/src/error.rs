@@ -194,8 +194,8 @@ pub enum Error {
         /// A limit that would be enough.
         needed: u64,
     },
-    /// A kernel or another call to the driver failed. After a kernel's failure, CUDA refuses the
-    /// process all further work on that device.
+    /// A kernel or another call to the driver failed. After a kernel's fault, CUDA refuses all
+    /// further work until the process ends, and the reason says so.
     #[error("the GPU failed ({reason}); restart the program, or choose the engine cpu")]
     DeviceFailed {
         /// What the driver said.

@@ -1,7 +1,6 @@
 //! The forms in which any query can be asked of data that is already on a GPU.
 
 use crate::cuda_driver::Failure;
-use crate::engines::cuda::context::Primary;
 use crate::engines::cuda::on_device::{
     DeviceArray, DeviceHits, DeviceOutput, DeviceRequest, DeviceRows, device_of, expect_device,
     upload_words,
@@ -58,7 +57,9 @@ impl OnDevice<'_> {
         query: &'static DynQuery,
         rows: DeviceRows<'_>,
     ) -> Result<DeviceArray<T>, Error> {
-        let primary = rows.device()?.map_or_else(|| Primary::retain(0), Ok)?;
+        let Some(primary) = rows.device()? else {
+            return Ok(DeviceArray::empty(self.device_of_empty_results()));
+        };
         // SAFETY: the array is only returned after the request has written an answer for each row.
         let answers = unsafe { DeviceArray::unwritten(&primary, rows.len()) }?;
         self.answer(&mut DeviceRequest {
@@ -94,9 +95,10 @@ impl OnDevice<'_> {
         rows: DeviceRows<'_>,
         fields: Fields,
     ) -> Result<DeviceHits, Error> {
-        let primary = rows.device()?.map_or_else(|| Primary::retain(0), Ok)?;
-        // SAFETY: there are no rows to write.
-        let mut hits = unsafe { DeviceHits::unwritten(&primary, fields, 0) }?;
+        let Some(primary) = rows.device()? else {
+            return Ok(DeviceHits::empty(self.device_of_empty_results(), fields));
+        };
+        let mut hits = DeviceHits::empty(primary.number, fields);
         self.answer(&mut DeviceRequest {
             query,
             rows,
@@ -106,11 +108,13 @@ impl OnDevice<'_> {
         Ok(hits)
     }
 
+    /// An empty batch has no address that could tell its GPU.
+    fn device_of_empty_results(&self) -> u32 {
+        self.surface.backend.gpu_number().unwrap_or(0)
+    }
+
     fn answer(&self, request: &mut DeviceRequest<'_>) -> Result<(), Error> {
         let Surface { mesh, backend, .. } = self.surface;
-        if request.len() == 0 {
-            return Ok(());
-        }
         if let Some(stream) = self.stream {
             let _entered = request.primary.enter()?;
             stream.synchronize().map_err(Failure::from)?;

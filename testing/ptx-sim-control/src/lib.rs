@@ -80,6 +80,11 @@ impl Simulator {
         self.set("memory", bytes)
     }
 
+    /// Has every device say whether it has a watchdog, as one that drives a display does.
+    pub fn set_watchdog(self, has_watchdog: bool) -> Self {
+        self.set("watchdog", u8::from(has_watchdog))
+    }
+
     /// Has the `nth` device or pinned allocation from now run out of memory. 1 is the next, 0 none.
     pub fn fail_allocation(self, nth: u64) -> Self {
         self.set("fail_allocation", nth)
@@ -92,6 +97,7 @@ impl Simulator {
 
     /// Has every call of the exported function `name` fail with `code`, without doing its work.
     /// 0 turns this off for that function. A failed synchronise is sticky, and drops queued work.
+    /// A code that `cuda.h` says lasts until the process ends stays with the machine for good.
     ///
     /// # Panics
     ///

@@ -56,6 +56,7 @@ errors! {
     CONTEXT_IS_DESTROYED = 709, "the context is destroyed";
     ILLEGAL_INSTRUCTION = 715, "a kernel ran an illegal instruction";
     MISALIGNED_ADDRESS = 716, "a kernel used a misaligned address";
+    INVALID_ADDRESS_SPACE = 717, "a kernel used an address of the wrong state space";
     LAUNCH_FAILED = 719, "a launch failed";
     NOT_SUPPORTED = 801, "the simulator does not support this";
     SYSTEM_DRIVER_MISMATCH = 803, "the CUDA driver does not match the display driver";
@@ -79,6 +80,11 @@ impl Error {
     /// Its `CUresult`.
     pub fn code(self) -> u32 {
         self.0.get()
+    }
+
+    /// Whether `cuda.h` says that the process must end before it can use CUDA again.
+    pub(crate) fn is_fatal(self) -> bool {
+        matches!(self.code(), 226 | 700 | 702 | 714..=719 | 721 | 810 | 911)
     }
 
     pub(crate) fn because(self, message: impl Into<String>) -> Fault {

@@ -155,8 +155,12 @@ pub fn settle(
         crossings,
         #[inline(always)]
         |kept, crossing| {
-            let absorbed = kept.is_some_and(|hit| hit.absorb(crossing, keep_lowest, predicates));
-            if absorbed { None } else { crossing.confirm(predicates) }
+            if let [.., hit] = kept
+                && hit.absorb(crossing, keep_lowest, predicates)
+            {
+                return None;
+            }
+            crossing.confirm(predicates)
         },
     );
     let hits = &mut crossings[..confirmed];
@@ -169,23 +173,24 @@ pub fn settle(
         hits,
         #[inline(always)]
         |kept, hit| {
-            let repeated = kept.is_some_and(|previous| previous.compare(&hit, predicates).is_eq());
+            let repeated = matches!(kept, [.., last] if last.compare(&hit, predicates).is_eq());
             (!repeated).then_some(hit)
         },
     )
 }
 
 /// Moves the items that `keep` returns to the front, and returns their number. `keep` is also given
-/// the last item that was kept.
+/// the items that were kept. An `Option` of the last one would be a null pointer to a kernel's local
+/// memory, and PTX leaves the conversion of such a pointer undefined.
 #[inline(always)]
 fn retain(
     items: &mut [Crossing],
-    mut keep: impl FnMut(Option<&mut Crossing>, Crossing) -> Option<Crossing>,
+    mut keep: impl FnMut(&mut [Crossing], Crossing) -> Option<Crossing>,
 ) -> usize {
     let mut kept = 0;
     for index in 0..items.len() {
         let item = items[index];
-        if let Some(item) = keep(items[..kept].last_mut(), item) {
+        if let Some(item) = keep(&mut items[..kept], item) {
             items[kept] = item;
             kept += 1;
         }

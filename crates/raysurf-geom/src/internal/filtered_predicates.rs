@@ -33,9 +33,14 @@ impl<C: Fn(u32) -> [DVec3; 3], R: LastResort> Predicates for FilteredPredicates<
         let mut signs = Signs::new([p, q], [a, b, c]);
         if signs.verdict() == Verdict::Unsure {
             let Signs { weights: [wa, wb, wc], mut heights } = signs;
-            for (height, point) in heights.iter_mut().zip([p, q]) {
-                *height =
-                    height.or_else(|| precise_height([a, b, c], point, &mut self.last_resort));
+            #[expect(
+                clippy::needless_range_loop,
+                reason = "`iter_mut` ends on a null local pointer"
+            )]
+            for end in 0..2 {
+                let point = if end == 0 { p } else { q };
+                heights[end] = heights[end]
+                    .or_else(|| precise_height([a, b, c], point, &mut self.last_resort));
             }
             if heights == [Some(Ordering::Equal); 2] {
                 return None;

@@ -132,6 +132,21 @@ impl Code {
         if self == Self::SUCCESS { Ok(()) } else { Err(self.into()) }
     }
 
+    /// Tells whether `cuda.h` says that the process must end before it can use CUDA again. Most of
+    /// these codes are a kernel's fault, and the kernel may be another library's.
+    fn is_fatal(self) -> bool {
+        matches!(self.0, 226 | 700 | 702 | 714..=719 | 721 | 810 | 911)
+    }
+
+    /// The error for a GPU that could not be opened. An earlier fault is no sign that it is missing.
+    pub fn on_opening(self, number: u32, reason: impl FnOnce() -> String) -> Error {
+        if self.is_fatal() {
+            Failure::from(self).0
+        } else {
+            Error::NoDevice { number, reason: reason() }
+        }
+    }
+
     /// Asks `cuGetErrorName` or `cuGetErrorString` about the code.
     fn description(self, call: &str) -> Option<String> {
         let mut text = std::ptr::null();
@@ -172,6 +187,9 @@ impl From<Code> for Failure {
     fn from(code: Code) -> Self {
         Self(match code {
             Code::OUT_OF_MEMORY => Error::OutOfDeviceMemory,
+            _ if code.is_fatal() => Error::DeviceFailed {
+                reason: format!("{code}, so CUDA refuses all work until this process ends"),
+            },
             _ => Error::DeviceFailed { reason: code.to_string() },
         })
     }

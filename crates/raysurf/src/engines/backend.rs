@@ -21,6 +21,12 @@ pub(crate) trait Backend: Send + Sync {
         None
     }
 
+    /// CUDA's number for the GPU that the surface is on, if it is on one.
+    #[cfg(feature = "cuda")]
+    fn gpu_number(&self) -> Option<u32> {
+        None
+    }
+
     /// Fits the trees to `mesh`, whose vertices have moved. Even after an error, the engine gives no
     /// answer for the old vertices.
     fn follow(&mut self, mesh: &Mesh) -> Result<TreeUpdate, Error>;

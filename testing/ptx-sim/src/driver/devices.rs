@@ -69,9 +69,9 @@ pub fn cuDeviceGetAttribute(out: Out<u32>, attribute: u32, device: i32) -> Statu
         // These are the number of multiprocessors, and the threads of each.
         16 => Ok(crate::run::RESIDENT_BLOCKS as u32),
         39 => Ok(MAX_THREADS),
-        // No watchdog limits a kernel's time.
-        17 => Ok(0),
         38 => Ok(lock(machine).settings.l2_cache),
+        // This tells whether a watchdog limits a kernel's time.
+        17 => Ok(lock(machine).settings.has_watchdog.into()),
         75 => Ok(major),
         76 => Ok(minor),
         _ => Err(Error::NOT_SUPPORTED),
@@ -85,7 +85,8 @@ pub fn cuDeviceTotalMem_v2(out: Out<usize>, device: i32) -> Status {
 pub fn cuDevicePrimaryCtxRetain(out: Out<Handle>, device: i32) -> Status {
     write_out(out, || {
         let device = Device::with_number(device)?;
-        let Machine { contexts, totals, .. } = &mut *lock(device.machine);
+        let Machine { contexts, totals, fatal, .. } = &mut *lock(device.machine);
+        fatal.map_or(Ok(()), Err)?;
         let retains = &mut contexts[device.ordinal].retains;
         totals.contexts_made += u64::from(*retains == 0);
         *retains += 1;
@@ -104,7 +105,8 @@ pub fn cuDevicePrimaryCtxRelease_v2(device: i32) -> Status {
     context.retains = context.retains.checked_sub(1).ok_or(Error::INVALID_CONTEXT)?;
     if context.retains == 0 {
         let context = std::mem::take(context);
-        machine.abandoned += if context.sticky.is_none() { context.objects() as u64 } else { 0 };
+        let could_free = machine.fatal.or(context.sticky).is_none();
+        machine.abandoned += if could_free { context.objects() as u64 } else { 0 };
         drop(machine);
         super::tasks::discard(context.queues.all());
     }

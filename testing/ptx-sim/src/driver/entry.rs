@@ -68,6 +68,7 @@ impl Call {
                 {
                     device.abort(fault.error);
                 }
+                lock(machine).note(fault.error);
                 Err(fault.error)
             }
         };

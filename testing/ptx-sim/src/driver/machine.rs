@@ -38,6 +38,8 @@ pub struct Machine {
     /// How many objects the host left for the last release of a context to free.
     pub abandoned: u64,
     pub last_fault: String,
+    /// The first error that lasts until the process ends. Every context on every device returns it.
+    pub fatal: Option<Error>,
 }
 
 impl Machine {
@@ -103,6 +105,11 @@ impl Machine {
         usage.context_retains = self.total(|context| context.retains);
         usage.abandoned = self.abandoned;
         usage.to_line()
+    }
+
+    /// Keeps `error` for good, if it is of the kind that lasts until the process ends.
+    pub fn note(&mut self, error: Error) {
+        self.fatal = self.fatal.or(error.is_fatal().then_some(error));
     }
 
     pub fn report(&mut self, fault: Fault) -> Error {
@@ -188,25 +195,26 @@ impl Device {
         current.ok().flatten().ok_or(Error::INVALID_CONTEXT)
     }
 
-    /// Acts on the context, unless it is destroyed or has a sticky error.
+    /// Acts on the context, unless it is destroyed or there is a sticky error.
     pub fn with<T>(
         self,
         act: impl FnOnce(&mut Context, &mut Settings) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let Machine { contexts, settings, .. } = &mut *lock(self.machine);
+        let Machine { contexts, settings, fatal, .. } = &mut *lock(self.machine);
         let context = &mut contexts[self.ordinal];
         require(context.retains > 0, Error::CONTEXT_IS_DESTROYED)?;
-        context.sticky.map_or_else(|| act(context, settings), Err)
+        fatal.or(context.sticky).map_or_else(|| act(context, settings), Err)
     }
 
     pub fn count(self, add: impl FnOnce(&mut Totals)) {
         add(&mut lock(self.machine).totals);
     }
 
-    /// Makes the fault's error the answer to every later call in the context.
+    /// Makes the fault's error the answer to all later work.
     pub fn fail(self, fault: Fault) -> Error {
         let mut machine = lock(self.machine);
         let error = machine.report(fault);
+        machine.note(error);
         *machine.contexts[self.ordinal].sticky.get_or_insert(error)
     }
 }

@@ -15,6 +15,8 @@ pub struct Settings {
     pub memory: usize,
     /// The size that the driver reports for the L2 cache. No cache is simulated.
     pub l2_cache: u32,
+    /// Whether the devices say that they have a watchdog. It never fires, since they have no clock.
+    pub has_watchdog: bool,
     pub fail_allocation: Countdown,
     pub fail_launch: Countdown,
     /// Which call fails, and with what error. The error is `None` for a code of 0.
@@ -52,7 +54,7 @@ impl Settings {
             ..Self::default()
         };
         let names = "seed devices capability memory fail_allocation fail_launch fail_call \
-                     fail_function l2_cache corrupt replace";
+                     fail_function l2_cache corrupt replace watchdog";
         for name in names.split(' ') {
             let variable = format!("PTX_SIM_{}", name.to_uppercase());
             if let Ok(value) = std::env::var(&variable)
@@ -91,6 +93,9 @@ impl Settings {
                 };
             }
             "corrupt" => self.corrupt = ["0", "1"].contains(&value).then_some(value == "1")?,
+            "watchdog" => {
+                self.has_watchdog = ["0", "1"].contains(&value).then_some(value == "1")?
+            }
             "record" => self.tapes.record(value.parse().ok()?),
             "replay" => self.tapes.replay(value.parse().ok()?)?,
             "stop_tape" => self.tapes.stop(),

@@ -39,6 +39,11 @@ pub fn instruction(opcode: &str, arguments: &[Argument], line: u32) -> Option<In
             modifiers.take("aligned");
             modifiers.take("sync").then_some((Action::Barrier, 0, 1))
         }
+        "cvta" if matches!(modifiers.0[..], ["to", "local" | "shared", "u64"]) => {
+            let window = modifiers.take_space()?.window()?;
+            modifiers.0.clear();
+            Some((Action::FromGeneric { window }, 1, 1))
+        }
         "activemask" => modifiers.take("b32").then_some((Action::ActiveMask, 1, 0)),
         "bar" | "shfl" | "vote" | "match" if modifiers.take("sync") => {
             let (collective, outputs, inputs) = collective(name, &mut modifiers, arity)?;

@@ -84,6 +84,10 @@ pub enum Action {
         targets: Vec<usize>,
         join: usize,
     },
+    /// `cvta.to` for local or shared memory. The generic address must lie in this window.
+    FromGeneric {
+        window: u64,
+    },
     ActiveMask,
     /// A warp-wide operation and its opcode. Only lanes at the same opcode complete it together.
     Collective(Collective, String),

@@ -5,7 +5,7 @@ use super::registers::Registers;
 use super::{LaneResult, Run, fault};
 use crate::error::Error;
 use crate::lanes::{self, WARP};
-use crate::memory::Memory;
+use crate::memory::{Memory, WINDOW};
 use crate::ptx::{Action, Instruction, Kernel, NOWHERE};
 
 /// The most instructions in one turn, so that a warp that spins lets the others run.
@@ -136,6 +136,15 @@ impl Warp {
             }
             Action::Branch { targets, join } => {
                 self.branch(run, instruction, targets, *join, mask)?
+            }
+            &Action::FromGeneric { window } => {
+                let generic = self.registers.defined(kernel, instruction.inputs[0], mask)?;
+                let offsets = generic.map(|address| address.wrapping_sub(window));
+                if let Some(lane) = lanes::each(mask).find(|&lane| offsets[lane] >= WINDOW) {
+                    let message = "cvta.to of an address that is not in that state space";
+                    return fault(lane, Error::INVALID_ADDRESS_SPACE, message);
+                }
+                self.registers.set(instruction.outputs[0], &offsets, mask, 0);
             }
             Action::ActiveMask => {
                 self.registers.set(instruction.outputs[0], &[mask.into(); WARP], mask, 0);

@@ -11,8 +11,8 @@ fn fails(body: &str, error: Error, message: &str) {
 }
 
 #[test]
-fn a_fault_says_where_and_sticks_to_its_context() {
-    let simulator = start();
+fn a_fault_says_where_and_outlasts_its_context_on_every_device() {
+    let simulator = start().set_device_count(2);
     let data = allocate(70);
     launch(kernel("\nst.b32 [%word], 1;"), grid(1, 71), 0, data).unwrap();
     assert_eq!(cuCtxSynchronize(), Err(Error::ILLEGAL_ADDRESS));
@@ -22,8 +22,27 @@ fn a_fault_says_where_and_sticks_to_its_context() {
 
     let device = get(|out| cuCtxGetDevice(out)).unwrap();
     cuDevicePrimaryCtxRelease_v2(device).unwrap();
-    get(|out| cuDevicePrimaryCtxRetain(out, device)).unwrap();
+    for device in [device, get(|out| cuDeviceGet(out, 1)).unwrap()] {
+        assert_eq!(get(|out| cuDevicePrimaryCtxRetain(out, device)), Err(Error::ILLEGAL_ADDRESS));
+    }
+    start();
     assert_eq!(run(1, 1, "st.b32 [%word], 1;"), Ok(vec![1]));
+}
+
+#[test]
+fn an_address_converts_only_to_its_own_state_space() {
+    for body in [
+        "mov.b64 %d1, 0; cvta.to.local.u64 %d1, %d1;",
+        "mov.b64 %d1, 4; cvta.to.shared.u64 %d1, %d1;",
+        "cvta.to.local.u64 %d1, %data;",
+        ".local .b32 x; cvta.local.u64 %d1, x; cvta.to.shared.u64 %d1, %d1;",
+    ] {
+        fails(body, Error::INVALID_ADDRESS_SPACE, "not in that state space");
+    }
+    start();
+    let body = ".local .b32 x; cvta.local.u64 %d1, x; st.b32 [%d1], 7; cvta.to.local.u64 %d1, %d1;
+        ld.local.b32 %r1, [%d1]; st.b32 [%word], %r1;";
+    assert_eq!(run(1, 1, body), Ok(vec![7]));
 }
 
 #[test]

@@ -43,18 +43,26 @@ fn the_nth_call_fails_once_and_tidying_is_not_counted() {
 fn a_failed_wait_is_sticky_and_drops_the_queued_work() {
     let waits: [fn(Handle) -> Status; 3] =
         [|_| cuCtxSynchronize(), |_| cuStreamSynchronize(0), |event| cuEventSynchronize(event)];
-    for wait in waits {
+    // A timeout lasts until the process ends, and a failed assertion until the context does.
+    let errors = [(702, failure(702)), (710, Ok(()))];
+    for (wait, (code, afterwards)) in waits.into_iter().flat_map(|wait| errors.map(|e| (wait, e))) {
         let simulator = start();
         let (event, device) =
             (get(|out| cuEventCreate(out, 0)).unwrap(), get(|out| cuCtxGetDevice(out)).unwrap());
         launch(kernel(""), grid(1, 1), 0, 0).and(cuEventRecord(event, 0)).unwrap();
-        simulator.fail_call(1, 702);
-        assert_eq!([wait(event), wait(event), try_allocation()], [failure(702); 3]);
+        simulator.fail_call(1, code);
+        assert_eq!([wait(event), wait(event), try_allocation()], [failure(code); 3]);
         assert!(simulator.take_counters().is_empty());
         cuDevicePrimaryCtxRelease_v2(device).unwrap();
-        get(|out| cuDevicePrimaryCtxRetain(out, device)).unwrap();
-        assert_eq!(try_allocation(), Ok(()));
+        let retained = get(|out| cuDevicePrimaryCtxRetain(out, device));
+        assert_eq!(retained.and_then(|_| try_allocation()), afterwards);
     }
+}
+
+#[test]
+fn a_fatal_error_lasts_whichever_call_gives_it() {
+    start().fail_call(1, 226);
+    assert_eq!([try_allocation(), try_allocation()], [failure(226); 2]);
 }
 
 #[test]

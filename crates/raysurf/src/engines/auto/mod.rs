@@ -234,6 +234,10 @@ impl Backend for AutoEngine {
         self.unless_failed(&gpu, gpu.answer_on_device(mesh, request)?)
     }
 
+    fn gpu_number(&self) -> Option<u32> {
+        self.gpu.engine()?.gpu_number()
+    }
+
     fn cpu(&self) -> Option<&CpuEngine> {
         (!self.prefers_gpu).then_some(&self.cpu)
     }

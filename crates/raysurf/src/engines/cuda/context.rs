@@ -22,7 +22,8 @@ impl Primary {
         let device = discover::find(number)?;
         let _restore = Restore::current();
         let context = Context::new(device)
-            .map_err(|error| Error::NoDevice { number, reason: Code::from(error).to_string() })?;
+            .map_err(Code::from)
+            .map_err(|code| code.on_opening(number, || code.to_string()))?;
         Ok(Arc::new(Self { context: ManuallyDrop::new(context), number }))
     }
 
@@ -51,15 +52,20 @@ impl Drop for Primary {
     }
 }
 
+/// The calling thread's context, or null if it has none.
+pub(super) fn current() -> sys::CUcontext {
+    let mut context = std::ptr::null_mut();
+    // SAFETY: the call only writes the handle. If it fails, null stands for no context.
+    unsafe { sys::cuCtxGetCurrent(&mut context) };
+    context
+}
+
 /// Gives the thread back the context that it had, which may be another library's or none.
 pub(crate) struct Restore(sys::CUcontext);
 
 impl Restore {
     fn current() -> Self {
-        let mut context = std::ptr::null_mut();
-        // SAFETY: the call only writes the handle. If it fails, null stands for no context.
-        unsafe { sys::cuCtxGetCurrent(&mut context) };
-        Self(context)
+        Self(current())
     }
 }
 

@@ -1,9 +1,11 @@
 //! A device with the kernels loaded. It is kept for the life of the process, since the driver takes
 //! seconds to make a context and compile the PTX.
 
+use super::buffer_cache::BufferCache;
 use super::context::{OnGpu, Primary};
 use super::discover;
 use super::kernels::Kernels;
+use super::watchdog::LaunchLimits;
 use super::workspace_pool::WorkspacePool;
 use crate::Error;
 use crate::cuda_driver::{self, Outcome};
@@ -18,18 +20,24 @@ fn kept() -> MutexGuard<'static, Vec<(CUdevice, Arc<Gpu>)>> {
 
 pub(super) struct Gpu {
     pub kernels: Kernels,
+    pub limits: LaunchLimits,
+    /// Allocations find the cache by its context, for as long as it is held here.
+    buffers: Arc<BufferCache>,
     /// All surfaces on the device share these, and their queries take turns.
     pool: OnGpu<Mutex<WorkspacePool>>,
 }
 
 /// Lets go of what raysurf keeps on a GPU between surfaces: its context, the kernels and the buffers
 /// for queries. They are freed once the surfaces and results that are on it have been dropped too.
+/// The memory of results that have been dropped already is freed at once.
 pub fn release(number: u32) {
     if cuda_driver::is_inherited() || kept().is_empty() {
         return;
     }
     if let Ok(device) = discover::find(number) {
-        kept().retain(|(handle, _)| *handle != device.as_raw());
+        for (_, gpu) in kept().extract_if(.., |(handle, _)| *handle == device.as_raw()) {
+            gpu.buffers.clear();
+        }
     }
 }
 
@@ -49,7 +57,10 @@ impl Gpu {
         discover::check_capability(device)?;
         let primary = Primary::retain(number)?;
         let kernels = Kernels::load(&primary)?;
-        let gpu = Arc::new(Self { kernels, pool: OnGpu::new(&primary, Mutex::default()) });
+        let limits = LaunchLimits::of(device)?;
+        let buffers = BufferCache::new(&primary, device.total_memory()?);
+        let pool = OnGpu::new(&primary, Mutex::default());
+        let gpu = Arc::new(Self { kernels, limits, buffers, pool });
         kept.push((device.as_raw(), gpu.clone()));
         Ok(gpu)
     }
@@ -62,7 +73,9 @@ impl Gpu {
     pub fn enter<T>(&self, work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
         let outcome = self.primary().enter().and_then(|_entered| work());
         if let Err(cuda_driver::Failure(Error::DeviceFailed { .. })) = outcome {
-            // A failed kernel spoils the context until its last holder lets go.
+            // Some failures end with the context, which lives until its last holder lets go. A
+            // kernel's fault lasts until the process ends, and each later `open` then fails with it.
+            // Letting go of the context still gives its memory back to other programs.
             kept().retain(|(_, gpu)| !std::ptr::eq(&**gpu, self));
         }
         outcome

@@ -63,11 +63,11 @@ impl Kernels {
 
 fn compile(number: u32) -> Result<Module, Error> {
     Module::from_ptx(PTX, &[]).map_err(|error| {
-        let mut reason = format!("the driver cannot compile the kernels: {}", Code::from(error));
-        if let Some(log) = compiler_log() {
-            reason = format!("{reason}; {log}");
-        }
-        Error::NoDevice { number, reason }
+        let code = Code::from(error);
+        code.on_opening(number, || {
+            let log = compiler_log().map_or_else(String::new, |log| format!("; {log}"));
+            format!("the driver cannot compile the kernels: {code}{log}")
+        })
     })
 }
 

@@ -2,6 +2,7 @@
 //!
 //! cust wants its own marker trait on what it copies, so all of this is held as plain numbers.
 
+use super::buffer_cache::allocate;
 use crate::cuda_driver::{Code, Outcome};
 use bytemuck::Pod;
 use cust::error::CudaResult;
@@ -74,17 +75,15 @@ pub(super) struct Buffer<T> {
 
 impl<T: Pod> Buffer<T> {
     pub fn new(len: usize) -> CudaResult<Self> {
-        // SAFETY: the host cannot reach the bytes, and any copy of them is a valid `T`.
-        let bytes = unsafe { DeviceBuffer::uninitialized(len.saturating_mul(size_of::<T>())) }?;
+        let bytes = allocate(len.saturating_mul(size_of::<T>()))?;
         Ok(Self { bytes, items: PhantomData })
     }
 
     /// The copy goes by the null stream, which every [`OwnedStream`] waits for.
     pub fn from_slice(items: &[T]) -> CudaResult<Self> {
-        Ok(Self {
-            bytes: DeviceBuffer::from_slice(bytemuck::cast_slice(items))?,
-            items: PhantomData,
-        })
+        let mut buffer = Self::new(items.len())?;
+        buffer.overwrite(items)?;
+        Ok(buffer)
     }
 
     /// Replaces the items with as many others, in the same way.

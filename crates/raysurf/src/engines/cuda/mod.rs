@@ -1,6 +1,7 @@
 //! The CUDA engine. The device finds and measures the hits, and the CPU engine finishes the few
 //! segments that the device leaves.
 
+mod buffer_cache;
 pub(crate) mod context;
 mod delivery;
 mod discover;
@@ -27,6 +28,7 @@ pub(crate) mod stopwatch;
 mod streaming;
 mod uncached;
 mod uploaded;
+mod watchdog;
 mod wide;
 mod workspace;
 mod workspace_pool;
@@ -138,6 +140,7 @@ impl CudaEngine {
                 self.options.sort_segments,
             ),
             search,
+            limits: self.gpu.limits,
         })
     }
 
@@ -241,6 +244,10 @@ impl Backend for CudaEngine {
             unsafe { request.run(pipeline, &mut pool, self.budget, mesh, &self.host) }
         });
         Some(outcome.map_err(Error::from))
+    }
+
+    fn gpu_number(&self) -> Option<u32> {
+        Some(self.device_number())
     }
 
     fn follow(&mut self, mesh: &Mesh) -> Result<TreeUpdate, Error> {

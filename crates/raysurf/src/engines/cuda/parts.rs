@@ -1,6 +1,6 @@
 //! A surface that does not fit the device, as sub-trees that take turns there.
 
-use super::scene::{LONGEST_LIST, Scene};
+use super::scene::Scene;
 use crate::mesh::Mesh;
 use crate::trees::{Areas, FlatTree, Framed};
 use crate::workers::Workers;
@@ -22,12 +22,14 @@ impl Part {
     /// The device memory in which a part of one triangle fits, with any tree.
     pub const LEAST_BYTES: usize = 192;
 
-    /// Halves `triangles` until each part takes at most `budget` on the device.
+    /// Halves `triangles` until each part takes at most `budget` on the device. Without a tree, a part
+    /// also has at most `longest_list` triangles.
     pub fn split(
         mesh: &Mesh,
         mut triangles: Vec<u32>,
         tree: Tree,
         budget: usize,
+        longest_list: usize,
         workers: &Workers,
     ) -> Vec<Self> {
         let triangle_bytes = triangles.len() * Scene::triangle_bytes(mesh);
@@ -36,7 +38,7 @@ impl Part {
             Tree::Kd | Tree::None => size_of::<Aabb>(),
             _ => size_of::<BvhNode>(),
         };
-        let is_quick = tree != Tree::None || triangles.len() <= LONGEST_LIST;
+        let is_quick = tree != Tree::None || triangles.len() <= longest_list;
         if is_quick && triangle_bytes + triangles.len() * least_each <= budget {
             triangles.sort_unstable();
             let built = FlatTree::new(tree, boxes(mesh, &triangles), workers);
@@ -56,7 +58,9 @@ impl Part {
         let middle = triangles.len() / 2;
         triangles
             .select_nth_unstable_by(middle, |a, b| centre(a)[axis].total_cmp(&centre(b)[axis]));
-        let half = |triangles: &[u32]| Self::split(mesh, triangles.to_vec(), tree, budget, workers);
+        let half = |triangles: &[u32]| {
+            Self::split(mesh, triangles.to_vec(), tree, budget, longest_list, workers)
+        };
         let (mut parts, upper) =
             workers.join(|| half(&triangles[..middle]), || half(&triangles[middle..]));
         parts.extend(upper);

@@ -2,6 +2,7 @@
 
 use super::kernels::Kernels;
 use super::order::Order;
+use super::watchdog::LaunchLimits;
 use super::workspace::{LEFT_FOR_HOST, Workspace};
 use crate::engines::{DynPointQuery, DynQuery};
 use cust::error::CudaResult;
@@ -37,6 +38,7 @@ pub(super) struct Pipeline<'a> {
     pub has_wide_tree: bool,
     pub order: Order,
     pub search: Search,
+    pub limits: LaunchLimits,
 }
 
 impl Pipeline<'_> {
@@ -47,6 +49,11 @@ impl Pipeline<'_> {
         } else {
             Reports::Nothing
         }
+    }
+
+    /// The most rows that a chunk may have.
+    pub fn longest_launch(&self) -> usize {
+        self.limits.rows(&self.scene, self.search)
     }
 
     /// Tells whether segments with too many crossings for the stack get another launch. That launch
@@ -107,7 +114,8 @@ impl Pipeline<'_> {
             Search::Segments { query, error } => (query, error),
             Search::Points { query, radius } => {
                 let (answers, left) = (workspace.answers.array(), workspace.left_for_host());
-                let job = SearchPoints { scene, chunk, radius, answers, left };
+                let most_tests = self.limits.point_tests(&scene);
+                let job = SearchPoints { scene, chunk, radius, answers, left, most_tests };
                 // SAFETY: the queue has room for the whole chunk, and the caller answers for the rest.
                 return unsafe {
                     self.kernels.launch(&workspace.stream, kernels::search_points(query.name), job)

@@ -59,7 +59,9 @@ impl Placement {
         if tree == Tree::Lbvh && kept <= for_surface && kept + scratch <= total {
             return whole(Scene::build(&gpu.kernels, mesh)?, total - kept);
         }
-        let parts = Part::split(mesh, (0..mesh.len() as u32).collect(), tree, for_surface, workers);
+        let triangles = (0..mesh.len() as u32).collect();
+        let parts =
+            Part::split(mesh, triangles, tree, for_surface, gpu.limits.longest_list, workers);
         let left = total - parts.iter().map(|part| part.device_bytes).max().unwrap_or(0);
         match &parts[..] {
             [all] => whole(Scene::upload(&gpu.kernels, mesh, &all.triangles, &all.tree)?, left),

@@ -20,22 +20,6 @@ use raysurf_geom::internal::walk::KdNode;
 use raysurf_geom::internal::{Aabb, BvhNode, Link};
 use std::sync::OnceLock;
 
-/// Without a tree, a thread looks at every triangle. A GPU that drives a display ends any launch
-/// after two seconds, so a list is cut into parts of this length.
-pub(super) const LONGEST_LIST: usize = 1 << 20;
-/// For the same reason, one launch takes at most this many pairs of segment and listed triangle.
-const MOST_PAIRS: u64 = 1 << 33;
-
-/// The most segments that one launch may take through `scene`.
-pub(super) fn longest_launch(scene: &abi::Scene) -> usize {
-    match scene.tree {
-        TreeKind::List => {
-            (MOST_PAIRS / u64::from(scene.count.max(1))).try_into().unwrap_or(usize::MAX)
-        }
-        _ => usize::MAX,
-    }
-}
-
 /// The arrays of [`abi::Scene`]. Those of other kinds of tree are empty.
 pub(super) struct Scene {
     tree: TreeKind,

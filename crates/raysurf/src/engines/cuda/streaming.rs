@@ -4,7 +4,6 @@
 use super::delivery::Downloaded;
 use super::order::Order;
 use super::pipeline::Pipeline;
-use super::scene::longest_launch;
 use super::sizes::{MemoryUse, WINDOW, WORKSPACES};
 use super::staging::segment_bytes;
 use super::uploaded::Uploaded;
@@ -79,7 +78,7 @@ impl Streaming<'_> {
 
     /// Borrows the workspaces. An uploaded batch whose chunks are too long for them is streamed anew.
     fn lease<'a>(&mut self, pool: &'a mut WorkspacePool, budget: usize) -> Outcome<Lease<'a>> {
-        let longest = longest_launch(&self.pipeline.scene);
+        let longest = self.pipeline.longest_launch();
         if let Some(&Uploaded { chunk_len, .. }) = self.uploaded
             && (chunk_len > longest
                 || pool.lease(self.memory_use(), WORKSPACES, chunk_len, budget)?.chunk_len

@@ -1,6 +1,7 @@
 //! The workspaces of a device. They are kept between queries and shared by all surfaces, since
 //! allocating takes the driver longer than many a query.
 
+use super::buffer_cache::idle_bytes;
 use super::sizes::{MemoryUse, Sizes};
 use super::workspace::Workspace;
 use crate::Error;
@@ -120,8 +121,9 @@ pub(super) fn allowance(limit: Option<u64>, needed: usize) -> Outcome<usize> {
 }
 
 /// The share of the free memory that raysurf may take. The rest is for the driver's rounding, and for
-/// other programs.
+/// other programs. Buffers that only wait for reuse count as free.
 pub(super) fn free_bytes() -> Outcome<usize> {
     let (free, _) = cust::memory::mem_get_info()?;
+    let free = free + idle_bytes();
     Ok(free - free / 4)
 }

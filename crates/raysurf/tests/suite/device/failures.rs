@@ -186,12 +186,43 @@ fn whichever_call_fails_auto_answers_and_cuda_says_why() {
 
 #[test]
 #[ignore = "needs a driver"]
-fn a_new_surface_gets_a_new_context_after_a_kernel_has_failed() {
+fn a_fault_of_a_kernel_lasts_until_the_process_ends() {
+    let scene = ball(50);
+    let is_lasting = |text: &str| text.contains("until this process ends");
+    for code in [226, 700, 702, 714, 715, 716, 717, 718, 719, 721, 810, 911] {
+        simulated(|simulator| {
+            simulator.set_device_count(2);
+            let surface = build(cuda(), &scene).unwrap();
+            simulator.fail_function("cuStreamSynchronize", code);
+            let error = surface.any(&scene.segments).unwrap_err();
+            assert!(
+                matches!(&error, Error::DeviceFailed { reason } if is_lasting(reason)),
+                "{error}"
+            );
+            simulator.fail_function("cuStreamSynchronize", 0);
+            drop(surface);
+            assert_nothing_is_left(simulator);
+            for number in [0, 1] {
+                assert_eq!(build(cuda().device(number), &scene).unwrap_err(), error);
+            }
+
+            let surface = build(auto().prefer_gpu(true), &scene).unwrap();
+            assert_like_cpu(answers(&surface, &scene), &scene);
+            assert!(is_lasting(&surface.notices()[0]), "{:?}", surface.notices());
+        });
+    }
+}
+
+#[test]
+#[ignore = "needs a driver"]
+fn a_new_surface_gets_a_new_context_after_a_failure_that_ends_with_its_context() {
     let scene = ball(50);
     simulated(|simulator| {
         let surface = build(cuda(), &scene).unwrap();
-        simulator.fail_launch(1);
-        assert!(matches!(surface.any(&scene.segments), Err(Error::DeviceFailed { .. })));
+        simulator.fail_function("cuStreamSynchronize", 710);
+        let error = surface.any(&scene.segments).unwrap_err();
+        assert!(matches!(&error, Error::DeviceFailed { reason } if !reason.contains("process")));
+        simulator.fail_function("cuStreamSynchronize", 0);
         drop(surface);
         assert_like_cpu(answers(&build(cuda(), &scene).unwrap(), &scene), &scene);
     });

@@ -10,6 +10,8 @@ mod f64_cost;
 mod failures;
 mod resident;
 mod resources;
+mod reuse;
+mod watchdog;
 mod wide;
 
 use ptx_sim_control::{Simulator, TestDriver, Usage};

@@ -9,12 +9,12 @@ use super::*;
 use crate::fields::{Table, expected_tables};
 
 /// Makes the primary context of a device current, as a program that uses cust does.
-fn enter(number: u32) -> Context {
+pub(super) fn enter(number: u32) -> Context {
     raysurf::gpu::cust::init(CudaFlags::empty()).unwrap();
     Context::new(Device::get_device(number).unwrap()).unwrap()
 }
 
-fn upload<T: DeviceCopy>(items: &[T]) -> DeviceBuffer<T> {
+pub(super) fn upload<T: DeviceCopy>(items: &[T]) -> DeviceBuffer<T> {
     DeviceBuffer::from_slice(items).unwrap()
 }
 
@@ -189,6 +189,25 @@ fn bad_arrays_are_refused_and_spoil_nothing() {
 
         assert!(on_device.all_columns(&upload(&bad[..0]), Fields::HIT).unwrap().is_empty());
         assert_like_host(&surface, (&segments).into(), &scene);
+    });
+}
+
+#[test]
+#[ignore = "needs a driver"]
+fn an_empty_batch_opens_no_context() {
+    let scene = ball(0);
+    simulated(|simulator| {
+        simulator.set_device_count(2);
+        let _context = enter(1);
+        let segments = upload(&scene.segments);
+        for (builder, device) in [(cuda().device(1), 1), (auto(), 0)] {
+            let surface = build(builder, &scene).unwrap();
+            let counts = surface.on_device(None).count(&segments).unwrap();
+            let hits = surface.on_device(None).all_columns(&segments, Fields::HIT).unwrap();
+            assert_eq!((counts.device(), hits.segments().device()), (device, device));
+            assert!(counts.try_clone().unwrap().to_vec().unwrap().is_empty() && hits.is_empty());
+            assert_eq!(simulator.totals().contexts_made, 1);
+        }
     });
 }
 

@@ -1,11 +1,12 @@
 //! Answers one chunk of rows that are on the device.
 
+use super::host_copy::write;
 use super::request::{DeviceRequest, DeviceRows};
 use crate::Error;
 use crate::cuda_driver::Outcome;
 use crate::engines::Source;
+use crate::engines::cuda::buffer_cache::CachedBuffer;
 use crate::engines::cuda::fallback::{CpuFallback, CpuResults};
-use crate::engines::cuda::memory::Buffer;
 use crate::engines::cuda::pipeline::Pipeline;
 use crate::engines::cuda::sizes::COUNTERS;
 use crate::engines::cuda::workspace::{BAD_ROW, LEFT_FOR_HOST, Workspace};
@@ -105,12 +106,12 @@ impl ChunkRun<'_> {
 
     /// The CPU's results for the `left` rows that are queued for the host.
     pub unsafe fn finish_on_host(&self, left: u32) -> Outcome<CpuResults> {
-        let gathered = Buffer::<[DVec3; 2]>::new(left as usize)?;
-        let ends = Coordinates { numbers: gathered.array().cast(), are_double: 1 };
+        let (_buffer, gathered) = self.scratch::<[DVec3; 2]>(left as usize)?;
+        let ends = Coordinates { numbers: gathered.cast(), are_double: 1 };
         // SAFETY: the buffer has room for those rows, and the read waits for the launch.
         let segments = unsafe {
             self.gather(self.workspace.left_for_host().rows.into(), left, ends)?;
-            self.workspace.stream.read(gathered.array(), left as usize)?
+            self.workspace.stream.read(gathered, left as usize)?
         };
         Ok(self.host.answer(self.mesh, self.request.query, Source::Segments((&segments).into()))?)
     }
@@ -132,6 +133,21 @@ impl ChunkRun<'_> {
         }?)
     }
 
+    /// Borrows room for `len` items. The array is valid for as long as the buffer lives.
+    pub fn scratch<T>(&self, len: usize) -> Outcome<(CachedBuffer, Array<T>)> {
+        let buffer = CachedBuffer::new(&self.request.primary, len * size_of::<T>())?;
+        let array = Array::at_address(buffer.address());
+        Ok((buffer, array))
+    }
+
+    /// Copies `items` into [`scratch`](Self::scratch) memory.
+    pub fn upload<T: Pod>(&self, items: &[T]) -> Outcome<(CachedBuffer, Array<T>)> {
+        let (buffer, array) = self.scratch(items.len())?;
+        // SAFETY: the buffer has room for the items.
+        unsafe { write(buffer.address(), items, &self.workspace.stream) }?;
+        Ok((buffer, array))
+    }
+
     /// Writes each of `values` at its index in `to`, if that column is wanted, and waits.
     pub unsafe fn scatter<T: Pod>(
         &self,
@@ -140,11 +156,11 @@ impl ChunkRun<'_> {
         to: Option<Array<T>>,
     ) -> Outcome {
         let Some(to) = to else { return Ok(()) };
-        let from = Buffer::from_slice(values)?;
+        let (_buffer, from) = self.upload(values)?;
         // SAFETY: our caller has an index within `to` for each value, and the wait follows at once.
         unsafe {
             self.move_items(
-                Items::new(from.array(), IndexMap::IDENTITY),
+                Items::new(from, IndexMap::IDENTITY),
                 Items::new(to, indices.into()),
                 values.len(),
             )

@@ -4,7 +4,6 @@ use super::chunk::ChunkRun;
 use super::results::DeviceHits;
 use crate::cuda_driver::Outcome;
 use crate::engines::cuda::fallback::CpuResults;
-use crate::engines::cuda::memory::Buffer;
 use crate::engines::cuda::pipeline::Pipeline;
 use crate::{Field, Fields};
 use raysurf_abi::{Chunk, Fill, IndexMap, Items, Measure, kernels};
@@ -71,15 +70,15 @@ impl ChunkRun<'_> {
 
     /// Has the host measure the hits of the `left` queued segments, and writes them into `columns`.
     unsafe fn patch(&self, columns: &DeviceHits, left: u32) -> Outcome {
-        let offsets = Buffer::<u32>::new(left as usize)?;
+        let (_buffer, offsets) = self.scratch::<u32>(left as usize)?;
         // SAFETY: the queue has `left` rows, each with an offset. The read waits for the launch.
         let (finished, offsets) = unsafe {
             let from = Items::new(
                 self.workspace.offsets.array(),
                 self.workspace.left_for_host().rows.into(),
             );
-            self.move_items(from, Items::new(offsets.array(), IndexMap::IDENTITY), left as usize)?;
-            let offsets = self.workspace.stream.read(offsets.array(), left as usize)?;
+            self.move_items(from, Items::new(offsets, IndexMap::IDENTITY), left as usize)?;
+            let offsets = self.workspace.stream.read(offsets, left as usize)?;
             (self.finish_on_host(left)?, offsets)
         };
         let CpuResults { answers, hits } = finished;
@@ -90,15 +89,15 @@ impl ChunkRun<'_> {
             .into_iter()
             .zip(answers)
             .flat_map(|(first, answer)| first..first + hit_count(answer));
-        let places = Buffer::from_slice(&places.collect::<Vec<_>>())?;
+        let (_buffer, places) = self.upload(&places.collect::<Vec<_>>())?;
         // SAFETY: the host finds the hits that were counted, so each place is a row of the columns.
         unsafe {
             let triangles: Vec<_> = hits.iter().map(|hit| hit.triangle).collect();
-            self.scatter(&triangles, places.array(), columns.triangles.abi())?;
+            self.scatter(&triangles, places, columns.triangles.abi())?;
             let rows: Vec<_> = hits.iter().map(|hit| hit.numbers_with_normal(self.mesh)).collect();
             for (at, column) in columns.number_arrays().into_iter().enumerate() {
                 let numbers: Vec<_> = rows.iter().map(|row| row[at]).collect();
-                self.scatter(&numbers, places.array(), column)?;
+                self.scatter(&numbers, places, column)?;
             }
         }
         Ok(())

@@ -101,7 +101,11 @@ fn with_stream<T>(primary: &Primary, work: impl FnOnce(&OwnedStream) -> Outcome<
 /// # Safety
 ///
 /// There is room for them at `address`.
-unsafe fn write<T: bytemuck::Pod>(address: u64, items: &[T], stream: &OwnedStream) -> Outcome {
+pub(super) unsafe fn write<T: bytemuck::Pod>(
+    address: u64,
+    items: &[T],
+    stream: &OwnedStream,
+) -> Outcome {
     if items.is_empty() {
         return Ok(());
     }

@@ -1,9 +1,11 @@
 //! Results that stay in a GPU's memory.
 
 use crate::cuda_driver::{Code, Failure, Outcome};
-use crate::engines::cuda::context::{OnGpu, Primary};
+use crate::engines::cuda::buffer_cache::CachedBuffer;
+use crate::engines::cuda::context::Primary;
 use crate::{Error, Field, Fields};
-use cust::memory::{DeviceBuffer, DeviceCopy, DeviceSlice};
+use cust::error::CudaResult;
+use cust::memory::{CopyDestination, DeviceCopy, DevicePointer, DeviceSlice};
 use cust::stream::Stream;
 use cust::sys;
 use raysurf_abi::{Array, NUMBERS};
@@ -12,8 +14,13 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 /// An array on a GPU, with no work pending on it. It dereferences to cust's slice, and keeps
-/// its context alive. Any thread may drop it.
-pub struct DeviceArray<T: DeviceCopy>(OnGpu<DeviceBuffer<T>>);
+/// its context alive. Any thread may drop it, even while a stream of that context still reads it.
+pub struct DeviceArray<T: DeviceCopy> {
+    items: DeviceSlice<T>,
+    device: u32,
+    /// An empty array has no memory, and needs no context.
+    memory: Option<(CachedBuffer, Arc<Primary>)>,
+}
 
 impl<T: DeviceCopy> DeviceArray<T> {
     /// A copy of `items` on the GPU with this number.
@@ -23,16 +30,22 @@ impl<T: DeviceCopy> DeviceArray<T> {
     /// It fails if the device does.
     pub fn from_slice(device: u32, items: &[T]) -> Result<Self, Error> {
         let primary = Primary::retain(device)?;
-        let _entered = primary.enter()?;
-        let buffer = DeviceBuffer::from_slice(items).map_err(Failure::from)?;
-        // SAFETY: null is the default stream, on which the copy may still be on its way.
-        Code::of(unsafe { sys::cuStreamSynchronize(std::ptr::null_mut()) }).check()?;
-        Ok(Self(OnGpu::new(&primary, buffer)))
+        Ok(Self::filled(&primary, items.len(), |to| to.copy_from(items))?)
+    }
+
+    /// A copy on the same GPU.
+    ///
+    /// # Errors
+    ///
+    /// It fails if the device does.
+    pub fn try_clone(&self) -> Result<Self, Error> {
+        let Some((_, primary)) = &self.memory else { return Ok(Self::empty(self.device)) };
+        Ok(Self::filled(primary, self.len(), |to| to.copy_from(&self.items))?)
     }
 
     /// CUDA's number for the GPU.
     pub fn device(&self) -> u32 {
-        self.0.primary.number
+        self.device
     }
 
     /// A copy in main memory.
@@ -44,17 +57,45 @@ impl<T: DeviceCopy> DeviceArray<T> {
     where
         T: Default,
     {
-        let _entered = self.0.primary.enter()?;
+        let Some((_, primary)) = &self.memory else { return Ok(Vec::new()) };
+        let _entered = primary.enter()?;
         Ok(self.as_host_vec().map_err(Failure::from)?)
+    }
+
+    /// An array without items. Making it does not touch the driver.
+    pub(crate) fn empty(device: u32) -> Self {
+        // SAFETY: a slice without items needs no memory, and cust's empty buffer is null too.
+        let items = unsafe { DeviceSlice::from_raw_parts(DevicePointer::null(), 0) };
+        Self { items, device, memory: None }
     }
 
     /// # Safety
     ///
     /// Every item is written before the array is handed to the user.
     pub(crate) unsafe fn unwritten(primary: &Arc<Primary>, len: usize) -> Outcome<Self> {
+        if len == 0 {
+            return Ok(Self::empty(primary.number));
+        }
+        let buffer = CachedBuffer::new(primary, len.saturating_mul(size_of::<T>()))?;
+        let first = DevicePointer::from_raw(buffer.address());
+        // SAFETY: the buffer has room for the items, and lives as long as the slice.
+        let items = unsafe { DeviceSlice::from_raw_parts(first, len) };
+        Ok(Self { items, device: primary.number, memory: Some((buffer, primary.clone())) })
+    }
+
+    /// Makes an array, all of which `copy` writes on the default stream.
+    fn filled(
+        primary: &Arc<Primary>,
+        len: usize,
+        copy: impl FnOnce(&mut DeviceSlice<T>) -> CudaResult<()>,
+    ) -> Outcome<Self> {
         let _entered = primary.enter()?;
-        // SAFETY: the caller promises that nothing reads it before it is written.
-        Ok(Self(OnGpu::new(primary, unsafe { DeviceBuffer::uninitialized(len) }?)))
+        // SAFETY: the array is only returned after the copy has ended.
+        let mut array = unsafe { Self::unwritten(primary, len) }?;
+        copy(&mut array.items)?;
+        // SAFETY: null is the default stream, on which the copy may still be on its way.
+        Code::of(unsafe { sys::cuStreamSynchronize(std::ptr::null_mut()) }).check()?;
+        Ok(array)
     }
 
     /// An empty column has no array.
@@ -67,7 +108,7 @@ impl<T: DeviceCopy> Deref for DeviceArray<T> {
     type Target = DeviceSlice<T>;
 
     fn deref(&self) -> &DeviceSlice<T> {
-        &self.0
+        &self.items
     }
 }
 
@@ -117,6 +158,16 @@ impl DeviceHits {
     /// The column of a floating-point field, if that was asked for.
     pub fn numbers(&self, field: Field) -> Option<&DeviceArray<f64>> {
         field.number().filter(|_| self.fields.contains(field)).map(|at| &self.numbers[at])
+    }
+
+    /// No hits. Making them does not touch the driver.
+    pub(crate) fn empty(device: u32, fields: Fields) -> Self {
+        Self {
+            fields,
+            segments: DeviceArray::empty(device),
+            triangles: DeviceArray::empty(device),
+            numbers: Field::NUMBERS.iter().map(|_| DeviceArray::empty(device)).collect(),
+        }
     }
 
     /// # Safety

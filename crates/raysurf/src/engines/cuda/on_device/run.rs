@@ -8,7 +8,6 @@ use crate::cuda_driver::Outcome;
 use crate::engines::cpu::runner::ranges;
 use crate::engines::cuda::fallback::CpuFallback;
 use crate::engines::cuda::pipeline::Pipeline;
-use crate::engines::cuda::scene::longest_launch;
 use crate::engines::cuda::sizes::MemoryUse;
 use crate::engines::cuda::staging::{segment_bytes, single_ceiling};
 use crate::engines::cuda::workspace_pool::WorkspacePool;
@@ -40,7 +39,7 @@ impl DeviceRequest<'_> {
             spills: pipeline.spills(),
             ..MemoryUse::default()
         };
-        let wanted = self.len().min(LONGEST_CHUNK).min(longest_launch(&pipeline.scene));
+        let wanted = self.len().min(LONGEST_CHUNK).min(pipeline.longest_launch());
         // These are declared before the lease, so that the lease waits for their work before they are
         // dropped.
         let mut chunk_hits = Vec::new();
