@@ -81,11 +81,6 @@ def download(address, count, dtype):
     return array
 
 
-def is_allocated(address):
-    memory_type = 2
-    return driver().cuPointerGetAttribute(byref(c_int()), memory_type, c_uint64(address)) == 0
-
-
 class Uploading:
     """A view of `base` on the GPU, whose upload is still queued on `stream`.
 
@@ -129,12 +124,15 @@ class WithDlpack(Uploading):
     def __dlpack__(self, *, stream, max_version=None):
         return self.export(stream, Versioned(version=(1, 0)) if max_version else Plain())
 
+    def in_items(self, stride):
+        return stride // self.view.itemsize
+
     def export(self, stream, managed):
         event = made_by("cuEventCreate", 0)
         call("cuEventRecord", event, self.stream)
         call("cuStreamWaitEvent", c_uint64(stream), event, 0)
         view, sizes = self.view, c_int64 * self.view.ndim
-        strides = sizes(*(stride // view.itemsize for stride in view.strides))
+        strides = sizes(*map(self.in_items, view.strides))
         offset = 16 if view.size else 0
         managed.tensor = Tensor(
             self.address - offset, (2, 0), view.ndim, "iuf".index(view.dtype.kind),
@@ -142,6 +140,13 @@ class WithDlpack(Uploading):
         )  # fmt: skip
         self.managed = managed
         return new_capsule(ctypes.addressof(managed), managed.NAME, None)
+
+
+class LikeCupy(WithDlpack):
+    """It divides its strides as unsigned numbers."""
+
+    def in_items(self, stride):
+        return stride % 2**64 // self.view.itemsize
 
 
 class LikeTorch(WithDlpack):
@@ -164,9 +169,10 @@ def by_interface(result):
 class Consumer:
     """Takes a result over by DLPack, as `from_dlpack` does."""
 
-    def __init__(self, result, kind):
+    def __init__(self, result, kind, copy=None):
         assert result.__dlpack_device__() == (2, 0)
-        capsule = result.__dlpack__(stream=1, max_version=(1, 1) if kind is Versioned else None)
+        version = (1, 1) if kind is Versioned else None
+        capsule = result.__dlpack__(stream=1, max_version=version, copy=copy)
         self.managed = kind.from_address(capsule_content(capsule, kind.NAME))
         rename_capsule(capsule, USED)
 

@@ -1,11 +1,15 @@
 """Arrays and results that stay on the GPU."""
 
+import contextlib
+import sys
+import types
+
 import numpy as np
 import pytest
 
 import gpu_arrays
 import raysurf
-from gpu_arrays import Consumer, LikeTorch, Plain, Versioned, WithDlpack, WithInterface
+from gpu_arrays import Consumer, LikeCupy, LikeTorch, Plain, Versioned, WithDlpack, WithInterface
 from support import QUERIES, assert_same, chords, cube, needs_cuda
 
 pytestmark = needs_cuda
@@ -24,13 +28,14 @@ def test_results_are_those_of_the_host(engine, kind):
     assert surface.engine == ("cpu" if engine == "cpu" else "cuda")
 
 
-@pytest.mark.parametrize("kind", [WithInterface, WithDlpack])
+@pytest.mark.parametrize("kind", [WithInterface, WithDlpack, LikeCupy])
 def test_every_shape_and_layout(kind):
     surface, batch = cube(engine="cuda"), chords(120)
     whole = np.concatenate(batch, axis=1)
     for base, view in [
         (whole, lambda base: base),
         (whole, lambda base: base.reshape(-1, 2, 3)[::-2]),
+        (whole.astype("f4"), lambda base: base[::-1, ::-1]),
         (whole.T, lambda base: base.T),
         (batch, lambda base: base.transpose(1, 0, 2)),
         (whole[:0], lambda base: base),
@@ -71,15 +76,100 @@ def test_results_are_shared_by_both_protocols(kind):
 
 
 def test_a_result_lives_until_its_last_consumer_lets_go():
-    counts = cube(engine="cuda").count(*map(WithInterface, chords(40)))
+    surface, batch = cube(engine="cuda"), [WithInterface(side) for side in chords(40)]
+
+    def addresses_of_new_results():
+        # This many results take every idle buffer of their size.
+        results = [surface.count(batch[0], batch[0]) for _ in range(65)]
+        return [result.__cuda_array_interface__["data"][0] for result in results]
+
+    counts = surface.count(*batch)
     address = counts.__cuda_array_interface__["data"][0]
     consumer, unused = Consumer(counts, Versioned), counts.__dlpack__()
     del counts
+    assert address not in addresses_of_new_results()
     assert_same(consumer.read(), cube().count(*chords(40)))
     consumer.release()
-    assert gpu_arrays.is_allocated(address)
+    assert address not in addresses_of_new_results()
     del unused
-    assert not gpu_arrays.is_allocated(address)
+    assert address in addresses_of_new_results()
+
+
+@pytest.mark.parametrize("kind", [Plain, Versioned])
+def test_a_consumer_can_ask_for_a_copy(kind):
+    hits = cube(engine="cuda").all(*map(WithInterface, chords(40)))
+    expected = cube().all(*chords(40)).t
+    shared, copied = Consumer(hits.t, kind, copy=False), Consumer(hits.t, kind, copy=True)
+    assert shared.managed.tensor.data != copied.managed.tensor.data
+    assert kind is Plain or (shared.managed.flags, copied.managed.flags) == (0, 2)
+    assert_same(np.from_dlpack(hits.t, device="cpu", copy=True), expected)
+    shared.release()
+    del hits
+    assert_same(copied.read(), expected)
+    copied.release()
+
+
+@pytest.mark.parametrize(("library", "guard"), [("torch", "device"), ("cupy", "Device")])
+def test_an_array_is_exported_with_its_own_device_current(library, guard, monkeypatch):
+    current = [1]
+
+    @contextlib.contextmanager
+    def make_current(number):
+        current.append(number)
+        yield
+        current.pop()
+
+    class Tensor(LikeTorch):
+        __module__ = library
+
+        def __dlpack__(self, stream=None):
+            if current[-1] != self.__dlpack_device__()[1]:
+                raise BufferError("Can't export tensors on a different CUDA device index")
+            return super().__dlpack__(stream)
+
+    class Parameter(Tensor):
+        pass
+
+    cuda = types.SimpleNamespace(**{guard: make_current})
+    monkeypatch.setitem(sys.modules, library, types.SimpleNamespace(cuda=cuda))
+    points = chords(30)[0]
+    assert_same(cube().contains(Parameter(points)).to_numpy(), cube().contains(points))
+    assert current == [1]
+
+
+def test_the_results_of_an_empty_batch_name_its_device_and_open_none():
+    class OnAnotherGpu(WithDlpack):
+        def __dlpack_device__(self):
+            # No machine has this GPU, so opening it would fail.
+            return 2, 99
+
+    ends = OnAnotherGpu(np.empty((0, 3)))
+    for found in [cube().any([0, 0, 0], ends), *cube().first(ends, ends).values()]:
+        assert (found.__dlpack_device__(), found.to_numpy().size) == ((2, 99), 0)
+
+
+def test_an_array_that_numpy_can_read_is_downloaded_once():
+    class LikeNumba(WithInterface):
+        downloads = 0
+
+        def __array__(self, *_, **__):
+            self.downloads += 1
+            return self.view
+
+    starts, ends = chords(30)
+    for others in [ends, WithInterface(ends)]:
+        array = LikeNumba(starts)
+        cube().count(array, others)
+        assert array.downloads == 1
+
+
+def test_a_stride_that_no_array_can_have_is_refused():
+    class Endless(WithDlpack):
+        def in_items(self, stride):
+            return 2**62
+
+    with pytest.raises(BufferError, match="out of range"):
+        cube().contains(Endless(chords(5)[0]))
 
 
 def test_an_array_that_numpy_can_read_stays_only_if_it_is_marked():

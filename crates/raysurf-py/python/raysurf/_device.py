@@ -1,6 +1,8 @@
 """Takes arrays that are on a GPU, by DLPack or the CUDA array interface."""
 
 import math
+import sys
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +24,7 @@ class Rows(NamedTuple):
     strides: tuple[int, int]
     is_double: bool
     stream: int | None
+    device: int | None
 
 
 class _Layout(NamedTuple):
@@ -30,6 +33,7 @@ class _Layout(NamedTuple):
     strides: tuple[int, ...]
     is_double: bool
     stream: int | None
+    device: int | None
     # The memory lives as long as this object.
     owner: object
 
@@ -48,17 +52,22 @@ def on_device(array: Any) -> Any:
     return _Marked(array)
 
 
-def stays(value: Any) -> bool:
-    """Whether `value` is to be read on its GPU. Whatever NumPy can read gives NumPy's arrays."""
-    if isinstance(value, _Marked):
-        return True
+def marked_or_copied(value: Any) -> Any:
+    """Copies an array from its GPU if NumPy can read it, and else marks it to stay there.
+
+    Trying is the only way to tell, so the copy is kept. Values on the host are returned as they are.
+    """
     if isinstance(value, np.ndarray | list | tuple) or not _is_on_gpu(value):
-        return False
+        return value
     try:
-        value.__array__()
+        return value.__array__()
     except Exception:  # noqa: BLE001 - each library refuses in its own way.
-        return True
-    return False
+        return _Marked(value)
+
+
+def stays(value: Any) -> bool:
+    """Whether `value` is marked to be read on its GPU."""
+    return isinstance(value, _Marked)
 
 
 def answer(surface: _native.Surface, query: Query, arguments: dict[str, Any]) -> Any:
@@ -73,7 +82,7 @@ def answer(surface: _native.Surface, query: Query, arguments: dict[str, Any]) ->
     if "directions" in arguments:
         raise TypeError("directions: rays need arrays on the host; on a GPU, pass starts and ends")
     arrays = {
-        name: _layout(name, value) if stays(value) else _arrays.as_array(name, value)
+        name: _layout(name, value.array) if stays(value) else _arrays.as_array(name, value)
         for name, value in arguments.items()
     }
     shapes = {name: array.shape for name, array in arrays.items()}
@@ -89,19 +98,43 @@ def answer(surface: _native.Surface, query: Query, arguments: dict[str, Any]) ->
 
 
 def _is_on_gpu(value: Any) -> bool:
-    return _has_dlpack_on_gpu(value) or hasattr(value, "__cuda_array_interface__")
+    """Whether `value` is on one GPU. Both protocols raise for an array that is on several."""
+    try:
+        return _dlpack_gpu(value) is not None or hasattr(value, "__cuda_array_interface__")
+    except Exception:  # noqa: BLE001 - each library refuses in its own way.
+        return False
 
 
-def _has_dlpack_on_gpu(value: Any) -> bool:
-    has_dlpack = hasattr(value, "__dlpack__") and hasattr(value, "__dlpack_device__")
-    return has_dlpack and value.__dlpack_device__()[0] in (CUDA, CUDA_MANAGED)
+def _dlpack_gpu(value: Any) -> int | None:
+    """Returns the number of the GPU from which DLPack can export `value`, if there is one."""
+    if not hasattr(value, "__dlpack__"):
+        return None
+    try:
+        kind, number = value.__dlpack_device__()
+    except Exception:  # noqa: BLE001 - each library refuses in its own way.
+        return None
+    return int(number) if kind in (CUDA, CUDA_MANAGED) else None
 
 
-def _layout(name: str, value: Any) -> _Layout:
-    array = value.array if isinstance(value, _Marked) else value
+def _made_current(array: Any, device: int) -> AbstractContextManager[object]:
+    """Makes `device` the current one of the array's library, which exports from its stream there.
+
+    PyTorch refuses to export from any other device.
+    """
+    libraries = {kind.__module__.partition(".")[0] for kind in type(array).__mro__}
+    guard: AbstractContextManager[object] = nullcontext()
+    if "torch" in libraries:
+        guard = sys.modules["torch"].cuda.device(device)
+    elif "cupy" in libraries:
+        guard = sys.modules["cupy"].cuda.Device(device)
+    return guard
+
+
+def _layout(name: str, array: Any) -> _Layout:
     # DLPack comes first, because PyTorch's other interface does not say which stream it is on.
-    read = _by_dlpack if _has_dlpack_on_gpu(array) else _by_interface
-    address, shape, strides, type_name, stream, owner = read(name, array)
+    device = _dlpack_gpu(array)
+    described = _by_interface(name, array) if device is None else _by_dlpack(array, device)
+    address, shape, strides, type_name, stream, owner = described
     item = np.dtype(type_name)
     if item not in (np.float32, np.float64):
         raise TypeError(f"{name}: on a GPU, expected float32 or float64, not {item}")
@@ -109,15 +142,16 @@ def _layout(name: str, value: Any) -> _Layout:
         raise TypeError(f"{name}: expected an array, not a single number")
     if strides is None:
         strides = [item.itemsize * math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
-    return _Layout(address, tuple(shape), tuple(strides), item.itemsize == 8, stream, owner)
+    return _Layout(address, tuple(shape), tuple(strides), item.itemsize == 8, stream, device, owner)
 
 
-def _by_dlpack(_name: str, array: Any) -> tuple[Any, ...]:
+def _by_dlpack(array: Any, device: int) -> tuple[Any, ...]:
     # The array's library has this stream wait for its own work, and the query waits for this stream.
-    try:
-        capsule = array.__dlpack__(stream=DEFAULT_STREAM, max_version=(1, 0))
-    except TypeError:
-        capsule = array.__dlpack__(stream=DEFAULT_STREAM)
+    with _made_current(array, device):
+        try:
+            capsule = array.__dlpack__(stream=DEFAULT_STREAM, max_version=(1, 0))
+        except TypeError:
+            capsule = array.__dlpack__(stream=DEFAULT_STREAM)
     return *_native.read_capsule(capsule), DEFAULT_STREAM, capsule
 
 
@@ -137,9 +171,9 @@ def _sides(name: str, array: Any) -> list[Any]:
     """Returns the points of one argument, or the starts and the ends of whole segments."""
     if not isinstance(array, _Layout):
         return [_arrays.points(name, array)]
-    address, shape, strides, is_double, stream, _ = array
+    address, shape, strides, is_double, stream, device, _ = array
     length, row_stride = (1, 0) if shape == (3,) else (shape[0], strides[0])
-    starts = Rows(address, length, (row_stride, strides[-1]), is_double, stream)
+    starts = Rows(address, length, (row_stride, strides[-1]), is_double, stream, device)
     if name != "segments":
         return [starts]
     to_end = strides[1] if len(shape) == 3 else 3 * strides[-1]

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from . import _native
 from ._results import HitColumns, Hits
 
-# DLPack's number for the kind of device.
+# DLPack's numbers for the kinds of device.
+CPU = 1
 CUDA = 2
 
 
@@ -68,9 +69,11 @@ class DeviceArray:
         dl_device: tuple[int, int] | None = None,
         copy: bool | None = None,
     ) -> object:
-        if copy or dl_device not in (None, self.__dlpack_device__()):
+        if copy and dl_device == (CPU, 0):
+            return self.to_numpy().__dlpack__()
+        if dl_device not in (None, self.__dlpack_device__()):
             raise BufferError("the result can only be shared where it is; to_numpy() copies it")
-        return self._memory.capsule(max_version is not None and max_version[0] >= 1)
+        return self._memory.capsule(max_version is not None and max_version[0] >= 1, bool(copy))
 
 
 class DeviceHits(HitColumns[DeviceArray]):

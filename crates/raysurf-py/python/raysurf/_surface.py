@@ -213,8 +213,10 @@ class Surface(HitQueries, PathQueries, PointQueries):
         dask = sys.modules.get("dask.array")
         lazy_type = getattr(dask, "Array", ())
         is_lazy = any(isinstance(value, lazy_type) for value in arguments.values())
-        if not is_lazy and any(map(_device.stays, arguments.values())):
-            return _device.answer(self._usable(), query, arguments)
+        if not is_lazy:
+            arguments = {name: _device.marked_or_copied(value) for name, value in arguments.items()}
+            if any(map(_device.stays, arguments.values())):
+                return _device.answer(self._usable(), query, arguments)
         rows, shape = _images.as_rows(arguments, lazy_type)
         if is_lazy:
             from . import _lazy

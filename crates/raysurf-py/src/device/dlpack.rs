@@ -11,6 +11,8 @@ const PLAIN: &CStr = c"dltensor";
 const VERSIONED: &CStr = c"dltensor_versioned";
 const MAJOR_VERSION: u32 = 1;
 const CUDA: i32 = 2;
+/// The flag that tells a consumer that it alone has the memory.
+const IS_COPIED: u64 = 1 << 1;
 
 /// DLPack's code for each of NumPy's kinds.
 const KINDS: [(u8, char); 5] = [(0, 'i'), (1, 'u'), (2, 'f'), (5, 'c'), (6, 'b')];
@@ -71,13 +73,27 @@ pub fn read_capsule(capsule: &Bound<'_, PyAny>) -> PyResult<Layout> {
                 .then(|| std::slice::from_raw_parts(first, tensor.ndim.max(0) as usize))
         };
         let size = i64::from(tensor.bits / 8);
-        let strides =
-            list(tensor.strides).map(|all| all.iter().map(|items| items * size).collect());
+        let strides = list(tensor.strides)
+            .map(|all| all.iter().map(|&items| stride_in_bytes(items, size)).collect())
+            .transpose()?;
         let kind = KINDS.iter().find(|&&(code, _)| code == tensor.code && tensor.lanes == 1);
         let name = format!("={}{size}", kind.map_or('V', |&(_, kind)| kind));
-        let address = tensor.data.addr() as u64 + tensor.byte_offset;
+        let address = (tensor.data.addr() as u64).checked_add(tensor.byte_offset);
+        let address =
+            address.ok_or_else(|| PyBufferError::new_err("the offset is out of range"))?;
         Ok((address, list(tensor.shape).unwrap_or_default().to_vec(), strides, name))
     }
+}
+
+/// Converts a stride from items of `size` bytes.
+///
+/// CuPy divides a stride in bytes by the size as an unsigned number, so it gives −4 bytes as 2⁶² − 1
+/// items of four. No real stride has 2⁶³ bytes or more, so such a product is read as two's complement.
+fn stride_in_bytes(items: i64, size: i64) -> PyResult<i64> {
+    let bytes = i128::from(items) * i128::from(size);
+    i64::try_from(bytes)
+        .or_else(|_| u64::try_from(bytes).map(u64::cast_signed))
+        .map_err(|_| PyBufferError::new_err(format!("a stride of {items} items is out of range")))
 }
 
 /// Returns what a capsule holds, if the object is a capsule with this name.
@@ -101,6 +117,8 @@ pub struct Column {
     /// NumPy's kind and size.
     pub item: (char, u8),
     pub device: u32,
+    /// The column is a copy that was made for one consumer.
+    pub is_copy: bool,
     pub _owner: Arc<dyn Any + Send + Sync>,
 }
 
@@ -115,14 +133,14 @@ struct Export<M> {
 
 trait Managed: Sized {
     const NAME: &CStr;
-    fn new(tensor: Tensor) -> Self;
+    fn new(tensor: Tensor, flags: u64) -> Self;
     fn tensor(&mut self) -> &mut Tensor;
 }
 
 impl Managed for Plain {
     const NAME: &CStr = PLAIN;
 
-    fn new(tensor: Tensor) -> Self {
+    fn new(tensor: Tensor, _flags: u64) -> Self {
         Self { tensor, manager: std::ptr::null_mut(), deleter: Some(delete) }
     }
 
@@ -134,9 +152,9 @@ impl Managed for Plain {
 impl Managed for Versioned {
     const NAME: &CStr = VERSIONED;
 
-    fn new(tensor: Tensor) -> Self {
+    fn new(tensor: Tensor, flags: u64) -> Self {
         let version = [MAJOR_VERSION, 0];
-        Self { version, manager: std::ptr::null_mut(), deleter: Some(delete), flags: 0, tensor }
+        Self { version, manager: std::ptr::null_mut(), deleter: Some(delete), flags, tensor }
     }
 
     fn tensor(&mut self) -> &mut Tensor {
@@ -163,7 +181,8 @@ fn export<M: Managed>(py: Python<'_>, column: Column) -> PyResult<Bound<'_, PyAn
         strides: std::ptr::null_mut(),
         byte_offset: 0,
     };
-    let export = Export { managed: M::new(tensor), shape: column.len as i64, stride: 1, column };
+    let managed = M::new(tensor, if column.is_copy { IS_COPIED } else { 0 });
+    let export = Export { managed, shape: column.len as i64, stride: 1, column };
     let export = Box::into_raw(Box::new(export));
     // SAFETY: the box stays where it is until `delete` frees it. That is called once: by the
     // consumer, by the capsule if it is never consumed, or here if there is no capsule.

@@ -27,6 +27,8 @@ pub struct DeviceRows {
     is_double: bool,
     /// The stream whose work must end before the rows are read.
     stream: Option<usize>,
+    /// The GPU that the array's library names, if its protocol has a way to.
+    device: Option<u32>,
 }
 
 /// One argument of a query. At least one of them is on the GPU.
@@ -62,26 +64,30 @@ pub fn answer<'py>(
     arguments: &[Argument],
     len: usize,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let mut device = None;
+    let (mut located, mut named) = (None, None);
     for argument in arguments {
         if let Argument::OnDevice(rows) = argument {
             py.detach(|| rows.wait()).map_err(from_library)?;
-            device = device.or(rows.points().device().map_err(from_library)?);
+            located = located.or(rows.points().device().map_err(from_library)?);
+            named = named.or(rows.device);
         }
     }
+    let device = located.or(named);
     let mut uploaded = None;
     if let Some(Argument::OnHost(array)) =
         arguments.iter().find(|argument| matches!(argument, Argument::OnHost(_)))
+        && let Some(device) = device.filter(|_| len > 0)
     {
         let rows = array.rows()?;
         let points = rows.points(0..rows.len());
         let points: Vec<_> = (0..).map_while(|row| points.get(row)).collect();
-        uploaded =
-            Some(DeviceArray::from_slice(device.unwrap_or(0), &points).map_err(from_library)?);
+        uploaded = Some(DeviceArray::from_slice(device, &points).map_err(from_library)?);
     }
-    let sides = arguments.iter().filter_map(|argument| match argument {
-        Argument::OnDevice(rows) => Some(rows.points()),
-        Argument::OnHost(_) => uploaded.as_deref().map(DevicePoints::from),
+    // SAFETY: a list without points has no coordinate to read.
+    let no_points = unsafe { DevicePoints::from_raw_parts(0, 0, [0; 2], true) };
+    let sides = arguments.iter().map(|argument| match argument {
+        Argument::OnDevice(rows) => rows.points(),
+        Argument::OnHost(_) => uploaded.as_deref().map_or(no_points, DevicePoints::from),
     });
     let sides: Vec<_> =
         sides.map(|side| if side.len() == 1 { side.repeat_first(len) } else { side }).collect();
@@ -92,7 +98,7 @@ pub fn answer<'py>(
     let segments = || DeviceSegments::between(sides[0], sides[1]);
     let answers = |query: &(dyn Fn() -> Result<DeviceMemory, Error> + Sync)| {
         let memory = threads.without_gil(py, query).map_err(from_library)?;
-        Ok(Bound::new(py, memory)?.into_any())
+        Ok(Bound::new(py, memory.on(device))?.into_any())
     };
     match (query, sides.len()) {
         ("contains", 1) => answers(&|| Ok(DeviceMemory::whole(queries.contains(sides[0])?, 'u'))),
@@ -104,7 +110,7 @@ pub fn answer<'py>(
                 _ => queries.all_columns(segments()?, fields),
             };
             let hits = threads.without_gil(py, hits).map_err(from_library)?;
-            Ok(DeviceMemory::columns(py, hits)?.into_any())
+            Ok(DeviceMemory::columns(py, hits, device)?.into_any())
         }
         _ => Err(PyValueError::new_err(format!("no query {query} takes these arguments"))),
     }

@@ -11,11 +11,13 @@ use raysurf::gpu::{DeviceArray, DeviceHits};
 use std::sync::Arc;
 
 type Download = dyn Fn() -> Result<Vec<u8>, Error> + Send + Sync;
+type Duplicate = dyn Fn() -> Result<DeviceMemory, Error> + Send + Sync;
 
 #[pyclass(frozen, module = "raysurf._native")]
 pub struct DeviceMemory {
     column: Column,
     download: Box<Download>,
+    duplicate: Box<Duplicate>,
 }
 
 #[pymethods]
@@ -30,8 +32,19 @@ impl DeviceMemory {
         Ok(py.detach(|| (self.download)()).map_err(from_library)?.into_pyarray(py))
     }
 
-    fn capsule<'py>(&self, py: Python<'py>, is_versioned: bool) -> PyResult<Bound<'py, PyAny>> {
-        dlpack::capsule(py, self.column.clone(), is_versioned)
+    /// Exports the column, or a copy of it on the same GPU.
+    fn capsule<'py>(
+        &self,
+        py: Python<'py>,
+        is_versioned: bool,
+        is_copy: bool,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let mut column = self.column.clone();
+        if is_copy {
+            let copy = py.detach(|| (self.duplicate)()).map_err(from_library)?;
+            column = Column { is_copy, device: column.device, ..copy.column };
+        }
+        dlpack::capsule(py, column, is_versioned)
     }
 }
 
@@ -44,12 +57,23 @@ impl DeviceMemory {
         Self::within(Arc::new(array), kind, |array| array)
     }
 
+    /// Names the GPU of the query's arrays, if that is known. The library cannot tell it from an empty
+    /// batch.
+    pub fn on(mut self, device: Option<u32>) -> Self {
+        self.column.device = device.unwrap_or(self.column.device);
+        self
+    }
+
     /// Returns the columns by name, with the types that they have on the host.
-    pub fn columns(py: Python<'_>, hits: DeviceHits) -> PyResult<Bound<'_, PyDict>> {
+    pub fn columns(
+        py: Python<'_>,
+        hits: DeviceHits,
+        device: Option<u32>,
+    ) -> PyResult<Bound<'_, PyDict>> {
         const WANTED: &str = "the field was asked for";
         let hits = Arc::new(hits);
         let dict = PyDict::new(py);
-        dict.set_item("segment", Self::within(hits.clone(), 'i', DeviceHits::segments))?;
+        dict.set_item("segment", Self::within(hits.clone(), 'i', DeviceHits::segments).on(device))?;
         for field in hits.fields().iter() {
             let column = match hits.numbers(field) {
                 Some(_) => {
@@ -57,7 +81,7 @@ impl DeviceMemory {
                 }
                 None => Self::within(hits.clone(), 'i', |hits| hits.triangles().expect(WANTED)),
             };
-            dict.set_item(field.name(), column)?;
+            dict.set_item(field.name(), column.on(device))?;
         }
         Ok(dict)
     }
@@ -65,7 +89,7 @@ impl DeviceMemory {
     fn within<O: Send + Sync + 'static, T: Item>(
         owner: Arc<O>,
         kind: char,
-        pick: impl Fn(&O) -> &DeviceArray<T> + Send + Sync + 'static,
+        pick: impl Fn(&O) -> &DeviceArray<T> + Copy + Send + Sync + 'static,
     ) -> Self {
         let array = pick(&owner);
         let column = Column {
@@ -73,9 +97,12 @@ impl DeviceMemory {
             len: array.len(),
             item: (kind, size_of::<T>() as u8),
             device: array.device(),
+            is_copy: false,
             _owner: owner.clone(),
         };
+        let original = owner.clone();
+        let duplicate = move || Ok(Self::whole(pick(&original).try_clone()?, kind));
         let download = move || Ok(bytemuck::cast_slice(&pick(&owner).to_vec()?).to_vec());
-        Self { column, download: Box::new(download) }
+        Self { column, download: Box::new(download), duplicate: Box::new(duplicate) }
     }
 }
