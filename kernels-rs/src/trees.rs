@@ -31,9 +31,7 @@ pub trait SceneTree {
 }
 
 pub struct Bvh;
-pub struct Kd;
-pub struct List;
-/// Whichever tree the scene has. One kernel for all keeps the bulky f64 stage from being repeated.
+/// Whichever tree the scene has. One kernel for all keeps the PTX short.
 pub struct AnyTree;
 
 impl SceneTree for Bvh {
@@ -45,24 +43,6 @@ impl SceneTree for Bvh {
     ) -> impl Walk {
         let (nodes, pruner) = (scene.nodes, Pruner::new(probe, constant_axes));
         BvhWalk::new(probe, root, move |index| pruner.prune(bvh_node(nodes, index)), stack)
-    }
-}
-
-impl SceneTree for Kd {
-    fn repeats(_: &Scene) -> bool {
-        true
-    }
-
-    #[inline(always)]
-    unsafe fn walk(scene: &Scene, Start { probe, .. }: Start, _: &mut Stack) -> impl Walk {
-        kd_walk(scene, probe)
-    }
-}
-
-impl SceneTree for List {
-    #[inline(always)]
-    unsafe fn walk(scene: &Scene, Start { probe, .. }: Start, _: &mut Stack) -> impl Walk {
-        list_walk(scene, probe)
     }
 }
 

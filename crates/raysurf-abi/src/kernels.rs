@@ -73,16 +73,17 @@ pub enum TraceKernel {
     Axial,
     /// Takes the queued segments through the wide tree with slab tests.
     Slabs,
+    /// Takes every segment through a binary BVH, as in the paper.
     Bvh,
-    Kd,
-    List,
+    /// Does the same for any binary tree, or for none. The kd-tree and brute force use it.
+    F32,
     /// Has the f64 stage too, for any binary tree. Only this kernel knows clusters.
     F64,
 }
 
 /// A kernel of the segment query with this `NAME`.
 pub const fn trace(query: &'static str, kind: TraceKernel) -> Kernel<Trace> {
-    let suffix = ["_boxes", "_axial", "_slabs", "_bvh", "_kd", "_none", "_f64"][kind as usize];
+    let suffix = ["_boxes", "_axial", "_slabs", "_bvh", "_f32", "_f64"][kind as usize];
     Kernel { name: [query, suffix], threads: |job| job.threads }
 }
 

@@ -164,8 +164,7 @@ impl Pipeline<'_> {
             _ if self.scene.clusters.is_some() => TraceKernel::F64,
             _ if self.has_wide_tree => TraceKernel::Boxes,
             TreeKind::Bvh => TraceKernel::Bvh,
-            TreeKind::Kd => TraceKernel::Kd,
-            TreeKind::List => TraceKernel::List,
+            TreeKind::Kd | TreeKind::List => TraceKernel::F32,
         }
     }
 }

@@ -69,7 +69,7 @@ fn launches_without_a_tree_are_cut_to_suit_a_watchdog() {
         scene.triangles = vec![scene.triangles[0]; 1 << 19];
         let surface = build(cuda().tree(Tree::None), &scene).unwrap();
         assert!(!surface.any(&surface.prepare(&scene.segments).unwrap()).unwrap().contains(&false));
-        let kernel = simulator.take_counters()["any_none"];
+        let kernel = simulator.take_counters()["any_f32"];
         assert!(kernel.launches == 3 && kernel.threads < 41_000, "{kernel:?}");
 
         scene.triangles = vec![scene.triangles[0]; (1 << 20) + 1];
