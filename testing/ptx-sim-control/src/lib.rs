@@ -140,6 +140,12 @@ impl Simulator {
         self.set("replace", format!("{nth}|{from}|{to}"))
     }
 
+    /// Confines [`replace_in_ptx`](Self::replace_in_ptx) to the modules that have this kernel. An
+    /// empty name ends that.
+    pub fn replace_only_in(self, kernel: &str) -> Self {
+        self.set("replace_kernel", kernel)
+    }
+
     /// What each kernel has done since the last call, by name.
     pub fn take_counters(self) -> BTreeMap<String, Counters> {
         let reply = self.call("take_counters", "");

@@ -94,6 +94,8 @@ pub struct Totals {
     pub contexts_made: u64,
     /// Modules loaded.
     pub modules_loaded: u64,
+    /// Bytes of PTX in those modules.
+    pub ptx_bytes: u64,
     /// Device and pinned allocations made.
     pub allocations: u64,
     /// Calls that synchronise a stream, an event or a context, failed ones too.
@@ -120,6 +122,7 @@ impl Reading for Totals {
         let mut nanoseconds = self.driver_time.as_nanos() as u64;
         field("driver_time_ns", &mut nanoseconds);
         self.driver_time = Duration::from_nanos(nanoseconds);
+        field("ptx_bytes", &mut self.ptx_bytes);
     }
 }
 

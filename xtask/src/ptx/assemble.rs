@@ -2,6 +2,7 @@
 
 use super::nvvm::toolkits;
 use super::report::{self, Kernel};
+use super::split::Statements;
 use crate::shell::{Result, command, ensure, quietly, target};
 use std::path::{Path, PathBuf};
 use std::{collections::BTreeMap, fs};
@@ -9,22 +10,21 @@ use std::{collections::BTreeMap, fs};
 /// The PTX is assembled for its own target, and for those of these that are newer.
 const ARCHITECTURES: [u32; 3] = [86, 90, 120];
 
-/// Prints each kernel's registers, and fails if one spills or `check` refuses them.
+/// Assembles each kernel's module. Prints the registers, and fails if a kernel spills or `check`
+/// refuses them.
 pub fn for_every_architecture(file: &Path, check: impl Fn(&[Kernel<'_>]) -> Result) -> Result {
     let ptx = fs::read_to_string(file)?;
     let architectures = architectures(&ptx)?;
     let folder = target().join("ptx");
     fs::create_dir_all(&folder)?;
     let ptxas = find_ptxas(&ptx, &folder)?;
+    let modules = write_modules(&ptx, &folder.join("modules"))?;
     let mut table = BTreeMap::<String, String>::new();
     for architecture in &architectures {
-        let mut assemble = command(
-            &ptxas,
-            &format!("--verbose --warn-on-spills --warning-as-error -arch {architecture} -o"),
-        );
-        let output = assemble.arg(folder.join("kernels.cubin")).arg(file).output()?;
-        let log = String::from_utf8_lossy(&output.stderr);
-        ensure(output.status.success(), &format!("ptxas failed for {architecture}:\n{log}"))?;
+        let mut log = String::new();
+        for module in &modules {
+            log += &assemble(&ptxas, module, architecture)?;
+        }
         let kernels = report::kernels(&log)?;
         check(&kernels).map_err(|error| format!("on {architecture}, {error}"))?;
         for kernel in kernels {
@@ -36,6 +36,29 @@ pub fn for_every_architecture(file: &Path, check: impl Fn(&[Kernel<'_>]) -> Resu
     println!("{:<24}{heads}", "Registers; no spills");
     table.iter().for_each(|(kernel, counts)| println!("{kernel:<24}{counts}"));
     Ok(())
+}
+
+/// Writes each kernel's module to `folder`, as the library hands it to a driver.
+fn write_modules(ptx: &str, folder: &Path) -> Result<Vec<PathBuf>> {
+    fs::create_dir_all(folder)?;
+    let statements = Statements::new(ptx);
+    let mut files = Vec::new();
+    for kernel in statements.kernels() {
+        let file = folder.join(kernel).with_extension("ptx");
+        fs::write(&file, statements.module(kernel).ok_or(format!("{kernel} has no module"))?)?;
+        files.push(file);
+    }
+    Ok(files)
+}
+
+/// Returns the assembler's log.
+fn assemble(ptxas: &Path, module: &Path, architecture: &str) -> Result<String> {
+    let options = format!("--verbose --warn-on-spills --warning-as-error -arch {architecture} -o");
+    let output =
+        command(ptxas, &options).arg(module.with_extension("cubin")).arg(module).output()?;
+    let log = String::from_utf8_lossy(&output.stderr).into_owned();
+    ensure(output.status.success(), &format!("ptxas failed for {architecture}:\n{log}"))?;
+    Ok(log)
 }
 
 /// The first value of a directive at the top of the PTX, such as `.target`.

@@ -5,6 +5,8 @@ mod nvvm;
 mod report;
 mod rounding;
 mod rustc;
+#[path = "../../../crates/raysurf/src/ptx/split.rs"]
+mod split;
 
 pub use nvvm::type_check as type_check_nvvm;
 

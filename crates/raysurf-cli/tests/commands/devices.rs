@@ -120,6 +120,7 @@ fn the_check_passes_a_good_gpu_and_gives_no_simulated_time() {
     assert_eq!(times, if is_simulated() { 1 } else { 3 }, "{row}");
 }
 
+#[cfg(feature = "cuda")]
 #[test]
 #[ignore = "needs a driver"]
 fn the_check_fails_a_gpu_that_rounds_wrongly_or_cannot_start() {
@@ -128,7 +129,9 @@ fn the_check_fails_a_gpu_that_rounds_wrongly_or_cannot_start() {
     }
     let folder = Folder::new();
     let mut wrong = folder.command("raysurf devices --check --segments 100");
-    wrong.env("PTX_SIM_REPLACE", "1|sqrt.rn.f64|abs.f64");
+    wrong
+        .env("PTX_SIM_REPLACE", "1|sqrt.rn.f64|abs.f64")
+        .env("PTX_SIM_REPLACE_KERNEL", "measure_hits");
     let [report, error] = outputs(wrong, 1);
     assert!(
         report.contains("DIFFER with lbvh") && error.contains("GPU 0 did not pass"),
@@ -137,7 +140,9 @@ fn the_check_fails_a_gpu_that_rounds_wrongly_or_cannot_start() {
 
     let old = "PTX_SIM_CAPABILITY=6.1 PTX_SIM_DEVICES=2";
     let [listing, _] = outputs(with(&folder, old, "raysurf devices"), 0);
-    assert_eq!(listing.matches("6.1 (too old: 7.0 is needed)").count(), 2, "{listing}");
+    let [major, minor] = raysurf::gpu::least_capability();
+    let words = format!("6.1 (too old: {major}.{minor} is needed)");
+    assert_eq!(listing.matches(&words).count(), 2, "{listing}");
     assert!(
         outputs(with(&folder, old, "raysurf devices --check"), 1)[0]
             .contains("FAILED: ptx-sim 1 has")

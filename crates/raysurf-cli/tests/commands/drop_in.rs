@@ -52,7 +52,7 @@ fn defaults_read_the_input_folder() {
     let output = folder.succeeds("gpu_ray_surface_intersect");
     let time = output.lines().last().unwrap().strip_prefix("Processing time: ").unwrap();
     assert!(time.strip_suffix(" ms").unwrap().parse::<f64>().is_ok());
-    assert!(folder.values::<i32>("results_i32") == folder.values("input/ground_truth"));
+    assert!(folder.values::<i32>("results_i32") == folder.values::<i32>("input/ground_truth"));
     assert!(folder.succeeds("gpu_ray_surface_intersect --help").contains("intercept_count"));
 }
 

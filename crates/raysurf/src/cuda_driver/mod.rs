@@ -128,6 +128,13 @@ impl Code {
         }
     }
 
+    /// Tells whether the code means that the driver cannot compile some PTX.
+    pub fn is_of_compiler(self) -> bool {
+        // These are an invalid image, no binary for the GPU, invalid PTX, a missing compiler, too new
+        // a version of PTX, and a disabled compiler.
+        matches!(self.0, 200 | 209 | 218 | 221..=223)
+    }
+
     pub fn check(self) -> Outcome {
         if self == Self::SUCCESS { Ok(()) } else { Err(self.into()) }
     }

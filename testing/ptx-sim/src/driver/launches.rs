@@ -29,6 +29,7 @@ pub unsafe fn cuModuleLoadDataEx(
     let device = Device::current()?;
     // SAFETY: the API requires `text` to be a C string for this call, and `edit` copies it.
     let text = unsafe { string(text) }?;
+    let bytes = text.len() as u64;
     let (text, capability) =
         device.with(|_, settings| Ok((settings.edit(text), settings.capability)))?;
     let module = compile(text, capability);
@@ -41,7 +42,10 @@ pub unsafe fn cuModuleLoadDataEx(
         let loaded =
             Arc::new(LoadedModule { variables: Memory::holding(&module.variables), module });
         with_context(|context| Ok(context.modules.insert(handle, loaded)))?;
-        device.count(|totals| totals.modules_loaded += 1);
+        device.count(|totals| {
+            totals.modules_loaded += 1;
+            totals.ptx_bytes += bytes;
+        });
         Ok(handle)
     })
 }

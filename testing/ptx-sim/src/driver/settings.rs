@@ -28,6 +28,8 @@ pub struct Settings {
     pub tapes: Tapes,
     /// An edit to each module's text: which occurrence (0 for none), the old text and the new.
     replace: (usize, String, String),
+    /// If this is not empty, only the modules that have a kernel of this name are edited.
+    replace_kernel: String,
 }
 
 /// How many attempts are left up to and including the one that fails, or 0 if none will.
@@ -54,7 +56,7 @@ impl Settings {
             ..Self::default()
         };
         let names = "seed devices capability memory fail_allocation fail_launch fail_call \
-                     fail_function l2_cache corrupt replace watchdog";
+                     fail_function l2_cache corrupt replace replace_kernel watchdog";
         for name in names.split(' ') {
             let variable = format!("PTX_SIM_{}", name.to_uppercase());
             if let Ok(value) = std::env::var(&variable)
@@ -104,6 +106,7 @@ impl Settings {
                 let (from, to) = texts.split_once('|')?;
                 self.replace = (nth.parse().ok()?, from.into(), to.into());
             }
+            "replace_kernel" => self.replace_kernel = value.into(),
             _ => return None,
         }
         Some(())
@@ -112,7 +115,11 @@ impl Settings {
     /// The text of a module after the replacement.
     pub fn edit(&self, text: &str) -> Result<String, String> {
         let (nth, from, to) = &self.replace;
-        let Some(index) = nth.checked_sub(1) else { return Ok(text.to_owned()) };
+        let kernel = &self.replace_kernel;
+        let is_chosen = kernel.is_empty() || text.contains(&format!(".entry {kernel}("));
+        let Some(index) = nth.checked_sub(1).filter(|_| is_chosen) else {
+            return Ok(text.to_owned());
+        };
         let found = text.match_indices(from).nth(index);
         let (start, _) = found.ok_or(format!("no occurrence {nth} of `{from}` to replace"))?;
         Ok([&text[..start], to, &text[start + from.len()..]].concat())

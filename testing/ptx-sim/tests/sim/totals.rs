@@ -22,6 +22,7 @@ fn totals_count_each_call_once_and_outlast_a_context() {
     let totals = simulator.totals();
     assert_eq!((totals.calls, totals.inits, totals.contexts_made), (16, 1, 2));
     assert_eq!((totals.modules_loaded, totals.allocations), (1, 2));
+    assert_eq!(totals.ptx_bytes, HEADER.len() as u64);
     assert_eq!((totals.bytes_up, totals.bytes_down), (20, 12));
 }
 

@@ -4,8 +4,9 @@ use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-/// The assumed cost of a cold start, in which the driver makes a context and compiles the kernels.
-const START: Duration = Duration::from_millis(2500);
+/// The estimated cost of a cold start. ptxas takes about 0.9 s for the kernels of a build and of `any`,
+/// and the driver is assumed to take 0.35 s for its context.
+const START: Duration = Duration::from_millis(1250);
 /// The assumed cost of a surface on a GPU that has started, for its buffers and for each triangle.
 const SURFACE: Duration = Duration::from_millis(100);
 const TRIANGLE: Duration = Duration::from_nanos(100);
@@ -124,9 +125,9 @@ mod tests {
             of_surface: SECOND * of_surface,
             ahead: SECOND * ahead,
         };
-        assert!(!work(4, 4, 5).repays_a_gpu(false, 1000));
-        assert!(work(0, 0, 10).repays_a_gpu(false, 1000));
-        assert!(work(10, 1, 0).repays_a_gpu(false, 1000));
+        assert!(!work(2, 2, 2).repays_a_gpu(false, 1000));
+        assert!(work(0, 0, 5).repays_a_gpu(false, 1000));
+        assert!(work(5, 1, 0).repays_a_gpu(false, 1000));
         assert!(work(1, 1, 0).repays_a_gpu(true, 1000));
         assert!(!work(100, 0, 0).repays_a_gpu(true, 1000));
         assert!(!work(1, 1, 0).repays_a_gpu(true, 10_000_000));

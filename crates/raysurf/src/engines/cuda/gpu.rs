@@ -71,7 +71,7 @@ impl Gpu {
 
     /// Runs `work` in the device's context.
     pub fn enter<T>(&self, work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-        let outcome = self.primary().enter().and_then(|_entered| work());
+        let outcome = self.primary().enter().and_then(|_entered| Kernels::with_compiler_log(work));
         if let Err(cuda_driver::Failure(Error::DeviceFailed { .. })) = outcome {
             // Some failures end with the context, which lives until its last holder lets go. A
             // kernel's fault lasts until the process ends, and each later `open` then fails with it.

@@ -144,7 +144,8 @@ fn surfaces_on_two_devices_work_side_by_side() {
     simulated(|simulator| {
         simulator.set_device_count(2);
         let surfaces = [0, 1, 1].map(|number| build(cuda().device(number), &scene).unwrap());
-        assert_eq!(simulator.usage().modules, 2);
+        // Each device has loaded the build's kernels once.
+        assert_eq!(simulator.usage().modules, 2 * simulator.take_counters().len() as u64);
         let batch = surfaces[1].prepare(&scene.segments).unwrap();
         for surface in &surfaces {
             assert_like_cpu(Batch::new(surface, (&batch).into()).answers(), &scene);

@@ -26,7 +26,9 @@ fn a_missing_or_old_device_is_an_error_only_if_asked_for() {
             Err(Error::DeviceTooOld { major: 6, minor: 1, .. })
         ));
         let (engine, notices) = automatic();
-        assert!(engine == Engine::Cpu && notices[0].contains("6.1, but 7.0"), "{notices:?}");
+        let [major, minor] = raysurf::gpu::least_capability();
+        let words = format!("6.1, but {major}.{minor}");
+        assert!(engine == Engine::Cpu && notices[0].contains(&words), "{notices:?}");
         assert_nothing_is_left(simulator);
     });
     assert!(matches!(build(auto().device(99), &scene), Err(Error::NoDevice { number: 99, .. })));
@@ -85,7 +87,7 @@ fn a_surface_outlives_a_lack_of_memory_and_a_bad_coordinate() {
 fn the_build_needs_both_of_its_fences() {
     for fence in [1, 2] {
         simulated(|simulator| {
-            simulator.replace_in_ptx(fence, "membar.gl;", "");
+            simulator.replace_only_in("build_tree").replace_in_ptx(fence, "membar.gl;", "");
             assert!(matches!(build(cuda(), &ball(1)), Err(Error::DeviceFailed { .. })));
             let fault = simulator.last_fault().unwrap();
             assert!(fault.contains("build_tree") && fault.contains("fence"), "{fault}");
@@ -97,8 +99,7 @@ fn the_build_needs_both_of_its_fences() {
 #[ignore = "needs a driver"]
 fn the_sort_needs_its_warps_barriers() {
     simulated(|simulator| {
-        // The first such barrier of a module may be that of `measure_hits`.
-        simulator.replace_in_ptx(2, "bar.warp.sync -1;", "");
+        simulator.replace_only_in("scatter_digits").replace_in_ptx(1, "bar.warp.sync -1;", "");
         assert!(matches!(build(cuda(), &ball(1)), Err(Error::DeviceFailed { .. })));
         let fault = simulator.last_fault().unwrap();
         assert!(fault.contains("_digits") && fault.contains("of the same block"), "{fault}");

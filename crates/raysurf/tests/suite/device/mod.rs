@@ -8,6 +8,7 @@ mod build;
 mod engine;
 mod f64_cost;
 mod failures;
+mod modules;
 mod resident;
 mod resources;
 mod reuse;

@@ -6,7 +6,7 @@ use super::*;
 
 #[test]
 #[ignore = "needs a driver"]
-fn surfaces_in_turn_share_one_context_module_and_set_of_buffers() {
+fn surfaces_in_turn_share_one_context_and_their_modules_and_buffers() {
     let scene = ball(100);
     simulated(|simulator| {
         let mut allocations = Vec::new();
@@ -17,7 +17,8 @@ fn surfaces_in_turn_share_one_context_module_and_set_of_buffers() {
             allocations.push(simulator.totals().allocations - before);
         }
         let totals = simulator.totals();
-        assert_eq!((totals.contexts_made, totals.modules_loaded), (1, 1));
+        let kernels = simulator.take_counters().len() as u64;
+        assert_eq!((totals.contexts_made, totals.modules_loaded), (1, kernels));
         assert!(allocations[0] > 0 && allocations[1..] == [0; 19], "{allocations:?}");
         assert_nothing_is_left(simulator);
     });

@@ -1,6 +1,18 @@
 //! The CUDA kernels' PTX, which `cargo xtask ptx` writes.
 
-pub(crate) const PTX: &str = include_str!("engines/cuda/kernels.ptx");
+mod split;
+#[cfg(test)]
+mod split_tests;
+
+use std::sync::OnceLock;
+
+const PTX: &str = include_str!("../engines/cuda/kernels.ptx");
+
+/// Returns the PTX that the driver needs for this kernel alone, if there is such a kernel.
+pub(crate) fn module(kernel: &str) -> Option<String> {
+    static STATEMENTS: OnceLock<split::Statements> = OnceLock::new();
+    STATEMENTS.get_or_init(|| split::Statements::new(PTX)).module(kernel)
+}
 
 /// The compute capability that the kernels are compiled for. Older GPUs cannot run them.
 pub fn least_capability() -> [u32; 2] {
