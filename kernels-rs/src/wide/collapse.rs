@@ -12,6 +12,10 @@ kernel! {
     /// Makes the nodes of some levels, with a thread for each node of a level.
     fn collapse_levels(job: CollapseLevels) {
         let widths = Array::starting_at((&raw mut (*job.progress.at(0)).widths).cast::<u32>());
+        // A launch below the top has one level, and most of its threads have no node there.
+        if job.first_level > 0 && thread() >= widths.get(job.first_level - 1) {
+            return;
+        }
         // The root is the whole of level 0.
         let (mut level, mut start, mut end) = (0, 0, 1);
         loop {
