@@ -33,7 +33,7 @@ pub(crate) trait Answers {
     ) -> Result<(), Error>;
 }
 
-/// The caller's answers, with the function that makes them of a query's words.
+/// The caller's answers, with the function that decodes them from a query's 32-bit words.
 pub(crate) struct Decoder<'a, T, F> {
     places: &'a mut [T],
     decode: F,

@@ -15,8 +15,8 @@ pub(crate) struct Balls<'a> {
     pub radius: f64,
 }
 
-/// Has `engine` apply the query `Q` to each point. `decode` makes a point's answer of what the query
-/// has found there. It runs on the host for every engine.
+/// Has `engine` apply the query `Q` to each point. `decode` turns what the query has found at a
+/// point into that point's answer. It runs on the host for every engine.
 pub(crate) fn answer_points<Q: PointQuery, T: Send>(
     engine: &dyn Backend,
     mesh: &Mesh,
@@ -29,7 +29,8 @@ pub(crate) fn answer_points<Q: PointQuery, T: Send>(
     engine.answer(mesh, Request::Points(PointRequest { query, balls, answers, first_row: 0 }))
 }
 
-/// A [`PointQuery`] as a value. The trait describes the constants.
+/// A [`PointQuery`] as a value, so that an engine need not be generic over it. The first fields are
+/// the trait's constants, and are documented there.
 #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
 pub(crate) struct DynPointQuery {
     pub name: &'static str,
