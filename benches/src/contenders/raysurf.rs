@@ -66,7 +66,12 @@ fn one_by_one<'a, P: Point + Copy>(
     }
     match mode {
         Mode::Any => each(segments, |start, end| surface.any_one(start, end), Answer::Any),
-        Mode::First => each(segments, |start, end| surface.first_one(start, end), first_hit),
+        // As the other libraries do, this keeps only the triangle and t.
+        Mode::First => each(
+            segments,
+            |start, end| Ok(surface.first_one(start, end)?.map(triangle_and_t)),
+            Answer::First,
+        ),
         Mode::Count => each(segments, |start, end| surface.count_one(start, end), Answer::Count),
     }
 }
@@ -96,5 +101,10 @@ impl Query for InColumns<'_> {
 }
 
 fn first_hit(hit: Option<Hit>) -> Answer {
-    Answer::First(hit.map(|hit| FirstHit { triangle: hit.triangle, t: hit.t as f32 }))
+    Answer::First(hit.map(triangle_and_t))
+}
+
+#[inline]
+fn triangle_and_t(hit: Hit) -> FirstHit {
+    FirstHit { triangle: hit.triangle, t: hit.t as f32 }
 }

@@ -6,6 +6,7 @@ use crate::{Error, Side};
 use glam::DVec3;
 use raysurf_geom::internal::Ray;
 use raysurf_geom::internal::measure::{self, Measures};
+use raysurf_geom::internal::moller_trumbore::Determinants;
 
 /// A point at which a segment meets the surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -67,12 +68,18 @@ impl Hit {
     /// inlined, so that the usual pair stays in registers.
     #[inline(always)]
     pub(crate) fn measure_one(triangle: u32, segment: [DVec3; 2], corners: [DVec3; 3]) -> Self {
-        match measure::quick_hit(segment, corners) {
-            (quick, true) => {
-                Self::new(triangle, quick, measure::distance(segment, quick.t, f64::sqrt))
+        let determinants = Determinants::new(segment, corners);
+        let ([t, u, v], point, side) = match determinants.parameters() {
+            (found @ [t, ..], true) => {
+                (found, measure::point(segment, corners, t), determinants.side())
             }
-            _ => Self::measure(triangle, segment, corners),
-        }
+            _ => {
+                let Measures { t, u, v, point, side, .. } = measure::hit(segment, corners);
+                ([t, u, v], point, side)
+            }
+        };
+        let distance = measure::distance(segment, t, f64::sqrt);
+        Self { triangle, t, distance, point: [point.x, point.y, point.z], u, v, side }
     }
 
     #[inline]

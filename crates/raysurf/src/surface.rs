@@ -1,8 +1,7 @@
-use crate::engines::cpu::{CpuEngine, RoughSegment, Runner};
+use crate::engines::cpu::{CpuEngine, RoughSegment, Runner, TakeCrossing};
 use crate::engines::{self, Backend};
 use crate::mesh::Mesh;
 use crate::{Batch, Engine, Error, Outline, Points, Segments, SurfaceBuilder, Tree, TreeUpdate};
-use raysurf_geom::internal::query::Crossing;
 use std::fmt;
 use std::sync::Arc;
 
@@ -82,7 +81,7 @@ impl Surface {
     }
 
     /// Gives `take` each crossing of one segment once. The surface must be [on the CPU](Self::on_cpu).
-    pub(crate) fn search_one(&self, segment: RoughSegment, take: &mut dyn FnMut(Crossing) -> f32) {
+    pub(crate) fn search_one(&self, segment: RoughSegment, take: &mut TakeCrossing) {
         let cpu = self.wide_engine().expect("the surface is on the CPU");
         cpu.search_one_without_repeats(&self.mesh, segment, take)
     }

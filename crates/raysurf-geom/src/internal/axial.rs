@@ -16,30 +16,26 @@ const LEAST_PRODUCT: f64 = power_of_two(-900);
 pub struct EdgeSigns(u8);
 
 impl EdgeSigns {
-    const MISSED: u8 = 0;
-    const UNSURE: u8 = 8;
+    const MISSED: Self = Self(0);
+    /// The line is too close to an edge for f64 to tell.
+    pub const UNSURE: Self = Self(8);
 
-    /// Tests the line through `point`. All coordinates are those of the two other axes. The test
-    /// has no branch, so that a loop over it vectorises.
-    #[inline(always)]
+    /// Tests the line through `point`. All coordinates are those of the two other axes.
     pub fn new(point: DVec2, [a, b, c]: [DVec2; 3]) -> Self {
-        let (p, q, r) = (a - point, b - point, c - point);
-        let exact = [is_exact(a, point, p), is_exact(b, point, q), is_exact(c, point, r)];
-        let (u, knows_u) = signed_area(q, r, exact[1] & exact[2]);
-        let (v, knows_v) = signed_area(r, p, exact[2] & exact[0]);
-        let (w, knows_w) = signed_area(p, q, exact[0] & exact[1]);
-        let has_positive = (u > 0.0) | (v > 0.0) | (w > 0.0);
-        let has_negative = (u < 0.0) | (v < 0.0) | (w < 0.0);
-        let corners = u8::from(u != 0.0) | u8::from(v != 0.0) << 1 | u8::from(w != 0.0) << 2;
-        // With three zeros the triangle is seen edge on, which is a miss too.
-        let known = if has_positive & has_negative { Self::MISSED } else { corners };
-        Self(if knows_u & knows_v & knows_w { known } else { Self::UNSURE })
+        let turns = [turn(point, b, c), turn(point, c, a), turn(point, a, b)];
+        let corners = (0..3).map(|at| u8::from(turns[at] != Some(Ordering::Equal)) << at);
+        match facing(turns) {
+            _ if turns.contains(&None) => Self::UNSURE,
+            // With three zeros the triangle is seen edge on, which is a miss too.
+            Some(_) => Self(corners.sum()),
+            None => Self::MISSED,
+        }
     }
 
     /// Whether the line certainly has no hit on the triangle.
     #[inline(always)]
     pub fn is_missed(self) -> bool {
-        self.0 == Self::MISSED
+        self == Self::MISSED
     }
 
     /// Where the line meets the triangle, if that is certain.
@@ -65,21 +61,8 @@ impl EdgeSigns {
     /// Undoes [`to_bits`](Self::to_bits).
     #[inline(always)]
     pub fn from_bits(bits: u8) -> Self {
-        Self(bits.min(Self::UNSURE))
+        Self(bits.min(Self::UNSURE.0))
     }
-}
-
-/// Returns a number with the sign of `p × q`, and whether that sign is certain. This is [`turn`]
-/// without branches.
-#[inline(always)]
-fn signed_area(p: DVec2, q: DVec2, are_exact: bool) -> (f64, bool) {
-    let (left, right) = (p.x * q.y, p.y * q.x);
-    let size = left.abs() + right.abs();
-    let (_, is_clear) = clear_area(p, q);
-    let is_zero = ((p.x == 0.0) | (q.y == 0.0)) & ((p.y == 0.0) | (q.x == 0.0));
-    let lost = product_error(p.x, q.y) - product_error(p.y, q.x);
-    let area = if (left == right) & !is_zero { lost } else { left - right };
-    (area, is_clear | is_zero | (are_exact & (size >= 4.0 * LEAST_PRODUCT)))
 }
 
 /// Whether `point` is within a triangle, or `None` if it is too close to the line of an edge to
@@ -157,23 +140,28 @@ fn is_exact(a: DVec2, b: DVec2, difference: DVec2) -> bool {
 mod tests {
     use super::*;
 
-    /// With steps of a tenth the differences round, and with a quarter they do not.
+    /// With steps of a tenth the differences round, and with the other steps they do not.
     #[test]
-    fn the_edge_signs_are_sure_of_what_the_turns_are_sure_of() {
+    fn the_edge_signs_are_those_of_whole_numbers() {
+        let cell = |code: i32| [code % 4, code / 4 % 4];
         for step in [0.25, 0.1, power_of_two(-460)] {
-            let point = |code: u32| DVec2::new(f64::from(code % 4), f64::from(code / 4 % 4)) * step;
-            for code in 0..16u32.pow(4) {
-                let [p, a, b, c] = [0, 4, 8, 12].map(|shift| point(code >> shift));
-                let turns = [turn(p, b, c), turn(p, c, a), turn(p, a, b)];
-                let corners = (0..3).map(|at| u8::from(turns[at] != Some(Ordering::Equal)) << at);
-                let expected = match facing(turns) {
-                    _ if turns.contains(&None) => EdgeSigns::UNSURE,
-                    Some(_) => corners.sum(),
-                    None => EdgeSigns::MISSED,
-                };
-                assert_eq!(EdgeSigns::new(p, [a, b, c]), EdgeSigns(expected), "{p} {a} {b} {c}");
+            for code in 0..16i32.pow(4) {
+                let cells @ [at, ..] = [0, 4, 8, 12].map(|shift| cell(code >> shift));
+                let [p, a, b, c] = cells.map(|cell| DVec2::from(cell.map(f64::from)) * step);
+                let weights = [[2, 3], [3, 1], [1, 2]].map(|edge| {
+                    let [[x, y], [u, v]] =
+                        edge.map(|end| [cells[end][0] - at[0], cells[end][1] - at[1]]);
+                    (x * v - y * u).signum()
+                });
+                let is_missed = weights.contains(&1) && weights.contains(&-1);
+                let corners = (0..3).map(|at| u8::from(!is_missed && weights[at] != 0) << at);
+                let (found, expected) = (EdgeSigns::new(p, [a, b, c]), EdgeSigns(corners.sum()));
+                // Rounding may move a point off the line of an edge, and tiny products are left unsure.
+                let may_differ =
+                    step != 0.25 && (weights.contains(&0) || found == EdgeSigns::UNSURE);
+                assert!(found == expected || may_differ, "{p} {a} {b} {c}");
                 if let Some(is_within) = is_clearly_within(p, [a, b, c]) {
-                    assert_eq!(expected, if is_within { 0b111 } else { EdgeSigns::MISSED });
+                    assert_eq!(found, if is_within { EdgeSigns(0b111) } else { EdgeSigns::MISSED });
                 }
             }
         }

@@ -61,6 +61,6 @@ const ROUNDOFF_32: f32 = f32::EPSILON / 2.0;
 const ROUNDOFF_64: f64 = f64::EPSILON / 2.0;
 
 /// Two to the power `exponent`, which must be that of a normal f64.
-const fn power_of_two(exponent: i32) -> f64 {
+pub const fn power_of_two(exponent: i32) -> f64 {
     f64::from_bits(((exponent + 1023) as u64) << 52)
 }

@@ -34,18 +34,21 @@ impl Surface {
     }
 
     /// The hit nearest to `start` of one segment.
+    #[inline]
     pub fn first_one<P: Point>(&self, start: P, end: P) -> Result<Option<Hit>, Error> {
-        if let Some(hit) = self.quick_first([widen(start), widen(end)]) {
-            return Ok(hit);
-        }
-        one(|answer| self.first_into(&[[start, end]], answer))
+        let segment = [widen(start), widen(end)];
+        let triangle = match self.quick_first(segment) {
+            Some(word) => word.checked_sub(1),
+            None => one(|hit| self.first_into(&[[start, end]], hit))?.map(|hit| hit.triangle),
+        };
+        // The hit is measured in the caller's code, where the compiler drops the fields that are not used.
+        let Some(triangle) = triangle else { return Ok(None) };
+        Ok(Some(Hit::measure_one(triangle, segment, self.mesh.corners(triangle))))
     }
 
     #[inline(never)]
-    fn quick_first(&self, segment: [DVec3; 2]) -> Option<Option<Hit>> {
-        let word = self.quick_word::<query::First>(segment)?;
-        let Some(triangle) = word.checked_sub(1) else { return Some(None) };
-        Some(Some(Hit::measure_one(triangle, segment, self.mesh.corners(triangle))))
+    fn quick_first(&self, segment: [DVec3; 2]) -> Option<u32> {
+        self.quick_word::<query::First>(segment)
     }
 
     /// [`first`](Self::first) as columns, with only the `fields` that you need. That is faster, and

@@ -40,8 +40,11 @@ impl Surface {
     /// caller asks as for a batch, which also names any bad coordinate.
     #[inline]
     pub(super) fn quick_word<Q: Query>(&self, segment: [DVec3; 2]) -> Option<u32> {
-        let [start, end] = segment.map(|point| point.abs().cmple(DVec3::splat(MAX_MAGNITUDE)));
-        self.backend.cpu().filter(|_| (start & end).all())?.answer_one::<Q>(&self.mesh, segment)
+        // A sum is the quickest check, and a NaN fails it too.
+        if (segment[0].abs() + segment[1].abs()).element_sum() <= MAX_MAGNITUDE {
+            return self.backend.cpu()?.answer_one::<Q>(&self.mesh, segment);
+        }
+        None
     }
 
     pub(crate) fn columns(

@@ -1,5 +1,4 @@
 use crate::engines::cpu::RoughSegment;
-use crate::engines::cpu::dispatch::inlined;
 use crate::exact_ray::ExactRay;
 use crate::hit_options::Skips;
 use crate::input::widen;
@@ -111,7 +110,7 @@ impl<'a> Single<'a> {
         let predicates = || mesh.predicates(segment, exact_ray.as_ref());
         let (mut best, mut reach) = (None, 1.0);
         let mut end_vertices = [u32::MAX; 2];
-        let mut take = inlined!(|crossing: Crossing| {
+        let mut take = |crossing: Crossing| {
             let (filter, triangle) = (self.filter.for_crossing(&crossing), crossing.triangle);
             if crossing.near > reach
                 || self.skips.contains(&triangle)
@@ -131,12 +130,12 @@ impl<'a> Single<'a> {
                 reach = Q::offer(&mut best, crossing, predicates);
             }
             reach
-        });
+        };
         let cpu = backend.host_engine(mesh);
         if cpu.is_wide() {
             let error = exact_ray.as_ref().map_or(0.0, |ray| ray.error(segment));
             let axes = ray.map_or(constant_axes(segment), |ray| ray.direction.cmpeq(DVec3::ZERO));
-            cpu.search_one(mesh, RoughSegment { ends: segment, error, axes }, take);
+            cpu.search_one(mesh, RoughSegment { ends: segment, error, axes }, &mut take);
         } else {
             cpu.search_row(mesh, self.as_batch(), &mut take)?;
         }

@@ -141,7 +141,7 @@ impl Volumes {
         }
         let cpu = Solids::walls(self).wide_engine().expect("the walls are on the CPU");
         let mut first = FirstHit::new(mesh, segment);
-        cpu.search_one(mesh, RoughSegment::for_hits(segment), inlined!(|it| first.offer(it)));
+        cpu.search_one(mesh, RoughSegment::for_hits(segment), &mut |it| first.offer(it));
         first.triangle()
     }
 

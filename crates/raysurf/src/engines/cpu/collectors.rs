@@ -4,6 +4,7 @@ use super::arrays::{PACKET, PacketArray};
 use super::packet::Packet;
 use super::prefetch::prefetch;
 use super::simd::{Isa, WIDTH};
+use super::wide::NO_TRIANGLE;
 use crate::engines::cpu::dispatch::dispatch;
 use crate::mesh::Mesh;
 use fearless_simd::{f32x16, prelude::*};
@@ -43,9 +44,9 @@ pub(super) trait Collector {
     }
 
     /// Takes, for each member, the triangle of a hit that alone answers the [`search`](Self::search).
-    /// Other members have `u32::MAX`.
+    /// Other members have [`NO_TRIANGLE`].
     #[inline(always)]
-    fn take_sole_hits(&mut self, _: &Mesh, _: &Packet, _triangles: &[u32]) {}
+    fn take_deciding_hits(&mut self, _: &Mesh, _: &Packet, _triangles: &[u32]) {}
 
     /// Calls [`offer`](Self::offer), unless the batch's options leave the crossing out.
     #[inline(always)]
@@ -181,15 +182,15 @@ impl<Q: Query> Collector for Best<'_, Q> {
     }
 
     #[inline(always)]
-    fn take_sole_hits(&mut self, mesh: &Mesh, packet: &Packet, triangles: &[u32]) {
+    fn take_deciding_hits(&mut self, mesh: &Mesh, packet: &Packet, triangles: &[u32]) {
         for (member, (answer, &triangle)) in self.0.answers.0.iter_mut().zip(triangles).enumerate()
         {
-            let hit = Crossing {
-                support: Some(Support::FACE),
-                ..Crossing::anywhere(triangle % u32::MAX)
-            };
+            // A member without a hit gets an answer too, which is then dropped, so that the loop vectorises.
+            let is_hit = triangle != NO_TRIANGLE;
+            let unconfirmed = Crossing::anywhere(if is_hit { triangle } else { 0 });
+            let hit = Crossing { support: Some(Support::FACE), ..unconfirmed };
             let for_hit = Q::answer(&mut [hit], || packet.predicates(mesh, member));
-            *answer = if triangle == u32::MAX { *answer } else { for_hit };
+            *answer = if is_hit { for_hit } else { *answer };
         }
     }
 
@@ -326,9 +327,9 @@ impl Collector for Every<'_> {
     }
 
     #[inline(always)]
-    fn take_sole_hits(&mut self, _: &Mesh, _: &Packet, triangles: &[u32]) {
+    fn take_deciding_hits(&mut self, _: &Mesh, _: &Packet, triangles: &[u32]) {
         for (count, &triangle) in self.collected.counts.0.iter_mut().zip(triangles) {
-            *count += u32::from(triangle != u32::MAX);
+            *count += u32::from(triangle != NO_TRIANGLE);
         }
     }
 

@@ -34,7 +34,7 @@ use packet::{Packet, RequiredCrossings};
 use raysurf_geom::internal::query::{Crossing, Keeps, Query};
 pub(crate) use runner::Runner;
 use runner::{Scratch, TraversalScratch};
-pub(crate) use single::RoughSegment;
+pub(crate) use single::{RoughSegment, TakeCrossing};
 pub(crate) use wide::LeafList;
 
 pub(crate) struct CpuEngine {

@@ -1,17 +1,22 @@
 //! Searches for one segment, without a packet and without allocating.
 
 use super::CpuEngine;
-use super::dispatch::{dispatch, inlined};
 use super::index::Index;
 use crate::mesh::Mesh;
+use crate::trees::Clusters;
 use glam::{BVec3, DVec3};
+use raysurf_geom::internal::Probe;
 use raysurf_geom::internal::axis_aligned::constant_axes;
-use raysurf_geom::internal::cluster::{ClusterProbe, ClusterSlabs};
+use raysurf_geom::internal::cluster::ClusterSlabs;
 use raysurf_geom::internal::query::{Crossing, Keeps, Query, STOP};
 use std::collections::BTreeSet;
 
 /// A segment with more crossings than this is left to a packet.
 const MOST_CROSSINGS: usize = 16;
+
+/// Takes a crossing, and returns how far along the segment to search on. A negative number ends the
+/// search.
+pub(crate) type TakeCrossing<'a> = dyn FnMut(Crossing) -> f32 + 'a;
 
 /// A segment whose true ends are within `error` of these, on each axis.
 #[derive(Clone, Copy)]
@@ -32,7 +37,7 @@ impl RoughSegment {
 
 impl CpuEngine {
     /// Answers the query `Q` for a checked segment, or returns `None` if that takes a packet.
-    #[inline]
+    #[inline(always)]
     pub fn answer_one<Q: Query>(&self, mesh: &Mesh, segment: [DVec3; 2]) -> Option<u32> {
         if !matches!(&self.indices[0], Index::Wide(tree) if tree.fits_single_stack()) {
             return None;
@@ -41,20 +46,16 @@ impl CpuEngine {
             (RoughSegment::for_hits(segment), || mesh.predicates(segment, None));
         if Q::KEEPS == Keeps::Best {
             let mut best = None;
-            self.search_one(
-                mesh,
-                rough,
-                inlined!(|crossing| Q::offer(&mut best, crossing, predicates)),
-            );
+            self.search_one(mesh, rough, &mut |crossing| Q::offer(&mut best, crossing, predicates));
             return Some(Q::answer(best.as_mut_slice(), predicates));
         }
         let mut crossings = [Crossing::anywhere(0); MOST_CROSSINGS];
         let mut count = 0;
-        let keep = inlined!(|crossing| {
+        let keep = &mut |crossing| {
             crossings[count % MOST_CROSSINGS] = crossing;
             count += 1;
             if count > MOST_CROSSINGS { STOP } else { 1.0 }
-        });
+        };
         self.search_one(mesh, rough, keep);
         match (crossings.get_mut(..count)?, Q::OF_DISTINCT) {
             ([], _) => Some(0),
@@ -73,10 +74,10 @@ impl CpuEngine {
         &self,
         mesh: &Mesh,
         segment: RoughSegment,
-        take: &mut dyn FnMut(Crossing) -> f32,
+        take: &mut TakeCrossing,
     ) {
         let (mut seen, mut reach) = (BTreeSet::new(), 1.0);
-        self.search_one(mesh, segment, |crossing| {
+        self.search_one(mesh, segment, &mut |crossing| {
             if !self.has_split_triangles || seen.insert(crossing.triangle) {
                 reach = take(crossing);
             }
@@ -85,81 +86,74 @@ impl CpuEngine {
     }
 
     /// Gives `take` the crossings of a segment, mostly near ones first. A split triangle may come more
-    /// than once. `take` returns how far along the segment to search on, and a negative number ends the
-    /// search.
-    #[inline]
-    pub fn search_one(
-        &self,
-        mesh: &Mesh,
-        segment: RoughSegment,
-        mut take: impl FnMut(Crossing) -> f32,
-    ) {
-        let RoughSegment { ends, error, axes } = segment;
-        dispatch!(self.runner.isa.0, simd => {
-            let mut reach = 1.0;
-            let mut place = 0;
-            let clusters = self.clusters.as_ref().filter(|clusters| error > 0.0 || !clusters.stays_by_core(ends));
-            let slabs = clusters.map(#[inline(always)] |_| ClusterSlabs::new(ends, error));
-            while reach >= 0.0 {
-                let Some((number, probe)) = self.next_probe(mesh, segment, slabs.as_ref(), &mut place, reach) else { return };
-                match &self.indices[number] {
-                    Index::Wide(tree) if tree.fits_single_stack() => {
-                        tree.search_one(simd, &probe.probe, axes, inlined!(|crossing| {
-                            let is_whole = slabs.is_none();
-                            reach = take(if is_whole { crossing } else { probe.on_segment(crossing) });
-                            if is_whole || reach < 0.0 { reach } else { probe.on_probe(reach) }
-                        }))
-                    }
-                    _ => reach = self.offer_all(mesh, number, &mut take),
-                }
-            }
-        })
-    }
-
-    /// Finds the next tree that the segment enters within `reach`. `place` is the position in the
-    /// list of clusters.
+    /// than once.
     #[inline(always)]
-    fn next_probe(
+    pub fn search_one(&self, mesh: &Mesh, segment: RoughSegment, take: &mut TakeCrossing) {
+        let RoughSegment { ends, error, axes } = segment;
+        if let Some(clusters) = &self.clusters
+            && (error > 0.0 || !clusters.stays_by_core(ends))
+        {
+            return self.search_clusters(mesh, clusters, segment, take);
+        }
+        // `Frame::probe` is too large to be inlined, and the usual segment needs only this of it.
+        let probe = mesh.frame.unclipped(ends);
+        if error == 0.0 && probe.is_near() {
+            self.search_index(mesh, 0, &probe, axes, take);
+        } else if let Some(probe) = mesh.frame.rough_probe(ends, error) {
+            self.search_index(mesh, 0, &probe, axes, take);
+        }
+    }
+
+    /// Searches each cluster that the segment enters within its reach.
+    #[inline(never)]
+    fn search_clusters(
         &self,
         mesh: &Mesh,
-        RoughSegment { ends, error, .. }: RoughSegment,
-        slabs: Option<&ClusterSlabs>,
-        place: &mut usize,
-        reach: f32,
-    ) -> Option<(usize, ClusterProbe)> {
-        let (Some(clusters), Some(slabs)) = (&self.clusters, slabs) else {
-            if std::mem::replace(place, 1) > 0 {
-                return None;
-            }
-            // `Frame::probe` is too large to be inlined, and the usual segment needs only this of it.
-            let mut probe = mesh.frame.unclipped(ends);
-            if error > 0.0 || !probe.is_near() {
-                probe = mesh.frame.rough_probe(ends, error)?;
-            }
-            return Some((0, ClusterProbe::whole(probe)));
-        };
-        loop {
-            let cluster = clusters.list.get(*place)?;
+        clusters: &Clusters,
+        RoughSegment { ends, error, axes }: RoughSegment,
+        take: &mut TakeCrossing,
+    ) {
+        let (slabs, mut place, mut reach) = (ClusterSlabs::new(ends, error), 0, 1.0);
+        while let Some(cluster) = clusters.list.get(place).filter(|_| reach >= 0.0) {
             let range = slabs.within(cluster, reach);
-            *place = if range.is_some() { *place + 1 } else { cluster.end as usize };
+            place = if range.is_some() { place + 1 } else { cluster.end as usize };
             if let Some(range) = range.filter(|_| !cluster.is_group())
-                && let Some(probe) = slabs.passage(cluster, range)
+                && let Some(passage) = slabs.passage(cluster, range)
             {
-                return Some((cluster.root.index() as usize, probe));
+                let number = cluster.root.index() as usize;
+                self.search_index(mesh, number, &passage.probe, axes, &mut |crossing| {
+                    reach = take(passage.on_segment(crossing));
+                    if reach < 0.0 { reach } else { passage.on_probe(reach) }
+                });
             }
         }
     }
 
-    /// Offers every triangle of a tree that has no quick search, and returns the reach.
+    #[inline(always)]
+    fn search_index(
+        &self,
+        mesh: &Mesh,
+        number: usize,
+        probe: &Probe,
+        axes: BVec3,
+        take: &mut TakeCrossing,
+    ) {
+        match &self.indices[number] {
+            Index::Wide(tree) if tree.fits_single_stack() => {
+                tree.search_one(self.runner.isa, probe, axes, take)
+            }
+            _ => self.offer_all(mesh, number, take),
+        }
+    }
+
+    /// Offers every triangle of a tree that has no quick search.
     #[cold]
-    fn offer_all(&self, mesh: &Mesh, number: usize, take: &mut dyn FnMut(Crossing) -> f32) -> f32 {
+    fn offer_all(&self, mesh: &Mesh, number: usize, take: &mut TakeCrossing) {
         let framed = self.framed(mesh, number);
-        let mut reach = 1.0;
         for place in 0..framed.len() as u32 {
-            if reach >= 0.0 {
-                reach = take(Crossing::anywhere(framed.triangle(place)));
+            if take(Crossing::anywhere(framed.triangle(place))) < 0.0 {
+                return;
             }
         }
-        reach
     }
 }

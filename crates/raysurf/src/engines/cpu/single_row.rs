@@ -1,20 +1,22 @@
 //! Gives a caller the crossings of one segment or ray in any tree, by way of a packet.
 
-use super::CpuEngine;
 use super::collectors::Collector;
 use super::packet::{Packet, RequiredCrossings};
 use super::runner::Scratch;
+use super::{CpuEngine, TakeCrossing};
 use crate::engines::Source;
 use crate::mesh::Mesh;
 use crate::{Error, Segments};
 use raysurf_geom::internal::query::Crossing;
 
-/// Takes a crossing, and returns how far to search on.
-type Take<'a> = dyn FnMut(Crossing) -> f32 + 'a;
-
 impl CpuEngine {
     /// Gives `take` the crossings of a batch of one row. A triangle may come twice.
-    pub fn search_row(&self, mesh: &Mesh, row: Segments, take: &mut Take) -> Result<(), Error> {
+    pub fn search_row(
+        &self,
+        mesh: &Mesh,
+        row: Segments,
+        take: &mut TakeCrossing,
+    ) -> Result<(), Error> {
         let search = |Scratch { packet, traversal, .. }: &mut Scratch| {
             packet.required = RequiredCrossings::ExceptParallel;
             self.traverse(mesh, packet, traversal, &mut Forwarder(take));
@@ -24,7 +26,7 @@ impl CpuEngine {
     }
 }
 
-struct Forwarder<'a, 'b>(&'a mut Take<'b>);
+struct Forwarder<'a, 'b>(&'a mut TakeCrossing<'b>);
 
 impl Collector for Forwarder<'_, '_> {
     const STOPS_EARLY: bool = true;

@@ -1,17 +1,18 @@
 //! Confirms or rules out the unsure crossings of segments along an axis, many at a time.
 //!
 //! Gridded data puts nearly every segment on an edge or a corner, so that f32 is unsure of each
-//! triangle there. Of a member's crossings the lowest is tested, in one vectorised loop for all
+//! triangle there. Of a member's crossings the lowest takes the [`line_test`], in one loop for all
 //! members. Those that share the edge or corner which it is met at then need no test.
 
 use super::crossings::{CERTAIN, Crossings, rank};
+use super::line_test;
 use super::strategy::record;
 use crate::engines::cpu::arrays::{PACKET, PacketArray};
-use crate::engines::cpu::dispatch::dispatch;
-use crate::engines::cpu::simd::Isa;
+use crate::engines::cpu::dispatch::{dispatch, inlined};
+use crate::engines::cpu::simd::{Isa, WIDTH};
 use crate::input::Rows;
 use crate::mesh::Mesh;
-use glam::DVec2;
+use fearless_simd::{f64x8, prelude::*, u64x8};
 use raysurf_geom::internal::axial::EdgeSigns;
 use raysurf_geom::internal::query::Crossing;
 
@@ -123,10 +124,19 @@ impl AxialFilter {
             Rows::Double(vertices) => self.gather(mesh.triangles(), vertices, lines, count),
         }
         let Self { coordinates, signs, .. } = self;
-        dispatch!(isa.0, _ => {
-            for row in 0..count.next_multiple_of(8).min(PACKET) {
-                let point = |at: usize| DVec2::new(coordinates[2 * at].0[row], coordinates[2 * at + 1].0[row]);
-                signs.0[row] = EdgeSigns::new(point(0), [point(1), point(2), point(3)]).to_bits().into();
+        dispatch!(isa.0, simd => {
+            let all = inlined!(|signs: u8| u64x8::splat(simd, signs.into()));
+            for start in (0..count).step_by(WIDTH) {
+                let load = inlined!(|at: usize| f64x8::from_slice(simd, &coordinates[at].0[start..start + WIDTH]));
+                let point = inlined!(|at: usize| [load(2 * at), load(2 * at + 1)]);
+                let (line, corners) = (point(0), [point(1), point(2), point(3)]);
+                let [is_met, have_weights @ ..] = line_test::signs(line, corners);
+                let mut found = all(0);
+                for (corner, has_weight) in have_weights.into_iter().enumerate() {
+                    found |= (is_met & has_weight).select(all(1 << corner), all(0));
+                }
+                let are_valid = line_test::are_signs_valid(line, corners);
+                are_valid.select(found, all(EdgeSigns::UNSURE.to_bits())).store_slice(&mut signs.0[start..start + WIDTH]);
             }
         });
     }

@@ -10,9 +10,9 @@ use super::{Node, WIDTH, WideTree, root_bounds};
 use crate::engines::cpu::arrays::{PACKET, PacketArray};
 use crate::engines::cpu::dispatch::{inlined, vectorize};
 use crate::engines::cpu::simd::{Floats, store};
-use fearless_simd::{i32x8, prelude::*, u32x8};
+use fearless_simd::{i32x8, mask32x8, prelude::*, u32x8};
 use glam::Vec3;
-use raysurf_geom::internal::{Aabb, Lanes, Link};
+use raysurf_geom::internal::{Aabb, Lanes, Link, Probe};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -36,10 +36,14 @@ pub(super) struct LazyGrid {
 }
 
 pub(super) struct EntryGrid {
-    corner: Vec3,
+    /// The grid's lowest corner. This and the next three fields have x, y and z in their first lanes.
+    corner: [f32; WIDTH],
     /// The reciprocal of a cell's side, or 0 on an axis with one cell.
-    density: Vec3,
-    counts: [u32; 3],
+    density: [f32; WIDTH],
+    /// The last cell's number along each axis.
+    last: [f32; WIDTH],
+    /// How far apart in `cells` the neighbours along each axis are.
+    strides: [u32; WIDTH],
     /// Each cell's entry node, with x fastest. The last is for a member that fits no cell.
     cells: Vec<u32>,
     /// The entry nodes. The first is the root, and the second is empty.
@@ -87,7 +91,7 @@ impl EntryGrid {
         {
             return None;
         }
-        let counts @ [columns, rows, layers] = along.to_array().map(|count| count as u32);
+        let [columns, rows, layers] = along.to_array().map(|count| count as u32);
         let mut nodes = vec![tree.nodes[0], Node::EMPTY];
         let mut cells = Vec::new();
         for number in 0..columns * rows * layers {
@@ -107,7 +111,10 @@ impl EntryGrid {
         cells.push(0);
         nodes.shrink_to_fit();
         let density = Vec3::select(along.cmpgt(Vec3::ONE), Vec3::splat(1.0 / side), Vec3::ZERO);
-        Some(Self { corner, density, counts, cells, nodes })
+        let [corner, density, last] = [corner, density, along - 1.0]
+            .map(|Vec3 { x, y, z }| [x, y, z, 0.0, 0.0, 0.0, 0.0, 0.0]);
+        let strides = [1, columns, columns * rows, 0, 0, 0, 0, 0];
+        Some(Self { corner, density, last, strides, cells, nodes })
     }
 
     /// Replaces the link of each pair in `queue` by the index of its member's entry node.
@@ -132,24 +139,59 @@ impl EntryGrid {
 
     /// The cell of each box's lowest corner, or `u32::MAX` for a box that reaches too far beyond it.
     #[inline(always)]
-    pub fn cell<S: Simd>(&self, simd: S, [lows, highs]: [[Floats<S>; 3]; 2]) -> u32x8<S> {
-        let number = |value: f32| Floats::all(simd, value);
-        let mut cell = u32x8::splat(simd, 0);
-        let mut overhang = number(0.0);
-        for axis in (0..3).rev() {
-            let (low, high) = (lows[axis], highs[axis]);
-            let last = number((self.counts[axis] - 1) as f32);
-            let (corner, density) = (number(self.corner[axis]), number(self.density[axis]));
-            let index = Floats(((low - corner) * density).max(number(0.0)).min(last).0.floor());
-            overhang = overhang.max(((high - corner) * density).min(last + number(1.0)) - index);
-            cell = cell * self.counts[axis] + index.0.to_int::<i32x8<S>>().bitcast::<u32x8<S>>();
+    fn cell<S: Simd>(&self, simd: S, [lows, highs]: [[Floats<S>; 3]; 2]) -> u32x8<S> {
+        let (mut cell, mut fit) = (u32x8::splat(simd, 0), mask32x8::splat(simd, true));
+        for axis in 0..3 {
+            let on_axis = inlined!(|values: &[f32; WIDTH]| Floats::all(simd, values[axis]));
+            let (numbers, fit_on_axis) = self.locate([lows[axis], highs[axis]], on_axis);
+            cell += numbers * self.strides[axis];
+            fit &= fit_on_axis;
         }
-        overhang.less(number(1.0 + OVERHANG)).select(cell, u32x8::splat(simd, u32::MAX))
+        fit.select(cell, u32x8::splat(simd, u32::MAX))
+    }
+
+    /// The entry node of one probe, which is in every lane, unless it reaches too far beyond its cell.
+    #[inline(always)]
+    pub fn entry_of<S: Simd>(&self, simd: S, probe: &Probe<Floats<S>>) -> Option<&Node> {
+        // With an axis in each lane, one pass does for all three.
+        let is_lane = inlined!(|lane: u8| mask32x8::from_bitmask(simd, 1 << lane));
+        let by_lane = inlined!(|[x, y, z]: [Floats<S>; 3]| Floats::select(
+            is_lane(0),
+            x,
+            Floats::select(is_lane(1), y, z)
+        ));
+        let (origin, padding) = (by_lane(probe.origin), probe.padding());
+        let end = origin + by_lane(probe.direction);
+        let range = [origin.min(end) - padding, origin.max(end) + padding];
+        let (numbers, fit) =
+            self.locate(range, inlined!(|values: &[f32; WIDTH]| Floats::load(simd, values, 0)));
+        let steps = numbers * u32x8::simd_from(simd, self.strides);
+        if !fit.all_true() {
+            return None;
+        }
+        Some(&self.nodes[self.cells[(steps[0] + steps[1] + steps[2]) as usize] as usize])
+    }
+
+    /// Finds along an axis the cell of each `low`, and whether `high` is within its overhang. `lanes_of`
+    /// gives each lane the number for its axis.
+    #[inline(always)]
+    fn locate<S: Simd>(
+        &self,
+        [low, high]: [Floats<S>; 2],
+        lanes_of: impl Fn(&[f32; WIDTH]) -> Floats<S>,
+    ) -> (u32x8<S>, mask32x8<S>) {
+        let (corner, density, last) =
+            (lanes_of(&self.corner), lanes_of(&self.density), lanes_of(&self.last));
+        let numbers =
+            ((low - corner) * density).max(low.splat(0.0)).min(last).0.to_int::<i32x8<S>>();
+        let reached = ((high - corner) * density).min(last + low.splat(1.0));
+        let overhang = reached - Floats(numbers.to_float());
+        (numbers.bitcast(), overhang.less(low.splat(1.0 + OVERHANG)))
     }
 
     /// The index of a cell's entry node among [`nodes`](Self::nodes).
     #[inline(always)]
-    pub fn entry(&self, cell: u32) -> u32 {
+    fn entry(&self, cell: u32) -> u32 {
         self.cells[(cell as usize).min(self.cells.len() - 1)]
     }
 }

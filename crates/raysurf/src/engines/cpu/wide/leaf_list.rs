@@ -40,7 +40,10 @@ impl LeafList {
             }
             let (shear, depth_axis) = Shear::new(&in_every_lane(simd, &probe));
             for leaf in &self.0 {
-                leaf.search(simd, &shear, AxisOffset::of(depth_axis.0[0]), &mut 1.0, &mut take);
+                let offsets = AxisOffset::of(depth_axis.0[0]);
+                if leaf.search(simd, &shear, offsets, &mut 1.0, &mut take).is_break() {
+                    return;
+                }
             }
         })
     }

@@ -17,6 +17,7 @@ mod flat_leaves;
 mod inspect;
 mod leaf_list;
 mod leaves;
+mod line_test;
 mod nodes;
 mod probes;
 mod queues;
@@ -44,8 +45,8 @@ use raysurf_geom::internal::{Aabb, Link};
 pub(super) use traverse::Scratch;
 use vertex_table::LazyVertexTable;
 
-/// A leaf has this in its unused lanes.
-const NO_TRIANGLE: u32 = u32::MAX;
+/// No triangle has this index. A leaf has it in its unused lanes.
+pub(super) const NO_TRIANGLE: u32 = u32::MAX;
 
 pub(crate) struct WideTree {
     /// The root comes first. There is always one.

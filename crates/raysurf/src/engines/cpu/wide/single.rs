@@ -6,13 +6,15 @@ use super::probes::thickness;
 use super::queues::index;
 use super::strategy::entry_grid;
 use super::{AxisOffset, Leaf, WIDTH, WideTree};
-use crate::engines::cpu::dispatch::inlined;
-use crate::engines::cpu::simd::{Floats, Permutation, store};
-use fearless_simd::{i32x8, prelude::*, u32x8};
+use crate::engines::cpu::TakeCrossing;
+use crate::engines::cpu::dispatch::{dispatch, inlined};
+use crate::engines::cpu::simd::{Floats, Isa, Permutation, load, store};
+use fearless_simd::{f32x8, prelude::*, u32x8};
 use glam::BVec3;
 use raysurf_geom::internal::query::Crossing;
 use raysurf_geom::internal::{Link, Probe, Shear, Slabs, Support};
 use std::mem::MaybeUninit;
+use std::ops::ControlFlow;
 
 /// The most links that can wait. Only a crafted tree needs more.
 const STACK: usize = 128;
@@ -25,65 +27,78 @@ impl WideTree {
         self.stack_size + WIDTH <= STACK
     }
 
-    /// Gives `take` the crossings of a probe that is constant on `axes`. `take` returns the reach.
+    /// Gives `take` the crossings of a probe that is constant on `axes`.
     #[inline(always)]
-    pub(in crate::engines::cpu) fn search_one<S: Simd>(
+    pub(in crate::engines::cpu) fn search_one(
+        &self,
+        isa: Isa,
+        probe: &Probe,
+        axes: BVec3,
+        take: &mut TakeCrossing,
+    ) {
+        let any_aligned = self.aligned.any;
+        if any_aligned != AxisMasks::NONE && AxisMasks::on(axes).shared_with(any_aligned) != 0 {
+            dispatch!(isa.0, simd => self.descend(simd, probe, Some(AxisMasks::on(axes)), take))
+        } else {
+            dispatch!(isa.0, simd => self.descend(simd, probe, None, take))
+        }
+    }
+
+    /// `constant` has the probe's constant axes, if it runs along some of the tree's floors or walls.
+    #[inline(always)]
+    fn descend<S: Simd>(
         &self,
         simd: S,
         probe: &Probe,
-        axes: BVec3,
-        mut take: impl FnMut(Crossing) -> f32,
+        constant: Option<AxisMasks>,
+        mut take: &mut TakeCrossing,
     ) {
         let (direction, probe) = (probe.direction, in_every_lane(simd, probe));
+        let entry = match entry_grid(simd, self, 1, thickness(direction.map(f32::abs))) {
+            Some(grid) if constant.is_none() => grid.entry_of(simd, &probe),
+            _ => None,
+        };
+        let (mut node, mut opened) = (entry.unwrap_or(&self.nodes[0]), 0);
+
         let slabs = Slabs::new(&probe);
         let backwards = direction.map(|step| usize::from(step.is_sign_negative()));
         let octant = backwards[0] | backwards[1] << 1 | backwards[2] << 2;
         let (shear, depth_axis) = Shear::new(&probe);
         let offsets = AxisOffset::of(depth_axis.0[0]);
-        let constant = AxisMasks::on(axes);
-        let has_parallel = constant.shared_with(self.aligned.any) != 0;
-
-        let grid = entry_grid(simd, self, 1, thickness(direction.map(f32::abs)));
-        let mut node = match grid.filter(|_| !has_parallel) {
-            Some(grid) => &grid.nodes[grid.entry(grid.cell(simd, probe.bounds())[0]) as usize],
-            None => &self.nodes[0],
-        };
-        let mut parallel =
-            if has_parallel { self.aligned.nodes[0].shared_with(constant) } else { 0 };
         let mut arrays = [[MaybeUninit::uninit(); STACK + WIDTH]; 2];
         let mut stack = Stack { arrays: &mut arrays, height: 0 };
         let mut reach = 1.0;
         loop {
+            let parallel = constant.map_or(0, |axes| self.aligned.nodes[opened].shared_with(axes));
             let [front, back] = node.fronts_and_backs(simd, backwards.map(|sign| sign * WIDTH));
             let (t_near, t_far) = slabs.overlap(front, back, reaches(simd, reach, parallel));
-            let is_entered = t_near.0.simd_le(t_far.0);
-            let entered = is_entered.to_bitmask() as u8;
-            let links: &[u32; WIDTH] = bytemuck::cast_ref(&node.links);
-            let mut next = None;
-            if entered.is_power_of_two() {
-                next = Some(links[entered.trailing_zeros() as usize % WIDTH]);
-            } else if entered != 0 {
-                let order = Permutation::unpack(simd, node.orders[octant]);
-                let marks = is_entered.select(u32x8::splat(simd, u32::MAX), u32x8::splat(simd, 0));
-                let in_order = order.apply(marks).bitcast::<i32x8<S>>().simd_lt(0).to_bitmask();
-                let (chosen, count) = Permutation::of(simd, in_order as u8);
-                let links = chosen.apply(order.apply((*links).simd_into(simd)));
-                stack.push([links, chosen.apply(order.apply(t_near.bits()))], count);
-            }
-            let link = loop {
-                let Some(link) = next.take().or_else(|| stack.pop(reach)) else { return };
-                if !bytemuck::cast::<u32, Link>(link).is_leaf() {
-                    break link as usize;
-                }
-                self.leaves[index(link)].search(simd, &shear, offsets, &mut reach, &mut take);
-                if reach < 0.0 {
+            // The children are sorted and pushed however few are entered, because a branch on their
+            // number could not be predicted.
+            let (order, links) =
+                (node.orders[octant], bytemuck::cast_ref::<_, [u32; WIDTH]>(&node.links));
+            let far_to_near = Permutation::unpack(simd, order);
+            let sorted = inlined!(|t: Floats<S>| far_to_near.apply(t.bits()).bitcast::<f32x8<S>>());
+            let entered = sorted(t_near).simd_le(sorted(t_far)).to_bitmask() as u8;
+            let mut link = if let Some(nearest) = entered.checked_ilog2() {
+                let nearest = links[(order >> (4 * nearest)) as usize % WIDTH];
+                let (chosen, count) = Permutation::of(simd, entered);
+                let links = chosen.apply(far_to_near.apply(load(simd, links, 0)));
+                stack.push([links, chosen.apply(sorted(t_near).bitcast())], count - 1);
+                nearest
+            } else {
+                let Some(link) = stack.pop(reach) else { return };
+                link
+            };
+            while bytemuck::cast::<u32, Link>(link).is_leaf() {
+                let leaf = &self.leaves[index(link)];
+                if leaf.search(simd, &shear, offsets, &mut reach, &mut take).is_break() {
                     return;
                 }
-            };
-            node = &self.nodes[link];
-            if has_parallel {
-                parallel = self.aligned.nodes[link].shared_with(constant);
+                let Some(next) = stack.pop(reach) else { return };
+                link = next;
             }
+            opened = link as usize;
+            node = &self.nodes[opened];
         }
     }
 }
@@ -97,6 +112,7 @@ pub(super) fn in_every_lane<S: Simd>(simd: S, probe: &Probe) -> Probe<Floats<S>>
 }
 
 impl Leaf {
+    /// Gives `take` the crossings with this leaf's triangles, and breaks if that ends the search.
     #[inline(always)]
     pub(super) fn search<S: Simd>(
         &self,
@@ -105,23 +121,27 @@ impl Leaf {
         offsets: [AxisOffset; 3],
         reach: &mut f32,
         take: &mut impl FnMut(Crossing) -> f32,
-    ) {
+    ) -> ControlFlow<()> {
         let projection = shear.project(self.coordinates(simd, offsets));
         let mut remaining = !(projection.is_beside() | self.unused_lanes(simd)).to_bitmask() as u8;
         if remaining == 0 {
-            return;
+            return ControlFlow::Continue(());
         }
         let span = projection.span();
         remaining &= !span.miss.to_bitmask() as u8;
         let certain = span.hit.to_bitmask() as u8;
         let (nears, fars) = (span.near.0.to_array(), span.far.0.to_array());
-        while remaining != 0 && *reach >= 0.0 {
+        while remaining != 0 {
             let lane = remaining.trailing_zeros() as usize % WIDTH;
             remaining &= remaining - 1;
             let support = (certain >> lane & 1 == 1).then_some(Support::FACE);
             let triangle = self.triangles[lane];
             *reach = take(Crossing { triangle, near: nears[lane], far: fars[lane], support });
+            if *reach < 0.0 {
+                return ControlFlow::Break(());
+            }
         }
+        ControlFlow::Continue(())
     }
 }
 

@@ -42,17 +42,6 @@ impl WideTree {
             K::STOPS_EARLY,
             *is_gridded,
         );
-        if let Strategy::OneByOne = strategy {
-            for member in 0..packet.len() {
-                let Some(probe) = &packet.probe(&mesh.frame, member) else { continue };
-                let mut reach = 1.0;
-                self.search_dyn(isa, probe, packet.constant_axes(member), &mut |crossing| {
-                    collector.take(mesh, packet, member, crossing, &mut reach);
-                    reach
-                });
-            }
-            return record("OneByOne");
-        }
         let (search, mut on_edges) = (collector.search(), 0);
         let collect = &mut |crossings: Crossings, reach: &mut _| {
             let take = inlined!(|member, crossing, reach: &mut f32| {
@@ -70,7 +59,7 @@ impl WideTree {
                 let job = Job { tree: self, mesh, packet, search, line_axis };
                 let in_bundles = bundles.run(isa, job, &mut state.probes, collect);
                 on_edges += in_bundles;
-                dispatch!(isa.0, _ => collector.take_sole_hits(mesh, packet, &bundles.sole_hits.0[..packet.len()]));
+                dispatch!(isa.0, _ => collector.take_deciding_hits(mesh, packet, &bundles.deciding_hits.0[..packet.len()]));
             }
             Strategy::Rounds(descent) => {
                 state.leaf_scratch.intersector.culling.load(self, mesh, packet);
@@ -83,14 +72,27 @@ impl WideTree {
                     Traversal { tree: self, readaheads, parallel_lanes, collect },
                 );
             }
-            Strategy::OneByOne => {}
+            Strategy::OneByOne => return self.traverse_one_by_one(isa, mesh, packet, collector),
         }
         *is_gridded = suits_line_test(on_edges, packet.len());
     }
 
-    /// Calls [`search_one`](Self::search_one) through one copy that all collectors share.
-    fn search_dyn(&self, isa: Isa, probe: &Probe, axes: BVec3, take: &mut TakeCrossing) {
-        dispatch!(isa.0, simd => self.search_one(simd, probe, axes, take));
+    fn traverse_one_by_one(
+        &self,
+        isa: Isa,
+        mesh: &Mesh,
+        packet: &Packet,
+        collector: &mut impl Collector,
+    ) {
+        record("OneByOne");
+        for member in 0..packet.len() {
+            let Some(probe) = &packet.probe(&mesh.frame, member) else { continue };
+            let mut reach = 1.0;
+            self.search_one(isa, probe, packet.constant_axes(member), &mut |crossing| {
+                collector.take(mesh, packet, member, crossing, &mut reach);
+                reach
+            });
+        }
     }
 
     /// Traverses with the probes that enter a cluster, each with the axes that it is constant on.
@@ -118,5 +120,3 @@ impl WideTree {
         );
     }
 }
-
-type TakeCrossing<'a> = dyn FnMut(Crossing) -> f32 + 'a;

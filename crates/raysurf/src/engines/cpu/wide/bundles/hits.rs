@@ -27,7 +27,7 @@ pub(super) struct Sink<'a, 'b> {
     pub collect: &'a mut Collect<'b>,
     /// These reaches are the collector's. The bundles have their own.
     pub reach: &'a mut PacketArray<f32>,
-    pub sole_hits: &'a mut PacketArray<u32>,
+    pub deciding_hits: &'a mut PacketArray<u32>,
     pub search: Search,
     /// How many members have had a kept hit on an edge or a corner at the end.
     pub on_edges: usize,
@@ -181,9 +181,9 @@ impl<S: Simd> Hits<S> {
         if rows != 0 {
             sink.append(start, Found { triangles: kept.triangles | CERTAIN, ..kept }, rows);
         }
-        let places = &mut sink.sole_hits.0[start..start + LANES];
-        let are_sole = are_kept & !mask32x16::from_bitmask(simd, rows);
-        are_sole.select(kept.triangles, u32x16::from_slice(simd, places)).store_slice(places);
+        let places = &mut sink.deciding_hits.0[start..start + LANES];
+        let are_deciding = are_kept & !mask32x16::from_bitmask(simd, rows);
+        are_deciding.select(kept.triangles, u32x16::from_slice(simd, places)).store_slice(places);
     }
 }
 

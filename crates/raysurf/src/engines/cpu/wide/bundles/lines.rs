@@ -1,8 +1,5 @@
-//! The exact test of a bundle of lines along one axis. On gridded data such lines pass through edges and
-//! corners all the time, where the first stage is never sure.
-//!
-//! Seen along the lines, the test is two-dimensional. It takes the caller's own coordinates, in which the
-//! difference of two close numbers is exact, whatever the grid's spacing is.
+//! Takes a bundle of lines along one axis through the [exact test](crate::engines::cpu::wide::line_test)
+//! against a leaf. The leaf's box shows whether that test is valid for all of its triangles.
 
 use super::Job;
 use super::bundle::Bundle;
@@ -10,6 +7,7 @@ use super::hits::{Found, NO_VERTEX, ON_FACE, Sink};
 use crate::engines::cpu::collectors::Search;
 use crate::engines::cpu::dispatch::inlined;
 use crate::engines::cpu::simd::{LANES, Row, WIDTH, Wide};
+use crate::engines::cpu::wide::line_test::signs;
 use crate::engines::cpu::wide::strategy::record;
 use crate::engines::cpu::wide::{AxisOffset, Leaf, NO_TRIANGLE, Node};
 use crate::input::Rows;
@@ -179,23 +177,6 @@ pub(super) fn test_leaf<S: Simd>(
     true
 }
 
-/// Tells which lines meet a triangle, and then for each corner on which lines its weight is not 0. By
-/// Kahan's algorithm each weight is within two roundings of itself, so its sign is exact.
-#[inline(always)]
-fn signs<S: Simd, V: SimdFloat<S>>([x, y]: [V; 2], corners: [[V; 2]; 3]) -> [V::Mask; 4] {
-    let offset = inlined!(|at: usize| [x - corners[at][0], y - corners[at][1]]);
-    let cross = inlined!(|p: [V; 2], q: [V; 2]| {
-        let right = p[1] * q[0];
-        p[0].mul_sub_precise(q[1], right) - p[1].mul_sub_precise(q[0], right)
-    });
-    let ([a, b, c], zero) =
-        ([offset(0), offset(1), offset(2)], V::splat(x.token(), Default::default()));
-    let [u, v, w] = [cross(b, c), cross(c, a), cross(a, b)];
-    // Weights of both signs are a miss. So are three zeros, which show the triangle edge on.
-    let is_met = u.min(v).min(w).simd_lt(zero) ^ u.max(v).max(w).simd_gt(zero);
-    [is_met, u.simd_ne(zero), v.simd_ne(zero), w.simd_ne(zero)]
-}
-
 /// Some lines that pass right through a leaf's box, between the parameters `near` and `far`.
 #[derive(Clone, Copy)]
 struct LeafTest<'a, S: Simd> {
@@ -245,7 +226,8 @@ impl<S: Simd> LeafTest<'_, S> {
             }
         }
         if search == Search::AnyHit {
-            // No point of this search is ever compared with another.
+            // No point of this search is ever compared with another. Finding the signs would cost more
+            // than this test does, so each hit counts as one on an edge, and the test stays in use.
             found.point[1] = all(0);
             return Some(found);
         }

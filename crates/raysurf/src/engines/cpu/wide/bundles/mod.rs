@@ -38,7 +38,7 @@ pub(super) struct Bundles {
     stack: [Vec<u32>; 2],
     rows: Buffer<4>,
     /// For each member, the triangle of a hit that alone answers its query, or else `NO_TRIANGLE`.
-    pub sole_hits: PacketArray<u32>,
+    pub deciding_hits: PacketArray<u32>,
 }
 
 /// What the bundles of one packet work on.
@@ -53,19 +53,25 @@ pub(super) struct Job<'a> {
 }
 
 impl Bundles {
-    /// Fills in `sole_hits`, and gives all other crossings to `collect`. Returns how many members have
+    /// Fills in `deciding_hits`, and gives all other crossings to `collect`. Returns how many members have
     /// been found to pass through an edge or a corner.
     pub fn run(&mut self, isa: Isa, job: Job, probes: &mut Probes, collect: &mut Collect) -> usize {
         record("Bundles");
-        let Self { bundles, stack, rows, sole_hits } = self;
-        sole_hits.0.fill(NO_TRIANGLE);
+        let Self { bundles, stack, rows, deciding_hits } = self;
+        deciding_hits.0.fill(NO_TRIANGLE);
         let Some(root) = root_bounds(&job.tree.nodes) else { return 0 };
         stack
             .iter_mut()
             .for_each(|array| array.resize(array.len().max(job.tree.stack_size + 2 * WIDTH), 0));
         let mut reach = probes.reach;
-        let mut sink =
-            Sink { rows, collect, reach: &mut reach, sole_hits, search: job.search, on_edges: 0 };
+        let mut sink = Sink {
+            rows,
+            collect,
+            reach: &mut reach,
+            deciding_hits,
+            search: job.search,
+            on_edges: 0,
+        };
         dispatch!(isa.0, simd => {
             let descend = if job.line_axis.is_some() { descend::<_, true> } else { descend::<_, false> };
             let mut count = 0;
