@@ -36,7 +36,7 @@ pub enum Answer {
 const SAME_PLACE: f32 = 1e-4;
 
 impl Answer {
-    fn agrees_with(self, exact: Self) -> bool {
+    pub(crate) fn agrees_with(self, exact: Self) -> bool {
         match (self, exact) {
             (Self::First(Some(hit)), Self::First(Some(exact))) => {
                 hit.triangle == exact.triangle || (hit.t - exact.t).abs() <= SAME_PLACE

@@ -1,4 +1,7 @@
-//! The speed tables as an SVG bar chart: a panel for each workload, and a group for each mode.
+//! Bar charts of relative speeds, as SVG and as text.
+
+use anyhow::{Context, Result};
+use std::path::Path;
 
 const COLOURS: [&str; 10] = [
     "#d55e00", "#0072b2", "#56b4e9", "#009e73", "#cc79a7", "#999999", "#e6c700", "#6a51a3",
@@ -17,7 +20,29 @@ pub struct Panel {
     pub groups: Vec<(String, Vec<f64>)>,
 }
 
-pub fn draw(title: &str, contenders: &[String], panels: &[Panel]) -> String {
+/// Draws a line of text for each named ratio, with a mark at a ratio of 1.
+pub fn as_text(bars: &[(String, f64)]) -> String {
+    const WIDTH: f64 = 40.0;
+
+    let highest = bars.iter().fold(1.0, |highest, bar| f64::max(highest, bar.1));
+    let length = |ratio: f64| (WIDTH * ratio / highest).round() as usize;
+    let (mark, widest) =
+        (length(1.0), bars.iter().map(|bar| bar.0.chars().count()).max().unwrap_or(0));
+    let line = |(name, ratio): &(String, f64)| {
+        let [below, above] =
+            [length(*ratio).min(mark), length(*ratio).saturating_sub(mark)].map(|n| "█".repeat(n));
+        format!("{name:>widest$} {ratio:5.2}× {below:mark$}│{above}\n")
+    };
+    bars.iter().map(line).collect()
+}
+
+/// Writes an SVG file with a panel for each workload, and in it a group of bars for each query.
+pub fn save(path: &Path, title: &str, contenders: &[String], panels: &[Panel]) -> Result<()> {
+    std::fs::write(path, draw(title, contenders, panels))
+        .with_context(|| format!("cannot write {}", path.display()))
+}
+
+fn draw(title: &str, contenders: &[String], panels: &[Panel]) -> String {
     let ratios = panels.iter().flat_map(|panel| &panel.groups).flat_map(|(_, ratios)| ratios);
     let highest = ratios.fold(1.0, |highest, &ratio| f64::max(highest, ratio)).ceil();
     let height_of = |ratio: f64| BOTTOM - PLOT_HEIGHT * ratio / highest;
@@ -75,6 +100,15 @@ fn text([x, y]: [f64; 2], style: &str, words: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_bar_of_text_passes_the_mark_only_above_one() {
+        let text = as_text(&[("fast".into(), 4.0), ("slower".into(), 0.5)]);
+        let bar = |length| "█".repeat(length);
+        let expected =
+            format!("  fast  4.00× {}│{}\nslower  0.50× {}     │\n", bar(10), bar(30), bar(5));
+        assert_eq!(text, expected);
+    }
 
     #[test]
     fn bars_are_as_high_as_their_ratios() {

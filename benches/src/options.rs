@@ -1,7 +1,7 @@
 //! The command line.
 
 use crate::{answers::Mode, timing::Clock};
-use clap::{Parser, ValueEnum};
+use clap::{Parser, ValueEnum, builder::ArgPredicate};
 use raysurf::{Engine, InstructionSet, Surface, SurfaceBuilder};
 use std::num::NonZeroUsize;
 
@@ -9,27 +9,21 @@ use std::num::NonZeroUsize;
 ///
 /// Lists take commas: `--workloads paper,bunny --peers embree --sections speed`.
 #[derive(Clone, Debug, Parser)]
-#[command(name = "cargo xtask bench --", bin_name = "cargo xtask bench --")]
+#[command(name = "cargo xtask bench", bin_name = "cargo xtask bench")]
 pub struct Options {
-    /// Tables to print
+    /// Tables to print [default: summary]
     #[arg(short, long, value_delimiter = ',')]
-    #[arg(
-        default_value = "embree,speed,sorted,cliffs,threads,leaks,growth,scaling,process,frame,grid,moving,crossings,mining,reading"
-    )]
     pub sections: Vec<Section>,
     /// Workloads of the tables that have several [default: each table's own]
     #[arg(short, long, value_delimiter = ',')]
     pub workloads: Vec<WorkloadKind>,
-    /// What runs beside raysurf; give no value for nothing
+    /// What runs beside raysurf; give no value for nothing [default: each table's own]
     #[arg(short, long, value_delimiter = ',', num_args = 0..)]
-    #[arg(
-        default_value = "columns,single,lbvh,embree,embree-streams,embree-robust,obvhs,parry,cgal"
-    )]
-    pub peers: Vec<Peer>,
+    pub peers: Option<Vec<Peer>>,
     /// Queries to time
     #[arg(short, long, value_delimiter = ',', default_value = "any,first,count")]
     pub modes: Vec<Mode>,
-    /// Segments in a batch [default: 200000 for bunny and terrain, else 1000000]
+    /// Segments in a batch [default: 200000 for bunny, terrain, bounce and pipes, else 1000000]
     #[arg(short = 'n', long)]
     pub segments: Option<NonZeroUsize>,
     /// Triangles of paper and map
@@ -40,8 +34,9 @@ pub struct Options {
     #[arg(long, value_delimiter = ',', default_value = "100000,1000000,10000000")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     pub sizes: Vec<u32>,
-    /// Timed rounds; the growth and scaling tables take at most 3
-    #[arg(short, long, default_value = "5")]
+    /// Timed rounds; the growth, scaling and blocks tables take at most 3 [default: 3, or 5 with --sections]
+    #[arg(short, long, default_value = "3", hide_default_value = true)]
+    #[arg(default_value_if("sections", ArgPredicate::IsPresent, "5"))]
     pub rounds: NonZeroUsize,
     /// Threads for everyone; the threads table compares this many, or 2, with 1
     #[arg(short, long, default_value = "1")]
@@ -52,7 +47,7 @@ pub struct Options {
     /// What to measure; the threads table always takes wall time
     #[arg(long, default_value = "wall")]
     pub clock: Clock,
-    /// Draw the speed tables into this SVG file
+    /// Draw the summary or the speed tables into this SVG file
     #[arg(long)]
     pub chart: Option<std::path::PathBuf>,
     /// Seed of the workloads
@@ -71,6 +66,11 @@ impl Options {
         if self.workloads.is_empty() { usual } else { &self.workloads }
     }
 
+    /// The peers of a table whose default is `usual`.
+    pub fn peers_or<'a>(&'a self, usual: &'a [Peer]) -> &'a [Peer] {
+        self.peers.as_deref().unwrap_or(usual)
+    }
+
     /// A builder for the CPU engine, with the chosen threads and instruction set.
     pub fn builder(&self) -> SurfaceBuilder {
         let builder = Surface::builder().engine(Engine::Cpu).threads(self.threads.get());
@@ -85,7 +85,11 @@ impl Options {
 /// A part of the report.
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub enum Section {
-    /// Each kind of work, against Embree in its fastest way for that work
+    /// One table and a chart against the libraries that are installed, in about a minute
+    Summary,
+    /// The longer sections for the CPU, in about twenty minutes
+    All,
+    /// Every workload, against Embree's fastest setting for it
     Embree,
     /// Build and query speed, wrong answers and memory
     Speed,
@@ -164,6 +168,13 @@ pub enum Peer {
     Cgal,
 }
 
+impl Peer {
+    /// Whether it traces several rays in one call.
+    pub(crate) fn groups_rays(self) -> bool {
+        matches!(self, Self::EmbreeStreams | Self::EmbreeCoherent | Self::EmbreePackets)
+    }
+}
+
 /// The names of the workloads.
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum WorkloadKind {
@@ -197,6 +208,24 @@ impl WorkloadKind {
     /// The workloads in no order, which most tables have.
     pub const UNORDERED: [Self; 5] =
         [Self::Paper, Self::Bunny, Self::Terrain, Self::Gridded, Self::Map];
+
+    /// Describes the segments to someone who has not read the method.
+    pub(crate) fn description(self) -> &'static str {
+        match self {
+            Self::Paper => "Short",
+            Self::Bunny => "Long, through a solid",
+            Self::Terrain => "Long, through terrain",
+            Self::Gridded => "On a grid, unordered",
+            Self::Map => "Short, at map coordinates",
+            Self::Camera => "A camera's image",
+            Self::Decimal => "On a grid",
+            Self::Whole => "On a grid of whole numbers",
+            Self::MapGrid => "On a grid at map coordinates",
+            Self::Sorted => "Short, sorted",
+            Self::Bounce => "Leaving a solid's faces",
+            Self::Pipes => "Long, through pipes",
+        }
+    }
 }
 
 /// The names of raysurf's instruction sets.

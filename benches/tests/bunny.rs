@@ -6,7 +6,7 @@ use raysurf_bench::{Missing, workloads::meshes};
 use std::io::Write;
 
 fn assert_watertight(target: Target, expected_segments: usize) {
-    let bunny = match meshes::bunny() {
+    let bunny = match meshes::read_bunny() {
         Err(error)
             if error.is::<Missing>() && std::env::var_os("RAYSURF_REQUIRE_BUNNY").is_none() =>
         {

@@ -56,24 +56,57 @@ fn every_gridded_hit_is_on_an_edge_or_corner() {
     assert!((200..300).contains(&corners), "{corners} of 500 hits are on corners");
 }
 
-#[test]
-fn a_missing_mesh_is_skipped_with_the_command_that_installs_it() {
+/// Runs the benchmark at a small size, where it can find neither the real meshes nor a C++ compiler.
+fn report_without_packages(arguments: &[&str]) -> (String, String) {
     let output = Command::new(env!("CARGO_BIN_EXE_bench"))
-        .args(["-n", "1000", "-r", "1", "--triangles", "500", "--sizes", "100,1000"])
+        .args(["-n", "1000", "-r", "1", "--triangles", "500"])
+        .args(arguments)
         .env("PATH", env!("CARGO_TARGET_TMPDIR"))
         .env_remove("RAYSURF_SAMPLES")
         .output()
         .unwrap();
     assert!(output.status.success(), "{output:?}");
-    let report = String::from_utf8(output.stdout).unwrap();
+    (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
+}
+
+#[test]
+fn the_default_run_needs_nothing_and_ends_with_one_table_and_a_chart() {
+    let chart = tempfile::NamedTempFile::with_suffix(".svg").unwrap();
+    let (report, progress) = report_without_packages(&["--chart", chart.path().to_str().unwrap()]);
+    assert!(progress.contains("[1/6] Short\n") && progress.contains("[6/6] "), "{progress}");
+    let rows: Vec<_> = report.lines().filter(|line| line.starts_with('|')).collect();
+    assert_eq!(rows.len(), 2 + 7 * 3, "{report}");
+    assert!(rows[2..].iter().all(|row| row.ends_with("× |")), "{report}");
+    assert_eq!(report.matches('│').count(), 7 * 3, "{report}");
+    assert!(std::fs::read_to_string(&chart).unwrap().contains("Long, through a solid"));
+    let (_, advice) = report.split_once("## To measure more").unwrap();
+    for once in ["a generated mesh stood in", "`sudo apt-get install libcgal-demo`", "-s all"] {
+        assert!(advice.contains(once) && report.matches(once).count() == 1, "{once}: {report}");
+    }
+}
+
+#[test]
+fn the_longer_sections_run_on_generated_meshes_and_list_what_is_missing() {
+    let sections =
+        "embree,speed,sorted,cliffs,threads,growth,scaling,process,moving,crossings,mining,reading";
+    let (report, _) = report_without_packages(&[
+        "-s",
+        sections,
+        "-w",
+        "paper,map,gridded",
+        "--sizes",
+        "100,1000",
+    ]);
+    let (tables, advice) = report.split_once("## To measure more").unwrap();
     for expected in [
-        "`sudo apt-get install libcgal-demo`",
-        "`pip install matplotlib`",
-        "RAYSURF_SAMPLES",
         "### paper: 500 triangles, 1000 segments",
         "### map: 500 triangles, 1000 segments",
+        "### gridded: 275772 triangles, 1000 segments",
         "## Scaling",
     ] {
-        assert!(report.contains(expected), "no {expected} in {report}");
+        assert!(tables.contains(expected), "no {expected} in {report}");
+    }
+    for expected in ["`pip install matplotlib`", "libcgal-dev`", "RAYSURF_SAMPLES"] {
+        assert!(advice.contains(expected), "no {expected} in {report}");
     }
 }

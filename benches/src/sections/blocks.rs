@@ -1,7 +1,6 @@
 //! Ten million blocks against a solid of 200,000 triangles and two sheets, with exact shares and with needles.
 
-use super::mining::peak_megabytes;
-use super::process::{output, program};
+use crate::commands::{output, peak_megabytes, program};
 use crate::timing::{Clock, interleave};
 use crate::workloads::meshes::{HeightField, Mesh};
 use crate::{options::Options, skip_missing, table::Table};

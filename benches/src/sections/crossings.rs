@@ -16,10 +16,8 @@ pub fn run(options: &Options) -> Result<()> {
     let ours = ["", "triangles", "crossings", "build", "flaws", "in builds"];
     let theirs = ["CGAL's search", "CGAL from arrays"].into_iter().filter(|_| cgal.is_some());
     let mut table = Table::with_headings(ours.into_iter().chain(theirs));
-    for (name, mesh) in wireframes::all(options.seed) {
-        if let Some(mesh) = skip_missing(mesh)? {
-            table.row(name, measure(options, name, &mesh, cgal.as_ref())?);
-        }
+    for (name, mesh) in wireframes::all(options.seed)? {
+        table.row(name, measure(options, name, &mesh, cgal.as_ref())?);
     }
     println!("{table}");
     Ok(())

@@ -3,7 +3,7 @@
 use super::{Comparison, baseline, table_of, with_ratios};
 use crate::workloads::meshes::{self, Mesh};
 use crate::workloads::{Workload, inside::Solid};
-use crate::{answers::Mode, contenders::Contender, options::Options, skip_missing};
+use crate::{answers::Mode, contenders::Contender, options::Options};
 use anyhow::{Result, ensure};
 use raysurf::{Engine, Surface, glam::DVec3};
 use raysurf_render::{Picture, Settings};
@@ -15,28 +15,22 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
         contenders[baseline].name()
     );
     let mut table = table_of(contenders);
-    if let Some(terrain) = skip_missing(meshes::jacksboro())? {
-        // The usual view has much background, so the second is filled with terrain.
-        for (view, zoom) in [("whole", 1.0), ("close", 4.0)] {
-            let mut settings = Settings::default();
-            settings.zoom = zoom;
-            let workload = frames(terrain.mesh(), &[settings])?;
-            let comparison = Comparison::new(contenders, &workload)?;
-            let (times, wrong) =
-                comparison.query(Mode::First, options.rounds.get(), options.clock)?;
-            let cells = with_ratios(&times, baseline, |seconds| format!("{:.1}", seconds * 1e3));
-            table.column(&format!("{view} terrain, ms"), cells);
-            table.column("wrong pixels", wrong);
-        }
+    let terrain = meshes::terrain()?;
+    // The usual view has much background, so the second is filled with terrain.
+    for (view, zoom) in [("whole", 1.0), ("close", 4.0)] {
+        let mut settings = Settings::default();
+        settings.zoom = zoom;
+        let workload = frames(terrain.mesh(), &[settings])?;
+        let comparison = Comparison::new(contenders, &workload)?;
+        let (times, wrong) = comparison.query(Mode::First, options.rounds.get(), options.clock)?;
+        let cells = with_ratios(&times, baseline, |seconds| format!("{:.1}", seconds * 1e3));
+        table.column(&format!("{view} terrain, ms"), cells);
+        table.column("wrong pixels", wrong);
     }
-    if let Some(bunny) = skip_missing(meshes::bunny())? {
-        let workload = from_inside(bunny)?;
-        let (_, misses) =
-            Comparison::new(contenders, &workload)?.query(Mode::Any, 0, options.clock)?;
-        let heading =
-            format!("pinholes in {} pixels inside the bunny", workload.in_f32.segments.len());
-        table.column(&heading, misses);
-    }
+    let workload = from_inside(meshes::bunny()?)?;
+    let (_, misses) = Comparison::new(contenders, &workload)?.query(Mode::Any, 0, options.clock)?;
+    let heading = format!("pinholes in {} pixels inside the bunny", workload.in_f32.segments.len());
+    table.column(&heading, misses);
     println!("{table}");
     Ok(())
 }

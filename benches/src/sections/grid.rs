@@ -6,7 +6,7 @@ use crate::contenders::Contender;
 use crate::timing::{Job, interleave};
 use crate::workloads::meshes::{self, Mesh};
 use crate::workloads::{Workload, inside::Solid};
-use crate::{options::Options, skip_missing, table::Table};
+use crate::{options::Options, table::Table};
 use anyhow::{Result, ensure};
 use raysurf::{Grid, Location};
 
@@ -16,7 +16,7 @@ const CHECKED: usize = 61;
 
 pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
     println!("\n## Grid");
-    let Some(mut bunny) = skip_missing(meshes::bunny())? else { return Ok(()) };
+    let mut bunny = meshes::bunny()?;
     for coordinate in bunny.vertices.as_flattened_mut() {
         *coordinate = f64::from(*coordinate as f32);
     }

@@ -3,12 +3,12 @@
 use super::{Comparison, table_of};
 use crate::workloads::aimed::{Aimed, Precision, Target};
 use crate::workloads::{Workload, meshes};
-use crate::{answers::Mode, contenders::Contender, options::Options, skip_missing};
+use crate::{answers::Mode, contenders::Contender, options::Options};
 use anyhow::Result;
 
 pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
     println!("\n## Leaks");
-    let Some(bunny) = skip_missing(meshes::bunny())? else { return Ok(()) };
+    let bunny = meshes::bunny()?;
     println!("\nSegments from inside the bunny to outside, exactly through each vertex and edge.");
 
     let mut table = table_of(contenders);

@@ -1,9 +1,9 @@
 //! The Babbitt drillholes and a block model of their solid, at one size and at ten times that.
 
-use super::process::{output, program};
+use crate::commands::{output, peak_megabytes, program};
 use crate::timing::{Clock, interleave};
 use crate::{Missing, options::Options, skip_missing, table::Table};
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use raysurf::glam::DVec3;
 use raysurf::{Engine, Grid, InsideRule, Surface};
 use raysurf_mining::{BlockGrid, BlockTags, Domains};
@@ -16,9 +16,9 @@ const SIDES: [usize; 2] = [216, 465];
 
 pub fn run(options: &Options) -> Result<()> {
     let threads = options.threads.get().max(2);
-    println!("\n## Mining\n\nThe Babbitt data on {threads} threads.");
     let Some(folder) = skip_missing(babbitt())? else { return Ok(()) };
     let Some(raysurf) = skip_missing(program("raysurf"))? else { return Ok(()) };
+    println!("\n## Mining\n\nThe Babbitt data on {threads} threads.");
     let mesh = raysurf_io::Mesh::read(folder.join("Mpz.stl"))?;
     let raysurf_io::Coordinates::F32(vertices) = &mesh.vertices else {
         anyhow::bail!("Mpz.stl is not binary")
@@ -33,7 +33,10 @@ fn babbitt() -> Result<PathBuf> {
     let samples = std::env::var_os("RAYSURF_SAMPLES").map(PathBuf::from);
     let folder = samples.map(|samples| samples.join("babbitt")).filter(|folder| folder.is_dir());
     let remedy = "export RAYSURF_SAMPLES=a folder that has pygslib's Babbitt data in babbitt/";
-    Ok(folder.ok_or(Missing { what: "the Babbitt data is not there".into(), remedy })?)
+    Ok(folder.ok_or(Missing {
+        what: "The Babbitt data of the mining section was not found".into(),
+        remedy,
+    })?)
 }
 
 /// The corner and the cell size of a grid over the solid's box.
@@ -96,22 +99,6 @@ fn repeated(table: &str, copies: usize) -> String {
     let (header, rows) = table.split_once('\n').unwrap_or_default();
     let rows = (0..copies).flat_map(|copy| rows.lines().map(move |row| format!("{copy}{row}\n")));
     format!("{header}\n{}", rows.collect::<String>())
-}
-
-/// The most resident memory that Linux reports while the command runs, or 0 elsewhere.
-pub(super) fn peak_megabytes(mut command: Command) -> Result<u64> {
-    let mut child = command.stderr(Stdio::null()).spawn()?;
-    let mut peak = 0;
-    while child.try_wait()?.is_none() {
-        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let kibibytes = status
-            .lines()
-            .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
-        peak = peak.max(kibibytes.unwrap_or(0));
-        std::thread::sleep(std::time::Duration::from_millis(1));
-    }
-    ensure!(child.wait()?.success(), "{command:?} failed");
-    Ok(peak * 1024 / 1_000_000)
 }
 
 fn library(options: &Options, solid: &Surface) -> Result<()> {

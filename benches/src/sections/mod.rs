@@ -23,16 +23,40 @@ mod sight;
 mod simulated;
 mod sorted;
 mod speed;
+mod summary;
 mod threads;
 #[cfg(feature = "cuda")]
 mod trees;
 
-use crate::answers::{Answer, Mode, count_wrong};
-use crate::contenders::{Accelerator, Contender, Peer};
+use crate::comparison::Comparison;
+use crate::contenders::{Contender, Peer};
 use crate::options::{Options, Section, name};
 use crate::timing::{Clock, Times, interleave};
-use crate::{skip_missing, table::Table, workloads::Workload};
-use anyhow::{Result, ensure};
+use crate::{Missing, skip_missing, table::Table, workloads::Workload};
+use anyhow::Result;
+
+/// The sections that `all` stands for.
+const ALL: [Section; 17] = {
+    use Section::*;
+    [
+        Embree, Speed, Cliffs, Threads, Leaks, Sight, Growth, Scaling, Process, Frame, Grid,
+        Moving, Crossings, Particles, Blocks, Mining, Reading,
+    ]
+};
+
+/// The peers of the tables that have a row for each.
+const PEERS: [Peer; 9] = {
+    use Peer::*;
+    [Columns, Single, Lbvh, Embree, EmbreePackets, EmbreeRobust, Obvhs, Parry, Cgal]
+};
+
+const LONGER_RUNS: &str = "\
+- `cargo xtask bench -s embree` compares with Embree on every workload.
+- `cargo xtask bench -s all` runs every section for the CPU, in about twenty minutes. It also compares
+  with CGAL, after `sudo apt-get install g++ libcgal-dev`.
+- `cargo xtask bench --python` times the Python package beside Open3D, trimesh and others.
+- `cargo xtask bench --gpu` times a GPU, and `--sim` counts its instructions on a simulator.
+- `cargo xtask bench --help` lists the sections and options.";
 
 /// Prints the report. Fails if raysurf gives a wrong answer.
 pub fn run(options: &Options) -> Result<()> {
@@ -44,45 +68,88 @@ pub fn run(options: &Options) -> Result<()> {
         options.rounds,
         name(options.clock),
     );
-    let mut contenders = vec![Contender::raysurf(options, options.threads.get())];
-    for &peer in &options.peers {
-        contenders.extend(skip_missing(Contender::peer(peer, options))?);
+    let is_default = options.sections.is_empty();
+    let sections = if is_default { &[Section::Summary][..] } else { &options.sections };
+    let mut report = Report { options, contenders: None };
+    sections.iter().try_for_each(|&section| report.print(section))?;
+
+    let missing = Missing::take_recorded();
+    if is_default || !missing.is_empty() {
+        println!("\n## To measure more\n");
     }
-    let contenders: Vec<_> = contenders.iter().collect();
-    options.sections.iter().try_for_each(|section| match section {
-        Section::Embree => embree::run(options),
-        Section::Speed => speed::run(options, &contenders),
-        Section::Sorted => sorted::run(options),
-        Section::Cliffs => cliffs::run(options),
-        Section::Growth => growth::run(options, &contenders),
-        Section::Process => process::run(options),
-        Section::Threads => threads::run(options),
-        Section::Leaks => leaks::run(options, &contenders),
-        Section::Sight => sight::run(options),
-        Section::Scaling => scaling::run(options, &contenders),
-        Section::Frame => frame::run(options, &contenders),
-        Section::Grid => grid::run(options, &contenders),
-        Section::Moving => moving::run(options),
-        Section::Crossings => crossings::run(options),
-        Section::Particles => particles::run(options),
-        Section::Blocks => blocks::run(options),
-        Section::Mining => mining::run(options),
-        Section::Reading => reading::run(options),
-        #[cfg(feature = "cuda")]
-        Section::Simulated => simulated::run(options),
-        #[cfg(feature = "cuda")]
-        Section::Trees => trees::run(options),
-        #[cfg(feature = "cuda")]
-        Section::Host => host::run(options),
-        #[cfg(feature = "cuda")]
-        Section::Gpu => gpu::run(options),
-    })
+    missing.iter().for_each(|missing| println!("- {missing}"));
+    if is_default {
+        println!("{LONGER_RUNS}");
+    }
+    Ok(())
 }
 
+struct Report<'a> {
+    options: &'a Options,
+    /// These are set up for the first section that needs them, since compiling CGAL takes a while.
+    contenders: Option<Vec<Contender>>,
+}
+
+impl Report<'_> {
+    fn print(&mut self, section: Section) -> Result<()> {
+        let options = self.options;
+        match section {
+            Section::Summary => summary::run(options),
+            Section::All => (1..).zip(ALL).try_for_each(|(number, section)| {
+                eprintln!("Section {number} of {}: {}", ALL.len(), name(section));
+                self.print(section)
+            }),
+            Section::Embree => embree::run(options),
+            Section::Speed => speed::run(options, &self.contenders()?),
+            Section::Sorted => sorted::run(options),
+            Section::Cliffs => cliffs::run(options),
+            Section::Growth => growth::run(options, &self.contenders()?),
+            Section::Process => process::run(options),
+            Section::Threads => threads::run(options),
+            Section::Leaks => leaks::run(options, &self.contenders()?),
+            Section::Sight => sight::run(options),
+            Section::Scaling => scaling::run(options, &self.contenders()?),
+            Section::Frame => frame::run(options, &self.contenders()?),
+            Section::Grid => grid::run(options, &self.contenders()?),
+            Section::Moving => moving::run(options),
+            Section::Crossings => crossings::run(options),
+            Section::Particles => particles::run(options),
+            Section::Blocks => blocks::run(options),
+            Section::Mining => mining::run(options),
+            Section::Reading => reading::run(options),
+            #[cfg(feature = "cuda")]
+            Section::Simulated => simulated::run(options),
+            #[cfg(feature = "cuda")]
+            Section::Trees => trees::run(options),
+            #[cfg(feature = "cuda")]
+            Section::Host => host::run(options),
+            #[cfg(feature = "cuda")]
+            Section::Gpu => gpu::run(options),
+        }
+    }
+
+    /// Gives raysurf, and then each peer that is installed.
+    fn contenders(&mut self) -> Result<Vec<&Contender>> {
+        let options = self.options;
+        if self.contenders.is_none() {
+            let mut contenders = vec![Contender::raysurf(options, options.threads.get())];
+            for &peer in options.peers_or(&PEERS) {
+                contenders.extend(skip_missing(Contender::peer(peer, options))?);
+            }
+            self.contenders = Some(contenders);
+        }
+        Ok(self.contenders.iter().flatten().collect())
+    }
+}
+
+/// Names the processor and its widest vector instructions, where Linux tells them.
 fn processor() -> String {
     let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let model = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
-    model.map_or(std::env::consts::ARCH, |(_, model)| model).to_owned()
+    let model = model.map_or(std::env::consts::ARCH, |(_, model)| model);
+    let sets = [(" avx512f", " with AVX-512"), (" avx2", " with AVX2")];
+    let widest = sets.iter().find(|(flag, _)| info.contains(flag)).map_or("", |(_, words)| words);
+    format!("{model}{widest}")
 }
 
 /// The contender that ratios refer to: Embree if it runs, or else raysurf.
@@ -99,51 +166,6 @@ fn table_of(contenders: &[&Contender]) -> Table {
 fn with_ratios(times: &[Times], baseline: usize, cell: impl Fn(f64) -> String) -> Vec<String> {
     let ratio = |job: &Times| job.speed_over(&times[baseline]);
     times.iter().map(|job| format!("{} ({:.2}×)", cell(job.median()), ratio(job))).collect()
-}
-
-/// One workload, built by every contender. The first of them is raysurf.
-struct Comparison<'a> {
-    contenders: &'a [&'a Contender],
-    workload: &'a Workload,
-    built: Vec<Box<dyn Accelerator + 'a>>,
-}
-
-impl<'a> Comparison<'a> {
-    fn new(contenders: &'a [&'a Contender], workload: &'a Workload) -> Result<Self> {
-        let built = contenders.iter().map(|contender| contender.build(workload));
-        Ok(Self { contenders, workload, built: built.collect::<Result<_>>()? })
-    }
-
-    /// Each contender's times and number of wrong answers. An untimed run comes first: it gives
-    /// the answers, and touches the buffers.
-    fn query(&self, mode: Mode, rounds: usize, clock: Clock) -> Result<(Vec<Times>, Vec<usize>)> {
-        let mut queries: Vec<_> = self.built.iter().map(|built| built.query(mode)).collect();
-        queries.iter_mut().try_for_each(|query| query.run())?;
-        let exact = queries[0].answers();
-        self.check_known_hits(&exact)?;
-        let wrong: Vec<_> = queries.iter().map(|q| count_wrong(&q.answers(), &exact)).collect();
-        for (contender, &wrong) in self.contenders.iter().zip(&wrong) {
-            let who = contender.name();
-            let mode = name(mode);
-            ensure!(wrong == 0 || !contender.is_raysurf(), "{who} differs on {wrong} of {mode}");
-        }
-        Ok((interleave(&mut queries, rounds, |query| clock.time(|| query.run()))?, wrong))
-    }
-
-    /// Formats a time as million segments a second.
-    fn rate(&self, seconds: f64) -> String {
-        format!("{:.2}", self.workload.in_f32.segments.len() as f64 / seconds / 1e6)
-    }
-
-    fn check_known_hits(&self, answers: &[Answer]) -> Result<()> {
-        let known_hits = self.workload.known_hits.iter().flatten();
-        for (segment, (answer, &hits)) in answers.iter().zip(known_hits).enumerate() {
-            let misses =
-                matches!(answer, Answer::Any(false) | Answer::First(None) | Answer::Count(0));
-            ensure!(hits != misses, "raysurf gives {answer:?} for segment {segment}, wrongly");
-        }
-        Ok(())
-    }
 }
 
 fn time_builds(

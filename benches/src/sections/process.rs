@@ -1,9 +1,9 @@
 //! The whole drop-in process, against the time of its queries alone.
 
+use crate::commands::{output, program};
 use crate::timing::{Clock, Times};
-use crate::{Missing, options::Options, skip_missing, table::Table};
-use anyhow::{Context, Result, ensure};
-use std::path::PathBuf;
+use crate::{options::Options, skip_missing, table::Table};
+use anyhow::{Context, Result};
 use std::process::Command;
 
 pub fn run(options: &Options) -> Result<()> {
@@ -37,22 +37,6 @@ pub fn run(options: &Options) -> Result<()> {
     }
     println!("{table}");
     Ok(())
-}
-
-/// A command that cargo has built beside the benchmark.
-pub(super) fn program(name: &str) -> Result<PathBuf> {
-    let path =
-        std::env::current_exe()?.with_file_name(format!("{name}{}", std::env::consts::EXE_SUFFIX));
-    let remedy = "cargo build --release -p raysurf-cli";
-    ensure!(path.is_file(), Missing { what: format!("{name} has not been built"), remedy });
-    Ok(path)
-}
-
-pub(super) fn output(command: &mut Command) -> Result<String> {
-    let output = command.output()?;
-    let errors = String::from_utf8_lossy(&output.stderr);
-    ensure!(output.status.success(), "{command:?} failed: {errors}");
-    Ok(String::from_utf8(output.stdout)?)
 }
 
 fn query_seconds(report: &str) -> Option<f64> {

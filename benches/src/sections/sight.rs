@@ -32,14 +32,12 @@ const CASES: [(Case, &str); 4] = [
 ];
 
 pub fn run(options: &Options) -> Result<()> {
-    println!("\n## Sight\n\nNanoseconds a row of `any`, on one thread.");
     let options = &Options { threads: NonZero::<usize>::MIN, ..options.clone() };
     let Some(embree) = skip_missing(Contender::peer(Peer::Embree, options))? else { return Ok(()) };
+    println!("\n## Sight\n\nNanoseconds a row of `any`, on one thread.");
     let headings = ["", "option", "plain", "embree", "÷ plain", "÷ embree", "embree differs"];
     let mut table = Table::with_headings(headings);
-    let terrain = meshes::jacksboro().map(|grid| grid.mesh());
-    for (name, mesh) in [("bunny", meshes::bunny()), ("terrain", terrain)] {
-        let Some(mesh) = skip_missing(mesh)? else { continue };
+    for (name, mesh) in [("bunny", meshes::bunny()?), ("terrain", meshes::terrain()?.mesh())] {
         for (case, label) in CASES {
             table.row(format!("{name}: {label}"), measure(case, &mesh, &embree, options)?);
         }

@@ -1,7 +1,6 @@
 //! What the CUDA engine executes, as the simulator counts it.
 
 use crate::options::{Options, name};
-use crate::skip_missing;
 use crate::table::Table;
 use crate::workloads::{Workload, WorkloadKind};
 use anyhow::{Context, Result, ensure};
@@ -32,7 +31,7 @@ pub fn run(options: &Options) -> Result<()> {
     let mut builds = Table::with_headings([&[""][..], &COUNTS, &with_lbvh].concat());
     let count = options.segments_or(SEGMENTS);
     for &kind in options.workloads_or(&WorkloadKind::UNORDERED) {
-        let Some(workload) = skip_missing(Workload::sized(kind, options, count))? else { continue };
+        let workload = Workload::sized(kind, options, count)?;
         let build = |tree| -> Result<_> {
             simulator.take_counters();
             let surface = workload.surface(&Surface::builder().engine(Engine::Cuda).tree(tree))?;
@@ -62,12 +61,9 @@ fn sorting(simulator: Simulator, options: &Options) -> Result<()> {
     println!("\nSorting, for each segment in mode any.");
     let mut table = Table::with_headings([""].into_iter().chain(COUNTS));
     let count = options.segments_or(SORTED_SEGMENTS);
-    for &kind in options
-        .workloads
-        .iter()
-        .filter(|kind| matches!(kind, WorkloadKind::Paper | WorkloadKind::Bunny))
-    {
-        let Some(workload) = skip_missing(Workload::sized(kind, options, count))? else { continue };
+    let is_sorted_here = |kind: &&_| matches!(kind, WorkloadKind::Paper | WorkloadKind::Bunny);
+    for &kind in options.workloads_or(&WorkloadKind::UNORDERED).iter().filter(is_sorted_here) {
+        let workload = Workload::sized(kind, options, count)?;
         let cpu = workload.surface(&Surface::builder().engine(Engine::Cpu))?;
         let device = workload.surface(&Surface::builder().engine(Engine::Cuda))?;
         let segments = workload.segments();

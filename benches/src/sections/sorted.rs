@@ -11,23 +11,28 @@ const PEERS: [Peer; 4] =
     [Peer::Embree, Peer::EmbreeStreams, Peer::EmbreeCoherent, Peer::EmbreePackets];
 
 pub fn run(options: &Options) -> Result<()> {
+    let mut peers = Vec::new();
+    for peer in PEERS {
+        peers.extend(skip_missing(Contender::peer(peer, options))?);
+    }
+    if peers.is_empty() {
+        return Ok(());
+    }
     println!(
         "\n## Sorted\n\nMillion segments a second after a Morton sort that is not timed, or in the \
          grid's rows; in brackets, speed relative to the fastest of Embree's."
     );
-    let peers = PEERS.iter().map(|&peer| Contender::peer(peer, options)).collect();
-    let Some(peers): Option<Vec<_>> = skip_missing(peers)? else { return Ok(()) };
     let raysurf = Contender::peer(Peer::Columns, options)?;
     let contenders: Vec<_> = std::iter::once(&raysurf).chain(&peers).collect();
 
     let names = contenders.iter().map(|contender| contender.name());
     let mut table = Table::with_headings([String::new()].into_iter().chain(names));
     for &kind in options.workloads_or(&WorkloadKind::UNORDERED) {
-        let Some(workload) = skip_missing(Workload::new(kind, options))? else { continue };
+        let workload = Workload::new(kind, options)?;
         let count = workload.in_f32.segments.len();
         let mut orders = vec![(name(kind), workload.sorted())];
         if kind == WorkloadKind::Gridded {
-            let in_rows = Workload::gridded_in_rows(&meshes::jacksboro()?, count);
+            let in_rows = Workload::gridded_in_rows(&meshes::terrain()?, count);
             orders.push(("gridded in rows,".to_owned(), in_rows));
         }
         for (label, workload) in &orders {

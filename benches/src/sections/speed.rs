@@ -4,8 +4,8 @@ use super::{Comparison, baseline, table_of, time_builds, with_ratios};
 use crate::chart::{self, Panel};
 use crate::options::WorkloadKind;
 use crate::options::{Options, name};
-use crate::{contenders::Contender, skip_missing, workloads::Workload};
-use anyhow::{Context, Result};
+use crate::{contenders::Contender, workloads::Workload};
+use anyhow::Result;
 
 pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
     let rounds = options.rounds.get();
@@ -16,7 +16,7 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
     );
     let mut panels = Vec::new();
     for &kind in options.workloads_or(&WorkloadKind::UNORDERED) {
-        let Some(workload) = skip_missing(Workload::new(kind, options))? else { continue };
+        let workload = Workload::new(kind, options)?;
         let (triangles, segments) = (workload.triangles.len(), workload.in_f32.segments.len());
         println!("\n### {}: {triangles} triangles, {segments} segments", name(kind));
 
@@ -53,6 +53,5 @@ pub fn run(options: &Options, contenders: &[&Contender]) -> Result<()> {
         "Speed relative to {}; threads: {}; higher is faster",
         names[baseline], options.threads
     );
-    std::fs::write(path, chart::draw(&title, &names, &panels))
-        .with_context(|| format!("cannot write {}", path.display()))
+    chart::save(path, &title, &names, &panels)
 }

@@ -4,7 +4,7 @@ use super::{Comparison, time_builds};
 use crate::options::WorkloadKind;
 use crate::options::{Options, name};
 use crate::timing::{Clock, Times};
-use crate::{contenders::Contender, skip_missing, table::Table, workloads::Workload};
+use crate::{contenders::Contender, table::Table, workloads::Workload};
 use anyhow::Result;
 
 pub fn run(options: &Options) -> Result<()> {
@@ -17,7 +17,7 @@ pub fn run(options: &Options) -> Result<()> {
     let steps = options.modes.iter().copied().map(name);
     let mut table = Table::with_rows("", std::iter::once("build".to_owned()).chain(steps));
     for &kind in options.workloads_or(&WorkloadKind::UNORDERED) {
-        let Some(workload) = skip_missing(Workload::new(kind, options))? else { continue };
+        let workload = Workload::new(kind, options)?;
         let comparison = Comparison::new(&contenders, &workload)?;
         let mut gains = vec![gain(time_builds(&contenders, &workload, rounds, Clock::Wall)?)];
         for &mode in &options.modes {

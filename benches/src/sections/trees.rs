@@ -5,7 +5,7 @@ use crate::options::WorkloadKind;
 use crate::options::{Options, name};
 use crate::table::Table;
 use crate::timing::interleave;
-use crate::{skip_missing, workloads::Workload};
+use crate::workloads::Workload;
 use anyhow::Result;
 use raysurf::{Engine, Surface, Tree};
 
@@ -31,9 +31,8 @@ pub fn run(options: &Options) -> Result<()> {
         "\n## Trees\n\nMode first, for each segment. The last two columns are the simulator's counts."
     );
     for &kind in options.workloads_or(&WorkloadKind::UNORDERED) {
-        let sized = |count| skip_missing(Workload::sized(kind, options, count));
-        let Some(many) = sized(options.segments_or(SEGMENTS))? else { continue };
-        let Some(few) = sized(FEW_SEGMENTS)? else { continue };
+        let many = Workload::sized(kind, options, options.segments_or(SEGMENTS))?;
+        let few = Workload::sized(kind, options, FEW_SEGMENTS)?;
         let segments = |tree| if tree == Tree::None { few.segments() } else { many.segments() };
         let build =
             |engine, tree| many.surface(&Surface::builder().engine(engine).tree(tree).threads(1));

@@ -1,5 +1,6 @@
-//! The real meshes, read from the packages that ship them.
+//! The real meshes, which are read from the packages that ship them.
 
+use super::stand_ins;
 use crate::Missing;
 use anyhow::{Context, Result, bail, ensure};
 use raysurf::glam::DVec3;
@@ -52,13 +53,34 @@ impl HeightField {
     }
 }
 
-/// The closed Stanford bunny in CGAL's data archive, or [`Missing`].
+/// The width and depth of a cell of the Jacksboro grid, in metres.
+const JACKSBORO_CELL: [f64; 2] = [74.5, 92.5];
+
+/// Reads the bunny, or generates a closed mesh like it.
 pub fn bunny() -> Result<Mesh> {
+    or_stand_in(read_bunny(), stand_ins::closed_mesh)
+}
+
+/// Reads the Jacksboro grid, or generates a terrain like it.
+pub fn terrain() -> Result<HeightField> {
+    or_stand_in(read_jacksboro(), || stand_ins::terrain(JACKSBORO_CELL))
+}
+
+fn or_stand_in<T>(real: Result<T>, generate: impl FnOnce() -> T) -> Result<T> {
+    real.or_else(|error| {
+        let Missing { what, remedy } = error.downcast()?;
+        Missing { what: format!("{what}, so a generated mesh stood in"), remedy }.record();
+        Ok(generate())
+    })
+}
+
+/// Reads the closed Stanford bunny from CGAL's data archive, or fails with [`Missing`].
+pub fn read_bunny() -> Result<Mesh> {
     let archive = std::env::var_os("RAYSURF_CGAL_DATA");
     let archive = archive.unwrap_or_else(|| "/usr/share/doc/libcgal-dev/data.tar.gz".into());
     let mut tar = Command::new("tar");
     tar.arg("-xzOf").arg(archive).arg("data/meshes/bunny00.off");
-    let off = output_of(&mut tar, "the bunny", "sudo apt-get install libcgal-demo")?;
+    let off = output_of(&mut tar, "The bunny", "sudo apt-get install libcgal-demo")?;
     let file = tempfile::NamedTempFile::with_suffix(".off")?;
     std::fs::write(&file, off)?;
     let raysurf_io::Mesh { vertices, triangles, .. } = raysurf_io::Mesh::read(&file)?;
@@ -66,32 +88,26 @@ pub fn bunny() -> Result<Mesh> {
     Ok(Mesh { vertices, triangles })
 }
 
-/// The elevation grid of the Jacksboro fault in matplotlib's sample data, or [`Missing`].
-pub fn jacksboro() -> Result<HeightField> {
+/// Reads the elevation grid of the Jacksboro fault from matplotlib's sample data.
+fn read_jacksboro() -> Result<HeightField> {
     const SCRIPT: &str = "from matplotlib.cbook import get_sample_data\n\
         heights = get_sample_data('jacksboro_fault_dem.npz')['elevation']\n\
         print(*heights.shape, *heights.flat)";
 
     let mut python = Command::new("python3");
-    let text = output_of(python.args(["-c", SCRIPT]), "the terrain", "pip install matplotlib")?;
+    let text =
+        output_of(python.args(["-c", SCRIPT]), "The Jacksboro terrain", "pip install matplotlib")?;
     let numbers = str::from_utf8(&text)?.split_whitespace().map(str::parse);
     let numbers: Vec<u32> = numbers.collect::<Result<_, _>>().context("the terrain's heights")?;
     let (&[rows, columns], heights) =
         numbers.split_first_chunk().context("the terrain is empty")?;
     ensure!(heights.len() == rows as usize * columns as usize, "the terrain is incomplete");
     let heights = heights.iter().copied().map(f64::from).collect();
-    Ok(HeightField { nodes: [columns, rows], cell: [74.5, 92.5], heights })
+    Ok(HeightField { nodes: [columns, rows], cell: JACKSBORO_CELL, heights })
 }
 
 fn output_of(command: &mut Command, mesh: &str, remedy: &'static str) -> Result<Vec<u8>, Missing> {
-    let cause = match command.output() {
-        Ok(output) if output.status.success() => return Ok(output.stdout),
-        Ok(output) => {
-            let text = String::from_utf8_lossy(&output.stderr);
-            let telling = |line: &&str| line.contains("Error:") || line.starts_with("tar");
-            text.lines().find(telling).unwrap_or(text.trim()).to_owned()
-        }
-        Err(error) => format!("{}: {error}", command.get_program().display()),
-    };
-    Err(Missing { what: format!("{mesh} cannot be read ({cause})"), remedy })
+    let output = command.output().ok().filter(|output| output.status.success());
+    let missing = || Missing { what: format!("{mesh} is not installed"), remedy };
+    output.map(|output| output.stdout).ok_or_else(missing)
 }

@@ -7,6 +7,7 @@ pub(crate) mod inside;
 pub mod meshes;
 mod ordered;
 mod scattered;
+mod stand_ins;
 pub(crate) mod wireframes;
 
 pub use crate::options::WorkloadKind;
@@ -53,7 +54,7 @@ pub struct Workload {
 }
 
 impl Workload {
-    /// Makes a workload, or fails with [`Missing`](crate::Missing).
+    /// Makes a workload of its usual size, or of the size that the options give.
     pub fn new(kind: WorkloadKind, options: &Options) -> Result<Self> {
         let usual = if matches!(
             kind,
@@ -75,8 +76,8 @@ impl Workload {
         Ok(match kind {
             WorkloadKind::Paper => Self::paper(options.triangles, count, seed),
             WorkloadKind::Bunny => Self::chords(meshes::bunny()?, count, seed),
-            WorkloadKind::Terrain => Self::chords(meshes::jacksboro()?.mesh(), count, seed),
-            WorkloadKind::Gridded => Self::gridded(&meshes::jacksboro()?, count, seed),
+            WorkloadKind::Terrain => Self::chords(meshes::terrain()?.mesh(), count, seed),
+            WorkloadKind::Gridded => Self::gridded(&meshes::terrain()?, count, seed),
             WorkloadKind::Map => Self::map(options.triangles, count, seed),
             WorkloadKind::Camera => Self::camera(meshes::bunny()?, count),
             WorkloadKind::Decimal => Self::raster(0.3, count),
@@ -193,6 +194,22 @@ impl Workload {
         match &self.in_f64 {
             Some(original) => (&original.segments).into(),
             None => (&self.in_f32.segments).into(),
+        }
+    }
+
+    /// One segment as raysurf gets it.
+    pub(crate) fn segment(&self, row: usize) -> Segment<f64> {
+        match &self.in_f64 {
+            Some(original) => original.segments[row],
+            None => self.in_f32.segments[row].map(|point| point.map(f64::from)),
+        }
+    }
+
+    /// One vertex as raysurf gets it.
+    pub(crate) fn vertex(&self, index: u32) -> [f64; 3] {
+        match &self.in_f64 {
+            Some(original) => original.vertices[index as usize],
+            None => self.in_f32.vertices[index as usize].map(f64::from),
         }
     }
 

@@ -6,23 +6,24 @@ use fastrand::Rng;
 use raysurf::glam::{DQuat, DVec3};
 use std::f64::consts::TAU;
 
-/// Makes each mesh, with its name. The real ones may be [`Missing`](crate::Missing).
-pub(crate) fn all(seed: u64) -> Vec<(&'static str, Result<Mesh>)> {
+/// Makes each mesh, with its name.
+pub(crate) fn all(seed: u64) -> Result<Vec<(&'static str, Mesh)>> {
     let paper = raysurf_synth::Workload::new(100_000, seed);
     let paper = Mesh { vertices: paper.vertices().to_vec(), triangles: paper.triangles().to_vec() };
     let flat =
         HeightField { nodes: [225; 2], cell: [5.0; 2], heights: vec![0.0; 225 * 225] }.mesh();
-    vec![
-        ("bunny", meshes::bunny()),
-        ("terrain", meshes::jacksboro().map(|field| field.mesh())),
-        ("two bunnies that overlap", meshes::bunny().map(with_shifted_copy)),
-        ("paper's terrain, tilted", Ok(tilted(paper.clone()))),
-        ("flat grid", Ok(flat.clone())),
-        ("flat grid, tilted", Ok(tilted(flat))),
-        ("thin folded vein", Ok(tilted(vein()))),
-        ("tube with fans for ends", Ok(tilted(tube(1000)))),
-        ("cracked at every edge", Ok(cracked(&paper, seed))),
-    ]
+    let bunny = meshes::bunny()?;
+    Ok(vec![
+        ("bunny", bunny.clone()),
+        ("terrain", meshes::terrain()?.mesh()),
+        ("two bunnies that overlap", with_shifted_copy(bunny)),
+        ("paper's terrain, tilted", tilted(paper.clone())),
+        ("flat grid", flat.clone()),
+        ("flat grid, tilted", tilted(flat)),
+        ("thin folded vein", tilted(vein())),
+        ("tube with fans for ends", tilted(tube(1000))),
+        ("cracked at every edge", cracked(&paper, seed)),
+    ])
 }
 
 /// Turns a mesh off the axes, and moves it to map coordinates.

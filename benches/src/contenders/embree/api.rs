@@ -248,6 +248,10 @@ fn open(versions: &[u32]) -> Result<&'static libloading::Library, Missing> {
             let path = folder.join(libloading::library_filename(format!("embree{version}")));
             // SAFETY: Embree's initialisers only set up its own state.
             if let Ok(library) = unsafe { libloading::Library::new(path) } {
+                if *version != versions[0] {
+                    let what = "Embree 4 is not installed, so the slower Embree 3 stood in".into();
+                    Missing { what, remedy: GET_EMBREE_4 }.record();
+                }
                 return Ok(Box::leak(Box::new(library)));
             }
         }
@@ -256,4 +260,4 @@ fn open(versions: &[u32]) -> Result<&'static libloading::Library, Missing> {
     Err(Missing { what: format!("Embree {} is not installed", versions[0]), remedy })
 }
 
-pub const GET_EMBREE_4: &str = "conda install -c conda-forge embree";
+const GET_EMBREE_4: &str = "conda install -c conda-forge embree";

@@ -9,7 +9,6 @@ use super::batches::{BatchTracer, Tracer, ray};
 use crate::answers::FirstHit;
 use crate::workloads::{Segment, Workload};
 use anyhow::{Result, ensure};
-pub use api::GET_EMBREE_4;
 use api::{self as rtc, Api, Filter, FilterArguments, Handle};
 use groups::{Packets, Streams};
 use std::{ffi::CString, sync::OnceLock};

@@ -1,0 +1,104 @@
+//! The short report of a run with no arguments: one table and a chart.
+
+use crate::baselines::{self, Baseline, Measurement, Row};
+use crate::chart::{self, Panel};
+use crate::contenders::Peer;
+use crate::options::{Options, WorkloadKind, name};
+use crate::table::Table;
+use anyhow::Result;
+
+/// There is one of each kind of work, and those on which raysurf does worst are among them.
+const WORKLOADS: [WorkloadKind; 6] = {
+    use WorkloadKind::*;
+    [Paper, Sorted, Bunny, Camera, Decimal, MapGrid]
+};
+const PEERS: [Peer; 3] = [Peer::Embree, Peer::Obvhs, Peer::Parry];
+
+pub fn run(options: &Options) -> Result<()> {
+    let baselines = find_baselines(options)?;
+    let kinds = options.workloads_or(&WORKLOADS);
+    let rows = baselines::measure(options, &baselines, kinds, &[WorkloadKind::Paper])?;
+    println!(
+        "\n## Summary\n\n\
+         `any` tells whether a segment hits, `first` where it first hits, and `count` how often.\n\
+         Each ratio is raysurf's speed relative to the library's fastest setting. Above 1×, raysurf is faster.\n\
+         raysurf's answers passed every check, and the other libraries' wrong answers are in brackets.\n{}",
+        table(&baselines, &rows)
+    );
+    let bars = rows.iter().flat_map(|row| {
+        let bar = |query| (format!("{}: {}", label(row), mode_name(query)), least_speedup(query));
+        row.queries.iter().map(bar)
+    });
+    println!("\nraysurf's speed relative to the fastest of them, which is at the line:\n");
+    println!("```text\n{}```", chart::as_text(&bars.collect::<Vec<_>>()));
+
+    let beside_program = std::env::current_exe()?.with_file_name("benchmark.svg");
+    let path = options.chart.as_ref().unwrap_or(&beside_program);
+    let others = baselines.iter().map(|baseline| baseline.name.clone());
+    let names: Vec<_> = std::iter::once("raysurf".to_owned()).chain(others).collect();
+    let panels: Vec<_> = rows.iter().map(panel).collect();
+    chart::save(
+        path,
+        "Speed relative to the fastest other library; higher is faster",
+        &names,
+        &panels,
+    )?;
+    println!("\nA chart with every library is in {}.", path.display());
+    Ok(())
+}
+
+/// Loads the peers that are installed. Without any, the baseline is raysurf with the paper's tree.
+fn find_baselines(options: &Options) -> Result<Vec<Baseline>> {
+    let mut baselines = Vec::new();
+    for &peer in options.peers_or(&PEERS) {
+        baselines.extend(match peer {
+            Peer::Embree => Baseline::embree(options)?,
+            other => Baseline::of(other, options)?,
+        });
+    }
+    if baselines.is_empty() {
+        baselines.extend(Baseline::of(Peer::Lbvh, options)?);
+    }
+    Ok(baselines)
+}
+
+fn table(baselines: &[Baseline], rows: &[Row]) -> Table {
+    let names = baselines.iter().map(|baseline| baseline.name.as_str());
+    let mut table = Table::with_headings(["Segments", "query", "ns each"].into_iter().chain(names));
+    for row in rows {
+        for (index, query) in row.queries.iter().enumerate() {
+            let ratios = query.ratios.iter().map(|ratio| match ratio.wrong {
+                0 => format!("{:.2}×", ratio.speedup),
+                wrong => format!("({wrong} wrong) {:.2}×", ratio.speedup),
+            });
+            let cells = [mode_name(query), format!("{:.0}", query.nanoseconds_each)];
+            table.row(
+                if index == 0 { label(row) } else { String::new() },
+                cells.into_iter().chain(ratios),
+            );
+        }
+    }
+    table
+}
+
+fn panel(row: &Row) -> Panel {
+    let group = |query: &Measurement| {
+        let ours = least_speedup(query);
+        let theirs = query.ratios.iter().map(|ratio| ours / ratio.speedup);
+        (mode_name(query), std::iter::once(ours).chain(theirs).collect())
+    };
+    Panel { title: label(row), groups: row.queries.iter().map(group).collect() }
+}
+
+fn label(row: &Row) -> String {
+    row.label(row.kind.description())
+}
+
+fn mode_name(query: &Measurement) -> String {
+    name(query.mode)
+}
+
+/// raysurf's speed relative to the fastest baseline.
+fn least_speedup(query: &Measurement) -> f64 {
+    query.ratios.iter().map(|ratio| ratio.speedup).fold(f64::INFINITY, f64::min)
+}
