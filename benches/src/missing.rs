@@ -1,4 +1,4 @@
-//! What this machine lacks. The report lists it once, at its end.
+//! What this machine lacks. The report lists it in one place.
 
 use std::sync::Mutex;
 
@@ -6,7 +6,7 @@ use std::sync::Mutex;
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{what}. To get it, run `{remedy}`.")]
 pub struct Missing {
-    /// What could not be found, and why.
+    /// What could not be found.
     pub what: String,
     /// The command that provides it.
     pub remedy: &'static str,
@@ -15,7 +15,7 @@ pub struct Missing {
 static RECORDED: Mutex<Vec<Missing>> = Mutex::new(Vec::new());
 
 impl Missing {
-    /// Puts it on the list at the end of the report, unless it is there already.
+    /// Puts it on the report's list, unless it is there already.
     pub(crate) fn record(self) {
         let mut recorded = RECORDED.lock().expect("nothing panics with the lock");
         if !recorded.contains(&self) {

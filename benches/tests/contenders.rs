@@ -79,7 +79,7 @@ fn the_default_run_needs_nothing_and_ends_with_one_table_and_a_chart() {
     assert!(rows[2..].iter().all(|row| row.ends_with("× |")), "{report}");
     assert_eq!(report.matches('│').count(), 7 * 3, "{report}");
     assert!(std::fs::read_to_string(&chart).unwrap().contains("Long, through a solid"));
-    let (_, advice) = report.split_once("## To measure more").unwrap();
+    let (advice, _) = report.split_once("## Summary").unwrap();
     for once in ["a generated mesh stood in", "`sudo apt-get install libcgal-demo`", "-s all"] {
         assert!(advice.contains(once) && report.matches(once).count() == 1, "{once}: {report}");
     }

@@ -50,14 +50,6 @@ const PEERS: [Peer; 9] = {
     [Columns, Single, Lbvh, Embree, EmbreePackets, EmbreeRobust, Obvhs, Parry, Cgal]
 };
 
-const LONGER_RUNS: &str = "\
-- `cargo xtask bench -s embree` compares with Embree on every workload.
-- `cargo xtask bench -s all` runs every section for the CPU, in about twenty minutes. It also compares
-  with CGAL, after `sudo apt-get install g++ libcgal-dev`.
-- `cargo xtask bench --python` times the Python package beside Open3D, trimesh and others.
-- `cargo xtask bench --gpu` times a GPU, and `--sim` counts its instructions on a simulator.
-- `cargo xtask bench --help` lists the sections and options.";
-
 /// Prints the report. Fails if raysurf gives a wrong answer.
 pub fn run(options: &Options) -> Result<()> {
     println!(
@@ -68,20 +60,22 @@ pub fn run(options: &Options) -> Result<()> {
         options.rounds,
         name(options.clock),
     );
-    let is_default = options.sections.is_empty();
-    let sections = if is_default { &[Section::Summary][..] } else { &options.sections };
+    let sections =
+        if options.sections.is_empty() { &[Section::Summary][..] } else { &options.sections };
     let mut report = Report { options, contenders: None };
     sections.iter().try_for_each(|&section| report.print(section))?;
+    print_advice(&[]);
+    Ok(())
+}
 
+/// Lists what has been missing so far with the command that installs it, and then `more` advice.
+fn print_advice(more: &[&str]) {
     let missing = Missing::take_recorded();
-    if is_default || !missing.is_empty() {
+    if missing.len() + more.len() > 0 {
         println!("\n## To measure more\n");
     }
     missing.iter().for_each(|missing| println!("- {missing}"));
-    if is_default {
-        println!("{LONGER_RUNS}");
-    }
-    Ok(())
+    more.iter().for_each(|advice| println!("- {advice}"));
 }
 
 struct Report<'a> {

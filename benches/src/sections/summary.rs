@@ -14,10 +14,20 @@ const WORKLOADS: [WorkloadKind; 6] = {
 };
 const PEERS: [Peer; 3] = [Peer::Embree, Peer::Obvhs, Peer::Parry];
 
+const LONGER_RUNS: [&str; 6] = [
+    "`cargo xtask bench -s embree` compares with Embree on every workload.",
+    "`cargo xtask bench -s all` runs every section for the CPU, in about twenty minutes.",
+    "Those sections also compare with CGAL, after `sudo apt-get install g++ libcgal-dev`.",
+    "`cargo xtask bench --python` times the Python package beside Open3D, trimesh and others.",
+    "`cargo xtask bench --gpu` times a GPU, and `--sim` counts its instructions on a simulator.",
+    "`cargo xtask bench --help` lists the sections and options.",
+];
+
 pub fn run(options: &Options) -> Result<()> {
     let baselines = find_baselines(options)?;
     let kinds = options.workloads_or(&WORKLOADS);
     let rows = baselines::measure(options, &baselines, kinds, &[WorkloadKind::Paper])?;
+    super::print_advice(&LONGER_RUNS);
     println!(
         "\n## Summary\n\n\
          `any` tells whether a segment hits, `first` where it first hits, and `count` how often.\n\
@@ -25,6 +35,12 @@ pub fn run(options: &Options) -> Result<()> {
          raysurf's answers passed every check, and the other libraries' wrong answers are in brackets.\n{}",
         table(&baselines, &rows)
     );
+    let is_for_sse2 = cfg!(all(target_arch = "x86_64", not(target_feature = "avx2")));
+    if is_for_sse2 && cfg!(any(feature = "obvhs", feature = "parry")) {
+        println!(
+            "\nobvhs and parry use only SSE2 in a default build. docs/benchmarks.md shows how to give them AVX2."
+        );
+    }
     let bars = rows.iter().flat_map(|row| {
         let bar = |query| (format!("{}: {}", label(row), mode_name(query)), least_speedup(query));
         row.queries.iter().map(bar)

@@ -28,7 +28,7 @@ fn compile(source: &str) -> Result<libloading::Library> {
     anyhow::ensure!(
         output.is_ok_and(|output| output.status.success()),
         Missing {
-            what: "CGAL 5 cannot be compiled".into(),
+            what: "CGAL 5 or a C++ compiler is not installed".into(),
             remedy: "sudo apt-get install g++ libcgal-dev"
         }
     );
