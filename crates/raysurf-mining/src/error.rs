@@ -57,13 +57,13 @@ pub struct Problem {
     pub row: usize,
     /// The text of the problem. It starts with the hole's name.
     pub message: String,
-    /// The kind of a warning, by which its like are counted.
-    pub(crate) doubt: Option<Doubt>,
+    /// The kind of a warning. Only the first few warnings of each kind are shown.
+    pub(crate) kind: Option<WarningKind>,
 }
 
 /// The kinds of warning that may come for many rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Doubt {
+pub(crate) enum WarningKind {
     RepeatedCollar,
     NoCollar,
     LetterCase,
@@ -79,7 +79,7 @@ pub(crate) enum Doubt {
 
 impl Problem {
     pub(crate) fn new(table: Table, row: usize, hole: &str, what: impl fmt::Display) -> Self {
-        Self { table, row, message: format!("hole {hole:?} {what}"), doubt: None }
+        Self { table, row, message: format!("hole {hole:?} {what}"), kind: None }
     }
 }
 

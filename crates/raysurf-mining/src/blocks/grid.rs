@@ -1,7 +1,7 @@
 //! A regular block model, which may be rotated.
 
-use super::Block;
 use super::batch::axes_of;
+use super::{Block, as_vector};
 use crate::Error;
 use raysurf::glam::{DMat2, DMat3, DVec2, DVec3, Vec3Swizzles};
 use raysurf::internal::Priority;
@@ -89,7 +89,7 @@ impl BlockGrid {
     }
 
     fn size(&self) -> DVec3 {
-        self.cell_size * DVec3::from(self.counts().map(|count| count as f64))
+        self.cell_size * as_vector(self.counts())
     }
 
     /// The whole grid as one block.

@@ -34,7 +34,7 @@ pub const DEFAULT_NEEDLES: u32 = 10;
 /// a table of blocks, and [`for_grid`](Self::for_grid) a regular model.
 #[derive(Debug)]
 pub struct Domains<'a> {
-    /// It gives each block its domain.
+    /// The solids in their order of priority, which give each block its domain.
     solids: Priority<'a>,
     method: Method<'a>,
     /// The solids and then the sheets, as they were given.
@@ -114,6 +114,17 @@ impl<'a> Domains<'a> {
         let surfaces = [solids, sheets].concat();
         let solids = in_priority(solids, InsideRule::Winding);
         Ok(Self { method: method(solids.solids())?, solids, surfaces, limits: Vec::new() })
+    }
+
+    /// Returns the exact domains of the solids alone, and reuses the work of preparing them.
+    pub(crate) fn solids_alone(&self) -> Result<Self, Error> {
+        let solids = &self.surfaces[..self.solid_count()];
+        match &self.method {
+            Method::Exact(all) => {
+                Self::with(solids, &[], |_| Ok(Method::Exact(all.solids_alone())))
+            }
+            Method::Needles(_) => Self::exact(solids, &[]),
+        }
     }
 
     /// Makes each part of a block count once. Ground beyond any of the `limits` is
@@ -237,6 +248,11 @@ impl<'a> Domains<'a> {
     pub(crate) fn solid_count(&self) -> usize {
         self.solids.solids().len()
     }
+}
+
+#[inline]
+fn as_vector([x, y, z]: [usize; 3]) -> DVec3 {
+    DVec3::new(x as f64, y as f64, z as f64)
 }
 
 /// Returns the x and y axes of upright blocks, which are the only ones that needles can measure.

@@ -8,6 +8,8 @@ use std::collections::BTreeMap;
 
 /// A table's benches are settled once it has shown this many elevations, which bounds the memory.
 const MOST_ELEVATIONS: usize = 1 << 12;
+/// The room in memory is checked once for this many new elevations.
+const LEVELS_PER_CHECK: usize = 1 << 12;
 /// A row's numbers have this many significant digits, so that the sums' rounding does not show.
 const DIGITS: usize = 12;
 
@@ -33,13 +35,20 @@ const DIGITS: usize = 12;
 #[derive(Clone, Debug, Default)]
 pub struct BlockReport {
     benches: Option<Benches>,
-    /// The benches that line up with the tallest block so far, and with the lowest of several.
+    /// The benches that line up with the tallest block so far. Of several such blocks, the lowest counts.
     of_tallest: Option<Benches>,
     /// The sums of each solid and then the waste. The key has the bits of an elevation: a bench's middle,
     /// or a block's centre while the benches are not settled.
     levels: BTreeMap<u64, Vec<Sums>>,
-    /// The numbers of solids and of grades, and whether there are densities.
-    shape: Option<(usize, usize, bool)>,
+    shape: Option<Shape>,
+}
+
+/// What all batches of a report must have in common.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Shape {
+    solids: usize,
+    grades: usize,
+    has_densities: bool,
 }
 
 /// One domain on one bench.
@@ -146,7 +155,9 @@ impl BlockReport {
         for row in 0..tags.domains.len() {
             let block = batch.block(row);
             let z = self.level_of(block).to_bits();
-            if self.levels.len() % 4096 == 4095 && !self.levels.contains_key(&z) {
+            if (self.levels.len() + 1).is_multiple_of(LEVELS_PER_CHECK)
+                && !self.levels.contains_key(&z)
+            {
                 // The room must do for the next levels, and for the rows that all of them become.
                 check_room(self.levels.len() * (solids.len() + 1), 256 + 64 * grades.len())?;
             }
@@ -169,7 +180,11 @@ impl BlockReport {
         grades: &[&[f64]],
     ) -> Result<(), Error> {
         let len = tags.domains.len();
-        let shape = (tags.shares.len() - tags.covers.len(), grades.len(), !densities.is_empty());
+        let shape = Shape {
+            solids: tags.shares.len() - tags.covers.len(),
+            grades: grades.len(),
+            has_densities: !densities.is_empty(),
+        };
         if tags.waste.len() != len {
             return Err(Error::Setting("a report needs exclusive shares"));
         } else if ![0, 1, len].contains(&densities.len()) || grades.iter().any(|it| it.len() != len)
@@ -221,7 +236,7 @@ impl BlockReport {
     /// Returns a row for each domain and bench that has any volume. The solids come in order and then the
     /// waste, and each domain's benches go upwards.
     pub fn rows(&self) -> Vec<ReportRow> {
-        let (solids, _, has_densities) = self.shape.unwrap_or_default();
+        let Shape { solids, has_densities, .. } = self.shape.unwrap_or_default();
         let mut benches =
             Vec::from_iter(self.by_bench().into_iter().map(|(z, all)| (f64::from_bits(z), all)));
         benches.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -5,7 +5,7 @@
 //! strategies given mesh surfaces of geological boundaries", J. Spatial Information Science 21, 2020.
 
 use super::merge::{Merged, NO_BOX, merge};
-use super::{Batch, Block, BlockTags, Domains, GridTagger};
+use super::{Batch, Block, BlockTags, Domains, GridTagger, as_vector};
 use crate::Error;
 use raysurf::Rotation;
 use raysurf::glam::{DMat3, DVec3};
@@ -80,11 +80,12 @@ impl GridTagger<'_> {
     }
 }
 
+/// Divides blocks into sub-blocks, a bounded number at a time.
 #[derive(Debug)]
 pub(crate) struct Divider<'a> {
     domains: &'a Domains<'a>,
-    cells: [u32; 3],
-    /// It lends its threads. Without a surface no block is cut.
+    cells: [usize; 3],
+    /// A surface whose threads merge the cells. Without any surface no block is cut, so none is needed.
     workers: Option<Locator>,
 }
 
@@ -96,14 +97,11 @@ struct Cut<'a> {
     boxes: Vec<Merged>,
 }
 
-fn as_vector(counts: [u32; 3]) -> DVec3 {
-    counts.map(f64::from).into()
-}
-
 impl<'a> Divider<'a> {
     pub fn new(domains: &'a Domains<'a>, cells: [u32; 3]) -> Result<Self, Error> {
+        let cells = cells.map(|count| count as usize);
         if domains.needles().is_some() {
-            return Err(Error::Setting("sub-blocks take no needles"));
+            return Err(Error::Setting("sub-blocks need exact shares, so leave out the needles"));
         } else if !(1.0..=MOST_CELLS_IN_A_BLOCK).contains(&as_vector(cells).element_product()) {
             return Err(Error::Setting("a block must have from 1 to 1,000,000 cells"));
         }
@@ -138,7 +136,7 @@ impl<'a> Divider<'a> {
             end += 1;
         }
         let domains = self.domains.solids.locate(&centres)?;
-        let len = self.cells.iter().product::<u32>() as usize;
+        let len = self.cells.iter().product::<usize>();
         let cut = |((&row, centres), domains)| {
             let is_at_a_limit = excluded(tags, row) > 0.0;
             Cut { is_at_a_limit, centres, domains, boxes: Vec::new() }
@@ -164,7 +162,7 @@ impl<'a> Divider<'a> {
                 continue;
             };
             parts.extend(cut.boxes.iter().map(|&Merged { low, counts, label }| {
-                let [low, counts] = [low, counts].map(|it| DVec3::from(it.map(|at| at as f64)));
+                let [low, counts] = [low, counts].map(as_vector);
                 part(self.part_of(block, axes, low, counts), (label != WASTE).then_some(label))
             }));
         }
@@ -204,7 +202,7 @@ impl<'a> Divider<'a> {
             if counts { domain.unwrap_or(WASTE) } else { NO_BOX }
         };
         let labels = Vec::from_iter(cut.centres.iter().zip(cut.domains).map(label));
-        cut.boxes = merge(&labels, self.cells.map(|count| count as usize));
+        cut.boxes = merge(&labels, self.cells);
     }
 }
 

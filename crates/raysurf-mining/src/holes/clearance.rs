@@ -36,7 +36,7 @@ pub struct HoleClearance {
 
 /// The chords of one hole from one joint to another.
 #[derive(Clone, Copy)]
-struct Run {
+struct ChordRun {
     row: usize,
     joints: [usize; 2],
 }
@@ -66,7 +66,7 @@ impl Holes {
         let mut clearances = Vec::new();
         for (first_hole, chords) in self.chords(|hole| hole.trace.length()) {
             for (index, surface) in surfaces.iter().enumerate() {
-                let mut places = near_places(&chords, (index, surface), within)?;
+                let mut places = near_places(&chords, surface, index, within)?;
                 places.sort_by(|a, b| a.hole.cmp(&b.hole).then(a.depth.total_cmp(&b.depth)));
                 for places in places.chunk_by(|a, b| a.hole == b.hole) {
                     let distance = places.iter().map(|it| it.distance).fold(within, f64::min);
@@ -85,37 +85,40 @@ impl Holes {
     }
 }
 
-/// Measures each chord that may be its hole's nearest. Here a hole's index is its row in `chords`.
+/// Measures each chord that may be its hole's nearest. `index` is that of the surface. In the
+/// places that are returned, a hole's index is its row in `chords`.
 fn near_places(
     chords: &Chords,
-    (index, surface): (usize, &Surface),
+    surface: &Surface,
+    index: usize,
     within: f64,
 ) -> Result<Vec<HoleClearance>, Error> {
     let Some([low, high]) = surface.bounds() else { return Ok(Vec::new()) };
     let size = (DVec3::from(high) - DVec3::from(low)).max_element();
-    let whole = |row| Run { row, joints: [0, chords.joints(row).len() - 1] };
+    let whole = |row| ChordRun { row, joints: [0, chords.joints(row).len() - 1] };
     let mut runs = Vec::from_iter((0..chords.len()).map(whole));
-    // No hole's answer is further than its limit.
-    let (mut limits, mut places) = (vec![within; chords.len()], Vec::new());
+    // Each hole has an upper bound on its distance, which shrinks as the runs are halved.
+    let (mut upper_bounds, mut places) = (vec![within; chords.len()], Vec::new());
     while !runs.is_empty() {
         let segments = Vec::from_iter(runs.iter().map(|run| run.segment(chords)));
-        let strays = Vec::from_iter(runs.iter().map(|run| run.stray(chords)));
+        let deviations = Vec::from_iter(runs.iter().map(|run| run.deviation(chords)));
         let reach =
-            within + strays.iter().copied().fold(0.0, f64::max) + 4.0 * TIE * (within + size);
+            within + deviations.iter().copied().fold(0.0, f64::max) + 4.0 * TIE * (within + size);
         let mut found = vec![None; runs.len()];
         first_clearance(surface.within(reach), (&segments).into(), &mut found)?;
         let mut halves = Vec::new();
         for (at, found) in found.into_iter().enumerate() {
-            let (Run { row, joints: [first, last] }, Some(found)) = (runs[at], found) else {
+            let (ChordRun { row, joints: [first, last] }, Some(found)) = (runs[at], found) else {
                 continue;
             };
             // The second term covers the query's error, and the places that tie.
-            let doubt = strays[at] + 4.0 * TIE * (found.distance + size);
-            limits[row] = limits[row].min(found.distance + doubt);
+            let error = deviations[at] + 4.0 * TIE * (found.distance + size);
+            upper_bounds[row] = upper_bounds[row].min(found.distance + error);
             if last - first > 1 {
                 let middle = first.midpoint(last);
-                let parts = [[first, middle], [middle, last]].map(|joints| Run { row, joints });
-                halves.push((found.distance - doubt, parts));
+                let parts =
+                    [[first, middle], [middle, last]].map(|joints| ChordRun { row, joints });
+                halves.push((found.distance - error, parts));
             } else if found.distance <= within {
                 places.push(HoleClearance {
                     hole: row,
@@ -128,25 +131,25 @@ fn near_places(
                 });
             }
         }
-        halves.retain(|(least, parts)| *least <= limits[parts[0].row]);
+        halves.retain(|(least, parts)| *least <= upper_bounds[parts[0].row]);
         runs = halves.into_iter().flat_map(|(_, parts)| parts).collect();
     }
     Ok(places)
 }
 
-impl Run {
+impl ChordRun {
     fn segment(self, chords: &Chords) -> [DVec3; 2] {
         self.joints.map(|at| chords.joints(self.row)[at].into())
     }
 
     /// The greatest distance between the chords and their segment.
-    fn stray(self, chords: &Chords) -> f64 {
+    fn deviation(self, chords: &Chords) -> f64 {
         let ([start, end], [first, last]) = (self.segment(chords), self.joints);
         let direction = (end - start).normalize_or_zero();
-        let stray = |&joint: &[f64; 3]| {
+        let deviation = |&joint: &[f64; 3]| {
             let offset = DVec3::from(joint) - start;
             offset.distance(direction * offset.dot(direction).clamp(0.0, start.distance(end)))
         };
-        chords.joints(self.row)[first..last].iter().map(stray).fold(0.0, f64::max)
+        chords.joints(self.row)[first..last].iter().map(deviation).fold(0.0, f64::max)
     }
 }

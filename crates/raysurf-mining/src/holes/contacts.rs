@@ -62,10 +62,10 @@ impl Holes {
         let solids = in_priority(solids, rule);
         let intervals = self.exclusive_down_to(|hole| hole.sampled_length, &solids, rule)?;
         // A sample without length may be on a contact, where the intervals do not tell its solid.
-        let spots = self.samples.iter().filter(|sample| sample.from == sample.to);
-        let spots =
-            spots.filter_map(|spot| Some(self.trace(spot.hole? as usize).position(spot.to)));
-        let mut of_spots = solids.locate(&Vec::from_iter(spots))?.into_iter();
+        let point_samples = self.samples.iter().filter(|sample| sample.from == sample.to);
+        let points =
+            point_samples.filter_map(|it| Some(self.trace(it.hole? as usize).position(it.to)));
+        let mut point_domains = solids.locate(&Vec::from_iter(points))?.into_iter();
         let mut parts = Vec::with_capacity(self.samples.len());
         for (sample, &Sample { hole, from, to }) in self.samples.iter().enumerate() {
             let Some(hole) = hole.map(|hole| hole as usize) else {
@@ -78,7 +78,7 @@ impl Holes {
                 parts.push(SamplePart { sample, from, to, tag: Some(tag) });
             };
             if from == to {
-                add(from, to, of_spots.next().flatten().map(|solid| solid as usize));
+                add(from, to, point_domains.next().flatten().map(|solid| solid as usize));
             } else {
                 let intervals = of_hole(&intervals, hole, |interval| interval.hole);
                 cut([from, to], intervals, self.holes[hole].accuracy(), add);

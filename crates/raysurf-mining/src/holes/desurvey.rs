@@ -5,7 +5,7 @@ use super::directions::{self, Reading};
 use super::join::{HoleRows, has_depths};
 use super::{Collar, Down, Hole, HoleTables, Holes, Sample, Trace};
 use crate::Table::{Collars, Samples, Surveys};
-use crate::error::Doubt;
+use crate::error::WarningKind;
 use crate::memory::check_room;
 use crate::{Error, Problem};
 use raysurf::MAX_MAGNITUDE;
@@ -127,7 +127,7 @@ impl HoleTables {
         let has_dips = !surveyed.is_empty();
         if !has_dips {
             diagnostics.warn(
-                Doubt::NoSurvey,
+                WarningKind::NoSurvey,
                 Collars,
                 row,
                 "has no survey and no dip, so it is taken to be vertical",
@@ -140,7 +140,7 @@ impl HoleTables {
         let mut sampled_length = length;
         if let Some((row, to)) = deepest.filter(|&(_, to)| to > length) {
             diagnostics.warn(
-                Doubt::PastLength,
+                WarningKind::PastLength,
                 Samples,
                 row,
                 format!("is sampled to {to}, past its length of {length}"),
@@ -148,7 +148,7 @@ impl HoleTables {
             sampled_length = to;
         } else if length == 0.0 {
             diagnostics.warn(
-                Doubt::NoLength,
+                WarningKind::NoLength,
                 Collars,
                 row,
                 "has no length, sample or station below its collar, so it meets nothing",
@@ -212,7 +212,7 @@ impl HoleTables {
                 "has a sample that overlaps row {other} ({} in all); each is tagged by itself",
                 overlaps.len()
             );
-            diagnostics.warn(Doubt::Overlap, Samples, row, what);
+            diagnostics.warn(WarningKind::Overlap, Samples, row, what);
         }
         Ok(deepest)
     }

@@ -1,6 +1,6 @@
 //! Collects the warnings and makes the errors of one hole.
 
-use crate::error::Doubt;
+use crate::error::WarningKind;
 use crate::{Error, Problem, Table};
 use raysurf::MAX_MAGNITUDE;
 use std::fmt::Display;
@@ -12,9 +12,9 @@ pub(super) struct Diagnostics<'a> {
 }
 
 impl Diagnostics<'_> {
-    pub fn warn(&mut self, doubt: Doubt, table: Table, row: usize, what: impl Display) {
+    pub fn warn(&mut self, kind: WarningKind, table: Table, row: usize, what: impl Display) {
         let problem = Problem::new(table, row, self.name, what);
-        self.warnings.push(Problem { doubt: Some(doubt), ..problem });
+        self.warnings.push(Problem { kind: Some(kind), ..problem });
     }
 
     pub fn fail<T>(&self, table: Table, row: usize, what: impl Display) -> Result<T, Error> {

@@ -2,7 +2,7 @@
 
 use super::Down;
 use super::diagnostics::{Diagnostics, is_depth};
-use crate::error::Doubt;
+use crate::error::WarningKind;
 use crate::{Error, Problem, Table, angles};
 use raysurf::glam::DVec3;
 
@@ -78,9 +78,12 @@ impl Reading {
         if turn >= FULL_REVERSAL {
             return diagnostics.fail(table, row, what);
         }
-        let doubt =
-            if turn > DOUBTFUL_TURN + 1e-9 || is_flipped { Doubt::Reversal } else { Doubt::Kink };
-        diagnostics.warn(doubt, table, row, what);
+        let kind = if turn > DOUBTFUL_TURN + 1e-9 || is_flipped {
+            WarningKind::Reversal
+        } else {
+            WarningKind::Kink
+        };
+        diagnostics.warn(kind, table, row, what);
         Ok(())
     }
 }
@@ -131,6 +134,6 @@ pub(super) fn check_collar(
              Only stations count, so add one at 0 if the collar is right",
             first.depth, first.row
         );
-        diagnostics.warn(Doubt::CollarDirection, Table::Collars, row, what);
+        diagnostics.warn(WarningKind::CollarDirection, Table::Collars, row, what);
     }
 }

@@ -4,7 +4,7 @@ use super::diagnostics::{Diagnostics, is_depth};
 use super::directions::is_direction;
 use super::{Collar, HoleTables};
 use crate::Table::{Collars, Samples, Surveys};
-use crate::error::Doubt;
+use crate::error::WarningKind;
 use crate::{Error, Problem};
 use std::collections::HashMap;
 
@@ -34,7 +34,7 @@ impl HoleTables {
                     );
                 }
                 diagnostics.warn(
-                    Doubt::RepeatedCollar,
+                    WarningKind::RepeatedCollar,
                     Collars,
                     row,
                     format!("repeats its collar of row {first}, and counts once"),
@@ -49,7 +49,7 @@ impl HoleTables {
         }
         for (hole, name) in rows.iter_mut().zip(&self.names) {
             hole.stations.sort_by(|&a, &b| self.stations[a].1[0].total_cmp(&self.stations[b].1[0]));
-            self.drop_unread_stations(hole, &mut Diagnostics { name, warnings });
+            self.drop_undirected_stations(hole, &mut Diagnostics { name, warnings });
             hole.samples.sort_by(|&a, &b| {
                 let (a, b) = (self.samples[a].1, self.samples[b].1);
                 a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1]))
@@ -60,21 +60,21 @@ impl HoleTables {
 
     /// Leaves out the stations that have no direction. Half a direction stays if the hole has no
     /// whole one, and is an error later, since the hole is known not to be vertical.
-    fn drop_unread_stations(&self, hole: &mut HoleRows, diagnostics: &mut Diagnostics) {
+    fn drop_undirected_stations(&self, hole: &mut HoleRows, diagnostics: &mut Diagnostics) {
         let station = |row: usize| self.stations[row].1;
-        let is_read = |row: usize| is_direction(station(row)[1], station(row)[2]);
-        let has_a_direction = hole.stations.iter().any(|&row| is_read(row));
+        let is_directed = |row: usize| is_direction(station(row)[1], station(row)[2]);
+        let has_a_direction = hole.stations.iter().any(|&row| is_directed(row));
         hole.last_station = hole.stations.iter().copied().rfind(|&row| is_depth(station(row)[0]));
         hole.stations.retain(|&row| {
             let lack = match station(row) {
-                _ if is_read(row) => return true,
+                _ if is_directed(row) => return true,
                 [_, azimuth, dip] if azimuth.is_nan() && dip.is_nan() => "a direction",
                 _ if !has_a_direction => return true,
                 [_, _, dip] if dip.is_nan() => "a dip",
                 _ => "an azimuth",
             };
             let what = format!("has a station without {lack}, which is passed over");
-            diagnostics.warn(Doubt::NoDirection, Surveys, row, what);
+            diagnostics.warn(WarningKind::NoDirection, Surveys, row, what);
             false
         });
     }
@@ -88,16 +88,16 @@ impl HoleTables {
             if first != name {
                 let what =
                     format!("differs from {first:?} only in letter case, and is another hole");
-                Diagnostics { name, warnings }.warn(Doubt::LetterCase, Collars, row, what);
+                Diagnostics { name, warnings }.warn(WarningKind::LetterCase, Collars, row, what);
             }
         }
         for (hole, name) in rows.iter().zip(&self.names).filter(|(hole, _)| hole.collar.is_none()) {
-            let (doubt, hint) = match collared.get(&name.to_lowercase()) {
+            let (kind, hint) = match collared.get(&name.to_lowercase()) {
                 Some(other) => (
-                    Doubt::LetterCase,
+                    WarningKind::LetterCase,
                     format!("; the collar {other:?} differs only in letter case"),
                 ),
-                None => (Doubt::NoCollar, String::new()),
+                None => (WarningKind::NoCollar, String::new()),
             };
             for (table, rows, fate) in
                 [(Surveys, &hole.stations, "unused"), (Samples, &hole.samples, "not placed")]
@@ -106,7 +106,7 @@ impl HoleTables {
                 let count = rows.len();
                 let what =
                     format!("has no collar, so its rows here are {fate} ({count} in all){hint}");
-                Diagnostics { name, warnings }.warn(doubt, table, first, what);
+                Diagnostics { name, warnings }.warn(kind, table, first, what);
             }
         }
     }

@@ -47,7 +47,7 @@ struct Hole {
 
 #[derive(Clone, Copy, Debug)]
 struct Sample {
-    /// It is `None` if the sample has no collar or no depths.
+    /// The hole is `None` if the sample has no collar or no depths.
     hole: Option<u32>,
     from: f64,
     to: f64,
@@ -124,7 +124,7 @@ impl Holes {
 impl Hole {
     /// The chords stray from the trace by this much, so depths that are closer cannot be told apart.
     fn accuracy(&self) -> f64 {
-        trace::STRAY * self.sampled_length
+        trace::CHORD_TOLERANCE * self.sampled_length
     }
 }
 

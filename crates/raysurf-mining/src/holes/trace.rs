@@ -4,10 +4,10 @@ use crate::angles;
 use libm::sin;
 use raysurf::glam::DVec3;
 
-/// The most by which a chord strays from its arc, as a fraction of the hole's length.
-pub(super) const STRAY: f64 = 1e-6;
+/// The greatest distance between a chord and its arc, as a fraction of the hole's length.
+pub(super) const CHORD_TOLERANCE: f64 = 1e-6;
 
-/// Even half a circle that is the whole hole needs no more chords than this, by [`STRAY`].
+/// Even half a circle that is the whole hole needs no more chords than this, by [`CHORD_TOLERANCE`].
 const MOST_CHORDS_OF_AN_ARC: f64 = 627.0;
 
 /// A hole's course. It goes straight before its first station and past its last.
@@ -112,7 +112,7 @@ impl Trace {
             let turn = station.dogleg * (span / (next - station.depth));
             // A chord of length c strays by less than c²·curvature / 8. The curvature of a tiny arc
             // would overflow, so the count is worked out from ratios that are at most 1.
-            let chords = (turn * (span / end) / (8.0 * STRAY)).sqrt();
+            let chords = (turn * (span / end) / (8.0 * CHORD_TOLERANCE)).sqrt();
             let chords = chords.ceil().clamp(1.0, MOST_CHORDS_OF_AN_ARC);
             (0..chords as u32).map(move |chord| station.depth + span * f64::from(chord) / chords)
         });

@@ -1,7 +1,7 @@
 //! Shortens the warnings of a desurvey to the first few of each kind.
 
 use super::Setting;
-use crate::error::Doubt;
+use crate::error::WarningKind;
 use crate::{Holes, Problem, Table};
 use std::collections::HashMap;
 
@@ -18,7 +18,7 @@ pub struct RowWarning {
 impl RowWarning {
     /// Lists the warnings to show, in the order of the tables and their rows.
     pub fn of(holes: &Holes) -> Vec<Self> {
-        let kind = |problem: &Problem| (problem.table, problem.doubt);
+        let kind = |problem: &Problem| (problem.table, problem.kind);
         let (mut totals, mut seen) = (HashMap::new(), HashMap::new());
         holes.warnings().iter().for_each(|problem| *totals.entry(kind(problem)).or_insert(0) += 1);
         let shown = |problem: &Problem| {
@@ -37,14 +37,14 @@ impl RowWarning {
         if total > SHOWN_OF_A_KIND {
             problem.message += &format!(". This is one of {total} such warnings");
         }
-        let advice = match (problem.doubt, problem.table) {
-            (Some(Doubt::NoSurvey), _) => format!(
+        let advice = match (problem.kind, problem.table) {
+            (Some(WarningKind::NoSurvey), _) => format!(
                 "If the holes are not vertical, give {}, or name the azimuth and dip with {}",
                 spell(Setting::Surveys),
                 spell(Setting::CollarColumns)
             ),
-            (Some(Doubt::NoLength), _) => length_advice(spell),
-            (Some(Doubt::NoCollar), table) if total > SHOWN_OF_A_KIND => format!(
+            (Some(WarningKind::NoLength), _) => length_advice(spell),
+            (Some(WarningKind::NoCollar), table) if total > SHOWN_OF_A_KIND => format!(
                 "If the wrong column was taken for the holes' names, choose it with {} or {}",
                 spell(Setting::CollarColumns),
                 spell(match table {
@@ -52,7 +52,7 @@ impl RowWarning {
                     _ => Setting::SampleColumns,
                 })
             ),
-            (Some(Doubt::PastLength), _) if total > SHOWN_OF_A_KIND => format!(
+            (Some(WarningKind::PastLength), _) if total > SHOWN_OF_A_KIND => format!(
                 "If the wrong column was taken for the length, choose it with {}",
                 spell(Setting::CollarColumns)
             ),

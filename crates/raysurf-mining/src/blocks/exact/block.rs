@@ -1,7 +1,7 @@
 //! Measures one block through which walls may pass.
 
 use super::boundary::Place;
-use super::descent::{Claim, Column};
+use super::descent::{Bin, Classifier};
 use super::frame::Cuboid;
 use super::polygon::{HalfSpace, clip, clip_to_cube, volume_behind};
 use super::polyhedron::{ON_PLANE, Polyhedron};
@@ -9,10 +9,10 @@ use super::walls::{Kind, Wall};
 use raysurf::glam::DVec3;
 use std::ops::Range;
 
-/// A box that no wall divides is located at this point of it. No round number leads to it, so it is not
-/// in a wall that has no thickness.
+/// A box that no wall divides is located by this point of its unit cube. The coordinates are not round, so the
+/// point does not fall in a wall that has no thickness.
 pub(super) const PROBE: DVec3 = DVec3::new(0.523_606_797_7, 0.482_842_712_4, 0.517_320_508_1);
-/// Shares are multiples of the inverse of this, so that rounding errors do not show in their digits.
+/// Shares are rounded to multiples of 1 / `STEPS`, so that rounding errors do not show in their digits.
 pub(super) const STEPS: f64 = 1e12;
 /// The prisms' sum cannot tell a share this close to 0 from one this close to 1.
 const NEARLY_WHOLE: f64 = 1e-10;
@@ -29,42 +29,42 @@ pub(super) fn rounded(share: f64) -> f64 {
 #[derive(Clone)]
 struct Polygon {
     wall: u32,
-    /// Its corners' place among the points, in the cuboid's unit cube.
+    /// The range of the measurer's `points` that has the corners, which are in the cuboid's unit cube.
     points: Range<usize>,
     normal: DVec3,
 }
 
-/// A claim whose boundary passes through a cuboid.
+/// A classifier whose boundary passes through the current cuboid.
 #[derive(Clone, Copy)]
-struct Cutting {
-    claim: usize,
-    has_film: bool,
+struct Active {
+    classifier: usize,
+    has_isosurface: bool,
 }
 
 /// A cuboid that is being cut into cells.
 #[derive(Clone, Copy)]
 struct Part {
     cuboid: Cuboid,
-    /// Its share of the block.
+    /// The cuboid's share of the block.
     share: f64,
-    /// The column of the ground that none of the claims that cut it takes.
-    rest: Column,
+    /// The bin of the ground that no active classifier takes.
+    rest: Bin,
 }
 
 pub(super) struct BlockMeasurer<'a> {
-    claims: &'a [Claim<'a>],
+    classifiers: &'a [Classifier<'a>],
     walls: &'a [Wall],
-    /// These two are stacks. Each cell's polygons follow those of the cell that it was cut from.
+    /// The polygons and the points are stacks. Each cell's polygons follow those of the cell that it was cut from.
     polygons: Vec<Polygon>,
     points: Vec<DVec3>,
-    cuttings: Vec<Cutting>,
+    active: Vec<Active>,
     shares: Vec<(u32, f64)>,
 }
 
 impl<'a> BlockMeasurer<'a> {
-    pub fn new(claims: &'a [Claim<'a>], walls: &'a [Wall]) -> Self {
-        let (polygons, points, cuttings, shares) = Default::default();
-        Self { claims, walls, polygons, points, cuttings, shares }
+    pub fn new(classifiers: &'a [Classifier<'a>], walls: &'a [Wall]) -> Self {
+        let (polygons, points, active, shares) = Default::default();
+        Self { classifiers, walls, polygons, points, active, shares }
     }
 
     /// Lists the block's shares that are not 0. `walls` has the indices of those that may touch it.
@@ -72,31 +72,29 @@ impl<'a> BlockMeasurer<'a> {
         &mut self,
         block: Cuboid,
         walls: &[u32],
-        rest: Column,
+        rest: Bin,
     ) -> impl Iterator<Item = (u32, f64)> {
         self.measure(Part { cuboid: block, share: 1.0, rest }, walls);
-        self.shares
-            .drain(..)
-            .map(|(column, share)| (column, rounded(share)))
-            .filter(|it| it.1 > 0.0)
+        self.shares.drain(..).map(|(bin, share)| (bin, rounded(share))).filter(|it| it.1 > 0.0)
     }
 
     fn measure(&mut self, mut part: Part, walls: &[u32]) {
         part.rest = self.clip_walls(&part.cuboid, walls).or(part.rest);
         let Part { cuboid, share, rest } = part;
-        if self.cuttings.is_empty() {
+        if self.active.is_empty() {
             self.add(rest, share);
         } else if let Some(inside) = self.sum_prisms() {
-            let claim = &self.claims[self.cuttings[0].claim];
+            let classifier = &self.classifiers[self.active[0].classifier];
             if (NEARLY_WHOLE..1.0 - NEARLY_WHOLE).contains(&inside) {
-                self.add(claim.column_of(Place::Inside).or(rest), share * inside);
-                self.add(claim.column_of(Place::Outside).or(rest), share * (1.0 - inside));
+                self.add(classifier.bin_of(Place::Inside).or(rest), share * inside);
+                self.add(classifier.bin_of(Place::Outside).or(rest), share * (1.0 - inside));
             } else {
-                self.add(claim.column_at(cuboid.world(PROBE)).or(rest), share);
+                self.add(classifier.bin_at(cuboid.world(PROBE)).or(rest), share);
             }
         } else if share > LEAST_SHARE && self.gains_from_halving(share) {
             let is_kept = |wall: &Wall| {
-                wall.kind == Kind::Film && self.cuttings.iter().any(|it| it.claim == wall.claim)
+                wall.kind == Kind::Isosurface
+                    && self.active.iter().any(|it| it.classifier == wall.classifier)
             };
             let mut kept: Vec<_> =
                 walls.iter().copied().filter(|&at| is_kept(&self.walls[at as usize])).collect();
@@ -110,46 +108,48 @@ impl<'a> BlockMeasurer<'a> {
         }
     }
 
-    /// Finds the polygons in a cuboid, and the claims that cut it. If a claim takes the whole cuboid, the
-    /// later claims no longer matter, and its column is returned.
-    fn clip_walls(&mut self, cuboid: &Cuboid, walls: &[u32]) -> Column {
-        let Self { claims, walls: all, polygons, points, cuttings, .. } = self;
+    /// Finds the polygons in a cuboid, and the classifiers that are active in it. If a classifier takes the
+    /// whole cuboid, the later ones no longer matter, and its bin is returned.
+    fn clip_walls(&mut self, cuboid: &Cuboid, walls: &[u32]) -> Bin {
+        let Self { classifiers, walls: all, polygons, points, active, .. } = self;
         polygons.clear();
         points.clear();
-        cuttings.clear();
-        for own in walls.chunk_by(|&a, &b| all[a as usize].claim == all[b as usize].claim) {
-            let (claim, before) = (all[own[0] as usize].claim, polygons.len());
-            let boundary = claims[claim].boundary;
-            for &wall in own {
+        active.clear();
+        for group in
+            walls.chunk_by(|&a, &b| all[a as usize].classifier == all[b as usize].classifier)
+        {
+            let (classifier, before) = (all[group[0] as usize].classifier, polygons.len());
+            let boundary = classifiers[classifier].boundary;
+            for &wall in group {
                 let (clipped, normal) = match all[wall as usize].kind {
-                    Kind::Film => continue,
+                    Kind::Isosurface => continue,
                     Kind::Triangle(triangle) => {
                         let [a, b, c] = boundary.corners(triangle);
                         let corners @ [a, b, c] = [cuboid.unit(a), cuboid.unit(b), cuboid.unit(c)];
                         (clip_to_cube(points, &corners), (b - a).cross(c - a))
                     }
-                    Kind::Curtain(curtain) => {
+                    Kind::Silhouette(edge) => {
                         let corners @ [a, b, c, _] =
-                            curtain_through(cuboid, boundary.curtains.edges[curtain as usize]);
+                            upright_quad(cuboid, boundary.silhouette.edges[edge as usize]);
                         (clip_to_cube(points, &corners), (b - a).cross(c - b))
                     }
                 };
                 polygons.extend(clipped.map(|points| Polygon { wall, points, normal }));
             }
-            let has_film = boundary.may_have_film(|| cuboid.world_bounds());
-            if has_film || polygons.len() > before {
-                cuttings.push(Cutting { claim, has_film });
-            } else if let Some(column) = claims[claim].column_at(cuboid.world(PROBE)) {
-                return Some(column);
+            let has_isosurface = boundary.may_have_isosurface(|| cuboid.world_bounds());
+            if has_isosurface || polygons.len() > before {
+                active.push(Active { classifier, has_isosurface });
+            } else if let Some(bin) = classifiers[classifier].bin_at(cuboid.world(PROBE)) {
+                return Some(bin);
             }
         }
         None
     }
 
-    /// The cuboid's share that is inside, if only sound triangles of one boundary pass through it.
+    /// Returns the cuboid's share that is inside, if only sound triangles of one boundary pass through it.
     fn sum_prisms(&self) -> Option<f64> {
-        let [Cutting { claim, has_film: false }] = self.cuttings[..] else { return None };
-        let facings = &self.claims[claim].boundary.facings;
+        let [Active { classifier, has_isosurface: false }] = self.active[..] else { return None };
+        let facings = &self.classifiers[classifier].boundary.facings;
         let sum = self.polygons.iter().try_fold(0.0, |sum, polygon| {
             let Kind::Triangle(triangle) = self.walls[polygon.wall as usize].kind else {
                 return None;
@@ -169,24 +169,24 @@ impl<'a> BlockMeasurer<'a> {
             || self.polygons.iter().filter(ends_within).count() > MOST_POLYGONS
     }
 
-    /// Cuts a cell along its polygons of the claim at `level`, as a BSP tree does. What that claim does not
-    /// take goes on to the next one.
+    /// Cuts a cell along its polygons of the classifier at `level`, as a BSP tree does. The parts that this
+    /// classifier does not take go on to the next one.
     fn divide(&mut self, part: &Part, cell: Polyhedron, polygons: Range<usize>, level: usize) {
-        let Some(&Cutting { claim: index, has_film }) = self.cuttings.get(level) else {
+        let Some(&Active { classifier: index, has_isosurface }) = self.active.get(level) else {
             return self.add_cell(part, part.rest, &cell);
         };
-        let is_own = |polygon: &Polygon| self.walls[polygon.wall as usize].claim == index;
-        let own = self.polygons[polygons.clone()].partition_point(is_own);
-        if own > 0 {
-            return self.split(part, cell, polygons.start + own / 2, polygons, level);
+        let is_current = |polygon: &Polygon| self.walls[polygon.wall as usize].classifier == index;
+        let count = self.polygons[polygons.clone()].partition_point(is_current);
+        if count > 0 {
+            return self.split(part, cell, polygons.start + count / 2, polygons, level);
         }
-        let claim @ Claim { boundary, .. } = &self.claims[index];
-        let mut settle = |cell, place| match claim.column_of(place) {
+        let classifier @ Classifier { boundary, .. } = &self.classifiers[index];
+        let mut settle = |cell, place| match classifier.bin_of(place) {
             None => self.divide(part, cell, polygons.clone(), level + 1),
-            column => self.add_cell(part, column, &cell),
+            bin => self.add_cell(part, bin, &cell),
         };
-        if let Some(film) = boundary.film.as_ref().filter(|_| has_film) {
-            let cells = film.cut(&boundary.locator, part.cuboid, part.share, cell);
+        if let Some(isosurface) = boundary.isosurface.as_ref().filter(|_| has_isosurface) {
+            let cells = isosurface.cut(&boundary.locator, part.cuboid, part.share, cell);
             cells.into_iter().for_each(|(cell, place)| settle(cell, place));
         } else {
             let place = boundary.place_of(part.cuboid.world(cell.centre()));
@@ -233,22 +233,22 @@ impl<'a> BlockMeasurer<'a> {
         }
     }
 
-    fn add_cell(&mut self, part: &Part, column: Column, cell: &Polyhedron) {
-        if column.is_some() {
-            self.add(column, part.share * cell.volume());
+    fn add_cell(&mut self, part: &Part, bin: Bin, cell: &Polyhedron) {
+        if bin.is_some() {
+            self.add(bin, part.share * cell.volume());
         }
     }
 
-    fn add(&mut self, column: Column, share: f64) {
-        match self.shares.iter_mut().find(|(known, _)| Some(*known) == column) {
+    fn add(&mut self, bin: Bin, share: f64) {
+        match self.shares.iter_mut().find(|(known, _)| Some(*known) == bin) {
             Some((_, sum)) => *sum += share,
-            None => self.shares.extend(column.map(|column| (column, share))),
+            None => self.shares.extend(bin.map(|bin| (bin, share))),
         }
     }
 }
 
-/// The corners of a part of a curtain that reaches above and below a cuboid, in its unit cube.
-fn curtain_through(cuboid: &Cuboid, edge: [DVec3; 2]) -> [DVec3; 4] {
+/// Extrudes an edge until it reaches above and below a cuboid, and returns the corners in its unit cube.
+fn upright_quad(cuboid: &Cuboid, edge: [DVec3; 2]) -> [DVec3; 4] {
     let (up, size) = (cuboid.frame.up(), cuboid.size);
     let [a, b] = edge.map(|end| {
         let from_centre = cuboid.frame.local(end) - cuboid.low - size / 2.0;

@@ -1,8 +1,9 @@
-//! All that parts a solid from the outside, or the ground below a sheet from the rest.
+//! The boundary of a solid is its triangles and the isosurface across its gaps. The boundary of the ground below a
+//! sheet is the sheet's triangles and the upright walls through its silhouette.
 
-use super::curtains::{self, Curtains};
-use super::film::Film;
 use super::frame::{Bounds, around};
+use super::isosurface::Isosurface;
+use super::silhouette::{self, Silhouette};
 use super::triangle_tree::TriangleTree;
 use crate::Error;
 use raysurf::glam::DVec3;
@@ -31,21 +32,21 @@ pub(super) struct Boundary {
     /// For each triangle, this is 1 if the inside is only behind it, −1 if it is only in front, and 0 if
     /// both sides are alike. It is `None` if that may change across the triangle, as it does at a flaw.
     pub facings: Vec<Option<i8>>,
-    pub curtains: Curtains,
-    pub film: Option<Film>,
+    pub silhouette: Silhouette,
+    pub isosurface: Option<Isosurface>,
 }
 
 impl Boundary {
     pub fn of_solid(surface: &Surface) -> Result<Self, Error> {
         let seams = Seams::new(surface, InsideRule::Winding);
         let mut solid = Self::with_triangles(surface, &seams, false);
-        solid.film = Film::new(&seams.gaps)?;
-        let mut are_at_film = vec![false; seams.counts.len()];
-        if let Some(film) = &solid.film {
-            let meets = |bounds| film.may_touch(&solid.locator, bounds);
-            solid.triangles.for_each(meets, |triangle| are_at_film[triangle as usize] = true);
+        solid.isosurface = Isosurface::new(&seams.gaps)?;
+        let mut are_at_isosurface = vec![false; seams.counts.len()];
+        if let Some(isosurface) = &solid.isosurface {
+            let meets = |bounds| isosurface.may_touch(&solid.locator, bounds);
+            solid.triangles.for_each(meets, |triangle| are_at_isosurface[triangle as usize] = true);
         }
-        solid.find_facings(&seams.patches(are_at_film))?;
+        solid.find_facings(&seams.patches(are_at_isosurface))?;
         Ok(solid)
     }
 
@@ -53,25 +54,25 @@ impl Boundary {
         let seams = Seams::new(surface, InsideRule::Parity);
         let mut sheet = Self::with_triangles(surface, &seams, true);
         let ends = |edge: [[f64; 3]; 2]| edge.map(DVec3::from);
-        let rim = Curtains::new(seams.gaps.iter().flat_map(|gap| &gap.edges).copied().map(ends));
-        let mut are_at_curtains = vec![false; seams.counts.len()];
+        let rim = Silhouette::new(seams.gaps.iter().flat_map(|gap| &gap.edges).copied().map(ends));
+        let mut are_at_rim = vec![false; seams.counts.len()];
         for &edge in &rim.edges {
             sheet.triangles.for_each(
-                |bounds| curtains::may_touch(edge, bounds),
+                |bounds| silhouette::may_touch(edge, bounds),
                 |triangle| {
-                    are_at_curtains[triangle as usize] |=
-                        curtains::may_touch(edge, around(sheet.corners(triangle)));
+                    are_at_rim[triangle as usize] |=
+                        silhouette::may_touch(edge, around(sheet.corners(triangle)));
                 },
             );
         }
-        sheet.find_facings(&seams.patches(are_at_curtains))?;
+        sheet.find_facings(&seams.patches(are_at_rim))?;
         // A fold adds two layers. If the layers are odd in number, the sheet covers both sides of it.
         let folds = seams.folds().map(ends).filter(|&edge @ [a, b]| {
             let mut is_at_rim = false;
             rim.for_each_near(around(edge), |_| is_at_rim = true);
             is_at_rim || sheet.layers_at(a.midpoint(b)).is_multiple_of(2)
         });
-        sheet.curtains = Curtains::new(folds.chain(rim.edges.iter().copied()));
+        sheet.silhouette = Silhouette::new(folds.chain(rim.edges.iter().copied()));
         Ok(sheet)
     }
 
@@ -82,8 +83,8 @@ impl Boundary {
             is_sheet,
             triangles: TriangleTree::new(counting, |triangle| corners(surface, triangle)),
             facings: Vec::new(),
-            curtains: Curtains::default(),
-            film: None,
+            silhouette: Silhouette::default(),
+            isosurface: None,
         }
     }
 
@@ -105,8 +106,10 @@ impl Boundary {
     }
 
     /// Whether the inside may end without a triangle somewhere in a box.
-    pub fn may_have_film(&self, bounds: impl FnOnce() -> Bounds) -> bool {
-        self.film.as_ref().is_some_and(|film| film.may_touch(&self.locator, bounds()))
+    pub fn may_have_isosurface(&self, bounds: impl FnOnce() -> Bounds) -> bool {
+        self.isosurface
+            .as_ref()
+            .is_some_and(|isosurface| isosurface.may_touch(&self.locator, bounds()))
     }
 
     /// Counts the triangles on the upright line through a point.

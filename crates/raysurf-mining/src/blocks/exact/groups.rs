@@ -1,7 +1,7 @@
 //! Groups of blocks that can be halved: a box of a grid's cells, or some rows of a table.
 
 use super::frame::{Bounds, Cuboid, Frame, around};
-use crate::blocks::{Block, BlockGrid};
+use crate::blocks::{Block, BlockGrid, as_vector};
 use raysurf::glam::DVec3;
 use std::ops::Range;
 
@@ -91,10 +91,6 @@ impl Group for Cells<'_> {
         let rows_of = move |k| (j..j + counts[1]).map(move |j| (k * ny + j) * nx + i - offset);
         (k..k + counts[2]).flat_map(rows_of).map(move |first| first..first + counts[0])
     }
-}
-
-fn as_vector([x, y, z]: [usize; 3]) -> DVec3 {
-    DVec3::new(x as f64, y as f64, z as f64)
 }
 
 pub(super) struct Rows<'a> {

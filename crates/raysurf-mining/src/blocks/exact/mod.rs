@@ -6,13 +6,13 @@
 
 mod block;
 mod boundary;
-mod curtains;
 mod descent;
-mod film;
 mod frame;
 mod groups;
+mod isosurface;
 mod polygon;
 mod polyhedron;
+mod silhouette;
 mod triangle_tree;
 mod walls;
 
@@ -20,12 +20,13 @@ use super::tags::BlockTags;
 use super::{Block, BlockGrid, Limit};
 use crate::Error;
 use boundary::{Boundary, Place};
-use descent::{Claim, Descent, Partition, Run};
+use descent::{Classifier, Descent, Partition, Run};
 use frame::Frame;
 use groups::{Cells, Group, Rows};
 use raysurf::Surface;
 use raysurf::glam::{DMat3, DVec3};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// A batch is divided into about this many tiles, which the threads share.
 const TILES: usize = 32;
@@ -35,7 +36,8 @@ const LEAST_TILE: usize = 64;
 /// The surfaces of a model, prepared for measuring.
 #[derive(Debug)]
 pub(super) struct Boundaries {
-    solids: Vec<Boundary>,
+    /// A report needs both plain and exclusive shares, which are measured against the same solids.
+    solids: Arc<[Boundary]>,
     sheets: Vec<Boundary>,
     /// If the shares are exclusive, this has each limit and the side of it that counts.
     limits: Option<Vec<(Boundary, Place)>>,
@@ -54,6 +56,11 @@ impl Boundaries {
                 .collect::<Result<_, _>>()?,
             limits: None,
         })
+    }
+
+    /// Shares the prepared solids, without the sheets and the limits.
+    pub fn solids_alone(&self) -> Self {
+        Self { solids: Arc::clone(&self.solids), sheets: Vec::new(), limits: None }
     }
 
     pub fn make_exclusive(&mut self, limits: &[Limit]) -> Result<(), Error> {
@@ -84,39 +91,39 @@ impl Boundaries {
     }
 
     fn measure<G: Group>(&self, frame: Frame, groups: Vec<G>, len: usize, tags: &mut BlockTags) {
-        let (partitions, column_count) = self.partitions();
+        let (partitions, bin_count) = self.partitions();
         let mut tiles: Vec<(G, Vec<Run>)> = Vec::new();
         groups.into_iter().for_each(|group| tile(group, (len / TILES).max(LEAST_TILE), &mut tiles));
         let work = |(group, runs): &mut (G, Vec<Run>)| {
             partitions.iter().for_each(|partition| Descent::run(partition, frame, group, runs));
         };
-        match partitions.iter().flat_map(|partition| &partition.claims).next() {
-            Some(claim) => claim.boundary.locator.share(&mut tiles, work),
+        match partitions.iter().flat_map(|partition| &partition.classifiers).next() {
+            Some(classifier) => classifier.boundary.locator.share(&mut tiles, work),
             None => tiles.iter_mut().for_each(work),
         }
-        let mut columns = tags.take_columns();
-        columns.resize(column_count, Vec::new());
-        for column in &mut columns {
-            column.clear();
-            column.resize(len, 0.0);
+        let mut bins = tags.take_columns();
+        bins.resize(bin_count, Vec::new());
+        for bin in &mut bins {
+            bin.clear();
+            bin.resize(len, 0.0);
         }
         for run in tiles.into_iter().flat_map(|(_, runs)| runs) {
-            columns[run.column as usize][run.rows].fill(run.share);
+            bins[run.bin as usize][run.rows].fill(run.share);
         }
-        self.store(columns, tags);
+        self.store(bins, tags);
     }
 
-    /// Lists the ways in which a block is divided, and counts the columns that they fill. Those are each
-    /// solid's, then the part below each sheet, the part above each sheet, the waste and the excluded.
+    /// Lists the ways in which a block is divided, and counts the bins that they fill. There is a bin for each
+    /// solid, then for the part below each sheet, the part above each sheet, the waste and the excluded ground.
     fn partitions(&self) -> (Vec<Partition<'_>>, usize) {
         let [solids, sheets] = [self.solids.len(), self.sheets.len()].map(|count| count as u32);
-        let alone = |claim| Partition { claims: vec![claim], rest: None };
+        let alone = |classifier| Partition { classifiers: vec![classifier], rest: None };
         let of_solids = (0..)
-            .zip(&self.solids)
-            .map(|(column, boundary)| Claim { boundary, columns: [Some(column), None, None] });
-        let of_sheets = (solids..).zip(&self.sheets).map(|(column, boundary)| Claim {
+            .zip(self.solids.iter())
+            .map(|(bin, boundary)| Classifier { boundary, bins: [Some(bin), None, None] });
+        let of_sheets = (solids..).zip(&self.sheets).map(|(bin, boundary)| Classifier {
             boundary,
-            columns: [Some(column), Some(column + sheets), None],
+            bins: [Some(bin), Some(bin + sheets), None],
         });
         let mut partitions: Vec<_> = of_sheets.map(alone).collect();
         let waste = solids + 2 * sheets;
@@ -125,22 +132,24 @@ impl Boundaries {
             return (partitions, waste as usize);
         };
         let of_limits = limits.iter().map(|(boundary, side)| {
-            let mut columns = [Some(waste + 1); 3];
-            columns[*side as usize] = None;
-            Claim { boundary, columns }
+            let mut bins = [Some(waste + 1); 3];
+            bins[*side as usize] = None;
+            Classifier { boundary, bins }
         });
-        partitions
-            .push(Partition { claims: of_limits.chain(of_solids).collect(), rest: Some(waste) });
+        partitions.push(Partition {
+            classifiers: of_limits.chain(of_solids).collect(),
+            rest: Some(waste),
+        });
         (partitions, waste as usize + 2)
     }
 
-    fn store(&self, mut columns: Vec<Vec<f64>>, tags: &mut BlockTags) {
+    fn store(&self, mut bins: Vec<Vec<f64>>, tags: &mut BlockTags) {
         if self.limits.is_some() {
-            tags.excluded = columns.pop().unwrap_or_default();
-            tags.waste = columns.pop().unwrap_or_default();
+            tags.excluded = bins.pop().unwrap_or_default();
+            tags.waste = bins.pop().unwrap_or_default();
         }
-        tags.covers = columns.split_off(self.solids.len() + self.sheets.len());
-        tags.shares = columns;
+        tags.covers = bins.split_off(self.solids.len() + self.sheets.len());
+        tags.shares = bins;
         for (shares, covers) in tags.shares[self.solids.len()..].iter_mut().zip(&mut tags.covers) {
             for (share, cover) in shares.iter_mut().zip(covers) {
                 let (below, covered) = (*share, *share + *cover);

@@ -26,7 +26,7 @@ impl HalfSpace {
     }
 }
 
-/// Where a plane cuts an edge, given the depths of its ends. It always goes from the end that is kept, so
+/// Finds where a plane cuts an edge, given the depths of its ends. It always goes from the end that is kept, so
 /// two polygons with this edge get the same bits.
 #[inline]
 pub(super) fn cut(kept: DVec3, depth: f64, lost: DVec3, lost_depth: f64) -> DVec3 {
@@ -87,8 +87,8 @@ pub(super) fn clip_to_cube(points: &mut Vec<DVec3>, corners: &[DVec3]) -> Option
     (!polygon.is_empty()).then_some(first..points.len())
 }
 
-/// What a polygon from [`clip_to_cube`] adds to the volume behind the surface that it is part of. The sum
-/// over all of the surface's polygons in the cube is that volume, give or take a whole number.
+/// Returns what a polygon from [`clip_to_cube`] adds to the volume behind the surface that it is part of. The
+/// sum over all of the surface's polygons in the cube is that volume, give or take a whole number.
 ///
 /// By the divergence theorem, the volume is that of the signed prisms under the polygons, plus the area
 /// that is inside on the cube's top. That area is the sum of the trapezoids beside the polygons' edges on

@@ -4,7 +4,7 @@
 use super::polygon::{HalfSpace, cut};
 use raysurf::glam::DVec3;
 
-/// In a unit cube, what is this close to a plane counts as on it.
+/// In a unit cube, a point that is this close to a plane counts as on it.
 pub(super) const ON_PLANE: f64 = 1e-12;
 
 #[derive(Clone)]
@@ -13,7 +13,7 @@ pub(super) struct Polyhedron(Vec<Vertex>);
 #[derive(Clone, Copy)]
 struct Vertex {
     point: DVec3,
-    /// They are in the same order of rotation around every vertex.
+    /// The neighbours are in the same order of rotation around every vertex.
     neighbours: [u32; 3],
 }
 

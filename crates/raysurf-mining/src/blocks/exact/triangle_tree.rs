@@ -1,4 +1,4 @@
-//! Finds a surface's triangles near a box. It works in f64, and whatever the surface's engine is.
+//! Finds a surface's triangles near a box. It works in f64, and does not depend on the surface's engine.
 
 use super::frame::{Bounds, around};
 use raysurf::glam::DVec3;
@@ -8,7 +8,7 @@ const TRIANGLES_IN_A_LEAF: usize = 8;
 
 #[derive(Debug)]
 pub(super) struct TriangleTree {
-    /// The triangles, a leaf after the other.
+    /// The triangles of one leaf after another.
     order: Vec<u32>,
     leaves: BoxTree,
 }
@@ -25,7 +25,8 @@ impl TriangleTree {
         Self { leaves: BoxTree::new((0..).zip(boxes)), order }
     }
 
-    /// Gives `take` the triangles of each leaf whose box `meets` accepts, as it must those around it.
+    /// Gives `take` the triangles of each leaf whose box `meets` accepts. If `meets` accepts a box, it must
+    /// also accept every box around that one.
     pub fn for_each(&self, meets: impl Fn(Bounds) -> bool, mut take: impl FnMut(u32)) {
         self.leaves.for_each(meets, |leaf| {
             let from_leaf_on = &self.order[leaf as usize * TRIANGLES_IN_A_LEAF..];

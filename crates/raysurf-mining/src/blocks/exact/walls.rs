@@ -6,35 +6,40 @@ use raysurf::glam::DVec3;
 
 #[derive(Clone, Copy)]
 pub(super) struct Wall {
-    /// The index of the claim that has the wall's boundary.
-    pub claim: usize,
+    /// The index of the classifier that has the wall's boundary.
+    pub classifier: usize,
     pub kind: Kind,
-    /// A triangle's corners or a curtain's ends, in the batch's frame.
+    /// A triangle's corners or the ends of a silhouette's edge, in the batch's frame.
     corners: [DVec3; 3],
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     Triangle(u32),
-    Curtain(u32),
-    /// The film across all of a solid's gaps.
-    Film,
+    /// The upright wall through this edge of a sheet's silhouette.
+    Silhouette(u32),
+    /// The isosurface across all of a solid's gaps.
+    Isosurface,
 }
 
-/// Adds the walls of one boundary that are near a box of the frame. The film always comes first, even if
-/// there is none, so that every claim has a wall to start with.
+/// Adds the walls of one boundary that are near a box of the frame. The isosurface always comes first, even if
+/// there is none, so that every classifier has a wall to start with.
 pub(super) fn gather(
     boundary: &Boundary,
-    claim: usize,
+    classifier: usize,
     frame: Frame,
     bounds: Bounds,
     walls: &mut Vec<Wall>,
 ) {
     let in_world = frame.world_bounds(frame.widened(bounds));
     let mut add = |kind, [a, b, c]: [DVec3; 3]| {
-        walls.push(Wall { claim, kind, corners: [frame.local(a), frame.local(b), frame.local(c)] });
+        walls.push(Wall {
+            classifier,
+            kind,
+            corners: [frame.local(a), frame.local(b), frame.local(c)],
+        });
     };
-    add(Kind::Film, [frame.origin; 3]);
+    add(Kind::Isosurface, [frame.origin; 3]);
     boundary.triangles.for_each(
         |other| overlap(other, in_world),
         |triangle| {
@@ -43,9 +48,9 @@ pub(super) fn gather(
             }
         },
     );
-    boundary.curtains.for_each_near(in_world, |curtain| {
-        let [a, b] = boundary.curtains.edges[curtain as usize];
-        add(Kind::Curtain(curtain), [a, b, b]);
+    boundary.silhouette.for_each_near(in_world, |edge| {
+        let [a, b] = boundary.silhouette.edges[edge as usize];
+        add(Kind::Silhouette(edge), [a, b, b]);
     });
 }
 
@@ -68,13 +73,13 @@ impl Wall {
             p.min(q).min(r) > reach || p.max(q).max(r) < -reach
         };
         match self.kind {
-            Kind::Film => boundary.may_have_film(|| frame.world_bounds(bounds)),
-            Kind::Curtain(_) => {
+            Kind::Isosurface => boundary.may_have_isosurface(|| frame.world_bounds(bounds)),
+            Kind::Silhouette(_) => {
                 let across = (b - a).cross(frame.up());
                 !is_separated_along(across) && !is_separated_along(across.cross(frame.up()))
             }
             Kind::Triangle(_) => {
-                let own @ [min, max] = around(self.corners);
+                let wall_bounds @ [min, max] = around(self.corners);
                 // The box of a small triangle is tight enough. A larger one is tested as Akenine-Möller does.
                 let is_small = || (max - min).cmple(high - low).all();
                 let is_separated = || {
@@ -85,7 +90,7 @@ impl Wall {
                         || ((max - min).cmpgt(4.0 * (high - low)).any()
                             && [b - a, c - b, a - c].into_iter().any(across_edge))
                 };
-                overlap(own, bounds) && (is_small() || !is_separated())
+                overlap(wall_bounds, bounds) && (is_small() || !is_separated())
             }
         }
     }

@@ -106,7 +106,7 @@ impl<'a> Regions<'a> {
                 index,
                 format!(
                     "the blocks' volume is {percent:.2}% {way} the solid's own, {}",
-                    exact as f32
+                    super::significant(exact, 7)
                 ),
             ))
         };

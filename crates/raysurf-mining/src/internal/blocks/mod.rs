@@ -1,6 +1,6 @@
 //! The table of `raysurf blocks` and `raysurf.blocks`, a batch of blocks at a time.
 
-mod outline;
+mod extent;
 mod plan;
 mod rows;
 mod summary;
@@ -12,7 +12,7 @@ pub use summary::ReportTable;
 use super::{Setting, Warning};
 use crate::blocks::{Batch, Divider, axes_of};
 use crate::{BlockGrid, BlockReport, BlockTags, BlockTotals, Error, GridTagger};
-use outline::Outline;
+use extent::Extent;
 use raysurf::Rotation;
 
 /// Tags a block model in batches, and keeps the totals, the report and the warnings. After each batch,
@@ -21,7 +21,7 @@ use raysurf::Rotation;
 pub struct BlockJob<'a> {
     plan: &'a BlockPlan<'a>,
     rotation: Rotation,
-    /// It is absent if the blocks are the rows of a table.
+    /// The tagger is absent if the blocks are the rows of a table.
     tagger: Option<GridTagger<'a>>,
     divider: Option<Divider<'a>>,
     /// The latest batch, its tags, and the first of its blocks that has yet to become rows.
@@ -31,11 +31,12 @@ pub struct BlockJob<'a> {
     totals: BlockTotals,
     /// The total volume of the waste, if the table's shares are exclusive.
     waste: f64,
-    counterpart_totals: BlockTotals,
+    /// The totals by the plan's `report_domains`.
+    report_totals: BlockTotals,
     report: Option<BlockReport>,
     /// For each grade, its first negative value and the number of those.
     negative_grades: Vec<(f64, usize)>,
-    outline: Outline,
+    extent: Extent,
     /// The warnings so far, which the caller may take at any time.
     pub warnings: Vec<Warning>,
 }
@@ -48,8 +49,8 @@ impl<'a> BlockJob<'a> {
         rotation: Rotation,
     ) -> Result<Self, Error> {
         let &BlockSettings { solids, sheets, sub_blocks, ref report, .. } = plan.settings;
-        let mut outline = Outline::new(axes_of(rotation));
-        grid.iter().filter(|grid| !grid.is_empty()).for_each(|grid| outline.add(grid.as_block()));
+        let mut extent = Extent::new(axes_of(rotation));
+        grid.iter().filter(|grid| !grid.is_empty()).for_each(|grid| extent.add(grid.as_block()));
         let no_rows = Batch::Rows(Vec::new(), axes_of(rotation));
         // This also refuses a rotation that needles cannot measure, before any row is read.
         let mut tags = BlockTags::default();
@@ -65,9 +66,9 @@ impl<'a> BlockJob<'a> {
             next_row: 0,
             totals: BlockTotals::new(solids + sheets),
             waste: 0.0,
-            counterpart_totals: BlockTotals::new(solids),
+            report_totals: BlockTotals::new(solids),
             negative_grades: Vec::new(),
-            outline,
+            extent,
             warnings: Warning::of_solids(&plan.surfaces[..solids], Setting::Below),
         })
     }
@@ -124,7 +125,7 @@ impl<'a> BlockJob<'a> {
         let mut tag = || {
             self.batch = Batch::of_table(&centres, &sizes, self.rotation)?;
             self.plan.domains.tag_table(&self.batch, &mut self.tags)?;
-            (0..centres.len()).for_each(|row| self.outline.add(self.batch.block(row)));
+            (0..centres.len()).for_each(|row| self.extent.add(self.batch.block(row)));
             self.add_batch(columns)
         };
         tag().map_err(|error| match error {
@@ -140,19 +141,19 @@ impl<'a> BlockJob<'a> {
         self.waste += waste.map(|(row, share)| share * batch.volume(row)).sum::<f64>();
         self.totals.add(tags);
         self.next_row = 0;
-        let (Some(report), Some(counterpart), Some(settings)) =
-            (&mut self.report, &plan.counterpart, &plan.settings.report)
+        let (Some(report), Some(report_domains), Some(settings)) =
+            (&mut self.report, &plan.report_domains, &plan.settings.report)
         else {
             return Ok(());
         };
         let mut other = BlockTags::default();
         match *batch {
-            Batch::Cells(grid, first) => counterpart
+            Batch::Cells(grid, first) => report_domains
                 .for_grid(&grid)?
                 .tags_into(first..first + tags.domains.len(), &mut other)?,
-            Batch::Rows(..) => counterpart.tag_table(batch, &mut other)?,
+            Batch::Rows(..) => report_domains.tag_table(batch, &mut other)?,
         }
-        self.counterpart_totals.add(&other);
+        self.report_totals.add(&other);
         let (densities, grades) = match (&settings.density, columns.split_last()) {
             (Some(Density::Uniform(density)), _) => (std::slice::from_ref(density), columns),
             (Some(Density::Column), Some((&densities, grades))) => (densities, grades),

@@ -44,9 +44,9 @@ pub struct ReportSettings {
 /// Where the blocks' density comes from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Density {
-    /// All blocks have this one.
+    /// All blocks have this density.
     Uniform(f64),
-    /// It is the last of the columns that come with the blocks, after the grades.
+    /// The density is the last of the columns that come with the blocks, after the grades.
     Column,
 }
 
@@ -58,10 +58,11 @@ pub struct BlockPlan<'a> {
     /// The names of the report's domains.
     pub(super) reported: Vec<&'a str>,
     pub(super) settings: &'a BlockSettings,
-    /// It gives the table's shares.
+    /// The domains that give the table's shares.
     pub(super) domains: Domains<'a>,
-    /// A report is of exclusive shares, and is reconciled by plain ones. This gives those that the table lacks.
-    pub(super) counterpart: Option<Domains<'a>>,
+    /// A report sums exclusive shares, and its notes need plain ones. These domains give the kind that the
+    /// table lacks.
+    pub(super) report_domains: Option<Domains<'a>>,
 }
 
 impl BlockSettings {
@@ -130,9 +131,9 @@ impl<'a> BlockPlan<'a> {
             None => Domains::exact(solids, sheets)?,
         };
         let domains = exclusive_if(settings.is_exclusive(), domains)?;
-        let counterpart = || exclusive_if(!settings.is_exclusive(), Domains::exact(solids, &[])?);
-        let counterpart = settings.report.is_some().then(counterpart).transpose()?;
+        let report_domains = || exclusive_if(!settings.is_exclusive(), domains.solids_alone()?);
+        let report_domains = settings.report.is_some().then(report_domains).transpose()?;
         let reported = [&labels[..settings.solids], &["waste"]].concat();
-        Ok(Self { surfaces, labels, reported, settings, domains, counterpart })
+        Ok(Self { surfaces, labels, reported, settings, domains, report_domains })
     }
 }

@@ -28,7 +28,7 @@ impl<'a> BlockJob<'a> {
         for (index, surface) in self.plan.surfaces.iter().enumerate() {
             let is_limit =
                 settings.only_below.contains(&index) || settings.only_above.contains(&index);
-            let Bounds([low, mut high]) = self.outline.bounds;
+            let Bounds([low, mut high]) = self.extent.bounds;
             // Blocks belong under a terrain, so their box is raised to reach it.
             let is_terrain = index >= settings.solids && !settings.only_above.contains(&index);
             if let Some([bottom, _]) = surface.bounds().filter(|_| is_terrain) {
@@ -36,7 +36,7 @@ impl<'a> BlockJob<'a> {
             }
             if let Some(warning) = OverlapWarning::check("blocks", Bounds([low, high]), surface) {
                 self.warnings.push(Warning::Overlap(index, warning, Setting::BlockColumns));
-            } else if is_limit && let part @ 1e-9.. = self.outline.part_beyond(surface)? {
+            } else if is_limit && let part @ 1e-9.. = self.extent.part_beyond(surface)? {
                 self.warnings.push(Warning::Uncovered(index, significant(100.0 * part, 2)));
             }
         }
@@ -99,29 +99,28 @@ impl<'a> BlockJob<'a> {
 
     /// Tells where a solid's own volume went.
     fn reconciliation(&self, solid: usize) -> String {
-        let [of_table, other] =
-            [&self.totals, &self.counterpart_totals].map(|it| it.volumes[solid]);
+        let [of_table, other] = [&self.totals, &self.report_totals].map(|it| it.volumes[solid]);
         let is_exclusive = self.plan.settings.is_exclusive();
         let [inside, reported] = if is_exclusive { [other, of_table] } else { [of_table, other] };
-        let own = self.plan.surfaces[solid].volume();
+        let volume = self.plan.surfaces[solid].volume();
         // All parts are rounded at one digit, so a difference shows no digits that are only noise.
-        let whole = own.unwrap_or(0.0).max(inside);
+        let whole = volume.unwrap_or(0.0).max(inside);
         let decimals = (DIGITS as f64 - 1.0 - whole.log10().floor()).clamp(0.0, 60.0) as usize;
         let round = |part: f64| format!("{part:.decimals$}").parse().unwrap_or(part) + 0.0;
-        let mut text = match own.map(|own| (round(own), round(own - inside))) {
+        let mut text = match volume.map(|volume| (round(volume), round(volume - inside))) {
             None => format!(
                 "it is open or flawed, so its own volume is unknown; {} is in the model",
                 round(inside)
             ),
-            Some((own, outside)) if outside < 0.0 => {
+            Some((volume, outside)) if outside < 0.0 => {
                 format!(
-                    "its volume is {own}, but the blocks hold {} of it, so they overlap",
+                    "its volume is {volume}, but the blocks hold {} of it, so they overlap",
                     round(inside)
                 )
             }
-            Some((own, outside)) => {
+            Some((volume, outside)) => {
                 format!(
-                    "its volume is {own}, with {} in the model and {outside} outside",
+                    "its volume is {volume}, with {} in the model and {outside} outside",
                     round(inside)
                 )
             }

@@ -8,7 +8,7 @@ pub use job::{HoleJob, HoleMode};
 use super::{Column, Setting, Values, Warning};
 use crate::memory::try_collect;
 use crate::{Collar, Error, HoleTables, Holes, Table};
-use modes::Query;
+use modes::ResultsBuilder;
 use raysurf::internal::{Bounds, OverlapWarning};
 use raysurf::{InsideRule, Surface};
 
@@ -58,9 +58,9 @@ impl<'a> HoleResults<'a> {
         if matches!(job.mode, HoleMode::Pierces | HoleMode::Intervals) && holes.lack_lengths() {
             return Err(Error::NoLengths);
         }
-        let mut query = Query { holes, job, surfaces, labels, results: Self::default() };
-        let has_found_any = query.run(grades)?;
-        let mut results = query.results;
+        let mut builder = ResultsBuilder { holes, job, surfaces, labels, results: Self::default() };
+        let has_found_any = builder.run(grades)?;
+        let mut results = builder.results;
         if job.mode.has_solids() && job.rule == InsideRule::Winding {
             results.warnings = Warning::of_solids(surfaces, Setting::Parity);
         }
@@ -123,7 +123,7 @@ fn wrong_sign(holes: &Holes, surfaces: &[&Surface]) -> Result<Option<Warning>, E
     Ok((pierces > 0).then_some(Warning::WrongSign { guessed, pierces }))
 }
 
-/// Databases often have a negative code for a missing grade, which would ruin a mean without a sign.
+/// Databases often have a negative code for a missing grade, which would spoil a mean unnoticed.
 fn negative_grades((name, values): &Grade) -> Option<Warning> {
     let mut negative = values.iter().copied().filter(|&value| value < 0.0);
     let first = negative.next()?;

@@ -10,7 +10,7 @@ const SIDES: &[&str] = &["front", "back"];
 const XYZ: [&str; 3] = ["x", "y", "z"];
 
 /// A job with its input, and its results so far.
-pub(super) struct Query<'a, 'b> {
+pub(super) struct ResultsBuilder<'a, 'b> {
     pub holes: &'b Holes,
     pub job: &'b HoleJob,
     pub surfaces: &'b [&'b Surface],
@@ -18,8 +18,8 @@ pub(super) struct Query<'a, 'b> {
     pub results: HoleResults<'a>,
 }
 
-impl Query<'_, '_> {
-    /// Fills in the results. Like each mode's method, it tells whether they show a hole in or at a surface.
+impl ResultsBuilder<'_, '_> {
+    /// Fills in the results. Like each mode's method, it returns whether any hole is in or meets a surface.
     pub fn run(&mut self, grades: &[Grade]) -> Result<bool, Error> {
         match self.job.mode {
             HoleMode::Pierces => self.pierces(),

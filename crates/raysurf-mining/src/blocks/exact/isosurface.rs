@@ -1,5 +1,5 @@
-//! The film across a solid's gaps: the surface on which the winding number is ½ in magnitude. It has no
-//! triangles, so each cell is cut by a plane that fits the film there, or halved until one does.
+//! Across a gap, a solid ends at the isosurface on which the winding number is ½ in magnitude. That surface has
+//! no triangles, so each cell is cut by a plane that fits it there, or halved until a plane does.
 
 use super::boundary::Place;
 use super::frame::{Bounds, Cuboid, around, overlap};
@@ -21,9 +21,9 @@ const SMOOTH: f64 = 1.25;
 const WINDING_ERROR: f64 = 0.01;
 /// A cell with a smaller share of its block goes by its centre. Such errors have either sign.
 const LEAST_SHARE: f64 = 1e-4;
-/// A plane fits if the film strays from it by at most this share of the block's side. The plane is at the
-/// film's mean height, so the volume is far more accurate than that.
-const MOST_STRAY: f64 = 0.018;
+/// A plane fits if the isosurface deviates from it by at most this share of the block's side. The plane is at the
+/// isosurface's mean height, so the volume is far more accurate than that.
+const MOST_DEVIATION: f64 = 0.018;
 /// A gap is small if its box is less than this many times the size of a block. One block can then hold much
 /// of the gap's rim, along which most errors arise.
 const SMALL_GAP: f64 = 8.0;
@@ -35,15 +35,15 @@ const INSET: f64 = 1e-4;
 const PROBES_ALONG: f64 = (1 << 30) as f64;
 
 #[derive(Debug)]
-pub(super) struct Film {
+pub(super) struct Isosurface {
     edges: OpenEdges,
-    /// For each gap, the box that its film stays in.
+    /// For each gap, the box that its isosurface stays in.
     boxes: BoxTree,
 }
 
-/// Cuts along a film one cell through which no triangle passes.
-struct FilmCutter<'a> {
-    film: &'a Film,
+/// Cuts one cell along the isosurface. No triangle passes through the cell.
+struct IsosurfaceCutter<'a> {
+    isosurface: &'a Isosurface,
     locator: &'a Locator,
     cuboid: Cuboid,
     /// The cuboid's share of its block, which is overstated where cells are to be smaller.
@@ -54,7 +54,7 @@ struct FilmCutter<'a> {
     parts: Vec<(Polyhedron, Place)>,
 }
 
-impl Film {
+impl Isosurface {
     /// Returns `None` if there are no gaps.
     pub fn new(gaps: &[Gap]) -> Result<Option<Self>, Error> {
         Ok(OpenEdges::new(gaps, InsideRule::Winding)?.map(|edges| Self {
@@ -80,12 +80,13 @@ impl Film {
         let share =
             if has_small_gap { share * REFINEMENT * REFINEMENT * REFINEMENT } else { share };
         let (centre, probed, parts) = (cell.centre(), HashMap::new(), Vec::new());
-        let mut cutter = FilmCutter { film: self, locator, cuboid, share, centre, probed, parts };
+        let mut cutter =
+            IsosurfaceCutter { isosurface: self, locator, cuboid, share, centre, probed, parts };
         cutter.cut(cell);
         cutter.parts
     }
 
-    /// Whether the film may pass through a box.
+    /// Whether the isosurface may pass through a box.
     pub fn may_touch(&self, locator: &Locator, bounds @ [low, high]: Bounds) -> bool {
         if self.boxes.first(|other| overlap(other, bounds), |_| true).is_none() {
             return false;
@@ -100,7 +101,7 @@ impl Film {
             return false;
         }
         // Triangles change the winding number by whole numbers, so only its fraction matters here. The
-        // change towards each corner is taken one and a half times, to allow for the film's curve.
+        // change towards each corner is taken one and a half times, to allow for the isosurface's curve.
         (0..8).any(|bits: u8| {
             let corner = DVec3::select([1, 2, 4].map(|bit| bits & bit != 0).into(), high, low);
             let change = fraction(locator.winding_number(corner) - winding);
@@ -116,7 +117,7 @@ fn is_clear_of_half(winding: f64, radius: f64, distance: f64) -> bool {
     radius < distance && WINDING_ERROR + STEEPEST * libm::asin(radius / distance) < margin
 }
 
-impl FilmCutter<'_> {
+impl IsosurfaceCutter<'_> {
     fn cut(&mut self, cell: Polyhedron) {
         let (centre, share) = (cell.centre(), cell.volume() * self.share);
         let winding = self.locator.winding_number(self.cuboid.world(centre));
@@ -126,7 +127,7 @@ impl FilmCutter<'_> {
             .points()
             .map(|point| ((point - centre) * self.cuboid.size).length())
             .fold(0.0, f64::max);
-        let distance = || self.film.edges.distance_from(self.cuboid.world(centre));
+        let distance = || self.isosurface.edges.distance_from(self.cuboid.world(centre));
         if share < LEAST_SHARE || is_clear_of_half(winding, radius, distance()) {
             return self.parts.push((cell, place));
         }
@@ -141,7 +142,7 @@ impl FilmCutter<'_> {
         let range =
             |[least, most]: [f64; 2], &(_, value): &(_, f64)| [least.min(value), most.max(value)];
         let [least, most] = samples.iter().fold([at_centre; 2], range);
-        let allowed = MOST_STRAY * (most - least) / libm::cbrt(share);
+        let allowed = MOST_DEVIATION * (most - least) / libm::cbrt(share);
         let section: Vec<_> = cell.section(fit.positive_side()).collect();
         if misfit < allowed && !section.is_empty() {
             // These weights give a quadratic's mean over a parallelogram exactly.
@@ -169,7 +170,7 @@ impl FilmCutter<'_> {
         }
     }
 
-    /// How far the winding number's magnitude is above ½ at a point of the cell.
+    /// Returns how far the winding number's magnitude is above ½ at a point of the cell.
     fn excess(&mut self, point: DVec3) -> f64 {
         let key = (point * PROBES_ALONG).to_array().map(|it| (it + 0.5) as i32);
         let probe =
@@ -178,7 +179,7 @@ impl FilmCutter<'_> {
     }
 }
 
-/// A number less the nearest whole number.
+/// Subtracts the nearest whole number.
 fn fraction(value: f64) -> f64 {
     value - libm::round(value)
 }

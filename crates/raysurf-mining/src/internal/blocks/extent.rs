@@ -1,4 +1,4 @@
-//! Where a model lies, which is all that the warnings about its surfaces need to know of it.
+//! A model's bounds and a sample of its blocks, from which the warnings about its surfaces are made.
 
 use crate::Error;
 use crate::blocks::Block;
@@ -13,33 +13,33 @@ const STEPS: DVec3 =
     DVec3::new(0.819_172_513_396_164, 0.671_043_606_703_789, 0.549_700_477_901_970);
 
 #[derive(Debug)]
-pub(super) struct Outline {
+pub(super) struct Extent {
     pub bounds: Bounds,
     axes: DMat3,
-    /// The blocks whose lot is at most `highest_lot`, each with its lot.
+    /// The blocks whose hash is at most `highest_hash`, each with its hash.
     sample: Vec<(u64, Block)>,
-    highest_lot: u64,
-    /// The lot of the latest block.
-    lot: u64,
+    highest_hash: u64,
+    /// The hash of the latest block.
+    hash: u64,
 }
 
-impl Outline {
+impl Extent {
     pub fn new(axes: DMat3) -> Self {
-        Self { bounds: Bounds::EMPTY, axes, sample: Vec::new(), highest_lot: u64::MAX, lot: 0 }
+        Self { bounds: Bounds::EMPTY, axes, sample: Vec::new(), highest_hash: u64::MAX, hash: 0 }
     }
 
     pub fn add(&mut self, block: Block) {
         let half = self.axes.abs() * block.size / 2.0;
         self.bounds.add((block.centre - half).into());
         self.bounds.add((block.centre + half).into());
-        // Steps of the golden ratio fall into step with no model's rows or layers.
-        self.lot = self.lot.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        if self.lot <= self.highest_lot {
-            self.sample.push((self.lot, block));
+        // This is Fibonacci hashing of the block's number, which no pattern of rows or layers can bias.
+        self.hash = self.hash.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        if self.hash <= self.highest_hash {
+            self.sample.push((self.hash, block));
         }
         if self.sample.len() > POINTS {
-            self.highest_lot /= 2;
-            self.sample.retain(|&(lot, _)| lot <= self.highest_lot);
+            self.highest_hash /= 2;
+            self.sample.retain(|&(hash, _)| hash <= self.highest_hash);
         }
     }
 
