@@ -21,10 +21,10 @@ pub(crate) struct Options {
     /// The GPU, by CUDA's number for it [default: 0]
     #[arg(long, value_name = "N")]
     device: Option<u32>,
-    /// Always order the segments by place on the GPU, and not only where that is likely to pay
+    /// Always sort the segments on the GPU. By default they are sorted only where that is likely to pay
     #[arg(long)]
     sort_segments: bool,
-    /// Memory on the GPU, and for the segments and results in flight, such as 512K or 2G
+    /// The most memory to use on a GPU, and for buffers of input and results, such as 512K or 2G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub(crate) memory_limit: Option<u64>,
 }

@@ -22,7 +22,7 @@ const KEEPABLE: [&str; 6] = ["x", "y", "z", "i", "j", "k"];
 #[derive(clap::Args)]
 #[group(id = "grid", requires_all = ["corner", "cell_size", "counts"])]
 #[group(conflicts_with_all = ["columns", "encoding", "decimal", "header"])]
-#[command(next_help_heading = "Grid, in place of POINTS")]
+#[command(next_help_heading = "Grid, in place of a table")]
 pub(crate) struct Options {
     /// The grid's lowest corner, which is half a cell from the first centre
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = triple::<f64>)]
@@ -30,8 +30,8 @@ pub(crate) struct Options {
     /// The size of a cell; one number stands for all three
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = triple::<f64>)]
     pub(crate) cell_size: Option<[f64; 3]>,
-    /// The cells along each axis. Their centres are the points, x fastest, and --keep takes x,y,z,i,j,k
-    #[arg(long, value_name = "X,Y,Z", value_parser = triple::<usize>)]
+    /// The number of cells along each axis. --keep x,y,z,i,j,k adds each cell's centre and indices
+    #[arg(long, value_name = "X,Y,Z", value_parser = counts::<usize>)]
     pub(crate) counts: Option<[usize; 3]>,
     #[arg(long, hide = true, allow_hyphen_values = true, value_parser = refuse_origin)]
     origin: Option<bool>,
@@ -50,6 +50,13 @@ pub(crate) fn triple<T: FromStr + Copy>(text: &str) -> Result<[T; 3], &'static s
         Ok(&[x, y, z]) => Ok([x, y, z]),
         _ => Err("expected one number or three, such as 10,10,5"),
     }
+}
+
+/// Parses numbers of cells, which users may mistake for sizes.
+pub(crate) fn counts<T: FromStr + Copy>(text: &str) -> Result<[T; 3], &'static str> {
+    triple(text).map_err(
+        |_| "expected one whole number or three, such as 4,4,2; these are counts, not sizes",
+    )
 }
 
 /// Returns the two lines of usage of a command that takes a file or a grid.

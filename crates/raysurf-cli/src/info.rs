@@ -6,12 +6,15 @@ use anyhow::Result;
 use raysurf::internal::Bounds;
 use raysurf::{Engine, Gap, Surface, Tree};
 use raysurf_io::{Mesh, Output};
+use raysurf_mining::internal::significant;
 
 use crate::check::counted;
 use crate::process::quiet_if_closed;
 use crate::{meshes, surfaces};
 
 const GAPS_SHOWN: usize = 10;
+/// The text rounds the area and the volume to this many significant digits. JSON has them all.
+const DIGITS: usize = 10;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -54,7 +57,7 @@ fn facts(surface: &Surface, mesh: &Mesh, name: Option<&str>, as_json: bool) -> S
         ("duplicate triangles", topology.duplicate_triangles),
         ("flipped triangles", surface.flipped_triangle_count()),
     ];
-    let (area, volume) = (surface.area(), surface.volume().map(|volume| format!("{volume:?}")));
+    let (area, volume) = (surface.area(), surface.volume());
     // The copies of a triangle hide its open edges from the count.
     let may_have_gaps = topology.open_edges + topology.duplicate_triangles > 0;
     let gaps = if may_have_gaps { surface.gaps() } else { Vec::new() };
@@ -76,7 +79,7 @@ fn facts(surface: &Surface, mesh: &Mesh, name: Option<&str>, as_json: bool) -> S
             topology.is_closed(),
             topology.shells,
             gaps.iter().map(gap).collect::<Vec<_>>().join(","),
-            volume.unwrap_or("null".into()),
+            volume.map_or("null".into(), |volume| format!("{volume:?}")),
         )
     } else {
         let mut facts = Vec::from_iter(name.map(|name| ("surface", name.to_owned())));
@@ -86,8 +89,9 @@ fn facts(surface: &Surface, mesh: &Mesh, name: Option<&str>, as_json: bool) -> S
             let axes = ["x", "y", "z"].into_iter().enumerate();
             facts.extend(axes.map(|(at, axis)| (axis, format!("{:?} to {:?}", low[at], high[at]))));
         }
-        facts.push(("area", format!("{area:?}")));
-        facts.push(("volume", volume.unwrap_or("unknown".into())));
+        let rounded = |number| format!("{:?}", significant(number, DIGITS));
+        facts.push(("area", rounded(area)));
+        facts.push(("volume", volume.map_or("unknown".into(), rounded)));
         facts.push(("shells", topology.shells.to_string()));
         facts.extend(gaps.iter().take(GAPS_SHOWN).map(|gap| ("gap", describe(gap))));
         if gaps.len() > GAPS_SHOWN {

@@ -52,9 +52,9 @@ enum Command {
     Contains(contains::Arguments),
     /// Find the point of each surface that is nearest to each point, or to each cell of a grid
     Nearest(nearest::Arguments),
-    /// Find curved drillholes' pierce points, intervals, samples' domains, composites, clearances or traces
+    /// Desurvey drillholes, and find their intervals in wireframes, tag their samples or make composites
     Holes(holes::Arguments),
-    /// Give each block of a model its domain, and its share in each solid and below each sheet
+    /// Fill a block model from wireframes, with shares or sub-blocks, and report tonnes and grades
     Blocks(blocks::Arguments),
     /// Show a surface's bounds, area and volume, whether it is closed, and how many flaws it has
     Info(info::Arguments),

@@ -20,7 +20,7 @@ pub(crate) struct Arguments {
     /// For --signed: what counts as inside [default: winding, or a sheet's lower side]
     #[arg(long, requires = "signed", value_parser = rule_parser())]
     rule: Option<InsideRule>,
-    /// Leave out the points that are further than this
+    /// Leave out the points that are further than this from the surface
     #[arg(long, value_name = "D", allow_hyphen_values = true, value_parser = points::parse_distance)]
     within: Option<f64>,
     #[command(flatten)]

@@ -33,7 +33,7 @@ const FOREIGN_EXTENSIONS: [&str; 7] = [
 #[derive(clap::Args)]
 #[group(skip)]
 pub(crate) struct Rounding {
-    /// Round a table's results to N decimals. Kept text stays as it is
+    /// Round the results to N decimals. Columns that are copied from the input stay as they are
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..=30))]
     pub(crate) decimals: Option<u8>,
 }

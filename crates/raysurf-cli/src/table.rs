@@ -1,6 +1,12 @@
-//! The options that say how to read a table.
+//! The options that say how to read a table, and the opening of tables of drillholes and blocks.
 
-use raysurf_io::{DecimalMark, Encoding, TableOptions};
+use std::path::Path;
+
+use anyhow::{Result, anyhow, bail};
+use raysurf_io::internal::{Setting, error_message};
+use raysurf_io::{DecimalMark, Encoding, RecordReader, TableKind, TableOptions};
+
+use crate::process::{report, report_notices};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -15,13 +21,13 @@ pub(crate) struct Options {
     /// The code page of a file that is not UTF-8 or UTF-16, such as windows-1252 or shift_jis
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
-    /// The decimal mark, if the file leaves it in doubt
+    /// The input's decimal mark, if the file leaves it in doubt. To round the results, see --decimals
     #[arg(long, value_enum, value_name = "MARK")]
     decimal: Option<Decimal>,
     /// Whether a first row of numbers is the header
     #[arg(long, value_enum, value_name = "ANSWER")]
     header: Option<Answer>,
-    /// The sheet of a workbook that has the table; several for the tables of drillholes
+    /// The workbook's sheet that has the table. Repeat it for the tables of drillholes
     #[arg(long, value_name = "NAME")]
     sheet: Vec<String>,
 }
@@ -52,4 +58,48 @@ impl Options {
         });
         options
     }
+}
+
+/// Opens a table of drillholes or blocks, and prints its reader's notices.
+pub(crate) fn open_records(
+    path: &Path,
+    kind: TableKind,
+    options: &TableOptions,
+) -> Result<RecordReader, raysurf_io::Error> {
+    let reader = RecordReader::open(path, kind, options)?;
+    report_notices(path, &reader.notices());
+    Ok(reader)
+}
+
+/// Opens a table of blocks, which must have sizes unless the user gave `--cell-size`. `columns_flag` is
+/// the command's option that names the table's columns.
+pub(crate) fn open_blocks(
+    path: &Path,
+    options: &TableOptions,
+    has_cell_size: bool,
+    columns_flag: &str,
+) -> Result<RecordReader> {
+    let spell = |setting: &Setting| match setting {
+        Setting::Columns | Setting::ColumnsOf(_) => columns_flag.to_owned(),
+        other => other.to_string(),
+    };
+    let reader = open_records(path, TableKind::Blocks, options)
+        .map_err(|error| anyhow!(error_message(&error).spelled(spell)))?;
+    let (has_sizes, file) = (reader.columns().count() > 3, path.display());
+    if has_sizes && has_cell_size {
+        bail!("{file}: the blocks have their own sizes, so leave out --cell-size");
+    } else if !has_sizes && !has_cell_size {
+        bail!(
+            "{file}: the blocks have no sizes; give --cell-size, or {columns_flag} dx=NAME,dy=NAME,dz=NAME"
+        );
+    }
+    report(format_args!("note: {}", summary(path, &reader)));
+    Ok(reader)
+}
+
+/// Tells which column of a file was taken for each role.
+pub(crate) fn summary(path: &Path, reader: &RecordReader) -> String {
+    let columns: Vec<_> =
+        reader.columns().map(|(role, name)| format!("{role}={}", name.escape_debug())).collect();
+    format!("{} has {}", path.display(), columns.join(", "))
 }

@@ -33,7 +33,7 @@ def blocks(language):
         )
         for number, (fence, code) in enumerate(found):
             assert fence in {"console", "csv", "python", "rust", "sh", "text"}, page
-            assert fence != "console" or page.name in ("guide.md", "holes.md")
+            assert fence != "console" or page.stem in ("blocks", "commands", "guide", "holes")
             if fence == language:
                 yield pytest.param(code, id=f"{page.stem}-{number}")
 

@@ -177,7 +177,7 @@ def test_input_that_misses_a_surface_is_warned_of():
 
 
 def test_a_coarse_total_is_warned_of():
-    with pytest.warns(BlockWarning, match="solid: .* own, 1000; needles above 3"):
+    with pytest.warns(BlockWarning, match="solid: .* own, 1000; leave out needles"):
         raysurf.blocks(box(), corner=0, cell_size=4, counts=3, needles=3)
 
 

@@ -13,7 +13,7 @@ use crate::{grid, query, rotation};
 #[command(mut_arg("corner", |corner| corner.requires_all(["counts", "cell_size"])))]
 #[command(mut_arg("counts", |counts| counts.requires("corner").conflicts_with_all(["columns", "encoding", "decimal", "header"])))]
 #[command(mut_arg("cell_size", |size| size.help("The size of a cell, also for a TABLE without sizes; one number stands for all three")))]
-#[command(mut_arg("columns", |columns| columns.help("The columns that lack the usual names: x,y,z,dx,dy,dz in turn, or as in dz=THICK")))]
+#[command(mut_arg("columns", |columns| columns.help("Name the columns that raysurf does not recognise: x,y,z,dx,dy,dz in turn, or as in dz=THICK")))]
 #[command(mut_arg("output", |output| output.help("Write to FILE instead of standard output: CSV, a NumPy array (.npy), or blocks for ParaView (.vtu)")))]
 pub(crate) struct Arguments {
     #[arg(value_name = "FILE", help = format!(
@@ -24,7 +24,7 @@ pub(crate) struct Arguments {
     /// Also give each block's share below this surface, such as a terrain. It may be repeated
     #[arg(long, value_name = "SHEET")]
     below: Vec<PathBuf>,
-    /// Add how much of each block each sheet of --below covers
+    /// For --below: add the share of each block that lies within the surface's outline
     #[arg(long, requires = "below")]
     cover: bool,
     /// Count each part of a block once, for the first solid that has it. The rest is waste
@@ -36,8 +36,8 @@ pub(crate) struct Arguments {
     /// Like --exclusive, but count only the ground above this surface, such as a pit. It may be repeated
     #[arg(long, value_name = "SHEET")]
     only_above: Vec<PathBuf>,
-    /// Divide each block into this many cells, and write boxes of cells that have one domain
-    #[arg(long, value_name = "X,Y,Z", value_parser = grid::triple::<u32>)]
+    /// Write sub-blocks. At a contact, a block may split into this many parts along each axis
+    #[arg(long, value_name = "X,Y,Z", value_parser = grid::counts::<u32>)]
     sub_blocks: Option<[u32; 3]>,
     /// Add the distance from each block's centre to each surface, which is negative inside or below it
     #[arg(long)]
@@ -50,20 +50,20 @@ pub(crate) struct Arguments {
     #[arg(conflicts_with_all = ["exclusive", "only_below", "only_above", "sub_blocks", "report"])]
     needles: Option<u32>,
     #[command(flatten)]
-    pub(super) rotation: rotation::Options,
-    #[command(flatten)]
-    pub(super) options: query::Options,
-    #[command(flatten)]
     pub(super) grid: grid::Options,
     #[command(flatten)]
+    pub(super) rotation: rotation::Options,
+    #[command(flatten)]
     pub(super) report: ReportOptions,
+    #[command(flatten, next_help_heading = "Files")]
+    pub(super) options: query::Options,
 }
 
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(next_help_heading = "Report")]
 pub(super) struct ReportOptions {
-    /// Also write the volume of each domain on each bench to FILE, from exclusive shares
+    /// Also write the volume of each domain on each bench to FILE. Where solids overlap, the first counts
     #[arg(id = "report", long, value_name = "FILE")]
     pub(super) path: Option<PathBuf>,
     /// Add tonnes. This is one number, or the name of a column of the TABLE
@@ -81,7 +81,7 @@ pub(super) struct ReportOptions {
         allow_hyphen_values = true
     )]
     pub(super) missing: Vec<String>,
-    /// The elevation of one bench's floor, and the height of all [default: those of the blocks]
+    /// The elevation of any one bench's floor, and the bench height [default: the layers of blocks]
     #[arg(long, value_name = "FLOOR,HEIGHT", requires = "report", allow_hyphen_values = true, value_parser = benches)]
     benches: Option<[f64; 2]>,
 }
@@ -98,7 +98,7 @@ impl ReportOptions {
         self.density.as_ref().map(|text| text.parse().map_or(Density::Column, Density::Uniform))
     }
 
-    /// The table's columns that the report needs: the grades, and then perhaps the density.
+    /// Returns the table's columns that the report needs: the grades, and then perhaps the density.
     pub(super) fn columns(&self) -> Vec<String> {
         let density = self.density.iter().filter(|_| self.density() == Some(Density::Column));
         self.grades.iter().chain(density).cloned().collect()
@@ -106,7 +106,7 @@ impl ReportOptions {
 }
 
 impl Arguments {
-    /// Returns the files of the solids, then of the sheets, and then of the limits that are no sheets.
+    /// Returns the files of the solids, then of the sheets, and then of the limits that are not among those.
     pub(super) fn surface_paths(&self, solids: &[PathBuf]) -> Vec<PathBuf> {
         let mut sheets = self.below.clone();
         for limit in self.only_below.iter().chain(&self.only_above) {

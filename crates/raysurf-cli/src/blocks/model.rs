@@ -2,18 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow};
 use raysurf_io::internal::GradeReader;
-use raysurf_io::{RecordChunk, RecordReader, TableKind, Value};
+use raysurf_io::{RecordChunk, RecordReader, Value};
 use raysurf_mining::internal::BlockJob;
 use raysurf_mining::{BlockGrid, Error};
 
 use super::Arguments;
 use crate::grid::{self, CellColumns};
-use crate::holes::{open_records, summary};
 use crate::output::{self, KeptColumn};
-use crate::process::{bad_usage, report};
+use crate::process::bad_usage;
 use crate::progress::Progress;
+use crate::table::open_blocks;
 use crate::timings::{Timings, timed};
 
 pub(super) enum Model<'a> {
@@ -34,8 +34,7 @@ pub(super) struct Table<'a> {
 impl<'a> Model<'a> {
     /// Checks the arguments, and returns the solids' files and the blocks.
     pub(super) fn open(arguments: &'a Arguments) -> Result<(&'a [PathBuf], Self)> {
-        const USAGE: &str =
-            "give solids or sheets, and then a TABLE or --corner, --cell-size and --counts";
+        const USAGE: &str = "give the wireframes, and then the blocks: a TABLE or --corner, --cell-size and --counts";
         let Arguments { files, options, grid, .. } = arguments;
         grid::refuse_stray_numbers(files)?;
         let (rotation, of_report) = (arguments.rotation.rotation()?, arguments.report.columns());
@@ -56,19 +55,9 @@ impl<'a> Model<'a> {
             ));
         }
         let (path, solids) = files.split_last().ok_or_else(|| bad_usage(USAGE))?;
-        let mut reader = open_records(path, TableKind::Blocks, &options.table.for_reader())?;
+        let reading = options.table.for_reader();
+        let mut reader = open_blocks(path, &reading, grid.cell_size.is_some(), "--columns")?;
         let grades = GradeReader::new(&mut reader, &of_report, &arguments.report.missing)?;
-        let has_sizes = reader.columns().count() > 3;
-        if has_sizes == grid.cell_size.is_some() {
-            let problem = match has_sizes {
-                true => "the blocks have their own sizes, so leave out --cell-size",
-                false => {
-                    "the blocks have no sizes; give --cell-size, or their columns as --columns dx=NAME,dy=NAME,dz=NAME"
-                }
-            };
-            bail!("{}: {problem}", path.display());
-        }
-        report(format_args!("note: {}", summary(path, &reader)));
         let table =
             Table { path, reader, grades, size: grid.cell_size, chunk: RecordChunk::default() };
         Ok((solids, Self::Table(table.into())))
@@ -90,7 +79,7 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// The names that the table has for the columns that the report needs.
+    /// Returns the names that the table has for the columns that the report needs.
     pub(super) fn grade_names(&self) -> &[String] {
         match self {
             Self::Grid(..) => &[],

@@ -4,7 +4,7 @@ mod options;
 mod rows;
 mod tables;
 
-pub(crate) use tables::{Drillholes, Options, open_records, open_segments, summary};
+pub(crate) use tables::{Drillholes, Options, open_segments};
 
 use std::path::PathBuf;
 
@@ -27,11 +27,11 @@ pub(crate) struct Arguments {
     #[arg(value_name = "SURFACE", help = raysurf_io::surface_formats())]
     surfaces: Vec<PathBuf>,
     #[command(flatten)]
-    options: query::Options,
-    #[command(flatten)]
     tables: Options,
     #[command(flatten)]
     results: options::Options,
+    #[command(flatten, next_help_heading = "Files")]
+    options: query::Options,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {

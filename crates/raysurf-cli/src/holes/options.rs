@@ -25,13 +25,13 @@ pub(super) struct Options {
     /// For intervals: add the thickness square to the walls
     #[arg(long)]
     true_thickness: bool,
-    /// For samples: cut each at the contacts, into a row for each side
+    /// For samples: split a sample that crosses a contact into a row for each side
     #[arg(long)]
     cut: bool,
     /// For samples and composites: add the distance to each surface, which is negative inside
     #[arg(long)]
     distance: bool,
-    /// For composites: their length
+    /// For composites: the length of a composite
     #[arg(long, allow_negative_numbers = true)]
     length: Option<f64>,
     /// For composites: the columns of the samples to average, as names or numbers from 1
@@ -40,13 +40,13 @@ pub(super) struct Options {
     /// For composites: the codes that stand for a missing grade, as in -99,NS
     #[arg(long, value_name = "CODES", value_delimiter = ',', allow_hyphen_values = true)]
     missing: Vec<String>,
-    /// For composites: what becomes of a short one at the end of a stretch [default: keep]
+    /// For composites: what becomes of a short composite at the end of an interval [default: keep]
     #[arg(long, value_name = "ACTION", value_parser = short_last_parser())]
     short_last: Option<ShortLast>,
     /// For --short-last: the length below which a composite is short [default: half of --length]
     #[arg(long, value_name = "LENGTH", allow_negative_numbers = true)]
     min_length: Option<f64>,
-    /// For clearance: report only the surfaces that a hole comes this near to
+    /// For clearance: list a hole only if it comes this near to the surface
     #[arg(long, value_name = "DISTANCE", allow_negative_numbers = true)]
     within: Option<f64>,
 }
@@ -59,11 +59,13 @@ fn mode_parser() -> impl TypedValueParser<Value = HoleMode> {
             }
             HoleMode::Intervals => "The depths between which each hole is inside each solid",
             HoleMode::Samples => {
-                "Each sample with its position, its domain and the share of its length inside that"
+                "Each sample with its position, its domain, and the share of its length in that domain"
             }
-            HoleMode::Composites => "Stretches of one length in each solid, with their mean grades",
+            HoleMode::Composites => {
+                "Composites of one length within each solid, with their mean grades"
+            }
             HoleMode::Clearance => "Where each hole comes nearest to each surface",
-            HoleMode::Traces => "The course of each hole; it takes no surface",
+            HoleMode::Traces => "The desurveyed points along each hole. This mode takes no surface",
         };
         (mode.name(), help)
     })

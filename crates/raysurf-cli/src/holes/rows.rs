@@ -17,7 +17,7 @@ struct Carried<'a> {
 }
 
 impl<'a> Carried<'a> {
-    /// In a table the columns stay text. Lines are to be coloured by them, so those get numbers.
+    /// In a table the columns stay text. Lines get numbers where they can, so that a viewer can colour by them.
     fn new(records: &'a Records, rows: Vec<Option<usize>>, as_lines: bool) -> Self {
         let hole = kept_place(&records.reader, "hole");
         let numbers = |column: usize| {
@@ -50,7 +50,8 @@ impl<'a> Carried<'a> {
     }
 
     fn append_to(&self, at: usize, row: &mut Vec<Value<'a>>) {
-        let mut texts = self.rows[at].into_iter().flat_map(|own| self.records.rows.kept().row(own));
+        let mut texts =
+            self.rows[at].into_iter().flat_map(|source| self.records.rows.kept().row(source));
         row.extend(self.numbers.iter().map(|numbers| match (numbers, texts.next()) {
             (Some(numbers), _) if numbers[at].is_nan() => Value::Missing,
             (Some(numbers), _) => Value::Float(numbers[at]),

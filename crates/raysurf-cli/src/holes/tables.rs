@@ -8,33 +8,34 @@ use raysurf_io::{RecordChunk, RecordReader, SegmentReader, TableKind, TableOptio
 use raysurf_mining::internal::{Grade, RowWarning, add_row};
 use raysurf_mining::{Down, Error, HoleTables, Holes, Problem, Table};
 
-use crate::process::{report, report_notices};
+use crate::process::report;
 use crate::surfaces::flag;
-use crate::table;
+use crate::table::{self, open_records, summary};
 
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(next_help_heading = "Drillholes")]
 pub(crate) struct Options {
-    /// A table with hole, x, y and z, and perhaps azimuth, dip and length
+    /// The collar table, with hole, x, y and z, and perhaps azimuth, dip and length
     #[arg(long, value_name = "FILE")]
     pub(crate) collars: Option<PathBuf>,
-    /// A table with hole, depth, azimuth and dip
+    /// The survey table, with hole, depth, azimuth and dip
     #[arg(long, value_name = "FILE", requires = "collars")]
     surveys: Option<PathBuf>,
-    /// A table with hole, from and to. A hole without a length ends at its last sample
+    /// The sample table, with hole, from, to and any grades. A hole without a length ends at its last sample
     #[arg(id = "sample_table", long = "samples", value_name = "FILE", requires = "collars")]
+    #[arg(visible_alias = "assays")]
     pub(crate) samples: Option<PathBuf>,
     /// The sign of a dip that points down [default: the sign that all dips have]
     #[arg(long, value_enum, value_name = "SIGN", requires = "collars")]
     down: Option<Sign>,
-    /// The collars' columns that lack the usual names, as in hole=NUMBER,length=METRES
+    /// Name the collars' columns that raysurf does not recognise, as in hole=NUMBER,length=METRES
     #[arg(long, value_name = "ROLE=NAME", value_delimiter = ',', requires = "collars")]
     collar_columns: Vec<String>,
-    /// The same for the surveys
+    /// Name such columns of the surveys, as in dip=INCL
     #[arg(long, value_name = "ROLE=NAME", value_delimiter = ',', requires = "surveys")]
     survey_columns: Vec<String>,
-    /// The same for the samples
+    /// Name such columns of the samples, as in from=START,to=STOP
     #[arg(long, value_name = "ROLE=NAME", value_delimiter = ',', requires = "sample_table")]
     sample_columns: Vec<String>,
 }
@@ -117,12 +118,12 @@ impl Options {
             (Table::Surveys, surveys.as_ref()),
             (Table::Samples, samples.as_ref()),
         ];
-        let (mut tables, mut taken) = (HoleTables::default(), Vec::new());
+        let (mut tables, mut notes) = (HoleTables::default(), Vec::new());
         for (table, records) in read {
             let Some(Records { rows, summary, .. }) = records else { continue };
             (0..rows.len())
                 .for_each(|row| add_row(&mut tables, table, rows.hole(row), rows.numbers(row)));
-            taken.push(summary.clone());
+            notes.push(summary.clone());
         }
         let holes = tables.desurvey(down).map_err(|error| match error {
             Error::NoDirection(problem) if problem.table == Table::Collars => anyhow!(
@@ -140,8 +141,11 @@ impl Options {
             other => other.into(),
         })?;
 
-        taken.extend(holes.down().map(|down| format!("a {} dip is down", down.name())));
-        report(format_args!("note: {}", taken.join("; ")));
+        if let Some(down) = holes.down() {
+            // The sign goes with the table that has the dips.
+            notes[usize::from(surveys.is_some())] += &format!("; a {} dip is down", down.name());
+        }
+        notes.iter().for_each(|note| report(format_args!("note: {note}")));
         for warning in RowWarning::of(&holes) {
             report(format_args!("warning: {}", describe(&warning.spelled(flag))));
         }
@@ -177,24 +181,6 @@ impl Records {
         let Problem { row, message, .. } = problem;
         format!("{}: row {row} (line {}): {message}", self.path.display(), self.rows.line(*row))
     }
-}
-
-/// Opens a table of drillholes or blocks, and prints its reader's notices.
-pub(crate) fn open_records(
-    path: &Path,
-    kind: TableKind,
-    options: &TableOptions,
-) -> Result<RecordReader> {
-    let reader = RecordReader::open(path, kind, options)?;
-    report_notices(path, &reader.notices());
-    Ok(reader)
-}
-
-/// Tells which column of a file was taken for each role.
-pub(crate) fn summary(path: &Path, reader: &RecordReader) -> String {
-    let columns: Vec<_> =
-        reader.columns().map(|(role, name)| format!("{role}={}", name.escape_debug())).collect();
-    format!("{} has {}", path.display(), columns.join(", "))
 }
 
 /// Opens a file of segments. If it is a table of drillholes instead, the error names the `remedy`.

@@ -6,12 +6,12 @@ use anyhow::{Result, anyhow, bail};
 use raysurf::Rotation;
 use raysurf::internal::Bounds;
 use raysurf_io::internal::find_kept;
-use raysurf_io::{RecordChunk, RecordReader, TableKind};
+use raysurf_io::{RecordChunk, RecordReader};
 use raysurf_render::{Error, Section, SectionSettings};
 
 use super::options::numbers;
 use super::{Arguments, open_output, png};
-use crate::holes::{Drillholes, open_records, summary};
+use crate::holes::Drillholes;
 use crate::process::{bad_usage, report};
 use crate::progress::Progress;
 use crate::surfaces::Surfaces;
@@ -43,7 +43,8 @@ pub(super) struct Options {
     /// A heading for the picture
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
-    /// A table of blocks or sub-blocks, with their centres x,y,z and their sizes dx,dy,dz
+    /// A table of blocks with their centres x,y,z and sizes dx,dy,dz. For a grid, raysurf blocks writes
+    /// the centres if you give it --keep x,y,z
     #[arg(long, value_name = "FILE")]
     pub(super) blocks: Option<PathBuf>,
     /// The blocks' size, if their table has none; one number stands for all three
@@ -136,7 +137,7 @@ pub(super) fn run(arguments: &Arguments, line: [f64; 4]) -> Result<()> {
     }
     if drawing.blocks_overlap {
         report(format_args!(
-            "warning: the blocks overlap; check their size, and give a rotated model its --azimuth, --dip and --plunge"
+            "warning: the blocks overlap; check their size, or give a rotated model its --azimuth, --dip and --plunge"
         ));
     }
     surfaces.report_notices();
@@ -219,15 +220,8 @@ impl<'a> Blocks<'a> {
     fn open(path: &'a Path, options: &Options, table: &table::Options) -> Result<Self> {
         let mut reading = table.for_reader();
         (reading.columns, reading.keep) = (options.block_columns.clone(), vec!["all".into()]);
-        let reader = open_records(path, TableKind::Blocks, &reading)?;
-        match (reader.columns().count() > 3, options.cell_size) {
-            (true, Some(_)) => bail!("{} has sizes, so leave out --cell-size", path.display()),
-            (false, None) => bail!(
-                "{} has no sizes; give --cell-size, or --block-columns dx=NAME,dy=NAME,dz=NAME",
-                path.display()
-            ),
-            _ => report(format_args!("note: {}", summary(path, &reader))),
-        }
+        let has_cell_size = options.cell_size.is_some();
+        let reader = table::open_blocks(path, &reading, has_cell_size, "--block-columns")?;
         let chosen = options.colour_blocks_by.as_deref();
         let column = find_column(reader.kept_names(), chosen, "--colour-blocks-by")?;
         Ok(Self { path, reader, column })

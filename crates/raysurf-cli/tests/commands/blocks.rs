@@ -44,7 +44,7 @@ fn too_few_needles_are_warned_of() {
     let folder = with_surfaces();
     let line = "raysurf blocks ore.obj --corner 0 --cell-size 4 --counts 3 --needles 3";
     let notes = &folder.warns(line)[1];
-    assert!(notes.contains("the solid's own, 1000; --needles above 3"), "{notes}");
+    assert!(notes.contains("the solid's own, 1000; leave out --needles"), "{notes}");
 }
 
 #[test]
@@ -68,7 +68,10 @@ fn a_limit_may_be_a_sheet_too_and_says_what_it_leaves_uncovered() {
     let header = "block,domain,share_ore,share_waste,share_excluded,share_top,cover_top\n";
     let rows = "0,ore,0.75,0.25,0.0,1.0,1.0\n1,,0.0,0.25,0.75,1.0,0.25\n";
     assert_eq!(table, format!("{header}{rows}2,,0.0,0.0,1.0,,0.0\n"));
-    assert!(notes.contains("counts for ore is 48\n") && notes.contains("of waste is 32\n"));
+    assert!(
+        notes.contains("of ore within the limits is 48\n")
+            && notes.contains("of waste within the limits is 32\n")
+    );
     assert!(notes.contains("warning: top.obj: about 58% of the model"), "{notes}");
     assert_eq!(folder.warns(&format!("{line} --drop-empty"))[0], format!("{header}{rows}"));
     let [_, notes] = folder.warns(&format!("raysurf blocks {grid} --only-above top.obj"));
@@ -167,6 +170,7 @@ fn bad_blocks_and_slips_are_named() {
         ("b.csv --cell-size 1 --needles 0", 2, "1..=1000"),
         ("b.csv --cell-size 1 --needles 4 --exclusive", 2, "cannot be used with"),
         ("b.csv --cell-size 1 --needles 4 --dip 5", 2, "blocks that dip or plunge"),
+        ("b.csv --cell-size 1 --sub-blocks 2.5", 2, "counts, not sizes"),
         ("b.csv --cell-size 1 --sub-blocks 2,0,2", 2, "from 1 to 1,000,000 cells"),
         ("b.csv --cell-size 1 --sub-blocks 2 --below top.obj", 2, "give the sheet as a limit"),
         (

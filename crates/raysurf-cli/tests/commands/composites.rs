@@ -23,7 +23,7 @@ fn grades_are_read_with_the_files_decimal_mark_and_codes() {
     let [table, notes] = folder.warns(&format!("{line} --missing -99,NS"));
     let expected = "hole,from,to,domain,x,y,z,Au (g/t),Au (g/t)_length,distance_ore,Crew\n\
                     A,4.0,8.0,ore,2.0,3.0,8.0,1.25,2.0,-2.0,B\nA,8.0,14.0,ore,2.0,3.0,3.0,3.0,5.0,-2.0,B\n";
-    assert_eq!((table.as_str(), notes.lines().count()), (expected, 1));
+    assert_eq!((table.as_str(), notes.lines().count()), (expected, 2));
     let [_, notes] = folder.warns(&format!("{line} --missing NS"));
     assert!(notes.contains("such as -99 (1 in all)") && notes.contains("--missing"), "{notes}");
 }

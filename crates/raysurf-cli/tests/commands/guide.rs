@@ -1,5 +1,6 @@
 //! The commands of the docs' `console` blocks print what their page shows.
 
+use std::collections::HashSet;
 use std::fs;
 
 use crate::support::{Folder, repository};
@@ -14,7 +15,17 @@ fn the_page_on_holes_shows_what_its_commands_print() {
     check_page("docs/holes.md", false);
 }
 
-/// A page that does not show the notes must not hide a warning either.
+#[test]
+fn the_page_on_blocks_shows_what_its_commands_print() {
+    check_page("docs/blocks.md", true);
+}
+
+#[test]
+fn the_page_on_commands_shows_what_its_commands_print() {
+    check_page("docs/commands.md", true);
+}
+
+/// A page that `shows_notes` shows each note the first time that it is printed. No page may hide a warning.
 fn check_page(path: &str, shows_notes: bool) {
     let folder = Folder::new();
     for entry in repository().join("examples").read_dir().unwrap().map(Result::unwrap) {
@@ -28,6 +39,7 @@ fn check_page(path: &str, shows_notes: bool) {
     let blocks = page.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap());
     let steps: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     assert!(steps.len() >= 8);
+    let mut notes = HashSet::new();
     for step in steps {
         let (line, shown) = step.split_once('\n').unwrap_or((step, ""));
         let printed = match line.split(' ').collect::<Vec<_>>()[..] {
@@ -37,7 +49,9 @@ fn check_page(path: &str, shows_notes: bool) {
             }
             _ => {
                 let [table, said] = folder.warns(line);
-                let is_shown = |line: &&str| shows_notes || !line.starts_with("note: ");
+                let is_shown = |line: &&str| {
+                    !line.starts_with("note: ") || (shows_notes && notes.insert(line.to_string()))
+                };
                 table + &String::from_iter(said.split_inclusive('\n').filter(is_shown))
             }
         };

@@ -45,8 +45,9 @@ fn each_mode_on_every_engine() {
                      7,0,8.5,,0.25,3.0,5.0,ore,0.529411765\n007,6,16,2.50,2.0,3.0,3.0,ore,0.8\n",
         ),
     ];
-    let note = "note: c.csv has hole=HoleID, x=East, y=North, z=RL; s.csv has hole=HoleID, depth=Depth, \
-                azimuth=Azimuth, dip=Dip; a.csv has hole=HoleID, from=From, to=To; a negative dip is down\n";
+    let note = "note: c.csv has hole=HoleID, x=East, y=North, z=RL\n\
+                note: s.csv has hole=HoleID, depth=Depth, azimuth=Azimuth, dip=Dip; a negative dip is down\n\
+                note: a.csv has hole=HoleID, from=From, to=To\n";
     for ((mode, table), options) in tables.iter().cycle().zip(options()) {
         let [found, notes] = folder.warns(&format!("{LINE} --mode {mode} {options}"));
         assert_eq!([rounded(&found), notes], [*table, note]);
@@ -179,7 +180,7 @@ fn warnings_of_a_kind_are_counted_and_holes_without_lengths_are_refused() {
     let line = "raysurf holes ore.obj --collars c.csv";
     let [table, notes] = folder.warns(&format!("{line} --collar-columns length=Metres"));
     assert_eq!((table.lines().count(), notes.lines().count()), (1 + 50, 1 + 3), "{notes}");
-    let count = "one of 50 such warnings. If the holes are not vertical, give --surveys";
+    let count = "one of 50 such warnings. Give its stations in --surveys";
     assert!(notes.lines().last().unwrap().contains(count), "{notes}");
     let refused = folder.run(line);
     let said = String::from_utf8_lossy(&refused.stderr);
@@ -197,7 +198,7 @@ fn the_babbitt_holes_give_the_intervals_of_a_separate_desurvey() {
                 --samples assay_BABBITT.csv";
     assert_eq!(folder.warns(line)[0].lines().count(), 1 + 592);
     let [table, notes] = folder.warns(&format!("{line} --mode intervals"));
-    assert_eq!((table.lines().count(), notes.lines().count()), (1 + 342, 3));
+    assert_eq!((table.lines().count(), notes.lines().count()), (1 + 342, 3 + 2));
     assert!(notes.contains("in doubt, because the faces at a non-manifold edge"), "{notes}");
     assert!(notes.contains("single precision, which has steps of 0.25"), "{notes}");
     for (found, expected) in table.lines().zip(folder.text("babbitt-intervals.csv").lines()).skip(1)

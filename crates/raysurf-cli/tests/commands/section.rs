@@ -156,6 +156,7 @@ fn blocks_of_any_size_and_rotation_are_cut() {
 fn slips_in_a_section_are_named() {
     let folder = site();
     folder.write("model.csv", "x,y,z,rock\n50,0,-20,a\n");
+    folder.write("shares.csv", "block,domain,share_ore\n0,ore,1.0\n");
     let missed = Section::draw(&folder, "ore.obj top.obj --section 70,-50,70,50").messages;
     assert_eq!(missed, "note: the section misses ore\n");
     for (arguments, expected) in [
@@ -167,6 +168,7 @@ fn slips_in_a_section_are_named() {
         ("0,0,100,0 --azimuth 20", "only for --blocks"),
         ("0,0,100,0 --zoom 2", "cannot be used with"),
         ("0,0,100,0 --blocks model.csv", "give --cell-size"),
+        ("0,0,100,0 --blocks shares.csv", "--block-columns takes"),
         (
             "0,0,100,0 --blocks model.csv --cell-size 1 --colour-blocks-by cu",
             "columns x, y, z, rock",

@@ -10,12 +10,11 @@ mod sub_blocks;
 mod tags;
 
 pub use grid::BlockGrid;
-pub use report::{BlockReport, ReportRow};
+pub use report::{BlockReport, ReportRow, significant};
 pub use sub_blocks::SubBlock;
 pub use tags::{BlockTags, BlockTotals};
 
 pub(crate) use batch::{Batch, axes_of};
-pub(crate) use report::significant;
 pub(crate) use sub_blocks::Divider;
 
 use crate::Error;
@@ -147,7 +146,7 @@ impl<'a> Domains<'a> {
     /// [`Error::Setting`], if the shares are measured with needles.
     pub fn exclusive(mut self, limits: &[Limit<'a>]) -> Result<Self, Error> {
         let Method::Exact(boundaries) = &mut self.method else {
-            return Err(Error::Setting("exclusive shares are exact, so they take no needles"));
+            return Err(Error::Setting("exclusive shares must be exact, so leave out the needles"));
         };
         boundaries.make_exclusive(limits)?;
         self.limits = limits.iter().map(|&(Limit::Below(it) | Limit::Above(it))| it).collect();

@@ -281,6 +281,6 @@ impl Sums {
 }
 
 /// Rounds a number to so many significant digits.
-pub(crate) fn significant(number: f64, digits: usize) -> f64 {
+pub fn significant(number: f64, digits: usize) -> f64 {
     format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
 }

@@ -35,7 +35,9 @@ pub struct SubBlock {
 
 impl Domains<'_> {
     /// Divides each block into `cells` along its axes, gives each cell the domain of its centre, and merges
-    /// the cells into few boxes. A cell whose centre is beyond a [limit](Self::exclusive) is in no box.
+    /// the cells into few boxes. A cell whose centre is beyond a [limit](Self::exclusive) is in no box,
+    /// and a centre that is exactly on a limit counts as above it.
+    ///
     /// The blocks are given as for [`tag_rotated_blocks`](Self::tag_rotated_blocks).
     ///
     /// ```
@@ -103,7 +105,9 @@ impl<'a> Divider<'a> {
         if domains.needles().is_some() {
             return Err(Error::Setting("sub-blocks need exact shares, so leave out the needles"));
         } else if !(1.0..=MOST_CELLS_IN_A_BLOCK).contains(&as_vector(cells).element_product()) {
-            return Err(Error::Setting("a block must have from 1 to 1,000,000 cells"));
+            return Err(Error::Setting(
+                "for sub-blocks, a block must have from 1 to 1,000,000 cells",
+            ));
         }
         let surfaces = domains.surfaces.iter().chain(&domains.limits);
         let smallest = surfaces.min_by_key(|surface| surface.mesh().1.len());

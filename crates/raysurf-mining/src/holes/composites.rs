@@ -80,7 +80,7 @@ impl Compositing {
         Err(Error::Setting(if !(self.length > 0.0 && self.length.is_finite()) {
             "the composites' length must be above 0"
         } else if !(0.0..=self.length).contains(&self.min_length) {
-            "the least length of a composite must be from 0 to the composites' length"
+            "the minimum length must be between 0 and the composites' length"
         } else {
             return Ok(());
         }))

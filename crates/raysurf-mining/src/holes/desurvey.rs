@@ -130,7 +130,7 @@ impl HoleTables {
                 WarningKind::NoSurvey,
                 Collars,
                 row,
-                "has no survey and no dip, so it is taken to be vertical",
+                "has no survey or dip, so it is taken as vertical",
             );
             surveyed.push((0.0, DVec3::NEG_Z));
         }
@@ -171,7 +171,7 @@ impl HoleTables {
         let deepest = lasts.iter().map(|last| last.2).fold(0.0, f64::max);
         let what = format!(
             "has no length or sample, so it ends at its last station ({} in all, the deepest at \
-             {deepest}); give samples, or the collars a column of lengths",
+             {deepest}); add the lengths to the collars",
             lasts.len()
         );
         Some(Problem::new(Surveys, row, name, what))
@@ -182,7 +182,7 @@ impl HoleTables {
         let mut bare = self.samples.iter().enumerate().filter(|(_, sample)| !has_depths(sample.1));
         let (row, &(name, _)) = bare.next()?;
         let count = 1 + bare.count();
-        let what = format!("has a sample without depths, which is not placed ({count} in all)");
+        let what = format!("has a sample without depths, which gets no position ({count} in all)");
         Some(Problem::new(Samples, row, &self.names[name as usize], what))
     }
 
@@ -200,7 +200,7 @@ impl HoleTables {
                 return diagnostics.fail(Samples, row, "has a sample with only one of from and to");
             } else if !(is_depth(from) && is_depth(to) && from <= to) {
                 let what = format!(
-                    "has a sample from {from} to {to}, but depths must be 0 or more, and rise"
+                    "has a sample from {from} to {to}; depths must be 0 or more, and from must not exceed to"
                 );
                 return diagnostics.fail(Samples, row, what);
             }
@@ -209,7 +209,8 @@ impl HoleTables {
         }
         if let Some(&(row, other)) = overlaps.first() {
             let what = format!(
-                "has a sample that overlaps row {other} ({} in all); each is tagged by itself",
+                "has a sample at {} that overlaps row {other} ({} in all); both samples count",
+                self.samples[row].1[0],
                 overlaps.len()
             );
             diagnostics.warn(WarningKind::Overlap, Samples, row, what);

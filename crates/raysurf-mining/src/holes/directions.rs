@@ -130,9 +130,8 @@ pub(super) fn check_collar(
     let turn = angles::between(collar.direction(down), first.direction(down)).to_degrees();
     if turn > NOTICEABLE_TURN {
         let what = format!(
-            "points {turn:.0}° away from its first station, at {} in row {} of the surveys. \
-             Only stations count, so add one at 0 if the collar is right",
-            first.depth, first.row
+            "points {turn:.0}° away from its first station, at {}; if the collar is right, add a station at 0",
+            first.depth
         );
         diagnostics.warn(WarningKind::CollarDirection, Table::Collars, row, what);
     }

@@ -73,7 +73,7 @@ impl HoleTables {
                 [_, _, dip] if dip.is_nan() => "a dip",
                 _ => "an azimuth",
             };
-            let what = format!("has a station without {lack}, which is passed over");
+            let what = format!("has a station without {lack}, which is ignored");
             diagnostics.warn(WarningKind::NoDirection, Surveys, row, what);
             false
         });
@@ -99,13 +99,13 @@ impl HoleTables {
                 ),
                 None => (WarningKind::NoCollar, String::new()),
             };
-            for (table, rows, fate) in
-                [(Surveys, &hole.stations, "unused"), (Samples, &hole.samples, "not placed")]
-            {
+            for (table, rows, fate) in [
+                (Surveys, &hole.stations, "stations are ignored"),
+                (Samples, &hole.samples, "samples get no position"),
+            ] {
                 let Some(&first) = rows.iter().min() else { continue };
                 let count = rows.len();
-                let what =
-                    format!("has no collar, so its rows here are {fate} ({count} in all){hint}");
+                let what = format!("has no collar, so its {fate} ({count} in all){hint}");
                 Diagnostics { name, warnings }.warn(kind, table, first, what);
             }
         }

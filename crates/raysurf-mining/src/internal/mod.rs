@@ -6,6 +6,7 @@ mod holes;
 mod row_warnings;
 mod warning;
 
+pub use crate::blocks::significant;
 pub use crate::memory::check_room;
 pub use blocks::{
     BlockJob, BlockPlan, BlockRows, BlockSettings, Density, ReportSettings, ReportTable,

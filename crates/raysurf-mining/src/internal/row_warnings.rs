@@ -39,13 +39,13 @@ impl RowWarning {
         }
         let advice = match (problem.kind, problem.table) {
             (Some(WarningKind::NoSurvey), _) => format!(
-                "If the holes are not vertical, give {}, or name the azimuth and dip with {}",
+                "Give its stations in {}, or name its azimuth and dip with {}",
                 spell(Setting::Surveys),
                 spell(Setting::CollarColumns)
             ),
             (Some(WarningKind::NoLength), _) => length_advice(spell),
             (Some(WarningKind::NoCollar), table) if total > SHOWN_OF_A_KIND => format!(
-                "If the wrong column was taken for the holes' names, choose it with {} or {}",
+                "If the holes' names are in another column, choose it with {} or {}",
                 spell(Setting::CollarColumns),
                 spell(match table {
                     Table::Surveys => Setting::SurveyColumns,
@@ -53,7 +53,7 @@ impl RowWarning {
                 })
             ),
             (Some(WarningKind::PastLength), _) if total > SHOWN_OF_A_KIND => format!(
-                "If the wrong column was taken for the length, choose it with {}",
+                "If the lengths are in another column, choose it with {}",
                 spell(Setting::CollarColumns)
             ),
             _ => return problem,

@@ -42,8 +42,6 @@ pub enum Warning {
         solid: usize,
         /// The text that gives the difference.
         difference: String,
-        /// The needles along a block's side.
-        needles: u32,
     },
 }
 
@@ -82,8 +80,8 @@ impl Warning {
         match *self {
             Self::Row(ref warning) => warning.spelled(spell).to_string(),
             Self::WrongSign { guessed, pierces } => format!(
-                "the holes meet no surface if a {} dip is down, which was a guess. If they point up, \
-                 give {}, which finds {pierces} pierce point{}.",
+                "no hole meets a surface if a {} dip is down. If the holes point up, give {}, which \
+                 finds {pierces} pierce point{}.",
                 guessed.name(),
                 spell(Setting::Down(match guessed {
                     Down::Positive => Down::Negative,
@@ -92,8 +90,8 @@ impl Warning {
                 if pierces == 1 { "" } else { "s" }
             ),
             Self::NegativeGrades { ref name, first, count } => format!(
-                "{name} has negative values, such as {first} ({count} in all), and they count in the \
-                 means. If they are codes for a missing grade, name them with {}.",
+                "{name} has negative values, such as {first} ({count} in all), which count as grades. \
+                 Name codes for no assay with {}.",
                 spell(Setting::Missing)
             ),
             Self::Sheet(solid, setting) => format!(
@@ -116,11 +114,11 @@ impl Warning {
                 names[limit]
             ),
             Self::AllExcluded => {
-                "no part of the model is within the limits; check which side of each should count"
+                "no part of the model is within the limits; check whether above and below are swapped"
                     .into()
             }
-            Self::Volume { solid, ref difference, needles } => format!(
-                "{}: {difference}; {} above {needles} measures more finely",
+            Self::Volume { solid, ref difference } => format!(
+                "{}: {difference}; leave out {} for exact shares",
                 names[solid],
                 spell(Setting::Needles)
             ),

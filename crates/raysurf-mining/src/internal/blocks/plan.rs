@@ -82,11 +82,11 @@ impl BlockSettings {
         };
         let density = self.report.as_ref().and_then(|report| report.density);
         let problem = if self.needles.is_some() && self.report.is_some() {
-            "a report is of exact shares, so it takes no needles"
+            "a report needs exact shares, so leave out the needles"
         } else if self.sub_blocks.is_some() && self.sheets > 0 {
-            "sub-blocks have no share below a sheet; give the sheet as a limit"
+            "sub-blocks have no share below a sheet; give the sheet as a limit, to keep only the ground below it"
         } else if self.cover && self.sheets == 0 {
-            "the cover is that of the sheets below which shares are measured, and there are none"
+            "the cover needs a sheet to measure shares below"
         } else if self.only_below.iter().any(|limit| self.only_above.contains(limit)) {
             "no ground is both below and above one sheet"
         } else if is_name_taken("waste", self.report.is_some()) {

@@ -49,20 +49,20 @@ impl<'a> BlockJob<'a> {
             let warning = || Warning::NegativeGrades { name: name.clone(), first, count };
             self.warnings.extend((count > 0).then(warning));
         }
-        if let Some((tagger, needles)) = self.tagger.as_ref().zip(settings.needles) {
+        if let Some(tagger) = &self.tagger {
             for (solid, difference) in tagger.volume_warnings(&self.totals)? {
-                self.warnings.push(Warning::Volume { solid, difference, needles });
+                self.warnings.push(Warning::Volume { solid, difference });
             }
         }
         Ok(())
     }
 
-    /// The names of the report's grades.
+    /// Returns the names of the report's grades.
     pub fn grade_names(&self) -> &'a [String] {
         self.plan.settings.report.as_ref().map_or(&[], |report| &report.grades)
     }
 
-    /// The volume within the limits.
+    /// Returns the volume within the limits.
     fn counted(&self) -> f64 {
         self.waste + self.totals.volumes[..self.plan.settings.solids].iter().sum::<f64>()
     }
@@ -77,12 +77,13 @@ impl<'a> BlockJob<'a> {
     /// Returns a line for the user about each total. With a report, it reconciles each solid.
     pub fn notes(&self) -> Vec<String> {
         let (settings, rounded) = (self.plan.settings, |volume| significant(volume, DIGITS));
+        let place = if settings.has_limits() { "within the limits" } else { "in the model" };
         let note = |(index, (label, &volume)): (usize, (&&str, &f64))| {
             let volume = rounded(volume);
             match index < settings.solids {
                 true if self.report.is_some() => format!("{label}: {}", self.reconciliation(index)),
                 true if settings.is_exclusive() => {
-                    format!("the volume that counts for {label} is {volume}")
+                    format!("the volume of {label} {place} is {volume}")
                 }
                 true => format!("the blocks' volume inside {label} is {volume}"),
                 false => format!("the blocks' volume below {label} is {volume}"),
@@ -91,8 +92,8 @@ impl<'a> BlockJob<'a> {
         let totals = self.plan.labels.iter().zip(&self.totals.volumes);
         let mut notes = Vec::from_iter(totals.enumerate().map(note));
         if settings.is_exclusive() {
-            let name = if settings.solids > 0 { "of waste" } else { "within the limits" };
-            notes.push(format!("the volume {name} is {}", rounded(self.waste)));
+            let name = if settings.solids > 0 { "of waste " } else { "" };
+            notes.push(format!("the volume {name}{place} is {}", rounded(self.waste)));
         }
         notes
     }
@@ -112,9 +113,10 @@ impl<'a> BlockJob<'a> {
                 "it is open or flawed, so its own volume is unknown; {} is in the model",
                 round(inside)
             ),
+            Some((volume, 0.0)) => format!("its volume is {volume}, all within the model"),
             Some((volume, outside)) if outside < 0.0 => {
                 format!(
-                    "its volume is {volume}, but the blocks hold {} of it, so they overlap",
+                    "its volume is {volume}, but the blocks hold {} of it, so some blocks overlap",
                     round(inside)
                 )
             }

@@ -111,7 +111,7 @@ impl HoleJob {
     /// Fails if a length or a distance makes no sense, which is worth knowing before any file is read.
     pub fn check_numbers(&self) -> Result<(), Error> {
         if self.within.is_some_and(|within| within.is_nan() || within < 0.0) {
-            return Err(Error::Setting("the greatest distance must be 0 or more"));
+            return Err(Error::Setting("the distance to search within must be 0 or more"));
         }
         self.compositing().map_or(Ok(()), |compositing| compositing.check())
     }
