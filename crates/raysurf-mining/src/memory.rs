@@ -3,11 +3,8 @@
 /// Fails unless there is room for `rows` of about `bytes_per_row` each. It comes before work that makes
 /// many small allocations, which cannot each be checked.
 pub fn check_room(rows: usize, bytes_per_row: usize) -> Result<(), raysurf::Error> {
-    let mut trial = Vec::<u8>::new();
-    let reserved = trial.try_reserve_exact(rows.saturating_mul(bytes_per_row));
-    // The compiler may drop an allocation that nothing uses.
-    std::hint::black_box(&trial);
-    reserved.map_err(|_| raysurf::Error::OutOfMemory { rows })
+    let fits = raysurf::internal::has_room(rows.saturating_mul(bytes_per_row));
+    fits.then_some(()).ok_or(raysurf::Error::OutOfMemory { rows })
 }
 
 /// Appends `items` to `all`, or fails where growing it would abort.

@@ -9,6 +9,7 @@ use crate::{
 use glam::DVec3;
 use std::fmt;
 
+pub use crate::memory::has_room;
 pub use crate::rays::interleaved_rays;
 pub use crate::rotation::sin_cos;
 pub use crate::solid::seams::Seams;

@@ -7,11 +7,15 @@ const LEAST_CHECKED: usize = 1 << 20;
 
 /// Checks that `bytes` could be allocated now, for a surface of this many `triangles`.
 pub(crate) fn check_room(bytes: usize, triangles: usize) -> Result<(), Error> {
-    if bytes >= LEAST_CHECKED {
-        let mut trial = Vec::<u8>::new();
-        trial.try_reserve_exact(bytes).map_err(|_| Error::BuildOutOfMemory { triangles })?;
-        // The compiler may otherwise remove an allocation that is never used.
-        std::hint::black_box(trial);
-    }
-    Ok(())
+    let fits = bytes < LEAST_CHECKED || has_room(bytes);
+    fits.then_some(()).ok_or(Error::BuildOutOfMemory { triangles })
+}
+
+/// Whether `bytes` could be allocated now.
+pub fn has_room(bytes: usize) -> bool {
+    let mut trial = Vec::<u8>::new();
+    let reserved = trial.try_reserve_exact(bytes);
+    // The compiler may otherwise remove an allocation that is never used.
+    std::hint::black_box(trial);
+    reserved.is_ok()
 }
