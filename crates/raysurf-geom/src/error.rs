@@ -12,7 +12,7 @@ pub enum InputError {
     Index(usize),
     /// There are more than 2³¹ − 2 triangles.
     TooManyTriangles,
-    /// The memory is too short. The tree needs this many nodes.
+    /// The memory that was given is too small. The tree needs this many nodes.
     Memory(usize),
 }
 
@@ -20,10 +20,7 @@ impl fmt::Display for InputError {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Coordinate(value) => {
-                write!(
-                    formatter,
-                    "{value:e} is not a finite coordinate of magnitude {MAX_MAGNITUDE:e} or less"
-                )
+                write!(formatter, "{value:e} is not a finite coordinate within ±{MAX_MAGNITUDE:e}")
             }
             Self::Index(row) => {
                 write!(formatter, "triangle {row} names a vertex that does not exist")

@@ -8,9 +8,7 @@ use std::fmt;
 #[non_exhaustive]
 pub enum Error {
     /// A coordinate is NaN, infinite or beyond [`MAX_MAGNITUDE`].
-    #[error(
-        "{input}, row {row}: {value:e} is not a finite coordinate of magnitude {MAX_MAGNITUDE:e} or less"
-    )]
+    #[error("{input}, row {row}: {value:e} is not a finite coordinate within ±{MAX_MAGNITUDE:e}")]
     Coordinate {
         /// The array that has the coordinate.
         input: Input,
@@ -88,9 +86,7 @@ pub enum Error {
         triangles: usize,
     },
     /// A volume of [`Volumes`](crate::Volumes) does not exist, or its number is too high.
-    #[error(
-        "{what}, row {row}: volume {index} is out of range, since volumes are numbered from 0 to below {volumes}"
-    )]
+    #[error("{what}, row {row}: volume {index} is out of range; it must be below {volumes}")]
     Volume {
         /// What names the volume.
         what: &'static str,
@@ -102,7 +98,7 @@ pub enum Error {
         volumes: usize,
     },
     /// The offsets of [`Polylines`](crate::Polylines) do not divide their points.
-    #[error("offsets, row {row}: they must rise from 0 to the number of points, which is {points}")]
+    #[error("offsets, row {row}: the offsets must rise from 0 to the number of points, {points}")]
     Offsets {
         /// The row of the first bad offset.
         row: usize,

@@ -50,7 +50,7 @@ named! {
     Y, "y", "The point's y";
     Z, "z", "The point's z";
     U, "u", "The weight of the triangle's second corner";
-    V, "v", "The weight of its third corner";
+    V, "v", "The weight of the triangle's third corner";
     Side, "side", "The side of the triangle that the segment comes from";
     Nx, "nx", "The x of the triangle's unit normal";
     Ny, "ny", "The normal's y";

@@ -38,7 +38,7 @@ impl Grid {
             FAR_CORNERS
         } else if counts.iter().try_fold(1usize, |cells, &count| cells.checked_mul(count)).is_none()
         {
-            "it has more cells than can be numbered"
+            "it has too many cells"
         } else {
             return Ok(grid);
         };

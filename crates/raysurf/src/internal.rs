@@ -3,6 +3,7 @@
 use crate::engines::QueryPoints;
 use crate::grid::box_corners;
 use crate::queries::Tie;
+use crate::rounding::rounded;
 use crate::{
     Clearance, Error, Gap, Grid, InsideRule, Nearest, Points, Segments, Side, Surface, View,
 };
@@ -38,6 +39,19 @@ impl Bounds {
     /// Whether the box holds no point.
     pub fn is_empty(self) -> bool {
         self.0[0][0] > self.0[1][0]
+    }
+
+    /// The longest side of the box.
+    fn size(self) -> f64 {
+        (DVec3::from(self.0[1]) - DVec3::from(self.0[0])).max_element()
+    }
+
+    /// This box with its corners rounded for a message. A box that is one point takes its
+    /// precision from `other`.
+    fn rounded(self, other: Self) -> Self {
+        let size = if self.size() > 0.0 { self.size() } else { other.size() };
+        // A box is often flat, so it gets one digit more than a point would.
+        Self(self.0.map(|corner| corner.map(|value| rounded(value, size / 10.0))))
     }
 
     /// The box around the vertices of `surfaces`.
@@ -99,7 +113,8 @@ impl OverlapWarning {
 
     /// Returns the text. `columns_setting` is how the user chooses the input's columns.
     pub fn message(&self, columns_setting: &str) -> String {
-        let Self { rows, input, surface, .. } = self;
+        let Self { rows, input, surface, .. } = *self;
+        let (input, surface) = (input.rounded(surface), surface.rounded(input));
         let cause = match self.overlaps_when_swapped {
             true => format!(
                 "They would overlap with x and y swapped, which {columns_setting} can do for a table."

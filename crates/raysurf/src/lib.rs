@@ -55,6 +55,7 @@ mod ptx;
 mod queries;
 mod rays;
 mod rotation;
+mod rounding;
 mod solid;
 mod surface;
 mod sweep;

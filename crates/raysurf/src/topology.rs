@@ -1,7 +1,8 @@
 //! A surface's flaws, and what they mean for its inside.
 
 use crate::mesh::{Mesh, bounds_of};
-use crate::solid::{Adjacency, DisjointSets, flips};
+use crate::rounding::point_text;
+use crate::solid::{Adjacency, DisjointSets, flips, unit};
 use crate::{Error, InsideRule, Surface};
 use raysurf_geom::internal::Exact;
 use raysurf_geom::internal::parity::has_area;
@@ -70,9 +71,8 @@ impl Topology {
             flaws += &format!(" and {}", edges(self.non_manifold_edges, "non-manifold"));
         }
         format!(
-            "the surface is not closed: it has {flaws}. A point counts as inside if the line \
-             straight up from it crosses the surface an odd number of times. If the surface is \
-             meant as a solid, the rule winding keeps a gap from changing all that is below it."
+            "the surface is not closed: it has {flaws}. What is under a sheet counts as inside, \
+             but a solid with gaps needs the rule winding."
         )
     }
 }
@@ -207,15 +207,15 @@ impl Surface {
         }
         if let duplicates @ 1.. = topology.duplicate_triangles {
             return Ok(Some(format!(
-                "{duplicates} of the triangles are duplicates. Each copy counts as a crossing, so a \
-                 solid that is there twice has no inside. The rule winding gives it one."
+                "{duplicates} of the triangles are duplicates, and by parity two copies cancel. \
+                 The rule winding counts them once."
             )));
         }
         Ok(self.find_overlap(&self.mesh.analysis_by(adjacency))?.map(|point| {
             format!(
-                "shells overlap, as at {:?}. By parity, what two of them enclose is outside. The \
-                 rule winding unites them.",
-                point.to_array()
+                "parts of the solid overlap near {}, and by parity the overlap is outside. \
+                 The rule winding unites the parts.",
+                point_text(point, unit(&self.mesh))
             )
         }))
     }

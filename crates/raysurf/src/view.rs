@@ -23,8 +23,8 @@ pub enum InsideRule {
 
 named! {
     InsideRule, "rule":
-    Parity, "parity", "An odd number of triangles is straight above; under a terrain is inside";
-    Winding, "winding", "The triangles surround the point; for solids with gaps, overlaps or duplicates";
+    Parity, "parity", "A point is inside if an odd number of triangles lie above it, as under a terrain";
+    Winding, "winding", "A point is inside if the triangles surround it, despite gaps, overlaps or duplicates";
 }
 
 /// A surface with settings for its queries, from [`Surface::with_rule`] or [`Surface::within`].

@@ -54,7 +54,7 @@ named! {
     NonManifoldEdge, "non_manifold_edge", "An edge that more than two triangles share";
     Duplicate, "duplicate", "A triangle with the same corners as an earlier one";
     ZeroArea, "zero_area", "A triangle whose corners are on one line";
-    Flipped, "flipped", "A triangle that faces against the larger part of its patch";
+    Flipped, "flipped", "A triangle that faces the opposite way to most of those that it is joined to";
     Crossing, "crossing", "Two triangles that have more in common than their shared corners or edge";
 }
 

@@ -5,6 +5,7 @@ use super::cracks::WIDEST;
 use super::moments::unit;
 use crate::Surface;
 use crate::mesh::Mesh;
+use crate::rounding::point_text;
 use glam::DVec3;
 
 #[derive(Clone, Copy, Debug)]
@@ -46,15 +47,15 @@ impl Doubt {
                 )
             }
             DoubtKind::Crack => {
-                format!("a face is flipped or doubled at a crack by triangle {triangle}")
+                format!("a face is flipped or doubled at a crack beside triangle {triangle}")
             }
             DoubtKind::LooseSheet => format!("triangle {triangle} is part of a loose, open sheet"),
-            DoubtKind::WideGap => format!("there is a wide gap by triangle {triangle}"),
+            DoubtKind::WideGap => format!("there is a wide gap beside triangle {triangle}"),
         };
-        // Five digits of the surface's size are enough to find the place.
-        let decimals = (4.0 - unit(mesh).log10()).clamp(0.0, 17.0) as usize;
-        let [x, y, z] = self.point.to_array().map(|value| format!("{value:.decimals$}"));
-        format!("the inside is in doubt, because {flaw} near ({x}, {y}, {z}).")
+        format!(
+            "the inside is in doubt, because {flaw} near {}.",
+            point_text(self.point, unit(mesh))
+        )
     }
 }
 

@@ -24,6 +24,7 @@ mod weights;
 pub(crate) use adjacency::{Adjacency, HalfEdge};
 pub(crate) use cap_tree::CapScratch;
 pub(crate) use disjoint_sets::DisjointSets;
+pub(crate) use moments::unit;
 pub(crate) use orientation::{Orientation, Sheet};
 pub(crate) use patches::flips;
 pub(crate) use weights::Weights;

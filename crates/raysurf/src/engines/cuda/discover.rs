@@ -42,7 +42,9 @@ pub(super) fn find(number: u32) -> Outcome<Device> {
     cuda_driver::start().map_err(|(Absence::Natural(why) | Absence::Faulty(why))| absent(why))?;
     let count = Device::num_devices().map_err(|error| absent(Code::from(error).to_string()))?;
     if number >= count {
-        return Err(absent(format!("the driver has {count}, numbered from 0")).into());
+        return Err(
+            absent(format!("GPUs are numbered from 0, and the driver finds {count}")).into()
+        );
     }
     Ok(Device::get_device(number)?)
 }
