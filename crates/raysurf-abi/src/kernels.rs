@@ -69,13 +69,15 @@ kernels! {
 pub enum TraceKernel {
     /// Tests each segment's box against the wide tree, and queues the segments with a large box.
     Boxes,
-    /// Does the same for the segments along an axis, and decides their edges and corners in integers.
+    /// Takes the segments along an axis through the wide tree, and decides their edges and corners
+    /// in integers.
     Axial,
     /// Takes the queued segments through the wide tree with slab tests.
     Slabs,
     /// Takes every segment through a binary BVH, as in the paper.
     Bvh,
-    /// Does the same for any binary tree, or for none. The kd-tree and brute force use it.
+    /// Takes every segment through any binary tree, or through a list of all triangles. The kd-tree
+    /// and brute force use it.
     F32,
     /// Has the f64 stage too, for any binary tree. Only this kernel knows clusters.
     F64,

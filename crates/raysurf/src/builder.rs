@@ -54,17 +54,19 @@ fn setting<T: Copy>(
 #[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum Tree {
-    /// The tree that is fastest on the engine.
+    /// The tree that is fastest on the engine. The CPU takes [`Sah`](Self::Sah). A GPU builds an
+    /// LBVH, and collapses it into nodes of eight children if it has the memory.
     #[default]
     Auto,
-    /// Leung's binary radix tree over Morton codes.
+    /// Leung's binary radix tree over Morton codes. Its nodes have two children on every engine.
     Lbvh,
-    /// A BVH that is split by the surface area heuristic. Its nodes have eight children on the CPU,
-    /// and two on a GPU.
+    /// A BVH that is split by the surface area heuristic. On the CPU its nodes have eight children.
+    /// For a GPU the host builds a binary tree, which the GPU collapses into nodes of eight
+    /// children if it has the memory.
     Sah,
     /// A kd-tree that is traversed without a stack.
     Kd,
-    /// No tree. Each segment's box is compared with every triangle's.
+    /// There is no tree. Each segment's box is compared with every triangle's.
     None,
 }
 
@@ -91,7 +93,8 @@ pub enum InstructionSet {
     Portable,
 }
 
-/// Options for a [`Surface`](crate::Surface). They change its speed and size, and never its answers.
+/// Options for a [`Surface`](crate::Surface). They change its speed and size, but never its
+/// answers.
 ///
 /// ```
 /// # use raysurf::{Surface, Tree};

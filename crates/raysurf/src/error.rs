@@ -119,7 +119,7 @@ pub enum Error {
         /// The distance that was given.
         value: f64,
     },
-    /// A move was given more or fewer vertices than the surface has.
+    /// `move_vertices` was given more or fewer vertices than the surface has.
     #[error("vertices: there are {found} rows, but the surface was built with {expected}")]
     VertexCount {
         /// How many vertices the surface has.

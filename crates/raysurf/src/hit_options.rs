@@ -35,7 +35,7 @@ impl Ends {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Skips<'a> {
     pub triangles: &'a [u32],
-    /// The triangles in a row. A batch has one or two.
+    /// The number of triangles in each row, which is one or two for a batch.
     pub width: usize,
 }
 
@@ -44,7 +44,7 @@ impl<'a> Skips<'a> {
         Self { triangles: pairs.as_flattened(), width: 2 }
     }
 
-    /// A row's two triangles, or twice its only one.
+    /// Returns a row's two triangles. If the row has only one, that one is repeated.
     #[inline(always)]
     pub fn at(self, row: usize) -> [u32; 2] {
         [self.triangles[row * self.width], self.triangles[(row + 1) * self.width - 1]]
@@ -105,8 +105,9 @@ impl<'a> Segments<'a> {
         Self { filter: self.filter.excluding(ends.flags()), ..self }
     }
 
-    /// Ignores each triangle that a segment does not come to from this `side`. A point that several
-    /// triangles share is a hit if one of them is left, and it has the lowest index of those.
+    /// Keeps only the hits that a segment comes to from this `side` of their triangles. A point
+    /// that several triangles share is a hit if one of those triangles is kept, and it has the
+    /// lowest index of those that are kept.
     #[must_use]
     pub fn facing(self, side: Side) -> Self {
         Self { filter: self.filter.facing(side), ..self }

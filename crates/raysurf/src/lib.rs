@@ -49,6 +49,7 @@ mod names;
 #[cfg(feature = "cuda")]
 mod on_device;
 mod outline;
+mod overlap_warning;
 mod predicates;
 #[cfg(feature = "cuda")]
 mod ptx;
@@ -56,6 +57,7 @@ mod queries;
 mod rays;
 mod rotation;
 mod rounding;
+mod signs;
 mod solid;
 mod surface;
 mod sweep;

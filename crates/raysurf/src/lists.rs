@@ -1,6 +1,7 @@
 //! Results with any number of items for each row of a batch.
 
-/// An iterator over the rows' lists in [`Hits`](crate::Hits) or [`Pieces`](crate::Pieces).
+/// An iterator over the rows' lists in [`Hits`](crate::Hits), [`Pieces`](crate::Pieces) or
+/// [`VolumePieces`](crate::VolumePieces).
 #[derive(Clone, Debug)]
 pub struct RowLists<'a, T> {
     flat: &'a [T],

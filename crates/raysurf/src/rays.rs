@@ -29,7 +29,7 @@ pub(crate) enum Ranges<'a> {
 
 impl<'a> Rays<'a> {
     /// The rays from each of `origins` along the vector in the same row of `directions`. A
-    /// direction may have any finite length but 0. Otherwise a query fails with [`Error::Ray`].
+    /// direction may have any finite length except 0. Otherwise a query fails with [`Error::Ray`].
     ///
     /// # Errors
     ///

@@ -7,12 +7,14 @@ use std::sync::Arc;
 
 /// A triangle surface, built once and ready for any number of queries from any thread.
 ///
-/// A query takes a batch of rows. Most queries also have a form that fills your buffer (`_into`), and
-/// one for a single row (`_one`). Batches are several times faster for each row.
+/// A query takes a batch of rows. `any`, `first`, `all`, `count`, `contains`, `advance` and
+/// `clearance` also have a form that fills your buffer (`_into`), and one for a single row
+/// (`_one`). The [`View`](crate::View) from [`within`](Self::within) has more forms of `nearest`
+/// and `signed_distance`. A batch takes less time for each row than single calls do.
 ///
 /// A query fails with [`Error::Coordinate`] for a bad coordinate, and with [`Error::OutputLength`]
-/// for a buffer of the wrong length. After the former, some of a buffer may have been written.
-/// The CUDA engine adds the errors of its device.
+/// for a buffer of the wrong length. After a bad coordinate, some of the buffer may have been
+/// written. The CUDA engine adds the errors of its device.
 ///
 /// A clone is cheap: it shares the triangles and the tree until either surface is moved.
 #[derive(Clone)]
@@ -28,12 +30,14 @@ pub struct Surface {
 impl Surface {
     /// Builds a surface with the default options. `triangles` has indices into `vertices`, from 0.
     ///
-    /// The surface may be open, unwelded, self-intersecting or empty. It keeps its own copy.
+    /// The surface may be open, unwelded, self-intersecting or empty. It keeps a copy of both
+    /// arrays.
     ///
     /// # Errors
     ///
     /// It fails with [`Error::Coordinate`], [`Error::Index`], [`Error::TooManyTriangles`] or
-    /// [`Error::BuildOutOfMemory`].
+    /// [`Error::BuildOutOfMemory`]. It also fails if [the environment](Engine::from_environment)
+    /// names an engine that is not available.
     pub fn new<'a>(vertices: impl Into<Points<'a>>, triangles: &[[u32; 3]]) -> Result<Self, Error> {
         Self::builder().build(vertices, triangles)
     }
@@ -54,13 +58,14 @@ impl Surface {
         })
     }
 
-    /// The CPU engine, if it answers single rows and has its usual tree.
+    /// The CPU engine, if that is the engine in use and has the wide tree.
     #[inline(always)]
     pub(crate) fn wide_engine(&self) -> Option<&CpuEngine> {
         self.backend.cpu().filter(|cpu| cpu.is_wide())
     }
 
-    /// This surface with a [`wide_engine`](Self::wide_engine). It shares the triangles.
+    /// Returns a surface with the same triangles that has a [`wide_engine`](Self::wide_engine).
+    /// That takes a build unless this surface has one.
     pub(crate) fn on_cpu(&self) -> Self {
         if self.wide_engine().is_some() {
             self.clone()
@@ -86,12 +91,12 @@ impl Surface {
         cpu.search_one_without_repeats(&self.mesh, segment, take)
     }
 
-    /// Moves the vertices, and fits the tree to them without a new build. `vertices` has a row for each
-    /// that the surface was built with, or for each of [`mesh`](Self::mesh).
+    /// Moves the vertices, and fits the tree to them without a new build. `vertices` has a row for
+    /// each vertex that the surface was built with, or for each vertex of [`mesh`](Self::mesh).
     ///
-    /// The answers are then those of a new surface. Moving makes the tree slower to search, so it is
-    /// rebuilt once its SAH cost has risen by 50%. A tree that is no BVH, or is shared with a clone,
-    /// is always rebuilt.
+    /// The answers are then those of a new surface. Moving makes the tree slower to search, so it
+    /// is rebuilt once its SAH cost has risen by 50%. A tree is always rebuilt if it is not a BVH,
+    /// if it is shared with a clone, or if the CPU has split its long, thin triangles.
     ///
     /// # Errors
     ///
@@ -114,7 +119,8 @@ impl Surface {
         Ok(TreeUpdate::Rebuilt)
     }
 
-    /// How many vertices the surface was built with, and its triangles by their numbers.
+    /// The number of vertices that the surface was built with, and its triangles as indices of
+    /// those vertices.
     pub fn numbering(&self) -> (usize, Vec<[u32; 3]>) {
         (self.mesh.given_len(), self.mesh.given_triangles())
     }
@@ -136,7 +142,8 @@ impl Surface {
     }
 
     /// Checks a batch that is to be queried many times. The CUDA engine also uploads and sorts it,
-    /// once for all surfaces on its device. That copy has a memory limit like the surface's to itself.
+    /// once for all surfaces on its device. The uploaded copy may take as much memory as the
+    /// surface's limit, and does not count against that limit.
     ///
     /// ```
     /// # let (vertices, triangles) = ([[0.0, 0.0, 0.0], [4.0, 0.0, 0.0], [0.0, 4.0, 0.0]], [[0, 1, 2]]);
@@ -152,21 +159,21 @@ impl Surface {
     }
 
     /// The engine that answers long batches now, which is never [`Engine::Auto`]. For a surface
-    /// that was built with that, it can change from one query to the next.
+    /// that was built with `Auto`, the engine can change from one query to the next.
     pub fn engine(&self) -> Engine {
         self.backend.engine()
     }
 
-    /// What the user should be told so far: how its file was read, and that [`Engine::Auto`] gave up on
-    /// a GPU, and why.
+    /// The notes for the user so far. They tell what the reader of the surface's file had to mend
+    /// or skip, and why [`Engine::Auto`] gave up on a GPU.
     pub fn notices(&self) -> Vec<String> {
         [self.file_notices.clone(), self.backend.notices()].concat()
     }
 
-    /// For a caller that divides its work: how many rows to pass at a time, if it can afford them.
-    /// `None` means that a thousand or so are enough, as on the CPU. A GPU needs millions to be busy,
-    /// and a surface in parts goes through it again for each batch. Ask before each batch, since
-    /// [`Engine::Auto`] changes its mind.
+    /// The number of rows that a caller should pass at a time, if it divides its work and has the
+    /// memory. `None` means that a thousand or so are enough, as on the CPU. A GPU needs millions
+    /// of rows to be busy, and a surface that does not fit the GPU is uploaded again for each
+    /// batch. Ask before each batch, since [`Engine::Auto`] may change engines.
     pub fn preferred_batch_len(&self) -> Option<usize> {
         self.backend.preferred_batch_len()
     }

@@ -1,9 +1,8 @@
-//! A surface's flaws, and what they mean for its inside.
+//! Counts a surface's open edges and other flaws, and finds its gaps.
 
 use crate::mesh::{Mesh, bounds_of};
-use crate::rounding::point_text;
-use crate::solid::{Adjacency, DisjointSets, flips, unit};
-use crate::{Error, InsideRule, Surface};
+use crate::solid::{Adjacency, DisjointSets, flips};
+use crate::{InsideRule, Surface};
 use raysurf_geom::internal::Exact;
 use raysurf_geom::internal::parity::has_area;
 use std::ops::BitXor;
@@ -46,7 +45,7 @@ impl Topology {
         self.odd_edges == 0
     }
 
-    fn of(mesh: &Mesh, adjacency: &Adjacency) -> Self {
+    pub(crate) fn of(mesh: &Mesh, adjacency: &Adjacency) -> Self {
         let is_flat = |&triangle: &u32| !has_area(mesh.corners(triangle), &mut Exact);
         let mut topology = Self {
             vertices: adjacency.vertices,
@@ -61,19 +60,6 @@ impl Topology {
             topology.odd_edges += uses % 2;
         }
         topology
-    }
-
-    fn open_warning(&self) -> String {
-        let edges =
-            |count, kind| format!("{count} {kind} edge{}", if count == 1 { "" } else { "s" });
-        let mut flaws = edges(self.open_edges, "open");
-        if self.non_manifold_edges > 0 {
-            flaws += &format!(" and {}", edges(self.non_manifold_edges, "non-manifold"));
-        }
-        format!(
-            "the surface is not closed: it has {flaws}. What is under a sheet counts as inside, \
-             but a solid with gaps needs the rule winding."
-        )
     }
 }
 
@@ -107,15 +93,16 @@ impl Surface {
     /// The copies of a triangle count as one here, so they do not hide a gap.
     ///
     /// ```
-    /// let triangle = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.]], &[[0, 1,
-    /// 2]])?;
+    /// let corners = [[0., 0., 0.], [4., 0., 0.], [0., 4., 0.]];
+    /// let triangle = raysurf::Surface::new(&corners, &[[0, 1, 2]])?;
     /// let gap = &triangle.gaps()[0];
     /// assert_eq!((gap.edges.len(), gap.bounds), (3, [[0., 0., 0.], [4., 4., 0.]]));
     /// # Ok::<(), raysurf::Error>(())
     /// ```
     pub fn gaps(&self) -> Vec<Gap> {
         let adjacency = Adjacency::new(&self.mesh);
-        // Two triangles at one edge have the same third corner if their indices XOR alike.
+        // The triangles at one edge share two corners, so the XOR of their corners differs only if
+        // the third corner does.
         let apex =
             |triangle: u32| adjacency.faces[triangle as usize].into_iter().fold(0, u32::bitxor);
         let open = adjacency.edges().filter(|edge| {
@@ -151,72 +138,18 @@ impl Surface {
         gaps
     }
 
-    /// Whether the surface looks like a terrain or a fault, and not like a solid with gaps. A sheet
-    /// spreads out towards its open edges, as a pit shell does too. At a solid's gap the walls are
-    /// square to the gap, or they close in on it. The first call takes about as long as a build.
+    /// Whether the surface looks like a terrain or a fault, and not like a solid with gaps. Along
+    /// the open edges of a sheet, such as a terrain or a pit shell, the triangles face the same way
+    /// as the sheet does on the whole. At a solid's gap they are square to the gap, or they close
+    /// in on it. The first call takes about as long as a build.
     ///
     /// ```
-    /// let slope = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 1.]], &[[0, 1,
-    /// 2]])?;
+    /// let corners = [[0., 0., 0.], [4., 0., 0.], [0., 4., 1.]];
+    /// let slope = raysurf::Surface::new(&corners, &[[0, 1, 2]])?;
     /// assert!(slope.is_sheet());
     /// # Ok::<(), raysurf::Error>(())
     /// ```
     pub fn is_sheet(&self) -> bool {
         self.mesh.sheet().is_some()
-    }
-
-    /// Warns of a flaw that leaves a solid's inside in doubt even by the
-    /// [winding number](crate::InsideRule::Winding), and says where the flaw is. Such flaws are a
-    /// shell that passes through itself, a flipped face at a crack, a loose sheet and a wide gap. A
-    /// surface that [is a sheet](Self::is_sheet) gets no warning. This takes as long as a few builds.
-    ///
-    /// ```
-    /// let corners = [[0., 0., 0.], [4., 0., 0.], [0., 4., 0.], [0., 0., 4.]];
-    /// let flipped = [[0, 2, 1], [0, 3, 1], [0, 3, 2], [1, 2, 3]];
-    /// assert_eq!(raysurf::Surface::new(&corners, &flipped)?.winding_warning(), None);
-    /// # Ok::<(), raysurf::Error>(())
-    /// ```
-    pub fn winding_warning(&self) -> Option<String> {
-        let analysis = self.mesh.analysis();
-        let doubt = (!self.is_sheet()).then(|| self.find_doubt(&analysis))??;
-        Some(doubt.message(&self.mesh))
-    }
-
-    /// Warns if [parity](crate::InsideRule::Parity) may not give the inside that a user expects,
-    /// because the surface is open, has duplicate triangles, or has shells that overlap.
-    ///
-    /// raysurf looks for overlaps just inside the edges, wherever two shells' boxes meet. It may
-    /// miss an overlap that is thinner than a hundredth of its triangles, and it only samples a
-    /// shell for running through itself.
-    ///
-    /// ```
-    /// let open = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.]], &[[0, 1,
-    /// 2]])?;
-    /// assert!(open.parity_warning()?.unwrap().contains("it has 3 open edges"));
-    /// # Ok::<(), raysurf::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// It fails only if the engine's GPU does.
-    pub fn parity_warning(&self) -> Result<Option<String>, Error> {
-        let adjacency = Adjacency::new(&self.mesh);
-        let topology = Topology::of(&self.mesh, &adjacency);
-        if !topology.is_closed() {
-            return Ok(Some(topology.open_warning()));
-        }
-        if let duplicates @ 1.. = topology.duplicate_triangles {
-            return Ok(Some(format!(
-                "{duplicates} of the triangles are duplicates, and by parity two copies cancel. \
-                 The rule winding counts them once."
-            )));
-        }
-        Ok(self.find_overlap(&self.mesh.analysis_by(adjacency))?.map(|point| {
-            format!(
-                "parts of the solid overlap near {}, and by parity the overlap is outside. \
-                 The rule winding unites the parts.",
-                point_text(point, unit(&self.mesh))
-            )
-        }))
     }
 }

@@ -8,16 +8,16 @@ use crate::names::named;
 #[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum InsideRule {
-    /// The ray straight up from the point crosses an odd number of triangles. Under an open terrain
-    /// is inside, and so is all that is under a gap in a solid's floor.
+    /// The ray straight up from the point crosses an odd number of triangles. A point under an open
+    /// terrain is inside, and so is a point under a gap in a solid's floor.
     Parity,
-    /// The generalised winding number is above ½ in magnitude. A small gap changes only what is next
-    /// to it, shells that overlap unite, and an inward shell is a cavity. Faces that are flipped,
-    /// doubled or stored for each side do no harm, and neither do inner walls.
-    /// [`Surface::winding_warning`] tells of a flaw that does.
+    /// The generalised winding number is above ½ in magnitude. A small gap changes only what is
+    /// next to it, shells that overlap unite, and an inward shell is a cavity. Faces that are
+    /// flipped, doubled or stored for each side do no harm, and neither do inner walls.
+    /// [`Surface::winding_warning`] tells of a flaw that does harm.
     ///
-    /// On a closed surface this is exact. On an open one, a number within 0.01 of ½ may give either
-    /// answer, but the same on every engine.
+    /// On a closed surface this is exact. On an open one, a winding number within 0.01 of ½ may
+    /// give either answer, but it gives the same answer on every engine.
     Winding,
 }
 
@@ -48,13 +48,13 @@ pub struct View<'a> {
 }
 
 impl Surface {
-    /// The queries that tell inside from outside, by `rule`.
+    /// Returns a view whose queries tell inside from outside by `rule`.
     pub fn with_rule(&self, rule: InsideRule) -> View<'_> {
         self.view().with_rule(rule)
     }
 
-    /// The queries for distances, which look no further than `distance`. A triangle at exactly
-    /// that distance counts.
+    /// Returns a view whose queries for distances look no further than `distance`. A triangle at
+    /// exactly that distance counts.
     pub fn within(&self, distance: f64) -> View<'_> {
         self.view().within(distance)
     }
@@ -67,7 +67,8 @@ impl Surface {
 
 impl View<'_> {
     /// Sets the rule, as [`Surface::with_rule`] does. Without this call, the rule is
-    /// [`InsideRule::Winding`], and a signed distance to a sheet goes by its sides.
+    /// [`InsideRule::Winding`], and a distance to a sheet takes its sign from the side of the sheet
+    /// that the point is on.
     pub fn with_rule(self, rule: InsideRule) -> Self {
         Self { rule: Some(rule), ..self }
     }

@@ -5,7 +5,7 @@ use crate::stages::UnsureFlag;
 use core::cmp::Ordering;
 use raysurf_abi::{Coordinates, Trace};
 use raysurf_geom::internal::Support;
-use raysurf_geom::internal::fixed_point::{Binary, ProjectedTriangle};
+use raysurf_geom::internal::fixed_point::{ProjectedTriangle, UnpackedFloat};
 use raysurf_geom::internal::parity::Location;
 use raysurf_geom::internal::query::{Crossing, Predicates, Query};
 
@@ -38,9 +38,13 @@ pub unsafe fn confirm<Q: Query>(
 }
 
 #[inline(always)]
-unsafe fn load(points: Coordinates, point: u64, axis: u32) -> Binary {
+unsafe fn load(points: Coordinates, point: u64, axis: u32) -> UnpackedFloat {
     let bits = points.bits(point, axis);
-    if points.are_double != 0 { Binary::of_f64(bits) } else { Binary::of_f32(bits as u32) }
+    if points.are_double != 0 {
+        UnpackedFloat::of_f64(bits)
+    } else {
+        UnpackedFloat::of_f32(bits as u32)
+    }
 }
 
 /// Tells whether two hits of one line are on the same edge or corner, by their coordinates.

@@ -32,9 +32,9 @@ pub unsafe fn with_boxes<Q: Query>(job: &Trace) {
     }
 }
 
-/// Does the same for the segments along an axis, which [`with_boxes`] has passed over. They have a
-/// separate kernel because deciding their edges and corners takes more registers. Most chunks have none,
-/// so the kernel has few threads.
+/// Answers the segments along an axis, which [`with_boxes`] has passed over. They have a separate
+/// kernel because deciding their edges and corners takes more registers. Most chunks have none, so
+/// the kernel has few threads.
 #[inline(always)]
 pub unsafe fn along_axes<Q: Query>(job: &Trace) {
     let mut position = if job.has_axial.get(0) == 0 { job.chunk.count } else { thread() };

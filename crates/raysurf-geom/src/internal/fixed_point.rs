@@ -6,13 +6,13 @@ use core::cmp::Ordering;
 
 /// A coordinate as `mantissa · 2^exponent`, up to a constant factor.
 #[derive(Clone, Copy, Debug)]
-pub struct Binary {
+pub struct UnpackedFloat {
     /// The magnitude is below 2⁶², so that a difference of two mantissas fits.
     mantissa: i64,
     exponent: u32,
 }
 
-impl Binary {
+impl UnpackedFloat {
     /// Takes the bits of a finite f32.
     #[inline(always)]
     pub fn of_f32(bits: u32) -> Self {
@@ -46,7 +46,7 @@ impl ProjectedTriangle {
     /// Each array has the line's coordinate on one axis, and then the corners'. Returns `None` if they
     /// differ too much in magnitude for 62 bits to hold them all.
     #[inline(always)]
-    pub fn new(xs: [Binary; 4], ys: [Binary; 4]) -> Option<Self> {
+    pub fn new(xs: [UnpackedFloat; 4], ys: [UnpackedFloat; 4]) -> Option<Self> {
         let ((xs, has_exact_xs), (ys, has_exact_ys)) = (offsets(xs), offsets(ys));
         (has_exact_xs & has_exact_ys).then_some(Self { xs, ys })
     }
@@ -89,10 +89,10 @@ fn facing([a, b, c]: [Ordering; 3]) -> Option<Ordering> {
 /// Subtracts the first number from the others, in the unit of the largest. Also tells whether that
 /// is exact.
 #[inline(always)]
-fn offsets([line, a, b, c]: [Binary; 4]) -> ([i64; 3], bool) {
+fn offsets([line, a, b, c]: [UnpackedFloat; 4]) -> ([i64; 3], bool) {
     let greatest = line.exponent.max(a.exponent).max(b.exponent).max(c.exponent);
     let mut is_exact = true;
-    let mut align = |Binary { mantissa, exponent }| {
+    let mut align = |UnpackedFloat { mantissa, exponent }| {
         let shift = (greatest - exponent).min(63);
         is_exact &= mantissa >> shift << shift == mantissa;
         mantissa >> shift

@@ -102,7 +102,8 @@ impl HitFilter {
     }
 
     /// Decides from the signs of the heights of the start and the end, which are only asked for if
-    /// they are needed. `descent` is the sign of the first less the second, if that is known.
+    /// they are needed. `descent` is the sign of the start's height minus the end's, if that is
+    /// known.
     #[inline(always)]
     fn by_signs(
         self,

@@ -1,6 +1,6 @@
 use crate::Random;
 use raysurf_geom::glam::{DVec3, Vec3};
-use raysurf_geom::internal::fixed_point::{Binary, ProjectedTriangle};
+use raysurf_geom::internal::fixed_point::{ProjectedTriangle, UnpackedFloat};
 use raysurf_geom::internal::moller_trumbore::{Determinants, plain};
 use raysurf_geom::internal::{Aabb, Exact, Frame, Shear, Signs, Slabs, Verdict, measure, parity};
 
@@ -159,8 +159,8 @@ fn integers_give_the_exact_signs_of_a_line_along_an_axis() {
         let points @ [line, a, b, c] =
             [(); 4].map(|()| DVec3::from(random.point(3).map(|k| round(offset + k as f64 * step))));
         let binary = |value: f64| match is_f32 {
-            true => Binary::of_f32((value as f32).to_bits()),
-            false => Binary::of_f64(value.to_bits()),
+            true => UnpackedFloat::of_f32((value as f32).to_bits()),
+            false => UnpackedFloat::of_f64(value.to_bits()),
         };
         let [xs, ys] = [0, 1].map(|axis| points.map(|point| binary(point[axis])));
         let triangle = ProjectedTriangle::new(xs, ys).expect("the magnitudes are alike");
@@ -177,6 +177,6 @@ fn integers_give_the_exact_signs_of_a_line_along_an_axis() {
             "{points:?}"
         );
     }
-    let far_apart = [1e-9, 0.3, 0.6, 0.9].map(|value: f64| Binary::of_f64(value.to_bits()));
+    let far_apart = [1e-9, 0.3, 0.6, 0.9].map(|value: f64| UnpackedFloat::of_f64(value.to_bits()));
     assert!(ProjectedTriangle::new(far_apart, far_apart).is_none());
 }

@@ -1,9 +1,9 @@
 //! Tests the boundary of a chart, as seen along an axis.
 
-use super::boxes::Member;
-use super::search::Search;
-use super::signs::{Triangle, project, turn};
+use super::boxes::PrimId;
+use super::search::PairSearch;
 use crate::mesh::Mesh;
+use crate::signs::{Triangle, project, turn};
 use crate::workers::Workers;
 use glam::{DVec2, DVec3};
 
@@ -16,18 +16,19 @@ pub(super) struct Boundary<'a> {
 }
 
 impl Boundary<'_> {
-    /// Gives `None` if the boundary goes around no point more than once, and meets itself only at
-    /// shared vertices. Otherwise it gives a point near each place where it meets itself.
+    /// Returns `None` if the chart is proved not to overlap itself: the boundary then goes around
+    /// no point more than once, and meets itself only at shared vertices. Otherwise it returns a
+    /// point near each place where the boundary meets itself.
     pub fn overlaps(&self, workers: &Workers) -> Option<Vec<DVec3>> {
         let mut edges = self.edges.to_vec();
         edges.sort_unstable();
         let ends: Vec<_> = edges.iter().map(|&edge| self.seen(edge)).collect();
-        let search = Search {
-            corners: |edge: Member| {
+        let search = PairSearch {
+            corners: |edge: PrimId| {
                 let [from, to] = ends[edge.index as usize];
                 [from.extend(0.0), to.extend(0.0), to.extend(0.0)]
             },
-            test: |[a, b]: [Member; 2], _: [&Triangle; 2]| {
+            test: |[a, b]: [PrimId; 2], _: [&Triangle; 2]| {
                 let [a, b] = [a.index as usize, b.index as usize];
                 edges_meet([edges[a], edges[b]], [ends[a], ends[b]])
             },
@@ -35,13 +36,13 @@ impl Boundary<'_> {
             ignores_shared_corner: false,
             workers,
         };
-        let members: Vec<_> =
-            (0..edges.len() as u32).map(|index| Member { group: index, index }).collect();
-        let meetings = search.run(&members);
+        let ids: Vec<_> =
+            (0..edges.len() as u32).map(|index| PrimId { group: index, index }).collect();
+        let meetings = search.run(&ids);
         if meetings.is_empty() && anticlockwise_loops(&edges, &ends) == 1 {
             return None;
         }
-        let start = |edge: &Member| self.mesh.vertices().at(edges[edge.index as usize][0] as usize);
+        let start = |edge: &PrimId| self.mesh.vertices().at(edges[edge.index as usize][0] as usize);
         Some(meetings.as_flattened().iter().map(start).collect())
     }
 

@@ -1,15 +1,16 @@
 //! Lists of triangles' boxes in f32, and the steps that the search takes on them.
 
-use super::signs::Triangle;
+use crate::signs::Triangle;
 use crate::trees::split::partition;
 use glam::{DVec3, Vec3A, Vec4};
 
 /// The most triangles in a [`Block`].
 pub(super) const BLOCK: usize = 32;
 
-/// Names a triangle for the caller.
+/// Identifies a triangle or an edge, as Embree's `geomID` and `primID` do. A search tests only
+/// pairs from different groups.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Member {
+pub(super) struct PrimId {
     pub group: u32,
     pub index: u32,
 }
@@ -24,8 +25,8 @@ impl Bounds {
     pub const EMPTY: Self = Self { min: Vec3A::INFINITY, max: Vec3A::NEG_INFINITY };
 
     #[inline(always)]
-    pub fn of(items: &[Item]) -> Self {
-        items.iter().map(Item::bounds).fold(Self::EMPTY, Self::union)
+    pub fn of(items: &[PrimBox]) -> Self {
+        items.iter().map(PrimBox::bounds).fold(Self::EMPTY, Self::union)
     }
 
     #[inline(always)]
@@ -39,30 +40,30 @@ impl Bounds {
     }
 }
 
-/// A member's box, as two vectors. Their spare lanes hold the member's bits.
+/// A primitive's box, as two vectors. Their spare lanes hold the bits of its [`PrimId`].
 #[derive(Clone, Copy)]
-pub(super) struct Item {
+pub(super) struct PrimBox {
     min: Vec4,
     max: Vec4,
 }
 
-impl Item {
+impl PrimBox {
     #[inline(always)]
-    pub fn new(member: Member, Bounds { min, max }: Bounds) -> Self {
+    pub fn new(id: PrimId, Bounds { min, max }: Bounds) -> Self {
         Self {
-            min: min.extend(f32::from_bits(member.group)),
-            max: max.extend(f32::from_bits(member.index)),
+            min: min.extend(f32::from_bits(id.group)),
+            max: max.extend(f32::from_bits(id.index)),
         }
     }
 
     #[inline(always)]
-    pub fn around(member: Member, min: DVec3, max: DVec3) -> Self {
-        Self::new(member, Bounds { min: min.as_vec3a(), max: max.as_vec3a() })
+    pub fn around(id: PrimId, min: DVec3, max: DVec3) -> Self {
+        Self::new(id, Bounds { min: min.as_vec3a(), max: max.as_vec3a() })
     }
 
     #[inline(always)]
-    pub fn member(&self) -> Member {
-        Member { group: self.min.w.to_bits(), index: self.max.w.to_bits() }
+    pub fn id(&self) -> PrimId {
+        PrimId { group: self.min.w.to_bits(), index: self.max.w.to_bits() }
     }
 
     #[inline(always)]
@@ -75,7 +76,7 @@ impl Item {
 pub(super) struct Block {
     /// For each four triangles, their lowest and their highest coordinates on each axis.
     boxes: [[[Vec4; 2]; 3]; BLOCK / 4],
-    pub triangles: [(Member, Triangle); BLOCK],
+    pub triangles: [(PrimId, Triangle); BLOCK],
     len: usize,
     /// The largest magnitude of the corners on each axis.
     pub reach: DVec3,
@@ -84,18 +85,18 @@ pub(super) struct Block {
 impl Block {
     pub const EMPTY: Self = Self {
         boxes: [[[Vec4::ZERO; 2]; 3]; BLOCK / 4],
-        triangles: [(Member { group: 0, index: 0 }, [DVec3::ZERO; 3]); BLOCK],
+        triangles: [(PrimId { group: 0, index: 0 }, [DVec3::ZERO; 3]); BLOCK],
         len: 0,
         reach: DVec3::ZERO,
     };
 
     #[inline(always)]
-    pub fn push(&mut self, item: &Item, corners: Triangle) {
+    pub fn push(&mut self, item: &PrimBox, corners: Triangle) {
         for (axis, [min, max]) in self.boxes[self.len / 4].iter_mut().enumerate() {
             (min.as_mut()[self.len % 4], max.as_mut()[self.len % 4]) =
                 (item.min[axis], item.max[axis]);
         }
-        self.triangles[self.len] = (item.member(), corners);
+        self.triangles[self.len] = (item.id(), corners);
         self.reach = corners.iter().fold(self.reach, |reach, corner| reach.max(corner.abs()));
         self.len += 1;
     }
@@ -117,15 +118,15 @@ impl Block {
 }
 
 /// Moves the items that touch `bounds` to the front, and returns them.
-pub(super) fn touching(items: &mut [Item], bounds: Bounds) -> &mut [Item] {
+pub(super) fn touching(items: &mut [PrimBox], bounds: Bounds) -> &mut [PrimBox] {
     let count = partition(items, |item| item.bounds().touches(bounds));
     &mut items[..count]
 }
 
 /// Splits two or more items where their centres are most spread. Neither half is empty.
-pub(super) fn halve(items: &mut [Item]) -> (&mut [Item], &mut [Item]) {
+pub(super) fn halve(items: &mut [PrimBox]) -> (&mut [PrimBox], &mut [PrimBox]) {
     const SAMPLE: usize = 32;
-    let position = |item: &Item| item.bounds().min + item.bounds().max;
+    let position = |item: &PrimBox| item.bounds().min + item.bounds().max;
     let sample = items.iter().step_by(items.len() / SAMPLE + 1).map(position);
     let spread = sample.map(|at| Bounds { min: at, max: at }).fold(Bounds::EMPTY, Bounds::union);
     let axis = (spread.max - spread.min).max_position();

@@ -8,10 +8,10 @@
 //! chart, and only its rim needs a search.
 
 use super::boundary::Boundary;
-use super::boxes::Member;
+use super::boxes::PrimId;
 use super::neighbours::Neighbours;
-use super::signs::{ROUNDOFF, Triangle, UNDERFLOW};
 use crate::mesh::bounds_of;
+use crate::signs::{ROUNDOFF, Triangle, UNDERFLOW};
 use crate::trees::split::partition;
 use crate::workers::Workers;
 use glam::{DVec3, Vec3Swizzles};
@@ -20,21 +20,23 @@ use std::ops::Range;
 /// A triangle may join a chart if its normal is this long on the chart's axis, as a share of its
 /// longest component. Steeper triangles would often make the boundary overlap itself.
 const LEAST_COMPONENT: f64 = 0.5;
-/// A part with at most this many triangles is tried as a chart, although an overlap is near.
+/// A part with at most this many triangles is not cut any further, even if an overlap is near it.
 const SMALL_PART: usize = 512;
 /// The label of a triangle that the next chart may take.
 const FREE: u32 = u32::MAX;
-/// The label of a triangle that is in no chart, and is not free either.
+/// The label of a triangle that is in no chart, and that is outside the part which is being
+/// covered.
 const WAITING: u32 = u32::MAX - 1;
 
-/// Lists the original triangles chart by chart. `faces` are their welded corners.
+/// Lists the triangles other than duplicates, with a group for each chart. `faces` are their welded
+/// corners.
 pub(super) fn charts(
     neighbours: &Neighbours,
     faces: &[[u32; 3]],
     workers: &Workers,
-) -> Vec<Member> {
+) -> Vec<PrimId> {
     let mesh = neighbours.mesh;
-    let mut grower = Grower {
+    let mut builder = ChartBuilder {
         neighbours,
         faces,
         views: workers.collect(mesh.len(), |triangle| Views::of(mesh.corners(triangle as u32))),
@@ -42,37 +44,36 @@ pub(super) fn charts(
         triangles: Vec::with_capacity(mesh.len()),
         edges: Vec::new(),
     };
-    let mut members = Vec::with_capacity(mesh.len());
+    let mut ids = Vec::with_capacity(mesh.len());
     let mut charts = Vec::new();
-    grower.cover(neighbours.originals(), &mut charts);
+    builder.cover(neighbours.originals(), &mut charts);
     while !charts.is_empty() {
         let chunk = charts.len().div_ceil(64 * workers.count());
-        let workers = if grower.edges.len() < 1024 { &Workers::Caller } else { workers };
+        let workers = if builder.edges.len() < 1024 { &Workers::Caller } else { workers };
         workers.map_chunks(&mut charts, chunk, |_, charts| {
             for chart in charts.iter_mut().filter(|chart| !chart.edges.is_empty()) {
-                let edges = &grower.edges[chart.edges.clone()];
+                let edges = &builder.edges[chart.edges.clone()];
                 chart.overlaps = Boundary { mesh, view: chart.view, edges }.overlaps(workers);
             }
         });
-        let triangles = std::mem::take(&mut grower.triangles);
-        grower.edges.clear();
+        let triangles = std::mem::take(&mut builder.triangles);
+        builder.edges.clear();
         for chart in std::mem::take(&mut charts) {
             let triangles = &triangles[chart.triangles];
             let Some(mut overlaps) = chart.overlaps else {
-                members
-                    .extend(triangles.iter().map(|&index| Member { group: triangles[0], index }));
+                ids.extend(triangles.iter().map(|&index| PrimId { group: triangles[0], index }));
                 continue;
             };
             // A chart that overlaps itself is cut into parts, and each is covered anew.
-            triangles.iter().for_each(|&triangle| grower.labels[triangle as usize] = WAITING);
+            triangles.iter().for_each(|&triangle| builder.labels[triangle as usize] = WAITING);
             let place = |&triangle: &u32| (super::centre(&mesh.corners(triangle)), triangle);
             let mut placed: Vec<_> = triangles.iter().map(place).collect();
             cut(&mut placed, &mut overlaps, &mut |part| {
-                grower.cover(part.iter().map(|&(_, triangle)| triangle), &mut charts);
+                builder.cover(part.iter().map(|&(_, triangle)| triangle), &mut charts);
             });
         }
     }
-    members
+    ids
 }
 
 /// Halves triangles by their centres, and goes on with each half that has some of the `overlaps`.
@@ -129,14 +130,14 @@ impl Views {
 
 struct Chart {
     view: u8,
-    /// Where the chart's triangles and boundary are in the lists of the [`Grower`].
+    /// Where the chart's triangles and boundary are in the lists of the [`ChartBuilder`].
     triangles: Range<usize>,
     edges: Range<usize>,
     /// The result of [`Boundary::overlaps`], once that is known.
     overlaps: Option<Vec<DVec3>>,
 }
 
-struct Grower<'a> {
+struct ChartBuilder<'a> {
     neighbours: &'a Neighbours<'a>,
     faces: &'a [[u32; 3]],
     views: Vec<Views>,
@@ -146,7 +147,7 @@ struct Grower<'a> {
     edges: Vec<[u32; 2]>,
 }
 
-impl Grower<'_> {
+impl ChartBuilder<'_> {
     /// Divides some triangles into charts that are yet to be proven.
     fn cover(&mut self, triangles: impl Iterator<Item = u32> + Clone, charts: &mut Vec<Chart>) {
         triangles.clone().for_each(|triangle| self.labels[triangle as usize] = FREE);
@@ -157,6 +158,8 @@ impl Grower<'_> {
         }
     }
 
+    /// Grows a chart from `seed` across edges, for as long as the triangles suit the seed's best
+    /// view.
     fn grow(&mut self, seed: u32) -> Chart {
         let Views { allowed, best: view } = self.views[seed as usize];
         let (start, first_edge) = (self.triangles.len(), self.edges.len());
@@ -188,7 +191,8 @@ impl Grower<'_> {
                 self.edges.push(if is_flipped { [to, from] } else { [from, to] });
             }
         }
-        // Two triangles are on either side of their edge, which needs no further proof.
+        // A chart of two triangles has one on each side of their edge, so its boundary needs no
+        // test.
         if self.triangles.len() - start <= 2 {
             self.edges.truncate(first_edge);
         }

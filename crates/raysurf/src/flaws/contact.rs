@@ -2,17 +2,17 @@
 
 use super::coplanar;
 use super::filters::{are_side_by_side, boxes_share_one_point};
-use super::signs::{Triangle, side};
+use crate::signs::{Triangle, side};
 use glam::DVec3;
 use raysurf_geom::internal::measure;
 
-pub(super) struct Pair<'a> {
+pub(super) struct TrianglePair<'a> {
     triangles: [&'a Triangle; 2],
     /// For each triangle, the corners that the other has too, as bits.
     shared: [u8; 2],
 }
 
-impl<'a> Pair<'a> {
+impl<'a> TrianglePair<'a> {
     #[inline(always)]
     pub fn new(triangles @ [a, b]: [&'a Triangle; 2]) -> Self {
         let mut shared = [0; 2];
@@ -38,6 +38,7 @@ impl<'a> Pair<'a> {
         for (which, heights) in heights.iter_mut().enumerate() {
             *heights = self.heights(which);
             // If all other corners are on one side of the plane, only the shared ones can touch.
+            // Five of the byte's zeros stand for no corner.
             let others = self.shared[which].count_zeros() - 5;
             if u32::from(heights.iter().sum::<i8>().unsigned_abs()) == others {
                 return false;
@@ -46,13 +47,14 @@ impl<'a> Pair<'a> {
         if heights.contains(&[0; 3]) {
             return coplanar::cross(self.triangles.map(|triangle| *triangle));
         }
-        let overlap = Overlap::new(self.triangles, heights);
+        let overlap = LineIntervals::new(self.triangles, heights);
         overlap.is_some_and(|overlap| self.shared[0] == 0 || overlap.has_length())
     }
 
-    /// Whether the triangles meet in a segment, at which their surfaces pass through each other.
-    /// Where that segment is on an edge, `beyond(which, corner)` must give the far corner of the
-    /// neighbour that is opposite to `corner` of triangle `which`.
+    /// Whether the triangles meet in a segment, at which their surfaces pass through each other. If
+    /// that segment is on an edge, the neighbour across the edge decides. So
+    /// `beyond(which, corner)` must give the far corner of the neighbour across the edge that is
+    /// opposite to `corner` of triangle `which`.
     pub fn passes_through(&self, beyond: impl Fn(usize, usize) -> Option<DVec3>) -> bool {
         if self.shared.contains(&0b111) || !self.shares_an_edge() && self.is_clearly_apart() {
             return false;
@@ -63,7 +65,8 @@ impl<'a> Pair<'a> {
             return false;
         }
         let heights = [first, self.heights(1)];
-        if !Overlap::new(self.triangles, heights).is_some_and(|overlap| overlap.has_length()) {
+        if !LineIntervals::new(self.triangles, heights).is_some_and(|overlap| overlap.has_length())
+        {
             return false;
         }
         // Each surface leaves the segment's line in two directions, and a point marks each.
@@ -88,7 +91,7 @@ impl<'a> Pair<'a> {
     /// The corners of the point, segment or convex polygon that the triangles have in common.
     pub fn common_part(&self) -> Vec<DVec3> {
         let heights = [self.heights(0), self.heights(1)];
-        match Overlap::new(self.triangles, heights) {
+        match LineIntervals::new(self.triangles, heights) {
             Some(overlap) => overlap.ends(),
             None => coplanar::common_part(self.triangles.map(|triangle| *triangle)),
         }
@@ -115,7 +118,7 @@ impl<'a> Pair<'a> {
 
 /// Two triangles in different planes that meet. Each covers an interval of the planes' common
 /// line, and four signs order the intervals' ends (Guigue and Devillers, 2003).
-struct Overlap {
+struct LineIntervals {
     triangles: [Triangle; 2],
     intervals: [Interval; 2],
     /// The order of each end of the first interval and each end of the second.
@@ -150,7 +153,7 @@ impl Interval {
     }
 }
 
-impl Overlap {
+impl LineIntervals {
     fn new([a, b]: [&Triangle; 2], heights: [[i8; 3]; 2]) -> Option<Self> {
         let triangles = [*a, *b];
         let a = Interval::new(triangles[0], heights[0])?;

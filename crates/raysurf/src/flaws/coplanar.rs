@@ -3,8 +3,8 @@
 //! The common part is convex. Each of its corners is a corner of a triangle, or a point at which an
 //! edge passes through an edge or a face.
 
-use super::signs::{Triangle, project, project_triangle, side, turn, viewing_axis};
 use crate::mesh::bounds_of;
+use crate::signs::{Triangle, project, project_triangle, side, turn, viewing_axis};
 use glam::DVec3;
 use raysurf_geom::MAX_MAGNITUDE;
 use raysurf_geom::internal::measure;

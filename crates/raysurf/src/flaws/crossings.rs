@@ -1,13 +1,13 @@
 //! Finds the triangles that cross, within a surface and between surfaces.
 
-use super::boxes::Member;
+use super::boxes::PrimId;
 use super::charts::charts;
-use super::contact::Pair;
+use super::contact::TrianglePair;
 use super::neighbours::Neighbours;
-use super::search::Search;
-use super::signs::{Triangle, has_area};
+use super::search::PairSearch;
 use super::{Flaw, FlawKind, centre};
 use crate::Surface;
+use crate::signs::{Triangle, has_area};
 use crate::solid::Adjacency;
 use crate::workers::Workers;
 use glam::DVec3;
@@ -28,19 +28,18 @@ pub(super) fn between(surfaces: &[Neighbours], workers: &Workers) -> Vec<Flaw> {
     if surfaces.len() < 2 {
         return Vec::new();
     }
-    let mut members = Vec::new();
+    let mut ids = Vec::new();
     for (group, surface) in (0..).zip(surfaces) {
-        members.extend(surface.originals().map(|index| Member { group, index }));
+        ids.extend(surface.originals().map(|index| PrimId { group, index }));
     }
-    let surface = |member: Member| &surfaces[member.group as usize];
-    let corners = |member: Member| surface(member).mesh.corners(member.index);
-    let test = |members: [Member; 2], triangles: [&Triangle; 2]| {
-        let beyond =
-            |which: usize, corner| surface(members[which]).beyond(members[which].index, corner);
-        Pair::new(triangles).passes_through(beyond)
+    let surface = |id: PrimId| &surfaces[id.group as usize];
+    let corners = |id: PrimId| surface(id).mesh.corners(id.index);
+    let test = |ids: [PrimId; 2], triangles: [&Triangle; 2]| {
+        let beyond = |which: usize, corner| surface(ids[which]).beyond(ids[which].index, corner);
+        TrianglePair::new(triangles).passes_through(beyond)
     };
     let mut pairs = Vec::new();
-    for [a, b] in (Search { corners, test, ignores_shared_corner: true, workers }).run(&members) {
+    for [a, b] in (PairSearch { corners, test, ignores_shared_corner: true, workers }).run(&ids) {
         let [a, b] = [a.min(b), a.max(b)];
         let copies = with_copies([surface(a), surface(b)], [a.index, b.index]);
         pairs.extend(copies.map(|triangles| ([a.group as usize, b.group as usize], triangles)));
@@ -63,15 +62,19 @@ impl Surface {
         &self,
         group_of: impl Fn(u32) -> Option<u32>,
     ) -> Vec<[u32; 2]> {
-        let corners = |member: Member| self.mesh.corners(member.index);
-        let member = |index| Some(Member { group: group_of(index)?, index });
-        let all = (0..self.mesh.len() as u32).filter_map(member);
-        let mut members: Vec<_> = all.filter(|&member| has_area(corners(member))).collect();
-        members.sort_by_key(|member| member.group);
-        let test = |_, triangles: [&Triangle; 2]| Pair::new(triangles).crosses();
-        let search =
-            Search { corners, test, ignores_shared_corner: true, workers: &self.runner.workers };
-        search.run(&members).into_iter().map(|[a, b]| [a.index, b.index]).collect()
+        let corners = |id: PrimId| self.mesh.corners(id.index);
+        let id = |index| Some(PrimId { group: group_of(index)?, index });
+        let all = (0..self.mesh.len() as u32).filter_map(id);
+        let mut ids: Vec<_> = all.filter(|&id| has_area(corners(id))).collect();
+        ids.sort_by_key(|id| id.group);
+        let test = |_, triangles: [&Triangle; 2]| TrianglePair::new(triangles).crosses();
+        let search = PairSearch {
+            corners,
+            test,
+            ignores_shared_corner: true,
+            workers: &self.runner.workers,
+        };
+        search.run(&ids).into_iter().map(|[a, b]| [a.index, b.index]).collect()
     }
 
     /// Finds the lowest pair of triangles that pass through each other and for which `matters`
@@ -90,7 +93,8 @@ impl Surface {
                         .passes_through(|which, corner| neighbours.beyond(triangles[which], corner))
             });
         let [a, b] = pairs.into_iter().filter(|&[a, b]| matters(a, b)).min()?;
-        let common = Pair::new([&self.mesh.corners(a), &self.mesh.corners(b)]).common_part();
+        let common =
+            TrianglePair::new([&self.mesh.corners(a), &self.mesh.corners(b)]).common_part();
         Some(([a, b], centre(&common)))
     }
 }
@@ -101,14 +105,14 @@ fn pairs_within(
     neighbours: &Neighbours,
     adjacency: &Adjacency,
     workers: &Workers,
-    test: impl Fn(&Pair, [u32; 2]) -> bool + Sync,
+    test: impl Fn(&TrianglePair, [u32; 2]) -> bool + Sync,
 ) -> Vec<[u32; 2]> {
-    let corners = |member: Member| neighbours.mesh.corners(member.index);
-    let test = |[a, b]: [Member; 2], triangles: [&Triangle; 2]| {
-        test(&Pair::new(triangles), [a.index, b.index])
+    let corners = |id: PrimId| neighbours.mesh.corners(id.index);
+    let test = |[a, b]: [PrimId; 2], triangles: [&Triangle; 2]| {
+        test(&TrianglePair::new(triangles), [a.index, b.index])
     };
-    let members = charts(neighbours, &adjacency.faces, workers);
-    let originals = Search { corners, test, ignores_shared_corner: true, workers }.run(&members);
+    let ids = charts(neighbours, &adjacency.faces, workers);
+    let originals = PairSearch { corners, test, ignores_shared_corner: true, workers }.run(&ids);
     let all =
         originals.into_iter().flat_map(|[a, b]| with_copies([neighbours; 2], [a.index, b.index]));
     all.map(|[a, b]| [a.min(b), a.max(b)]).collect()
@@ -120,7 +124,7 @@ fn with_copies(surfaces: [&Neighbours; 2], [a, b]: [u32; 2]) -> impl Iterator<It
 }
 
 fn flaw(surfaces: [&Neighbours; 2], indices: [usize; 2], [a, b]: [u32; 2]) -> Flaw {
-    let common =
-        Pair::new([&surfaces[0].mesh.corners(a), &surfaces[1].mesh.corners(b)]).common_part();
+    let common = TrianglePair::new([&surfaces[0].mesh.corners(a), &surfaces[1].mesh.corners(b)])
+        .common_part();
     Flaw::new(FlawKind::Crossing, indices[0], a, &common).with_other(indices[1], b)
 }

@@ -1,18 +1,18 @@
 //! Quick proofs in f64 that two triangles do not cross. They settle nearly every pair, with few
-//! branches, and their `false` proves nothing.
+//! branches, but a result of `false` proves nothing.
 
-use super::signs::{ROUNDOFF, Triangle, UNDERFLOW};
+use crate::signs::{ROUNDOFF, Triangle, UNDERFLOW};
 use glam::{DVec2, DVec3};
 
 /// A triangle's plane, thickened by the error of a height over it.
-pub(super) struct Slab {
+pub(super) struct ThickPlane {
     normal: DVec3,
     low: f64,
     high: f64,
 }
 
-impl Slab {
-    /// Makes the slab for points whose coordinates' magnitudes sum to `reach` at most.
+impl ThickPlane {
+    /// Thickens the plane enough for points whose coordinates' magnitudes sum to `reach` at most.
     #[inline(always)]
     pub fn new(&[a, b, c]: &Triangle, reach: f64) -> Self {
         let (ab, ac) = (b - a, c - a);
@@ -48,7 +48,8 @@ pub(super) fn are_side_by_side([a, b]: [&Triangle; 2], shared: [u8; 2]) -> bool 
     let origin = a[0];
     let offsets = [a[1] - origin, a[2] - origin, b[0] - origin, b[1] - origin, b[2] - origin];
     let (a_normal, b_normal) = (offsets[0].cross(offsets[1]), (b[1] - b[0]).cross(b[2] - b[0]));
-    // Unequal weights keep opposite normals from cancelling, and the view off a grid's diagonals.
+    // Unequal weights keep opposite normals from cancelling, and they keep the view off a grid's
+    // diagonals.
     let view =
         a_normal * b_normal.abs().element_sum() + b_normal * (0.7 * a_normal.abs().element_sum());
     let z = view.abs().max_position();

@@ -1,8 +1,8 @@
 //! Finds the flaws that a triangle shows by itself, or in how it joins its neighbours.
 
 use super::neighbours::Neighbours;
-use super::signs::has_area;
 use super::{Flaw, FlawKind};
+use crate::signs::has_area;
 use crate::solid::{Adjacency, HalfEdge, flips};
 
 /// Lists all flaws but crossings. `surface` is the index that they are given, and `unpaired` has the

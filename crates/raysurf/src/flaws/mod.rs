@@ -13,10 +13,7 @@ mod filters;
 mod joins;
 mod neighbours;
 mod search;
-mod signs;
 mod tight_boxes;
-
-pub(crate) use signs::side;
 
 use crate::Surface;
 use crate::names::named;
@@ -43,8 +40,8 @@ pub enum FlawKind {
     /// edges that exactly two triangles share.
     Flipped,
     /// Two triangles of one surface that have more in common than their shared corners or edge, or
-    /// two triangles of different surfaces that pass through each other. A duplicate does not
-    /// cross its original, and a triangle without area counts as the segment that it covers.
+    /// two triangles of different surfaces that pass through each other. A duplicate does not cross
+    /// its original, and a triangle without area counts as the segment that it covers.
     Crossing,
 }
 

@@ -1,7 +1,7 @@
 //! Finds the triangle across each edge. Duplicates are left out, and their originals stand for them.
 
-use super::signs::viewing_axis;
 use crate::mesh::Mesh;
+use crate::signs::viewing_axis;
 use crate::solid::{Adjacency, HalfEdge};
 use glam::DVec3;
 

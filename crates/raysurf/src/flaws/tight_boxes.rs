@@ -1,6 +1,6 @@
-//! Boxes for triangles that boxes along the axes do not tell apart.
+//! Makes tighter boxes for triangles whose axis-aligned boxes all overlap.
 
-use super::signs::{ROUNDOFF, Triangle, UNDERFLOW};
+use crate::signs::{ROUNDOFF, Triangle, UNDERFLOW};
 use glam::DVec3;
 
 /// Scales a vector of any magnitude to a length of 1. A zero vector stays as it is.

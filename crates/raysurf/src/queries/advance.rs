@@ -8,7 +8,7 @@ use crate::{Error, Hit, InsideRule, Location, Point, Segments, Surface};
 use glam::DVec3;
 use raysurf_geom::internal::{Ray, measure};
 
-/// Each try is this many times further back than the one before.
+/// Each point that is tried is this many times further back from the target than the one before.
 const RETREAT: f64 = 16.0;
 
 /// Where a particle has got to.
@@ -18,11 +18,12 @@ const RETREAT: f64 = 16.0;
 pub struct Advanced {
     /// The end of the segment or ray, or a point just short of its first hit.
     pub point: [f64; 3],
-    /// The hit that stopped it.
+    /// The hit that stopped the particle.
     pub hit: Option<Hit>,
 }
 
-/// A particle whose point is yet to be proved.
+/// A particle that needs a point near its target, with a way from its start that is proved to be
+/// clear.
 struct Stopped {
     row: usize,
     start: DVec3,
@@ -89,7 +90,7 @@ impl Surface {
             let [start, end] = ray.map_or(Ok(segments.at(row)), |ray| ends_of(&ray, row))?;
             let direction = ray.map_or(end - start, |ray| ray.direction);
             let particle = match hit {
-                Some(hit) => Some(Stopped::at_hit(&self.mesh, row, [start, direction], &hit)),
+                Some(hit) => Some(Stopped::at_hit(&self.mesh, row, start, direction, &hit)),
                 None if ray.is_some() => Stopped::at_rounded_end(row, [start, end]),
                 None => None,
             };
@@ -101,7 +102,8 @@ impl Surface {
             segments.skips.map::<Vec<_>, _>(of)
         };
 
-        // A start may lie in a face that its segment runs along, and so does not meet.
+        // A particle that starts on the surface stays there. Its hit does not always show that,
+        // because a segment does not meet a triangle that it runs along.
         let starts: Vec<_> = stopped.iter().map(|particle| [particle.start; 2]).collect();
         let skips = skips_of(&stopped);
         let source = Source::Segments(Segments {
@@ -159,7 +161,7 @@ impl Stopped {
         (start != target && is_coordinate(target.abs().max_element())).then_some(particle)
     }
 
-    fn at_hit(mesh: &Mesh, row: usize, [start, direction]: [DVec3; 2], hit: &Hit) -> Self {
+    fn at_hit(mesh: &Mesh, row: usize, start: DVec3, direction: DVec3, hit: &Hit) -> Self {
         let target = DVec3::from(hit.point);
         let axis = direction.abs().max_position();
         let heading = direction / direction[axis].abs();
@@ -168,7 +170,8 @@ impl Stopped {
         let normal = measure::normal(corners);
         let noise = target.abs() + (b - a).abs().max((c - a).abs());
         let height = 4.0 * ulp(noise.dot(normal.abs()));
-        // At a graze that would be far back, and a nearer point may still do.
+        // At a grazing angle that height would be far back, so the slope is limited. A nearer point
+        // may still be clear.
         let slope = heading.dot(normal).abs().max(1e-3);
         let length = (height / slope).max(ulp(target[axis].abs().max(noise[axis] * f64::EPSILON)));
         Self { row, start, target, step: -heading * length, axis, tries_target: false }

@@ -38,12 +38,14 @@ pub(crate) enum Tie {
 }
 
 impl Surface {
-    /// The distance from each segment to the surface, and the place where they are nearest. Triangles
-    /// without area are passed over, so there is an answer unless no triangle has an area.
+    /// The distance from each segment to the surface, and the place where they are nearest.
+    /// Triangles without area are passed over, so the answer is `None` only if no triangle has an
+    /// area.
     ///
-    /// The triangle is exact. The distance is 0 exactly when the segment touches the surface, also if it
-    /// lies in a triangle's plane or has no length. Otherwise it is within 1e-9 of itself plus the
-    /// triangle's size. [`within`](Self::within) sets a greatest distance.
+    /// The triangle is exact. The distance is 0 exactly when the segment touches the surface, even
+    /// if the segment lies in a triangle's plane or has no length. Otherwise its error is at most
+    /// 1e-9 times the sum of the distance and the triangle's size. [`within`](Self::within) sets a
+    /// greatest distance.
     ///
     /// This query runs on the CPU, whatever the surface's engine.
     ///
@@ -82,7 +84,7 @@ impl Surface {
 
 /// Each of these fails with [`Error::Distance`] if the greatest distance is negative or NaN.
 impl View<'_> {
-    /// Works like [`Surface::clearance`], but `None` beyond the greatest distance.
+    /// Works like [`Surface::clearance`], but gives `None` beyond the greatest distance.
     pub fn clearance<'a>(
         &self,
         segments: impl Into<Segments<'a>>,
@@ -136,6 +138,8 @@ impl View<'_> {
         let (mesh, mut reach) = (&self.surface.mesh, self.radius);
         let mut best: Option<(ClosestPair, Clearance)> = None;
         let rank = |it: &Clearance| (if tie == Tie::LowestT { it.t } else { 0.0 }, it.triangle);
+        // This returns the triangle's answer if it is nearer than the best so far, or wins a tie
+        // with it.
         let improve = |best: &Option<(ClosestPair, Clearance)>, triangle: u32| {
             let loses_a_tie = best
                 .as_ref()
@@ -144,6 +148,7 @@ impl View<'_> {
                 return None;
             }
             let pair = ClosestPair::new(segment, triangle, mesh.corners(triangle))?;
+            // A rival is the best answer so far, if that is exactly as near.
             let rival = match best {
                 Some((other, found)) => match pair.order(other) {
                     Ordering::Less => None,

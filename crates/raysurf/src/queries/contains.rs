@@ -16,9 +16,9 @@ impl Surface {
     /// [winding number](InsideRule::Winding) through [`with_rule`](Self::with_rule).
     ///
     /// Inside means that a ray straight up (+z) from the point crosses an odd number of triangles,
-    /// where a ray through an edge or corner is thought of as moved aside. If the surface
-    /// [is closed](crate::Topology::is_closed), any direction would give the same. If not, the answer
-    /// is still that parity, so under an open terrain is inside.
+    /// where a ray through an edge or corner is thought of as moved aside. If the surface [is
+    /// closed](crate::Topology::is_closed), any direction would give the same. If it is open, the
+    /// answer is still the parity of that ray, so a point under an open terrain is inside.
     ///
     /// ```
     /// # let solid = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.], [0., 0., 4.]], &[[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]])?;

@@ -21,7 +21,8 @@ impl Surface {
         self.backend.answer(&self.mesh, Request::Segments(SegmentRequest { query, source, output }))
     }
 
-    /// Answers a query of segments. `decode` makes each answer of the query's word.
+    /// Answers a query of segments. `decode` turns the query's word for a row into that row's
+    /// answer.
     pub(super) fn answer_segments<T: Send>(
         &self,
         query: &'static DynQuery,
@@ -103,8 +104,8 @@ impl View<'_> {
         if self.radius >= 0.0 { Ok(()) } else { Err(Error::Distance { value: self.radius }) }
     }
 
-    /// Answers a query of points, within this view's radius. `decode` makes each answer of what the
-    /// query has found, and of the point.
+    /// Answers a query of points, within this view's radius. `decode` turns a point, and what the
+    /// query has found there, into that point's answer.
     pub(super) fn answer_points<Q: PointQuery, T: Send>(
         &self,
         points: QueryPoints<'_>,

@@ -6,12 +6,13 @@ use raysurf_geom::internal::query::NearestTriangle;
 
 impl Surface {
     /// The point of the surface that is nearest to each of `points`. Triangles without area are
-    /// passed over, so there is one unless no triangle has an area.
+    /// passed over, so the answer is `None` only if no triangle has an area.
     ///
-    /// [`within`](Self::within) sets a greatest distance, and has more forms.
+    /// [`within`](Self::within) sets a greatest distance, and its view has the forms that fill your
+    /// buffer.
     ///
     /// The triangle is exact. The distance is 0 exactly when the point is on the surface, and
-    /// otherwise within 1e-9 of itself plus the triangle's size.
+    /// otherwise its error is at most 1e-9 times the sum of the distance and the triangle's size.
     ///
     /// ```
     /// # let solid = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.], [0., 0., 4.]], &[[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]])?;
@@ -39,7 +40,7 @@ impl Surface {
 
 /// Each of these fails with [`Error::Distance`] if the greatest distance is negative or NaN.
 impl View<'_> {
-    /// Works like [`Surface::nearest`], but `None` beyond the greatest distance.
+    /// Works like [`Surface::nearest`], but gives `None` beyond the greatest distance.
     pub fn nearest<'a>(
         &self,
         points: impl Into<Points<'a>>,

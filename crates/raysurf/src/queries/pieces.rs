@@ -49,7 +49,8 @@ impl Surface {
     /// [winding number](crate::InsideRule::Winding).
     ///
     /// The hits cut a segment into stretches, each of which has the location of its exact middle.
-    /// Neighbours with one location are merged, so a graze splits nothing.
+    /// Neighbours with one location are merged, so a hit that only touches the surface does not end
+    /// a piece.
     ///
     /// ```
     /// # let solid = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.], [0., 0., 4.]], &[[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]])?;
@@ -66,6 +67,15 @@ impl Surface {
     pub fn pieces<'a>(&self, segments: impl Into<Segments<'a>>) -> Result<Pieces, Error> {
         self.view().pieces(segments)
     }
+}
+
+/// The end of a stretch that is waiting for its location.
+struct StretchEnd {
+    t1: f64,
+    /// Whether the stretch is the last of its segment.
+    is_last: bool,
+    /// Whether a sweep locates the stretch. Otherwise a ray from its middle does.
+    is_swept: bool,
 }
 
 impl View<'_> {
@@ -97,8 +107,6 @@ impl View<'_> {
             && mesh.orientation().is_watertight;
         let mut swept_rows = Vec::new();
         let mut stretches = Vec::new();
-        // Each stretch has the t of its end here, whether it is the last of its segment, and whether
-        // that segment is swept.
         let mut ends = Vec::new();
         for (row, row_hits) in hits.iter().enumerate() {
             let (segment, is_swept) =
@@ -108,13 +116,14 @@ impl View<'_> {
             let mut from = None;
             for to in cuts.map(Some).chain([None]) {
                 stretches.extend((!is_swept).then(|| Stretch::new(mesh, segment, [from, to])));
-                ends.push((to.map_or(1.0, |hit| hit.t), to.is_none(), is_swept));
+                let t1 = to.map_or(1.0, |hit| hit.t);
+                ends.push(StretchEnd { t1, is_last: to.is_none(), is_swept });
                 from = to;
             }
         }
         let by_rays = self.locate(Source::AboveMiddles(&stretches))?;
         let mut locations = [by_rays, self.surface.sweep_each(&mut swept_rows)].map(Vec::into_iter);
-        for (t1, is_last, is_swept) in ends {
+        for StretchEnd { t1, is_last, is_swept } in ends {
             let location = locations[usize::from(is_swept)].next();
             pieces.extend_to(t1, location.expect("each stretch has been located"));
             if is_last {
@@ -132,9 +141,9 @@ impl Surface {
         let sweep_chunk = |_, segments: &mut [[DVec3; 2]]| {
             let mut locations = Vec::new();
             for &mut segment in segments {
-                sweep(self, segment, |passage| {
+                sweep(self, segment, |stretch| {
                     locations
-                        .push(passage.solid.map_or(Location::Outside, |(_, location)| location));
+                        .push(stretch.solid.map_or(Location::Outside, |(_, location)| location));
                     ControlFlow::<()>::Continue(())
                 });
             }

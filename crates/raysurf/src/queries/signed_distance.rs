@@ -9,17 +9,18 @@ use raysurf_geom::internal::query::LastResort;
 use std::cmp::Ordering;
 
 /// A sheet is upright if the z of its normal is below this, which is the sine of 1°.
-const UPRIGHT: f64 = 0.017_45;
-/// From this z of its normal on, a sheet is flat enough that what it covers is on its lower side.
-const GENTLE: f64 = 0.5;
+const MOST_UPRIGHT_Z: f64 = 0.017_45;
+/// If the z of a sheet's normal is at least this, the sheet dips by 60° at most. A point straight
+/// under such a sheet is taken to be on its lower side.
+const LEAST_GENTLE_Z: f64 = 0.5;
 /// A nearest point is clear of its triangle's edges if each corner has more weight than this.
 const CLEAR_OF_EDGES: f64 = 1e-6;
 /// A ray is aimed this share of the way from a nearest point to its triangle's centre.
 const INSET: f64 = 1.0 / 1024.0;
 
 impl Surface {
-    /// Each point's distance from the surface, which is negative inside a solid by the
-    /// [winding number](crate::InsideRule::Winding). Without a nearest point it is infinite.
+    /// Each point's distance from the surface, which is negative inside a solid by the [winding
+    /// number](crate::InsideRule::Winding). It is infinite if no triangle has an area.
     ///
     /// For [a sheet](Self::is_sheet) it is negative on the lower side, whichever way the faces
     /// point. If the sheet is within 1° of upright, it is negative behind the faces.
@@ -117,17 +118,20 @@ impl View<'_> {
     }
 }
 
-/// A distance of 0 keeps its sign.
+/// Negates a distance, but leaves 0 positive.
 fn negate(distance: &mut f64) {
     *distance = 0.0 - *distance;
 }
 
 impl Surface {
+    /// Tells for each point whether it is on the sheet's lower side. A vertical ray decides that
+    /// for a point under or over a gently dipping sheet. The nearest triangle decides for the
+    /// others.
     fn are_on_lower_side(&self, sheet: Sheet, points: &[DVec3]) -> Result<Vec<bool>, Error> {
         let mut are_below = vec![false; points.len()];
         let mut unknown: Vec<_> = (0..points.len()).collect();
         let points_of = |rows: &[usize]| Vec::from_iter(rows.iter().map(|&row| points[row]));
-        if sheet.normal.z.abs() >= GENTLE {
+        if sheet.normal.z.abs() >= LEAST_GENTLE_Z {
             let counts = self.winding_counts(points.into())?;
             are_below = counts.iter().map(|count| count.location == Location::Inside).collect();
             unknown.retain(|&row| counts[row].location == Location::Outside);
@@ -136,7 +140,7 @@ impl Surface {
             let mut are_above = self.any(rays)?.into_iter();
             unknown.retain(|_| are_above.next() == Some(false));
         }
-        let lower_side = if sheet.normal.z <= -UPRIGHT { Side::Front } else { Side::Back };
+        let lower_side = if sheet.normal.z <= -MOST_UPRIGHT_Z { Side::Front } else { Side::Back };
         for (&row, seen) in unknown.iter().zip(self.nearest_sides(&points_of(&unknown))?) {
             are_below[row] = seen.is_some_and(|(triangle, side)| {
                 (side == lower_side) != (self.mesh.orientation().weights[triangle as usize] < 0)
@@ -165,8 +169,7 @@ impl Surface {
                 let inwards = ((a - foot) + (b - foot) + (c - foot)) * (INSET / 3.0);
                 rows.push(row);
                 origins.push(point);
-                // Two points may be further apart than a direction may be long.
-                directions.push((foot - point + inwards) / 4.0);
+                directions.push(foot - point + inwards);
             }
         }
         for (row, hit) in rows.into_iter().zip(self.first(Rays::new(&origins, &directions)?)?) {

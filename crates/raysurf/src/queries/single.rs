@@ -13,8 +13,9 @@ use std::ops::RangeInclusive;
 
 /// One segment or ray with its options, from [`Surface::segment`] or [`Surface::ray`].
 ///
-/// Its queries give the answers of those for a batch. They run on the calling thread and allocate
-/// nothing, once a thread has made its first call.
+/// Its queries give the answers of those for a batch. They run on the CPU, on the calling thread,
+/// and they allocate nothing once that thread has made its first call. A surface on a GPU may have
+/// to build a tree for the CPU at its first call.
 ///
 /// ```
 /// # let solid = raysurf::Surface::new(&[[0., 0., 0.], [4., 0., 0.], [0., 4., 0.], [0., 0., 4.]], &[[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]])?;
@@ -73,9 +74,9 @@ impl<'a> Single<'a> {
         Self { filter: self.filter.facing(side), ..self }
     }
 
-    /// Ignores each triangle whose hit `accepts` returns false for. It is asked about each triangle
-    /// at a shared point, in no order, and perhaps twice. It is not asked about every hit, since a
-    /// search ends as soon as its answer is known.
+    /// Ignores each triangle whose hit `accepts` returns false for. `accepts` is asked about each
+    /// triangle at a shared point, in no particular order, and perhaps twice. It is not asked about
+    /// every hit, since a search ends as soon as its answer is known.
     #[inline]
     pub fn filter(self, accepts: &'a dyn Fn(&Hit) -> bool) -> Self {
         Self { accepts: Some(accepts), ..self }

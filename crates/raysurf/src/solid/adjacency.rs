@@ -65,7 +65,14 @@ impl Adjacency {
         self.half_edges.chunk_by(|a, b| a.ends() == b.ends())
     }
 
-    /// Lists the ends of the edges that an odd number of triangles has.
+    /// Returns the corner of a half-edge's triangle that is not on the edge.
+    #[inline]
+    pub fn apex(&self, half: HalfEdge) -> u32 {
+        let [a, b, c] = self.faces[half.triangle as usize];
+        a ^ b ^ c ^ half.from ^ half.to
+    }
+
+    /// Lists the ends of the edges that belong to an odd number of triangles.
     pub fn odd_edges(&self) -> Vec<[u32; 2]> {
         let odd = self.edges().filter(|edge| edge.len() % 2 == 1);
         odd.map(|edge| [edge[0].from, edge[0].to]).collect()
@@ -85,6 +92,7 @@ impl Adjacency {
             }
             faces.clear();
         };
+        // A triangle with two equal corners has no half-edges, so such triangles are sorted apart.
         let all = (0..self.faces.len() as u32).map(sorted);
         let mut faces = all.filter(|([a, b, c], _)| a == b || b == c).collect();
         list_among(&mut faces);

@@ -9,20 +9,21 @@ use glam::DVec3;
 
 /// A triangle faces as its sheet does if the cosine of the angle between them is above this.
 const LEAST_COSINE: f64 = 0.1;
-/// A sheet spreads out along more than this share of its open edges.
-const SPREADING: f64 = 0.75;
+/// Along more than this share of a sheet's rim, the triangles face as the sheet does.
+const LEAST_SPREADING_SHARE: f64 = 0.75;
 /// A surface is a sheet if sheets make up this share of its area.
-const MOSTLY: f64 = 0.9;
+const LEAST_SHEET_SHARE: f64 = 0.9;
 /// A gap leaves the inside in doubt if it is larger than this share of the rest of its body.
 const WIDE_GAP: f64 = 0.25;
 
-/// A cracked body that is thinner than this share of its size has no inside to speak of.
+/// A cracked body counts as having no inside if it is thinner than this share of its size.
 const THINNEST: f64 = 1e-4;
 
 pub(crate) struct Bodies {
     pub(super) all: Vec<Body>,
-    /// The ends of the open edges that are no cracks.
+    /// The ends of the open edges that are not cracks.
     pub(super) rim: Vec<[u32; 2]>,
+    /// The body of each shell.
     of_shells: Vec<u32>,
     /// A triangle at a crack whose two sides do not cancel.
     mismatch: Option<u32>,
@@ -30,9 +31,10 @@ pub(crate) struct Bodies {
 
 #[derive(Clone, Copy)]
 pub(super) struct Body {
-    /// Only the edges that are no cracks count as open here.
+    /// The open edges in these sums are those of the rim. Cracks are left out.
     pub moments: Moments,
-    /// The length of the edges that only one face has, and whose face looks as the whole body does.
+    /// The length of the rim's edges that have only one face, which points the way that the whole
+    /// body does.
     spreading_rim: f64,
     /// A triangle with an open edge.
     at_rim: Option<u32>,
@@ -44,11 +46,12 @@ impl Body {
     /// Whether the body spreads out towards its open edges, as a terrain or a pit does. At the gap
     /// of a solid the walls are square to the gap, or they close in on it.
     pub fn is_sheet(&self) -> bool {
-        self.spreading_rim > SPREADING * self.moments.rim && self.openness() > LEAST_COSINE
+        self.spreading_rim > LEAST_SPREADING_SHARE * self.moments.rim
+            && self.openness() > LEAST_COSINE
     }
 
-    /// Whether the body is no sheet but has next to no volume, as when each face has a copy for its
-    /// other side a crack's width away.
+    /// Whether the body is not a sheet but has almost no volume. That happens if each face is
+    /// stored again for its other side, a crack's width away.
     fn cancels(&self) -> bool {
         let moments = &self.moments;
         !self.is_sheet() && moments.volume().abs() < THINNEST * moments.area * moments.size()
@@ -67,8 +70,9 @@ impl Bodies {
         let scaled = open.iter().map(|&half| ends(mesh, half).map(|end| (end - origin) / unit));
         let shell_at = |edge: usize| weights.shells[open[edge].triangle as usize];
         let mut sets = DisjointSets::new(weights.shell_count);
-        // For each open edge, the edges that run its way less those that do not, and whether there
-        // are others.
+        // Each open edge has a balance, and a flag for whether any other edge runs along it. The
+        // edge itself and each that runs its way add 1, and each that runs against it takes off 1.
+        // A balance of 0 makes the edge a crack.
         let mut balances = vec![(1, false); open.len()];
         cracks::for_each_pair(&Vec::from_iter(scaled), |edge, other, is_same_way| {
             sets.join(shell_at(edge), shell_at(other), false);
@@ -106,7 +110,7 @@ impl Bodies {
         bodies
     }
 
-    /// The body of a triangle that stands for a face.
+    /// Returns a triangle's body. A copy or a triangle with two equal corners has none.
     pub fn of(&self, weights: &Weights, triangle: u32) -> Option<usize> {
         self.of_shells.get(weights.shells[triangle as usize] as usize).map(|&body| body as usize)
     }
@@ -117,7 +121,7 @@ impl Bodies {
         let sheets = || self.all.iter().filter(|body| body.is_sheet()).map(|body| body.moments);
         let area = self.all.iter().map(|body| body.moments.area).sum::<f64>();
         let sum = sheets().map(|sheet| sheet.vector_area).sum::<DVec3>();
-        let is_sheet = sheets().map(|sheet| sheet.area).sum::<f64>() > MOSTLY * area
+        let is_sheet = sheets().map(|sheet| sheet.area).sum::<f64>() > LEAST_SHEET_SHARE * area
             && length(sum) > sheets().map(|sheet| length(sheet.vector_area)).sum::<f64>() / 2.0;
         is_sheet.then(|| sum / length(sum))
     }

@@ -62,8 +62,8 @@ struct Node {
     are_triangles: u8,
 }
 
-/// The scratch of nodes and triangles that are too near a viewpoint for their multipoles. Only the
-/// memory is kept from one viewpoint to the next.
+/// The lists of the nodes and triangles that are too near a viewpoint for their multipoles. Only
+/// the memory is kept from one viewpoint to the next.
 #[derive(Default)]
 pub(crate) struct CapScratch {
     nodes: Vec<u32>,

@@ -1,8 +1,8 @@
 //! Finds the cells into which the patches divide space.
 //!
-//! Around an edge at which patches meet, each face looks at the next one across a cell.
-//! So sorting the faces around such edges tells which sides of which patches bound one cell (Zhou,
-//! Grinspun, Zorin and Jacobson, 2016). A gap is taken to be closed, and so joins no cells.
+//! Around an edge at which patches meet, a cell lies between each face and the next. So sorting the
+//! faces around such edges tells which sides of which patches bound one cell (Zhou, Grinspun, Zorin
+//! and Jacobson, 2016). A gap is taken to be closed, and so joins no cells.
 
 use super::DisjointSets;
 use super::adjacency::{Adjacency, HalfEdge};
@@ -26,18 +26,19 @@ pub(super) struct Cells {
 }
 
 /// A face at an edge.
-struct Wing {
+struct IncidentFace {
     /// The corner that is not on the edge.
     apex: DVec3,
     patch: usize,
-    /// Whether the patch's front looks at the next face.
+    /// Whether the patch's front is towards the next face around the edge.
     faces_next: bool,
-    /// The angle from the first face is 0, below 180°, 180° or above, for the sectors 0 to 3.
+    /// This is 0 if the angle from the first face is 0°, 1 if it is below 180°, 2 at 180°, and 3
+    /// above.
     sector: u8,
 }
 
 impl Cells {
-    /// `moments` has those of each patch.
+    /// Finds the cells. `moments` has an item for each patch.
     pub fn new<'a>(
         mesh: &Mesh,
         adjacency: &Adjacency,
@@ -47,12 +48,12 @@ impl Cells {
     ) -> Self {
         let side = |patch: usize, is_front: bool| 2 * patch as u32 + u32::from(!is_front);
         let mut sides = DisjointSets::new(2 * patches.copies.len());
-        let mut wings = Vec::new();
+        let mut faces = Vec::new();
         for edge in junctions {
-            sort_around(mesh, adjacency, patches, edge, &mut wings);
-            for (wing, next) in wings.iter().zip(wings.iter().cycle().skip(1)) {
+            sort_around(mesh, adjacency, patches, edge, &mut faces);
+            for (face, next) in faces.iter().zip(faces.iter().cycle().skip(1)) {
                 let facing_back = side(next.patch, !next.faces_next);
-                sides.join(side(wing.patch, wing.faces_next), facing_back, false);
+                sides.join(side(face.patch, face.faces_next), facing_back, false);
             }
         }
         let (count, cell_of) = sides.numbered();
@@ -73,37 +74,38 @@ impl Cells {
     }
 }
 
-/// Fills `wings` with the faces that have an area, in their exact order around the edge.
+/// Fills `faces` with the faces that have an area, in their exact order around the edge.
 fn sort_around(
     mesh: &Mesh,
     adjacency: &Adjacency,
     patches: &Patches,
     edge: &[HalfEdge],
-    wings: &mut Vec<Wing>,
+    faces: &mut Vec<IncidentFace>,
 ) {
     let HalfEdge { from, to, .. } = edge[0];
-    wings.clear();
+    faces.clear();
     let [a, b, _] = mesh.points([from, to, to]);
     let turn = |first: DVec3, second: DVec3| {
         Exact.volume([a, b, first, second]).unwrap_or(Ordering::Equal)
     };
     for (half, patch) in patches.at(edge) {
-        let [x, y, z] = adjacency.faces[half.triangle as usize];
-        let apex = mesh.vertices().at((x ^ y ^ z ^ from ^ to) as usize);
+        let apex = mesh.vertices().at(adjacency.apex(half) as usize);
         if has_area([a, b, apex], &mut Exact) {
-            let sector = wings.first().map_or(0, |first| match turn(first.apex, apex) {
+            let sector = faces.first().map_or(0, |first| match turn(first.apex, apex) {
                 Ordering::Greater => 1,
                 Ordering::Less => 3,
                 _ if normal([a, b, first.apex]).dot(normal([a, b, apex])) > 0.0 => 0,
                 _ => 2,
             });
-            wings.push(Wing { apex, patch, faces_next: half.from == from, sector });
+            faces.push(IncidentFace { apex, patch, faces_next: half.from == from, sector });
         }
     }
-    // Faces in one place are sorted as if each patch had been moved back by its number. That order
-    // is the same at every edge, and it parts solids that touch.
-    let moved = |wing: &Wing| (wing.patch as i64 + 1) * if wing.faces_next { -1 } else { 1 };
-    wings.sort_by(|first, second| {
+    // Faces that lie on each other are sorted as if each patch had been moved back by a tiny
+    // multiple of its index. That order is the same at every edge, and it separates solids that
+    // touch.
+    let moved =
+        |face: &IncidentFace| (face.patch as i64 + 1) * if face.faces_next { -1 } else { 1 };
+    faces.sort_by(|first, second| {
         let by_angle = || turn(second.apex, first.apex);
         first.sector.cmp(&second.sector).then_with(by_angle).then(moved(first).cmp(&moved(second)))
     });

@@ -1,7 +1,7 @@
 //! Looks for a flaw that leaves a solid's inside in doubt, even by the winding number.
 
 use super::Analysis;
-use super::cracks::WIDEST;
+use super::cracks::WIDEST_CRACK;
 use super::moments::unit;
 use crate::Surface;
 use crate::mesh::Mesh;
@@ -27,6 +27,7 @@ pub(super) enum DoubtKind {
     Crack,
     /// A sheet lies in or beside a solid.
     LooseSheet,
+    /// A gap is large for its solid.
     WideGap,
 }
 
@@ -60,8 +61,8 @@ impl Doubt {
 }
 
 impl Surface {
-    /// Finds a flaw that leaves the inside in doubt. Solids that overlap and face outwards are none,
-    /// since they unite.
+    /// Finds a flaw that leaves the inside in doubt. An overlap of solids that both face outwards
+    /// is not such a flaw, since the winding number unites them.
     pub(crate) fn find_doubt(&self, analysis: &Analysis) -> Option<Doubt> {
         let Analysis { weights, bodies, .. } = analysis;
         weights.doubt.or_else(|| bodies.doubt(&self.mesh)).or_else(|| {
@@ -74,8 +75,8 @@ impl Surface {
         })
     }
 
-    /// Finds two triangles that pass through each other, if their two bodies matter. Neighbours
-    /// across a crack may do so by a hair, and are passed over.
+    /// Finds two triangles that pass through each other, and whose two bodies `matters` accepts.
+    /// Neighbours across a crack often cross very slightly, so they are passed over.
     pub(super) fn find_crossing(
         &self,
         analysis: &Analysis,
@@ -107,6 +108,6 @@ fn is_by_an_edge(point: DVec3, [a, b, c]: [DVec3; 3]) -> bool {
         let size = (to - from).abs().max_element();
         let (along, offset) = ((to - from) / size, (point - from) / size);
         let nearest = along * (offset.dot(along) / along.length_squared()).clamp(0.0, 1.0);
-        offset.distance(nearest) <= WIDEST * along.length()
+        offset.distance(nearest) <= WIDEST_CRACK * along.length()
     })
 }

@@ -12,18 +12,15 @@ pub(super) fn has_flat_rim(mesh: &Mesh, adjacency: &Adjacency) -> bool {
     let unit = unit(mesh);
     adjacency.edges().any(|edge| {
         let HalfEdge { from, to, .. } = edge[0];
-        let wing = |half: &HalfEdge| {
-            let [x, y, z] = adjacency.faces[half.triangle as usize];
-            mesh.points([from, to, x ^ y ^ z ^ from ^ to])
-        };
-        if matches!(edge, [first, second, ..] if are_clearly_apart(wing(first), wing(second), unit))
+        let corners = |&half: &HalfEdge| mesh.points([from, to, adjacency.apex(half)]);
+        if matches!(edge, [first, second, ..] if are_clearly_apart(corners(first), corners(second), unit))
         {
             return false;
         }
-        let wings = edge.iter().map(wing).map(|corners| (corners, normal(corners)));
-        let mut wings = wings.filter(|&(_, normal)| normal != DVec3::ZERO);
-        wings.next().is_some_and(|(first, way)| {
-            wings.all(|([_, _, apex], normal)| normal.dot(way) > 0.0 && is_on_plane(first, apex))
+        let faces = edge.iter().map(corners).map(|corners| (corners, normal(corners)));
+        let mut faces = faces.filter(|&(_, normal)| normal != DVec3::ZERO);
+        faces.next().is_some_and(|(first, way)| {
+        faces.all(|([_, _, apex], normal)| normal.dot(way) > 0.0 && is_on_plane(first, apex))
         })
     })
 }

@@ -131,8 +131,8 @@ pub(crate) fn length(vector: DVec3) -> f64 {
     }
 }
 
-/// Returns the largest of the shells that have a volume, from the largest down. There are few enough
-/// of them that each can be tried as the one around another shell.
+/// Returns the largest of the shells that have a volume, from the largest down. Their number is
+/// limited, so that a search for the shell around another can try them all.
 pub(super) fn largest(shells: impl Iterator<Item = Moments>) -> Vec<Moments> {
     const MOST: usize = 1 << 10;
     let mut shells: Vec<_> = shells.filter(|shell| shell.volume_sign() != 0).collect();

@@ -8,11 +8,11 @@ use crate::{Error, Location, MAX_MAGNITUDE, Surface};
 use glam::DVec3;
 use raysurf_geom::internal::winding::WindingCount;
 
-/// About this many triangles are tried wherever they are, to catch a shell that runs through
+/// About this many triangles are sampled from the whole surface, to catch a shell that runs through
 /// itself.
 const SAMPLE: usize = 1 << 10;
 /// This many triangles of each body are tried, to catch a body that is wholly inside another.
-const FOR_EACH_BODY: u8 = 2;
+const TRIES_FOR_EACH_BODY: u8 = 2;
 const TRIANGLES_AT_ONCE: usize = 1 << 15;
 
 impl Surface {
@@ -48,7 +48,7 @@ impl Surface {
             crossed.into_iter().for_each(|triangle| is_crossed[triangle as usize] = true);
         }
         let (stride, mut tries_left) =
-            (count.div_ceil(SAMPLE), vec![FOR_EACH_BODY; bodies.all.len()]);
+            (count.div_ceil(SAMPLE), vec![TRIES_FOR_EACH_BODY; bodies.all.len()]);
         let is_suspect = |&triangle: &u32| {
             let Some(body) = bodies.of(weights, triangle) else { return false };
             let is_among_first = tries_left[body] > 0;
@@ -60,6 +60,7 @@ impl Surface {
         (0..count as u32).filter(is_suspect).collect()
     }
 
+    /// Finds a point on one of the segments where the winding number is 2 or more in magnitude.
     fn doubled_point(&self, segments: &[[DVec3; 2]]) -> Result<Option<DVec3>, Error> {
         let mut points = Vec::new();
         for (&[start, end], hits) in segments.iter().zip(self.all(segments)?.iter()) {

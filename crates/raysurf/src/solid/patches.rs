@@ -8,7 +8,7 @@ use super::adjacency::{Adjacency, HalfEdge};
 use super::moments::{length, unit, vector_area};
 use crate::mesh::Mesh;
 
-/// The patch or shell of a triangle that stands for no face.
+/// This is the patch and the shell of a copy, and of a triangle with two equal corners.
 pub(super) const NONE: u32 = u32::MAX;
 
 pub(super) struct Patches {
@@ -70,8 +70,9 @@ impl Patches {
         patches
     }
 
-    /// If a patch's two parts have equal areas, its first triangle stays as it is. A face that is
-    /// stored for each side goes by its first copy.
+    /// Turns each patch to face as the larger part of its area does. If the two parts are equal,
+    /// the patch's first triangle stays as it is. A face that is stored for each side counts as its
+    /// first copy does.
     fn follow_larger_parts(&mut self, mesh: &Mesh, copies: &[i32]) {
         let unit = unit(mesh);
         // Each patch has the area that agrees with its first triangle, and the area that does not.
@@ -85,7 +86,8 @@ impl Patches {
         }
     }
 
-    /// Lists the junctions, which are the edges that several faces share, and that join no patch.
+    /// Lists the junctions, which are the edges that several faces share and that are not within a
+    /// patch.
     pub fn junctions<'a>(&self, adjacency: &'a Adjacency) -> Vec<&'a [HalfEdge]> {
         let is_junction = |edge: &&[HalfEdge]| {
             let mut patches = self.at(edge).map(|(_, patch)| patch);

@@ -1,8 +1,9 @@
 //! Weighs the patches of shells that have inner walls, or faces that are stored more than once.
 //!
-//! A shell counts as it is stored if its patches cancel at every junction. Otherwise its inside is
-//! the [cells](super::cells) that it encloses, and only the walls between those and the outside
-//! count. If neither way is sound, the shell counts as it is stored and its inside is in doubt.
+//! A shell counts as it is stored if, at every junction, as many half-edges go one way as the
+//! other. Otherwise its inside is the [cells](super::cells) that it encloses, and only the walls
+//! between those and the outside count. If neither way is sound, the shell counts as it is stored
+//! and its inside is in doubt.
 
 use super::adjacency::{Adjacency, HalfEdge};
 use super::cells::Cells;
@@ -12,7 +13,7 @@ use super::patches::{NONE, Patches};
 use crate::mesh::Mesh;
 
 /// A cell within a shell is a cavity if more than this share of its walls' area faces into it.
-const HOLLOW: f64 = 2.0 / 3.0;
+const LEAST_INWARD_SHARE: f64 = 2.0 / 3.0;
 
 /// What is known of a patch.
 #[derive(Clone, Copy)]
@@ -24,7 +25,7 @@ struct Patch {
     unbalanced: Option<u32>,
 }
 
-/// What a cell's walls say of it.
+/// The sums over a cell's walls, which tell whether the cell is a cavity.
 #[derive(Clone, Copy, Default)]
 struct Walls {
     area: f64,
@@ -66,6 +67,7 @@ pub(super) fn weigh_patches(
     (repair.weights, repair.doubt)
 }
 
+/// Sums each patch's moments, and marks the patches at junctions where the faces do not cancel.
 fn describe(
     mesh: &Mesh,
     adjacency: &Adjacency,
@@ -99,6 +101,7 @@ fn describe(
 }
 
 impl Repair<'_> {
+    /// Sets the weights of one shell's patches.
     fn weigh(&mut self, shell: &[usize]) {
         let unbalanced = shell.iter().find_map(|&patch| self.patches[patch].unbalanced);
         let outer = || shell.iter().copied().filter(|&patch| self.outwards(patch) != 0);
@@ -107,10 +110,11 @@ impl Repair<'_> {
             let voters = outer().filter(|&patch| is_two_sided(patch) == two_sided);
             voters.map(|at| self.patches[at].moments.area * f64::from(self.outwards(at))).sum()
         };
-        // A shell that mostly faces inwards is a cavity, or is inside out.
+        // The outer patches vote by area. A shell that mostly faces inwards is a cavity, or is
+        // inside out. Patches that are stored for both sides only break a tie.
         let sign = if (vote(false), vote(true)) < (0.0, 0.0) { -1 } else { 1 };
-        // A cell merges with the space around the shell where patches pass through each other, and
-        // through a gap that reaches a junction.
+        // The cells cannot be trusted if one has merged with the space around the shell. That
+        // happens where patches pass through each other, and where a gap reaches a junction.
         let in_the_open = || shell.iter().copied().filter(|&patch| self.is_in_the_open(patch));
         let has_cells = outer().next().is_some()
             && in_the_open().next().is_none()
@@ -139,8 +143,8 @@ impl Repair<'_> {
             && self.cells.beside[patch].iter().all(|&cell| !self.cells.is_enclosed[cell])
     }
 
-    /// Whether the shell may be solids that touch, of which one has lost all its outer faces. The
-    /// walls that it shared with the others then form a dent.
+    /// Whether the shell may consist of solids that touch, of which one has lost all its outer
+    /// faces. The walls that it shared with the others then form a dent.
     fn has_open_solid(&self, shell: &[usize]) -> bool {
         let is_shared = |patch: usize| {
             self.patches[patch].copies == 0
@@ -170,7 +174,7 @@ impl Repair<'_> {
             let cells = self.cells.beside[patch];
             let are_hollow = cells.map(|cell| {
                 let Walls { area, facing_in, are_outer } = self.walls[cell];
-                self.cells.is_enclosed[cell] && !are_outer && facing_in > HOLLOW * area
+                self.cells.is_enclosed[cell] && !are_outer && facing_in > LEAST_INWARD_SHARE * area
             });
             let is_filled = |side: usize| self.cells.is_enclosed[cells[side]] && !are_hollow[side];
             self.weights[patch] = sign * outward_weight([0, 1].map(is_filled));

@@ -1,4 +1,5 @@
-//! Tells where the triangles that bound an inside are soundly joined, for code that measures it.
+//! Tells which triangles bound the inside and how they are joined. The exact shares of blocks in
+//! `raysurf-mining` need that.
 
 use super::{Adjacency, DisjointSets, HalfEdge};
 use crate::{Gap, InsideRule, Surface};
@@ -11,7 +12,8 @@ pub struct Seams<'a> {
     adjacency: Adjacency,
     /// Whether each triangle counts for the rule. An inner wall or a second copy may not.
     pub counts: Vec<bool>,
-    /// The gaps, across which the inside ends without a triangle. By the winding number, cracks are none.
+    /// The gaps, across which the inside ends without a triangle. By the winding number, a crack is
+    /// not a gap.
     pub gaps: Vec<Gap>,
 }
 
@@ -34,8 +36,8 @@ impl<'a> Seams<'a> {
         Self { surface, adjacency, counts, gaps: surface.gaps_of(open_edges) }
     }
 
-    /// Lists the edges at which the surface is upright or folds back, as seen from above. Only there
-    /// and at its gaps can its outline in plan run.
+    /// Lists the edges at which the surface is upright or folds back, as seen from above. The
+    /// surface's outline in plan can only run along those edges and along its gaps.
     pub fn folds(&self) -> impl Iterator<Item = [[f64; 3]; 2]> {
         let vertices = self.surface.mesh.vertices();
         let facing_of = |triangle| facing(self.surface.mesh.corners(triangle), &mut Exact) as i8;
@@ -54,8 +56,8 @@ impl<'a> Seams<'a> {
     }
 
     /// Joins triangles into patches that nothing else touches, so that each side of a patch is all
-    /// inside or all outside. A triangle is in none if it is `left_out`, crosses another, or has an edge
-    /// that is not shared by exactly two.
+    /// inside or all outside. A triangle is in no patch if it is `left_out`, crosses another, or
+    /// has an edge that is not shared by exactly two.
     ///
     /// Returns for each triangle the first of its patch, and whether the two face opposite ways.
     pub fn patches(&self, mut left_out: Vec<bool>) -> Vec<Option<(u32, bool)>> {

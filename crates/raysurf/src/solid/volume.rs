@@ -1,4 +1,4 @@
-//! The volume of a solid.
+//! Measures a surface's area, and the volume of a solid.
 
 use super::Analysis;
 use super::bodies::Body;
@@ -64,6 +64,7 @@ impl Surface {
             return Ok(Some(only));
         }
         let counts = self.winding_counts((&points).into())?;
+        // A body is a cavity if the point just within it is outside the solid.
         let add = |sum, (volume, count): (&f64, WindingCount)| match count.crossings.abs() {
             0 if count.location == Location::Outside => Some(sum - volume),
             0 | 1 => Some(sum + volume),

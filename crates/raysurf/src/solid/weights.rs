@@ -15,11 +15,12 @@ pub(crate) struct Weights {
     /// Each triangle's shell, or [`NONE`] if the triangle stands for no face.
     pub(super) shells: Vec<u32>,
     pub(super) shell_count: usize,
-    /// The half-edges that nothing cancels, each as often as it counts.
+    /// The half-edges that no opposite half-edge cancels. Each is repeated as often as its triangle
+    /// counts.
     pub(super) open_edges: Vec<HalfEdge>,
-    /// For each of those, whether only one face has the edge.
+    /// For each open edge, whether only one face has the edge.
     pub(super) are_free: Vec<bool>,
-    /// The first reason that was met to doubt these weights.
+    /// The first flaw that was found to leave these weights in doubt.
     pub(super) doubt: Option<Doubt>,
 }
 

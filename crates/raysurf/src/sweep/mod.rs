@@ -4,13 +4,13 @@
 //! closed solid is found once, and is then carried along the segment. A solid with gaps can be
 //! entered without a hit, so it does need a ray from each stretch.
 
-mod meetings;
+mod intersections;
 pub(crate) mod winding;
 
 use crate::exact_ray::Stretch;
 use crate::{Hit, Location, Surface};
 use glam::{DVec3, Vec3Swizzles};
-use meetings::{Meetings, end_at};
+use intersections::{Intersections, end_at};
 use raysurf_geom::internal::Exact;
 use raysurf_geom::internal::parity::{facing, locate_by};
 use raysurf_geom::internal::winding::Viewpoint;
@@ -20,59 +20,66 @@ use std::ops::ControlFlow;
 /// Solids in an order of priority, whose triangles are all in one tree. Every surface here is on
 /// the CPU.
 pub(crate) trait Solids {
+    /// The triangles of all the solids, as one surface.
     fn walls(&self) -> &Surface;
+
     fn solid(&self, index: u32) -> &Surface;
-    /// The solids that have this triangle of the walls, each with the triangle's weight there.
+    /// The solids that have this triangle of the [`walls`](Self::walls), each with the triangle's
+    /// weight there.
     fn owners(&self, triangle: u32) -> impl Iterator<Item = (u32, i8)>;
-    /// Gives `take` at least each solid whose box holds the segment's start, and each solid with gaps
-    /// whose box the segment meets.
+    /// Gives `take` the solids whose winding number the hits alone do not tell. Those are at least
+    /// each solid whose box holds the segment's start, and each solid with gaps whose box the
+    /// segment meets.
     fn for_each_unknown(&self, segment: [DVec3; 2], take: impl FnMut(u32));
 }
 
-/// The part of a segment between two hits or ends.
+/// The part of a segment between two hits or ends, with the solid that it is in.
 #[derive(Clone, Copy)]
-pub(crate) struct Passage {
-    /// The hits at the two ends. One at the segment's own start or end is here too.
+pub(crate) struct LocatedStretch {
+    /// The hits at the stretch's two ends. A hit exactly at the segment's start or end is included.
     pub hits: [Option<Hit>; 2],
     pub is_last: bool,
-    /// The first solid that has the exact middle inside or on its surface, and which of the two.
+    /// The first solid that has the exact middle inside or on its surface, and the middle's
+    /// location in that solid.
     pub solid: Option<(u32, Location)>,
 }
 
 /// What is known of a solid's winding number at the present stretch.
 #[derive(Clone, Copy)]
-struct Winding {
+struct RunningWinding {
     solid: u32,
-    /// The number is this plus `steps`. It is `None` until a ray has found it.
+    /// The winding number at the segment's start. It is `None` until a ray has found it.
     base: Option<i32>,
+    /// What the triangles that have been passed add to `base`.
     steps: i32,
 }
 
 #[derive(Default)]
 struct Scratch {
-    meetings: Meetings,
+    intersections: Intersections,
     /// The solids whose winding number is not known to be 0, in order.
-    windings: Vec<Winding>,
+    windings: Vec<RunningWinding>,
 }
 
 thread_local! {
     static SCRATCH: Cell<Scratch> = Cell::default();
 }
 
-/// Gives `take` each stretch of the segment in turn, until it breaks.
+/// Gives `take` each stretch of the segment in turn, until `take` breaks.
 pub(crate) fn sweep<T>(
     solids: &impl Solids,
     segment: [DVec3; 2],
-    take: impl FnMut(&Passage) -> ControlFlow<T>,
+    take: impl FnMut(&LocatedStretch) -> ControlFlow<T>,
 ) -> Option<T> {
     let mut scratch = SCRATCH.take();
-    let Scratch { meetings, windings } = &mut scratch;
-    meetings.start(solids.walls(), segment);
+    let Scratch { intersections, windings } = &mut scratch;
+    intersections.start(solids.walls(), segment);
     windings.clear();
-    solids
-        .for_each_unknown(segment, |solid| windings.push(Winding { solid, base: None, steps: 0 }));
+    solids.for_each_unknown(segment, |solid| {
+        windings.push(RunningWinding { solid, base: None, steps: 0 })
+    });
     windings.sort_unstable_by_key(|winding| winding.solid);
-    let outcome = Sweep { solids, segment, meetings, windings, behind: 0 }.run(take);
+    let outcome = Sweep { solids, segment, intersections, windings, behind: 0 }.run(take);
     SCRATCH.set(scratch);
     outcome.break_value()
 }
@@ -80,26 +87,28 @@ pub(crate) fn sweep<T>(
 struct Sweep<'a, S> {
     solids: &'a S,
     segment: [DVec3; 2],
-    meetings: &'a mut Meetings,
-    windings: &'a mut Vec<Winding>,
+    intersections: &'a mut Intersections,
+    windings: &'a mut Vec<RunningWinding>,
     /// This many of the triangles in the segment's plane have been left behind.
     behind: usize,
 }
 
 impl<S: Solids> Sweep<'_, S> {
-    fn run<T>(mut self, mut take: impl FnMut(&Passage) -> ControlFlow<T>) -> ControlFlow<T> {
+    fn run<T>(mut self, mut take: impl FnMut(&LocatedStretch) -> ControlFlow<T>) -> ControlFlow<T> {
         let (mesh, segment) = (&*self.solids.walls().mesh, self.segment);
         let (mut from, mut is_from_start, mut next) = (None, true, 0);
         loop {
-            let to =
-                self.meetings.get(next, mesh, segment).map(|meeting| meeting.hit(mesh, segment));
+            let to = self
+                .intersections
+                .get(next, mesh, segment)
+                .map(|intersection| intersection.hit(mesh, segment));
             let end = to.map_or(Some(1), |hit| end_at(mesh, segment, &hit));
             if end != Some(0) {
                 let is_last = end.is_some();
                 let cuts =
                     [from.as_ref().filter(|_| !is_from_start), to.as_ref().filter(|_| !is_last)];
                 let solid = self.first_solid(cuts);
-                take(&Passage { hits: [from, to], is_last, solid })?;
+                take(&LocatedStretch { hits: [from, to], is_last, solid })?;
                 if is_last {
                     return ControlFlow::Continue(());
                 }
@@ -110,16 +119,18 @@ impl<S: Solids> Sweep<'_, S> {
         }
     }
 
-    /// Passes the meetings at one point, and returns the index of the next.
+    /// Updates the winding numbers for all the intersections at one point, and returns the index of the
+    /// next intersection.
     fn pass(&mut self, first: usize) -> usize {
         let mesh = &*self.solids.walls().mesh;
-        let count = 1 + self.meetings.all[first..].iter().take_while(|at| at.is_tied).count();
-        for meeting in &self.meetings.all[first..first + count] {
-            let step = meeting.step(mesh, self.segment);
-            for (solid, weight) in self.solids.owners(meeting.triangle()).filter(|_| step != 0) {
+        let count = 1 + self.intersections.all[first..].iter().take_while(|at| at.is_tied).count();
+        for intersection in &self.intersections.all[first..first + count] {
+            let step = intersection.step(mesh, self.segment);
+            for (solid, weight) in self.solids.owners(intersection.triangle()).filter(|_| step != 0)
+            {
                 let place = self.windings.partition_point(|winding| winding.solid < solid);
                 if self.windings.get(place).is_none_or(|winding| winding.solid != solid) {
-                    self.windings.insert(place, Winding { solid, base: Some(0), steps: 0 });
+                    self.windings.insert(place, RunningWinding { solid, base: Some(0), steps: 0 });
                 }
                 let winding = &mut self.windings[place];
                 winding.steps += step * i32::from(weight);
@@ -139,6 +150,8 @@ impl<S: Solids> Sweep<'_, S> {
         while let Some(winding) = self.windings.get_mut(place)
             && in_wall.is_none_or(|(solid, _)| winding.solid < solid)
         {
+            // A watertight solid needs one ray, from the start or else from the first middle that
+            // is off its surface. Any other solid needs a ray from each middle.
             let solid = self.solids.solid(winding.solid);
             let is_watertight = solid.mesh.orientation().is_watertight;
             if winding.base.is_none() && is_watertight {
@@ -166,9 +179,9 @@ impl<S: Solids> Sweep<'_, S> {
         in_wall
     }
 
-    /// Finds the first solid that has the stretch in one of its triangles.
+    /// Finds the first watertight solid that has a triangle in which the stretch lies.
     fn first_wall(&mut self, cuts: [Option<&Hit>; 2]) -> Option<u32> {
-        let in_plane = &mut self.meetings.in_plane;
+        let in_plane = &mut self.intersections.in_plane;
         if self.behind == in_plane.len() {
             return None;
         }

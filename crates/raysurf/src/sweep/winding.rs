@@ -100,7 +100,7 @@ impl Locator {
         count
     }
 
-    /// Has the surface's threads run `work` on each item.
+    /// Runs `work` on each item, on the surface's threads.
     pub fn share<T: Send>(&self, items: &mut [T], work: impl Fn(&mut T) + Sync) {
         self.0.runner.workers.share(items, work);
     }

@@ -53,7 +53,7 @@ pub(super) fn clear_space<'a>(
 /// Whether an axis or the triangle's plane certainly separates it from the box.
 fn misses([a, b, c]: [DVec3; 3], [min, max]: Bounds) -> bool {
     let corner = |bits: u8| DVec3::select([1, 2, 4].map(|bit| bits & bit != 0).into(), max, min);
-    let side = |bits| crate::flaws::side([a, b, c], corner(bits));
+    let side = |bits| crate::signs::side([a, b, c], corner(bits));
     (a.min(b).min(c).cmpgt(max) | a.max(b).max(c).cmplt(min)).any()
         || (side(0) != 0 && (1..8).all(|bits| side(bits) == side(0)))
 }

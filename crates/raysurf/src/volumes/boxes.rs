@@ -1,4 +1,4 @@
-//! A BVH over the solids' boxes, which tells the few solids that a point can be in.
+//! A BVH over boxes in f64. It finds the few solids that a point or a segment can be in.
 
 use glam::DVec3;
 use raysurf_geom::internal::Link;
@@ -33,7 +33,8 @@ impl BoxTree {
         let bounds = around(boxes.iter().map(|item| item.1));
         self.0.push(Node { bounds, first, end: 0 });
         if boxes.len() > 1 {
-            // A box around all others would stretch each node above it, so large boxes go apart.
+            // A box around all others would stretch each node above it, so large boxes get a
+            // subtree to themselves.
             let size = |[min, max]: Bounds| (max - min).max_element();
             boxes.sort_unstable_by_key(|item| (size(item.1) > size(bounds) / 2.0, item.0));
             let mut middle = boxes.partition_point(|item| size(item.1) <= size(bounds) / 2.0);

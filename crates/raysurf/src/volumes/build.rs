@@ -2,7 +2,7 @@
 
 use super::boxes::BoxTree;
 use super::nearby::around_inside;
-use super::neighbours::Neighbours;
+use super::sides::SideVolumes;
 use super::{Owner, Solid, Volumes};
 use crate::{Error, InsideRule, Points, Surface, SurfaceBuilder, TreeUpdate};
 use glam::DVec3;
@@ -76,7 +76,7 @@ impl Volumes {
                 solids[owner.solid as usize].triangles.push(triangle);
             }
         }
-        let (boxes, open_boxes, neighbours, own_walls) = Default::default();
+        let (boxes, open_boxes, side_volumes, small_solid_walls) = Default::default();
         let mut volumes = Self {
             walls,
             walls_on_cpu: None,
@@ -84,8 +84,8 @@ impl Volumes {
             owners,
             boxes,
             open_boxes,
-            neighbours,
-            own_walls,
+            side_volumes,
+            small_solid_walls,
         };
         volumes.index();
         volumes
@@ -96,7 +96,7 @@ impl Volumes {
         self.walls_on_cpu = self.walls.wide_engine().is_none().then(|| self.walls.on_cpu());
         let workers = &self.walls.runner.workers;
         workers.share(&mut self.solids, |solid| _ = solid.surface.mesh.orientation());
-        self.own_walls = self.solids.iter().map(|_| Default::default()).collect();
+        self.small_solid_walls = self.solids.iter().map(|_| Default::default()).collect();
         for solid in &mut self.solids {
             solid.bounds = around_inside(&solid.surface, InsideRule::Winding);
         }
@@ -105,7 +105,7 @@ impl Volumes {
         self.boxes = BoxTree::new(solids().filter_map(with_box));
         let open = solids().filter(|(_, solid)| !solid.surface.mesh.orientation().is_watertight);
         self.open_boxes = BoxTree::new(open.filter_map(with_box));
-        self.neighbours = Neighbours::new(self.owners.len());
+        self.side_volumes = SideVolumes::new(self.owners.len());
     }
 }
 
@@ -172,7 +172,8 @@ fn faces_of_volumes(
     triangles: &[[u32; 3]],
     sides: &[[Option<u32>; 2]],
 ) -> Result<(Vec<Faces>, Vec<[Owner; 2]>), Error> {
-    // Each number up to the highest gets a solid, so a stray one must not exhaust the memory.
+    // Each volume up to the highest gets a solid, so a limit keeps a mistaken number from
+    // exhausting the memory.
     let most = (2 * triangles.len()).max(1 << 16);
     let mut faces = Vec::<Faces>::new();
     let mut owners = vec![[Owner::NONE; 2]; triangles.len()];
@@ -184,7 +185,7 @@ fn faces_of_volumes(
                 return Err(Error::Volume { what: "sides", row, index: solid, volumes: most });
             }
             faces.resize(faces.len().max(solid as usize + 1), Vec::new());
-            // A triangle with one volume on both sides is no wall.
+            // A triangle with one volume on both sides is not a wall.
             if front != back {
                 *owner = Owner { solid, triangle: faces[solid as usize].len() as u32, is_reversed };
                 faces[solid as usize].push(face);

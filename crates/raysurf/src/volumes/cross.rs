@@ -4,18 +4,14 @@ use super::Volumes;
 use super::plane::Plane;
 use crate::engines::cpu::RoughSegment;
 use crate::engines::cpu::dispatch::inlined;
-use crate::exact_ray::ulp;
 use crate::input::widen;
 use crate::mesh::Mesh;
 use crate::queries::check_length;
-use crate::sweep::{Passage, Solids, sweep};
+use crate::sweep::Solids;
 use crate::{Error, MAX_MAGNITUDE, Point, Segments};
 use glam::DVec3;
 use raysurf_geom::internal::query::{Crossing, First, Query};
-use std::ops::ControlFlow;
 
-/// Each try at a point in the next volume is this many times further on than the one before.
-const GROWTH: f64 = 2.0;
 /// The most by which a step's t errs, as for a hit.
 const T_ACCURACY: f64 = 1e-9;
 
@@ -39,9 +35,9 @@ impl Volumes {
     /// Moves a particle along each segment. It gets to the end if the segment stays in its start's
     /// volume, and otherwise to a point just inside the next volume.
     ///
-    /// The particle always gets further, and is always in the volume that its [`Step`] names. So none
-    /// is lost or stuck, at an edge or a corner either. A stretch that holds no f64 point, such as a
-    /// sliver between two walls, may be passed over.
+    /// The particle always gets further, and is always in the volume that its [`Step`] names. So no
+    /// particle is lost or stuck, even at an edge or a corner. A stretch that holds no f64 point,
+    /// such as a sliver between two walls, may be passed over.
     ///
     /// ```
     #[doc = include_str!("example.txt")]
@@ -77,8 +73,8 @@ impl Volumes {
     /// [`cross`](Self::cross) for one particle, which is in `volume`. That must be the volume of
     /// `start`, as the last step or [`locate_one`](Self::locate_one) gave it.
     ///
-    /// Any number of threads may call this at once. It always runs on the CPU, and it allocates
-    /// nothing, apart from working memory that is kept for later calls.
+    /// Any number of threads may call this at once. It always runs on the CPU. A step through the
+    /// inside of a triangle allocates nothing, apart from what is kept for later calls.
     ///
     /// ```
     #[doc = include_str!("example.txt")]
@@ -116,6 +112,8 @@ impl Volumes {
         }
     }
 
+    /// Takes one step from the volume `present`. `may_hit` is false if the segment is known to have
+    /// no hit.
     fn step(&self, segment: [DVec3; 2], present: Option<u32>, may_hit: bool) -> Step {
         let quick = || match may_hit.then(|| self.next_wall(segment, present)).flatten() {
             None => {
@@ -131,7 +129,7 @@ impl Volumes {
     #[inline(always)]
     fn next_wall(&self, segment: [DVec3; 2], present: Option<u32>) -> Option<u32> {
         let (mesh, runner) = (&*self.walls.mesh, &self.walls.runner);
-        if let Some(walls) = present.and_then(|volume| self.own_walls(volume)) {
+        if let Some(walls) = present.and_then(|volume| self.small_solid_walls(volume)) {
             let mut first = FirstHit::new(mesh, segment);
             walls.search(runner.isa, mesh, segment, inlined!(|crossing| first.offer(crossing)));
             // A particle that runs in a wall or near an edge may touch other solids too.
@@ -157,74 +155,12 @@ impl Volumes {
         let [t, further] = plane.meet(segment);
         let point = start + (end - start) * (t + further);
         let from_hit = 4.0 * further * (end - start).abs().element_sum();
-        let [front, back] = self.beside(triangle, &plane, point, from_hit)?;
+        let [front, back] = self.volumes_beside(triangle, &plane, point, from_hit)?;
         let (behind, volume) =
             if plane.has_in_front(point)? { (back, front) } else { (front, back) };
         let is_ahead = t > further && t + 2.0 * further < 1.0 && further < T_ACCURACY;
         let step = Step { point: point.into(), volume, t, triangle: Some(triangle) };
         (is_ahead && behind == present && volume != present).then_some(step)
-    }
-
-    /// Takes any step: it finds the first stretch in another volume that holds an f64 point.
-    #[inline(never)]
-    fn step_by_sweep(&self, segment @ [_, end]: [DVec3; 2], present: Option<u32>) -> Step {
-        let mut last_hits = [None; 2];
-        let entered = sweep(self, segment, |passage| {
-            last_hits = passage.hits;
-            let volume = passage.solid.map(|(solid, _)| solid);
-            match (volume != present).then(|| self.enter(segment, passage, volume)) {
-                Some(Some(step)) => ControlFlow::Break(step),
-                _ => ControlFlow::Continue(()),
-            }
-        });
-        entered.unwrap_or_else(|| {
-            // The end may be on the wall of a solid that has priority.
-            let volume = self.volume_at(end);
-            let hit = last_hits[1].filter(|_| volume != present);
-            Step { point: end.into(), volume, t: 1.0, triangle: hit.map(|hit| hit.triangle) }
-        })
-    }
-
-    /// Finds a point in `volume` that is as near the start of a stretch as may be.
-    fn enter(&self, segment: [DVec3; 2], passage: &Passage, volume: Option<u32>) -> Option<Step> {
-        let ([start, end], [entry, exit]) = (segment, passage.hits);
-        let [from, to] =
-            [(entry, start), (exit, end)].map(|(hit, or)| hit.map_or(or, |hit| hit.point.into()));
-        let (direction, axis) = (end - start, (end - start).abs().max_position());
-        let length = (to[axis] - from[axis]) / direction[axis];
-        let t = entry.map_or(0.0, |hit| hit.t);
-        let step_at = |along: f64| {
-            let point = ahead(segment, from, along).filter(|&at| self.volume_at(at) == volume)?;
-            Some(Step { point: point.into(), volume, t, triangle: entry.map(|hit| hit.triangle) })
-        };
-        // The search starts with a step that barely changes any coordinate. Without the triangle's size,
-        // a step from a wall at 0 would end on a subnormal number.
-        let bounds =
-            entry.map_or([start, end], |hit| self.walls.mesh.bounds_around(&[hit.triangle]));
-        let size = (bounds[1] - bounds[0]).abs().max_element();
-        let finest = (from.abs() + size / 1024.0) / direction.abs();
-        let (mut near, mut far) = (0.0, ulp(finest.min_element()) / 4.0);
-        let mut step = loop {
-            let is_last = far >= length / 2.0 || length.is_nan();
-            far = far.min(length / 2.0);
-            match step_at(far) {
-                Some(step) => break step,
-                None if is_last => return None,
-                None => (near, far) = (far, far * GROWTH),
-            }
-        };
-        // Through a gap the volume changes without a hit, so that place is found by bisection.
-        if near > 0.0 && self.is_near_gaps(segment) && far * direction[axis].abs() > size * 1e-9 {
-            for _ in 0..f64::MANTISSA_DIGITS {
-                let middle = near.midpoint(far);
-                match step_at(middle) {
-                    Some(nearer) => (step, far) = (nearer, middle),
-                    None => near = middle,
-                }
-            }
-            step = Step { t: (t + far).min(1.0), triangle: None, ..step };
-        }
-        Some(step)
     }
 }
 
@@ -262,12 +198,4 @@ impl<'a> FirstHit<'a> {
     fn triangle(&self) -> Option<u32> {
         self.best.map(|hit| hit.triangle)
     }
-}
-
-/// The point that is `along` times the segment on from `from`, unless it is the segment's start.
-/// Keeping it in the segment's box ensures that no coordinate goes back, or past the end.
-#[inline(always)]
-fn ahead([start, end]: [DVec3; 2], from: DVec3, along: f64) -> Option<DVec3> {
-    let point = (from + (end - start) * along).max(start.min(end)).min(start.max(end));
-    (along.is_finite() && point != start).then_some(point)
 }

@@ -1,7 +1,7 @@
 //! Finds the volume of each cell of a grid.
 
 use super::Volumes;
-use super::priority::{Priority, claim};
+use super::priority::{Priority, assign_unless_taken};
 use crate::engines::QueryPoints;
 use crate::queries::check_length;
 use crate::{Error, Grid, Location, Surface};
@@ -54,7 +54,8 @@ impl Priority<'_> {
     }
 }
 
-/// Gives each cell to the first of `solids` that has its centre. Each has only what is in its box.
+/// Gives each cell to the first of `solids` that has its centre. Each solid comes with a box around
+/// all that is inside it.
 fn locate_cells<'a>(
     solids: impl Iterator<Item = (&'a Surface, Option<[DVec3; 2]>)>,
     grid: &Grid,
@@ -78,7 +79,7 @@ fn locate_cells<'a>(
                 let batch = Vec::from_iter(cells.by_ref().take(CENTRES_AT_ONCE));
                 let centres = Vec::from_iter(batch.iter().map(|&cell| grid.centre(cell)));
                 for (cell, location) in batch.into_iter().zip(solid.view().contains(&centres)?) {
-                    claim(&mut answers[cell - first], index, location);
+                    assign_unless_taken(&mut answers[cell - first], index, location);
                 }
             }
             continue;
@@ -88,7 +89,7 @@ fn locate_cells<'a>(
         for row in rows {
             let places = &mut answers[row.start - first..row.end - first];
             for (place, &location) in places.iter_mut().zip(&locations[row.start - span.start..]) {
-                claim(place, index, location);
+                assign_unless_taken(place, index, location);
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Several solids as one.
+//! Tells which of several solids a point, a piece of a segment or a particle is in.
 
 pub(crate) mod boxes;
 mod build;
@@ -6,11 +6,12 @@ mod cross;
 mod grid;
 mod locate;
 pub(crate) mod nearby;
-mod neighbours;
 mod pieces;
 mod plane;
 pub(crate) mod priority;
-mod separation;
+mod sides;
+mod small_solids;
+mod step_by_sweep;
 
 pub use cross::Step;
 pub use pieces::{VolumePiece, VolumePieces};
@@ -20,7 +21,7 @@ use crate::engines::cpu::LeafList;
 use crate::sweep::Solids;
 use boxes::{BoxTree, along, overlapping};
 use glam::DVec3;
-use neighbours::Neighbours;
+use sides::SideVolumes;
 use std::fmt;
 use std::sync::OnceLock;
 
@@ -41,7 +42,7 @@ use std::sync::OnceLock;
 pub struct Volumes {
     /// All triangles, on the engine that was asked for.
     walls: Surface,
-    /// The same triangles in the CPU's usual tree, unless `walls` has that.
+    /// The same triangles in the CPU's wide tree, unless `walls` has that tree already.
     walls_on_cpu: Option<Surface>,
     solids: Vec<Solid>,
     /// For each triangle of the walls, the solids that have it.
@@ -49,9 +50,9 @@ pub struct Volumes {
     boxes: BoxTree,
     /// The boxes of only those solids that are not watertight, because they have gaps or flaps.
     open_boxes: BoxTree,
-    neighbours: Neighbours,
-    /// See [`own_walls`](Self::own_walls).
-    own_walls: Vec<OnceLock<Option<LeafList>>>,
+    side_volumes: SideVolumes,
+    /// See [`small_solid_walls`](Self::small_solid_walls).
+    small_solid_walls: Vec<OnceLock<Option<LeafList>>>,
 }
 
 struct Solid {
@@ -61,7 +62,7 @@ struct Solid {
     bounds: Option<[DVec3; 2]>,
     /// For each vertex that the surface was built with, its index among those of the walls.
     vertices: Vec<u32>,
-    /// The same for each triangle.
+    /// For each of the solid's triangles, its index among those of the walls.
     triangles: Vec<u32>,
 }
 

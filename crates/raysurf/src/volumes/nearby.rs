@@ -96,7 +96,8 @@ pub(super) fn around_inside(solid: &Surface, rule: InsideRule) -> Option<[DVec3;
     })
 }
 
-/// How far beyond its box a solid's inside can reach. It does so where open shells lie on each other.
+/// How far a solid's inside can reach beyond the box around its triangles. That happens where open
+/// shells lie on each other.
 fn reach_of_inside(solid: &Surface) -> f64 {
     let orientation = solid.mesh.orientation();
     if orientation.cap.is_none() {
@@ -106,7 +107,7 @@ fn reach_of_inside(solid: &Surface) -> f64 {
         let [a, b, c] = solid.mesh.corners(triangle);
         f64::from(weight).abs() * (b - a).cross(c - a).length() / 2.0
     });
-    // Seen from a distance d, they fill a solid angle of at most their area over d², and a point
-    // inside needs 2π. The factor allows for rounding.
+    // Seen from a distance d, the triangles fill a solid angle of at most their area over d², and a
+    // point inside needs 2π. The factor allows for rounding.
     1.01 * (areas.sum::<f64>() / TAU).sqrt()
 }

@@ -64,9 +64,9 @@ impl Volumes {
     /// Adds a row with the pieces of one segment.
     fn cut(&self, segment: [DVec3; 2], has_hits: bool, pieces: &mut VolumePieces) {
         if has_hits || self.is_near_gaps(segment) {
-            sweep(self, segment, |passage| {
-                let t1 = passage.hits[1].filter(|_| !passage.is_last).map_or(1.0, |hit| hit.t);
-                pieces.extend_to(t1, passage.solid.map(|(solid, _)| solid));
+            sweep(self, segment, |stretch| {
+                let t1 = stretch.hits[1].filter(|_| !stretch.is_last).map_or(1.0, |hit| hit.t);
+                pieces.extend_to(t1, stretch.solid.map(|(solid, _)| solid));
                 ControlFlow::<()>::Continue(())
             });
         } else {

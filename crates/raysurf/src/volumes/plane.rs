@@ -61,7 +61,7 @@ impl Plane {
         [-height * inverse, margin * inverse.abs()]
     }
 
-    /// Whether each corner has more than `weight` at every point within `distance` of this one.
+    /// Whether each barycentric weight is above `weight` everywhere within `distance` of `point`.
     #[inline(always)]
     pub fn has_well_within(&self, point: DVec3, weight: f64, distance: f64) -> bool {
         let (offset, [ab, ac]) = (point - self.corner, self.sides);

@@ -1,4 +1,5 @@
-//! The order of priority of [`Volumes`](super::Volumes), for jobs that cross no walls.
+//! Locates points among solids as [`Volumes`](super::Volumes) does, for jobs that need no tree over
+//! all the solids' triangles.
 
 use super::nearby::SurfaceBoxes;
 use crate::{Error, InsideRule, Location, Surface};
@@ -14,7 +15,7 @@ pub struct Priority<'a> {
 
 /// Gives a point to a solid that has it inside or on its surface, unless an earlier solid has it.
 #[inline(always)]
-pub(super) fn claim(volume: &mut Option<u32>, solid: u32, location: Location) {
+pub(super) fn assign_unless_taken(volume: &mut Option<u32>, solid: u32, location: Location) {
     *volume = volume.or((location != Location::Outside).then_some(solid));
 }
 
@@ -41,11 +42,11 @@ impl<'a> Priority<'a> {
         for ((index, solid), mut rows) in (0..).zip(&self.solids).zip(near) {
             rows.retain(|&row| volumes[row].is_none());
             if !rows.is_empty() {
-                let own: Vec<_> = rows.iter().map(|&row| points[row]).collect();
+                let in_box: Vec<_> = rows.iter().map(|&row| points[row]).collect();
                 for (row, location) in
-                    rows.into_iter().zip(solid.with_rule(self.rule).contains(&own)?)
+                    rows.into_iter().zip(solid.with_rule(self.rule).contains(&in_box)?)
                 {
-                    claim(&mut volumes[row], index, location);
+                    assign_unless_taken(&mut volumes[row], index, location);
                 }
             }
         }

@@ -56,7 +56,11 @@ impl IntegerVector {
     }
 }
 
-/// Converts the components, if all are whole numbers. Each must be within the range of i64.
+/// Converts the components, if all are whole numbers.
+///
+/// # Safety
+///
+/// Each component is within the range of i64.
 #[inline(always)]
 unsafe fn integers(DVec3 { x, y, z }: DVec3) -> Option<[i64; 3]> {
     // SAFETY: the caller vouches for the range.
@@ -65,7 +69,7 @@ unsafe fn integers(DVec3 { x, y, z }: DVec3) -> Option<[i64; 3]> {
     ((a as f64 == x) & (b as f64 == y) & (c as f64 == z)).then_some(whole)
 }
 
-/// The sign of the rate at which a triangle's plane is left on the way from one point to another.
+/// The sign of the change in height over a triangle's plane, on the way from one point to another.
 /// It is `None` if the integers cannot hold the coordinates.
 #[inline]
 pub fn ascent([a, b, c]: [DVec3; 3], [from, to]: [DVec3; 2]) -> Option<Ordering> {

@@ -32,9 +32,10 @@ pub struct DistanceBounds<L: Lanes> {
 
 /// The f32 tests that a search around a point needs. Their unit may be any that grows with the distance.
 pub trait DistanceTest<L: Lanes>: Copy {
-    /// A number for a box, to be compared with a [`limit`](Self::limit). It is not negative.
+    /// A measure of a box's distance, to be compared with a [`limit`](Self::limit). It is not
+    /// negative.
     fn to_box(&self, low: [L; 3], high: [L; 3]) -> L;
-    /// A box whose number is above this has no triangle within `reach`.
+    /// A box whose measure is above this has no triangle within `reach`.
     fn limit(&self, reach: L) -> L;
     /// Bounds the distance of a triangle, given as its corners' x, then their y, then their z.
     fn to_triangle(&self, corners: [[L; 3]; 3]) -> DistanceBounds<L>;

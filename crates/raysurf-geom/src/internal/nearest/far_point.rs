@@ -1,8 +1,9 @@
 //! The f32 tests for a point far outside the scene, whose distances from all triangles are equal to
 //! the precision of f32.
 //!
-//! With the point p at a distance D from the frame's origin, a position x gets the *rank*
-//! (|x − p|² − D²) / 2D + `OFFSET`. That grows with the distance from p. It equals
+//! With the point p at a distance D from the frame's origin, a position x gets the *power*
+//! (|x − p|² − D²) / 2D + `OFFSET`. That is the power of x with respect to the sphere around p through
+//! the origin, scaled and shifted, so it grows with the distance from p. It equals
 //! |x|² / 2D − x·p / D + `OFFSET`, whose terms are only as large as the scene.
 
 use super::{DistanceBounds, DistanceTest};
@@ -13,18 +14,18 @@ use glam::DVec3;
 
 /// No local coordinate of a vertex is this large. It is called R below.
 const RADIUS: f64 = power_of_two(SCENE_EXPONENT);
-/// From this local coordinate on, ranks tell triangles apart better than distances do.
+/// From this local coordinate on, powers tell triangles apart better than distances do.
 const FAR: f64 = 256.0 * RADIUS;
-/// This keeps each rank between 0 and 4R, so that the ranks' bits are in their order.
+/// This keeps each power between 0 and 4R, so that the powers' bits are in their order.
 const OFFSET: f32 = (2.0 * RADIUS) as f32;
-/// The most by which a computed bound on a rank errs. The roundings of x, of the direction, of a
+/// The most by which a computed bound on a power errs. The roundings of x, of the direction, of a
 /// term's two steps and of its product each add 1.8uR. Three sums and two corrections add 4uR each.
 const ERROR: f32 = 32.0 * ROUNDOFF_32 * RADIUS as f32;
 /// The most by which a component of an edge errs, with room for the roundings of a normal.
 const EDGE_ERROR: f32 = 8.0 * ROUNDOFF_32 * RADIUS as f32;
 
-/// A far point in local coordinates. Its tests work in ranks where a [`Ball`](super::Ball)'s work in
-/// distances.
+/// A far point in local coordinates. Its tests work in powers, where those of a
+/// [`Ball`](super::Ball) work in distances.
 #[derive(Clone, Copy, Debug)]
 pub struct FarPoint<L = f32> {
     /// The point, clamped to a box that is still far around the scene.
@@ -67,26 +68,26 @@ impl FarPoint {
         FarPoint { point, direction, curvature: splat(curvature), distance, unit }
     }
 
-    /// A rank that no position within `reach` of the point exceeds. `reach` is in the caller's units.
-    pub fn rank_within(&self, reach: f64) -> f32 {
+    /// A power that no position within `reach` of the point exceeds. `reach` is in the caller's units.
+    pub fn power_within(&self, reach: f64) -> f32 {
         // D has taken seven roundings, and the difference below adds one.
         let beyond = (reach - self.distance * (1.0 - 16.0 * ROUNDOFF_64)) / self.unit;
-        let rank = beyond * (0.5 + 0.5 * reach / self.distance);
-        let rank = (rank + f64::from(OFFSET)).max(0.0);
-        (rank * (1.0 + 4.0 * f64::from(ROUNDOFF_32))) as f32 + ERROR
+        let power = beyond * (0.5 + 0.5 * reach / self.distance);
+        let power = (power + f64::from(OFFSET)).max(0.0);
+        (power * (1.0 + 4.0 * f64::from(ROUNDOFF_32))) as f32 + ERROR
     }
 
-    /// A distance in the caller's units that no position up to `rank` exceeds.
-    pub fn reach_of(&self, rank: f32) -> f64 {
+    /// A distance in the caller's units that no position up to `power` exceeds.
+    pub fn reach_of(&self, power: f32) -> f64 {
         // The square root is concave, so its tangent at D is an upper bound.
-        let beyond = (f64::from(rank) - f64::from(OFFSET)) * self.unit;
+        let beyond = (f64::from(power) - f64::from(OFFSET)) * self.unit;
         self.distance * (1.0 + 16.0 * ROUNDOFF_64) + beyond
     }
 }
 
 impl<L: Lanes> FarPoint<L> {
     #[inline(always)]
-    fn rank(&self, [x, y, z]: [L; 3]) -> L {
+    fn power(&self, [x, y, z]: [L; 3]) -> L {
         let [dx, dy, dz] = self.direction;
         let sum = x.mul_sub(self.curvature, dx).mul_add(x, x.splat(OFFSET));
         let sum = y.mul_sub(self.curvature, dy).mul_add(y, sum);
@@ -95,11 +96,11 @@ impl<L: Lanes> FarPoint<L> {
 }
 
 impl<L: Lanes> DistanceTest<L> for FarPoint<L> {
-    /// An empty box gets an infinite rank.
+    /// An empty box gets an infinite power.
     #[inline(always)]
     fn to_box(&self, low: [L; 3], high: [L; 3]) -> L {
         let [x, y, z] = self.point;
-        self.rank([
+        self.power([
             x.max(low[0]).min(high[0]),
             y.max(low[1]).min(high[1]),
             z.max(low[2]).min(high[2]),
@@ -111,13 +112,13 @@ impl<L: Lanes> DistanceTest<L> for FarPoint<L> {
         reach + reach.splat(ERROR)
     }
 
-    /// The rank is convex. Within a triangle it sags below its value at the best corner by at most
+    /// The power is convex. Within a triangle it sags below its value at the best corner by at most
     /// the sum of the edges' squares over 8D.
     #[inline(always)]
     fn to_triangle(&self, [xs, ys, zs]: [[L; 3]; 3]) -> DistanceBounds<L> {
         let number = |value: f32| self.curvature.splat(value);
         let (a, b, c) = ([xs[0], ys[0], zs[0]], [xs[1], ys[1], zs[1]], [xs[2], ys[2], zs[2]]);
-        let best = self.rank(a).min(self.rank(b)).min(self.rank(c));
+        let best = self.power(a).min(self.power(b)).min(self.power(c));
         let ab = [b[0] - a[0], b[1] - a[1], b[2] - a[2]];
         let ac = [c[0] - a[0], c[1] - a[1], c[2] - a[2]];
         // The three squares sum to 6·sides² at most, so the sag is at most 1.5·sides² / 2D.

@@ -4,7 +4,7 @@
 //! the scene. The triangles that may matter wait as [`Candidates`]. The [`PointPredicates`] then
 //! decide among them in f64, and exactly where f64 is unsure.
 //!
-//! For a segment, [`Separation`] bounds the distances and [`ClosestPair`] decides. No kernel runs those.
+//! For a segment, [`SegmentDistanceTest`] bounds the distances and [`ClosestPair`] decides. No kernel runs those.
 
 mod ball;
 mod candidates;
@@ -24,4 +24,4 @@ pub use feature::ClosestFeature;
 pub use measure::DISTANCE_ACCURACY;
 pub use predicates::{FilteredPointPredicates, PointPredicates};
 pub use segment::ClosestPair;
-pub use separation::Separation;
+pub use separation::SegmentDistanceTest;

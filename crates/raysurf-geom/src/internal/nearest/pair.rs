@@ -39,7 +39,8 @@ impl FeaturePair {
         Self::of_line::<N>(segment, corners).map(Some)
     }
 
-    /// Seen along the line, this is the search for a flat triangle's nearest point.
+    /// Finds the closest pair for the segment's whole line. Seen along that line, this is the
+    /// search for the point of a plane triangle that is nearest to a given point.
     fn of_line<N: Number>(segment: [DVec3; 2], corners: [DVec3; 3]) -> Option<Self> {
         let direction = Vector::<N>::between(segment[0], segment[1]);
         let offsets = corners.map(|corner| Vector::between(segment[0], corner));

@@ -1,21 +1,21 @@
 //! Lower bounds on the distance from a segment to a box or a triangle.
 //!
-//! Two shapes are at least as far apart as their shadows on any axis. So each bound holds however badly
-//! its axis is guessed, and only the shadows need an error bound.
+//! Two shapes are at least as far apart as their projections onto any axis. So each bound holds
+//! however badly its axis is guessed, and only the projections need an error bound.
 
 use crate::internal::ROUNDOFF_64;
 use glam::DVec3;
 
 /// A segment, prepared for those bounds.
 #[derive(Clone, Copy, Debug)]
-pub struct Separation {
+pub struct SegmentDistanceTest {
     start: DVec3,
     direction: DVec3,
     /// The reciprocal of each component of the direction.
     inverse: DVec3,
 }
 
-impl Separation {
+impl SegmentDistanceTest {
     /// Prepares a segment.
     pub fn new([start, end]: [DVec3; 2]) -> Self {
         Self { start, direction: end - start, inverse: (end - start).recip() }
@@ -69,8 +69,8 @@ impl Separation {
         self.along(self.direction * t - centre, size, furthest).max(by_box)
     }
 
-    /// The gap between the shadows on an `axis` that points from a shape to the segment. `furthest`
-    /// gives the end of the shape's shadow, and `size` bounds the shape's offsets from the start.
+    /// The gap between the projections on an `axis` that points from a shape to the segment. `furthest`
+    /// gives the end of the shape's projection, and `size` bounds the shape's offsets from the start.
     #[inline(always)]
     fn along(&self, axis: DVec3, size: DVec3, furthest: impl Fn(DVec3) -> f64) -> f64 {
         // This keeps the squares from underflow. A zero axis gives NaN, which the last step drops.
@@ -79,7 +79,7 @@ impl Separation {
         (gap / libm::sqrt(axis.length_squared()) - self.slack(size)).max(0.0)
     }
 
-    /// With S the sum below, the offsets err by uS, the shadows by 3uS, and the rest by 6uS.
+    /// With S the sum below, the offsets err by uS, the projections by 3uS, and the rest by 6uS.
     #[inline(always)]
     fn slack(&self, size: DVec3) -> f64 {
         (size + self.direction.abs()).element_sum() * (16.0 * ROUNDOFF_64) + f64::MIN_POSITIVE

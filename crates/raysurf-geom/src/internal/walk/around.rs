@@ -115,7 +115,7 @@ pub fn search_around_point<const DEPTH: usize>(
 ) -> Result<f64, StackFull> {
     let left = match FarPoint::new(frame, point) {
         Some(far) => {
-            far.reach_of(search_around(far, far.rank_within(reach), keeps, tree, stack, visit)?)
+            far.reach_of(search_around(far, far.power_within(reach), keeps, tree, stack, visit)?)
         }
         None => {
             let (ball, reach) = (Ball::new(frame, point), frame.length(reach));

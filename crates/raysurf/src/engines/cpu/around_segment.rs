@@ -1,10 +1,11 @@
-//! Goes through any of the CPU's trees from a segment outwards, always to the nearest box that is left.
+//! A best-first search around a segment, in any of the CPU's trees. It always opens the nearest box
+//! that is left.
 
-use super::{CpuEngine, Index};
+use super::{AnyTree, CpuEngine};
 use crate::mesh::Mesh;
 use crate::trees::FlatTree;
 use glam::{DVec3, Vec3};
-use raysurf_geom::internal::nearest::Separation;
+use raysurf_geom::internal::nearest::SegmentDistanceTest;
 use raysurf_geom::internal::walk::NodeContents;
 use raysurf_geom::internal::{Aabb, Link};
 use std::cmp::Ordering;
@@ -24,17 +25,18 @@ struct Waiting {
 enum Part {
     /// A place in the list of clusters.
     Cluster(u32),
-    /// The number of an index, and a link in it.
+    /// The number of a tree, and a link in that tree.
     Subtree(u32, Link),
     Triangle(u32),
 }
 
-struct Search<'a> {
+struct SegmentSearch<'a> {
     mesh: &'a Mesh,
-    segment: Separation,
+    segment: SegmentDistanceTest,
     reach: f64,
     queue: &'a mut BinaryHeap<Waiting>,
-    /// The leaves that have been opened in trees with split triangles, each after its index's number.
+    /// The leaves that have been opened in trees with split triangles, each as its tree's number
+    /// and its index.
     opened: BTreeSet<(u32, usize)>,
 }
 
@@ -50,8 +52,8 @@ impl CpuEngine {
         mut visit: impl FnMut(u32) -> f64,
     ) {
         queue.clear();
-        let segment = Separation::new(segment);
-        let mut search = Search { mesh, segment, reach, queue, opened: BTreeSet::new() };
+        let segment = SegmentDistanceTest::new(segment);
+        let mut search = SegmentSearch { mesh, segment, reach, queue, opened: BTreeSet::new() };
         search.add(0.0, if self.clusters.is_some() { Part::Cluster(0) } else { self.root(0) });
         while let Some(Waiting { distance, part }) = search.queue.pop()
             && distance <= search.reach
@@ -65,13 +67,13 @@ impl CpuEngine {
     }
 
     fn root(&self, number: u32) -> Part {
-        match &self.indices[number as usize] {
-            Index::Flat(FlatTree::Bvh(tree)) => Part::Subtree(number, tree.root),
+        match &self.trees[number as usize] {
+            AnyTree::Flat(FlatTree::Bvh(tree)) => Part::Subtree(number, tree.root),
             _ => Part::Subtree(number, Link::node(0)),
         }
     }
 
-    fn open_cluster(&self, place: u32, search: &mut Search) {
+    fn open_cluster(&self, place: u32, search: &mut SegmentSearch) {
         let list = &self.clusters.as_ref().expect("the surface has clusters").list;
         let cluster = &list[place as usize];
         if !cluster.is_group() {
@@ -82,29 +84,29 @@ impl CpuEngine {
         }
     }
 
-    fn open_subtree(&self, number: u32, link: Link, search: &mut Search) {
+    fn open_subtree(&self, number: u32, link: Link, search: &mut SegmentSearch) {
         if link == Link::NONE {
             return;
         }
         let (framed, at) = (self.framed(search.mesh, number as usize), link.index() as usize);
-        let add_child = |search: &mut Search, (link, Aabb { min, max }): (Link, Aabb)| {
+        let add_child = |search: &mut SegmentSearch, (link, Aabb { min, max }): (Link, Aabb)| {
             // A step outwards undoes the rounding of the vertices to f32.
             let corners = [Vec3::map(min, f32::next_down), Vec3::map(max, f32::next_up)];
             let bounds = corners.map(|corner| framed.frame.restore(corner));
             search.add_box(bounds, Part::Subtree(number, link));
         };
-        let tree = match &self.indices[number as usize] {
-            Index::Wide(tree) if link.is_leaf() => {
+        let tree = match &self.trees[number as usize] {
+            AnyTree::Wide(tree) if link.is_leaf() => {
                 if !tree.has_split_triangles || search.opened.insert((number, at)) {
                     tree.triangles(at).iter().for_each(|&it| search.add_triangle(it));
                 }
                 return;
             }
-            Index::Wide(tree) => return tree.children(at).for_each(|it| add_child(search, it)),
-            Index::Flat(_) if link.is_leaf() => {
+            AnyTree::Wide(tree) => return tree.children(at).for_each(|it| add_child(search, it)),
+            AnyTree::Flat(_) if link.is_leaf() => {
                 return search.add_triangle(framed.triangle(link.index()));
             }
-            Index::Flat(tree) => tree,
+            AnyTree::Flat(tree) => tree,
         };
         match tree.open(link.index()) {
             NodeContents::Children(children) => {
@@ -117,7 +119,7 @@ impl CpuEngine {
     }
 }
 
-impl Search<'_> {
+impl SegmentSearch<'_> {
     fn add_box(&mut self, bounds: [DVec3; 2], part: Part) {
         self.add(self.segment.to_box(bounds, self.reach), part);
     }

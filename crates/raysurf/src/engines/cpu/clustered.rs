@@ -1,8 +1,8 @@
 //! Takes a packet through a surface in clusters. Each cluster's tree gets the members that enter it.
 
+use super::any_tree::AnyTree;
 use super::arrays::{PACKET, PacketArray};
 use super::collectors::Collector;
-use super::index::Index;
 use super::packet::Packet;
 use super::simd::Isa;
 use super::{scalar, wide};
@@ -25,7 +25,7 @@ pub(super) struct Clustered<'a, K> {
     pub isa: Isa,
     pub mesh: &'a Mesh,
     pub clusters: &'a Clusters,
-    pub indices: &'a [Index],
+    pub trees: &'a [AnyTree],
     pub packet: &'a Packet,
     pub wide: &'a mut wide::Scratch,
     pub collector: &'a mut K,
@@ -95,11 +95,11 @@ impl<K: Collector> Clustered<'_, K> {
         let probes =
             probes.iter().map(|(member, local)| (local.probe, packet.constant_axes(*member)));
         let number = cluster.root.index() as usize;
-        match &self.indices[number] {
-            Index::Wide(tree) => {
+        match &self.trees[number] {
+            AnyTree::Wide(tree) => {
                 tree.traverse_probes(isa, mesh, probes, self.wide, K::STOPS_EARLY, heading, take)
             }
-            Index::Flat(tree) => {
+            AnyTree::Flat(tree) => {
                 let framed = self.clusters.framed(mesh, number);
                 for (index, (probe, axes)) in probes.enumerate() {
                     let take = |crossing, reach: &mut f32| take(index, crossing, reach);

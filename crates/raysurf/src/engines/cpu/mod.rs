@@ -1,12 +1,12 @@
 //! The CPU engine. The segments of a packet go through the tree together.
 
+mod any_tree;
 mod around_segment;
 mod arrays;
 mod clustered;
 mod collectors;
 pub(crate) mod dispatch;
 mod grid_columns;
-mod index;
 mod measure;
 mod packet;
 mod points;
@@ -25,11 +25,11 @@ use crate::outline::Visitor;
 use crate::trees::{BuildCost, Clusters, Framed};
 use crate::workers::Workers;
 use crate::{Error, Outline, Segments, Tree, TreeUpdate};
+use any_tree::AnyTree;
 pub(crate) use around_segment::SearchQueue;
 use clustered::Clustered;
-use collectors::{Best, Collector, Every, Search};
+use collectors::{Best, Collector, Every, WantedHits};
 use dispatch::dispatch;
-use index::Index;
 use packet::{Packet, RequiredCrossings};
 use raysurf_geom::internal::query::{Crossing, Keeps, Query};
 pub(crate) use runner::Runner;
@@ -40,11 +40,11 @@ pub(crate) use wide::LeafList;
 pub(crate) struct CpuEngine {
     tree: Tree,
     clusters: Option<Clusters>,
-    /// Each cluster has an index. A surface without clusters has one.
-    indices: Vec<Index>,
+    /// Each cluster has a tree. A surface without clusters has one tree.
+    trees: Vec<AnyTree>,
     /// Whether any of them is a wide tree with split triangles.
     has_split_triangles: bool,
-    /// What each index cost when it was built.
+    /// What each tree cost when it was built.
     build_costs: Vec<BuildCost>,
     pub runner: Runner,
 }
@@ -58,37 +58,37 @@ impl CpuEngine {
     pub fn built_by(builders: &Workers, mesh: &Mesh, tree: Tree, runner: Runner) -> Self {
         let tree = if tree == Tree::Auto { Tree::Sah } else { tree };
         let clusters = divide(mesh, tree);
-        let index = |framed| Index::new(framed, tree, builders);
-        let indices: Vec<_> = match &clusters {
-            Some(clusters) => clusters.each(mesh).map(index).collect(),
-            None => vec![index(Framed::whole(mesh))],
+        let build = |framed| AnyTree::new(framed, tree, builders);
+        let trees: Vec<_> = match &clusters {
+            Some(clusters) => clusters.each(mesh).map(build).collect(),
+            None => vec![build(Framed::whole(mesh))],
         };
-        let build_costs = indices.iter().map(|_| BuildCost::default()).collect();
+        let build_costs = trees.iter().map(|_| BuildCost::default()).collect();
         let has_split_triangles =
-            indices.iter().any(|index| matches!(index, Index::Wide(it) if it.has_split_triangles));
-        Self { tree, clusters, indices, has_split_triangles, build_costs, runner }
+            trees.iter().any(|it| matches!(it, AnyTree::Wide(wide) if wide.has_split_triangles));
+        Self { tree, clusters, trees, has_split_triangles, build_costs, runner }
     }
 
     /// Follows a move of the mesh's vertices.
     pub fn refit(&mut self, mesh: &Mesh) -> TreeUpdate {
-        let Self { clusters, indices, build_costs, runner, tree, .. } = self;
+        let Self { clusters, trees, build_costs, runner, tree, .. } = self;
         let is_divided_alike = match clusters {
             Some(clusters) => clusters.refit(mesh),
             None => divide(mesh, *tree).is_none(),
         };
-        let refit = |(number, (index, cost)): (usize, (&mut Index, &mut BuildCost))| {
+        let refit = |(number, (tree, cost)): (usize, (&mut AnyTree, &mut BuildCost))| {
             let framed =
                 clusters.as_ref().map_or(Framed::whole(mesh), |it| it.framed(mesh, number));
-            index.refit(framed, runner, cost)
+            tree.refit(framed, runner, cost)
         };
-        if is_divided_alike && indices.iter_mut().zip(build_costs).enumerate().all(refit) {
+        if is_divided_alike && trees.iter_mut().zip(build_costs).enumerate().all(refit) {
             return TreeUpdate::Refitted;
         }
         *self = Self::new(mesh, self.tree, self.runner.clone());
         TreeUpdate::Rebuilt
     }
 
-    /// The triangles of the index with this number.
+    /// The triangles of the tree with this number.
     fn framed<'a>(&'a self, mesh: &'a Mesh, number: usize) -> Framed<'a> {
         self.clusters.as_ref().map_or(Framed::whole(mesh), |clusters| clusters.framed(mesh, number))
     }
@@ -115,9 +115,12 @@ impl CpuEngine {
                     self.traverse(mesh, packet, traversal, &mut best);
                     best.list_hits(mesh, packet.len());
                 } else {
-                    let search =
-                        if Q::OF_DISTINCT.is_some() { Search::Distinct } else { Search::All };
-                    let mut every = Every::new(collected, packet.len(), search);
+                    let wanted = if Q::OF_DISTINCT.is_some() {
+                        WantedHits::Distinct
+                    } else {
+                        WantedHits::All
+                    };
+                    let mut every = Every::new(collected, packet.len(), wanted);
                     self.traverse(mesh, packet, traversal, &mut every);
                     every.finish()?.answer::<Q>(self.runner.isa, mesh, packet);
                 }
@@ -142,7 +145,7 @@ impl CpuEngine {
             items,
             |Scratch { packet, traversal, collected, .. }, items| {
                 packet.required = RequiredCrossings::All;
-                let mut every = Every::new(collected, packet.len(), Search::All);
+                let mut every = Every::new(collected, packet.len(), WantedHits::All);
                 self.traverse(mesh, packet, traversal, &mut every);
                 let mut every = every.finish()?;
                 let mut memory = M::default();
@@ -163,17 +166,18 @@ impl CpuEngine {
     ) {
         let TraversalScratch { wide, clustered } = traversal;
         let isa = self.runner.isa;
+        // A packet that stays near the core needs only the first tree, which is the core's.
         let clusters = self.clusters.as_ref().filter(|clusters| {
             let stays = |all, member| all & clusters.stays_by_core(packet.segment(member));
             packet.has_exact_rays() || !dispatch!(isa.0, _ => (0..packet.len()).fold(true, stays))
         });
-        match (clusters, &self.indices[0]) {
+        match (clusters, &self.trees[0]) {
             (Some(clusters), _) => {
-                Clustered { isa, mesh, clusters, indices: &self.indices, packet, wide, collector }
+                Clustered { isa, mesh, clusters, trees: &self.trees, packet, wide, collector }
                     .traverse(clustered)
             }
-            (None, Index::Wide(tree)) => tree.traverse(isa, mesh, packet, wide, collector),
-            (None, Index::Flat(tree)) => {
+            (None, AnyTree::Wide(tree)) => tree.traverse(isa, mesh, packet, wide, collector),
+            (None, AnyTree::Flat(tree)) => {
                 for member in 0..packet.len() {
                     let Some(probe) = &packet.probe(&mesh.frame, member) else { continue };
                     let axes = packet.constant_axes(member);
@@ -186,14 +190,14 @@ impl CpuEngine {
     }
 
     pub fn bytes(&self) -> usize {
-        let trees = self.indices.iter().map(Index::bytes).sum::<usize>();
+        let trees = self.trees.iter().map(AnyTree::bytes).sum::<usize>();
         trees + self.clusters.as_ref().map_or(0, Clusters::bytes)
     }
 
     pub fn outline(&self, mesh: &Mesh, max_depth: usize) -> Outline {
         let mut visitor = Visitor::new(mesh, self.tree, max_depth);
         let visit_tree = |number: usize, visitor: &mut Visitor| {
-            self.indices[number].visit(self.framed(mesh, number), &self.runner.workers, visitor)
+            self.trees[number].visit(self.framed(mesh, number), &self.runner.workers, visitor)
         };
         match &self.clusters {
             Some(clusters) => clusters.visit(&mut visitor, visit_tree),
@@ -206,8 +210,8 @@ impl CpuEngine {
         if let Some(clusters) = &self.clusters {
             clusters.validate(mesh)?;
         }
-        for (number, index) in self.indices.iter().enumerate() {
-            index.validate(self.framed(mesh, number), &self.runner.workers)?;
+        for (number, tree) in self.trees.iter().enumerate() {
+            tree.validate(self.framed(mesh, number), &self.runner.workers)?;
         }
         Ok(())
     }

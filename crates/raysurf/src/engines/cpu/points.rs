@@ -1,6 +1,6 @@
 //! Takes the points of any point query through the trees.
 
-use super::{CpuEngine, Index, scalar, wide};
+use super::{AnyTree, CpuEngine, scalar, wide};
 use crate::engines::Balls;
 use crate::mesh::Mesh;
 use crate::trees::Clusters;
@@ -19,14 +19,14 @@ impl CpuEngine {
         rows: Range<usize>,
         take: &mut dyn FnMut(usize, Q),
     ) {
-        if let Index::Flat(_) = self.indices[0] {
+        if let AnyTree::Flat(_) = self.trees[0] {
             return rows.for_each(|row| {
                 take(row, self.search_flat_trees(mesh, balls.centres.at(row), balls.radius))
             });
         }
         let next_tree = |clusters: &mut ClusterSearch, point, reach| {
             let number = self.next_index(clusters, point, reach)?;
-            let Index::Wide(tree) = &self.indices[number] else { return None };
+            let AnyTree::Wide(tree) = &self.trees[number] else { return None };
             Some((tree, self.framed(mesh, number).frame))
         };
         wide::search_around(self.runner.isa, mesh, balls, rows, next_tree, take)
@@ -42,7 +42,7 @@ impl CpuEngine {
         };
         let (mut clusters, mut reach) = (ClusterSearch::default(), radius);
         while let Some(number) = self.next_index(&mut clusters, point, reach)
-            && let Index::Flat(tree) = &self.indices[number]
+            && let AnyTree::Flat(tree) = &self.trees[number]
         {
             reach =
                 scalar::around(tree, self.framed(mesh, number), point, reach, Q::KEEPS, &mut visit);
@@ -50,7 +50,7 @@ impl CpuEngine {
         query
     }
 
-    /// The number of the next index that may have a triangle within `reach` of `point`.
+    /// The number of the next tree that may have a triangle within `reach` of `point`.
     #[inline(always)]
     fn next_index(&self, clusters: &mut ClusterSearch, point: DVec3, reach: f64) -> Option<usize> {
         let Some(Clusters { list, .. }) = &self.clusters else {

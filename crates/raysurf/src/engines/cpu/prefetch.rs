@@ -14,8 +14,8 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
     }
 }
 
-/// Asks for the corners of `triangles`. A test that meets them cold waits twice, for the indices
-/// and then for the vertices, while here the waits of many triangles overlap.
+/// Asks for the corners of `triangles`. A test that does not find them in the cache waits twice,
+/// for the indices and then for the vertices, while here the waits of many triangles overlap.
 #[inline(always)]
 pub(super) fn prefetch_corners(mesh: &Mesh, triangles: impl Iterator<Item = u32>) {
     for triangle in triangles {
@@ -63,7 +63,7 @@ impl Readahead {
         Self { bytes: (self.bytes / steps.max(1)).min(LINE), ..self }
     }
 
-    /// Fetches the first of so many equal parts of the range, and keeps the others.
+    /// Divides the range into equal `parts`, fetches the first, and keeps the others for later.
     #[inline(always)]
     pub fn fetch_share(&mut self, parts: usize) {
         let bytes = self.bytes / parts.max(1);

@@ -8,8 +8,8 @@ use std::ops::{Add, Div, Mul, Sub};
 
 /// The number of lanes in a vector.
 pub(crate) const WIDTH: usize = 8;
-/// The number of lanes in a wide vector.
-pub(super) const LANES: usize = 2 * WIDTH;
+/// The number of members in a bundle, which has one in each lane of a [`Floats16`].
+pub(super) const BUNDLE_LEN: usize = 2 * WIDTH;
 
 /// The instructions that were chosen for this processor.
 #[derive(Clone, Copy)]
@@ -52,11 +52,11 @@ impl<S: Simd> Floats<S> {
     }
 }
 
-/// Sixteen floats, for the same tests.
+/// Sixteen floats, with which a bundle runs the same tests as [`Floats`] does.
 #[derive(Clone, Copy)]
-pub(super) struct Wide<S: Simd>(pub f32x16<S>);
+pub(super) struct Floats16<S: Simd>(pub f32x16<S>);
 
-impl<S: Simd> Wide<S> {
+impl<S: Simd> Floats16<S> {
     #[inline(always)]
     pub fn all(simd: S, value: f32) -> Self {
         Self(f32x16::splat(simd, value))
@@ -64,24 +64,24 @@ impl<S: Simd> Wide<S> {
 
     #[inline(always)]
     pub fn load(simd: S, values: &[f32], start: usize) -> Self {
-        Self(f32x16::from_slice(simd, &values[start..start + LANES]))
+        Self(f32x16::from_slice(simd, &values[start..start + BUNDLE_LEN]))
     }
 }
 
-/// A wide vector in memory, whose type does not depend on the instruction set.
+/// Sixteen lanes in memory. Their type does not depend on the instruction set.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
-pub(super) struct Row([u32; LANES]);
+pub(super) struct Stored16([u32; BUNDLE_LEN]);
 
-impl Row {
+impl Stored16 {
     #[inline(always)]
     pub fn bits<S: Simd>(&self, simd: S) -> u32x16<S> {
         u32x16::load_array_ref(simd, &self.0)
     }
 
     #[inline(always)]
-    pub fn floats<S: Simd>(&self, simd: S) -> Wide<S> {
-        Wide(self.bits(simd).bitcast())
+    pub fn floats<S: Simd>(&self, simd: S) -> Floats16<S> {
+        Floats16(self.bits(simd).bitcast())
     }
 
     #[inline(always)]
@@ -90,7 +90,7 @@ impl Row {
     }
 
     #[inline(always)]
-    pub fn set<S: Simd>(&mut self, vector: Wide<S>) {
+    pub fn set<S: Simd>(&mut self, vector: Floats16<S>) {
         self.set_bits(vector.0.bitcast::<u32x16<S>>());
     }
 }
@@ -139,7 +139,7 @@ macro_rules! lanes {
     )*};
 }
 lanes!(Floats, mask32x8);
-lanes!(Wide, mask32x16);
+lanes!(Floats16, mask32x16);
 
 impl<S: Simd> Roots for Floats<S> {
     forward!(sqrt());

@@ -1,7 +1,8 @@
-//! Searches for one segment, without a packet and without allocating.
+//! Finds the crossings of one segment without a packet. This chooses the trees, and
+//! `wide/single.rs` traverses each.
 
 use super::CpuEngine;
-use super::index::Index;
+use super::any_tree::AnyTree;
 use crate::mesh::Mesh;
 use crate::trees::Clusters;
 use glam::{BVec3, DVec3};
@@ -23,7 +24,8 @@ pub(crate) type TakeCrossing<'a> = dyn FnMut(Crossing) -> f32 + 'a;
 pub(crate) struct RoughSegment {
     pub ends: [DVec3; 2],
     pub error: f64,
-    /// Walls across these axes are only looked for at the start. The segment must be constant on them.
+    /// The segment must be constant on these axes. It cannot hit the floors and walls that are
+    /// square to them, so the search skips those, except at the start.
     pub axes: BVec3,
 }
 
@@ -39,7 +41,7 @@ impl CpuEngine {
     /// Answers the query `Q` for a checked segment, or returns `None` if that takes a packet.
     #[inline(always)]
     pub fn answer_one<Q: Query>(&self, mesh: &Mesh, segment: [DVec3; 2]) -> Option<u32> {
-        if !matches!(&self.indices[0], Index::Wide(tree) if tree.fits_single_stack()) {
+        if !matches!(&self.trees[0], AnyTree::Wide(tree) if tree.fits_single_stack()) {
             return None;
         }
         let (rough, predicates) =
@@ -64,9 +66,10 @@ impl CpuEngine {
         }
     }
 
-    /// Whether the trees are those that [`search_one`](Self::search_one) is quick with.
+    /// Whether the trees are wide ones. With other trees, [`search_one`](Self::search_one) offers
+    /// every triangle.
     pub fn is_wide(&self) -> bool {
-        matches!(self.indices[0], Index::Wide(_))
+        matches!(self.trees[0], AnyTree::Wide(_))
     }
 
     /// Works like [`search_one`](Self::search_one), but gives each triangle only once.
@@ -95,12 +98,13 @@ impl CpuEngine {
         {
             return self.search_clusters(mesh, clusters, segment, take);
         }
-        // `Frame::probe` is too large to be inlined, and the usual segment needs only this of it.
+        // `Frame::probe` is too large to be inlined, and the usual segment needs only its first
+        // step.
         let probe = mesh.frame.unclipped(ends);
         if error == 0.0 && probe.is_near() {
-            self.search_index(mesh, 0, &probe, axes, take);
+            self.search_tree(mesh, 0, &probe, axes, take);
         } else if let Some(probe) = mesh.frame.rough_probe(ends, error) {
-            self.search_index(mesh, 0, &probe, axes, take);
+            self.search_tree(mesh, 0, &probe, axes, take);
         }
     }
 
@@ -121,7 +125,7 @@ impl CpuEngine {
                 && let Some(passage) = slabs.passage(cluster, range)
             {
                 let number = cluster.root.index() as usize;
-                self.search_index(mesh, number, &passage.probe, axes, &mut |crossing| {
+                self.search_tree(mesh, number, &passage.probe, axes, &mut |crossing| {
                     reach = take(passage.on_segment(crossing));
                     if reach < 0.0 { reach } else { passage.on_probe(reach) }
                 });
@@ -130,7 +134,7 @@ impl CpuEngine {
     }
 
     #[inline(always)]
-    fn search_index(
+    fn search_tree(
         &self,
         mesh: &Mesh,
         number: usize,
@@ -138,8 +142,8 @@ impl CpuEngine {
         axes: BVec3,
         take: &mut TakeCrossing,
     ) {
-        match &self.indices[number] {
-            Index::Wide(tree) if tree.fits_single_stack() => {
+        match &self.trees[number] {
+            AnyTree::Wide(tree) if tree.fits_single_stack() => {
                 tree.search_one(self.runner.isa, probe, axes, take)
             }
             _ => self.offer_all(mesh, number, take),

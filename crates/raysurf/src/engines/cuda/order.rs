@@ -11,9 +11,9 @@ use raysurf_abi::{
     Array, BIN_TILE, BINS, BinGrid, BinSegments, Coordinates, PackedTriangle, WARP, kernels,
 };
 
-/// Bins spare only the reads that an earlier segment of the chunk has made too. A short segment reads
-/// about 300 bytes that are not in the cache, so a chunk with a segment for this many bytes of the tree
-/// reads it twice over.
+/// Bins help only if a chunk reads the same parts of the tree more than once. A short segment reads
+/// about 300 bytes that are not in the cache, so a chunk reads the tree twice over if it has one
+/// segment for this many bytes of the tree.
 const TREE_BYTES_FOR_A_SEGMENT: usize = 128;
 
 /// No order changes an answer, or its place among the answers.

@@ -78,7 +78,7 @@ impl Pipeline<'_> {
     ) -> CudaResult<Chunk> {
         let ends = Coordinates { numbers: workspace.ends.array(), are_double: is_double.into() };
         let Workspace { stream, sorter, binner, .. } = workspace;
-        // A workspace has no room for bins if they had to give way.
+        // A workspace has no room for bins if memory was short.
         let has_bins = binner.capacity() >= count as usize;
         let bin = |grid, is_forced: bool| {
             let job = binner.job(grid, ends, count, workspace.scratch());

@@ -63,9 +63,9 @@ impl MemoryUse {
         }
     }
 
-    /// Leaves out bins that nobody has asked for, unless they serve a chunk of `rows` and its workspace
-    /// then takes at most `bytes`. So they never make a chunk shorter.
-    pub fn giving_way(self, rows: usize, bytes: usize) -> Self {
+    /// Drops the bins that the user has not asked for, unless a chunk of `rows` uses them and its
+    /// workspace still takes at most `bytes`. So such bins never make a chunk shorter.
+    pub fn within_memory(self, rows: usize, bytes: usize) -> Self {
         let order = match self.order.for_len(rows) {
             Order::BinnedIfUseful { .. } if self.sizes(rows).device_bytes() > bytes => Order::Given,
             order => order,

@@ -36,12 +36,12 @@ impl WorkspacePool {
         wanted: usize,
         budget: usize,
     ) -> Outcome<Lease<'_>> {
-        let memory_use = memory_use.giving_way(wanted, budget / count);
+        let memory_use = memory_use.within_memory(wanted, budget / count);
         let (mut count, mut chunk_len) = fit(memory_use, count, wanted, budget)?;
         if self.made.is_empty() || self.sizes.union(memory_use.sizes(chunk_len)) != self.sizes {
             self.made.clear();
             let budget = budget.min(free_bytes()?);
-            let memory_use = memory_use.giving_way(wanted, budget / count);
+            let memory_use = memory_use.within_memory(wanted, budget / count);
             let roomy = wanted.next_power_of_two().max(LEAST_CAPACITY);
             let capacity;
             (count, capacity) = fit(memory_use, count, roomy, budget)?;

@@ -30,7 +30,8 @@ struct PointSearch<'a, Q, P> {
     /// The reach with which that tree was entered, in the caller's units.
     reach: f64,
     ball: Ball,
-    /// Far outside the tree this takes the place of the ball, and the search goes by its ranks.
+    /// Far outside the tree this takes the place of the ball, and the search compares powers in
+    /// place of distances.
     far: Option<FarPoint>,
     /// The leaf that is being fetched, unless the search of this tree has ended.
     leaf: Option<&'a Leaf>,
@@ -118,7 +119,8 @@ impl<'a, Q: PointQuery, P: PointPredicates> PointSearch<'a, Q, P> {
         self.reach = reach;
         self.ball = Ball::new(frame, self.point);
         self.far = FarPoint::new(frame, self.point);
-        self.candidates.restart(self.far.map_or(frame.length(reach), |far| far.rank_within(reach)));
+        self.candidates
+            .restart(self.far.map_or(frame.length(reach), |far| far.power_within(reach)));
         if self.links.len() < tree.stack_size + WIDTH {
             self.links.resize(tree.stack_size + WIDTH, 0);
             self.squares.resize(tree.stack_size + WIDTH, 0);

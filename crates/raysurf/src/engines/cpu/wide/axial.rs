@@ -1,10 +1,11 @@
 //! Confirms or rules out the unsure crossings of segments along an axis, many at a time.
 //!
 //! Gridded data puts nearly every segment on an edge or a corner, so that f32 is unsure of each
-//! triangle there. Of a member's crossings the lowest takes the [`line_test`], in one loop for all
-//! members. Those that share the edge or corner which it is met at then need no test.
+//! triangle there. Each member's crossing with the lowest triangle takes the [`line_test`], in one
+//! loop for all members. If that hit is on an edge or a corner, the other triangles there need no
+//! test.
 
-use super::crossings::{CERTAIN, Crossings, rank};
+use super::crossings::{CERTAIN, Crossings, sort_key};
 use super::line_test;
 use super::strategy::record;
 use crate::engines::cpu::arrays::{PACKET, PacketArray};
@@ -18,7 +19,7 @@ use raysurf_geom::internal::query::Crossing;
 
 /// After this many tests for each member, the remaining crossings go to the collector unconfirmed.
 const MOST_PASSES: usize = 4;
-/// This marks a member that has no row to test. It is above every [`rank`].
+/// This marks a member that has no row to test. It is above every [`sort_key`].
 const NO_ROW: u64 = u64::MAX;
 /// No vertex has this index.
 const NO_VERTEX: u32 = u32::MAX;
@@ -36,7 +37,7 @@ pub(in crate::engines::cpu) struct Line {
 pub(super) struct AxialFilter {
     /// The rows that have yet to be decided.
     pending: Vec<u32>,
-    /// For each member, the [`rank`] of its lowest pending row.
+    /// For each member, the [`sort_key`] of its lowest pending row.
     lowest: PacketArray<u64>,
     /// The members that have a pending row.
     members: PacketArray<u32>,
@@ -48,8 +49,8 @@ pub(super) struct AxialFilter {
 }
 
 impl AxialFilter {
-    /// Gives `take` fewer and surer crossings, which have the same hits and lowest triangles. Returns
-    /// how many hits it has found on edges and corners.
+    /// Gives `take` the crossings, after confirming or dropping as many as it can. Each hit keeps
+    /// its lowest triangle. Returns how many hits it has found on edges and corners.
     #[inline(always)]
     pub fn filter(
         &mut self,
@@ -113,7 +114,7 @@ impl AxialFilter {
                 *next = member;
             }
             count += usize::from(*lowest == NO_ROW);
-            *lowest = rank(crossings.triangles[row as usize] & !CERTAIN, row).min(*lowest);
+            *lowest = sort_key(crossings.triangles[row as usize] & !CERTAIN, row).min(*lowest);
         }
         count
     }

@@ -74,6 +74,6 @@ fn decode(member: u32, triangle: u32, near: u32, far: u32) -> (usize, Crossing) 
 
 /// A key that orders rows of [`Crossings`] by their triangles. Its lower half is the row.
 #[inline(always)]
-pub(super) fn rank(triangle: u32, row: u32) -> u64 {
+pub(super) fn sort_key(triangle: u32, row: u32) -> u64 {
     u64::from(triangle) << 32 | u64::from(row)
 }

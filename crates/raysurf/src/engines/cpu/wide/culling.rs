@@ -1,5 +1,5 @@
-//! Applies a batch's filter within the leaves, so that the usual triangle that it leaves out never
-//! becomes a crossing. Whatever is left is tested on the caller's coordinates, as in any other tree.
+//! Applies a batch's filter within the leaves, so that most of the triangles that it leaves out
+//! never become crossings. The others are tested on the caller's coordinates, as in any other tree.
 
 use super::strategy::record;
 use super::vertex_table::VertexTable;

@@ -4,8 +4,8 @@
 //! plane, one exact test rules them all out.
 
 use super::WideTree;
-use crate::flaws::side;
 use crate::mesh::Mesh;
+use crate::signs::side;
 use glam::DVec3;
 use raysurf_geom::internal::parity::has_area;
 use raysurf_geom::internal::{Exact, ascent};
@@ -24,7 +24,8 @@ impl CoplanarLanes {
 }
 
 impl WideTree {
-    /// Some lanes of a leaf that are parallel to a member's heading, as bits.
+    /// Returns as bits the lanes in the plane of the leaf's first triangle, if that plane is
+    /// exactly parallel to a member's [heading](crate::engines::cpu::packet::Packet::heading).
     pub(super) fn parallel_lanes(
         &self,
         mesh: &Mesh,

@@ -1,4 +1,4 @@
-//! A few triangles in leaves without a tree, for which testing all is quicker than choosing.
+//! A few triangles in leaves without a tree. Testing them all is quicker than a traversal.
 
 use super::single::in_every_lane;
 use super::{AxisOffset, Leaf, NO_TRIANGLE, WIDTH};

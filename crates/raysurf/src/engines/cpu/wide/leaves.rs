@@ -123,7 +123,8 @@ impl LeafIntersector {
         }
     }
 
-    /// Does the same for sloping planes, and returns how many triangles it has ruled out.
+    /// Rules out the sloping planes that a member runs along, unless it starts near them. Returns
+    /// how many triangles it has ruled out.
     #[inline(always)]
     fn drop_edge_on<S: Simd>(
         &mut self,

@@ -12,7 +12,8 @@ use raysurf_geom::internal::power_of_two;
 /// From this size on, no product of two differences loses a bit to underflow in f64.
 const LEAST_DIFFERENCE: f64 = power_of_two(-450);
 
-/// Tells which lines meet a triangle, and then for each corner on which lines its weight is not 0.
+/// Returns four masks. The first has the lines that meet the triangle, and each of the others has
+/// the lines for which one corner's weight is not 0.
 ///
 /// The differences between a line and the corners must be exact, and their products must not underflow.
 /// By Kahan's algorithm each weight is then within two roundings of itself, so its sign is exact.

@@ -1,13 +1,15 @@
-//! The CPU's own tree: eight boxes a node and eight triangles a leaf, each tested at once.
+//! The CPU's default tree, a BVH8: eight boxes a node and eight triangles a leaf, each tested at
+//! once.
 //!
-//! A node has a child in each of its eight lanes, and a leaf has a triangle. To follow a packet, read
-//! `strategy.rs`, which chooses its path, and then `traverse.rs`. That leads to `bundles/` for members
-//! that run together, and to `rounds.rs` for others.
+//! A node has a child in each of its eight lanes, and a leaf has a triangle. To follow a packet,
+//! read `strategy.rs`, which chooses its path, and then `traverse.rs`. That leads to `bundles/` for
+//! coherent members, and to `rounds.rs` for others.
 
 mod around;
 mod axial;
 mod axis_aligned;
 mod bundles;
+mod clipper;
 mod collapse;
 mod crossings;
 mod crowding;

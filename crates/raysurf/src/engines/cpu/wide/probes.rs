@@ -4,7 +4,7 @@ use super::axis_aligned::AxisMasks;
 use super::{AxisOffset, WIDTH, WideTree};
 use crate::engines::cpu::arrays::{PACKET, PacketArray};
 use crate::engines::cpu::packet::Packet;
-use crate::engines::cpu::simd::{Floats, LANES, Wide, first_lanes, store};
+use crate::engines::cpu::simd::{BUNDLE_LEN, Floats, Floats16, first_lanes, store};
 use fearless_simd::{prelude::*, u32x8};
 use glam::{BVec3, Vec3};
 use raysurf_geom::internal::{Frame, Lanes, Probe, Shear, Slabs};
@@ -65,7 +65,7 @@ pub(super) struct Probes {
 }
 
 impl Probes {
-    /// Loads a packet. Only [`wide_from`](Self::wide_from) is valid before [`derive_all`](Self::derive_all).
+    /// Loads a packet. Only [`bundle_from`](Self::bundle_from) is valid before [`derive_all`](Self::derive_all).
     #[inline(always)]
     pub fn load<S: Simd>(&mut self, simd: S, frame: Frame, tree: &WideTree, packet: &Packet) {
         self.len = packet.len();
@@ -127,7 +127,7 @@ impl Probes {
     /// The length, rounded up to whole vectors. The members beyond `len` hold stale numbers.
     #[inline(always)]
     pub fn padded_len(&self) -> usize {
-        self.len.next_multiple_of(LANES).min(PACKET)
+        self.len.next_multiple_of(BUNDLE_LEN).min(PACKET)
     }
 
     /// Gives each member its whole reach, and the rest of the last vector none.
@@ -231,12 +231,13 @@ impl Probes {
 
     /// The probes of the sixteen members from `start` on, and their reaches.
     #[inline(always)]
-    pub fn wide_from<S: Simd>(&self, simd: S, start: usize) -> (Probe<Wide<S>>, Wide<S>) {
-        let reach = Wide::load(simd, &self.reach.0, start);
+    pub fn bundle_from<S: Simd>(&self, simd: S, start: usize) -> (Probe<Floats16<S>>, Floats16<S>) {
+        let reach = Floats16::load(simd, &self.reach.0, start);
         // A member that cannot meet the scene may have any numbers, and no test may be given a NaN.
         let (zero, mut fields) = (reach.splat(0.0), [reach; 7]);
         for (field, array) in fields.iter_mut().zip(&self.raw) {
-            *field = Wide::select(zero.less(reach), Wide::load(simd, &array.0, start), zero);
+            *field =
+                Floats16::select(zero.less(reach), Floats16::load(simd, &array.0, start), zero);
         }
         let [x, y, z, dx, dy, dz, slack] = fields;
         (Probe { origin: [x, y, z], direction: [dx, dy, dz], slack }, reach)

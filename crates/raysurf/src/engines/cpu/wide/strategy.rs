@@ -9,7 +9,7 @@ use super::entries::{EntryGrid, THICKEST_IN_GRID};
 use super::probes::{MemberSet, Probes};
 use crate::engines::cpu::dispatch::{dispatch, inlined};
 use crate::engines::cpu::packet::Packet;
-use crate::engines::cpu::simd::{Isa, LANES, WIDTH, Wide};
+use crate::engines::cpu::simd::{BUNDLE_LEN, Floats16, Isa, WIDTH};
 use crate::mesh::Mesh;
 use fearless_simd::prelude::*;
 use raysurf_geom::internal::{HitFilter, Lanes};
@@ -22,7 +22,7 @@ const LONG: f32 = 4.0;
 pub(super) const LEAST_DEPTH_FIRST: usize = 8;
 /// Below this thickness, a slab test rules out no more than the member's own box does.
 const THIN: f32 = 0.25;
-/// The members of a bundle run together if their starts, and their ends, are spread over at most this.
+/// A bundle is coherent if its starts, and its ends, are spread over at most this length.
 const WIDEST_BUNDLE: f32 = 10.0;
 /// A tree with fewer levels of nodes has no top that is worth skipping.
 const LEAST_LEVELS_FOR_GRID: usize = 3;
@@ -73,7 +73,7 @@ impl<'a> Strategy<'a> {
         }
         dispatch!(isa.0, simd => {
             probes.load(simd, mesh.frame, tree, packet);
-            if packet.filter == HitFilter::NONE && run_together(simd, tree, probes) {
+            if packet.filter == HitFilter::NONE && are_coherent(simd, tree, probes) {
                 // The test for lines needs a box that is around the whole leaf.
                 let may_test_lines = is_gridded && !tree.has_split_triangles;
                 let line_axis = if may_test_lines { packet.common_axis() } else { None };
@@ -118,17 +118,18 @@ impl<'a> Descent<'a> {
 
 /// Whether the members are close to their neighbours in most of a few bundles that are tried.
 #[inline(always)]
-fn run_together<S: Simd>(simd: S, tree: &WideTree, probes: &Probes) -> bool {
+fn are_coherent<S: Simd>(simd: S, tree: &WideTree, probes: &Probes) -> bool {
     // In a small tree even random members are only a few leaves apart, so the root's children set a limit too.
     let widest =
         (WIDEST_BUNDLE * tree.leaf_size).min(tree.level_sizes.first().copied().unwrap_or(0.0));
     let mut wide_bundles = 0;
-    for start in (0..probes.len).step_by(5 * LANES) {
-        let (probe, reach) = probes.wide_from(simd, start);
+    for start in (0..probes.len).step_by(5 * BUNDLE_LEN) {
+        let (probe, reach) = probes.bundle_from(simd, start);
         let is_live = reach.splat(0.0).less(reach);
-        let spread = inlined!(|values: Wide<S>| {
-            let most = Wide::select(is_live, values, values.splat(f32::MIN / 4.0)).0.reduce_max();
-            most - Wide::select(is_live, values, values.splat(f32::MAX / 4.0)).0.reduce_min()
+        let spread = inlined!(|values: Floats16<S>| {
+            let most =
+                Floats16::select(is_live, values, values.splat(f32::MIN / 4.0)).0.reduce_max();
+            most - Floats16::select(is_live, values, values.splat(f32::MAX / 4.0)).0.reduce_min()
         });
         let mut width = 0.0;
         for axis in 0..3 {
@@ -136,7 +137,7 @@ fn run_together<S: Simd>(simd: S, tree: &WideTree, probes: &Probes) -> bool {
             width += spread(origin).max(spread(origin + direction)) * tree.crowding[axis].min(1.0);
         }
         wide_bundles += usize::from(width > widest);
-        if wide_bundles > probes.len / (10 * LANES) {
+        if wide_bundles > probes.len / (10 * BUNDLE_LEN) {
             return false;
         }
     }

@@ -2,7 +2,7 @@
 
 use super::WideTree;
 use super::axial::AxialFilter;
-use super::bundles::{Bundles, Job};
+use super::bundles::{BundleJob, Bundles};
 use super::crossings::Crossings;
 use super::rounds::{PacketState, Traversal};
 use super::strategy::{Descent, Strategy, record, suits_axial_filter, suits_line_test};
@@ -42,7 +42,7 @@ impl WideTree {
             K::STOPS_EARLY,
             *is_gridded,
         );
-        let (search, mut on_edges) = (collector.search(), 0);
+        let (wanted, mut on_edges) = (collector.wanted(), 0);
         let collect = &mut |crossings: Crossings, reach: &mut _| {
             let take = inlined!(|member, crossing, reach: &mut f32| {
                 if packet.keeps_after_culling(mesh, member, &crossing) {
@@ -56,7 +56,7 @@ impl WideTree {
         };
         match strategy {
             Strategy::Bundles { line_axis } => {
-                let job = Job { tree: self, mesh, packet, search, line_axis };
+                let job = BundleJob { tree: self, mesh, packet, wanted, line_axis };
                 let in_bundles = bundles.run(isa, job, &mut state.probes, collect);
                 on_edges += in_bundles;
                 dispatch!(isa.0, _ => collector.take_deciding_hits(mesh, packet, &bundles.deciding_hits.0[..packet.len()]));

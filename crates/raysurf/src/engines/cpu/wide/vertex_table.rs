@@ -9,10 +9,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 const EMPTY: u32 = u32::MAX;
 /// This bit marks a vertex whose local coordinates are also those of a different point.
 const AMBIGUOUS: u32 = 1 << 31;
-/// A row that does without the table loses about as much time as this many vertices take to enter.
+/// Without the table, a row loses about as much time as it takes to insert this many vertices.
 const VERTICES_PER_ROW: usize = 16;
 
-/// A table that is built once enough rows have asked for it to repay that.
+/// A table that is built only once enough rows have asked for it to repay the build.
 #[derive(Default)]
 pub(super) struct LazyVertexTable {
     table: OnceLock<VertexTable>,

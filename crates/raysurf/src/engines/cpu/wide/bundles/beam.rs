@@ -1,26 +1,28 @@
-//! The space that all members of a bundle stay within.
+//! A conservative bound on all members of a bundle, by interval arithmetic. It takes the place of a
+//! frustum.
 
 use crate::engines::cpu::dispatch::inlined;
-use crate::engines::cpu::simd::{Floats, WIDTH, Wide};
+use crate::engines::cpu::simd::{Floats, Floats16, WIDTH};
 use crate::engines::cpu::wide::{AxisOffset, Leaf};
 use fearless_simd::{mask32x8, mask32x16, prelude::*};
 use raysurf_geom::internal::{Lanes, Probe, Slabs};
 
-/// On each axis, no member enters a slab before a leading probe does, or leaves it after a trailing one.
+/// The beam is two imaginary probes. On each axis, no member enters a slab before the leading probe
+/// does, or leaves it after the trailing probe does.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Beam {
     /// The leading probe's inverse and entry, and the trailing one's inverse and exit, as in [`Slabs`].
     slabs: [[f32; 3]; 4],
-    /// For each axis, where in a node's faces the front ones start.
+    /// For each axis, the offset among a node's faces of those that the beam enters through.
     pub fronts: [usize; 3],
 }
 
 impl Beam {
     #[inline(always)]
-    pub fn around<S: Simd>(probe: &Probe<Wide<S>>, lanes: mask32x16<S>) -> Self {
-        let range = inlined!(|values: Wide<S>| {
-            let least = Wide::select(lanes, values, values.splat(f32::INFINITY)).0.reduce_min();
-            [least, Wide::select(lanes, values, values.splat(f32::NEG_INFINITY)).0.reduce_max()]
+    pub fn around<S: Simd>(probe: &Probe<Floats16<S>>, lanes: mask32x16<S>) -> Self {
+        let range = inlined!(|values: Floats16<S>| {
+            let least = Floats16::select(lanes, values, values.splat(f32::INFINITY)).0.reduce_min();
+            [least, Floats16::select(lanes, values, values.splat(f32::NEG_INFINITY)).0.reduce_max()]
         });
         // With every member's padding as its slack, a probe's own padding also covers the sums below.
         let mut leading =

@@ -1,11 +1,11 @@
 //! Sixteen members, and their first stage against a leaf's triangles.
 
 use super::beam::Beam;
-use super::hits::{Found, Hits, Sink, StoredHits};
+use super::hits::{BundleHits, LaneCrossings, Sink, StoredHits};
 use super::lines::Lines;
 use crate::engines::cpu::dispatch::inlined;
 use crate::engines::cpu::packet::Packet;
-use crate::engines::cpu::simd::{Row, WIDTH, Wide};
+use crate::engines::cpu::simd::{Floats16, Stored16, WIDTH};
 use crate::engines::cpu::wide::{AxisOffset, Leaf};
 use fearless_simd::{mask32x16, prelude::*, u32x16};
 use raysurf_geom::internal::{Aabb, Lanes, Probe, Projection, Shear, Slabs};
@@ -13,12 +13,12 @@ use raysurf_geom::internal::{Aabb, Lanes, Probe, Projection, Shear, Slabs};
 #[derive(Default)]
 pub(super) struct Bundle {
     /// The fields of [`Slabs`]: inverse, enter and exit.
-    slabs: [[Row; 3]; 3],
+    slabs: [[Stored16; 3]; 3],
     /// The fields of [`Shear`]: origin, slope, inverse and tolerance.
-    shear: [Row; 7],
+    shear: [Stored16; 7],
     pub hits: StoredHits,
     pub beam: Beam,
-    /// Where a leaf has the shear's x, y and z.
+    /// The offsets in a leaf of the coordinates that the shear calls x, y and z.
     offsets: [AxisOffset; 3],
     /// The member in the first lane.
     pub start: usize,
@@ -33,9 +33,9 @@ impl Bundle {
         &mut self,
         start: usize,
         lanes: mask32x16<S>,
-        probe: &Probe<Wide<S>>,
-        slabs: &Slabs<Wide<S>>,
-        shear: &Shear<Wide<S>>,
+        probe: &Probe<Floats16<S>>,
+        slabs: &Slabs<Floats16<S>>,
+        shear: &Shear<Floats16<S>>,
         depth_axis: f32,
     ) {
         for axis in 0..3 {
@@ -47,15 +47,15 @@ impl Bundle {
         for (row, field) in self.shear.iter_mut().zip([x, y, z, sx, sy, inverse, tolerance]) {
             row.set(field);
         }
-        self.hits.store(Hits::new(lanes));
+        self.hits.store(BundleHits::new(lanes));
         (self.beam, self.offsets, self.start) =
             (Beam::around(probe, lanes), AxisOffset::of(depth_axis), start);
     }
 
     #[inline(always)]
-    fn slabs<S: Simd>(&self, simd: S) -> Slabs<Wide<S>> {
+    fn slabs<S: Simd>(&self, simd: S) -> Slabs<Floats16<S>> {
         let each =
-            inlined!(|[x, y, z]: &[Row; 3]| [x.floats(simd), y.floats(simd), z.floats(simd)]);
+            inlined!(|[x, y, z]: &[Stored16; 3]| [x.floats(simd), y.floats(simd), z.floats(simd)]);
         Slabs {
             inverse: each(&self.slabs[0]),
             enter: each(&self.slabs[1]),
@@ -77,18 +77,20 @@ impl Bundle {
         simd: S,
         axis: usize,
         [low, high]: [f32; 2],
-    ) -> [Wide<S>; 2] {
+    ) -> [Floats16<S>; 2] {
         let field = inlined!(|at: usize| self.slabs[at][axis].floats(simd));
-        let (inverse, low, high) = (field(0), Wide::all(simd, low), Wide::all(simd, high));
+        let (inverse, low, high) = (field(0), Floats16::all(simd, low), Floats16::all(simd, high));
         let is_backwards = inverse.less(inverse.splat(0.0));
         [
-            Wide::select(is_backwards, high, low).mul_add(inverse, field(1)),
-            Wide::select(is_backwards, low, high).mul_add(inverse, field(2)),
+            Floats16::select(is_backwards, high, low).mul_add(inverse, field(1)),
+            Floats16::select(is_backwards, low, high).mul_add(inverse, field(2)),
         ]
     }
 
-    /// Runs the first stage for the members in `lanes`. A member is seldom near two triangles of a leaf,
-    /// so each keeps the projection of its own, and the second half of the test runs once for all.
+    /// Runs the first stage for the members in `lanes`. A member is seldom near two triangles of a
+    /// leaf. So each lane keeps the projection of the one triangle that it is near, and the second
+    /// half of the test runs once for all lanes. If a lane is near a second triangle, the outer
+    /// loop takes another turn.
     #[inline(always)]
     pub fn test_leaf<S: Simd>(
         &mut self,
@@ -127,7 +129,7 @@ impl Bundle {
                 if (are_near & are_kept).any_true() {
                     break;
                 }
-                let keep = inlined!(|new, old| Wide::select(are_near, new, old));
+                let keep = inlined!(|new, old| Floats16::select(are_near, new, old));
                 for corner in 0..3 {
                     kept.weights[corner] = keep(new.weights[corner], kept.weights[corner]);
                     kept.depths[corner] = keep(new.depths[corner], kept.depths[corner]);
@@ -140,10 +142,10 @@ impl Bundle {
             }
             if are_kept.any_true() {
                 // The other lanes must not divide 0 by 0.
-                kept.weight_error = Wide::select(are_kept, kept.weight_error, zero.splat(1.0));
+                kept.weight_error = Floats16::select(are_kept, kept.weight_error, zero.splat(1.0));
                 let span = kept.span();
                 let (found, mut hits) =
-                    (Found::on_faces(triangles, span.near, span.far), self.hits.load(simd));
+                    (LaneCrossings::on_faces(triangles, span.near, span.far), self.hits.load(simd));
                 let are_out =
                     span.miss | hits.reach.less(span.near) | packet.skipped(self.start, triangles);
                 hits.add_rows(self.start, found, are_kept & !are_out & !span.hit, sink);
@@ -157,8 +159,8 @@ impl Bundle {
 impl Leaf {
     /// One triangle's three coordinates on an axis.
     #[inline(always)]
-    fn in_every_lane<S: Simd>(&self, simd: S, axis: AxisOffset, lane: usize) -> [Wide<S>; 3] {
-        let all = inlined!(|corner: usize| Wide::all(
+    fn in_every_lane<S: Simd>(&self, simd: S, axis: AxisOffset, lane: usize) -> [Floats16<S>; 3] {
+        let all = inlined!(|corner: usize| Floats16::all(
             simd,
             self.coordinates[axis as usize + corner * WIDTH + lane]
         ));

@@ -1,10 +1,11 @@
-//! What a bundle's members have met. Each keeps its latest certain hit in its lane, since that hit is
-//! often all that the query needs. Every other crossing becomes a row for the collector.
+//! Records what a bundle's members have met. Each member keeps its latest certain hit in its lane,
+//! since that hit is often all that the query needs. Every other crossing becomes a row of
+//! [`Crossings`] for the collector.
 
 use crate::engines::cpu::arrays::PacketArray;
-use crate::engines::cpu::collectors::Search;
+use crate::engines::cpu::collectors::WantedHits;
 use crate::engines::cpu::dispatch::inlined;
-use crate::engines::cpu::simd::{LANES, Row, WIDTH, Wide};
+use crate::engines::cpu::simd::{BUNDLE_LEN, Floats16, Stored16, WIDTH};
 use crate::engines::cpu::wide::NO_TRIANGLE;
 use crate::engines::cpu::wide::crossings::{CERTAIN, Crossings, SIGNS_SHIFT};
 use crate::engines::cpu::wide::queues::{Buffer, CAPACITY};
@@ -25,48 +26,49 @@ pub(in crate::engines::cpu::wide) type Collect<'a> =
 pub(super) struct Sink<'a, 'b> {
     pub rows: &'a mut Buffer<4>,
     pub collect: &'a mut Collect<'b>,
-    /// These reaches are the collector's. The bundles have their own.
+    /// The collector lowers these reaches. Each bundle keeps separate ones in its lanes.
     pub reach: &'a mut PacketArray<f32>,
     pub deciding_hits: &'a mut PacketArray<u32>,
-    pub search: Search,
-    /// How many members have had a kept hit on an edge or a corner at the end.
+    pub wanted: WantedHits,
+    /// The number of members whose last kept hit is on an edge or a corner.
     pub on_edges: usize,
 }
 
 /// A crossing in each lane.
 #[derive(Clone, Copy)]
-pub(super) struct Found<S: Simd> {
+pub(super) struct LaneCrossings<S: Simd> {
     pub triangles: u32x16<S>,
     /// The corners whose weights are not 0, as bits.
     pub signs: u32x16<S>,
-    /// Two hits with the same numbers here are at one point. For a hit on an edge they are the lower and the
-    /// higher vertex, which are equal at a corner. Inside a triangle the first is [`NO_VERTEX`].
+    /// This pair identifies a hit's point, so that two hits with the same pair are one. On an edge
+    /// it is the lower and the higher vertex, and at a corner it is that vertex twice. Inside a
+    /// triangle it starts with [`NO_VERTEX`].
     pub point: [u32x16<S>; 2],
-    pub near: Wide<S>,
-    pub far: Wide<S>,
+    pub near: Floats16<S>,
+    pub far: Floats16<S>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Hits<S: Simd> {
+pub(super) struct BundleHits<S: Simd> {
     /// A member without a hit has [`NO_TRIANGLE`].
-    pub kept: Found<S>,
+    pub kept: LaneCrossings<S>,
     /// The parameter beyond which nothing matters. It is negative once a member needs no more.
-    pub reach: Wide<S>,
-    /// The members that have had a row, as bits.
+    pub reach: Floats16<S>,
+    /// The members that have already sent a crossing to the collector, as bits.
     with_rows: u64,
 }
 
-/// [`Hits`] in memory, where they are between two leaves.
+/// [`BundleHits`] as they are kept in memory between one leaf and the next.
 #[derive(Default)]
 pub(super) struct StoredHits {
-    kept: [Row; 6],
-    pub reach: Row,
+    kept: [Stored16; 6],
+    pub reach: Stored16,
     with_rows: u64,
 }
 
-impl<S: Simd> Found<S> {
+impl<S: Simd> LaneCrossings<S> {
     #[inline(always)]
-    pub fn on_faces(triangles: u32x16<S>, near: Wide<S>, far: Wide<S>) -> Self {
+    pub fn on_faces(triangles: u32x16<S>, near: Floats16<S>, far: Floats16<S>) -> Self {
         let simd = triangles.simd;
         Self {
             triangles,
@@ -80,17 +82,22 @@ impl<S: Simd> Found<S> {
 
 impl StoredHits {
     #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S) -> Hits<S> {
+    pub fn load<S: Simd>(&self, simd: S) -> BundleHits<S> {
         let [triangles, signs, least, most, near, far] = &self.kept;
         let (triangles, signs, point) =
             (triangles.bits(simd), signs.bits(simd), [least.bits(simd), most.bits(simd)]);
-        let kept =
-            Found { triangles, signs, point, near: near.floats(simd), far: far.floats(simd) };
-        Hits { kept, reach: self.reach.floats(simd), with_rows: self.with_rows }
+        let kept = LaneCrossings {
+            triangles,
+            signs,
+            point,
+            near: near.floats(simd),
+            far: far.floats(simd),
+        };
+        BundleHits { kept, reach: self.reach.floats(simd), with_rows: self.with_rows }
     }
 
     #[inline(always)]
-    pub fn store<S: Simd>(&mut self, Hits { kept, reach, with_rows }: Hits<S>) {
+    pub fn store<S: Simd>(&mut self, BundleHits { kept, reach, with_rows }: BundleHits<S>) {
         let [triangles, signs, least, most, near, far] = &mut self.kept;
         triangles.set_bits(kept.triangles);
         signs.set_bits(kept.signs);
@@ -103,50 +110,56 @@ impl StoredHits {
     }
 }
 
-impl<S: Simd> Hits<S> {
+impl<S: Simd> BundleHits<S> {
     /// Starts the members in `lanes` without a hit. The other lanes have no reach.
     #[inline(always)]
     pub fn new(lanes: mask32x16<S>) -> Self {
         let (none, one) =
-            (u32x16::splat(lanes.token(), NO_TRIANGLE), Wide::all(lanes.token(), 1.0));
+            (u32x16::splat(lanes.token(), NO_TRIANGLE), Floats16::all(lanes.token(), 1.0));
         Self {
-            kept: Found::on_faces(none, one, one),
-            reach: Wide::select(lanes, one, one.splat(STOP)),
+            kept: LaneCrossings::on_faces(none, one, one),
+            reach: Floats16::select(lanes, one, one.splat(STOP)),
             with_rows: 0,
         }
     }
 
     /// Keeps the certain hits in `lanes`. The hits that they displace become rows, if they still matter.
     #[inline(always)]
-    pub fn keep(&mut self, start: usize, new: Found<S>, lanes: mask32x16<S>, sink: &mut Sink) {
-        let (Self { kept: old, reach, .. }, search) = (*self, sink.search);
+    pub fn keep(
+        &mut self,
+        start: usize,
+        new: LaneCrossings<S>,
+        lanes: mask32x16<S>,
+        sink: &mut Sink,
+    ) {
+        let (Self { kept: old, reach, .. }, wanted) = (*self, sink.wanted);
         let mut are_displaced = lanes & !old.triangles.simd_eq(NO_TRIANGLE);
-        if search != Search::AnyHit && are_displaced.any_true() {
-            if search == Search::Nearest {
+        if wanted != WantedHits::AnyHit && are_displaced.any_true() {
+            if wanted == WantedHits::Nearest {
                 are_displaced &= !new.far.less(old.near);
             }
             self.add_rows(
                 start,
-                Found { triangles: old.triangles | CERTAIN, ..old },
+                LaneCrossings { triangles: old.triangles | CERTAIN, ..old },
                 are_displaced,
                 sink,
             );
         }
-        let needed = match search {
-            Search::AnyHit => reach.splat(STOP),
-            Search::Nearest => new.far,
-            Search::Distinct | Search::All => reach,
+        let needed = match wanted {
+            WantedHits::AnyHit => reach.splat(STOP),
+            WantedHits::Nearest => new.far,
+            WantedHits::Distinct | WantedHits::All => reach,
         };
-        self.reach = Wide::select(lanes, reach.min(needed), reach);
-        self.kept = Found {
+        self.reach = Floats16::select(lanes, reach.min(needed), reach);
+        self.kept = LaneCrossings {
             triangles: lanes.select(new.triangles, old.triangles),
             signs: lanes.select(new.signs, old.signs),
             point: [
                 lanes.select(new.point[0], old.point[0]),
                 lanes.select(new.point[1], old.point[1]),
             ],
-            near: Wide::select(lanes, new.near, old.near),
-            far: Wide::select(lanes, new.far, old.far),
+            near: Floats16::select(lanes, new.near, old.near),
+            far: Floats16::select(lanes, new.far, old.far),
         };
     }
 
@@ -155,7 +168,7 @@ impl<S: Simd> Hits<S> {
     pub fn add_rows(
         &mut self,
         start: usize,
-        found: Found<S>,
+        found: LaneCrossings<S>,
         lanes: mask32x16<S>,
         sink: &mut Sink,
     ) {
@@ -165,7 +178,8 @@ impl<S: Simd> Hits<S> {
         }
     }
 
-    /// Hands on the kept hits.
+    /// Hands on the kept hits. A hit that answers the query by itself becomes a deciding hit, and
+    /// any other becomes a row.
     #[inline(always)]
     pub fn finish(&self, start: usize, sink: &mut Sink) {
         let (kept, simd) = (self.kept, self.reach.0.simd);
@@ -173,15 +187,15 @@ impl<S: Simd> Hits<S> {
         sink.on_edges +=
             (are_kept & !kept.signs.simd_eq(ON_FACE)).to_bitmask().count_ones() as usize;
         let rows = are_kept.to_bitmask()
-            & match sink.search {
-                Search::AnyHit => 0,
-                Search::Nearest | Search::Distinct => self.with_rows,
-                Search::All => u64::MAX,
+            & match sink.wanted {
+                WantedHits::AnyHit => 0,
+                WantedHits::Nearest | WantedHits::Distinct => self.with_rows,
+                WantedHits::All => u64::MAX,
             };
         if rows != 0 {
-            sink.append(start, Found { triangles: kept.triangles | CERTAIN, ..kept }, rows);
+            sink.append(start, LaneCrossings { triangles: kept.triangles | CERTAIN, ..kept }, rows);
         }
-        let places = &mut sink.deciding_hits.0[start..start + LANES];
+        let places = &mut sink.deciding_hits.0[start..start + BUNDLE_LEN];
         let are_deciding = are_kept & !mask32x16::from_bitmask(simd, rows);
         are_deciding.select(kept.triangles, u32x16::from_slice(simd, places)).store_slice(places);
     }
@@ -191,7 +205,7 @@ impl Sink<'_, '_> {
     /// Makes room for a row from each member for each triangle of a leaf.
     #[inline(always)]
     pub fn make_room(&mut self) {
-        if self.rows.len() + (WIDTH + 2) * LANES > CAPACITY {
+        if self.rows.len() + (WIDTH + 2) * BUNDLE_LEN > CAPACITY {
             self.flush();
         }
     }
@@ -204,14 +218,14 @@ impl Sink<'_, '_> {
     }
 
     #[inline(always)]
-    fn append<S: Simd>(&mut self, start: usize, found: Found<S>, lanes: u64) {
-        let Found { triangles, signs, near, far, .. } = found;
+    fn append<S: Simd>(&mut self, start: usize, found: LaneCrossings<S>, lanes: u64) {
+        let LaneCrossings { triangles, signs, near, far, .. } = found;
         let simd = triangles.simd;
         let members =
             (u32x16::from_fn(simd, |lane| lane as u32) + start as u32) | signs << SIGNS_SHIFT;
-        let bits = inlined!(|values: Wide<S>| values.0.bitcast::<u32x16<S>>().split());
+        let bits = inlined!(|values: Floats16<S>| values.0.bitcast::<u32x16<S>>().split());
         let (a, b, c, d) = (members.split(), triangles.split(), bits(near), bits(far));
-        let mut rows = self.rows.appender(LANES + 1);
+        let mut rows = self.rows.appender(BUNDLE_LEN + 1);
         rows.extend_lanes([a.0, b.0, c.0, d.0], lanes as u8);
         rows.extend_lanes([a.1, b.1, c.1, d.1], (lanes >> WIDTH) as u8);
     }

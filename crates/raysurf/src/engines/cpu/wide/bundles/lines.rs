@@ -1,12 +1,12 @@
 //! Takes a bundle of lines along one axis through the [exact test](crate::engines::cpu::wide::line_test)
 //! against a leaf. The leaf's box shows whether that test is valid for all of its triangles.
 
-use super::Job;
+use super::BundleJob;
 use super::bundle::Bundle;
-use super::hits::{Found, NO_VERTEX, ON_FACE, Sink};
-use crate::engines::cpu::collectors::Search;
+use super::hits::{LaneCrossings, NO_VERTEX, ON_FACE, Sink};
+use crate::engines::cpu::collectors::WantedHits;
 use crate::engines::cpu::dispatch::inlined;
-use crate::engines::cpu::simd::{LANES, Row, WIDTH, Wide};
+use crate::engines::cpu::simd::{BUNDLE_LEN, Floats16, Stored16, WIDTH};
 use crate::engines::cpu::wide::line_test::signs;
 use crate::engines::cpu::wide::strategy::record;
 use crate::engines::cpu::wide::{AxisOffset, Leaf, NO_TRIANGLE, Node};
@@ -34,8 +34,8 @@ pub(super) struct Lines {
     /// Where a leaf has those axes.
     offsets: [AxisOffset; 3],
     /// The lines' x and y in the caller's coordinates. Those in f32 are only valid if the caller's were.
-    in_f32: [Row; 2],
-    in_f64: [[f64; LANES]; 2],
+    in_f32: [Stored16; 2],
+    in_f64: [[f64; BUNDLE_LEN]; 2],
     /// The least and the greatest local x of the padded probes, and then their y.
     ranges: [[f32; 2]; 2],
     /// The differences from the corners in a leaf are exact if its box is narrower than this in x and y.
@@ -46,34 +46,37 @@ impl Lines {
     #[inline(always)]
     pub fn load<S: Simd>(
         &mut self,
-        job: &Job,
+        job: &BundleJob,
         axis: usize,
         start: usize,
         lanes: mask32x16<S>,
-        probe: &Probe<Wide<S>>,
+        probe: &Probe<Floats16<S>>,
     ) {
         use Axis::{X, Y, Z};
         self.axes = [[Y, Z, X], [Z, X, Y], [X, Y, Z]][axis];
         self.offsets = AxisOffset::of(axis as f32);
         let (simd, packet) = (lanes.token(), job.packet);
-        let least =
-            inlined!(|values: Wide<S>| Wide::select(lanes, values, values.splat(f32::INFINITY))
-                .0
-                .reduce_min());
-        let (padding, mut magnitudes) = (probe.padding(), Wide::all(simd, f32::INFINITY));
+        let least = inlined!(|values: Floats16<S>| Floats16::select(
+            lanes,
+            values,
+            values.splat(f32::INFINITY)
+        )
+        .0
+        .reduce_min());
+        let (padding, mut magnitudes) = (probe.padding(), Floats16::all(simd, f32::INFINITY));
         for at in 0..2 {
             let axis = self.axes[at] as usize;
             let (rounded, (lower, upper));
             if packet.is_f32 {
-                rounded = Wide::load(simd, &packet.ends_f32[0].axes()[axis].0, start);
+                rounded = Floats16::load(simd, &packet.ends_f32[0].axes()[axis].0, start);
                 (lower, upper) = rounded.0.widen();
             } else {
-                let values = &packet.ends_f64[0].axes()[axis].0[start..start + LANES];
+                let values = &packet.ends_f64[0].axes()[axis].0[start..start + BUNDLE_LEN];
                 (lower, upper) = (
                     f64x8::from_slice(simd, &values[..WIDTH]),
                     f64x8::from_slice(simd, &values[WIDTH..]),
                 );
-                rounded = Wide(simd.narrow_f64x8(lower, upper));
+                rounded = Floats16(simd.narrow_f64x8(lower, upper));
             }
             self.in_f32[at].set(rounded);
             lower.store_slice(&mut self.in_f64[at][..WIDTH]);
@@ -101,11 +104,12 @@ impl Lines {
     }
 }
 
-/// Tests the members in `lanes` against the leaf in a `lane` of `parent`. Returns false, and leaves the leaf to
-/// the first stage, if a difference may not be exact, or if a member ends in the leaf's box or has two hits there.
+/// Tests the members in `lanes` against the leaf in a `lane` of `parent`. It returns false if a
+/// difference may not be exact, if a member ends in the leaf's box, or if a member has two hits
+/// there. The caller then runs the first stage on the leaf.
 #[inline(always)]
 pub(super) fn test_leaf<S: Simd>(
-    job: &Job,
+    job: &BundleJob,
     bundle: &mut Bundle,
     lanes: mask32x16<S>,
     leaf: &Leaf,
@@ -131,7 +135,7 @@ pub(super) fn test_leaf<S: Simd>(
         faces: job.mesh.triangles(),
         leaf,
         candidates: lines.triangles_of(simd, leaf),
-        search: job.search,
+        wanted: job.wanted,
         lanes,
         near,
         far,
@@ -184,21 +188,23 @@ struct LeafTest<'a, S: Simd> {
     leaf: &'a Leaf,
     /// The leaf's triangles that a line may meet, as bits.
     candidates: u32,
-    search: Search,
+    wanted: WantedHits,
     lanes: mask32x16<S>,
-    near: Wide<S>,
-    far: Wide<S>,
+    near: Floats16<S>,
+    far: Floats16<S>,
 }
 
 impl<S: Simd> LeafTest<'_, S> {
     /// Finds the lowest triangle that each line meets, unless a line meets the leaf at two points.
     /// `signs_of` gives the [`signs`] of the triangle with these vertices.
     #[inline(always)]
-    fn run(self, signs_of: impl Fn([u32; 3]) -> [mask32x16<S>; 4]) -> Option<Found<S>> {
-        let Self { faces, leaf, mut candidates, search, lanes, near, far } = self;
+    fn run(self, signs_of: impl Fn([u32; 3]) -> [mask32x16<S>; 4]) -> Option<LaneCrossings<S>> {
+        let Self { faces, leaf, mut candidates, wanted, lanes, near, far } = self;
         let all = inlined!(|value: u32| u32x16::splat(lanes.token(), value));
-        let mut found = Found { signs: all(0), ..Found::on_faces(all(NO_TRIANGLE), near, far) };
-        // The points are all one if the least of their numbers are also the greatest.
+        let mut found =
+            LaneCrossings { signs: all(0), ..LaneCrossings::on_faces(all(NO_TRIANGLE), near, far) };
+        // A line meets the leaf at only one point if the least and the greatest of its hits'
+        // `point` pairs are equal.
         let mut greatest = [all(0); 2];
         while candidates != 0 {
             let lane = candidates.ilog2();
@@ -207,7 +213,7 @@ impl<S: Simd> LeafTest<'_, S> {
             let face = faces[triangle as usize];
             let [is_met, have_weights @ ..] = signs_of(face);
             found.triangles = is_met.select(all(triangle), found.triangles);
-            if search == Search::AnyHit {
+            if wanted == WantedHits::AnyHit {
                 continue;
             }
             let (mut signs, mut least, mut most) = (all(0), all(NO_VERTEX), all(0));
@@ -225,9 +231,10 @@ impl<S: Simd> LeafTest<'_, S> {
                 greatest[at] = is_met.select(greatest[at].max(point[at]), greatest[at]);
             }
         }
-        if search == Search::AnyHit {
-            // No point of this search is ever compared with another. Finding the signs would cost more
-            // than this test does, so each hit counts as one on an edge, and the test stays in use.
+        if wanted == WantedHits::AnyHit {
+            // This query never compares two points, and finding the signs would cost more than the
+            // test does. So each hit counts as one on an edge, which makes the next packet take
+            // this test too.
             found.point[1] = all(0);
             return Some(found);
         }

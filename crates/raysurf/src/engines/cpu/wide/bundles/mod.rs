@@ -1,4 +1,4 @@
-//! Takes members that run together through the tree in bundles of sixteen, one in each lane.
+//! Takes coherent members through the tree in bundles of sixteen, one in each lane.
 //!
 //! The other traversals test one member against eight boxes or triangles. Here a node's boxes are tested
 //! against the [`Beam`] around a whole bundle, and a triangle against all of the bundle's members (Wald,
@@ -14,11 +14,11 @@ use super::queues::Buffer;
 use super::strategy::record;
 use super::{NO_TRIANGLE, WIDTH, WideTree, root_bounds};
 use crate::engines::cpu::arrays::PacketArray;
-use crate::engines::cpu::collectors::Search;
+use crate::engines::cpu::collectors::WantedHits;
 use crate::engines::cpu::dispatch::{dispatch, vectorize};
 use crate::engines::cpu::packet::Packet;
 use crate::engines::cpu::prefetch::prefetch;
-use crate::engines::cpu::simd::{Isa, LANES, Permutation, Wide, store};
+use crate::engines::cpu::simd::{BUNDLE_LEN, Floats16, Isa, Permutation, store};
 use crate::mesh::Mesh;
 use bundle::Bundle;
 use fearless_simd::{i32x8, prelude::*, u32x8};
@@ -34,8 +34,10 @@ const TOGETHER: usize = 8;
 #[derive(Default)]
 pub(super) struct Bundles {
     bundles: [Bundle; TOGETHER],
-    /// For each child that waits, its place in its parent, and the bundles whose beams enter it as bits.
+    /// Each child that waits has an entry in both arrays. The first has its parent's index and its
+    /// lane, and the second has a bit for each bundle whose beam enters it.
     stack: [Vec<u32>; 2],
+    /// The crossings that have yet to go to the collector.
     rows: Buffer<4>,
     /// For each member, the triangle of a hit that alone answers its query, or else `NO_TRIANGLE`.
     pub deciding_hits: PacketArray<u32>,
@@ -43,11 +45,11 @@ pub(super) struct Bundles {
 
 /// What the bundles of one packet work on.
 #[derive(Clone, Copy)]
-pub(super) struct Job<'a> {
+pub(super) struct BundleJob<'a> {
     pub tree: &'a WideTree,
     pub mesh: &'a Mesh,
     pub packet: &'a Packet,
-    pub search: Search,
+    pub wanted: WantedHits,
     /// If the leaves are to take the exact test for lines, this is the axis that all members run along.
     pub line_axis: Option<usize>,
 }
@@ -55,7 +57,13 @@ pub(super) struct Job<'a> {
 impl Bundles {
     /// Fills in `deciding_hits`, and gives all other crossings to `collect`. Returns how many members have
     /// been found to pass through an edge or a corner.
-    pub fn run(&mut self, isa: Isa, job: Job, probes: &mut Probes, collect: &mut Collect) -> usize {
+    pub fn run(
+        &mut self,
+        isa: Isa,
+        job: BundleJob,
+        probes: &mut Probes,
+        collect: &mut Collect,
+    ) -> usize {
         record("Bundles");
         let Self { bundles, stack, rows, deciding_hits } = self;
         deciding_hits.0.fill(NO_TRIANGLE);
@@ -69,26 +77,26 @@ impl Bundles {
             collect,
             reach: &mut reach,
             deciding_hits,
-            search: job.search,
+            wanted: job.wanted,
             on_edges: 0,
         };
         dispatch!(isa.0, simd => {
             let descend = if job.line_axis.is_some() { descend::<_, true> } else { descend::<_, false> };
             let mut count = 0;
             let [mut answers, mut starts, mut ends] = job.packet.readaheads;
-            for start in (0..probes.len).step_by(LANES) {
+            for start in (0..probes.len).step_by(BUNDLE_LEN) {
                 for readahead in [&mut answers, &mut starts, &mut ends] {
-                    readahead.fetch_share((probes.len - start).div_ceil(LANES));
+                    readahead.fetch_share((probes.len - start).div_ceil(BUNDLE_LEN));
                 }
-                let (probe, reach) = probes.wide_from(simd, start);
+                let (probe, reach) = probes.bundle_from(simd, start);
                 let slabs = Slabs::new(&probe);
                 let (t_near, t_far) = slabs.overlap_box(root, reach);
                 let mut left = t_near.0.simd_le(t_far.0);
                 // A leaf's coordinates are loaded in the order of the depth axis, so a bundle has only one.
                 while left.any_true() {
                     let (shear, depth_axes) = Shear::new(&probe);
-                    let axis = depth_axes.0[left.to_bitmask().trailing_zeros() as usize % LANES];
-                    let lanes = left & depth_axes.0.simd_eq(Wide::all(simd, axis).0);
+                    let axis = depth_axes.0[left.to_bitmask().trailing_zeros() as usize % BUNDLE_LEN];
+                    let lanes = left & depth_axes.0.simd_eq(Floats16::all(simd, axis).0);
                     left &= !lanes;
                     bundles[count % TOGETHER].load(start, lanes, &probe, &slabs, &shear, axis);
                     if let Some(axis) = job.line_axis {
@@ -111,7 +119,7 @@ impl Bundles {
 #[inline(never)]
 fn descend<S: Simd, const LINES: bool>(
     simd: S,
-    job: Job,
+    job: BundleJob,
     bundles: &mut [Bundle],
     [places, sets]: &mut [Vec<u32>; 2],
     sink: &mut Sink,

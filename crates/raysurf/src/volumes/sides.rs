@@ -1,7 +1,8 @@
 //! Remembers the volumes on the two sides of each triangle, so that most steps need no ray.
 //!
-//! Take a thin prism around all of a triangle but its rim. If no other triangle enters that prism,
-//! apart from those in the same plane, then each half of the prism lies in one volume.
+//! Take a thin prism around a triangle, without a margin along its edges. If no other triangle
+//! enters that prism, apart from those in the same plane, then each half of the prism lies in one
+//! volume.
 
 use super::Volumes;
 use super::boxes::overlapping;
@@ -16,21 +17,22 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 /// The prism reaches this share of the triangle's size from the plane. That is far more than
 /// rounding moves a point, and far less than any layer that a user would draw.
 const HEIGHT: f64 = 1.0 / (1 << 20) as f64;
-/// Each corner has at least this weight in the prism.
-const RIM: f64 = 1.0 / (1 << 14) as f64;
+/// Everywhere in the prism, each corner has at least this barycentric weight.
+const EDGE_MARGIN: f64 = 1.0 / (1 << 14) as f64;
 /// A triangle with more than this many others near it is not worth the search.
 const MOST_NEAR: u32 = 1 << 14;
 
-/// A triangle's word has the volume at its front plus 1 in its upper half, and that at its back in
-/// its lower half. No volume is so high that these two could be mistaken for that.
+/// The upper half of a triangle's word is the volume at its front plus 1, and the lower half is the
+/// volume at its back plus 1. The outside is 0. No two volumes give either of these special words.
 const NOT_YET_KNOWN: u64 = u64::MAX;
+/// The triangle's prism is not known to have just one volume on each side.
 const MIXED: u64 = u64::MAX - 1;
 
 /// A word for each triangle, which is worked out when the triangle is first hit.
 #[derive(Default)]
-pub(super) struct Neighbours(Vec<AtomicU64>);
+pub(super) struct SideVolumes(Vec<AtomicU64>);
 
-impl Neighbours {
+impl SideVolumes {
     pub fn new(triangles: usize) -> Self {
         Self((0..triangles).map(|_| AtomicU64::new(NOT_YET_KNOWN)).collect())
     }
@@ -43,29 +45,30 @@ fn reach(plane: &Plane) -> f64 {
 }
 
 impl Volumes {
-    /// The volumes at a triangle's front and back, if each half of its prism has one volume, and the
-    /// prism holds all that is within `distance` of `point`. Some of that must be in the plane.
+    /// Returns the volumes at a triangle's front and back. It returns `None` unless each half of
+    /// the prism has one volume, and the prism holds the ball of radius `distance` around `point`.
+    /// That ball must touch the triangle's plane.
     #[inline(always)]
-    pub(super) fn beside(
+    pub(super) fn volumes_beside(
         &self,
         triangle: u32,
         plane: &Plane,
         point: DVec3,
         distance: f64,
     ) -> Option<[Option<u32>; 2]> {
-        let is_within =
-            (distance < reach(plane) / 2.0) & plane.has_well_within(point, 2.0 * RIM, distance);
-        let known = &self.neighbours.0[is_within.then_some(triangle as usize)?];
+        let is_within = (distance < reach(plane) / 2.0)
+            & plane.has_well_within(point, 2.0 * EDGE_MARGIN, distance);
+        let known = &self.side_volumes.0[is_within.then_some(triangle as usize)?];
         let mut word = known.load(Relaxed);
         if word == NOT_YET_KNOWN {
-            word = self.find_neighbours(triangle).unwrap_or(MIXED);
+            word = self.find_side_volumes(triangle).unwrap_or(MIXED);
             known.store(word, Relaxed);
         }
         (word != MIXED).then(|| [word >> 32, word].map(|half| (half as u32).checked_sub(1)))
     }
 
     #[cold]
-    fn find_neighbours(&self, triangle: u32) -> Option<u64> {
+    fn find_side_volumes(&self, triangle: u32) -> Option<u64> {
         let walls = Solids::walls(self);
         let prism = Prism::new(walls.mesh.corners(triangle))?;
         let [min, max] = walls.mesh.bounds_around(&[triangle]);
@@ -142,13 +145,13 @@ impl Prism {
         for (corner, offset) in polygon.iter_mut().zip(offsets) {
             *corner = DVec3::new(by_u.dot(offset), by_v.dot(offset), self.unit_normal.dot(offset));
         }
-        let (rim, reach) = (RIM / 2.0, 2.0 * self.reach);
+        let (margin, reach) = (EDGE_MARGIN / 2.0, 2.0 * self.reach);
         let faces = [
             (DVec3::Z, reach),
             (DVec3::NEG_Z, reach),
-            (DVec3::X, -rim),
-            (DVec3::Y, -rim),
-            (DVec3::new(-1.0, -1.0, 0.0), 1.0 - rim),
+            (DVec3::X, -margin),
+            (DVec3::Y, -margin),
+            (DVec3::new(-1.0, -1.0, 0.0), 1.0 - margin),
         ];
         let left = faces.into_iter().fold(3, |len, (inwards, offset)| {
             clip(&mut polygon, len, |point| inwards.dot(point) + offset)

@@ -1,36 +1,36 @@
 //! Finds every triangle that a segment meets or lies in, in exact order.
 
 use crate::engines::cpu::RoughSegment;
-use crate::flaws::side;
 use crate::mesh::Mesh;
 use crate::queries::is_at;
+use crate::signs::side;
 use crate::{Hit, Surface};
 use glam::{BVec3, DVec3, Vec3Swizzles};
 use raysurf_geom::internal::query::{Crossing, LastResort, Predicates};
 use raysurf_geom::internal::{Exact, Support};
 use std::cmp::Ordering;
 
-/// A triangle that the segment meets. Unlike hits, the meetings at one point are not merged.
+/// A triangle that the segment meets. Unlike hits, the intersections at one point are not merged.
 #[derive(Clone, Copy)]
-pub(super) struct Meeting {
+pub(super) struct Intersection {
     crossing: Crossing,
-    /// Whether the next meeting is at the same point.
+    /// Whether the next intersection is at the same point.
     pub is_tied: bool,
 }
 
-/// The meetings of one segment. They are confirmed and ordered only as far as they are asked for.
+/// The intersections of one segment. They are confirmed and ordered only as far as they are asked for.
 #[derive(Default)]
-pub(super) struct Meetings {
+pub(super) struct Intersections {
     /// The crossings that have not been looked at, with the nearest last.
     waiting: Vec<Crossing>,
-    /// The meetings so far, by their points and then by their triangles.
-    pub all: Vec<Meeting>,
+    /// The intersections so far, by their points and then by their triangles.
+    pub all: Vec<Intersection>,
     /// The triangles so far that have the segment in their planes, each with the least and the
     /// greatest t at which the segment may be in the triangle.
     pub in_plane: Vec<(u32, [f64; 2])>,
 }
 
-impl Meetings {
+impl Intersections {
     pub fn start(&mut self, walls: &Surface, segment: [DVec3; 2]) {
         self.waiting.clear();
         self.all.clear();
@@ -43,16 +43,16 @@ impl Meetings {
         self.waiting.sort_unstable_by(|a, b| b.near.total_cmp(&a.near));
     }
 
-    /// Returns the meeting with this index, if there is one. All others at its point are then known,
+    /// Returns the intersection with this index, if there is one. All others at its point are then known,
     /// and so are the triangles that the segment lies in before that point.
-    pub fn get(&mut self, index: usize, mesh: &Mesh, segment: [DVec3; 2]) -> Option<Meeting> {
+    pub fn get(&mut self, index: usize, mesh: &Mesh, segment: [DVec3; 2]) -> Option<Intersection> {
         if index == self.all.len() {
             self.add_next_group(mesh, segment);
         }
         self.all.get(index).copied()
     }
 
-    /// Adds the next meetings whose order the first stage cannot tell.
+    /// Confirms and sorts the next group of crossings whose ranges of t overlap.
     fn add_next_group(&mut self, mesh: &Mesh, segment: [DVec3; 2]) {
         let mut predicates = mesh.predicates(segment, None);
         let (first, mut far) = (self.all.len(), None);
@@ -60,7 +60,7 @@ impl Meetings {
             self.waiting.pop_if(|next| far.is_none_or(|far| next.near <= far))
         {
             if let Some(crossing) = crossing.confirm(&mut predicates) {
-                self.all.push(Meeting { crossing, is_tied: false });
+                self.all.push(Intersection { crossing, is_tied: false });
                 far = Some(crossing.far.max(far.unwrap_or(f32::MIN)));
             } else if let corners = mesh.corners(crossing.triangle)
                 && segment.iter().all(|&end| side(corners, end) == 0)
@@ -68,8 +68,8 @@ impl Meetings {
                 self.in_plane.push((crossing.triangle, range_in_box(segment, corners)));
             }
         }
-        let mut order = |Meeting { crossing: a, .. }: &Meeting,
-                         Meeting { crossing: b, .. }: &Meeting| {
+        let mut order = |Intersection { crossing: a, .. }: &Intersection,
+                         Intersection { crossing: b, .. }: &Intersection| {
             match (a.far < b.near, b.far < a.near) {
                 (true, _) => Ordering::Less,
                 (_, true) => Ordering::Greater,
@@ -84,7 +84,7 @@ impl Meetings {
     }
 }
 
-impl Meeting {
+impl Intersection {
     pub fn triangle(&self) -> u32 {
         self.crossing.triangle
     }
@@ -114,7 +114,8 @@ pub(super) fn end_at(mesh: &Mesh, segment: [DVec3; 2], hit: &Hit) -> Option<u8> 
     (0..2).find(|&end| is_at(mesh, segment, hit, end))
 }
 
-/// The sign of the first coordinate of the cross product of the segment and the edge that is not 0.
+/// Tells on which side the moved segment passes an edge that the true segment meets. That is the
+/// sign of the first nonzero coordinate of the cross product of the segment and the edge.
 fn moved_aside([start, end]: [DVec3; 2], [from, to]: [DVec3; 2]) -> Ordering {
     let signs = [DVec3::yz, DVec3::zx, DVec3::xy].into_iter().map(|view| {
         let (along, edge) = (view(end - start), view(to - from));
@@ -128,7 +129,8 @@ fn moved_aside([start, end]: [DVec3; 2], [from, to]: [DVec3; 2]) -> Ordering {
         if (along.x == 0.0 || edge.y == 0.0) && (along.y == 0.0 || edge.x == 0.0) {
             return Ordering::Equal;
         }
-        // With the segment and the edge on two levels, the volume between them is that coordinate.
+        // If the segment is put at height 0 and the edge at height 1, the volume of their
+        // tetrahedron is proportional to this coordinate of the cross product.
         let lifted = [(start, 0.0), (end, 0.0), (from, 1.0), (to, 1.0)];
         let volume = Exact.volume(lifted.map(|(point, level)| view(point).extend(level)));
         volume.unwrap_or(Ordering::Equal).reverse()

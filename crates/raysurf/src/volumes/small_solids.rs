@@ -1,21 +1,22 @@
-//! Proves that no solid with priority reaches into a small solid, as none does among convex cells.
-//! A particle in such a solid can only leave through the solid's own few triangles.
+//! Finds the small solids that no solid of higher priority reaches into, such as the convex cells
+//! of a mesh. A particle can only leave such a solid through its few triangles, so the tree is not
+//! needed.
 
 use super::boxes::overlapping;
 use super::{Solid, Volumes};
 use crate::Surface;
 use crate::engines::cpu::LeafList;
-use crate::flaws::side;
 use crate::mesh::Mesh;
+use crate::signs::side;
 
 /// With more triangles than this, a search of the tree is as quick.
 const MOST_TRIANGLES: usize = 48;
 
 impl Volumes {
-    /// The triangles of a small solid, if all its interior is known to have that solid as its volume.
-    /// This is worked out when a particle first starts in the solid.
+    /// Returns the triangles of a small solid, if no solid of higher priority reaches into it. This
+    /// is worked out when a particle first starts in the solid.
     #[inline(always)]
-    pub(super) fn own_walls(&self, volume: u32) -> Option<&LeafList> {
+    pub(super) fn small_solid_walls(&self, volume: u32) -> Option<&LeafList> {
         let find = || {
             let Solid { surface: Surface { mesh, .. }, triangles, .. } =
                 &self.solids[volume as usize];
@@ -26,12 +27,12 @@ impl Volumes {
             let is_undivided = self.boxes.first(overlapping(bounds), reaches_in).is_none();
             is_undivided.then(|| LeafList::new(&self.walls.mesh, triangles))
         };
-        self.own_walls[volume as usize].get_or_init(find).as_ref()
+        self.small_solid_walls[volume as usize].get_or_init(find).as_ref()
     }
 }
 
-/// Whether a side of their boxes, or the plane of one of their triangles, has the two meshes on its two
-/// sides. Both may touch that plane.
+/// Whether two meshes are on opposite sides of a face of their boxes, or of the plane of one of
+/// their triangles. Both may touch that plane.
 fn are_separated(a: &Mesh, b: &Mesh) -> bool {
     let [[min, max], [low, high]] = [a, b].map(|mesh| mesh.bounds.unwrap_or_default());
     let separates = |plane| {
@@ -43,7 +44,8 @@ fn are_separated(a: &Mesh, b: &Mesh) -> bool {
         || (a.len().max(b.len()) <= MOST_TRIANGLES && (planes_of(a) || planes_of(b)))
 }
 
-/// Has the bit 1 if the mesh has a corner behind the plane, and the bit 2 if it has one in front.
+/// Returns a mask that has the bit 1 if the mesh has a corner behind the plane, and the bit 2 if it
+/// has one in front.
 fn sides(mesh: &Mesh, plane: [glam::DVec3; 3]) -> u8 {
     let mut corners = mesh.triangles().iter().flat_map(|&face| mesh.points(face));
     let add = |found: u8, corner| {

@@ -8,13 +8,13 @@ use crate::trees::{BuildCost, FlatTree, Framed};
 use crate::workers::Workers;
 use raysurf_geom::internal::TreeFault;
 
-#[allow(clippy::large_enum_variant, reason = "a surface has few indices")]
-pub(super) enum Index {
+#[allow(clippy::large_enum_variant, reason = "a box would add a load to every search")]
+pub(super) enum AnyTree {
     Flat(FlatTree),
     Wide(WideTree),
 }
 
-impl Index {
+impl AnyTree {
     pub fn new(framed: Framed, tree: Tree, workers: &Workers) -> Self {
         match tree {
             Tree::Auto | Tree::Sah => Self::Wide(WideTree::new(framed, workers)),
