@@ -12,7 +12,7 @@ pub use crate::memory::has_room;
 pub use crate::overlap_warning::{Bounds, OverlapWarning};
 pub use crate::rays::interleaved_rays;
 pub use crate::rotation::sin_cos;
-pub use crate::solid::seams::Seams;
+pub use crate::solid::connectivity::Connectivity;
 pub use crate::sweep::winding::Locator;
 pub use crate::volumes::boxes::BoxTree;
 pub use crate::volumes::nearby::SurfaceBoxes;

@@ -7,7 +7,7 @@ use super::silhouette::{self, Silhouette};
 use super::triangle_tree::TriangleTree;
 use crate::Error;
 use raysurf::glam::DVec3;
-use raysurf::internal::{Locator, Seams};
+use raysurf::internal::{Connectivity, Locator};
 use raysurf::{InsideRule, MAX_MAGNITUDE, Surface};
 use std::collections::BTreeMap;
 
@@ -38,24 +38,25 @@ pub(super) struct Boundary {
 
 impl Boundary {
     pub fn of_solid(surface: &Surface) -> Result<Self, Error> {
-        let seams = Seams::new(surface, InsideRule::Winding);
-        let mut solid = Self::with_triangles(surface, &seams, false);
-        solid.isosurface = Isosurface::new(&seams.gaps)?;
-        let mut are_at_isosurface = vec![false; seams.counts.len()];
+        let connectivity = Connectivity::new(surface, InsideRule::Winding);
+        let mut solid = Self::with_triangles(surface, &connectivity, false);
+        solid.isosurface = Isosurface::new(&connectivity.gaps)?;
+        let mut are_at_isosurface = vec![false; connectivity.counts.len()];
         if let Some(isosurface) = &solid.isosurface {
             let meets = |bounds| isosurface.may_touch(&solid.locator, bounds);
             solid.triangles.for_each(meets, |triangle| are_at_isosurface[triangle as usize] = true);
         }
-        solid.find_facings(&seams.patches(are_at_isosurface))?;
+        solid.find_facings(&connectivity.patches(are_at_isosurface))?;
         Ok(solid)
     }
 
     pub fn of_sheet(surface: &Surface) -> Result<Self, Error> {
-        let seams = Seams::new(surface, InsideRule::Parity);
-        let mut sheet = Self::with_triangles(surface, &seams, true);
+        let connectivity = Connectivity::new(surface, InsideRule::Parity);
+        let mut sheet = Self::with_triangles(surface, &connectivity, true);
         let ends = |edge: [[f64; 3]; 2]| edge.map(DVec3::from);
-        let rim = Silhouette::new(seams.gaps.iter().flat_map(|gap| &gap.edges).copied().map(ends));
-        let mut are_at_rim = vec![false; seams.counts.len()];
+        let rim =
+            Silhouette::new(connectivity.gaps.iter().flat_map(|gap| &gap.edges).copied().map(ends));
+        let mut are_at_rim = vec![false; connectivity.counts.len()];
         for &edge in &rim.edges {
             sheet.triangles.for_each(
                 |bounds| silhouette::may_touch(edge, bounds),
@@ -65,9 +66,9 @@ impl Boundary {
                 },
             );
         }
-        sheet.find_facings(&seams.patches(are_at_rim))?;
+        sheet.find_facings(&connectivity.patches(are_at_rim))?;
         // A fold adds two layers. If the layers are odd in number, the sheet covers both sides of it.
-        let folds = seams.folds().map(ends).filter(|&edge @ [a, b]| {
+        let folds = connectivity.folds().map(ends).filter(|&edge @ [a, b]| {
             let mut is_at_rim = false;
             rim.for_each_near(around(edge), |_| is_at_rim = true);
             is_at_rim || sheet.layers_at(a.midpoint(b)).is_multiple_of(2)
@@ -76,8 +77,9 @@ impl Boundary {
         Ok(sheet)
     }
 
-    fn with_triangles(surface: &Surface, seams: &Seams, is_sheet: bool) -> Self {
-        let counting = (0..).zip(&seams.counts).filter_map(|(at, &counts)| counts.then_some(at));
+    fn with_triangles(surface: &Surface, connectivity: &Connectivity, is_sheet: bool) -> Self {
+        let counting =
+            (0..).zip(&connectivity.counts).filter_map(|(at, &counts)| counts.then_some(at));
         Self {
             locator: Locator::new(surface),
             is_sheet,

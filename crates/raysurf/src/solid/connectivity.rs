@@ -6,8 +6,8 @@ use crate::{Gap, InsideRule, Surface};
 use raysurf_geom::internal::Exact;
 use raysurf_geom::internal::parity::facing;
 
-/// The edges at which a surface's triangles meet, as one rule sees them.
-pub struct Seams<'a> {
+/// How a surface's triangles are joined, as one inside rule sees them.
+pub struct Connectivity<'a> {
     surface: &'a Surface,
     adjacency: Adjacency,
     /// Whether each triangle counts for the rule. An inner wall or a second copy may not.
@@ -17,7 +17,7 @@ pub struct Seams<'a> {
     pub gaps: Vec<Gap>,
 }
 
-impl<'a> Seams<'a> {
+impl<'a> Connectivity<'a> {
     /// Analyses the surface, which takes about as long as a build.
     pub fn new(surface: &'a Surface, rule: InsideRule) -> Self {
         let mesh = &surface.mesh;
