@@ -191,7 +191,7 @@ impl CpuEngine {
 
     pub fn bytes(&self) -> usize {
         let trees = self.trees.iter().map(AnyTree::bytes).sum::<usize>();
-        trees + self.clusters.as_ref().map_or(0, Clusters::bytes)
+        size_of_val(&self.trees[..]) + trees + self.clusters.as_ref().map_or(0, Clusters::bytes)
     }
 
     pub fn outline(&self, mesh: &Mesh, max_depth: usize) -> Outline {
