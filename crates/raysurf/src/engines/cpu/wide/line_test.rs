@@ -65,10 +65,11 @@ mod tests {
     use raysurf_geom::internal::Exact;
     use raysurf_geom::internal::parity::facing;
 
-    /// With steps of a tenth some differences round, and with the least step their products underflow.
+    /// With steps of three tenths some differences round, and with the least step their products
+    /// underflow.
     #[test]
     fn valid_signs_are_the_exact_ones() {
-        let steps = [0.25, 0.1, power_of_two(-440), power_of_two(-600)];
+        let steps = [0.25, 0.3, power_of_two(-440), power_of_two(-600)];
         for limit in [InstructionSet::Portable, InstructionSet::default()] {
             let valid = steps.map(|step| {
                 (0..16u32.pow(4))
