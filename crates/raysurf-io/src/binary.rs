@@ -153,7 +153,8 @@ impl RowFile {
         }
         let (count, extra) = (metadata.len() / ROW_BYTES, metadata.len() % ROW_BYTES);
         if extra != 0 {
-            let problem = format!("the file is truncated: {extra} of the row's {ROW_BYTES} bytes");
+            let problem =
+                format!("the file is truncated after {extra} of this row's {ROW_BYTES} bytes");
             return Err(Error::invalid(path, problem).at(Place::Row(count)));
         }
         Ok(Self { path: path.into(), file: File::open(path).map_err(cannot_open)?, count, next: 0 })

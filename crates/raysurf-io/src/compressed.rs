@@ -23,8 +23,8 @@ impl Allowance {
     pub(crate) fn spend(&mut self, bytes: u64) -> Result<(), String> {
         self.0 = self.0.checked_sub(bytes).ok_or_else(|| {
             format!(
-                "it expands to more than {} MiB and {MOST_GROWTH} times its size; \
-                 give it without compression",
+                "the data expands to more than {} MiB plus {MOST_GROWTH} times the file's size; \
+                 save it without compression",
                 FREE_BYTES >> 20
             )
         })?;

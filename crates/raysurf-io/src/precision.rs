@@ -40,10 +40,16 @@ impl Float32Bounds {
         let span = (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f32::max);
         let step = farthest.next_up() - farthest;
         (step >= COARSE_STEP || (span > 0.0 && step * LEAST_STEPS > span)).then(|| {
+            let (step, farthest) = (rounded(step, 2), rounded(farthest, 3));
             format!(
-                "the coordinates are in single precision, which has steps of {step} near \
-                 {farthest}; export them in double precision to keep finer detail"
+                "single precision has steps of {step} near {farthest}; \
+                 export the coordinates as text or in double precision"
             )
         })
     }
+}
+
+/// Rounds a number for a message to so many significant `digits`.
+fn rounded(number: f32, digits: usize) -> f32 {
+    format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
 }

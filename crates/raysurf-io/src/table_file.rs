@@ -33,15 +33,14 @@ pub(crate) fn open<T>(
         | [0xfd, b'7', b'z', ..]
         | [0x28, 0xb5, 0x2f, 0xfd, ..]
         | [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => {
-            "the file is compressed, and not just once by gzip; unpack it, or pipe it to -"
+            "the file is compressed twice, or by another program than gzip; unpack it first"
         }
         _ if crate::extension(&path) == "npy" => "the file does not start as a NumPy array does",
         _ => {
             let text = Utf8Reader::new(stream, options.encoding.map(|encoding| encoding.0));
             match text.and_then(|text| start(Lines::new(text))) {
                 Err(_) if crate::surfaces::has_extension(&path) => {
-                    "the file is a surface, where a table or an array is expected; \
-                     give the surfaces first, and the segments or points last"
+                    "the file is a surface, not a table; give the surfaces first and the table last"
                 }
                 table => return table.map(|table| (table, None)),
             }

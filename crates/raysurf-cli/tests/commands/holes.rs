@@ -200,7 +200,7 @@ fn the_babbitt_holes_give_the_intervals_of_a_separate_desurvey() {
     let [table, notes] = folder.warns(&format!("{line} --mode intervals"));
     assert_eq!((table.lines().count(), notes.lines().count()), (1 + 342, 3 + 2));
     assert!(notes.contains("in doubt, because the faces at a non-manifold edge"), "{notes}");
-    assert!(notes.contains("single precision, which has steps of 0.25"), "{notes}");
+    assert!(notes.contains("single precision has steps of 0.25"), "{notes}");
     for (found, expected) in table.lines().zip(folder.text("babbitt-intervals.csv").lines()).skip(1)
     {
         let [found, expected] = [found, expected].map(|row| row.split(',').collect::<Vec<_>>());

@@ -50,7 +50,10 @@ fn arrays_and_utf16_come_through_a_pipe() {
     for feed in ["cat text", "cat array"] {
         assert_eq!(String::from_utf8(piped(feed).output().unwrap().stdout).unwrap(), expected);
     }
-    folder.assert_fails(&mut piped("head -c 100 array"), "cannot read the 1 rows of the header");
+    folder.assert_fails(
+        &mut piped("head -c 100 array"),
+        "cannot read the 1 rows that the header announces",
+    );
 }
 
 #[test]

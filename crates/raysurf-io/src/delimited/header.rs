@@ -56,7 +56,10 @@ pub(super) fn find_coordinates(
         } else if let Some(separator) = declared_separator(&line.text) {
             search.separators = vec![separator];
         } else if line.text.len() > LONGEST_HEADER {
-            return Err(failure((line.number, "the line is too long for a table's first".into())));
+            return Err(failure((
+                line.number,
+                "the line is too long to be a header or a first row".into(),
+            )));
         } else if let Some(layout) = search.named(&line).map_err(failure)? {
             found = Some(layout);
         } else if let Some((layout, is_row)) = search.unnamed(&line).map_err(failure)? {

@@ -160,7 +160,8 @@ impl TableKind {
         }
         let is_taken = |&at: &usize| columns[at].is_some() && columns[..at].contains(&columns[at]);
         if let Some(at) = (1..roles.len()).find(is_taken) {
-            let problem = format!("the column of {} has another role too", roles[at]);
+            let first = columns.iter().position(|column| *column == columns[at]).unwrap_or(at);
+            let problem = format!("one column cannot be both {} and {}", roles[first], roles[at]);
             return Err(Mismatch::Ambiguous(problem.into()));
         }
         Ok(columns)
@@ -177,7 +178,7 @@ impl TableKind {
                 }
                 None => (Some(position).filter(|&at| at < roles.len()), choice.as_str()),
             };
-            let unknown = || format!("{choice:?} is for none of the roles {}", roles.join(","));
+            let unknown = || format!("{choice:?} names no role; the roles are {}", roles.join(","));
             let at = at.ok_or_else(|| Mismatch::Ambiguous(unknown().into()))?;
             chosen[at] = Some(name.trim().to_owned());
         }

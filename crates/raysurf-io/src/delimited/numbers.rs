@@ -63,7 +63,7 @@ impl NumberFormat {
                     let text = quoted(text);
                     let problem =
                         format!("{name} is {text}, whose decimal mark differs from that of ");
-                    let remedy = "; use one mark throughout, or if one separates thousands ";
+                    let remedy = "; correct it, or ";
                     return Err(Message::from(problem) + self.evidence.clone() + remedy + advice());
                 }
                 self.doubt = None;

@@ -101,7 +101,11 @@ impl<const N: usize> Reader<N> {
                 )?;
             }
             stream.read_exact(run).map_err(|cause| {
-                Error::io(&stream.path, &format!("read the {count} rows of the header"), cause)
+                Error::io(
+                    &stream.path,
+                    &format!("read the {count} rows that the header announces"),
+                    cause,
+                )
             })?;
         }
         Ok(())

@@ -27,30 +27,36 @@ pub(super) enum Defect {
 }
 
 impl Defect {
-    /// Words for the defect, and for what the reader does about it.
+    /// Returns the subject and the predicate of the defect's notice.
     fn words(self) -> [&'static str; 2] {
-        const PASSED_OVER: &str = "passed over";
+        const SKIPPED: &str = "was skipped";
         match self {
-            Self::StrayLine => ["a line that is no statement of the format", PASSED_OVER],
-            Self::ShortFace => ["a face with fewer than three corners", PASSED_OVER],
-            Self::CrossedFace => ["a face whose outline crosses itself", "split as it is"],
-            Self::ExtraValues => ["a row with extra values", "read without them"],
-            Self::ExtraList => ["a second list of a face's corners", PASSED_OVER],
-            Self::MissingList => ["a row without a list that is not needed", "read as it is"],
-            Self::UnusedBadValue => ["a bad value that no face uses", PASSED_OVER],
-            Self::Unclosed => ["a missing closing keyword", "taken as read"],
-            Self::Zeros => ["a run of zero bytes", PASSED_OVER],
-            Self::EndMark => ["an end-of-file mark", PASSED_OVER],
-            Self::DecimalInteger => ["a whole number with a decimal point", "read as whole"],
-            Self::RaggedRow => {
-                ["a row that runs into another row's line", "read across the line end"]
+            Self::StrayLine => ["a line that does not belong to the format", SKIPPED],
+            Self::ShortFace => ["a face with fewer than three corners", SKIPPED],
+            Self::CrossedFace => {
+                ["a face whose outline crosses itself", "gave triangles that may overlap"]
             }
-            Self::NumberingGap => {
-                ["a gap in the triangles' numbers, where some may be lost,", PASSED_OVER]
+            Self::ExtraValues => ["a row with extra values", "was read without them"],
+            Self::ExtraList => ["a second list of a face's corners", SKIPPED],
+            Self::MissingList => {
+                ["a row without a list that the header announces", "was read, as no face needs it"]
             }
+            Self::UnusedBadValue => ["a bad value that no face uses", SKIPPED],
+            Self::Unclosed => ["a missing closing keyword", "was ignored"],
+            Self::Zeros => ["a run of zero bytes", SKIPPED],
+            Self::EndMark => ["an end-of-file mark", SKIPPED],
+            Self::DecimalInteger => ["a whole number with a decimal point", "was accepted"],
+            Self::RaggedRow => [
+                "a row that runs into another row's line",
+                "may mean that the file is damaged; check the surface",
+            ],
+            Self::NumberingGap => [
+                "a gap in the triangles' numbers",
+                "may mean that some were lost; check the surface",
+            ],
             Self::LostOutline => [
-                "a side of the DTM's outline that no triangle has, as if the string file had been edited,",
-                PASSED_OVER,
+                "a side of the DTM's outline that no triangle has",
+                "may mean that the .str file was edited; check the surface",
             ],
         }
     }
@@ -143,14 +149,13 @@ impl Defects {
             self.found.push((Defect::UnusedBadValue, first, self.bad_vertices.len() as u64));
         }
         for (defect, place, count) in self.found {
-            let [what, remedy] = defect.words();
+            let [what, outcome] = defect.words();
             if strict {
-                let what = what.trim_end_matches(',');
                 let refusal = format!(" refuses {what} ({count} in all)");
                 return refuse(place, Message::from(Setting::Strict) + refusal);
             }
             let place = place.map(|place| format!("{place}: ")).unwrap_or_default();
-            mesh.notices.push(format!("{place}{what} was {remedy} ({count} in all)"));
+            mesh.notices.push(format!("{place}{what} {outcome} ({count} in all)"));
         }
         Ok(())
     }

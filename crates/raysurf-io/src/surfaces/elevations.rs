@@ -59,7 +59,7 @@ impl NodeAllowance {
     pub(super) fn spend(&mut self, nodes: u64) -> Result<(), String> {
         self.0 = self.0.checked_sub(nodes).ok_or_else(|| {
             format!(
-                "the grid would make more than {} million triangles and {} for each byte of the file",
+                "the grid would make more than {} million triangles plus {} for each byte of the file",
                 Self::FREE_TRIANGLES / 1_000_000,
                 Self::TRIANGLES_PER_BYTE
             )

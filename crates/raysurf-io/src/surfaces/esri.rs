@@ -90,7 +90,7 @@ fn header(text: &mut Scanner) -> Result<HashMap<&'static str, f64>, String> {
             if number("", word).is_ok() && !header.is_empty() {
                 break;
             }
-            return Err(format!("{} is no keyword of an ESRI ASCII grid", quoted(word)));
+            return Err(format!("{} is not a keyword of an ESRI ASCII grid", quoted(word)));
         };
         text.word()?;
         if header.insert(name, number(name, text.word()?)?).is_some() {

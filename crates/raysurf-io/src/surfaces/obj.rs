@@ -176,5 +176,5 @@ impl Obj {
 }
 
 fn out_of_range(index: i64, vertices: usize) -> String {
-    format!("index {index} is out of range for {vertices} vertices, from 1")
+    format!("index {index} is out of range for {vertices} vertices, counted from 1")
 }

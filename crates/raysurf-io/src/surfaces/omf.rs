@@ -69,8 +69,11 @@ fn read_project(bytes: &[u8], defects: &mut Defects) -> Result<Mesh, String> {
         mesh.triangles
             .try_extend(surface.triangles.iter().map(|face| face.map(|index| first + index)))?;
     }
-    let notice = |class| format!("elements of type {class} are passed over");
-    mesh.notices = others.into_iter().take(10).map(notice).collect();
+    if !others.is_empty() {
+        let types = Vec::from_iter(others.into_iter().take(10)).join(", ");
+        mesh.notices
+            .push(format!("only surfaces are read, so elements of type {types} were skipped"));
+    }
     Ok(mesh.finish())
 }
 

@@ -66,8 +66,8 @@ pub(crate) fn open<T>(
 
 fn no_value(path: &Path, sheet: &str, row: u32, column: u32) -> Error {
     let problem = format!(
-        "the formula in column {} of the sheet {sheet:?} has no stored value; open the workbook \
-         in a spreadsheet program, recalculate it and save it",
+        "the formula in column {} of the sheet {sheet:?} has no stored value; \
+         recalculate the workbook in Excel or LibreOffice, and save it",
         u64::from(column) + 1
     );
     Error::invalid(path, problem).at(Place::Line(u64::from(row) + 1))
@@ -75,8 +75,7 @@ fn no_value(path: &Path, sheet: &str, row: u32, column: u32) -> Error {
 
 fn unreadable(error: impl std::fmt::Display) -> String {
     format!(
-        "the file is an archive, and no workbook that can be read ({}); save the table as .xlsx or \
-         CSV, or the array as .npy",
+        "the file is a ZIP archive but not a readable workbook ({}); save it as .xlsx, CSV or .npy",
         one_line(error)
     )
 }

@@ -51,7 +51,7 @@ fn stray_lines() {
         ("ply", PLY.replacen("ply\n", &format!("ply\n{STRAY}{STRAY}"), 1), 2),
     ] {
         let expected = format!(
-            "line {line}: a line that is no statement of the format was passed over (2 in all)"
+            "line {line}: a line that does not belong to the format was skipped (2 in all)"
         );
         assert_eq!(defective(extension, text, &expected), roof());
     }
@@ -64,8 +64,14 @@ fn stray_lines() {
 fn a_stray_line_before_or_after_any_text() {
     for (extension, text) in every_text() {
         let whole = triangles(extension, &text);
-        assert_eq!(defective(extension, format!("By Foo\n{text}"), "a line that is no"), whole);
-        assert_eq!(defective(extension, format!("{text}By Foo\n"), "a line that is no"), whole);
+        assert_eq!(
+            defective(extension, format!("By Foo\n{text}"), "a line that does not belong"),
+            whole
+        );
+        assert_eq!(
+            defective(extension, format!("{text}By Foo\n"), "a line that does not belong"),
+            whole
+        );
         if extension != "dxf" {
             assert!(read(extension, format!("{text}By Foo\nX 0 1 2\n")).is_err(), "{extension}");
         }
@@ -90,7 +96,10 @@ fn obj_tells_damage_from_an_exporters_own_statements() {
     for line in
         ["scale 1 1 1", "vw 0 1 0.5", "vx 1 0 0", "c 1 0 0", "t crease 2/1/0 1 2 5", "e 1 2"]
     {
-        assert_eq!(defective("obj", format!("{line}\n{OBJ}"), "a line that is no"), roof());
+        assert_eq!(
+            defective("obj", format!("{line}\n{OBJ}"), "a line that does not belong"),
+            roof()
+        );
     }
     let known = "vp 1 2 3\nvn inf 0 0 0\ns off\nl 1 2 3\np 1 2 3\ncurv 0 1 1 2\ng v 1 2 3\n";
     assert_eq!(triangles("obj", format!("{known}{OBJ}")), roof());
@@ -107,7 +116,7 @@ fn faces_of_one_or_two_corners() {
         ("dxf", drawing("", &mesh().replace("93 9", "93 14 90 1 90 0 90 2 90 0 90 1"))),
     ] {
         assert_eq!(
-            defective(extension, text, "fewer than three corners was passed over (2 in all)"),
+            defective(extension, text, "fewer than three corners was skipped (2 in all)"),
             roof()
         );
     }

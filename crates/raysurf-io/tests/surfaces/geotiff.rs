@@ -77,13 +77,16 @@ fn z_is_scaled_only_with_a_vertical_datum() {
     let with_datum = square(scaled().into_iter().chain([datum()]));
     assert_eq!(triangles("tif", with_datum)[0][0], [11.0, 19.0, 302.0]);
     assert_eq!(triangles("tif", square([datum()]))[0][0], [11.0, 19.0, 5.0]);
-    assert_eq!(noticed("tif", square(scaled()), "offset of z are passed over")[0][0][2], 5.0);
+    assert_eq!(noticed("tif", square(scaled()), "offset of z were skipped")[0][0][2], 5.0);
 }
 
 #[test]
 fn a_negative_y_scale_makes_the_rows_go_north() {
-    let found =
-        noticed("tif", square([(SCALE, Reals(&[2.0, -2.0, 0.0]))]), "GDAL ignores that sign");
+    let found = noticed(
+        "tif",
+        square([(SCALE, Reals(&[2.0, -2.0, 0.0]))]),
+        "GDAL shows this grid mirrored",
+    );
     assert_eq!(found[0], [[11.0, 21.0, 5.0], [13.0, 21.0, 7.0], [13.0, 23.0, 7.0]]);
 }
 

@@ -56,7 +56,7 @@ fn faults() {
     ] {
         refused("asc", ESRI.replace(from, to), expected);
     }
-    refused("asc", "1.5 2.5 3.5\n", "is no keyword of an ESRI ASCII grid");
+    refused("asc", "1.5 2.5 3.5\n", "is not a keyword of an ESRI ASCII grid");
 }
 
 #[test]

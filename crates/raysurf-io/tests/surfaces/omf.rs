@@ -41,7 +41,7 @@ pub fn project() -> Vec<u8> {
 #[test]
 fn surfaces_and_grids_are_moved_by_both_origins() {
     let ground = [[512_000.0, 0.0, 1.0], [512_005.0, 0.0, 2.0], [512_000.0, 7.0, 3.0]];
-    let found = noticed("omf", project(), "\"PointSetElement\" are passed over");
+    let found = noticed("omf", project(), "\"PointSetElement\" were skipped");
     assert_eq!(found, [roof(), vec![ground]].concat());
     let parts = read("omf", project()).unwrap().split();
     assert!(

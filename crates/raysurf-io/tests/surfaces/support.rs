@@ -99,4 +99,4 @@ pub fn defective(extension: &str, content: impl AsRef<[u8]>, expected: &str) -> 
 }
 
 /// The notice that a file of the roof in f32 gets.
-pub const COARSE: &str = "has steps of 0.5 near 7431011";
+pub const COARSE: &str = "has steps of 0.5 near 7430000;";

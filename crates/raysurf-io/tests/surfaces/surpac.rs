@@ -1,4 +1,4 @@
-//! Tests the reader of Surpac. The roof's points are in two strings, so a record that is no point
+//! Tests the reader of Surpac. The roof's points are in two strings, so a record that is not a point
 //! stands between them.
 
 use std::fs;
@@ -123,7 +123,7 @@ fn lost_triangles_and_shifted_records_are_noticed() {
 #[test]
 fn faults() {
     for (from, to, expected) in [
-        ("2, 6, 4", "2, 3, 4", "a.dtm: line 10: record 3 of the string file is no point"),
+        ("2, 6, 4", "2, 3, 4", "a.dtm: line 10: record 3 of the string file is not a point"),
         ("2, 6, 4", "2, 99999999999, 4", "the two files do not match"),
         (",,\r\n0,", ",,\r\n7,", "a.str: line 2: the line after the title must be the axis"),
         ("TRISOLATION, 1, closed=no\n", "", "is outside any TRISOLATION"),

@@ -30,7 +30,7 @@ fn units_and_other_objects_get_a_notice() {
     assert_eq!(noticed("ts", mixed, "different units, \"m m ft\""), roof());
     noticed("ts", TSURF.to_owned() + &TSURF.replace("\"m\"", "ft"), "and in \"ft ft ft\"");
     let line = "GOCAD PLine 1\nVRTX 1 0 0 0\nEND\n";
-    assert_eq!(noticed("mx", format!("{line}{TSURF}"), "\"PLine\" are passed over"), roof());
+    assert_eq!(noticed("mx", format!("{line}{TSURF}"), "\"PLine\" were skipped"), roof());
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn a_member_without_a_direction_of_z_has_its_groups() {
 fn a_damaged_statement_is_refused_and_a_harmless_one_is_noticed() {
     let with = |line: &str| TSURF.replace("TRGL 1 2 3", line);
     for damaged in ["TRG 1 2 3", "TRGL1 2 3", "RGL 1 2 3", "TRGL_ 1 2 3", "VRT 6 0 0 nan"] {
-        refused("ts", with(damaged), "is no TSurf statement");
+        refused("ts", with(damaged), "is not a TSurf statement");
     }
     for joined in ["TFACE TRGL 1 2 3", "PVRTX 6 0 0 0 1TRGL 1 2 3", "HEADER {\nTRGL 1 2 3\n}"] {
         refused("ts", with(joined), "is within another statement");
@@ -75,7 +75,10 @@ fn a_damaged_statement_is_refused_and_a_harmless_one_is_noticed() {
     refused("ts", with("TRGL 1 2"), "a vertex id is missing");
     assert_eq!(defective("ts", with("TRGL 1 2 3 4"), "line 15: a row with extra"), roof());
     assert_eq!(defective("ts", TSURF.replace("-41", "-41 7"), "a row with extra"), roof());
-    assert_eq!(defective("ts", with("by Foo\nTRGL 1 2 3"), "line 15: a line that is no"), roof());
+    assert_eq!(
+        defective("ts", with("by Foo\nTRGL 1 2 3"), "line 15: a line that does not belong"),
+        roof()
+    );
     let known = "STRATIGRAPHIC_POSITION top 1 2\nESIZES 1 1 3\nTRGL 1 2 3 # TRGL 1 2 5";
     assert_eq!(triangles("ts", with(known)), roof());
 }

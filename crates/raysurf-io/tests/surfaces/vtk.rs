@@ -27,7 +27,7 @@ fn only_cells_that_are_faces_are_read() {
     let cells = "CELLS 4 17\n4 0 1 3 2\n2 0 1\n4 0 1 2 4\n3 1 4 2\nCELL_TYPES 4\n8 3 10 5\n";
     let text =
         VTK[..VTK.find("POLYGONS").unwrap()].replace("POLYDATA", "UNSTRUCTURED_GRID") + cells;
-    assert_eq!(noticed("vtk", text, "1 solid or curved cells are passed over"), roof());
+    assert_eq!(noticed("vtk", text, "1 solid or curved cells were skipped"), roof());
 }
 
 #[test]
@@ -48,8 +48,8 @@ fn faults() {
         ("vtk", VTK.replace("2 9", "3 9"), "claims 3 cells, but there are 2"),
         ("vtk", VTK.replace("1 4 2", "1 5 2"), "cell 1: index 5 is out of range"),
         ("vtk", VTK.repeat(2), "has \"POINTS\" twice"),
-        ("vtk", VTK.replace("POLYGONS", "POLYGONZ"), "line 11: \"POLYGONZ\" is no keyword"),
-        ("vtk", format!("{VTK}TRIANGLE_ST"), "is no keyword"),
+        ("vtk", VTK.replace("POLYGONS", "POLYGONZ"), "line 11: \"POLYGONZ\" is not a keyword"),
+        ("vtk", format!("{VTK}TRIANGLE_ST"), "is not a keyword"),
         ("vtk", VTK.replace("POLYDATA", "STRUCTURED_POINTS"), "Extract Surface"),
         ("vtp", VTP.replace("Points=\"5", "Points=\"999999999999"), "it has 15 values"),
         ("vtp", VTP.replace("4 7", "8 7"), "the offsets do not fit"),

@@ -63,8 +63,9 @@ pub(super) fn expand(
     }
     if size.items.saturating_add(in_model) > written + MOST_COPIED {
         return Err(invalid(format!(
-            "the INSERTs would add more than {MOST_COPIED} vertices, triangles and copies; \
-             explode the blocks that you need"
+            "the INSERTs would add more than {} million vertices, triangles and copies; \
+             explode the blocks that you need",
+            MOST_COPIED / 1_000_000
         )));
     }
     expansion.place(&model, &Transform::IDENTITY, b"0", &mut faces).map_err(invalid)?;
@@ -78,9 +79,8 @@ pub(super) fn expand(
     let with_faces = unused.filter(|(_, block)| !block.faces.triangles.is_empty());
     if let Some(name) = with_faces.map(|(name, _)| name).min() {
         let name = quoted(name);
-        mesh.notices.push(format!(
-            "faces in blocks that are never inserted, such as {name}, are passed over"
-        ));
+        mesh.notices
+            .push(format!("faces in blocks that are never inserted, such as {name}, were skipped"));
     }
     Ok(mesh)
 }

@@ -106,7 +106,7 @@ impl Drawing {
         let is_line = record.kind == Kind::Vertex
             || (record.kind == Kind::Polyline && Polyline::begin(record).is_none());
         if !is_line {
-            self.current.notices.insert("paper space is passed over");
+            self.current.notices.insert("paper space was skipped");
         }
         if record.has_bad_value() {
             defects.note(Defect::UnusedBadValue);
@@ -164,7 +164,7 @@ impl Drawing {
             }
         }
         if record.integer(70) & EXTERNAL != 0 {
-            block.notices.insert("external references are passed over: bind them to the drawing");
+            block.notices.insert("external references were skipped; bind them to the drawing");
         }
         self.open_block = Some((record.name.clone(), self.switch_to(block)));
         Ok(())

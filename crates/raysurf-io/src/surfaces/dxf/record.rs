@@ -42,16 +42,15 @@ impl Kind {
             b"SECTION" => Self::Section,
             b"ENDSEC" => Self::EndOfSection,
             b"EOF" => Self::EndOfFile,
-            b"SOLID" | b"TRACE" => Self::Unread("flat fills (SOLID, TRACE) are passed over"),
+            b"SOLID" | b"TRACE" => Self::Unread("flat fills (SOLID, TRACE) were skipped"),
             b"ACAD_PROXY_ENTITY" | b"AECC_TIN_SURFACE" | b"AECC_GRID_SURFACE" => Self::Unread(
-                "proxy entities and Civil 3D surfaces are passed over: explode them into 3DFACEs",
+                "proxy entities and Civil 3D surfaces were skipped; explode them into 3DFACEs",
             ),
             name if matches!(name, b"3DSOLID" | b"BODY" | b"REGION")
                 || name.ends_with(b"SURFACE") =>
             {
                 Self::Unread(
-                    "3DSOLID, BODY, REGION and SURFACE entities are passed over: \
-                     convert them to meshes",
+                    "3DSOLID, BODY, REGION and SURFACE entities were skipped; convert them to meshes",
                 )
             }
             _ => Self::Other,

@@ -121,7 +121,7 @@ impl Image {
         let allowed = u128::from(self.file_size) * u128::from(MOST_GROWTH) + u128::from(FREE_BYTES);
         if rows * u128::from(self.row_bytes()) > allowed {
             return Err(format!(
-                "the TIFF expands to more than {} GiB and {MOST_GROWTH} times its size; \
+                "the TIFF expands to more than {} GiB plus {MOST_GROWTH} times its size; \
                  crop it with `gdal_translate -projwin`",
                 FREE_BYTES >> 30
             ));

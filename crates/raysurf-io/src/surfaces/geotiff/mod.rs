@@ -116,8 +116,9 @@ impl Grid {
             ));
         }
         if tags::integer(&mut self.image.tiff, Tag::PhotometricInterpretation, 1)? == PALETTE {
-            mesh.notices
-                .push("the TIFF has a colour table, whose indices are read as elevations".into());
+            mesh.notices.push(
+                "the TIFF has a colour table, so check that its values are elevations".into(),
+            );
         }
         mesh.notices.extend(position.notices);
         Ok(mesh)

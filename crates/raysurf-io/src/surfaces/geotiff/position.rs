@@ -51,7 +51,9 @@ impl Transform {
             [a, c, b, d, x, y] if a * d != b * c => {
                 Ok(Some(Self { terms: [[a, b, x], [c, d, y]], to_centre: 0.0 }))
             }
-            _ => Err(source.error("a world file must have six numbers that give a cell an area")),
+            _ => {
+                Err(source.error("a world file must have six numbers, and cells of a size above 0"))
+            }
         }
     }
 }
@@ -81,8 +83,7 @@ impl Position {
             (_, &[column, row, _, x, y, _, ..], &[dx, dy, ..], _) if dx != 0.0 && dy != 0.0 => {
                 if dy < 0.0 {
                     notices.push(
-                        "the y scale is negative, so the rows go north; GDAL ignores that sign, \
-                         and shows the grid mirrored about its first row"
+                        "the y scale is negative, so the rows go north; GDAL shows this grid mirrored"
                             .into(),
                     );
                 }
@@ -104,8 +105,8 @@ impl Position {
                 to_z = [Some(dz), Some(z - value * dz)];
             } else if auxiliary.scale.or(auxiliary.offset).is_none() {
                 notices.push(
-                    "the scale and offset of z are passed over, as GDAL does without a vertical \
-                     datum; `gdal_edit -scale -offset` sets them"
+                    "the scale and offset of z were skipped for lack of a vertical datum; \
+                     set them with `gdal_edit -scale -offset`"
                         .into(),
                 );
             }

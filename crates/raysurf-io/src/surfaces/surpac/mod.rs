@@ -82,7 +82,7 @@ fn named_in_header(dtm: &Source) -> Result<PathBuf, Error> {
     let named = dtm.path.with_file_name(String::from_utf8_lossy(last).trim());
     sibling(&named, "str").ok_or_else(|| {
         let wanted = unpacked_name(&dtm.path).with_extension("str");
-        dtm.error(format!("a Surpac DTM needs its string file, {}", wanted.display()))
+        dtm.error(format!("a Surpac DTM needs its string file; put it at {}", wanted.display()))
     })
 }
 
@@ -128,7 +128,7 @@ impl Dtm {
             let found = usize::try_from(record - 1).ok().and_then(|at| *self.records.get(at)?);
             found.ok_or_else(|| {
                 format!(
-                    "record {record} of the string file is no point, so the two files do not match"
+                    "record {record} of the string file is not a point, so the two files do not match"
                 )
             })
         };

@@ -132,7 +132,7 @@ impl Gocad {
                 self.open_groups.push(self.current)
             }
             (b"END_MEMBERS", _) => self.current = self.open_groups.pop().unwrap_or(self.current),
-            (b"FILE", None) => self.notice("members in other files are passed over".into()),
+            (b"FILE", None) => self.notice("members in other files were skipped".into()),
             (b"HDR", _) => {}
             ([b'0'..=b'9' | b'-', ..], Some(_)) => {
                 return Err(format!("{} lacks a keyword such as VRTX or TRGL", quoted(line)));
@@ -165,7 +165,7 @@ impl Gocad {
         } else if name == "model3d" {
             self.model = Some(self.current);
         } else if !name.ends_with("group") {
-            self.notice(format!("objects of type {} are passed over", quoted(kind)));
+            self.notice(format!("objects of type {} were skipped", quoted(kind)));
         }
     }
 
@@ -231,7 +231,10 @@ fn unknown_statement(line: &[u8], defects: &mut Defects) -> Result<(), String> {
     let mut halves = line.splitn(2, |&byte| byte == b'{');
     let before_braces = words::uncommented(halves.next().unwrap_or_default());
     if words::may_be_geometry(before_braces) && !keywords::is_attribute(line) {
-        return Err(format!("{} is no TSurf statement, and may be a damaged one", quoted(line)));
+        return Err(format!(
+            "{} is not a TSurf statement, so the file may be damaged",
+            quoted(line)
+        ));
     }
     if halves.next().is_none() {
         defects.note(Defect::StrayLine);

@@ -129,7 +129,10 @@ impl<'a> Parser<'a> {
         self.at = start;
         if is_cut || !matches!(before, Some(b'\n' | b'\r')) || words::may_be_geometry(self.line()) {
             self.at = start;
-            return Err(format!("{} is no keyword of a VTK file here", quoted(keyword)));
+            return Err(format!(
+                "{} is not a keyword that a VTK file can have here",
+                quoted(keyword)
+            ));
         }
         self.data.defects.note_at(Defect::StrayLine, 1, place);
         Ok(())

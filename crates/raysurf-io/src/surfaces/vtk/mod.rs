@@ -58,7 +58,7 @@ pub(super) fn read(source: &Source, defects: &mut Defects) -> Result<Mesh, Error
     }
     if let count @ 1.. = data.other_cells {
         data.mesh.notices.push(format!(
-            "{count} solid or curved cells are passed over; Extract Surface gives their faces"
+            "{count} solid or curved cells were skipped; ParaView's Extract Surface gives their faces"
         ));
     }
     *defects = data.defects;
