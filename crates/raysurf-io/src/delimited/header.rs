@@ -10,7 +10,6 @@ use super::names::{self, Mismatch};
 use super::numbers::is_number;
 use super::row_parser::RowParser;
 use super::{TableKind, choices};
-use crate::error::quoted;
 use crate::message::{Message, Setting};
 use crate::{Error, Place, TableOptions};
 
@@ -112,7 +111,7 @@ pub(super) fn find_role_columns(
                 Err(Mismatch::Missing { found, name })
                     if nearest.as_ref().is_none_or(|(most, _)| found > *most) =>
                 {
-                    let why = Message::from(format!("no column {name} in {}", quoted(&line.text)));
+                    let why = Message::from(format!("no column {name} in {}", line.quoted()));
                     let why = why + line.encoding_advice() + kind.advice();
                     nearest = Some((found, (line.number, why)));
                 }
@@ -220,7 +219,7 @@ impl HeaderSearch<'_> {
             if above.is_header_of(&row, separator, &columns) {
                 header = Some(at);
             } else if !above.is_comment() && (header.is_some() || above.has_numbers(separator)) {
-                let text = quoted(&above.text);
+                let text = above.quoted();
                 let problem =
                     format!("{text} is neither a header nor a row like line {}", line.number);
                 return Err((above.number, problem.into()));
@@ -242,7 +241,7 @@ impl HeaderSearch<'_> {
     }
 
     fn lacks(&self, line: &Line, name: &str) -> LineProblem {
-        let text = quoted(&line.text);
+        let text = line.quoted();
         let wanted = self.wanted.join(",");
         let problem =
             format!("no column {name} in {text}; give the names or numbers of {wanted} with ");

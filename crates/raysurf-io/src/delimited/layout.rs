@@ -58,7 +58,7 @@ impl Layout {
             let twice = Message::from(Setting::Columns) + " has the same column for two axes";
             return Err(problem(twice));
         }
-        let sought_in = || format!("in {}", quoted(&line.text));
+        let sought_in = || format!("in {}", line.quoted());
         let kept = choices::kept(&header, &options.keep, filled_width(&fields), sought_in)
             .map_err(|why| problem(why + line.encoding_advice()))?;
         if let Some(at) = kept.iter().find(|&&at| is_header && fields[at].text().is_none()) {

@@ -25,6 +25,11 @@ impl Line {
         self.text.strip_prefix(b"#").or(self.text.strip_prefix(b"//")).unwrap_or(&self.text)
     }
 
+    /// Quotes the line for a message. Its own quotes are left out, since they would need escapes.
+    pub(super) fn quoted(&self) -> String {
+        quoted(&Vec::from_iter(self.text.iter().copied().filter(|&byte| byte != b'"')))
+    }
+
     pub(super) fn is_comment(&self) -> bool {
         self.uncommented().len() < self.text.len()
     }
@@ -95,7 +100,7 @@ impl Line {
 
     /// The problem of a first line that could be the header or a row.
     pub(super) fn header_in_doubt(&self) -> LineProblem {
-        let doubt = format!("{} may be a header or a row; give ", quoted(&self.text));
+        let doubt = format!("{} may be a header or a row; give ", self.quoted());
         (self.number, Message::from(doubt) + Setting::Header)
     }
 

@@ -27,6 +27,7 @@ mod xml;
 
 pub use format::surface_formats;
 
+use std::io;
 use std::path::Path;
 
 use crate::memory::TryGrow;
@@ -51,7 +52,7 @@ impl Mesh {
     pub fn read_with(path: impl AsRef<Path>, options: &MeshOptions) -> Result<Self, Error> {
         let path = path.as_ref();
         let mut mesh = if path.is_dir() {
-            binary::read_mesh(&path.join(binary::VERTICES), &path.join(binary::TRIANGLES))?
+            read_folder(path)?
         } else {
             read_file(&Source::open(path)?, options)?
         };
@@ -60,6 +61,15 @@ impl Mesh {
         mesh.notices.extend(bounds.notice());
         Ok(mesh)
     }
+}
+
+fn read_folder(folder: &Path) -> Result<Mesh, Error> {
+    let [vertices, triangles] = [binary::VERTICES, binary::TRIANGLES].map(|name| folder.join(name));
+    if !vertices.exists() && !triangles.exists() {
+        let problem = format!("the folder has no {}; name a surface's file", binary::VERTICES);
+        return Err(Error::io(folder, "open", io::Error::new(io::ErrorKind::NotFound, problem)));
+    }
+    binary::read_mesh(&vertices, &triangles)
 }
 
 fn read_file(source: &Source, options: &MeshOptions) -> Result<Mesh, Error> {

@@ -127,6 +127,7 @@ fn no_damaged_row_is_passed_over() {
         ("x,y,z\n1,2,3", "keep=hole", "no column hole to keep"),
         ("x,y,z\n1,2,3", "columns=x,y", "--columns needs 3 columns"),
         ("x,y,z\n1,2,3", "columns=x,y,h", "no column h in"),
+        ("\"x\",\"y\",\"cu\"\n1,2,3", "", "no column z in \"x,y,cu\""),
         ("Collars\nh;a;b\nA;1;2", "", "line 2: no column x in \"h;a;b\""),
         ("PK\x03\x04", "", "workbook"),
     ] {
