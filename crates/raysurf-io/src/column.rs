@@ -17,18 +17,6 @@ pub(crate) enum ColumnKind {
     Text,
 }
 
-impl ColumnKind {
-    /// The type's name in VTK's XML files.
-    pub(crate) fn vtk_name(self) -> &'static str {
-        match self {
-            Self::Bool => "UInt8",
-            Self::Integer => "Int64",
-            Self::Float => "Float64",
-            Self::Choice | Self::Text => "String",
-        }
-    }
-}
-
 impl Column {
     fn new(name: &str, kind: ColumnKind) -> Self {
         Self { name: name.into(), kind, choices: Vec::new() }

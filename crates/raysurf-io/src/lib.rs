@@ -51,6 +51,7 @@ mod table;
 mod table_file;
 mod temporary;
 mod utf8;
+mod vtk_xml;
 mod vtu;
 mod words;
 #[cfg(feature = "xlsx")]

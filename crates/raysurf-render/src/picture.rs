@@ -5,7 +5,7 @@ use crate::overlay::{self, Strip};
 use crate::sampling::Sample;
 use crate::scene::{Scene, ShadingPoint};
 use crate::space::Ray;
-use crate::{Colour, Error, Settings, colour, flaws, framing, legend, traces};
+use crate::{Colour, Error, Settings, colour, flaws, framing, scale_bar, traces};
 use rayon::prelude::*;
 use raysurf::glam::{DVec2, DVec3, DVec4};
 use raysurf::{Flaw, Surface};
@@ -54,7 +54,7 @@ impl<'a> Picture<'a> {
         let ink = marks::ink(background[0]);
         let mut marks = marks::of(polylines, &scene, &camera, ink)?;
         if settings.scale_bar {
-            marks.extend(legend::marks(
+            marks.extend(scale_bar::marks(
                 &camera,
                 &scene.space,
                 settings.exaggeration,
@@ -67,7 +67,7 @@ impl<'a> Picture<'a> {
 
     /// Marks `flaws`, such as those from [`raysurf::check`], in a colour for each kind.
     pub fn mark_flaws(&mut self, flaws: &[Flaw]) -> Result<(), Error> {
-        // They go first, so that they cover neither the holes nor the legend.
+        // They go first, so that they cover neither the holes nor the scale bar.
         self.marks.splice(..0, flaws::marks(flaws, &self.scene, &self.camera)?);
         Ok(())
     }

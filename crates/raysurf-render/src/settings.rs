@@ -82,7 +82,6 @@ impl Settings {
     /// Checks everything that can be checked without the surfaces.
     pub fn check(&self) -> Result<(), Error> {
         let mut coordinates = self.eye.iter().chain(&self.target).flatten();
-        let require = |holds: bool, problem| holds.then_some(()).ok_or(Error::Settings(problem));
         require(
             self.size.iter().all(|side| (1..=65_535).contains(side)),
             "the width and the height must be from 1 to 65535 pixels",
@@ -98,12 +97,17 @@ impl Settings {
             "the field of view must be from 0.1 to 170 degrees, or 0 for a parallel projection",
         )?;
         require((1e-3..=1e6).contains(&self.zoom), "the zoom must be from 0.001 to 1000000")?;
-        require(
-            (1e-6..=1e6).contains(&self.exaggeration),
-            "the exaggeration must be from 0.000001 to 1000000",
-        )?;
+        check_exaggeration(self.exaggeration)?;
         require((0.0..=1.0).contains(&self.opacity), "the opacity must be from 0 to 1")?;
         require((1..=4096).contains(&self.samples), "the samples must be from 1 to 4096")?;
         require(self.bounces <= 16, "the bounces must be at most 16")
     }
+}
+
+pub(crate) fn require(holds: bool, problem: &'static str) -> Result<(), Error> {
+    holds.then_some(()).ok_or(Error::Settings(problem))
+}
+
+pub(crate) fn check_exaggeration(factor: f64) -> Result<(), Error> {
+    require((1e-6..=1e6).contains(&factor), "the exaggeration must be from 0.000001 to 1000000")
 }

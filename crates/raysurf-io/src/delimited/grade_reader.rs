@@ -1,8 +1,7 @@
 //! Reads the grades of a table of samples or blocks, a chunk at a time or all at once.
 
 use super::grades::{GradeParser, find_grades};
-use crate::error::quoted;
-use crate::message::Message;
+use super::roles::with_hole;
 use crate::{Error, Place, RecordChunk, RecordReader};
 
 /// The grades of a [`RecordReader`]'s table.
@@ -51,10 +50,7 @@ impl GradeReader {
             for ((values, name), text) in columns.iter_mut().zip(names).zip(cells) {
                 values.push(self.parser.parse(name, text, line).map_err(|why| {
                     let place = Place::Record { row: chunk.first() + row as u64, line };
-                    let why = match chunk.hole(row) {
-                        "" => why,
-                        hole => Message::from(format!("hole {}: ", quoted(hole.as_bytes()))) + why,
-                    };
+                    let why = with_hole(chunk.hole(row).as_bytes(), why);
                     Error::invalid(reader.records.lines.path(), why).at(place)
                 })?);
             }

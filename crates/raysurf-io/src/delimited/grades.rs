@@ -4,7 +4,6 @@ use super::choices::choose;
 use super::names::Mismatch;
 use super::numbers::{NumberFormat, is_number};
 use super::roles::BLANKS;
-use crate::RecordReader;
 use crate::error::quoted;
 use crate::message::{Message, Setting};
 
@@ -64,12 +63,6 @@ pub fn find_grades(header: &[String], grades: &[String]) -> Result<Vec<usize>, M
         }
         Mismatch::Ambiguous(why) => why,
     })
-}
-
-/// Returns the place of a role's column among the kept ones, if it is kept.
-pub fn kept_place(reader: &RecordReader, role: &str) -> Option<usize> {
-    let column = reader.column_of(role)?;
-    reader.parser.layout.kept.iter().position(|&kept| kept == column)
 }
 
 /// Returns a column as numbers, with NaN for a blank, unless it has text or names such as `007`.

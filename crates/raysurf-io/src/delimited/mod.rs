@@ -19,6 +19,6 @@ mod row_parser;
 pub use choices::find_kept;
 pub(crate) use coordinates::CoordinateReader;
 pub use grade_reader::GradeReader;
-pub use grades::{GradeParser, find_grades, kept_place, numbers_or_text};
+pub use grades::{GradeParser, find_grades, numbers_or_text};
 pub use kinds::{TableKind, find_roles};
-pub use roles::RecordReader;
+pub use roles::{RecordReader, kept_place};

@@ -24,42 +24,50 @@ fn split(name: &str) -> Vec<String> {
     words
 }
 
-/// A column with a word for an axis, and the other words of its name in alphabetical order.
-type Tagged = (usize, Vec<String>);
+/// A column whose name has a word for an axis.
+struct AxisColumn {
+    column: usize,
+    /// The name's other words, in alphabetical order.
+    tag: Vec<String>,
+}
 
-fn with_axis(header: &[String], axis: &[&str]) -> Vec<Tagged> {
+fn with_axis(header: &[String], axis: &[&str]) -> Vec<AxisColumn> {
     let tagged = |(column, name): (usize, &String)| {
         let mut tag = split(name);
         tag.remove(tag.iter().position(|word| axis.contains(&word.as_str()))?);
         tag.sort();
         let is_other = |word: &String| [DERIVED, NOT_PLACES].concat().contains(&word.as_str());
-        (!tag.iter().any(is_other)).then_some((column, tag))
+        (!tag.iter().any(is_other)).then_some(AxisColumn { column, tag })
     };
     // No table has more sets of coordinates than this, and the search pairs each with each.
     header.iter().enumerate().filter_map(tagged).take(32).collect()
 }
 
-/// A point's tag, and the candidates for each of its coordinates.
-type Point = (Vec<String>, Vec<Vec<usize>>);
+struct Point {
+    /// The words that the names of its x and y share.
+    tag: Vec<String>,
+    /// The columns that may hold each of its coordinates.
+    candidates: Vec<Vec<usize>>,
+}
 
 /// Finds each x and y whose names have the same other words. Their z is the one that has most of
 /// those words and no others.
 fn points(header: &[String]) -> Vec<Point> {
     let [xs, ys] = [0, 1].map(|axis| with_axis(header, &AXES[axis].concat()));
     let zs = AXES[2].map(|names| with_axis(header, names));
-    let point = |(x, tag): Tagged| {
-        let y = Vec::from_iter(ys.iter().filter(|y| y.1 == tag).map(|y| y.0));
-        let closest = |zs: &Vec<Tagged>| {
-            let fitting = zs.iter().filter(|z| z.1.iter().all(|word| tag.contains(word)));
-            let most = fitting.clone().map(|z| z.1.len()).max()?;
-            Some(Vec::from_iter(fitting.filter(|z| z.1.len() == most).map(|z| z.0)))
+    let point = |AxisColumn { column: x, tag }| {
+        let y = Vec::from_iter(ys.iter().filter(|y| y.tag == tag).map(|y| y.column));
+        let closest = |zs: &Vec<AxisColumn>| {
+            let fitting = zs.iter().filter(|z| z.tag.iter().all(|word| tag.contains(word)));
+            let most = fitting.clone().map(|z| z.tag.len()).max()?;
+            Some(Vec::from_iter(fitting.filter(|z| z.tag.len() == most).map(|z| z.column)))
         };
         let z = closest(&zs[0]).or_else(|| {
             let others = (0..header.len()).filter(|&at| names::looks_like_elevation(&header[at]));
             Some(Vec::from_iter(others)).filter(|others| !others.is_empty())
         });
         let z = z.or_else(|| closest(&zs[1]))?;
-        (!y.is_empty()).then(|| (tag, vec![vec![x], y, z]))
+        (!y.is_empty()).then(|| Point { tag, candidates: vec![vec![x], y, z] })
     };
     xs.into_iter().filter_map(point).collect()
 }
@@ -69,8 +77,8 @@ pub(super) fn coordinate_sets(header: &[String], coordinates: usize) -> Vec<Vec<
     let mut points = points(header);
     if coordinates == 3 {
         // A hole's toe is not its collar.
-        points.retain(|(tag, _)| !tag.iter().any(|word| ENDS.contains(&word.as_str())));
-        return points.into_iter().map(|(_, columns)| columns).collect();
+        points.retain(|point| !point.tag.iter().any(|word| ENDS.contains(&word.as_str())));
+        return points.into_iter().map(|point| point.candidates).collect();
     }
     let without = |tag: &[String], word: &str| {
         let mut rest = tag.to_vec();
@@ -83,12 +91,13 @@ pub(super) fn coordinate_sets(header: &[String], coordinates: usize) -> Vec<Vec<
     let segments = |tags: &[&[&str]]| {
         let fits = |&(start, end): &(&Point, &Point)| {
             let differ_by = |ends: &&[&str]| {
-                let rest = without(&start.0, ends[0]);
-                rest.is_some() && rest == without(&end.0, ends[1])
+                let rest = without(&start.tag, ends[0]);
+                rest.is_some() && rest == without(&end.tag, ends[1])
             };
-            start.1[2] != end.1[2] && tags.iter().any(differ_by)
+            start.candidates[2] != end.candidates[2] && tags.iter().any(differ_by)
         };
-        let columns = |(start, end): (&Point, &Point)| [&start.1[..], &end.1[..]].concat();
+        let columns =
+            |(start, end): (&Point, &Point)| [&start.candidates[..], &end.candidates[..]].concat();
         Vec::from_iter(pairs.clone().filter(fits).map(columns))
     };
     [SEGMENTS, HALF_TAGGED].map(segments).into_iter().find(|it| !it.is_empty()).unwrap_or_default()
@@ -96,7 +105,7 @@ pub(super) fn coordinate_sets(header: &[String], coordinates: usize) -> Vec<Vec<
 
 /// These words may stand in the name of any role.
 const NEUTRAL: &str = "hole drill drilled drilling bore well dh bh ddh collar of";
-/// A name with one of these counts only if no column has what was measured.
+/// A planned value, which has one of these words, is taken only if no column has the measured one.
 const PLANNED: &str = "planned plan design proposed target";
 
 /// The words that tell a role, and those that may go with them. Any other word makes the column
@@ -114,7 +123,7 @@ fn role_words(role: &str) -> [&'static str; 2] {
     }
 }
 
-/// Whether `name` consists of `others` and at least one of `keys`. It has no punctuation, so a name
+/// Whether `name` consists of `others` and at least one of `keys`. The name has no spaces, so one
 /// such as `DRILLLENGTH` is read too.
 fn consists_of(name: &str, keys: &str, others: &str, has_key: bool) -> bool {
     let starts = |words: &str, has_key| {

@@ -79,7 +79,7 @@ impl RecordReader {
     }
 
     /// The index of a role's column, if the table has one.
-    pub(super) fn column_of(&self, role: &str) -> Option<usize> {
+    fn column_of(&self, role: &str) -> Option<usize> {
         let at = self.roles.kind.roles().iter().position(|&known| known == role)?;
         Some(self.roles.columns[at].as_ref()?.0)
     }
@@ -117,6 +117,20 @@ impl RecordReader {
     }
 }
 
+/// Returns the place of a role's column among the kept ones, if it is kept.
+pub fn kept_place(reader: &RecordReader, role: &str) -> Option<usize> {
+    let column = reader.column_of(role)?;
+    reader.parser.layout.kept.iter().position(|&kept| kept == column)
+}
+
+/// Puts the name of a row's hole before a problem with that row, unless the name is empty.
+pub(super) fn with_hole(hole: &[u8], problem: Message) -> Message {
+    match hole {
+        [] => problem,
+        _ => Message::from(format!("hole {}: ", quoted(hole))) + problem,
+    }
+}
+
 #[derive(Debug)]
 struct RoleColumns {
     kind: TableKind,
@@ -138,10 +152,7 @@ impl RoleColumns {
         self.push(parser, &fields, line, chunk).map(|()| fields.len()).map_err(|problem| {
             let column = self.columns[0].as_ref().filter(|_| parser.has_holes);
             let hole = column.and_then(|(at, _)| fields.get(*at));
-            match hole.filter(|hole| !hole.bytes.is_empty()) {
-                Some(hole) => Message::from(format!("hole {}: ", quoted(hole.bytes))) + problem,
-                None => problem,
-            }
+            with_hole(hole.map_or(&[], |hole| hole.bytes), problem)
         })
     }
 

@@ -1,6 +1,6 @@
 //! Polylines as DXF of release 12, which needs no handles and is the most widely read.
 
-use super::{Encoder, LayerNames, Line, push_point, text};
+use super::{Encoder, LayerNames, Polyline, push_point, text};
 
 /// The characters that AutoCAD refuses in a layer's name.
 const FORBIDDEN: &str = "<>/\\\":;?*|,=`^";
@@ -17,7 +17,7 @@ pub(super) struct Dxf {
 }
 
 impl Encoder for Dxf {
-    fn push(&mut self, line: &Line) {
+    fn push(&mut self, line: &Polyline) {
         let layer = escaped(self.layers.of(line, FORBIDDEN));
         let entities = &mut self.entities;
         if let [point] = *line.points {
@@ -62,7 +62,7 @@ fn table(name: &str, entries: Vec<String>) -> String {
 }
 
 /// Appends the line's values as extended data.
-fn push_values(entities: &mut String, line: &Line) {
+fn push_values(entities: &mut String, line: &Polyline) {
     *entities += "1001\nRAYSURF\n";
     for (column, &value) in line.columns.iter().zip(line.values) {
         let pair = format!("{}={}", column.name, text(column, value));

@@ -4,8 +4,6 @@ mod dxf;
 mod obj;
 mod vtp;
 
-pub(crate) use vtp::array_attributes;
-
 use std::collections::{HashMap, HashSet};
 use std::fmt::Debug;
 use std::path::Path;
@@ -16,13 +14,13 @@ use crate::{Error, Output};
 /// What each format does with the lines.
 trait Encoder: Debug + Send {
     /// Adds a line of at least one point. Layers count from 0 in the order of their first use.
-    fn push(&mut self, line: &Line);
+    fn push(&mut self, line: &Polyline);
 
     /// Returns the file's text in pieces.
     fn finish(self: Box<Self>) -> Vec<String>;
 }
 
-struct Line<'a> {
+struct Polyline<'a> {
     points: &'a [[f64; 3]],
     layer: usize,
     layer_name: &'a str,
@@ -91,7 +89,7 @@ impl PolylineWriter {
         let layer_name = &text(&columns[self.layer_column], values[self.layer_column]);
         let next = self.layers.len();
         let layer = *self.layers.entry(layer_name.clone()).or_insert(next);
-        self.encoder.push(&Line { points, layer, layer_name, columns, values });
+        self.encoder.push(&Polyline { points, layer, layer_name, columns, values });
     }
 
     /// Writes the file and commits its output.
@@ -142,7 +140,7 @@ struct LayerNames {
 
 impl LayerNames {
     /// Returns the name of the line's layer, with `_` for any white space or `forbidden` character.
-    fn of(&mut self, line: &Line, forbidden: &str) -> &str {
+    fn of(&mut self, line: &Polyline, forbidden: &str) -> &str {
         if line.layer == self.names.len() {
             let is_bad = |c: char| c.is_whitespace() || c.is_control() || forbidden.contains(c);
             let mut name = line.layer_name.replace(is_bad, "_");

@@ -1,6 +1,6 @@
 //! Polylines as Wavefront OBJ.
 
-use super::{Encoder, LayerNames, Line, push_point};
+use super::{Encoder, LayerNames, Polyline, push_point};
 
 #[derive(Debug, Default)]
 pub(super) struct Obj {
@@ -12,7 +12,7 @@ pub(super) struct Obj {
 }
 
 impl Encoder for Obj {
-    fn push(&mut self, line: &Line) {
+    fn push(&mut self, line: &Polyline) {
         // These two would start a comment and continue a line.
         let name = self.names.of(line, "#\\");
         if line.layer == self.layers.len() {

@@ -1,7 +1,8 @@
 //! Polylines as VTK's XML PolyData.
 
-use super::{Encoder, Line, push_point, text};
+use super::{Encoder, Polyline, push_point, text};
 use crate::column::{Column, Value};
+use crate::vtk_xml::{array_attributes, type_name};
 
 #[derive(Debug)]
 pub(super) struct Vtp {
@@ -32,7 +33,7 @@ impl Vtp {
 }
 
 impl Encoder for Vtp {
-    fn push(&mut self, line: &Line) {
+    fn push(&mut self, line: &Polyline) {
         let cells = &mut self.cells[usize::from(line.points.len() > 1)];
         for &point in line.points {
             push_point(&mut self.points, ["", " ", " "], point);
@@ -68,7 +69,7 @@ impl Encoder for Vtp {
             verts.count, lines.count
         )];
         for ((column, of_verts), of_lines) in columns.iter().zip(verts.values).zip(lines.values) {
-            pieces.extend(array(column.kind.vtk_name(), &column.name, 1, of_verts + &of_lines));
+            pieces.extend(array(type_name(column.kind), &column.name, 1, of_verts + &of_lines));
         }
         pieces.push("</CellData>\n<Points>\n".into());
         pieces.extend(array("Float64", "Points", 3, points));
@@ -90,21 +91,4 @@ impl Encoder for Vtp {
 fn array(kind: &str, name: &str, components: usize, values: String) -> [String; 3] {
     let (tag, attributes) = array_attributes(kind, name, components);
     [format!("<{tag} {attributes} format=\"ascii\">\n"), values, format!("</{tag}>\n")]
-}
-
-/// Returns the tag of an array in VTK's XML, and the attributes that every format of it has.
-pub(crate) fn array_attributes(
-    kind: &str,
-    name: &str,
-    components: usize,
-) -> (&'static str, String) {
-    let escape = |letter: char| match letter {
-        '&' | '<' | '>' | '"' => format!("&#{};", u32::from(letter)),
-        // XML has no way to write most control characters.
-        _ if letter.is_control() => " ".into(),
-        _ => letter.into(),
-    };
-    let name: String = name.chars().map(escape).collect();
-    let tag = if kind == "String" { "Array" } else { "DataArray" };
-    (tag, format!(r#"type="{kind}" Name="{name}" NumberOfComponents="{components}""#))
 }

@@ -21,7 +21,7 @@ pub(super) fn number(name: &str, word: &[u8]) -> Result<f64, String> {
 }
 
 /// Parses the value that stands for no data in a grid's metadata. An empty text names none.
-pub(super) fn no_data_mark(name: &str, text: &str) -> Result<Option<f64>, String> {
+pub(super) fn no_data_value(name: &str, text: &str) -> Result<Option<f64>, String> {
     let text = text.trim();
     // Windows prints an infinity as `1.#INF`, which must match the cells that hold one.
     if text.to_ascii_uppercase().contains("#INF") {
@@ -30,15 +30,19 @@ pub(super) fn no_data_mark(name: &str, text: &str) -> Result<Option<f64>, String
     (!text.is_empty()).then(|| number(name, text.as_bytes())).transpose()
 }
 
-/// Whether `value` is one of a grid's `marks` for no data. Programs print a mark with other digits
+/// Whether `value` is one of a grid's `no_data_values`. Programs print those with other digits
 /// than the cells have, so the two are compared as f32 if the cells `may_be_single`.
 #[inline]
-pub(super) fn is_no_data(value: f64, marks: [Option<f64>; 2], may_be_single: bool) -> bool {
-    let is_mark = |mark: f64| {
-        let are_huge = value.abs().min(mark.abs()) > MAX_MAGNITUDE && value * mark > 0.0;
-        value == mark || are_huge || (may_be_single && value as f32 == mark as f32)
+pub(super) fn is_no_data(
+    value: f64,
+    no_data_values: [Option<f64>; 2],
+    may_be_single: bool,
+) -> bool {
+    let matches = |no_data: f64| {
+        let are_huge = value.abs().min(no_data.abs()) > MAX_MAGNITUDE && value * no_data > 0.0;
+        value == no_data || are_huge || (may_be_single && value as f32 == no_data as f32)
     };
-    value.is_nan() || marks.into_iter().flatten().any(is_mark)
+    value.is_nan() || no_data_values.into_iter().flatten().any(matches)
 }
 
 /// How many nodes with data the grids of a file may still have. Each node makes two triangles, and

@@ -57,7 +57,7 @@ fn read_grid(text: &mut Scanner, auxiliary: &Auxiliary) -> Result<Mesh, String> 
         let ((origin, offset), size) = axes[axis];
         origin + (cell as f64 + offset) * size
     };
-    let marks = [get("nodata_value").ok().or(Some(USUAL_NO_DATA)), auxiliary.no_data];
+    let no_data_values = [get("nodata_value").ok().or(Some(USUAL_NO_DATA)), auxiliary.no_data];
     let elevation =
         |value: f64| value * auxiliary.scale.unwrap_or(1.0) + auxiliary.offset.unwrap_or(0.0);
 
@@ -68,7 +68,7 @@ fn read_grid(text: &mut Scanner, auxiliary: &Auxiliary) -> Result<Mesh, String> 
                 return Err(format!("the file ends in row {row} of {rows}, so it is cut short"));
             }
             let z = number("an elevation", text.word()?)?;
-            if !is_no_data(z, marks, true) {
+            if !is_no_data(z, no_data_values, true) {
                 let point = [centre(0, column), centre(1, rows - 1 - row), elevation(z)];
                 grid.add([column, row], point)?;
             }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::elevations::no_data_mark;
+use super::elevations::no_data_value;
 use super::source::{Source, unpacked_name};
 use super::xml;
 use crate::Error;
@@ -38,7 +38,7 @@ impl Auxiliary {
         let number = |name| numbers(child(band, name)).map(|found| found.map(|[value]| value));
         let no_data = child(band, "NoDataValue").and_then(|node| node.text()).unwrap_or_default();
         Ok(Self {
-            no_data: no_data_mark("", no_data).map_err(|_| cannot_be("NoDataValue", no_data))?,
+            no_data: no_data_value("", no_data).map_err(|_| cannot_be("NoDataValue", no_data))?,
             scale: number("Scale")?,
             offset: number("Offset")?,
             #[cfg(feature = "geotiff")]

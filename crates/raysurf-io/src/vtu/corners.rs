@@ -12,7 +12,7 @@ const MARGIN: f64 = 1.0 / 32.0;
 #[derive(Debug, Default)]
 pub(super) struct Corners {
     /// The first corner, and the step to which the others' offsets from it are rounded.
-    lattice: Option<([f64; 3], f64)>,
+    origin_and_step: Option<([f64; 3], f64)>,
     recent: HashMap<[u64; 3], u64>,
     older: HashMap<[u64; 3], u64>,
     pub(super) count: u64,
@@ -21,8 +21,8 @@ pub(super) struct Corners {
 impl Corners {
     /// Returns the number of a corner of a block with this `shortest` side, and whether the corner is new.
     pub(super) fn number(&mut self, corner: [f64; 3], shortest: f64) -> (u64, bool) {
-        let (origin, step) = self.lattice.get_or_insert((corner, shortest * RESOLUTION));
-        // The corners of a far thinner block would fall together, so the lattice starts anew.
+        let (origin, step) = self.origin_and_step.get_or_insert((corner, shortest * RESOLUTION));
+        // The corners of a far thinner block would fall together, so the rounding starts anew with a finer step.
         if shortest * RESOLUTION < *step / 1024.0 {
             *step = shortest * RESOLUTION;
             self.recent.clear();

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use crate::column::{Column, ColumnKind, Value};
 use crate::decimals::Decimals;
-use crate::polylines::array_attributes;
+use crate::vtk_xml::{array_attributes, type_name};
 use crate::{Error, Output};
 use corners::Corners;
 use spool::Spool;
@@ -44,9 +44,17 @@ pub struct BlockWriter {
     decimals: Option<Decimals>,
     spool: Spool,
     corners: Corners,
-    /// For each column of text, whether it has had a number, and whether it has had other text.
-    contents: Vec<[bool; 2]>,
+    /// What each column has had so far, if it is one of text.
+    contents: Vec<Content>,
     rows: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Content {
+    Empty,
+    Numbers,
+    /// At least one cell is not a number.
+    Text,
 }
 
 impl BlockWriter {
@@ -64,7 +72,7 @@ impl BlockWriter {
             decimals: None,
             spool: Spool::new(GEOMETRY.len() + columns.len())?,
             corners: Corners::default(),
-            contents: vec![[false; 2]; columns.len()],
+            contents: vec![Content::Empty; columns.len()],
             rows: 0,
         })
     }
@@ -80,7 +88,8 @@ impl BlockWriter {
     /// If the values do not match the columns in number and type, or a choice does not exist.
     pub fn push(&mut self, centre: [f64; 3], size: [f64; 3], row: &[Value]) -> Result<(), Error> {
         assert!(row.iter().map(Value::kind).eq(self.columns.iter().map(|column| column.kind)));
-        let [points, connectivity, offsets, types, arrays @ ..] = &mut self.spool.tails[..] else {
+        let [points, connectivity, offsets, types, arrays @ ..] = &mut self.spool.buffers[..]
+        else {
             unreachable!("the geometry has four arrays");
         };
         for sides in SIDES {
@@ -109,18 +118,15 @@ impl BlockWriter {
                 Value::Choice(index) => push_string(&self.columns[at].choices[index], bytes),
                 Value::Text(text) => {
                     push_string(text, bytes);
-                    let [has_numbers, has_words] = &mut self.contents[at];
-                    if !(text.is_empty() || *has_words) {
-                        *if number_in(text.as_bytes()).is_some() {
-                            has_numbers
-                        } else {
-                            has_words
-                        } = true;
+                    if !text.is_empty() && self.contents[at] != Content::Text {
+                        let is_number = number_in(text.as_bytes()).is_some();
+                        self.contents[at] =
+                            if is_number { Content::Numbers } else { Content::Text };
                     }
                 }
             }
         }
-        self.spool.relieve()
+        self.spool.flush_if_full()
     }
 
     /// Completes the file and commits its output.
@@ -131,11 +137,13 @@ impl BlockWriter {
     /// Completes the file, and returns its output for [a commit](Output::commit) together with others.
     pub fn into_output(mut self) -> Result<Output, Error> {
         let holds_numbers = |array: usize| {
-            array.checked_sub(GEOMETRY.len()).is_some_and(|at| self.contents[at] == [true, false])
+            array
+                .checked_sub(GEOMETRY.len())
+                .is_some_and(|at| self.contents[at] == Content::Numbers)
         };
         let length =
             |array| if holds_numbers(array) { 8 * self.rows } else { self.spool.len(array) };
-        let lengths = Vec::from_iter((0..self.spool.tails.len()).map(length));
+        let lengths = Vec::from_iter((0..self.spool.buffers.len()).map(length));
         self.output.write(self.header(&lengths).as_bytes())?;
         for (array, length) in lengths.into_iter().enumerate() {
             self.output.write(&length.to_le_bytes())?;
@@ -175,8 +183,8 @@ impl BlockWriter {
         }
         text += "</Cells>\n<CellData>\n";
         for (column, contents) in self.columns.iter().zip(&self.contents) {
-            let kind = if *contents == [true, false] { ColumnKind::Float } else { column.kind };
-            text += &array(kind.vtk_name(), &column.name, 1);
+            let kind = if *contents == Content::Numbers { ColumnKind::Float } else { column.kind };
+            text += &array(type_name(kind), &column.name, 1);
         }
         text + "</CellData>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_"
     }

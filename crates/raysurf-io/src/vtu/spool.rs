@@ -13,25 +13,25 @@ pub(super) struct Spool {
     file: File,
     file_len: u64,
     /// The end of each array, which has yet to go to the file.
-    pub(super) tails: Vec<Vec<u8>>,
+    pub(super) buffers: Vec<Vec<u8>>,
     /// The start and the length of each array's chunks in the file.
     chunks: Vec<Vec<(u64, usize)>>,
 }
 
 impl Spool {
     pub(super) fn new(arrays: usize) -> Result<Self, Error> {
-        let (tails, chunks) = (vec![Vec::new(); arrays], vec![Vec::new(); arrays]);
-        Ok(Self { file: temporary::create()?, file_len: 0, tails, chunks })
+        let (buffers, chunks) = (vec![Vec::new(); arrays], vec![Vec::new(); arrays]);
+        Ok(Self { file: temporary::create()?, file_len: 0, buffers, chunks })
     }
 
-    /// Moves the tails to the file if they are long. Call it between values, so that no chunk splits one.
-    pub(super) fn relieve(&mut self) -> Result<(), Error> {
-        if self.tails.iter().map(Vec::len).sum::<usize>() >= BUFFERED_BYTES {
-            for (tail, chunks) in self.tails.iter_mut().zip(&mut self.chunks) {
-                self.file.write_all(tail).map_err(temporary::cannot_write)?;
-                chunks.push((self.file_len, tail.len()));
-                self.file_len += tail.len() as u64;
-                tail.clear();
+    /// Moves the buffers to the file if they are long. Call it between values, so that no chunk splits one.
+    pub(super) fn flush_if_full(&mut self) -> Result<(), Error> {
+        if self.buffers.iter().map(Vec::len).sum::<usize>() >= BUFFERED_BYTES {
+            for (buffer, chunks) in self.buffers.iter_mut().zip(&mut self.chunks) {
+                self.file.write_all(buffer).map_err(temporary::cannot_write)?;
+                chunks.push((self.file_len, buffer.len()));
+                self.file_len += buffer.len() as u64;
+                buffer.clear();
             }
         }
         Ok(())
@@ -40,7 +40,7 @@ impl Spool {
     /// The length of an array in bytes.
     pub(super) fn len(&self, array: usize) -> u64 {
         self.chunks[array].iter().map(|&(_, len)| len as u64).sum::<u64>()
-            + self.tails[array].len() as u64
+            + self.buffers[array].len() as u64
     }
 
     /// Gives `take` each chunk of an array. Nothing may be added afterwards.
@@ -59,6 +59,6 @@ impl Spool {
             read.map_err(|cause| Error::io(&std::env::temp_dir(), "read", cause))?;
             take(&bytes)?;
         }
-        take(&self.tails[array])
+        take(&self.buffers[array])
     }
 }

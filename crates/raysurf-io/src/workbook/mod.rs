@@ -16,7 +16,7 @@ use crate::message::{Message, Setting};
 use crate::stream::Stream;
 use crate::utf8::Utf8Reader;
 use crate::{Error, Place, TableOptions, temporary};
-use sheet::Outline;
+use sheet::SheetLayout;
 
 type Workbook = Xlsx<BufReader<File>>;
 
@@ -40,10 +40,10 @@ pub(crate) fn open<T>(
 
     let (mut fitting, mut first_error) = (Vec::new(), None);
     for name in &names {
-        let outline = Outline::of(&mut workbook, name, awaits_calculation).map_err(invalid)?;
-        let csv = outline.write_csv(&mut workbook, name, path, Allowance::of(size))?;
+        let layout = SheetLayout::of(&mut workbook, name, awaits_calculation).map_err(invalid)?;
+        let csv = layout.write_csv(&mut workbook, name, path, Allowance::of(size))?;
         // A formula without a value matters only if this sheet is the one that is read.
-        let refusal = outline.uncomputed.map(|(row, column)| no_value(path, name, row, column));
+        let refusal = layout.uncomputed.map(|(row, column)| no_value(path, name, row, column));
         match start(Lines::new(Utf8Reader::new(Stream::of(path, csv)?, None)?)) {
             Ok(table) => fitting.push((name, refusal.map_or(Ok(table), Err))),
             Err(error) => _ = first_error.get_or_insert(refusal.unwrap_or(error)),

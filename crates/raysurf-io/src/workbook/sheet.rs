@@ -19,15 +19,15 @@ pub(super) type Cell = (u32, u32);
 const MOST_EMPTY_COLUMNS: u32 = 100;
 
 /// What a first pass over a sheet finds.
-pub(super) struct Outline {
+pub(super) struct SheetLayout {
     /// The place in the CSV of each column that has a value.
     places: BTreeMap<u32, u32>,
     /// The first formula that has not been computed.
     pub(super) uncomputed: Option<Cell>,
 }
 
-impl Outline {
-    /// If the workbook `awaits_calculation`, a formula's 0 only stands in for its value.
+impl SheetLayout {
+    /// Makes the first pass. If the workbook `awaits_calculation`, a formula's 0 only stands in for its value.
     pub(super) fn of(
         workbook: &mut Workbook,
         sheet: &str,
@@ -80,7 +80,7 @@ impl Outline {
         file.map_err(temporary::cannot_write)
     }
 
-    /// `write` takes a text, and how many times to write it.
+    /// Writes each row with the same number of fields. `write` takes a text, and how many times to write it.
     fn write_cells(
         &self,
         workbook: &mut Workbook,

@@ -3,14 +3,14 @@
 use raysurf::glam::DVec2;
 
 use super::canvas::{Canvas, corners, edges};
-use super::frame::{Frame, MARGIN, TITLE};
+use super::layout::{Layout, MARGIN, TITLE};
 use super::plane::Plane;
 use super::{INK, PAPER, SectionSettings, text};
 use crate::Colour;
-use crate::legend::round_length;
+use crate::scale_bar::round_length;
 
 const GRID: Colour = Colour::hex(0xe3e6ea);
-/// Ticks are at most this far apart, in the frame's units. They are at least 0.4 times as far.
+/// Ticks are at most this far apart, in the layout's units. They are at least 0.4 times as far.
 const TICK_SPACING: DVec2 = DVec2::new(220.0, 110.0);
 
 /// A tick's place in pixels along its axis, and its label.
@@ -24,68 +24,68 @@ fn round_numbers([low, high]: [f64; 2], spacing: f64) -> Vec<(f64, String)> {
 }
 
 /// Returns the level axis's name and ticks. A line along x or y shows that coordinate.
-fn level_axis(frame: &Frame, plane: &Plane) -> (&'static str, Vec<Tick>) {
+fn level_axis(layout: &Layout, plane: &Plane) -> (&'static str, Vec<Tick>) {
     let (name, start, sign) = match plane.along.to_array() {
         [sign, 0.0] => ("Easting", plane.start.x, sign),
         [0.0, sign] => ("Northing", plane.start.y, sign),
         _ => ("Distance along the section", 0.0, 1.0),
     };
     let end = start + sign * plane.length;
-    let spacing = (TICK_SPACING.x * frame.unit / frame.scale.x).min(plane.length);
+    let spacing = (TICK_SPACING.x * layout.unit / layout.scale.x).min(plane.length);
     let numbers = round_numbers([start.min(end), start.max(end)], spacing);
-    let place = |(at, label)| (frame.pixel(DVec2::X * (at - start) * sign).x, label);
+    let place = |(at, label)| (layout.pixel(DVec2::X * (at - start) * sign).x, label);
     (name, numbers.into_iter().map(place).collect())
 }
 
-fn elevation_ticks(frame: &Frame) -> Vec<Tick> {
-    let pixels = (TICK_SPACING.y * frame.unit).min(frame.plot[1].y - frame.plot[0].y);
-    let numbers = round_numbers(frame.elevations, pixels / frame.scale.y);
-    numbers.into_iter().map(|(at, label)| (frame.pixel(DVec2::Y * at).y, label)).collect()
+fn elevation_ticks(layout: &Layout) -> Vec<Tick> {
+    let pixels = (TICK_SPACING.y * layout.unit).min(layout.plot[1].y - layout.plot[0].y);
+    let numbers = round_numbers(layout.elevations, pixels / layout.scale.y);
+    numbers.into_iter().map(|(at, label)| (layout.pixel(DVec2::Y * at).y, label)).collect()
 }
 
-pub(super) fn draw_grid(canvas: &mut Canvas, frame: &Frame, plane: &Plane) {
-    for (x, _) in level_axis(frame, plane).1 {
-        canvas.rule(frame.plot.map(|corner| corner.with_x(x)), frame.unit, GRID);
+pub(super) fn draw_grid(canvas: &mut Canvas, layout: &Layout, plane: &Plane) {
+    for (x, _) in level_axis(layout, plane).1 {
+        canvas.sharp_line(layout.plot.map(|corner| corner.with_x(x)), layout.unit, GRID);
     }
-    for (y, _) in elevation_ticks(frame) {
-        canvas.rule(frame.plot.map(|corner| corner.with_y(y)), frame.unit, GRID);
+    for (y, _) in elevation_ticks(layout) {
+        canvas.sharp_line(layout.plot.map(|corner| corner.with_y(y)), layout.unit, GRID);
     }
 }
 
-pub(super) fn draw_border(canvas: &mut Canvas, frame: &Frame, plane: &Plane) {
-    let (&Frame { plot: [low, high], unit, .. }, height) = (frame, frame.text_height());
-    edges(&corners(frame.plot)).for_each(|edge| canvas.rule(edge, unit, INK));
-    let (name, ticks) = level_axis(frame, plane);
+pub(super) fn draw_border(canvas: &mut Canvas, layout: &Layout, plane: &Plane) {
+    let (&Layout { plot: [low, high], unit, .. }, height) = (layout, layout.text_height());
+    edges(&corners(layout.plot)).for_each(|edge| canvas.sharp_line(edge, unit, INK));
+    let (name, ticks) = level_axis(layout, plane);
     for (x, label) in ticks {
         let foot = DVec2::new(x, high.y);
-        canvas.rule([foot, foot + DVec2::Y * 5.0 * unit], unit, INK);
+        canvas.sharp_line([foot, foot + DVec2::Y * 5.0 * unit], unit, INK);
         text::write(canvas, &label, foot + DVec2::Y * 16.0 * unit, 0.5, height);
     }
-    for (y, label) in elevation_ticks(frame) {
+    for (y, label) in elevation_ticks(layout) {
         let foot = DVec2::new(low.x, y);
-        canvas.rule([foot, foot - DVec2::X * 5.0 * unit], unit, INK);
+        canvas.sharp_line([foot, foot - DVec2::X * 5.0 * unit], unit, INK);
         text::write(canvas, &label, foot - DVec2::X * 9.0 * unit, 1.0, height);
     }
     let below = high.y + 44.0 * unit;
-    let bar_end = draw_scale_bar(canvas, frame, DVec2::new(low.x, below));
+    let bar_end = draw_scale_bar(canvas, layout, DVec2::new(low.x, below));
     let clear = bar_end + MARGIN * unit + text::width(name, height) / 2.0;
     text::write(canvas, name, DVec2::new(low.x.midpoint(high.x).max(clear), below), 0.5, height);
     text::write(canvas, "Elevation", low - DVec2::new(9.0, 16.0) * unit, 1.0, height);
 }
 
 /// Draws a bar of a round length along the ground. Returns the x at which its label ends.
-fn draw_scale_bar(canvas: &mut Canvas, frame: &Frame, start: DVec2) -> f64 {
-    let Some((length, label)) = round_length(200.0 * frame.unit / frame.scale.x) else {
+fn draw_scale_bar(canvas: &mut Canvas, layout: &Layout, start: DVec2) -> f64 {
+    let Some((length, label)) = round_length(200.0 * layout.unit / layout.scale.x) else {
         return start.x;
     };
-    let (bar, half) = (DVec2::X * length * frame.scale.x, DVec2::Y * 3.0 * frame.unit);
+    let (bar, half) = (DVec2::X * length * layout.scale.x, DVec2::Y * 3.0 * layout.unit);
     for (fifth, colour) in (0..5).map(f64::from).zip([INK, PAPER].into_iter().cycle()) {
         let [left, right] = [fifth, fifth + 1.0].map(|at| start + bar * at / 5.0);
         canvas.fill_rectangle([left - half, right + half], colour);
     }
     edges(&corners([start - half, start + bar + half]))
-        .for_each(|edge| canvas.rule(edge, frame.unit, INK));
-    let (gap, height) = (DVec2::X * 7.0 * frame.unit, frame.text_height());
+        .for_each(|edge| canvas.sharp_line(edge, layout.unit, INK));
+    let (gap, height) = (DVec2::X * 7.0 * layout.unit, layout.text_height());
     text::write(canvas, "0", start - gap, 1.0, height);
     text::write(canvas, &label, start + bar + gap, 0.0, height);
     (start + bar + gap).x + text::width(&label, height)
@@ -94,12 +94,12 @@ fn draw_scale_bar(canvas: &mut Canvas, frame: &Frame, start: DVec2) -> f64 {
 /// Writes the title, where the section is, and the compass point at each of its ends.
 pub(super) fn draw_captions(
     canvas: &mut Canvas,
-    frame: &Frame,
+    layout: &Layout,
     settings: &SectionSettings,
     plane: &Plane,
     has_holes: bool,
 ) {
-    let (&Frame { plot: [low, high], unit, .. }, height) = (frame, frame.text_height());
+    let (&Layout { plot: [low, high], unit, .. }, height) = (layout, layout.text_height());
     let [from, to] =
         settings.line.map(|end| end.map(|at| text::number(at, plane.length / 1e4)).join(", "));
     let view = (plane.bearing() - 90.0).round().rem_euclid(360.0) + 0.0;
@@ -110,7 +110,7 @@ pub(super) fn draw_captions(
     if settings.exaggeration != 1.0 {
         caption += &format!(" Heights × {}.", settings.exaggeration);
     }
-    let right = f64::from(frame.size[0]) - MARGIN * unit;
+    let right = f64::from(layout.size[0]) - MARGIN * unit;
     for (line, above, tallest) in
         [(&caption, 44.0, height), (&settings.title, 44.0 + TITLE, 1.5 * height)]
     {

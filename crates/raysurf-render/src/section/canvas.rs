@@ -15,28 +15,28 @@ pub(super) struct Canvas {
     pub pixels: Vec<[u8; 3]>,
     width: usize,
     /// Nothing is drawn outside these columns and rows.
-    open: [Range<usize>; 2],
+    clip: [Range<usize>; 2],
 }
 
 impl Canvas {
     pub fn new(size: [u32; 2]) -> Self {
         let [width, height] = size.map(|side| side as usize);
-        Self { pixels: vec![PAPER.0; width * height], width, open: [0..width, 0..height] }
+        Self { pixels: vec![PAPER.0; width * height], width, clip: [0..width, 0..height] }
     }
 
     /// Confines drawing to a part of the picture.
-    pub fn clip(&mut self, [low, high]: Rectangle) {
-        self.open = [0, 1].map(|axis| low[axis] as usize..high[axis] as usize);
+    pub fn set_clip(&mut self, [low, high]: Rectangle) {
+        self.clip = [0, 1].map(|axis| low[axis] as usize..high[axis] as usize);
     }
 
-    /// Lists the open columns or rows whose middles are from `low` up to `high`.
+    /// Lists the columns or rows within the clip whose middles are from `low` up to `high`.
     fn span(&self, axis: usize, low: f64, high: f64) -> Range<usize> {
         let [start, end] = [low, high].map(|at| (at - 0.5).ceil() as usize);
-        start.max(self.open[axis].start)..end.min(self.open[axis].end)
+        start.max(self.clip[axis].start)..end.min(self.clip[axis].end)
     }
 
     pub fn blend(&mut self, x: usize, y: usize, colour: Colour, opacity: f64) {
-        if opacity > 0.0 && self.open[0].contains(&x) && self.open[1].contains(&y) {
+        if opacity > 0.0 && self.clip[0].contains(&x) && self.clip[1].contains(&y) {
             let pixel = &mut self.pixels[y * self.width + x];
             *pixel = Colour(*pixel).mixed(colour, opacity.min(1.0)).0;
         }
@@ -99,7 +99,7 @@ impl Canvas {
     }
 
     /// Draws a level or upright line through the middles of pixels, which keeps it sharp.
-    pub fn rule(&mut self, line: Line, width: f64, colour: Colour) {
+    pub fn sharp_line(&mut self, line: Line, width: f64, colour: Colour) {
         self.stroke(line.map(|end| end.floor() + 0.5), width, colour, 1.0);
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{SectionSettings, text};
 use crate::Colour;
-use crate::legend::round_length;
+use crate::scale_bar::round_length;
 
 /// The colours of ranges, from the lowest to the highest.
 const RAMP: [u32; 7] = [0x6f9fd8, 0x7fd3dc, 0x7cc36e, 0xf5e356, 0xf59b3c, 0xdc3b30, 0xb845ac];
@@ -22,22 +22,23 @@ const MOST_CODES: usize = 12;
 const MOST_OBSERVED: usize = 64;
 
 /// The index of a value among its column's different values.
-pub(super) type Value = usize;
+pub(super) type ValueIndex = usize;
 
+/// The values by which the blocks or the samples are coloured.
 pub(super) struct Column {
     heading: String,
     /// The different values that are shown, each with its index and its number of rows.
-    shown: BTreeMap<String, (Value, usize)>,
+    shown: BTreeMap<String, (ValueIndex, usize)>,
     /// Values from the whole table, so that a category has one colour in all of its sections.
     observed: BTreeSet<String>,
 }
 
-/// A column's colours.
-pub(super) struct Key {
+/// The colours of a column's values, and their rows in the legend.
+pub(super) struct ColourScale {
     pub heading: String,
     /// The legend's rows. There are none if no value is shown.
     pub rows: Vec<(String, Colour)>,
-    /// The colour of each [`Value`].
+    /// The colour of each [`ValueIndex`].
     pub colours: Vec<Colour>,
 }
 
@@ -47,6 +48,7 @@ impl Column {
         Self { heading, shown: BTreeMap::new(), observed: BTreeSet::new() }
     }
 
+    /// Notes a value of the table, whether or not the section shows its row.
     pub fn observe(&mut self, value: &str) {
         let value = value.trim();
         if self.observed.len() < MOST_OBSERVED
@@ -57,7 +59,8 @@ impl Column {
         }
     }
 
-    pub fn keep(&mut self, value: &str) -> Value {
+    /// Notes a value that the section shows.
+    pub fn keep(&mut self, value: &str) -> ValueIndex {
         let next = self.shown.len();
         let (index, rows) = self.shown.entry(value.trim().into()).or_insert((next, 0));
         *rows += 1;
@@ -65,7 +68,7 @@ impl Column {
     }
 
     /// Returns the numbers at which the colour changes, or `None` for a column of categories.
-    fn cutoffs(&self, given: &[f64]) -> Option<Vec<f64>> {
+    fn cutoffs(&self, given_cutoffs: &[f64]) -> Option<Vec<f64>> {
         let filled = || self.shown.iter().filter(|(value, _)| !value.is_empty());
         let rows = filled().filter_map(|(value, &(_, rows))| Some(vec![number(value)?; rows]));
         let mut numbers = Vec::from_iter(rows.flatten());
@@ -75,8 +78,9 @@ impl Column {
             || 2 * filled().filter_map(|(value, _)| number(value)).count() <= filled().count()
         {
             return None;
-        } else if !given.is_empty() {
-            return Some(given.into());
+        }
+        if !given_cutoffs.is_empty() {
+            return Some(given_cutoffs.into());
         }
         // A few very high grades must not push all others into one range.
         numbers.sort_by(f64::total_cmp);
@@ -90,14 +94,15 @@ impl Column {
         between(numbers.len() / 50).or_else(|| between(0))
     }
 
-    /// `unused` gives the colours of categories that are not among the `named`.
-    fn key(
+    /// Colours the values that are shown. `unused` gives the colours of categories that are not
+    /// among the `named`.
+    fn colour_scale(
         &self,
         named: &[(&str, Colour)],
-        given: &[f64],
+        given_cutoffs: &[f64],
         unused: &mut impl Iterator<Item = Colour>,
-    ) -> Key {
-        let cutoffs = self.cutoffs(given);
+    ) -> ColourScale {
+        let cutoffs = self.cutoffs(given_cutoffs);
         let mut rows = cutoffs.as_deref().map_or(Vec::new(), ranges);
         let range_of = |value: &str| {
             let (cutoffs, number) = (cutoffs.as_ref()?, number(value)?);
@@ -109,6 +114,7 @@ impl Column {
         }
         rows.reverse();
 
+        // Categories that only other sections show take a colour too, so that all sections agree.
         let everywhere = self.observed.iter().filter(|_| self.observed.len() <= CATEGORIES.len());
         let all = everywhere.chain(self.shown.keys()).filter(|value| range_of(value).is_none());
         let mut categories = Vec::from_iter(BTreeSet::from_iter(all));
@@ -132,18 +138,21 @@ impl Column {
             rows.extend(colour.map(|colour| (label.into(), colour)));
         }
         rows.extend(has_others.then(|| ("others".into(), OTHER)));
-        Key { heading: self.heading.clone(), rows, colours }
+        ColourScale { heading: self.heading.clone(), rows, colours }
     }
 }
 
-/// Makes each column's key. A category that is one of the `named` takes that colour.
-pub(super) fn keys(
+/// Makes each column's colour scale. A category that is one of the `named` takes that colour.
+pub(super) fn colour_scales(
     columns: &[Column],
     named: &[(&str, Colour)],
     settings: &SectionSettings,
-) -> Vec<Key> {
+) -> Vec<ColourScale> {
     let mut unused = CATEGORIES.into_iter().map(Colour::hex);
-    columns.iter().map(|column| column.key(named, &settings.cutoffs, &mut unused)).collect()
+    columns
+        .iter()
+        .map(|column| column.colour_scale(named, &settings.cutoffs, &mut unused))
+        .collect()
 }
 
 /// Labels and colours the ranges around `cutoffs`, from the lowest.
@@ -177,9 +186,12 @@ mod tests {
             column.observe(value);
             column.keep(value);
         }
-        let key =
-            column.key(&[("vein", BLANK)], cutoffs, &mut CATEGORIES.into_iter().map(Colour::hex));
-        Vec::from_iter(key.rows.into_iter().map(|row| row.0)).join("; ")
+        let scale = column.colour_scale(
+            &[("vein", BLANK)],
+            cutoffs,
+            &mut CATEGORIES.into_iter().map(Colour::hex),
+        );
+        Vec::from_iter(scale.rows.into_iter().map(|row| row.0)).join("; ")
     }
 
     #[test]

@@ -3,13 +3,13 @@
 use raysurf::glam::DVec2;
 
 use super::canvas::{Canvas, corners, edges};
-use super::classes::Key;
+use super::classes::ColourScale;
 use super::contents::{OUTLINE_WIDTH, outline_colour};
-use super::frame::{Frame, MARGIN};
+use super::layout::{Layout, MARGIN};
 use super::{INK, Outline, text};
 use crate::Colour;
 
-/// Lengths here are in the frame's units.
+/// Lengths here are in the layout's units.
 const ROW: f64 = 21.0;
 const SWATCH: DVec2 = DVec2::new(24.0, 14.0);
 const INDENT: f64 = 32.0;
@@ -27,7 +27,7 @@ enum Symbol {
 }
 
 impl Legend {
-    pub fn new(outlines: &[Outline], keys: &[Key]) -> Self {
+    pub fn new(outlines: &[Outline], colour_scales: &[ColourScale]) -> Self {
         let mut rows = Vec::new();
         let mut add_group = |heading: &str, members: Vec<(Symbol, &String)>| {
             if !members.is_empty() {
@@ -37,7 +37,7 @@ impl Legend {
                 rows.push((Symbol::None, String::new()));
             }
         };
-        for Key { heading, rows, .. } in keys {
+        for ColourScale { heading, rows, .. } in colour_scales {
             add_group(
                 heading,
                 rows.iter().map(|(label, colour)| (Symbol::Patch(*colour), label)).collect(),
@@ -61,10 +61,10 @@ impl Legend {
     }
 
     /// Draws the rows. A long legend shrinks, and if that is not enough its last rows are only counted.
-    pub fn draw(&self, canvas: &mut Canvas, frame: &Frame) {
-        let start = DVec2::new(frame.plot[1].x + MARGIN * frame.unit, frame.plot[0].y);
-        let room = f64::from(frame.size[1]) - start.y - frame.unit;
-        let unit = (room / self.size().y).clamp(0.6 * frame.unit, frame.unit);
+    pub fn draw(&self, canvas: &mut Canvas, layout: &Layout) {
+        let start = DVec2::new(layout.plot[1].x + MARGIN * layout.unit, layout.plot[0].y);
+        let room = f64::from(layout.size[1]) - start.y - layout.unit;
+        let unit = (room / self.size().y).clamp(0.6 * layout.unit, layout.unit);
         let (most, height) = ((room / (ROW * unit) + 1e-6) as usize, text::HEIGHT * unit);
         for (at, (symbol, label)) in self.rows.iter().enumerate() {
             let left = start + DVec2::Y * ROW * unit * (at as f64 + 0.5);
@@ -82,13 +82,13 @@ impl Legend {
             match *symbol {
                 Symbol::None => {}
                 Symbol::Line(colour) => {
-                    canvas.rule([left, left + across], OUTLINE_WIDTH * unit, colour)
+                    canvas.sharp_line([left, left + across], OUTLINE_WIDTH * unit, colour)
                 }
                 Symbol::Patch(colour) => {
                     let patch = [left - half, left + across + half].map(DVec2::floor);
                     canvas.fill_rectangle(patch, colour);
                     edges(&corners(patch))
-                        .for_each(|edge| canvas.rule(edge, unit, colour.mixed(INK, 0.5)));
+                        .for_each(|edge| canvas.sharp_line(edge, unit, colour.mixed(INK, 0.5)));
                 }
             }
             text::write(canvas, label, left + DVec2::X * symbol.indent() * unit, 0.0, height);

@@ -4,8 +4,8 @@ mod axes;
 mod canvas;
 mod classes;
 mod contents;
-mod frame;
 mod labels;
+mod layout;
 mod legend;
 mod plane;
 mod settings;
@@ -16,9 +16,9 @@ use raysurf::glam::{DMat3, DVec2, DVec3};
 
 use crate::{Colour, Error};
 use canvas::Canvas;
-use classes::{Column, Value};
-use frame::Frame;
+use classes::{Column, ValueIndex};
 use labels::Labels;
+use layout::Layout;
 use legend::Legend;
 use plane::Plane;
 pub use settings::SectionSettings;
@@ -48,9 +48,9 @@ pub struct Section<'a> {
     plane: Plane,
     block_axes: DMat3,
     outlines: Vec<Outline<'a>>,
-    blocks: Vec<(Vec<DVec2>, Value)>,
+    blocks: Vec<(Vec<DVec2>, ValueIndex)>,
     holes: Vec<Hole>,
-    samples: Vec<(Vec<Line>, Value)>,
+    samples: Vec<(Vec<Line>, ValueIndex)>,
     /// The blocks' column comes first. The samples' column is the last, and may be the same.
     columns: Vec<Column>,
 }
@@ -58,6 +58,7 @@ pub struct Section<'a> {
 /// Two points of the section, each as its distance along the line and its elevation.
 type Line = [DVec2; 2];
 
+/// The lines along which the section cuts a surface.
 struct Outline<'a> {
     name: String,
     surface: &'a Surface,
@@ -155,58 +156,61 @@ impl<'a> Section<'a> {
     /// Draws all that was added, with axes, a scale bar and a legend.
     pub fn draw(&self) -> Result<Drawing, Error> {
         let named = Vec::from_iter(self.outlines.iter().map(|it| (it.name.as_str(), it.colour)));
-        let keys = classes::keys(&self.columns, &named, self.settings);
-        let legend = Legend::new(&self.outlines, &keys);
-        let (frame, labels) = self.lay_out(&legend)?;
+        let colour_scales = classes::colour_scales(&self.columns, &named, self.settings);
+        let legend = Legend::new(&self.outlines, &colour_scales);
+        let (layout, labels) = self.lay_out(&legend)?;
 
-        let mut canvas = Canvas::new(frame.size);
-        canvas.clip(frame.plot);
+        let mut canvas = Canvas::new(layout.size);
+        canvas.set_clip(layout.plot);
         if self.blocks.is_empty() {
-            self.tint_solids(&mut canvas, &frame)?;
+            self.tint_solids(&mut canvas, &layout)?;
         }
-        axes::draw_grid(&mut canvas, &frame, &self.plane);
-        let blocks_overlap = self.draw_blocks(&mut canvas, &frame, &keys[0]);
-        self.draw_outlines(&mut canvas, &frame);
-        self.draw_holes(&mut canvas, &frame, &keys[keys.len() - 1]);
-        labels.draw(&mut canvas, &frame);
+        axes::draw_grid(&mut canvas, &layout, &self.plane);
+        let blocks_overlap = self.draw_blocks(&mut canvas, &layout, &colour_scales[0]);
+        self.draw_outlines(&mut canvas, &layout);
+        self.draw_holes(&mut canvas, &layout, &colour_scales[colour_scales.len() - 1]);
+        labels.draw(&mut canvas, &layout);
 
-        canvas.clip([DVec2::ZERO, frame.size.map(f64::from).into()]);
-        axes::draw_border(&mut canvas, &frame, &self.plane);
+        canvas.set_clip([DVec2::ZERO, layout.size.map(f64::from).into()]);
+        axes::draw_border(&mut canvas, &layout, &self.plane);
         axes::draw_captions(
             &mut canvas,
-            &frame,
+            &layout,
             self.settings,
             &self.plane,
             !self.holes.is_empty(),
         );
-        legend.draw(&mut canvas, &frame);
+        legend.draw(&mut canvas, &layout);
         Ok(Drawing {
-            size: frame.size,
+            size: layout.size,
             pixels: canvas.pixels,
             unnamed_holes: labels.left_out,
             blocks_overlap,
         })
     }
 
-    /// Chooses the frame and the places of the holes' names, which stand upright if more of them fit so.
-    fn lay_out(&self, legend: &Legend) -> Result<(Frame, Labels<'_>), Error> {
+    /// Chooses the layout and the places of the holes' names, which stand upright if more of them fit so.
+    fn lay_out(&self, legend: &Legend) -> Result<(Layout, Labels<'_>), Error> {
         let with_names = |are_upright: bool| {
-            let for_names = if are_upright { labels::upright_height(&self.holes) } else { 0.0 };
-            let frame = Frame::new(
+            let name_height = if are_upright { labels::upright_height(&self.holes) } else { 0.0 };
+            let layout = Layout::new(
                 self.settings,
                 self.plane.length,
                 self.elevations()?,
-                for_names,
+                name_height,
                 legend,
             )?;
-            let labels = Labels::new(&frame, &self.holes, are_upright);
-            Ok::<_, Error>((frame, labels))
+            let labels = Labels::new(&layout, &self.holes, are_upright);
+            Ok::<_, Error>((layout, labels))
         };
-        let level = with_names(false)?;
-        let upright = (!level.1.left_out.is_empty()).then(|| with_names(true).ok()).flatten();
-        Ok(upright
-            .filter(|upright| upright.1.left_out.len() < level.1.left_out.len())
-            .unwrap_or(level))
+        let (layout, labels) = with_names(false)?;
+        if !labels.left_out.is_empty()
+            && let Ok((taller, upright)) = with_names(true)
+            && upright.left_out.len() < labels.left_out.len()
+        {
+            return Ok((taller, upright));
+        }
+        Ok((layout, labels))
     }
 
     /// Finds the lowest and the highest point of all that is shown.

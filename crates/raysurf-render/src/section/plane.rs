@@ -7,7 +7,7 @@ use super::{Line, SectionSettings};
 
 /// The cut is this share of the line's length beyond the line. So where the line runs between two
 /// rows of blocks, rounding cannot mix the rows.
-const BEYOND: f64 = 1e-6;
+const CUT_OFFSET: f64 = 1e-6;
 
 pub(super) struct Plane {
     pub start: DVec2,
@@ -31,24 +31,24 @@ impl Plane {
 
     /// The place in plan at which the cut starts.
     pub fn start_of_cut(&self) -> DVec2 {
-        self.start + self.along.perp() * BEYOND * self.length
+        self.start + self.along.perp() * CUT_OFFSET * self.length
     }
 
     /// Converts a vector to its parts along the line, upwards, and away from the viewer.
-    fn turn(&self, vector: DVec3) -> DVec3 {
+    fn vector_to_section(&self, vector: DVec3) -> DVec3 {
         DVec3::new(self.along.dot(vector.xy()), vector.z, self.along.perp_dot(vector.xy()))
     }
 
     /// Converts a point to its distance along the line, its elevation, and its distance beyond the cut.
-    fn place(&self, point: DVec3) -> DVec3 {
-        self.turn(point - self.start.extend(0.0)) - DVec3::Z * BEYOND * self.length
+    fn point_to_section(&self, point: DVec3) -> DVec3 {
+        self.vector_to_section(point - self.start.extend(0.0)) - DVec3::Z * CUT_OFFSET * self.length
     }
 
     pub fn cut_surface(&self, surface: &Surface) -> Vec<Line> {
         let (vertices, triangles) = surface.mesh();
         let cut = |triangle: &[u32; 3]| {
             let vertex = |at: u32| vertices.get(at as usize).expect("a triangle's corner");
-            let [a, b, c] = triangle.map(|at| self.place(vertex(at).into()));
+            let [a, b, c] = triangle.map(|at| self.point_to_section(vertex(at).into()));
             let mut ends = [[a, b], [b, c], [c, a]].into_iter().filter_map(crossing);
             let line = [ends.next()?, ends.next()?].map(|end| end.extend(0.0));
             Some(clip(line, 0, [0.0, self.length])?.map(DVec3::xy))
@@ -59,8 +59,8 @@ impl Plane {
     /// Returns the corners of a block's cross-section, anticlockwise. The columns of `edges` are the
     /// block's three edges.
     pub fn cut_block(&self, centre: DVec3, edges: DMat3) -> Option<Vec<DVec2>> {
-        let centre = self.place(centre);
-        let halves = [0, 1, 2].map(|axis| self.turn(edges.col(axis)) / 2.0);
+        let centre = self.point_to_section(centre);
+        let halves = [0, 1, 2].map(|axis| self.vector_to_section(edges.col(axis)) / 2.0);
         let reach: DVec3 = halves.iter().map(|half| half.abs()).sum();
         if centre.z.abs() > reach.z {
             return None;
@@ -72,7 +72,7 @@ impl Plane {
         };
         let pairs = (0..8).flat_map(|low| [1, 2, 4].map(|bit| [low, low | bit]));
         let mut polygon = Vec::from_iter(pairs.filter_map(|pair| crossing(pair.map(corner))));
-        let margin = BEYOND * self.length;
+        let margin = CUT_OFFSET * self.length;
         if polygon.iter().all(|at| at.x < margin)
             || polygon.iter().all(|at| at.x > self.length - margin)
         {
@@ -87,9 +87,9 @@ impl Plane {
     /// Returns the parts of a polyline that are in the corridor, as they are seen in the section.
     pub fn project(&self, points: &[[f64; 3]]) -> Vec<Line> {
         // The margin keeps a hole that is on the corridor's edge, or at an end of the line.
-        let margin = 2.0 * BEYOND * self.length;
+        let margin = 2.0 * CUT_OFFSET * self.length;
         let project = |pair: &[[f64; 3]]| {
-            let line = [pair[0], pair[1]].map(|point| self.place(point.into()));
+            let line = [pair[0], pair[1]].map(|point| self.point_to_section(point.into()));
             let near = clip(line, 2, [-self.corridor - margin, self.corridor + margin])?;
             Some(clip(near, 0, [-margin, self.length + margin])?.map(DVec3::xy))
         };

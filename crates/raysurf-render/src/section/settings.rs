@@ -1,6 +1,7 @@
 use raysurf::glam::DVec2;
 use raysurf::{MAX_MAGNITUDE, Rotation};
 
+use crate::settings::{check_exaggeration, require};
 use crate::{Colour, Error};
 
 /// Where a [`Section`](super::Section) is, and how it is drawn.
@@ -38,7 +39,7 @@ impl SectionSettings {
         let length = DVec2::from(left).distance(right.into());
         Self {
             line: [left, right],
-            corridor: crate::legend::round_length(length / 20.0).map_or(0.0, |round| round.0),
+            corridor: crate::scale_bar::round_length(length / 20.0).map_or(0.0, |round| round.0),
             elevations: None,
             exaggeration: 1.0,
             size: None,
@@ -53,11 +54,10 @@ impl SectionSettings {
 
     /// Finds a setting that makes no sense.
     pub fn check(&self) -> Result<(), Error> {
-        let require = |holds: bool, problem| holds.then_some(()).ok_or(Error::Settings(problem));
-        let are_near = |values: &[f64]| values.iter().all(|value| value.abs() <= MAX_MAGNITUDE);
-        let rises = |values: &[f64]| are_near(values) && values.is_sorted_by(|a, b| a < b);
+        let are_finite = |values: &[f64]| values.iter().all(|value| value.abs() <= MAX_MAGNITUDE);
+        let rises = |values: &[f64]| are_finite(values) && values.is_sorted_by(|a, b| a < b);
         let [left, right] = self.line.map(DVec2::from);
-        require(are_near(self.line.as_flattened()), "the section's ends must be finite")?;
+        require(are_finite(self.line.as_flattened()), "the section's ends must be finite")?;
         require(
             left.distance(right) > 1e-9 * left.length().max(1e-9),
             "the section's ends must be apart",
@@ -67,10 +67,7 @@ impl SectionSettings {
             self.elevations.is_none_or(|range| rises(&range)),
             "the first elevation must be below the second",
         )?;
-        require(
-            (1e-6..=1e6).contains(&self.exaggeration),
-            "the exaggeration must be from 1e-6 to 1e6",
-        )?;
+        check_exaggeration(self.exaggeration)?;
         require(
             self.size.is_none_or(|size| size.iter().all(|side| (300..=10_000).contains(side))),
             "a section must have 300 to 10,000 pixels a side",

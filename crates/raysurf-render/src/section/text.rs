@@ -8,7 +8,7 @@ use raysurf::glam::{DVec2, Vec2};
 use super::INK;
 use super::canvas::Canvas;
 
-/// The height of a line of ordinary text, in the frame's units.
+/// The height of a line of ordinary text, in the layout's units.
 pub(super) const HEIGHT: f64 = 16.0;
 
 static FONT: LazyLock<FontRef> =

@@ -17,7 +17,7 @@ use crate::surfaces::source::Source;
 
 pub(super) const NOT_ONE_BAND: &str =
     "the TIFF is not one band of elevations; pick that with `gdal_translate -b 1`";
-// Cells without data take no memory, so these only bound the time. They allow for a grid that is
+// Cells without data take no memory, so these limits only bound the time. They allow for a grid that is
 // nearly empty, which compresses far better than other data.
 const FREE_BYTES: u64 = 1 << 30;
 const MOST_GROWTH: u64 = 10_000;
@@ -63,8 +63,8 @@ impl Image {
         }
         let compression = Compression::of_tag(tag(Tag::Compression)?).map_err(unreadable)?;
         let predictor = if compression.has_predictor() { tag(Tag::Predictor)? } else { 1 };
-        let sample_tags = [tag(Tag::SampleFormat)?, tag(Tag::BitsPerSample)?, predictor];
-        let samples = Samples::new(sample_tags, is_big_endian).map_err(unreadable)?;
+        let (format, bits) = (tag(Tag::SampleFormat)?, tag(Tag::BitsPerSample)?);
+        let samples = Samples::new(format, bits, predictor, is_big_endian).map_err(unreadable)?;
         let [offsets, sizes] = match tiff.get_chunk_type() {
             ChunkType::Strip => [Tag::StripOffsets, Tag::StripByteCounts],
             ChunkType::Tile => [Tag::TileOffsets, Tag::TileByteCounts],
@@ -140,7 +140,8 @@ impl Image {
             io::ErrorKind::UnexpectedEof => unreadable("it is damaged or cut short"),
             _ => unreadable(cause),
         };
-        let (mut bytes, mut without_data) = (Vec::new(), Vec::new());
+        // `empty_row` has the bytes of the latest row, if that had no data.
+        let (mut bytes, mut empty_row) = (Vec::new(), Vec::new());
         for block in blocks {
             let [columns, rows] = self.extent(block);
             let Some((offset, size)) = self.blocks[block] else {
@@ -152,22 +153,22 @@ impl Image {
             };
             if bytes.is_empty() {
                 bytes = try_collect((0..self.row_bytes()).map(|_| 0))?;
-                without_data.make_room(bytes.len())?;
+                empty_row.make_room(bytes.len())?;
             }
             let file = self.tiff.inner();
             file.seek(SeekFrom::Start(offset)).map_err(damaged)?;
             let mut unpacked = self.compression.unpack(file, size).map_err(damaged)?;
-            without_data.clear();
+            empty_row.clear();
             for row in rows {
                 unpacked.read_exact(&mut bytes).map_err(damaged)?;
                 // An empty part of a grid repeats one row, which need not be decoded again.
-                if bytes == without_data {
+                if bytes == empty_row {
                     continue;
                 }
-                without_data.clone_from(&bytes);
+                empty_row.clone_from(&bytes);
                 let values = self.samples.values(&mut bytes, columns.len());
                 for (column, value) in columns.clone().zip(values).filter(|cell| has_data(cell.1)) {
-                    without_data.clear();
+                    empty_row.clear();
                     take(Cell { row, column, value })?;
                 }
             }

@@ -1,23 +1,23 @@
 //! A GeoTIFF of elevations: its first image, which has one band.
 
 mod compression;
+mod georeference;
 mod image;
 mod mask;
-mod position;
 mod samples;
 mod tags;
 
 use tiff::tags::Tag;
 
-use super::elevations::{GridMesher, NodeAllowance, is_no_data, no_data_mark};
+use super::elevations::{GridMesher, NodeAllowance, is_no_data, no_data_value};
 use super::sidecar::Auxiliary;
 use super::source::Source;
 use crate::memory::TryGrow;
 use crate::number_type::NumberType;
 use crate::{Error, Mesh};
+use georeference::{Georeference, Transform};
 use image::{Cell, Image};
 use mask::Mask;
-use position::{Position, Transform};
 use samples::SampleType;
 
 /// The PhotometricInterpretation of an image whose values are indices of colours.
@@ -31,14 +31,14 @@ pub(super) fn read(source: &Source) -> Result<Mesh, Error> {
     let invalid = |problem| source.error(problem);
     let (mask, auxiliary) = (Mask::of(source)?, Auxiliary::of(&source.path)?);
     let mut image = Image::open(source, 0)?;
-    let mut position = Position::read(&mut image.tiff, &auxiliary).map_err(invalid)?;
-    let transform = match position.transform.take() {
+    let mut georeference = Georeference::read(&mut image.tiff, &auxiliary).map_err(invalid)?;
+    let transform = match georeference.transform.take() {
         Some(transform) => transform,
         None => Transform::of_world_file(&source.path)?.ok_or_else(|| source.error(NO_POSITION))?,
     };
     let mut grid = Grid::new(image, mask, &auxiliary).map_err(invalid)?;
     grid.check_size(source.size)
-        .and_then(|()| grid.triangulate(&transform, position))
+        .and_then(|()| grid.triangulate(&transform, georeference))
         .map_err(invalid)
 }
 
@@ -46,7 +46,7 @@ pub(super) fn read(source: &Source) -> Result<Mesh, Error> {
 struct Grid {
     image: Image,
     mask: Option<Mask>,
-    marks: [Option<f64>; 2],
+    no_data_values: [Option<f64>; 2],
 }
 
 impl Grid {
@@ -55,17 +55,17 @@ impl Grid {
             return Err(image::NOT_ONE_BAND.into());
         }
         let no_data = tags::text(&mut image.tiff, Tag::GdalNodata)?;
-        let no_data = no_data_mark("the TIFF's value for no data", &no_data)
+        let no_data = no_data_value("the TIFF's value for no data", &no_data)
             .map_err(|problem| format!("{problem}; set it with `gdal_edit -a_nodata`"))?;
         // GDAL leaves out a block that has no data, or only zeros if no value stands for that.
         image.absent_value = auxiliary.no_data.or(no_data).unwrap_or(0.0);
-        Ok(Self { image, mask, marks: [no_data, auxiliary.no_data] })
+        Ok(Self { image, mask, no_data_values: [no_data, auxiliary.no_data] })
     }
 
     fn value_has_data(&self) -> impl Fn(f64) -> bool + use<> {
         let is_single = self.image.samples.kind == SampleType::Plain(NumberType::F32);
-        let marks = self.marks;
-        move |value| !is_no_data(value, marks, is_single)
+        let no_data_values = self.no_data_values;
+        move |value| !is_no_data(value, no_data_values, is_single)
     }
 
     /// Gives `take` each cell of `blocks` that has data, block by block.
@@ -93,7 +93,11 @@ impl Grid {
         self.image.block_rows().try_for_each(|blocks| self.each_node(blocks, &mut count))
     }
 
-    fn triangulate(&mut self, transform: &Transform, position: Position) -> Result<Mesh, String> {
+    fn triangulate(
+        &mut self,
+        transform: &Transform,
+        georeference: Georeference,
+    ) -> Result<Mesh, String> {
         let mut mesher = GridMesher::new(transform.is_clockwise());
         let (mut nodes, mut zeros) = (Vec::new(), 0u64);
         for blocks in self.image.block_rows() {
@@ -102,7 +106,7 @@ impl Grid {
             for cell @ Cell { row, column, value } in nodes.drain(..) {
                 zeros += u64::from(value == 0.0 && !self.image.is_stored(cell));
                 let [x, y] = transform.apply([column, row]);
-                let z = value * position.z_scale + position.z_offset;
+                let z = value * georeference.z_scale + georeference.z_offset;
                 mesher
                     .add([column as usize, row as usize], [x, y, z])
                     .map_err(|problem| format!("row {row}, column {column}: {problem}"))?;
@@ -120,7 +124,7 @@ impl Grid {
                 "the TIFF has a colour table, so check that its values are elevations".into(),
             );
         }
-        mesh.notices.extend(position.notices);
+        mesh.notices.extend(georeference.notices);
         Ok(mesh)
     }
 }

@@ -29,8 +29,13 @@ pub(super) struct Samples {
 
 impl Samples {
     /// Takes the values of the tags SampleFormat, BitsPerSample and Predictor.
-    pub(super) fn new(tags: [u32; 3], is_big_endian: bool) -> Result<Self, String> {
-        let [format, bits, predictor] = tags.map(|value| value as usize);
+    pub(super) fn new(
+        format: u32,
+        bits: u32,
+        predictor: u32,
+        is_big_endian: bool,
+    ) -> Result<Self, String> {
+        let bits = bits as usize;
         let kind = match (format, bits) {
             (1 | 4, 8 | 16 | 32 | 64) => SampleType::Plain(NumberType::Unsigned(bits / 8)),
             (2, 8 | 16 | 32 | 64) => SampleType::Plain(NumberType::Signed(bits / 8)),

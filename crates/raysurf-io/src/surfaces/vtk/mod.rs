@@ -25,22 +25,22 @@ const QUAD: i64 = 9;
 
 pub(super) fn is_vtk(head: &[u8]) -> bool {
     let head = as_utf_8(head.into());
-    let text = without_mark(&head).trim_ascii_start();
+    let text = without_bom(&head).trim_ascii_start();
     let is_xml = text.starts_with(b"<") && memchr::memmem::find(text, b"<VTKFile").is_some();
     let start = text.iter().filter(|byte| !byte.is_ascii_whitespace()).take(12);
     is_xml || start.map(u8::to_ascii_lowercase).eq(*b"#vtkdatafile")
 }
 
-fn without_mark(bytes: &[u8]) -> &[u8] {
+fn without_bom(bytes: &[u8]) -> &[u8] {
     bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes)
 }
 
 pub(super) fn read(source: &Source, defects: &mut Defects) -> Result<Mesh, Error> {
     let mut bytes = as_utf_8(source.read_whole()?);
-    if has_marks_in_text(without_mark(&bytes)) {
+    if has_marks_in_text(without_bom(&bytes)) {
         bytes = Scanner::open(source, true, defects)?.without_marks()?;
     }
-    let bytes = without_mark(&bytes);
+    let bytes = without_bom(&bytes);
     let start = header_start(bytes);
     let strays = filled_lines(&bytes[..start]).count() as u64;
     defects.note_at(Defect::StrayLine, strays, || {

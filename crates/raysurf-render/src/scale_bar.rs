@@ -8,7 +8,7 @@ use raysurf::glam::{DVec2, DVec3, Vec3Swizzles};
 
 /// The bar takes at most this share of the picture's width.
 const LONGEST_BAR: f64 = 0.25;
-/// The legend's distance from the edges. Lengths here are pixels of a 640 × 480 picture.
+/// The bar and the arrow are this far from the edges. Lengths here are pixels of a 640 × 480 picture.
 const MARGIN: f64 = 18.0;
 /// One step of the grid that letters are drawn on.
 const LETTER_STEP: f64 = 1.6;
@@ -38,7 +38,7 @@ fn glyph(letter: char) -> &'static str {
     }
 }
 
-/// Draws the legend. The bar gives lengths along the ground, at the depth of the surfaces' middle,
+/// Draws the bar and the arrow. The bar gives lengths along the ground, at the depth of the surfaces' middle,
 /// and its label names any `exaggeration` of heights. `colours` are for the strokes and for a rim
 /// around them.
 pub(crate) fn marks(

@@ -7,7 +7,7 @@ use super::legend::Legend;
 use super::{SectionSettings, text};
 use crate::Error;
 
-/// A picture of no given size is at most this large. Other lengths here are its pixels.
+/// A picture of no given size is at most this large. The other lengths here are in pixels at a `unit` of 1.
 const USUAL_SIZE: DVec2 = DVec2::new(1300.0, 1000.0);
 /// A picture of a given size has text of the usual height if it is this large.
 const SIZE_FOR_USUAL_TEXT: DVec2 = DVec2::new(1300.0, 750.0);
@@ -18,11 +18,11 @@ const FOOTER: f64 = 66.0;
 /// The room above and below the contents, which is for the holes' names.
 const HEADROOM: DVec2 = DVec2::new(20.0, 44.0);
 
-pub(super) struct Frame {
+pub(super) struct Layout {
     pub size: [u32; 2],
-    /// The factor for the widths of lines, the height of text and the margins.
+    /// Lines, text and margins grow with the picture. Their sizes are given in units of this many pixels.
     pub unit: f64,
-    /// Its corners are whole pixels.
+    /// The area that the axes enclose. Its corners are whole pixels.
     pub plot: Rectangle,
     /// The pixels for one unit along the line, and for one unit of elevation.
     pub scale: DVec2,
@@ -30,14 +30,14 @@ pub(super) struct Frame {
     pub elevations: [f64; 2],
 }
 
-impl Frame {
-    /// `contents` are the lowest and the highest elevation of what there is to show.
-    /// `for_names` is more room to leave above it.
+impl Layout {
+    /// Fits a line of this `length` into the picture. `contents` are the lowest and the highest
+    /// elevation of what there is to show. `name_height` is the room that upright names need above it.
     pub fn new(
         settings: &SectionSettings,
         length: f64,
         contents: [f64; 2],
-        for_names: f64,
+        name_height: f64,
         legend: &Legend,
     ) -> Result<Self, Error> {
         let given = settings.size.map(|size| DVec2::from(size.map(f64::from)));
@@ -46,13 +46,14 @@ impl Frame {
         let headroom = if settings.elevations.is_some() {
             DVec2::ZERO
         } else {
-            (HEADROOM + DVec2::Y * for_names) * unit
+            (HEADROOM + DVec2::Y * name_height) * unit
         };
         let widest = text::width(&format!("-{:.0}.5", low.abs().max(high.abs())), text::HEIGHT);
         let title = if settings.title.is_empty() { 0.0 } else { TITLE };
-        let before = (DVec2::new(MARGIN + widest.max(62.0) + 8.0, HEADER + title) * unit).round();
-        let after = DVec2::new(legend.size().x + 2.0 * MARGIN, FOOTER) * unit;
-        let room = (given.unwrap_or(USUAL_SIZE) - before - after).floor();
+        // The margins have the captions and the ticks at the top left, and the legend at the right.
+        let top_left = (DVec2::new(MARGIN + widest.max(62.0) + 8.0, HEADER + title) * unit).round();
+        let bottom_right = DVec2::new(legend.size().x + 2.0 * MARGIN, FOOTER) * unit;
+        let room = (given.unwrap_or(USUAL_SIZE) - top_left - bottom_right).floor();
 
         let extent = DVec2::new(length, (high - low) * settings.exaggeration);
         let scale = ((room - DVec2::Y * headroom.element_sum()) / extent).min_element();
@@ -70,13 +71,14 @@ impl Frame {
 
         let scale = DVec2::new(1.0, settings.exaggeration) * scale;
         // Spare width is shared between the two sides.
-        let before = before + DVec2::X * given.map_or(0.0, |_| ((room.x - plot.x) / 2.0).floor());
+        let top_left =
+            top_left + DVec2::X * given.map_or(0.0, |_| ((room.x - plot.x) / 2.0).floor());
         let top = high + (headroom.y + spare / 2.0) / scale.y;
-        let fitted = before + plot.max(DVec2::new(600.0, wanted)) + after;
+        let fitted = top_left + plot.max(DVec2::new(600.0, wanted)) + bottom_right;
         Ok(Self {
             size: given.unwrap_or(fitted).to_array().map(|side| side as u32),
             unit,
-            plot: [before, before + plot],
+            plot: [top_left, top_left + plot],
             scale,
             elevations: [top - plot.y / scale.y, top],
         })

@@ -58,7 +58,8 @@ impl Transform {
     }
 }
 
-pub(super) struct Position {
+/// What a GeoTIFF's tags and its auxiliary file say of its coordinates.
+pub(super) struct Georeference {
     /// The transform, unless neither the tags nor the auxiliary file have one.
     pub(super) transform: Option<Transform>,
     pub(super) z_scale: f64,
@@ -66,7 +67,7 @@ pub(super) struct Position {
     pub(super) notices: Vec<String>,
 }
 
-impl Position {
+impl Georeference {
     pub(super) fn read(tiff: &mut Tiff, auxiliary: &Auxiliary) -> Result<Self, String> {
         let keys = tags::list(tiff, Tag::GeoKeyDirectoryTag, Value::into_u16_vec)?;
         let keys = || keys.chunks_exact(4).skip(1);
