@@ -22,6 +22,8 @@ from support import ROOT, import_open3d
 CHORES = re.compile(
     r"(\w+=\S+ +)*(cargo (install|build|xtask (test|bench|ptx))|(pip|conda) install|sudo)"
 )
+# The commands' tests compare the `console` blocks of these pages with what is printed.
+CONSOLE_PAGES = {"blocks", "commands", "formats", "guide", "holes", "pictures", "surfaces"}
 
 
 def blocks(language):
@@ -33,7 +35,7 @@ def blocks(language):
         )
         for number, (fence, code) in enumerate(found):
             assert fence in {"console", "csv", "python", "rust", "sh", "text"}, page
-            assert fence != "console" or page.stem in ("blocks", "commands", "guide", "holes")
+            assert fence != "console" or page.stem in CONSOLE_PAGES
             if fence == language:
                 yield pytest.param(code, id=f"{page.stem}-{number}")
 

@@ -25,6 +25,13 @@ fn the_page_on_commands_shows_what_its_commands_print() {
     check_page("docs/commands.md", true);
 }
 
+#[test]
+fn the_pages_on_files_and_pictures_show_what_their_commands_print() {
+    for page in ["docs/surfaces.md", "docs/formats.md", "docs/pictures.md"] {
+        check_page(page, true);
+    }
+}
+
 /// A page that `shows_notes` shows each note the first time that it is printed. No page may hide a warning.
 fn check_page(path: &str, shows_notes: bool) {
     let folder = Folder::new();
@@ -38,7 +45,7 @@ fn check_page(path: &str, shows_notes: bool) {
     let page = page.replace("\r\n", "\n").replace("\\\n    ", "");
     let blocks = page.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap());
     let steps: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
-    assert!(steps.len() >= 8);
+    assert!(!steps.is_empty() && steps.len() == page.matches("\n$ ").count(), "{path}");
     let mut notes = HashSet::new();
     for step in steps {
         let (line, shown) = step.split_once('\n').unwrap_or((step, ""));

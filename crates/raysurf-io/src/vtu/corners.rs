@@ -22,7 +22,7 @@ impl Corners {
     /// Returns the number of a corner of a block with this `shortest` side, and whether the corner is new.
     pub(super) fn number(&mut self, corner: [f64; 3], shortest: f64) -> (u64, bool) {
         let (origin, step) = self.origin_and_step.get_or_insert((corner, shortest * RESOLUTION));
-        // The corners of a far thinner block would fall together, so the rounding starts anew with a finer step.
+        // The corners of a far thinner block would fall together, so the step becomes finer.
         if shortest * RESOLUTION < *step / 1024.0 {
             *step = shortest * RESOLUTION;
             self.recent.clear();
