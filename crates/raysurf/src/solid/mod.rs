@@ -1,4 +1,5 @@
-//! Works out what a possibly flawed surface encloses. It gives each triangle a weight, which is how often the triangle counts in the winding number.
+//! Works out what a possibly flawed surface encloses. It gives each triangle a weight, which is how
+//! often the triangle counts in the winding number.
 //!
 //! The triangles are grouped in four steps:
 //!
