@@ -2,9 +2,10 @@
  *
  * - A function that can fail returns RAYSURF_OK or an error, and raysurf_last_error() says why.
  *   After an error, some rows of a batch's answers may have been written.
- * - Indices count from 0. RAYSURF_NONE is no triangle, or no volume.
+ * - Indices count from 0. RAYSURF_NONE stands for no triangle, or no volume.
  * - A null pointer is an error, except for options and for an array of no rows.
- * - Any number of threads may query one handle. To move or free it, a thread needs it alone.
+ * - Any number of threads may query one handle. No other thread may use a handle while you move
+ *   its vertices or free it.
  * - No function keeps a pointer that you pass.
  * - Only the structs of options and of lists may gain members, at their ends. A program keeps
  *   working with every later library that has the same soname.
@@ -33,7 +34,7 @@ enum {
     RAYSURF_ERROR_FILE = 5,         /* A file cannot be read. */
     RAYSURF_ERROR_RESOURCES = 6,    /* The system refused memory or threads. */
     RAYSURF_ERROR_DEVICE = 7,       /* The GPU is not available, or has failed. */
-    RAYSURF_ERROR_INTERNAL = 8      /* A bug in raysurf. If a move gave it, free the handle. */
+    RAYSURF_ERROR_INTERNAL = 8      /* A bug in raysurf. After move_vertices, free the handle. */
 };
 
 /* The text of this thread's latest error, in UTF-8, or "". It lasts until the thread's next error. */
@@ -99,12 +100,12 @@ raysurf_status raysurf_surface_move_vertices(raysurf_surface *surface, raysurf_p
 
 raysurf_status raysurf_surface_triangle_count(const raysurf_surface *surface, size_t *count);
 
-/* The unit normal at a triangle's front, from where its corners are seen anticlockwise. */
+/* A triangle's unit normal. It points to the front, from where the corners are seen anticlockwise. */
 raysurf_status raysurf_surface_normal(const raysurf_surface *surface, int32_t triangle,
                                       double normal[3]);
 
-/* What the user should be told, a line for each notice: that a file's bad faces were skipped, say.
- * Like snprintf, it writes at most `capacity` bytes with the final 0, and gives the whole length. */
+/* Writes the notices for the user, a line each, such as that a file's bad faces were skipped. Like
+ * snprintf, it writes at most `capacity` bytes with the final 0. *length is that of the whole text. */
 raysurf_status raysurf_surface_notices(const raysurf_surface *surface, char *text, size_t capacity,
                                        size_t *length);
 
@@ -136,11 +137,11 @@ typedef struct raysurf_hit {
     double point[3];
     double u;         /* The weight of the triangle's second corner. */
     double v;         /* The weight of its third corner. */
-    int32_t triangle; /* The lowest of the triangles that share the point. */
+    int32_t triangle; /* If several triangles share the point, this is the lowest index. */
     int32_t side;     /* The side that the segment comes from: RAYSURF_FRONT or RAYSURF_BACK. */
 } raysurf_hit;
 
-/* Row i has the hits from hits[offsets[i]] up to, but without, hits[offsets[i + 1]]. */
+/* Row i has hits[j] for offsets[i] <= j < offsets[i + 1]. */
 typedef struct raysurf_hit_lists {
     size_t count; /* The number of rows. */
     const size_t *offsets;
@@ -195,8 +196,8 @@ raysurf_status raysurf_surface_contains(const raysurf_surface *surface, raysurf_
 raysurf_status raysurf_surface_contains_one(const raysurf_surface *surface, const double point[3],
                                             int32_t rule, int32_t *location);
 
-/* The surface's point that is nearest to a given one. If there is none within the greatest
- * distance, the triangle is RAYSURF_NONE and the rest is NaN. */
+/* The surface's point that is nearest to a given one. If there is none within `max_distance`,
+ * the triangle is RAYSURF_NONE and the rest is NaN. */
 typedef struct raysurf_nearest {
     double distance;
     double point[3];
@@ -205,7 +206,7 @@ typedef struct raysurf_nearest {
     int32_t triangle;
 } raysurf_nearest;
 
-/* `max_distance` may be INFINITY. */
+/* Finds the nearest point for each point. `max_distance` may be INFINITY. */
 raysurf_status raysurf_surface_nearest(const raysurf_surface *surface, raysurf_points points,
                                        double max_distance, raysurf_nearest *answers);
 raysurf_status raysurf_surface_nearest_one(const raysurf_surface *surface, const double point[3],
@@ -235,8 +236,8 @@ raysurf_status raysurf_volumes_move_vertices(raysurf_volumes *volumes, raysurf_p
 
 raysurf_status raysurf_volumes_count(const raysurf_volumes *volumes, size_t *count);
 
-/* All triangles as one surface, numbered as in a step, for their normals or for other queries. It
- * belongs to the volumes and lasts as long as they do, so never free or move it. */
+/* Gives all triangles as one surface, numbered as in a step, for their normals or for other queries.
+ * That surface belongs to the volumes and lasts as long as they do, so never free or move it. */
 raysurf_status raysurf_volumes_walls(const raysurf_volumes *volumes, const raysurf_surface **walls);
 
 /* The first volume that has each point inside or on its surface, or RAYSURF_NONE. */
@@ -252,7 +253,7 @@ typedef struct raysurf_piece {
     int32_t volume;
 } raysurf_piece;
 
-/* Row i has the pieces from pieces[offsets[i]] up to, but without, pieces[offsets[i + 1]]. */
+/* Row i has pieces[j] for offsets[i] <= j < offsets[i + 1]. */
 typedef struct raysurf_piece_lists {
     size_t count; /* The number of rows. */
     const size_t *offsets;
@@ -277,8 +278,8 @@ typedef struct raysurf_step {
     int32_t triangle; /* The wall that was crossed, or RAYSURF_NONE. */
 } raysurf_step;
 
-/* Moves each particle until it reaches its end or another volume. A row's start may be the point
- * of the step that the row overwrites. */
+/* Moves each particle until it reaches its end or another volume. To go on from the last steps,
+ * `starts` may describe the points in the array `steps` itself. */
 raysurf_status raysurf_volumes_cross(const raysurf_volumes *volumes, raysurf_points starts,
                                      raysurf_points ends, raysurf_step *steps);
 

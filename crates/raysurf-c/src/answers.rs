@@ -9,7 +9,7 @@ pub const ON_SURFACE: i32 = 2;
 
 const NAN: f64 = f64::NAN;
 
-/// The number of a triangle or a volume. There are fewer than 2³¹ of either.
+/// Returns the index of a triangle or a volume, or [`NONE`]. There are fewer than 2³¹ of either.
 #[inline]
 pub fn index(index: Option<u32>) -> i32 {
     index.map_or(NONE, |index| index as i32)

@@ -4,10 +4,10 @@
 //! error bounds. `-ffpe-trap` would stop it at the infinities that a traversal uses on purpose.
 
 /// While this lives, the thread rounds to nearest, keeps tiny numbers and traps nothing. Threads
-/// that start meanwhile inherit that. It does nothing on other processors than x86-64.
+/// that start meanwhile inherit that. It does nothing on processors other than x86-64.
 pub struct DefaultFloatMode {
     #[cfg(target_arch = "x86_64")]
-    callers: Option<u32>,
+    saved: Option<u32>,
 }
 
 #[cfg(not(target_arch = "x86_64"))]
@@ -32,18 +32,18 @@ mod x86_64 {
             let mut mxcsr = 0u32;
             // SAFETY: this writes four bytes to `mxcsr`.
             unsafe { asm!("stmxcsr [{}]", in(reg) &mut mxcsr, options(nostack)) };
-            let callers = (mxcsr & !FLAGS != DEFAULT_MXCSR).then_some(mxcsr);
-            if callers.is_some() {
+            let saved = (mxcsr & !FLAGS != DEFAULT_MXCSR).then_some(mxcsr);
+            if saved.is_some() {
                 load(DEFAULT_MXCSR);
             }
-            Self { callers }
+            Self { saved }
         }
     }
 
     impl Drop for DefaultFloatMode {
         #[inline]
         fn drop(&mut self) {
-            if let Some(mxcsr) = self.callers {
+            if let Some(mxcsr) = self.saved {
                 load(mxcsr);
             }
         }

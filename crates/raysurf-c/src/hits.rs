@@ -1,15 +1,13 @@
-//! `any`, `count`, `first` and `all`.
+//! The queries for hits: `any`, `count`, `first` and `all`.
 
 use crate::answers::Hit;
 use crate::lists::{self, HitLists};
 use crate::options::{CheckedHitOptions, HitOptions};
 use crate::pointers::{Output, borrow, in_parts, write_one};
 use crate::points::{CheckedPoints, Points, check_pairs};
-use crate::status::{Result, Status, guard};
-use raysurf::{Error, Hits, Segments, Single, Surface};
+use crate::status::{LibraryResult, Result, Status, guard};
+use raysurf::{Hits, Segments, Single, Surface};
 use std::ops::Range;
-
-type Answered<T = ()> = std::result::Result<T, Error>;
 
 /// The checked input of a batch.
 struct Batch<'a> {
@@ -26,71 +24,78 @@ impl Batch<'_> {
         ends: Points,
         options: *const HitOptions,
     ) -> Result<Self> {
-        // SAFETY: by the crate's contract.
+        // SAFETY: the pointers are null or valid, as the header requires.
         unsafe {
-            let (surface, [starts, ends]) =
-                (borrow(surface, "surface")?, check_pairs(starts, ends)?);
+            let surface = borrow(surface, "surface")?;
+            let [starts, ends] = check_pairs(starts, ends)?;
             Ok(Self { surface, options: HitOptions::check(options, starts.len())?, starts, ends })
         }
     }
 
-    /// Gives `ask` the segments of some rows.
-    fn ask(&self, rows: Range<usize>, ask: impl FnOnce(Segments<'_>) -> Answered) -> Answered {
+    /// Runs `query` on the segments of some rows.
+    fn query(
+        &self,
+        rows: Range<usize>,
+        query: impl FnOnce(Segments<'_>) -> LibraryResult,
+    ) -> LibraryResult {
         let (starts, ends) = (self.starts.part(rows.clone())?, self.ends.part(rows.clone())?);
-        ask(self.options.segments([(&starts).into(), (&ends).into()], rows)?)
+        query(self.options.segments((&starts).into(), (&ends).into(), rows)?)
     }
 
     /// Writes an answer for each row.
     unsafe fn fill<A: Clone + Default, T>(
         &self,
-        places: *mut T,
+        output: *mut T,
         name: &str,
-        query: impl Fn(Segments<'_>, &mut [A]) -> Answered,
+        query: impl Fn(Segments<'_>, &mut [A]) -> LibraryResult,
         convert: impl Fn(&A) -> T,
     ) -> Result {
-        // SAFETY: by the crate's contract.
-        unsafe { Output::new(places, self.starts.len(), name) }?.fill(
+        // SAFETY: the pointers are null or valid, as the header requires.
+        unsafe { Output::new(output, self.starts.len(), name) }?.fill(
             || self.surface.preferred_batch_len(),
-            |rows, found| self.ask(rows, |segments| query(segments, found)),
+            |rows, found| self.query(rows, |segments| query(segments, found)),
             convert,
         )
     }
 }
 
 /// The checked input of a call for one segment or ray.
-struct One<'a> {
+struct OneSegment<'a> {
     surface: &'a Surface,
-    points: [[f64; 3]; 2],
+    start: [f64; 3],
+    end: [f64; 3],
     options: Option<CheckedHitOptions<'a>>,
 }
 
-impl One<'_> {
+impl OneSegment<'_> {
     #[inline]
     unsafe fn new(
         surface: *const Surface,
-        [start, end]: [*const [f64; 3]; 2],
+        start: *const [f64; 3],
+        end: *const [f64; 3],
         options: *const HitOptions,
     ) -> Result<Self> {
-        // SAFETY: by the crate's contract.
+        // SAFETY: the pointers are null or valid, as the header requires.
         unsafe {
             Ok(Self {
                 surface: borrow(surface, "surface")?,
-                points: [*borrow(start, "start")?, *borrow(end, "end")?],
+                start: *borrow(start, "start")?,
+                end: *borrow(end, "end")?,
                 options: (!options.is_null()).then(|| HitOptions::check(options, 1)).transpose()?,
             })
         }
     }
 
-    /// The segment with its options, if it has any.
+    /// Returns the segment with its options, or `None` if it has no options.
     fn single(&self) -> Option<Single<'_>> {
-        Some(self.options.as_ref()?.single(self.surface, self.points))
+        Some(self.options.as_ref()?.single(self.surface, self.start, self.end))
     }
 
-    /// The segment as a batch.
-    fn segments(&self) -> Answered<Segments<'_>> {
-        let [start, end] = self.points.each_ref().map(|point| std::slice::from_ref(point).into());
+    /// Returns the segment as a batch of one row.
+    fn segments(&self) -> LibraryResult<Segments<'_>> {
+        let [start, end] = [&self.start, &self.end].map(|point| std::slice::from_ref(point).into());
         match &self.options {
-            Some(options) => options.segments([start, end], 0..1),
+            Some(options) => options.segments(start, end, 0..1),
             None => Segments::between(start, end),
         }
     }
@@ -104,7 +109,7 @@ unsafe extern "C" fn raysurf_surface_any(
     options: *const HitOptions,
     answers: *mut bool,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         let batch = Batch::new(surface, starts, ends, options)?;
         batch.fill(
@@ -124,12 +129,12 @@ unsafe extern "C" fn raysurf_surface_any_one(
     options: *const HitOptions,
     answer: *mut bool,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
-        let one = One::new(surface, [start, end], options)?;
+        let one = OneSegment::new(surface, start, end, options)?;
         let found = match one.single() {
             Some(single) => single.any(),
-            None => one.surface.any_one(one.points[0], one.points[1]),
+            None => one.surface.any_one(one.start, one.end),
         };
         write_one(answer, "answer", found?)
     })
@@ -143,7 +148,7 @@ unsafe extern "C" fn raysurf_surface_count(
     options: *const HitOptions,
     counts: *mut i32,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         let batch = Batch::new(surface, starts, ends, options)?;
         batch.fill(
@@ -163,12 +168,12 @@ unsafe extern "C" fn raysurf_surface_count_one(
     options: *const HitOptions,
     count: *mut i32,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
-        let one = One::new(surface, [start, end], options)?;
+        let one = OneSegment::new(surface, start, end, options)?;
         let found = match one.options {
             Some(_) => one.surface.count(one.segments()?)?[0],
-            None => one.surface.count_one(one.points[0], one.points[1])?,
+            None => one.surface.count_one(one.start, one.end)?,
         };
         write_one(count, "count", found as i32)
     })
@@ -182,7 +187,7 @@ unsafe extern "C" fn raysurf_surface_first(
     options: *const HitOptions,
     hits: *mut Hit,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         let batch = Batch::new(surface, starts, ends, options)?;
         batch.fill(hits, "hits", |part, found| batch.surface.first_into(part, found), Hit::or_miss)
@@ -197,12 +202,12 @@ unsafe extern "C" fn raysurf_surface_first_one(
     options: *const HitOptions,
     hit: *mut Hit,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
-        let one = One::new(surface, [start, end], options)?;
+        let one = OneSegment::new(surface, start, end, options)?;
         let found = match one.single() {
             Some(single) => single.first(),
-            None => one.surface.first_one(one.points[0], one.points[1]),
+            None => one.surface.first_one(one.start, one.end),
         };
         write_one(hit, "hit", Hit::or_miss(&found?))
     })
@@ -216,13 +221,13 @@ unsafe extern "C" fn raysurf_surface_all(
     options: *const HitOptions,
     lists: *mut *mut HitLists,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         lists::create(lists, |lists| {
             let batch = Batch::new(surface, starts, ends, options)?;
             let mut hits = Hits::default();
             let append = |rows| {
-                batch.ask(rows, |segments| batch.surface.all_into(segments, &mut hits))?;
+                batch.query(rows, |segments| batch.surface.all_into(segments, &mut hits))?;
                 lists.append(hits.offsets(), hits.flat().iter().map(Hit::new))
             };
             in_parts(batch.starts.len(), || batch.surface.preferred_batch_len(), append)
@@ -240,9 +245,9 @@ unsafe extern "C" fn raysurf_surface_all_one(
     capacity: usize,
     count: *mut usize,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
-        let one = One::new(surface, [start, end], options)?;
+        let one = OneSegment::new(surface, start, end, options)?;
         let found = one.surface.all(one.segments()?)?;
         Output::new(hits, capacity, "hits")?.write(0, found.flat().iter().map(Hit::new));
         write_one(count, "count", found.flat().len())

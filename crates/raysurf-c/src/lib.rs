@@ -1,7 +1,9 @@
 //! raysurf's library for C, C++ and Fortran. `include/raysurf.h` documents every exported item.
 //!
-//! Each unsafe function here has the same contract, which is the header's: a pointer is null, or it
-//! points to as many values as the header says, and a handle comes from this library and is live.
+//! # Safety
+//!
+//! Every unsafe function here asks of its caller what the header asks of a C program. A pointer is null,
+//! or it points to as many values as the header says. A handle comes from this library, and is live.
 
 mod answers;
 mod float_mode;

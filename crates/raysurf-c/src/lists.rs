@@ -2,7 +2,7 @@
 
 use crate::answers::{Hit, Piece};
 use crate::pointers;
-use crate::status::Result;
+use crate::status::{LibraryResult, Result};
 use raysurf::Error;
 
 #[repr(C)]
@@ -19,26 +19,27 @@ pub struct PieceLists {
     pieces: *const Piece,
 }
 
-/// A struct that shows [`Lists`] to C.
-pub trait Head: Sized {
+/// The struct through which C reads a [`Lists`].
+pub trait Header: Sized {
     type Item;
     fn new(count: usize, offsets: *const usize, items: *const Self::Item) -> Self;
 }
 
-impl Head for HitLists {
+impl Header for HitLists {
     type Item = Hit;
     fn new(count: usize, offsets: *const usize, hits: *const Hit) -> Self {
         Self { count, offsets, hits }
     }
 }
 
-impl Head for PieceLists {
+impl Header for PieceLists {
     type Item = Piece;
     fn new(count: usize, offsets: *const usize, pieces: *const Piece) -> Self {
         Self { count, offsets, pieces }
     }
 }
 
+/// The items of all rows in turn. Row `i` has those from `offsets[i]` to `offsets[i + 1]`.
 pub struct Lists<T> {
     offsets: Vec<usize>,
     items: Vec<T>,
@@ -50,7 +51,7 @@ impl<T> Lists<T> {
         &mut self,
         offsets: &[usize],
         items: impl ExactSizeIterator<Item = T>,
-    ) -> std::result::Result<(), Error> {
+    ) -> LibraryResult {
         let before = self.items.len();
         let room = self.items.try_reserve(items.len()).and(self.offsets.try_reserve(offsets.len()));
         room.map_err(|_| Error::OutOfMemory { rows: before + items.len() })?;
@@ -60,22 +61,22 @@ impl<T> Lists<T> {
     }
 }
 
-/// The head comes first, so that C's pointer to the head is also a pointer to the whole.
+/// The header comes first, so that C's pointer to the header is also a pointer to the whole.
 #[repr(C)]
-struct Allocation<H: Head>(H, Lists<H::Item>);
+struct Allocation<H: Header>(H, Lists<H::Item>);
 
 /// Gives the caller the lists that `fill` makes.
-pub unsafe fn create<H: Head>(
+pub unsafe fn create<H: Header>(
     place: *mut *mut H,
     fill: impl FnOnce(&mut Lists<H::Item>) -> Result,
 ) -> Result {
     let make = || {
         let mut lists = Lists { offsets: vec![0], items: Vec::new() };
         fill(&mut lists)?;
-        let head = H::new(lists.offsets.len() - 1, lists.offsets.as_ptr(), lists.items.as_ptr());
-        Ok(Allocation(head, lists))
+        let header = H::new(lists.offsets.len() - 1, lists.offsets.as_ptr(), lists.items.as_ptr());
+        Ok(Allocation(header, lists))
     };
-    // SAFETY: by the crate's contract.
+    // SAFETY: `place` is null or holds one pointer. A pointer to the allocation is one to its header.
     unsafe { pointers::create(place.cast(), "lists", make) }
 }
 

@@ -3,14 +3,15 @@
 
 use crate::answers::{BACK, FRONT, NONE};
 use crate::pointers::{borrow, expect_at_least, slice};
-use crate::status::{Result, fail};
-use raysurf::{Ends, Engine, Error, Points, Rays, Segments, Side, Single, Surface, SurfaceBuilder};
+use crate::status::{LibraryResult, Result, fail};
+use raysurf::{Ends, Engine, Points, Rays, Segments, Side, Single, Surface, SurfaceBuilder};
 use std::fmt::Display;
 use std::ops::Range;
 
-/// Reads the options of a program that may be older or newer than this library. What the program
-/// does not know of is 0, and so must be what the library does not know of.
-unsafe fn read<T>(options: *const T, first_size: usize) -> Result<T> {
+/// Reads the options of a program that may be older or newer than this library. Members that an older
+/// program lacks become 0. Members that only a newer program has must be 0. `least_size` is the size
+/// that the struct had in its first release.
+unsafe fn read<T>(options: *const T, least_size: usize) -> Result<T> {
     const GREATEST_SIZE: usize = 1024;
     // SAFETY: `T` has only integers and pointers, which may be 0. The caller's struct starts with
     // its size, and has that many bytes.
@@ -20,14 +21,20 @@ unsafe fn read<T>(options: *const T, first_size: usize) -> Result<T> {
             return Ok(known);
         }
         let size = *borrow(options.cast::<i32>(), "options")?;
-        if !(first_size..=GREATEST_SIZE).contains(&(size as usize)) {
-            return fail!(ERROR_ARGUMENT, "options.size is {size}; set it to the struct's size");
+        if !(least_size..=GREATEST_SIZE).contains(&(size as usize)) {
+            return fail!(
+                ERROR_ARGUMENT,
+                "options.size is {size}; start from the struct's _INIT macro"
+            );
         }
         let bytes = slice(options.cast::<u8>(), size as usize, "options")?;
         let (shared, unknown) = bytes.split_at(bytes.len().min(size_of::<T>()));
         if unknown.iter().any(|&byte| byte != 0) {
             let version = env!("CARGO_PKG_VERSION");
-            return fail!(ERROR_ARGUMENT, "options: one is set that raysurf {version} lacks");
+            return fail!(
+                ERROR_ARGUMENT,
+                "options: a member is set that raysurf {version} lacks; upgrade the library"
+            );
         }
         (&raw mut known).cast::<u8>().copy_from_nonoverlapping(shared.as_ptr(), shared.len());
         Ok(known)
@@ -47,11 +54,11 @@ pub struct BuildOptions {
 }
 
 impl BuildOptions {
-    const FIRST_SIZE: usize = 12;
+    const LEAST_SIZE: usize = 12;
 
     pub unsafe fn builder(options: *const Self) -> Result<SurfaceBuilder> {
-        // SAFETY: by the crate's contract.
-        let Self { engine, threads, .. } = unsafe { read(options, Self::FIRST_SIZE) }?;
+        // SAFETY: `options` is null, or points to a struct that starts with its size.
+        let Self { engine, threads, .. } = unsafe { read(options, Self::LEAST_SIZE) }?;
         let Ok(count) = usize::try_from(threads) else {
             return fail!(ERROR_ARGUMENT, "options.threads must be 0 or more, not {threads}");
         };
@@ -88,15 +95,20 @@ pub struct HitOptions {
 }
 
 impl HitOptions {
-    const FIRST_SIZE: usize = 16 + 3 * size_of::<usize>();
+    const LEAST_SIZE: usize = 16 + 3 * size_of::<usize>();
 
     /// Checks the options of a batch with `len` rows.
     pub unsafe fn check<'a>(options: *const Self, len: usize) -> Result<CheckedHitOptions<'a>> {
-        // SAFETY: by the crate's contract.
-        let options = unsafe { read(options, Self::FIRST_SIZE) }?;
+        // SAFETY: `options` is null, or points to a struct that starts with its size.
+        let options = unsafe { read(options, Self::LEAST_SIZE) }?;
         let are_rays = match options.kind {
             SEGMENTS if options.ranges.is_null() => false,
-            SEGMENTS => return fail!(ERROR_ARGUMENT, "options.ranges needs the kind RAYSURF_RAYS"),
+            SEGMENTS => {
+                return fail!(
+                    ERROR_ARGUMENT,
+                    "options.ranges is for rays; set options.kind to RAYSURF_RAYS"
+                );
+            }
             RAYS => true,
             other => return unknown("kind", "RAYSURF_SEGMENTS or RAYSURF_RAYS", other),
         };
@@ -114,7 +126,7 @@ impl HitOptions {
             other => return unknown("facing", "0, RAYSURF_FRONT or RAYSURF_BACK", other),
         };
         let HitOptions { skip, skips_per_row, ranges, .. } = options;
-        // SAFETY: by the crate's contract.
+        // SAFETY: `skip` and `ranges` are null, or have an entry for each of the batch's rows.
         let (skips, ranges) = unsafe {
             let skips = match skips_per_row {
                 0 if skip.is_null() => &[],
@@ -132,7 +144,7 @@ impl HitOptions {
 /// Reads `N` triangles to skip for each row. As a `u32`, C's −1 is [`Segments::SKIP_NONE`].
 unsafe fn skips<'a, const N: usize>(skip: *const i32, len: usize) -> Result<&'a [u32]> {
     let name = "options.skip";
-    // SAFETY: by the crate's contract.
+    // SAFETY: `skip` is null or has `N` integers for each row, and any `i32` is a valid `u32`.
     unsafe {
         expect_at_least(NONE, slice(skip.cast::<[i32; N]>(), len, name)?, name)?;
         slice(skip.cast(), len * N, name)
@@ -152,9 +164,10 @@ impl<'a> CheckedHitOptions<'a> {
     /// Makes the segments or rays of some of the batch's `rows`, which have these starts and ends.
     pub fn segments(
         &self,
-        [starts, ends]: [Points<'a>; 2],
+        starts: Points<'a>,
+        ends: Points<'a>,
         rows: Range<usize>,
-    ) -> std::result::Result<Segments<'a>, Error> {
+    ) -> LibraryResult<Segments<'a>> {
         let segments = match (self.are_rays, self.ranges) {
             (false, _) => Segments::between(starts, ends)?,
             (true, None) => Rays::new(starts, ends)?.into(),
@@ -170,7 +183,7 @@ impl<'a> CheckedHitOptions<'a> {
     }
 
     /// Works like [`segments`](Self::segments) for a batch of one row, and allocates nothing.
-    pub fn single(&self, surface: &'a Surface, [start, end]: [[f64; 3]; 2]) -> Single<'a> {
+    pub fn single(&self, surface: &'a Surface, start: [f64; 3], end: [f64; 3]) -> Single<'a> {
         let [least, greatest] = self.ranges.map_or([0.0, f64::INFINITY], |ranges| ranges[0]);
         let single = match self.are_rays {
             true => surface.ray(start, end, least..=greatest),

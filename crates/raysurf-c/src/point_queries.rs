@@ -1,4 +1,4 @@
-//! `contains` and `nearest`.
+//! The queries of points: `contains` and `nearest`.
 
 use crate::answers::{self, Nearest};
 use crate::pointers::{Output, borrow, write_one};
@@ -24,7 +24,7 @@ unsafe extern "C" fn raysurf_surface_contains(
     rule: i32,
     locations: *mut i32,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         let (surface, points) = (borrow(surface, "surface")?, points.check("points")?);
         let view = surface.with_rule(inside_rule(rule)?);
@@ -43,7 +43,7 @@ unsafe extern "C" fn raysurf_surface_contains_one(
     rule: i32,
     location: *mut i32,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         let view = borrow(surface, "surface")?.with_rule(inside_rule(rule)?);
         let point = *borrow(point, "point")?;
@@ -58,7 +58,7 @@ unsafe extern "C" fn raysurf_surface_nearest(
     max_distance: f64,
     answers: *mut Nearest,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         let (surface, points) = (borrow(surface, "surface")?, points.check("points")?);
         Output::new(answers, points.len(), "answers")?.fill(
@@ -76,7 +76,7 @@ unsafe extern "C" fn raysurf_surface_nearest_one(
     max_distance: f64,
     answer: *mut Nearest,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         let view = borrow(surface, "surface")?.within(max_distance);
         let point = *borrow(point, "point")?;

@@ -1,6 +1,6 @@
 //! The caller's coordinates. Packed points are used in place, and others are copied part by part.
 
-use crate::status::{Result, fail};
+use crate::status::{LibraryResult, Result, fail};
 use raysurf::Error;
 use std::borrow::Cow;
 use std::ffi::c_void;
@@ -61,7 +61,10 @@ impl Points {
             let strides = format!("the strides {stride} and {axis_stride}");
             fail!(ERROR_ARGUMENT, "{name}: {strides} make coordinates overlap; give them in bytes")
         } else if span > isize::MAX as u128 {
-            fail!(ERROR_ARGUMENT, "{name}: {count} rows are more than any memory holds")
+            fail!(
+                ERROR_ARGUMENT,
+                "{name}: {count} rows are more than any memory holds; check the count"
+            )
         } else {
             Ok(CheckedPoints(self))
         }
@@ -76,18 +79,18 @@ impl CheckedPoints {
         self.0.count
     }
 
-    pub fn all(&self) -> std::result::Result<Coordinates<'_>, Error> {
+    pub fn all(&self) -> LibraryResult<Coordinates<'_>> {
         self.part(0..self.len())
     }
 
-    pub fn part(&self, rows: Range<usize>) -> std::result::Result<Coordinates<'_>, Error> {
+    pub fn part(&self, rows: Range<usize>) -> LibraryResult<Coordinates<'_>> {
         Ok(match self.0.precision {
             F32 => Coordinates::F32(self.read(rows)?),
             _ => Coordinates::F64(self.read(rows)?),
         })
     }
 
-    fn read<T: Copy>(&self, rows: Range<usize>) -> std::result::Result<Cow<'_, [[T; 3]]>, Error> {
+    fn read<T: Copy>(&self, rows: Range<usize>) -> LibraryResult<Cow<'_, [[T; 3]]>> {
         let Points { data, count, stride, axis_stride, .. } = self.0;
         assert!(rows.end <= count);
         let address = |row: usize, axis: isize| {
@@ -126,7 +129,7 @@ impl<'a> From<&'a Coordinates<'_>> for raysurf::Points<'a> {
 
 /// Checks the starts and the ends of a batch of segments.
 pub unsafe fn check_pairs(starts: Points, ends: Points) -> Result<[CheckedPoints; 2]> {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the caller has promised the coordinates that both structs describe.
     let [starts, ends] = unsafe { [starts.check("starts")?, ends.check("ends")?] };
     if starts.len() != ends.len() {
         return Err(Error::UnequalLengths { starts: starts.len(), ends: ends.len() }.into());

@@ -22,6 +22,8 @@ pub const ERROR_DEVICE: i32 = 7;
 pub const ERROR_INTERNAL: i32 = 8;
 
 pub type Result<T = ()> = std::result::Result<T, Failure>;
+/// The result of a call to the crate `raysurf`. Its error has a row that can still be shifted.
+pub type LibraryResult<T = ()> = std::result::Result<T, Error>;
 
 /// A status other than [`OK`], and its cause.
 pub struct Failure {
@@ -36,7 +38,7 @@ impl Failure {
     }
 
     #[cold]
-    fn of_panic(payload: Box<dyn Any + Send>) -> Self {
+    fn from_panic(payload: Box<dyn Any + Send>) -> Self {
         let text = payload.downcast_ref::<String>().map(String::as_str);
         let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
         Self::new(ERROR_INTERNAL, format_args!("a bug in raysurf stopped the call: {text}"))
@@ -97,7 +99,7 @@ pub fn guard(body: impl FnOnce() -> Result) -> Status {
     match catch_unwind(AssertUnwindSafe(body)) {
         Ok(Ok(())) => OK,
         Ok(Err(failure)) => failure.record(),
-        Err(payload) => Failure::of_panic(payload).record(),
+        Err(payload) => Failure::from_panic(payload).record(),
     }
 }
 

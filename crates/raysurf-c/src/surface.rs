@@ -16,7 +16,7 @@ unsafe extern "C" fn raysurf_surface_new(
     options: *const BuildOptions,
     surface: *mut *mut Surface,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         create(surface, "surface", || {
             let vertices = vertices.check("vertices")?;
@@ -32,7 +32,8 @@ unsafe extern "C" fn raysurf_surface_load(
     options: *const BuildOptions,
     surface: *mut *mut Surface,
 ) -> Status {
-    // SAFETY: by the crate's contract, and `borrow` has ruled out a null path.
+    // SAFETY: the pointers are null or valid, as the header requires. `borrow` rules out a null path,
+    // and any other path ends in a zero byte.
     guard(|| unsafe {
         create(surface, "surface", || {
             borrow(path, "path")?;
@@ -54,7 +55,7 @@ fn to_path(path: &CStr) -> Result<&Path> {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn raysurf_surface_free(surface: *mut Surface) {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the handle is null or live, and the caller gives it up.
     unsafe { free(surface) }
 }
 
@@ -63,7 +64,7 @@ unsafe extern "C" fn raysurf_surface_move_vertices(
     surface: *mut Surface,
     vertices: Points,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, and the header requires that no other thread uses the handle.
     guard(|| unsafe {
         borrow_mut(surface, "surface")?.move_vertices(&vertices.check("vertices")?.all()?)?;
         Ok(())
@@ -75,7 +76,7 @@ unsafe extern "C" fn raysurf_surface_triangle_count(
     surface: *const Surface,
     count: *mut usize,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe { write_one(count, "count", borrow(surface, "surface")?.triangle_count()) })
 }
 
@@ -85,7 +86,7 @@ unsafe extern "C" fn raysurf_surface_normal(
     triangle: i32,
     normal: *mut [f64; 3],
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         let surface = borrow(surface, "surface")?;
         let count = surface.triangle_count();
@@ -103,13 +104,13 @@ unsafe extern "C" fn raysurf_surface_notices(
     capacity: usize,
     length: *mut usize,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
-        let places = Output::new(text.cast::<u8>(), capacity, "text")?;
+        let output = Output::new(text.cast::<u8>(), capacity, "text")?;
         let notices = borrow(surface, "surface")?.notices();
         let lines: String = notices.into_iter().map(|notice| notice + "\n").collect();
         write_one(length, "length", lines.len())?;
-        places.write(0, lines.bytes().take(capacity.saturating_sub(1)).chain([0]));
+        output.write(0, lines.bytes().take(capacity.saturating_sub(1)).chain([0]));
         Ok(())
     })
 }

@@ -17,7 +17,7 @@ unsafe extern "C" fn raysurf_volumes_new(
     options: *const BuildOptions,
     volumes: *mut *mut Volumes,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         create(volumes, "volumes", || {
             let handles = slice(solids, count, "solids")?.iter().enumerate();
@@ -40,7 +40,7 @@ unsafe extern "C" fn raysurf_volumes_from_sides(
     options: *const BuildOptions,
     volumes: *mut *mut Volumes,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         create(volumes, "volumes", || {
             let vertices = vertices.check("vertices")?;
@@ -58,7 +58,7 @@ unsafe extern "C" fn raysurf_volumes_from_sides(
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn raysurf_volumes_free(volumes: *mut Volumes) {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the handle is null or live, and the caller gives it up.
     unsafe { free(volumes) }
 }
 
@@ -67,7 +67,7 @@ unsafe extern "C" fn raysurf_volumes_move_vertices(
     volumes: *mut Volumes,
     vertices: Points,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, and the header requires that no other thread uses the handle.
     guard(|| unsafe {
         borrow_mut(volumes, "volumes")?.move_vertices(&vertices.check("vertices")?.all()?)?;
         Ok(())
@@ -76,7 +76,7 @@ unsafe extern "C" fn raysurf_volumes_move_vertices(
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn raysurf_volumes_count(volumes: *const Volumes, count: *mut usize) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe { write_one(count, "count", borrow(volumes, "volumes")?.len()) })
 }
 
@@ -85,7 +85,7 @@ unsafe extern "C" fn raysurf_volumes_walls(
     volumes: *const Volumes,
     walls: *mut *const Surface,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe { write_one(walls, "walls", borrow(volumes, "volumes")?.walls()) })
 }
 
@@ -95,7 +95,7 @@ unsafe extern "C" fn raysurf_volumes_locate(
     points: Points,
     answers: *mut i32,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         let (volumes, points) = (borrow(volumes, "volumes")?, points.check("points")?);
         Output::new(answers, points.len(), "answers")?.fill(
@@ -112,7 +112,7 @@ unsafe extern "C" fn raysurf_volumes_locate_one(
     point: *const [f64; 3],
     answer: *mut i32,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         let volume = borrow(volumes, "volumes")?.locate_one(*borrow(point, "point")?)?;
         write_one(answer, "answer", index(volume))
@@ -126,11 +126,11 @@ unsafe extern "C" fn raysurf_volumes_pieces(
     ends: Points,
     lists: *mut *mut PieceLists,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         lists::create(lists, |lists| {
-            let (volumes, [starts, ends]) =
-                (borrow(volumes, "volumes")?, check_pairs(starts, ends)?);
+            let volumes = borrow(volumes, "volumes")?;
+            let [starts, ends] = check_pairs(starts, ends)?;
             in_parts(
                 starts.len(),
                 || volumes.walls().preferred_batch_len(),
@@ -153,7 +153,7 @@ unsafe extern "C" fn raysurf_volumes_pieces_one(
     capacity: usize,
     count: *mut usize,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         let volumes = borrow(volumes, "volumes")?;
         let found = volumes.pieces(&[[*borrow(start, "start")?, *borrow(end, "end")?]])?;
@@ -169,9 +169,10 @@ unsafe extern "C" fn raysurf_volumes_cross(
     ends: Points,
     steps: *mut Step,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
-        let (volumes, [starts, ends]) = (borrow(volumes, "volumes")?, check_pairs(starts, ends)?);
+        let volumes = borrow(volumes, "volumes")?;
+        let [starts, ends] = check_pairs(starts, ends)?;
         Output::new(steps, starts.len(), "steps")?.fill(
             || volumes.walls().preferred_batch_len(),
             |rows, found| {
@@ -191,14 +192,17 @@ unsafe extern "C" fn raysurf_volumes_cross_one(
     volume: i32,
     step: *mut Step,
 ) -> Status {
-    // SAFETY: by the crate's contract.
+    // SAFETY: the pointers are null or valid, as the header requires.
     guard(|| unsafe {
         let volumes = borrow(volumes, "volumes")?;
         let (start, end) = (*borrow(start, "start")?, *borrow(end, "end")?);
         if volume < NONE {
-            return fail!(ERROR_INDEX, "volume: index {volume} is below {NONE}");
+            return fail!(
+                ERROR_INDEX,
+                "volume: index {volume} is out of range; the least is {NONE}"
+            );
         }
-        let present = u32::try_from(volume).ok();
-        write_one(step, "step", Step::new(&volumes.cross_one(start, end, present)?))
+        let volume = u32::try_from(volume).ok();
+        write_one(step, "step", Step::new(&volumes.cross_one(start, end, volume)?))
     })
 }
