@@ -1,8 +1,9 @@
 //! The calls behind `raysurf.blocks`.
 
 use crate::allocation::reserved;
-use crate::errors::{from_library, from_mining};
-use crate::mining::{Named, Warnings, WholeTable, spell, threads, unzip};
+use crate::errors::from_mining;
+use crate::grids::rotation;
+use crate::mining::{NamedSurfaces, Warnings, WholeTable, spell, threads, unzip};
 use crate::schedule::Schedule;
 use crate::tables::array;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
@@ -13,8 +14,15 @@ use raysurf_mining::internal::{BlockJob, BlockPlan, BlockSettings, Density, Repo
 use raysurf_mining::{BlockGrid, Error};
 use std::ops::Range;
 
-/// The columns before the grades, each grade's means, and the notes.
-type Report<'py> = (Bound<'py, PyDict>, Vec<Vec<f64>>, Vec<String>);
+/// The report of a job, which becomes a dict.
+#[derive(IntoPyObject)]
+struct Report<'py> {
+    /// The columns that come before the grades.
+    columns: Bound<'py, PyDict>,
+    /// A column of means for each grade.
+    grades: Vec<Vec<f64>>,
+    notes: Vec<String>,
+}
 
 #[derive(FromPyObject)]
 pub enum Model<'py> {
@@ -46,7 +54,7 @@ pub struct Settings {
 
 /// A job's results, which become a dict.
 #[derive(IntoPyObject)]
-pub struct Answer<'py> {
+pub struct BlockOutput<'py> {
     columns: Bound<'py, PyDict>,
     volumes: Vec<(String, f64)>,
     report: Option<Report<'py>>,
@@ -55,8 +63,8 @@ pub struct Answer<'py> {
 
 impl From<Settings> for BlockSettings {
     fn from(given: Settings) -> Self {
-        let of_column = given.has_density_column.then_some(Density::Column);
-        let density = given.density.map(Density::Uniform).or(of_column);
+        let from_column = given.has_density_column.then_some(Density::Column);
+        let density = given.density.map(Density::Uniform).or(from_column);
         Self {
             solids: given.solids,
             sheets: given.sheets,
@@ -77,17 +85,19 @@ impl From<Settings> for BlockSettings {
     }
 }
 
-/// `named` has at least one surface. `columns` has a table's grades, and then perhaps its densities.
+/// Runs the job. `named` has at least one surface. `columns` has a table's grades, and then its densities
+/// if it has any.
 #[pyfunction]
 pub fn blocks<'py>(
     py: Python<'py>,
-    named: Named<'py>,
+    named: NamedSurfaces<'py>,
     model: Model<'py>,
     angles: [f64; 3],
     settings: Settings,
     columns: Vec<PyReadonlyArray1<'py, f64>>,
-) -> PyResult<Answer<'py>> {
-    let (threads, (labels, surfaces)) = (threads(py, &named)?, unzip(&named));
+) -> PyResult<BlockOutput<'py>> {
+    let threads = threads(py, &named)?;
+    let (labels, surfaces) = unzip(&named);
     let columns = columns.iter().map(|column| column.as_slice()).collect::<Result<Vec<_>, _>>()?;
     let (settings, rotation) = (BlockSettings::from(settings), rotation(angles)?);
     let plan = threads.without_gil(py, || BlockPlan::new(&surfaces, &labels, &settings));
@@ -126,9 +136,10 @@ pub fn blocks<'py>(
         let report = job.report();
         let mut table = WholeTable::new(&report.columns, report.len)?;
         table.append(&report.columns);
-        Ok((table.finish(py)?, report.grades, threads.without_gil(py, || job.notes())))
+        let notes = threads.without_gil(py, || job.notes());
+        Ok(Report { columns: table.finish(py)?, grades: report.grades, notes })
     };
-    Ok(Answer {
+    Ok(BlockOutput {
         columns: table.finish(py)?,
         volumes: job.volumes().into_iter().map(|(name, volume)| (name.into(), volume)).collect(),
         report: settings.report.is_some().then(report).transpose()?,
@@ -150,10 +161,6 @@ pub fn grid_centres<'py>(
     let mut centres = reserved(cells.len().saturating_mul(3))?;
     centres.extend(cells.iter().flat_map(|&cell| grid.centre(cell as usize)));
     Ok(array(py, centres))
-}
-
-fn rotation([azimuth, dip, plunge]: [f64; 3]) -> PyResult<Rotation> {
-    Rotation::new(azimuth, dip, plunge).map_err(from_library)
 }
 
 fn grid(

@@ -1,20 +1,15 @@
-//! The calls behind `raysurf.check` and `Flaws.write`.
+//! The call behind `raysurf.check`.
 
-use crate::errors::from_reader;
 use crate::meshes::matrix;
-use crate::mining::{Named, threads, unzip};
+use crate::mining::{NamedSurfaces, threads, unzip};
 use crate::tables::{array, table};
-use numpy::PyReadonlyArray2;
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use raysurf::{Flaw, FlawKind};
-use raysurf_io::{Column, Output, PolylineWriter, Value};
-use std::path::PathBuf;
 
 /// Returns the columns of `raysurf check`. A column of names is a pair of the names and each row's
 /// index into them, and `line` is a pair of all points and the end of each row among them.
 #[pyfunction]
-pub fn check<'py>(py: Python<'py>, named: Named<'py>) -> PyResult<Bound<'py, PyAny>> {
+pub fn check<'py>(py: Python<'py>, named: NamedSurfaces<'py>) -> PyResult<Bound<'py, PyAny>> {
     let (labels, surfaces) = unzip(&named);
     let flaws = threads(py, &named)?.without_gil(py, || raysurf::check(&surfaces));
     let indices = |index: fn(&Flaw) -> Option<usize>| {
@@ -41,51 +36,4 @@ pub fn check<'py>(py: Python<'py>, named: Named<'py>) -> PyResult<Bound<'py, PyA
         ("line", (matrix::<f64>(py, points)?, ends).into_pyobject(py)?.into_any()),
     ];
     table(py, columns)
-}
-
-/// The values of one column.
-#[derive(FromPyObject)]
-pub enum Values {
-    Integers(Vec<i64>),
-    Numbers(Vec<f64>),
-    Texts(Vec<String>),
-}
-
-impl Values {
-    fn column(&self, name: &str) -> Column {
-        match self {
-            Self::Integers(_) => Column::integer(name),
-            Self::Numbers(_) => Column::float(name),
-            Self::Texts(_) => Column::text(name),
-        }
-    }
-
-    fn get(&self, row: usize) -> Option<Value<'_>> {
-        match self {
-            Self::Integers(all) => all.get(row).copied().map(Value::Integer),
-            Self::Numbers(all) => {
-                all.get(row).map(|&it| if it.is_nan() { Value::Missing } else { Value::Float(it) })
-            }
-            Self::Texts(all) => all.get(row).map(|text| Value::Text(text)),
-        }
-    }
-}
-
-/// Writes polylines with a row of the `columns` each. The column at `layer_column` names their layers.
-#[pyfunction]
-pub fn write_lines(
-    path: PathBuf,
-    lines: Vec<PyReadonlyArray2<f64>>,
-    columns: Vec<(String, Values)>,
-    layer_column: usize,
-) -> PyResult<()> {
-    let header = Vec::from_iter(columns.iter().map(|(name, values)| values.column(name)));
-    let output = Output::create(path).map_err(from_reader)?;
-    let mut writer = PolylineWriter::new(output, &header, layer_column).map_err(from_reader)?;
-    for (row, line) in lines.iter().enumerate() {
-        let values: Option<Vec<_>> = columns.iter().map(|(_, values)| values.get(row)).collect();
-        let values = values.ok_or_else(|| PyValueError::new_err("the columns differ in length"))?;
-        writer.push(line.as_slice()?.as_chunks().0, &values);
-    }
-    writer.finish().map_err(from_reader)
 }

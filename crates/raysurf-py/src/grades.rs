@@ -1,7 +1,7 @@
 //! The grades of a table that is in memory, which are read by the rules for a file's.
 
 use crate::errors::with_keywords;
-use crate::records::refusal;
+use crate::records::table_error;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use raysurf_io::internal::{self, GradeParser};
@@ -16,7 +16,7 @@ pub enum Cells {
 /// Returns the columns of `header` that `grades` names.
 #[pyfunction]
 pub fn find_grades(kind: &str, header: Vec<String>, grades: Vec<String>) -> PyResult<Vec<usize>> {
-    internal::find_grades(&header, &grades).map_err(|why| refusal(kind, &why))
+    internal::find_grades(&header, &grades).map_err(|why| table_error(kind, &why))
 }
 
 /// Returns the values of the grade `name`, with NaN for a missing one. `place` names a row in an error.
@@ -36,14 +36,14 @@ pub fn parse_grade(
     };
     let value = |(row, text): (usize, &String)| match parser.parse(name, text, row as u64) {
         Ok(value) => Ok(value),
-        Err(why) => Err(refusal(&place.call1((row,))?.to_string(), &why)),
+        Err(why) => Err(table_error(&place.call1((row,))?.to_string(), &why)),
     };
     let values = texts.iter().enumerate().map(value).collect::<PyResult<_>>()?;
     parser.conclude().map_err(|why| PyValueError::new_err(with_keywords(&why)))?;
     Ok(values)
 }
 
-/// Returns the numbers in `texts`, unless one of them is no number.
+/// Returns `texts` as numbers, or `None` if one of them is not a number.
 #[pyfunction]
 pub fn numbers_or_text(texts: Vec<String>) -> Option<Vec<f64>> {
     internal::numbers_or_text(texts.iter().map(String::as_str))

@@ -2,7 +2,7 @@
 
 use crate::errors::{from_library, from_mining};
 use crate::meshes::matrix;
-use crate::mining::{Named, Warnings, WholeTable, spell, threads, unzip};
+use crate::mining::{NamedSurfaces, Warnings, WholeTable, spell, threads, unzip};
 use crate::tables::array;
 use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyTypeError;
@@ -34,9 +34,9 @@ pub struct Job {
     as_lines: bool,
 }
 
-/// What a job has found, which becomes a dict.
+/// A job's results, which become a dict.
 #[derive(IntoPyObject)]
-pub struct Found<'py> {
+pub struct HoleOutput<'py> {
     columns: Bound<'py, PyDict>,
     /// Each row's collar, or -1.
     collar_rows: Bound<'py, PyAny>,
@@ -84,21 +84,22 @@ pub fn check_hole_job(job: Job, has_surfaces: bool, has_samples: bool) -> PyResu
     job.check_numbers().map_err(from_mining)
 }
 
-/// `records` has the collars, the surveys and the samples.
+/// Runs the job. `records` has the collars, the surveys and the samples.
 #[pyfunction]
 pub fn holes<'py>(
     py: Python<'py>,
-    named: Named<'py>,
+    named: NamedSurfaces<'py>,
     records: [Records<'py>; 3],
     grades: Vec<Grade>,
     job: Job,
     down: Option<&str>,
-) -> PyResult<Found<'py>> {
+) -> PyResult<HoleOutput<'py>> {
     let mut tables = HoleTables::default();
     for (table, (holes, numbers)) in
         [Table::Collars, Table::Surveys, Table::Samples].into_iter().zip(&records)
     {
-        // A collar brings a new name, and a vector that grows holds its rows up to three times.
+        // Running out of memory in `add_row` would abort. A collar also stores its hole's name, and a
+        // vector needs up to three times its length while it grows.
         let bytes_per_row = if table == Table::Collars { 512 } else { 96 };
         check_room(holes.len(), bytes_per_row).map_err(from_library)?;
         for (hole, &numbers) in holes.iter().zip(numbers.as_slice()?.as_chunks().0) {
@@ -107,7 +108,8 @@ pub fn holes<'py>(
     }
     let down = [Down::Positive, Down::Negative].into_iter().find(|sign| Some(sign.name()) == down);
     let holes = py.detach(|| tables.desurvey(down)).map_err(from_mining)?;
-    let (job, (labels, surfaces)) = (job.parse()?, unzip(&named));
+    let job = job.parse()?;
+    let (labels, surfaces) = unzip(&named);
     let query = || HoleResults::new(&holes, &job, &grades, &surfaces, &labels);
     let results = threads(py, &named)?.without_gil(py, query).map_err(from_mining)?;
 
@@ -129,7 +131,7 @@ pub fn holes<'py>(
     });
     let lines = results.lines.into_iter().map(|line| Ok(matrix::<f64>(py, line)?.into_any()));
     let warnings = RowWarning::of(&holes).into_iter().map(Warning::Row).chain(results.warnings);
-    Ok(Found {
+    Ok(HoleOutput {
         columns: table.finish(py)?,
         collar_rows: array(py, collar_rows.collect()),
         parts,

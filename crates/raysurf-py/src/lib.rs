@@ -8,9 +8,12 @@ mod commands;
 #[cfg(feature = "cuda")]
 mod device;
 mod errors;
+mod far_warning;
 mod flaws;
 mod grades;
+mod grids;
 mod holes;
+mod lines;
 mod meshes;
 mod mining;
 mod open3d;
@@ -45,7 +48,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("DEFAULT_NEEDLES", raysurf_mining::DEFAULT_NEEDLES)?;
     module.add_function(wrap_pyfunction!(commands::run_command, module)?)?;
     module.add_function(wrap_pyfunction!(flaws::check, module)?)?;
-    module.add_function(wrap_pyfunction!(flaws::write_lines, module)?)?;
+    module.add_function(wrap_pyfunction!(lines::write_lines, module)?)?;
     module.add_function(wrap_pyfunction!(holes::check_hole_job, module)?)?;
     module.add_function(wrap_pyfunction!(grades::find_grades, module)?)?;
     module.add_function(wrap_pyfunction!(grades::numbers_or_text, module)?)?;

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 /// Vertices in either precision, and triangles.
 pub type MeshArrays<'py> = (Bound<'py, PyAny>, Bound<'py, PyArray2<u32>>);
 
-type Named<'py> = Vec<(String, MeshArrays<'py>)>;
+type NamedMeshes<'py> = Vec<(String, MeshArrays<'py>)>;
 
 /// Returns a file's mesh, or with `split` each of its parts, by name. The reader's notices follow.
 #[pyfunction]
@@ -21,7 +21,7 @@ pub fn read_surfaces(
     path: PathBuf,
     strict: bool,
     split: bool,
-) -> PyResult<(Named<'_>, Vec<String>)> {
+) -> PyResult<(NamedMeshes<'_>, Vec<String>)> {
     let mut options = MeshOptions::default();
     options.strict = strict;
     let mut mesh = py.detach(|| Mesh::read_with(&path, &options)).map_err(errors::from_reader)?;

@@ -10,20 +10,21 @@ use raysurf_mining::Down;
 use raysurf_mining::internal::{Column, Setting, Values, Warning};
 
 /// The surfaces of a job, each with its name.
-pub type Named<'py> = Vec<(String, PyRef<'py, Surface>)>;
+pub type NamedSurfaces<'py> = Vec<(String, PyRef<'py, Surface>)>;
 /// Each warning's class in `raysurf`, and its text.
 pub type Warnings = Vec<(&'static str, String)>;
 
-pub fn unzip<'a>(named: &'a Named) -> (Vec<&'a str>, Vec<&'a raysurf::Surface>) {
+pub fn unzip<'a>(named: &'a NamedSurfaces) -> (Vec<&'a str>, Vec<&'a raysurf::Surface>) {
     named.iter().map(|(label, surface)| (label.as_str(), &surface.inner)).unzip()
 }
 
-/// A surface with one thread uses no pool, so the first other surface decides.
-pub fn threads(py: Python<'_>, named: &Named) -> PyResult<Threads> {
+/// Returns the threads for a job. They are those of the first surface that has a pool, if any has.
+pub fn threads(py: Python<'_>, named: &NamedSurfaces) -> PyResult<Threads> {
     let mut counts = named.iter().map(|(_, surface)| surface.threads);
     Threads::get(py, counts.find(|&count| count != 1).unwrap_or(1))
 }
 
+/// Returns how a Python program spells a setting that a message names.
 pub fn keyword(setting: Setting) -> &'static str {
     match setting {
         Setting::Down(Down::Positive) => r#"down="positive""#,
@@ -42,6 +43,7 @@ pub fn keyword(setting: Setting) -> &'static str {
     }
 }
 
+/// Gives each warning its class and its text. `labels` has the names of the surfaces.
 pub fn spell(warnings: impl IntoIterator<Item = Warning>, labels: &[&str]) -> Warnings {
     let class = |warning: &Warning| match warning {
         Warning::Row(_) | Warning::WrongSign { .. } | Warning::NegativeGrades { .. } => {

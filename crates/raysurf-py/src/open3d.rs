@@ -20,7 +20,8 @@ const NUMBERS: [Field; 6] = [Field::T, Field::U, Field::V, Field::Nx, Field::Ny,
 /// A thread writes the results of this many rays at a time.
 const CHUNK: usize = 1 << 10;
 
-/// In `rays`, each origin is followed by its direction. `first_triangles` has each geometry's first.
+/// Finds each ray's first hit. In `rays`, each origin is followed by its direction. `first_triangles` has
+/// the index of each geometry's first triangle.
 #[pyfunction]
 pub fn cast_rays<'py>(
     py: Python<'py>,
@@ -67,8 +68,8 @@ fn per_ray<'py, A: Answer + Default>(
     })
 }
 
-/// Runs `query` on a `slice` of the rays, with a stand-in for each bad one. Returns the places of those
-/// in the slice, whose answers the caller must discard.
+/// Runs `query` on a `slice` of the rays, with a stand-in for each bad ray. Returns the bad rays' rows
+/// within the slice, whose answers the caller must discard.
 fn ask_leniently(
     rays: Rows,
     slice: Range<usize>,
@@ -81,7 +82,7 @@ fn ask_leniently(
     });
     if let Err(Error::Coordinate { .. } | Error::Ray { .. }) = outcome {
         let points = rays.points(2 * slice.start..2 * slice.end);
-        let mend = |row: usize| {
+        let ray_or_stand_in = |row: usize| {
             let ray = [2 * row, 2 * row + 1].map(|at| points.get(at).unwrap_or_default());
             if ray.as_flattened().iter().all(|it| it.is_finite()) && ray[1] != [0.0; 3] {
                 return ray;
@@ -89,7 +90,7 @@ fn ask_leniently(
             bad_rows.push(row);
             [[0.0; 3], [0.0, 0.0, 1.0]]
         };
-        outcome = query(interleaved_rays(&Vec::from_iter((0..slice.len()).map(mend))));
+        outcome = query(interleaved_rays(&Vec::from_iter((0..slice.len()).map(ray_or_stand_in))));
     }
     outcome.map(|()| bad_rows).map_err(|error| from_slice(error, slice.start))
 }
@@ -112,14 +113,14 @@ fn cast<'py, T: Element + Copy + Default + Send + Sync>(
             schedule.surface.append_first(rays, &mut hits)
         })?;
         let count = slice.len();
-        let results = Results {
+        let results = RayColumns {
             ts: extend(&mut ts, round(f64::INFINITY), count, is_parallel),
             geometries: extend(&mut geometries, INVALID_ID, count, is_parallel),
             primitives: extend(&mut primitives, INVALID_ID, count, is_parallel),
             uvs: extend(&mut uvs, [zero; 2], count, is_parallel),
             normals: extend(&mut normals, [zero; 3], count, is_parallel),
         };
-        let write = |(number, results): (usize, Results<T>)| {
+        let write = |(number, results): (usize, RayColumns<T>)| {
             results.write(number * CHUNK, &hits, &bad_rows, first_triangles, &round)
         };
         match is_parallel {
@@ -156,7 +157,7 @@ fn extend<T: Copy + Send>(
 }
 
 /// The results of consecutive rays, which start as misses.
-struct Results<'a, T> {
+struct RayColumns<'a, T> {
     ts: &'a mut [T],
     geometries: &'a mut [u32],
     primitives: &'a mut [u32],
@@ -164,7 +165,7 @@ struct Results<'a, T> {
     normals: &'a mut [[T; 3]],
 }
 
-impl<T> Results<'_, T> {
+impl<T> RayColumns<'_, T> {
     fn chunks(mut self) -> impl Iterator<Item = Self> {
         std::iter::from_fn(move || {
             let rows = ..Some(self.ts.len().min(CHUNK)).filter(|&count| count > 0)?;

@@ -5,6 +5,7 @@ use crate::allocation::reserved;
 use crate::answers::{Answer, Object};
 use crate::batch::{Arguments, Array};
 use crate::errors::{from_library, from_slice};
+use crate::grids;
 use crate::meshes::matrix;
 use crate::options::Query;
 use crate::polylines;
@@ -12,8 +13,8 @@ use crate::schedule::Schedule;
 use crate::tables::{HitTable, PieceTable, hit_columns, reserved_hits};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use raysurf::internal::{Bounds, OverlapWarning, centre_bounds, grid_batch_len};
-use raysurf::{Error, Grid, HitColumns, MAX_MAGNITUDE, Points, Rotation, Segments, Surface, View};
+use raysurf::internal::grid_batch_len;
+use raysurf::{Error, Grid, HitColumns, Points, Segments, Surface, View};
 
 /// One call of a query.
 pub struct Call<'a, 'py> {
@@ -85,7 +86,7 @@ impl<'py> Call<'_, 'py> {
         slice_len: Option<fn(&Grid, &Surface) -> usize>,
         query: impl Fn(&Grid, usize, &mut [A]) -> Result<(), Error> + Sync,
     ) -> Object<'py> {
-        let grid = grid(&self.rows)?;
+        let grid = grids::grid(&self.rows)?;
         let fixed_len = slice_len.map(|len| len(&grid, self.schedule.surface));
         A::collect(
             self.rows.py(),
@@ -160,36 +161,4 @@ impl<'py> Call<'_, 'py> {
         })?;
         pieces.finish(self.rows.py(), "polyline")
     }
-}
-
-fn grid(rows: &Bound<PyAny>) -> PyResult<Grid> {
-    let (corner, cell_size, counts, [azimuth, dip, plunge]) = rows.extract()?;
-    Rotation::new(azimuth, dip, plunge)
-        .and_then(|rotation| Grid::new(corner, cell_size, counts)?.rotated(rotation))
-        .map_err(from_library)
-}
-
-/// Returns a warning if `rows`, which are points or a grid, seem to be in other coordinates than the
-/// surface.
-pub fn far_warning(surface: &Surface, rows: &Bound<PyAny>) -> PyResult<Option<String>> {
-    let mut bounds = Bounds::EMPTY;
-    let is_array = !rows.is_instance_of::<pyo3::types::PyTuple>();
-    if is_array {
-        let array: Array = rows.extract()?;
-        let rows = array.rows()?;
-        let points = rows.points(0..rows.len());
-        for (row, point) in (0..).map_while(|row| Some((row, points.get(row)?))) {
-            bounds.add(point);
-            // The first point usually settles it, and a bad point will be the query's error.
-            let is_valid = point.iter().all(|value| value.abs() <= MAX_MAGNITUDE);
-            if !is_valid || row % 1024 == 0 && !bounds.is_far_from(&[surface]) {
-                return Ok(None);
-            }
-        }
-    } else {
-        bounds = centre_bounds(&grid(rows)?);
-    }
-    let warning = OverlapWarning::check(if is_array { "points" } else { "cells" }, bounds, surface);
-    let warning = warning.filter(|_| bounds.is_far_from(&[surface]));
-    Ok(warning.map(|warning| warning.message("reordering the columns")))
 }

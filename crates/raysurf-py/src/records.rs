@@ -11,7 +11,7 @@ use std::path::PathBuf;
 
 /// A table's file, which becomes a dict.
 #[derive(IntoPyObject)]
-pub struct Contents<'py> {
+pub struct TableContents<'py> {
     /// Each role that the table has, and the name of its column.
     taken: Vec<(&'static str, String)>,
     holes: Vec<String>,
@@ -34,6 +34,13 @@ pub struct FileOptions {
     sheets: Vec<String>,
 }
 
+/// The fields of `raysurf._records.GradeColumns`.
+#[derive(Default, FromPyObject)]
+pub struct GradeColumns {
+    names: Vec<String>,
+    missing_codes: Vec<String>,
+}
+
 fn kind_of(name: &str) -> TableKind {
     match name {
         "collars" => TableKind::Collars,
@@ -43,8 +50,9 @@ fn kind_of(name: &str) -> TableKind {
     }
 }
 
-pub fn refusal(kind: &str, why: &Message) -> PyErr {
-    PyValueError::new_err(format!("{kind}: {}", with_keywords(why)))
+/// Makes the error for a table that is in memory. `place` names the table, or one of its rows.
+pub fn table_error(place: &str, why: &Message) -> PyErr {
+    PyValueError::new_err(format!("{place}: {}", with_keywords(why)))
 }
 
 /// Returns each role, and its column if it has one.
@@ -55,14 +63,14 @@ pub fn find_columns(
     choices: Vec<String>,
 ) -> PyResult<Vec<(&'static str, Option<usize>)>> {
     let columns = internal::find_roles(kind_of(kind), &header, &choices)
-        .map_err(|why| refusal(kind, &why))?;
+        .map_err(|why| table_error(kind, &why))?;
     Ok(kind_of(kind).roles().iter().copied().zip(columns).collect())
 }
 
 /// Returns the columns of `header` that `keep` asks for.
 #[pyfunction]
 pub fn find_kept(kind: &str, header: Vec<String>, keep: Vec<String>) -> PyResult<Vec<usize>> {
-    internal::find_kept(&header, &keep).map_err(|why| refusal(kind, &why))
+    internal::find_kept(&header, &keep).map_err(|why| table_error(kind, &why))
 }
 
 /// Returns the names that the `kept` columns get beside the `results`, and a notice for each change.
@@ -72,7 +80,7 @@ pub fn name_kept(results: Vec<String>, kept: Vec<String>) -> (Vec<String>, Vec<S
     (kept.iter().map(|name| names.add_kept(name)).collect(), names.notices)
 }
 
-/// `grades` has the names of some columns to read as grades, and the codes for a missing one.
+/// Reads a table's file. `choices` has an entry `role=column` for each role that the caller has chosen.
 #[pyfunction]
 pub fn read_table<'py>(
     py: Python<'py>,
@@ -81,8 +89,8 @@ pub fn read_table<'py>(
     choices: Vec<String>,
     keep: Vec<String>,
     file: FileOptions,
-    grades: Option<[Vec<String>; 2]>,
-) -> PyResult<Contents<'py>> {
+    grades: Option<GradeColumns>,
+) -> PyResult<TableContents<'py>> {
     let mut options = TableOptions::default();
     options.columns = choices;
     options.keep = keep;
@@ -95,8 +103,8 @@ pub fn read_table<'py>(
     let mut rows = RecordChunk::default();
     let read = || {
         let mut reader = RecordReader::open(path, kind_of(kind), &options)?;
-        let [names, codes] = grades.unwrap_or_default();
-        let mut grades = GradeReader::new(&mut reader, &names, &codes)?;
+        let GradeColumns { names, missing_codes } = grades.unwrap_or_default();
+        let mut grades = GradeReader::new(&mut reader, &names, &missing_codes)?;
         let named = grades.read_all(&mut reader, &mut rows)?;
         Ok((reader, grades.kept, named))
     };
@@ -116,7 +124,7 @@ pub fn read_table<'py>(
             .zip(rows.kept().row(row))
             .for_each(|(column, text)| column.1.push(text.into()));
     }
-    Ok(Contents {
+    Ok(TableContents {
         taken: reader.columns().map(|(role, name)| (role, name.into())).collect(),
         holes: all.map(|row| rows.hole(row).into()).collect(),
         numbers: numbers.into_pyarray(py).reshape([rows.len(), 6])?,

@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 /// How long Ctrl-C may have to wait. Taking the GIL from a busy thread costs 5 ms each time.
-const PATIENCE: Duration = Duration::from_millis(100);
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(100);
 
 /// A pool, or only the calling thread.
 #[derive(Clone, Copy)]
@@ -59,7 +59,7 @@ impl Threads {
 pub struct Schedule<'a> {
     pub surface: &'a Surface,
     pub threads: Threads,
-    /// The rows of every slice, if that is not to follow their speed.
+    /// The number of rows in every slice. Without it, slices grow and shrink with their speed.
     pub fixed_len: Option<usize>,
 }
 
@@ -72,7 +72,7 @@ impl Schedule<'_> {
             // A surface in parts goes through the GPU again for each slice.
             (_, Some(usize::MAX)) => (usize::MAX, usize::MAX),
             (_, Some(preferred)) => (preferred.min(1 << 16), preferred),
-            // Ctrl-C must still be heard where quick rows give way to slow ones.
+            // Slices stay short, so that Ctrl-C is still noticed if slow rows follow quick ones.
             (_, None) if threads == 1 => (1 << 8, 1 << 10),
             (_, None) => (threads << 8, threads << 15),
         }
@@ -88,8 +88,8 @@ impl Schedule<'_> {
         let mut done = 0;
         let mut size = 0usize;
         while done < len {
-            let for_a_while = || {
-                let deadline = Instant::now() + PATIENCE;
+            let until_deadline = || {
+                let deadline = Instant::now() + SIGNAL_INTERVAL;
                 while done < len && Instant::now() < deadline {
                     let (shortest, longest) = self.limits();
                     size = size.clamp(shortest, longest);
@@ -97,12 +97,15 @@ impl Schedule<'_> {
                     let end = done + size.min(len - done);
                     slice(done..end)?;
                     done = end;
-                    size =
-                        if start.elapsed() < PATIENCE { size.saturating_mul(2) } else { size / 2 };
+                    size = if start.elapsed() < SIGNAL_INTERVAL {
+                        size.saturating_mul(2)
+                    } else {
+                        size / 2
+                    };
                 }
                 PyResult::Ok(())
             };
-            self.threads.without_gil(py, for_a_while)?;
+            self.threads.without_gil(py, until_deadline)?;
             py.check_signals()?;
         }
         Ok(())

@@ -50,8 +50,7 @@ impl Surface {
         let threads = Threads::get(this.py(), borrowed.threads)?;
         let surface = &mut borrowed.inner;
         let update = threads.install(|| surface.move_vertices(vertices.points(0..vertices.len())));
-        let is_refitted = update.map_err(from_library)? == TreeUpdate::Refitted;
-        Ok(Some(if is_refitted { "refitted" } else { "rebuilt" }))
+        Ok(Some(update_name(update.map_err(from_library)?)))
     }
 
     /// Returns the answer for one plain row on the CPU, or `None` for any other arguments.
@@ -74,11 +73,11 @@ impl Surface {
         &self,
         py: Python<'py>,
         query: Query,
-        sides: Vec<crate::device::Argument>,
+        arguments: Vec<crate::device::Argument>,
         length: usize,
     ) -> Object<'py> {
         let threads = Threads::get(py, self.threads)?;
-        crate::device::answer(py, &self.inner, threads, &query, &sides, length)
+        crate::device::answer(py, &self.inner, threads, &query, &arguments, length)
     }
 
     /// Returns the fields of `raysurf.Topology`, and the numbers of shells and of flipped triangles.
@@ -102,7 +101,7 @@ impl Surface {
     }
 
     fn far_warning(&self, rows: &Bound<PyAny>) -> PyResult<Option<String>> {
-        crate::queries::far_warning(&self.inner, rows)
+        crate::far_warning::far_warning(&self.inner, rows)
     }
 
     fn parity_warning(&self, py: Python<'_>) -> PyResult<Option<String>> {
@@ -146,7 +145,7 @@ impl Surface {
     }
 
     /// Whether a fork has cut this surface off from its GPU.
-    fn is_stranded(&self) -> bool {
+    fn has_lost_gpu(&self) -> bool {
         self.is_on_gpu() && is_cuda_inherited()
     }
 }
@@ -164,4 +163,9 @@ impl Surface {
     ) -> PyResult<T> {
         Ok(Threads::get(py, self.threads)?.without_gil(py, || work(&self.inner)))
     }
+}
+
+/// Returns the word by which `move_vertices` tells what became of the tree.
+pub fn update_name(update: TreeUpdate) -> &'static str {
+    if update == TreeUpdate::Refitted { "refitted" } else { "rebuilt" }
 }

@@ -21,7 +21,7 @@ pub fn table<'a, 'py>(
 }
 
 /// Makes columns with room for this many `hits`. Pages that no hit reaches cost nothing, whereas growing
-/// may copy. A limit on address space may refuse the room although the hits fit, and then there is none.
+/// may copy. If a limit on address space refuses that room, the columns start empty and grow.
 pub fn reserved_hits(fields: &[Field], hits: usize) -> HitColumns {
     let mut columns = HitColumns::new(fields);
     if columns.reserve(hits).is_err() {

@@ -1,20 +1,19 @@
 //! The class behind `raysurf.Volumes`.
 
-use crate::allocation::reserved;
-use crate::answers::{Answer, Fill, Object};
+use crate::answers::{Object, signed};
 use crate::batch::{Arguments, Array, triples};
 use crate::errors::from_library;
 use crate::meshes::{self, MeshArrays};
 use crate::options::{Options, Query, is_cuda_inherited};
 use crate::queries::Call;
 use crate::schedule::{Schedule, Threads};
-use crate::surface::Surface;
+use crate::surface::{Surface, update_name};
 use crate::tables::{array, table};
 use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use raysurf::Engine;
 use raysurf::internal::grid_batch_len;
-use raysurf::{Engine, Step, TreeUpdate};
 
 #[pyclass(module = "raysurf._native")]
 pub struct Volumes {
@@ -61,10 +60,8 @@ impl Volumes {
         let Ok(mut borrowed) = this.try_borrow_mut() else { return Ok(None) };
         let Self { inner, threads } = &mut *borrowed;
         let work = || inner.move_vertices(rows.points(0..rows.len()));
-        Ok(Some(match Threads::get(this.py(), *threads)?.install(work).map_err(from_library)? {
-            TreeUpdate::Refitted => "refitted",
-            _ => "rebuilt",
-        }))
+        let update = Threads::get(this.py(), *threads)?.install(work).map_err(from_library)?;
+        Ok(Some(update_name(update)))
     }
 
     fn answer<'py>(&self, query: Query, rows: Bound<'py, PyAny>) -> Object<'py> {
@@ -82,7 +79,7 @@ impl Volumes {
         }
     }
 
-    /// Returns each solid's warning of a doubtful inside, if it has one.
+    /// Returns a warning for each solid whose inside is in doubt, and `None` for the others.
     fn winding_warnings(&self, py: Python<'_>) -> PyResult<Vec<Option<String>>> {
         let find = || self.solids().map(raysurf::Surface::winding_warning).collect();
         Ok(Threads::get(py, self.threads)?.without_gil(py, find))
@@ -110,7 +107,7 @@ impl Volumes {
     }
 
     /// Whether a fork has cut these volumes off from their GPU.
-    fn is_stranded(&self) -> bool {
+    fn has_lost_gpu(&self) -> bool {
         self.is_on_gpu() && is_cuda_inherited()
     }
 }
@@ -134,59 +131,5 @@ impl Volumes {
         let (rows, starts, ends, volumes) = columns;
         let columns = [array(py, rows), array(py, starts), array(py, ends), array(py, volumes)];
         table(py, ["segment", "t0", "t1", "volume"].into_iter().zip(columns))
-    }
-}
-
-/// Returns the index of a volume or a triangle, or -1 for none.
-fn signed(index: Option<u32>) -> i32 {
-    index.map_or(-1, u32::cast_signed)
-}
-
-/// Has `fill` answer `len` rows a slice at a time, and gives the answers of each slice to `keep`.
-fn in_slices<A: Clone + Default + Send>(
-    py: Python<'_>,
-    schedule: Schedule,
-    len: usize,
-    fill: impl Fill<A>,
-    mut keep: impl FnMut(&[A]) + Send,
-) -> PyResult<()> {
-    let mut answers = Vec::new();
-    schedule.run(py, len, |slice| {
-        answers.resize(slice.len(), A::default());
-        fill(slice, &mut answers).map(|()| keep(&answers))
-    })
-}
-
-impl Answer for Option<u32> {
-    fn collect<'py>(
-        py: Python<'py>,
-        schedule: Schedule,
-        len: usize,
-        fill: impl Fill<Self>,
-    ) -> Object<'py> {
-        let mut volumes = reserved(len)?;
-        let keep = |found: &[Self]| volumes.extend(found.iter().copied().map(signed));
-        in_slices(py, schedule, len, fill, keep)?;
-        Ok(array(py, volumes))
-    }
-}
-
-impl Answer for Step {
-    fn collect<'py>(
-        py: Python<'py>,
-        schedule: Schedule,
-        len: usize,
-        fill: impl Fill<Self>,
-    ) -> Object<'py> {
-        let mut numbers = (reserved(len)?, reserved(len)?, reserved(len)?, reserved(len)?);
-        let mut indices = (reserved(len)?, reserved(len)?);
-        in_slices(py, schedule, len, fill, |steps: &[Self]| {
-            numbers.extend(steps.iter().map(|&Step { point: [x, y, z], t, .. }| (x, y, z, t)));
-            indices.extend(steps.iter().map(|step| (signed(step.volume), signed(step.triangle))));
-        })?;
-        let [x, y, z, t] = <[Vec<f64>; 4]>::from(numbers).map(|column| array(py, column));
-        let [volume, triangle] = <[Vec<i32>; 2]>::from(indices).map(|column| array(py, column));
-        let names = ["x", "y", "z", "volume", "t", "triangle"];
-        table(py, names.into_iter().zip([x, y, z, volume, t, triangle]))
     }
 }

@@ -62,6 +62,7 @@ def test_a_surface_outlives_bad_input(engine):
     [
         ([[0, 1, 2], [0, 1, 3]], ValueError, "triangles, row 1: index 3 is out of range for 3"),
         ([[0, 1, 2], [0, -1, 2]], ValueError, "triangles, row 1: index -1"),
+        ([[1, 2, 3]], ValueError, "index 3 is out of range for 3 vertices; indices count from 0"),
         ([[0, 1, 2**32]], ValueError, "triangles, row 0: index 4294967296"),
         ([[0, 1, 2**70]], ValueError, "triangles, row 0: index 1180591620717411303424"),
         ([[0, 1, 2.5]], TypeError, "triangles: expected integers"),
@@ -109,6 +110,8 @@ def test_bad_grids():
 def test_bad_files(tmp_path):
     with pytest.raises(FileNotFoundError, match="absent.obj"):
         Surface.load(tmp_path / "absent.obj")
+    with pytest.raises(TypeError, match="not a path; Surface.load reads a file"):
+        Surface(tmp_path / "absent.obj")
     (tmp_path / "bad.obj").write_text("v 0 0 0\nv 0 x 0\n")
     with pytest.raises(ValueError, match="bad.obj: line 2"):
         Surface.load(tmp_path / "bad.obj")

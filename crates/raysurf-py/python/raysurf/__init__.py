@@ -4,6 +4,9 @@
 >>> surface = raysurf.Surface([[0, 0, 0], [4, 0, 0], [0, 4, 0]], [[0, 1, 2]])
 >>> surface.first([[1, 1, 3]], [[1, 1, -1]]).point
 array([[1., 1., 0.]])
+
+`Surface` has the queries, and `Volumes` joins several solids. `holes` and `blocks` take drillholes
+and block models, and `check` lists the flaws of surfaces.
 """
 
 from . import _native
@@ -15,7 +18,7 @@ from ._flaws import Flaws
 from ._holes import holes
 from ._lazy_results import LazyClearance, LazyHits, LazyNearest, LazyPieces
 from ._open3d import RaycastingScene
-from ._records import ResultTable
+from ._result_tables import ResultTable
 from ._results import (
     Clearance,
     Gap,

@@ -19,7 +19,7 @@ def answer(
 
 
 def answer_one(surface: _native.Surface, query: Query, arguments: dict[str, Any]) -> Any:
-    """Does what `answer` does by a shorter way. Returns None unless there is one plain row."""
+    """Works like `answer`, but faster. Returns None unless the batch is one row without options."""
     # The first winding number of a surface orients its triangles, which needs the surface's threads.
     if query.name == "contains" and query.rule != "parity":
         return None

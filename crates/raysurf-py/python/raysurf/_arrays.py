@@ -146,9 +146,10 @@ def grid(corner: Any, cell_size: Any, counts: Any) -> Grid:
     )
 
 
-def rotated_grid(corner: Any, cell_size: Any, counts: Any, *angles: Any) -> RotatedGrid:
-    """`angles` are the azimuth, the dip and the plunge."""
-    return RotatedGrid(*grid(corner, cell_size, counts), _options.angles(*angles))
+def rotated_grid(
+    corner: Any, cell_size: Any, counts: Any, azimuth: Any, dip: Any, plunge: Any
+) -> RotatedGrid:
+    return RotatedGrid(*grid(corner, cell_size, counts), _options.angles(azimuth, dip, plunge))
 
 
 def is_one_number(value: Any) -> bool:
@@ -162,12 +163,14 @@ def indices(value: Any, vertex_count: int) -> NDArray[np.uint32]:
     if array.dtype.kind == "O":
         _refuse_other_types("triangles", array, int | np.integer, "an integer", 0)
     elif array.dtype.kind not in "iu" and array.size:
-        raise TypeError(f"triangles: expected integers, not {array.dtype}")
+        raise TypeError(f"triangles: expected integers, not {array.dtype}; use astype(int)")
     if array.size and not 0 <= int(array.min()) <= int(array.max()) < vertex_count:
         row, corner = np.argwhere((array < 0) | (array >= vertex_count))[0]
+        counts_from_1 = int(array.min()) == 1 and int(array.max()) == vertex_count
+        advice = "; indices count from 0, so subtract 1" if counts_from_1 else ""
         raise ValueError(
             f"triangles, row {row}: index {array[row, corner]} is out of range "
-            f"for {vertex_count} vertices"
+            f"for {vertex_count} vertices{advice}"
         )
     if array.dtype == np.int32:
         array = array.view(np.uint32)
@@ -177,7 +180,7 @@ def indices(value: Any, vertex_count: int) -> NDArray[np.uint32]:
 def as_array(name: str, value: Any, first_row: int = 0) -> NDArray[Any]:
     if isinstance(value, np.ma.MaskedArray) and value.ndim and value.mask.any():
         row = np.argwhere(value.mask)[0, 0] if value.ndim > 1 else 0
-        raise ValueError(f"{name}, row {first_row + row}: a value is masked")
+        raise ValueError(f"{name}, row {first_row + row}: a value is masked; drop or fill that row")
     try:
         array = np.asarray(_readable(value))
     except ValueError as error:
@@ -188,7 +191,7 @@ def as_array(name: str, value: Any, first_row: int = 0) -> NDArray[Any]:
 
 
 def _readable(value: Any) -> Any:
-    """NumPy would take a tensor that has only DLPack, as Open3D's, for a list of objects."""
+    """Converts a tensor that NumPy would mistake for a list of objects, such as Open3D's."""
     if hasattr(value, "__array__"):
         return value
     if hasattr(value, "numpy") and not getattr(value, "is_cuda", False):

@@ -7,22 +7,28 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _native, _options, _records
-from ._mining import _warn
+from . import _arrays, _native, _options, _records, _result_tables
+from ._mining import give_warnings
 from ._named_surfaces import Surfaces, by_name, usable
-from ._records import Choices, Kept, Names
+from ._records import Choices, GradeColumns, Kept, Names
 from ._surface import Surface
 
 
-class _NotPassed(int):
-    """The default of `needles`. It has the released default's value, but asks for exact shares."""
+class _DefaultNeedles(int):
+    """The default of `needles`, which asks for exact shares.
+
+    It equals the number that the released signature has, but can be told from a caller's number.
+    """
 
 
-_NO_NEEDLES = _NotPassed(_native.DEFAULT_NEEDLES)
+_DEFAULT_NEEDLES = _DefaultNeedles(_native.DEFAULT_NEEDLES)
 
 
 class Settings(NamedTuple):
-    """What the job is to do. A surface is an index among the solids, the sheets and the limits."""
+    """What the job is to do. Its surfaces are the `solids`, the `sheets` and then the limits.
+
+    `only_below` and `only_above` are indices among those surfaces.
+    """
 
     solids: int
     sheets: int
@@ -64,7 +70,7 @@ def blocks(
     grades: Names = None,
     missing: float | str | Iterable[float | str] | None = None,
     benches: tuple[float, float] | None = None,
-    needles: int | None = _NO_NEEDLES,
+    needles: int | None = _DEFAULT_NEEDLES,
     columns: Choices = None,
     keep: Names = None,
     decimal: Literal["point", "comma"] | None = None,
@@ -72,14 +78,16 @@ def blocks(
     header: bool | None = None,
     sheet: Names = None,
 ) -> Any:
-    """The table of `raysurf blocks`: each block's domain, and its share in each solid and sheet.
+    """Finds each block's domain and its share in each solid, as the command `raysurf blocks` does.
 
-    The blocks are the rows of `table`, which is as in `holes`, or the cells of a grid with x fastest.
+    The blocks are the rows of `table`, which may be of any kind that `holes` takes. Or they are the
+    cells of the grid that `corner`, `cell_size` and `counts` describe, with x changing fastest.
     Shares are exact volumes unless you pass `needles`. The result's `attrs["volumes"]` has their totals.
 
     Args:
-        solids: As the `surfaces` of `holes`, in their order of priority.
-        cell_size: For a grid, or for a table without sizes.
+        solids: A `Surface` or a path, a list of those, or a dict of them by name. The first has
+            the highest priority.
+        cell_size: The blocks' size, for a grid or for a table without sizes.
         azimuth: The bearing of the blocks' y axis, which points `plunge` below the horizon. `dip`
             then lowers their x axis. A grid turns about its `corner`.
         below: Sheets, such as a terrain. A share is NaN beyond a sheet's edge.
@@ -98,32 +106,32 @@ def blocks(
         needles: If it is passed, shares are estimated with this many vertical needles along each side.
         keep: Columns of the table to add, or "all". A grid has x, y, z, i, j and k.
     """
-    inner, sheets = by_name("solids", solids, "solid"), by_name("below", below, "sheet")
-    named = inner | sheets
-    if len(named) < len(inner) + len(sheets):
+    named_solids, sheets = by_name("solids", solids, "solid"), by_name("below", below, "sheet")
+    named = named_solids | sheets
+    if len(named) < len(named_solids) + len(sheets):
         raise ValueError("a solid and a sheet have the same name; name them in dicts")
-    under = _add_limits(named, len(inner), "only_below", only_below)
-    over = _add_limits(named, len(inner), "only_above", only_above)
+    upper_limits = _add_limits(named, len(named_solids), "only_below", only_below)
+    lower_limits = _add_limits(named, len(named_solids), "only_above", only_above)
     if not named:
-        raise TypeError("pass solids, below, only_below or only_above")
+        raise TypeError("there is no surface; pass solids, below, only_below or only_above")
     if not isinstance(report, bool):
         raise TypeError(f"report: expected True or False, not {report!r}")
     if not report and any(value is not None for value in (density, grades, missing, benches)):
         raise TypeError("density, grades, missing and benches need report=True")
     if not isinstance(density, Real | str | None):
         raise TypeError(f"density: expected a number or a column's name, not {density!r}")
-    is_exact = needles is None or needles is _NO_NEEDLES
+    is_exact = needles is None or needles is _DEFAULT_NEEDLES
     settings = Settings(
-        solids=len(inner),
+        solids=len(named_solids),
         sheets=len(sheets),
-        only_below=under,
-        only_above=over,
+        only_below=upper_limits,
+        only_above=lower_limits,
         exclusive=bool(exclusive),
         needles=None if is_exact else _options.integer("needles", needles, 32),
         cover=bool(cover),
         distance=bool(distance),
         drop_empty=bool(drop_empty),
-        sub_blocks=None if sub_blocks is None else _cells(sub_blocks),
+        sub_blocks=None if sub_blocks is None else _sub_block_counts(sub_blocks),
         report=report,
         benches=None if benches is None else _benches(benches),
         density=None if isinstance(density, str | None) else float(density),
@@ -141,16 +149,15 @@ def blocks(
                 f"a grid has no column {graded[0]}; pass a table, or a number as density"
             )
         model: Any = _arrays.grid(corner, cell_size, counts)
-        of_cells = _records.kept("grid", list("xyzijk"), keep)
+        kept_names = _records.kept("grid", list("xyzijk"), keep)
     elif table is not None and corner is None and counts is None:
-        codes: Any = [] if missing is None else [missing] if np.isscalar(missing) else missing
-        wanted = (graded, [str(code) for code in codes]) if graded else None
+        wanted = GradeColumns(graded, _records.missing_codes(missing)) if graded else None
         read = _records.read("blocks", table, columns, keep, file, wanted)
         model = read.numbers
-        if ("dx" in read.taken) == (cell_size is not None):
-            raise TypeError(
-                "blocks: either the table has sizes, such as dx, dy and dz, or pass cell_size"
-            )
+        if "dx" in read.taken and cell_size is not None:
+            raise TypeError("blocks: the table has the blocks' sizes, so leave out cell_size")
+        if "dx" not in read.taken and cell_size is None:
+            raise TypeError("blocks: the table has no sizes; add dx, dy and dz, or pass cell_size")
         if cell_size is not None:
             model[:, 3:] = _arrays.grid(0, cell_size, 0).cell_size
     else:
@@ -158,25 +165,37 @@ def blocks(
 
     values = [np.array(column, dtype=np.float64) for _, column in read.grades]
     found = _native.blocks(usable(named), model, angles, settings, values)
-    _warn(found["warnings"], named, of_parity=False)
+    give_warnings(found["warnings"], named.values(), uses_parity=False)
     rows, is_row_for_row = found["columns"]["block"], sub_blocks is None and not drop_empty
     if table is None:
-        kept = _of_cells(model, angles, rows, of_cells)
+        kept = _cell_columns(model, angles, rows, kept_names)
     else:
-        kept = read.kept if is_row_for_row else [(name, _take(it, rows)) for name, it in read.kept]
-    result, notices = _records.joined([], _records.with_names(found["columns"]), kept)
+        kept = (
+            read.kept
+            if is_row_for_row
+            else [(name, _result_tables.take(it, rows)) for name, it in read.kept]
+        )
+    result, notices = _result_tables.joined([], _result_tables.with_names(found["columns"]), kept)
     attrs = {"columns_taken": read.taken, "volumes": dict(found["volumes"])}
     if report:
-        own, means, attrs["notes"] = found["report"]
-        of_grades = [(name, mean) for (name, _), mean in zip(read.grades, means, strict=False)]
-        summary, renamed = _records.joined([], _records.with_names(own), of_grades)
-        # pandas compares the `attrs` of frames that it joins, which arrays would not allow.
-        attrs["report"] = {name: np.asarray(column).tolist() for name, column in summary.items()}
+        attrs["notes"] = found["report"]["notes"]
+        attrs["report"], renamed = _report(found["report"], [name for name, _ in read.grades])
         notices += renamed
-    frame = _records.result(result, table, is_row_for_row, notices=read.notices + notices, **attrs)
+    frame = _result_tables.result(
+        result, table, is_row_for_row, notices=read.notices + notices, **attrs
+    )
     if sub_blocks is None and drop_empty and not isinstance(frame, dict):
         frame.index = table.index.take(rows)
     return frame
+
+
+def _report(found: dict[str, Any], grades: list[str]) -> tuple[dict[str, list[Any]], list[str]]:
+    """Returns the report's columns, and a notice for each grade that had to be renamed."""
+    # The last of `grades` may be the density, which has no mean.
+    means = list(zip(grades, found["grades"], strict=False))
+    columns, notices = _result_tables.joined([], _result_tables.with_names(found["columns"]), means)
+    # pandas compares the `attrs` of frames that it joins, which arrays would not allow.
+    return {name: np.asarray(column).tolist() for name, column in columns.items()}, notices
 
 
 def _add_limits(
@@ -195,7 +214,7 @@ def _add_limits(
     return indices
 
 
-def _cells(counts: Any) -> list[int]:
+def _sub_block_counts(counts: Any) -> list[int]:
     """One number stands for three equal ones."""
     three = [counts] * 3 if _arrays.is_one_number(counts) else list(counts)
     if len(three) != 3:
@@ -209,12 +228,7 @@ def _benches(given: Any) -> list[float]:
     return [float(number) for number in given]
 
 
-def _take(column: Any, rows: NDArray[np.int64]) -> Any:
-    """A column of pandas keeps its type."""
-    return (column if hasattr(column, "take") else np.asarray(column)).take(rows)
-
-
-def _of_cells(
+def _cell_columns(
     grid: _arrays.Grid, angles: list[float], cells: NDArray[np.int64], names: list[str]
 ) -> Kept:
     """Returns the `names` among the cells' centres x, y, z and their indices i, j, k."""

@@ -6,7 +6,7 @@ from ._named_surfaces import Surfaces, by_name, usable
 
 
 def check(surfaces: Surfaces) -> Flaws:
-    """The table of `raysurf check`: each surface's flaws, and where two pass through each other.
+    """Lists each surface's flaws, and where two surfaces cross, as the command `raysurf check` does.
 
     Args:
         surfaces: A `Surface` or a path, a list of those, or a dict of them by name.

@@ -43,7 +43,7 @@ class _Marked(NamedTuple):
 
 
 def on_device(array: Any) -> Any:
-    """Has a query leave `array` on its GPU although NumPy can copy it, as with Numba and JAX.
+    """Marks an array of Numba or JAX, so that a query reads it on its GPU and does not copy it.
 
     CuPy's and PyTorch's arrays need no such mark.
     """
@@ -65,7 +65,7 @@ def marked_or_copied(value: Any) -> Any:
         return _Marked(value)
 
 
-def stays(value: Any) -> bool:
+def is_marked(value: Any) -> bool:
     """Whether `value` is marked to be read on its GPU."""
     return isinstance(value, _Marked)
 
@@ -76,13 +76,13 @@ def answer(surface: _native.Surface, query: Query, arguments: dict[str, Any]) ->
             "this build of raysurf has no CUDA engine, so it needs arrays on the host"
         )
     if query.name not in ("any", "count", "first", "all", "contains"):
-        raise TypeError(f"{query.name} needs arrays on the host")
+        raise TypeError(f"{query.name} needs arrays on the host; copy them from the GPU first")
     if "skip" in arguments:
         raise TypeError("skip: skipping triangles needs arrays on the host")
     if "directions" in arguments:
         raise TypeError("directions: rays need arrays on the host; on a GPU, pass starts and ends")
     arrays = {
-        name: _layout(name, value.array) if stays(value) else _arrays.as_array(name, value)
+        name: _layout(name, value.array) if is_marked(value) else _arrays.as_array(name, value)
         for name, value in arguments.items()
     }
     shapes = {name: array.shape for name, array in arrays.items()}
@@ -90,8 +90,8 @@ def answer(surface: _native.Surface, query: Query, arguments: dict[str, Any]) ->
         length = _arrays.point_count("points", shapes["points"])
     else:
         length = _arrays.batch_length(shapes)
-    sides = [side for name, array in arrays.items() for side in _sides(name, array)]
-    found = surface.answer_on_device(query, sides, length)
+    point_lists = [points for name, array in arrays.items() for points in _point_lists(name, array)]
+    found = surface.answer_on_device(query, point_lists, length)
     if isinstance(found, dict):
         return DeviceHits({name: DeviceArray(found[name]) for name in ("segment", *query.fields)})
     return DeviceArray(found)
@@ -158,7 +158,7 @@ def _by_dlpack(array: Any, device: int) -> tuple[Any, ...]:
 def _by_interface(name: str, array: Any) -> tuple[Any, ...]:
     interface = array.__cuda_array_interface__
     if interface.get("mask") is not None:
-        raise ValueError(f"{name}: the array is masked")
+        raise ValueError(f"{name}: the array is masked; drop or fill the masked rows")
     # Before version 3 there was no stream to name, and libraries worked on the default one.
     stream = interface.get("stream") if interface["version"] >= 3 else DEFAULT_STREAM
     if stream == 0:
@@ -167,7 +167,7 @@ def _by_interface(name: str, array: Any) -> tuple[Any, ...]:
     return address or 0, shape, interface.get("strides"), type_name, stream, array
 
 
-def _sides(name: str, array: Any) -> list[Any]:
+def _point_lists(name: str, array: Any) -> list[Any]:
     """Returns the points of one argument, or the starts and the ends of whole segments."""
     if not isinstance(array, _Layout):
         return [_arrays.points(name, array)]

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from . import _arrays, _native, _records
+from . import _arrays, _native, _result_tables
 from ._results import ArrayTable, ColumnAttribute
 
 
@@ -39,7 +39,7 @@ class Flaws(ArrayTable):
     def write(self, path: str | os.PathLike[str]) -> None:
         """Writes the flaws as lines to an .obj, .dxf or .vtp file, with a layer for each kind."""
         if not isinstance(self.flaw, np.ndarray):
-            raise TypeError("this is one row and not a table; select it as flaws[[row]]")
+            raise TypeError("write needs a table, not one row; select the row as flaws[[row]]")
         lines = [_arrays.points("line", line).astype(np.float64, copy=False) for line in self.line]
         names = [name for name in self if name != "line"]
         columns = [(name, np.asarray(self[name]).tolist()) for name in names]
@@ -47,7 +47,8 @@ class Flaws(ArrayTable):
 
 
 def find(named: list[tuple[str, _native.Surface]]) -> Flaws:
+    """Lists the flaws of the surfaces, each of which comes with its name."""
     columns = _native.check(named)
     points, ends = columns.pop("line")
     lines = (points[start:end] for start, end in pairwise([0, *ends]))
-    return Flaws(_records.with_names(columns), line=np.fromiter(lines, object, len(ends)))
+    return Flaws(_result_tables.with_names(columns), line=np.fromiter(lines, object, len(ends)))

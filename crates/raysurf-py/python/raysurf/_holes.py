@@ -8,11 +8,11 @@ from typing import Any, Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native, _options, _records
-from ._mining import _warn
+from . import _native, _options, _records, _result_tables
+from ._mining import give_warnings
 from ._named_surfaces import Surfaces, by_name, usable
 from ._options import Rule
-from ._records import Choices, Kept, Names, Records
+from ._records import Choices, GradeColumns, Kept, Names, Records
 
 Mode = Literal["pierces", "intervals", "samples", "composites", "clearance", "traces"]
 ShortLast = Literal["keep", "merge", "drop"]
@@ -65,20 +65,23 @@ def holes(
     within: float | None = None,
     output: str | os.PathLike[str] | None = None,
 ) -> Any:
-    """The table of `raysurf holes`: pierce points, intervals, samples, composites, clearances or traces.
+    """Finds where drillholes meet surfaces, and returns the table of the command `raysurf holes`.
 
     Each table is a DataFrame, a dict of columns, a structured array or a file's path. The result is
-    a DataFrame if the collars are, or for "samples" the samples, and otherwise a dict of arrays. Its
-    `attrs` tell the "columns_taken", the sign that is "down", and any "notices".
+    a DataFrame if the collars are one, and otherwise a dict of arrays. In the mode "samples", the
+    samples decide that. Its `attrs` have the "columns_taken", the sign that is "down", and "notices".
 
     Args:
         surfaces: A `Surface` or a path, a list of those, or a dict of them by name. The mode
             "traces" takes `None`.
+        mode: What the rows are: "pierces", "intervals", "samples", "composites", "clearance" or
+            "traces".
         down: The sign of a dip that points down. By default it is the sign that all dips have.
-        collar_columns: Columns that lack the usual names, as in {"hole": "Number"}. `None` for
-            a name takes no column.
+        collar_columns: The columns that lack the usual names, as in {"hole": "Number"}. `None`
+            in place of a name takes no column. `survey_columns` and `sample_columns` are alike.
         keep: Columns of the collars to add, or "all".
-        decimal: With `encoding`, `header` and `sheet`, what a table's file leaves open.
+        decimal: The decimal mark of a table's file, if raysurf cannot tell it. `encoding`,
+            `header` and `sheet` likewise say how to read a file.
         exclusive: For intervals, gives each depth only to the first solid that has it.
         true_thickness: For intervals, adds the thickness square to the walls.
         cut: For samples, cuts each at the contacts, into a row for each side.
@@ -99,21 +102,20 @@ def holes(
         raise ValueError(f"down: expected 'positive' or 'negative', not {down!r}")
     if short_last not in (*get_args(ShortLast), None):
         raise ValueError(f"short_last: expected 'keep', 'merge' or 'drop', not {short_last!r}")
-    codes: Any = [] if missing is None else [missing] if np.isscalar(missing) else missing
     job = Job(
-        mode,
-        _options.rule(rule),
-        bool(exclusive),
-        bool(true_thickness),
-        bool(cut),
-        bool(distance),
-        _number("length", length),
-        short_last,
-        _number("min_length", min_length),
-        [str(name) for name in _records.listed(grades)],
-        [str(code) for code in codes],
-        _number("within", within),
-        output is not None,
+        mode=mode,
+        rule=_options.rule(rule),
+        exclusive=bool(exclusive),
+        true_thickness=bool(true_thickness),
+        cut=bool(cut),
+        distance=bool(distance),
+        length=_number("length", length),
+        short_last=short_last,
+        min_length=_number("min_length", min_length),
+        grades=[str(name) for name in _records.listed(grades)],
+        missing=_records.missing_codes(missing),
+        within=_number("within", within),
+        as_lines=output is not None,
     )
     named = by_name("surfaces", surfaces, "surface")
     _native.check_hole_job(job, bool(named), samples is not None)
@@ -123,31 +125,30 @@ def holes(
         read["surveys"] = _records.read("surveys", surveys, survey_columns, None, file)
     if samples is not None:
         every = _records.EVERY_COLUMN if mode in ("samples", "composites") else None
-        wanted = (job.grades, job.missing) if job.grades else None
+        wanted = GradeColumns(job.grades, job.missing) if job.grades else None
         read["samples"] = _records.read("samples", samples, sample_columns, every, file, wanted)
     records = [read.get(kind, _records.NO_RECORDS) for kind in ("collars", "surveys", "samples")]
+    collar_records, _, sample_records = records
     rows = [(table.holes, table.numbers) for table in records]
-    found = _native.holes(usable(named), rows, list(records[2].grades), job, down)
+    found = _native.holes(usable(named), rows, list(sample_records.grades), job, down)
     has_solids = mode in ("intervals", "samples", "composites")
-    _warn(found["warnings"], named, of_parity=has_solids and rule == "parity")
+    give_warnings(found["warnings"], named.values(), uses_parity=has_solids and rule == "parity")
 
-    columns = _records.with_names(found["columns"])
+    columns = _result_tables.with_names(found["columns"])
     if mode != "samples":
-        columns["hole"] = records[0].given_holes[columns["hole"]]
-    before = _of_samples(records[2], found["parts"]) if mode == "samples" else []
-    after = [(name, _at_rows(column, found["collar_rows"])) for name, column in records[0].kept]
-    result, notices = _records.joined(before, columns, after)
+        columns["hole"] = collar_records.given_holes[columns["hole"]]
+    before = _sample_columns(sample_records, found["parts"]) if mode == "samples" else []
+    after = [(name, _at_rows(column, found["collar_rows"])) for name, column in collar_records.kept]
+    result, notices = _result_tables.joined(before, columns, after)
     if output is not None:
-        hole = records[2].kept_places["hole"] if before else 0
-        are_names = [at == hole or name in ("surface", "domain") for at, name in enumerate(result)]
-        values = map(_attribute, result.values(), are_names)
-        attributes = list(zip(map(str, result), values, strict=True))
-        layer = list(result).index(found["layer"])
-        _native.write_lines(os.fsdecode(output), found["lines"], attributes, layer)
-    return _records.result(
+        hole_column = sample_records.kept_places["hole"] if before else 0
+        layer_column = list(result).index(found["layer"])
+        attributes = _attributes(result, hole_column)
+        _native.write_lines(os.fsdecode(output), found["lines"], attributes, layer_column)
+    return _result_tables.result(
         result,
         samples if mode == "samples" else collars,
-        has_its_rows=mode == "samples" and not cut,
+        keeps_index=mode == "samples" and not cut,
         columns_taken={kind: table.taken for kind, table in read.items()},
         down=found["down"],
         notices=[notice for table in records for notice in table.notices] + notices,
@@ -160,16 +161,12 @@ def _number(name: str, value: Any) -> float | None:
     return None if value is None else float(value)
 
 
-def _of_samples(samples: Records, parts: list[NDArray[Any]] | None) -> Kept:
+def _sample_columns(samples: Records, parts: list[NDArray[Any]] | None) -> Kept:
     """Returns the samples' own columns. If they were cut, each of the `parts` has its own depths."""
     if parts is None:
         return samples.kept
     rows, *depths = parts
-    # The arrays of pandas keep their types through `take`.
-    kept = [
-        (name, (column if hasattr(column, "take") else np.asarray(column)).take(rows))
-        for name, column in samples.kept
-    ]
+    kept = [(name, _result_tables.take(column, rows)) for name, column in samples.kept]
     for role, column in zip(("from", "to"), depths, strict=True):
         at = samples.kept_places[role]
         kept[at] = (kept[at][0], column)
@@ -183,8 +180,16 @@ def _at_rows(column: Any, rows: NDArray[Any]) -> NDArray[Any]:
     return found.take(rows)
 
 
+def _attributes(table: dict[Any, Any], hole_column: int) -> list[tuple[str, list[Any]]]:
+    """Returns the columns for a file of lines. Names stay text, even if they look like numbers."""
+    return [
+        (str(name), _attribute(column, at == hole_column or name in ("surface", "domain")))
+        for at, (name, column) in enumerate(table.items())
+    ]
+
+
 def _attribute(column: Any, has_names: bool) -> list[Any]:
-    """Returns a column for a file of lines: as numbers if it has only those, and otherwise as text."""
+    """Returns a column as numbers if it has only those, and otherwise as text."""
     values = np.asarray(column)
     if values.dtype.kind in "iuf" and not has_names:
         return list(values.tolist())

@@ -1,4 +1,4 @@
-"""Batches with several leading axes, as an image has. They are asked as rows, in C order."""
+"""Batches with several leading axes, as an image has. They are flattened into rows, in C order."""
 
 import math
 from typing import Any
@@ -18,17 +18,17 @@ def as_rows(arguments: dict[str, Any], lazy_type: Any) -> tuple[dict[str, Any], 
         for name, value in arguments.items()
     }
     leading = {name: _leading_axes(name, array.shape) for name, array in arrays.items()}
-    of_points = [axes for name, axes in leading.items() if name not in _arrays.PER_ROW]
-    if max(map(len, of_points)) < 2:
+    point_axes = [axes for name, axes in leading.items() if name not in _arrays.PER_ROW]
+    if max(map(len, point_axes)) < 2:
         return arrays, None
-    if (skip := leading.get("skip", ()))[max(map(len, of_points)) :] == (2,):
+    if (skip := leading.get("skip", ()))[max(map(len, point_axes)) :] == (2,):
         # One axis more than the rows have makes pairs of triangles.
         leading["skip"] = skip[:-1]
     try:
         shape = np.broadcast_shapes(*leading.values())
     except ValueError:
         found = " and ".join(f"{name} {array.shape}" for name, array in arrays.items())
-        raise ValueError(f"the shapes of {found} do not go together") from None
+        raise ValueError(f"the shapes of {found} do not go together; they must broadcast") from None
 
     def rows(array: Any, axes: Shape) -> Any:
         row = array.shape[len(axes) :]

@@ -95,15 +95,17 @@ def _aligned(arguments: dict[str, Any]) -> tuple[dict[str, Any], tuple[int, ...]
     for name, value in arguments.items():
         rows = value if isinstance(value, da.Array) else _arrays.as_array(name, value)
         if any(math.isnan(length) for length in rows.shape):
-            raise ValueError(f"{name}: its rows cannot be numbered; call compute_chunk_sizes()")
+            raise ValueError(
+                f"{name}: the sizes of its chunks are unknown; call compute_chunk_sizes()"
+            )
         arrays[name] = rows
     length = _arrays.batch_length({name: rows.shape for name, rows in arrays.items()})
     arrays = {
         name: rows[None] if rows.shape == (3,) and name not in _arrays.PER_ROW else rows
         for name, rows in arrays.items()
     }
-    leaders = [rows for rows in arrays.values() if isinstance(rows, da.Array)]
-    lengths = next((rows.chunks[0] for rows in leaders if len(rows) == length), (length,))
+    lazy_arrays = [rows for rows in arrays.values() if isinstance(rows, da.Array)]
+    lengths = next((rows.chunks[0] for rows in lazy_arrays if len(rows) == length), (length,))
 
     def cut(rows: Any) -> Any:
         chunks = (lengths if len(rows) == length else -1, *[-1] * (rows.ndim - 1))

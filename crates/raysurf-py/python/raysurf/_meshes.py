@@ -1,5 +1,6 @@
 """Other libraries' meshes, recognised without importing those."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,9 @@ def unpack(mesh: Any) -> tuple[Any, Any, Any]:
             return mesh.vertices, getattr(mesh, faces), None
     if hasattr(mesh, "to_legacy") and hasattr(mesh, "triangle"):
         return unpack(mesh.to_legacy())
-    advice = "pass its to_mesh()" if hasattr(mesh, "to_mesh") else "Surface.load reads a file"
+    if isinstance(mesh, str | os.PathLike):
+        raise TypeError("expected vertices and triangles, not a path; Surface.load reads a file")
+    advice = "pass its to_mesh()" if hasattr(mesh, "to_mesh") else "pass the triangles too"
     raise TypeError(
         "expected vertices and triangles, or a trimesh.Trimesh, a pyvista.PolyData or Open3D's "
         f"TriangleMesh, not {type(mesh).__name__} alone; {advice}"

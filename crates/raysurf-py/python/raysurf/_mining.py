@@ -1,16 +1,19 @@
-"""What `holes` and `blocks` share."""
+"""Gives the warnings of `holes` and `blocks`."""
 
 import warnings
+from collections.abc import Iterable
 
 from . import _warnings
 from ._surface import Surface
 
 
-def _warn(problems: list[tuple[str, str]], named: dict[str, Surface], of_parity: bool) -> None:
-    """Gives a job's warnings, each of which is a class's name and a text, and its surfaces'."""
+def give_warnings(
+    problems: list[tuple[str, str]], surfaces: Iterable[Surface], uses_parity: bool
+) -> None:
+    """Gives a job's warnings, and then its surfaces'. A problem is a class's name and a text."""
     for kind, message in problems:
         warnings.warn(message, getattr(_warnings, kind), stacklevel=3)
-    for surface in named.values():
+    for surface in surfaces:
         surface._pass_on_notices(stacklevel=4)
-        if of_parity:
+        if uses_parity:
             surface._warn_of_rule("parity", stacklevel=4)

@@ -26,7 +26,7 @@ def by_name(argument: str, value: Any, noun: str, **options: Any) -> dict[str, S
     named = {}
     for name, surface in pairs:
         if name in named:
-            raise ValueError(f"{argument}: two are called {name!r}; name them in a dict")
+            raise ValueError(f"{argument}: two surfaces are called {name!r}; name them in a dict")
         if not (isinstance(surface, Surface) or _is_path(surface)):
             raise TypeError(
                 f"{argument}: expected a Surface or a path, not {type(surface).__name__}"
@@ -45,4 +45,5 @@ def _is_path(value: Any) -> bool:
 
 
 def usable(named: dict[str, Surface]) -> list[tuple[str, _native.Surface]]:
+    """Returns the surfaces in the form that the extension module takes."""
     return [(name, surface._usable()) for name, surface in named.items()]

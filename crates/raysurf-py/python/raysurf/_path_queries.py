@@ -43,8 +43,8 @@ class PathQueries(Queries):
     def pieces(self, starts: Any, ends: Any = None, *, rule: Rule = "winding") -> Any:
         """Cuts each segment into the parts that are inside, outside and in the surface.
 
-        Neighbours with one location are merged, so a graze splits nothing. Takes starts and ends,
-        or whole segments. For `rule`, see `contains`.
+        Neighbouring parts with one location are merged, so a graze splits nothing. Takes starts and
+        ends, or whole segments. For `rule`, see `contains`.
         """
         return self._ask(Query("pieces", Pieces, rule=_options.rule(rule)), named(starts, ends))
 
@@ -63,8 +63,8 @@ class PathQueries(Queries):
     def clearance(self, starts: Any, ends: Any = None, *, within: float | None = None) -> Any:
         """The distance from each segment to the surface, if it is no more than `within`.
 
-        The triangle is the lowest of those that are exactly nearest, and the distance is 0 exactly
-        when the segment touches the surface. This query runs on the CPU, whatever the engine.
+        The distance is 0 exactly when the segment touches the surface. If several triangles are exactly
+        as near, `triangle` is the lowest of their indices. This query always runs on the CPU.
         """
         query = Query("clearance", Clearance, within=_options.within(within))
         return self._ask(query, named(starts, ends))

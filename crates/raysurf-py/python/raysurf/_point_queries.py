@@ -13,12 +13,14 @@ from ._queries import DaskArray, GpuArray, Queries
 from ._results import Location, Nearest
 
 
-class _Unchosen(str):
-    """A default that can be told from the same word when a caller passes it."""
+class _DefaultRule(str):
+    """The default `rule` of a signed distance, by which a sheet is negative on its lower side.
+
+    It equals the "winding" that the released signature has, but can be told from a caller's word.
+    """
 
 
-# The released default is "winding", but only a caller who asks for that rule gets it on a sheet.
-_WINDING_OR_SIDE = cast(Rule, _Unchosen("winding"))
+_DEFAULT_RULE = cast(Rule, _DefaultRule("winding"))
 
 
 class PointQueries(Queries):
@@ -29,12 +31,12 @@ class PointQueries(Queries):
     @overload
     def contains(self, points: ArrayLike, *, rule: Rule = "parity") -> NDArray[np.uint8]: ...
     def contains(self, points: Any, *, rule: Rule = "parity") -> Any:
-        """The `Location` of each point. It is no mask: `inside` gives one.
+        """The `Location` of each point. To select points, use `inside`, which gives a mask.
 
-        By "parity", inside means that an odd number of triangles is straight above (+z). Where that
-        may mislead, there is a `ParityWarning` the first time. By "winding", it means that the
-        triangles surround the point, which suits solids with gaps, overlaps or duplicates. A flaw
-        that still leaves the inside in doubt gives a `FlawWarning` the first time.
+        By the rule "parity", a point is inside if an odd number of triangles is straight above it
+        (+z). By "winding", it is inside if the triangles surround it, which suits solids with gaps,
+        overlaps or duplicates. If the rule may mislead on this surface, its first use gives a
+        `ParityWarning` or a `FlawWarning`.
         """
         return self._ask(Query("contains", rule=_options.rule(rule)), {"points": points})
 
@@ -47,9 +49,10 @@ class PointQueries(Queries):
         self, points: ArrayLike | GpuArray, *, rule: Rule = "winding", surface: bool = False
     ) -> NDArray[np.bool_]: ...
     def inside(self, points: Any, *, rule: Rule = "winding", surface: bool = False) -> Any:
-        """Whether each point is inside, or with `surface` also on the surface, as a mask on the host.
+        """Whether each point is inside. With `surface=True`, a point on the surface counts too.
 
-        For `rule`, see `contains`. What is below an open terrain is inside by "parity" alone.
+        For `rule`, see `contains`. To count what is below an open terrain, pass "parity". For points
+        on a GPU, the mask is still a NumPy array.
         """
         found = self._ask(Query("contains", rule=_options.rule(rule)), {"points": points})
         locations = found.to_numpy() if isinstance(found, DeviceArray) else found
@@ -76,7 +79,7 @@ class PointQueries(Queries):
 
         The angles, in degrees, turn the grid about `corner`. Its y axis gets the bearing `azimuth`,
         clockwise from north, and points `plunge` below the horizon. `dip` tilts the grid about that
-        axis, and lowers its x axis. With a dip or a plunge, it is only as fast as `contains`.
+        axis, and lowers its x axis. With a dip or a plunge, this is only as fast as `contains`.
         """
         query = Query("contains_grid", rule=_options.rule(rule))
         grid = _arrays.rotated_grid(corner, cell_size, counts, azimuth, dip, plunge)
@@ -89,7 +92,7 @@ class PointQueries(Queries):
     def nearest(self, points: Any, *, within: float | None = None) -> Any:
         """The point of the surface that is nearest to each point, if it is no further than `within`.
 
-        The triangle is the lowest of those that are exactly nearest.
+        If several triangles are exactly as near, `triangle` is the lowest of their indices.
         """
         return self._ask(
             Query("nearest", Nearest, within=_options.within(within)), {"points": points}
@@ -113,14 +116,14 @@ class PointQueries(Queries):
 
     @overload
     def signed_distance(
-        self, points: DaskArray, *, rule: Rule = _WINDING_OR_SIDE, within: float | None = None
+        self, points: DaskArray, *, rule: Rule = _DEFAULT_RULE, within: float | None = None
     ) -> Any: ...
     @overload
     def signed_distance(
-        self, points: ArrayLike, *, rule: Rule = _WINDING_OR_SIDE, within: float | None = None
+        self, points: ArrayLike, *, rule: Rule = _DEFAULT_RULE, within: float | None = None
     ) -> NDArray[np.float64]: ...
     def signed_distance(
-        self, points: Any, *, rule: Rule = _WINDING_OR_SIDE, within: float | None = None
+        self, points: Any, *, rule: Rule = _DEFAULT_RULE, within: float | None = None
     ) -> Any:
         """Each point's distance from the surface, which is negative inside by `rule`.
 
@@ -135,7 +138,7 @@ class PointQueries(Queries):
         cell_size: ArrayLike,
         counts: ArrayLike,
         *,
-        rule: Rule = _WINDING_OR_SIDE,
+        rule: Rule = _DEFAULT_RULE,
         within: float | None = None,
         azimuth: float = 0.0,
         dip: float = 0.0,
@@ -147,5 +150,5 @@ class PointQueries(Queries):
 
 
 def _signed(name: str, rule: Rule, within: float | None) -> Query:
-    chosen = None if isinstance(rule, _Unchosen) else _options.rule(rule)
+    chosen = None if isinstance(rule, _DefaultRule) else _options.rule(rule)
     return Query(name, rule=chosen, within=_options.within(within))

@@ -1,8 +1,7 @@
-"""Tables of drillholes and blocks, from a DataFrame, a dict, a structured array or a file."""
+"""Reads tables of drillholes and blocks from a DataFrame, a dict, a structured array or a file."""
 
 import functools
 import math
-import operator
 import os
 import sys
 from collections.abc import Iterable, Mapping
@@ -19,19 +18,8 @@ Names = str | Iterable[str] | None
 Kept = list[tuple[Any, Any]]
 # As `keep`, this stands for every column, even if one is called "all".
 EVERY_COLUMN = ("all",)
-# The most roles with numbers that a table has.
+# No table has more columns of numbers with a role than this. Blocks have a centre and a size.
 NUMBERS = 6
-
-
-class ResultTable(dict[str, NDArray[Any]]):
-    """A dict of columns. Like a DataFrame, it has `attrs`."""
-
-    attrs: dict[str, Any]
-
-    def __missing__(self, name: str) -> NDArray[Any]:
-        if f"input_{name}" not in self:
-            raise KeyError(name)
-        return self[f"input_{name}"]
 
 
 class FileOptions(NamedTuple):
@@ -41,6 +29,13 @@ class FileOptions(NamedTuple):
     encoding: str | None
     header: bool | None
     sheets: list[str]
+
+
+class GradeColumns(NamedTuple):
+    """The columns to read as grades, and the codes that stand for a missing value in them."""
+
+    names: list[str]
+    missing_codes: list[str]
 
 
 class Records(NamedTuple):
@@ -78,15 +73,21 @@ def listed(names: Names) -> list[str]:
     return [] if names is None else [names] if isinstance(names, str) else list(names)
 
 
+def missing_codes(missing: Any) -> list[str]:
+    """Returns the keyword `missing` as a list of texts."""
+    codes: Any = [] if missing is None else [missing] if np.isscalar(missing) else missing
+    return [str(code) for code in codes]
+
+
 def read(
     kind: str,
     table: Any,
     choices: Choices,
     keep: Names,
     file: FileOptions,
-    grades: tuple[list[str], list[str]] | None = None,
+    grades: GradeColumns | None = None,
 ) -> Records:
-    """Reads a table. `grades` names some columns, and the codes for a missing value in them."""
+    """Reads a table. `kind` is "collars", "surveys", "samples" or "blocks"."""
     chosen = [f"{role}={'' if name is None else name}" for role, name in (choices or {}).items()]
     if isinstance(table, str | os.PathLike):
         path = os.fsdecode(table)
@@ -108,7 +109,7 @@ def read(
     roles = {role: names[at] for role, at in places if at is not None}
     lengths = {len(column) for column in columns.values()}
     if len(lengths) > 1:
-        raise ValueError(f"{kind}: the columns differ in length")
+        raise ValueError(f"{kind}: the columns differ in length: they have {sorted(lengths)} rows")
     given = np.asarray(columns[roles["hole"]]) if "hole" in roles else np.empty(0)
     holes = [_hole(kind, row, value) for row, value in enumerate(given.tolist())]
     numbers = np.full((lengths.pop(), NUMBERS), np.nan)
@@ -121,7 +122,7 @@ def read(
     kept_places = {
         role: kept_names.index(name) for role, name in roles.items() if name in kept_names
     }
-    values = _grades(kind, list(columns.items()), holes, *grades) if grades else []
+    values = _grades(kind, list(columns.items()), holes, grades) if grades else []
     return Records(taken_names, holes, numbers, given, kept_columns, [], kept_places, values)
 
 
@@ -132,12 +133,13 @@ def texts(values: NDArray[Any]) -> list[str]:
 
 
 def _grades(
-    kind: str, columns: Kept, holes: list[str], names: list[str], missing: list[str]
+    kind: str, columns: Kept, holes: list[str], wanted: GradeColumns
 ) -> list[tuple[str, list[float]]]:
     header = [str(name) for name, _ in columns]
     grades = []
-    for at in _native.find_grades(kind, header, names):
+    for at in _native.find_grades(kind, header, wanted.names):
         values = np.asarray(columns[at][1])
+        # Any other column goes through text, so that a float32 has the value that it prints as.
         is_plain = values.dtype == np.float64 and not np.isinf(values).any()
         cells = (
             values.tolist()
@@ -145,7 +147,8 @@ def _grades(
             else texts(values.astype(str) if values.dtype.kind == "f" else values)
         )
         place = functools.partial(_place, kind, holes=holes)
-        grades.append((header[at], _native.parse_grade(header[at], cells, missing, place)))
+        parsed = _native.parse_grade(header[at], cells, wanted.missing_codes, place)
+        grades.append((header[at], parsed))
     return grades
 
 
@@ -162,65 +165,6 @@ def kept(kind: str, names: list[Any], keep: Names) -> list[Any]:
     return [names[at] for at in _native.find_kept(kind, [str(name) for name in names], wanted)]
 
 
-def with_names(columns: dict[str, Any]) -> dict[str, Any]:
-    """Looks up each column that is a pair of names and indices. The index -1 is the empty name."""
-    for key, column in columns.items():
-        if isinstance(column, tuple):
-            names, indices = column
-            columns[key] = np.array([*names, ""], dtype=object).take(indices)
-    return columns
-
-
-def joined(before: Kept, results: dict[str, Any], after: Kept) -> tuple[dict[Any, Any], list[str]]:
-    """Puts kept columns around the `results`. Also returns a notice for each that is renamed."""
-    names, notices = _native.name_kept(list(results), [str(name) for name, _ in before + after])
-    renamed = [
-        (name if str(name) == free else free, column)
-        for (name, column), free in zip(before + after, names, strict=True)
-    ]
-    return dict(renamed[: len(before)]) | results | dict(renamed[len(before) :]), notices
-
-
-def result(columns: dict[Any, Any], like: Any, has_its_rows: bool, **attrs: Any) -> Any:
-    """Returns a DataFrame if `like` is one, and with its index if the result `has_its_rows`."""
-    pandas = sys.modules.get("pandas")
-    if pandas is not None and isinstance(like, pandas.DataFrame):
-        is_renamed = any(str(name).startswith("input_") for name in columns)
-        frame = _frame_with_input_names(pandas.DataFrame) if is_renamed else pandas.DataFrame
-        table = frame(columns, index=like.index if has_its_rows else None)
-    else:
-        table = ResultTable({name: np.asarray(column) for name, column in columns.items()})
-    table.attrs = attrs
-    return table
-
-
-@functools.cache
-def _frame_with_input_names(frame: Any) -> Any:
-    """Makes a kind of DataFrame in which `Domain` still finds the column `input_Domain`.
-
-    Released programs read such a column by its name in the input, as they can in a `ResultTable`.
-    """
-
-    class DataFrame(frame):  # type: ignore[misc]
-        def _find(self, key: Any) -> Any:
-            if isinstance(key, list):
-                return [self._find(name) for name in key]
-            is_missing = isinstance(key, str) and key not in self.columns
-            return f"input_{key}" if is_missing and f"input_{key}" in self.columns else key
-
-        def __getitem__(self, key: Any) -> Any:
-            return super().__getitem__(self._find(key))
-
-        def __getattr__(self, name: str) -> Any:
-            return super().__getattr__(name if name.startswith("_") else self._find(name))
-
-        def __reduce__(self) -> Any:
-            # A copy is a plain DataFrame, which any release can unpickle.
-            return operator.getitem, ([self.copy(deep=False)], 0)
-
-    return DataFrame
-
-
 def _columns(kind: str, table: Any) -> dict[Any, Any]:
     names = getattr(getattr(table, "dtype", None), "names", None) or getattr(table, "columns", None)
     if names is None and not isinstance(table, Mapping):
@@ -230,7 +174,7 @@ def _columns(kind: str, table: Any) -> dict[Any, Any]:
         )
     names = list(table if names is None else names)
     if len(set(names)) < len(names):
-        raise ValueError(f"{kind}: two columns have the same name")
+        raise ValueError(f"{kind}: two columns have the same name; rename one of them")
     # A Series gives its array, so that no index has to be matched.
     return {name: getattr(table[name], "array", table[name]) for name in names}
 

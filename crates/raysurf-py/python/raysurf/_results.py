@@ -68,9 +68,11 @@ class AlongRows(Table[Column]):
 class OnTriangles(Table[Column]):
     __slots__ = ()
 
-    triangle = ColumnAttribute("The triangle's index. A point on several triangles has the lowest.")
+    triangle = ColumnAttribute(
+        "The triangle's index. If several share the point, it is the lowest."
+    )
     distance = ColumnAttribute(
-        "The Euclidean distance from the start or the given point; along a polyline, its length."
+        "The distance from the start, or from the given point. A polyline's is measured along it."
     )
     x = ColumnAttribute("The point's first coordinate.")
     y = ColumnAttribute("The point's second coordinate.")
@@ -84,7 +86,9 @@ class HitColumns(AlongRows[Column], OnTriangles[Column]):
 
     def _column(self, name: str) -> Column:
         if name not in self and name not in ("segment", "polyline"):
-            raise AttributeError(f"these hits have no column {name!r}; ask for it in `fields`")
+            raise AttributeError(
+                f"these hits have no column {name!r}; ask for it with the query's fields="
+            )
         return super()._column(name)
 
     t = ColumnAttribute(
@@ -114,7 +118,16 @@ class ArrayTable(SelectableTable[NDArray[Any]]):
         return next((column.size for column in self.values()), 0)
 
 
-class Hits(HitColumns[NDArray[Any]], ArrayTable):
+class PointTable(ArrayTable):
+    __slots__ = ()
+
+    @property
+    def point(self) -> NDArray[np.float64]:
+        """x, y and z as a new array, along its last axis."""
+        return np.stack([self._column(axis) for axis in "xyz"], axis=-1)
+
+
+class Hits(HitColumns[NDArray[Any]], PointTable):
     """A dict of columns, with a row for each hit and none for a miss.
 
     Each column is also an attribute. `pandas.DataFrame(hits)` makes a table of them, `hits.size` is
@@ -140,11 +153,6 @@ class Hits(HitColumns[NDArray[Any]], ArrayTable):
         return columns
 
     @property
-    def point(self) -> NDArray[np.float64]:
-        """x, y and z as a new array of shape (hits, 3)."""
-        return np.stack([self.x, self.y, self.z], axis=-1)
-
-    @property
     def normal(self) -> NDArray[np.float64]:
         """nx, ny and nz as a new array of shape (hits, 3)."""
         return np.stack([self.nx, self.ny, self.nz], axis=-1)
@@ -156,18 +164,13 @@ class Pieces(PieceColumns[NDArray[Any]], ArrayTable):
     __slots__ = ()
 
 
-class Nearest(OnTriangles[NDArray[Any]], ArrayTable):
+class Nearest(OnTriangles[NDArray[Any]], PointTable):
     """A dict of columns, with a row for each point. Each column is also an attribute.
 
     Where nothing is near enough, `triangle` is -1, `distance` is infinite and the rest are NaN.
     """
 
     __slots__ = ()
-
-    @property
-    def point(self) -> NDArray[np.float64]:
-        """x, y and z as a new array, along its last axis."""
-        return np.stack([self.x, self.y, self.z], axis=-1)
 
 
 class ClearanceColumns(OnTriangles[Column]):
@@ -193,7 +196,7 @@ class VolumePieces(AlongRows[NDArray[Any]], ArrayTable):
     volume = ColumnAttribute("The piece's volume, or -1 outside all solids.")
 
 
-class Steps(ArrayTable):
+class Steps(PointTable):
     """A dict of columns, with a row for each particle. Each column is also an attribute."""
 
     __slots__ = ()
@@ -207,11 +210,6 @@ class Steps(ArrayTable):
         "The triangle at which the volume changes. It is -1 if that does not change, or changes "
         "in a solid's gap."
     )
-
-    @property
-    def point(self) -> NDArray[np.float64]:
-        """x, y and z as a new array, along its last axis."""
-        return np.stack([self.x, self.y, self.z], axis=-1)
 
 
 class Location(IntEnum):

@@ -1,6 +1,19 @@
 """The state of a pickled `Surface` or `Volumes`.
 
-docs/python.md has the format, and every version must stay readable.
+Every version of this format must stay readable. In version 1, the state of a `Surface` is a dict:
+
+- `version` is 1.
+- `vertex_type` is "<f4" or "<f8".
+- `vertices` and `triangles` are bytes with rows of three, of that type and of "<u4".
+- `options` is a dict of the six keywords as they were passed, with "auto" if no engine was. With the
+  engine "auto", `device` is None, so that the pickle loads with or without a GPU.
+- `cell_ids` is optional. It is bytes of "<i8", one for each triangle.
+- `engine_is_default` is optional. If it is true, no engine was passed, and the process that loads the
+  pickle takes its own default.
+
+The state of `Volumes` has the same keys for all its triangles as one mesh, and the list `names`. It
+also has either `sizes`, which lists each solid's numbers of vertices and triangles, or `sides`, which
+is bytes of "<i4" with the volumes at each triangle's front and back.
 """
 
 from typing import Any

@@ -1,4 +1,4 @@
-"""The class `Surface`: how it is made, moved and stored, and which way a query takes."""
+"""The class `Surface`: how it is made, moved and stored, and how it dispatches a query."""
 
 import os
 import sys
@@ -17,7 +17,14 @@ from ._options import Engine, Options, Query, Tree
 from ._path_queries import PathQueries
 from ._point_queries import PointQueries
 from ._results import Gap, Topology
-from ._warnings import EngineWarning, FlawWarning, OpenSurfaceWarning, OverlapWarning, ParityWarning
+from ._warnings import (
+    FLAW_ADVICE,
+    EngineWarning,
+    FlawWarning,
+    OpenSurfaceWarning,
+    OverlapWarning,
+    ParityWarning,
+)
 
 if TYPE_CHECKING:
     from ._shared_surface import SharedSurface
@@ -33,22 +40,24 @@ class Surface(HitQueries, PathQueries, PointQueries):
     - `(starts, directions=...)` likewise, for rays, whose t is from `t_min` (0) to `t_max`;
     - `(segments)`, of shape (n, 2, 3) or (n, 6).
 
-    In place of n there may be several axes, as an image has. An answer for each row then has them too.
-    `skip` is a triangle that a row is not to meet, or -1. Like `t_min` and `t_max`, it is one number
-    or one for each row. Of shape (n, 2), it has two triangles for each row.
-    `exclude` is "start", "end" or "both", and leaves out the hits exactly at those ends.
-    `facing` is "front" or "back", and keeps only the hits on that side of the triangles.
+    In place of n there may be several axes, as an image has. Those queries also take these keywords:
 
-    With a Dask array among them the result is lazy, and with an array of CuPy or PyTorch it stays
+    - `skip` is a triangle to ignore, or -1 for none. Like `t_min` and `t_max`, it is one number, or
+      one for each row. An array of shape (n, 2) has two triangles for each row.
+    - `exclude` is "start", "end" or "both", and leaves out the hits exactly at those ends.
+    - `facing` is "front" or "back", and keeps only the hits on that side of the triangles.
+
+    Dask arrays give a lazy result, and arrays of CuPy or PyTorch give a result that stays
     on the GPU. Bad input raises ValueError or TypeError.
 
     Args:
-        vertices: Of shape (n, 3); or a trimesh, PyVista or Open3D mesh, without `triangles`.
+        vertices: An array of shape (n, 3). It may also be a trimesh, PyVista or Open3D mesh, which
+            needs no `triangles`.
         triangles: Indices into `vertices` from 0, of shape (m, 3). The surface keeps copies.
         engine: "auto" starts on the CPU, and takes a GPU for work that is long enough to repay
             it. The default is the environment variable RAYSURF_ENGINE, or else "auto".
-        tree: How the triangles are indexed. No option changes an answer.
-        threads: For the build and the queries; by default one for each core.
+        tree: "auto", "sah", "lbvh", "kd" or "none". No option changes an answer.
+        threads: How many threads build and query the surface. The default is one for each core.
         device: The GPU, by CUDA's number for it.
         memory_limit: The most bytes to take on the GPU.
         sort_segments: Whether the GPU orders every batch by place first, and not only those
@@ -88,9 +97,9 @@ class Surface(HitQueries, PathQueries, PointQueries):
             points, _arrays.indices(triangles, len(points)), self._options
         )
         self._notices_given = 0
-        self._forget_shape()
+        self._reset_caches()
 
-    def _forget_shape(self) -> None:
+    def _reset_caches(self) -> None:
         self._token = uuid.uuid4().hex
         self._topology: tuple[Topology, int, int] | None = None
         self._checked_rules: set[str] = set()
@@ -114,12 +123,15 @@ class Surface(HitQueries, PathQueries, PointQueries):
     def load_split(
         cls, path: str | os.PathLike[str], *, strict: bool = False, **options: Any
     ) -> dict[str, "Surface"]:
-        """`load` for each object, layer or solid of a file, by its name or else the file's."""
+        """Works like `load`, but gives a surface for each object, layer or solid of the file.
+
+        The keys are the parts' names. A part without a name has the file's.
+        """
         parts = _read(path, strict, split=True)
         return {name: cls(*mesh, **options) for name, mesh in parts.items()}
 
     def move_vertices(self, vertices: ArrayLike) -> Literal["refitted", "rebuilt"]:
-        """Gives the vertices new places, and tells whether the tree was fitted to them or built anew.
+        """Moves the vertices, and tells whether the tree was fitted to them or had to be rebuilt.
 
         `vertices` has a row for each that the surface was built with, or for each of `mesh()`.
         Queries that are running, and lazy results, keep the surface as it was.
@@ -127,6 +139,7 @@ class Surface(HitQueries, PathQueries, PointQueries):
         points = _arrays.points("vertices", vertices)
         update = None if self._shares else self._usable().move_vertices(points)
         if update is None:
+            # A lazy result or another thread's query still needs the surface as it was.
             moved = _native.Surface(*self._built.mesh_as_given(), self._options)
             moved.move_vertices(points)
             unmoved = Surface.__new__(Surface)
@@ -135,7 +148,7 @@ class Surface(HitQueries, PathQueries, PointQueries):
                 shared.keep(unmoved)
             self._built = moved
             self._notices_given = 0
-        self._forget_shape()
+        self._reset_caches()
         return update or "rebuilt"
 
     def topology(self) -> Topology:
@@ -147,7 +160,7 @@ class Surface(HitQueries, PathQueries, PointQueries):
         return self._cached_topology()[1]
 
     def flipped_count(self) -> int:
-        """How many triangles face against the larger part of their patch."""
+        """How many triangles face the opposite way to most of the surface that they are joined to."""
         return self._cached_topology()[2]
 
     def gaps(self) -> list[Gap]:
@@ -179,7 +192,11 @@ class Surface(HitQueries, PathQueries, PointQueries):
 
     @property
     def volume(self) -> float | None:
-        """The volume inside. It is None for a sheet, a gap, shells that overlap or a doubtful inside."""
+        """The volume that the surface encloses, without its cavities.
+
+        It is None for a sheet, for a solid with a gap or with shells that overlap, and if a flaw leaves
+        the inside in doubt.
+        """
         return self._built.volume()
 
     @property
@@ -211,7 +228,8 @@ class Surface(HitQueries, PathQueries, PointQueries):
         self._cells = _stored.cells(state)
 
     def _usable(self) -> _native.Surface:
-        if self._built.is_stranded():
+        """Returns the native surface, which is rebuilt first if a fork has cut it off from its GPU."""
+        if self._built.has_lost_gpu():
             options = _options.portable(self._options)
             self._built = _native.Surface(*self._built.mesh_as_given(), options)
         return self._built
@@ -237,7 +255,7 @@ class Surface(HitQueries, PathQueries, PointQueries):
         is_lazy = any(isinstance(value, lazy_type) for value in arguments.values())
         if not is_lazy:
             arguments = {name: _device.marked_or_copied(value) for name, value in arguments.items()}
-            if any(map(_device.stays, arguments.values())):
+            if any(map(_device.is_marked, arguments.values())):
                 return _device.answer(self._usable(), query, arguments)
         rows, shape = _images.as_rows(arguments, lazy_type)
         if is_lazy:
@@ -269,8 +287,7 @@ class Surface(HitQueries, PathQueries, PointQueries):
         if rule in self._checked_rules:
             return
         if rule == "winding" and (warning := self._usable().winding_warning()):
-            advice = "Run raysurf.check to list the flaws."
-            warnings.warn(f"{warning} {advice}", FlawWarning, stacklevel)
+            warnings.warn(f"{warning} {FLAW_ADVICE}", FlawWarning, stacklevel)
         elif rule == "parity" and (warning := self._usable().parity_warning()):
             kind = ParityWarning if self.topology().is_closed else OpenSurfaceWarning
             warnings.warn(f'{warning} Choose it with rule="winding".', kind, stacklevel)

@@ -28,7 +28,7 @@ class RayMeshIntersector:
         **options: Any,
     ) -> None:
         if (mesh is None) == (geometry is None):
-            raise TypeError("expected one mesh")
+            raise TypeError("pass either mesh or geometry")
         self.mesh = geometry if mesh is None else mesh
         _options.rule(rule)
         # An empty surface checks the options now, and not at the first query.
@@ -121,9 +121,9 @@ def _refuse_unknown(keywords: dict[str, Any]) -> None:
 
 
 def _rays(origins: ArrayLike, directions: ArrayLike) -> tuple[NDArray[Any], NDArray[Any]]:
-    starts, ways = (
+    starts, vectors = (
         _arrays.points("ray_origins", origins),
         _arrays.points("ray_directions", directions),
     )
-    shape = _arrays.batch_length({"ray_origins": starts.shape, "ray_directions": ways.shape}), 3
-    return np.broadcast_to(starts, shape), np.broadcast_to(ways, shape)
+    shape = _arrays.batch_length({"ray_origins": starts.shape, "ray_directions": vectors.shape}), 3
+    return np.broadcast_to(starts, shape), np.broadcast_to(vectors, shape)

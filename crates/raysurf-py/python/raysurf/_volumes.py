@@ -14,7 +14,7 @@ from ._options import Options, Query
 from ._queries import named
 from ._results import Steps, VolumePieces
 from ._surface import Surface
-from ._warnings import EngineWarning, FlawWarning
+from ._warnings import FLAW_ADVICE, EngineWarning, FlawWarning
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -28,7 +28,7 @@ class Volumes:
     They may touch, overlap, nest or be flawed. A point's volume is the index of the first solid that
     has it inside or on its surface, or -1. So list a solid before any that is around it.
 
-    The queries take arrays on the host, in the shapes that those of `Surface` take.
+    The queries take the same shapes as those of `Surface`, but no arrays on a GPU.
 
     Args:
         solids: A `Surface` or a path, a list of those, or a dict of them by name. Their triangles
@@ -41,7 +41,9 @@ class Volumes:
         surfaces = by_name("solids", solids, "solid", engine="cpu", threads=options.get("threads"))
         self._names = tuple(surfaces)
         self._sides: NDArray[np.int32] | None = None
-        self._take(_native.Volumes([each._usable() for each in surfaces.values()], self._options))
+        self._replace_built(
+            _native.Volumes([each._usable() for each in surfaces.values()], self._options)
+        )
         self._warn_of_flaws()
 
     @classmethod
@@ -68,7 +70,7 @@ class Volumes:
         names: Iterable[str] | None = None,
         **options: "Unpack[Keywords]",
     ) -> "Volumes":
-        """Makes the solids from one mesh. Lower volumes have priority.
+        """Makes the solids from one mesh. Where volumes overlap, the lower index wins.
 
         Args:
             front: The volume that each triangle faces, or one for all. The outside is -1.
@@ -83,7 +85,7 @@ class Volumes:
             [_side("front", front, len(faces)), _side("back", back, len(faces))]
         )
         volumes._sides = sides
-        volumes._take(_native.Volumes.from_sides(points, faces, sides, volumes._options))
+        volumes._replace_built(_native.Volumes.from_sides(points, faces, sides, volumes._options))
         count = len(volumes._built)
         volumes._names = tuple(numbered("solid", count) if names is None else map(str, names))
         if len(volumes._names) != count:
@@ -136,7 +138,7 @@ class Volumes:
             # Another thread's query keeps the solids as they were.
             moved = self._copy(self._options)
             moved.move_vertices(points)
-            self._take(moved)
+            self._replace_built(moved)
         return update or "rebuilt"
 
     @property
@@ -167,16 +169,16 @@ class Volumes:
         self._names = tuple(state["names"])
         sides = np.frombuffer(state["sides"], "<i4") if "sides" in state else None
         self._sides = None if sides is None else sides.astype(np.int32).reshape(-1, 2)
-        self._take(self._build(vertices, triangles, state.get("sizes", []), self._options))
+        self._replace_built(self._build(vertices, triangles, state.get("sizes", []), self._options))
 
-    def _take(self, built: _native.Volumes) -> None:
+    def _replace_built(self, built: _native.Volumes) -> None:
         self._built = built
         self._notices_given = 0
 
     def _build(
         self, vertices: Any, triangles: Any, sizes: list[tuple[int, int]], options: Options
     ) -> _native.Volumes:
-        """Builds from the walls' mesh. `sizes` counts each solid's vertices and triangles in it."""
+        """Builds from the mesh of all solids. `sizes` counts each solid's vertices and triangles in it."""
         points = _arrays.points("vertices", vertices)
         faces = _arrays.indices(triangles, len(points))
         if self._sides is not None:
@@ -184,10 +186,9 @@ class Volumes:
         on_cpu = _options.with_defaults({"engine": "cpu", "threads": options["threads"]})
         solids, vertex, face = [], 0, 0
         for vertex_count, face_count in sizes:
-            own = points[vertex : vertex + vertex_count]
-            solids.append(
-                _native.Surface(own, faces[face : face + face_count] - np.uint32(vertex), on_cpu)
-            )
+            solid_points = points[vertex : vertex + vertex_count]
+            solid_faces = faces[face : face + face_count] - np.uint32(vertex)
+            solids.append(_native.Surface(solid_points, solid_faces, on_cpu))
             vertex, face = vertex + vertex_count, face + face_count
         return _native.Volumes(solids, options)
 
@@ -195,15 +196,14 @@ class Volumes:
         return self._build(*self._built.mesh_as_given(), self._built.sizes(), options)
 
     def _usable(self) -> _native.Volumes:
-        if self._built.is_stranded():
-            self._take(self._copy(_options.portable(self._options)))
+        if self._built.has_lost_gpu():
+            self._replace_built(self._copy(_options.portable(self._options)))
         return self._built
 
     def _warn_of_flaws(self) -> None:
         for name, warning in zip(self._names, self._built.winding_warnings(), strict=True):
             if warning:
-                advice = "Run raysurf.check to list the flaws."
-                warnings.warn(f"{name}: {warning} {advice}", FlawWarning, stacklevel=3)
+                warnings.warn(f"{name}: {warning} {FLAW_ADVICE}", FlawWarning, stacklevel=3)
 
     def _ask(self, query: Query, arguments: dict[str, Any]) -> Any:
         rows, shape = _images.as_rows(arguments, ())

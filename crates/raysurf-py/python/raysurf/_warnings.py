@@ -1,5 +1,8 @@
 """The package's classes of warnings."""
 
+# Every `FlawWarning` of a surface or of volumes ends with this sentence.
+FLAW_ADVICE = "Run raysurf.check to list the flaws."
+
 
 class ParityWarning(UserWarning):
     """Points were located by parity, against a surface on which that may mislead."""
@@ -22,7 +25,7 @@ class HoleWarning(UserWarning):
 
 
 class BlockWarning(UserWarning):
-    """A limit does not cover the blocks, or the needles' total is off a solid's own volume."""
+    """The blocks reach beyond `only_below` or `only_above`, or the `needles` are too few."""
 
 
 class OverlapWarning(UserWarning):
@@ -30,4 +33,4 @@ class OverlapWarning(UserWarning):
 
 
 class SheetWarning(UserWarning):
-    """A surface that was given as a solid looks like a sheet, which has next to no inside."""
+    """A surface that was given as a solid looks like a sheet, such as a terrain."""

@@ -64,6 +64,7 @@ pub fn answer<'py>(
     arguments: &[Argument],
     len: usize,
 ) -> PyResult<Bound<'py, PyAny>> {
+    // The driver can tell an array's GPU only if the array has rows. Otherwise its library may name one.
     let (mut located, mut named) = (None, None);
     for argument in arguments {
         if let Argument::OnDevice(rows) = argument {
@@ -85,12 +86,13 @@ pub fn answer<'py>(
     }
     // SAFETY: a list without points has no coordinate to read.
     let no_points = unsafe { DevicePoints::from_raw_parts(0, 0, [0; 2], true) };
-    let sides = arguments.iter().map(|argument| match argument {
+    let point_lists = arguments.iter().map(|argument| match argument {
         Argument::OnDevice(rows) => rows.points(),
         Argument::OnHost(_) => uploaded.as_deref().map_or(no_points, DevicePoints::from),
     });
-    let sides: Vec<_> =
-        sides.map(|side| if side.len() == 1 { side.repeat_first(len) } else { side }).collect();
+    let point_lists: Vec<_> = point_lists
+        .map(|list| if list.len() == 1 { list.repeat_first(len) } else { list })
+        .collect();
 
     let queries = surface.on_device(None);
     let queries = query.rule()?.into_iter().fold(queries, |queries, rule| queries.with_rule(rule));
@@ -98,7 +100,7 @@ pub fn answer<'py>(
     let HitOptions { exclude, facing } = query.hit_options()?;
     let query = query.name.as_str();
     let segments = || {
-        let segments = DeviceSegments::between(sides[0], sides[1])?;
+        let segments = DeviceSegments::between(point_lists[0], point_lists[1])?;
         let segments = exclude.into_iter().fold(segments, DeviceSegments::excluding);
         Ok::<_, Error>(facing.into_iter().fold(segments, DeviceSegments::facing))
     };
@@ -106,8 +108,10 @@ pub fn answer<'py>(
         let memory = threads.without_gil(py, query).map_err(from_library)?;
         Ok(Bound::new(py, memory.on(device))?.into_any())
     };
-    match (query, sides.len()) {
-        ("contains", 1) => answers(&|| Ok(DeviceMemory::whole(queries.contains(sides[0])?, 'u'))),
+    match (query, point_lists.len()) {
+        ("contains", 1) => {
+            answers(&|| Ok(DeviceMemory::whole(queries.contains(point_lists[0])?, 'u')))
+        }
         ("any", 2) => answers(&|| Ok(DeviceMemory::whole(queries.any(segments()?)?, 'b'))),
         ("count", 2) => answers(&|| Ok(DeviceMemory::whole(queries.count(segments()?)?, 'i'))),
         ("first" | "all", 2) => {
