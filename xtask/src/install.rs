@@ -85,7 +85,8 @@ fn as_crate_packages() -> Result {
 /// manual's example.
 fn as_python_package(url: &str, scratch: &Path, simulator: Option<&Driver>) -> Result {
     let manual = output(&mut command("git", "show HEAD:docs/python.md"))?;
-    let example = blocks(&manual, "python").next().ok_or("docs/python.md has no example")?;
+    let example = blocks(&manual, "python").find(|code| code.contains("savefig"));
+    let example = example.ok_or("docs/python.md has no example that draws")?;
     fs::write(scratch.join("example.py"), example)?;
     let environment = Environment::at(scratch.join("python"))?;
     let python = |arguments| {

@@ -40,7 +40,8 @@ def test_the_source_archive_has_every_crate_that_it_names(tmp_path):
 
 def test_the_example_draws_its_result(tmp_path, monkeypatch):
     manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
-    (tmp_path / "example.py").write_text(manual.split("```python\n")[1].split("```")[0])
+    blocks = (rest.split("```")[0] for rest in manual.split("```python\n")[1:])
+    (tmp_path / "example.py").write_text(next(code for code in blocks if "savefig" in code))
     monkeypatch.chdir(tmp_path)
     matplotlib.use("agg")
     names = runpy.run_path("example.py")
