@@ -98,7 +98,7 @@ def test_a_strict_reader_names_the_keyword(load):
         ("bhid,holeid,x,y,z\n", {}, 'choose with collar_columns=, as {"hole": NAME}'),
         ("id,x,y,z,xc,yc,zc\n", {}, 'as {"x": NAME, "y": NAME, "z": NAME}'),
         ("id,x,y,z\n", {"keep": "--keep"}, 'no column --keep to keep in "id,x,y,z"; keep= takes'),
-        ("id;x;y;z\n7;1.5;1;1\n", {"decimal": "comma"}, 'that of decimal="comma"; use one'),
+        ("id;x;y;z\n7;1.5;1;1\n", {"decimal": "comma"}, 'that of decimal="comma"; correct it'),
     ],
 )
 def test_a_table_reader_names_the_keyword(text, options, advice):
