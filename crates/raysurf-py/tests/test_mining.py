@@ -167,7 +167,7 @@ def test_input_that_misses_a_surface_is_warned_of():
         raysurf.holes(far, COLLARS | {"East": [502, 503]}, None, SAMPLES)
     assert [warning.filename for warning in caught] == [__file__]
     with pytest.warns(
-        OverlapWarning, match="(?s)solid: the blocks and the surface do not overlap.*usual causes"
+        OverlapWarning, match="solid: the blocks .* and the surface .* do not overlap.* units"
     ):
         raysurf.blocks(far, corner=0, cell_size=1, counts=2)
     deep = raysurf.blocks(

@@ -64,18 +64,28 @@ impl Bounds {
 
     /// Whether `surface` has a box that shares no point with this one.
     pub fn misses(self, surface: &Surface) -> bool {
+        surface
+            .bounds()
+            .is_some_and(|other| (0..3).any(|axis| self.misses_along(Self(other), axis)))
+    }
+
+    fn misses_along(self, other: Self, axis: usize) -> bool {
+        let ([low, high], [other_low, other_high]) = (self.0, other.0);
+        high[axis] < other_low[axis] || other_high[axis] < low[axis]
+    }
+
+    /// Describes the box's extent along each of `axes`.
+    fn ranges(self, axes: &[usize]) -> String {
         let [low, high] = self.0;
-        surface.bounds().is_some_and(|[other_low, other_high]| {
-            (0..3).any(|axis| high[axis] < other_low[axis] || other_high[axis] < low[axis])
-        })
+        let range =
+            |&at: &usize| format!("{} {:?} to {:?}", ["x", "y", "z"][at], low[at], high[at]);
+        Vec::from_iter(axes.iter().map(range)).join(", ")
     }
 }
 
 impl fmt::Display for Bounds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [low, high] = self.0;
-        let range = |at: usize| format!("{} {:?} to {:?}", ["x", "y", "z"][at], low[at], high[at]);
-        f.write_str(&[0, 1, 2].map(range).join(", "))
+        f.write_str(&self.ranges(&[0, 1, 2]))
     }
 }
 
@@ -100,18 +110,15 @@ impl OverlapWarning {
     /// Returns the text. `columns_setting` is how the user chooses the input's columns.
     pub fn message(&self, columns_setting: &str) -> String {
         let Self { rows, input, surface, .. } = *self;
-        let (input, surface) = (input.rounded(surface), surface.rounded(input));
-        let cause = match self.overlaps_when_swapped {
+        let axes = Vec::from_iter((0..3).filter(|&axis| input.misses_along(surface, axis)));
+        let [input, surface] =
+            [input.rounded(surface), surface.rounded(input)].map(|bounds| bounds.ranges(&axes));
+        let advice = match self.overlaps_when_swapped {
             true => format!(
-                "They would overlap with x and y swapped, which {columns_setting} can do for a table."
+                "They would with x and y swapped, which {columns_setting} can do for a table."
             ),
-            false => "The usual causes are swapped axes, depth in place of elevation, \
-                      and different units or coordinate systems."
-                .into(),
+            false => "Compare their axes, units and coordinate systems.".into(),
         };
-        format!(
-            "the {rows} and the surface do not overlap\n  {:9} {input}\n  surface:  {surface}\n  {cause}",
-            format!("{rows}:")
-        )
+        format!("the {rows} ({input}) and the surface ({surface}) do not overlap. {advice}")
     }
 }

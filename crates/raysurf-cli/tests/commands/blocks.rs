@@ -75,7 +75,10 @@ fn a_limit_may_be_a_sheet_too_and_says_what_it_leaves_uncovered() {
     assert!(notes.contains("warning: top.obj: about 58% of the model"), "{notes}");
     assert_eq!(folder.warns(&format!("{line} --drop-empty"))[0], format!("{header}{rows}"));
     let [_, notes] = folder.warns(&format!("raysurf blocks {grid} --only-above top.obj"));
-    assert!(notes.contains("top.obj: the blocks and the surface do not overlap"), "{notes}");
+    assert!(
+        notes.contains("top.obj: the blocks (") && notes.contains(") do not overlap"),
+        "{notes}"
+    );
 }
 
 #[test]

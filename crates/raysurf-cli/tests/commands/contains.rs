@@ -61,21 +61,16 @@ fn input_that_misses_the_surface_gets_a_warning_with_both_boxes() {
     folder.write("points.csv", "x,y,z\n1,11,1\n2,12,3\n");
     folder.write("segments.csv", "11,1,50,12,2,70\n");
     let [_, warning] = folder.warns("raysurf contains a.obj points.csv");
-    assert!(
-        warning.contains("points:   x 1.0 to 2.0, y 11.0 to 12.0, z 1.0 to 3.0\n"),
-        "{warning}"
-    );
-    assert!(
-        warning.contains("surface:  x 10.0 to 14.0, y 0.0 to 4.0, z 0.0 to 4.0\n"),
-        "{warning}"
-    );
+    let boxes =
+        "the points (x 1.0 to 2.0, y 11.0 to 12.0) and the surface (x 10.0 to 14.0, y 0.0 to 4.0)";
+    assert!(warning.contains(boxes) && warning.lines().count() == 1, "{warning}");
     assert!(warning.contains("x and y swapped"));
     folder.succeeds("raysurf contains a.obj points.csv --columns y,x,z");
 
     let [_, warning] = folder.warns("raysurf intersect a.obj segments.csv");
     assert!(warning.contains("z 50.0 to 70.0") && warning.contains("coordinate systems"));
     let [_, warning] = folder.warns("raysurf contains a.obj --corner 0 --cell-size 1 --counts 2");
-    assert!(warning.contains("cells:    x 0.5 to 1.5"), "{warning}");
+    assert!(warning.contains("the cells (x 0.5 to 1.5)"), "{warning}");
 }
 
 #[test]

@@ -96,7 +96,7 @@ fn points_in_other_coordinates_get_a_warning_and_their_distances() {
     let [table, warning] = folder.warns("raysurf nearest a.obj map.csv");
     assert!(table.contains(",7000000.0,") && warning.contains("coordinate systems"), "{warning}");
     let [_, warning] = folder.warns("raysurf nearest a.obj --corner 7e6 --cell-size 1 --counts 2");
-    assert_eq!(warning.matches("the cells and the surface do not overlap").count(), 1);
+    assert!(warning.contains("the cells (") && warning.matches(") do not overlap").count() == 1);
 }
 
 #[test]
