@@ -104,7 +104,9 @@ def flawed(vertices: Array, triangles: Array) -> dict[str, tuple[Array, Array]]:
 def winding_table(count: int, rounds: int) -> None:
     import igl
 
-    warnings.simplefilter("ignore", raysurf.ParityWarning)
+    # The flaws are there on purpose.
+    for category in (raysurf.ParityWarning, raysurf.FlawWarning):
+        warnings.simplefilter("ignore", category)
     whole = bunny()
     rows = []
     for flaw, (vertices, triangles) in flawed(*whole).items():

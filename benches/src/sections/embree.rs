@@ -10,7 +10,8 @@ const WORKLOADS: [WorkloadKind; 12] = {
     use WorkloadKind::*;
     [Paper, Map, Bunny, Terrain, Bounce, Pipes, Gridded, Sorted, Camera, Whole, Decimal, MapGrid]
 };
-const ONE_BY_ONE: [WorkloadKind; 2] = [WorkloadKind::Paper, WorkloadKind::Bunny];
+const ONE_BY_ONE: [WorkloadKind; 3] =
+    [WorkloadKind::Paper, WorkloadKind::Bunny, WorkloadKind::Gridded];
 
 pub fn run(options: &Options) -> Result<()> {
     let Some(embree) = Baseline::embree(options)? else { return Ok(()) };

@@ -74,6 +74,8 @@ fn the_cuda_engine_writes_the_bytes_of_the_cpu() {
     let readme = std::fs::read_to_string(repository().join("README.md")).unwrap();
     let readme = readme.replace("\\\n    ", "");
     let example = readme.lines().find(|line| line.contains("-p raysurf-cli -- ")).unwrap();
+    // The engines are to agree in every digit.
+    let example = example.strip_suffix(" --decimals 2").unwrap();
     let example =
         format!("raysurf {}", example.split_once(" -- ").unwrap().1.replace("examples/", ""));
     for line in [&example, "raysurf intersect seam.obj drillholes.csv --mode all"] {

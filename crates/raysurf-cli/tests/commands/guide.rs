@@ -32,8 +32,16 @@ fn the_pages_on_files_and_pictures_show_what_their_commands_print() {
     }
 }
 
-/// A page that `shows_notes` shows each note the first time that it is printed. No page may hide a warning.
-fn check_page(path: &str, shows_notes: bool) {
+#[test]
+fn the_readme_shows_what_its_first_command_prints() {
+    let readme = read_page("README.md");
+    let (_, rest) = readme.split_once("cargo run --release -p raysurf-cli -- ").unwrap();
+    let [table, _] =
+        folder_with_examples().warns(&format!("raysurf {}", rest.lines().next().unwrap()));
+    assert!(rest.contains(&format!("```csv\n{}```", table.replace("\r\n", "\n"))), "{table}");
+}
+
+fn folder_with_examples() -> Folder {
     let folder = Folder::new();
     for entry in repository().join("examples").read_dir().unwrap().map(Result::unwrap) {
         let name = format!("examples/{}", entry.file_name().display());
@@ -41,8 +49,18 @@ fn check_page(path: &str, shows_notes: bool) {
             folder.write(&name, fs::read(entry.path()).unwrap());
         }
     }
+    folder
+}
+
+/// Reads a page, with each of its commands on one line.
+fn read_page(path: &str) -> String {
     let page = fs::read_to_string(repository().join(path)).unwrap();
-    let page = page.replace("\r\n", "\n").replace("\\\n    ", "");
+    page.replace("\r\n", "\n").replace("\\\n    ", "")
+}
+
+/// A page that `shows_notes` shows each note the first time that it is printed. No page may hide a warning.
+fn check_page(path: &str, shows_notes: bool) {
+    let (folder, page) = (folder_with_examples(), read_page(path));
     let blocks = page.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap());
     let steps: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     assert!(!steps.is_empty() && steps.len() == page.matches("\n$ ").count(), "{path}");
