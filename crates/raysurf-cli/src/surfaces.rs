@@ -7,7 +7,7 @@ use anyhow::Result;
 use raysurf::internal::{Bounds, OverlapWarning};
 use raysurf::{Batch, Engine, Error, Flaw, InsideRule, Segments, Surface, SurfaceBuilder};
 use raysurf_io::Mesh;
-use raysurf_io::internal::SurfaceName;
+use raysurf_io::internal::{SurfaceName, has_several_parts};
 use raysurf_mining::Down;
 use raysurf_mining::internal::{Setting, Warning};
 
@@ -54,6 +54,8 @@ pub(crate) struct Surfaces {
     all: Vec<Surface>,
     /// The surfaces' names, unless they were built straight from meshes.
     pub(crate) names: Vec<SurfaceName>,
+    /// The indices of the surfaces that are made of several objects or layers.
+    merged: Vec<usize>,
     /// The surface that uploads each chunk for all, if that is worth it and there is room.
     uploader: Option<usize>,
     memory_limit: Option<u64>,
@@ -69,7 +71,8 @@ impl Surfaces {
         timings: &mut Timings,
     ) -> Result<Self> {
         let (names, meshes) = timed(&mut timings.read, || reading.read(paths, advice))?;
-        Ok(Self { names, ..timed(&mut timings.build, || Self::build(meshes, engine))? })
+        let merged = (0..meshes.len()).filter(|&at| has_several_parts(&meshes[at])).collect();
+        Ok(Self { names, merged, ..timed(&mut timings.build, || Self::build(meshes, engine))? })
     }
 
     pub(crate) fn build(meshes: Vec<Mesh>, options: &engine::Options) -> Result<Self> {
@@ -95,6 +98,7 @@ impl Surfaces {
         Ok(Self {
             all: built.collect::<Result<_, _>>()?,
             names: Vec::new(),
+            merged: Vec::new(),
             uploader,
             memory_limit,
         })
@@ -107,6 +111,15 @@ impl Surfaces {
     /// Returns the surfaces' names in a table.
     pub(crate) fn labels(&self) -> Vec<&str> {
         self.names.iter().map(|name| name.label.as_str()).collect()
+    }
+
+    /// Tells of each file whose parts count as one surface, since they may be separate domains.
+    pub(crate) fn note_merged_parts(&self) {
+        for origin in self.merged.iter().map(|&at| &self.names[at].origin) {
+            report(format_args!(
+                "note: {origin} has several objects or layers, which count as one surface without --split"
+            ));
+        }
     }
 
     /// Lists each surface's flaws, and the crossings between surfaces.

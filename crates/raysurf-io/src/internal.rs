@@ -22,3 +22,8 @@ pub fn try_split(mesh: &crate::Mesh) -> Result<Vec<(String, crate::Mesh)>, &'sta
     let bytes = 3 * size_of_val(&mesh.triangles[..]) + mesh.vertices.len() * size_of::<[f64; 3]>();
     crate::memory::check_room(bytes).map(|()| mesh.split())
 }
+
+/// Tells whether [`Mesh::split`](crate::Mesh::split) would give more than one part.
+pub fn has_several_parts(mesh: &crate::Mesh) -> bool {
+    mesh.parts.are_several(mesh.triangles.len())
+}

@@ -143,7 +143,7 @@ pub fn blocks<'py>(
         columns: table.finish(py)?,
         volumes: job.volumes().into_iter().map(|(name, volume)| (name.into(), volume)).collect(),
         report: settings.report.is_some().then(report).transpose()?,
-        warnings: spell(job.warnings, &labels),
+        warnings: spell(job.warnings, &labels, "BlockWarning"),
     })
 }
 

@@ -138,6 +138,6 @@ pub fn holes<'py>(
         lines: lines.collect::<PyResult<_>>()?,
         layer: results.layer,
         down: holes.down().map(Down::name),
-        warnings: spell(warnings, &labels),
+        warnings: spell(warnings, &labels, "HoleWarning"),
     })
 }

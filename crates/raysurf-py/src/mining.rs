@@ -43,16 +43,18 @@ pub fn keyword(setting: Setting) -> &'static str {
     }
 }
 
-/// Gives each warning its class and its text. `labels` has the names of the surfaces.
-pub fn spell(warnings: impl IntoIterator<Item = Warning>, labels: &[&str]) -> Warnings {
+/// Gives each warning its class and its text. `labels` has the names of the surfaces, and `job_class`
+/// is the class of the warnings that have none of their own.
+pub fn spell(
+    warnings: impl IntoIterator<Item = Warning>,
+    labels: &[&str],
+    job_class: &'static str,
+) -> Warnings {
     let class = |warning: &Warning| match warning {
-        Warning::Row(_) | Warning::WrongSign { .. } | Warning::NegativeGrades { .. } => {
-            "HoleWarning"
-        }
         Warning::Sheet(..) => "SheetWarning",
         Warning::Doubt(..) => "FlawWarning",
         Warning::Overlap(..) => "OverlapWarning",
-        Warning::Volume { .. } | Warning::Uncovered(..) | Warning::AllExcluded => "BlockWarning",
+        _ => job_class,
     };
     warnings
         .into_iter()

@@ -117,6 +117,8 @@ def test_advice_names_the_keywords():
         raysurf.holes(BOX, COLLARS, None, samples([1, -99, 3]), **options)
     with pytest.warns(HoleWarning, match='down="negative"'):
         raysurf.holes(BOX, COLLARS | {"z": [-3], "dip": [90]})
+    with pytest.warns(HoleWarning, match='no rows without a surface.*mode="traces"'):
+        assert len(raysurf.holes(None, COLLARS)["hole"]) == 0
     with pytest.raises(TypeError, match="true_thickness needs the mode intervals"):
         raysurf.holes(BOX, COLLARS, true_thickness=True)
     with pytest.raises(ValueError, match="above 0"):
@@ -138,3 +140,10 @@ def test_the_clearance_of_segments(engine):
     lazy = surface.clearance(da.from_array(starts, chunks=(70, 3)), ends)
     assert_same(lazy.compute(scheduler="synchronous"), found)
     assert surface.clearance([2, 0, 0], [2, 1, 0]).distance.tolist() == [1]
+
+
+def test_one_number_keeps_that_column():
+    path = ROOT / "examples/collars.csv"
+    for collars in (path, pd.read_csv(path, dtype={"HoleID": str})):
+        table = raysurf.holes(None, collars, ROOT / "examples/surveys.csv", mode="traces", keep=5)
+        assert list(table)[-1] == "MaxDepth"

@@ -235,7 +235,7 @@ def test_points_in_other_coordinates_get_one_warning_before_the_work(query, monk
         getattr(surface, query)([*far, [0, 0, 0]])
         with monkeypatch.context() as patch:
             patch.delattr(raysurf._answers, "answer")
-            with pytest.raises(raysurf.OverlapWarning, match="the cells and the surface"):
+            with pytest.raises(raysurf.OverlapWarning, match="the cells .* and the surface"):
                 getattr(surface, f"{query}_grid")(far[0], 1, 2)
         with pytest.warns(raysurf.OverlapWarning, match="coordinate systems") as caught:
             getattr(surface, query)(far)

@@ -32,6 +32,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         open_outputs(arguments, &[&arguments.files[..], &paths].concat())?;
     let advice = "give the solids first, and then either a TABLE or a grid";
     let surfaces = Surfaces::load(&paths, &options.meshes, &options.engine, advice, &mut timings)?;
+    surfaces.note_merged_parts();
     let (all, labels) = (Vec::from_iter(surfaces.all()), surfaces.labels());
     let settings =
         arguments.settings(&paths, solid_paths.len(), &surfaces.names, model.grade_names());

@@ -48,6 +48,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let output = output::open_table_or_lines(options.output.as_deref(), &inputs)?;
     let advice = "give the holes' tables as --collars, --surveys and --samples";
     let surfaces = Surfaces::load(paths, &options.meshes, &options.engine, advice, &mut timings)?;
+    surfaces.note_merged_parts();
     let keeps_samples = job.mode == HoleMode::Samples;
     let drillholes = timed(&mut timings.read, || {
         tables.read_with_grades(&options.table, keeps_samples, &job.grades, &job.missing)

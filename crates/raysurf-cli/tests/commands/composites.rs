@@ -104,3 +104,32 @@ fn options_that_do_not_go_together_are_bad_usage() {
         assert!(output.status.code() == Some(2) && said.contains(expected), "{options}: {said}");
     }
 }
+
+#[test]
+fn an_inner_solid_that_comes_last_and_parts_that_are_merged_are_pointed_out() {
+    let folder = with_samples("hole,from,to,Au\nA,4,14,1\n");
+    // A shell's faces are numbered back from its last vertex, so that shells can be joined.
+    let shell = |corner: &str, others: [&str; 3]| {
+        let vertices = others.map(|other| format!("v {other}\n")).concat();
+        format!("v {corner}\n{vertices}f -4 -2 -3\nf -4 -3 -1\nf -4 -1 -2\nf -3 -2 -1\n")
+    };
+    let core = shell("1 1 1", ["9 1 1", "1 9 1", "1 1 9"]);
+    folder.write("core.obj", &core);
+    folder.write("hollow.obj", format!("{CUBE}{}", shell("1 1 1", ["1 9 1", "9 1 1", "1 1 9"])));
+    folder.write("both.obj", format!("o low\n{CUBE}o high\n{core}"));
+    for job in [
+        "holes SOLIDS --collars c.csv --mode intervals --exclusive",
+        "holes SOLIDS --collars c.csv --samples a.csv --mode composites --length 4 --grades au",
+        "blocks SOLIDS --corner 0 --cell-size 5 --counts 2 --sub-blocks 2",
+    ] {
+        let said =
+            |solids| folder.warns(&format!("raysurf {}", job.replace("SOLIDS", solids)))[1].clone();
+        let warning = "warning: core.obj: the solid seems to lie inside ore.obj, which comes first";
+        assert!(said("ore.obj core.obj").contains(warning), "{job}");
+        assert!(said("both.obj --split").contains("which comes first"), "{job}");
+        assert!(said("both.obj").contains("note: both.obj has several objects or layers"), "{job}");
+        for sound in ["core.obj ore.obj", "hollow.obj core.obj"] {
+            assert!(!said(sound).contains("warning") && !said(sound).contains("--split"), "{job}");
+        }
+    }
+}

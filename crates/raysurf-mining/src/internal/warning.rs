@@ -1,9 +1,9 @@
 //! The warnings of a job.
 
 use super::RowWarning;
-use crate::Down;
-use raysurf::Surface;
+use crate::{Down, Error};
 use raysurf::internal::OverlapWarning;
+use raysurf::{InsideRule, Location, Surface};
 
 /// Something that the user should know about a job's results.
 #[derive(Clone, Debug)]
@@ -30,6 +30,13 @@ pub enum Warning {
     Sheet(usize, Setting),
     /// A flaw leaves the inside of the solid with this index in doubt, as the text says.
     Doubt(usize, String),
+    /// A solid seems to lie inside one that has a higher priority.
+    Enclosed {
+        /// The index of the inner solid.
+        inner: usize,
+        /// The index of the solid around it.
+        outer: usize,
+    },
     /// The input lies nowhere near the surface with this index. The setting chooses its columns.
     Overlap(usize, OverlapWarning, Setting),
     /// The limit with this index leaves about this percentage of a block model uncovered.
@@ -106,6 +113,11 @@ impl Warning {
             Self::Doubt(solid, ref text) => {
                 format!("{}: {text} Run {} to list the flaws.", names[solid], spell(Setting::Check))
             }
+            Self::Enclosed { inner, outer } => format!(
+                "{}: the solid seems to lie inside {}, which comes first, so it gets nothing. Give the \
+                 inner solid first.",
+                names[inner], names[outer]
+            ),
             Self::Overlap(surface, ref warning, setting) => {
                 format!("{}: {}", names[surface], warning.message(spell(setting)))
             }
@@ -134,4 +146,45 @@ impl Warning {
         };
         solids.iter().enumerate().filter_map(warning).collect()
     }
+
+    /// Warns of each of `solids` that an earlier one encloses. That is for jobs in which the first
+    /// solid takes what several share.
+    pub(super) fn of_priority(solids: &[&Surface], rule: InsideRule) -> Result<Vec<Self>, Error> {
+        let mut warnings = Vec::new();
+        for (inner, solid) in solids.iter().enumerate() {
+            for (outer, earlier) in solids[..inner].iter().enumerate() {
+                if encloses_corners(earlier, solid, rule)? {
+                    warnings.push(Self::Enclosed { inner, outer });
+                    break;
+                }
+            }
+        }
+        Ok(warnings)
+    }
+}
+
+/// Tells whether no corner of `inner` is outside `outer`. One must be strictly inside, because a solid
+/// that fills a cavity has all of its corners on the cavity's wall.
+fn encloses_corners(outer: &Surface, inner: &Surface, rule: InsideRule) -> Result<bool, Error> {
+    let (Some([low, high]), Some([least, most])) = (outer.bounds(), inner.bounds()) else {
+        return Ok(false);
+    };
+    if (0..3).any(|axis| least[axis] < low[axis] || high[axis] < most[axis]) {
+        return Ok(false);
+    }
+    let (points, triangles) = inner.mesh();
+    let corners = triangles.as_flattened().iter().filter_map(|&at| points.get(at as usize));
+    let mut corners = corners.peekable();
+    let (mut has_one_inside, mut batch_len) = (false, 1);
+    // The first corners usually decide, so the batches start small.
+    while corners.peek().is_some() {
+        let batch = Vec::from_iter(corners.by_ref().take(batch_len));
+        let locations = outer.with_rule(rule).contains(&batch)?;
+        if locations.contains(&Location::Outside) {
+            return Ok(false);
+        }
+        has_one_inside |= locations.contains(&Location::Inside);
+        batch_len = (8 * batch_len).min(1 << 15);
+    }
+    Ok(has_one_inside)
 }

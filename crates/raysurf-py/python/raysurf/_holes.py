@@ -131,6 +131,9 @@ def holes(
     collar_records, _, sample_records = records
     rows = [(table.holes, table.numbers) for table in records]
     found = _native.holes(usable(named), rows, list(sample_records.grades), job, down)
+    if surfaces is None and mode in ("pierces", "intervals", "clearance"):
+        advice = f'the mode {mode} has no rows without a surface; pass one, or mode="traces"'
+        found["warnings"].append(("HoleWarning", advice))
     has_solids = mode in ("intervals", "samples", "composites")
     give_warnings(found["warnings"], named.values(), uses_parity=has_solids and rule == "parity")
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from . import _native
 
 Choices = Mapping[str, str | None] | None
-Names = str | Iterable[str] | None
+Names = str | int | Iterable[str | int] | None
 # The columns that are carried from the input to the result, each with its name.
 Kept = list[tuple[Any, Any]]
 # As `keep`, this stands for every column, even if one is called "all".
@@ -69,14 +69,15 @@ def file_options(
     return FileOptions(decimal, encoding, header, listed(sheet))
 
 
-def listed(names: Names) -> list[str]:
-    return [] if names is None else [names] if isinstance(names, str) else list(names)
+def listed(names: Any) -> list[Any]:
+    """Returns one name or several as a list. A column's number is a name too."""
+    several: Any = [] if names is None else [names] if np.isscalar(names) else names
+    return list(several)
 
 
 def missing_codes(missing: Any) -> list[str]:
     """Returns the keyword `missing` as a list of texts."""
-    codes: Any = [] if missing is None else [missing] if np.isscalar(missing) else missing
-    return [str(code) for code in codes]
+    return [str(code) for code in listed(missing)]
 
 
 def read(
@@ -91,7 +92,8 @@ def read(
     chosen = [f"{role}={'' if name is None else name}" for role, name in (choices or {}).items()]
     if isinstance(table, str | os.PathLike):
         path = os.fsdecode(table)
-        found = _native.read_table(kind, path, chosen, listed(keep), file, grades)
+        kept_names = [str(name) for name in listed(keep)]
+        found = _native.read_table(kind, path, chosen, kept_names, file, grades)
         return Records(
             dict(found["taken"]),
             found["holes"],
@@ -196,7 +198,7 @@ def _number(kind: str, name: Any, row: int, value: Any, holes: list[str]) -> flo
 
 def _hole(kind: str, row: int, value: Any) -> str:
     if _is_missing(value):
-        raise ValueError(f"{kind}, row {row}: the hole has no name")
+        raise ValueError(f"{kind}, row {row}: the hole has no name; name it, or drop the row")
     # pandas reads whole numbers as floats in some tables and not in others.
     if isinstance(value, float) and value.is_integer():
         return str(int(value))

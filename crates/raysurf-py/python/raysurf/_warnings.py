@@ -21,11 +21,11 @@ class EngineWarning(RuntimeWarning):
 
 
 class HoleWarning(UserWarning):
-    """Something in the drillholes' tables is doubtful. The message says what was done about it."""
+    """Something in a job on drillholes is doubtful. The message says what was done about it."""
 
 
 class BlockWarning(UserWarning):
-    """The blocks reach beyond `only_below` or `only_above`, or the `needles` are too few."""
+    """Something in a job on blocks is doubtful, such as blocks that reach beyond `only_below`."""
 
 
 class OverlapWarning(UserWarning):

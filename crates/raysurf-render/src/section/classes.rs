@@ -13,6 +13,8 @@ const CATEGORIES: [u32; 16] = [
     0xe15759, 0x4e79a7, 0xedc948, 0x3f8f4a, 0xf28e2b, 0x8e4f9e, 0x9edae5, 0x7a4a3a, 0xc5e08a,
     0xd94fb0, 0x1f7a7a, 0xffc9a3, 0x8a8a2b, 0x2c3f8f, 0xd5c4f0, 0x6b6b6b,
 ];
+/// The colours of text among grades, such as `<0.01`. They are grey, so that none looks like a range.
+const GREYS: [u32; 3] = [0x6b6b6b, 0xbdbdbd, 0x3b3b3b];
 const BLANK: Colour = Colour::hex(0xeceef0);
 const WASTE: Colour = Colour::hex(0xd9dce0);
 const OTHER: Colour = Colour::hex(0x9aa0a8);
@@ -124,12 +126,13 @@ impl Column {
             let place = surface(value).unwrap_or(usize::MAX);
             (value.is_empty(), *value == "waste", place, value.parse::<i64>().ok())
         });
-        let mut has_others = false;
+        let (mut has_others, mut greys) = (false, GREYS.into_iter().map(Colour::hex));
         for value in categories {
             let (label, colour) = match (surface(value), value.as_str()) {
                 (_, "") => ("no value", Some(BLANK)),
                 (Some(index), _) => (value.as_str(), Some(named[index].1)),
                 (None, "waste") => ("waste", Some(WASTE)),
+                (None, value) if cutoffs.is_some() => (value, greys.next()),
                 (None, value) => (value, unused.next()),
             };
             let Some(&(index, _)) = self.shown.get(value) else { continue };
@@ -192,6 +195,17 @@ mod tests {
             &mut CATEGORIES.into_iter().map(Colour::hex),
         );
         Vec::from_iter(scale.rows.into_iter().map(|row| row.0)).join("; ")
+    }
+
+    #[test]
+    fn text_among_grades_is_grey() {
+        let mut column = Column::new("au", "Holes");
+        let indices = ["<0.01", "0.2", "1.5"].map(|value| {
+            column.observe(value);
+            column.keep(value)
+        });
+        let scale = column.colour_scale(&[], &[0.5], &mut CATEGORIES.into_iter().map(Colour::hex));
+        assert_eq!(scale.colours[indices[0]], Colour::hex(0x6b6b6b));
     }
 
     #[test]

@@ -13,7 +13,7 @@ use super::{Setting, Warning};
 use crate::blocks::{Batch, Divider, axes_of};
 use crate::{BlockGrid, BlockReport, BlockTags, BlockTotals, Error, GridTagger};
 use extent::Extent;
-use raysurf::Rotation;
+use raysurf::{InsideRule, Rotation};
 
 /// Tags a block model in batches, and keeps the totals, the report and the warnings. After each batch,
 /// [`next_rows`](Self::next_rows) gives its rows.
@@ -55,6 +55,10 @@ impl<'a> BlockJob<'a> {
         // This also refuses a rotation that needles cannot measure, before any row is read.
         let mut tags = BlockTags::default();
         plan.domains.tag_table(&no_rows, &mut tags)?;
+        let mut warnings = Warning::of_solids(&plan.surfaces[..solids], Setting::Below);
+        if plan.settings.is_exclusive() || sub_blocks.is_some() || report.is_some() {
+            warnings.extend(Warning::of_priority(&plan.surfaces[..solids], InsideRule::Winding)?);
+        }
         Ok(Self {
             plan,
             rotation,
@@ -69,7 +73,7 @@ impl<'a> BlockJob<'a> {
             report_totals: BlockTotals::new(solids),
             negative_grades: Vec::new(),
             extent,
-            warnings: Warning::of_solids(&plan.surfaces[..solids], Setting::Below),
+            warnings,
         })
     }
 

@@ -110,7 +110,7 @@ impl<'a> BlockJob<'a> {
         let round = |part: f64| format!("{part:.decimals$}").parse().unwrap_or(part) + 0.0;
         let mut text = match volume.map(|volume| (round(volume), round(volume - inside))) {
             None => format!(
-                "it is open or flawed, so its own volume is unknown; {} is in the model",
+                "its own volume is unknown, because it is open or flawed or its shells overlap; {} is in the model",
                 round(inside)
             ),
             Some((volume, 0.0)) => format!("its volume is {volume}, all within the model"),

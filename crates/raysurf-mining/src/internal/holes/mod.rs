@@ -64,6 +64,9 @@ impl<'a> HoleResults<'a> {
         if job.mode.has_solids() && job.rule == InsideRule::Winding {
             results.warnings = Warning::of_solids(surfaces, Setting::Parity);
         }
+        if job.exclusive || matches!(job.mode, HoleMode::Samples | HoleMode::Composites) {
+            results.warnings.extend(Warning::of_priority(surfaces, job.rule)?);
+        }
         results.warnings.extend(grades.iter().filter_map(negative_grades));
         if !has_found_any && let Some(warning) = wrong_sign(holes, surfaces)? {
             results.warnings.push(warning);
