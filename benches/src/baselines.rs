@@ -119,14 +119,20 @@ fn measure_workload(
             let against = |baseline: &Baseline| {
                 let settings = results.by_ref().take(baseline.settings.len());
                 let ratios = settings.filter_map(|((contender, times), &wrong)| {
-                    let setting = contender.peer?;
-                    let ratio = Ratio { speedup: our_times.speed_over(times), setting, wrong };
-                    let is_alike = row.calls == Calls::Batch || !setting.groups_rays();
-                    (is_alike || baseline.settings.len() == 1).then_some(ratio)
+                    Some(Ratio {
+                        speedup: our_times.speed_over(times),
+                        setting: contender.peer?,
+                        wrong,
+                    })
                 });
+                // Against single calls, a setting that groups rays comes last however fast it is.
+                let is_unlike =
+                    |ratio: &Ratio| row.calls == Calls::OneByOne && ratio.setting.groups_rays();
                 ratios
-                    .min_by(|a, b| a.speedup.total_cmp(&b.speedup))
-                    .expect("Embree traces single rays")
+                    .min_by(|a, b| {
+                        is_unlike(a).cmp(&is_unlike(b)).then(a.speedup.total_cmp(&b.speedup))
+                    })
+                    .expect("a baseline has a setting")
             };
             let ratios = baselines.iter().map(against).collect();
             let nanoseconds_each = our_times.median() * 1e9 / workload.in_f32.segments.len() as f64;

@@ -6,12 +6,13 @@ use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-/// Finds a command beside the benchmark. In a release build under cargo, it is first brought up to date.
-pub fn program(name: &str) -> Result<PathBuf> {
+/// Finds commands beside the benchmark. In a release build under cargo, it first brings them up to date.
+pub fn programs<const N: usize>(names: [&str; N]) -> Result<[PathBuf; N]> {
     const BUILD: &str = "cargo build --release -p raysurf-cli";
 
-    let path =
-        std::env::current_exe()?.with_file_name(format!("{name}{}", std::env::consts::EXE_SUFFIX));
+    let benchmark = std::env::current_exe()?;
+    let paths = names
+        .map(|name| benchmark.with_file_name(format!("{name}{}", std::env::consts::EXE_SUFFIX)));
     if let Some(cargo) = std::env::var_os("CARGO").filter(|_| !cfg!(debug_assertions)) {
         ensure!(
             Command::new(cargo).args(BUILD.split(' ').skip(1)).status()?.success(),
@@ -19,10 +20,10 @@ pub fn program(name: &str) -> Result<PathBuf> {
         );
     }
     ensure!(
-        path.is_file(),
+        paths.iter().all(|path| path.is_file()),
         Missing { what: "The commands have not been built".into(), remedy: BUILD }
     );
-    Ok(path)
+    Ok(paths)
 }
 
 /// Runs a command that must succeed, and gives what it printed.

@@ -8,8 +8,9 @@ use crate::timing::{Clock, Times, interleave};
 use crate::workloads::Workload;
 use anyhow::{Result, ensure};
 
-/// Brute force is slow, so it checks no more segments than this, and at most one in [`LEAST_STEP`].
+/// Brute force is slow, so it checks only about this many segments of a workload.
 const MOST_CHECKED: usize = 100;
+/// The checked segments are at least this many rows apart, so a small batch has fewer of them.
 const LEAST_STEP: usize = 200;
 
 /// One workload, built by every contender. The first of them is raysurf.

@@ -113,6 +113,12 @@ impl Contender {
         Ok(Self { peer: Some(peer), library, threads })
     }
 
+    /// Sets up each of `peers` that is installed, and records the others as missing.
+    pub(crate) fn installed(peers: &[Peer], options: &Options) -> Result<Vec<Self>> {
+        let set_up = |&peer| crate::skip_missing(Self::peer(peer, options)).transpose();
+        peers.iter().filter_map(set_up).collect()
+    }
+
     /// Goes from the workload's vertices and triangles to a state that can answer.
     pub fn build<'a>(&'a self, workload: &'a Workload) -> Result<Box<dyn Accelerator + 'a>> {
         let tracer: Box<dyn BatchTracer> = match &self.library {

@@ -1,6 +1,6 @@
 //! Ten million blocks against a solid of 200,000 triangles and two sheets, with exact shares and with needles.
 
-use crate::commands::{output, peak_megabytes, program};
+use crate::commands::{output, peak_megabytes, programs};
 use crate::timing::{Clock, interleave};
 use crate::workloads::meshes::{HeightField, Mesh};
 use crate::{options::Options, skip_missing, table::Table};
@@ -17,7 +17,7 @@ const CORNER: DVec3 = DVec3::new(512_000.0, 7_431_000.0, 0.0);
 const BLOCK: DVec3 = DVec3::new(4.0, 4.0, 2.0);
 
 pub fn run(options: &Options) -> Result<()> {
-    let Some(raysurf) = skip_missing(program("raysurf"))? else { return Ok(()) };
+    let Some([raysurf]) = skip_missing(programs(["raysurf"]))? else { return Ok(()) };
     let side = (options.segments_or(10_077_696) as f64).cbrt().round().max(1.0);
     println!("\n## Blocks\n\n{side}³ blocks on one thread. Each time is that of a whole command.");
     let (folder, size) = (tempfile::tempdir()?, BLOCK * side);

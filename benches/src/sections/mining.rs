@@ -1,6 +1,6 @@
 //! The Babbitt drillholes and a block model of their solid, at one size and at ten times that.
 
-use crate::commands::{output, peak_megabytes, program};
+use crate::commands::{output, peak_megabytes, programs};
 use crate::timing::{Clock, interleave};
 use crate::{Missing, options::Options, skip_missing, table::Table};
 use anyhow::Result;
@@ -17,7 +17,7 @@ const SIDES: [usize; 2] = [216, 465];
 pub fn run(options: &Options) -> Result<()> {
     let threads = options.threads.get().max(2);
     let Some(folder) = skip_missing(babbitt())? else { return Ok(()) };
-    let Some(raysurf) = skip_missing(program("raysurf"))? else { return Ok(()) };
+    let Some([raysurf]) = skip_missing(programs(["raysurf"]))? else { return Ok(()) };
     println!("\n## Mining\n\nThe Babbitt data on {threads} threads.");
     let mesh = raysurf_io::Mesh::read(folder.join("Mpz.stl"))?;
     let raysurf_io::Coordinates::F32(vertices) = &mesh.vertices else {

@@ -32,7 +32,7 @@ use crate::comparison::Comparison;
 use crate::contenders::{Contender, Peer};
 use crate::options::{Options, Section, name};
 use crate::timing::{Clock, Times, interleave};
-use crate::{Missing, skip_missing, table::Table, workloads::Workload};
+use crate::{Missing, table::Table, workloads::Workload};
 use anyhow::Result;
 
 /// The sections that `all` stands for.
@@ -127,9 +127,7 @@ impl Report<'_> {
         let options = self.options;
         if self.contenders.is_none() {
             let mut contenders = vec![Contender::raysurf(options, options.threads.get())];
-            for &peer in options.peers_or(&PEERS) {
-                contenders.extend(skip_missing(Contender::peer(peer, options))?);
-            }
+            contenders.extend(Contender::installed(options.peers_or(&PEERS), options)?);
             self.contenders = Some(contenders);
         }
         Ok(self.contenders.iter().flatten().collect())

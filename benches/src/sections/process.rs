@@ -1,6 +1,6 @@
 //! The whole drop-in process, against the time of its queries alone.
 
-use crate::commands::{output, program};
+use crate::commands::{output, programs};
 use crate::timing::{Clock, Times};
 use crate::{options::Options, skip_missing, table::Table};
 use anyhow::{Context, Result};
@@ -11,16 +11,16 @@ pub fn run(options: &Options) -> Result<()> {
     println!(
         "\n## Process\n\n`gpu_ray_surface_intersect` on paper with {segments} segments, from the page cache."
     );
-    let programs = ["raysurf", "gpu_ray_surface_intersect"].into_iter().map(program).collect();
-    let Some(programs): Option<Vec<_>> = skip_missing(programs)? else { return Ok(()) };
+    let found = skip_missing(programs(["raysurf", "gpu_ray_surface_intersect"]))?;
+    let Some([raysurf, drop_in]) = found else { return Ok(()) };
     let folder = tempfile::tempdir()?;
-    let mut synth = Command::new(&programs[0]);
+    let mut synth = Command::new(&raysurf);
     synth.args(["synth", "input", "--segments", &segments.to_string()]);
     output(synth.args(["--triangles", &options.triangles.to_string()]).current_dir(&folder))?;
 
     let mut table = Table::with_headings(["mode", "process, ms", "queries, ms", "ratio"]);
     for mode in ["boolean", "intercept_count", "barycentric"] {
-        let mut command = Command::new(&programs[1]);
+        let mut command = Command::new(&drop_in);
         command.args(["vertices_f32", "triangles_i32", "rayFrom_f32", "rayTo_f32"]);
         command.args(["default", mode]).current_dir(folder.path().join("input"));
         command.env("RAYON_NUM_THREADS", options.threads.to_string());

@@ -3,18 +3,15 @@
 use super::{Comparison, with_ratios};
 use crate::contenders::{Contender, Peer};
 use crate::options::{Options, name};
+use crate::table::Table;
 use crate::workloads::{Workload, WorkloadKind, meshes};
-use crate::{skip_missing, table::Table};
 use anyhow::Result;
 
 const PEERS: [Peer; 4] =
     [Peer::Embree, Peer::EmbreeStreams, Peer::EmbreeCoherent, Peer::EmbreePackets];
 
 pub fn run(options: &Options) -> Result<()> {
-    let mut peers = Vec::new();
-    for peer in PEERS {
-        peers.extend(skip_missing(Contender::peer(peer, options))?);
-    }
+    let peers = Contender::installed(&PEERS, options)?;
     if peers.is_empty() {
         return Ok(());
     }

@@ -7,7 +7,7 @@ use crate::options::{Options, WorkloadKind, name};
 use crate::table::Table;
 use anyhow::Result;
 
-/// There is one of each kind of work, and those on which raysurf does worst are among them.
+/// These few workloads keep the run short. The section `embree` has all of them, and more single calls.
 const WORKLOADS: [WorkloadKind; 6] = {
     use WorkloadKind::*;
     [Paper, Sorted, Bunny, Camera, Decimal, MapGrid]

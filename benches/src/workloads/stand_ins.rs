@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 /// A closed, lobed and wrinkled body with about as many triangles as the bunny.
 pub fn closed_mesh() -> Mesh {
-    /// Each face of an octahedron is cut into the square of this many triangles.
+    /// The mesh is an octahedron whose edges are each cut into this many parts.
     const CUTS: i32 = 97;
 
     let (mut mesh, mut indices) = (Mesh::default(), HashMap::new());
