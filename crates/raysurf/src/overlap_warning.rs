@@ -55,11 +55,11 @@ impl Bounds {
     /// takes a gap of 100 times their size, and of 10 times its own. A box that is not far does not
     /// become so by growing.
     pub fn is_far_from(self, surfaces: &[&Surface]) -> bool {
-        let [[low, high], [min, max]] =
-            [self, Self::around(surfaces)].map(|it| it.0.map(DVec3::from));
+        let around = Self::around(surfaces);
+        let [[low, high], [min, max]] = [self, around].map(|it| it.0.map(DVec3::from));
         let gap = (low - max).max(min - high).max_element();
-        let (own_size, size) = ((high - low).max_element(), (max - min).max_element());
-        own_size >= 0.0 && size > 0.0 && gap > (100.0 * size).max(10.0 * own_size)
+        let (input_size, size) = (self.size(), around.size());
+        input_size >= 0.0 && size > 0.0 && gap > (100.0 * size).max(10.0 * input_size)
     }
 
     /// Whether `surface` has a box that shares no point with this one.

@@ -151,7 +151,7 @@ def blocks(
         model: Any = _arrays.grid(corner, cell_size, counts)
         kept_names = _records.kept("grid", list("xyzijk"), keep)
     elif table is not None and corner is None and counts is None:
-        wanted = GradeColumns(graded, _records.missing_codes(missing)) if graded else None
+        wanted = GradeColumns(graded, _records.listed_as_text(missing)) if graded else None
         read = _records.read("blocks", table, columns, keep, file, wanted)
         model = read.numbers
         if "dx" in read.taken and cell_size is not None:

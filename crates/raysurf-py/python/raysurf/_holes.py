@@ -112,8 +112,8 @@ def holes(
         length=_number("length", length),
         short_last=short_last,
         min_length=_number("min_length", min_length),
-        grades=[str(name) for name in _records.listed(grades)],
-        missing=_records.missing_codes(missing),
+        grades=_records.listed_as_text(grades),
+        missing=_records.listed_as_text(missing),
         within=_number("within", within),
         as_lines=output is not None,
     )

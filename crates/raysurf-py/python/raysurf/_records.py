@@ -75,9 +75,9 @@ def listed(names: Any) -> list[Any]:
     return list(several)
 
 
-def missing_codes(missing: Any) -> list[str]:
-    """Returns the keyword `missing` as a list of texts."""
-    return [str(code) for code in listed(missing)]
+def listed_as_text(names: Any) -> list[str]:
+    """Works like `listed`, and turns each number into text."""
+    return [str(name) for name in listed(names)]
 
 
 def read(
@@ -92,8 +92,7 @@ def read(
     chosen = [f"{role}={'' if name is None else name}" for role, name in (choices or {}).items()]
     if isinstance(table, str | os.PathLike):
         path = os.fsdecode(table)
-        kept_names = [str(name) for name in listed(keep)]
-        found = _native.read_table(kind, path, chosen, kept_names, file, grades)
+        found = _native.read_table(kind, path, chosen, listed_as_text(keep), file, grades)
         return Records(
             dict(found["taken"]),
             found["holes"],
