@@ -190,6 +190,8 @@ pub enum WorkloadKind {
     Map,
     /// A pinhole image of the closed scan, row by row
     Camera,
+    /// The same from five times as far, so that the segments are much longer than the bunny
+    FarCamera,
     /// Vertical segments through a grid's nodes, edges and cell centres, row by row; cells of 0.3
     Decimal,
     /// The same with cells of 10
@@ -218,6 +220,7 @@ impl WorkloadKind {
             Self::Gridded => "On a grid, unordered",
             Self::Map => "Short, at map coordinates",
             Self::Camera => "A camera's image",
+            Self::FarCamera => "A far camera's image",
             Self::Decimal => "On a grid",
             Self::Whole => "On a grid of whole numbers",
             Self::MapGrid => "On a grid at map coordinates",

@@ -5,13 +5,14 @@ use super::{Segment, Workload};
 use raysurf::glam::DVec3;
 
 impl Workload {
-    /// A square pinhole image that the mesh nearly fills, row by row. The camera is on none of its axes.
-    pub fn camera(mesh: Mesh, count: usize) -> Self {
+    /// A square pinhole image that the mesh nearly fills, row by row. The camera is on none of its axes,
+    /// and `distance` times its size away.
+    pub fn camera(mesh: Mesh, distance: f64, count: usize) -> Self {
         let ([low, high], side) = (mesh.bounds(), count.isqrt());
         let (centre, size) = (low.midpoint(high), (high - low).max_element());
         let back = DVec3::new(0.4, 0.3, 1.0).normalize();
         let right = DVec3::Y.cross(back).normalize();
-        let eye = centre + 2.0 * size * back;
+        let eye = centre + distance * size * back;
         let through = |pixel: usize| {
             let [x, y] =
                 [pixel % side, pixel / side].map(|index| (index as f64 + 0.5) / side as f64 - 0.5);

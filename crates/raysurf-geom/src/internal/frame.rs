@@ -18,8 +18,8 @@ pub(crate) const LEAST_SLACK: f32 = power_of_two(-40) as f32;
 /// A probe that may be anywhere in the scene: every box is entered and every pair is unsure.
 const ANYWHERE: Probe = Probe { origin: [0.0; 3], direction: [0.0; 3], slack: PROBE_LIMIT };
 
-/// The local coordinates in which the f32 tests work: the caller's, moved to an origin in the
-/// scene and scaled by a power of two.
+/// The local coordinates in which the f32 tests work: the caller's, moved to an origin in or
+/// near the scene and scaled by a power of two.
 ///
 /// The move keeps the digits of map coordinates, and the scale keeps tiny and huge scenes within
 /// the range of f32.
@@ -143,63 +143,134 @@ impl Frame {
         is_exact.then_some(Frame32 { origin, scale })
     }
 
+    /// Works like [`probe`](Self::probe) without a branch, for a segment that needs clipping, and tells
+    /// whether the result is valid. It is valid if the segment passes near the scene, unless it starts
+    /// tens of thousands of times as far away as the scene is wide.
+    #[inline(always)]
+    pub fn quick_clip(&self, segment: [DVec3; 2]) -> (Probe, bool) {
+        let stretch = Stretch::new(self, segment);
+        let (origin, size) = stretch.origin_by_start();
+        let probe = stretch.probe(origin, size);
+        (probe, !stretch.is_beside & stretch.is_sharp(size) & probe.is_near())
+    }
+
     /// Clips a segment that reaches far beyond the scene, since its length would loosen every error
     /// bound.
     #[inline(always)]
     fn clip(&self, start: DVec3, end: DVec3) -> Option<Probe> {
-        let radius = CLIP_RADIUS / self.scale;
-        let from = start - self.origin;
-        let to = end - self.origin;
-        let direction = end - start;
-        // This also turns away every far segment without length, so `direction` is not zero below.
-        if from.min(to).max_element() > radius || from.max(to).min_element() < -radius {
+        let stretch = Stretch::new(self, [start, end]);
+        if stretch.is_beside {
             return None;
         }
-        // The stretch is the part that lies within the radius on the axis that changes most.
-        let axis = direction.abs().cmpeq(DVec3::splat(direction.abs().max_element()));
-        let axis = BVec3::new(axis.x, axis.y & !axis.x, axis.z & !axis.x & !axis.y);
-        let along = |vector: DVec3| DVec3::select(axis, vector, DVec3::ZERO).element_sum();
-        let across = |vector: DVec3| DVec3::select(axis, DVec3::ZERO, vector.abs()).max_element();
-        let cut = |point: DVec3| along(point).max(-radius).min(radius);
-        let enter = cut(from);
-        let exit = cut(to);
-        let slope = direction / along(direction);
-        // `follow` goes along the line from an anchor, whose coordinates err by 5u·size at most, to
-        // where the stretch starts. That rounds at most six more times, on numbers within the new
-        // size.
-        let follow = |anchor: DVec3, size: f64| {
-            let step = slope * (enter - along(anchor));
-            let origin = DVec3::select(axis, DVec3::splat(enter), anchor + step);
-            (origin, size + across(step) + radius)
-        };
-        // A far start is an anchor that loses every digit. The line's point at 0 on the axis is
-        // not.
-        let (crossing, size) = zero_crossing(start, end, along);
-        let by_start = follow(from, across(from));
-        let by_crossing = follow(crossing - self.origin, size + self.origin.abs().max_element());
-        let (origin, size) = if by_crossing.1 < by_start.1 { by_crossing } else { by_start };
-        let slack = size * self.scale * (16.0 * ROUNDOFF_64);
-        if slack > CLIP_RADIUS / 4.0 {
+        let (mut origin, mut size) = stretch.origin_by_start();
+        if !stretch.is_sharp(size) {
+            // A far start is an anchor that loses every digit. The line's point at 0 on the axis is
+            // not.
+            let (crossing, error) = zero_crossing(start, end, stretch.axis);
+            let by_crossing =
+                stretch.follow(crossing - self.origin, error + self.origin.abs().max_element());
+            if by_crossing.1 < size {
+                (origin, size) = by_crossing;
+            }
+        }
+        if stretch.slack(size) > CLIP_RADIUS / 4.0 {
             return Some(ANYWHERE);
         }
-        // One end at least was cut, so a stretch that reaches the scene is half a radius long, and
-        // the rounding of its other end is as good as relative to its direction.
-        let probe = Probe {
-            origin: (origin * self.scale).as_vec3().to_array(),
-            direction: (slope * ((exit - enter) * self.scale)).as_vec3().to_array(),
-            slack: slack as f32 + LEAST_SLACK,
-        };
+        let probe = stretch.probe(origin, size);
         // The stretch is no longer than two radii, so from further out it cannot reach the scene.
         probe.is_near().then_some(probe)
     }
 }
 
-/// Returns the point of a segment's line whose coordinate `along` is 0, and a size such that the
+/// The part of a far segment that lies within [`CLIP_RADIUS`] on the axis that changes most. Its
+/// points are relative to the frame's origin, but not scaled.
+struct Stretch {
+    /// Whether the segment certainly passes beside the scene. The other fields are then of no use.
+    is_beside: bool,
+    /// The segment's start.
+    from: DVec3,
+    axis: BVec3,
+    /// The stretch starts and ends at these coordinates on the axis.
+    enter: f64,
+    exit: f64,
+    /// The segment's direction, for a step of 1 along the axis.
+    slope: DVec3,
+    radius: f64,
+    scale: f64,
+}
+
+impl Stretch {
+    #[inline(always)]
+    fn new(&Frame { origin, scale }: &Frame, [start, end]: [DVec3; 2]) -> Self {
+        let radius = CLIP_RADIUS / scale;
+        let (from, to, direction) = (start - origin, end - origin, end - start);
+        // This holds for every far segment without length, whose slope is not a number.
+        let is_beside =
+            (from.min(to).max_element() > radius) | (from.max(to).min_element() < -radius);
+        let axis = direction.abs().cmpeq(DVec3::splat(direction.abs().max_element()));
+        let axis = BVec3::new(axis.x, axis.y & !axis.x, axis.z & !axis.x & !axis.y);
+        let cut = |point: DVec3| along(axis, point).max(-radius).min(radius);
+        let slope = direction / along(axis, direction);
+        Self { is_beside, from, axis, enter: cut(from), exit: cut(to), slope, radius, scale }
+    }
+
+    /// The greatest magnitude of a vector on the two other axes.
+    #[inline(always)]
+    fn across(&self, vector: DVec3) -> f64 {
+        DVec3::select(self.axis, DVec3::ZERO, vector.abs()).max_element()
+    }
+
+    /// Goes along the line from an anchor, whose coordinates err by 5u·size at most, to where the
+    /// stretch starts. That rounds at most six more times, on numbers within the size that is returned.
+    #[inline(always)]
+    fn follow(&self, anchor: DVec3, size: f64) -> (DVec3, f64) {
+        let step = self.slope * (self.enter - along(self.axis, anchor));
+        let origin = DVec3::select(self.axis, DVec3::splat(self.enter), anchor + step);
+        (origin, size + self.across(step) + self.radius)
+    }
+
+    /// Works like [`follow`](Self::follow), from the segment's start.
+    #[inline(always)]
+    fn origin_by_start(&self) -> (DVec3, f64) {
+        self.follow(self.from, self.across(self.from))
+    }
+
+    /// The error in local units of an origin that [`follow`](Self::follow) has given with this size.
+    #[inline(always)]
+    fn slack(&self, size: f64) -> f64 {
+        size * self.scale * (16.0 * ROUNDOFF_64)
+    }
+
+    /// Whether that error is so far below the rounding to f32 that no other anchor is worth trying.
+    #[inline(always)]
+    fn is_sharp(&self, size: f64) -> bool {
+        self.slack(size) < CLIP_RADIUS * f64::from(ROUNDOFF_32) / 512.0
+    }
+
+    /// One end at least was cut, so a stretch that reaches the scene is half a radius long, and the
+    /// rounding of its other end is as good as relative to its direction.
+    #[inline(always)]
+    fn probe(&self, origin: DVec3, size: f64) -> Probe {
+        Probe {
+            origin: (origin * self.scale).as_vec3().to_array(),
+            direction: (self.slope * ((self.exit - self.enter) * self.scale)).as_vec3().to_array(),
+            slack: self.slack(size) as f32 + LEAST_SLACK,
+        }
+    }
+}
+
+/// A vector's component on the one axis that is set.
+#[inline(always)]
+fn along(axis: BVec3, vector: DVec3) -> f64 {
+    DVec3::select(axis, vector, DVec3::ZERO).element_sum()
+}
+
+/// Returns the point of a segment's line whose coordinate on `axis` is 0, and a size such that the
 /// point errs by 4u·size at most. The two products nearly cancel, so their rounding errors are
 /// added back.
 #[inline(always)]
-fn zero_crossing(start: DVec3, end: DVec3, along: impl Fn(DVec3) -> f64) -> (DVec3, f64) {
-    let (from, to) = (along(start), along(end));
+fn zero_crossing(start: DVec3, end: DVec3, axis: BVec3) -> (DVec3, f64) {
+    let (from, to) = (along(axis, start), along(axis, end));
     let (left, right) = (start * to, end * from);
     let lost = |start: f64, end: f64| product_error(start, to) - product_error(end, from);
     let lost = DVec3::new(lost(start.x, end.x), lost(start.y, end.y), lost(start.z, end.z));

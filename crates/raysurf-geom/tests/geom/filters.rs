@@ -126,8 +126,28 @@ fn the_plain_test_gives_the_parameters() {
 fn a_line_from_very_far_away_keeps_a_sharp_probe() {
     let frame = Frame::new(DVec3::splat(0.1), DVec3::NEG_ONE, DVec3::ONE);
     let unit = frame.point(DVec3::splat(1.1)).x;
-    for far in [1e3, 1e15, 3e17].map(|size| DVec3::new(0.3, -1.7, 0.9) * size) {
-        assert!(frame.probe([far, -far]).unwrap().slack < 1e-9 * unit);
+    for size in (3..=17).map(|exponent| 10f64.powi(exponent)).chain([3e17]) {
+        let far = DVec3::new(0.3, -1.7, 0.9) * size;
+        assert!(frame.probe([far, -far]).unwrap().slack < 1e-9 * unit, "{size}");
+    }
+}
+
+#[test]
+fn a_quick_clip_that_is_valid_gives_the_probe() {
+    let frame = Frame::new(DVec3::splat(0.1), DVec3::NEG_ONE, DVec3::ONE);
+    let clip = |segment| {
+        let (probe, is_valid) = frame.quick_clip(segment);
+        is_valid.then(|| format!("{probe:?}"))
+    };
+    let (oblique, aside) = (DVec3::new(0.3, -1.7, 0.9), DVec3::X * 1e3);
+    for far in [oblique * 20.0, oblique * -1e4, DVec3::X * 1e17] {
+        for segment in [[far, -far], [far, DVec3::ZERO], [DVec3::ONE, far]] {
+            assert_eq!(clip(segment), Some(format!("{:?}", frame.probe(segment).unwrap())));
+        }
+    }
+    // These are too far to be sharp, beside the scene, and without length.
+    for segment in [[oblique * 1e9, oblique * -1e9], [aside, aside + oblique], [aside; 2]] {
+        assert_eq!(clip(segment), None);
     }
 }
 

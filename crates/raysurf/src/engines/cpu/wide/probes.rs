@@ -1,13 +1,18 @@
 //! A packet's segments, prepared for the f32 tests eight at a time.
 
 use super::axis_aligned::AxisMasks;
+use super::strategy::record;
 use super::{AxisOffset, WIDTH, WideTree};
 use crate::engines::cpu::arrays::{PACKET, PacketArray};
+use crate::engines::cpu::dispatch::vectorize;
 use crate::engines::cpu::packet::Packet;
 use crate::engines::cpu::simd::{BUNDLE_LEN, Floats, Floats16, first_lanes, store};
 use fearless_simd::{prelude::*, u32x8};
 use glam::{BVec3, Vec3};
 use raysurf_geom::internal::{Frame, Lanes, Probe, Shear, Slabs};
+
+/// Vectors clip about this many members in the time that scalar code takes for one.
+const MEMBERS_PER_CLIP: usize = 8;
 
 /// Some of a packet's members, with a bit for each.
 #[derive(Clone, Copy, Default)]
@@ -90,13 +95,13 @@ impl Probes {
         }
         // The rounded segments of other exact rays differ in their errors, which `clip` allows for.
         let clips_all = packet.has_exact_rays() && !has_rays;
-        for start in (0..padded_len).step_by(WIDTH) {
-            let near = self.raw_from(simd, start).is_near().to_bitmask() as u8;
-            let far = if clips_all { u8::MAX } else { !near }
-                & first_lanes(self.len.saturating_sub(start));
-            if far != 0 {
-                self.clip(frame, packet, start, far);
-            }
+        let mut far = self.far_members(simd, clips_all);
+        if far.len() > self.len / MEMBERS_PER_CLIP && !packet.has_exact_rays() {
+            self.clip_together(simd, frame, packet);
+            far = self.far_members(simd, false);
+        }
+        for (start, &lanes) in (0..).step_by(WIDTH).zip(&far.0).filter(|&(_, &lanes)| lanes != 0) {
+            self.clip(frame, packet, start, lanes);
         }
         if tree.aligned.any != AxisMasks::NONE {
             for member in 0..packet.len() {
@@ -136,6 +141,32 @@ impl Probes {
         let padded_len = self.padded_len();
         self.reach.0[..self.len].fill(1.0);
         self.reach.0[self.len..padded_len].fill(-1.0);
+    }
+
+    /// The members whose probes have yet to be clipped.
+    #[inline(always)]
+    fn far_members<S: Simd>(&self, simd: S, are_all_far: bool) -> MemberSet {
+        let mut far = MemberSet::default();
+        for start in (0..self.padded_len()).step_by(WIDTH) {
+            let near = self.raw_from(simd, start).is_near().to_bitmask() as u8;
+            let lanes = if are_all_far { u8::MAX } else { !near };
+            far.0[start / WIDTH] = lanes & first_lanes(self.len.saturating_sub(start));
+        }
+        far
+    }
+
+    /// Clips nearly all of the far probes, in a loop that vectorises. The others stay as they are.
+    #[inline(never)]
+    fn clip_together<S: Simd>(&mut self, simd: S, frame: Frame, packet: &Packet) {
+        record("ClipTogether");
+        vectorize!(simd, {
+            for member in 0..self.padded_len() {
+                let segment = packet.segment(member);
+                let (whole, (clipped, is_valid)) =
+                    (frame.unclipped(segment), frame.quick_clip(segment));
+                self.set_raw(member, if is_valid & !whole.is_near() { clipped } else { whole });
+            }
+        })
     }
 
     /// Replaces the probes in some `lanes` of the vector at `start` by clipped ones.
