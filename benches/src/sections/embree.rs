@@ -6,12 +6,17 @@ use crate::options::{Options, WorkloadKind, name};
 use crate::table::Table;
 use anyhow::Result;
 
-const WORKLOADS: [WorkloadKind; 12] = {
+const WORKLOADS: [WorkloadKind; 13] = {
     use WorkloadKind::*;
-    [Paper, Map, Bunny, Terrain, Bounce, Pipes, Gridded, Sorted, Camera, Whole, Decimal, MapGrid]
+    [
+        Paper, Map, Bunny, Terrain, Bounce, Pipes, Gridded, Sorted, Camera, FarCamera, Whole,
+        Decimal, MapGrid,
+    ]
 };
-const ONE_BY_ONE: [WorkloadKind; 3] =
-    [WorkloadKind::Paper, WorkloadKind::Bunny, WorkloadKind::Gridded];
+const ONE_BY_ONE: [WorkloadKind; 5] = {
+    use WorkloadKind::*;
+    [Paper, Map, Bunny, Gridded, MapGrid]
+};
 
 pub fn run(options: &Options) -> Result<()> {
     let Some(embree) = Baseline::embree(options)? else { return Ok(()) };

@@ -43,6 +43,7 @@ mod lists;
 mod load;
 mod memory;
 mod mesh;
+mod mesh_frame;
 #[cfg(feature = "mint")]
 mod mint_input;
 mod names;

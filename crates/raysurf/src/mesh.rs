@@ -2,6 +2,7 @@
 
 use crate::input::Rows;
 use crate::memory::check_room;
+use crate::mesh_frame::{self, LosslessFrame};
 use crate::solid::{Adjacency, Analysis, Orientation, Sheet, Weights};
 use crate::{Error, Input, Points};
 use glam::{DVec3, Vec3};
@@ -21,6 +22,8 @@ pub(crate) struct Mesh {
     /// The box around the vertices that are in a triangle.
     pub bounds: Option<[DVec3; 2]>,
     pub frame: Frame,
+    /// The same frame, if it holds every vertex exactly.
+    pub lossless_frame: Option<LosslessFrame>,
     /// How the caller numbered the vertices, if they have been welded since.
     given: Option<Numbering>,
     /// Which vertices are in a triangle. It is kept once the vertices have been moved.
@@ -53,13 +56,14 @@ impl Mesh {
             check_room(bytes.saturating_add(size_of_val(triangles)), triangles.len())
         };
         check_copy(points.len())?;
-        let (bounds, frame) =
+        let (bounds, (frame, lossless_frame)) =
             bounds_and_frame(points, triangles, &used_by(triangles, points.len())?);
         let mut mesh = Self {
             vertices: Vertices::new(points),
             triangles: triangles.to_vec(),
             bounds,
             frame,
+            lossless_frame,
             given: None,
             used: None,
             orientation: OnceLock::new(),
@@ -111,7 +115,8 @@ impl Mesh {
             self.used = None;
         }
         let used = self.used.take().map_or_else(|| used_by(&self.triangles, points.len()), Ok)?;
-        (self.bounds, self.frame) = bounds_and_frame(points, &self.triangles, &used);
+        (self.bounds, (self.frame, self.lossless_frame)) =
+            bounds_and_frame(points, &self.triangles, &used);
         self.used = Some(used);
         self.vertices = Vertices::new(points);
         self.orientation = OnceLock::new();
@@ -292,29 +297,17 @@ fn bounds_and_frame(
     points: Points<'_>,
     triangles: &[[u32; 3]],
     used: &[bool],
-) -> (Option<[DVec3; 2]>, Frame) {
-    let bounds = bounds_of((0..points.len()).filter(|&row| used[row]).map(|row| points.at(row)));
-    let [min, max] = bounds.unwrap_or_default();
-    let origin = typical_point(triangles.len(), |row| points.at(triangles[row][0] as usize));
-    (bounds, Frame::new(origin, min, max))
+) -> (Option<[DVec3; 2]>, (Frame, Option<LosslessFrame>)) {
+    let vertices = (0..points.len()).filter(|&row| used[row]).map(|row| points.at(row));
+    let bounds = bounds_of(vertices.clone());
+    let mut sample =
+        mesh_frame::sample(triangles.len(), |row| points.at(triangles[row][0] as usize));
+    (bounds, mesh_frame::choose(vertices, bounds.unwrap_or_default(), &mut sample))
 }
 
 /// The lowest and the highest corner of the box around `points`, if there are any.
 pub(crate) fn bounds_of(points: impl IntoIterator<Item = DVec3>) -> Option<[DVec3; 2]> {
     points.into_iter().map(|point| [point; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
-}
-
-/// The median of a sample of `count` points. Unlike the box's centre, it ignores a stray point far
-/// away.
-pub(crate) fn typical_point(count: usize, point: impl Fn(usize) -> DVec3) -> DVec3 {
-    let mut sample: Vec<_> = (0..count).step_by(count / 251 + 1).map(point).collect();
-    if sample.is_empty() {
-        return DVec3::ZERO;
-    }
-    let middle = sample.len() / 2;
-    DVec3::from([0, 1, 2].map(|axis| {
-        sample.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis])).1[axis]
-    }))
 }
 
 /// Returns the distinct points that `triangles` use, and the triangles renumbered for them.

@@ -1,6 +1,8 @@
 //! The host's predicates, which are never unsure.
 
 use crate::Location;
+use crate::engines::cpu::CornerCache;
+use crate::engines::cpu::dispatch::inlined;
 use crate::exact_ray::ExactRay;
 use crate::mesh::Mesh;
 use glam::DVec3;
@@ -13,28 +15,10 @@ impl Mesh {
     /// The predicates for `segment`, or for the ray that it is rounded from.
     #[inline(always)]
     pub fn predicates(&self, segment: [DVec3; 2], exact_ray: Option<&ExactRay>) -> impl Predicates {
-        let with = |corners| FilteredPredicates { segment, corners, last_resort: Exact };
         // Corners that are returned through memory are read back in other pieces, which stalls.
-        let filtered = with(
-            #[inline(always)]
-            |triangle| self.corners(triangle),
-        );
-        HostPredicates { filtered, mesh: self, exact_ray }
-    }
-
-    /// Whether `filter` keeps a hit on `triangle` of `segment`, or of the ray that it is rounded from.
-    #[inline(always)]
-    pub fn keeps(
-        &self,
-        filter: HitFilter,
-        segment: [DVec3; 2],
-        ray: Option<&Ray>,
-        triangle: u32,
-    ) -> bool {
-        match ray {
-            Some(ray) => filter.keeps_on_ray(ray, self.corners(triangle)),
-            None => filter.keeps(segment, self.corners(triangle), &mut Exact),
-        }
+        let corners = inlined!(|triangle| self.corners(triangle));
+        let filtered = FilteredPredicates { segment, corners, last_resort: Exact };
+        HostPredicates { filtered, mesh: self, exact_ray, compares_indices: true }
     }
 
     #[inline(always)]
@@ -43,10 +27,41 @@ impl Mesh {
     }
 }
 
+impl CornerCache<'_> {
+    /// Works like [`Mesh::predicates`], with the corners from this cache.
+    #[inline(always)]
+    pub fn predicates(&self, segment: [DVec3; 2], exact_ray: Option<&ExactRay>) -> impl Predicates {
+        let (mesh, corners) = (self.mesh, inlined!(|triangle| self.corners(triangle)));
+        let filtered = FilteredPredicates { segment, corners, last_resort: Exact };
+        HostPredicates {
+            filtered,
+            mesh,
+            exact_ray,
+            compares_indices: mesh.lossless_frame.is_none(),
+        }
+    }
+}
+
+/// Whether `filter` keeps a hit on a triangle of `segment`, or of the ray that it is rounded from.
+#[inline(always)]
+pub(crate) fn keeps(
+    filter: HitFilter,
+    segment: [DVec3; 2],
+    ray: Option<&Ray>,
+    corners: [DVec3; 3],
+) -> bool {
+    match ray {
+        Some(ray) => filter.keeps_on_ray(ray, corners),
+        None => filter.keeps(segment, corners, &mut Exact),
+    }
+}
+
 struct HostPredicates<'a, 'b, C> {
     filtered: FilteredPredicates<C, Exact>,
     mesh: &'a Mesh,
     exact_ray: Option<&'b ExactRay>,
+    /// Whether a triangle's indices are quicker to load than its corners.
+    compares_indices: bool,
 }
 
 impl<C> HostPredicates<'_, '_, C> {
@@ -54,7 +69,7 @@ impl<C> HostPredicates<'_, '_, C> {
     /// corners and edges, and spare loading the coordinates.
     #[inline(always)]
     fn shares_corners(&self, hit: &Crossing, triangle: u32) -> bool {
-        let Some(support) = hit.support else { return false };
+        let Some(support) = hit.support.filter(|_| self.compares_indices) else { return false };
         let corners = self.mesh.triangles()[hit.triangle as usize];
         let [a, b, c] = self.mesh.triangles()[triangle as usize];
         let is_shared = |at: usize| {
@@ -68,7 +83,7 @@ impl<C: Fn(u32) -> [DVec3; 3]> Predicates for HostPredicates<'_, '_, C> {
     #[inline(always)]
     fn support(&mut self, triangle: u32) -> Option<Support> {
         match self.exact_ray {
-            Some(ExactRay::Ray(ray)) => ray.support(self.mesh.corners(triangle)),
+            Some(ExactRay::Ray(ray)) => ray.support((self.filtered.corners)(triangle)),
             _ => self.filtered.support(triangle),
         }
     }
@@ -84,7 +99,7 @@ impl<C: Fn(u32) -> [DVec3; 3]> Predicates for HostPredicates<'_, '_, C> {
             return Ordering::Equal;
         }
         let Some(ExactRay::Ray(ray)) = self.exact_ray else { return self.filtered.order(a, b) };
-        let [first, second] = [a, b].map(|hit| self.mesh.corners(hit.triangle));
+        let [first, second] = [a, b].map(|hit| (self.filtered.corners)(hit.triangle));
         // A ray meets a plane only once.
         if self.filtered.lies_on(a, b.triangle) || axis_aligned::share_a_plane(first, second) {
             return Ordering::Equal;

@@ -7,7 +7,7 @@
 use super::boxes::{BLOCK, Block, Bounds, PrimBox, PrimId, halve, touching};
 use super::filters::ThickPlane;
 use super::tight_boxes::{axes_along, box_along, box_of_directions};
-use crate::mesh::typical_point;
+use crate::mesh_frame::typical_point;
 use crate::signs::Triangle;
 use crate::workers::Workers;
 use glam::DVec3;

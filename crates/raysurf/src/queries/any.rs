@@ -1,4 +1,5 @@
 use super::forms::one;
+use crate::engines::cpu::CornerCache;
 use crate::engines::{DynQuery, Source};
 use crate::input::widen;
 use crate::{Error, Point, Segments, Surface};
@@ -45,7 +46,7 @@ impl Surface {
 
     #[inline(never)]
     fn quick_any(&self, segment: [DVec3; 2]) -> Option<u32> {
-        self.quick_word::<query::Any>(segment)
+        self.quick_word::<query::Any>(segment, &CornerCache::new(&self.mesh))
     }
 }
 

@@ -1,4 +1,5 @@
 use super::forms::one;
+use crate::engines::cpu::CornerCache;
 use crate::engines::{DynQuery, Source};
 use crate::input::widen;
 use crate::{Error, Point, Segments, Surface};
@@ -45,7 +46,7 @@ impl Surface {
 
     #[inline(never)]
     fn quick_count(&self, segment: [DVec3; 2]) -> Option<u32> {
-        self.quick_word::<query::Count>(segment)
+        self.quick_word::<query::Count>(segment, &CornerCache::new(&self.mesh))
     }
 }
 

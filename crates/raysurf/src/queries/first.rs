@@ -1,4 +1,5 @@
 use super::forms::{check_length, one};
+use crate::engines::cpu::CornerCache;
 use crate::engines::{DynQuery, Output, Source};
 use crate::input::widen;
 use crate::{Error, Fields, Hit, HitColumns, Point, Segments, Surface};
@@ -36,19 +37,19 @@ impl Surface {
     /// The hit nearest to `start` of one segment.
     #[inline]
     pub fn first_one<P: Point>(&self, start: P, end: P) -> Result<Option<Hit>, Error> {
-        let segment = [widen(start), widen(end)];
-        let triangle = match self.quick_first(segment) {
+        let (segment, cache) = ([widen(start), widen(end)], CornerCache::new(&self.mesh));
+        let triangle = match self.quick_first(segment, &cache) {
             Some(word) => word.checked_sub(1),
             None => one(|hit| self.first_into(&[[start, end]], hit))?.map(|hit| hit.triangle),
         };
         // The hit is measured in the caller's code, where the compiler drops the fields that are not used.
         let Some(triangle) = triangle else { return Ok(None) };
-        Ok(Some(Hit::measure_one(triangle, segment, self.mesh.corners(triangle))))
+        Ok(Some(Hit::measure_one(triangle, segment, cache.corners(triangle))))
     }
 
     #[inline(never)]
-    fn quick_first(&self, segment: [DVec3; 2]) -> Option<u32> {
-        self.quick_word::<query::First>(segment)
+    fn quick_first<'a>(&'a self, segment: [DVec3; 2], cache: &CornerCache<'a>) -> Option<u32> {
+        self.quick_word::<query::First>(segment, cache)
     }
 
     /// [`first`](Self::first) as columns, with only the `fields` that you need. That is faster, and

@@ -1,5 +1,6 @@
 //! The steps that the methods of all queries share.
 
+use crate::engines::cpu::CornerCache;
 use crate::engines::cpu::runner::ranges;
 use crate::engines::{
     self, Balls, Decoder, DynQuery, Output, QueryPoints, Request, SegmentRequest, Source,
@@ -40,10 +41,14 @@ impl Surface {
     /// Finds the word of the query `Q` for one segment, by the CPU's shortest way. After `None`, the
     /// caller asks as for a batch, which also names any bad coordinate.
     #[inline]
-    pub(super) fn quick_word<Q: Query>(&self, segment: [DVec3; 2]) -> Option<u32> {
+    pub(super) fn quick_word<'a, Q: Query>(
+        &'a self,
+        segment: [DVec3; 2],
+        cache: &CornerCache<'a>,
+    ) -> Option<u32> {
         // A sum is the quickest check, and a NaN fails it too.
         if (segment[0].abs() + segment[1].abs()).element_sum() <= MAX_MAGNITUDE {
-            return self.backend.cpu()?.answer_one::<Q>(&self.mesh, segment);
+            return self.backend.cpu()?.answer_one::<Q>(cache, segment);
         }
         None
     }

@@ -1,7 +1,8 @@
-use crate::engines::cpu::RoughSegment;
+use crate::engines::cpu::{CornerCache, RoughSegment};
 use crate::exact_ray::ExactRay;
 use crate::hit_options::Skips;
 use crate::input::widen;
+use crate::predicates::keeps;
 use crate::rays::{self, Ranges};
 use crate::{Ends, Error, Hit, MAX_MAGNITUDE, Point, Segments, Side, Surface};
 use glam::DVec3;
@@ -88,7 +89,7 @@ impl<'a> Single<'a> {
     ///
     /// It fails for a bad coordinate, direction, range or triangle to skip, as a batch does.
     pub fn any(&self) -> Result<bool, Error> {
-        Ok(self.best::<Any>()?.is_some())
+        Ok(self.best::<Any>(&CornerCache::new(&self.surface.mesh))?.is_some())
     }
 
     /// The hit nearest to the start.
@@ -97,34 +98,34 @@ impl<'a> Single<'a> {
     ///
     /// It fails as [`any`](Self::any) does.
     pub fn first(&self) -> Result<Option<Hit>, Error> {
-        Ok(self.best::<First>()?.map(|hit| self.measure(hit.triangle)))
+        let cache = &CornerCache::new(&self.surface.mesh);
+        Ok(self.best::<First>(cache)?.map(|hit| self.measure(cache, hit.triangle)))
     }
 
     /// Finds the crossing that `Q` chooses among those that the options keep.
     #[inline(always)]
-    fn best<Q: Query>(&self) -> Result<Option<Crossing>, Error> {
+    fn best<Q: Query>(&self, cache: &CornerCache<'a>) -> Result<Option<Crossing>, Error> {
         let Surface { mesh, backend, .. } = self.surface;
         let ray = self.as_ray();
         self.check(ray.as_ref())?;
         let exact_ray = ray.map(ExactRay::Ray);
         let segment = exact_ray.as_ref().map_or(self.points, |ray| ray.rounded_segment(mesh));
-        let predicates = || mesh.predicates(segment, exact_ray.as_ref());
+        let predicates = || cache.predicates(segment, exact_ray.as_ref());
         let (mut best, mut reach) = (None, 1.0);
-        let mut end_vertices = [u32::MAX; 2];
         let mut take = |crossing: Crossing| {
             let (filter, triangle) = (self.filter.for_crossing(&crossing), crossing.triangle);
             if crossing.near > reach
                 || self.skips.contains(&triangle)
-                || (filter.tests_ends() && self.has_end_as_corner(triangle, &mut end_vertices))
+                || (filter.tests_ends() && self.has_end_among(cache.corners(triangle)))
                 || (filter != HitFilter::NONE
-                    && !mesh.keeps(filter, segment, ray.as_ref(), triangle))
+                    && !keeps(filter, segment, ray.as_ref(), cache.corners(triangle)))
             {
                 return reach;
             }
             let accepted = match self.accepts {
-                Some(accepts) => {
-                    crossing.confirm_lazily(predicates).filter(|_| accepts(&self.measure(triangle)))
-                }
+                Some(accepts) => crossing
+                    .confirm_lazily(predicates)
+                    .filter(|_| accepts(&self.measure(cache, triangle))),
                 None => Some(crossing),
             };
             if let Some(crossing) = accepted {
@@ -136,35 +137,25 @@ impl<'a> Single<'a> {
         if cpu.is_wide() {
             let error = exact_ray.as_ref().map_or(0.0, |ray| ray.error(segment));
             let axes = ray.map_or(constant_axes(segment), |ray| ray.direction.cmpeq(DVec3::ZERO));
-            cpu.search_one(mesh, RoughSegment { ends: segment, error, axes }, &mut take);
+            cpu.search_one(cache, RoughSegment { ends: segment, error, axes }, &mut take);
         } else {
             cpu.search_row(mesh, self.as_batch(), &mut take)?;
         }
         Ok(best)
     }
 
-    /// Whether an excluded end is a corner of `triangle`. `known` keeps each end's vertex once it is
-    /// found, so that the other triangles around it need no coordinates.
+    /// Whether an excluded end is one of `corners`.
     #[inline(always)]
-    fn has_end_as_corner(&self, triangle: u32, known: &mut [u32; 2]) -> bool {
-        let mesh = &self.surface.mesh;
-        let vertices @ [a, b, c] = mesh.triangles()[triangle as usize];
-        let has = |vertex: u32| (vertex == a) | (vertex == b) | (vertex == c);
-        if has(known[0]) | has(known[1]) {
-            return true;
-        }
-        let corners = mesh.points(vertices);
-        for (end, is_excluded) in self.filter.excluded_ends().into_iter().enumerate() {
+    fn has_end_among(&self, [a, b, c]: [DVec3; 3]) -> bool {
+        let excluded = self.filter.excluded_ends();
+        let is_among = |end: usize| {
             let point = match self.range {
                 Some(range) => (range[end] == 0.0).then_some(self.points[0]),
                 None => Some(self.points[end]),
             };
-            if is_excluded && let Some(at) = corners.iter().position(|&it| Some(it) == point) {
-                known[end] = vertices[at];
-                return true;
-            }
-        }
-        false
+            point.is_some_and(|point| excluded[end] & ((point == a) | (point == b) | (point == c)))
+        };
+        is_among(0) | is_among(1)
     }
 
     #[inline(always)]
@@ -193,8 +184,8 @@ impl<'a> Single<'a> {
     }
 
     #[inline(always)]
-    fn measure(&self, triangle: u32) -> Hit {
-        let corners = self.surface.mesh.corners(triangle);
+    fn measure(&self, cache: &CornerCache, triangle: u32) -> Hit {
+        let corners = cache.corners(triangle);
         match self.as_ray() {
             Some(ray) => Hit::on_ray(triangle, &ray, corners),
             None => Hit::measure_one(triangle, self.points, corners),

@@ -2,7 +2,8 @@
 
 use super::{Framed, core};
 use crate::Tree;
-use crate::mesh::{Mesh, typical_point};
+use crate::mesh::Mesh;
+use crate::mesh_frame::typical_point;
 use crate::outline::Visitor;
 use glam::DVec3;
 use raysurf_geom::internal::cluster::Cluster;

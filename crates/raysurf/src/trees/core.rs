@@ -4,11 +4,12 @@
 //! get clusters of their own, a segment that stays near the core needs only the core's tree.
 
 use crate::mesh::Mesh;
+use crate::mesh_frame::{FURTHEST_ZERO, typical_point};
 use glam::DVec3;
 
 type Bounds = [DVec3; 2];
 
-/// The core lies within this share of the surface's size from the origin of its frame.
+/// The core lies within this share of the surface's size from its typical vertex.
 const RADIUS: f64 = 1.0 / 32.0;
 /// The core has at least this many triangles, and at least three quarters of all.
 const LEAST_TRIANGLES: usize = 32;
@@ -21,10 +22,10 @@ const MARGINS: [f64; 3] = [8.0, 1.0, 0.125];
 /// Divides the triangles into the core and the rest, if the surface has a core.
 pub(super) fn divide(mesh: &Mesh) -> Option<[Vec<u32>; 2]> {
     let [min, max] = mesh.bounds?;
-    let (origin, radius) =
-        (mesh.frame.restore(glam::Vec3::ZERO), (max - min).max_element() * RADIUS);
+    let centre = typical_point(mesh.len(), |triangle| mesh.corners(triangle as u32)[0]);
+    let radius = (max - min).max_element() * RADIUS;
     let is_in_core = |&triangle: &u32| {
-        mesh.corners(triangle).iter().all(|&corner| (corner - origin).abs().max_element() < radius)
+        mesh.corners(triangle).iter().all(|&corner| (corner - centre).abs().max_element() < radius)
     };
     let all = 0..mesh.len() as u32;
     let sample = all.clone().step_by(mesh.len() / 61 + 1);
@@ -43,7 +44,9 @@ pub(super) fn clear_space<'a>(
 ) -> Option<Bounds> {
     let (size, [low, high]) = ((max - min).max_element(), mesh.bounds?);
     let origin = mesh.frame.restore(glam::Vec3::ZERO);
-    if size < (high - low).max_element() * LEAST_SIZE || origin.clamp(min, max) != origin {
+    // The core is to share the mesh's frame, which would blur it from far away.
+    let distance = (origin - origin.clamp(min, max)).abs().max_element();
+    if size < (high - low).max_element() * LEAST_SIZE || distance > FURTHEST_ZERO * size {
         return None;
     }
     let mut boxes = MARGINS.into_iter().map(|margin| [min - margin * size, max + margin * size]);

@@ -2,8 +2,8 @@
 
 use super::Volumes;
 use super::plane::Plane;
-use crate::engines::cpu::RoughSegment;
 use crate::engines::cpu::dispatch::inlined;
+use crate::engines::cpu::{CornerCache, RoughSegment};
 use crate::input::widen;
 use crate::mesh::Mesh;
 use crate::queries::check_length;
@@ -139,7 +139,9 @@ impl Volumes {
         }
         let cpu = Solids::walls(self).wide_engine().expect("the walls are on the CPU");
         let mut first = FirstHit::new(mesh, segment);
-        cpu.search_one(mesh, RoughSegment::for_hits(segment), &mut |it| first.offer(it));
+        cpu.search_one(&CornerCache::new(mesh), RoughSegment::for_hits(segment), &mut |it| {
+            first.offer(it)
+        });
         first.triangle()
     }
 

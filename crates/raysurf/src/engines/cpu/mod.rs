@@ -35,7 +35,7 @@ use raysurf_geom::internal::query::{Crossing, Keeps, Query};
 pub(crate) use runner::Runner;
 use runner::{Scratch, TraversalScratch};
 pub(crate) use single::{RoughSegment, TakeCrossing};
-pub(crate) use wide::LeafList;
+pub(crate) use wide::{CornerCache, LeafList};
 
 pub(crate) struct CpuEngine {
     tree: Tree,

@@ -8,8 +8,13 @@ const LINE: usize = 64;
 /// Asks for the cache lines of `items[index]`, which need not exist.
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T], index: usize) {
-    let start = items.as_ptr().wrapping_add(index).addr();
-    for line in 0..size_of::<T>().div_ceil(LINE) {
+    prefetch_bytes(items.as_ptr().wrapping_add(index).addr(), size_of::<T>());
+}
+
+/// Asks for the cache lines of so many `bytes` from the address `start` on.
+#[inline(always)]
+pub(super) fn prefetch_bytes(start: usize, bytes: usize) {
+    for line in 0..bytes.div_ceil(LINE) {
         prefetch_line(start.wrapping_add(LINE * line));
     }
 }

@@ -1,8 +1,8 @@
 //! Finds the crossings of one segment without a packet. This chooses the trees, and
 //! `wide/single.rs` traverses each.
 
-use super::CpuEngine;
 use super::any_tree::AnyTree;
+use super::{CornerCache, CpuEngine};
 use crate::mesh::Mesh;
 use crate::trees::Clusters;
 use glam::{BVec3, DVec3};
@@ -40,15 +40,21 @@ impl RoughSegment {
 impl CpuEngine {
     /// Answers the query `Q` for a checked segment, or returns `None` if that takes a packet.
     #[inline(always)]
-    pub fn answer_one<Q: Query>(&self, mesh: &Mesh, segment: [DVec3; 2]) -> Option<u32> {
+    pub fn answer_one<'a, Q: Query>(
+        &'a self,
+        cache: &CornerCache<'a>,
+        segment: [DVec3; 2],
+    ) -> Option<u32> {
         if !matches!(&self.trees[0], AnyTree::Wide(tree) if tree.fits_single_stack()) {
             return None;
         }
         let (rough, predicates) =
-            (RoughSegment::for_hits(segment), || mesh.predicates(segment, None));
+            (RoughSegment::for_hits(segment), || cache.predicates(segment, None));
         if Q::KEEPS == Keeps::Best {
             let mut best = None;
-            self.search_one(mesh, rough, &mut |crossing| Q::offer(&mut best, crossing, predicates));
+            self.search_one(cache, rough, &mut |crossing| {
+                Q::offer(&mut best, crossing, predicates)
+            });
             return Some(Q::answer(best.as_mut_slice(), predicates));
         }
         let mut crossings = [Crossing::anywhere(0); MOST_CROSSINGS];
@@ -58,7 +64,7 @@ impl CpuEngine {
             count += 1;
             if count > MOST_CROSSINGS { STOP } else { 1.0 }
         };
-        self.search_one(mesh, rough, keep);
+        self.search_one(cache, rough, keep);
         match (crossings.get_mut(..count)?, Q::OF_DISTINCT) {
             ([], _) => Some(0),
             ([only], Some(of_distinct)) if only.support.is_some() => Some(of_distinct(1)),
@@ -80,7 +86,7 @@ impl CpuEngine {
         take: &mut TakeCrossing,
     ) {
         let (mut seen, mut reach) = (BTreeSet::new(), 1.0);
-        self.search_one(mesh, segment, &mut |crossing| {
+        self.search_one(&CornerCache::new(mesh), segment, &mut |crossing| {
             if !self.has_split_triangles || seen.insert(crossing.triangle) {
                 reach = take(crossing);
             }
@@ -91,25 +97,47 @@ impl CpuEngine {
     /// Gives `take` the crossings of a segment, mostly near ones first. A split triangle may come more
     /// than once.
     #[inline(always)]
-    pub fn search_one(&self, mesh: &Mesh, segment: RoughSegment, take: &mut TakeCrossing) {
-        let RoughSegment { ends, error, axes } = segment;
-        if let Some(clusters) = &self.clusters
-            && (error > 0.0 || !clusters.stays_by_core(ends))
-        {
-            return self.search_clusters(mesh, clusters, segment, take);
-        }
+    pub fn search_one<'a>(
+        &'a self,
+        cache: &CornerCache<'a>,
+        segment: RoughSegment,
+        take: &mut TakeCrossing,
+    ) {
+        let (mesh, RoughSegment { ends, error, axes }) = (cache.mesh, segment);
         // `Frame::probe` is too large to be inlined, and the usual segment needs only its first
         // step.
         let probe = mesh.frame.unclipped(ends);
-        if error == 0.0 && probe.is_near() {
-            self.search_tree(mesh, 0, &probe, axes, take);
+        if error == 0.0
+            && probe.is_near()
+            && self.clusters.as_ref().is_none_or(|clusters| clusters.stays_by_core(ends))
+        {
+            self.search_tree(cache, 0, &probe, axes, take);
+        } else {
+            // The fields are copied here, so that the usual segment is never written to memory.
+            let ends = [ends[0], ends[1]];
+            self.search_unusual(cache, RoughSegment { ends, error, axes }, take);
+        }
+    }
+
+    /// Searches for a segment that has an error, needs clipping or may meet several clusters.
+    #[inline(never)]
+    fn search_unusual<'a>(
+        &'a self,
+        cache: &CornerCache<'a>,
+        segment: RoughSegment,
+        take: &mut TakeCrossing,
+    ) {
+        let (mesh, RoughSegment { ends, error, axes }) = (cache.mesh, segment);
+        if let Some(clusters) = &self.clusters
+            && (error > 0.0 || !clusters.stays_by_core(ends))
+        {
+            self.search_clusters(mesh, clusters, segment, take);
         } else if let Some(probe) = mesh.frame.rough_probe(ends, error) {
-            self.search_tree(mesh, 0, &probe, axes, take);
+            self.search_tree(cache, 0, &probe, axes, take);
         }
     }
 
     /// Searches each cluster that the segment enters within its reach.
-    #[inline(never)]
     fn search_clusters(
         &self,
         mesh: &Mesh,
@@ -118,6 +146,8 @@ impl CpuEngine {
         take: &mut TakeCrossing,
     ) {
         let (slabs, mut place, mut reach) = (ClusterSlabs::new(ends, error), 0, 1.0);
+        // A cluster's leaves are in a frame of their own, so the caller's cache must not get them.
+        let unread = &CornerCache::new(mesh);
         while let Some(cluster) = clusters.list.get(place).filter(|_| reach >= 0.0) {
             let range = slabs.within(cluster, reach);
             place = if range.is_some() { place + 1 } else { cluster.end as usize };
@@ -125,7 +155,7 @@ impl CpuEngine {
                 && let Some(passage) = slabs.passage(cluster, range)
             {
                 let number = cluster.root.index() as usize;
-                self.search_tree(mesh, number, &passage.probe, axes, &mut |crossing| {
+                self.search_tree(unread, number, &passage.probe, axes, &mut |crossing| {
                     reach = take(passage.on_segment(crossing));
                     if reach < 0.0 { reach } else { passage.on_probe(reach) }
                 });
@@ -134,9 +164,9 @@ impl CpuEngine {
     }
 
     #[inline(always)]
-    fn search_tree(
-        &self,
-        mesh: &Mesh,
+    fn search_tree<'a>(
+        &'a self,
+        cache: &CornerCache<'a>,
         number: usize,
         probe: &Probe,
         axes: BVec3,
@@ -144,9 +174,9 @@ impl CpuEngine {
     ) {
         match &self.trees[number] {
             AnyTree::Wide(tree) if tree.fits_single_stack() => {
-                tree.search_one(self.runner.isa, probe, axes, take)
+                tree.search_one(self.runner.isa, probe, axes, cache, take)
             }
-            _ => self.offer_all(mesh, number, take),
+            _ => self.offer_all(cache.mesh, number, take),
         }
     }
 

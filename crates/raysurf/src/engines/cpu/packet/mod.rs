@@ -8,6 +8,7 @@ use super::wide::Line;
 use crate::Hit;
 use crate::exact_ray::ExactRay;
 use crate::mesh::Mesh;
+use crate::predicates;
 use fearless_simd::{mask32x16, prelude::*, u32x16};
 use glam::{BVec3, DVec3, Vec3};
 use raysurf_geom::internal::query::{Crossing, Predicates};
@@ -207,7 +208,7 @@ impl Packet {
 
     #[inline(never)]
     fn passes(&self, mesh: &Mesh, member: usize, triangle: u32, filter: HitFilter) -> bool {
-        mesh.keeps(filter, self.segment(member), self.ray(member), triangle)
+        predicates::keeps(filter, self.segment(member), self.ray(member), mesh.corners(triangle))
     }
 
     #[inline(always)]

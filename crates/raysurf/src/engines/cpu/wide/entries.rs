@@ -162,11 +162,15 @@ impl EntryGrid {
         ));
         let (origin, padding) = (by_lane(probe.origin), probe.padding());
         let end = origin + by_lane(probe.direction);
-        let range = [origin.min(end) - padding, origin.max(end) + padding];
+        // The cell is known sooner if it need not wait for the padding. Half of the margin stands in
+        // for the padding at the low end, and the other half is ample for the rounding.
+        let range = [origin.min(end), origin.max(end) + padding];
+        let is_within_margin =
+            (padding * Floats::load(simd, &self.density, 0)).less(padding.splat(MARGIN / 2.0));
         let (numbers, fit) =
             self.locate(range, inlined!(|values: &[f32; WIDTH]| Floats::load(simd, values, 0)));
         let steps = numbers * u32x8::simd_from(simd, self.strides);
-        if !fit.all_true() {
+        if !(fit & is_within_margin).all_true() {
             return None;
         }
         Some(&self.nodes[self.cells[(steps[0] + steps[1] + steps[2]) as usize] as usize])

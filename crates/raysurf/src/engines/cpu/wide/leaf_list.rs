@@ -2,7 +2,7 @@
 
 use super::single::in_every_lane;
 use super::{AxisOffset, Leaf, NO_TRIANGLE, WIDTH};
-use crate::engines::cpu::dispatch::dispatch;
+use crate::engines::cpu::dispatch::{dispatch, inlined};
 use crate::engines::cpu::simd::Isa;
 use crate::mesh::Mesh;
 use glam::DVec3;
@@ -41,7 +41,8 @@ impl LeafList {
             let (shear, depth_axis) = Shear::new(&in_every_lane(simd, &probe));
             for leaf in &self.0 {
                 let offsets = AxisOffset::of(depth_axis.0[0]);
-                if leaf.search(simd, &shear, offsets, &mut 1.0, &mut take).is_break() {
+                let take = inlined!(|crossing, _| take(crossing));
+                if leaf.search(simd, &shear, offsets, &mut 1.0, take).is_break() {
                     return;
                 }
             }

@@ -11,6 +11,7 @@ mod axis_aligned;
 mod bundles;
 mod clipper;
 mod collapse;
+mod corner_cache;
 mod crossings;
 mod crowding;
 mod culling;
@@ -34,16 +35,20 @@ mod tests;
 mod traverse;
 mod vertex_table;
 
+use super::prefetch::prefetch_bytes;
 use super::simd::{Floats, WIDTH};
 pub(super) use around::search_around;
 pub(super) use axial::Line;
 use axis_aligned::AlignedLanes;
+use bytemuck::{Pod, Zeroable};
+pub(crate) use corner_cache::CornerCache;
 use entries::LazyGrid;
 use fearless_simd::{mask32x8, prelude::*, u32x8};
 use flat_leaves::CoplanarLanes;
 use glam::Vec3;
 pub(crate) use leaf_list::LeafList;
 use raysurf_geom::internal::{Aabb, Link};
+use std::hint::select_unpredictable;
 pub(super) use traverse::Scratch;
 use vertex_table::LazyVertexTable;
 
@@ -82,7 +87,7 @@ struct Node {
     orders: [u32; 8],
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
 struct Leaf {
     /// Local coordinates, by axis, then corner, then triangle.
@@ -180,6 +185,14 @@ impl WideTree {
     pub fn triangles(&self, leaf: usize) -> &[u32] {
         let leaf = &self.leaves[leaf];
         &leaf.triangles[..leaf.len()]
+    }
+
+    /// Asks for the memory of a node or a leaf, without a branch on which of the two it is.
+    #[inline(always)]
+    fn prefetch_child(&self, link: Link) {
+        let leaf = self.leaves.as_ptr().wrapping_add(link.index() as usize).addr();
+        let node = self.nodes.as_ptr().wrapping_add(link.index() as usize).addr();
+        prefetch_bytes(select_unpredictable(link.is_leaf(), leaf, node), size_of::<Leaf>());
     }
 
     pub fn bytes(&self) -> usize {

@@ -5,7 +5,7 @@ use super::axis_aligned::{AxisMasks, reaches};
 use super::probes::thickness;
 use super::queues::index;
 use super::strategy::entry_grid;
-use super::{AxisOffset, Leaf, WIDTH, WideTree};
+use super::{AxisOffset, CornerCache, Leaf, WIDTH, WideTree};
 use crate::engines::cpu::TakeCrossing;
 use crate::engines::cpu::dispatch::{dispatch, inlined};
 use crate::engines::cpu::simd::{Floats, Isa, Permutation, load, store};
@@ -27,31 +27,34 @@ impl WideTree {
         self.stack_size + WIDTH <= STACK
     }
 
-    /// Gives `take` the crossings of a probe that is constant on `axes`.
+    /// Gives `take` the crossings of a probe that is constant on `axes`. Each triangle goes into
+    /// `cache` first.
     #[inline(always)]
-    pub(in crate::engines::cpu) fn search_one(
-        &self,
+    pub(in crate::engines::cpu) fn search_one<'a>(
+        &'a self,
         isa: Isa,
         probe: &Probe,
         axes: BVec3,
+        cache: &CornerCache<'a>,
         take: &mut TakeCrossing,
     ) {
         let any_aligned = self.aligned.any;
         if any_aligned != AxisMasks::NONE && AxisMasks::on(axes).shared_with(any_aligned) != 0 {
-            dispatch!(isa.0, simd => self.descend(simd, probe, Some(AxisMasks::on(axes)), take))
+            dispatch!(isa.0, simd => self.descend(simd, probe, Some(AxisMasks::on(axes)), cache, take))
         } else {
-            dispatch!(isa.0, simd => self.descend(simd, probe, None, take))
+            dispatch!(isa.0, simd => self.descend(simd, probe, None, cache, take))
         }
     }
 
     /// `constant` has the probe's constant axes, if it runs along some of the tree's floors or walls.
     #[inline(always)]
-    fn descend<S: Simd>(
-        &self,
+    fn descend<'a, S: Simd>(
+        &'a self,
         simd: S,
         probe: &Probe,
         constant: Option<AxisMasks>,
-        mut take: &mut TakeCrossing,
+        cache: &CornerCache<'a>,
+        take: &mut TakeCrossing,
     ) {
         let (direction, probe) = (probe.direction, in_every_lane(simd, probe));
         let entry = match entry_grid(simd, self, 1, thickness(direction.map(f32::abs))) {
@@ -91,14 +94,28 @@ impl WideTree {
             };
             while bytemuck::cast::<u32, Link>(link).is_leaf() {
                 let leaf = &self.leaves[index(link)];
-                if leaf.search(simd, &shear, offsets, &mut reach, &mut take).is_break() {
+                self.prefetch_next(&stack);
+                let take = inlined!(|crossing, lane| {
+                    cache.insert(leaf, lane);
+                    take(crossing)
+                });
+                if leaf.search(simd, &shear, offsets, &mut reach, take).is_break() {
                     return;
                 }
                 let Some(next) = stack.pop(reach) else { return };
                 link = next;
             }
+            self.prefetch_next(&stack);
             opened = link as usize;
             node = &self.nodes[opened];
+        }
+    }
+
+    /// Asks for the child that waits next, so that it arrives while another one is tested.
+    #[inline(always)]
+    fn prefetch_next(&self, stack: &Stack) {
+        if let Some((link, _)) = stack.top() {
+            self.prefetch_child(bytemuck::cast(link));
         }
     }
 }
@@ -112,7 +129,8 @@ pub(super) fn in_every_lane<S: Simd>(simd: S, probe: &Probe) -> Probe<Floats<S>>
 }
 
 impl Leaf {
-    /// Gives `take` the crossings with this leaf's triangles, and breaks if that ends the search.
+    /// Gives `take` each crossing with a triangle of this leaf, and that triangle's lane. It breaks if
+    /// `take` ends the search.
     #[inline(always)]
     pub(super) fn search<S: Simd>(
         &self,
@@ -120,7 +138,7 @@ impl Leaf {
         shear: &Shear<Floats<S>>,
         offsets: [AxisOffset; 3],
         reach: &mut f32,
-        take: &mut impl FnMut(Crossing) -> f32,
+        mut take: impl FnMut(Crossing, usize) -> f32,
     ) -> ControlFlow<()> {
         let projection = shear.project(self.coordinates(simd, offsets));
         let mut remaining = !(projection.is_beside() | self.unused_lanes(simd)).to_bitmask() as u8;
@@ -136,7 +154,7 @@ impl Leaf {
             remaining &= remaining - 1;
             let support = (certain >> lane & 1 == 1).then_some(Support::FACE);
             let triangle = self.triangles[lane];
-            *reach = take(Crossing { triangle, near: nears[lane], far: fars[lane], support });
+            *reach = take(Crossing { triangle, near: nears[lane], far: fars[lane], support }, lane);
             if *reach < 0.0 {
                 return ControlFlow::Break(());
             }
@@ -166,19 +184,24 @@ impl Stack<'_> {
         self.height += count.min(WIDTH);
     }
 
+    /// The topmost link, and the parameter at which its box is entered.
+    #[inline(always)]
+    fn top(&self) -> Option<(u32, f32)> {
+        let ([links, t_nears], row) = (&*self.arrays, self.height.checked_sub(1)?);
+        // SAFETY: only `push` raises the height, and it writes each row that comes below it.
+        let (link, t_near) = unsafe { (links[row].assume_init(), t_nears[row].assume_init()) };
+        Some((link, f32::from_bits(t_near)))
+    }
+
     /// Pops the topmost link whose box is entered within `reach`, and drops those above it.
     #[inline(always)]
     fn pop(&mut self, reach: f32) -> Option<u32> {
-        while self.height > 0 {
+        loop {
+            let (link, t_near) = self.top()?;
             self.height -= 1;
-            let [links, t_nears] = &*self.arrays;
-            // SAFETY: only `push` raises the height, and it writes each row that comes below it.
-            let (link, t_near) =
-                unsafe { (links[self.height].assume_init(), t_nears[self.height].assume_init()) };
-            if f32::from_bits(t_near) <= reach {
+            if t_near <= reach {
                 return Some(link);
             }
         }
-        None
     }
 }

@@ -1,6 +1,6 @@
 //! Each strategy runs on the input that it is for, and does not run on that input's plain twin.
 
-use crate::{Ends, Engine, Segments, Surface};
+use crate::{Ends, Engine, Segments, Surface, Tree};
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
@@ -180,4 +180,75 @@ fn lines_through_corners_in_no_order_take_the_axial_filter() {
     let (surface, mut lines) = (terrain(0.3), raster(0.3, 0.0));
     fastrand::Rng::with_seed(0).shuffle(&mut lines);
     assert_eq!(strategies(|| surface.count(&lines[..256])), ["AxialFilter", "BreadthFirst"]);
+}
+
+#[test]
+fn many_far_segments_are_clipped_together() {
+    let (surface, segments) = (terrain(1.0), scattered(256, SHORT));
+    let stretch = |[start, end]: Segment, by: f64| {
+        [-by, by].map(|step| [0, 1, 2].map(|axis| start[axis] + step * (end[axis] - start[axis])))
+    };
+    for (count, are_together) in [(8, false), (200, true)] {
+        // Every fifth is too far for the vectors, and is left to scalar code.
+        let mut mixed = segments.clone();
+        for (row, segment) in mixed.iter_mut().enumerate().take(count) {
+            *segment = stretch(*segment, if row % 5 == 0 { 1e11 } else { 1e4 });
+        }
+        // So are a far segment without length, and one that passes beside the surface.
+        (mixed[1], mixed[2]) = ([[1e6; 3]; 2], [[1e6, 0.0, 1e7], [1e6, 0.0, -1e7]]);
+        assert_eq!(strategies(|| surface.first(&mixed)).contains(&"ClipTogether"), are_together);
+        let hits = surface.first(&mixed).unwrap();
+        assert!(hits.iter().flatten().count() > 250);
+        assert_eq!(hits, by_brute_force(&surface).first(&mixed).unwrap());
+    }
+}
+
+fn by_brute_force(surface: &Surface) -> Surface {
+    let (vertices, triangles) = surface.mesh();
+    Surface::builder().engine(Engine::Cpu).tree(Tree::None).build(vertices, triangles).unwrap()
+}
+
+/// Asks for each segment alone, and tells whether any corners came from the leaves.
+fn single_calls_use_the_cache(surface: &Surface, segments: &[Segment]) -> bool {
+    let (hits, counts) = (surface.first(segments).unwrap(), surface.count(segments).unwrap());
+    assert!(hits.iter().flatten().count() > segments.len() / 2);
+    let ran = strategies(|| {
+        for ((&[start, end], hit), count) in segments.iter().zip(hits).zip(counts) {
+            // The text tells −0 from 0.
+            assert_eq!(format!("{:?}", surface.first_one(start, end)?), format!("{hit:?}"));
+            assert_eq!(format!("{:?}", surface.segment(start, end).first()?), format!("{hit:?}"));
+            assert_eq!(surface.count_one(start, end)?, count);
+        }
+        Ok(())
+    });
+    ran.contains(&"CornerCache")
+}
+
+#[test]
+fn single_calls_read_corners_from_the_leaves_only_while_those_are_exact() {
+    let in_f32 = |point: [f64; 3]| point.map(|value| f64::from(value as f32));
+    let rounded = |[x, y, _]: [f64; 3]| in_f32([0.3 * x, 0.3 * y, 0.3 * height(x, y)]);
+    let through_corners = raster(0.3, 0.0).into_iter().map(|ends| ends.map(in_f32));
+    let segments: Vec<_> = through_corners.chain(raster(0.3, 0.4)).collect();
+    let mut surface = sheets(1, CELLS, rounded);
+    assert!(single_calls_use_the_cache(&surface, &segments));
+    surface.move_vertices(terrain(0.3).mesh().0).unwrap();
+    assert!(!single_calls_use_the_cache(&surface, &segments));
+    surface
+        .move_vertices(
+            sheets(1, CELLS, |[x, y, _]| rounded([x, y, 0.0]).map(|it| it * 2.0)).mesh().0,
+        )
+        .unwrap();
+    assert!(single_calls_use_the_cache(&surface, &segments));
+
+    let floor_at_negative_zero = sheets(1, CELLS, |[x, y, _]| [x, y, -0.0]);
+    assert!(single_calls_use_the_cache(&floor_at_negative_zero, &segments));
+}
+
+#[test]
+fn single_calls_do_not_read_corners_from_a_cluster_with_a_frame_of_its_own() {
+    let two_pits = sheets(2, 16, |[x, y, pit]| [x + pit * 4e6, y, (x + y) % 3.0 / 4.0]);
+    assert!(two_pits.mesh.lossless_frame.is_some());
+    let down = |x: f64| [1.0, -1.0].map(|z| [x, 3.3, z]);
+    assert!(!single_calls_use_the_cache(&two_pits, &[2.5, 4e6 + 2.5, 4e6 + 7.0].map(down)));
 }

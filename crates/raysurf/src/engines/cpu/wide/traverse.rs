@@ -1,5 +1,6 @@
 //! Takes a packet through the tree by its [`Strategy`], and gives the crossings to a collector.
 
+use super::CornerCache;
 use super::WideTree;
 use super::axial::AxialFilter;
 use super::bundles::{BundleJob, Bundles};
@@ -85,10 +86,11 @@ impl WideTree {
         collector: &mut impl Collector,
     ) {
         record("OneByOne");
+        let unread = &CornerCache::new(mesh);
         for member in 0..packet.len() {
             let Some(probe) = &packet.probe(&mesh.frame, member) else { continue };
             let mut reach = 1.0;
-            self.search_one(isa, probe, packet.constant_axes(member), &mut |crossing| {
+            self.search_one(isa, probe, packet.constant_axes(member), unread, &mut |crossing| {
                 collector.take(mesh, packet, member, crossing, &mut reach);
                 reach
             });

@@ -17,7 +17,6 @@ use crate::engines::cpu::arrays::PacketArray;
 use crate::engines::cpu::collectors::WantedHits;
 use crate::engines::cpu::dispatch::{dispatch, vectorize};
 use crate::engines::cpu::packet::Packet;
-use crate::engines::cpu::prefetch::prefetch;
 use crate::engines::cpu::simd::{BUNDLE_LEN, Floats16, Isa, Permutation, store};
 use crate::mesh::Mesh;
 use bundle::Bundle;
@@ -163,12 +162,9 @@ fn descend<S: Simd, const LINES: bool>(
                     continue 'nodes;
                 }
                 let leaf = &job.tree.leaves[link.index() as usize];
-                // What waits next is most likely a leaf too, and can arrive during this one's tests.
+                // What waits next can arrive during this leaf's tests.
                 let next = places[height.saturating_sub(1)] as usize;
-                prefetch(
-                    &job.tree.leaves,
-                    nodes[next / WIDTH].links[next % WIDTH].index() as usize,
-                );
+                job.tree.prefetch_child(nodes[next / WIDTH].links[next % WIDTH]);
                 for at in bits(sets[height]) {
                     let bundle = &mut bundles[at];
                     let lanes = bundle.entering(simd, child_bounds);
