@@ -124,6 +124,16 @@ def test_rows_that_are_dropped_or_divided_keep_their_columns():
     assert [list(cells[name]) for name in ("x", "input_x", "i")] == [[6, 9], [6, 10], [0, 1]]
 
 
+def test_a_grade_column_may_be_chosen_by_its_number():
+    table = pd.DataFrame({"x": [6, 10], "y": 2, "z": 6, "Cu": [1, 3]})
+    by_number, by_name = (
+        raysurf.blocks(ORE, table, cell_size=4, report=True, grades=name).attrs["report"]
+        for name in (4, "Cu")
+    )
+    assert by_number == by_name
+    assert by_number["Cu"][0] == pytest.approx(5 / 3)
+
+
 def test_the_report_weights_grades_by_tonnes(tmp_path):
     table = pd.DataFrame({"x": [6, 10, 14], "y": 2, "z": 6, "SG": [2, 4, 1], "Cu": [1, 3, -99]})
     table.to_csv(tmp_path / "model.csv", index=False)

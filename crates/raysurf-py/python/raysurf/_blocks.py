@@ -136,7 +136,7 @@ def blocks(
         benches=None if benches is None else _benches(benches),
         density=None if isinstance(density, str | None) else float(density),
         has_density_column=isinstance(density, str),
-        grades=_records.listed(grades),
+        grades=_records.listed_as_text(grades),
     )
     graded = settings.grades + ([density] if isinstance(density, str) else [])
     angles = _options.angles(azimuth, dip, plunge)
