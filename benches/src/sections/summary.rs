@@ -12,6 +12,7 @@ const WORKLOADS: [WorkloadKind; 6] = {
     use WorkloadKind::*;
     [Paper, Sorted, Bunny, Camera, Decimal, MapGrid]
 };
+const ONE_BY_ONE: [WorkloadKind; 2] = [WorkloadKind::Paper, WorkloadKind::MapGrid];
 const PEERS: [Peer; 3] = [Peer::Embree, Peer::Obvhs, Peer::Parry];
 
 const LONGER_RUNS: [&str; 6] = [
@@ -26,7 +27,7 @@ const LONGER_RUNS: [&str; 6] = [
 pub fn run(options: &Options) -> Result<()> {
     let baselines = find_baselines(options)?;
     let kinds = options.workloads_or(&WORKLOADS);
-    let rows = baselines::measure(options, &baselines, kinds, &[WorkloadKind::Paper])?;
+    let rows = baselines::measure(options, &baselines, kinds, &ONE_BY_ONE)?;
     super::print_advice(&LONGER_RUNS);
     println!(
         "\n## Summary\n\n\

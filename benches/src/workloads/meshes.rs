@@ -106,8 +106,17 @@ fn read_jacksboro() -> Result<HeightField> {
     Ok(HeightField { nodes: [columns, rows], cell: JACKSBORO_CELL, heights })
 }
 
+/// Runs the command that reads a mesh. If it fails, the error quotes one line of what it said.
 fn output_of(command: &mut Command, mesh: &str, remedy: &'static str) -> Result<Vec<u8>, Missing> {
-    let output = command.output().ok().filter(|output| output.status.success());
-    let missing = || Missing { what: format!("{mesh} is not installed"), remedy };
-    output.map(|output| output.stdout).ok_or_else(missing)
+    let cause = match command.output() {
+        Ok(output) if output.status.success() => return Ok(output.stdout),
+        Ok(output) => {
+            // tar gives its cause first, and Python gives it after an indented traceback.
+            let said = String::from_utf8_lossy(&output.stderr);
+            let is_cause = |line: &&str| !line.starts_with(' ') && !line.ends_with(':');
+            said.lines().find(is_cause).map_or(output.status.to_string(), str::to_owned)
+        }
+        Err(error) => format!("{}: {error}", command.get_program().display()),
+    };
+    Err(Missing { what: format!("{mesh} could not be read ({cause})"), remedy })
 }
