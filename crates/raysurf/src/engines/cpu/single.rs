@@ -57,16 +57,17 @@ impl CpuEngine {
             });
             return Some(Q::answer(best.as_mut_slice(), predicates));
         }
-        let mut crossings = [Crossing::anywhere(0); MOST_CROSSINGS];
-        let mut count = 0;
+        // The array is filled only once there is a crossing, so that it does not delay the search.
+        let (mut crossings, mut count) = (None, 0);
         let keep = &mut |crossing| {
-            crossings[count % MOST_CROSSINGS] = crossing;
+            crossings.get_or_insert_with(|| [crossing; MOST_CROSSINGS])[count % MOST_CROSSINGS] =
+                crossing;
             count += 1;
             if count > MOST_CROSSINGS { STOP } else { 1.0 }
         };
         self.search_one(cache, rough, keep);
+        let Some(crossings) = &mut crossings else { return Some(0) };
         match (crossings.get_mut(..count)?, Q::OF_DISTINCT) {
-            ([], _) => Some(0),
             ([only], Some(of_distinct)) if only.support.is_some() => Some(of_distinct(1)),
             (several, _) => Some(Q::answer(several, predicates)),
         }
