@@ -59,6 +59,7 @@ impl CpuEngine {
         }
         // The array is filled only once there is a crossing, so that it does not delay the search.
         let (mut crossings, mut count) = (None, 0);
+        #[expect(clippy::unnecessary_lazy_evaluations, reason = "only the first crossing fills it")]
         let keep = &mut |crossing| {
             crossings.get_or_insert_with(|| [crossing; MOST_CROSSINGS])[count % MOST_CROSSINGS] =
                 crossing;
