@@ -2,7 +2,7 @@
 
 use crate::input::Rows;
 use crate::memory::check_room;
-use crate::mesh_frame::{self, LosslessFrame};
+use crate::mesh_frame::{self, LosslessFrame, MeshFrame};
 use crate::solid::{Adjacency, Analysis, Orientation, Sheet, Weights};
 use crate::{Error, Input, Points};
 use glam::{DVec3, Vec3};
@@ -21,6 +21,8 @@ pub(crate) struct Mesh {
     triangles: Vec<[u32; 3]>,
     /// The box around the vertices that are in a triangle.
     pub bounds: Option<[DVec3; 2]>,
+    /// The median of a sample of the vertices, which a stray vertex does not move.
+    pub centre: DVec3,
     pub frame: Frame,
     /// The same frame, if it holds every vertex exactly.
     pub lossless_frame: Option<LosslessFrame>,
@@ -56,14 +58,15 @@ impl Mesh {
             check_room(bytes.saturating_add(size_of_val(triangles)), triangles.len())
         };
         check_copy(points.len())?;
-        let (bounds, (frame, lossless_frame)) =
+        let (bounds, MeshFrame { centre, frame, lossless }) =
             bounds_and_frame(points, triangles, &used_by(triangles, points.len())?);
         let mut mesh = Self {
             vertices: Vertices::new(points),
             triangles: triangles.to_vec(),
             bounds,
+            centre,
             frame,
-            lossless_frame,
+            lossless_frame: lossless,
             given: None,
             used: None,
             orientation: OnceLock::new(),
@@ -115,8 +118,10 @@ impl Mesh {
             self.used = None;
         }
         let used = self.used.take().map_or_else(|| used_by(&self.triangles, points.len()), Ok)?;
-        (self.bounds, (self.frame, self.lossless_frame)) =
+        let (bounds, MeshFrame { centre, frame, lossless }) =
             bounds_and_frame(points, &self.triangles, &used);
+        (self.bounds, self.centre, self.frame, self.lossless_frame) =
+            (bounds, centre, frame, lossless);
         self.used = Some(used);
         self.vertices = Vertices::new(points);
         self.orientation = OnceLock::new();
@@ -297,7 +302,7 @@ fn bounds_and_frame(
     points: Points<'_>,
     triangles: &[[u32; 3]],
     used: &[bool],
-) -> (Option<[DVec3; 2]>, (Frame, Option<LosslessFrame>)) {
+) -> (Option<[DVec3; 2]>, MeshFrame) {
     let vertices = (0..points.len()).filter(|&row| used[row]).map(|row| points.at(row));
     let bounds = bounds_of(vertices.clone());
     let mut sample =

@@ -3,9 +3,18 @@
 use glam::{DVec3, Vec3};
 use raysurf_geom::internal::Frame;
 
-/// The origin may move to 0 on an axis if that is at most this many times as far from the centre as
-/// a typical vertex is. The f32 tests then lose two or three bits of their precision.
+/// The origin may move from the vertices' centre to 0 on an axis, but no further than this many times
+/// their median distance from that centre. The f32 tests then lose up to three bits of precision.
 pub(crate) const FURTHEST_ZERO: f64 = 4.0;
+
+/// The frame that suits a mesh.
+pub(crate) struct MeshFrame {
+    /// The [`typical_point`] of the vertices.
+    pub centre: DVec3,
+    pub frame: Frame,
+    /// The same frame, if it holds every vertex exactly.
+    pub lossless: Option<LosslessFrame>,
+}
 
 /// A frame whose local coordinates hold every vertex exactly, so that a tree's leaves do too.
 #[derive(Clone, Copy)]
@@ -33,16 +42,16 @@ impl LosslessFrame {
     }
 }
 
-/// Chooses a frame for `vertices`, which are within `bounds`. `sample` has some of them.
+/// Chooses a frame for `vertices`, which lie between `min` and `max`. `sample` has some of them.
 ///
-/// The tests are sharpest near the origin, so it belongs at the sample's centre. But a vertex that is
-/// much nearer to 0 than to that centre loses its last bits there. On an axis where 0 is nearly as
-/// good an origin, it is therefore taken if that makes the frame lossless.
+/// The f32 tests are most precise near the origin, so the first choice of origin is the sample's
+/// centre. But subtracting that centre rounds the coordinates that are close to 0. The second choice
+/// has 0 on each axis where the centre is near 0, and is taken if only that frame is lossless.
 pub(crate) fn choose(
     vertices: impl Iterator<Item = DVec3> + Clone,
     [min, max]: [DVec3; 2],
     sample: &mut [DVec3],
-) -> (Frame, Option<LosslessFrame>) {
+) -> MeshFrame {
     let centre = median_point(sample);
     let spread = median(sample, |point| (point - centre).abs().max_element());
     let is_near_zero = centre.abs().cmple(DVec3::splat(FURTHEST_ZERO * spread));
@@ -54,7 +63,8 @@ pub(crate) fn choose(
         Frame::new(origin, min.min(centre - radius), max.max(centre + radius)),
     ];
     let if_lossless = |frame| Some((frame, Some(LosslessFrame::new(frame, vertices.clone())?)));
-    frames.into_iter().find_map(if_lossless).unwrap_or((frames[0], None))
+    let (frame, lossless) = frames.into_iter().find_map(if_lossless).unwrap_or((frames[0], None));
+    MeshFrame { centre, frame, lossless }
 }
 
 /// Takes a few hundred of `count` points, at even steps.
@@ -98,7 +108,7 @@ mod tests {
         points.into_iter().map(|point| point.as_vec3().as_dvec3()).collect()
     }
 
-    fn frame_of(points: &[DVec3]) -> (Frame, Option<LosslessFrame>) {
+    fn frame_of(points: &[DVec3]) -> MeshFrame {
         let bounds = crate::mesh::bounds_of(points.iter().copied()).unwrap();
         choose(points.iter().copied(), bounds, &mut points.to_vec())
     }
@@ -106,9 +116,9 @@ mod tests {
     #[test]
     fn meshes_in_f32_and_rasters_on_a_map_get_a_lossless_frame() {
         for corner in [[0.0; 2], [0.01, -4.0], [3.0, 1e3], [-1e5, 1e5]] {
-            assert!(frame_of(&in_f32(grid(corner, 0.3))).1.is_some(), "{corner:?}");
+            assert!(frame_of(&in_f32(grid(corner, 0.3))).lossless.is_some(), "{corner:?}");
         }
-        assert!(frame_of(&grid([512_000.5, 7_431_000.5], 32.0)).1.is_some());
+        assert!(frame_of(&grid([512_000.5, 7_431_000.5], 32.0)).lossless.is_some());
     }
 
     #[test]
@@ -116,7 +126,7 @@ mod tests {
         let mut with_stray_point = in_f32(grid([1e4, 1e4], 0.3));
         with_stray_point[0] = DVec3::splat(0.1f32.into());
         for mut points in [grid([0.0; 2], 0.3), with_stray_point] {
-            let (frame, lossless) = frame_of(&points);
+            let MeshFrame { frame, lossless, .. } = frame_of(&points);
             assert!(lossless.is_none());
             assert_eq!(frame.restore(Vec3::ZERO), median_point(&mut points));
         }
@@ -127,7 +137,7 @@ mod tests {
         // The points are within 8 of zero, but the first is further than that from their centre.
         let mut points = in_f32(grid([-3.0; 2], 0.3));
         points[0].x = -7.9f32 as f64;
-        let (frame, lossless) = frame_of(&points);
+        let MeshFrame { frame, lossless, .. } = frame_of(&points);
         assert!(lossless.is_some() && frame.restore(Vec3::ZERO) == DVec3::ZERO);
         assert!(frame.unclipped([DVec3::X * 100.0, DVec3::ZERO]).is_near());
     }

@@ -90,8 +90,9 @@ pub fn determinants(segment: [DVec3; 2], corners: [DVec3; 3]) -> (Determinants, 
     (determinants, determinants.are_clearly_trusted(segment, corners))
 }
 
+/// Whether `point` is one of a triangle's corners.
 #[inline(always)]
-fn is_among(point: DVec3, [a, b, c]: [DVec3; 3]) -> bool {
+pub fn is_among(point: DVec3, [a, b, c]: [DVec3; 3]) -> bool {
     let is = |other: DVec3| (point.x == other.x) & (point.y == other.y) & (point.z == other.z);
     is(a) | is(b) | is(c)
 }

@@ -8,7 +8,7 @@ use crate::{Ends, Error, Hit, MAX_MAGNITUDE, Point, Segments, Side, Surface};
 use glam::DVec3;
 use raysurf_geom::internal::axis_aligned::constant_axes;
 use raysurf_geom::internal::query::{Any, Crossing, First, Query};
-use raysurf_geom::internal::{HitFilter, Ray};
+use raysurf_geom::internal::{HitFilter, Ray, measure};
 use std::fmt;
 use std::ops::RangeInclusive;
 
@@ -146,16 +146,16 @@ impl<'a> Single<'a> {
 
     /// Whether an excluded end is one of `corners`.
     #[inline(always)]
-    fn has_end_among(&self, [a, b, c]: [DVec3; 3]) -> bool {
+    fn has_end_among(&self, corners: [DVec3; 3]) -> bool {
         let excluded = self.filter.excluded_ends();
-        let is_among = |end: usize| {
+        let is_corner = |end: usize| {
             let point = match self.range {
                 Some(range) => (range[end] == 0.0).then_some(self.points[0]),
                 None => Some(self.points[end]),
             };
-            point.is_some_and(|point| excluded[end] & ((point == a) | (point == b) | (point == c)))
+            point.is_some_and(|point| excluded[end] & measure::is_among(point, corners))
         };
-        is_among(0) | is_among(1)
+        is_corner(0) | is_corner(1)
     }
 
     #[inline(always)]

@@ -4,12 +4,12 @@
 //! get clusters of their own, a segment that stays near the core needs only the core's tree.
 
 use crate::mesh::Mesh;
-use crate::mesh_frame::{FURTHEST_ZERO, typical_point};
+use crate::mesh_frame::FURTHEST_ZERO;
 use glam::DVec3;
 
 type Bounds = [DVec3; 2];
 
-/// The core lies within this share of the surface's size from its typical vertex.
+/// The core lies within this share of the surface's size from the mesh's centre.
 const RADIUS: f64 = 1.0 / 32.0;
 /// The core has at least this many triangles, and at least three quarters of all.
 const LEAST_TRIANGLES: usize = 32;
@@ -22,10 +22,11 @@ const MARGINS: [f64; 3] = [8.0, 1.0, 0.125];
 /// Divides the triangles into the core and the rest, if the surface has a core.
 pub(super) fn divide(mesh: &Mesh) -> Option<[Vec<u32>; 2]> {
     let [min, max] = mesh.bounds?;
-    let centre = typical_point(mesh.len(), |triangle| mesh.corners(triangle as u32)[0]);
     let radius = (max - min).max_element() * RADIUS;
     let is_in_core = |&triangle: &u32| {
-        mesh.corners(triangle).iter().all(|&corner| (corner - centre).abs().max_element() < radius)
+        mesh.corners(triangle)
+            .iter()
+            .all(|&corner| (corner - mesh.centre).abs().max_element() < radius)
     };
     let all = 0..mesh.len() as u32;
     let sample = all.clone().step_by(mesh.len() / 61 + 1);
@@ -44,7 +45,7 @@ pub(super) fn clear_space<'a>(
 ) -> Option<Bounds> {
     let (size, [low, high]) = ((max - min).max_element(), mesh.bounds?);
     let origin = mesh.frame.restore(glam::Vec3::ZERO);
-    // The core is to share the mesh's frame, which would blur it from far away.
+    // The core is to share the mesh's frame, so f32 would round it too much if that origin were far off.
     let distance = (origin - origin.clamp(min, max)).abs().max_element();
     if size < (high - low).max_element() * LEAST_SIZE || distance > FURTHEST_ZERO * size {
         return None;

@@ -115,7 +115,7 @@ impl CpuEngine {
         {
             self.search_tree(cache, 0, &probe, axes, take);
         } else {
-            // The fields are copied here, so that the usual segment is never written to memory.
+            // This passes a copy, since the compiler would store `segment` itself before the test above.
             let ends = [ends[0], ends[1]];
             self.search_unusual(cache, RoughSegment { ends, error, axes }, take);
         }

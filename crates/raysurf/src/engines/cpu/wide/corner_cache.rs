@@ -1,7 +1,7 @@
 //! Reads a triangle's corners from the leaf in which a search has just found that triangle.
 //!
-//! In the mesh they take two waits for memory, first for the indices and then for the vertices. A batch
-//! overlaps those waits, but a call for one segment has nothing else to do meanwhile.
+//! Reading them from the mesh can miss the processor's cache twice, first for the indices and then for the
+//! vertices. A batch overlaps those misses, but a call for one segment has nothing else to do meanwhile.
 
 use super::strategy::record;
 use super::{Leaf, WIDTH};
@@ -10,7 +10,7 @@ use glam::{DVec3, Vec3};
 use std::cell::Cell;
 
 const SLOTS: usize = 16;
-/// A lane's index of its triangle comes this many words after its first coordinate.
+/// In a leaf, a triangle's index comes this many 32-bit words after its first coordinate.
 const TRIANGLE: usize = 9 * WIDTH;
 
 /// A leaf's words from one lane's first coordinate on. Every eighth word belongs to that lane.

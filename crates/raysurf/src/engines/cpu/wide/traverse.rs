@@ -1,12 +1,11 @@
 //! Takes a packet through the tree by its [`Strategy`], and gives the crossings to a collector.
 
-use super::CornerCache;
-use super::WideTree;
 use super::axial::AxialFilter;
 use super::bundles::{BundleJob, Bundles};
 use super::crossings::Crossings;
 use super::rounds::{PacketState, Traversal};
 use super::strategy::{Descent, Strategy, record, suits_axial_filter, suits_line_test};
+use super::{CornerCache, WideTree};
 use crate::engines::cpu::collectors::Collector;
 use crate::engines::cpu::dispatch::{dispatch, inlined};
 use crate::engines::cpu::packet::Packet;
